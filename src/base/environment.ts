@@ -1,0 +1,6 @@
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+/** Whether the locale's character set is UTF-8. `override` is the profile's `locale` entry. */
+export function localeIsUtf8(env: Environment, override?: string): boolean {
+  return /utf-?8/i.test(override || env.LC_ALL || env.LC_CTYPE || env.LANG || "C");
+}

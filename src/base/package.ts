@@ -1,0 +1,24 @@
+import { existsSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+
+function findRoot(directory: string): string {
+  const isRoot = existsSync(join(directory, "package.json")) || dirname(directory) === directory;
+  return isRoot ? directory : findRoot(dirname(directory));
+}
+
+/** Where etc/ and formats/ are, whether this runs from the source or from the bundle. */
+export const packageRoot: string = findRoot(import.meta.dirname);
+
+export function packageVersion(): string {
+  return JSON.parse(readFileSync(join(packageRoot, "package.json"), "utf8")).version;
+}
+
+/** A dependency that loads on first use, for code that cannot `await import()`. */
+export function onDemand<Module>(name: string): () => Module {
+  let loaded: Module | undefined;
+  return () => {
+    loaded ??= createRequire(join(packageRoot, "package.json"))(name) as Module;
+    return loaded;
+  };
+}

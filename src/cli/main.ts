@@ -1,0 +1,57 @@
+import { existsSync } from "node:fs";
+import { basename } from "node:path";
+import { explain, UserError } from "../base/errors.ts";
+import type { Command } from "../commands/core/command.ts";
+import { runCommand } from "../commands/core/run.ts";
+import { findCommand } from "../commands/table.ts";
+import { MailStore } from "../store/mail-store.ts";
+import { Profile, profilePath } from "../store/profile.ts";
+import { complain, shellContext } from "./shell-context.ts";
+import { StandardOutput } from "./standard-output.ts";
+
+interface Invocation {
+  name: string;
+  command: Command;
+  words: string[];
+}
+
+/** `tmh scan ...`, or a link named `scan` to tmh. */
+async function identify(programName: string, words: string[]): Promise<Invocation> {
+  const linked = await findCommand(programName);
+  if (linked) return { name: programName, command: linked, words };
+  const [name = "", ...rest] = words;
+  const command = await findCommand(name);
+  if (!command) throw new UserError(`unknown command ${name}`);
+  return { name, command, words: rest };
+}
+
+function openStore({ command, words }: Invocation): MailStore {
+  const path = profilePath(process.env);
+  const needsNoProfile =
+    command.worksWithoutProfile || words.some((word) => /^--?(help|version)$/.test(word));
+  if (existsSync(path) || !needsNoProfile) return MailStore.open(process.env);
+  return new MailStore(new Profile(path, [{ name: "Path", value: "Mail", line: 1 }]), process.env);
+}
+
+async function main(): Promise<number> {
+  const [, program = "tmh", ...words] = process.argv;
+  const out = new StandardOutput();
+  let name = "tmh";
+  try {
+    try {
+      const invocation = await identify(basename(program), words);
+      name = invocation.name;
+      const context = shellContext(name, openStore(invocation), out);
+      return await runCommand(context, name, invocation.command, invocation.words);
+    } finally {
+      out.flush();
+    }
+  } catch (error) {
+    const explanation = explain(error);
+    if (explanation === undefined) throw error;
+    complain(name, explanation);
+    return error instanceof UserError ? error.exitCode : 1;
+  }
+}
+
+main().then((status) => process.exit(status));

@@ -1,0 +1,94 @@
+import { UserError } from "../../base/errors.ts";
+import type { Folder } from "../../store/folder.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { resolveSpecs } from "../../store/message-spec.ts";
+import type { NumberSet } from "../../store/number-set.ts";
+import type { Sequences } from "../../store/sequences.ts";
+import type { CommandContext } from "./context.ts";
+
+export interface Selection {
+  folder: Folder;
+  /** Never empty. */
+  numbers: NumberSet;
+  /** As they were when the messages were chosen, with the reader's cursor as `cur`. */
+  sequences: Sequences;
+}
+
+/** The folder that a command names, else the one that is open, else the current one. */
+export function chooseFolder(context: CommandContext, given: string | undefined): Folder {
+  const { store, openFolder } = context;
+  if (given === undefined) return openFolder ?? store.folder(`+${store.currentFolderName()}`);
+  return openFolder?.path === store.folderPath(given) ? openFolder : store.folder(given);
+}
+
+/** The messages that `specs` name, or else `fallback` does. */
+export function selectMessages(
+  context: CommandContext,
+  folder: Folder,
+  specs: readonly string[],
+  fallback: "cur" | "all",
+): Selection {
+  const view = folder === context.openFolder ? context.view : undefined;
+  const existing = folder.numbers();
+  const sequences = folder.sequences();
+  if (view?.cursor !== undefined) sequences.current = view.cursor;
+
+  const usesSelection = view && view.selection.size > 0 && specs.length === 0 && fallback === "cur";
+  const numbers = usesSelection
+    ? view.selection
+    : resolveSpecs(specs.length > 0 ? specs : [fallback], {
+        folderName: folder.name,
+        numbers: existing,
+        sequences,
+        current: sequences.current,
+        negation: context.store.profile.get("Sequence-Negation"),
+      });
+  view?.assertUnchanged(numbers);
+  return { folder, numbers, sequences };
+}
+
+/** For a command that takes one message, `cur` by default. */
+export function selectOneMessage(
+  context: CommandContext,
+  folder: Folder,
+  specs: readonly string[],
+): Selection & { number: number } {
+  const selection = selectMessages(context, folder, specs.length > 0 ? specs : ["cur"], "cur");
+  const number = selection.numbers.first;
+  if (number === undefined || selection.numbers.size > 1) throw new UserError("only one message at a time!");
+  return { ...selection, number };
+}
+
+export interface Effects {
+  /** The new current message. */
+  current?: number;
+  /** Whether the messages leave the unseen sequences. */
+  seen?: boolean;
+}
+
+export function applyEffects(
+  store: MailStore,
+  sequences: Sequences,
+  numbers: NumberSet,
+  effects: Effects,
+): void {
+  for (const name of store.profile.words("Previous-Sequence")) sequences.set(name, numbers);
+  if (effects.current !== undefined) sequences.current = effects.current;
+  if (effects.seen) for (const name of store.unseenSequences) sequences.remove(name, numbers);
+}
+
+/** Makes `folder` the current one. The reader changes folder only when told to, through its view. */
+export function makeCurrent(context: CommandContext, folder: Folder): void {
+  if (!context.view && folder !== context.openFolder) context.store.setCurrentFolder(folder.name);
+}
+
+/** What nearly every MH command leaves behind: the current folder, the Previous-Sequence, and `effects`. */
+export function recordUse(context: CommandContext, selection: Selection, effects: Effects = {}): void {
+  const { store } = context;
+  const { folder, numbers } = selection;
+  makeCurrent(context, folder);
+  const changesSequences =
+    effects.current !== undefined || effects.seen || store.profile.words("Previous-Sequence").length > 0;
+  if (changesSequences)
+    folder.updateSequences((sequences) => applyEffects(store, sequences, numbers, effects));
+}

@@ -1,0 +1,24 @@
+import type { Folder } from "../../store/folder.ts";
+import type { NumberSet } from "../../store/number-set.ts";
+
+/** A format as the user named it: `-form file` or `-format string`. */
+export type FormatChoice = { form: string } | { format: string };
+
+/** The reader, as a command sees it. After any command, it reads its folder and sequences again. */
+export interface View {
+  /** The message under the cursor, which is `cur` in the open folder. */
+  readonly cursor: number | undefined;
+  /** The selected messages. If there are any, they are what a command acts on by default. */
+  readonly selection: NumberSet;
+  /** Throws if one of these numbers in the open folder no longer means the message that the user saw. */
+  assertUnchanged(numbers: NumberSet): void;
+  /** Goes to a folder, and to a message in it. */
+  goTo(folder: Folder, number?: number): void;
+  /** Lists only these messages of the open folder, or all for undefined. May be called again as more are found. */
+  limit(numbers: NumberSet | undefined, description: string): void;
+  setListFormat(choice: FormatChoice): void;
+  /** Opens a message of the open folder in the message pane, and marks it seen. */
+  show(number: number): Promise<void>;
+  /** Says on the bottom line what happened, such as "Refiled 407 to +archive." */
+  announce(message: string): void;
+}

@@ -1,0 +1,3 @@
+import type { CommandTable } from "../core/command.ts";
+
+export const receivingCommands: CommandTable = {};

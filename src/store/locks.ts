@@ -1,0 +1,77 @@
+import { readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { sleep } from "../base/blocking.ts";
+import { errorCode, UserError } from "../base/errors.ts";
+import { tryFcntlLock, tryFlock } from "./kernel-locks.ts";
+
+export const LOCK_METHODS = ["fcntl", "dot", "flock", "lockf"] as const;
+export type LockMethod = (typeof LOCK_METHODS)[number];
+
+export interface LockRequest {
+  path: string;
+  descriptor: number;
+  method: LockMethod;
+  exclusive: boolean;
+}
+
+/** Removes a dot lock. A kernel lock ends when its descriptor is closed. */
+export type Unlock = () => void;
+
+/** nmh holds its locks for moments, so a wait this long means that something is stuck. */
+const WAIT_LIMIT_MS = 20_000;
+const RETRY_MS = 5;
+/** The age at which liblockfile, and so Debian's nmh, breaks a dot lock that names no process. */
+const STALE_DOT_LOCK_MS = 5 * 60_000;
+
+export function parseLockMethod(name: string): LockMethod | undefined {
+  return LOCK_METHODS.find((method) => method === name.toLowerCase());
+}
+
+export function processIsAlive(processId: number): boolean {
+  try {
+    return process.kill(processId, 0);
+  } catch (error) {
+    return errorCode(error) === "EPERM";
+  }
+}
+
+function isStale(lockPath: string): boolean {
+  try {
+    const owner = Number.parseInt(readFileSync(lockPath, "latin1"), 10);
+    if (owner > 0) return !processIsAlive(owner);
+    return Date.now() - statSync(lockPath).mtimeMs > STALE_DOT_LOCK_MS;
+  } catch {
+    // Gone already, or another user's: the next try tells which.
+    return false;
+  }
+}
+
+function tryDotLock(path: string): Unlock | undefined {
+  const lockPath = `${path}.lock`;
+  const unlock = (): void => rmSync(lockPath, { force: true });
+  try {
+    writeFileSync(lockPath, `${process.pid}\n`, { flag: "wx", mode: 0o644 });
+    return unlock;
+  } catch (error) {
+    if (errorCode(error) !== "EEXIST") throw error;
+    if (isStale(lockPath)) unlock();
+    return undefined;
+  }
+}
+
+/** Tries once. Undefined means that someone else holds the lock. */
+export function tryLock({ path, descriptor, method, exclusive }: LockRequest): Unlock | undefined {
+  if (method === "dot") return tryDotLock(path);
+  // lockf(3) is fcntl underneath.
+  const tryKernelLock = method === "flock" ? tryFlock : tryFcntlLock;
+  return tryKernelLock(path, descriptor, exclusive) ? () => {} : undefined;
+}
+
+export function waitForLock(request: LockRequest): Unlock {
+  const deadline = Date.now() + WAIT_LIMIT_MS;
+  while (Date.now() < deadline) {
+    const unlock = tryLock(request);
+    if (unlock) return unlock;
+    sleep(RETRY_MS);
+  }
+  throw new UserError(`unable to lock ${request.path}: another program has held it too long`);
+}

@@ -1,0 +1,16 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { parseEntries } from "./entries.ts";
+import type { MailStore } from "./mail-store.ts";
+import { Profile } from "./profile.ts";
+import { readUserFile } from "./user-file.ts";
+
+/** The options of mh-tailor(5). `$MHMTSUSERCONF` overrides `$MHMTSCONF` or the site's mts.conf. */
+export function readMtsConfig(store: MailStore): Profile {
+  const { env, siteDirectory } = store;
+  const site = env.MHMTSCONF || (siteDirectory && join(siteDirectory, "mts.conf"));
+  const paths = [env.MHMTSUSERCONF, site].filter((path): path is string => !!path && existsSync(path));
+  // Unlike in a profile, a later line overrides an earlier one.
+  const entries = paths.flatMap((path) => parseEntries(readUserFile(path)).entries.toReversed());
+  return new Profile(paths[0] ?? "mts.conf", entries);
+}

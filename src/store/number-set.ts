@@ -1,0 +1,122 @@
+type Range = readonly [low: number, high: number];
+
+/** An immutable set of message numbers, kept as ranges so that `1-100000` costs nothing. */
+export class NumberSet implements Iterable<number> {
+  static readonly empty: NumberSet = new NumberSet([]);
+
+  /** `ranges` are in order, and neither touch nor overlap. */
+  private constructor(private readonly ranges: readonly Range[]) {}
+
+  static of(numbers: Iterable<number>): NumberSet {
+    if (numbers instanceof NumberSet) return numbers;
+    const ranges: [number, number][] = [];
+    for (const number of Float64Array.from(numbers).sort()) {
+      const last = ranges.at(-1);
+      if (last && number <= last[1] + 1) last[1] = number;
+      else ranges.push([number, number]);
+    }
+    return new NumberSet(ranges);
+  }
+
+  static ofRanges(unordered: readonly Range[]): NumberSet {
+    const ranges: [number, number][] = [];
+    for (const [low, high] of unordered.toSorted((a, b) => a[0] - b[0])) {
+      if (high < low) continue;
+      const last = ranges.at(-1);
+      if (last && low <= last[1] + 1) last[1] = Math.max(last[1], high);
+      else ranges.push([low, high]);
+    }
+    return new NumberSet(ranges);
+  }
+
+  get size(): number {
+    return this.ranges.reduce((sum, [low, high]) => sum + high - low + 1, 0);
+  }
+
+  get first(): number | undefined {
+    return this.ranges[0]?.[0];
+  }
+
+  get last(): number | undefined {
+    return this.ranges.at(-1)?.[1];
+  }
+
+  has(number: number): boolean {
+    const range = this.ranges[this.firstRangeReaching(number)];
+    return range !== undefined && range[0] <= number;
+  }
+
+  /** The lowest member above `number`. */
+  after(number: number): number | undefined {
+    const range = this.ranges[this.firstRangeReaching(number + 1)];
+    return range && Math.max(range[0], number + 1);
+  }
+
+  /** The highest member below `number`. */
+  before(number: number): number | undefined {
+    if (this.has(number - 1)) return number - 1;
+    return this.ranges[this.firstRangeReaching(number - 1) - 1]?.[1];
+  }
+
+  union(other: NumberSet): NumberSet {
+    return NumberSet.ofRanges([...this.ranges, ...other.ranges]);
+  }
+
+  intersect(other: NumberSet): NumberSet {
+    const shared: Range[] = [];
+    for (const [low, high] of this.ranges) {
+      for (let index = other.firstRangeReaching(low); ; index++) {
+        const range = other.ranges[index];
+        if (!range || range[0] > high) break;
+        shared.push([Math.max(low, range[0]), Math.min(high, range[1])]);
+      }
+    }
+    return new NumberSet(shared);
+  }
+
+  minus(other: NumberSet): NumberSet {
+    const gaps: Range[] = [];
+    let next = 0;
+    for (const [low, high] of other.ranges) {
+      if (next < low) gaps.push([next, low - 1]);
+      next = high + 1;
+    }
+    gaps.push([next, Number.POSITIVE_INFINITY]);
+    return this.intersect(new NumberSet(gaps));
+  }
+
+  /** The members from `low` to `high`, both included. */
+  between(low: number, high: number): NumberSet {
+    return NumberSet.ofRanges([[low, high]]).intersect(this);
+  }
+
+  toArray(): number[] {
+    const numbers: number[] = [];
+    for (const [low, high] of this.ranges) {
+      for (let number = low; number <= high; number++) numbers.push(number);
+    }
+    return numbers;
+  }
+
+  *[Symbol.iterator](): Iterator<number> {
+    for (const [low, high] of this.ranges) {
+      for (let number = low; number <= high; number++) yield number;
+    }
+  }
+
+  /** As in a sequences file: `3 6 22-33`. */
+  toString(): string {
+    return this.ranges.map(([low, high]) => (low === high ? `${low}` : `${low}-${high}`)).join(" ");
+  }
+
+  private firstRangeReaching(number: number): number {
+    let low = 0;
+    let high = this.ranges.length;
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if ((this.ranges[middle] as Range)[1] < number) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+}

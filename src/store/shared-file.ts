@@ -1,0 +1,82 @@
+// The context and sequences files, which nmh may be reading or rewriting at the same moment.
+import { accessSync, closeSync, constants, ftruncateSync, openSync, readFileSync, statSync } from "node:fs";
+import { dirname } from "node:path";
+import { writeFully } from "../base/blocking.ts";
+import { attempt } from "../base/errors.ts";
+import { decodeUserFile } from "../text/charset.ts";
+import { type LockMethod, waitForLock } from "./locks.ts";
+
+export function isWritable(path: string): boolean {
+  try {
+    accessSync(path, constants.W_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function whileLocked<Result>(
+  path: string,
+  method: LockMethod,
+  exclusive: boolean,
+  work: (descriptor: number) => Result,
+): Result {
+  const descriptor = openSync(path, exclusive ? constants.O_RDWR | constants.O_CREAT : constants.O_RDONLY);
+  try {
+    const unlock = waitForLock({ path, descriptor, method, exclusive });
+    try {
+      return work(descriptor);
+    } finally {
+      unlock();
+    }
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** The file's text; empty if there is no such file. */
+export function readSharedFile(path: string, method: LockMethod): string {
+  return attempt(`read ${path}`, () => {
+    if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return "";
+    const cannotLock = method === "dot" && !isWritable(dirname(path));
+    const bytes = cannotLock
+      ? readFileSync(path)
+      : whileLocked(path, method, false, (descriptor) => readFileSync(descriptor));
+    return decodeUserFile(bytes);
+  });
+}
+
+/**
+ * In place, because a rename would strand a waiting nmh on the old file. Shorter text is first
+ * padded with spaces before its last newline, so that the file is valid at every instant.
+ */
+function overwrite(descriptor: number, before: Buffer, after: Buffer): void {
+  const padded = Buffer.alloc(Math.max(before.length, after.length), " ");
+  after.copy(padded, 0, 0, Math.max(0, after.length - 1));
+  padded.write("\n", padded.length - 1);
+  try {
+    if (after.length > 0) {
+      writeFully(descriptor, padded, 0);
+      writeFully(descriptor, after.subarray(-1), after.length - 1);
+    }
+    ftruncateSync(descriptor, after.length);
+  } catch (error) {
+    // On a full disk the old text still fits.
+    writeFully(descriptor, before, 0);
+    ftruncateSync(descriptor, before.length);
+    throw error;
+  }
+}
+
+/** Locks the file, reads it again and writes what `change` makes of it, so that no update is lost. */
+export function updateSharedFile(path: string, method: LockMethod, change: (text: string) => string): void {
+  // `MHCONTEXT=/dev/null` is how scripts ask for no context.
+  if (path === "/dev/null") return;
+  attempt(`write ${path}`, () =>
+    whileLocked(path, method, true, (descriptor) => {
+      const before = readFileSync(descriptor);
+      const after = Buffer.from(change(decodeUserFile(before)));
+      if (!after.equals(before)) overwrite(descriptor, before, after);
+    }),
+  );
+}

@@ -1,0 +1,22 @@
+import { existsSync } from "node:fs";
+import { describe, it } from "vitest";
+
+const PROOF_OF_PACKAGE = {
+  nmh: "/usr/bin/mh/scan",
+  "ncurses-term": "/usr/share/terminfo/a/alacritty",
+  "dovecot-imapd": "/usr/lib/dovecot/imap",
+  "dovecot-pop3d": "/usr/lib/dovecot/pop3",
+  openssl: "/usr/bin/openssl",
+};
+
+/** A suite that needs Debian packages: skipped with a message where they are missing, but failed in CI. */
+export function describeWith(packages: (keyof typeof PROOF_OF_PACKAGE)[], title: string, suite: () => void) {
+  const missing = packages.filter((name) => !existsSync(PROOF_OF_PACKAGE[name]));
+  if (missing.length === 0) return describe(title, suite);
+  const message = `${title}: needs the Debian package ${missing.join(", ")}`;
+  return it(title, ({ skip }) => {
+    if (process.env.CI === "true") throw new Error(message);
+    console.warn(`Skipped ${message}`);
+    skip(message);
+  });
+}

@@ -1,6 +1,7 @@
 import type { Command, CommandTable } from "./core/command.ts";
 import { filingCommands } from "./filing/table.ts";
 import { listingCommands } from "./listing/table.ts";
+import { promptCommands } from "./prompt/table.ts";
 import { readingCommands } from "./reading/table.ts";
 import { receivingCommands } from "./receiving/table.ts";
 import { writingCommands } from "./writing/table.ts";
@@ -11,6 +12,7 @@ export const commandTable: CommandTable = {
   ...writingCommands,
   ...filingCommands,
   ...receivingCommands,
+  ...promptCommands,
 };
 
 export async function findCommand(

@@ -63,6 +63,11 @@ export class MhFolder implements Folder {
     return NumberSet.of(candidates.toArray().filter((number) => this.holds(number)));
   }
 
+  /** The messages in any of the named sequences. The folder is listed only if they are many. */
+  membersOf(names: readonly string[]): NumberSet {
+    return this.existing(this.sequenceFile.read().unionOf(names));
+  }
+
   messagePath(number: number): string {
     return `${this.path}/${number}`;
   }

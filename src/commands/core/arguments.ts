@@ -74,13 +74,18 @@ export function spellingsOf(command: Pick<Command, "switches">): Spelling[] {
   ]);
 }
 
-function matchSwitch(typed: string, spellings: Spelling[]): Spelling {
+/** The switches that `typed`, without its dash, may stand for. */
+export function switchesMatching(typed: string, spellings: Spelling[]): Spelling[] {
   const exact = spellings.find(({ word }) => word === typed);
-  if (exact) return exact;
-  const matches = spellings.filter(({ word, negated, declared }) => {
+  if (exact) return [exact];
+  return spellings.filter(({ word, negated, declared }) => {
     const shortest = declared.shortest === undefined ? 1 : declared.shortest + (negated ? 2 : 0);
     return word.startsWith(typed) && typed.length >= shortest;
   });
+}
+
+function matchSwitch(typed: string, spellings: Spelling[]): Spelling {
+  const matches = switchesMatching(typed, spellings);
   const [match, rival] = matches;
   if (!match) throw new UserError(`-${typed} unknown`);
   if (!rival) return match;

@@ -47,4 +47,6 @@ export interface CommandContext {
   readonly undoSteps?: UndoStep[];
   /** Only in the reader, and not while output is redirected. */
   readonly view?: View;
+  /** The reader's view while output is redirected: its cursor and selection still name the messages. */
+  readonly hiddenView?: View;
 }

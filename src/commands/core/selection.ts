@@ -28,7 +28,7 @@ export function selectMessages(
   specs: readonly string[],
   fallback: "cur" | "all",
 ): Selection {
-  const view = folder === context.openFolder ? context.view : undefined;
+  const view = folder === context.openFolder ? (context.view ?? context.hiddenView) : undefined;
   const existing = folder.numbers();
   const sequences = folder.sequences();
   if (view?.cursor !== undefined) sequences.current = view.cursor;
@@ -79,7 +79,8 @@ export function applyEffects(
 
 /** Makes `folder` the current one. The reader changes folder only when told to, through its view. */
 export function makeCurrent(context: CommandContext, folder: Folder): void {
-  if (!context.view && folder !== context.openFolder) context.store.setCurrentFolder(folder.name);
+  if (context.view || context.hiddenView || folder === context.openFolder) return;
+  context.store.setCurrentFolder(folder.name);
 }
 
 /** What nearly every MH command leaves behind: the current folder, the Previous-Sequence, and `effects`. */

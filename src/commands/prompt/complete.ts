@@ -1,0 +1,137 @@
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { explain } from "../../base/errors.ts";
+import { isDirectory, listFolders } from "../../store/folder-tree.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { spellingsOf, switchesMatching } from "../core/arguments.ts";
+import type { Command, CommandTable, Completion } from "../core/command.ts";
+import type { CommandContext } from "../core/context.ts";
+import { chooseFolder } from "../core/selection.ts";
+import { namesMatching } from "./command-names.ts";
+import { parseLine, quoteWord, textOf } from "./syntax.ts";
+
+export interface Completions {
+  /** Where the word starts. Each candidate replaces the text from here to the cursor. */
+  start: number;
+  /** In order, and quoted where they need it. A directory ends with a slash. */
+  candidates: string[];
+}
+
+/** What is known of the line around the word being completed. */
+interface Place {
+  context: CommandContext;
+  table: CommandTable;
+  typed: string;
+  /** The command's arguments before it. */
+  earlier: string[];
+}
+
+const MESSAGE_NAMES = ["all", "cur", "first", "last", "next", "prev"];
+
+/** A folder or directory that cannot be read has nothing to offer. */
+function orNothing(list: () => string[]): string[] {
+  try {
+    return list();
+  } catch (error) {
+    if (explain(error) === undefined) throw error;
+    return [];
+  }
+}
+
+/** The paths that start with `typed`, unquoted. A directory ends with a slash. */
+export function completeFile(store: MailStore, typed: string): string[] {
+  if (typed === "~") return ["~/"];
+  const directory = typed.slice(0, typed.lastIndexOf("/") + 1);
+  const start = typed.slice(directory.length);
+  const path = store.expandHome(directory) || ".";
+  return orNothing(() => readdirSync(path))
+    .filter((name) => name.startsWith(start) && (start !== "" || !name.startsWith(".")))
+    .map((name) => `${directory}${name}${isDirectory(join(path, name)) ? "/" : ""}`)
+    .sort();
+}
+
+function formatNames(store: MailStore, typed: string): string[] {
+  if (/^[./~]/.test(typed)) return completeFile(store, typed);
+  return store
+    .searchPath()
+    .flatMap((directory) =>
+      orNothing(() => readdirSync(directory)).filter(
+        (name) => name.startsWith(typed) && !name.startsWith(".") && !isDirectory(join(directory, name)),
+      ),
+    );
+}
+
+async function folderNames({ context, typed }: Place): Promise<string[]> {
+  const { store, pacer } = context;
+  if (/^\+(\.{0,2}|~)\//.test(typed)) {
+    const directories = completeFile(store, typed.slice(1)).filter((path) => path.endsWith("/"));
+    return directories.map((path) => `+${path}`);
+  }
+  const sign = typed.startsWith("@") ? "@" : "+";
+  const names = await listFolders(sign === "@" ? store.folderPath("@.") : store.root, pacer);
+  return names.map((name) => sign + name);
+}
+
+function sequenceNames({ context, earlier }: Place): string[] {
+  const given = earlier.find((word) => /^[+@]/.test(word));
+  return orNothing(() => [...chooseFolder(context, given).sequences().byName.keys()]);
+}
+
+async function candidatesOfKind(kind: Completion, place: Place): Promise<readonly string[]> {
+  const { context, table, typed } = place;
+  if (typeof kind !== "string") return kind;
+  if (kind === "command") return Object.keys(table);
+  if (kind === "file") return completeFile(context.store, typed);
+  if (kind === "format") return formatNames(context.store, typed);
+  if (kind === "sequence") return sequenceNames(place);
+  if (kind === "messages") return [...MESSAGE_NAMES, ...sequenceNames(place)];
+  return folderNames(place);
+}
+
+/** The kind of word that `command` expects here. */
+function kindExpected(command: Command, { typed, earlier }: Place): Completion {
+  const spellings = spellingsOf(command);
+  const previous = earlier.at(-1) ?? "";
+  if (previous.startsWith("--")) return [];
+  const [match, rival] = previous.startsWith("-") ? switchesMatching(previous.slice(1), spellings) : [];
+  if (match?.declared.argument && !match.negated && !rival) return match.declared.completes ?? [];
+  if (typed.startsWith("-")) return spellings.map(({ word }) => `-${word}`);
+  return /^[+@]/.test(typed) ? "folder" : (command.completes ?? "messages");
+}
+
+async function kindAfter(name: string | undefined, place: Place): Promise<Completion> {
+  if (name === undefined) return "command";
+  const [match = "", rival] = namesMatching(name, place.table);
+  const command = rival ? undefined : await place.table[match]?.();
+  return command ? kindExpected(command, place) : [];
+}
+
+/** What Tab offers for the word that ends at the cursor. */
+export async function completeLine(
+  context: CommandContext,
+  textBeforeCursor: string,
+  table: CommandTable,
+): Promise<Completions> {
+  const { words, redirections, pipe, unclosed } = parseLine(textBeforeCursor);
+  const end = textBeforeCursor.length;
+  if (pipe !== undefined) return { start: end, candidates: [] };
+  if (unclosed === "`") {
+    const offset = textBeforeCursor.lastIndexOf("`") + 1;
+    const inner = await completeLine(context, textBeforeCursor.slice(offset), table);
+    return { start: offset + inner.start, candidates: inner.candidates };
+  }
+
+  const redirection = redirections.at(-1);
+  const word = [words.at(-1), redirection?.file].find((candidate) => candidate?.end === end);
+  const typed = word ? textOf(word) : "";
+  const [name, ...earlier] = words.filter((other) => other !== word).map(textOf);
+  const place = { context, table, typed, earlier };
+  const namesFile = redirection && (!redirection.file || redirection.file === word);
+  const kind = namesFile ? "file" : await kindAfter(name, place);
+  // A folder may be typed without its sign where nothing else can stand.
+  const wanted = kind === "folder" && !/^[+@]/.test(typed) ? `+${typed}` : typed;
+  const candidates = (await candidatesOfKind(kind, place)).filter((candidate) =>
+    candidate.startsWith(wanted),
+  );
+  return { start: word?.start ?? end, candidates: [...new Set(candidates)].sort().map(quoteWord) };
+}

@@ -1,0 +1,49 @@
+import { dirname } from "node:path";
+import { UserError } from "../../base/errors.ts";
+import type { Pacer } from "../../base/pacer.ts";
+import type { MailStore } from "../mail-store.ts";
+import { NumberSet } from "../number-set.ts";
+import { isWritable } from "../shared-file.ts";
+import { MemoryFolder } from "./memory-folder.ts";
+import type { PackedFile } from "./packed-file.ts";
+import { PackedMessage } from "./packed-message.ts";
+import { rewriteWithout } from "./rewrite.ts";
+
+/** An mbox or MMDF file as a folder. Removing a message touches the file only at `save`. */
+export class PackedFolder extends MemoryFolder {
+  constructor(
+    name: string,
+    private readonly file: PackedFile,
+  ) {
+    super(name, file.path, file.entries.length);
+  }
+
+  /** An atomic rewrite needs a new file beside the old one. */
+  get readOnly(): boolean {
+    return !isWritable(this.path) || !isWritable(dirname(this.path));
+  }
+
+  /** The messages that `save` would take out of the file. */
+  get removed(): NumberSet {
+    return this.all.minus(this.present);
+  }
+
+  message(number: number): PackedMessage {
+    return new PackedMessage(this.file, this.itemFor(this.file.entries, number), number);
+  }
+
+  remove(numbers: Iterable<number>): void {
+    if (this.readOnly) throw new UserError(`${this.name} is read-only`);
+    this.present = this.present.minus(NumberSet.of(numbers));
+  }
+
+  /** Brings removed messages back, under the numbers that they had. */
+  restore(numbers: Iterable<number>): void {
+    this.present = this.present.union(NumberSet.of(numbers).intersect(this.all));
+  }
+
+  /** Writes the file without the removed messages. To go on after that, open it again. */
+  async save(store: MailStore, pacer: Pacer): Promise<void> {
+    await rewriteWithout(store, this.file, this.removed, pacer);
+  }
+}

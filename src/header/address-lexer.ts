@@ -1,0 +1,82 @@
+/** An atom or a quoted string is a word; a literal is a domain in brackets. */
+export type Token = "word" | "literal" | "@" | "." | "," | ";" | ":" | "<" | ">" | "invalid" | "end";
+
+const ATOM = /[^\x00-\x20\x7f()<>@,;:\\".[\]]+/y;
+const PUNCTUATION: Readonly<Record<string, Token>> = {
+  "@": "@",
+  ".": ".",
+  ",": ",",
+  ";": ";",
+  ":": ":",
+  "<": "<",
+  ">": ">",
+};
+
+function isSpace(code: number): boolean {
+  return code === 0x20 || (code >= 0x09 && code <= 0x0d);
+}
+
+/** Splits an address list into RFC 822's tokens, and collects the comments between them. */
+export class AddressLexer {
+  position = 0;
+  /** The last token read, with its text and its place. */
+  token: Token = "end";
+  text = "";
+  start = 0;
+  /** The comments passed since this was last emptied. */
+  note = "";
+
+  constructor(readonly source: string) {}
+
+  next(): Token {
+    this.token = this.scan();
+    this.text = this.source.slice(this.start, this.position);
+    return this.token;
+  }
+
+  private scan(): Token {
+    if (!this.skipSpaceAndComments()) return "invalid";
+    const first = this.source[this.position];
+    if (first === undefined) return "end";
+    if (first === '"') return this.skipEnclosed('"') ? "word" : "invalid";
+    if (first === "[") return this.skipEnclosed("]") ? "literal" : "invalid";
+
+    ATOM.lastIndex = this.position;
+    if (!ATOM.test(this.source)) {
+      this.position++;
+      return PUNCTUATION[first] ?? "invalid";
+    }
+    this.position = ATOM.lastIndex;
+    // RFC 733 wrote "user at host".
+    const isAt =
+      this.position - this.start === 2 && /^at$/i.test(this.source.slice(this.start, this.position));
+    return isAt ? "@" : "word";
+  }
+
+  /** False if a comment never ends. */
+  private skipSpaceAndComments(): boolean {
+    for (;;) {
+      while (isSpace(this.source.charCodeAt(this.position))) this.position++;
+      this.start = this.position;
+      if (this.source[this.position] !== "(") return true;
+      if (!this.skipEnclosed(")")) return false;
+      this.note += (this.note ? " " : "") + this.source.slice(this.start, this.position);
+    }
+  }
+
+  /** Moves past a quoted string, a literal or a comment. False if it never ends. */
+  private skipEnclosed(closer: string): boolean {
+    let depth = 1;
+    for (let index = this.position + 1; index < this.source.length; index++) {
+      const character = this.source[index];
+      if (character === "\\") index++;
+      else if (character === "(" && closer === ")") depth++;
+      else if (character === closer && --depth === 0) {
+        this.position = index + 1;
+        return true;
+      }
+    }
+    this.position = this.source.length;
+    return false;
+  }
+}

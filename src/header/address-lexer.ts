@@ -25,8 +25,11 @@ export class AddressLexer {
   start = 0;
   /** The comments passed since this was last emptied. */
   note = "";
+  private readonly lastBracket: number;
 
-  constructor(readonly source: string) {}
+  constructor(readonly source: string) {
+    this.lastBracket = source.lastIndexOf("<");
+  }
 
   next(): Token {
     this.token = this.scan();
@@ -47,10 +50,14 @@ export class AddressLexer {
       return PUNCTUATION[first] ?? "invalid";
     }
     this.position = ATOM.lastIndex;
-    // RFC 733 wrote "user at host".
-    const isAt =
-      this.position - this.start === 2 && /^at$/i.test(this.source.slice(this.start, this.position));
-    return isAt ? "@" : "word";
+    return this.isSpelledAt() ? "@" : "word";
+  }
+
+  /** RFC 733 wrote "user at host". Before an address in brackets, it is only a word of a name. */
+  private isSpelledAt(): boolean {
+    const { start, position, source } = this;
+    if (position - start !== 2 || position < this.lastBracket) return false;
+    return source.slice(start - 1, position + 1).toLowerCase() === " at ";
   }
 
   /** False if a comment never ends. */

@@ -22,6 +22,21 @@ export interface Address {
   inGroup: boolean;
 }
 
+export function blankAddress(): Address {
+  return {
+    text: "",
+    error: undefined,
+    name: "",
+    note: "",
+    mailbox: "",
+    host: "",
+    type: HostType.local,
+    route: "",
+    group: "",
+    inGroup: false,
+  };
+}
+
 /** `mailbox@host`, `host!mailbox` or a local name; the entry's own text if it has no mailbox. */
 export function bareAddress({ text, mailbox, host, type }: Address): string {
   if (!mailbox) return text;
@@ -29,7 +44,6 @@ export function bareAddress({ text, mailbox, host, type }: Address): string {
   return host ? `${mailbox}@${host}` : mailbox;
 }
 
-/** Of the characters that need quoting, only a dot can stand in a parsed name. */
 function quotedIfNeeded(name: string): string {
   if (name.startsWith('"') || !/[()<>@,;:\\".[\]]/.test(name)) return name;
   return `"${name}"`;
@@ -41,7 +55,8 @@ export function properAddress(address: Address): string {
   const bare = mailbox ? bareAddress(address) : "";
   const comments = note ? ` ${note}` : "";
   if (!name && !route) return bare + comments;
-  return `${quotedIfNeeded(name || mailbox)}${comments} <${route}${bare}>`;
+  const path = address.type === HostType.uucp ? "" : route;
+  return `${quotedIfNeeded(name || mailbox)}${comments} <${path}${bare}>`;
 }
 
 /** The name, else the comment, else the address. Quotes and encoded words stay. */
@@ -54,10 +69,11 @@ export function friendlyAddress(address: Address): string {
 /** The entries that parsed, each in its proper form and with the punctuation of its group, to join with ", ". */
 export function properAddresses(addresses: readonly Address[]): string[] {
   const valid = addresses.filter((address) => address.error === undefined);
+  let groupIsOpen = false;
   return valid.map((address, index) => {
     const next = valid[index + 1];
-    const continuesGroup = next?.inGroup && !next.group;
-    const endsGroup = (address.inGroup || address.group) && !continuesGroup;
-    return address.group + properAddress(address) + (endsGroup ? ";" : "");
+    const isMember = groupIsOpen || address.group !== "";
+    groupIsOpen = isMember && next !== undefined && next.inGroup && !next.group;
+    return address.group + properAddress(address) + (isMember && !groupIsOpen ? ";" : "");
   });
 }

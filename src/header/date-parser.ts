@@ -25,16 +25,18 @@ const TIME = "(?<hour>\\d\\d?):(?<minute>\\d\\d)(?::(?<second>\\d\\d))?(?:\\s*(?
 const FORMS = [
   // RFC 822: Mon, 2 Mar 2020 14:10:00
   `${WEEKDAY}(?<!\\d)${DAY}\\s+${MONTH}\\s+${YEAR}\\s+${TIME}`,
+  // RFC 733: 31 Mar 83 0123
+  `${WEEKDAY}(?<!\\d)${DAY}\\s+${MONTH}\\s+${YEAR}\\s+(?<hour>\\d\\d)(?<minute>\\d\\d)\\b`,
   // ctime(3) and date(1): Mon Mar  2 14:10:00 EST 2020
   `${WEEKDAY}${MONTH}\\s+${DAY}\\s+${TIME}\\s+(?:(?<zone>[a-z]+|[+-]\\d{4})\\s+)?${YEAR}`,
   // Monday, March 2, 2020 2:10 PM
   `${WEEKDAY}${MONTH}\\s+${DAY},?\\s+${YEAR}(?![\\d:])(?:,?\\s+${TIME})?`,
   // ISO 8601: 2020-03-02T14:10:00
-  `${WEEKDAY}(?<year>\\d{4})-(?<month>\\d\\d?)-${DAY}(?:(?:T|\\s+)${TIME})?`,
+  `(?<year>\\d{4})-(?<month>\\d\\d?)-${DAY}(?:(?:T|\\s+)${TIME})?`,
   // 3/2/20 14:10. Like nmh, this finds 02/09/14 in 2002/09/14.
-  `${WEEKDAY}(?<month>\\d\\d?)[-/]${DAY}[-/]${YEAR}(?:\\s+${TIME})?`,
+  `(?<month>\\d\\d?)[-/]${DAY}[-/]${YEAR}(?:\\s+${TIME})?`,
   // 2020/03/02 14:10
-  `${WEEKDAY}(?<year>\\d{4})/(?<month>\\d\\d?)/${DAY}(?:\\s+${TIME})?`,
+  `(?<year>\\d{4})/(?<month>\\d\\d?)/${DAY}(?:\\s+${TIME})?`,
 ].map((form) => new RegExp(form, "i"));
 
 interface Zone {

@@ -1,9 +1,11 @@
 import { readFileSync } from "node:fs";
 import { hostname, userInfo } from "node:os";
-import { type Address, HostType } from "../header/address.ts";
+import type { Address } from "../header/address.ts";
 import { parseAddresses } from "../header/address-parser.ts";
 import type { MailStore } from "./mail-store.ts";
 import { readMtsConfig } from "./mts-config.ts";
+
+type Matcher = (address: Address) => boolean;
 
 /** Matches in any case. An asterisk at either end of `pattern` stands for anything. */
 function wildcardMatcher(pattern: string): (text: string) => boolean {
@@ -17,21 +19,31 @@ function wildcardMatcher(pattern: string): (text: string) => boolean {
 }
 
 /** A pattern with no host matches its mailbox on any host. */
-function addressMatcher(pattern: Address): (address: Address) => boolean {
+function addressMatcher(pattern: Address): Matcher {
   const matchesMailbox = wildcardMatcher(pattern.mailbox);
   const matchesHost = wildcardMatcher(pattern.host || "*");
   return ({ mailbox, host }) => matchesMailbox(mailbox) && matchesHost(host);
 }
 
+function systemFileLines(path: string): string[] {
+  try {
+    return readFileSync(path, "utf8").split("\n");
+  } catch {
+    return [];
+  }
+}
+
 /** The full name in the password file, which Node has no call for. */
 function accountName(login: string): string {
-  try {
-    const lines = readFileSync("/etc/passwd", "utf8").split("\n");
-    const gecos = lines.find((line) => line.startsWith(`${login}:`))?.split(":")[4];
-    return gecos?.split(",")[0] ?? "";
-  } catch {
-    return "";
-  }
+  const entry = systemFileLines("/etc/passwd").find((line) => line.startsWith(`${login}:`));
+  return entry?.split(":")[4]?.split(",")[0] ?? "";
+}
+
+/** Qualified from the hosts file alone, since asking a name server could stall a listing. */
+function qualifiedHostName(): string {
+  const name = hostname();
+  const hosts = systemFileLines("/etc/hosts").map((line) => line.replace(/#.*/, "").trim().split(/\s+/));
+  return hosts.find((names) => names.includes(name, 1))?.[1] ?? name;
 }
 
 function accountLogin(): string | undefined {
@@ -48,7 +60,7 @@ export class Identity {
   private knownLogin: string | undefined;
   private knownName: string | undefined;
   private knownHost: string | undefined;
-  private matchers: ((address: Address) => boolean)[] | undefined;
+  private matchers: Matcher[] | undefined;
 
   constructor(private readonly store: MailStore) {}
 
@@ -77,7 +89,7 @@ export class Identity {
     if (this.knownHost === undefined) {
       const config = readMtsConfig(this.store);
       const domain = config.get("localdomain");
-      this.knownHost = (config.get("localname") || hostname()) + (domain ? `.${domain}` : "");
+      this.knownHost = (config.get("localname") || qualifiedHostName()) + (domain ? `.${domain}` : "");
     }
     return this.knownHost;
   }
@@ -87,18 +99,28 @@ export class Identity {
     return this.store.profile.get("Local-Mailbox") || `${this.name} <${this.login}@${this.host}>`.trimStart();
   }
 
-  /** Whether an address is the user's own, their Local-Mailbox, or one of their Alternate-Mailboxes. */
+  /** Whether an address is the Local-Mailbox (else the user's account) or one of the Alternate-Mailboxes. */
   isMine(address: Address): boolean {
     if (!address.mailbox) return false;
-    this.matchers ??= ["Local-Mailbox", "Alternate-Mailboxes"]
-      .flatMap((entry) => parseAddresses(this.store.profile.get(entry) ?? "", { international: true }))
-      .filter((pattern) => pattern.mailbox)
-      .map(addressMatcher);
-    return this.isAccount(address) || this.matchers.some((matches) => matches(address));
+    this.matchers ??= [...this.ownMatchers(), ...this.matchersOf("Alternate-Mailboxes")];
+    return this.matchers.some((matches) => matches(address));
   }
 
-  private isAccount({ mailbox, host, type }: Address): boolean {
-    if (mailbox.toLowerCase() !== this.login.toLowerCase()) return false;
-    return type === HostType.local || host.toLowerCase() === this.host.toLowerCase();
+  private ownMatchers(): Matcher[] {
+    if (this.store.profile.get("Local-Mailbox")) return this.matchersOf("Local-Mailbox");
+    const isLogin = wildcardMatcher(this.login);
+    // The host may be written with more of its domain than we know.
+    const isThisHost = (host: string): boolean =>
+      `${host}.`.toLowerCase().startsWith(`${this.host}.`.toLowerCase());
+    return [({ mailbox, host }) => isLogin(mailbox) && (!host || isThisHost(host))];
+  }
+
+  private matchersOf(entry: string): Matcher[] {
+    const { profile } = this.store;
+    const patterns = parseAddresses(profile.get(entry) ?? "", { international: true });
+    for (const { error, text } of patterns) {
+      if (error) this.store.onWarning(profile.errorAt(entry, `ignoring "${text}": ${error}`).message);
+    }
+    return patterns.filter((pattern) => pattern.mailbox).map(addressMatcher);
   }
 }

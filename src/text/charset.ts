@@ -1,24 +1,61 @@
-import { isUtf8 } from "node:buffer";
+import { isAscii, isUtf8 } from "node:buffer";
 import { onDemand } from "../base/package.ts";
 
-// Not TextDecoder: Node 20 decodes Windows-1252 as Latin-1.
 const iconv = onDemand<typeof import("iconv-lite")>("iconv-lite");
 
+type Decoder = (bytes: Buffer) => string;
+
 export const DEFAULT_FALLBACK_CHARSET = "windows-1252";
-let fallbackCharset = DEFAULT_FALLBACK_CHARSET;
+
+/** What Windows-1252 has at 0x80 to 0x9f. Node 20's TextDecoder gets these wrong. */
+const WINDOWS_1252_EXTRAS = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+const UTF8_SEQUENCE =
+  /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|([\x80-\xff])/g;
+const SHIFT_TO_JAPANESE = Buffer.from("\x1b$B");
+
+// Labels are compared in lower case, without punctuation or a leading "x-".
+/** Labels that say no more than the bytes do, and iconv-lite's names for things that are no charset. */
+const UNINFORMATIVE = /^(|utf8|(us)?ascii|ansix341968|unknown(8bit)?|default(charset)?|base64|hex|binary)$/;
+const WESTERN = /^(iso88591(1987)?|latin1|(windows|cp)1252)$/;
+/** Mail labelled with the first of each pair is routinely written in the second. */
+const WIDER_CHARSETS = new Map([
+  ["gb2312", "gb18030"],
+  ["gbk", "gb18030"],
+  ["iso88599", "windows1254"],
+  ["tis620", "windows874"],
+  ["iso88598i", "iso88598"],
+  ["iso88596i", "iso88596"],
+]);
+
+function decodeWindows1252(bytes: Buffer): string {
+  const latin1 = bytes.toString("latin1");
+  return latin1.replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252_EXTRAS.charAt(control.charCodeAt(0) - 0x80));
+}
+
+function decodeIso2022Jp(bytes: Buffer): string {
+  // Joined encoded words shift out and at once in again, which the standard decoder calls an error.
+  const shifts = bytes.toString("latin1").replace(/\x1b\([BJ](?=\x1b)/g, "");
+  return new TextDecoder("iso-2022-jp").decode(Buffer.from(shifts, "latin1"));
+}
+
+/** Undefined for a label that is unknown, or tells nothing that a look at the bytes would not. */
+function decoderFor(label: string | undefined): Decoder | undefined {
+  const name = (label ?? "").toLowerCase().replace(/^3d|^x-|[^a-z0-9]/g, "");
+  if (UNINFORMATIVE.test(name)) return undefined;
+  if (WESTERN.test(name)) return decodeWindows1252;
+  if (name.includes("iso2022jp")) return decodeIso2022Jp;
+  const charset = WIDER_CHARSETS.get(name) ?? name;
+  if (charset === "constructor" || !iconv().encodingExists(charset)) return undefined;
+  return (bytes) => iconv().decode(bytes, charset);
+}
+
+let decodeFallback: Decoder = decodeWindows1252;
 
 /** Sets the charset of 8-bit text that declares none and is not UTF-8. False if it is unknown. */
 export function setFallbackCharset(charset: string): boolean {
-  const known = charset === DEFAULT_FALLBACK_CHARSET || iconv().encodingExists(charset);
-  if (known) fallbackCharset = charset;
-  return known;
-}
-
-/** Text from mail. `declared` is the charset that the mail names, which may be wrong or unknown. */
-export function decodeText(bytes: Buffer, declared?: string): string {
-  const isPlain = declared === undefined || /^(us-ascii|utf-?8)$/i.test(declared);
-  if (!isPlain && iconv().encodingExists(declared)) return iconv().decode(bytes, declared);
-  return isUtf8(bytes) ? bytes.toString("utf8") : iconv().decode(bytes, fallbackCharset);
+  const decoder = /^utf-?8$/i.test(charset) ? (bytes: Buffer) => bytes.toString() : decoderFor(charset);
+  if (decoder) decodeFallback = decoder;
+  return decoder !== undefined;
 }
 
 function byteOrderMark(bytes: Buffer): string | undefined {
@@ -27,9 +64,44 @@ function byteOrderMark(bytes: Buffer): string | undefined {
   return undefined;
 }
 
+/** UTF-8 with a few bytes of another charset in it, as when a list adds its footer. Else undefined. */
+function decodeMostlyUtf8(bytes: Buffer): string | undefined {
+  const raw = bytes.toString("latin1");
+  let lead = 0;
+  for (const [, stray] of raw.matchAll(UTF8_SEQUENCE)) {
+    lead += stray ? -1 : 1;
+    // Legacy text gives itself away at once, and need not be read to its end.
+    if (lead < -16) return undefined;
+  }
+  if (lead <= 0) return undefined;
+  return raw.replace(UTF8_SEQUENCE, (sequence, stray) => {
+    const piece = Buffer.from(sequence, "latin1");
+    return stray ? decodeFallback(piece) : piece.toString();
+  });
+}
+
+/**
+ * Text from mail. `declared` is the charset that the text names, which may be wrong or unknown.
+ * `hint` is one named elsewhere in the message, tried when the text turns out not to be UTF-8.
+ */
+export function decodeText(bytes: Buffer, declared?: string, hint?: string): string {
+  if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return decodeText(bytes.subarray(3));
+  const decoder = decoderFor(byteOrderMark(bytes) ?? declared);
+  const ascii = isAscii(bytes);
+  // Western text is never valid UTF-8 by chance, nor is ISO-2022-JP ever 8-bit.
+  const mayBeUtf8 = decoder === decodeWindows1252 || (decoder === decodeIso2022Jp && !ascii);
+  if (decoder && !mayBeUtf8) return decoder(bytes);
+  if (ascii) return bytes.includes(SHIFT_TO_JAPANESE) ? decodeIso2022Jp(bytes) : bytes.toString("latin1");
+  if (isUtf8(bytes)) return bytes.toString();
+  return decodeMostlyUtf8(bytes) ?? (decoder ?? hintedDecoder(hint) ?? decodeFallback)(bytes);
+}
+
+function hintedDecoder(hint: string | undefined): Decoder | undefined {
+  // A name that could be read as ASCII cannot be right in saying that its surroundings are UTF-16.
+  return /^(utf|unicode)/i.test(hint ?? "") ? undefined : decoderFor(hint);
+}
+
 /** A file that a user wrote (profile, format, template), however their editor saved it. */
 export function decodeUserFile(bytes: Buffer): string {
-  return decodeText(bytes, byteOrderMark(bytes))
-    .replace(/^\ufeff/, "")
-    .replace(/\r\n?/g, "\n");
+  return decodeText(bytes).replace(/\r\n?/g, "\n");
 }

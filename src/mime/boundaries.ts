@@ -1,0 +1,54 @@
+import type { Region } from "./region.ts";
+
+const WINDOW_BYTES = 256 * 1024;
+/** Room after a boundary for its closing dashes, padding and line end. */
+const MAX_TAIL_BYTES = 128;
+const TAIL = /^(--)?[ \t\r]*(\n|$)/;
+const LF = 0x0a;
+const CR = 0x0d;
+
+interface Delimiter {
+  /** Where the part before it ends: the line break ahead of a boundary belongs to the boundary. */
+  start: number;
+  end: number;
+  closes: boolean;
+}
+
+/** The delimiters that start in one window of the body. */
+function delimitersAt(body: Region, offset: number, marker: Buffer): Delimiter[] {
+  const base = Math.max(0, offset - 2);
+  const bytes = body.read(base, WINDOW_BYTES + marker.length + MAX_TAIL_BYTES + 2);
+  const found: Delimiter[] = [];
+  let index = bytes.indexOf(marker, offset - base);
+  for (; index >= 0 && base + index < offset + WINDOW_BYTES; index = bytes.indexOf(marker, index + marker.length)) {
+    if (base + index > 0 && bytes[index - 1] !== LF) continue;
+    const after = index + marker.length;
+    const tail = TAIL.exec(bytes.toString("latin1", after, after + MAX_TAIL_BYTES));
+    if (!tail) continue;
+    const start = base + index - (bytes[index - 2] === CR ? 2 : 1);
+    found.push({ start, end: base + after + tail[0].length, closes: tail[1] !== undefined });
+  }
+  return found;
+}
+
+/**
+ * The parts of a multipart's body, found without holding it in memory; it stops once it has more than
+ * `most`. It yields between windows, so that the caller can pause. The last boundary may be missing.
+ */
+export function* splitAtBoundary(body: Region, boundary: string, most: number): Generator<void, Region[]> {
+  const marker = Buffer.from(`--${boundary.trimEnd()}`);
+  const parts: Region[] = [];
+  let partStart: number | undefined;
+  for (let offset = 0; offset < body.size; offset += WINDOW_BYTES) {
+    for (const { start, end, closes } of delimitersAt(body, offset, marker)) {
+      if (partStart !== undefined) parts.push(body.slice(partStart, start));
+      if (closes || parts.length > most) return parts;
+      partStart = end;
+    }
+    yield;
+  }
+  if (partStart === undefined) return parts;
+  const last = body.slice(partStart);
+  const isBlank = last.size < MAX_TAIL_BYTES && last.readAll().toString().trim() === "";
+  return isBlank ? parts : [...parts, last];
+}

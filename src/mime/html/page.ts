@@ -1,0 +1,87 @@
+import { MAX_LINE_CHARACTERS } from "../lines.ts";
+
+export interface PageLine {
+  text: string;
+  /** Indentation, and a list item's bullet. */
+  lead: string;
+  depth: number;
+  isHeading: boolean;
+  /** Whether a blank line goes before it, and how deeply quoted that is. */
+  gapDepth: number | undefined;
+}
+
+/** Characters with no width that newsletters pad their previews with. Joiners inside a word are spelling. */
+const FILLERS = /[\u00ad\u034f\u200b\u2060\ufeff]|(?<!\S)[\u200c\u200d]+/g;
+const WIDE_SPACES = /[\u00a0\u2002-\u200a\u202f\u2800]/g;
+/** Deeper lists would leave no room for their text. */
+const MAX_INDENT = 24;
+
+/** Text as it flows into lines and paragraphs, by HTML's rules for white space. */
+export class Page {
+  readonly lines: PageLine[] = [];
+  quoteDepth = 0;
+  indent = 0;
+  headings = 0;
+  /** Goes before the next line, inside the indentation. */
+  bullet = "";
+  private current = "";
+  private isPreformatted = false;
+  private owesSpace = false;
+  private gapDepth: number | undefined;
+
+  write(text: string): void {
+    const collapsed = text.replace(/[ \t\r\n\f]+/g, " ");
+    const words = collapsed.replace(/^ | $/g, "");
+    this.owesSpace ||= collapsed.startsWith(" ");
+    if (words === "") return;
+    if (this.owesSpace && this.current.length > MAX_LINE_CHARACTERS / 2) this.endLine();
+    this.current += this.owesSpace && this.current !== "" ? ` ${words}` : words;
+    this.owesSpace = collapsed.endsWith(" ");
+  }
+
+  writePreformatted(text: string): void {
+    text.split("\n").forEach((line, index) => {
+      if (index > 0) this.breakLine();
+      this.current += line.replaceAll("\r", "");
+      this.isPreformatted = true;
+    });
+  }
+
+  /** Adds to the last words written, even if their line has ended. */
+  attach(mark: string): void {
+    const last = this.lines.at(-1);
+    if (this.current !== "") this.current += mark;
+    else if (last) last.text += mark;
+  }
+
+  /** A <br>: after an empty line, it leaves a gap. */
+  breakLine(): void {
+    if (this.current === "") this.endParagraph();
+    else this.endLine();
+  }
+
+  endParagraph(): void {
+    this.endLine();
+    this.gapDepth = Math.min(this.gapDepth ?? this.quoteDepth, this.quoteDepth);
+  }
+
+  endLine(): void {
+    const written = this.current;
+    const spaced = written.replace(FILLERS, "").replace(WIDE_SPACES, " ").trimEnd();
+    // Rows of no-break spaces are a poor man's layout, made for another width.
+    const text = this.isPreformatted ? spaced : spaced.replace(/^ {17,}/, "").replace(/(?<=\S) {3,}/g, "  ");
+    this.current = "";
+    this.owesSpace = this.isPreformatted = false;
+    if (text !== "") this.addLine(text);
+    else if (written !== "") this.endParagraph();
+  }
+
+  private addLine(text: string): void {
+    const lead = this.bullet.padStart(Math.min(this.indent, MAX_INDENT));
+    const { quoteDepth: depth, gapDepth } = this;
+    const shown = this.bullet ? text.trimStart() : text;
+    this.lines.push({ text: shown, lead, depth, isHeading: this.headings > 0, gapDepth });
+    this.bullet = "";
+    this.gapDepth = undefined;
+  }
+}

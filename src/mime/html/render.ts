@@ -1,0 +1,206 @@
+import type { Pacer } from "../../base/pacer.ts";
+import { safeText } from "../../text/safe.ts";
+import { BLANK_LINE, type BodyLine, cutLongLine, quoteMarks } from "../lines.ts";
+import type { LinkList } from "../links.ts";
+import { type Attributes, BLOCKS, type ElementHandler, walkElements } from "./elements.ts";
+import { Page, type PageLine } from "./page.ts";
+import { type Style, StyleSheet } from "./styles.ts";
+import { Table } from "./tables.ts";
+
+/** What an open element hands down to those inside it. */
+interface Scope {
+  style: Style;
+  table: Table | undefined;
+  /** `next` is undefined for bullets. */
+  list: { next: number | undefined } | undefined;
+  /** The words so far of the link that this is in. */
+  link: { label: string } | undefined;
+  /** The text so far of a style element. */
+  css?: string;
+  onClose?: () => void;
+}
+
+const PARAGRAPHS = new Set(["p", "pre", "dl", "figure", "address"]);
+const RULE = "-".repeat(40);
+const MAX_LABEL_CHARACTERS = 200;
+/** Descriptions that say nothing: a file's name, or the kind of picture. */
+const IDLE_ALT = /^(\W*|spacer|image|img|picture|photo|logo|icon|bullet|banner|\S+\.(gif|jpe?g|png)\b.*)$/i;
+
+function withoutScheme(url: string): string {
+  return url.replace(/^\s*(https?:\/\/|mailto:)|\/?\s*$/gi, "").toLowerCase();
+}
+
+class Renderer implements ElementHandler<Scope> {
+  readonly page = new Page();
+  pictures = 0;
+  private readonly sheet = new StyleSheet();
+
+  constructor(private readonly links: LinkList | undefined) {}
+
+  open(name: string, attributes: Attributes, parent: Scope | undefined): Scope {
+    const style = this.sheet.styleOf(name, attributes, parent?.style);
+    const scope: Scope = { style, table: parent?.table, list: parent?.list, link: parent?.link };
+    if (name === "style") scope.css = "";
+    if (!style.isHidden) scope.onClose = this.begin(name, attributes, scope);
+    return scope;
+  }
+
+  close(scope: Scope): void {
+    if (scope.css) this.sheet.add(scope.css);
+    scope.onClose?.();
+  }
+
+  text(text: string, scope: Scope | undefined): void {
+    if (scope?.css !== undefined) scope.css += text;
+    if (scope?.style.isHidden || scope?.style.isTiny) return;
+    if (scope?.link && scope.link.label.length < MAX_LABEL_CHARACTERS) scope.link.label += text;
+    if (scope?.style.keepsSpaces) this.page.writePreformatted(text);
+    else this.page.write(text);
+  }
+
+  /** Starts an element, and returns what ends it. */
+  private begin(name: string, attributes: Attributes, scope: Scope): (() => void) | undefined {
+    const { page } = this;
+    if (name === "br") page.breakLine();
+    else if (name === "img") this.picture(attributes, scope);
+    else if (name === "hr") this.rule();
+    else if (name === "a") return this.beginLink(attributes.get("href") ?? "", scope);
+    else if (name === "blockquote") return this.beginQuote(attributes);
+    else if (name === "ul" || name === "ol") return this.beginList(name, attributes, scope);
+    else if (name === "li") return this.beginItem(scope);
+    else if (name === "dd") return this.beginIndent(2);
+    else if (/^h[1-6]$/.test(name)) return this.beginHeading();
+    else if (/^t(able|[rdh])$/.test(name)) return this.beginTablePart(name, scope);
+    else if (BLOCKS.has(name)) return this.beginBlock(name, attributes);
+    return undefined;
+  }
+
+  private beginBlock(name: string, attributes: Attributes): () => void {
+    // Outlook makes a paragraph with no margins of every line.
+    const isLine = /^Mso(Normal|PlainText|ListParagraph)/.test(attributes.get("class") ?? "");
+    const end = PARAGRAPHS.has(name) && !isLine ? () => this.page.endParagraph() : () => this.page.endLine();
+    end();
+    return end;
+  }
+
+  private beginIndent(columns: number): () => void {
+    this.page.endLine();
+    this.page.indent += columns;
+    return () => {
+      this.page.endLine();
+      this.page.indent -= columns;
+    };
+  }
+
+  private beginHeading(): () => void {
+    this.page.endParagraph();
+    this.page.headings++;
+    return () => {
+      this.page.endParagraph();
+      this.page.headings--;
+    };
+  }
+
+  private beginQuote(attributes: Attributes): () => void {
+    const { page } = this;
+    // Mail programs mark a reply's quote, or rule its edge. A bare blockquote only indents.
+    const marks = ["type", "class", "style", "cite"].map((name) => attributes.get(name) ?? "").join(" ");
+    const isQuote = attributes.has("cite") || /cite|quot|border-left/i.test(marks);
+    if (!isQuote) {
+      page.endParagraph();
+      return this.beginIndent(2);
+    }
+    page.endLine();
+    page.quoteDepth++;
+    return () => {
+      page.endLine();
+      page.quoteDepth--;
+      page.endParagraph();
+    };
+  }
+
+  private beginList(name: string, attributes: Attributes, scope: Scope): () => void {
+    const end = scope.list ? () => this.page.endLine() : () => this.page.endParagraph();
+    const start = Number.parseInt(attributes.get("start")?.slice(0, 9) ?? "", 10) || 1;
+    scope.list = { next: name === "ol" ? start : undefined };
+    end();
+    return end;
+  }
+
+  private beginItem({ list }: Scope): () => void {
+    const bullet = list?.next === undefined ? "* " : `${list.next++}. `;
+    const endIndent = this.beginIndent(bullet.length);
+    this.page.bullet = bullet;
+    return () => {
+      endIndent();
+      this.page.bullet = "";
+    };
+  }
+
+  private beginTablePart(name: string, scope: Scope): () => void {
+    this.page.endLine();
+    if (name === "table") scope.table = new Table(this.page);
+    const { table } = scope;
+    if (table && name === "table") return () => table.end();
+    if (table && name === "tr") return () => table.endRow();
+    table?.startCell();
+    return () => this.page.endLine();
+  }
+
+  private beginLink(href: string, scope: Scope): () => void {
+    const words = { label: "" };
+    scope.link = words;
+    return () => {
+      const label = words.label.replace(/\s+/g, " ").trim().slice(0, MAX_LABEL_CHARACTERS);
+      const isWrittenOut = label !== "" && withoutScheme(label) === withoutScheme(href.slice(0, 500));
+      const link = this.links?.add(href, isWrittenOut ? "" : label, isWrittenOut);
+      if (link && label !== "" && !isWrittenOut) this.page.attach(`[${link.number}]`);
+    };
+  }
+
+  private picture(attributes: Attributes, scope: Scope): void {
+    const isSpacer = ["width", "height"].some((side) => Number.parseInt(attributes.get(side) ?? "", 10) <= 2);
+    if (isSpacer) return;
+    this.pictures++;
+    const alt = (attributes.get("alt") ?? "").slice(0, MAX_LABEL_CHARACTERS).replace(/\s+/g, " ").trim();
+    if (IDLE_ALT.test(alt) && !/\p{L}|\p{Extended_Pictographic}/u.test(alt.replace(/[ -~]/g, ""))) return;
+    if (scope.link) scope.link.label += ` ${alt} `;
+    this.page.write(scope.link ? ` ${alt} ` : ` [${alt}] `);
+  }
+
+  private rule(): void {
+    this.page.endParagraph();
+    if (this.page.lines.length > 0 && this.page.lines.at(-1)?.text !== RULE) this.page.write(RULE);
+    this.page.endParagraph();
+  }
+}
+
+function* bodyLines(lines: PageLine[]): Generator<BodyLine> {
+  for (const { text, lead, depth, isHeading, gapDepth } of lines) {
+    if (gapDepth === 0) yield BLANK_LINE;
+    else if (gapDepth) yield { text: quoteMarks(gapDepth).trim(), role: "quote", depth: gapDepth };
+    const unquotedRole = isHeading ? "heading" : "text";
+    for (const piece of cutLongLine(text)) {
+      const shown = quoteMarks(depth) + lead + safeText(piece).replaceAll("\n", " ");
+      yield { text: shown, role: depth > 0 ? "quote" : unquotedRole, depth };
+    }
+  }
+}
+
+export interface RenderedHtml {
+  lines: Iterable<BodyLine>;
+  hasText: boolean;
+  pictures: number;
+}
+
+/** HTML as text. Nothing is fetched. With `links`, each link is added there and numbered in the text. */
+export async function renderHtml(html: string, pacer: Pacer, links?: LinkList): Promise<RenderedHtml> {
+  const renderer = new Renderer(links);
+  for (const done of walkElements(html, renderer)) {
+    if (pacer.due) await pacer.pause({ label: "Reading", done, total: html.length });
+  }
+  const { page, pictures } = renderer;
+  page.endLine();
+  if (page.lines.at(-1)?.text === RULE) page.lines.pop();
+  return { lines: bodyLines(page.lines), hasText: page.lines.length > 0, pictures };
+}

@@ -1,0 +1,45 @@
+export type LineRole =
+  | "text"
+  | "heading"
+  | "quote"
+  | "signature"
+  | "patch-file"
+  | "patch-hunk"
+  | "patch-added"
+  | "patch-removed"
+  /** A header field of an enclosed message. */
+  | "header"
+  /** Stands for a part, such as "[2] budget.pdf  application/pdf  84K". */
+  | "attachment"
+  /** Ours, not the sender's, such as "[This message is encrypted.]". */
+  | "notice";
+
+/** One logical line of a message: unwrapped, and safe for a terminal. It may hold tabs. */
+export interface BodyLine {
+  /** A quote's text starts with its `>` marks. */
+  readonly text: string;
+  readonly role: LineRole;
+  /** How many times it is quoted; 0 unless the role is "quote". */
+  readonly depth: number;
+}
+
+export const BLANK_LINE: BodyLine = { text: "", role: "text", depth: 0 };
+
+/** A longer line is cut in pieces, so that no step of reading or drawing it takes long. */
+export const MAX_LINE_CHARACTERS = 64 * 1024;
+
+export function quoteMarks(depth: number): string {
+  return depth > 0 ? `${">".repeat(depth)} ` : "";
+}
+
+export function* cutLongLine(text: string): Generator<string> {
+  let start = 0;
+  while (text.length - start > MAX_LINE_CHARACTERS) {
+    const piece = text.slice(start, start + MAX_LINE_CHARACTERS);
+    const afterSpace = piece.lastIndexOf(" ") + 1;
+    const length = afterSpace || piece.length - (/[\ud800-\udbff]/.test(piece.slice(-1)) ? 1 : 0);
+    yield piece.slice(0, length);
+    start += length;
+  }
+  yield text.slice(start);
+}

@@ -1,0 +1,90 @@
+import type { Header } from "../header/fields.ts";
+import { safeLine } from "../text/safe.ts";
+import type { ParameterizedValue } from "./parameters.ts";
+import type { Region } from "./region.ts";
+
+/** One node of a message's MIME tree. Its strings are as the sender wrote them: not safe to print. */
+export interface Part {
+  /** As mhlist numbers it, such as "2.1". Empty for the message itself. */
+  number: string;
+  /** In lower case, such as "text/plain". */
+  type: string;
+  name: string | undefined;
+  header: Header;
+  contentType: ParameterizedValue;
+  disposition: ParameterizedValue;
+  /** The transfer encoding, in lower case. */
+  encoding: string;
+  /** Still in its transfer encoding. */
+  body: Region;
+  /** A multipart's parts, with alternatives best first; or the one message that this part encloses. */
+  children: Part[];
+  /** Why its inside could not be read, as a sentence for the user. */
+  problem?: string;
+}
+
+export function isMultipart(part: Part): boolean {
+  return part.type.startsWith("multipart/");
+}
+
+export function enclosesMessage(part: Part): boolean {
+  return part.type === "message/rfc822" || part.type === "message/global" || part.type === "message/news";
+}
+
+export function isSignature(part: Part): boolean {
+  return /^application\/(x-)?(pgp|pkcs7)-signature$/.test(part.type);
+}
+
+/** Whether the content is characters, whatever the type is called. */
+export function isText(part: Part): boolean {
+  return /^text\/|^message\/.*(-status|-notification|-report|-headers)$/.test(part.type);
+}
+
+export function isCalendar(part: Part): boolean {
+  return /^text\/(x-v)?calendar$|^application\/ics$/.test(part.type);
+}
+
+/** Patches come as attachments, under many types, but are there to be read. */
+export function isPatch(part: Part): boolean {
+  return /\/(x-)?(patch|diff)$/.test(part.type) || (isText(part) && /\.(patch|diff)$/i.test(part.name ?? ""));
+}
+
+/** Whether the sender meant it as something to read in place, not as a file. */
+export function isInlineText(part: Part): boolean {
+  return isText(part) && part.disposition.value !== "attachment";
+}
+
+/** Whether `wanted`, such as "image" or "text/plain", names the part's type. */
+export function hasType(part: Part, wanted: string): boolean {
+  const type = wanted.toLowerCase();
+  return part.type === type || part.type.startsWith(`${type}/`);
+}
+
+/** The part and all inside it, parents first. */
+export function allParts(part: Part): Part[] {
+  return [part, ...part.children.flatMap(allParts)];
+}
+
+/** The decoded size in bytes: exact without a transfer encoding, and close with one. */
+export function approximateSize({ encoding, body }: Part): number {
+  if (encoding !== "base64") return body.size;
+  const sample = body.read(0, 4096).toString("latin1");
+  const digits = sample.replace(/[^A-Za-z0-9+/]/g, "").length;
+  return Math.floor((body.size * digits * 3) / (4 * Math.max(1, sample.length)));
+}
+
+/** A size in powers of 1000, as mhlist has it, with no number above `largest`: "84K", "12M". */
+export function shortSize(bytes: number, largest: number): string {
+  let size = bytes;
+  let unit = 0;
+  for (; size > largest; unit++) size = Math.floor(size / 1000);
+  return `${size}${["", "K", "M", "G", "T"][unit]}`;
+}
+
+/** Such as "[2] budget.pdf  application/pdf  84K". Safe to print. */
+export function partLabel(part: Part): string {
+  const bytes = approximateSize(part);
+  const size = bytes < 1000 ? `${bytes}B` : shortSize(bytes, 999);
+  const facts = [part.name, part.type, size].filter(Boolean);
+  return safeLine(`[${part.number || 1}] ${facts.join("  ")}`);
+}

@@ -115,7 +115,8 @@ export class BodyWriter {
     }
     this.hasAlternative ||= html.length > 0 && plain.length > 0 && written.size === 1;
     // Invitations, and some programs' attachments, come only inside an alternative.
-    for (const part of offered.filter((other) => !written.has(other)).flatMap(filesIn)) await this.write(part);
+    for (const part of offered.filter((other) => !written.has(other)).flatMap(filesIn))
+      await this.write(part);
   }
 
   private async writeEnclosed(part: Part): Promise<void> {
@@ -137,9 +138,12 @@ export class BodyWriter {
   private writeOpaque(part: Part): void {
     if (/^application\/(x-)?pkcs7-mime$/.test(part.type)) {
       const isSigned = part.contentType.parameters.get("smime-type")?.toLowerCase() === "signed-data";
-      this.notice(isSigned ? `${SIGNED} The text is inside the signature: save the part to read it.` : ENCRYPTED);
+      this.notice(
+        isSigned ? `${SIGNED} The text is inside the signature: save the part to read it.` : ENCRYPTED,
+      );
     }
-    if (part.type === "message/external-body") this.notice("This part is kept elsewhere, and is not fetched.");
+    if (part.type === "message/external-body")
+      this.notice("This part is kept elsewhere, and is not fetched.");
     this.mark(part, false);
   }
 
@@ -162,7 +166,9 @@ export class BodyWriter {
 
   private async writeText(part: Part): Promise<void> {
     if (part.body.size > MAX_TEXT_BYTES) {
-      this.notice(`This text is larger than the limit of ${MAX_TEXT_BYTES >> 20} MB. It can be saved or piped.`);
+      this.notice(
+        `This text is larger than the limit of ${MAX_TEXT_BYTES >> 20} MB. It can be saved or piped.`,
+      );
       this.mark(part, false);
       return;
     }

@@ -20,7 +20,11 @@ function delimitersAt(body: Region, offset: number, marker: Buffer): Delimiter[]
   const bytes = body.read(base, WINDOW_BYTES + marker.length + MAX_TAIL_BYTES + 2);
   const found: Delimiter[] = [];
   let index = bytes.indexOf(marker, offset - base);
-  for (; index >= 0 && base + index < offset + WINDOW_BYTES; index = bytes.indexOf(marker, index + marker.length)) {
+  for (
+    ;
+    index >= 0 && base + index < offset + WINDOW_BYTES;
+    index = bytes.indexOf(marker, index + marker.length)
+  ) {
     if (base + index > 0 && bytes[index - 1] !== LF) continue;
     const after = index + marker.length;
     const tail = TAIL.exec(bytes.toString("latin1", after, after + MAX_TAIL_BYTES));

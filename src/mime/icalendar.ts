@@ -44,7 +44,9 @@ export function parseCalendar(text: string): Component | undefined {
       open.pop();
     } else if (name) {
       const pairs = [...parameterText.matchAll(/;([\w-]+)=(?:"([^"]*)"|([^;]*))/g)];
-      const parameters = new Map(pairs.map(([, key = "", quoted, bare]) => [key.toUpperCase(), quoted ?? bare ?? ""]));
+      const parameters = new Map(
+        pairs.map(([, key = "", quoted, bare]) => [key.toUpperCase(), quoted ?? bare ?? ""]),
+      );
       parent.properties.push({ name, parameters, value });
     }
   }
@@ -53,7 +55,9 @@ export function parseCalendar(text: string): Component | undefined {
 
 /** The parts of a rule such as "FREQ=WEEKLY;BYDAY=MO". */
 export function ruleParts(rule: string): Map<string, string> {
-  return new Map([...rule.toUpperCase().matchAll(/(?:^|;)(\w+)=([^;]*)/g)].map(([, key = "", value = ""]) => [key, value]));
+  return new Map(
+    [...rule.toUpperCase().matchAll(/(?:^|;)(\w+)=([^;]*)/g)].map(([, key = "", value = ""]) => [key, value]),
+  );
 }
 
 /** The clock reading in a value such as "20260302T141000", counted as if it were in UTC. NaN for none. */
@@ -66,7 +70,9 @@ export function wallClock(value: string): number {
 export function durationMs(value: string): number {
   const minutesIn: Record<string, number> = { W: 7 * 24 * 60, D: 24 * 60, H: 60, M: 1 };
   const amounts = [...value.matchAll(/(\d{1,6})([WDHM])/g)];
-  return amounts.reduce((sum, [, count, unit = ""]) => sum + Number(count) * (minutesIn[unit] ?? 0), 0) * MINUTE_MS;
+  return (
+    amounts.reduce((sum, [, count, unit = ""]) => sum + Number(count) * (minutesIn[unit] ?? 0), 0) * MINUTE_MS
+  );
 }
 
 function offsetMs(written: string): number {
@@ -94,7 +100,9 @@ function lastOnset(observance: Component, wall: number): number {
 
 /** Outlook uses its own names for zones, so only the rules that it sends along can tell the time. */
 function definedOffset(zone: string, wall: number, calendar: Component): number | undefined {
-  const definition = calendar.children.find((child) => child.name === "VTIMEZONE" && child.text("TZID") === zone);
+  const definition = calendar.children.find(
+    (child) => child.name === "VTIMEZONE" && child.text("TZID") === zone,
+  );
   const current = definition?.children.toSorted((a, b) => lastOnset(b, wall) - lastOnset(a, wall))[0];
   return current && offsetMs(current.text("TZOFFSETTO"));
 }

@@ -32,7 +32,9 @@ function joinSections(sections: Section[]): string {
     const labelled = position === 0 ? /^([^']*)'[^']*'(.*)$/s.exec(text) : null;
     charset ??= labelled?.[1];
     const raw = Buffer.from(labelled?.[2] ?? text).toString("latin1");
-    const unescaped = raw.replace(/%([0-9a-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
+    const unescaped = raw.replace(/%([0-9a-f]{2})/gi, (_, hex) =>
+      String.fromCharCode(Number.parseInt(hex, 16)),
+    );
     return Buffer.from(unescaped, "latin1");
   });
   return decodeText(Buffer.concat(pieces), charset);

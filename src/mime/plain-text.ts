@@ -101,6 +101,8 @@ export function* classifyLines(lines: Iterable<string>): Generator<BodyLine> {
     const role = finder.roleOf(line, next);
     const depth = role === "quote" ? (QUOTE_MARKS.exec(line)?.[0].replaceAll(" ", "").length ?? 0) : 0;
     if (line === "") yield BLANK_LINE;
-    else for (const piece of cutLongLine(line)) yield { text: safeText(piece.replaceAll("\f", "")), role, depth };
+    else
+      for (const piece of cutLongLine(line))
+        yield { text: safeText(piece.replaceAll("\f", "")), role, depth };
   }
 }

@@ -30,6 +30,11 @@ function decodeEntity(whole: string, decimal?: string, hex?: string, name: strin
   return codePoint <= 0x10ffff ? String.fromCodePoint(codePoint) : whole;
 }
 
+/** Drops the characters with no width that newsletters pad with. A joiner inside a word is spelling. */
+export function withoutFillers(text: string): string {
+  return text.replace(/\u034f|[\u00ad\u200b\u2060\ufeff]/g, "").replace(/(?<!\S)(?:\u200c|\u200d)+/g, "");
+}
+
 /** The words of some HTML, a line for each block. */
 export function stripHtml(html: string): string {
   return html

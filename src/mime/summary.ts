@@ -14,7 +14,7 @@ import {
 } from "./part.ts";
 import { charactersOf, decodeAtOnce } from "./quick-decode.ts";
 import { Region } from "./region.ts";
-import { isHtml, stripEnriched, stripHtml } from "./strip-markup.ts";
+import { isHtml, stripEnriched, stripHtml, withoutFillers } from "./strip-markup.ts";
 import { structureOf } from "./structure.ts";
 
 /** Wider than any terminal's list. */
@@ -31,7 +31,7 @@ const ATTRIBUTION = /(wrote|writes|said|schrieb.*|écrit|escribió) ?:$/;
 const END_OF_OWN_TEXT = /^(-- ?|-+ ?original message ?-+|-----BEGIN PGP (SIGNATURE|MESSAGE)-----)$/i;
 const NOISE = /^(-----BEGIN PGP SIGNED MESSAGE-----|Hash: \w+|[A-Za-z0-9+/=]{60,})$/;
 const HAS_WORD = /[\p{L}\p{N}\p{Extended_Pictographic}]/u;
-const RULES_AND_FILLERS = /([-=_*~#+.])\1{3,}|[\u00ad\u034f\u200b\ufeff]|(?<!\p{L})[\u200c\u200d](?=\s|$)/gu;
+const RULE = /([-=_*~#+.])\1{3,}/g;
 
 function wordsOf(part: Part, root: Part, limit: number): string {
   const text = charactersOf(part, decodeAtOnce(part, limit), root);
@@ -59,7 +59,7 @@ function openingOf(text: string): string {
       if (opening.length >= PREVIEW_CHARACTERS) break;
       // An attribution that was wrapped goes as a whole.
       if (!/^ On .*\d.*[^.:!?]$/.test(opening.slice(beforeLastLine.length))) beforeLastLine = opening;
-      opening += ` ${line.replace(RULES_AND_FILLERS, "").replace(/\s+/g, " ")}`;
+      opening += ` ${withoutFillers(line).replace(RULE, " ").replace(/\s+/g, " ")}`;
     }
   }
   return safeLine(opening.replace(/ {2,}/g, " ").slice(0, PREVIEW_CHARACTERS))

@@ -29,7 +29,9 @@ const WIDER_CHARSETS = new Map([
 
 function decodeWindows1252(bytes: Buffer): string {
   const latin1 = bytes.toString("latin1");
-  return latin1.replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252_EXTRAS.charAt(control.charCodeAt(0) - 0x80));
+  return latin1.replace(/[\x80-\x9f]/g, (control) =>
+    WINDOWS_1252_EXTRAS.charAt(control.charCodeAt(0) - 0x80),
+  );
 }
 
 function decodeIso2022Jp(bytes: Buffer): string {

@@ -1,4 +1,5 @@
 import { MAX_LINE_CHARACTERS } from "../lines.ts";
+import { withoutFillers } from "../strip-markup.ts";
 
 export interface PageLine {
   text: string;
@@ -10,8 +11,6 @@ export interface PageLine {
   gapDepth: number | undefined;
 }
 
-/** Characters with no width that newsletters pad their previews with. Joiners inside a word are spelling. */
-const FILLERS = /[\u00ad\u034f\u200b\u2060\ufeff]|(?<!\S)[\u200c\u200d]+/g;
 const WIDE_SPACES = /[\u00a0\u2002-\u200a\u202f\u2800]/g;
 /** Deeper lists would leave no room for their text. */
 const MAX_INDENT = 24;
@@ -67,7 +66,7 @@ export class Page {
 
   endLine(): void {
     const written = this.current;
-    const spaced = written.replace(FILLERS, "").replace(WIDE_SPACES, " ").trimEnd();
+    const spaced = withoutFillers(written).replace(WIDE_SPACES, " ").trimEnd();
     // Rows of no-break spaces are a poor man's layout, made for another width.
     const text = this.isPreformatted ? spaced : spaced.replace(/^ {17,}/, "").replace(/(?<=\S) {3,}/g, "  ");
     this.current = "";

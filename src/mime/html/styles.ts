@@ -20,7 +20,9 @@ function compact(declarations: string): string {
 }
 
 function hides(declarations: string): boolean {
-  return HIDING.test(declarations) || (NO_ROOM.test(declarations) && declarations.includes("overflow:hidden"));
+  return (
+    HIDING.test(declarations) || (NO_ROOM.test(declarations) && declarations.includes("overflow:hidden"))
+  );
 }
 
 export class StyleSheet {
@@ -54,7 +56,9 @@ export class StyleSheet {
     return {
       isHidden: parent?.isHidden || hiddenByName || hiddenBySheet || hides(inline),
       // A class may set a size that we do not follow, and it is worse to lose text than to show too much.
-      isTiny: fontSize ? Number.parseFloat(fontSize[1] ?? "") <= smallest : inheritsTiny && !attributes.has("class"),
+      isTiny: fontSize
+        ? Number.parseFloat(fontSize[1] ?? "") <= smallest
+        : inheritsTiny && !attributes.has("class"),
       keepsSpaces: parent?.keepsSpaces || PREFORMATTED.has(name) || inline.includes("white-space:pre"),
     };
   }

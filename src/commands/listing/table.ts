@@ -1,3 +1,5 @@
 import type { CommandTable } from "../core/command.ts";
 
-export const listingCommands: CommandTable = {};
+export const listingCommands: CommandTable = {
+  scan: async () => (await import("./scan.ts")).scan,
+};

@@ -1,0 +1,133 @@
+import { causeOf, errorCode } from "../../base/errors.ts";
+import { withoutTrailingBlanks } from "../../format/functions/strings.ts";
+import { secondsNow } from "../../format/functions/user.ts";
+import type { FormatHost, FormatInput } from "../../format/host.ts";
+import { runFormat, UNLIMITED } from "../../format/machine.ts";
+import type { Format } from "../../format/program.ts";
+import { dateText, localDate } from "../../header/date.ts";
+import { countAttachments, previewOf } from "../../mime/summary.ts";
+import type { Folder } from "../../store/folder.ts";
+import { type MessageFacts, type MessageHead, readHead, type StoredMessage } from "../../store/message.ts";
+import type { Sequences } from "../../store/sequences.ts";
+import { bodyStart } from "./body-start.ts";
+
+/** The functions whose result can depend on more of `{body}` than a line has room for. */
+const SEE_WHOLE_TEXT = ["strlen", "match", "trim"];
+
+/** What a row shows that is not in the message's file. */
+export interface RowState {
+  current: boolean;
+  unseen: boolean;
+  sequences: Sequences;
+  /** The thread tree's prefix. */
+  thread?: string;
+}
+
+/** One message as a format sees it. The file is read, and its size asked, only when the format gets there. */
+export class ListedMessage implements FormatInput {
+  readonly current: boolean;
+  readonly unseen: boolean;
+  readonly thread: string | undefined;
+  readonly limit: number;
+  /** Why there was nothing to list, such as "empty". It takes the place of the subject. */
+  problem: string | undefined = undefined;
+  private readonly message: StoredMessage;
+  private knownHead: MessageHead | undefined = undefined;
+  private knownFacts: MessageFacts | undefined = undefined;
+
+  constructor(
+    private readonly folder: Folder,
+    readonly number: number,
+    private readonly state: RowState,
+    readonly width: number,
+    private readonly bodyColumns: number,
+  ) {
+    this.message = folder.message(number);
+    this.current = state.current;
+    this.unseen = state.unseen;
+    this.thread = state.thread;
+    this.limit = width;
+  }
+
+  get lastNumber(): number | undefined {
+    return this.folder.numbers().last;
+  }
+
+  component(name: string): string | undefined {
+    if (name === "folder") return this.folder.name;
+    if (name === "dtimenow") return dateText(localDate(secondsNow()));
+    const head = this.head();
+    if (!head) return name === "subject" ? `(${this.problem})` : undefined;
+    if (name === "body") return this.attempt(() => bodyStart(this.message, head, this.bodyColumns));
+    const value = head.header.get(name);
+    return value && withoutTrailingBlanks(value);
+  }
+
+  size(): number {
+    return this.facts()?.size ?? 0;
+  }
+
+  fileTime(): number {
+    return Math.floor((this.facts()?.modifiedMs ?? Date.now()) / 1000);
+  }
+
+  preview(): string {
+    return (this.head() && this.attempt(() => previewOf(this.message))) ?? "";
+  }
+
+  attachments(): number {
+    return (this.head() && this.attempt(() => countAttachments(this.message))) ?? 0;
+  }
+
+  inSequence(name: string): boolean {
+    return name === "cur" ? this.current : this.state.sequences.get(name).has(this.number);
+  }
+
+  private head(): MessageHead | undefined {
+    if (this.knownHead || this.problem) return this.knownHead;
+    const head = this.attempt(() => readHead(this.message));
+    if (head?.bytes.length === 0) this.problem = "empty";
+    else if (head?.header.spans.length === 0 && head.bytes.includes(0))
+      this.problem = "binary data, not mail";
+    else this.knownHead = head;
+    return this.knownHead;
+  }
+
+  private facts(): MessageFacts | undefined {
+    this.knownFacts ??= this.attempt(() => this.message.facts());
+    return this.knownFacts;
+  }
+
+  private attempt<Result>(read: () => Result): Result | undefined {
+    try {
+      return read();
+    } catch (error) {
+      if (errorCode(error) === undefined) throw error;
+      this.problem ??= errorCode(error) === "ENOENT" ? "no longer there" : `unreadable: ${causeOf(error)}`;
+      return undefined;
+    }
+  }
+}
+
+/** Turns messages into the lines of a listing, for scan and for the reader. */
+export class Lister {
+  private readonly needsWholeBody: boolean;
+
+  constructor(
+    readonly format: Format,
+    readonly host: FormatHost,
+  ) {
+    this.needsWholeBody = SEE_WHOLE_TEXT.some((name) => format.functions.has(name));
+  }
+
+  /** The message as input for `runFormat` or `traceFormat`. */
+  input(folder: Folder, number: number, state: RowState, width: number): ListedMessage {
+    return new ListedMessage(folder, number, state, width, this.needsWholeBody ? UNLIMITED : width);
+  }
+
+  /** One row for the reader: a format's line breaks and tabs become spaces. */
+  line(folder: Folder, number: number, state: RowState, width: number): string {
+    const text = runFormat(this.format, this.host, this.input(folder, number, state, width));
+    return text.replace(/\n$/, "").replace(/[\t\n]/g, " ");
+  }
+}

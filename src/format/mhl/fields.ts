@@ -1,0 +1,81 @@
+import { parseAddresses } from "../../header/address-parser.ts";
+import type { Field, Header } from "../../header/fields.ts";
+import { safeText } from "../../text/safe.ts";
+import { joinFields } from "../fields.ts";
+import type { FormatHost } from "../host.ts";
+import { runFormat } from "../machine.ts";
+import type { Format } from "../program.ts";
+import type { ComponentRule, Filter, Settings } from "./filter.ts";
+
+const ADDRESS_FIELD = /^(resent-)?(from|sender|reply-to|to|cc|bcc)$/i;
+const DATE_FIELD = /^(resent-)?date$/i;
+/** What `%(width)` gives in a formatfield in nmh. */
+const FORMAT_WIDTH = 8191;
+
+/** The flags that a component takes from the global line, unless it sets them itself. */
+const INHERITED = [
+  "nocomponent",
+  "uppercase",
+  "center",
+  "leftadjust",
+  "rtrim",
+  "compress",
+  "wrap",
+  "wordwrap",
+  "split",
+  "newline",
+  "offset",
+  "overflowoffset",
+  "overflowtext",
+  "compwidth",
+] as const;
+
+/** A component's own settings, over the global ones. */
+export function settingsOf({ name, settings }: ComponentRule, { global }: Filter): Settings {
+  const inherited = Object.fromEntries(INHERITED.map((key) => [key, global[key]]));
+  const own: Settings = { ...inherited, ...settings };
+  const isAddress = own.addrfield ?? ADDRESS_FIELD.test(name);
+  const isDate = own.datefield ?? DATE_FIELD.test(name);
+  const takesGlobalFormat = (global.addrfield && isAddress) || (global.datefield && isDate);
+  if (own.formatfield || !takesGlobalFormat) return own;
+  return { ...own, formatfield: global.formatfield, addrfield: isAddress };
+}
+
+/** The header's fields, made safe, with those of one name joined unless the filter splits them. */
+export function fieldsOf(header: Header, filter: Filter): Field[] {
+  const rules = filter.items.filter((item) => typeof item !== "string");
+  const split = new Map(
+    rules.toReversed().map((rule) => [rule.name.toLowerCase(), settingsOf(rule, filter).split]),
+  );
+  const groups: { name: string; values: string[] }[] = [];
+  const byName = new Map<string, string[]>();
+  for (const { name, value } of header.fields()) {
+    const key = name.toLowerCase();
+    if (filter.ignored.has(key)) continue;
+    const earlier = (split.get(key) ?? filter.global.split) ? undefined : byName.get(key);
+    const values = earlier ?? [];
+    values.push(safeText(value).replace(/(?<!\n)$/, "\n"));
+    if (!earlier) groups.push({ name, values });
+    byName.set(key, values);
+  }
+  return groups.map(({ name, values }) => ({
+    name,
+    value: joinFields(values, ADDRESS_FIELD.test(name), ""),
+  }));
+}
+
+function run(format: Format, host: FormatHost, text: string, error?: string): string {
+  const components: Record<string, string | undefined> = { text, error };
+  const component = (name: string): string | undefined =>
+    Object.hasOwn(components, name) ? components[name] : undefined;
+  return runFormat(format, host, { component, width: FORMAT_WIDTH });
+}
+
+/** A field's value after its formatfield, which sees a list of addresses one at a time. */
+export function formatted(value: string, { formatfield, addrfield }: Settings, host: FormatHost): string {
+  if (!formatfield) return value;
+  if (!addrfield) return run(formatfield, host, value).replace(/(?<!\n)$/, "\n");
+  const entries = parseAddresses(value).map(({ text, error }) => run(formatfield, host, text, error));
+  const lines = entries.map((entry) => entry.replace(/\n$/, "")).filter(Boolean);
+  return `${lines.join(",\n")}\n`;
+}

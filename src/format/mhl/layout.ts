@@ -1,0 +1,157 @@
+import type { Field, Header } from "../../header/fields.ts";
+import { safeLine, safeText } from "../../text/safe.ts";
+import { textWidth } from "../../text/width.ts";
+import { joinedComponent } from "../fields.ts";
+import { withoutTrailingBlanks } from "../functions/strings.ts";
+import type { FormatHost } from "../host.ts";
+import { runFormat } from "../machine.ts";
+import { fieldsOf, formatted, settingsOf } from "./fields.ts";
+import type { ComponentRule, Filter, Settings } from "./filter.ts";
+import { NO_WRAPPING, Page, type Wrapping } from "./page.ts";
+
+/** A component gets at least this many columns beside its overflow text, however narrow the page. */
+const LEAST_ROOM = 5;
+
+export interface MhlMessage {
+  header: Header;
+  /** The text to show as the body, if any. It is made safe here. */
+  body?: string;
+  /** What the component MessageName shows, such as `inbox:12`. */
+  name?: string;
+}
+
+/** The lines of a text. Each has its line break, but perhaps the last. */
+function linesOf(text: string, { compress, leftadjust }: Settings): string[] {
+  const lines = text.match(/[^\n]*\n|[^\n]+/g) ?? [];
+  if (!compress) return leftadjust ? lines.map((line) => line.replace(/^[ \t]+/, "")) : lines;
+  const joined = text.replace(/\n$/, "").replace(/[ \t\n]+/g, " ");
+  return text ? [joined.replace(/^ /, "") + (text.endsWith("\n") ? "\n" : "")] : [];
+}
+
+class Layout {
+  private readonly page = new Page();
+  private readonly unprinted: Field[];
+
+  constructor(
+    private readonly filter: Filter,
+    private readonly host: FormatHost,
+    private readonly message: MhlMessage,
+    private readonly width: number,
+  ) {
+    this.unprinted = fieldsOf(message.header, filter);
+  }
+
+  text(): string {
+    for (const item of this.filter.items) {
+      if (typeof item === "string") this.clearText(item);
+      else this.component(item);
+    }
+    return this.page.text;
+  }
+
+  private clearText(text: string): void {
+    this.page.startComponent(NO_WRAPPING, 0);
+    this.page.write(text);
+    this.page.endLine();
+  }
+
+  private component(rule: ComponentRule): void {
+    const settings = settingsOf(rule, this.filter);
+    const label = settings.nocomponent ? undefined : (settings.component ?? rule.name);
+    const { body, name } = this.message;
+    switch (rule.name.toLowerCase()) {
+      case "body":
+        if (body) this.body(safeText(body), label, settings);
+        return;
+      case "messagename":
+        if (name) this.field(`(Message ${safeLine(name)})\n`, label === undefined ? [] : [label], settings);
+        return;
+      case "extras":
+        this.extras(label, settings);
+        return;
+      default:
+        for (const { name, value } of this.unprinted) {
+          if (name.toLowerCase() !== rule.name.toLowerCase()) continue;
+          this.field(formatted(value, settings, this.host), label === undefined ? [] : [label], settings);
+        }
+    }
+  }
+
+  private extras(label: string | undefined, settings: Settings): void {
+    const { items } = this.filter;
+    const named = new Set(items.map((item) => (typeof item === "string" ? "" : item.name.toLowerCase())));
+    const extras = this.unprinted.filter(({ name }) => !named.has(name.toLowerCase()));
+    for (const [index, { name, value }] of extras.entries()) {
+      const hasLabel = label !== undefined && (index === 0 || settings.split);
+      this.field(formatted(value, settings, this.host), hasLabel ? [label, name] : [name], settings);
+    }
+  }
+
+  private field(text: string, labels: string[], settings: Settings): void {
+    const { offset = 0, compwidth } = settings;
+    const heads = labels.map((label) => `${label}: `.padEnd(compwidth ?? 0));
+    const hanging = labels.length === 0 ? 0 : (compwidth ?? textWidth(`${labels.at(-1)}: `));
+    this.start(text, heads.join(""), settings);
+    this.lines(text, "", offset + hanging, settings);
+  }
+
+  /** The body's label is a prefix to each line, and its length counts afresh for each. */
+  private body(text: string, label: string | undefined, settings: Settings): void {
+    this.start(text, "", settings);
+    this.lines(text, label ?? "", settings.offset ?? 0, settings);
+  }
+
+  private start(text: string, head: string, settings: Settings): void {
+    const { offset = 0, center, uppercase } = settings;
+    const wrapping = this.wrapping(settings);
+    const spare = this.widthOf(settings) - offset - textWidth(head + text);
+    this.page.startComponent(wrapping, center ? offset + Math.trunc(spare / 2) : offset);
+    if (head) this.page.write(uppercase ? head.toUpperCase() : head);
+  }
+
+  private lines(text: string, prefix: string, margin: number, settings: Settings): void {
+    const { page } = this;
+    const lines = linesOf(text, settings);
+    for (const [index, line] of lines.entries()) {
+      const content = line.replace(/\n$/, "");
+      const whole = content === "" ? withoutTrailingBlanks(prefix) : prefix + content;
+      const shown = settings.rtrim ? withoutTrailingBlanks(whole) : whole;
+      if (index > 0) page.margin = margin;
+      page.write(settings.uppercase ? shown.toUpperCase() : shown);
+      const staysOpen = index === lines.length - 1 && settings.newline === false;
+      if (line.endsWith("\n") && !staysOpen) page.endLine();
+    }
+  }
+
+  private widthOf(settings: Settings): number {
+    return settings.width || this.width;
+  }
+
+  private wrapping(settings: Settings): Wrapping {
+    const { offset = 0, overflowoffset = -1, overflowtext = "", length, wrap, wordwrap } = settings;
+    const overflowOffset = Math.max(0, overflowoffset + offset);
+    const leastWidth = overflowOffset + textWidth(overflowtext) + LEAST_ROOM;
+    return {
+      width: wrap === false ? NO_WRAPPING.width : Math.max(this.widthOf(settings), leastWidth),
+      overflowOffset,
+      overflowText: overflowtext,
+      length: length && length > 0 ? length : NO_WRAPPING.length,
+      atWords: wordwrap === true,
+    };
+  }
+}
+
+/** A message as the filter lays it out. The filter's own `width`, if it has one, wins over `screenWidth`. */
+export function layOut(filter: Filter, host: FormatHost, message: MhlMessage, screenWidth: number): string {
+  return new Layout(filter, host, message, filter.global.width || screenWidth).text();
+}
+
+/** The arguments for the formatproc, or undefined if the filter does not send the body through it. */
+export function formatprocArguments(filter: Filter, host: FormatHost, header: Header): string[] | undefined {
+  const isFormattedBody = (item: string | ComponentRule): boolean =>
+    typeof item !== "string" && item.name.toLowerCase() === "body" && item.settings.format === true;
+  if (!filter.items.some(isFormattedBody)) return undefined;
+  return filter.formatArguments.map((format) =>
+    runFormat(format, host, { component: (name) => joinedComponent(header, format, name), width: 0 }),
+  );
+}

@@ -1,5 +1,6 @@
 import type { Command, CommandTable } from "./core/command.ts";
 import { filingCommands } from "./filing/table.ts";
+import { inspectingCommands } from "./inspecting/table.ts";
 import { listingCommands } from "./listing/table.ts";
 import { promptCommands } from "./prompt/table.ts";
 import { readingCommands } from "./reading/table.ts";
@@ -8,6 +9,7 @@ import { writingCommands } from "./writing/table.ts";
 
 export const commandTable: CommandTable = {
   ...listingCommands,
+  ...inspectingCommands,
   ...readingCommands,
   ...writingCommands,
   ...filingCommands,

@@ -73,7 +73,7 @@ export function properAddresses(addresses: readonly Address[]): string[] {
   return valid.map((address, index) => {
     const next = valid[index + 1];
     const isMember = groupIsOpen || address.group !== "";
-    groupIsOpen = isMember && next !== undefined && next.inGroup && !next.group;
+    groupIsOpen = isMember && next?.inGroup === true && !next.group;
     return address.group + properAddress(address) + (isMember && !groupIsOpen ? ";" : "");
   });
 }

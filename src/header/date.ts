@@ -37,7 +37,7 @@ export const MONTHS = [
   "December",
 ];
 
-export const DAY_SECONDS = 24 * 60 * 60;
+const DAY_SECONDS = 24 * 60 * 60;
 
 export function weekdayName(date: MailDate): string {
   return WEEKDAYS[date.weekday] ?? "";

@@ -4,10 +4,18 @@ import { decodeText } from "../text/charset.ts";
 export const MAX_HEADER_BYTES = 1024 * 1024;
 
 const UTF8_BOM = "\xef\xbb\xbf";
-const EIGHT_BIT = /[\x80-\xff]/;
+/** Eight-bit text, or ISO-2022-JP's shift to Japanese. */
+const NEEDS_CHARSET = /[\x80-\xff]|\x1b\$B/;
+const CHARSET_PARAMETER = /charset\s*=[\s"']*([\w.:-]+)/i;
+const ENVELOPE_LINE = /From (?![ \t]*:)/y;
 const FIELD_NAME = /[\x21-\x39\x3b-\x7e]+[ \t]*:/y;
 /** A blank line ends a header, and so does a draft's line of dashes. */
 const SEPARATOR = /-*\r?(\n|$)/y;
+const FOLD = /\r?\n(?=[ \t])/g;
+
+const [TAB, NEWLINE, RETURN, SPACE, DASH] = [0x09, 0x0a, 0x0d, 0x20, 0x2d];
+/** Set in a letter, this bit makes it lower case. */
+const LOWER_CASE = 0x20;
 
 export interface Field {
   /** As the message spells it. */
@@ -28,15 +36,26 @@ function matchEnd(pattern: RegExp, text: string, position: number): number | und
   return pattern.test(text) ? pattern.lastIndex : undefined;
 }
 
-/** The header of a message. Values are decoded only when asked for. */
+/** A field's value, or a whole header, with each field on one line. */
+export function unfolded(text: string): string {
+  return text.replace(FOLD, "");
+}
+
+/**
+ * The header of a message. Only its lines are found at first: most fields are never asked for.
+ * A line that is no field is skipped if a field follows it, and starts the body if none does.
+ */
 export class Header {
-  readonly spans: FieldSpan[] = [];
   /** Where the body starts, in bytes. */
   readonly bodyOffset: number;
   /** Whether the bytes held the line that ends the header. If not, more of the file may be header. */
   readonly complete: boolean;
   /** One character for each byte. */
   private readonly raw: string;
+  /** Where each unfolded line starts, and last where they end. */
+  private readonly bounds: number[] = [];
+  private knownSpans: FieldSpan[] | undefined;
+  private knownCharset: string | undefined;
 
   /** `bytes` is the start of a message, or all of it. */
   constructor(bytes: Buffer) {
@@ -44,55 +63,77 @@ export class Header {
     const limit = Math.min(blankLine < 0 ? bytes.length : blankLine + 2, MAX_HEADER_BYTES);
     const raw = bytes.toString("latin1", 0, limit);
     let position = raw.startsWith(UTF8_BOM) ? UTF8_BOM.length : 0;
-    // Lines that are no field are skipped if a field follows them, and start the body if none does.
-    let strayStart: number | undefined;
     let separatorEnd: number | undefined;
-    let field: FieldSpan | undefined;
 
-    if (/^From [^:]/.test(raw.slice(position, position + 6))) position = raw.indexOf("\n") + 1 || limit;
+    if (matchEnd(ENVELOPE_LINE, raw, position) !== undefined) position = raw.indexOf("\n") + 1 || limit;
     while (position < limit) {
-      const end = raw.indexOf("\n", position) + 1 || limit;
-      const first = raw[position];
-      if (field && (first === " " || first === "\t")) {
-        field.end = end;
-      } else {
-        const afterColon = matchEnd(FIELD_NAME, raw, position);
-        if (afterColon === undefined) {
-          separatorEnd = matchEnd(SEPARATOR, raw, position);
-          if (separatorEnd !== undefined) break;
-          strayStart ??= position;
-          field = undefined;
-        } else {
-          field = { start: position, colon: afterColon - 1, end };
-          this.spans.push(field);
-          strayStart = undefined;
-        }
+      const first = raw.charCodeAt(position);
+      if (first === NEWLINE || first === RETURN || first === DASH) {
+        separatorEnd = matchEnd(SEPARATOR, raw, position);
+        if (separatorEnd !== undefined) break;
       }
-      position = end;
+      if ((first !== SPACE && first !== TAB) || this.bounds.length === 0) this.bounds.push(position);
+      position = raw.indexOf("\n", position) + 1 || limit;
     }
+    this.bounds.push(position);
     this.raw = raw;
-    this.bodyOffset = strayStart ?? separatorEnd ?? limit;
-    this.complete = separatorEnd !== undefined && raw[separatorEnd - 1] === "\n";
+
+    while (this.bounds.length > 1 && !this.spanAt(this.bounds.length - 2)) this.bounds.pop();
+    const fieldsEnd = this.bounds.at(-1) ?? position;
+    this.bodyOffset = fieldsEnd < position ? fieldsEnd : (separatorEnd ?? limit);
+    this.complete = separatorEnd !== undefined && raw.charCodeAt(separatorEnd - 1) === NEWLINE;
+  }
+
+  get spans(): readonly FieldSpan[] {
+    this.knownSpans ??= this.bounds.slice(1).flatMap((_, line) => this.spanAt(line) ?? []);
+    return this.knownSpans;
   }
 
   fields(): Field[] {
     return this.spans.map((span) => ({ name: this.nameOf(span), value: this.valueAt(span) }));
   }
 
+  /** All of it as it was written, but in decoded characters. */
+  text(): string {
+    return this.decoded(this.bounds[0] ?? 0, this.bounds.at(-1) ?? 0);
+  }
+
   /** The value of the first field called `name`, which is given in lower case. */
   get(name: string): string | undefined {
-    const span = this.spans.find((candidate) => this.isNamed(candidate, name));
+    const span = this.find(name, 0)?.span;
     return span && this.valueAt(span);
   }
 
   all(name: string): string[] {
-    return this.spans.filter((span) => this.isNamed(span, name)).map((span) => this.valueAt(span));
+    const values: string[] = [];
+    for (let found = this.find(name, 0); found; found = this.find(name, found.line + 1)) {
+      values.push(this.valueAt(found.span));
+    }
+    return values;
   }
 
-  private isNamed(span: FieldSpan, name: string): boolean {
-    // Most fields are ruled out by their first letter, without making a string.
-    const firstLetter = this.raw.charCodeAt(span.start) | 0x20;
-    return firstLetter === (name.charCodeAt(0) | 0x20) && this.nameOf(span).toLowerCase() === name;
+  private find(name: string, firstLine: number): { line: number; span: FieldSpan } | undefined {
+    const { raw, bounds } = this;
+    const last = name.length - 1;
+    const firstLetter = name.charCodeAt(0) | LOWER_CASE;
+    const lastLetter = name.charCodeAt(last) | LOWER_CASE;
+    for (let line = firstLine; line < bounds.length - 1; line++) {
+      // Nearly all other fields are ruled out by two letters, without making a string.
+      const start = bounds[line] ?? 0;
+      if ((raw.charCodeAt(start) | LOWER_CASE) !== firstLetter) continue;
+      if ((raw.charCodeAt(start + last) | LOWER_CASE) !== lastLetter) continue;
+      const span = this.spanAt(line);
+      if (span && this.nameOf(span).toLowerCase() === name) return { line, span };
+    }
+    return undefined;
+  }
+
+  private spanAt(line: number): FieldSpan | undefined {
+    const start = this.bounds[line] ?? 0;
+    const afterColon = matchEnd(FIELD_NAME, this.raw, start);
+    return afterColon === undefined
+      ? undefined
+      : { start, colon: afterColon - 1, end: this.bounds[line + 1] ?? 0 };
   }
 
   private nameOf(span: FieldSpan): string {
@@ -100,8 +141,23 @@ export class Header {
   }
 
   private valueAt(span: FieldSpan): string {
-    const raw = this.raw.slice(span.colon + 1, span.end);
-    const value = EIGHT_BIT.test(raw) ? decodeText(Buffer.from(raw, "latin1")) : raw;
-    return value.includes("\r") ? value.replaceAll("\r\n", "\n") : value;
+    return this.decoded(span.colon + 1, span.end);
+  }
+
+  private decoded(start: number, end: number): string {
+    const raw = this.raw.slice(start, end);
+    const text = NEEDS_CHARSET.test(raw)
+      ? decodeText(Buffer.from(raw, "latin1"), undefined, this.charset())
+      : raw;
+    return text.includes("\r") ? text.replaceAll("\r\n", "\n") : text;
+  }
+
+  /** The body's charset, which is the best guess for a header's undeclared text. */
+  private charset(): string {
+    if (this.knownCharset === undefined) {
+      const span = this.find("content-type", 0)?.span;
+      this.knownCharset = (span && CHARSET_PARAMETER.exec(this.raw.slice(span.colon, span.end))?.[1]) ?? "";
+    }
+    return this.knownCharset;
   }
 }

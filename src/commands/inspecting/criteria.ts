@@ -1,0 +1,53 @@
+import { UserError } from "../../base/errors.ts";
+import { type Expression, parseExpression } from "../../search/expression.ts";
+import { expressionTest, type MessageTest, wordsTest } from "../../search/matching.ts";
+import { Arguments, type GivenSwitch, parseArguments } from "../core/arguments.ts";
+import type { Switch } from "../core/command.ts";
+import { parseLine, textOf } from "../prompt/syntax.ts";
+
+/** The switches of pick that say which messages match. */
+export const CRITERIA_SWITCHES = {
+  from: { argument: "pattern", help: "match the From field" },
+  to: { argument: "pattern", help: "match the To field" },
+  cc: { argument: "pattern", help: "match the Cc field" },
+  subject: { argument: "pattern", help: "match the Subject field" },
+  date: { argument: "pattern", help: "match the text of the Date field" },
+  search: { argument: "pattern", help: "match any line of the header or the body" },
+  after: { argument: "date", help: "dated after a date, a weekday, today, yesterday, or -N days ago" },
+  before: { argument: "date", help: "dated before a date, a weekday, today, yesterday, or -N days ago" },
+  datefield: {
+    argument: "field",
+    shortest: 5,
+    help: "the field that later -after and -before switches read",
+  },
+  and: { help: "both sides must match" },
+  or: { help: "either side must match" },
+  not: { help: "what follows must not match" },
+  lbrace: { help: "open a group" },
+  rbrace: { help: "close a group" },
+} satisfies Record<string, Switch>;
+
+export const COMPONENT_HELP = "match any other field";
+
+export function criteriaOf(given: readonly GivenSwitch[]): Expression | undefined {
+  return parseExpression(given.filter(({ name }) => name.startsWith("--") || name in CRITERIA_SWITCHES));
+}
+
+function switchesTest(query: string): MessageTest {
+  const { words, unclosed, pipe, redirections } = parseLine(query);
+  if (unclosed) throw new UserError(`missing closing ${unclosed}`);
+  if (pipe !== undefined || redirections.length > 0) throw new UserError("put quotes around | and >");
+  const syntax = { switches: CRITERIA_SWITCHES, componentSwitches: COMPONENT_HELP };
+  const args = parseArguments(syntax, words.map(textOf), new Arguments("pick"));
+  const [stray] = [...args.words, ...args.folders];
+  if (stray !== undefined)
+    throw new UserError(`${stray} unexpected: put quotes around a pattern with spaces`);
+  return expressionTest(criteriaOf(args.given));
+}
+
+/** What the user typed to search or limit: pick's switches, or else words and "quoted phrases". */
+export function compileQuery(query: string): MessageTest {
+  if (/^\s*--?[a-z]/i.test(query)) return switchesTest(query);
+  const words = [...query.matchAll(/"([^"]*)"?|\S+/g)].map(([word, phrase]) => phrase ?? word);
+  return wordsTest(words);
+}

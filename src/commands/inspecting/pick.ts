@@ -1,0 +1,116 @@
+import { UserError } from "../../base/errors.ts";
+import { outline } from "../../search/expression.ts";
+import { expressionTest, findMessages } from "../../search/matching.ts";
+import type { Folder } from "../../store/folder.ts";
+import { NumberSet } from "../../store/number-set.ts";
+import { checkSequenceName } from "../../store/sequence-name.ts";
+import { Arguments, type GivenSwitch, parseArguments } from "../core/arguments.ts";
+import { defineCommand } from "../core/command.ts";
+import type { CommandContext } from "../core/context.ts";
+import { chooseFolder, recordUse, selectMessages } from "../core/selection.ts";
+import { quoteWord } from "../prompt/syntax.ts";
+import { COMPONENT_HELP, CRITERIA_SWITCHES, criteriaOf } from "./criteria.ts";
+import { LiveLimit } from "./live-limit.ts";
+
+/** The sequences named since the last `-nosequence`. */
+function sequenceNames({ given }: Arguments): string[] {
+  const switches = given.filter(({ name }) => name === "sequence");
+  const current = switches.slice(switches.findLastIndex(({ negated }) => negated) + 1);
+  return current.map(({ value = "" }) => value);
+}
+
+function listsNumbers(args: Arguments): boolean {
+  return args.flag("list") ?? sequenceNames(args).length === 0;
+}
+
+function asTyped({ name, negated, value }: GivenSwitch): string {
+  const word = name.startsWith("--") ? name : `-${negated ? "no" : ""}${name}`;
+  return value === undefined ? word : `${word} ${quoteWord(value)}`;
+}
+
+/** In the reader, unless `-sequence` or `-list` was typed. Many profiles have both, so theirs don't count. */
+function liveLimit(context: CommandContext, args: Arguments, folder: Folder): LiveLimit | undefined {
+  if (!context.view) return undefined;
+  const defaults = parseArguments(pick, context.store.profile.words(args.invokedAs), new Arguments("pick"));
+  const typed = args.given.slice(defaults.given.length);
+  if (typed.some(({ name, negated }) => (name === "sequence" || name === "list") && !negated))
+    return undefined;
+  const description = [...args.words, ...typed.map(asTyped)].join(" ") || "all";
+  return new LiveLimit(context.view, description, folder === context.openFolder ? undefined : folder);
+}
+
+function fillSequences(folder: Folder, args: Arguments, matches: NumberSet): void {
+  const names = sequenceNames(args);
+  if (names.length === 0) return;
+  const isPrivate = args.last("public")?.negated;
+  folder.updateSequences((sequences) => {
+    for (const name of names) {
+      if (name === "cur") sequences.current = matches.last;
+      else if (args.flag("zero") === false) sequences.add(name, matches, isPrivate);
+      else sequences.set(name, matches, isPrivate);
+    }
+  });
+}
+
+async function search(context: CommandContext, args: Arguments): Promise<void> {
+  const { out, pacer, warn } = context;
+  for (const name of sequenceNames(args)) checkSequenceName(name);
+  const folder = chooseFolder(context, args.folder);
+  const selection = selectMessages(context, folder, args.words, "all");
+  const criteria = criteriaOf(args.given);
+  if (criteria && args.flag("debug")) warn(outline(criteria).join("\n"));
+  if (args.flag("public") && folder.readOnly) {
+    throw new UserError(`folder ${folder.name} is read-only, so -public not allowed`);
+  }
+
+  const numbers = selection.numbers.toArray();
+  if (args.flag("reverse")) numbers.reverse();
+  const limit = liveLimit(context, args, folder);
+  const prints = !limit && listsNumbers(args);
+  const batches: number[][] = [];
+  for await (const batch of findMessages(folder, numbers, expressionTest(criteria), pacer, warn)) {
+    batches.push(batch);
+    limit?.add(batch);
+    if (prints && batch.length > 0) out.write(`${batch.join("\n")}\n`);
+  }
+  limit?.flush();
+  const matches = NumberSet.of(batches.flat());
+  if (matches.size === 0) throw new UserError("no messages match specification");
+
+  recordUse(context, selection);
+  fillSequences(folder, args, matches);
+  if (prints) return;
+  const hits = `${matches.size} ${matches.size === 1 ? "hit" : "hits"}`;
+  if (context.view) context.view.announce(`${hits}.`);
+  else out.write(`${hits}\n`);
+}
+
+export const pick = defineCommand({
+  summary: "Find the messages that match patterns and dates.",
+  usage: "[+folder] [msgs]",
+  switches: {
+    ...CRITERIA_SWITCHES,
+    sequence: {
+      argument: "name",
+      negatable: true,
+      completes: "sequence",
+      help: "put the matches in a sequence",
+    },
+    zero: { negatable: true, help: "empty the sequence first (the default)" },
+    public: { negatable: true, help: "keep the sequence in the folder, not in your context" },
+    list: { negatable: true, help: "print the numbers (the default without -sequence)" },
+    reverse: { help: "search from the last message to the first" },
+    debug: { help: "show how the criteria were understood" },
+  },
+  componentSwitches: COMPONENT_HELP,
+
+  async run(context, args) {
+    try {
+      await search(context, args);
+    } catch (error) {
+      // 0 is no message. With nothing in its place, rmm `pick ...` would remove the current one.
+      if (listsNumbers(args) && !context.out.isTerminal && !context.view) context.out.write("0\n");
+      throw error;
+    }
+  },
+});

@@ -1,0 +1,56 @@
+import { isAscii } from "node:buffer";
+import { decodeEncodedWords } from "../header/encoded-words.ts";
+import { Header, unfolded } from "../header/fields.ts";
+import { Region } from "../mime/region.ts";
+import { searchableText } from "../mime/summary.ts";
+import { readHead, type StoredMessage } from "../store/message.ts";
+
+const ESCAPE = 0x1b;
+const PLAIN_TYPE = /^\s*text\/plain/i;
+const TRANSFER_ENCODING = /base64|quoted-printable/i;
+
+/** A message being searched. It is read and decoded only as far as the questions need. */
+export class Candidate {
+  private knownHeader: Header | undefined;
+  private knownBytes: Buffer | undefined;
+  private knownHeaderLines: string | undefined;
+  private knownBody: string | undefined;
+  private knownText: string | undefined;
+
+  constructor(private readonly message: StoredMessage) {}
+
+  get header(): Header {
+    this.knownHeader ??= this.knownBytes ? new Header(this.knownBytes) : readHead(this.message).header;
+    return this.knownHeader;
+  }
+
+  /** The value of each field called `name`, decoded and on one line. */
+  values(name: string): string[] {
+    return this.header.all(name).map((value) => decodeEncodedWords(unfolded(value)));
+  }
+
+  /** The decoded header, a field to a line. */
+  get headerLines(): string {
+    this.knownHeaderLines ??= decodeEncodedWords(unfolded(this.header.text()));
+    return this.knownHeaderLines;
+  }
+
+  /** Whether a line of the header matches, or one of the body, either as it is stored or decoded. */
+  contains(pattern: RegExp): boolean {
+    this.knownBytes ??= this.message.readAll();
+    const bytes = this.knownBytes;
+    if (pattern.test(this.headerLines)) return true;
+    this.knownBody ??= bytes.toString("utf8", this.header.bodyOffset);
+    if (pattern.test(this.knownBody)) return true;
+    this.knownText ??= this.isPlain(bytes) ? "" : searchableText(Region.holding(this.message.label, bytes));
+    return pattern.test(this.knownText);
+  }
+
+  /** Whether decoding would change nothing. */
+  private isPlain(bytes: Buffer): boolean {
+    const { header } = this;
+    if (!PLAIN_TYPE.test(header.get("content-type") ?? "text/plain")) return false;
+    if (TRANSFER_ENCODING.test(header.get("content-transfer-encoding") ?? "")) return false;
+    return isAscii(bytes) && !bytes.includes(ESCAPE);
+  }
+}

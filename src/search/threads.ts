@@ -1,0 +1,118 @@
+import type { Pacer } from "../base/pacer.ts";
+import type { Folder } from "../store/folder.ts";
+import { headerOrEmpty } from "./headers.ts";
+import { NO_PARENT, ThreadLinks } from "./thread-links.ts";
+
+/** A prefix shows this many levels, of two columns each, so that a deep thread leaves room for its subject. */
+const MAX_PREFIX_LEVELS = 8;
+
+const BRANCHES = {
+  unicode: { last: "└ ", middle: "├ ", passing: "│ ", blank: "  ", deeper: "… " },
+  ascii: { last: "` ", middle: "+ ", passing: "| ", blank: "  ", deeper: "~ " },
+};
+
+/** Messages in the order of their threads. A row is a place in that order, from 0. */
+export class Threads {
+  /** The message number in each row. */
+  readonly numbers: number[] = [];
+  private readonly parentRows: Int32Array;
+  private readonly rootRows: Int32Array;
+  private readonly depths: Int32Array;
+  private readonly hasNextSibling: Uint8Array;
+
+  /** `parents` holds, for each of `numbers`, the index of its parent. */
+  constructor(numbers: readonly number[], parents: Int32Array) {
+    this.parentRows = new Int32Array(numbers.length);
+    this.rootRows = new Int32Array(numbers.length);
+    this.depths = new Int32Array(numbers.length);
+    this.hasNextSibling = new Uint8Array(numbers.length);
+
+    const { roots, firstChild, nextSibling } = branchesOf(parents);
+    const rowOfMessage = new Int32Array(numbers.length);
+    const pending = roots.reverse();
+    for (let message = pending.pop(); message !== undefined; message = pending.pop()) {
+      const row = this.numbers.push(numbers[message] ?? 0) - 1;
+      const parentRow = rowOfMessage[parents[message] ?? NO_PARENT];
+      const sibling = nextSibling[message] ?? NO_PARENT;
+      const child = firstChild[message] ?? NO_PARENT;
+      rowOfMessage[message] = row;
+      this.parentRows[row] = parentRow ?? NO_PARENT;
+      this.rootRows[row] = parentRow === undefined ? row : this.rootRow(parentRow);
+      this.depths[row] = parentRow === undefined ? 0 : this.depth(parentRow) + 1;
+      this.hasNextSibling[row] = Number(sibling !== NO_PARENT);
+      if (sibling !== NO_PARENT) pending.push(sibling);
+      if (child !== NO_PARENT) pending.push(child);
+    }
+  }
+
+  /** 0 for the first message of a thread. */
+  depth(row: number): number {
+    return this.depths[row] ?? 0;
+  }
+
+  /** The first row of this row's thread. */
+  rootRow(row: number): number {
+    return this.rootRows[row] ?? row;
+  }
+
+  /** The numbers of the whole thread that a row is in, root first. */
+  threadAt(row: number): number[] {
+    const root = this.rootRow(row);
+    let end = row + 1;
+    while (this.rootRows[end] === root) end++;
+    return this.numbers.slice(root, end);
+  }
+
+  /** The branches to draw before a row's subject, such as "│ └ ". Empty for a root. */
+  prefix(row: number, charset: keyof typeof BRANCHES): string {
+    const depth = this.depth(row);
+    if (depth === 0) return "";
+    const branches = BRANCHES[charset];
+    const levels = [this.hasNextSibling[row] ? branches.middle : branches.last];
+    for (let above = row; levels.length < Math.min(depth, MAX_PREFIX_LEVELS); ) {
+      above = this.parentRows[above] ?? 0;
+      levels.unshift(this.hasNextSibling[above] ? branches.passing : branches.blank);
+    }
+    if (depth > MAX_PREFIX_LEVELS) levels[0] = branches.deeper;
+    return levels.join("");
+  }
+}
+
+function branchesOf(parents: Int32Array): {
+  roots: number[];
+  firstChild: Int32Array;
+  nextSibling: Int32Array;
+} {
+  const roots: number[] = [];
+  const firstChild = new Int32Array(parents.length).fill(NO_PARENT);
+  const nextSibling = new Int32Array(parents.length).fill(NO_PARENT);
+  for (let message = parents.length - 1; message >= 0; message--) {
+    const parent = parents[message] ?? NO_PARENT;
+    if (parent === NO_PARENT) {
+      roots.push(message);
+    } else {
+      nextSibling[message] = firstChild[parent] ?? NO_PARENT;
+      firstChild[parent] = message;
+    }
+  }
+  return { roots: roots.reverse(), firstChild, nextSibling };
+}
+
+/** Threads by References and In-Reply-To, then by subject. Roots and siblings keep the order of `numbers`. */
+export async function threadMessages(
+  folder: Folder,
+  numbers: Iterable<number>,
+  pacer: Pacer,
+): Promise<Threads> {
+  const all = [...numbers];
+  const links = new ThreadLinks();
+  const progress = { label: "Threading", done: 0, total: all.length };
+  for (const number of all) {
+    links.add(headerOrEmpty(folder.message(number)));
+    progress.done++;
+    if (pacer.due) await pacer.pause({ ...progress });
+  }
+  const parents = links.parents();
+  if (pacer.due) await pacer.pause(progress);
+  return new Threads(all, parents);
+}

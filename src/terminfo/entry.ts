@@ -10,7 +10,10 @@ export interface Terminfo {
   strings: Map<string, string>;
 }
 
-const NUMBER_BYTES_BY_MAGIC: Readonly<Record<number, number>> = { 219: 2, 370: 4 };
+const NUMBER_BYTES_BY_MAGIC = new Map([
+  [0o432, 2],
+  [0o1036, 4],
+]);
 const EXTENDED_HEADER_BYTES = 10;
 
 /** Reads the sections of an entry in turn. Throws RangeError for one that does not fit the file. */
@@ -109,7 +112,7 @@ export function parseTerminfo(bytes: Buffer): Terminfo | undefined {
   try {
     const sections = new Sections(bytes);
     const [magic = 0] = sections.integers(1);
-    const numberBytes = NUMBER_BYTES_BY_MAGIC[magic];
+    const numberBytes = NUMBER_BYTES_BY_MAGIC.get(magic);
     if (numberBytes === undefined) return undefined;
     const entry = readStandard(sections, numberBytes);
     if (sections.remaining > EXTENDED_HEADER_BYTES) readExtended(sections, numberBytes, entry);

@@ -20,7 +20,7 @@ import {
 } from "./part.ts";
 import { MAX_TEXT_BYTES, readText } from "./part-text.ts";
 import { classifyLines, splitLines, unflow } from "./plain-text.ts";
-import { isHtml, stripEnriched, stripHtml } from "./strip-markup.ts";
+import { isHtml, splitAtFooter, stripEnriched, stripHtml } from "./strip-markup.ts";
 
 export interface BodyOptions {
   pacer: Pacer;
@@ -184,13 +184,16 @@ export class BodyWriter {
     await this.addLines(classifyLines(isFlowed ? unflow(lines, deletesSpace) : lines));
   }
 
-  private async writeHtml(html: string): Promise<void> {
+  private async writeHtml(text: string): Promise<void> {
+    const [html, footer] = splitAtFooter(text);
     const { lines, hasText, pictures } = await renderHtml(html, this.options.pacer, this.options.links);
     this.showsHtml = true;
     if (hasText) await this.addLines(lines);
     else if (pictures > 0) this.notice("This part has only pictures, which are not fetched.");
     // A tag left open can swallow a whole page.
     else await this.addLines(classifyLines(splitLines(stripHtml(html))));
+    this.gap();
+    await this.addLines(classifyLines(splitLines(footer)));
   }
 
   private async addLines(lines: Iterable<BodyLine>): Promise<void> {

@@ -22,6 +22,7 @@ const UNSEEN = /<!--.*?(?:-->|$)|<(style|script|title)\b.*?(?:<\/\1\s*>|$)/gis;
 const LINE_ENDING_TAG = /<\/?(?:br|p|div|t[rdh]|li|h[1-6r]|table|blockquote|center)\b[^<>]*>/gi;
 const TAG = /<[a-z/!?][^<>]*(?:>|$)/gi;
 const ENTITY = /&(?:#(\d{1,7});?|#x([0-9a-f]{1,6});?|(\w{2,8});|nbsp)/gi;
+const MAX_FOOTER_CHARACTERS = 4096;
 
 function decodeEntity(whole: string, decimal?: string, hex?: string, name: string = "nbsp"): string {
   if (decimal === undefined && hex === undefined) return ENTITIES.get(name) ?? whole;
@@ -57,4 +58,11 @@ export function stripEnriched(enriched: string): string {
 export function isHtml(type: string, text: string): boolean {
   if (type === "text/html") return /<[a-z!/]|&#?\w+;/i.test(text);
   return type === "text/plain" && /^\s*<(!doctype html|html[\s>])/i.test(text.slice(0, 200));
+}
+
+/** Parts a page from the plain text that a mailing list put after its end. */
+export function splitAtFooter(text: string): [html: string, footer: string] {
+  const tail = text.slice(-MAX_FOOTER_CHARACTERS);
+  const footer = /<\/(?:html|body)>((?:[^<]|<(?=[^\s<>]+@|https?:))*)$/i.exec(tail)?.[1] ?? "";
+  return [text.slice(0, text.length - footer.length), footer];
 }

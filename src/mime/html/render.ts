@@ -14,7 +14,7 @@ interface Scope {
   /** `next` is undefined for bullets. */
   list: { next: number | undefined } | undefined;
   /** The words so far of the link that this is in. */
-  link: { label: string } | undefined;
+  link: { label: string; hasPicture: boolean } | undefined;
   /** The text so far of a style element. */
   css?: string;
   onClose?: () => void;
@@ -22,9 +22,12 @@ interface Scope {
 
 const PARAGRAPHS = new Set(["p", "pre", "dl", "figure", "address"]);
 const RULE = "-".repeat(40);
+const SPACER_PIXELS = 3;
+/** A linked picture with no description is mentioned only if it is larger than a button or a thumbnail. */
+const ICON_PIXELS = 100;
 const MAX_LABEL_CHARACTERS = 200;
 /** Descriptions that say nothing: a file's name, or the kind of picture. */
-const IDLE_ALT = /^(\W*|spacer|image|img|picture|photo|logo|icon|bullet|banner|\S+\.(gif|jpe?g|png)\b.*)$/i;
+const IDLE_ALT = /^([ -/:-@[-`{-~]*|spacer|image|img|picture|photo|logo|icon|bullet|banner|\S+\.(gif|jpe?g|png)\b.*)$/i;
 
 function withoutScheme(url: string): string {
   return url.replace(/^\s*(https?:\/\/|mailto:)|\/?\s*$/gi, "").toLowerCase();
@@ -148,22 +151,26 @@ class Renderer implements ElementHandler<Scope> {
   }
 
   private beginLink(href: string, scope: Scope): () => void {
-    const words = { label: "" };
+    const words = { label: "", hasPicture: false };
     scope.link = words;
     return () => {
       const label = words.label.replace(/\s+/g, " ").trim().slice(0, MAX_LABEL_CHARACTERS);
       const isWrittenOut = label !== "" && withoutScheme(label) === withoutScheme(href.slice(0, 500));
       const link = this.links?.add(href, isWrittenOut ? "" : label, isWrittenOut);
-      if (link && label !== "" && !isWrittenOut) this.page.attach(`[${link.number}]`);
+      if (!link || isWrittenOut) return;
+      if (label !== "") this.page.attach(`[${link.number}]`);
+      else if (words.hasPicture && link.label === "") this.page.write(` [picture][${link.number}] `);
     };
   }
 
   private picture(attributes: Attributes, scope: Scope): void {
-    const isSpacer = ["width", "height"].some((side) => Number.parseInt(attributes.get(side) ?? "", 10) <= 2);
-    if (isSpacer) return;
+    const sideOf = (name: string): number => Number.parseInt(attributes.get(name) ?? "", 10);
+    const isUnder = (pixels: number): boolean => sideOf("width") < pixels || sideOf("height") < pixels;
+    if (isUnder(SPACER_PIXELS)) return;
     this.pictures++;
+    if (scope.link && !isUnder(ICON_PIXELS)) scope.link.hasPicture = true;
     const alt = (attributes.get("alt") ?? "").slice(0, MAX_LABEL_CHARACTERS).replace(/\s+/g, " ").trim();
-    if (IDLE_ALT.test(alt) && !/\p{L}|\p{Extended_Pictographic}/u.test(alt.replace(/[ -~]/g, ""))) return;
+    if (IDLE_ALT.test(alt)) return;
     if (scope.link) scope.link.label += ` ${alt} `;
     this.page.write(scope.link ? ` ${alt} ` : ` [${alt}] `);
   }

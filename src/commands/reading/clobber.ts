@@ -1,0 +1,54 @@
+import { lstatSync, openSync, renameSync, rmSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { attempt, UserError } from "../../base/errors.ts";
+import type { Part } from "../../mime/part.ts";
+import { STAGED_PREFIX } from "../../store/staged-file.ts";
+import type { CommandContext } from "../core/context.ts";
+import { createAtFreeName, createFile, writeContent } from "./save.ts";
+
+export const CLOBBER_POLICIES = ["always", "auto", "suffix", "ask", "never"];
+
+export interface Target {
+  path: string;
+  /** Whether the user wrote the name. Only then may it be a link or a device to write through. */
+  isUsersOwn: boolean;
+}
+
+async function overwrite(context: CommandContext, part: Part, { path, isUsersOwn }: Target): Promise<void> {
+  if (isUsersOwn && !lstatSync(path).isFile()) {
+    const descriptor = attempt(`write ${path}`, () => openSync(path, "w"));
+    return writeContent(context, part, descriptor, path);
+  }
+  // The old file stays until the new one is whole.
+  const staged = await createAtFreeName(context, part, join(dirname(path), `${STAGED_PREFIX}part`));
+  try {
+    attempt(`replace ${path}`, () => renameSync(staged, path));
+  } finally {
+    rmSync(staged, { force: true });
+  }
+}
+
+/** Stores a part in a file, doing what `policy` says if that exists. Returns the path that it got. */
+export async function storeInFile(
+  context: CommandContext,
+  part: Part,
+  target: Target,
+  policy: string,
+): Promise<string> {
+  const { path } = target;
+  if (policy === "auto") return createAtFreeName(context, part, path);
+  if (policy === "suffix") return createAtFreeName(context, part, path, (_, number) => `${path}.${number}`);
+  if (await createFile(context, part, path)) return path;
+
+  const asks = policy === "ask" && context.interactive;
+  const answer = asks ? await context.ask(`Overwrite existing file "${path}" [yes/no/rename]? `) : undefined;
+  if (/^\s*r/i.test(answer ?? "")) {
+    const name = (await context.ask("Enter filename or full path of the new file: "))?.trim();
+    const renamed = name && resolve(context.store.expandHome(name));
+    if (renamed) return storeInFile(context, part, { path: renamed, isUsersOwn: true }, policy);
+  }
+  if (policy !== "always" && !/^\s*y/i.test(answer ?? ""))
+    throw new UserError(`will not overwrite ${path} with -clobber ${policy}`);
+  await overwrite(context, part, target);
+  return path;
+}

@@ -1,0 +1,170 @@
+import { mkdirSync, openSync } from "node:fs";
+import { dirname, relative, resolve } from "node:path";
+import { Readable } from "node:stream";
+import { attempt, UserError } from "../../base/errors.ts";
+import { decodedChunks } from "../../mime/decoded-stream.ts";
+import { enclosesMessage, hasType, type Part } from "../../mime/part.ts";
+import { readStructure } from "../../mime/structure.ts";
+import { decodeText } from "../../text/charset.ts";
+import { safeLine, safeText } from "../../text/safe.ts";
+import type { Arguments } from "../core/arguments.ts";
+import { defineCommand } from "../core/command.ts";
+import type { CommandContext } from "../core/context.ts";
+import { runOnTerminal } from "../core/programs.ts";
+import { CLOBBER_POLICIES, storeInFile, type Target } from "./clobber.ts";
+import { FILE_SWITCH, PART_SWITCHES, PartFilter } from "./part-filter.ts";
+import { safeFileName, writeContent } from "./save.ts";
+import { fillCommand, parameterWords, typeWords } from "./shell-template.ts";
+import { attemptEach, chooseSources, type Source } from "./sources.ts";
+import { settingFor } from "./type-settings.ts";
+
+const TO_OUTPUT = "to stdout";
+/** The exit status counts the parts not stored, but a shell gives higher numbers other meanings. */
+const MAX_EXIT_STATUS = 120;
+
+function defaultTemplate(part: Part): string {
+  if (enclosesMessage(part)) return "+";
+  if (hasType(part, "text")) return "%m%P.txt";
+  const isTar = part.contentType.parameters.get("type")?.toLowerCase() === "tar";
+  return part.type === "application/octet-stream" && isTar ? "%m%P.tar" : "%m%P.%s";
+}
+
+function escapesFor(source: Source, part: Part): Record<string, string> {
+  const [t, s] = typeWords(part);
+  return { m: source.name, P: part.number && `.${part.number}`, p: part.number, t, s, "%": "%" };
+}
+
+function shownPath(path: string): string {
+  const fromHere = relative(".", path);
+  return fromHere.startsWith("../") ? path : fromHere;
+}
+
+/** Puts parts where the switches and the profile say. Each method returns words that tell where. */
+class Storer {
+  /** Set once -outfile has its first part; the others are added to it. */
+  private outfilePath: string | undefined;
+
+  constructor(
+    private readonly context: CommandContext,
+    private readonly args: Arguments<"outfile" | "auto" | "clobber">,
+  ) {}
+
+  store(source: Source, part: Part): Promise<string> {
+    const outfile = this.args.text("outfile");
+    if (outfile !== undefined) return outfile === "-" ? this.toOutput(part) : this.toOutfile(part, outfile);
+    const directory = this.directoryFor(source);
+    const sendersName = this.args.flag("auto") ? safeFileName(part) : undefined;
+    if (sendersName) return this.toFile(part, { path: resolve(directory, sendersName), isUsersOwn: false });
+
+    const template = settingFor(this.context.store, "mhstore-store", part) ?? defaultTemplate(part);
+    const escapes = escapesFor(source, part);
+    if (template === "-") return this.toOutput(part);
+    if (/^[+@]/.test(template)) return this.toFolder(part, template);
+    if (/^[|!]/.test(template)) {
+      const command = fillCommand(template.slice(1).trim(), part, { ...escapes, a: parameterWords(part) });
+      return this.toCommand(part, command, directory);
+    }
+    const name = template.replace(/%(.)/g, (whole, letter: string) => escapes[letter] ?? whole);
+    return this.toFile(part, { path: resolve(directory, this.context.store.expandHome(name)), isUsersOwn: false });
+  }
+
+  private directoryFor({ folder }: Source): string {
+    const { store } = this.context;
+    const storage = store.profile.get("nmh-storage");
+    return storage ? resolve(folder?.path ?? ".", store.expandHome(storage)) : resolve(".");
+  }
+
+  private async toFile(part: Part, target: Target): Promise<string> {
+    const directory = dirname(target.path);
+    attempt(`create ${directory}`, () => mkdirSync(directory, { recursive: true }));
+    const path = await storeInFile(this.context, part, target, this.args.text("clobber") ?? "ask");
+    return `as file ${shownPath(path)}`;
+  }
+
+  private async toOutfile(part: Part, outfile: string): Promise<string> {
+    const { context, outfilePath } = this;
+    if (outfilePath === undefined) {
+      const target = { path: resolve(context.store.expandHome(outfile)), isUsersOwn: true };
+      // To name the file is to ask for it to be written, as with a shell's >.
+      this.outfilePath = await storeInFile(context, part, target, this.args.text("clobber") ?? "always");
+      return `as file ${shownPath(this.outfilePath)}`;
+    }
+    const descriptor = attempt(`write ${outfilePath}`, () => openSync(outfilePath, "a"));
+    await writeContent(context, part, descriptor, outfilePath);
+    return `as file ${shownPath(outfilePath)}`;
+  }
+
+  private async toOutput(part: Part): Promise<string> {
+    const { out, pacer, view } = this.context;
+    const isForEyes = out.isTerminal || view !== undefined;
+    const held: Buffer[] = [];
+    for await (const chunk of decodedChunks(part, pacer)) {
+      if (isForEyes) held.push(chunk);
+      else out.write(chunk);
+    }
+    out.write(safeText(decodeText(Buffer.concat(held), part.contentType.parameters.get("charset"))));
+    return TO_OUTPUT;
+  }
+
+  private async toFolder(part: Part, given: string): Promise<string> {
+    const { store, pacer } = this.context;
+    const folder = store.ensureFolder(given.length > 1 ? given : `+${this.currentFolderName()}`);
+    const staged = folder.stage();
+    try {
+      for await (const chunk of decodedChunks(part, pacer)) staged.write(chunk);
+      return `to folder ${folder.name} as message ${folder.commit(staged)}`;
+    } finally {
+      staged.discard();
+    }
+  }
+
+  private currentFolderName(): string {
+    const { openFolder, store } = this.context;
+    const isOrdinary = openFolder && !openFolder.readOnly && store.hasFolder(`+${openFolder.path}`);
+    return isOrdinary ? openFolder.path : store.currentFolderName();
+  }
+
+  private async toCommand(part: Part, command: string, cwd: string): Promise<string> {
+    const input = Readable.from(decodedChunks(part, this.context.pacer));
+    const { failure } = await runOnTerminal(this.context, ["/bin/sh", "-c", command], { input, cwd });
+    if (failure) throw new UserError(`${command} ${failure}`);
+    return `using command ${command}`;
+  }
+}
+
+export const mhstore = defineCommand({
+  summary: "Save the parts of messages in files.",
+  usage: "[+folder] [msgs]",
+  switches: {
+    auto: { negatable: true, help: "use the file names that the sender gave, made safe" },
+    verbose: { negatable: true, help: "say where each part went (the default)" },
+    file: FILE_SWITCH,
+    outfile: { argument: "file", completes: "file", help: "put all in this file, or on standard output for -" },
+    ...PART_SWITCHES,
+    clobber: {
+      argument: "policy",
+      completes: CLOBBER_POLICIES,
+      help: "if a file exists: ask (the default), always, never, auto (name-1.ext) or suffix (name.ext.1)",
+    },
+  },
+  async run(context, args) {
+    const policy = args.text("clobber");
+    if (policy !== undefined && !CLOBBER_POLICIES.includes(policy))
+      throw new UserError(`bad argument -clobber ${policy}: expected one of ${CLOBBER_POLICIES.join(", ")}`);
+    const filter = new PartFilter(args);
+    const storer = new Storer(context, args);
+    let unstored = 0;
+
+    const unread = await attemptEach(context, await chooseSources(context, args), async (source) => {
+      const parts = filter.select(await readStructure(source.message, context.pacer, filter.preferred));
+      if (parts.length === 0) throw new UserError(`message ${source.name} has no such part`);
+      unstored += await attemptEach(context, parts, async (part) => {
+        if (part.problem) throw new UserError(`${source.message.label}: ${part.problem}`);
+        const place = await storer.store(source, part);
+        const report = `storing message ${source.name}${part.number && ` part ${part.number}`} ${place}`;
+        if (args.flag("verbose") !== false && place !== TO_OUTPUT) context.out.write(`${safeLine(report)}\n`);
+      });
+    });
+    return Math.min(unread + unstored, MAX_EXIT_STATUS);
+  },
+});

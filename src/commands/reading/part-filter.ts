@@ -1,0 +1,58 @@
+import { enclosesMessage, hasType, isMultipart, type Part } from "../../mime/part.ts";
+import type { Arguments } from "../core/arguments.ts";
+import type { Switch } from "../core/command.ts";
+
+export const PART_SWITCHES = {
+  part: { argument: "number", help: "only this part, as mhlist numbers it; may be repeated" },
+  type: { argument: "content", help: "only parts of this type, such as image or text/plain" },
+  prefer: { argument: "content", negatable: true, help: "put this type first among alternatives" },
+} satisfies Record<string, Switch>;
+
+export const FILE_SWITCH: Switch = {
+  argument: "file",
+  completes: "file",
+  help: "use the message in this file, or on standard input for -",
+};
+
+/** What -part, -type and -prefer ask for. */
+export class PartFilter {
+  /** The strongest last. */
+  readonly preferred: string[] = [];
+  private readonly numbers: string[];
+  private readonly types: string[];
+
+  constructor(args: Arguments<keyof typeof PART_SWITCHES>) {
+    this.numbers = args.texts("part");
+    this.types = args.texts("type");
+    for (const { name, value } of args.given) {
+      if (name !== "prefer") continue;
+      if (value === undefined) this.preferred.length = 0;
+      else this.preferred.push(value);
+    }
+  }
+
+  get isEmpty(): boolean {
+    return this.numbers.length === 0 && this.types.length === 0;
+  }
+
+  accepts(part: Part): boolean {
+    const { number } = part;
+    const isNamed = (wanted: string): boolean => number === wanted || number.startsWith(`${wanted}.`);
+    const numberFits = number === "" || this.numbers.length === 0 || this.numbers.some(isNamed);
+    return numberFits && (this.types.length === 0 || this.types.some((type) => hasType(part, type)));
+  }
+
+  /** Whether -part names something inside this part. */
+  reachesInto({ number }: Part): boolean {
+    return this.numbers.some((wanted) => wanted.startsWith(number && `${number}.`));
+  }
+
+  /** The parts to act on. Of alternatives, only the first that fits, unless -part names them one by one. */
+  select(part: Part): Part[] {
+    const opens = isMultipart(part) || (enclosesMessage(part) && this.reachesInto(part));
+    if (!opens || part.children.length === 0) return isMultipart(part) || this.accepts(part) ? [part] : [];
+    const found = part.children.map((child) => this.select(child));
+    if (part.type !== "multipart/alternative" || this.reachesInto(part)) return found.flat();
+    return found.find((parts) => parts.length > 0) ?? [];
+  }
+}

@@ -1,0 +1,70 @@
+import { basename, resolve } from "node:path";
+import { attempt, Cancelled, explain, UserError } from "../../base/errors.ts";
+import { Region } from "../../mime/region.ts";
+import type { Folder } from "../../store/folder.ts";
+import { MessageFile, type StoredMessage } from "../../store/message.ts";
+import type { Arguments } from "../core/arguments.ts";
+import type { CommandContext } from "../core/context.ts";
+import { chooseFolder, type Effects, recordUse, type Selection, selectMessages } from "../core/selection.ts";
+
+/** A message that a command was asked to work on. */
+export interface Source {
+  message: StoredMessage;
+  /** Its number, or the last part of its file's name. */
+  name: string;
+  /** Undefined for one given as a file. */
+  folder?: Folder;
+}
+
+export function sourcesIn({ folder, numbers }: Selection): Source[] {
+  return [...numbers].map((number) => ({ message: folder.message(number), name: String(number), folder }));
+}
+
+export async function fileSource(context: CommandContext, file: string): Promise<Source> {
+  if (file === "-") {
+    const chunks: Buffer[] = [];
+    for await (const chunk of context.input()) chunks.push(chunk);
+    return { message: Region.holding("standard input", Buffer.concat(chunks)), name: "stdin" };
+  }
+  const message = new MessageFile(resolve(context.store.expandHome(file)));
+  const { size } = attempt(`read ${file}`, () => message.facts());
+  // A pipe has no size, and can be read only once.
+  return { message: size > 0 ? message : Region.holding(file, message.readAll()), name: basename(file) };
+}
+
+/** The messages of `[+folder] [msgs]` or of `-file`. Unless told otherwise, the last becomes current. */
+export async function chooseSources(
+  context: CommandContext,
+  args: Arguments<"file">,
+  effects: Effects = {},
+): Promise<Source[]> {
+  const file = args.text("file");
+  if (file !== undefined) {
+    if (args.words.length > 0) throw new UserError("cannot specify msg and file at same time!");
+    return [await fileSource(context, file)];
+  }
+  const selection = selectMessages(context, chooseFolder(context, args.folder), args.words, "cur");
+  recordUse(context, selection, { current: selection.numbers.last, ...effects });
+  return sourcesIn(selection);
+}
+
+/** Works on each item, going on past those that fail. Returns how many did. */
+export async function attemptEach<Item>(
+  context: CommandContext,
+  items: readonly Item[],
+  work: (item: Item) => Promise<void>,
+): Promise<number> {
+  let failures = 0;
+  for (const [done, item] of items.entries()) {
+    if (context.pacer.due) await context.pacer.pause({ label: "Reading", done, total: items.length });
+    try {
+      await work(item);
+    } catch (error) {
+      const explanation = explain(error);
+      if (explanation === undefined || error instanceof Cancelled) throw error;
+      context.warn(explanation);
+      failures++;
+    }
+  }
+  return failures;
+}

@@ -21,7 +21,9 @@ function parseField(field: string): [name: string, value: string] {
 /** The entries for a part's type, in the order in which to try them. */
 export function mailcapEntries(store: MailStore, part: Part): MailcapEntry[] {
   const paths = store.env.MAILCAPS?.split(":") ?? [join(store.home, ".mailcap"), ...SYSTEM_FILES];
-  const lines = paths.filter(existsSync).flatMap((path) => readUserFile(path).replaceAll("\\\n", "").split("\n"));
+  const lines = paths
+    .filter(existsSync)
+    .flatMap((path) => readUserFile(path).replaceAll("\\\n", "").split("\n"));
   return lines.flatMap((line) => {
     const pieces = line.split(/(?<!\\);/).map((piece) => piece.replace(/\\([;\\])/g, "$1").trim());
     const [type = "", command = "", ...fields] = pieces;

@@ -42,7 +42,10 @@ function parameterLines(parameters: ReadonlyMap<string, string>, indent: string)
 
 function typeDetails({ contentType: { parameters, comments } }: Part): string[] {
   const comment = safeLine(`(${comments.join(" ")})`).padEnd(COMMENT_COLUMNS);
-  return [...parameterLines(parameters, DETAIL_INDENT), ...(comments.length > 0 ? [DETAIL_INDENT + comment] : [])];
+  return [
+    ...parameterLines(parameters, DETAIL_INDENT),
+    ...(comments.length > 0 ? [DETAIL_INDENT + comment] : []),
+  ];
 }
 
 function dispositionDetails({ disposition: { value, parameters } }: Part, isVerbose: boolean): string[] {
@@ -74,7 +77,11 @@ export const mhlist = defineCommand({
     const { out, pacer } = context;
     const filter = new PartFilter(args);
     const isVerbose = args.flag("verbose") ?? false;
-    const sources = await chooseSources(context, args, args.flag("changecur") === false ? { current: undefined } : {});
+    const sources = await chooseSources(
+      context,
+      args,
+      args.flag("changecur") === false ? { current: undefined } : {},
+    );
     if (args.flag("headers") !== false) out.write(BANNER);
 
     const failures = await attemptEach(context, sources, async ({ message, name }) => {

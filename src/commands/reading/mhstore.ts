@@ -65,7 +65,10 @@ class Storer {
       return this.toCommand(part, command, directory);
     }
     const name = template.replace(/%(.)/g, (whole, letter: string) => escapes[letter] ?? whole);
-    return this.toFile(part, { path: resolve(directory, this.context.store.expandHome(name)), isUsersOwn: false });
+    return this.toFile(part, {
+      path: resolve(directory, this.context.store.expandHome(name)),
+      isUsersOwn: false,
+    });
   }
 
   private directoryFor({ folder }: Source): string {
@@ -139,7 +142,11 @@ export const mhstore = defineCommand({
     auto: { negatable: true, help: "use the file names that the sender gave, made safe" },
     verbose: { negatable: true, help: "say where each part went (the default)" },
     file: FILE_SWITCH,
-    outfile: { argument: "file", completes: "file", help: "put all in this file, or on standard output for -" },
+    outfile: {
+      argument: "file",
+      completes: "file",
+      help: "put all in this file, or on standard output for -",
+    },
     ...PART_SWITCHES,
     clobber: {
       argument: "policy",

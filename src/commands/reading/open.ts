@@ -53,7 +53,11 @@ function feeding(command: string, path: string, part: Part): string {
   return `${fillCommand("exec <%f", part, { f: path })}\n${command}`;
 }
 
-async function profileCommand(context: CommandContext, part: Part, file: ViewedFile): Promise<string | undefined> {
+async function profileCommand(
+  context: CommandContext,
+  part: Part,
+  file: ViewedFile,
+): Promise<string | undefined> {
   const template = settingFor(context.store, "mhshow-show", part);
   if (template === undefined) return undefined;
   const path = await file.write(settingFor(context.store, "mhshow-suffix", part));
@@ -70,10 +74,15 @@ interface Viewer {
   printsText: boolean;
 }
 
-async function mailcapViewer(context: CommandContext, part: Part, file: ViewedFile): Promise<Viewer | undefined> {
+async function mailcapViewer(
+  context: CommandContext,
+  part: Part,
+  file: ViewedFile,
+): Promise<Viewer | undefined> {
   for (const { command, fields } of mailcapEntries(context.store, part)) {
     const path = await file.write(extname(fields.get("nametemplate") ?? ""));
-    const fill = (template: string): string => fillCommand(template, part, { s: path, t: typeWords(part).join("/") });
+    const fill = (template: string): string =>
+      fillCommand(template, part, { s: path, t: typeWords(part).join("/") });
     const test = fields.get("test");
     if (test && (await runForOutput(context, shell(fill(test)))).failure) continue;
     const filled = command.includes("%s") ? fill(command) : feeding(fill(command), path, part);

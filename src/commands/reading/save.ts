@@ -30,7 +30,8 @@ export function safeFileName({ name = "" }: Part): string | undefined {
 
 export function fileNameFor(context: CommandContext, part: Part): string {
   const ownExtension = enclosesMessage(part) ? ".eml" : EXTENSIONS.get(part.type);
-  const extension = settingFor(context.store, "mhshow-suffix", part) ?? ownExtension ?? `.${typeWords(part)[1]}`;
+  const extension =
+    settingFor(context.store, "mhshow-suffix", part) ?? ownExtension ?? `.${typeWords(part)[1]}`;
   return safeFileName(part) ?? `part-${part.number || 1}${extension}`;
 }
 
@@ -83,11 +84,16 @@ export async function createAtFreeName(
   rename: (path: string, number: number) => string = numberedName,
 ): Promise<string> {
   let candidate = path;
-  for (let number = 1; !(await createFile(context, part, candidate)); number++) candidate = rename(path, number);
+  for (let number = 1; !(await createFile(context, part, candidate)); number++)
+    candidate = rename(path, number);
   return candidate;
 }
 
 /** Saves a part in a directory under a safe name, numbered if that is taken. Returns its path. */
 export function savePart(context: CommandContext, part: Part, directory: string): Promise<string> {
-  return createAtFreeName(context, part, join(context.store.expandHome(directory), fileNameFor(context, part)));
+  return createAtFreeName(
+    context,
+    part,
+    join(context.store.expandHome(directory), fileNameFor(context, part)),
+  );
 }

@@ -13,7 +13,8 @@ type Setting = "mhshow-show" | "mhshow-suffix" | "mhstore-store";
 export function settingFor(store: MailStore, setting: Setting, { type }: Part): string | undefined {
   const extra = setting === "mhstore-store" ? store.env.MHSTORE : store.env.MHSHOW;
   // An installed nmh names viewers for HTML and everything else, which would push our own ways aside.
-  const defaults = setting === "mhshow-show" ? join(store.root, "mhn.defaults") : store.findFile("mhn.defaults");
+  const defaults =
+    setting === "mhshow-show" ? join(store.root, "mhn.defaults") : store.findFile("mhn.defaults");
   const files = [extra, defaults].flatMap((path) => (path && existsSync(path) ? Profile.read(path) : []));
   const profiles = [store.profile, ...files];
   const find = (name: string): string | undefined =>

@@ -68,7 +68,9 @@ export class Page {
     const written = this.current;
     const spaced = withoutFillers(written).replace(WIDE_SPACES, " ").trimEnd();
     // Rows of no-break spaces are a poor man's layout, made for another width.
-    const text = this.isPreformatted ? spaced : spaced.replace(/^( {17,}| (?! ))/, "").replace(/(?<=\S) {3,}/g, "  ");
+    const text = this.isPreformatted
+      ? spaced
+      : spaced.replace(/^( {17,}| (?! ))/, "").replace(/(?<=\S) {3,}/g, "  ");
     this.current = "";
     this.owesSpace = this.isPreformatted = false;
     if (text !== "") this.addLine(text);

@@ -27,7 +27,8 @@ const SPACER_PIXELS = 3;
 const ICON_PIXELS = 100;
 const MAX_LABEL_CHARACTERS = 200;
 /** Descriptions that say nothing: a file's name, or the kind of picture. */
-const IDLE_ALT = /^([ -/:-@[-`{-~]*|spacer|image|img|picture|photo|logo|icon|bullet|banner|\S+\.(gif|jpe?g|png)\b.*)$/i;
+const IDLE_ALT =
+  /^([ -/:-@[-`{-~]*|spacer|image|img|picture|photo|logo|icon|bullet|banner|\S+\.(gif|jpe?g|png)\b.*)$/i;
 
 function withoutScheme(url: string): string {
   return url.replace(/^\s*(https?:\/\/|mailto:)|\/?\s*$/gi, "").toLowerCase();

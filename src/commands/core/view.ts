@@ -1,5 +1,6 @@
 import type { Folder } from "../../store/folder.ts";
 import type { NumberSet } from "../../store/number-set.ts";
+import type { Draft } from "../writing/draft.ts";
 
 /** A format as the user named it: `-form file` or `-format string`. */
 export type FormatChoice = { form: string } | { format: string };
@@ -19,6 +20,8 @@ export interface View {
   setListFormat(choice: FormatChoice): void;
   /** Opens a message of the open folder in the message pane, and marks it seen. */
   show(number: number): Promise<void>;
+  /** Shows a draft that has been edited, until the user sends, keeps or discards it. */
+  reviewDraft(draft: Draft): Promise<void>;
   /** Says on the bottom line what happened, such as "Refiled 407 to +archive." */
   announce(message: string): void;
 }

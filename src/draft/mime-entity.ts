@@ -1,0 +1,135 @@
+// The MIME body of an outgoing message. Lines end in LF here; SMTP turns that into CRLF.
+import { isAscii, isUtf8 } from "node:buffer";
+import { randomBytes } from "node:crypto";
+import { readFileSync } from "node:fs";
+import {
+  buildHeaderValue,
+  detectMimeType,
+  hasLongerLines,
+  parseHeaderValue,
+} from "nodemailer/lib/mime-funcs";
+import * as quotedPrintable from "nodemailer/lib/qp";
+import { attempt } from "../base/errors.ts";
+import type { Attachment } from "./attachments.ts";
+import { type DraftText, MAX_MESSAGE_BYTES, unfold } from "./draft-text.ts";
+import { encodeField, fold, MAX_LINE, PREFERRED_LINE } from "./encode-fields.ts";
+
+export interface Entity {
+  /** Whole header fields, without their last newline. */
+  fields: string[];
+  body: Buffer;
+}
+
+const BASE64_LINE = /.{1,76}/g;
+
+export function serialize({ fields, body }: Entity): Buffer {
+  return Buffer.concat([Buffer.from(`${fields.join("\n")}\n\n`), body]);
+}
+
+function structuredField(name: string, value: string, params: Record<string, string>): string {
+  return fold(`${name}: ${buildHeaderValue({ value, params })}`);
+}
+
+/** What a multipart or a message, which may not be encoded, has to say about the bytes inside it. */
+function eightBitField(body: Buffer): string[] {
+  return isAscii(body) ? [] : ["Content-Transfer-Encoding: 8bit"];
+}
+
+function base64Entity(fields: string[], content: Buffer): Entity {
+  const body = Buffer.from(content.toString("base64").replace(BASE64_LINE, "$&\n"));
+  return { fields: [...fields, "Content-Transfer-Encoding: base64"], body };
+}
+
+/** Text goes as it is if any server would carry it unchanged, and else as quoted-printable. */
+function textEntity(fields: string[], content: Buffer): Entity {
+  const text = content.toString("latin1").replace(/(?<=[^\n])$/, "\n");
+  const body = Buffer.from(text, "latin1");
+  if (!/[^\t\n\x20-\x7e]/.test(text) && !hasLongerLines(text, PREFERRED_LINE)) return { fields, body };
+  const encoded = quotedPrintable
+    .encode(body)
+    .split("\n")
+    .map((line) => quotedPrintable.wrap(line).replaceAll("\r\n", "\n"));
+  return {
+    fields: [...fields, "Content-Transfer-Encoding: quoted-printable"],
+    body: Buffer.from(encoded.join("\n")),
+  };
+}
+
+export function plainTextEntity(text: string, fields: string[] = []): Entity {
+  const content = Buffer.from(text);
+  const charset = isAscii(content) ? "us-ascii" : "utf-8";
+  return textEntity([`Content-Type: text/plain; charset=${charset}`, ...fields], content);
+}
+
+export function messageEntity(message: Buffer, fields: string[] = []): Entity {
+  return { fields: ["Content-Type: message/rfc822", ...fields, ...eightBitField(message)], body: message };
+}
+
+function attachmentEntity({ path, name }: Attachment): Entity {
+  const content = attempt(`attach ${path}`, () => readFileSync(path));
+  const disposition = structuredField("Content-Disposition", "attachment", { filename: name });
+  const isText = isUtf8(content) && !content.includes(0);
+  const typeOfName = name.includes(".") ? detectMimeType(name) : "application/octet-stream";
+  let type = typeOfName === "application/octet-stream" && isText ? "text/plain" : typeOfName;
+
+  if (type === "message/rfc822") {
+    const text = content.toString("latin1").replaceAll("\r\n", "\n");
+    const canTravel = !/[\0\r]/.test(text) && !hasLongerLines(text, MAX_LINE);
+    if (canTravel) return messageEntity(Buffer.from(text, "latin1"), [disposition]);
+  }
+  // These types may not be base64.
+  if (/^(message|multipart)\//.test(type)) type = "application/octet-stream";
+  const charset = type.startsWith("text/") && isText ? { charset: "utf-8" } : undefined;
+  return base64Entity([structuredField("Content-Type", type, { ...charset, name }), disposition], content);
+}
+
+function multipartEntity(parts: Entity[]): Entity {
+  const boundary = `=_${randomBytes(12).toString("hex")}`;
+  const body = Buffer.concat([
+    ...parts.flatMap((part) => [Buffer.from(`--${boundary}\n`), serialize(part), Buffer.from("\n")]),
+    Buffer.from(`--${boundary}--\n`),
+  ]);
+  return {
+    fields: [structuredField("Content-Type", "multipart/mixed", { boundary }), ...eightBitField(body)],
+    body,
+  };
+}
+
+/** The draft's own body. Its template, or a program such as mhbuild, may have said what that is. */
+function bodyEntity(draft: DraftText): Entity {
+  const [typeField] = draft.named("content-type");
+  const [encodingField] = draft.named("content-transfer-encoding");
+  const own = draft.fields.filter(({ name, value }) => /^content-/i.test(name) && value !== "");
+  const encode = (fields: typeof own): string[] => fields.map((field) => encodeField(draft, field));
+  const others = encode(own.filter((field) => field !== typeField && field !== encodingField));
+  if (!typeField) return plainTextEntity(draft.body, others);
+
+  const { value: type, params } = parseHeaderValue(unfold(typeField.value));
+  const content = draft.bodyBytes;
+  const isEncoded = /base64|quoted-printable/i.test(encodingField?.value ?? "");
+  if (isEncoded || !/^text\//i.test(type)) return { fields: encode(own), body: content };
+
+  // A template's charset is only a guess at what the editor will save.
+  const keepsCharset = isAscii(content) || (params.charset !== undefined && !isUtf8(content));
+  const labelled = structuredField(
+    "Content-Type",
+    type,
+    keepsCharset ? params : { ...params, charset: "utf-8" },
+  );
+  return textEntity([labelled, ...others], keepsCharset ? content : Buffer.from(draft.body));
+}
+
+/** The body of a draft with its attachments. */
+export function draftEntity(draft: DraftText, attachments: readonly Attachment[]): Entity {
+  let total = draft.bodyBytes.length;
+  for (const { field, path, problem, size } of attachments) {
+    total += size;
+    if (problem) throw draft.errorAt(field, `${path}: ${problem}`);
+    if (total > MAX_MESSAGE_BYTES) {
+      throw draft.errorAt(field, `${path} takes the message past the limit of ${MAX_MESSAGE_BYTES >> 20} MB`);
+    }
+  }
+  if (attachments.length === 0) return bodyEntity(draft);
+  const text = draft.body.trim() === "" ? [] : [bodyEntity(draft)];
+  return multipartEntity([...text, ...attachments.map(attachmentEntity)]);
+}

@@ -1,0 +1,214 @@
+// From a draft to the messages that are handed to a transport.
+import { isAscii } from "node:buffer";
+import { randomBytes } from "node:crypto";
+import { UserError } from "../base/errors.ts";
+import { type Address, properAddresses } from "../header/address.ts";
+import { Header } from "../header/fields.ts";
+import type { MailStore } from "../store/mail-store.ts";
+import {
+  addressesIn,
+  asciiHost,
+  envelopeAddress,
+  fieldPrefix,
+  parseField,
+  type Recipient,
+  recipientsOf,
+} from "./addressees.ts";
+import type { Aliases } from "./aliases.ts";
+import { ATTACH_FIELDS, attachmentsOf } from "./attachments.ts";
+import type { DraftField, DraftText } from "./draft-text.ts";
+import { stuffDashes } from "./encapsulate.ts";
+import { addressField, encodeAddress, encodeField } from "./encode-fields.ts";
+import { draftEntity, type Entity, messageEntity, plainTextEntity, serialize } from "./mime-entity.ts";
+import { currentDateText } from "./stamp.ts";
+
+export interface Sender {
+  /** Where bounces go; empty for nowhere. */
+  address: string;
+  /** Whether the draft names it apart from its From field. */
+  isExplicit: boolean;
+}
+
+/** One message, and those who get it. */
+export interface Parcel {
+  recipients: readonly string[];
+  content: Buffer;
+}
+
+export interface OutgoingMail {
+  sender: Sender;
+  parcels: Parcel[];
+  /** As the visible recipients get it, for Fcc. */
+  content: Buffer;
+}
+
+export interface BuildOptions {
+  aliases: Aliases;
+  /** Where address lists are folded. */
+  width: number;
+  /** What follows the @ in the Message-ID: by default the sender's domain. False for no Message-ID. */
+  idDomain?: string | false;
+  /** The message that a draft of Resent- fields redistributes. */
+  redistributed?: Buffer;
+  /** Whether the copy for Bcc recipients is enclosed as MIME, even if it is plain text. */
+  mimeBlindCopy?: boolean;
+  filterBlindCopy?: (message: Buffer) => Promise<string>;
+}
+
+const ADDRESS_FIELD = /^(resent-)?(from|sender|to|cc|bcc|dcc|(mail-)?reply-to|mail-followup-to)$/i;
+/** Fields that instruct the mail program, and must not reach the recipients. */
+const PRIVATE_FIELD = /^((resent-)?(bcc|dcc|fcc)|envelope-from|nmh-.*)$/i;
+/** Fields that are written anew. */
+const GENERATED_FIELD = /^((resent-)?date|mime-version|content-.*)$/i;
+
+function writtenFields(draft: DraftText): DraftField[] {
+  return draft.fields.filter(
+    ({ name, value }) => value && !GENERATED_FIELD.test(name) && !ATTACH_FIELDS.includes(name.toLowerCase()),
+  );
+}
+
+function encodedEntries(addresses: readonly Address[]): string[] {
+  return properAddresses(addresses.map(encodeAddress));
+}
+
+/** In To and Cc, a group shows its name and not its members. */
+function withGroupsHidden(addresses: readonly Address[]): Address[] {
+  return addresses.flatMap((address) => {
+    if (address.group) return { ...address, mailbox: "", name: "", note: "", route: "", inGroup: false };
+    return address.inGroup ? [] : address;
+  });
+}
+
+function publicFields(draft: DraftText, { aliases, width }: BuildOptions): string[] {
+  return writtenFields(draft).flatMap((field) => {
+    const name = field.name.toLowerCase();
+    if (PRIVATE_FIELD.test(name)) return [];
+    if (!ADDRESS_FIELD.test(name)) return encodeField(draft, field);
+    // Repeated address fields are merged into the first.
+    if (draft.named(name)[0] !== field) return [];
+    const addresses = addressesIn(draft, name, aliases);
+    const shown = /^(resent-)?(to|cc)$/.test(name) ? withGroupsHidden(addresses) : addresses;
+    return shown.length > 0 ? addressField(field.name, encodedEntries(shown), width) : [];
+  });
+}
+
+/** The sender, from Envelope-From, else Sender, else From; and a Sender field if one has to be added. */
+export function senderOf(draft: DraftText, aliases: Aliases): Sender & { host: string; added: string[] } {
+  const prefix = fieldPrefix(draft);
+  const [author, coauthor] = addressesIn(draft, `${prefix}from`, aliases);
+  const [agent] = addressesIn(draft, `${prefix}sender`, aliases);
+  const [envelope] = addressesIn(draft, "envelope-from", aliases);
+  if (!author) throw new UserError(`${draft.path}: there is no From: address`);
+  if (coauthor && !agent && !envelope) {
+    throw new UserError(`${draft.path}: several From: addresses need a Sender: field`);
+  }
+  const wantsNoBounces = !envelope && draft.fields.some(({ name }) => /^envelope-from$/i.test(name));
+  const addsSender = coauthor && !agent && envelope;
+  return {
+    address: wantsNoBounces ? "" : envelopeAddress(envelope ?? agent ?? author),
+    isExplicit: wantsNoBounces || (envelope ?? agent) !== undefined,
+    host: asciiHost(author),
+    added: addsSender ? [`${prefix ? "Resent-" : ""}Sender: ${encodedEntries([envelope])}`] : [],
+  };
+}
+
+function stampFields(prefix: string, idDomain: string | false): string[] {
+  const date = `${prefix}Date: ${currentDateText()}`;
+  return idDomain ? [date, `${prefix}Message-ID: <${randomBytes(12).toString("hex")}@${idDomain}>`] : [date];
+}
+
+function mimeMessage(fields: readonly string[], entity: Entity): Buffer {
+  return serialize({ ...entity, fields: [...fields, "MIME-Version: 1.0", ...entity.fields] });
+}
+
+/** The original under new Resent- fields. Its own instructions go, and its own Resent- fields are renamed. */
+function redistribution(draft: DraftText, fields: readonly string[], original: Buffer | undefined): Buffer {
+  if (!original)
+    throw new UserError(`${draft.path}: the message to redistribute is not known; run dist again`);
+  const stray = draft.fields.find(
+    ({ name, value }) => value && !/^(resent-|nmh-|envelope-from$)/i.test(name),
+  );
+  if (stray) throw draft.errorAt(stray, "a draft from dist may hold only Resent- fields");
+  if (draft.body.trim()) throw new UserError(`${draft.path}: a draft from dist cannot have a body`);
+
+  const { spans, bodyOffset } = new Header(original);
+  const text = (start: number, end?: number): string =>
+    original.toString("latin1", start, end).replaceAll("\r\n", "\n");
+  const kept = spans
+    .filter(({ start, colon }) => !PRIVATE_FIELD.test(text(start, colon).trim()))
+    .map(({ start, end }) =>
+      text(start, end)
+        .replace(/^resent-/i, "Prev-$&")
+        .replace(/\n?$/, "\n"),
+    );
+  const rest = Buffer.from(`${kept.join("")}\n${text(bodyOffset)}`, "latin1");
+  return Buffer.concat([Buffer.from(`${fields.join("\n")}\n`), rest]);
+}
+
+function assemble(
+  store: MailStore,
+  draft: DraftText,
+  fields: string[],
+  original: Buffer | undefined,
+): Buffer {
+  if (fieldPrefix(draft)) return redistribution(draft, fields, original);
+  return mimeMessage(fields, draftEntity(draft, attachmentsOf(store, draft)));
+}
+
+/** Bcc recipients get the message inside another, so that a reply to all cannot give them away. */
+async function blindCopy(content: Buffer, fields: string[], options: BuildOptions): Promise<Buffer> {
+  const header = new Header(content);
+  const isPlain =
+    isAscii(content) &&
+    /text\/plain/i.test(header.get("content-type") ?? "") &&
+    !header.get("content-transfer-encoding");
+  if (options.mimeBlindCopy || !(isPlain || options.filterBlindCopy)) {
+    return mimeMessage(fields, messageEntity(content, ["Content-Disposition: inline"]));
+  }
+  const text = stuffDashes((await options.filterBlindCopy?.(content)) ?? content.toString());
+  const enclosed = `------- Blind-Carbon-Copy\n\n${text}\n------- End of Blind-Carbon-Copy\n`;
+  return mimeMessage(fields, plainTextEntity(enclosed));
+}
+
+export async function buildOutgoing(
+  store: MailStore,
+  draft: DraftText,
+  options: BuildOptions,
+): Promise<OutgoingMail> {
+  const recipients = recipientsOf(draft, options.aliases);
+  if (recipients.length === 0) throw new UserError(`${draft.path}: there are no recipients`);
+  const sender = senderOf(draft, options.aliases);
+  const prefix = fieldPrefix(draft) ? "Resent-" : "";
+  const idDomain = options.idDomain ?? (sender.host || "localhost");
+  const hasOwnId = draft.named(`${fieldPrefix(draft)}message-id`).length > 0;
+  const fields = [...publicFields(draft, options), ...sender.added];
+  const stamp = stampFields(prefix, !hasOwnId && idDomain);
+  const content = assemble(store, draft, [...fields, ...stamp], options.redistributed);
+
+  const isBlind = ({ field }: Recipient): boolean => field === "Bcc";
+  const envelope = (list: Recipient[]): string[] => list.map(({ address }) => envelopeAddress(address));
+  const blind = recipients.filter(isBlind);
+  if (prefix || blind.length === 0 || blind.length === recipients.length) {
+    return { sender, content, parcels: [{ recipients: envelope(recipients), content }] };
+  }
+  const cover = [
+    ...fields.filter((field) => /^(from|sender|subject):/i.test(field)),
+    ...stampFields("", idDomain),
+  ];
+  const parcels = [
+    { recipients: envelope(recipients.filter((recipient) => !isBlind(recipient))), content },
+    { recipients: envelope(blind), content: await blindCopy(content, cover, options) },
+  ];
+  return { sender, content, parcels };
+}
+
+/** What a postproc is given: MIME, but with aliases, Bcc and Fcc still its own to deal with. */
+export function buildForPost(store: MailStore, draft: DraftText, options: BuildOptions): Buffer {
+  const fields = writtenFields(draft).map((field) => {
+    if (PRIVATE_FIELD.test(field.name) && !ADDRESS_FIELD.test(field.name))
+      return `${field.name}: ${field.value}`;
+    if (!ADDRESS_FIELD.test(field.name)) return encodeField(draft, field);
+    return addressField(field.name, encodedEntries(parseField(draft, field)), options.width);
+  });
+  return assemble(store, draft, fields, options.redistributed);
+}

@@ -113,7 +113,9 @@ export function parseArguments(
       args.given.push({ name: word, negated: false, value: argumentOf(word) });
     } else if (/^-./.test(word)) {
       const { name, negated, declared } = matchSwitch(word.replace(/^--(?=help|version)|^-/, ""), spellings);
-      args.given.push({ name, negated, value: declared.argument && !negated ? argumentOf(word) : undefined });
+      const isLeftOut = negated || declared.optionalArgument?.test(remaining.at(-1) ?? "") === false;
+      const values = isLeftOut ? [] : (declared.argument?.split(" ") ?? []).map(() => argumentOf(word));
+      args.given.push({ name, negated, value: values[0] });
     } else if (/^[+@]/.test(word)) {
       args.folders.push(word);
     } else {

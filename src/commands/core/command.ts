@@ -7,8 +7,10 @@ export type Completion =
 
 export interface Switch {
   help: string;
-  /** What its argument is called. A switch without one is a flag. */
+  /** What its argument is called; two words for two arguments. A switch without one is a flag. */
   argument?: string;
+  /** Set if the argument may be left out: the next word is taken only if it matches. */
+  optionalArgument?: RegExp;
   completes?: Completion;
   /** Whether `-noNAME` exists too. That form takes no argument. */
   negatable?: boolean;
@@ -28,6 +30,8 @@ export interface Command<Name extends string = string> {
   switches: Readonly<Record<Name, Switch>>;
   /** Set to accept `--component value`, for any component. This is its help. */
   componentSwitches?: string;
+  /** Printed into a pipe if the arguments are wrong, so that "rmm `pick -typo`" does not remove cur. */
+  outputOnBadArguments?: string;
   /** Set if it runs with no profile, as if there were an empty one. */
   worksWithoutProfile?: boolean;
   /** Returns the exit status, if not 0. Throws UserError to fail with a message. */

@@ -29,7 +29,13 @@ export async function runCommand(
   command: Command,
   words: readonly string[],
 ): Promise<number> {
-  const args = argumentsFor(name, command, words, context.store.profile);
+  let args: Arguments;
+  try {
+    args = argumentsFor(name, command, words, context.store.profile);
+  } catch (error) {
+    if (!context.out.isTerminal && !context.view) context.out.write(command.outputOnBadArguments ?? "");
+    throw error;
+  }
   if (args.flag("help")) context.out.write(usageText(name, command));
   else if (args.flag("version")) context.out.write(`${name} -- tmh ${packageVersion()}\n`);
   else return (await command.run(context, args)) ?? 0;

@@ -36,6 +36,11 @@ function readEntry(path: string): Buffer | undefined {
   }
 }
 
+/** ncurses refuses a printer, and a generic line such as `unknown` whose terminal could be anything. */
+function isScreen({ booleans, strings }: Terminfo): boolean {
+  return !booleans.has("hc") && (!booleans.has("gn") || strings.has("cup"));
+}
+
 /** The first sound entry for a terminal. As in ncurses, a damaged or unreadable one is passed over. */
 export function loadTerminfo(name: string | undefined, env: Environment): Terminfo | undefined {
   if (!name || name.includes("/")) return undefined;
@@ -45,7 +50,7 @@ export function loadTerminfo(name: string | undefined, env: Environment): Termin
     for (const subdirectory of subdirectories) {
       const bytes = readEntry(join(directory, subdirectory, name));
       const entry = bytes && parseTerminfo(bytes);
-      if (entry) return entry;
+      if (entry) return isScreen(entry) ? entry : undefined;
     }
   }
   return undefined;

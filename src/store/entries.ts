@@ -22,7 +22,8 @@ export function parseEntries(text: string): EntryFile {
   let open: Entry | undefined;
   for (const [index, content] of text.split("\n").entries()) {
     const line = index + 1;
-    const colon = content.indexOf(":");
+    // The name of a private sequence holds its folder's path, which may hold a colon.
+    const colon = content.startsWith("atr-") ? content.lastIndexOf(":") : content.indexOf(":");
     if (content.trim() === "") continue;
     if (open && /^[ \t]/.test(content)) {
       open.value = `${open.value} ${content.trim()}`.trim();

@@ -12,6 +12,8 @@ export interface Search {
   depth?: number;
   /** Also reads a large folder that has no subdirectory, in case a symbolic link in it is a folder. */
   thorough?: boolean;
+  /** Includes names that start with a dot. */
+  hidden?: boolean;
 }
 
 function directoryStatus(path: string): Stats | undefined {
@@ -31,7 +33,7 @@ export function isDirectory(path: string): boolean {
 async function possibleSubfolders(path: string): Promise<string[]> {
   const entries = await promises.readdir(path, { withFileTypes: true }).catch(() => []);
   return entries
-    .filter((entry) => (entry.isDirectory() || entry.isSymbolicLink()) && !entry.name.startsWith("."))
+    .filter((entry) => entry.isDirectory() || entry.isSymbolicLink())
     .map((entry) => entry.name)
     .sort();
 }
@@ -43,7 +45,7 @@ async function possibleSubfolders(path: string): Promise<string[]> {
 export async function listFolders(
   root: string,
   pacer: Pacer,
-  { depth, thorough }: Search = {},
+  { depth, thorough, hidden }: Search = {},
 ): Promise<string[]> {
   const found: string[] = [];
   const visit = async (name: string, parents: Stats[]): Promise<void> => {
@@ -54,7 +56,9 @@ export async function listFolders(
     if (pacer.due) await pacer.pause({ label: "Finding folders", done: found.length });
     const isLargeLeaf = status.nlink === LINKS_OF_LEAF_DIRECTORY && status.size > LARGE_DIRECTORY_BYTES;
     if (parents.length === depth || (isLargeLeaf && !thorough)) return;
-    for (const child of await possibleSubfolders(path)) await visit(join(name, child), [...parents, status]);
+    for (const child of await possibleSubfolders(path)) {
+      if (hidden || !child.startsWith(".")) await visit(join(name, child), [...parents, status]);
+    }
   };
   await visit("", []);
   return found;

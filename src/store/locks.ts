@@ -1,7 +1,10 @@
 import { readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
 import { sleep } from "../base/blocking.ts";
-import { errorCode, UserError } from "../base/errors.ts";
+import { UserError } from "../base/errors.ts";
+import { hiddenPath, processIsAlive } from "./hidden-files.ts";
 import { tryFcntlLock, tryFlock } from "./kernel-locks.ts";
+import { moveUnlessTaken } from "./links.ts";
 
 export const LOCK_METHODS = ["fcntl", "dot", "flock", "lockf"] as const;
 export type LockMethod = (typeof LOCK_METHODS)[number];
@@ -26,36 +29,31 @@ export function parseLockMethod(name: string): LockMethod | undefined {
   return LOCK_METHODS.find((method) => method === name.toLowerCase());
 }
 
-export function processIsAlive(processId: number): boolean {
-  try {
-    return process.kill(processId, 0);
-  } catch (error) {
-    return errorCode(error) === "EPERM";
-  }
-}
-
 function isStale(lockPath: string): boolean {
   try {
+    const { mtimeMs } = statSync(lockPath);
     const owner = Number.parseInt(readFileSync(lockPath, "latin1"), 10);
     if (owner > 0) return !processIsAlive(owner);
-    return Date.now() - statSync(lockPath).mtimeMs > STALE_DOT_LOCK_MS;
+    return Date.now() - mtimeMs > STALE_DOT_LOCK_MS;
   } catch {
     // Gone already, or another user's: the next try tells which.
     return false;
   }
 }
 
+/** The lock is written under another name first, so that a crash leaves none that names no process. */
 function tryDotLock(path: string): Unlock | undefined {
   const lockPath = `${path}.lock`;
   const unlock = (): void => rmSync(lockPath, { force: true });
+  const draft = hiddenPath(dirname(path));
   try {
-    writeFileSync(lockPath, `${process.pid}\n`, { flag: "wx", mode: 0o644 });
-    return unlock;
-  } catch (error) {
-    if (errorCode(error) !== "EEXIST") throw error;
-    if (isStale(lockPath)) unlock();
-    return undefined;
+    writeFileSync(draft, `${process.pid}\n`, { flag: "wx", mode: 0o644 });
+    if (moveUnlessTaken(draft, lockPath)) return unlock;
+  } finally {
+    rmSync(draft, { force: true });
   }
+  if (isStale(lockPath)) unlock();
+  return undefined;
 }
 
 /** Tries once. Undefined means that someone else holds the lock. */

@@ -18,6 +18,13 @@ export const RESERVED_NAMES: readonly string[] = ["first", "last", "cur", "prev"
 const SPEC = /^(\d+|\.|[A-Za-z][A-Za-z0-9]*)(?:([-:=])(.*))?$/s;
 const COUNT = /^([+-]?)(\d+)$/;
 
+export function assertSequenceName(name: string): void {
+  if (RESERVED_NAMES.includes(name) && name !== "cur")
+    throw new UserError(`sequence name is reserved: ${name}`);
+  if (!/^[A-Za-z]/.test(name)) throw new UserError(`sequence name must start with letter: ${name}`);
+  if (/[^A-Za-z0-9]/.test(name)) throw new UserError(`sequence name must be alphanumeric: ${name}`);
+}
+
 function badList(spec: string): UserError {
   return new UserError(`bad message list ${spec}`);
 }

@@ -1,4 +1,4 @@
-import { closeSync, createReadStream, openSync, readFileSync, readSync, statSync } from "node:fs";
+import { closeSync, createReadStream, openSync, readFileSync, readSync, type Stats, statSync } from "node:fs";
 import type { Readable } from "node:stream";
 import { Header, MAX_HEADER_BYTES } from "../header/fields.ts";
 
@@ -24,13 +24,33 @@ export interface StoredMessage {
   stream(start?: number, end?: number): Readable;
 }
 
+let birthTimeIsFaked: boolean | undefined;
+
+/** Where Linux's statx is forbidden, Node gives the change time instead, even for /proc, which has neither. */
+function hasBirthTime(status: Stats): boolean {
+  birthTimeIsFaked ??=
+    process.platform === "linux" && !!statSync("/proc/self", { throwIfNoEntry: false })?.birthtimeMs;
+  return status.birthtimeMs > 0 && !birthTimeIsFaked;
+}
+
+/** A new file often gets the inode of one just removed, so that alone would not do. */
+function identityOf(status: Stats): string {
+  const { ino, birthtimeMs, mtimeMs, size } = status;
+  return hasBirthTime(status) ? `${ino}:${birthtimeMs}` : `${ino}:${mtimeMs}:${size}`;
+}
+
+/** The identity of the message in a file; undefined if there is no such file. */
+export function fileIdentity(path: string): string | undefined {
+  const status = statSync(path, { throwIfNoEntry: false });
+  return status && identityOf(status);
+}
+
 export class MessageFile implements StoredMessage {
   constructor(readonly label: string) {}
 
   facts(): MessageFacts {
-    const { size, mtimeMs, ino, birthtimeMs } = statSync(this.label);
-    // A new file often gets the inode of one just removed, so that alone would not do.
-    return { size, modifiedMs: mtimeMs, identity: `${ino}:${birthtimeMs}` };
+    const status = statSync(this.label);
+    return { size: status.size, modifiedMs: status.mtimeMs, identity: identityOf(status) };
   }
 
   read(offset: number, length: number): Buffer {

@@ -1,6 +1,9 @@
-import { linkSync, readdirSync, statSync } from "node:fs";
-import { attempt, errorCode } from "../base/errors.ts";
+import { lstatSync, readdirSync, statSync } from "node:fs";
+import { attempt, UserError } from "../base/errors.ts";
 import type { Folder } from "./folder.ts";
+import { LINKS_OF_LEAF_DIRECTORY } from "./folder-tree.ts";
+import { STAGED_PREFIX, sweepHiddenFiles } from "./hidden-files.ts";
+import { cannotLink, linkUnlessTaken, moveUnlessTaken } from "./links.ts";
 import { MessageFile } from "./message.ts";
 import { NumberSet } from "./number-set.ts";
 import { SequenceFile, type SequenceSettings } from "./sequence-file.ts";
@@ -27,6 +30,9 @@ export class MhFolder implements Folder {
   private listing: NumberSet | undefined;
   /** Added by us since the listing, and merged on demand so that bulk adding stays linear. */
   private added: number[] = [];
+  private highestAdded = 0;
+  /** The hidden files of ours that the last listing came across. */
+  private hiddenNames: string[] = [];
 
   constructor(
     readonly name: string,
@@ -40,6 +46,14 @@ export class MhFolder implements Folder {
     return !isWritable(this.path);
   }
 
+  get messageMode(): number {
+    return this.settings.messageMode;
+  }
+
+  assertWritable(): void {
+    if (this.readOnly) throw new UserError(`folder ${this.path} is read-only`);
+  }
+
   numbers(): NumberSet {
     this.listing ??= this.list();
     if (this.added.length > 0) this.listing = this.listing.union(NumberSet.of(this.added.splice(0)));
@@ -49,11 +63,13 @@ export class MhFolder implements Folder {
   refresh(): void {
     this.listing = undefined;
     this.added = [];
+    this.highestAdded = 0;
   }
 
   /** Brings the listing up to date for these numbers alone. */
   recheck(candidates: NumberSet): void {
-    if (candidates.size > MAX_SINGLE_LOOKUPS) this.refresh();
+    this.highestAdded = 0;
+    if (candidates.size > MAX_SINGLE_LOOKUPS || !this.listing) this.refresh();
     else this.listing = this.numbers().minus(candidates).union(this.existing(candidates));
   }
 
@@ -91,14 +107,14 @@ export class MhFolder implements Folder {
 
   /** Starts a new message, which nobody sees until `commit` gives it a number. */
   stage(): StagedFile {
-    return new StagedFile(this.path, this.settings.messageMode);
+    return new StagedFile(this.path, this.messageMode);
   }
 
   /** Makes a staged message durable under the next free number. */
   commit(staged: StagedFile): number {
     try {
       staged.finish();
-      const number = this.linkAtEnd(staged.path);
+      const number = attempt(`write in ${this.path}`, () => this.linkAtEnd(staged.path));
       syncDirectory(this.path);
       return number;
     } finally {
@@ -112,41 +128,60 @@ export class MhFolder implements Folder {
     return this.commit(staged);
   }
 
-  /** Links the file at `source` to the next free number. Throws EXDEV from another file system. */
+  /** Links a staged file to the next free number. Where there are no hard links, it is moved there. */
   linkAtEnd(source: string): number {
+    try {
+      return this.claimNumber((path) => linkUnlessTaken(source, path));
+    } catch (error) {
+      if (!cannotLink(error)) throw error;
+      return this.claimNumber((path) => moveUnlessTaken(source, path));
+    }
+  }
+
+  /**
+   * Adds a message at the first free number from `from`, by default past the last message.
+   * `create` makes the file, or returns false if its path is taken.
+   */
+  claimNumber(create: (path: string) => boolean, from?: number): number {
     this.listing ??= this.list();
-    let number = Math.max(this.listing.last ?? 0, this.added.at(-1) ?? 0) + 1;
-    while (!linkUnlessTaken(source, this.messagePath(number))) number++;
+    this.sweep();
+    let number = from ?? Math.max(this.listing.last ?? 0, this.highestAdded) + 1;
+    while (!create(this.messagePath(number))) number++;
     this.added.push(number);
+    this.highestAdded = Math.max(this.highestAdded, number);
     return number;
   }
 
+  /** Removes what crashed runs left in the folder, as far as the listing showed it. */
+  sweep(): void {
+    sweepHiddenFiles(this.path, this.hiddenNames.splice(0));
+  }
+
   private holds(number: number): boolean {
-    return statSync(this.messagePath(number), { throwIfNoEntry: false })?.isDirectory() === false;
+    return lstatSync(this.messagePath(number), { throwIfNoEntry: false })?.isDirectory() === false;
+  }
+
+  /** A subfolder such as `2019` is no message. Telling costs more, so it is done only if there may be one. */
+  private fileNames(): string[] {
+    if (statSync(this.path).nlink === LINKS_OF_LEAF_DIRECTORY) return readdirSync(this.path);
+    const entries = readdirSync(this.path, { withFileTypes: true });
+    return entries.filter((entry) => !entry.isDirectory()).map((entry) => entry.name);
   }
 
   private list(): NumberSet {
-    const names = attempt(`read folder ${this.path}`, () => readdirSync(this.path));
-    return NumberSet.of(names.filter((name) => MESSAGE_NAME.test(name)).map(Number));
+    const numbers: number[] = [];
+    this.hiddenNames = [];
+    for (const name of attempt(`read folder ${this.path}`, () => this.fileNames())) {
+      if (MESSAGE_NAME.test(name)) numbers.push(Number(name));
+      else if (name.startsWith(STAGED_PREFIX)) this.hiddenNames.push(name);
+    }
+    return NumberSet.of(numbers);
   }
 
   private dropMissing(sequences: Sequences): void {
-    const lists = [...sequences.byName].filter(([name]) => name !== "cur").map(([, sequence]) => sequence);
-    const named = lists.reduce((all, { members }) => all.union(members), NumberSet.empty);
+    const named = sequences.unionOf([...sequences.byName.keys()].filter((name) => name !== "cur"));
     // The listing may be older than the sequences, so absence from it proves nothing.
     const unlisted = this.listing ? named.minus(this.numbers()) : named;
-    const missing = unlisted.minus(this.existing(unlisted));
-    for (const sequence of lists) sequence.members = sequence.members.minus(missing);
-  }
-}
-
-/** A link, unlike a rename, never replaces a file. */
-export function linkUnlessTaken(source: string, target: string): boolean {
-  try {
-    linkSync(source, target);
-    return true;
-  } catch (error) {
-    if (errorCode(error) === "EEXIST") return false;
-    throw error;
+    sequences.forget(unlisted.minus(this.existing(unlisted)));
   }
 }

@@ -15,7 +15,21 @@ export interface SequenceSettings {
   warn(message: string): void;
 }
 
-const PRIVATE_PREFIX = "atr-";
+/** The new list of each private sequence that has changed; undefined for one that is gone. */
+type PrivateEdits = Map<string, string | undefined>;
+
+const PRIVATE_KEY = /^atr-([^/]+)-(\/.*)$/;
+
+/** What a context entry such as `atr-cur-/home/ana/Mail/inbox` is about, if it is a private sequence. */
+export function privateSequenceOf(key: string): { name: string; folderPath: string } | undefined {
+  const [, name, folderPath] = PRIVATE_KEY.exec(key) ?? [];
+  return name && folderPath ? { name, folderPath } : undefined;
+}
+
+function differences(before: Map<string, string>, after: Map<string, string>): PrivateEdits {
+  const names = [...before.keys(), ...after.keys()].filter((name) => before.get(name) !== after.get(name));
+  return new Map(names.map((name) => [name, after.get(name)]));
+}
 
 /** Keeps one folder's sequences: public ones in its own file, private ones in the context. */
 export class SequenceFile {
@@ -37,15 +51,24 @@ export class SequenceFile {
   /** Applies `change` to the sequences as they are under the lock. */
   update(change: (sequences: Sequences) => void): void {
     const { locking, context } = this.settings;
-    const rewrite = (text: string): string => {
-      const { sequences, strays } = this.parse(text, context.entries());
-      const privateBefore = new Map(listsOf(sequences, true));
+    const apply = (text: string, entries: ContextEntries): { text: string; edits: PrivateEdits } => {
+      const { sequences, strays } = this.parse(text, entries);
+      const before = new Map(listsOf(sequences, true));
       change(sequences);
-      this.savePrivate(privateBefore, new Map(listsOf(sequences, true)));
-      return formatEntries(listsOf(sequences, false), strays);
+      const edits = differences(before, new Map(listsOf(sequences, true)));
+      return { text: formatEntries(listsOf(sequences, false), strays), edits };
     };
-    if (this.path && this.canWritePublic()) updateSharedFile(this.path, locking, rewrite);
-    else rewrite(this.path ? readSharedFile(this.path, locking) : "");
+    if (this.path && this.canWritePublic()) {
+      updateSharedFile(this.path, locking, (before) => {
+        const { text, edits } = apply(before, context.entries());
+        if (edits.size > 0) context.update((entries) => this.savePrivate(edits, entries));
+        return text;
+      });
+    } else {
+      // With no lock in the folder to hold, the context's must cover the whole change.
+      const text = this.path ? readSharedFile(this.path, locking) : "";
+      context.update((entries) => this.savePrivate(apply(text, entries).edits, entries));
+    }
   }
 
   private canWritePublic(): boolean {
@@ -53,18 +76,12 @@ export class SequenceFile {
     return isWritable(this.path) || !existsSync(this.path);
   }
 
-  private savePrivate(before: Map<string, string>, after: Map<string, string>): void {
-    const names = new Set([...before.keys(), ...after.keys()]);
-    const changed = [...names].filter((name) => before.get(name) !== after.get(name));
-    if (changed.length === 0) return;
-    this.settings.context.update((entries) => {
-      for (const name of changed) {
-        const key = `${PRIVATE_PREFIX}${name}-${this.folderPath}`;
-        const list = after.get(name);
-        if (list === undefined) entries.delete(key);
-        else entries.set(key, list);
-      }
-    });
+  private savePrivate(edits: PrivateEdits, entries: ContextEntries): void {
+    for (const [name, list] of edits) {
+      const key = `atr-${name}-${this.folderPath}`;
+      if (list === undefined) entries.delete(key);
+      else entries.set(key, list);
+    }
   }
 
   private parse(text: string, context: ContextEntries): { sequences: Sequences; strays: StrayLine[] } {
@@ -75,11 +92,10 @@ export class SequenceFile {
       const members = sequences.get(name).union(this.parseList(value, `${this.path}:${line}`));
       sequences.byName.set(name, { members, isPrivate: false });
     }
-    const suffix = `-${this.folderPath}`;
     for (const [key, value] of context) {
-      if (!key.startsWith(PRIVATE_PREFIX) || !key.endsWith(suffix)) continue;
-      const name = key.slice(PRIVATE_PREFIX.length, -suffix.length);
-      sequences.set(name, this.parseList(value, `${this.settings.context.path}: ${key}`), true);
+      const sequence = privateSequenceOf(key);
+      if (sequence?.folderPath !== this.folderPath) continue;
+      sequences.set(sequence.name, this.parseList(value, `${this.settings.context.path}: ${key}`), true);
     }
     return { sequences, strays };
   }

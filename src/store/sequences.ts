@@ -6,6 +6,11 @@ export interface Sequence {
   isPrivate: boolean;
 }
 
+/** The new numbers of those of `numbers` that have one. */
+export function translate(numbers: NumberSet, newNumbers: ReadonlyMap<number, number>): NumberSet {
+  return NumberSet.of(numbers.toArray().flatMap((number) => newNumbers.get(number) ?? []));
+}
+
 /** A folder's sequences, `cur` among them, in the order of their file. */
 export class Sequences {
   readonly byName = new Map<string, Sequence>();
@@ -46,5 +51,30 @@ export class Sequences {
 
   remove(name: string, numbers: Iterable<number>): void {
     if (this.byName.has(name)) this.set(name, this.get(name).minus(NumberSet.of(numbers)));
+  }
+
+  /** Takes messages that are gone out of every sequence but `cur`. */
+  forget(numbers: NumberSet): void {
+    for (const name of this.byName.keys()) if (name !== "cur") this.remove(name, numbers);
+  }
+
+  /** Follows messages to their new numbers, which lose any marks of messages that had them before. */
+  renumber(newNumbers: ReadonlyMap<number, number>): void {
+    const vacated = NumberSet.of(newNumbers.keys());
+    const touched = vacated.union(NumberSet.of(newNumbers.values()));
+    for (const [name, sequence] of this.byName) {
+      const staying = sequence.members.minus(name === "cur" ? vacated : touched);
+      sequence.members = staying.union(translate(sequence.members.intersect(vacated), newNumbers));
+    }
+  }
+
+  /** Puts messages in the sequences, other than `cur`, that they have in `source` under other numbers. */
+  inherit(source: Sequences, newNumbers: ReadonlyMap<number, number>): void {
+    const formerNumbers = NumberSet.of(newNumbers.keys());
+    for (const [name, { members, isPrivate }] of source.byName) {
+      const arrivals = translate(members.intersect(formerNumbers), newNumbers);
+      if (name === "cur" || arrivals.size === 0) continue;
+      this.add(name, arrivals, source.privateByDefault ? undefined : isPrivate);
+    }
   }
 }

@@ -1,8 +1,17 @@
 // The context and sequences files, which nmh may be reading or rewriting at the same moment.
-import { accessSync, closeSync, constants, ftruncateSync, openSync, readFileSync, statSync } from "node:fs";
+import {
+  accessSync,
+  closeSync,
+  constants,
+  fstatSync,
+  ftruncateSync,
+  openSync,
+  readFileSync,
+  statSync,
+} from "node:fs";
 import { dirname } from "node:path";
 import { writeFully } from "../base/blocking.ts";
-import { attempt } from "../base/errors.ts";
+import { attempt, errorCode } from "../base/errors.ts";
 import { decodeUserFile } from "../text/charset.ts";
 import { type LockMethod, waitForLock } from "./locks.ts";
 
@@ -15,22 +24,29 @@ export function isWritable(path: string): boolean {
   }
 }
 
+function isStillAt(path: string, descriptor: number): boolean {
+  return statSync(path, { throwIfNoEntry: false })?.ino === fstatSync(descriptor).ino;
+}
+
 function whileLocked<Result>(
   path: string,
   method: LockMethod,
   exclusive: boolean,
   work: (descriptor: number) => Result,
 ): Result {
-  const descriptor = openSync(path, exclusive ? constants.O_RDWR | constants.O_CREAT : constants.O_RDONLY);
-  try {
-    const unlock = waitForLock({ path, descriptor, method, exclusive });
+  for (;;) {
+    const descriptor = openSync(path, exclusive ? constants.O_RDWR | constants.O_CREAT : constants.O_RDONLY);
     try {
-      return work(descriptor);
+      const unlock = waitForLock({ path, descriptor, method, exclusive });
+      try {
+        // nmh removes a sequences file that it has emptied, and may have done so while we waited.
+        if (!exclusive || isStillAt(path, descriptor)) return work(descriptor);
+      } finally {
+        unlock();
+      }
     } finally {
-      unlock();
+      closeSync(descriptor);
     }
-  } finally {
-    closeSync(descriptor);
   }
 }
 
@@ -38,11 +54,13 @@ function whileLocked<Result>(
 export function readSharedFile(path: string, method: LockMethod): string {
   return attempt(`read ${path}`, () => {
     if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return "";
-    const cannotLock = method === "dot" && !isWritable(dirname(path));
-    const bytes = cannotLock
-      ? readFileSync(path)
-      : whileLocked(path, method, false, (descriptor) => readFileSync(descriptor));
-    return decodeUserFile(bytes);
+    if (method === "dot" && !isWritable(dirname(path))) return decodeUserFile(readFileSync(path));
+    try {
+      return decodeUserFile(whileLocked(path, method, false, (descriptor) => readFileSync(descriptor)));
+    } catch (error) {
+      if (errorCode(error) === "ENOENT") return "";
+      throw error;
+    }
   });
 }
 
@@ -71,7 +89,7 @@ function overwrite(descriptor: number, before: Buffer, after: Buffer): void {
 /** Locks the file, reads it again and writes what `change` makes of it, so that no update is lost. */
 export function updateSharedFile(path: string, method: LockMethod, change: (text: string) => string): void {
   // `MHCONTEXT=/dev/null` is how scripts ask for no context.
-  if (path === "/dev/null") return;
+  if (path === "/dev/null") return void change("");
   attempt(`write ${path}`, () =>
     whileLocked(path, method, true, (descriptor) => {
       const before = readFileSync(descriptor);

@@ -1,16 +1,27 @@
-import { closeSync, fchmodSync, fsyncSync, openSync, rmSync } from "node:fs";
-import { join } from "node:path";
+import { closeSync, fchmodSync, fsyncSync, futimesSync, openSync, rmSync, statSync } from "node:fs";
 import { writeFully } from "../base/blocking.ts";
-import { attempt } from "../base/errors.ts";
+import { attempt, errorCode } from "../base/errors.ts";
+import { hiddenPath } from "./hidden-files.ts";
+import { MessageFile, type StoredMessage } from "./message.ts";
 
-/** Followed by the writer's process id. The dot hides the file from MH programs. */
-export const STAGED_PREFIX = ".tmh-";
+export { STAGED_PREFIX } from "./hidden-files.ts";
+
+/** How FAT and many FUSE mounts refuse modes, times and the syncing of a directory. */
+const UNSUPPORTED = new Set(["EPERM", "EINVAL", "ENOTSUP", "ENOSYS"]);
+
+function ifSupported(work: () => void): void {
+  try {
+    work();
+  } catch (error) {
+    if (!UNSUPPORTED.has(errorCode(error) ?? "")) throw error;
+  }
+}
 
 /** Makes the names in a directory survive a power cut. */
 export function syncDirectory(path: string): void {
   const descriptor = openSync(path, "r");
   try {
-    fsyncSync(descriptor);
+    ifSupported(() => fsyncSync(descriptor));
   } finally {
     closeSync(descriptor);
   }
@@ -25,14 +36,18 @@ export class StagedFile {
     private readonly directory: string,
     mode: number,
   ) {
-    this.path = join(directory, `${STAGED_PREFIX}${process.pid}-${Math.random().toString(36).slice(2)}`);
+    this.path = hiddenPath(directory);
     this.descriptor = attempt(`write in ${directory}`, () => openSync(this.path, "wx", mode));
     // The umask must not narrow the mode that the user asked for.
-    this.withDescriptor((descriptor) => fchmodSync(descriptor, mode));
+    this.withDescriptor((descriptor) => ifSupported(() => fchmodSync(descriptor, mode)));
   }
 
   write(bytes: Uint8Array): void {
     this.withDescriptor((descriptor) => writeFully(descriptor, bytes));
+  }
+
+  setModified(time: Date): void {
+    this.withDescriptor((descriptor) => ifSupported(() => futimesSync(descriptor, time, time)));
   }
 
   /** Makes the content durable. The caller then links or renames `path`. */
@@ -62,4 +77,16 @@ export class StagedFile {
     if (this.descriptor !== undefined) closeSync(this.descriptor);
     this.descriptor = undefined;
   }
+}
+
+/** A durable, hidden copy of a message, with its time. A file keeps its own mode, as a link would. */
+export function stageCopy(message: StoredMessage, directory: string, mode: number): StagedFile {
+  const content = message.readAll();
+  const { modifiedMs } = message.facts();
+  const ownMode = message instanceof MessageFile ? statSync(message.label).mode & 0o777 : undefined;
+  const staged = new StagedFile(directory, ownMode ?? mode);
+  staged.write(content);
+  staged.setModified(new Date(modifiedMs));
+  staged.finish();
+  return staged;
 }

@@ -12,9 +12,22 @@ export interface Output {
   readonly columns: number;
 }
 
+export interface Completions {
+  /** Where the word starts. Each candidate replaces the text from here to the cursor. */
+  start: number;
+  /** In order, and quoted where they need it. A directory ends with a slash. */
+  candidates: string[];
+}
+
 export interface AskOptions {
   /** Hides what is typed. */
   secret?: boolean;
+  /** Reads the line as the terminal gives it, with no editing of ours. */
+  plain?: boolean;
+  /** Earlier answers, newest first, for the arrow keys. The answer is added to it. */
+  history?: string[];
+  /** What Tab offers. */
+  complete?(textBeforeCursor: string): Promise<Completions>;
 }
 
 /** One step that `undo` takes back. */
@@ -41,6 +54,8 @@ export interface CommandContext {
   confirm(question: string): Promise<boolean>;
   /** Gives `work` the real terminal, for an editor or a pager. */
   lendTerminal<Result>(work: () => Promise<Result>): Promise<Result>;
+  /** In a shell: runs `work` with a pacer that Ctrl-C stops, rather than the whole program. */
+  interruptible?<Result>(work: (pacer: Pacer) => Promise<Result>): Promise<Result>;
   /** The folder that msh or the reader has open, which takes the place of Current-Folder. */
   readonly openFolder?: Folder;
   /** What can be undone, oldest first. Only msh and the reader keep this. */

@@ -5,6 +5,7 @@ import { resolveSpecs } from "../../store/message-spec.ts";
 import type { NumberSet } from "../../store/number-set.ts";
 import type { Sequences } from "../../store/sequences.ts";
 import type { CommandContext } from "./context.ts";
+import type { View } from "./view.ts";
 
 export interface Selection {
   folder: Folder;
@@ -12,6 +13,11 @@ export interface Selection {
   numbers: NumberSet;
   /** As they were when the messages were chosen, with the reader's cursor as `cur`. */
   sequences: Sequences;
+}
+
+/** The reader's view, even while output is redirected. Undefined outside the reader. */
+export function readerView(context: CommandContext): View | undefined {
+  return context.view ?? context.hiddenView;
 }
 
 /** The folder that a command names, else the one that is open, else the current one. */
@@ -28,7 +34,7 @@ export function selectMessages(
   specs: readonly string[],
   fallback: "cur" | "all",
 ): Selection {
-  const view = folder === context.openFolder ? (context.view ?? context.hiddenView) : undefined;
+  const view = folder === context.openFolder ? readerView(context) : undefined;
   const existing = folder.numbers();
   const sequences = folder.sequences();
   if (view?.cursor !== undefined) sequences.current = view.cursor;
@@ -79,7 +85,7 @@ export function applyEffects(
 
 /** Makes `folder` the current one. The reader changes folder only when told to, through its view. */
 export function makeCurrent(context: CommandContext, folder: Folder): void {
-  if (context.view || context.hiddenView || folder === context.openFolder) return;
+  if (readerView(context) || folder === context.openFolder) return;
   context.store.setCurrentFolder(folder.name);
 }
 

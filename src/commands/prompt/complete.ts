@@ -5,17 +5,10 @@ import { isDirectory, listFolders } from "../../store/folder-tree.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { spellingsOf, switchesMatching } from "../core/arguments.ts";
 import type { Command, CommandTable, Completion } from "../core/command.ts";
-import type { CommandContext } from "../core/context.ts";
+import type { CommandContext, Completions } from "../core/context.ts";
 import { chooseFolder } from "../core/selection.ts";
 import { namesMatching } from "./command-names.ts";
 import { parseLine, quoteWord, textOf } from "./syntax.ts";
-
-export interface Completions {
-  /** Where the word starts. Each candidate replaces the text from here to the cursor. */
-  start: number;
-  /** In order, and quoted where they need it. A directory ends with a slash. */
-  candidates: string[];
-}
 
 /** What is known of the line around the word being completed. */
 interface Place {

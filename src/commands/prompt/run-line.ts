@@ -5,6 +5,7 @@ import { safeText } from "../../text/safe.ts";
 import type { CommandTable } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { runCommand } from "../core/run.ts";
+import { readerView } from "../core/selection.ts";
 import { commandNamed } from "./command-names.ts";
 import { type Line, parseLine, textOf, type Word } from "./syntax.ts";
 
@@ -21,7 +22,7 @@ async function capture(context: CommandContext, work: Work): Promise<{ status: n
       columns: context.out.columns,
     },
     view: undefined,
-    hiddenView: context.view ?? context.hiddenView,
+    hiddenView: readerView(context),
   });
   return { status, output: Buffer.concat(chunks) };
 }

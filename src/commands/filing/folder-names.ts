@@ -1,0 +1,30 @@
+// Which folders a command looks at, when it looks at many.
+import { join } from "node:path";
+import { listFolders, type Search } from "../../store/folder-tree.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { privateSequenceOf } from "../../store/sequence-file.ts";
+import type { CommandContext } from "../core/context.ts";
+
+/** The folder that is open, else the current one. */
+export function currentName({ store, openFolder }: CommandContext): string {
+  return openFolder?.name ?? store.currentFolderName();
+}
+
+/** The folders under `parent`, or under the mail directory. */
+export async function foldersUnder(
+  { store, pacer }: CommandContext,
+  parent: string | undefined,
+  search: Search,
+): Promise<string[]> {
+  const names = await listFolders(store.folderPath(`+${parent ?? ""}`), pacer, { thorough: true, ...search });
+  return names.map((name) => join(parent ?? "", name));
+}
+
+/** Folders outside the mail directory that the user has been in, and could not write sequences to. */
+export function foreignFolders(store: MailStore): string[] {
+  const paths = [...store.context.entries().keys()].flatMap((key) => {
+    const sequence = privateSequenceOf(key);
+    return sequence?.name === "cur" ? sequence.folderPath : [];
+  });
+  return paths.filter((path) => !path.startsWith(`${store.root}/`)).sort();
+}

@@ -1,0 +1,57 @@
+import { UserError } from "../../base/errors.ts";
+import { isDirectory } from "../../store/folder-tree.ts";
+import type { MhFolder } from "../../store/mh-folder.ts";
+import { NumberSet } from "../../store/number-set.ts";
+import { defineCommand } from "../core/command.ts";
+import type { CommandContext } from "../core/context.ts";
+import { applyEffects, chooseFolder, readerView, selectMessages } from "../core/selection.ts";
+import { asMhFolder } from "./pack.ts";
+
+/** The number of a name that, here alone, may stand for a message that does not exist. */
+function looseNumber(context: CommandContext, folder: MhFolder, spec: string): number | undefined {
+  const last = folder.numbers().last ?? 0;
+  if (spec === "new") {
+    let number = last + 1;
+    while (isDirectory(folder.messagePath(number))) number++;
+    return number;
+  }
+  if (spec === "cur" || spec === ".") {
+    const view = folder === context.openFolder ? readerView(context) : undefined;
+    const current = view?.cursor ?? folder.sequences().current;
+    if (current === undefined) throw new UserError("no cur message");
+    return current;
+  }
+  if (!/^\d+$/.test(spec)) return undefined;
+  const number = Number(spec);
+  if (number < 1 || number > last) throw new UserError(`message ${number} out of range 1-${last}`);
+  return number;
+}
+
+export const mhpath = defineCommand({
+  summary: "Print the paths of messages, or of a folder.",
+  usage: "[+folder] [msgs]",
+  switches: {},
+  async run(context, args) {
+    const { store, out, openFolder } = context;
+    if (args.words.length === 0) {
+      const open = args.folder === undefined ? openFolder?.path : undefined;
+      out.write(`${open ?? store.folderPath(args.folder ?? `+${store.currentFolderName()}`)}\n`);
+      return;
+    }
+    const folder = asMhFolder(chooseFolder(context, args.folder));
+    const loose: number[] = [];
+    const specs: string[] = [];
+    for (const spec of args.words) {
+      const number = looseNumber(context, folder, spec);
+      if (number === undefined) specs.push(spec);
+      else loose.push(number);
+    }
+    const named = specs.length > 0 ? selectMessages(context, folder, specs, "all").numbers : NumberSet.empty;
+    const numbers = named.union(NumberSet.of(loose));
+    for (const number of numbers) out.write(`${folder.messagePath(number)}\n`);
+    // As in nmh, this sets the Previous-Sequence but not the current folder.
+    if (store.profile.words("Previous-Sequence").length > 0) {
+      folder.updateSequences((sequences) => applyEffects(store, sequences, numbers, {}));
+    }
+  },
+});

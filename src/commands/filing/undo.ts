@@ -1,0 +1,21 @@
+import { UserError } from "../../base/errors.ts";
+import { safeLine } from "../../text/safe.ts";
+import { defineCommand } from "../core/command.ts";
+
+export const undo = defineCommand({
+  summary: "Take back the last delete, refile or mark, in the reader or msh.",
+  usage: "",
+  completes: [],
+  switches: {},
+  async run(context, args) {
+    if (args.words.length + args.folders.length > 0) throw new UserError("expected no arguments");
+    if (!context.undoSteps) throw new UserError("only the reader and msh remember what to undo");
+    // A step that fails is dropped all the same, or it would bar the way to those before it.
+    const step = context.undoSteps.pop();
+    if (!step) throw new UserError("nothing to undo");
+    await step.revert(context);
+    const report = `Undone: ${step.description}.`;
+    if (context.view) context.view.announce(report);
+    else context.out.write(`${safeLine(report)}\n`);
+  },
+});

@@ -1,0 +1,97 @@
+import { Cancelled, explain, UserError } from "../../base/errors.ts";
+import { openPackedFolder } from "../../store/packed/open.ts";
+import { type CommandTable, defineCommand } from "../core/command.ts";
+import type { AskOptions, CommandContext } from "../core/context.ts";
+import { offerToSavePackedFile } from "../receiving/save-packed.ts";
+import { commandTable } from "../table.ts";
+import { completeLine } from "./complete.ts";
+import { helpFor } from "./help.ts";
+import { runLine } from "./run-line.ts";
+
+const DEFAULT_PROMPT = "(msh) ";
+
+function tableWithQuit(onQuit: () => void): CommandTable {
+  const { msh: _itself, ...others } = commandTable;
+  const table: CommandTable = {
+    ...others,
+    help: async () => helpFor(table),
+    quit: async () =>
+      defineCommand({
+        summary: "Leave msh.",
+        usage: "",
+        completes: [],
+        switches: {},
+        run: async () => onQuit(),
+      }),
+  };
+  return table;
+}
+
+/** Ctrl-C gives an empty line, as in a shell. */
+async function nextLine(
+  context: CommandContext,
+  prompt: string,
+  options: AskOptions,
+): Promise<string | undefined> {
+  try {
+    return await context.ask(prompt, options);
+  } catch (error) {
+    if (error instanceof Cancelled) return "";
+    throw error;
+  }
+}
+
+/** Returns whether the line succeeded. If not, it has said why. */
+async function tryLine(context: CommandContext, line: string, table: CommandTable): Promise<boolean> {
+  const interruptible = context.interruptible ?? ((work) => work(context.pacer));
+  try {
+    return (await interruptible((pacer) => runLine({ ...context, pacer }, line, table))) === 0;
+  } catch (error) {
+    const explanation = explain(error);
+    if (explanation === undefined) throw error;
+    context.warn(explanation);
+    return false;
+  }
+}
+
+export const msh = defineCommand({
+  summary: "Run commands a line at a time, on your folders or on a packed file.",
+  usage: "[+folder | file]",
+  completes: "file",
+  switches: {
+    prompt: { argument: "text", help: `the prompt, in place of "${DEFAULT_PROMPT}"` },
+    edit: { negatable: true, help: "line editing, history and completion; -noedit suits a screen reader" },
+    scan: { negatable: true, ignored: true, help: "new mail is not announced" },
+    topcur: { negatable: true, ignored: true, help: "there is no scan window" },
+  },
+  async run(outer, args) {
+    const { store, interactive } = outer;
+    const [file] = args.words;
+    if (outer.undoSteps) throw new UserError("this prompt is msh already");
+    if (args.words.length + args.folders.length > 1)
+      throw new UserError("only one file or folder at a time!");
+    if (args.folder !== undefined) store.setCurrentFolder(store.folder(args.folder).name);
+    const openFolder = file === undefined ? undefined : await openPackedFolder(store, file, outer.pacer);
+    const context: CommandContext = { ...outer, openFolder, undoSteps: [] };
+
+    let running = true;
+    const table = tableWithQuit(() => {
+      running = false;
+    });
+    const prompt = args.text("prompt") ?? (interactive ? DEFAULT_PROMPT : "");
+    const options: AskOptions = {
+      plain: args.flag("edit") === false,
+      history: [],
+      complete: (text) => completeLine(context, text, table),
+    };
+    let hasFailed = false;
+    while (running) {
+      const line = await nextLine(context, prompt, options);
+      if (line === undefined) break;
+      if (!(await tryLine(context, line, table))) hasFailed = true;
+    }
+    await offerToSavePackedFile(context);
+    // A person has seen the errors; a script's caller needs to be told.
+    return hasFailed && !interactive ? 1 : 0;
+  },
+});

@@ -1,0 +1,43 @@
+import type { Pacer } from "../base/pacer.ts";
+import type { MhFolder } from "./mh-folder.ts";
+import type { Sequences } from "./sequences.ts";
+
+/** A few milliseconds' worth of renaming. */
+const MIN_BATCH = 200;
+/** Each batch rewrites the sequences, whose length grows with the folder; a fixed count keeps that linear. */
+const MAX_BATCHES = 100;
+
+export interface BatchWork<Item> {
+  /** What is going on, for progress. */
+  label: string;
+  step(item: Item): void;
+  /** Brings the sequences into line with the steps since the last call. */
+  settle(sequences: Sequences): void;
+}
+
+/**
+ * Changes a folder's files a batch at a time, each under the lock of its sequences, so that no other
+ * program sees or saves sequences that disagree with the files. A step that fails ends the work, with
+ * the steps before it settled.
+ */
+export async function inBatches<Item>(
+  folder: MhFolder,
+  items: readonly Item[],
+  pacer: Pacer,
+  { label, step, settle }: BatchWork<Item>,
+): Promise<void> {
+  const size = Math.max(MIN_BATCH, Math.ceil(items.length / MAX_BATCHES));
+  for (let done = 0; done < items.length; done += size) {
+    if (done > 0 && pacer.due) await pacer.pause({ label, done, total: items.length });
+    let failure: unknown;
+    folder.sequenceFile.update((sequences) => {
+      try {
+        for (const item of items.slice(done, done + size)) step(item);
+      } catch (error) {
+        failure = error;
+      }
+      settle(sequences);
+    });
+    if (failure) throw failure;
+  }
+}

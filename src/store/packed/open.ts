@@ -9,8 +9,8 @@ import { PackedFolder } from "./packed-folder.ts";
 
 /** A file with no Status field anywhere, such as an archive, says nothing of what was read. */
 function unseenInFile(entries: readonly IndexEntry[]): number[] {
-  if (entries.every(({ status }) => status === undefined)) return [];
-  return entries.flatMap(({ status }, index) => (status?.includes("R") ? [] : index + 1));
+  if (entries.every(({ wasRead }) => wasRead === undefined)) return [];
+  return entries.flatMap(({ wasRead }, index) => (wasRead ? [] : index + 1));
 }
 
 function withUnseen(store: MailStore, folder: Folder, unseen: number[]): Folder {

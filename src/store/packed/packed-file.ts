@@ -3,19 +3,18 @@ import { attempt, UserError } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { Header } from "../../header/fields.ts";
 import type { MailStore } from "../mail-store.ts";
-import { chunksOfRange, readRange } from "./file-range.ts";
+import { CHUNK_BYTES, chunksOfRange, readRange } from "./file-range.ts";
 import { type Span, scanMessages } from "./scanner.ts";
 import { SEPARATOR_CONTEXT_BYTES, sniffFormat } from "./separators.ts";
 import { spoolLock, whileHolding } from "./spool-lock.ts";
 
 const STATUS_FIELD = /\nStatus:([^\n]*)/i;
-const END_OF_HEADER = /\n\r?\n/;
 
 export interface IndexEntry extends Span {
   /** Of its bytes from `opening` to `end`, to notice when another program rewrites the file. */
   checksum: number;
-  /** The Status field, in which mail programs note R for read. */
-  status: string | undefined;
+  /** What its Status field says; undefined if it has none. */
+  wasRead: boolean | undefined;
 }
 
 /** An mbox or MMDF file as it was when it was opened. */
@@ -28,22 +27,23 @@ export interface PackedFile {
   entries: IndexEntry[];
 }
 
-function inspect(descriptor: number, span: Span): Pick<IndexEntry, "checksum" | "status"> {
+function statusIn(messageStart: Buffer, crlf: boolean): string | undefined {
+  const blankLine = messageStart.indexOf(crlf ? "\n\r\n" : "\n\n");
+  return STATUS_FIELD.exec(messageStart.toString("latin1", 0, blankLine < 0 ? undefined : blankLine))?.[1];
+}
+
+function entryFor(descriptor: number, { opening, start, end, crlf }: Span): IndexEntry {
   const { crc32 } = process.getBuiltinModule("node:zlib");
-  let checksum = 0;
-  let header: string | undefined;
-  for (const chunk of chunksOfRange(descriptor, span.opening, span.end)) {
+  const firstChunk = readRange(descriptor, opening, Math.min(end, opening + CHUNK_BYTES));
+  let checksum = crc32(firstChunk);
+  for (const chunk of chunksOfRange(descriptor, opening + CHUNK_BYTES, end))
     checksum = crc32(chunk, checksum);
-    const blankLine = chunk.indexOf(span.crlf ? "\n\r\n" : "\n\n");
-    header ??= chunk.toString("latin1", 0, blankLine < 0 ? chunk.length : blankLine);
-  }
-  const status = STATUS_FIELD.exec(header?.split(END_OF_HEADER, 1)[0] ?? "")?.[1];
-  return { checksum, status: status?.trim() };
+  return { opening, start, end, crlf, checksum, wasRead: statusIn(firstChunk, crlf)?.includes("R") };
 }
 
 /** Whether the file open as `descriptor` still has this message in its place. */
 export function holdsEntry(descriptor: number, entry: IndexEntry): boolean {
-  return inspect(descriptor, entry).checksum === entry.checksum;
+  return entryFor(descriptor, entry).checksum === entry.checksum;
 }
 
 function assertIsMail(path: string, descriptor: number): void {
@@ -64,7 +64,7 @@ export async function indexPackedFile(store: MailStore, path: string, pacer: Pac
   const { descriptor, size, entries } = file;
   try {
     for await (const spans of scanMessages({ descriptor, start: 0, end: size, label: "Opening" }, pacer)) {
-      for (const span of spans) entries.push({ ...span, ...inspect(descriptor, span) });
+      for (const span of spans) entries.push(entryFor(descriptor, span));
     }
     return file;
   } catch (error) {

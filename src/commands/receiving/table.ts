@@ -1,3 +1,8 @@
 import type { CommandTable } from "../core/command.ts";
 
-export const receivingCommands: CommandTable = {};
+export const receivingCommands: CommandTable = {
+  inc: async () => (await import("./inc.ts")).inc,
+  msgchk: async () => (await import("./msgchk.ts")).msgchk,
+  packf: async () => (await import("./packf.ts")).packf,
+  rcvstore: async () => (await import("./rcvstore.ts")).rcvstore,
+};

@@ -1,0 +1,76 @@
+import { resolve } from "node:path";
+import { UserError } from "../../base/errors.ts";
+import type { Arguments } from "../core/arguments.ts";
+import { type Command, defineCommand } from "../core/command.ts";
+import type { CommandContext } from "../core/context.ts";
+import { FORMAT_SWITCHES } from "../listing/format-choice.ts";
+import { IncReport } from "./inc-report.ts";
+import { SERVER_SWITCHES } from "./server-switches.ts";
+import { chooseSources, failureOf, type Source } from "./sources.ts";
+import { takeMail } from "./take-mail.ts";
+
+/** Only an account's own line can have its mail removed: `inc: -truncate` is in many old profiles. */
+function truncates(source: Source, given: boolean | undefined): boolean {
+  if (source.kind === "account") return source.truncate && given !== false;
+  return given ?? source.kind !== "file";
+}
+
+function sourcesFor({ store }: CommandContext, args: Arguments): Source[] {
+  const file = args.text("file");
+  if (file === undefined) return chooseSources(store, "inc", args);
+  return [{ kind: "file", path: resolve(store.expandHome(file)) }];
+}
+
+export const inc: Command = defineCommand({
+  summary: "Take in new mail, from the mail drop and the profile's accounts.",
+  usage: "[+folder]",
+  completes: "folder",
+  switches: {
+    audit: { argument: "file", completes: "file", negatable: true, help: "append the listing to this file" },
+    changecur: { negatable: true, help: "make the first new message the current one (the default)" },
+    file: { argument: "name", completes: "file", help: "take mail from this mbox, MMDF file or Maildir" },
+    ...FORMAT_SWITCHES,
+    width: { argument: "columns", help: "cut the listing at this width; 0 for no limit" },
+    silent: { negatable: true, help: "list nothing and ask nothing" },
+    truncate: {
+      negatable: true,
+      help: "empty the source afterwards (the default, except for -file and accounts)",
+    },
+    ...SERVER_SWITCHES,
+  },
+  async run(context, args) {
+    const { store } = context;
+    if (args.words.length > 0) throw new UserError("usage: inc [+folder] [switches]");
+    const sources = sourcesFor(context, args);
+    const mayAsk = context.interactive && !args.flag("silent");
+    const named = args.folder;
+    if (named !== undefined && mayAsk && !store.hasFolder(named)) {
+      if (!(await context.confirm(`Create folder "${store.folderPath(named)}"?`))) return 1;
+    }
+
+    const report = new IncReport(context, args);
+    const failures: string[] = [];
+    try {
+      for (const source of sources) {
+        const folder = named ?? (source.kind === "account" ? source.folder : `+${store.inboxName}`);
+        const truncate = truncates(source, args.flag("truncate"));
+        const onDelivered = report.listenerFor(source);
+        try {
+          await takeMail(context, source, {
+            folder,
+            truncate,
+            mayAsk,
+            snoop: args.flag("snoop"),
+            onDelivered,
+          });
+          if (!truncate) report.leftInPlace(source);
+        } catch (error) {
+          failures.push(failureOf(source, error));
+        }
+      }
+    } finally {
+      report.moveToNewMail();
+    }
+    return report.conclude(failures);
+  },
+});

@@ -1,0 +1,150 @@
+import { type Stats, statSync } from "node:fs";
+import { attempt, UserError } from "../../base/errors.ts";
+import { dateText, localDate } from "../../header/date.ts";
+import { listMaildir } from "../../store/packed/maildir.ts";
+import { checkImap } from "../../transport/incoming/imap.ts";
+import { systemSpool } from "../../transport/incoming/maildrop.ts";
+import { checkPop3 } from "../../transport/incoming/pop3.ts";
+import { mailboxName } from "../../transport/incoming/server.ts";
+import { SourceNotes } from "../../transport/incoming/source-notes.ts";
+import type { Arguments } from "../core/arguments.ts";
+import { type Command, defineCommand } from "../core/command.ts";
+import type { CommandContext } from "../core/context.ts";
+import { runForOutput } from "../core/programs.ts";
+import { SERVER_SWITCHES } from "./server-switches.ts";
+import { chooseSources, failureOf, prepareVisit, type RemoteSource, type Source } from "./sources.ts";
+
+const NOTIFY_TYPES = ["all", "mail", "nomail"];
+
+interface Finding {
+  hasMail: boolean;
+  text: string;
+}
+
+/** Whether to speak when there is mail, and when there is none. */
+function notifications(args: Arguments): { mail: boolean; nomail: boolean } {
+  const wanted = { mail: true, nomail: true };
+  for (const { name, value = "" } of args.given) {
+    if (name !== "notify" && name !== "nonotify") continue;
+    const type = NOTIFY_TYPES.find((candidate) => value !== "" && candidate.startsWith(value));
+    if (!type) throw new UserError(`-${name} ${value} unknown`);
+    if (type !== "nomail") wanted.mail = name === "notify";
+    if (type !== "mail") wanted.nomail = name === "notify";
+  }
+  return wanted;
+}
+
+function subjectOf(user: string | undefined, hasMail: boolean): string {
+  if (user === undefined) return hasMail ? "You have" : "You don't have";
+  return hasMail ? `${user} has` : `${user} doesn't have`;
+}
+
+async function mailAt(
+  context: CommandContext,
+  path: string,
+  status: Stats,
+): Promise<"new" | "old" | undefined> {
+  if (status.isDirectory()) {
+    const messages = await listMaildir(path, context.pacer);
+    if (messages.length === 0) return undefined;
+    return messages.every(({ seen }) => seen) ? "old" : "new";
+  }
+  if (status.size === 0) return undefined;
+  return status.atimeMs <= status.mtimeMs ? "new" : "old";
+}
+
+async function checkLocal(
+  context: CommandContext,
+  path: string,
+  user: string | undefined,
+  args: Arguments,
+): Promise<Finding> {
+  const status = attempt(`read ${path}`, () => statSync(path, { throwIfNoEntry: false }));
+  const age = status && (await mailAt(context, path, status));
+  const hasMail = age !== undefined;
+  const text = `${subjectOf(user, hasMail)} ${age ?? "any"} mail waiting`;
+  if (!status?.isFile() || args.flag("date") === false) return { hasMail, text };
+  return { hasMail, text: `${text}; last read on ${dateText(localDate(Math.floor(status.atimeMs / 1000)))}` };
+}
+
+async function checkRemote(
+  context: CommandContext,
+  source: RemoteSource,
+  user: string | undefined,
+  args: Arguments,
+): Promise<Finding> {
+  const server = { ...source.server, user: user ?? source.server.user };
+  const visit = await prepareVisit(context, server, {
+    mayAsk: context.interactive,
+    snoop: args.flag("snoop"),
+  });
+  const isAccount = source.kind === "account";
+  const note = isAccount ? new SourceNotes(context.store.context, mailboxName(visit)).fetched : undefined;
+  const { count, bytes } = await (server.protocol === "imap" ? checkImap : checkPop3)(visit, note);
+  const hasMail = count > 0;
+  const amount = hasMail ? `${count} message${count === 1 ? "" : "s"} (${bytes} bytes)` : "any mail waiting";
+  const subject = subjectOf(isAccount ? user : server.user, hasMail);
+  const place = isAccount ? `${server.host} (${source.name})` : server.host;
+  return { hasMail, text: `${subject} ${amount} on ${place}` };
+}
+
+/** Node cannot look up another user, but the shell can. */
+async function homeOf(context: CommandContext, user: string): Promise<string> {
+  const isName = /^[A-Za-z_][\w.-]*$/.test(user);
+  const home = isName
+    ? (await runForOutput(context, ["/bin/sh", "-c", `echo ~${user}`])).output.toString()
+    : "";
+  if (!home.startsWith("/")) throw new UserError(`no such user as ${user}`);
+  return home.trimEnd();
+}
+
+async function check(
+  context: CommandContext,
+  source: Source,
+  user: string | undefined,
+  args: Arguments,
+): Promise<Finding> {
+  if ("server" in source) return checkRemote(context, source, user, args);
+  const path =
+    user === undefined ? source.path : systemSpool(context.store, user, await homeOf(context, user));
+  return checkLocal(context, path, user, args);
+}
+
+export const msgchk: Command = defineCommand({
+  summary: "Say whether mail is waiting, without taking it in.",
+  usage: "[users]",
+  completes: [],
+  switches: {
+    date: { negatable: true, help: "say when the mail drop was last read (the default)" },
+    notify: {
+      argument: "type",
+      completes: NOTIFY_TYPES,
+      help: "speak of: all (the default), mail or nomail",
+    },
+    nonotify: { argument: "type", completes: NOTIFY_TYPES, help: "keep quiet about: all, mail or nomail" },
+    ...SERVER_SWITCHES,
+  },
+  async run(context, args) {
+    const wanted = notifications(args);
+    const sources = chooseSources(context.store, "msgchk", args);
+    const hasMail = async (source: Source, user?: string): Promise<boolean> => {
+      try {
+        const finding = await check(context, source, user, args);
+        if (finding.hasMail ? wanted.mail : wanted.nomail) context.out.write(`${finding.text}\n`);
+        return finding.hasMail;
+      } catch (error) {
+        context.warn(failureOf(source, error));
+        return false;
+      }
+    };
+
+    const [usual] = sources;
+    const found: boolean[] = [];
+    if (usual && args.words.length > 0) {
+      for (const user of args.words) found.push(await hasMail(usual, user));
+      return found.every(Boolean) ? 0 : 1;
+    }
+    for (const source of sources) found.push(await hasMail(source));
+    return found.some(Boolean) ? 0 : 1;
+  },
+});

@@ -1,0 +1,86 @@
+import type { ImapFlow, ImapFlowOptions, Logger, MailboxObject } from "imapflow";
+import { errorCode, UserError } from "../../base/errors.ts";
+import { isOAuth } from "../credentials.ts";
+import { connectionError, loginRefused, serverError, tlsOptions, type Visit } from "./server.ts";
+
+/** What imapflow adds to its errors. */
+interface ImapFailure extends Error {
+  authenticationFailed?: boolean;
+  mailboxMissing?: boolean;
+  responseText?: string;
+}
+
+/** imapflow logs each line of the conversation, with secrets and long literals left out. */
+function snoopingLogger(snoop: (line: string) => void): Logger {
+  const log = ({ src, msg }: { src?: string; msg?: string }): void => {
+    if (src === "c") snoop(`=> ${msg}`);
+    if (src === "s") snoop(`<= ${msg}`);
+  };
+  return { trace: log, debug: log, info: log, warn: log, error: log, fatal: log };
+}
+
+function optionsFor({ server, login, timeoutMs, snoop }: Visit): ImapFlowOptions {
+  const { user, secret } = login;
+  const loginMethod = server.mechanism && `AUTH=${server.mechanism}`;
+  return {
+    host: server.host,
+    port: server.port,
+    secure: server.security === "initial",
+    doSTARTTLS: server.security === "starttls",
+    tls: tlsOptions(server),
+    auth: isOAuth(server.mechanism) ? { user, accessToken: secret } : { user, pass: secret, loginMethod },
+    clientInfo: { name: "tmh" },
+    logger: snoop ? snoopingLogger(snoop) : false,
+    disableAutoIdle: true,
+    connectionTimeout: timeoutMs,
+    greetingTimeout: timeoutMs,
+    socketTimeout: timeoutMs,
+  };
+}
+
+/** `broken` is why the connection ended: the command that was waiting only learns that it did. */
+function explainFailure(visit: Visit, error: ImapFailure, broken: Error | undefined): Error {
+  const { server } = visit;
+  if (error instanceof UserError) return error;
+  if (broken || visit.signal?.aborted) return connectionError(visit, broken);
+  if (/^(NoConnection|EConnectionClosed|ClosedAfterConnect)/.test(errorCode(error) ?? "")) {
+    return connectionError(visit, new Error("closed unexpectedly"));
+  }
+  if (error.authenticationFailed) return loginRefused(visit, error.responseText ?? error.message);
+  if (error.mailboxMissing) return serverError(server, `it has no mailbox ${server.mailbox}`);
+  if (error.responseText) return serverError(server, `it refused: ${error.responseText}`);
+  if (/not support STARTTLS/.test(error.message)) return serverError(server, "it does not offer TLS");
+  return connectionError(visit, error);
+}
+
+/** Logs in, opens the mailbox and runs `work`. Only a writable mailbox can be changed, even in its flags. */
+export async function withImap<Result>(
+  visit: Visit,
+  writable: boolean,
+  work: (client: ImapFlow, mailbox: MailboxObject) => Promise<Result>,
+): Promise<Result> {
+  const { ImapFlow } = await import("imapflow");
+  const client = new ImapFlow(optionsFor(visit));
+  const close = (): void => client.close();
+  let broken: Error | undefined;
+  client.on("error", (error) => {
+    broken ??= error;
+  });
+  visit.signal?.addEventListener("abort", close);
+  try {
+    visit.signal?.throwIfAborted();
+    await client.connect();
+    const result = await work(
+      client,
+      await client.mailboxOpen(visit.server.mailbox, { readOnly: !writable }),
+    );
+    // All is done, so a server that hangs up first has cost nothing.
+    await client.logout().catch(close);
+    return result;
+  } catch (error) {
+    throw error instanceof Error ? explainFailure(visit, error, broken) : error;
+  } finally {
+    visit.signal?.removeEventListener("abort", close);
+    close();
+  }
+}

@@ -1,0 +1,76 @@
+import type { FormatChoice } from "../commands/core/view.ts";
+import type { Folder } from "../store/folder.ts";
+import type { MailStore } from "../store/mail-store.ts";
+import type { Host, Work } from "./context.ts";
+import { Dispatcher } from "./dispatcher.ts";
+import { Frame } from "./draw/frame.ts";
+import type { Live } from "./live/live.ts";
+import { Reader } from "./reader.ts";
+import { runTask } from "./run-task.ts";
+import type { TaskKind } from "./tasks.ts";
+import { Capabilities } from "./terminal/capabilities.ts";
+import { Terminal } from "./terminal/terminal.ts";
+
+export interface Opening {
+  folder: Folder;
+  /** Where the cursor starts, if not on `cur`. */
+  number: number | undefined;
+  format: FormatChoice | undefined;
+}
+
+/** Joins the reader's state to the terminal, and runs until the user quits. */
+class App implements Host {
+  readonly terminal: Terminal;
+  private readonly dispatcher: Dispatcher;
+  private readonly frame: Frame;
+  private live: Live | undefined;
+  private needsDrawing = false;
+
+  constructor(
+    private readonly reader: Reader,
+    readonly quit: () => void,
+  ) {
+    this.dispatcher = new Dispatcher(reader, this, () => this.draw());
+    this.frame = new Frame(reader, (work) => this.dispatcher.accept({ kind: "mouse", work }));
+    this.terminal = new Terminal(reader.capabilities, {
+      key: (key) => this.dispatcher.accept({ kind: "key", key }),
+      paste: (text) => this.dispatcher.accept({ kind: "paste", text }),
+      takesText: () => reader.prompts.length > 0 || reader.screen?.editor !== undefined,
+      invalidated: this.changed,
+    });
+    this.draw();
+    // Nothing that can wait comes before the first screen.
+    setImmediate(async () => {
+      const { Live } = await import("./live/live.ts");
+      this.live = new Live(reader, this);
+    });
+  }
+
+  start(kind: TaskKind, work: Work): Promise<void> {
+    return runTask(this.reader, this, kind, work);
+  }
+
+  readonly changed = (): void => {
+    if (this.needsDrawing) return;
+    this.needsDrawing = true;
+    setImmediate(() => {
+      this.draw();
+      this.live?.follow();
+      void this.dispatcher.drain();
+    });
+  };
+
+  private draw(): void {
+    const { terminal } = this;
+    if (this.needsDrawing)
+      terminal.render(this.frame.panes({ width: terminal.columns, height: terminal.rows }));
+    this.needsDrawing = false;
+  }
+}
+
+export async function runReader(store: MailStore, { folder, number, format }: Opening): Promise<void> {
+  const reader = new Reader(store, new Capabilities(store.env, store.utf8), folder, format);
+  if (number !== undefined) reader.open.list.reveal(number);
+  // The terminal is given back as the process exits.
+  await new Promise<void>((quit) => new App(reader, quit));
+}

@@ -1,0 +1,95 @@
+import { UserError } from "../../base/errors.ts";
+import type { Arguments } from "../../commands/core/arguments.ts";
+import type { ReaderContext } from "../context.ts";
+import { LinePrompt } from "../state/prompts.ts";
+import { defineReaderCommand } from "./command.ts";
+
+/** The command's words, or else what the user types. Tab completes pick's switches. */
+async function queryFor(
+  context: ReaderContext,
+  args: Pick<Arguments, "words">,
+  label: string,
+): Promise<string | undefined> {
+  if (args.words.length > 0) return args.words.join(" ");
+  const { CRITERIA_SWITCHES } = await import("../../commands/inspecting/criteria.ts");
+  const complete = async (before: string) => {
+    const [word = ""] = /\S*$/.exec(before) ?? [];
+    const candidates = Object.keys(CRITERIA_SWITCHES).map((name) => `-${name}`);
+    return {
+      start: before.length - word.length,
+      candidates: candidates.filter((name) => name.startsWith(word)),
+    };
+  };
+  return context.prompt(new LinePrompt(label, { history: context.reader.history("search"), complete }));
+}
+
+async function* matchesAmong(
+  context: ReaderContext,
+  numbers: number[],
+  query: string,
+): AsyncGenerator<number[]> {
+  const { compileQuery } = await import("../../commands/inspecting/criteria.ts");
+  const { findMessages } = await import("../../search/matching.ts");
+  yield* findMessages(context.reader.open.folder, numbers, compileQuery(query), context.pacer);
+}
+
+async function jumpToMatch(context: ReaderContext, query: string, direction: 1 | -1): Promise<boolean> {
+  const { list } = context.reader.open;
+  for await (const [number] of matchesAmong(context, list.inOrderFromCursor(direction), query)) {
+    if (number === undefined) continue;
+    list.reveal(number);
+    return true;
+  }
+  return false;
+}
+
+export const search = defineReaderCommand({
+  summary: "Go to the next match in the list, or in the text that is open.",
+  usage: "[words]",
+  switches: { again: { help: "repeat the last search" }, back: { help: "search backwards" } },
+  anywhere: true,
+  async run(context, args) {
+    const { reader, pacer } = context;
+    const { screen, message } = reader;
+    if (screen && !screen.pager) return;
+    const typed = args.flag("again") ? "" : await queryFor(context, args, "Search: ");
+    if (typed === undefined) return;
+    const query = typed.trim() === "" ? reader.history("search").at(-1) : typed;
+    if (query === undefined) throw new UserError("there is no earlier search");
+    if (args.words.length > 0) reader.history("search").push(query);
+
+    const direction = args.flag("back") ? -1 : 1;
+    const pager = screen?.pager ?? message?.pager;
+    if (!screen) message?.foldQuotes(false);
+    const isFound = await (pager
+      ? pager.find(query, direction, pacer)
+      : jumpToMatch(context, query, direction));
+    if (!isFound) reader.say(`Nothing matches ${query}.`);
+  },
+});
+
+export const limit = defineReaderCommand({
+  summary: "List only the messages that match words, or pick's switches. An earlier limit is narrowed.",
+  usage: "[words]",
+  async run(context, args) {
+    const { reader, view } = context;
+    const { list } = reader.open;
+    const query = (await queryFor(context, args, "Limit to: "))?.trim();
+    if (query === undefined) return;
+    if (query === "") return view.limit(undefined, "");
+
+    const { LiveLimit } = await import("../../commands/inspecting/live-limit.ts");
+    const results = new LiveLimit(view, list.limit ? `${list.limit.description}, ${query}` : query);
+    let found = 0;
+    try {
+      // From the end, where the newest mail is.
+      for await (const numbers of matchesAmong(context, list.listed.toArray().reverse(), query)) {
+        found += numbers.length;
+        results.add(numbers);
+      }
+    } finally {
+      results.flush();
+    }
+    if (found === 0) reader.say(`Nothing matches ${query}.`);
+  },
+});

@@ -1,0 +1,111 @@
+import { NumberSet } from "../../store/number-set.ts";
+import type { ReaderContext } from "../context.ts";
+import type { Reader } from "../reader.ts";
+import { LinePrompt } from "../state/prompts.ts";
+import { defineReaderCommand } from "./command.ts";
+import { leaveOpenFolder } from "./folders.ts";
+
+/** Undoes the innermost thing that narrows the view. False if there is none. */
+async function closeOne(context: ReaderContext): Promise<boolean> {
+  const { reader } = context;
+  const { list } = reader.open;
+  if (reader.screen) {
+    if ((await reader.screen.mayClose?.(context)) !== false) reader.screens.pop();
+  } else if (reader.message) {
+    reader.message = undefined;
+  } else if (list.selection.size > 0) {
+    list.selection = NumberSet.empty;
+  } else if (list.limit) {
+    context.view.limit(undefined, "");
+  } else {
+    return false;
+  }
+  return true;
+}
+
+function isFetchingVisibly({ tasks }: Reader): boolean {
+  return [...tasks].some(({ kind }) => kind === "background");
+}
+
+async function leave(context: ReaderContext): Promise<void> {
+  if (
+    isFetchingVisibly(context.reader) &&
+    !(await context.confirm("Mail is being fetched. Quit all the same?"))
+  )
+    return;
+  await leaveOpenFolder(context);
+  context.host.quit();
+}
+
+export const widen = defineReaderCommand({
+  summary: "Close what is open, else clear the selection, else list the whole folder again.",
+  anywhere: true,
+  run: async (context) => void (await closeOne(context)),
+});
+
+export const back = defineReaderCommand({
+  summary: "Like widen, but quit when there is nothing to go back from.",
+  anywhere: true,
+  light: true,
+  async run(context) {
+    if (await closeOne(context)) return;
+    const isBusy = [...context.reader.tasks].filter(({ kind }) => kind === "foreground").length > 1;
+    if (!isBusy) await leave(context);
+  },
+});
+
+export const quit = defineReaderCommand({ summary: "Leave the reader.", anywhere: true, run: leave });
+
+export const prompt = defineReaderCommand({
+  summary: "Ask for a command line and run it.",
+  usage: "['start of the line']",
+  anywhere: true,
+  async run(context, args) {
+    // A command may close every screen, and with it what is being worked on there.
+    if (context.reader.screens.some((screen) => screen.mayClose)) return;
+    const { completeLine } = await import("../../commands/prompt/complete.ts");
+    const line = await context.prompt(
+      new LinePrompt(":", {
+        initial: args.words.join(" "),
+        history: context.reader.history("command"),
+        complete: (before) => completeLine(context, before, context.commands),
+      }),
+    );
+    if (line !== undefined) await context.runLine(line);
+  },
+});
+
+export const keys = defineReaderCommand({
+  summary: "Show what each key does.",
+  anywhere: true,
+  light: true,
+  async run({ reader, host }) {
+    const { HELP_TITLE, helpScreen } = await import("../screens/help.ts");
+    if (reader.screen?.title === HELP_TITLE) reader.screens.pop();
+    else reader.screens.push(helpScreen(reader.settings.keymap, host.terminal.columns));
+  },
+});
+
+export const workbench = defineReaderCommand({
+  summary: "Try formats on this folder, and edit them with a live preview.",
+  async run(context) {
+    const { Workbench } = await import("../workbench/workbench.ts");
+    context.reader.screens.push(new Workbench(context));
+  },
+});
+
+export const redraw = defineReaderCommand({
+  summary: "Read the folder again and repaint the screen.",
+  anywhere: true,
+  run({ reader, host }) {
+    reader.open.folder.refresh();
+    host.terminal.redraw();
+  },
+});
+
+export const suspend = defineReaderCommand({
+  summary: "Go back to the shell, until fg.",
+  anywhere: true,
+  light: true,
+  run: ({ host }) => host.terminal.suspend(),
+});

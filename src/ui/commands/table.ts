@@ -1,0 +1,57 @@
+import type { CommandTable } from "../../commands/core/command.ts";
+import { helpFor } from "../../commands/prompt/help.ts";
+import { commandTable } from "../../commands/table.ts";
+import type { ReaderCommand, Traits } from "./command.ts";
+import { limit, search } from "./finding.ts";
+import { changeFolder, nextUnseen, refileTo } from "./folders.ts";
+import { fold, order, select, threads, toggleUnseen } from "./listing.ts";
+import { alternative, headers, links, parts } from "./message.ts";
+import { jump, move, page, read } from "./moving.ts";
+import { fetch, pipe, shell } from "./outside.ts";
+import { back, keys, prompt, quit, redraw, suspend, widen, workbench } from "./session.ts";
+
+export const readerCommands: ReadonlyMap<string, ReaderCommand> = new Map(
+  Object.entries({
+    alternative,
+    back,
+    "change-folder": changeFolder,
+    fetch,
+    fold,
+    headers,
+    jump,
+    keys,
+    limit,
+    links,
+    move,
+    "next-unseen": nextUnseen,
+    order,
+    page,
+    parts,
+    pipe,
+    prompt,
+    quit,
+    read,
+    redraw,
+    "refile-to": refileTo,
+    search,
+    select,
+    shell,
+    suspend,
+    threads,
+    "toggle-unseen": toggleUnseen,
+    widen,
+    workbench,
+  }),
+);
+
+/** Every MH command but msh itself, and the reader's own. */
+export const readerTable: CommandTable = {
+  ...Object.fromEntries(Object.entries(commandTable).filter(([name]) => name !== "msh")),
+  ...Object.fromEntries([...readerCommands].map(([name, command]) => [name, async () => command])),
+  help: async () => helpFor(readerTable),
+};
+
+export function traitsOf(line: string): Required<Traits> {
+  const { light = false, anywhere = false } = readerCommands.get(line.split(/\s/)[0] ?? "") ?? {};
+  return { light, anywhere };
+}

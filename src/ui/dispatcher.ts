@@ -1,0 +1,107 @@
+import { traitsOf } from "./commands/table.ts";
+import type { Host, Work } from "./context.ts";
+import type { Reader } from "./reader.ts";
+import type { Task } from "./tasks.ts";
+
+export type Input =
+  | { kind: "key"; key: string }
+  | { kind: "paste"; text: string }
+  /** A click or a turn of the wheel. */
+  | { kind: "mouse"; work: Work };
+
+/** What a key does now. A `light` one may run beside slow work. */
+interface Meaning {
+  work: Work;
+  light: boolean;
+}
+
+function isStopKey(input: Input): boolean {
+  return input.kind === "key" && (input.key === "Esc" || input.key === "C-c");
+}
+
+/** Gives each key, in order, to the prompt, the screen's own keys, or the command line that it is bound to. */
+export class Dispatcher {
+  private readonly waiting: Input[] = [];
+  private draining = false;
+
+  /** `draw` brings the screen up to date, since what a key does depends on what is shown. */
+  constructor(
+    private readonly reader: Reader,
+    private readonly host: Host,
+    private readonly draw: () => void,
+  ) {}
+
+  accept(input: Input): void {
+    this.waiting.push(input);
+    void this.drain();
+  }
+
+  async drain(): Promise<void> {
+    if (this.draining) return;
+    this.draining = true;
+    for (let input = this.takeNext(); input; input = this.takeNext()) {
+      this.draw();
+      await this.handle(input);
+      this.host.changed();
+    }
+    this.draining = false;
+  }
+
+  private takeNext(): Input | undefined {
+    if (this.reader.prompts.length > 0) return this.waiting.shift();
+    const tasks = [...this.reader.tasks];
+    this.stopIfAsked(tasks.filter((task) => task.slow && !task.stopped));
+    const [input] = this.waiting;
+    const blocking = tasks.filter((task) => task.kind === "foreground");
+    if (!input || blocking.some((task) => !task.slow || task.stopped)) return undefined;
+    const isLight = input.kind !== "key" || this.meaningOf(input.key)?.light !== false;
+    return blocking.length === 0 || isLight ? this.waiting.shift() : undefined;
+  }
+
+  /** The keys typed before the Esc were meant to follow work that will now not be done. */
+  private stopIfAsked(slow: Task[]): void {
+    const position = this.waiting.findIndex(isStopKey);
+    if (position < 0 || slow.length === 0) return;
+    const foreground = slow.filter((task) => task.kind === "foreground");
+    if (foreground.length === 0 && position > 0) return;
+    this.waiting.splice(0, position + 1);
+    for (const task of foreground.length > 0 ? foreground : slow) task.stop();
+  }
+
+  private async handle(input: Input): Promise<void> {
+    const { reader } = this;
+    const [prompt] = reader.prompts;
+    if (input.kind === "paste") {
+      (prompt ?? reader.screen?.editor)?.paste(input.text);
+    } else if (input.kind === "mouse") {
+      if (!prompt) this.start(input.work);
+    } else if (!(prompt ? await prompt.press(input.key) : this.press(input.key))) {
+      // Esc and another key, typed quickly, look like Alt and that key.
+      const [, key] = /^M-(.+)$/.exec(input.key) ?? [];
+      if (key) this.waiting.unshift({ kind: "key", key: "Esc" }, { kind: "key", key });
+    }
+  }
+
+  private press(key: string): boolean {
+    this.reader.notice = undefined;
+    if (this.reader.screen?.editor?.press(key)) return true;
+    const meaning = this.meaningOf(key);
+    if (meaning) this.start(meaning.work);
+    return meaning !== undefined;
+  }
+
+  private start(work: Work): void {
+    this.reader.cursorWasLost = false;
+    void this.host.start("foreground", work);
+  }
+
+  private meaningOf(key: string): Meaning | undefined {
+    const { screen, settings } = this.reader;
+    const action = screen?.actions.find((candidate) => candidate.key === key);
+    if (action) return { work: action.run, light: false };
+    const line = settings.keymap.get(key)?.line ?? (/^[1-9]$/.test(key) ? `jump -ask ${key}` : undefined);
+    if (line === undefined) return undefined;
+    const { light, anywhere } = traitsOf(line);
+    return screen && !anywhere ? undefined : { work: (context) => context.runLine(line), light };
+  }
+}

@@ -1,0 +1,43 @@
+import type { Progress } from "../../base/pacer.ts";
+import { safeLine } from "../../text/safe.ts";
+import { wrapLine } from "../../text/wrap.ts";
+import { type Line, lineWidth, type Span, span } from "../line.ts";
+import { theme } from "../theme.ts";
+
+export interface Notice {
+  text: string;
+  isError: boolean;
+}
+
+export interface Hint {
+  key: string;
+  label: string;
+}
+
+/** A long error borrows rows from the pane above, since its cause usually comes last. */
+const MAX_NOTICE_ROWS = 4;
+
+export function noticeLines({ text, isError }: Notice, width: number): Line[] {
+  return text
+    .split("\n")
+    .slice(0, MAX_NOTICE_ROWS)
+    .flatMap((line) => wrapLine(safeLine(line), Math.max(1, width - 2)))
+    .slice(0, MAX_NOTICE_ROWS)
+    .map((row) => [span(` ${row}`, isError ? theme.error : theme.plain)]);
+}
+
+export function progressLine(progress: Progress | undefined): Line {
+  const { label = "Working", done = 0, total = 0 } = progress ?? {};
+  const amount = total > 0 ? `${Math.floor((100 * done) / total)}%` : `${done || ""}`;
+  return [span(` ${safeLine(label)}… ${amount}`), span("  Esc stops it.", theme.faint)];
+}
+
+/** As many hints as fit. The last always does, since it says how to leave. */
+export function hintLine(hints: readonly Hint[], width: number): Line {
+  const drawn = hints.map(({ key, label }): Span[] => [
+    span(` ${key}`, theme.accent),
+    span(` ${label} `, theme.faint),
+  ]);
+  while (drawn.length > 1 && lineWidth(drawn.flat()) > width) drawn.splice(-2, 1);
+  return drawn.flat();
+}

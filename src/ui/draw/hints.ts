@@ -1,0 +1,66 @@
+import type { Reader } from "../reader.ts";
+import type { Hint } from "./bottom-line.ts";
+
+/** Command lines, and what the bottom line calls them. */
+type Wishes = [line: string, label: string][];
+
+const IN_LIST: Wishes = [
+  ["read", "read"],
+  ["repl", "reply"],
+  ["rmm", "delete"],
+  ["refile-to", "refile"],
+  ["search", "search"],
+  ["change-folder", "folder"],
+  ["comp", "compose"],
+  ["next-unseen", "unseen"],
+  ["fetch", "fetch"],
+  ["prompt", "command"],
+  ["back", "quit"],
+];
+
+const WITH_SELECTION: Wishes = [
+  ["select", "select"],
+  ["rmm", "delete"],
+  ["refile-to", "refile"],
+  ["forw", "forward"],
+  ["toggle-unseen", "unseen"],
+  ["widen", "clear"],
+];
+
+function wishesFor({ screen, message, open }: Reader): Wishes {
+  if (screen?.editor) return [];
+  if (screen)
+    return [
+      ...(screen.actions.length === 0
+        ? ([
+            ["page", "page"],
+            ["search", "search"],
+          ] as Wishes)
+        : []),
+      ["back", screen.backLabel ?? "back"],
+    ];
+  if (open.list.selection.size > 0) return WITH_SELECTION;
+  if (!message) return open.list.limit ? [...IN_LIST.slice(0, -1), ["widen", "widen"]] : IN_LIST;
+
+  const { parts, links, hasAlternative, showsHtml } = message.readable;
+  const wishes: Wishes = [
+    ["page", "page"],
+    ["read next", "next"],
+    ["repl", "reply"],
+    ["rmm", "delete"],
+  ];
+  if (parts.length > (hasAlternative ? 2 : 1)) wishes.push(["parts", "parts"]);
+  if (links.length > 0) wishes.push(["links", "links"]);
+  if (hasAlternative) wishes.push(["alternative", showsHtml ? "plain" : "HTML"]);
+  return [...wishes, ["refile-to", "refile"], ["forw", "forward"], ["headers", "headers"], ["back", "close"]];
+}
+
+/** The keys that apply now, as they are bound. */
+export function hintsFor(reader: Reader): Hint[] {
+  const bound = wishesFor(reader).flatMap(([line, label]) => {
+    const key = reader.keyFor(line);
+    return key === undefined ? [] : { key, label };
+  });
+  const own = reader.screen?.actions.flatMap(({ key, label }) => (label ? { key, label } : [])) ?? [];
+  return [...own, ...bound];
+}

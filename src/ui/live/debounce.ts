@@ -1,0 +1,21 @@
+/** Long enough to gather the events of one delivery, and short enough to look immediate. */
+const MIN_DELAY_MS = 40;
+/** During a flood of changes, catching up takes at most a fifth of the time, and the keys get the rest. */
+const REST_PER_WORK = 4;
+const MAX_DELAY_MS = 700;
+
+/** A function that runs `work` soon, once for any number of calls. */
+export function debounced(work: () => void): () => void {
+  let isScheduled = false;
+  let delay = MIN_DELAY_MS;
+  return () => {
+    if (isScheduled) return;
+    isScheduled = true;
+    setTimeout(() => {
+      const start = Date.now();
+      isScheduled = false;
+      work();
+      delay = Math.min(MAX_DELAY_MS, MIN_DELAY_MS + REST_PER_WORK * (Date.now() - start));
+    }, delay);
+  };
+}

@@ -1,0 +1,137 @@
+import { join } from "node:path";
+import { pollIntervalMs } from "../../commands/receiving/accounts.ts";
+import { MailStore } from "../../store/mail-store.ts";
+import { MhFolder } from "../../store/mh-folder.ts";
+import { type StopWatching, watchDirectory, watchFiles } from "../../store/watch.ts";
+import { fetchMail } from "../commands/outside.ts";
+import type { Host } from "../context.ts";
+import type { OpenFolder } from "../open-folder.ts";
+import type { Reader } from "../reader.ts";
+import type { Settings } from "../settings.ts";
+import { debounced } from "./debounce.ts";
+import { watchFolder } from "./folder-changes.ts";
+import { FolderCounts } from "./folder-counts.ts";
+
+/** After the first screen and the first keys, and before anyone has read enough to open a message. */
+const IDLE_MS = 150;
+
+/** What the reader does by itself: it follows other programs' changes, and polls for mail. */
+export class Live {
+  private readonly counts: FolderCounts;
+  private watchedFolder: { open: OpenFolder; stop: StopWatching } | undefined;
+  private watchedSettings: { settings: Settings; stop: Promise<StopWatching> } | undefined;
+  private poller: NodeJS.Timeout | undefined;
+  private isIdle = false;
+  private isArranging = false;
+  private hadBrokenProfile = false;
+  private readonly reloadSoon = debounced(() => this.reloadSettings());
+  private readonly readContextSoon = debounced(() => this.readContext());
+  private privateSequences: string | undefined;
+
+  constructor(
+    private readonly reader: Reader,
+    private readonly host: Host,
+  ) {
+    this.counts = new FolderCounts(reader, host.changed);
+    watchDirectory(reader.store.root, (name) => this.onMailDirectoryEntry(name ?? ""));
+    this.follow();
+    setTimeout(() => this.finishStarting(), IDLE_MS);
+  }
+
+  /** Call after any change, so that what is watched is what is open. */
+  follow(): void {
+    const { open, settings } = this.reader;
+    if (open !== this.watchedFolder?.open) this.watchOpenFolder(open);
+    if (this.isIdle && settings !== this.watchedSettings?.settings) {
+      void this.watchedSettings?.stop.then((stop) => stop());
+      this.watchedSettings = { settings, stop: watchFiles(settings.files(), this.reloadSoon) };
+    }
+    if (open.needsArranging && !this.isArranging) this.rearrange(open);
+  }
+
+  private finishStarting(): void {
+    this.isIdle = true;
+    this.schedulePolls();
+    void this.host.start("unattended", async ({ pacer }) => {
+      await import("../show-message.ts");
+      await (await import("../../mime/read.ts")).warmUp(pacer);
+    });
+  }
+
+  private watchOpenFolder(open: OpenFolder): void {
+    const left = this.watchedFolder;
+    left?.stop();
+    if (left) this.counts.recount([left.open.folder.name]);
+    const { folder, openedAt } = open;
+    const stop =
+      folder instanceof MhFolder ? watchFolder(folder, openedAt, (catchUp) => this.sync(catchUp)) : () => {};
+    this.watchedFolder = { open, stop };
+  }
+
+  private sync(catchUp: () => void): void {
+    const { reader } = this;
+    const change = reader.reporting(() => {
+      catchUp();
+      return reader.open.sync();
+    });
+    this.host.changed();
+    const isOurDoing =
+      reader.prompts.length === 0 && [...reader.tasks].some(({ kind }) => kind === "foreground");
+    if (!change || isOurDoing) return;
+    if (change.cursorLost) reader.cursorWasLost = true;
+    if (change.cursorLost && reader.message) {
+      reader.message = undefined;
+      reader.say("Another program has taken the message away.");
+    }
+    if (change.renumbered) reader.say("Another program has renumbered the folder.");
+    else if (change.added.size > 0 && reader.tasks.size === 0)
+      reader.notice ??= { text: "New mail.", isError: false };
+  }
+
+  private rearrange(open: OpenFolder): void {
+    this.isArranging = true;
+    void this.host.start("unattended", async ({ pacer }) => {
+      await open.arrange(open.order, pacer).finally(() => {
+        this.isArranging = false;
+      });
+    });
+  }
+
+  private onMailDirectoryEntry(name: string): void {
+    const { store, settings } = this.reader;
+    const path = join(store.root, name);
+    if (path === store.context.path) this.readContextSoon();
+    else if (settings.files().includes(path)) this.reloadSoon();
+    else if (!name.startsWith(".") && this.counts.isFolder(name)) this.counts.relist();
+  }
+
+  /** Of the context, only private sequences show on the screen. */
+  private readContext(): void {
+    const entries = this.reader.reporting(() => [...this.reader.store.context.entries()]) ?? [];
+    const privateSequences = `${entries.filter(([name]) => name.startsWith("atr-"))}`;
+    if (privateSequences === this.privateSequences) return;
+    this.privateSequences = privateSequences;
+    this.counts.recount();
+    this.sync(() => {});
+  }
+
+  private reloadSettings(): void {
+    const { reader } = this;
+    // What was wrong may just have been mended.
+    if (reader.settings.problems.length > 0 || this.hadBrokenProfile) reader.notice = undefined;
+    const store = reader.reporting(() => MailStore.open(reader.store.env));
+    this.hadBrokenProfile = !store;
+    if (store && store.root !== reader.store.root) reader.say("The new Path applies from the next start.");
+    else if (store) reader.store = Object.assign(store, { onWarning: reader.store.onWarning });
+    reader.reloadSettings();
+    this.schedulePolls();
+    this.counts.recount();
+    this.sync(() => {});
+  }
+
+  private schedulePolls(): void {
+    clearInterval(this.poller);
+    const interval = this.reader.reporting(() => pollIntervalMs(this.reader.store.profile));
+    if (interval) this.poller = setInterval(() => fetchMail(this.reader, this.host, "unattended"), interval);
+  }
+}

@@ -1,0 +1,128 @@
+import { Cancelled, explain } from "../base/errors.ts";
+import type { UndoStep } from "../commands/core/context.ts";
+import type { FormatChoice } from "../commands/core/view.ts";
+import type { Folder } from "../store/folder.ts";
+import type { MailStore } from "../store/mail-store.ts";
+import { MhFolder } from "../store/mh-folder.ts";
+import type { Notice } from "./draw/bottom-line.ts";
+import { keysFor } from "./keymap.ts";
+import { OpenFolder } from "./open-folder.ts";
+import type { OpenMessage } from "./open-message.ts";
+import type { Screen } from "./screens/screen.ts";
+import { Settings } from "./settings.ts";
+import type { Prompt } from "./state/prompts.ts";
+import type { Task } from "./tasks.ts";
+import type { Capabilities } from "./terminal/capabilities.ts";
+
+/** Everything that the reader shows and remembers. Commands change it, and `draw/` draws it. */
+export class Reader {
+  settings: Settings;
+  open: OpenFolder;
+  message: OpenMessage | undefined;
+  /** The last one covers the list and the others. */
+  screens: Screen[] = [];
+  /** The first one is on the bottom line. */
+  readonly prompts: Prompt[] = [];
+  notice: Notice | undefined;
+  readonly tasks = new Set<Task>();
+  /** Every folder's name, with how many of its messages are unseen. It fills after the first screen. */
+  unseenByFolder = new Map<string, number>();
+  readonly undoSteps: UndoStep[] = [];
+  lastRefileTarget: string | undefined;
+  isFetching = false;
+  /** Set when another program takes the cursor's message, until the user has pressed another key. */
+  cursorWasLost = false;
+  private readonly histories = new Map<string, string[]>();
+  private readonly cursorByFolder = new Map<string, number>();
+
+  constructor(
+    public store: MailStore,
+    readonly capabilities: Capabilities,
+    folder: Folder,
+    private chosenFormat: FormatChoice | undefined,
+  ) {
+    store.onWarning = (message) => this.complain(message);
+    this.open = this.enter(folder);
+    this.settings = this.loadSettings();
+    if (capabilities.notice) this.notice ??= { text: capabilities.notice, isError: false };
+  }
+
+  get screen(): Screen | undefined {
+    return this.screens.at(-1);
+  }
+
+  /** Adds to what the bottom line says, until the next key. */
+  say(text: string, isError = false): void {
+    const { notice } = this;
+    if (notice?.text.includes(text)) return;
+    const separator = isError || notice?.isError ? "\n" : " ";
+    this.notice = {
+      text: notice ? notice.text + separator + text : text,
+      isError: isError || !!notice?.isError,
+    };
+  }
+
+  complain(text: string): void {
+    this.say(text, true);
+  }
+
+  /** Puts a failure on the bottom line, unless it is a bug of ours, which is thrown again. */
+  report(error: unknown): void {
+    const explanation = explain(error);
+    if (explanation === undefined) throw error;
+    if (error instanceof Cancelled) this.say("Stopped.");
+    else this.complain(explanation);
+  }
+
+  /** Runs `work`, and reports its failure. */
+  reporting<Result>(work: () => Result): Result | undefined {
+    try {
+      return work();
+    } catch (error) {
+      this.report(error);
+      return undefined;
+    }
+  }
+
+  /** The first key bound to a command line. */
+  keyFor(line: string): string | undefined {
+    return keysFor(this.settings.keymap, line)[0];
+  }
+
+  /** Earlier answers to one kind of prompt, oldest first. */
+  history(kind: string): string[] {
+    const history = this.histories.get(kind) ?? [];
+    this.histories.set(kind, history);
+    return history;
+  }
+
+  changeFolder(folder: Folder): void {
+    const { folder: left, list } = this.open;
+    this.open = this.enter(folder);
+    this.message = undefined;
+    if (list.cursor !== undefined) this.cursorByFolder.set(left.path, list.cursor);
+  }
+
+  makeFolderCurrent(folder: Folder): void {
+    if (folder instanceof MhFolder) this.store.setCurrentFolder(folder.name);
+  }
+
+  /** Reads the user's formats and keys again. */
+  reloadSettings(chosenFormat: FormatChoice | undefined = this.chosenFormat): void {
+    this.chosenFormat = chosenFormat;
+    this.settings = this.loadSettings();
+  }
+
+  private loadSettings(): Settings {
+    const settings = new Settings(this.store, this.capabilities, this.chosenFormat);
+    for (const problem of settings.problems) this.complain(problem);
+    return settings;
+  }
+
+  private enter(folder: Folder): OpenFolder {
+    const open = new OpenFolder(folder, () => this.store.unseenSequences);
+    open.list.reveal(this.cursorByFolder.get(folder.path) ?? 0);
+    this.reporting(() => this.makeFolderCurrent(folder));
+    return open;
+  }
+}

@@ -1,0 +1,62 @@
+import { NumberSet } from "../store/number-set.ts";
+import { decodeText } from "../text/charset.ts";
+import { safeText } from "../text/safe.ts";
+import { textWidth } from "../text/width.ts";
+import { type Host, type ReaderContext, readerContext, type Work } from "./context.ts";
+import { span } from "./line.ts";
+import type { Reader } from "./reader.ts";
+import { TextScreen } from "./screens/text-screen.ts";
+import { Task, type TaskKind } from "./tasks.ts";
+
+/** One short line goes on the bottom line, and anything more in the pager. */
+function showOutput({ reader, out }: ReaderContext, printed: Buffer[]): void {
+  const text = safeText(decodeText(Buffer.concat(printed))).trimEnd();
+  if (text === "") return;
+  if (!text.includes("\n") && textWidth(text) < out.columns) {
+    reader.say(text);
+    return;
+  }
+  if (reader.screen instanceof TextScreen) reader.screens.pop();
+  const lines = text.split("\n");
+  reader.screens.push(
+    new TextScreen("Output", { length: lines.length, line: (index) => [span(lines[index] ?? "")] }),
+  );
+}
+
+/** The message pane always shows the message under the cursor. */
+async function followCursor(context: ReaderContext): Promise<void> {
+  const { reader } = context;
+  if (!reader.message || reader.message.identity === reader.open.cursorIdentity) return;
+  if (reader.open.list.cursor === undefined) reader.message = undefined;
+  else await context.view.show(reader.open.list.cursor);
+}
+
+async function reportingFailure(reader: Reader, work: () => unknown): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    reader.report(error);
+  }
+}
+
+/** Runs a command's work, and shows what came of it. Only a bug of ours gets out as an error. */
+export async function runTask(reader: Reader, host: Host, kind: TaskKind, work: Work): Promise<void> {
+  const task = new Task(kind, host.changed);
+  const printed: Buffer[] = [];
+  const context = readerContext(reader, host, task, printed);
+  const undoSteps = reader.undoSteps.length;
+  reader.tasks.add(task);
+
+  await reportingFailure(reader, () => work(context));
+  if (kind === "foreground") {
+    if (reader.undoSteps.length > undoSteps) {
+      reader.open.list.selection = NumberSet.empty;
+      reader.say(`${reader.keyFor("undo") ?? ":undo"} undoes it.`);
+    }
+    await reportingFailure(reader, () => followCursor(context));
+  }
+  showOutput(context, printed);
+  task.stopClock();
+  reader.tasks.delete(task);
+  host.changed();
+}

@@ -1,0 +1,37 @@
+import { describeKeys, type Keymap } from "../keymap.ts";
+import { fitLine, type Line, span } from "../line.ts";
+import { textOf } from "../state/pager.ts";
+import { theme } from "../theme.ts";
+import { TextScreen } from "./text-screen.ts";
+
+export const HELP_TITLE = "Keys";
+const KEY_COLUMNS = 12;
+const COLUMN_WIDTH = 64;
+
+function groupsOf(keymap: Keymap): Line[][] {
+  return [...describeKeys(keymap)].map(([heading, bindings]) => [
+    [span(heading, theme.strong)],
+    ...bindings.map(({ keys, help }) => [
+      span(`  ${keys.join(" ").padEnd(KEY_COLUMNS - 1)} `, theme.accent),
+      span(help),
+    ]),
+    [],
+  ]);
+}
+
+/** The keys as they are bound, in two columns if there is room. */
+export function helpScreen(keymap: Keymap, columns: number): TextScreen {
+  const groups = groupsOf(keymap);
+  const rows = groups.flat().length;
+  const left: Line[] = [];
+  while (groups.length > 0 && (columns <= 2 * COLUMN_WIDTH || left.length < rows / 2))
+    left.push(...(groups.shift() ?? []));
+  const right = groups.flat();
+  const lines = left.map((line, index) =>
+    right[index] ? [...fitLine(line, COLUMN_WIDTH), ...right[index]] : line,
+  );
+  const footer = [
+    span("To change a key, put its name and a command line in tmh.keys in your mail directory.", theme.faint),
+  ];
+  return new TextScreen(HELP_TITLE, textOf([...lines, footer]));
+}

@@ -1,0 +1,19 @@
+import { menuPane } from "../draw/menu.ts";
+import type { Line } from "../line.ts";
+import type { Menu } from "../state/menu.ts";
+import type { Screen } from "./screen.ts";
+
+/** A list to choose from, with keys that act on the chosen item. */
+export function menuScreen<Item>(
+  title: string,
+  menu: Menu<Item>,
+  describe: (item: Item) => Line,
+  actions: Screen["actions"],
+): Screen {
+  return {
+    title,
+    actions,
+    panes: (area) => [menuPane(menu, { ...area, left: 0 }, describe)],
+    move: (motion) => menu.move(motion),
+  };
+}

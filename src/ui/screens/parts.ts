@@ -1,0 +1,56 @@
+import { Readable } from "node:stream";
+import { UserError } from "../../base/errors.ts";
+import { openPart } from "../../commands/reading/open.ts";
+import { createAtFreeName, savePart } from "../../commands/reading/save.ts";
+import { decodedChunks } from "../../mime/decoded-stream.ts";
+import { type Part, partLabel } from "../../mime/part.ts";
+import { isDirectory } from "../../store/folder-tree.ts";
+import type { ReaderContext } from "../context.ts";
+import { span } from "../line.ts";
+import { askShellLine, runShellLine } from "../shell.ts";
+import { Menu } from "../state/menu.ts";
+import { askPath } from "./ask-path.ts";
+import { menuScreen } from "./menu-screen.ts";
+import type { Screen } from "./screen.ts";
+
+/** The directory that was last saved to, else the working directory. */
+function askDestination(context: ReaderContext, label: string): Promise<string | undefined> {
+  const last = context.reader.history("path").findLast((path) => isDirectory(context.store.expandHome(path)));
+  return askPath(context, label, last ?? "./");
+}
+
+async function saveOne(context: ReaderContext, part: Part): Promise<void> {
+  const typed = await askDestination(context, "Save in directory, or as file: ");
+  if (typed === undefined) return;
+  const path = context.store.expandHome(typed);
+  const isFolder = isDirectory(path) || path.endsWith("/");
+  context.reader.say(
+    `Saved ${await (isFolder ? savePart(context, part, path) : createAtFreeName(context, part, path))}.`,
+  );
+}
+
+async function saveAll(context: ReaderContext, parts: readonly Part[]): Promise<void> {
+  const directory = await askDestination(context, "Save all in directory: ");
+  if (directory === undefined) return;
+  if (!isDirectory(context.store.expandHome(directory)))
+    throw new UserError(`${directory} is not a directory`);
+  for (const part of parts) await savePart(context, part, directory);
+  context.reader.say(`Saved ${parts.length} ${parts.length === 1 ? "part" : "parts"} in ${directory}`);
+}
+
+async function pipe(context: ReaderContext, part: Part): Promise<void> {
+  const line = await askShellLine(context, "Pipe to: ");
+  if (line?.trim())
+    await runShellLine(context, line, [() => Readable.from(decodedChunks(part, context.pacer))]);
+}
+
+export function partsScreen(parts: readonly Part[]): Screen {
+  const menu = new Menu(parts);
+  menu.moveTo(parts.findIndex(({ name }) => name !== undefined));
+  return menuScreen("Parts", menu, (part) => [span(partLabel(part))], [
+    { key: "Enter", label: "open", run: (context) => openPart(context, menu.chosen) },
+    { key: "s", label: "save", run: (context) => saveOne(context, menu.chosen) },
+    { key: "a", label: "save all", run: (context) => saveAll(context, parts) },
+    { key: "|", label: "pipe", run: (context) => pipe(context, menu.chosen) },
+  ]);
+}

@@ -1,0 +1,33 @@
+import { drawPager } from "../draw/pager.ts";
+import { type Motion, rowsOf } from "../state/motion.ts";
+import { Pager, type Text } from "../state/pager.ts";
+import type { Pane } from "../terminal/pane.ts";
+import type { Action, Area, Screen } from "./screen.ts";
+
+/** A text to page through, such as the help or a command's output. */
+export class TextScreen implements Screen {
+  readonly pager: Pager;
+  readonly actions: readonly Action[] = [];
+
+  constructor(
+    readonly title: string,
+    text: Text,
+  ) {
+    this.pager = new Pager(text);
+  }
+
+  panes(area: Area): Pane[] {
+    const { pager } = this;
+    return [
+      {
+        place: { ...area, left: 0 },
+        draw: (size) => drawPager(pager, size),
+        onWheel: (rows) => pager.scroll(rows),
+      },
+    ];
+  }
+
+  move(motion: Motion): void {
+    this.pager.scroll(rowsOf(motion, this.pager.size.height));
+  }
+}

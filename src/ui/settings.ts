@@ -1,0 +1,64 @@
+import { join } from "node:path";
+import { explain } from "../base/errors.ts";
+import { packageRoot } from "../base/package.ts";
+import { argumentsFor } from "../commands/core/run.ts";
+import type { FormatChoice } from "../commands/core/view.ts";
+import { formatChoice, loadFormat } from "../commands/listing/format-choice.ts";
+import { Lister } from "../commands/listing/lister.ts";
+import { scan } from "../commands/listing/scan.ts";
+import type { FormatHost } from "../format/host.ts";
+import type { Format } from "../format/program.ts";
+import { readFormat } from "../store/formats.ts";
+import type { MailStore } from "../store/mail-store.ts";
+import { readerFormatHost } from "./format-host.ts";
+import { defaultKeymap, KEYS_FILE, type Keymap, readKeymap } from "./keymap.ts";
+import type { Capabilities } from "./terminal/capabilities.ts";
+
+const LIST_FORMAT = "scan.tmh";
+const STATUS_FORMAT = "status.tmh";
+
+/** What the user's files make of the reader. A broken one is replaced by ours, and is named in `problems`. */
+export class Settings {
+  readonly problems: string[] = [];
+  readonly host: FormatHost;
+  readonly listChoice: FormatChoice;
+  readonly lister: Lister;
+  readonly statusFormat: Format;
+  readonly keymap: Keymap;
+
+  /** `chosen` is the reader's own `-form` or `-format`. */
+  constructor(
+    private readonly store: MailStore,
+    terminal: Capabilities,
+    chosen: FormatChoice | undefined,
+  ) {
+    const ours = (name: string): Format => readFormat(store, join(packageRoot, "formats", name));
+    const ofScan = (): FormatChoice | undefined =>
+      formatChoice(argumentsFor("scan", scan, [], store.profile));
+    this.host = readerFormatHost(store, terminal);
+    this.listChoice = chosen ?? this.orNothing(ofScan) ?? { form: LIST_FORMAT };
+    const listFormat = this.orNothing(() => loadFormat(store, this.listChoice).format) ?? ours(LIST_FORMAT);
+    this.lister = new Lister(listFormat, this.host);
+    this.statusFormat = this.orNothing(() => readFormat(store, STATUS_FORMAT)) ?? ours(STATUS_FORMAT);
+    this.keymap = this.orNothing(() => readKeymap(store.root)) ?? defaultKeymap();
+  }
+
+  /** The files that these settings came from, and those in the mail directory that would override them. */
+  files(): string[] {
+    const { store, listChoice } = this;
+    const formats = [STATUS_FORMAT, ...("form" in listChoice ? [listChoice.form] : [])];
+    const overriding = [...formats, KEYS_FILE].map((name) => join(store.root, name));
+    return [store.profile.path, ...formats.flatMap((name) => store.findFile(name) ?? []), ...overriding];
+  }
+
+  private orNothing<Result>(load: () => Result): Result | undefined {
+    try {
+      return load();
+    } catch (error) {
+      const explanation = explain(error);
+      if (explanation === undefined) throw error;
+      this.problems.push(`${explanation.split("\n")[0]} (using the default)`);
+      return undefined;
+    }
+  }
+}

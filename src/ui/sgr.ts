@@ -1,0 +1,72 @@
+// Formats write attributes as ANSI SGR sequences. This reads them back into styled text.
+import { textWidth } from "../text/width.ts";
+import { type Color, type Line, type Span, type Style, span } from "./line.ts";
+
+const TAB_STOP = 8;
+/** An SGR, with its parameters; or any other escape sequence or control, which is dropped; or a tab. */
+const CONTROL =
+  /\x1b\[([\d;:]*)m|\x1b\[[0-?]*[ -/]*[@-~]|\x1b[\]P_^][^\x07\x1b]*(?:\x07|\x1b\\)?|\x1b[ -/]*[0-~]?|[\x00-\x1f\x7f-\x9f]/g;
+
+const ATTRIBUTES: Readonly<Record<number, Style>> = {
+  1: { bold: true },
+  2: { dim: true },
+  3: { italic: true },
+  4: { underline: true },
+  5: { blink: true },
+  7: { inverse: true },
+  22: { bold: false, dim: false },
+  23: { italic: false },
+  24: { underline: false },
+  25: { blink: false },
+  27: { inverse: false },
+  39: { foreground: undefined },
+  49: { background: undefined },
+};
+
+/** Takes the `5;n` or `2;r;g;b` that follows a 38 or a 48 off the front of `codes`. */
+function takeColor(codes: number[]): Color {
+  const take = (): number => Math.min(255, codes.shift() ?? 0);
+  return take() === 5 ? take() : [take(), take(), take()];
+}
+
+function changeFor(code: number, following: number[]): Style | undefined {
+  if (code === 38) return { foreground: takeColor(following) };
+  if (code === 48) return { background: takeColor(following) };
+  if (code >= 30 && code <= 37) return { foreground: code - 30 };
+  if (code >= 40 && code <= 47) return { background: code - 40 };
+  if (code >= 90 && code <= 97) return { foreground: code - 90 + 8 };
+  if (code >= 100 && code <= 107) return { background: code - 100 + 8 };
+  return ATTRIBUTES[code];
+}
+
+function applySgr(before: Style, parameters: string): Style {
+  // The colon form of a colour has an empty field for its colour space; that of underline, a shape.
+  const plain = parameters.replace(/(^|;)4:0/g, "$124").replace(/(^|;)4:\d/g, "$14");
+  const codes = plain.split(/;|:+/).map(Number);
+  let style = before;
+  for (let code = codes.shift(); code !== undefined; code = codes.shift()) {
+    style = code === 0 ? {} : { ...style, ...changeFor(code, codes) };
+  }
+  return style;
+}
+
+/** One row of a format's output. It starts plain, so an attribute left open stops with its row. */
+export function parseSgr(text: string): Line {
+  const line: Span[] = [];
+  let style: Style = {};
+  let position = 0;
+  let column = 0;
+  const add = (piece: string): void => {
+    if (piece !== "") line.push(span(piece, style));
+    column += textWidth(piece);
+  };
+  for (const match of text.matchAll(CONTROL)) {
+    add(text.slice(position, match.index));
+    position = match.index + match[0].length;
+    if (match[1] !== undefined) style = applySgr(style, match[1]);
+    else if (match[0] === "\t") add(" ".repeat(TAB_STOP - (column % TAB_STOP)));
+    else if (match[0] === "\n" && position < text.length) add(" ");
+  }
+  add(text.slice(position));
+  return line;
+}

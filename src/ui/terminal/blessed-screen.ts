@@ -1,0 +1,166 @@
+// The only file that knows blessed, and all the mending that it needs. blessed switches the terminal's
+// modes, follows its size, places the panes, names the keys and routes the mouse.
+import { EventEmitter } from "node:events";
+import type { Widgets } from "blessed";
+import { onDemand } from "../../base/package.ts";
+import { fitLine } from "../line.ts";
+import type { Capabilities } from "./capabilities.ts";
+import { Painter, type Segment } from "./painter.ts";
+import type { Pane, Point } from "./pane.ts";
+
+interface Program extends EventEmitter {
+  write(text: string): void;
+  _write(text: string): void;
+  flush(): void;
+  setMouse(modes: Record<string, boolean>, enable: boolean): void;
+  enableMouse(): void;
+}
+type Screen = Widgets.Screen & { enter(): void; leave(): void };
+type Box = Widgets.BoxElement;
+
+// Its entry point would load thirty widgets that we never use.
+const loadProgram = onDemand<new (options: object) => Program>("blessed/lib/program");
+const loadScreen = onDemand<new (options: object) => Screen>("blessed/lib/widgets/screen");
+const loadBox = onDemand<new (options: object) => Box>("blessed/lib/widgets/box");
+
+/** The capabilities that blessed asks for, by its names and by terminfo's. */
+const USED_CAPABILITIES = {
+  smcup: "smcup",
+  rmcup: "rmcup",
+  keypad_xmit: "smkx",
+  keypad_local: "rmkx",
+  civis: "civis",
+  cnorm: "cnorm",
+  cup: "cup",
+  clear: "clear",
+};
+
+const KEY_NAMES: Readonly<Record<string, string>> = {
+  enter: "Enter",
+  linefeed: "Enter",
+  escape: "Esc",
+  pageup: "PgUp",
+  pagedown: "PgDn",
+};
+
+const WHEEL_ROWS = 3;
+
+function createProgram(terminal: Capabilities, input: EventEmitter): Program {
+  // Inside tmux, blessed would run `tmux -V` for a feature that we don't use.
+  const { TMUX } = process.env;
+  delete process.env.TMUX;
+  const program = new (loadProgram())({ input, output: process.stdout, tput: false });
+  if (TMUX !== undefined) process.env.TMUX = TMUX;
+
+  // Its own terminfo reader fails on ncurses' 32-bit files, so it gets ours. We never scroll, so no `csr`.
+  const put = Object.entries(USED_CAPABILITIES).map(([theirs, ours]) => [
+    theirs,
+    (...parameters: number[]) => program._write(terminal.escape(ours, ...parameters)),
+  ]);
+  return Object.assign(program, {
+    _tputSetup: true,
+    tput: { strings: {}, numbers: {} },
+    put: { ...Object.fromEntries(put), csr: () => {} },
+    // Clicks and the wheel only: its default would report every movement.
+    enableMouse: () => terminal.has("kmous") && program.setMouse({ vt200Mouse: true, sgrMouse: true }, true),
+  });
+}
+
+function keyName({ name, ctrl, meta, shift }: Widgets.Events.IKeyEventArg): string {
+  const modifiers = `${ctrl ? "C-" : ""}${meta ? "M-" : ""}`;
+  if (name.length === 1) return modifiers + (shift ? name.toUpperCase() : name);
+  return modifiers + (shift ? "S-" : "") + (KEY_NAMES[name] ?? name.charAt(0).toUpperCase() + name.slice(1));
+}
+
+export class BlessedScreen {
+  private readonly input = new EventEmitter();
+  private readonly program: Program;
+  private readonly screen: Screen;
+  private readonly painter: Painter;
+  private readonly boxes: Box[] = [];
+  private panes: readonly Pane[] = [];
+  private decodedKey: string | undefined;
+
+  constructor(terminal: Capabilities, onResize: () => void) {
+    this.painter = new Painter(terminal);
+    this.program = createProgram(terminal, this.input);
+    this.screen = new (loadScreen())({ program: this.program, autoPadding: false });
+    // Its cells hold neither dim nor italic, and it miscounts emoji: our painter draws instead.
+    this.screen.render = () => {};
+    this.screen.alloc = () => {
+      this.painter.forget();
+      this.program._write(terminal.escape("clear"));
+    };
+    this.program.on("resize", onResize);
+    this.program.on("keypress", (_character, key: Widgets.Events.IKeyEventArg) => {
+      // Enter comes twice, first as "enter" and then as "return".
+      if (key.name) this.decodedKey ??= keyName(key);
+    });
+  }
+
+  enter(): void {
+    this.screen.enter();
+    this.program.enableMouse();
+  }
+
+  leave(): void {
+    this.screen.leave();
+  }
+
+  /** Clears the screen, so that the next frame is painted whole. */
+  clear(): void {
+    this.screen.alloc();
+  }
+
+  write(text: string): void {
+    this.program._write(text);
+    this.program.flush();
+  }
+
+  /** The name of the key that sent `sequence`. A mouse report has none, and goes to the pane under it. */
+  decode(sequence: string): string | undefined {
+    // blessed would cut an emoji in two.
+    if (!/^[\x00-\x20\x7f]/.test(sequence)) return sequence;
+    this.decodedKey = undefined;
+    this.input.emit("data", Buffer.from(sequence));
+    return this.decodedKey;
+  }
+
+  render(panes: readonly Pane[]): void {
+    const { rows: height, cols: width } = this.screen;
+    const rows: Segment[][] = Array.from({ length: height }, () => []);
+    let caret: Point | undefined;
+    this.panes = panes;
+    for (const box of this.boxes.slice(panes.length)) box.hidden = true;
+
+    for (const [index, pane] of panes.entries()) {
+      const { xi, xl, yi, yl } = this.placeBox(index, pane);
+      if (xi < 0 || yi < 0 || xl <= xi || yl <= yi) continue;
+      const drawing = pane.draw({ width: xl - xi, height: yl - yi });
+      for (let y = yi; y < yl; y++) {
+        // Writing in the very last cell would scroll some terminals.
+        const end = Math.min(xl, y === height - 1 ? width - 1 : width);
+        rows[y]?.push({ x: xi, line: fitLine(drawing.lines[y - yi] ?? [], end - xi) });
+      }
+      if (drawing.caret) caret = { x: xi + drawing.caret.x, y: yi + drawing.caret.y };
+    }
+    this.write(this.painter.paint(rows, caret));
+  }
+
+  private placeBox(index: number, pane: Pane): Pick<Widgets.PositionCoords, "xi" | "xl" | "yi" | "yl"> {
+    this.boxes[index] ??= this.createBox(index);
+    const box = Object.assign(this.boxes[index], { hidden: false, position: pane.place });
+    const [xi, yi] = [Number(box.aleft), Number(box.atop)];
+    // blessed finds the box under the mouse by `lpos`.
+    return Object.assign(box, { lpos: { xi, yi, xl: xi + Number(box.width), yl: yi + Number(box.height) } })
+      .lpos;
+  }
+
+  private createBox(index: number): Box {
+    const box = new (loadBox())({ parent: this.screen, autoFocus: false });
+    box.on("wheelup", () => this.panes[index]?.onWheel?.(-WHEEL_ROWS));
+    box.on("wheeldown", () => this.panes[index]?.onWheel?.(WHEEL_ROWS));
+    box.on("mousedown", ({ y }) => this.panes[index]?.onClick?.(y - box.lpos.yi));
+    return box;
+  }
+}

@@ -1,0 +1,72 @@
+import { StringDecoder } from "node:string_decoder";
+
+const PASTE_START = "\x1b[200~";
+const PASTE_END = "\x1b[201~";
+/** How long the rest of an escape sequence may lag. After that, Esc was a key by itself. */
+const ESCAPE_WAIT_MS = 25;
+/** A paste whose end has not come by then never will, and must not swallow the keys for ever. */
+const PASTE_WAIT_MS = 2000;
+
+/** An old-style mouse report, a Linux console key, a CSI or SS3 sequence, Alt and a key, or a character. */
+const SEQUENCE = /\x1b\[M[\s\S]{3}|\x1b\[\[[A-E]|\x1b\[[0-?]*[$ -/]*[@-~]|\x1bO[@-~]|\x1b[\w\x7f]|[\s\S]/uy;
+const UNFINISHED = /\x1b(\[M[\s\S]{0,2}|\[\[|\[[0-?]*|O)?$/y;
+
+export interface InputHandlers {
+  /** The sequences of one read, each a single key or mouse report. */
+  sequences(sequences: string[]): void;
+  paste(text: string): void;
+}
+
+/**
+ * Cuts the terminal's bytes into whole sequences and pasted text. blessed knows nothing of
+ * bracketed paste, and loses input when one read holds several mouse reports or half a sequence.
+ */
+export class InputSplitter {
+  private readonly decoder = new StringDecoder("utf8");
+  private pending = "";
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(private readonly handlers: InputHandlers) {}
+
+  write(bytes: Buffer): void {
+    this.pending += this.decoder.write(bytes);
+    this.split(false);
+  }
+
+  private split(waitedEnough: boolean): void {
+    clearTimeout(this.timer);
+    const text = this.pending;
+    const sequences: string[] = [];
+    let position = 0;
+    while (position < text.length && !text.startsWith(PASTE_START, position)) {
+      UNFINISHED.lastIndex = position;
+      if (!waitedEnough && UNFINISHED.test(text)) break;
+      SEQUENCE.lastIndex = position;
+      const [sequence] = SEQUENCE.exec(text) as RegExpExecArray;
+      sequences.push(sequence);
+      position += sequence.length;
+    }
+    this.pending = text.slice(position);
+    if (sequences.length > 0) this.handlers.sequences(sequences);
+    if (this.pending.startsWith(PASTE_START)) this.takePaste(waitedEnough);
+    else if (this.pending !== "") this.splitLater(ESCAPE_WAIT_MS);
+  }
+
+  private takePaste(waitedEnough: boolean): void {
+    const end = this.pending.indexOf(PASTE_END);
+    if (end < 0 && !waitedEnough) {
+      this.splitLater(PASTE_WAIT_MS);
+      return;
+    }
+    const pasted = this.pending.slice(PASTE_START.length, end < 0 ? undefined : end);
+    this.pending = end < 0 ? "" : this.pending.slice(end + PASTE_END.length);
+    this.handlers.paste(pasted);
+    this.split(false);
+  }
+
+  private splitLater(delay: number): void {
+    // Bytes that arrived while we were busy are read before an immediate runs.
+    const waitingFor = this.pending;
+    this.timer = setTimeout(() => setImmediate(() => this.split(this.pending === waitingFor)), delay);
+  }
+}

@@ -1,0 +1,112 @@
+import { colorEscape } from "../../terminfo/styles.ts";
+import { safeLine } from "../../text/safe.ts";
+import type { Color, Line, Style } from "../line.ts";
+import { toAscii } from "./ascii.ts";
+import type { Capabilities } from "./capabilities.ts";
+import { nearestColor } from "./palette.ts";
+import type { Point } from "./pane.ts";
+
+/** A pane's part of one row of the screen. */
+export interface Segment {
+  x: number;
+  line: Line;
+}
+
+const ATTRIBUTES = [
+  ["bold", "bold"],
+  ["dim", "dim"],
+  ["italic", "sitm"],
+  ["underline", "smul"],
+  ["blink", "blink"],
+] as const;
+
+/** Turns rows of styled text into the terminal's own escapes, for the rows that have changed. */
+export class Painter {
+  private painted: string[] = [];
+  private caretShown: Point | undefined;
+  private readonly colorEscapes = new Map<string, string>();
+
+  constructor(private readonly terminal: Capabilities) {}
+
+  /** Call when the screen has been cleared. */
+  forget(): void {
+    this.painted = [];
+    this.caretShown = undefined;
+  }
+
+  paint(rows: readonly (readonly Segment[])[], caret: Point | undefined): string {
+    const { terminal, caretShown } = this;
+    const next = rows.map((segments, y) => this.encodeRow(segments, y));
+    const changes = next.filter((row, y) => row !== this.painted[y]).join("");
+    this.painted = next;
+    this.caretShown = caret;
+    if (changes === "" && caret?.x === caretShown?.x && caret?.y === caretShown?.y) return "";
+
+    const hideCaret = caretShown ? terminal.escape("civis") : "";
+    if (caret)
+      return hideCaret + changes + terminal.escape("cup", caret.y, caret.x) + terminal.escape("cnorm");
+    // A cursor that cannot be hidden waits in the corner.
+    return hideCaret + changes + (terminal.has("civis") ? "" : terminal.escape("cup", rows.length - 1, 0));
+  }
+
+  private encodeRow(segments: readonly Segment[], y: number): string {
+    const { terminal } = this;
+    const canErase = terminal.has("el");
+    let bytes = terminal.escape("cup", y, 0) + terminal.escape("el");
+    for (const { x, line } of segments) {
+      // Each pane starts at its own column, even after a character whose width the terminal disputes.
+      if (x > 0) bytes += terminal.escape("cup", y, x);
+      const text = this.encodeLine(line);
+      bytes += canErase ? text.trimEnd() : text;
+    }
+    return bytes;
+  }
+
+  private encodeLine(line: Line): string {
+    const reset = this.terminal.escape("sgr0");
+    let bytes = "";
+    let active = "";
+    for (const { text, style } of line) {
+      const wanted = this.styleEscape(style);
+      if (wanted !== active) bytes += (active ? reset : "") + wanted;
+      active = wanted;
+      // The last guard: whatever a pane draws, no control character reaches the terminal.
+      bytes += this.terminal.utf8 ? safeLine(text) : toAscii(text);
+    }
+    return bytes + (active ? reset : "");
+  }
+
+  private styleEscape(style: Style): string {
+    const { terminal } = this;
+    let bytes = "";
+    for (const [attribute, capability] of ATTRIBUTES) {
+      if (style[attribute]) bytes += terminal.escape(capability);
+    }
+    if (style.inverse) bytes += terminal.escape("rev") || terminal.escape("smso");
+    return (
+      bytes +
+      this.cachedColor("foreground", style.foreground) +
+      this.cachedColor("background", style.background)
+    );
+  }
+
+  private cachedColor(ground: "foreground" | "background", color: Color | undefined): string {
+    if (color === undefined || !this.terminal.color) return "";
+    const key = `${ground} ${color}`;
+    const bytes = this.colorEscapes.get(key) ?? this.encodeColor(ground, color);
+    this.colorEscapes.set(key, bytes);
+    return bytes;
+  }
+
+  private encodeColor(ground: "foreground" | "background", color: Color): string {
+    const { terminfo } = this.terminal;
+    const colors = terminfo.numbers.get("colors") ?? 0;
+    if (colors < 256) return colorEscape(terminfo, ground, nearestColor(color, colors >= 16 ? 16 : 8));
+    const introducer = ground === "foreground" ? 38 : 48;
+    if (typeof color !== "number") return `\x1b[${introducer};2;${color.join(";")}m`;
+    // A direct-colour entry would read a palette number above 7 as a shade of blue.
+    return colors > 256 && color > 7
+      ? `\x1b[${introducer};5;${color}m`
+      : colorEscape(terminfo, ground, color);
+  }
+}

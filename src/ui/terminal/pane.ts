@@ -1,0 +1,33 @@
+import type { Line } from "../line.ts";
+
+export interface Size {
+  width: number;
+  height: number;
+}
+
+export interface Point {
+  x: number;
+  y: number;
+}
+
+/** Distances from the screen's edges, and sizes: cells, or a share such as "33%+1". */
+export type Place = Partial<
+  Record<"top" | "bottom" | "left" | "right" | "width" | "height", number | string>
+>;
+
+export interface Drawing {
+  /** Rows beyond these are blank, and what does not fit is cut off. */
+  lines: readonly Line[];
+  /** Where the text cursor shows, if in this pane. */
+  caret?: Point;
+}
+
+/** A rectangle of the screen. The panes of a frame do not overlap. */
+export interface Pane {
+  place: Place;
+  draw(size: Size): Drawing;
+  /** `row` counts from the pane's top. */
+  onClick?(row: number): void;
+  /** `rows` is negative for up. */
+  onWheel?(rows: number): void;
+}

@@ -1,0 +1,154 @@
+import { constants } from "node:os";
+import { BlessedScreen } from "./blessed-screen.ts";
+import type { Capabilities } from "./capabilities.ts";
+import { InputSplitter } from "./input.ts";
+import type { Pane } from "./pane.ts";
+
+const PASTE_MARKS_ON = "\x1b[?2004h";
+const PASTE_MARKS_OFF = "\x1b[?2004l";
+/** Nobody types this fast, so a read that follows an unmarked paste so soon is more of it. */
+const PASTE_GAP_MS = 50;
+const FATAL_SIGNALS = ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM"] as const;
+
+export interface TerminalHandlers {
+  key(name: string): void;
+  paste(text: string): void;
+  /** Whether text is being typed, so that a burst with a line break in it is a paste. */
+  takesText(): boolean;
+  /** The screen must be drawn again. */
+  invalidated(): void;
+}
+
+/** Takes over the user's terminal, and gives it back on quit, a signal, a crash, or for another program. */
+export class Terminal {
+  private readonly screen: BlessedScreen;
+  private readonly splitter: InputSplitter;
+  private active = false;
+  private unmarkedPasteUntil = 0;
+
+  constructor(
+    readonly capabilities: Capabilities,
+    private readonly handlers: TerminalHandlers,
+  ) {
+    this.splitter = new InputSplitter({
+      sequences: (sequences) => this.receive(sequences),
+      paste: (text) => handlers.paste(text),
+    });
+    this.guardExits();
+    this.screen = new BlessedScreen(capabilities, () => handlers.invalidated());
+    process.stdin.on("data", (bytes: Buffer) => this.splitter.write(bytes));
+    this.take();
+  }
+
+  render(panes: readonly Pane[]): void {
+    if (this.active) this.screen.render(panes);
+  }
+
+  get columns(): number {
+    return process.stdout.columns;
+  }
+
+  get rows(): number {
+    return process.stdout.rows;
+  }
+
+  redraw(): void {
+    this.screen.clear();
+    this.handlers.invalidated();
+  }
+
+  /** Asks the terminal to put `text` on the clipboard (OSC 52), which works over ssh too. */
+  copy(text: string): void {
+    this.screen.write(`\x1b]52;c;${Buffer.from(text).toString("base64")}\x07`);
+  }
+
+  async lend<Result>(work: () => Promise<Result>): Promise<Result> {
+    if (!this.active) return work();
+    this.release();
+    try {
+      return await work();
+    } finally {
+      this.take();
+    }
+  }
+
+  /** Shows `prompt` on a lent terminal, and waits for a key. */
+  async waitForKey(prompt: string): Promise<void> {
+    process.stdin.setRawMode(true).resume();
+    process.stdout.write(prompt);
+    await new Promise((resolve) => process.stdin.once("data", resolve));
+    process.stdout.write("\r\n");
+    process.stdin.setRawMode(false).pause();
+  }
+
+  readonly suspend = (): void => {
+    this.release();
+    // The whole process group, as the terminal itself would. This returns when we are continued.
+    process.kill(0, "SIGTSTP");
+    this.take();
+  };
+
+  release(): void {
+    if (!this.active) return;
+    this.active = false;
+    process.off("SIGTSTP", this.suspend);
+    const { capabilities } = this;
+    this.screen.write(capabilities.escape("smam") + (capabilities.isAnsi ? PASTE_MARKS_OFF : ""));
+    this.screen.leave();
+    process.stdin.setRawMode(false).pause();
+  }
+
+  private take(): void {
+    const { capabilities } = this;
+    this.active = true;
+    process.on("SIGTSTP", this.suspend);
+    process.stdin.setRawMode(true).resume();
+    this.screen.enter();
+    // Without automatic margins, a row that the terminal finds too wide cannot spill into the next.
+    this.screen.write(capabilities.escape("rmam") + (capabilities.isAnsi ? PASTE_MARKS_ON : ""));
+    // The window may have been resized while another program had it.
+    process.emit("SIGWINCH");
+    this.handlers.invalidated();
+  }
+
+  private receive(sequences: string[]): void {
+    if (!this.active) return;
+    if (this.isUnmarkedPaste(sequences.join(""))) {
+      this.unmarkedPasteUntil = Date.now() + PASTE_GAP_MS;
+      this.handlers.paste(sequences.join(""));
+      return;
+    }
+    for (const sequence of sequences) {
+      const key = this.screen.decode(sequence);
+      if (key !== undefined) this.handlers.key(key);
+    }
+  }
+
+  private isUnmarkedPaste(text: string): boolean {
+    if (this.capabilities.marksPaste || !this.handlers.takesText()) return false;
+    return Date.now() < this.unmarkedPasteUntil || /[\r\n]./s.test(text);
+  }
+
+  /** These listeners also switch off blessed's own, which would hide a crash's first error and exit with 0. */
+  private guardExits(): void {
+    process.on("exit", () => this.release());
+    process.on("uncaughtException", (error) => {
+      this.release();
+      process.stderr.write(`tmh: internal error: ${error?.stack ?? error}\n`);
+      process.exit(70);
+    });
+    for (const signal of FATAL_SIGNALS) {
+      process.on(signal, () => {
+        const isForLentProgram = !this.active && (signal === "SIGINT" || signal === "SIGQUIT");
+        if (!isForLentProgram) process.exit(128 + constants.signals[signal]);
+      });
+    }
+    // The terminal has gone: there is nothing to restore, and nobody to tell.
+    const hangUp = (): void => {
+      this.active = false;
+      process.exit(128 + constants.signals.SIGHUP);
+    };
+    process.stdin.on("end", hangUp).on("error", hangUp);
+    process.stdout.on("error", hangUp);
+  }
+}

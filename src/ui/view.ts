@@ -1,0 +1,78 @@
+import { UserError } from "../base/errors.ts";
+import type { FormatChoice, View } from "../commands/core/view.ts";
+import type { Draft } from "../commands/writing/draft.ts";
+import type { Folder } from "../store/folder.ts";
+import type { NumberSet } from "../store/number-set.ts";
+import { PackedFolder } from "../store/packed/packed-folder.ts";
+import type { ReaderContext } from "./context.ts";
+import type { Reader } from "./reader.ts";
+
+/** How an MH command acts on the reader. */
+export class ReaderView implements View {
+  /** `context` is that of the running command. */
+  constructor(
+    private readonly reader: Reader,
+    private readonly context: () => ReaderContext,
+  ) {}
+
+  get cursor(): number | undefined {
+    return this.reader.open.list.cursor;
+  }
+
+  get selection(): NumberSet {
+    return this.reader.open.list.selection;
+  }
+
+  assertUnchanged(numbers: NumberSet): void {
+    if (this.reader.cursorWasLost && numbers.has(this.cursor ?? 0)) {
+      throw new UserError("another program has just taken the message under the cursor, so nothing was done");
+    }
+    this.reader.open.assertUnchanged(numbers);
+  }
+
+  goTo(folder: Folder, number?: number): void {
+    const { reader } = this;
+    const { folder: current } = reader.open;
+    if (folder.path === current.path) {
+      if (folder !== current) current.refresh();
+      reader.open.sync();
+    } else if (current instanceof PackedFolder && current.removed.size > 0) {
+      throw new UserError(
+        `${current.name} has changes that are not written; "change-folder" offers to write them`,
+      );
+    } else {
+      reader.changeFolder(folder);
+    }
+    reader.screens = [];
+    if (number !== undefined) reader.open.list.reveal(number);
+  }
+
+  limit(numbers: NumberSet | undefined, description: string): void {
+    const { reader } = this;
+    const { list } = reader.open;
+    // More results of the same search must not close what the user has opened meanwhile.
+    if (description !== list.limit?.description) [reader.screens, reader.message] = [[], undefined];
+    list.limit = numbers && { numbers, description };
+    list.rebuild();
+  }
+
+  setListFormat(choice: FormatChoice): void {
+    this.reader.reloadSettings(choice);
+  }
+
+  async show(number: number): Promise<void> {
+    const { showCursorMessage } = await import("./show-message.ts");
+    this.reader.screens = [];
+    this.reader.open.list.reveal(number);
+    await showCursorMessage(this.context());
+  }
+
+  async reviewDraft(draft: Draft): Promise<void> {
+    const { ReviewScreen } = await import("./screens/review.ts");
+    this.reader.screens = [new ReviewScreen(this.context(), draft)];
+  }
+
+  announce(message: string): void {
+    this.reader.say(message);
+  }
+}

@@ -1,0 +1,82 @@
+import { safeLine } from "../../text/safe.ts";
+import { textWidth, truncateToWidth } from "../../text/width.ts";
+import { type Line, lineText, restyle, span } from "../line.ts";
+import { scrollTo } from "../state/motion.ts";
+import type { Drawing, Size } from "../terminal/pane.ts";
+import { theme } from "../theme.ts";
+import type { Trial } from "./trial.ts";
+
+const NUMBER_COLUMNS = 4;
+const COMMENT = /%;.*/g;
+const CONTROL_ESCAPE = /%[<?|>]/g;
+
+interface Row {
+  /** Where it starts in the source. */
+  offset: number;
+  /** Set on the first row of a line. */
+  lineNumber?: number;
+  line: Line;
+}
+
+function colour(text: string): Line {
+  // One column for each character, so that offsets in the source are offsets in the row.
+  let line: Line = [span(text.replace(/[\s\S]/gu, (character) => safeLine(character) || "?"))];
+  for (const { index } of text.matchAll(CONTROL_ESCAPE)) line = restyle(line, theme.accent, index, index + 2);
+  for (const { index } of text.matchAll(COMMENT)) line = restyle(line, theme.faint, index);
+  return line;
+}
+
+function slice(line: Line, start: number, end: number): Line {
+  let offset = 0;
+  return line.map(({ text, style }) => {
+    offset += text.length;
+    return span(
+      text.slice(Math.max(0, start - offset + text.length), Math.max(0, end - offset + text.length)),
+      style,
+    );
+  });
+}
+
+/** Long lines run on to the next row. Each ends in a space, where the caret or an error's mark can stand. */
+function rowsOf({ edit, error }: Trial, columns: number): Row[] {
+  const rows: Row[] = [];
+  let lineStart = 0;
+  for (const [index, text] of edit.text.split("\n").entries()) {
+    const mark = (error?.offset ?? -1) - lineStart;
+    const line = restyle(colour(`${text} `), theme.errorPlace, mark, mark + 1);
+    let start = 0;
+    while (start <= text.length) {
+      const end =
+        start + Math.max(1, truncateToWidth(`${text.slice(start, start + 4 * columns)} `, columns).length);
+      rows.push({
+        offset: lineStart + start,
+        lineNumber: start === 0 ? index + 1 : undefined,
+        line: slice(line, start, end),
+      });
+      start = end;
+    }
+    lineStart += text.length + 1;
+  }
+  return rows;
+}
+
+/** Draws a format's source, and keeps its scroll position. */
+export class SourceDrawer {
+  private top = 0;
+
+  draw(trial: Trial, { width, height }: Size, showsCaret: boolean): Drawing {
+    const rows = rowsOf(trial, Math.max(1, width - NUMBER_COLUMNS - 1));
+    const { caret } = trial.edit;
+    const caretRow = rows.findLastIndex(({ offset }) => offset <= caret);
+    this.top = scrollTo(caretRow, this.top, height, rows.length);
+    const lines = rows
+      .slice(this.top, this.top + height)
+      .map(({ lineNumber, line }) => [
+        span(`${lineNumber ?? ""} `.padStart(NUMBER_COLUMNS), theme.faint),
+        ...line,
+      ]);
+    const { offset, line } = rows[caretRow] as Row;
+    const x = NUMBER_COLUMNS + textWidth(lineText(line).slice(0, caret - offset));
+    return { lines, caret: showsCaret ? { x, y: caretRow - this.top } : undefined };
+  }
+}

@@ -1,0 +1,77 @@
+import { basename } from "node:path";
+import { explain } from "../../base/errors.ts";
+import type { FormatChoice } from "../../commands/core/view.ts";
+import { installedFormats } from "../../commands/listing/installed-formats.ts";
+import type { TemplateName } from "../../commands/writing/preview.ts";
+import { compileFormat } from "../../format/compile.ts";
+import { FormatError } from "../../format/error.ts";
+import type { Format } from "../../format/program.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { readUserFile } from "../../store/user-file.ts";
+import type { TextEdit } from "../state/text-edit.ts";
+
+const TEMPLATES: readonly TemplateName[] = ["replcomps", "replgroupcomps", "forwcomps"];
+
+/** A format on the workbench: its text as edited, and the last version of it that compiled. */
+export class Trial {
+  edit: TextEdit = { text: "", caret: 0 };
+  lastGood: { source: string; format: Format } | undefined;
+  error: { message: string; offset?: number } | undefined;
+  private savedText: string;
+
+  /** With no `path`, it starts from `source`. */
+  constructor(
+    public name: string,
+    public path: string | undefined,
+    source = "",
+  ) {
+    try {
+      this.change({ text: path === undefined ? source : readUserFile(path), caret: 0 });
+    } catch (error) {
+      this.error = { message: explain(error) ?? String(error) };
+    }
+    this.savedText = this.edit.text;
+  }
+
+  get template(): TemplateName | undefined {
+    return TEMPLATES.find((name) => name === this.name);
+  }
+
+  get isChanged(): boolean {
+    return this.edit.text !== this.savedText;
+  }
+
+  change(edit: TextEdit): void {
+    const isSameText = edit.text === this.edit.text && this.lastGood !== undefined;
+    this.edit = edit;
+    if (isSameText) return;
+    try {
+      this.lastGood = { source: edit.text, format: compileFormat(edit.text, this.name) };
+      this.error = undefined;
+    } catch (error) {
+      if (!(error instanceof FormatError)) throw error;
+      this.error = { message: `${error.line}:${error.column}: ${error.cause}`, offset: error.offset };
+    }
+  }
+
+  markSaved(name: string, path: string): void {
+    [this.name, this.path, this.savedText] = [name, path, this.edit.text];
+  }
+}
+
+/** Every installed list format and the draft templates, and which of them the reader is using. */
+export function trialsFor(store: MailStore, inUse: FormatChoice): { trials: Trial[]; current: number } {
+  const trials = installedFormats(store).map(({ name, path }) => new Trial(name, path));
+  const source = "format" in inUse ? inUse.format : /^=(.*)/s.exec(inUse.form)?.[1];
+  const path = "form" in inUse && source === undefined ? store.findFile(inUse.form) : undefined;
+  if (source !== undefined) trials.unshift(new Trial("scan.mine", undefined, source));
+  else if (path && !trials.some((trial) => trial.path === path))
+    trials.unshift(new Trial(basename(path), path));
+  return {
+    trials: [...trials, ...TEMPLATES.map((name) => new Trial(name, store.findFile(name)))],
+    current: Math.max(
+      0,
+      trials.findIndex((trial) => trial.path === path),
+    ),
+  };
+}

@@ -1,0 +1,193 @@
+import { explain, UserError } from "../../base/errors.ts";
+import { Lister } from "../../commands/listing/lister.ts";
+import { previewTemplate } from "../../commands/writing/preview.ts";
+import { traceFormat } from "../../format/trace.ts";
+import { safeText } from "../../text/safe.ts";
+import { wrapLine } from "../../text/wrap.ts";
+import type { ReaderContext } from "../context.ts";
+import { GUTTER, ListDrawer, rowState } from "../draw/list.ts";
+import { menuPane } from "../draw/menu.ts";
+import { type Line, lineWidth, span } from "../line.ts";
+import type { Action, Area, Screen } from "../screens/screen.ts";
+import { Menu } from "../state/menu.ts";
+import type { Motion } from "../state/motion.ts";
+import { applyEditKey, insertText, moveByLine } from "../state/text-edit.ts";
+import type { Drawing, Pane, Size } from "../terminal/pane.ts";
+import { theme } from "../theme.ts";
+import { SourceDrawer } from "./draw-source.ts";
+import { functionAtCaret, functionsScreen, traceScreen } from "./reference.ts";
+import { saveTrial } from "./save.ts";
+import { type Trial, trialsFor } from "./trial.ts";
+
+const MENU_COLUMNS = 22;
+
+/** The folder in a format above, and below it the formats to choose from, or the one being edited. */
+export class Workbench implements Screen {
+  private readonly menu: Menu<Trial>;
+  private readonly listDrawer = new ListDrawer();
+  private readonly sourceDrawer = new SourceDrawer();
+  private lister: Lister;
+  private isEditing = false;
+
+  constructor(private readonly context: ReaderContext) {
+    const { settings } = context.reader;
+    const { trials, current } = trialsFor(context.store, settings.listChoice);
+    this.menu = new Menu(trials);
+    this.menu.moveTo(current);
+    this.lister = settings.lister;
+  }
+
+  get title(): string {
+    const { path, name, isChanged } = this.trial;
+    return `Workbench: ${path ?? name}${isChanged ? " (changed)" : ""}`;
+  }
+
+  get actions(): Action[] {
+    const keyed = (choosing: string, editing: string): string => (this.isEditing ? editing : choosing);
+    const { list } = this.context.reader.open;
+    const shared: Action[] = [
+      { key: keyed("s", "C-s"), label: "save", run: (context) => saveTrial(context, this.trial) },
+      { key: keyed("t", "C-t"), label: "trace", run: () => this.trace() },
+      { key: keyed("f", "C-o"), label: "functions", run: () => this.lookUp() },
+      { key: keyed("n", "PgDn"), label: "next message", run: () => list.moveTo(list.index + 1) },
+      { key: keyed("p", "PgUp"), run: () => list.moveTo(list.index - 1) },
+    ];
+    const toggleEditing = (): void => {
+      this.isEditing = !this.isEditing;
+    };
+    if (this.isEditing) return [...shared, { key: "Esc", label: "stop editing", run: toggleEditing }];
+    return [
+      { key: "Enter", label: "use", run: (context) => this.use(context) },
+      { key: "e", label: "edit", run: toggleEditing },
+      ...shared,
+    ];
+  }
+
+  get editor(): Screen["editor"] {
+    if (!this.isEditing) return undefined;
+    return {
+      press: (key) => this.type(key),
+      paste: (text) => this.trial.change(insertText(this.trial.edit, text)),
+    };
+  }
+
+  move(motion: Motion): void {
+    this.menu.move(motion);
+  }
+
+  async mayClose(context: ReaderContext): Promise<boolean> {
+    const changed = this.menu.items.filter(({ isChanged }) => isChanged).map(({ name }) => name);
+    return changed.length === 0 || context.confirm(`Leave without saving ${changed.join(", ")}?`);
+  }
+
+  panes({ top, bottom }: Area): Pane[] {
+    const previewRows = Math.floor((this.context.host.terminal.rows - top - bottom) * 0.4);
+    const lower = { top: top + previewRows + 1, bottom };
+    const source: Pane = {
+      place: { ...lower, left: this.isEditing ? 0 : MENU_COLUMNS },
+      draw: (size) => this.sourceDrawer.draw(this.trial, size, this.isEditing),
+    };
+    const describe = ({ name, isChanged }: Trial): Line => [span(isChanged ? `${name} *` : name)];
+    return [
+      { place: { top, height: previewRows }, draw: (size) => this.drawPreview(size) },
+      { place: { top: top + previewRows, height: 1 }, draw: ({ width }) => this.drawRule(width) },
+      ...(this.isEditing ? [] : [menuPane(this.menu, { ...lower, left: 0, width: MENU_COLUMNS }, describe)]),
+      source,
+    ];
+  }
+
+  private get trial(): Trial {
+    return this.menu.chosen;
+  }
+
+  private type(key: string): boolean {
+    const { edit } = this.trial;
+    let next = applyEditKey(edit, key);
+    if (key === "Enter") next = insertText(edit, "\n");
+    else if (key === "Tab") next = insertText(edit, "\t");
+    else if (key === "Up" || key === "C-p") next = moveByLine(edit, -1);
+    else if (key === "Down" || key === "C-n") next = moveByLine(edit, 1);
+    if (next) this.trial.change(next);
+    return next !== undefined;
+  }
+
+  private drawPreview(size: Size): Drawing {
+    const { open, settings } = this.context.reader;
+    const { template, lastGood } = this.trial;
+    if (!lastGood) return { lines: [] };
+    if (!template) {
+      if (this.lister.format !== lastGood.format) this.lister = new Lister(lastGood.format, settings.host);
+      return this.listDrawer.draw(open, this.lister, size);
+    }
+    try {
+      const draft = previewTemplate(
+        this.context,
+        template,
+        lastGood.source,
+        open.folder.message(this.cursor()),
+      );
+      return {
+        lines: safeText(draft)
+          .split("\n")
+          .flatMap((line) => wrapLine(line, size.width - 1))
+          .map((row) => [span(` ${row}`)]),
+      };
+    } catch (error) {
+      const explanation = explain(error);
+      if (explanation === undefined) throw error;
+      return { lines: [[span(` ${explanation}`, theme.error)]] };
+    }
+  }
+
+  /** Carries the error, or else the help of the function at the caret. */
+  private drawRule(width: number): Drawing {
+    const { error, edit } = this.trial;
+    const help = this.isEditing ? functionAtCaret(edit) : undefined;
+    const line = [span("──", theme.faint)];
+    if (error) line.push(span(` ${error.message} `, theme.error));
+    else if (help) line.push(span(` ${help.synopsis} `, theme.accent), span(`${help.help} `));
+    return { lines: [[...line, span("─".repeat(Math.max(0, width - lineWidth(line))), theme.faint)]] };
+  }
+
+  private cursor(): number {
+    const { cursor } = this.context.reader.open.list;
+    if (cursor === undefined) throw new UserError("there is no message to try it on");
+    return cursor;
+  }
+
+  private trace(): void {
+    const { reader, host } = this.context;
+    const { open, settings } = reader;
+    const { lastGood, name } = this.trial;
+    if (!lastGood) throw new UserError("it has not compiled yet");
+    const { columns } = host.terminal;
+    const state = rowState(open, open.list.index, settings.host.utf8);
+    const input = new Lister(lastGood.format, settings.host).input(
+      open.folder,
+      this.cursor(),
+      state,
+      columns - GUTTER,
+    );
+    const steps = traceFormat(lastGood.format, settings.host, input);
+    reader.screens.push(traceScreen(`Trace of ${name} on message ${this.cursor()}`, steps, columns));
+  }
+
+  private lookUp(): void {
+    this.context.reader.screens.push(
+      functionsScreen(this.isEditing ? functionAtCaret(this.trial.edit) : undefined),
+    );
+  }
+
+  private async use(context: ReaderContext): Promise<void> {
+    const { reader } = context;
+    const { template, name, path, lastGood, isChanged, error } = this.trial;
+    if (template) throw new UserError(`${name} is used as soon as it is saved`);
+    if (error || !lastGood) throw new UserError(`${name}: ${error?.message}`);
+    if (!(await this.mayClose(context))) return;
+    const isFile = path !== undefined && !isChanged;
+    const form = context.store.findFile(name) === path ? name : (path ?? name);
+    reader.screens.pop();
+    reader.reloadSettings(isFile ? { form } : { format: lastGood.source });
+    if (isFile) reader.say(`Using ${name}. To keep it, put "tmh: -form ${form}" in your profile.`);
+  }
+}

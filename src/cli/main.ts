@@ -15,14 +15,14 @@ interface Invocation {
   words: string[];
 }
 
-/** `tmh scan ...`, or a link named `scan` to tmh. */
+/** `tmh scan ...`, or a link named `scan` to tmh, or else the reader. */
 async function identify(programName: string, words: string[]): Promise<Invocation> {
   const linked = await findCommand(programName);
   if (linked) return { name: programName, command: linked, words };
   const [name = "", ...rest] = words;
   const command = await findCommand(name);
-  if (!command) throw new UserError(`unknown command ${name}`);
-  return { name, command, words: rest };
+  if (command) return { name, command, words: rest };
+  return { name: "tmh", command: (await import("./reader-command.ts")).readerCommand, words };
 }
 
 function openStore({ command, words }: Invocation): MailStore {

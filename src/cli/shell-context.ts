@@ -33,6 +33,16 @@ export function shellContext(commandName: string, store: MailStore, out: Standar
     interactive: isTerminal(0),
     ask,
     confirm: async (question) => /^\s*y/i.test((await ask(`${question} `)) ?? ""),
+    async interruptible(work) {
+      const stopper = new AbortController();
+      const stop = (): void => stopper.abort();
+      process.on("SIGINT", stop);
+      try {
+        return await work(new Pacer(stopper.signal));
+      } finally {
+        process.off("SIGINT", stop);
+      }
+    },
     async lendTerminal(work) {
       out.flush();
       // Ctrl-C is meant for the program that has the terminal.

@@ -5,6 +5,7 @@ import { listingCommands } from "./listing/table.ts";
 import { promptCommands } from "./prompt/table.ts";
 import { readingCommands } from "./reading/table.ts";
 import { receivingCommands } from "./receiving/table.ts";
+import { setupCommands } from "./setup/table.ts";
 import { writingCommands } from "./writing/table.ts";
 
 export const commandTable: CommandTable = {
@@ -15,6 +16,7 @@ export const commandTable: CommandTable = {
   ...filingCommands,
   ...receivingCommands,
   ...promptCommands,
+  ...setupCommands,
 };
 
 export async function findCommand(

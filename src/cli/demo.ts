@@ -1,0 +1,42 @@
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, join } from "node:path";
+import type { Environment } from "../base/environment.ts";
+import { packageRoot } from "../base/package.ts";
+import { dateText, localDate } from "../header/date.ts";
+import { MailStore } from "../store/mail-store.ts";
+import { messageNumberOf } from "../store/mh-folder.ts";
+
+const SECONDS_PER_UNIT: Readonly<Record<string, number>> = { minutes: 60, hours: 3600, days: 86_400 };
+
+/** The samples are dated like "Date: 3 hours ago", so that the demo always looks like today's mail. */
+function withRealDates(message: string): string {
+  return message.replace(/^Date: (\d+) (\w+) ago$/m, (_line, count: string, unit: string) => {
+    const seconds = Math.floor(Date.now() / 1000) - Number(count) * (SECONDS_PER_UNIT[unit] ?? 0);
+    return `Date: ${dateText(localDate(seconds))}`;
+  });
+}
+
+/** A copy of the sample mailbox, which is removed when tmh exits. Its profile sends nothing out. */
+export function openDemo(env: Environment): MailStore {
+  const home = mkdtempSync(join(tmpdir(), "tmh-demo-"));
+  process.on("exit", () => rmSync(home, { recursive: true, force: true }));
+  const root = join(home, "Mail");
+  cpSync(join(packageRoot, "etc", "demo"), root, { recursive: true });
+  for (const name of readdirSync(root, { recursive: true, encoding: "utf8" })) {
+    const path = join(root, name);
+    if (messageNumberOf(basename(name))) writeFileSync(path, withRealDates(readFileSync(path, "utf8")));
+  }
+  const profile = join(root, ".mh_profile");
+  writeFileSync(profile, `Path: ${root}\n${readFileSync(profile, "utf8")}`);
+  writeFileSync(join(home, "maildrop"), "");
+
+  // Nothing of the user's own mail set-up may reach in, least of all their maildrop.
+  const foreign = Object.entries(env).filter(([name]) => !/^(MH|MAIL)/.test(name));
+  return MailStore.open({
+    ...Object.fromEntries(foreign),
+    MH: profile,
+    MAILDROP: join(home, "maildrop"),
+    TMH_ETC: "",
+  });
+}

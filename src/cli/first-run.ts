@@ -1,0 +1,24 @@
+import type { CommandContext } from "../commands/core/context.ts";
+import { setUp } from "../commands/setup/set-up.ts";
+import { MailStore } from "../store/mail-store.ts";
+import { openDemo } from "./demo.ts";
+
+const OFFER = `
+  d  try the demo, on throwaway sample mail
+  s  set up your own mail in ~/Mail
+  q  quit
+
+`;
+
+/** The demo's mail, or with no profile, whatever the user chooses. Undefined if they choose to quit. */
+export async function findHome(context: CommandContext, wantsDemo = false): Promise<MailStore | undefined> {
+  const { store, out } = context;
+  if (wantsDemo) return openDemo(store.env);
+  out.write(`tmh reads mail in MH folders, and found no profile at ${store.profile.path}.\n${OFFER}`);
+  for (;;) {
+    const choice = ((await context.ask("Your choice (d, s or q): ")) ?? "q").trim().toLowerCase();
+    if (choice.startsWith("d")) return openDemo(store.env);
+    if (choice.startsWith("s")) return (await setUp(context)) ? MailStore.open(store.env) : undefined;
+    if (choice.startsWith("q")) return undefined;
+  }
+}

@@ -1,0 +1,91 @@
+import { existsSync } from "node:fs";
+import { UserError } from "../base/errors.ts";
+import { Pacer, type Progress } from "../base/pacer.ts";
+import type { Arguments } from "../commands/core/arguments.ts";
+import { type Command, defineCommand } from "../commands/core/command.ts";
+import type { CommandContext } from "../commands/core/context.ts";
+import { chooseFolder, selectMessages } from "../commands/core/selection.ts";
+import { FORMAT_SWITCHES, formatChoice } from "../commands/listing/format-choice.ts";
+import type { Folder } from "../store/folder.ts";
+import type { MailStore } from "../store/mail-store.ts";
+import { isTerminal } from "./standard-output.ts";
+
+const SHOW_PROGRESS_AFTER_MS = 200;
+
+/** Shows progress on the shell's own line, since the full screen has not opened yet. */
+async function openPacked(store: MailStore, path: string): Promise<Folder> {
+  const { openPackedFolder } = await import("../store/packed/open.ts");
+  const start = Date.now();
+  let shown = "";
+  const report = ({ label, done, total }: Progress): void => {
+    const text = total ? `${label}... ${Math.floor((100 * done) / total)}%` : `${label}... ${done}`;
+    if (text === shown || Date.now() - start < SHOW_PROGRESS_AFTER_MS) return;
+    shown = text;
+    process.stdout.write(`\r${text}`);
+  };
+  try {
+    return await openPackedFolder(store, path, new Pacer(undefined, report));
+  } finally {
+    if (shown) process.stdout.write(`\r${" ".repeat(shown.length)}\r`);
+  }
+}
+
+/** A current folder that has been removed must not keep the reader shut. */
+async function startingFolder(context: CommandContext, args: Arguments): Promise<Folder> {
+  const { store } = context;
+  const file = args.text("file");
+  if (file !== undefined && args.folder) throw new UserError('"+folder" not allowed with -file');
+  if (file !== undefined) return openPacked(store, file);
+  if (args.folder || store.hasFolder(`+${store.currentFolderName()}`))
+    return chooseFolder(context, args.folder);
+  const inbox = `+${store.inboxName}`;
+  if (store.hasFolder(inbox) || (await context.confirm(`Create folder "${store.folderPath(inbox)}"?`))) {
+    return store.ensureFolder(inbox);
+  }
+  throw new UserError("there is no folder to open");
+}
+
+function startingMessage(context: CommandContext, folder: Folder, words: string[]): number | undefined {
+  if (words.length === 0) return undefined;
+  try {
+    return selectMessages(context, folder, words, "cur").numbers.first;
+  } catch (error) {
+    const [word = ""] = words;
+    if (!(error instanceof UserError) || error.message !== `bad message list ${word}`) throw error;
+    throw new UserError(`${word} is no command or message; "tmh help" lists the commands`);
+  }
+}
+
+export const readerCommand: Command = defineCommand({
+  summary: 'Open the full-screen reader. "tmh COMMAND ..." runs one MH command, and "tmh help" lists them.',
+  usage: "[+folder] [msg]",
+  switches: {
+    ...FORMAT_SWITCHES,
+    file: {
+      argument: "file",
+      shortest: 2,
+      completes: "file",
+      help: "open an mbox or MMDF file, or a Maildir",
+    },
+    demo: { help: "open a throwaway copy of a sample mailbox" },
+  },
+  worksWithoutProfile: true,
+  async run(shell, args) {
+    if (!isTerminal(0) || !isTerminal(1)) {
+      throw new UserError('the reader needs a terminal; "tmh scan" and "tmh msh" work without one');
+    }
+    const needsHome = args.flag("demo") || !existsSync(shell.store.profile.path);
+    const store = needsHome
+      ? await (await import("./first-run.ts")).findHome(shell, args.flag("demo"))
+      : shell.store;
+    if (!store) return;
+    const context = { ...shell, store };
+    const folder = await startingFolder(context, args);
+    const { runReader } = await import("../ui/app.ts");
+    await runReader(store, {
+      folder,
+      number: startingMessage(context, folder, args.words),
+      format: formatChoice(args),
+    });
+  },
+});

@@ -1,0 +1,52 @@
+import { writeFileSync } from "node:fs";
+import { attempt } from "../../base/errors.ts";
+import { parseEntries } from "../../store/entries.ts";
+import { MailStore } from "../../store/mail-store.ts";
+import { Profile } from "../../store/profile.ts";
+
+export interface ServerAnswer {
+  host: string;
+  port: number | undefined;
+  /** Whether TLS starts at once, and not by STARTTLS. */
+  implicitTls: boolean;
+}
+
+export interface Answers {
+  /** Such as `Ana Lima <ana@example.org>`. */
+  mailbox?: string;
+  user?: string;
+  imap?: ServerAnswer;
+  smtp?: ServerAnswer;
+}
+
+const FOLDERS = ["inbox", "drafts", "outbox", "archive"];
+
+function accountLine({ host, port, implicitTls }: ServerAnswer, user: string): string {
+  const escapedUser = encodeURIComponent(user).replaceAll("%40", "@");
+  return `Account-main: ${implicitTls ? "imaps" : "imap"}://${escapedUser}@${host}${port ? `:${port}` : ""}/INBOX +inbox`;
+}
+
+function sendLine({ host, port, implicitTls }: ServerAnswer, user: string): string {
+  const tls = implicitTls ? "-initialtls" : "-tls";
+  return `send: -mts smtp -server ${host} -port ${port ?? 587} ${tls} -sasl -user ${user}`;
+}
+
+/** A profile that nmh accepts too. */
+export function profileText({ mailbox, user = "", imap, smtp }: Answers): string {
+  const lines = [
+    "Path: Mail",
+    mailbox && `Local-Mailbox: ${mailbox}`,
+    "Unseen-Sequence: unseen",
+    "Draft-Folder: drafts",
+    imap && accountLine(imap, user),
+    smtp && sendLine(smtp, user),
+  ];
+  return lines.flatMap((line) => (line ? `${line}\n` : [])).join("");
+}
+
+/** Makes the usual folders, keeping any that exist, and then the profile, which must not. */
+export function installProfile({ profile, env }: MailStore, text: string): void {
+  const store = new MailStore(new Profile(profile.path, parseEntries(text).entries), env);
+  for (const name of FOLDERS) store.ensureFolder(name);
+  attempt(`create ${profile.path}`, () => writeFileSync(profile.path, text, { flag: "wx", mode: 0o600 }));
+}

@@ -1,0 +1,89 @@
+import { existsSync } from "node:fs";
+import { UserError } from "../../base/errors.ts";
+import { Aliases } from "../../draft/aliases.ts";
+import { loadTerminfo } from "../../terminfo/load.ts";
+import { maildropPath } from "../../transport/incoming/maildrop.ts";
+import { argumentsFor } from "../core/run.ts";
+import { pollIntervalMs, readAccounts, serverTimeoutMs } from "../receiving/accounts.ts";
+import { defaultEditor, ownProgram } from "../writing/draft.ts";
+import { SEND_COMMAND } from "../writing/switches.ts";
+import { transportSettings } from "../writing/transport-options.ts";
+import { Advice, type Check, canRun } from "./check.ts";
+
+const terminal: Check = {
+  topic: "terminal",
+  remedy:
+    "install the terminal's terminfo entry (Debian has most in ncurses-term), or set TERM=xterm-256color",
+  examine({ store: { env } }) {
+    const terminfo = loadTerminfo(env.TERM, env);
+    if (!terminfo)
+      throw new Advice(
+        `there is no terminfo entry for TERM=${env.TERM ?? ""}, so formats print no bold or colour`,
+      );
+    if (!terminfo.strings.has("cup"))
+      throw new Advice(`${env.TERM} cannot show the reader; "tmh msh" works there`);
+    return `${env.TERM}, ${env.NO_COLOR ? "with NO_COLOR" : `${terminfo.numbers.get("colors") ?? "no"} colours`}`;
+  },
+};
+
+const locale: Check = {
+  topic: "locale",
+  remedy: "if the terminal can show UTF-8, set LANG=C.UTF-8, and unset LC_ALL and LC_CTYPE",
+  examine({ store }) {
+    if (!store.utf8)
+      throw new Advice("the locale is not UTF-8, so other characters than ASCII cannot be shown");
+    return "UTF-8";
+  },
+};
+
+const editor: Check = {
+  topic: "editor",
+  remedy: 'name yours in the profile, as in "Editor: nano", or set $VISUAL',
+  examine({ store }) {
+    const entry = defaultEditor(store);
+    if (!canRun(store, entry)) throw new UserError(`${entry} is not there`);
+    return entry;
+  },
+};
+
+const sending: Check = {
+  topic: "sending",
+  remedy:
+    'put "send: -mts smtp -server HOST -tls -sasl -user NAME" and "Local-Mailbox: Name <address>" in the profile',
+  examine(context) {
+    const { store } = context;
+    const { profile } = store;
+    const args = argumentsFor("send", SEND_COMMAND, [], profile);
+    Aliases.load(store, args.texts("alias"));
+    const program =
+      ownProgram(profile.get("sendproc"), "send") ?? ownProgram(profile.get("postproc"), "post");
+    if (program) return `through ${program}`;
+    const settings = transportSettings(context, args);
+    if (settings.method === "none") throw new Advice("mts is none, so nothing is sent");
+    if (settings.method === "sendmail" && !canRun(store, settings.program))
+      throw new UserError(`${settings.program} is not there`);
+    if (!profile.get("Local-Mailbox"))
+      throw new Advice("with no Local-Mailbox, mail is from your login name at this machine");
+    if (settings.method === "sendmail") return `through ${settings.program}`;
+    const { host, port, tls, verifyCertificate } = settings;
+    if (tls === "none") throw new Advice(`mail goes to ${host}:${port} unencrypted`);
+    if (!verifyCertificate) throw new Advice(`the certificate of ${host} is not verified`);
+    return `to ${host}:${port}, with TLS (not contacted)`;
+  },
+};
+
+const receiving: Check = {
+  topic: "receiving",
+  remedy: 'an account is one line in the profile: "Account-main: imaps://USER@HOST/INBOX +inbox"',
+  examine({ store }) {
+    const accounts = readAccounts(store).map(({ server, folder }) => `${server.host} to ${folder}`);
+    pollIntervalMs(store.profile);
+    serverTimeoutMs(store.profile);
+    if (accounts.length > 0) return `${accounts.join(", ")} ("tmh msgchk" tries the login)`;
+    const maildrop = maildropPath(store);
+    if (!existsSync(maildrop)) throw new Advice(`there is no account, and no mail drop at ${maildrop}`);
+    return `from ${maildrop}`;
+  },
+};
+
+export const SYSTEM_CHECKS: readonly Check[] = [terminal, locale, editor, sending, receiving];

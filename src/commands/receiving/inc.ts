@@ -3,6 +3,7 @@ import { UserError } from "../../base/errors.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
+import { folderOrNew } from "../filing/creating.ts";
 import { FORMAT_SWITCHES } from "../listing/format-choice.ts";
 import { IncReport } from "./inc-report.ts";
 import { SERVER_SWITCHES } from "./server-switches.ts";
@@ -44,9 +45,7 @@ export const inc: Command = defineCommand({
     const sources = sourcesFor(context, args);
     const mayAsk = context.interactive && !args.flag("silent");
     const named = args.folder;
-    if (named !== undefined && mayAsk && !store.hasFolder(named)) {
-      if (!(await context.confirm(`Create folder "${store.folderPath(named)}"?`))) return 1;
-    }
+    if (named !== undefined && mayAsk) await folderOrNew(context, named);
 
     const report = new IncReport(context, args);
     const failures: string[] = [];

@@ -3,6 +3,7 @@ import { dirname } from "node:path";
 import { writeFully } from "../../base/blocking.ts";
 import { attempt, UserError } from "../../base/errors.ts";
 import { Pacer } from "../../base/pacer.ts";
+import { sweepHiddenFiles } from "../hidden-files.ts";
 import type { MailStore } from "../mail-store.ts";
 import type { NumberSet } from "../number-set.ts";
 import { StagedFile, syncDirectory } from "../staged-file.ts";
@@ -57,6 +58,7 @@ async function replace(
 ): Promise<number> {
   const { mode, uid, gid, ino } = fstatSync(descriptor);
   if (ino !== fstatSync(file.descriptor).ino) throw changedError(file);
+  sweepHiddenFiles(dirname(file.path));
   const staged = new StagedFile(dirname(file.path), mode & 0o7777);
   try {
     attempt(`keep the owner of ${file.path}`, () => chownSync(staged.path, uid, gid));

@@ -1,5 +1,6 @@
-import { promises, utimesSync } from "node:fs";
-import { attempt } from "../../base/errors.ts";
+import { promises } from "node:fs";
+import { dirname } from "node:path";
+import { attempt, causeOf, UserError } from "../../base/errors.ts";
 import type { Pacer, Progress } from "../../base/pacer.ts";
 import { listFolders } from "../../store/folder-tree.ts";
 import type { MailStore } from "../../store/mail-store.ts";
@@ -11,8 +12,8 @@ import { SourceNotes } from "./source-notes.ts";
 
 /** How often a long run brings the sequences up to date, so that a reader can show what has come. */
 const CHECKPOINT_MS = 1000;
-/** Flushing more than this to a disk could hold up the reader's keys. */
-const SLOW_FLUSH_BYTES = 1024 * 1024;
+/** Flushed together, files share the disk's waits: on ext4 each then costs about a tenth. */
+const FLUSH_TOGETHER = 64;
 
 export interface Arrival {
   /** With LF line ends. */
@@ -33,9 +34,17 @@ export interface DeliveryRequest {
   onDelivered(folder: MhFolder, number: number, seen: boolean): void;
 }
 
-async function flushInBackground(path: string): Promise<void> {
-  const file = await promises.open(path, "r");
-  await file.sync().finally(() => file.close());
+/** A message that is written whole, but has no number yet or has not been reported. */
+type Pending = { seen: boolean } & ({ staged: StagedFile } | { number: number });
+
+/** Not on the main thread, which a slow disk would hold up. */
+async function flushInBackground({ path }: StagedFile): Promise<void> {
+  try {
+    const file = await promises.open(path, "r");
+    await file.sync().finally(() => file.close());
+  } catch (error) {
+    throw new UserError(`unable to write in ${dirname(path)}: ${causeOf(error)}`);
+  }
 }
 
 /**
@@ -53,7 +62,9 @@ export class Delivery {
   private readonly alreadyHeld = new KnownMessages();
   /** Whether the context file says that a run is unfinished. */
   private noted = false;
-  private sinceCheckpoint: { number: number; seen: boolean }[] = [];
+  private readonly pending: Pending[] = [];
+  /** Numbered, but not yet in the unseen sequences. */
+  private readonly unmarked: number[] = [];
   private nextCheckpoint = Date.now() + CHECKPOINT_MS;
 
   constructor(private readonly request: DeliveryRequest) {
@@ -70,7 +81,7 @@ export class Delivery {
     try {
       await work();
     } finally {
-      this.checkpoint();
+      await this.checkpoint();
     }
     this.notes.unfinished = undefined;
   }
@@ -86,33 +97,33 @@ export class Delivery {
 
   async add(arrival: Arrival): Promise<void> {
     this.folder ??= await this.openFolder();
-    const { folder } = this;
-    const staged = folder.stage();
+    const seen = arrival.seen ?? false;
+    const staged = this.folder.stage();
+    let isNew = false;
     try {
       await this.fill(staged, arrival);
       const copy = new MessageFile(staged.path);
       const leftOver = await this.leftOver?.claim(copy);
       const held = await this.alreadyHeld.claim(copy);
       this.catchingUp = leftOver !== undefined;
-      if (held && !leftOver) return;
-      const number = leftOver?.number ?? this.link(folder, staged);
-      const seen = arrival.seen ?? false;
-      this.sinceCheckpoint.push({ number, seen });
-      this.request.onDelivered(folder, number, seen);
+      isNew = !leftOver && !held;
+      if (leftOver) this.pending.push({ number: leftOver.number, seen });
+      if (isNew) this.pending.push({ staged, seen });
     } finally {
-      staged.discard();
+      if (!isNew) staged.discard();
     }
+    if (this.pending.length >= FLUSH_TOGETHER) await this.publish(this.folder);
   }
 
   /** Makes all that was added durable, and puts it in the unseen sequences. */
-  checkpoint(): void {
+  async checkpoint(): Promise<void> {
     const { folder } = this;
-    const names = this.request.store.unseenSequences;
-    const added = this.sinceCheckpoint.splice(0);
-    this.nextCheckpoint = Date.now() + CHECKPOINT_MS;
-    if (!folder || added.length === 0) return;
+    if (!folder) return;
+    await this.publish(folder);
     attempt(`write in ${folder.path}`, () => syncDirectory(folder.path));
-    const unseen = added.filter(({ seen }) => !seen).map(({ number }) => number);
+    const names = this.request.store.unseenSequences;
+    const unseen = this.unmarked.splice(0);
+    this.nextCheckpoint = Date.now() + CHECKPOINT_MS;
     if (unseen.length === 0 || names.length === 0) return;
     folder.updateSequences((sequences) => {
       for (const name of names) sequences.add(name, unseen);
@@ -138,18 +149,30 @@ export class Delivery {
   }
 
   private async fill(staged: StagedFile, { content, progress, modifiedMs }: Arrival): Promise<void> {
-    let size = 0;
     for await (const chunk of content) {
       staged.write(chunk);
-      size += chunk.length;
       if (this.pacer.due) await this.pacer.pause(progress);
     }
-    if (modifiedMs !== undefined) utimesSync(staged.path, new Date(), new Date(modifiedMs));
-    if (size > SLOW_FLUSH_BYTES) await flushInBackground(staged.path);
+    if (modifiedMs !== undefined) staged.setModified(new Date(modifiedMs));
+  }
+
+  /** Gives the pending messages their numbers, once their content is on the disk. */
+  private async publish(folder: MhFolder): Promise<void> {
+    const messages = this.pending.splice(0);
+    const files = messages.flatMap((message) => ("staged" in message ? message.staged : []));
+    try {
+      await Promise.all(files.map(flushInBackground));
+      for (const message of messages) {
+        const number = "staged" in message ? this.link(folder, message.staged) : message.number;
+        if (!message.seen) this.unmarked.push(number);
+        this.request.onDelivered(folder, number, message.seen);
+      }
+    } finally {
+      for (const file of files) file.discard();
+    }
   }
 
   private link(folder: MhFolder, staged: StagedFile): number {
-    staged.finish();
     if (!this.noted) {
       this.notes.unfinished = { firstNumber: (folder.numbers().last ?? 0) + 1, folderName: folder.name };
       this.noted = true;

@@ -118,7 +118,7 @@ export async function fetchImap(visit: Visit, truncate: boolean, delivery: Deliv
     const progress = { label: `Fetching from ${visit.server.host}`, done: 0, total: listed.length };
     for (const batch of batchesOf(listed)) {
       const delivered = await deliverBatch(visit, client, batch, progress, delivery);
-      delivery.checkpoint();
+      await delivery.checkpoint();
       if (truncate && delivered.length > 0 && !(await client.messageDelete(delivered, BY_UID))) {
         throw serverError(visit.server, "it did not remove the messages that were fetched");
       }

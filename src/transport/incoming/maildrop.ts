@@ -1,5 +1,5 @@
 // Mail that waits on this machine: a spool file or a Maildir.
-import { closeSync, fstatSync, fsyncSync, ftruncateSync, openSync, rmSync } from "node:fs";
+import { closeSync, fstatSync, fsyncSync, ftruncateSync, openSync, promises } from "node:fs";
 import { userInfo } from "node:os";
 import { resolve } from "node:path";
 import { attempt, errorCode } from "../../base/errors.ts";
@@ -37,10 +37,10 @@ async function deliverStretch(
       const chunks = chunksOfRange(descriptor, span.start, span.end);
       const progress = { label: LABEL, done: span.start, total: end };
       await delivery.add({ content: span.crlf ? withUnixLineEnds(chunks) : chunks, progress });
-      if (delivery.checkpointIsDue) delivery.checkpoint();
+      if (delivery.checkpointIsDue) await delivery.checkpoint();
     }
   }
-  delivery.checkpoint();
+  await delivery.checkpoint();
 }
 
 export async function takeSpool(
@@ -93,9 +93,9 @@ export async function takeMaildir(path: string, truncate: boolean, delivery: Del
   for (const [done, message] of messages.entries()) {
     if (await deliverFile(message, done, messages.length, delivery)) delivered.push(message.path);
     if (!delivery.checkpointIsDue && done < messages.length - 1) continue;
-    delivery.checkpoint();
+    await delivery.checkpoint();
     if (!truncate) continue;
-    for (const file of delivered.splice(0)) attempt(`remove ${file}`, () => rmSync(file, { force: true }));
+    for (const file of delivered.splice(0)) await promises.rm(file, { force: true });
     delivery.settle();
   }
 }

@@ -67,8 +67,8 @@ export async function fetchPop3(
     const wanted = listed.filter(({ id }) => !fetchedBefore.has(id));
     // Only ids that are still on the server are kept, so the note does not outgrow the mailbox.
     const fetched = listed.flatMap(({ id }) => (id && fetchedBefore.has(id) ? id : []));
-    const checkpoint = (): void => {
-      delivery.checkpoint();
+    const checkpoint = async (): Promise<void> => {
+      await delivery.checkpoint();
       if (!remembers) return;
       delivery.notes.fetched = [NOTE_KIND, ...fetched];
       delivery.settle();
@@ -78,9 +78,9 @@ export async function fetchPop3(
     for (const [done, message] of wanted.entries()) {
       await retrieve(connection, message, done, wanted.length, delivery);
       if (message.id) fetched.push(message.id);
-      if (delivery.checkpointIsDue) checkpoint();
+      if (delivery.checkpointIsDue) await checkpoint();
     }
-    checkpoint();
+    await checkpoint();
     if (truncate) for (const { number } of wanted) await connection.command(`DELE ${number}`);
   });
 }

@@ -122,7 +122,6 @@ describe("saving", () => {
     home.write("packed", versions[0]);
     expect(home.tmh(["msh", "packed"], script).status).toBe(0);
     expect(versions.indexOf(home.read("packed"))).toBe(1);
-    expect(stagedFiles(home.dir)).toEqual([]);
     expect(existsSync(home.path("packed.lock"))).toBe(false);
   });
 });

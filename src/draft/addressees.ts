@@ -1,7 +1,6 @@
 import { domainToASCII } from "node:url";
 import { type Address, bareAddress } from "../header/address.ts";
-import { parseAddresses } from "../header/address-parser.ts";
-import type { Aliases } from "./aliases.ts";
+import { type Aliases, parseTypedAddresses } from "./aliases.ts";
 import { type DraftField, type DraftText, unfold } from "./draft-text.ts";
 
 export const RECIPIENT_FIELDS = ["To", "Cc", "Bcc", "Dcc"] as const;
@@ -13,8 +12,8 @@ export interface Recipient {
 
 /** A draft that redistributes a message names its sender and recipients in Resent- fields. */
 export function fieldPrefix(draft: DraftText): "resent-" | "" {
-  const has = (name: string): boolean => draft.fields.some((field) => field.name.toLowerCase() === name);
-  return has("resent-from") && !has("from") ? "resent-" : "";
+  const has = (pattern: RegExp): boolean => draft.fields.some(({ name }) => pattern.test(name));
+  return has(/^resent-/i) && !has(/^from$/i) ? "resent-" : "";
 }
 
 export function asciiHost({ host }: Address): string {
@@ -27,7 +26,7 @@ export function envelopeAddress(address: Address): string {
 }
 
 export function parseField(draft: DraftText, field: DraftField): Address[] {
-  const entries = parseAddresses(unfold(field.value), { international: true });
+  const entries = parseTypedAddresses(field.value);
   for (const entry of entries) {
     const error = /[\x00-\x1f\x7f]/.test(entry.mailbox + entry.host) ? "control character" : entry.error;
     if (error) throw draft.errorAt(field, `bad address "${entry.text.trim()}": ${error}`);

@@ -9,6 +9,11 @@ import { type Alias, readAliasFiles } from "./alias-file.ts";
 /** Real aliases nest a few deep. The limit keeps a generated chain from overflowing the stack. */
 const MAX_DEPTH = 100;
 
+/** A list that the user wrote. Addresses pasted from the web often bring no-break spaces with them. */
+export function parseTypedAddresses(list: string): Address[] {
+  return parseAddresses(list.replace(/\n[ \t]*|\u00a0/g, " "), { international: true });
+}
+
 /** Puts the members that an alias stands for in the group that the alias was in. */
 function inPlaceOf(entry: Address, members: readonly Address[]): Address[] {
   if (!entry.inGroup) return [...members];
@@ -64,7 +69,7 @@ export class Aliases {
     }
     if (users.length > MAX_DEPTH) throw new UserError(`${alias.place}: aliases nest over ${MAX_DEPTH} deep`);
 
-    const members = parseAddresses(alias.list, { international: true }).flatMap((entry) => {
+    const members = parseTypedAddresses(alias.list).flatMap((entry) => {
       if (entry.error) throw new UserError(`${alias.place}: bad address "${entry.text}": ${entry.error}`);
       const others = entry.host ? [] : this.matching(entry.mailbox).filter((other) => other !== alias);
       const later = others.find((other) => this.position(other) > this.position(alias));

@@ -112,6 +112,16 @@ export function annotationsIn(bytes: Buffer, name: string): Annotation[] {
   });
 }
 
+export function withoutFields(bytes: Buffer, unwanted: readonly Annotation[]): Buffer {
+  const kept: Buffer[] = [];
+  let position = 0;
+  for (const { span } of unwanted) {
+    kept.push(bytes.subarray(position, span.start));
+    position = span.end;
+  }
+  return Buffer.concat([...kept, bytes.subarray(position)]);
+}
+
 /** Removes those that `choose` picks of the fields called `name`. */
 export function removeAnnotations(
   path: string,
@@ -119,14 +129,6 @@ export function removeAnnotations(
   choose: (annotations: Annotation[]) => Annotation[],
   options: RewriteOptions,
 ): void {
-  const remove = (bytes: Buffer): Buffer => {
-    const kept: Buffer[] = [];
-    let position = 0;
-    for (const { span } of choose(annotationsIn(bytes, name))) {
-      kept.push(bytes.subarray(position, span.start));
-      position = span.end;
-    }
-    return Buffer.concat([...kept, bytes.subarray(position)]);
-  };
+  const remove = (bytes: Buffer): Buffer => withoutFields(bytes, choose(annotationsIn(bytes, name)));
   attempt(`annotate ${path}`, () => rewriteMessage(path, options, remove));
 }

@@ -110,7 +110,8 @@ function bodyEntity(draft: DraftText): Entity {
   if (isEncoded || !/^text\//i.test(type)) return { fields: encode(own), body: content };
 
   // A template's charset is only a guess at what the editor will save.
-  const keepsCharset = isAscii(content) || (params.charset !== undefined && !isUtf8(content));
+  const isLegacyCharset = !/^(us-ascii|utf-?8)$/i.test(params.charset ?? "us-ascii");
+  const keepsCharset = isAscii(content) || (isLegacyCharset && !isUtf8(content));
   const labelled = structuredField(
     "Content-Type",
     type,

@@ -48,7 +48,12 @@ export const anno = defineCommand({
     preserve: { negatable: true, help: "keep the file's times" },
     list: { help: "list the fields of that name" },
     delete: { shortest: 2, help: "delete a field of that name" },
-    number: { argument: "num|all", shortest: 2, help: "number the list, or say which to delete" },
+    number: {
+      argument: "num|all",
+      optionalArgument: /^([1-9]\d*|all)$/,
+      shortest: 2,
+      help: "number the list, or say which to delete",
+    },
     draft: { shortest: 2, help: "work on the file called draft" },
   },
   async run(context, args) {

@@ -1,4 +1,5 @@
 import { UserError } from "../../base/errors.ts";
+import { annotationsIn, withoutFields } from "../../draft/annotate.ts";
 import { applyMailto, isMailto } from "../../draft/mailto.ts";
 import { fillTemplate } from "../../draft/template.ts";
 import { readFormat } from "../../store/formats.ts";
@@ -6,7 +7,7 @@ import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, selectOneMessage } from "../core/selection.ts";
-import { compose, workOnDraft } from "./compose.ts";
+import { compose, isForFrontEnd, workOnDraft } from "./compose.ts";
 import { draftFolderName, existingDraft } from "./draft-place.ts";
 import { listOf } from "./original.ts";
 import {
@@ -29,7 +30,9 @@ function fromTemplate({ store }: CommandContext, args: Arguments): Buffer {
 function fromMessage(context: CommandContext, args: Arguments, specs: string[]): Buffer {
   if (args.flag("form")) throw new UserError("can't mix forms and folders/msgs");
   const { folder, number } = selectOneMessage(context, chooseFolder(context, args.folder), specs);
-  return folder.message(number).readAll();
+  const bytes = folder.message(number).readAll();
+  // Mail programs would drop a new message with an old identifier as a duplicate.
+  return isForFrontEnd(context, args) ? bytes : withoutFields(bytes, annotationsIn(bytes, "message-id"));
 }
 
 export const comp = defineCommand({

@@ -19,6 +19,7 @@ import { argumentsFor } from "../core/run.ts";
 import { draftEnvironment } from "./draft-environment.ts";
 import { type DraftSummary, summarize } from "./draft-summary.ts";
 import type { SendReport } from "./send-draft.ts";
+import { runSendproc } from "./send-programs.ts";
 import { SEND_COMMAND } from "./switches.ts";
 
 export interface DraftDetails {
@@ -114,12 +115,19 @@ export class Draft {
   /** `words` are more switches for `send`. */
   async send(context: CommandContext, words: readonly string[] = []): Promise<SendReport> {
     const { profile } = context.store;
-    const { sendDraft, sendWithProgram } = await import("./send-draft.ts");
-    const sendable = { ...this.details, path: this.path };
     const sendproc = ownProgram(profile.get("sendproc"), "send");
     try {
-      if (sendproc) return await sendWithProgram(context, sendable, sendproc, words, this.environment());
-      return await sendDraft(context, sendable, argumentsFor("send", SEND_COMMAND, words, profile));
+      if (sendproc) {
+        await runSendproc(context, sendproc, words, this);
+        return { text: `Sent by ${sendproc}.` };
+      }
+      const { sendDraft } = await import("./send-draft.ts");
+      return await sendDraft(
+        context,
+        this.path,
+        this.details,
+        argumentsFor("send", SEND_COMMAND, words, profile),
+      );
     } catch (error) {
       throw this.withWhereabouts(error);
     }

@@ -68,6 +68,7 @@ function sourceOf(message: StoredMessage): string {
 /** The text of each message, and Attach fields for what that text leaves out. */
 async function inlined(
   context: CommandContext,
+  args: Arguments,
   messages: readonly StoredMessage[],
   filter: Filter | undefined,
 ): Promise<{ texts: string[]; fields: string[] }> {
@@ -75,7 +76,8 @@ async function inlined(
   const texts: string[] = [];
   const paths: string[] = [];
   for (const message of messages) {
-    texts.push(filter ? await quoteMessage(context, filter, message) : sourceOf(message));
+    const header = headerForTemplate(context, args, message);
+    texts.push(filter ? await quoteMessage(context, filter, message, header) : sourceOf(message));
     if (filter || context.view) paths.push(...(await encloseParts(store, message, pacer)));
     if (pacer.due) await pacer.pause({ label: "Forwarding", done: texts.length, total: messages.length });
   }
@@ -126,7 +128,7 @@ export const forw = defineCommand({
         `forwarded message${numbers.size > 1 ? "s" : ""}`,
       );
     } else {
-      const { texts, fields } = await inlined(context, messages, filter);
+      const { texts, fields } = await inlined(context, args, messages, filter);
       const enclosed = args.flag("dashstuffing") === false ? texts : texts.map(stuffDashes);
       quoted = digest ? digestText(enclosed, digest, filter !== undefined) : forwardedText(enclosed);
       text = withBody(addFields(text, fields), quoted);

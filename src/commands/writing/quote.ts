@@ -2,13 +2,13 @@
 import { isAscii } from "node:buffer";
 import { UserError } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
-import { readableHeader } from "../../draft/readable-header.ts";
 import { draftHost } from "../../draft/template.ts";
 import type { Filter } from "../../format/mhl/filter.ts";
 import { formatprocArguments, layOut } from "../../format/mhl/layout.ts";
+import type { Header } from "../../header/fields.ts";
 import { quotableText } from "../../mime/read.ts";
 import { readStructure } from "../../mime/structure.ts";
-import { readHead, type StoredMessage } from "../../store/message.ts";
+import type { StoredMessage } from "../../store/message.ts";
 import { commandLineOf } from "../../store/program-entry.ts";
 import { decodeText } from "../../text/charset.ts";
 import { textWidth } from "../../text/width.ts";
@@ -50,10 +50,10 @@ export async function quoteMessage(
   context: CommandContext,
   filter: Filter,
   message: StoredMessage,
+  header: Header,
   formatproc: string | undefined = context.store.profile.get("formatproc"),
 ): Promise<string> {
   const host = draftHost(context.store);
-  const header = readableHeader(readHead(message).header);
   let body = await bodyText(message, context.pacer);
   const words = formatprocArguments(filter, host, header);
   if (formatproc && words) {

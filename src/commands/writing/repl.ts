@@ -112,11 +112,12 @@ export const repl = defineCommand({
     );
     const filter = quoting(context, args, "mhl.reply");
     const { message, selection } = chooseOriginal(context, args);
-    let text = await replyHeader(context, args, format, headerForTemplate(context, args, message));
+    const header = headerForTemplate(context, args, message);
+    let text = await replyHeader(context, args, format, header);
 
     const formatproc = args.flag("fmtproc") === false ? "" : args.text("fmtproc");
     const quoted =
-      filter && filter !== "mime" ? await quoteMessage(context, filter, message, formatproc) : "";
+      filter && filter !== "mime" ? await quoteMessage(context, filter, message, header, formatproc) : "";
     if (filter === "mime") text = withMessagesAttached(context, args, text, [message], "original message");
     return compose(context, args, Buffer.from(withBody(text, quoted)), {
       origin: selection && selectedOrigin(context, args, selection, "Replied"),

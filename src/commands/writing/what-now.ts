@@ -4,9 +4,10 @@ import { resolve } from "node:path";
 import { attempt, explain, UserError } from "../../base/errors.ts";
 import { commandLineOf } from "../../store/program-entry.ts";
 import { safeLine } from "../../text/safe.ts";
-import type { CommandContext } from "../core/context.ts";
+import type { CommandContext, Completions } from "../core/context.ts";
 import { runForOutput, runOnTerminal } from "../core/programs.ts";
 import { runCommand } from "../core/run.ts";
+import { completeFile } from "../prompt/complete.ts";
 import { buildMime } from "./build-mime.ts";
 import { type Draft, ownProgram } from "./draft.ts";
 import { listFile, refileDraft } from "./draft-place.ts";
@@ -14,6 +15,8 @@ import { whom } from "./whom.ts";
 
 /** As in nmh, the status is 0 only if the draft was sent or refiled. */
 const NOT_SENT = 1;
+
+const SHELL_SPECIAL = /[^\w./~\x80-\uffff-]/g;
 
 interface Session {
   context: CommandContext;
@@ -171,6 +174,15 @@ function findAnswer(word: string): Answer | undefined {
   return ANSWERS[(rival ? PREFERRED[word] : name) ?? ""];
 }
 
+/** Completes a file's name in any word but the first. */
+async function completeName({ context, directory }: Session, text: string): Promise<Completions> {
+  const start = text.replace(/\\./g, "__").lastIndexOf(" ") + 1;
+  const typed = text.slice(start).replace(/\\(.)/g, "$1");
+  const base = /^[~/]/.test(typed) ? "" : `${directory}/`;
+  const names = start === 0 ? [] : completeFile(context.store, base + typed);
+  return { start, candidates: names.map((name) => name.slice(base.length).replace(SHELL_SPECIAL, "\\$&")) };
+}
+
 /** Asks until the draft is sent or put aside. Returns the exit status. */
 export async function whatNow(
   context: CommandContext,
@@ -178,9 +190,10 @@ export async function whatNow(
   prompt: string = "What now? ",
 ): Promise<number> {
   const session: Session = { context, draft, directory: resolve(".") };
+  const options = { history: [], complete: (text: string) => completeName(session, text) };
   for (;;) {
     context.out.write("\n");
-    const line = (await context.ask(prompt)) ?? "quit";
+    const line = (await context.ask(prompt, options)) ?? "quit";
     const [, word = "", typed = ""] = /^(\S*)\s*(.*)$/.exec(line.trim()) ?? [];
     const answer = findAnswer(word.toLowerCase());
     try {

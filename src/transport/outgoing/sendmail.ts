@@ -5,6 +5,9 @@ import type { Parcel, Sender } from "../../draft/outgoing.ts";
 import { commandLineOf } from "../../store/program-entry.ts";
 import { PartialDelivery, type Transport, type TransportHooks } from "./transport.ts";
 
+/** EX_NOUSER and EX_NOHOST of sysexits.h, after which sendmail still delivers to the good addresses. */
+const BAD_ADDRESS_STATUSES = [67, 68];
+
 /** Hands mail to sendmail, msmtp or their like. The recipients are arguments, so blind ones need no header. */
 export class SendmailTransport implements Transport {
   constructor(
@@ -34,13 +37,15 @@ export class SendmailTransport implements Transport {
       });
       child.on("close", (status, signal) => {
         const said = Buffer.concat(output).toString().trim();
-        if (signal) reject(new PartialDelivery(`${this.entry} was ended by ${signal}`, [], recipients));
-        else if (status !== 0) {
-          reject(new UserError(`${this.entry} exited with status ${status}${said && `: ${said}`}`));
-        } else {
+        if (status === 0) {
           if (said) this.hooks.warn(said);
-          resolve();
+          return resolve();
         }
+        const ending = signal ? `was ended by ${signal}` : `exited with status ${status}`;
+        const cause = `${this.entry} ${ending}${said && `: ${said}`}`;
+        const mayBePartial =
+          status === null || (recipients.length > 1 && BAD_ADDRESS_STATUSES.includes(status));
+        reject(mayBePartial ? new PartialDelivery(cause, [], recipients) : new UserError(cause));
       });
     });
   }

@@ -1,0 +1,88 @@
+// The user's own sendproc and postproc.
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { Environment } from "../../base/environment.ts";
+import { UserError } from "../../base/errors.ts";
+import { Aliases } from "../../draft/aliases.ts";
+import { DraftText } from "../../draft/draft-text.ts";
+import { recallOrigin, rememberOrigin } from "../../draft/origin.ts";
+import { commandLineOf } from "../../store/program-entry.ts";
+import type { Arguments, GivenSwitch } from "../core/arguments.ts";
+import type { CommandContext } from "../core/context.ts";
+import { runForOutput, runOnTerminal } from "../core/programs.ts";
+import { annotateOriginal, retireSentDraft } from "./after-sending.ts";
+import type { Draft } from "./draft.ts";
+import { EXISTING_DRAFT_SWITCHES } from "./switches.ts";
+
+/** Switches of `send` that post(8) does not have. */
+const NOT_FOR_POST = [...Object.keys(EXISTING_DRAFT_SWITCHES), "push", "forward"];
+
+async function runSender(
+  context: CommandContext,
+  entry: string,
+  words: string[],
+  env?: Environment,
+): Promise<void> {
+  const commandLine = commandLineOf(entry, words);
+  // The reader's screen would cover the program's complaints, so there they are collected.
+  const { failure } = await (context.view
+    ? context.lendTerminal(() => runForOutput(context, commandLine, { env }))
+    : runOnTerminal(context, commandLine, { env }));
+  if (failure) throw new UserError(`${entry} ${failure}`);
+}
+
+function wordsOf({ name, negated, value }: GivenSwitch): string[] {
+  const word = negated ? `-no${name}` : `-${name}`;
+  return value === undefined ? [word] : [word, value];
+}
+
+/** Runs the postproc on a message, with the arguments that nmh's send would give it. */
+export async function runPostproc(
+  context: CommandContext,
+  entry: string,
+  args: Arguments,
+  message: Buffer,
+  isRedistributed: boolean,
+): Promise<void> {
+  const { root, profile, env } = context.store;
+  const words = [
+    "-library",
+    root,
+    ...args.given.filter(({ name }) => !NOT_FOR_POST.includes(name)).flatMap(wordsOf),
+    ...profile.words("Aliasfile").flatMap((file) => ["-alias", file]),
+    ...(isRedistributed ? ["-dist"] : []),
+  ];
+  const directory = mkdtempSync(join(env.TMPDIR || tmpdir(), "tmh-"));
+  try {
+    const file = join(directory, "draft");
+    writeFileSync(file, message);
+    await runSender(context, entry, [...words, file]);
+  } finally {
+    rmSync(directory, { recursive: true, force: true });
+  }
+}
+
+/** Leaves the sending, and the draft's file, to the sendproc. Annotates if that succeeds. */
+export async function runSendproc(
+  context: CommandContext,
+  entry: string,
+  words: readonly string[],
+  draft: Draft,
+): Promise<void> {
+  const { store } = context;
+  const { path } = draft;
+  const text = DraftText.read(path);
+  const aliases = Aliases.load(store, []);
+  const origin = draft.details.origin ?? recallOrigin(store, text);
+  // A sendproc that ends by running `send` must not annotate as well.
+  rememberOrigin(store, path, undefined);
+  try {
+    await runSender(context, entry, [...words, path], { ...draft.environment(), mhannotate: undefined });
+  } catch (error) {
+    rememberOrigin(store, path, origin);
+    throw error;
+  }
+  if (!existsSync(path)) await retireSentDraft(context, text);
+  await annotateOriginal(context, text, origin, aliases);
+}

@@ -5,6 +5,7 @@ import type { Folder } from "../store/folder.ts";
 import type { StoredMessage } from "../store/message.ts";
 import { Candidate } from "./candidate.ts";
 import type { Expression } from "./expression.ts";
+import type { Lookahead } from "./lookahead.ts";
 
 type BadDateListener = (field: string) => void;
 
@@ -67,6 +68,7 @@ export async function* findMessages(
   test: MessageTest,
   pacer: Pacer,
   warn: (problem: string) => void = () => {},
+  lookahead?: Lookahead,
 ): AsyncGenerator<number[]> {
   const found: number[] = [];
   let done = 0;
@@ -74,7 +76,7 @@ export async function* findMessages(
     const onBadDate = (field: string): void =>
       warn(`unable to parse ${field} field in message ${number}, matching...`);
     try {
-      if (test(folder.message(number), onBadDate)) found.push(number);
+      if (lookahead?.verdict(done) ?? test(folder.message(number), onBadDate)) found.push(number);
     } catch (error) {
       if (errorCode(error) === undefined) throw error;
       warn(`unable to read message ${number}: ${causeOf(error)}`);

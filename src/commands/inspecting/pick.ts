@@ -1,7 +1,9 @@
 import { UserError } from "../../base/errors.ts";
-import { outline } from "../../search/expression.ts";
+import { type Expression, outline } from "../../search/expression.ts";
+import { Lookahead } from "../../search/lookahead.ts";
 import { expressionTest, findMessages } from "../../search/matching.ts";
 import type { Folder } from "../../store/folder.ts";
+import { MhFolder } from "../../store/mh-folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { checkSequenceName } from "../../store/sequence-name.ts";
 import { Arguments, type GivenSwitch, parseArguments } from "../core/arguments.ts";
@@ -52,8 +54,39 @@ function fillSequences(folder: Folder, args: Arguments, matches: NumberSet): voi
   });
 }
 
+async function matchesAmong(
+  { store, pacer, warn }: CommandContext,
+  folder: Folder,
+  numbers: readonly number[],
+  expression: Expression | undefined,
+  onFound: (batch: readonly number[]) => void,
+): Promise<NumberSet> {
+  const fallbackCharset = store.profile.get("Fallback-Charset");
+  const lookahead =
+    expression && folder instanceof MhFolder
+      ? new Lookahead({ directory: folder.path, numbers, expression, fallbackCharset })
+      : undefined;
+  const batches: number[][] = [];
+  try {
+    for await (const batch of findMessages(
+      folder,
+      numbers,
+      expressionTest(expression),
+      pacer,
+      warn,
+      lookahead,
+    )) {
+      batches.push(batch);
+      onFound(batch);
+    }
+  } finally {
+    lookahead?.stop();
+  }
+  return NumberSet.of(batches.flat());
+}
+
 async function search(context: CommandContext, args: Arguments): Promise<void> {
-  const { out, pacer, warn } = context;
+  const { out, warn } = context;
   for (const name of sequenceNames(args)) checkSequenceName(name);
   const folder = chooseFolder(context, args.folder);
   const selection = selectMessages(context, folder, args.words, "all");
@@ -67,14 +100,11 @@ async function search(context: CommandContext, args: Arguments): Promise<void> {
   if (args.flag("reverse")) numbers.reverse();
   const limit = liveLimit(context, args, folder);
   const prints = !limit && listsNumbers(args);
-  const batches: number[][] = [];
-  for await (const batch of findMessages(folder, numbers, expressionTest(criteria), pacer, warn)) {
-    batches.push(batch);
+  const matches = await matchesAmong(context, folder, numbers, criteria, (batch) => {
     limit?.add(batch);
     if (prints && batch.length > 0) out.write(`${batch.join("\n")}\n`);
-  }
+  });
   limit?.flush();
-  const matches = NumberSet.of(batches.flat());
   if (matches.size === 0) throw new UserError("no messages match specification");
 
   recordUse(context, selection);

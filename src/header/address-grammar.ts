@@ -148,7 +148,7 @@ export class AddressGrammar {
 
   private group(name: string): Failure {
     const { lexer } = this;
-    if (this.openGroups++ > 0) return `nested groups not allowed (${name})`;
+    if (this.openGroups++ > 0 || this.address.group) return `nested groups not allowed (${name})`;
     this.address.group = `${name}: `;
     const { position } = lexer;
     const token = this.skipCommas();

@@ -46,7 +46,9 @@ export function bareAddress({ text, mailbox, host, type }: Address): string {
 
 function quotedIfNeeded(name: string): string {
   if (name.startsWith('"') || !/[()<>@,;:\\".[\]]/.test(name)) return name;
-  return `"${name}"`;
+  // Quotes around `Ana "A, L" Lima` would turn its own inside out, and set the comma loose.
+  const hasQuotedSpecials = name.includes('"') && /[()<>@,;:\\[\]]/.test(name);
+  return hasQuotedSpecials ? name : `"${name}"`;
 }
 
 /** The official RFC 822 rendering, without the group; empty after an error. */

@@ -32,7 +32,7 @@ const FORMS = [
   // Monday, March 2, 2020 2:10 PM
   `${WEEKDAY}${MONTH}\\s+${DAY},?\\s+${YEAR}(?![\\d:])(?:,?\\s+${TIME})?`,
   // ISO 8601: 2020-03-02T14:10:00
-  `(?<year>\\d{4})-(?<month>\\d\\d?)-${DAY}(?:(?:T|\\s+)${TIME})?`,
+  `(?<year>\\d{4})-(?<month>\\d\\d?)-${DAY}(?:(?:T|\\s+)${TIME}[.\\d]*(?<zone>Z|[+-]\\d\\d:\\d\\d)?)?`,
   // 3/2/20 14:10. Like nmh, this finds 02/09/14 in 2002/09/14.
   `(?<month>\\d\\d?)[-/]${DAY}[-/]${YEAR}(?:\\s+${TIME})?`,
   // 2020/03/02 14:10
@@ -120,7 +120,8 @@ export function parseDate(value: string): MailDate | undefined {
     const match = form.exec(text);
     if (!match?.groups) continue;
     const rest = text.slice(match.index + match[0].length);
-    const date = dateOf(match.groups, findZone(match.groups.zone ? ` ${match.groups.zone}` : rest));
+    const zone = match.groups.zone?.replace(":", "").replace(/^Z$/i, "UT");
+    const date = dateOf(match.groups, findZone(zone ? ` ${zone}` : rest));
     if (date) return date;
   }
   return undefined;

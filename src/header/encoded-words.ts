@@ -1,11 +1,13 @@
 import { decodeText } from "../text/charset.ts";
 
-/** The charset may carry a language, as in `utf-8*en`. The text may hold `?`, but no white space. */
-const ENCODED_WORD = /=\?([^?*\s]*)(?:\*[^?\s]*)?\?([BbQq])\?((?:[^?\s]|\?(?!=)){0,4096})\?=/g;
+/** The charset may carry a language, as in `utf-8*en`. The text may hold a lone `?`, but no white space. */
+const ENCODED_WORD = /=\?([^?*\s]*)(?:\*[^?\s]*)?\?([BbQq])\?([^?\s]*(?:(?<!=)\?(?!=)[^?\s]*)*)\?=/g;
 const BLANK = /^[ \t\r\n]*$/;
 
 function quotedBytes(text: string): Buffer {
-  const characters = text
+  // Some senders leave 8-bit characters unescaped.
+  const characters = Buffer.from(text)
+    .toString("latin1")
     .replaceAll("_", " ")
     .replace(/=([0-9A-Fa-f]{2})?/g, (_, hex?: string) =>
       hex ? String.fromCharCode(Number.parseInt(hex, 16)) : "",
@@ -14,7 +16,9 @@ function quotedBytes(text: string): Buffer {
 }
 
 function wordBytes(encoding: string, text: string): Buffer {
-  return encoding.toLowerCase() === "b" ? Buffer.from(text, "base64") : quotedBytes(text);
+  if (encoding.toLowerCase() === "q") return quotedBytes(text);
+  // Node stops at the first padding.
+  return Buffer.concat(text.split(/=+/).map((piece) => Buffer.from(piece, "base64")));
 }
 
 /** Neighbouring words in one charset are decoded together: mailers split characters between them. */
@@ -24,7 +28,7 @@ class Run {
   constructor(readonly charset: string) {}
 
   decode(): string {
-    return decodeText(Buffer.concat(this.pieces), this.charset || undefined).replaceAll("\0", "");
+    return decodeText(Buffer.concat(this.pieces), this.charset || undefined).replace(/[\0\ufeff]/g, "");
   }
 }
 

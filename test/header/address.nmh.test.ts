@@ -37,6 +37,9 @@ const lists = [...fc.sample(soup, COUNT), ...fc.sample(plausible, COUNT)]
 
 /** nmh invents a null host for a route that leads to none. */
 const hasRouteToNowhere = (list: string) => parseAddresses(list).some(({ route, host }) => route && !host);
+/** nmh puts quotes around a name that has its own, even where that sets their contents loose. */
+const hasQuotesInName = (list: string) =>
+  parseAddresses(list).some(({ name }) => /^[^"].*"/.test(name) && /[()<>@,;:\\[\]]/.test(name));
 /** After an empty group or a stray semicolon, nmh closes groups in the wrong places. */
 const losesTrackOfGroups = (list: string) =>
   parseAddresses(list).some(({ error, mailbox }) => (error ? error.includes("semi-colon") : !mailbox));
@@ -54,7 +57,10 @@ describeWith(["nmh"], "random addresses, beside nmh", () => {
       .map((list, index) => ({ list, nmh: theirs[index], tmh: `=${ours(list)}` }))
       .filter(
         ({ list, nmh, tmh }) =>
-          withoutOpenEnd(nmh) !== withoutOpenEnd(tmh) && !hasRouteToNowhere(list) && !excused(list),
+          withoutOpenEnd(nmh) !== withoutOpenEnd(tmh) &&
+          !hasRouteToNowhere(list) &&
+          !hasQuotesInName(list) &&
+          !excused(list),
       )
       .slice(0, 12);
 

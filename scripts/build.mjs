@@ -6,7 +6,7 @@ const root = join(import.meta.dirname, "..");
 
 await build({
   absWorkingDir: root,
-  entryPoints: { tmh: "src/cli/main.ts" },
+  entryPoints: { tmh: "src/cli/main.ts", "search-worker": "src/search/search-worker.ts" },
   outdir: "dist",
   bundle: true,
   packages: "external",

@@ -14,6 +14,9 @@ import { quoteWord } from "../prompt/syntax.ts";
 import { COMPONENT_HELP, CRITERIA_SWITCHES, criteriaOf } from "./criteria.ts";
 import { LiveLimit } from "./live-limit.ts";
 
+/** Printed on failure. With nothing in its place, rmm `pick ...` would remove the current message. */
+const NO_MESSAGE = "0\n";
+
 /** The sequences named since the last `-nosequence`. */
 function sequenceNames({ given }: Arguments): string[] {
   const switches = given.filter(({ name }) => name === "sequence");
@@ -133,13 +136,13 @@ export const pick = defineCommand({
     debug: { help: "show how the criteria were understood" },
   },
   componentSwitches: COMPONENT_HELP,
+  outputOnBadArguments: NO_MESSAGE,
 
   async run(context, args) {
     try {
       await search(context, args);
     } catch (error) {
-      // 0 is no message. With nothing in its place, rmm `pick ...` would remove the current one.
-      if (listsNumbers(args) && !context.out.isTerminal && !context.view) context.out.write("0\n");
+      if (listsNumbers(args) && !context.out.isTerminal && !context.view) context.out.write(NO_MESSAGE);
       throw error;
     }
   },

@@ -49,6 +49,8 @@ describeWith(["nmh"], "pick, beside nmh", () => {
     "-seq 1a -list",
     "-seq a-b -list",
     "9",
+    "-form x",
+    "-from",
   ])("agrees on pick %s", (line) => {
     const [ours, theirs] = (["tmh", "nmh"] as const).map((program) => {
       const home = homeWithMail();

@@ -1,4 +1,4 @@
-import { mkdirSync } from "node:fs";
+import { symlinkSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { Pacer } from "../../../src/base/pacer.ts";
 import { runCommand } from "../../../src/commands/core/run.ts";
@@ -28,10 +28,10 @@ describe("pick", () => {
 
   it("goes on past messages that are empty, binary or unreadable", () => {
     const home = new Home().folder("inbox", { 1: "", 2: Buffer.from([0, 255, 10, 27]), 4: mail() });
-    mkdirSync(home.path("Mail/inbox/3"));
+    symlinkSync("3", home.path("Mail/inbox/3"));
     expect(home.tmh(["pick", "-search", "hello"])).toEqual({
       out: "4\n",
-      err: expect.stringMatching(/^pick: unable to read message 3: .*directory\n$/),
+      err: expect.stringMatching(/^pick: unable to read message 3: Too many/),
       status: 0,
     });
   });

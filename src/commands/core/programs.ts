@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { Readable } from "node:stream";
 import type { Environment } from "../../base/environment.ts";
-import { causeOf, UserError } from "../../base/errors.ts";
+import { Cancelled, causeOf, UserError } from "../../base/errors.ts";
 import type { CommandLine } from "../../store/program-entry.ts";
 import type { CommandContext } from "./context.ts";
 
@@ -43,7 +43,10 @@ function run(
     const complaints: Buffer[] = [];
     if (onOutput) child.stdout?.on("data", onOutput);
     child.stderr?.on("data", (bytes: Buffer) => complaints.push(bytes));
-    child.on("error", (error) => reject(new UserError(`unable to run ${program}: ${causeOf(error)}`)));
+    child.on("error", (error) => {
+      const wasStopped = error.name === "AbortError";
+      reject(wasStopped ? new Cancelled() : new UserError(`unable to run ${program}: ${causeOf(error)}`));
+    });
     child.on("close", (status, signal) => {
       if (complaints.length > 0) context.warn(Buffer.concat(complaints).toString().trimEnd());
       const failure = signal ? `was ended by ${signal}` : `exited with status ${status}`;

@@ -24,6 +24,7 @@ class Compiler {
   private readonly components = new Map<string, ComponentUse>();
   private readonly functions = new Set<string>();
   private depth = 0;
+  private openCalls = 0;
 
   constructor(private readonly scanner: Scanner) {}
 
@@ -57,11 +58,14 @@ class Compiler {
     const { scanner } = this;
     scanner.accept("%");
     const field = this.field();
-    const isFixed = field.width !== 0;
+    // In a conditional that is an argument, nmh prints no function's value, and a component without its field.
+    const isArgument = this.openCalls > 0;
+    const isFixed = field.width !== 0 && !isArgument;
     if (scanner.sees("{")) {
       this.emit(isFixed ? operations.COMPF : operations.COMP, { ...field, component: this.component() });
     } else if (scanner.sees("(")) {
       const { result } = this.call(field);
+      if (isArgument) return;
       if (result === "string") this.emit(isFixed ? operations.STRF : operations.STR, field);
       if (result === "integer") this.emit(isFixed ? operations.NUMF : operations.NUM, field);
     } else {
@@ -129,6 +133,7 @@ class Compiler {
     scanner.take(BLANKS);
 
     if (entry.before) this.emit(entry.before);
+    this.openCalls++;
     const operand = {
       value: entry.value ?? 0,
       ...this.argument(name, entry, entry.operation ? NO_FIELD : field),
@@ -137,10 +142,12 @@ class Compiler {
       ")",
       entry.argument === "none" ? `after ${name}, which takes no argument` : `to end ${name}`,
     );
+    this.openCalls--;
     if (entry.parse) this.emit(entry.parse, operand);
     const operation = (isCondition && entry.branch) || entry.operation;
-    // The field belongs to whatever prints: the function itself, if it has no value.
-    if (operation) this.emit(operation, entry.result === "none" ? { ...operand, ...field } : operand);
+    // The field goes to the instruction that prints the value, if one will follow.
+    const keepsField = entry.result === "none" || this.openCalls > 0;
+    if (operation) this.emit(operation, keepsField ? { ...operand, ...field } : operand);
     this.depth--;
     return entry;
   }

@@ -21,6 +21,8 @@ export class Component {
   address: Address | undefined = undefined;
   /** What `%(compflag)` reads: that the date is invalid, or that an address is the user's. */
   flag = false;
+  /** Whether it held a date, or an address that could be parsed. */
+  parsed = false;
   /** Whether the line break that ends a header field was taken off. */
   readonly trimmed: boolean;
 

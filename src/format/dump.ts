@@ -31,13 +31,11 @@ function isJump({ operation: { operands } }: Instruction): boolean {
   return operands === "goto" || /branch$/i.test(operands);
 }
 
-function flagsOf({ flag, date, address, trimmed }: Component): string {
-  const names = [
-    flag && "TRUE",
-    (date || (address && !address.error)) && "PARSED",
-    false,
-    trimmed && "TRIMMED",
-  ];
+/** nmh trims only the components that these instructions name. */
+const TRIMMING = ["COMP", "COMPF", "LS_COMP", "LS_DECODECOMP"];
+
+function flagsOf({ flag, parsed, trimmed }: Component, isRead: boolean): string {
+  const names = [flag && "TRUE", parsed && "PARSED", false, trimmed && isRead && "TRIMMED"];
   const bits = names.reduce((sum, name, bit) => (name ? sum + 2 ** bit : sum), 0);
   return bits === 0 ? "" : `, c_flags 0x${bits.toString(16)}<${names.filter(Boolean).join(",")}>`;
 }
@@ -45,6 +43,7 @@ function flagsOf({ flag, date, address, trimmed }: Component): string {
 /** Writes a format's instructions as nmh's tools do. */
 export class Disassembler {
   private readonly labels = new Map<number, string>();
+  private readonly readAsText = new Set<ComponentUse>();
 
   constructor(
     private readonly format: Format,
@@ -53,6 +52,9 @@ export class Disassembler {
   ) {
     for (const { target } of format.instructions.filter(isJump)) {
       if (!this.labels.has(target)) this.labels.set(target, `L${this.labels.size}`);
+    }
+    for (const { operation, component } of format.instructions) {
+      if (TRIMMING.includes(operation.name)) this.readAsText.add(component);
     }
   }
 
@@ -81,6 +83,8 @@ export class Disassembler {
       case "character":
         return ` '${visible(instruction.text)}'`;
       case "component":
+        if (isTerse && instruction.operation.name === "LS_DECODECOMP")
+          return `, comp "${component.spelling}"`;
         return `, comp ${this.component(component, machine)}`;
       case "componentField":
         return `${field} name ${this.component(component, machine)}`;
@@ -120,7 +124,8 @@ export class Disassembler {
   private component(use: ComponentUse, machine: Machine | undefined): string {
     const [bits, name] = use.kind === "date" ? ["0x2", "DATE"] : ["0x1", "ADDR"];
     const type = use.kind ? `, c_type ${this.style === "fmttest" ? bits : ""}<${name}>` : "";
-    return `"${visible(use.spelling, this.style)}"${type}${machine ? flagsOf(machine.component(use)) : ""}`;
+    const flags = machine ? flagsOf(machine.component(use), this.readAsText.has(use)) : "";
+    return `"${visible(use.spelling, this.style)}"${type}${flags}`;
   }
 
   /** nmh fixes such values as `%(me)` when it compiles. Ours come from the host, so the dump asks it. */

@@ -44,7 +44,8 @@ export interface FormatInput {
   readonly number?: number;
   /** The highest message number in the folder. */
   readonly lastNumber?: number;
-  readonly current?: boolean;
+  /** What `%(cur)` gives. A digest puts its volume here. */
+  readonly current?: boolean | number;
   readonly unseen?: boolean;
   readonly thread?: string;
   size?(): number;

@@ -84,14 +84,12 @@ export class Line {
       const code = text.codePointAt(index) ?? 0;
       const next = index + (code > 0xffff ? 2 : 1);
       const isBlank = code <= SPACE || (code >= DELETE && WIDE_BLANK.test(text.charAt(index)));
-      let width = 1;
+      let width = codePointWidth(code);
       let replacement: string | undefined;
-      if (isBlank && afterBlank) [replacement, width] = ["", 0];
-      else if (isBlank) replacement = code === SPACE ? undefined : " ";
-      else if (code > 0xff && UNASSIGNED.test(text.slice(index, next))) replacement = "?";
-      else width = codePointWidth(code);
       if (width > left && !fillsGap) break;
-      if (width > left) [replacement, width] = [" ", left];
+      if (isBlank && afterBlank) [replacement, width] = ["", 0];
+      else if (isBlank ? code !== SPACE : width > left) [replacement, width] = [" ", 1];
+      else if (code > 0xff && UNASSIGNED.test(text.slice(index, next))) [replacement, width] = ["?", 1];
       if (replacement !== undefined) {
         result += text.slice(runStart, index) + replacement;
         runStart = next;

@@ -24,10 +24,10 @@ export function traceFormat(format: Format, host: FormatHost, input: FormatInput
   return steps;
 }
 
-/** What `fmttest -trace` prints: each instruction, and then what it changed. */
-export function traceText(steps: readonly TraceStep[]): string {
+/** What `fmttest -trace` prints: each instruction, and then what it changed since `previous`. */
+export function traceText(steps: readonly TraceStep[], previous: TraceStep | undefined): string {
   const stepText = ({ instruction, num, str, output }: TraceStep, index: number): string => {
-    const before = steps[index - 1];
+    const before = steps[index - 1] ?? previous;
     const registers: string[] = [];
     if (num !== before?.num) registers.push(`num=${num}`);
     if (!before || str !== before.str)

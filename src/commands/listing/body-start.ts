@@ -27,10 +27,15 @@ function withoutCutCharacter(bytes: Buffer): Buffer {
   return bytes;
 }
 
+/** Unlike decodeText, this leaves the escapes of ISO-2022 alone, as nmh's `{body}` does. */
+function asWritten(bytes: Buffer): string {
+  return isUtf8(bytes) ? bytes.toString() : decodeText(bytes);
+}
+
 /** `{body}`: the start of the body, not decoded. It may stop once it holds more than `columns` can show. */
 export function bodyStart(message: StoredMessage, { header, bytes }: MessageHead, columns: number): string {
   const { bodyOffset } = header;
   const end = endOfColumns(bytes, bodyOffset, columns);
-  if (end !== undefined) return decodeText(bytes.subarray(bodyOffset, end));
-  return decodeText(withoutCutCharacter(message.read(bodyOffset, BODY_BYTES)));
+  if (end !== undefined) return asWritten(bytes.subarray(bodyOffset, end));
+  return asWritten(withoutCutCharacter(message.read(bodyOffset, BODY_BYTES)));
 }

@@ -24,25 +24,26 @@ function foldPoint(bytes: string, start: number, room: number): number {
   const comma = window.lastIndexOf(",");
   if (comma > 0) return start + comma + 1;
   const blank = Math.max(window.lastIndexOf(" "), window.lastIndexOf("\t"), window.lastIndexOf("\n"));
-  if (blank > 0) return start + blank;
+  if (blank >= 0) return start + blank;
   const wordEnd = /[^, \t\n]*,?/y;
   wordEnd.lastIndex = start + room - 1;
   wordEnd.test(bytes);
-  return Math.max(wordEnd.lastIndex, start + 1);
+  return wordEnd.lastIndex;
 }
 
-/** The lines of an address list. A header's lines are measured in bytes. */
+/** The lines of an address list, the last perhaps empty. A header's lines are measured in bytes. */
 function foldedLines(list: string, room: number): string[] {
   const bytes = Buffer.from(list).toString("latin1");
   const lines: string[] = [];
   let start = 0;
   while (bytes.length - start > room) {
     const end = foldPoint(bytes, start, room);
-    lines.push(bytes.slice(start, end));
+    // A fold next to one that was already there would make a blank line, which ends a header.
+    lines.push(bytes.slice(start, end).replace(/\n$/, ""));
     start = end;
     while (/[ \t\n]/.test(bytes.charAt(start))) start++;
   }
-  if (start < bytes.length) lines.push(bytes.slice(start));
+  lines.push(bytes.slice(start));
   return lines.map((line) => Buffer.from(line, "latin1").toString());
 }
 
@@ -53,7 +54,8 @@ const PUTADDR = operation("PUTADDR", "label", ({ line, num, str }, { text: label
   }
   const lines = foldedLines(str ?? "", num - indent);
   const last = lines.pop() ?? "";
-  line.literal(label + lines.map((text) => `${text}\n${" ".repeat(indent)}`).join(""));
+  if (last) lines.push("");
+  line.literal(label + lines.join(`\n${" ".repeat(indent)}`));
   line.compressed(last);
 });
 

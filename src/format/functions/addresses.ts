@@ -16,6 +16,7 @@ import {
 const PARSEADDR = operation("PARSEADDR", "parsedComponent", (machine, instruction) => {
   const component = machine.component(instruction.component);
   component.address ??= firstAddress(component.text ?? "");
+  component.parsed ||= component.address.error === undefined;
 });
 
 function addressOf(machine: Machine, { component }: Instruction): Address {
@@ -23,7 +24,11 @@ function addressOf(machine: Machine, { component }: Instruction): Address {
 }
 
 function addressString(name: string, help: string, read: (address: Address) => string): FormatFunction {
-  const load = setsStr(name, "parsedComponent", (machine, step) => read(addressOf(machine, step)));
+  const load = setsStr(
+    name,
+    "parsedComponent",
+    (machine, step) => read(addressOf(machine, step)) || undefined,
+  );
   return { ...stringFunction("address", help, load), parse: PARSEADDR };
 }
 
@@ -41,15 +46,19 @@ function nameAndAddress(address: Address): string {
   return address.name ? `${address.name} <${bareAddress(address)}>` : bareAddress(address);
 }
 
-/** Makes the user's address, if the list has one, the address that later functions see. */
+/** Makes the user's address, if the list has one, all that later escapes see of it, as nmh does. */
 function findMine(machine: Machine, component: Component): Address | undefined {
   const addresses = parseAddresses(component.text ?? "");
   const [first] = addresses;
   const isList = first !== undefined && first.error === undefined;
   const mine = isList ? addresses.find((address) => machine.host.identity.isMine(address)) : undefined;
   component.address = mine ?? (isList ? first : undefined);
+  component.parsed ||= isList;
   component.flag = mine !== undefined || component.text === undefined;
-  if (mine) machine.str = nameAndAddress(mine);
+  if (mine) {
+    machine.str = nameAndAddress(mine);
+    component.text = mine.text;
+  }
   return mine;
 }
 
@@ -57,7 +66,7 @@ const MYMBOX = operation("MYMBOX", "parsedComponent", (machine, { component }) =
   findMine(machine, machine.component(component));
 });
 
-/** As in nmh, the component is left holding the user's address alone, or nothing. */
+/** Like MYMBOX, but a component without the user's address is left empty. */
 function keepOnlyMine(name: string): Operation {
   return operation(name, "parsedComponent", (machine, instruction) => {
     const component = machine.component(instruction.component);

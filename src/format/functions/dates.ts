@@ -48,6 +48,7 @@ const PARSEDATE = operation("PARSEDATE", "parsedComponent", (machine, instructio
   const lacksDateField = component.text === undefined && instruction.component.name === "date";
   const fileTime = lacksDateField ? machine.input.fileTime?.() : undefined;
   component.date = written ?? (fileTime === undefined ? NO_DATE : localDate(fileTime));
+  component.parsed = true;
   component.flag = written === undefined;
 });
 

@@ -30,7 +30,11 @@ const differs: Test = ({ num }, { value }) => num !== value;
 export const testFunctions: FunctionGroup = {
   eq: numberTest("V_EQ", "number", "num equals the number", equals),
   ne: numberTest("V_NE", "number", "num differs from the number", differs),
-  gt: numberTest("V_GT", "number", "num is greater than the number", ({ num }, { value }) => num > value),
+  gt: {
+    ...numberTest("V_GT", "number", "num is greater than the number", ({ num }, { value }) => num > value),
+    // Outside a condition nmh compares the other way round, and formats written for it must not change.
+    operation: setsNum("V_GT", "value", ({ num }, { value }) => value > num),
+  },
   zero: numberTest("V_EQ", "expression", "num is 0", equals),
   nonzero: numberTest("V_NE", "expression", "num is not 0", differs),
   null: emptinessTest("S_NULL", "IF_S_NULL", "str is empty", ({ str }) => !str),

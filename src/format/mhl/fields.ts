@@ -34,11 +34,16 @@ const INHERITED = [
 export function settingsOf({ name, settings }: ComponentRule, { global }: Filter): Settings {
   const inherited = Object.fromEntries(INHERITED.map((key) => [key, global[key]]));
   const own: Settings = { ...inherited, ...settings };
-  const isAddress = own.addrfield ?? ADDRESS_FIELD.test(name);
-  const isDate = own.datefield ?? DATE_FIELD.test(name);
-  const takesGlobalFormat = (global.addrfield && isAddress) || (global.datefield && isDate);
-  if (own.formatfield || !takesGlobalFormat) return own;
-  return { ...own, formatfield: global.formatfield, addrfield: isAddress };
+  const addrfield = own.addrfield ?? ADDRESS_FIELD.test(name);
+  const datefield = own.datefield ?? DATE_FIELD.test(name);
+  const takesGlobalFormat = (global.addrfield && addrfield) || (global.datefield && datefield);
+  const formatfield = own.formatfield ?? (takesGlobalFormat ? global.formatfield : undefined);
+  return {
+    ...own,
+    addrfield,
+    formatfield,
+    formatsEachAddress: own.addrfield ?? (addrfield && !own.formatfield),
+  };
 }
 
 /** The header's fields, made safe, with those of one name joined unless the filter splits them. */
@@ -72,9 +77,13 @@ function run(format: Format, host: FormatHost, text: string, error?: string): st
 }
 
 /** A field's value after its formatfield, which sees a list of addresses one at a time. */
-export function formatted(value: string, { formatfield, addrfield }: Settings, host: FormatHost): string {
+export function formatted(
+  value: string,
+  { formatfield, formatsEachAddress }: Settings,
+  host: FormatHost,
+): string {
   if (!formatfield) return value;
-  if (!addrfield) return run(formatfield, host, value).replace(/(?<!\n)$/, "\n");
+  if (!formatsEachAddress) return run(formatfield, host, value).replace(/(?<!\n)$/, "\n");
   const entries = parseAddresses(value).map(({ text, error }) => run(formatfield, host, text, error));
   const lines = entries.map((entry) => entry.replace(/\n$/, "")).filter(Boolean);
   return `${lines.join(",\n")}\n`;

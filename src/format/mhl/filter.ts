@@ -38,7 +38,7 @@ export type Settings = Partial<
   Record<(typeof FLAGS | typeof ONE_WAY_FLAGS)[number], boolean> &
     Record<(typeof INTEGERS)[number], number> &
     Record<(typeof STRINGS)[number], string>
-> & { formatfield?: Format };
+> & { formatfield?: Format; formatsEachAddress?: boolean };
 
 export interface ComponentRule {
   /** As the filter spells it. */
@@ -126,7 +126,7 @@ class FilterCompiler {
   }
 
   private setValue(settings: Settings, name: string, value: string, start: number): void {
-    if (isOneOf(STRINGS, name)) settings[name] = value.replace(/\\(.)/g, "$1");
+    if (isOneOf(STRINGS, name)) settings[name] = value;
     else if (isOneOf(INTEGERS, name)) settings[name] = this.integer(name, value, start);
     else if (name === "formatfield") settings.formatfield = this.format(value, start);
     else if (name === "formatarg") this.filter.formatArguments.push(this.format(value, start));

@@ -20,17 +20,22 @@ export interface MhlMessage {
   name?: string;
 }
 
+function compressed(text: string): string {
+  const words = text.replace(/\n$/, "").replace(/[ \t\n]+/g, " ");
+  return words.replace(/^ /, "") + (text.endsWith("\n") ? "\n" : "");
+}
+
 /** The lines of a text. Each has its line break, but perhaps the last. */
-function linesOf(text: string, { compress, leftadjust }: Settings): string[] {
+function linesOf(text: string, { compress, leftadjust, addrfield, wordwrap }: Settings): string[] {
   const lines = text.match(/[^\n]*\n|[^\n]+/g) ?? [];
   if (!compress) return leftadjust ? lines.map((line) => line.replace(/^[ \t]+/, "")) : lines;
-  const joined = text.replace(/\n$/, "").replace(/[ \t\n]+/g, " ");
-  return text ? [joined.replace(/^ /, "") + (text.endsWith("\n") ? "\n" : "")] : [];
+  // nmh keeps the line breaks of an address list.
+  return addrfield && !wordwrap ? lines.map(compressed) : [compressed(text)];
 }
 
 class Layout {
   private readonly page = new Page();
-  private readonly unprinted: Field[];
+  private readonly fields: Field[];
 
   constructor(
     private readonly filter: Filter,
@@ -38,7 +43,7 @@ class Layout {
     private readonly message: MhlMessage,
     private readonly width: number,
   ) {
-    this.unprinted = fieldsOf(message.header, filter);
+    this.fields = fieldsOf(message.header, filter);
   }
 
   text(): string {
@@ -58,21 +63,22 @@ class Layout {
   private component(rule: ComponentRule): void {
     const settings = settingsOf(rule, this.filter);
     const label = settings.nocomponent ? undefined : (settings.component ?? rule.name);
+    const labels = label === undefined ? [] : [label];
     const { body, name } = this.message;
     switch (rule.name.toLowerCase()) {
       case "body":
         if (body) this.body(safeText(body), label, settings);
         return;
       case "messagename":
-        if (name) this.field(`(Message ${safeLine(name)})\n`, label === undefined ? [] : [label], settings);
+        if (name) this.field(`(Message ${safeLine(name)})\n`, labels, settings);
         return;
       case "extras":
         this.extras(label, settings);
         return;
       default:
-        for (const { name, value } of this.unprinted) {
+        for (const { name, value } of this.fields) {
           if (name.toLowerCase() !== rule.name.toLowerCase()) continue;
-          this.field(formatted(value, settings, this.host), label === undefined ? [] : [label], settings);
+          this.field(value, labels, settings);
         }
     }
   }
@@ -80,14 +86,15 @@ class Layout {
   private extras(label: string | undefined, settings: Settings): void {
     const { items } = this.filter;
     const named = new Set(items.map((item) => (typeof item === "string" ? "" : item.name.toLowerCase())));
-    const extras = this.unprinted.filter(({ name }) => !named.has(name.toLowerCase()));
+    const extras = this.fields.filter(({ name }) => !named.has(name.toLowerCase()));
     for (const [index, { name, value }] of extras.entries()) {
       const hasLabel = label !== undefined && (index === 0 || settings.split);
-      this.field(formatted(value, settings, this.host), hasLabel ? [label, name] : [name], settings);
+      this.field(value, hasLabel ? [label, name] : [name], settings);
     }
   }
 
-  private field(text: string, labels: string[], settings: Settings): void {
+  private field(value: string, labels: string[], settings: Settings): void {
+    const text = formatted(value, settings, this.host);
     const { offset = 0, compwidth } = settings;
     const heads = labels.map((label) => `${label}: `.padEnd(compwidth ?? 0));
     const hanging = labels.length === 0 ? 0 : (compwidth ?? textWidth(`${labels.at(-1)}: `));
@@ -95,7 +102,7 @@ class Layout {
     this.lines(text, "", offset + hanging, settings);
   }
 
-  /** The body's label is a prefix to each line, and its length counts afresh for each. */
+  /** The body's label is a prefix to each line. */
   private body(text: string, label: string | undefined, settings: Settings): void {
     this.start(text, "", settings);
     this.lines(text, label ?? "", settings.offset ?? 0, settings);
@@ -114,7 +121,7 @@ class Layout {
     const lines = linesOf(text, settings);
     for (const [index, line] of lines.entries()) {
       const content = line.replace(/\n$/, "");
-      const whole = content === "" ? withoutTrailingBlanks(prefix) : prefix + content;
+      const whole = content === "" && index > 0 ? withoutTrailingBlanks(prefix) : prefix + content;
       const shown = settings.rtrim ? withoutTrailingBlanks(whole) : whole;
       if (index > 0) page.margin = margin;
       page.write(settings.uppercase ? shown.toUpperCase() : shown);

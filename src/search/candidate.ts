@@ -8,6 +8,16 @@ import { readHead, type StoredMessage } from "../store/message.ts";
 const ESCAPE = 0x1b;
 const PLAIN_TYPE = /^\s*text\/plain/i;
 const TRANSFER_ENCODING = /base64|quoted-printable/i;
+const COMBINING_MARK = /[\u0300-\u036f\u3099\u309a]/;
+
+/** macOS writes ö as an o and a mark, which nobody types. */
+function composed(text: string): string {
+  return COMBINING_MARK.test(text) ? text.normalize() : text;
+}
+
+function readable(fields: string): string {
+  return composed(decodeEncodedWords(unfolded(fields)));
+}
 
 /** A message being searched. It is read and decoded only as far as the questions need. */
 export class Candidate {
@@ -26,12 +36,12 @@ export class Candidate {
 
   /** The value of each field called `name`, decoded and on one line. */
   values(name: string): string[] {
-    return this.header.all(name).map((value) => decodeEncodedWords(unfolded(value)));
+    return this.header.all(name).map(readable);
   }
 
   /** The decoded header, a field to a line. */
   get headerLines(): string {
-    this.knownHeaderLines ??= decodeEncodedWords(unfolded(this.header.text()));
+    this.knownHeaderLines ??= readable(this.header.text());
     return this.knownHeaderLines;
   }
 
@@ -42,7 +52,9 @@ export class Candidate {
     if (pattern.test(this.headerLines)) return true;
     this.knownBody ??= bytes.toString("utf8", this.header.bodyOffset);
     if (pattern.test(this.knownBody)) return true;
-    this.knownText ??= this.isPlain(bytes) ? "" : searchableText(Region.holding(this.message.label, bytes));
+    this.knownText ??= this.isPlain(bytes)
+      ? ""
+      : composed(searchableText(Region.holding(this.message.label, bytes)));
     return pattern.test(this.knownText);
   }
 

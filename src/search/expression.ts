@@ -29,7 +29,7 @@ function spelled({ name }: Term): string {
 }
 
 function compiled(pattern: string, term: Term): RegExp {
-  const regExp = compilePattern(pattern);
+  const regExp = compilePattern(pattern.normalize());
   if (!regExp) throw new UserError(`pattern error in ${spelled(term)} ${term.value}`);
   return regExp;
 }

@@ -44,16 +44,14 @@ export function expressionTest(expression: Expression | undefined): MessageTest 
   return (message, onBadDate) => !expression || holds(expression, new Candidate(message), onBadDate);
 }
 
-function folded(text: string): string {
-  return text.normalize().toLowerCase();
-}
-
 /** Matches if each word, in any case, is somewhere in the sender, the recipients or the subject. */
 export function wordsTest(words: readonly string[]): MessageTest {
-  const wanted = words.map(folded);
+  const wanted = words.map((word) => word.normalize().toLowerCase());
   return (message) => {
     const candidate = new Candidate(message);
-    const text = folded(WORD_FIELDS.flatMap((name) => candidate.values(name)).join("\n"));
+    const text = WORD_FIELDS.flatMap((name) => candidate.values(name))
+      .join("\n")
+      .toLowerCase();
     return wanted.every((word) => text.includes(word));
   };
 }

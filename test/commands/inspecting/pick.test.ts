@@ -19,9 +19,10 @@ describe("pick", () => {
       Buffer.from(mail({}, "In K\xf6ln\n").replaceAll("\n", "\r\n"), "latin1"),
       mail({ Subject: "In\n =?iso-8859-1?q?K=F6ln?=" }),
       mail({}, "In Köln"),
+      mail({}, "In Ko\u0308ln\n"),
       mail({}, "In Bonn\n"),
     ]);
-    expect(home.tmh(["pick", "-search", "in köln$"]).out).toBe("1\n2\n3\n4\n5\n6\n");
+    expect(home.tmh(["pick", "-search", "in köln$"]).out).toBe("1\n2\n3\n4\n5\n6\n7\n");
     expect(home.tmh(["pick", "-search", "KÖLN"]).out).toBe("1\n");
     expect(home.tmh(["pick", "-search", "<b>"]).out).toBe("3\n");
   });

@@ -31,7 +31,8 @@ function fileNameFor(name: string): string {
   const clean =
     safeLine(name)
       .replace(/[/\\]/g, "_")
-      .replace(/^[\s.]+|\s+$/g, "") || "attachment";
+      .replace(/^[\s.]+/, "")
+      .trimEnd() || "attachment";
   const extension = /^\.\w{1,12}$/.test(extname(clean)) ? extname(clean) : "";
   const stem = [...clean.slice(0, clean.length - extension.length)].slice(0, MAX_NAME_CHARACTERS);
   return stem.join("").trimEnd() + extension;

@@ -20,7 +20,8 @@ export interface Entity {
   body: Buffer;
 }
 
-const BASE64_LINE = /.{1,76}/g;
+/** These make a line of 76 characters. */
+const BASE64_BYTES_PER_LINE = 57;
 
 export function serialize({ fields, body }: Entity): Buffer {
   return Buffer.concat([Buffer.from(`${fields.join("\n")}\n\n`), body]);
@@ -36,7 +37,12 @@ function eightBitField(body: Buffer): string[] {
 }
 
 function base64Entity(fields: string[], content: Buffer): Entity {
-  const body = Buffer.from(content.toString("base64").replace(BASE64_LINE, "$&\n"));
+  const lineCount = Math.ceil(content.length / BASE64_BYTES_PER_LINE);
+  const body = Buffer.alloc(Math.ceil(content.length / 3) * 4 + lineCount, "\n");
+  for (let start = 0, offset = 0; start < content.length; start += BASE64_BYTES_PER_LINE) {
+    offset +=
+      body.write(content.toString("base64", start, start + BASE64_BYTES_PER_LINE), offset, "latin1") + 1;
+  }
   return { fields: [...fields, "Content-Transfer-Encoding: base64"], body };
 }
 

@@ -27,7 +27,7 @@ export interface DraftSummary {
 }
 
 const MENTIONS_ATTACHMENT = /\b(attach(ed|ing|ments?)?|enclosed)\b/i;
-const QUOTED_LINE = /^\s*>.*/gm;
+const QUOTED_LINE = /^[ \t]*>.*/gm;
 const SIGNATURE_OR_FORWARD = /^(-- |-{7} Forwarded Messages?)$/m;
 
 function readable(value: string | undefined): string {

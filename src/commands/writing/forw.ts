@@ -57,7 +57,7 @@ function forwardHeader(
     components: { ...switchComponents(args), digest: digest?.name, "nmh-date": currentDateText() },
     width: args.integer("width") ?? DEFAULT_WIDTH,
     number: digest?.issue ?? number,
-    current: digest !== undefined,
+    current: digest?.volume,
   });
 }
 

@@ -85,7 +85,7 @@ export const readerCommand: Command = defineCommand({
     await runReader(store, {
       folder,
       number: startingMessage(context, folder, args.words),
-      format: formatChoice(args),
+      format: args.wasTyped("form", "format") ? formatChoice(args) : undefined,
     });
   },
 });

@@ -1,9 +1,23 @@
-import { existsSync, watch } from "node:fs";
+import { existsSync, statSync, watch } from "node:fs";
 
 export type StopWatching = () => void;
 
 /** Editors write a file in several steps; this long after the last, it is whole. */
 const SETTLE_MS = 50;
+
+/** 0 for a file that is not there. */
+export function modifiedMs(path: string): number {
+  try {
+    return statSync(path).mtimeMs;
+  } catch {
+    return 0;
+  }
+}
+
+/** Differs once any of these files has been changed, made or removed. */
+export function modificationStamp(paths: readonly string[]): string {
+  return paths.map(modifiedMs).join();
+}
 
 /**
  * Reports the name of each entry of a directory that changes; undefined if the system cannot say which.
@@ -20,13 +34,16 @@ export function watchDirectory(path: string, onChange: (name: string | undefined
   }
 }
 
-/** Reports when one of these files is saved, whether in place or by replacing it. */
+/** Reports when one of these files is saved, in place or by replacing it, and once when the watch begins. */
 export async function watchFiles(paths: readonly string[], onChange: () => void): Promise<StopWatching> {
   const chokidar = await import("chokidar");
   const watcher = chokidar.watch(paths.filter(existsSync), {
     ignoreInitial: true,
     awaitWriteFinish: { stabilityThreshold: SETTLE_MS, pollInterval: SETTLE_MS / 2 },
   });
-  watcher.on("all", onChange).on("error", () => {});
+  watcher
+    .on("all", onChange)
+    .on("ready", onChange)
+    .on("error", () => {});
   return () => void watcher.close();
 }

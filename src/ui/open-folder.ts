@@ -92,7 +92,7 @@ export class OpenFolder {
     const { list } = this;
     const cursorIdentity = this.cursorIdentity;
     const before = list.existing;
-    const now = this.folder.numbers();
+    const now = this.listing();
     const [added, removed] = [now.minus(before), before.minus(now)];
     const strayed = [...this.seen].filter(([number, identity]) => this.identityOf(number) !== identity);
     // A message that moved is under a number that changed hands, or in a gap that has been filled.
@@ -138,6 +138,17 @@ export class OpenFolder {
     list.arrangement = numbers && { numbers, threads };
     list.rebuild();
     this.version++;
+  }
+
+  /** A folder that has gone lists nothing, and the error says why. */
+  private listing(): NumberSet {
+    try {
+      return this.folder.numbers();
+    } catch (error) {
+      this.list.existing = NumberSet.empty;
+      this.list.rebuild();
+      throw error;
+    }
   }
 
   /** The new number of each strayed message that is still in the folder, by its old one. */

@@ -14,6 +14,9 @@ import type { Prompt } from "./state/prompts.ts";
 import type { Task } from "./tasks.ts";
 import type { Capabilities } from "./terminal/capabilities.ts";
 
+/** What is said this soon after something else belongs with it. Later, it takes its place. */
+const FRESH_NOTICE_MS = 500;
+
 /** Everything that the reader shows and remembers. Commands change it, and `draw/` draws it. */
 export class Reader {
   settings: Settings;
@@ -32,6 +35,7 @@ export class Reader {
   isFetching = false;
   /** Set when another program takes the cursor's message, until the user has pressed another key. */
   cursorWasLost = false;
+  private saidAt = 0;
   private readonly histories = new Map<string, string[]>();
   private readonly cursorByFolder = new Map<string, number>();
 
@@ -51,9 +55,16 @@ export class Reader {
     return this.screens.at(-1);
   }
 
+  /** Whether a command that a key started is still running. */
+  get isWorking(): boolean {
+    return [...this.tasks].some(({ kind }) => kind === "foreground");
+  }
+
   /** Adds to what the bottom line says, until the next key. */
   say(text: string, isError = false): void {
-    const { notice } = this;
+    const isStale = Date.now() - this.saidAt > FRESH_NOTICE_MS && !this.isWorking;
+    const notice = isStale ? undefined : this.notice;
+    this.saidAt = Date.now();
     if (notice?.text.includes(text)) return;
     const separator = isError || notice?.isError ? "\n" : " ";
     this.notice = {

@@ -3,13 +3,14 @@ import { explain } from "../base/errors.ts";
 import { packageRoot } from "../base/package.ts";
 import { argumentsFor } from "../commands/core/run.ts";
 import type { FormatChoice } from "../commands/core/view.ts";
-import { formatChoice, loadFormat } from "../commands/listing/format-choice.ts";
+import { FORMAT_SWITCHES, formatChoice, loadFormat } from "../commands/listing/format-choice.ts";
 import { Lister } from "../commands/listing/lister.ts";
 import { scan } from "../commands/listing/scan.ts";
 import type { FormatHost } from "../format/host.ts";
 import type { Format } from "../format/program.ts";
 import { readFormat } from "../store/formats.ts";
 import type { MailStore } from "../store/mail-store.ts";
+import { modificationStamp } from "../store/watch.ts";
 import { readerFormatHost } from "./format-host.ts";
 import { defaultKeymap, KEYS_FILE, type Keymap, readKeymap } from "./keymap.ts";
 import type { Capabilities } from "./terminal/capabilities.ts";
@@ -25,22 +26,30 @@ export class Settings {
   readonly lister: Lister;
   readonly statusFormat: Format;
   readonly keymap: Keymap;
+  private readonly stamp: string;
 
-  /** `chosen` is the reader's own `-form` or `-format`. */
+  /** `chosen` is a format that the user has typed or picked, which overrides the profile's. */
   constructor(
     private readonly store: MailStore,
     terminal: Capabilities,
     chosen: FormatChoice | undefined,
   ) {
     const ours = (name: string): Format => readFormat(store, join(packageRoot, "formats", name));
-    const ofScan = (): FormatChoice | undefined =>
+    const ofProfile = (): FormatChoice | undefined =>
+      formatChoice(argumentsFor("tmh", { switches: FORMAT_SWITCHES }, [], store.profile)) ??
       formatChoice(argumentsFor("scan", scan, [], store.profile));
     this.host = readerFormatHost(store, terminal);
-    this.listChoice = chosen ?? this.orNothing(ofScan) ?? { form: LIST_FORMAT };
+    this.listChoice = chosen ?? this.orNothing(ofProfile) ?? { form: LIST_FORMAT };
     const listFormat = this.orNothing(() => loadFormat(store, this.listChoice).format) ?? ours(LIST_FORMAT);
     this.lister = new Lister(listFormat, this.host);
     this.statusFormat = this.orNothing(() => readFormat(store, STATUS_FORMAT)) ?? ours(STATUS_FORMAT);
     this.keymap = this.orNothing(() => readKeymap(store.root)) ?? defaultKeymap();
+    this.stamp = modificationStamp(this.files());
+  }
+
+  /** Whether a file has been saved since these settings were read. */
+  get isOutdated(): boolean {
+    return modificationStamp(this.files()) !== this.stamp;
   }
 
   /** The files that these settings came from, and those in the mail directory that would override them. */

@@ -20,6 +20,7 @@ export class TerminalSession {
   readonly exited: Promise<{ exitCode: number; signal?: number }>;
   /** Every byte that the program has written. */
   output = "";
+  isRunning = true;
 
   constructor(home: Home, words: string[] = [], options: TerminalOptions = {}) {
     const { columns: cols = 80, rows = 24, program = TMH } = options;
@@ -35,15 +36,14 @@ export class TerminalSession {
       this.output += data;
       this.screen.write(data);
     });
-    let running = true;
     this.exited = new Promise((resolve) => {
       this.pty.onExit((end) => {
-        running = false;
+        this.isRunning = false;
         this.screen.write("", () => resolve(end));
       });
     });
     onTestFinished(async () => {
-      if (running) this.pty.kill("SIGKILL");
+      if (this.isRunning) this.pty.kill("SIGKILL");
       await this.exited;
     });
   }
@@ -54,7 +54,11 @@ export class TerminalSession {
 
   resize(columns: number, rows: number) {
     this.screen.resize(columns, rows);
-    this.pty.resize(columns, rows);
+    try {
+      this.pty.resize(columns, rows);
+    } catch {
+      // The program has just ended, which `exited` tells.
+    }
   }
 
   private line(row: number) {
@@ -71,6 +75,11 @@ export class TerminalSession {
 
   text() {
     return this.lines().join("\n");
+  }
+
+  /** Whether the screen has this text, even if it is wrapped at a space. */
+  shows(text: string) {
+    return this.text().includes(text) || this.text().replace(/\n ?/g, " ").includes(text);
   }
 
   /** The first cell of the first place where `text` shows, with its position. */
@@ -90,7 +99,7 @@ export class TerminalSession {
   async waitFor(wanted: string | RegExp | (() => boolean)) {
     const holds = () => {
       if (typeof wanted === "function") return wanted();
-      return typeof wanted === "string" ? this.text().includes(wanted) : wanted.test(this.text());
+      return typeof wanted === "string" ? this.shows(wanted) : wanted.test(this.text());
     };
     const deadline = Date.now() + PATIENCE_MS;
     while (!holds()) {

@@ -11,6 +11,8 @@ export interface GivenSwitch {
 /** A parsed command line. The profile's defaults come first, so the last of a switch wins. */
 export class Arguments<Name extends string = string> {
   readonly given: GivenSwitch[] = [];
+  /** How many of them came from the profile. */
+  defaults = 0;
   /** The `+folder` and `@folder` arguments, with their sign. */
   readonly folders: string[] = [];
   readonly words: string[] = [];
@@ -21,6 +23,11 @@ export class Arguments<Name extends string = string> {
   /** The last one given of switches that override each other. */
   last(...names: Name[]): GivenSwitch | undefined {
     return this.given.findLast((given) => names.includes(given.name as Name));
+  }
+
+  /** Whether one of these switches was on the command line itself. */
+  wasTyped(...names: Name[]): boolean {
+    return this.given.slice(this.defaults).some((given) => names.includes(given.name as Name));
   }
 
   /** True for `-name`, false for `-noname`, undefined for neither. */

@@ -9,7 +9,7 @@ import { usageText } from "./usage.ts";
 /** Parses the profile's line for the command, and then `words`. */
 export function argumentsFor(
   name: string,
-  command: Omit<Command, "run">,
+  command: Pick<Command, "switches" | "componentSwitches">,
   words: readonly string[],
   profile: Profile,
 ): Arguments {
@@ -19,6 +19,7 @@ export function argumentsFor(
   } catch (error) {
     throw error instanceof UserError ? profile.errorAt(name, error.message) : error;
   }
+  args.defaults = args.given.length;
   return parseArguments(command, words, args);
 }
 

@@ -19,12 +19,7 @@ const PROGRAM_ENTRIES = ["moreproc", "rmmproc", "sendproc", "postproc", "whatnow
 /** The reader is not in the table, and its line holds only a format. */
 async function profileArguments({ store }: CommandContext, name: string): Promise<Arguments> {
   const command = await findCommand(name);
-  return argumentsFor(
-    name,
-    command ?? { summary: "", usage: "", switches: FORMAT_SWITCHES },
-    [],
-    store.profile,
-  );
+  return argumentsFor(name, command ?? { switches: FORMAT_SWITCHES }, [], store.profile);
 }
 
 const entries: Check = {

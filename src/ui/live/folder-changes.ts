@@ -1,22 +1,13 @@
-import { statSync } from "node:fs";
 import { basename } from "node:path";
 import { type MhFolder, messageNumberOf } from "../../store/mh-folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
-import { type StopWatching, watchDirectory } from "../../store/watch.ts";
+import { modificationStamp, modifiedMs, type StopWatching, watchDirectory } from "../../store/watch.ts";
 import { debounced } from "./debounce.ts";
 
 /** For file systems that report nothing, such as NFS. Two stat calls this often cost nothing to speak of. */
 const POLL_MS = 700;
 /** Some file systems keep times only to the second, or to two. */
 const CLOCK_GRAIN_MS = 2000;
-
-function modifiedMs(path: string | undefined): number {
-  try {
-    return path ? statSync(path).mtimeMs : 0;
-  } catch {
-    return 0;
-  }
-}
 
 /** Keeps a folder's listing up to date, and calls `onChange` after its messages or sequences have changed. */
 export function watchFolder(
@@ -25,10 +16,10 @@ export function watchFolder(
   onChange: (catchUp: () => void) => void,
 ): StopWatching {
   const sequencesName = basename(folder.sequenceFile.path ?? "");
-  const times = (): number[] => [modifiedMs(folder.path), modifiedMs(folder.sequenceFile.path)];
+  const stamp = (): string => modificationStamp([folder.path, folder.sequenceFile.path ?? folder.path]);
   let changed: number[] | "unknown" = [];
   let heardSincePoll = false;
-  let polled = times();
+  let polled = stamp();
   let stopped = false;
 
   const flush = debounced(() => {
@@ -49,13 +40,13 @@ export function watchFolder(
     if (number !== undefined || name === sequencesName) flush();
   });
   const poller = setInterval(() => {
-    const now = times();
-    if (!heardSincePoll && `${now}` !== `${polled}`) lostTrack();
+    const now = stamp();
+    if (!heardSincePoll && now !== polled) lostTrack();
     [polled, heardSincePoll] = [now, false];
   }, POLL_MS);
 
-  const [folderTime = 0] = polled;
-  if (folderTime > listedAt - CLOCK_GRAIN_MS) lostTrack();
+  // It may have changed between the listing and the start of the watch.
+  if (modifiedMs(folder.path) > listedAt - CLOCK_GRAIN_MS) lostTrack();
   else flush();
   return () => {
     stopped = true;

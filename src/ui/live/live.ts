@@ -75,8 +75,7 @@ export class Live {
       return reader.open.sync();
     });
     this.host.changed();
-    const isOurDoing =
-      reader.prompts.length === 0 && [...reader.tasks].some(({ kind }) => kind === "foreground");
+    const isOurDoing = reader.isWorking && reader.prompts.length === 0;
     if (!change || isOurDoing) return;
     if (change.cursorLost) reader.cursorWasLost = true;
     if (change.cursorLost && reader.message) {
@@ -117,6 +116,7 @@ export class Live {
 
   private reloadSettings(): void {
     const { reader } = this;
+    if (!reader.settings.isOutdated) return;
     // What was wrong may just have been mended.
     if (reader.settings.problems.length > 0 || this.hadBrokenProfile) reader.notice = undefined;
     const store = reader.reporting(() => MailStore.open(reader.store.env));

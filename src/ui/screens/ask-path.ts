@@ -13,5 +13,5 @@ export async function askPath(
   const answer = await context.prompt(
     new LinePrompt(label, { initial, history: reader.history("path"), complete }),
   );
-  return answer?.trim() || undefined;
+  return answer?.trim();
 }

@@ -13,14 +13,15 @@ import { askPath } from "./ask-path.ts";
 import { menuScreen } from "./menu-screen.ts";
 import type { Screen } from "./screen.ts";
 
-/** The directory that was last saved to, else the working directory. */
-function askDestination(context: ReaderContext, label: string): Promise<string | undefined> {
+/** Offers the directory that was last saved to. Nothing typed means the working directory. */
+async function askDestination(context: ReaderContext, label: string): Promise<string | undefined> {
   const last = context.reader.history("path").findLast((path) => isDirectory(context.store.expandHome(path)));
-  return askPath(context, label, last ?? "./");
+  const typed = await askPath(context, `${label} (Enter for here): `, last);
+  return typed === "" ? "." : typed;
 }
 
 async function saveOne(context: ReaderContext, part: Part): Promise<void> {
-  const typed = await askDestination(context, "Save in directory, or as file: ");
+  const typed = await askDestination(context, "Save in directory, or as file");
   if (typed === undefined) return;
   const path = context.store.expandHome(typed);
   const isFolder = isDirectory(path) || path.endsWith("/");
@@ -30,7 +31,7 @@ async function saveOne(context: ReaderContext, part: Part): Promise<void> {
 }
 
 async function saveAll(context: ReaderContext, parts: readonly Part[]): Promise<void> {
-  const directory = await askDestination(context, "Save all in directory: ");
+  const directory = await askDestination(context, "Save all in directory");
   if (directory === undefined) return;
   if (!isDirectory(context.store.expandHome(directory)))
     throw new UserError(`${directory} is not a directory`);

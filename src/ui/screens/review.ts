@@ -79,7 +79,7 @@ export class ReviewScreen extends TextScreen {
 
   private async attach(context: ReaderContext): Promise<void> {
     const path = await askPath(context, "Attach: ");
-    if (path !== undefined) this.draft.attach(context, [path]);
+    if (path) this.draft.attach(context, [path]);
   }
 
   private async detach(context: ReaderContext): Promise<void> {

@@ -1,0 +1,110 @@
+import { simpleParser } from "mailparser";
+import { expect, it } from "vitest";
+import { makeCertificate } from "../support/certificate.ts";
+import { Home, mail } from "../support/home.ts";
+import { describeWith } from "../support/packages.ts";
+import { ReaderTerminal } from "../support/reader.ts";
+import { ACCOUNT, startSmtpServer } from "../support/smtp-server.ts";
+
+const ORIGINAL = mail(
+  { Cc: "Ravi <ravi@example.net>", "Message-ID": "<1@example.org>", "Content-Transfer-Encoding": "base64" },
+  `${Buffer.from("Grüße aus Köln\n").toString("base64")}\n`,
+);
+
+/** An editor that needs the real terminal: it adds the line that is typed to it. */
+function homeWithEditor(profile = "", original = ORIGINAL) {
+  const home = new Home(profile).folder("inbox", [original]).folder("outbox", []);
+  home.env.VISUAL = home.script(
+    "editor",
+    'test -t 0 -a -t 1 || exit 9; printf "Editing: "; read line; echo "$line" >> "$1"',
+  );
+  return home;
+}
+
+async function write(reader: ReaderTerminal, key: string, line: string) {
+  reader.type(key);
+  await reader.waitFor(
+    () => reader.screen.buffer.active.type === "normal" && /Editing:\s*$/.test(reader.text()),
+  );
+  await reader.press(`${line}\r`, "s send");
+}
+
+describeWith(["openssl"], "replying", () => {
+  it("goes from r, through the editor and an attachment, to a real server", async () => {
+    const { key, cert, trustingEnv } = makeCertificate();
+    const server = await startSmtpServer({ key, cert });
+    const home = homeWithEditor(`send: ${server.switches} -tls -sasl -user ${ACCOUNT.user}\n`);
+    home.write("files/Übersicht 1.csv", "a,b\n");
+    const reader = await ReaderTerminal.open(home, [], { env: trustingEnv });
+
+    await write(reader, "r", "The figures are attached.");
+    expect(reader.text()).toContain("mentions an attachment, but there is none");
+    await reader.press("afi\t\t", "Attach: files/Übersicht 1.csv");
+    await reader.press("\r", "Übersicht 1.csv  4B");
+    expect(reader.text()).not.toContain("mentions an attachment");
+
+    await reader.press("s", "Password");
+    await reader.press("wrong\r", "Wrong password");
+    expect(home.read("Mail/inbox/1")).toBe(ORIGINAL);
+    await reader.press("s", "Password for");
+    await reader.press(`${ACCOUNT.password}\r`, "Sent to ana@example.org.");
+
+    const [delivery] = server.deliveries;
+    expect(server.deliveries).toMatchObject([{ to: ["ana@example.org"], secure: true }]);
+    for (const copy of [delivery.raw, home.read("Mail/outbox/1")]) {
+      const parsed = await simpleParser(copy);
+      expect(parsed).toMatchObject({ subject: "Re: Budget review", inReplyTo: "<1@example.org>" });
+      expect(parsed.text).toContain("> Grüße aus Köln\nThe figures are attached.");
+      expect(parsed.attachments.map(({ filename }) => filename)).toEqual(["Übersicht 1.csv"]);
+      expect(parsed.attachments[0].content.toString().trim()).toBe("a,b");
+    }
+    expect(home.read("Mail/inbox/1")).toMatch(/^Replied: /);
+    expect(home.numbers("drafts")).toEqual([]);
+    await reader.waitFor(/1 - /);
+  });
+});
+
+it("builds R from the user's own template, keeps the draft, and resumes and discards it", async () => {
+  const home = homeWithEditor();
+  home.write(
+    "Mail/replgroupcomps",
+    "%(lit)%(formataddr{from})%(formataddr{cc})%(void(width))%(putaddr To: )\nSubject: Mine\n--------\n",
+  );
+  const reader = await ReaderTerminal.open(home);
+  await write(reader, "R", "First.");
+  expect(reader.text()).toMatch(/To: +Ana Lima <ana@example.org>\n +Ravi <ravi@example.net>\n Subject: Mine/);
+  await reader.press("q", "e resumes it.");
+  expect(reader.cursorLine()).toContain("Budget review");
+  expect(home.read("Mail/drafts/1")).toContain("> Grüße aus Köln\nFirst.\n");
+
+  await write(reader, "e", "Second.");
+  expect(reader.text()).toContain("First.\n Second.");
+  await reader.press("dy", "Discarded");
+  expect(home.numbers("drafts")).toEqual([]);
+});
+
+it("leaves the quote out if the profile says so", async () => {
+  const home = homeWithEditor("repl: -noformat\n");
+  await write(await ReaderTerminal.open(home), "r", "Short.");
+  expect(home.read("Mail/drafts/1")).not.toContain("Köln");
+});
+
+it("forwards with the original's attachments, warns of no recipient, and detaches", async () => {
+  const body = '--b\n\nSee it.\n--b\nContent-Type: application/pdf; name="a.pdf"\n\nPDF\n--b--\n';
+  const home = homeWithEditor("", mail({ "Content-Type": "multipart/mixed; boundary=b" }, body));
+  const reader = await ReaderTerminal.open(home);
+  await write(reader, "f", "For you.");
+  expect(reader.text()).toMatch(/There is no recipient[\s\S]*Attach: /);
+  reader.type("x");
+  await reader.waitUntilGone("Attach:");
+});
+
+it("comes back intact, with the draft kept, from an editor that dies", async () => {
+  const home = homeWithEditor();
+  const reader = await ReaderTerminal.open(home, [], {
+    env: { VISUAL: home.script("dying", 'echo half >> "$1"; kill -9 $$') },
+  });
+  await reader.press("m", "SIGKILL");
+  expect(home.read("Mail/drafts/1")).toContain("half");
+  expect(reader.text()).toContain("The draft is kept");
+});

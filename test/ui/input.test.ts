@@ -1,0 +1,51 @@
+import fc from "fast-check";
+import { afterEach, beforeEach, expect, it, vi } from "vitest";
+import { InputSplitter } from "../../src/ui/terminal/input.ts";
+
+beforeEach(() => vi.useFakeTimers());
+afterEach(() => vi.useRealTimers());
+
+function split(chunks: Buffer[]) {
+  const events: string[] = [];
+  const splitter = new InputSplitter({
+    sequences: (sequences) => events.push(...sequences),
+    paste: (text) => events.push(`\x1b[200~${text}\x1b[201~`),
+  });
+  for (const chunk of chunks) splitter.write(chunk);
+  vi.runAllTimers();
+  return events;
+}
+
+it("finds the same keys wherever the reads are cut", () => {
+  const keys = [
+    "j",
+    "\r",
+    "😀",
+    "田",
+    "\x1b[A",
+    "\x1bOH",
+    "\x1b[1;5C",
+    "\x1b[[A",
+    "\x1b[<0;12;3M",
+    "\x1b[M !!",
+    "\x1bb",
+  ];
+  const event = fc.constantFrom(...keys, "\x1b[200~a\r\x1b[Ab\x1b[201~");
+  fc.assert(
+    fc.property(fc.array(event), fc.integer({ min: 1, max: 9 }), (events, size) => {
+      const bytes = Buffer.from(events.join(""));
+      const chunks = Array.from({ length: Math.ceil(bytes.length / size) }, (_, index) =>
+        bytes.subarray(index * size, (index + 1) * size),
+      );
+      expect(split(chunks)).toEqual(events);
+    }),
+  );
+});
+
+it("takes an Esc that nothing follows for a key", () => {
+  expect(split([Buffer.from("\x1b\x1b")])).toEqual(["\x1b", "\x1b"]);
+});
+
+it("ends a paste whose end never comes", () => {
+  expect(split([Buffer.from("\x1b[200~ddd")])).toEqual(["\x1b[200~ddd\x1b[201~"]);
+});

@@ -68,17 +68,16 @@ export class BodyWriter {
     if (part.problem) this.notice(`${part.problem} Its source can still be read.`);
     else if (isMultipart(part)) await this.writeMultipart(part);
     else if (enclosesMessage(part)) await this.writeEnclosed(part);
-    else await this.writeLeaf(part, isInlineText(part) || isPatch(part) || part === this.root);
+    else await this.writeLeaf(part);
   }
 
-  /** Writes a part that is no multipart. Text is shown if `isWanted`, and otherwise only named. */
-  async writeLeaf(part: Part, isWanted: boolean): Promise<void> {
+  private async writeLeaf(part: Part): Promise<void> {
     const { substitute, showsAttachedText, pacer } = this.options;
     if (pacer.due) await pacer.pause({ label: "Reading", done: this.lines.length });
     const substituted = await substitute?.(part);
-    const isReadable = (isText(part) || isPatch(part)) && (isWanted || showsAttachedText);
+    const isReadable = isInlineText(part) || isPatch(part) || (isText(part) && (showsAttachedText || part.number === ""));
     if (substituted !== undefined) {
-      this.mark(part, true);
+      this.beginText(part);
       await this.addLines(classifyLines(splitLines(substituted)));
     } else if (isCalendar(part)) await this.writeCalendar(part);
     else if (isReadable) await this.writeText(part);
@@ -173,8 +172,7 @@ export class BodyWriter {
       return;
     }
     const { text, damage } = await readText(part, this.root, this.options.pacer);
-    if (part.name || this.options.marker) this.mark(part, true);
-    else this.gap();
+    this.beginText(part);
     if (damage) this.notice(damage);
     if (isHtml(part.type, text)) return this.writeHtml(text);
     const { parameters } = part.contentType;
@@ -210,6 +208,11 @@ export class BodyWriter {
       links?.addWrittenIn(line.text);
       this.lines.push(line);
     }
+  }
+
+  private beginText(part: Part): void {
+    if (part.name || this.options.marker) this.mark(part, true);
+    else this.gap();
   }
 
   private mark(part: Part, isShown: boolean): void {

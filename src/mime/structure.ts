@@ -14,7 +14,8 @@ export const MAX_PARTS = 5000;
 /** An enclosed message that has a transfer encoding must be decoded in memory to be looked into. */
 const MAX_ENCODED_MESSAGE_BYTES = 32 * 1024 * 1024;
 
-function describe(region: Region, defaultType: string): Part {
+/** What a header says of its part, without a look inside. */
+export function describePart(region: Region, defaultType: string = "text/plain"): Part {
   const { header } = readHead(region);
   const contentType = parseParameterized(header.get("content-type"));
   const disposition = parseParameterized(header.get("content-disposition"));
@@ -38,8 +39,8 @@ function describe(region: Region, defaultType: string): Part {
 class StructureParser {
   private partsLeft = MAX_PARTS;
 
-  *parse(region: Region, depth: number = 0, defaultType: string = "text/plain"): Generator<void, Part> {
-    const part = describe(region, defaultType);
+  *parse(region: Region, depth: number = 0, defaultType?: string): Generator<void, Part> {
+    const part = describePart(region, defaultType);
     if (part.problem || !(isMultipart(part) || enclosesMessage(part))) return part;
     if (depth >= MAX_DEPTH) part.problem = `The parts are nested deeper than the limit of ${MAX_DEPTH}.`;
     else if (isMultipart(part)) yield* this.parseMultipart(part, depth);
@@ -78,7 +79,7 @@ class StructureParser {
 
 /** For a multipart that names no boundary or the wrong one: a line of dashes with a part's header after it. */
 function firstBoundaryIn(body: Region): string | undefined {
-  return /^--(\S{1,200})[ \t\r]*\ncontent-/im.exec(body.read(0, 4096).toString("latin1"))?.[1];
+  return /^--(\S.{0,200})\r?\ncontent-/im.exec(body.read(0, 4096).toString("latin1"))?.[1];
 }
 
 /** Numbers the tree as nmh does: alternatives run from the last sent, or the most preferred, to the first. */

@@ -30,7 +30,7 @@ function row(messageName: string, part: Part, size: number, isVerbose: boolean):
     messageName.padStart(4),
     part.number.padEnd(5),
     (isVerbose ? type : truncateToWidth(type, TYPE_COLUMNS)).padEnd(TYPE_COLUMNS),
-    (size > 0 ? shortSize(size, 9999) : "").padStart(5),
+    (size > 0 || isEncoded(part) ? shortSize(size, 9999) : "").padStart(5),
   ];
   if (description) columns.push(isVerbose ? description : truncateToWidth(description, DESCRIPTION_COLUMNS));
   return columns.join(" ");

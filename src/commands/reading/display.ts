@@ -1,0 +1,71 @@
+import { UserError } from "../../base/errors.ts";
+import type { BodyLine } from "../../mime/lines.ts";
+import type { Link } from "../../mime/links.ts";
+import { safeLine } from "../../text/safe.ts";
+import { wrapLine } from "../../text/wrap.ts";
+import type { Arguments } from "../core/arguments.ts";
+import type { Switch } from "../core/command.ts";
+import type { CommandContext } from "../core/context.ts";
+import { page } from "../listing/mhl-pages.ts";
+import type { Source } from "./sources.ts";
+
+export const DISPLAY_SWITCHES = {
+  header: { negatable: true, help: "name each message on a line before it (the default)" },
+  form: { argument: "formfile", completes: "format", help: "the mhl file that lays out the header" },
+  moreproc: { argument: "program", negatable: true, help: "the pager" },
+  length: { argument: "lines", help: "with -nomoreproc, wait for Return after this many lines" },
+  width: { argument: "columns", help: "wrap the text to this width, in a pipe too" },
+  concat: { negatable: true, help: "page all messages together (the default), not one by one" },
+} satisfies Record<string, Switch>;
+
+/** Such as "inbox:12". */
+export function titleOf({ folder, name, message }: Source): string {
+  return safeLine(folder ? `${folder.name}:${name}` : message.label);
+}
+
+/** Where messages go in a shell: wrapped and paged on a terminal, as they are into a pipe. */
+export class Display {
+  readonly columns: number;
+  private readonly wraps: boolean;
+  private held: string[] = [];
+
+  constructor(
+    private readonly context: CommandContext,
+    private readonly args: Arguments<keyof typeof DISPLAY_SWITCHES>,
+  ) {
+    const width = args.integer("width");
+    if (width !== undefined && width < 1) throw new UserError(`bad argument -width ${width}`);
+    this.columns = width ?? context.out.columns;
+    this.wraps = width !== undefined || context.out.isTerminal;
+  }
+
+  /** The body, and after it the addresses of the links that it only numbers. */
+  bodyText(lines: BodyLine[], links: Link[]): string {
+    const rows = lines.flatMap(({ text, role }) => {
+      // A patch or a long address is of no use once broken; the terminal folds it instead.
+      const staysWhole = role.startsWith("patch") || !text.trim().includes(" ") && text.includes("://");
+      return this.wraps && !staysWhole ? wrapLine(text, this.columns) : text;
+    });
+    const notes = links.filter((link) => !link.isWrittenOut).map(({ number, url }) => `[${number}] ${url}`);
+    return [...rows, ...(notes.length > 0 ? ["", "Links:"] : []), ...notes, ""].join("\n");
+  }
+
+  /** Takes one message's text, which must already be safe. */
+  async add(text: string): Promise<void> {
+    const { out, store } = this.context;
+    const shown = store.utf8 ? text : text.replace(/[^\0-\x7f]/gu, "?");
+    if (out.isTerminal) this.held.push(shown);
+    else out.write(shown);
+    if (this.args.flag("concat") === false) await this.flush();
+  }
+
+  async flush(): Promise<void> {
+    const { context, args, held } = this;
+    if (held.length === 0) return;
+    this.held = [];
+    const pager = args.text("moreproc") ?? context.store.profile.get("moreproc") ?? (context.store.env.PAGER || "more");
+    const moreproc = args.flag("moreproc") === false ? "" : pager;
+    const length = args.integer("length") ?? Number.MAX_SAFE_INTEGER;
+    await page(context, held.join(""), { moreproc, length, bell: false, clear: false });
+  }
+}

@@ -1,0 +1,135 @@
+import { UserError } from "../../base/errors.ts";
+import type { FormatHost, FormatInput } from "../../format/host.ts";
+import { runFormat } from "../../format/machine.ts";
+import type { Filter } from "../../format/mhl/filter.ts";
+import { layOut } from "../../format/mhl/layout.ts";
+import { decodeEncodedWords } from "../../header/encoded-words.ts";
+import { type BodyOptions, BodyWriter } from "../../mime/body.ts";
+import { LinkList } from "../../mime/links.ts";
+import { approximateSize, enclosesMessage, isInlineText, isText, type Part } from "../../mime/part.ts";
+import { readStructure } from "../../mime/structure.ts";
+import { formatHost, readFilter, readFormat } from "../../store/formats.ts";
+import type { Arguments } from "../core/arguments.ts";
+import { defineCommand, type Switch } from "../core/command.ts";
+import type { CommandContext } from "../core/context.ts";
+import { DISPLAY_SWITCHES, Display, titleOf } from "./display.ts";
+import { convertPart, openPart } from "./open.ts";
+import { FILE_SWITCH, PART_SWITCHES, PartFilter } from "./part-filter.ts";
+import { attemptEach, chooseSources, type Source } from "./sources.ts";
+
+export const MIME_SWITCHES = {
+  ...DISPLAY_SWITCHES,
+  ...PART_SWITCHES,
+  textonly: { negatable: true, help: "leave parts that are not text unopened (the default)" },
+  inlineonly: { negatable: true, help: "leave attachments unopened (the default)" },
+  headerform: { argument: "formfile", shortest: 7, completes: "format", help: "the format of the line before a message" },
+  markform: { argument: "formfile", completes: "format", help: "the format of the line before a part" },
+} satisfies Record<string, Switch>;
+
+type MimeArguments = Arguments<keyof typeof MIME_SWITCHES>;
+
+function markerComponent(part: Part, name: string): string | undefined {
+  if (name.startsWith("ctype-")) return part.contentType.parameters.get(name.slice("ctype-".length));
+  if (name.startsWith("cdispo-")) return part.disposition.parameters.get(name.slice("cdispo-".length));
+  if (name === "description") return decodeEncodedWords(part.header.get("content-description") ?? "").trim();
+  if (name === "disposition") return part.disposition.value;
+  if (name === "content-type") return part.type;
+  return name === "part" ? part.number : undefined;
+}
+
+/** Shows messages part by part, as the switches choose. */
+class MimeShow {
+  readonly display: Display;
+  private readonly host: FormatHost;
+  private readonly filter: PartFilter;
+  private readonly headerFilter: Filter | undefined;
+
+  constructor(
+    private readonly context: CommandContext,
+    private readonly args: MimeArguments,
+  ) {
+    const form = args.text("form") ?? "mhl.headers";
+    this.display = new Display(context, args);
+    this.host = formatHost(context.store);
+    this.filter = new PartFilter(args);
+    this.headerFilter = form === "mhl.null" ? undefined : readFilter(context.store, form);
+  }
+
+  async show(source: Source): Promise<void> {
+    const { context, filter, display } = this;
+    const root = await readStructure(source.message, context.pacer, filter.preferred);
+    const chosen = filter.select(root);
+    if (chosen.length === 0) throw new UserError(`message ${source.name} has no such part`);
+    const links = new LinkList();
+    const writer = new BodyWriter(root, { ...this.bodyOptions(), links });
+    for (const part of filter.isEmpty ? [root] : chosen) await writer.write(part);
+
+    const { header } = root;
+    const heading = this.headerFilter ? layOut(this.headerFilter, this.host, { header }, display.columns) : "";
+    await display.add(this.title(source, root) + heading + display.bodyText(writer.finish(), links.all));
+    const toOpen = chosen.filter((part) => this.needsViewer(part));
+    if (toOpen.length > 0) await display.flush();
+    for (const part of toOpen) await openPart(context, part);
+  }
+
+  private get showsAttachments(): boolean {
+    return !this.filter.isEmpty || this.args.flag("inlineonly") === false;
+  }
+
+  private needsViewer(part: Part): boolean {
+    if (isText(part) || enclosesMessage(part) || part.problem) return false;
+    const isWanted = this.showsAttachments || part.disposition.value !== "attachment";
+    return isWanted && (!this.filter.isEmpty || this.args.flag("textonly") === false);
+  }
+
+  private bodyOptions(): BodyOptions {
+    const { context, showsAttachments } = this;
+    const markform = this.args.text("markform");
+    const isShownAsText = (part: Part): boolean => (showsAttachments ? isText(part) : isInlineText(part));
+    const marker = (part: Part, isShown: boolean): string =>
+      this.format(markform ?? "", {
+        component: (name) => markerComponent(part, name),
+        size: () => approximateSize(part),
+        unseen: !isShown,
+      });
+    return {
+      pacer: context.pacer,
+      preferHtml: this.filter.preferred.findLast((type) => /^text\//i.test(type))?.toLowerCase() === "text/html",
+      showsAttachedText: showsAttachments,
+      substitute: async (part) => (isShownAsText(part) ? convertPart(context, part) : undefined),
+      marker: markform === undefined ? undefined : marker,
+    };
+  }
+
+  private title(source: Source, { header }: Part): string {
+    if (this.args.flag("header") === false) return "";
+    const form = this.args.text("headerform");
+    if (form === undefined) return `[ Message ${titleOf(source)} ]\n`;
+    const component = (name: string): string | undefined => (name === "folder" ? source.folder?.name : header.get(name));
+    return `${this.format(form, { component, number: Number(source.name) || 0 })}\n`;
+  }
+
+  private format(form: string, input: Omit<FormatInput, "width">): string {
+    const format = readFormat(this.context.store, form);
+    return runFormat(format, this.host, { ...input, width: this.display.columns }).trimEnd();
+  }
+}
+
+/** Returns the exit status. */
+export async function showMime(context: CommandContext, args: MimeArguments, sources: Source[]): Promise<number> {
+  const shower = new MimeShow(context, args);
+  const failures = await attemptEach(context, sources, (source) => shower.show(source));
+  await shower.display.flush();
+  return failures > 0 ? 1 : 0;
+}
+
+export const mhshow = defineCommand({
+  summary: "Show messages part by part.",
+  usage: "[+folder] [msgs]",
+  switches: {
+    ...MIME_SWITCHES,
+    file: FILE_SWITCH,
+    verbose: { negatable: true, ignored: true, help: "every part that is not shown is named" },
+  },
+  run: async (context, args) => showMime(context, args, await chooseSources(context, args, { seen: true })),
+});

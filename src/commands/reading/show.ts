@@ -1,0 +1,123 @@
+import { basename, join } from "node:path";
+import { UserError } from "../../base/errors.ts";
+import { isEncoded } from "../../mime/quick-decode.ts";
+import { Region } from "../../mime/region.ts";
+import { describePart } from "../../mime/structure.ts";
+import { MessageFile } from "../../store/message.ts";
+import { commandLineOf } from "../../store/program-entry.ts";
+import { decodeText } from "../../text/charset.ts";
+import { safeText } from "../../text/safe.ts";
+import type { Arguments } from "../core/arguments.ts";
+import { type Command, defineCommand, type Switch } from "../core/command.ts";
+import type { CommandContext } from "../core/context.ts";
+import { runOnTerminal } from "../core/programs.ts";
+import { chooseFolder, recordUse, selectMessages } from "../core/selection.ts";
+import { MIME_SWITCHES, showMime } from "./mhshow.ts";
+import { FILE_SWITCH, PartFilter } from "./part-filter.ts";
+import { showPlain } from "./show-plain.ts";
+import { attemptEach, fileSource, type Source, sourcesIn } from "./sources.ts";
+
+const SWITCHES = {
+  checkmime: { negatable: true, help: "decode MIME (the default)" },
+  ...MIME_SWITCHES,
+  showproc: { argument: "program", negatable: true, help: "show plain messages with this; -noshowproc prints the source" },
+  showmimeproc: { argument: "program", help: "show MIME messages with this" },
+  draft: { help: "show the file named draft in the mail directory" },
+  file: { ...FILE_SWITCH, shortest: 4 },
+  fmtproc: { argument: "program", negatable: true, help: "the filter for a body that has mhl's format flag" },
+  bell: { negatable: true, ignored: true, help: "the pager decides" },
+  clear: { negatable: true, shortest: 3, ignored: true, help: "the pager decides" },
+  rcache: { argument: "policy", ignored: true, help: "nothing is fetched" },
+  wcache: { argument: "policy", shortest: 2, ignored: true, help: "nothing is fetched" },
+} satisfies Record<string, Switch>;
+
+type ShowArguments = Arguments<keyof typeof SWITCHES>;
+
+/** These are show's alone; the rest are handed on to a showproc. */
+const OWN_SWITCHES = ["checkmime", "showproc", "showmimeproc", "draft", "file"];
+
+function needsDecoding({ message }: Source): boolean {
+  try {
+    const part = describePart(Region.of(message));
+    return part.type !== "text/plain" || isEncoded(part);
+  } catch {
+    // It fails again, and is reported, in its turn to be shown.
+    return false;
+  }
+}
+
+/** Exact bytes for a pipe or a file, but never for the eyes. */
+async function printSources(context: CommandContext, sources: Source[]): Promise<number> {
+  const { out } = context;
+  const failures = await attemptEach(context, sources, async ({ message }) => {
+    if (out.isTerminal) out.write(safeText(decodeText(message.readAll())));
+    else for (const chunk of Region.of(message).chunks()) out.write(chunk);
+  });
+  return failures > 0 ? 1 : 0;
+}
+
+/** Runs the user's own program. As under nmh, it gets message numbers, with the folder as its directory. */
+async function runShowproc(context: CommandContext, args: ShowArguments, program: string, sources: Source[]): Promise<number> {
+  const switches = args.given
+    .filter(({ name }) => !OWN_SWITCHES.includes(name))
+    .flatMap(({ name, negated, value }) => [`-${negated ? "no" : ""}${name}`, ...(value === undefined ? [] : [value])]);
+  const folder = sources[0]?.folder;
+  if (!sources.every(({ message }) => message instanceof MessageFile)) {
+    const input = Buffer.concat(sources.map(({ message }) => message.readAll()));
+    return (await runOnTerminal(context, commandLineOf(program, switches), { input })).status;
+  }
+  const files = sources.map(({ name, message }) => (folder && message.label === join(folder.path, name) ? name : message.label));
+  const options = { cwd: folder?.path, env: { mhfolder: folder?.name } };
+  return (await runOnTerminal(context, commandLineOf(program, [...switches, ...files]), options)).status;
+}
+
+function showSources(context: CommandContext, args: ShowArguments, sources: Source[]): Promise<number> {
+  if (args.flag("showproc") === false) return printSources(context, sources);
+  const isMime = args.flag("checkmime") !== false && (!new PartFilter(args).isEmpty || sources.some(needsDecoding));
+  const setting = isMime ? "showmimeproc" : "showproc";
+  const program = args.text(setting) ?? context.store.profile.get(setting);
+  // A profile that names nmh's own programs means the built-in ways.
+  if (program && !["mhl", "mhshow"].includes(basename(program))) return runShowproc(context, args, program, sources);
+  return isMime ? showMime(context, args, sources) : showPlain(context, args, sources);
+}
+
+async function run(context: CommandContext, args: ShowArguments, specs: string[]): Promise<number> {
+  const { store, view } = context;
+  const file = args.flag("draft") ? join(store.root, "draft") : args.text("file");
+  if (file !== undefined) {
+    if (specs.length > 0) throw new UserError("only one file at a time!");
+    return showSources(context, args, [await fileSource(context, file)]);
+  }
+  const folder = chooseFolder(context, args.folder);
+  const selection = selectMessages(context, folder, view && specs.length === 0 ? ["cur"] : specs, "cur");
+  const { first, last } = selection.numbers;
+  if (view && first !== undefined) {
+    if (folder !== context.openFolder) view.goTo(folder, first);
+    await view.show(first);
+    return 0;
+  }
+  recordUse(context, selection, { current: last, seen: true });
+  return showSources(context, args, sourcesIn(selection));
+}
+
+export const show = defineCommand({
+  summary: "Show messages.",
+  usage: "[+folder] [msgs]",
+  switches: SWITCHES,
+  run: (context, args) => run(context, args, args.words),
+});
+
+function showNeighbour(spec: "next" | "prev", summary: string): Command {
+  return defineCommand({
+    summary,
+    usage: "[+folder]",
+    switches: SWITCHES,
+    run(context, args) {
+      if (args.words.length > 0) throw new UserError(`usage: ${spec} [+folder] [switches]`);
+      return run(context, args, [spec]);
+    },
+  });
+}
+
+export const next = showNeighbour("next", "Show the next message.");
+export const prev = showNeighbour("prev", "Show the previous message.");

@@ -75,7 +75,8 @@ export class BodyWriter {
     const { substitute, showsAttachedText, pacer } = this.options;
     if (pacer.due) await pacer.pause({ label: "Reading", done: this.lines.length });
     const substituted = await substitute?.(part);
-    const isReadable = isInlineText(part) || isPatch(part) || (isText(part) && (showsAttachedText || part.number === ""));
+    const isReadable =
+      isInlineText(part) || isPatch(part) || (isText(part) && (showsAttachedText || part.number === ""));
     if (substituted !== undefined) {
       this.beginText(part);
       await this.addLines(classifyLines(splitLines(substituted)));

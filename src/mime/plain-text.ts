@@ -1,5 +1,5 @@
 import { safeText } from "../text/safe.ts";
-import { BLANK_LINE, type BodyLine, cutLongLine, type LineRole, quoteMarks } from "./lines.ts";
+import { BLANK_LINE, type BodyLine, cutLongLine, type LineRole, MAX_LINE_CHARACTERS, quoteMarks } from "./lines.ts";
 
 const LINE_END = /\r{0,2}\n|[\r\u2028\u2029]/g;
 /** ">From " is how a mailbox file protects a line, not a quote. */
@@ -30,7 +30,8 @@ export function* unflow(lines: Iterable<string>, deletesSpace: boolean): Generat
       yield quoteMarks(open.depth) + open.text;
       open = undefined;
     }
-    const flows = text.endsWith(" ") && !isSeparator && text.trim() !== "";
+    const hasRoom = (open?.text.length ?? 0) < MAX_LINE_CHARACTERS / 2;
+    const flows = text.endsWith(" ") && !isSeparator && text.trim() !== "" && hasRoom;
     const joined = (open?.text ?? "") + (flows && deletesSpace ? text.slice(0, -1) : text);
     open = flows ? { depth, text: joined } : undefined;
     if (!flows) yield quoteMarks(depth) + joined;

@@ -66,10 +66,11 @@ export function decodeAtOnce(part: Part, limit: number = part.body.size): Buffer
   return part.encoding === "quoted-printable" ? decodeQuotedPrintable(encoded) : encoded;
 }
 
-/** The characters of a text part, given its decoded bytes. `root` is the message that holds it. */
-export function charactersOf(part: Part, content: Buffer, root: Part): string {
+/** What turns a text part's bytes, which start with `content`, into characters. `root` is its message. */
+export function charsetDecoder(part: Part, content: Buffer, root: Part): (bytes: Buffer) => string {
   const declared = part.contentType.parameters.get("charset");
   const head = part.type === "text/html" ? content.toString("latin1", 0, META_SEARCH_BYTES) : "";
   const meta = /<meta\s[^<>]*?charset\s*=[\s"']*([\w-]+)/i.exec(head)?.[1];
-  return decodeText(content, declared, meta ?? root.contentType.parameters.get("charset"));
+  const hint = meta ?? root.contentType.parameters.get("charset");
+  return (bytes) => decodeText(bytes, declared, hint);
 }

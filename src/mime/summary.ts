@@ -12,7 +12,7 @@ import {
   isText,
   type Part,
 } from "./part.ts";
-import { charactersOf, decodeAtOnce } from "./quick-decode.ts";
+import { charsetDecoder, decodeAtOnce } from "./quick-decode.ts";
 import { Region } from "./region.ts";
 import { isHtml, stripEnriched, stripHtml, withoutFillers } from "./strip-markup.ts";
 import { structureOf } from "./structure.ts";
@@ -34,7 +34,8 @@ const HAS_WORD = /[\p{L}\p{N}\p{Extended_Pictographic}]/u;
 const RULE = /([-=_*~#+.])\1{3,}/g;
 
 function wordsOf(part: Part, root: Part, limit: number): string {
-  const text = charactersOf(part, decodeAtOnce(part, limit), root);
+  const content = decodeAtOnce(part, limit);
+  const text = charsetDecoder(part, content, root)(content);
   if (isHtml(part.type, text)) return stripHtml(text);
   return part.type === "text/enriched" ? stripEnriched(text) : text;
 }

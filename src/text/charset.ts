@@ -9,8 +9,8 @@ export const DEFAULT_FALLBACK_CHARSET = "windows-1252";
 
 /** What Windows-1252 has at 0x80 to 0x9f. Node 20's TextDecoder gets these wrong. */
 const WINDOWS_1252_EXTRAS = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
-const UTF8_SEQUENCE =
-  /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|([\x80-\xff])/g;
+const UTF8_RUN_OR_STRAY =
+  /(?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}){1,1000}|([\x80-\xff])/g;
 const SHIFT_TO_JAPANESE = Buffer.from("\x1b$B");
 
 // Labels are compared in lower case, without punctuation or a leading "x-".
@@ -70,14 +70,14 @@ function byteOrderMark(bytes: Buffer): string | undefined {
 function decodeMostlyUtf8(bytes: Buffer): string | undefined {
   const raw = bytes.toString("latin1");
   let lead = 0;
-  for (const [, stray] of raw.matchAll(UTF8_SEQUENCE)) {
-    lead += stray ? -1 : 1;
+  for (const [run, stray] of raw.matchAll(UTF8_RUN_OR_STRAY)) {
+    lead += stray ? -1 : Math.ceil(run.length / 3);
     // Legacy text gives itself away at once, and need not be read to its end.
     if (lead < -16) return undefined;
   }
   if (lead <= 0) return undefined;
-  return raw.replace(UTF8_SEQUENCE, (sequence, stray) => {
-    const piece = Buffer.from(sequence, "latin1");
+  return raw.replace(UTF8_RUN_OR_STRAY, (run, stray) => {
+    const piece = Buffer.from(run, "latin1");
     return stray ? decodeFallback(piece) : piece.toString();
   });
 }

@@ -1,8 +1,8 @@
 import { lstatSync, openSync, renameSync, rmSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import { attempt, UserError } from "../../base/errors.ts";
 import type { Part } from "../../mime/part.ts";
-import { STAGED_PREFIX } from "../../store/staged-file.ts";
+import { hiddenPath } from "../../store/hidden-files.ts";
 import type { CommandContext } from "../core/context.ts";
 import { createAtFreeName, createFile, writeContent } from "./save.ts";
 
@@ -20,7 +20,7 @@ async function overwrite(context: CommandContext, part: Part, { path, isUsersOwn
     return writeContent(context, part, descriptor, path);
   }
   // The old file stays until the new one is whole.
-  const staged = await createAtFreeName(context, part, join(dirname(path), `${STAGED_PREFIX}part`));
+  const staged = await createAtFreeName(context, part, hiddenPath(dirname(path)));
   try {
     attempt(`replace ${path}`, () => renameSync(staged, path));
   } finally {

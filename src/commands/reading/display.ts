@@ -43,7 +43,7 @@ export class Display {
   bodyText(lines: BodyLine[], links: Link[]): string {
     const rows = lines.flatMap(({ text, role }) => {
       // A patch or a long address is of no use once broken; the terminal folds it instead.
-      const staysWhole = role.startsWith("patch") || !text.trim().includes(" ") && text.includes("://");
+      const staysWhole = role.startsWith("patch") || (!text.trim().includes(" ") && text.includes("://"));
       return this.wraps && !staysWhole ? wrapLine(text, this.columns) : text;
     });
     const notes = links.filter((link) => !link.isWrittenOut).map(({ number, url }) => `[${number}] ${url}`);
@@ -63,7 +63,8 @@ export class Display {
     const { context, args, held } = this;
     if (held.length === 0) return;
     this.held = [];
-    const pager = args.text("moreproc") ?? context.store.profile.get("moreproc") ?? (context.store.env.PAGER || "more");
+    const pager =
+      args.text("moreproc") ?? context.store.profile.get("moreproc") ?? (context.store.env.PAGER || "more");
     const moreproc = args.flag("moreproc") === false ? "" : pager;
     const length = args.integer("length") ?? Number.MAX_SAFE_INTEGER;
     await page(context, held.join(""), { moreproc, length, bell: false, clear: false });

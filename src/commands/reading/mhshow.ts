@@ -22,7 +22,12 @@ export const MIME_SWITCHES = {
   ...PART_SWITCHES,
   textonly: { negatable: true, help: "leave parts that are not text unopened (the default)" },
   inlineonly: { negatable: true, help: "leave attachments unopened (the default)" },
-  headerform: { argument: "formfile", shortest: 7, completes: "format", help: "the format of the line before a message" },
+  headerform: {
+    argument: "formfile",
+    shortest: 7,
+    completes: "format",
+    help: "the format of the line before a message",
+  },
   markform: { argument: "formfile", completes: "format", help: "the format of the line before a part" },
 } satisfies Record<string, Switch>;
 
@@ -65,7 +70,9 @@ class MimeShow {
     for (const part of filter.isEmpty ? [root] : chosen) await writer.write(part);
 
     const { header } = root;
-    const heading = this.headerFilter ? layOut(this.headerFilter, this.host, { header }, display.columns) : "";
+    const heading = this.headerFilter
+      ? layOut(this.headerFilter, this.host, { header }, display.columns)
+      : "";
     await display.add(this.title(source, root) + heading + display.bodyText(writer.finish(), links.all));
     const toOpen = chosen.filter((part) => this.needsViewer(part));
     if (toOpen.length > 0) await display.flush();
@@ -94,7 +101,8 @@ class MimeShow {
       });
     return {
       pacer: context.pacer,
-      preferHtml: this.filter.preferred.findLast((type) => /^text\//i.test(type))?.toLowerCase() === "text/html",
+      preferHtml:
+        this.filter.preferred.findLast((type) => /^text\//i.test(type))?.toLowerCase() === "text/html",
       showsAttachedText: showsAttachments,
       substitute: async (part) => (isShownAsText(part) ? convertPart(context, part) : undefined),
       marker: markform === undefined ? undefined : marker,
@@ -105,7 +113,8 @@ class MimeShow {
     if (this.args.flag("header") === false) return "";
     const form = this.args.text("headerform");
     if (form === undefined) return `[ Message ${titleOf(source)} ]\n`;
-    const component = (name: string): string | undefined => (name === "folder" ? source.folder?.name : header.get(name));
+    const component = (name: string): string | undefined =>
+      name === "folder" ? source.folder?.name : header.get(name);
     return `${this.format(form, { component, number: Number(source.name) || 0 })}\n`;
   }
 
@@ -116,7 +125,11 @@ class MimeShow {
 }
 
 /** Returns the exit status. */
-export async function showMime(context: CommandContext, args: MimeArguments, sources: Source[]): Promise<number> {
+export async function showMime(
+  context: CommandContext,
+  args: MimeArguments,
+  sources: Source[],
+): Promise<number> {
   const shower = new MimeShow(context, args);
   const failures = await attemptEach(context, sources, (source) => shower.show(source));
   await shower.display.flush();

@@ -34,19 +34,26 @@ async function bodyText(context: CommandContext, display: Display, root: Part): 
 }
 
 /** Shows whole messages through an mhl format, as nmh does those without MIME. Returns the exit status. */
-export async function showPlain(context: CommandContext, args: PlainArguments, sources: Source[]): Promise<number> {
+export async function showPlain(
+  context: CommandContext,
+  args: PlainArguments,
+  sources: Source[],
+): Promise<number> {
   const { store } = context;
   const display = new Display(context, args);
   const filter = withUnwrappedBody(readFilter(store, args.text("form") ?? "mhl.format"));
   const host = formatHost(store);
-  const formatproc = args.flag("fmtproc") === false ? "" : (args.text("fmtproc") ?? store.profile.get("formatproc"));
+  const formatproc =
+    args.flag("fmtproc") === false ? "" : (args.text("fmtproc") ?? store.profile.get("formatproc"));
 
   const failures = await attemptEach(context, sources, async (source) => {
     const root = await readStructure(source.message, context.pacer);
     let body = await bodyText(context, display, root);
     const words = formatprocArguments(filter, host, root.header);
     if (words && formatproc) {
-      const { output, failure } = await runForOutput(context, commandLineOf(formatproc, words), { input: body });
+      const { output, failure } = await runForOutput(context, commandLineOf(formatproc, words), {
+        input: body,
+      });
       if (failure) throw new UserError(`${formatproc} ${failure}`);
       body = decodeText(output);
     }

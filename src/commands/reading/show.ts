@@ -20,7 +20,11 @@ import { attemptEach, fileSource, type Source, sourcesIn } from "./sources.ts";
 const SWITCHES = {
   checkmime: { negatable: true, help: "decode MIME (the default)" },
   ...MIME_SWITCHES,
-  showproc: { argument: "program", negatable: true, help: "show plain messages with this; -noshowproc prints the source" },
+  showproc: {
+    argument: "program",
+    negatable: true,
+    help: "show plain messages with this; -noshowproc prints the source",
+  },
   showmimeproc: { argument: "program", help: "show MIME messages with this" },
   draft: { help: "show the file named draft in the mail directory" },
   file: { ...FILE_SWITCH, shortest: 4 },
@@ -57,27 +61,39 @@ async function printSources(context: CommandContext, sources: Source[]): Promise
 }
 
 /** Runs the user's own program. As under nmh, it gets message numbers, with the folder as its directory. */
-async function runShowproc(context: CommandContext, args: ShowArguments, program: string, sources: Source[]): Promise<number> {
+async function runShowproc(
+  context: CommandContext,
+  args: ShowArguments,
+  program: string,
+  sources: Source[],
+): Promise<number> {
   const switches = args.given
     .filter(({ name }) => !OWN_SWITCHES.includes(name))
-    .flatMap(({ name, negated, value }) => [`-${negated ? "no" : ""}${name}`, ...(value === undefined ? [] : [value])]);
+    .flatMap(({ name, negated, value }) => [
+      `-${negated ? "no" : ""}${name}`,
+      ...(value === undefined ? [] : [value]),
+    ]);
   const folder = sources[0]?.folder;
   if (!sources.every(({ message }) => message instanceof MessageFile)) {
     const input = Buffer.concat(sources.map(({ message }) => message.readAll()));
     return (await runOnTerminal(context, commandLineOf(program, switches), { input })).status;
   }
-  const files = sources.map(({ name, message }) => (folder && message.label === join(folder.path, name) ? name : message.label));
+  const files = sources.map(({ name, message }) =>
+    folder && message.label === join(folder.path, name) ? name : message.label,
+  );
   const options = { cwd: folder?.path, env: { mhfolder: folder?.name } };
   return (await runOnTerminal(context, commandLineOf(program, [...switches, ...files]), options)).status;
 }
 
 function showSources(context: CommandContext, args: ShowArguments, sources: Source[]): Promise<number> {
   if (args.flag("showproc") === false) return printSources(context, sources);
-  const isMime = args.flag("checkmime") !== false && (!new PartFilter(args).isEmpty || sources.some(needsDecoding));
+  const isMime =
+    args.flag("checkmime") !== false && (!new PartFilter(args).isEmpty || sources.some(needsDecoding));
   const setting = isMime ? "showmimeproc" : "showproc";
   const program = args.text(setting) ?? context.store.profile.get(setting);
   // A profile that names nmh's own programs means the built-in ways.
-  if (program && !["mhl", "mhshow"].includes(basename(program))) return runShowproc(context, args, program, sources);
+  if (program && !["mhl", "mhshow"].includes(basename(program)))
+    return runShowproc(context, args, program, sources);
   return isMime ? showMime(context, args, sources) : showPlain(context, args, sources);
 }
 

@@ -40,6 +40,8 @@ const IMPLIED_CLOSES = new Map<string, [closes: ReadonlySet<string>, within: Rea
 
 /** Browsers stop nesting at a similar depth. It bounds the search for the element that a tag closes. */
 const MAX_NESTING = 200;
+/** Longer than any address that we keep as a link. */
+const MAX_ATTRIBUTE_CHARACTERS = 16 * 1024;
 const SLICE_CHARACTERS = 16 * 1024;
 
 /** Pairs up tags, forgivingly. htmlparser2's own Parser takes quadratic time on tags left open. */
@@ -113,7 +115,7 @@ export function* walkElements<State>(html: string, handler: ElementHandler<State
         attribute.value += String.fromCodePoint(codePoint);
       },
       onattribend() {
-        if (!attributes.has(attribute.name)) attributes.set(attribute.name, attribute.value);
+        if (!attributes.has(attribute.name)) attributes.set(attribute.name, attribute.value.slice(0, MAX_ATTRIBUTE_CHARACTERS));
       },
       onopentagend: () => elements.open(tag, attributes),
       onselfclosingtag() {

@@ -87,6 +87,7 @@ export class BodyWriter {
 
   finish(): BodyLine[] {
     while (this.lines.at(-1)?.text.trim() === "") this.lines.pop();
+    if (this.lines.length === 0 && this.showsHtml) this.notice("This HTML has no text.");
     return this.lines;
   }
 

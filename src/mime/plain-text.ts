@@ -1,5 +1,12 @@
 import { safeText } from "../text/safe.ts";
-import { BLANK_LINE, type BodyLine, cutLongLine, type LineRole, MAX_LINE_CHARACTERS, quoteMarks } from "./lines.ts";
+import {
+  BLANK_LINE,
+  type BodyLine,
+  cutLongLine,
+  type LineRole,
+  MAX_LINE_CHARACTERS,
+  quoteMarks,
+} from "./lines.ts";
 
 const LINE_END = /\r{0,2}\n|[\r\u2028\u2029]/g;
 /** ">From " is how a mailbox file protects a line, not a quote. */

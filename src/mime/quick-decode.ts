@@ -1,4 +1,5 @@
 // Decoding for listings and searches, which can neither wait for a stream nor afford to load mailparser.
+import { isAscii } from "node:buffer";
 import { decodeText } from "../text/charset.ts";
 import type { Part } from "./part.ts";
 
@@ -66,11 +67,16 @@ export function decodeAtOnce(part: Part, limit: number = part.body.size): Buffer
   return part.encoding === "quoted-printable" ? decodeQuotedPrintable(encoded) : encoded;
 }
 
+function charsetNamedIn({ contentType, header }: Part): string | undefined {
+  const inEncodedWord = /=\?([\w-]+)\?[bq]\?/i.exec(`${header.get("subject")} ${header.get("from")}`)?.[1];
+  return contentType.parameters.get("charset") ?? inEncodedWord;
+}
+
 /** What turns a text part's bytes, which start with `content`, into characters. `root` is its message. */
 export function charsetDecoder(part: Part, content: Buffer, root: Part): (bytes: Buffer) => string {
   const declared = part.contentType.parameters.get("charset");
   const head = part.type === "text/html" ? content.toString("latin1", 0, META_SEARCH_BYTES) : "";
   const meta = /<meta\s[^<>]*?charset\s*=[\s"']*([\w-]+)/i.exec(head)?.[1];
-  const hint = meta ?? root.contentType.parameters.get("charset");
+  const hint = meta ?? (isAscii(content) ? undefined : charsetNamedIn(root));
   return (bytes) => decodeText(bytes, declared, hint);
 }

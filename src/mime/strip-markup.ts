@@ -18,7 +18,7 @@ const ENTITIES = new Map<string, string>([
 ]);
 
 /** What is left open runs to the end, which also keeps the search for its close linear. */
-const UNSEEN = /<!--.*?(?:-->|$)|<(style|script|title)\b.*?(?:<\/\1\s*>|$)/gis;
+const UNSEEN = /<!--.*?(?:-->|$)|<(style|script|title|select)\b.*?(?:<\/\1\s*>|$)/gis;
 const LINE_ENDING_TAG = /<\/?(?:br|p|div|t[rdh]|li|h[1-6r]|table|blockquote|center)\b[^<>]*>/gi;
 const TAG = /<[a-z/!?][^<>]*(?:>|$)/gi;
 const ENTITY = /&(?:#(\d{1,7});?|#x([0-9a-f]{1,6});?|(\w{2,8});|nbsp)/gi;
@@ -57,7 +57,7 @@ export function stripEnriched(enriched: string): string {
 /** Whether a part is to be read as HTML: senders label each kind of text as the other. */
 export function isHtml(type: string, text: string): boolean {
   if (type === "text/html") return /<[a-z!/]|&#?\w+;/i.test(text);
-  return type === "text/plain" && /^\s*<(!doctype html|html[\s>])/i.test(text.slice(0, 200));
+  return type === "text/plain" && /^\s*<(!doctype html|(html|head|body)[\s>])/i.test(text.slice(0, 200));
 }
 
 /** Parts a page from the plain text that a mailing list put after its end. */

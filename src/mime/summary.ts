@@ -26,8 +26,9 @@ const COUNTING_BYTES = 4 * 1024 * 1024;
 /** V8 cannot hold a string much above 500 MB. */
 const MAX_SEARCHED_BYTES = 256 * 1024 * 1024;
 
-const QUOTED = /^\s*[>|]/;
-const ATTRIBUTION = /(wrote|writes|said|schrieb.*|écrit|escribió) ?:$/;
+const QUOTED = /^([>|]|\w{1,8}> )/;
+/** How a line ends that only brings in a quote: "Ana wrote:", "[Ana]". */
+const ATTRIBUTION = /([:\]]|wrote|writes)$/;
 const END_OF_OWN_TEXT = /^(-- ?|-+ ?original message ?-+|-----BEGIN PGP (SIGNATURE|MESSAGE)-----)$/i;
 const NOISE = /^(-----BEGIN PGP SIGNED MESSAGE-----|Hash: \w+|[A-Za-z0-9+/=]{60,})$/;
 const HAS_WORD = /[\p{L}\p{N}\p{Extended_Pictographic}]/u;

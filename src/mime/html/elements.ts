@@ -115,7 +115,8 @@ export function* walkElements<State>(html: string, handler: ElementHandler<State
         attribute.value += String.fromCodePoint(codePoint);
       },
       onattribend() {
-        if (!attributes.has(attribute.name)) attributes.set(attribute.name, attribute.value.slice(0, MAX_ATTRIBUTE_CHARACTERS));
+        if (!attributes.has(attribute.name))
+          attributes.set(attribute.name, attribute.value.slice(0, MAX_ATTRIBUTE_CHARACTERS));
       },
       onopentagend: () => elements.open(tag, attributes),
       onselfclosingtag() {

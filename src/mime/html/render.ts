@@ -37,6 +37,7 @@ function withoutScheme(url: string): string {
 class Renderer implements ElementHandler<Scope> {
   readonly page = new Page();
   pictures = 0;
+  private base: string | undefined;
   private readonly sheet = new StyleSheet();
 
   constructor(private readonly links: LinkList | undefined) {}
@@ -66,9 +67,10 @@ class Renderer implements ElementHandler<Scope> {
   private begin(name: string, attributes: Attributes, scope: Scope): (() => void) | undefined {
     const { page } = this;
     if (name === "br") page.breakLine();
+    else if (name === "base") this.base ??= attributes.get("href");
     else if (name === "img") this.picture(attributes, scope);
     else if (name === "hr") this.rule();
-    else if (name === "a") return this.beginLink(attributes.get("href") ?? "", scope);
+    else if (name === "a") return this.beginLink(this.resolve(attributes.get("href") ?? ""), scope);
     else if (name === "blockquote") return this.beginQuote(attributes);
     else if (name === "ul" || name === "ol") return this.beginList(name, attributes, scope);
     else if (name === "li") return this.beginItem(scope);
@@ -149,6 +151,11 @@ class Renderer implements ElementHandler<Scope> {
     if (table && name === "tr") return () => table.endRow();
     table?.startCell();
     return () => this.page.endLine();
+  }
+
+  private resolve(href: string): string {
+    const isRelative = this.base !== undefined && !/^\s*(#|$|[a-z]+:)/i.test(href);
+    return isRelative && URL.canParse(href, this.base) ? new URL(href, this.base).href : href;
   }
 
   private beginLink(href: string, scope: Scope): () => void {

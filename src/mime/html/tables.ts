@@ -7,6 +7,8 @@ const MAX_ALIGNED_WIDTH = 78;
 /** Two cells longer than this are passages set side by side, not values in a row. */
 const LONG_CELL = 50;
 const MAX_ALIGNED_ROWS = 2000;
+const BULLET = /^ *(\d{1,3}[.)]?|[•·*–-])$/;
+const MAX_ITEM_LINES = 50;
 
 /**
  * Most tables in mail only place things on the page, so their cells are read one after the other. A row
@@ -34,7 +36,7 @@ export class Table {
     const line = lines[first];
     if (!line) return;
     if (heights.some((height) => height > 1 || height < 0)) {
-      this.separateCells(starts);
+      if (!this.joinBullet(starts, first)) this.separateCells(starts);
       return;
     }
     const cells = starts.map((start, index) => (heights[index] ? (lines[start]?.text.trim() ?? "") : ""));
@@ -60,6 +62,17 @@ export class Table {
       const padded = cells.map((cell, column) => fitToWidth(cell, widths[column] ?? 0));
       line.text = padded.filter(Boolean).join(COLUMN_GAP).trimEnd() + addition;
     }
+  }
+
+  /** Newsletters build a list item from a cell for the bullet and a cell for the text. */
+  private joinBullet(starts: number[], first: number): boolean {
+    const { lines } = this.page;
+    const [bullet, item] = lines.slice(first, first + 2);
+    const isItem = starts.includes(first + 1) && lines.length - first <= MAX_ITEM_LINES;
+    if (!bullet || !item || !isItem || !BULLET.test(bullet.text)) return false;
+    bullet.text += ` ${item.text.trimStart()}`;
+    lines.splice(first + 1, 1);
+    return true;
   }
 
   private separateCells(starts: number[]): void {

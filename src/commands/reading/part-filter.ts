@@ -47,12 +47,12 @@ export class PartFilter {
     return this.numbers.some((wanted) => wanted.startsWith(number && `${number}.`));
   }
 
-  /** The parts to act on. Of alternatives, only the first that fits, unless -part names them one by one. */
+  /** The parts to act on. Of alternatives, only the first that fits. */
   select(part: Part): Part[] {
     const opens = isMultipart(part) || (enclosesMessage(part) && this.reachesInto(part));
     if (!opens || part.children.length === 0) return isMultipart(part) || this.accepts(part) ? [part] : [];
     const found = part.children.map((child) => this.select(child));
-    if (part.type !== "multipart/alternative" || this.reachesInto(part)) return found.flat();
+    if (part.type !== "multipart/alternative") return found.flat();
     return found.find((parts) => parts.length > 0) ?? [];
   }
 }

@@ -14,7 +14,8 @@ const MESSAGE = part(`image/png; note="${SYNTAX}"; name="${SYNTAX}.png"`, "PNG")
 /** A home whose desktop opener and `viewer` write down their arguments. */
 function homeWith(profile = "") {
   const home = new Home(profile).folder("inbox", [MESSAGE]);
-  for (const name of ["xdg-open", "open", "viewer"]) home.script(`bin/${name}`, `printf '%s\\n' "$@" >"$HOME/words"`);
+  for (const name of ["xdg-open", "open", "viewer"])
+    home.script(`bin/${name}`, `printf '%s\\n' "$@" >"$HOME/words"`);
   home.write("it's tmp/keep", "");
   Object.assign(home.env, {
     PATH: `${home.path("bin")}:${home.env.PATH}`,
@@ -31,14 +32,20 @@ const contextOf = (home: Home) => shellContext("test", home.store(), new Standar
 it.each(["%f %{note}", "'%f' '%{note}'", '"%F" "%{note}"'])("fills %s with harmless words", (escapes) => {
   const home = homeWith(`mhshow-show-image: viewer ${escapes}`);
   expect(open(home)).toMatchObject({ status: 0, err: "" });
-  expect(wordsIn(home)).toEqual([expect.stringMatching(/it's tmp\/tmh-part-\w+\/\w+\.png$/), expect.stringMatching(/^\w+$/)]);
+  expect(wordsIn(home)).toEqual([
+    expect.stringMatching(/it's tmp\/tmh-part-\w+\/\w+\.png$/),
+    expect.stringMatching(/^\w+$/),
+  ]);
   expect(existsSync(home.path("bad"))).toBe(false);
   expect(readdirSync(home.path("it's tmp"))).toEqual(["keep"]);
 });
 
 it("takes the first mailcap entry whose test passes", () => {
   const home = homeWith();
-  home.write("mailcap", "# a comment\nimage/png; echo no; test=false\nIMAGE/*; echo %t\\; \\\n cat; copiousoutput\n");
+  home.write(
+    "mailcap",
+    "# a comment\nimage/png; echo no; test=false\nIMAGE/*; echo %t\\; \\\n cat; copiousoutput\n",
+  );
   expect(open(home).out).toMatch(/image\/png\nPNG$/);
 });
 
@@ -49,7 +56,9 @@ it("falls back on the desktop's opener, and leaves the file for it", () => {
 });
 
 it("says when a viewer fails", () => {
-  expect(open(homeWith("mhshow-show-image/png: exit 3")).err).toBe("mhshow: the viewer for image/png exited with status 3\n");
+  expect(open(homeWith("mhshow-show-image/png: exit 3")).err).toBe(
+    "mhshow: the viewer for image/png exited with status 3\n",
+  );
 });
 
 it("gives a browser a web address as one word, and nothing else", async () => {

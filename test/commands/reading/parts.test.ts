@@ -10,14 +10,19 @@ const MIME = `MIME-Version: 1.0\n${multipart(
   multipart(
     "alternative",
     part("text/plain; charset=utf-8 (a comment)", base64("Plain\r\n"), "Content-Transfer-Encoding: base64"),
-    multipart("related", part("text/html", "<p>Rich"), part("image/png", "PNG", "Content-Description: A logo")),
+    multipart(
+      "related",
+      part("text/html", "<p>Rich"),
+      part("image/png", "PNG", "Content-Description: A logo"),
+    ),
   ),
   attachment("budget.pdf", Buffer.alloc(84_400, "\r\n\xff", "latin1")),
   part("message/rfc822", `Subject: Inner\n${multipart("mixed", "\nText", attachment("inner.pdf", "Inner"))}`),
 )}`;
 
 const homeWith = (profile = "") => new Home(profile).folder("inbox", [mail(), MIME]);
-const filesIn = (home: Home) => readdirSync(home.dir).filter((name) => !["Mail", ".mh_profile"].includes(name));
+const filesIn = (home: Home) =>
+  readdirSync(home.dir).filter((name) => !["Mail", ".mh_profile"].includes(name));
 
 describeWith(["nmh"], "beside nmh", () => {
   it.each([
@@ -34,28 +39,59 @@ describeWith(["nmh"], "beside nmh", () => {
     expect(homeWith().tmh(words)).toEqual(homeWith().nmh(words));
   });
 
-  it.each(["all", "2 -auto", "2 -part 1.2", "2 -part 1.1 -part 1.2", "2 -type text/plain", "2 -prefer text/plain", "2 -part 2 -outfile out"])(
-    "mhstore %s",
-    (line) => {
-      const [ours, theirs] = (["tmh", "nmh"] as const).map((program) => {
-        const home = homeWith();
-        const { out, err, status } = home[program](["mhstore", ...line.split(" ")]);
-        const files = filesIn(home).map((name) => [name, readFileSync(home.path(name), "base64")]);
-        return { said: out + err, status, files, messages: home.numbers("inbox").map((n) => home.read(`Mail/inbox/${n}`)) };
-      });
-      expect(ours).toEqual(theirs);
-    },
-  );
+  it.each([
+    "all",
+    "2 -auto",
+    "2 -part 1.2",
+    "2 -part 1.1 -part 1.2",
+    "2 -type text/plain",
+    "2 -prefer text/plain",
+    "2 -part 2 -outfile out",
+  ])("mhstore %s", (line) => {
+    const [ours, theirs] = (["tmh", "nmh"] as const).map((program) => {
+      const home = homeWith();
+      const { out, err, status } = home[program](["mhstore", ...line.split(" ")]);
+      const files = filesIn(home).map((name) => [name, readFileSync(home.path(name), "base64")]);
+      return {
+        said: out + err,
+        status,
+        files,
+        messages: home.numbers("inbox").map((n) => home.read(`Mail/inbox/${n}`)),
+      };
+    });
+    expect(ours).toEqual(theirs);
+  });
 });
 
 describe("mhstore", () => {
   it("keeps a sender's names inside the directory, visible and plain", () => {
-    const names = ["../../up", "/etc/root", "C:\\dir\\win.txt", ".profile", "-rf", "|x", "a\x1b[1m\u202eb", "..", `${"é".repeat(200)}.pdf`];
+    const names = [
+      "../../up",
+      "/etc/root",
+      "C:\\dir\\win.txt",
+      ".profile",
+      "-rf",
+      "|x",
+      "a\x1b[1m\u202eb",
+      "..",
+      `${"é".repeat(200)}.pdf`,
+    ];
     const parts = [...names.map((name) => attachment(name, "x")), part("a/../../b", "x")];
     const home = new Home().folder("inbox", [multipart("mixed", ...parts)]);
     expect(home.tmh(["mhstore", "1", "-auto"]).status).toBe(0);
     expect(filesIn(home).sort()).toEqual(
-      ["up", "root", "win.txt", "profile", "rf", "x", "a?[1mb", "1.8.pdf", `${"é".repeat(118)}.pdf`, "1.10._._.._b"].sort(),
+      [
+        "up",
+        "root",
+        "win.txt",
+        "profile",
+        "rf",
+        "x",
+        "a?[1mb",
+        "1.8.pdf",
+        `${"é".repeat(118)}.pdf`,
+        "1.10._._.._b",
+      ].sort(),
     );
   });
 
@@ -63,7 +99,10 @@ describe("mhstore", () => {
     const home = homeWith();
     home.write("precious", "old");
     symlinkSync("precious", home.path("1.txt"));
-    expect(home.tmh(["mhstore", "1"])).toMatchObject({ status: 1, err: expect.stringContaining("will not overwrite") });
+    expect(home.tmh(["mhstore", "1"])).toMatchObject({
+      status: 1,
+      err: expect.stringContaining("will not overwrite"),
+    });
     for (const policy of ["auto", "suffix", "always"]) home.tmh(["mhstore", "1", "-clobber", policy]);
     expect(Object.fromEntries(filesIn(home).map((name) => [name, home.read(name)]))).toEqual({
       precious: "old",
@@ -86,7 +125,9 @@ describe("mhstore", () => {
   });
 
   it("follows nmh-storage and mhstore-store entries", () => {
-    const home = homeWith("nmh-storage: ~/saved\nmhstore-store-image: | cat > '%t %m%P'\nmhstore-store-text/html: %s/%p");
+    const home = homeWith(
+      "nmh-storage: ~/saved\nmhstore-store-image: | cat > '%t %m%P'\nmhstore-store-text/html: %s/%p",
+    );
     mkdirSync(home.path("saved"));
     home.tmh(["mhstore", "2", "-part", "1"]);
     expect([home.read("saved/html/1.1.1"), home.read("saved/image 2.1.1.2")]).toEqual(["<p>Rich", "PNG"]);

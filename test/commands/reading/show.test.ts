@@ -76,7 +76,8 @@ Plain
 });
 
 describe("mhshow", () => {
-  const body = (home: Home, ...words: string[]) => home.tmh(["mhshow", "2", "-noheader", "-form", "mhl.null", ...words]).out;
+  const body = (home: Home, ...words: string[]) =>
+    home.tmh(["mhshow", "2", "-noheader", "-form", "mhl.null", ...words]).out;
 
   it("shows the parts that are asked for", () => {
     const home = homeWith();

@@ -30,7 +30,8 @@ export function describePart(region: Region, defaultType: string = "text/plain")
     body: region.slice(header.bodyOffset),
     children: [],
   };
-  if (header.bodyOffset >= MAX_HEADER_BYTES)
+  // The limit may cut the last field short, which then counts as body.
+  if (!header.complete && region.size > MAX_HEADER_BYTES && header.bodyOffset > MAX_HEADER_BYTES / 2)
     part.problem = `The header is larger than the limit of ${MAX_HEADER_BYTES >> 20} MB.`;
   return part;
 }

@@ -63,7 +63,7 @@ class MimeShow {
   async show(source: Source): Promise<void> {
     const { context, filter, display } = this;
     const root = await readStructure(source.message, context.pacer, filter.preferred);
-    const chosen = filter.select(root);
+    const chosen = filter.select(root, filter.preferred.length === 0);
     if (chosen.length === 0) throw new UserError(`message ${source.name} has no such part`);
     const links = new LinkList();
     const writer = new BodyWriter(root, { ...this.bodyOptions(), links });

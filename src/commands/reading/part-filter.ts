@@ -47,12 +47,13 @@ export class PartFilter {
     return this.numbers.some((wanted) => wanted.startsWith(number && `${number}.`));
   }
 
-  /** The parts to act on. Of alternatives, only the first that fits. */
-  select(part: Part): Part[] {
+  /** The parts to act on. Of alternatives, only one that fits: the best, or else the plainest. */
+  select(part: Part, wantsPlainest: boolean = false): Part[] {
     const opens = isMultipart(part) || (enclosesMessage(part) && this.reachesInto(part));
     if (!opens || part.children.length === 0) return isMultipart(part) || this.accepts(part) ? [part] : [];
-    const found = part.children.map((child) => this.select(child));
+    const found = part.children.map((child) => this.select(child, wantsPlainest));
     if (part.type !== "multipart/alternative") return found.flat();
+    if (wantsPlainest) found.reverse();
     return found.find((parts) => parts.length > 0) ?? [];
   }
 }

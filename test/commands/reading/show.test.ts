@@ -46,7 +46,7 @@ Plain
 
   it("use the user's mhl.format, and its formatproc", () => {
     const home = homeWith("formatproc: tr a-z A-Z");
-    home.write("Mail/mhl.format", 'Subject:\nbody:component="| ",format\n');
+    home.write("Mail/mhl.format", 'Subject:compress\nbody:component="| ",format\n');
     expect(home.tmh(["show", "-noheader"]).out).toBe("Subject: Budget review\n| HELLO.\n");
   });
 

@@ -36,7 +36,7 @@ export function fileNameFor(context: CommandContext, part: Part): string {
 }
 
 /** "budget-2.pdf" for "budget.pdf". */
-export function numberedName(path: string, number: number): string {
+function numberedName(path: string, number: number): string {
   const extension = extname(path);
   return `${path.slice(0, path.length - extension.length)}-${number}${extension}`;
 }

@@ -10,15 +10,17 @@ import { SERVER_SWITCHES } from "./server-switches.ts";
 import { chooseSources, failureOf, type Source } from "./sources.ts";
 import { takeMail } from "./take-mail.ts";
 
-/** Only an account's own line can have its mail removed: `inc: -truncate` is in many old profiles. */
-function truncates(source: Source, given: boolean | undefined): boolean {
-  if (source.kind === "account") return source.truncate && given !== false;
-  return given ?? source.kind !== "file";
+function truncates(source: Source, args: Arguments): boolean {
+  const given = args.flag("truncate");
+  if (source.kind !== "account") return given ?? source.kind !== "file";
+  // A -truncate in an old profile or script was not meant for an account's server.
+  const isMeant = args.wasTyped("truncate") && args.wasTyped("account");
+  return given !== false && (isMeant || source.truncate);
 }
 
 function sourcesFor({ store }: CommandContext, args: Arguments): Source[] {
   const file = args.text("file");
-  if (file === undefined) return chooseSources(store, "inc", args);
+  if (file === undefined) return chooseSources(store, args);
   return [{ kind: "file", path: resolve(store.expandHome(file)) }];
 }
 
@@ -52,7 +54,7 @@ export const inc: Command = defineCommand({
     try {
       for (const source of sources) {
         const folder = named ?? (source.kind === "account" ? source.folder : `+${store.inboxName}`);
-        const truncate = truncates(source, args.flag("truncate"));
+        const truncate = truncates(source, args);
         const onDelivered = report.listenerFor(source);
         try {
           await takeMail(context, source, {

@@ -126,7 +126,7 @@ export const msgchk: Command = defineCommand({
   },
   async run(context, args) {
     const wanted = notifications(args);
-    const sources = chooseSources(context.store, "msgchk", args);
+    const sources = chooseSources(context.store, args);
     const hasMail = async (source: Source, user?: string): Promise<boolean> => {
       try {
         const finding = await check(context, source, user, args);

@@ -16,7 +16,7 @@ export const SECURITY_SWITCHES = {
 } satisfies Record<string, Switch>;
 
 export const SERVER_SWITCHES = {
-  account: { argument: "name", help: "use only this account of the profile; may be repeated" },
+  account: { argument: "name", shortest: 2, help: "use only this account of the profile; may be repeated" },
   host: { argument: "hostname", help: "use this POP3 server" },
   user: { argument: "username", help: "log in to the POP3 server as this user" },
   port: { argument: "name/number", help: "the POP3 server's port" },
@@ -27,7 +27,7 @@ export const SERVER_SWITCHES = {
 
 export type ServerArguments = Pick<
   Arguments<keyof typeof SERVER_SWITCHES>,
-  "last" | "flag" | "text" | "texts"
+  "last" | "flag" | "text" | "texts" | "wasTyped"
 >;
 type SecurityArguments = Pick<Arguments<keyof typeof SECURITY_SWITCHES>, "last" | "flag" | "text">;
 

@@ -21,18 +21,17 @@ function accountNamed(accounts: Account[], wanted: string): Account {
 }
 
 /** What `-account` or a typed `-host` names; else the mail drop, or nmh's POP3 host, and every account. */
-export function chooseSources(store: MailStore, commandName: string, args: ServerArguments): Source[] {
+export function chooseSources(store: MailStore, args: ServerArguments): Source[] {
   const named = args.texts("account");
   if (named.length > 0) {
     const accounts = readAccounts(store);
     return named.map((name) => ({ kind: "account", ...accountNamed(accounts, name) }));
   }
-  const given = args.text("host");
-  const host = given ?? (store.env.MAILHOST || readMtsConfig(store).get("pophost"));
+  const host = args.text("host") ?? (store.env.MAILHOST || readMtsConfig(store).get("pophost"));
   const usual: Source = host
     ? { kind: "host", server: popServerOf(host, args) }
     : { kind: "maildrop", path: maildropPath(store) };
-  if (given !== undefined && !store.profile.words(commandName).includes(given)) return [usual];
+  if (args.wasTyped("host")) return [usual];
   return [usual, ...readAccounts(store).map((account): Source => ({ kind: "account", ...account }))];
 }
 

@@ -5,7 +5,7 @@ import { Header } from "../../header/fields.ts";
 import type { MailStore } from "../mail-store.ts";
 import { CHUNK_BYTES, chunksOfRange, readRange } from "./file-range.ts";
 import { type Span, scanMessages } from "./scanner.ts";
-import { SEPARATOR_CONTEXT_BYTES, sniffFormat } from "./separators.ts";
+import { assertHasLines, SEPARATOR_CONTEXT_BYTES, sniffFormat } from "./separators.ts";
 import { spoolLock, whileHolding } from "./spool-lock.ts";
 
 const STATUS_FIELD = /\nStatus:([^\n]*)/i;
@@ -48,6 +48,7 @@ export function holdsEntry(descriptor: number, entry: IndexEntry): boolean {
 
 function assertIsMail(path: string, descriptor: number): void {
   const head = readRange(descriptor, 0, SEPARATOR_CONTEXT_BYTES);
+  assertHasLines(path, head);
   if (head.length === 0 || sniffFormat(head).format || new Header(head).spans[0]?.start === 0) return;
   throw new UserError(`${path}:1: not an mbox or MMDF file`);
 }

@@ -1,4 +1,5 @@
 // The lines that part the messages of an mbox or MMDF file.
+import { UserError } from "../../base/errors.ts";
 
 export type PackedFormat = "mbox" | "mmdf";
 
@@ -23,10 +24,21 @@ export interface Separator {
 
 /** What the start of a file shows it to be, and how many bytes of byte-order mark and blank lines lead it. */
 export function sniffFormat(head: Buffer): { format: PackedFormat | undefined; padding: number } {
-  const match = /^((?:\xef\xbb\xbf)?[\r\n]*)(From (?! *:)|\x01{4}\r?\n)/.exec(head.toString("latin1"));
+  const match = /^((?:\xef\xbb\xbf)?[\r\n]*)(From (?! *:)(?=[^\n]*\n)|\x01{4}\r?\n)/.exec(
+    head.toString("latin1"),
+  );
   if (!match) return { format: undefined, padding: 0 };
   const [, padding = "", opening] = match;
   return { format: opening === "From " ? "mbox" : "mmdf", padding: padding.length };
+}
+
+/** Refuses a file that an editor or an old Mac has saved in a form whose lines we would not find. */
+export function assertHasLines(path: string, head: Buffer): void {
+  const text = head.toString("latin1");
+  if (/^(\xff\xfe|\xfe\xff)/.test(text)) throw new UserError(`${path}:1: it is in UTF-16; save it as UTF-8`);
+  if (/^(From [^\r\n]*|\x01{4})\r[^\r\n]/.test(text)) {
+    throw new UserError(`${path}:1: its lines end in CR alone; save it with LF or CRLF`);
+  }
 }
 
 /** The length of the empty line that ends at `end`, or 0 if the line there is not empty. */

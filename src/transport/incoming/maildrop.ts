@@ -5,10 +5,11 @@ import { resolve } from "node:path";
 import { attempt, errorCode } from "../../base/errors.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { readMtsConfig } from "../../store/mts-config.ts";
-import { chunksOfRange } from "../../store/packed/file-range.ts";
+import { chunksOfRange, readRange } from "../../store/packed/file-range.ts";
 import { withUnixLineEnds } from "../../store/packed/line-ends.ts";
 import { listMaildir, type MaildirMessage } from "../../store/packed/maildir.ts";
 import { scanMessages } from "../../store/packed/scanner.ts";
+import { assertHasLines, SEPARATOR_CONTEXT_BYTES } from "../../store/packed/separators.ts";
 import { spoolLock, whileHolding } from "../../store/packed/spool-lock.ts";
 import type { Delivery } from "./delivery.ts";
 
@@ -50,6 +51,7 @@ export async function takeSpool(
   delivery: Delivery,
 ): Promise<void> {
   await whileHolding(spoolLock(store, path, truncate), delivery.pacer, async (descriptor) => {
+    assertHasLines(path, readRange(descriptor, 0, SEPARATOR_CONTEXT_BYTES));
     let taken = 0;
     // A program that ignores the locks may have appended more by the time that we reach the end.
     for (let { size } = fstatSync(descriptor); size > taken; { size } = fstatSync(descriptor)) {

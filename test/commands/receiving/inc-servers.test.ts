@@ -118,6 +118,9 @@ describeWith(
         const before = mailbox.files();
         await inc();
         expect([unseen(home), mailbox.files()]).toEqual(["1 3", before]);
+        mailbox.deliver(mail());
+        await inc("-account", "work", "-truncate");
+        expect([unseen(home), mailbox.files()]).toEqual(["1 3-4", before]);
       });
 
       it("makes no duplicates after UIDVALIDITY changes, even of mail refiled or annotated", async () => {

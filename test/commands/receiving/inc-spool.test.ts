@@ -97,6 +97,22 @@ describe("inc from a spool", () => {
     expect(contents(home)).toEqual(numbered(2));
   });
 
+  it.each([
+    ["its lines end in CR alone", mbox(numbered(2)).replaceAll("\n", "\r")],
+    ["it is in UTF-16", Buffer.from(`\ufeff${mbox(numbered(2))}`, "utf16le").toString("latin1")],
+  ])("leaves a file alone if %s", (cause, content) => {
+    const home = withSpool(content);
+    expect(home.tmh(["inc"]).err).toContain(`spool:1: ${cause}`);
+    expect(home.tmh(["scan", "-file", "spool"]).err).toContain(`spool:1: ${cause}`);
+    expect(statSync(home.path("spool")).size).toBe(content.length);
+  });
+
+  it("keeps a spool whose first line never ends", () => {
+    const home = withSpool("From nobody, with no line break");
+    home.tmh(["inc"]);
+    expect(contents(home)).toEqual(["From nobody, with no line break"]);
+  });
+
   it("takes a 50 MB message unchanged", () => {
     const message = numbered(1, 50 << 20)[0];
     const home = withSpool(mbox([message, mail()]));

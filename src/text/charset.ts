@@ -35,6 +35,11 @@ function decodeWindows1252(bytes: Buffer): string {
 }
 
 function decodeIso2022Jp(bytes: Buffer): string {
+  // This charset has no 8-bit bytes, so text that does is in one of Japan's other two.
+  if (!isAscii(bytes) && !bytes.includes(SHIFT_TO_JAPANESE)) {
+    const asEuc = iconv().decode(bytes, "euc-jp");
+    return asEuc.includes("\ufffd") ? iconv().decode(bytes, "shift_jis") : asEuc;
+  }
   // Joined encoded words shift out and at once in again, which the standard decoder calls an error.
   const shifts = bytes.toString("latin1").replace(/\x1b\([BJ](?=\x1b)/g, "");
   return new TextDecoder("iso-2022-jp").decode(Buffer.from(shifts, "latin1"));

@@ -1,0 +1,31 @@
+// Builds, after installing whatever the build needs. `npm start`, `npm test` and npm's own installs run this.
+import { execFileSync } from "node:child_process";
+import { existsSync, lstatSync, mkdirSync, realpathSync, unlinkSync } from "node:fs";
+import { join } from "node:path";
+
+const root = join(import.meta.dirname, "..");
+const { npm_lifecycle_event: event, npm_config_global_prefix: prefix, _PACOTE_NO_PREPARE_: gitUrl } = process.env;
+
+/**
+ * For `npm install -g GIT-URL`, npm links its temporary clone into place, unpacks through the link, and then
+ * deletes the clone. A real directory survives. package.json bundles one small dependency for the same reason:
+ * npm then unpacks this package before its dependencies, and not at the same time.
+ */
+function replaceLinkToClone() {
+  const installed = join(prefix, "lib", "node_modules", "tmh");
+  const isLink = lstatSync(installed, { throwIfNoEntry: false })?.isSymbolicLink();
+  if (!isLink || realpathSync(installed) !== realpathSync(root)) return;
+  unlinkSync(installed);
+  mkdirSync(installed);
+}
+
+if (gitUrl && prefix) replaceLinkToClone();
+
+if (!existsSync(join(root, "node_modules", "esbuild"))) {
+  // Only the tests need node-pty, whose install script needs a compiler.
+  execFileSync("npm", ["ci", "--include=dev", "--ignore-scripts", "--global=false"], { cwd: root, stdio: "inherit" });
+}
+if (event === "pretest" && !existsSync(join(root, "node_modules", "node-pty", "build"))) {
+  execFileSync("npm", ["rebuild", "node-pty"], { cwd: root, stdio: "inherit" });
+}
+await import("./build.mjs");

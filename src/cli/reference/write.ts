@@ -1,0 +1,24 @@
+// Run by the build: everything that is made from the command table.
+import { mkdirSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { packageRoot } from "../../base/package.ts";
+import { shellCommands } from "./catalogue.ts";
+import { bashCompletion, fishCompletion, zshCompletion } from "./completions.ts";
+import { manPage } from "./man-page.ts";
+import { commandsPage } from "./markdown.ts";
+
+export async function writeReference(withDocs: boolean): Promise<void> {
+  const commands = await shellCommands();
+  const files = {
+    "dist/tmh.1": manPage(commands),
+    "dist/completions/tmh.bash": bashCompletion(commands),
+    "dist/completions/_tmh": zshCompletion(commands),
+    "dist/completions/tmh.fish": fishCompletion(commands),
+    ...(withDocs ? { "docs/commands.md": commandsPage(commands) } : {}),
+  };
+  for (const [name, text] of Object.entries(files)) {
+    const path = join(packageRoot, name);
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, text);
+  }
+}

@@ -4,7 +4,11 @@ import { existsSync, lstatSync, mkdirSync, realpathSync, unlinkSync } from "node
 import { join } from "node:path";
 
 const root = join(import.meta.dirname, "..");
-const { npm_lifecycle_event: event, npm_config_global_prefix: prefix, _PACOTE_NO_PREPARE_: gitUrl } = process.env;
+const {
+  npm_lifecycle_event: event,
+  npm_config_global_prefix: prefix,
+  _PACOTE_NO_PREPARE_: gitUrl,
+} = process.env;
 
 /**
  * For `npm install -g GIT-URL`, npm links its temporary clone into place, unpacks through the link, and then
@@ -23,7 +27,10 @@ if (gitUrl && prefix) replaceLinkToClone();
 
 if (!existsSync(join(root, "node_modules", "esbuild"))) {
   // Only the tests need node-pty, whose install script needs a compiler.
-  execFileSync("npm", ["ci", "--include=dev", "--ignore-scripts", "--global=false"], { cwd: root, stdio: "inherit" });
+  execFileSync("npm", ["ci", "--include=dev", "--ignore-scripts", "--global=false"], {
+    cwd: root,
+    stdio: "inherit",
+  });
 }
 if (event === "pretest" && !existsSync(join(root, "node_modules", "node-pty", "build"))) {
   execFileSync("npm", ["rebuild", "node-pty"], { cwd: root, stdio: "inherit" });

@@ -6,6 +6,9 @@ const PROOF_OF_PACKAGE = {
   "ncurses-term": "/usr/share/terminfo/a/alacritty",
   "dovecot-imapd": "/usr/lib/dovecot/imap",
   "dovecot-pop3d": "/usr/lib/dovecot/pop3",
+  zsh: "/usr/bin/zsh",
+  fish: "/usr/bin/fish",
+  "groff-base": "/usr/bin/groff",
   openssl: "/usr/bin/openssl",
 };
 

@@ -21,7 +21,10 @@ function rules(commands: readonly Named[]): [pattern: string, offer: string][] {
     const spellings = spellingsOf(command);
     const withArgument = spellings.filter(({ declared, negated }) => declared.argument && !negated);
     return [
-      ...withArgument.map(({ word, declared }): [string, string] => [`${name}:-${word}:*`, offerFor(declared.completes, commands)]),
+      ...withArgument.map(({ word, declared }): [string, string] => [
+        `${name}:-${word}:*`,
+        offerFor(declared.completes, commands),
+      ]),
       [`${name}:*:-*`, spellings.map(({ word }) => `-${word}`).join(" ")],
       [`${name}:*`, offerFor(words, commands)],
     ];
@@ -77,7 +80,9 @@ esac
 }
 
 export function fishCompletion(commands: readonly Named[]): string {
-  const cases = rules(commands).map(([pattern, offer]) => `        case '${pattern}'\n            set offer '${offer}'`);
+  const cases = rules(commands).map(
+    ([pattern, offer]) => `        case '${pattern}'\n            set offer '${offer}'`,
+  );
   return `function __tmh_complete
     set -l before (commandline -opc)
     set -l word (commandline -ct)

@@ -41,9 +41,15 @@ export function manPage(commands: readonly Named[]): string {
     [".SH DESCRIPTION", roff(DESCRIPTION), ...items(switchRows(readerCommand))],
     [".SH KEYS", ...keys],
     [".SH COMMANDS", ...commands.flatMap(([name, command]) => section(name, command))],
-    [".SH COMMANDS OF THE READER", ...[...readerCommands].flatMap(([name, command]) => section(name, command))],
+    [
+      ".SH COMMANDS OF THE READER",
+      ...[...readerCommands].flatMap(([name, command]) => section(name, command)),
+    ],
     [".SH FILES", ...items(FILES)],
-    [".SH SEE ALSO", roff("mh-profile(5), mh-format(5) and mh-sequence(5) from nmh, and docs/ in tmh's source.")],
+    [
+      ".SH SEE ALSO",
+      roff("mh-profile(5), mh-format(5) and mh-sequence(5) from nmh, and docs/ in tmh's source."),
+    ],
   ];
   return `${lines.flat().join("\n")}\n`;
 }

@@ -33,7 +33,9 @@ export function commandsPage(commands: readonly Named[]): string {
     .map(({ keys, help, line }) => [keys.map(code).join(" "), prose(help), code(line)]);
   const headings = ["Command", "Does", "Switches"];
   const withoutEffect = commands.flatMap(([name, { switches }]) =>
-    Object.entries(switches).flatMap(([word, { ignored, help }]) => (ignored ? [[code(`${name} -${word}`), prose(help)]] : [])),
+    Object.entries(switches).flatMap(([word, { ignored, help }]) =>
+      ignored ? [[code(`${name} -${word}`), prose(help)]] : [],
+    ),
   );
   const blocks = [
     PREFACE,

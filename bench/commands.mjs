@@ -1,0 +1,80 @@
+// Whole-folder commands beside nmh and mblaze.
+import { join } from "node:path";
+import { inTurn, peer, printRow, runOnce, TMH } from "./measure.mjs";
+import { messageNames } from "./workspace.mjs";
+
+function sameLines(ours, theirs) {
+  const same = ours.lines.filter((line, index) => line === theirs.lines[index]).length;
+  return `${same} of ${theirs.lines.length} lines the same`;
+}
+
+function sameMatches(ours, theirs) {
+  const found = new Set(ours.lines);
+  const shared = theirs.lines.filter((line) => found.has(line)).length;
+  return `${shared} of nmh's ${theirs.lines.length} matches, and ${found.size - shared} more`;
+}
+
+function besideNmh(workspace, runs, [name, ...words], ...others) {
+  const nmh = peer(name);
+  const ours = () => runOnce(workspace, [TMH, name, ...words]);
+  return inTurn(runs, [ours, nmh && (() => runOnce(workspace, [nmh, ...words])), ...others]);
+}
+
+export async function wholeFolder(workspace, runs) {
+  const mscan = peer("mscan");
+  const paths = `${messageNames(workspace.path("large"))
+    .map((name) => join(workspace.path("large"), name))
+    .join("\n")}\n`;
+  const runMscan =
+    mscan && (() => runOnce({ ...workspace, env: { ...workspace.env, MBLAZE_PAGER: "" } }, [mscan], paths));
+  const [ours, nmh, mblaze] = await besideNmh(workspace, runs, ["scan", "+large", "-width", "80"], runMscan);
+  printRow("`scan`", ours, "nmh", nmh, nmh && sameLines(ours, nmh));
+  printRow(
+    "`scan`",
+    ours,
+    "mscan",
+    mblaze,
+    mblaze && `${ours.lines.length} and ${mblaze.lines.length} lines`,
+  );
+
+  for (const criterion of [
+    ["-from", "ravi"],
+    ["-search", "kernel"],
+  ]) {
+    const [found, theirs] = await besideNmh(workspace, runs, ["pick", "+large", ...criterion]);
+    printRow(`\`pick ${criterion[0]}\``, found, "nmh", theirs, theirs && sameMatches(found, theirs));
+  }
+}
+
+export async function shortCommand(workspace, runs) {
+  const floor = () => runOnce(workspace, [process.execPath, "-e", "0"]);
+  const [ours, nmh, node] = await besideNmh(
+    workspace,
+    8 * runs,
+    ["scan", "+small", "last:20", "-width", "80"],
+    floor,
+  );
+  printRow("`scan last:20` on 1,000", ours, "`node -e 0`", node);
+  printRow("`scan last:20` on 1,000", ours, "nmh", nmh, nmh && sameLines(ours, nmh));
+}
+
+/** Ten times the messages should cost about ten times as much. */
+export async function scaling(workspace, runs) {
+  const commands = [
+    ["scan"],
+    ["pick", "-search", "kernel"],
+    ["refile", "all", "+moved", "-src"],
+    ["rmm", "all"],
+  ];
+  for (const words of commands) {
+    const onFolderOf = (count) => () => {
+      workspace.fill("moved", 0);
+      return runOnce(workspace, [TMH, ...words, `+${workspace.fill("scratch", count)}`]);
+    };
+    const [large, tenth] = await inTurn(runs, [
+      onFolderOf(workspace.size),
+      onFolderOf(Math.ceil(workspace.size / 10)),
+    ]);
+    printRow(`\`${words[0]}\` of the whole folder`, large, "a tenth of it", tenth);
+  }
+}

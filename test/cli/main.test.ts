@@ -1,0 +1,34 @@
+import { symlinkSync } from "node:fs";
+import { expect, it } from "vitest";
+import { Home, TMH } from "../support/home.ts";
+import { homeWithTopics, ReaderTerminal } from "../support/reader.ts";
+
+it("runs the command that a link to it is named after", () => {
+  const home = homeWithTopics(2);
+  symlinkSync(TMH, home.path("scan"));
+  expect(home.run(home.path("scan"), ["-format", "%(msg)"]).out).toBe("1\n2\n");
+});
+
+it("stops quietly when its reader goes away", () => {
+  const home = homeWithTopics(300);
+  const { out, err } = home.run("sh", [
+    "-c",
+    `${TMH} scan -width 9000 -format '%(msg)%5000{subject}' | head -c 8`,
+  ]);
+  expect({ out, err }).toEqual({ out: "1Topic 1", err: "" });
+});
+
+it("names the file, line and cause of a broken profile", () => {
+  const home = new Home();
+  home.write(".mh_profile", "Path: Mail\nEditor vi\n");
+  expect(home.tmh(["scan"])).toMatchObject({
+    status: 1,
+    err: `scan: ${home.path(".mh_profile")}:2: expected "name: value", but found "Editor vi"\n`,
+  });
+});
+
+it("tells a mistyped command from a message", async () => {
+  const session = new ReaderTerminal(homeWithTopics(1), ["scna"]);
+  expect((await session.exited).exitCode).toBe(1);
+  expect(session.text()).toContain('scna is no command or message; "tmh help" lists the commands');
+});

@@ -11,7 +11,6 @@ export const MAX_NESTING = 200;
 /** The widest field, so that a slip of the finger cannot ask for gigabytes of padding. */
 export const MAX_FIELD_WIDTH = 100_000;
 
-const BLANKS = /[ \t-\r]*/y;
 /** A function that is an argument or a condition has no field; a dump shows its fill as nmh does. */
 const NO_FIELD = { width: 0, fill: "\0" };
 
@@ -130,7 +129,8 @@ class Compiler {
     if (!name) throw scanner.error("expected the name of a function");
     if (!entry) throw scanner.error(unknownName("function", name, [...FUNCTIONS.keys()]), start);
     this.functions.add(name);
-    scanner.take(BLANKS);
+    // Only one space parts a name from its text, so that %(lit    ) can hold spaces.
+    scanner.take(entry.argument === "text" ? / ?/y : /\s*/y);
 
     if (entry.before) this.emit(entry.before);
     this.openCalls++;
@@ -195,7 +195,7 @@ class Compiler {
     const { scanner, components } = this;
     const start = scanner.position;
     scanner.accept("{");
-    const spelling = scanner.take(/[^}]*/y);
+    const spelling = scanner.take(/[^\s%{}()]*/y);
     if (!scanner.accept("}")) throw scanner.error('this "{" has no "}" to end it', start);
     const name = spelling.toLowerCase();
     const use = components.get(name) ?? { name, spelling, slot: components.size, kind: undefined };

@@ -32,7 +32,7 @@ function isJump({ operation: { operands } }: Instruction): boolean {
 }
 
 /** nmh trims only the components that these instructions name. */
-const TRIMMING = ["COMP", "COMPF", "LS_COMP", "LS_DECODECOMP"];
+const TRIMMING = ["COMP", "COMPF", "LS_COMP", "LV_COMP", "LS_DECODECOMP"];
 
 function flagsOf({ flag, parsed, trimmed }: Component, isRead: boolean): string {
   const names = [flag && "TRUE", parsed && "PARSED", false, trimmed && isRead && "TRIMMED"];
@@ -83,9 +83,9 @@ export class Disassembler {
       case "character":
         return ` '${visible(instruction.text)}'`;
       case "component":
-        if (isTerse && instruction.operation.name === "LS_DECODECOMP")
-          return `, comp "${component.spelling}"`;
         return `, comp ${this.component(component, machine)}`;
+      case "componentName":
+        return `, comp "${visible(component.spelling, this.style)}"`;
       case "componentField":
         return `${field} name ${this.component(component, machine)}`;
       case "parsedComponent":

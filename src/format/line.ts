@@ -82,6 +82,12 @@ export class Line {
     let afterBlank = true;
     while (index < text.length && left > 0) {
       const code = text.codePointAt(index) ?? 0;
+      if (code > SPACE && code < DELETE) {
+        index++;
+        left--;
+        afterBlank = false;
+        continue;
+      }
       const next = index + (code > 0xffff ? 2 : 1);
       const isBlank = code <= SPACE || (code >= DELETE && WIDE_BLANK.test(text.charAt(index)));
       let width = codePointWidth(code);

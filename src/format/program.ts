@@ -6,6 +6,7 @@ export type Operands =
   | "literal"
   | "character"
   | "component"
+  | "componentName"
   | "componentField"
   | "parsedComponent"
   | "field"

@@ -87,7 +87,7 @@ export class ListedMessage implements FormatInput {
     if (this.knownHead || this.problem) return this.knownHead;
     const head = this.attempt(() => readHead(this.message));
     if (head?.bytes.length === 0) this.problem = "empty";
-    else if (head?.header.spans.length === 0 && head.bytes.includes(0))
+    else if (head?.bytes.includes(0) && head.header.spans.length === 0)
       this.problem = "binary data, not mail";
     else this.knownHead = head;
     return this.knownHead;

@@ -1,43 +1,77 @@
+import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { UserError } from "../../base/errors.ts";
 import { secondsNow } from "../../format/functions/user.ts";
 import { endedLine } from "../../format/line.ts";
 import { runFormat, UNLIMITED } from "../../format/machine.ts";
+import type { Format } from "../../format/program.ts";
 import { dateText, localDate } from "../../header/date.ts";
 import { formatHost } from "../../store/formats.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
-import { type Command, defineCommand } from "../core/command.ts";
+import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
-import { argumentsFor } from "../core/run.ts";
 import { chooseFolder, recordUse, type Selection, selectMessages } from "../core/selection.ts";
 import type { View } from "../core/view.ts";
 import { clearScreen } from "./clear-screen.ts";
 import { DEFAULT_SCAN_FORMAT, FORMAT_SWITCHES, formatChoice, loadFormat } from "./format-choice.ts";
 import { Lister } from "./lister.ts";
 
-async function packedSelection({ store, pacer }: CommandContext, path: string): Promise<Selection> {
-  const { openPackedFolder } = await import("../../store/packed/open.ts");
-  const folder = await openPackedFolder(store, path, pacer);
-  return { folder, numbers: folder.numbers(), sequences: folder.sequences() };
-}
-
 async function list(
   context: CommandContext,
-  lister: Lister,
-  { folder, sequences }: Selection,
-  numbers: readonly number[],
-  width: number,
+  args: Arguments,
+  format: Format,
+  selection: Selection,
 ): Promise<void> {
   const { out, pacer, store } = context;
+  const { folder, sequences } = selection;
+  const width = (args.integer("width") ?? out.columns) || UNLIMITED;
+  if (width < 0) throw new UserError(`bad argument -width ${width}: expected 0 or more`);
+  const lister = new Lister(format, formatHost(store));
   const unseen = sequences.unionOf(store.unseenSequences);
   const { current } = sequences;
+  const numbers = selection.numbers.toArray();
+  if (args.flag("reverse") && !args.last("file")) numbers.reverse();
+
+  if (args.flag("header"))
+    out.write(`FOLDER ${safeLine(folder.name)}\t${dateText(localDate(secondsNow()))}\n`);
   for (const [done, number] of numbers.entries()) {
     const state = { current: number === current, unseen: unseen.has(number), sequences };
     const message = lister.input(folder, number, state, width);
-    out.write(endedLine(runFormat(lister.format, lister.host, message)));
+    out.write(endedLine(runFormat(format, lister.host, message)));
     if (message.problem) context.warn(`message ${number}: ${message.problem}`);
     if (pacer.due) await pacer.pause({ label: "Listing", done, total: numbers.length });
   }
+  if (args.flag("clear")) clearScreen(context);
+}
+
+async function listFile(
+  context: CommandContext,
+  args: Arguments,
+  format: Format,
+  path: string,
+): Promise<void> {
+  const { openPackedFolder } = await import("../../store/packed/open.ts");
+  const folder = await openPackedFolder(context.store, path, context.pacer);
+  await list(context, args, format, { folder, numbers: folder.numbers(), sequences: folder.sequences() });
+}
+
+/** A packed folder reads its messages by their offsets, which a pipe does not have. */
+async function listInput(context: CommandContext, args: Arguments, format: Format): Promise<void> {
+  const directory = mkdtempSync(join(context.store.env.TMPDIR || "/tmp", "tmh-scan-"));
+  // Held back until the copy is gone: a closed pipe ends the program at once.
+  const lines: (string | Uint8Array)[] = [];
+  const { isTerminal, columns } = context.out;
+  const out = { isTerminal, columns, write: (line: string | Uint8Array) => lines.push(line) };
+  try {
+    const path = join(directory, "input");
+    writeFileSync(path, "");
+    for await (const chunk of context.input()) appendFileSync(path, chunk);
+    await listFile({ ...context, out }, args, format, path);
+  } finally {
+    rmSync(directory, { recursive: true, force: true });
+  }
+  for (const line of lines) context.out.write(line);
 }
 
 /** In the reader the list is already on the screen, so scan changes what it holds and how it looks. */
@@ -45,15 +79,13 @@ function changeView(context: CommandContext, view: View, args: Arguments): void 
   const folder = chooseFolder(context, args.folder);
   const chosen = args.words.length > 0 ? selectMessages(context, folder, args.words, "all") : undefined;
   // A format on the profile's line must not undo the one that the user has picked since.
-  const defaults = argumentsFor("scan", scan, [], context.store.profile).given.length;
-  const isTyped = args.given.slice(defaults).some(({ name }) => name in FORMAT_SWITCHES);
   const choice = formatChoice(args);
-  if (choice && isTyped) view.setListFormat(choice);
+  if (choice && args.wasTyped("form", "format")) view.setListFormat(choice);
   if (folder !== context.openFolder) view.goTo(folder);
   view.limit(chosen?.numbers, args.words.join(" "));
 }
 
-export const scan: Command = defineCommand({
+export const scan = defineCommand({
   summary: "List messages, one line for each.",
   usage: "[+folder] [msgs]",
   switches: {
@@ -66,30 +98,20 @@ export const scan: Command = defineCommand({
       argument: "file",
       shortest: 4,
       completes: "file",
-      help: "list an mbox or MMDF file, or a Maildir",
+      help: "list an mbox or MMDF file, a Maildir, or - for standard input",
     },
   },
   async run(context, args) {
-    const { store, out, view } = context;
-    const { format } = loadFormat(store, formatChoice(args) ?? DEFAULT_SCAN_FORMAT);
+    const { format } = loadFormat(context.store, formatChoice(args) ?? DEFAULT_SCAN_FORMAT);
     const file = args.text("file");
-    if (view && file === undefined) return changeView(context, view, args);
-    const width = args.integer("width") ?? out.columns;
-    if (width < 0) throw new UserError(`bad argument -width ${width}: expected 0 or more`);
-    if (file !== undefined && args.words.length > 0) throw new UserError('"msgs" not allowed with -file');
-    if (file !== undefined && args.folder) throw new UserError('"+folder" not allowed with -file');
-
-    const selection =
-      file === undefined
-        ? selectMessages(context, chooseFolder(context, args.folder), args.words, "all")
-        : await packedSelection(context, file);
-    if (file === undefined) recordUse(context, selection);
-    const numbers = selection.numbers.toArray();
-    if (args.flag("reverse") && file === undefined) numbers.reverse();
-    if (args.flag("header")) {
-      out.write(`FOLDER ${safeLine(selection.folder.name)}\t${dateText(localDate(secondsNow()))}\n`);
+    if (file !== undefined) {
+      if (args.words.length > 0) throw new UserError('"msgs" not allowed with -file');
+      if (args.folder) throw new UserError('"+folder" not allowed with -file');
+      return file === "-" ? listInput(context, args, format) : listFile(context, args, format, file);
     }
-    await list(context, new Lister(format, formatHost(store)), selection, numbers, width || UNLIMITED);
-    if (args.flag("clear")) clearScreen(context);
+    if (context.view) return changeView(context, context.view, args);
+    const selection = selectMessages(context, chooseFolder(context, args.folder), args.words, "all");
+    recordUse(context, selection);
+    return list(context, args, format, selection);
   },
 });

@@ -59,7 +59,7 @@ export const stringFunctions: FunctionGroup = {
   decodecomp: stringFunction(
     "component",
     "the component, decoded",
-    setsStr("LS_DECODECOMP", "component", (machine, { component }) => {
+    setsStr("LS_DECODECOMP", "componentName", (machine, { component }) => {
       const { text } = machine.component(component);
       return text && decodeSafely(text, machine.host.utf8);
     }),

@@ -12,18 +12,16 @@ const DATE_FIELD = /^(resent-)?date$/i;
 /** What `%(width)` gives in a formatfield in nmh. */
 const FORMAT_WIDTH = 8191;
 
-/** The flags that a component takes from the global line, unless it sets them itself. */
+/** What a component takes from the global line unless it has its own. In nmh, rtrim and newline are not. */
 const INHERITED = [
   "nocomponent",
   "uppercase",
   "center",
   "leftadjust",
-  "rtrim",
   "compress",
   "wrap",
   "wordwrap",
   "split",
-  "newline",
   "offset",
   "overflowoffset",
   "overflowtext",
@@ -38,26 +36,21 @@ export function settingsOf({ name, settings }: ComponentRule, { global }: Filter
   const datefield = own.datefield ?? DATE_FIELD.test(name);
   const takesGlobalFormat = (global.addrfield && addrfield) || (global.datefield && datefield);
   const formatfield = own.formatfield ?? (takesGlobalFormat ? global.formatfield : undefined);
-  return {
-    ...own,
-    addrfield,
-    formatfield,
-    formatsEachAddress: own.addrfield ?? (addrfield && !own.formatfield),
-  };
+  return { ...own, addrfield, formatfield };
 }
 
-/** The header's fields, made safe, with those of one name joined unless the filter splits them. */
+/** The header's fields, made safe. Repeats of one that the filter names are joined, unless it splits them. */
 export function fieldsOf(header: Header, filter: Filter): Field[] {
   const rules = filter.items.filter((item) => typeof item !== "string");
   const split = new Map(
-    rules.toReversed().map((rule) => [rule.name.toLowerCase(), settingsOf(rule, filter).split]),
+    rules.toReversed().map((rule) => [rule.name.toLowerCase(), settingsOf(rule, filter).split ?? false]),
   );
   const groups: { name: string; values: string[] }[] = [];
   const byName = new Map<string, string[]>();
   for (const { name, value } of header.fields()) {
     const key = name.toLowerCase();
     if (filter.ignored.has(key)) continue;
-    const earlier = (split.get(key) ?? filter.global.split) ? undefined : byName.get(key);
+    const earlier = (split.get(key) ?? true) ? undefined : byName.get(key);
     const values = earlier ?? [];
     values.push(safeText(value).replace(/(?<!\n)$/, "\n"));
     if (!earlier) groups.push({ name, values });
@@ -77,13 +70,9 @@ function run(format: Format, host: FormatHost, text: string, error?: string): st
 }
 
 /** A field's value after its formatfield, which sees a list of addresses one at a time. */
-export function formatted(
-  value: string,
-  { formatfield, formatsEachAddress }: Settings,
-  host: FormatHost,
-): string {
+export function formatted(value: string, { formatfield, addrfield }: Settings, host: FormatHost): string {
   if (!formatfield) return value;
-  if (!formatsEachAddress) return run(formatfield, host, value).replace(/(?<!\n)$/, "\n");
+  if (!addrfield) return run(formatfield, host, value).replace(/(?<!\n)$/, "\n");
   const entries = parseAddresses(value).map(({ text, error }) => run(formatfield, host, text, error));
   const lines = entries.map((entry) => entry.replace(/\n$/, "")).filter(Boolean);
   return `${lines.join(",\n")}\n`;

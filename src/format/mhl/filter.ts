@@ -38,7 +38,7 @@ export type Settings = Partial<
   Record<(typeof FLAGS | typeof ONE_WAY_FLAGS)[number], boolean> &
     Record<(typeof INTEGERS)[number], number> &
     Record<(typeof STRINGS)[number], string>
-> & { formatfield?: Format; formatsEachAddress?: boolean };
+> & { formatfield?: Format };
 
 export interface ComponentRule {
   /** As the filter spells it. */
@@ -126,6 +126,7 @@ class FilterCompiler {
   }
 
   private setValue(settings: Settings, name: string, value: string, start: number): void {
+    if (name === "component") settings.nocomponent = false;
     if (isOneOf(STRINGS, name)) settings[name] = value;
     else if (isOneOf(INTEGERS, name)) settings[name] = this.integer(name, value, start);
     else if (name === "formatfield") settings.formatfield = this.format(value, start);

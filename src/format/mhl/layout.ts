@@ -63,23 +63,17 @@ class Layout {
   private component(rule: ComponentRule): void {
     const settings = settingsOf(rule, this.filter);
     const label = settings.nocomponent ? undefined : (settings.component ?? rule.name);
-    const labels = label === undefined ? [] : [label];
+    const key = rule.name.toLowerCase();
     const { body, name } = this.message;
-    switch (rule.name.toLowerCase()) {
-      case "body":
-        if (body) this.body(safeText(body), label, settings);
-        return;
-      case "messagename":
-        if (name) this.field(`(Message ${safeLine(name)})\n`, labels, settings);
-        return;
-      case "extras":
-        this.extras(label, settings);
-        return;
-      default:
-        for (const { name, value } of this.fields) {
-          if (name.toLowerCase() !== rule.name.toLowerCase()) continue;
-          this.field(value, labels, settings);
-        }
+    if (key === "body") {
+      if (body) this.body(safeText(body), label, settings);
+    } else if (key === "messagename") {
+      if (name) this.field(`(Message ${safeLine(name)})\n`, settings, label);
+    } else if (key === "extras") {
+      this.extras(label, settings);
+    } else {
+      const fields = this.fields.filter((field) => field.name.toLowerCase() === key);
+      for (const { value } of fields) this.field(value, settings, label);
     }
   }
 
@@ -88,32 +82,34 @@ class Layout {
     const named = new Set(items.map((item) => (typeof item === "string" ? "" : item.name.toLowerCase())));
     const extras = this.fields.filter(({ name }) => !named.has(name.toLowerCase()));
     for (const [index, { name, value }] of extras.entries()) {
-      const hasLabel = label !== undefined && (index === 0 || settings.split);
-      this.field(value, hasLabel ? [label, name] : [name], settings);
+      this.field(value, settings, index === 0 || settings.split ? label : undefined, name);
     }
   }
 
-  private field(value: string, labels: string[], settings: Settings): void {
+  /** One of the extras shows its own name after the label. */
+  private field(value: string, settings: Settings, label: string | undefined, ownName?: string): void {
+    const { offset = 0, compwidth, uppercase } = settings;
     const text = formatted(value, settings, this.host);
-    const { offset = 0, compwidth } = settings;
-    const heads = labels.map((label) => `${label}: `.padEnd(compwidth ?? 0));
-    const hanging = labels.length === 0 ? 0 : (compwidth ?? textWidth(`${labels.at(-1)}: `));
-    this.start(text, heads.join(""), settings);
+    const heads = [label, ownName].flatMap((name) => (name === undefined ? [] : `${name}: `));
+    const head = heads.map((written) => written.padEnd(compwidth ?? 0)).join("");
+    const hanging = head ? (compwidth ?? textWidth(heads.at(-1) ?? "")) : 0;
+    this.start(text, label, settings);
+    if (head) this.page.write(uppercase ? head.toUpperCase() : head);
     this.lines(text, "", offset + hanging, settings);
   }
 
   /** The body's label is a prefix to each line. */
-  private body(text: string, label: string | undefined, settings: Settings): void {
-    this.start(text, "", settings);
+  private body(body: string, label: string | undefined, settings: Settings): void {
+    const text = formatted(body, settings, this.host);
+    this.start(text, label, settings);
     this.lines(text, label ?? "", settings.offset ?? 0, settings);
   }
 
-  private start(text: string, head: string, settings: Settings): void {
-    const { offset = 0, center, uppercase } = settings;
-    const wrapping = this.wrapping(settings);
-    const spare = this.widthOf(settings) - offset - textWidth(head + text);
-    this.page.startComponent(wrapping, center ? offset + Math.trunc(spare / 2) : offset);
-    if (head) this.page.write(uppercase ? head.toUpperCase() : head);
+  private start(text: string, label: string | undefined, settings: Settings): void {
+    const { offset = 0, center } = settings;
+    const spare = (): number =>
+      this.widthOf(settings) - offset - textWidth(label === undefined ? text : `${label}: ${text}`);
+    this.page.startComponent(this.wrapping(settings), center ? offset + Math.trunc(spare() / 2) : offset);
   }
 
   private lines(text: string, prefix: string, margin: number, settings: Settings): void {

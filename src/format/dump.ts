@@ -4,7 +4,7 @@ import { Machine } from "./machine.ts";
 import type { ComponentUse, Format, Instruction } from "./program.ts";
 
 /** fmtdump lays out a few operands differently from `fmttest -dump`. */
-export type DumpStyle = "fmttest" | "fmtdump";
+type DumpStyle = "fmttest" | "fmtdump";
 
 const NAMED_CONTROLS: Readonly<Record<string, string>> = {
   "\b": "\\b",
@@ -32,7 +32,7 @@ function isJump({ operation: { operands } }: Instruction): boolean {
 }
 
 /** nmh trims only the components that these instructions name. */
-const TRIMMING = ["COMP", "COMPF", "LS_COMP", "LV_COMP", "LS_DECODECOMP"];
+const TRIMMING = ["COMP", "COMPF", "LS_COMP", "LS_DECODECOMP"];
 
 function flagsOf({ flag, parsed, trimmed }: Component, isRead: boolean): string {
   const names = [flag && "TRUE", parsed && "PARSED", false, trimmed && isRead && "TRIMMED"];

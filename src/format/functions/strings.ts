@@ -8,7 +8,7 @@ import { action, type FunctionGroup, integerFunction, setsNum, setsStr, stringFu
 const UNFOLDED_BREAK = /\n(?![ \t])/g;
 
 /** `text` with its encoded words decoded, and as harmless as any other text from a message. */
-export function decodeSafely(text: string, utf8: boolean): string {
+function decodeSafely(text: string, utf8: boolean): string {
   if (!text.includes("=?")) return text;
   const encoded = utf8 ? text : questionMarks(text);
   const decoded = decodeEncodedWords(encoded);

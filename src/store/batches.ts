@@ -13,6 +13,8 @@ export interface BatchWork<Item> {
   step(item: Item): void;
   /** Brings the sequences into line with the steps since the last call. */
   settle(sequences: Sequences): void;
+  /** Told when the settled sequences have been written. */
+  onSaved?(): void;
 }
 
 /**
@@ -24,7 +26,7 @@ export async function inBatches<Item>(
   folder: MhFolder,
   items: readonly Item[],
   pacer: Pacer,
-  { label, step, settle }: BatchWork<Item>,
+  { label, step, settle, onSaved }: BatchWork<Item>,
 ): Promise<void> {
   const size = Math.max(MIN_BATCH, Math.ceil(items.length / MAX_BATCHES));
   for (let done = 0; done < items.length; done += size) {
@@ -38,6 +40,7 @@ export async function inBatches<Item>(
       }
       settle(sequences);
     });
+    onSaved?.();
     if (failure) throw failure;
   }
 }

@@ -32,6 +32,16 @@ function planMoves(newNumbers: ReadonlyMap<number, number>): Move[] {
   return moves;
 }
 
+/** The number that each moved message ends with, by the one that it started with. */
+function netEffect(moves: readonly Move[]): Map<number, number> {
+  const origins = new Map<number, number>();
+  for (const [from, to] of moves) {
+    origins.set(to, origins.get(from) ?? from);
+    origins.delete(from);
+  }
+  return new Map([...origins].map(([now, before]) => [before, now]));
+}
+
 /**
  * Gives messages new numbers, and their sequences with them. Wherever it is stopped, even by a crash,
  * every message is under a visible number.
@@ -47,8 +57,8 @@ export async function renumber(
   // `cur` may name a message that is gone, and must not follow the one that waits there.
   const highest = Math.max(folder.numbers().last ?? 0, folder.sequenceFile.read().current ?? 0);
   let spare = moves.reduce((number, [, to]) => Math.max(number, to), highest) + 1;
-  /** Where each message moved in this batch was before it, by where it is now. */
-  const origins = new Map<number, number>();
+  /** The moves that the saved sequences do not know of yet. */
+  let unsaved: Move[] = [];
 
   const move = (from: number, to: number): boolean =>
     attempt(`renumber ${folder.messagePath(from)}`, () =>
@@ -61,18 +71,21 @@ export async function renumber(
     } else if (!move(from, plannedTo)) {
       throw new UserError(`stopped, because ${folder.messagePath(plannedTo)} is in the way`);
     }
-    origins.set(plannedTo === SPARE ? spare : plannedTo, origins.get(from) ?? from);
-    origins.delete(from);
+    unsaved.push([from, plannedTo === SPARE ? spare : plannedTo]);
   };
   try {
     await inBatches(folder, moves, pacer, {
       label: "Renumbering",
       step,
-      settle(sequences) {
-        sequences.renumber(new Map([...origins].map(([now, before]) => [before, now])));
-        origins.clear();
+      settle: (sequences) => sequences.renumber(netEffect(unsaved)),
+      onSaved() {
+        unsaved = [];
       },
     });
+  } catch (error) {
+    // On a full disk the sequences stay as they were, so the messages must too.
+    for (const [from, to] of unsaved.reverse()) move(to, from);
+    throw error;
   } finally {
     folder.refresh();
   }

@@ -127,6 +127,15 @@ describe("a full disk", () => {
     await session.must("rmm 1 -unlink", "mark a -sequence b");
   });
 
+  it("leaves the numbers as they were if a sort cannot save the sequences", async ({ skip }) => {
+    const home = new Home();
+    if (!mountSmallDisk(home, "inbox", 12)) skip("needs the right to mount a tmpfs");
+    home.folder("inbox", numbered([9, 10]), `${"a".repeat(4092)}: 9\n`);
+    const { err } = await new Session(home).run("sortm -textfield subject -limit 0");
+    expect(err).toMatch(/\.mh_sequences: No space left on device/);
+    expect(subjects(home, "inbox")).toEqual({ 9: "m9", 10: "m10" });
+  });
+
   it("is met the same way at a limit on the size of files", () => {
     const home = new Home().folder("inbox", [mail(), large("b")]).folder("old", []);
     const { err } = home.run("/bin/sh", ["-c", 'ulimit -f 16; exec "$0" refile all +old', TMH], NO_LINKS);

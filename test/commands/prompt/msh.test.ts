@@ -68,6 +68,17 @@ describe("on a terminal", () => {
     expect([subjects(home, "archive"), home.numbers("inbox")]).toEqual([{ 1: "m1", 2: "m2" }, [3]]);
   });
 
+  it("stops one command at Ctrl-C, and can still undo", async () => {
+    const { home, terminal } = await open();
+    terminal.type("rmm 1\rmark | tr a-z A-Z; sleep 60\r");
+    await terminal.waitFor("CUR: 1");
+    terminal.type("\x03");
+    await terminal.waitFor(/\(msh\)\n+$/);
+    terminal.type("undo\r");
+    await terminal.waitFor("Undone");
+    expect(home.numbers("inbox")).toEqual([1, 2, 3]);
+  });
+
   it("loses nothing of a paste", async () => {
     const { home, terminal } = await open();
     terminal.type("rmm 1\rrefile 2 +new\ryes\rqu");

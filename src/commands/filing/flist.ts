@@ -1,11 +1,11 @@
-import { explain, UserError } from "../../base/errors.ts";
+import { UserError } from "../../base/errors.ts";
 import { safeLine } from "../../text/safe.ts";
 import { fitToWidth, textWidth } from "../../text/width.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, makeCurrent } from "../core/selection.ts";
-import { currentName, foldersUnder, foreignFolders } from "./folder-names.ts";
+import { currentName, foldersUnder, foreignFolders, visitEach } from "./folder-names.ts";
 
 interface Row {
   folder: string;
@@ -72,7 +72,7 @@ function table(rows: readonly Row[], current: string): string[] {
 }
 
 async function run(context: CommandContext, args: Arguments): Promise<void> {
-  const { store, pacer } = context;
+  const { store } = context;
   const sequences = args.last("sequence") ? args.texts("sequence") : store.unseenSequences;
   if (sequences.length === 0)
     throw new UserError("no sequence specified or Unseen-Sequence profile entry found");
@@ -88,16 +88,9 @@ async function run(context: CommandContext, args: Arguments): Promise<void> {
   const priority = priorityIn(args.flag("alpha") ? [] : store.profile.words("Flist-Order"));
   names.sort().sort((a, b) => priority(a) - priority(b));
   const rows: Row[] = [];
-  for (const [done, name] of names.entries()) {
-    try {
-      rows.push(...rowsFor(context, name, sequences));
-    } catch (error) {
-      const cause = explain(error);
-      if (cause === undefined) throw error;
-      context.warn(cause);
-    }
-    if (pacer.due) await pacer.pause({ label: "Counting", done, total: names.length });
-  }
+  await visitEach(context, names, (name) => {
+    rows.push(...rowsFor(context, name, sequences));
+  });
 
   const shown = args.flag("showzero") === false ? rows.filter(({ count }) => count > 0) : rows;
   const lines = args.flag("fast")

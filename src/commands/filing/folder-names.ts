@@ -1,5 +1,6 @@
 // Which folders a command looks at, when it looks at many.
 import { join } from "node:path";
+import { Cancelled, explain } from "../../base/errors.ts";
 import { listFolders, type Search } from "../../store/folder-tree.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { privateSequenceOf } from "../../store/sequence-file.ts";
@@ -27,4 +28,22 @@ export function foreignFolders(store: MailStore): string[] {
     return sequence?.name === "cur" ? sequence.folderPath : [];
   });
   return paths.filter((path) => !path.startsWith(`${store.root}/`)).sort();
+}
+
+/** Visits each folder in turn. One that fails is a warning, and the rest go on. */
+export async function visitEach(
+  { pacer, warn }: CommandContext,
+  names: readonly string[],
+  visit: (name: string, place: number) => void | Promise<void>,
+): Promise<void> {
+  for (const [place, name] of names.entries()) {
+    try {
+      await visit(name, place);
+    } catch (error) {
+      const cause = explain(error);
+      if (cause === undefined || error instanceof Cancelled) throw error;
+      warn(cause);
+    }
+    if (pacer.due) await pacer.pause({ label: "Reading folders", done: place, total: names.length });
+  }
 }

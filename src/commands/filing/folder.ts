@@ -1,4 +1,4 @@
-import { explain, UserError } from "../../base/errors.ts";
+import { UserError } from "../../base/errors.ts";
 import type { Folder } from "../../store/folder.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
@@ -6,7 +6,7 @@ import { type Command, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, makeCurrent, recordUse, selectOneMessage } from "../core/selection.ts";
 import { folderOrNew } from "./creating.ts";
-import { currentName, foldersUnder, foreignFolders } from "./folder-names.ts";
+import { currentName, foldersUnder, foreignFolders, visitEach } from "./folder-names.ts";
 import { folderStack, popFolder, pushFolder } from "./folder-stack.ts";
 import { type FolderSummary, SummaryTable, summarize } from "./folder-summary.ts";
 import { asMhFolder, pack } from "./pack.ts";
@@ -59,24 +59,17 @@ async function visit(
   args: Arguments,
   chosen: Folder | undefined,
 ): Promise<FolderSummary[]> {
-  const { pacer } = context;
   const names = await namesToVisit(context, args, chosen);
-  const needsCounts = !args.flag("fast") || args.flag("total");
-  const summaries: FolderSummary[] = [];
-  for (const name of names) {
-    const open = (): Folder => (name === chosen?.name ? chosen : chooseFolder(context, `+${name}`));
-    let summary: FolderSummary = { name, count: 0, low: 0, high: 0 };
-    try {
-      if (args.flag("pack")) await pack(context, asMhFolder(open()), args.flag("verbose") ?? false);
-      if (needsCounts) summary = summarize(open());
-    } catch (error) {
-      const cause = explain(error);
-      if (cause === undefined || names.length === 1 || pacer.signal?.aborted) throw error;
-      context.warn(cause);
-    }
-    summaries.push(summary);
-    if (pacer.due) await pacer.pause({ label: "Counting", done: summaries.length, total: names.length });
-  }
+  const summaries = names.map((name): FolderSummary => ({ name, count: 0, low: 0, high: 0 }));
+  const visitOne = async (name: string, place: number): Promise<void> => {
+    const needsCounts = !args.flag("fast") || args.flag("total");
+    if (!needsCounts && !args.flag("pack")) return;
+    const folder = name === chosen?.name ? chosen : chooseFolder(context, `+${name}`);
+    if (args.flag("pack")) await pack(context, asMhFolder(folder), args.flag("verbose") ?? false);
+    if (needsCounts) summaries[place] = summarize(folder);
+  };
+  if (chosen && names.length === 1) await visitOne(chosen.name, 0);
+  else await visitEach(context, names, visitOne);
   return summaries;
 }
 

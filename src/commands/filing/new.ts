@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { explain, UserError } from "../../base/errors.ts";
+import { UserError } from "../../base/errors.ts";
 import type { MhFolder } from "../../store/mh-folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { readUserFile } from "../../store/user-file.ts";
@@ -12,7 +12,7 @@ import { runCommand } from "../core/run.ts";
 import { chooseFolder, makeCurrent, readerView } from "../core/selection.ts";
 import { commandNamed } from "../prompt/command-names.ts";
 import { commandTable } from "../table.ts";
-import { currentName, foldersUnder } from "./folder-names.ts";
+import { currentName, foldersUnder, visitEach } from "./folder-names.ts";
 
 /** A folder that has messages in the wanted sequences. */
 interface Match {
@@ -49,20 +49,12 @@ async function findMatches(
   names: string[],
   wanted: readonly string[],
 ): Promise<Match[]> {
-  const { store, pacer } = context;
   const matches: Match[] = [];
-  for (const [place, name] of names.entries()) {
-    try {
-      const members = membersIn(store.folder(`+${name}`), wanted);
-      const count = [...members.values()].reduce((sum, { size }) => sum + size, 0);
-      if (count > 0) matches.push({ name, place, members, count });
-    } catch (error) {
-      const cause = explain(error);
-      if (cause === undefined) throw error;
-      context.warn(cause);
-    }
-    if (pacer.due) await pacer.pause({ label: "Counting", done: place, total: names.length });
-  }
+  await visitEach(context, names, (name, place) => {
+    const members = membersIn(context.store.folder(`+${name}`), wanted);
+    const count = [...members.values()].reduce((sum, { size }) => sum + size, 0);
+    if (count > 0) matches.push({ name, place, members, count });
+  });
   return matches;
 }
 

@@ -4,8 +4,6 @@ import { attempt, errorCode } from "../base/errors.ts";
 import { hiddenPath } from "./hidden-files.ts";
 import { MessageFile, type StoredMessage } from "./message.ts";
 
-export { STAGED_PREFIX } from "./hidden-files.ts";
-
 /** How FAT and many FUSE mounts refuse modes, times and the syncing of a directory. */
 const UNSUPPORTED = new Set(["EPERM", "EINVAL", "ENOTSUP", "ENOSYS"]);
 

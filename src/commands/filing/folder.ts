@@ -25,20 +25,20 @@ function moveOnStack(context: CommandContext, args: Arguments): string | undefin
 }
 
 /** Makes a folder current, and a message in it. Outside the reader, a bad message is only a warning. */
-function enter(context: CommandContext, folder: Folder, spec: string | undefined): void {
-  makeCurrent(context, folder);
-  let current: number | undefined;
+function enter(context: CommandContext, folder: Folder, spec?: string): void {
+  if (spec === undefined) {
+    makeCurrent(context, folder);
+    if (folder !== context.openFolder) context.view?.goTo(folder);
+    return;
+  }
   try {
-    if (spec !== undefined) {
-      const selection = selectOneMessage(context, folder, [spec]);
-      current = selection.number;
-      recordUse(context, selection, { current });
-    }
+    const selection = selectOneMessage(context, folder, [spec]);
+    recordUse(context, selection, { current: selection.number });
+    context.view?.goTo(folder, selection.number);
   } catch (error) {
     if (context.view || !(error instanceof UserError)) throw error;
     context.warn(error.message);
   }
-  if (folder !== context.openFolder || current !== undefined) context.view?.goTo(folder, current);
 }
 
 async function namesToVisit(
@@ -109,7 +109,7 @@ async function run(context: CommandContext, args: Arguments): Promise<void> {
     if (view) view.announce(names.join(" "));
     else out.write(`${safeLine(names.join(" "))}\n`);
     if (!prints && given !== undefined && args.last("push", "pop"))
-      enter(context, chooseFolder(context, given), undefined);
+      enter(context, chooseFolder(context, given));
     if (!prints) return;
   }
 

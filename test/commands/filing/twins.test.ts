@@ -97,7 +97,7 @@ const command = fc.oneof(
   line("mark -list", folder, oneOf("", "first:4"), sequence, someOf("-norange", "-noempty")),
   line("rmm", folder, few, oneOf("", "-unlink")),
   line("refile", route, few, someOf("-link", "-preserve", "-retainsequences", "-unlink")),
-  line("folder", folder, oneOf("", "3", "9"), someOf("-fast", "-header", "-recurse", "-noprint")),
+  line("folder", folder, oneOf("", "3", "9", "last"), someOf("-fast", "-header", "-recurse", "-noprint")),
   line("folder -pack", folder, oneOf("", "-verbose")),
   line("folders", oneOf("", "+work"), someOf("-recurse", "-fast", "-nototal", "-noheader")),
   oneOf("folder -push +work", "folder -push", "folder -pop", "folder -list", "folder -total"),

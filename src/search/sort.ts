@@ -9,8 +9,7 @@ import type { Folder } from "../store/folder.ts";
 import type { StoredMessage } from "../store/message.ts";
 import { headerOrEmpty } from "./headers.ts";
 
-export const SORT_KEYS = ["date", "sender", "subject"] as const;
-export type SortKey = (typeof SORT_KEYS)[number];
+export type SortKey = "date" | "sender" | "subject";
 
 interface Entry {
   number: number;

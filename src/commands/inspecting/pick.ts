@@ -3,13 +3,14 @@ import { type Expression, outline } from "../../search/expression.ts";
 import { Lookahead } from "../../search/lookahead.ts";
 import { expressionTest, findMessages } from "../../search/matching.ts";
 import type { Folder } from "../../store/folder.ts";
+import { assertSequenceName } from "../../store/message-spec.ts";
 import { MhFolder } from "../../store/mh-folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
-import { checkSequenceName } from "../../store/sequence-name.ts";
-import { Arguments, type GivenSwitch, parseArguments } from "../core/arguments.ts";
+import type { Arguments, GivenSwitch } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, recordUse, selectMessages } from "../core/selection.ts";
+import { changeSequences, describeMessages } from "../filing/undoable.ts";
 import { quoteWord } from "../prompt/syntax.ts";
 import { COMPONENT_HELP, CRITERIA_SWITCHES, criteriaOf } from "./criteria.ts";
 import { LiveLimit } from "./live-limit.ts";
@@ -36,24 +37,29 @@ function asTyped({ name, negated, value }: GivenSwitch): string {
 /** In the reader, unless `-sequence` or `-list` was typed. Many profiles have both, so theirs don't count. */
 function liveLimit(context: CommandContext, args: Arguments, folder: Folder): LiveLimit | undefined {
   if (!context.view) return undefined;
-  const defaults = parseArguments(pick, context.store.profile.words(args.invokedAs), new Arguments("pick"));
-  const typed = args.given.slice(defaults.given.length);
+  const typed = args.given.slice(args.defaults);
   if (typed.some(({ name, negated }) => (name === "sequence" || name === "list") && !negated))
     return undefined;
   const description = [...args.words, ...typed.map(asTyped)].join(" ") || "all";
   return new LiveLimit(context.view, description, folder === context.openFolder ? undefined : folder);
 }
 
-function fillSequences(folder: Folder, args: Arguments, matches: NumberSet): void {
+async function fillSequences(
+  context: CommandContext,
+  folder: Folder,
+  args: Arguments,
+  matches: NumberSet,
+): Promise<void> {
   const names = sequenceNames(args);
   if (names.length === 0) return;
   const isPrivate = args.last("public")?.negated;
-  folder.updateSequences((sequences) => {
+  await changeSequences(context, folder, (sequences) => {
     for (const name of names) {
       if (name === "cur") sequences.current = matches.last;
       else if (args.flag("zero") === false) sequences.add(name, matches, isPrivate);
       else sequences.set(name, matches, isPrivate);
     }
+    return `Picked ${describeMessages(matches)} into ${names.join(", ")}`;
   });
 }
 
@@ -90,7 +96,7 @@ async function matchesAmong(
 
 async function search(context: CommandContext, args: Arguments): Promise<void> {
   const { out, warn } = context;
-  for (const name of sequenceNames(args)) checkSequenceName(name);
+  for (const name of sequenceNames(args)) assertSequenceName(name);
   const folder = chooseFolder(context, args.folder);
   const selection = selectMessages(context, folder, args.words, "all");
   const criteria = criteriaOf(args.given);
@@ -111,7 +117,7 @@ async function search(context: CommandContext, args: Arguments): Promise<void> {
   if (matches.size === 0) throw new UserError("no messages match specification");
 
   recordUse(context, selection);
-  fillSequences(folder, args, matches);
+  await fillSequences(context, folder, args, matches);
   if (prints) return;
   const hits = `${matches.size} ${matches.size === 1 ? "hit" : "hits"}`;
   if (context.view) context.view.announce(`${hits}.`);

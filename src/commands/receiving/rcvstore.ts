@@ -1,6 +1,6 @@
 import { UserError } from "../../base/errors.ts";
+import { assertSequenceName } from "../../store/message-spec.ts";
 import type { MhFolder } from "../../store/mh-folder.ts";
-import { checkSequenceName } from "../../store/sequence-name.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 
 /** The new message's number; undefined if the input is empty. */
@@ -33,7 +33,7 @@ export const rcvstore: Command = defineCommand({
     const { store } = context;
     if (args.words.length > 0) throw new UserError("usage: rcvstore [+folder] [switches]");
     const names = args.texts("sequence");
-    for (const name of names) checkSequenceName(name);
+    for (const name of names) assertSequenceName(name);
     const given = args.folder ?? `+${store.inboxName}`;
     if (args.flag("create") === false && !store.hasFolder(given)) {
       throw new UserError(`folder ${store.folderPath(given)} doesn't exist`);

@@ -50,6 +50,13 @@ describe("pick", () => {
     );
   });
 
+  it("fills a sequence as a step that undo takes back", () => {
+    const home = new Home().folder("inbox", [mail(), mail({ From: "bob" })], "mine: 1\n");
+    const input = "pick -from bob -sequence mine\npick mine\nundo\n";
+    expect(home.tmh(["msh"], { input }).out).toMatch(/^1 hit\n2\n.*Picked 2 into mine/);
+    expect(home.read("Mail/inbox/.mh_sequences")).toBe("mine: 1\n");
+  });
+
   it("refuses nesting past its limit", () => {
     const { err } = new Home().folder("inbox", [mail()]).tmh(["pick", ...Array(5000).fill("-lbrace")]);
     expect(err).toBe("pick: -lbrace is nested more than 200 deep\n");

@@ -24,7 +24,10 @@ function drawCell(cell, column, row) {
   const fill = cell.isInverse() ? BACKGROUND : colour;
   const classes = [cell.isBold() && "b", cell.isDim() && "d"].filter(Boolean).join(" ");
   const attributes = `${fill === FOREGROUND ? "" : ` fill="${fill}"`}${classes && ` class="${classes}"`}`;
-  return (cell.isInverse() ? bar : "") + (text && `<text x="${left(column)}" y="${top + 14}"${attributes}>${text}</text>`);
+  return (
+    (cell.isInverse() ? bar : "") +
+    (text && `<text x="${left(column)}" y="${top + 14}"${attributes}>${text}</text>`)
+  );
 }
 
 const env = { PATH: process.env.PATH, HOME: tmpdir(), TERM: "xterm-256color", LC_ALL: "C.UTF-8" };
@@ -33,9 +36,13 @@ await screen.until(/kites +2/);
 await screen.press("\r", /Ravi Menon, print/);
 
 const rows = Array.from({ length: SIZE.rows }, (_, row) =>
-  Array.from({ length: SIZE.cols }, (_, column) => drawCell(screen.line(row).getCell(column), column, row)).join(""),
+  Array.from({ length: SIZE.cols }, (_, column) =>
+    drawCell(screen.line(row).getCell(column), column, row),
+  ).join(""),
 );
-const [width, height] = [SIZE.cols * CELL.width + 2 * MARGIN, SIZE.rows * CELL.height + 2 * MARGIN].map(Math.ceil);
+const [width, height] = [SIZE.cols * CELL.width + 2 * MARGIN, SIZE.rows * CELL.height + 2 * MARGIN].map(
+  Math.ceil,
+);
 const svg = `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}">
 <title>tmh on the demo's mail</title>
 <style>text{font:14px "DejaVu Sans Mono",Menlo,Consolas,monospace}.b{font-weight:bold}.d{opacity:.55}</style>

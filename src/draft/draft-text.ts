@@ -1,7 +1,7 @@
-import { readFileSync, realpathSync, renameSync, statSync } from "node:fs";
+import { readFileSync, renameSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { attempt, UserError } from "../base/errors.ts";
-import { StagedFile } from "../store/staged-file.ts";
+import { replaceFile } from "../store/replace-file.ts";
 import { decodeUserFile } from "../text/charset.ts";
 
 /** Well above what mail servers accept. A message is built in memory, so there must be a limit. */
@@ -97,18 +97,6 @@ export function readDraftBytes(path: string): Buffer {
   });
 }
 
-/** Puts `content` at `path` in one step, so that a full disk or a kill leaves what was there. */
-export function replaceFile(path: string, content: Uint8Array, mode: number): void {
-  const staged = new StagedFile(dirname(path), mode);
-  try {
-    staged.write(content);
-    staged.finish();
-    attempt(`write ${path}`, () => renameSync(staged.path, path));
-  } finally {
-    staged.discard();
-  }
-}
-
 /** Changes a draft's text. It is saved as UTF-8, unless it is MIME already, whose bytes must stay. */
 export function rewriteDraft(path: string, change: (text: string) => string): void {
   const bytes = readDraftBytes(path);
@@ -119,7 +107,7 @@ export function rewriteDraft(path: string, change: (text: string) => string): vo
   const content = isMime
     ? Buffer.concat([Buffer.from(header + separator), draft.bodyBytes])
     : Buffer.from(text);
-  replaceFile(realpathSync(path), content, statSync(path).mode & 0o777);
+  replaceFile(path, content);
 }
 
 /** Renames a draft that is done with to `,name`, from where it can still be rescued. Returns that path. */

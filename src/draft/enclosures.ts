@@ -1,10 +1,12 @@
 // Copies of forwarded messages and parts, which a draft attaches like any file. A copy, unlike a
 // message's own path, still means the same thing after its folder is packed or sorted.
+
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { dirname, extname, join } from "node:path";
+import { dirname, join } from "node:path";
 import { attempt } from "../base/errors.ts";
 import type { Pacer } from "../base/pacer.ts";
 import { decodedChunks } from "../mime/decoded-stream.ts";
+import { safeFileName } from "../mime/file-name.ts";
 import {
   allParts,
   enclosesMessage,
@@ -17,25 +19,10 @@ import { MAX_TEXT_BYTES } from "../mime/part-text.ts";
 import { readStructure } from "../mime/structure.ts";
 import type { MailStore } from "../store/mail-store.ts";
 import { readHead, type StoredMessage } from "../store/message.ts";
-import { safeLine } from "../text/safe.ts";
 import { decodedLine } from "./readable-header.ts";
-
-/** At four bytes a character, this and an extension fit any file system's limit. */
-const MAX_NAME_CHARACTERS = 56;
 
 function enclosureRoot(store: MailStore): string {
   return join(store.root, ".enclosures");
-}
-
-function fileNameFor(name: string): string {
-  const clean =
-    safeLine(name)
-      .replace(/[/\\]/g, "_")
-      .replace(/^[\s.]+/, "")
-      .trimEnd() || "attachment";
-  const extension = /^\.\w{1,12}$/.test(extname(clean)) ? extname(clean) : "";
-  const stem = [...clean.slice(0, clean.length - extension.length)].slice(0, MAX_NAME_CHARACTERS);
-  return stem.join("").trimEnd() + extension;
 }
 
 /** Saves `content` under a name as near as is safe to `name`, which may come from mail. Returns its path. */
@@ -43,7 +30,7 @@ function saveEnclosure(store: MailStore, name: string, content: Uint8Array): str
   const root = enclosureRoot(store);
   return attempt(`write in ${root}`, () => {
     mkdirSync(root, { recursive: true, mode: 0o700 });
-    const path = join(mkdtempSync(`${root}/`), fileNameFor(name));
+    const path = join(mkdtempSync(`${root}/`), safeFileName(name) ?? "attachment");
     writeFileSync(path, content, { mode: 0o600 });
     return path;
   });
@@ -58,7 +45,7 @@ export function removeEnclosures(store: MailStore, paths: readonly string[]): vo
 
 export function encloseMessage(store: MailStore, message: StoredMessage): string {
   const subject = decodedLine(readHead(message).header.get("subject") ?? "").trim();
-  return saveEnclosure(store, `${subject || "message"}.eml`, message.readAll());
+  return saveEnclosure(store, `${subject.replace(/[/\\]/g, "_") || "message"}.eml`, message.readAll());
 }
 
 /** Whether the readable text of a message stands for this part. */

@@ -1,5 +1,6 @@
 import type { Pacer } from "../base/pacer.ts";
 import { onDemand } from "../base/package.ts";
+import { withUnixLineEnds } from "../text/line-ends.ts";
 import { isText, type Part } from "./part.ts";
 import { endOfBase64, isEncoded } from "./quick-decode.ts";
 
@@ -40,21 +41,11 @@ function hasCanonicalLineEnds(part: Part): boolean {
   return isText(part) && part.name === undefined && !isWide;
 }
 
-async function* withLocalLineEnds(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  let held = "";
-  for await (const chunk of chunks) {
-    const text = (held + chunk.toString("latin1")).replaceAll("\r\n", "\n");
-    held = text.endsWith("\r") ? "\r" : "";
-    yield Buffer.from(text.slice(0, text.length - held.length), "latin1");
-  }
-  yield Buffer.from(held);
-}
-
 async function* contentOf(part: Part): AsyncGenerator<Buffer> {
   const length = isEncoded(part) ? encodedLength(part) : 0;
   if (length > 0) {
     const decoded = decodeWithMailparser({ ...part, body: part.body.slice(0, length) });
-    yield* hasCanonicalLineEnds(part) ? withLocalLineEnds(decoded) : decoded;
+    yield* hasCanonicalLineEnds(part) ? withUnixLineEnds(decoded) : decoded;
   }
   yield* part.body.slice(length).chunks();
 }

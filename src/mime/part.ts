@@ -81,10 +81,13 @@ export function shortSize(bytes: number, largest: number): string {
   return `${size}${["", "K", "M", "G", "T"][unit]}`;
 }
 
+/** Such as "86B" or "84K". */
+export function sizeLabel(bytes: number): string {
+  return bytes < 1000 ? `${bytes}B` : shortSize(bytes, 999);
+}
+
 /** Such as "[2] budget.pdf  application/pdf  84K". Safe to print. */
 export function partLabel(part: Part): string {
-  const bytes = approximateSize(part);
-  const size = bytes < 1000 ? `${bytes}B` : shortSize(bytes, 999);
-  const facts = [part.name, part.type, size].filter(Boolean);
+  const facts = [part.name, part.type, sizeLabel(approximateSize(part))].filter(Boolean);
   return safeLine(`[${part.number || 1}] ${facts.join("  ")}`);
 }

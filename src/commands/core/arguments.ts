@@ -8,6 +8,12 @@ export interface GivenSwitch {
   value: string | undefined;
 }
 
+/** A switch as words again, to hand on to another program. */
+export function switchWords({ name, negated, value }: GivenSwitch): string[] {
+  const word = negated ? `-no${name}` : `-${name}`;
+  return value === undefined ? [word] : [word, value];
+}
+
 /** A parsed command line. The profile's defaults come first, so the last of a switch wins. */
 export class Arguments<Name extends string = string> {
   readonly given: GivenSwitch[] = [];

@@ -5,12 +5,11 @@ import type { Filter } from "../../format/mhl/filter.ts";
 import { formatprocArguments, layOut } from "../../format/mhl/layout.ts";
 import { Header } from "../../header/fields.ts";
 import { formatHost, readFilter } from "../../store/formats.ts";
-import { commandLineOf } from "../../store/program-entry.ts";
-import { decodeText } from "../../text/charset.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
+import { throughFormatproc } from "../core/formatproc.ts";
 import { page } from "./mhl-pages.ts";
 
 const DEFAULT_LENGTH = 40;
@@ -45,17 +44,9 @@ interface Job {
 async function laidOut(context: CommandContext, job: Job, bytes: Buffer, name?: string): Promise<string> {
   const { filter, host, formatproc, width } = job;
   const header = new Header(bytes);
-  let body = bytes.subarray(header.bodyOffset);
   const words = formatprocArguments(filter, host, header);
-  if (words && formatproc && body.length > 0) {
-    const { runForOutput } = await import("../core/programs.ts");
-    const { output, failure } = await runForOutput(context, commandLineOf(formatproc, words), {
-      input: body,
-    });
-    if (failure) throw new UserError(`${formatproc} ${failure}`);
-    body = output;
-  }
-  return layOut(filter, host, { header, body: decodeText(body), name }, width);
+  const body = await throughFormatproc(context, formatproc, words, bytes.subarray(header.bodyOffset));
+  return layOut(filter, host, { header, body, name }, width);
 }
 
 export const mhl = defineCommand({

@@ -3,6 +3,7 @@ import { dirname, relative, resolve } from "node:path";
 import { Readable } from "node:stream";
 import { attempt, UserError } from "../../base/errors.ts";
 import { decodedChunks } from "../../mime/decoded-stream.ts";
+import { safeFileName } from "../../mime/file-name.ts";
 import { enclosesMessage, hasType, type Part } from "../../mime/part.ts";
 import { readStructure } from "../../mime/structure.ts";
 import { decodeText } from "../../text/charset.ts";
@@ -13,7 +14,7 @@ import type { CommandContext } from "../core/context.ts";
 import { runOnTerminal } from "../core/programs.ts";
 import { CLOBBER_POLICIES, storeInFile, type Target } from "./clobber.ts";
 import { FILE_SWITCH, PART_SWITCHES, PartFilter } from "./part-filter.ts";
-import { safeFileName, writeContent } from "./save.ts";
+import { writeContent } from "./save.ts";
 import { fillCommand, parameterWords, typeWords } from "./shell-template.ts";
 import { attemptEach, chooseSources, type Source } from "./sources.ts";
 import { settingFor } from "./type-settings.ts";
@@ -53,7 +54,7 @@ class Storer {
     const outfile = this.args.text("outfile");
     if (outfile !== undefined) return outfile === "-" ? this.toOutput(part) : this.toOutfile(part, outfile);
     const directory = this.directoryFor(source);
-    const sendersName = this.args.flag("auto") ? safeFileName(part) : undefined;
+    const sendersName = this.args.flag("auto") ? safeFileName(part.name) : undefined;
     if (sendersName) return this.toFile(part, { path: resolve(directory, sendersName), isUsersOwn: false });
 
     const template = settingFor(this.context.store, "mhstore-store", part) ?? defaultTemplate(part);

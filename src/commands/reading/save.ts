@@ -3,36 +3,23 @@ import { extname, join } from "node:path";
 import { writeFully } from "../../base/blocking.ts";
 import { attempt, errorCode } from "../../base/errors.ts";
 import { decodedChunks } from "../../mime/decoded-stream.ts";
+import { safeFileName } from "../../mime/file-name.ts";
 import { enclosesMessage, type Part } from "../../mime/part.ts";
-import { safeLine } from "../../text/safe.ts";
 import type { CommandContext } from "../core/context.ts";
 import { typeWords } from "./shell-template.ts";
 import { settingFor } from "./type-settings.ts";
 
-/** File systems allow 255 bytes; the rest is room for a number that makes the name unique. */
-const MAX_NAME_BYTES = 240;
-const MAX_EXTENSION_CHARACTERS = 12;
 const EXTENSIONS = new Map([
   ["text/plain", ".txt"],
   ["text/calendar", ".ics"],
   ["application/octet-stream", ".bin"],
 ]);
 
-/** The sender's name for a part as a plain, visible file name; undefined if nothing of it is left. */
-export function safeFileName({ name = "" }: Part): string | undefined {
-  const last = safeLine(name).split(/[/\\]/).at(-1) ?? "";
-  const cleaned = last.replace(/^[\s.|!~+-]+/, "").trimEnd();
-  const extension = extname(cleaned).length <= MAX_EXTENSION_CHARACTERS ? extname(cleaned) : "";
-  const stem = Buffer.from(cleaned.slice(0, cleaned.length - extension.length));
-  const kept = stem.toString("utf8", 0, MAX_NAME_BYTES - Buffer.byteLength(extension));
-  return kept.replace(/\ufffd$/, "") + extension || undefined;
-}
-
 export function fileNameFor(context: CommandContext, part: Part): string {
   const ownExtension = enclosesMessage(part) ? ".eml" : EXTENSIONS.get(part.type);
   const extension =
     settingFor(context.store, "mhshow-suffix", part) ?? ownExtension ?? `.${typeWords(part)[1]}`;
-  return safeFileName(part) ?? `part-${part.number || 1}${extension}`;
+  return safeFileName(part.name) ?? `part-${part.number || 1}${extension}`;
 }
 
 /** "budget-2.pdf" for "budget.pdf". */

@@ -1,4 +1,3 @@
-import { UserError } from "../../base/errors.ts";
 import type { Filter } from "../../format/mhl/filter.ts";
 import { formatprocArguments, layOut } from "../../format/mhl/layout.ts";
 import { BodyWriter } from "../../mime/body.ts";
@@ -6,11 +5,9 @@ import { LinkList } from "../../mime/links.ts";
 import type { Part } from "../../mime/part.ts";
 import { readStructure } from "../../mime/structure.ts";
 import { formatHost, readFilter } from "../../store/formats.ts";
-import { commandLineOf } from "../../store/program-entry.ts";
-import { decodeText } from "../../text/charset.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
-import { runForOutput } from "../core/programs.ts";
+import { throughFormatproc } from "../core/formatproc.ts";
 import { type DISPLAY_SWITCHES, Display, titleOf } from "./display.ts";
 import { attemptEach, type Source } from "./sources.ts";
 
@@ -48,15 +45,8 @@ export async function showPlain(
 
   const failures = await attemptEach(context, sources, async (source) => {
     const root = await readStructure(source.message, context.pacer);
-    let body = await bodyText(context, display, root);
     const words = formatprocArguments(filter, host, root.header);
-    if (words && formatproc) {
-      const { output, failure } = await runForOutput(context, commandLineOf(formatproc, words), {
-        input: body,
-      });
-      if (failure) throw new UserError(`${formatproc} ${failure}`);
-      body = decodeText(output);
-    }
+    const body = await throughFormatproc(context, formatproc, words, await bodyText(context, display, root));
     const name = titleOf(source);
     const alone = args.flag("header") === false ? "" : `(Message ${name})\n`;
     const amongOthers = `${source === sources[0] ? "" : "\n\n\n"}>>> ${name}\n\n`;

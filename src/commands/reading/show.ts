@@ -8,6 +8,7 @@ import { commandLineOf } from "../../store/program-entry.ts";
 import { decodeText } from "../../text/charset.ts";
 import { safeText } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
+import { switchWords } from "../core/arguments.ts";
 import { type Command, defineCommand, type Switch } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { runOnTerminal } from "../core/programs.ts";
@@ -67,12 +68,7 @@ async function runShowproc(
   program: string,
   sources: Source[],
 ): Promise<number> {
-  const switches = args.given
-    .filter(({ name }) => !OWN_SWITCHES.includes(name))
-    .flatMap(({ name, negated, value }) => [
-      `-${negated ? "no" : ""}${name}`,
-      ...(value === undefined ? [] : [value]),
-    ]);
+  const switches = args.given.filter(({ name }) => !OWN_SWITCHES.includes(name)).flatMap(switchWords);
   const folder = sources[0]?.folder;
   if (!sources.every(({ message }) => message instanceof MessageFile)) {
     const input = Buffer.concat(sources.map(({ message }) => message.readAll()));

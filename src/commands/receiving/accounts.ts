@@ -1,7 +1,6 @@
-// The profile's entries for receiving: `Account-NAME: URL [+folder] [switches]`, and two lengths of time.
+// The profile's accounts: `Account-NAME: URL [+folder] [switches]`.
 import { UserError } from "../../base/errors.ts";
 import type { MailStore } from "../../store/mail-store.ts";
-import type { Profile } from "../../store/profile.ts";
 import type { Server } from "../../transport/incoming/server.ts";
 import { Arguments, parseArguments } from "../core/arguments.ts";
 import { parsePort, SECURITY_SWITCHES, securityOf } from "./server-switches.ts";
@@ -13,11 +12,6 @@ const ACCOUNT_SWITCHES = {
 };
 /** The user's name may hold an @, as most do; the last one parts it from the host. */
 const SERVER_URL = /^(imap|pop3?)(s?):\/\/(?:([^/]*)@)?([^/@:[\]]+|\[[\da-f:.]+\])(?::([^/]*))?(?:\/(.*))?$/i;
-
-const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000 };
-/** Timers cannot wait much longer than three weeks, and nobody means to. */
-const LONGEST_MS = 24 * 3_600_000;
-const DEFAULT_TIMEOUT_MS = 60_000;
 
 export interface Account {
   name: string;
@@ -78,23 +72,4 @@ export function readAccounts(store: MailStore): Account[] {
     }
   }
   return [...accounts.values()];
-}
-
-/** Undefined if the entry is missing, `0` or `off`. */
-function durationMs(profile: Profile, name: string): number | undefined {
-  const value = profile.get(name)?.toLowerCase();
-  if (!value || /^(0[smh]?|off)$/.test(value)) return undefined;
-  const [, count, unit = ""] = /^(\d+) ?([smh])$/.exec(value) ?? [];
-  const milliseconds = Number(count) * (UNIT_MS[unit] ?? 0);
-  if (milliseconds > 0 && milliseconds <= LONGEST_MS) return milliseconds;
-  throw profile.errorAt(name, `expected a time such as 30s, 5m or 1h, up to 24h, but found "${value}"`);
-}
-
-/** How often the reader takes in mail by itself; undefined for never. */
-export function pollIntervalMs(profile: Profile): number | undefined {
-  return durationMs(profile, "Poll-Interval");
-}
-
-export function serverTimeoutMs(profile: Profile): number {
-  return durationMs(profile, "Server-Timeout") ?? DEFAULT_TIMEOUT_MS;
 }

@@ -98,7 +98,8 @@ export class IncReport {
     if (context.view) {
       const news = this.news();
       if (failures.length > 0) throw new UserError(failures.join("; ") + (news ? `. ${news}` : ""));
-      context.view.announce(news ?? "No new mail.");
+      // A poll that finds nothing has nothing to say.
+      if (news || context.interactive) context.view.announce(news ?? "No new mail.");
       return 0;
     }
     for (const failure of failures) context.warn(failure);

@@ -1,5 +1,7 @@
 // Where inc and msgchk look for mail.
+
 import { Cancelled, explain, UserError } from "../../base/errors.ts";
+import { serverTimeoutMs } from "../../store/durations.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { readMtsConfig } from "../../store/mts-config.ts";
 import { safeLine } from "../../text/safe.ts";
@@ -7,7 +9,7 @@ import { findLogin } from "../../transport/credentials.ts";
 import { maildropPath } from "../../transport/incoming/maildrop.ts";
 import type { Server, Visit } from "../../transport/incoming/server.ts";
 import type { CommandContext } from "../core/context.ts";
-import { type Account, readAccounts, serverTimeoutMs } from "./accounts.ts";
+import { type Account, readAccounts } from "./accounts.ts";
 import { popServerOf, type ServerArguments } from "./server-switches.ts";
 
 export type LocalSource = { kind: "maildrop" | "file"; path: string };

@@ -1,10 +1,11 @@
 import { existsSync } from "node:fs";
 import { UserError } from "../../base/errors.ts";
 import { Aliases } from "../../draft/aliases.ts";
+import { pollIntervalMs, serverTimeoutMs } from "../../store/durations.ts";
 import { loadTerminfo } from "../../terminfo/load.ts";
 import { maildropPath } from "../../transport/incoming/maildrop.ts";
 import { argumentsFor } from "../core/run.ts";
-import { pollIntervalMs, readAccounts, serverTimeoutMs } from "../receiving/accounts.ts";
+import { readAccounts } from "../receiving/accounts.ts";
 import { defaultEditor, ownProgram } from "../writing/draft.ts";
 import { SEND_COMMAND } from "../writing/switches.ts";
 import { transportSettings } from "../writing/transport-options.ts";
@@ -55,8 +56,7 @@ const sending: Check = {
     const { profile } = store;
     const args = argumentsFor("send", SEND_COMMAND, [], profile);
     Aliases.load(store, args.texts("alias"));
-    const program =
-      ownProgram(profile.get("sendproc"), "send") ?? ownProgram(profile.get("postproc"), "post");
+    const program = ownProgram(profile.get("sendproc"), "send") ?? profile.get("postproc");
     if (program) return `through ${program}`;
     const settings = transportSettings(context, args);
     if (settings.method === "none") throw new Advice("mts is none, so nothing is sent");

@@ -1,10 +1,12 @@
 // Where drafts are kept: mh-draft(5).
+
 import { existsSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { Cancelled, UserError } from "../../base/errors.ts";
-import { readDraftBytes, replaceFile, retireDraft } from "../../draft/draft-text.ts";
+import { readDraftBytes, retireDraft } from "../../draft/draft-text.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import type { MhFolder } from "../../store/mh-folder.ts";
+import { replaceFile } from "../../store/replace-file.ts";
 import { decodeUserFile } from "../../text/charset.ts";
 import { safeText } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";

@@ -1,6 +1,6 @@
 // A message as text in the body of a draft, laid out by an mhl filter.
+
 import { isAscii } from "node:buffer";
-import { UserError } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { draftHost } from "../../draft/template.ts";
 import type { Filter } from "../../format/mhl/filter.ts";
@@ -9,12 +9,10 @@ import type { Header } from "../../header/fields.ts";
 import { quotableText } from "../../mime/read.ts";
 import { readStructure } from "../../mime/structure.ts";
 import type { StoredMessage } from "../../store/message.ts";
-import { commandLineOf } from "../../store/program-entry.ts";
-import { decodeText } from "../../text/charset.ts";
 import { textWidth } from "../../text/width.ts";
 import { wrapLine } from "../../text/wrap.ts";
 import type { CommandContext } from "../core/context.ts";
-import { runForOutput } from "../core/programs.ts";
+import { throughFormatproc } from "../core/formatproc.ts";
 
 /** mhl's own, for output that is not a terminal. */
 const FILTER_WIDTH = 80;
@@ -54,14 +52,7 @@ export async function quoteMessage(
   formatproc: string | undefined = context.store.profile.get("formatproc"),
 ): Promise<string> {
   const host = draftHost(context.store);
-  let body = await bodyText(message, context.pacer);
   const words = formatprocArguments(filter, host, header);
-  if (formatproc && words) {
-    const { output, failure } = await runForOutput(context, commandLineOf(formatproc, words), {
-      input: body,
-    });
-    if (failure) throw new UserError(`${formatproc} ${failure}`);
-    body = decodeText(output);
-  }
+  const body = await throughFormatproc(context, formatproc, words, await bodyText(message, context.pacer));
   return layOut(filter, host, { header, body }, FILTER_WIDTH);
 }

@@ -1,4 +1,5 @@
 // The user's own sendproc and postproc.
+
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -8,7 +9,8 @@ import { Aliases } from "../../draft/aliases.ts";
 import { DraftText } from "../../draft/draft-text.ts";
 import { recallOrigin, rememberOrigin } from "../../draft/origin.ts";
 import { commandLineOf } from "../../store/program-entry.ts";
-import type { Arguments, GivenSwitch } from "../core/arguments.ts";
+import type { Arguments } from "../core/arguments.ts";
+import { switchWords } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
 import { runForOutput, runOnTerminal } from "../core/programs.ts";
 import { annotateOriginal, retireSentDraft } from "./after-sending.ts";
@@ -32,11 +34,6 @@ async function runSender(
   if (failure) throw new UserError(`${entry} ${failure}`);
 }
 
-function wordsOf({ name, negated, value }: GivenSwitch): string[] {
-  const word = negated ? `-no${name}` : `-${name}`;
-  return value === undefined ? [word] : [word, value];
-}
-
 /** Runs the postproc on a message, with the arguments that nmh's send would give it. */
 export async function runPostproc(
   context: CommandContext,
@@ -49,7 +46,7 @@ export async function runPostproc(
   const words = [
     "-library",
     root,
-    ...args.given.filter(({ name }) => !NOT_FOR_POST.includes(name)).flatMap(wordsOf),
+    ...args.given.filter(({ name }) => !NOT_FOR_POST.includes(name)).flatMap(switchWords),
     ...profile.words("Aliasfile").flatMap((file) => ["-alias", file]),
     ...(isRedistributed ? ["-dist"] : []),
   ];

@@ -1,9 +1,9 @@
 import { fstatSync } from "node:fs";
 import type { Readable } from "node:stream";
 import { UserError } from "../../base/errors.ts";
+import { toUnixLineEnds } from "../../text/line-ends.ts";
 import type { MessageFacts, StoredMessage } from "../message.ts";
 import { CHUNK_BYTES, readRange } from "./file-range.ts";
-import { toUnixLineEnds } from "./line-ends.ts";
 import { holdsEntry, type IndexEntry, type PackedFile } from "./packed-file.ts";
 
 /** A message inside an mbox or MMDF file. As with nmh's inc, `>From ` stays as the file has it. */

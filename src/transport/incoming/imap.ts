@@ -1,6 +1,6 @@
 import type { ImapFlow, MailboxObject } from "imapflow";
 import type { Progress } from "../../base/pacer.ts";
-import { withUnixLineEnds } from "../../store/packed/line-ends.ts";
+import { withUnixLineEnds } from "../../text/line-ends.ts";
 import type { Delivery } from "./delivery.ts";
 import { withImap } from "./imap-connection.ts";
 import { serverError, type Visit, type Waiting } from "./server.ts";

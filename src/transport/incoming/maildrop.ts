@@ -6,11 +6,11 @@ import { attempt, errorCode } from "../../base/errors.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { readMtsConfig } from "../../store/mts-config.ts";
 import { chunksOfRange, readRange } from "../../store/packed/file-range.ts";
-import { withUnixLineEnds } from "../../store/packed/line-ends.ts";
 import { listMaildir, type MaildirMessage } from "../../store/packed/maildir.ts";
 import { scanMessages } from "../../store/packed/scanner.ts";
 import { assertHasLines, SEPARATOR_CONTEXT_BYTES } from "../../store/packed/separators.ts";
 import { spoolLock, whileHolding } from "../../store/packed/spool-lock.ts";
+import { withUnixLineEnds } from "../../text/line-ends.ts";
 import type { Delivery } from "./delivery.ts";
 
 const LABEL = "Taking in mail";

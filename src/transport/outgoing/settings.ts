@@ -1,4 +1,5 @@
 import { UserError } from "../../base/errors.ts";
+import { serverTimeoutMs } from "../../store/durations.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { readMtsConfig } from "../../store/mts-config.ts";
 
@@ -38,7 +39,6 @@ const SERVICE_PORTS = new Map([
   ["smtps", 465],
 ]);
 const IMPLICIT_TLS_PORT = 465;
-const DEFAULT_TIMEOUT_SECONDS = 120;
 const METHODS = "smtp, sendmail/smtp, sendmail/pipe or none";
 
 function portNumber(given: string): number {
@@ -47,13 +47,6 @@ function portNumber(given: string): number {
     throw new UserError(`bad argument -port ${given}: expected a port number, smtp, submission or smtps`);
   }
   return port;
-}
-
-function timeoutMs({ profile }: MailStore): number {
-  const seconds = Number(profile.get("Send-Timeout") || DEFAULT_TIMEOUT_SECONDS);
-  if (!(seconds > 0 && seconds <= 86_400))
-    throw profile.errorAt("Send-Timeout", "expected a number of seconds");
-  return seconds * 1000;
 }
 
 export function chooseTransport(store: MailStore, choice: TransportChoice): TransportSettings {
@@ -81,7 +74,7 @@ export function chooseTransport(store: MailStore, choice: TransportChoice): Tran
     tls: choice.tls ?? (port === IMPLICIT_TLS_PORT ? "initial" : tlsUnlessImplicit),
     verifyCertificate: choice.verifyCertificate ?? true,
     clientName: config.get("clientname") || config.get("localname") || undefined,
-    timeoutMs: timeoutMs(store),
+    timeoutMs: serverTimeoutMs(store.profile),
     login: choice.sasl ? { user: choice.user, mechanism: choice.mechanism?.toUpperCase() } : undefined,
   };
 }

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { pollIntervalMs } from "../../commands/receiving/accounts.ts";
+import { pollIntervalMs } from "../../store/durations.ts";
 import { MailStore } from "../../store/mail-store.ts";
 import { MhFolder } from "../../store/mh-folder.ts";
 import { type StopWatching, watchDirectory, watchFiles } from "../../store/watch.ts";

@@ -1,7 +1,7 @@
 import { UserError } from "../../base/errors.ts";
 import type { Draft } from "../../commands/writing/draft.ts";
 import type { DraftSummary } from "../../commands/writing/draft-summary.ts";
-import { shortSize } from "../../mime/part.ts";
+import { sizeLabel } from "../../mime/part.ts";
 import type { ReaderContext } from "../context.ts";
 import { type Line, span } from "../line.ts";
 import { fuzzyMatches } from "../state/fuzzy.ts";
@@ -23,8 +23,7 @@ function field(label: string, values: readonly string[]): Line[] {
 }
 
 function describeAttachment({ name, size }: DraftSummary["attachments"][number]): string {
-  if (size === undefined) return name;
-  return `${name}  ${size < 1000 ? `${size}B` : shortSize(size, 999)}`;
+  return `${name}  ${sizeLabel(size)}`;
 }
 
 function summaryLines({ from, recipients, fcc, subject, attachments, text, warnings }: DraftSummary): Line[] {

@@ -1,26 +1,12 @@
-import { existsSync, realpathSync, renameSync, statSync } from "node:fs";
-import { dirname, join } from "node:path";
-import { attempt, UserError } from "../../base/errors.ts";
-import { StagedFile } from "../../store/staged-file.ts";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { UserError } from "../../base/errors.ts";
+import { replaceFile } from "../../store/replace-file.ts";
 import type { ReaderContext } from "../context.ts";
 import { LinePrompt } from "../state/prompts.ts";
 import type { Trial } from "./trial.ts";
 
 const NEW_FILE_MODE = 0o644;
-
-/** Whole or not at all, and through a symbolic link, since formats often live among a user's dotfiles. */
-function replaceFile(path: string, text: string): void {
-  const exists = existsSync(path);
-  const target = exists ? realpathSync(path) : path;
-  const staged = new StagedFile(dirname(target), exists ? statSync(target).mode & 0o777 : NEW_FILE_MODE);
-  try {
-    staged.write(Buffer.from(text));
-    staged.finish();
-    attempt(`write ${target}`, () => renameSync(staged.path, target));
-  } finally {
-    staged.discard();
-  }
-}
 
 /** Asks for a name, and saves the format under it in the mail directory. */
 export async function saveTrial(context: ReaderContext, trial: Trial): Promise<void> {
@@ -34,7 +20,7 @@ export async function saveTrial(context: ReaderContext, trial: Trial): Promise<v
   const path = join(store.root, name);
   if (path === store.context.path) throw new UserError(`${path} is MH's context file`);
   if (existsSync(path) && path !== trial.path && !(await context.confirm(`Replace ${path}?`))) return;
-  replaceFile(path, trial.edit.text);
+  replaceFile(path, Buffer.from(trial.edit.text), NEW_FILE_MODE);
   trial.markSaved(name, path);
   reader.say(`Saved ${path}.`);
 }

@@ -51,7 +51,7 @@ describe("inc in the reader", () => {
     expect(await poll(home)).toEqual(["3 new messages in +inbox."]);
     expect(home.read("Mail/inbox/.mh_sequences")).toBe("cur: 1\nunseen: 2-4\n");
     expect(home.read("Mail/context")).toBe("Current-Folder: drafts\n");
-    expect(await poll(home)).toEqual(["No new mail."]);
+    expect(await poll(home)).toEqual([]);
   });
 
   it("fails in one line that also says what came, and asks for no password", async () => {

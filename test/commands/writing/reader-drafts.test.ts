@@ -138,7 +138,7 @@ describe("a forward in the reader", () => {
     expect(
       arrived.attachments.map(({ filename, contentType, content }) => [filename, contentType, `${content}`]),
     ).toEqual([
-      ["_.._a$(x).pdf", "application/pdf", "%PDF\0"],
+      ["a$(x).pdf", "application/pdf", "%PDF\0"],
       ["part-3.png", "image/png", "\0PNG"],
       ["part-4.eml", "message/rfc822", "Subject: inner\n\nInner text"],
     ]);

@@ -157,14 +157,14 @@ describeWith(["openssl"], "sending by SMTP", () => {
     const silent = createServer((socket) => socket.on("error", () => {}));
     await new Promise<void>((listening) => silent.listen(0, "127.0.0.1", listening));
     onTestFinished(() => void silent.close());
-    const home = homeWithDraft(DRAFT, "Send-Timeout: 0.2");
+    const home = homeWithDraft(DRAFT, "Server-Timeout: 0.2s");
     const run = home.startSend(`-mts smtp -server 127.0.0.1 -port ${silent.address().port}`);
     await expectFailure(home, run, "did not answer in time", "Nothing was sent.");
   });
 
   it("admits that mail may have gone when the server falls silent after the text", async () => {
     const server = await startSmtpServer({ onData: (stream) => stream.resume() });
-    const home = homeWithDraft(DRAFT, "Send-Timeout: 2");
+    const home = homeWithDraft(DRAFT, "Server-Timeout: 2s");
     await expectFailure(home, home.startSend(server.switches), "It may have been sent to ana@example.org.");
   });
 

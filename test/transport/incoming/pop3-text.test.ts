@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { withUnixLineEnds } from "../../../src/store/packed/line-ends.ts";
+import { withUnixLineEnds } from "../../../src/text/line-ends.ts";
 import { MultilineDecoder } from "../../../src/transport/incoming/pop3-text.ts";
 
 const lines = fc.array(fc.string({ unit: fc.constantFrom(".", "\r", "a", "\xe9", "\0"), maxLength: 4 }));

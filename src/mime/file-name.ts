@@ -1,0 +1,16 @@
+import { extname } from "node:path";
+import { safeLine } from "../text/safe.ts";
+
+/** File systems allow 255 bytes; the rest is room for a number that makes the name unique. */
+const MAX_NAME_BYTES = 240;
+const MAX_EXTENSION_CHARACTERS = 12;
+
+/** A name from mail as a plain, visible file name; undefined if nothing of it is left. */
+export function safeFileName(name: string = ""): string | undefined {
+  const last = safeLine(name).split(/[/\\]/).at(-1) ?? "";
+  const cleaned = last.replace(/^[\s.|!~+-]+/, "").trimEnd();
+  const extension = extname(cleaned).length <= MAX_EXTENSION_CHARACTERS ? extname(cleaned) : "";
+  const stem = Buffer.from(cleaned.slice(0, cleaned.length - extension.length));
+  const kept = stem.toString("utf8", 0, MAX_NAME_BYTES - Buffer.byteLength(extension));
+  return (kept.replace(/\ufffd$/, "") + extension).trimEnd() || undefined;
+}

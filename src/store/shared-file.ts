@@ -24,7 +24,7 @@ export function isWritable(path: string): boolean {
   }
 }
 
-function isStillAt(path: string, descriptor: number): boolean {
+export function isStillAt(path: string, descriptor: number): boolean {
   return statSync(path, { throwIfNoEntry: false })?.ino === fstatSync(descriptor).ino;
 }
 

@@ -1,9 +1,10 @@
-import { errorCode, UserError } from "../base/errors.ts";
+import { UserError } from "../base/errors.ts";
 import type { Pacer } from "../base/pacer.ts";
 import type { SortKey } from "../search/sort.ts";
 import type { Folder } from "../store/folder.ts";
 import { NumberSet } from "../store/number-set.ts";
 import type { Sequences } from "../store/sequences.ts";
+import { identityAt } from "../store/tracking.ts";
 import { MessageList } from "./state/message-list.ts";
 
 export interface Order {
@@ -75,7 +76,7 @@ export class OpenFolder {
 
   assertUnchanged(numbers: NumberSet): void {
     for (const [number, identity] of this.seen) {
-      if (numbers.has(number) && this.identityOf(number) !== identity) {
+      if (numbers.has(number) && identityAt(this.folder, number) !== identity) {
         throw new UserError(`another program has just changed message ${number}, so nothing was done`);
       }
     }
@@ -94,11 +95,13 @@ export class OpenFolder {
     const before = list.existing;
     const now = this.listing();
     const [added, removed] = [now.minus(before), before.minus(now)];
-    const strayed = [...this.seen].filter(([number, identity]) => this.identityOf(number) !== identity);
-    // A message that moved is under a number that changed hands, or in a gap that has been filled.
-    const mayHaveMoved = strayed.some(([number]) => now.has(number)) || (added.size > 0 && removed.size > 0);
-    const moves = mayHaveMoved ? this.findMoved(strayed, now) : new Map<number, number>();
-    const filledGaps = removed.size > 0 && (added.first ?? Number.POSITIVE_INFINITY) < (removed.last ?? 0);
+    const strayed = [...this.seen].filter(
+      ([number, identity]) => identityAt(this.folder, number) !== identity,
+    );
+    const filledGaps = (added.first ?? Number.POSITIVE_INFINITY) < (removed.last ?? 0);
+    // Unless numbers have changed hands, a message that moved can only be under a new one.
+    const mayBeAnywhere = filledGaps || strayed.some(([number]) => now.has(number));
+    const moves = this.findMoved(strayed, mayBeAnywhere ? now : added);
     const renumbered = moves.size > 0 || filledGaps;
 
     const cursor = moves.get(list.cursor ?? 0);
@@ -151,14 +154,18 @@ export class OpenFolder {
     }
   }
 
-  /** The new number of each strayed message that is still in the folder, by its old one. */
-  private findMoved(strayed: [number, string | undefined][], now: NumberSet): Map<number, number> {
+  /** The new number of each strayed message that is among `candidates`, by its old one. */
+  private findMoved(strayed: [number, string | undefined][], candidates: NumberSet): Map<number, number> {
     const wanted = new Map(strayed.map(([number, identity]) => [identity, number]));
     const moves = new Map<number, number>();
     wanted.delete(undefined);
     // From the end, where the cursor usually is.
-    for (let number = now.last; number !== undefined && wanted.size > 0; number = now.before(number)) {
-      const identity = this.identityOf(number);
+    for (
+      let number = candidates.last;
+      number !== undefined && wanted.size > 0;
+      number = candidates.before(number)
+    ) {
+      const identity = identityAt(this.folder, number);
       const old = wanted.get(identity);
       if (old !== undefined) moves.set(old, number);
       wanted.delete(identity);
@@ -168,16 +175,7 @@ export class OpenFolder {
 
   private remember(numbers: Iterable<number>): void {
     for (const number of numbers) {
-      if (!this.seen.has(number)) this.seen.set(number, this.identityOf(number));
-    }
-  }
-
-  private identityOf(number: number): string | undefined {
-    try {
-      return this.folder.message(number).facts().identity;
-    } catch (error) {
-      if (errorCode(error) === undefined) throw error;
-      return undefined;
+      if (!this.seen.has(number)) this.seen.set(number, identityAt(this.folder, number));
     }
   }
 }

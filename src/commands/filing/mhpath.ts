@@ -2,6 +2,7 @@ import { UserError } from "../../base/errors.ts";
 import { isDirectory } from "../../store/folder-tree.ts";
 import type { MhFolder } from "../../store/mh-folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
+import { safeLine } from "../../text/safe.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { applyEffects, chooseFolder, readerView, selectMessages } from "../core/selection.ts";
@@ -33,9 +34,11 @@ export const mhpath = defineCommand({
   switches: {},
   async run(context, args) {
     const { store, out, openFolder } = context;
+    // A script needs the exact path, and a terminal must not be given a control character from it.
+    const print = (path: string): void => out.write(`${out.isTerminal ? safeLine(path) : path}\n`);
     if (args.words.length === 0) {
       const open = args.folder === undefined ? openFolder?.path : undefined;
-      out.write(`${open ?? store.folderPath(args.folder ?? `+${store.currentFolderName()}`)}\n`);
+      print(open ?? store.folderPath(args.folder ?? `+${store.currentFolderName()}`));
       return;
     }
     const folder = asMhFolder(chooseFolder(context, args.folder));
@@ -48,7 +51,7 @@ export const mhpath = defineCommand({
     }
     const named = specs.length > 0 ? selectMessages(context, folder, specs, "all").numbers : NumberSet.empty;
     const numbers = named.union(NumberSet.of(loose));
-    for (const number of numbers) out.write(`${folder.messagePath(number)}\n`);
+    for (const number of numbers) print(folder.messagePath(number));
     // As in nmh, this sets the Previous-Sequence but not the current folder.
     if (store.profile.words("Previous-Sequence").length > 0) {
       folder.updateSequences((sequences) => applyEffects(store, sequences, numbers, {}));

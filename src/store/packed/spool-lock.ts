@@ -1,11 +1,11 @@
-import { closeSync, fstatSync, openSync, statSync } from "node:fs";
+import { closeSync, openSync } from "node:fs";
 import { dirname } from "node:path";
 import { attempt, UserError } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { LOCK_METHODS, type LockMethod, parseLockMethod, tryLock, type Unlock } from "../locks.ts";
 import type { MailStore } from "../mail-store.ts";
 import { readMtsConfig } from "../mts-config.ts";
-import { isWritable } from "../shared-file.ts";
+import { isStillAt, isWritable } from "../shared-file.ts";
 
 /** A mail server holds its lock for one delivery, so a wait this long means that something is stuck. */
 const WAIT_LIMIT_MS = 60_000;
@@ -29,10 +29,6 @@ export function spoolLock(store: MailStore, path: string, exclusive: boolean): F
   if (isWritable(dirname(path))) methods.push("dot");
   if (methods.length === 0) methods.push("fcntl");
   return { path, methods, exclusive };
-}
-
-function isStillAt(path: string, descriptor: number): boolean {
-  return statSync(path, { throwIfNoEntry: false })?.ino === fstatSync(descriptor).ino;
 }
 
 /** All of the locks or none, since holding one while waiting for another could deadlock. */

@@ -23,12 +23,12 @@ export class Component {
   flag = false;
   /** Whether it held a date, or an address that could be parsed. */
   parsed = false;
-  /** Whether the line break that ends a header field was taken off. */
+  /** Whether it is a header field, which loses the line break that ends it. */
   readonly trimmed: boolean;
 
   constructor(name: string, given: string | undefined) {
     const text = given && withoutControls(given);
-    this.trimmed = name !== "body" && text?.endsWith("\n") === true;
-    this.text = this.trimmed ? text?.slice(0, -1) : text;
+    this.trimmed = name !== "body" && Boolean(text);
+    this.text = this.trimmed && text?.endsWith("\n") ? text.slice(0, -1) : text;
   }
 }

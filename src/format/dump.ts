@@ -34,8 +34,10 @@ function isJump({ operation: { operands } }: Instruction): boolean {
 /** nmh trims only the components that these instructions name. */
 const TRIMMING = ["COMP", "COMPF", "LS_COMP", "LS_DECODECOMP"];
 
-function flagsOf({ flag, parsed, trimmed }: Component, isRead: boolean): string {
-  const names = [flag && "TRUE", parsed && "PARSED", false, trimmed && isRead && "TRIMMED"];
+function flagsOf({ flag, parsed, trimmed, date }: Component, isRead: boolean): string {
+  // An invalid date clears the other flags in nmh.
+  const showsTrimmed = trimmed && isRead && !(date && flag);
+  const names = [flag && "TRUE", parsed && "PARSED", false, showsTrimmed && "TRIMMED"];
   const bits = names.reduce((sum, name, bit) => (name ? sum + 2 ** bit : sum), 0);
   return bits === 0 ? "" : `, c_flags 0x${bits.toString(16)}<${names.filter(Boolean).join(",")}>`;
 }

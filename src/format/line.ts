@@ -113,3 +113,12 @@ export class Line {
 export function endedLine(output: string): string {
   return output === "" || output.endsWith("\n") ? output : `${output}\n`;
 }
+
+const C1_CONTROL = /([\x80-\x9f])/;
+
+/** An eight-bit terminal wants its C1 controls as single bytes, not in UTF-8. None comes from a message. */
+export function forTerminal(output: string): string | Buffer {
+  if (!C1_CONTROL.test(output)) return output;
+  const pieces = output.split(C1_CONTROL);
+  return Buffer.concat(pieces.map((piece) => Buffer.from(piece, C1_CONTROL.test(piece) ? "latin1" : "utf8")));
+}

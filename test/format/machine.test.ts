@@ -124,7 +124,7 @@ describe("text from a message", () => {
 it("traces each instruction that runs, with the registers and the output", () => {
   const steps = traceFormat(compileFormat("%<{a}x%|y%>", "test"), host, { component: () => "v", width: 80 });
   expect(steps).toEqual([
-    { instruction: '\tLS_COMP, comp "a"', num: 0, str: "v", output: "" },
+    { instruction: '\tLS_COMP, comp "a", c_flags 0x8<TRIMMED>', num: 0, str: "v", output: "" },
     { instruction: "\tIF_S continue else goto L0", num: 1, str: "v", output: "" },
     { instruction: "\tCHAR 'x'", num: 1, str: "v", output: "x" },
     { instruction: "\tGOTO L1", num: 1, str: "v", output: "x" },

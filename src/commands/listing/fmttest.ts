@@ -1,7 +1,7 @@
 import { UserError } from "../../base/errors.ts";
 import { Disassembler } from "../../format/dump.ts";
 import type { FormatHost, FormatInput } from "../../format/host.ts";
-import { endedLine } from "../../format/line.ts";
+import { endedLine, forTerminal } from "../../format/line.ts";
 import { runFormat, UNLIMITED } from "../../format/machine.ts";
 import type { Format } from "../../format/program.ts";
 import { type TraceStep, traceFormat, traceText } from "../../format/trace.ts";
@@ -123,10 +123,11 @@ export const fmttest = defineCommand({
       const input = { ...overridden(sample, args), width, limit, keepsAddress };
       if (args.flag("trace")) {
         const steps = traceFormat(format, host, input);
-        out.write(traceText(steps, lastStep) + endedLine(steps.at(-1)?.output ?? ""));
+        out.write(traceText(steps, lastStep));
         lastStep = steps.at(-1);
+        out.write(forTerminal(endedLine(lastStep?.output ?? "")));
       } else {
-        out.write(endedLine(runFormat(format, host, input)));
+        out.write(forTerminal(endedLine(runFormat(format, host, input))));
       }
       done++;
       if (pacer.due) await pacer.pause({ label: "Formatting", done });

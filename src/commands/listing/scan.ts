@@ -2,7 +2,7 @@ import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { UserError } from "../../base/errors.ts";
 import { secondsNow } from "../../format/functions/user.ts";
-import { endedLine } from "../../format/line.ts";
+import { endedLine, forTerminal } from "../../format/line.ts";
 import { runFormat, UNLIMITED } from "../../format/machine.ts";
 import type { Format } from "../../format/program.ts";
 import { dateText, localDate } from "../../header/date.ts";
@@ -38,7 +38,7 @@ async function list(
   for (const [done, number] of numbers.entries()) {
     const state = { current: number === current, unseen: unseen.has(number), sequences };
     const message = lister.input(folder, number, state, width);
-    out.write(endedLine(runFormat(format, lister.host, message)));
+    out.write(forTerminal(endedLine(runFormat(format, lister.host, message))));
     if (message.problem) context.warn(`message ${number}: ${message.problem}`);
     if (pacer.due) await pacer.pause({ label: "Listing", done, total: numbers.length });
   }

@@ -1,8 +1,9 @@
+import { spawnSync } from "node:child_process";
 import { readdirSync, symlinkSync, utimesSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { installedFormats } from "../../../src/commands/listing/installed-formats.ts";
 import { runListing } from "../../format/in-process.ts";
-import { Home, mail } from "../../support/home.ts";
+import { Home, mail, TMH } from "../../support/home.ts";
 import { describeWith } from "../../support/packages.ts";
 
 const MESSAGES = {
@@ -155,6 +156,29 @@ describe("our formats", () => {
     expect(out).toMatch(/^ {3}1 {4}\d\d:\d\d {4}Ana.*\n {3}2 {4}[A-Z][a-z]{2} \d\d {3}Ana/);
   });
 
+  it.each([
+    [{ total: "1", unseen: "0", selected: "0" }, " +inbox  1 message\n"],
+    [
+      {
+        total: "12",
+        unseen: "3",
+        selected: "2",
+        shown: "5",
+        limit: "-from ana",
+        order: "threads",
+        readonly: "1",
+      },
+      " +inbox  5 of 12 messages, 3 unseen, 2 selected  [-from ana]  threads  read-only\n",
+    ],
+    [{ total: "0", packed: "1" }, " inbox  0 messages\n"],
+  ])("status.tmh shows only what applies: %j", async (components, line) => {
+    const given = Object.entries({ folder: "inbox", ...components }).flatMap(([name, value]) => [
+      `--${name}`,
+      value,
+    ]);
+    expect((await runListing(home, ["fmttest", "-raw", "-form", "status.tmh", ...given, ""])).out).toBe(line);
+  });
+
   it("are listed with the user's own, which come first, and each shows the subject", async () => {
     const path = home.write("Mail/scan.compact", "mine %{subject}");
     home.write("Mail/scan.compact~", "");
@@ -165,6 +189,15 @@ describe("our formats", () => {
     expect(formats).toContainEqual({ name: "scan.compact", path });
     for (const { name } of formats)
       expect((await runListing(home, ["scan", "-form", name, "+inbox", "1"])).out).toContain("Budget review");
+  });
+});
+
+describeWith(["ncurses-term"], "scan on an eight-bit terminal", () => {
+  it("writes its escapes as single bytes, and mail as UTF-8", () => {
+    const home = new Home().folder("inbox", [mail({ Subject: "é\u009b" })]);
+    const env = { ...home.env, TERM: "xterm-8bit" };
+    const { stdout } = spawnSync(TMH, ["scan", "-format", "%(zputlit(bold))%(putlit{subject})"], { env });
+    expect(stdout.toString("latin1")).toBe("\x9b1m \xc3\xa9 \n");
   });
 });
 

@@ -20,6 +20,7 @@ describeWith(["nmh"], "fmttest, fmtdump and mhl beside nmh", () => {
   it.each([
     ["fmttest", "1"],
     ["fmttest", "-dump"],
+    ["fmttest", "-raw", "-trace", "-format", "%<{text}%4(strlen)%|z%>%(lit é)%(void{no})", "one", "two"],
     ["fmttest", "-address", "a@b, C D <e@f>", "bad<<", "team: g, h;"],
     ["fmttest", "-date", "2 Mar 20 14:10 EST", "junk"],
     ["fmttest", "-raw", "-format", NUMBERS, "x"],

@@ -6,13 +6,32 @@ import { Home, mail, TMH } from "../support/home.ts";
 const PATH = `${import.meta.dirname}/../../docs/formats.md`;
 const manual = readFileSync(PATH, "utf8");
 
+/** Aligned, as the formatter leaves a table. */
+function table(rows: string[][]) {
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  const ruled = rows.toSpliced(
+    1,
+    0,
+    widths.map((width) => "-".repeat(width)),
+  );
+  return ruled
+    .map((row) => `| ${row.map((cell, column) => cell.padEnd(widths[column])).join(" | ")} |\n`)
+    .join("");
+}
+
 function referenceTables() {
-  const rows = functionReference().map(({ group, synopsis, result, help, ours }, index, all) => {
-    const heading = `\n### ${group}\n\n| Function | Result | Meaning |\n|---|---|---|\n`;
-    const row = `| \`${synopsis}\`${ours ? "†" : ""} | ${result === "none" ? "" : result} | ${help} |\n`;
-    return group === all[index - 1]?.group ? row : heading + row;
+  const functions = functionReference();
+  const sections = [...new Set(functions.map(({ group }) => group))].map((title) => {
+    const rows = functions
+      .filter(({ group }) => group === title)
+      .map(({ synopsis, result, help, ours }) => [
+        `\`${synopsis}\`${ours ? "†" : ""}`,
+        result === "none" ? "" : result,
+        help,
+      ]);
+    return `\n### ${title}\n\n${table([["Function", "Result", "Meaning"], ...rows])}`;
   });
-  return `${rows.join("")}\n`;
+  return `${sections.join("")}\n`;
 }
 
 it("the manual's function reference is the function table", async () => {

@@ -1,0 +1,32 @@
+import { existsSync } from "node:fs";
+import { expect, it } from "vitest";
+import { shellCommands } from "../../src/cli/reference/catalogue.ts";
+import { spellingsOf, switchesMatching } from "../../src/commands/core/arguments.ts";
+import { Home, nmhPath } from "../support/home.ts";
+import { describeWith } from "../support/packages.ts";
+
+/** The switches in nmh's help, where `-[no]header` stands for two and `-(forma)t` marks an abbreviation. */
+function switchesIn(help: string) {
+  return [...help.matchAll(/^ +-(\[no\])?(?!\(\))([a-z()]+)(.*)/gm)].flatMap(([, negatable, written, argument]) => {
+    const word = written.replace(/[()]/g, "");
+    return [{ word, takesArgument: argument.trim() !== "" }, ...(negatable ? [{ word: `no${word}` }] : [])];
+  });
+}
+
+describeWith(["nmh"], "a profile written for nmh", () => {
+  it("can hold no switch that tmh refuses, or reads with another number of words", async () => {
+    const home = new Home();
+    const shared = (await shellCommands()).filter(([name]) => existsSync(nmhPath(name)));
+    const refused = shared.flatMap(([name, command]) => {
+      const theirs = switchesIn(home.nmh([name, "-help"]).out);
+      expect(theirs.length, name).toBeGreaterThan(0);
+      const isMisread = ({ word, takesArgument = false }) => {
+        const [ours, rival] = switchesMatching(word, spellingsOf(command));
+        return !ours || rival || (takesArgument && !ours.declared.argument);
+      };
+      return theirs.filter(isMisread).map(({ word }) => `${name} -${word}`);
+    });
+    expect(shared.length).toBeGreaterThan(35);
+    expect(refused).toEqual([]);
+  });
+});

@@ -38,7 +38,7 @@ export async function wholeFolder(workspace, runs) {
   );
 
   for (const criterion of [
-    ["-from", "ravi"],
+    ["-from", "tom"],
     ["-search", "kernel"],
   ]) {
     const [found, theirs] = await besideNmh(workspace, runs, ["pick", "+large", ...criterion]);

@@ -1,5 +1,6 @@
 // Makes dist/: the bundle, V8's code for it, the man page and the shell completions.
-import { rmSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { build } from "esbuild";
@@ -7,18 +8,26 @@ import { build } from "esbuild";
 const root = join(import.meta.dirname, "..");
 const require = createRequire(import.meta.url);
 
+/** What should start fastest. V8's code is saved for the functions that these runs use. */
+const WARM_UP_RUNS = [["scan", "last:20"], ["pick", "-from", "a"], ["+inbox"]];
+
 rmSync(join(root, "dist"), { recursive: true, force: true });
 await build({
   absWorkingDir: root,
   entryPoints: {
     tmh: "src/cli/main.ts",
-    "search-worker": "src/search/search-worker.ts",
+    worker: "src/cli/worker.ts",
     reference: "src/cli/reference/write.ts",
   },
   outdir: "dist",
   bundle: true,
-  // Dependencies stay outside the bundle, and load on first use.
-  packages: "external",
+  // Dependencies stay outside the bundle and load on first use, but for the table that nearly every listing needs.
+  external: Object.keys(require("../package.json").dependencies).filter(
+    (name) => name !== "get-east-asian-width",
+  ),
+  // V8 reads less, and a crash's stack still has its names.
+  minifyWhitespace: true,
+  lineLimit: 500,
   platform: "node",
   target: "node20.19",
   // CommonJS, with import() turned into require(): Node's ES module loader is slow to start.
@@ -28,6 +37,16 @@ await build({
   logLevel: "warning",
 });
 
-require("../bin/bundle.js").saveCompiledCode();
+// As bin/bundle.js takes it: one function, and in ASCII, which is the quickest to read. Only patterns are not yet.
+const bundlePath = join(root, "dist", "tmh.js");
+const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+const ascii = readFileSync(bundlePath, "utf8").replace(/[^\0-\x7f]/g, escaped);
+writeFileSync(bundlePath, `(function (require, __dirname) {${ascii}\n})`);
+
+for (const words of WARM_UP_RUNS) {
+  execFileSync(process.execPath, [join(root, "scripts", "warm-up.cjs"), ...words], {
+    stdio: ["ignore", "ignore", "inherit"],
+  });
+}
 await require("../dist/reference.js").writeReference(process.argv.includes("--docs"));
 rmSync(join(root, "dist", "reference.js"));

@@ -14,11 +14,18 @@ export function packageVersion(): string {
   return JSON.parse(readFileSync(join(packageRoot, "package.json"), "utf8")).version;
 }
 
+const requireDependency = createRequire(join(packageRoot, "package.json"));
+
 /** A dependency that loads on first use, for code that cannot `await import()`. */
 export function onDemand<Module>(name: string): () => Module {
   let loaded: Module | undefined;
   return () => {
-    loaded ??= createRequire(join(packageRoot, "package.json"))(name) as Module;
+    loaded ??= requireDependency(name) as Module;
     return loaded;
   };
+}
+
+/** Gives an empty module to a dependency that requires a part of itself which we never use. */
+export function leaveUnloaded(name: string): void {
+  requireDependency.cache[requireDependency.resolve(name)] ??= { exports: {}, loaded: true } as NodeJS.Module;
 }

@@ -22,12 +22,11 @@ export interface Origin {
 
 /** Tells a message from others, and stays the same when it is annotated or renumbered. */
 function fingerprint(message: StoredMessage): string {
-  const { header, bytes } = readHead(message, BODY_SAMPLE_BYTES);
-  const { bodyOffset } = header;
+  const { header, body } = readHead(message, BODY_SAMPLE_BYTES);
   return JSON.stringify([
     ["message-id", "from", "to", "date", "subject"].map((name) => header.get(name)),
-    message.facts().size - bodyOffset,
-    bytes.toString("latin1", bodyOffset, bodyOffset + BODY_SAMPLE_BYTES),
+    message.facts().size - header.bodyOffset,
+    body,
   ]);
 }
 

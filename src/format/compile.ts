@@ -32,7 +32,7 @@ class Compiler {
     this.sequence();
     if (!scanner.atEnd) throw scanner.error(`"%${scanner.text[scanner.position + 1]}" has no "%<" before it`);
     this.emit(operations.DONE);
-    return { fileName, text: scanner.text, instructions, components, functions };
+    return { fileName, source: scanner.source, text: scanner.text, instructions, components, functions };
   }
 
   private emit(operation: Operation, operand: Operand = {}): Instruction {

@@ -63,6 +63,8 @@ export class Instruction {
 /** A compiled format. */
 export interface Format {
   readonly fileName: string;
+  /** As it was written. */
+  readonly source: string;
   /** The source, with its backslashes resolved. */
   readonly text: string;
   readonly instructions: readonly Instruction[];

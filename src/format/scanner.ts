@@ -16,7 +16,7 @@ export class Scanner {
   position = 0;
 
   constructor(
-    private readonly source: string,
+    readonly source: string,
     private readonly origin: Origin,
   ) {
     this.text = source.replace(BACKSLASHED, (_, letter: string) => ESCAPES[letter] ?? letter);

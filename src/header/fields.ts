@@ -50,8 +50,8 @@ export class Header {
   readonly bodyOffset: number;
   /** Whether the bytes held the line that ends the header. If not, more of the file may be header. */
   readonly complete: boolean;
-  /** One character for each byte. */
-  private readonly raw: string;
+  /** The header as it is stored, with one character for each byte. */
+  readonly raw: string;
   /** Where each unfolded line starts, and last where they end. */
   private readonly bounds: number[] = [];
   private knownSpans: FieldSpan[] | undefined;
@@ -76,12 +76,16 @@ export class Header {
       position = raw.indexOf("\n", position) + 1 || limit;
     }
     this.bounds.push(position);
-    this.raw = raw;
+    this.raw = raw.slice(0, position);
 
     while (this.bounds.length > 1 && !this.spanAt(this.bounds.length - 2)) this.bounds.pop();
     const fieldsEnd = this.bounds.at(-1) ?? position;
     this.bodyOffset = fieldsEnd < position ? fieldsEnd : (separatorEnd ?? limit);
     this.complete = separatorEnd !== undefined && raw.charCodeAt(separatorEnd - 1) === NEWLINE;
+  }
+
+  get isEmpty(): boolean {
+    return this.bounds.length === 1;
   }
 
   get spans(): readonly FieldSpan[] {

@@ -17,10 +17,10 @@ const ENTITIES = new Map<string, string>([
   ...["ensp", "emsp", "thinsp"].map((name) => [name, " "] as const),
 ]);
 
-/** What is left open runs to the end, which also keeps the search for its close linear. */
-const UNSEEN = /<!--.*?(?:-->|$)|<(style|script|title|select)\b.*?(?:<\/\1\s*>|$)/gis;
-const LINE_ENDING_TAG = /<\/?(?:br|p|div|t[rdh]|li|h[1-6r]|table|blockquote|center)\b[^<>]*>/gi;
-const TAG = /<[a-z/!?][^<>]*(?:>|$)/gi;
+/** A comment, an element whose content is not text, or a tag that ends no line. What is left open runs to the end. */
+const MARKUP =
+  /<(?:!--.*?(?:-->|$)|(style|script|title|select)\b.*?(?:<\/\1\s*>|$)|(?!\/?(?:br|p|div|t[rdh]|li|h[1-6r]|table|blockquote|center)\b)[a-z/!?][^<>]*(?:>|$))/gis;
+const REMAINING_TAG = /<[a-z/][^<>]*(?:>|$)/gi;
 const ENTITY = /&(?:#(\d{1,7});?|#x([0-9a-f]{1,6});?|(\w{2,8});|nbsp)/gi;
 const MAX_FOOTER_CHARACTERS = 4096;
 
@@ -39,10 +39,9 @@ export function withoutFillers(text: string): string {
 /** The words of some HTML, a line for each block. */
 export function stripHtml(html: string): string {
   return html
-    .replace(UNSEEN, "")
+    .replace(MARKUP, "")
     .replace(/\s{2,}|[\t\r\n]/g, " ")
-    .replace(LINE_ENDING_TAG, "\n")
-    .replace(TAG, "")
+    .replace(REMAINING_TAG, "\n")
     .replace(ENTITY, decodeEntity)
     .replaceAll("\xa0", " ");
 }

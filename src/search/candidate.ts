@@ -3,7 +3,7 @@ import { decodeEncodedWords } from "../header/encoded-words.ts";
 import { Header, unfolded } from "../header/fields.ts";
 import { Region } from "../mime/region.ts";
 import { searchableText } from "../mime/summary.ts";
-import { readHead, type StoredMessage } from "../store/message.ts";
+import { peekWhole, readHead, type StoredMessage } from "../store/message.ts";
 
 const ESCAPE = 0x1b;
 const PLAIN_TYPE = /^\s*text\/plain/i;
@@ -46,23 +46,23 @@ export class Candidate {
   }
 
   /** Whether a line of the header matches, or one of the body, either as it is stored or decoded. */
-  contains(pattern: RegExp): boolean {
-    this.knownBytes ??= this.message.readAll();
+  contains(pattern: RegExp, isOneWord: boolean): boolean {
+    this.knownBytes ??= peekWhole(this.message);
     const bytes = this.knownBytes;
-    if (pattern.test(this.headerLines)) return true;
-    this.knownBody ??= bytes.toString("utf8", this.header.bodyOffset);
+    const isPlainAscii = isAscii(bytes) && !bytes.includes(ESCAPE);
+    // A fold cannot lie inside a word, so most headers can be searched for one as they are.
+    const { raw, bodyOffset } = this.header;
+    if (pattern.test(isOneWord && isPlainAscii && !raw.includes("=?") ? raw : this.headerLines)) return true;
+    this.knownBody ??= bytes.toString(isPlainAscii ? "latin1" : "utf8", bodyOffset);
     if (pattern.test(this.knownBody)) return true;
-    this.knownText ??= this.isPlain(bytes)
-      ? ""
-      : composed(searchableText(Region.holding(this.message.label, bytes)));
+    if (isPlainAscii && this.isUnencodedText()) return false;
+    this.knownText ??= composed(searchableText(Region.holding(this.message.label, bytes)));
     return pattern.test(this.knownText);
   }
 
-  /** Whether decoding would change nothing. */
-  private isPlain(bytes: Buffer): boolean {
+  private isUnencodedText(): boolean {
     const { header } = this;
-    if (!PLAIN_TYPE.test(header.get("content-type") ?? "text/plain")) return false;
-    if (TRANSFER_ENCODING.test(header.get("content-transfer-encoding") ?? "")) return false;
-    return isAscii(bytes) && !bytes.includes(ESCAPE);
+    const isEncoded = TRANSFER_ENCODING.test(header.get("content-transfer-encoding") ?? "");
+    return !isEncoded && PLAIN_TYPE.test(header.get("content-type") ?? "text/plain");
   }
 }

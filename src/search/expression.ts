@@ -15,7 +15,10 @@ export type Expression =
   /** `pattern` matches somewhere in a field called `field`. */
   | { kind: "field"; field: string; pattern: RegExp; source: string }
   /** `pattern` matches a line of the header, or for "anywhere" one of the body. */
-  | { kind: "header" | "anywhere"; pattern: RegExp; source: string }
+  | { kind: "header"; pattern: RegExp; source: string }
+  | { kind: "anywhere"; pattern: RegExp; source: string; isOneWord: boolean }
+  /** Each of these, which are in lower case, is somewhere in the sender, the recipients or the subject. */
+  | { kind: "words"; words: string[] }
   | { kind: Side; field: string; limit: MailDate };
 
 /** Far past what anyone types, and well short of the stack's depth. */
@@ -36,7 +39,13 @@ function compiled(pattern: string, term: Term): RegExp {
 
 function patternTest(term: Term): Expression {
   const { name, value = "" } = term;
-  if (name === "search") return { kind: "anywhere", pattern: compiled(value, term), source: value };
+  if (name === "search")
+    return {
+      kind: "anywhere",
+      pattern: compiled(value, term),
+      source: value,
+      isOneWord: /^[\p{L}\p{N}@_-]+$/u.test(value),
+    };
   const field = name.replace(/^--/, "");
   const source = `^${field}[ \t]*:.*${value}`;
   return PLAIN_FIELD_NAME.test(field)
@@ -131,6 +140,8 @@ export function outline(expression: Expression): string[] {
       return [expression.kind.toUpperCase(), ...expression.operands.flatMap(below)];
     case "not":
       return ["NOT", ...below(expression.operand)];
+    case "words":
+      return [`WORDS ${expression.words.join(" ")}`];
     case "before":
     case "after":
       return [`TEMPORAL(${expression.kind}) ${expression.field}: ${dateText(expression.limit)}`];

@@ -1,19 +1,22 @@
 import { causeOf, errorCode } from "../base/errors.ts";
-import type { Pacer } from "../base/pacer.ts";
 import { parseDate } from "../header/date-parser.ts";
-import type { Folder } from "../store/folder.ts";
+import type { FolderPass } from "../store/folder-pass.ts";
 import type { StoredMessage } from "../store/message.ts";
 import { Candidate } from "./candidate.ts";
 import type { Expression } from "./expression.ts";
-import type { Lookahead } from "./lookahead.ts";
 
 type BadDateListener = (field: string) => void;
 
-/** Throws a system error if the message cannot be read. As in nmh, a date that is no date matches. */
-export type MessageTest = (message: StoredMessage, onBadDate?: BadDateListener) => boolean;
-
 const WORD_FIELDS = ["from", "to", "cc", "subject"];
 
+function hasWords(candidate: Candidate, words: readonly string[]): boolean {
+  const text = WORD_FIELDS.flatMap((name) => candidate.values(name))
+    .join("\n")
+    .toLowerCase();
+  return words.every((word) => text.includes(word));
+}
+
+/** As in nmh, a date that is no date matches. */
 function holds(expression: Expression, candidate: Candidate, onBadDate?: BadDateListener): boolean {
   switch (expression.kind) {
     case "or":
@@ -27,7 +30,9 @@ function holds(expression: Expression, candidate: Candidate, onBadDate?: BadDate
     case "header":
       return expression.pattern.test(candidate.headerLines);
     case "anywhere":
-      return candidate.contains(expression.pattern);
+      return candidate.contains(expression.pattern, expression.isOneWord);
+    case "words":
+      return hasWords(candidate, expression.words);
     default: {
       const value = candidate.header.get(expression.field.toLowerCase());
       if (value === undefined) return false;
@@ -39,51 +44,36 @@ function holds(expression: Expression, candidate: Candidate, onBadDate?: BadDate
   }
 }
 
-/** With no expression every message matches, and none is read. */
-export function expressionTest(expression: Expression | undefined): MessageTest {
-  return (message, onBadDate) => !expression || holds(expression, new Candidate(message), onBadDate);
+/** With no expression every message matches, and none is read. Throws a system error if it cannot be. */
+export function matches(
+  expression: Expression | undefined,
+  message: StoredMessage,
+  onBadDate?: BadDateListener,
+): boolean {
+  return !expression || holds(expression, new Candidate(message), onBadDate);
 }
 
-/** Matches if each word, in any case, is somewhere in the sender, the recipients or the subject. */
-export function wordsTest(words: readonly string[]): MessageTest {
-  const wanted = words.map((word) => word.normalize().toLowerCase());
-  return (message) => {
-    const candidate = new Candidate(message);
-    const text = WORD_FIELDS.flatMap((name) => candidate.values(name))
-      .join("\n")
-      .toLowerCase();
-    return wanted.every((word) => text.includes(word));
-  };
+interface Findings {
+  found: number[];
+  problems: string[];
 }
 
-/**
- * Tests messages in the order given, and yields the matches so far (perhaps none) at each of the pacer's
- * pauses. One that cannot be read is reported to `warn` and passed over.
- */
-export async function* findMessages(
-  folder: Folder,
-  numbers: readonly number[],
-  test: MessageTest,
-  pacer: Pacer,
-  warn: (problem: string) => void = () => {},
-  lookahead?: Lookahead,
-): AsyncGenerator<number[]> {
-  const found: number[] = [];
-  let done = 0;
-  for (const number of numbers) {
-    const onBadDate = (field: string): void =>
-      warn(`unable to parse ${field} field in message ${number}, matching...`);
-    try {
-      if (lookahead?.verdict(done) ?? test(folder.message(number), onBadDate)) found.push(number);
-    } catch (error) {
-      if (errorCode(error) === undefined) throw error;
-      warn(`unable to read message ${number}: ${causeOf(error)}`);
-    }
-    done++;
-    if (pacer.due) {
-      yield found.splice(0);
-      await pacer.pause({ label: "Searching", done, total: numbers.length });
-    }
-  }
-  yield found;
-}
+/** A message that cannot be read is named among the problems, and passed over. */
+export const searchPass: FolderPass<Expression | undefined, Findings> = {
+  label: "Searching",
+  prepare: (_store, folder, expression) => (numbers) => {
+    const problems: string[] = [];
+    const isMatch = (number: number): boolean => {
+      try {
+        return matches(expression, folder.message(number), (field) => {
+          problems.push(`unable to parse ${field} field in message ${number}, matching...`);
+        });
+      } catch (error) {
+        if (errorCode(error) === undefined) throw error;
+        problems.push(`unable to read message ${number}: ${causeOf(error)}`);
+        return false;
+      }
+    };
+    return { found: numbers.filter(isMatch), problems };
+  },
+};

@@ -39,6 +39,21 @@ function ancestorIds(header: Header): number[] {
   return references.length > 0 ? references : idsIn(header.get("in-reply-to")).slice(-1);
 }
 
+/** What a header says of its message's place in a thread, as hashes. */
+export interface Clues {
+  id: number | undefined;
+  ancestors: number[];
+  /** 0 for a message with no subject. */
+  topic: number;
+  isFollowUp: boolean;
+}
+
+export function cluesIn(header: Header): Clues {
+  const [id] = idsIn(header.get("message-id"));
+  const { text, isFollowUp } = topicOf(header.get("subject") ?? "");
+  return { id, ancestors: ancestorIds(header), topic: text ? hash(text, 0, text.length) : 0, isFollowUp };
+}
+
 /**
  * Works out which message answers which. A node stands for a message id, which may be that of a message
  * that is not in the folder. Messages are known by their index, in the order in which they were added.
@@ -48,23 +63,20 @@ export class ThreadLinks {
   private readonly parentOfNode: number[] = [];
   private readonly messageOfNode: number[] = [];
   private readonly nodeOfMessage: number[] = [];
-  /** 0 for a message with no subject. */
   private readonly topics: number[] = [];
   private readonly followsUp: boolean[] = [];
 
-  add(header: Header): void {
-    const [id] = idsIn(header.get("message-id"));
+  add({ id, ancestors, topic, isFollowUp }: Clues): void {
     const named = id === undefined ? this.newNode() : this.nodeFor(id);
     const isDuplicate = this.messageOfNode[named] !== NO_PARENT;
     const node = isDuplicate ? this.newNode() : named;
     this.messageOfNode[node] = this.nodeOfMessage.push(node) - 1;
 
-    const parent = isDuplicate ? named : this.linkAncestors(ancestorIds(header), node);
+    const parent = isDuplicate ? named : this.linkAncestors(ancestors, node);
     // A message's own word on its parent outranks what others have said of it.
     if (parent !== NO_PARENT) this.parentOfNode[node] = parent;
 
-    const { text, isFollowUp } = topicOf(header.get("subject") ?? "");
-    this.topics.push(text ? hash(text, 0, text.length) : 0);
+    this.topics.push(topic);
     this.followsUp.push(isFollowUp);
   }
 

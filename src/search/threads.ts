@@ -1,7 +1,6 @@
-import type { Pacer } from "../base/pacer.ts";
-import type { Folder } from "../store/folder.ts";
+import { type FolderPass, type PassRequest, runPass } from "../store/folder-pass.ts";
 import { headerOrEmpty } from "./headers.ts";
-import { NO_PARENT, ThreadLinks } from "./thread-links.ts";
+import { type Clues, cluesIn, NO_PARENT, ThreadLinks } from "./thread-links.ts";
 
 /** A prefix shows this many levels, of two columns each, so that a deep thread leaves room for its subject. */
 const MAX_PREFIX_LEVELS = 8;
@@ -98,21 +97,21 @@ function branchesOf(parents: Int32Array): {
   return { roots: roots.reverse(), firstChild, nextSibling };
 }
 
+export const threadingPass: FolderPass<undefined, Clues[]> = {
+  label: "Threading",
+  prepare: (_store, folder) => (numbers) =>
+    numbers.map((number) => cluesIn(headerOrEmpty(folder.message(number)))),
+};
+
 /** Threads by References and In-Reply-To, then by subject. Roots and siblings keep the order of `numbers`. */
-export async function threadMessages(
-  folder: Folder,
-  numbers: Iterable<number>,
-  pacer: Pacer,
-): Promise<Threads> {
-  const all = [...numbers];
+export async function threadMessages(request: Omit<PassRequest<undefined>, "settings">): Promise<Threads> {
+  const { pacer, numbers } = request;
   const links = new ThreadLinks();
-  const progress = { label: "Threading", done: 0, total: all.length };
-  for (const number of all) {
-    links.add(headerOrEmpty(folder.message(number)));
-    progress.done++;
-    if (pacer.due) await pacer.pause({ ...progress });
+  for await (const batch of runPass(threadingPass, { ...request, settings: undefined })) {
+    for (const clues of batch) links.add(clues);
   }
   const parents = links.parents();
-  if (pacer.due) await pacer.pause(progress);
-  return new Threads(all, parents);
+  if (pacer.due)
+    await pacer.pause({ label: threadingPass.label, done: numbers.length, total: numbers.length });
+  return new Threads(numbers, parents);
 }

@@ -1,9 +1,20 @@
-import { closeSync, createReadStream, openSync, readFileSync, readSync, type Stats, statSync } from "node:fs";
+import {
+  closeSync,
+  constants,
+  createReadStream,
+  openSync,
+  readFileSync,
+  readSync,
+  type Stats,
+  statSync,
+} from "node:fs";
 import type { Readable } from "node:stream";
 import { Header, MAX_HEADER_BYTES } from "../header/fields.ts";
 
-/** One page holds the whole header of nearly every message, and the start of its body. */
-const FIRST_READ_BYTES = 4096;
+/** Two pages hold the whole header of nearly every message, and the start of its body. */
+const FIRST_READ_BYTES = 8192;
+/** Making a buffer for each message would cost a pass over a folder a quarter of its time. */
+const scratch = Buffer.allocUnsafeSlow(128 * 1024);
 
 export interface MessageFacts {
   size: number;
@@ -19,6 +30,8 @@ export interface StoredMessage {
   facts(): MessageFacts;
   /** Up to `length` bytes from `offset`; fewer only at the end of the message. */
   read(offset: number, length: number): Buffer;
+  /** Like `read(0, length)`, but cheaper: the bytes are valid only until any message is peeked at again. */
+  peek?(length: number): Buffer;
   readAll(): Buffer;
   /** The bytes from `start` up to, but not including, `end`. */
   stream(start?: number, end?: number): Readable;
@@ -54,13 +67,11 @@ export class MessageFile implements StoredMessage {
   }
 
   read(offset: number, length: number): Buffer {
-    const descriptor = openSync(this.label, "r");
-    try {
-      const bytes = Buffer.allocUnsafe(length);
-      return bytes.subarray(0, readSync(descriptor, bytes, 0, length, offset));
-    } finally {
-      closeSync(descriptor);
-    }
+    return this.readInto(Buffer.allocUnsafe(length), offset, length);
+  }
+
+  peek(length: number): Buffer {
+    return length <= scratch.length ? this.readInto(scratch, 0, length) : this.read(0, length);
   }
 
   readAll(): Buffer {
@@ -70,21 +81,45 @@ export class MessageFile implements StoredMessage {
   stream(start?: number, end?: number): Readable {
     return createReadStream(this.label, { start, end: end === undefined ? undefined : end - 1 });
   }
+
+  private readInto(bytes: Buffer, offset: number, length: number): Buffer {
+    const descriptor = openSync(this.label, constants.O_RDONLY);
+    try {
+      return bytes.subarray(0, readSync(descriptor, bytes, 0, length, offset));
+    } finally {
+      closeSync(descriptor);
+    }
+  }
 }
 
 export interface MessageHead {
   header: Header;
-  /** The start of the message: its header, and whatever of the body came with it. */
-  bytes: Buffer;
+  /** As much of the body as was asked for, with one character for each byte. */
+  body: string;
 }
 
-/** Reads a message only as far as the end of its header, and at least `bodyBytes` beyond if it has them. */
+function peekAt(message: StoredMessage, length: number): Buffer {
+  return message.peek?.(length) ?? message.read(0, length);
+}
+
+/** All of a message. The bytes are valid only until any message is peeked at again. */
+export function peekWhole(message: StoredMessage): Buffer {
+  const bytes = peekAt(message, scratch.length);
+  return bytes.length < scratch.length ? bytes : message.readAll();
+}
+
+/** Reads a message only as far as the end of its header, and `bodyBytes` beyond. */
 export function readHead(message: StoredMessage, bodyBytes: number = 0): MessageHead {
   for (let length = FIRST_READ_BYTES; ; length *= 4) {
-    const bytes = message.read(0, length);
+    const bytes = peekAt(message, length);
     const header = new Header(bytes);
-    const hasEnough = header.complete && header.bodyOffset + bodyBytes <= length;
-    if (hasEnough || bytes.length < length || length >= MAX_HEADER_BYTES + bodyBytes)
-      return { header, bytes };
+    const end = header.bodyOffset + bodyBytes;
+    if (
+      (header.complete && end <= length) ||
+      bytes.length < length ||
+      length >= MAX_HEADER_BYTES + bodyBytes
+    ) {
+      return { header, body: bytes.toString("latin1", header.bodyOffset, end) };
+    }
   }
 }

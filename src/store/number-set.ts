@@ -1,11 +1,11 @@
-type Range = readonly [low: number, high: number];
+export type Range = readonly [low: number, high: number];
 
 /** An immutable set of message numbers, kept as ranges so that `1-100000` costs nothing. */
 export class NumberSet implements Iterable<number> {
   static readonly empty: NumberSet = new NumberSet([]);
 
   /** `ranges` are in order, and neither touch nor overlap. */
-  private constructor(private readonly ranges: readonly Range[]) {}
+  private constructor(readonly ranges: readonly Range[]) {}
 
   static of(numbers: Iterable<number>): NumberSet {
     if (numbers instanceof NumberSet) return numbers;

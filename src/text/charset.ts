@@ -52,6 +52,8 @@ function decoderFor(label: string | undefined): Decoder | undefined {
   if (WESTERN.test(name)) return decodeWindows1252;
   if (name.includes("iso2022jp")) return decodeIso2022Jp;
   const charset = WIDER_CHARSETS.get(name) ?? name;
+  // iconv-lite takes a tenth of a second to build this one's tables.
+  if (charset === "gb18030") return (bytes) => new TextDecoder(charset).decode(bytes);
   if (charset === "constructor" || !iconv().encodingExists(charset)) return undefined;
   return (bytes) => iconv().decode(bytes, charset);
 }

@@ -1,6 +1,4 @@
-import { onDemand } from "../base/package.ts";
-
-const eastAsian = onDemand<typeof import("get-east-asian-width")>("get-east-asian-width");
+import { eastAsianWidth } from "get-east-asian-width";
 
 /** Below the combining marks, every printable character takes one column. */
 const FIRST_IRREGULAR = 0x300;
@@ -20,7 +18,7 @@ function lookUpWidth(codePoint: number): number {
   const character = String.fromCodePoint(codePoint);
   const exception = EXCEPTIONS.find(([pattern]) => pattern.test(character));
   if (exception) return exception[1];
-  return ZERO_WIDTH.test(character) ? 0 : eastAsian().eastAsianWidth(codePoint);
+  return ZERO_WIDTH.test(character) ? 0 : eastAsianWidth(codePoint);
 }
 
 /** The columns that a terminal gives one code point, as wcwidth(3) counts them. */

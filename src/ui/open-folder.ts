@@ -2,6 +2,7 @@ import { UserError } from "../base/errors.ts";
 import type { Pacer } from "../base/pacer.ts";
 import type { SortKey } from "../search/sort.ts";
 import type { Folder } from "../store/folder.ts";
+import type { MailStore } from "../store/mail-store.ts";
 import { NumberSet } from "../store/number-set.ts";
 import type { Sequences } from "../store/sequences.ts";
 import { identityAt } from "../store/tracking.ts";
@@ -40,11 +41,12 @@ export class OpenFolder {
 
   constructor(
     readonly folder: Folder,
-    private readonly unseenNames: () => readonly string[],
+    /** A function, since the store is replaced when the profile is saved. */
+    private readonly store: () => MailStore,
   ) {
     this.list = new MessageList(folder.numbers());
     this.sequences = folder.sequences();
-    this.unseen = this.sequences.unionOf(unseenNames());
+    this.unseen = this.sequences.unionOf(store().unseenSequences);
     const { existing } = this.list;
     const { current } = this.sequences;
     const nearCurrent = current === undefined ? undefined : (existing.after(current - 1) ?? existing.last);
@@ -84,7 +86,7 @@ export class OpenFolder {
 
   readSequences(): void {
     this.sequences = this.folder.sequences();
-    this.unseen = this.sequences.unionOf(this.unseenNames());
+    this.unseen = this.sequences.unionOf(this.store().unseenSequences);
     this.version++;
   }
 
@@ -133,7 +135,9 @@ export class OpenFolder {
     this.needsArranging = false;
     const sorted =
       order.key === "number" ? undefined : await sortMessages(folder, existing, order.key, pacer);
-    const threads = order.threaded ? await threadMessages(folder, sorted ?? existing, pacer) : undefined;
+    const threads = order.threaded
+      ? await threadMessages({ store: this.store(), pacer, folder, numbers: sorted ?? existing.toArray() })
+      : undefined;
     const numbers = threads?.numbers ?? sorted;
     // The user may have asked for another order while this one was being brought up to date.
     if (order === orderBefore && this.order !== order) return;

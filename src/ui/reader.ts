@@ -131,7 +131,7 @@ export class Reader {
   }
 
   private enter(folder: Folder): OpenFolder {
-    const open = new OpenFolder(folder, () => this.store.unseenSequences);
+    const open = new OpenFolder(folder, () => this.store);
     open.list.reveal(this.cursorByFolder.get(folder.path) ?? 0);
     this.reporting(() => this.makeFolderCurrent(folder));
     return open;

@@ -7,10 +7,11 @@ import { describeWith } from "../support/packages.ts";
 
 /** The switches in nmh's help, where `-[no]header` stands for two and `-(forma)t` marks an abbreviation. */
 function switchesIn(help: string) {
-  return [...help.matchAll(/^ +-(\[no\])?(?!\(\))([a-z()]+)(.*)/gm)].flatMap(([, negatable, written, argument]) => {
-    const word = written.replace(/[()]/g, "");
-    return [{ word, takesArgument: argument.trim() !== "" }, ...(negatable ? [{ word: `no${word}` }] : [])];
-  });
+  const lines = help.replace(/[()]/g, "").matchAll(/^ +-(\[no\])?([a-z]+)(.*)/gm);
+  return [...lines].flatMap(([, negatable, word, argument]) => [
+    { word, takesArgument: argument.trim() !== "" },
+    ...(negatable ? [{ word: `no${word}` }] : []),
+  ]);
 }
 
 describeWith(["nmh"], "a profile written for nmh", () => {

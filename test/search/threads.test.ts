@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { Pacer } from "../../src/base/pacer.ts";
 import { Header } from "../../src/header/fields.ts";
-import { ThreadLinks } from "../../src/search/thread-links.ts";
+import { cluesIn, ThreadLinks } from "../../src/search/thread-links.ts";
 import { Threads, threadMessages } from "../../src/search/threads.ts";
 import { Home, mail } from "../support/home.ts";
 
@@ -12,7 +12,7 @@ const post = (id: string, references = "", Subject = id) =>
 
 function threadsOf(messages: string[]) {
   const links = new ThreadLinks();
-  for (const message of messages) links.add(new Header(Buffer.from(message)));
+  for (const message of messages) links.add(cluesIn(new Header(Buffer.from(message))));
   return new Threads(
     messages.map((_, index) => index + 1),
     links.parents(),
@@ -32,7 +32,12 @@ describe("threads", () => {
       post("d", "a b"),
       "",
     ]);
-    const threads = await threadMessages(home.store().folder("+inbox"), [1, 2, 3, 4, 5, 6, 7], new Pacer());
+    const threads = await threadMessages({
+      store: home.store(),
+      folder: home.store().folder("+inbox"),
+      numbers: [1, 2, 3, 4, 5, 6, 7],
+      pacer: new Pacer(),
+    });
     expect(drawn(threads)).toEqual(["1", "├ 3", "│ └ 5", "└ 4", "2", "6", "7"]);
     expect(drawn(threads, "ascii").slice(1, 4)).toEqual(["+ 3", "| ` 5", "` 4"]);
     expect([threads.depth(2), threads.rootRow(2), threads.threadAt(2)]).toEqual([2, 0, [1, 3, 5, 4]]);

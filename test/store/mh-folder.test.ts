@@ -52,8 +52,10 @@ it("reads a long header to its end, and no further than it must", () => {
   const home = new Home().folder("inbox", [
     mail({ To: "a@b,\n ".repeat(2000), Last: "yes" }, "x".repeat(1 << 20)),
   ]);
-  const { header, bytes } = readHead(home.store().folder("inbox").message(1));
-  expect([header.get("last"), bytes.length]).toEqual([" yes\n", 16384]);
+  const message = home.store().folder("inbox").message(1);
+  const peek = vi.spyOn(message, "peek");
+  expect(readHead(message).header.get("last")).toBe(" yes\n");
+  expect(peek.mock.calls).toEqual([[8192], [32768]]);
 });
 
 describe("renumbering", () => {

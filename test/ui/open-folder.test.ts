@@ -6,7 +6,7 @@ import { homeWithTopics } from "../support/reader.ts";
 
 it("notices, before any watcher has, that two messages have changed places", () => {
   const home = homeWithTopics(3, "cur: 1\n");
-  const open = new OpenFolder(home.store().folder("inbox"), () => []);
+  const open = new OpenFolder(home.store().folder("inbox"), () => home.store());
   open.noteVisible([1, 2, 3]);
   const move = (from: string, to: string) =>
     renameSync(home.path(`Mail/inbox/${from}`), home.path(`Mail/inbox/${to}`));

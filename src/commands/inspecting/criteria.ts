@@ -1,6 +1,5 @@
 import { UserError } from "../../base/errors.ts";
 import { type Expression, parseExpression } from "../../search/expression.ts";
-import { expressionTest, type MessageTest, wordsTest } from "../../search/matching.ts";
 import { Arguments, type GivenSwitch, parseArguments } from "../core/arguments.ts";
 import type { Switch } from "../core/command.ts";
 import { parseLine, textOf } from "../prompt/syntax.ts";
@@ -33,7 +32,7 @@ export function criteriaOf(given: readonly GivenSwitch[]): Expression | undefine
   return parseExpression(given.filter(({ name }) => name.startsWith("--") || name in CRITERIA_SWITCHES));
 }
 
-function switchesTest(query: string): MessageTest {
+function querySwitches(query: string): Expression | undefined {
   const { words, unclosed, pipe, redirections } = parseLine(query);
   if (unclosed) throw new UserError(`missing closing ${unclosed}`);
   if (pipe !== undefined || redirections.length > 0) throw new UserError("put quotes around | and >");
@@ -42,12 +41,12 @@ function switchesTest(query: string): MessageTest {
   const [stray] = [...args.words, ...args.folders];
   if (stray !== undefined)
     throw new UserError(`${stray} unexpected: put quotes around a pattern with spaces`);
-  return expressionTest(criteriaOf(args.given));
+  return criteriaOf(args.given);
 }
 
 /** What the user typed to search or limit: pick's switches, or else words and "quoted phrases". */
-export function compileQuery(query: string): MessageTest {
-  if (/^\s*--?[a-z]/i.test(query)) return switchesTest(query);
+export function parseQuery(query: string): Expression | undefined {
+  if (/^\s*--?[a-z]/i.test(query)) return querySwitches(query);
   const words = [...query.matchAll(/"([^"]*)"?|\S+/g)].map(([word, phrase]) => phrase ?? word);
-  return wordsTest(words);
+  return { kind: "words", words: words.map((word) => word.normalize().toLowerCase()) };
 }

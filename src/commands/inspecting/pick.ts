@@ -1,10 +1,9 @@
 import { UserError } from "../../base/errors.ts";
 import { type Expression, outline } from "../../search/expression.ts";
-import { Lookahead } from "../../search/lookahead.ts";
-import { expressionTest, findMessages } from "../../search/matching.ts";
+import { searchPass } from "../../search/matching.ts";
 import type { Folder } from "../../store/folder.ts";
+import { runPass } from "../../store/folder-pass.ts";
 import { assertSequenceName } from "../../store/message-spec.ts";
-import { MhFolder } from "../../store/mh-folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import type { Arguments, GivenSwitch } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
@@ -70,26 +69,17 @@ async function matchesAmong(
   expression: Expression | undefined,
   onFound: (batch: readonly number[]) => void,
 ): Promise<NumberSet> {
-  const fallbackCharset = store.profile.get("Fallback-Charset");
-  const lookahead =
-    expression && folder instanceof MhFolder
-      ? new Lookahead({ directory: folder.path, numbers, expression, fallbackCharset })
-      : undefined;
   const batches: number[][] = [];
-  try {
-    for await (const batch of findMessages(
-      folder,
-      numbers,
-      expressionTest(expression),
-      pacer,
-      warn,
-      lookahead,
-    )) {
-      batches.push(batch);
-      onFound(batch);
-    }
-  } finally {
-    lookahead?.stop();
+  for await (const { found, problems } of runPass(searchPass, {
+    store,
+    pacer,
+    folder,
+    numbers,
+    settings: expression,
+  })) {
+    for (const problem of problems) warn(problem);
+    batches.push(found);
+    onFound(found);
   }
   return NumberSet.of(batches.flat());
 }

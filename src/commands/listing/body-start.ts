@@ -5,13 +5,19 @@ import { decodeText } from "../../text/charset.ts";
 /** How much of the body `{body}` holds in nmh. */
 const BODY_BYTES = 8191;
 const LONGEST_UTF8_CHARACTER = 4;
+/** Enough, for nearly every body, to fill a line once its white space is compressed. */
+const BYTES_PER_COLUMN = 4;
 
-/** Where `bytes` has held more than `columns` visible characters, if it ever does. */
-function endOfColumns(bytes: Buffer, start: number, columns: number): number | undefined {
-  const limit = Math.min(bytes.length, start + BODY_BYTES);
+/** How much of the body to read along with the header, for a line of `columns`. */
+export function bodyBytesFor(columns: number): number {
+  return Math.min(BODY_BYTES, BYTES_PER_COLUMN * columns);
+}
+
+/** Where `body` has held more than `columns` visible characters, if it ever does. */
+function endOfColumns(body: string, columns: number): number | undefined {
   let visible = 0;
-  for (let index = start; index < limit; index++) {
-    const byte = bytes[index] as number;
+  for (let index = 0; index < body.length; index++) {
+    const byte = body.charCodeAt(index);
     if (byte > 0x20 && byte < 0x7f && ++visible > columns) return index + 1;
   }
   return undefined;
@@ -32,10 +38,14 @@ function asWritten(bytes: Buffer): string {
   return isUtf8(bytes) ? bytes.toString() : decodeText(bytes);
 }
 
-/** `{body}`: the start of the body, not decoded. It may stop once it holds more than `columns` can show. */
-export function bodyStart(message: StoredMessage, { header, bytes }: MessageHead, columns: number): string {
-  const { bodyOffset } = header;
-  const end = endOfColumns(bytes, bodyOffset, columns);
-  if (end !== undefined) return asWritten(bytes.subarray(bodyOffset, end));
-  return asWritten(withoutCutCharacter(message.read(bodyOffset, BODY_BYTES)));
+/**
+ * `{body}`: the start of the body, not decoded. It may stop once it holds more than `columns` can show.
+ * The head must have been read with `bodyBytesFor(columns)`.
+ */
+export function bodyStart(message: StoredMessage, { header, body }: MessageHead, columns: number): string {
+  const isWhole = body.length < bodyBytesFor(columns);
+  const end = endOfColumns(body, columns) ?? (isWhole ? body.length : undefined);
+  if (end === undefined) return asWritten(withoutCutCharacter(message.read(header.bodyOffset, BODY_BYTES)));
+  const start = body.slice(0, end);
+  return /[\x80-\xff]/.test(start) ? asWritten(Buffer.from(start, "latin1")) : start;
 }

@@ -8,7 +8,7 @@ import { countAttachments, previewOf } from "../../mime/summary.ts";
 import { MessageFile, readHead, type StoredMessage } from "../../store/message.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, makeCurrent, selectMessages } from "../core/selection.ts";
-import { bodyStart } from "./body-start.ts";
+import { bodyBytesFor, bodyStart } from "./body-start.ts";
 
 /** One thing to run the format on. fmttest adds the widths, and what its switches override. */
 export type Sample = Omit<FormatInput, "width" | "limit">;
@@ -24,7 +24,7 @@ export function addressSamples(list: string): Sample[] {
 
 function messageSample(context: CommandContext, format: Format, message: StoredMessage): Sample | undefined {
   try {
-    const head = readHead(message);
+    const head = readHead(message, bodyBytesFor(UNLIMITED));
     return {
       component: (name) =>
         name === "body" ? bodyStart(message, head, UNLIMITED) : joinedComponent(head.header, format, name),

@@ -9,10 +9,13 @@ import { countAttachments, previewOf } from "../../mime/summary.ts";
 import type { Folder } from "../../store/folder.ts";
 import { type MessageFacts, type MessageHead, readHead, type StoredMessage } from "../../store/message.ts";
 import type { Sequences } from "../../store/sequences.ts";
-import { bodyStart } from "./body-start.ts";
+import { bodyBytesFor, bodyStart } from "./body-start.ts";
 
 /** The functions whose result can depend on more of `{body}` than a line has room for. */
 const SEE_WHOLE_TEXT = ["strlen", "match", "trim"];
+
+/** How much of a file with no header is looked at, to tell text from binary data. */
+const SAMPLE_BYTES = 4096;
 
 /** What a row shows that is not in the message's file. */
 export interface RowState {
@@ -85,10 +88,10 @@ export class ListedMessage implements FormatInput {
 
   private head(): MessageHead | undefined {
     if (this.knownHead || this.problem) return this.knownHead;
-    const head = this.attempt(() => readHead(this.message));
-    if (head?.bytes.length === 0) this.problem = "empty";
-    else if (head?.bytes.includes(0) && head.header.spans.length === 0)
-      this.problem = "binary data, not mail";
+    const head = this.attempt(() => readHead(this.message, bodyBytesFor(this.bodyColumns)));
+    const start = head?.header.isEmpty ? this.attempt(() => this.message.read(0, SAMPLE_BYTES)) : undefined;
+    if (start?.length === 0) this.problem = "empty";
+    else if (start?.includes(0)) this.problem = "binary data, not mail";
     else this.knownHead = head;
     return this.knownHead;
   }

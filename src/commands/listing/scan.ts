@@ -2,11 +2,11 @@ import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { UserError } from "../../base/errors.ts";
 import { secondsNow } from "../../format/functions/user.ts";
-import { endedLine, forTerminal } from "../../format/line.ts";
-import { runFormat, UNLIMITED } from "../../format/machine.ts";
+import { forTerminal } from "../../format/line.ts";
+import { UNLIMITED } from "../../format/machine.ts";
 import type { Format } from "../../format/program.ts";
 import { dateText, localDate } from "../../header/date.ts";
-import { formatHost } from "../../store/formats.ts";
+import { runPass } from "../../store/folder-pass.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
@@ -15,7 +15,7 @@ import { chooseFolder, recordUse, type Selection, selectMessages } from "../core
 import type { View } from "../core/view.ts";
 import { clearScreen } from "./clear-screen.ts";
 import { DEFAULT_SCAN_FORMAT, FORMAT_SWITCHES, formatChoice, loadFormat } from "./format-choice.ts";
-import { Lister } from "./lister.ts";
+import { listingPass } from "./listing-pass.ts";
 
 async function list(
   context: CommandContext,
@@ -27,20 +27,16 @@ async function list(
   const { folder, sequences } = selection;
   const width = (args.integer("width") ?? out.columns) || UNLIMITED;
   if (width < 0) throw new UserError(`bad argument -width ${width}: expected 0 or more`);
-  const lister = new Lister(format, formatHost(store));
-  const unseen = sequences.unionOf(store.unseenSequences);
-  const { current } = sequences;
   const numbers = selection.numbers.toArray();
   if (args.flag("reverse") && !args.last("file")) numbers.reverse();
 
   if (args.flag("header"))
     out.write(`FOLDER ${safeLine(folder.name)}\t${dateText(localDate(secondsNow()))}\n`);
-  for (const [done, number] of numbers.entries()) {
-    const state = { current: number === current, unseen: unseen.has(number), sequences };
-    const message = lister.input(folder, number, state, width);
-    out.write(forTerminal(endedLine(runFormat(format, lister.host, message))));
-    if (message.problem) context.warn(`message ${number}: ${message.problem}`);
-    if (pacer.due) await pacer.pause({ label: "Listing", done, total: numbers.length });
+  const lists = [...sequences.byName].map(([name, { members }]) => ({ name, ranges: members.ranges }));
+  const settings = { source: format.source, width, sequences: lists };
+  for await (const { text, problems } of runPass(listingPass, { store, pacer, folder, numbers, settings })) {
+    out.write(forTerminal(text));
+    for (const problem of problems) context.warn(problem);
   }
   if (args.flag("clear")) clearScreen(context);
 }

@@ -2,7 +2,7 @@ import { basename, join } from "node:path";
 import { UserError } from "../../base/errors.ts";
 import { type Annotation, annotate, annotationsIn, removeAnnotations } from "../../draft/annotate.ts";
 import { currentDateText } from "../../draft/stamp.ts";
-import { MessageFile, readHead } from "../../store/message.ts";
+import { MessageFile } from "../../store/message.ts";
 import { MhFolder } from "../../store/mh-folder.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
@@ -12,7 +12,7 @@ import { chooseFolder, recordUse, selectMessages } from "../core/selection.ts";
 import { ANNOTATE_SWITCHES } from "./switches.ts";
 
 function list({ out }: CommandContext, args: Arguments, path: string, field: string): void {
-  for (const [index, { value }] of annotationsIn(readHead(new MessageFile(path)).bytes, field).entries()) {
+  for (const [index, { value }] of annotationsIn(new MessageFile(path).readAll(), field).entries()) {
     const number = args.flag("number") ? `${index + 1}\t` : "";
     out.write(`${number}${safeLine(args.flag("text") ? value : basename(value))}\n`);
   }

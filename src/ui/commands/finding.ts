@@ -1,5 +1,6 @@
 import { UserError } from "../../base/errors.ts";
 import type { Arguments } from "../../commands/core/arguments.ts";
+import { runPass } from "../../store/folder-pass.ts";
 import type { ReaderContext } from "../context.ts";
 import { LinePrompt } from "../state/prompts.ts";
 import { defineReaderCommand } from "./command.ts";
@@ -28,9 +29,11 @@ async function* matchesAmong(
   numbers: number[],
   query: string,
 ): AsyncGenerator<number[]> {
-  const { compileQuery } = await import("../../commands/inspecting/criteria.ts");
-  const { findMessages } = await import("../../search/matching.ts");
-  yield* findMessages(context.reader.open.folder, numbers, compileQuery(query), context.pacer);
+  const { parseQuery } = await import("../../commands/inspecting/criteria.ts");
+  const { searchPass } = await import("../../search/matching.ts");
+  const { store, pacer, reader } = context;
+  const request = { store, pacer, folder: reader.open.folder, numbers, settings: parseQuery(query) };
+  for await (const { found } of runPass(searchPass, request)) yield found;
 }
 
 async function jumpToMatch(context: ReaderContext, query: string, direction: 1 | -1): Promise<boolean> {

@@ -45,8 +45,9 @@ export function watchFolder(
     [polled, heardSincePoll] = [now, false];
   }, POLL_MS);
 
-  // It may have changed between the listing and the start of the watch.
-  if (modifiedMs(folder.path) > listedAt - CLOCK_GRAIN_MS) lostTrack();
+  // It may have changed, or gone, between the listing and the start of the watch.
+  const changedAt = modifiedMs(folder.path) || listedAt;
+  if (changedAt > listedAt - CLOCK_GRAIN_MS) lostTrack();
   else flush();
   return () => {
     stopped = true;

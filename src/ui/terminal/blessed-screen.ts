@@ -2,7 +2,7 @@
 // modes, follows its size, places the panes, names the keys and routes the mouse.
 import { EventEmitter } from "node:events";
 import type { Widgets } from "blessed";
-import { onDemand } from "../../base/package.ts";
+import { leaveUnloaded, onDemand } from "../../base/package.ts";
 import { fitLine } from "../line.ts";
 import type { Capabilities } from "./capabilities.ts";
 import { Painter, type Segment } from "./painter.ts";
@@ -46,6 +46,8 @@ const KEY_NAMES: Readonly<Record<string, string>> = {
 const WHEEL_ROWS = 3;
 
 function createProgram(terminal: Capabilities, input: EventEmitter): Program {
+  // Its terminfo reader and its debugging log would take half of its time to load.
+  for (const unused of ["blessed/lib/tput", "blessed/lib/widgets/log"]) leaveUnloaded(unused);
   // Inside tmux, blessed would run `tmux -V` for a feature that we don't use.
   const { TMUX } = process.env;
   delete process.env.TMUX;

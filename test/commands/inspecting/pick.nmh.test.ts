@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { criteriaOf } from "../../../src/commands/inspecting/criteria.ts";
-import { expressionTest } from "../../../src/search/matching.ts";
+import { matches } from "../../../src/search/matching.ts";
 import { Home, mail } from "../../support/home.ts";
 import { describeWith } from "../../support/packages.ts";
 
@@ -73,7 +73,7 @@ describeWith(["nmh"], "pick, beside nmh", () => {
     const search = fc.tuple(fc.constantFrom("search", "subject", "to"), pattern);
     const ours = (name: string, value: string) => {
       try {
-        const test = expressionTest(criteriaOf([{ name, value, negated: false }]));
+        const test = matches.bind(null, criteriaOf([{ name, value, negated: false }]));
         return [1, 2, 3, 4].filter((number) => test(folder.message(number))).join(" ") || "0";
       } catch {
         return "error";

@@ -2,8 +2,9 @@ import { symlinkSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { Pacer } from "../../../src/base/pacer.ts";
 import { runCommand } from "../../../src/commands/core/run.ts";
-import { compileQuery } from "../../../src/commands/inspecting/criteria.ts";
+import { parseQuery } from "../../../src/commands/inspecting/criteria.ts";
 import { pick } from "../../../src/commands/inspecting/pick.ts";
+import { matches } from "../../../src/search/matching.ts";
 import { NumberSet } from "../../../src/store/number-set.ts";
 import { Home, mail } from "../../support/home.ts";
 
@@ -73,7 +74,7 @@ describe("pick", () => {
       bytesRead += length;
       return message.read(offset, length);
     };
-    expect(compileQuery("-from ana")({ read } as typeof message)).toBe(true);
+    expect(matches(parseQuery("-from ana"), { read } as typeof message)).toBe(true);
     expect(bytesRead).toBeLessThan(20_000);
   });
 });
@@ -127,7 +128,7 @@ describe("a query typed in the reader", () => {
     ["-subj 't.ip to' -or --cc nobody", [2]],
     [" -search köln", [1, 2]],
   ])("%s finds %j", (query, expected) => {
-    const test = compileQuery(query);
+    const test = (message) => matches(parseQuery(query), message);
     expect([1, 2].filter((number) => test(folder.message(number)))).toEqual(expected);
   });
 
@@ -136,5 +137,5 @@ describe("a query typed in the reader", () => {
     ["-from ana lima", "lima unexpected"],
     ["-from 'ana", "missing closing '"],
     ["-sequence x", "-sequence unknown"],
-  ])("%s is refused", (query, cause) => expect(() => compileQuery(query)).toThrow(cause));
+  ])("%s is refused", (query, cause) => expect(() => parseQuery(query)).toThrow(cause));
 });

@@ -8,12 +8,13 @@ import { ReaderTerminal } from "../support/reader.ts";
 
 const ROOT = resolve(import.meta.dirname, "../..");
 const INSTALL_MS = 600_000;
+const GIT_NEEDS = ["git", "git-upload-pack", "basename", "sed", "uname"];
 
 /** A machine whose PATH has Node and git, but no compiler and no nmh. */
 function bareMachine() {
   const home = new Home();
   mkdirSync(home.path("tools"));
-  for (const name of ["node", "npm", "git", "git-upload-pack", "sh", "env"]) {
+  for (const name of ["node", "npm", "sh", "env", ...GIT_NEEDS]) {
     const found = execFileSync("sh", ["-c", `command -v ${name}`], { encoding: "utf8" }).trim();
     symlinkSync(found, home.path(`tools/${name}`));
   }

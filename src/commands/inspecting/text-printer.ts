@@ -1,5 +1,5 @@
 import { UserError } from "../../base/errors.ts";
-import { endedLine } from "../../format/line.ts";
+import { endedLine, forTerminal } from "../../format/line.ts";
 import { runFormat, UNLIMITED } from "../../format/machine.ts";
 import { formatHost } from "../../store/formats.ts";
 import type { Arguments } from "../core/arguments.ts";
@@ -31,8 +31,7 @@ export function textPrinter(
       ["text", text],
       ["error", error],
     ]);
-    out.write(
-      endedLine(runFormat(format, host, { component: (name) => components.get(name), width, limit: width })),
-    );
+    const input = { component: (name: string) => components.get(name), width, limit: width };
+    out.write(forTerminal(endedLine(runFormat(format, host, input))));
   };
 }

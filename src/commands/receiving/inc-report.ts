@@ -2,7 +2,7 @@ import { appendFileSync, existsSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { attempt, UserError } from "../../base/errors.ts";
 import { secondsNow } from "../../format/functions/user.ts";
-import { endedLine } from "../../format/line.ts";
+import { endedLine, forTerminal } from "../../format/line.ts";
 import { runFormat, UNLIMITED } from "../../format/machine.ts";
 import { dateText, localDate } from "../../header/date.ts";
 import { formatHost } from "../../store/formats.ts";
@@ -132,7 +132,7 @@ export class IncReport {
       context.out.write(`${gap}Incorporating new mail into ${safeLine(folder.name)}...\n\n`);
       this.listedFolder = folder.name;
     }
-    context.out.write(line);
+    context.out.write(forTerminal(line));
   }
 
   private audit(text: string): void {

@@ -8,6 +8,8 @@ const PASTE_MARKS_ON = "\x1b[?2004h";
 const PASTE_MARKS_OFF = "\x1b[?2004l";
 /** Nobody types this fast, so a read that follows an unmarked paste so soon is more of it. */
 const PASTE_GAP_MS = 50;
+/** A Ctrl-C typed just as a lent program ends may be delivered after we have the terminal back. */
+const LATE_SIGNAL_MS = 250;
 const FATAL_SIGNALS = ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM"] as const;
 
 export interface TerminalHandlers {
@@ -25,6 +27,7 @@ export class Terminal {
   private readonly splitter: InputSplitter;
   private active = false;
   private unmarkedPasteUntil = 0;
+  private returnedAt = 0;
 
   constructor(
     readonly capabilities: Capabilities,
@@ -69,6 +72,7 @@ export class Terminal {
       return await work();
     } finally {
       this.take();
+      this.returnedAt = Date.now();
     }
   }
 
@@ -139,7 +143,8 @@ export class Terminal {
     });
     for (const signal of FATAL_SIGNALS) {
       process.on(signal, () => {
-        const isForLentProgram = !this.active && (signal === "SIGINT" || signal === "SIGQUIT");
+        const wasLent = !this.active || Date.now() < this.returnedAt + LATE_SIGNAL_MS;
+        const isForLentProgram = wasLent && (signal === "SIGINT" || signal === "SIGQUIT");
         if (!isForLentProgram) process.exit(128 + constants.signals[signal]);
       });
     }

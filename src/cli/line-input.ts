@@ -1,12 +1,12 @@
 import { readSync } from "node:fs";
-import type { AsyncCompleter } from "node:readline";
-import { sleep, writeFully } from "../base/blocking.ts";
+import type { AsyncCompleter, Key } from "node:readline";
+import { sleep } from "../base/blocking.ts";
 import { Cancelled, errorCode } from "../base/errors.ts";
 import type { AskOptions } from "../commands/core/context.ts";
 import { safeLine } from "../text/safe.ts";
+import { PASTE_MARKS_OFF, PASTE_MARKS_ON } from "../ui/terminal/input.ts";
 import { isTerminal, type StandardOutput } from "./standard-output.ts";
 
-const STDERR = 2;
 const NEWLINE = 0x0a;
 const HISTORY_LINES = 1000;
 
@@ -42,26 +42,48 @@ function completerFor(complete: NonNullable<AskOptions["complete"]>): AsyncCompl
   };
 }
 
-async function readEditedLine(
-  prompt: string,
-  { secret, history, complete }: AskOptions,
-): Promise<string | undefined> {
+/** Has the terminal mark pasted text, so that pasted commands can wait for Enter, as in a shell. */
+class PasteWatch {
+  isPasting = false;
+
+  constructor() {
+    process.stderr.write(PASTE_MARKS_ON);
+    process.stdin.prependListener("keypress", this.onKey);
+  }
+
+  stop(): void {
+    process.stderr.write(PASTE_MARKS_OFF);
+    process.stdin.off("keypress", this.onKey);
+  }
+
+  private readonly onKey = (_text: string | undefined, { name }: Key): void => {
+    if (name === "paste-start" || name === "paste-end") this.isPasting = name === "paste-start";
+  };
+}
+
+async function readTerminalLine(prompt: string, options: AskOptions): Promise<string | undefined> {
+  const { secret, history, complete, plain } = options;
+  const isEdited = secret || !(plain || (process.env.TERM || "dumb") === "dumb");
   const { createInterface } = await import("node:readline");
   const editor = createInterface({
     input: process.stdin,
     // With no output, readline echoes nothing.
     output: secret ? undefined : process.stderr,
-    terminal: true,
+    terminal: isEdited,
     prompt,
     history,
     historySize: HISTORY_LINES,
     completer: complete && completerFor(complete),
   });
+  const pasteWatch = isEdited && history ? new PasteWatch() : undefined;
+  const interrupt = (): boolean => editor.emit("SIGINT");
+  process.on("SIGINT", interrupt);
   let isEntered = false;
   try {
     await new Promise<void>((resolve, reject) => {
       editor.on("line", (line) => {
         typedAhead.lines.push(line);
+        if (pasteWatch?.isPasting) return;
         isEntered = true;
         resolve();
       });
@@ -71,11 +93,14 @@ async function readEditedLine(
       editor.on("SIGCONT", () => editor.prompt(true));
       if (secret) process.stderr.write(prompt);
       editor.prompt();
-      editor.write(typedAhead.unfinished);
+      if (isEdited) editor.write(typedAhead.unfinished);
     });
-    return typedAhead.lines.shift();
+    return isEntered ? typedAhead.lines.shift() : undefined;
   } finally {
+    if (!isEntered) typedAhead.lines = [];
     typedAhead.unfinished = isEntered ? editor.line : "";
+    process.off("SIGINT", interrupt);
+    pasteWatch?.stop();
     editor.close();
     if (secret || !isEntered) process.stderr.write("\n");
   }
@@ -89,11 +114,8 @@ export async function askLine(
 ): Promise<string | undefined> {
   out.flush();
   if (typedAhead.lines.length > 0) return typedAhead.lines.shift();
-  const onTerminal = isTerminal(0);
-  const isPlain = options.plain || (process.env.TERM || "dumb") === "dumb";
-  if (onTerminal && (options.secret || !isPlain)) return readEditedLine(prompt, options);
-  if (onTerminal) writeFully(STDERR, Buffer.from(prompt));
-  else out.write(prompt);
+  if (isTerminal(0)) return readTerminalLine(prompt, options);
+  out.write(prompt);
   out.flush();
   return readPlainLine();
 }

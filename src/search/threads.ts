@@ -5,10 +5,7 @@ import { type Clues, cluesIn, NO_PARENT, ThreadLinks } from "./thread-links.ts";
 /** A prefix shows this many levels, of two columns each, so that a deep thread leaves room for its subject. */
 const MAX_PREFIX_LEVELS = 8;
 
-const BRANCHES = {
-  unicode: { last: "└ ", middle: "├ ", passing: "│ ", blank: "  ", deeper: "… " },
-  ascii: { last: "` ", middle: "+ ", passing: "| ", blank: "  ", deeper: "~ " },
-};
+const BRANCHES = { last: "└ ", middle: "├ ", passing: "│ ", blank: "  ", deeper: "… " };
 
 /** Messages in the order of their threads. A row is a place in that order, from 0. */
 export class Threads {
@@ -63,16 +60,15 @@ export class Threads {
   }
 
   /** The branches to draw before a row's subject, such as "│ └ ". Empty for a root. */
-  prefix(row: number, charset: keyof typeof BRANCHES): string {
+  prefix(row: number): string {
     const depth = this.depth(row);
     if (depth === 0) return "";
-    const branches = BRANCHES[charset];
-    const levels = [this.hasNextSibling[row] ? branches.middle : branches.last];
+    const levels = [this.hasNextSibling[row] ? BRANCHES.middle : BRANCHES.last];
     for (let above = row; levels.length < Math.min(depth, MAX_PREFIX_LEVELS); ) {
       above = this.parentRows[above] ?? 0;
-      levels.unshift(this.hasNextSibling[above] ? branches.passing : branches.blank);
+      levels.unshift(this.hasNextSibling[above] ? BRANCHES.passing : BRANCHES.blank);
     }
-    if (depth > MAX_PREFIX_LEVELS) levels[0] = branches.deeper;
+    if (depth > MAX_PREFIX_LEVELS) levels[0] = BRANCHES.deeper;
     return levels.join("");
   }
 }

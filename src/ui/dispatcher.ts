@@ -72,7 +72,9 @@ export class Dispatcher {
     const { reader } = this;
     const [prompt] = reader.prompts;
     if (input.kind === "paste") {
-      (prompt ?? reader.screen?.editor)?.paste(input.text);
+      const field = prompt ?? reader.screen?.editor;
+      if (field) field.paste(input.text);
+      else reader.say("Pasted text goes only into a prompt.");
     } else if (input.kind === "mouse") {
       if (!prompt) this.start(input.work);
     } else if (!(prompt ? await prompt.press(input.key) : this.press(input.key))) {

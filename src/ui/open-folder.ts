@@ -36,6 +36,8 @@ export class OpenFolder {
   needsArranging = false;
   /** Goes up whenever the rows may look different. */
   version = 0;
+  /** How often the messages have been seen to change their numbers. */
+  renumberings = 0;
   /** The identities of the messages on the screen and in the selection, by number. */
   private seen = new Map<number, string | undefined>();
 
@@ -105,6 +107,7 @@ export class OpenFolder {
     const mayBeAnywhere = filledGaps || strayed.some(([number]) => now.has(number));
     const moves = this.findMoved(strayed, mayBeAnywhere ? now : added);
     const renumbered = moves.size > 0 || filledGaps;
+    if (renumbered) this.renumberings++;
 
     const cursor = moves.get(list.cursor ?? 0);
     const selected = [...moves].filter(([number]) => list.selection.has(number)).map(([, moved]) => moved);

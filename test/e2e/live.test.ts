@@ -5,6 +5,17 @@ import { describeWith } from "../support/packages.ts";
 import { homeWithTopics, ReaderTerminal, topics } from "../support/reader.ts";
 
 describeWith(["nmh"], "beside a running nmh", () => {
+  it("does not run a line whose numbers came to mean other messages while it was typed", async () => {
+    const home = homeWithTopics(5);
+    rmSync(home.path("Mail/inbox/1"));
+    const reader = await ReaderTerminal.open(home);
+    await reader.press(":rmm 3", ":rmm 3");
+    home.nmh(["folder", "-pack"]);
+    await reader.press("\r", "not run");
+    expect(home.numbers("inbox")).toEqual([1, 2, 3, 4]);
+    await reader.press(":\x1b[A\r", "Deleted 3.");
+  });
+
   it("shows deliveries, removals and marks, and the cursor stays on its message", async () => {
     const home = homeWithTopics(5, "cur: 3\n").folder("other", []);
     const reader = await ReaderTerminal.open(home, [], { columns: 110 });

@@ -62,6 +62,17 @@ it("suspends on Ctrl-Z, and comes back at the window's new size", async () => {
   await shell.moveTo("j", "Topic 2.");
 });
 
+it("takes the terminal again after being stopped from outside", async () => {
+  const home = homeWithTopics(2);
+  const shell = new ReaderTerminal(home, ["--norc", "-i"], { program: "/bin/bash" });
+  await shell.press(`sh -c 'echo $$ > pid; exec "$0"' ${TMH}\r`, "Topic 2.");
+  process.kill(Number(home.read("pid")), "SIGSTOP");
+  await shell.waitFor("Stopped");
+  shell.type("fg\r");
+  await shell.waitFor(() => !shell.text().includes("Stopped"));
+  await shell.moveTo("j", "Topic 2.");
+});
+
 it("lends the terminal to a shell command, which sees the cursor as cur and may be interrupted", async () => {
   const reader = await ReaderTerminal.open(homeWithTopics(3));
   await reader.press(`j!${TMH} scan cur -format 'cur is %(msg)'; sleep 600\r`, "cur is 2");
@@ -86,11 +97,19 @@ it("takes an unknown terminal for an ANSI one", async () => {
 it.each([
   ["marked", "xterm-256color", "\x1b[200~one\rddd\r\x1b[201~"],
   ["unmarked", "vt100", "one\rddd\r"],
+  ["unexpectedly unmarked", "tmux-256color", "one\rddd\r"],
 ])("never runs %s pasted text as keys", async (_kind, TERM, pasted) => {
   const home = homeWithTopics(5);
   const reader = await ReaderTerminal.open(home, [], { env: { TERM } });
   await reader.moveTo("\x1b[200~ddd\x1b[201~j", "Topic 2.");
   await reader.press("/", "Search:");
   await reader.press(pasted, "Search: one ddd");
+  expect(home.numbers("inbox")).toHaveLength(5);
+});
+
+it("does not run a long unmarked paste on the list", async () => {
+  const home = homeWithTopics(5);
+  const reader = await ReaderTerminal.open(home, [], { env: { TERM: "vt100" } });
+  await reader.press("add and do\r".repeat(50), "Pasted text");
   expect(home.numbers("inbox")).toHaveLength(5);
 });

@@ -4,6 +4,7 @@ import { Pacer } from "../../src/base/pacer.ts";
 import { Header } from "../../src/header/fields.ts";
 import { cluesIn, ThreadLinks } from "../../src/search/thread-links.ts";
 import { Threads, threadMessages } from "../../src/search/threads.ts";
+import { toAscii } from "../../src/ui/terminal/ascii.ts";
 import { Home, mail } from "../support/home.ts";
 
 const bracketed = (ids: string) => ids.replace(/\w+/g, "<$&@example.org>") || undefined;
@@ -19,8 +20,7 @@ function threadsOf(messages: string[]) {
   );
 }
 
-const drawn = (threads: Threads, charset: "unicode" | "ascii" = "unicode") =>
-  threads.numbers.map((number, row) => threads.prefix(row, charset) + number);
+const drawn = (threads: Threads) => threads.numbers.map((number, row) => threads.prefix(row) + number);
 
 describe("threads", () => {
   it("draws the tree of a folder, with a row for each bad message", async () => {
@@ -39,7 +39,7 @@ describe("threads", () => {
       pacer: new Pacer(),
     });
     expect(drawn(threads)).toEqual(["1", "├ 3", "│ └ 5", "└ 4", "2", "6", "7"]);
-    expect(drawn(threads, "ascii").slice(1, 4)).toEqual(["+ 3", "| ` 5", "` 4"]);
+    expect(drawn(threads).slice(1, 4).map(toAscii)).toEqual(["+ 3", "| ` 5", "` 4"]);
     expect([threads.depth(2), threads.rootRow(2), threads.threadAt(2)]).toEqual([2, 0, [1, 3, 5, 4]]);
   });
 
@@ -66,7 +66,7 @@ describe("threads", () => {
       Array.from({ length: 10_000 }, (_, index) => post(`m${index + 1}`, `m${index}`)),
     );
     expect(threads.depth(9999)).toBe(9999);
-    expect(threads.prefix(9999, "unicode")).toBe(`… ${"  ".repeat(6)}└ `);
+    expect(threads.prefix(9999)).toBe(`… ${"  ".repeat(6)}└ `);
     expect(threads.threadAt(0)).toHaveLength(10_000);
   });
 

@@ -47,6 +47,8 @@ function querySwitches(query: string): Expression | undefined {
 /** What the user typed to search or limit: pick's switches, or else words and "quoted phrases". */
 export function parseQuery(query: string): Expression | undefined {
   if (/^\s*--?[a-z]/i.test(query)) return querySwitches(query);
+  if (/^\s*~[a-z](\s|$)/i.test(query))
+    throw new UserError("that looks like mutt's pattern; use words, or -from, -to, -subject or -search");
   const words = [...query.matchAll(/"([^"]*)"?|\S+/g)].map(([word, phrase]) => phrase ?? word);
   return { kind: "words", words: words.map((word) => word.normalize().toLowerCase()) };
 }

@@ -10,13 +10,21 @@ import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { throughFormatproc } from "../core/formatproc.ts";
+import { argumentsFor } from "../core/run.ts";
 import { page } from "./mhl-pages.ts";
 
 const DEFAULT_LENGTH = 40;
 
 /** The program that a switch names, else the profile; empty after its `-no` form. */
-function chosenProgram(args: Arguments, name: string, fallback: string | undefined): string {
+export function chosenProgram(args: Arguments, name: string, fallback: string | undefined): string {
   return args.flag(name) === false ? "" : (args.text(name) ?? fallback ?? "");
+}
+
+/** The -width switch wins over the filter's own width. */
+export function withWidth(filter: Filter, width: number | undefined): Filter {
+  if (width === undefined) return filter;
+  if (width < 1) throw new UserError(`bad argument -width ${width}`);
+  return { ...filter, global: { ...filter.global, width } };
 }
 
 async function readInput(context: CommandContext): Promise<Buffer> {
@@ -67,15 +75,12 @@ export const mhl = defineCommand({
   },
   async run(context, args) {
     const { store, out } = context;
-    const filter = readFilter(store, args.text("form") ?? "mhl.format");
-    // The switch wins over the filter's own width.
-    const width = args.integer("width") ?? filter.global.width ?? out.columns;
-    if (width < 1) throw new UserError(`bad argument -width ${width}`);
+    const filter = withWidth(readFilter(store, args.text("form") ?? "mhl.format"), args.integer("width"));
     const job: Job = {
-      filter: { ...filter, global: { ...filter.global, width } },
+      filter,
       host: formatHost(store),
       formatproc: chosenProgram(args, "fmtproc", store.profile.get("formatproc")),
-      width,
+      width: filter.global.width ?? out.columns,
     };
     const paging = {
       moreproc: chosenProgram(args, "moreproc", store.profile.get("moreproc") ?? (store.env.PAGER || "more")),
@@ -104,3 +109,8 @@ export const mhl = defineCommand({
     return status;
   },
 });
+
+/** The profile's `mhl:` line. nmh shows and quotes mail by running mhl, so the line applies there too. */
+export function mhlDefaults({ store }: CommandContext): Arguments {
+  return argumentsFor("mhl", mhl, [], store.profile);
+}

@@ -8,6 +8,7 @@ import { formatHost, readFilter } from "../../store/formats.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
 import { throughFormatproc } from "../core/formatproc.ts";
+import { chosenProgram, mhlDefaults, withWidth } from "../listing/mhl.ts";
 import { type DISPLAY_SWITCHES, Display, titleOf } from "./display.ts";
 import { attemptEach, type Source } from "./sources.ts";
 
@@ -33,15 +34,17 @@ async function bodyText(context: CommandContext, display: Display, root: Part): 
 /** Shows whole messages through an mhl format, as nmh does those without MIME. Returns the exit status. */
 export async function showPlain(
   context: CommandContext,
-  args: PlainArguments,
+  typed: PlainArguments,
   sources: Source[],
 ): Promise<number> {
   const { store } = context;
+  const args: PlainArguments = mhlDefaults(context);
+  args.given.push(...typed.given);
   const display = new Display(context, args);
-  const filter = withUnwrappedBody(readFilter(store, args.text("form") ?? "mhl.format"));
+  const form = readFilter(store, args.text("form") ?? "mhl.format");
+  const filter = withUnwrappedBody(withWidth(form, args.integer("width")));
   const host = formatHost(store);
-  const formatproc =
-    args.flag("fmtproc") === false ? "" : (args.text("fmtproc") ?? store.profile.get("formatproc"));
+  const formatproc = chosenProgram(args, "fmtproc", store.profile.get("formatproc"));
 
   const failures = await attemptEach(context, sources, async (source) => {
     const root = await readStructure(source.message, context.pacer);

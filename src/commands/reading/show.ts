@@ -81,15 +81,18 @@ async function runShowproc(
   return (await runOnTerminal(context, commandLineOf(program, [...switches, ...files]), options)).status;
 }
 
+/** A profile that names nmh's own programs means the built-in ways. */
+export function isBuiltInShowproc(program: string): boolean {
+  return ["mhl", "mhshow"].includes(basename(program));
+}
+
 function showSources(context: CommandContext, args: ShowArguments, sources: Source[]): Promise<number> {
   if (args.flag("showproc") === false) return printSources(context, sources);
   const isMime =
     args.flag("checkmime") !== false && (!new PartFilter(args).isEmpty || sources.some(needsDecoding));
   const setting = isMime ? "showmimeproc" : "showproc";
   const program = args.text(setting) ?? context.store.profile.get(setting);
-  // A profile that names nmh's own programs means the built-in ways.
-  if (program && !["mhl", "mhshow"].includes(basename(program)))
-    return runShowproc(context, args, program, sources);
+  if (program && !isBuiltInShowproc(program)) return runShowproc(context, args, program, sources);
   return isMime ? showMime(context, args, sources) : showPlain(context, args, sources);
 }
 

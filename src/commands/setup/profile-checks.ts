@@ -9,6 +9,7 @@ import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
 import { argumentsFor } from "../core/run.ts";
 import { FORMAT_SWITCHES, formatChoice, loadFormat } from "../listing/format-choice.ts";
+import { isBuiltInShowproc } from "../reading/show.ts";
 import { commandTable, findCommand } from "../table.ts";
 import { Advice, type Check, canRun } from "./check.ts";
 
@@ -58,7 +59,10 @@ const programs: Check = {
   remedy: "install the program, or change or remove the entry",
   examine({ store }) {
     const named = PROGRAM_ENTRIES.filter((name) => store.profile.get(name));
-    const missing = named.find((name) => !canRun(store, store.profile.get(name) ?? ""));
+    const missing = named.find((name) => {
+      const program = store.profile.get(name) ?? "";
+      return !(name === "showproc" && isBuiltInShowproc(program)) && !canRun(store, program);
+    });
     if (missing)
       throw new Advice(store.profile.errorAt(missing, `${store.profile.get(missing)} is not there`).message);
     return named.length > 0 ? named.join(", ") : "none named in the profile";

@@ -1,6 +1,9 @@
 // How repl, forw and dist take in the messages that they work on.
-import { basename, dirname, resolve } from "node:path";
+
+import { existsSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
 import { attempt } from "../../base/errors.ts";
+import { packageRoot } from "../../base/package.ts";
 import { attachField } from "../../draft/attachments.ts";
 import { addFields } from "../../draft/draft-text.ts";
 import { encloseMessage } from "../../draft/enclosures.ts";
@@ -55,8 +58,11 @@ export function quoting(
 ): Filter | "mime" | undefined {
   const given = args.flag("mime") ? args.last("mime", "format", "filter") : args.last("format", "filter");
   if (given?.name === "mime" || (given?.negated && args.flag("mime"))) return "mime";
-  const isFiltered = given ? !given.negated : view !== undefined;
-  return isFiltered ? readFilter(store, given?.value ?? defaultFilter) : undefined;
+  if (given) return given.negated ? undefined : readFilter(store, given.value ?? defaultFilter);
+  if (!view) return undefined;
+  // Not an installed nmh's filter, which cuts words and links at 80 columns.
+  const own = join(store.root, defaultFilter);
+  return readFilter(store, existsSync(own) ? own : join(packageRoot, "etc", defaultFilter));
 }
 
 /** Attaches whole messages. A front end gets mhbuild's directive instead, as it would from nmh. */

@@ -13,6 +13,7 @@ import { textWidth } from "../../text/width.ts";
 import { wrapLine } from "../../text/wrap.ts";
 import type { CommandContext } from "../core/context.ts";
 import { throughFormatproc } from "../core/formatproc.ts";
+import { chosenProgram, mhlDefaults, withWidth } from "../listing/mhl.ts";
 
 /** mhl's own, for output that is not a terminal. */
 const FILTER_WIDTH = 80;
@@ -49,10 +50,12 @@ export async function quoteMessage(
   filter: Filter,
   message: StoredMessage,
   header: Header,
-  formatproc: string | undefined = context.store.profile.get("formatproc"),
+  formatproc?: string,
 ): Promise<string> {
   const host = draftHost(context.store);
   const words = formatprocArguments(filter, host, header);
-  const body = await throughFormatproc(context, formatproc, words, await bodyText(message, context.pacer));
-  return layOut(filter, host, { header, body }, FILTER_WIDTH);
+  const defaults = mhlDefaults(context);
+  const program = formatproc ?? chosenProgram(defaults, "fmtproc", context.store.profile.get("formatproc"));
+  const body = await throughFormatproc(context, program, words, await bodyText(message, context.pacer));
+  return layOut(withWidth(filter, defaults.integer("width")), host, { header, body }, FILTER_WIDTH);
 }

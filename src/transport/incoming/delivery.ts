@@ -14,6 +14,8 @@ import { SourceNotes } from "./source-notes.ts";
 const CHECKPOINT_MS = 1000;
 /** Flushed together, files share the disk's waits: on ext4 each then costs about a tenth. */
 const FLUSH_TOGETHER = 64;
+/** The sequence that the default keys and formats use for a flag. */
+const FLAGGED = "flagged";
 
 export interface Arrival {
   /** With LF line ends. */
@@ -21,6 +23,7 @@ export interface Arrival {
   progress: Progress;
   /** Whether it has been read elsewhere, and so stays out of the unseen sequences. */
   seen?: boolean;
+  flagged?: boolean;
   modifiedMs?: number;
 }
 
@@ -35,7 +38,7 @@ export interface DeliveryRequest {
 }
 
 /** A message that is written whole, but has no number yet or has not been reported. */
-type Pending = { seen: boolean } & ({ staged: StagedFile } | { number: number });
+type Pending = { seen: boolean; flagged: boolean } & ({ staged: StagedFile } | { number: number });
 
 /** Not on the main thread, which a slow disk would hold up. */
 async function flushInBackground({ path }: StagedFile): Promise<void> {
@@ -63,8 +66,8 @@ export class Delivery {
   /** Whether the context file says that a run is unfinished. */
   private noted = false;
   private readonly pending: Pending[] = [];
-  /** Numbered, but not yet in the unseen sequences. */
-  private readonly unmarked: number[] = [];
+  /** Numbered, but not yet in their sequences. */
+  private readonly unmarked = { unseen: [] as number[], flagged: [] as number[] };
   private nextCheckpoint = Date.now() + CHECKPOINT_MS;
 
   constructor(private readonly request: DeliveryRequest) {
@@ -97,7 +100,7 @@ export class Delivery {
 
   async add(arrival: Arrival): Promise<void> {
     this.folder ??= await this.openFolder();
-    const seen = arrival.seen ?? false;
+    const { seen = false, flagged = false } = arrival;
     const staged = this.folder.stage();
     let isNew = false;
     try {
@@ -107,26 +110,28 @@ export class Delivery {
       const held = await this.alreadyHeld.claim(copy);
       this.catchingUp = leftOver !== undefined;
       isNew = !leftOver && !held;
-      if (leftOver) this.pending.push({ number: leftOver.number, seen });
-      if (isNew) this.pending.push({ staged, seen });
+      if (leftOver) this.pending.push({ number: leftOver.number, seen, flagged });
+      if (isNew) this.pending.push({ staged, seen, flagged });
     } finally {
       if (!isNew) staged.discard();
     }
     if (this.pending.length >= FLUSH_TOGETHER) await this.publish(this.folder);
   }
 
-  /** Makes all that was added durable, and puts it in the unseen sequences. */
+  /** Makes all that was added durable, and puts it in its sequences. */
   async checkpoint(): Promise<void> {
     const { folder } = this;
     if (!folder) return;
     await this.publish(folder);
     attempt(`write in ${folder.path}`, () => syncDirectory(folder.path));
     const names = this.request.store.unseenSequences;
-    const unseen = this.unmarked.splice(0);
+    const unseen = this.unmarked.unseen.splice(0);
+    const flagged = this.unmarked.flagged.splice(0);
     this.nextCheckpoint = Date.now() + CHECKPOINT_MS;
-    if (unseen.length === 0 || names.length === 0) return;
+    if (flagged.length === 0 && (unseen.length === 0 || names.length === 0)) return;
     folder.updateSequences((sequences) => {
       for (const name of names) sequences.add(name, unseen);
+      sequences.add(FLAGGED, flagged);
     });
   }
 
@@ -164,7 +169,8 @@ export class Delivery {
       await Promise.all(files.map(flushInBackground));
       for (const message of messages) {
         const number = "staged" in message ? this.link(folder, message.staged) : message.number;
-        if (!message.seen) this.unmarked.push(number);
+        if (!message.seen) this.unmarked.unseen.push(number);
+        if (message.flagged) this.unmarked.flagged.push(number);
         this.request.onDelivered(folder, number, message.seen);
       }
     } finally {

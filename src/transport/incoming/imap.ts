@@ -15,6 +15,7 @@ interface Listed {
   uid: number;
   bytes: number;
   seen: boolean;
+  flagged: boolean;
 }
 
 /** The note in the context file: "UIDVALIDITY lastUid", and "doubtfulUid" while that matters. */
@@ -42,7 +43,8 @@ async function listAfter(client: ImapFlow, mailbox: MailboxObject, lastUid: numb
   const rows = client.fetch(`${lastUid + 1}:*`, { size: true, flags: true }, BY_UID);
   for await (const { uid, size, flags } of rows) {
     // `n:*` always takes in the last message, and a server may add news of flags, which has no size.
-    if (uid > lastUid && size !== undefined) listed.push({ uid, bytes: size, seen: !!flags?.has("\\Seen") });
+    if (uid <= lastUid || size === undefined) continue;
+    listed.push({ uid, bytes: size, seen: !!flags?.has("\\Seen"), flagged: !!flags?.has("\\Flagged") });
   }
   return listed.sort((a, b) => a.uid - b.uid);
 }
@@ -84,8 +86,11 @@ async function deliverBatch(
 ): Promise<number[]> {
   const awaited = new Map(batch.map((message) => [message.uid, message]));
   const delivered: number[] = [];
-  const deliver = async ({ uid, seen }: Listed, chunks: Buffer[] | AsyncIterable<Buffer>): Promise<void> => {
-    await delivery.add({ content: withUnixLineEnds(chunks), seen, progress: { ...progress } });
+  const deliver = async (
+    { uid, seen, flagged }: Listed,
+    chunks: Buffer[] | AsyncIterable<Buffer>,
+  ): Promise<void> => {
+    await delivery.add({ content: withUnixLineEnds(chunks), seen, flagged, progress: { ...progress } });
     progress.done++;
     awaited.delete(uid);
     delivered.push(uid);

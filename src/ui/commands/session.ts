@@ -1,3 +1,4 @@
+import { UserError } from "../../base/errors.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import type { ReaderContext } from "../context.ts";
 import type { Reader } from "../reader.ts";
@@ -64,6 +65,8 @@ export const prompt = defineReaderCommand({
     // A command may close every screen, and with it what is being worked on there.
     if (context.reader.screens.some((screen) => screen.mayClose)) return;
     const { completeLine } = await import("../../commands/prompt/complete.ts");
+    const { open } = context.reader;
+    const { renumberings } = open;
     const line = await context.prompt(
       new LinePrompt(":", {
         initial: args.words.join(" "),
@@ -71,7 +74,14 @@ export const prompt = defineReaderCommand({
         complete: (before) => completeLine(context, before, context.commands),
       }),
     );
-    if (line !== undefined) await context.runLine(line);
+    if (line === undefined) return;
+    if (/\d/.test(line)) {
+      // The watcher may not have reported yet.
+      context.reader.reporting(() => open.sync());
+      if (open.renumberings !== renumberings)
+        throw new UserError("not run, since the numbers changed as you typed; Up recalls the line");
+    }
+    await context.runLine(line);
   },
 });
 

@@ -18,6 +18,14 @@ const IN_LIST: Wishes = [
   ["back", "quit"],
 ];
 
+const IN_EMPTY_FOLDER: Wishes = [
+  ["fetch", "fetch new mail"],
+  ["change-folder", "folder"],
+  ["comp", "compose"],
+  ["prompt", "command"],
+  ["back", "quit"],
+];
+
 const WITH_SELECTION: Wishes = [
   ["select", "select"],
   ["rmm", "delete"],
@@ -40,6 +48,7 @@ function wishesFor({ screen, message, open }: Reader): Wishes {
       ["back", screen.backLabel ?? "back"],
     ];
   if (open.list.selection.size > 0) return WITH_SELECTION;
+  if (open.list.existing.size === 0) return IN_EMPTY_FOLDER;
   if (!message) return open.list.limit ? [...IN_LIST.slice(0, -1), ["widen", "widen"]] : IN_LIST;
 
   const { parts, links, hasAlternative, showsHtml } = message.readable;

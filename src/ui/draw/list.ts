@@ -9,12 +9,12 @@ import { theme } from "../theme.ts";
 /** The column for the mark of a selected message. */
 export const GUTTER = 1;
 
-export function rowState({ list, unseen, sequences }: OpenFolder, index: number, utf8: boolean): RowState {
+export function rowState({ list, unseen, sequences }: OpenFolder, index: number): RowState {
   return {
     current: index === list.index,
     unseen: unseen.has(list.rows[index] ?? 0),
     sequences,
-    thread: list.threadPrefix(index, utf8),
+    thread: list.threadPrefix(index),
   };
 }
 
@@ -45,7 +45,7 @@ export class ListDrawer {
     this.rows = new Map();
     open.noteVisible(list.visibleRows);
     const lines = list.visibleRows.map((number, row) => {
-      const state = rowState(open, list.top + row, lister.host.utf8);
+      const state = rowState(open, list.top + row);
       const key = `${number} ${state.current} ${state.thread}`;
       const text = earlier?.get(key) ?? formatRow(lister, open, number, state, Math.max(1, width - GUTTER));
       this.rows.set(key, text);

@@ -92,13 +92,11 @@ export class MessageList {
   }
 
   /** What `%(thread)` gives for a row. */
-  threadPrefix(index: number, utf8: boolean): string {
+  threadPrefix(index: number): string {
     const place = this.places[index];
     const hidden = this.isFolded(index) ? this.threadAt(index).size - 1 : 0;
     if (hidden > 0) return `[+${hidden}] `;
-    return (
-      (place !== undefined && this.arrangement?.threads?.prefix(place, utf8 ? "unicode" : "ascii")) || ""
-    );
+    return (place !== undefined && this.arrangement?.threads?.prefix(place)) || "";
   }
 
   toggleFold(): void {

@@ -1,9 +1,10 @@
 import { textWidth } from "../../text/width.ts";
 
 const LOOK_ALIKES: Readonly<Record<string, string>> = {
+  "\xa0": " ",
   "─": "-",
   "│": "|",
-  "├": "|",
+  "├": "+",
   "└": "`",
   "▌": "*",
   "…": ".",
@@ -21,7 +22,8 @@ const LOOK_ALIKES: Readonly<Record<string, string>> = {
 export function toAscii(text: string): string {
   return text.replace(/[^\x20-\x7e]/gu, (character) => {
     const width = textWidth(character);
-    const [base = ""] = LOOK_ALIKES[character] ?? character.normalize("NFKD");
-    return width === 1 && /[\x20-\x7e]/.test(base) ? base : "?".repeat(width);
+    // Only accents may go: the first character of ½ would be another number.
+    const base = LOOK_ALIKES[character] ?? character.normalize("NFD").replace(/\p{M}/gu, "");
+    return width === 1 && /^[\x20-\x7e]$/.test(base) ? base : "?".repeat(width);
   });
 }

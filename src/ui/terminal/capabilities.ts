@@ -61,11 +61,6 @@ export class Capabilities {
     return this.escape("cup", 0, 0).startsWith("\x1b[");
   }
 
-  /** Whether it is known to mark pasted text. */
-  get marksPaste(): boolean {
-    return this.has("BE") || /^(xterm|tmux|screen|rxvt)/.test(this.terminfo.names[0] ?? "");
-  }
-
   has(name: string): boolean {
     return this.terminfo.strings.has(name);
   }

@@ -1,5 +1,7 @@
 import { StringDecoder } from "node:string_decoder";
 
+export const PASTE_MARKS_ON = "\x1b[?2004h";
+export const PASTE_MARKS_OFF = "\x1b[?2004l";
 const PASTE_START = "\x1b[200~";
 const PASTE_END = "\x1b[201~";
 /** How long the rest of an escape sequence may lag. After that, Esc was a key by itself. */

@@ -1,13 +1,13 @@
 import { constants } from "node:os";
 import { BlessedScreen } from "./blessed-screen.ts";
 import type { Capabilities } from "./capabilities.ts";
-import { InputSplitter } from "./input.ts";
+import { InputSplitter, PASTE_MARKS_OFF, PASTE_MARKS_ON } from "./input.ts";
 import type { Pane } from "./pane.ts";
 
-const PASTE_MARKS_ON = "\x1b[?2004h";
-const PASTE_MARKS_OFF = "\x1b[?2004l";
 /** Nobody types this fast, so a read that follows an unmarked paste so soon is more of it. */
 const PASTE_GAP_MS = 50;
+/** More characters in one read than anyone types ahead of a slow link. */
+const MAX_TYPED_AHEAD = 200;
 /** A Ctrl-C typed just as a lent program ends may be delivered after we have the terminal back. */
 const LATE_SIGNAL_MS = 250;
 const FATAL_SIGNALS = ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM"] as const;
@@ -40,6 +40,7 @@ export class Terminal {
     this.guardExits();
     this.screen = new BlessedScreen(capabilities, () => handlers.invalidated());
     process.stdin.on("data", (bytes: Buffer) => this.splitter.write(bytes));
+    process.on("SIGCONT", () => this.retake());
     this.take();
   }
 
@@ -115,6 +116,13 @@ export class Terminal {
     this.handlers.invalidated();
   }
 
+  /** After a SIGSTOP, which gives no warning, the shell has put the terminal in its own modes. */
+  private retake(): void {
+    if (!this.active) return;
+    this.release();
+    this.take();
+  }
+
   private receive(sequences: string[]): void {
     if (!this.active) return;
     if (this.isUnmarkedPaste(sequences.join(""))) {
@@ -128,9 +136,12 @@ export class Terminal {
     }
   }
 
+  /** Even a terminal that can mark a paste may not: tmux's paste-buffer does so only when asked. */
   private isUnmarkedPaste(text: string): boolean {
-    if (this.capabilities.marksPaste || !this.handlers.takesText()) return false;
-    return Date.now() < this.unmarkedPasteUntil || /[\r\n]./s.test(text);
+    if (Date.now() < this.unmarkedPasteUntil) return true;
+    if (this.handlers.takesText() && /[\r\n]./s.test(text)) return true;
+    const isHeldKey = new Set(text).size === 1;
+    return text.length > MAX_TYPED_AHEAD && !isHeldKey && !text.includes("\x1b");
   }
 
   /** These listeners also switch off blessed's own, which would hide a crash's first error and exit with 0. */

@@ -3,6 +3,7 @@ import { type FunctionHelp, functionReference } from "../../format/functions/tab
 import type { TraceStep } from "../../format/trace.ts";
 import { safeLine } from "../../text/safe.ts";
 import { fitToWidth } from "../../text/width.ts";
+import { wrapLine } from "../../text/wrap.ts";
 import { tailFitting } from "../draw/prompt.ts";
 import { type Line, lineText, span } from "../line.ts";
 import { TextScreen } from "../screens/text-screen.ts";
@@ -22,17 +23,18 @@ export function functionAtCaret({ text, caret }: TextEdit): FunctionHelp | undef
   return functionReference().find((entry) => entry.name === name);
 }
 
-export function functionsScreen(wanted: FunctionHelp | undefined): TextScreen {
+export function functionsScreen(wanted: FunctionHelp | undefined, width: number): TextScreen {
   const lines: Line[] = [];
   let topLine = 0;
   let lastGroup = "";
+  const helpColumns = Math.max(SYNOPSIS_COLUMNS, width - SYNOPSIS_COLUMNS - 2);
   for (const { name, group, synopsis, help, ours } of functionReference()) {
     if (group !== lastGroup) lines.push(...(lastGroup ? [[]] : []), [span(group, theme.strong)]);
     if (name === wanted?.name) topLine = lines.length;
-    lines.push([
-      span(`  ${synopsis} `.padEnd(SYNOPSIS_COLUMNS), theme.accent),
-      span(help + (ours ? " (tmh only)" : "")),
-    ]);
+    for (const [index, row] of wrapLine(help + (ours ? " (tmh only)" : ""), helpColumns).entries()) {
+      const label = index === 0 ? `  ${synopsis} ` : "";
+      lines.push([span(label.padEnd(SYNOPSIS_COLUMNS), theme.accent), span(row)]);
+    }
     lastGroup = group;
   }
   const screen = new TextScreen("Format functions", textOf(lines));

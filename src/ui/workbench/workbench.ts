@@ -161,7 +161,7 @@ export class Workbench implements Screen {
     const { lastGood, name } = this.trial;
     if (!lastGood) throw new UserError("it has not compiled yet");
     const { columns } = host.terminal;
-    const state = rowState(open, open.list.index, settings.host.utf8);
+    const state = rowState(open, open.list.index);
     const input = new Lister(lastGood.format, settings.host).input(
       open.folder,
       this.cursor(),
@@ -173,9 +173,9 @@ export class Workbench implements Screen {
   }
 
   private lookUp(): void {
-    this.context.reader.screens.push(
-      functionsScreen(this.isEditing ? functionAtCaret(this.trial.edit) : undefined),
-    );
+    const { reader, host } = this.context;
+    const wanted = this.isEditing ? functionAtCaret(this.trial.edit) : undefined;
+    reader.screens.push(functionsScreen(wanted, host.terminal.columns));
   }
 
   private async use(context: ReaderContext): Promise<void> {

@@ -136,6 +136,7 @@ describe("a query typed in the reader", () => {
     ["-from", "missing argument to -from"],
     ["-from ana lima", "lima unexpected"],
     ["-from 'ana", "missing closing '"],
+    ["~b kernel", "mutt's pattern"],
     ["-sequence x", "-sequence unknown"],
   ])("%s is refused", (query, cause) => expect(() => parseQuery(query)).toThrow(cause));
 });

@@ -79,6 +79,27 @@ describe("on a terminal", () => {
     expect(home.numbers("inbox")).toEqual([1, 2, 3]);
   });
 
+  it("holds a marked paste until Enter, and drops it at Ctrl-C", async () => {
+    const { home, terminal } = await open();
+    expect(terminal.screen.modes.bracketedPasteMode).toBe(true);
+    terminal.type("\x1b[200~rmm 1\rrmm 2\r\x1b[201~");
+    await terminal.waitFor("rmm 2");
+    terminal.type("\x03");
+    await terminal.waitFor(/\(msh\)\n+$/);
+    terminal.type("\x1b[200~rmm 3\rquit\r\x1b[201~\r");
+    await terminal.exited;
+    expect(home.numbers("inbox")).toEqual([1, 2]);
+  });
+
+  it("outlives Ctrl-C on a dumb terminal too", async () => {
+    const { home, terminal, prompts } = await open([], { TERM: "dumb" });
+    terminal.type("rmm 1\x03");
+    await prompts(2);
+    terminal.type("rmm 2\rquit\r");
+    expect((await terminal.exited).exitCode).toBe(0);
+    expect(home.numbers("inbox")).toEqual([1, 3]);
+  });
+
   it("loses nothing of a paste", async () => {
     const { home, terminal } = await open();
     terminal.type("rmm 1\rrefile 2 +new\ryes\rqu");
@@ -97,6 +118,6 @@ describe("on a terminal", () => {
     await prompts(2);
     terminal.type("\x04");
     await terminal.exited;
-    expect(terminal.output).toBe("(msh) mhparam path\r\nMail\r\n(msh) ");
+    expect(terminal.output).toBe("(msh) mhparam path\r\nMail\r\n(msh) \r\n");
   });
 });

@@ -50,6 +50,13 @@ Plain
     expect(home.tmh(["show", "-noheader"]).out).toBe("Subject: Budget review\n| HELLO.\n");
   });
 
+  it("take their defaults from the profile's mhl line, unless told otherwise", () => {
+    const home = new Home("mhl: -nobell -form mine -width 20").folder("inbox", [mail({}, "word ".repeat(6))]);
+    home.write("Mail/mine", "body:nocomponent\n");
+    expect(home.tmh(["show", "1", "-noheader"]).out).toMatch(/^word word word word\nword word ?\n$/);
+    expect(home.tmh(["show", "1", "-noheader", "-width", "50"]).out).toMatch(/^(word ?){6}\n$/);
+  });
+
   it("hand over to showproc and showmimeproc", () => {
     const home = homeWith("showproc: echo plain\nshowmimeproc: echo mime");
     expect(home.tmh(["show", "1", "-width", "9"]).out).toBe("plain -width 9 1\n");

@@ -110,7 +110,7 @@ describeWith(
     });
 
     describe("IMAP", () => {
-      it("brings read mail in as read, and marks nothing read on the server", async () => {
+      it("brings mail in read or flagged, and marks nothing read on the server", async () => {
         const { home, mailbox, url, configure, inc } = setUp([]);
         for (const [index, message] of numbered(3).entries())
           mailbox.deliver(message, index === 1 ? "S" : "F");
@@ -118,6 +118,7 @@ describeWith(
         const before = mailbox.files();
         await inc();
         expect([unseen(home), mailbox.files()]).toEqual(["1 3", before]);
+        expect(home.read("Mail/inbox/.mh_sequences")).toContain("flagged: 1 3\n");
         mailbox.deliver(mail());
         await inc("-account", "work", "-truncate");
         expect([unseen(home), mailbox.files()]).toEqual(["1 3-4", before]);

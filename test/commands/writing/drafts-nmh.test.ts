@@ -90,6 +90,17 @@ describeWith(["nmh"], "beside nmh, with its stock templates", () => {
     expect(ours).toEqual(theirs);
   });
 
+  it("quotes at the width of the profile's mhl line", () => {
+    const [ours, theirs] = ["tmh", "nmh"].map((program) => {
+      const home = furnishedHome();
+      home.write(".mh_profile", `${home.read(".mh_profile")}mhl: -nobell -width 102\n`);
+      home[program](["repl", "1", "-format", "-build"]);
+      return home.read("Mail/reply");
+    });
+    expect(theirs).toContain("long ".repeat(19));
+    expect(ours).toBe(theirs);
+  });
+
   it.each([
     "ali",
     "ali -list",

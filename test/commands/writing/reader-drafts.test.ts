@@ -37,6 +37,16 @@ async function press(home: SendmailHome, line: string, folder?, cursor?) {
 describe("a reply in the reader", () => {
   const crowd = { To: "test@example.org, Team: ana@example.org, bob@x.example;", Cc: "carl@x.example" };
 
+  it("is quoted by the user's filter or by ours, and not by an installed nmh's", async () => {
+    const home = homeWith([mail()]);
+    home.write("site/mhl.reply", 'body:component="site: "\n');
+    home.env.TMH_ETC = home.path("site");
+    expect((await press(home, "repl 1")).text).toContain("\n> Hello.");
+    expect((await press(home, "repl 1 -format")).text).toContain("\nsite: Hello.");
+    home.write("Mail/mhl.reply", 'body:component="mine: "\n');
+    expect((await press(home, "repl 1")).text).toContain("\nmine: Hello.");
+  });
+
   it("goes to the sender, decoded, quoted and threaded", async () => {
     const fields = {
       ...crowd,

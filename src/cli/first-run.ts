@@ -14,7 +14,7 @@ const OFFER = `
 export async function findHome(context: CommandContext, wantsDemo = false): Promise<MailStore | undefined> {
   const { store, out } = context;
   if (wantsDemo) return openDemo(store.env);
-  out.write(`tmh reads mail in MH folders, and found no profile at ${store.profile.path}.\n${OFFER}`);
+  out.write(`tmh reads mail in MH folders.\nIt found no profile at ${store.profile.path}.\n${OFFER}`);
   for (;;) {
     const choice = ((await context.ask("Your choice (d, s or q): ")) ?? "q").trim().toLowerCase();
     if (choice.startsWith("d")) return openDemo(store.env);

@@ -85,7 +85,8 @@ function attachmentEntity({ path, name }: Attachment): Entity {
   }
   // These types may not be base64.
   if (/^(message|multipart)\//.test(type)) type = "application/octet-stream";
-  const charset = type.startsWith("text/") && isText ? { charset: "utf-8" } : undefined;
+  // With no charset, text would claim to be ASCII.
+  const charset = type.startsWith("text/") ? { charset: isText ? "utf-8" : "unknown-8bit" } : undefined;
   return base64Entity([structuredField("Content-Type", type, { ...charset, name }), disposition], content);
 }
 

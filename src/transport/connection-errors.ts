@@ -6,7 +6,10 @@ const CAUSES: [pattern: RegExp, cause: string][] = [
   [/ENOTFOUND|EAI_AGAIN|ENODATA/, "there is no such host, or no network"],
   [/EHOSTUNREACH|ENETUNREACH/, "the host cannot be reached"],
   [/ETIMEDOUT|ETIMEOUT|_TIMEOUT/, "the server did not answer in time"],
-  [/wrong version number|packet length too long/i, "the port does not start with TLS; try -tls"],
+  [
+    /wrong version number|packet length too long/i,
+    "the port does not start with TLS; try -tls, or in an account's URL, imap: for imaps:",
+  ],
   [/ECONNRESET|EPIPE|closed unexpectedly/, "the server closed the connection"],
 ];
 

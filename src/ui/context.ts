@@ -29,6 +29,8 @@ export interface ReaderContext extends CommandContext {
   readonly commands: CommandTable;
   /** Runs a command line, and catches up with whatever it did to the open folder. */
   runLine(line: string): Promise<void>;
+  /** Puts a word on the bottom line. */
+  say(text: string, isError?: boolean): void;
   /** Opens a prompt, and gives its answer; undefined if the user backs out. */
   prompt(prompt: Prompt): Promise<string | undefined>;
 }
@@ -53,12 +55,13 @@ export function readerContext(reader: Reader, host: Host, task: Task, printed: B
     host,
     prompt,
     commands: readerTable,
+    say: (text, isError) => reader[task.kind === "unattended" ? "mention" : "say"](text, isError),
     async runLine(line) {
       try {
         await runLine(context, line, readerTable);
       } catch (error) {
         // The error already names its command, which a command that ran it must not do again.
-        reader.report(error);
+        reader.report(error, context.warn);
       }
       if (!traitsOf(line).light) reader.reporting(() => reader.open.sync());
     },
@@ -74,7 +77,7 @@ export function readerContext(reader: Reader, host: Host, task: Task, printed: B
       isTerminal: false,
       columns: host.terminal.columns - 1,
     },
-    warn: (message) => reader.complain(message),
+    warn: (message) => context.say(message, true),
     input: () => Readable.from([]),
     interactive: task.kind !== "unattended",
     ask: (label, options) => prompt(new LinePrompt(label, { secret: options?.secret })),

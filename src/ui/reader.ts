@@ -36,6 +36,7 @@ export class Reader {
   /** Set when another program takes the cursor's message, until the user has pressed another key. */
   cursorWasLost = false;
   private saidAt = 0;
+  private mentioned: Notice | undefined;
   private readonly histories = new Map<string, string[]>();
   private readonly cursorByFolder = new Map<string, number>();
 
@@ -73,16 +74,23 @@ export class Reader {
     };
   }
 
+  /** For work that nobody asked for. It never covers a screen's keys, nor what became of a send. */
+  mention(text: string, isError = false): void {
+    if (this.screen || (this.notice?.isError && this.notice !== this.mentioned)) return;
+    this.say(text, isError);
+    this.mentioned = this.notice;
+  }
+
   complain(text: string): void {
     this.say(text, true);
   }
 
   /** Puts a failure on the bottom line, unless it is a bug of ours, which is thrown again. */
-  report(error: unknown): void {
+  report(error: unknown, complain = (text: string): void => this.complain(text)): void {
     const explanation = explain(error);
     if (explanation === undefined) throw error;
     if (error instanceof Cancelled) this.say("Stopped.");
-    else this.complain(explanation);
+    else complain(explanation);
   }
 
   /** Runs `work`, and reports its failure. */

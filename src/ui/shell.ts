@@ -19,6 +19,6 @@ export async function runShellLine(
       const { failure } = await runOnTerminal(context, [shell, "-c", line], { input: input() });
       if (failure) context.warn(`${line} ${failure}`);
     }
-    await context.host.terminal.waitForKey("Press any key to return to tmh.");
+    await context.view.holdTerminal();
   });
 }

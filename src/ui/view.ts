@@ -73,6 +73,10 @@ export class ReaderView implements View {
   }
 
   announce(message: string): void {
-    this.reader.say(message);
+    this.context().say(message);
+  }
+
+  holdTerminal(): Promise<void> {
+    return this.context().host.terminal.waitForKey("Press any key to return to tmh.");
   }
 }

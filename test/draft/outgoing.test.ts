@@ -93,6 +93,11 @@ describe("a draft as MIME", () => {
     expect([parsed.text, parsed.attachments[0].contentType]).toEqual(["да", "image/png"]);
   });
 
+  it("does not pass off attached text in a legacy charset as ASCII", async () => {
+    const { raw } = await build(draft({ Attach: home.write("notes.txt", Buffer.from("caf\xe9", "latin1")) }));
+    expect(raw).toContain("text/plain; charset=unknown-8bit");
+  });
+
   it("merges repeated address fields, and keeps the user's own Message-ID", async () => {
     const { raw } = await build(`to: b@x.example\n${draft({ "Message-Id": "<mine@x>" })}`);
     expect(raw.match(/^(to|message-id):.*/gim)).toEqual([

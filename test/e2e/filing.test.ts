@@ -47,7 +47,7 @@ describe("filing", () => {
     const reader = await ReaderTerminal.open(home, ["-file", "old.mbox", "2"]);
     await reader.press("oinbox\r", "Refiled 2 to +inbox.");
     expect(home.read("old.mbox")).toBe(mbox.join(""));
-    await reader.press("q", "Update old.mbox, removing 1 message?");
+    await reader.press("q", "Update old.mbox, removing 1 message for good?");
     reader.type("y");
     await reader.exited;
     expect([home.read("old.mbox"), home.read("Mail/inbox/1")]).toEqual([mbox[0] + mbox[2], topics(3)[1]]);

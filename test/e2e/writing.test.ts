@@ -108,3 +108,30 @@ it("comes back intact, with the draft kept, from an editor that dies", async () 
   expect(home.read("Mail/drafts/1")).toContain("half");
   expect(reader.text()).toContain("The draft is kept");
 });
+
+it("lets a sendproc ask a question, and shows why it failed", async () => {
+  const home = homeWithEditor("sendproc: ./careful\n");
+  home.script("careful", 'printf "Really? "; read answer; test "$answer" = y || { echo Declined; exit 1; }');
+  const reader = await ReaderTerminal.open(home);
+  await write(reader, "r", "Yes.");
+  await reader.press("s", "Really?");
+  await reader.press("n\r", /Declined\nPress any key/);
+  await reader.press(" ", "exited with status 1");
+  await reader.press("s", () => reader.text().split("Really?").length === 3);
+  await reader.press("y\r", "Sent by ./careful.");
+});
+
+it("keeps a poll's news off the review screen, where it would hide what became of a send", async () => {
+  const home = homeWithEditor("Poll-Interval: 1s\nsend: -mts sendmail/pipe -sendmail ./failing\n");
+  home.script("failing", "cat > /dev/null; exit 75");
+  const reader = await ReaderTerminal.open(home, [], { env: { MAILDROP: home.write("drop", "") } });
+  await write(reader, "r", "Yes.");
+  await reader.press("s", "status 75");
+  // The second delivery shows that the first poll has had its say.
+  for (const count of [2, 3]) {
+    home.write("drop", `From ana Mon Mar  2 14:10:00 2020\n${mail({ Subject: `New ${count}` })}\n`);
+    await reader.waitFor(() => home.numbers("inbox").length === count && home.read("drop") === "");
+  }
+  expect(reader.text()).toContain("status 75");
+  expect(reader.text()).not.toContain("new message");
+});

@@ -46,6 +46,25 @@ it("takes an Esc that nothing follows for a key", () => {
   expect(split([Buffer.from("\x1b\x1b")])).toEqual(["\x1b", "\x1b"]);
 });
 
+it("waits out a slow link in the middle of a sequence or a paste", () => {
+  const events = [];
+  const splitter = new InputSplitter({
+    sequences: (sequences) => events.push(...sequences),
+    paste: (text) => events.push({ text }),
+  });
+  for (const [chunk, lag] of [
+    ["\x1b[", 500],
+    ["6~\x1b[200~a", 10_000],
+    ["dd\x1b[201~\x1b[200~b", 10],
+    ["\x03", 0],
+    ["j", 0],
+  ]) {
+    splitter.write(Buffer.from(chunk));
+    vi.advanceTimersByTime(lag);
+  }
+  expect(events).toEqual(["\x1b[6~", { text: "add" }, { text: "b\x03" }, "j"]);
+});
+
 it("ends a paste whose end never comes", () => {
   expect(split([Buffer.from("\x1b[200~ddd")])).toEqual(["\x1b[200~ddd\x1b[201~"]);
 });

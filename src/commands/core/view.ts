@@ -24,4 +24,6 @@ export interface View {
   reviewDraft(draft: Draft): Promise<void>;
   /** Says on the bottom line what happened, such as "Refiled 407 to +archive." */
   announce(message: string): void;
+  /** While the terminal is lent: waits for a key, so that a program's output can be read. */
+  holdTerminal(): Promise<void>;
 }

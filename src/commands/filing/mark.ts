@@ -31,7 +31,9 @@ function change(
 ): string {
   const names = args.texts("sequence");
   const zero = action !== "toggle" && args.flag("zero");
-  const isPublic = args.flag("public");
+  // Keys toggle, and a profile's -nopublic must not make one hide the unseen sequence from nmh.
+  const staysPut = action === "toggle" && !args.wasTyped("public");
+  const isPublic = staysPut ? undefined : args.flag("public");
   const adds = action === "toggle" ? numbers.minus(sequences.unionOf(names)).size > 0 : action === "add";
   const membersOf = (name: string): NumberSet => {
     if (adds) return zero || name === "cur" ? numbers : sequences.get(name).union(numbers);

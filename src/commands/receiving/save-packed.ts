@@ -9,7 +9,7 @@ export async function offerToSavePackedFile(context: CommandContext): Promise<vo
   const folder = context.openFolder;
   if (!(folder instanceof PackedFolder) || folder.removed.size === 0) return;
   const { size } = folder.removed;
-  const question = `Update ${folder.name}, removing ${size} message${size === 1 ? "" : "s"}?`;
+  const question = `Update ${folder.name}, removing ${size} message${size === 1 ? "" : "s"} for good?`;
   if (await context.confirm(question)) await folder.save(context.store, context.pacer);
   else context.warn(`${folder.name} is left as it was`);
 }

@@ -23,7 +23,7 @@ async function examine(context: CommandContext, check: Check): Promise<[Verdict,
 
 export const doctor: Command = defineCommand({
   summary:
-    "Check the profile, formats, terminal, editor, locks and servers, and say how to mend each problem.",
+    "Check the profile, formats, terminal, editor, locks and server settings, and say how to mend each problem.",
   usage: "",
   switches: {},
   worksWithoutProfile: true,

@@ -12,7 +12,7 @@ import { commandLineOf } from "../../store/program-entry.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { switchWords } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
-import { runForOutput, runOnTerminal } from "../core/programs.ts";
+import { runOnTerminal } from "../core/programs.ts";
 import { annotateOriginal, retireSentDraft } from "./after-sending.ts";
 import type { Draft } from "./draft.ts";
 import { EXISTING_DRAFT_SWITCHES } from "./switches.ts";
@@ -26,11 +26,12 @@ async function runSender(
   words: string[],
   env?: Environment,
 ): Promise<void> {
-  const commandLine = commandLineOf(entry, words);
-  // The reader's screen would cover the program's complaints, so there they are collected.
-  const { failure } = await (context.view
-    ? context.lendTerminal(() => runForOutput(context, commandLine, { env }))
-    : runOnTerminal(context, commandLine, { env }));
+  const failure = await context.lendTerminal(async () => {
+    const { failure } = await runOnTerminal(context, commandLineOf(entry, words), { env });
+    // The reader's screen would cover the program's complaints.
+    if (failure) await context.view?.holdTerminal();
+    return failure;
+  });
   if (failure) throw new UserError(`${entry} ${failure}`);
 }
 

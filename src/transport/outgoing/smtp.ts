@@ -40,6 +40,9 @@ export class SmtpTransport implements Transport {
   /** Fails the step that is under way. */
   private interrupt: (error: Error) => void = () => {};
 
+  /** The last command given through the borrowed channel, unless it was a login. */
+  private harmlessCommand: string | undefined;
+
   private constructor(
     private readonly settings: SmtpSettings,
     private readonly hooks: TransportHooks,
@@ -58,7 +61,7 @@ export class SmtpTransport implements Transport {
       greetingTimeout: timeoutMs,
       socketTimeout: timeoutMs,
       transactionLog: hooks.trace !== undefined,
-      logger: hooks.trace && tracingLogger(hooks.trace),
+      logger: hooks.trace && tracingLogger((line) => hooks.trace?.(this.unmasked(line))),
       customAuth: { [BORROW]: (channel) => this.lendChannel(channel) },
     });
     this.connection.on("error", (error) => this.interrupt(error));
@@ -161,7 +164,13 @@ export class SmtpTransport implements Transport {
   }
 
   private say(channel: Channel, command: string): Promise<string> {
+    this.harmlessCommand = command.startsWith("AUTH") ? undefined : command;
     return this.step((done) => channel.sendCommand(command, (error, { response }) => done(error, response)));
+  }
+
+  /** Nodemailer masks all that goes through the borrowed channel, taking it for a login. */
+  private unmasked(traced: string): string {
+    return traced.replace("/* secret */", (mask) => this.harmlessCommand ?? mask);
   }
 
   /** Runs one exchange with the server, which a broken connection or the user may cut short. */

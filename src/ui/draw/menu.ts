@@ -1,15 +1,22 @@
-import { fitLine, type Line, restyle, span } from "../line.ts";
+import { textWidth } from "../../text/width.ts";
+import { fitLine, type Line, lineText, restyle, span } from "../line.ts";
 import type { Menu } from "../state/menu.ts";
 import type { Pane, Place } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
 
-export function menuPane<Item>(menu: Menu<Item>, place: Place, describe: (item: Item) => Line): Pane {
+export function menuPane<Item>(
+  menu: Menu<Item>,
+  place: Place,
+  describe: (item: Item, columns: number) => Line,
+): Pane {
   return {
     place,
     draw({ width, height }) {
       menu.resize(height);
       const lines = menu.visibleItems.map((item, row) => {
-        const line = fitLine([span(" "), ...describe(item)], width);
+        const whole = [span(" "), ...describe(item, width - 1)];
+        const isCut = width > 1 && textWidth(lineText(whole)) > width;
+        const line = isCut ? [...fitLine(whole, width - 1), span("…")] : fitLine(whole, width);
         return menu.top + row === menu.index ? restyle(line, theme.cursor) : line;
       });
       return { lines };

@@ -7,7 +7,7 @@ import type { Screen } from "./screen.ts";
 export function menuScreen<Item>(
   title: string,
   menu: Menu<Item>,
-  describe: (item: Item) => Line,
+  describe: (item: Item, columns: number) => Line,
   actions: Screen["actions"],
 ): Screen {
   return {

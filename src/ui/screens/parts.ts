@@ -5,18 +5,39 @@ import { createAtFreeName, savePart } from "../../commands/reading/save.ts";
 import { decodedChunks } from "../../mime/decoded-stream.ts";
 import { type Part, partLabel } from "../../mime/part.ts";
 import { isDirectory } from "../../store/folder-tree.ts";
+import { textWidth, truncateToWidth } from "../../text/width.ts";
 import type { ReaderContext } from "../context.ts";
-import { span } from "../line.ts";
+import { type Line, span } from "../line.ts";
 import { askShellLine, runShellLine } from "../shell.ts";
 import { Menu } from "../state/menu.ts";
 import { askPath } from "./ask-path.ts";
 import { menuScreen } from "./menu-screen.ts";
 import type { Screen } from "./screen.ts";
 
+/** How much of a shortened name's end stays, since its extension says what opening it will do. */
+const NAME_END_CHARACTERS = 12;
+
+function describe(part: Part, columns: number): Line {
+  const { name = "" } = part;
+  const excess = textWidth(partLabel(part)) - columns;
+  const characters = [...name];
+  if (excess <= 0 || characters.length <= 2 * NAME_END_CHARACTERS) return [span(partLabel(part))];
+  const end = `…${characters.slice(-NAME_END_CHARACTERS).join("")}`;
+  const room = Math.max(NAME_END_CHARACTERS, textWidth(name) - excess - textWidth(end));
+  return [span(partLabel({ ...part, name: truncateToWidth(name, room) + end }))];
+}
+
 /** Offers the directory that was last saved to. Nothing typed means the working directory. */
 async function askDestination(context: ReaderContext, label: string): Promise<string | undefined> {
-  const last = context.reader.history("path").findLast((path) => isDirectory(context.store.expandHome(path)));
-  const typed = await askPath(context, `${label} (Enter for here): `, last);
+  const last = context.reader
+    .history("destination")
+    .findLast((path) => isDirectory(context.store.expandHome(path)));
+  const typed = await askPath(
+    context,
+    "destination",
+    last ? `${label}: ` : `${label} (Enter for here): `,
+    last,
+  );
   return typed === "" ? "." : typed;
 }
 
@@ -48,7 +69,7 @@ async function pipe(context: ReaderContext, part: Part): Promise<void> {
 export function partsScreen(parts: readonly Part[]): Screen {
   const menu = new Menu(parts);
   menu.moveTo(parts.findIndex(({ name }) => name !== undefined));
-  return menuScreen("Parts", menu, (part) => [span(partLabel(part))], [
+  return menuScreen("Parts", menu, describe, [
     { key: "Enter", label: "open", run: (context) => openPart(context, menu.chosen) },
     { key: "s", label: "save", run: (context) => saveOne(context, menu.chosen) },
     { key: "a", label: "save all", run: (context) => saveAll(context, parts) },

@@ -77,7 +77,7 @@ export class ReviewScreen extends TextScreen {
   }
 
   private async attach(context: ReaderContext): Promise<void> {
-    const path = await askPath(context, "Attach: ");
+    const path = await askPath(context, "attachment", "Attach: ");
     if (path) this.draft.attach(context, [path]);
   }
 

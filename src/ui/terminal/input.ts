@@ -4,10 +4,12 @@ export const PASTE_MARKS_ON = "\x1b[?2004h";
 export const PASTE_MARKS_OFF = "\x1b[?2004l";
 const PASTE_START = "\x1b[200~";
 const PASTE_END = "\x1b[201~";
-/** How long the rest of an escape sequence may lag. After that, Esc was a key by itself. */
+/** How long what follows an Esc may lag. After that, Esc was a key by itself. */
 const ESCAPE_WAIT_MS = 25;
-/** A paste whose end has not come by then never will, and must not swallow the keys for ever. */
-const PASTE_WAIT_MS = 2000;
+/** More than Esc is surely part of a sequence, whose tail must not run as keys on a slow link. */
+const SEQUENCE_WAIT_MS = 1000;
+/** A paste whose end has not come by then never will. Ctrl-C ends one sooner. */
+const PASTE_WAIT_MS = 30_000;
 
 /** An old-style mouse report, a Linux console key, a CSI or SS3 sequence, Alt and a key, or a character. */
 const SEQUENCE = /\x1b\[M[\s\S]{3}|\x1b\[\[[A-E]|\x1b\[[0-?]*[$ -/]*[@-~]|\x1bO[@-~]|\x1b[\w\x7f]|[\s\S]/uy;
@@ -51,12 +53,13 @@ export class InputSplitter {
     this.pending = text.slice(position);
     if (sequences.length > 0) this.handlers.sequences(sequences);
     if (this.pending.startsWith(PASTE_START)) this.takePaste(waitedEnough);
-    else if (this.pending !== "") this.splitLater(ESCAPE_WAIT_MS);
+    else if (this.pending !== "")
+      this.splitLater(this.pending === "\x1b" ? ESCAPE_WAIT_MS : SEQUENCE_WAIT_MS);
   }
 
   private takePaste(waitedEnough: boolean): void {
     const end = this.pending.indexOf(PASTE_END);
-    if (end < 0 && !waitedEnough) {
+    if (end < 0 && !waitedEnough && !this.pending.endsWith("\x03")) {
       this.splitLater(PASTE_WAIT_MS);
       return;
     }

@@ -210,3 +210,9 @@ describe("in a packed file", () => {
     expect(home.numbers("archive")).toEqual([1, 2]);
   });
 });
+
+it("toggles a public sequence in place, whatever the profile says of new ones", () => {
+  const home = new Home("mark: -nopublic").folder("inbox", numbered([1, 2]), "unseen: 1-2\n");
+  home.tmh(["mark", "1", "-toggle", "-sequence", "unseen"]);
+  expect(home.read("Mail/inbox/.mh_sequences")).toBe("unseen: 2\n");
+});

@@ -146,10 +146,10 @@ describe("our formats", () => {
     expect(
       (await runListing(home, ["scan", "-form", "scan.tmh", "-width", "80", "+inbox"])).out.split("\n"),
     ).toEqual([
-      "    1 *  Mar 2020 Ana Lima           Budget review  Hello.",
-      "    2 -  Mar 2020 To: Ravi Menon     Budget review  Thanks.",
-      "    5 N  Sep 2001 Ana Lima           日本語 😀  word word word word word word wo",
-      "12345    ?        Joe                Budget review  ",
+      "    1 *  Mar 2020 Ana Lima           Budget review - Hello.",
+      "    2 -  Mar 2020 To: Ravi Menon     Budget review - Thanks.",
+      "    5 N  Sep 2001 Ana Lima           日本語 😀 - word word word word word word w",
+      "12345    ?        Joe                Budget review",
       "",
     ]);
     const { out } = await runListing(home, ["scan", "-form", "scan.tmh", "+recent"]);

@@ -95,6 +95,7 @@ describeWith(["openssl"], "sending by SMTP", () => {
     expect(server.logins).toEqual([{ method, secure: true }]);
     expect(server.deliveries[0].raw.toString()).toMatch(/\r\n\r\n\.\r\n\.\.dots\r\n$/);
     expect(out).toContain("=> RCPT TO:<ana@example.org>");
+    expect(out).toContain("=> RSET");
     const decoded = out.split(/\s/).map((word) => Buffer.from(word, "base64").toString());
     expect([out, ...decoded].join()).not.toContain(secret);
   });

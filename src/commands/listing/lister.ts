@@ -5,6 +5,7 @@ import type { FormatHost, FormatInput } from "../../format/host.ts";
 import { runFormat, UNLIMITED } from "../../format/machine.ts";
 import type { Format } from "../../format/program.ts";
 import { dateText, localDate } from "../../header/date.ts";
+import { Region } from "../../mime/region.ts";
 import { countAttachments, previewOf } from "../../mime/summary.ts";
 import type { Folder } from "../../store/folder.ts";
 import { type MessageFacts, type MessageHead, readHead, type StoredMessage } from "../../store/message.ts";
@@ -36,6 +37,7 @@ export class ListedMessage implements FormatInput {
   problem: string | undefined = undefined;
   private readonly message: StoredMessage;
   private knownHead: MessageHead | undefined = undefined;
+  private knownRegion: Region | undefined = undefined;
   private knownFacts: MessageFacts | undefined = undefined;
 
   constructor(
@@ -75,11 +77,11 @@ export class ListedMessage implements FormatInput {
   }
 
   preview(): string {
-    return (this.head() && this.attempt(() => previewOf(this.message))) ?? "";
+    return (this.head() && this.attempt(() => previewOf(this.region()))) ?? "";
   }
 
   attachments(): number {
-    return (this.head() && this.attempt(() => countAttachments(this.message))) ?? 0;
+    return (this.head() && this.attempt(() => countAttachments(this.region()))) ?? 0;
   }
 
   inSequence(name: string): boolean {
@@ -94,6 +96,12 @@ export class ListedMessage implements FormatInput {
     else if (start?.includes(0)) this.problem = "binary data, not mail";
     else this.knownHead = head;
     return this.knownHead;
+  }
+
+  /** One read serves both the preview and the count of attachments. */
+  private region(): Region {
+    this.knownRegion ??= Region.of(this.message);
+    return this.knownRegion;
   }
 
   private facts(): MessageFacts | undefined {

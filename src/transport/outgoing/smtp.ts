@@ -195,7 +195,10 @@ export class SmtpTransport implements Transport {
     if (response && code === "EAUTH") return this.refusal(`the login (${response})`);
     if (response && command === "STARTTLS") return this.refusal(`to encrypt the connection (${response})`);
     if (response && command !== "CONN") return this.refusal(`the message (${response})`);
-    return new UserError(describeConnectionError(error, this.settings.host, this.settings.port));
+    const { host, port, tls } = this.settings;
+    const wasNotGreeted = this.connection.stage === "connected" && !this.connection.lastServerResponse;
+    const advice = wasNotGreeted && tls !== "initial" ? "; if the port starts with TLS, use -initialtls" : "";
+    return new UserError(describeConnectionError(error, host, port) + advice);
   }
 
   private refusal(what: string): Refusal {

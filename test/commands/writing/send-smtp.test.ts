@@ -160,7 +160,7 @@ describeWith(["openssl"], "sending by SMTP", () => {
     onTestFinished(() => void silent.close());
     const home = homeWithDraft(DRAFT, "Server-Timeout: 0.2s");
     const run = home.startSend(`-mts smtp -server 127.0.0.1 -port ${silent.address().port}`);
-    await expectFailure(home, run, "did not answer in time", "Nothing was sent.");
+    await expectFailure(home, run, "did not answer in time", "use -initialtls", "Nothing was sent.");
   });
 
   it("admits that mail may have gone when the server falls silent after the text", async () => {

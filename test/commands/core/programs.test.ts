@@ -28,8 +28,8 @@ it("tells how a program failed, and warns with what it complained of", async () 
     ["exited with status 2", "was ended by SIGTERM", undefined],
     ["oops"],
   ]);
-  await expect(runForOutput(context, ["no-such-program"])).rejects.toThrow(
-    "unable to run no-such-program: No such file",
+  await expect(runForOutput(context, ["./no-such-program"])).rejects.toThrow(
+    "unable to run ./no-such-program: No such file",
   );
 });
 

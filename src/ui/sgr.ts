@@ -3,6 +3,7 @@ import { textWidth } from "../text/width.ts";
 import { type Color, type Line, type Span, type Style, span } from "./line.ts";
 
 const TAB_STOP = 8;
+const MAX_KNOWN_CHANGES = 256;
 /** An SGR, with its parameters; or any other escape sequence or control, which is dropped; or a tab. */
 const CONTROL =
   /\x1b\[([\d;:]*)m|\x1b\[[0-?]*[ -/]*[@-~]|\x1b[\]P_^][^\x07\x1b]*(?:\x07|\x1b\\)?|\x1b[ -/]*[0-~]?|[\x00-\x1f\x7f-\x9f]/g;
@@ -50,10 +51,24 @@ function applySgr(before: Style, parameters: string): Style {
   return style;
 }
 
+/** A format has few styles and repeats them on every row. Sharing them lets the painter remember their escapes. */
+const knownStyles = new WeakMap<Style, Map<string, Style>>();
+const PLAIN: Style = {};
+
+function styleAfter(before: Style, parameters: string): Style {
+  if (parameters === "" || parameters === "0") return PLAIN;
+  const known = knownStyles.get(before) ?? new Map<string, Style>();
+  knownStyles.set(before, known);
+  if (known.size > MAX_KNOWN_CHANGES) known.clear();
+  const after = known.get(parameters) ?? applySgr(before, parameters);
+  known.set(parameters, after);
+  return after;
+}
+
 /** One row of a format's output. It starts plain, so an attribute left open stops with its row. */
 export function parseSgr(text: string): Line {
   const line: Span[] = [];
-  let style: Style = {};
+  let style = PLAIN;
   let position = 0;
   let column = 0;
   const add = (piece: string): void => {
@@ -63,7 +78,7 @@ export function parseSgr(text: string): Line {
   for (const match of text.matchAll(CONTROL)) {
     add(text.slice(position, match.index));
     position = match.index + match[0].length;
-    if (match[1] !== undefined) style = applySgr(style, match[1]);
+    if (match[1] !== undefined) style = styleAfter(style, match[1]);
     else if (match[0] === "\t") add(" ".repeat(TAB_STOP - (column % TAB_STOP)));
     else if (match[0] === "\n" && position < text.length) add(" ");
   }

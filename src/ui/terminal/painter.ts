@@ -24,7 +24,7 @@ const ATTRIBUTES = [
 export class Painter {
   private painted: string[] = [];
   private caretShown: Point | undefined;
-  private readonly colorEscapes = new Map<string, string>();
+  private readonly styleEscapes = new WeakMap<Style, string>();
 
   constructor(private readonly terminal: Capabilities) {}
 
@@ -67,7 +67,8 @@ export class Painter {
     let bytes = "";
     let active = "";
     for (const { text, style } of line) {
-      const wanted = this.styleEscape(style);
+      const wanted = this.styleEscapes.get(style) ?? this.styleEscape(style);
+      this.styleEscapes.set(style, wanted);
       if (wanted !== active) bytes += (active ? reset : "") + wanted;
       active = wanted;
       // The last guard: whatever a pane draws, no control character reaches the terminal.
@@ -85,20 +86,13 @@ export class Painter {
     if (style.inverse) bytes += terminal.escape("rev") || terminal.escape("smso");
     return (
       bytes +
-      this.cachedColor("foreground", style.foreground) +
-      this.cachedColor("background", style.background)
+      this.encodeColor("foreground", style.foreground) +
+      this.encodeColor("background", style.background)
     );
   }
 
-  private cachedColor(ground: "foreground" | "background", color: Color | undefined): string {
+  private encodeColor(ground: "foreground" | "background", color: Color | undefined): string {
     if (color === undefined || !this.terminal.color) return "";
-    const key = `${ground} ${color}`;
-    const bytes = this.colorEscapes.get(key) ?? this.encodeColor(ground, color);
-    this.colorEscapes.set(key, bytes);
-    return bytes;
-  }
-
-  private encodeColor(ground: "foreground" | "background", color: Color): string {
     const { terminfo } = this.terminal;
     const colors = terminfo.numbers.get("colors") ?? 0;
     if (colors < 256) return colorEscape(terminfo, ground, nearestColor(color, colors >= 16 ? 16 : 8));

@@ -42,6 +42,7 @@ function joinSections(sections: Section[]): string {
 
 function parseParameters(text: string): Map<string, string> {
   const parameters = new Map<string, string>();
+  if (!text.includes("=")) return parameters;
   const sectioned = new Map<string, Section[]>();
   for (const [, written = "", quoted, bare = ""] of text.matchAll(PARAMETER)) {
     // Other backslashes stay: Windows programs write paths without doubling them.

@@ -34,10 +34,12 @@ const NOISE = /^(-----BEGIN PGP SIGNED MESSAGE-----|Hash: \w+|[A-Za-z0-9+/=]{60,
 const HAS_WORD = /[\p{L}\p{N}\p{Extended_Pictographic}]/u;
 const RULE = /([-=_*~#+.])\1{3,}/g;
 
-function wordsOf(part: Part, root: Part, limit: number): string {
+type FromHtml = (html: string) => string;
+
+function wordsOf(part: Part, root: Part, limit: number, fromHtml: FromHtml): string {
   const content = decodeAtOnce(part, limit);
   const text = charsetDecoder(part, content, root)(content);
-  if (isHtml(part.type, text)) return stripHtml(text);
+  if (isHtml(part.type, text)) return fromHtml(text);
   return part.type === "text/enriched" ? stripEnriched(text) : text;
 }
 
@@ -76,7 +78,7 @@ export function previewOf(message: StoredMessage): string {
     const root = structureOf(whole.slice(0, length));
     const isLastTry = whole.size <= length || length === PREVIEW_READS.at(-1);
     for (const part of inlineTexts(root)) {
-      const opening = openingOf(wordsOf(part, root, length));
+      const opening = openingOf(wordsOf(part, root, length, stripHtml));
       if (opening && (isLastTry || opening.length > PREVIEW_CHARACTERS / 2)) return opening;
       if (opening) break;
     }
@@ -99,12 +101,12 @@ export function countAttachments(message: StoredMessage): number {
 }
 
 /** The decoded text of every text part, with the names of files and the headers of enclosed messages. */
-export function searchableText(message: StoredMessage): string {
+export function searchableText(message: StoredMessage, fromHtml: FromHtml = stripHtml): string {
   const root = structureOf(Region.of(message));
   const pieces: string[] = [];
   for (const part of allParts(root)) {
     if (part.name) pieces.push(part.name);
-    if (isText(part) || part.problem) pieces.push(wordsOf(part, root, MAX_SEARCHED_BYTES));
+    if (isText(part) || part.problem) pieces.push(wordsOf(part, root, MAX_SEARCHED_BYTES, fromHtml));
     const fields = enclosesMessage(part) ? part.children[0]?.header.fields() : undefined;
     for (const { name, value } of fields ?? []) pieces.push(`${name}:${decodeEncodedWords(value).trimEnd()}`);
   }

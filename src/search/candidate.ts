@@ -2,6 +2,7 @@ import { isAscii } from "node:buffer";
 import { decodeEncodedWords } from "../header/encoded-words.ts";
 import { Header, unfolded } from "../header/fields.ts";
 import { Region } from "../mime/region.ts";
+import { joinHtmlWords } from "../mime/strip-markup.ts";
 import { searchableText } from "../mime/summary.ts";
 import { peekWhole, readHead, type StoredMessage } from "../store/message.ts";
 
@@ -24,7 +25,6 @@ export class Candidate {
   private knownHeader: Header | undefined;
   private knownBytes: Buffer | undefined;
   private knownHeaderLines: string | undefined;
-  private knownBody: string | undefined;
   private knownText: string | undefined;
 
   constructor(private readonly message: StoredMessage) {}
@@ -46,17 +46,22 @@ export class Candidate {
   }
 
   /** Whether a line of the header matches, or one of the body, either as it is stored or decoded. */
-  contains(pattern: RegExp, isOneWord: boolean): boolean {
+  contains(pattern: RegExp, isAsciiWord: boolean): boolean {
     this.knownBytes ??= peekWhole(this.message);
     const bytes = this.knownBytes;
     const isPlainAscii = isAscii(bytes) && !bytes.includes(ESCAPE);
     // A fold cannot lie inside a word, so most headers can be searched for one as they are.
     const { raw, bodyOffset } = this.header;
-    if (pattern.test(isOneWord && isPlainAscii && !raw.includes("=?") ? raw : this.headerLines)) return true;
-    this.knownBody ??= bytes.toString(isPlainAscii ? "latin1" : "utf8", bodyOffset);
-    if (pattern.test(this.knownBody)) return true;
+    if (pattern.test(isAsciiWord && isPlainAscii && !raw.includes("=?") ? raw : this.headerLines))
+      return true;
+    // Latin-1 is the quickest to make and to search, and agrees with UTF-8 on where ASCII is.
+    const storedBody = bytes.toString(isPlainAscii || isAsciiWord ? "latin1" : "utf8", bodyOffset);
+    if (pattern.test(storedBody)) return true;
     if (isPlainAscii && this.isUnencodedText()) return false;
-    this.knownText ??= composed(searchableText(Region.holding(this.message.label, bytes)));
+    const region = Region.holding(this.message.label, bytes);
+    // Most messages do not match, and a rough look is enough to tell.
+    if (isAsciiWord && !pattern.test(searchableText(region, joinHtmlWords))) return false;
+    this.knownText ??= composed(searchableText(region));
     return pattern.test(this.knownText);
   }
 

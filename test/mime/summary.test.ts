@@ -1,4 +1,6 @@
+import fc from "fast-check";
 import { expect, it, vi } from "vitest";
+import { joinHtmlWords, stripHtml } from "../../src/mime/strip-markup.ts";
 import { countAttachments, previewOf, searchableText } from "../../src/mime/summary.ts";
 import { attachment, base64, multipart, part, stored } from "../support/mime.ts";
 
@@ -44,4 +46,33 @@ it("gives a search every text part, decoded, and no other part", () => {
     attachment("budget.pdf", "Secret"),
   );
   expect(searchableText(stored(source))).toBe("да\n\nKöln\nSubject: Grüße\nInner\nbudget.pdf");
+});
+
+it("leaves every word of a page whole in the rough text that a search looks at first", () => {
+  const pieces = [
+    "a",
+    "b",
+    " ",
+    "\n",
+    "<b>",
+    "</b>",
+    "<p>",
+    "<p\nid=a>",
+    "<",
+    ">",
+    "<!--",
+    "-->",
+    "&#97;",
+    "&#98",
+  ];
+  const pages = fc.array(fc.constantFrom(...pieces, "&amp;", "&nbsp", "<style>", "</style>"), {
+    maxLength: 30,
+  });
+  fc.assert(
+    fc.property(pages, (page) => {
+      const rough = joinHtmlWords(page.join(""));
+      for (const word of stripHtml(page.join("")).match(/\w+/g) ?? []) expect(rough).toContain(word);
+    }),
+    { seed: 1, numRuns: 2000 },
+  );
 });

@@ -28,6 +28,17 @@ describe("pick", () => {
     expect(home.tmh(["pick", "-search", "<b>"]).out).toBe("3\n");
   });
 
+  it("finds a word that markup splits, but none that lies in a tag of an encoded page", () => {
+    const page = (html: string) => encoded("base64", "utf-8", Buffer.from(html).toString("base64"), "html");
+    const home = new Home().folder("inbox", [
+      page("<p>B<b>on</b>&#110;"),
+      page("<p class=bonn>Köln"),
+      page("<p>Bo<p>nn"),
+      Buffer.from(mail({}, "K\xf6ln, Bonn\n"), "latin1"),
+    ]);
+    expect(home.tmh(["pick", "-search", "bonn"]).out).toBe("1\n4\n");
+  });
+
   it("goes on past messages that are empty, binary or unreadable", () => {
     const home = new Home().folder("inbox", { 1: "", 2: Buffer.from([0, 255, 10, 27]), 4: mail() });
     symlinkSync("3", home.path("Mail/inbox/3"));

@@ -6,7 +6,8 @@ import type { Aliases } from "../../draft/aliases.ts";
 import { attachmentsOf } from "../../draft/attachments.ts";
 import { type DraftText, retireDraft } from "../../draft/draft-text.ts";
 import { removeEnclosures } from "../../draft/enclosures.ts";
-import { annotateOrigin, type Origin, rememberOrigin } from "../../draft/origin.ts";
+import { forgetOrigin } from "../../draft/kept-origin.ts";
+import { annotateOrigin, type Origin } from "../../draft/origin.ts";
 import { properAddress } from "../../header/address.ts";
 import type { CommandContext } from "../core/context.ts";
 
@@ -22,7 +23,7 @@ export function retireSentDraft(context: CommandContext, draft: DraftText): Prom
   const { store } = context;
   return orWarn(context, "its draft was not cleared away", () => {
     if (existsSync(draft.path)) retireDraft(draft.path);
-    rememberOrigin(store, draft.path, undefined);
+    forgetOrigin(store, draft.path);
     removeEnclosures(
       store,
       attachmentsOf(store, draft).map(({ path }) => path),

@@ -1,6 +1,7 @@
 // `mime` at the What now? prompt, for those who write mhbuild's directives.
 import { UserError } from "../../base/errors.ts";
 import { DraftText, readDraftBytes, rewriteDraft, splitDraft } from "../../draft/draft-text.ts";
+import { rememberOrigin } from "../../draft/kept-origin.ts";
 import { commandLineOf } from "../../store/program-entry.ts";
 import type { CommandContext } from "../core/context.ts";
 import { runOnTerminal } from "../core/programs.ts";
@@ -47,5 +48,7 @@ export async function buildMime(
   } catch (error) {
     writeDraft(context.store, path, before);
     throw error;
+  } finally {
+    rememberOrigin(context.store, path, details);
   }
 }

@@ -2,7 +2,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { retireDraft } from "../../draft/draft-text.ts";
-import { type Origin, originOf, rememberOrigin } from "../../draft/origin.ts";
+import { recallOrigin, rememberOrigin } from "../../draft/kept-origin.ts";
+import { type Origin, originOf } from "../../draft/origin.ts";
 import { MhFolder } from "../../store/mh-folder.ts";
 import { commandLineOf } from "../../store/program-entry.ts";
 import type { Arguments } from "../core/arguments.ts";
@@ -10,6 +11,7 @@ import type { CommandContext } from "../core/context.ts";
 import { runOnTerminal } from "../core/programs.ts";
 import type { Selection } from "../core/selection.ts";
 import { Draft, type DraftDetails, defaultEditor, ownProgram } from "./draft.ts";
+import { draftEnvironment } from "./draft-environment.ts";
 import { placeDraft, writeDraft } from "./draft-place.ts";
 import type { ANNOTATE_SWITCHES, COMPOSE_SWITCHES } from "./switches.ts";
 import { whatNow } from "./what-now.ts";
@@ -51,13 +53,14 @@ export async function workOnDraft(
   }
   const editorSwitch = args.last("editor", "noedit");
   const edits = editorSwitch?.name !== "noedit";
-  const draft = new Draft(path, { ...details, editor: editorSwitch?.value });
   const program = whatnowproc(context, args);
   if (program) {
     const mheditor = edits ? (editorSwitch?.value ?? defaultEditor(context.store)) : undefined;
-    const env = { ...draft.environment(), mheditor, mhuse: details.isResumed ? "1" : "0" };
+    const env = { ...draftEnvironment(path, details), mheditor, mhuse: details.isResumed ? "1" : "0" };
     return (await runOnTerminal(context, commandLineOf(program), { env })).status;
   }
+  const source = details.isResumed ? await recallOrigin(context, path) : {};
+  const draft = new Draft(path, { ...details, ...source, editor: editorSwitch?.value });
   if (edits) await draft.edit(context);
   if (!context.view) return whatNow(context, draft);
   await context.view.reviewDraft(draft);
@@ -81,6 +84,6 @@ export async function compose(
     return 0;
   }
   const { path, isResumed } = await placeDraft(context, args, content, file);
-  if (!isResumed) rememberOrigin(store, path, details.origin);
+  if (!isResumed) rememberOrigin(store, path, details);
   return workOnDraft(context, args, path, { ...details, isResumed });
 }

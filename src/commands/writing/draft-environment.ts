@@ -1,6 +1,7 @@
 // The variables of mh-profile(5), by which MH programs tell each other about a draft.
 import type { Environment } from "../../base/environment.ts";
 import { readDraftBytes } from "../../draft/draft-text.ts";
+import { recallOrigin } from "../../draft/kept-origin.ts";
 import { originOf } from "../../draft/origin.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import type { CommandContext } from "../core/context.ts";
@@ -27,8 +28,8 @@ export function draftEnvironment(
   };
 }
 
-/** What the program that started us, such as nmh's repl or MH-E, says of the draft. */
-export function inheritedDetails(context: CommandContext): DraftDetails {
+/** What the program that started us, such as nmh's repl or MH-E, says of the draft; else what we noted. */
+export async function inheritedDetails(context: CommandContext, path: string): Promise<DraftDetails> {
   const { mhaltmsg, mhdist, mhatfile, mhfolder, mhannotate, mhinplace, mhmessages } = context.store.env;
   const details: DraftDetails = { originalPath: mhaltmsg, atFile: mhatfile === "1" };
   if (mhdist === "1" && mhaltmsg) details.redistributed = readDraftBytes(mhaltmsg);
@@ -41,5 +42,6 @@ export function inheritedDetails(context: CommandContext): DraftDetails {
     );
     details.origin = originOf(folder, numbers, { field: mhannotate, inPlace: mhinplace !== "0" });
   }
-  return details;
+  if (details.origin || details.redistributed) return details;
+  return { ...details, ...(await recallOrigin(context, path)) };
 }

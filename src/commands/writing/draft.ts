@@ -1,6 +1,5 @@
 import { existsSync, rmSync, symlinkSync } from "node:fs";
 import { basename, resolve } from "node:path";
-import type { Environment } from "../../base/environment.ts";
 import { explain, UserError } from "../../base/errors.ts";
 import {
   type Attachment,
@@ -10,7 +9,7 @@ import {
 } from "../../draft/attachments.ts";
 import { DraftText, retireDraft } from "../../draft/draft-text.ts";
 import { removeEnclosures } from "../../draft/enclosures.ts";
-import { type Origin, rememberOrigin } from "../../draft/origin.ts";
+import { type DraftSource, forgetOrigin, rememberOrigin } from "../../draft/kept-origin.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { commandLineOf } from "../../store/program-entry.ts";
 import type { CommandContext } from "../core/context.ts";
@@ -22,13 +21,8 @@ import type { SendReport } from "./send-draft.ts";
 import { runSendproc } from "./send-programs.ts";
 import { SEND_COMMAND } from "./switches.ts";
 
-export interface DraftDetails {
-  origin?: Origin;
-  /** For a draft from `dist`, the message as it was then. */
-  redistributed?: Buffer;
-  /** The file of the message that is answered or redistributed, for the editor to look at. */
-  originalPath?: string;
-  /** Whether that file is linked as ./@ while editing. */
+export interface DraftDetails extends DraftSource {
+  /** Whether the original's file is linked as ./@ while editing. */
   atFile?: boolean;
   /** Text in the body that came from mail, and not from the user. */
   quoted?: string;
@@ -77,7 +71,7 @@ export class Draft {
     const removeLink = atFile && originalPath ? linkAtFile(originalPath) : undefined;
     try {
       const { failure } = await runOnTerminal(context, commandLineOf(editor, [this.path]), {
-        env: this.environment(),
+        env: draftEnvironment(this.path, this.details),
       });
       if (failure) throw new UserError(`${editor} ${failure}`);
       this.lastEditor = editor;
@@ -85,6 +79,7 @@ export class Draft {
       throw this.withWhereabouts(error);
     } finally {
       removeLink?.();
+      rememberOrigin(context.store, this.path, this.details);
     }
   }
 
@@ -100,12 +95,14 @@ export class Draft {
       this.path,
       files.map((file) => resolve(store.expandHome(file))),
     );
+    rememberOrigin(store, this.path, this.details);
   }
 
   /** `indexes` count from 0, in the order of the summary. */
   detach(context: CommandContext, indexes: readonly number[]): void {
     const chosen = this.attachments(context).filter((_, index) => indexes.includes(index));
     removeAttachments(this.path, chosen);
+    rememberOrigin(context.store, this.path, this.details);
     removeEnclosures(
       context.store,
       chosen.map(({ path }) => path),
@@ -138,12 +135,8 @@ export class Draft {
     const attached = this.summary(context).attachments.map(({ path }) => path);
     const backup = retireDraft(this.path);
     removeEnclosures(context.store, attached);
-    rememberOrigin(context.store, this.path, undefined);
+    forgetOrigin(context.store, this.path);
     return `Discarded the draft. Its text is in ${backup}.`;
-  }
-
-  environment(): Environment {
-    return draftEnvironment(this.path, this.details);
   }
 
   private nextEditor(store: MailStore): string {

@@ -2,7 +2,6 @@ import { randomBytes } from "node:crypto";
 import { UserError } from "../../base/errors.ts";
 import { Aliases } from "../../draft/aliases.ts";
 import { DraftText } from "../../draft/draft-text.ts";
-import { recallOrigin } from "../../draft/origin.ts";
 import { type BuildOptions, buildForPost, buildOutgoing, senderOf } from "../../draft/outgoing.ts";
 import { Header } from "../../header/fields.ts";
 import { Region } from "../../mime/region.ts";
@@ -88,7 +87,6 @@ export async function sendDraft(
 ): Promise<SendReport> {
   const { store } = context;
   const draft = DraftText.read(path);
-  const origin = details.origin ?? recallOrigin(store, draft);
   const aliases = Aliases.load(store, given.texts("alias"));
   const args: SendArguments = withSenderSwitches(store.profile, given, senderOf(draft, aliases).address);
   const report = await post(context, draft, args, {
@@ -99,6 +97,6 @@ export async function sendDraft(
     mimeBlindCopy: args.flag("mime"),
     filterBlindCopy: blindCopyFilter(context, args),
   });
-  await annotateOriginal(context, draft, origin, aliases);
+  await annotateOriginal(context, draft, details.origin, aliases);
   return report;
 }

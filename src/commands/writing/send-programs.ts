@@ -7,7 +7,7 @@ import type { Environment } from "../../base/environment.ts";
 import { UserError } from "../../base/errors.ts";
 import { Aliases } from "../../draft/aliases.ts";
 import { DraftText } from "../../draft/draft-text.ts";
-import { recallOrigin, rememberOrigin } from "../../draft/origin.ts";
+import { forgetOrigin, rememberOrigin } from "../../draft/kept-origin.ts";
 import { commandLineOf } from "../../store/program-entry.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { switchWords } from "../core/arguments.ts";
@@ -15,6 +15,7 @@ import type { CommandContext } from "../core/context.ts";
 import { runOnTerminal } from "../core/programs.ts";
 import { annotateOriginal, retireSentDraft } from "./after-sending.ts";
 import type { Draft } from "./draft.ts";
+import { draftEnvironment } from "./draft-environment.ts";
 import { EXISTING_DRAFT_SWITCHES } from "./switches.ts";
 
 /** Switches of `send` that post(8) does not have. */
@@ -66,21 +67,22 @@ export async function runSendproc(
   context: CommandContext,
   entry: string,
   words: readonly string[],
-  draft: Draft,
+  { path, details }: Draft,
 ): Promise<void> {
   const { store } = context;
-  const { path } = draft;
   const text = DraftText.read(path);
   const aliases = Aliases.load(store, []);
-  const origin = draft.details.origin ?? recallOrigin(store, text);
   // A sendproc that ends by running `send` must not annotate as well.
-  rememberOrigin(store, path, undefined);
+  forgetOrigin(store, path);
   try {
-    await runSender(context, entry, [...words, path], { ...draft.environment(), mhannotate: undefined });
+    await runSender(context, entry, [...words, path], {
+      ...draftEnvironment(path, details),
+      mhannotate: undefined,
+    });
   } catch (error) {
-    rememberOrigin(store, path, origin);
+    rememberOrigin(store, path, details);
     throw error;
   }
   if (!existsSync(path)) await retireSentDraft(context, text);
-  await annotateOriginal(context, text, origin, aliases);
+  await annotateOriginal(context, text, details.origin, aliases);
 }

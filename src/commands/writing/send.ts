@@ -12,7 +12,7 @@ export const send = defineCommand({
     const isNamed = args.words.length > 0 || args.last("draft", "draftfolder", "draftmessage");
     for (const path of existingDrafts(context, args, args.words)) {
       if (!isNamed && context.interactive && !(await context.confirm(`Use "${path}"?`))) return 1;
-      const { text, isWanted } = await sendDraft(context, path, inheritedDetails(context), args);
+      const { text, isWanted } = await sendDraft(context, path, await inheritedDetails(context, path), args);
       if (context.view) context.view.announce(text);
       else if (isWanted) context.out.write(`${safeLine(text)}\n`);
     }

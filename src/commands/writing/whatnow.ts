@@ -20,7 +20,7 @@ export const whatnow = defineCommand({
     const editorSwitch = args.last("editor", "noedit");
     const editor = editorSwitch?.value ?? mheditor;
     const path = inherited || existingDraft(context, args, args.words);
-    const draft = new Draft(path, { ...inheritedDetails(context), editor });
+    const draft = new Draft(path, { ...(await inheritedDetails(context, path)), editor });
 
     // A program that hands over a draft and names no editor was given -noedit.
     const edits = editorSwitch ? editorSwitch.name === "editor" : !inherited || editor;

@@ -1,3 +1,4 @@
+import { renameSync } from "node:fs";
 import { simpleParser } from "mailparser";
 import { describe, expect, it } from "vitest";
 import { mail, nmhPath, TMH } from "../../support/home.ts";
@@ -77,6 +78,60 @@ describe("What now?", () => {
     expect(home.read("Mail/inbox/1")).not.toContain("Replied");
     expect(home.read("Mail/inbox/2")).toMatch(/^Replied: /);
     expect(home.read("Mail/context")).toBe("Current-Folder: inbox\n");
+  });
+
+  describe("with a kept draft", () => {
+    const three = ["one", "two", "three"].map((Subject) => mail({ Subject }, `Text ${Subject}\n`));
+    const annotated = (home: SendmailHome, field: string) =>
+      home.numbers("inbox").filter((number) => home.read(`Mail/inbox/${number}`).startsWith(`${field}: `));
+
+    it.each([["comp -use -noedit"], ["whatnow -noedit -draftmessage 1"], ["send -draftmessage 1"]])(
+      "%s annotates what it forwards, after an editor that replaces the file and a pack",
+      (resume) => {
+        const home = homeWithMail("", three);
+        home.script("editor", 'cp "$1" new; mv new "$1"');
+        home.write("notes", "notes");
+        answer(home, "forw 2-3 -annotate -to bob@x.example -editor ./editor", "attach notes", "quit");
+        home.tmh(["rmm", "1"]);
+        home.tmh(["folder", "-pack"]);
+        home.write("Mail/inbox/3", mail({ Subject: "Newcomer" }));
+        expect(answer(home, resume, "send")).toMatchObject({ status: 0, err: "" });
+        expect(annotated(home, "Forwarded")).toEqual([1, 2]);
+        expect(home.read("Mail/context")).not.toContain("Origin-");
+      },
+    );
+
+    it.each([
+      ["-annotate", [3]],
+      ["-noannotate", []],
+    ])("redistributes the same message under its new number, with %s", (annotate, expected) => {
+      const home = homeWithMail("", three);
+      answer(home, `dist 1 ${annotate} -to bob@x.example -noedit`, "quit");
+      home.folder("inbox", three.toReversed());
+      expect(answer(home, "comp -use -noedit", "send")).toMatchObject({ status: 0, err: "" });
+      expect(home.sent()).toMatchObject([
+        { to: ["bob@x.example"], text: expect.stringContaining("Text one") },
+      ]);
+      expect(annotated(home, "Resent")).toEqual(expected);
+    });
+
+    it("redistributes nothing once the message has gone", () => {
+      const home = homeWithMail("", three);
+      answer(home, "dist 1 -to bob@x.example -noedit", "quit");
+      home.write("Mail/inbox/1", mail({ Subject: "Private" }));
+      const { err, status } = answer(home, "send -draftmessage 1");
+      expect(err).toMatch(/message 1, has left \+inbox\n.*run dist again/);
+      expect([status, home.sent()]).toEqual([1, []]);
+    });
+
+    it("does not take another program's draft under the same number for it", () => {
+      const home = homeWithMail("", three);
+      answer(home, "dist 1 -to bob@x.example -noedit", "quit");
+      const other = home.write("other", home.read("Mail/drafts/1").replace("bob@", "eve@"));
+      renameSync(other, home.path("Mail/drafts/1"));
+      expect(answer(home, "send -draftmessage 1").err).toContain("run dist again");
+      expect(home.sent()).toEqual([]);
+    });
   });
 
   it("does not annotate another message that took the original's place", () => {

@@ -37,3 +37,9 @@ it("notes a poor terminal and locale without failing", () => {
   expect(out).toMatch(/note +terminal[\s\S]*note +locale/);
   expect(status).toBe(0);
 });
+
+it("names the profile's programs that only nmh runs", () => {
+  const { out, status } = new Home(`Del-Hook: /bin/true\nmhlproc: mine\n${SOUND}`).tmh(["doctor"]);
+  expect(out).toMatch(/note +hooks +tmh does not run the profile's del-hook, mhlproc\n/);
+  expect(status).toBe(0);
+});

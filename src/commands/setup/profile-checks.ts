@@ -17,6 +17,9 @@ const TEMPLATES = ["components", "replcomps", "replgroupcomps", "forwcomps", "di
 /** The programs that tmh runs when the profile names them. */
 const PROGRAM_ENTRIES = ["moreproc", "rmmproc", "sendproc", "postproc", "whatnowproc", "showproc"];
 
+/** nmh runs these, and tmh does not. Whatever relies on them, such as an index, would fall behind unnoticed. */
+const IGNORED_ENTRIES = ["add-hook", "del-hook", "ref-hook", "fileproc", "mhlproc", "incproc", "mailproc"];
+
 /** The reader is not in the table, and its line holds only a format. */
 async function profileArguments({ store }: CommandContext, name: string): Promise<Arguments> {
   const command = await findCommand(name);
@@ -66,6 +69,16 @@ const programs: Check = {
     if (missing)
       throw new Advice(store.profile.errorAt(missing, `${store.profile.get(missing)} is not there`).message);
     return named.length > 0 ? named.join(", ") : "none named in the profile";
+  },
+};
+
+const hooks: Check = {
+  topic: "hooks",
+  remedy: "use nmh's commands for the work that depends on them",
+  examine({ store }) {
+    const named = IGNORED_ENTRIES.filter((name) => store.profile.get(name));
+    if (named.length > 0) throw new Advice(`tmh does not run the profile's ${named.join(", ")}`);
+    return "the profile names no program that tmh would pass over";
   },
 };
 
@@ -119,4 +132,12 @@ const locking: Check = {
   },
 };
 
-export const PROFILE_CHECKS: readonly Check[] = [entries, switches, programs, formats, templates, locking];
+export const PROFILE_CHECKS: readonly Check[] = [
+  entries,
+  switches,
+  programs,
+  hooks,
+  formats,
+  templates,
+  locking,
+];

@@ -74,6 +74,9 @@ export const readerCommand: Command = defineCommand({
     if (!isTerminal(0) || !isTerminal(1)) {
       throw new UserError('the reader needs a terminal; "tmh scan" and "tmh msh" work without one');
     }
+    const { Capabilities } = await import("../ui/terminal/capabilities.ts");
+    // This refuses a terminal that cannot draw, before the user is asked anything.
+    const capabilities = new Capabilities(shell.store.env, shell.store.utf8);
     const needsHome = args.flag("demo") || !existsSync(shell.store.profile.path);
     const store = needsHome
       ? await (await import("./first-run.ts")).findHome(shell, args.flag("demo"))
@@ -82,7 +85,7 @@ export const readerCommand: Command = defineCommand({
     const context = { ...shell, store };
     const folder = await startingFolder(context, args);
     const { runReader } = await import("../ui/app.ts");
-    await runReader(store, {
+    await runReader(store, capabilities, {
       folder,
       number: startingMessage(context, folder, args.words),
       format: args.wasTyped("form", "format") ? formatChoice(args) : undefined,

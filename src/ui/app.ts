@@ -8,7 +8,7 @@ import type { Live } from "./live/live.ts";
 import { Reader } from "./reader.ts";
 import { runTask } from "./run-task.ts";
 import type { TaskKind } from "./tasks.ts";
-import { Capabilities } from "./terminal/capabilities.ts";
+import type { Capabilities } from "./terminal/capabilities.ts";
 import { Terminal } from "./terminal/terminal.ts";
 
 export interface Opening {
@@ -68,8 +68,12 @@ class App implements Host {
   }
 }
 
-export async function runReader(store: MailStore, { folder, number, format }: Opening): Promise<void> {
-  const reader = new Reader(store, new Capabilities(store.env, store.utf8), folder, format);
+export async function runReader(
+  store: MailStore,
+  capabilities: Capabilities,
+  { folder, number, format }: Opening,
+): Promise<void> {
+  const reader = new Reader(store, capabilities, folder, format);
   if (number !== undefined) reader.open.list.reveal(number);
   // The terminal is given back as the process exits.
   await new Promise<void>((quit) => new App(reader, quit));

@@ -81,7 +81,15 @@ export class Dispatcher {
       // Esc and another key, typed quickly, look like Alt and that key.
       const [, key] = /^M-(.+)$/.exec(input.key) ?? [];
       if (key) this.waiting.unshift({ kind: "key", key: "Esc" }, { kind: "key", key });
+      else if (!prompt) this.explainIdleKey(input.key);
     }
+  }
+
+  private explainIdleKey(key: string): void {
+    const { reader } = this;
+    // A screen's own keys are already on the bottom line, which this would cover.
+    if (reader.screen) return;
+    reader.say(`${key} is not bound. ${reader.keyFor("keys") ?? ":keys"} lists the keys.`);
   }
 
   private press(key: string): boolean {

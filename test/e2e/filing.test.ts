@@ -52,6 +52,16 @@ describe("filing", () => {
     await reader.exited;
     expect([home.read("old.mbox"), home.read("Mail/inbox/1")]).toEqual([mbox[0] + mbox[2], topics(3)[1]]);
   });
+
+  it("stays open, and says why, when an mbox cannot be written on quit", async () => {
+    const home = new Home();
+    home.write("old.mbox", `From a@b Mon Mar  2 14:10:00 2020\n${mail()}\n`);
+    const reader = await ReaderTerminal.open(home, ["-file", "old.mbox"]);
+    await reader.press("dq", "Update old.mbox");
+    home.write("old.mbox", "");
+    await reader.press("y", "another program");
+    expect(reader.text()).not.toContain("back:");
+  });
 });
 
 describe("finding", () => {

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { expect, it } from "vitest";
 import { TMH } from "../support/home.ts";
 import { control, homeWithTopics, ReaderTerminal } from "../support/reader.ts";
@@ -8,7 +8,7 @@ async function underShell(env = {}) {
   const home = homeWithTopics(2);
   const script = `sh -c 'echo $$ > pid; exec "$0"' ${TMH}; echo "ended with $?"; stty -a | grep -o -- '-\\?icanon'; read x`;
   const reader = await ReaderTerminal.open(home, ["-c", script], { program: "/bin/sh", env });
-  return { reader, pid: Number(readFileSync(home.path("pid"), "utf8")) };
+  return { home, reader, pid: Number(readFileSync(home.path("pid"), "utf8")) };
 }
 
 async function expectRestored(reader: ReaderTerminal, status: number) {
@@ -39,6 +39,16 @@ it.each([
   const { reader, pid } = await underShell();
   process.kill(pid, signal);
   await expectRestored(reader, status);
+});
+
+it("lets the editor finish before it ends on SIGTERM", async () => {
+  const editor = homeWithTopics(0).script("editor", 'echo editing; read line; echo "$line" >> "$1"');
+  const { home, reader, pid } = await underShell({ EDITOR: editor });
+  await reader.press("m", "editing");
+  process.kill(pid, "SIGTERM");
+  reader.type("last words\r");
+  await expectRestored(reader, 143);
+  expect(home.read("Mail/drafts/1")).toContain("last words");
 });
 
 it("gives the terminal back on a crash, and shows the error", async () => {
@@ -75,7 +85,8 @@ it("takes the terminal again after being stopped from outside", async () => {
 
 it("lends the terminal to a shell command, which sees the cursor as cur and may be interrupted", async () => {
   const reader = await ReaderTerminal.open(homeWithTopics(3));
-  await reader.press(`j!${TMH} scan cur -format 'cur is %(msg)'; sleep 600\r`, "cur is 2");
+  // Only built-in commands follow the output: a shell can miss a Ctrl-C that comes as it starts a program.
+  await reader.press(`j!echo "$(${TMH} scan cur -format 'cur is %(msg)')"; read line\r`, "cur is 2");
   await reader.press(control("c"), "Press any key");
   await reader.moveTo(" ", "Topic 2.");
 });
@@ -86,6 +97,21 @@ it("says plainly when there is no terminal, or one that cannot draw", async () =
   const dumb = new ReaderTerminal(home, [], { env: { TERM: "dumb" } });
   expect((await dumb.exited).exitCode).toBe(1);
   expect(dumb.text()).toContain("tmh msh");
+});
+
+it("refuses a terminal that cannot draw before it offers the demo", async () => {
+  const home = homeWithTopics(0);
+  rmSync(home.path(".mh_profile"));
+  const dumb = new ReaderTerminal(home, [], { env: { TERM: "dumb" } });
+  expect((await dumb.exited).exitCode).toBe(1);
+  expect(dumb.text()).not.toContain("demo");
+});
+
+it("says that a key is not bound, until the next key", async () => {
+  const reader = await ReaderTerminal.open(homeWithTopics(2));
+  await reader.press("y", "y is not bound. ? lists the keys.");
+  await reader.moveTo("j", "Topic 2.");
+  expect(reader.bottomLine()).not.toContain("not bound");
 });
 
 it("takes an unknown terminal for an ANSI one", async () => {

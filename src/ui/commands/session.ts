@@ -34,8 +34,13 @@ async function leave(context: ReaderContext): Promise<void> {
     !(await context.confirm("Mail is being fetched. Quit all the same?"))
   )
     return;
-  await leaveOpenFolder(context);
-  context.host.quit();
+  try {
+    await leaveOpenFolder(context);
+    context.host.quit();
+  } catch (error) {
+    // Thrown on, it would be labelled "back:", which the user never typed.
+    context.reader.report(error);
+  }
 }
 
 export const widen = defineReaderCommand({

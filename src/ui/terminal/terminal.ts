@@ -12,6 +12,11 @@ const MAX_TYPED_AHEAD = 200;
 const LATE_SIGNAL_MS = 250;
 const FATAL_SIGNALS = ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM"] as const;
 
+/** With the status that a shell reports for a program that the signal ended. */
+function exitFor(signal: NodeJS.Signals): never {
+  process.exit(128 + constants.signals[signal]);
+}
+
 export interface TerminalHandlers {
   key(name: string): void;
   paste(text: string): void;
@@ -28,6 +33,7 @@ export class Terminal {
   private active = false;
   private unmarkedPasteUntil = 0;
   private returnedAt = 0;
+  private isToldToEnd = false;
 
   constructor(
     readonly capabilities: Capabilities,
@@ -72,6 +78,7 @@ export class Terminal {
     try {
       return await work();
     } finally {
+      if (this.isToldToEnd) exitFor("SIGTERM");
       this.take();
       this.returnedAt = Date.now();
     }
@@ -144,6 +151,14 @@ export class Terminal {
     return text.length > MAX_TYPED_AHEAD && !isHeldKey && !text.includes("\x1b");
   }
 
+  private onFatalSignal(signal: NodeJS.Signals): void {
+    const wasLent = !this.active || Date.now() < this.returnedAt + LATE_SIGNAL_MS;
+    if (wasLent && (signal === "SIGINT" || signal === "SIGQUIT")) return;
+    // Ending now would leave an editor, and its unsaved text, to fight the shell for the terminal.
+    if (signal === "SIGTERM" && !this.active && !this.isToldToEnd) this.isToldToEnd = true;
+    else exitFor(signal);
+  }
+
   /** These listeners also switch off blessed's own, which would hide a crash's first error and exit with 0. */
   private guardExits(): void {
     process.on("exit", () => this.release());
@@ -152,17 +167,11 @@ export class Terminal {
       process.stderr.write(`tmh: internal error: ${error?.stack ?? error}\n`);
       process.exit(70);
     });
-    for (const signal of FATAL_SIGNALS) {
-      process.on(signal, () => {
-        const wasLent = !this.active || Date.now() < this.returnedAt + LATE_SIGNAL_MS;
-        const isForLentProgram = wasLent && (signal === "SIGINT" || signal === "SIGQUIT");
-        if (!isForLentProgram) process.exit(128 + constants.signals[signal]);
-      });
-    }
+    for (const signal of FATAL_SIGNALS) process.on(signal, () => this.onFatalSignal(signal));
     // The terminal has gone: there is nothing to restore, and nobody to tell.
     const hangUp = (): void => {
       this.active = false;
-      process.exit(128 + constants.signals.SIGHUP);
+      exitFor("SIGHUP");
     };
     process.stdin.on("end", hangUp).on("error", hangUp);
     process.stdout.on("error", hangUp);

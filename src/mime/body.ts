@@ -40,6 +40,7 @@ const ENCLOSED_FIELDS = ["From", "To", "Cc", "Date", "Subject"];
 const LABEL_COLUMNS = 9;
 const SIGNED = "Signed. The signature was not checked.";
 const ENCRYPTED = "Encrypted. tmh does not decrypt: pipe or save the message to read it.";
+const NO_TEXT_IN_HTML = "This HTML has no text.";
 const ARMOUR_NOTICES = new Map([
   ["-----BEGIN PGP SIGNED MESSAGE-----", SIGNED],
   ["-----BEGIN PGP MESSAGE-----", ENCRYPTED],
@@ -87,7 +88,7 @@ export class BodyWriter {
 
   finish(): BodyLine[] {
     while (this.lines.at(-1)?.text.trim() === "") this.lines.pop();
-    if (this.lines.length === 0 && this.showsHtml) this.notice("This HTML has no text.");
+    if (this.lines.length === 0 && this.showsHtml) this.notice(NO_TEXT_IN_HTML);
     return this.lines;
   }
 
@@ -192,6 +193,8 @@ export class BodyWriter {
     else if (pictures > 0) this.notice("This part has only pictures, which are not fetched.");
     // A tag left open can swallow a whole page.
     else await this.addLines(classifyLines(splitLines(stripHtml(html))));
+    // A list's footer would pass for the whole message.
+    if (this.lines.length === 0 && footer.trim()) this.notice(NO_TEXT_IN_HTML);
     this.gap();
     await this.addLines(classifyLines(splitLines(footer)));
   }

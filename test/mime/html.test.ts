@@ -20,6 +20,9 @@ it.each([
   ["misnested tags", "<b><p>a</b> b</p>", "a b"],
   ["pictures", "<img alt=Chart><img alt=a.gif><img alt=Pixel width=1>", "[Chart]"],
   ["only a picture", "<img src=http://a.example/>", "[This part has only pictures, which are not fetched.]"],
+  ["a sliced picture", "<a href=http://a.example/><img src=x></a><br>".repeat(3), "[picture][1]"],
+  ["a form", "Name:<input name=a>Pho<input type=Hidden>ne:<input>", "Name: Phone:"],
+  ["only a list's footer", "<html><body></body></html>\nThe list", "[This HTML has no text.]\n\nThe list"],
   ["nothing", "<iframe></iframe>", "[This HTML has no text.]"],
   ["columns of prose", "<table><tr><td>a<br>b<td>c<br>d</table>", "a\nb\n\nc\nd"],
   [

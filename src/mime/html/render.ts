@@ -38,6 +38,7 @@ class Renderer implements ElementHandler<Scope> {
   readonly page = new Page();
   pictures = 0;
   private base: string | undefined;
+  private lastPictureLink: number | undefined;
   private readonly sheet = new StyleSheet();
 
   constructor(private readonly links: LinkList | undefined) {}
@@ -69,6 +70,7 @@ class Renderer implements ElementHandler<Scope> {
     if (name === "br") page.breakLine();
     else if (name === "base") this.base ??= attributes.get("href");
     else if (name === "img") this.picture(attributes, scope);
+    else if (name === "input" && attributes.get("type")?.toLowerCase() !== "hidden") page.write(" ");
     else if (name === "hr") this.rule();
     else if (name === "a") return this.beginLink(this.resolve(attributes.get("href") ?? ""), scope);
     else if (name === "blockquote") return this.beginQuote(attributes);
@@ -167,8 +169,14 @@ class Renderer implements ElementHandler<Scope> {
       const link = this.links?.add(href, isWrittenOut ? "" : label, isWrittenOut);
       if (!link || isWrittenOut) return;
       if (label !== "") this.page.attach(`[${link.number}]`);
-      else if (words.hasPicture && link.label === "") this.page.write(` [picture][${link.number}] `);
+      else if (words.hasPicture && link.label === "") this.mentionPicture(link.number);
     };
+  }
+
+  /** One large picture often comes as many slices, each with the same link. */
+  private mentionPicture(linkNumber: number): void {
+    if (linkNumber !== this.lastPictureLink) this.page.write(` [picture][${linkNumber}] `);
+    this.lastPictureLink = linkNumber;
   }
 
   private picture(attributes: Attributes, scope: Scope): void {

@@ -25,6 +25,8 @@ export class Candidate {
   private knownHeader: Header | undefined;
   private knownBytes: Buffer | undefined;
   private knownHeaderLines: string | undefined;
+  private knownBody: string | undefined;
+  private knownRoughText: string | undefined;
   private knownText: string | undefined;
 
   constructor(private readonly message: StoredMessage) {}
@@ -46,21 +48,22 @@ export class Candidate {
   }
 
   /** Whether a line of the header matches, or one of the body, either as it is stored or decoded. */
-  contains(pattern: RegExp, isAsciiWord: boolean): boolean {
+  contains(pattern: RegExp, isOneWord: boolean): boolean {
     this.knownBytes ??= peekWhole(this.message);
     const bytes = this.knownBytes;
     const isPlainAscii = isAscii(bytes) && !bytes.includes(ESCAPE);
     // A fold cannot lie inside a word, so most headers can be searched for one as they are.
     const { raw, bodyOffset } = this.header;
-    if (pattern.test(isAsciiWord && isPlainAscii && !raw.includes("=?") ? raw : this.headerLines))
-      return true;
-    // Latin-1 is the quickest to make and to search, and agrees with UTF-8 on where ASCII is.
-    const storedBody = bytes.toString(isPlainAscii || isAsciiWord ? "latin1" : "utf8", bodyOffset);
-    if (pattern.test(storedBody)) return true;
+    if (pattern.test(isOneWord && isPlainAscii && !raw.includes("=?") ? raw : this.headerLines)) return true;
+    this.knownBody ??= bytes.toString(isPlainAscii ? "latin1" : "utf8", bodyOffset);
+    if (pattern.test(this.knownBody)) return true;
     if (isPlainAscii && this.isUnencodedText()) return false;
     const region = Region.holding(this.message.label, bytes);
-    // Most messages do not match, and a rough look is enough to tell.
-    if (isAsciiWord && !pattern.test(searchableText(region, joinHtmlWords))) return false;
+    if (isOneWord) {
+      // Most messages do not match, and a rough look is enough to tell.
+      this.knownRoughText ??= composed(searchableText(region, joinHtmlWords));
+      if (!pattern.test(this.knownRoughText)) return false;
+    }
     this.knownText ??= composed(searchableText(region));
     return pattern.test(this.knownText);
   }

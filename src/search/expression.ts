@@ -16,7 +16,7 @@ export type Expression =
   | { kind: "field"; field: string; pattern: RegExp; source: string }
   /** `pattern` matches a line of the header, or for "anywhere" one of the body. */
   | { kind: "header"; pattern: RegExp; source: string }
-  | { kind: "anywhere"; pattern: RegExp; source: string; isAsciiWord: boolean }
+  | { kind: "anywhere"; pattern: RegExp; source: string; isOneWord: boolean }
   /** Each of these, which are in lower case, is somewhere in the sender, the recipients or the subject. */
   | { kind: "words"; words: string[] }
   | { kind: Side; field: string; limit: MailDate };
@@ -44,7 +44,7 @@ function patternTest(term: Term): Expression {
       kind: "anywhere",
       pattern: compiled(value, term),
       source: value,
-      isAsciiWord: /^[\w@-]+$/.test(value),
+      isOneWord: /^[\p{L}\p{N}@_-]+$/u.test(value),
     };
   const field = name.replace(/^--/, "");
   const source = `^${field}[ \t]*:.*${value}`;

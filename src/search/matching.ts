@@ -30,7 +30,7 @@ function holds(expression: Expression, candidate: Candidate, onBadDate?: BadDate
     case "header":
       return expression.pattern.test(candidate.headerLines);
     case "anywhere":
-      return candidate.contains(expression.pattern, expression.isAsciiWord);
+      return candidate.contains(expression.pattern, expression.isOneWord);
     case "words":
       return hasWords(candidate, expression.words);
     default: {

@@ -3,6 +3,7 @@ import { textWidth } from "../text/width.ts";
 import { type Color, type Line, type Span, type Style, span } from "./line.ts";
 
 const TAB_STOP = 8;
+/** Far more than a format spells out. It bounds one that computes a colour for each message. */
 const MAX_KNOWN_CHANGES = 256;
 /** An SGR, with its parameters; or any other escape sequence or control, which is dropped; or a tab. */
 const CONTROL =

@@ -39,6 +39,15 @@ describe("pick", () => {
     expect(home.tmh(["pick", "-search", "bonn"]).out).toBe("1\n4\n");
   });
 
+  it("finds a word beyond ASCII in a page, however its accent is written, after one that is not there", () => {
+    const pages = ["<p>K<b>&ouml;</b>ln", "<p>K<b>o</b>&#776;ln", "<p>Kö<p>ln"];
+    const home = new Home().folder(
+      "inbox",
+      pages.map((html) => encoded("8bit", "utf-8", html, "html")),
+    );
+    expect(home.tmh(["pick", "-search", "bonn", "-or", "-search", "köln"]).out).toBe("1\n2\n");
+  });
+
   it("goes on past messages that are empty, binary or unreadable", () => {
     const home = new Home().folder("inbox", { 1: "", 2: Buffer.from([0, 255, 10, 27]), 4: mail() });
     symlinkSync("3", home.path("Mail/inbox/3"));

@@ -4,8 +4,8 @@ import { explain, UserError } from "../base/errors.ts";
 import type { Command } from "../commands/core/command.ts";
 import { runCommand } from "../commands/core/run.ts";
 import { findCommand } from "../commands/table.ts";
+import { Profile, profilePath } from "../profile/profile.ts";
 import { MailStore } from "../store/mail-store.ts";
-import { Profile, profilePath } from "../store/profile.ts";
 import { complain, shellContext } from "./shell-context.ts";
 import { StandardOutput } from "./standard-output.ts";
 

@@ -1,6 +1,6 @@
 // A thread that helps with a pass over a folder. The build makes this file a bundle of its own.
 import { workerData } from "node:worker_threads";
-import { listingPass } from "../commands/listing/listing-pass.ts";
+import { listingPass } from "../mail/rows/listing-pass.ts";
 import { searchPass } from "../search/matching.ts";
 import { threadingPass } from "../search/threads.ts";
 import { type Assignment, assist, type FolderPass } from "../store/folder-pass.ts";

@@ -1,19 +1,23 @@
 import type { Command, CommandTable } from "./core/command.ts";
 import { filingCommands } from "./filing/table.ts";
-import { inspectingCommands } from "./inspecting/table.ts";
+import { foldersCommands } from "./folders/table.ts";
 import { listingCommands } from "./listing/table.ts";
 import { promptCommands } from "./prompt/table.ts";
 import { readingCommands } from "./reading/table.ts";
 import { receivingCommands } from "./receiving/table.ts";
+import { searchingCommands } from "./searching/table.ts";
+import { sendingCommands } from "./sending/table.ts";
 import { setupCommands } from "./setup/table.ts";
 import { writingCommands } from "./writing/table.ts";
 
 export const commandTable: CommandTable = {
   ...listingCommands,
-  ...inspectingCommands,
+  ...searchingCommands,
   ...readingCommands,
   ...writingCommands,
+  ...sendingCommands,
   ...filingCommands,
+  ...foldersCommands,
   ...receivingCommands,
   ...promptCommands,
   ...setupCommands,

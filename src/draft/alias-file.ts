@@ -2,8 +2,8 @@
 import { existsSync, realpathSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { UserError } from "../base/errors.ts";
+import { readUserFile } from "../files/user-file.ts";
 import type { MailStore } from "../store/mail-store.ts";
-import { readUserFile } from "../store/user-file.ts";
 
 export interface Alias {
   name: string;

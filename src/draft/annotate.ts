@@ -15,8 +15,8 @@ import {
 import { dirname } from "node:path";
 import { writeFully } from "../base/blocking.ts";
 import { attempt, UserError } from "../base/errors.ts";
+import { StagedFile, syncDirectory } from "../files/staged-file.ts";
 import { type FieldSpan, Header } from "../header/fields.ts";
-import { StagedFile, syncDirectory } from "../store/staged-file.ts";
 
 export interface RewriteOptions {
   /** Keeps the file's inode, and so its other links. */

@@ -1,7 +1,7 @@
 import { readFileSync, renameSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { attempt, UserError } from "../base/errors.ts";
-import { replaceFile } from "../store/replace-file.ts";
+import { replaceFile } from "../files/replace-file.ts";
 import { decodeUserFile } from "../text/charset.ts";
 
 /** Well above what mail servers accept. A message is built in memory, so there must be a limit. */

@@ -1,12 +1,13 @@
 import { lstatSync, unlinkSync } from "node:fs";
 import { attempt } from "../base/errors.ts";
 import type { Pacer } from "../base/pacer.ts";
+import { cannotLink, linkUnlessTaken, moveUnlessTaken } from "../files/links.ts";
+import { syncDirectory } from "../files/staged-file.ts";
 import { inBatches } from "./batches.ts";
-import { cannotLink, linkUnlessTaken, moveUnlessTaken } from "./links.ts";
 import { MessageFile, type StoredMessage } from "./message.ts";
 import type { MhFolder } from "./mh-folder.ts";
 import { NumberSet } from "./number-set.ts";
-import { stageCopy, syncDirectory } from "./staged-file.ts";
+import { stageCopy } from "./staged-copy.ts";
 import { identityAt, isInPlace, locate, type Tracked } from "./tracking.ts";
 
 /** Files messages in one folder, leaving the originals, and can take them out again. */

@@ -4,11 +4,11 @@ import type { MessagePort, Worker } from "node:worker_threads";
 import type { Environment } from "../base/environment.ts";
 import type { Pacer } from "../base/pacer.ts";
 import { packageRoot } from "../base/package.ts";
-import type { Entry } from "./entries.ts";
+import type { Entry } from "../profile/entries.ts";
+import { Profile } from "../profile/profile.ts";
 import type { Folder } from "./folder.ts";
 import { MailStore } from "./mail-store.ts";
 import { MhFolder } from "./mh-folder.ts";
-import { Profile } from "./profile.ts";
 
 /** A few milliseconds' work: little enough for the reader's keys, and enough to be worth handing over. */
 const BATCH_MESSAGES = 64;

@@ -1,13 +1,13 @@
 import { UserError } from "../base/errors.ts";
+import { readUserFile } from "../files/user-file.ts";
 import { compileFormat } from "../format/compile.ts";
 import type { FormatHost, TerminalStyles } from "../format/host.ts";
 import { compileFilter, type Filter } from "../format/mhl/filter.ts";
 import type { Format } from "../format/program.ts";
 import { loadTerminfo } from "../terminfo/load.ts";
 import { attributeEscape, colorEscape, hasColor } from "../terminfo/styles.ts";
-import { Identity } from "./identity.ts";
 import type { MailStore } from "./mail-store.ts";
-import { readUserFile } from "./user-file.ts";
+import { User } from "./user.ts";
 
 function remembered<Key, Value>(find: (key: Key) => Value): (key: Key) => Value {
   const known = new Map<Key, Value>();
@@ -37,7 +37,7 @@ export function formatHost(store: MailStore, styles?: TerminalStyles): FormatHos
   let terminal = styles;
   return {
     utf8: store.utf8,
-    identity: new Identity(store),
+    identity: new User(store),
     terminal() {
       terminal ??= terminfoStyles(store);
       return terminal;

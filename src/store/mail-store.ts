@@ -3,11 +3,11 @@ import { dirname, join, resolve } from "node:path";
 import { type Environment, localeIsUtf8 } from "../base/environment.ts";
 import { attempt, UserError } from "../base/errors.ts";
 import { packageRoot } from "../base/package.ts";
+import { LOCK_METHODS, parseLockMethod } from "../files/locks.ts";
+import { ContextFile } from "../profile/context-file.ts";
+import { homeDirectory, Profile, profilePath } from "../profile/profile.ts";
 import { DEFAULT_FALLBACK_CHARSET, setFallbackCharset } from "../text/charset.ts";
-import { ContextFile } from "./context-file.ts";
-import { LOCK_METHODS, parseLockMethod } from "./locks.ts";
 import { type FolderSettings, MhFolder } from "./mh-folder.ts";
-import { homeDirectory, Profile, profilePath } from "./profile.ts";
 
 /** Where the usual packages of nmh keep the site's settings. */
 const NMH_ETC_DIRECTORIES = [

@@ -1,15 +1,15 @@
 import { lstatSync, readdirSync, statSync } from "node:fs";
 import { attempt, UserError } from "../base/errors.ts";
+import { STAGED_PREFIX, sweepHiddenFiles } from "../files/hidden-files.ts";
+import { cannotLink, linkUnlessTaken, moveUnlessTaken } from "../files/links.ts";
+import { isWritable } from "../files/shared-file.ts";
+import { StagedFile, syncDirectory } from "../files/staged-file.ts";
 import type { Folder } from "./folder.ts";
 import { LINKS_OF_LEAF_DIRECTORY } from "./folder-tree.ts";
-import { STAGED_PREFIX, sweepHiddenFiles } from "./hidden-files.ts";
-import { cannotLink, linkUnlessTaken, moveUnlessTaken } from "./links.ts";
 import { MessageFile } from "./message.ts";
 import { NumberSet } from "./number-set.ts";
 import { SequenceFile, type SequenceSettings } from "./sequence-file.ts";
 import type { Sequences } from "./sequences.ts";
-import { isWritable } from "./shared-file.ts";
-import { StagedFile, syncDirectory } from "./staged-file.ts";
 
 export interface FolderSettings extends SequenceSettings {
   /** The profile's Msg-Protect. */

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { parseEntries } from "./entries.ts";
+import { readUserFile } from "../files/user-file.ts";
+import { parseEntries } from "../profile/entries.ts";
+import { Profile } from "../profile/profile.ts";
 import type { MailStore } from "./mail-store.ts";
-import { Profile } from "./profile.ts";
-import { readUserFile } from "./user-file.ts";
 
 /** The options of mh-tailor(5). `$MHMTSUSERCONF` overrides `$MHMTSCONF` or the site's mts.conf. */
 export function readMtsConfig(store: MailStore): Profile {

@@ -1,13 +1,13 @@
 import { renameSync, rmSync, unlinkSync } from "node:fs";
 import { attempt } from "../base/errors.ts";
 import type { Pacer } from "../base/pacer.ts";
+import { hiddenPath } from "../files/hidden-files.ts";
+import { cannotLink, linkUnlessTaken, moveUnlessTaken } from "../files/links.ts";
 import { inBatches } from "./batches.ts";
-import { hiddenPath } from "./hidden-files.ts";
-import { cannotLink, linkUnlessTaken, moveUnlessTaken } from "./links.ts";
 import { fileIdentity } from "./message.ts";
 import type { MhFolder } from "./mh-folder.ts";
 import { NumberSet } from "./number-set.ts";
-import { stageCopy } from "./staged-file.ts";
+import { stageCopy } from "./staged-copy.ts";
 import { assertInPlace, succeed, type Tracked } from "./tracking.ts";
 
 /** What a removed message's name starts with, as in Debian's nmh. */

@@ -1,7 +1,7 @@
 import { attempt, UserError } from "../base/errors.ts";
 import type { Pacer } from "../base/pacer.ts";
+import { moveUnlessTaken } from "../files/links.ts";
 import { inBatches } from "./batches.ts";
-import { moveUnlessTaken } from "./links.ts";
 import type { MhFolder } from "./mh-folder.ts";
 
 /** Stands for a free number past the end, where one message of a cycle waits while the others move. */

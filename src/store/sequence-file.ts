@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import type { ContextEntries, ContextFile } from "./context-file.ts";
-import { formatEntries, parseEntries, type StrayLine } from "./entries.ts";
-import type { LockMethod } from "./locks.ts";
+import type { LockMethod } from "../files/locks.ts";
+import { isWritable, readSharedFile, updateSharedFile } from "../files/shared-file.ts";
+import type { ContextEntries, ContextFile } from "../profile/context-file.ts";
+import { formatEntries, parseEntries, type StrayLine } from "../profile/entries.ts";
 import { NumberSet } from "./number-set.ts";
 import { Sequences } from "./sequences.ts";
-import { isWritable, readSharedFile, updateSharedFile } from "./shared-file.ts";
 
 export interface SequenceSettings {
   /** The profile's mh-sequences. Empty means that all sequences are private. */

@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { attempt, UserError } from "../base/errors.ts";
-import { readUserFile } from "../store/user-file.ts";
+import { readUserFile } from "../files/user-file.ts";
 
 export interface NetrcEntry {
   /** Undefined for the `default` entry, which matches any host. */

@@ -3,8 +3,8 @@ import { existsSync } from "node:fs";
 import { userInfo } from "node:os";
 import { join, resolve } from "node:path";
 import { Cancelled, causeOf, UserError } from "../base/errors.ts";
+import { commandLineOf } from "../profile/program-entry.ts";
 import type { MailStore } from "../store/mail-store.ts";
-import { commandLineOf } from "../store/program-entry.ts";
 import { assertPrivate, findNetrcEntry } from "./credentials-netrc.ts";
 
 /** A way to reach the user. An interactive CommandContext is one. */

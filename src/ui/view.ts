@@ -61,14 +61,14 @@ export class ReaderView implements View {
   }
 
   async show(number: number): Promise<void> {
-    const { showCursorMessage } = await import("./show-message.ts");
+    const { showCursorMessage } = await import("./message/show-message.ts");
     this.reader.screens = [];
     this.reader.open.list.reveal(number);
     await showCursorMessage(this.context());
   }
 
   async reviewDraft(draft: Draft): Promise<void> {
-    const { ReviewScreen } = await import("./screens/review.ts");
+    const { ReviewScreen } = await import("./writing/review.ts");
     this.reader.screens = [new ReviewScreen(this.context(), draft)];
   }
 

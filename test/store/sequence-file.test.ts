@@ -1,7 +1,7 @@
 import { chmodSync, closeSync, existsSync, openSync, rmSync, statSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { expect, it, onTestFinished } from "vitest";
-import { LOCK_METHODS, waitForLock } from "../../src/store/locks.ts";
+import { LOCK_METHODS, waitForLock } from "../../src/files/locks.ts";
 import { fileNames, numbered, range, sequenceLines } from "../support/folders.ts";
 import { Home, nmhPath, TMH } from "../support/home.ts";
 import { tmhUnprivileged } from "../support/limits.ts";

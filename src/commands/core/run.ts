@@ -1,6 +1,6 @@
 import { UserError } from "../../base/errors.ts";
 import { packageVersion } from "../../base/package.ts";
-import type { Profile } from "../../store/profile.ts";
+import type { Profile } from "../../profile/profile.ts";
 import { Arguments, parseArguments } from "./arguments.ts";
 import type { Command } from "./command.ts";
 import type { CommandContext } from "./context.ts";

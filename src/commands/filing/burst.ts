@@ -8,8 +8,8 @@ import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, recordUse, selectMessages } from "../core/selection.ts";
+import { asMhFolder } from "../folders/pack.ts";
 import { type Digest, splitMimeDigest, splitPlainDigest } from "./digest.ts";
-import { asMhFolder } from "./pack.ts";
 import { unstoppable } from "./undoable.ts";
 
 async function readDigest(

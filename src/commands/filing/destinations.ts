@@ -4,7 +4,7 @@ import type { StoredMessage } from "../../store/message.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import type { Sequences } from "../../store/sequences.ts";
 import type { CommandContext } from "../core/context.ts";
-import { folderOrNew } from "./creating.ts";
+import { folderOrNew } from "../folders/creating.ts";
 import { numbersNow, unstoppable } from "./undoable.ts";
 
 /** The folders that one refile puts messages in. */

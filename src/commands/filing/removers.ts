@@ -1,10 +1,10 @@
 // The ways in which rmm and refile take messages out of a folder.
 import { Cancelled, explain, UserError } from "../../base/errors.ts";
+import { commandLineOf } from "../../profile/program-entry.ts";
 import type { Folder } from "../../store/folder.ts";
 import { MhFolder } from "../../store/mh-folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { PackedFolder } from "../../store/packed/packed-folder.ts";
-import { commandLineOf } from "../../store/program-entry.ts";
 import { Removal } from "../../store/removal.ts";
 import { assertInPlace, isInPlace, type Tracked } from "../../store/tracking.ts";
 import type { Arguments } from "../core/arguments.ts";
@@ -44,7 +44,7 @@ export async function runRemovalProgram(
   files: string[],
   cwd?: string,
 ): Promise<void> {
-  const { runForOutput, runOnTerminal } = await import("../core/programs.ts");
+  const { runForOutput, runOnTerminal } = await import("../../mail/programs.ts");
   // Lending the terminal would make the reader's screen flash at every delete.
   const run = readerView(context) ? runForOutput : runOnTerminal;
   const { failure } = await run(context, commandLineOf(program, files), { cwd });

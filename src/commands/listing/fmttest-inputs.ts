@@ -4,11 +4,11 @@ import type { FormatInput } from "../../format/host.ts";
 import { UNLIMITED } from "../../format/machine.ts";
 import type { Format } from "../../format/program.ts";
 import { parseAddresses } from "../../header/address-parser.ts";
+import { bodyBytesFor, bodyStart } from "../../mail/rows/body-start.ts";
 import { countAttachments, previewOf } from "../../mime/summary.ts";
 import { MessageFile, readHead, type StoredMessage } from "../../store/message.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, makeCurrent, selectMessages } from "../core/selection.ts";
-import { bodyBytesFor, bodyStart } from "./body-start.ts";
 
 /** One thing to run the format on. fmttest adds the widths, and what its switches override. */
 export type Sample = Omit<FormatInput, "width" | "limit">;

@@ -4,12 +4,12 @@ import type { FormatHost } from "../../format/host.ts";
 import type { Filter } from "../../format/mhl/filter.ts";
 import { formatprocArguments, layOut } from "../../format/mhl/layout.ts";
 import { Header } from "../../header/fields.ts";
+import { throughFormatproc } from "../../mail/formatproc.ts";
 import { formatHost, readFilter } from "../../store/formats.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
-import { throughFormatproc } from "../core/formatproc.ts";
 import { argumentsFor } from "../core/run.ts";
 import { page } from "./mhl-pages.ts";
 

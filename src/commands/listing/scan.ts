@@ -6,6 +6,7 @@ import { forTerminal } from "../../format/line.ts";
 import { UNLIMITED } from "../../format/machine.ts";
 import type { Format } from "../../format/program.ts";
 import { dateText, localDate } from "../../header/date.ts";
+import { listingPass } from "../../mail/rows/listing-pass.ts";
 import { runPass } from "../../store/folder-pass.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
@@ -15,7 +16,6 @@ import { chooseFolder, recordUse, type Selection, selectMessages } from "../core
 import type { View } from "../core/view.ts";
 import { clearScreen } from "./clear-screen.ts";
 import { DEFAULT_SCAN_FORMAT, FORMAT_SWITCHES, formatChoice, loadFormat } from "./format-choice.ts";
-import { listingPass } from "./listing-pass.ts";
 
 async function list(
   context: CommandContext,

@@ -1,8 +1,10 @@
 import type { CommandTable } from "../core/command.ts";
 
 export const listingCommands: CommandTable = {
-  scan: async () => (await import("./scan.ts")).scan,
-  fmttest: async () => (await import("./fmttest.ts")).fmttest,
+  ap: async () => (await import("./ap.ts")).ap,
+  dp: async () => (await import("./dp.ts")).dp,
   fmtdump: async () => (await import("./fmtdump.ts")).fmtdump,
+  fmttest: async () => (await import("./fmttest.ts")).fmttest,
   mhl: async () => (await import("./mhl.ts")).mhl,
+  scan: async () => (await import("./scan.ts")).scan,
 };

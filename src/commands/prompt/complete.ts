@@ -1,11 +1,12 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { explain } from "../../base/errors.ts";
+import type { Completions } from "../../mail/context.ts";
 import { isDirectory, listFolders } from "../../store/folder-tree.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { spellingsOf, switchesMatching } from "../core/arguments.ts";
 import type { Command, CommandTable, Completion } from "../core/command.ts";
-import type { CommandContext, Completions } from "../core/context.ts";
+import type { CommandContext } from "../core/context.ts";
 import { chooseFolder } from "../core/selection.ts";
 import { namesMatching } from "./command-names.ts";
 import { parseLine, quoteWord, textOf } from "./syntax.ts";

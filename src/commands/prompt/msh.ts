@@ -1,7 +1,8 @@
 import { Cancelled, explain, UserError } from "../../base/errors.ts";
+import type { AskOptions } from "../../mail/context.ts";
 import { openPackedFolder } from "../../store/packed/open.ts";
 import { type CommandTable, defineCommand } from "../core/command.ts";
-import type { AskOptions, CommandContext } from "../core/context.ts";
+import type { CommandContext } from "../core/context.ts";
 import { offerToSavePackedFile } from "../receiving/save-packed.ts";
 import { commandTable } from "../table.ts";
 import { completeLine } from "./complete.ts";

@@ -1,10 +1,10 @@
 import { lstatSync, openSync, renameSync, rmSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { attempt, UserError } from "../../base/errors.ts";
+import { hiddenPath } from "../../files/hidden-files.ts";
+import { createAtFreeName, createFile, writeContent } from "../../mail/parts/save.ts";
 import type { Part } from "../../mime/part.ts";
-import { hiddenPath } from "../../store/hidden-files.ts";
 import type { CommandContext } from "../core/context.ts";
-import { createAtFreeName, createFile, writeContent } from "./save.ts";
 
 export const CLOBBER_POLICIES = ["always", "auto", "suffix", "ask", "never"];
 

@@ -4,6 +4,7 @@ import { runFormat } from "../../format/machine.ts";
 import type { Filter } from "../../format/mhl/filter.ts";
 import { layOut } from "../../format/mhl/layout.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
+import { convertPart, openPart } from "../../mail/parts/open.ts";
 import { type BodyOptions, BodyWriter } from "../../mime/body.ts";
 import { LinkList } from "../../mime/links.ts";
 import { approximateSize, enclosesMessage, isInlineText, isText, type Part } from "../../mime/part.ts";
@@ -13,7 +14,6 @@ import type { Arguments } from "../core/arguments.ts";
 import { defineCommand, type Switch } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { DISPLAY_SWITCHES, Display, titleOf } from "./display.ts";
-import { convertPart, openPart } from "./open.ts";
 import { FILE_SWITCH, PART_SWITCHES, PartFilter } from "./part-filter.ts";
 import { attemptEach, chooseSources, type Source } from "./sources.ts";
 
@@ -76,7 +76,7 @@ class MimeShow {
     await display.add(this.title(source, root) + heading + display.bodyText(writer.finish(), links.all));
     const toOpen = chosen.filter((part) => this.needsViewer(part));
     if (toOpen.length > 0) await display.flush();
-    for (const part of toOpen) await openPart(context, part);
+    for (const part of toOpen) context.out.write(await openPart(context, part));
   }
 
   private get showsAttachments(): boolean {

@@ -2,6 +2,10 @@ import { mkdirSync, openSync } from "node:fs";
 import { dirname, relative, resolve } from "node:path";
 import { Readable } from "node:stream";
 import { attempt, UserError } from "../../base/errors.ts";
+import { writeContent } from "../../mail/parts/save.ts";
+import { fillCommand, parameterWords, typeWords } from "../../mail/parts/shell-template.ts";
+import { settingFor } from "../../mail/parts/type-settings.ts";
+import { runOnTerminal } from "../../mail/programs.ts";
 import { decodedChunks } from "../../mime/decoded-stream.ts";
 import { safeFileName } from "../../mime/file-name.ts";
 import { enclosesMessage, hasType, type Part } from "../../mime/part.ts";
@@ -11,13 +15,9 @@ import { safeLine, safeText } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
-import { runOnTerminal } from "../core/programs.ts";
 import { CLOBBER_POLICIES, storeInFile, type Target } from "./clobber.ts";
 import { FILE_SWITCH, PART_SWITCHES, PartFilter } from "./part-filter.ts";
-import { writeContent } from "./save.ts";
-import { fillCommand, parameterWords, typeWords } from "./shell-template.ts";
 import { attemptEach, chooseSources, type Source } from "./sources.ts";
-import { settingFor } from "./type-settings.ts";
 
 const TO_OUTPUT = "to stdout";
 /** The exit status counts the parts not stored, but a shell gives higher numbers other meanings. */

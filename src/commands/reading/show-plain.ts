@@ -1,5 +1,6 @@
 import type { Filter } from "../../format/mhl/filter.ts";
 import { formatprocArguments, layOut } from "../../format/mhl/layout.ts";
+import { throughFormatproc } from "../../mail/formatproc.ts";
 import { BodyWriter } from "../../mime/body.ts";
 import { LinkList } from "../../mime/links.ts";
 import type { Part } from "../../mime/part.ts";
@@ -7,7 +8,6 @@ import { readStructure } from "../../mime/structure.ts";
 import { formatHost, readFilter } from "../../store/formats.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
-import { throughFormatproc } from "../core/formatproc.ts";
 import { chosenProgram, mhlDefaults, withWidth } from "../listing/mhl.ts";
 import { type DISPLAY_SWITCHES, Display, titleOf } from "./display.ts";
 import { attemptEach, type Source } from "./sources.ts";

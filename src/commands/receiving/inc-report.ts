@@ -5,6 +5,7 @@ import { secondsNow } from "../../format/functions/user.ts";
 import { endedLine, forTerminal } from "../../format/line.ts";
 import { runFormat, UNLIMITED } from "../../format/machine.ts";
 import { dateText, localDate } from "../../header/date.ts";
+import { Lister } from "../../mail/rows/lister.ts";
 import { formatHost } from "../../store/formats.ts";
 import type { MhFolder } from "../../store/mh-folder.ts";
 import { Sequences } from "../../store/sequences.ts";
@@ -14,7 +15,6 @@ import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
 import { makeCurrent } from "../core/selection.ts";
 import { DEFAULT_SCAN_FORMAT, formatChoice, loadFormat } from "../listing/format-choice.ts";
-import { Lister } from "../listing/lister.ts";
 import type { Source } from "./sources.ts";
 
 /** What has come into one folder. */

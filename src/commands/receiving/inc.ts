@@ -3,7 +3,7 @@ import { UserError } from "../../base/errors.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
-import { folderOrNew } from "../filing/creating.ts";
+import { folderOrNew } from "../folders/creating.ts";
 import { FORMAT_SWITCHES } from "../listing/format-choice.ts";
 import { IncReport } from "./inc-report.ts";
 import { SERVER_SWITCHES } from "./server-switches.ts";

@@ -1,6 +1,7 @@
 import { type Stats, statSync } from "node:fs";
 import { attempt, UserError } from "../../base/errors.ts";
 import { dateText, localDate } from "../../header/date.ts";
+import { runForOutput } from "../../mail/programs.ts";
 import { listMaildir } from "../../store/packed/maildir.ts";
 import { checkImap } from "../../transport/incoming/imap.ts";
 import { systemSpool } from "../../transport/incoming/maildrop.ts";
@@ -10,7 +11,6 @@ import { SourceNotes } from "../../transport/incoming/source-notes.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
-import { runForOutput } from "../core/programs.ts";
 import { SERVER_SWITCHES } from "./server-switches.ts";
 import { chooseSources, failureOf, prepareVisit, type RemoteSource, type Source } from "./sources.ts";
 

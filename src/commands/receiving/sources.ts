@@ -1,7 +1,7 @@
 // Where inc and msgchk look for mail.
 
 import { Cancelled, explain, UserError } from "../../base/errors.ts";
-import { serverTimeoutMs } from "../../store/durations.ts";
+import { serverTimeoutMs } from "../../profile/durations.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { readMtsConfig } from "../../store/mts-config.ts";
 import { safeLine } from "../../text/safe.ts";

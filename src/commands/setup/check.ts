@@ -1,8 +1,8 @@
 import { accessSync, constants, statSync } from "node:fs";
 import { delimiter, resolve } from "node:path";
 import { UserError } from "../../base/errors.ts";
+import { commandLineOf } from "../../profile/program-entry.ts";
 import type { MailStore } from "../../store/mail-store.ts";
-import { commandLineOf } from "../../store/program-entry.ts";
 import type { CommandContext } from "../core/context.ts";
 
 /** Something that works, but not as well as it could. It does not fail the examination. */

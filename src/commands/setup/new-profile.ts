@@ -1,8 +1,8 @@
 import { writeFileSync } from "node:fs";
 import { attempt } from "../../base/errors.ts";
-import { parseEntries } from "../../store/entries.ts";
+import { parseEntries } from "../../profile/entries.ts";
+import { Profile } from "../../profile/profile.ts";
 import { MailStore } from "../../store/mail-store.ts";
-import { Profile } from "../../store/profile.ts";
 
 export interface ServerAnswer {
   host: string;

@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { UserError } from "../../base/errors.ts";
+import { parseLockMethod } from "../../files/locks.ts";
+import { isWritable, updateSharedFile } from "../../files/shared-file.ts";
+import { StagedFile } from "../../files/staged-file.ts";
 import { readFilter, readFormat } from "../../store/formats.ts";
-import { parseLockMethod } from "../../store/locks.ts";
-import { isWritable, updateSharedFile } from "../../store/shared-file.ts";
-import { StagedFile } from "../../store/staged-file.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
 import { argumentsFor } from "../core/run.ts";

@@ -1,5 +1,5 @@
 import { Cancelled } from "../../base/errors.ts";
-import { Identity } from "../../store/identity.ts";
+import { User } from "../../store/user.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { CommandContext } from "../core/context.ts";
 import { type Answers, installProfile, profileText, type ServerAnswer } from "./new-profile.ts";
@@ -63,7 +63,7 @@ function mailboxOf(name: string, address: string): string {
 }
 
 async function interview(context: CommandContext): Promise<Answers> {
-  const usualName = new Identity(context.store).name;
+  const usualName = new User(context.store).name;
   const name = await askUntilValid(context, {
     text: "Your name",
     usual: usualName,

@@ -1,14 +1,14 @@
 import { existsSync } from "node:fs";
 import { UserError } from "../../base/errors.ts";
 import { Aliases } from "../../draft/aliases.ts";
-import { pollIntervalMs, serverTimeoutMs } from "../../store/durations.ts";
+import { pollIntervalMs, serverTimeoutMs } from "../../profile/durations.ts";
 import { loadTerminfo } from "../../terminfo/load.ts";
 import { maildropPath } from "../../transport/incoming/maildrop.ts";
 import { argumentsFor } from "../core/run.ts";
 import { readAccounts } from "../receiving/accounts.ts";
+import { transportSettings } from "../sending/transport-options.ts";
 import { defaultEditor, ownProgram } from "../writing/draft.ts";
 import { SEND_COMMAND } from "../writing/switches.ts";
-import { transportSettings } from "../writing/transport-options.ts";
 import { Advice, type Check, canRun } from "./check.ts";
 
 const terminal: Check = {

@@ -2,9 +2,9 @@
 import { UserError } from "../../base/errors.ts";
 import { DraftText, readDraftBytes, rewriteDraft, splitDraft } from "../../draft/draft-text.ts";
 import { rememberOrigin } from "../../draft/kept-origin.ts";
-import { commandLineOf } from "../../store/program-entry.ts";
+import { runOnTerminal } from "../../mail/programs.ts";
+import { commandLineOf } from "../../profile/program-entry.ts";
 import type { CommandContext } from "../core/context.ts";
-import { runOnTerminal } from "../core/programs.ts";
 import type { Draft } from "./draft.ts";
 import { writeDraft } from "./draft-place.ts";
 

@@ -4,17 +4,17 @@ import { join } from "node:path";
 import { retireDraft } from "../../draft/draft-text.ts";
 import { recallOrigin, rememberOrigin } from "../../draft/kept-origin.ts";
 import { type Origin, originOf } from "../../draft/origin.ts";
+import { runOnTerminal } from "../../mail/programs.ts";
+import { commandLineOf } from "../../profile/program-entry.ts";
 import { MhFolder } from "../../store/mh-folder.ts";
-import { commandLineOf } from "../../store/program-entry.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
-import { runOnTerminal } from "../core/programs.ts";
 import type { Selection } from "../core/selection.ts";
 import { Draft, type DraftDetails, defaultEditor, ownProgram } from "./draft.ts";
+import { askWhatNow } from "./draft-dialogue.ts";
 import { draftEnvironment } from "./draft-environment.ts";
 import { placeDraft, writeDraft } from "./draft-place.ts";
 import type { ANNOTATE_SWITCHES, COMPOSE_SWITCHES } from "./switches.ts";
-import { whatNow } from "./what-now.ts";
 
 type ComposeArguments = Arguments<keyof typeof COMPOSE_SWITCHES>;
 
@@ -62,7 +62,7 @@ export async function workOnDraft(
   const source = details.isResumed ? await recallOrigin(context, path) : {};
   const draft = new Draft(path, { ...details, ...source, editor: editorSwitch?.value });
   if (edits) await draft.edit(context);
-  if (!context.view) return whatNow(context, draft);
+  if (!context.view) return askWhatNow(context, draft);
   await context.view.reviewDraft(draft);
   return 0;
 }

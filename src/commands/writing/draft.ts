@@ -10,15 +10,15 @@ import {
 import { DraftText, retireDraft } from "../../draft/draft-text.ts";
 import { removeEnclosures } from "../../draft/enclosures.ts";
 import { type DraftSource, forgetOrigin, rememberOrigin } from "../../draft/kept-origin.ts";
+import { runOnTerminal } from "../../mail/programs.ts";
+import { commandLineOf } from "../../profile/program-entry.ts";
 import type { MailStore } from "../../store/mail-store.ts";
-import { commandLineOf } from "../../store/program-entry.ts";
 import type { CommandContext } from "../core/context.ts";
-import { runOnTerminal } from "../core/programs.ts";
 import { argumentsFor } from "../core/run.ts";
+import type { SendReport } from "../sending/send-draft.ts";
+import { runSendproc } from "../sending/send-programs.ts";
 import { draftEnvironment } from "./draft-environment.ts";
 import { type DraftSummary, summarize } from "./draft-summary.ts";
-import type { SendReport } from "./send-draft.ts";
-import { runSendproc } from "./send-programs.ts";
 import { SEND_COMMAND } from "./switches.ts";
 
 export interface DraftDetails extends DraftSource {
@@ -118,7 +118,7 @@ export class Draft {
         await runSendproc(context, sendproc, words, this);
         return { text: `Sent by ${sendproc}.` };
       }
-      const { sendDraft } = await import("./send-draft.ts");
+      const { sendDraft } = await import("../sending/send-draft.ts");
       return await sendDraft(
         context,
         this.path,

@@ -6,13 +6,13 @@ import { draftHost } from "../../draft/template.ts";
 import type { Filter } from "../../format/mhl/filter.ts";
 import { formatprocArguments, layOut } from "../../format/mhl/layout.ts";
 import type { Header } from "../../header/fields.ts";
+import { throughFormatproc } from "../../mail/formatproc.ts";
 import { quotableText } from "../../mime/read.ts";
 import { readStructure } from "../../mime/structure.ts";
 import type { StoredMessage } from "../../store/message.ts";
 import { textWidth } from "../../text/width.ts";
 import { wrapLine } from "../../text/wrap.ts";
 import type { CommandContext } from "../core/context.ts";
-import { throughFormatproc } from "../core/formatproc.ts";
 import { chosenProgram, mhlDefaults, withWidth } from "../listing/mhl.ts";
 
 /** mhl's own, for output that is not a terminal. */

@@ -5,8 +5,8 @@ import { properAddress } from "../../header/address.ts";
 import { firstAddress } from "../../header/address-parser.ts";
 import type { Header } from "../../header/fields.ts";
 import { readFormat } from "../../store/formats.ts";
-import { Identity } from "../../store/identity.ts";
 import type { StoredMessage } from "../../store/message.ts";
+import { User } from "../../store/user.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
@@ -40,7 +40,7 @@ function defaultCopies(
   header: Header,
 ): ReplyOptions["copies"] {
   if (!view) return { to: isGroup, cc: isGroup, me: isGroup };
-  const isOwn = new Identity(store).isMine(firstAddress(header.get("from") ?? "")) && !header.get("reply-to");
+  const isOwn = new User(store).isMine(firstAddress(header.get("from") ?? "")) && !header.get("reply-to");
   return { to: isGroup || isOwn, cc: isGroup, me: false };
 }
 

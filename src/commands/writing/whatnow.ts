@@ -1,9 +1,9 @@
 import { defineCommand } from "../core/command.ts";
 import { Draft } from "./draft.ts";
+import { askWhatNow } from "./draft-dialogue.ts";
 import { inheritedDetails } from "./draft-environment.ts";
 import { existingDraft } from "./draft-place.ts";
 import { DRAFT_FOLDER_SWITCHES, EDITOR_SWITCHES } from "./switches.ts";
-import { whatNow } from "./what-now.ts";
 
 export const whatnow = defineCommand({
   summary: "Edit a draft, and ask what to do with it.",
@@ -25,7 +25,7 @@ export const whatnow = defineCommand({
     // A program that hands over a draft and names no editor was given -noedit.
     const edits = editorSwitch ? editorSwitch.name === "editor" : !inherited || editor;
     if (edits) await draft.edit(context);
-    if (!context.view) return whatNow(context, draft, args.text("prompt"));
+    if (!context.view) return askWhatNow(context, draft, args.text("prompt"));
     await context.view.reviewDraft(draft);
     return 0;
   },

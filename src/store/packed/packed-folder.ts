@@ -1,9 +1,9 @@
 import { dirname } from "node:path";
 import { UserError } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
+import { isWritable } from "../../files/shared-file.ts";
 import type { MailStore } from "../mail-store.ts";
 import { NumberSet } from "../number-set.ts";
-import { isWritable } from "../shared-file.ts";
 import { MemoryFolder } from "./memory-folder.ts";
 import type { PackedFile } from "./packed-file.ts";
 import { PackedMessage } from "./packed-message.ts";

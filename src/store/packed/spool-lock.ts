@@ -2,10 +2,10 @@ import { closeSync, openSync } from "node:fs";
 import { dirname } from "node:path";
 import { attempt, UserError } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
-import { LOCK_METHODS, type LockMethod, parseLockMethod, tryLock, type Unlock } from "../locks.ts";
+import { LOCK_METHODS, type LockMethod, parseLockMethod, tryLock, type Unlock } from "../../files/locks.ts";
+import { isStillAt, isWritable } from "../../files/shared-file.ts";
 import type { MailStore } from "../mail-store.ts";
 import { readMtsConfig } from "../mts-config.ts";
-import { isStillAt, isWritable } from "../shared-file.ts";
 
 /** A mail server holds its lock for one delivery, so a wait this long means that something is stuck. */
 const WAIT_LIMIT_MS = 60_000;

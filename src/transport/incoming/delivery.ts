@@ -2,11 +2,11 @@ import { promises } from "node:fs";
 import { dirname } from "node:path";
 import { attempt, causeOf, UserError } from "../../base/errors.ts";
 import type { Pacer, Progress } from "../../base/pacer.ts";
+import { type StagedFile, syncDirectory } from "../../files/staged-file.ts";
 import { listFolders } from "../../store/folder-tree.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { MessageFile } from "../../store/message.ts";
 import type { MhFolder } from "../../store/mh-folder.ts";
-import { type StagedFile, syncDirectory } from "../../store/staged-file.ts";
 import { KnownMessages } from "./known-messages.ts";
 import { SourceNotes } from "./source-notes.ts";
 

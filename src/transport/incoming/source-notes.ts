@@ -1,4 +1,4 @@
-import type { ContextFile } from "../../store/context-file.ts";
+import type { ContextFile } from "../../profile/context-file.ts";
 
 export interface UnfinishedRun {
   firstNumber: number;

@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import type { Environment } from "../../base/environment.ts";
 import { causeOf, UserError } from "../../base/errors.ts";
 import type { Parcel, Sender } from "../../draft/outgoing.ts";
-import { commandLineOf } from "../../store/program-entry.ts";
+import { commandLineOf } from "../../profile/program-entry.ts";
 import { PartialDelivery, type Transport, type TransportHooks } from "./transport.ts";
 
 /** EX_NOUSER and EX_NOHOST of sysexits.h, after which sendmail still delivers to the good addresses. */

@@ -1,5 +1,5 @@
 import { UserError } from "../../base/errors.ts";
-import { serverTimeoutMs } from "../../store/durations.ts";
+import { serverTimeoutMs } from "../../profile/durations.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { readMtsConfig } from "../../store/mts-config.ts";
 

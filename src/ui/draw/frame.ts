@@ -2,7 +2,7 @@ import { quoteWord } from "../../commands/prompt/syntax.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Work } from "../context.ts";
 import { type Line, span, spread } from "../line.ts";
-import type { OpenMessage } from "../open-message.ts";
+import type { OpenMessage } from "../message/open-message.ts";
 import type { Reader } from "../reader.ts";
 import type { Area } from "../screens/screen.ts";
 import { clamp } from "../state/motion.ts";

@@ -1,5 +1,5 @@
 import { explain } from "../../base/errors.ts";
-import type { Lister, RowState } from "../../commands/listing/lister.ts";
+import type { Lister, RowState } from "../../mail/rows/lister.ts";
 import { fitLine, type Line, restyle, span } from "../line.ts";
 import type { OpenFolder } from "../open-folder.ts";
 import { parseSgr } from "../sgr.ts";

@@ -1,7 +1,7 @@
 import { basename } from "node:path";
+import { modificationStamp, modifiedMs, type StopWatching, watchDirectory } from "../../files/watch.ts";
 import { type MhFolder, messageNumberOf } from "../../store/mh-folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
-import { modificationStamp, modifiedMs, type StopWatching, watchDirectory } from "../../store/watch.ts";
 import { debounced } from "./debounce.ts";
 
 /** For file systems that report nothing, such as NFS. Two stat calls this often cost nothing to speak of. */

@@ -1,9 +1,9 @@
 import { basename, join } from "node:path";
 import { explain } from "../../base/errors.ts";
 import { Pacer } from "../../base/pacer.ts";
+import { type StopWatching, watchDirectory } from "../../files/watch.ts";
 import { isDirectory, listFolders } from "../../store/folder-tree.ts";
 import { messageNumberOf } from "../../store/mh-folder.ts";
-import { type StopWatching, watchDirectory } from "../../store/watch.ts";
 import type { Reader } from "../reader.ts";
 import { debounced } from "./debounce.ts";
 

@@ -1,8 +1,8 @@
 import { join } from "node:path";
-import { pollIntervalMs } from "../../store/durations.ts";
+import { type StopWatching, watchDirectory, watchFiles } from "../../files/watch.ts";
+import { pollIntervalMs } from "../../profile/durations.ts";
 import { MailStore } from "../../store/mail-store.ts";
 import { MhFolder } from "../../store/mh-folder.ts";
-import { type StopWatching, watchDirectory, watchFiles } from "../../store/watch.ts";
 import { fetchMail } from "../commands/outside.ts";
 import type { Host } from "../context.ts";
 import type { OpenFolder } from "../open-folder.ts";
@@ -53,7 +53,7 @@ export class Live {
     this.isIdle = true;
     this.schedulePolls();
     void this.host.start("unattended", async ({ pacer }) => {
-      await import("../show-message.ts");
+      await import("../message/show-message.ts");
       await (await import("../../mime/read.ts")).warmUp(pacer);
     });
   }

@@ -1,7 +1,7 @@
 import { explain, UserError } from "../../base/errors.ts";
-import { Lister } from "../../commands/listing/lister.ts";
 import { previewTemplate } from "../../commands/writing/preview.ts";
 import { traceFormat } from "../../format/trace.ts";
+import { Lister } from "../../mail/rows/lister.ts";
 import { safeText } from "../../text/safe.ts";
 import { wrapLine } from "../../text/wrap.ts";
 import type { ReaderContext } from "../context.ts";

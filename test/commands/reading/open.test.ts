@@ -3,8 +3,8 @@ import { basename } from "node:path";
 import { expect, it } from "vitest";
 import { shellContext } from "../../../src/cli/shell-context.ts";
 import { StandardOutput } from "../../../src/cli/standard-output.ts";
-import { openUrl } from "../../../src/commands/reading/open.ts";
-import { savePart } from "../../../src/commands/reading/save.ts";
+import { openUrl } from "../../../src/mail/parts/open.ts";
+import { savePart } from "../../../src/mail/parts/save.ts";
 import { Home } from "../../support/home.ts";
 import { attachment, part, read } from "../../support/mime.ts";
 

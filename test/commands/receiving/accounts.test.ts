@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { readAccounts } from "../../../src/commands/receiving/accounts.ts";
-import { pollIntervalMs } from "../../../src/store/durations.ts";
+import { pollIntervalMs } from "../../../src/profile/durations.ts";
 import { Home } from "../../support/home.ts";
 
 const home = new Home();

@@ -10,7 +10,7 @@ import {
   utimesSync,
 } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { tryLock } from "../../../src/store/locks.ts";
+import { tryLock } from "../../../src/files/locks.ts";
 import { Home, mail, TMH } from "../../support/home.ts";
 import { describeWith } from "../../support/packages.ts";
 import { contents, mbox, mmdf, numbered, unseen, until, withLittleSpace } from "../../support/receiving.ts";

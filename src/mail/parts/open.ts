@@ -1,0 +1,149 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { platform, tmpdir } from "node:os";
+import { extname, join } from "node:path";
+import { attempt, UserError } from "../../base/errors.ts";
+import { isOpenableUrl } from "../../mime/links.ts";
+import type { Part } from "../../mime/part.ts";
+import { type CommandLine, commandLineOf } from "../../profile/program-entry.ts";
+import { decodeText } from "../../text/charset.ts";
+import { safeText } from "../../text/safe.ts";
+import type { MailContext } from "../context.ts";
+import { runForOutput, runOnTerminal } from "../programs.ts";
+import { mailcapEntries } from "./mailcap.ts";
+import { createFile, fileNameFor } from "./save.ts";
+import { fillCommand, harmlessWord, parameterWords, typeWords } from "./shell-template.ts";
+import { settingFor } from "./type-settings.ts";
+
+const DESKTOP_OPENER = platform() === "darwin" ? "open" : "xdg-open";
+
+function shell(command: string): CommandLine {
+  return ["/bin/sh", "-c", command];
+}
+
+/** A part in a file of its own, in a directory that only the user can enter. */
+class ViewedFile {
+  readonly directory: string;
+
+  constructor(
+    private readonly context: MailContext,
+    private readonly part: Part,
+  ) {
+    const { MHTMPDIR, TMPDIR } = context.store.env;
+    const parent = MHTMPDIR || TMPDIR || tmpdir();
+    this.directory = attempt(`write in ${parent}`, () => mkdtempSync(join(parent, "tmh-part-")));
+  }
+
+  /** Writes the file and returns its path. Viewers go by `extension`, if one is asked for. */
+  async write(extension: string = ""): Promise<string> {
+    const name = fileNameFor(this.context, this.part);
+    const ownExtension = extname(name).replace(/(?<=.).+/s, harmlessWord);
+    const stem = harmlessWord(name.slice(0, name.length - extname(name).length)).slice(0, 50);
+    const path = join(this.directory, stem + (extension || ownExtension));
+    await createFile(this.context, this.part, path);
+    return path;
+  }
+
+  remove(): void {
+    rmSync(this.directory, { recursive: true, force: true });
+  }
+}
+
+/** A command that does not name the file reads it on standard input. */
+function feeding(command: string, path: string, part: Part): string {
+  return `${fillCommand("exec <%f", part, { f: path })}\n${command}`;
+}
+
+async function profileCommand(
+  context: MailContext,
+  part: Part,
+  file: ViewedFile,
+): Promise<string | undefined> {
+  const template = settingFor(context.store, "mhshow-show", part);
+  if (template === undefined) return undefined;
+  const path = await file.write(settingFor(context.store, "mhshow-suffix", part));
+  const description = harmlessWord(part.header.get("content-description")?.trim() ?? "");
+  const escapes = { f: path, F: path, s: typeWords(part)[1], d: description, a: parameterWords(part) };
+  // %l, and the %p and %e of older profiles, ask for a listing or a pause first.
+  const command = fillCommand(template, part, { ...escapes, l: "", p: "", e: "" });
+  return template.includes("%F") ? command : feeding(command, path, part);
+}
+
+interface Viewer {
+  command: string;
+  /** Whether it prints text for us to show, instead of taking the screen. */
+  printsText: boolean;
+}
+
+async function mailcapViewer(
+  context: MailContext,
+  part: Part,
+  file: ViewedFile,
+): Promise<Viewer | undefined> {
+  for (const { command, fields } of mailcapEntries(context.store, part)) {
+    const path = await file.write(extname(fields.get("nametemplate") ?? ""));
+    const fill = (template: string): string =>
+      fillCommand(template, part, { s: path, t: typeWords(part).join("/") });
+    const test = fields.get("test");
+    if (test && (await runForOutput(context, shell(fill(test)))).failure) continue;
+    const filled = command.includes("%s") ? fill(command) : feeding(fill(command), path, part);
+    return { command: filled, printsText: fields.has("copiousoutput") };
+  }
+  return undefined;
+}
+
+async function runViewer(context: MailContext, part: Part, viewer: Viewer): Promise<string | undefined> {
+  const commandLine = shell(viewer.command);
+  const end = viewer.printsText ? await runForOutput(context, commandLine) : undefined;
+  const { failure } = end ?? (await runOnTerminal(context, commandLine));
+  if (failure) throw new UserError(`the viewer for ${part.type} ${failure}`);
+  return end && safeText(decodeText(end.output));
+}
+
+/** What the user's `mhshow-show-*` entry prints for a part, made safe; undefined if there is no entry. */
+export async function convertPart(context: MailContext, part: Part): Promise<string | undefined> {
+  if (settingFor(context.store, "mhshow-show", part) === undefined) return undefined;
+  const file = new ViewedFile(context, part);
+  try {
+    const command = await profileCommand(context, part, file);
+    return command && (await runViewer(context, part, { command, printsText: true }));
+  } finally {
+    file.remove();
+  }
+}
+
+/**
+ * Opens a part with its `mhshow-show-*` entry, else through mailcap, else with the desktop's opener.
+ * Returns what a `copiousoutput` viewer printed.
+ */
+export async function openPart(context: MailContext, part: Part): Promise<string> {
+  const file = new ViewedFile(context, part);
+  let isInUse = false;
+  try {
+    const command = await profileCommand(context, part, file);
+    const viewer = command ? { command, printsText: false } : await mailcapViewer(context, part, file);
+    if (viewer) return (await runViewer(context, part, viewer)) ?? "";
+    await runOpener(context, [DESKTOP_OPENER, await file.write()], `add an mhshow-show-${part.type} entry`);
+    // The opener returns before the program that it starts has read the file.
+    isInUse = true;
+    return "";
+  } finally {
+    if (!isInUse) file.remove();
+  }
+}
+
+async function runOpener(context: MailContext, commandLine: CommandLine, advice: string): Promise<void> {
+  try {
+    const { failure } = await runOnTerminal(context, commandLine);
+    if (failure) throw new UserError(`${commandLine[0]} ${failure}`);
+  } catch (error) {
+    throw error instanceof UserError ? new UserError(`${error.message}; ${advice}`) : error;
+  }
+}
+
+/** Opens a web or mail address with `$BROWSER`, else with the desktop's opener. */
+export async function openUrl(context: MailContext, url: string): Promise<void> {
+  if (!isOpenableUrl(url)) throw new UserError(`will not open ${url}: not a web or mail address`);
+  // By custom $BROWSER is a list, and %s stands for the address. Here that always goes last.
+  const browser = context.store.env.BROWSER?.split(":")[0]?.replace(/\s+["']?%s["']?/, "");
+  await runOpener(context, commandLineOf(browser || DESKTOP_OPENER, [url]), "set BROWSER to a web browser");
+}

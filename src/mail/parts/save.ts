@@ -1,0 +1,86 @@
+import { closeSync, openSync, rmSync } from "node:fs";
+import { extname, join } from "node:path";
+import { writeFully } from "../../base/blocking.ts";
+import { attempt, errorCode } from "../../base/errors.ts";
+import { decodedChunks } from "../../mime/decoded-stream.ts";
+import { safeFileName } from "../../mime/file-name.ts";
+import { enclosesMessage, type Part } from "../../mime/part.ts";
+import type { MailContext } from "../context.ts";
+import { typeWords } from "./shell-template.ts";
+import { settingFor } from "./type-settings.ts";
+
+const EXTENSIONS = new Map([
+  ["text/plain", ".txt"],
+  ["text/calendar", ".ics"],
+  ["application/octet-stream", ".bin"],
+]);
+
+export function fileNameFor(context: MailContext, part: Part): string {
+  const ownExtension = enclosesMessage(part) ? ".eml" : EXTENSIONS.get(part.type);
+  const extension =
+    settingFor(context.store, "mhshow-suffix", part) ?? ownExtension ?? `.${typeWords(part)[1]}`;
+  return safeFileName(part.name) ?? `part-${part.number || 1}${extension}`;
+}
+
+/** "budget-2.pdf" for "budget.pdf". */
+function numberedName(path: string, number: number): string {
+  const extension = extname(path);
+  return `${path.slice(0, path.length - extension.length)}-${number}${extension}`;
+}
+
+/** Writes a part's content to an open file, and closes that. */
+export async function writeContent(
+  context: MailContext,
+  part: Part,
+  descriptor: number,
+  path: string,
+): Promise<void> {
+  try {
+    for await (const chunk of decodedChunks(part, context.pacer))
+      attempt(`write ${path}`, () => writeFully(descriptor, chunk));
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** Makes a file of a part. False if the name is taken, by a symbolic link too. A failure leaves no file. */
+export async function createFile(context: MailContext, part: Part, path: string): Promise<boolean> {
+  const descriptor = attempt(`create ${path}`, () => {
+    try {
+      return openSync(path, "wx");
+    } catch (error) {
+      if (errorCode(error) === "EEXIST") return undefined;
+      throw error;
+    }
+  });
+  if (descriptor === undefined) return false;
+  try {
+    await writeContent(context, part, descriptor, path);
+  } catch (error) {
+    rmSync(path, { force: true });
+    throw error;
+  }
+  return true;
+}
+
+/** Makes a file of a part at `path`, or else at the first free name that `rename` gives. Returns its path. */
+export async function createAtFreeName(
+  context: MailContext,
+  part: Part,
+  path: string,
+  rename: (path: string, number: number) => string = numberedName,
+): Promise<string> {
+  let candidate = path;
+  for (let number = 1; !(await createFile(context, part, candidate)); number++)
+    candidate = rename(path, number);
+  return candidate;
+}
+
+/** Saves a part in a directory under a safe name, numbered if that is taken. Returns its path. */
+export function savePart(context: MailContext, part: Part, directory: string): Promise<string> {
+  return createAtFreeName(
+    context,
+    part,
+    join(context.store.expandHome(directory), fileNameFor(context, part)),
+  );
+}

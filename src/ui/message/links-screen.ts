@@ -1,0 +1,43 @@
+import { quoteWord } from "../../commands/prompt/syntax.ts";
+import { openUrl } from "../../mail/parts/open.ts";
+import type { Link } from "../../mime/links.ts";
+import { truncateToWidth } from "../../text/width.ts";
+import type { ReaderContext } from "../context.ts";
+import { type Line, span } from "../line.ts";
+import { menuScreen } from "../screens/menu-screen.ts";
+import type { Screen } from "../screens/screen.ts";
+import { Menu } from "../state/menu.ts";
+import { LinePrompt } from "../state/prompts.ts";
+import { theme } from "../theme.ts";
+
+/** The sender's words must not push where the link really leads off the screen. */
+const LABEL_COLUMNS = 28;
+
+function describe({ number, url, label }: Link): Line {
+  const words = label && label !== url ? `${truncateToWidth(label, LABEL_COLUMNS)}  ` : "";
+  return [span(`[${number}] `), span(words, theme.strong), span(url)];
+}
+
+async function open(context: ReaderContext, { url }: Link): Promise<void> {
+  if (/^mailto:/i.test(url)) return context.runLine(`comp ${quoteWord(url)}`);
+  await openUrl(context, url);
+  context.reader.say(`Opened ${url}`);
+}
+
+function copy({ host, reader }: ReaderContext, { url }: Link): void {
+  host.terminal.copy(url);
+  reader.say(`Copied, if the terminal allows it: ${url}`);
+}
+
+export function linksScreen(links: readonly Link[]): Screen {
+  const menu = new Menu(links);
+  const goTo = async (context: ReaderContext, digit: string): Promise<void> => {
+    const typed = await context.prompt(new LinePrompt("Go to link: ", { initial: digit }));
+    if (Number(typed) > 0) menu.moveTo(Number(typed) - 1);
+  };
+  return menuScreen("Links", menu, describe, [
+    { key: "Enter", label: "open", run: (context) => open(context, menu.chosen) },
+    { key: "y", label: "copy", run: (context) => copy(context, menu.chosen) },
+    ...[..."123456789"].map((key) => ({ key, run: (context: ReaderContext) => goTo(context, key) })),
+  ]);
+}

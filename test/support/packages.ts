@@ -10,6 +10,9 @@ const PROOF_OF_PACKAGE = {
   fish: "/usr/bin/fish",
   "groff-base": "/usr/bin/groff",
   openssl: "/usr/bin/openssl",
+  gnupg: "/usr/bin/gpg",
+  "pinentry-curses": "/usr/bin/pinentry-curses",
+  "emacs-nox": "/usr/bin/emacs",
 };
 
 /** A suite that needs Debian packages: skipped with a message where they are missing, but failed in CI. */

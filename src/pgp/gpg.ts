@@ -1,0 +1,141 @@
+// Running the user's gpg. Everything travels through pipes, so that no plain text reaches a file.
+import { spawn } from "node:child_process";
+import { readlinkSync } from "node:fs";
+import type { Readable, Writable } from "node:stream";
+import { isatty } from "node:tty";
+import type { Environment } from "../base/environment.ts";
+import { Cancelled, causeOf, errorCode, UserError } from "../base/errors.ts";
+import type { Profile } from "../profile/profile.ts";
+import { commandLineOf } from "../profile/program-entry.ts";
+import { Status } from "./status.ts";
+
+/** A small message can inflate without end. No mail that a server accepts is this large. */
+export const MAX_OUTPUT_BYTES = 256 * 1024 * 1024;
+const STATUS_DESCRIPTOR = 3;
+const SECOND_INPUT_DESCRIPTOR = 4;
+/** How gpg names `GpgRequest.secondInput`, in place of a file. */
+export const SECOND_INPUT = `-&${SECOND_INPUT_DESCRIPTOR}`;
+const SHELL_FOUND_NO_PROGRAM = 127;
+
+/** These override gpg.conf, which might go to the network, show a photo, or write where a message says. */
+const FIXED_OPTIONS = [
+  `--status-fd=${STATUS_DESCRIPTOR}`,
+  "--disable-dirmngr",
+  "--no-auto-key-retrieve",
+  "--no-auto-key-locate",
+  "--verify-options=no-show-photos",
+  "--no-use-embedded-filename",
+  "--enable-special-filenames",
+  "--output=-",
+];
+
+/** The part of a command's context that gpg needs. */
+export interface GpgContext {
+  readonly store: { readonly profile: Profile; readonly env: Environment };
+  readonly pacer: { readonly signal?: AbortSignal };
+  lendTerminal<Result>(work: () => Promise<Result>): Promise<Result>;
+}
+
+export interface GpgRequest {
+  words: string[];
+  input?: Uint8Array;
+  secondInput?: Uint8Array;
+}
+
+export interface GpgResult {
+  succeeded: boolean;
+  output: Buffer;
+  status: Status;
+  /** The last thing that gpg said to a person. It explains a failure, and decides nothing. */
+  complaint: string;
+}
+
+export class GpgMissing extends UserError {}
+
+function collect(stream: Readable, onOverflow: () => void): Buffer[] {
+  const chunks: Buffer[] = [];
+  let length = 0;
+  stream.on("data", (chunk: Buffer) => {
+    length += chunk.length;
+    if (length > MAX_OUTPUT_BYTES) onOverflow();
+    else chunks.push(chunk);
+  });
+  return chunks;
+}
+
+function feed(stream: Writable, bytes: Uint8Array | undefined): void {
+  // gpg may give up before it has read everything, and its status then says why.
+  stream.on("error", () => {}).end(bytes);
+}
+
+function start(context: GpgContext, options: string[], request: GpgRequest): Promise<GpgResult> {
+  const { profile, env } = context.store;
+  const name = profile.get("gpgproc") || "gpg";
+  const [program, ...words] = commandLineOf(name, [...FIXED_OPTIONS, ...options, ...request.words]);
+  return new Promise((resolve, reject) => {
+    const secondInput = request.secondInput ? "pipe" : "ignore";
+    const child = spawn(program, words, {
+      env,
+      stdio: ["pipe", "pipe", "pipe", "pipe", secondInput],
+      signal: context.pacer.signal,
+    });
+    child.on("error", (error) => {
+      const message = `unable to run ${name}: ${causeOf(error)}`;
+      if (error.name === "AbortError") reject(new Cancelled());
+      else reject(errorCode(error) === "ENOENT" ? new GpgMissing(message) : new UserError(message));
+    });
+    const stop = (): void => {
+      child.kill();
+      reject(new UserError(`it is larger than ${MAX_OUTPUT_BYTES / 1024 / 1024} MB when unpacked`));
+    };
+    const output = collect(child.stdout as Readable, stop);
+    const said = collect(child.stderr as Readable, stop);
+    const status = collect(child.stdio[STATUS_DESCRIPTOR] as Readable, stop);
+    feed(child.stdin as Writable, request.input);
+    if (request.secondInput) feed(child.stdio[SECOND_INPUT_DESCRIPTOR] as Writable, request.secondInput);
+    child.on("close", (exitCode) => {
+      const complaint = Buffer.concat(said).toString().trimEnd().split("\n").at(-1) || `${name} failed`;
+      if (exitCode === SHELL_FOUND_NO_PROGRAM) return reject(new GpgMissing(complaint));
+      resolve({
+        succeeded: exitCode === 0,
+        output: Buffer.concat(output),
+        status: new Status(Buffer.concat(status).toString()),
+        complaint,
+      });
+    });
+  });
+}
+
+/** Runs gpg so that it asks the user nothing. Throws GpgMissing if there is no gpg. */
+export function runGpg(context: GpgContext, request: GpgRequest): Promise<GpgResult> {
+  return start(context, ["--batch", "--no-tty", "--pinentry-mode=error"], request);
+}
+
+/** The agent is another process, so `/dev/tty` would not tell it which terminal is ours. */
+function terminalPath(env: Environment): string | undefined {
+  const descriptor = [0, 1, 2].find((candidate) => isatty(candidate));
+  if (descriptor === undefined) return env.GPG_TTY;
+  try {
+    return readlinkSync(`/dev/fd/${descriptor}`);
+  } catch {
+    return env.GPG_TTY;
+  }
+}
+
+/** Runs gpg so that it may ask for a passphrase. The terminal is given up only if the agent has none. */
+export async function runGpgUnlocking(context: GpgContext, request: GpgRequest): Promise<GpgResult> {
+  const quiet = await runGpg(context, request);
+  if (quiet.succeeded || !quiet.status.reports("noPinentry")) return quiet;
+  const terminal = terminalPath(context.store.env);
+  // Out of batch mode, a gpg.conf with "pinentry-mode loopback" can ask on the terminal too.
+  const options = terminal ? [`--ttyname=${terminal}`] : ["--batch", "--no-tty"];
+  return context.lendTerminal(() => start(context, options, request));
+}
+
+/** Why a secret key stayed locked; undefined if that was not the trouble. */
+export function lockedReason(status: Status): string | undefined {
+  if (status.reports("cancelled")) return "the passphrase was not given";
+  if (status.reports("badPassphrase")) return "the passphrase was wrong";
+  if (status.reports("noPinentry")) return "the key needs its passphrase";
+  return undefined;
+}

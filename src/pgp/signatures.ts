@@ -1,0 +1,118 @@
+// Checking signatures, and saying what one means for the message that it came with.
+import { type GpgContext, runGpg, SECOND_INPUT } from "./gpg.ts";
+import { describeKey, type Key, keyIdOf, listKeys, type Trust, userWithAddress } from "./keys.ts";
+import type { Status } from "./status.ts";
+
+type Outcome = "holds" | "bad" | "unknown key" | "unchecked" | "expired" | "expired key" | "revoked key";
+
+export interface Signature {
+  outcome: Outcome;
+  /** Absent if the signature could not be read at all. */
+  keyId?: string;
+  key?: Key;
+}
+
+export interface Verdict {
+  /** Only "good" vouches for the sender, and "bad" is what must not be believed. */
+  kind: "good" | "doubtful" | "bad";
+  /** It holds the key's user, which is untrusted text. */
+  text: string;
+}
+
+const OUTCOME_BY_KEYWORD: Record<string, Outcome> = {
+  GOODSIG: "holds",
+  BADSIG: "bad",
+  EXPSIG: "expired",
+  EXPKEYSIG: "expired key",
+  REVKEYSIG: "revoked key",
+  ERRSIG: "unchecked",
+};
+const ERRSIG_REASON = 5;
+const MISSING_KEY = "9";
+const VALIDSIG_PRIMARY_KEY = 9;
+/** Each costs a run of gpg, and real mail has one or two. */
+const MAX_SIGNATURES = 8;
+
+const TRUST_WORDS: Record<Trust, string> = {
+  never: "a key that you distrust",
+  unknown: "trust unknown",
+  marginal: "marginal trust",
+  full: "full trust",
+  ultimate: "ultimate trust",
+};
+
+/** The signatures that a run of gpg reported, with their keys. */
+export async function signaturesIn(context: GpgContext, status: Status): Promise<Signature[]> {
+  const signatures: Signature[] = [];
+  for (const { keyword, words } of status.lines) {
+    const outcome = OUTCOME_BY_KEYWORD[keyword];
+    const lacksKey = outcome === "unchecked" && words[ERRSIG_REASON] === MISSING_KEY;
+    if (outcome) signatures.push({ outcome: lacksKey ? "unknown key" : outcome, keyId: words[0] });
+    // Two keys can be made to share an id, but not a fingerprint.
+    const last = signatures.at(-1);
+    if (keyword === "VALIDSIG" && last) last.keyId = words[VALIDSIG_PRIMARY_KEY] ?? words[0];
+  }
+  const kept = signatures.slice(0, MAX_SIGNATURES);
+  for (const signature of kept) {
+    if (signature.outcome === "unknown key" || !signature.keyId) continue;
+    [signature.key] = await listKeys(context, signature.keyId, "public");
+  }
+  return kept;
+}
+
+function atLeastOne(signatures: Signature[]): Signature[] {
+  return signatures.length > 0 ? signatures : [{ outcome: "bad" }];
+}
+
+/** Checks a PGP/MIME signature. `signed` is the part as it was signed, with CRLF line ends. */
+export async function verifyDetached(
+  context: GpgContext,
+  signed: Uint8Array,
+  signature: Uint8Array,
+): Promise<Signature[]> {
+  const words = ["--verify", "--", SECOND_INPUT, "-"];
+  const { status } = await runGpg(context, { words, input: signed, secondInput: signature });
+  // A signature that carries a text of its own vouches for that text, and not for ours.
+  return atLeastOne(status.has("PLAINTEXT") ? [] : await signaturesIn(context, status));
+}
+
+/** Checks one "BEGIN PGP SIGNED MESSAGE" block. Show `text`, since it alone is what was signed. */
+export async function verifyInline(
+  context: GpgContext,
+  block: Uint8Array,
+): Promise<{ text: Buffer; signatures: Signature[] }> {
+  const { output, status } = await runGpg(context, { words: ["--verify"], input: block });
+  return {
+    text: output,
+    signatures: atLeastOne(status.hasOneText ? await signaturesIn(context, status) : []),
+  };
+}
+
+/** What a signature says of a message whose From field has these addresses. */
+export function verdictOf({ outcome, keyId, key }: Signature, fromAddresses: readonly string[]): Verdict {
+  if (!keyId) return { kind: "bad", text: "BAD signature: it cannot be read" };
+  const senders = fromAddresses.map((address) => key && userWithAddress(key, address));
+  // With two authors in From, one of them must not be able to sign for the other.
+  const sender = senders.every(Boolean) ? senders[0] : undefined;
+  const signer = key ? describeKey(key, sender) : `key ${keyIdOf(keyId)}`;
+  switch (outcome) {
+    case "bad":
+      return { kind: "bad", text: `BAD signature, said to be from ${signer}` };
+    case "unknown key":
+      return { kind: "doubtful", text: `Unknown key ${keyIdOf(keyId)}, so the signature was not checked` };
+    case "unchecked":
+      return { kind: "bad", text: `BAD signature: gpg cannot check it against ${signer}` };
+    case "expired":
+      return { kind: "doubtful", text: `Expired signature from ${signer}` };
+    case "expired key":
+      return { kind: "doubtful", text: `Expired key: signed by ${signer}` };
+    case "revoked key":
+      return { kind: "bad", text: `Revoked key: signed by ${signer}` };
+    case "holds":
+      if (!sender) return { kind: "doubtful", text: `Signed by someone else: ${signer}` };
+      return {
+        kind: sender.trust === "never" ? "doubtful" : "good",
+        text: `Good signature from ${signer} (${TRUST_WORDS[sender.trust]})`,
+      };
+  }
+}

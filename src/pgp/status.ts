@@ -1,0 +1,46 @@
+// What gpg writes to --status-fd, as its doc/DETAILS describes. Unlike its other output, no message can imitate it.
+export interface StatusLine {
+  keyword: string;
+  words: string[];
+}
+
+/** libgpg-error's codes, which are the low 16 bits of the number in an ERROR or FAILURE line. */
+const ERROR_CODES = { badPassphrase: [11], noPinentry: [85], cancelled: [99, 198] };
+const CODE_MASK = 0xffff;
+
+export class Status {
+  readonly lines: StatusLine[] = [];
+
+  constructor(text: string) {
+    for (const line of text.split("\n")) {
+      const [prefix, keyword, ...words] = line.split(" ");
+      if (prefix === "[GNUPG:]" && keyword) this.lines.push({ keyword, words });
+    }
+  }
+
+  /** The words of each line that has this keyword. */
+  all(keyword: string): string[][] {
+    return this.lines.filter((line) => line.keyword === keyword).map((line) => line.words);
+  }
+
+  has(keyword: string): boolean {
+    return this.position(keyword) >= 0;
+  }
+
+  /** Where the first line with this keyword is; -1 if there is none. */
+  position(keyword: string): number {
+    return this.lines.findIndex((line) => line.keyword === keyword);
+  }
+
+  /** gpg prints the first text that it finds, and reports any other as an error. */
+  get hasOneText(): boolean {
+    const foundMore = this.all("ERROR").some(([place]) => place?.endsWith("plaintext"));
+    return this.all("PLAINTEXT").length === 1 && !foundMore;
+  }
+
+  reports(error: keyof typeof ERROR_CODES): boolean {
+    const errors = [...this.all("ERROR"), ...this.all("FAILURE")];
+    // The number may be followed by an underscore and its name.
+    return errors.some(([, code = ""]) => ERROR_CODES[error].includes(Number.parseInt(code, 10) & CODE_MASK));
+  }
+}

@@ -7,7 +7,7 @@ import { folderOrNew } from "../folders/creating.ts";
 import { FORMAT_SWITCHES } from "../listing/format-choice.ts";
 import { IncReport } from "./inc-report.ts";
 import { SERVER_SWITCHES } from "./server-switches.ts";
-import { chooseSources, failureOf, type Source } from "./sources.ts";
+import { chooseSources, failureOf, type Source, snooperOf } from "./sources.ts";
 import { takeMail } from "./take-mail.ts";
 
 function truncates(source: Source, args: Arguments): boolean {
@@ -61,7 +61,7 @@ export const inc: Command = defineCommand({
             folder,
             truncate,
             mayAsk,
-            snoop: args.flag("snoop"),
+            snoop: snooperOf(context, args),
             onDelivered,
           });
           if (!truncate) report.leftInPlace(source);

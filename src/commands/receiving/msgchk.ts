@@ -1,6 +1,7 @@
 import { type Stats, statSync } from "node:fs";
 import { attempt, UserError } from "../../base/errors.ts";
 import { dateText, localDate } from "../../header/date.ts";
+import { prepareVisit } from "../../mail/accounts/visit.ts";
 import { runForOutput } from "../../mail/programs.ts";
 import { listMaildir } from "../../store/packed/maildir.ts";
 import { checkImap } from "../../transport/incoming/imap.ts";
@@ -12,7 +13,7 @@ import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { SERVER_SWITCHES } from "./server-switches.ts";
-import { chooseSources, failureOf, prepareVisit, type RemoteSource, type Source } from "./sources.ts";
+import { chooseSources, failureOf, type RemoteSource, type Source, snooperOf } from "./sources.ts";
 
 const NOTIFY_TYPES = ["all", "mail", "nomail"];
 
@@ -76,7 +77,7 @@ async function checkRemote(
   const server = { ...source.server, user: user ?? source.server.user };
   const visit = await prepareVisit(context, server, {
     mayAsk: context.interactive,
-    snoop: args.flag("snoop"),
+    snoop: snooperOf(context, args),
   });
   const isAccount = source.kind === "account";
   const note = isAccount ? new SourceNotes(context.store.context, mailboxName(visit)).fetched : undefined;

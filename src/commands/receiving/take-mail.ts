@@ -1,14 +1,15 @@
 import { statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { attempt } from "../../base/errors.ts";
+import { prepareVisit } from "../../mail/accounts/visit.ts";
 import { whileHolding } from "../../store/packed/spool-lock.ts";
 import { Delivery, type DeliveryRequest } from "../../transport/incoming/delivery.ts";
 import { fetchImap } from "../../transport/incoming/imap.ts";
 import { takeMaildir, takeSpool } from "../../transport/incoming/maildrop.ts";
 import { fetchPop3 } from "../../transport/incoming/pop3.ts";
-import { mailboxName } from "../../transport/incoming/server.ts";
+import { mailboxName, type Visit } from "../../transport/incoming/server.ts";
 import type { CommandContext } from "../core/context.ts";
-import { type LocalSource, prepareVisit, type RemoteSource, type Source } from "./sources.ts";
+import type { LocalSource, RemoteSource, Source } from "./sources.ts";
 
 /** In the mail directory. It stays there: only the lock on it means anything. */
 const LOCK_FILE = ".tmh-inc";
@@ -16,7 +17,7 @@ const LOCK_FILE = ".tmh-inc";
 export interface Intake extends Pick<DeliveryRequest, "folder" | "onDelivered"> {
   truncate: boolean;
   mayAsk: boolean;
-  snoop: boolean | undefined;
+  snoop: Visit["snoop"];
 }
 
 /** Two runs at once, say the reader's and cron's, would both fetch the same mail. */

@@ -1,4 +1,4 @@
-import type { ImapFlow, ImapFlowOptions, Logger, MailboxObject } from "imapflow";
+import type { ImapFlow, ImapFlowOptions, Logger } from "imapflow";
 import { errorCode, UserError } from "../../base/errors.ts";
 import { isOAuth } from "../credentials.ts";
 import { connectionError, loginRefused, serverError, tlsOptions, type Visit } from "./server.ts";
@@ -8,6 +8,8 @@ interface ImapFailure extends Error {
   authenticationFailed?: boolean;
   mailboxMissing?: boolean;
   responseText?: string;
+  responseStatus?: string;
+  serverResponseCode?: string;
 }
 
 /** imapflow logs each line of the conversation, with secrets and long literals left out. */
@@ -41,26 +43,34 @@ function optionsFor({ server, login, timeoutMs, snoop }: Visit): ImapFlowOptions
 /** `broken` is why the connection ended: the command that was waiting only learns that it did. */
 function explainFailure(visit: Visit, error: ImapFailure, broken: Error | undefined): Error {
   const { server } = visit;
-  if (error instanceof UserError) return error;
+  // A fault of our own, or of a local file, is not the server's.
+  if (error instanceof UserError || error instanceof TypeError || "path" in error) return error;
   if (broken || visit.signal?.aborted) return connectionError(visit, broken);
   if (/^(NoConnection|EConnectionClosed|ClosedAfterConnect)/.test(errorCode(error) ?? "")) {
     return connectionError(visit, new Error("closed unexpectedly"));
   }
-  if (error.authenticationFailed) return loginRefused(visit, error.responseText ?? error.message);
+  if (error.authenticationFailed)
+    return loginRefused(visit, error.responseText ?? error.message, error.serverResponseCode);
   if (error.mailboxMissing) return serverError(server, `it has no mailbox ${server.mailbox}`);
   if (error.responseText) return serverError(server, `it refused: ${error.responseText}`);
   if (/not support STARTTLS/.test(error.message)) return serverError(server, "it does not offer TLS");
   return connectionError(visit, error);
 }
 
-/** Logs in, opens the mailbox and runs `work`. Only a writable mailbox can be changed, even in its flags. */
+/** The server's words, if `error` is its NO to one command and the connection is still good. */
+export function refusalIn(error: unknown): string | undefined {
+  const { responseStatus, responseText } = (error ?? {}) as ImapFailure;
+  return responseStatus === "NO" ? responseText || "no reason given" : undefined;
+}
+
+/** Logs in, runs `work` and logs out. What goes wrong is put in words for the user. */
 export async function withImap<Result>(
   visit: Visit,
-  writable: boolean,
-  work: (client: ImapFlow, mailbox: MailboxObject) => Promise<Result>,
+  work: (client: ImapFlow) => Promise<Result>,
+  options: Partial<ImapFlowOptions> = {},
 ): Promise<Result> {
   const { ImapFlow } = await import("imapflow");
-  const client = new ImapFlow(optionsFor(visit));
+  const client = new ImapFlow({ ...optionsFor(visit), ...options });
   const close = (): void => client.close();
   let broken: Error | undefined;
   client.on("error", (error) => {
@@ -70,10 +80,7 @@ export async function withImap<Result>(
   try {
     visit.signal?.throwIfAborted();
     await client.connect();
-    const result = await work(
-      client,
-      await client.mailboxOpen(visit.server.mailbox, { readOnly: !writable }),
-    );
+    const result = await work(client);
     // All is done, so a server that hangs up first has cost nothing.
     await client.logout().catch(close);
     return result;

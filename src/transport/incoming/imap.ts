@@ -111,7 +111,8 @@ async function deliverBatch(
 }
 
 export async function fetchImap(visit: Visit, truncate: boolean, delivery: Delivery): Promise<void> {
-  await withImap(visit, truncate, async (client, mailbox) => {
+  await withImap(visit, async (client) => {
+    const mailbox = await client.mailboxOpen(visit.server.mailbox, { readOnly: !truncate });
     const note = delivery.notes.fetched;
     const position = positionIn(mailbox, note);
     const listed = await listAfter(client, mailbox, position.lastUid);
@@ -137,7 +138,8 @@ export async function fetchImap(visit: Visit, truncate: boolean, delivery: Deliv
 
 /** What `fetchImap` would fetch, given its note. */
 export function checkImap(visit: Visit, note: string[] | undefined): Promise<Waiting> {
-  return withImap(visit, false, async (client, mailbox) => {
+  return withImap(visit, async (client) => {
+    const mailbox = await client.mailboxOpen(visit.server.mailbox, { readOnly: true });
     const listed = await listAfter(client, mailbox, positionIn(mailbox, note).lastUid);
     return { count: listed.length, bytes: listed.reduce((sum, { bytes }) => sum + bytes, 0) };
   });

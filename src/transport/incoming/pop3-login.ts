@@ -44,7 +44,7 @@ export async function withPop3<Result>(
       await connection.startTls();
     }
     const { status, text } = await logIn(connection);
-    if (status !== "+OK") throw loginRefused(visit, text);
+    if (status !== "+OK") throw loginRefused(visit, text, /^\[([^\]]*)/.exec(text)?.[1]);
     const result = await work(connection);
     await connection.command("QUIT");
     return result;

@@ -13,6 +13,8 @@ export interface Server {
   verifyCertificate: boolean;
   /** A SASL mechanism, in upper case. */
   mechanism: string | undefined;
+  /** For XOAUTH2: the service that `mhlogin` signed in to. */
+  authService?: string;
   /** For IMAP. */
   mailbox: string;
   /** For POP3: a command whose input and output are the connection. */
@@ -61,12 +63,19 @@ export function serverError({ host, port }: Server, cause: string): UserError {
   return new UserError(`${host}:${port}: ${cause}`);
 }
 
-export function loginRefused({ server, login }: Visit, reply: string): UserError {
-  login.forget();
+/** The server could not be reached, or the connection broke. */
+export class ServerAway extends UserError {}
+
+/** Response codes (RFC 2449, 3206 and 5530) by which a server refuses a login and does not blame the password. */
+const NOT_THE_PASSWORD =
+  /^(IN-?USE|LOGIN-DELAY|SYS\b|UNAVAILABLE|SERVERBUG|LIMIT|PRIVACYREQUIRED|CONTACTADMIN)/i;
+
+export function loginRefused({ server, login }: Visit, reply: string, code: string | undefined): UserError {
+  if (!NOT_THE_PASSWORD.test(code ?? "")) login.forget();
   return serverError(server, `the login of ${login.user} was refused: ${reply}`);
 }
 
 export function connectionError({ server, signal }: Visit, error: unknown): UserError {
   if (signal?.aborted) return new Cancelled();
-  return new UserError(describeConnectionError(error, server.host, server.port));
+  return new ServerAway(describeConnectionError(error, server.host, server.port));
 }

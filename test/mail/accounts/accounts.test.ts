@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { readAccounts } from "../../../src/commands/receiving/accounts.ts";
+import { readAccounts } from "../../../src/mail/accounts/accounts.ts";
 import { pollIntervalMs } from "../../../src/profile/durations.ts";
 import { Home } from "../../support/home.ts";
 
@@ -54,6 +54,11 @@ it.each([
   ["imaps://host/a%0d%0ab", "the URL holds a control character"],
   ["pop3://host/Sent", "a POP3 server has only one mailbox"],
   ["imaps://host -keep", "-keep unknown"],
+  ["imaps://host -only Lists", "-only needs -sync"],
+  ["pop3s://host -sync", "-sync needs an IMAP server"],
+  ["imaps://host -sync -truncate", "-sync keeps mail on the server"],
+  ["imaps://host/Sent -sync", "with -sync, choose mailboxes by -only"],
+  ["imaps://host -sync -since soon", "-since soon: expected a date"],
   ["imaps://host -saslmech gssapi", "-saslmech gssapi: expected one of"],
   ["imaps://host\naccount-A: imaps://other", "line 3 uses the same name"],
 ])("names the line and the fault in %j", (line, cause) => {
@@ -72,4 +77,17 @@ it("reads the polling interval", () => {
   ]);
   for (const value of ["5", "soon", "25h"])
     expect(() => interval(value)).toThrow(":2: Poll-Interval: expected a time");
+});
+
+it("reads what -sync mirrors", () => {
+  const line =
+    "imaps://h +work -sync -only INBOX -only Sent%20Items -except Junk* -create +notes -since 2024-01-31";
+  expect(readAccounts(storeWith(`Account-a: ${line}`))[0].sync).toEqual({
+    under: "work",
+    only: ["INBOX", "Sent Items"],
+    except: ["Junk*"],
+    create: ["notes"],
+    since: new Date(2024, 0, 31),
+  });
+  expect(readAccounts(storeWith("Account-a: imaps://h -nosync -only x"))[0].sync).toBeUndefined();
 });

@@ -1,0 +1,24 @@
+import { serverTimeoutMs } from "../../profile/durations.ts";
+import { findLogin } from "../../transport/credentials.ts";
+import type { Server, Visit } from "../../transport/incoming/server.ts";
+import type { MailContext } from "../context.ts";
+
+export interface VisitChoices {
+  /** Whether a password that nothing supplies may be asked for. */
+  mayAsk: boolean;
+  snoop?: Visit["snoop"];
+}
+
+/** Finds the login for a server. A token expires, so each new connection needs a new visit. */
+export async function prepareVisit(
+  context: MailContext,
+  server: Server,
+  { mayAsk, snoop }: VisitChoices,
+): Promise<Visit> {
+  const { store, pacer } = context;
+  const { host, user, mechanism } = server;
+  const timeoutMs = serverTimeoutMs(store.profile);
+  const login = await findLogin(store, { host, user, mechanism, prompter: mayAsk ? context : undefined });
+  await pacer.pause({ label: `Connecting to ${host}`, done: 0 });
+  return { server, login, timeoutMs, signal: pacer.signal, snoop, warn: (message) => context.warn(message) };
+}

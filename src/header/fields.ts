@@ -116,6 +116,13 @@ export class Header {
     return values;
   }
 
+  /** The value of the last field called `name`, with one character for each byte. */
+  lastRaw(name: string): string | undefined {
+    let last: FieldSpan | undefined;
+    for (let found = this.find(name, 0); found; found = this.find(name, found.line + 1)) last = found.span;
+    return last && this.raw.slice(last.colon + 1, last.end);
+  }
+
   private find(name: string, firstLine: number): { line: number; span: FieldSpan } | undefined {
     const { raw, bounds } = this;
     const last = name.length - 1;

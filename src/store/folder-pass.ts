@@ -8,7 +8,6 @@ import type { Entry } from "../profile/entries.ts";
 import { Profile } from "../profile/profile.ts";
 import type { Folder } from "./folder.ts";
 import { MailStore } from "./mail-store.ts";
-import { MhFolder } from "./mh-folder.ts";
 
 /** A few milliseconds' work: little enough for the reader's keys, and enough to be worth handing over. */
 const BATCH_MESSAGES = 64;
@@ -120,7 +119,7 @@ export async function* runPass<Settings, Result>(
     numbers,
     untaken,
   };
-  const isWorthSharing = folder instanceof MhFolder && numbers.length >= MESSAGES_PER_THREAD;
+  const isWorthSharing = folder.files && numbers.length >= MESSAGES_PER_THREAD;
   const assistants = isWorthSharing ? new Assistants<Result>(assignment) : undefined;
   const results = new Map<number, Result>();
   try {

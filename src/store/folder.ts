@@ -1,5 +1,9 @@
-import type { StoredMessage } from "./message.ts";
+import { UserError } from "../base/errors.ts";
+import type { Pacer } from "../base/pacer.ts";
+import type { StagedFile } from "../files/staged-file.ts";
+import type { MessageFile, StoredMessage } from "./message.ts";
 import type { NumberSet } from "./number-set.ts";
+import type { SequenceFile } from "./sequence-file.ts";
 import type { Sequences } from "./sequences.ts";
 
 /** Numbered messages with sequences: an MH directory, or a packed file or Maildir opened as one. */
@@ -17,4 +21,54 @@ export interface Folder {
   sequences(): Sequences;
   /** Applies `change` to the sequences as they are now, losing no other program's update. */
   updateSequences(change: (sequences: Sequences) => void): void;
+  /**
+   * What needs each message to be a numbered file: adding, annotating, renumbering, watching, and being
+   * opened again by name. A packed file and a Maildir lack it, and their numbers end when they are closed.
+   */
+  readonly files?: FolderFiles;
+  /** Removals that wait in memory until they are saved. Only a packed file has them. */
+  readonly pending?: PendingRemovals;
+}
+
+export interface FolderFiles extends Folder {
+  readonly sequenceFile: SequenceFile;
+  /** The profile's Msg-Protect. */
+  readonly messageMode: number;
+  assertWritable(): void;
+  messagePath(number: number): string;
+  message(number: number): MessageFile;
+  /** Brings the listing up to date for these numbers alone. */
+  recheck(candidates: NumberSet): void;
+  /** The messages in any of the named sequences. The folder is listed only if they are many. */
+  membersOf(names: readonly string[]): NumberSet;
+  /** Starts a new message, which nobody sees until `commit` gives it a number. */
+  stage(): StagedFile;
+  /** Makes a staged message durable under the next free number. */
+  commit(staged: StagedFile): number;
+  add(content: Uint8Array): number;
+  /** Links a staged file to the next free number. Where there are no hard links, it is moved there. */
+  linkAtEnd(source: string): number;
+  /**
+   * Adds a message at the first free number from `from`, by default past the last message.
+   * `create` makes the file, or returns false if its path is taken.
+   */
+  claimNumber(create: (path: string) => boolean, from?: number): number;
+  /** Removes what crashed runs left in the folder, as far as the listing showed it. */
+  sweep(): void;
+}
+
+export interface PendingRemovals {
+  /** The messages that `write` would take out of the file. */
+  readonly removed: NumberSet;
+  remove(numbers: Iterable<number>): void;
+  /** Brings removed messages back, under the numbers that they had. */
+  restore(numbers: Iterable<number>): void;
+  /** Writes the file without the removed messages. To go on after that, open it again. */
+  write(pacer: Pacer): Promise<void>;
+}
+
+/** For work that cannot do without `files`. */
+export function filesOf(folder: Folder): FolderFiles {
+  if (!folder.files) throw new UserError(`${folder.name} is not an MH folder`);
+  return folder.files;
 }

@@ -19,6 +19,8 @@ const scratch = Buffer.allocUnsafeSlow(128 * 1024);
 export interface MessageFacts {
   size: number;
   modifiedMs: number;
+  /** When its own file was made, or as near to that as the file system tells. */
+  createdMs?: number;
   /** Follows the message when its folder is packed or sorted, and differs for any other message. */
   identity: string;
 }
@@ -46,8 +48,8 @@ function hasBirthTime(status: Stats): boolean {
   return status.birthtimeMs > 0 && !birthTimeIsFaked;
 }
 
-/** A new file often gets the inode of one just removed, so that alone would not do. */
-function identityOf(status: Stats): string {
+/** A file's key. A new file often gets the inode of one just removed, so that alone would not do. */
+export function identityOf(status: Stats): string {
   const { ino, birthtimeMs, mtimeMs, size } = status;
   return hasBirthTime(status) ? `${ino}:${birthtimeMs}` : `${ino}:${mtimeMs}:${size}`;
 }
@@ -63,7 +65,8 @@ export class MessageFile implements StoredMessage {
 
   facts(): MessageFacts {
     const status = statSync(this.label);
-    return { size: status.size, modifiedMs: status.mtimeMs, identity: identityOf(status) };
+    const createdMs = hasBirthTime(status) ? status.birthtimeMs : status.ctimeMs;
+    return { size: status.size, modifiedMs: status.mtimeMs, createdMs, identity: identityOf(status) };
   }
 
   read(offset: number, length: number): Buffer {

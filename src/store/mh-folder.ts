@@ -4,7 +4,7 @@ import { STAGED_PREFIX, sweepHiddenFiles } from "../files/hidden-files.ts";
 import { cannotLink, linkUnlessTaken, moveUnlessTaken } from "../files/links.ts";
 import { isWritable } from "../files/shared-file.ts";
 import { StagedFile, syncDirectory } from "../files/staged-file.ts";
-import type { Folder } from "./folder.ts";
+import type { FolderFiles } from "./folder.ts";
 import { LINKS_OF_LEAF_DIRECTORY } from "./folder-tree.ts";
 import { MessageFile } from "./message.ts";
 import { NumberSet } from "./number-set.ts";
@@ -25,7 +25,7 @@ export function messageNumberOf(fileName: string): number | undefined {
 }
 
 /** A directory of numbered files, which other programs may change at any moment. */
-export class MhFolder implements Folder {
+export class MhFolder implements FolderFiles {
   readonly sequenceFile: SequenceFile;
   private listing: NumberSet | undefined;
   /** Added by us since the listing, and merged on demand so that bulk adding stays linear. */
@@ -40,6 +40,10 @@ export class MhFolder implements Folder {
     private readonly settings: FolderSettings,
   ) {
     this.sequenceFile = new SequenceFile(path, settings);
+  }
+
+  get files(): MhFolder {
+    return this;
   }
 
   get readOnly(): boolean {
@@ -66,7 +70,6 @@ export class MhFolder implements Folder {
     this.highestAdded = 0;
   }
 
-  /** Brings the listing up to date for these numbers alone. */
   recheck(candidates: NumberSet): void {
     this.highestAdded = 0;
     if (candidates.size > MAX_SINGLE_LOOKUPS || !this.listing) this.refresh();
@@ -79,7 +82,6 @@ export class MhFolder implements Folder {
     return NumberSet.of(candidates.toArray().filter((number) => this.holds(number)));
   }
 
-  /** The messages in any of the named sequences. The folder is listed only if they are many. */
   membersOf(names: readonly string[]): NumberSet {
     return this.existing(this.sequenceFile.read().unionOf(names));
   }
@@ -105,12 +107,10 @@ export class MhFolder implements Folder {
     });
   }
 
-  /** Starts a new message, which nobody sees until `commit` gives it a number. */
   stage(): StagedFile {
     return new StagedFile(this.path, this.messageMode);
   }
 
-  /** Makes a staged message durable under the next free number. */
   commit(staged: StagedFile): number {
     try {
       staged.finish();
@@ -128,7 +128,6 @@ export class MhFolder implements Folder {
     return this.commit(staged);
   }
 
-  /** Links a staged file to the next free number. Where there are no hard links, it is moved there. */
   linkAtEnd(source: string): number {
     try {
       return this.claimNumber((path) => linkUnlessTaken(source, path));
@@ -138,10 +137,6 @@ export class MhFolder implements Folder {
     }
   }
 
-  /**
-   * Adds a message at the first free number from `from`, by default past the last message.
-   * `create` makes the file, or returns false if its path is taken.
-   */
   claimNumber(create: (path: string) => boolean, from?: number): number {
     this.listing ??= this.list();
     this.sweep();
@@ -152,7 +147,6 @@ export class MhFolder implements Folder {
     return number;
   }
 
-  /** Removes what crashed runs left in the folder, as far as the listing showed it. */
   sweep(): void {
     sweepHiddenFiles(this.path, this.hiddenNames.splice(0));
   }

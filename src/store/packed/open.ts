@@ -31,5 +31,5 @@ export async function openPackedFolder(store: MailStore, given: string, pacer: P
   }
   if (!status.isFile()) throw new UserError(`unable to open ${given}: Not a regular file`);
   const file = await indexPackedFile(store, path, pacer);
-  return withUnseen(store, new PackedFolder(given, file), unseenInFile(file.entries));
+  return withUnseen(store, new PackedFolder(given, file, store), unseenInFile(file.entries));
 }

@@ -2,6 +2,7 @@ import { dirname } from "node:path";
 import { UserError } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { isWritable } from "../../files/shared-file.ts";
+import type { PendingRemovals } from "../folder.ts";
 import type { MailStore } from "../mail-store.ts";
 import { NumberSet } from "../number-set.ts";
 import { MemoryFolder } from "./memory-folder.ts";
@@ -9,13 +10,18 @@ import type { PackedFile } from "./packed-file.ts";
 import { PackedMessage } from "./packed-message.ts";
 import { rewriteWithout } from "./rewrite.ts";
 
-/** An mbox or MMDF file as a folder. Removing a message touches the file only at `save`. */
-export class PackedFolder extends MemoryFolder {
+/** An mbox or MMDF file as a folder. Removing a message touches the file only at `write`. */
+export class PackedFolder extends MemoryFolder implements PendingRemovals {
   constructor(
     name: string,
     private readonly file: PackedFile,
+    private readonly store: MailStore,
   ) {
     super(name, file.path, file.entries.length);
+  }
+
+  get pending(): PendingRemovals {
+    return this;
   }
 
   /** An atomic rewrite needs a new file beside the old one. */
@@ -23,7 +29,6 @@ export class PackedFolder extends MemoryFolder {
     return !isWritable(this.path) || !isWritable(dirname(this.path));
   }
 
-  /** The messages that `save` would take out of the file. */
   get removed(): NumberSet {
     return this.all.minus(this.present);
   }
@@ -37,13 +42,15 @@ export class PackedFolder extends MemoryFolder {
     this.present = this.present.minus(NumberSet.of(numbers));
   }
 
-  /** Brings removed messages back, under the numbers that they had. */
   restore(numbers: Iterable<number>): void {
     this.present = this.present.union(NumberSet.of(numbers).intersect(this.all));
   }
 
-  /** Writes the file without the removed messages. To go on after that, open it again. */
-  async save(store: MailStore, pacer: Pacer): Promise<void> {
-    await rewriteWithout(store, this.file, this.removed, pacer);
+  save(_store: MailStore, pacer: Pacer): Promise<void> {
+    return this.write(pacer);
+  }
+
+  async write(pacer: Pacer): Promise<void> {
+    await rewriteWithout(this.store, this.file, this.removed, pacer);
   }
 }

@@ -26,7 +26,7 @@ async function opened(content: string, name = "packed") {
   const path = home.write("packed", content);
   if (name !== "packed") symlinkSync(path, home.path(name));
   const folder = (await openPackedFolder(home.store(), home.path(name), new Pacer())) as PackedFolder;
-  return { home, path, folder, save: () => folder.save(home.store(), new Pacer()) };
+  return { home, path, folder, save: () => folder.write(new Pacer()) };
 }
 
 describe.each([
@@ -81,7 +81,7 @@ describe("saving", () => {
       appendFileSync(path, mbox([three]));
       rmSync(`${path}.lock`);
     };
-    await folder.save(home.store(), new Pacer(undefined, finishDelivery));
+    await folder.write(new Pacer(undefined, finishDelivery));
     expect(home.read("packed")).toBe(mbox([two, three]));
   });
 

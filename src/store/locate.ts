@@ -1,0 +1,166 @@
+// Finding where messages are now.
+import { existsSync } from "node:fs";
+import type { Pacer } from "../base/pacer.ts";
+import type { Folder } from "./folder.ts";
+import { headerKey, headerPartOf, LASTING_PREFIX, RELEASED_PREFIX, releasedKey } from "./keys.ts";
+import { readHead, type StoredMessage } from "./message.ts";
+import { NumberSet } from "./number-set.ts";
+import { isInPlace, likenessIfNew, type MessageRef, NO_KEY, type Place, readAt } from "./reference.ts";
+
+/** Work that yields after each message that it looks at, so that it can be paced or run straight through. */
+type Steps<Result> = Generator<void, Result>;
+/** The cheapest thing to read of a message that a reference to it also tells. */
+type Clue = string | number;
+type ClueKind = "file" | "likeness" | "header" | "released";
+type Sought = Pick<MessageRef, "key" | "likeness">;
+
+function cluesTo({ key, likeness }: Sought): [ClueKind, Clue][] {
+  if (key.startsWith(LASTING_PREFIX)) return [["header", headerPartOf(key)]];
+  if (key.startsWith(RELEASED_PREFIX)) return [["released", key]];
+  const byFile: [ClueKind, Clue] = ["file", key];
+  return likeness ? [byFile, ["likeness", likeness.digest]] : [byFile];
+}
+
+async function paced<Result>(steps: Steps<Result>, pacer: Pacer): Promise<Result> {
+  for (let done = 0; ; done++) {
+    const step = steps.next();
+    if (step.done) return step.value;
+    if (pacer.due) await pacer.pause({ label: "Looking for messages", done });
+  }
+}
+
+/**
+ * Messages of one folder, among which others are looked for. Each is read only when the search gets to
+ * it, and answers once: mail that really came twice is two messages.
+ */
+export class Candidates {
+  private readonly claimed = new Set<number>();
+  private readonly readings = new Map<ClueKind, { next: number | undefined; byClue: Map<Clue, number[]> }>();
+  private readonly wantedClues: Set<Clue> | undefined;
+  private readonly sinceMs: number;
+
+  /** Naming all that is `wanted` beforehand saves remembering every other message. */
+  constructor(
+    private readonly folder: Folder,
+    private readonly numbers: NumberSet,
+    wanted?: readonly Sought[],
+  ) {
+    this.wantedClues = wanted && new Set(wanted.flatMap(cluesTo).map(([, clue]) => clue));
+    const times = wanted?.map(({ likeness }) => likeness?.sinceMs ?? Number.POSITIVE_INFINITY) ?? [0];
+    this.sinceMs = times.reduce((earliest, time) => Math.min(earliest, time), Number.POSITIVE_INFINITY);
+  }
+
+  /** The number of a message with this key that has not answered yet. */
+  claim(key: string, pacer: Pacer): Promise<number | undefined> {
+    return paced(this.search({ key }), pacer);
+  }
+
+  exclude(number: number): void {
+    this.claimed.add(number);
+  }
+
+  *search(sought: Sought): Steps<number | undefined> {
+    for (const [kind, clue] of cluesTo(sought)) {
+      for (const number of this.withClue(kind, clue)) {
+        yield;
+        if (number === undefined || this.claimed.has(number)) continue;
+        if (!isInPlace({ ...sought, folder: this.folder, number })) continue;
+        this.claimed.add(number);
+        return number;
+      }
+    }
+    return undefined;
+  }
+
+  /** Gives undefined for each other message that it reads. It starts at the end, where the action is. */
+  private *withClue(kind: ClueKind, clue: Clue): Generator<number | undefined> {
+    const reading = this.readings.get(kind) ?? { next: this.numbers.last, byClue: new Map<Clue, number[]>() };
+    this.readings.set(kind, reading);
+    const { byClue } = reading;
+    const known = byClue.get(clue) ?? [];
+    while (this.claimed.has(known.at(-1) ?? 0)) known.pop();
+    for (let index = known.length - 1; index >= 0; index--) yield known[index];
+    while (reading.next !== undefined) {
+      const number = reading.next;
+      reading.next = this.numbers.before(number);
+      if (this.claimed.has(number)) continue;
+      const found = readAt({ folder: this.folder, number }, (message) => this.clueIn(message, kind));
+      if (found !== undefined && (this.wantedClues?.has(found) ?? true)) {
+        if (!byClue.get(found)?.push(number)) byClue.set(found, [number]);
+      }
+      yield found === clue ? number : undefined;
+    }
+  }
+
+  private clueIn(message: StoredMessage, kind: ClueKind): Clue | undefined {
+    if (kind === "file") return message.facts().identity;
+    if (kind === "likeness") return likenessIfNew(message, this.sinceMs);
+    return kind === "header" ? headerKey(readHead(message).header) : releasedKey(message);
+  }
+}
+
+export interface Scope {
+  /** The numbers of a folder to look under, if the caller knows. By default it is listed afresh. */
+  among?(folder: Folder): NumberSet;
+  /** Where else to look, in order, for messages that have left their folders. It is called only if some have. */
+  elsewhere?(): Iterable<Folder>;
+}
+
+/** A folder that has gone holds nothing. */
+function listedAfresh(folder: Folder): NumberSet {
+  folder.refresh();
+  return existsSync(folder.path) ? folder.numbers() : NumberSet.empty;
+}
+
+function* search(references: readonly MessageRef[], scope: Scope): Steps<(MessageRef | undefined)[]> {
+  const found: (MessageRef | undefined)[] = [];
+  const lost = new Map<number, MessageRef>();
+  for (const [index, reference] of references.entries()) {
+    const exists = reference.key !== NO_KEY;
+    found.push(exists && isInPlace(reference) ? reference : undefined);
+    if (exists && !found[index]) lost.set(index, reference);
+    yield;
+  }
+
+  function* lookIn(folder: Folder, isSought: (place: Place) => boolean): Steps<void> {
+    // From the end, as the candidates are, so that twins keep their order.
+    const sought = [...lost].filter(([, reference]) => isSought(reference)).reverse();
+    if (sought.length === 0) return;
+    const wanted = sought.map(([, reference]) => reference);
+    const candidates = new Candidates(folder, (scope.among ?? listedAfresh)(folder), wanted);
+    for (const place of found) if (place?.folder.path === folder.path) candidates.exclude(place.number);
+    for (const [index, reference] of sought) {
+      const number = yield* candidates.search(reference);
+      if (number === undefined) continue;
+      found[index] = { ...reference, folder, number };
+      lost.delete(index);
+    }
+  }
+
+  const homes = new Map([...lost.values()].map(({ folder }) => [folder.path, folder]));
+  for (const home of homes.values()) yield* lookIn(home, ({ folder }) => folder.path === home.path);
+  if (lost.size === 0) return found;
+  for (const other of scope.elsewhere?.() ?? []) {
+    yield* lookIn(other, ({ folder }) => folder.path !== other.path);
+    if (lost.size === 0) break;
+  }
+  return found;
+}
+
+/** Each of `references` with the folder and number that it has now, or undefined if it is gone. */
+export function locate(
+  references: readonly MessageRef[],
+  pacer: Pacer,
+  scope: Scope = {},
+): Promise<(MessageRef | undefined)[]> {
+  return paced(search(references, scope), pacer);
+}
+
+/** `locate` for a caller that cannot wait, and that keeps the search short with `among`. */
+export function locateAtOnce(references: readonly MessageRef[], scope: Scope): (MessageRef | undefined)[] {
+  const steps = search(references, scope);
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+  }
+}

@@ -1,12 +1,15 @@
-import type { FormatChoice } from "../commands/core/view.ts";
+import type { Command } from "../commands/core/command.ts";
+import { findCommand } from "../commands/table.ts";
+import type { FormatChoice } from "../mail/rows/format-choice.ts";
 import type { Folder } from "../store/folder.ts";
 import type { MailStore } from "../store/mail-store.ts";
-import type { Host, Work } from "./context.ts";
+import type { Host, ReaderContext, Work } from "./context.ts";
 import { Dispatcher } from "./dispatcher.ts";
 import { Frame } from "./draw/frame.ts";
 import type { Live } from "./live/live.ts";
 import { Reader } from "./reader.ts";
 import { runTask } from "./run-task.ts";
+import { Screens } from "./screens/screen.ts";
 import type { TaskKind } from "./tasks.ts";
 import type { Capabilities } from "./terminal/capabilities.ts";
 import { Terminal } from "./terminal/terminal.ts";
@@ -21,6 +24,7 @@ export interface Opening {
 /** Joins the reader's state to the terminal, and runs until the user quits. */
 class App implements Host {
   readonly terminal: Terminal;
+  readonly screens: Screens;
   private readonly dispatcher: Dispatcher;
   private readonly frame: Frame;
   private live: Live | undefined;
@@ -28,14 +32,15 @@ class App implements Host {
 
   constructor(
     private readonly reader: Reader,
-    readonly quit: () => void,
+    private readonly end: () => void,
   ) {
+    this.screens = new Screens(reader);
     this.dispatcher = new Dispatcher(reader, this, () => this.draw());
-    this.frame = new Frame(reader, (work) => this.dispatcher.accept({ kind: "mouse", work }));
+    this.frame = new Frame(reader, this.screens, (work) => this.dispatcher.accept({ kind: "mouse", work }));
     this.terminal = new Terminal(reader.capabilities, {
       key: (key) => this.dispatcher.accept({ kind: "key", key }),
       paste: (text) => this.dispatcher.accept({ kind: "paste", text }),
-      takesText: () => reader.prompts.length > 0 || reader.screen?.editor !== undefined,
+      takesText: () => reader.prompts.length > 0 || this.screens.top?.editor !== undefined,
       invalidated: this.changed,
     });
     this.draw();
@@ -48,6 +53,15 @@ class App implements Host {
 
   start(kind: TaskKind, work: Work): Promise<void> {
     return runTask(this.reader, this, kind, work);
+  }
+
+  mailChanged(): void {
+    for (const service of this.live?.services ?? []) service.mailChanged?.();
+  }
+
+  async quit(context: ReaderContext): Promise<void> {
+    for (const service of this.live?.services ?? []) await service.beforeQuit?.(context);
+    this.end();
   }
 
   readonly changed = (): void => {
@@ -73,7 +87,8 @@ export async function runReader(
   capabilities: Capabilities,
   { folder, number, format }: Opening,
 ): Promise<void> {
-  const reader = new Reader(store, capabilities, folder, format);
+  const scan = (await findCommand("scan")) as Command;
+  const reader = new Reader(store, capabilities, scan, folder, format);
   if (number !== undefined) reader.open.list.reveal(number);
   // The terminal is given back as the process exits.
   await new Promise<void>((quit) => new App(reader, quit));

@@ -72,11 +72,13 @@ export class Dispatcher {
     const { reader } = this;
     const [prompt] = reader.prompts;
     if (input.kind === "paste") {
-      const field = prompt ?? reader.screen?.editor;
+      const field = prompt ?? this.host.screens.top?.editor;
       if (field) field.paste(input.text);
       else reader.say("Pasted text goes only into a prompt.");
     } else if (input.kind === "mouse") {
-      if (!prompt) this.start(input.work);
+      if (prompt) return;
+      reader.notice = undefined;
+      this.start(input.work);
     } else if (!(prompt ? await prompt.press(input.key) : this.press(input.key))) {
       // Esc and another key, typed quickly, look like Alt and that key.
       const [, key] = /^M-(.+)$/.exec(input.key) ?? [];
@@ -88,13 +90,13 @@ export class Dispatcher {
   private explainIdleKey(key: string): void {
     const { reader } = this;
     // A screen's own keys are already on the bottom line, which this would cover.
-    if (reader.screen) return;
+    if (this.host.screens.top) return;
     reader.say(`${key} is not bound. ${reader.keyFor("keys") ?? ":keys"} lists the keys.`);
   }
 
   private press(key: string): boolean {
     this.reader.notice = undefined;
-    if (this.reader.screen?.editor?.press(key)) return true;
+    if (this.host.screens.top?.editor?.press(key)) return true;
     const meaning = this.meaningOf(key);
     if (meaning) this.start(meaning.work);
     return meaning !== undefined;
@@ -106,7 +108,8 @@ export class Dispatcher {
   }
 
   private meaningOf(key: string): Meaning | undefined {
-    const { screen, settings } = this.reader;
+    const { settings } = this.reader;
+    const screen = this.host.screens.top;
     const action = screen?.actions.find((candidate) => candidate.key === key);
     if (action) return { work: action.run, light: false };
     const line = settings.keymap.get(key)?.line ?? (/^[1-9]$/.test(key) ? `jump -ask ${key}` : undefined);

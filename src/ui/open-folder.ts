@@ -13,6 +13,12 @@ export interface Order {
   threaded: boolean;
 }
 
+export interface Shown {
+  folder: Folder;
+  number: number;
+  identity: string | undefined;
+}
+
 export interface FolderChange {
   added: NumberSet;
   removed: NumberSet;
@@ -60,6 +66,16 @@ export class OpenFolder {
     const { cursor } = this.list;
     if (cursor !== undefined) this.remember([cursor]);
     return this.seen.get(cursor ?? 0);
+  }
+
+  /** The message under the cursor. */
+  get current(): Shown | undefined {
+    const number = this.list.cursor;
+    return number === undefined ? undefined : { folder: this.folder, number, identity: this.cursorIdentity };
+  }
+
+  isCurrent({ folder, identity }: Shown): boolean {
+    return folder === this.folder && identity === this.cursorIdentity;
   }
 
   /** Call when these rows are drawn. */

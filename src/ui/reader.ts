@@ -1,6 +1,7 @@
 import { Cancelled, explain } from "../base/errors.ts";
+import type { Command } from "../commands/core/command.ts";
 import type { UndoStep } from "../commands/core/context.ts";
-import type { FormatChoice } from "../commands/core/view.ts";
+import type { FormatChoice } from "../mail/rows/format-choice.ts";
 import type { Folder } from "../store/folder.ts";
 import type { MailStore } from "../store/mail-store.ts";
 import { MhFolder } from "../store/mh-folder.ts";
@@ -30,6 +31,12 @@ export class Reader {
   readonly tasks = new Set<Task>();
   /** Every folder's name, with how many of its messages are unseen. It fills after the first screen. */
   unseenByFolder = new Map<string, number>();
+  /** The same for each saved search. */
+  unseenBySearch = new Map<string, number>();
+  /** What work behind the keys has to say on the top line, by the component of status.tmh that shows it. */
+  readonly status = new Map<string, string>();
+  /** The places in a line of the open message that the search which found it has matched. */
+  highlight: ((text: string) => [start: number, end: number][]) | undefined;
   readonly undoSteps: UndoStep[] = [];
   lastRefileTarget: string | undefined;
   isFetching = false;
@@ -43,6 +50,7 @@ export class Reader {
   constructor(
     public store: MailStore,
     readonly capabilities: Capabilities,
+    private readonly scan: Command,
     folder: Folder,
     private chosenFormat: FormatChoice | undefined,
   ) {
@@ -50,10 +58,6 @@ export class Reader {
     this.open = this.enter(folder);
     this.settings = this.loadSettings();
     if (capabilities.notice) this.notice ??= { text: capabilities.notice, isError: false };
-  }
-
-  get screen(): Screen | undefined {
-    return this.screens.at(-1);
   }
 
   /** Whether a command that a key started is still running. */
@@ -74,9 +78,9 @@ export class Reader {
     };
   }
 
-  /** For work that nobody asked for. It never covers a screen's keys, nor what became of a send. */
+  /** For work that nobody asked for. It never covers what became of a send. */
   mention(text: string, isError = false): void {
-    if (this.screen || (this.notice?.isError && this.notice !== this.mentioned)) return;
+    if (this.notice?.isError && this.notice !== this.mentioned) return;
     this.say(text, isError);
     this.mentioned = this.notice;
   }
@@ -133,7 +137,7 @@ export class Reader {
   }
 
   private loadSettings(): Settings {
-    const settings = new Settings(this.store, this.capabilities, this.chosenFormat);
+    const settings = new Settings(this.store, this.capabilities, this.scan, this.chosenFormat);
     for (const problem of settings.problems) this.complain(problem);
     return settings;
   }

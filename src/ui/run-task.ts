@@ -2,24 +2,27 @@ import { NumberSet } from "../store/number-set.ts";
 import { decodeText } from "../text/charset.ts";
 import { safeText } from "../text/safe.ts";
 import { textWidth } from "../text/width.ts";
-import { type Host, type ReaderContext, readerContext, type Work } from "./context.ts";
+import type { Host, ReaderContext, Work } from "./context.ts";
 import { span } from "./line.ts";
 import type { Reader } from "./reader.ts";
 import { TextScreen } from "./screens/text-screen.ts";
+import { readerContext } from "./task-context.ts";
 import { Task, type TaskKind } from "./tasks.ts";
 
+const OUTPUT_TITLE = "Output";
+
 /** One short line goes on the bottom line, and anything more in the pager. */
-function showOutput({ reader, out }: ReaderContext, printed: Buffer[]): void {
+function showOutput({ reader, screens, out }: ReaderContext, printed: Buffer[]): void {
   const text = safeText(decodeText(Buffer.concat(printed))).trimEnd();
   if (text === "") return;
   if (!text.includes("\n") && textWidth(text) < out.columns) {
     reader.say(text);
     return;
   }
-  if (reader.screen instanceof TextScreen) reader.screens.pop();
+  if (screens.top?.title === OUTPUT_TITLE) screens.close(screens.top);
   const lines = text.split("\n");
-  reader.screens.push(
-    new TextScreen("Output", { length: lines.length, line: (index) => [span(lines[index] ?? "")] }),
+  screens.open(
+    new TextScreen(OUTPUT_TITLE, { length: lines.length, line: (index) => [span(lines[index] ?? "")] }),
   );
 }
 

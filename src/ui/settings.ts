@@ -1,13 +1,13 @@
 import { join } from "node:path";
 import { explain } from "../base/errors.ts";
 import { packageRoot } from "../base/package.ts";
+import type { Command } from "../commands/core/command.ts";
+import { FORMAT_SWITCHES, formatChoice } from "../commands/core/format-switches.ts";
 import { argumentsFor } from "../commands/core/run.ts";
-import type { FormatChoice } from "../commands/core/view.ts";
-import { FORMAT_SWITCHES, formatChoice, loadFormat } from "../commands/listing/format-choice.ts";
-import { scan } from "../commands/listing/scan.ts";
 import { modificationStamp } from "../files/watch.ts";
 import type { FormatHost } from "../format/host.ts";
 import type { Format } from "../format/program.ts";
+import { type FormatChoice, loadFormat } from "../mail/rows/format-choice.ts";
 import { Lister } from "../mail/rows/lister.ts";
 import { readFormat } from "../store/formats.ts";
 import type { MailStore } from "../store/mail-store.ts";
@@ -28,10 +28,11 @@ export class Settings {
   readonly keymap: Keymap;
   private readonly stamp: string;
 
-  /** `chosen` is a format that the user has typed or picked, which overrides the profile's. */
+  /** `chosen` is a format that the user has typed or picked, which overrides the profile's. `scan` parses its own line there. */
   constructor(
     private readonly store: MailStore,
     terminal: Capabilities,
+    scan: Command,
     chosen: FormatChoice | undefined,
   ) {
     const ours = (name: string): Format => readFormat(store, join(packageRoot, "formats", name));

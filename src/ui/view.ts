@@ -1,6 +1,7 @@
 import { UserError } from "../base/errors.ts";
-import type { FormatChoice, View } from "../commands/core/view.ts";
+import type { View } from "../commands/core/view.ts";
 import type { Draft } from "../commands/writing/draft.ts";
+import type { FormatChoice } from "../mail/rows/format-choice.ts";
 import type { Folder } from "../store/folder.ts";
 import type { NumberSet } from "../store/number-set.ts";
 import { PackedFolder } from "../store/packed/packed-folder.ts";
@@ -43,7 +44,7 @@ export class ReaderView implements View {
     } else {
       reader.changeFolder(folder);
     }
-    reader.screens = [];
+    this.context().screens.closeAll();
     if (number !== undefined) reader.open.list.reveal(number);
   }
 
@@ -51,7 +52,10 @@ export class ReaderView implements View {
     const { reader } = this;
     const { list } = reader.open;
     // More results of the same search must not close what the user has opened meanwhile.
-    if (description !== list.limit?.description) [reader.screens, reader.message] = [[], undefined];
+    if (description !== list.limit?.description) {
+      this.context().screens.closeAll();
+      reader.message = undefined;
+    }
     list.limit = numbers && { numbers, description };
     list.rebuild();
   }
@@ -62,14 +66,17 @@ export class ReaderView implements View {
 
   async show(number: number): Promise<void> {
     const { showCursorMessage } = await import("./message/show-message.ts");
-    this.reader.screens = [];
+    this.context().screens.closeAll();
     this.reader.open.list.reveal(number);
     await showCursorMessage(this.context());
   }
 
   async reviewDraft(draft: Draft): Promise<void> {
     const { ReviewScreen } = await import("./writing/review.ts");
-    this.reader.screens = [new ReviewScreen(this.context(), draft)];
+    const context = this.context();
+    const review = new ReviewScreen(context, draft);
+    context.screens.closeAll();
+    context.screens.open(review);
   }
 
   announce(message: string): void {

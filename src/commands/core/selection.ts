@@ -53,6 +53,15 @@ export function selectMessages(
   return { folder, numbers, sequences };
 }
 
+/** Like `selectMessages`, for a command that can take the reader's selection when that spans folders. */
+export function selectInFolders(
+  context: CommandContext,
+  givenFolder: string | undefined,
+  specs: readonly string[],
+): Selection[] {
+  return [selectMessages(context, chooseFolder(context, givenFolder), specs, "cur")];
+}
+
 /** For a command that takes one message, `cur` by default. */
 export function selectOneMessage(
   context: CommandContext,

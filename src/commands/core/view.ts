@@ -1,9 +1,9 @@
+import type { FormatChoice } from "../../mail/rows/format-choice.ts";
 import type { Folder } from "../../store/folder.ts";
 import type { NumberSet } from "../../store/number-set.ts";
 import type { Draft } from "../writing/draft.ts";
 
-/** A format as the user named it: `-form file` or `-format string`. */
-export type FormatChoice = { form: string } | { format: string };
+export type { FormatChoice };
 
 /** The reader, as a command sees it. After any command, it reads its folder and sequences again. */
 export interface View {

@@ -12,7 +12,7 @@ async function queryFor(
   label: string,
 ): Promise<string | undefined> {
   if (args.words.length > 0) return args.words.join(" ");
-  const { CRITERIA_SWITCHES } = await import("../../commands/searching/criteria.ts");
+  const { CRITERIA_SWITCHES } = await import("../../commands/core/criteria.ts");
   const complete = async (before: string) => {
     const [word = ""] = /\S*$/.exec(before) ?? [];
     const candidates = Object.keys(CRITERIA_SWITCHES).map((name) => `-${name}`);
@@ -29,7 +29,7 @@ async function* matchesAmong(
   numbers: number[],
   query: string,
 ): AsyncGenerator<number[]> {
-  const { parseQuery } = await import("../../commands/searching/criteria.ts");
+  const { parseQuery } = await import("../../commands/core/criteria.ts");
   const { searchPass } = await import("../../search/matching.ts");
   const { store, pacer, reader } = context;
   const request = { store, pacer, folder: reader.open.folder, numbers, settings: parseQuery(query) };
@@ -53,7 +53,8 @@ export const search = defineReaderCommand({
   anywhere: true,
   async run(context, args) {
     const { reader, pacer } = context;
-    const { screen, message } = reader;
+    const { message } = reader;
+    const screen = context.screens.top;
     if (screen && !screen.pager) return;
     const typed = args.flag("again") ? "" : await queryFor(context, args, "Search: ");
     if (typed === undefined) return;
@@ -81,7 +82,7 @@ export const limit = defineReaderCommand({
     if (query === undefined) return;
     if (query === "") return view.limit(undefined, "");
 
-    const { LiveLimit } = await import("../../commands/searching/live-limit.ts");
+    const { LiveLimit } = await import("../../commands/core/live-limit.ts");
     const results = new LiveLimit(view, list.limit ? `${list.limit.description}, ${query}` : query);
     let found = 0;
     try {

@@ -1,13 +1,16 @@
 import { UserError } from "../../base/errors.ts";
 import { selectMessages } from "../../commands/core/selection.ts";
 import type { ReaderContext } from "../context.ts";
-import type { Reader } from "../reader.ts";
 import { MOTIONS, type Motion, rowsOf } from "../state/motion.ts";
 import { LinePrompt } from "../state/prompts.ts";
 import { defineReaderCommand, oneOf } from "./command.ts";
 
-function moveFocus({ screen, message, open: { list } }: Reader, motion: Motion): void {
-  if (screen) screen.move(motion);
+function moveFocus({ reader, screens }: ReaderContext, motion: Motion): void {
+  const {
+    message,
+    open: { list },
+  } = reader;
+  if (screens.top) screens.top.move(motion);
   else if (message) message.pager.scroll(rowsOf(motion, message.pager.size.height));
   else if (motion === "down" || motion === "up") list.moveTo(list.index + rowsOf(motion, list.height));
   else list.scroll(rowsOf(motion, list.height));
@@ -28,7 +31,7 @@ export const move = defineReaderCommand({
   completes: MOTIONS,
   anywhere: true,
   light: true,
-  run: ({ reader }, args) => moveFocus(reader, oneOf(MOTIONS, args.words[0])),
+  run: (context, args) => moveFocus(context, oneOf(MOTIONS, args.words[0])),
 });
 
 export const page = defineReaderCommand({
@@ -37,9 +40,9 @@ export const page = defineReaderCommand({
   anywhere: true,
   light: true,
   async run(context, args) {
-    const { screen, message } = context.reader;
-    if (args.flag("back")) moveFocus(context.reader, "page-up");
-    else if (screen || message?.pager.atEnd === false) moveFocus(context.reader, "page-down");
+    const { message } = context.reader;
+    if (args.flag("back")) moveFocus(context, "page-up");
+    else if (context.screens.top || message?.pager.atEnd === false) moveFocus(context, "page-down");
     else await showRow(context, message ? 1 : 0);
   },
 });
@@ -53,7 +56,7 @@ export const read = defineReaderCommand({
   light: true,
   async run(context, args) {
     if (args.words.length > 0) await showRow(context, oneOf(NEIGHBOURS, args.words[0]) === "next" ? 1 : -1);
-    else if (context.reader.message) moveFocus(context.reader, "down");
+    else if (context.reader.message) moveFocus(context, "down");
     else await showRow(context, 0);
   },
 });

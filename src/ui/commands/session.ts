@@ -8,10 +8,11 @@ import { leaveOpenFolder } from "./folders.ts";
 
 /** Undoes the innermost thing that narrows the view. False if there is none. */
 async function closeOne(context: ReaderContext): Promise<boolean> {
-  const { reader } = context;
+  const { reader, screens } = context;
   const { list } = reader.open;
-  if (reader.screen) {
-    if ((await reader.screen.mayClose?.(context)) !== false) reader.screens.pop();
+  const screen = screens.top;
+  if (screen) {
+    if ((await screen.mayClose?.(context)) !== false) screens.close(screen);
   } else if (reader.message) {
     reader.message = undefined;
   } else if (list.selection.size > 0) {
@@ -36,7 +37,7 @@ async function leave(context: ReaderContext): Promise<void> {
     return;
   try {
     await leaveOpenFolder(context);
-    context.host.quit();
+    await context.host.quit(context);
   } catch (error) {
     // Thrown on, it would be labelled "back:", which the user never typed.
     context.reader.report(error);
@@ -68,7 +69,7 @@ export const prompt = defineReaderCommand({
   anywhere: true,
   async run(context, args) {
     // A command may close every screen, and with it what is being worked on there.
-    if (context.reader.screens.some((screen) => screen.mayClose)) return;
+    if (context.screens.holdWork) return;
     const { completeLine } = await import("../../commands/prompt/complete.ts");
     const { open } = context.reader;
     const { renumberings } = open;
@@ -94,10 +95,10 @@ export const keys = defineReaderCommand({
   summary: "Show what each key does.",
   anywhere: true,
   light: true,
-  async run({ reader, host }) {
+  async run({ reader, screens, host }) {
     const { HELP_TITLE, helpScreen } = await import("../screens/help.ts");
-    if (reader.screen?.title === HELP_TITLE) reader.screens.pop();
-    else reader.screens.push(helpScreen(reader.settings.keymap, host.terminal.columns));
+    if (screens.top?.title === HELP_TITLE) screens.close(screens.top);
+    else screens.open(helpScreen(reader.settings.keymap, host.terminal.columns));
   },
 });
 
@@ -105,7 +106,7 @@ export const workbench = defineReaderCommand({
   summary: "Try formats on this folder, and edit them with a live preview.",
   async run(context) {
     const { Workbench } = await import("../workbench/workbench.ts");
-    context.reader.screens.push(new Workbench(context));
+    context.screens.open(new Workbench(context));
   },
 });
 

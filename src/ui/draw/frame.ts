@@ -4,7 +4,7 @@ import type { Work } from "../context.ts";
 import { type Line, span, spread } from "../line.ts";
 import type { OpenMessage } from "../message/open-message.ts";
 import type { Reader } from "../reader.ts";
-import type { Area } from "../screens/screen.ts";
+import type { Area, Screens } from "../screens/screen.ts";
 import { clamp } from "../state/motion.ts";
 import type { Pane, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
@@ -28,6 +28,7 @@ export class Frame {
   /** `run` takes what a click or the wheel asks for. */
   constructor(
     private readonly reader: Reader,
+    private readonly screens: Screens,
     private readonly run: (work: Work) => void,
   ) {}
 
@@ -35,17 +36,17 @@ export class Frame {
     const bottom = this.bottomPanes(size);
     const area = { top: 1, bottom: bottom.rows };
     if (size.height <= bottom.rows + 1) return bottom.panes;
-    const middle = this.reader.screen?.panes(area) ?? this.mainPanes(area, size);
+    const middle = this.screens.top?.panes(area) ?? this.mainPanes(area, size);
     return [...middle, this.topPane(), ...bottom.panes];
   }
 
   private topPane(): Pane {
-    const { screen, open, settings } = this.reader;
+    const screen = this.screens.top;
     const helpKey = this.reader.keyFor("keys");
     const draw = (width: number): Line => {
       if (!screen)
         return spread(
-          statusLine(open, settings, width),
+          statusLine(this.reader, width),
           helpKey ? [span(`${helpKey} help `, theme.faint)] : [],
           width,
         );
@@ -74,7 +75,9 @@ export class Frame {
     const { notice, tasks } = this.reader;
     const slow = [...tasks].findLast((task) => task.slow);
     if (slow && !(notice && slow.kind === "background")) return [progressLine(slow.progress)];
-    return notice ? noticeLines(notice, width) : [hintLine(hintsFor(this.reader), width - 1)];
+    return notice
+      ? noticeLines(notice, width)
+      : [hintLine(hintsFor(this.reader, this.screens.top), width - 1)];
   }
 
   private mainPanes(area: Area, size: Size): Pane[] {

@@ -1,4 +1,5 @@
 import type { Reader } from "../reader.ts";
+import type { Screen } from "../screens/screen.ts";
 import type { Hint } from "./bottom-line.ts";
 
 /** Command lines, and what the bottom line calls them. */
@@ -35,7 +36,7 @@ const WITH_SELECTION: Wishes = [
   ["widen", "clear"],
 ];
 
-function wishesFor({ screen, message, open }: Reader): Wishes {
+function wishesFor({ message, open }: Reader, screen: Screen | undefined): Wishes {
   if (screen?.editor) return [];
   if (screen)
     return [
@@ -65,11 +66,11 @@ function wishesFor({ screen, message, open }: Reader): Wishes {
 }
 
 /** The keys that apply now, as they are bound. */
-export function hintsFor(reader: Reader): Hint[] {
-  const bound = wishesFor(reader).flatMap(([line, label]) => {
+export function hintsFor(reader: Reader, screen: Screen | undefined): Hint[] {
+  const bound = wishesFor(reader, screen).flatMap(([line, label]) => {
     const key = reader.keyFor(line);
     return key === undefined ? [] : { key, label };
   });
-  const own = reader.screen?.actions.flatMap(({ key, label }) => (label ? { key, label } : [])) ?? [];
+  const own = screen?.actions.flatMap(({ key, label }) => (label ? { key, label } : [])) ?? [];
   return [...own, ...bound];
 }

@@ -3,7 +3,7 @@ import { runFormat } from "../../format/machine.ts";
 import { MhFolder } from "../../store/mh-folder.ts";
 import { type Line, span } from "../line.ts";
 import type { OpenFolder } from "../open-folder.ts";
-import type { Settings } from "../settings.ts";
+import type { Reader } from "../reader.ts";
 import { parseSgr } from "../sgr.ts";
 import { theme } from "../theme.ts";
 
@@ -23,8 +23,9 @@ function statusComponents({ folder, list, unseen, order }: OpenFolder): Map<stri
 }
 
 /** The open folder, as status.tmh describes it. */
-export function statusLine(open: OpenFolder, { statusFormat, host }: Settings, width: number): Line {
-  const components = statusComponents(open);
+export function statusLine({ open, settings, status }: Reader, width: number): Line {
+  const { statusFormat, host } = settings;
+  const components = new Map([...statusComponents(open), ...status]);
   try {
     return parseSgr(
       runFormat(statusFormat, host, { component: (name) => components.get(name), width, limit: width }),

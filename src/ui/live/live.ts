@@ -11,6 +11,7 @@ import type { Settings } from "../settings.ts";
 import { debounced } from "./debounce.ts";
 import { watchFolder } from "./folder-changes.ts";
 import { FolderCounts } from "./folder-counts.ts";
+import type { Service } from "./service.ts";
 
 /** After the first screen and the first keys, and before anyone has read enough to open a message. */
 const IDLE_MS = 150;
@@ -18,6 +19,7 @@ const IDLE_MS = 150;
 /** What the reader does by itself: it follows other programs' changes, and polls for mail. */
 export class Live {
   private readonly counts: FolderCounts;
+  readonly services: Service[] = [];
   private watchedFolder: { open: OpenFolder; stop: StopWatching } | undefined;
   private watchedSettings: { settings: Settings; stop: Promise<StopWatching> } | undefined;
   private poller: NodeJS.Timeout | undefined;
@@ -32,7 +34,10 @@ export class Live {
     private readonly reader: Reader,
     private readonly host: Host,
   ) {
-    this.counts = new FolderCounts(reader, host.changed);
+    this.counts = new FolderCounts(reader, () => {
+      host.mailChanged();
+      host.changed();
+    });
     watchDirectory(reader.store.root, (name) => this.onMailDirectoryEntry(name ?? ""));
     this.follow();
     setTimeout(() => this.finishStarting(), IDLE_MS);
@@ -125,6 +130,7 @@ export class Live {
     else if (store) reader.store = Object.assign(store, { onWarning: reader.store.onWarning });
     reader.reloadSettings();
     this.schedulePolls();
+    for (const service of this.services) service.settingsChanged?.();
     this.counts.recount();
     this.sync(() => {});
   }

@@ -32,3 +32,29 @@ export interface Screen {
   /** Set while text is being edited. `press` says whether it used the key. */
   readonly editor?: { press(key: string): boolean; paste(text: string): void };
 }
+
+/** The screens that are open. The last covers the list and the others. */
+export class Screens {
+  constructor(private readonly reader: { screens: Screen[] }) {}
+
+  get top(): Screen | undefined {
+    return this.reader.screens.at(-1);
+  }
+
+  /** Whether one holds work that would be lost if it were closed without asking. */
+  get holdWork(): boolean {
+    return this.reader.screens.some((screen) => screen.mayClose);
+  }
+
+  open(screen: Screen): void {
+    this.reader.screens.push(screen);
+  }
+
+  close(screen: Screen): void {
+    this.reader.screens = this.reader.screens.filter((other) => other !== screen);
+  }
+
+  closeAll(): void {
+    this.reader.screens = [];
+  }
+}

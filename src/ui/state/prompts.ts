@@ -62,6 +62,8 @@ export interface LineOptions {
   /** Earlier answers, oldest first. This answer is added. */
   history?: string[];
   complete?(textBeforeCaret: string): Promise<Completions>;
+  /** Called after each edit. */
+  onChange?(text: string): void;
 }
 
 function sharedStart(words: readonly string[]): string {
@@ -98,9 +100,11 @@ export class LinePrompt extends Prompt {
   }
 
   protected override change(edit: TextEdit): void {
+    const isEdited = edit.text !== this.edit.text;
     this.edit = edit;
     this.choices = [];
     this.chosen = -1;
+    if (isEdited) this.options.onChange?.(edit.text);
   }
 
   private submit(): void {
@@ -130,13 +134,17 @@ export class LinePrompt extends Prompt {
     const shared = sharedStart(found.candidates);
     this.completionStart = found.start;
     if (found.candidates.length > 1) this.choices = found.candidates;
-    this.replaceWord(this.choices.length > 0 || /\/['"]?$/.test(shared) ? shared : `${shared} `);
+    // Addresses match by any of their words, so they may share less than what was typed.
+    const typed = this.edit.text.slice(found.start, this.edit.caret);
+    if (this.choices.length === 0) this.replaceWord(/\/['"]?$/.test(shared) ? shared : `${shared} `);
+    else if (shared.length > typed.length) this.replaceWord(shared);
   }
 
   private replaceWord(word: string): void {
     const { text, caret } = this.edit;
     const without = text.slice(0, this.completionStart) + text.slice(caret);
     this.edit = insertText({ text: without, caret: this.completionStart }, word);
+    this.options.onChange?.(this.edit.text);
   }
 }
 

@@ -135,9 +135,12 @@ export class BlessedScreen {
     this.panes = panes;
     for (const box of this.boxes.slice(panes.length)) box.hidden = true;
 
-    for (const [index, pane] of panes.entries()) {
-      const { xi, xl, yi, yl } = this.placeBox(index, pane);
-      if (xi < 0 || yi < 0 || xl <= xi || yl <= yi) continue;
+    const placed = panes
+      .map((pane, index) => ({ pane, ...this.placeBox(index, pane) }))
+      .filter(({ xi, xl, yi, yl }) => xi >= 0 && yi >= 0 && xl > xi && yl > yi);
+    for (const { pane, xi, xl, yi, yl } of placed) pane.layOut?.({ width: xl - xi, height: yl - yi });
+
+    for (const { pane, xi, xl, yi, yl } of placed) {
       const drawing = pane.draw({ width: xl - xi, height: yl - yi });
       for (let y = yi; y < yl; y++) {
         // Writing in the very last cell would scroll some terminals.

@@ -25,6 +25,9 @@ export interface Drawing {
 /** A rectangle of the screen. The panes of a frame do not overlap. */
 export interface Pane {
   place: Place;
+  /** Fits what the pane shows to its size. Every pane is laid out before any is drawn. */
+  layOut?(size: Size): void;
+  /** Reads the state, and nothing else. */
   draw(size: Size): Drawing;
   /** `row` counts from the pane's top. */
   onClick?(row: number): void;

@@ -156,7 +156,7 @@ export class Workbench implements Screen {
   }
 
   private trace(): void {
-    const { reader, host } = this.context;
+    const { reader, screens, host } = this.context;
     const { open, settings } = reader;
     const { lastGood, name } = this.trial;
     if (!lastGood) throw new UserError("it has not compiled yet");
@@ -169,13 +169,13 @@ export class Workbench implements Screen {
       columns - GUTTER,
     );
     const steps = traceFormat(lastGood.format, settings.host, input);
-    reader.screens.push(traceScreen(`Trace of ${name} on message ${this.cursor()}`, steps, columns));
+    screens.open(traceScreen(`Trace of ${name} on message ${this.cursor()}`, steps, columns));
   }
 
   private lookUp(): void {
-    const { reader, host } = this.context;
+    const { screens, host } = this.context;
     const wanted = this.isEditing ? functionAtCaret(this.trial.edit) : undefined;
-    reader.screens.push(functionsScreen(wanted, host.terminal.columns));
+    screens.open(functionsScreen(wanted, host.terminal.columns));
   }
 
   private async use(context: ReaderContext): Promise<void> {
@@ -186,7 +186,7 @@ export class Workbench implements Screen {
     if (!(await this.mayClose(context))) return;
     const isFile = path !== undefined && !isChanged;
     const form = context.store.findFile(name) === path ? name : (path ?? name);
-    reader.screens.pop();
+    context.screens.close(this);
     reader.reloadSettings(isFile ? { form } : { format: lastGood.source });
     if (isFile) reader.say(`Using ${name}. To keep it, put "tmh: -form ${form}" in your profile.`);
   }

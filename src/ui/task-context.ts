@@ -1,0 +1,68 @@
+import { Readable } from "node:stream";
+import { runLine } from "../commands/prompt/run-line.ts";
+import { readerTable, traitsOf } from "./commands/table.ts";
+import type { Host, ReaderContext } from "./context.ts";
+import type { Reader } from "./reader.ts";
+import { LinePrompt, type Prompt, YesNoPrompt } from "./state/prompts.ts";
+import type { Task } from "./tasks.ts";
+import { ReaderView } from "./view.ts";
+
+/** What the command prints is added to `printed`. */
+export function readerContext(reader: Reader, host: Host, task: Task, printed: Buffer[]): ReaderContext {
+  const prompt = (question: Prompt): Promise<string | undefined> =>
+    task.waitForUser(
+      () =>
+        new Promise((resolve) => {
+          question.onAnswer = (answer) => {
+            reader.prompts.shift();
+            resolve(answer);
+          };
+          reader.prompts.push(question);
+          host.changed();
+        }),
+    );
+
+  const context: ReaderContext = {
+    reader,
+    host,
+    screens: host.screens,
+    prompt,
+    commands: readerTable,
+    say(text, isError) {
+      if (task.kind !== "unattended") reader.say(text, isError);
+      // A screen's keys are on the bottom line, which work that nobody asked for must not cover.
+      else if (!host.screens.top) reader.mention(text, isError);
+    },
+    async runLine(line) {
+      try {
+        await runLine(context, line, readerTable);
+      } catch (error) {
+        // The error already names its command, which a command that ran it must not do again.
+        reader.report(error, context.warn);
+      }
+      if (traitsOf(line).light) return;
+      reader.reporting(() => reader.open.sync());
+      if (task.kind === "foreground") host.mailChanged();
+    },
+    store: reader.store,
+    pacer: task.pacer,
+    undoSteps: reader.undoSteps,
+    view: new ReaderView(reader, () => context),
+    get openFolder() {
+      return reader.open.folder;
+    },
+    out: {
+      write: (data) => void printed.push(Buffer.from(data)),
+      isTerminal: false,
+      columns: host.terminal.columns - 1,
+    },
+    warn: (message) => context.say(message, true),
+    input: () => Readable.from([]),
+    interactive: task.kind !== "unattended",
+    ask: (label, options) =>
+      prompt(new LinePrompt(label, { secret: options?.secret, complete: options?.complete })),
+    confirm: async (question) => (await prompt(new YesNoPrompt(`${question} (y/n) `))) !== undefined,
+    lendTerminal: (work) => task.waitForUser(() => host.terminal.lend(work)),
+  };
+  return context;
+}

@@ -2,6 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, lstatSync, mkdirSync, realpathSync, unlinkSync } from "node:fs";
 import { join } from "node:path";
+import "../bin/node-version.js";
 
 const root = join(import.meta.dirname, "..");
 const {

@@ -1,0 +1,105 @@
+// What the first release stored must open whole. That release itself is built, and does the storing.
+import { existsSync, readdirSync } from "node:fs";
+import { afterAll, beforeAll, beforeEach, describe, expect, it } from "vitest";
+import { buildRelease, FIRST_RELEASE, historyHas } from "../scripts/earlier-release.mjs";
+import { SendmailHome } from "./commands/writing/support.ts";
+import { type Dovecot, PASSWORD, startDovecot } from "./support/dovecot.ts";
+import { Home, mail, TMH } from "./support/home.ts";
+import { describeWith } from "./support/packages.ts";
+import { ReaderTerminal } from "./support/reader.ts";
+import { contents, numbered } from "./support/receiving.ts";
+
+const hasHistory = historyHas(FIRST_RELEASE);
+let released: string;
+
+beforeAll(() => {
+  if (hasHistory) released = buildRelease(FIRST_RELEASE, new Home().path("release"));
+});
+
+beforeEach(({ skip }) => {
+  const message = `needs commit ${FIRST_RELEASE}; run git fetch --unshallow`;
+  if (!hasHistory && process.env.CI === "true") throw new Error(message);
+  skip(!hasHistory, message);
+});
+
+describe("a draft that the first release kept", () => {
+  const three = ["one", "two", "three"].map((Subject) =>
+    mail({ Subject, "Message-ID": `<${Subject}@example.org>` }, `Text ${Subject}\n`),
+  );
+  const annotated = (home: Home, field: string) =>
+    home.numbers("inbox").filter((number) => home.read(`Mail/inbox/${number}`).startsWith(`${field}: `));
+
+  /** The originals also change their numbers, so that the note must really be understood. */
+  function renumber(home: Home) {
+    home.tmh(["rmm", "+inbox", "1"]);
+    home.tmh(["folder", "-pack"]);
+  }
+
+  it.each([
+    ["repl 2", "Replied", [1], "In-Reply-To: <two@example.org>"],
+    ["forw 2-3 -to bob@example.org", "Forwarded", [1, 2], "Text three"],
+    ["dist 3 -to bob@example.org", "Resent", [2], "Text three"],
+  ])("from %s is sent, and annotates", (line, field, numbers, text) => {
+    const home = new SendmailHome().folder("inbox", three);
+    home.run(released, [...line.split(" "), "-annotate", "-editor", "true"], { input: "quit\n" });
+    expect(home.read("Mail/context")).toContain("Origin-");
+    renumber(home);
+
+    expect(home.tmh(["comp", "-use", "-noedit"], { input: "send\n" })).toMatchObject({ status: 0, err: "" });
+    expect(home.sent()[0].text.toLowerCase()).toContain(text.toLowerCase());
+    expect(annotated(home, field)).toEqual(numbers);
+    expect(home.read("Mail/context")).not.toContain("Origin-");
+  });
+
+  it("still has what its forward enclosed, when the original has gone", () => {
+    const home = new SendmailHome().folder("inbox", three);
+    const words = ["forw", "2", "-mime", "-to", "bob@example.org", "-editor", "true"];
+    home.run(released, words, { input: "quit\n" });
+    expect(readdirSync(home.path("Mail/.enclosures"))).not.toEqual([]);
+    home.tmh(["rmm", "-unlink", "+inbox", "all"]);
+
+    expect(home.tmh(["send", "-draftmessage", "1"]).status).toBe(0);
+    expect(home.sent()[0].text).toMatch(/message\/rfc822.*Text two/s);
+    const enclosures = home.path("Mail/.enclosures");
+    expect(existsSync(enclosures) ? readdirSync(enclosures) : []).toEqual([]);
+  });
+
+  it("opens in the reader", async () => {
+    const home = new SendmailHome("Editor: true").folder("inbox", three);
+    home.run(released, ["repl", "2", "-annotate"], { input: "quit\n" });
+    renumber(home);
+    const reader = await ReaderTerminal.open(home);
+    await reader.press("e", "Re: two");
+    await reader.press("s", "Sent");
+    expect(annotated(home, "Replied")).toEqual([1]);
+  });
+});
+
+describeWith(
+  ["dovecot-imapd", "dovecot-pop3d", "openssl"],
+  "an account that the first release fetched",
+  () => {
+    let dovecot: Dovecot;
+    beforeAll(async () => {
+      dovecot = await startDovecot();
+    });
+    afterAll(() => dovecot.stop());
+
+    it.each(["imaps", "pop3s"])("goes on over %s from where it was", async (scheme) => {
+      const messages = numbered(4);
+      const mailbox = dovecot.mailbox(scheme);
+      const home = new Home(`Account-home: ${scheme}://${scheme}@127.0.0.1:${dovecot.ports[scheme]}`);
+      Object.assign(home.env, dovecot.certificate.trustingEnv, { MAILDROP: home.path("spool") });
+      home.write(".netrc", `machine 127.0.0.1 login ${scheme} password ${PASSWORD}\n`, 0o600);
+      for (const message of messages.slice(0, 3)) mailbox.deliver(message);
+      await home.start(released, ["inc"]).done;
+      expect(contents(home)).toEqual(messages.slice(0, 3));
+      // With no copies left to compare, only the stored progress can keep them from coming again.
+      home.tmh(["rmm", "-unlink", "all"]);
+
+      mailbox.deliver(messages[3]);
+      expect(await home.start(TMH, ["inc"]).done).toMatchObject({ status: 0, err: "" });
+      expect(contents(home)).toEqual([messages[3]]);
+    });
+  },
+);

@@ -29,6 +29,9 @@ it("finds the same keys wherever the reads are cut", () => {
     "\x1b[<0;12;3M",
     "\x1b[M !!",
     "\x1bb",
+    "\x1b[3$",
+    "\x1bO2R",
+    "\x1b[?1;2$y",
   ];
   const event = fc.constantFrom(...keys, "\x1b[200~a\r\x1b[Ab\x1b[201~");
   fc.assert(

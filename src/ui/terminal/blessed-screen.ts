@@ -45,6 +45,10 @@ const KEY_NAMES: Readonly<Record<string, string>> = {
 
 const WHEEL_ROWS = 3;
 
+/** What blessed reads rightly: a control, Alt and a key, the keys of xterm and its kin, and the mouse. */
+const READABLE =
+  /^(\x1b?.|\x1b(O|\[\[?|\[1;\d)[A-Za-d]|\x1b\[\d\d?(;\d)?[~$^]|\x1b\[M...|\x1b\[<[\d;]+[Mm])$/s;
+
 function createProgram(terminal: Capabilities, input: EventEmitter): Program {
   // Its terminfo reader and its debugging log would take half of its time to load.
   for (const unused of ["blessed/lib/tput", "blessed/lib/widgets/log"]) leaveUnloaded(unused);
@@ -96,7 +100,7 @@ export class BlessedScreen {
     this.program.on("resize", onResize);
     this.program.on("keypress", (_character, key: Widgets.Events.IKeyEventArg) => {
       // Enter comes twice, first as "enter" and then as "return".
-      if (key.name) this.decodedKey ??= keyName(key);
+      if (key.name && key.name !== "undefined") this.decodedKey ??= keyName(key);
     });
   }
 
@@ -123,6 +127,8 @@ export class BlessedScreen {
   decode(sequence: string): string | undefined {
     // blessed would cut an emoji in two.
     if (!/^[\x00-\x20\x7f]/.test(sequence)) return sequence;
+    // In any other sequence it would find several keys.
+    if (!READABLE.test(sequence)) return undefined;
     this.decodedKey = undefined;
     this.input.emit("data", Buffer.from(sequence));
     return this.decodedKey;
@@ -165,7 +171,7 @@ export class BlessedScreen {
     const box = new (loadBox())({ parent: this.screen, autoFocus: false });
     box.on("wheelup", () => this.panes[index]?.onWheel?.(-WHEEL_ROWS));
     box.on("wheeldown", () => this.panes[index]?.onWheel?.(WHEEL_ROWS));
-    box.on("mousedown", ({ y }) => this.panes[index]?.onClick?.(y - box.lpos.yi));
+    box.on("mousedown", ({ x, y }) => this.panes[index]?.onClick?.(y - box.lpos.yi, x - box.lpos.xi));
     return box;
   }
 }

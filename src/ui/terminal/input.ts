@@ -11,9 +11,25 @@ const SEQUENCE_WAIT_MS = 1000;
 /** A paste whose end has not come by then never will. Ctrl-C ends one sooner. */
 const PASTE_WAIT_MS = 30_000;
 
-/** An old-style mouse report, a Linux console key, a CSI or SS3 sequence, Alt and a key, or a character. */
-const SEQUENCE = /\x1b\[M[\s\S]{3}|\x1b\[\[[A-E]|\x1b\[[0-?]*[$ -/]*[@-~]|\x1bO[@-~]|\x1b[\w\x7f]|[\s\S]/uy;
-const UNFINISHED = /\x1b(\[M[\s\S]{0,2}|\[\[|\[[0-?]*|O)?$/y;
+/** What any terminal may send, whether or not its entry says so. The first that fits counts. */
+const SHAPES = {
+  oldMouseReport: /\x1b\[M[\s\S]{3}/,
+  linuxFunctionKey: /\x1b\[\[[A-E]/,
+  rxvtShiftedKey: /\x1b\[\d+\$/,
+  controlSequence: /\x1b\[[0-?]*[ -/]*[@-~]/,
+  singleShift: /\x1bO[\d;]*[@-~]/,
+  controlString: /\x1b[\]P_^][^\x07\x1b]*(?:\x07|\x1b\\)/,
+  brokenOff: /\x1b(?:\[[ -?]+|O[\d;]+)/,
+  altKey: /\x1b[\w\x7f]/,
+  character: /[\s\S]/,
+};
+const SEQUENCE = new RegExp(
+  Object.values(SHAPES)
+    .map(({ source }) => source)
+    .join("|"),
+  "uy",
+);
+const UNFINISHED = /\x1b(\[M[\s\S]{0,2}|\[\[|\[(?!\d+\$)[ -?]*|O[\d;]*|\]\d[^\x07\x1b]*\x1b?)?$/y;
 
 export interface InputHandlers {
   /** The sequences of one read, each a single key or mouse report. */
@@ -30,7 +46,11 @@ export class InputSplitter {
   private pending = "";
   private timer: NodeJS.Timeout | undefined;
 
-  constructor(private readonly handlers: InputHandlers) {}
+  /** `keys` are the sequences that this terminal's keys are known to send, whatever their shape. */
+  constructor(
+    private readonly handlers: InputHandlers,
+    private readonly keys: readonly string[] = [],
+  ) {}
 
   write(bytes: Buffer): void {
     this.pending += this.decoder.write(bytes);
@@ -43,10 +63,8 @@ export class InputSplitter {
     const sequences: string[] = [];
     let position = 0;
     while (position < text.length && !text.startsWith(PASTE_START, position)) {
-      UNFINISHED.lastIndex = position;
-      if (!waitedEnough && UNFINISHED.test(text)) break;
-      SEQUENCE.lastIndex = position;
-      const [sequence] = SEQUENCE.exec(text) as RegExpExecArray;
+      const sequence = this.sequenceAt(text, position, waitedEnough);
+      if (sequence === undefined) break;
       sequences.push(sequence);
       position += sequence.length;
     }
@@ -54,7 +72,19 @@ export class InputSplitter {
     if (sequences.length > 0) this.handlers.sequences(sequences);
     if (this.pending.startsWith(PASTE_START)) this.takePaste(waitedEnough);
     else if (this.pending !== "")
-      this.splitLater(this.pending === "\x1b" ? ESCAPE_WAIT_MS : SEQUENCE_WAIT_MS);
+      this.splitLater(this.pending.length === 1 ? ESCAPE_WAIT_MS : SEQUENCE_WAIT_MS);
+  }
+
+  /** Undefined if more of it may yet come. */
+  private sequenceAt(text: string, position: number, waitedEnough: boolean): string | undefined {
+    const keys = text.charAt(position) < " " ? this.keys : [];
+    const known = keys.find((key) => text.startsWith(key, position));
+    if (known) return known;
+    UNFINISHED.lastIndex = position;
+    const isUnfinished = UNFINISHED.test(text) || keys.some((key) => key.startsWith(text.slice(position)));
+    if (isUnfinished && !waitedEnough) return undefined;
+    SEQUENCE.lastIndex = position;
+    return SEQUENCE.exec(text)?.[0];
   }
 
   private takePaste(waitedEnough: boolean): void {

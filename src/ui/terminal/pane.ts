@@ -29,8 +29,8 @@ export interface Pane {
   layOut?(size: Size): void;
   /** Reads the state, and nothing else. */
   draw(size: Size): Drawing;
-  /** `row` counts from the pane's top. */
-  onClick?(row: number): void;
+  /** From the pane's top left corner. */
+  onClick?(row: number, column: number): void;
   /** `rows` is negative for up. */
   onWheel?(rows: number): void;
 }

@@ -2,6 +2,7 @@ import { constants } from "node:os";
 import { BlessedScreen } from "./blessed-screen.ts";
 import type { Capabilities } from "./capabilities.ts";
 import { InputSplitter, PASTE_MARKS_OFF, PASTE_MARKS_ON } from "./input.ts";
+import { terminalKeys } from "./keys.ts";
 import type { Pane } from "./pane.ts";
 
 /** Nobody types this fast, so a read that follows an unmarked paste so soon is more of it. */
@@ -30,6 +31,7 @@ export interface TerminalHandlers {
 export class Terminal {
   private readonly screen: BlessedScreen;
   private readonly splitter: InputSplitter;
+  private readonly keys: ReadonlyMap<string, string | undefined>;
   private active = false;
   private unmarkedPasteUntil = 0;
   private returnedAt = 0;
@@ -39,10 +41,14 @@ export class Terminal {
     readonly capabilities: Capabilities,
     private readonly handlers: TerminalHandlers,
   ) {
-    this.splitter = new InputSplitter({
-      sequences: (sequences) => this.receive(sequences),
-      paste: (text) => handlers.paste(text),
-    });
+    this.keys = terminalKeys(capabilities.terminfo);
+    this.splitter = new InputSplitter(
+      {
+        sequences: (sequences) => this.receive(sequences),
+        paste: (text) => handlers.paste(text),
+      },
+      [...this.keys.keys()],
+    );
     this.guardExits();
     this.screen = new BlessedScreen(capabilities, () => handlers.invalidated());
     process.stdin.on("data", (bytes: Buffer) => this.splitter.write(bytes));
@@ -138,7 +144,7 @@ export class Terminal {
       return;
     }
     for (const sequence of sequences) {
-      const key = this.screen.decode(sequence);
+      const key = this.keys.get(sequence) ?? this.screen.decode(sequence);
       if (key !== undefined) this.handlers.key(key);
     }
   }

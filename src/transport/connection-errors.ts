@@ -23,3 +23,10 @@ export function describeConnectionError(error: unknown, host: string, port: numb
     : (known ?? causeOf(error));
   return `${host}:${port}: ${cause}`;
 }
+
+/** Whether no connection came about at all. */
+export function isUnreachable(error: unknown): boolean {
+  return /ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UNREACH|CONNECT_TIMEOUT|GREETING_TIMEOUT/.test(
+    errorCode(error) ?? "",
+  );
+}

@@ -10,23 +10,32 @@ export interface NetrcEntry {
 }
 
 const TOKEN = /"((?:[^"\\]|\\.)*)"|((?:[^\s\\]|\\.?)+)/gs;
-/** A macro runs to the next blank line. */
-const MACRO_OR_COMMENT = /^[ \t]*(?:macdef\s.*(?:\n.+)*|#.*)/gim;
 
 /** The entries of a netrc(5) file. Unknown words are skipped, since other programs share the file. */
 export function parseNetrc(text: string): NetrcEntry[] {
-  const tokens = [...text.replace(MACRO_OR_COMMENT, "").matchAll(TOKEN)]
-    .map(([, quoted, bare]) => (quoted ?? bare ?? "").replace(/\\(.)/gs, "$1"))
-    .reverse();
+  const tokens = new RegExp(TOKEN);
+  const nextToken = (): string | undefined => {
+    const [, quoted, bare] = tokens.exec(text) ?? [];
+    if ((quoted ?? bare) === undefined) tokens.lastIndex = text.length;
+    return (quoted ?? bare)?.replace(/\\(.)/gs, "$1");
+  };
+  const skipTo = (ending: RegExp): void => {
+    ending.lastIndex = tokens.lastIndex;
+    tokens.lastIndex = ending.exec(text)?.index ?? text.length;
+  };
+
   const entries: NetrcEntry[] = [];
-  while (tokens.length > 0) {
-    const keyword = tokens.pop()?.toLowerCase();
+  for (let word = nextToken(); word !== undefined; word = nextToken()) {
+    const keyword = word.toLowerCase();
     const entry = entries.at(-1) ?? {};
-    if (keyword === "machine") entries.push({ machine: tokens.pop() ?? "" });
+    // A value may start with #, so a comment can start only where a keyword could.
+    if (keyword.startsWith("#")) skipTo(/\n/g);
+    else if (keyword === "macdef") skipTo(/\n\n/g);
+    else if (keyword === "machine") entries.push({ machine: nextToken() ?? "" });
     else if (keyword === "default") entries.push({});
-    else if (keyword === "login") entry.login = tokens.pop();
-    else if (keyword === "password" || keyword === "passwd") entry.password = tokens.pop();
-    else if (keyword === "account" || keyword === "port") tokens.pop();
+    else if (keyword === "login") entry.login = nextToken();
+    else if (keyword === "password" || keyword === "passwd") entry.password = nextToken();
+    else if (keyword === "account" || keyword === "port") nextToken();
   }
   return entries;
 }

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
 import { type AddressInfo, connect, createServer, type Socket } from "node:net";
 import { onTestFinished } from "vitest";
+import { Pacer } from "../../src/base/pacer.ts";
 import { type Home, mail, TMH } from "./home.ts";
 
 export const ENVELOPE = "From ana@example.org Mon Mar  2 14:10:00 2020\n";
@@ -68,4 +69,19 @@ export async function faultyRelay(port: number, limit: number, fault: (client: S
     relay.close();
   });
   return (relay.address() as AddressInfo).port;
+}
+
+/** A context for the mail layer in this process. It gathers warnings, and gives `answers` in turn. */
+export function mailContext(home: Home, answers: string[] = []) {
+  const warnings: string[] = [];
+  return {
+    store: home.store(),
+    pacer: new Pacer(),
+    warnings,
+    warn: (message: string) => void warnings.push(message),
+    interactive: answers.length > 0,
+    ask: async () => answers.shift(),
+    confirm: async () => true,
+    lendTerminal: (work) => work(),
+  };
 }

@@ -72,3 +72,14 @@ it("parseNetrc gives back any quoted password", () => {
   });
   fc.assert(property);
 });
+
+it.each([
+  ["password right # from March", "right"],
+  ["password right # the password wrong is old\n", "right"],
+  ["password right #default login x\n", "right"],
+  ['# it\'s a "quote\npassword right # "another\n', "right"],
+  ["password #right # comment", "#right"],
+  ["password a#b", "a#b"],
+])("parseNetrc reads the comment in %j", (text, password) => {
+  expect(parseNetrc(`machine m ${text}\nlogin l`)).toEqual([{ machine: "m", password, login: "l" }]);
+});

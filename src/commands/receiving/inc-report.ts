@@ -5,21 +5,21 @@ import { secondsNow } from "../../format/functions/user.ts";
 import { endedLine, forTerminal } from "../../format/line.ts";
 import { runFormat, UNLIMITED } from "../../format/machine.ts";
 import { dateText, localDate } from "../../header/date.ts";
+import type { DeliveryRequest } from "../../mail/delivery/delivery.ts";
+import type { Source } from "../../mail/delivery/take-mail.ts";
 import { Lister } from "../../mail/rows/lister.ts";
+import type { FolderFiles } from "../../store/folder.ts";
 import { formatHost } from "../../store/formats.ts";
-import type { MhFolder } from "../../store/mh-folder.ts";
 import { Sequences } from "../../store/sequences.ts";
 import { safeLine } from "../../text/safe.ts";
-import type { DeliveryRequest } from "../../transport/incoming/delivery.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
 import { makeCurrent } from "../core/selection.ts";
 import { DEFAULT_SCAN_FORMAT, formatChoice, loadFormat } from "../listing/format-choice.ts";
-import type { Source } from "./sources.ts";
 
 /** What has come into one folder. */
 interface Tally {
-  folder: MhFolder;
+  folder: FolderFiles;
   first: number;
   count: number;
 }
@@ -117,7 +117,7 @@ export class IncReport {
     return parts.length > 0 ? `${parts.join(", ")}.` : undefined;
   }
 
-  private list(folder: MhFolder, number: number, isFirst: boolean, seen: boolean): void {
+  private list(folder: FolderFiles, number: number, isFirst: boolean, seen: boolean): void {
     const { lister, context } = this;
     const sequences = new Sequences();
     if (!seen) for (const name of context.store.unseenSequences) sequences.set(name, [number]);

@@ -1,5 +1,7 @@
 import { resolve } from "node:path";
 import { UserError } from "../../base/errors.ts";
+import { Failures } from "../../mail/accounts/failures.ts";
+import { type Source, takeMail } from "../../mail/delivery/take-mail.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
@@ -7,8 +9,7 @@ import { folderOrNew } from "../folders/creating.ts";
 import { FORMAT_SWITCHES } from "../listing/format-choice.ts";
 import { IncReport } from "./inc-report.ts";
 import { SERVER_SWITCHES } from "./server-switches.ts";
-import { chooseSources, failureOf, type Source, snooperOf } from "./sources.ts";
-import { takeMail } from "./take-mail.ts";
+import { chooseSources, snooperOf } from "./sources.ts";
 
 function truncates(source: Source, args: Arguments): boolean {
   const given = args.flag("truncate");
@@ -50,13 +51,13 @@ export const inc: Command = defineCommand({
     if (named !== undefined && mayAsk) await folderOrNew(context, named);
 
     const report = new IncReport(context, args);
-    const failures: string[] = [];
+    const failures = new Failures();
     try {
       for (const source of sources) {
         const folder = named ?? (source.kind === "account" ? source.folder : `+${store.inboxName}`);
         const truncate = truncates(source, args);
         const onDelivered = report.listenerFor(source);
-        try {
+        await failures.during(source, async () => {
           await takeMail(context, source, {
             folder,
             truncate,
@@ -65,13 +66,11 @@ export const inc: Command = defineCommand({
             onDelivered,
           });
           if (!truncate) report.leftInPlace(source);
-        } catch (error) {
-          failures.push(failureOf(source, error));
-        }
+        });
       }
     } finally {
       report.moveToNewMail();
     }
-    return report.conclude(failures);
+    return report.conclude(failures.lines());
   },
 });

@@ -1,19 +1,21 @@
 import { type Stats, statSync } from "node:fs";
 import { attempt, UserError } from "../../base/errors.ts";
 import { dateText, localDate } from "../../header/date.ts";
+import { Failures } from "../../mail/accounts/failures.ts";
 import { prepareVisit } from "../../mail/accounts/visit.ts";
+import { checkImap } from "../../mail/delivery/from-imap.ts";
+import { checkPop3 } from "../../mail/delivery/from-pop3.ts";
+import { SourceNotes } from "../../mail/delivery/source-notes.ts";
+import type { RemoteSource, Source } from "../../mail/delivery/take-mail.ts";
 import { runForOutput } from "../../mail/programs.ts";
 import { listMaildir } from "../../store/packed/maildir.ts";
-import { checkImap } from "../../transport/incoming/imap.ts";
 import { systemSpool } from "../../transport/incoming/maildrop.ts";
-import { checkPop3 } from "../../transport/incoming/pop3.ts";
 import { mailboxName } from "../../transport/incoming/server.ts";
-import { SourceNotes } from "../../transport/incoming/source-notes.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { SERVER_SWITCHES } from "./server-switches.ts";
-import { chooseSources, failureOf, type RemoteSource, type Source, snooperOf } from "./sources.ts";
+import { chooseSources, snooperOf } from "./sources.ts";
 
 const NOTIFY_TYPES = ["all", "mail", "nomail"];
 
@@ -80,8 +82,11 @@ async function checkRemote(
     snoop: snooperOf(context, args),
   });
   const isAccount = source.kind === "account";
-  const note = isAccount ? new SourceNotes(context.store.context, mailboxName(visit)).fetched : undefined;
-  const { count, bytes } = await (server.protocol === "imap" ? checkImap : checkPop3)(visit, note);
+  const notes = new SourceNotes(context.store.context, mailboxName(visit));
+  const { count, bytes } =
+    server.protocol === "imap"
+      ? await checkImap(visit, notes)
+      : await checkPop3(visit, isAccount ? notes.fetched : undefined);
   const hasMail = count > 0;
   const amount = hasMail ? `${count} message${count === 1 ? "" : "s"} (${bytes} bytes)` : "any mail waiting";
   const subject = subjectOf(isAccount ? user : server.user, hasMail);
@@ -128,24 +133,20 @@ export const msgchk: Command = defineCommand({
   async run(context, args) {
     const wanted = notifications(args);
     const sources = chooseSources(context.store, args);
+    const failures = new Failures();
     const hasMail = async (source: Source, user?: string): Promise<boolean> => {
-      try {
-        const finding = await check(context, source, user, args);
-        if (finding.hasMail ? wanted.mail : wanted.nomail) context.out.write(`${finding.text}\n`);
-        return finding.hasMail;
-      } catch (error) {
-        context.warn(failureOf(source, error));
-        return false;
-      }
+      const finding = await failures.during(source, () => check(context, source, user, args));
+      if (!finding) return false;
+      if (finding.hasMail ? wanted.mail : wanted.nomail) context.out.write(`${finding.text}\n`);
+      return finding.hasMail;
     };
 
     const [usual] = sources;
+    const users = args.words;
     const found: boolean[] = [];
-    if (usual && args.words.length > 0) {
-      for (const user of args.words) found.push(await hasMail(usual, user));
-      return found.every(Boolean) ? 0 : 1;
-    }
-    for (const source of sources) found.push(await hasMail(source));
-    return found.some(Boolean) ? 0 : 1;
+    if (usual && users.length > 0) for (const user of users) found.push(await hasMail(usual, user));
+    else for (const source of sources) found.push(await hasMail(source));
+    for (const line of failures.lines()) context.warn(line);
+    return (users.length > 0 ? found.every(Boolean) : found.some(Boolean)) ? 0 : 1;
   },
 });

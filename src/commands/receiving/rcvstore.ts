@@ -1,21 +1,19 @@
 import { UserError } from "../../base/errors.ts";
+import { deliverOne } from "../../mail/delivery/delivery.ts";
 import { assertSequenceName } from "../../store/message-spec.ts";
-import type { MhFolder } from "../../store/mh-folder.ts";
+import type { Sequences } from "../../store/sequences.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 
-/** The new message's number; undefined if the input is empty. */
-async function storeInput(folder: MhFolder, input: AsyncIterable<Buffer>): Promise<number | undefined> {
-  const staged = folder.stage();
-  try {
-    let size = 0;
-    for await (const chunk of input) {
-      staged.write(chunk);
-      size += chunk.length;
-    }
-    return size > 0 ? folder.commit(staged) : undefined;
-  } finally {
-    staged.discard();
-  }
+/** The same chunks; undefined if there are none. */
+async function unlessEmpty(input: AsyncIterable<Buffer>): Promise<AsyncIterable<Buffer> | undefined> {
+  const chunks = input[Symbol.asyncIterator]();
+  let first = await chunks.next();
+  while (!first.done && first.value.length === 0) first = await chunks.next();
+  if (first.done) return undefined;
+  return (async function* () {
+    yield first.value;
+    yield* { [Symbol.asyncIterator]: () => chunks };
+  })();
 }
 
 export const rcvstore: Command = defineCommand({
@@ -39,18 +37,17 @@ export const rcvstore: Command = defineCommand({
       throw new UserError(`folder ${store.folderPath(given)} doesn't exist`);
     }
 
-    const folder = store.ensureFolder(given);
-    const number = await storeInput(folder, context.input());
-    if (number === undefined) return context.warn("empty file");
+    store.ensureFolder(given);
+    const content = await unlessEmpty(context.input());
+    if (!content) return context.warn("empty file");
     const isPublic = args.flag("public");
-    const unseen = args.flag("unseen") === false ? [] : store.unseenSequences;
-    if (names.length + unseen.length === 0) return;
-    folder.updateSequences((sequences) => {
+    const mark = (sequences: Sequences, numbers: readonly number[]): void => {
       for (const name of names) {
         if (args.flag("zero")) sequences.set(name, []);
-        sequences.add(name, [number], isPublic === undefined ? undefined : !isPublic);
+        sequences.add(name, numbers, isPublic === undefined ? undefined : !isPublic);
       }
-      for (const name of unseen) sequences.add(name, [number]);
-    });
+    };
+    const request = { folder: given, mark: names.length > 0 ? mark : undefined };
+    await deliverOne(context, request, { content, seen: args.flag("unseen") === false });
   },
 });

@@ -1,18 +1,14 @@
 // Where inc and msgchk look for mail.
 
-import { Cancelled, explain } from "../../base/errors.ts";
-import { type Account, accountNamed, readAccounts } from "../../mail/accounts/accounts.ts";
+import { accountNamed, readAccounts } from "../../mail/accounts/accounts.ts";
+import type { Source } from "../../mail/delivery/take-mail.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { readMtsConfig } from "../../store/mts-config.ts";
 import { safeLine } from "../../text/safe.ts";
 import { maildropPath } from "../../transport/incoming/maildrop.ts";
-import type { Server, Visit } from "../../transport/incoming/server.ts";
+import type { Visit } from "../../transport/incoming/server.ts";
 import type { CommandContext } from "../core/context.ts";
 import { popServerOf, type ServerArguments } from "./server-switches.ts";
-
-export type LocalSource = { kind: "maildrop" | "file"; path: string };
-export type RemoteSource = { kind: "host"; server: Server } | ({ kind: "account" } & Account);
-export type Source = LocalSource | RemoteSource;
 
 /** What `-account` or a typed `-host` names; else the mail drop, or nmh's POP3 host, and every account. */
 export function chooseSources(store: MailStore, args: ServerArguments): Source[] {
@@ -32,11 +28,4 @@ export function chooseSources(store: MailStore, args: ServerArguments): Source[]
 /** What `-snoop` asks for. */
 export function snooperOf(context: CommandContext, args: ServerArguments): Visit["snoop"] {
   return args.flag("snoop") ? (line) => context.out.write(`${safeLine(line)}\n`) : undefined;
-}
-
-/** What to tell the user about a source that failed. Throws on what should stop the other sources too. */
-export function failureOf(source: Source, error: unknown): string {
-  const cause = explain(error);
-  if (cause === undefined || error instanceof Cancelled) throw error;
-  return safeLine(source.kind === "account" ? `${source.name}: ${cause}` : cause);
 }

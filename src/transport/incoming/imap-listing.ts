@@ -1,5 +1,6 @@
 // Listing the open mailbox in full, though a server may answer for only part of what was asked.
 import type { FetchMessageObject, FetchQueryObject, ImapFlow } from "imapflow";
+import { NumberSet } from "../../store/number-set.ts";
 import { refusalIn } from "./imap-connection.ts";
 
 export type UidRange = [first: number, last: number];
@@ -13,6 +14,10 @@ export interface Listing {
 
 /** Keeps a request's line short. */
 const RANGES_TOGETHER = 200;
+
+function sequenceSet(uids: NumberSet): string {
+  return uids.ranges.map((range) => range.join(":")).join(",");
+}
 
 function gapsBetween(rows: readonly FetchMessageObject[], firstUid: number): UidRange[] {
   // The messages below `firstUid` are not listed, so only the mailbox's own start is known to be 0.
@@ -65,4 +70,34 @@ export async function listFrom(
     ranges = rangesToAskAgain(rows, firstUid, exists());
   }
   return { rows, gaps: gapsBetween(rows, firstUid) };
+}
+
+/** Those of `uids` that the mailbox holds. If the server will not say, it may hold any of them. */
+export async function searchAmong(client: ImapFlow, uids: NumberSet): Promise<NumberSet> {
+  let held = NumberSet.empty;
+  for (let rest = uids; rest.size > 0; ) {
+    const asked = NumberSet.ofRanges(rest.ranges.slice(0, RANGES_TOGETHER));
+    const answer = await client.search({ uid: sequenceSet(asked) }, { uid: true });
+    const found = Array.isArray(answer) ? asked.intersect(NumberSet.of(answer)) : asked;
+    held = held.union(found);
+    // The answer may have been cut at a limit, so only an empty one settles the others.
+    rest = rest.minus(found.size > 0 ? found : asked);
+  }
+  return held;
+}
+
+/** The size and flags of these messages, as far as the server gives them. */
+export async function listAmong(client: ImapFlow, uids: NumberSet): Promise<FetchMessageObject[]> {
+  const rows: FetchMessageObject[] = [];
+  for (let at = 0; at < uids.ranges.length; at += RANGES_TOGETHER) {
+    const asked = NumberSet.ofRanges(uids.ranges.slice(at, at + RANGES_TOGETHER));
+    try {
+      for await (const row of client.fetch(sequenceSet(asked), { size: true, flags: true }, { uid: true })) {
+        if (asked.has(row.uid) && row.size !== undefined) rows.push(row);
+      }
+    } catch (error) {
+      if (refusalIn(error) === undefined) throw error;
+    }
+  }
+  return rows;
 }

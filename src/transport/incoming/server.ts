@@ -1,6 +1,6 @@
 import type { ConnectionOptions } from "node:tls";
 import { Cancelled, UserError } from "../../base/errors.ts";
-import { describeConnectionError } from "../connection-errors.ts";
+import { describeConnectionError, isUnreachable } from "../connection-errors.ts";
 import type { Login } from "../credentials.ts";
 
 export interface Server {
@@ -39,6 +39,10 @@ export interface Waiting {
   bytes: number;
 }
 
+export function waitingOf(messages: readonly { bytes: number }[]): Waiting {
+  return { count: messages.length, bytes: messages.reduce((sum, { bytes }) => sum + bytes, 0) };
+}
+
 /** By the names of /etc/services, which are also the schemes of an account's URL. */
 export const STANDARD_PORTS: ReadonlyMap<string, number> = new Map([
   ["imap", 143],
@@ -63,8 +67,20 @@ export function serverError({ host, port }: Server, cause: string): UserError {
   return new UserError(`${host}:${port}: ${cause}`);
 }
 
+export function keptBack({ host }: Server, number: number, cause: string): string {
+  return `${host} kept back message ${number} (${cause}); later runs will try it again`;
+}
+
 /** The server could not be reached, or the connection broke. */
-export class ServerAway extends UserError {}
+export class ServerAway extends UserError {
+  constructor(
+    message: string,
+    /** Whether any other account on the server would fare the same. */
+    readonly isUnreachable: boolean,
+  ) {
+    super(message);
+  }
+}
 
 /** Response codes (RFC 2449, 3206 and 5530) by which a server refuses a login and does not blame the password. */
 const NOT_THE_PASSWORD =
@@ -77,5 +93,5 @@ export function loginRefused({ server, login }: Visit, reply: string, code: stri
 
 export function connectionError({ server, signal }: Visit, error: unknown): UserError {
   if (signal?.aborted) return new Cancelled();
-  return new ServerAway(describeConnectionError(error, server.host, server.port));
+  return new ServerAway(describeConnectionError(error, server.host, server.port), isUnreachable(error));
 }

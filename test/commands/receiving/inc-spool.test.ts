@@ -10,10 +10,21 @@ import {
   utimesSync,
 } from "node:fs";
 import { describe, expect, it } from "vitest";
+import { Pacer } from "../../../src/base/pacer.ts";
 import { tryLock } from "../../../src/files/locks.ts";
+import { takeMail } from "../../../src/mail/delivery/take-mail.ts";
 import { Home, mail, TMH } from "../../support/home.ts";
 import { describeWith } from "../../support/packages.ts";
-import { contents, mbox, mmdf, numbered, unseen, until, withLittleSpace } from "../../support/receiving.ts";
+import {
+  contents,
+  mailContext,
+  mbox,
+  mmdf,
+  numbered,
+  unseen,
+  until,
+  withLittleSpace,
+} from "../../support/receiving.ts";
 
 const AWKWARD = [
   mail({ Subject: "caf\xc3\xa9" }, "One\n>From quoted\nFrom bare\n.\n..two\n\n\n"),
@@ -133,12 +144,17 @@ describe("inc from a spool", () => {
     if (method === "flock") home.env.MHMTSCONF = home.write("mts.conf", "spoollocking: flock\n");
     const descriptor = openSync(path, "r+");
     const unlock = tryLock({ path, descriptor, method, exclusive: true });
-    const { done } = home.start(TMH, ["inc"]);
-    await new Promise((resolve) => setTimeout(resolve, 1000));
-    appendFileSync(path, second.slice(80));
-    unlock?.();
-    closeSync(descriptor);
-    expect((await done).status).toBe(0);
+    // The delivery goes on only when inc says that it waits, so with no locking it would get half a message.
+    let isDelivering = true;
+    const pacer = new Pacer(undefined, ({ label }) => {
+      if (!isDelivering || !label.startsWith("Waiting for the lock")) return;
+      isDelivering = false;
+      appendFileSync(path, second.slice(80));
+      unlock?.();
+      closeSync(descriptor);
+    });
+    const intake = { folder: "+inbox", truncate: true, mayAsk: false };
+    await takeMail({ ...mailContext(home), pacer }, { kind: "maildrop", path }, intake);
     expect(contents(home)).toEqual(numbered(2));
   });
 
@@ -191,15 +207,16 @@ describe("inc from a Maildir", () => {
     const home = new Home();
     const [first, second] = numbered(2);
     utimesSync(home.write("md/new/z", first), 1000, 1000);
-    home.write("md/cur/a:2,S", second);
+    home.write("md/cur/a:2,FS", second);
     home.write("md/tmp/unfinished", "Subj");
     home.tmh(["inc", "-file", "md", "+copy"]);
     home.tmh(["inc"], { env: { MAILDROP: home.path("md") } });
     expect([contents(home, "copy"), contents(home), unseen(home)]).toEqual([
       [first, second],
       [first, second],
-      "1-2",
+      "1",
     ]);
+    expect(home.read("Mail/inbox/.mh_sequences")).toContain("flagged: 2\n");
     expect(statSync(home.path("Mail/inbox/1")).mtimeMs).toBe(1_000_000);
     expect(readdirSync(home.path("md"), { recursive: true }).sort()).toEqual([
       "cur",

@@ -3,12 +3,14 @@ import { dirname } from "node:path";
 import { attempt, causeOf, UserError } from "../../base/errors.ts";
 import type { Pacer, Progress } from "../../base/pacer.ts";
 import { type StagedFile, syncDirectory } from "../../files/staged-file.ts";
-import { listFolders } from "../../store/folder-tree.ts";
-import type { MailStore } from "../../store/mail-store.ts";
+import type { FolderFiles } from "../../store/folder.ts";
+import { lastingKey } from "../../store/keys.ts";
+import { Candidates } from "../../store/locate.ts";
 import { MessageFile } from "../../store/message.ts";
-import type { MhFolder } from "../../store/mh-folder.ts";
-import { KnownMessages } from "./known-messages.ts";
-import { SourceNotes } from "./source-notes.ts";
+import type { Sequences } from "../../store/sequences.ts";
+import type { MailContext } from "../context.ts";
+import { HeldMail, type Scope } from "./held-mail.ts";
+import type { SourceNotes } from "./source-notes.ts";
 
 /** How often a long run brings the sequences up to date, so that a reader can show what has come. */
 const CHECKPOINT_MS = 1000;
@@ -25,16 +27,20 @@ export interface Arrival {
   seen?: boolean;
   flagged?: boolean;
   modifiedMs?: number;
+  /** Set if the source cannot tell whether it is new. It is not added if a copy is found there. */
+  mayBeHeldIn?: Scope;
 }
 
 export interface DeliveryRequest {
-  store: MailStore;
-  pacer: Pacer;
-  /** The same for a source on every run, and different for any other. */
-  sourceName: string;
   /** With its `+`. It is made when the first message comes. */
   folder: string;
-  onDelivered(folder: MhFolder, number: number, seen: boolean): void;
+  /** For a source that offers its mail again if a run is cut short. */
+  notes?: SourceNotes;
+  /** Puts new messages in further sequences, in the same step as in the usual ones. */
+  mark?(sequences: Sequences, numbers: readonly number[]): void;
+  onDelivered?(folder: FolderFiles, number: number, seen: boolean): void;
+  /** The source will not offer the messages delivered so far again. */
+  onSettled?(): void;
 }
 
 /** A message that is written whole, but has no number yet or has not been reported. */
@@ -55,24 +61,25 @@ async function flushInBackground({ path }: StagedFile): Promise<void> {
  * `checkpoint`. If the run is cut short, the next one recognises what this one left in the folder.
  */
 export class Delivery {
-  readonly notes: SourceNotes;
   readonly pacer: Pacer;
-  private folder: MhFolder | undefined;
+  private folder: FolderFiles | undefined;
   /** Delivered by a run that was cut short. */
-  private leftOver: KnownMessages | undefined;
+  private leftOver: Candidates | undefined;
   /** Whether the last message was one of those, so that more of them may follow. */
   private catchingUp = false;
-  private readonly alreadyHeld = new KnownMessages();
+  private held: HeldMail | undefined;
   /** Whether the context file says that a run is unfinished. */
   private noted = false;
   private readonly pending: Pending[] = [];
   /** Numbered, but not yet in their sequences. */
-  private readonly unmarked = { unseen: [] as number[], flagged: [] as number[] };
+  private readonly unmarked = { all: [] as number[], unseen: [] as number[], flagged: [] as number[] };
   private nextCheckpoint = Date.now() + CHECKPOINT_MS;
 
-  constructor(private readonly request: DeliveryRequest) {
-    this.notes = new SourceNotes(request.store.context, request.sourceName);
-    this.pacer = request.pacer;
+  constructor(
+    private readonly context: MailContext,
+    private readonly request: DeliveryRequest,
+  ) {
+    this.pacer = context.pacer;
   }
 
   get checkpointIsDue(): boolean {
@@ -86,31 +93,20 @@ export class Delivery {
     } finally {
       await this.checkpoint();
     }
-    this.notes.unfinished = undefined;
-  }
-
-  /** For a source that cannot tell what is new: mail that this folder, or any, holds is not added again. */
-  async skipMailHeldIn(scope: "this folder" | "any folder"): Promise<void> {
-    const { store, folder } = this.request;
-    const others = scope === "any folder" ? await listFolders(store.root, this.pacer) : [];
-    for (const name of new Set([store.folderName(folder), ...others])) {
-      if (store.hasFolder(`+${name}`)) await this.alreadyHeld.learn(store.folder(`+${name}`), 1, this.pacer);
-    }
+    this.forgetRun();
   }
 
   async add(arrival: Arrival): Promise<void> {
-    this.folder ??= await this.openFolder();
+    this.folder ??= this.openFolder();
     const { seen = false, flagged = false } = arrival;
     const staged = this.folder.stage();
     let isNew = false;
     try {
       await this.fill(staged, arrival);
-      const copy = new MessageFile(staged.path);
-      const leftOver = await this.leftOver?.claim(copy);
-      const held = await this.alreadyHeld.claim(copy);
+      const { leftOver, isHeld } = await this.recognise(this.folder, staged, arrival);
       this.catchingUp = leftOver !== undefined;
-      isNew = !leftOver && !held;
-      if (leftOver) this.pending.push({ number: leftOver.number, seen, flagged });
+      isNew = leftOver === undefined && !isHeld;
+      if (leftOver !== undefined) this.pending.push({ number: leftOver, seen, flagged });
       if (isNew) this.pending.push({ staged, seen, flagged });
     } finally {
       if (!isNew) staged.discard();
@@ -124,33 +120,56 @@ export class Delivery {
     if (!folder) return;
     await this.publish(folder);
     attempt(`write in ${folder.path}`, () => syncDirectory(folder.path));
-    const names = this.request.store.unseenSequences;
+    const { mark } = this.request;
+    const names = this.context.store.unseenSequences;
+    const all = this.unmarked.all.splice(0);
     const unseen = this.unmarked.unseen.splice(0);
     const flagged = this.unmarked.flagged.splice(0);
     this.nextCheckpoint = Date.now() + CHECKPOINT_MS;
-    if (flagged.length === 0 && (unseen.length === 0 || names.length === 0)) return;
-    folder.updateSequences((sequences) => {
-      for (const name of names) sequences.add(name, unseen);
-      sequences.add(FLAGGED, flagged);
-    });
+    if (flagged.length > 0 || (unseen.length > 0 && names.length > 0) || (mark && all.length > 0)) {
+      folder.updateSequences((sequences) => {
+        mark?.(sequences, all);
+        for (const name of names) sequences.add(name, unseen);
+        sequences.add(FLAGGED, flagged);
+      });
+    }
   }
 
   /** Says that the source will offer none of this run's messages again. */
   settle(): void {
-    if (this.catchingUp) return;
-    this.notes.unfinished = undefined;
-    this.noted = false;
+    if (!this.catchingUp) this.forgetRun();
   }
 
-  private async openFolder(): Promise<MhFolder> {
-    const folder = this.request.store.ensureFolder(this.request.folder);
-    const { unfinished } = this.notes;
+  private forgetRun(): void {
+    const { notes, onSettled } = this.request;
+    if (notes) notes.unfinished = undefined;
+    this.noted = false;
+    onSettled?.();
+  }
+
+  private openFolder(): FolderFiles {
+    const folder = this.context.store.ensureFolder(this.request.folder);
+    const unfinished = this.request.notes?.unfinished;
     if (unfinished?.folderName === folder.name) {
       this.noted = true;
-      this.leftOver = new KnownMessages();
-      await this.leftOver.learn(folder, unfinished.firstNumber, this.pacer);
+      const numbers = folder.numbers().between(unfinished.firstNumber, Number.MAX_SAFE_INTEGER);
+      this.leftOver = new Candidates(folder, numbers);
     }
     return folder;
+  }
+
+  /** Whether we have this message already, and its number if a run that was cut short brought it. */
+  private async recognise(
+    folder: FolderFiles,
+    staged: StagedFile,
+    { mayBeHeldIn }: Arrival,
+  ): Promise<{ leftOver?: number; isHeld?: boolean }> {
+    if (!this.leftOver && !mayBeHeldIn) return {};
+    const key = lastingKey(new MessageFile(staged.path));
+    const leftOver = await this.leftOver?.claim(key, this.pacer);
+    if (!mayBeHeldIn) return { leftOver };
+    this.held ??= await HeldMail.in(mayBeHeldIn, this.context.store, folder, this.pacer);
+    return { leftOver, isHeld: await this.held.claim(key, this.pacer) };
   }
 
   private async fill(staged: StagedFile, { content, progress, modifiedMs }: Arrival): Promise<void> {
@@ -162,27 +181,39 @@ export class Delivery {
   }
 
   /** Gives the pending messages their numbers, once their content is on the disk. */
-  private async publish(folder: MhFolder): Promise<void> {
+  private async publish(folder: FolderFiles): Promise<void> {
     const messages = this.pending.splice(0);
     const files = messages.flatMap((message) => ("staged" in message ? message.staged : []));
     try {
       await Promise.all(files.map(flushInBackground));
       for (const message of messages) {
         const number = "staged" in message ? this.link(folder, message.staged) : message.number;
+        this.unmarked.all.push(number);
         if (!message.seen) this.unmarked.unseen.push(number);
         if (message.flagged) this.unmarked.flagged.push(number);
-        this.request.onDelivered(folder, number, message.seen);
+        this.request.onDelivered?.(folder, number, message.seen);
       }
     } finally {
       for (const file of files) file.discard();
     }
   }
 
-  private link(folder: MhFolder, staged: StagedFile): number {
-    if (!this.noted) {
-      this.notes.unfinished = { firstNumber: (folder.numbers().last ?? 0) + 1, folderName: folder.name };
+  private link(folder: FolderFiles, staged: StagedFile): number {
+    const { notes } = this.request;
+    if (notes && !this.noted) {
+      notes.unfinished = { firstNumber: (folder.numbers().last ?? 0) + 1, folderName: folder.name };
       this.noted = true;
     }
     return attempt(`write in ${folder.path}`, () => folder.linkAtEnd(staged.path));
   }
+}
+
+/** Delivers one message from a source that will not offer it again. */
+export function deliverOne(
+  context: MailContext,
+  request: DeliveryRequest,
+  arrival: Omit<Arrival, "progress">,
+): Promise<void> {
+  const delivery = new Delivery(context, request);
+  return delivery.run(() => delivery.add({ ...arrival, progress: { label: "Storing", done: 0 } }));
 }

@@ -1,13 +1,17 @@
+import { UserError } from "../../base/errors.ts";
 import type { ContextFile } from "../../profile/context-file.ts";
+
+const RETRY_VERSION = "v1";
 
 export interface UnfinishedRun {
   firstNumber: number;
   folderName: string;
 }
 
-/** What inc remembers of one source of mail, as two entries of the context file. */
+/** What inc remembers of one source of mail, as entries of the context file. */
 export class SourceNotes {
   private readonly fetchedEntry: string;
+  private readonly retryEntry: string;
   private readonly unfinishedEntry: string;
 
   constructor(
@@ -20,6 +24,7 @@ export class SourceNotes {
       (character) => `%${Buffer.from(character).toString("hex")}`,
     );
     this.fetchedEntry = `Inc-Fetched-${name}`;
+    this.retryEntry = `Inc-Retry-${name}`;
     this.unfinishedEntry = `Inc-Unfinished-${name}`;
   }
 
@@ -28,8 +33,17 @@ export class SourceNotes {
     return this.context.get(this.fetchedEntry)?.split(/\s+/);
   }
 
-  set fetched(words: string[] | undefined) {
-    this.context.set(this.fetchedEntry, words?.join(" "));
+  /** The messages that were passed over, and that the next run asks for again. */
+  get toRetry(): string[] {
+    const [version = RETRY_VERSION, ...words] = this.context.get(this.retryEntry)?.split(/\s+/) ?? [];
+    if (version === RETRY_VERSION) return words;
+    throw new UserError(`${this.context.path}: ${this.retryEntry} was written by a later tmh, or is damaged`);
+  }
+
+  /** The retries go first: a kill between the two must not leave a message passed over and unnoted. */
+  record({ fetched, toRetry }: { fetched?: string[]; toRetry: string[] }): void {
+    this.context.set(this.retryEntry, toRetry.length > 0 ? [RETRY_VERSION, ...toRetry].join(" ") : undefined);
+    if (fetched) this.context.set(this.fetchedEntry, fetched.join(" "));
   }
 
   /** Set while the folder may hold messages that the source will offer again. */

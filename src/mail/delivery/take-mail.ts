@@ -1,0 +1,62 @@
+import { statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { attempt } from "../../base/errors.ts";
+import { whileHolding } from "../../store/packed/spool-lock.ts";
+import { mailboxName, type Server } from "../../transport/incoming/server.ts";
+import type { Account } from "../accounts/accounts.ts";
+import { prepareVisit, type VisitChoices } from "../accounts/visit.ts";
+import type { MailContext } from "../context.ts";
+import { Delivery, type DeliveryRequest } from "./delivery.ts";
+import { fetchImap } from "./from-imap.ts";
+import { takeMaildir, takeSpool } from "./from-maildrop.ts";
+import { fetchPop3 } from "./from-pop3.ts";
+import { SourceNotes } from "./source-notes.ts";
+
+export type LocalSource = { kind: "maildrop" | "file"; path: string };
+export type RemoteSource = { kind: "host"; server: Server } | ({ kind: "account" } & Account);
+export type Source = LocalSource | RemoteSource;
+
+/** In the mail directory. It stays there: only the lock on it means anything. */
+const LOCK_FILE = ".tmh-inc";
+
+export interface Intake extends Omit<DeliveryRequest, "notes">, VisitChoices {
+  truncate: boolean;
+}
+
+/** Two runs at once, say the reader's and cron's, would both fetch the same mail. */
+function oneAtATime({ store, pacer }: MailContext, work: () => Promise<void>): Promise<void> {
+  const path = join(store.root, LOCK_FILE);
+  attempt(`write ${path}`, () => writeFileSync(path, "", { flag: "a" }));
+  const method = store.profile.get("datalocking")?.toLowerCase() === "dot" ? "dot" : "fcntl";
+  return whileHolding({ path, methods: [method], exclusive: true }, pacer, work);
+}
+
+async function takeLocal(context: MailContext, { path }: LocalSource, intake: Intake): Promise<void> {
+  const { store } = context;
+  const status = attempt(`read ${path}`, () => statSync(path, { throwIfNoEntry: false }));
+  const delivery = new Delivery(context, { ...intake, notes: new SourceNotes(store.context, path) });
+  if (status?.isDirectory()) {
+    await oneAtATime(context, () => delivery.run(() => takeMaildir(path, intake.truncate, delivery)));
+  } else {
+    await delivery.run(async () => {
+      if (status?.size) await takeSpool(store, path, intake.truncate, delivery);
+    });
+  }
+}
+
+async function takeRemote(context: MailContext, source: RemoteSource, intake: Intake): Promise<void> {
+  const { truncate } = intake;
+  const visit = await prepareVisit(context, source.server, intake);
+  const notes = new SourceNotes(context.store.context, mailboxName(visit));
+  const delivery = new Delivery(context, { ...intake, notes });
+  const fetch = (): Promise<void> =>
+    source.server.protocol === "imap"
+      ? fetchImap(visit, truncate, delivery, notes)
+      : fetchPop3(visit, { truncate, onlyNew: source.kind === "account" }, delivery, notes);
+  await oneAtATime(context, () => delivery.run(fetch));
+}
+
+/** Brings what waits at one source into its folder. */
+export function takeMail(context: MailContext, source: Source, intake: Intake): Promise<void> {
+  return "server" in source ? takeRemote(context, source, intake) : takeLocal(context, source, intake);
+}

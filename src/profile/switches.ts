@@ -7,10 +7,25 @@ export interface SwitchSyntax {
   argument?: string;
   /** Set if the argument may be left out: the next word is taken only if it matches. */
   optionalArgument?: RegExp;
+  /** Set if its file may be `-`, for standard input or output. */
+  takesDash?: boolean;
   /** Whether `-noNAME` exists too. That form takes no argument. */
   negatable?: boolean;
   /** The shortest abbreviation accepted, in letters. `-form` wins `-f` because `-format` asks for 5. */
   shortest?: number;
+}
+
+/** What the parser needs to know of a command, or of a line of the profile. */
+export interface Grammar {
+  switches: Readonly<Record<string, SwitchSyntax>>;
+  /** Set to accept `--component value`, for any component. This is its help. */
+  componentSwitches?: string;
+  /** Set if a bare `-` is one of its words, for standard input. */
+  takesDash?: boolean;
+  /** Set if it hands the switches that it does not know to another program. They are kept in `unknown`. */
+  passesOnSwitches?: boolean;
+  /** Set if its words are free text. Only a dash and a letter then start a switch, and none does after `--`. */
+  plainWords?: boolean;
 }
 
 /** One switch as it was given. For `--subject x`, the name is "--subject". */
@@ -26,6 +41,9 @@ export class Switches<Name extends string = string> {
   /** The `+folder` and `@folder` arguments, with their sign. */
   readonly folders: string[] = [];
   readonly words: string[] = [];
+  /** The folders and the words in the order given, for a command whose text may start with `+` or `@`. */
+  readonly operands: string[] = [];
+  readonly unknown: string[] = [];
 
   /** The last one given of switches that override each other. */
   last(...names: Name[]): GivenSwitch | undefined {
@@ -91,6 +109,7 @@ export function switchesMatching<Kind extends Spelling>(typed: string, spellings
 }
 
 function matchSwitch(typed: string, spellings: Spelling[]): Spelling {
+  if (typed === "") throw new UserError("- ambiguous.  A switch needs a name; -help lists them");
   const matches = switchesMatching(typed, spellings);
   const [match, rival] = matches;
   if (!match) throw new UserError(`-${typed} unknown`);
@@ -100,9 +119,14 @@ function matchSwitch(typed: string, spellings: Spelling[]): Spelling {
   );
 }
 
+function isSwitch(word: string, { plainWords, takesDash }: Grammar): boolean {
+  if (plainWords) return /^--?[a-z]/i.test(word);
+  return word === "-" ? !takesDash : word.startsWith("-");
+}
+
 /** Adds `words` to `parsed`, as MH reads them: switches may be abbreviated and stand anywhere. */
 export function parseSwitches<Parsed extends Switches>(
-  grammar: { switches: Readonly<Record<string, SwitchSyntax>>; componentSwitches?: string },
+  grammar: Grammar,
   words: readonly string[],
   parsed: Parsed,
 ): Parsed {
@@ -113,19 +137,27 @@ export function parseSwitches<Parsed extends Switches>(
     if (value === undefined) throw new UserError(`missing argument to ${word}`);
     return value;
   };
+  const addOperand = (word: string): void => {
+    const isFolder = !grammar.plainWords && /^[+@]/.test(word);
+    (isFolder ? parsed.folders : parsed.words).push(word);
+    parsed.operands.push(word);
+  };
 
   for (let word = remaining.pop(); word !== undefined; word = remaining.pop()) {
-    if (/^--./.test(word) && grammar.componentSwitches) {
+    const typed = word.replace(/^--(?=help|version)|^-/, "");
+    if (word === "--" && grammar.plainWords) {
+      remaining.splice(0).reverse().forEach(addOperand);
+    } else if (!isSwitch(word, grammar)) {
+      addOperand(word);
+    } else if (/^--./.test(word) && grammar.componentSwitches) {
       parsed.given.push({ name: word, negated: false, value: argumentOf(word) });
-    } else if (/^-./.test(word)) {
-      const { name, negated, declared } = matchSwitch(word.replace(/^--(?=help|version)|^-/, ""), spellings);
+    } else if (grammar.passesOnSwitches && switchesMatching(typed, spellings).length === 0) {
+      parsed.unknown.push(word);
+    } else {
+      const { name, negated, declared } = matchSwitch(typed, spellings);
       const isLeftOut = negated || declared.optionalArgument?.test(remaining.at(-1) ?? "") === false;
       const values = isLeftOut ? [] : (declared.argument?.split(" ") ?? []).map(() => argumentOf(word));
       parsed.given.push({ name, negated, value: values[0] });
-    } else if (/^[+@]/.test(word)) {
-      parsed.folders.push(word);
-    } else {
-      parsed.words.push(word);
     }
   }
   return parsed;

@@ -1,5 +1,5 @@
-import { existsSync } from "node:fs";
-import { basename } from "node:path";
+import { existsSync, lstatSync, readlinkSync, realpathSync } from "node:fs";
+import { basename, dirname, resolve } from "node:path";
 import { explain, UserError } from "../base/errors.ts";
 import type { Command } from "../commands/core/command.ts";
 import { runCommand } from "../commands/core/run.ts";
@@ -11,14 +11,26 @@ import { StandardOutput } from "./standard-output.ts";
 
 interface Invocation {
   name: string;
+  /** The user's own name for the command, which has its own line in the profile. */
+  personalName?: string;
   command: Command;
   words: string[];
 }
 
-/** `tmh scan ...`, or a link named `scan` to tmh, or else the reader. */
-async function identify(programName: string, words: string[]): Promise<Invocation> {
-  const linked = await findCommand(programName);
-  if (linked) return { name: programName, command: linked, words };
+/** The name of a program, and then that of each link on the way to the file itself. */
+function* namesOf(path: string): Generator<string> {
+  yield basename(path);
+  if (!lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return;
+  yield* namesOf(resolve(realpathSync.native(dirname(path)), readlinkSync(path)));
+}
+
+/** `tmh scan ...`, or a link named `scan` to tmh, or a link of any name to that one, or else the reader. */
+async function identify(program: string, words: string[]): Promise<Invocation> {
+  for (const name of namesOf(program)) {
+    if (name === "tmh") break;
+    const command = await findCommand(name);
+    if (command) return { name, personalName: basename(program), command, words };
+  }
   const [name = "", ...rest] = words;
   const command = await findCommand(name);
   if (command) return { name, command, words: rest };
@@ -39,10 +51,10 @@ async function main(): Promise<number> {
   let name = "tmh";
   try {
     try {
-      const invocation = await identify(basename(program), words);
-      name = invocation.name;
+      const invocation = await identify(program, words);
+      name = invocation.personalName ?? invocation.name;
       const context = shellContext(name, openStore(invocation), out);
-      return await runCommand(context, name, invocation.command, invocation.words);
+      return await runCommand(context, invocation.name, invocation.command, invocation.words, name);
     } finally {
       out.flush();
     }

@@ -1,3 +1,4 @@
+import { composingCommands } from "./composing/table.ts";
 import type { Command, CommandTable } from "./core/command.ts";
 import { filingCommands } from "./filing/table.ts";
 import { foldersCommands } from "./folders/table.ts";
@@ -20,7 +21,8 @@ export const commandTable: CommandTable = {
   ...foldersCommands,
   ...receivingCommands,
   ...promptCommands,
-  ...setupCommands,
+  ...composingCommands,
+  ...setupCommands(() => commandTable),
 };
 
 export async function findCommand(

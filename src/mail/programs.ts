@@ -1,8 +1,10 @@
 import { spawn } from "node:child_process";
+import { basename } from "node:path";
 import { Readable } from "node:stream";
 import type { Environment } from "../base/environment.ts";
 import { Cancelled, causeOf, UserError } from "../base/errors.ts";
-import type { CommandLine } from "../profile/program-entry.ts";
+import { type CommandLine, launchOf } from "../profile/program-entry.ts";
+import type { MailStore } from "../store/mail-store.ts";
 import type { MailContext } from "./context.ts";
 
 export interface ProgramOptions {
@@ -18,17 +20,26 @@ export interface ProgramEnd {
   status: number;
 }
 
+/** The program that a profile entry names, unless it is merely one of the MH programs that do that job anyway. */
+export function programEntry({ profile }: MailStore, name: string, ...builtIn: string[]): string | undefined {
+  const entry = profile.get(name);
+  const isBuiltIn = !entry || (!/\s/.test(entry) && builtIn.includes(basename(entry)));
+  return isBuiltIn ? undefined : entry;
+}
+
 function run(
   context: MailContext,
-  [program, ...words]: CommandLine,
+  commandLine: CommandLine,
   { input, env, cwd }: ProgramOptions,
   onOutput?: (bytes: Buffer) => void,
 ): Promise<ProgramEnd> {
+  const [program] = commandLine;
+  const launch = launchOf({ ...context.store.env, ...env }, commandLine, cwd);
   return new Promise((resolve, reject) => {
     const output = onOutput ? "pipe" : "inherit";
     const withoutInput = onOutput ? "ignore" : "inherit";
-    const child = spawn(program, words, {
-      env: { ...context.store.env, ...env },
+    const child = spawn(launch.program, launch.words, {
+      env: launch.env,
       cwd,
       stdio: [input === undefined ? withoutInput : "pipe", output, output],
       signal: onOutput && context.pacer.signal,

@@ -1,5 +1,6 @@
+import { existsSync } from "node:fs";
 import type { LockMethod } from "../files/locks.ts";
-import { readSharedFile, updateSharedFile } from "../files/shared-file.ts";
+import { isWritable, readSharedFile, updateSharedFile } from "../files/shared-file.ts";
 import { formatEntries, parseEntries } from "./entries.ts";
 
 /** Entries by name, as the file spells them and in its order. */
@@ -40,6 +41,20 @@ export class ContextFile {
       if (value === undefined) entries.delete(spelling(entries, name));
       else entries.set(spelling(entries, name), value);
     });
+  }
+
+  /** Moves here what another context file holds. Earlier releases kept an mmh user's in the mail directory. */
+  adopt(path: string): void {
+    if (path === this.path || !existsSync(path)) return;
+    const earlier = new ContextFile(path, this.locking);
+    const found = earlier.entries();
+    if (found.size === 0 || !isWritable(path)) return;
+    this.update((entries) => {
+      for (const [name, value] of found) {
+        if (!entries.has(spelling(entries, name))) entries.set(name, value);
+      }
+    });
+    earlier.update((entries) => entries.clear());
   }
 
   /** Changes the entries under the file's lock. */

@@ -10,11 +10,16 @@ export function homeDirectory(env: Environment): string {
   return env.HOME || homedir();
 }
 
+/** Where mmh keeps the profile, the context and the formats. */
+export function mmhDirectory(env: Environment): string {
+  return resolve(homeDirectory(env), env.MMH || ".mmh");
+}
+
 /** Where the profile is, or would be: `$MH`, else ~/.mh_profile, else mmh's if only that exists. */
 export function profilePath(env: Environment): string {
   if (env.MH) return resolve(env.MH);
   const nmh = join(homeDirectory(env), ".mh_profile");
-  const mmh = join(homeDirectory(env), ".mmh", "profile");
+  const mmh = resolve(mmhDirectory(env), env.MMHP || "profile");
   return !existsSync(nmh) && existsSync(mmh) ? mmh : nmh;
 }
 

@@ -1,5 +1,22 @@
+import { accessSync, constants, existsSync, statSync } from "node:fs";
+import { basename, delimiter, join, resolve } from "node:path";
+import type { Environment } from "../base/environment.ts";
+import { packageRoot } from "../base/package.ts";
+
+/** Where the build puts a program for each of our commands. */
+export const LIBEXEC_DIRECTORY: string = join(packageRoot, "dist", "libexec");
+
 export type CommandLine = [program: string, ...words: string[]];
 
+/** What `spawn` is given. */
+export interface Launch {
+  program: string;
+  words: string[];
+  env: Environment;
+}
+
+/** What the system searches when there is no PATH. */
+const USUAL_PATH = "/usr/bin:/bin";
 const SHELL_SYNTAX = /[$&*(){}[\]'";\\|?<>~`\n=]/;
 
 /**
@@ -12,4 +29,47 @@ export function commandLineOf(entry: string, extra: readonly string[] = []): Com
   }
   const [program = "", ...words] = entry.trim().split(/\s+/);
   return [program, ...words, ...extra];
+}
+
+function isExecutable(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+function isInstalled(env: Environment, program: string, cwd: string): boolean {
+  const directories = program.includes("/") ? ["."] : (env.PATH ?? USUAL_PATH).split(delimiter);
+  return directories.some((directory) => isExecutable(resolve(cwd, directory, program)));
+}
+
+/** Our program of that name, if `program` is an MH program that is not installed. */
+function ourStandIn(env: Environment, program: string, cwd: string): string | undefined {
+  const ours = join(LIBEXEC_DIRECTORY, basename(program));
+  return existsSync(ours) && statSync(ours).isFile() && !isInstalled(env, program, cwd) ? ours : undefined;
+}
+
+/** Whether the program of a profile entry can be found. Only running it would tell for a shell line. */
+export function canRun(env: Environment, entry: string): boolean {
+  const [program] = commandLineOf(entry);
+  return isInstalled(env, program, ".") || ourStandIn(env, program, ".") !== undefined;
+}
+
+/**
+ * How to start a command line so that it needs no nmh. An MH program that is missing, whether named bare or by
+ * a path, is replaced by ours. Ours also come last on the PATH, for the user's own scripts.
+ */
+export function launchOf(userEnv: Environment, [program, ...words]: CommandLine, cwd = "."): Launch {
+  const path = (userEnv.PATH ?? USUAL_PATH).split(delimiter).filter((entry) => entry !== LIBEXEC_DIRECTORY);
+  const env = { ...userEnv, PATH: [...path, LIBEXEC_DIRECTORY].join(delimiter) };
+  const ours = ourStandIn(userEnv, program, cwd);
+  if (ours) return { program: process.execPath, words: [ours, ...words], env };
+  const [option, line, ...rest] = words;
+  if (program !== "/bin/sh" || option !== "-c" || line === undefined) return { program, words, env };
+  const mended = line.replace(/(?<=^\s*|\|\s*)\/[\w./-]+(?=[\s;|]|$)/g, (named) =>
+    ourStandIn(userEnv, named, cwd) ? basename(named) : named,
+  );
+  return { program, words: [option, mended, ...rest], env };
 }

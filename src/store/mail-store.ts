@@ -5,7 +5,7 @@ import { attempt, UserError } from "../base/errors.ts";
 import { packageRoot } from "../base/package.ts";
 import { LOCK_METHODS, parseLockMethod } from "../files/locks.ts";
 import { ContextFile } from "../profile/context-file.ts";
-import { homeDirectory, Profile, profilePath } from "../profile/profile.ts";
+import { homeDirectory, mmhDirectory, Profile, profilePath } from "../profile/profile.ts";
 import { DEFAULT_FALLBACK_CHARSET, setFallbackCharset } from "../text/charset.ts";
 import { type FolderSettings, MhFolder } from "./mh-folder.ts";
 
@@ -22,6 +22,8 @@ export class MailStore {
   readonly home: string;
   /** The profile's Path. */
   readonly root: string;
+  /** Where the user's context, formats and templates are: the mail directory, or mmh's own. */
+  readonly settingsDirectory: string;
   readonly context: ContextFile;
   /** Whether the locale is UTF-8. */
   readonly utf8: boolean;
@@ -44,8 +46,11 @@ export class MailStore {
     this.home = homeDirectory(env);
     this.root = resolve(this.home, this.expandHome(path));
     this.utf8 = localeIsUtf8(env, profile.get("locale"));
-    const contextName = env.MHCONTEXT || profile.get("context") || "context";
-    this.context = new ContextFile(resolve(this.root, contextName), locking);
+    const isMmh = dirname(profile.path) === mmhDirectory(env);
+    this.settingsDirectory = isMmh ? mmhDirectory(env) : this.root;
+    const contextName = env.MHCONTEXT || (isMmh && env.MMHC) || profile.get("context") || "context";
+    this.context = new ContextFile(resolve(this.settingsDirectory, contextName), locking);
+    if (isMmh) this.context.adopt(resolve(this.root, contextName));
     this.folderSettings = {
       fileName: profile.get("mh-sequences") ?? ".mh_sequences",
       messageMode: profile.mode("Msg-Protect", 0o600),
@@ -133,8 +138,9 @@ export class MailStore {
 
   /** Where formats and templates are looked for, in order. */
   searchPath(): string[] {
-    const site = this.siteDirectory;
-    return [this.root, ...(site ? [site] : []), join(packageRoot, "etc"), join(packageRoot, "formats")];
+    const { settingsDirectory, root, siteDirectory: site } = this;
+    const own = new Set([settingsDirectory, root]);
+    return [...own, ...(site ? [site] : []), join(packageRoot, "etc"), join(packageRoot, "formats")];
   }
 
   /** The path of a format, template or other settings file; undefined if there is none. */

@@ -35,8 +35,10 @@ const filters = fc
     fc.array(setting, { maxLength: 3 }).map((all) => all.join(",") || "; nothing global"),
     pick("ignores=received,x-other", "; nothing ignored"),
     fc
-      .shuffledSubarray([...NAMES, "", ""], { minLength: 1 })
-      .chain((names) => fc.tuple(...names.map((name) => (name ? rule(name) : pick(":", ": text "))))),
+      .shuffledSubarray([...NAMES, "", "", "", ""], { minLength: 1 })
+      .chain((names) =>
+        fc.tuple(...names.map((name) => (name ? rule(name) : fc.oneof(pick(":", ": text "), setting)))),
+      ),
   )
   .map((lines) => `${lines.flat().join("\n")}\n`);
 

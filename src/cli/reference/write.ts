@@ -2,10 +2,15 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { packageRoot } from "../../base/package.ts";
+import { isProgramName } from "../../commands/setup/links.ts";
+import { LIBEXEC_DIRECTORY } from "../../profile/program-entry.ts";
 import { shellCommands } from "./catalogue.ts";
 import { bashCompletion, fishCompletion, zshCompletion } from "./completions.ts";
 import { manPage } from "./man-page.ts";
 import { commandsPage } from "./markdown.ts";
+
+/** The program takes the command from its own name. */
+const LAUNCHER = '#!/usr/bin/env node\nrequire("../../bin/bundle.js").run();\n';
 
 export async function writeReference(withDocs: boolean): Promise<void> {
   const commands = await shellCommands();
@@ -20,5 +25,9 @@ export async function writeReference(withDocs: boolean): Promise<void> {
     const path = join(packageRoot, name);
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, text);
+  }
+  mkdirSync(LIBEXEC_DIRECTORY, { recursive: true });
+  for (const name of commands.map(([name]) => name).filter(isProgramName)) {
+    writeFileSync(join(LIBEXEC_DIRECTORY, name), LAUNCHER, { mode: 0o755 });
   }
 }

@@ -1,3 +1,4 @@
+import type { Grammar, SwitchSyntax } from "../../profile/switches.ts";
 import type { Arguments } from "./arguments.ts";
 import type { CommandContext } from "./context.ts";
 
@@ -5,31 +6,21 @@ import type { CommandContext } from "./context.ts";
 export type Completion =
   "folder" | "sequence" | "messages" | "file" | "format" | "command" | readonly string[];
 
-export interface Switch {
+export interface Switch extends SwitchSyntax {
   help: string;
-  /** What its argument is called; two words for two arguments. A switch without one is a flag. */
-  argument?: string;
-  /** Set if the argument may be left out: the next word is taken only if it matches. */
-  optionalArgument?: RegExp;
   completes?: Completion;
-  /** Whether `-noNAME` exists too. That form takes no argument. */
-  negatable?: boolean;
-  /** The shortest abbreviation accepted, in letters. `-form` wins `-f` because `-format` asks for 5. */
-  shortest?: number;
   /** Accepted so that nmh's profiles and scripts work, but with no effect here. `help` says why. */
   ignored?: boolean;
 }
 
 /** Parsing, profile defaults, `-help`, completion and the manual all come from this declaration. */
-export interface Command<Name extends string = string> {
+export interface Command<Name extends string = string> extends Grammar {
   summary: string;
   /** The arguments that are not switches, such as "[+folder] [msgs]". */
   usage: string;
   /** What its plain words are; messages by default. */
   completes?: Completion;
   switches: Readonly<Record<Name, Switch>>;
-  /** Set to accept `--component value`, for any component. This is its help. */
-  componentSwitches?: string;
   /** Printed into a pipe if the arguments are wrong, so that "rmm `pick -typo`" does not remove cur. */
   outputOnBadArguments?: string;
   /** Set if it runs with no profile, as if there were an empty one. */

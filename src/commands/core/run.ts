@@ -1,26 +1,34 @@
 import { UserError } from "../../base/errors.ts";
 import { packageVersion } from "../../base/package.ts";
 import type { Profile } from "../../profile/profile.ts";
+import type { Grammar } from "../../profile/switches.ts";
 import { Arguments, parseArguments } from "./arguments.ts";
 import type { Command } from "./command.ts";
 import type { CommandContext } from "./context.ts";
 import { usageText } from "./usage.ts";
 
-/** Parses the profile's line for the command, and then `words`. */
+/** Parses the profile's line for the command, or for the user's own name for it, and then `words`. */
 export function argumentsFor(
   name: string,
-  command: Pick<Command, "switches" | "componentSwitches">,
+  command: Grammar,
   words: readonly string[],
   profile: Profile,
+  personalName: string = name,
 ): Arguments {
   const args = new Arguments(name);
   try {
-    parseArguments(command, profile.words(name), args);
+    parseArguments(command, profile.words(personalName), args);
   } catch (error) {
-    throw error instanceof UserError ? profile.errorAt(name, error.message) : error;
+    throw error instanceof UserError ? profile.errorAt(personalName, error.message) : error;
   }
   args.defaults = args.given.length;
   return parseArguments(command, words, args);
+}
+
+/** Front ends such as MH-E ask install-mh which MH this is. */
+function versionOf(name: string): string {
+  const version = `tmh ${packageVersion()}`;
+  return name === "install-mh" ? `nmh-1.8-compatible (${version})` : version;
 }
 
 /** Runs a command and returns its exit status. Errors are the caller's to show. */
@@ -29,16 +37,17 @@ export async function runCommand(
   name: string,
   command: Command,
   words: readonly string[],
+  personalName: string = name,
 ): Promise<number> {
   let args: Arguments;
   try {
-    args = argumentsFor(name, command, words, context.store.profile);
+    args = argumentsFor(name, command, words, context.store.profile, personalName);
   } catch (error) {
     if (!context.out.isTerminal && !context.view) context.out.write(command.outputOnBadArguments ?? "");
     throw error;
   }
-  if (args.flag("help")) context.out.write(usageText(name, command));
-  else if (args.flag("version")) context.out.write(`${name} -- tmh ${packageVersion()}\n`);
+  if (args.flag("help")) context.out.write(usageText(personalName, command));
+  else if (args.flag("version")) context.out.write(`${personalName} -- ${versionOf(name)}\n`);
   else return (await command.run(context, args)) ?? 0;
   return 0;
 }

@@ -15,8 +15,7 @@ export const ap = defineCommand({
     normalize: { negatable: true, ignored: true, help: "host names are never looked up" },
   },
   async run(context, args) {
-    // An address may start with + or @, as a folder does.
-    const lists = [...args.words, ...args.folders];
+    const lists = args.operands;
     if (lists.length === 0) throw new UserError("usage: ap [switches] addrs ...");
     const print = textPrinter(context, args, DEFAULT_FORMAT);
     const addresses = lists.flatMap((list) => parseAddresses(list));

@@ -11,7 +11,7 @@ export const dp = defineCommand({
   worksWithoutProfile: true,
   switches: PRINTER_SWITCHES,
   async run(context, args) {
-    const dates = [...args.words, ...args.folders];
+    const dates = args.operands;
     if (dates.length === 0) throw new UserError("usage: dp [switches] dates ...");
     const print = textPrinter(context, args, DEFAULT_FORMAT);
     for (const date of dates) print(date);

@@ -20,15 +20,10 @@ const DEFAULT_FORMATS: Readonly<Record<string, FormatChoice>> = {
   message: DEFAULT_SCAN_FORMAT,
 };
 
-/** A string may start with `+` or `@`, as a zone or a route does. */
-function operandsOf({ words, folders }: Arguments): string[] {
-  return [...words, ...folders];
-}
-
 function samples(context: CommandContext, args: Arguments, mode: string, format: Format): Iterable<Sample> {
-  if (mode === "address") return operandsOf(args).flatMap(addressSamples);
-  if (mode !== "message") return operandsOf(args).map((text) => textSample(text));
-  if (args.flag("file")) return fileSamples(context, format, operandsOf(args));
+  if (mode === "address") return args.operands.flatMap(addressSamples);
+  if (mode !== "message") return args.operands.map((text) => textSample(text));
+  if (args.flag("file")) return fileSamples(context, format, args.operands);
   return folderSamples(context, format, args.folder, args.words);
 }
 
@@ -99,7 +94,7 @@ export const fmttest = defineCommand({
   async run(context, args) {
     const { store, out, pacer } = context;
     const mode = args.last("address", "raw", "date", "message")?.name ?? "message";
-    const hasSamples = operandsOf(args).length > 0;
+    const hasSamples = args.operands.length > 0;
     if (!hasSamples && !args.flag("dump"))
       throw new UserError("usage: [switches] [+folder] msgs | strings...");
     const choice = formatChoice(args) ?? DEFAULT_FORMATS[mode];

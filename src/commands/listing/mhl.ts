@@ -1,24 +1,21 @@
 import { readFileSync } from "node:fs";
 import { causeOf, UserError } from "../../base/errors.ts";
-import type { FormatHost } from "../../format/host.ts";
+import { digestText, forwardedText, stuffDashes } from "../../draft/encapsulate.ts";
 import type { Filter } from "../../format/mhl/filter.ts";
-import { formatprocArguments, layOut } from "../../format/mhl/layout.ts";
 import { Header } from "../../header/fields.ts";
-import { throughFormatproc } from "../../mail/formatproc.ts";
+import { filterMessage } from "../../mail/mhl.ts";
 import { formatHost, readFilter } from "../../store/formats.ts";
+import { decodeText } from "../../text/charset.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
-import { argumentsFor } from "../core/run.ts";
 import { page } from "./mhl-pages.ts";
+import { chosenProgram, MHL_SWITCHES, mhlDefaults as profileDefaults, settingsFrom } from "./mhl-settings.ts";
 
 const DEFAULT_LENGTH = 40;
 
-/** The program that a switch names, else the profile; empty after its `-no` form. */
-export function chosenProgram(args: Arguments, name: string, fallback: string | undefined): string {
-  return args.flag(name) === false ? "" : (args.text(name) ?? fallback ?? "");
-}
+type MhlArguments = Arguments<keyof typeof MHL_SWITCHES>;
 
 /** The -width switch wins over the filter's own width. */
 export function withWidth(filter: Filter, width: number | undefined): Filter {
@@ -42,19 +39,51 @@ function readOrWarn(context: CommandContext, path: string): Buffer | undefined {
   }
 }
 
-interface Job {
-  filter: Filter;
-  host: FormatHost;
-  formatproc: string;
-  width: number;
+interface LaidOut {
+  name: string;
+  text: string;
 }
 
-async function laidOut(context: CommandContext, job: Job, bytes: Buffer, name?: string): Promise<string> {
-  const { filter, host, formatproc, width } = job;
-  const header = new Header(bytes);
-  const words = formatprocArguments(filter, host, header);
-  const body = await throughFormatproc(context, formatproc, words, bytes.subarray(header.bodyOffset));
-  return layOut(filter, host, { header, body, name }, width);
+/** Yields undefined for a file that cannot be read. */
+async function* laidOut(
+  context: CommandContext,
+  args: MhlArguments,
+  filter: Filter,
+): AsyncGenerator<LaidOut | undefined> {
+  const { store, out } = context;
+  const host = formatHost(store);
+  const settings = settingsFrom(store, args);
+  const folder = args.text("folder") ?? store.env.mhfolder;
+  const stuffsDashes = args.last("forward", "forwall") && args.flag("dashstuffing") !== false;
+  for (const path of args.operands.length > 0 ? args.operands : [undefined]) {
+    const bytes = path === undefined ? await readInput(context) : readOrWarn(context, path);
+    if (!bytes) {
+      yield undefined;
+      continue;
+    }
+    const header = new Header(bytes);
+    const name = `${folder ? `${folder}:` : ""}${path ?? "(stdin)"}`;
+    const body = async (): Promise<string> => decodeText(bytes.subarray(header.bodyOffset));
+    const message = {
+      header,
+      name,
+      source: () => bytes,
+      text: args.flag("body") === false ? undefined : body,
+    };
+    const text = await filterMessage(context, filter, host, message, settings, out.columns);
+    yield { name, text: stuffsDashes ? stuffDashes(text) : text };
+  }
+}
+
+/** The messages as the body of a forward or a digest. */
+function enclosed(texts: string[], args: MhlArguments): string {
+  const name = args.text("digest");
+  if (name === undefined) return forwardedText(texts);
+  return digestText(
+    texts,
+    { name, volume: args.integer("volume") ?? 1, issue: args.integer("issue") ?? 1 },
+    true,
+  );
 }
 
 export const mhl = defineCommand({
@@ -62,55 +91,42 @@ export const mhl = defineCommand({
   usage: "[files]",
   completes: "file",
   worksWithoutProfile: true,
-  switches: {
-    bell: { negatable: true, help: "with no pager, ring the bell after each page (the default)" },
-    clear: { negatable: true, help: "clear the screen for each page; in a pipe, end with a form feed" },
-    folder: { argument: "+folder", completes: "folder", help: "the folder that MessageName shows" },
-    form: { argument: "formfile", completes: "format", help: "use this file, not mhl.format" },
-    moreproc: { argument: "program", negatable: true, help: "the pager" },
-    length: { argument: "lines", help: "the length of a page, with no pager" },
-    width: { argument: "columns", help: "the width of the screen" },
-    sleep: { argument: "seconds", ignored: true, help: "there is nothing to wait for" },
-    fmtproc: { argument: "program", negatable: true, help: "the filter for a body that has the format flag" },
-  },
+  switches: MHL_SWITCHES,
   async run(context, args) {
     const { store, out } = context;
-    const filter = withWidth(readFilter(store, args.text("form") ?? "mhl.format"), args.integer("width"));
-    const job: Job = {
-      filter,
-      host: formatHost(store),
-      formatproc: chosenProgram(args, "fmtproc", store.profile.get("formatproc")),
-      width: filter.global.width ?? out.columns,
-    };
+    const filter = readFilter(store, args.text("form") ?? "mhl.format");
     const paging = {
       moreproc: chosenProgram(args, "moreproc", store.profile.get("moreproc") ?? (store.env.PAGER || "more")),
       length: args.integer("length") ?? filter.global.length ?? DEFAULT_LENGTH,
       bell: args.flag("bell") ?? filter.global.bell ?? true,
       clear: args.flag("clear") ?? filter.global.clearscreen ?? false,
     };
-    const folder = args.text("folder") ?? store.env.mhfolder;
-    const paths = args.words.length > 0 ? args.words : [undefined];
-    const forTerminal: string[] = [];
+    const isForDraft = args.last("forward", "forwall") !== undefined;
+    const isPaged = out.isTerminal && !isForDraft;
+    const heldBack: string[] = [];
     let status = 0;
+    let gap = "";
 
-    for (const [index, path] of paths.entries()) {
-      const bytes = path === undefined ? await readInput(context) : readOrWarn(context, path);
-      if (!bytes) {
+    for await (const message of laidOut(context, args, filter)) {
+      if (!message) {
         status = 1;
-        continue;
+      } else if (args.flag("forwall")) {
+        heldBack.push(message.text);
+      } else {
+        const title = args.operands.length > 1 ? `${gap}>>> ${safeLine(message.name)}\n\n` : "";
+        if (isPaged) heldBack.push(title + message.text);
+        else out.write(title + message.text + (paging.clear && !isForDraft ? "\f\n" : ""));
       }
-      const name = path && folder ? `${folder}:${path}` : path;
-      const title = paths.length > 1 ? `${index > 0 ? "\n\n\n" : ""}>>> ${safeLine(name ?? "")}\n\n` : "";
-      const text = title + (await laidOut(context, job, bytes, name));
-      if (out.isTerminal) forTerminal.push(text);
-      else out.write(paging.clear ? `${text}\f\n` : text);
+      gap = "\n\n\n";
     }
-    if (forTerminal.length > 0) await page(context, forTerminal.join(""), paging);
+    if (heldBack.length === 0) return status;
+    if (isPaged) await page(context, heldBack.join(""), paging);
+    else out.write(enclosed(heldBack, args));
     return status;
   },
 });
 
-/** The profile's `mhl:` line. nmh shows and quotes mail by running mhl, so the line applies there too. */
+export { chosenProgram };
 export function mhlDefaults({ store }: CommandContext): Arguments {
-  return argumentsFor("mhl", mhl, [], store.profile);
+  return profileDefaults(store);
 }

@@ -1,10 +1,27 @@
 import { join } from "node:path";
 import { packageRoot, packageVersion } from "../../base/package.ts";
+import { LIBEXEC_DIRECTORY } from "../../profile/program-entry.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { readMtsConfig } from "../../store/mts-config.ts";
 import { BACKUP_PREFIX } from "../../store/removal.ts";
 import { User } from "../../store/user.ts";
 import { defineCommand } from "../core/command.ts";
+
+/** The entries that name an MH program, and the program that does the job if the profile names none. */
+const PROGRAMS = {
+  buildmimeproc: "mhbuild",
+  fileproc: "refile",
+  incproc: "inc",
+  mailproc: "mhmail",
+  mhlproc: "mhl",
+  packproc: "packf",
+  postproc: "post",
+  sendproc: "send",
+  showmimeproc: "mhshow",
+  showproc: "mhl",
+  whatnowproc: "whatnow",
+  whomproc: "whom",
+};
 
 /** What is answered for a name that neither the profile nor the context has. */
 const BUILT_IN = new Map<string, (store: MailStore) => string>([
@@ -14,8 +31,14 @@ const BUILT_IN = new Map<string, (store: MailStore) => string>([
   ["msgprot", ({ profile }) => profile.get("Msg-Protect") || "600"],
   ["lproc", ({ env }) => env.PAGER || "more"],
   ["moreproc", ({ env }) => env.PAGER || "more"],
+  ...Object.entries(PROGRAMS).map(
+    ([name, program]) => [name, () => join(LIBEXEC_DIRECTORY, program)] as const,
+  ),
   ["version", () => `tmh-${packageVersion()}`],
-  ["bindir", () => join(packageRoot, "bin")],
+  ["bindir", () => LIBEXEC_DIRECTORY],
+  ["libdir", () => LIBEXEC_DIRECTORY],
+  ["libexecdir", () => LIBEXEC_DIRECTORY],
+  ["docdir", () => join(packageRoot, "dist")],
   ["etcdir", (store) => store.siteDirectory ?? join(packageRoot, "etc")],
   ["localmbox", (store) => new User(store).mailbox],
   ["sbackup", () => BACKUP_PREFIX],
@@ -35,6 +58,7 @@ export const mhparam = defineCommand({
   summary: "Print entries of the profile and the context.",
   usage: "[name ...]",
   completes: [...BUILT_IN.keys()],
+  worksWithoutProfile: true,
   switches: {
     components: { negatable: true, help: "print each name before its value; the default for several names" },
     all: { help: "print every entry" },

@@ -4,14 +4,14 @@ import { UserError } from "../../base/errors.ts";
 import { parseLockMethod } from "../../files/locks.ts";
 import { isWritable, updateSharedFile } from "../../files/shared-file.ts";
 import { StagedFile } from "../../files/staged-file.ts";
+import { canRun } from "../../profile/program-entry.ts";
 import { readFilter, readFormat } from "../../store/formats.ts";
 import type { Arguments } from "../core/arguments.ts";
+import type { CommandTable } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { argumentsFor } from "../core/run.ts";
 import { FORMAT_SWITCHES, formatChoice, loadFormat } from "../listing/format-choice.ts";
-import { isBuiltInShowproc } from "../reading/show.ts";
-import { commandTable, findCommand } from "../table.ts";
-import { Advice, type Check, canRun } from "./check.ts";
+import { Advice, type Check } from "./check.ts";
 
 const TEMPLATES = ["components", "replcomps", "replgroupcomps", "forwcomps", "distcomps"];
 /** The programs that tmh runs when the profile names them. */
@@ -21,8 +21,12 @@ const PROGRAM_ENTRIES = ["moreproc", "rmmproc", "sendproc", "postproc", "whatnow
 const IGNORED_ENTRIES = ["add-hook", "del-hook", "ref-hook", "fileproc", "mhlproc", "incproc", "mailproc"];
 
 /** The reader is not in the table, and its line holds only a format. */
-async function profileArguments({ store }: CommandContext, name: string): Promise<Arguments> {
-  const command = await findCommand(name);
+async function profileArguments(
+  { store }: CommandContext,
+  table: CommandTable,
+  name: string,
+): Promise<Arguments> {
+  const command = await table[name]?.();
   return argumentsFor(name, command ?? { switches: FORMAT_SWITCHES }, [], store.profile);
 }
 
@@ -50,9 +54,9 @@ const entries: Check = {
 const switches: Check = {
   topic: "switches",
   remedy: 'correct that line; "tmh COMMAND -help" lists the switches',
-  async examine(context) {
-    const names = Object.keys(commandTable).filter((name) => context.store.profile.get(name));
-    for (const name of names) await profileArguments(context, name);
+  async examine(context, table) {
+    const names = Object.keys(table).filter((name) => context.store.profile.get(name));
+    for (const name of names) await profileArguments(context, table, name);
     return names.length > 0 ? `defaults for ${names.join(", ")}` : "no defaults in the profile";
   },
 };
@@ -64,7 +68,7 @@ const programs: Check = {
     const named = PROGRAM_ENTRIES.filter((name) => store.profile.get(name));
     const missing = named.find((name) => {
       const program = store.profile.get(name) ?? "";
-      return !(name === "showproc" && isBuiltInShowproc(program)) && !canRun(store, program);
+      return !canRun(store.env, program);
     });
     if (missing)
       throw new Advice(store.profile.errorAt(missing, `${store.profile.get(missing)} is not there`).message);
@@ -86,10 +90,10 @@ const formats: Check = {
   topic: "formats",
   remedy:
     "mend the file at that place (F in the reader shows a list format live), or move it away to get the default",
-  async examine(context) {
+  async examine(context, table) {
     const { store } = context;
-    const ofScan = formatChoice(await profileArguments(context, "scan"));
-    const ofReader = formatChoice(await profileArguments(context, "tmh"));
+    const ofScan = formatChoice(await profileArguments(context, table, "scan"));
+    const ofReader = formatChoice(await profileArguments(context, table, "tmh"));
     if (ofScan) loadFormat(store, ofScan);
     const { path } = loadFormat(store, ofReader ?? ofScan ?? { form: "scan.tmh" });
     readFormat(store, "status.tmh");
@@ -101,11 +105,11 @@ const formats: Check = {
 const templates: Check = {
   topic: "templates",
   remedy: "mend the file at that place, or move it away to get the default",
-  async examine(context) {
+  async examine(context, table) {
     const { store } = context;
     const paths = TEMPLATES.map((name) => readFormat(store, name).fileName);
     for (const name of ["comp", "repl", "forw", "dist"]) {
-      const args = await profileArguments(context, name);
+      const args = await profileArguments(context, table, name);
       for (const form of args.texts("form")) paths.push(readFormat(store, form).fileName);
       for (const filter of args.texts("filter")) paths.push(readFilter(store, filter).fileName);
     }

@@ -1,15 +1,16 @@
 import { existsSync } from "node:fs";
 import { UserError } from "../../base/errors.ts";
 import { Aliases } from "../../draft/aliases.ts";
+import { readAccounts } from "../../mail/accounts/accounts.ts";
 import { pollIntervalMs, serverTimeoutMs } from "../../profile/durations.ts";
+import { canRun } from "../../profile/program-entry.ts";
 import { loadTerminfo } from "../../terminfo/load.ts";
 import { maildropPath } from "../../transport/incoming/maildrop.ts";
 import { argumentsFor } from "../core/run.ts";
-import { readAccounts } from "../receiving/accounts.ts";
 import { transportSettings } from "../sending/transport-options.ts";
 import { defaultEditor, ownProgram } from "../writing/draft.ts";
 import { SEND_COMMAND } from "../writing/switches.ts";
-import { Advice, type Check, canRun } from "./check.ts";
+import { Advice, type Check } from "./check.ts";
 
 const terminal: Check = {
   topic: "terminal",
@@ -42,7 +43,7 @@ const editor: Check = {
   remedy: 'name yours in the profile, as in "Editor: nano", or set $VISUAL',
   examine({ store }) {
     const entry = defaultEditor(store);
-    if (!canRun(store, entry)) throw new UserError(`${entry} is not there`);
+    if (!canRun(store.env, entry)) throw new UserError(`${entry} is not there`);
     return entry;
   },
 };
@@ -60,7 +61,7 @@ const sending: Check = {
     if (program) return `through ${program}`;
     const settings = transportSettings(context, args);
     if (settings.method === "none") throw new Advice("mts is none, so nothing is sent");
-    if (settings.method === "sendmail" && !canRun(store, settings.program))
+    if (settings.method === "sendmail" && !canRun(store.env, settings.program))
       throw new UserError(`${settings.program} is not there`);
     if (!profile.get("Local-Mailbox"))
       throw new Advice("with no Local-Mailbox, mail is from your login name at this machine");

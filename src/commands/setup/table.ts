@@ -1,7 +1,10 @@
 import type { CommandTable } from "../core/command.ts";
 
-export const setupCommands: CommandTable = {
-  doctor: async () => (await import("./doctor.ts")).doctor,
-  "install-mh": async () => (await import("./install-mh.ts")).installMh,
-  mhparam: async () => (await import("./mhparam.ts")).mhparam,
-};
+/** `all` gives the whole table, of which these are a part. */
+export function setupCommands(all: () => CommandTable): CommandTable {
+  return {
+    doctor: async () => (await import("./doctor.ts")).doctorFor(all()),
+    "install-mh": async () => (await import("./install-mh.ts")).installMhFor(all()),
+    mhparam: async () => (await import("./mhparam.ts")).mhparam,
+  };
+}

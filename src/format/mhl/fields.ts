@@ -12,7 +12,7 @@ const DATE_FIELD = /^(resent-)?date$/i;
 /** What `%(width)` gives in a formatfield in nmh. */
 const FORMAT_WIDTH = 8191;
 
-/** What a component takes from the global line unless it has its own. In nmh, rtrim and newline are not. */
+/** What a component takes from the global lines above it, unless it has its own. In nmh, rtrim and newline are not. */
 const INHERITED = [
   "nocomponent",
   "uppercase",
@@ -29,13 +29,15 @@ const INHERITED = [
 ] as const;
 
 /** A component's own settings, over the global ones. */
-export function settingsOf({ name, settings }: ComponentRule, { global }: Filter): Settings {
-  const inherited = Object.fromEntries(INHERITED.map((key) => [key, global[key]]));
-  const own: Settings = { ...inherited, ...settings };
+export function settingsOf({ name, settings, inherited }: ComponentRule, { global }: Filter): Settings {
+  const own: Settings = { ...Object.fromEntries(INHERITED.map((key) => [key, inherited[key]])), ...settings };
+  // These two also reach back from a later global line.
+  own.overflowoffset ??= global.overflowoffset;
+  own.overflowtext ??= global.overflowtext;
   const addrfield = own.addrfield ?? ADDRESS_FIELD.test(name);
   const datefield = own.datefield ?? DATE_FIELD.test(name);
-  const takesGlobalFormat = (global.addrfield && addrfield) || (global.datefield && datefield);
-  const formatfield = own.formatfield ?? (takesGlobalFormat ? global.formatfield : undefined);
+  const takesGlobalFormat = (inherited.addrfield && addrfield) || (inherited.datefield && datefield);
+  const formatfield = own.formatfield ?? (takesGlobalFormat ? inherited.formatfield : undefined);
   return { ...own, addrfield, formatfield };
 }
 

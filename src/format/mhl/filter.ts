@@ -1,4 +1,4 @@
-import { compileEmbedded } from "../compile.ts";
+import { compileEmbedded, compileFormat } from "../compile.ts";
 import { FormatError, unknownName } from "../error.ts";
 import type { Format } from "../program.ts";
 
@@ -44,6 +44,8 @@ export interface ComponentRule {
   /** As the filter spells it. */
   name: string;
   settings: Settings;
+  /** What the global lines above it have set. */
+  inherited: Settings;
 }
 
 /** A compiled mhl format file. */
@@ -51,6 +53,7 @@ export interface Filter {
   fileName: string;
   /** What to print, in order. A string is a line of clear text. */
   items: (string | ComponentRule)[];
+  /** As the last global line leaves them. */
   global: Settings;
   /** In lower case. */
   ignored: Set<string>;
@@ -63,6 +66,7 @@ function isOneOf<Name extends string>(names: readonly Name[], name: string): nam
 }
 
 const ASSIGNMENT = /[ \t]*([\w-]*)[ \t]*(?:(=)(?:"((?:[^"\\]|\\.)*)"?[ \t]*|([^,]*)))?/dy;
+const CONTINUATION = "\\\n";
 const DECODED_TEXT = "%(decode{text})";
 
 class FilterCompiler {
@@ -76,7 +80,8 @@ class FilterCompiler {
   }
 
   compile(): Filter {
-    for (const { 0: line, index } of this.source.matchAll(/[^\n]+/g)) this.line(line, index);
+    const joined = this.source.replaceAll(CONTINUATION, "");
+    for (const { 0: line, index } of joined.matchAll(/[^\n]+/g)) this.line(line, index);
     return this.filter;
   }
 
@@ -89,7 +94,7 @@ class FilterCompiler {
     } else if (name !== undefined) {
       const settings: Settings = {};
       this.assignAll(settings, line.slice(name.length + 1), start + name.length + 1);
-      items.push({ name, settings });
+      items.push({ name, settings, inherited: { ...global } });
     } else if (/^ignores=/i.test(line)) {
       for (const field of line.slice("ignores=".length).split(",")) ignored.add(field.trim().toLowerCase());
     } else {
@@ -120,7 +125,7 @@ class FilterCompiler {
     if (isOneOf(FLAGS, name) || isOneOf(ONE_WAY_FLAGS, name)) settings[name] = true;
     else if (isOneOf(FLAGS, negated)) settings[negated] = false;
     else throw this.error(start, `${name} needs a value, as in ${name}=...`);
-    if (name === "decode") settings.formatfield = this.format(DECODED_TEXT, start);
+    if (name === "decode") settings.formatfield = compileFormat(DECODED_TEXT, this.fileName);
     if (name === "addrfield") settings.datefield = false;
     if (name === "datefield") settings.addrfield = false;
   }
@@ -142,11 +147,26 @@ class FilterCompiler {
   }
 
   private format(text: string, start: number): Format {
-    return compileEmbedded(text, { fileName: this.fileName, text: this.source, start });
+    const written = this.source.slice(this.placeOf(start), this.placeOf(start + text.length));
+    return compileEmbedded(written, {
+      fileName: this.fileName,
+      text: this.source,
+      start: this.placeOf(start),
+    });
+  }
+
+  /** Where a place in the joined lines is in the file. */
+  private placeOf(offset: number): number {
+    let place = offset;
+    let found = this.source.indexOf(CONTINUATION);
+    for (; found >= 0 && found <= place; found = this.source.indexOf(CONTINUATION, found + 1)) {
+      place += CONTINUATION.length;
+    }
+    return place;
   }
 
   private error(offset: number, cause: string): FormatError {
-    return new FormatError(this.fileName, this.source, offset, cause);
+    return new FormatError(this.fileName, this.source, this.placeOf(offset), cause);
   }
 }
 

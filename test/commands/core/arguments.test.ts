@@ -21,10 +21,10 @@ function parse(line: string, profile = "") {
 }
 
 it("takes switches anywhere, abbreviated, and lets the last one win over the profile", () => {
-  const args = parse("1 -f -x +a -noh --to b last -w 9 -", "TRY: -header\n -width 5 -forma y");
+  const args = parse("1 -f -x +a -noh --to b last -w 9", "TRY: -header\n -width 5 -forma y");
   expect([args.text("form"), args.text("format"), args.flag("header")]).toEqual(["-x", "y", false]);
   expect([args.integer("width"), args.texts("width"), args.text("--to")]).toEqual([9, ["5", "9"], "b"]);
-  expect([args.folder, args.words, args.flag("clear")]).toEqual(["+a", ["1", "last", "-"], undefined]);
+  expect([args.folder, args.words, args.flag("clear")]).toEqual(["+a", ["1", "last"], undefined]);
 });
 
 it("gives a negated switch no argument", () => {

@@ -1,0 +1,5 @@
+import type { CommandTable } from "../core/command.ts";
+
+export const composingCommands: CommandTable = {
+  prompter: async () => (await import("./prompter.ts")).prompter,
+};

@@ -62,7 +62,7 @@ class PasteWatch {
 }
 
 async function readTerminalLine(prompt: string, options: AskOptions): Promise<string | undefined> {
-  const { secret, history, complete, plain } = options;
+  const { secret, history, complete, plain, signal } = options;
   const isEdited = secret || !(plain || (process.env.TERM || "dumb") === "dumb");
   const { createInterface } = await import("node:readline");
   const editor = createInterface({
@@ -71,6 +71,7 @@ async function readTerminalLine(prompt: string, options: AskOptions): Promise<st
     output: secret ? undefined : process.stderr,
     terminal: isEdited,
     prompt,
+    signal,
     history,
     historySize: HISTORY_LINES,
     completer: complete && completerFor(complete),

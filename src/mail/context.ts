@@ -15,6 +15,8 @@ export interface AskOptions {
   plain?: boolean;
   /** Earlier answers, newest first, for the arrow keys. The answer is added to it. */
   history?: string[];
+  /** Withdraws the question, which then gives undefined. */
+  signal?: AbortSignal;
   /** What Tab offers. */
   complete?(textBeforeCursor: string): Promise<Completions>;
 }

@@ -49,6 +49,7 @@ it.each([
     "README.md",
     "bin",
     "dist",
+    "docs",
     "etc",
     "formats",
     "node_modules",

@@ -86,15 +86,29 @@ function overwrite(descriptor: number, before: Buffer, after: Buffer): void {
   }
 }
 
-/** Locks the file, reads it again and writes what `change` makes of it, so that no update is lost. */
-export function updateSharedFile(path: string, method: LockMethod, change: (text: string) => string): void {
+/**
+ * Locks the file, reads it again and writes what `change` makes of it, so that no update is lost.
+ * `conclude` is told how that went, while the lock is still held.
+ */
+export function updateSharedFile(
+  path: string,
+  method: LockMethod,
+  change: (text: string) => string,
+  conclude?: (isSaved: boolean) => void,
+): void {
   // `MHCONTEXT=/dev/null` is how scripts ask for no context.
   if (path === "/dev/null") return void change("");
   attempt(`write ${path}`, () =>
     whileLocked(path, method, true, (descriptor) => {
       const before = readFileSync(descriptor);
-      const after = Buffer.from(change(decodeUserFile(before)));
-      if (!after.equals(before)) overwrite(descriptor, before, after);
+      let isSaved = false;
+      try {
+        const after = Buffer.from(change(decodeUserFile(before)));
+        if (!after.equals(before)) overwrite(descriptor, before, after);
+        isSaved = true;
+      } finally {
+        conclude?.(isSaved);
+      }
     }),
   );
 }

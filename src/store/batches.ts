@@ -1,5 +1,6 @@
 import type { Pacer } from "../base/pacer.ts";
-import type { MhFolder } from "./mh-folder.ts";
+import { holdingSignals } from "../base/signals.ts";
+import type { FolderFiles } from "./folder.ts";
 import type { Sequences } from "./sequences.ts";
 
 /** A few milliseconds' worth of renaming. */
@@ -7,14 +8,16 @@ const MIN_BATCH = 200;
 /** Each batch rewrites the sequences, whose length grows with the folder; a fixed count keeps that linear. */
 const MAX_BATCHES = 100;
 
+export function batchSize(count: number): number {
+  return Math.max(MIN_BATCH, Math.ceil(count / MAX_BATCHES));
+}
+
 export interface BatchWork<Item> {
   /** What is going on, for progress. */
   label: string;
   step(item: Item): void;
   /** Brings the sequences into line with the steps since the last call. */
   settle(sequences: Sequences): void;
-  /** Told when the settled sequences have been written. */
-  onSaved?(): void;
 }
 
 /**
@@ -23,24 +26,25 @@ export interface BatchWork<Item> {
  * the steps before it settled.
  */
 export async function inBatches<Item>(
-  folder: MhFolder,
+  folder: FolderFiles,
   items: readonly Item[],
   pacer: Pacer,
-  { label, step, settle, onSaved }: BatchWork<Item>,
+  { label, step, settle }: BatchWork<Item>,
 ): Promise<void> {
-  const size = Math.max(MIN_BATCH, Math.ceil(items.length / MAX_BATCHES));
-  for (let done = 0; done < items.length; done += size) {
-    if (done > 0 && pacer.due) await pacer.pause({ label, done, total: items.length });
-    let failure: unknown;
-    folder.sequenceFile.update((sequences) => {
-      try {
-        for (const item of items.slice(done, done + size)) step(item);
-      } catch (error) {
-        failure = error;
-      }
-      settle(sequences);
-    });
-    onSaved?.();
-    if (failure) throw failure;
-  }
+  const size = batchSize(items.length);
+  await holdingSignals("until a pause", async () => {
+    for (let done = 0; done < items.length; done += size) {
+      if (done > 0 && pacer.due) await pacer.pause({ label, done, total: items.length });
+      let failure: unknown;
+      folder.sequenceFile.update((sequences) => {
+        try {
+          for (const item of items.slice(done, done + size)) step(item);
+        } catch (error) {
+          failure = error;
+        }
+        settle(sequences);
+      });
+      if (failure) throw failure;
+    }
+  });
 }

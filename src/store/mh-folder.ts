@@ -6,6 +6,7 @@ import { isWritable } from "../files/shared-file.ts";
 import { StagedFile, syncDirectory } from "../files/staged-file.ts";
 import type { FolderFiles } from "./folder.ts";
 import { LINKS_OF_LEAF_DIRECTORY } from "./folder-tree.ts";
+import { Journal } from "./journal.ts";
 import { MessageFile } from "./message.ts";
 import { NumberSet } from "./number-set.ts";
 import { SequenceFile, type SequenceSettings } from "./sequence-file.ts";
@@ -15,6 +16,9 @@ export interface FolderSettings extends SequenceSettings {
   /** The profile's Msg-Protect. */
   messageMode: number;
 }
+
+/** What a removed message's name starts with, as in Debian's nmh. */
+export const BACKUP_PREFIX = ",";
 
 /** Up to this many messages, looking for each is cheaper than listing a large directory. */
 const MAX_SINGLE_LOOKUPS = 500;
@@ -39,7 +43,7 @@ export class MhFolder implements FolderFiles {
     readonly path: string,
     private readonly settings: FolderSettings,
   ) {
-    this.sequenceFile = new SequenceFile(path, settings);
+    this.sequenceFile = new SequenceFile(path, settings, new Journal(path, () => this.list()));
   }
 
   get files(): MhFolder {
@@ -163,6 +167,7 @@ export class MhFolder implements FolderFiles {
   }
 
   private list(): NumberSet {
+    this.sequenceFile.recover();
     const numbers: number[] = [];
     this.hiddenNames = [];
     for (const name of attempt(`read folder ${this.path}`, () => this.fileNames())) {

@@ -1,8 +1,23 @@
 export type Range = readonly [low: number, high: number];
 
+/** The first index below `length` that passes a test which all later ones pass too, or else `length`. */
+function firstIndexWhere(length: number, passes: (index: number) => boolean): number {
+  let low = 0;
+  let high = length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (passes(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
 /** An immutable set of message numbers, kept as ranges so that `1-100000` costs nothing. */
 export class NumberSet implements Iterable<number> {
   static readonly empty: NumberSet = new NumberSet([]);
+
+  /** Truly private, so that two sets with the same members always compare as equal. */
+  #offsets: number[] | undefined;
 
   /** `ranges` are in order, and neither touch nor overlap. */
   private constructor(readonly ranges: readonly Range[]) {}
@@ -30,7 +45,7 @@ export class NumberSet implements Iterable<number> {
   }
 
   get size(): number {
-    return this.ranges.reduce((sum, [low, high]) => sum + high - low + 1, 0);
+    return this.offsets().at(-1) ?? 0;
   }
 
   get first(): number | undefined {
@@ -44,6 +59,21 @@ export class NumberSet implements Iterable<number> {
   has(number: number): boolean {
     const range = this.ranges[this.firstRangeReaching(number)];
     return range !== undefined && range[0] <= number;
+  }
+
+  /** The member that has `index` members below it. */
+  at(index: number): number | undefined {
+    const offsets = this.offsets();
+    const place = firstIndexWhere(this.ranges.length, (next) => (offsets[next + 1] ?? 0) > index);
+    const range = this.ranges[place];
+    return range && index >= 0 ? range[0] + index - (offsets[place] ?? 0) : undefined;
+  }
+
+  /** How many members are below `number`; -1 if it is not one itself. */
+  indexOf(number: number): number {
+    const place = this.firstRangeReaching(number);
+    const range = this.ranges[place];
+    return range && range[0] <= number ? (this.offsets()[place] ?? 0) + number - range[0] : -1;
   }
 
   /** The lowest member above `number`. */
@@ -110,13 +140,15 @@ export class NumberSet implements Iterable<number> {
   }
 
   private firstRangeReaching(number: number): number {
-    let low = 0;
-    let high = this.ranges.length;
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if ((this.ranges[middle] as Range)[1] < number) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return firstIndexWhere(this.ranges.length, (index) => (this.ranges[index] as Range)[1] >= number);
+  }
+
+  /** How many members come before each range, and last how many there are. */
+  private offsets(): number[] {
+    if (this.#offsets) return this.#offsets;
+    const offsets = [0];
+    for (const [low, high] of this.ranges) offsets.push((offsets.at(-1) ?? 0) + high - low + 1);
+    this.#offsets = offsets;
+    return offsets;
   }
 }

@@ -4,6 +4,7 @@ import type { Pacer } from "../base/pacer.ts";
 import type { Folder } from "./folder.ts";
 import { LASTING_PREFIX, lastingKey, likenessOf, RELEASED_PREFIX, releasedKey } from "./keys.ts";
 import type { StoredMessage } from "./message.ts";
+import { NumberSet } from "./number-set.ts";
 
 /** The key at a number that names nothing, or a broken symbolic link. */
 export const NO_KEY = "";
@@ -93,4 +94,8 @@ export function isInPlace(reference: MessageRef): boolean {
 export function assertInPlace(reference: MessageRef): void {
   if (isInPlace(reference)) return;
   throw new UserError(`another program has moved message ${reference.number} of +${reference.folder.name}`);
+}
+
+export function numbersOf(places: readonly Place[]): NumberSet {
+  return NumberSet.of(places.map(({ number }) => number));
 }

@@ -1,9 +1,11 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { UserError } from "../base/errors.ts";
 import type { LockMethod } from "../files/locks.ts";
 import { isWritable, readSharedFile, updateSharedFile } from "../files/shared-file.ts";
 import type { ContextEntries, ContextFile } from "../profile/context-file.ts";
 import { formatEntries, parseEntries, type StrayLine } from "../profile/entries.ts";
+import type { Journal } from "./journal.ts";
 import { NumberSet } from "./number-set.ts";
 import { Sequences } from "./sequences.ts";
 
@@ -17,6 +19,11 @@ export interface SequenceSettings {
 
 /** The new list of each private sequence that has changed; undefined for one that is gone. */
 type PrivateEdits = Map<string, string | undefined>;
+
+type Conclusion = (isSaved: boolean) => void;
+
+/** The folders whose sequences this thread is changing. Asking for their locks again would wait for ever. */
+const locked = new Set<string>();
 
 const PRIVATE_KEY = /^atr-([^/]+)-(\/.*)$/;
 
@@ -38,18 +45,45 @@ export class SequenceFile {
   constructor(
     private readonly folderPath: string,
     private readonly settings: SequenceSettings,
+    readonly journal: Journal,
   ) {
     this.path = settings.fileName ? join(folderPath, settings.fileName) : undefined;
   }
 
   read(): Sequences {
-    const { locking, context } = this.settings;
-    const text = this.path ? readSharedFile(this.path, locking) : "";
-    return this.parse(text, context.entries()).sequences;
+    const readNow = (): Sequences => this.parse(this.readPublic(), this.settings.context.entries()).sequences;
+    const sequences = readNow();
+    // Only afterwards, since the holder of the lock that we waited for may have been killed.
+    return this.recover() ? readNow() : sequences;
   }
 
-  /** Applies `change` to the sequences as they are under the lock. */
-  update(change: (sequences: Sequences) => void): void {
+  /**
+   * Applies `change` to the sequences as they are under the lock. `conclude` is then told whether they
+   * were saved, also under the lock if the folder has one.
+   */
+  update(change: (sequences: Sequences) => void, conclude?: Conclusion): void {
+    this.recover();
+    this.write(change, conclude);
+  }
+
+  /** Puts right what a killed renumbering has left, or waits for a live one's batch. True if there was either. */
+  recover(): boolean {
+    const { journal, folderPath } = this;
+    if (locked.has(folderPath) || !journal.exists || !isWritable(folderPath)) return false;
+    try {
+      this.write(
+        (sequences) => journal.exists && journal.mend(sequences),
+        (isSaved) => isSaved && journal.end(),
+      );
+      return true;
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      this.settings.warn(error.message);
+      return false;
+    }
+  }
+
+  private write(change: (sequences: Sequences) => void, conclude?: Conclusion): void {
     const { locking, context } = this.settings;
     const apply = (text: string, entries: ContextEntries): { text: string; edits: PrivateEdits } => {
       const { sequences, strays } = this.parse(text, entries);
@@ -58,17 +92,37 @@ export class SequenceFile {
       const edits = differences(before, new Map(listsOf(sequences, true)));
       return { text: formatEntries(listsOf(sequences, false), strays), edits };
     };
-    if (this.path && this.canWritePublic()) {
-      updateSharedFile(this.path, locking, (before) => {
-        const { text, edits } = apply(before, context.entries());
-        if (edits.size > 0) context.update((entries) => this.savePrivate(edits, entries));
-        return text;
-      });
-    } else {
-      // With no lock in the folder to hold, the context's must cover the whole change.
-      const text = this.path ? readSharedFile(this.path, locking) : "";
-      context.update((entries) => this.savePrivate(apply(text, entries).edits, entries));
+    const changePublic = (before: string): string => {
+      const { text, edits } = apply(before, context.entries());
+      if (edits.size > 0) context.update((entries) => this.savePrivate(edits, entries));
+      return text;
+    };
+    locked.add(this.folderPath);
+    try {
+      if (this.path && this.canWritePublic()) updateSharedFile(this.path, locking, changePublic, conclude);
+      else this.writePrivate((text, entries) => apply(text, entries).edits, conclude);
+    } finally {
+      locked.delete(this.folderPath);
     }
+  }
+
+  /** With no lock in the folder to hold, the context's must cover the whole change. */
+  private writePrivate(
+    editsTo: (text: string, entries: ContextEntries) => PrivateEdits,
+    conclude?: Conclusion,
+  ): void {
+    const text = this.readPublic();
+    let isSaved = false;
+    try {
+      this.settings.context.update((entries) => this.savePrivate(editsTo(text, entries), entries));
+      isSaved = true;
+    } finally {
+      conclude?.(isSaved);
+    }
+  }
+
+  private readPublic(): string {
+    return this.path ? readSharedFile(this.path, this.settings.locking) : "";
   }
 
   private canWritePublic(): boolean {

@@ -87,7 +87,7 @@ it("loses no update to a private sequence when two programs race", async () => {
 it("writes a new file if the one that it waited for has been removed, as nmh does to an empty one", async () => {
   const home = setUp("");
   const release = hold(home, "fcntl");
-  const source = `import { updateSharedFile } from "${import.meta.dirname}/../../src/store/shared-file.ts";
+  const source = `import { updateSharedFile } from "${import.meta.dirname}/../../src/files/shared-file.ts";
     console.log("ready");
     updateSharedFile("${FILE}", "fcntl", (text) => text + "a: 1\\n");`;
   const { buildSync } = await import("esbuild");

@@ -1,7 +1,8 @@
 import type { Pacer } from "../../base/pacer.ts";
-import type { MailContext } from "../../mail/context.ts";
-import type { Folder } from "../../store/folder.ts";
+import type { FilingContext, UndoStep } from "../../mail/filing/undo.ts";
 import type { View } from "./view.ts";
+
+export type { UndoStep };
 
 /** Standard output in a shell; the pager or the bottom line in the reader. */
 export interface Output {
@@ -12,24 +13,13 @@ export interface Output {
   readonly columns: number;
 }
 
-/** One step that `undo` takes back. */
-export interface UndoStep {
-  /** What was done, such as "Refiled 407 to +archive". */
-  description: string;
-  revert(context: CommandContext): Promise<void>;
-}
-
 /** All that a command may touch, so that it runs the same in a shell, in msh and in the reader. */
-export interface CommandContext extends MailContext {
+export interface CommandContext extends FilingContext {
   readonly out: Output;
   /** Standard input. It is empty in the reader. */
   input(): AsyncIterable<Buffer>;
   /** In a shell: runs `work` with a pacer that Ctrl-C stops, rather than the whole program. */
   interruptible?<Result>(work: (pacer: Pacer) => Promise<Result>): Promise<Result>;
-  /** The folder that msh or the reader has open, which takes the place of Current-Folder. */
-  readonly openFolder?: Folder;
-  /** What can be undone, oldest first. Only msh and the reader keep this. */
-  readonly undoSteps?: UndoStep[];
   /** Only in the reader, and not while output is redirected. */
   readonly view?: View;
   /** The reader's view while output is redirected: its cursor and selection still name the messages. */

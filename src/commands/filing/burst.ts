@@ -1,20 +1,17 @@
 import { attempt } from "../../base/errors.ts";
-import type { MhFolder } from "../../store/mh-folder.ts";
+import { addFromDigest, burstInPlace } from "../../mail/filing/bursting.ts";
+import { type Digest, splitMimeDigest, splitPlainDigest } from "../../mail/filing/digest.ts";
+import { type Folder, filesOf } from "../../store/folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
-import { Removal } from "../../store/removal.ts";
-import { renumber } from "../../store/renumber.ts";
-import { type Tracked, track } from "../../store/tracking.ts";
+import { referToAll, referToFile } from "../../store/reference.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, recordUse, selectMessages } from "../core/selection.ts";
-import { asMhFolder } from "../folders/pack.ts";
-import { type Digest, splitMimeDigest, splitPlainDigest } from "./digest.ts";
-import { unstoppable } from "./undoable.ts";
 
 async function readDigest(
   context: CommandContext,
-  folder: MhFolder,
+  folder: Folder,
   number: number,
   args: Arguments,
 ): Promise<Digest> {
@@ -25,56 +22,6 @@ async function readDigest(
     if (digest.messages.length > 0 || rule?.name === "mime") return digest;
   }
   return splitPlainDigest(attempt(`read ${message.label}`, () => message.readAll()));
-}
-
-/** Adds messages at the end, all or none, each in the sequences of the digest that they come from. */
-async function addAll(
-  context: CommandContext,
-  folder: MhFolder,
-  digest: number,
-  messages: Buffer[],
-): Promise<number[]> {
-  const { pacer } = context;
-  const added: number[] = [];
-  try {
-    for (const content of messages) {
-      added.push(folder.add(content));
-      if (pacer.due) await pacer.pause({ label: "Bursting", done: added.length, total: messages.length });
-    }
-    folder.updateSequences((sequences) => {
-      sequences.forget(NumberSet.of(added));
-      for (const [name, { members }] of sequences.byName) {
-        if (name !== "cur" && members.has(digest)) sequences.add(name, added);
-      }
-    });
-    return added;
-  } catch (error) {
-    const steady = unstoppable(context);
-    await new Removal(folder, await track(folder, added, steady)).remove(true, steady);
-    throw error;
-  }
-}
-
-/** Puts the messages right after the digest, whose table of contents takes its place. Returns their numbers. */
-async function burstInPlace(
-  context: CommandContext,
-  folder: MhFolder,
-  original: Tracked,
-  { contents, messages }: Digest,
-  narrate: (line: string) => void,
-): Promise<number[]> {
-  const pacer = unstoppable(context);
-  const followers = folder.numbers().between(original.number + 1, Number.POSITIVE_INFINITY);
-  const added = await addAll(context, folder, original.number, contents ? [contents, ...messages] : messages);
-  if (contents) await new Removal(folder, [original]).remove(false, pacer);
-  const first = original.number + (contents ? 0 : 1);
-  const newNumbers = new Map(added.map((number, index) => [number, first + index]));
-  for (const number of followers.toArray().reverse()) {
-    newNumbers.set(number, number + messages.length);
-    narrate(`message ${number} becomes message ${number + messages.length}`);
-  }
-  await renumber(folder, newNumbers, pacer);
-  return messages.map((_, index) => original.number + 1 + index);
 }
 
 export const burst = defineCommand({
@@ -91,7 +38,7 @@ export const burst = defineCommand({
     verbose: { negatable: true, help: "tell where each message goes" },
   },
   async run(context, args) {
-    const folder = asMhFolder(chooseFolder(context, args.folder));
+    const folder = filesOf(chooseFolder(context, args.folder));
     folder.refresh();
     const selection = selectMessages(context, folder, args.words, "cur");
     folder.assertWritable();
@@ -103,8 +50,8 @@ export const burst = defineCommand({
     const results: number[][] = [];
     /** How far the digests burst in place have pushed the later ones. */
     let shift = 0;
-    for (const tracked of await track(folder, selection.numbers, context.pacer)) {
-      const number = tracked.number + shift;
+    for (const original of await referToAll(folder, selection.numbers, context.pacer, referToFile)) {
+      const number = original.number + shift;
       digests.push(number);
       const digest = await readDigest(context, folder, number, args);
       const count = digest.messages.length;
@@ -113,9 +60,10 @@ export const burst = defineCommand({
         continue;
       }
       narrate(`${count} message${count === 1 ? "" : "s"} exploded from digest ${number}`);
-      const numbers = inPlace
-        ? await burstInPlace(context, folder, { ...tracked, number }, digest, narrate)
-        : await addAll(context, folder, number, digest.messages);
+      const { numbers, moved } = inPlace
+        ? await burstInPlace(context, folder, { ...original, number }, digest)
+        : { numbers: await addFromDigest(context, folder, number, digest.messages), moved: [] };
+      for (const [from, to] of moved) narrate(`message ${from} becomes message ${to}`);
       for (let index = count; index > 0; index--) {
         narrate(`message ${index} of digest ${number} becomes message ${numbers[index - 1]}`);
       }
@@ -124,10 +72,12 @@ export const burst = defineCommand({
     }
 
     const extracted = results.flat();
+    const status = results.length < digests.length ? 1 : 0;
     const current = inPlace ? digests[0] : extracted[0];
     recordUse(context, { ...selection, numbers: NumberSet.of([...digests, ...extracted]) }, { current });
-    if (extracted.length === 0) return;
+    if (extracted.length === 0) return status;
     context.view?.goTo(folder, current);
     context.view?.announce(`Burst into ${extracted.length} message${extracted.length === 1 ? "" : "s"}.`);
+    return status;
   },
 });

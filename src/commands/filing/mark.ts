@@ -1,4 +1,6 @@
 import { UserError } from "../../base/errors.ts";
+import { changeSequences } from "../../mail/filing/marking.ts";
+import { describeMessages } from "../../mail/filing/undo.ts";
 import { assertSequenceName } from "../../store/message-spec.ts";
 import type { NumberSet } from "../../store/number-set.ts";
 import type { Sequences } from "../../store/sequences.ts";
@@ -6,7 +8,6 @@ import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import { chooseFolder, makeCurrent, type Selection, selectMessages } from "../core/selection.ts";
-import { changeSequences, describeMessages } from "./undoable.ts";
 
 function listing({ numbers, sequences }: Selection, args: Arguments): string {
   const others = [...sequences.byName.keys()].filter((name) => name !== "cur");

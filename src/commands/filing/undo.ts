@@ -1,6 +1,16 @@
 import { UserError } from "../../base/errors.ts";
+import type { Place } from "../../store/reference.ts";
 import { safeLine } from "../../text/safe.ts";
 import { defineCommand } from "../core/command.ts";
+import type { CommandContext } from "../core/context.ts";
+
+/** Puts the reader's cursor on a message that undo has changed. */
+function returnTo({ view, openFolder }: CommandContext, { folder, number }: Place): void {
+  const target = openFolder?.path === folder.path ? openFolder : folder;
+  // The step may have changed the folder through another object than the reader's.
+  if (folder !== openFolder) target.refresh();
+  view?.goTo(target, number);
+}
 
 export const undo = defineCommand({
   summary: "Take back the last delete, refile or mark, in the reader or msh.",
@@ -13,7 +23,8 @@ export const undo = defineCommand({
     // A step that fails is dropped all the same, or it would bar the way to those before it.
     const step = context.undoSteps.pop();
     if (!step) throw new UserError("nothing to undo");
-    await step.revert(context);
+    const place = await step.revert(context);
+    if (place) returnTo(context, place);
     const report = `Undone: ${step.description}.`;
     if (context.view) context.view.announce(report);
     else context.out.write(`${safeLine(report)}\n`);

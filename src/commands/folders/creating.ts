@@ -1,5 +1,5 @@
 import { UserError } from "../../base/errors.ts";
-import { MhFolder } from "../../store/mh-folder.ts";
+import type { FolderFiles } from "../../store/folder.ts";
 import type { CommandContext } from "../core/context.ts";
 
 /** The folder, made if it is missing and `create` says so. Without that, a person is asked. */
@@ -7,10 +7,10 @@ export async function folderOrNew(
   context: CommandContext,
   given: string,
   create?: boolean,
-): Promise<MhFolder> {
+): Promise<FolderFiles> {
   const { store, interactive, view, openFolder } = context;
   // The reader goes by its own object's listing.
-  if (openFolder instanceof MhFolder && openFolder.path === store.folderPath(given)) return openFolder;
+  if (openFolder?.files?.path === store.folderPath(given)) return openFolder.files;
   if (store.hasFolder(given)) return store.folder(given);
   const name = store.folderName(given);
   const question = view ? `Create folder +${name}?` : `Create folder "${store.folderPath(given)}"?`;

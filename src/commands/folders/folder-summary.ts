@@ -1,8 +1,7 @@
 // The table that folder and folders print, laid out as nmh's is.
 import { readdirSync } from "node:fs";
 import type { Folder } from "../../store/folder.ts";
-import { MhFolder } from "../../store/mh-folder.ts";
-import { BACKUP_PREFIX } from "../../store/removal.ts";
+import { BACKUP_PREFIX } from "../../store/mh-folder.ts";
 import { safeLine } from "../../text/safe.ts";
 import { fitToWidth, textWidth } from "../../text/width.ts";
 
@@ -20,7 +19,7 @@ export interface FolderSummary {
 export function summarize(folder: Folder): FolderSummary {
   const { size: count, first: low = 0, last: high = 0 } = folder.numbers();
   const { current = 0 } = folder.sequences();
-  const files = folder instanceof MhFolder ? readdirSync(folder.path) : [];
+  const files = folder.files ? readdirSync(folder.path) : [];
   const visible = files.filter((name) => !name.startsWith(".") && !name.startsWith(BACKUP_PREFIX));
   return {
     name: folder.name,

@@ -1,5 +1,6 @@
 import { UserError } from "../../base/errors.ts";
-import type { Folder } from "../../store/folder.ts";
+import { packFolder } from "../../mail/filing/renumbering.ts";
+import { type Folder, filesOf } from "../../store/folder.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
@@ -9,7 +10,6 @@ import { folderOrNew } from "./creating.ts";
 import { currentName, foldersUnder, foreignFolders, visitEach } from "./folder-names.ts";
 import { folderStack, popFolder, pushFolder } from "./folder-stack.ts";
 import { type FolderSummary, SummaryTable, summarize } from "./folder-summary.ts";
-import { asMhFolder, pack } from "./pack.ts";
 
 function listsAll(args: Arguments): boolean {
   return args.flag("all") ?? args.invokedAs.endsWith("s");
@@ -65,7 +65,9 @@ async function visit(
     const needsCounts = !args.flag("fast") || args.flag("total");
     if (!needsCounts && !args.flag("pack")) return;
     const folder = name === chosen?.name ? chosen : chooseFolder(context, `+${name}`);
-    if (args.flag("pack")) await pack(context, asMhFolder(folder), args.flag("verbose") ?? false);
+    const moved = args.flag("pack") ? await packFolder(context, filesOf(folder)) : [];
+    if (args.flag("verbose"))
+      for (const [from, to] of moved) context.out.write(`message ${from} becomes ${to}\n`);
     if (needsCounts) summaries[place] = summarize(folder);
   };
   if (chosen && names.length === 1) await visitOne(chosen.name, 0);

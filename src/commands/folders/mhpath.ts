@@ -1,15 +1,14 @@
 import { UserError } from "../../base/errors.ts";
+import { type FolderFiles, filesOf } from "../../store/folder.ts";
 import { isDirectory } from "../../store/folder-tree.ts";
-import type { MhFolder } from "../../store/mh-folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { safeLine } from "../../text/safe.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { applyEffects, chooseFolder, readerView, selectMessages } from "../core/selection.ts";
-import { asMhFolder } from "./pack.ts";
 
 /** The number of a name that, here alone, may stand for a message that does not exist. */
-function looseNumber(context: CommandContext, folder: MhFolder, spec: string): number | undefined {
+function looseNumber(context: CommandContext, folder: FolderFiles, spec: string): number | undefined {
   const last = folder.numbers().last ?? 0;
   if (spec === "new") {
     let number = last + 1;
@@ -41,7 +40,7 @@ export const mhpath = defineCommand({
       print(open ?? store.folderPath(args.folder ?? `+${store.currentFolderName()}`));
       return;
     }
-    const folder = asMhFolder(chooseFolder(context, args.folder));
+    const folder = filesOf(chooseFolder(context, args.folder));
     const loose: number[] = [];
     const specs: string[] = [];
     for (const spec of args.words) {

@@ -10,8 +10,6 @@ import { type Command, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { runCommand } from "../core/run.ts";
 import { chooseFolder, makeCurrent, readerView } from "../core/selection.ts";
-import { commandNamed } from "../prompt/command-names.ts";
-import { commandTable } from "../table.ts";
 import { currentName, foldersUnder, visitEach } from "./folder-names.ts";
 
 /** A folder that has messages in the wanted sequences. */
@@ -86,13 +84,13 @@ function changeTo(context: CommandContext, match: Match): void {
 }
 
 async function scanEach(context: CommandContext, matches: Match[], wanted: readonly string[]): Promise<void> {
-  const { command } = await commandNamed("scan", commandTable);
+  const { scan } = await import("../listing/scan.ts");
   const printing = { ...context, view: undefined, hiddenView: readerView(context) };
   const current = currentName(context);
   for (const { name, count, members } of matches) {
     const note = name === current ? " (*: current folder)" : "";
     context.out.write(`\n${count} ${wanted.join(" ")} messages in ${safeLine(name)}${note}\n`);
-    await runCommand(printing, "scan", command, [`+${name}`, ...members.keys()]);
+    await runCommand(printing, "scan", scan, [`+${name}`, ...members.keys()]);
   }
 }
 
@@ -110,7 +108,8 @@ async function run(context: CommandContext, args: Arguments): Promise<void> {
   const here = names.indexOf(currentName(context));
   const next = matches.find(({ place }) => place > here) ?? matches[0];
   const previous = matches.findLast(({ place }) => place < here) ?? matches.at(-1);
-  const match = mode === "fnext" ? next : previous;
+  // As in nmh, both start at the first folder from one that is not among those searched.
+  const match = mode === "fnext" || here < 0 ? next : previous;
   if (match) changeTo(context, match);
   else context.view?.announce(`No folder has ${wanted.join(" or ")} messages.`);
 }

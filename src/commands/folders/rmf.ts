@@ -1,16 +1,16 @@
 import { lstatSync, readdirSync, rmdirSync, unlinkSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { attempt, Cancelled, UserError } from "../../base/errors.ts";
+import { runHookForEach } from "../../mail/filing/hooks.ts";
+import { type Folder, filesOf } from "../../store/folder.ts";
 import type { MailStore } from "../../store/mail-store.ts";
-import { type MhFolder, messageNumberOf } from "../../store/mh-folder.ts";
-import { BACKUP_PREFIX } from "../../store/removal.ts";
+import { BACKUP_PREFIX, messageNumberOf } from "../../store/mh-folder.ts";
 import { privateSequenceOf } from "../../store/sequence-file.ts";
 import { safeLine } from "../../text/safe.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { readerView } from "../core/selection.ts";
 import { currentName } from "./folder-names.ts";
-import { asMhFolder } from "./pack.ts";
 
 /** `@` is the link that repl and dist make to the message being answered. */
 function belongsToMh(name: string): boolean {
@@ -29,7 +29,7 @@ function forgetPrivateSequences(store: MailStore, path: string): void {
 }
 
 /** Removes the messages, and the directory if nothing else is in it. Returns whether it did that too. */
-async function removeFolder({ pacer, warn }: CommandContext, { name, path }: MhFolder): Promise<boolean> {
+async function removeFolder({ pacer, warn }: CommandContext, { name, path }: Folder): Promise<boolean> {
   const entries = attempt(`read folder ${path}`, () => readdirSync(path, { withFileTypes: true }));
   let isEmpty = true;
   for (const [done, entry] of entries.entries()) {
@@ -71,7 +71,7 @@ export const rmf = defineCommand({
   async run(context, args) {
     const { store, openFolder } = context;
     if (args.words.length > 0) throw new UserError(`expected +folder, but found ${args.words[0]}`);
-    const given = args.folder ?? `+${openFolder ? asMhFolder(openFolder).name : store.currentFolderName()}`;
+    const given = args.folder ?? `+${openFolder ? filesOf(openFolder).name : store.currentFolderName()}`;
     const name = store.folderName(given);
     const path = store.folderPath(given);
     if (path === store.root) throw new UserError("the mail directory itself is not a folder to remove");
@@ -87,6 +87,7 @@ export const rmf = defineCommand({
       const question = `Remove folder "${name}" and its messages (${folder.numbers().size}) for good?`;
       if (!(await context.confirm(question))) throw new Cancelled();
     }
+    await runHookForEach(context, "del", folder, folder.numbers());
     const isGone = await removeFolder(context, folder);
     forgetPrivateSequences(store, path);
     if (isGone) leave(context, name);

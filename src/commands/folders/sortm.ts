@@ -1,14 +1,13 @@
 import { causeOf, errorCode, UserError } from "../../base/errors.ts";
 import { parseDate } from "../../header/date-parser.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
+import { renumberMessages } from "../../mail/filing/renumbering.ts";
+import { type Folder, filesOf } from "../../store/folder.ts";
 import { readHead } from "../../store/message.ts";
-import type { MhFolder } from "../../store/mh-folder.ts";
-import { renumber } from "../../store/renumber.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, recordUse, selectMessages } from "../core/selection.ts";
-import { asMhFolder } from "./pack.ts";
 
 const SECONDS_A_DAY = 24 * 60 * 60;
 
@@ -43,12 +42,7 @@ function comparableText(field: string, value: string): string {
 }
 
 /** Undefined for a message that cannot be read, which keeps its number. */
-function keyOf(
-  { warn }: CommandContext,
-  folder: MhFolder,
-  number: number,
-  order: Order,
-): SortKey | undefined {
+function keyOf({ warn }: CommandContext, folder: Folder, number: number, order: Order): SortKey | undefined {
   const message = folder.message(number);
   const textField = order.textField?.toLowerCase();
   try {
@@ -129,7 +123,7 @@ export const sortm = defineCommand({
     if (args.flag("all") === false && args.words.length === 0) {
       throw new UserError("must specify messages to sort with -noall");
     }
-    const folder = asMhFolder(chooseFolder(context, args.folder));
+    const folder = filesOf(chooseFolder(context, args.folder));
     folder.refresh();
     const selection = selectMessages(context, folder, args.words, "all");
     const total = selection.numbers.size;
@@ -146,7 +140,7 @@ export const sortm = defineCommand({
     const newNumbers = new Map(
       sorted(keys, order).map(({ number }, place) => [number, keys[place]?.number ?? number]),
     );
-    await renumber(folder, newNumbers, pacer);
+    await renumberMessages(context, folder, newNumbers);
     recordUse(context, selection);
     if (args.flag("verbose")) narrate(context, order, newNumbers);
     context.view?.announce(`Sorted +${folder.name}.`);

@@ -6,16 +6,17 @@ import { forTerminal } from "../../format/line.ts";
 import { UNLIMITED } from "../../format/machine.ts";
 import type { Format } from "../../format/program.ts";
 import { dateText, localDate } from "../../header/date.ts";
+import { DEFAULT_SCAN_FORMAT, loadFormat } from "../../mail/rows/format-choice.ts";
 import { listingPass } from "../../mail/rows/listing-pass.ts";
 import { runPass } from "../../store/folder-pass.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
+import { FORMAT_SWITCHES, formatChoice } from "../core/format-switches.ts";
 import { chooseFolder, recordUse, type Selection, selectMessages } from "../core/selection.ts";
 import type { View } from "../core/view.ts";
 import { clearScreen } from "./clear-screen.ts";
-import { DEFAULT_SCAN_FORMAT, FORMAT_SWITCHES, formatChoice, loadFormat } from "./format-choice.ts";
 
 async function list(
   context: CommandContext,

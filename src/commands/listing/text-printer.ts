@@ -1,11 +1,12 @@
 import { UserError } from "../../base/errors.ts";
 import { endedLine, forTerminal } from "../../format/line.ts";
 import { runFormat, UNLIMITED } from "../../format/machine.ts";
+import { loadFormat } from "../../mail/rows/format-choice.ts";
 import { formatHost } from "../../store/formats.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { Switch } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
-import { FORMAT_SWITCHES, formatChoice, loadFormat } from "./format-choice.ts";
+import { FORMAT_SWITCHES, formatChoice } from "../core/format-switches.ts";
 
 export const PRINTER_SWITCHES = {
   ...FORMAT_SWITCHES,

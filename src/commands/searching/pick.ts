@@ -1,4 +1,6 @@
 import { UserError } from "../../base/errors.ts";
+import { changeSequences } from "../../mail/filing/marking.ts";
+import { describeMessages } from "../../mail/filing/undo.ts";
 import { type Expression, outline } from "../../search/expression.ts";
 import { searchPass } from "../../search/matching.ts";
 import type { Folder } from "../../store/folder.ts";
@@ -8,11 +10,10 @@ import { NumberSet } from "../../store/number-set.ts";
 import type { Arguments, GivenSwitch } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
+import { COMPONENT_HELP, CRITERIA_SWITCHES, criteriaOf } from "../core/criteria.ts";
+import { LiveLimit } from "../core/live-limit.ts";
 import { chooseFolder, recordUse, selectMessages } from "../core/selection.ts";
-import { changeSequences, describeMessages } from "../filing/undoable.ts";
 import { quoteWord } from "../prompt/syntax.ts";
-import { COMPONENT_HELP, CRITERIA_SWITCHES, criteriaOf } from "./criteria.ts";
-import { LiveLimit } from "./live-limit.ts";
 
 /** Printed on failure. With nothing in its place, rmm `pick ...` would remove the current message. */
 const NO_MESSAGE = "0\n";

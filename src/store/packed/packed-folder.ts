@@ -46,10 +46,6 @@ export class PackedFolder extends MemoryFolder implements PendingRemovals {
     this.present = this.present.union(NumberSet.of(numbers).intersect(this.all));
   }
 
-  save(_store: MailStore, pacer: Pacer): Promise<void> {
-    return this.write(pacer);
-  }
-
   async write(pacer: Pacer): Promise<void> {
     await rewriteWithout(this.store, this.file, this.removed, pacer);
   }

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { splitPlainDigest } from "../../../src/commands/filing/digest.ts";
+import { splitPlainDigest } from "../../../src/mail/filing/digest.ts";
 import { fileNames, numbered, sequenceLines, subjects } from "../../support/folders.ts";
 import { Home, mail } from "../../support/home.ts";
 import { describeWith } from "../../support/packages.ts";

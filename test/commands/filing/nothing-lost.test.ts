@@ -129,7 +129,7 @@ describe("a full disk", () => {
 
   it("leaves the numbers as they were if a sort cannot save the sequences", async ({ skip }) => {
     const home = new Home();
-    if (!mountSmallDisk(home, "inbox", 12)) skip("needs the right to mount a tmpfs");
+    if (!mountSmallDisk(home, "inbox", 20)) skip("needs the right to mount a tmpfs");
     home.folder("inbox", numbered([9, 10]), `${"a".repeat(4092)}: 9\n`);
     const { err } = await new Session(home).run("sortm -textfield subject -limit 0");
     expect(err).toMatch(/\.mh_sequences: No space left on device/);

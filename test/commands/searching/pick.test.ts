@@ -1,8 +1,8 @@
 import { symlinkSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { Pacer } from "../../../src/base/pacer.ts";
+import { parseQuery } from "../../../src/commands/core/criteria.ts";
 import { runCommand } from "../../../src/commands/core/run.ts";
-import { parseQuery } from "../../../src/commands/searching/criteria.ts";
 import { pick } from "../../../src/commands/searching/pick.ts";
 import { matches } from "../../../src/search/matching.ts";
 import { NumberSet } from "../../../src/store/number-set.ts";

@@ -1,37 +1,30 @@
-// refile -file and -draft, whose messages are in no folder.
+// Filing messages that are in no folder.
 import { constants, copyFileSync, existsSync, unlinkSync } from "node:fs";
-import { basename, join, resolve } from "node:path";
+import { basename } from "node:path";
 import { attempt, UserError } from "../../base/errors.ts";
+import type { FolderFiles } from "../../store/folder.ts";
 import { MessageFile } from "../../store/message.ts";
 import { NumberSet } from "../../store/number-set.ts";
-import type { Arguments } from "../core/arguments.ts";
-import type { CommandContext } from "../core/context.ts";
 import { Destinations } from "./destinations.ts";
-import { removalProgram, runRemovalProgram } from "./removers.ts";
+import { type RemovalMethod, runRemovalProgram } from "./removers.ts";
+import type { FilingContext } from "./undo.ts";
 
-function draftPath({ store }: CommandContext): string {
-  const draftFolder = store.profile.get("Draft-Folder");
-  if (!draftFolder) return join(store.root, "draft");
-  const folder = store.folder(draftFolder);
-  const { current } = folder.sequences();
-  if (current === undefined) throw new UserError(`no cur message in +${folder.name}`);
-  return folder.messagePath(current);
-}
-
-export async function refileFiles(context: CommandContext, args: Arguments): Promise<void> {
-  const given = args.texts("file").map((file) => resolve(context.store.expandHome(file)));
-  const paths = args.flag("draft") ? [...given, draftPath(context)] : given;
-  const destinations = await Destinations.open(context, args.folders);
+/** Puts files in folders, and removes them unless `method` is undefined. Returns what it did. */
+export async function refileFiles(
+  context: FilingContext,
+  paths: readonly string[],
+  folders: readonly FolderFiles[],
+  method: RemovalMethod | undefined,
+): Promise<string> {
+  const destinations = new Destinations(folders);
   const keysOfExisting = (): NumberSet =>
     NumberSet.of(paths.flatMap((path, key) => (existsSync(path) ? key : [])));
-  const program = removalProgram(context, args);
   try {
     for (const [key, path] of paths.entries()) destinations.add(key, new MessageFile(path));
     destinations.finish();
-    if (!args.flag("link")) {
-      if (program) await runRemovalProgram(context, program, paths);
-      else for (const path of new Set(paths)) attempt(`remove ${path}`, () => unlinkSync(path));
-    }
+    await destinations.announce(context);
+    if (method?.program) await runRemovalProgram(context, method, paths);
+    else if (method) for (const path of new Set(paths)) attempt(`remove ${path}`, () => unlinkSync(path));
   } catch (error) {
     await destinations.withdraw(context, keysOfExisting());
     throw error;
@@ -48,7 +41,8 @@ export async function refileFiles(context: CommandContext, args: Arguments): Pro
         attempt(`restore ${path}`, () => copyFileSync(filed.label, path, constants.COPYFILE_EXCL));
       }
       await destinations.withdraw(later, keysOfExisting());
+      return undefined;
     },
   });
-  context.view?.announce(`${description}.`);
+  return description;
 }

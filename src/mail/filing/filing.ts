@@ -1,26 +1,28 @@
 import { lstatSync, unlinkSync } from "node:fs";
-import { attempt } from "../base/errors.ts";
-import type { Pacer } from "../base/pacer.ts";
-import { cannotLink, linkUnlessTaken, moveUnlessTaken } from "../files/links.ts";
-import { syncDirectory } from "../files/staged-file.ts";
-import { inBatches } from "./batches.ts";
-import { MessageFile, type StoredMessage } from "./message.ts";
-import type { MhFolder } from "./mh-folder.ts";
-import { NumberSet } from "./number-set.ts";
+import { attempt } from "../../base/errors.ts";
+import { cannotLink, linkUnlessTaken, moveUnlessTaken } from "../../files/links.ts";
+import { syncDirectory } from "../../files/staged-file.ts";
+import { inBatches } from "../../store/batches.ts";
+import type { FolderFiles } from "../../store/folder.ts";
+import { locate } from "../../store/locate.ts";
+import { MessageFile, type StoredMessage } from "../../store/message.ts";
+import { NumberSet } from "../../store/number-set.ts";
+import { isInPlace, type MessageRef, numbersOf, referTo } from "../../store/reference.ts";
+import type { MailContext } from "../context.ts";
+import { runHookForEach } from "./hooks.ts";
 import { stageCopy } from "./staged-copy.ts";
-import { identityAt, isInPlace, locate, type Tracked } from "./tracking.ts";
 
 /** Files messages in one folder, leaving the originals, and can take them out again. */
 export class Filing {
   /** What has been filed, by the key that it was added with. */
-  readonly filed = new Map<number, Tracked>();
+  readonly filed = new Map<number, MessageRef>();
   private hasCopies = false;
   private lastNumber = 0;
 
-  /** `neverLink` is for filing into a message's own folder, where a link could not be told from it. */
+  /** In the messages' own folder (`isSource`), only a file of its own tells a copy from its original. */
   constructor(
-    readonly folder: MhFolder,
-    private readonly neverLink: boolean = false,
+    readonly folder: FolderFiles,
+    private readonly isSource: boolean,
   ) {}
 
   /** Links the message, or else copies it, to the first free number from `wanted`, or at the end. */
@@ -32,7 +34,7 @@ export class Filing {
       () => this.link(message, from) ?? this.copy(message, from),
     );
     this.lastNumber = number;
-    this.filed.set(key, { number, identity: identityAt(this.folder, number) });
+    this.filed.set(key, referTo(this.folder, number));
   }
 
   /** Makes the copies survive a power cut, so that their originals can go. */
@@ -41,30 +43,35 @@ export class Filing {
   }
 
   /** Takes out again, wherever in the folder they are by now, the messages that have these keys. */
-  async withdraw(keys: Iterable<number>, pacer: Pacer): Promise<void> {
+  async withdraw(context: MailContext, keys: Iterable<number>, originals = NumberSet.empty): Promise<void> {
     const { folder } = this;
-    const wanted: Tracked[] = [];
+    const { pacer } = context;
+    const wanted: MessageRef[] = [];
     for (const key of keys) {
       const message = this.filed.get(key);
       if (message) wanted.push(message);
       this.filed.delete(key);
     }
-    const present = [...(await locate(folder, wanted, pacer)).values()];
+    // In their own folder, an original can pass for a copy that has gone.
+    const spared = this.isSource ? originals : NumberSet.empty;
+    const found = (await locate(wanted, pacer)).filter((message) => message !== undefined);
+    const present = found.filter(({ number }) => !spared.has(number));
+    await runHookForEach(context, "del", folder, numbersOf(present));
     const gone: number[] = [];
     await inBatches(folder, present, pacer, {
       label: "Taking back",
       step(message) {
-        if (!isInPlace(folder, message)) return;
+        if (!isInPlace(message)) return;
         unlinkSync(folder.messagePath(message.number));
         gone.push(message.number);
       },
       settle: (sequences) => sequences.forget(NumberSet.of(gone.splice(0))),
     });
-    folder.recheck(NumberSet.of(present.map(({ number }) => number)));
+    folder.recheck(numbersOf(present));
   }
 
   private link(message: StoredMessage, from: number | undefined): number | undefined {
-    if (this.neverLink) return undefined;
+    if (this.isSource) return undefined;
     // A link to a relative symbolic link would point elsewhere from its new folder.
     if (!(message instanceof MessageFile) || !lstatSync(message.label).isFile()) return undefined;
     try {

@@ -1,0 +1,33 @@
+const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"] as const;
+
+function turnOfEventLoop(): Promise<void> {
+  return new Promise((resolve) => setImmediate(resolve));
+}
+
+/**
+ * Keeps a signal from ending the program in the middle of `work`. It still does, at the next moment
+ * that `work` waits for anything, or else at its end. A signal that other code listens for is left to it.
+ */
+export async function holdingSignals<Result>(
+  howLong: "until a pause" | "until the end",
+  work: () => Promise<Result>,
+): Promise<Result> {
+  let held: NodeJS.Signals | undefined;
+  const release = (): void => {
+    for (const signal of ENDING_SIGNALS) process.off(signal, hold);
+    if (held) process.kill(process.pid, held);
+  };
+  const hold = (signal: NodeJS.Signals): void => {
+    if (process.listenerCount(signal) === 1) held = signal;
+    if (held && howLong === "until a pause") release();
+  };
+  for (const signal of ENDING_SIGNALS) process.on(signal, hold);
+  try {
+    return await work();
+  } finally {
+    // Signals are read once a turn, and the turn that is under way may be past that point.
+    await turnOfEventLoop();
+    await turnOfEventLoop();
+    release();
+  }
+}

@@ -1,0 +1,74 @@
+// Putting the messages of a digest in its folder.
+import { holdingSignals } from "../../base/signals.ts";
+import type { FolderFiles } from "../../store/folder.ts";
+import { NumberSet } from "../../store/number-set.ts";
+import { type MessageRef, referToFile } from "../../store/reference.ts";
+import type { MailContext } from "../context.ts";
+import type { Digest } from "./digest.ts";
+import { runHookForEach } from "./hooks.ts";
+import { Removal } from "./removal.ts";
+import { renumberMessages } from "./renumbering.ts";
+import { unstoppable } from "./undo.ts";
+
+/** Adds messages at the end, all or none, each in the sequences of the digest that they come from. */
+export async function addFromDigest(
+  context: MailContext,
+  folder: FolderFiles,
+  digest: number,
+  messages: readonly Buffer[],
+): Promise<number[]> {
+  const { pacer } = context;
+  const added: number[] = [];
+  try {
+    for (const content of messages) {
+      added.push(folder.add(content));
+      if (pacer.due) await pacer.pause({ label: "Bursting", done: added.length, total: messages.length });
+    }
+    folder.updateSequences((sequences) => {
+      sequences.forget(NumberSet.of(added));
+      for (const [name, { members }] of sequences.byName) {
+        if (name !== "cur" && members.has(digest)) sequences.add(name, added);
+      }
+    });
+  } catch (error) {
+    const files = added.map((number) => referToFile(folder, number));
+    await new Removal(folder, files).remove(true, unstoppable(context).pacer);
+    throw error;
+  }
+  await runHookForEach(context, "add", folder, added);
+  return added;
+}
+
+/**
+ * Puts the messages right after the digest, whose table of contents takes its place. Returns their numbers,
+ * and the new numbers of the messages that made room. Neither Esc nor a signal leaves it half done.
+ */
+export function burstInPlace(
+  context: MailContext,
+  folder: FolderFiles,
+  original: MessageRef,
+  { contents, messages }: Digest,
+): Promise<{ numbers: number[]; moved: Map<number, number> }> {
+  return holdingSignals("until the end", async () => {
+    const steady = unstoppable(context);
+    const followers = folder
+      .numbers()
+      .between(original.number + 1, Number.POSITIVE_INFINITY)
+      .toArray();
+    const added = await addFromDigest(
+      steady,
+      folder,
+      original.number,
+      contents ? [contents, ...messages] : messages,
+    );
+    if (contents) {
+      await runHookForEach(steady, "del", folder, [original.number]);
+      await new Removal(folder, [original]).remove(false, steady.pacer);
+    }
+    const first = original.number + (contents ? 0 : 1);
+    const moved = new Map(followers.reverse().map((number) => [number, number + messages.length]));
+    const placed = added.map((number, index): [number, number] => [number, first + index]);
+    await renumberMessages(steady, folder, new Map([...placed, ...moved]));
+    return { numbers: messages.map((_, index) => original.number + 1 + index), moved };
+  });
+}

@@ -1,0 +1,22 @@
+import type { Folder } from "../../store/folder.ts";
+import type { NumberSet } from "../../store/number-set.ts";
+import { type MessageRef, referTo, referToAll, referToFile } from "../../store/reference.ts";
+import type { Sequences } from "../../store/sequences.ts";
+import type { FilingContext } from "./undo.ts";
+
+/** The messages of one folder that are to be deleted or refiled. */
+export interface Chosen {
+  folder: Folder;
+  messages: readonly MessageRef[];
+  /** As they were when the messages were chosen. */
+  sequences: Sequences;
+}
+
+/** Pins numbers to the messages that have them now. Only undo needs to know those beyond their files. */
+export async function choose(
+  { pacer, undoSteps }: FilingContext,
+  { folder, numbers, sequences }: { folder: Folder; numbers: NumberSet; sequences: Sequences },
+): Promise<Chosen> {
+  const messages = await referToAll(folder, numbers, pacer, undoSteps ? referTo : referToFile);
+  return { folder, messages, sequences };
+}

@@ -1,0 +1,75 @@
+import { realpathSync } from "node:fs";
+import type { FolderFiles } from "../../store/folder.ts";
+import { locate } from "../../store/locate.ts";
+import type { StoredMessage } from "../../store/message.ts";
+import { NumberSet } from "../../store/number-set.ts";
+import type { Sequences } from "../../store/sequences.ts";
+import type { MailContext } from "../context.ts";
+import { Filing } from "./filing.ts";
+import { hasHook, runHook } from "./hooks.ts";
+import { unstoppable } from "./undo.ts";
+
+/** The folders that one refile puts messages in. */
+export class Destinations {
+  private readonly filings: readonly Filing[];
+
+  /** `sourcePath` is the folder that the messages are in. */
+  constructor(folders: readonly FolderFiles[], sourcePath?: string) {
+    const byPath = new Map<string, Filing>();
+    for (const folder of folders) {
+      folder.assertWritable();
+      const path = realpathSync(folder.path);
+      byPath.set(path, new Filing(folder, sourcePath !== undefined && path === realpathSync(sourcePath)));
+    }
+    this.filings = [...byPath.values()];
+  }
+
+  /** Such as "+archive, +lists/nmh". */
+  toString(): string {
+    return this.filings.map(({ folder }) => `+${folder.name}`).join(", ");
+  }
+
+  add(key: number, message: StoredMessage, wantedNumber?: number): void {
+    for (const filing of this.filings) filing.add(key, message, wantedNumber);
+  }
+
+  /** Makes the new messages durable, and gives them the sequences of `retained` and then those of `previous`. */
+  finish(retained?: Sequences, previous: readonly string[] = []): void {
+    for (const filing of this.filings) {
+      filing.finish();
+      const newNumbers = new Map([...filing.filed].map(([key, { number }]) => [key, number]));
+      const arrivals = NumberSet.of(newNumbers.values());
+      filing.folder.updateSequences((sequences) => {
+        // A message that had one of these numbers may have been removed without its marks.
+        sequences.forget(arrivals);
+        if (retained) sequences.inherit(retained, newNumbers);
+        for (const name of previous) sequences.set(name, arrivals);
+      });
+    }
+  }
+
+  /** Runs the hooks. Messages that are leaving `source` move to the first folder, and are new to the rest. */
+  async announce(context: MailContext, source?: FolderFiles): Promise<void> {
+    if (!hasHook(context, "add") && !hasHook(context, "ref")) return;
+    for (const [index, { folder, filed }] of this.filings.entries()) {
+      for (const [key, { number }] of filed) {
+        const path = folder.messagePath(number);
+        if (source && index === 0) await runHook(context, "ref", source.messagePath(key), path);
+        else await runHook(context, "add", path);
+      }
+    }
+  }
+
+  /** The message that was added with `key`, if one of the folders still has it. */
+  async find(context: MailContext, key: number): Promise<StoredMessage | undefined> {
+    const copies = this.filings.flatMap(({ filed }) => filed.get(key) ?? []);
+    const place = (await locate(copies, unstoppable(context).pacer)).find(Boolean);
+    return place?.folder.message(place.number);
+  }
+
+  /** Takes the messages with these keys out again. Their originals must be known to be safe, at `originals`. */
+  async withdraw(context: MailContext, keys: Iterable<number>, originals?: NumberSet): Promise<void> {
+    const wanted = NumberSet.of(keys);
+    for (const filing of this.filings) await filing.withdraw(unstoppable(context), wanted, originals);
+  }
+}

@@ -1,0 +1,23 @@
+import { UserError } from "../../base/errors.ts";
+import { commandLineOf } from "../../profile/program-entry.ts";
+import type { MailContext } from "../context.ts";
+import { programEntry, runForOutput } from "../programs.ts";
+
+/**
+ * Has the profile's fileproc file a draft, or with `-link` the copy for an Fcc. `words` are the folders,
+ * each with its `+`. False if there is no fileproc, and the filing is the caller's to do.
+ */
+export async function fileByProgram(
+  context: MailContext,
+  path: string,
+  link: "-link" | "-nolink",
+  words: readonly string[],
+): Promise<boolean> {
+  const program = programEntry(context.store, "fileproc", "refile");
+  if (program === undefined) return false;
+  const commandLine = commandLineOf(program, [link, "-file", path, ...words]);
+  const { failure, output } = await runForOutput(context, commandLine);
+  if (output.length > 0) context.warn(output.toString().trimEnd());
+  if (failure) throw new UserError(`fileproc ${program} ${failure}`);
+  return true;
+}

@@ -1,0 +1,49 @@
+import { UserError } from "../../base/errors.ts";
+import { NumberSet } from "../../store/number-set.ts";
+import { type Place, referTo } from "../../store/reference.ts";
+import type { Chosen } from "./chosen.ts";
+import { runHookForEach } from "./hooks.ts";
+import type { Remover } from "./removers.ts";
+import {
+  assertStillOpen,
+  describeMessages,
+  type FilingContext,
+  numbersNow,
+  placeIn,
+  unstoppable,
+} from "./undo.ts";
+
+export type PutBack = (context: FilingContext) => Promise<{
+  /** The number of each message that came back, by the one that it had. */
+  newNumbers: Map<number, number>;
+  place: Place | undefined;
+}>;
+
+/** Call this before the messages go. What it returns brings them back, in the sequences that they had. */
+export function preparePuttingBack({ folder, sequences: before }: Chosen, remover: Remover): PutBack {
+  const current = before
+    .get("cur")
+    .toArray()
+    .map((number) => referTo(folder, number));
+  return async (context) => {
+    assertStillOpen(context, folder);
+    const newNumbers = await remover.restore(unstoppable(context).pacer);
+    const lost = remover.removed().minus(NumberSet.of(newNumbers.keys()));
+    if (lost.size > 0) {
+      const complaint = `unable to restore ${describeMessages(lost)}: no backup is left in +${folder.name}`;
+      if (newNumbers.size === 0) throw new UserError(complaint);
+      context.warn(complaint);
+    }
+    const restored = NumberSet.of(newNumbers.values());
+    const currentNow =
+      newNumbers.get(before.current ?? 0) ?? [...(await numbersNow(context, current)).values()][0];
+    folder.updateSequences((sequences) => {
+      sequences.forget(restored);
+      sequences.inherit(before, newNumbers);
+      if (currentNow !== undefined) sequences.current = currentNow;
+    });
+    if (folder.files) await runHookForEach(unstoppable(context), "add", folder.files, restored);
+    const shown = currentNow !== undefined && restored.has(currentNow) ? currentNow : restored.first;
+    return { newNumbers, place: placeIn(folder, shown) };
+  };
+}

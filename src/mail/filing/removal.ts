@@ -1,0 +1,139 @@
+import { renameSync, rmSync, unlinkSync } from "node:fs";
+import { attempt } from "../../base/errors.ts";
+import type { Pacer } from "../../base/pacer.ts";
+import { hiddenPath } from "../../files/hidden-files.ts";
+import { cannotLink, linkUnlessTaken, moveUnlessTaken } from "../../files/links.ts";
+import { inBatches } from "../../store/batches.ts";
+import type { FolderFiles } from "../../store/folder.ts";
+import { fileIdentity } from "../../store/message.ts";
+import { BACKUP_PREFIX } from "../../store/mh-folder.ts";
+import { NumberSet } from "../../store/number-set.ts";
+import { assertInPlace, type MessageRef, numbersOf } from "../../store/reference.ts";
+import { stageCopy } from "./staged-copy.ts";
+
+/** The hidden files that are kept for undo. Undo ends with the program, and so do they. */
+const keptPaths = new Set<string>();
+
+function discardKept(): void {
+  for (const path of keptPaths) {
+    try {
+      unlinkSync(path);
+    } catch {
+      // Its folder has gone, or a later run will sweep it up.
+    }
+  }
+}
+
+/** Takes messages out of an MH folder, and can put them back. */
+export class Removal {
+  /** Those taken out so far. */
+  readonly removed: MessageRef[] = [];
+  private readonly kept = new Map<MessageRef, string>();
+
+  constructor(
+    readonly folder: FolderFiles,
+    readonly messages: readonly MessageRef[],
+  ) {}
+
+  /**
+   * Keeps each message under a hidden name too, since any MH program may reuse or purge a backup.
+   * `asCopies` is for when another program is to remove them, and may change them or mind the link.
+   */
+  async keep(asCopies: boolean, pacer: Pacer): Promise<void> {
+    if (!process.listeners("exit").includes(discardKept)) process.on("exit", discardKept);
+    for (const message of this.messages) {
+      const path = (!asCopies && this.hiddenLink(message)) || this.hiddenCopy(message);
+      this.kept.set(message, path);
+      keptPaths.add(path);
+      if (pacer.due)
+        await pacer.pause({ label: "Preparing", done: this.kept.size, total: this.messages.length });
+    }
+  }
+
+  /** Renames the messages to their backup names, or unlinks them, and takes them out of the sequences. */
+  async remove(unlink: boolean, pacer: Pacer): Promise<void> {
+    const { folder, removed } = this;
+    let settled = 0;
+    folder.sweep();
+    try {
+      await inBatches(folder, this.messages, pacer, {
+        label: "Removing",
+        step: (message) => {
+          assertInPlace(message);
+          const path = folder.messagePath(message.number);
+          attempt(`remove ${path}`, () => (unlink ? unlinkSync(path) : this.backUp(message)));
+          removed.push(message);
+        },
+        settle(sequences) {
+          sequences.forget(numbersOf(removed.slice(settled)));
+          settled = removed.length;
+        },
+      });
+    } finally {
+      folder.recheck(numbersOf(removed));
+    }
+  }
+
+  /**
+   * Puts the removed messages back, at the end of the folder if their numbers have been taken.
+   * Returns the number that each has now, by the one that it had; one that is gone for good has none.
+   */
+  async restore(pacer: Pacer): Promise<Map<number, number>> {
+    const { folder } = this;
+    const restored = new Map<number, number>();
+    const displaced: [MessageRef, string][] = [];
+    const arrived = (message: MessageRef, number: number): void => {
+      restored.set(message.number, number);
+      this.release(message);
+    };
+    const progress = () => ({ label: "Restoring", done: restored.size, total: this.removed.length });
+    for (const message of this.removed) {
+      const backup = this.backupPath(message);
+      const source = fileIdentity(backup) === message.key ? backup : this.kept.get(message);
+      if (source === undefined || fileIdentity(source) === undefined) continue;
+      if (moveUnlessTaken(source, folder.messagePath(message.number))) arrived(message, message.number);
+      else displaced.push([message, source]);
+      if (pacer.due) await pacer.pause(progress());
+    }
+    if (displaced.length > 0) folder.refresh();
+    else folder.recheck(NumberSet.of(restored.keys()));
+    for (const [message, source] of displaced) {
+      const number = folder.claimNumber((path) => moveUnlessTaken(source, path));
+      arrived(message, number);
+      if (pacer.due) await pacer.pause(progress());
+    }
+    return restored;
+  }
+
+  private backupPath({ number }: MessageRef): string {
+    return `${this.folder.path}/${BACKUP_PREFIX}${number}`;
+  }
+
+  private backUp(message: MessageRef): void {
+    const backup = this.backupPath(message);
+    // Renaming one link of a file onto another does nothing, and reports success.
+    if (fileIdentity(backup) === message.key) rmSync(backup, { force: true });
+    renameSync(this.folder.messagePath(message.number), backup);
+  }
+
+  private hiddenLink({ number }: MessageRef): string | undefined {
+    const path = hiddenPath(this.folder.path);
+    try {
+      return linkUnlessTaken(this.folder.messagePath(number), path) ? path : undefined;
+    } catch (error) {
+      if (cannotLink(error)) return undefined;
+      throw error;
+    }
+  }
+
+  private hiddenCopy({ number }: MessageRef): string {
+    return stageCopy(this.folder.message(number), this.folder.path, this.folder.messageMode).path;
+  }
+
+  private release(message: MessageRef): void {
+    const path = this.kept.get(message);
+    if (path === undefined) return;
+    rmSync(path, { force: true });
+    keptPaths.delete(path);
+  }
+}

@@ -1,0 +1,77 @@
+// What the changes that can be undone have in common.
+import { UserError } from "../../base/errors.ts";
+import { Pacer } from "../../base/pacer.ts";
+import type { Folder } from "../../store/folder.ts";
+import { locate } from "../../store/locate.ts";
+import type { NumberSet } from "../../store/number-set.ts";
+import type { MessageRef, Place } from "../../store/reference.ts";
+import type { MailContext } from "../context.ts";
+
+export interface FilingContext extends MailContext {
+  /** The folder that msh or the reader has open, which takes the place of Current-Folder. */
+  readonly openFolder?: Folder;
+  /** What can be undone, oldest first. Only msh and the reader keep this. */
+  readonly undoSteps?: UndoStep[];
+}
+
+export interface UndoStep {
+  /** What was done, such as "Refiled 407 to +archive". */
+  description: string;
+  /** Returns the message that the user should be shown, if there is one. */
+  revert(context: FilingContext): Promise<Place | undefined>;
+}
+
+/** Makes one step of all those from `start` on, for a change that was made a folder at a time. */
+export function joinSteps(steps: UndoStep[], start: number, description: string): void {
+  const parts = steps.splice(start).reverse();
+  if (parts.length === 0) return;
+  steps.push({
+    description,
+    async revert(context) {
+      let place: Place | undefined;
+      for (const part of parts) {
+        try {
+          place = (await part.revert(context)) ?? place;
+        } catch (error) {
+          // What is lost in one folder must not keep the others from coming back.
+          if (!(error instanceof UserError) || parts.length === 1) throw error;
+          context.warn(error.message);
+        }
+      }
+      return place;
+    },
+  });
+}
+
+/** "407" for one message, else such as "3 messages". */
+export function describeMessages(numbers: NumberSet): string {
+  return numbers.size === 1 ? `${numbers.first}` : `${numbers.size} messages`;
+}
+
+/** For work that must not be left half done: it shows progress, but Esc does not stop it. */
+export function unstoppable<Context extends MailContext>(context: Context): Context {
+  return { ...context, pacer: new Pacer(undefined, context.pacer.report) };
+}
+
+/** A packed file's numbers and sequences end when it is closed, and it may have been rewritten. */
+export function assertStillOpen(context: FilingContext, folder: Folder): void {
+  if (!folder.files && folder !== context.openFolder) throw new UserError(`${folder.name} is no longer open`);
+}
+
+export function placeIn(folder: Folder, number: number | undefined): Place | undefined {
+  return number === undefined ? undefined : { folder, number };
+}
+
+/** The numbers that messages of one folder have now, by those that they had. */
+export async function numbersNow(
+  context: MailContext,
+  messages: readonly MessageRef[],
+): Promise<Map<number, number>> {
+  const found = await locate(messages, unstoppable(context).pacer);
+  const numbers = new Map<number, number>();
+  for (const [index, { number: former }] of messages.entries()) {
+    const now = found[index];
+    if (now) numbers.set(former, now.number);
+  }
+  return numbers;
+}

@@ -1,0 +1,144 @@
+// What a batch of renumbering is about to do, so that its marks can be put right if it is killed.
+import { existsSync, lstatSync, readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { UserError } from "../base/errors.ts";
+import { replaceFile } from "../files/replace-file.ts";
+import { fileIdentity } from "./message.ts";
+import { NumberSet, type Range } from "./number-set.ts";
+import { type Sequences, translate } from "./sequences.ts";
+
+const FILE_NAME = ".tmh_renumbering";
+const VERSION = 1;
+
+export type Move = [from: number, to: number];
+
+/** The file, as JSON. */
+interface Intent {
+  version: number;
+  moves: readonly Move[];
+  /** Each message that is to move, with the number that it had and its file's key. */
+  messages: [number: number, key: string][];
+  /** The sequences, cut down to those messages. */
+  marks: { name: string; isPrivate: boolean; ranges: readonly Range[] }[];
+}
+
+/** The number that each moved message ends with, by the one that it started with. */
+export function netEffect(moves: readonly Move[]): Map<number, number> {
+  const origins = new Map<number, number>();
+  for (const [from, to] of moves) {
+    origins.set(to, origins.get(from) ?? from);
+    origins.delete(from);
+  }
+  return new Map([...origins].map(([now, before]) => [before, now]));
+}
+
+/**
+ * It is written and removed under the lock of the folder's sequences, so one that is found under that
+ * lock was left by a killed run. It names messages by their files and states their marks outright, so it
+ * is right however far that run got, and whatever nmh has done since.
+ */
+export class Journal {
+  private readonly path: string;
+
+  constructor(
+    private readonly folderPath: string,
+    /** The folder's messages as they are now. */
+    private readonly list: () => NumberSet,
+  ) {
+    this.path = join(folderPath, FILE_NAME);
+  }
+
+  get exists(): boolean {
+    return existsSync(this.path);
+  }
+
+  begin(moves: readonly Move[], sequences: Sequences): void {
+    // Any that could be read has been dealt with by now, so this throws.
+    if (this.exists) this.read();
+    const moving = NumberSet.of(netEffect(moves).keys());
+    const intent: Intent = {
+      version: VERSION,
+      moves,
+      messages: moving.toArray().map((number) => [number, this.keyAt(number) ?? ""]),
+      marks: [...sequences.byName].map(([name, { members, isPrivate }]) => {
+        return { name, isPrivate, ranges: members.intersect(moving).ranges };
+      }),
+    };
+    replaceFile(this.path, Buffer.from(JSON.stringify(intent)));
+  }
+
+  end(): void {
+    rmSync(this.path, { force: true });
+  }
+
+  /** Gives each message of a killed batch the marks that it had. Throws if the journal cannot be read. */
+  mend(sequences: Sequences): void {
+    const intent = this.read();
+    this.dropHalfMove(intent);
+    const newNumbers = this.find(intent);
+    const found = NumberSet.of(newNumbers.values());
+    sequences.forget(NumberSet.of(intent.moves.flat().filter((number) => !this.keyAt(number))));
+    for (const { name, isPrivate, ranges } of intent.marks) {
+      const members = translate(NumberSet.ofRanges(ranges), newNumbers);
+      if (name !== "cur") sequences.set(name, sequences.get(name).minus(found).union(members), isPrivate);
+      else if (members.size > 0) sequences.set(name, members, isPrivate);
+    }
+  }
+
+  private read(): Intent {
+    let intent: Partial<Intent> | undefined;
+    try {
+      intent = JSON.parse(readFileSync(this.path, "utf8"));
+    } catch (error) {
+      if (!(error instanceof SyntaxError)) throw error;
+    }
+    if (intent?.version === VERSION) return intent as Intent;
+    throw new UserError(
+      `${this.path} is damaged or from a later tmh; check the folder's marks, and remove it`,
+    );
+  }
+
+  private keyAt(number: number): string | undefined {
+    return fileIdentity(join(this.folderPath, `${number}`));
+  }
+
+  /** A move is a link and an unlink, or without links an empty file and a rename. This takes back the first. */
+  private dropHalfMove({ moves, messages }: Intent): void {
+    const expected = new Map<string | undefined, number>();
+    for (const [, key] of messages) expected.set(key, (expected.get(key) ?? 0) + 1);
+    const keys = new Map(
+      NumberSet.of(moves.flat())
+        .toArray()
+        .map((number) => [number, this.keyAt(number)]),
+    );
+    // Two messages may be links to one file, so only a count tells that there is a name too many.
+    const names = new Map<string | undefined, number>();
+    for (const key of keys.values()) names.set(key, (names.get(key) ?? 0) + 1);
+    const halfMove = moves.find(([from, to]) => {
+      const [key, keyAtTarget] = [keys.get(from), keys.get(to)];
+      if (!expected.has(key) || keyAtTarget === undefined) return false;
+      if (key === keyAtTarget) return (names.get(key) ?? 0) > (expected.get(key) ?? 0);
+      return !expected.has(keyAtTarget) && lstatSync(join(this.folderPath, `${to}`)).size === 0;
+    });
+    if (halfMove) rmSync(join(this.folderPath, `${halfMove[1]}`));
+  }
+
+  /** The number that each message has now, by the one that it had. */
+  private find({ moves, messages }: Intent): Map<number, number> {
+    const sought = new Map<string | undefined, number[]>();
+    for (const [number, key] of messages) {
+      if (!sought.get(key)?.push(number)) sought.set(key, [number]);
+    }
+    const newNumbers = new Map<number, number>();
+    const lookAmong = (numbers: NumberSet): void => {
+      for (const number of numbers) {
+        const former = sought.get(this.keyAt(number))?.shift();
+        if (former !== undefined) newNumbers.set(former, number);
+      }
+    };
+    const planned = NumberSet.of(moves.flat());
+    lookAmong(planned);
+    if (newNumbers.size < messages.length) lookAmong(this.list().minus(planned));
+    return newNumbers;
+  }
+}

@@ -51,8 +51,8 @@ export function findNetrcEntry(path: string, host: string, user: string | undefi
   );
 }
 
-export function assertPrivate(path: string): void {
+export function assertPrivate(path: string, secret: string): void {
   if (attempt(`read ${path}`, () => statSync(path)).mode & 0o077) {
-    throw new UserError(`${path} holds a password, but others can read or change it; run: chmod 600 ${path}`);
+    throw new UserError(`${path} holds ${secret}, but others can read or change it; run: chmod 600 ${path}`);
   }
 }

@@ -2,10 +2,12 @@ import { spawn } from "node:child_process";
 import { existsSync } from "node:fs";
 import { userInfo } from "node:os";
 import { join, resolve } from "node:path";
-import { Cancelled, causeOf, UserError } from "../base/errors.ts";
+import { Cancelled, causeOf } from "../base/errors.ts";
 import { commandLineOf } from "../profile/program-entry.ts";
 import type { MailStore } from "../store/mail-store.ts";
 import { assertPrivate, findNetrcEntry } from "./credentials-netrc.ts";
+import { isOAuth, type Login, LoginNeeded } from "./login.ts";
+import { signInNeeded, storedLogin } from "./oauth/access-token.ts";
 
 /** A way to reach the user. An interactive CommandContext is one. */
 export interface Prompter {
@@ -19,29 +21,17 @@ export interface LoginRequest {
   user?: string;
   /** From `-saslmech`. For XOAUTH2, the secret is an access token. */
   mechanism?: string;
+  /** From `-authservice`: where `mhlogin` signed in. */
+  authService?: string;
+  signal?: AbortSignal;
   /** Left out where nobody can be asked, as in a background poll. */
   prompter?: Prompter;
 }
-
-export interface Login {
-  user: string;
-  /** A password, or an XOAUTH2 access token. */
-  secret: string;
-  /** Call when the server refuses the login, so that the next try asks again. */
-  forget(): void;
-}
-
-/** Thrown when only a prompt could give the login, and there is no prompter. */
-export class LoginNeeded extends UserError {}
 
 const COMMAND_ENTRY = "Password-Command";
 
 /** Logins that were typed or came from a command, kept until the program ends. */
 const remembered = new Map<string, Login>();
-
-export function isOAuth(mechanism: string | undefined): boolean {
-  return mechanism?.toLowerCase() === "xoauth2";
-}
 
 interface NetrcChoice {
   path: string;
@@ -95,7 +85,10 @@ async function askFor(what: string, secret: boolean, { host, prompter }: LoginRe
   return answer;
 }
 
-/** The login for a server: from the credentials file or .netrc, else a profile's command, else a prompt. */
+/**
+ * The login for a server: from the credentials file or .netrc, else a profile's command, else a prompt.
+ * A token comes from the command, else from what `mhlogin` stored.
+ */
 export async function findLogin(store: MailStore, request: LoginRequest): Promise<Login> {
   const { host, prompter } = request;
   const oauth = isOAuth(request.mechanism);
@@ -112,11 +105,15 @@ export async function findLogin(store: MailStore, request: LoginRequest): Promis
   const command = [`${COMMAND_ENTRY}-${host}`, COMMAND_ENTRY].find((name) => store.profile.get(name));
   const loginWith = (secret: string): Login => ({ user, secret, forget: () => remembered.delete(key) });
 
+  const service = oauth && !command ? request.authService : undefined;
+  const stored = service && (await storedLogin(store, service, user, request.signal));
+  if (stored) return stored;
   // A token expires, so a command that makes one comes first, and runs every time.
   if (entry?.password !== undefined && !(oauth && command)) {
-    if (netrc.mustBePrivate) assertPrivate(netrc.path);
+    if (netrc.mustBePrivate) assertPrivate(netrc.path, "a password");
     return loginWith(entry.password);
   }
+  if (service) throw signInNeeded(service, user, "has not signed in");
   let login: Login;
   if (command) {
     const run = (): Promise<string> => runSecretCommand(store, command, { ...request, user });

@@ -123,6 +123,7 @@ export async function startOddPop3(messages: string[], oddities: Oddities = {}) 
       awaitsToken = name === "AUTH";
       if (awaitsToken) return "+ ";
       if (name === "PASS") return oddities.loginRefusal ?? "+OK";
+      if (name === "STAT") return `+OK ${listed.length} 0`;
       if (name === "LIST") return `+OK\r\n${lines(({ text }) => text.length).join("")}.`;
       if (name === "UIDL")
         return message ? `+OK ${number} ${message.uid}` : `+OK\r\n${lines(({ uid }) => uid).join("")}.`;

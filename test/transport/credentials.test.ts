@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { findLogin, LoginNeeded } from "../../src/transport/credentials.ts";
+import { findLogin } from "../../src/transport/credentials.ts";
 import { parseNetrc } from "../../src/transport/credentials-netrc.ts";
+import { LoginNeeded } from "../../src/transport/login.ts";
 import { Home } from "../support/home.ts";
 
 const host = "mail.example.org";

@@ -7,6 +7,7 @@ import { runFormat, UNLIMITED } from "../../format/machine.ts";
 import { dateText, localDate } from "../../header/date.ts";
 import type { DeliveryRequest } from "../../mail/delivery/delivery.ts";
 import type { Source } from "../../mail/delivery/take-mail.ts";
+import { DEFAULT_SCAN_FORMAT, loadFormat } from "../../mail/rows/format-choice.ts";
 import { Lister } from "../../mail/rows/lister.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { formatHost } from "../../store/formats.ts";
@@ -14,8 +15,8 @@ import { Sequences } from "../../store/sequences.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
+import { formatChoice } from "../core/format-switches.ts";
 import { makeCurrent } from "../core/selection.ts";
-import { DEFAULT_SCAN_FORMAT, formatChoice, loadFormat } from "../listing/format-choice.ts";
 
 /** What has come into one folder. */
 interface Tally {

@@ -2,6 +2,7 @@ import type { CommandTable } from "../core/command.ts";
 
 export const receivingCommands: CommandTable = {
   inc: async () => (await import("./inc.ts")).inc,
+  mhlogin: async () => (await import("./mhlogin.ts")).mhlogin,
   msgchk: async () => (await import("./msgchk.ts")).msgchk,
   packf: async () => (await import("./packf.ts")).packf,
   rcvstore: async () => (await import("./rcvstore.ts")).rcvstore,

@@ -16,9 +16,16 @@ export async function prepareVisit(
   { mayAsk, snoop }: VisitChoices,
 ): Promise<Visit> {
   const { store, pacer } = context;
-  const { host, user, mechanism } = server;
+  const { host, user, mechanism, authService } = server;
   const timeoutMs = serverTimeoutMs(store.profile);
-  const login = await findLogin(store, { host, user, mechanism, prompter: mayAsk ? context : undefined });
+  const login = await findLogin(store, {
+    host,
+    user,
+    mechanism,
+    authService,
+    signal: pacer.signal,
+    prompter: mayAsk ? context : undefined,
+  });
   await pacer.pause({ label: `Connecting to ${host}`, done: 0 });
   return { server, login, timeoutMs, signal: pacer.signal, snoop, warn: (message) => context.warn(message) };
 }

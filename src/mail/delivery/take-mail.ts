@@ -1,7 +1,7 @@
-import { statSync, writeFileSync } from "node:fs";
+import { statSync } from "node:fs";
 import { join } from "node:path";
 import { attempt } from "../../base/errors.ts";
-import { whileHolding } from "../../store/packed/spool-lock.ts";
+import { whileHoldingMarker } from "../../store/marker-lock.ts";
 import { mailboxName, type Server } from "../../transport/incoming/server.ts";
 import type { Account } from "../accounts/accounts.ts";
 import { prepareVisit, type VisitChoices } from "../accounts/visit.ts";
@@ -16,7 +16,7 @@ export type LocalSource = { kind: "maildrop" | "file"; path: string };
 export type RemoteSource = { kind: "host"; server: Server } | ({ kind: "account" } & Account);
 export type Source = LocalSource | RemoteSource;
 
-/** In the mail directory. It stays there: only the lock on it means anything. */
+/** In the mail directory. */
 const LOCK_FILE = ".tmh-inc";
 
 export interface Intake extends Omit<DeliveryRequest, "notes">, VisitChoices {
@@ -25,10 +25,7 @@ export interface Intake extends Omit<DeliveryRequest, "notes">, VisitChoices {
 
 /** Two runs at once, say the reader's and cron's, would both fetch the same mail. */
 function oneAtATime({ store, pacer }: MailContext, work: () => Promise<void>): Promise<void> {
-  const path = join(store.root, LOCK_FILE);
-  attempt(`write ${path}`, () => writeFileSync(path, "", { flag: "a" }));
-  const method = store.profile.get("datalocking")?.toLowerCase() === "dot" ? "dot" : "fcntl";
-  return whileHolding({ path, methods: [method], exclusive: true }, pacer, work);
+  return whileHoldingMarker(store, join(store.root, LOCK_FILE), pacer, work);
 }
 
 async function takeLocal(context: MailContext, { path }: LocalSource, intake: Intake): Promise<void> {

@@ -1,6 +1,6 @@
 import type { ImapFlow, ImapFlowOptions, Logger } from "imapflow";
 import { errorCode, UserError } from "../../base/errors.ts";
-import { isOAuth } from "../credentials.ts";
+import { isOAuth } from "../login.ts";
 import { connectionError, loginRefused, serverError, tlsOptions, type Visit } from "./server.ts";
 
 /** What imapflow adds to its errors. */

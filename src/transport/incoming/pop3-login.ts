@@ -1,4 +1,4 @@
-import type { Login } from "../credentials.ts";
+import type { Login } from "../login.ts";
 import { Pop3Connection, type Reply } from "./pop3-connection.ts";
 import { loginRefused, serverError, type Visit } from "./server.ts";
 

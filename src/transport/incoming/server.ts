@@ -1,7 +1,7 @@
 import type { ConnectionOptions } from "node:tls";
 import { Cancelled, UserError } from "../../base/errors.ts";
 import { describeConnectionError, isUnreachable } from "../connection-errors.ts";
-import type { Login } from "../credentials.ts";
+import type { Login } from "../login.ts";
 
 export interface Server {
   protocol: "imap" | "pop3";

@@ -13,6 +13,7 @@ export interface TransportChoice {
   verifyCertificate?: boolean;
   sasl?: boolean;
   mechanism?: string;
+  authService?: string;
   user?: string;
 }
 
@@ -27,7 +28,7 @@ export interface SmtpSettings {
   /** What EHLO calls this machine. */
   clientName: string | undefined;
   timeoutMs: number;
-  login: { user: string | undefined; mechanism: string | undefined } | undefined;
+  login: { user: string | undefined; mechanism: string | undefined; authService?: string } | undefined;
 }
 
 export type TransportSettings = SmtpSettings | { method: "sendmail"; program: string } | { method: "none" };
@@ -75,6 +76,8 @@ export function chooseTransport(store: MailStore, choice: TransportChoice): Tran
     verifyCertificate: choice.verifyCertificate ?? true,
     clientName: config.get("clientname") || config.get("localname") || undefined,
     timeoutMs: serverTimeoutMs(store.profile),
-    login: choice.sasl ? { user: choice.user, mechanism: choice.mechanism?.toUpperCase() } : undefined,
+    login: choice.sasl
+      ? { user: choice.user, mechanism: choice.mechanism?.toUpperCase(), authService: choice.authService }
+      : undefined,
   };
 }

@@ -1,16 +1,17 @@
 import { isAscii } from "node:buffer";
 import { Readable } from "node:stream";
 import { format } from "node:util";
-import SMTPConnection, {
-  type SMTPConnectionCustomAuthContext,
-  type SMTPConnectionSendInfo,
-} from "nodemailer/lib/smtp-connection";
+import type SMTPConnection from "nodemailer/lib/smtp-connection";
+import type { SMTPConnectionCustomAuthContext, SMTPConnectionSendInfo } from "nodemailer/lib/smtp-connection";
 import { Cancelled, UserError } from "../../base/errors.ts";
 import type { Parcel, Sender } from "../../draft/outgoing.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { describeConnectionError } from "../connection-errors.ts";
-import { findLogin, isOAuth, type Login } from "../credentials.ts";
+import { findLogin } from "../credentials.ts";
+import { isOAuth, type Login } from "../login.ts";
 import type { SmtpSettings } from "./settings.ts";
+import { Connection } from "./smtp-connection.ts";
+import { fieldNeedingUtf8, fitFor, sizeOnTheWire } from "./smtp-needs.ts";
 import { PartialDelivery, type Transport, type TransportHooks } from "./transport.ts";
 
 /** Nodemailer lends its command channel only to a custom login method, so one is declared to borrow it. */
@@ -20,7 +21,19 @@ type SmtpError = SMTPConnection.SMTPError;
 type Done<Result> = (error: SmtpError | null | undefined, result: Result) => void;
 
 /** The server said no. The message holds its words. */
-class Refusal extends UserError {}
+class Refusal extends UserError {
+  constructor(
+    message: string,
+    readonly response: string,
+  ) {
+    super(message);
+  }
+}
+
+/** Servers say "too many recipients" with 452, and old ones with 552 (RFC 5321, section 4.5.3.1.10). */
+function mayMeanTooMany(response: string | undefined): boolean {
+  return /^[45]52/.test(response ?? "");
+}
 
 function tracingLogger(trace: (line: string) => void): SMTPConnection.Options["logger"] {
   const ignore = (): void => {};
@@ -35,20 +48,22 @@ function listRefusals(errors: readonly SmtpError[]): string {
 }
 
 export class SmtpTransport implements Transport {
-  private readonly connection: SMTPConnection;
+  private readonly connection: Connection;
   private lendChannel: (channel: Channel) => void = () => {};
   /** Fails the step that is under way. */
   private interrupt: (error: Error) => void = () => {};
 
   /** The last command given through the borrowed channel, unless it was a login. */
   private harmlessCommand: string | undefined;
+  /** How many recipients one transaction may have, as far as the server has shown. */
+  private recipientLimit = Number.POSITIVE_INFINITY;
 
   private constructor(
     private readonly settings: SmtpSettings,
     private readonly hooks: TransportHooks,
   ) {
     const { host, port, tls, timeoutMs } = settings;
-    this.connection = new SMTPConnection({
+    this.connection = new Connection({
       host,
       port,
       name: settings.clientName,
@@ -71,7 +86,12 @@ export class SmtpTransport implements Transport {
 
   static async open(store: MailStore, settings: SmtpSettings, hooks: TransportHooks): Promise<SmtpTransport> {
     // Before connecting, so that the server does not hang up while the user types.
-    const request = settings.login && { ...settings.login, host: settings.host, prompter: hooks.prompter };
+    const request = settings.login && {
+      ...settings.login,
+      host: settings.host,
+      prompter: hooks.prompter,
+      signal: hooks.signal,
+    };
     const login = request && (await findLogin(store, request));
     const transport = new SmtpTransport(settings, hooks);
     try {
@@ -91,42 +111,56 @@ export class SmtpTransport implements Transport {
     if (isInternational && !channel.extensions.includes("SMTPUTF8")) {
       throw new UserError(`${this.settings.host} does not accept addresses that are not ASCII`);
     }
-    const opening = await this.say(
-      channel,
-      `MAIL FROM:<${sender.address}>${isInternational ? " SMTPUTF8" : ""}`,
-    );
-    if (!opening.startsWith("2")) throw this.refusal(`mail from ${sender.address} (${opening})`);
+    const begin = async (): Promise<void> => {
+      const opening = await this.say(
+        channel,
+        `MAIL FROM:<${sender.address}>${isInternational ? " SMTPUTF8" : ""}`,
+      );
+      if (!opening.startsWith("2")) throw this.refusal(`mail from ${sender.address} (${opening})`);
+    };
+    await begin();
     const refused: string[] = [];
+    let accepted = 0;
     for (const recipient of recipients) {
-      const answer = await this.say(channel, `RCPT TO:<${recipient}>`);
-      if (!answer.startsWith("2")) refused.push(`${recipient} (${answer})`);
+      let answer = await this.say(channel, `RCPT TO:<${recipient}>`);
+      // The same code may mean a full mailbox. Trying the address first in a new transaction tells which.
+      if (mayMeanTooMany(answer) && accepted > 0) {
+        await this.say(channel, "RSET");
+        await begin();
+        answer = await this.say(channel, `RCPT TO:<${recipient}>`);
+        if (answer.startsWith("2")) this.recipientLimit = Math.min(this.recipientLimit, accepted);
+        accepted = 0;
+      }
+      if (answer.startsWith("2")) accepted++;
+      else refused.push(`${recipient} (${answer})`);
     }
     if (refused.length > 0) throw this.refusal(refused.join(", "));
     await this.say(channel, "RSET");
   }
 
-  async send(sender: Sender, { recipients, content }: Parcel): Promise<void> {
-    const envelope = {
-      from: sender.address,
-      to: [...recipients],
-      size: content.length,
-      use8BitMime: !isAscii(content),
-    };
-    const message = Readable.from([content]);
-    let info: SMTPConnectionSendInfo;
+  async send(sender: Sender, parcel: Parcel): Promise<void> {
+    const { extensions } = await this.borrowChannel();
+    const content = await fitFor(this.settings.host, extensions, parcel);
+    const delivered: string[] = [];
+    const waiting = [...parcel.recipients];
     try {
-      info = await this.step((done) => this.connection.send(envelope, message, done));
+      while (waiting.length > 0) {
+        const { accepted, rejectedErrors = [] } = await this.transact(
+          sender,
+          waiting.splice(0, this.recipientLimit),
+          content,
+        );
+        delivered.push(...accepted);
+        if (!rejectedErrors.every(({ response }) => mayMeanTooMany(response)))
+          throw this.refusal(listRefusals(rejectedErrors));
+        waiting.unshift(...rejectedErrors.flatMap(({ recipient }) => recipient ?? []));
+      }
     } catch (error) {
-      // A server that has the text and falls silent may well have delivered it.
-      const isUnanswered =
-        error instanceof UserError && !(error instanceof Refusal) && message.readableDidRead;
-      throw isUnanswered ? new PartialDelivery(error.message, [], recipients) : error;
-    }
-    if (info.rejected.length > 0) {
+      if (!(error instanceof UserError) || delivered.length === 0) throw error;
       throw new PartialDelivery(
-        this.refusal(listRefusals(info.rejectedErrors ?? [])).message,
-        info.accepted,
-        [],
+        error.message,
+        delivered,
+        error instanceof PartialDelivery ? error.uncertain : [],
       );
     }
   }
@@ -136,13 +170,38 @@ export class SmtpTransport implements Transport {
     this.connection.close();
   }
 
+  /** Throws if the server takes none of the recipients. */
+  private async transact(
+    sender: Sender,
+    recipients: string[],
+    content: Buffer,
+  ): Promise<SMTPConnectionSendInfo> {
+    const envelope = {
+      from: sender.address,
+      to: recipients,
+      size: sizeOnTheWire(content),
+      use8BitMime: !isAscii(content),
+    };
+    const message = Readable.from([content]);
+    this.connection.headerIsUtf8 = fieldNeedingUtf8(content) !== undefined;
+    try {
+      return await this.step((done) => this.connection.send(envelope, message, done));
+    } catch (error) {
+      // A server that has the text and falls silent may well have delivered it.
+      const isUnanswered =
+        error instanceof UserError && !(error instanceof Refusal) && message.readableDidRead;
+      throw isUnanswered ? new PartialDelivery(error.message, [], recipients) : error;
+    }
+  }
+
   private async logIn({ user, secret, forget }: Login): Promise<void> {
     const method = this.settings.login?.mechanism;
     try {
       if (isOAuth(method)) await this.logInWithToken(user, secret);
       else await this.step((done) => this.connection.login({ method, user, pass: secret }, done));
     } catch (error) {
-      if (error instanceof Refusal) forget();
+      // A 4xx, such as 454, says that the server cannot check the password just now.
+      if (error instanceof Refusal && error.response.startsWith("5")) forget();
       throw error;
     }
   }
@@ -153,7 +212,7 @@ export class SmtpTransport implements Transport {
     const proof = Buffer.from(`user=${user}\x01auth=Bearer ${token}\x01\x01`).toString("base64");
     let answer = await this.say(channel, `AUTH XOAUTH2 ${proof}`);
     if (answer.startsWith("334")) answer = await this.say(channel, "");
-    if (!answer.startsWith("235")) throw this.refusal(`the login (${answer})`);
+    if (!answer.startsWith("235")) throw this.refusal(`the login (${answer})`, answer);
   }
 
   private borrowChannel(): Promise<Channel> {
@@ -192,7 +251,7 @@ export class SmtpTransport implements Transport {
   private explain(error: SmtpError): UserError {
     const { code, command, response, rejectedErrors } = error;
     if (rejectedErrors) return this.refusal(listRefusals(rejectedErrors));
-    if (response && code === "EAUTH") return this.refusal(`the login (${response})`);
+    if (response && code === "EAUTH") return this.refusal(`the login (${response})`, response);
     if (response && command === "STARTTLS") return this.refusal(`to encrypt the connection (${response})`);
     if (response && command !== "CONN") return this.refusal(`the message (${response})`);
     const { host, port, tls } = this.settings;
@@ -201,7 +260,7 @@ export class SmtpTransport implements Transport {
     return new UserError(describeConnectionError(error, host, port) + advice);
   }
 
-  private refusal(what: string): Refusal {
-    return new Refusal(`${this.settings.host} refused ${what}`);
+  private refusal(what: string, response: string = ""): Refusal {
+    return new Refusal(`${this.settings.host} refused ${what}`, response);
   }
 }

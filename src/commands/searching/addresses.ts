@@ -1,0 +1,15 @@
+import { findAddresses } from "../../mail/find/addresses.ts";
+import { defineCommand } from "../core/command.ts";
+
+export const addresses = defineCommand({
+  summary: "List the mailboxes whose name or address has a word that starts with some text.",
+  usage: "[text]",
+  completes: [],
+  plainWords: true,
+  switches: {},
+  async run(context, args) {
+    const mailboxes = await findAddresses(context, args.words.join(" "));
+    for (const mailbox of mailboxes) context.out.write(`${mailbox}\n`);
+    return mailboxes.length > 0 ? 0 : 1;
+  },
+});

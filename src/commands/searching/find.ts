@@ -1,0 +1,111 @@
+import { UserError } from "../../base/errors.ts";
+import { endedLine, forTerminal } from "../../format/line.ts";
+import { runFormat, UNLIMITED } from "../../format/machine.ts";
+import type { Format } from "../../format/program.ts";
+import { findMessages } from "../../mail/find/find.ts";
+import { catchUp, withIndex } from "../../mail/find/sources.ts";
+import { type FormatChoice, loadFormat } from "../../mail/rows/format-choice.ts";
+import { Lister } from "../../mail/rows/lister.ts";
+import { IndexFailure } from "../../search/index/database.ts";
+import { parseQuery, queryOfArguments } from "../../search/index/query.ts";
+import type { Hit } from "../../search/index/source.ts";
+import type { Folder } from "../../store/folder.ts";
+import { formatHost } from "../../store/formats.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import type { NumberSet } from "../../store/number-set.ts";
+import type { Sequences } from "../../store/sequences.ts";
+import { safeLine } from "../../text/safe.ts";
+import { defineCommand } from "../core/command.ts";
+import type { CommandContext } from "../core/context.ts";
+import { FORMAT_SWITCHES, formatChoice } from "../core/format-switches.ts";
+
+/** The folder is padded, but never cut: it and the number are what the next command needs. */
+const DEFAULT_FORMAT: FormatChoice = {
+  format: [
+    "+%(void{folder})%(void(strlen))%<(gt 12)%{folder}%|%12{folder}%> %5(putmsg) %<(unseen)N%| %> ",
+    "%04(year{date})-%02(mon{date})-%02(mday{date})%<{date} %|*%> ",
+    "%<(mymbox{from})%<{to}To:%14(decode(friendly{to}))%>%>",
+    "%<(zero)%17(unquote(decode(friendly{from})))%>  %(decode{subject})\n",
+  ].join(""),
+};
+
+interface Opened {
+  folder: Folder;
+  sequences: Sequences;
+  unseen: NumberSet;
+}
+
+function openForRows(store: MailStore, name: string): Opened {
+  const folder = store.folder(`+${name}`);
+  const sequences = folder.sequenceFile.read();
+  return { folder, sequences, unseen: sequences.unionOf(store.unseenSequences) };
+}
+
+async function printRows(
+  context: CommandContext,
+  hits: readonly Hit[],
+  format: Format,
+  width: number,
+): Promise<void> {
+  const { store, out, pacer } = context;
+  const lister = new Lister(format, formatHost(store));
+  const openedByName = new Map<string, Opened>();
+  for (const [done, { folder: name, number }] of hits.entries()) {
+    const opened = openedByName.get(name) ?? openForRows(store, name);
+    openedByName.set(name, opened);
+    const { folder, sequences, unseen } = opened;
+    const state = { current: number === sequences.current, unseen: unseen.has(number), sequences };
+    out.write(
+      forTerminal(endedLine(runFormat(format, lister.host, lister.input(folder, number, state, width)))),
+    );
+    if (pacer.due) await pacer.pause({ label: "Listing", done, total: hits.length });
+  }
+}
+
+async function update(context: CommandContext): Promise<void> {
+  try {
+    await withIndex(context, (file) => catchUp(context, file, { thorough: true }));
+  } catch (error) {
+    throw error instanceof IndexFailure ? new UserError(error.message) : error;
+  }
+}
+
+/** As with other commands, `+inbox` names a folder. Where there is none such, it is a word: `+44`. */
+function withFolderNamed(store: MailStore, word: string): string {
+  return /^\+[^"\r\n]+$/.test(word) && store.hasFolder(word) ? `in:"${store.folderName(word)}"` : word;
+}
+
+export const find = defineCommand({
+  summary: "Search every folder, and list what is found, newest first.",
+  usage: "words ...",
+  completes: [],
+  plainWords: true,
+  switches: {
+    ...FORMAT_SWITCHES,
+    width: { argument: "columns", help: "cut lines at this width; 0 for no limit" },
+    paths: { negatable: true, help: "print the path of each message's file" },
+    limit: { argument: "count", help: "stop after this many messages; 0 for no limit" },
+    update: { help: "only bring the index up to date" },
+  },
+  async run(context, args) {
+    const { store, out } = context;
+    if (args.flag("update")) return update(context);
+    const [limit, width] = (["limit", "width"] as const).map((name) => {
+      const count = args.integer(name);
+      if (count === undefined || count >= 0) return count;
+      throw new UserError(`bad argument -${name} ${count}: expected 0 or more`);
+    });
+    if (args.words.length === 0) throw new UserError("name the words to find");
+    const words = queryOfArguments(args.words.map((word) => withFolderNamed(store, word)));
+    const query = parseQuery(words);
+    const { format } = loadFormat(store, formatChoice(args) ?? DEFAULT_FORMAT);
+
+    const hits = await findMessages(context, query, limit || undefined);
+    if (hits.length === 0) throw new UserError(`no messages match ${safeLine(words)}`);
+    if (!args.flag("paths")) return printRows(context, hits, format, (width ?? out.columns) || UNLIMITED);
+    for (const { folder, number } of hits) {
+      const path = `${store.root}/${folder}/${number}`;
+      out.write(`${out.isTerminal ? safeLine(path) : path}\n`);
+    }
+  },
+});

@@ -1,0 +1,65 @@
+// Choosing what answers a search, and getting over whatever is wrong with the index.
+import { IndexFailure } from "../../search/index/database.ts";
+import { IndexFile } from "../../search/index/index-file.ts";
+import { IndexSource } from "../../search/index/index-source.ts";
+import type { Source } from "../../search/index/source.ts";
+import { type Doubt, doubtAbout } from "../../search/index/survey.ts";
+import type { MailContext } from "../context.ts";
+
+export type SearchContext = Pick<MailContext, "store" | "pacer" | "warn">;
+
+/** Two programs that find one index damaged may each delete it once. */
+const FRESH_STARTS = 2;
+
+/** Runs `work`, and again on a new index if this one proves damaged. Throws IndexFailure if none will do. */
+export async function withIndex<Result>(
+  { store, pacer }: SearchContext,
+  work: (file: IndexFile) => Promise<Result>,
+): Promise<Result> {
+  for (let starts = 0; ; starts++) {
+    try {
+      return await work(await IndexFile.open(store, pacer));
+    } catch (error) {
+      if (!(error instanceof IndexFailure && error.isDamage) || starts === FRESH_STARTS) throw error;
+      IndexFile.discard(store);
+    }
+  }
+}
+
+/** Runs `work` on the index, after `prepare`; or on the files, saying so, if there can be no index. */
+export async function withSource<Result>(
+  context: SearchContext,
+  prepare: (file: IndexFile) => Promise<unknown>,
+  work: (source: Source) => Promise<Result>,
+): Promise<Result> {
+  try {
+    return await withIndex(context, async (file) => {
+      await prepare(file);
+      return work(new IndexSource(context.store, file.database));
+    });
+  } catch (error) {
+    if (!(error instanceof IndexFailure)) throw error;
+    context.warn(`reading the files, since the index cannot be used: ${error.message}`);
+    const { FileSource } = await import("../../search/index/file-source.ts");
+    return work(new FileSource(context.store));
+  }
+}
+
+export interface CatchUp {
+  /** Looks at every file, in case one was rewritten in place. */
+  thorough?: boolean;
+  /** Gives up rather than wait for another update, or read more than this many bytes of mail. */
+  budget?: number;
+}
+
+/** Brings the index up to date. Resolves to false if it gave up. */
+export async function catchUp(
+  { store, pacer }: SearchContext,
+  file: IndexFile,
+  { thorough, budget }: CatchUp = {},
+): Promise<boolean> {
+  const doubt: Doubt = thorough ? "all" : await doubtAbout(store, file, pacer);
+  if (doubt === "none") return true;
+  const { updateIndex } = await import("../../search/index/update.ts");
+  return updateIndex(store, file, { doubt, budget }, pacer);
+}

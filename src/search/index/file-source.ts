@@ -1,0 +1,120 @@
+// Answers from the files themselves, for where there can be no index.
+import type { Pacer } from "../../base/pacer.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { identityOf } from "../../store/message.ts";
+import type { NumberSet } from "../../store/number-set.ts";
+import { Entry, linksOf, peopleOf, secondsOf, unlessUnreadable } from "./entry.ts";
+import { folderMatcher, messagesIn, searchedFolders, sequenceIn } from "./folders.ts";
+import type { Field, Query, Test } from "./query.ts";
+import { type Hit, type Mentions, newestFirst, type Person, type Source } from "./source.ts";
+import { messageStatus, stateOf } from "./stamps.ts";
+import { hasWordsStarting, spacedWords } from "./words.ts";
+
+interface Candidate {
+  hit: Hit;
+  entry: Entry;
+  /** The `spacedWords` of the fields that have been asked for. */
+  words: Partial<Record<Field, string>>;
+}
+
+export class FileSource implements Source {
+  private hitsByLink: Map<string, Hit[]> | undefined;
+
+  constructor(private readonly store: MailStore) {}
+
+  async hits(query: Query, pacer: Pacer, limit?: number): Promise<Hit[]> {
+    if (query.length === 0) return [];
+    const clauses = query.map((clause) =>
+      clause.map((term) => {
+        const passes = this.testerOf(term);
+        return (candidate: Candidate) => passes(candidate) !== term.negated;
+      }),
+    );
+    const hits: Hit[] = [];
+    await this.visitAll(pacer, (candidate) => {
+      if (clauses.every((terms) => terms.some((holds) => holds(candidate)))) hits.push(candidate.hit);
+    });
+    return hits.sort(newestFirst).slice(0, limit);
+  }
+
+  /** A conversation is followed in several steps, so the files are read for the first only. */
+  async linkedTo(links: readonly string[], pacer: Pacer): Promise<Hit[]> {
+    const hitsByLink = this.hitsByLink ?? new Map<string, Hit[]>();
+    if (!this.hitsByLink) {
+      await this.visitAll(pacer, ({ hit, entry }) => {
+        for (const link of linksOf(entry.header)) {
+          if (!hitsByLink.get(link)?.push(hit)) hitsByLink.set(link, [hit]);
+        }
+      });
+      this.hitsByLink = hitsByLink;
+    }
+    return [...new Set(links.flatMap((link) => hitsByLink.get(link) ?? []))].sort(newestFirst);
+  }
+
+  async mentions(starts: readonly string[], pacer: Pacer): Promise<Mentions[]> {
+    const mentions: Mentions[] = [];
+    await this.visitAll(pacer, ({ hit, entry }) => {
+      const { author, recipients } = peopleOf(entry.header);
+      const consider = (person: Person, by: Person | undefined): void => {
+        if (!hasWordsStarting(`${person.name} ${person.address}`, starts)) return;
+        mentions.push({ ...person, by: by?.address, seconds: [hit.seconds] });
+      };
+      if (author) consider(author, undefined);
+      for (const recipient of recipients) consider(recipient, author);
+    });
+    return mentions;
+  }
+
+  private testerOf(test: Test): (candidate: Candidate) => boolean {
+    switch (test.kind) {
+      case "phrase": {
+        const wanted = ` ${test.words.join(" ")}${test.isPrefix ? "" : " "}`;
+        return ({ entry, words }) =>
+          test.fields.some((field) => {
+            words[field] ??= spacedWords(entry.text(field));
+            return words[field].includes(wanted);
+          });
+      }
+      case "folder": {
+        const matches = folderMatcher(test.pattern);
+        return ({ hit }) => matches(hit.folder);
+      }
+      case "sequence": {
+        const membersByFolder = new Map<string, NumberSet>();
+        return ({ hit: { folder, number } }) => {
+          const members = membersByFolder.get(folder) ?? sequenceIn(this.store, folder, test.name);
+          membersByFolder.set(folder, members);
+          return members.has(number);
+        };
+      }
+      case "attachment":
+        return ({ entry }) => entry.hasAttachment;
+      case "before":
+        return ({ hit }) => hit.seconds < test.seconds;
+      case "after":
+        return ({ hit }) => hit.seconds > test.seconds;
+    }
+  }
+
+  private async visitAll(pacer: Pacer, visit: (candidate: Candidate) => void): Promise<void> {
+    const { store } = this;
+    let done = 0;
+    for (const folder of await searchedFolders(store, pacer)) {
+      for (const number of messagesIn(store, folder)) {
+        if (pacer.due) await pacer.pause({ label: "Searching", done });
+        done++;
+        const status = messageStatus(store.root, folder, number);
+        if (!status) continue;
+        unlessUnreadable(store, folder, number, (message) => {
+          const entry = new Entry(message);
+          const seconds = secondsOf(entry.header, status.mtimeMs);
+          visit({
+            hit: { folder, number, key: identityOf(status), state: stateOf(status), seconds },
+            entry,
+            words: {},
+          });
+        });
+      }
+    }
+  }
+}

@@ -1,0 +1,137 @@
+// The language of `find`. It has no brackets, so that punctuation can always be plain text.
+import { UserError } from "../../base/errors.ts";
+import { parseDateLimit, type Side } from "../date-limit.ts";
+import { wordsOf } from "./words.ts";
+
+/** The parts of a message whose words are kept apart. */
+export const FIELDS = ["from", "to", "subject", "list", "text"] as const;
+export type Field = (typeof FIELDS)[number];
+const FIELDS_OF_PLAIN_WORDS: readonly Field[] = ["from", "to", "subject", "text"];
+
+/** Words that follow each other in one of the fields. Often there is only one. */
+export interface Phrase {
+  kind: "phrase";
+  fields: readonly Field[];
+  words: string[];
+  /** Whether the last word may go on. */
+  isPrefix: boolean;
+}
+
+export type Test =
+  | Phrase
+  | { kind: "folder"; pattern: string }
+  | { kind: "sequence"; name: string }
+  | { kind: "attachment" }
+  | { kind: Side; seconds: number };
+
+export type Term = Test & { negated: boolean };
+/** Terms joined by `or`, of which one must hold. */
+export type Clause = readonly Term[];
+/** Every clause must hold. */
+export type Query = readonly Clause[];
+
+/** Far more than anyone types, and well inside what SQLite takes in one statement. */
+const MAX_TERMS = 200;
+
+const LABEL = /^(from|to|subject|list|in|is|has|before|after):(?=\S)/i;
+/** A quote that is left open runs to the end. Curly quotes come with pasted text. */
+const PIECE = /((?:[a-z]+:)?)["“”]([^"“”]*)["“”]?(\*?)|[^\s"“”]+/gi;
+const CALENDAR_DATE = /^(\d{4})(?:[-/](\d\d?)(?:[-/](\d\d?))?)?$/;
+
+/** As with pick, a whole day is neither before nor after itself. Nor is a month or a year. */
+function edgeOfPeriod([year = 0, month, day]: number[], side: Side): number | undefined {
+  const start = new Date(year, (month ?? 1) - 1, day ?? 1);
+  if (start.getMonth() !== (month ?? 1) - 1) return undefined;
+  if (side === "before") return start.getTime() / 1000;
+  if (day !== undefined) start.setDate(day + 1);
+  else start.setMonth(month ?? 12);
+  return start.getTime() / 1000 - 1;
+}
+
+function dateTest(side: Side, text: string): Test {
+  const numbers = CALENDAR_DATE.exec(text)?.slice(1).filter(Boolean).map(Number);
+  const seconds = numbers ? edgeOfPeriod(numbers, side) : parseDateLimit(text, side)?.clock;
+  if (seconds === undefined) {
+    throw new UserError(`${side}:${text} is no date; write one like 2025-03-31, 2025-03, yesterday or -7`);
+  }
+  return { kind: side, seconds };
+}
+
+function phraseOf(text: string, fields: readonly Field[]): Phrase | undefined {
+  const words = wordsOf(text);
+  return words.length > 0 ? { kind: "phrase", fields, words, isPrefix: text.endsWith("*") } : undefined;
+}
+
+/** Undefined for what is only punctuation. */
+function testOf(written: string, isLabelled: boolean): Test | undefined {
+  const label = isLabelled ? LABEL.exec(written)?.[1]?.toLowerCase() : undefined;
+  const value = written.slice(written.indexOf(":") + 1);
+  const field = FIELDS.find((name) => name === label);
+  if (field) return phraseOf(value, [field]);
+  if (label === "in") return { kind: "folder", pattern: value };
+  if (label === "is") return { kind: "sequence", name: value };
+  if (label === "before" || label === "after") return dateTest(label, value);
+  if (label === "has" && /^attachments?$/i.test(value)) return { kind: "attachment" };
+  return phraseOf(written, FIELDS_OF_PLAIN_WORDS);
+}
+
+interface Piece {
+  test: Test;
+  operator: "or" | "not" | undefined;
+}
+
+function piecesOf(text: string): Piece[] {
+  return [...text.matchAll(PIECE)].flatMap(([whole, label, quoted, star]) => {
+    const test = quoted === undefined ? testOf(whole, true) : testOf(label + quoted.trim() + star, !!label);
+    const operator = (["or", "not"] as const).find((word) => word === whole.toLowerCase());
+    return test ? { test, operator } : [];
+  });
+}
+
+/** `or` joins its two neighbours, and `not` takes the next. Where there is none, each is a plain word. */
+export function parseQuery(text: string): Query {
+  const pieces = piecesOf(text);
+  if (pieces.length > MAX_TERMS) throw new UserError(`a search can have at most ${MAX_TERMS} terms`);
+  const clauses: Term[][] = [];
+  let joined: Term[] | undefined;
+  let negated = false;
+  for (const [index, { test, operator }] of pieces.entries()) {
+    const hasNext = index < pieces.length - 1;
+    if (operator === "not" && hasNext) {
+      negated = !negated;
+    } else if (operator === "or" && hasNext && clauses.length > 0 && !joined && !negated) {
+      joined = clauses.at(-1);
+    } else {
+      if (joined) joined.push({ ...test, negated });
+      else clauses.push([{ ...test, negated }]);
+      joined = undefined;
+      negated = false;
+    }
+  }
+  return clauses;
+}
+
+/** A shorter start is shared by too many words to look them all up between two keys. */
+const MIN_TYPED_PREFIX = 3;
+
+/** What is being typed, with a `*` if its last word may be unfinished. */
+export function withOpenEnd(typed: string): string {
+  const last = /[\p{L}\p{N}\p{M}]$/u.test(typed) ? piecesOf(typed).at(-1)?.test : undefined;
+  const isOpen = last?.kind === "phrase" && (last.words.at(-1)?.length ?? 0) >= MIN_TYPED_PREFIX;
+  return isOpen ? `${typed}*` : typed.trim();
+}
+
+/**
+ * A shell takes the quotes off `"red kite"`, so an argument of several plain words gets them back.
+ * One that uses the language is a search in itself.
+ */
+export function queryOfArguments(words: readonly string[]): string {
+  const quoted = (argument: string): string => {
+    const label = LABEL.exec(argument)?.[0] ?? "";
+    const parts = argument.slice(label.length).trim().split(/\s+/);
+    const usesLanguage = parts.some((part) => LABEL.test(part) || /^(or|not)$|["“”*]/i.test(part));
+    const isWholeSearch = words.length === 1 && /^(?!in:|subject:)./i.test(label);
+    return parts.length === 1 || usesLanguage || isWholeSearch ? argument : `${label}"${parts.join(" ")}"`;
+  };
+  return words.map(quoted).join(" ");
+}

@@ -1,0 +1,156 @@
+// Bringing the index up to date. Each step is committed, so that an update goes on where another stopped.
+import type { Pacer, Progress } from "../../base/pacer.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { identityOf } from "../../store/message.ts";
+import { IndexFailure } from "./database.ts";
+import { Entry, linksOf, peopleOf, secondsOf, unlessUnreadable } from "./entry.ts";
+import { exceptionMatcher } from "./folders.ts";
+import type { IndexFile } from "./index-file.ts";
+import { folderNames } from "./index-source.ts";
+import { FIELDS } from "./query.ts";
+import { newestMailFirst } from "./reading-order.ts";
+import { isFresh, messageStatus, sizeOf, stateOf, UNSURE } from "./stamps.ts";
+import { type Changes, type Doubt, findChanges, type Sighting } from "./survey.ts";
+import { foldBeyondAscii } from "./words.ts";
+import { type Digest, IndexWriter } from "./writer.ts";
+
+/** A batch is committed when it reaches either. The first is small, so that the newest mail is soon found. */
+const BATCH_MESSAGES = { first: 200, later: 2000 };
+const BATCH_CHARACTERS = 6_000_000;
+/** An update that commits nothing for this long has probably been stopped with Ctrl-Z. */
+const STALLED_MS = 20_000;
+const LOCK_POLL_MS = 50;
+
+/** How far the update that holds the lock has got, or the last one did. */
+export function storedProgress(file: IndexFile, pacer: Pacer): Promise<Progress> {
+  return file.database.reading(
+    pacer,
+    () => file.note<Progress>("progress") ?? { label: "Indexing", done: 0 },
+  );
+}
+
+async function awaitLock(file: IndexFile, pacer: Pacer): Promise<void> {
+  let last = { done: 0, atMs: Date.now() };
+  while (!file.updateLock.tryLock()) {
+    const progress = await storedProgress(file, pacer);
+    if (progress.done !== last.done) last = { done: progress.done, atMs: Date.now() };
+    if (Date.now() - last.atMs > STALLED_MS) throw new IndexFailure("another tmh is holding it");
+    await pacer.pause(progress);
+    await new Promise((resolve) => setTimeout(resolve, LOCK_POLL_MS));
+  }
+}
+
+function digestOf(store: MailStore, { folder, number }: Sighting): Digest | undefined {
+  const startedMs = Date.now();
+  const content = unlessUnreadable(store, folder, number, (message) => {
+    const entry = new Entry(message);
+    const { header, hasAttachment } = entry;
+    const columns = [...FIELDS.map((field) => foldBeyondAscii(entry.text(field))), linksOf(header).join(" ")];
+    return { header, hasAttachment, columns };
+  });
+  const status = messageStatus(store.root, folder, number);
+  if (!content || !status) return undefined;
+  const { header, hasAttachment, columns } = content;
+  // A file that changed, or was moved here, while it was read may not be the one that was read.
+  const state = isFresh(status, startedMs) ? UNSURE : stateOf(status);
+  const seconds = secondsOf(header, status.mtimeMs);
+  return {
+    folder,
+    number,
+    key: identityOf(status),
+    state,
+    seconds,
+    hasAttachment,
+    columns,
+    ...peopleOf(header),
+  };
+}
+
+class Update {
+  private readonly writer: IndexWriter;
+
+  constructor(
+    private readonly store: MailStore,
+    private readonly file: IndexFile,
+    private readonly changes: Changes,
+    private readonly pacer: Pacer,
+  ) {
+    this.writer = new IndexWriter(file.database);
+  }
+
+  async rearrange(): Promise<void> {
+    const { changes, writer, file } = this;
+    const unfinished = new Set(changes.unread.map(({ folder }) => folder));
+    await this.commit(() => {
+      const hasNewException = [...folderNames(file.database).values()].some(exceptionMatcher(this.store));
+      file.database.execute(`PRAGMA secure_delete = ${hasNewException}`);
+      writer.rearrange(changes);
+      if (hasNewException) writer.purge();
+      writer.setStamps(
+        [...changes.stamps].map(([name, stamp]) => [name, unfinished.has(name) ? UNSURE : stamp]),
+      );
+    });
+  }
+
+  async readNewMail(): Promise<void> {
+    const { store, changes, pacer, file, writer } = this;
+    const unread = await newestMailFirst(store.root, changes.unread, pacer);
+    let batch: Digest[] = [];
+    let characters = 0;
+    for (const [index, sighting] of unread.entries()) {
+      const digest = digestOf(store, sighting);
+      if (digest) batch.push(digest);
+      if (digest?.state === UNSURE) changes.stamps.set(sighting.folder, UNSURE);
+      for (const column of digest?.columns ?? []) characters += column.length;
+
+      const progress = { label: "Indexing", done: index + 1, total: unread.length };
+      const isLast = progress.done === progress.total;
+      const isFull =
+        progress.done % BATCH_MESSAGES.later === BATCH_MESSAGES.first || characters > BATCH_CHARACTERS;
+      if (isLast || isFull) {
+        await this.commit(() => {
+          writer.add(batch);
+          file.setNote("progress", isLast ? null : progress);
+          if (isLast) writer.setStamps(changes.stamps);
+        });
+        [batch, characters] = [[], 0];
+      }
+      if (pacer.due) await pacer.pause(progress);
+    }
+  }
+
+  async commit(work: () => void): Promise<void> {
+    if (!this.file.exists) throw new IndexFailure("it was deleted", true);
+    await this.file.database.writing(this.pacer, work);
+  }
+}
+
+export interface UpdateOptions {
+  doubt: Doubt;
+  /** Gives up rather than wait for another update, or read more than this many bytes of mail. */
+  budget?: number;
+}
+
+/** Resolves to false if it gave up. */
+export async function updateIndex(
+  store: MailStore,
+  file: IndexFile,
+  { doubt, budget }: UpdateOptions,
+  pacer: Pacer,
+): Promise<boolean> {
+  if (budget === undefined) await awaitLock(file, pacer);
+  else if (!file.updateLock.tryLock()) return false;
+  try {
+    const startedMs = Date.now();
+    const changes = await findChanges(store, file, doubt, pacer);
+    const bytes = changes.unread.reduce((sum, { state }) => sum + sizeOf(state), 0);
+    if (budget !== undefined && bytes > budget) return false;
+    const update = new Update(store, file, changes, pacer);
+    await update.rearrange();
+    await update.readNewMail();
+    if (doubt === "all") await update.commit(() => file.setNote("checked", startedMs));
+    return true;
+  } finally {
+    file.updateLock.unlock();
+  }
+}

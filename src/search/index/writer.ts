@@ -1,0 +1,131 @@
+// Changing the index's rows. The caller holds the update lock, and a transaction.
+import type { Database } from "./database.ts";
+import type { People } from "./entry.ts";
+import { IDS_PER_SECOND } from "./index-file.ts";
+import { folderNames } from "./index-source.ts";
+import { FIELDS } from "./query.ts";
+import type { Hit, Person } from "./source.ts";
+import type { Changes } from "./survey.ts";
+import { spacedWords } from "./words.ts";
+
+/** All that the index keeps of a message. */
+export interface Digest extends Hit, People {
+  hasAttachment: boolean;
+  /** Each of FIELDS, folded, and then the links. */
+  columns: string[];
+}
+
+const COLUMNS = [...FIELDS, "links"];
+const ADD_WORDS = `INSERT INTO words (rowid, ${COLUMNS.map((name) => `"${name}"`)})
+  VALUES (CAST(? AS INTEGER), ${COLUMNS.map(() => "?")})`;
+const GIVEN = "(SELECT value FROM json_each(?))";
+
+export class IndexWriter {
+  private folderIds = new Map<string, number>();
+  private readonly personIds = new Map<string, number>();
+
+  constructor(private readonly database: Database) {}
+
+  /** Takes in all that needs no message to be read. */
+  rearrange({ stamps, moved, removed }: Changes): void {
+    const { database } = this;
+    const names = JSON.stringify([...stamps.keys()]);
+    database.run("INSERT OR IGNORE INTO folders (name) SELECT value FROM json_each(?)", names);
+    database.run(`DELETE FROM folders WHERE name NOT IN ${GIVEN}`, names);
+    this.folderIds = new Map([...folderNames(database)].map(([id, name]) => [name, id]));
+    for (const [id, { folder, number, state }] of moved) {
+      const sql = "UPDATE messages SET folder = ?, number = ?, state = ? WHERE id = ?";
+      database.run(sql, this.folderIds.get(folder) ?? null, number, state, id);
+    }
+    if (removed.length > 0) this.remove(JSON.stringify(removed.toSorted((a, b) => a - b)));
+  }
+
+  setStamps(stamps: Iterable<[name: string, stamp: string]>): void {
+    for (const [name, stamp] of stamps) {
+      this.database.run("UPDATE folders SET stamp = ?2 WHERE name = ?1 AND stamp IS NOT ?2", name, stamp);
+    }
+  }
+
+  add(digests: readonly Digest[]): void {
+    const { database } = this;
+    const ids = this.freeIds(digests);
+    const rows = digests.map((digest, index) => ({ ...digest, id: ids[index] ?? 0 }));
+    // FTS5 writes out all that it holds in memory whenever an id is lower than the one before.
+    rows.sort((a, b) => a.id - b.id);
+    const mentions: (number | null)[][] = [];
+    for (const { id, folder, number, key, state, hasAttachment, author, recipients } of rows) {
+      const folderId = this.folderIds.get(folder) ?? null;
+      database.run(
+        "INSERT INTO messages VALUES (?, ?, ?, ?, ?, ?)",
+        id,
+        folderId,
+        number,
+        key,
+        state,
+        +hasAttachment,
+      );
+      const authorId = author ? this.idOf(author) : null;
+      for (const recipient of recipients) mentions.push([this.idOf(recipient), id, authorId]);
+      if (authorId) mentions.push([authorId, id, null]);
+    }
+    const addMentions =
+      "INSERT OR IGNORE INTO mentions SELECT value ->> 0, value ->> 1, value ->> 2 FROM json_each(?)";
+    database.run(addMentions, JSON.stringify(mentions));
+    for (const { id, columns } of rows) database.run(ADD_WORDS, id, ...columns);
+  }
+
+  /** Rewrites the words, so that those of removed messages are no longer in the file. */
+  purge(): void {
+    this.database.execute("INSERT INTO words (words) VALUES ('optimize')");
+  }
+
+  private remove(ids: string): void {
+    const { database } = this;
+    const people = database.select(
+      `SELECT DISTINCT person AS row FROM mentions WHERE message IN ${GIVEN}`,
+      ids,
+    );
+    database.run(`DELETE FROM words WHERE rowid IN ${GIVEN}`, ids);
+    database.run(`DELETE FROM messages WHERE id IN ${GIVEN}`, ids);
+    database.run(`DELETE FROM mentions WHERE message IN ${GIVEN}`, ids);
+    database.run(
+      `DELETE FROM people WHERE id IN ${GIVEN} AND NOT EXISTS (SELECT 1 FROM mentions WHERE person = id)`,
+      JSON.stringify(people),
+    );
+  }
+
+  /** A second that is full spills into the next. */
+  private freeIds(digests: readonly Digest[]): number[] {
+    const sql = `SELECT json_array(value, coalesce(
+        (SELECT max(messages.id) + 1 FROM messages WHERE messages.id >= value AND messages.id < value + ${IDS_PER_SECOND}), value
+      )) AS row FROM json_each(?)`;
+    const firstFree = (starts: number[]): [number, number][] =>
+      this.database.select(sql, JSON.stringify(starts));
+    const nextByStart = new Map(firstFree(digests.map(({ seconds }) => seconds * IDS_PER_SECOND)));
+    return digests.map(({ seconds }) => {
+      for (let start = seconds * IDS_PER_SECOND; ; start += IDS_PER_SECOND) {
+        const id = nextByStart.get(start) ?? firstFree([start])[0]?.[1] ?? start;
+        nextByStart.set(start, Math.min(id + 1, start + IDS_PER_SECOND));
+        if (id < start + IDS_PER_SECOND) return id;
+      }
+    });
+  }
+
+  private idOf({ name, address }: Person): number {
+    const both = JSON.stringify([address, name]);
+    let id = this.personIds.get(both);
+    if (id === undefined) {
+      const sql = "SELECT id AS row FROM people WHERE address = ? AND name = ?";
+      id =
+        this.database.select<number>(sql, address, name)[0] ??
+        this.database.run(
+          "INSERT INTO people VALUES (NULL, ?, ?, ?)",
+          address,
+          name,
+          spacedWords(`${name} ${address}`),
+        );
+      this.personIds.set(both, id);
+    }
+    return id;
+  }
+}

@@ -1,0 +1,36 @@
+import type { ImapFlow } from "imapflow";
+import { UserError } from "../../base/errors.ts";
+
+/** The server would not do one thing, and the connection is still good. */
+export class Refusal extends UserError {}
+
+interface ImapFailure {
+  responseStatus?: string;
+  responseText?: string;
+  serverResponseCode?: string;
+}
+
+/** imapflow answers false both for a refusal and for a lost connection, and for some commands it throws. */
+export async function insist<Result>(
+  client: ImapFlow,
+  action: string,
+  command: Promise<Result | false | undefined>,
+): Promise<Result> {
+  const result = await command.catch((error: Error & ImapFailure) => {
+    if (!error.responseStatus && !error.serverResponseCode) throw error;
+    throw new Refusal(`the server would not ${action}: ${error.responseText ?? error.message}`);
+  });
+  if (result !== false && result !== undefined) return result;
+  if (client.usable) throw new Refusal(`the server would not ${action}`);
+  throw Object.assign(new Error("the connection was closed"), { code: "NoConnection" });
+}
+
+/** What `work` gives, or its refusal. */
+export async function orRefusal<Result>(work: Promise<Result>): Promise<Result | Refusal> {
+  try {
+    return await work;
+  } catch (error) {
+    if (error instanceof Refusal) return error;
+    throw error;
+  }
+}

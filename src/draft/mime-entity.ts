@@ -24,10 +24,10 @@ export interface Entity {
 const BASE64_BYTES_PER_LINE = 57;
 
 export function serialize({ fields, body }: Entity): Buffer {
-  return Buffer.concat([Buffer.from(`${fields.join("\n")}\n\n`), body]);
+  return Buffer.concat([Buffer.from(`${fields.map((field) => `${field}\n`).join("")}\n`), body]);
 }
 
-function structuredField(name: string, value: string, params: Record<string, string>): string {
+export function structuredField(name: string, value: string, params: Record<string, string>): string {
   return fold(`${name}: ${buildHeaderValue({ value, params })}`);
 }
 
@@ -36,7 +36,7 @@ function eightBitField(body: Buffer): string[] {
   return isAscii(body) ? [] : ["Content-Transfer-Encoding: 8bit"];
 }
 
-function base64Entity(fields: string[], content: Buffer): Entity {
+export function base64Entity(fields: string[], content: Buffer): Entity {
   const lineCount = Math.ceil(content.length / BASE64_BYTES_PER_LINE);
   const body = Buffer.alloc(Math.ceil(content.length / 3) * 4 + lineCount, "\n");
   for (let start = 0, offset = 0; start < content.length; start += BASE64_BYTES_PER_LINE) {
@@ -51,6 +51,10 @@ function textEntity(fields: string[], content: Buffer): Entity {
   const text = content.toString("latin1").replace(/(?<=[^\n])$/, "\n");
   const body = Buffer.from(text, "latin1");
   if (!/[^\t\n\x20-\x7e]/.test(text) && !hasLongerLines(text, PREFERRED_LINE)) return { fields, body };
+  return quotedPrintableEntity(fields, body);
+}
+
+export function quotedPrintableEntity(fields: string[], body: Buffer): Entity {
   const encoded = quotedPrintable
     .encode(body)
     .split("\n")
@@ -71,7 +75,7 @@ export function messageEntity(message: Buffer, fields: string[] = []): Entity {
   return { fields: ["Content-Type: message/rfc822", ...fields, ...eightBitField(message)], body: message };
 }
 
-function attachmentEntity({ path, name }: Attachment): Entity {
+export function attachmentEntity({ path, name }: Attachment): Entity {
   const content = attempt(`attach ${path}`, () => readFileSync(path));
   const disposition = structuredField("Content-Disposition", "attachment", { filename: name });
   const isText = isUtf8(content) && !content.includes(0);
@@ -90,14 +94,21 @@ function attachmentEntity({ path, name }: Attachment): Entity {
   return base64Entity([structuredField("Content-Type", type, { ...charset, name }), disposition], content);
 }
 
-function multipartEntity(parts: Entity[]): Entity {
+export function multipartEntity(
+  parts: readonly Entity[],
+  subtype: string = "mixed",
+  parameters: Record<string, string> = {},
+): Entity {
   const boundary = `=_${randomBytes(12).toString("hex")}`;
   const body = Buffer.concat([
     ...parts.flatMap((part) => [Buffer.from(`--${boundary}\n`), serialize(part), Buffer.from("\n")]),
     Buffer.from(`--${boundary}--\n`),
   ]);
   return {
-    fields: [structuredField("Content-Type", "multipart/mixed", { boundary }), ...eightBitField(body)],
+    fields: [
+      structuredField("Content-Type", `multipart/${subtype}`, { ...parameters, boundary }),
+      ...eightBitField(body),
+    ],
     body,
   };
 }

@@ -1,10 +1,11 @@
-import { existsSync, lstatSync, readlinkSync, realpathSync } from "node:fs";
-import { basename, dirname, resolve } from "node:path";
+import { existsSync } from "node:fs";
+import { basename } from "node:path";
 import { explain, UserError } from "../base/errors.ts";
 import type { Command } from "../commands/core/command.ts";
 import { runCommand } from "../commands/core/run.ts";
 import { findCommand } from "../commands/table.ts";
 import { Profile, profilePath } from "../profile/profile.ts";
+import { namesOf } from "../profile/program-entry.ts";
 import { MailStore } from "../store/mail-store.ts";
 import { complain, shellContext } from "./shell-context.ts";
 import { StandardOutput } from "./standard-output.ts";
@@ -15,13 +16,6 @@ interface Invocation {
   personalName?: string;
   command: Command;
   words: string[];
-}
-
-/** The name of a program, and then that of each link on the way to the file itself. */
-function* namesOf(path: string): Generator<string> {
-  yield basename(path);
-  if (!lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return;
-  yield* namesOf(resolve(realpathSync.native(dirname(path)), readlinkSync(path)));
 }
 
 /** `tmh scan ...`, or a link named `scan` to tmh, or a link of any name to that one, or else the reader. */

@@ -1,5 +1,5 @@
-import { accessSync, constants, existsSync, statSync } from "node:fs";
-import { basename, delimiter, join, resolve } from "node:path";
+import { accessSync, constants, existsSync, lstatSync, readlinkSync, realpathSync, statSync } from "node:fs";
+import { basename, delimiter, dirname, join, resolve } from "node:path";
 import type { Environment } from "../base/environment.ts";
 import { packageRoot } from "../base/package.ts";
 
@@ -72,4 +72,11 @@ export function launchOf(userEnv: Environment, [program, ...words]: CommandLine,
     ourStandIn(userEnv, named, cwd) ? basename(named) : named,
   );
   return { program, words: [option, mended, ...rest], env };
+}
+
+/** The name of a program, and then that of each link on the way to the file itself. */
+export function* namesOf(path: string): Generator<string> {
+  yield basename(path);
+  if (!lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return;
+  yield* namesOf(resolve(realpathSync.native(dirname(path)), readlinkSync(path)));
 }

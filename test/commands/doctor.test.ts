@@ -1,5 +1,6 @@
+import { symlinkSync } from "node:fs";
 import { expect, it } from "vitest";
-import { Home } from "../support/home.ts";
+import { Home, TMH } from "../support/home.ts";
 
 const SOUND =
   "Editor: true\nsend: -mts smtp -server mail.example.org -tls\nAccount-a: imaps://me@mail.example.org\n";
@@ -38,8 +39,36 @@ it("notes a poor terminal and locale without failing", () => {
   expect(status).toBe(0);
 });
 
-it("names the profile's programs that only nmh runs", () => {
-  const { out, status } = new Home(`Del-Hook: /bin/true\nmhlproc: mine\n${SOUND}`).tmh(["doctor"]);
-  expect(out).toMatch(/note +hooks +tmh does not run the profile's del-hook, mhlproc\n/);
-  expect(status).toBe(0);
+it("reports every bad line, missing form and missing editor", () => {
+  const lines = [
+    ...[
+      "scan: -nonsense",
+      "pick: -rubbish",
+      "show: -form mhl.lost",
+      "inc: -form scan.lost",
+      "Unseen-Sequnce: u",
+    ],
+    ...[
+      "repl: -form lost1 -filter lost2 -editor ed1",
+      "comp: -form lost3",
+      "vi-next: ed2",
+      "numbers: -form lost4",
+    ],
+    ...["Editor: ed3", "rmmproc: gone1", "add-hook: /gone2", "Poll-Interval: often", "Server-Timeout: ages"],
+  ];
+  const home = new Home(`${lines.join("\n")}\n`);
+  symlinkSync(TMH, home.path("scan"));
+  symlinkSync("scan", home.path("numbers"));
+  const { out } = home.tmh(["doctor"], { env: { PATH: `${home.dir}:${process.env.PATH}` } });
+  const culprits =
+    "nonsense rubbish mhl.lost scan.lost lost1 lost2 lost3 lost4 ed1 ed2 ed3 gone1 gone2 often ages";
+  expect(culprits.split(" ").filter((word) => out.split(word).length !== 2)).toEqual([]);
+  expect(out).toContain("did you mean unseen-sequence?");
+});
+
+it("counts our own programs as there", () => {
+  const home = new Home(
+    `Editor: prompter\nlproc: show\nmhlproc: /gone/lib/nmh/mhl\n${SOUND.replace("Editor", "#")}`,
+  );
+  expect(home.tmh(["doctor"]).out).not.toMatch(/^(note|PROBLEM)/m);
 });

@@ -4,7 +4,7 @@ import type { CommandContext } from "./context.ts";
 
 /** What Tab offers for a switch's argument or a command's words. */
 export type Completion =
-  "folder" | "sequence" | "messages" | "file" | "format" | "command" | readonly string[];
+  "folder" | "sequence" | "messages" | "address" | "file" | "format" | "command" | readonly string[];
 
 export interface Switch extends SwitchSyntax {
   help: string;

@@ -1,7 +1,8 @@
 import { Disassembler } from "../../format/dump.ts";
+import { DEFAULT_SCAN_FORMAT, loadFormat } from "../../mail/rows/format-choice.ts";
 import { formatHost } from "../../store/formats.ts";
 import { defineCommand } from "../core/command.ts";
-import { DEFAULT_SCAN_FORMAT, FORMAT_SWITCHES, formatChoice, loadFormat } from "./format-choice.ts";
+import { FORMAT_SWITCHES, formatChoice } from "../core/format-switches.ts";
 
 export const fmtdump = defineCommand({
   summary: "List the instructions that a format compiles to.",

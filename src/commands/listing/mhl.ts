@@ -10,6 +10,7 @@ import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
+import { readInput } from "../core/input.ts";
 import { page } from "./mhl-pages.ts";
 import { chosenProgram, MHL_SWITCHES, mhlDefaults as profileDefaults, settingsFrom } from "./mhl-settings.ts";
 
@@ -22,12 +23,6 @@ export function withWidth(filter: Filter, width: number | undefined): Filter {
   if (width === undefined) return filter;
   if (width < 1) throw new UserError(`bad argument -width ${width}`);
   return { ...filter, global: { ...filter.global, width } };
-}
-
-async function readInput(context: CommandContext): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  for await (const chunk of context.input()) chunks.push(chunk);
-  return Buffer.concat(chunks);
 }
 
 function readOrWarn(context: CommandContext, path: string): Buffer | undefined {

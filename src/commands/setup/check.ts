@@ -1,15 +1,51 @@
-import { UserError } from "../../base/errors.ts";
+import { explain, UserError } from "../../base/errors.ts";
+import type { MailStore } from "../../store/mail-store.ts";
 import type { CommandTable } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 
 /** Something that works, but not as well as it could. It does not fail the examination. */
 export class Advice extends UserError {}
 
+export interface Finding {
+  text: string;
+  isAdvice: boolean;
+}
+
+/** What one check looks at, and what it has found wrong so far. */
+export class Examination {
+  readonly store: MailStore;
+  readonly findings: Finding[] = [];
+
+  constructor(
+    readonly context: CommandContext,
+    readonly table: CommandTable,
+  ) {
+    this.store = context.store;
+  }
+
+  report(error: unknown): void {
+    const text = explain(error);
+    if (text === undefined) throw error;
+    if (this.findings.some((finding) => finding.text === text)) return;
+    this.findings.push({ text, isAdvice: error instanceof Advice });
+  }
+
+  /** Runs one step. If it fails, that is a finding, and the examination goes on. */
+  async step<Result>(work: () => Promise<Result> | Result): Promise<Result | undefined> {
+    try {
+      return await work();
+    } catch (error) {
+      this.report(error);
+      return undefined;
+    }
+  }
+}
+
 /** One thing that `doctor` looks at. */
 export interface Check {
   topic: string;
-  /** Says what it found if all is well. Else it throws Advice, or a UserError that names the problem. */
-  examine(context: CommandContext, table: CommandTable): Promise<string> | string;
+  /** Reports or throws each problem, as Advice or a UserError. Returns what to say if there is none. */
+  examine(examination: Examination): Promise<string> | string;
   /** How to mend a problem that it finds. */
   remedy: string;
 }

@@ -1,46 +1,45 @@
-import { explain } from "../../base/errors.ts";
 import { safeText } from "../../text/safe.ts";
 import { type Command, type CommandTable, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
-import { Advice, type Check } from "./check.ts";
+import { type Check, Examination } from "./check.ts";
+import { LINE_CHECKS } from "./line-checks.ts";
 import { PROFILE_CHECKS } from "./profile-checks.ts";
-import { SYSTEM_CHECKS } from "./system-checks.ts";
-
-type Verdict = "ok" | "note" | "PROBLEM";
+import { connectionChecks, SYSTEM_CHECKS } from "./system-checks.ts";
 
 const VERDICT_COLUMNS = 9;
 const TOPIC_COLUMNS = 11;
 
-async function examine(
-  context: CommandContext,
-  table: CommandTable,
-  check: Check,
-): Promise<[Verdict, string]> {
-  try {
-    return ["ok", await check.examine(context, table)];
-  } catch (error) {
-    const explanation = explain(error);
-    if (explanation === undefined) throw error;
-    return [error instanceof Advice ? "note" : "PROBLEM", `${explanation}\nTo mend it, ${check.remedy}.`];
-  }
+/** Prints what a check finds. Returns whether all is well enough. */
+async function passes(context: CommandContext, table: CommandTable, check: Check): Promise<boolean> {
+  const print = (verdict: string, topic: string, text: string): void => {
+    const lines = safeText(text).replaceAll("\n", `\n${" ".repeat(VERDICT_COLUMNS + TOPIC_COLUMNS)}`);
+    context.out.write(`${verdict.padEnd(VERDICT_COLUMNS)}${topic.padEnd(TOPIC_COLUMNS)}${lines}\n`);
+  };
+  const examination = new Examination(context, table);
+  const summary = await examination.step(() => check.examine(examination));
+  const { findings } = examination;
+  for (const { text, isAdvice } of findings) print(isAdvice ? "note" : "PROBLEM", check.topic, text);
+  if (findings.length > 0) print("", "", `To mend it, ${check.remedy}.`);
+  else print("ok", check.topic, summary ?? "");
+  return findings.every(({ isAdvice }) => isAdvice);
 }
 
-export const doctorFor = (table: CommandTable): Command =>
-  defineCommand({
+export function doctorFor(table: CommandTable): Command {
+  return defineCommand({
     summary:
       "Check the profile, formats, terminal, editor, locks and server settings, and say how to mend each problem.",
     usage: "",
-    switches: {},
+    switches: {
+      connect: { negatable: true, help: "also log in to each server; no mail is fetched or sent" },
+    },
     worksWithoutProfile: true,
-    async run(context) {
-      const indent = " ".repeat(VERDICT_COLUMNS + TOPIC_COLUMNS);
+    async run(context, args) {
+      const connections = args.flag("connect") ? await connectionChecks(context) : [];
       let status = 0;
-      for (const check of [...PROFILE_CHECKS, ...SYSTEM_CHECKS]) {
-        const [verdict, finding] = await examine(context, table, check);
-        const text = safeText(finding).replaceAll("\n", `\n${indent}`);
-        context.out.write(`${verdict.padEnd(VERDICT_COLUMNS)}${check.topic.padEnd(TOPIC_COLUMNS)}${text}\n`);
-        if (verdict === "PROBLEM") status = 1;
+      for (const check of [...PROFILE_CHECKS, ...LINE_CHECKS, ...SYSTEM_CHECKS, ...connections]) {
+        if (!(await passes(context, table, check))) status = 1;
       }
       return status;
     },
   });
+}

@@ -7,9 +7,12 @@ import {
   symlinkSync,
   unlinkSync,
 } from "node:fs";
-import { join } from "node:path";
+import { delimiter, join } from "node:path";
+import type { Environment } from "../../base/environment.ts";
 import { attempt } from "../../base/errors.ts";
 import { packageRoot } from "../../base/package.ts";
+import { namesOf } from "../../profile/program-entry.ts";
+import type { CommandTable } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 
 /** On a PATH, programs of ours by these names would hide the system's own from every script. */
@@ -18,6 +21,15 @@ const SYSTEM_PROGRAMS = ["find", "sync"];
 /** Whether a command may be a program of its own, as well as `tmh NAME`. */
 export function isProgramName(command: string): boolean {
   return !SYSTEM_PROGRAMS.includes(command);
+}
+
+/** The command that a name stands for: itself, or the one that a link of that name on the PATH leads to. */
+export function commandBehind(env: Environment, name: string, table: CommandTable): string | undefined {
+  const path = (env.PATH ?? "")
+    .split(delimiter)
+    .map((directory) => join(directory, name))
+    .find(existsSync);
+  return (path ? [...namesOf(path)] : [name]).find((linked) => Object.hasOwn(table, linked));
 }
 
 /** Returns false if something else has that name. A link to a tmh that has since moved is replaced. */

@@ -2,8 +2,8 @@ import { join } from "node:path";
 import { packageRoot, packageVersion } from "../../base/package.ts";
 import { LIBEXEC_DIRECTORY } from "../../profile/program-entry.ts";
 import type { MailStore } from "../../store/mail-store.ts";
+import { BACKUP_PREFIX } from "../../store/mh-folder.ts";
 import { readMtsConfig } from "../../store/mts-config.ts";
-import { BACKUP_PREFIX } from "../../store/removal.ts";
 import { User } from "../../store/user.ts";
 import { defineCommand } from "../core/command.ts";
 

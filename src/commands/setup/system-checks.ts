@@ -2,15 +2,17 @@ import { existsSync } from "node:fs";
 import { UserError } from "../../base/errors.ts";
 import { Aliases } from "../../draft/aliases.ts";
 import { readAccounts } from "../../mail/accounts/accounts.ts";
+import { accountChecks, trySmtp } from "../../mail/accounts/checks.ts";
+import { programEntry } from "../../mail/programs.ts";
 import { pollIntervalMs, serverTimeoutMs } from "../../profile/durations.ts";
 import { canRun } from "../../profile/program-entry.ts";
 import { loadTerminfo } from "../../terminfo/load.ts";
 import { maildropPath } from "../../transport/incoming/maildrop.ts";
+import type { CommandContext } from "../core/context.ts";
 import { argumentsFor } from "../core/run.ts";
 import { transportSettings } from "../sending/transport-options.ts";
-import { defaultEditor, ownProgram } from "../writing/draft.ts";
 import { SEND_COMMAND } from "../writing/switches.ts";
-import { Advice, type Check } from "./check.ts";
+import { Advice, type Check, Examination } from "./check.ts";
 
 const terminal: Check = {
   topic: "terminal",
@@ -38,26 +40,16 @@ const locale: Check = {
   },
 };
 
-const editor: Check = {
-  topic: "editor",
-  remedy: 'name yours in the profile, as in "Editor: nano", or set $VISUAL',
-  examine({ store }) {
-    const entry = defaultEditor(store);
-    if (!canRun(store.env, entry)) throw new UserError(`${entry} is not there`);
-    return entry;
-  },
-};
-
 const sending: Check = {
   topic: "sending",
   remedy:
     'put "send: -mts smtp -server HOST -tls -sasl -user NAME" and "Local-Mailbox: Name <address>" in the profile',
-  examine(context) {
-    const { store } = context;
+  examine({ context, store }) {
     const { profile } = store;
     const args = argumentsFor("send", SEND_COMMAND, [], profile);
     Aliases.load(store, args.texts("alias"));
-    const program = ownProgram(profile.get("sendproc"), "send") ?? profile.get("postproc");
+    const program =
+      programEntry(store, "sendproc", "send") ?? programEntry(store, "postproc", "post", "spost");
     if (program) return `through ${program}`;
     const settings = transportSettings(context, args);
     if (settings.method === "none") throw new Advice("mts is none, so nothing is sent");
@@ -69,22 +61,38 @@ const sending: Check = {
     const { host, port, tls, verifyCertificate } = settings;
     if (tls === "none") throw new Advice(`mail goes to ${host}:${port} unencrypted`);
     if (!verifyCertificate) throw new Advice(`the certificate of ${host} is not verified`);
-    return `to ${host}:${port}, with TLS (not contacted)`;
+    return `to ${host}:${port}, with TLS ("tmh doctor -connect" tries it)`;
   },
 };
 
 const receiving: Check = {
   topic: "receiving",
   remedy: 'an account is one line in the profile: "Account-main: imaps://USER@HOST/INBOX +inbox"',
-  examine({ store }) {
+  async examine(examination) {
+    const { store } = examination;
+    await examination.step(() => pollIntervalMs(store.profile));
+    await examination.step(() => serverTimeoutMs(store.profile));
     const accounts = readAccounts(store).map(({ server, folder }) => `${server.host} to ${folder}`);
-    pollIntervalMs(store.profile);
-    serverTimeoutMs(store.profile);
-    if (accounts.length > 0) return `${accounts.join(", ")} ("tmh msgchk" tries the login)`;
+    if (accounts.length > 0) return `${accounts.join(", ")} ("tmh doctor -connect" tries the login)`;
     const maildrop = maildropPath(store);
     if (!existsSync(maildrop)) throw new Advice(`there is no account, and no mail drop at ${maildrop}`);
     return `from ${maildrop}`;
   },
 };
 
-export const SYSTEM_CHECKS: readonly Check[] = [terminal, locale, editor, sending, receiving];
+export const SYSTEM_CHECKS: readonly Check[] = [terminal, locale, sending, receiving];
+
+/** A check for each server that the profile names. Settings that cannot be read are left to the other checks. */
+export async function connectionChecks(context: CommandContext): Promise<Check[]> {
+  const unreported = new Examination(context, {});
+  const logins = (await unreported.step(() => accountChecks(context))) ?? [];
+  const smtp = await unreported.step(() =>
+    transportSettings(context, argumentsFor("send", SEND_COMMAND, [], context.store.profile)),
+  );
+  if (smtp?.method === "smtp") logins.push({ label: "send", tryLogin: () => trySmtp(context, smtp) });
+  return logins.map(({ label, tryLogin }) => ({
+    topic: "server",
+    remedy: `check the network, the password, and the host, port and user on the profile's ${label} line`,
+    examine: tryLogin,
+  }));
+}

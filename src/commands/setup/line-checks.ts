@@ -1,0 +1,166 @@
+// The profile's lines of switches, and the files and programs that it names.
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { UserError } from "../../base/errors.ts";
+import { compileFormat } from "../../format/compile.ts";
+import { loadFormat } from "../../mail/rows/format-choice.ts";
+import { canRun } from "../../profile/program-entry.ts";
+import { readFilter, readFormat } from "../../store/formats.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import type { Arguments } from "../core/arguments.ts";
+import type { Command, Switch } from "../core/command.ts";
+import { FORMAT_SWITCHES, formatChoice } from "../core/format-switches.ts";
+import { argumentsFor } from "../core/run.ts";
+import { defaultEditor } from "../writing/draft.ts";
+import { Advice, type Check, Examination } from "./check.ts";
+import { PROGRAM_ENTRY } from "./known-entries.ts";
+import { commandBehind } from "./links.ts";
+
+const TEMPLATES = ["components", "replcomps", "replgroupcomps", "forwcomps", "distcomps"];
+/** The commands whose -form is a draft's template, and those whose -form is an mhl filter. */
+const WRITING = ["comp", "repl", "forw", "dist", "rsvp", "rcvdist"];
+const SHOWING = ["show", "next", "prev", "mhl", "mhshow", "mhn"];
+
+interface Line {
+  /** As the profile has it: a command's name, or the user's own for one. */
+  entry: string;
+  args: Arguments;
+  switches: Command["switches"];
+}
+
+/** One switch of a line, with its argument. */
+interface Setting {
+  entry: string;
+  command: string;
+  name: string;
+  value: string;
+  declared: Switch;
+}
+
+/** The lines that can be parsed. Each other one is reported. */
+async function linesOf(examination: Examination): Promise<Line[]> {
+  const { store, table } = examination;
+  const lines: Line[] = [];
+  for (const entry of new Set(store.profile.entries.map(({ name }) => name.toLowerCase()))) {
+    const name = entry === "tmh" ? entry : commandBehind(store.env, entry, table);
+    if (!name) continue;
+    const command = (await table[name]?.()) ?? { switches: FORMAT_SWITCHES };
+    const args = await examination.step(() => argumentsFor(name, command, [], store.profile, entry));
+    if (args) lines.push({ entry, args, switches: command.switches });
+  }
+  return lines;
+}
+
+/** The same, for a check that leaves bad lines to the one on switches. */
+function soundLines({ context, table }: Examination): Promise<Line[]> {
+  return linesOf(new Examination(context, table));
+}
+
+async function settingsOf(examination: Examination): Promise<Setting[]> {
+  return (await soundLines(examination)).flatMap(({ entry, args, switches }) =>
+    args.given.flatMap(({ name, value }) => {
+      const declared = switches[name];
+      return value && declared ? { entry, command: args.invokedAs, name, value, declared } : [];
+    }),
+  );
+}
+
+/** Returns where the file was found. */
+function compileNamed(store: MailStore, { entry, command, name, value }: Setting): string {
+  if (name === "form" && value.startsWith("=")) return compileFormat(value.slice(1), entry).fileName;
+  if (!store.findFile(value)) throw store.profile.errorAt(entry, `-${name} ${value}: there is no such file`);
+  const isFilter = name === "filter" || (name === "form" && SHOWING.includes(command));
+  return (isFilter ? readFilter : readFormat)(store, value).fileName;
+}
+
+const switches: Check = {
+  topic: "switches",
+  remedy: 'correct that line; "tmh COMMAND -help" lists the switches',
+  async examine(examination) {
+    const entries = (await linesOf(examination)).map(({ entry }) => entry);
+    return entries.length > 0 ? `defaults for ${entries.join(", ")}` : "no defaults in the profile";
+  },
+};
+
+const formats: Check = {
+  topic: "formats",
+  remedy:
+    "mend the file at that place (F in the reader shows a list format live), or move it away to get the default",
+  async examine(examination) {
+    const { store } = examination;
+    for (const setting of await settingsOf(examination)) {
+      const { entry, command, name, value, declared } = setting;
+      if (WRITING.includes(command)) continue;
+      if (declared.completes === "format") await examination.step(() => compileNamed(store, setting));
+      else if (name === "format") await examination.step(() => compileFormat(value, `${entry}: -format`));
+    }
+    const hasOwnFilter = existsSync(join(store.settingsDirectory, "mhl.format"));
+    await examination.step(() => readFormat(store, "status.tmh"));
+    await examination.step(() => readFilter(store, hasOwnFilter ? "mhl.format" : "mhl.tmh"));
+    if (examination.findings.length > 0) return "";
+
+    const lines = await soundLines(examination);
+    const choices = ["tmh", "scan"].map((name) => lines.find(({ entry }) => entry === name));
+    const choice = choices.map((line) => line && formatChoice(line.args)).find(Boolean);
+    return `the list uses ${loadFormat(store, choice ?? { form: "scan.tmh" }).path ?? "the profile's -format"}`;
+  },
+};
+
+const templates: Check = {
+  topic: "templates",
+  remedy: "mend the file at that place, or move it away to get the default",
+  async examine(examination) {
+    const { store } = examination;
+    const paths: (string | undefined)[] = [];
+    for (const name of TEMPLATES) paths.push(await examination.step(() => readFormat(store, name).fileName));
+    for (const setting of await settingsOf(examination)) {
+      const isTemplate = WRITING.includes(setting.command) && setting.declared.completes === "format";
+      if (isTemplate) paths.push(await examination.step(() => compileNamed(store, setting)));
+    }
+    const isOwn = (path = ""): boolean =>
+      [store.root, store.settingsDirectory].some((own) => path.startsWith(`${own}/`));
+    const own = [...new Set(paths.filter(isOwn))];
+    return own.length > 0 ? `yours: ${own.join(", ")}` : `none of your own; replies use ${paths[1]}`;
+  },
+};
+
+const editor: Check = {
+  topic: "editor",
+  remedy: 'name yours in the profile, as in "Editor: nano", or set $VISUAL',
+  async examine(examination) {
+    const { profile, env } = examination.store;
+    const usual = defaultEditor(examination.store);
+    if (!canRun(env, usual)) examination.report(new UserError(`${usual} is not there`));
+    const others = [
+      ...(await settingsOf(examination)).filter(({ name }) => name === "editor"),
+      ...profile.entries.flatMap(({ name, value }) =>
+        /.-next$/i.test(name) && value ? { entry: name, value } : [],
+      ),
+    ];
+    for (const { entry, value } of others) {
+      if (!canRun(env, value)) examination.report(profile.errorAt(entry, `${value} is not there`));
+    }
+    return usual;
+  },
+};
+
+const programs: Check = {
+  topic: "programs",
+  remedy: "install the program, or change or remove the entry",
+  async examine(examination) {
+    const { profile, env } = examination.store;
+    const named = [
+      ...profile.entries.flatMap(({ name, value }) =>
+        PROGRAM_ENTRY.test(name) && value ? { entry: name, value } : [],
+      ),
+      ...(await settingsOf(examination)).filter(({ name }) => name.endsWith("proc")),
+    ];
+    for (const { entry, value } of named) {
+      if (!canRun(env, value))
+        examination.report(new Advice(profile.errorAt(entry, `${value} is not there`).message));
+    }
+    return [...new Set(named.map(({ entry }) => entry))].join(", ") || "none named in the profile";
+  },
+};
+
+export const LINE_CHECKS: readonly Check[] = [switches, programs, formats, templates, editor];

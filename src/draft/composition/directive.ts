@@ -1,0 +1,134 @@
+// One `#` line of a composition file.
+import { UserError } from "../../base/errors.ts";
+import type { Content, Labels, TransferEncoding, Typed } from "./contents.ts";
+
+const ENCODINGS = new Map<string, TransferEncoding>([
+  ["8bit", "8bit"],
+  ["qp", "quoted-printable"],
+  ["b64", "base64"],
+]);
+const TYPE = /([\w.+!#$&^-]+\/[\w.+!#$&^-]+)/y;
+const PARAMETER = /([\w.+!#$&^-]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s;"()<>[\]{}]+))/y;
+const COMMENT = /\(((?:[^()\\]|\\.|\([^()]*\))*)\)/y;
+
+class DirectiveReader {
+  private position = 0;
+
+  constructor(
+    private readonly text: string,
+    readonly place: string,
+  ) {}
+
+  error(cause: string): UserError {
+    return new UserError(`${this.place}: ${cause}`);
+  }
+
+  /** Takes what the sticky `pattern` matches after any blanks. */
+  take(pattern: RegExp): RegExpExecArray | null {
+    while (/\s/.test(this.text.charAt(this.position))) this.position++;
+    pattern.lastIndex = this.position;
+    const match = pattern.exec(this.text);
+    if (match) this.position = pattern.lastIndex;
+    return match;
+  }
+
+  rest(): string {
+    return this.take(/.*/sy)?.[0].trim() ?? "";
+  }
+
+  expectEnd(): void {
+    const rest = this.rest();
+    if (rest) throw this.error(`"${rest.slice(0, 40)}" has no meaning here`);
+  }
+
+  /** `name=value` pairs with semicolons between them. */
+  parameters(): Record<string, string> {
+    const parameters = new Map<string, string>();
+    do {
+      const [, name, quoted, bare = ""] = this.take(PARAMETER) ?? [];
+      if (name === undefined) break;
+      parameters.set(name.toLowerCase(), quoted?.replace(/\\(.)/g, "$1") ?? bare);
+    } while (this.take(/;/y));
+    return Object.fromEntries(parameters);
+  }
+
+  type(): Typed {
+    const value = this.take(TYPE)?.[0].toLowerCase();
+    if (!value)
+      throw this.error('expected a type such as text/plain after "#"; write "##" for a "#" that is text');
+    const earlyComment = this.take(COMMENT)?.[1];
+    const parameters = this.take(/;/y) ? this.parameters() : {};
+    return { value, parameters, comment: this.take(COMMENT)?.[1] ?? earlyComment };
+  }
+
+  private between(open: string, close: string): string | undefined {
+    if (!this.take(new RegExp(`\\${open}`, "y"))) return undefined;
+    const end = this.text.indexOf(close, this.position);
+    if (end < 0) throw this.error(`"${open}" has no "${close}"`);
+    const inside = this.text.slice(this.position, end);
+    this.position = end + 1;
+    return inside.trim();
+  }
+
+  private disposition(text: string): Typed {
+    const inside = new DirectiveReader(text, this.place);
+    const value = inside.take(/[\w-]+(?![\w-]|\s*=)/y)?.[0] ?? "attachment";
+    inside.take(/;/y);
+    const parameters = inside.parameters();
+    inside.expectEnd();
+    return { value, parameters };
+  }
+
+  labels(): Labels {
+    const id = this.between("<", ">");
+    const description = this.between("[", "]");
+    const disposition = this.between("{", "}");
+    const encodingName = this.take(/\*(\S*)/y)?.[1];
+    const encoding = ENCODINGS.get(encodingName?.toLowerCase() ?? "");
+    if (encodingName !== undefined && !encoding) {
+      throw this.error(`"*${encodingName}" is no encoding; expected *8bit, *qp or *b64`);
+    }
+    return {
+      id,
+      description,
+      encoding,
+      disposition: disposition ? this.disposition(disposition) : undefined,
+    };
+  }
+}
+
+function discreteType(reader: DirectiveReader): Typed {
+  const type = reader.type();
+  if (type.value.startsWith("multipart/"))
+    throw reader.error(`use "#begin ... #end" instead of "#${type.value}"`);
+  if (type.value.startsWith("message/")) {
+    throw reader.error(`use "#forw [+folder] [msgs]" instead of "#${type.value}"`);
+  }
+  return type;
+}
+
+/** The content that a directive starts. `text` is what follows the `#`. Lines and parts are added later. */
+export function parseDirective(text: string, place: string): Content {
+  const reader = new DirectiveReader(text, place);
+  if (reader.take(/forw(?![\w/])/iy)) {
+    return { kind: "forward", place, ...reader.labels(), words: reader.rest().match(/\S+/g) ?? [] };
+  }
+  if (reader.take(/begin(?![\w/])/iy)) {
+    const labels = reader.labels();
+    const subtype = reader.take(/[\w.+-]+/y)?.[0].toLowerCase() ?? "mixed";
+    reader.expectEnd();
+    return { kind: "multipart", place, ...labels, subtype, contents: [] };
+  }
+  if (reader.take(/</y)) {
+    const written = { place, type: reader.type(), ...reader.labels() };
+    reader.expectEnd();
+    return { kind: "text", ...written, lines: Buffer.alloc(0) };
+  }
+  if (reader.take(/@/y)) {
+    const external = { place, type: reader.type(), ...reader.labels(), access: reader.parameters() };
+    reader.expectEnd();
+    if (!external.access["access-type"]) throw reader.error("an external content needs an access-type");
+    return { kind: "external", ...external };
+  }
+  return { kind: "enclosure", place, type: discreteType(reader), ...reader.labels(), source: reader.rest() };
+}

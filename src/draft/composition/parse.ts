@@ -1,0 +1,140 @@
+// The body of a composition file: text, with mhbuild's directives between its lines.
+import { UserError } from "../../base/errors.ts";
+import { decodeText } from "../../text/charset.ts";
+import type { Content, Multipart, WrittenText } from "./contents.ts";
+import { parseDirective } from "./directive.ts";
+
+/** Deeper than this, programs refuse to read the message. */
+const MAX_NESTING = 32;
+const SWITCHING = /^#(on|off|pop)\s*$/;
+const DESCRIPTION = /^content-description:(.*)/is;
+
+export interface Composition {
+  path: string;
+  body: Buffer;
+  /** The number of the body's first line in the file. */
+  firstLine: number;
+}
+
+/** Lines are kept as Latin-1, one character a byte, since each text may name a charset of its own. */
+function decoded(line: string): string {
+  return decodeText(Buffer.from(line, "latin1"));
+}
+
+function plainText(place: string): WrittenText {
+  return { kind: "text", place, type: { value: "text/plain", parameters: {} }, lines: Buffer.alloc(0) };
+}
+
+class CompositionParser {
+  private readonly lines: string[];
+  private index = 0;
+  /** What #on and #off have said, the latest last. */
+  private readonly switches: boolean[] = [];
+  private readonly top: Content[] = [];
+  private readonly open: Multipart[] = [];
+  private text: { content: WrittenText; lines: string[]; isDeclared: boolean } | undefined;
+
+  constructor(
+    private readonly source: Composition,
+    private readonly warn: (message: string) => void,
+  ) {
+    this.lines = source.body.toString("latin1").match(/[^\n]*\n|[^\n]+/g) ?? [];
+  }
+
+  parse(): Content[] {
+    for (; this.index < this.lines.length; this.index++) {
+      const line = this.lines[this.index] ?? "";
+      const obeys = this.switches.at(-1) ?? true;
+      const switching = SWITCHING.exec(line)?.[1];
+      if (switching) this.switchDirectives(switching);
+      else if (!obeys || !line.startsWith("#")) this.addLine(line);
+      else if (line.startsWith("##")) this.addLine(line.slice(1));
+      else this.directive();
+    }
+    this.endText();
+    while (this.open.length > 0) {
+      this.warn(`${this.open.at(-1)?.place}: "#begin" has no "#end"`);
+      this.endMultipart();
+    }
+    return this.top;
+  }
+
+  private get place(): string {
+    return `${this.source.path}:${this.source.firstLine + this.index}`;
+  }
+
+  private add(content: Content): void {
+    (this.open.at(-1)?.contents ?? this.top).push(content);
+  }
+
+  private switchDirectives(word: string): void {
+    if (word !== "pop") this.switches.push(word === "on");
+    else if (this.switches.pop() === undefined) this.warn(`${this.place}: "#pop" follows no "#on" or "#off"`);
+  }
+
+  private addLine(line: string): void {
+    const description = this.text ? undefined : DESCRIPTION.exec(line)?.[1];
+    this.text ??= { content: plainText(this.place), lines: [], isDeclared: false };
+    if (description !== undefined && this.lines[this.index + 1] === "\n") {
+      this.text.content.description = decoded(description).trim();
+      this.index++;
+    } else {
+      this.text.lines.push(line);
+    }
+  }
+
+  /** Blank lines between directives are no content. */
+  private endText(): void {
+    if (!this.text) return;
+    const { content, lines, isDeclared } = this.text;
+    if (isDeclared || lines.some((line) => line !== "\n")) {
+      this.add({ ...content, lines: Buffer.from(lines.join(""), "latin1") });
+    }
+    this.text = undefined;
+  }
+
+  private endMultipart(): void {
+    const ended = this.open.pop();
+    if (!ended) this.warn(`${this.place}: "#end" follows no "#begin"`);
+    else if (ended.contents.length === 0)
+      throw new UserError(`${ended.place}: empty "#begin ... #end" sequence`);
+  }
+
+  /** What follows the `#`, with the lines that a backslash joins to it. */
+  private directiveText(): string {
+    const pieces: string[] = [];
+    for (; this.lines[this.index]?.endsWith("\\\n"); this.index++) {
+      pieces.push(this.lines[this.index]?.slice(0, -2) ?? "");
+    }
+    return decoded(pieces.join("") + (this.lines[this.index] ?? ""))
+      .slice(1)
+      .trim();
+  }
+
+  private directive(): void {
+    this.endText();
+    const { place } = this;
+    const text = this.directiveText();
+    if (text.toLowerCase() === "end") this.endMultipart();
+    else if (text !== "") this.start(parseDirective(text, place));
+  }
+
+  private start(content: Content): void {
+    if (content.kind === "text") this.text = { content, lines: [], isDeclared: true };
+    else this.add(content);
+    if (content.kind === "multipart" && this.open.push(content) > MAX_NESTING) {
+      throw new UserError(`${content.place}: "#begin" nests ${MAX_NESTING} deep at most`);
+    }
+  }
+}
+
+export function parseComposition(source: Composition, warn: (message: string) => void): Content[] {
+  return new CompositionParser(source, warn).parse();
+}
+
+/** The whole body as one text. No line is a directive, not even `#on`. */
+export function asPlainText({ path, body, firstLine }: Composition, undoublesHashes: boolean): Content[] {
+  const text = body.toString("latin1");
+  const lines = undoublesHashes ? Buffer.from(text.replace(/(?<=^|\n)##/g, "#"), "latin1") : body;
+  return /[^\n]/.test(text) ? [{ ...plainText(`${path}:${firstLine}`), lines }] : [];
+}

@@ -121,11 +121,14 @@ export async function findAddresses(
   ]);
   const known = ranked(store, mentions);
   const people = [...known.filter(({ written }) => written > 0), ...booked, ...known];
-  const mailboxes = new Map<string, string>();
-  for (const { address, mailbox } of [...aliased, ...people.map(suggestionOf)]) {
-    if (!mailboxes.has(address.toLowerCase())) mailboxes.set(address.toLowerCase(), mailbox);
+  const best = new Map<string, Suggestion>();
+  for (const suggestion of [...aliased, ...people.map(suggestionOf)]) {
+    const earlier = best.get(suggestion.address.toLowerCase());
+    // The first gives the place, and the first with a name the spelling.
+    if (!earlier || earlier.mailbox === earlier.address)
+      best.set(suggestion.address.toLowerCase(), suggestion);
   }
-  return [...mailboxes.values()];
+  return [...best.values()].map(({ mailbox }) => mailbox);
 }
 
 /** Where the last address of a list starts. A comma in quotes or brackets parts nothing. */

@@ -10,7 +10,7 @@ import { statusOf } from "./folders.ts";
 import { FIELDS } from "./query.ts";
 
 /** Goes up when the tables change, or what counts as a word. */
-const FORMAT = 1;
+const FORMAT = 2;
 
 /**
  * A message's id is its date times this, plus a count. So SQLite has the hits in order of date as it finds

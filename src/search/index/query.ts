@@ -116,8 +116,9 @@ const MIN_TYPED_PREFIX = 3;
 
 /** What is being typed, with a `*` if its last word may be unfinished. */
 export function withOpenEnd(typed: string): string {
-  const last = /[\p{L}\p{N}\p{M}]$/u.test(typed) ? piecesOf(typed).at(-1)?.test : undefined;
-  const isOpen = last?.kind === "phrase" && (last.words.at(-1)?.length ?? 0) >= MIN_TYPED_PREFIX;
+  const last = /[\p{L}\p{N}\p{M}]$/u.test(typed) ? piecesOf(typed).at(-1) : undefined;
+  const word = last?.test.kind === "phrase" && !last.operator ? last.test.words.at(-1) : undefined;
+  const isOpen = word !== undefined && word.length >= MIN_TYPED_PREFIX;
   return isOpen ? `${typed}*` : typed.trim();
 }
 

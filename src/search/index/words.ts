@@ -1,6 +1,7 @@
 // What a word is. The index, the query, the plain scan and highlighting all ask here, so that they agree.
 
-const NOT_ASCII = /[^\0-\x7f]+/g;
+/** A longer run is taken in pieces, since the patterns below would run out of stack on millions. */
+const NOT_ASCII = /[^\0-\x7f]{1,10000}/gu;
 /** Soft hyphens, joiners and the like, which stand inside a word without being seen. */
 const INVISIBLE = /\p{Default_Ignorable_Code_Point}/gu;
 const NOT_IN_A_WORD = /[^\p{L}\p{N}\p{M}\p{Emoji_Presentation}]+/gu;
@@ -31,9 +32,11 @@ const HAS_PLAIN_SPELLING = new RegExp(`[${Object.keys(PLAIN_SPELLINGS).join("")}
  */
 const UNSPACED_SCRIPTS = ["Han", "Hiragana", "Katakana", "Hangul", "Thai", "Lao", "Khmer", "Myanmar"];
 const UNSPACED = `${UNSPACED_SCRIPTS.map((name) => `\\p{Script=${name}}`).join("")}ー\\p{Emoji_Presentation}`;
-const WORD_BY_ITSELF = new RegExp(`[${UNSPACED}]`, "gu");
+const WORD_BY_ITSELF = new RegExp(`[${UNSPACED}]\\p{M}*`, "gu");
+/** What folding joins to the character before it: marks, letters that turn into marks, and pieces of Hangul. */
+const TRAILING = "\\p{M}\\p{Default_Ignorable_Code_Point}ﾞﾟำຳ\\u1160-\\u11ff";
 const WRITTEN_WORD = new RegExp(
-  `[${UNSPACED}][\\p{M}ﾞﾟ]*|(?:(?![${UNSPACED}])[\\p{L}\\p{N}\\p{M}\\p{Default_Ignorable_Code_Point}])+`,
+  `[${UNSPACED}][${TRAILING}]{0,16}|(?:(?![${UNSPACED}])[\\p{L}\\p{N}${TRAILING}]){1,10000}`,
   "gu",
 );
 const FOLDED_WORD = /[a-z0-9\u0080-\uffff]+/g;

@@ -1,5 +1,6 @@
-import { statSync } from "node:fs";
+import { existsSync, readFileSync, statSync } from "node:fs";
 import { attempt, UserError } from "../base/errors.ts";
+import { replaceFile } from "../files/replace-file.ts";
 import { readUserFile } from "../files/user-file.ts";
 
 export interface NetrcEntry {
@@ -55,4 +56,21 @@ export function assertPrivate(path: string, secret: string): void {
   if (attempt(`read ${path}`, () => statSync(path)).mode & 0o077) {
     throw new UserError(`${path} holds ${secret}, but others can read or change it; run: chmod 600 ${path}`);
   }
+}
+
+/** The new entries go first, since the first for a host wins and `default` must stay last. */
+export function addNetrcEntries(
+  path: string,
+  hosts: readonly string[],
+  login: string,
+  password: string,
+): void {
+  const word = (text: string): string =>
+    /[\s"\\#]/.test(text) ? `"${text.replace(/["\\]/g, "\\$&")}"` : text;
+  const lines = hosts.map((host) => `machine ${host} login ${word(login)} password ${word(password)}\n`);
+  const exists = existsSync(path);
+  if (exists) assertPrivate(path, "logins");
+  const rest = exists ? attempt(`read ${path}`, () => readFileSync(path, "latin1")) : "";
+  const withoutMark = Buffer.from(rest.replace(/^\xef\xbb\xbf/, ""), "latin1");
+  replaceFile(path, Buffer.concat([Buffer.from(lines.join("")), withoutMark]));
 }

@@ -1,5 +1,7 @@
 import { readdirSync, rmSync } from "node:fs";
 import { afterAll, beforeAll, expect, it } from "vitest";
+import { readAccounts } from "../../src/mail/accounts/accounts.ts";
+import { parseNetrc } from "../../src/transport/credentials-netrc.ts";
 import { type Dovecot, PASSWORD, startDovecot } from "../support/dovecot.ts";
 import { Home, mail } from "../support/home.ts";
 import { describeWith } from "../support/packages.ts";
@@ -46,6 +48,34 @@ it("writes nothing unless the user agrees, and never overwrites a profile", () =
   expect(home.read(".mh_profile")).toBe("Path: Old\n");
 });
 
+it("knows a provider's servers, offers sync, and keeps the password for both", () => {
+  const home = emptyHome();
+  home.write(".netrc", "default login guest password any\n", 0o600);
+  const { out, status } = home.tmh(["install-mh"], { input: 'Sam\nSam@GMail.com\ny\nabcd "efgh\n' });
+  expect([status, out.includes("efgh")]).toEqual([0, false]);
+  expect(home.read(".mh_profile")).toContain(
+    "Account-main: imaps://Sam@GMail.com@imap.gmail.com -sync\nsend: -mts smtp -server smtp.gmail.com -port 465 -initialtls",
+  );
+  const login = { login: "Sam@GMail.com", password: 'abcd "efgh' };
+  expect(parseNetrc(home.read(".netrc"))).toEqual([
+    { machine: "imap.gmail.com", ...login },
+    { machine: "smtp.gmail.com", ...login },
+    { login: "guest", password: "any" },
+  ]);
+});
+
+it("asks a Microsoft user for a client id, and for no password", () => {
+  const home = emptyHome();
+  const { out } = home.tmh(["install-mh"], { input: "Sam\nsam@hotmail.com\nmy-id\nf\n" });
+  expect(out).toContain("sign in with: tmh mhlogin");
+  expect(readAccounts(home.store())).toMatchObject([
+    { sync: undefined, server: { mechanism: "XOAUTH2", authService: "outlook" } },
+  ]);
+  expect(home.read(".mh_profile")).toMatch(
+    /^send: .* -authservice outlook\noauth-outlook-client_id: my-id$/m,
+  );
+});
+
 describeWith(["nmh"], "a new profile", () => {
   it("is accepted by nmh", () => {
     const home = emptyHome();
@@ -84,7 +114,7 @@ describeWith(["dovecot-imapd", "dovecot-pop3d", "openssl"], "with an IMAP accoun
       ["start with TLS", "y"],
       ["SMTP server", ""],
       ["Your user name", "new"],
-      ["Write this", "y"],
+      ["Write this", "f"],
     ];
     for (const [question, answer] of dialogue) {
       await reader.waitFor(question);

@@ -34,6 +34,8 @@ function auditName(source: Source): string {
 
 /** What inc says and leaves behind: a listing and a new `cur` in a shell, one line in the reader. */
 export class IncReport {
+  /** How many new messages the rules left in no folder. */
+  ruledAway = 0;
   private readonly lister: Lister;
   private readonly width: number;
   private readonly lists: boolean;
@@ -103,9 +105,10 @@ export class IncReport {
       if (news || context.interactive) context.view.announce(news ?? "No new mail.");
       return 0;
     }
+    if (this.lists && this.ruledAway > 0) context.out.write(`${this.ruledAwayText()}\n`);
     for (const failure of failures) context.warn(failure);
     if (failures.length > 0) return 1;
-    if (this.tallies.size === 0) throw new UserError("no mail to incorporate");
+    if (this.tallies.size + this.ruledAway === 0) throw new UserError("no mail to incorporate");
     return 0;
   }
 
@@ -115,7 +118,15 @@ export class IncReport {
       const noun = count === 1 ? "new message" : "new messages";
       return index === 0 ? `${count} ${noun} in +${name}` : `${count} in +${name}`;
     });
-    return parts.length > 0 ? `${parts.join(", ")}.` : undefined;
+    const sentences = [
+      parts.length > 0 && `${parts.join(", ")}.`,
+      this.ruledAway > 0 && this.ruledAwayText(),
+    ];
+    return sentences.filter(Boolean).join(" ") || undefined;
+  }
+
+  private ruledAwayText(): string {
+    return `The rules left ${this.ruledAway} message${this.ruledAway === 1 ? "" : "s"} in no folder.`;
   }
 
   private list(folder: FolderFiles, number: number, isFirst: boolean, seen: boolean): void {

@@ -35,6 +35,7 @@ export const inc: Command = defineCommand({
     file: { argument: "name", completes: "file", help: "take mail from this mbox, MMDF file or Maildir" },
     ...FORMAT_SWITCHES,
     width: { argument: "columns", help: "cut the listing at this width; 0 for no limit" },
+    rules: { negatable: true, help: "file the mail by the rules of ~/.maildelivery" },
     silent: { negatable: true, help: "list nothing and ask nothing" },
     truncate: {
       negatable: true,
@@ -64,6 +65,8 @@ export const inc: Command = defineCommand({
             mayAsk,
             snoop: snooperOf(context, args),
             onDelivered,
+            rules: args.flag("rules") ?? (source.kind === "account" && source.rules),
+            onRuledAway: () => report.ruledAway++,
           });
           if (!truncate) report.leftInPlace(source);
         });

@@ -1,17 +1,27 @@
-import { chmodSync, existsSync, writeFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { resolve } from "node:path";
-import { attempt, UserError } from "../../base/errors.ts";
-import { packMessages } from "../../store/packed/pack.ts";
+import { UserError } from "../../base/errors.ts";
+import { appendToPackedFile } from "../../mail/delivery/append.ts";
+import type { PackedFormat } from "../../store/packed/separators.ts";
+import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import { chooseFolder, recordUse, selectMessages } from "../core/selection.ts";
+
+export const PACKING_SWITCHES = {
+  mbox: { help: "part the messages with From lines (the default for a new file)" },
+  mmdf: { help: "part the messages with lines of Ctrl-A" },
+};
+
+export function packedFormatOf(args: Arguments): PackedFormat | undefined {
+  return (["mbox", "mmdf"] as const).find((name) => name === args.last("mbox", "mmdf")?.name);
+}
 
 export const packf: Command = defineCommand({
   summary: "Append copies of messages to an mbox or MMDF file.",
   usage: "[+folder] [msgs]",
   switches: {
     file: { argument: "name", completes: "file", help: "the file to write; ./msgbox by default" },
-    mbox: { help: "part the messages with From lines (the default for a new file)" },
-    mmdf: { help: "part the messages with lines of Ctrl-A" },
+    ...PACKING_SWITCHES,
   },
   async run(context, args) {
     const { store } = context;
@@ -20,17 +30,10 @@ export const packf: Command = defineCommand({
     const selection = selectMessages(context, chooseFolder(context, args.folder), args.words, "all");
     const { folder, numbers } = selection;
 
-    if (!existsSync(path)) {
-      if (context.interactive && !(await context.confirm(`Create file "${path}"?`))) return 1;
-      const mode = store.profile.mode("Msg-Protect", 0o600);
-      attempt(`create ${path}`, () => {
-        writeFileSync(path, "", { flag: "a", mode });
-        chmodSync(path, mode);
-      });
-    }
-    const format = (["mbox", "mmdf"] as const).find((name) => name === args.last("mbox", "mmdf")?.name);
+    if (!existsSync(path) && context.interactive && !(await context.confirm(`Create file "${path}"?`)))
+      return 1;
     const messages = numbers.toArray().map((number) => folder.message(number));
-    await packMessages(store, { path, format, messages }, context.pacer);
+    await appendToPackedFile(context, { path, format: packedFormatOf(args), messages });
     recordUse(context, selection, { current: numbers.first });
     context.view?.announce(`Packed ${numbers.size} message${numbers.size === 1 ? "" : "s"} into ${path}.`);
     return 0;

@@ -5,5 +5,8 @@ export const receivingCommands: CommandTable = {
   mhlogin: async () => (await import("./mhlogin.ts")).mhlogin,
   msgchk: async () => (await import("./msgchk.ts")).msgchk,
   packf: async () => (await import("./packf.ts")).packf,
+  rcvpack: async () => (await import("./rcvpack.ts")).rcvpack,
   rcvstore: async () => (await import("./rcvstore.ts")).rcvstore,
+  rcvtty: async () => (await import("./rcvtty.ts")).rcvtty,
+  slocal: async () => (await import("./slocal.ts")).slocal,
 };

@@ -1,6 +1,10 @@
-import { Cancelled } from "../../base/errors.ts";
+import { join } from "node:path";
+import { Cancelled, UserError } from "../../base/errors.ts";
+import { type Provider, providerOf } from "../../mail/accounts/providers.ts";
 import { User } from "../../store/user.ts";
 import { safeLine } from "../../text/safe.ts";
+import { addNetrcEntries } from "../../transport/credentials-netrc.ts";
+import { SIGN_IN_MANUAL } from "../../transport/oauth/service.ts";
 import type { CommandContext } from "../core/context.ts";
 import { type Answers, installProfile, profileText, type ServerAnswer } from "./new-profile.ts";
 
@@ -62,7 +66,22 @@ function mailboxOf(name: string, address: string): string {
   return `${needsQuotes ? `"${name.replace(/["\\]/g, "\\$&")}"` : name} <${address}>`;
 }
 
-async function interview(context: CommandContext): Promise<Answers> {
+async function answersFor(context: CommandContext, provider: Provider, user: string): Promise<Answers> {
+  const { name, imap, smtp, smtpPort, authService: service } = provider;
+  const servers = {
+    user,
+    imap: { host: imap, port: undefined, implicitTls: true },
+    smtp: { host: smtp, port: smtpPort, implicitTls: smtpPort === PORTS.SMTP.implicit },
+  };
+  if (!service) return servers;
+  context.out.write(
+    `${name} takes no password, but a sign-in with a client id of your own. See\n${SIGN_IN_MANUAL}\n`,
+  );
+  const question = { text: "Client id (Enter to add it later)", accepts: /^\S*$/, expected: "one word" };
+  return { ...servers, oauth: { service, clientId: await askUntilValid(context, question) } };
+}
+
+async function interview(context: CommandContext): Promise<Answers & { provider?: Provider }> {
   const usualName = new User(context.store).name;
   const name = await askUntilValid(context, {
     text: "Your name",
@@ -75,26 +94,75 @@ async function interview(context: CommandContext): Promise<Answers> {
     accepts: ADDRESS,
     expected: "like you@example.org",
   });
+  const mailbox = mailboxOf(name, address);
+  const provider = providerOf(address);
+  if (provider) return { mailbox, provider, ...(await answersFor(context, provider, address)) };
   const imap = await askServer(context, "IMAP", "fetch mail");
   const smtp = await askServer(context, "SMTP", "send mail");
   const login = { text: "Your user name there", usual: address, accepts: /^\S+$/, expected: "one word" };
   const user = imap || smtp ? await askUntilValid(context, login) : undefined;
-  return { mailbox: mailboxOf(name, address), user, imap, smtp };
+  return { mailbox, user, imap, smtp };
+}
+
+/** The answers as the user agreed to them; undefined if they did not. */
+async function offer(context: CommandContext, answers: Answers): Promise<Answers | undefined> {
+  const { store, out } = context;
+  out.write(`\n${profileText(answers).replace(/^(?=.)/gm, "    ")}\n`);
+  const question = `Write this to ${store.profile.path}, and keep mail in ${store.root}?`;
+  if (!answers.imap) return (await context.confirm(`${question} (y/n)`)) ? answers : undefined;
+  out.write("With -sync, what you read, file or delete here shows on your other devices,\n");
+  out.write("and the other way round. Answer f to only fetch mail, and change nothing there.\n");
+  const reply = (await context.ask(`${question} (y/n/f) `))?.trim().toLowerCase() ?? "";
+  return /^[yf]/.test(reply) ? { ...answers, isOneWay: reply.startsWith("f") } : undefined;
+}
+
+/** False if the user would rather be asked each time. */
+async function keepPassword(context: CommandContext, provider: Provider, login: string): Promise<boolean> {
+  const { name, imap, smtp, wantsAppPassword } = provider;
+  const path = join(context.store.home, ".netrc");
+  if (wantsAppPassword)
+    context.out.write(`${name} wants an app password, which you make in its security settings.\n`);
+  const password = await context.ask(`Password, to keep in ${path} (Enter to be asked each time): `, {
+    secret: true,
+  });
+  if (!password) return false;
+  addNetrcEntries(path, [...new Set([imap, smtp])], login, password);
+  return true;
+}
+
+async function arrangeLogin(
+  context: CommandContext,
+  { user, oauth }: Answers,
+  provider?: Provider,
+): Promise<void> {
+  if (!user) return;
+  if (!oauth) {
+    if (provider && (await keepPassword(context, provider, user))) return;
+    return context.out.write("No password is stored: tmh asks when it needs one.\n");
+  }
+  if (!oauth.clientId || !context.interactive) {
+    return context.out.write("When the client id is in the profile, sign in with: tmh mhlogin\n");
+  }
+  const { signIn } = await import("../../mail/accounts/sign-in.ts");
+  const { signInDialogue } = await import("../receiving/mhlogin.ts");
+  await signIn(context, { service: oauth.service, user, ...signInDialogue(context) });
 }
 
 /** Asks a few questions, and writes a profile if the user agrees to it. False if they don't. */
 export async function setUp(context: CommandContext): Promise<boolean> {
-  const { store, out } = context;
-  const answers = await interview(context);
-  const text = profileText(answers);
-  out.write(`\n${text.replace(/^(?=.)/gm, "    ")}\n`);
-  if (
-    !(await context.confirm(`Write this to ${store.profile.path}, and keep mail in ${store.root}? (y/n)`))
-  ) {
-    out.write("Nothing was written.\n");
+  const { provider, ...proposal } = await interview(context);
+  const answers = await offer(context, proposal);
+  if (!answers) {
+    context.out.write("Nothing was written.\n");
     return false;
   }
-  installProfile(store, text);
-  if (answers.user) out.write("No password is stored: tmh asks when it needs one.\n");
+  const store = installProfile(context.store, profileText(answers));
+  try {
+    await arrangeLogin({ ...context, store }, answers, provider);
+  } catch (error) {
+    // The profile is good without a login, which can be given later.
+    if (!(error instanceof UserError)) throw error;
+    context.warn(error.message);
+  }
   return true;
 }

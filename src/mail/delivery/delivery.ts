@@ -9,6 +9,7 @@ import { Candidates } from "../../store/locate.ts";
 import { MessageFile } from "../../store/message.ts";
 import type { Sequences } from "../../store/sequences.ts";
 import type { MailContext } from "../context.ts";
+import { runHookForEach } from "../filing/hooks.ts";
 import { HeldMail, type Scope } from "./held-mail.ts";
 import type { SourceNotes } from "./source-notes.ts";
 
@@ -133,6 +134,7 @@ export class Delivery {
         sequences.add(FLAGGED, flagged);
       });
     }
+    await runHookForEach(this.context, "add", folder, all);
   }
 
   /** Says that the source will offer none of this run's messages again. */

@@ -10,6 +10,7 @@ import { Delivery, type DeliveryRequest } from "./delivery.ts";
 import { fetchImap } from "./from-imap.ts";
 import { takeMaildir, takeSpool } from "./from-maildrop.ts";
 import { fetchPop3 } from "./from-pop3.ts";
+import { RuledArrivals } from "./ruled-arrivals.ts";
 import { SourceNotes } from "./source-notes.ts";
 
 export type LocalSource = { kind: "maildrop" | "file"; path: string };
@@ -21,6 +22,10 @@ const LOCK_FILE = ".tmh-inc";
 
 export interface Intake extends Omit<DeliveryRequest, "notes">, VisitChoices {
   truncate: boolean;
+  /** Whether to file the mail by .maildelivery. `onDelivered` then hears where it went. */
+  rules?: boolean;
+  /** The rules left a message in no folder. */
+  onRuledAway?(): void;
 }
 
 /** Two runs at once, say the reader's and cron's, would both fetch the same mail. */
@@ -53,7 +58,25 @@ async function takeRemote(context: MailContext, source: RemoteSource, intake: In
   await oneAtATime(context, () => delivery.run(fetch));
 }
 
-/** Brings what waits at one source into its folder. */
-export function takeMail(context: MailContext, source: Source, intake: Intake): Promise<void> {
+function takeAsItIs(context: MailContext, source: Source, intake: Intake): Promise<void> {
   return "server" in source ? takeRemote(context, source, intake) : takeLocal(context, source, intake);
+}
+
+/** The rules run once the locks are released, and only on mail that the source will not offer again. */
+async function takeByRules(context: MailContext, source: Source, intake: Intake): Promise<void> {
+  const arrivals = new RuledArrivals(context, intake);
+  try {
+    await takeAsItIs(context, source, {
+      ...intake,
+      onDelivered: (folder, number, seen) => arrivals.add(folder, number, seen),
+      onSettled: () => arrivals.settle(),
+    });
+  } finally {
+    await arrivals.sort("server" in source ? source.server.user : undefined);
+  }
+}
+
+/** Brings what waits at one source into its folder, or where the rules send it. */
+export function takeMail(context: MailContext, source: Source, intake: Intake): Promise<void> {
+  return (intake.rules ? takeByRules : takeAsItIs)(context, source, intake);
 }

@@ -1,6 +1,7 @@
 // An OAuth service, as the profile's `oauth-SERVICE-…` entries and our own defaults describe it.
 import { resolve } from "node:path";
 import { UserError } from "../../base/errors.ts";
+import { packageRoot } from "../../base/package.ts";
 import { serverTimeoutMs } from "../../profile/durations.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 
@@ -52,6 +53,7 @@ const BUILT_IN = new Map([
   ["microsoft", MICROSOFT],
 ]);
 
+export const SIGN_IN_MANUAL: string = resolve(packageRoot, "docs", "signing-in.md");
 export const SERVICE_NAMES: readonly string[] = [...BUILT_IN.keys()];
 
 export function isLoopback({ hostname }: URL): boolean {
@@ -70,9 +72,7 @@ export function readService({ profile }: MailStore, name: string): Service {
   const required = (key: string): string => {
     const value = optional(key);
     if (value) return value;
-    throw new UserError(
-      `${profile.path} needs an entry oauth-${name}-${key}; docs/signing-in.md says how to get it`,
-    );
+    throw new UserError(`${profile.path} needs an entry oauth-${name}-${key}; see ${SIGN_IN_MANUAL}`);
   };
   const endpoint = (key: string): URL => {
     const url = URL.canParse(required(key)) ? new URL(required(key)) : undefined;

@@ -1,6 +1,6 @@
 // What a message asks of an SMTP server.
+import { isAscii } from "node:buffer";
 import { UserError } from "../../base/errors.ts";
-import type { Parcel } from "../../draft/outgoing.ts";
 import { Header } from "../../header/fields.ts";
 
 const [LF, CR] = [0x0a, 0x0d];
@@ -20,10 +20,16 @@ export function sizeOnTheWire(content: Buffer): number {
 }
 
 /** The message in a form that a server with these extensions may be given. Throws if there is none. */
-export async function fitFor(host: string, extensions: readonly string[], parcel: Parcel): Promise<Buffer> {
-  const { content } = parcel;
+export async function fitFor(host: string, extensions: readonly string[], content: Buffer): Promise<Buffer> {
   const field = extensions.includes("SMTPUTF8") ? undefined : fieldNeedingUtf8(content);
   if (field)
     throw new UserError(`${host} lacks SMTPUTF8, so it cannot take this ${field} field, which is not ASCII`);
-  return content;
+  if (extensions.includes("8BITMIME") || isAscii(content)) return content;
+  const { asSevenBit, NotSevenBit } = await import("./seven-bit.ts");
+  try {
+    return asSevenBit(content);
+  } catch (error) {
+    if (!(error instanceof NotSevenBit)) throw error;
+    throw new UserError(`${host} lacks 8BITMIME, and the message cannot be made 7-bit: ${error.message}`);
+  }
 }

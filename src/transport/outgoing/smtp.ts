@@ -12,7 +12,7 @@ import { isOAuth, type Login } from "../login.ts";
 import type { SmtpSettings } from "./settings.ts";
 import { Connection } from "./smtp-connection.ts";
 import { fieldNeedingUtf8, fitFor, sizeOnTheWire } from "./smtp-needs.ts";
-import { PartialDelivery, type Transport, type TransportHooks } from "./transport.ts";
+import { PartialDelivery, RecipientsRefused, type Transport, type TransportHooks } from "./transport.ts";
 
 /** Nodemailer lends its command channel only to a custom login method, so one is declared to borrow it. */
 const BORROW = "BORROW";
@@ -119,7 +119,7 @@ export class SmtpTransport implements Transport {
       if (!opening.startsWith("2")) throw this.refusal(`mail from ${sender.address} (${opening})`);
     };
     await begin();
-    const refused: string[] = [];
+    const refused = new Map<string, string>();
     let accepted = 0;
     for (const recipient of recipients) {
       let answer = await this.say(channel, `RCPT TO:<${recipient}>`);
@@ -132,15 +132,15 @@ export class SmtpTransport implements Transport {
         accepted = 0;
       }
       if (answer.startsWith("2")) accepted++;
-      else refused.push(`${recipient} (${answer})`);
+      else refused.set(recipient, answer);
     }
-    if (refused.length > 0) throw this.refusal(refused.join(", "));
+    if (refused.size > 0) throw new RecipientsRefused(this.settings.host, refused);
     await this.say(channel, "RSET");
   }
 
   async send(sender: Sender, parcel: Parcel): Promise<void> {
     const { extensions } = await this.borrowChannel();
-    const content = await fitFor(this.settings.host, extensions, parcel);
+    const content = await fitFor(this.settings.host, extensions, parcel.content);
     const delivered: string[] = [];
     const waiting = [...parcel.recipients];
     try {

@@ -29,3 +29,13 @@ export class PartialDelivery extends UserError {
     super(cause);
   }
 }
+
+/** The server would not take these addresses. Each has the server's answer. */
+export class RecipientsRefused extends UserError {
+  constructor(
+    host: string,
+    readonly refusals: ReadonlyMap<string, string>,
+  ) {
+    super(`${host} refused ${[...refusals].map(([address, answer]) => `${address} (${answer})`).join(", ")}`);
+  }
+}

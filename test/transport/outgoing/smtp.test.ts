@@ -89,3 +89,12 @@ it.each([
   await send(mail());
   expect(answers).toEqual(unasked);
 });
+
+it.each([
+  [false, "Très bien"],
+  [true, "Tr=C3=A8s bien"],
+])("with 8BITMIME hidden %s, sends %s", async (hide8BITMIME, wire) => {
+  const server = await startSmtpServer({ hide8BITMIME });
+  await senderTo(server)(mail({}, "Très bien\n"));
+  expect(server.deliveries[0].raw.toString()).toContain(`\r\n\r\n${wire}\r\n`);
+});

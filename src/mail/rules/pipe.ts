@@ -1,0 +1,134 @@
+// A rule's command, which gets the message as its input and values from it as text.
+import { type ChildProcess, spawn } from "node:child_process";
+import { userInfo } from "node:os";
+import { delimiter, dirname } from "node:path";
+import type { Environment } from "../../base/environment.ts";
+import { Cancelled, causeOf, UserError } from "../../base/errors.ts";
+import { type CommandLine, launchOf } from "../../profile/program-entry.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { readHead, type StoredMessage } from "../../store/message.ts";
+import type { MailContext } from "../context.ts";
+import { type Envelope, fieldText } from "./follow.ts";
+import { type Rule, wordsOf } from "./rule-file.ts";
+
+const NAMES = ["sender", "address", "size", "reply-to", "info"] as const;
+type Values = Record<(typeof NAMES)[number], string>;
+
+const VARIABLE = new RegExp(`\\$\\((${NAMES.join("|")})\\)`, "gi");
+const SHELL_TOKEN = new RegExp(`\\\\.|['"]|${VARIABLE.source}`, "gis");
+/** Commands that read their words as shell syntax once more, where no quoting of ours reaches. */
+const SECOND_SHELL = /\b(eval|ssh|su|\w*sh\s+(-\S+\s+)*-\w*c)\b/;
+/** Besides USER, HOME, SHELL and PATH: what makes our programs behave as the one that runs the rules. */
+const KEPT_VARIABLES = /^(MH|MHCONTEXT|MHMTS\w*|TMH_ETC|TZ|LANG|LC_\w+)$/;
+const USUAL_PATH = "/usr/bin:/bin";
+const MAX_VALUE_CHARACTERS = 1000;
+const LONGEST_RUN_S = 30 * 60;
+
+/** Text from mail, as what can be neither an option nor a path. */
+function harmless(text: string, meetsSecondShell: boolean): string {
+  const unsafe = meetsSecondShell ? /[^\p{L}\p{N}@.+=,-]|^[.-]/gu : /[\p{Cc}/]|^[.-]/gu;
+  return text.slice(0, MAX_VALUE_CHARACTERS).replace(unsafe, "_");
+}
+
+function valuesFor({ argument }: Rule, message: StoredMessage, { sender, address, info }: Envelope): Values {
+  const { header } = readHead(message);
+  const clean = (text: string): string => harmless(text, SECOND_SHELL.test(argument));
+  const replyTo = fieldText(header, "reply-to") ?? fieldText(header, "from") ?? "";
+  return {
+    sender: clean(sender),
+    address: clean(address),
+    size: `${message.facts().size}`,
+    "reply-to": clean(replyTo),
+    info,
+  };
+}
+
+function keyOf(name: string): keyof Values {
+  return name.toLowerCase() as keyof Values;
+}
+
+function filled(text: string, values: Values): string {
+  return text.replace(VARIABLE, (_, name) => values[keyOf(name)]);
+}
+
+/** The command as a report names it, which is not how it is run. */
+export function shownCommand(rule: Rule, message: StoredMessage, envelope: Envelope): string {
+  const shown = rule.action === "qpipe" ? (wordsOf(rule.argument)[0] ?? "") : rule.argument;
+  return filled(shown, valuesFor(rule, message, envelope));
+}
+
+/** The values travel as the shell's arguments, so it never reads them as syntax. */
+function commandLineFor({ action, argument }: Rule, values: Values): CommandLine {
+  if (action === "qpipe") {
+    const [program = "", ...words] = wordsOf(argument).map((word) => filled(word, values));
+    return [program, ...words];
+  }
+  let openQuote = "";
+  const script = argument.replace(SHELL_TOKEN, (token, name?: string) => {
+    if (token === openQuote || (openQuote === "'" && token === "\\'")) openQuote = "";
+    else if (token === "'" || token === '"') openQuote ||= token;
+    if (name === undefined) return token;
+    // Digits need no quotes, and arithmetic allows none.
+    if (keyOf(name) === "size") return values.size;
+    return `${openQuote}"$${NAMES.indexOf(keyOf(name)) + 1}"${openQuote}`;
+  });
+  return ["/bin/sh", "-c", script, "sh", ...NAMES.map((name) => values[name])];
+}
+
+function environmentFor({ env, home }: MailStore): Environment {
+  const { username, shell } = userInfo();
+  const kept = Object.entries(env).filter(([name]) => KEPT_VARIABLES.test(name));
+  // A mail server's PATH may lack Node, which our own programs need.
+  const PATH = [env.PATH || USUAL_PATH, dirname(process.execPath)].join(delimiter);
+  return { ...Object.fromEntries(kept), PATH, USER: username, HOME: home, SHELL: shell || "/bin/sh" };
+}
+
+/** In a session of its own, which has no terminal and can be ended as a whole. */
+function start(store: MailStore, commandLine: CommandLine): ChildProcess {
+  const { program, words, env } = launchOf(environmentFor(store), commandLine, store.home);
+  const umask = process.umask(0o077);
+  try {
+    return spawn(program, words, {
+      env,
+      cwd: store.home,
+      detached: true,
+      stdio: ["pipe", "ignore", "ignore"],
+    });
+  } finally {
+    process.umask(umask);
+  }
+}
+
+/** Throws unless the command exits with 0 in the time that slocal(1) allows. */
+export async function runPipe(
+  { store, pacer }: MailContext,
+  rule: Rule,
+  message: StoredMessage,
+  envelope: Envelope,
+): Promise<void> {
+  const commandLine = commandLineFor(rule, valuesFor(rule, message, envelope));
+  if (commandLine[0] === "") throw new UserError("there is no command");
+  const content = message.readAll();
+  const child = start(store, commandLine);
+  const stop = (): void => void (child.pid && process.kill(-child.pid, "SIGKILL"));
+  const timer = setTimeout(stop, Math.min(content.length / 60 + 300, LONGEST_RUN_S) * 1000);
+  pacer.signal?.addEventListener("abort", stop);
+  try {
+    await new Promise<void>((resolve, reject) => {
+      // A command need not read its input.
+      child.stdin?.on("error", () => {}).end(content);
+      child.on("error", (error) =>
+        reject(new UserError(`unable to run ${commandLine[0]}: ${causeOf(error)}`)),
+      );
+      child.on("exit", (status, signal) => {
+        if (status === 0) resolve();
+        else if (pacer.signal?.aborted) reject(new Cancelled());
+        else reject(new UserError(signal ? `ended by ${signal}` : `exited ${status}`));
+      });
+    });
+  } finally {
+    clearTimeout(timer);
+    pacer.signal?.removeEventListener("abort", stop);
+    child.stdin?.destroy();
+  }
+}

@@ -1,5 +1,7 @@
 const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"] as const;
 
+let isHolding = false;
+
 function turnOfEventLoop(): Promise<void> {
   return new Promise((resolve) => setImmediate(resolve));
 }
@@ -12,9 +14,12 @@ export async function holdingSignals<Result>(
   howLong: "until a pause" | "until the end",
   work: () => Promise<Result>,
 ): Promise<Result> {
+  // An outer hold covers this work already.
+  if (isHolding) return work();
   let held: NodeJS.Signals | undefined;
   const release = (): void => {
     for (const signal of ENDING_SIGNALS) process.off(signal, hold);
+    isHolding = false;
     if (held) process.kill(process.pid, held);
   };
   const hold = (signal: NodeJS.Signals): void => {
@@ -22,6 +27,7 @@ export async function holdingSignals<Result>(
     if (held && howLong === "until a pause") release();
   };
   for (const signal of ENDING_SIGNALS) process.on(signal, hold);
+  isHolding = true;
   try {
     return await work();
   } finally {

@@ -5,6 +5,7 @@ import type { AskOptions } from "../mail/context.ts";
 import type { MailStore } from "../store/mail-store.ts";
 import { safeText } from "../text/safe.ts";
 import { askLine } from "./line-input.ts";
+import { clearProgress, withProgress } from "./progress-line.ts";
 import { isTerminal, type StandardOutput } from "./standard-output.ts";
 
 export function complain(commandName: string, message: string): void {
@@ -13,9 +14,12 @@ export function complain(commandName: string, message: string): void {
 
 /** The context of a command run from a shell. */
 export function shellContext(commandName: string, store: MailStore, out: StandardOutput): CommandContext {
-  const ask = (prompt: string, options: AskOptions = {}): Promise<string | undefined> =>
-    askLine(out, safeText(prompt), options);
+  const ask = (prompt: string, options: AskOptions = {}): Promise<string | undefined> => {
+    clearProgress();
+    return askLine(out, safeText(prompt), options);
+  };
   const warn = (message: string): void => {
+    clearProgress();
     out.flush();
     complain(commandName, message);
   };
@@ -34,6 +38,7 @@ export function shellContext(commandName: string, store: MailStore, out: Standar
     interactive: isTerminal(0),
     ask,
     confirm: async (question) => /^\s*y/i.test((await ask(`${question} `)) ?? ""),
+    withProgress,
     async interruptible(work) {
       const stopper = new AbortController();
       const stop = (): void => stopper.abort();

@@ -1,11 +1,6 @@
 import { constants } from "node:os";
 import { UserError } from "../base/errors.ts";
-import { onDemand } from "../base/package.ts";
-
-// Node has no file locks, so these call the C library.
-const koffi = onDemand<typeof import("koffi")>("koffi");
-
-type NativeCall = (...values: unknown[]) => number;
+import { lastErrno, nativeCall } from "./c-library.ts";
 
 /** Linux's lock on an open file: it excludes nmh's F_SETLK, and outlives other descriptors of the file. */
 const F_OFD_SETLK = 37;
@@ -17,19 +12,9 @@ const LOCK_EX = 2;
 const LOCK_NB = 4;
 const { EACCES, EAGAIN, EINTR } = constants.errno;
 
-let native: { fcntl: NativeCall; flock: NativeCall } | undefined;
-
-function library(): { fcntl: NativeCall; flock: NativeCall } {
-  if (!native) {
-    const self = koffi().load(null);
-    native = { fcntl: self.func("int fcntl(int, int, ...)"), flock: self.func("int flock(int, int)") };
-  }
-  return native;
-}
-
 function succeeded(result: number, path: string): boolean {
   if (result === 0) return true;
-  const errno = koffi().errno();
+  const errno = lastErrno();
   if (errno === EACCES || errno === EAGAIN || errno === EINTR) return false;
   throw new UserError(
     `unable to lock ${path}: error ${errno}; if its file system has no locks, set "datalocking: dot"`,
@@ -38,7 +23,8 @@ function succeeded(result: number, path: string): boolean {
 
 /** Tries once for a flock(2) lock, which lasts until the descriptor is closed. */
 export function tryFlock(path: string, descriptor: number, exclusive: boolean): boolean {
-  return succeeded(library().flock(descriptor, (exclusive ? LOCK_EX : LOCK_SH) | LOCK_NB), path);
+  const flock = nativeCall("int flock(int, int)");
+  return succeeded(flock(descriptor, (exclusive ? LOCK_EX : LOCK_SH) | LOCK_NB), path);
 }
 
 /** Tries once for an fcntl(2) lock, which lasts until the descriptor is closed. */
@@ -48,5 +34,6 @@ export function tryFcntlLock(path: string, descriptor: number, exclusive: boolea
   // A `struct flock` starts with its type, and zeros in the rest mean the whole file.
   const request = new Int16Array(FLOCK_STRUCT_BYTES / 2);
   request[0] = exclusive ? F_WRLCK : F_RDLCK;
-  return succeeded(library().fcntl(descriptor, F_OFD_SETLK, "void *", request), path);
+  const fcntl = nativeCall("int fcntl(int, int, ...)");
+  return succeeded(fcntl(descriptor, F_OFD_SETLK, "void *", request), path);
 }

@@ -1,4 +1,5 @@
 import { readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { hostname } from "node:os";
 import { dirname } from "node:path";
 import { sleep } from "../base/blocking.ts";
 import { UserError } from "../base/errors.ts";
@@ -24,6 +25,8 @@ const WAIT_LIMIT_MS = 20_000;
 const RETRY_MS = 5;
 /** The age at which liblockfile, and so Debian's nmh, breaks a dot lock that names no process. */
 const STALE_DOT_LOCK_MS = 5 * 60_000;
+/** A process id, which some programs follow with their host's name. */
+const DOT_LOCK_TEXT = /^\s*0*([1-9]\d*)(?:[\s:@]+(\S+))?/;
 
 export function parseLockMethod(name: string): LockMethod | undefined {
   return LOCK_METHODS.find((method) => method === name.toLowerCase());
@@ -32,8 +35,10 @@ export function parseLockMethod(name: string): LockMethod | undefined {
 function isStale(lockPath: string): boolean {
   try {
     const { mtimeMs } = statSync(lockPath);
-    const owner = Number.parseInt(readFileSync(lockPath, "latin1"), 10);
-    if (owner > 0) return !processIsAlive(owner);
+    const [, owner, host] = DOT_LOCK_TEXT.exec(readFileSync(lockPath, "latin1")) ?? [];
+    // Whether a process on another host of a shared disk is alive cannot be told from here.
+    const isHere = host === undefined || host.toLowerCase() === hostname().toLowerCase();
+    if (owner && isHere) return !processIsAlive(Number(owner));
     return Date.now() - mtimeMs > STALE_DOT_LOCK_MS;
   } catch {
     // Gone already, or another user's: the next try tells which.

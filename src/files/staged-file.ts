@@ -1,4 +1,4 @@
-import { closeSync, fchmodSync, fsyncSync, futimesSync, openSync, rmSync } from "node:fs";
+import { closeSync, fchmodSync, fsync, fsyncSync, futimesSync, openSync, rmSync } from "node:fs";
 import { writeFully } from "../base/blocking.ts";
 import { attempt, errorCode } from "../base/errors.ts";
 import { hiddenPath } from "./hidden-files.ts";
@@ -50,6 +50,17 @@ export class StagedFile {
   /** Makes the content durable. The caller then links or renames `path`. */
   finish(): void {
     this.withDescriptor(fsyncSync);
+    this.close();
+  }
+
+  /** `finish`, but not on the main thread, which a slow disk would hold up. Wait for it before `discard`. */
+  async finishInBackground(): Promise<void> {
+    const failure = await new Promise<Error | null>((resolve) => {
+      this.withDescriptor((descriptor) => fsync(descriptor, resolve));
+    });
+    this.withDescriptor(() => {
+      if (failure) throw failure;
+    });
     this.close();
   }
 

@@ -1,3 +1,4 @@
+import { isAscii } from "node:buffer";
 import { decodeText } from "../text/charset.ts";
 
 /** Real headers reach some tens of kilobytes; a long recipient list, some hundreds. */
@@ -6,7 +7,11 @@ export const MAX_HEADER_BYTES = 1024 * 1024;
 const UTF8_BOM = "\xef\xbb\xbf";
 /** Eight-bit text, or ISO-2022-JP's shift to Japanese. */
 const NEEDS_CHARSET = /[\x80-\xff]|\x1b\$B/;
-const CHARSET_PARAMETER = /charset\s*=[\s"']*([\w.:-]+)/i;
+/** A charset that can explain 8-bit text which is not UTF-8, as a parameter or in an encoded word. */
+const LEGACY_CHARSET = /charset\s*=[\s"']*(?!utf|us-ascii|3d)([\w.:-]+)/i;
+const LEGACY_WORD = /=\?(?!utf|us-ascii)([\w.:-]+)\?[bq]\?/i;
+/** How far into the body to look for the charset of the first part. */
+const FIRST_PART_BYTES = 2048;
 const ENVELOPE_LINE = /From (?![ \t]*:)/y;
 const FIELD_NAME = /[\x21-\x39\x3b-\x7e]+[ \t]*:/y;
 /** A blank line ends a header, and so does a draft's line of dashes. */
@@ -56,6 +61,8 @@ export class Header {
   private readonly bounds: number[] = [];
   private knownSpans: FieldSpan[] | undefined;
   private knownCharset: string | undefined;
+  /** The start of the body, kept only if the header has 8-bit text that may need its charset. */
+  private readonly bodyStart: string;
 
   /** `bytes` is the start of a message, or all of it. */
   constructor(bytes: Buffer) {
@@ -82,6 +89,8 @@ export class Header {
     const fieldsEnd = this.bounds.at(-1) ?? position;
     this.bodyOffset = fieldsEnd < position ? fieldsEnd : (separatorEnd ?? limit);
     this.complete = separatorEnd !== undefined && raw.charCodeAt(separatorEnd - 1) === NEWLINE;
+    const isPlain = isAscii(bytes.subarray(0, position));
+    this.bodyStart = isPlain ? "" : bytes.toString("latin1", position, position + FIRST_PART_BYTES);
   }
 
   get isEmpty(): boolean {
@@ -116,11 +125,13 @@ export class Header {
     return values;
   }
 
-  /** The value of the last field called `name`, with one character for each byte. */
-  lastRaw(name: string): string | undefined {
-    let last: FieldSpan | undefined;
-    for (let found = this.find(name, 0); found; found = this.find(name, found.line + 1)) last = found.span;
-    return last && this.raw.slice(last.colon + 1, last.end);
+  /** The value of each field called `name`, with one character for each byte. */
+  rawValues(name: string): string[] {
+    const values: string[] = [];
+    for (let found = this.find(name, 0); found; found = this.find(name, found.line + 1)) {
+      values.push(this.raw.slice(found.span.colon + 1, found.span.end));
+    }
+    return values;
   }
 
   private find(name: string, firstLine: number): { line: number; span: FieldSpan } | undefined {
@@ -163,11 +174,13 @@ export class Header {
     return text.includes("\r") ? text.replaceAll("\r\n", "\n") : text;
   }
 
-  /** The body's charset, which is the best guess for a header's undeclared text. */
+  /** The best guess for undeclared text: the charset of the body, of its first part, or of an encoded word. */
   private charset(): string {
     if (this.knownCharset === undefined) {
-      const span = this.find("content-type", 0)?.span;
-      this.knownCharset = (span && CHARSET_PARAMETER.exec(this.raw.slice(span.colon, span.end))?.[1]) ?? "";
+      const [type = ""] = this.rawValues("content-type");
+      const parts = /multipart\//i.test(type) ? this.bodyStart : "";
+      const found = LEGACY_CHARSET.exec(type) ?? LEGACY_CHARSET.exec(parts) ?? LEGACY_WORD.exec(this.raw);
+      this.knownCharset = found?.[1] ?? "";
     }
     return this.knownCharset;
   }

@@ -1,7 +1,7 @@
 import { UserError } from "../base/errors.ts";
 import { dateText, type MailDate } from "../header/date.ts";
 import { parseDateLimit, type Side } from "./date-limit.ts";
-import { compilePattern } from "./pattern.ts";
+import { compilePattern, type Pattern } from "./pattern.ts";
 
 /** One of pick's switches: its name in full, as in "from", "and" or "--reply-to", and its argument. */
 export interface Term {
@@ -13,12 +13,15 @@ export type Expression =
   | { kind: "or" | "and"; operands: Expression[] }
   | { kind: "not"; operand: Expression }
   /** `pattern` matches somewhere in a field called `field`. */
-  | { kind: "field"; field: string; pattern: RegExp; source: string }
+  | { kind: "field"; field: string; pattern: Pattern; source: string }
   /** `pattern` matches a line of the header, or for "anywhere" one of the body. */
-  | { kind: "header"; pattern: RegExp; source: string }
-  | { kind: "anywhere"; pattern: RegExp; source: string; isOneWord: boolean }
-  /** Each of these, which are in lower case, is somewhere in the sender, the recipients or the subject. */
-  | { kind: "words"; words: string[] }
+  | { kind: "header"; pattern: Pattern; source: string }
+  | { kind: "anywhere"; pattern: Pattern; source: string; isOneWord: boolean }
+  /**
+   * Each of these, which are in lower case, is somewhere in the sender, the recipients, the subject or
+   * one of `fields`, or with `preview` in the start of the text that a row shows.
+   */
+  | { kind: "words"; words: string[]; fields?: string[]; preview?: boolean }
   | { kind: Side; field: string; limit: MailDate };
 
 /** Far past what anyone types, and well short of the stack's depth. */
@@ -31,10 +34,10 @@ function spelled({ name }: Term): string {
   return name.startsWith("--") ? name : `-${name}`;
 }
 
-function compiled(pattern: string, term: Term): RegExp {
-  const regExp = compilePattern(pattern.normalize());
-  if (!regExp) throw new UserError(`pattern error in ${spelled(term)} ${term.value}`);
-  return regExp;
+function compiled(pattern: string, term: Term): Pattern {
+  const compiledPattern = compilePattern(pattern.normalize());
+  if (!compiledPattern) throw new UserError(`pattern error in ${spelled(term)} ${term.value}`);
+  return compiledPattern;
 }
 
 function patternTest(term: Term): Expression {

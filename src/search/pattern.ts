@@ -1,8 +1,9 @@
+import { type Item, LineMatcher, type Starred } from "./starred.ts";
+
 /** A class, an escaped character or a single one; then any stars. A class's first character may be `]`. */
 const ITEM = /(?:\[(\^?)([^^][^\]]*|(?<=\^)\^[^\]]*)\]|\\(.)|([^[\\]))(\**)/suy;
 const CLASS_MEMBER = /(.)(?:-(.))?/gsu;
 const LINE_START = "(?<![^\\n])(?!$)";
-const SKIP = "[^\\n]*?";
 const LINE_END = "(?=\\r?\\n|$)";
 
 function escaped(character: string): string {
@@ -34,52 +35,69 @@ function translateItem([, negation, members, quoted, plain]: RegExpExecArray): s
   return plain === "." ? "[^\\n]" : `[${classMembers(quoted ?? plain ?? "")}]`;
 }
 
-/** What lies between one `.*` and the next. */
-interface Segment {
-  source: string;
-  hasFixedLength: boolean;
+/** One of pick's patterns, as plain data that can be sent to a thread. */
+export interface Pattern {
+  /** Matches somewhere in each line that the pattern does. It has no repetition, so it never backtracks. */
+  sieve: RegExp;
+  /** What such a line must then match, if the pattern has stars. */
+  starred?: Starred;
 }
 
-function segmentsOf(pattern: string, isAnchored: boolean): Segment[] | undefined {
-  let segment = { source: "", hasFixedLength: true };
-  const segments = [segment];
-  ITEM.lastIndex = Number(isAnchored);
+function parse(pattern: string): Starred | undefined {
+  const parsed: Starred = { items: [], startsLine: pattern.startsWith("^"), endsLine: false };
+  ITEM.lastIndex = Number(parsed.startsLine);
   while (ITEM.lastIndex < pattern.length) {
     const item = ITEM.exec(pattern);
     if (!item) return undefined;
-    const [text, , , , plain, stars] = item;
-    // Where a segment may start anywhere, what may be absent from its start changes nothing.
-    const floats = !isAnchored || segments.length > 1;
-    if (stars && floats && !segment.source) continue;
-    if (stars && plain === ".") {
-      segment = { source: "", hasFixedLength: true };
-      segments.push(segment);
-    } else if (text === "$" && ITEM.lastIndex === pattern.length) {
-      segment.source += LINE_END;
-    } else {
-      segment.source += translateItem(item) + (stars ? "*" : "");
-      if (stars) segment.hasFixedLength = false;
-    }
+    const [text, , , , , stars] = item;
+    if (text === "$" && ITEM.lastIndex === pattern.length) parsed.endsLine = true;
+    else parsed.items.push({ source: translateItem(item), repeats: stars !== "" });
   }
-  return segments;
+  // What may be absent from an end that is not tied down changes nothing.
+  while (!parsed.startsLine && parsed.items[0]?.repeats) parsed.items.shift();
+  while (!parsed.endsLine && parsed.items.at(-1)?.repeats) parsed.items.pop();
+  return parsed;
 }
 
-/** Takes a segment's first match in the line and never tries a later one, which would take quadratic time. */
-function firstMatchOf({ source, hasFixedLength }: Segment, index: number): string {
-  return hasFixedLength ? `(?=(?<s${index}>${SKIP}${source}))\\k<s${index}>` : SKIP + source;
+function longestRunWithoutStars(items: readonly Item[]): string[] {
+  let run: string[] = [];
+  let longest = run;
+  for (const { source, repeats } of items) {
+    if (repeats) run = [];
+    else run.push(source);
+    if (run.length > longest.length) longest = run;
+  }
+  return longest;
 }
 
 /**
  * Compiles one of pick's patterns, which matches within a line of a text. `.`, `*`, `[...]`, `\`, a
  * leading `^` and a final `$` are special. Undefined if a class is left open or `\` comes last.
  */
-export function compilePattern(pattern: string): RegExp | undefined {
-  const isAnchored = pattern.startsWith("^");
-  const segments = segmentsOf(pattern, isAnchored);
-  if (!segments) return undefined;
-  if (!isAnchored && segments.length === 1) return new RegExp(segments[0]?.source || "[^]", "u");
-  const sources = segments.map((segment, index) =>
-    isAnchored && index === 0 ? segment.source : firstMatchOf(segment, index),
-  );
-  return new RegExp(LINE_START + sources.join(""), "u");
+export function compilePattern(pattern: string): Pattern | undefined {
+  const parsed = parse(pattern);
+  if (!parsed) return undefined;
+  const { items, startsLine, endsLine } = parsed;
+  const run = longestRunWithoutStars(items);
+  if (run.length < items.length) return { sieve: new RegExp(run.join("") || "[^]", "gu"), starred: parsed };
+  const source = (startsLine ? LINE_START : "") + run.join("") + (endsLine ? LINE_END : "");
+  return { sieve: new RegExp(source || "[^]", "u") };
+}
+
+const matchers = new WeakMap<Starred, LineMatcher>();
+
+/** Whether a line of `text` matches. The time that it takes is linear in the text. */
+export function matchesLine({ sieve, starred }: Pattern, text: string): boolean {
+  if (!starred) return sieve.test(text);
+  const matcher = matchers.get(starred) ?? new LineMatcher(starred);
+  matchers.set(starred, matcher);
+  sieve.lastIndex = 0;
+  for (let found = sieve.exec(text); found; found = sieve.exec(text)) {
+    const start = found.index === 0 ? 0 : text.lastIndexOf("\n", found.index - 1) + 1;
+    const newline = text.indexOf("\n", found.index);
+    const end = newline < 0 ? text.length : newline;
+    if (matcher.matches(text, start, end)) return true;
+    sieve.lastIndex = end + 1;
+  }
+  return false;
 }

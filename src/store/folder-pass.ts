@@ -15,6 +15,8 @@ const BATCH_MESSAGES = 64;
 const MESSAGES_PER_THREAD = 5000;
 /** Each costs some 15 MB, and beyond this the disk is the limit. */
 const MAX_THREADS = 3;
+/** How often to look for results, while threads do all of the work. */
+const POLL_MS = 4;
 
 /** `Settings` and `Result` travel between threads, so they must be plain data. cli/worker.ts lists each pass. */
 export interface FolderPass<Settings, Result> {
@@ -22,6 +24,8 @@ export interface FolderPass<Settings, Result> {
   label: string;
   /** Runs once in each thread, and gives the function that does a batch. */
   prepare(store: MailStore, folder: Folder, settings: Settings): (numbers: readonly number[]) => Result;
+  /** Whether a batch would hold up the reader's keys, and so must be left to a thread. */
+  isSlow?(folder: Folder, numbers: readonly number[], settings: Settings): boolean;
 }
 
 /** All that a thread is told. */
@@ -34,6 +38,8 @@ export interface Assignment {
   numbers: readonly number[];
   /** One cell, shared by all threads: the first batch that none has taken. */
   untaken: Int32Array;
+  /** A batch that has been taken for this thread already. */
+  firstBatch?: number;
   port: MessagePort;
 }
 
@@ -51,38 +57,48 @@ export function assist(pass: FolderPass<unknown, unknown>, assignment: Assignmen
   const { profile, env, folderName, settings, numbers, port } = assignment;
   const store = new MailStore(new Profile(profile.path, profile.entries), env);
   const work = pass.prepare(store, store.folder(`+${folderName}`), settings);
-  for (let index = takeBatch(assignment); index !== undefined; index = takeBatch(assignment)) {
+  for (
+    let index = assignment.firstBatch ?? takeBatch(assignment);
+    index !== undefined;
+    index = takeBatch(assignment)
+  ) {
     port.postMessage([index, work(batchOf(numbers, index))]);
   }
 }
 
+const threads = () => process.getBuiltinModule("node:worker_threads");
+
+function threadsWorthStarting(folder: Folder, messages: number): number {
+  if (!folder.files || messages < MESSAGES_PER_THREAD) return 0;
+  const spareCores = process.getBuiltinModule("node:os").availableParallelism() - 1;
+  return Math.min(spareCores, MAX_THREADS, Math.floor(messages / MESSAGES_PER_THREAD));
+}
+
 /** The threads of one pass. One that fails is not missed: its batch is done again by the caller. */
 class Assistants<Result> {
-  private readonly threads = process.getBuiltinModule("node:worker_threads");
   private readonly workers: Worker[] = [];
   private readonly ports: MessagePort[] = [];
 
-  constructor(assignment: Omit<Assignment, "port">) {
-    const spareCores = process.getBuiltinModule("node:os").availableParallelism() - 1;
-    const count = Math.min(
-      spareCores,
-      MAX_THREADS,
-      Math.floor(assignment.numbers.length / MESSAGES_PER_THREAD),
-    );
-    while (this.workers.length < count) {
-      const { port1, port2: port } = new this.threads.MessageChannel();
-      const options = { workerData: { ...assignment, port }, transferList: [port] };
-      this.workers.push(
-        new this.threads.Worker(join(packageRoot, "dist", "worker.js"), options).on("error", () => {}),
-      );
-      this.ports.push(port1);
-    }
+  hasFailed = false;
+
+  constructor(private readonly assignment: Omit<Assignment, "port">) {}
+
+  start(firstBatch?: number): void {
+    const { MessageChannel, Worker } = threads();
+    const { port1, port2: port } = new MessageChannel();
+    const options = { workerData: { ...this.assignment, firstBatch, port }, transferList: [port] };
+    const worker = new Worker(join(packageRoot, "dist", "worker.js"), options);
+    worker.on("error", () => {
+      this.hasFailed = true;
+    });
+    this.workers.push(worker);
+    this.ports.push(port1);
   }
 
   /** Adds the batches that they have finished, without waiting for any. */
   collect(results: Map<number, Result>): void {
-    const { receiveMessageOnPort } = this.threads;
     for (const port of this.ports) {
+      const { receiveMessageOnPort } = threads();
       for (let received = receiveMessageOnPort(port); received; received = receiveMessageOnPort(port)) {
         results.set(...(received.message as [number, Result]));
       }
@@ -105,7 +121,7 @@ export interface PassRequest<Settings> {
 
 /** The result of each batch of `numbers`, in order. */
 export async function* runPass<Settings, Result>(
-  { label, prepare }: FolderPass<Settings, Result>,
+  { label, prepare, isSlow }: FolderPass<Settings, Result>,
   { store, pacer, folder, numbers, settings }: PassRequest<Settings>,
 ): AsyncGenerator<Result> {
   const untaken = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
@@ -119,24 +135,35 @@ export async function* runPass<Settings, Result>(
     numbers,
     untaken,
   };
-  const isWorthSharing = folder.files && numbers.length >= MESSAGES_PER_THREAD;
-  const assistants = isWorthSharing ? new Assistants<Result>(assignment) : undefined;
+  const assistants = new Assistants<Result>(assignment);
+  for (let count = threadsWorthStarting(folder, numbers.length); count > 0; count--) assistants.start();
   const results = new Map<number, Result>();
+  // Work that can be stopped must get back to the keys often, and only a folder of files can be handed over.
+  const mindsKeys = pacer.signal !== undefined && folder.files !== undefined;
+  let isHandedOver = false;
   try {
     const work = prepare(store, folder, settings);
     for (let next = 0; next * BATCH_MESSAGES < numbers.length; ) {
-      if (!results.has(next)) assistants?.collect(results);
+      if (!results.has(next)) assistants.collect(results);
       if (results.has(next)) {
         yield results.get(next) as Result;
         results.delete(next++);
+      } else if (isHandedOver && !assistants.hasFailed) {
+        await new Promise((resolve) => setTimeout(resolve, POLL_MS));
       } else {
         // With none left to take, doing a thread's batch again is as quick as waiting for it.
         const index = takeBatch(assignment) ?? next;
-        results.set(index, work(batchOf(numbers, index)));
+        const batch = batchOf(numbers, index);
+        if (mindsKeys && !isHandedOver && isSlow?.(folder, batch, settings)) {
+          isHandedOver = true;
+          assistants.start(index);
+        } else {
+          results.set(index, work(batch));
+        }
       }
       if (pacer.due) await pacer.pause({ label, done: next * BATCH_MESSAGES, total: numbers.length });
     }
   } finally {
-    assistants?.stop();
+    assistants.stop();
   }
 }

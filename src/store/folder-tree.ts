@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { Pacer } from "../base/pacer.ts";
 
 /** Its entry in its parent, and its own `.`. Each subdirectory's `..` would be one more. */
-export const LINKS_OF_LEAF_DIRECTORY = 2;
+const LINKS_OF_LEAF_DIRECTORY = 2;
 /** Some ten thousand names. Reading more than that holds up the reader's keys. */
 const LARGE_DIRECTORY_BYTES = 256 * 1024;
 

@@ -1,5 +1,6 @@
 // What tells one message from another by its content.
 import { Header } from "../header/fields.ts";
+import { decodeText } from "../text/charset.ts";
 import { readHead, type StoredMessage } from "./message.ts";
 
 /** The fields that a message's author writes, and that neither anno nor a server has cause to change. */
@@ -26,7 +27,13 @@ export function shortDigest(text: string): string {
  */
 export function headerKey(header: Header): string {
   // anno puts its fields first, so the last of a name is the author's.
-  const values = AUTHORED_FIELDS.map((name) => header.lastRaw(name)?.replace(/[ \t\r\n]+/g, "") ?? "");
+  const values = AUTHORED_FIELDS.map(
+    (name) =>
+      header
+        .rawValues(name)
+        .at(-1)
+        ?.replace(/[ \t\r\n]+/g, "") ?? "",
+  );
   return LASTING_PREFIX + shortDigest(values.join("\n"));
 }
 
@@ -76,9 +83,24 @@ export function lastingKey(message: StoredMessage | Buffer): string {
 }
 
 /** As much of a message as one read gives and anno leaves alone. Released records hold its digest. */
-function sampleOf(message: StoredMessage, size: number): string {
+function sampleOf(
+  message: StoredMessage,
+  size: number,
+  decode?: (raw: string, header: Header) => string,
+): string {
   const { header, body } = readHead(message, BODY_SAMPLE_BYTES);
-  return JSON.stringify([SAMPLED_FIELDS.map((name) => header.get(name)), size - header.bodyOffset, body]);
+  const values = SAMPLED_FIELDS.map((name) => {
+    const [raw] = header.rawValues(name);
+    return raw !== undefined && decode ? decode(raw, header) : raw;
+  });
+  return JSON.stringify([values, size - header.bodyOffset, body]);
+}
+
+/** A field as the first release read it, which looked no further than Content-Type and the fallback. */
+function decodeAsReleased(raw: string, header: Header): string {
+  const [type = ""] = header.rawValues("content-type");
+  const named = /charset\s*=[\s"']*(?!utf|unicode|us-ascii)([\w.:-]+)/i.exec(type)?.[1];
+  return decodeText(Buffer.from(raw, "latin1"), undefined, named).replaceAll("\r\n", "\n");
 }
 
 /** The key for a mark that an `Origin-` entry of the context holds. */
@@ -87,7 +109,7 @@ export function keyOfReleasedMark(mark: string): string {
 }
 
 export function releasedKey(message: StoredMessage): string {
-  return keyOfReleasedMark(shortDigest(sampleOf(message, message.facts().size)));
+  return keyOfReleasedMark(shortDigest(sampleOf(message, message.facts().size, decodeAsReleased)));
 }
 
 /** FNV-1a of the sample. Loading node:crypto for it would hold up the reader's first screen. */

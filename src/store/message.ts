@@ -86,7 +86,8 @@ export class MessageFile implements StoredMessage {
   }
 
   private readInto(bytes: Buffer, offset: number, length: number): Buffer {
-    const descriptor = openSync(this.label, constants.O_RDONLY);
+    // Opening a FIFO would otherwise wait for a writer.
+    const descriptor = openSync(this.label, constants.O_RDONLY | constants.O_NONBLOCK);
     try {
       return bytes.subarray(0, readSync(descriptor, bytes, 0, length, offset));
     } finally {

@@ -1,12 +1,11 @@
-import { lstatSync, readdirSync, statSync } from "node:fs";
 import { attempt, UserError } from "../base/errors.ts";
-import { STAGED_PREFIX, sweepHiddenFiles } from "../files/hidden-files.ts";
+import { sweepHiddenFiles } from "../files/hidden-files.ts";
 import { cannotLink, linkUnlessTaken, moveUnlessTaken } from "../files/links.ts";
 import { isWritable } from "../files/shared-file.ts";
 import { StagedFile, syncDirectory } from "../files/staged-file.ts";
 import type { FolderFiles } from "./folder.ts";
-import { LINKS_OF_LEAF_DIRECTORY } from "./folder-tree.ts";
 import { Journal } from "./journal.ts";
+import { isMessageAt, listMessages } from "./listing.ts";
 import { MessageFile } from "./message.ts";
 import { NumberSet } from "./number-set.ts";
 import { SequenceFile, type SequenceSettings } from "./sequence-file.ts";
@@ -22,11 +21,8 @@ export const BACKUP_PREFIX = ",";
 
 /** Up to this many messages, looking for each is cheaper than listing a large directory. */
 const MAX_SINGLE_LOOKUPS = 500;
-const MESSAGE_NAME = /^[1-9]\d{0,14}$/;
 
-export function messageNumberOf(fileName: string): number | undefined {
-  return MESSAGE_NAME.test(fileName) ? Number(fileName) : undefined;
-}
+export { messageNumberOf } from "./listing.ts";
 
 /** A directory of numbered files, which other programs may change at any moment. */
 export class MhFolder implements FolderFiles {
@@ -83,7 +79,7 @@ export class MhFolder implements FolderFiles {
   /** Those of `candidates` that exist now. */
   existing(candidates: NumberSet): NumberSet {
     if (candidates.size > MAX_SINGLE_LOOKUPS) return candidates.intersect(this.list());
-    return NumberSet.of(candidates.toArray().filter((number) => this.holds(number)));
+    return NumberSet.of(candidates.toArray().filter((number) => isMessageAt(this.messagePath(number))));
   }
 
   membersOf(names: readonly string[]): NumberSet {
@@ -155,26 +151,11 @@ export class MhFolder implements FolderFiles {
     sweepHiddenFiles(this.path, this.hiddenNames.splice(0));
   }
 
-  private holds(number: number): boolean {
-    return lstatSync(this.messagePath(number), { throwIfNoEntry: false })?.isDirectory() === false;
-  }
-
-  /** A subfolder such as `2019` is no message. Telling costs more, so it is done only if there may be one. */
-  private fileNames(): string[] {
-    if (statSync(this.path).nlink === LINKS_OF_LEAF_DIRECTORY) return readdirSync(this.path);
-    const entries = readdirSync(this.path, { withFileTypes: true });
-    return entries.filter((entry) => !entry.isDirectory()).map((entry) => entry.name);
-  }
-
   private list(): NumberSet {
     this.sequenceFile.recover();
-    const numbers: number[] = [];
-    this.hiddenNames = [];
-    for (const name of attempt(`read folder ${this.path}`, () => this.fileNames())) {
-      if (MESSAGE_NAME.test(name)) numbers.push(Number(name));
-      else if (name.startsWith(STAGED_PREFIX)) this.hiddenNames.push(name);
-    }
-    return NumberSet.of(numbers);
+    const { numbers, hiddenNames } = attempt(`read folder ${this.path}`, () => listMessages(this.path));
+    this.hiddenNames = hiddenNames;
+    return numbers;
   }
 
   private dropMissing(sequences: Sequences): void {

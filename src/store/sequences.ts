@@ -1,5 +1,8 @@
 import { NumberSet } from "./number-set.ts";
 
+/** The sequence that stands for a flag, here and on a server. */
+export const FLAGGED = "flagged";
+
 export interface Sequence {
   members: NumberSet;
   /** Kept in the user's context file, not in the folder. */

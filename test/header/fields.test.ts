@@ -59,3 +59,14 @@ describe("a header", () => {
     );
   });
 });
+
+it.each([
+  [
+    "the first part",
+    "Content-Type: multipart/mixed; boundary=b\n\n--b\nContent-Type: text/plain; charset=gbk\n\n",
+  ],
+  ["an encoded word", "Content-Type: text/plain; charset=utf-8\nTo: =?gbk?Q?a?= <a@example.org>\n\n"],
+])("takes the charset of raw 8-bit text from %s", (_, rest) => {
+  const header = new Header(Buffer.from(`Subject: \xbb\xe1\xd2\xe9\n${rest}`, "latin1"));
+  expect(header.get("subject")).toBe(" 会议\n");
+});

@@ -53,6 +53,26 @@ describe.runIf(availableParallelism() > 1)("a pass over a large folder", () => {
   });
 });
 
+describe("a search that can be stopped", () => {
+  const huge = mail({}, `${"a".repeat(2_000_000)} b.pdf\n${"\u0301\u0316".repeat(250_000)}\n`);
+  const home = new Home().folder("inbox", [mail({}, "a.pdf\n"), huge, mail({}, "and.pdf\n")]);
+  const store = home.store();
+  const settings = parseExpression([{ name: "search", value: "a[^ ]*\\.pdf" }]);
+  const unfit = () => () => expect.unreachable("the thread of the keys searched a huge message");
+  const search = async (pacer) => {
+    const request = { store, pacer, folder: store.folder("+inbox"), numbers: [1, 2, 3], settings };
+    for await (const { found } of runPass({ ...searchPass, prepare: unfit }, request)) return found;
+  };
+
+  it("leaves huge messages to another thread", async () => {
+    expect(await search(new Pacer(new AbortController().signal))).toEqual([1, 3]);
+  });
+
+  it("ends without waiting for that thread", async () => {
+    await expect(search(new Pacer(AbortSignal.abort()))).rejects.toThrow("cancelled");
+  });
+});
+
 describeWith(["nmh"], "a large folder", () => {
   it.each([
     [["scan", "-format", "%(msg) %(cur) %(unseen) %{subject}"]],

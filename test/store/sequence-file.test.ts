@@ -1,7 +1,18 @@
-import { chmodSync, closeSync, existsSync, openSync, rmSync, statSync } from "node:fs";
+import {
+  chmodSync,
+  closeSync,
+  existsSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  rmSync,
+  statSync,
+  utimesSync,
+} from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { expect, it, onTestFinished } from "vitest";
-import { LOCK_METHODS, waitForLock } from "../../src/files/locks.ts";
+import { LOCK_METHODS, tryLock, waitForLock } from "../../src/files/locks.ts";
 import { fileNames, numbered, range, sequenceLines } from "../support/folders.ts";
 import { Home, nmhPath, TMH } from "../support/home.ts";
 import { tmhUnprivileged } from "../support/limits.ts";
@@ -22,6 +33,25 @@ function hold(home: Home, method: (typeof LOCK_METHODS)[number]) {
     closeSync(descriptor);
   };
 }
+
+/** Returns once a program is seen to wait for the lock, or has ended without waiting. */
+async function reachesLock({ child }: ReturnType<Home["start"]>, isWaiting: (directory: string) => boolean) {
+  while (child.exitCode === null) {
+    try {
+      if (isWaiting(`/proc/${child.pid}`)) return "waiting";
+    } catch {
+      // It has just closed a file, or ended.
+    }
+    await setTimeout(5);
+  }
+  return "ended";
+}
+
+/** nmh sleeps between its tries for a lock, and at no other time. */
+const isAsleep = (directory: string) => /nanosleep/.test(readFileSync(`${directory}/wchan`, "utf8"));
+
+const holdsFileOpen = (directory: string) =>
+  readdirSync(`${directory}/fd`).some((name) => readlinkSync(`${directory}/fd/${name}`).endsWith(FILE));
 
 it("reads folded lines, CRLF and vast ranges, and drops missing messages except from cur", () => {
   const home = setUp("a: 1\r\n 3-999999999999\r\ncur: 9\r\ngone: 7\r\na: 0 2\r\n");
@@ -88,7 +118,6 @@ it("writes a new file if the one that it waited for has been removed, as nmh doe
   const home = setUp("");
   const release = hold(home, "fcntl");
   const source = `import { updateSharedFile } from "${import.meta.dirname}/../../src/files/shared-file.ts";
-    console.log("ready");
     updateSharedFile("${FILE}", "fcntl", (text) => text + "a: 1\\n");`;
   const { buildSync } = await import("esbuild");
   const outfile = home.path("writer.cjs");
@@ -101,8 +130,7 @@ it("writes a new file if the one that it waited for has been removed, as nmh doe
     outfile,
   });
   const writer = home.start(process.execPath, [outfile]);
-  await new Promise((resolve) => writer.child.stdout.once("data", resolve));
-  await setTimeout(200);
+  expect(await reachesLock(writer, holdsFileOpen)).toBe("waiting");
   rmSync(home.path(FILE));
   release();
   await writer.done;
@@ -117,15 +145,28 @@ it("breaks the dot lock of a process that has died, and leaves none", async () =
   expect(existsSync(home.path("Mail/context.lock"))).toBe(false);
 });
 
+it.each(["%d:another-host", "%d another-host\n", "0\n", ""])(
+  "breaks a dot lock of %j only when it is old",
+  (text) => {
+    const home = setUp("");
+    const deadProcess = home.run("sh", ["-c", "echo $$"]).out.trim();
+    const lockPath = home.write(`${FILE}.lock`, text.replace("%d", deadProcess));
+    const attempt = () => tryLock({ path: home.path(FILE), descriptor: -1, method: "dot", exclusive: true });
+    expect([attempt(), attempt()]).toEqual([undefined, undefined]);
+    utimesSync(lockPath, 1e9, 1e9);
+    expect(attempt() ?? attempt()).toBeDefined();
+  },
+);
+
 describeWith(["nmh"], "sequences beside nmh", () => {
   it.concurrent.each(LOCK_METHODS)("nmh waits for our %s lock", async (method) => {
     const home = setUp("a: 1\n", `datalocking: ${method}`);
     const release = hold(home, method);
-    const { done } = home.start(nmhPath("mark"), ["2", "-sequence", "a"]);
-    expect(await Promise.race([done, setTimeout(500, "waiting")])).toBe("waiting");
+    const mark = home.start(nmhPath("mark"), ["2", "-sequence", "a"]);
+    expect(await reachesLock(mark, isAsleep)).toBe("waiting");
     home.write(FILE, "a: 1 5\n");
     release();
-    await done;
+    await mark.done;
     expect(home.read(FILE)).toBe("a: 1-2 5\n");
   });
 

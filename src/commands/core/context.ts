@@ -20,6 +20,8 @@ export interface CommandContext extends FilingContext {
   input(): AsyncIterable<Buffer>;
   /** In a shell: runs `work` with a pacer that Ctrl-C stops, rather than the whole program. */
   interruptible?<Result>(work: (pacer: Pacer) => Promise<Result>): Promise<Result>;
+  /** In a shell: runs `work`, which prints nothing, with a pacer whose progress shows on the terminal. */
+  withProgress?<Result>(work: (pacer: Pacer) => Promise<Result>): Promise<Result>;
   /** Only in the reader, and not while output is redirected. */
   readonly view?: View;
   /** The reader's view while output is redirected: its cursor and selection still name the messages. */

@@ -2,9 +2,11 @@ import { lstatSync, readdirSync, rmdirSync, unlinkSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { attempt, Cancelled, UserError } from "../../base/errors.ts";
 import { runHookForEach } from "../../mail/filing/hooks.ts";
+import { noteRemoval, WHOLE_FOLDER } from "../../mail/sync/removals.ts";
 import { type Folder, filesOf } from "../../store/folder.ts";
+import { messageNumberOf } from "../../store/listing.ts";
 import type { MailStore } from "../../store/mail-store.ts";
-import { BACKUP_PREFIX, messageNumberOf } from "../../store/mh-folder.ts";
+import { BACKUP_PREFIX } from "../../store/mh-folder.ts";
 import { privateSequenceOf } from "../../store/sequence-file.ts";
 import { safeLine } from "../../text/safe.ts";
 import { defineCommand } from "../core/command.ts";
@@ -88,6 +90,7 @@ export const rmf = defineCommand({
       if (!(await context.confirm(question))) throw new Cancelled();
     }
     await runHookForEach(context, "del", folder, folder.numbers());
+    noteRemoval(store, name, WHOLE_FOLDER);
     const isGone = await removeFolder(context, folder);
     forgetPrivateSequences(store, path);
     if (isGone) leave(context, name);

@@ -1,6 +1,6 @@
-import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, createReadStream, mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { UserError } from "../../base/errors.ts";
+import { attempt, UserError } from "../../base/errors.ts";
 import { secondsNow } from "../../format/functions/user.ts";
 import { forTerminal } from "../../format/line.ts";
 import { UNLIMITED } from "../../format/machine.ts";
@@ -14,7 +14,7 @@ import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { FORMAT_SWITCHES, formatChoice } from "../core/format-switches.ts";
-import { chooseFolder, recordUse, type Selection, selectMessages } from "../core/selection.ts";
+import { chooseFolder, readerView, recordUse, type Selection, selectMessages } from "../core/selection.ts";
 import type { View } from "../core/view.ts";
 import { clearScreen } from "./clear-screen.ts";
 
@@ -53,8 +53,24 @@ async function listFile(
   await list(context, args, format, { folder, numbers: folder.numbers(), sequences: folder.sequences() });
 }
 
+/** The content of a pipe or a device; undefined for anything else. */
+function streamAt(context: CommandContext, file: string): AsyncIterable<Buffer> | undefined {
+  const path = context.store.expandHome(file);
+  const status = attempt(`open ${file}`, () => statSync(path));
+  if (status.isFile() || status.isDirectory()) return undefined;
+  // Standard input may be a socket, which cannot be opened again by its name.
+  if (path === "/dev/stdin") return context.input();
+  if (readerView(context)) throw new UserError(`${file} is not a regular file, so list it from a shell`);
+  return createReadStream(path);
+}
+
 /** A packed folder reads its messages by their offsets, which a pipe does not have. */
-async function listInput(context: CommandContext, args: Arguments, format: Format): Promise<void> {
+async function listStream(
+  context: CommandContext,
+  args: Arguments,
+  format: Format,
+  input: AsyncIterable<Buffer>,
+): Promise<void> {
   const directory = mkdtempSync(join(context.store.env.TMPDIR || "/tmp", "tmh-scan-"));
   // Held back until the copy is gone: a closed pipe ends the program at once.
   const lines: (string | Uint8Array)[] = [];
@@ -63,7 +79,7 @@ async function listInput(context: CommandContext, args: Arguments, format: Forma
   try {
     const path = join(directory, "input");
     writeFileSync(path, "");
-    for await (const chunk of context.input()) appendFileSync(path, chunk);
+    for await (const chunk of input) appendFileSync(path, chunk);
     await listFile({ ...context, out }, args, format, path);
   } finally {
     rmSync(directory, { recursive: true, force: true });
@@ -94,6 +110,7 @@ export const scan = defineCommand({
     file: {
       argument: "file",
       shortest: 4,
+      takesDash: true,
       completes: "file",
       help: "list an mbox or MMDF file, a Maildir, or - for standard input",
     },
@@ -104,7 +121,8 @@ export const scan = defineCommand({
     if (file !== undefined) {
       if (args.words.length > 0) throw new UserError('"msgs" not allowed with -file');
       if (args.folder) throw new UserError('"+folder" not allowed with -file');
-      return file === "-" ? listInput(context, args, format) : listFile(context, args, format, file);
+      const input = file === "-" ? context.input() : streamAt(context, file);
+      return input ? listStream(context, args, format, input) : listFile(context, args, format, file);
     }
     if (context.view) return changeView(context, context.view, args);
     const selection = selectMessages(context, chooseFolder(context, args.folder), args.words, "all");

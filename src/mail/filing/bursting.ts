@@ -4,6 +4,7 @@ import type { FolderFiles } from "../../store/folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { type MessageRef, referToFile } from "../../store/reference.ts";
 import type { MailContext } from "../context.ts";
+import { noteRemoval } from "../sync/removals.ts";
 import type { Digest } from "./digest.ts";
 import { runHookForEach } from "./hooks.ts";
 import { Removal } from "./removal.ts";
@@ -41,7 +42,7 @@ export async function addFromDigest(
 
 /**
  * Puts the messages right after the digest, whose table of contents takes its place. Returns their numbers,
- * and the new numbers of the messages that made room. Neither Esc nor a signal leaves it half done.
+ * and the new numbers of the messages that made room. Esc and Ctrl-C wait for it to finish.
  */
 export function burstInPlace(
   context: MailContext,
@@ -63,6 +64,7 @@ export function burstInPlace(
     );
     if (contents) {
       await runHookForEach(steady, "del", folder, [original.number]);
+      noteRemoval(context.store, folder.name, [original.key]);
       await new Removal(folder, [original]).remove(false, steady.pacer);
     }
     const first = original.number + (contents ? 0 : 1);

@@ -9,6 +9,7 @@ import { MessageFile, type StoredMessage } from "../../store/message.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { isInPlace, type MessageRef, numbersOf, referTo } from "../../store/reference.ts";
 import type { MailContext } from "../context.ts";
+import { noteRemoval } from "../sync/removals.ts";
 import { runHookForEach } from "./hooks.ts";
 import { stageCopy } from "./staged-copy.ts";
 
@@ -57,6 +58,11 @@ export class Filing {
     const found = (await locate(wanted, pacer)).filter((message) => message !== undefined);
     const present = found.filter(({ number }) => !spared.has(number));
     await runHookForEach(context, "del", folder, numbersOf(present));
+    noteRemoval(
+      context.store,
+      folder.name,
+      present.map(({ key }) => key),
+    );
     const gone: number[] = [];
     await inBatches(folder, present, pacer, {
       label: "Taking back",

@@ -6,6 +6,7 @@ import type { PendingRemovals } from "../../store/folder.ts";
 import type { NumberSet } from "../../store/number-set.ts";
 import { assertInPlace, isInPlace, numbersOf } from "../../store/reference.ts";
 import type { MailContext } from "../context.ts";
+import { noteRemoval } from "../sync/removals.ts";
 import type { Chosen } from "./chosen.ts";
 import { runHookForEach } from "./hooks.ts";
 import { Removal } from "./removal.ts";
@@ -96,6 +97,11 @@ function fileRemover(context: FilingContext, removal: Removal, method: RemovalMe
   return {
     async remove(hook) {
       if (context.undoSteps) await keepForUndo(context, removal, byProgram, byProgram || unlink);
+      noteRemoval(
+        context.store,
+        folder.name,
+        messages.map(({ key }) => key),
+      );
       if (byProgram) return removeByProgram(context, removal, method);
       if (hook) await runHookForEach(context, hook, folder, numbersOf(messages));
       await removal.remove(unlink, context.pacer);

@@ -2,8 +2,10 @@ import { fstatSync, fsyncSync, ftruncateSync } from "node:fs";
 import { writeFully } from "../../base/blocking.ts";
 import { attempt, UserError } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
+import { holdingSignals } from "../../base/signals.ts";
 import type { MailStore } from "../mail-store.ts";
 import type { StoredMessage } from "../message.ts";
+import { Appender } from "./appending.ts";
 import { readRange } from "./file-range.ts";
 import { MMDF_DELIMITER, type PackedFormat, SEPARATOR_CONTEXT_BYTES, sniffFormat } from "./separators.ts";
 import { spoolLock, whileHolding } from "./spool-lock.ts";
@@ -77,29 +79,42 @@ function missingEnding(descriptor: number, size: number, format: PackedFormat): 
   return Buffer.from((tail.endsWith("\n") ? "" : "\n") + (format === "mbox" ? "\n" : ""));
 }
 
-/** Appends messages to an existing file, under the spool lock: all of them, or after a failure none. */
-export function packMessages(store: MailStore, request: PackRequest, pacer: Pacer): Promise<void> {
+async function appendAll(
+  appender: Appender,
+  descriptor: number,
+  request: PackRequest,
+  pacer: Pacer,
+): Promise<void> {
   const { path, messages } = request;
-  return whileHolding(spoolLock(store, path, true), pacer, async (descriptor) => {
-    const format = chooseFormat(request, descriptor);
-    const { size } = fstatSync(descriptor);
-    const append = (bytes: Buffer): void =>
-      attempt(`write ${path}`, () => writeFully(descriptor, bytes, fstatSync(descriptor).size));
-    try {
-      append(missingEnding(descriptor, size, format));
-      for (const [done, message] of messages.entries()) {
-        append(
-          packed(
-            attempt(`read ${message.label}`, () => message.readAll()),
-            format,
-          ),
-        );
-        if (pacer.due) await pacer.pause({ label: "Packing", done, total: messages.length });
-      }
-      attempt(`write ${path}`, () => fsyncSync(descriptor));
-    } catch (error) {
-      ftruncateSync(descriptor, size);
-      throw error;
+  const format = chooseFormat(request, descriptor);
+  const { size } = fstatSync(descriptor);
+  try {
+    attempt(`write ${path}`, () => writeFully(descriptor, missingEnding(descriptor, size, format), size));
+    for (const [done, message] of messages.entries()) {
+      const content = attempt(`read ${message.label}`, () => message.readAll());
+      appender.append(packed(content, format));
+      if (pacer.due) await pacer.pause({ label: "Packing", done, total: messages.length });
     }
-  });
+    attempt(`write ${path}`, () => fsyncSync(descriptor));
+  } catch (error) {
+    ftruncateSync(descriptor, size);
+    throw error;
+  } finally {
+    appender.close();
+  }
+}
+
+/**
+ * Appends messages to an existing file, under the spool lock: all of them, or after a failure none.
+ * A signal stops it between two messages.
+ */
+export async function packMessages(store: MailStore, request: PackRequest, pacer: Pacer): Promise<void> {
+  const { path } = request;
+  const lock = spoolLock(store, path, true);
+  await whileHolding(lock, pacer, (descriptor) => new Appender(store, path, descriptor).mend());
+  await whileHolding(lock, pacer, (descriptor) =>
+    holdingSignals("until a pause", () =>
+      appendAll(new Appender(store, path, descriptor), descriptor, request, pacer),
+    ),
+  );
 }

@@ -49,6 +49,26 @@ async function copyKept(
   }
 }
 
+/** Replaces a locked file, atomically, by what `fill` writes. The new file has its owner and mode. */
+export async function replaceContent(
+  path: string,
+  descriptor: number,
+  fill: (staged: StagedFile) => Promise<void> | void,
+): Promise<void> {
+  const { mode, uid, gid } = fstatSync(descriptor);
+  sweepHiddenFiles(dirname(path));
+  const staged = new StagedFile(dirname(path), mode & 0o7777);
+  try {
+    attempt(`keep the owner of ${path}`, () => chownSync(staged.path, uid, gid));
+    await fill(staged);
+    staged.finish();
+    renameSync(staged.path, path);
+    syncDirectory(dirname(path));
+  } finally {
+    staged.discard();
+  }
+}
+
 /** Returns the size of the old file when it was replaced. */
 async function replace(
   file: PackedFile,
@@ -56,23 +76,15 @@ async function replace(
   removed: NumberSet,
   pacer: Pacer,
 ): Promise<number> {
-  const { mode, uid, gid, ino } = fstatSync(descriptor);
-  if (ino !== fstatSync(file.descriptor).ino) throw changedError(file);
-  sweepHiddenFiles(dirname(file.path));
-  const staged = new StagedFile(dirname(file.path), mode & 0o7777);
-  try {
-    attempt(`keep the owner of ${file.path}`, () => chownSync(staged.path, uid, gid));
+  if (fstatSync(descriptor).ino !== fstatSync(file.descriptor).ino) throw changedError(file);
+  let size = 0;
+  await replaceContent(file.path, descriptor, async (staged) => {
     await copyKept(file, descriptor, removed, staged, pacer);
     const appended = startOfAppended(file, descriptor, !removed.has(file.entries.length));
-    const { size } = fstatSync(descriptor);
+    size = fstatSync(descriptor).size;
     for (const chunk of chunksOfRange(descriptor, appended, size)) staged.write(chunk);
-    staged.finish();
-    renameSync(staged.path, file.path);
-    syncDirectory(dirname(file.path));
-    return size;
-  } finally {
-    staged.discard();
-  }
+  });
+  return size;
 }
 
 /** A program that opened the file before the rename writes to the old one, which only we can still read. */

@@ -3,14 +3,12 @@ import type { Pacer } from "../../base/pacer.ts";
 import { CHUNK_BYTES, readRange } from "./file-range.ts";
 import {
   blankLineBefore,
+  LOOK_BEHIND_BYTES,
   SEPARATOR_CONTEXT_BYTES,
   separatorAt,
   separatorsIn,
   sniffFormat,
 } from "./separators.ts";
-
-/** Enough to see whether the line before a separator is empty. */
-const LOOK_BEHIND_BYTES = 3;
 
 /** Where a message lies in a packed file. */
 export interface Span {

@@ -7,6 +7,10 @@ export const MMDF_DELIMITER = "\x01\x01\x01\x01";
 
 const LF = 0x0a;
 const CR = 0x0d;
+const BOM = Buffer.from("\ufeff");
+const MAX_PADDING_BYTES = 8;
+/** Holds an empty line, a byte-order mark and the empty lines after that. */
+export const LOOK_BEHIND_BYTES = 3 + BOM.length + MAX_PADDING_BYTES;
 /** Holds a separator, which is one line of mail, and the name of the field after it. */
 export const SEPARATOR_CONTEXT_BYTES = 1200;
 /** As ctime(3) writes it: "Mar  2 14:10". */
@@ -53,33 +57,48 @@ export function separatorAt(bytes: Buffer, start: number, previousEnd: number = 
   return { previousEnd, start, end, crlf: bytes[end - 2] === CR };
 }
 
+/**
+ * Where files were joined by `cat`, a byte-order mark stands before a separator, perhaps with empty lines
+ * after it. Gives where the mark starts, or else `start`.
+ */
+function markBefore(bytes: Buffer, start: number): number {
+  let end = start;
+  while (start - end < MAX_PADDING_BYTES && (bytes[end - 1] === LF || bytes[end - 1] === CR)) end--;
+  const hasMark =
+    end >= BOM.length && bytes[end - 1] === BOM.at(-1) && BOM.equals(bytes.subarray(end - BOM.length, end));
+  return hasMark ? end - BOM.length : start;
+}
+
 /** A paragraph that merely begins with "From " has neither a date nor a header after it. */
 function envelopeAt(bytes: Buffer, start: number): Separator | undefined {
-  const blank = blankLineBefore(bytes, start);
-  if (blank === 0) return undefined;
+  const mark = markBefore(bytes, start);
+  const blank = blankLineBefore(bytes, mark);
+  if (blank === 0 && mark === start) return undefined;
   const text = bytes.toString("latin1", start, start + SEPARATOR_CONTEXT_BYTES);
   const isEnvelope = text.includes("\n") && (ENVELOPE_DATE.test(text) || ENVELOPE_THEN_FIELD.test(text));
-  return isEnvelope ? separatorAt(bytes, start, start - blank) : undefined;
+  return isEnvelope ? separatorAt(bytes, start, mark - blank) : undefined;
 }
 
 function delimiterAt(bytes: Buffer, start: number): Separator | undefined {
+  const mark = markBefore(bytes, start);
+  if (bytes[mark - 1] !== LF) return undefined;
   const after = start + MMDF_DELIMITER.length;
   return /^(\r?\n|$)/.test(bytes.toString("latin1", after, after + 2))
-    ? separatorAt(bytes, start)
+    ? separatorAt(bytes, start, mark)
     : undefined;
 }
 
-/** The separators whose line break lies from `from` up to `to`. The buffer must go on beyond both. */
+/** The separators that start after `from`, and up to `to`. The buffer must go on beyond both. */
 export function* separatorsIn(
   bytes: Buffer,
   format: PackedFormat,
   from: number,
   to: number,
 ): Generator<Separator> {
-  const opening = Buffer.from(format === "mbox" ? "\nFrom " : `\n${MMDF_DELIMITER}`);
+  const opening = Buffer.from(format === "mbox" ? "From " : MMDF_DELIMITER);
   const confirm = format === "mbox" ? envelopeAt : delimiterAt;
-  for (let at = bytes.indexOf(opening, from); at >= 0 && at < to; at = bytes.indexOf(opening, at + 1)) {
-    const separator = confirm(bytes, at + 1);
+  for (let at = bytes.indexOf(opening, from + 1); at >= 0 && at <= to; at = bytes.indexOf(opening, at + 1)) {
+    const separator = confirm(bytes, at);
     if (separator) yield separator;
   }
 }

@@ -68,7 +68,7 @@ it("says what is no digest, and goes on", async () => {
   expect(await new Session(home).run("burst 1 3")).toEqual({
     out: "",
     err: "message 1 not in digest format\n",
-    status: 0,
+    status: 1,
   });
   expect(home.read("Mail/inbox/10")).toBe(TWO);
 });

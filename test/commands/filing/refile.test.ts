@@ -106,3 +106,16 @@ it.each([
     ["cur: 2", "unseen: 2-3"],
   ]);
 });
+
+it("refile keeps sequences in the reader, unless told not to", async () => {
+  const home = new Home().folder("inbox", numbered([1, 2, 3]), "unseen: 1-3\n").folder("old", []);
+  await new ReaderSession(home, 1).must("refile +old", "refile 2 +old -noretainsequences");
+  await new Session(home).must("refile 3 +old");
+  expect(sequenceLines(home, "old")).toEqual(["unseen: 1"]);
+});
+
+it("refuses - for a file, as nmh does", async () => {
+  expect((await new Session(new Home()).run("refile -file - +inbox")).err).toContain(
+    "missing argument to -file",
+  );
+});

@@ -187,3 +187,13 @@ describeWith(["nmh"], "beside nmh", () => {
     expect(home.nmh(line.split(" "), { env: { PATH: "/usr/bin/mh" } })).toMatchObject({ out, status });
   });
 });
+
+it.each(["fnext", "fprev"])(
+  "%s goes to the first listed folder from one that is not listed",
+  async (name) => {
+    const home = new Home();
+    for (const folder of ["a", "b"]) home.folder(folder, numbered([1]), "unseen: 1\n");
+    home.write("Mail/list", "a\nb\n");
+    expect(await new Session(home).must(`${name} -folders list`)).toBe("a  1\n");
+  },
+);

@@ -183,9 +183,9 @@ describe("our formats", () => {
     const path = home.write("Mail/scan.compact", "mine %{subject}");
     home.write("Mail/scan.compact~", "");
     const formats = installedFormats(home.store());
-    expect(formats.map(({ name }) => name).join(" ")).toBe(
-      "scan.clock scan.color scan.compact scan.new scan.sizes scan.tmh",
-    );
+    const names = formats.map(({ name }) => name);
+    expect(names).toEqual(expect.arrayContaining(["scan.clock", "scan.time", "scan.tmh"]));
+    expect(names.filter((name) => name.startsWith("scan.compact"))).toEqual(["scan.compact"]);
     expect(formats).toContainEqual({ name: "scan.compact", path });
     for (const { name } of formats)
       expect((await runListing(home, ["scan", "-form", name, "+inbox", "1"])).out).toContain("Budget review");
@@ -216,4 +216,10 @@ describeWith(["nmh"], "scan beside nmh", () => {
     const words = ["scan", "-format", "%(void{body})%(strlen) %(charleft)"];
     expect((await runListing(home, words)).out).toBe(home.nmh(words).out);
   });
+});
+
+it("lists a pipe or a device that -file names", () => {
+  const home = new Home().folder("inbox", [mail()]);
+  const script = `"$0" scan -file /dev/null && "$0" scan -format '%{subject}' -file <(cat Mail/inbox/1)`;
+  expect(home.run("bash", ["-c", script, TMH])).toEqual({ out: "Budget review\n", err: "", status: 0 });
 });

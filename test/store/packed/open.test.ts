@@ -64,6 +64,16 @@ describe.each([
   ])("reads the same with %s", async (_, vary) => {
     expect(await messagesOf(vary(pack(numbered(3))))).toEqual(numbered(3));
   });
+
+  it.each([
+    ["LF", (file: string) => file],
+    ["CRLF", (file: string) => file.replaceAll("\n", "\r\n")],
+    ["blank lines first", (file: string) => `\n\n${file}`],
+    ["no blank line last", (file: string) => file.replace(/\n\n$/, "\n")],
+  ])("is joined to another by cat, each with a byte-order mark and %s", async (_, vary) => {
+    const file = `\xef\xbb\xbf${vary(pack(numbered(2)))}`;
+    expect(await messagesOf(file + file)).toEqual([...numbered(2), ...numbered(2)]);
+  });
 });
 
 describe("a packed folder", () => {

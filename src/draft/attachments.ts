@@ -1,15 +1,20 @@
 import { accessSync, constants, statSync } from "node:fs";
 import { basename, resolve } from "node:path";
+import { detectMimeType } from "nodemailer/lib/mime-funcs";
 import { causeOf, UserError } from "../base/errors.ts";
 import type { MailStore } from "../store/mail-store.ts";
 import { addFields, type DraftField, type DraftText, rewriteDraft, splitDraft } from "./draft-text.ts";
 
 /** nmh's whatnow writes the second spelling. */
 export const ATTACH_FIELDS = ["attach", "nmh-attach"];
+const SUFFIX_ENTRY = /^mhshow-suffix-([\w.+-]+\/[\w.+-]+)$/i;
 
 export interface Attachment {
   path: string;
   name: string;
+  /** Told from its name. */
+  type: string;
+  disposition: "attachment" | "inline";
   /** In bytes; 0 if there is a problem. */
   size: number;
   /** Why it cannot be sent, such as "No such file or directory". */
@@ -27,10 +32,23 @@ function inspect(path: string): Pick<Attachment, "size" | "problem"> {
   }
 }
 
+/** The profile's mhshow-suffix- and mhbuild-disposition- entries come first, as in nmh. */
+function describe({ profile }: MailStore, name: string): Pick<Attachment, "type" | "disposition"> {
+  const own = profile.entries.find(
+    (entry) =>
+      SUFFIX_ENTRY.test(entry.name) && entry.value && name.toLowerCase().endsWith(entry.value.toLowerCase()),
+  );
+  const usual = name.includes(".") ? detectMimeType(name) : "application/octet-stream";
+  const type = SUFFIX_ENTRY.exec(own?.name ?? "")?.[1]?.toLowerCase() ?? usual;
+  const disposition =
+    profile.get(`mhbuild-disposition-${type}`) ?? profile.get(`mhbuild-disposition-${type.split("/")[0]}`);
+  return { type, disposition: disposition?.toLowerCase() === "inline" ? "inline" : "attachment" };
+}
+
 export function attachmentsOf(store: MailStore, draft: DraftText): Attachment[] {
   return draft.named(...ATTACH_FIELDS).map((field) => {
     const path = resolve(store.expandHome(field.value.replaceAll("\n", "")));
-    return { path, name: basename(path), field, ...inspect(path) };
+    return { path, name: basename(path), field, ...describe(store, basename(path)), ...inspect(path) };
   });
 }
 

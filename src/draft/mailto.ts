@@ -1,7 +1,8 @@
 // mailto: URLs, RFC 6068.
 import { unescape as percentDecode } from "node:querystring";
 import { safeLine, safeText } from "../text/safe.ts";
-import { addFields, splitDraft } from "./draft-text.ts";
+import { addFields, splitDraft, withSeparator } from "./draft-text.ts";
+import { guardedText } from "./guard.ts";
 
 /** A link is a stranger's text. Any other field, such as Attach or Fcc, would let it act for the user. */
 const ALLOWED_FIELDS = ["To", "Cc", "Bcc", "Subject", "In-Reply-To", "References"];
@@ -33,6 +34,6 @@ export function applyMailto(draft: string, url: string): string {
     if (value) filled = withField(filled, name, value);
   }
   const text = safeText(valuesOf("body").join("\n")).replace(/(?<=[^\n])$/, "\n");
-  const { header, separator, body } = splitDraft(filled);
-  return header + (separator || "--------\n") + text + body;
+  const { header, separator, body } = splitDraft(withSeparator(filled));
+  return header + separator + guardedText(text) + body;
 }

@@ -2,17 +2,13 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import { randomBytes } from "node:crypto";
 import { readFileSync } from "node:fs";
-import {
-  buildHeaderValue,
-  detectMimeType,
-  hasLongerLines,
-  parseHeaderValue,
-} from "nodemailer/lib/mime-funcs";
-import * as quotedPrintable from "nodemailer/lib/qp";
+import { buildHeaderValue, hasLongerLines, parseHeaderValue } from "nodemailer/lib/mime-funcs";
 import { attempt } from "../base/errors.ts";
 import type { Attachment } from "./attachments.ts";
 import { type DraftText, MAX_MESSAGE_BYTES, unfold } from "./draft-text.ts";
 import { encodeField, fold, MAX_LINE, PREFERRED_LINE } from "./encode-fields.ts";
+import { withoutEncodedGuards, withoutGuards } from "./guard.ts";
+import { asQuotedPrintable } from "./quoted-printable.ts";
 
 export interface Entity {
   /** Whole header fields, without their last newline. */
@@ -55,13 +51,9 @@ function textEntity(fields: string[], content: Buffer): Entity {
 }
 
 export function quotedPrintableEntity(fields: string[], body: Buffer): Entity {
-  const encoded = quotedPrintable
-    .encode(body)
-    .split("\n")
-    .map((line) => quotedPrintable.wrap(line).replaceAll("\r\n", "\n"));
   return {
     fields: [...fields, "Content-Transfer-Encoding: quoted-printable"],
-    body: Buffer.from(encoded.join("\n")),
+    body: Buffer.from(asQuotedPrintable(body)),
   };
 }
 
@@ -75,12 +67,11 @@ export function messageEntity(message: Buffer, fields: string[] = []): Entity {
   return { fields: ["Content-Type: message/rfc822", ...fields, ...eightBitField(message)], body: message };
 }
 
-export function attachmentEntity({ path, name }: Attachment): Entity {
+export function attachmentEntity({ path, name, ...chosen }: Attachment): Entity {
   const content = attempt(`attach ${path}`, () => readFileSync(path));
-  const disposition = structuredField("Content-Disposition", "attachment", { filename: name });
+  const disposition = structuredField("Content-Disposition", chosen.disposition, { filename: name });
   const isText = isUtf8(content) && !content.includes(0);
-  const typeOfName = name.includes(".") ? detectMimeType(name) : "application/octet-stream";
-  let type = typeOfName === "application/octet-stream" && isText ? "text/plain" : typeOfName;
+  let type = chosen.type === "application/octet-stream" && isText ? "text/plain" : chosen.type;
 
   if (type === "message/rfc822") {
     const text = content.toString("latin1").replaceAll("\r\n", "\n");
@@ -91,7 +82,10 @@ export function attachmentEntity({ path, name }: Attachment): Entity {
   if (/^(message|multipart)\//.test(type)) type = "application/octet-stream";
   // With no charset, text would claim to be ASCII.
   const charset = type.startsWith("text/") ? { charset: isText ? "utf-8" : "unknown-8bit" } : undefined;
-  return base64Entity([structuredField("Content-Type", type, { ...charset, name }), disposition], content);
+  // Calendar programs go by this parameter, which must repeat what the file says (RFC 6047).
+  const method = type === "text/calendar" && /^METHOD:([A-Z]+)\r?$/m.exec(content.toString())?.[1];
+  const parameters = { ...charset, ...(method ? { method } : {}), name };
+  return base64Entity([structuredField("Content-Type", type, parameters), disposition], content);
 }
 
 export function multipartEntity(
@@ -113,6 +107,11 @@ export function multipartEntity(
   };
 }
 
+/** The text as its recipients will read it. */
+export function readableBody(draft: DraftText): string {
+  return withoutGuards(Buffer.from(draft.body)).toString();
+}
+
 /** The draft's own body. Its template, or a program such as mhbuild, may have said what that is. */
 function bodyEntity(draft: DraftText): Entity {
   const [typeField] = draft.named("content-type");
@@ -120,12 +119,14 @@ function bodyEntity(draft: DraftText): Entity {
   const own = draft.fields.filter(({ name, value }) => /^content-/i.test(name) && value !== "");
   const encode = (fields: typeof own): string[] => fields.map((field) => encodeField(draft, field));
   const others = encode(own.filter((field) => field !== typeField && field !== encodingField));
-  if (!typeField) return plainTextEntity(draft.body, others);
+  const text = readableBody(draft);
+  if (!typeField) return plainTextEntity(text, others);
 
   const { value: type, params } = parseHeaderValue(unfold(typeField.value));
-  const content = draft.bodyBytes;
+  const content = withoutGuards(draft.bodyBytes);
   const isEncoded = /base64|quoted-printable/i.test(encodingField?.value ?? "");
-  if (isEncoded || !/^text\//i.test(type)) return { fields: encode(own), body: content };
+  if (isEncoded || !/^text\//i.test(type))
+    return { fields: encode(own), body: withoutEncodedGuards(draft.bodyBytes) };
 
   // A template's charset is only a guess at what the editor will save.
   const isLegacyCharset = !/^(us-ascii|utf-?8)$/i.test(params.charset ?? "us-ascii");
@@ -135,7 +136,7 @@ function bodyEntity(draft: DraftText): Entity {
     type,
     keepsCharset ? params : { ...params, charset: "utf-8" },
   );
-  return textEntity([labelled, ...others], keepsCharset ? content : Buffer.from(draft.body));
+  return textEntity([labelled, ...others], keepsCharset ? content : Buffer.from(text));
 }
 
 /** The body of a draft with its attachments. */

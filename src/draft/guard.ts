@@ -1,0 +1,48 @@
+// Keeps text from mail or a link from becoming a directive, whichever program takes the draft next.
+//
+// A zero-width space goes before each `#` that could start one. It stays with its line through any edit, no
+// mhbuild takes such a line for a directive, and nobody sees it if a program other than ours sends it.
+// Doubling the `#` would show, since nmh's send does not undo that.
+//
+// This works on bytes, one to a character, so that it suits a draft in any charset.
+
+const GUARD = Buffer.from("\u200b").toString("latin1");
+const WORD_JOINER = Buffer.from("\u2060").toString("latin1");
+const SOFT_BREAK = `${WORD_JOINER}\n${WORD_JOINER}`;
+
+/** At a line's start for mhbuild, and after `<` for the MML tags that MH-E obeys. */
+const RISKY_PLACE = `(?<=^|[\\r\\n])|(?<=<)(?=(?:${GUARD})*#!*/?(?:part|multipart|external|mml|secure))`;
+const UNGUARDED = new RegExp(`(?:${RISKY_PLACE})(?=(?:${GUARD})*#)`, "gi");
+const GUARDED = new RegExp(`(?:${RISKY_PLACE})${GUARD}(?=(?:${GUARD})*#)`, "gi");
+/** nmh's mhbuild reads a long line in pieces of 8,190 bytes, and takes each for a line. */
+const LONG_LINE = /(?<=^|\n)[^\n]{4000,}/g;
+const PIECE = /[^\n]{1,3000}[\x80-\xbf]{0,3}/g;
+
+function change(bytes: Buffer, rewrite: (text: string) => string): Buffer {
+  return Buffer.from(rewrite(bytes.toString("latin1")), "latin1");
+}
+
+function broken(line: string): string {
+  return line.includes("#") ? (line.match(PIECE) ?? []).join(SOFT_BREAK) : line;
+}
+
+export function guarded(bytes: Buffer): Buffer {
+  return change(bytes, (text) => text.replace(UNGUARDED, GUARD).replace(LONG_LINE, broken));
+}
+
+export function guardedText(text: string): string {
+  return guarded(Buffer.from(text)).toString();
+}
+
+/** The text as it was before `guarded`. It must never go back into a draft. */
+export function withoutGuards(bytes: Buffer): Buffer {
+  return change(bytes, (text) => text.replaceAll(SOFT_BREAK, "").replace(GUARDED, ""));
+}
+
+/** The same for a MIME body that another mhbuild made, and may have made quoted-printable. */
+export function withoutEncodedGuards(bytes: Buffer): Buffer {
+  return change(withoutGuards(bytes), (text) =>
+    // Whatever signed it has signed its guards too.
+    /multipart\/signed/i.test(text) ? text : text.replace(/(?<=^|\n)=E2=80=8B(?=#)/g, ""),
+  );
+}

@@ -1,13 +1,11 @@
-import { promises } from "node:fs";
-import { dirname } from "node:path";
-import { attempt, causeOf, UserError } from "../../base/errors.ts";
+import { attempt } from "../../base/errors.ts";
 import type { Pacer, Progress } from "../../base/pacer.ts";
 import { type StagedFile, syncDirectory } from "../../files/staged-file.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { lastingKey } from "../../store/keys.ts";
 import { Candidates } from "../../store/locate.ts";
 import { MessageFile } from "../../store/message.ts";
-import type { Sequences } from "../../store/sequences.ts";
+import { FLAGGED, type Sequences } from "../../store/sequences.ts";
 import type { MailContext } from "../context.ts";
 import { runHookForEach } from "../filing/hooks.ts";
 import { HeldMail, type Scope } from "./held-mail.ts";
@@ -17,8 +15,6 @@ import type { SourceNotes } from "./source-notes.ts";
 const CHECKPOINT_MS = 1000;
 /** Flushed together, files share the disk's waits: on ext4 each then costs about a tenth. */
 const FLUSH_TOGETHER = 64;
-/** The sequence that the default keys and formats use for a flag. */
-const FLAGGED = "flagged";
 
 export interface Arrival {
   /** With LF line ends. */
@@ -46,16 +42,6 @@ export interface DeliveryRequest {
 
 /** A message that is written whole, but has no number yet or has not been reported. */
 type Pending = { seen: boolean; flagged: boolean } & ({ staged: StagedFile } | { number: number });
-
-/** Not on the main thread, which a slow disk would hold up. */
-async function flushInBackground({ path }: StagedFile): Promise<void> {
-  try {
-    const file = await promises.open(path, "r");
-    await file.sync().finally(() => file.close());
-  } catch (error) {
-    throw new UserError(`unable to write in ${dirname(path)}: ${causeOf(error)}`);
-  }
-}
 
 /**
  * One run of mail from a source into a folder. The source may let go of a message only after a
@@ -187,7 +173,10 @@ export class Delivery {
     const messages = this.pending.splice(0);
     const files = messages.flatMap((message) => ("staged" in message ? message.staged : []));
     try {
-      await Promise.all(files.map(flushInBackground));
+      const flushes = files.map((file) => file.finishInBackground());
+      // No file may be discarded while it is being flushed, so a failure waits for the rest.
+      await Promise.allSettled(flushes);
+      await Promise.all(flushes);
       for (const message of messages) {
         const number = "staged" in message ? this.link(folder, message.staged) : message.number;
         this.unmarked.all.push(number);

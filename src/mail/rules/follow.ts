@@ -1,6 +1,7 @@
 // Which rules act on a message.
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
 import { type Header, unfolded } from "../../header/fields.ts";
+import { normalized } from "../../text/normal-form.ts";
 import type { Rule } from "./rule-file.ts";
 
 /** What is known of a message besides its text. */
@@ -27,7 +28,7 @@ export function returnPathOf(header: Header): string {
 }
 
 function comparable(text: string): string {
-  return text.normalize().toLowerCase().replace(/\s+/g, " ");
+  return normalized(text, "NFC").toLowerCase().replace(/\s+/g, " ");
 }
 
 function matches({ field, pattern }: Rule, header: Header, { sender, address }: Envelope): boolean {

@@ -4,7 +4,8 @@ import { Pacer, type Progress } from "../base/pacer.ts";
 import type { Arguments } from "../commands/core/arguments.ts";
 import { type Command, defineCommand } from "../commands/core/command.ts";
 import type { CommandContext } from "../commands/core/context.ts";
-import { FORMAT_SWITCHES, formatChoice } from "../commands/core/format-switches.ts";
+import { formatChoice } from "../commands/core/format-switches.ts";
+import { orderOf, READER_SWITCHES } from "../commands/core/reader-switches.ts";
 import { chooseFolder, selectMessages } from "../commands/core/selection.ts";
 import type { Folder } from "../store/folder.ts";
 import type { MailStore } from "../store/mail-store.ts";
@@ -60,7 +61,7 @@ export const readerCommand: Command = defineCommand({
   summary: 'Open the full-screen reader. "tmh COMMAND ..." runs one MH command, and "tmh help" lists them.',
   usage: "[+folder] [msg]",
   switches: {
-    ...FORMAT_SWITCHES,
+    ...READER_SWITCHES,
     file: {
       argument: "file",
       shortest: 2,
@@ -87,6 +88,7 @@ export const readerCommand: Command = defineCommand({
     const { runReader } = await import("../ui/app.ts");
     await runReader(store, capabilities, {
       folder,
+      order: orderOf(args),
       number: startingMessage(context, folder, args.words),
       format: args.wasTyped("form", "format") ? formatChoice(args) : undefined,
     });

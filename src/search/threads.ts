@@ -7,6 +7,13 @@ const MAX_PREFIX_LEVELS = 8;
 
 const BRANCHES = { last: "└ ", middle: "├ ", passing: "│ ", blank: "  ", deeper: "… " };
 
+/** Where whole threads go. Within one, an answer always comes after what it answers. */
+export interface ThreadOrder {
+  /** A thread takes the place of its last message, not of its root. */
+  byLast?: boolean;
+  reversed?: boolean;
+}
+
 /** Messages in the order of their threads. A row is a place in that order, from 0. */
 export class Threads {
   /** The message number in each row. */
@@ -17,7 +24,7 @@ export class Threads {
   private readonly hasNextSibling: Uint8Array;
 
   /** `parents` holds, for each of `numbers`, the index of its parent. */
-  constructor(numbers: readonly number[], parents: Int32Array) {
+  constructor(numbers: readonly number[], parents: Int32Array, order: ThreadOrder = {}) {
     this.parentRows = new Int32Array(numbers.length);
     this.rootRows = new Int32Array(numbers.length);
     this.depths = new Int32Array(numbers.length);
@@ -25,7 +32,8 @@ export class Threads {
 
     const { roots, firstChild, nextSibling } = branchesOf(parents);
     const rowOfMessage = new Int32Array(numbers.length);
-    const pending = roots.reverse();
+    const ordered = order.byLast ? rootsByLastMessage(parents) : roots;
+    const pending = order.reversed ? ordered : ordered.reverse();
     for (let message = pending.pop(); message !== undefined; message = pending.pop()) {
       const row = this.numbers.push(numbers[message] ?? 0) - 1;
       const parentRow = rowOfMessage[parents[message] ?? NO_PARENT];
@@ -93,14 +101,29 @@ function branchesOf(parents: Int32Array): {
   return { roots: roots.reverse(), firstChild, nextSibling };
 }
 
+/** Going from the end, the first walk upwards to reach a root started at the last message of its thread. */
+function rootsByLastMessage(parents: Int32Array): number[] {
+  const roots: number[] = [];
+  const isVisited = new Uint8Array(parents.length);
+  for (let last = parents.length - 1; last >= 0; last--) {
+    for (let message = last; message !== NO_PARENT && !isVisited[message]; ) {
+      const parent = parents[message] ?? NO_PARENT;
+      isVisited[message] = 1;
+      if (parent === NO_PARENT) roots.push(message);
+      message = parent;
+    }
+  }
+  return roots.reverse();
+}
+
 export const threadingPass: FolderPass<undefined, Clues[]> = {
   label: "Threading",
   prepare: (_store, folder) => (numbers) =>
     numbers.map((number) => cluesIn(headerOrEmpty(folder.message(number)))),
 };
 
-/** Threads by References and In-Reply-To, then by subject. Roots and siblings keep the order of `numbers`. */
-export async function threadMessages(request: Omit<PassRequest<undefined>, "settings">): Promise<Threads> {
+/** Threads by References and In-Reply-To, then by subject. Siblings keep the order of `numbers`. */
+export async function threadMessages(request: Omit<PassRequest<undefined>, "settings">, order?: ThreadOrder): Promise<Threads> {
   const { pacer, numbers } = request;
   const links = new ThreadLinks();
   for await (const batch of runPass(threadingPass, { ...request, settings: undefined })) {
@@ -109,5 +132,5 @@ export async function threadMessages(request: Omit<PassRequest<undefined>, "sett
   const parents = links.parents();
   if (pacer.due)
     await pacer.pause({ label: threadingPass.label, done: numbers.length, total: numbers.length });
-  return new Threads(numbers, parents);
+  return new Threads(numbers, parents, order);
 }

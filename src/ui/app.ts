@@ -1,25 +1,20 @@
+import { Pacer } from "../base/pacer.ts";
 import type { Command } from "../commands/core/command.ts";
 import { findCommand } from "../commands/table.ts";
-import type { FormatChoice } from "../mail/rows/format-choice.ts";
-import type { Folder } from "../store/folder.ts";
 import type { MailStore } from "../store/mail-store.ts";
 import type { Host, ReaderContext, Work } from "./context.ts";
 import { Dispatcher } from "./dispatcher.ts";
 import { Frame } from "./draw/frame.ts";
 import type { Live } from "./live/live.ts";
-import { Reader } from "./reader.ts";
+import { type Opening, Reader } from "./reader.ts";
 import { runTask } from "./run-task.ts";
 import { Screens } from "./screens/screen.ts";
 import type { TaskKind } from "./tasks.ts";
 import type { Capabilities } from "./terminal/capabilities.ts";
 import { Terminal } from "./terminal/terminal.ts";
 
-export interface Opening {
-  folder: Folder;
-  /** Where the cursor starts, if not on `cur`. */
-  number: number | undefined;
-  format: FormatChoice | undefined;
-}
+/** A larger folder is shown by number first, and put in its order behind the keys. */
+const MAX_ARRANGED_AT_START = 2000;
 
 /** Joins the reader's state to the terminal, and runs until the user quits. */
 class App implements Host {
@@ -28,6 +23,7 @@ class App implements Host {
   private readonly dispatcher: Dispatcher;
   private readonly frame: Frame;
   private live: Live | undefined;
+  private lookingAhead: NodeJS.Immediate | undefined;
   private needsDrawing = false;
 
   constructor(
@@ -76,20 +72,31 @@ class App implements Host {
 
   private draw(): void {
     const { terminal } = this;
-    if (this.needsDrawing)
-      terminal.render(this.frame.panes({ width: terminal.columns, height: terminal.rows }));
+    if (!this.needsDrawing) return;
     this.needsDrawing = false;
+    terminal.render(this.frame.panes({ width: terminal.columns, height: terminal.rows }));
+    clearImmediate(this.lookingAhead);
+    this.lookAhead();
+  }
+
+  /** Lays out the pages on either side, a row at a time, so that a key never waits for more than one. */
+  private lookAhead(): void {
+    this.lookingAhead = setImmediate(() => {
+      if (this.frame.listLayout.layOutAhead()) this.lookAhead();
+    });
   }
 }
 
 export async function runReader(
   store: MailStore,
   capabilities: Capabilities,
-  { folder, number, format }: Opening,
+  opening: Opening,
 ): Promise<void> {
   const scan = (await findCommand("scan")) as Command;
-  const reader = new Reader(store, capabilities, scan, folder, format);
-  if (number !== undefined) reader.open.list.reveal(number);
+  const reader = new Reader(store, capabilities, scan, opening);
+  const { open } = reader;
+  if (open.needsArranging && open.list.existing.size <= MAX_ARRANGED_AT_START)
+    await open.arrange(open.order, new Pacer());
   // The terminal is given back as the process exits.
   await new Promise<void>((quit) => new App(reader, quit));
 }

@@ -1,27 +1,36 @@
 import { Cancelled, explain } from "../base/errors.ts";
 import type { Command } from "../commands/core/command.ts";
-import type { UndoStep } from "../commands/core/context.ts";
+import type { UndoStep } from "../mail/filing/undo.ts";
+import type { Order } from "../mail/lists/order.ts";
 import type { FormatChoice } from "../mail/rows/format-choice.ts";
 import type { Folder } from "../store/folder.ts";
 import type { MailStore } from "../store/mail-store.ts";
-import { MhFolder } from "../store/mh-folder.ts";
 import type { Notice } from "./draw/bottom-line.ts";
 import { keysFor } from "./keymap.ts";
 import type { OpenMessage } from "./message/open-message.ts";
-import { OpenFolder } from "./open-folder.ts";
 import type { Screen } from "./screens/screen.ts";
 import { Settings } from "./settings.ts";
+import { Lists, type Results, type ResultsRequest } from "./state/lists.ts";
 import type { Prompt } from "./state/prompts.ts";
+import type { Highlight, ShownList } from "./state/shown-list.ts";
 import type { Task } from "./tasks.ts";
 import type { Capabilities } from "./terminal/capabilities.ts";
 
 /** What is said this soon after something else belongs with it. Later, it takes its place. */
 const FRESH_NOTICE_MS = 500;
 
+export interface Opening {
+  folder: Folder;
+  /** Where the cursor starts, if not on `cur`. */
+  number: number | undefined;
+  order: Order;
+  format: FormatChoice | undefined;
+}
+
 /** Everything that the reader shows and remembers. Commands change it, and `draw/` draws it. */
 export class Reader {
   settings: Settings;
-  open: OpenFolder;
+  readonly lists: Lists;
   message: OpenMessage | undefined;
   /** The last one covers the list and the others. */
   screens: Screen[] = [];
@@ -35,29 +44,44 @@ export class Reader {
   unseenBySearch = new Map<string, number>();
   /** What work behind the keys has to say on the top line, by the component of status.tmh that shows it. */
   readonly status = new Map<string, string>();
-  /** The places in a line of the open message that the search which found it has matched. */
-  highlight: ((text: string) => [start: number, end: number][]) | undefined;
   readonly undoSteps: UndoStep[] = [];
   lastRefileTarget: string | undefined;
   isFetching = false;
   /** Set when another program takes the cursor's message, until the user has pressed another key. */
   cursorWasLost = false;
+  private chosenFormat: FormatChoice | undefined;
   private saidAt = 0;
   private mentioned: Notice | undefined;
   private readonly histories = new Map<string, string[]>();
-  private readonly cursorByFolder = new Map<string, number>();
 
   constructor(
     public store: MailStore,
     readonly capabilities: Capabilities,
     private readonly scan: Command,
-    folder: Folder,
-    private chosenFormat: FormatChoice | undefined,
+    { folder, number, order, format }: Opening,
   ) {
     store.onWarning = (message) => this.complain(message);
-    this.open = this.enter(folder);
+    this.lists = new Lists(folder, order, () => this.store);
+    if (number !== undefined) this.open.list.reveal(number);
+    this.makeFolderCurrent(folder);
+    this.chosenFormat = format;
     this.settings = this.loadSettings();
     if (capabilities.notice) this.notice ??= { text: capabilities.notice, isError: false };
+  }
+
+  /** The list on the screen. */
+  get open(): ShownList {
+    return this.lists.top;
+  }
+
+  /** The folder that commands act on: in a list that spans folders, that of the message under the cursor. */
+  get folder(): Folder {
+    const { list, source } = this.open;
+    return list.cursor === undefined ? this.lists.folder : source.placeOf(list.cursor).folder;
+  }
+
+  get highlight(): Highlight | undefined {
+    return this.open.highlight;
   }
 
   /** Whether a command that a key started is still running. */
@@ -120,14 +144,19 @@ export class Reader {
   }
 
   changeFolder(folder: Folder): void {
-    const { folder: left, list } = this.open;
-    this.open = this.enter(folder);
+    this.lists.changeFolder(folder);
     this.message = undefined;
-    if (list.cursor !== undefined) this.cursorByFolder.set(left.path, list.cursor);
+    this.makeFolderCurrent(folder);
+  }
+
+  /** Covers the list with one that spans folders, until the user goes back. */
+  showResults(request: ResultsRequest): Results {
+    this.message = undefined;
+    return this.lists.showResults(request);
   }
 
   makeFolderCurrent(folder: Folder): void {
-    if (folder instanceof MhFolder) this.store.setCurrentFolder(folder.name);
+    if (folder.files) this.reporting(() => this.store.setCurrentFolder(folder.name));
   }
 
   /** Reads the user's formats and keys again. */
@@ -140,12 +169,5 @@ export class Reader {
     const settings = new Settings(this.store, this.capabilities, this.scan, this.chosenFormat);
     for (const problem of settings.problems) this.complain(problem);
     return settings;
-  }
-
-  private enter(folder: Folder): OpenFolder {
-    const open = new OpenFolder(folder, () => this.store);
-    open.list.reveal(this.cursorByFolder.get(folder.path) ?? 0);
-    this.reporting(() => this.makeFolderCurrent(folder));
-    return open;
   }
 }

@@ -1,3 +1,4 @@
+import { BY_NUMBER } from "../mail/lists/order.ts";
 import { NumberSet } from "../store/number-set.ts";
 import { decodeText } from "../text/charset.ts";
 import { safeText } from "../text/safe.ts";
@@ -6,6 +7,8 @@ import type { Host, ReaderContext, Work } from "./context.ts";
 import { span } from "./line.ts";
 import type { Reader } from "./reader.ts";
 import { TextScreen } from "./screens/text-screen.ts";
+import { showEntry } from "./show-entry.ts";
+import type { ShownList } from "./state/shown-list.ts";
 import { readerContext } from "./task-context.ts";
 import { Task, type TaskKind } from "./tasks.ts";
 
@@ -29,9 +32,23 @@ function showOutput({ reader, screens, out }: ReaderContext, printed: Buffer[]):
 /** The message pane always shows the message under the cursor. */
 async function followCursor(context: ReaderContext): Promise<void> {
   const { reader } = context;
-  if (!reader.message || reader.message.identity === reader.open.cursorIdentity) return;
-  if (reader.open.list.cursor === undefined) reader.message = undefined;
-  else await context.view.show(reader.open.list.cursor);
+  const { cursor } = reader.open.list;
+  if (!reader.message || reader.message.identity === reader.open.current?.key) return;
+  if (cursor === undefined) reader.message = undefined;
+  else await showEntry(context, cursor);
+}
+
+/** A list that has just been opened is put in order before the next key acts on it. */
+async function arrangeNewList({ reader, pacer }: ReaderContext, before: ShownList): Promise<void> {
+  const { open } = reader;
+  if (open === before || !open.needsArranging) return;
+  try {
+    await open.arrange(open.order, pacer);
+  } catch (error) {
+    // It has been stopped, so the top line must not claim an order.
+    open.order = { ...BY_NUMBER, reversed: open.order.reversed };
+    throw error;
+  }
 }
 
 async function reportingFailure(reader: Reader, work: () => unknown): Promise<void> {
@@ -47,15 +64,17 @@ export async function runTask(reader: Reader, host: Host, kind: TaskKind, work: 
   const task = new Task(kind, host.changed);
   const printed: Buffer[] = [];
   const context = readerContext(reader, host, task, printed);
+  const listBefore = reader.open;
   const undoSteps = reader.undoSteps.length;
   reader.tasks.add(task);
 
   await reportingFailure(reader, () => work(context));
   if (kind === "foreground") {
     if (reader.undoSteps.length > undoSteps) {
-      reader.open.list.selection = NumberSet.empty;
+      reader.open.select(NumberSet.empty);
       reader.say(`${reader.keyFor("undo") ?? ":undo"} undoes it.`);
     }
+    await reportingFailure(reader, () => arrangeNewList(context, listBefore));
     await reportingFailure(reader, () => followCursor(context));
   }
   showOutput(context, printed);

@@ -2,7 +2,8 @@ import { join } from "node:path";
 import { explain } from "../base/errors.ts";
 import { packageRoot } from "../base/package.ts";
 import type { Command } from "../commands/core/command.ts";
-import { FORMAT_SWITCHES, formatChoice } from "../commands/core/format-switches.ts";
+import { formatChoice } from "../commands/core/format-switches.ts";
+import { READER_SWITCHES } from "../commands/core/reader-switches.ts";
 import { argumentsFor } from "../commands/core/run.ts";
 import { modificationStamp } from "../files/watch.ts";
 import type { FormatHost } from "../format/host.ts";
@@ -37,7 +38,7 @@ export class Settings {
   ) {
     const ours = (name: string): Format => readFormat(store, join(packageRoot, "formats", name));
     const ofProfile = (): FormatChoice | undefined =>
-      formatChoice(argumentsFor("tmh", { switches: FORMAT_SWITCHES }, [], store.profile)) ??
+      formatChoice(argumentsFor("tmh", { switches: READER_SWITCHES }, [], store.profile)) ??
       formatChoice(argumentsFor("scan", scan, [], store.profile));
     this.host = readerFormatHost(store, terminal);
     this.listChoice = chosen ?? this.orNothing(ofProfile) ?? { form: LIST_FORMAT };

@@ -49,7 +49,7 @@ export function readerContext(reader: Reader, host: Host, task: Task, printed: B
     undoSteps: reader.undoSteps,
     view: new ReaderView(reader, () => context),
     get openFolder() {
-      return reader.open.folder;
+      return reader.folder;
     },
     out: {
       write: (data) => void printed.push(Buffer.from(data)),

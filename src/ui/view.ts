@@ -1,12 +1,13 @@
 import { UserError } from "../base/errors.ts";
 import type { View } from "../commands/core/view.ts";
 import type { Draft } from "../commands/writing/draft.ts";
+import type { Part } from "../mail/lists/source.ts";
 import type { FormatChoice } from "../mail/rows/format-choice.ts";
 import type { Folder } from "../store/folder.ts";
-import type { NumberSet } from "../store/number-set.ts";
-import { PackedFolder } from "../store/packed/packed-folder.ts";
+import { NumberSet } from "../store/number-set.ts";
 import type { ReaderContext } from "./context.ts";
 import type { Reader } from "./reader.ts";
+import { showEntry } from "./show-entry.ts";
 
 /** How an MH command acts on the reader. */
 export class ReaderView implements View {
@@ -16,59 +17,67 @@ export class ReaderView implements View {
     private readonly context: () => ReaderContext,
   ) {}
 
+  /** For a command that takes one message, a folded thread is its latest. */
   get cursor(): number | undefined {
-    return this.reader.open.list.cursor;
+    const { list, source } = this.reader.open;
+    const inFolder = source
+      .partsOf(list.entriesAt(list.index))
+      .find(({ folder }) => folder === this.reader.folder);
+    return inFolder?.numbers.last;
   }
 
   get selection(): NumberSet {
-    return this.reader.open.list.selection;
+    const { list, source } = this.reader.open;
+    if (list.selection.size === 0 && list.chosen.size < 2) return NumberSet.empty;
+    const [part, other] = source.partsOf(list.chosen);
+    if (other || part?.folder !== this.reader.folder)
+      throw new UserError("it works in one folder at a time, and some of these messages are in another");
+    return part.numbers;
   }
 
-  assertUnchanged(numbers: NumberSet): void {
-    if (this.reader.cursorWasLost && numbers.has(this.cursor ?? 0)) {
+  get parts(): Part[] | undefined {
+    const { list, source } = this.reader.open;
+    return source.spansFolders ? source.partsOf(list.chosen) : undefined;
+  }
+
+  assertUnchanged(numbers: NumberSet, folder: Folder = this.reader.folder): void {
+    const { open, cursorWasLost } = this.reader;
+    const entries = open.source.entriesOf({ folder, numbers });
+    if (cursorWasLost && entries.has(open.list.cursor ?? 0)) {
       throw new UserError("another program has just taken the message under the cursor, so nothing was done");
     }
-    this.reader.open.assertUnchanged(numbers);
+    open.assertUnchanged(entries);
   }
 
   goTo(folder: Folder, number?: number): void {
     const { reader } = this;
-    const { folder: current } = reader.open;
-    if (folder.path === current.path) {
-      if (folder !== current) current.refresh();
-      reader.open.sync();
-    } else if (current instanceof PackedFolder && current.removed.size > 0) {
-      throw new UserError(
-        `${current.name} has changes that are not written; "change-folder" offers to write them`,
-      );
-    } else {
-      reader.changeFolder(folder);
-    }
+    const place = number === undefined ? undefined : { folder, number };
+    const { source } = reader.open;
+    if (source.spansFolders && place) reader.open.sync();
+    if (!source.spansFolders || !place || source.entryAt(place) === undefined) this.enter(folder);
     this.context().screens.closeAll();
-    if (number !== undefined) reader.open.list.reveal(number);
+    if (place) reader.open.list.reveal(reader.open.source.entryAt(place) ?? 0);
   }
 
   limit(numbers: NumberSet | undefined, description: string): void {
     const { reader } = this;
-    const { list } = reader.open;
+    const { list, source } = reader.open;
     // More results of the same search must not close what the user has opened meanwhile.
     if (description !== list.limit?.description) {
       this.context().screens.closeAll();
       reader.message = undefined;
     }
-    list.limit = numbers && { numbers, description };
-    list.rebuild();
+    if (numbers && source.spansFolders) this.enter(reader.folder);
+    reader.open.list.reshape({ limit: numbers && { entries: numbers, description } });
   }
 
   setListFormat(choice: FormatChoice): void {
     this.reader.reloadSettings(choice);
   }
 
-  async show(number: number): Promise<void> {
-    const { showCursorMessage } = await import("./message/show-message.ts");
-    this.context().screens.closeAll();
-    this.reader.open.list.reveal(number);
-    await showCursorMessage(this.context());
+  show(number: number): Promise<void> {
+    const { open, folder } = this.reader;
+    return showEntry(this.context(), open.source.entryAt({ folder, number }) ?? 0);
   }
 
   async reviewDraft(draft: Draft): Promise<void> {
@@ -85,5 +94,21 @@ export class ReaderView implements View {
 
   holdTerminal(): Promise<void> {
     return this.context().host.terminal.waitForKey("Press any key to return to tmh.");
+  }
+
+  private enter(folder: Folder): void {
+    const { reader } = this;
+    const { folder: current } = reader.lists;
+    if (folder.path === current.path) {
+      if (folder !== current) current.refresh();
+      reader.lists.closeResults();
+      reader.open.sync();
+    } else if (current.pending?.removed.size) {
+      throw new UserError(
+        `${current.name} has changes that are not written; "change-folder" offers to write them`,
+      );
+    } else {
+      reader.changeFolder(folder);
+    }
   }
 }

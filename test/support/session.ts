@@ -5,7 +5,6 @@ import type { CommandContext } from "../../src/commands/core/context.ts";
 import { runLine } from "../../src/commands/prompt/run-line.ts";
 import { commandTable } from "../../src/commands/table.ts";
 import type { Folder } from "../../src/store/folder.ts";
-import { MhFolder } from "../../src/store/mh-folder.ts";
 import { NumberSet } from "../../src/store/number-set.ts";
 import type { Home } from "./home.ts";
 
@@ -100,7 +99,7 @@ export class ReaderSession extends Session {
     this.context.openFolder?.refresh();
     const result = await super.run(line);
     const { openFolder, store } = this.context;
-    if (openFolder instanceof MhFolder) {
+    if (openFolder?.files) {
       expect(`${openFolder.numbers()}`, line).toBe(`${store.folder(openFolder.path).numbers()}`);
     }
     return result;

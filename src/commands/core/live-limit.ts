@@ -13,7 +13,7 @@ export class LiveLimit {
 
   /** `destination` is the folder being searched, if that is not the open one. */
   constructor(
-    private readonly view: View,
+    private readonly view: { limit(numbers: NumberSet, description: string): void; goTo?: View["goTo"] },
     private readonly description: string,
     private readonly destination?: Folder,
   ) {}
@@ -25,7 +25,7 @@ export class LiveLimit {
 
   flush(): void {
     if (this.pending.length === 0) return;
-    if (this.destination && this.shownAt === 0) this.view.goTo(this.destination);
+    if (this.destination && this.shownAt === 0) this.view.goTo?.(this.destination);
     this.shown = this.shown.union(NumberSet.of(this.pending.splice(0)));
     this.view.limit(this.shown, this.description);
     this.shownAt = Date.now();

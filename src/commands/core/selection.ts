@@ -24,7 +24,9 @@ export function readerView(context: CommandContext): View | undefined {
 export function chooseFolder(context: CommandContext, given: string | undefined): Folder {
   const { store, openFolder } = context;
   if (given === undefined) return openFolder ?? store.folder(`+${store.currentFolderName()}`);
-  return openFolder?.path === store.folderPath(given) ? openFolder : store.folder(given);
+  // In a list that spans folders, the cursor and the selection are not those of any folder that is named.
+  const isOpen = openFolder?.path === store.folderPath(given) && !readerView(context)?.parts;
+  return isOpen ? openFolder : store.folder(given);
 }
 
 /** The messages that `specs` name, or else `fallback` does. */
@@ -35,11 +37,14 @@ export function selectMessages(
   fallback: "cur" | "all",
 ): Selection {
   const view = folder === context.openFolder ? readerView(context) : undefined;
+  if (view?.parts?.length === 0) throw new UserError("the list is empty");
   const existing = folder.numbers();
   const sequences = folder.sequences();
   if (view?.cursor !== undefined) sequences.current = view.cursor;
 
-  const usesSelection = view && view.selection.size > 0 && specs.length === 0 && fallback === "cur";
+  if (view?.parts && specs.some((spec) => spec !== "cur" && spec !== "."))
+    throw new UserError("this list spans folders, so select the messages, or name their folder too");
+  const usesSelection = view && specs.length === 0 && fallback === "cur" && view.selection.size > 0;
   const numbers = usesSelection
     ? view.selection
     : resolveSpecs(specs.length > 0 ? specs : [fallback], {
@@ -59,7 +64,13 @@ export function selectInFolders(
   givenFolder: string | undefined,
   specs: readonly string[],
 ): Selection[] {
-  return [selectMessages(context, chooseFolder(context, givenFolder), specs, "cur")];
+  const view = givenFolder === undefined && specs.length === 0 ? readerView(context) : undefined;
+  if (!view?.parts) return [selectMessages(context, chooseFolder(context, givenFolder), specs, "cur")];
+  if (view.parts.length === 0) throw new UserError("the list is empty");
+  return view.parts.map(({ folder, numbers }) => {
+    view.assertUnchanged(numbers, folder);
+    return { folder, numbers, sequences: folder.sequences() };
+  });
 }
 
 /** For a command that takes one message, `cur` by default. */

@@ -1,3 +1,4 @@
+import type { Part } from "../../mail/lists/source.ts";
 import type { FormatChoice } from "../../mail/rows/format-choice.ts";
 import type { Folder } from "../../store/folder.ts";
 import type { NumberSet } from "../../store/number-set.ts";
@@ -9,10 +10,15 @@ export type { FormatChoice };
 export interface View {
   /** The message under the cursor, which is `cur` in the open folder. */
   readonly cursor: number | undefined;
-  /** The selected messages. If there are any, they are what a command acts on by default. */
+  /**
+   * The selected messages, or those of a folded thread. If there are any, they are what a command acts on by
+   * default. Throws if some are outside the open folder.
+   */
   readonly selection: NumberSet;
-  /** Throws if one of these numbers in the open folder no longer means the message that the user saw. */
-  assertUnchanged(numbers: NumberSet): void;
+  /** Set if the list spans folders: the messages that a command acts on by default, folder by folder. */
+  readonly parts?: readonly Part[];
+  /** Throws if one of these numbers, in the open folder or another, no longer means the message that the user saw. */
+  assertUnchanged(numbers: NumberSet, folder?: Folder): void;
   /** Goes to a folder, and to a message in it. */
   goTo(folder: Folder, number?: number): void;
   /** Lists only these messages of the open folder, or all for undefined. May be called again as more are found. */

@@ -1,9 +1,9 @@
 import { Cancelled, explain, UserError } from "../../base/errors.ts";
 import type { AskOptions } from "../../mail/context.ts";
+import { offerToSavePackedFile } from "../../mail/delivery/save-packed.ts";
 import { openPackedFolder } from "../../store/packed/open.ts";
 import { type CommandTable, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
-import { offerToSavePackedFile } from "../receiving/save-packed.ts";
 import { commandTable } from "../table.ts";
 import { completeLine } from "./complete.ts";
 import { helpFor } from "./help.ts";
@@ -91,7 +91,7 @@ export const msh = defineCommand({
       if (line === undefined) break;
       if (!(await tryLine(context, line, table))) hasFailed = true;
     }
-    await offerToSavePackedFile(context);
+    await offerToSavePackedFile(context, openFolder);
     // A person has seen the errors; a script's caller needs to be told.
     return hasFailed && !interactive ? 1 : 0;
   },

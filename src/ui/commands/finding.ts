@@ -1,6 +1,7 @@
 import { UserError } from "../../base/errors.ts";
 import type { Arguments } from "../../commands/core/arguments.ts";
 import { runPass } from "../../store/folder-pass.ts";
+import type { NumberSet } from "../../store/number-set.ts";
 import type { ReaderContext } from "../context.ts";
 import { LinePrompt } from "../state/prompts.ts";
 import { defineReaderCommand } from "./command.ts";
@@ -24,21 +25,43 @@ async function queryFor(
   return context.prompt(new LinePrompt(label, { history: context.reader.history("search"), complete }));
 }
 
+/** The fields that words are looked for in anyway, or whose own text no row shows. */
+const NOT_SHOWN_AS_TEXT = ["from", "to", "cc", "subject", "date", "replied", "body", "folder"];
+
+/** The entries of the sequence that `query` names, if it names one. Quotes make it a word again. */
+function sequenceNamed({ reader, store }: ReaderContext, query: string): NumberSet | undefined {
+  const { source } = reader.open;
+  const isKnown =
+    [...store.unseenSequences, "flagged"].includes(query) ||
+    source.folders.some((folder) => source.sequencesOf(folder).byName.has(query));
+  return isKnown && query !== "cur" ? source.membersOf([query]) : undefined;
+}
+
 async function* matchesAmong(
   context: ReaderContext,
-  numbers: number[],
+  entries: number[],
   query: string,
 ): AsyncGenerator<number[]> {
+  const { store, pacer, reader } = context;
+  const members = sequenceNamed(context, query.trim());
+  if (members) return yield entries.filter((entry) => members.has(entry));
+
   const { parseQuery } = await import("../../commands/core/criteria.ts");
   const { searchPass } = await import("../../search/matching.ts");
-  const { store, pacer, reader } = context;
-  const request = { store, pacer, folder: reader.open.folder, numbers, settings: parseQuery(query) };
+  const { components, functions } = reader.settings.lister.format;
+  const shown = {
+    fields: [...components.keys()].filter((name) => !NOT_SHOWN_AS_TEXT.includes(name)),
+    preview: functions.has("preview") || components.has("body"),
+  };
+  const parsed = parseQuery(query);
+  const settings = parsed?.kind === "words" ? { ...parsed, ...shown } : parsed;
+  const request = { store, pacer, folder: reader.open.source.numbered, numbers: entries, settings };
   for await (const { found } of runPass(searchPass, request)) yield found;
 }
 
 async function jumpToMatch(context: ReaderContext, query: string, direction: 1 | -1): Promise<boolean> {
   const { list } = context.reader.open;
-  for await (const [number] of matchesAmong(context, list.inOrderFromCursor(direction), query)) {
+  for await (const [number] of matchesAmong(context, [...list.fromCursor(direction)], query)) {
     if (number === undefined) continue;
     list.reveal(number);
     return true;
@@ -73,7 +96,8 @@ export const search = defineReaderCommand({
 });
 
 export const limit = defineReaderCommand({
-  summary: "List only the messages that match words, or pick's switches. An earlier limit is narrowed.",
+  summary:
+    "List only the messages that match words, the name of a sequence, or pick's switches. An earlier limit is narrowed.",
   usage: "[words]",
   async run(context, args) {
     const { reader, view } = context;
@@ -83,7 +107,12 @@ export const limit = defineReaderCommand({
     if (query === "") return view.limit(undefined, "");
 
     const { LiveLimit } = await import("../../commands/core/live-limit.ts");
-    const results = new LiveLimit(view, list.limit ? `${list.limit.description}, ${query}` : query);
+    const show = (entries: NumberSet, description: string): void => {
+      if (description !== list.limit?.description) reader.message = undefined;
+      list.reshape({ limit: { entries, description } });
+    };
+    const description = list.limit ? `${list.limit.description}, ${query}` : query;
+    const results = new LiveLimit({ limit: show }, description);
     let found = 0;
     try {
       // From the end, where the newest mail is.

@@ -1,5 +1,7 @@
 import { quoteWord } from "../../commands/prompt/syntax.ts";
 import type { ReaderContext } from "../context.ts";
+import type { Reader } from "../reader.ts";
+import { showEntry } from "../show-entry.ts";
 import { fuzzyMatches } from "../state/fuzzy.ts";
 import { ChoicePrompt } from "../state/prompts.ts";
 import { defineReaderCommand } from "./command.ts";
@@ -7,12 +9,16 @@ import { defineReaderCommand } from "./command.ts";
 /** Marks the choice that is no folder yet. It goes in front, where no folder's `+` can be. */
 const NEW = "new ";
 
+/** Marks a saved search among the choices. */
+const SEARCH = "search ";
+
 /** Every folder but the open one. */
 async function otherFolders({ reader, store, pacer }: ReaderContext): Promise<string[]> {
   const { listFolders } = await import("../../store/folder-tree.ts");
   const known = [...reader.unseenByFolder.keys()];
   const names = known.length > 0 ? known : await listFolders(store.root, pacer);
-  return names.filter((name) => name !== reader.open.folder.name);
+  const { numbered, spansFolders } = reader.open.source;
+  return names.filter((name) => spansFolders || name !== numbered.name);
 }
 
 function matching(names: readonly string[], typed: string): string[] {
@@ -23,10 +29,28 @@ function withSign(typed: string): string {
   return /^[+@]/.test(typed) ? typed : `+${typed}`;
 }
 
+/** The last choice, when nothing is called just what was typed: that folder, or the offer to create it. */
+function typedFolder({ store }: ReaderContext, matches: readonly string[], typed: string): string[] {
+  const name = withSign(typed);
+  if (/^\+?$/.test(typed) || matches.includes(name)) return [];
+  return [store.hasFolder(name) ? name : NEW + name];
+}
+
+async function askWhereToGo(context: ReaderContext): Promise<string | undefined> {
+  const names = await otherFolders(context);
+  const searches = [...context.reader.unseenBySearch.keys()];
+  const choicesFor = (typed: string): string[] => {
+    const matches = matching(names, typed);
+    const saved = fuzzyMatches(searches, typed).map((name) => SEARCH + name);
+    return [...matches, ...saved, ...typedFolder(context, matches, typed)];
+  };
+  return context.prompt(new ChoicePrompt("Go to folder: ", choicesFor, false));
+}
+
 /** Asks about a packed file's changes before the reader leaves it. */
 export async function leaveOpenFolder(context: ReaderContext): Promise<void> {
-  const { offerToSavePackedFile } = await import("../../commands/receiving/save-packed.ts");
-  await offerToSavePackedFile(context);
+  const { offerToSavePackedFile } = await import("../../mail/delivery/save-packed.ts");
+  await offerToSavePackedFile(context, context.reader.lists.folder);
 }
 
 export const changeFolder = defineReaderCommand({
@@ -35,17 +59,13 @@ export const changeFolder = defineReaderCommand({
   completes: "folder",
   async run(context, args) {
     const { reader, store } = context;
-    const ask = async (): Promise<string | undefined> => {
-      const names = await otherFolders(context);
-      const choicesFor = (typed: string): string[] => {
-        const matches = matching(names, typed);
-        return matches.length > 0 || typed === "" ? matches : [withSign(typed)];
-      };
-      return context.prompt(new ChoicePrompt("Go to folder: ", choicesFor, false));
-    };
-    const given = args.folder ?? args.words[0] ?? (await ask());
-    if (given === undefined) return;
-    const folder = store.folder(given);
+    const choice = args.folder ?? args.words[0] ?? (await askWhereToGo(context));
+    if (choice === undefined) return;
+    if (choice.startsWith(SEARCH))
+      return context.runLine(`search-all -saved ${quoteWord(choice.slice(SEARCH.length))}`);
+    const name = withSign(choice.startsWith(NEW) ? choice.slice(NEW.length) : choice);
+    if (!store.hasFolder(name) && !(await context.confirm(`Create folder ${name}?`))) return;
+    const folder = store.ensureFolder(name);
     await leaveOpenFolder(context);
     reader.changeFolder(folder);
   },
@@ -60,8 +80,7 @@ export const refileTo = defineReaderCommand({
     const names = last ? [last, ...others.filter((name) => name !== last)] : others;
     const choicesFor = (typed: string): string[] => {
       const matches = matching(names, typed);
-      if (/^\+?$/.test(typed) || matches.includes(withSign(typed))) return matches;
-      return [...matches, store.hasFolder(withSign(typed)) ? withSign(typed) : NEW + withSign(typed)];
+      return [...matches, ...typedFolder(context, matches, typed)];
     };
     const choice = await context.prompt(new ChoicePrompt("Refile to: ", choicesFor, last !== undefined));
     if (choice === undefined) return;
@@ -71,16 +90,20 @@ export const refileTo = defineReaderCommand({
   },
 });
 
+function nextUnseenEntry({ open: { list, unseen }, message }: Reader): number | undefined {
+  const underCursor = message ? undefined : list.membersAt(list.index).find((entry) => unseen.has(entry));
+  if (underCursor !== undefined || unseen.size === 0) return underCursor;
+  for (const entry of list.fromCursor(1)) if (unseen.has(entry)) return entry;
+  return unseen.first;
+}
+
 export const nextUnseen = defineReaderCommand({
   summary: "Show the next unseen message, in this folder or a later one.",
   async run(context) {
     const { reader, store, view } = context;
-    const { list, unseen, folder } = reader.open;
-    const isUnread = !reader.message && unseen.has(list.cursor ?? 0);
-    const here = isUnread
-      ? list.cursor
-      : (list.inOrderFromCursor(1).find((number) => unseen.has(number)) ?? unseen.first);
-    if (here !== undefined) return view.show(here);
+    const { folder } = reader.lists;
+    const here = nextUnseenEntry(reader);
+    if (here !== undefined) return showEntry(context, here);
 
     const names = [...reader.unseenByFolder.keys()];
     const after = names.indexOf(folder.name) + 1;

@@ -1,12 +1,22 @@
-import { UserError } from "../../base/errors.ts";
-import { selectMessages } from "../../commands/core/selection.ts";
-import { quoteWord } from "../../commands/prompt/syntax.ts";
+import { arrange, ORDER_KEYS } from "../../mail/lists/order.ts";
 import { NumberSet } from "../../store/number-set.ts";
+import type { ReaderContext } from "../context.ts";
 import { fuzzyMatches } from "../state/fuzzy.ts";
 import { ChoicePrompt } from "../state/prompts.ts";
 import { defineReaderCommand, oneOf } from "./command.ts";
 
-const ORDER_KEYS = ["date", "sender", "subject", "number"] as const;
+/** The choice, when the user is asked for an order, that turns the list over. */
+const REVERSE = "reverse";
+
+/** It is found even if the list is not threaded, and then the list stays as it is. */
+export async function threadUnderCursor({ reader, store, pacer }: ReaderContext): Promise<NumberSet> {
+  const { list, order, source } = reader.open;
+  const { cursor, index } = list;
+  if (order.threaded || cursor === undefined) return NumberSet.of(list.threadAt(index));
+  const request = { store, pacer, folder: source.numbered };
+  const threads = (await arrange(request, list.existing, { ...order, threaded: true }))?.threads;
+  return NumberSet.of(threads?.threadAt(threads.numbers.indexOf(cursor)) ?? []).intersect(list.listed);
+}
 
 export const select = defineReaderCommand({
   summary: "Select or unselect messages, by default the one under the cursor.",
@@ -17,26 +27,13 @@ export const select = defineReaderCommand({
     const { list } = open;
     if (args.flag("thread") && !open.order.threaded)
       await open.arrange({ ...open.order, threaded: true }, context.pacer);
-    const isWholeThread = args.flag("thread") || list.isFolded(list.index);
-    const underCursor = isWholeThread
-      ? list.threadAt(list.index)
-      : NumberSet.of(list.rows.slice(list.index, list.index + 1));
-    const named =
-      args.words.length > 0 ? selectMessages(context, open.folder, args.words, "all").numbers : undefined;
-    const numbers = named?.intersect(list.listed) ?? underCursor;
+    const underCursor = args.flag("thread") ? await threadUnderCursor(context) : list.entriesAt(list.index);
+    const named = args.words.length > 0 ? open.entriesNamed(args.words) : undefined;
+    const entries = named?.intersect(list.listed) ?? underCursor;
 
-    if (numbers.minus(list.selection).size > 0) open.select(numbers);
-    else list.selection = list.selection.minus(numbers);
+    const adds = entries.minus(list.selection).size > 0;
+    open.select(adds ? list.selection.union(entries) : list.selection.minus(entries));
     if (!named && !message && !args.flag("thread")) list.moveTo(list.index + 1);
-  },
-});
-
-export const toggleUnseen = defineReaderCommand({
-  summary: "Mark the message, or the selection, unseen or seen.",
-  async run(context) {
-    const names = context.store.unseenSequences;
-    if (names.length === 0) throw new UserError("the profile has no Unseen-Sequence");
-    await context.runLine(`mark -toggle ${names.map((name) => `-sequence ${quoteWord(name)}`).join(" ")}`);
   },
 });
 
@@ -50,21 +47,36 @@ export const order = defineReaderCommand({
   summary: "Sort the list. No message is renumbered.",
   usage: `[${ORDER_KEYS.join("|")}]`,
   completes: ORDER_KEYS,
+  switches: { reverse: { negatable: true, help: "put the newest, or the last, first" } },
   async run(context, args) {
     const { open } = context.reader;
-    const question = new ChoicePrompt("Sort by: ", (typed) => fuzzyMatches(ORDER_KEYS, typed), true);
-    const key = args.words[0] ?? (await context.prompt(question));
-    if (key !== undefined) await open.arrange({ ...open.order, key: oneOf(ORDER_KEYS, key) }, context.pacer);
+    const reversed = args.flag("reverse");
+    const question = new ChoicePrompt(
+      "Sort by: ",
+      (typed) => fuzzyMatches([...ORDER_KEYS, REVERSE], typed),
+      true,
+    );
+    const key = args.words[0] ?? (reversed === undefined ? await context.prompt(question) : open.order.key);
+    if (key === undefined) return;
+    const change =
+      key === REVERSE
+        ? { reversed: !open.order.reversed }
+        : { key: oneOf(ORDER_KEYS, key), reversed: reversed ?? open.order.reversed };
+    await open.arrange({ ...open.order, ...change }, context.pacer);
   },
 });
 
 export const fold = defineReaderCommand({
   summary: "Fold or unfold the long quotes of the open message, or else the thread under the cursor.",
   switches: { all: { help: "every thread" } },
-  async run({ reader: { open, message }, pacer }, args) {
+  async run({ reader, pacer }, args) {
+    const { open, message } = reader;
+    const { list } = open;
     if (message && !args.flag("all")) return message.foldQuotes();
     if (!open.order.threaded) await open.arrange({ ...open.order, threaded: true }, pacer);
-    if (args.flag("all")) open.list.toggleAllFolds();
-    else open.list.toggleFold();
+    if (args.flag("all")) list.toggleAllFolds();
+    else list.toggleFold();
+    // The keys now act on the whole thread, which one open message would belie.
+    if (list.membersAt(list.index).length > 1) reader.message = undefined;
   },
 });

@@ -1,26 +1,27 @@
 import { UserError } from "../../base/errors.ts";
-import { selectMessages } from "../../commands/core/selection.ts";
+import type { OpenList } from "../../mail/lists/open-list.ts";
 import type { ReaderContext } from "../context.ts";
+import { showEntry } from "../show-entry.ts";
 import { MOTIONS, type Motion, rowsOf } from "../state/motion.ts";
 import { LinePrompt } from "../state/prompts.ts";
 import { defineReaderCommand, oneOf } from "./command.ts";
 
-function moveFocus({ reader, screens }: ReaderContext, motion: Motion): void {
-  const {
-    message,
-    open: { list },
-  } = reader;
+function moveFocus({ reader: { message, open }, screens }: ReaderContext, motion: Motion): void {
   if (screens.top) screens.top.move(motion);
   else if (message) message.pager.scroll(rowsOf(motion, message.pager.size.height));
-  else if (motion === "down" || motion === "up") list.moveTo(list.index + rowsOf(motion, list.height));
-  else list.scroll(rowsOf(motion, list.height));
+  else if (motion === "down" || motion === "up")
+    open.list.moveTo(open.list.index + rowsOf(motion, open.height));
+  else open.scroll(rowsOf(motion, open.height));
 }
 
-/** Shows the message under the cursor, or that many rows from it. */
-async function showRow({ reader, view }: ReaderContext, offset: number): Promise<void> {
-  const { list } = reader.open;
-  const number = list.rows[list.index + offset];
-  if (number !== undefined) await view.show(number);
+/** Shows the message under the cursor, or that many rows from it. In a folded thread, that is where reading would go on. */
+async function showRow(context: ReaderContext, offset: number): Promise<void> {
+  const { reader } = context;
+  const { list, unseen } = reader.open;
+  const isOnFolded = list.membersAt(list.index).length > 1;
+  const members = list.membersAt(list.index + (offset > 0 && isOnFolded ? 0 : offset));
+  const entry = offset < 0 ? members.at(-1) : (members.find((member) => unseen.has(member)) ?? members[0]);
+  if (entry !== undefined) await showEntry(context, entry);
   else if (list.rows.length === 0) reader.say("There are no messages.");
   else reader.say(`This is the ${offset > 0 ? "last" : "first"} message.`);
 }
@@ -61,6 +62,12 @@ export const read = defineReaderCommand({
   },
 });
 
+/** In a list that spans folders, several messages may have one number. */
+function nextNumbered({ list, source }: OpenList, number: number): number {
+  for (const entry of list.fromCursor(1)) if (source.placeOf(entry).number === number) return entry;
+  throw new UserError(`the list has no message ${number}`);
+}
+
 export const jump = defineReaderCommand({
   summary: "Put the cursor on a message.",
   usage: "msg",
@@ -73,7 +80,9 @@ export const jump = defineReaderCommand({
       : given;
     if (spec === undefined) return;
     if (spec.trim() === "") throw new UserError("no message named");
-    const { folder, list } = context.reader.open;
-    list.reveal(selectMessages(context, folder, [spec.trim()], "cur").numbers.first ?? 0);
+    const { open } = context.reader;
+    const name = spec.trim();
+    const isAmbiguous = open.source.spansFolders && /^\d+$/.test(name);
+    open.list.reveal(isAmbiguous ? nextNumbered(open, Number(name)) : (open.entriesNamed([name]).first ?? 0));
   },
 });

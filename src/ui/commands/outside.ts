@@ -1,4 +1,4 @@
-import { selectMessages } from "../../commands/core/selection.ts";
+import { selectInFolders } from "../../commands/core/selection.ts";
 import type { Host } from "../context.ts";
 import type { Reader } from "../reader.ts";
 import { askShellLine, runShellLine } from "../shell.ts";
@@ -11,12 +11,10 @@ export const pipe = defineReaderCommand({
   async run(context, args) {
     const line = args.words.join(" ") || (await askShellLine(context, "Pipe to: "));
     if (!line?.trim()) return;
-    const { folder, numbers } = selectMessages(context, context.reader.open.folder, [], "cur");
-    await runShellLine(
-      context,
-      line,
+    const inputs = selectInFolders(context, undefined, []).flatMap(({ folder, numbers }) =>
       numbers.toArray().map((number) => () => folder.message(number).stream()),
     );
+    await runShellLine(context, line, inputs);
   },
 });
 
@@ -28,11 +26,11 @@ export const shell = defineReaderCommand({
     const { reader, store } = context;
     const line = args.words.join(" ") || (await askShellLine(context, "!"));
     if (line === undefined) return;
-    const { folder, list } = reader.open;
+    const { folder } = reader;
+    reader.makeFolderCurrent(folder);
     reader.reporting(() => {
-      reader.makeFolderCurrent(folder);
       folder.updateSequences((sequences) => {
-        sequences.current = list.cursor ?? sequences.current;
+        sequences.current = context.view.cursor ?? sequences.current;
       });
     });
     if (line.trim() !== "") return runShellLine(context, line, [() => undefined]);

@@ -16,9 +16,12 @@ async function closeOne(context: ReaderContext): Promise<boolean> {
   } else if (reader.message) {
     reader.message = undefined;
   } else if (list.selection.size > 0) {
-    list.selection = NumberSet.empty;
+    reader.open.select(NumberSet.empty);
   } else if (list.limit) {
     context.view.limit(undefined, "");
+  } else if (reader.open.source.spansFolders) {
+    reader.lists.close(reader.open);
+    reader.open.sync();
   } else {
     return false;
   }
@@ -45,7 +48,8 @@ async function leave(context: ReaderContext): Promise<void> {
 }
 
 export const widen = defineReaderCommand({
-  summary: "Close what is open, else clear the selection, else list the whole folder again.",
+  summary:
+    "Close what is open, else clear the selection, else undo the limit, else leave the search results.",
   anywhere: true,
   run: async (context) => void (await closeOne(context)),
 });
@@ -114,7 +118,7 @@ export const redraw = defineReaderCommand({
   summary: "Read the folder again and repaint the screen.",
   anywhere: true,
   run({ reader, host }) {
-    reader.open.folder.refresh();
+    for (const folder of reader.open.source.folders) folder.refresh();
     host.terminal.redraw();
   },
 });

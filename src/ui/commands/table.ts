@@ -1,10 +1,12 @@
 import type { CommandTable } from "../../commands/core/command.ts";
 import { helpFor } from "../../commands/prompt/help.ts";
 import { commandTable } from "../../commands/table.ts";
+import { acrossFolders } from "./across-folders.ts";
 import type { ReaderCommand, Traits } from "./command.ts";
 import { limit, search } from "./finding.ts";
 import { changeFolder, nextUnseen, refileTo } from "./folders.ts";
-import { fold, order, select, threads, toggleUnseen } from "./listing.ts";
+import { fold, order, select, threads } from "./listing.ts";
+import { markRead, toggleUnseen } from "./marking.ts";
 import { alternative, headers, links, parts } from "./message.ts";
 import { jump, move, page, read } from "./moving.ts";
 import { fetch, pipe, shell } from "./outside.ts";
@@ -22,6 +24,7 @@ export const readerCommands: ReadonlyMap<string, ReaderCommand> = new Map(
     keys,
     limit,
     links,
+    "mark-read": markRead,
     move,
     "next-unseen": nextUnseen,
     order,
@@ -46,7 +49,11 @@ export const readerCommands: ReadonlyMap<string, ReaderCommand> = new Map(
 
 /** Every MH command but msh itself, and the reader's own. */
 export const readerTable: CommandTable = {
-  ...Object.fromEntries(Object.entries(commandTable).filter(([name]) => name !== "msh")),
+  ...Object.fromEntries(
+    Object.entries(commandTable)
+      .filter(([name]) => name !== "msh")
+      .map(([name, load]) => [name, async () => acrossFolders(name, await load())]),
+  ),
   ...Object.fromEntries([...readerCommands].map(([name, command]) => [name, async () => command])),
   help: async () => helpFor(readerTable),
 };

@@ -1,14 +1,19 @@
+import { quoteWord } from "../../commands/prompt/syntax.ts";
 import { safeLine } from "../../text/safe.ts";
-import { fitToWidth, textWidth } from "../../text/width.ts";
+import { fitToWidth, textWidth, truncateToWidth } from "../../text/width.ts";
 import { type Line, span } from "../line.ts";
+import type { Reader } from "../reader.ts";
 import { clamp } from "../state/motion.ts";
 import type { Drawing, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
+import { tailFitting } from "./prompt.ts";
 
-export interface FolderRow {
+interface FolderRow {
   name: string;
   unseen: number;
   isOpen: boolean;
+  /** The command line that goes there. */
+  line?: string;
 }
 
 const MIN_COLUMNS_FOR_PANE = 100;
@@ -18,25 +23,72 @@ export function folderPaneWidth(columns: number): number {
   return columns < MIN_COLUMNS_FOR_PANE ? 0 : clamp(Math.floor(columns / 6.5), 17, 28);
 }
 
-/** The end of a nested name tells more than its start. */
-function shorten(name: string, columns: number): string {
-  const characters = [...name];
-  if (textWidth(name) <= columns || !name.includes("/")) return name;
-  while (characters.length > 0 && textWidth(characters.join("")) >= columns) characters.shift();
-  return `…${characters.join("")}`;
+/** A name in exactly `columns`, with a sign of any cut. The end of a nested name tells more than its start. */
+export function fitFolderName(name: string, columns: number): string {
+  const safe = safeLine(name);
+  if (textWidth(safe) <= columns || columns < 2) return fitToWidth(safe, columns);
+  const cut = safe.includes("/")
+    ? `…${tailFitting(safe, columns - 1)}`
+    : `${truncateToWidth(safe, columns - 1)}…`;
+  return fitToWidth(cut, columns);
 }
 
 function drawRow({ name, unseen, isOpen }: FolderRow, width: number): Line {
   const count = unseen > 0 ? ` ${unseen} ` : " ";
   const room = Math.max(0, width - 1 - count.length);
-  const text = ` ${fitToWidth(shorten(safeLine(name), room), room)}${count}`;
+  const text = ` ${fitFolderName(name, room)}${count}`;
   return [span(text, { bold: unseen > 0, inverse: isOpen })];
 }
 
-export function drawFolders(rows: readonly FolderRow[], { width, height }: Size): Drawing {
-  const lines = Array.from({ length: height }, (_, index): Line => {
-    const row = rows[index];
-    return [...(row ? drawRow(row, width - 1) : [span(" ".repeat(width - 1))]), span("│", theme.faint)];
-  });
-  return { lines };
+/** Every folder, and then the saved searches. */
+function rowsOf({ lists, open, unseenByFolder, unseenBySearch }: Reader): FolderRow[] {
+  const counts = new Map(unseenByFolder).set(lists.folder.name, lists.ofFolder.unseen.size);
+  const folders = [...counts].map(([name, unseen]) => ({
+    name,
+    unseen,
+    isOpen: open === lists.ofFolder && name === lists.folder.name,
+    line: `change-folder ${quoteWord(`+${name}`)}`,
+  }));
+  const searches = [...unseenBySearch].map(([name, unseen]) => ({
+    name,
+    unseen,
+    isOpen: name === open.title,
+    line: `search-all -saved ${quoteWord(name)}`,
+  }));
+  return searches.length > 0 ? [...folders, { name: "", unseen: 0, isOpen: false }, ...searches] : folders;
+}
+
+/** The part of the folder pane that is in view. It keeps the open folder in the middle, until the wheel turns it. */
+export class FolderPane {
+  private scrolled = 0;
+  private visible: FolderRow[] = [];
+
+  layOut(reader: Reader, { height }: Size): void {
+    const all = rowsOf(reader);
+    const centred = all.findIndex(({ isOpen }) => isOpen) - Math.floor(height / 2);
+    const resting = clamp(centred, 0, all.length - height);
+    const top = clamp(resting + this.scrolled, 0, all.length - height);
+    this.scrolled = top - resting;
+    this.visible = all.slice(top, top + height);
+  }
+
+  draw({ width, height }: Size): Drawing {
+    const lines = Array.from({ length: height }, (_, index): Line => {
+      const row = this.visible[index];
+      return [...(row ? drawRow(row, width - 1) : [span(" ".repeat(width - 1))]), span("│", theme.faint)];
+    });
+    return { lines };
+  }
+
+  scroll(rows: number): void {
+    this.scrolled += rows;
+  }
+
+  /** The command line that a click on a row runs, if any. */
+  choose(row: number): string | undefined {
+    const chosen = this.visible[row];
+    if (!chosen?.line || chosen.isOpen) return undefined;
+    this.scrolled = 0;
+    return chosen.line;
+  }
 }

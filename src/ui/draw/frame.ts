@@ -1,17 +1,15 @@
-import { quoteWord } from "../../commands/prompt/syntax.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Work } from "../context.ts";
-import { type Line, span, spread } from "../line.ts";
+import { type Line, lineWidth, span, spread } from "../line.ts";
 import type { OpenMessage } from "../message/open-message.ts";
 import type { Reader } from "../reader.ts";
 import type { Area, Screens } from "../screens/screen.ts";
-import { clamp } from "../state/motion.ts";
 import type { Pane, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
 import { hintLine, noticeLines, progressLine } from "./bottom-line.ts";
-import { drawFolders, type FolderRow, folderPaneWidth } from "./folders.ts";
+import { FolderPane, folderPaneWidth } from "./folders.ts";
 import { hintsFor } from "./hints.ts";
-import { ListDrawer } from "./list.ts";
+import { ListLayout } from "./list.ts";
 import { drawPager, drawRule } from "./pager.ts";
 import { drawChoices, drawPrompt } from "./prompt.ts";
 import { statusLine } from "./top-line.ts";
@@ -21,9 +19,8 @@ const MIN_ROWS_FOR_BOTH = 8;
 
 /** Arranges the reader's state as panes. */
 export class Frame {
-  private readonly listDrawer = new ListDrawer();
-  /** How far the wheel has turned the folder pane from the open folder. */
-  private folderScroll = 0;
+  readonly listLayout = new ListLayout();
+  private readonly folders = new FolderPane();
 
   /** `run` takes what a click or the wheel asks for. */
   constructor(
@@ -36,24 +33,37 @@ export class Frame {
     const bottom = this.bottomPanes(size);
     const area = { top: 1, bottom: bottom.rows };
     if (size.height <= bottom.rows + 1) return bottom.panes;
-    const middle = this.screens.top?.panes(area) ?? this.mainPanes(area, size);
-    return [...middle, this.topPane(), ...bottom.panes];
+    const middle =
+      this.screens.top?.panes(area).map((pane) => this.inTurn(pane)) ?? this.mainPanes(area, size);
+    return [...middle, this.topPane(size.width), ...bottom.panes];
   }
 
-  private topPane(): Pane {
-    const screen = this.screens.top;
-    const helpKey = this.reader.keyFor("keys");
-    const draw = (width: number): Line => {
-      if (!screen)
-        return spread(
-          statusLine(this.reader, width),
-          helpKey ? [span(`${helpKey} help `, theme.faint)] : [],
-          width,
-        );
-      const position = screen.pager ? [span(`${screen.pager.percent}% `, theme.faint)] : [];
-      return spread([span(` ${safeLine(screen.title)}`, theme.strong)], position, width);
+  /** Makes what the mouse does to a pane wait its turn among the keys. */
+  private inTurn(pane: Pane): Pane {
+    return {
+      ...pane,
+      onClick: (row, column) => this.run(() => pane.onClick?.(row, column)),
+      onWheel: (rows) => this.run(() => pane.onWheel?.(rows)),
     };
-    return { place: { top: 0, height: 1 }, draw: ({ width }) => ({ lines: [draw(width)] }) };
+  }
+
+  private topPane(width: number): Pane {
+    const screen = this.screens.top;
+    const place = { top: 0, height: 1 };
+    if (screen) {
+      const position = (): Line => (screen.pager ? [span(`${screen.pager.percent}% `, theme.faint)] : []);
+      const title = [span(` ${safeLine(screen.title)}`, theme.strong)];
+      return { place, draw: () => ({ lines: [spread(title, position(), width)] }) };
+    }
+    const helpKey = this.reader.keyFor("keys");
+    const help = helpKey ? [span(`${helpKey} help `, theme.faint)] : [];
+    return {
+      place,
+      draw: () => ({ lines: [spread(statusLine(this.reader, width), help, width)] }),
+      onClick: (_row, column) => {
+        if (column >= width - lineWidth(help)) this.run((context) => context.runLine("keys"));
+      },
+    };
   }
 
   private bottomPanes({ width, height }: Size): { rows: number; panes: Pane[] } {
@@ -91,7 +101,7 @@ export class Frame {
   }
 
   private listPane(place: Pane["place"]): Pane {
-    const { open, settings } = this.reader;
+    const { open, settings, message } = this.reader;
     const { list } = open;
     const click = (index: number): Work => {
       if (index === list.index) return (context) => context.runLine("read");
@@ -99,11 +109,11 @@ export class Frame {
     };
     return {
       place,
-      draw: (size) => this.listDrawer.draw(open, settings.lister, size),
-      onClick: (row) => this.run(click(list.top + row)),
+      layOut: (size) => this.listLayout.layOut(open, settings.lister, size),
+      draw: (size) => this.listLayout.draw(open, size),
+      onClick: (row) => this.run(click(open.top + row)),
       // With a message open, each step of the cursor would open another and mark it seen.
-      onWheel: (rows) =>
-        this.run(() => (this.reader.message ? this.reader.message.pager.scroll(rows) : list.scroll(rows))),
+      onWheel: (rows) => this.run(() => (message ? open.lookAround(rows) : open.scroll(rows))),
     };
   }
 
@@ -118,37 +128,22 @@ export class Frame {
       },
       onWheel: (rows) => this.run(() => pager.scroll(rows)),
     };
-    const labels = (): string[] => [...form, `${this.reader.open.list.cursor}`, `${pager.percent}%`];
+    const labels = (): string[] => [...form, `${this.reader.open.current?.number}`, `${pager.percent}%`];
     // The rule comes second, since its percentage depends on the text's size.
     return [text, { place: { top, height: 1, left }, draw: ({ width }) => drawRule(width, labels()) }];
   }
 
   private folderPane(area: Area, width: number): Pane {
-    const { open, unseenByFolder } = this.reader;
-    const counts = new Map(unseenByFolder).set(open.folder.name, open.unseen.size);
-    const all = [...counts].map(
-      ([name, unseen]): FolderRow => ({ name, unseen, isOpen: name === open.folder.name }),
-    );
-    let shown: FolderRow[] = [];
+    const { folders, reader } = this;
     return {
       place: { ...area, left: 0, width },
-      draw: (size) => {
-        const centred = all.findIndex(({ isOpen }) => isOpen) - Math.floor(size.height / 2);
-        const resting = clamp(centred, 0, all.length - size.height);
-        const top = clamp(resting + this.folderScroll, 0, all.length - size.height);
-        this.folderScroll = top - resting;
-        shown = all.slice(top, top + size.height);
-        return drawFolders(shown, size);
-      },
+      layOut: (size) => folders.layOut(reader, size),
+      draw: (size) => folders.draw(size),
       onClick: (row) => {
-        const folder = shown[row];
-        this.folderScroll = 0;
-        if (folder && !folder.isOpen)
-          this.run((context) => context.runLine(`change-folder ${quoteWord(`+${folder.name}`)}`));
+        const line = folders.choose(row);
+        if (line) this.run((context) => context.runLine(line));
       },
-      onWheel: (rows) => {
-        this.folderScroll += rows;
-      },
+      onWheel: (rows) => this.run(() => folders.scroll(rows)),
     };
   }
 }

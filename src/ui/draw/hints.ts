@@ -32,11 +32,31 @@ const WITH_SELECTION: Wishes = [
   ["rmm", "delete"],
   ["refile-to", "refile"],
   ["forw", "forward"],
-  ["toggle-unseen", "unseen"],
+  ["toggle-unseen", "read or unseen"],
   ["widen", "clear"],
 ];
 
-function wishesFor({ message, open }: Reader, screen: Screen | undefined): Wishes {
+const IN_DRAFTS: Wishes = [
+  ["comp -use", "resume the draft"],
+  ["read", "read"],
+  ["rmm", "delete"],
+  ...IN_LIST.slice(-6),
+];
+
+function isDraftFolder({ store, folder }: Reader): boolean {
+  return folder.path === store.folderPath(store.profile.get("Draft-Folder") || "+drafts");
+}
+
+function listWishes(reader: Reader): Wishes {
+  const { list, source } = reader.open;
+  if (list.limit) return [...IN_LIST.slice(0, -1), ["widen", "widen"]];
+  if (source.spansFolders) return [...IN_LIST.slice(0, -1), ["widen", "back"]];
+  if (list.existing.size === 0) return IN_EMPTY_FOLDER;
+  return isDraftFolder(reader) ? IN_DRAFTS : IN_LIST;
+}
+
+function wishesFor(reader: Reader, screen: Screen | undefined): Wishes {
+  const { message, open } = reader;
   if (screen?.editor) return [];
   if (screen)
     return [
@@ -49,8 +69,7 @@ function wishesFor({ message, open }: Reader, screen: Screen | undefined): Wishe
       ["back", screen.backLabel ?? "back"],
     ];
   if (open.list.selection.size > 0) return WITH_SELECTION;
-  if (open.list.existing.size === 0) return IN_EMPTY_FOLDER;
-  if (!message) return open.list.limit ? [...IN_LIST.slice(0, -1), ["widen", "widen"]] : IN_LIST;
+  if (!message) return listWishes(reader);
 
   const { parts, links, hasAlternative, showsHtml } = message.readable;
   const wishes: Wishes = [

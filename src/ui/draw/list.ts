@@ -1,57 +1,116 @@
 import { explain } from "../../base/errors.ts";
-import type { Lister, RowState } from "../../mail/rows/lister.ts";
+import type { Lister } from "../../mail/rows/lister.ts";
+import { textWidth } from "../../text/width.ts";
 import { fitLine, type Line, restyle, span } from "../line.ts";
-import type { OpenFolder } from "../open-folder.ts";
 import { parseSgr } from "../sgr.ts";
+import type { ShownList } from "../state/shown-list.ts";
 import type { Drawing, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
+import { fitFolderName } from "./folders.ts";
 
 /** The column for the mark of a selected message. */
 export const GUTTER = 1;
+/** The share of a row that a folder's name may take, in a list that spans folders. */
+const FOLDER_SHARE = 1 / 7;
+/** The page on the screen and its neighbours, with room to spare. */
+const PAGES_KEPT = 6;
 
-export function rowState({ list, unseen, sequences }: OpenFolder, index: number): RowState {
-  return {
-    current: index === list.index,
-    unseen: unseen.has(list.rows[index] ?? 0),
-    sequences,
-    thread: list.threadPrefix(index),
-  };
+/** What the text of every row depends on. */
+interface Setting {
+  open: ShownList;
+  version: number;
+  lister: Lister;
+  width: number;
 }
 
-function formatRow(lister: Lister, open: OpenFolder, number: number, state: RowState, width: number): Line {
-  try {
-    return parseSgr(lister.line(open.folder, number, state, width));
-  } catch (error) {
-    const explanation = explain(error);
-    if (explanation === undefined) throw error;
-    return [span(`${number}  `), span(explanation, theme.error)];
+function folderColumns({ open: { source }, lister, width }: Setting): number {
+  if (!source.spansFolders || lister.format.components.has("folder")) return 0;
+  const widest = Math.max(...source.folders.map(({ name }) => textWidth(name)));
+  return Math.min(widest, Math.floor(width * FOLDER_SHARE));
+}
+
+/** The list's rows as text. Laying out reads the messages, each only if its row may have changed; drawing reads none. */
+export class ListLayout {
+  private setting: Setting | undefined;
+  private readonly known = new Map<string, Line>();
+  private visible: Line[] = [];
+  /** The rows of the pages on either side that have yet to be laid out. */
+  private ahead: number[] = [];
+
+  layOut(open: ShownList, lister: Lister, { width, height }: Size): void {
+    const topBefore = open.top;
+    const wanted: Setting = { open, version: open.version, lister, width };
+    open.fit(height);
+    const isSame = Object.entries(wanted).every(
+      ([name, value]) => this.setting?.[name as keyof Setting] === value,
+    );
+    if (!isSame) this.known.clear();
+    this.setting = wanted;
+    this.visible = open.pageAt(open.top).map((_, row) => this.rowAt(wanted, open.top + row));
+
+    const below = open.pageAt(open.top + height).map((_, row) => open.top + height + row);
+    const above = open.pageAt(open.top - height).map((_, row) => open.top - 1 - row);
+    this.ahead = open.top < topBefore ? [...above, ...below] : [...below, ...above];
+  }
+
+  /** Lays out one row that the user may turn to next. False if there is none left. */
+  layOutAhead(): boolean {
+    const { setting } = this;
+    const index = this.ahead.shift();
+    if (!setting || index === undefined || setting.version !== setting.open.version) return false;
+    if (index < setting.open.list.rows.length) this.rowAt(setting, index);
+    return true;
+  }
+
+  draw({ list, top }: ShownList, { width }: Size): Drawing {
+    if (list.rows.length === 0)
+      return { lines: [[span(list.limit ? " Nothing matches." : " No messages.", theme.faint)]] };
+    const lines = this.visible.map((text, row) => {
+      const isSelected = list.membersAt(top + row).some((entry) => list.selection.has(entry));
+      const mark = isSelected ? span("▌", theme.selected) : span(" ");
+      return [
+        mark,
+        ...(top + row === list.index ? restyle(fitLine(text, width - GUTTER), theme.cursor) : text),
+      ];
+    });
+    return { lines };
+  }
+
+  private rowAt(setting: Setting, index: number): Line {
+    const { list, source, height } = setting.open;
+    const reference = source.referenceOf(list.rows.at(index) ?? 0);
+    const isCurrent = index === list.index;
+    const key = [
+      reference.folder.name,
+      reference.number,
+      reference.key,
+      isCurrent,
+      list.threadPrefix(index),
+    ].join(" ");
+    const line = this.known.get(key) ?? formatRow(setting, index);
+    // A map keeps its keys in order, so the first is the one that was used longest ago.
+    this.known.delete(key);
+    this.known.set(key, line);
+    if (this.known.size > PAGES_KEPT * height) this.known.delete(this.known.keys().next().value ?? "");
+    return line;
   }
 }
 
-/** Draws the rows on the screen, and reads a message again only if its row may have changed. */
-export class ListDrawer {
-  private rows = new Map<string, Line>();
-  private madeFrom: unknown[] = [];
-
-  draw(open: OpenFolder, lister: Lister, { width, height }: Size): Drawing {
-    const { list } = open;
-    list.resize(height);
-    if (list.rows.length === 0)
-      return { lines: [[span(list.limit ? " Nothing matches." : " No messages.", theme.faint)]] };
-
-    const inputs = [open, open.version, lister, width];
-    const earlier = inputs.every((input, index) => input === this.madeFrom[index]) ? this.rows : undefined;
-    this.madeFrom = inputs;
-    this.rows = new Map();
-    open.noteVisible(list.visibleRows);
-    const lines = list.visibleRows.map((number, row) => {
-      const state = rowState(open, list.top + row);
-      const key = `${number} ${state.current} ${state.thread}`;
-      const text = earlier?.get(key) ?? formatRow(lister, open, number, state, Math.max(1, width - GUTTER));
-      this.rows.set(key, text);
-      const mark = list.selection.has(number) ? span("▌", theme.selected) : span(" ");
-      return [mark, ...(state.current ? restyle(fitLine(text, width - GUTTER), theme.cursor) : text)];
-    });
-    return { lines };
+function formatRow(setting: Setting, index: number): Line {
+  const { open, lister, width } = setting;
+  const { folder, number } = open.source.placeOf(open.list.rows.at(index) ?? 0);
+  const state = open.rowState(index);
+  const columns = folderColumns(setting);
+  const label =
+    columns > 0
+      ? [span(`${fitFolderName(folder.name, columns)} `, state.current ? theme.plain : theme.faint)]
+      : [];
+  const room = Math.max(1, width - GUTTER - (columns > 0 ? columns + 1 : 0));
+  try {
+    return [...label, ...parseSgr(lister.line(folder, number, state, room))];
+  } catch (error) {
+    const explanation = explain(error);
+    if (explanation === undefined) throw error;
+    return [...label, span(`${number}  `), span(explanation, theme.error)];
   }
 }

@@ -11,8 +11,8 @@ export function menuPane<Item>(
 ): Pane {
   return {
     place,
-    draw({ width, height }) {
-      menu.resize(height);
+    layOut: ({ height }) => menu.resize(height),
+    draw({ width }) {
       const lines = menu.visibleItems.map((item, row) => {
         const whole = [span(" "), ...describe(item, width - 1)];
         const isCut = width > 1 && textWidth(lineText(whole)) > width;

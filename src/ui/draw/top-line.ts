@@ -1,24 +1,36 @@
 import { explain } from "../../base/errors.ts";
 import { runFormat } from "../../format/machine.ts";
-import { MhFolder } from "../../store/mh-folder.ts";
+import { describeOrder } from "../../mail/lists/order.ts";
 import { type Line, span } from "../line.ts";
-import type { OpenFolder } from "../open-folder.ts";
 import type { Reader } from "../reader.ts";
 import { parseSgr } from "../sgr.ts";
+import type { ShownList } from "../state/shown-list.ts";
 import { theme } from "../theme.ts";
 
-function statusComponents({ folder, list, unseen, order }: OpenFolder): Map<string, string | undefined> {
-  const sorting = order.key === "number" ? "" : `by ${order.key}`;
+/** Such as "3 new below". */
+function describeArrivals({ hiddenArrivals, list, top }: ShownList): string | undefined {
+  const { size, last } = hiddenArrivals;
+  return last === undefined
+    ? undefined
+    : `${size} new ${list.rows.rowShowing(last) < top ? "above" : "below"}`;
+}
+
+function statusComponents(open: ShownList): Map<string, string | undefined> {
+  const { source, list, unseen, order, title } = open;
+  const folder = source.spansFolders ? undefined : source.numbered;
+  // Results start with the newest, which is not worth a word.
+  const described = describeOrder(folder ? order : { ...order, reversed: false });
   return new Map([
-    ["folder", folder.name],
-    ["packed", folder instanceof MhFolder ? undefined : "yes"],
+    ["folder", title ?? folder?.name],
+    ["packed", folder?.files ? undefined : "yes"],
     ["total", `${list.existing.size}`],
     ["unseen", `${unseen.size}`],
     ["selected", `${list.selection.size}`],
+    ["arrived", describeArrivals(open)],
     ["shown", list.limit && `${list.listed.size}`],
     ["limit", list.limit?.description],
-    ["order", `${order.threaded ? "threads" : ""} ${sorting}`.trim() || undefined],
-    ["readonly", folder.readOnly ? "yes" : undefined],
+    ["order", described || undefined],
+    ["readonly", folder?.readOnly ? "yes" : undefined],
   ]);
 }
 

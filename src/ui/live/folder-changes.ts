@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import { modificationStamp, modifiedMs, type StopWatching, watchDirectory } from "../../files/watch.ts";
-import { type MhFolder, messageNumberOf } from "../../store/mh-folder.ts";
+import type { FolderFiles } from "../../store/folder.ts";
+import { messageNumberOf } from "../../store/mh-folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { debounced } from "./debounce.ts";
 
@@ -11,7 +12,7 @@ const CLOCK_GRAIN_MS = 2000;
 
 /** Keeps a folder's listing up to date, and calls `onChange` after its messages or sequences have changed. */
 export function watchFolder(
-  folder: MhFolder,
+  folder: FolderFiles,
   listedAt: number,
   onChange: (catchUp: () => void) => void,
 ): StopWatching {

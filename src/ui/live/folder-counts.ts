@@ -71,12 +71,15 @@ export class FolderCounts {
   }
 
   private count(name: string): void {
-    const { store, open, unseenByFolder } = this.reader;
+    const { store, lists, unseenByFolder } = this.reader;
     try {
       const folder = store.folder(`+${name}`);
       if (!this.watchers.has(name)) this.watch(name, folder.path, basename(folder.sequenceFile.path ?? ""));
-      const isOpen = folder.path === open.folder.path;
-      unseenByFolder.set(name, (isOpen ? open.unseen : folder.membersOf(store.unseenSequences)).size);
+      const isOpen = folder.path === lists.folder.path;
+      unseenByFolder.set(
+        name,
+        (isOpen ? lists.ofFolder.unseen : folder.membersOf(store.unseenSequences)).size,
+      );
     } catch (error) {
       // A folder that cannot be read says why when it is opened.
       if (explain(error) === undefined) throw error;

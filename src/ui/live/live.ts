@@ -1,11 +1,10 @@
 import { join } from "node:path";
 import { type StopWatching, watchDirectory, watchFiles } from "../../files/watch.ts";
+import type { OpenList } from "../../mail/lists/open-list.ts";
 import { pollIntervalMs } from "../../profile/durations.ts";
 import { MailStore } from "../../store/mail-store.ts";
-import { MhFolder } from "../../store/mh-folder.ts";
 import { fetchMail } from "../commands/outside.ts";
 import type { Host } from "../context.ts";
-import type { OpenFolder } from "../open-folder.ts";
 import type { Reader } from "../reader.ts";
 import type { Settings } from "../settings.ts";
 import { debounced } from "./debounce.ts";
@@ -20,11 +19,10 @@ const IDLE_MS = 150;
 export class Live {
   private readonly counts: FolderCounts;
   readonly services: Service[] = [];
-  private watchedFolder: { open: OpenFolder; stop: StopWatching } | undefined;
+  private watchedFolder: { open: OpenList; stop: StopWatching } | undefined;
   private watchedSettings: { settings: Settings; stop: Promise<StopWatching> } | undefined;
   private poller: NodeJS.Timeout | undefined;
   private isIdle = false;
-  private isArranging = false;
   private hadBrokenProfile = false;
   private readonly reloadSoon = debounced(() => this.reloadSettings());
   private readonly readContextSoon = debounced(() => this.readContext());
@@ -35,6 +33,8 @@ export class Live {
     private readonly host: Host,
   ) {
     this.counts = new FolderCounts(reader, () => {
+      // A list that spans folders learns of changes from the watch on every folder.
+      if (reader.open.source.spansFolders) this.sync(() => {});
       host.mailChanged();
       host.changed();
     });
@@ -45,13 +45,14 @@ export class Live {
 
   /** Call after any change, so that what is watched is what is open. */
   follow(): void {
-    const { open, settings } = this.reader;
-    if (open !== this.watchedFolder?.open) this.watchOpenFolder(open);
+    const { open, lists, settings } = this.reader;
+    if (lists.ofFolder !== this.watchedFolder?.open) this.watchOpenFolder(lists.ofFolder);
     if (this.isIdle && settings !== this.watchedSettings?.settings) {
       void this.watchedSettings?.stop.then((stop) => stop());
       this.watchedSettings = { settings, stop: watchFiles(settings.files(), this.reloadSoon) };
     }
-    if (open.needsArranging && !this.isArranging) this.rearrange(open);
+    if (open.needsArranging && !open.isArranging && !this.reader.isWorking)
+      void this.host.start("unattended", ({ pacer }) => open.arrange(open.order, pacer));
   }
 
   private finishStarting(): void {
@@ -63,13 +64,12 @@ export class Live {
     });
   }
 
-  private watchOpenFolder(open: OpenFolder): void {
+  private watchOpenFolder(open: OpenList): void {
     const left = this.watchedFolder;
     left?.stop();
-    if (left) this.counts.recount([left.open.folder.name]);
-    const { folder, openedAt } = open;
-    const stop =
-      folder instanceof MhFolder ? watchFolder(folder, openedAt, (catchUp) => this.sync(catchUp)) : () => {};
+    if (left) this.counts.recount([left.open.source.numbered.name]);
+    const { files } = open.source.numbered;
+    const stop = files ? watchFolder(files, open.openedAt, (catchUp) => this.sync(catchUp)) : () => {};
     this.watchedFolder = { open, stop };
   }
 
@@ -77,6 +77,7 @@ export class Live {
     const { reader } = this;
     const change = reader.reporting(() => {
       catchUp();
+      if (reader.open !== reader.lists.ofFolder) reader.lists.ofFolder.sync();
       return reader.open.sync();
     });
     this.host.changed();
@@ -90,15 +91,6 @@ export class Live {
     if (change.renumbered) reader.say("Another program has renumbered the folder.");
     else if (change.added.size > 0 && reader.tasks.size === 0)
       reader.notice ??= { text: "New mail.", isError: false };
-  }
-
-  private rearrange(open: OpenFolder): void {
-    this.isArranging = true;
-    void this.host.start("unattended", async ({ pacer }) => {
-      await open.arrange(open.order, pacer).finally(() => {
-        this.isArranging = false;
-      });
-    });
   }
 
   private onMailDirectoryEntry(name: string): void {

@@ -1,11 +1,12 @@
 import { explain, UserError } from "../../base/errors.ts";
-import { previewTemplate } from "../../commands/writing/preview.ts";
+import { previewTemplate, type TemplateName } from "../../commands/writing/preview.ts";
 import { traceFormat } from "../../format/trace.ts";
 import { Lister } from "../../mail/rows/lister.ts";
+import type { Place } from "../../store/reference.ts";
 import { safeText } from "../../text/safe.ts";
 import { wrapLine } from "../../text/wrap.ts";
 import type { ReaderContext } from "../context.ts";
-import { GUTTER, ListDrawer, rowState } from "../draw/list.ts";
+import { GUTTER, ListLayout } from "../draw/list.ts";
 import { menuPane } from "../draw/menu.ts";
 import { type Line, lineWidth, span } from "../line.ts";
 import type { Action, Area, Screen } from "../screens/screen.ts";
@@ -24,7 +25,8 @@ const MENU_COLUMNS = 22;
 /** The folder in a format above, and below it the formats to choose from, or the one being edited. */
 export class Workbench implements Screen {
   private readonly menu: Menu<Trial>;
-  private readonly listDrawer = new ListDrawer();
+  private readonly listLayout = new ListLayout();
+  private templatePreview: Drawing | undefined;
   private readonly sourceDrawer = new SourceDrawer();
   private lister: Lister;
   private isEditing = false;
@@ -89,7 +91,11 @@ export class Workbench implements Screen {
     };
     const describe = ({ name, isChanged }: Trial): Line => [span(isChanged ? `${name} *` : name)];
     return [
-      { place: { top, height: previewRows }, draw: (size) => this.drawPreview(size) },
+      {
+        place: { top, height: previewRows },
+        layOut: (size) => this.layOutPreview(size),
+        draw: (size) => this.templatePreview ?? this.listLayout.draw(this.context.reader.open, size),
+      },
       { place: { top: top + previewRows, height: 1 }, draw: ({ width }) => this.drawRule(width) },
       ...(this.isEditing ? [] : [menuPane(this.menu, { ...lower, left: 0, width: MENU_COLUMNS }, describe)]),
       source,
@@ -111,21 +117,24 @@ export class Workbench implements Screen {
     return next !== undefined;
   }
 
-  private drawPreview(size: Size): Drawing {
+  private layOutPreview(size: Size): void {
     const { open, settings } = this.context.reader;
     const { template, lastGood } = this.trial;
-    if (!lastGood) return { lines: [] };
-    if (!template) {
+    if (!lastGood) {
+      this.templatePreview = { lines: [] };
+    } else if (template) {
+      this.templatePreview = this.previewDraft(template, lastGood.source, size);
+    } else {
+      this.templatePreview = undefined;
       if (this.lister.format !== lastGood.format) this.lister = new Lister(lastGood.format, settings.host);
-      return this.listDrawer.draw(open, this.lister, size);
+      this.listLayout.layOut(open, this.lister, size);
     }
+  }
+
+  private previewDraft(template: TemplateName, source: string, size: Size): Drawing {
     try {
-      const draft = previewTemplate(
-        this.context,
-        template,
-        lastGood.source,
-        open.folder.message(this.cursor()),
-      );
+      const { folder, number } = this.current();
+      const draft = previewTemplate(this.context, template, source, folder.message(number));
       return {
         lines: safeText(draft)
           .split("\n")
@@ -149,10 +158,10 @@ export class Workbench implements Screen {
     return { lines: [[...line, span("─".repeat(Math.max(0, width - lineWidth(line))), theme.faint)]] };
   }
 
-  private cursor(): number {
-    const { cursor } = this.context.reader.open.list;
-    if (cursor === undefined) throw new UserError("there is no message to try it on");
-    return cursor;
+  private current(): Place {
+    const { current } = this.context.reader.open;
+    if (!current) throw new UserError("there is no message to try it on");
+    return current;
   }
 
   private trace(): void {
@@ -161,15 +170,11 @@ export class Workbench implements Screen {
     const { lastGood, name } = this.trial;
     if (!lastGood) throw new UserError("it has not compiled yet");
     const { columns } = host.terminal;
-    const state = rowState(open, open.list.index);
-    const input = new Lister(lastGood.format, settings.host).input(
-      open.folder,
-      this.cursor(),
-      state,
-      columns - GUTTER,
-    );
+    const { folder, number } = this.current();
+    const state = open.rowState(open.list.index);
+    const input = new Lister(lastGood.format, settings.host).input(folder, number, state, columns - GUTTER);
     const steps = traceFormat(lastGood.format, settings.host, input);
-    screens.open(traceScreen(`Trace of ${name} on message ${this.cursor()}`, steps, columns));
+    screens.open(traceScreen(`Trace of ${name} on message ${number}`, steps, columns));
   }
 
   private lookUp(): void {

@@ -1,0 +1,152 @@
+import { NumberSet } from "../../store/number-set.ts";
+import { ArrangedRows, type Arrangement, RangeRows, type Rows } from "./rows.ts";
+
+export interface Limit {
+  entries: NumberSet;
+  description: string;
+}
+
+/** What decides the rows. */
+interface Shape {
+  existing: NumberSet;
+  limit: Limit | undefined;
+  arrangement: Arrangement | undefined;
+  isReversed: boolean;
+}
+
+/** Which entries are listed, in what order, and where the cursor is. It reads no mail. */
+export class MessageList {
+  rows: Rows;
+  /** The cursor's row. */
+  index = 0;
+  selection = NumberSet.empty;
+  /** The entries that are listed, those inside folded threads too. */
+  listed: NumberSet;
+  private shape: Shape;
+  private foldsAll = false;
+  /** The roots of the threads that the user has folded one by one, or unfolded after folding all. */
+  private readonly toggled = new Set<number>();
+
+  constructor(existing: NumberSet, isReversed = false) {
+    this.shape = { existing, limit: undefined, arrangement: undefined, isReversed };
+    this.listed = existing;
+    this.rows = new RangeRows(existing, isReversed);
+  }
+
+  get existing(): NumberSet {
+    return this.shape.existing;
+  }
+
+  get limit(): Limit | undefined {
+    return this.shape.limit;
+  }
+
+  get cursor(): number | undefined {
+    return this.rows.at(this.index);
+  }
+
+  /** What an action takes: the selection, or else all that the cursor's row stands for. */
+  get chosen(): NumberSet {
+    return this.selection.size > 0 ? this.selection : this.entriesAt(this.index);
+  }
+
+  /** The cursor stays on its message if it can, and otherwise goes to the next that is still listed. */
+  reshape(change: Partial<Shape> = {}): void {
+    this.shape = { ...this.shape, ...change };
+    const { existing, limit, arrangement } = this.shape;
+    if (!arrangement) this.toggled.clear();
+    this.listed = limit ? existing.intersect(limit.entries) : existing;
+    this.selection = this.selection.intersect(this.listed);
+    const wanted = this.nearestListed(1) ?? this.nearestListed(-1);
+    this.rows = this.rowsWith((root) => this.foldsAll !== this.toggled.has(root));
+    this.moveTo(wanted === undefined ? 0 : this.rows.rowShowing(wanted));
+  }
+
+  moveTo(index: number): void {
+    this.index = Math.max(0, Math.min(index, this.rows.length - 1));
+  }
+
+  /** Puts the cursor on an entry, widening the list or unfolding its thread if it is hidden. */
+  reveal(entry: number): void {
+    if (!this.existing.has(entry)) return;
+    if (!this.listed.has(entry)) this.reshape({ limit: undefined });
+    this.moveTo(this.rows.rowShowing(entry));
+    if (this.cursor === entry) return;
+    this.toggleFold();
+    this.moveTo(this.rows.rowShowing(entry));
+  }
+
+  /** The listed entries from the one after the cursor, round the end, to the cursor's. */
+  *fromCursor(direction: 1 | -1): Generator<number> {
+    const rows = this.foldsAll || this.toggled.size > 0 ? this.rowsWith(() => false) : this.rows;
+    const start = rows.rowShowing(this.cursor ?? 0) + rows.length;
+    for (let step = 1; step <= rows.length; step++) {
+      yield rows.at((start + direction * step) % rows.length) as number;
+    }
+  }
+
+  /** The entries that a row stands for, in order: its own, or those of its thread if that is folded. */
+  membersAt(index: number): number[] {
+    const entry = this.rows.at(index);
+    if (entry === undefined) return [];
+    return this.isFolded(index) ? this.threadAt(index) : [entry];
+  }
+
+  entriesAt(index: number): NumberSet {
+    return NumberSet.of(this.membersAt(index));
+  }
+
+  /** The listed entries of the thread that a row is in; just its own if there are no threads. */
+  threadAt(index: number): number[] {
+    const place = this.rows.placeAt(index);
+    const thread = place === undefined ? undefined : this.shape.arrangement?.threads?.threadAt(place);
+    return (thread ?? [this.rows.at(index) ?? 0]).filter((entry) => this.listed.has(entry));
+  }
+
+  /** What `%(thread)` gives for a row. */
+  threadPrefix(index: number): string {
+    const place = this.rows.placeAt(index);
+    const hidden = this.membersAt(index).length - 1;
+    if (hidden > 0) return `[+${hidden}] `;
+    return (place !== undefined && this.shape.arrangement?.threads?.prefix(place)) || "";
+  }
+
+  toggleFold(): void {
+    const root = this.rootAt(this.index);
+    if (root !== undefined && !this.toggled.delete(root)) this.toggled.add(root);
+    this.reshape();
+  }
+
+  /** Unfolds every thread if the user has folded any, and otherwise folds them all. */
+  toggleAllFolds(): void {
+    this.foldsAll = !this.foldsAll && this.toggled.size === 0;
+    this.toggled.clear();
+    this.reshape();
+  }
+
+  private isFolded(index: number): boolean {
+    const root = this.rootAt(index);
+    return root !== undefined && this.foldsAll !== this.toggled.has(root);
+  }
+
+  private rootAt(index: number): number | undefined {
+    const place = this.rows.placeAt(index);
+    const threads = this.shape.arrangement?.threads;
+    return place === undefined ? undefined : threads?.numbers[threads.rootRow(place)];
+  }
+
+  private nearestListed(direction: 1 | -1): number | undefined {
+    if (this.listed.size === 0) return undefined;
+    for (let index = this.index; ; index += direction) {
+      const entry = this.rows.at(index);
+      if (entry === undefined || this.listed.has(entry)) return entry;
+    }
+  }
+
+  private rowsWith(isFolded: (root: number) => boolean): Rows {
+    const { arrangement, isReversed } = this.shape;
+    return arrangement
+      ? new ArrangedRows(arrangement, this.listed, isReversed, isFolded)
+      : new RangeRows(this.listed, isReversed);
+  }
+}

@@ -1,0 +1,233 @@
+import { explain, UserError } from "../../base/errors.ts";
+import { modifiedMs } from "../../files/watch.ts";
+import type { Folder } from "../../store/folder.ts";
+import { locateAtOnce } from "../../store/locate.ts";
+import { NumberSet } from "../../store/number-set.ts";
+import { isInPlace, type MessageRef, type Place, referTo } from "../../store/reference.ts";
+import { Sequences } from "../../store/sequences.ts";
+import { type ListSource, numbersChangedHands, type Part, type SourceChange } from "./source.ts";
+
+/** A directory changed this lately may change again with no new time to show for it. */
+const CLOCK_TICK_MS = 20;
+
+/** What is known of one folder that the list has messages in. */
+class Home {
+  sequences = new Sequences();
+  /** By number, the entries that are in this folder now. */
+  entries = new Map<number, number>();
+  /** Those that have left it, which undo may bring back. */
+  departed: number[] = [];
+  private listing: NumberSet | undefined;
+  private listedVersion: number | undefined;
+
+  constructor(readonly folder: Folder) {
+    this.readSequences();
+  }
+
+  readSequences(): void {
+    // The folder's own `sequences` would list it, to drop the messages that are gone.
+    this.sequences = orIfGone(() => this.folder.files?.sequenceFile.read(), undefined) ?? new Sequences();
+  }
+
+  /** The folder's numbers at the last call and now; undefined if it has not changed. */
+  relist(): { before: NumberSet; now: NumberSet } | undefined {
+    const version = modifiedMs(this.folder.path);
+    if (version === this.listedVersion) return undefined;
+    this.listedVersion = Date.now() - version > CLOCK_TICK_MS ? version : undefined;
+    this.folder.refresh();
+    const now = orIfGone(() => this.folder.numbers(), NumberSet.empty);
+    const before = this.listing ?? now;
+    this.listing = now;
+    return { before, now };
+  }
+}
+
+/** A folder that has gone, or cannot be read, must not take the others' messages with it. */
+function orIfGone<Result>(read: () => Result, otherwise: Result): Result {
+  try {
+    return read();
+  } catch (error) {
+    if (explain(error) === undefined) throw error;
+    return otherwise;
+  }
+}
+
+/** Messages from any folders, such as a search has found. An entry keeps its meaning when a folder is renumbered. */
+export class SpanningSource implements ListSource {
+  readonly spansFolders = true;
+  readonly numbered: Folder;
+  /** Entry 1 is the first. */
+  private references: MessageRef[] = [];
+  private present = NumberSet.empty;
+  private readonly homes = new Map<string, Home>();
+  private visible: readonly number[] = [];
+  private selection = NumberSet.empty;
+
+  /** `references` go from the oldest to the newest. */
+  constructor(references: readonly MessageRef[]) {
+    this.numbered = {
+      name: "the list",
+      path: "",
+      readOnly: true,
+      numbers: () => this.present,
+      refresh: () => {},
+      message: (entry) => {
+        const { folder, number } = this.placeOf(entry);
+        return folder.message(number);
+      },
+      sequences: () => this.mergedSequences(),
+      updateSequences() {
+        throw new UserError("the list is not a folder");
+      },
+    };
+    this.replace(references);
+  }
+
+  get folders(): Folder[] {
+    return [...this.homes.values()].filter(({ entries }) => entries.size > 0).map(({ folder }) => folder);
+  }
+
+  /** Gives the list other messages, and says what has become of the entries that were being watched. */
+  replace(references: readonly MessageRef[]): SourceChange {
+    const watched = this.watched.toArray().map((entry) => ({ entry, before: this.referenceAt(entry) }));
+    const strayed = this.present;
+    for (const home of this.homes.values()) [home.entries, home.departed] = [new Map(), []];
+    this.references = references.map((reference, index) => {
+      const { folder, entries } = this.homeOf(reference.folder);
+      entries.set(reference.number, index + 1);
+      return folder === reference.folder ? reference : { ...reference, folder };
+    });
+    this.present = NumberSet.ofRanges([[1, references.length]]);
+    [this.visible, this.selection] = [[], NumberSet.empty];
+
+    const moves = new Map<number, number>();
+    for (const { entry, before } of watched) {
+      const moved = this.entryAt(before);
+      if (moved !== undefined && this.referenceAt(moved).key === before.key) moves.set(entry, moved);
+    }
+    return { strayed, moves, renumbered: true };
+  }
+
+  placeOf(entry: number): Place {
+    return this.referenceAt(entry);
+  }
+
+  entryAt({ folder, number }: Place): number | undefined {
+    return this.homes.get(folder.path)?.entries.get(number);
+  }
+
+  referenceOf(entry: number): MessageRef {
+    const given = this.referenceAt(entry);
+    if (given.likeness) return given;
+    // A message that the user comes near must be known again after `anno` or undo has copied it.
+    const fuller = referTo(given.folder, given.number);
+    if (fuller.key !== given.key) return given;
+    this.references[entry - 1] = fuller;
+    return fuller;
+  }
+
+  partsOf(entries: NumberSet): Part[] {
+    const byFolder = new Map<Folder, number[]>();
+    for (const entry of entries) {
+      const { folder, number } = this.placeOf(entry);
+      if (!byFolder.get(folder)?.push(number)) byFolder.set(folder, [number]);
+    }
+    return [...byFolder].map(([folder, numbers]) => ({ folder, numbers: NumberSet.of(numbers) }));
+  }
+
+  entriesOf({ folder, numbers }: Part): NumberSet {
+    return NumberSet.of(numbers.toArray().flatMap((number) => this.entryAt({ folder, number }) ?? []));
+  }
+
+  sequencesOf(folder: Folder): Sequences {
+    return this.homeOf(folder).sequences;
+  }
+
+  membersOf(names: readonly string[]): NumberSet {
+    const members: number[] = [];
+    for (const { sequences, entries } of this.homes.values()) {
+      const numbers = sequences.unionOf(names);
+      if (numbers.size > 0)
+        for (const [number, entry] of entries) if (numbers.has(number)) members.push(entry);
+    }
+    return NumberSet.of(members);
+  }
+
+  readSequences(): void {
+    for (const home of this.homes.values()) home.readSequences();
+  }
+
+  watch(visible: readonly number[], selection: NumberSet): void {
+    if (visible.length > 0) this.visible = visible;
+    this.selection = selection;
+  }
+
+  strayedAmong(entries: NumberSet): MessageRef[] {
+    return entries
+      .toArray()
+      .map((entry) => this.referenceAt(entry))
+      .filter((reference) => !isInPlace(reference));
+  }
+
+  catchUp(): SourceChange {
+    const before = this.present;
+    const strayed = this.strayedAmong(this.watched);
+    for (const home of this.homes.values()) {
+      if (home.entries.size + home.departed.length === 0) continue;
+      this.follow(
+        home,
+        strayed.filter(({ folder }) => folder === home.folder),
+      );
+    }
+    return { strayed: before.minus(this.present), moves: new Map(), renumbered: false };
+  }
+
+  private get watched(): NumberSet {
+    return this.selection.union(NumberSet.of(this.visible)).intersect(this.present);
+  }
+
+  private follow(home: Home, strayed: readonly MessageRef[]): void {
+    const listings = home.relist();
+    if (!listings && strayed.length === 0) return;
+    const now = listings?.now ?? orIfGone(() => home.folder.numbers(), NumberSet.empty);
+    const before = listings?.before ?? now;
+    const mayBeAnywhere = numbersChangedHands(before, now, strayed);
+    const among = mayBeAnywhere ? now : now.minus(before);
+    const doubted = [...home.entries].filter(([number]) => mayBeAnywhere || !now.has(number));
+    const sought = [...doubted.map(([, entry]) => entry), ...(among.size > 0 ? home.departed.splice(0) : [])];
+    const references = sought.map((entry) => this.referenceAt(entry));
+    const found = locateAtOnce(references, { among: () => among });
+
+    for (const [number] of doubted) home.entries.delete(number);
+    for (const [index, entry] of sought.entries()) {
+      const reference = found[index];
+      if (reference) {
+        this.references[entry - 1] = reference;
+        home.entries.set(reference.number, entry);
+      } else {
+        home.departed.push(entry);
+      }
+    }
+    this.present = this.present.union(NumberSet.of(sought)).minus(NumberSet.of(home.departed));
+  }
+
+  private referenceAt(entry: number): MessageRef {
+    const reference = this.references[entry - 1];
+    if (!reference) throw new UserError(`the list has no row ${entry}`);
+    return reference;
+  }
+
+  private homeOf(folder: Folder): Home {
+    const home = this.homes.get(folder.path) ?? new Home(folder);
+    this.homes.set(folder.path, home);
+    return home;
+  }
+
+  private mergedSequences(): Sequences {
+    const merged = new Sequences();
+    const names = new Set([...this.homes.values()].flatMap(({ sequences }) => [...sequences.byName.keys()]));
+    names.delete("cur");
+    for (const name of names) merged.set(name, this.membersOf([name]));
+    return merged;
+  }
+}

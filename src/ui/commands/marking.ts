@@ -1,0 +1,51 @@
+import { UserError } from "../../base/errors.ts";
+import type { NumberSet } from "../../store/number-set.ts";
+import type { ReaderContext } from "../context.ts";
+import { defineReaderCommand } from "./command.ts";
+import { threadUnderCursor } from "./listing.ts";
+
+/** Puts messages of any folders in the unseen sequences, or takes them out, as one step. */
+async function setUnseen(context: ReaderContext, entries: NumberSet, isUnseen: boolean): Promise<void> {
+  const { reader, store, view } = context;
+  const names = store.unseenSequences;
+  const parts = reader.open.source.partsOf(entries);
+  const [first] = parts;
+  if (names.length === 0) throw new UserError("the profile has no Unseen-Sequence");
+  if (!first) throw new UserError("there are no messages");
+  const { changeSequences } = await import("../../mail/filing/marking.ts");
+  const { describeMessages, joinSteps } = await import("../../mail/filing/undo.ts");
+  const which = describeMessages(parts.length > 1 ? entries : first.numbers);
+  const description = `Marked ${which} as ${isUnseen ? "unseen" : "read"}`;
+  const firstStep = reader.undoSteps.length;
+  for (const { folder, numbers } of parts) view.assertUnchanged(numbers, folder);
+  try {
+    for (const { folder, numbers } of parts) {
+      await changeSequences(context, folder, (sequences) => {
+        for (const name of names) sequences[isUnseen ? "add" : "remove"](name, numbers);
+        return description;
+      });
+    }
+  } finally {
+    joinSteps(reader.undoSteps, firstStep, description);
+  }
+  context.say(`${description}.`);
+}
+
+export const toggleUnseen = defineReaderCommand({
+  summary: "Mark the message, or the selection, as read if any of it is unseen, and otherwise as unseen.",
+  run(context) {
+    const { open } = context.reader;
+    const { chosen } = open.list;
+    open.readSequences();
+    return setUnseen(context, chosen, chosen.intersect(open.unseen).size === 0);
+  },
+});
+
+export const markRead = defineReaderCommand({
+  summary: "Mark the message, or the selection, as read.",
+  switches: { thread: { help: "the whole thread under the cursor" } },
+  async run(context, args) {
+    const { list } = context.reader.open;
+    await setUnseen(context, args.flag("thread") ? await threadUnderCursor(context) : list.chosen, false);
+  },
+});

@@ -1,0 +1,104 @@
+import { FolderSource } from "../../mail/lists/folder-source.ts";
+import { BY_NUMBER, type Order } from "../../mail/lists/order.ts";
+import { SpanningSource } from "../../mail/lists/spanning-source.ts";
+import type { Folder } from "../../store/folder.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { NumberSet } from "../../store/number-set.ts";
+import type { MessageRef, Place } from "../../store/reference.ts";
+import { type Highlight, ShownList } from "./shown-list.ts";
+
+export interface ResultsRequest {
+  title: string;
+  /** Newest first. */
+  references: readonly MessageRef[];
+  highlight?: Highlight;
+  /** Shows them as a conversation, from its start. */
+  threaded?: boolean;
+  cursorOn?: Place;
+}
+
+/** A list that spans folders, for whoever asked to show it. */
+export interface Results {
+  /** False once the user has left it. */
+  readonly isOpen: boolean;
+  /** The cursor and the selection stay on their messages, unless `toTop` is set. */
+  replace(
+    references: readonly MessageRef[],
+    options?: { title?: string; highlight?: Highlight; toTop?: boolean },
+  ): void;
+  close(): void;
+}
+
+/** The list of the open folder, and any lists of results that cover it. */
+export class Lists {
+  ofFolder: ShownList;
+  private results: ShownList[] = [];
+  private readonly cursorByFolder = new Map<string, number>();
+
+  constructor(
+    folder: Folder,
+    order: Order,
+    private readonly store: () => MailStore,
+  ) {
+    this.ofFolder = this.listOf(folder, order);
+  }
+
+  get top(): ShownList {
+    return this.results.at(-1) ?? this.ofFolder;
+  }
+
+  get folder(): Folder {
+    return this.ofFolder.source.numbered;
+  }
+
+  /** The order stays as it is. */
+  changeFolder(folder: Folder): void {
+    const { list, order } = this.ofFolder;
+    if (list.cursor !== undefined) this.cursorByFolder.set(this.folder.path, list.cursor);
+    this.ofFolder = this.listOf(folder, order);
+    this.results = [];
+  }
+
+  showResults({ title, references, highlight, threaded = false, cursorOn }: ResultsRequest): Results {
+    const source = new SpanningSource(references.toReversed());
+    const shown = new ShownList(source, { ...BY_NUMBER, threaded, reversed: !threaded }, this.store);
+    const isOpen = (): boolean => this.results.includes(shown);
+    [shown.title, shown.highlight] = [title, highlight];
+    if (cursorOn) shown.list.reveal(source.entryAt(cursorOn) ?? 0);
+    this.results.push(shown);
+    return {
+      get isOpen() {
+        return isOpen();
+      },
+      replace(others, options = {}) {
+        shown.sync(() => source.replace(others.toReversed()));
+        shown.title = options.title ?? shown.title;
+        shown.highlight = options.highlight ?? shown.highlight;
+        if (!options.toTop) return;
+        shown.select(NumberSet.empty);
+        shown.list.moveTo(0);
+      },
+      close: () => this.close(shown),
+    };
+  }
+
+  close(shown: ShownList): void {
+    this.results = this.results.filter((other) => other !== shown);
+  }
+
+  closeResults(): void {
+    this.results = [];
+  }
+
+  /** The cursor starts where it was left, else on `cur`, else on the first unseen message, else on the last. */
+  private listOf(folder: Folder, order: Order): ShownList {
+    const shown = new ShownList(new FolderSource(folder), order, this.store);
+    const { list, source, unseen } = shown;
+    const { current } = source.sequencesOf(folder);
+    const nearCurrent =
+      current === undefined ? undefined : (list.existing.after(current - 1) ?? list.existing.last);
+    list.reveal(nearCurrent ?? unseen.first ?? list.existing.last ?? 0);
+    list.reveal(this.cursorByFolder.get(folder.path) ?? 0);
+    return shown;
+  }
+}

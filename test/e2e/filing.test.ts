@@ -92,13 +92,41 @@ describe("finding", () => {
   it("threads, folds, selects a thread whole, and sorts without renumbering", async () => {
     const home = new Home();
     const reader = await open(home);
-    await reader.press("T", " 1 Plan\n 3 └ Re: Plan\n 4   └ Re: Plan\n 2 Aside");
+    await reader.press("T", " 2 Aside\n 1 Plan\n 3 └ Re: Plan\n 4   └ Re: Plan");
     home.write("Mail/inbox/5", mail({ Subject: "Re: Plan", References: "<1@x>" }));
-    await reader.waitFor(" 5 └ Re: Plan\n 2 Aside");
-    await reader.press("jz", " 1 [+3] Plan\n 2 Aside");
+    await reader.waitFor(" 4 │ └ Re: Plan\n 5 └ Re: Plan");
+    await reader.press("jz", " 2 Aside\n 1 [+3] Plan");
     await reader.press("t", "4 selected");
     await reader.press(`${KEY.escape}Tssend\r`, / 3 Re.*\n 4 Re.*\n 5 Re.*\n 2 Aside\n 1 Plan/);
     expect(home.read("Mail/inbox/1")).toBe(conversation[0]);
+  });
+
+  it("folds every thread on Z, selects a thread on Ctrl-T, and all that is listed on Ctrl-A", async () => {
+    const reader = await open();
+    await reader.press("Z", " 2 Aside\n 1 [+2] Plan");
+    await reader.press(`ZG${control("t")}`, " 2 Aside\n▌1 Plan\n▌3 └ Re: Plan\n▌4   └ Re: Plan");
+    await reader.press(control("a"), "4 selected");
+    await reader.press(`${control("a")}laside\r`, "1 of 4 messages");
+    await reader.press(`${control("a")}d`, "Deleted 2.");
+  });
+
+  it("unfolds and folds the long quotes of an open message on z, and leaves the list as it is", async () => {
+    const quote = Array.from({ length: 14 }, (_, index) => `> quoted ${index}.\n`).join("");
+    const reader = await ReaderTerminal.open(
+      new Home().folder("inbox", [mail({}, `Hello\n${quote}Yes.\n`)]),
+      [],
+      { rows: 50 },
+    );
+    await reader.press("\r", "[9 quoted lines; z shows them]");
+    await reader.press("z", /^ > quoted 3\.$/m);
+    await reader.press("z", "[9 quoted lines");
+    expect(reader.lines()[0]).not.toContain("threads");
+  });
+
+  it("takes threads and order from the profile's tmh: line", async () => {
+    const reader = await open(new Home("tmh: -threads -reverse\n"));
+    expect(reader.text()).toContain(" 1 Plan\n 3 └ Re: Plan\n 4   └ Re: Plan\n 2 Aside");
+    expect(reader.lines()[0]).toContain("threads, reversed");
   });
 
   it("keeps the keys alive during slow work, and stops it on Esc", async () => {

@@ -1,6 +1,14 @@
 import type { CommandTable } from "../core/command.ts";
 
+/** These run or describe the other commands, so they are given the whole table. */
+export function promptCommandsOf(table: () => CommandTable): CommandTable {
+  return {
+    help: async () => (await import("./help.ts")).helpFor(table()),
+    msh: async () => (await import("./msh.ts")).mshFor(table()),
+  };
+}
+
 export const promptCommands: CommandTable = {
   help: async () => (await import("./help.ts")).helpFor((await import("../table.ts")).commandTable),
-  msh: async () => (await import("./msh.ts")).msh,
+  msh: async () => (await import("./msh.ts")).mshFor((await import("../table.ts")).commandTable),
 };

@@ -7,6 +7,7 @@ import { decodeEncodedWords } from "../header/encoded-words.ts";
 import { topicOf } from "../header/subject.ts";
 import type { Folder } from "../store/folder.ts";
 import type { StoredMessage } from "../store/message.ts";
+import { normalized } from "../text/normal-form.ts";
 import { headerOrEmpty } from "./headers.ts";
 
 export type SortKey = "date" | "sender" | "subject";
@@ -32,10 +33,7 @@ function dateValue(message: StoredMessage): number {
 
 /** Puts "É" among the "e"s. The text is copied, since a piece of a header holds on to all of it. */
 function textValue(text: string): string {
-  const folded = text
-    .toLowerCase()
-    .normalize("NFD")
-    .replace(/\p{M}|^[^\p{L}\p{N}]+/gu, "");
+  const folded = normalized(text.toLowerCase(), "NFD").replace(/\p{M}|^[^\p{L}\p{N}]+/gu, "");
   return Buffer.from(folded).toString();
 }
 

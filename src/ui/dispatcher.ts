@@ -51,11 +51,15 @@ export class Dispatcher {
     if (this.reader.prompts.length > 0) return this.waiting.shift();
     const tasks = [...this.reader.tasks];
     this.stopIfAsked(tasks.filter((task) => task.slow && !task.stopped));
-    const [input] = this.waiting;
     const blocking = tasks.filter((task) => task.kind === "foreground");
-    if (!input || blocking.some((task) => !task.slow || task.stopped)) return undefined;
-    const isLight = input.kind !== "key" || this.meaningOf(input.key)?.light !== false;
-    return blocking.length === 0 || isLight ? this.waiting.shift() : undefined;
+    if (blocking.some((task) => !task.slow || task.stopped)) return undefined;
+    // A move that passed the work would change which message a key typed after it acts on.
+    const mayPass = blocking.length === 0 || this.waiting.every((waiting) => this.isLight(waiting));
+    return mayPass ? this.waiting.shift() : undefined;
+  }
+
+  private isLight(input: Input): boolean {
+    return input.kind !== "key" || this.meaningOf(input.key)?.light !== false;
   }
 
   /** The keys typed before the Esc were meant to follow work that will now not be done. */

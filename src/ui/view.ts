@@ -5,6 +5,7 @@ import type { Part } from "../mail/lists/source.ts";
 import type { FormatChoice } from "../mail/rows/format-choice.ts";
 import type { Folder } from "../store/folder.ts";
 import { NumberSet } from "../store/number-set.ts";
+import type { Place } from "../store/reference.ts";
 import type { ReaderContext } from "./context.ts";
 import type { Reader } from "./reader.ts";
 import { showEntry } from "./show-entry.ts";
@@ -56,7 +57,7 @@ export class ReaderView implements View {
     if (source.spansFolders && place) reader.open.sync();
     if (!source.spansFolders || !place || source.entryAt(place) === undefined) this.enter(folder);
     this.context().screens.closeAll();
-    if (place) reader.open.list.reveal(reader.open.source.entryAt(place) ?? 0);
+    if (place) reader.open.list.goTo(reader.open.source.entryAt(place) ?? 0);
   }
 
   limit(numbers: NumberSet | undefined, description: string): void {
@@ -69,6 +70,15 @@ export class ReaderView implements View {
     }
     if (numbers && source.spansFolders) this.enter(reader.folder);
     reader.open.list.reshape({ limit: numbers && { entries: numbers, description } });
+  }
+
+  shownForm({ folder, number }: Place): "html" | "plain" | undefined {
+    const {
+      message,
+      open: { current },
+    } = this.reader;
+    if (!message || current?.folder.path !== folder.path || current.number !== number) return undefined;
+    return message.readable.showsHtml ? "html" : "plain";
   }
 
   setListFormat(choice: FormatChoice): void {

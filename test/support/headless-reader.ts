@@ -61,14 +61,21 @@ export class HeadlessReader {
     for (const key of keys.split(" ")) this.dispatcher.accept({ kind: "key", key });
   }
 
-  /** Waits until the keys have done their work, or a prompt waits for more. Returns the notice. */
+  /** Gives each key when the one before has done its work. Returns the notice. */
   async press(keys: string) {
-    this.type(keys);
+    for (const key of keys.split(" ")) {
+      this.type(key);
+      await this.settle();
+    }
+    return this.reader.notice?.text;
+  }
+
+  /** Waits until no key's work is left, or a prompt waits for more. */
+  async settle() {
     for (let quietTurns = 0; quietTurns < 5; quietTurns++) {
       await new Promise((resolve) => setImmediate(resolve));
       if (this.reader.isWorking && this.reader.prompts.length === 0) quietTurns = 0;
     }
-    return this.reader.notice?.text;
   }
 
   /** Types text, ending with Enter, into the prompt that a key opens. */

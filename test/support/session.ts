@@ -79,6 +79,7 @@ export class ReaderSession extends Session {
     },
     limit: () => {},
     setListFormat: () => {},
+    shownForm: () => undefined,
     show: async () => {},
     announce: (message: string) => void this.said.push(message),
   };

@@ -24,7 +24,8 @@ function startWork(ui: HeadlessReader, kind: string) {
 
 it("runs keys typed ahead in order, each on what the one before has left", async () => {
   const { ui, home } = await open();
-  await ui.press("d j d");
+  ui.type("d j d");
+  await ui.settle();
   expect([home.numbers("inbox"), ui.rows()]).toEqual([
     [2, 4],
     ["2 Topic 2.", ">4 Topic 4."],
@@ -34,20 +35,23 @@ it("runs keys typed ahead in order, each on what the one before has left", async
 it("lets only keys that change nothing pass slow work, and none pass a key that waits", async () => {
   const { ui, home } = await open();
   const work = startWork(ui, "foreground");
-  ui.type("j d j");
+  ui.type("j");
   expect(ui.reader.open.list.cursor).toBe(1);
   await vi.waitUntil(() => ui.reader.open.list.cursor === 2, 10_000);
-  expect(home.numbers("inbox")).toHaveLength(4);
+  ui.type("d j");
+  await new Promise((resolve) => setImmediate(resolve));
+  expect([home.numbers("inbox").length, ui.reader.open.list.cursor]).toEqual([4, 2]);
   work.finish();
-  await vi.waitUntil(() => ui.reader.open.list.cursor === 4, 10_000);
-  expect(home.numbers("inbox")).toEqual([1, 3, 4]);
+  await ui.settle();
+  expect([home.numbers("inbox"), ui.reader.open.list.cursor]).toEqual([[1, 3, 4], 4]);
 });
 
 it("stops slow work on Esc, and drops the keys that were to follow it", async () => {
   const { ui, home } = await open();
   const work = startWork(ui, "foreground");
   await work.isSlow();
-  await ui.press("d Esc j");
+  ui.type("d Esc j");
+  await ui.settle();
   expect([work.task.stopped, home.numbers("inbox"), ui.reader.open.list.cursor]).toEqual([
     true,
     [1, 2, 3, 4],

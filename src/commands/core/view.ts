@@ -2,6 +2,7 @@ import type { Part } from "../../mail/lists/source.ts";
 import type { FormatChoice } from "../../mail/rows/format-choice.ts";
 import type { Folder } from "../../store/folder.ts";
 import type { NumberSet } from "../../store/number-set.ts";
+import type { Place } from "../../store/reference.ts";
 import type { Draft } from "../writing/draft.ts";
 
 export type { FormatChoice };
@@ -26,6 +27,8 @@ export interface View {
   setListFormat(choice: FormatChoice): void;
   /** Opens a message of the open folder in the message pane, and marks it seen. */
   show(number: number): Promise<void>;
+  /** The form in which a message is on the screen; undefined if it is not open. */
+  shownForm(place: Place): "html" | "plain" | undefined;
   /** Shows a draft that has been edited, until the user sends, keeps or discards it. */
   reviewDraft(draft: Draft): Promise<void>;
   /** Says on the bottom line what happened, such as "Refiled 407 to +archive." */

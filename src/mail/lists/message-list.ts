@@ -66,12 +66,17 @@ export class MessageList {
     this.index = Math.max(0, Math.min(index, this.rows.length - 1));
   }
 
-  /** Puts the cursor on an entry, widening the list or unfolding its thread if it is hidden. */
-  reveal(entry: number): void {
+  /** Puts the cursor on the row that stands for an entry, widening the list if it has none. */
+  goTo(entry: number): void {
     if (!this.existing.has(entry)) return;
     if (!this.listed.has(entry)) this.reshape({ limit: undefined });
     this.moveTo(this.rows.rowShowing(entry));
-    if (this.cursor === entry) return;
+  }
+
+  /** Like `goTo`, but unfolds the entry's thread if that hides it. */
+  reveal(entry: number): void {
+    this.goTo(entry);
+    if (this.cursor === entry || !this.existing.has(entry)) return;
     this.toggleFold();
     this.moveTo(this.rows.rowShowing(entry));
   }

@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import { modificationStamp, modifiedMs, type StopWatching, watchDirectory } from "../../files/watch.ts";
 import type { FolderFiles } from "../../store/folder.ts";
-import { messageNumberOf } from "../../store/mh-folder.ts";
+import { messageNumberOf } from "../../store/listing.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { debounced } from "./debounce.ts";
 

@@ -3,7 +3,7 @@ import { explain } from "../../base/errors.ts";
 import { Pacer } from "../../base/pacer.ts";
 import { type StopWatching, watchDirectory } from "../../files/watch.ts";
 import { isDirectory, listFolders } from "../../store/folder-tree.ts";
-import { messageNumberOf } from "../../store/mh-folder.ts";
+import { messageNumberOf } from "../../store/listing.ts";
 import type { Reader } from "../reader.ts";
 import { debounced } from "./debounce.ts";
 

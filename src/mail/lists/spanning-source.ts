@@ -63,8 +63,9 @@ export class SpanningSource implements ListSource {
   private visible: readonly number[] = [];
   private selection = NumberSet.empty;
 
-  /** `references` go from the oldest to the newest. */
-  constructor(references: readonly MessageRef[]) {
+  /** `references` go from the oldest to the newest. Any in `openFolder` share its listing, which so sees what is done to them. */
+  constructor(references: readonly MessageRef[], openFolder: Folder) {
+    this.homeOf(openFolder);
     this.numbered = {
       name: "the list",
       path: "",

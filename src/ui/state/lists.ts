@@ -60,7 +60,7 @@ export class Lists {
   }
 
   showResults({ title, references, highlight, threaded = false, cursorOn }: ResultsRequest): Results {
-    const source = new SpanningSource(references.toReversed());
+    const source = new SpanningSource(references.toReversed(), this.folder);
     const shown = new ShownList(source, { ...BY_NUMBER, threaded, reversed: !threaded }, this.store);
     const isOpen = (): boolean => this.results.includes(shown);
     [shown.title, shown.highlight] = [title, highlight];

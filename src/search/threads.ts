@@ -123,7 +123,10 @@ export const threadingPass: FolderPass<undefined, Clues[]> = {
 };
 
 /** Threads by References and In-Reply-To, then by subject. Siblings keep the order of `numbers`. */
-export async function threadMessages(request: Omit<PassRequest<undefined>, "settings">, order?: ThreadOrder): Promise<Threads> {
+export async function threadMessages(
+  request: Omit<PassRequest<undefined>, "settings">,
+  order?: ThreadOrder,
+): Promise<Threads> {
   const { pacer, numbers } = request;
   const links = new ThreadLinks();
   for await (const batch of runPass(threadingPass, { ...request, settings: undefined })) {

@@ -33,7 +33,8 @@ export async function arrange(
   if (!readsMessages(order)) return undefined;
   const { key, threaded, reversed } = order;
   const { sortMessages } = await import("../../search/sort.ts");
-  const numbers = key === "number" ? entries.toArray() : await sortMessages(request.folder, entries, key, request.pacer);
+  const numbers =
+    key === "number" ? entries.toArray() : await sortMessages(request.folder, entries, key, request.pacer);
   if (!threaded) return { entries: reversed ? numbers.reverse() : numbers };
 
   const { threadMessages } = await import("../../search/threads.ts");

@@ -1,2 +1,0 @@
-export { DEFAULT_SCAN_FORMAT, loadFormat } from "../../mail/rows/format-choice.ts";
-export { FORMAT_SWITCHES, formatChoice } from "../core/format-switches.ts";

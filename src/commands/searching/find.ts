@@ -18,11 +18,13 @@ import { safeLine } from "../../text/safe.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { FORMAT_SWITCHES, formatChoice } from "../core/format-switches.ts";
+import { showingProgress } from "./showing-progress.ts";
 
-/** The folder is padded, but never cut: it and the number are what the next command needs. */
+/** The folder and the number are padded, but never cut. `putmsg` would list the folder to learn its width. */
 const DEFAULT_FORMAT: FormatChoice = {
   format: [
-    "+%(void{folder})%(void(strlen))%<(gt 12)%{folder}%|%12{folder}%> %5(putmsg) %<(unseen)N%| %> ",
+    "+%(void{folder})%(void(strlen))%<(gt 12)%{folder}%|%12{folder}%> ",
+    "%(void(msg))%<(gt 99999)%(msg)%|%5(msg)%> %<(unseen)N%| %> ",
     "%04(year{date})-%02(mon{date})-%02(mday{date})%<{date} %|*%> ",
     "%<(mymbox{from})%<{to}To:%14(decode(friendly{to}))%>%>",
     "%<(zero)%17(unquote(decode(friendly{from})))%>  %(decode{subject})\n",
@@ -89,7 +91,7 @@ export const find = defineCommand({
   },
   async run(context, args) {
     const { store, out } = context;
-    if (args.flag("update")) return update(context);
+    if (args.flag("update")) return showingProgress(context, update);
     const [limit, width] = (["limit", "width"] as const).map((name) => {
       const count = args.integer(name);
       if (count === undefined || count >= 0) return count;
@@ -100,7 +102,7 @@ export const find = defineCommand({
     const query = parseQuery(words);
     const { format } = loadFormat(store, formatChoice(args) ?? DEFAULT_FORMAT);
 
-    const hits = await findMessages(context, query, limit || undefined);
+    const hits = await showingProgress(context, (shown) => findMessages(shown, query, limit || undefined));
     if (hits.length === 0) throw new UserError(`no messages match ${safeLine(words)}`);
     if (!args.flag("paths")) return printRows(context, hits, format, (width ?? out.columns) || UNLIMITED);
     for (const { folder, number } of hits) {

@@ -10,6 +10,8 @@ const libsql = onDemand<typeof Libsql>("libsql");
 /** A commit takes some tens of milliseconds. Whoever holds the file for this long has been stopped. */
 const PATIENCE_MS = 10_000;
 const RETRY_MS = 5;
+/** More than an update uses. Searches add new ones without end. */
+const MAX_KEPT_STATEMENTS = 50;
 /** SQLite's primary result codes. An extended code has one in its low byte. */
 const [BUSY, FULL] = [5, 13];
 
@@ -90,7 +92,7 @@ export class Database {
   select<Row>(query: string, ...values: Value[]): Row[] {
     const sql = `SELECT '[' || coalesce(group_concat(row), '') || ']' FROM (${query})`;
     return translating(() => {
-      const [[text]] = this.connection.prepare(sql).raw().all(values) as [[string]];
+      const [[text]] = this.prepared(sql).raw().all(values) as [[string]];
       return JSON.parse(text);
     });
   }
@@ -116,6 +118,7 @@ export class Database {
   }
 
   private prepared(sql: string): Libsql.Statement {
+    if (this.statements.size > MAX_KEPT_STATEMENTS) this.statements.clear();
     const statement = this.statements.get(sql) ?? this.connection.prepare(sql);
     this.statements.set(sql, statement);
     return statement;

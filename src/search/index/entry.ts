@@ -77,9 +77,15 @@ export class Entry {
 
   /** The words of a field, as they are written. */
   text(field: Field): string {
-    if (field === "text") return searchableText(this.region).slice(0, MAX_TEXT_CHARACTERS);
+    if (field === "text")
+      return this.isSecret ? "" : searchableText(this.region).slice(0, MAX_TEXT_CHARACTERS);
     const values = HEADER_FIELDS[field].flatMap((name) => this.header.all(name));
     return values.map(decodeEncodedWords).join("\n");
+  }
+
+  /** A draft that quotes decrypted text, or is to be encrypted. */
+  private get isSecret(): boolean {
+    return this.header.get("nmh-openpgp") !== undefined;
   }
 }
 

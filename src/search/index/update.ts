@@ -16,7 +16,7 @@ import { type Digest, IndexWriter } from "./writer.ts";
 
 /** A batch is committed when it reaches either. The first is small, so that the newest mail is soon found. */
 const BATCH_MESSAGES = { first: 200, later: 2000 };
-const BATCH_CHARACTERS = 6_000_000;
+const BATCH_CHARACTERS = 3_000_000;
 /** An update that commits nothing for this long has probably been stopped with Ctrl-Z. */
 const STALLED_MS = 20_000;
 const LOCK_POLL_MS = 50;
@@ -66,6 +66,11 @@ function digestOf(store: MailStore, { folder, number }: Sighting): Digest | unde
   };
 }
 
+/** Each batch lives long enough to count as old, and V8 would let the heap grow fourfold before freeing any. */
+function collectGarbageSooner(): void {
+  process.getBuiltinModule("node:v8").setFlagsFromString("--heap-growing-percent=50");
+}
+
 class Update {
   private readonly writer: IndexWriter;
 
@@ -94,6 +99,7 @@ class Update {
 
   async readNewMail(): Promise<void> {
     const { store, changes, pacer, file, writer } = this;
+    if (changes.unread.length > BATCH_MESSAGES.later) collectGarbageSooner();
     const unread = await newestMailFirst(store.root, changes.unread, pacer);
     let batch: Digest[] = [];
     let characters = 0;

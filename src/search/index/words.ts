@@ -1,4 +1,5 @@
 // What a word is. The index, the query, the plain scan and highlighting all ask here, so that they agree.
+import { normalized } from "../../text/normal-form.ts";
 
 /** A longer run is taken in pieces, since the patterns below would run out of stack on millions. */
 const NOT_ASCII = /[^\0-\x7f]{1,10000}/gu;
@@ -7,8 +8,6 @@ const INVISIBLE = /\p{Default_Ignorable_Code_Point}/gu;
 const NOT_IN_A_WORD = /[^\p{L}\p{N}\p{M}\p{Emoji_Presentation}]+/gu;
 /** Accents, and the optional vowels of Hebrew and Arabic. Indic vowels and kana's voicing marks are spelling. */
 const ACCENT = /[\u0300-\u036f]|[\u0591-\u05bd]|\u05c1|\u05c2|[\u064b-\u065f]|\u0670|[\u1dc0-\u1dff]/g;
-/** No language stacks this many marks, and normalizing takes time with the square of their number. */
-const PILE_OF_MARKS = /([\p{M}ﾞﾟ]{8})[\p{M}ﾞﾟ]+/gu;
 
 /** Letters that Unicode does not take apart, as people type them on a keyboard without them. */
 const PLAIN_SPELLINGS: Readonly<Record<string, string>> = {
@@ -42,20 +41,13 @@ const WRITTEN_WORD = new RegExp(
 const FOLDED_WORD = /[a-z0-9\u0080-\uffff]+/g;
 
 function foldRun(run: string): string {
-  return (
-    run
-      .replace(INVISIBLE, "")
-      .replace(PILE_OF_MARKS, "$1")
-      // Before letters are taken apart, or ™ would join its word as "tm".
-      .replace(NOT_IN_A_WORD, " ")
-      .normalize("NFKD")
-      .toLowerCase()
-      .replace(ACCENT, "")
-      .replace(HAS_PLAIN_SPELLING, (letter) => PLAIN_SPELLINGS[letter] ?? letter)
-      .normalize()
-      .replace(NOT_IN_A_WORD, " ")
-      .replace(WORD_BY_ITSELF, " $& ")
-  );
+  // Symbols go before letters are taken apart, or ™ would join its word as "tm".
+  const letters = run.replace(INVISIBLE, "").replace(NOT_IN_A_WORD, " ");
+  const plain = normalized(letters, "NFKD")
+    .toLowerCase()
+    .replace(ACCENT, "")
+    .replace(HAS_PLAIN_SPELLING, (letter) => PLAIN_SPELLINGS[letter] ?? letter);
+  return normalized(plain, "NFC").replace(NOT_IN_A_WORD, " ").replace(WORD_BY_ITSELF, " $& ");
 }
 
 /**

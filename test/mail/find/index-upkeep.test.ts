@@ -217,6 +217,13 @@ describe("what is indexed, and where", () => {
     expect(fs.readFileSync(file(), "latin1")).not.toMatch(/ylophone|quokka/);
   });
 
+  test("the text of a draft that is to stay secret never enters it", async () => {
+    const { home, searcher, file } = await homeWith(1);
+    home.folder("drafts", [mail({ Subject: "plans", "Nmh-OpenPGP": "encrypt" }, "> xylophone\n")]);
+    expect(await searcher.find("plans not xylophone")).toEqual(["drafts/1"]);
+    expect(fs.readFileSync(file(), "latin1")).not.toMatch(/ylophone/);
+  });
+
   test("what is no message stops nothing", async () => {
     const { home, searcher } = await homeWith(1);
     home.folder("inbox", { 2: "", 3: Buffer.alloc(100) }).folder("inbox/2019", [dated(9)]);

@@ -7,12 +7,12 @@ import { filterMessage } from "../../mail/mhl.ts";
 import { formatHost, readFilter } from "../../store/formats.ts";
 import { decodeText } from "../../text/charset.ts";
 import { safeLine } from "../../text/safe.ts";
-import type { Arguments } from "../core/arguments.ts";
+import { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { readInput } from "../core/input.ts";
 import { page } from "./mhl-pages.ts";
-import { chosenProgram, MHL_SWITCHES, mhlDefaults as profileDefaults, settingsFrom } from "./mhl-settings.ts";
+import { chosenProgram, MHL_SWITCHES, mhlDefaults as profileDefaults, settingsFrom } from "../../mail/mhl-settings.ts";
 
 const DEFAULT_LENGTH = 40;
 
@@ -123,5 +123,7 @@ export const mhl = defineCommand({
 
 export { chosenProgram };
 export function mhlDefaults({ store }: CommandContext): Arguments {
-  return profileDefaults(store);
+  const args = new Arguments("mhl");
+  args.given.push(...profileDefaults(store).given);
+  return args;
 }

@@ -1,6 +1,6 @@
 import { symlinkSync } from "node:fs";
 import { expect, it } from "vitest";
-import { Home, TMH } from "../support/home.ts";
+import { Home, mail, TMH } from "../support/home.ts";
 import { homeWithTopics, ReaderTerminal } from "../support/reader.ts";
 
 it("runs the command that a link to it is named after", () => {
@@ -31,4 +31,24 @@ it("tells a mistyped command from a message", async () => {
   const session = new ReaderTerminal(homeWithTopics(1), ["scna"]);
   expect((await session.exited).exitCode).toBe(1);
   expect(session.text()).toContain('scna is no command or message; "tmh help" lists the commands');
+});
+
+it("follows a link of the user's own naming to its command, and reads that name's line of the profile", () => {
+  const home = new Home("scan: -reverse\nnumbers: -format %(msg)\nbroken: -nonsense\n").folder("inbox", [
+    mail(),
+    mail(),
+  ]);
+  symlinkSync(TMH, home.path("Mail/scan"));
+  symlinkSync("Mail/scan", home.path("numbers"));
+  symlinkSync("numbers", home.path("broken"));
+  expect(home.run(home.path("numbers"), []).out).toBe("1\n2\n");
+  expect(home.run(home.path("broken"), []).err).toMatch(/^broken: .*broken: -nonsense unknown/);
+});
+
+it("tells a front end which MH it is, and where its programs are", () => {
+  const home = new Home();
+  const libdir = home.tmh(["mhparam", "libdir"]).out.trim();
+  expect(home.run(`${libdir}/install-mh`, ["-version"]).out).toMatch(
+    /^install-mh -- nmh-1.8-compatible \(tmh \S+\)\n$/,
+  );
 });

@@ -54,14 +54,14 @@ it("reports every bad line, missing form and missing editor", () => {
       "vi-next: ed2",
       "numbers: -form lost4",
     ],
-    ...["Editor: ed3", "rmmproc: gone1", "add-hook: /gone2", "Poll-Interval: often", "Server-Timeout: ages"],
+    ...["Editor: ed3", "rmmproc: gone1", "add-hook: /gone2", "Poll-Interval: often", "Server-Timeout: eons"],
   ];
   const home = new Home(`${lines.join("\n")}\n`);
   symlinkSync(TMH, home.path("scan"));
   symlinkSync("scan", home.path("numbers"));
   const { out } = home.tmh(["doctor"], { env: { PATH: `${home.dir}:${process.env.PATH}` } });
   const culprits =
-    "nonsense rubbish mhl.lost scan.lost lost1 lost2 lost3 lost4 ed1 ed2 ed3 gone1 gone2 often ages";
+    "nonsense rubbish mhl.lost scan.lost lost1 lost2 lost3 lost4 ed1 ed2 ed3 gone1 gone2 often eons";
   expect(culprits.split(" ").filter((word) => out.split(word).length !== 2)).toEqual([]);
   expect(out).toContain("did you mean unseen-sequence?");
 });

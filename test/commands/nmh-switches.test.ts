@@ -7,7 +7,7 @@ import { describeWith } from "../support/packages.ts";
 
 /** The switches in nmh's help, where `-[no]header` stands for two and `-(forma)t` marks an abbreviation. */
 function switchesIn(help: string) {
-  const lines = help.replace(/[()]/g, "").matchAll(/^ +-(\[no\])?([a-z]+)(.*)/gm);
+  const lines = help.replace(/[()]/g, "").matchAll(/^ +-(\[no\])?([a-z\d]+)(?: addrs ...)?(.*)/gm);
   return [...lines].flatMap(([, negatable, word, argument]) => [
     { word, takesArgument: argument.trim() !== "" },
     ...(negatable ? [{ word: `no${word}` }] : []),

@@ -45,6 +45,25 @@ const filters = fc
 describeWith(["nmh"], "mhl gives what nmh's mhl gives", () => {
   const home = new Home().folder("inbox", MESSAGES);
 
+  it.each([
+    ['Subject:formatfield="a\\\n b%{text}",\\\nuppercase\n;gone \\\nFrom:\n:one\\\ntwo\n', "2"],
+    ["offset=4\nFrom:\noffset=0\nSubject:\n", "1"],
+    ['datefield,formatfield="%(year{text})"\nDate:\naddrfield,formatfield="%(mbox{text})"\nFrom:\n', "1"],
+    ...[
+      "-forward",
+      "-forwall",
+      "-forwall -nodashstuffing",
+      "-forwall -digest d -issue 2 -volume 3",
+      "-nobody",
+    ].map((switches) => ["MessageName:\n:-- \nBody:\n", `1 3 ${switches}`]),
+  ])("for %j on %s", async (filter, line) => {
+    const rest = line
+      .split(" ")
+      .map((word, index) => (index < 2 && /^\d$/.test(word) ? home.path(`Mail/inbox/${word}`) : word));
+    const words = ["mhl", "-form", home.write("filter", filter), ...rest];
+    expect((await runListing(home, words)).out).toBe(home.nmh(words).out);
+  });
+
   it("for random filters", async () => {
     const property = fc.asyncProperty(filters, pick(2, 1, 3), async (filter, number) => {
       const words = ["mhl", "-form", home.write("filter", filter), home.path(`Mail/inbox/${number}`)];

@@ -47,3 +47,16 @@ it("ends the program when the user stops the work", async () => {
   escapeKey.abort();
   await expect(running).rejects.toBeInstanceOf(Cancelled);
 });
+
+it.each(["mhparam", "/gone/nmh/mhparam", "/gone/nmh/mhparam Path | sed 1q; true", "sh -c 'mhparam Path'"])(
+  "runs our own program for %s",
+  async (entry) => {
+    expect(`${(await runForOutput(context, commandLineOf(entry, ["Path"]))).output}`).toBe("Mail\n");
+  },
+);
+
+it("prefers a program that is there to our own", async () => {
+  home.script("bin/mhparam", "echo theirs");
+  const env = { PATH: `${home.path("bin")}:${process.env.PATH}` };
+  expect(`${(await runForOutput(context, ["mhparam"], { env })).output}`).toBe("theirs\n");
+});

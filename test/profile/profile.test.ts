@@ -107,3 +107,21 @@ describeWith(["nmh"], "the profile beside nmh", () => {
     );
   });
 });
+
+it("finds an mmh user's context and formats in ~/.mmh, with what an earlier release kept in the mail directory", () => {
+  const home = new Home();
+  rmSync(home.path(".mh_profile"));
+  home.write(".mmh/profile", "Path: Mail\n");
+  home.write(".mmh/context", "Current-Folder: drafts\n");
+  home.write("Mail/context", "Current-Folder: inbox\nInc-Fetched-a: 7\n");
+  const [replcomps, format] = [home.write(".mmh/replcomps", ""), home.write("Mail/scan.mine", "")];
+  const store = home.store();
+  expect([store.currentFolderName(), store.findFile("replcomps"), store.findFile("scan.mine")]).toEqual([
+    "drafts",
+    replcomps,
+    format,
+  ]);
+  expect(home.read(".mmh/context")).toBe("Current-Folder: drafts\nInc-Fetched-a: 7\n");
+  store.context.set("Inc-Fetched-a", undefined);
+  expect(home.store().context.get("Inc-Fetched-a")).toBeUndefined();
+});

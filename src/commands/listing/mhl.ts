@@ -4,6 +4,12 @@ import { digestText, forwardedText, stuffDashes } from "../../draft/encapsulate.
 import type { Filter } from "../../format/mhl/filter.ts";
 import { Header } from "../../header/fields.ts";
 import { filterMessage } from "../../mail/mhl.ts";
+import {
+  chosenProgram,
+  MHL_SWITCHES,
+  mhlDefaults as profileDefaults,
+  settingsFrom,
+} from "../../mail/mhl-settings.ts";
 import { formatHost, readFilter } from "../../store/formats.ts";
 import { decodeText } from "../../text/charset.ts";
 import { safeLine } from "../../text/safe.ts";
@@ -12,7 +18,6 @@ import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { readInput } from "../core/input.ts";
 import { page } from "./mhl-pages.ts";
-import { chosenProgram, MHL_SWITCHES, mhlDefaults as profileDefaults, settingsFrom } from "../../mail/mhl-settings.ts";
 
 const DEFAULT_LENGTH = 40;
 

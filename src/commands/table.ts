@@ -3,7 +3,7 @@ import type { Command, CommandTable } from "./core/command.ts";
 import { filingCommands } from "./filing/table.ts";
 import { foldersCommands } from "./folders/table.ts";
 import { listingCommands } from "./listing/table.ts";
-import { promptCommands } from "./prompt/table.ts";
+import { promptCommandsOf } from "./prompt/table.ts";
 import { readingCommands } from "./reading/table.ts";
 import { receivingCommands } from "./receiving/table.ts";
 import { searchingCommands } from "./searching/table.ts";
@@ -20,7 +20,7 @@ export const commandTable: CommandTable = {
   ...filingCommands,
   ...foldersCommands,
   ...receivingCommands,
-  ...promptCommands,
+  ...promptCommandsOf(() => commandTable),
   ...composingCommands,
   ...setupCommands(() => commandTable),
 };

@@ -9,7 +9,8 @@ import { readFilter, readFormat } from "../../store/formats.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { Command, Switch } from "../core/command.ts";
-import { FORMAT_SWITCHES, formatChoice } from "../core/format-switches.ts";
+import { formatChoice } from "../core/format-switches.ts";
+import { orderOf, READER_SWITCHES } from "../core/reader-switches.ts";
 import { argumentsFor } from "../core/run.ts";
 import { defaultEditor } from "../writing/draft.ts";
 import { Advice, type Check, Examination } from "./check.ts";
@@ -44,8 +45,9 @@ async function linesOf(examination: Examination): Promise<Line[]> {
   for (const entry of new Set(store.profile.entries.map(({ name }) => name.toLowerCase()))) {
     const name = entry === "tmh" ? entry : commandBehind(store.env, entry, table);
     if (!name) continue;
-    const command = (await table[name]?.()) ?? { switches: FORMAT_SWITCHES };
+    const command = (await table[name]?.()) ?? { switches: READER_SWITCHES };
     const args = await examination.step(() => argumentsFor(name, command, [], store.profile, entry));
+    if (args && name === "tmh") await examination.step(() => orderOf(args));
     if (args) lines.push({ entry, args, switches: command.switches });
   }
   return lines;

@@ -4,8 +4,8 @@ import { basename, join } from "node:path";
 import type { Environment } from "../base/environment.ts";
 import { packageRoot } from "../base/package.ts";
 import { dateText, localDate } from "../header/date.ts";
+import { messageNumberOf } from "../store/listing.ts";
 import { MailStore } from "../store/mail-store.ts";
-import { messageNumberOf } from "../store/mh-folder.ts";
 
 const SECONDS_PER_UNIT: Readonly<Record<string, number>> = { minutes: 60, hours: 3600, days: 86_400 };
 
@@ -38,5 +38,6 @@ export function openDemo(env: Environment): MailStore {
     MH: profile,
     MAILDROP: join(home, "maildrop"),
     TMH_ETC: "",
+    XDG_CACHE_HOME: join(home, "cache"),
   });
 }

@@ -5,7 +5,7 @@ import { onTestFinished } from "vitest";
 import { type Home, type RunOptions, TMH } from "./home.ts";
 
 /** The environment in which tmh meets one of the faults of faults.cjs. */
-export function withFaults(faults: { KILL_AT_CALL?: string; NO_HARD_LINKS?: string }) {
+export function withFaults(faults: Record<string, string>) {
   return { env: { ...faults, NODE_OPTIONS: `--require "${join(import.meta.dirname, "faults.cjs")}"` } };
 }
 

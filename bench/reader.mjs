@@ -1,25 +1,31 @@
 // The reader in a pty, beside neomutt.
 import { execFile } from "node:child_process";
-import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { promisify } from "node:util";
-import { inTurn, peer, percentile, printRow, TMH } from "./measure.mjs";
+import { buildRelease, FIRST_RELEASE, historyHas } from "../scripts/earlier-release.mjs";
+import { inTurn, median, peer, percentile, printRow, TMH } from "./measure.mjs";
 import { Screen } from "./screen.mjs";
 
 const PAGE_DOWN = "\x1b[6~";
+const PAGE_UP = "\x1b[5~";
+const MAX_PAGES = 150;
+const KEY_REPEAT_MS = 33;
+const MILLION = 1_000_000;
+const DELETIONS = 9;
 const PAGE_ROWS = 37;
 const SETTLE_MS = 1500;
 
-async function openReader(workspace, folder, count) {
+async function openReader(workspace, folder, count, tmh = TMH) {
   workspace.resetSequences(folder, count);
-  const screen = new Screen(workspace.env, [TMH, `+${folder}`]);
+  const screen = new Screen(workspace.env, [tmh, `+${folder}`]);
   const ms = await screen.until(() => screen.cursor() === count && /q quit/.test(screen.text()));
   return { screen, ms };
 }
 
-async function firstScreenOfTmh(workspace, folder, count, keys) {
-  const { screen, ms } = await openReader(workspace, folder, count);
+async function firstScreenOfTmh(workspace, folder, count, keys, tmh) {
+  const { screen, ms } = await openReader(workspace, folder, count, tmh);
   const result = {
     ms: keys ? await screen.press(keys, /unseen +threads/) : ms,
     megabytes: screen.peakMegabytes(),
@@ -71,20 +77,17 @@ export async function starting(workspace, runs) {
   }
 }
 
-/** Moves, pages and jumps, each timed until the cursor is on the right message. */
-async function keyTimes(screen, count, rounds) {
-  const steps = [
-    ["g", 1],
-    ["j", 2],
-    ["j", 3],
-    [PAGE_DOWN, 3 + PAGE_ROWS],
-    [PAGE_DOWN, 3 + 2 * PAGE_ROWS],
-    ["G", count],
-    ["k", count - 1],
-  ];
+/** Turns to pages that have not been seen, at the rate of a key that is held down, with a move on each. */
+async function keyTimes(screen, count) {
   const times = [];
-  for (let round = 0; round < rounds; round++) {
-    for (const [key, number] of steps) times.push(await screen.press(key, () => screen.cursor() === number));
+  const press = async (key, number) => {
+    await delay(KEY_REPEAT_MS);
+    times.push(await screen.press(key, () => screen.cursor() === number));
+  };
+  const lowest = Math.max(0, count - MAX_PAGES * (PAGE_ROWS + 1));
+  for (let number = count; number - PAGE_ROWS - 1 > lowest; number -= PAGE_ROWS + 1) {
+    await press(PAGE_UP, number - PAGE_ROWS);
+    await press("k", number - PAGE_ROWS - 1);
   }
   return times;
 }
@@ -93,14 +96,55 @@ export async function keys(workspace, runs) {
   const onFolder = (folder, count) => async () => {
     const { screen } = await openReader(workspace, folder, count);
     await delay(SETTLE_MS);
-    const times = await keyTimes(screen, count, 100);
+    const times = await keyTimes(screen, count);
+    const number = screen.cursor();
     screen.bytes = 0;
-    await screen.press("k", () => screen.cursor() === count - 2);
+    await screen.press("k", () => screen.cursor() === number - 1);
     await screen.close();
     return { ms: percentile(times, 0.99), bytes: screen.bytes };
   };
-  const [large, small] = await inTurn(runs, [onFolder("large", workspace.size), onFolder("small", 1000)]);
-  printRow("Key to paint, p99", large, "on 1,000", small, `one move writes ${large.bytes} bytes`);
+  const [large, medium] = await inTurn(runs, [onFolder("large", workspace.size), onFolder("medium", 6000)]);
+  printRow(
+    "Key to paint on new pages, p99",
+    large,
+    "on 6,000",
+    medium,
+    `one move writes ${large.bytes} bytes`,
+  );
+}
+
+/** The median of some deletions, each timed until the cursor is on the message before. */
+async function deleting(workspace, folder, count, tmh) {
+  const { screen } = await openReader(workspace, folder, count, tmh);
+  await delay(4 * SETTLE_MS);
+  const times = [];
+  for (let number = count; number > count - DELETIONS; number--) {
+    times.push(await screen.press("d", () => screen.cursor() === number - 1));
+    await delay(SETTLE_MS / 5);
+  }
+  await screen.close();
+  for (let number = count; number > count - DELETIONS; number--) {
+    renameSync(join(workspace.path(folder), `,${number}`), join(workspace.path(folder), `${number}`));
+  }
+  return { ms: median(times) };
+}
+
+/** Beside the first release, which is built from the history. */
+export async function sinceRelease(workspace, runs) {
+  const released = historyHas(FIRST_RELEASE) && buildRelease(FIRST_RELEASE, join(workspace.home, "released"));
+  const both = (rounds, measure) =>
+    inTurn(rounds, [() => measure(TMH), released ? () => measure(released) : undefined]);
+  const rival = `release ${FIRST_RELEASE}`;
+  const opening = (folder, count) => (tmh) => firstScreenOfTmh(workspace, folder, count, undefined, tmh);
+
+  const [small, smallBefore] = await both(8 * runs, opening("small", 1000));
+  printRow("First screen, on 1,000", small, rival, smallBefore);
+  workspace.fill("million", MILLION);
+  const [huge, hugeBefore] = await both(runs, opening("million", MILLION));
+  printRow("First screen, on a million", huge, rival, hugeBefore);
+  const [deletion, deletionBefore] = await both(runs, (tmh) => deleting(workspace, "million", MILLION, tmh));
+  printRow("`d`, in a million", deletion, rival, deletionBefore);
+  rmSync(workspace.path("million"), { recursive: true });
 }
 
 export async function reading(workspace) {

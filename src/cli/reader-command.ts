@@ -1,6 +1,5 @@
 import { existsSync } from "node:fs";
 import { UserError } from "../base/errors.ts";
-import { Pacer, type Progress } from "../base/pacer.ts";
 import type { Arguments } from "../commands/core/arguments.ts";
 import { type Command, defineCommand } from "../commands/core/command.ts";
 import type { CommandContext } from "../commands/core/context.ts";
@@ -11,24 +10,11 @@ import type { Folder } from "../store/folder.ts";
 import type { MailStore } from "../store/mail-store.ts";
 import { isTerminal } from "./standard-output.ts";
 
-const SHOW_PROGRESS_AFTER_MS = 200;
-
 /** Shows progress on the shell's own line, since the full screen has not opened yet. */
 async function openPacked(store: MailStore, path: string): Promise<Folder> {
   const { openPackedFolder } = await import("../store/packed/open.ts");
-  const start = Date.now();
-  let shown = "";
-  const report = ({ label, done, total }: Progress): void => {
-    const text = total ? `${label}... ${Math.floor((100 * done) / total)}%` : `${label}... ${done}`;
-    if (text === shown || Date.now() - start < SHOW_PROGRESS_AFTER_MS) return;
-    shown = text;
-    process.stdout.write(`\r${text}`);
-  };
-  try {
-    return await openPackedFolder(store, path, new Pacer(undefined, report));
-  } finally {
-    if (shown) process.stdout.write(`\r${" ".repeat(shown.length)}\r`);
-  }
+  const { withProgress } = await import("./progress-line.ts");
+  return withProgress((pacer) => openPackedFolder(store, path, pacer));
 }
 
 /** A current folder that has been removed must not keep the reader shut. */

@@ -5,6 +5,7 @@ import type { MailStore } from "../store/mail-store.ts";
 import type { Host, ReaderContext, Work } from "./context.ts";
 import { Dispatcher } from "./dispatcher.ts";
 import { Frame } from "./draw/frame.ts";
+import { titleOf } from "./draw/top-line.ts";
 import type { Live } from "./live/live.ts";
 import { type Opening, Reader } from "./reader.ts";
 import { runTask } from "./run-task.ts";
@@ -75,6 +76,7 @@ class App implements Host {
     if (!this.needsDrawing) return;
     this.needsDrawing = false;
     terminal.render(this.frame.panes({ width: terminal.columns, height: terminal.rows }));
+    terminal.setTitle(titleOf(this.reader));
     clearImmediate(this.lookingAhead);
     this.lookAhead();
   }

@@ -35,7 +35,7 @@ export class Reader {
   /** The last one covers the list and the others. */
   screens: Screen[] = [];
   /** The first one is on the bottom line. */
-  readonly prompts: Prompt[] = [];
+  prompts: Prompt[] = [];
   notice: Notice | undefined;
   readonly tasks = new Set<Task>();
   /** Every folder's name, with how many of its messages are unseen. It fills after the first screen. */

@@ -9,14 +9,16 @@ import { ReaderView } from "./view.ts";
 
 /** What the command prints is added to `printed`. */
 export function readerContext(reader: Reader, host: Host, task: Task, printed: Buffer[]): ReaderContext {
-  const prompt = (question: Prompt): Promise<string | undefined> =>
+  const prompt = (question: Prompt, withdrawal?: AbortSignal): Promise<string | undefined> =>
     task.waitForUser(
       () =>
         new Promise((resolve) => {
           question.onAnswer = (answer) => {
-            reader.prompts.shift();
+            reader.prompts = reader.prompts.filter((other) => other !== question);
+            host.changed();
             resolve(answer);
           };
+          withdrawal?.addEventListener("abort", () => question.onAnswer(undefined));
           reader.prompts.push(question);
           host.changed();
         }),
@@ -59,8 +61,8 @@ export function readerContext(reader: Reader, host: Host, task: Task, printed: B
     warn: (message) => context.say(message, true),
     input: () => Readable.from([]),
     interactive: task.kind !== "unattended",
-    ask: (label, options) =>
-      prompt(new LinePrompt(label, { secret: options?.secret, complete: options?.complete })),
+    ask: (label, { secret, complete, signal } = {}) =>
+      prompt(new LinePrompt(label, { secret, complete }), signal),
     confirm: async (question) => (await prompt(new YesNoPrompt(`${question} (y/n) `))) !== undefined,
     lendTerminal: (work) => task.waitForUser(() => host.terminal.lend(work)),
   };

@@ -101,6 +101,31 @@ describe("the list", () => {
     await reader.press("999\r", "message 999 doesn't exist");
   });
 
+  it("scrolls what is under the pointer, opening no other message, and opens the help on a click", async () => {
+    const home = homeWithTopics(40, "cur: 1\nunseen: 2-40\n");
+    home.write(
+      "Mail/inbox/1",
+      mail({ Subject: "Long" }, Array.from({ length: 60 }, (_, line) => `line ${line}.\n`).join("")),
+    );
+    const reader = await ReaderTerminal.open(home);
+    await reader.press("\r", "line 0.");
+    await reader.press(mouse(65, 3, 30).repeat(2), "Topic 13.");
+    expect(reader.text()).toContain("line 0.");
+    await reader.press(mouse(65, 18, 30).repeat(4), "line 20.");
+    expect([reader.lines()[1], home.read("Mail/inbox/.mh_sequences")]).toEqual([
+      expect.stringContaining("Topic 7."),
+      "cur: 1\nunseen: 2-40\n",
+    ]);
+    await reader.press(mouse(0, 0, 76), "down a line");
+  });
+
+  it("shows both marks of a flagged unseen message, and where a folder's name is cut", async () => {
+    const home = homeWithTopics(1, "unseen: 1\nflagged: 1\n").folder("a-name-too-long-for-the-pane", []);
+    const reader = await ReaderTerminal.open(home, [], { columns: 100 });
+    await reader.waitFor(" a-name-too-lo… │");
+    expect(reader.cursorLine()).toContain("1 N*");
+  });
+
   it("writes only two rows when the cursor moves", async () => {
     const reader = await ReaderTerminal.open(homeWithTopics(20));
     await reader.moveTo("j", "Topic 2.");

@@ -1,4 +1,4 @@
-import { renameSync, rmSync } from "node:fs";
+import { existsSync, renameSync, rmSync } from "node:fs";
 import { expect, it } from "vitest";
 import { mail } from "../support/home.ts";
 import { describeWith } from "../support/packages.ts";
@@ -90,4 +90,24 @@ it("redraws when the format, the keys or the profile are saved", async () => {
   await reader.waitFor("Topic 1.");
   home.write("Mail/tmh.keys", "d\nx rmm\n");
   await reader.waitFor("x delete");
+});
+
+it("counts unseen mail in the title, and tells the desktop of new mail as text", async () => {
+  const home = homeWithTopics(2, "cur: 2\nunseen: 1\n", "Notify-Command: printf '%s\\n' >>told\n");
+  home.folder("lists", []);
+  const reader = await ReaderTerminal.open(home);
+  await reader.waitFor(() => reader.output.includes("\x1b]2;(1) +inbox - tmh\x07"));
+  await reader.press("N", "2 unseen");
+  const hostile = mail({ From: '"-u $(touch ran)" <e@x>', Subject: "=?utf-8?q?`touch_ran`_=1B[2J_<b>?=" });
+  home.write("Mail/lists/1", hostile);
+  home.write("Mail/lists/.mh_sequences", "unseen: 1\n");
+  await reader.waitFor(() => existsSync(home.path("told")) && home.read("told").includes("From"));
+  expect(home.read("told")).toMatch(
+    /^New message in \+lists\nFrom -u \$\(touch ran\): `touch ran` .?\[2J ‹b›\n$/u,
+  );
+  expect([home.read("told").includes("\x1b"), existsSync(home.path("ran"))]).toEqual([false, false]);
+  reader.type("q");
+  await reader.exited;
+  expect(reader.output).toContain("\x1b]2;(2) +inbox - tmh\x07");
+  expect(reader.output.lastIndexOf("\x1b[23;2t")).toBeGreaterThan(reader.output.lastIndexOf("- tmh"));
 });

@@ -66,12 +66,22 @@ async function folderNames({ context, typed }: Place): Promise<string[]> {
   return names.map((name) => sign + name);
 }
 
+/** Best first. They match by any of their words, and the word being completed may be a list of them. */
+async function addresses({ context, typed }: Place): Promise<string[]> {
+  const { completeAddress } = await import("../../mail/find/addresses.ts");
+  const { start, candidates } = await completeAddress(context, typed);
+  return candidates.map((address) => typed.slice(0, start) + address);
+}
+
 function sequenceNames({ context, earlier }: Place): string[] {
   const given = earlier.find((word) => /^[+@]/.test(word));
   return orNothing(() => [...chooseFolder(context, given).sequences().byName.keys()]);
 }
 
-async function candidatesOfKind(kind: Completion, place: Place): Promise<readonly string[]> {
+async function candidatesOfKind(
+  kind: Exclude<Completion, "address">,
+  place: Place,
+): Promise<readonly string[]> {
   const { context, table, typed } = place;
   if (typeof kind !== "string") return kind;
   if (kind === "command") return Object.keys(table);
@@ -122,10 +132,12 @@ export async function completeLine(
   const place = { context, table, typed, earlier };
   const namesFile = redirection && (!redirection.file || redirection.file === word);
   const kind = namesFile ? "file" : await kindAfter(name, place);
+  const start = word?.start ?? end;
+  if (kind === "address") return { start, candidates: (await addresses(place)).map(quoteWord) };
   // A folder may be typed without its sign where nothing else can stand.
   const wanted = kind === "folder" && !/^[+@]/.test(typed) ? `+${typed}` : typed;
   const candidates = (await candidatesOfKind(kind, place)).filter((candidate) =>
     candidate.startsWith(wanted),
   );
-  return { start: word?.start ?? end, candidates: [...new Set(candidates)].sort().map(quoteWord) };
+  return { start, candidates: [...new Set(candidates)].sort().map(quoteWord) };
 }

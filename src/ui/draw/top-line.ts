@@ -48,3 +48,9 @@ export function statusLine({ open, settings, status }: Reader, width: number): L
     return [span(explanation, theme.error)];
   }
 }
+
+/** The terminal's title, such as "(35) +inbox - tmh". */
+export function titleOf({ lists: { folder, ofFolder } }: Reader): string {
+  const { size } = ofFolder.unseen;
+  return `${size > 0 ? `(${size}) ` : ""}${folder.files ? "+" : ""}${folder.name} - tmh`;
+}

@@ -2,6 +2,7 @@ import { basename, join } from "node:path";
 import { explain } from "../../base/errors.ts";
 import { Pacer } from "../../base/pacer.ts";
 import { type StopWatching, watchDirectory } from "../../files/watch.ts";
+import type { FolderFiles } from "../../store/folder.ts";
 import { isDirectory, listFolders } from "../../store/folder-tree.ts";
 import { messageNumberOf } from "../../store/listing.ts";
 import type { Reader } from "../reader.ts";
@@ -18,6 +19,7 @@ export class FolderCounts {
   constructor(
     private readonly reader: Reader,
     private readonly onChange: () => void,
+    private readonly onCounted: (folder: FolderFiles) => void,
   ) {
     void this.update();
   }
@@ -80,6 +82,7 @@ export class FolderCounts {
         name,
         (isOpen ? lists.ofFolder.unseen : folder.membersOf(store.unseenSequences)).size,
       );
+      this.onCounted(folder);
     } catch (error) {
       // A folder that cannot be read says why when it is opened.
       if (explain(error) === undefined) throw error;

@@ -10,6 +10,7 @@ import type { Settings } from "../settings.ts";
 import { debounced } from "./debounce.ts";
 import { watchFolder } from "./folder-changes.ts";
 import { FolderCounts } from "./folder-counts.ts";
+import type { Notifier } from "./notifier.ts";
 import type { Service } from "./service.ts";
 
 /** After the first screen and the first keys, and before anyone has read enough to open a message. */
@@ -21,6 +22,7 @@ export class Live {
   readonly services: Service[] = [];
   private watchedFolder: { open: OpenList; stop: StopWatching } | undefined;
   private watchedSettings: { settings: Settings; stop: Promise<StopWatching> } | undefined;
+  private notifier: Notifier | undefined;
   private poller: NodeJS.Timeout | undefined;
   private isIdle = false;
   private hadBrokenProfile = false;
@@ -32,12 +34,11 @@ export class Live {
     private readonly reader: Reader,
     private readonly host: Host,
   ) {
-    this.counts = new FolderCounts(reader, () => {
-      // A list that spans folders learns of changes from the watch on every folder.
-      if (reader.open.source.spansFolders) this.sync(() => {});
-      host.mailChanged();
-      host.changed();
-    });
+    this.counts = new FolderCounts(
+      reader,
+      () => this.onRecount(),
+      (folder) => this.notifier?.lookAt(folder),
+    );
     watchDirectory(reader.store.root, (name) => this.onMailDirectoryEntry(name ?? ""));
     this.follow();
     setTimeout(() => this.finishStarting(), IDLE_MS);
@@ -59,9 +60,27 @@ export class Live {
     this.isIdle = true;
     this.schedulePolls();
     void this.host.start("unattended", async ({ pacer }) => {
+      await this.startServices();
       await import("../message/show-message.ts");
       await (await import("../../mime/read.ts")).warmUp(pacer);
     });
+  }
+
+  private onRecount(): void {
+    // A list that spans folders learns of changes from the watch on every folder.
+    if (this.reader.open.source.spansFolders) this.sync(() => {});
+    this.host.mailChanged();
+    this.host.changed();
+  }
+
+  /** Loads only what the profile asks for. It is called again when the profile is saved. */
+  private async startServices(): Promise<void> {
+    const { reader, host } = this;
+    if (reader.store.profile.get("Notify-Command") && !this.notifier) {
+      const { Notifier } = await import("./notifier.ts");
+      this.notifier ??= new Notifier(reader, host, performance.timeOrigin);
+      this.counts.recount();
+    }
   }
 
   private watchOpenFolder(open: OpenList): void {
@@ -123,6 +142,7 @@ export class Live {
     reader.reloadSettings();
     this.schedulePolls();
     for (const service of this.services) service.settingsChanged?.();
+    void this.host.start("unattended", () => this.startServices());
     this.counts.recount();
     this.sync(() => {});
   }

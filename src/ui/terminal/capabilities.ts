@@ -61,6 +61,11 @@ export class Capabilities {
     return this.escape("cup", 0, 0).startsWith("\x1b[");
   }
 
+  /** Whether it has a title that xterm's sequence sets. */
+  get hasTitle(): boolean {
+    return this.terminfo.booleans.has("XT") || this.escape("tsl").startsWith("\x1b]");
+  }
+
   has(name: string): boolean {
     return this.terminfo.strings.has(name);
   }

@@ -1,4 +1,6 @@
 import { constants } from "node:os";
+import { safeLine } from "../../text/safe.ts";
+import { toAscii } from "./ascii.ts";
 import { BlessedScreen } from "./blessed-screen.ts";
 import type { Capabilities } from "./capabilities.ts";
 import { InputSplitter, PASTE_MARKS_OFF, PASTE_MARKS_ON } from "./input.ts";
@@ -11,6 +13,8 @@ const PASTE_GAP_MS = 50;
 const MAX_TYPED_AHEAD = 200;
 /** A Ctrl-C typed just as a lent program ends may be delivered after we have the terminal back. */
 const LATE_SIGNAL_MS = 250;
+const SAVE_TITLE = "\x1b[22;2t";
+const RESTORE_TITLE = "\x1b[23;2t";
 const FATAL_SIGNALS = ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM"] as const;
 
 /** With the status that a shell reports for a program that the signal ended. */
@@ -32,6 +36,7 @@ export class Terminal {
   private readonly screen: BlessedScreen;
   private readonly splitter: InputSplitter;
   private readonly keys: ReadonlyMap<string, string | undefined>;
+  private title: string | undefined;
   private active = false;
   private unmarkedPasteUntil = 0;
   private returnedAt = 0;
@@ -66,6 +71,15 @@ export class Terminal {
 
   get rows(): number {
     return process.stdout.rows;
+  }
+
+  /** The title that the terminal had comes back whenever we give it up. */
+  setTitle(title: string): void {
+    const { hasTitle, utf8 } = this.capabilities;
+    if (!this.active || !hasTitle || title === this.title) return;
+    const saving = this.title === undefined ? SAVE_TITLE : "";
+    this.screen.write(`${saving}\x1b]2;${utf8 ? safeLine(title) : toAscii(title)}\x07`);
+    this.title = title;
   }
 
   redraw(): void {
@@ -112,6 +126,9 @@ export class Terminal {
     process.off("SIGTSTP", this.suspend);
     const { capabilities } = this;
     this.screen.write(capabilities.escape("smam") + (capabilities.isAnsi ? PASTE_MARKS_OFF : ""));
+    // A terminal that keeps no earlier title is at least not left with ours.
+    if (this.title !== undefined) this.screen.write(`\x1b]2;\x07${RESTORE_TITLE}`);
+    this.title = undefined;
     this.screen.leave();
     process.stdin.setRawMode(false).pause();
   }

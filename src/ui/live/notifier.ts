@@ -1,0 +1,84 @@
+import { UserError } from "../../base/errors.ts";
+import { modifiedMs } from "../../files/watch.ts";
+import { compileFormat } from "../../format/compile.ts";
+import { runForOutput } from "../../mail/programs.ts";
+import { Lister } from "../../mail/rows/lister.ts";
+import type { FolderFiles } from "../../store/folder.ts";
+import { NumberSet } from "../../store/number-set.ts";
+import { type Place, readAt } from "../../store/reference.ts";
+import { Sequences } from "../../store/sequences.ts";
+import { safeLine } from "../../text/safe.ts";
+import type { Host, ReaderContext } from "../context.ts";
+import type { Reader } from "../reader.ts";
+
+/** Long enough for one fetch to be told of once. */
+const GATHER_MS = 500;
+/** A first sync must not bury the desktop. */
+const REST_MS = 10_000;
+/** It starts with a word of ours, so that no program takes it for a switch. */
+const SUMMARY_FORMAT = "From %(unquote(decode(friendly{from}))): %(decode{subject})";
+const SUMMARY_COLUMNS = 200;
+
+/** Desktops read a notice's text as markup, and some notifiers read escapes in it. */
+function asPlainText(text: string): string {
+  return safeLine(text).replaceAll("<", "‹").replaceAll(">", "›").replaceAll("\\", "⧵");
+}
+
+function titleFor(messages: readonly Place[]): string {
+  const names = [...new Set(messages.map(({ folder }) => `+${folder.name}`))];
+  const amount = messages.length === 1 ? "New message" : `${messages.length} new messages`;
+  return `${amount} in ${names.length > 2 ? `${names.length} folders` : names.join(" and ")}`;
+}
+
+/** Runs the profile's Notify-Command when unseen mail arrives in any folder. */
+export class Notifier {
+  private readonly unseenByFolder = new Map<string, NumberSet>();
+  /** The keys of the messages that it has told of, which may be refiled or marked unseen again. */
+  private readonly told = new Set<string>();
+  private untold: Place[] = [];
+  private timer: NodeJS.Timeout | undefined;
+  private restsUntil = 0;
+
+  /** A message is new if its file was made after `sinceMs`. */
+  constructor(
+    private readonly reader: Reader,
+    private readonly host: Host,
+    private readonly sinceMs: number,
+  ) {}
+
+  /** Call when a folder's messages or sequences may have changed. */
+  lookAt(folder: FolderFiles): void {
+    const unseen = folder.membersOf(this.reader.store.unseenSequences);
+    const isUntouched = modifiedMs(folder.path) < this.sinceMs;
+    const before = this.unseenByFolder.get(folder.path) ?? (isUntouched ? unseen : NumberSet.empty);
+    this.unseenByFolder.set(folder.path, unseen);
+    for (const number of unseen.minus(before)) {
+      const facts = readAt({ folder, number }, (message) => message.facts());
+      if (!facts || (facts.createdMs ?? 0) < this.sinceMs || this.told.has(facts.identity)) continue;
+      this.told.add(facts.identity);
+      this.untold.push({ folder, number });
+    }
+    if (this.untold.length === 0) return;
+    const delay = Math.max(GATHER_MS, this.restsUntil - Date.now());
+    this.timer ??= setTimeout(() => this.host.start("unattended", (context) => this.tell(context)), delay);
+  }
+
+  private async tell(context: ReaderContext): Promise<void> {
+    const { untold } = this;
+    const latest = untold.at(-1);
+    const command = context.store.profile.get("Notify-Command");
+    [this.untold, this.timer, this.restsUntil] = [[], undefined, Date.now() + REST_MS];
+    if (!command || !latest) return;
+    const lister = new Lister(compileFormat(SUMMARY_FORMAT, "Notify-Command"), this.reader.settings.host);
+    const state = { current: false, unseen: true, sequences: new Sequences() };
+    const texts = [titleFor(untold), lister.line(latest.folder, latest.number, state, SUMMARY_COLUMNS)];
+    const { failure } = await runForOutput(context, [
+      "/bin/sh",
+      "-c",
+      `${command} "$@"`,
+      "sh",
+      ...texts.map(asPlainText),
+    ]);
+    if (failure) throw new UserError(`the Notify-Command ${failure}`);
+  }
+}

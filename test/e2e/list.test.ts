@@ -108,9 +108,9 @@ describe("the list", () => {
       mail({ Subject: "Long" }, Array.from({ length: 60 }, (_, line) => `line ${line}.\n`).join("")),
     );
     const reader = await ReaderTerminal.open(home);
-    await reader.press("\r", "line 0.");
+    await reader.press("\r", "Subject: Long");
     await reader.press(mouse(65, 3, 30).repeat(2), "Topic 13.");
-    expect(reader.text()).toContain("line 0.");
+    expect(reader.text()).toContain("Subject: Long");
     await reader.press(mouse(65, 18, 30).repeat(4), "line 20.");
     expect([reader.lines()[1], home.read("Mail/inbox/.mh_sequences")]).toEqual([
       expect.stringContaining("Topic 7."),

@@ -6,17 +6,21 @@ const NOT_ASCII = /[^\x00-\x7f]/;
 /** Each step that can fail returns nmh's diagnostic, or undefined for success. */
 type Failure = string | undefined;
 
+function withoutSeparator(entry: string): string {
+  return entry.endsWith(",") || entry.endsWith(";") ? entry.slice(0, -1) : entry;
+}
+
 /** Reads the entries of a list one by one, by nmh's grammar. */
 export class AddressGrammar {
   private readonly lexer: AddressLexer;
+  /** Whether the list has 8-bit characters, which only its names and comments may hold. */
+  private readonly mayRefuse: boolean;
   private address = blankAddress();
   private start = 0;
   private openGroups = 0;
 
-  constructor(
-    source: string,
-    private readonly allowsUtf8: boolean,
-  ) {
+  constructor(source: string, allowsUtf8: boolean) {
+    this.mayRefuse = !allowsUtf8 && NOT_ASCII.test(source);
     this.lexer = new AddressLexer(source);
   }
 
@@ -33,7 +37,7 @@ export class AddressGrammar {
     } else if (lexer.token !== "," && lexer.token !== "end") {
       this.passComments();
     }
-    const text = lexer.source.slice(this.start, lexer.position).replace(/^\s+|[,;]$/g, "");
+    const text = withoutSeparator(lexer.source.slice(this.start, lexer.position).trimStart());
     return failure === undefined ? this.finish(text) : { ...blankAddress(), text, error: failure };
   }
 
@@ -56,7 +60,7 @@ export class AddressGrammar {
 
   private refuseEightBit(): Failure {
     const { mailbox, host, route, group } = this.address;
-    const refused = !this.allowsUtf8 && NOT_ASCII.test(mailbox + host + route + group);
+    const refused = this.mayRefuse && NOT_ASCII.test(mailbox + host + route + group);
     return refused ? "Address contains 8-bit characters" : undefined;
   }
 

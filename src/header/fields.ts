@@ -1,4 +1,3 @@
-import { isAscii } from "node:buffer";
 import { decodeText } from "../text/charset.ts";
 
 /** Real headers reach some tens of kilobytes; a long recipient list, some hundreds. */
@@ -7,18 +6,22 @@ export const MAX_HEADER_BYTES = 1024 * 1024;
 const UTF8_BOM = "\xef\xbb\xbf";
 /** Eight-bit text, or ISO-2022-JP's shift to Japanese. */
 const NEEDS_CHARSET = /[\x80-\xff]|\x1b\$B/;
+const NEEDS_DECODING = /[\x80-\xff\x1b\r]/;
 /** A charset that can explain 8-bit text which is not UTF-8, as a parameter or in an encoded word. */
 const LEGACY_CHARSET = /charset\s*=[\s"']*(?!utf|us-ascii|3d)([\w.:-]+)/i;
 const LEGACY_WORD = /=\?(?!utf|us-ascii)([\w.:-]+)\?[bq]\?/i;
 /** How far into the body to look for the charset of the first part. */
-const FIRST_PART_BYTES = 2048;
+export const FIRST_PART_BYTES = 512;
+/** Holds that much beyond nearly every header. Making text of it is quicker than searching the bytes first. */
+const FIRST_LOOK_BYTES = 4096;
 const ENVELOPE_LINE = /From (?![ \t]*:)/y;
 const FIELD_NAME = /[\x21-\x39\x3b-\x7e]+[ \t]*:/y;
 /** A blank line ends a header, and so does a draft's line of dashes. */
 const SEPARATOR = /-*\r?(\n|$)/y;
 const FOLD = /\r?\n(?=[ \t])/g;
 
-const [TAB, NEWLINE, RETURN, SPACE, DASH] = [0x09, 0x0a, 0x0d, 0x20, 0x2d];
+const [TAB, NEWLINE, RETURN, SPACE, DASH, COLON] = [0x09, 0x0a, 0x0d, 0x20, 0x2d, 0x3a];
+const [CAPITAL_A, CAPITAL_Z, TILDE] = [0x41, 0x5a, 0x7e];
 /** Set in a letter, this bit makes it lower case. */
 const LOWER_CASE = 0x20;
 
@@ -46,6 +49,34 @@ export function unfolded(text: string): string {
   return text.replace(FOLD, "");
 }
 
+/** Whether a field called `name`, which is in lower case, starts at `start`. It makes no string. */
+function hasNameAt(text: string, start: number, name: string): boolean {
+  for (let index = 0; index < name.length; index++) {
+    const code = text.charCodeAt(start + index);
+    const lower = code >= CAPITAL_A && code <= CAPITAL_Z ? code | LOWER_CASE : code;
+    if (lower !== name.charCodeAt(index) || code <= SPACE || code > TILDE || code === COLON) return false;
+  }
+  let end = start + name.length;
+  while (text.charCodeAt(end) === SPACE || text.charCodeAt(end) === TAB) end++;
+  return text.charCodeAt(end) === COLON;
+}
+
+/** Where each unfolded line of a header starts, and last where they end. */
+function lineStarts(text: string): number[] {
+  const starts: number[] = [];
+  let position = text.startsWith(UTF8_BOM) ? UTF8_BOM.length : 0;
+  if (matchEnd(ENVELOPE_LINE, text, position) !== undefined) position = text.indexOf("\n") + 1 || text.length;
+  while (position < text.length) {
+    const first = text.charCodeAt(position);
+    if (first === NEWLINE) break;
+    if ((first === RETURN || first === DASH) && matchEnd(SEPARATOR, text, position) !== undefined) break;
+    if ((first !== SPACE && first !== TAB) || starts.length === 0) starts.push(position);
+    position = text.indexOf("\n", position) + 1 || text.length;
+  }
+  starts.push(position);
+  return starts;
+}
+
 /**
  * The header of a message. Only its lines are found at first: most fields are never asked for.
  * A line that is no field is skipped if a field follows it, and starts the body if none does.
@@ -58,39 +89,31 @@ export class Header {
   /** The header as it is stored, with one character for each byte. */
   readonly raw: string;
   /** Where each unfolded line starts, and last where they end. */
-  private readonly bounds: number[] = [];
+  private readonly bounds: number[];
   private knownSpans: FieldSpan[] | undefined;
   private knownCharset: string | undefined;
-  /** The start of the body, kept only if the header has 8-bit text that may need its charset. */
-  private readonly bodyStart: string;
+  /** The header and some of what follows it, with one character for each byte. */
+  private readonly start: string;
 
   /** `bytes` is the start of a message, or all of it. */
   constructor(bytes: Buffer) {
-    const blankLine = bytes.indexOf("\n\n");
-    const limit = Math.min(blankLine < 0 ? bytes.length : blankLine + 2, MAX_HEADER_BYTES);
-    const raw = bytes.toString("latin1", 0, limit);
-    let position = raw.startsWith(UTF8_BOM) ? UTF8_BOM.length : 0;
-    let separatorEnd: number | undefined;
-
-    if (matchEnd(ENVELOPE_LINE, raw, position) !== undefined) position = raw.indexOf("\n") + 1 || limit;
-    while (position < limit) {
-      const first = raw.charCodeAt(position);
-      if (first === NEWLINE || first === RETURN || first === DASH) {
-        separatorEnd = matchEnd(SEPARATOR, raw, position);
-        if (separatorEnd !== undefined) break;
-      }
-      if ((first !== SPACE && first !== TAB) || this.bounds.length === 0) this.bounds.push(position);
-      position = raw.indexOf("\n", position) + 1 || limit;
+    const available = Math.min(bytes.length, MAX_HEADER_BYTES);
+    let text: string;
+    let position: number;
+    for (let length = FIRST_LOOK_BYTES; ; length *= 4) {
+      text = bytes.toString("latin1", 0, Math.min(length, available));
+      this.bounds = lineStarts(text);
+      position = this.bounds[this.bounds.length - 1] as number;
+      if (length >= available || position + FIRST_PART_BYTES <= length) break;
     }
-    this.bounds.push(position);
-    this.raw = raw.slice(0, position);
+    this.start = text;
+    this.raw = text.slice(0, position);
 
+    const separatorEnd = position < text.length ? matchEnd(SEPARATOR, text, position) : undefined;
     while (this.bounds.length > 1 && !this.spanAt(this.bounds.length - 2)) this.bounds.pop();
-    const fieldsEnd = this.bounds.at(-1) ?? position;
-    this.bodyOffset = fieldsEnd < position ? fieldsEnd : (separatorEnd ?? limit);
-    this.complete = separatorEnd !== undefined && raw.charCodeAt(separatorEnd - 1) === NEWLINE;
-    const isPlain = isAscii(bytes.subarray(0, position));
-    this.bodyStart = isPlain ? "" : bytes.toString("latin1", position, position + FIRST_PART_BYTES);
+    const fieldsEnd = this.bounds[this.bounds.length - 1] as number;
+    this.bodyOffset = fieldsEnd < position ? fieldsEnd : (separatorEnd ?? position);
+    this.complete = separatorEnd !== undefined && text.charCodeAt(separatorEnd - 1) === NEWLINE;
   }
 
   get isEmpty(): boolean {
@@ -103,51 +126,49 @@ export class Header {
   }
 
   fields(): Field[] {
-    return this.spans.map((span) => ({ name: this.nameOf(span), value: this.valueAt(span) }));
+    return this.spans.map(({ start, colon, end }) => ({
+      name: this.raw.slice(start, colon).trimEnd(),
+      value: this.decoded(this.raw.slice(colon + 1, end)),
+    }));
   }
 
   /** All of it as it was written, but in decoded characters. */
   text(): string {
-    return this.decoded(this.bounds[0] ?? 0, this.bounds.at(-1) ?? 0);
+    return this.decoded(this.raw.slice(this.bounds[0], this.bounds.at(-1)));
   }
 
   /** The value of the first field called `name`, which is given in lower case. */
   get(name: string): string | undefined {
-    const span = this.find(name, 0)?.span;
-    return span && this.valueAt(span);
+    const line = this.find(name, 0);
+    return line < 0 ? undefined : this.decoded(this.rawValueAt(line));
   }
 
   all(name: string): string[] {
-    const values: string[] = [];
-    for (let found = this.find(name, 0); found; found = this.find(name, found.line + 1)) {
-      values.push(this.valueAt(found.span));
-    }
-    return values;
+    return this.rawValues(name).map((value) => this.decoded(value));
   }
 
   /** The value of each field called `name`, with one character for each byte. */
   rawValues(name: string): string[] {
     const values: string[] = [];
-    for (let found = this.find(name, 0); found; found = this.find(name, found.line + 1)) {
-      values.push(this.raw.slice(found.span.colon + 1, found.span.end));
+    for (let line = this.find(name, 0); line >= 0; line = this.find(name, line + 1)) {
+      values.push(this.rawValueAt(line));
     }
     return values;
   }
 
-  private find(name: string, firstLine: number): { line: number; span: FieldSpan } | undefined {
+  /** The first line from `firstLine` on that is a field called `name`; -1 if there is none. */
+  private find(name: string, firstLine: number): number {
     const { raw, bounds } = this;
-    const last = name.length - 1;
     const firstLetter = name.charCodeAt(0) | LOWER_CASE;
-    const lastLetter = name.charCodeAt(last) | LOWER_CASE;
     for (let line = firstLine; line < bounds.length - 1; line++) {
-      // Nearly all other fields are ruled out by two letters, without making a string.
-      const start = bounds[line] ?? 0;
-      if ((raw.charCodeAt(start) | LOWER_CASE) !== firstLetter) continue;
-      if ((raw.charCodeAt(start + last) | LOWER_CASE) !== lastLetter) continue;
-      const span = this.spanAt(line);
-      if (span && this.nameOf(span).toLowerCase() === name) return { line, span };
+      const start = bounds[line] as number;
+      if ((raw.charCodeAt(start) | LOWER_CASE) === firstLetter && hasNameAt(raw, start, name)) return line;
     }
-    return undefined;
+    return -1;
+  }
+
+  private rawValueAt(line: number): string {
+    return this.raw.slice(this.raw.indexOf(":", this.bounds[line]) + 1, this.bounds[line + 1]);
   }
 
   private spanAt(line: number): FieldSpan | undefined {
@@ -158,27 +179,21 @@ export class Header {
       : { start, colon: afterColon - 1, end: this.bounds[line + 1] ?? 0 };
   }
 
-  private nameOf(span: FieldSpan): string {
-    return this.raw.slice(span.start, span.colon).trimEnd();
-  }
-
-  private valueAt(span: FieldSpan): string {
-    return this.decoded(span.colon + 1, span.end);
-  }
-
-  private decoded(start: number, end: number): string {
-    const raw = this.raw.slice(start, end);
+  private decoded(raw: string): string {
+    if (!NEEDS_DECODING.test(raw)) return raw;
     const text = NEEDS_CHARSET.test(raw)
       ? decodeText(Buffer.from(raw, "latin1"), undefined, this.charset())
       : raw;
-    return text.includes("\r") ? text.replaceAll("\r\n", "\n") : text;
+    return text.replaceAll("\r\n", "\n");
   }
 
   /** The best guess for undeclared text: the charset of the body, of its first part, or of an encoded word. */
   private charset(): string {
     if (this.knownCharset === undefined) {
       const [type = ""] = this.rawValues("content-type");
-      const parts = /multipart\//i.test(type) ? this.bodyStart : "";
+      const parts = /multipart\//i.test(type)
+        ? this.start.slice(this.bodyOffset, this.bodyOffset + FIRST_PART_BYTES)
+        : "";
       const found = LEGACY_CHARSET.exec(type) ?? LEGACY_CHARSET.exec(parts) ?? LEGACY_WORD.exec(this.raw);
       this.knownCharset = found?.[1] ?? "";
     }

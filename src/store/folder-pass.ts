@@ -86,7 +86,11 @@ class Assistants<Result> {
   start(firstBatch?: number): void {
     const { MessageChannel, Worker } = threads();
     const { port1, port2: port } = new MessageChannel();
-    const options = { workerData: { ...this.assignment, firstBatch, port }, transferList: [port] };
+    const options = {
+      workerData: { ...this.assignment, firstBatch, port },
+      transferList: [port],
+      trackUnmanagedFds: false,
+    };
     const worker = new Worker(join(packageRoot, "dist", "worker.js"), options);
     worker.on("error", () => {
       this.hasFailed = true;

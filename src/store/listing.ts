@@ -13,6 +13,7 @@ const ENTRIES_PER_READ = 1024;
 
 /** Linux's `struct linux_dirent64`, which is the same on every processor. */
 const DIRENT = { lengthAt: 16, typeAt: 18, nameAt: 19, regularFile: 8, bufferBytes: 256 * 1024 };
+const IS_LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
 const [DOT, ZERO] = [0x2e, 0x30];
 
 export interface Listing {
@@ -77,7 +78,8 @@ function numberAt(bytes: Buffer, start: number): number {
 }
 
 function takeEntries(bytes: Buffer, length: number, names: Names): void {
-  for (let entry = 0; entry < length; entry += bytes.readUInt16LE(entry + DIRENT.lengthAt)) {
+  const view = new DataView(bytes.buffer);
+  for (let entry = 0; entry < length; entry += view.getUint16(entry + DIRENT.lengthAt, IS_LITTLE_ENDIAN)) {
     const start = entry + DIRENT.nameAt;
     const number = numberAt(bytes, start);
     if (number > 0) {
@@ -90,8 +92,7 @@ function takeEntries(bytes: Buffer, length: number, names: Names): void {
 }
 
 function linuxDirectoryReader(): NativeCall | undefined {
-  if (process.platform !== "linux" || process.getBuiltinModule("node:os").endianness() !== "LE")
-    return undefined;
+  if (process.platform !== "linux") return undefined;
   try {
     return nativeCall("long getdents64(int, void *, size_t)");
   } catch {

@@ -9,10 +9,10 @@ import {
   statSync,
 } from "node:fs";
 import type { Readable } from "node:stream";
-import { Header, MAX_HEADER_BYTES } from "../header/fields.ts";
+import { FIRST_PART_BYTES, Header, MAX_HEADER_BYTES } from "../header/fields.ts";
 
-/** Two pages hold the whole header of nearly every message, and the start of its body. */
-const FIRST_READ_BYTES = 8192;
+/** One page holds the whole header of most messages, and the start of the body. */
+const FIRST_READ_BYTES = 4096;
 /** Making a buffer for each message would cost a pass over a folder a quarter of its time. */
 const scratch = Buffer.allocUnsafeSlow(128 * 1024);
 
@@ -119,7 +119,7 @@ export function readHead(message: StoredMessage, bodyBytes: number = 0): Message
     const header = new Header(bytes);
     const end = header.bodyOffset + bodyBytes;
     if (
-      (header.complete && end <= length) ||
+      (header.complete && Math.max(end, header.bodyOffset + FIRST_PART_BYTES) <= length) ||
       bytes.length < length ||
       length >= MAX_HEADER_BYTES + bodyBytes
     ) {

@@ -1,5 +1,9 @@
 export type Range = readonly [low: number, high: number];
 
+/** A table of ticks is used for more numbers than this, if it needs at most so many bytes for each. */
+const MIN_TICKED = 1000;
+const MAX_TICKED_SPREAD = 32;
+
 /** The first index below `length` that passes a test which all later ones pass too, or else `length`. */
 function firstIndexWhere(length: number, passes: (index: number) => boolean): number {
   let low = 0;
@@ -10,6 +14,29 @@ function firstIndexWhere(length: number, passes: (index: number) => boolean): nu
     else low = middle + 1;
   }
   return low;
+}
+
+function rangesBySorting(numbers: readonly number[]): Range[] {
+  const ranges: [number, number][] = [];
+  for (const number of Float64Array.from(numbers).sort()) {
+    const last = ranges.at(-1);
+    if (last && number <= last[1] + 1) last[1] = number;
+    else ranges.push([number, number]);
+  }
+  return ranges;
+}
+
+/** Ticks each number off in a table, which for a large folder is ten times as quick as sorting. */
+function rangesByTicking(numbers: readonly number[], highest: number): Range[] {
+  const ticks = Buffer.alloc(highest + 2);
+  for (let index = 0; index < numbers.length; index++) ticks[numbers[index] as number] = 1;
+  const ranges: Range[] = [];
+  for (let low = ticks.indexOf(1); low >= 0; ) {
+    const end = ticks.indexOf(0, low);
+    ranges.push([low, end - 1]);
+    low = ticks.indexOf(1, end);
+  }
+  return ranges;
 }
 
 /** An immutable set of message numbers, kept as ranges so that `1-100000` costs nothing. */
@@ -24,13 +51,10 @@ export class NumberSet implements Iterable<number> {
 
   static of(numbers: Iterable<number>): NumberSet {
     if (numbers instanceof NumberSet) return numbers;
-    const ranges: [number, number][] = [];
-    for (const number of Float64Array.from(numbers).sort()) {
-      const last = ranges.at(-1);
-      if (last && number <= last[1] + 1) last[1] = number;
-      else ranges.push([number, number]);
-    }
-    return new NumberSet(ranges);
+    const list = Array.isArray(numbers) ? numbers : [...numbers];
+    const highest = list.reduce((most, number) => Math.max(most, number), 0);
+    const isDense = list.length > MIN_TICKED && highest < list.length * MAX_TICKED_SPREAD;
+    return new NumberSet(isDense ? rangesByTicking(list, highest) : rangesBySorting(list));
   }
 
   static ofRanges(unordered: readonly Range[]): NumberSet {

@@ -1,8 +1,6 @@
 import type { Pacer } from "../../base/pacer.ts";
-import type { FilingContext, UndoStep } from "../../mail/filing/undo.ts";
+import type { FilingContext } from "../../mail/filing/undo.ts";
 import type { View } from "./view.ts";
-
-export type { UndoStep };
 
 /** Standard output in a shell; the pager or the bottom line in the reader. */
 export interface Output {

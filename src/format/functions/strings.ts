@@ -17,12 +17,14 @@ function decodeSafely(text: string, utf8: boolean): string {
   return utf8 ? safe : safe.replace(/[^\0-\x7f]/gu, "?");
 }
 
-const BLANKS = " \t\n\v\f\r";
+function isBlank(code: number): boolean {
+  return code === 0x20 || (code >= 0x09 && code <= 0x0d);
+}
 
 /** Unlike trimEnd, this keeps no-break spaces, as nmh does. */
 export function withoutTrailingBlanks(text: string): string {
   let end = text.length;
-  while (end > 0 && BLANKS.includes(text.charAt(end - 1))) end--;
+  while (end > 0 && isBlank(text.charCodeAt(end - 1))) end--;
   return text.slice(0, end);
 }
 

@@ -1,7 +1,11 @@
 // Whole-folder commands beside nmh and mblaze.
+import { rmSync } from "node:fs";
 import { join } from "node:path";
+import { buildRelease, FIRST_RELEASE, historyHas } from "../scripts/earlier-release.mjs";
 import { inTurn, peer, printRow, runOnce, TMH } from "./measure.mjs";
 import { messageNames } from "./workspace.mjs";
+
+const MILLION = 1_000_000;
 
 function sameLines(ours, theirs) {
   const same = ours.lines.filter((line, index) => line === theirs.lines[index]).length;
@@ -47,15 +51,21 @@ export async function wholeFolder(workspace, runs) {
 }
 
 export async function shortCommand(workspace, runs) {
+  const words = ["scan", "+small", "last:20", "-width", "80"];
   const floor = () => runOnce(workspace, [process.execPath, "-e", "0"]);
-  const [ours, nmh, node] = await besideNmh(
-    workspace,
-    8 * runs,
-    ["scan", "+small", "last:20", "-width", "80"],
-    floor,
-  );
-  printRow("`scan last:20` on 1,000", ours, "`node -e 0`", node);
-  printRow("`scan last:20` on 1,000", ours, "nmh", nmh, nmh && sameLines(ours, nmh));
+  const built = join(workspace.home, "released-commands");
+  const released = historyHas(FIRST_RELEASE) ? buildRelease(FIRST_RELEASE, built) : undefined;
+  const runReleased = released && (() => runOnce(workspace, [released, ...words]));
+  const [ours, nmh, node, before] = await besideNmh(workspace, 8 * runs, words, floor, runReleased);
+  const work = "`scan last:20` on 1,000";
+  printRow(work, ours, "`node -e 0`", node);
+  printRow(work, ours, "nmh", nmh, nmh && sameLines(ours, nmh));
+  printRow(work, ours, `release ${FIRST_RELEASE}`, before, before && sameLines(ours, before));
+
+  workspace.fill("million", MILLION);
+  const [huge, theirs] = await besideNmh(workspace, runs, words.with(1, "+million"));
+  printRow("`scan last:20` on a million", huge, "nmh", theirs, theirs && sameLines(huge, theirs));
+  rmSync(workspace.path("million"), { recursive: true });
 }
 
 /** Ten times the messages should cost about ten times as much. */

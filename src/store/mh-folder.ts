@@ -22,8 +22,6 @@ export const BACKUP_PREFIX = ",";
 /** Up to this many messages, looking for each is cheaper than listing a large directory. */
 const MAX_SINGLE_LOOKUPS = 500;
 
-export { messageNumberOf } from "./listing.ts";
-
 /** A directory of numbered files, which other programs may change at any moment. */
 export class MhFolder implements FolderFiles {
   readonly sequenceFile: SequenceFile;

@@ -30,8 +30,19 @@ it("answers questions as a sorted list would", () => {
         sorted.find((n) => n > low),
         sorted.findLast((n) => n < low),
       ]);
+      expect([set.at(low - 2), set.indexOf(low)]).toEqual([sorted[low - 2], sorted.indexOf(low)]);
       expect(set.between(low, high).toArray()).toEqual(sorted.filter((n) => n >= low && n <= high));
     }),
+  );
+});
+
+it("makes the same set of many numbers as of few", () => {
+  const many = fc.array(fc.integer({ min: 0, max: 2000 }), { minLength: 1001, maxLength: 3000 });
+  fc.assert(
+    fc.property(many, (numbers) => {
+      expect(NumberSet.of(numbers)).toEqual(NumberSet.ofRanges(numbers.map((n) => [n, n])));
+    }),
+    { numRuns: 10 },
   );
 });
 

@@ -1,1 +1,0 @@
-export { BACKUP_PREFIX } from "./mh-folder.ts";

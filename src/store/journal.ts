@@ -92,7 +92,8 @@ export class Journal {
     } catch (error) {
       if (!(error instanceof SyntaxError)) throw error;
     }
-    if (intent?.version === VERSION) return intent as Intent;
+    const isWhole = [intent?.moves, intent?.messages, intent?.marks].every(Array.isArray);
+    if (intent?.version === VERSION && isWhole) return intent as Intent;
     throw new UserError(
       `${this.path} is damaged or from a later tmh; check the folder's marks, and remove it`,
     );

@@ -55,7 +55,7 @@ it("reads a long header to its end, and no further than it must", () => {
   const message = home.store().folder("inbox").message(1);
   const peek = vi.spyOn(message, "peek");
   expect(readHead(message).header.get("last")).toBe(" yes\n");
-  expect(peek.mock.calls).toEqual([[8192], [32768]]);
+  expect(peek.mock.calls).toEqual([[4096], [16384]]);
 });
 
 describe("renumbering", () => {

@@ -146,14 +146,14 @@ describe("our formats", () => {
     expect(
       (await runListing(home, ["scan", "-form", "scan.tmh", "-width", "80", "+inbox"])).out.split("\n"),
     ).toEqual([
-      "    1 *  Mar 2020 Ana Lima           Budget review - Hello.",
-      "    2 -  Mar 2020 To: Ravi Menon     Budget review - Thanks.",
-      "    5 N  Sep 2001 Ana Lima           日本語 😀 - word word word word word word w",
-      "12345    ?        Joe                Budget review",
+      "    1 *   Mar 2020 Ana Lima           Budget review - Hello.",
+      "    2 -   Mar 2020 To: Ravi Menon     Budget review - Thanks.",
+      "    5 N   Sep 2001 Ana Lima           日本語 😀 - word word word word word word ",
+      "12345     ?        Joe                Budget review",
       "",
     ]);
     const { out } = await runListing(home, ["scan", "-form", "scan.tmh", "+recent"]);
-    expect(out).toMatch(/^ {3}1 {4}\d\d:\d\d {4}Ana.*\n {3}2 {4}[A-Z][a-z]{2} \d\d {3}Ana/);
+    expect(out).toMatch(/^ {3}1 {5}\d\d:\d\d {4}Ana.*\n {3}2 {5}[A-Z][a-z]{2} \d\d {3}Ana/);
   });
 
   it.each([

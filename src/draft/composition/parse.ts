@@ -133,8 +133,6 @@ export function parseComposition(source: Composition, warn: (message: string) =>
 }
 
 /** The whole body as one text. No line is a directive, not even `#on`. */
-export function asPlainText({ path, body, firstLine }: Composition, undoublesHashes: boolean): Content[] {
-  const text = body.toString("latin1");
-  const lines = undoublesHashes ? Buffer.from(text.replace(/(?<=^|\n)##/g, "#"), "latin1") : body;
-  return /[^\n]/.test(text) ? [{ ...plainText(`${path}:${firstLine}`), lines }] : [];
+export function asPlainText({ path, body, firstLine }: Composition): Content[] {
+  return /[^\n]/.test(body.toString("latin1")) ? [{ ...plainText(`${path}:${firstLine}`), lines: body }] : [];
 }

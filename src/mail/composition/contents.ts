@@ -5,6 +5,7 @@ import { attempt, Cancelled, UserError } from "../../base/errors.ts";
 import type { Content, Enclosure, Forward, WrittenText } from "../../draft/composition/contents.ts";
 import { discreteEntity, externalEntity, labelled, type Style } from "../../draft/composition/entities.ts";
 import { MAX_MESSAGE_BYTES } from "../../draft/draft-text.ts";
+import { guarded, withoutGuards } from "../../draft/guard.ts";
 import { type Entity, messageEntity, multipartEntity } from "../../draft/mime-entity.ts";
 import { withScratchFile } from "../../files/scratch-file.ts";
 import { resolveSpecs } from "../../store/message-spec.ts";
@@ -15,6 +16,8 @@ import { buildSetting, fileAfterLine, outputOfLine } from "./commands.ts";
 export interface ContentOptions extends Style {
   /** Whether the messages of a digest get no Content-Type of their own, so that older programs can burst it. */
   suitsRfc934: boolean;
+  /** Set if the draft is still to be edited, so that no `#` in its text may become a directive. */
+  keepsGuards: boolean;
   /** Told of each command before it runs. */
   onCommand?(type: string, line: string): void;
 }
@@ -65,8 +68,10 @@ export class ContentBuilder {
 
   /** Text that names no charset is read as any draft is, and goes as UTF-8. */
   private text(content: WrittenText): Entity {
-    const { type, lines } = content;
-    const bytes = type.parameters.charset ? lines : Buffer.from(decodeText(lines));
+    const { type } = content;
+    const lines = withoutGuards(content.lines);
+    const text = type.parameters.charset ? lines : Buffer.from(decodeText(lines));
+    const bytes = this.options.keepsGuards && !type.parameters.charset ? guarded(text) : text;
     const ended = /[^\n]$/.test(bytes.toString("latin1", bytes.length - 1));
     return discreteEntity(
       type,

@@ -7,6 +7,7 @@ import { builtField, type HeaderEncoding } from "../../draft/composition/header.
 import { asPlainText, parseComposition } from "../../draft/composition/parse.ts";
 import { DraftText, readDraftBytes } from "../../draft/draft-text.ts";
 import { MAX_LINE, PREFERRED_LINE } from "../../draft/encode-fields.ts";
+import { withoutGuards } from "../../draft/guard.ts";
 import { attachmentEntity, type Entity, multipartEntity, serialize } from "../../draft/mime-entity.ts";
 import { replaceFile } from "../../files/replace-file.ts";
 import { decodeText, decodeUserFile } from "../../text/charset.ts";
@@ -24,8 +25,6 @@ export interface BuildOptions extends Partial<ContentOptions> {
 }
 
 const MIME_FIELD = /^(mime-version|content-type|content-transfer-encoding)$/i;
-/** Marks a draft in which the `#` that starts a quoted line has been doubled. */
-const DOUBLED_HASHES = "nmh-doubled-hashes";
 const PLAIN_TEXT = { value: "text/plain", parameters: {} };
 
 function contentsOf(context: MailContext, draft: DraftText, bytes: Buffer, options: BuildOptions): Content[] {
@@ -33,8 +32,7 @@ function contentsOf(context: MailContext, draft: DraftText, bytes: Buffer, optio
   const firstLine = lineCount(decodeUserFile(bytes)) - lineCount(draft.body) + 1;
   const composition = { path: draft.path, body: draft.bodyBytes, firstLine };
   const obeysDirectives = options.directives ?? !options.auto;
-  if (obeysDirectives) return parseComposition(composition, context.warn);
-  return asPlainText(composition, draft.named(DOUBLED_HASHES).length > 0);
+  return obeysDirectives ? parseComposition(composition, context.warn) : asPlainText(composition);
 }
 
 /** Adds quoted text to the user's own. The directives have been read by now, so it cannot become one. */
@@ -43,7 +41,7 @@ function withQuotation(contents: Content[], quotation: Buffer[], place: string):
   const last = contents.at(-1);
   const own = last?.kind === "text" && last.type.value === "text/plain" ? last : undefined;
   const texts = [
-    ...(own ? [decodeText(own.lines, own.type.parameters.charset)] : []),
+    ...(own ? [decodeText(withoutGuards(own.lines), own.type.parameters.charset)] : []),
     ...quotation.map(String),
   ];
   const lines = Buffer.from(texts.map((text) => text.replace(/(?<!\n)$/, "\n")).join("\n"));
@@ -68,6 +66,7 @@ async function bodyOf(
   const style = {
     ...options,
     makesIds: options.makesIds ?? true,
+    keepsGuards: staysEditable,
     suitsRfc934: options.suitsRfc934 ?? false,
     longestLine: options.longestLine ?? (staysEditable ? MAX_LINE : PREFERRED_LINE),
   };
@@ -93,7 +92,7 @@ export async function buildMime(
   if (mimeField) throw draft.errorAt(mimeField, "the draft is MIME already");
 
   const isUsedUp = (name: string): boolean =>
-    [...ATTACH_FIELDS, DOUBLED_HASHES].includes(name.toLowerCase()) || CONVERT_FIELD.test(name);
+    ATTACH_FIELDS.includes(name.toLowerCase()) || CONVERT_FIELD.test(name);
   const header = draft.fields
     .filter(({ name }) => options.headerOnly || !isUsedUp(name))
     .map((field) => builtField(draft, field, options.headerEncoding ?? "auto"));

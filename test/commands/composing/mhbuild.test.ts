@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { UserError } from "../../../src/base/errors.ts";
+import { guardedText } from "../../../src/draft/guard.ts";
 import { decodeEncodedWords } from "../../../src/header/encoded-words.ts";
 import { buildMime } from "../../../src/mail/composition/mhbuild.ts";
 import { decodedChunks } from "../../../src/mime/decoded-stream.ts";
@@ -76,6 +77,13 @@ describeWith(["nmh"], "mhbuild makes what nmh's makes", () => {
     expect(home.read("ours").split("MIME")[0]).toBe(home.read("theirs").split("MIME")[0]);
     expect(home.read(",ours.orig")).toBe(HEADER + body);
   });
+});
+
+it("sends a guarded line as the text that it was", async () => {
+  const { content, parameters } = await meaningOf(
+    await build(HEADER + guardedText(`#text/plain ${text}\n##\n`)),
+  );
+  expect([content, parameters]).toEqual([`#text/plain ${text}\n##\n`, [["charset", "us-ascii"]]]);
 });
 
 it("obeys directives again after #pop", async () => {

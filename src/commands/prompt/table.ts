@@ -7,8 +7,3 @@ export function promptCommandsOf(table: () => CommandTable): CommandTable {
     msh: async () => (await import("./msh.ts")).mshFor(table()),
   };
 }
-
-export const promptCommands: CommandTable = {
-  help: async () => (await import("./help.ts")).helpFor((await import("../table.ts")).commandTable),
-  msh: async () => (await import("./msh.ts")).mshFor((await import("../table.ts")).commandTable),
-};

@@ -109,6 +109,19 @@ export class SpanningSource implements ListSource {
     return { strayed, moves, renumbered: true };
   }
 
+  /** Gives new entries to those of `references` that have none. */
+  add(references: readonly MessageRef[]): SourceChange {
+    const change = this.catchUp();
+    const first = this.references.length + 1;
+    for (const reference of references) {
+      const { folder, entries } = this.homeOf(reference.folder);
+      if (entries.has(reference.number)) continue;
+      entries.set(reference.number, this.references.push({ ...reference, folder }));
+    }
+    this.present = this.present.union(NumberSet.ofRanges([[first, this.references.length]]));
+    return change;
+  }
+
   placeOf(entry: number): Place {
     return this.referenceAt(entry);
   }

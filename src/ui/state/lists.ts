@@ -26,6 +26,8 @@ export interface Results {
     references: readonly MessageRef[],
     options?: { title?: string; highlight?: Highlight; toTop?: boolean },
   ): void;
+  /** Adds new mail at the newest end, and leaves the other rows as they are. */
+  add(references: readonly MessageRef[]): void;
   close(): void;
 }
 
@@ -78,6 +80,7 @@ export class Lists {
         shown.select(NumberSet.empty);
         shown.list.moveTo(0);
       },
+      add: (others) => void shown.sync(() => source.add(others.toReversed())),
       close: () => this.close(shown),
     };
   }

@@ -33,6 +33,8 @@ export interface GivenSwitch {
   name: string;
   negated: boolean;
   value: string | undefined;
+  /** The second argument, of a switch that takes two. */
+  second?: string;
   /** How many folders and words came before it. */
   operandsBefore?: number;
 }
@@ -159,7 +161,13 @@ export function parseSwitches<Parsed extends Switches>(
       const { name, negated, declared } = matchSwitch(typed, spellings);
       const isLeftOut = negated || declared.optionalArgument?.test(remaining.at(-1) ?? "") === false;
       const values = isLeftOut ? [] : (declared.argument?.split(" ") ?? []).map(() => argumentOf(word));
-      parsed.given.push({ name, negated, value: values[0], operandsBefore: parsed.operands.length });
+      parsed.given.push({
+        name,
+        negated,
+        value: values[0],
+        second: values[1],
+        operandsBefore: parsed.operands.length,
+      });
     }
   }
   return parsed;

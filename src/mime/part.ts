@@ -1,7 +1,12 @@
 import type { Header } from "../header/fields.ts";
+import type { Verdict } from "../pgp/signatures.ts";
 import { safeLine } from "../text/safe.ts";
-import type { ParameterizedValue } from "./parameters.ts";
+import { UUENCODINGS } from "./encodings/uuencode.ts";
+import type { ParameterizedValue } from "./parse/parameters.ts";
 import type { Region } from "./region.ts";
+
+/** The ways in which a part can hold others that MIME itself does not show. */
+export type Wrapping = "tnef" | "uuencode" | "smime" | "armour" | "encryption";
 
 /** One node of a message's MIME tree. Its strings are as the sender wrote them: not safe to print. */
 export interface Part {
@@ -15,16 +20,33 @@ export interface Part {
   disposition: ParameterizedValue;
   /** The transfer encoding, in lower case. */
   encoding: string;
+  /** Its header and its body. */
+  source: Region;
   /** Still in its transfer encoding. */
   body: Region;
-  /** A multipart's parts, with alternatives best first; or the one message that this part encloses. */
+  /** A multipart's parts, with alternatives best first; the one message that it encloses; or what it wraps. */
   children: Part[];
   /** Why its inside could not be read, as a sentence for the user. */
   problem?: string;
+  /** What to know before reading it, such as why it could not be unwrapped, as a sentence for the user. */
+  notice?: string;
+  /** Set if it was unwrapped, so that its children stand for it. */
+  wrapping?: Wrapping;
+  /** Set if it is encrypted with OpenPGP. Only a message that is so as a whole is ever decrypted. */
+  encrypted?: "whole" | "part";
+  /** It was decrypted, and goes to a file only at the user's word, for the user alone. */
+  isSecret?: boolean;
+  /** What gpg says of the signatures that cover this part and all inside it. */
+  verdicts?: Verdict[];
 }
 
 export function isMultipart(part: Part): boolean {
   return part.type.startsWith("multipart/");
+}
+
+/** Whether it is only there to hold other parts. */
+export function isContainer(part: Part): boolean {
+  return isMultipart(part) || part.wrapping !== undefined;
 }
 
 export function enclosesMessage(part: Part): boolean {
@@ -67,6 +89,8 @@ export function allParts(part: Part): Part[] {
 
 /** The decoded size in bytes: exact without a transfer encoding, and close with one. */
 export function approximateSize({ encoding, body }: Part): number {
+  // A line of 62 characters holds 45 bytes.
+  if (UUENCODINGS.includes(encoding)) return Math.floor((body.size * 45) / 62);
   if (encoding !== "base64") return body.size;
   const sample = body.read(0, 4096).toString("latin1");
   const digits = sample.replace(/[^A-Za-z0-9+/]/g, "").length;

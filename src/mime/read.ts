@@ -1,52 +1,79 @@
+import { UserError } from "../base/errors.ts";
 import type { Pacer } from "../base/pacer.ts";
 import type { Header } from "../header/fields.ts";
+import type { GpgContext } from "../pgp/gpg.ts";
 import type { StoredMessage } from "../store/message.ts";
-import { BodyWriter } from "./body.ts";
-import type { BodyLine } from "./lines.ts";
-import { type Link, LinkList } from "./links.ts";
+import { mailingListOf } from "./mailing-list.ts";
 import { allParts, isMultipart, type Part } from "./part.ts";
 import { Region } from "./region.ts";
 import { readStructure } from "./structure.ts";
+import type { Form } from "./text/alternatives.ts";
+import { BodyWriter } from "./text/body.ts";
+import type { BodyLine } from "./text/lines.ts";
+import { type Link, LinkList } from "./text/links.ts";
+import { type Seals, shownHeader } from "./text/seals.ts";
+import { NO_GPG } from "./unwrap/openpgp.ts";
 
 export interface ReadableMessage {
+  root: Part;
+  /** With a protected Subject in place of the outer one. */
   header: Header;
   lines: BodyLine[];
   links: Link[];
   /** Everything that can be saved, piped or opened. `partLabel` describes one. */
   parts: Part[];
-  /** Whether reading it again with the other `preferHtml` gives another text. */
+  seals: Seals;
+  /** Whether reading it again in the other form gives another text. */
   hasAlternative: boolean;
   showsHtml: boolean;
 }
 
 export interface ReadOptions {
-  pacer: Pacer;
-  preferHtml?: boolean;
+  /** Which alternative to read. Without it, the more useful one. */
+  form?: Form;
+  /** With this, signatures are checked, and a passphrase may be asked for to decrypt. */
+  gpg?: GpgContext;
 }
 
-/** A message as a person reads it. */
-export async function readMessage(message: StoredMessage, options: ReadOptions): Promise<ReadableMessage> {
-  const root = await readStructure(message, options.pacer);
+/** A tree of parts as a person reads it. */
+export async function readParts(root: Part, pacer: Pacer, form?: Form): Promise<ReadableMessage> {
   const links = new LinkList();
-  const writer = new BodyWriter(root, { ...options, links });
+  const writer = new BodyWriter(root, { pacer, form, links });
   await writer.write(root);
-  const unsubscribe = root.header.get("list-unsubscribe") ?? "";
-  for (const [, url = ""] of unsubscribe.matchAll(/<([^<>]+)>/g))
-    links.add(url.replace(/\s/g, ""), "Unsubscribe", false);
+  for (const { url, label } of (await mailingListOf(root.header)).links) links.add(url, label, false);
+  // A text is there in its pieces, but a winmail.dat may be wanted as it came.
+  const isFile = (part: Part): boolean =>
+    !isMultipart(part) && !(part.wrapping && part.type === "text/plain");
   return {
-    header: root.header,
+    root,
+    header: shownHeader(root),
     lines: writer.finish(),
     links: links.all,
-    parts: allParts(root).filter((part) => !isMultipart(part)),
+    parts: allParts(root).filter(isFile),
+    seals: writer.seals,
     hasAlternative: writer.hasAlternative,
     showsHtml: writer.showsHtml,
   };
 }
 
+export async function readMessage(
+  message: StoredMessage,
+  { pacer, form, gpg }: ReadOptions & { pacer: Pacer },
+): Promise<ReadableMessage> {
+  return readParts(await readStructure(message, pacer, { gpg }), pacer, form);
+}
+
 /** The text to quote in a reply: safe, unwrapped lines, without our markers, notices and link numbers. */
-export async function quotableText(message: StoredMessage, pacer: Pacer): Promise<string> {
-  const root = await readStructure(message, pacer);
-  const writer = new BodyWriter(root, { pacer });
+export async function quotableText(
+  message: StoredMessage,
+  pacer: Pacer,
+  { form, gpg }: ReadOptions = {},
+): Promise<string> {
+  const root = await readStructure(message, pacer, { gpg });
+  const locked = gpg && allParts(root).find((part) => part.encrypted === "whole" && !part.wrapping);
+  if (locked && locked.notice !== NO_GPG)
+    throw new UserError(`unable to quote ${message.label}: ${locked.notice}`);
+  const writer = new BodyWriter(root, { pacer, form, isForQuoting: true });
   await writer.write(root);
   const kept = writer.finish().filter(({ role }) => role !== "attachment" && role !== "notice");
   const first = kept.findIndex(({ text }) => text !== "");
@@ -61,7 +88,7 @@ export async function quotableText(message: StoredMessage, pacer: Pacer): Promis
 const WARM_UP_MESSAGES = [
   "Content-Type: text/plain; charset=koi8-r\n\n> a\nhttp://b.example\n",
   "Content-Type: text/html\n\n<table><tr><td><a href=http://b.example>a&eacute;</a><td>b</table>\n",
-  "Content-Transfer-Encoding: quoted-printable\n\na=20b\n",
+  "List-Post: <mailto:a@b.example>\nContent-Transfer-Encoding: quoted-printable\n\na=20b\n",
 ];
 
 /** Loads and exercises the libraries, so that the first message opens as fast as the second. */

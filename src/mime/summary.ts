@@ -2,27 +2,34 @@
 import { decodeEncodedWords } from "../header/encoded-words.ts";
 import type { StoredMessage } from "../store/message.ts";
 import { safeLine } from "../text/safe.ts";
+import { countFiles } from "./attachments.ts";
+import { calendarWords } from "./calendar/words.ts";
+import { isHtml, stripHtml, withoutFillers } from "./html/strip.ts";
 import {
   allParts,
   enclosesMessage,
   isCalendar,
+  isContainer,
   isInlineText,
-  isMultipart,
-  isSignature,
   isText,
   type Part,
 } from "./part.ts";
-import { charsetDecoder, decodeAtOnce } from "./quick-decode.ts";
 import { Region } from "./region.ts";
-import { isHtml, stripEnriched, stripHtml, withoutFillers } from "./strip-markup.ts";
 import { structureOf } from "./structure.ts";
+import { rankAlternatives } from "./text/alternatives.ts";
+import { hasSafeLink, withRealAddresses } from "./text/destinations.ts";
+import { type FromHtml, roughText } from "./text/part-text.ts";
 
 /** Wider than any terminal's list. */
 const PREVIEW_CHARACTERS = 300;
-/** How much of a message a preview reads: first little, then enough to get past a newsletter's styles. */
-const PREVIEW_READS = [16 * 1024, 256 * 1024];
+/** Enough to get past a newsletter's styles. */
+const USUAL_READ_BYTES = 256 * 1024;
 /** Attachments that start beyond this go uncounted, so that a huge one cannot delay a listing. */
 const COUNTING_BYTES = 4 * 1024 * 1024;
+/** How much of a message a preview reads, in one try after another. */
+const PREVIEW_READS = [16 * 1024, USUAL_READ_BYTES, COUNTING_BYTES];
+/** Whether a longer text is a stub does not depend on how much of the HTML has been read. */
+const MAX_STUB_BYTES = 2048;
 /** V8 cannot hold a string much above 500 MB. */
 const MAX_SEARCHED_BYTES = 256 * 1024 * 1024;
 
@@ -34,20 +41,22 @@ const NOISE = /^(-----BEGIN PGP SIGNED MESSAGE-----|Hash: \w+|[A-Za-z0-9+/=]{60,
 const HAS_WORD = /[\p{L}\p{N}\p{Extended_Pictographic}]/u;
 const RULE = /([-=_*~#+.])\1{3,}/g;
 
-type FromHtml = (html: string) => string;
-
-function wordsOf(part: Part, root: Part, limit: number, fromHtml: FromHtml): string {
-  const content = decodeAtOnce(part, limit);
-  const text = charsetDecoder(part, content, root)(content);
-  if (isHtml(part.type, text)) return fromHtml(text);
-  return part.type === "text/enriched" ? stripEnriched(text) : text;
+function isCiphertext(part: Part): boolean {
+  return part.encrypted !== undefined && part.wrapping === undefined;
 }
 
-/** The parts that a reader would see as text, plainest first among alternatives. */
-function inlineTexts(part: Part): Part[] {
-  if (part.children.length === 0) return isInlineText(part) && !isCalendar(part) ? [part] : [];
-  const children = part.type === "multipart/alternative" ? part.children.toReversed() : part.children;
-  return children.flatMap(inlineTexts);
+function wordsOf(part: Part, root: Part, limit: number, fromHtml?: FromHtml): string {
+  const text = roughText(part, root, limit, fromHtml);
+  return withRealAddresses(isCalendar(part) ? calendarWords(text) : text);
+}
+
+/** The parts that a reader would see as text, the most useful first among alternatives. */
+function* inlineTexts(part: Part, root: Part): Generator<Part> {
+  if (isCiphertext(part)) return;
+  if (part.children.length === 0 && isInlineText(part)) yield part;
+  const children =
+    part.type === "multipart/alternative" ? rankAlternatives(part, root).ranked : part.children;
+  for (const child of children) yield* inlineTexts(child, root);
 }
 
 /** The first of the writer's own words. */
@@ -74,39 +83,48 @@ function openingOf(text: string): string {
 /** The start of the decoded text on one line, without quoted lines or markup. Safe to print. */
 export function previewOf(message: StoredMessage): string {
   const whole = Region.of(message);
+  let opening = "";
   for (const length of PREVIEW_READS) {
     const root = structureOf(whole.slice(0, length));
-    const isLastTry = whole.size <= length || length === PREVIEW_READS.at(-1);
-    for (const part of inlineTexts(root)) {
-      const opening = openingOf(wordsOf(part, root, length, stripHtml));
-      if (opening && (isLastTry || opening.length > PREVIEW_CHARACTERS / 2)) return opening;
+    let mayBeStub = false;
+    for (const part of inlineTexts(root, root)) {
+      opening = openingOf(wordsOf(part, root, length));
+      mayBeStub = part !== root && part.body.size < MAX_STUB_BYTES;
       if (opening) break;
     }
-    if (isLastTry) break;
+    if (whole.size <= length || (opening.length > PREVIEW_CHARACTERS / 2 && !mayBeStub)) break;
+    // Only a wrapping that the cut has damaged is worth the longest read.
+    if (length >= USUAL_READ_BYTES && (opening || !allParts(root).some(({ notice }) => notice))) break;
   }
-  return "";
+  return opening;
 }
 
-/** The parts that came as files: not the text, its alternatives, its pictures or its signature. */
-function attachmentsIn(part: Part, parent?: Part): number {
-  if (isMultipart(part)) return part.children.reduce((sum, child) => sum + attachmentsIn(child, part), 0);
-  if (isSignature(part) || parent?.type === "multipart/encrypted") return 0;
-  if (part.disposition.value === "attachment") return 1;
-  if (parent?.type === "multipart/related" || parent?.type === "multipart/digest") return 0;
-  return isText(part) && (part.name === undefined || !parent) ? 0 : 1;
-}
-
+/** How many parts came as files. */
 export function countAttachments(message: StoredMessage): number {
-  return attachmentsIn(structureOf(Region.of(message).slice(0, COUNTING_BYTES)));
+  return countFiles(structureOf(Region.of(message).slice(0, COUNTING_BYTES)));
 }
 
-/** The decoded text of every text part, with the names of files and the headers of enclosed messages. */
+/** Whether a message is encrypted as a whole with OpenPGP. This does not run gpg. */
+export function isEncrypted(message: StoredMessage): boolean {
+  return allParts(structureOf(Region.of(message))).some(({ encrypted }) => encrypted === "whole");
+}
+
+/** Whether the body of a plain, unencoded message may hold words that its bytes do not show. */
+export function mayReadDifferently(body: string): boolean {
+  return hasSafeLink(body) || isHtml("text/plain", body) || /begin(-base64)? [0-7]{3}/.test(body);
+}
+
+/**
+ * The decoded text of every text part, with the names of files and the headers of enclosed messages.
+ * Nothing is decrypted.
+ */
 export function searchableText(message: StoredMessage, fromHtml: FromHtml = stripHtml): string {
   const root = structureOf(Region.of(message));
   const pieces: string[] = [];
   for (const part of allParts(root)) {
     if (part.name) pieces.push(part.name);
-    if (isText(part) || part.problem) pieces.push(wordsOf(part, root, MAX_SEARCHED_BYTES, fromHtml));
+    const hasWords = (isText(part) || isCalendar(part)) && !isContainer(part) && !isCiphertext(part);
+    if (hasWords || part.problem) pieces.push(wordsOf(part, root, MAX_SEARCHED_BYTES, fromHtml));
     const fields = enclosesMessage(part) ? part.children[0]?.header.fields() : undefined;
     for (const { name, value } of fields ?? []) pieces.push(`${name}:${decodeEncodedWords(value).trimEnd()}`);
   }

@@ -1,11 +1,12 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import { onDemand } from "../base/package.ts";
+import { detectCharset, isSurelyUtf8 } from "./charset-detection.ts";
 
 const iconv = onDemand<typeof import("iconv-lite")>("iconv-lite");
 
 type Decoder = (bytes: Buffer) => string;
 
-export const DEFAULT_FALLBACK_CHARSET = "windows-1252";
+export const DEFAULT_FALLBACK_CHARSET = "";
 
 /** What Windows-1252 has at 0x80 to 0x9f. Node 20's TextDecoder gets these wrong. */
 const WINDOWS_1252_EXTRAS = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
@@ -17,6 +18,20 @@ const SHIFT_TO_JAPANESE = Buffer.from("\x1b$B");
 /** Labels that say no more than the bytes do, and iconv-lite's names for things that are no charset. */
 const UNINFORMATIVE = /^(|utf8|(us)?ascii|ansix341968|unknown(8bit)?|default(charset)?|base64|hex|binary)$/;
 const WESTERN = /^(iso88591(1987)?|latin1|(windows|cp)1252)$/;
+/** Charsets in which any bytes at all may be valid UTF-8 too. */
+const UNLIKE_ASCII = /utf-?(7|16|32)|ucs|unicode/i;
+const CODE_PAGES = new Map([
+  [20866, "koi8-r"],
+  [21866, "koi8-u"],
+  [50220, "iso-2022-jp"],
+  [50221, "iso-2022-jp"],
+  [51932, "euc-jp"],
+  [51949, "euc-kr"],
+  [54936, "gb18030"],
+  [65001, "utf-8"],
+]);
+/** Windows numbers the parts of ISO 8859 from here. */
+const ISO_8859_CODE_PAGE = 28590;
 /** Mail labelled with the first of each pair is routinely written in the second. */
 const WIDER_CHARSETS = new Map([
   ["gb2312", "gb18030"],
@@ -58,13 +73,29 @@ function decoderFor(label: string | undefined): Decoder | undefined {
   return (bytes) => iconv().decode(bytes, charset);
 }
 
-let decodeFallback: Decoder = decodeWindows1252;
+let decodeFallback: Decoder | undefined;
 
-/** Sets the charset of 8-bit text that declares none and is not UTF-8. False if it is unknown. */
-export function setFallbackCharset(charset: string): boolean {
+/**
+ * Sets the charset of 8-bit text that declares none and is not UTF-8; with none, it is detected. False if it
+ * is unknown.
+ */
+export function setFallbackCharset(charset: string = ""): boolean {
   const decoder = /^utf-?8$/i.test(charset) ? (bytes: Buffer) => bytes.toString() : decoderFor(charset);
-  if (decoder) decodeFallback = decoder;
-  return decoder !== undefined;
+  if (charset && !decoder) return false;
+  decodeFallback = decoder;
+  return true;
+}
+
+/** The charset that Windows means by a number. */
+export function charsetOfCodePage(codePage: number): string {
+  const isoPart = codePage - ISO_8859_CODE_PAGE;
+  return CODE_PAGES.get(codePage) ?? (isoPart > 0 && isoPart <= 16 ? `iso-8859-${isoPart}` : `cp${codePage}`);
+}
+
+/** Whether a label is of use for 8-bit text that is not UTF-8. */
+export function namesLegacyCharset(label: string | undefined): boolean {
+  // A name that could be read as ASCII cannot be right in saying that its surroundings are UTF-16.
+  return label !== undefined && !UNLIKE_ASCII.test(label) && decoderFor(label) !== undefined;
 }
 
 function byteOrderMark(bytes: Buffer): string | undefined {
@@ -85,7 +116,7 @@ function decodeMostlyUtf8(bytes: Buffer): string | undefined {
   if (lead <= 0) return undefined;
   return raw.replace(UTF8_RUN_OR_STRAY, (run, stray) => {
     const piece = Buffer.from(run, "latin1");
-    return stray ? decodeFallback(piece) : piece.toString();
+    return stray ? (decodeFallback ?? decodeWindows1252)(piece) : piece.toString();
   });
 }
 
@@ -95,19 +126,27 @@ function decodeMostlyUtf8(bytes: Buffer): string | undefined {
  */
 export function decodeText(bytes: Buffer, declared?: string, hint?: string): string {
   if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return decodeText(bytes.subarray(3));
-  const decoder = decoderFor(byteOrderMark(bytes) ?? declared);
+  const label = byteOrderMark(bytes) ?? declared;
+  const decoder = decoderFor(label);
   const ascii = isAscii(bytes);
   // Western text is never valid UTF-8 by chance, nor is ISO-2022-JP ever 8-bit.
   const mayBeUtf8 = decoder === decodeWindows1252 || (decoder === decodeIso2022Jp && !ascii);
-  if (decoder && !mayBeUtf8) return decoder(bytes);
+  if (decoder && !mayBeUtf8) return (!ascii && mislabelledUtf8(bytes, decoder, label)) || decoder(bytes);
   if (ascii) return bytes.includes(SHIFT_TO_JAPANESE) ? decodeIso2022Jp(bytes) : bytes.toString("latin1");
   if (isUtf8(bytes)) return bytes.toString();
-  return decodeMostlyUtf8(bytes) ?? (decoder ?? hintedDecoder(hint) ?? decodeFallback)(bytes);
+  return decodeMostlyUtf8(bytes) ?? (decoder ?? guessedDecoder(bytes, hint))(bytes);
 }
 
-function hintedDecoder(hint: string | undefined): Decoder | undefined {
-  // A name that could be read as ASCII cannot be right in saying that its surroundings are UTF-16.
-  return /^(utf|unicode)/i.test(hint ?? "") ? undefined : decoderFor(hint);
+/** The text of bytes that are UTF-8, whatever their label says. Else undefined. */
+function mislabelledUtf8(bytes: Buffer, labelled: Decoder, label: string = ""): string | undefined {
+  if (UNLIKE_ASCII.test(label) || !isUtf8(bytes)) return undefined;
+  const text = bytes.toString();
+  return isSurelyUtf8(text) || /[\x80-\x9f\ufffd]/.test(labelled(bytes)) ? text : undefined;
+}
+
+function guessedDecoder(bytes: Buffer, hint: string | undefined): Decoder {
+  const hinted = namesLegacyCharset(hint) ? decoderFor(hint) : undefined;
+  return hinted ?? decodeFallback ?? decoderFor(detectCharset(bytes)) ?? decodeWindows1252;
 }
 
 /** A file that a user wrote (profile, format, template), however their editor saved it. */

@@ -12,6 +12,8 @@ export interface Style {
   readonly inverse?: boolean;
   readonly foreground?: Color;
   readonly background?: Color;
+  /** The address that a click on the text opens, in a terminal that has hyperlinks. */
+  readonly link?: string;
 }
 
 export interface Span {
@@ -53,17 +55,42 @@ export function spread(left: Line, right: Line, columns: number): Line {
   return lineWidth(left) < room ? [...fitLine(left, room), ...right] : fitLine(left, columns);
 }
 
+/** Some of a line's characters, from `start` up to `end`. */
+export interface Range {
+  start: number;
+  end: number;
+}
+
+/** The pieces of a line that `ranges` name, which are in order and do not overlap. */
+export function cutLine(line: Line, ranges: readonly Range[]): Line[] {
+  let index = 0;
+  let offset = 0;
+  return ranges.map(({ start, end }) => {
+    const piece: Span[] = [];
+    for (let next = line[index]; next && offset < end; next = line[++index]) {
+      const text = next.text.slice(Math.max(0, start - offset), end - offset);
+      if (text !== "") piece.push(span(text, next.style));
+      if (offset + next.text.length > end) break;
+      offset += next.text.length;
+    }
+    return piece;
+  });
+}
+
+/** Adds each range's style to its characters. The ranges are in order and do not overlap. */
+export function restyleRanges(line: Line, ranges: readonly (Range & { style: Style })[]): Line {
+  if (ranges.length === 0) return line;
+  const all: (Range & { style?: Style })[] = [
+    ...ranges.flatMap((range, index) => [{ start: ranges[index - 1]?.end ?? 0, end: range.start }, range]),
+    { start: ranges.at(-1)?.end ?? 0, end: Number.POSITIVE_INFINITY },
+  ];
+  return cutLine(line, all).flatMap((piece, index) => {
+    const added = all[index]?.style;
+    return added ? piece.map(({ text, style }) => span(text, { ...style, ...added })) : piece;
+  });
+}
+
 /** Adds `style` to the whole line, or to the characters from `start` up to `end`. */
 export function restyle(line: Line, style: Style, start = 0, end = Number.POSITIVE_INFINITY): Line {
-  let offset = 0;
-  return line.flatMap((piece) => {
-    const from = Math.max(0, start - offset);
-    const to = Math.max(0, end - offset);
-    offset += piece.text.length;
-    return [
-      span(piece.text.slice(0, from), piece.style),
-      span(piece.text.slice(from, to), { ...piece.style, ...style }),
-      span(piece.text.slice(to), piece.style),
-    ].filter(({ text }) => text !== "");
-  });
+  return restyleRanges(line, [{ start: Math.max(0, start), end: Math.max(0, start, end), style }]);
 }

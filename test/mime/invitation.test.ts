@@ -36,7 +36,7 @@ ATTENDEE;PARTSTAT=ACCEPTED:MAILTO:ravi@example.org`);
 Invitation
 What:    Budget, review
 When:    Mon, 2 Mar 2026 14:10 to 15:40 (local time, +0000)
-Repeats: every 2 weeks, on MO, 4 times
+Repeats: every 2 weeks, on Monday, 4 times
 Where:   Room 2
 From:    Lima: Ana <ana@example.org>
 Who:     ravi@example.org (accepted)

@@ -2,9 +2,9 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { Cancelled } from "../../src/base/errors.ts";
 import { Pacer } from "../../src/base/pacer.ts";
-import { MAX_LINE_CHARACTERS } from "../../src/mime/lines.ts";
 import { quotableText, readMessage } from "../../src/mime/read.ts";
 import { previewOf, searchableText } from "../../src/mime/summary.ts";
+import { MAX_LINE_CHARACTERS } from "../../src/mime/text/lines.ts";
 import { attachment, base64, multipart, part, read, stored, textOf } from "../support/mime.ts";
 
 const BASE64 = "Content-Transfer-Encoding: base64";
@@ -58,11 +58,11 @@ describe("mail as it really arrives", () => {
   });
 
   it("says what it could not decode, and shows the rest", async () => {
-    const unknown = part("text/plain", "begin", "Content-Transfer-Encoding: x-uue");
+    const unknown = part("text/plain", "begin", "Content-Transfer-Encoding: x-btoa");
     const text = await textOf(
       multipart("mixed", part("text/plain", "SGVs*bG8=", BASE64), unknown, plain("Rest")),
     );
-    expect(text).toMatch(/damaged.*\nHello\n\n.*"x-uue" is unknown.*\nbegin\n\nRest$/);
+    expect(text).toMatch(/damaged.*\nHello\n\n.*"x-btoa" is unknown.*\nbegin\n\nRest$/);
   });
 });
 

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { Pacer } from "../../src/base/pacer.ts";
-import { decodedChunks } from "../../src/mime/decoded-stream.ts";
+import { contentOf, decodedChunks } from "../../src/mime/content.ts";
 import { allParts } from "../../src/mime/part.ts";
-import { decodeAtOnce } from "../../src/mime/quick-decode.ts";
-import { MAX_DEPTH, MAX_PARTS, structureOf } from "../../src/mime/structure.ts";
+import { MAX_DEPTH, structureOf } from "../../src/mime/structure.ts";
+import { MAX_PARTS } from "../../src/mime/unwrap/step.ts";
 import { attachment, multipart, part, stored, textOf } from "../support/mime.ts";
 
 const parse = (source: string) => structureOf(stored(source));
@@ -90,7 +90,7 @@ it("decodes any content to the bytes that were sent, as a stream and at once", a
         const chunks = [];
         for await (const chunk of decodedChunks(parsed, new Pacer())) chunks.push(chunk);
         expect(Buffer.concat(chunks)).toEqual(bytes);
-        expect(decodeAtOnce(parsed)).toEqual(bytes);
+        expect(contentOf(parsed)).toEqual(bytes);
       },
     ),
   );

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it, vi } from "vitest";
-import { joinHtmlWords, stripHtml } from "../../src/mime/strip-markup.ts";
+import { joinHtmlWords, stripHtml } from "../../src/mime/html/strip.ts";
 import { countAttachments, previewOf, searchableText } from "../../src/mime/summary.ts";
 import { attachment, base64, multipart, part, stored } from "../support/mime.ts";
 

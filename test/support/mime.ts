@@ -29,7 +29,7 @@ export function multipart(subtype: string, ...parts: string[]) {
 }
 
 export function read(source: string | Buffer, preferHtml = false) {
-  return readMessage(stored(source), { pacer: new Pacer(), preferHtml });
+  return readMessage(stored(source), { pacer: new Pacer(), form: preferHtml ? "html" : undefined });
 }
 
 export async function textOf(source: string | Buffer, preferHtml = false) {

@@ -2,7 +2,7 @@ import { lstatSync, openSync, renameSync, rmSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { attempt, UserError } from "../../base/errors.ts";
 import { hiddenPath } from "../../files/hidden-files.ts";
-import { createAtFreeName, createFile, writeContent } from "../../mail/parts/save.ts";
+import { createFile, PartSaver, writeContent } from "../../mail/parts/save.ts";
 import type { Part } from "../../mime/part.ts";
 import type { CommandContext } from "../core/context.ts";
 
@@ -20,7 +20,7 @@ async function overwrite(context: CommandContext, part: Part, { path, isUsersOwn
     return writeContent(context, part, descriptor, path);
   }
   // The old file stays until the new one is whole.
-  const staged = await createAtFreeName(context, part, hiddenPath(dirname(path)));
+  const staged = await new PartSaver(context).createAtFreeName(part, hiddenPath(dirname(path)));
   try {
     attempt(`replace ${path}`, () => renameSync(staged, path));
   } finally {
@@ -34,10 +34,11 @@ export async function storeInFile(
   part: Part,
   target: Target,
   policy: string,
+  saver: PartSaver,
 ): Promise<string> {
   const { path } = target;
-  if (policy === "auto") return createAtFreeName(context, part, path);
-  if (policy === "suffix") return createAtFreeName(context, part, path, (_, number) => `${path}.${number}`);
+  if (policy === "auto") return saver.createAtFreeName(part, path);
+  if (policy === "suffix") return saver.createAtFreeName(part, path, (_, number) => `${path}.${number}`);
   if (await createFile(context, part, path)) return path;
 
   const asks = policy === "ask" && context.interactive;
@@ -45,7 +46,7 @@ export async function storeInFile(
   if (/^\s*r/i.test(answer ?? "")) {
     const name = (await context.ask("Enter filename or full path of the new file: "))?.trim();
     const renamed = name && resolve(context.store.expandHome(name));
-    if (renamed) return storeInFile(context, part, { path: renamed, isUsersOwn: true }, policy);
+    if (renamed) return storeInFile(context, part, { path: renamed, isUsersOwn: true }, policy, saver);
   }
   if (policy !== "always" && !/^\s*y/i.test(answer ?? ""))
     throw new UserError(`will not overwrite ${path} with -clobber ${policy}`);

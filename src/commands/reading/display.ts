@@ -1,9 +1,9 @@
 import { UserError } from "../../base/errors.ts";
-import type { BodyLine } from "../../mime/lines.ts";
-import type { Link } from "../../mime/links.ts";
+import { bodyText } from "../../mail/parts/printable.ts";
+import type { BodyLine } from "../../mime/text/lines.ts";
+import type { Link } from "../../mime/text/links.ts";
+import type { Switches } from "../../profile/switches.ts";
 import { safeLine } from "../../text/safe.ts";
-import { wrapLine } from "../../text/wrap.ts";
-import type { Arguments } from "../core/arguments.ts";
 import type { Switch } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { page } from "../listing/mhl-pages.ts";
@@ -15,7 +15,7 @@ export const DISPLAY_SWITCHES = {
   moreproc: { argument: "program", negatable: true, help: "the pager" },
   length: { argument: "lines", help: "with -nomoreproc, wait for Return after this many lines" },
   width: { argument: "columns", help: "wrap the text to this width, in a pipe too" },
-  concat: { negatable: true, help: "page all messages together (the default), not one by one" },
+  concat: { negatable: true, help: "page everything together (the default), not part by part" },
 } satisfies Record<string, Switch>;
 
 /** Such as "inbox:12". */
@@ -31,7 +31,7 @@ export class Display {
 
   constructor(
     private readonly context: CommandContext,
-    private readonly args: Arguments<keyof typeof DISPLAY_SWITCHES>,
+    private readonly args: Switches<keyof typeof DISPLAY_SWITCHES>,
   ) {
     const width = args.integer("width");
     if (width !== undefined && width < 1) throw new UserError(`bad argument -width ${width}`);
@@ -39,15 +39,8 @@ export class Display {
     this.wraps = width !== undefined || context.out.isTerminal;
   }
 
-  /** The body, and after it the addresses of the links that it only numbers. */
   bodyText(lines: BodyLine[], links: Link[]): string {
-    const rows = lines.flatMap(({ text, role }) => {
-      // A patch or a long address is of no use once broken; the terminal folds it instead.
-      const staysWhole = role.startsWith("patch") || (!text.trim().includes(" ") && text.includes("://"));
-      return this.wraps && !staysWhole ? wrapLine(text, this.columns) : text;
-    });
-    const notes = links.filter((link) => !link.isWrittenOut).map(({ number, url }) => `[${number}] ${url}`);
-    return [...rows, ...(notes.length > 0 ? ["", "Links:"] : []), ...notes, ""].join("\n");
+    return bodyText(lines, links, this.wraps ? this.columns : undefined);
   }
 
   /** Takes one message's text, which must already be safe. */

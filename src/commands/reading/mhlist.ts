@@ -1,13 +1,13 @@
 import type { Pacer } from "../../base/pacer.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
-import { decodedChunks } from "../../mime/decoded-stream.ts";
+import { decodedChunks, isEncoded } from "../../mime/content.ts";
 import { isMultipart, type Part, shortSize } from "../../mime/part.ts";
-import { isEncoded } from "../../mime/quick-decode.ts";
 import { readStructure } from "../../mime/structure.ts";
 import { safeLine } from "../../text/safe.ts";
 import { truncateToWidth } from "../../text/width.ts";
 import { defineCommand } from "../core/command.ts";
 import { FILE_SWITCH, PART_SWITCHES, PartFilter } from "./part-filter.ts";
+import { troubleWith, verdictsOn } from "./remarks.ts";
 import { attemptEach, chooseSources } from "./sources.ts";
 
 const BANNER = " msg part  type/subtype              size description\n";
@@ -56,7 +56,7 @@ function dispositionDetails({ disposition: { value, parameters } }: Part, isVerb
 
 /** Multiparts are always listed. The inside of an enclosed message is, only if -part names it. */
 function listedParts(part: Part, filter: PartFilter): Part[] {
-  const opens = isMultipart(part) || filter.reachesInto(part);
+  const opens = isMultipart(part) || filter.opensWrapping(part) || filter.reachesInto(part);
   const inside = opens ? part.children.flatMap((child) => listedParts(child, filter)) : [];
   return isMultipart(part) || filter.accepts(part) ? [part, ...inside] : inside;
 }
@@ -85,7 +85,7 @@ export const mhlist = defineCommand({
     if (args.flag("headers") !== false) out.write(BANNER);
 
     const failures = await attemptEach(context, sources, async ({ message, name }) => {
-      const root = await readStructure(message, pacer, filter.preferred);
+      const root = await readStructure(message, pacer, { preferred: filter.preferred, gpg: context });
       const number = String(Number.parseInt(name, 10) || 0);
       for (const part of listedParts(root, filter)) {
         const size = args.flag("realsize") === false ? part.body.size : await decodedSize(part, pacer);
@@ -93,9 +93,11 @@ export const mhlist = defineCommand({
           row(part === root ? number : "", part, size, isVerbose),
           ...(isVerbose ? typeDetails(part) : []),
           ...(args.flag("disposition") ? dispositionDetails(part, isVerbose) : []),
+          ...verdictsOn(part).map((verdict) => DETAIL_INDENT + verdict),
         ];
         out.write(`${lines.join("\n")}\n`);
-        if (part.problem) context.warn(`${message.label}: ${part.problem}`);
+        const trouble = troubleWith(part);
+        if (trouble) context.warn(`${message.label}: ${trouble}`);
       }
     });
     return failures > 0 ? 1 : 0;

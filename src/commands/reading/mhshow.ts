@@ -2,13 +2,18 @@ import { UserError } from "../../base/errors.ts";
 import type { FormatHost, FormatInput } from "../../format/host.ts";
 import { runFormat } from "../../format/machine.ts";
 import type { Filter } from "../../format/mhl/filter.ts";
-import { layOut } from "../../format/mhl/layout.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
-import { convertPart, openPart } from "../../mail/parts/open.ts";
-import { type BodyOptions, BodyWriter } from "../../mime/body.ts";
-import { LinkList } from "../../mime/links.ts";
+import type { Header } from "../../header/fields.ts";
+import { filterMessage } from "../../mail/mhl.ts";
+import { mhlSettings } from "../../mail/mhl-settings.ts";
+import { convertPart, openPart, wantsListing } from "../../mail/parts/open.ts";
+import { sealsText } from "../../mail/parts/printable.ts";
 import { approximateSize, enclosesMessage, isInlineText, isText, type Part } from "../../mime/part.ts";
 import { readStructure } from "../../mime/structure.ts";
+import type { Form } from "../../mime/text/alternatives.ts";
+import { type BodyOptions, BodyWriter } from "../../mime/text/body.ts";
+import { LinkList } from "../../mime/text/links.ts";
+import { sealsOf, shownHeader } from "../../mime/text/seals.ts";
 import { formatHost, readFilter, readFormat } from "../../store/formats.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand, type Switch } from "../core/command.ts";
@@ -32,6 +37,18 @@ export const MIME_SWITCHES = {
 } satisfies Record<string, Switch>;
 
 type MimeArguments = Arguments<keyof typeof MIME_SWITCHES>;
+
+const FORMS = new Map<string, Form>([
+  ["text/plain", "plain"],
+  ["text/html", "html"],
+]);
+
+/** What `-noconcat` shows one after the other. */
+function partsInTurn(part: Part): Part[] {
+  return part.type === "multipart/mixed" && part.children.length > 0 && !part.notice
+    ? part.children.flatMap(partsInTurn)
+    : [part];
+}
 
 function markerComponent(part: Part, name: string): string | undefined {
   if (name.startsWith("ctype-")) return part.contentType.parameters.get(name.slice("ctype-".length));
@@ -62,21 +79,36 @@ class MimeShow {
 
   async show(source: Source): Promise<void> {
     const { context, filter, display } = this;
-    const root = await readStructure(source.message, context.pacer, filter.preferred);
+    const root = await readStructure(source.message, context.pacer, {
+      preferred: filter.preferred,
+      gpg: context,
+    });
     const chosen = filter.select(root, filter.preferred.length === 0);
     if (chosen.length === 0) throw new UserError(`message ${source.name} has no such part`);
-    const links = new LinkList();
-    const writer = new BodyWriter(root, { ...this.bodyOptions(), links });
-    for (const part of filter.isEmpty ? [root] : chosen) await writer.write(part);
 
-    const { header } = root;
-    const heading = this.headerFilter
-      ? layOut(this.headerFilter, this.host, { header }, display.columns)
-      : "";
-    await display.add(this.title(source, root) + heading + display.bodyText(writer.finish(), links.all));
+    const header = shownHeader(root);
+    let top = this.title(source, header) + sealsText(sealsOf(root)) + (await this.heading(source, header));
+    const parts = filter.isEmpty ? [root] : chosen;
+    const pages =
+      this.args.flag("concat") === false ? parts.flatMap(partsInTurn).map((part) => [part]) : [parts];
+    for (const page of pages) {
+      const links = new LinkList();
+      const writer = new BodyWriter(root, { ...this.bodyOptions(), links });
+      for (const part of page) await writer.writeChosen(part);
+      await display.add(top + display.bodyText(writer.finish(), links.all));
+      top = "";
+    }
     const toOpen = chosen.filter((part) => this.needsViewer(part));
     if (toOpen.length > 0) await display.flush();
     for (const part of toOpen) context.out.write(await openPart(context, part));
+  }
+
+  private async heading({ message }: Source, header: Header): Promise<string> {
+    const { context, headerFilter, host, display } = this;
+    if (!headerFilter) return "";
+    const filtered = { header, source: () => message.readAll() };
+    const settings = { ...mhlSettings(context.store), width: undefined };
+    return filterMessage(context, headerFilter, host, filtered, settings, display.columns);
   }
 
   private get showsAttachments(): boolean {
@@ -84,7 +116,7 @@ class MimeShow {
   }
 
   private needsViewer(part: Part): boolean {
-    if (isText(part) || enclosesMessage(part) || part.problem) return false;
+    if (isText(part) || enclosesMessage(part) || part.problem || part.wrapping) return false;
     const isWanted = this.showsAttachments || part.disposition.value !== "attachment";
     return isWanted && (!this.filter.isEmpty || this.args.flag("textonly") === false);
   }
@@ -101,15 +133,15 @@ class MimeShow {
       });
     return {
       pacer: context.pacer,
-      preferHtml:
-        this.filter.preferred.findLast((type) => /^text\//i.test(type))?.toLowerCase() === "text/html",
+      form: FORMS.get(this.filter.preferred.findLast((type) => /^text\//i.test(type))?.toLowerCase() ?? ""),
+      isNamed: (part) => wantsListing(context, part),
       showsAttachedText: showsAttachments,
       substitute: async (part) => (isShownAsText(part) ? convertPart(context, part) : undefined),
       marker: markform === undefined ? undefined : marker,
     };
   }
 
-  private title(source: Source, { header }: Part): string {
+  private title(source: Source, header: Header): string {
     if (this.args.flag("header") === false) return "";
     const form = this.args.text("headerform");
     if (form === undefined) return `[ Message ${titleOf(source)} ]\n`;

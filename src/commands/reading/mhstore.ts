@@ -2,13 +2,14 @@ import { mkdirSync, openSync } from "node:fs";
 import { dirname, relative, resolve } from "node:path";
 import { Readable } from "node:stream";
 import { attempt, UserError } from "../../base/errors.ts";
-import { writeContent } from "../../mail/parts/save.ts";
+import { runHook } from "../../mail/filing/hooks.ts";
+import { PartSaver, writeContent } from "../../mail/parts/save.ts";
 import { fillCommand, parameterWords, typeWords } from "../../mail/parts/shell-template.ts";
 import { settingFor } from "../../mail/parts/type-settings.ts";
 import { runOnTerminal } from "../../mail/programs.ts";
-import { decodedChunks } from "../../mime/decoded-stream.ts";
+import { damageIn, decodedChunks } from "../../mime/content.ts";
 import { safeFileName } from "../../mime/file-name.ts";
-import { enclosesMessage, hasType, type Part } from "../../mime/part.ts";
+import { allParts, enclosesMessage, hasType, type Part } from "../../mime/part.ts";
 import { readStructure } from "../../mime/structure.ts";
 import { decodeText } from "../../text/charset.ts";
 import { safeLine, safeText } from "../../text/safe.ts";
@@ -17,6 +18,7 @@ import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { CLOBBER_POLICIES, storeInFile, type Target } from "./clobber.ts";
 import { FILE_SWITCH, PART_SWITCHES, PartFilter } from "./part-filter.ts";
+import { troubleWith } from "./remarks.ts";
 import { attemptEach, chooseSources, type Source } from "./sources.ts";
 
 const TO_OUTPUT = "to stdout";
@@ -24,7 +26,8 @@ const TO_OUTPUT = "to stdout";
 const MAX_EXIT_STATUS = 120;
 
 function defaultTemplate(part: Part): string {
-  if (enclosesMessage(part)) return "+";
+  // What was decrypted goes into no folder unless the user names one.
+  if (enclosesMessage(part)) return part.isSecret ? "%m%P.eml" : "+";
   if (hasType(part, "text")) return "%m%P.txt";
   const isTar = part.contentType.parameters.get("type")?.toLowerCase() === "tar";
   return part.type === "application/octet-stream" && isTar ? "%m%P.tar" : "%m%P.%s";
@@ -33,6 +36,10 @@ function defaultTemplate(part: Part): string {
 function escapesFor(source: Source, part: Part): Record<string, string> {
   const [t, s] = typeWords(part);
   return { m: source.name, P: part.number && `.${part.number}`, p: part.number, t, s, "%": "%" };
+}
+
+function placeOf(source: Source, part: Part): string {
+  return `message ${source.name}${part.number && ` part ${part.number}`}`;
 }
 
 function shownPath(path: string): string {
@@ -44,11 +51,14 @@ function shownPath(path: string): string {
 class Storer {
   /** Set once -outfile has its first part; the others are added to it. */
   private outfilePath: string | undefined;
+  private readonly saver: PartSaver;
 
   constructor(
     private readonly context: CommandContext,
     private readonly args: Arguments<"outfile" | "auto" | "clobber">,
-  ) {}
+  ) {
+    this.saver = new PartSaver(context);
+  }
 
   store(source: Source, part: Part): Promise<string> {
     const outfile = this.args.text("outfile");
@@ -81,7 +91,13 @@ class Storer {
   private async toFile(part: Part, target: Target): Promise<string> {
     const directory = dirname(target.path);
     attempt(`create ${directory}`, () => mkdirSync(directory, { recursive: true }));
-    const path = await storeInFile(this.context, part, target, this.args.text("clobber") ?? "ask");
+    const path = await storeInFile(
+      this.context,
+      part,
+      target,
+      this.args.text("clobber") ?? "ask",
+      this.saver,
+    );
     return `as file ${shownPath(path)}`;
   }
 
@@ -90,7 +106,13 @@ class Storer {
     if (outfilePath === undefined) {
       const target = { path: resolve(context.store.expandHome(outfile)), isUsersOwn: true };
       // To name the file is to ask for it to be written, as with a shell's >.
-      this.outfilePath = await storeInFile(context, part, target, this.args.text("clobber") ?? "always");
+      this.outfilePath = await storeInFile(
+        context,
+        part,
+        target,
+        this.args.text("clobber") ?? "always",
+        this.saver,
+      );
       return `as file ${shownPath(this.outfilePath)}`;
     }
     const descriptor = attempt(`write ${outfilePath}`, () => openSync(outfilePath, "a"));
@@ -116,7 +138,9 @@ class Storer {
     const staged = folder.stage();
     try {
       for await (const chunk of decodedChunks(part, pacer)) staged.write(chunk);
-      return `to folder ${folder.name} as message ${folder.commit(staged)}`;
+      const number = folder.commit(staged);
+      await runHook(this.context, "add", folder.messagePath(number));
+      return `to folder ${folder.name} as message ${number}`;
     } finally {
       staged.discard();
     }
@@ -146,6 +170,7 @@ export const mhstore = defineCommand({
     outfile: {
       argument: "file",
       completes: "file",
+      takesDash: true,
       help: "put all in this file, or on standard output for -",
     },
     ...PART_SWITCHES,
@@ -164,13 +189,27 @@ export const mhstore = defineCommand({
     let unstored = 0;
 
     const unread = await attemptEach(context, await chooseSources(context, args), async (source) => {
-      const parts = filter.select(await readStructure(source.message, context.pacer, filter.preferred));
+      const root = await readStructure(source.message, context.pacer, {
+        preferred: filter.preferred,
+        gpg: context,
+      });
+      const parts = filter.select(root);
+      for (const part of allParts(root)) {
+        // Standard output may be carrying the parts themselves.
+        for (const { text } of part.verdicts ?? []) context.warn(`${placeOf(source, part)}: ${text}`);
+        if (part.encrypted && part.notice && !parts.includes(part))
+          context.warn(`${placeOf(source, part)}: ${part.notice}`);
+      }
       if (parts.length === 0) throw new UserError(`message ${source.name} has no such part`);
       unstored += await attemptEach(context, parts, async (part) => {
         if (part.problem) throw new UserError(`${source.message.label}: ${part.problem}`);
         const place = await storer.store(source, part);
-        const report = `storing message ${source.name}${part.number && ` part ${part.number}`} ${place}`;
-        if (args.flag("verbose") !== false && place !== TO_OUTPUT) context.out.write(`${safeLine(report)}\n`);
+        const trouble = troubleWith(part) ?? damageIn(part);
+        if (trouble) context.warn(`${placeOf(source, part)}: ${trouble}`);
+        if (args.flag("verbose") === false) return;
+        const report = safeLine(`storing ${placeOf(source, part)} ${place}`);
+        if (place === TO_OUTPUT) context.warn(report);
+        else context.out.write(`${report}\n`);
       });
     });
     return Math.min(unread + unstored, MAX_EXIT_STATUS);

@@ -1,4 +1,4 @@
-import { enclosesMessage, hasType, isMultipart, type Part } from "../../mime/part.ts";
+import { hasType, isMultipart, isText, type Part } from "../../mime/part.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { Switch } from "../core/command.ts";
 
@@ -11,6 +11,7 @@ export const PART_SWITCHES = {
 export const FILE_SWITCH: Switch = {
   argument: "file",
   completes: "file",
+  takesDash: true,
   help: "use the message in this file, or on standard input for -",
 };
 
@@ -42,14 +43,21 @@ export class PartFilter {
     return numberFits && (this.types.length === 0 || this.types.some((type) => hasType(part, type)));
   }
 
-  /** Whether -part names something inside this part. */
-  reachesInto({ number }: Part): boolean {
-    return this.numbers.some((wanted) => wanted.startsWith(number && `${number}.`));
+  /** Whether -part names something inside this part. To nmh, a text with armour in it has no inside. */
+  reachesInto({ number, wrapping }: Part): boolean {
+    return wrapping !== "armour" && this.numbers.some((wanted) => wanted.startsWith(number && `${number}.`));
+  }
+
+  /** A wrapping stands for what it holds, unless it is asked for by its own number or type. */
+  opensWrapping(part: Part): boolean {
+    if (!part.wrapping || part.wrapping === "armour") return false;
+    const isAskedFor = this.numbers.includes(part.number) || this.types.includes(part.type);
+    return !isAskedFor || isText(part);
   }
 
   /** The parts to act on. Of alternatives, only one that fits: the best, or else the plainest. */
   select(part: Part, wantsPlainest: boolean = false): Part[] {
-    const opens = isMultipart(part) || (enclosesMessage(part) && this.reachesInto(part));
+    const opens = isMultipart(part) || this.opensWrapping(part) || this.reachesInto(part);
     if (!opens || part.children.length === 0) return isMultipart(part) || this.accepts(part) ? [part] : [];
     const found = part.children.map((child) => this.select(child, wantsPlainest));
     if (part.type !== "multipart/alternative") return found.flat();

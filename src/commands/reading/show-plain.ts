@@ -1,18 +1,21 @@
 import type { Filter } from "../../format/mhl/filter.ts";
-import { formatprocArguments, layOut } from "../../format/mhl/layout.ts";
-import { throughFormatproc } from "../../mail/formatproc.ts";
-import { BodyWriter } from "../../mime/body.ts";
-import { LinkList } from "../../mime/links.ts";
+import { filterMessage } from "../../mail/mhl.ts";
+import { mhlDefaults, settingsFrom } from "../../mail/mhl-settings.ts";
+import { sealsText } from "../../mail/parts/printable.ts";
+import { describePart } from "../../mime/parse/describe.ts";
 import type { Part } from "../../mime/part.ts";
+import { Region } from "../../mime/region.ts";
 import { readStructure } from "../../mime/structure.ts";
+import { BodyWriter } from "../../mime/text/body.ts";
+import { LinkList } from "../../mime/text/links.ts";
+import { sealsOf } from "../../mime/text/seals.ts";
 import { formatHost, readFilter } from "../../store/formats.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
-import { chosenProgram, mhlDefaults, withWidth } from "../listing/mhl.ts";
 import { type DISPLAY_SWITCHES, Display, titleOf } from "./display.ts";
 import { attemptEach, type Source } from "./sources.ts";
 
-type PlainArguments = Arguments<keyof typeof DISPLAY_SWITCHES | "fmtproc">;
+type PlainArguments = Arguments<keyof typeof DISPLAY_SWITCHES | "fmtproc" | "checkmime">;
 
 /** The body is wrapped at words before mhl sees it, so mhl must not cut its lines again. */
 function withUnwrappedBody(filter: Filter): Filter {
@@ -23,11 +26,15 @@ function withUnwrappedBody(filter: Filter): Filter {
   return { ...filter, items };
 }
 
-/** The body as it lies in the file, whatever its type and encoding. */
+/** A message whose body is as it lies in the file, whatever its type and encoding. */
+function undecoded({ message }: Source): Part {
+  return { ...describePart(Region.of(message)), type: "text/plain", encoding: "", name: undefined };
+}
+
 async function bodyText(context: CommandContext, display: Display, root: Part): Promise<string> {
   const links = new LinkList();
   const writer = new BodyWriter(root, { pacer: context.pacer, links });
-  await writer.write({ ...root, type: "text/plain", encoding: "", name: undefined, children: [] });
+  await writer.write(root);
   return display.bodyText(writer.finish(), links.all);
 }
 
@@ -36,25 +43,33 @@ export async function showPlain(
   context: CommandContext,
   typed: PlainArguments,
   sources: Source[],
+  title: string,
 ): Promise<number> {
   const { store } = context;
-  const args: PlainArguments = mhlDefaults(context);
+  const args = mhlDefaults(store);
   args.given.push(...typed.given);
   const display = new Display(context, args);
   const form = readFilter(store, args.text("form") ?? "mhl.format");
-  const filter = withUnwrappedBody(withWidth(form, args.integer("width")));
+  const filter = withUnwrappedBody(form);
   const host = formatHost(store);
-  const formatproc = chosenProgram(args, "fmtproc", store.profile.get("formatproc"));
+  const settings = settingsFrom(store, args);
 
   const failures = await attemptEach(context, sources, async (source) => {
-    const root = await readStructure(source.message, context.pacer);
-    const words = formatprocArguments(filter, host, root.header);
-    const body = await throughFormatproc(context, formatproc, words, await bodyText(context, display, root));
+    const { message } = source;
+    const root =
+      args.flag("checkmime") === false
+        ? undecoded(source)
+        : await readStructure(message, context.pacer, { gpg: context });
     const name = titleOf(source);
-    const alone = args.flag("header") === false ? "" : `(Message ${name})\n`;
     const amongOthers = `${source === sources[0] ? "" : "\n\n\n"}>>> ${name}\n\n`;
-    const text = layOut(filter, host, { header: root.header, body, name }, display.columns);
-    await display.add((sources.length > 1 ? amongOthers : alone) + text);
+    const filtered = {
+      header: root.header,
+      name,
+      source: () => message.readAll(),
+      text: () => bodyText(context, display, root),
+    };
+    const text = await filterMessage(context, filter, host, filtered, settings, display.columns);
+    await display.add((sources.length > 1 ? amongOthers : title) + sealsText(sealsOf(root)) + text);
   });
   await display.flush();
   return failures > 0 ? 1 : 0;

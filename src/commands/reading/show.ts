@@ -1,9 +1,9 @@
 import { basename, join } from "node:path";
 import { UserError } from "../../base/errors.ts";
 import { runOnTerminal } from "../../mail/programs.ts";
-import { isEncoded } from "../../mime/quick-decode.ts";
+import { isEncoded } from "../../mime/content.ts";
+import { describePart } from "../../mime/parse/describe.ts";
 import { Region } from "../../mime/region.ts";
-import { describePart } from "../../mime/structure.ts";
 import { commandLineOf } from "../../profile/program-entry.ts";
 import { MessageFile } from "../../store/message.ts";
 import { decodeText } from "../../text/charset.ts";
@@ -13,6 +13,7 @@ import { switchWords } from "../core/arguments.ts";
 import { type Command, defineCommand, type Switch } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, recordUse, selectMessages } from "../core/selection.ts";
+import { titleOf } from "./display.ts";
 import { MIME_SWITCHES, showMime } from "./mhshow.ts";
 import { FILE_SWITCH, PartFilter } from "./part-filter.ts";
 import { showPlain } from "./show-plain.ts";
@@ -41,6 +42,9 @@ type ShowArguments = Arguments<keyof typeof SWITCHES>;
 /** These are show's alone; the rest are handed on to a showproc. */
 const OWN_SWITCHES = ["checkmime", "showproc", "showmimeproc", "draft", "file"];
 
+/** A showproc that is one of these means the built-in ways. */
+const BUILT_IN = ["mhl", "mhshow"];
+
 function needsDecoding({ message }: Source): boolean {
   try {
     const part = describePart(Region.of(message));
@@ -61,6 +65,16 @@ async function printSources(context: CommandContext, sources: Source[]): Promise
   return failures > 0 ? 1 : 0;
 }
 
+function switchesToPassOn({ given, unknown }: ShowArguments): string[] {
+  return [...given.filter(({ name }) => !OWN_SWITCHES.includes(name)).flatMap(switchWords), ...unknown];
+}
+
+/** As in nmh, one message is named unless a switch is passed on: the program may then name it itself. */
+function titleLine(args: ShowArguments, [first, second]: Source[]): string {
+  const isNamed = args.flag("header") ?? switchesToPassOn(args).length === 0;
+  return isNamed && first?.folder && !second ? `(Message ${titleOf(first)})\n` : "";
+}
+
 /** Runs the user's own program. As under nmh, it gets message numbers, with the folder as its directory. */
 async function runShowproc(
   context: CommandContext,
@@ -68,8 +82,9 @@ async function runShowproc(
   program: string,
   sources: Source[],
 ): Promise<number> {
-  const switches = args.given.filter(({ name }) => !OWN_SWITCHES.includes(name)).flatMap(switchWords);
+  const switches = switchesToPassOn(args);
   const folder = sources[0]?.folder;
+  context.out.write(titleLine(args, sources));
   if (!sources.every(({ message }) => message instanceof MessageFile)) {
     const input = Buffer.concat(sources.map(({ message }) => message.readAll()));
     return (await runOnTerminal(context, commandLineOf(program, switches), { input })).status;
@@ -81,19 +96,17 @@ async function runShowproc(
   return (await runOnTerminal(context, commandLineOf(program, [...switches, ...files]), options)).status;
 }
 
-/** A profile that names nmh's own programs means the built-in ways. */
-export function isBuiltInShowproc(program: string): boolean {
-  return ["mhl", "mhshow"].includes(basename(program));
-}
-
 function showSources(context: CommandContext, args: ShowArguments, sources: Source[]): Promise<number> {
   if (args.flag("showproc") === false) return printSources(context, sources);
   const isMime =
     args.flag("checkmime") !== false && (!new PartFilter(args).isEmpty || sources.some(needsDecoding));
   const setting = isMime ? "showmimeproc" : "showproc";
   const program = args.text(setting) ?? context.store.profile.get(setting);
-  if (program && !isBuiltInShowproc(program)) return runShowproc(context, args, program, sources);
-  return isMime ? showMime(context, args, sources) : showPlain(context, args, sources);
+  if (program && !BUILT_IN.includes(basename(program))) return runShowproc(context, args, program, sources);
+  if (args.unknown.length > 0) throw new UserError(`${args.unknown[0]} unknown`);
+  return isMime
+    ? showMime(context, args, sources)
+    : showPlain(context, args, sources, titleLine(args, sources));
 }
 
 async function run(context: CommandContext, args: ShowArguments, specs: string[]): Promise<number> {
@@ -119,6 +132,7 @@ export const show = defineCommand({
   summary: "Show messages.",
   usage: "[+folder] [msgs]",
   switches: SWITCHES,
+  passesOnSwitches: true,
   run: (context, args) => run(context, args, args.words),
 });
 
@@ -127,6 +141,7 @@ function showNeighbour(spec: "next" | "prev", summary: string): Command {
     summary,
     usage: "[+folder]",
     switches: SWITCHES,
+    passesOnSwitches: true,
     run(context, args) {
       if (args.words.length > 0) throw new UserError(`usage: ${spec} [+folder] [switches]`);
       return run(context, args, [spec]);

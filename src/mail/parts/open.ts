@@ -2,8 +2,9 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { platform, tmpdir } from "node:os";
 import { extname, join } from "node:path";
 import { attempt, UserError } from "../../base/errors.ts";
-import { isOpenableUrl } from "../../mime/links.ts";
+import { contentOf } from "../../mime/content.ts";
 import type { Part } from "../../mime/part.ts";
+import { isOpenableUrl } from "../../mime/text/links.ts";
 import { type CommandLine, commandLineOf } from "../../profile/program-entry.ts";
 import { decodeText } from "../../text/charset.ts";
 import { safeText } from "../../text/safe.ts";
@@ -33,12 +34,14 @@ class ViewedFile {
     this.directory = attempt(`write in ${parent}`, () => mkdtempSync(join(parent, "tmh-part-")));
   }
 
-  /** Writes the file and returns its path. Viewers go by `extension`, if one is asked for. */
-  async write(extension: string = ""): Promise<string> {
+  /** Writes the file and returns its path. Viewers go by its name, so `%s` in `template` is the name's stem. */
+  async write(template?: string): Promise<string> {
     const name = fileNameFor(this.context, this.part);
     const ownExtension = extname(name).replace(/(?<=.).+/s, harmlessWord);
-    const stem = harmlessWord(name.slice(0, name.length - extname(name).length)).slice(0, 50);
-    const path = join(this.directory, stem + (extension || ownExtension));
+    const [before = "", suffix = ownExtension] = template?.replaceAll("/", "_").split("%s") ?? [];
+    const extension = suffix && name.endsWith(suffix) ? suffix : extname(name);
+    const stem = harmlessWord(name.slice(0, name.length - extension.length)).slice(0, 50);
+    const path = join(this.directory, before + stem + suffix);
     await createFile(this.context, this.part, path);
     return path;
   }
@@ -53,6 +56,18 @@ function feeding(command: string, path: string, part: Part): string {
   return `${fillCommand("exec <%f", part, { f: path })}\n${command}`;
 }
 
+function fillShowEntry(template: string, part: Part, path: string): string {
+  const description = harmlessWord(part.header.get("content-description")?.trim() ?? "");
+  const escapes = { f: path, F: path, s: typeWords(part)[1], d: description, a: parameterWords(part) };
+  // %l, and the %p and %e of older profiles, ask for a listing or a pause first.
+  return fillCommand(template, part, { ...escapes, l: "", p: "", e: "" });
+}
+
+/** Whether the part's `mhshow-show-*` entry asks that the part be named before it is shown. */
+export function wantsListing(context: MailContext, part: Part): boolean {
+  return /%[lp]/.test(settingFor(context.store, "mhshow-show", part) ?? "");
+}
+
 async function profileCommand(
   context: MailContext,
   part: Part,
@@ -60,11 +75,9 @@ async function profileCommand(
 ): Promise<string | undefined> {
   const template = settingFor(context.store, "mhshow-show", part);
   if (template === undefined) return undefined;
-  const path = await file.write(settingFor(context.store, "mhshow-suffix", part));
-  const description = harmlessWord(part.header.get("content-description")?.trim() ?? "");
-  const escapes = { f: path, F: path, s: typeWords(part)[1], d: description, a: parameterWords(part) };
-  // %l, and the %p and %e of older profiles, ask for a listing or a pause first.
-  const command = fillCommand(template, part, { ...escapes, l: "", p: "", e: "" });
+  const suffix = settingFor(context.store, "mhshow-suffix", part);
+  const path = await file.write(suffix && `%s${suffix}`);
+  const command = fillShowEntry(template, part, path);
   return template.includes("%F") ? command : feeding(command, path, part);
 }
 
@@ -80,7 +93,7 @@ async function mailcapViewer(
   file: ViewedFile,
 ): Promise<Viewer | undefined> {
   for (const { command, fields } of mailcapEntries(context.store, part)) {
-    const path = await file.write(extname(fields.get("nametemplate") ?? ""));
+    const path = await file.write(fields.get("nametemplate"));
     const fill = (template: string): string =>
       fillCommand(template, part, { s: path, t: typeWords(part).join("/") });
     const test = fields.get("test");
@@ -91,9 +104,14 @@ async function mailcapViewer(
   return undefined;
 }
 
-async function runViewer(context: MailContext, part: Part, viewer: Viewer): Promise<string | undefined> {
+async function runViewer(
+  context: MailContext,
+  part: Part,
+  viewer: Viewer,
+  input?: Buffer,
+): Promise<string | undefined> {
   const commandLine = shell(viewer.command);
-  const end = viewer.printsText ? await runForOutput(context, commandLine) : undefined;
+  const end = viewer.printsText ? await runForOutput(context, commandLine, { input }) : undefined;
   const { failure } = end ?? (await runOnTerminal(context, commandLine));
   if (failure) throw new UserError(`the viewer for ${part.type} ${failure}`);
   return end && safeText(decodeText(end.output));
@@ -101,7 +119,13 @@ async function runViewer(context: MailContext, part: Part, viewer: Viewer): Prom
 
 /** What the user's `mhshow-show-*` entry prints for a part, made safe; undefined if there is no entry. */
 export async function convertPart(context: MailContext, part: Part): Promise<string | undefined> {
-  if (settingFor(context.store, "mhshow-show", part) === undefined) return undefined;
+  const template = settingFor(context.store, "mhshow-show", part);
+  if (template === undefined) return undefined;
+  if (part.isSecret) {
+    // Decrypted text goes to no file that the user did not ask for, so an entry that needs one is passed over.
+    const viewer = { command: fillShowEntry(template, part, ""), printsText: true };
+    return /%f/i.test(template) ? undefined : runViewer(context, part, viewer, contentOf(part));
+  }
   const file = new ViewedFile(context, part);
   try {
     const command = await profileCommand(context, part, file);

@@ -1,8 +1,8 @@
-import { closeSync, openSync, rmSync } from "node:fs";
+import { closeSync, mkdirSync, openSync, rmSync } from "node:fs";
 import { extname, join } from "node:path";
 import { writeFully } from "../../base/blocking.ts";
 import { attempt, errorCode } from "../../base/errors.ts";
-import { decodedChunks } from "../../mime/decoded-stream.ts";
+import { decodedChunks } from "../../mime/content.ts";
 import { safeFileName } from "../../mime/file-name.ts";
 import { enclosesMessage, type Part } from "../../mime/part.ts";
 import type { MailContext } from "../context.ts";
@@ -47,7 +47,7 @@ export async function writeContent(
 export async function createFile(context: MailContext, part: Part, path: string): Promise<boolean> {
   const descriptor = attempt(`create ${path}`, () => {
     try {
-      return openSync(path, "wx");
+      return openSync(path, "wx", part.isSecret ? 0o600 : 0o666);
     } catch (error) {
       if (errorCode(error) === "EEXIST") return undefined;
       throw error;
@@ -63,24 +63,33 @@ export async function createFile(context: MailContext, part: Part, path: string)
   return true;
 }
 
-/** Makes a file of a part at `path`, or else at the first free name that `rename` gives. Returns its path. */
-export async function createAtFreeName(
-  context: MailContext,
-  part: Part,
-  path: string,
-  rename: (path: string, number: number) => string = numberedName,
-): Promise<string> {
-  let candidate = path;
-  for (let number = 1; !(await createFile(context, part, candidate)); number++)
-    candidate = rename(path, number);
-  return candidate;
-}
+/** Saves parts under names that are free. */
+export class PartSaver {
+  /** For each name that was wanted, the number to try next: thousands of parts may want the same. */
+  private readonly nextNumbers = new Map<string, number>();
 
-/** Saves a part in a directory under a safe name, numbered if that is taken. Returns its path. */
-export function savePart(context: MailContext, part: Part, directory: string): Promise<string> {
-  return createAtFreeName(
-    context,
-    part,
-    join(context.store.expandHome(directory), fileNameFor(context, part)),
-  );
+  constructor(private readonly context: MailContext) {}
+
+  /** Makes a file of a part at `path`, or else at the first free name that `rename` gives. Returns its path. */
+  async createAtFreeName(
+    part: Part,
+    path: string,
+    rename: (path: string, number: number) => string = numberedName,
+  ): Promise<string> {
+    const { context, nextNumbers } = this;
+    for (let number = nextNumbers.get(path) ?? 0; ; number++) {
+      if (context.pacer.due) await context.pacer.pause({ label: "Saving", done: number });
+      const candidate = number === 0 ? path : rename(path, number);
+      if (!(await createFile(context, part, candidate))) continue;
+      nextNumbers.set(path, number + 1);
+      return candidate;
+    }
+  }
+
+  /** Saves a part under a safe name in a directory, which is made if it is missing. Returns its path. */
+  saveIn(part: Part, typedDirectory: string): Promise<string> {
+    const directory = this.context.store.expandHome(typedDirectory);
+    attempt(`create ${directory}`, () => mkdirSync(directory, { recursive: true }));
+    return this.createAtFreeName(part, join(directory, fileNameFor(this.context, part)));
+  }
 }

@@ -1,5 +1,6 @@
-import { MAX_LINE_CHARACTERS } from "../lines.ts";
-import { withoutFillers } from "../strip-markup.ts";
+import { MAX_LINE_CHARACTERS } from "../text/lines.ts";
+import { STRUCK } from "./marks.ts";
+import { withoutFillers } from "./strip.ts";
 
 export interface PageLine {
   text: string;
@@ -26,24 +27,31 @@ export class Page {
   private current = "";
   private isPreformatted = false;
   private owesSpace = false;
+  private isStriking = false;
+  private lastCharacter = "";
   private gapDepth: number | undefined;
 
-  write(text: string): void {
+  write(text: string, isStruck: boolean = false): void {
     const collapsed = text.replace(/[ \t\r\n\f]+/g, " ");
     const words = collapsed.replace(/^ | $/g, "");
     this.owesSpace ||= collapsed.startsWith(" ");
     if (words === "") return;
     if (this.owesSpace && this.current.length > MAX_LINE_CHARACTERS / 2) this.endLine();
-    this.current += this.owesSpace && this.current !== "" ? ` ${words}` : words;
+    this.append(this.owesSpace && this.current !== "" ? " " : "", words, isStruck);
     this.owesSpace = collapsed.endsWith(" ");
   }
 
-  writePreformatted(text: string): void {
+  writePreformatted(text: string, isStruck: boolean): void {
     text.split("\n").forEach((line, index) => {
       if (index > 0) this.breakLine();
-      this.current += line.replaceAll("\r", "");
+      this.append("", line.replaceAll("\r", ""), isStruck);
       this.isPreformatted = true;
     });
+  }
+
+  /** Whether more text would run on from a digit. */
+  get followsDigit(): boolean {
+    return !this.owesSpace && /\d/.test(this.lastCharacter);
   }
 
   /** Adds to the last words written, even if their line has ended. */
@@ -65,6 +73,7 @@ export class Page {
   }
 
   endLine(): void {
+    this.append("", "", false);
     const written = this.current;
     const spaced = withoutFillers(written).replace(WIDE_SPACES, " ").trimEnd();
     // Rows of no-break spaces are a poor man's layout, made for another width.
@@ -75,6 +84,15 @@ export class Page {
     this.owesSpace = this.isPreformatted = false;
     if (text !== "") this.addLine(text);
     else if (written !== "") this.endParagraph();
+  }
+
+  /** Struck-out words get their marks inside the space around them. */
+  private append(space: string, words: string, isStruck: boolean): void {
+    const strikes = isStruck && (this.isStriking || words.trim() !== "");
+    const mark = strikes === this.isStriking ? "" : STRUCK;
+    this.current += strikes ? space + mark + words : mark + space + words;
+    this.isStriking = strikes;
+    this.lastCharacter = words.slice(-1);
   }
 
   private addLine(text: string): void {

@@ -1,19 +1,33 @@
 import type { Attributes } from "./elements.ts";
 
-/** The little of CSS that decides whether text is seen, and how its lines break. */
+/** The little of CSS that decides whether text is seen, what it means, and how its lines break. */
 export interface Style {
   isHidden: boolean;
   /** Too small to read. Unlike hiding, an inner element can undo it, and layouts rely on that. */
   isTiny: boolean;
   keepsSpaces: boolean;
+  isStruck: boolean;
+  isWingdings: boolean;
+  isRaised: boolean;
+  /** Made a block by its style, whatever its name. */
+  isBlock: boolean;
+  /** A paragraph that leaves no gap. */
+  isLine: boolean;
+  /** Of a list or an item, as in `<ol type>`. */
+  numbering: string | undefined;
 }
 
 const NEVER_SHOWN = new Set(["style", "script", "title", "template", "select", "xml", "svg", "iframe"]);
 const PREFORMATTED = new Set(["pre", "textarea", "xmp", "plaintext"]);
+const STRUCK_OUT = new Set(["s", "strike", "del"]);
+const OUTLOOK_LINE =
+  /^(?:x_?|gmail-|m_[\d_-]+|yiv\d+|ydp\w{8}){0,5}Mso(Normal|PlainText|ListParagraph|NoSpacing)/i;
 const HIDING = /(^|;)(display:none|visibility:hidden|opacity:0(\.0+)?(;|!|$))/;
 const NO_ROOM = /(^|;)(max-height|height|max-width):0[a-z]*(;|!|$)/;
 /** Far above a newsletter's style sheet, and quick to search. */
 const MAX_SHEET_CHARACTERS = 256 * 1024;
+const MAX_RULE_CHARACTERS = 2048;
+const MAX_CLASSES = 20;
 
 function compact(declarations: string): string {
   return declarations.replace(/\s+/g, "").toLowerCase();
@@ -25,9 +39,29 @@ function hides(declarations: string): boolean {
   );
 }
 
+/** The last value that some declarations give a property. */
+function declared(declarations: string, property: string): string | undefined {
+  const start = `;${declarations}`.lastIndexOf(`;${property}:`);
+  return start < 0 ? undefined : /^[^;!]*/.exec(declarations.slice(start + property.length + 1))?.[0];
+}
+
+function hasNoMargins(declarations: string): boolean {
+  // Word writes .0001pt for none. The spaces between the sides are gone, so all sides must be none.
+  const isNone = (value: string = ""): boolean => /^(?:0|\.0001|[a-z%])+$/.test(value) && value.includes("0");
+  return isNone(declared(declarations, "margin-bottom") ?? declared(declarations, "margin"));
+}
+
+function numberingOf(declarations: string, attributes: Attributes): string | undefined {
+  const name = declared(declarations, "list-style-type") ?? declared(declarations, "list-style") ?? "";
+  const [, letterCase, kind] = /(lower|upper)-(alpha|latin|roman)/.exec(name) ?? [];
+  if (!kind) return attributes.get("type");
+  const letter = kind === "roman" ? "i" : "a";
+  return letterCase === "upper" ? letter.toUpperCase() : letter;
+}
+
 export class StyleSheet {
-  /** Such as ".preheader", "span.preheader" and "#preview". */
-  private readonly hiddenSelectors = new Set<string>();
+  /** The declarations for selectors such as "p", ".preheader", "span.preheader" and "#preview". */
+  private readonly rules = new Map<string, string>();
 
   /** Takes in a style element. Rules inside @media are for other screens, and are passed over. */
   add(css: string): void {
@@ -38,8 +72,7 @@ export class StyleSheet {
       if (brace === "{") {
         selectors = depth++ === 0 ? text : "";
       } else {
-        if (depth === 1 && hides(compact(text)))
-          for (const selector of selectors.split(",")) this.hiddenSelectors.add(selector.trim());
+        if (depth === 1) this.addRule(selectors, compact(text.slice(0, MAX_RULE_CHARACTERS)));
         selectors = "";
         depth = Math.max(0, depth - 1);
       }
@@ -48,11 +81,14 @@ export class StyleSheet {
 
   styleOf(name: string, attributes: Attributes, parent: Style | undefined): Style {
     const inline = compact(attributes.get("style") ?? "");
+    const selected = this.selectedFor(name, attributes);
+    const all = `${this.rules.get(name) ?? ""};${selected};${inline}`;
     const fontSize = /(?:^|;)font-size:([\d.]*)(px|pt)?/.exec(inline);
     const smallest = fontSize?.[2] ? 2 : 0;
     const inheritsTiny = parent?.isTiny === true && !(name === "font" && attributes.has("size"));
-    const hiddenBySheet = !inline.includes("display:") && this.selects(name, attributes);
+    const hiddenBySheet = !inline.includes("display:") && hides(selected);
     const hiddenByName = NEVER_SHOWN.has(name) || attributes.has("hidden");
+    const font = declared(all, "font-family") ?? (name === "font" ? attributes.get("face") : undefined);
     return {
       isHidden: parent?.isHidden || hiddenByName || hiddenBySheet || hides(inline),
       // A class may set a size that we do not follow, and it is worse to lose text than to show too much.
@@ -60,13 +96,29 @@ export class StyleSheet {
         ? Number.parseFloat(fontSize[1] ?? "") <= smallest
         : inheritsTiny && !attributes.has("class"),
       keepsSpaces: parent?.keepsSpaces || PREFORMATTED.has(name) || inline.includes("white-space:pre"),
+      isStruck: parent?.isStruck || STRUCK_OUT.has(name) || all.includes("line-through"),
+      isWingdings: font === undefined ? parent?.isWingdings === true : /^\W*wingdings\W*($|,)/i.test(font),
+      isRaised: name === "sup" || (name === "span" && declared(all, "vertical-align") === "super"),
+      isBlock: /^(block|flex|grid|list-item|table(-row)?)$/.test(declared(all, "display") ?? ""),
+      // Outlook makes a paragraph with no margins of every line, and its web client puts "x_" before the class.
+      isLine: name === "p" && (OUTLOOK_LINE.test(attributes.get("class") ?? "") || hasNoMargins(all)),
+      numbering: name === "ol" || name === "li" ? numberingOf(all, attributes) : undefined,
     };
   }
 
-  private selects(name: string, attributes: Attributes): boolean {
-    if (this.hiddenSelectors.size === 0) return false;
-    const classes = attributes.get("class")?.match(/\S+/g) ?? [];
-    const selectors = [`#${attributes.get("id") ?? ""}`, ...classes.map((word) => `.${word}`)];
-    return selectors.some((own) => this.hiddenSelectors.has(own) || this.hiddenSelectors.has(name + own));
+  private addRule(selectors: string, declarations: string): void {
+    for (const selector of selectors.split(",").map((written) => written.trim()))
+      this.rules.set(
+        selector,
+        `${this.rules.get(selector) ?? ""};${declarations}`.slice(-MAX_RULE_CHARACTERS),
+      );
+  }
+
+  /** The declarations for an element's id and classes. */
+  private selectedFor(name: string, attributes: Attributes): string {
+    if (this.rules.size === 0 || !(attributes.has("class") || attributes.has("id"))) return "";
+    const classes = attributes.get("class")?.match(/\S+/g)?.slice(0, MAX_CLASSES) ?? [];
+    const selectors = [...classes.map((word) => `.${word}`), `#${attributes.get("id") ?? ""}`];
+    return selectors.map((own) => (this.rules.get(own) ?? "") + (this.rules.get(name + own) ?? "")).join("");
   }
 }

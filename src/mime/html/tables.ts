@@ -1,85 +1,177 @@
-import { fitToWidth, textWidth } from "../../text/width.ts";
+import { COLUMN_GAP, fitsUnwrapped, type GridCell, layOutGrid } from "./grid.ts";
 import type { Page, PageLine } from "./page.ts";
 
-const COLUMN_GAP = "  ";
-/** Columns are lined up only if they fit the narrowest pane, where wrapping would undo it. */
-const MAX_ALIGNED_WIDTH = 78;
 /** Two cells longer than this are passages set side by side, not values in a row. */
 const LONG_CELL = 50;
-const MAX_ALIGNED_ROWS = 2000;
+/** A value may have a few lines, as an address has. */
+const MAX_VALUE_LINES = 6;
+/** A longer table is laid out in stretches of this many rows, so that no step takes long. */
+const MAX_ROWS_AT_ONCE = 500;
+const MAX_COLUMNS = 100;
 const BULLET = /^ *(\d{1,3}[.)]?|[•·*–-])$/;
-const MAX_ITEM_LINES = 50;
+
+export interface CellShape {
+  isHeading: boolean;
+  columns: number;
+  rows: number;
+}
+
+interface Cell {
+  isHeading: boolean;
+  column: number;
+  span: number;
+  /** The number of lines that the page had when it began. */
+  start: number;
+  lines: PageLine[];
+}
+
+type Row = Cell[];
+
+function filledCells(row: Row): Cell[] {
+  return row.filter(({ lines }) => lines.length > 0);
+}
+
+function isOnOneLine(row: Row): boolean {
+  return row.every(({ lines }) => lines.length <= 1);
+}
+
+function hasPassages(row: Row): boolean {
+  return row.filter(({ lines }) => lines.some(({ text }) => text.length > LONG_CELL)).length > 1;
+}
+
+/** Newsletters build a list item from a cell for the bullet and a cell for the text. */
+function isListItem(row: Row): boolean {
+  const [bullet, ...others] = filledCells(row);
+  return others.length === 1 && bullet?.lines.length === 1 && BULLET.test(bullet.lines[0]?.text ?? "");
+}
+
+function isHeadingRow(row: Row): boolean {
+  return filledCells(row).length > 1 && filledCells(row).every(({ isHeading }) => isHeading);
+}
+
+function toGrid(row: Row): GridCell[] {
+  return row.map(({ lines, column, span }) => ({
+    lines: lines.map(({ text }) => text.trim()),
+    column,
+    span,
+  }));
+}
+
+/** A row that only places things on the page. Cells of one line each, as in a menu, stay side by side. */
+function layoutRow(row: Row): PageLine[] {
+  const cells = filledCells(row);
+  const lines = cells.flatMap((cell) => cell.lines);
+  const [first, second] = lines;
+  if (!first || !second) return lines;
+  if (isOnOneLine(row))
+    return hasPassages(row)
+      ? lines
+      : [{ ...first, text: lines.map(({ text }) => text.trim()).join(COLUMN_GAP) }];
+  if (isListItem(row))
+    return [{ ...first, text: `${first.text} ${second.text.trimStart()}` }, ...lines.slice(2)];
+  for (const {
+    lines: [line],
+  } of cells)
+    if (line) line.gapDepth ??= line.depth;
+  return lines;
+}
 
 /**
- * Most tables in mail only place things on the page, so their cells are read one after the other. A row
- * whose cells are each a single line holds data or a menu, and stays on one line.
+ * Most tables in mail only place things on the page, so their cells are read one after the other. One whose
+ * rows have short values in the same columns holds data, and is laid out as a grid.
  */
 export class Table {
-  /** For each cell of the open row, the number of lines on the page when it began. */
-  private cellStarts: number[] = [];
-  private readonly joinedRows: { line: PageLine; cells: string[] }[] = [];
+  private rows: Row[] = [];
+  private row: Row = [];
+  /** For each column, how many more rows a cell from above takes. */
+  private readonly rowsTaken: number[] = [];
+  /** The row that names the columns, once it has been met. */
+  private headings: Row | undefined;
 
-  constructor(private readonly page: Page) {}
+  /** `isLayout` is what the sender says of it. */
+  constructor(
+    private readonly page: Page,
+    private readonly isLayout: boolean,
+  ) {}
 
-  startCell(): void {
+  startCell({ isHeading, columns, rows }: CellShape): void {
     this.page.endLine();
-    this.cellStarts.push(this.page.lines.length);
+    if (this.row.length >= MAX_COLUMNS) this.endRow();
+    const previous = this.row.at(-1);
+    let column = previous ? previous.column + previous.span : 0;
+    while (this.rowsTaken[column]) column++;
+    const span = Math.max(1, Math.min(columns, MAX_COLUMNS - column));
+    for (let offset = 0; offset < span; offset++) this.rowsTaken[column + offset] = Math.max(1, rows);
+    this.row.push({ isHeading, column, span, start: this.page.lines.length, lines: [] });
   }
 
   endRow(): void {
     this.page.endLine();
-    const { lines } = this.page;
-    const starts = this.cellStarts;
-    this.cellStarts = [];
-    const heights = starts.map((start, index) => (starts[index + 1] ?? lines.length) - start);
-    const first = starts[0] ?? lines.length;
-    const line = lines[first];
-    if (!line) return;
-    if (heights.some((height) => height > 1 || height < 0)) {
-      if (!this.joinBullet(starts, first)) this.separateCells(starts);
-      return;
-    }
-    const cells = starts.map((start, index) => (heights[index] ? (lines[start]?.text.trim() ?? "") : ""));
-    if (cells.length < 2 || cells.filter((cell) => cell.length > LONG_CELL).length > 1) return;
-    lines.length = first + 1;
-    line.text = cells.filter(Boolean).join(COLUMN_GAP);
-    this.joinedRows.push({ line, cells });
+    if (this.row.length === 0) return;
+    this.rowsTaken.forEach((left, column) => {
+      this.rowsTaken[column] = Math.max(0, left - 1);
+    });
+    this.rows.push(this.row);
+    this.row = [];
+    if (this.rows.length >= MAX_ROWS_AT_ONCE) this.layOut();
   }
 
   end(): void {
     this.endRow();
-    const columns = this.joinedRows.at(-1)?.cells.length ?? 0;
-    const rows = this.joinedRows.filter(({ cells }) => cells.length === columns);
-    if (rows.length < 2 || rows.length > MAX_ALIGNED_ROWS) return;
-    const widths = Array.from({ length: columns }, (_, column) =>
-      Math.max(...rows.map(({ cells }) => textWidth(cells[column] ?? ""))),
+    this.layOut();
+  }
+
+  /** Takes the lines of the rows so far off the page, and puts them back as they should stand. */
+  private layOut(): void {
+    const { rows, page } = this;
+    this.rows = [];
+    for (const cell of rows.flat().reverse()) cell.lines = page.lines.splice(cell.start);
+    this.headings ??= rows.find(isHeadingRow);
+    const grid = this.gridLines(rows);
+    let owesGap = false;
+    for (const row of rows) {
+      const lines = grid.get(row) ?? layoutRow(row);
+      const [first] = lines;
+      if (!first) continue;
+      if (owesGap) first.gapDepth ??= first.depth;
+      for (const line of lines) page.lines.push(line);
+      owesGap = !grid.has(row) && !isOnOneLine(row) && !isListItem(row);
+    }
+    if (owesGap) page.endParagraph();
+  }
+
+  /** The rows that hold values. */
+  private dataRows(rows: Row[]): Row[] {
+    const { headings } = this;
+    const isValue = ({ lines }: Cell): boolean =>
+      lines.length <= MAX_VALUE_LINES && (headings !== undefined || !lines.some((line) => line.isHeading));
+    const widthOf = (row: Row): number => (row.at(-1)?.column ?? 0) + (row.at(-1)?.span ?? 0);
+    const candidates = rows.filter((row) => row.every(isValue) && (headings || !hasPassages(row)));
+    const model = headings ?? candidates.findLast((row) => isOnOneLine(row) && filledCells(row).length > 1);
+    if (!model) return [];
+    const fitting = candidates.filter((row) => row.length > 1 && widthOf(row) === widthOf(model));
+    if (headings) return fitting;
+    // Without headings, pairs that need wrapping read better as they come: they are a label and its text.
+    const columns = new Set(fitting.flatMap(filledCells).map(({ column }) => column)).size;
+    const plain = fitting.filter(
+      (row) => isOnOneLine(row) || (!(this.isLayout && columns <= 2) && !isListItem(row)),
     );
-    const total = widths.reduce((sum, width) => (width > 0 ? sum + width + COLUMN_GAP.length : sum), 0);
-    if (total - COLUMN_GAP.length > MAX_ALIGNED_WIDTH) return;
-    for (const { line, cells } of rows) {
-      // A link around the row may have added its number since the cells were joined.
-      const addition = line.text.slice(cells.filter(Boolean).join(COLUMN_GAP).length);
-      const padded = cells.map((cell, column) => fitToWidth(cell, widths[column] ?? 0));
-      line.text = padded.filter(Boolean).join(COLUMN_GAP).trimEnd() + addition;
-    }
+    return columns > 2 || fitsUnwrapped(plain.map(toGrid)) ? plain : [];
   }
 
-  /** Newsletters build a list item from a cell for the bullet and a cell for the text. */
-  private joinBullet(starts: number[], first: number): boolean {
-    const { lines } = this.page;
-    const [bullet, item] = lines.slice(first, first + 2);
-    const isItem = starts.includes(first + 1) && lines.length - first <= MAX_ITEM_LINES;
-    if (!bullet || !item || !isItem || !BULLET.test(bullet.text)) return false;
-    bullet.text += ` ${item.text.trimStart()}`;
-    lines.splice(first + 1, 1);
-    return true;
-  }
-
-  private separateCells(starts: number[]): void {
-    for (const start of starts) {
-      const line = this.page.lines[start];
-      if (line) line.gapDepth ??= line.depth;
-    }
-    this.page.endParagraph();
+  private gridLines(rows: Row[]): Map<Row, PageLine[]> {
+    const data = this.dataRows(rows);
+    const { headings } = this;
+    const all = headings && !rows.includes(headings) ? [headings, ...data] : data;
+    if (all.length < 2) return new Map();
+    const grid = all.map(toGrid);
+    const texts = layOutGrid(grid, headings && grid[all.indexOf(headings)]);
+    const linesOf = (row: Row, index: number): PageLine[] => {
+      const first = filledCells(row)[0]?.lines[0];
+      if (!first) return [];
+      const next = { ...first, gapDepth: undefined, lead: " ".repeat(first.lead.length) };
+      return (texts[index] ?? []).map((text, at) => ({ ...(at === 0 ? first : next), text }));
+    };
+    return new Map(all.map((row, index) => [row, linesOf(row, index)]));
   }
 }

@@ -1,23 +1,20 @@
 import { UserError } from "../../base/errors.ts";
-import type { StoredMessage } from "../../store/message.ts";
 import type { ReaderContext } from "../context.ts";
 import type { OpenMessage } from "../message/open-message.ts";
 import { defineReaderCommand } from "./command.ts";
 
 /** The message under the cursor, opened first if it is not open. */
-async function opened(context: ReaderContext): Promise<{ message: OpenMessage; stored: StoredMessage }> {
-  const { reader } = context;
-  const message =
-    reader.message ?? (await (await import("../message/show-message.ts")).showCursorMessage(context));
-  return { message, stored: reader.open.folder.message(reader.open.list.cursor ?? 0) };
+async function opened(context: ReaderContext): Promise<OpenMessage> {
+  return context.reader.message ?? (await import("../message/show-message.ts")).showCursorMessage(context);
 }
 
 export const headers = defineReaderCommand({
   summary: "Show all of the message's headers, then its source, then the message again.",
   light: true,
   async run(context) {
-    const { message, stored } = await opened(context);
-    await message.showNextDetail(stored, context.pacer);
+    const message = await opened(context);
+    const { current } = context.reader.open;
+    if (current) await message.showNextDetail(current.folder.message(current.number), context.pacer);
   },
 });
 
@@ -25,8 +22,8 @@ export const alternative = defineReaderCommand({
   summary: "Switch between a message's plain text and its HTML.",
   light: true,
   async run(context) {
-    const { message, stored } = await opened(context);
-    if (message.readable.hasAlternative) await message.switchAlternative(stored, context.pacer);
+    const message = await opened(context);
+    if (message.readable.hasAlternative) await message.switchAlternative(context.pacer);
     else context.reader.say("This message comes in only one form.");
   },
 });
@@ -35,9 +32,9 @@ export const parts = defineReaderCommand({
   summary: "List the message's parts, to open, save or pipe them.",
   async run(context) {
     const { partsScreen } = await import("../message/parts-screen.ts");
-    const { readable } = (await opened(context)).message;
+    const { readable } = await opened(context);
     if (readable.parts.length === 0) throw new UserError("the message has no parts");
-    context.reader.screens.push(partsScreen(readable.parts));
+    context.screens.open(partsScreen(readable));
   },
 });
 
@@ -45,8 +42,18 @@ export const links = defineReaderCommand({
   summary: "List the message's links, to open or copy them.",
   async run(context) {
     const { linksScreen } = await import("../message/links-screen.ts");
-    const { readable } = (await opened(context)).message;
-    if (readable.links.length > 0) context.reader.screens.push(linksScreen(readable.links));
+    const { readable } = await opened(context);
+    if (readable.links.length > 0) context.screens.open(linksScreen(readable.links));
     else context.reader.say("This message has no links.");
   },
 });
+
+const print = defineReaderCommand({
+  summary: "Print the readable text of messages, through the profile's printproc or else lpr.",
+  usage: "[+folder] [msgs]",
+  async run(context, args) {
+    await (await import("../message/print.ts")).printMessages(context, args.folder, args.words);
+  },
+});
+
+export const messageCommands = { headers, alternative, parts, links, print };

@@ -1,22 +1,26 @@
-import { type Line, lineText, restyle, span } from "../line.ts";
+import { span } from "../line.ts";
 import type { Pager } from "../state/pager.ts";
-import type { Drawing, Size } from "../terminal/pane.ts";
+import type { Drawing, Pane, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
 
-function highlight(line: Line, sought: string): Line {
-  if (sought === "") return line;
-  const text = lineText(line).toLowerCase();
-  let marked = line;
-  for (let at = text.indexOf(sought); at >= 0; at = text.indexOf(sought, at + sought.length)) {
-    marked = restyle(marked, theme.match, at, at + sought.length);
-  }
-  return marked;
+/** The text gets all of a pane but a margin of one column on its left. */
+export function layOutPager(pager: Pager, { width, height }: Size): void {
+  pager.resize({ width: Math.max(1, width - 1), height });
 }
 
-/** The text, with a margin of one column on its left. */
-export function drawPager(pager: Pager, { width, height }: Size): Drawing {
-  pager.resize({ width: Math.max(1, width - 1), height });
-  return { lines: pager.visibleRows().map((row) => [span(" "), ...highlight(row, pager.sought)]) };
+export function drawPager(pager: Pager, size?: Size): Drawing {
+  if (size) layOutPager(pager, size);
+  const margins = pager.visibleMargins();
+  return { lines: pager.visibleRows().map((row, index) => [margins[index] ?? span(" "), ...row]) };
+}
+
+export function pagerPane(pager: Pager, place: Pane["place"]): Pane {
+  return {
+    place,
+    layOut: (size) => layOutPager(pager, size),
+    draw: () => drawPager(pager),
+    onWheel: (rows) => pager.scroll(rows),
+  };
 }
 
 /** A rule across a pane, with labels near its right end. */

@@ -1,6 +1,6 @@
 import { quoteWord } from "../../commands/prompt/syntax.ts";
 import { openUrl } from "../../mail/parts/open.ts";
-import type { Link } from "../../mime/links.ts";
+import type { Link } from "../../mime/text/links.ts";
 import { truncateToWidth } from "../../text/width.ts";
 import type { ReaderContext } from "../context.ts";
 import { type Line, span } from "../line.ts";

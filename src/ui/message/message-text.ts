@@ -1,11 +1,18 @@
-import type { BodyLine, LineRole } from "../../mime/lines.ts";
-import { type Line, type Style, span } from "../line.ts";
+import type { BodyLine, LineRole } from "../../mime/text/lines.ts";
+import { addressesIn, cleanUrl, type Link, type Stretch } from "../../mime/text/links.ts";
+import type { Verdict } from "../../pgp/signatures.ts";
+import { type Line, restyleRanges, type Style, span } from "../line.ts";
 import type { Text } from "../state/pager.ts";
+import type { Highlight } from "../state/wrapped-line.ts";
 import { quoteStyle, theme } from "../theme.ts";
 
 /** A quote longer than this is folded, all but its last lines, which are what the answer is to. */
 const LONG_QUOTE_LINES = 12;
 const KEPT_QUOTE_LINES = 5;
+/** As much of a message's quotes as can be searched for marked words between two keys. */
+const MAX_SEARCHED_CHARACTERS = 256 * 1024;
+/** In text made from HTML, a link's number follows its words. */
+const LINK_NUMBER = /\[(\d{1,5})\]/g;
 
 const ROLE_STYLES: Readonly<Record<Exclude<LineRole, "quote">, Style>> = {
   text: theme.plain,
@@ -20,15 +27,27 @@ const ROLE_STYLES: Readonly<Record<Exclude<LineRole, "quote">, Style>> = {
   notice: theme.warning,
 };
 
-/** `hint` says how to unfold, such as "z shows them". */
-export function foldLongQuotes(lines: readonly BodyLine[], hint: string): BodyLine[] {
+export const SEAL_MARK = "│";
+export const SEAL_STYLES: Readonly<Record<Verdict["kind"], Style>> = {
+  good: { ...theme.added, ...theme.strong },
+  doubtful: theme.warning,
+  bad: theme.error,
+};
+
+/** `hint` says how to unfold, such as "z shows them". A quote stays open if `highlight` marks some of it. */
+export function foldLongQuotes(lines: readonly BodyLine[], hint: string, highlight?: Highlight): BodyLine[] {
+  let charactersLeft = MAX_SEARCHED_CHARACTERS;
+  const isMarked = ({ text }: BodyLine): boolean => {
+    charactersLeft -= text.length;
+    return charactersLeft > 0 && highlight !== undefined && highlight(text).length > 0;
+  };
   const folded: BodyLine[] = [];
   let quoted = 0;
   const endQuote = (): void => {
-    if (quoted > LONG_QUOTE_LINES) {
+    if (quoted > LONG_QUOTE_LINES && !folded.slice(-quoted, -KEPT_QUOTE_LINES).some(isMarked)) {
       const hidden = quoted - KEPT_QUOTE_LINES;
-      const marker: BodyLine = { text: `> [${hidden} quoted lines; ${hint}]`, role: "signature", depth: 0 };
-      folded.splice(-quoted, hidden, marker);
+      const text = `> [${hidden} quoted lines; ${hint}]`;
+      folded.splice(-quoted, hidden, { text, role: "signature", depth: 0, seal: folded.at(-1)?.seal });
     }
     quoted = 0;
   };
@@ -41,16 +60,49 @@ export function foldLongQuotes(lines: readonly BodyLine[], hint: string): BodyLi
   return folded;
 }
 
-export function styleBodyLine({ text, role, depth }: BodyLine): Line {
-  return [span(text, role === "quote" ? quoteStyle(depth) : ROLE_STYLES[role])];
+function numberedLinksIn(text: string, links: readonly Link[]): Stretch[] {
+  return [...text.matchAll(LINK_NUMBER)].flatMap(({ 0: mark, 1: number, index }) => {
+    const link = links[Number(number) - 1];
+    if (!link || link.isWrittenOut) return [];
+    const start = text.endsWith(link.label, index) ? index - link.label.length : index;
+    return { start, end: index + mark.length, url: link.url };
+  });
 }
 
-export function messageText(header: readonly Line[], body: readonly BodyLine[]): Text {
+/** Where a link's words spell an address, that is what a click on them opens. */
+function linksIn(text: string, links: readonly Link[]): Stretch[] {
+  const stretches = [...addressesIn(text), ...numberedLinksIn(text, links)].sort((a, b) => a.start - b.start);
+  let taken = 0;
+  return stretches.flatMap((stretch) => {
+    const start = Math.max(stretch.start, taken);
+    taken = Math.max(taken, stretch.end);
+    return start < stretch.end ? { ...stretch, start } : [];
+  });
+}
+
+function styleBodyLine({ text, role, depth }: BodyLine, links: readonly Link[]): Line {
+  const line = [span(text, role === "quote" ? quoteStyle(depth) : ROLE_STYLES[role])];
+  return restyleRanges(
+    line,
+    linksIn(text, links).map(({ start, end, url }) => ({ start, end, style: { link: cleanUrl(url) } })),
+  );
+}
+
+/** `links` are those that the body names by their numbers. */
+export function messageText(
+  header: readonly Line[],
+  body: readonly BodyLine[],
+  links: readonly Link[] = [],
+): Text {
   return {
     length: header.length + body.length,
     line(index) {
       const bodyLine = body[index - header.length];
-      return bodyLine ? styleBodyLine(bodyLine) : (header[index] ?? []);
+      return bodyLine ? styleBodyLine(bodyLine, links) : (header[index] ?? []);
+    },
+    margin(index) {
+      const seal = body[index - header.length]?.seal;
+      return seal && span(SEAL_MARK, SEAL_STYLES[seal]);
     },
   };
 }

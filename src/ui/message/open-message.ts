@@ -1,24 +1,14 @@
-import { existsSync } from "node:fs";
-import { join } from "node:path";
-import { explain } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
-import { packageRoot } from "../../base/package.ts";
-import type { FormatHost } from "../../format/host.ts";
-import type { Filter } from "../../format/mhl/filter.ts";
-import { layOut } from "../../format/mhl/layout.ts";
-import { decodeEncodedWords } from "../../header/encoded-words.ts";
-import { type Header, unfolded } from "../../header/fields.ts";
-import { type BodyLine, cutLongLine } from "../../mime/lines.ts";
-import { type ReadableMessage, readMessage } from "../../mime/read.ts";
-import { readFilter } from "../../store/formats.ts";
-import type { MailStore } from "../../store/mail-store.ts";
+import { type ReadableMessage, readParts } from "../../mime/read.ts";
+import type { Form } from "../../mime/text/alternatives.ts";
+import { type BodyLine, cutLongLine } from "../../mime/text/lines.ts";
+import { splitLines } from "../../mime/text/plain-text.ts";
 import type { StoredMessage } from "../../store/message.ts";
 import { decodeText } from "../../text/charset.ts";
-import { safeLine, safeText } from "../../text/safe.ts";
-import { type Line, lineText, restyle, span } from "../line.ts";
-import { parseSgr } from "../sgr.ts";
-import { Pager, textOf } from "../state/pager.ts";
-import { theme } from "../theme.ts";
+import { safeText } from "../../text/safe.ts";
+import { Pager, type Text, textOf } from "../state/pager.ts";
+import type { Highlight } from "../state/wrapped-line.ts";
+import { allHeaderLines, briefHeaderLines, type HeaderStyle } from "./header-lines.ts";
 import { foldLongQuotes, messageText } from "./message-text.ts";
 
 const NEXT_DETAIL = { message: "all headers", "all headers": "source", source: "message" } as const;
@@ -27,43 +17,20 @@ type Detail = keyof typeof NEXT_DETAIL;
 /** More source than anyone reads. The rest can be piped to a command. */
 const MAX_SOURCE_BYTES = 16 * 1024 * 1024;
 
-export interface Presentation {
-  host: FormatHost;
-  filter: Filter;
+export interface Presentation extends HeaderStyle {
   /** How to unfold a quote, such as "z shows them". */
   unfoldHint: string;
-}
-
-/** The user's own mhl.format, else our layout. A site's mhl.format would show every header. */
-export function headerFilter(store: MailStore, warn: (message: string) => void): Filter {
-  const own = join(store.root, "mhl.format");
-  try {
-    return readFilter(store, existsSync(own) ? own : "mhl.tmh");
-  } catch (error) {
-    warn(`${explain(error)?.split("\n")[0]} (using the default)`);
-    return readFilter(store, join(packageRoot, "etc", "mhl.tmh"));
-  }
-}
-
-function emphasizeLabel(line: Line): Line {
-  return restyle(line, theme.strong, 0, /^[\w-]+:/.exec(lineText(line))?.[0].length ?? 0);
-}
-
-function allHeaderLines(header: Header): Line[] {
-  return header
-    .fields()
-    .map(({ name, value }) =>
-      emphasizeLabel([span(safeLine(`${name}:${decodeEncodedWords(unfolded(value)).trimEnd()}`))]),
-    );
+  /** Marks the words of a search through all mail. */
+  highlight?: Highlight;
 }
 
 async function sourceLines(message: StoredMessage, pacer: Pacer): Promise<BodyLine[]> {
   const { size } = message.facts();
-  const texts = decodeText(message.read(0, Math.min(size, MAX_SOURCE_BYTES))).split(/\r?\n/);
+  const source = decodeText(message.read(0, Math.min(size, MAX_SOURCE_BYTES)));
   const lines: BodyLine[] = [];
-  for (const [done, whole] of texts.entries()) {
+  for (const whole of splitLines(source)) {
     for (const text of cutLongLine(whole)) lines.push({ text: safeText(text), role: "text", depth: 0 });
-    if (pacer.due) await pacer.pause({ label: "Reading", done, total: texts.length });
+    if (pacer.due) await pacer.pause({ label: "Reading", done: lines.length });
   }
   if (size > MAX_SOURCE_BYTES) {
     lines.push({
@@ -77,7 +44,9 @@ async function sourceLines(message: StoredMessage, pacer: Pacer): Promise<BodyLi
 
 /** The message in the message pane. */
 export class OpenMessage {
-  readonly pager = new Pager(textOf([]));
+  readonly pager: Pager;
+  /** The alternative that the user chose, if they did. A reply quotes it. */
+  form: Form | undefined;
   detail: Detail = "message";
   private quotesFolded = true;
   private source: BodyLine[] = [];
@@ -88,7 +57,9 @@ export class OpenMessage {
     readonly identity: string | undefined,
     public readable: ReadableMessage,
     private readonly presentation: Presentation,
-  ) {}
+  ) {
+    this.pager = new Pager(textOf([]), presentation.highlight);
+  }
 
   /** Lays the header out again if the pane's width has changed. */
   fitTo(width: number): void {
@@ -104,8 +75,10 @@ export class OpenMessage {
     this.layOut(0);
   }
 
-  async switchAlternative(message: StoredMessage, pacer: Pacer): Promise<void> {
-    this.readable = await readMessage(message, { pacer, preferHtml: !this.readable.showsHtml });
+  async switchAlternative(pacer: Pacer): Promise<void> {
+    const form = (this.form ? this.form === "html" : this.readable.showsHtml) ? "plain" : "html";
+    this.readable = await readParts(this.readable.root, pacer, form);
+    this.form = form;
     this.detail = "message";
     this.layOut(0);
   }
@@ -117,20 +90,19 @@ export class OpenMessage {
   }
 
   private layOut(topLine: number): void {
-    const { lines } = this.readable;
-    const body = this.quotesFolded ? foldLongQuotes(lines, this.presentation.unfoldHint) : lines;
-    const text =
-      this.detail === "source"
-        ? messageText([], this.source)
-        : messageText([...this.headerLines(), []], body);
-    this.pager.replaceText(text, topLine);
+    this.pager.replaceText(this.detail === "source" ? messageText([], this.source) : this.text(), topLine);
   }
 
-  private headerLines(): Line[] {
-    const { header } = this.readable;
-    if (this.detail === "all headers") return allHeaderLines(header);
-    const { filter, host } = this.presentation;
-    const text = layOut(filter, host, { header }, Math.max(2, this.laidOutWidth));
-    return text.trimEnd().split("\n").map(parseSgr).map(emphasizeLabel);
+  private text(): Text {
+    const { presentation } = this;
+    const { header, lines, links } = this.readable;
+    const body = this.quotesFolded
+      ? foldLongQuotes(lines, presentation.unfoldHint, presentation.highlight)
+      : lines;
+    const fields =
+      this.detail === "all headers"
+        ? allHeaderLines(header)
+        : briefHeaderLines(header, presentation, this.laidOutWidth);
+    return messageText([...fields, []], body, links);
   }
 }

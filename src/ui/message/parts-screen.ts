@@ -1,10 +1,13 @@
 import { Readable } from "node:stream";
 import { UserError } from "../../base/errors.ts";
 import { openPart } from "../../mail/parts/open.ts";
-import { createAtFreeName, savePart } from "../../mail/parts/save.ts";
-import { decodedChunks } from "../../mime/decoded-stream.ts";
+import { PartSaver } from "../../mail/parts/save.ts";
+import { attachmentsOf } from "../../mime/attachments.ts";
+import { contentOf, decodedChunks } from "../../mime/content.ts";
 import { type Part, partLabel } from "../../mime/part.ts";
+import type { ReadableMessage } from "../../mime/read.ts";
 import { isDirectory } from "../../store/folder-tree.ts";
+import { safeLine } from "../../text/safe.ts";
 import { textWidth, truncateToWidth } from "../../text/width.ts";
 import type { ReaderContext } from "../context.ts";
 import { type Line, span } from "../line.ts";
@@ -16,6 +19,8 @@ import { askPath } from "./ask-path.ts";
 
 /** How much of a shortened name's end stays, since its extension says what opening it will do. */
 const NAME_END_CHARACTERS = 12;
+const MAX_KEY_BYTES = 16 * 1024 * 1024;
+const CHANGE_WORDS = { new: "Imported", updated: "Updated", unchanged: "Already known:" };
 
 function describe(part: Part, columns: number): Line {
   const { name = "" } = part;
@@ -46,18 +51,38 @@ async function saveOne(context: ReaderContext, part: Part): Promise<void> {
   if (typed === undefined) return;
   const path = context.store.expandHome(typed);
   const isFolder = isDirectory(path) || path.endsWith("/");
+  const saver = new PartSaver(context);
   context.reader.say(
-    `Saved ${await (isFolder ? savePart(context, part, path) : createAtFreeName(context, part, path))}.`,
+    `Saved ${await (isFolder ? saver.saveIn(part, path) : saver.createAtFreeName(part, path))}.`,
   );
 }
 
-async function saveAll(context: ReaderContext, parts: readonly Part[]): Promise<void> {
+async function saveAll(context: ReaderContext, root: Part): Promise<void> {
+  const parts = attachmentsOf(root);
+  if (parts.length === 0) throw new UserError("the message has no attachments; s saves one part");
   const directory = await askDestination(context, "Save all in directory");
   if (directory === undefined) return;
-  if (!isDirectory(context.store.expandHome(directory)))
-    throw new UserError(`${directory} is not a directory`);
-  for (const part of parts) await savePart(context, part, directory);
-  context.reader.say(`Saved ${parts.length} ${parts.length === 1 ? "part" : "parts"} in ${directory}`);
+  const saver = new PartSaver(context);
+  for (const part of parts) await saver.saveIn(part, directory);
+  context.reader.say(
+    `Saved ${parts.length} ${parts.length === 1 ? "attachment" : "attachments"} in ${directory}`,
+  );
+}
+
+function mayHoldKey({ type, name = "" }: Part): boolean {
+  return (
+    type === "application/pgp-keys" ||
+    (!type.endsWith("-signature") && /\.(asc|gpg|pgp|key|pub)$/i.test(name))
+  );
+}
+
+async function importKey(context: ReaderContext, part: Part): Promise<void> {
+  if (part.body.size > MAX_KEY_BYTES) throw new UserError("this part is too large to be a key");
+  const { describeKey, importKeys } = await import("../../pgp/keys.ts");
+  const imported = await importKeys(context, contentOf(part));
+  context.reader.say(
+    imported.map(({ key, change }) => `${CHANGE_WORDS[change]} ${safeLine(describeKey(key))}.`).join(" "),
+  );
 }
 
 async function pipe(context: ReaderContext, part: Part): Promise<void> {
@@ -66,9 +91,11 @@ async function pipe(context: ReaderContext, part: Part): Promise<void> {
     await runShellLine(context, line, [() => Readable.from(decodedChunks(part, context.pacer))]);
 }
 
-export function partsScreen(parts: readonly Part[]): Screen {
+export function partsScreen({ root, parts, lines }: ReadableMessage): Screen {
   const menu = new Menu(parts);
-  menu.moveTo(parts.findIndex(({ name }) => name !== undefined));
+  menu.moveTo(parts.findIndex(({ name, wrapping }) => name !== undefined && !wrapping));
+  const hasKey =
+    parts.some(mayHoldKey) || lines.some(({ text }) => text.startsWith("-----BEGIN PGP PUBLIC KEY"));
   return menuScreen("Parts", menu, describe, [
     {
       key: "Enter",
@@ -76,7 +103,8 @@ export function partsScreen(parts: readonly Part[]): Screen {
       run: async (context) => context.out.write(await openPart(context, menu.chosen)),
     },
     { key: "s", label: "save", run: (context) => saveOne(context, menu.chosen) },
-    { key: "a", label: "save all", run: (context) => saveAll(context, parts) },
+    { key: "a", label: "save all", run: (context) => saveAll(context, root) },
     { key: "|", label: "pipe", run: (context) => pipe(context, menu.chosen) },
+    { key: "i", label: hasKey ? "import key" : undefined, run: (context) => importKey(context, menu.chosen) },
   ]);
 }

@@ -1,12 +1,14 @@
 import type { Pacer } from "../../base/pacer.ts";
-import { wrapLine } from "../../text/wrap.ts";
-import { type Line, lineText, lineWidth, span } from "../line.ts";
+import { type Line, lineText, type Span } from "../line.ts";
 import type { Size } from "../terminal/pane.ts";
+import { asDrawn, type Highlight, highlightOf, type Row, wrapStyled } from "./wrapped-line.ts";
 
 /** Logical lines, styled only when they are asked for, since a message may have a million. */
 export interface Text {
   readonly length: number;
   line(index: number): Line;
+  /** One column to the left of a line, where its text never comes. */
+  margin?(index: number): Span | undefined;
 }
 
 export function textOf(lines: readonly Line[]): Text {
@@ -22,21 +24,20 @@ interface Position {
 /** More than any screen shows at once. */
 const MAX_CACHED_LINES = 1000;
 
-function wrap(line: Line, width: number): Line[] {
-  if (line.length !== 1 && lineWidth(line) <= width) return [line];
-  return wrapLine(lineText(line), width).map((row) => [span(row, line.at(-1)?.style)]);
-}
-
 /** A window on a text. Only the lines near it are ever wrapped. */
 export class Pager {
   size: Size = { width: 80, height: 1 };
-  /** What the last search looked for, in lower case. */
-  sought = "";
+  /** What the last search looked for. */
+  private sought = "";
   private top: Position = { line: 0, row: 0 };
   private lastMatch: Position | undefined;
-  private readonly wrapped = new Map<number, Line[]>();
+  private readonly wrapped = new Map<number, Row[]>();
 
-  constructor(private text: Text) {}
+  /** `highlight` marks words from the start, as those of a search through all mail. */
+  constructor(
+    private text: Text,
+    private readonly highlight?: Highlight,
+  ) {}
 
   get topLine(): number {
     return this.top.line;
@@ -67,11 +68,11 @@ export class Pager {
   }
 
   visibleRows(): Line[] {
-    const rows = this.rowsOf(this.top.line).slice(this.top.row, this.top.row + this.size.height);
-    for (let line = this.top.line + 1; line < this.text.length && rows.length < this.size.height; line++) {
-      rows.push(...this.rowsOf(line).slice(0, this.size.height - rows.length));
-    }
-    return rows;
+    return this.visiblePositions().map(({ line, row }) => this.rowsOf(line)[row]?.line ?? []);
+  }
+
+  visibleMargins(): (Span | undefined)[] {
+    return this.visiblePositions().map(({ line }) => this.text.margin?.(line));
   }
 
   scroll(rows: number): void {
@@ -83,16 +84,17 @@ export class Pager {
 
   /** Brings the next match to the top, going round at the end. False if there is none. */
   async find(wanted: string, direction: 1 | -1, pacer: Pacer): Promise<boolean> {
-    const sought = wanted.toLowerCase();
     const { length } = this.text;
-    const isRepeat = sought === this.sought && this.lastMatch !== undefined;
+    const isRepeat = wanted === this.sought && this.lastMatch !== undefined;
     const start = this.lastMatch && isRepeat ? this.lastMatch.line + direction : this.top.line;
-    const matches = (line: Line): boolean => lineText(line).toLowerCase().includes(sought);
-    this.sought = sought;
+    const matchesIn = highlightOf(wanted);
+    this.sought = wanted;
+    this.wrapped.clear();
     for (let done = 0; done < length; done++) {
       const line = (start + direction * done + 2 * length) % length;
-      if (matches(this.text.line(line))) {
-        this.lastMatch = { line, row: Math.max(0, this.rowsOf(line).findIndex(matches)) };
+      const [match] = matchesIn(lineText(asDrawn(this.text.line(line))));
+      if (match) {
+        this.lastMatch = { line, row: this.rowsOf(line).findLastIndex((row) => row.start <= match[0]) };
         this.top = this.lastMatch;
         this.keepWindowFull();
         return true;
@@ -100,6 +102,16 @@ export class Pager {
       if (pacer.due) await pacer.pause({ label: "Searching", done, total: length });
     }
     return false;
+  }
+
+  private visiblePositions(): Position[] {
+    const positions = [this.top];
+    for (let last = this.top; positions.length < this.size.height; positions.push(last)) {
+      const { position, steps } = this.step(last, 1);
+      if (steps === 0) break;
+      last = position;
+    }
+    return positions;
   }
 
   private keepWindowFull(): void {
@@ -125,9 +137,12 @@ export class Pager {
     return { position: { line, row }, steps };
   }
 
-  private rowsOf(index: number): Line[] {
+  private rowsOf(index: number): Row[] {
+    const known = this.wrapped.get(index);
+    if (known) return known;
     if (this.wrapped.size > MAX_CACHED_LINES) this.wrapped.clear();
-    const rows = this.wrapped.get(index) ?? wrap(this.text.line(index), this.size.width);
+    const highlights = [...(this.highlight ? [this.highlight] : []), highlightOf(this.sought)];
+    const rows = wrapStyled(this.text.line(index), this.size.width, highlights);
     this.wrapped.set(index, rows);
     return rows;
   }

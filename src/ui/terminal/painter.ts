@@ -3,6 +3,7 @@ import { safeLine } from "../../text/safe.ts";
 import type { Color, Line, Style } from "../line.ts";
 import { toAscii } from "./ascii.ts";
 import type { Capabilities } from "./capabilities.ts";
+import { END_OF_LINK, startOfLink, takesHyperlinks } from "./hyperlinks.ts";
 import { nearestColor } from "./palette.ts";
 import type { Point } from "./pane.ts";
 
@@ -26,7 +27,11 @@ export class Painter {
   private caretShown: Point | undefined;
   private readonly styleEscapes = new WeakMap<Style, string>();
 
-  constructor(private readonly terminal: Capabilities) {}
+  private readonly showsLinks: boolean;
+
+  constructor(private readonly terminal: Capabilities) {
+    this.showsLinks = takesHyperlinks(terminal.terminfo.names[0] ?? "");
+  }
 
   /** Call when the screen has been cleared. */
   forget(): void {
@@ -66,15 +71,19 @@ export class Painter {
     const reset = this.terminal.escape("sgr0");
     let bytes = "";
     let active = "";
+    let openLink = "";
     for (const { text, style } of line) {
       const wanted = this.styleEscapes.get(style) ?? this.styleEscape(style);
       this.styleEscapes.set(style, wanted);
       if (wanted !== active) bytes += (active ? reset : "") + wanted;
       active = wanted;
+      const link = style.link && this.showsLinks ? startOfLink(style.link) : "";
+      if (link !== openLink) bytes += link || END_OF_LINK;
+      openLink = link;
       // The last guard: whatever a pane draws, no control character reaches the terminal.
       bytes += this.terminal.utf8 ? safeLine(text) : toAscii(text);
     }
-    return bytes + (active ? reset : "");
+    return bytes + (openLink ? END_OF_LINK : "") + (active ? reset : "");
   }
 
   private styleEscape(style: Style): string {

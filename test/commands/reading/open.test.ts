@@ -4,7 +4,7 @@ import { expect, it } from "vitest";
 import { shellContext } from "../../../src/cli/shell-context.ts";
 import { StandardOutput } from "../../../src/cli/standard-output.ts";
 import { openUrl } from "../../../src/mail/parts/open.ts";
-import { savePart } from "../../../src/mail/parts/save.ts";
+import { PartSaver } from "../../../src/mail/parts/save.ts";
 import { Home } from "../../support/home.ts";
 import { attachment, part, read } from "../../support/mime.ts";
 
@@ -75,7 +75,8 @@ it("saves a part beside a file of the same name", async () => {
   const home = homeWith();
   home.write("saved/a.pdf", "old");
   const { parts } = await read(attachment("../a.pdf", "new"));
-  expect(basename(await savePart(contextOf(home), parts[0], "~/saved"))).toBe("a-1.pdf");
+  expect(basename(await new PartSaver(contextOf(home)).saveIn(parts[0], "~/saved"))).toBe("a-1.pdf");
   expect([home.read("saved/a.pdf"), home.read("saved/a-1.pdf")]).toEqual(["old", "new"]);
-  await expect(savePart(contextOf(home), parts[0], "~/none")).rejects.toThrow(/none\/a.pdf: No such file/);
+  await new PartSaver(contextOf(home)).saveIn(parts[0], "~/new/deeper");
+  expect(home.read("new/deeper/a.pdf")).toBe("new");
 });

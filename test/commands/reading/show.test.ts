@@ -61,7 +61,10 @@ Plain
     const home = homeWith("showproc: echo plain\nshowmimeproc: echo mime");
     expect(home.tmh(["show", "1", "-width", "9"]).out).toBe("plain -width 9 1\n");
     expect(home.tmh(["show", "1-2"]).out).toBe("mime 1 2\n");
-    expect(home.tmh(["show", "2", "-nocheckmime", "-showproc", "cat"]).out).toBe(MIME);
+    expect(home.tmh(["show", "2", "-nocheckmime", "-showproc", "cat"]).out).toBe(
+      `(Message inbox:2)\n${MIME}`,
+    );
+    expect(home.tmh(["show", "1", "-unheard-of"]).out).toBe("plain -unheard-of 1\n");
   });
 
   it("wrap and page on a terminal only", async () => {
@@ -99,7 +102,7 @@ describe("mhshow", () => {
 
   it("converts text with the profile's entry, and makes the result safe", () => {
     const home = homeWith("mhshow-show-text/html: %lprintf '\\033'; tr a-z A-Z");
-    expect(body(home, "-part", "1.1")).toMatch(/^\?<P>RICH/);
+    expect(body(home, "-part", "1.1")).toMatch(/^\[1.1\] text\/html.*\n\?<P>RICH/);
   });
 
   it("takes formats for its markers", () => {

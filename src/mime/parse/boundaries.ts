@@ -1,4 +1,5 @@
-import type { Region } from "./region.ts";
+import type { Region } from "../region.ts";
+import type { Work } from "./work.ts";
 
 const WINDOW_BYTES = 256 * 1024;
 /** Room after a boundary for its closing dashes, padding and line end. */
@@ -39,7 +40,7 @@ function delimitersAt(body: Region, offset: number, marker: Buffer): Delimiter[]
  * The parts of a multipart's body, found without holding it in memory; it stops once it has more than
  * `most`. It yields between windows, so that the caller can pause. The last boundary may be missing.
  */
-export function* splitAtBoundary(body: Region, boundary: string, most: number): Generator<void, Region[]> {
+export function* splitAtBoundary(body: Region, boundary: string, most: number): Work<Region[]> {
   const marker = Buffer.from(`--${boundary.trimEnd()}`);
   const parts: Region[] = [];
   let partStart: number | undefined;
@@ -55,4 +56,9 @@ export function* splitAtBoundary(body: Region, boundary: string, most: number): 
   const last = body.slice(partStart);
   const isBlank = last.size < MAX_TAIL_BYTES && last.readAll().toString().trim() === "";
   return isBlank ? parts : [...parts, last];
+}
+
+/** For a multipart that names no boundary or the wrong one: a line of dashes with a part's header after it. */
+export function firstBoundaryIn(body: Region): string | undefined {
+  return /^--(\S.{0,200})\r?\ncontent-/im.exec(body.read(0, 4096).toString("latin1"))?.[1];
 }

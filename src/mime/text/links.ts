@@ -1,4 +1,4 @@
-import { safeLine } from "../text/safe.ts";
+import { safeLine } from "../../text/safe.ts";
 
 export interface Link {
   /** From 1. In text made from HTML it follows the label, as "[3]". */
@@ -28,6 +28,29 @@ function trimUrl(written: string): string {
   return written.slice(0, end);
 }
 
+export interface Stretch {
+  start: number;
+  end: number;
+  url: string;
+}
+
+/** The addresses that are written out in a line. */
+export function addressesIn(text: string): Stretch[] {
+  return [...text.matchAll(WRITTEN_URL)].map(({ 0: written, index: start }) => {
+    // A link's number may follow its words with no space.
+    const url = trimUrl(written.replace(/\[\d+\]\W*$/, ""));
+    return { start, end: start + url.length, url };
+  });
+}
+
+/** An address as it is kept and opened. Undefined for one that leads nowhere outside the message. */
+export function cleanUrl(address: string): string | undefined {
+  if (address.length > MAX_URL_CHARACTERS) return undefined;
+  const cleaned = safeLine(address.replace(/[\t\r\n]/g, "").trim()).replace(/\s/g, encodeURIComponent);
+  const url = cleaned.replace(/^www\./i, "http://$&");
+  return isOpenableUrl(url) ? url : undefined;
+}
+
 /** The links of one message, each address once, in the order met. */
 export class LinkList {
   private readonly byUrl = new Map<string, Link>();
@@ -36,12 +59,14 @@ export class LinkList {
     return [...this.byUrl.values()];
   }
 
+  has(address: string): boolean {
+    return this.byUrl.has(cleanUrl(address) ?? "");
+  }
+
   /** Undefined for an address that leads nowhere outside the message. */
   add(address: string, label: string, isWrittenOut: boolean): Link | undefined {
-    if (address.length > MAX_URL_CHARACTERS) return undefined;
-    const cleaned = safeLine(address.replace(/[\t\r\n]/g, "").trim()).replace(/\s/g, encodeURIComponent);
-    const url = cleaned.replace(/^www\./i, "http://$&");
-    if (!isOpenableUrl(url)) return undefined;
+    const url = cleanUrl(address);
+    if (!url) return undefined;
     const link = this.byUrl.get(url) ?? { number: this.byUrl.size + 1, url, label: "", isWrittenOut };
     link.label ||= safeLine(label);
     link.isWrittenOut &&= isWrittenOut;
@@ -50,6 +75,6 @@ export class LinkList {
   }
 
   addWrittenIn(text: string): void {
-    for (const written of text.match(WRITTEN_URL) ?? []) this.add(trimUrl(written), "", true);
+    for (const { url } of addressesIn(text)) this.add(url, "", true);
   }
 }

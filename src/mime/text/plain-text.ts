@@ -1,4 +1,5 @@
-import { safeText } from "../text/safe.ts";
+import { safeText } from "../../text/safe.ts";
+import { withRealAddresses } from "./destinations.ts";
 import {
   BLANK_LINE,
   type BodyLine,
@@ -11,6 +12,8 @@ import {
 const LINE_END = /\r{0,2}\n|[\r\u2028\u2029]/g;
 /** ">From " is how a mailbox file protects a line, not a quote. */
 const QUOTE_MARKS = /^(?!>From )(?: {0,3}>){1,100}/;
+/** A page break, and the place where Apple Mail had an attachment. */
+const UNPRINTED = /[\f\ufffc]/g;
 const HUNK = /^@@ -\d+(?:,(\d+))? \+\d+(?:,(\d+))? @@/;
 const PATCH_FILE = /^(diff (-|\S+ \S+$)|index [0-9a-f]+\.\.|Index: \S+$|(new|deleted) file mode \d)/;
 /** What goes on for longer after "-- " is more of the message, as in a digest. */
@@ -111,6 +114,6 @@ export function* classifyLines(lines: Iterable<string>): Generator<BodyLine> {
     if (line === "") yield BLANK_LINE;
     else
       for (const piece of cutLongLine(line))
-        yield { text: safeText(piece.replaceAll("\f", "")), role, depth };
+        yield { text: safeText(withRealAddresses(piece.replace(UNPRINTED, ""))), role, depth };
   }
 }

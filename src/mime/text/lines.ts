@@ -1,3 +1,5 @@
+import type { Verdict } from "../../pgp/signatures.ts";
+
 export type LineRole =
   | "text"
   | "heading"
@@ -21,6 +23,8 @@ export interface BodyLine {
   readonly role: LineRole;
   /** How many times it is quoted; 0 unless the role is "quote". */
   readonly depth: number;
+  /** What gpg said of the signature that covers it. */
+  readonly seal?: Verdict["kind"];
 }
 
 export const BLANK_LINE: BodyLine = { text: "", role: "text", depth: 0 };

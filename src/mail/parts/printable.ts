@@ -1,0 +1,33 @@
+// A readable message as plain text, for a pipe, a terminal or a printer.
+import type { BodyLine } from "../../mime/text/lines.ts";
+import type { Link } from "../../mime/text/links.ts";
+import type { Seals } from "../../mime/text/seals.ts";
+import { wrapLine } from "../../text/wrap.ts";
+
+const SIGNED_MARGIN = "| ";
+const UNSIGNED_MARGIN = "  ";
+
+/** What goes above the header, where no text of the message can come. */
+export function sealsText({ verdicts, isPartial, wasDecrypted }: Seals): string {
+  const lines = [
+    ...verdicts.map(({ text }) => text),
+    ...(isPartial ? [`Only the lines that start with "${SIGNED_MARGIN.trim()}" are signed.`] : []),
+    ...(wasDecrypted ? ["Encrypted with OpenPGP."] : []),
+  ];
+  return lines.map((line) => `[${line}]\n`).join("");
+}
+
+/** The body, and after it the addresses of the links that it only numbers. Without `columns` it is not wrapped. */
+export function bodyText(lines: readonly BodyLine[], links: readonly Link[], columns?: number): string {
+  // Every line gets a margin, or an unsigned one could begin with the mark.
+  const hasMargin = lines.some(({ seal }) => seal);
+  const rows = lines.flatMap(({ text, role, seal }) => {
+    const margin = hasMargin ? (seal ? SIGNED_MARGIN : UNSIGNED_MARGIN) : "";
+    // A patch or a long address is of no use once broken; the terminal folds it instead.
+    const staysWhole = role.startsWith("patch") || (!text.trim().includes(" ") && text.includes("://"));
+    if (columns === undefined || (staysWhole && !hasMargin)) return margin + text;
+    return wrapLine(text, Math.max(1, columns - margin.length)).map((row) => margin + row);
+  });
+  const notes = links.filter((link) => !link.isWrittenOut).map(({ number, url }) => `[${number}] ${url}`);
+  return [...rows, ...(notes.length > 0 ? ["", "Links:"] : []), ...notes, ""].join("\n");
+}

@@ -1,0 +1,102 @@
+// What a person needs to know of an event.
+import type ICAL from "ical.js";
+import type { Pacer } from "../../base/pacer.ts";
+import type { Part } from "../part.ts";
+import { withRealAddresses } from "../text/destinations.ts";
+import { eventsIn, parseCalendar, textIn } from "./parse.ts";
+import { repeatsText } from "./repeats.ts";
+import { dayText, type EventTime, timesIn, timeText, whenText } from "./times.ts";
+
+type Fact = [label: string, value: string];
+
+export interface Invitation {
+  /** Such as "Invitation" or "Cancelled". */
+  kind: string;
+  /** What, when, where and who. Not safe to print. */
+  facts: Fact[];
+  description: string;
+}
+
+const KINDS = new Map([
+  ["REQUEST", "Invitation"],
+  ["CANCEL", "Cancelled"],
+  ["REPLY", "Reply to an invitation"],
+  ["COUNTER", "New time proposed"],
+]);
+const JOINING_LINKS = ["conference", "x-google-conference", "x-microsoft-skypeteamsmeetingurl"];
+const MAX_DATES = 20;
+
+function personText(property: ICAL.Property): string {
+  const [, { cn: name, partstat = "needs-action" }, , value] = property.toJSON();
+  const address = String(value).replace(/^mailto:/i, "");
+  const answer = String(partstat).toLowerCase();
+  const person = name && name !== address ? `${name} <${address}>` : address;
+  return answer === "needs-action" ? person : `${person} (${answer})`;
+}
+
+function datesText(event: ICAL.Component, name: string, show: (time: EventTime) => string): string {
+  const times = timesIn(event, name, MAX_DATES + 1);
+  return times.map((time, index) => (index < MAX_DATES ? show(time) : "and more")).join("; ");
+}
+
+/** Which dates of a series this is about, if not all. */
+function occurrenceFacts(event: ICAL.Component, start: EventTime | undefined): Fact[] {
+  const [planned] = timesIn(event, "recurrence-id");
+  if (!planned) return [];
+  const range = String(event.getFirstProperty("recurrence-id")?.getParameter("range")).toUpperCase();
+  const dates =
+    range === "THISANDFUTURE" ? "this date of the series and all later ones" : "only this date of the series";
+  const isMoved =
+    start && (planned.isDay ? dayText(planned) !== dayText(start) : timeText(planned) !== timeText(start));
+  return [
+    [start ? "Was" : "When", isMoved || !start ? timeText(planned) : ""],
+    ["For", dates],
+  ];
+}
+
+function timeFacts(event: ICAL.Component): Fact[] {
+  const [start] = [...timesIn(event, "dtstart"), ...timesIn(event, "due")];
+  // ical.js has put the punctuation of a time into what is none.
+  const written = textIn(event, "dtstart").replace(/[-:T]/g, "");
+  return [
+    ["When", start ? whenText(event, start) : written],
+    ...occurrenceFacts(event, start),
+    ["Repeats", start ? repeatsText(event, start) : ""],
+    ["Also", datesText(event, "rdate", timeText)],
+    ["Except", datesText(event, "exdate", dayText)],
+  ];
+}
+
+function invitationOf(event: ICAL.Component, method: string): Invitation {
+  const people = (role: string): string => event.getAllProperties(role).map(personText).join(", ");
+  const joiningLink = JOINING_LINKS.map((name) => textIn(event, name)).find(Boolean) ?? "";
+  const facts: Fact[] = [
+    ["What", textIn(event, "summary")],
+    ...timeFacts(event),
+    ["Where", withRealAddresses(textIn(event, "location"))],
+    ["Join", withRealAddresses(joiningLink)],
+    ["Link", textIn(event, "url") === joiningLink ? "" : withRealAddresses(textIn(event, "url"))],
+    ["From", people("organizer")],
+    ["Who", people("attendee")],
+    ["Comment", textIn(event, "comment")],
+  ];
+  const isCancelled = textIn(event, "status").toUpperCase() === "CANCELLED" && method !== "REPLY";
+  return {
+    kind: KINDS.get(isCancelled ? "CANCEL" : method) ?? "Event",
+    facts: facts.filter(([, value]) => value.trim() !== ""),
+    description: textIn(event, "description"),
+  };
+}
+
+/** The events of a calendar part. `root` is the message that holds it. */
+export async function invitationsIn(part: Part, root: Part, pacer: Pacer): Promise<Invitation[]> {
+  const calendar = parseCalendar(part, root);
+  if (!calendar) return [];
+  const method = textIn(calendar, "method") || (part.contentType.parameters.get("method") ?? "");
+  const invitations: Invitation[] = [];
+  for (const event of eventsIn(calendar)) {
+    if (pacer.due) await pacer.pause({ label: "Reading", done: invitations.length });
+    invitations.push(invitationOf(event, method.toUpperCase()));
+  }
+  return invitations;
+}

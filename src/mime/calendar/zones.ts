@@ -1,0 +1,88 @@
+// From a calendar's clock readings to moments. A reading is counted in milliseconds as if it were in UTC.
+import ICAL from "ical.js";
+import { textIn } from "./parse.ts";
+
+const MINUTE_MS = 60_000;
+export const DAY_MS = 24 * 60 * MINUTE_MS;
+/** The zone with the longest history has about a hundred rules. */
+const MAX_OBSERVANCES = 200;
+/** A rule is followed over two years, and changes the clock once in each. */
+const MAX_ONSETS = 4;
+
+/** The reading in a jCal value such as "2026-03-02T14:10:00". NaN if there is none. */
+export function clockReading(value: unknown): number {
+  const [, day, time = "00:00"] = /^(\d{4}-\d\d-\d\d)(?:T(\d\d:\d\d))?/.exec(String(value)) ?? [];
+  return Date.parse(`${day}T${time}Z`);
+}
+
+function offsetMs(written: string): number {
+  const [, sign, hours = 0, minutes = 0] = /([+-])(\d\d):?(\d\d)/.exec(written) ?? [];
+  return (sign === "-" ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * MINUTE_MS;
+}
+
+/** The last onsets that a yearly rule gives up to the end of `year`. */
+function ruledOnsets(observance: ICAL.Component, first: number, year: number): number[] {
+  const rule = observance.getFirstPropertyValue("rrule");
+  if (!(rule instanceof ICAL.Recur) || rule.freq !== "YEARLY" || Number.isNaN(first)) return [];
+  const start = new Date(first);
+  const firstYear = start.getUTCFullYear();
+  const lastYear = Math.min(year, rule.until?.year ?? year, rule.count ? firstYear + rule.count - 1 : year);
+  // An end in UTC is a reading of another clock, by less than a day.
+  const until = Math.min(Date.UTC(lastYear + 1, 0, 1), clockReading(rule.until) + DAY_MS || Infinity);
+  if (lastYear - 1 > firstYear) start.setUTCFullYear(lastYear - 1);
+  const bounded = rule.clone();
+  bounded.count = null;
+  bounded.until = ICAL.Time.fromJSDate(new Date(until), true);
+  const iterator = bounded.iterator(ICAL.Time.fromJSDate(start, true));
+  const onsets: number[] = [];
+  for (let next = iterator.next(); next && onsets.length < MAX_ONSETS; next = iterator.next())
+    onsets.push(clockReading(next));
+  return onsets;
+}
+
+/** When a zone's summer or winter time last began, not after `reading`. */
+function lastOnset(observance: ICAL.Component, reading: number): number {
+  const first = clockReading(textIn(observance, "dtstart"));
+  const listed = observance
+    .getAllProperties("rdate")
+    .flatMap((dates) => dates.toJSON().slice(3).map(clockReading));
+  const onsets = [first, ...listed, ...ruledOnsets(observance, first, new Date(reading).getUTCFullYear())];
+  return onsets.reduce((last, onset) => (onset <= reading && onset > last ? onset : last), -Infinity);
+}
+
+/**
+ * ical.js's own Timezone would follow a hostile rule for ever, starts Outlook's in 1601, reads only the first
+ * date of an RDATE, and takes any time before the first change for UTC. So it only steps through the rules.
+ */
+function definedOffset(zone: string, reading: number, calendar: ICAL.Component): number | undefined {
+  const definition = calendar
+    .getAllSubcomponents("vtimezone")
+    .find((candidate) => textIn(candidate, "tzid").toLowerCase() === zone.toLowerCase());
+  const observances = definition?.getAllSubcomponents().slice(0, MAX_OBSERVANCES) ?? [];
+  const begun = observances.map((observance) => ({ observance, onset: lastOnset(observance, reading) }));
+  const [current] = begun.filter(({ onset }) => onset > -Infinity).sort((a, b) => b.onset - a.onset);
+  if (current) return offsetMs(textIn(current.observance, "tzoffsetto"));
+  const [earliest] = observances.toSorted((a, b) => textIn(a, "dtstart").localeCompare(textIn(b, "dtstart")));
+  return earliest && offsetMs(textIn(earliest, "tzoffsetfrom") || textIn(earliest, "tzoffsetto"));
+}
+
+/** Three letters are not enough: to the system, BST is in Bangladesh and EST has no summer. */
+function knownOffset(timeZone: string, reading: number): number | undefined {
+  if (/^(?!UTC|GMT|[CEW]ET)[A-Z]{3}$/i.test(timeZone)) return undefined;
+  try {
+    const format = new Intl.DateTimeFormat("en", { timeZone, timeZoneName: "longOffset" });
+    return offsetMs(format.format(reading - offsetMs(format.format(reading))));
+  } catch {
+    return undefined;
+  }
+}
+
+/** How far a zone's clock is ahead of UTC; undefined if that is unknown. The calendar's own rules come first. */
+export function zoneOffset(zone: string, reading: number, calendar: ICAL.Component): number | undefined {
+  try {
+    return definedOffset(zone, reading, calendar) ?? knownOffset(zone, reading);
+  } catch {
+    // ical.js throws on a rule that contradicts itself.
+    return knownOffset(zone, reading);
+  }
+}

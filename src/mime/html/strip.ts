@@ -1,0 +1,80 @@
+// A rough and fast way from HTML to words, for previews and searches. render.ts does it properly.
+import { onDemand } from "../../base/package.ts";
+import { fromWingdings, STRUCK, superscriptMark } from "./marks.ts";
+
+const entities = onDemand<typeof import("entities/decode")>("entities/decode");
+
+/** Most mail has no others, and then the library need not load. */
+const COMMON_ENTITIES = new Map([
+  ["&nbsp;", "\xa0"],
+  ["&amp;", "&"],
+  ["&lt;", "<"],
+  ["&gt;", ">"],
+  ["&quot;", '"'],
+]);
+const ENTITY = /&#?\w{1,32};?/g;
+
+/** Tags that change what their words mean, or set them apart, with the words up to the next tag. */
+const TELLING_TAG = /<(sup|s|del|strike|span|font|a|b|strong|label)\b([^<>]{0,2000})>([^<]{1,2000})(?=<)/gi;
+const MAY_TELL = /<(?:sup|s|del|strike)[\s>]|line-through|display:\s*(?:block|flex)|wingdings/i;
+/** A comment, an element whose content is not text, or a tag that ends no line. What is left open runs to the end. */
+const MARKUP =
+  /<(?:!--.*?(?:-->|$)|(style|script|title|select)\b.*?(?:<\/\1\s*>|$)|(?!\/?(?:br|p|div|t[rdh]|li|h[1-6r]|table|blockquote|center)\b)[a-z/!?][^<>]*(?:>|$))/gis;
+const REMAINING_TAG = /<[a-z/][^<>]*(?:>|$)/gi;
+const MAX_FOOTER_CHARACTERS = 4096;
+
+function decodeEntity(entity: string): string {
+  return COMMON_ENTITIES.get(entity) ?? entities().decodeHTML(entity);
+}
+
+function withMarks(whole: string, name: string, attributes: string, words: string): string {
+  if (/^sup$/i.test(name)) return superscriptMark(words) + words;
+  if (/^(s|del|strike)$/i.test(name) || attributes.includes("line-through")) return STRUCK + words + STRUCK;
+  if (/wingdings/i.test(attributes)) return fromWingdings(words);
+  return /display:\s*(block|flex)/i.test(attributes) ? `<br>${words}<br>` : whole;
+}
+
+function withoutInlineMarkup(html: string): string {
+  return (MAY_TELL.test(html) ? html.replace(TELLING_TAG, withMarks) : html).replace(MARKUP, "");
+}
+
+/** Drops the characters with no width that newsletters pad with, and Apple's stand-in for a file. A joiner inside a word is spelling. */
+export function withoutFillers(text: string): string {
+  return text
+    .replace(/\u034f|[\u00ad\u200b\u2060\ufeff\ufffc]/g, "")
+    .replace(/(?<!\S)(?:\u200c|\u200d)+/g, "");
+}
+
+/** The words of some HTML, a line for each block. */
+export function stripHtml(html: string): string {
+  return withoutInlineMarkup(html)
+    .replace(/\s{2,}|[\t\r\n]/g, " ")
+    .replace(REMAINING_TAG, "\n")
+    .replace(ENTITY, decodeEntity)
+    .replaceAll("\xa0", " ");
+}
+
+/** Holds every word of `stripHtml`, among tags and loose space, and takes half as long. */
+export function joinHtmlWords(html: string): string {
+  return withoutInlineMarkup(html).replace(ENTITY, decodeEntity);
+}
+
+/** The text of RFC 1896's text/enriched, in which a lone line break is only a space. */
+export function stripEnriched(enriched: string): string {
+  return enriched
+    .replace(/\r?\n((?:\r?\n)*)/g, (_, further: string) => further || " ")
+    .replace(/<(<)|<param>[^<]*<\/param>|<\/?[\w-]{1,60}>/gi, "$1");
+}
+
+/** Whether a part is to be read as HTML: senders label each kind of text as the other. */
+export function isHtml(type: string, text: string): boolean {
+  if (type === "text/html") return /<[a-z!/]|&#?\w+;/i.test(text);
+  return type === "text/plain" && /^\s*<(!doctype html|(html|head|body)[\s>])/i.test(text.slice(0, 200));
+}
+
+/** Parts a page from the plain text that a mailing list put after its end. */
+export function splitAtFooter(text: string): [html: string, footer: string] {
+  const tail = text.slice(-MAX_FOOTER_CHARACTERS);
+  const footer = /<\/(?:html|body)>((?:[^<]|<(?=[^\s<>]+@|https?:))*)$/i.exec(tail)?.[1] ?? "";
+  return [text.slice(0, text.length - footer.length), footer];
+}

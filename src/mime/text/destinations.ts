@@ -1,0 +1,48 @@
+// Where a link really leads.
+import { safeLine } from "../../text/safe.ts";
+
+const SAFE_LINK =
+  /https?:\/\/(?:[\w-]{1,63}\.){0,2}safelinks\.protection\.(?:outlook\.(?:com|cn)|office365\.us|apps\.mil)\/[^\s<>"()[\]]*[^\s<>"()[\].,;:!?']/gi;
+/** Each forwarding through Outlook may wrap a link once more. */
+const MAX_WRAPPINGS = 5;
+const SITE_AS_TEXT = /^(https?:\/\/)?((?:[\p{L}\p{N}-]+\.)+\p{L}{2,})(?::\d+)?(?:[/?#]\S*|\.)?$/iu;
+/** Without "www." or a scheme, only these endings tell a site from a file's name or a product. */
+const SITE_ENDING =
+  /\.(com|org|net|edu|gov|info|biz|io|(?!(js|ts|py|md|sh|rs|gz|xz|cc|so|db|ps|rb|cs)$)[a-z]{2})$/i;
+/** Such as example.co.uk, where a site's own name is the third from the end. */
+const OWN_NAME = /[^.]+\.(?:(?:com?|org|net|ac|gov|edu|ne|or|go)\.[a-z]{2}|[^.]+)$/;
+
+function behindSafeLink(link: string): string {
+  const inner = URL.canParse(link) ? new URL(link).searchParams.get("url") : undefined;
+  if (!inner || !/^(https?:\/\/|ftp:\/\/|mailto:)/i.test(inner)) return link;
+  return safeLine(inner).replace(/[\s<>"]/g, encodeURIComponent);
+}
+
+export function hasSafeLink(text: string): boolean {
+  return text.includes("safelinks.protection.");
+}
+
+/** A text with the real address in place of each of Outlook's safe links. */
+export function withRealAddresses(text: string): string {
+  let result = text;
+  for (let round = 0; round < MAX_WRAPPINGS && hasSafeLink(result); round++)
+    result = result.replace(SAFE_LINK, behindSafeLink);
+  return result;
+}
+
+function hostOf(url: string): string | undefined {
+  return URL.canParse(url) ? new URL(url).hostname.replace(/\.$/, "") : undefined;
+}
+
+function siteOf(host: string): string {
+  return /^[\d.]+$/.test(host) ? host : (OWN_NAME.exec(host)?.[0] ?? host);
+}
+
+/** The host that `url` leads to, if the link's words are the address of some other site. */
+export function unexpectedHost(label: string, url: string): string | undefined {
+  const [, scheme, written] = SITE_AS_TEXT.exec(label) ?? [];
+  if (!written || (scheme === undefined && !/^www\./i.test(written) && !SITE_ENDING.test(written)))
+    return undefined;
+  const [claimed, actual] = [hostOf(`http://${written}`), hostOf(url)];
+  return claimed && actual && siteOf(claimed) !== siteOf(actual) ? actual : undefined;
+}

@@ -1,0 +1,56 @@
+// What a message's signatures and encryption come to, for the lines that stand above it.
+import { Header } from "../../header/fields.ts";
+import type { Verdict } from "../../pgp/signatures.ts";
+import { safeLine } from "../../text/safe.ts";
+import { allParts, isContainer, isSignature, type Part } from "../part.ts";
+import { isBlank } from "../unwrap/step.ts";
+
+export interface Seals {
+  /** The worst first. Safe to print. */
+  verdicts: Verdict[];
+  /** Whether some of the message lies outside a signature, so that the signed lines must be marked. */
+  isPartial: boolean;
+  wasDecrypted: boolean;
+}
+
+const WORST_FIRST: readonly Verdict["kind"][] = ["bad", "doubtful", "good"];
+
+export function worstFirst(verdicts: readonly Verdict[]): Verdict[] {
+  return verdicts
+    .toSorted((a, b) => WORST_FIRST.indexOf(a.kind) - WORST_FIRST.indexOf(b.kind))
+    .map(({ kind, text }) => ({ kind, text: safeLine(text) }));
+}
+
+/** The parts that each stand for the whole message, from the outside in. */
+function spineOf(part: Part): Part[] {
+  if (!isContainer(part)) return [part];
+  const isOwnSignature = (child: Part): boolean =>
+    part.type === "multipart/signed" && child === part.children[1] && isSignature(child);
+  const [only, other] = part.children.filter(
+    (child) => child.verdicts || !(isOwnSignature(child) || isBlank(child)),
+  );
+  return only && !other ? [part, ...spineOf(only)] : [part];
+}
+
+export function sealsOf(root: Part): Seals {
+  const parts = allParts(root);
+  const signed = parts.filter(({ verdicts }) => verdicts);
+  const spine = signed.length > 0 ? spineOf(root) : [];
+  return {
+    verdicts: worstFirst(signed.flatMap(({ verdicts }) => verdicts ?? [])),
+    isPartial: signed.some((part) => !spine.includes(part)),
+    wasDecrypted: parts.some(({ isSecret }) => isSecret),
+  };
+}
+
+/** The header to show: with the real Subject, if that travelled inside the encryption. */
+export function shownHeader(root: Part): Header {
+  if (!root.encrypted && !root.children.some(({ encrypted }) => encrypted)) return root.header;
+  const carrier = spineOf(root).find((part) => part.isSecret && part.header.get("subject") !== undefined);
+  if (!carrier) return root.header;
+  const others = root.header.fields().filter(({ name }) => name.toLowerCase() !== "subject");
+  const fields = [...others, { name: "Subject", value: carrier.header.get("subject") ?? "" }];
+  return new Header(
+    Buffer.from(`${fields.map(({ name, value }) => `${name}:${value.trimEnd()}\n`).join("")}\n`),
+  );
+}

@@ -1,0 +1,80 @@
+import type { Pacer } from "../../base/pacer.ts";
+import type { Verdict } from "../../pgp/signatures.ts";
+import { safeLine } from "../../text/safe.ts";
+import { wordsIn } from "./alternatives.ts";
+import { withRealAddresses } from "./destinations.ts";
+import { BLANK_LINE, type BodyLine, cutLongLine, type LineRole } from "./lines.ts";
+import { addressesIn, type LinkList, type Stretch } from "./links.ts";
+
+const LABEL_COLUMNS = 9;
+/** How far back a text is looked for among the lines, and the longest text that is. */
+const MAX_COMPARED_LINES = 2000;
+export const MAX_COMPARED_CHARACTERS = 256 * 1024;
+
+/** The lines of a message as they are written, the sender's and ours. */
+export class Sheet {
+  readonly lines: BodyLine[] = [];
+  /** Lines with something of the sender's on them, so far. */
+  linesOfText = 0;
+  /** Goes on every line that is added while it is set. */
+  seal: Verdict["kind"] | undefined;
+
+  constructor(
+    private readonly pacer: Pacer,
+    private readonly links: LinkList | undefined,
+  ) {}
+
+  /** The sender's lines, from the first that is not blank. */
+  async addText(lines: Iterable<BodyLine>): Promise<void> {
+    let hasBegun = false;
+    for (const line of lines) {
+      if (this.pacer.due) await this.pacer.pause({ label: "Reading", done: this.lines.length });
+      const isBlank = line.text.trim() === "";
+      hasBegun ||= !isBlank;
+      if (!hasBegun) continue;
+      if (!isBlank) this.linesOfText++;
+      this.links?.addWrittenIn(line.text);
+      this.push(line);
+    }
+  }
+
+  /** Whether the last lines hold every word and every address of `text`. */
+  alreadySays(text: string): boolean {
+    if (text.length > MAX_COMPARED_CHARACTERS) return false;
+    const lines = this.lines.slice(-MAX_COMPARED_LINES).map((line) => line.text);
+    const said = lines.join("\n").slice(-MAX_COMPARED_CHARACTERS);
+    const words = wordsIn(said);
+    const addresses = new Set(addressesIn(said).map(({ url }) => url));
+    const isShown = ({ url }: Stretch): boolean => addresses.has(url) || this.links?.has(url) === true;
+    return (
+      [...wordsIn(text)].every((word) => words.has(word)) &&
+      addressesIn(withRealAddresses(text)).every(isShown)
+    );
+  }
+
+  addField(name: string, value: string): void {
+    this.links?.addWrittenIn(value);
+    this.add(`${name}:`.padEnd(LABEL_COLUMNS) + value.replace(/\s+/g, " ").trim(), "header");
+  }
+
+  notice(sentence: string): void {
+    this.gap();
+    this.add(`[${sentence}]`, "notice");
+  }
+
+  add(text: string, role: LineRole): void {
+    for (const piece of cutLongLine(text)) this.push({ text: safeLine(piece), role, depth: 0 });
+  }
+
+  gap(): void {
+    if (this.lines.at(-1)?.text.trim()) this.push(BLANK_LINE);
+  }
+
+  dropLastBlanks(): void {
+    while (this.lines.at(-1)?.text.trim() === "") this.lines.pop();
+  }
+
+  private push(line: BodyLine): void {
+    this.lines.push(this.seal ? { ...line, seal: this.seal } : line);
+  }
+}

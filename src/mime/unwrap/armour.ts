@@ -1,0 +1,37 @@
+// OpenPGP's blocks in a plain text (RFC 9580, sections 6.2 and 7).
+
+export interface Armour {
+  start: number;
+  end: number;
+  /** Of a signed text, what can be read without gpg. Undefined for a block that only gpg can read. */
+  signedText: string | undefined;
+}
+
+const BEGIN = /^-----BEGIN PGP (SIGNED )?MESSAGE-----[ \t]*\r?\n/gm;
+/** Signed text has its own dashes escaped, so the next such line is the armour's. */
+const NEXT_MARK = /^-----((?:BEGIN|END) PGP [A-Z ]{1,30})-----[ \t]*(?:\r?\n|$)/gm;
+const HEADER = /^(?:(?:Hash|Charset|NotDashEscaped):.*\r?\n){0,10}[ \t]*(?:\r?\n)?/;
+
+function nextMark(text: string, position: number): { name: string; start: number; end: number } {
+  NEXT_MARK.lastIndex = position;
+  const mark = NEXT_MARK.exec(text);
+  const start = mark?.index ?? text.length;
+  return { name: mark?.[1] ?? "", start, end: start + (mark?.[0].length ?? 0) };
+}
+
+/** The blocks of a text that has one character for each byte. A signed text without its end is only text. */
+export function* armourIn(text: string): Generator<Armour | undefined> {
+  for (const { 0: line, 1: isSigned, index: start } of text.matchAll(BEGIN)) {
+    const first = nextMark(text, start + line.length);
+    if (!isSigned) {
+      yield { start, end: first.name === "END PGP MESSAGE" ? first.end : first.start, signedText: undefined };
+      continue;
+    }
+    const second = first.name === "BEGIN PGP SIGNATURE" ? nextMark(text, first.end) : undefined;
+    const signedText = text
+      .slice(start + line.length, first.start)
+      .replace(HEADER, "")
+      .replace(/^- /gm, "");
+    yield second?.name === "END PGP SIGNATURE" ? { start, end: second.end, signedText } : undefined;
+  }
+}

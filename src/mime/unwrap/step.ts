@@ -1,0 +1,133 @@
+// What the steps of unwrapping have in common.
+import type { GpgContext } from "../../pgp/gpg.ts";
+import { contentChunks, contentOf } from "../content.ts";
+import { barePart } from "../parse/describe.ts";
+import type { Work } from "../parse/work.ts";
+import { isInlineText, type Part, type Wrapping } from "../part.ts";
+import { Region } from "../region.ts";
+
+/** A large digest has some hundreds. */
+export const MAX_PARTS = 5000;
+/** Wrappings are opened in memory. This is for all of a message's together, so that nesting gains nothing. */
+export const MAX_UNWRAPPED_BYTES = 128 * 1024 * 1024;
+/** Each takes some tens of milliseconds. A digest may have a few signed messages. */
+const MAX_GPG_CALLS = 20;
+const MAX_BLANK_BYTES = 256;
+
+export const UNCHECKED = "Signed. The signature was not checked.";
+
+/** Its message finishes "This part was not opened, because …". */
+export class CannotUnwrap extends Error {}
+
+export function damaged(what: string): CannotUnwrap {
+  return new CannotUnwrap(`its ${what} data is damaged`);
+}
+
+/** What is left of the limits on one message. */
+export class Allowance {
+  parts = MAX_PARTS;
+  gpgCalls = MAX_GPG_CALLS;
+  private bytes = MAX_UNWRAPPED_BYTES;
+
+  takeParts(count: number): void {
+    if (count > this.parts) throw new CannotUnwrap(`it has more parts than the limit of ${MAX_PARTS}`);
+    this.parts -= count;
+  }
+
+  takeBytes(count: number): void {
+    if (count > this.bytes)
+      throw new CannotUnwrap(`it is larger than the limit of ${MAX_UNWRAPPED_BYTES >> 20} MB`);
+    this.bytes -= count;
+  }
+
+  /** A part's content, in memory. */
+  *contentOf(part: Part): Work<Buffer> {
+    this.takeBytes(part.body.size);
+    const chunks: Buffer[] = [];
+    for (const chunk of contentChunks(part)) {
+      chunks.push(chunk);
+      yield;
+    }
+    return Buffer.concat(chunks);
+  }
+}
+
+/** Where in a message a part lies. */
+export interface Place {
+  depth: number;
+  /** The nearest message around it, whose From says who should have signed it. */
+  message: Part;
+  /** Whether it is all there is of the outermost message. */
+  isWhole: boolean;
+  allowance: Allowance;
+  gpg: GpgContext | undefined;
+}
+
+/** One kind of wrapping. The parts that it finds go through all the steps in their turn. */
+export interface Step {
+  /** Judges by headers alone, since it is asked of every part of every message that is listed or searched. */
+  fits(part: Part): boolean;
+  /** What the content must also hold, for a wrapping that lies inside a text. */
+  marker?: string;
+  /** Calls `setInside`, or throws CannotUnwrap, or leaves the part as it is. */
+  unwrap(part: Part, place: Place): Work<void>;
+}
+
+export function setInside(part: Part, wrapping: Wrapping, inside: Part[], { allowance }: Place): void {
+  allowance.takeParts(inside.length);
+  part.wrapping = wrapping;
+  part.children = inside;
+}
+
+export function regionOf({ body }: Part, bytes: Buffer): Region {
+  return Region.holding(body.label, bytes);
+}
+
+export function isBlank(part: Part): boolean {
+  return isInlineText(part) && part.body.size < MAX_BLANK_BYTES && contentOf(part).toString().trim() === "";
+}
+
+/** Plain text that is there to be read, as against a file of text, which must stay as it is. */
+export function isProse(part: Part): boolean {
+  return part.type === "text/plain" && isInlineText(part) && part.name === undefined;
+}
+
+export function* contains(part: Part, marker: string): Work<boolean> {
+  // Quoted-printable leaves the start of an ASCII line as it is.
+  const chunks = part.encoding === "quoted-printable" ? part.body.chunks() : contentChunks(part);
+  let previous: Buffer | undefined;
+  for (const chunk of chunks) {
+    if (chunk.includes(marker)) return true;
+    const seam =
+      previous && Buffer.concat([previous.subarray(-marker.length), chunk.subarray(0, marker.length)]);
+    if (seam?.includes(marker)) return true;
+    previous = chunk;
+    yield;
+  }
+  return false;
+}
+
+/** Some of a part's text, in the same charset and format. */
+export function pieceOfText(part: Part, bytes: Buffer): Part {
+  return barePart(regionOf(part, bytes), { ...part.contentType, value: "text/plain" });
+}
+
+/** A stretch of a text that is something else. */
+export interface Block {
+  start: number;
+  end: number;
+  part: Part;
+}
+
+/** The parts of `blocks`, with the text before, between and after them as parts too. */
+export function cutAround(part: Part, content: Buffer, blocks: readonly Block[]): Part[] {
+  const textBetween = (start: number, end?: number): Part[] =>
+    [pieceOfText(part, content.subarray(start, end))].filter((piece) => !isBlank(piece));
+  return [
+    ...blocks.flatMap((block, index) => [
+      ...textBetween(blocks[index - 1]?.end ?? 0, block.start),
+      block.part,
+    ]),
+    ...textBetween(blocks.at(-1)?.end ?? 0),
+  ];
+}

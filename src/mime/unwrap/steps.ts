@@ -1,0 +1,18 @@
+import { armouredText, encryptedMultipart, signedMultipart } from "./openpgp.ts";
+import { smime } from "./smime.ts";
+import type { Step } from "./step.ts";
+import { tnef } from "./tnef.ts";
+import { uuencodedFiles } from "./uuencoded-files.ts";
+
+/**
+ * Every kind of wrapping. The first that opens a part has it. Armour goes before uuencode, so that a file
+ * inside a signed text is covered by the signature.
+ */
+export const UNWRAPPING_STEPS: readonly Step[] = [
+  encryptedMultipart,
+  signedMultipart,
+  armouredText,
+  smime,
+  tnef,
+  uuencodedFiles,
+];

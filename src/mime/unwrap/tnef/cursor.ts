@@ -1,0 +1,29 @@
+import { damaged } from "../step.ts";
+
+/** Reads little-endian data from start to end, and calls it damaged if it ends too soon. */
+export class Cursor {
+  private position = 0;
+
+  constructor(private readonly bytes: Buffer) {}
+
+  get left(): number {
+    return this.bytes.length - this.position;
+  }
+
+  take(length: number): Buffer {
+    if (length > this.left) throw damaged("TNEF");
+    this.position += length;
+    return this.bytes.subarray(this.position - length, this.position);
+  }
+
+  /** Also passes the padding up to a multiple of four bytes, which may be missing at the very end. */
+  takePadded(length: number): Buffer {
+    const value = this.take(length);
+    this.take(Math.min(-length & 3, this.left));
+    return value;
+  }
+
+  number(bytes: 1 | 2 | 4): number {
+    return this.take(bytes).readUIntLE(0, bytes);
+  }
+}

@@ -1,0 +1,57 @@
+// The MAPI properties of a message or an attachment, as MS-OXTNEF lays them out.
+import { decodeText } from "../../../text/charset.ts";
+import type { Work } from "../../parse/work.ts";
+import { damaged } from "../step.ts";
+import { Cursor } from "./cursor.ts";
+
+export const TYPES = { object: 0x0d, text: 0x1e, wideText: 0x1f, binary: 0x102 };
+const MULTIPLE = 0x1000;
+const FIRST_NAMED_ID = 0x8000;
+const GUID_BYTES = 16;
+/** The sizes of the other types, by their codes. */
+const FIXED_SIZES = new Map([
+  ...[0x01, 0x02, 0x03, 0x04, 0x0a, 0x0b].map((type) => [type, 4] as const),
+  ...[0x05, 0x06, 0x07, 0x14, 0x40].map((type) => [type, 8] as const),
+  [0x48, GUID_BYTES],
+]);
+
+export interface Property {
+  type: number;
+  value: Buffer;
+}
+
+/** By id. Of a property with several values, the last. */
+export type Properties = Map<number, Property>;
+
+function skipName(cursor: Cursor): void {
+  cursor.take(GUID_BYTES);
+  const isString = cursor.number(4) === 1;
+  const numberOrLength = cursor.number(4);
+  if (isString) cursor.takePadded(numberOrLength);
+}
+
+export function* readProperties(bytes: Buffer, into: Properties): Work<void> {
+  const cursor = new Cursor(bytes);
+  for (let left = cursor.number(4); left > 0; left--) {
+    const code = cursor.number(2);
+    const type = code & ~MULTIPLE;
+    const id = cursor.number(2);
+    if (id >= FIRST_NAMED_ID) skipName(cursor);
+    const size = FIXED_SIZES.get(type);
+    if (size === undefined && !Object.values(TYPES).includes(type)) throw damaged("TNEF");
+    const isCounted = size === undefined || code !== type;
+    for (let values = isCounted ? cursor.number(4) : 1; values > 0; values--) {
+      into.set(id, { type, value: cursor.takePadded(size ?? cursor.number(4)) });
+      yield;
+    }
+  }
+}
+
+/** `charset` is that of the message's 8-bit strings. */
+export function textOf(property: Property | undefined, charset: string | undefined): string | undefined {
+  if (!property) return undefined;
+  const { type, value } = property;
+  const text = type === TYPES.wideText ? value.toString("utf16le") : decodeText(value, charset);
+  const end = text.indexOf("\0");
+  return (end < 0 ? text : text.slice(0, end)) || undefined;
+}

@@ -1,0 +1,103 @@
+// What Outlook's winmail.dat holds: a list of attributes (MS-OXTNEF), for the message and for each file.
+import { charsetOfCodePage } from "../../../text/charset.ts";
+import { barePart, filePart } from "../../parse/describe.ts";
+import { parseParameterized } from "../../parse/parameters.ts";
+import type { Work } from "../../parse/work.ts";
+import type { Part } from "../../part.ts";
+import { type Allowance, damaged, regionOf } from "../step.ts";
+import { expandRtf } from "./compressed-rtf.ts";
+import { Cursor } from "./cursor.ts";
+import { type Properties, readProperties, TYPES, textOf } from "./properties.ts";
+import { readRtf } from "./rtf.ts";
+
+const SIGNATURE = 0x223e9f78;
+/** Its level, id, type, length and checksum. Anything shorter at the end is a stray line end. */
+const EMPTY_ATTRIBUTE_BYTES = 11;
+const INTERFACE_ID_BYTES = 16;
+const ATTRIBUTE = { codePage: 0x9007, messageProperties: 0x9003, nextFile: 0x9002, fileProperties: 0x9005 };
+const PROPERTY = {
+  ...{ text: 0x1000, rtf: 0x1009, html: 0x1013, htmlCodePage: 0x3fde },
+  ...{ displayName: 0x3001, data: 0x3701, shortName: 0x3704, longName: 0x3707, mediaType: 0x370e },
+};
+/** The attributes that are older forms of properties. */
+const OLDER_FORMS = new Map([
+  [0x800c, PROPERTY.text],
+  [0x800f, PROPERTY.data],
+  [0x8010, PROPERTY.shortName],
+]);
+
+interface Winmail {
+  charset: string | undefined;
+  message: Properties;
+  files: Properties[];
+}
+
+function* readAttributes(bytes: Buffer, allowance: Allowance): Work<Winmail> {
+  const cursor = new Cursor(bytes);
+  if (cursor.number(4) !== SIGNATURE) throw damaged("TNEF");
+  cursor.number(2);
+  const winmail: Winmail = { charset: undefined, message: new Map(), files: [] };
+  while (cursor.left >= EMPTY_ATTRIBUTE_BYTES) {
+    const level = cursor.number(1);
+    if (level !== 1 && level !== 2) throw damaged("TNEF");
+    const id = cursor.number(4) & 0xffff;
+    const value = cursor.take(cursor.number(4));
+    // Outlook itself writes some checksums wrong, so they prove nothing.
+    cursor.number(2);
+
+    if (id === ATTRIBUTE.nextFile && winmail.files.length <= allowance.parts) winmail.files.push(new Map());
+    const owner = (level === 2 && winmail.files.at(-1)) || winmail.message;
+    const property = OLDER_FORMS.get(id);
+    if (property) owner.set(property, { type: TYPES.binary, value });
+    if (id === ATTRIBUTE.codePage) winmail.charset = charsetOfCodePage(new Cursor(value).number(4));
+    if (id === ATTRIBUTE.messageProperties || id === ATTRIBUTE.fileProperties)
+      yield* readProperties(value, owner);
+    yield;
+  }
+  if (
+    cursor
+      .take(cursor.left)
+      .toString("latin1")
+      .replace(/[\s\0]/g, "")
+  )
+    throw damaged("TNEF");
+  return winmail;
+}
+
+/** The richest form of the text that there is. */
+function* bodyOf(
+  { message, charset }: Winmail,
+  allowance: Allowance,
+): Work<{ text: string; isHtml: boolean }> {
+  const html = message.get(PROPERTY.html);
+  const codePage = message.get(PROPERTY.htmlCodePage)?.value;
+  const htmlCharset = codePage ? charsetOfCodePage(new Cursor(codePage).number(4)) : charset;
+  if (html) return { text: textOf(html, htmlCharset) ?? "", isHtml: true };
+  const text = textOf(message.get(PROPERTY.text), charset);
+  const rtf = message.get(PROPERTY.rtf);
+  if (text?.trim() || !rtf) return { text: text ?? "", isHtml: false };
+  return yield* readRtf(yield* expandRtf(rtf.value, allowance));
+}
+
+function fileOf(file: Properties, charset: string | undefined, owner: Part): Part[] {
+  const data = file.get(PROPERTY.data);
+  if (!data) return [];
+  const text = (id: number): string | undefined => textOf(file.get(id), charset);
+  const name = text(PROPERTY.longName) ?? text(PROPERTY.shortName) ?? text(PROPERTY.displayName);
+  const bytes = data.type === TYPES.object ? data.value.subarray(INTERFACE_ID_BYTES) : data.value;
+  // An attached message is TNEF again.
+  const isMessage = bytes.length >= 4 && bytes.readUInt32LE() === SIGNATURE;
+  return [
+    filePart(regionOf(owner, bytes), name, isMessage ? "application/ms-tnef" : text(PROPERTY.mediaType)),
+  ];
+}
+
+/** The text and the files of `owner`, which is a winmail.dat. */
+export function* partsOfWinmail(owner: Part, allowance: Allowance): Work<Part[]> {
+  const winmail = yield* readAttributes(yield* allowance.contentOf(owner), allowance);
+  const files = winmail.files.flatMap((file) => fileOf(file, winmail.charset, owner));
+  const { text, isHtml } = yield* bodyOf(winmail, allowance);
+  if (text.trim() === "") return files;
+  const type = parseParameterized(`text/${isHtml ? "html" : "plain"}; charset=utf-8`);
+  return [barePart(regionOf(owner, Buffer.from(text.replaceAll("\r\n", "\n"))), type), ...files];
+}

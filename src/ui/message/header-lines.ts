@@ -1,0 +1,89 @@
+// The header of the open message, as lines.
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { explain } from "../../base/errors.ts";
+import { packageRoot } from "../../base/package.ts";
+import type { FormatHost } from "../../format/host.ts";
+import type { Filter } from "../../format/mhl/filter.ts";
+import { layOut } from "../../format/mhl/layout.ts";
+import { decodeEncodedWords } from "../../header/encoded-words.ts";
+import { Header, unfolded } from "../../header/fields.ts";
+import { cutLongLine } from "../../mime/text/lines.ts";
+import { readFilter } from "../../store/formats.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { safeLine } from "../../text/safe.ts";
+import { type Line, lineText, restyle, span } from "../line.ts";
+import { parseSgr } from "../sgr.ts";
+import { theme } from "../theme.ts";
+
+/** A field that takes more rows is folded to this many, the last of which says so. */
+const MAX_FIELD_ROWS = 3;
+/** Laying out takes time for every character, and all but a field's start is folded away. */
+const MAX_LAID_OUT_CHARACTERS = 16 * 1024;
+const MAX_LAID_OUT_FIELDS = 200;
+
+export interface HeaderStyle {
+  host: FormatHost;
+  filter: Filter;
+  /** How to see a folded field, such as "h shows them". */
+  headersHint: string;
+}
+
+/** The user's own mhl.format, else our layout. A site's mhl.format would show every header. */
+export function headerFilter(store: MailStore, warn: (message: string) => void): Filter {
+  const own = join(store.root, "mhl.format");
+  try {
+    return readFilter(store, existsSync(own) ? own : "mhl.tmh");
+  } catch (error) {
+    warn(`${explain(error)?.split("\n")[0]} (using the default)`);
+    return readFilter(store, join(packageRoot, "etc", "mhl.tmh"));
+  }
+}
+
+function emphasizeLabel(line: Line): Line {
+  return restyle(line, theme.strong, 0, /^[\w-]+:/.exec(lineText(line))?.[0].length ?? 0);
+}
+
+export function allHeaderLines(header: Header): Line[] {
+  return header.fields().flatMap(({ name, value }) => {
+    const [first = "", ...rest] = cutLongLine(
+      safeLine(`${name}:${decodeEncodedWords(unfolded(value)).trimEnd()}`),
+    );
+    return [emphasizeLabel([span(first)]), ...rest.map((piece) => [span(piece)])];
+  });
+}
+
+/** A header of any size, with little enough of each name's fields to be laid out at once. */
+function shortened(header: Header): Header {
+  if (header.bodyOffset <= MAX_LAID_OUT_CHARACTERS) return header;
+  const room = new Map<string, number>();
+  const fields = header.fields().flatMap(({ name, value }) => {
+    const left = room.get(name.toLowerCase()) ?? MAX_LAID_OUT_CHARACTERS;
+    room.set(name.toLowerCase(), left - value.length - MAX_LAID_OUT_CHARACTERS / MAX_LAID_OUT_FIELDS);
+    return left > 0 ? `${name}:${value.slice(0, left).trimEnd()}\n` : [];
+  });
+  return new Header(Buffer.from(`${fields.join("")}\n`));
+}
+
+function folded(rows: Line[], hint: string): Line[] {
+  if (rows.length <= MAX_FIELD_ROWS) return rows;
+  const kept = rows.slice(0, MAX_FIELD_ROWS - 1);
+  const indent = /^\s*/.exec(lineText(kept.at(-1) ?? []))?.[0];
+  return [...kept, [span(`${indent}[${rows.length - kept.length} more lines; ${hint}]`, theme.faint)]];
+}
+
+/** The fields that the filter chooses, each in a few rows at most. */
+export function briefHeaderLines(
+  header: Header,
+  { filter, host, headersHint }: HeaderStyle,
+  width: number,
+): Line[] {
+  const text = layOut(filter, host, { header: shortened(header) }, Math.max(2, width));
+  const fields: Line[][] = [];
+  for (const row of text.trimEnd().split("\n").map(parseSgr)) {
+    const field = /^\s/.test(lineText(row)) ? fields.at(-1) : undefined;
+    if (field) field.push(row);
+    else fields.push([emphasizeLabel(row)]);
+  }
+  return fields.flatMap((rows) => folded(rows, headersHint));
+}

@@ -1,0 +1,69 @@
+// The open message on the screen: a rule, what gpg says of it, and its text.
+import type { Seals } from "../../mime/text/seals.ts";
+import { fitToWidth } from "../../text/width.ts";
+import { wrapLine } from "../../text/wrap.ts";
+import { drawPager, drawRule, layOutPager } from "../draw/pager.ts";
+import { type Line, type Style, span } from "../line.ts";
+import type { Area } from "../screens/screen.ts";
+import type { Pane, Size } from "../terminal/pane.ts";
+import { theme } from "../theme.ts";
+import { SEAL_MARK, SEAL_STYLES } from "./message-text.ts";
+import type { OpenMessage } from "./open-message.ts";
+
+/** The text keeps the rest of even a low pane. */
+const MAX_BANNER_SHARE = 0.4;
+
+/** The words that every verdict starts with. */
+const VERDICT_START = /^(\w+ (?:signature|key|by someone else)),?/;
+
+function bannerText({ verdicts, isPartial, wasDecrypted }: Seals): string {
+  const [worst, ...others] = verdicts;
+  if (!worst) return wasDecrypted ? "Encrypted, but not signed." : "";
+  // The scope goes before the key's user, so that a long name cannot push it out of sight.
+  const verdict = isPartial
+    ? worst.text.replace(VERDICT_START, `$1, only for the lines marked ${SEAL_MARK},`)
+    : worst.text;
+  const more =
+    others.length > 0 && `${others.length} more ${others.length === 1 ? "signature" : "signatures"}.`;
+  return [`${verdict.replace(/,:/, ":")}.`, more, wasDecrypted && "Encrypted."].filter(Boolean).join(" ");
+}
+
+function bannerStyle({ verdicts: [worst], isPartial }: Seals): Style {
+  if (!worst) return theme.accent;
+  return SEAL_STYLES[worst.kind === "good" && isPartial ? "doubtful" : worst.kind];
+}
+
+/** It fills whole rows from the pane's edge, in reverse, and does not scroll: no message can draw that. */
+function drawBanner({ readable: { seals } }: OpenMessage, { width, height }: Size): Line[] {
+  const text = bannerText(seals);
+  if (text === "") return [];
+  const style = { ...bannerStyle(seals), inverse: true };
+  return wrapLine(text, Math.max(1, width - 2))
+    .slice(0, Math.max(1, Math.floor(height * MAX_BANNER_SHARE)))
+    .map((row) => [span(fitToWidth(` ${row}`, width), style)]);
+}
+
+/** `label` names the message in the rule, as its number does. */
+export function messagePanes(
+  message: OpenMessage,
+  { top, bottom }: Area,
+  left: number,
+  label: string,
+): Pane[] {
+  const { pager, detail, readable } = message;
+  const form = detail === "message" ? (readable.showsHtml ? ["HTML"] : []) : [detail];
+  const rule: Pane = {
+    place: { top, height: 1, left },
+    draw: ({ width }) => drawRule(width, [...form, label, `${pager.percent}%`]),
+  };
+  const text: Pane = {
+    place: { top: top + 1, bottom, left },
+    layOut(size) {
+      message.fitTo(size.width - 1);
+      layOutPager(pager, { ...size, height: Math.max(1, size.height - drawBanner(message, size).length) });
+    },
+    draw: (size) => ({ lines: [...drawBanner(message, size), ...drawPager(pager).lines] }),
+    onWheel: (rows) => pager.scroll(rows),
+  };
+  return [rule, text];
+}

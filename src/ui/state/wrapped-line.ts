@@ -1,0 +1,49 @@
+// One logical line as the rows that show it, with its styles and links carried across the breaks.
+import { rowsIn, tabExpander } from "../../text/wrap.ts";
+import { cutLine, type Line, lineText, restyleRanges, span } from "../line.ts";
+import { theme } from "../theme.ts";
+
+/** The stretches of a line to mark, in order and not overlapping. */
+export type Highlight = (text: string) => [start: number, end: number][];
+
+export interface Row {
+  line: Line;
+  /** Where in the text the row starts. */
+  start: number;
+}
+
+/** No script piles up this many marks, and more would only stall the terminal. */
+const PILE_OF_MARKS = /([\p{Mn}\p{Me}\p{Cf}]{30})[\p{Mn}\p{Me}\p{Cf}]+/gu;
+
+/** A line with the characters that will be drawn. */
+export function asDrawn(line: Line): Line {
+  const expandTabs = tabExpander();
+  return line.map(({ text, style }) => span(expandTabs(text.replace(PILE_OF_MARKS, "$1")), style));
+}
+
+/** Marks `sought`, whatever its case. */
+export function highlightOf(sought: string): Highlight {
+  const pattern = new RegExp(sought.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"), "giu");
+  return (text) =>
+    sought === ""
+      ? []
+      : [...text.matchAll(pattern)].map(({ 0: match, index }) => [index, index + match.length]);
+}
+
+export function wrapStyled(written: Line, width: number, highlights: readonly Highlight[]): Row[] {
+  let line = asDrawn(written);
+  const text = lineText(line);
+  const prefixStyle = line[0]?.style;
+  for (const highlight of highlights) {
+    line = restyleRanges(
+      line,
+      highlight(text).map(([start, end]) => ({ start, end, style: theme.match })),
+    );
+  }
+  const rows = rowsIn(text, width);
+  const pieces = cutLine(line, rows);
+  return rows.map(({ prefix, start }, index) => ({
+    line: [...(prefix ? [span(prefix, prefixStyle)] : []), ...(pieces[index] ?? [])],
+    start,
+  }));
+}

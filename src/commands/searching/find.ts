@@ -64,9 +64,9 @@ async function printRows(
   }
 }
 
-async function update(context: CommandContext): Promise<void> {
+async function update(context: CommandContext, thorough: boolean): Promise<void> {
   try {
-    await withIndex(context, (file) => catchUp(context, file, { thorough: true }));
+    await withIndex(context, (file) => catchUp(context, file, { thorough }));
   } catch (error) {
     throw error instanceof IndexFailure ? new UserError(error.message) : error;
   }
@@ -88,10 +88,11 @@ export const find = defineCommand({
     paths: { negatable: true, help: "print the path of each message's file" },
     limit: { argument: "count", help: "stop after this many messages; 0 for no limit" },
     update: { help: "only bring the index up to date" },
+    quick: { negatable: true, help: "trust folders that have not changed; the default with -limit" },
   },
   async run(context, args) {
     const { store, out } = context;
-    if (args.flag("update")) return showingProgress(context, update);
+    if (args.flag("update")) return showingProgress(context, (shown) => update(shown, !args.flag("quick")));
     const [limit, width] = (["limit", "width"] as const).map((name) => {
       const count = args.integer(name);
       if (count === undefined || count >= 0) return count;
@@ -102,7 +103,9 @@ export const find = defineCommand({
     const query = parseQuery(words);
     const { format } = loadFormat(store, formatChoice(args) ?? DEFAULT_FORMAT);
 
-    const hits = await showingProgress(context, (shown) => findMessages(shown, query, limit || undefined));
+    const hits = await showingProgress(context, (shown) =>
+      findMessages(shown, query, limit || undefined, args.flag("quick")),
+    );
     if (hits.length === 0) throw new UserError(`no messages match ${safeLine(words)}`);
     if (!args.flag("paths")) return printRows(context, hits, format, (width ?? out.columns) || UNLIMITED);
     for (const { folder, number } of hits) {

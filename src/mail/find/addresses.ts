@@ -144,7 +144,7 @@ export async function completeAddress(context: MailContext, textBeforeCursor: st
   const start = startOfLastAddress(textBeforeCursor);
   const candidates = await findAddresses(context, textBeforeCursor.slice(start), async (file) => {
     if (runningUpdate(store) || (await catchUp(context, file, { budget: BYTES_READ_FOR_TAB }))) return;
-    void updateInBackground(store);
+    void updateInBackground(store, false);
   });
   return { start, candidates: candidates.slice(0, MAX_COMPLETIONS) };
 }

@@ -14,8 +14,9 @@ type Running = Promise<string | undefined>;
 
 const runningByRoot = new Map<string, Running>();
 
-function start(store: MailStore): Running {
-  const child = spawn(process.execPath, [join(packageRoot, "bin", "tmh"), "find", "-update"], {
+function start(store: MailStore, thorough: boolean): Running {
+  const words = ["find", "-update", thorough ? "-noquick" : "-quick"];
+  const child = spawn(process.execPath, [join(packageRoot, "bin", "tmh"), ...words], {
     env: { ...store.env, MH: store.profile.path },
     stdio: ["ignore", "ignore", "pipe"],
     // Ctrl-C and Ctrl-Z in an editor are not meant for it.
@@ -53,9 +54,9 @@ export function runningUpdate(store: MailStore): Running | undefined {
   return runningByRoot.get(store.root);
 }
 
-/** Starts a thorough update, unless one is going. It ends with this process, and a later one goes on. */
-export function updateInBackground(store: MailStore): Running {
-  const running = runningUpdate(store) ?? start(store);
+/** Starts an update, unless one is going. It ends with this process, and a later one goes on. */
+export function updateInBackground(store: MailStore, thorough: boolean): Running {
+  const running = runningUpdate(store) ?? start(store, thorough);
   runningByRoot.set(store.root, running);
   return running;
 }

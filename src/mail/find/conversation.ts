@@ -3,11 +3,11 @@ import type { Header } from "../../header/fields.ts";
 import { headerOrEmpty } from "../../search/headers.ts";
 import { linksOf } from "../../search/index/entry.ts";
 import { type Hit, newestFirst, type Source } from "../../search/index/source.ts";
-import { messageStatus } from "../../search/index/stamps.ts";
-import { identityOf, MessageFile } from "../../store/message.ts";
+import { isStillThere } from "../../search/index/stamps.ts";
+import { MessageFile } from "../../store/message.ts";
 
 /**
- * The messages of every folder that ids tie to this header, oldest first. A subject ties nothing: across all
+ * The messages of every folder that ids tie to this header, newest first. A subject ties nothing: across all
  * of a person's mail, too many are called "Hello".
  */
 export async function conversationOf(
@@ -24,14 +24,13 @@ export async function conversationOf(
     links = new Set();
     for (const hit of hits) {
       const path = `${root}/${hit.folder}/${hit.number}`;
-      const status = found.has(path) ? undefined : messageStatus(root, hit.folder, hit.number);
       // Whatever has taken the number of one that moved must not bring its own conversation in.
-      if (!status || identityOf(status) !== hit.key) continue;
+      if (found.has(path) || !isStillThere(root, hit)) continue;
       found.set(path, hit);
       for (const link of linksOf(headerOrEmpty(new MessageFile(path))))
         if (!followed.has(link)) links.add(link);
       if (pacer.due) await pacer.pause({ label: "Following replies", done: found.size });
     }
   }
-  return [...found.values()].sort(newestFirst).reverse();
+  return [...found.values()].sort(newestFirst);
 }

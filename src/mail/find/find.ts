@@ -4,17 +4,22 @@ import { isUnchanged, UNSURE } from "../../search/index/stamps.ts";
 import { catchUp, type SearchContext, withSource } from "./sources.ts";
 
 /**
- * The messages that match now, newest first. A search with a limit trusts the directories' times, unless
+ * The messages that match now, newest first. A quick search trusts the directories' times, unless
  * one of its hits turns out to have changed.
  */
-export async function findMessages(context: SearchContext, query: Query, limit?: number): Promise<Hit[]> {
+export async function findMessages(
+  context: SearchContext,
+  query: Query,
+  limit?: number,
+  isQuick: boolean = limit !== undefined,
+): Promise<Hit[]> {
   const search = (thorough: boolean): Promise<Hit[]> =>
     withSource(
       context,
       (file) => catchUp(context, file, { thorough }),
       (source) => source.hits(query, context.pacer, limit),
     );
-  if (limit === undefined) return search(true);
+  if (!isQuick) return search(true);
   const hits = await search(false);
   // One that is UNSURE has only just been read.
   return hits.every((hit) => hit.state === UNSURE || isUnchanged(context.store.root, hit))

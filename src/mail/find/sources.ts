@@ -13,7 +13,7 @@ const FRESH_STARTS = 2;
 
 /** Runs `work`, and again on a new index if this one proves damaged. Throws IndexFailure if none will do. */
 export async function withIndex<Result>(
-  { store, pacer }: SearchContext,
+  { store, pacer }: Omit<SearchContext, "warn">,
   work: (file: IndexFile) => Promise<Result>,
 ): Promise<Result> {
   for (let starts = 0; ; starts++) {

@@ -1,7 +1,8 @@
 // Answers from the files themselves, for where there can be no index.
+import type { Stats } from "node:fs";
 import type { Pacer } from "../../base/pacer.ts";
 import type { MailStore } from "../../store/mail-store.ts";
-import { identityOf } from "../../store/message.ts";
+import { identityOf, type StoredMessage } from "../../store/message.ts";
 import type { NumberSet } from "../../store/number-set.ts";
 import { Entry, linksOf, peopleOf, secondsOf, unlessUnreadable } from "./entry.ts";
 import { folderMatcher, messagesIn, searchedFolders, sequenceIn } from "./folders.ts";
@@ -10,11 +11,33 @@ import { type Hit, type Mentions, newestFirst, type Person, type Source } from "
 import { messageStatus, stateOf } from "./stamps.ts";
 import { hasWordsStarting, spacedWords } from "./words.ts";
 
-interface Candidate {
-  hit: Hit;
-  entry: Entry;
-  /** The `spacedWords` of the fields that have been asked for. */
-  words: Partial<Record<Field, string>>;
+/** A file is read only if a test gets as far as needing it. */
+class Candidate {
+  private knownEntry: Entry | undefined;
+  private readonly knownWords: Partial<Record<Field, string>> = {};
+
+  constructor(
+    readonly folder: string,
+    readonly number: number,
+    private readonly status: Stats,
+    private readonly message: StoredMessage,
+  ) {}
+
+  get entry(): Entry {
+    this.knownEntry ??= new Entry(this.message);
+    return this.knownEntry;
+  }
+
+  get hit(): Hit {
+    const { folder, number, status } = this;
+    const seconds = secondsOf(this.entry.header, status.mtimeMs);
+    return { folder, number, key: identityOf(status), state: stateOf(status), seconds };
+  }
+
+  words(field: Field): string {
+    this.knownWords[field] ??= spacedWords(this.entry.text(field));
+    return this.knownWords[field];
+  }
 }
 
 export class FileSource implements Source {
@@ -69,19 +92,15 @@ export class FileSource implements Source {
     switch (test.kind) {
       case "phrase": {
         const wanted = ` ${test.words.join(" ")}${test.isPrefix ? "" : " "}`;
-        return ({ entry, words }) =>
-          test.fields.some((field) => {
-            words[field] ??= spacedWords(entry.text(field));
-            return words[field].includes(wanted);
-          });
+        return (candidate) => test.fields.some((field) => candidate.words(field).includes(wanted));
       }
       case "folder": {
         const matches = folderMatcher(test.pattern);
-        return ({ hit }) => matches(hit.folder);
+        return ({ folder }) => matches(folder);
       }
       case "sequence": {
         const membersByFolder = new Map<string, NumberSet>();
-        return ({ hit: { folder, number } }) => {
+        return ({ folder, number }) => {
           const members = membersByFolder.get(folder) ?? sequenceIn(this.store, folder, test.name);
           membersByFolder.set(folder, members);
           return members.has(number);
@@ -105,15 +124,9 @@ export class FileSource implements Source {
         done++;
         const status = messageStatus(store.root, folder, number);
         if (!status) continue;
-        unlessUnreadable(store, folder, number, (message) => {
-          const entry = new Entry(message);
-          const seconds = secondsOf(entry.header, status.mtimeMs);
-          visit({
-            hit: { folder, number, key: identityOf(status), state: stateOf(status), seconds },
-            entry,
-            words: {},
-          });
-        });
+        unlessUnreadable(store, folder, number, (message) =>
+          visit(new Candidate(folder, number, status, message)),
+        );
       }
     }
   }

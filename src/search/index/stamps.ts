@@ -46,6 +46,12 @@ export function messageStatus(root: string, folder: string, number: number): Sta
   return status?.isFile() ? status : undefined;
 }
 
+/** Whether the number still means the file that was indexed, whatever has been written to it since. */
+export function isStillThere(root: string, { folder, number, key }: Hit): boolean {
+  const status = messageStatus(root, folder, number);
+  return status !== undefined && identityOf(status) === key;
+}
+
 export function isUnchanged(root: string, { folder, number, key, state }: Hit): boolean {
   const status = messageStatus(root, folder, number);
   return status !== undefined && stateOf(status) === state && identityOf(status) === key;

@@ -31,6 +31,6 @@ test.each([
     (source) => conversationOf(header, context.store.root, source, context.pacer),
   );
   expect(hits.map(({ folder, number }) => `${folder}/${number}`).join(" ")).toBe(
-    "archive/1 outbox/1 inbox/1 inbox/2 inbox/3",
+    "inbox/3 inbox/2 inbox/1 outbox/1 archive/1",
   );
 });

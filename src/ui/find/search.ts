@@ -1,0 +1,94 @@
+import { UserError } from "../../base/errors.ts";
+import { conversationOf } from "../../mail/find/conversation.ts";
+import { savedSearches } from "../../mail/find/saved.ts";
+import { highlighter } from "../../search/index/highlight.ts";
+import { parseQuery, withOpenEnd } from "../../search/index/query.ts";
+import { readHead } from "../../store/message.ts";
+import { assertInPlace } from "../../store/reference.ts";
+import { safeLine } from "../../text/safe.ts";
+import type { ReaderContext } from "../context.ts";
+import { LinePrompt } from "../state/prompts.ts";
+import { completeSearch } from "./completion.ts";
+import { Indexer } from "./indexer.ts";
+import { LiveResults, type Search } from "./live-results.ts";
+
+function searchFor(words: string, title: string = `Search: ${words}`): Search {
+  const query = parseQuery(words);
+  return {
+    title: safeLine(title),
+    highlight: highlighter(query),
+    hits: (source, pacer, limit) => source.hits(query, pacer, limit),
+  };
+}
+
+async function settleOn(context: ReaderContext, results: LiveResults, search: Search): Promise<void> {
+  if (await results.settle(search)) return;
+  results.close();
+  context.say("Nothing matches.");
+}
+
+export async function searchAll(context: ReaderContext, words: string): Promise<void> {
+  const search = searchFor(words);
+  Indexer.of(context.reader, context.host).update("thorough");
+  await settleOn(context, new LiveResults(context), search);
+}
+
+/** Asks for a search, and shows its hits after each key. */
+export async function searchAsTyped(context: ReaderContext): Promise<void> {
+  const { reader, host } = context;
+  Indexer.of(reader, host).update("thorough");
+  const results = new LiveResults(context);
+  const onChange = (text: string): void => {
+    try {
+      results.preview(text.trim() === "" ? undefined : searchFor(withOpenEnd(text)));
+    } catch (error) {
+      // A date is no date until all of it is typed.
+      if (!(error instanceof UserError)) throw error;
+    }
+  };
+  const options = {
+    history: reader.history("search-all"),
+    complete: (text: string) => completeSearch(context, text),
+    onChange,
+  };
+  try {
+    const typed = await context.prompt(new LinePrompt("Search all mail: ", options));
+    if (typed?.trim()) await settleOn(context, results, searchFor(withOpenEnd(typed)));
+    else results.close();
+  } catch (error) {
+    results.close();
+    throw error;
+  }
+}
+
+/** Like a folder, it takes the place of what is shown, and stays open when it is empty. */
+export async function openSavedSearch(context: ReaderContext, name: string): Promise<void> {
+  const { reader, host } = context;
+  const saved = savedSearches(reader.store.profile).find(
+    (one) => one.name.toLowerCase() === name.toLowerCase(),
+  );
+  if (!saved) throw new UserError(`the profile has no Search-${name}`);
+  const search = searchFor(saved.words, saved.name);
+  Indexer.of(reader, host).update("quick");
+  reader.lists.closeResults();
+  await new LiveResults(context).settle(search);
+}
+
+export async function showConversation(context: ReaderContext): Promise<void> {
+  const { reader, host } = context;
+  const { current } = reader.open;
+  if (!current) throw new UserError("there is no message");
+  assertInPlace(current);
+  const { header } = readHead(current.folder.message(current.number));
+  Indexer.of(reader, host).update("quick");
+  const results = new LiveResults(context);
+  const hasAny = await results.settle({
+    title: "Conversation",
+    threaded: true,
+    cursorOn: current,
+    hits: (source, pacer) => conversationOf(header, reader.store.root, source, pacer),
+  });
+  if (hasAny) return;
+  results.close();
+  context.say("No message in the folders is tied to this one.");
+}

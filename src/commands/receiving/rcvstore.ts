@@ -1,6 +1,7 @@
 import { UserError } from "../../base/errors.ts";
 import { deliverOne } from "../../mail/delivery/delivery.ts";
 import { assertSequenceName } from "../../store/message-spec.ts";
+import type { NumberSet } from "../../store/number-set.ts";
 import type { Sequences } from "../../store/sequences.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 
@@ -41,13 +42,12 @@ export const rcvstore: Command = defineCommand({
     const content = await unlessEmpty(context.input());
     if (!content) return context.warn("empty file");
     const isPublic = args.flag("public");
-    const mark = (sequences: Sequences, numbers: readonly number[]): void => {
+    const mark = (sequences: Sequences, numbers: NumberSet): void => {
       for (const name of names) {
         if (args.flag("zero")) sequences.set(name, []);
         sequences.add(name, numbers, isPublic === undefined ? undefined : !isPublic);
       }
     };
-    const request = { folder: given, mark: names.length > 0 ? mark : undefined };
-    await deliverOne(context, request, { content, seen: args.flag("unseen") === false });
+    await deliverOne(context, { folder: given, mark }, { content, seen: args.flag("unseen") === false });
   },
 });

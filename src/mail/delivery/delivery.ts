@@ -5,6 +5,7 @@ import type { FolderFiles } from "../../store/folder.ts";
 import { lastingKey } from "../../store/keys.ts";
 import { Candidates } from "../../store/locate.ts";
 import { MessageFile } from "../../store/message.ts";
+import { NumberSet } from "../../store/number-set.ts";
 import { FLAGGED, type Sequences } from "../../store/sequences.ts";
 import type { MailContext } from "../context.ts";
 import { runHookForEach } from "../filing/hooks.ts";
@@ -34,7 +35,7 @@ export interface DeliveryRequest {
   /** For a source that offers its mail again if a run is cut short. */
   notes?: SourceNotes;
   /** Puts new messages in further sequences, in the same step as in the usual ones. */
-  mark?(sequences: Sequences, numbers: readonly number[]): void;
+  mark?(sequences: Sequences, numbers: NumberSet): void;
   onDelivered?(folder: FolderFiles, number: number, seen: boolean): void;
   /** The source will not offer the messages delivered so far again. */
   onSettled?(): void;
@@ -42,6 +43,14 @@ export interface DeliveryRequest {
 
 /** A message that is written whole, but has no number yet or has not been reported. */
 type Pending = { seen: boolean; flagged: boolean } & ({ staged: StagedFile } | { number: number });
+
+interface Numbered {
+  number: number;
+  seen: boolean;
+  flagged: boolean;
+  /** False if a run that was cut short brought it. */
+  isNew: boolean;
+}
 
 /**
  * One run of mail from a source into a folder. The source may let go of a message only after a
@@ -59,7 +68,7 @@ export class Delivery {
   private noted = false;
   private readonly pending: Pending[] = [];
   /** Numbered, but not yet in their sequences. */
-  private readonly unmarked = { all: [] as number[], unseen: [] as number[], flagged: [] as number[] };
+  private readonly unmarked: Numbered[] = [];
   private nextCheckpoint = Date.now() + CHECKPOINT_MS;
 
   constructor(
@@ -107,19 +116,26 @@ export class Delivery {
     if (!folder) return;
     await this.publish(folder);
     attempt(`write in ${folder.path}`, () => syncDirectory(folder.path));
-    const { mark } = this.request;
-    const names = this.context.store.unseenSequences;
-    const all = this.unmarked.all.splice(0);
-    const unseen = this.unmarked.unseen.splice(0);
-    const flagged = this.unmarked.flagged.splice(0);
+    const marked = this.unmarked.splice(0);
     this.nextCheckpoint = Date.now() + CHECKPOINT_MS;
-    if (flagged.length > 0 || (unseen.length > 0 && names.length > 0) || (mark && all.length > 0)) {
-      folder.updateSequences((sequences) => {
-        mark?.(sequences, all);
-        for (const name of names) sequences.add(name, unseen);
-        sequences.add(FLAGGED, flagged);
-      });
-    }
+    if (marked.length === 0) return;
+    const those = (test: (message: Numbered) => boolean): NumberSet =>
+      NumberSet.of(marked.filter(test).map(({ number }) => number));
+    const all = those(() => true);
+    folder.updateSequences((sequences) => {
+      // A message that had one of these numbers may have been removed without its marks.
+      sequences.forget(those(({ isNew }) => isNew));
+      this.request.mark?.(sequences, all);
+      for (const name of this.context.store.unseenSequences)
+        sequences.add(
+          name,
+          those(({ seen }) => !seen),
+        );
+      sequences.add(
+        FLAGGED,
+        those(({ flagged }) => flagged),
+      );
+    });
     await runHookForEach(this.context, "add", folder, all);
   }
 
@@ -179,9 +195,12 @@ export class Delivery {
       await Promise.all(flushes);
       for (const message of messages) {
         const number = "staged" in message ? this.link(folder, message.staged) : message.number;
-        this.unmarked.all.push(number);
-        if (!message.seen) this.unmarked.unseen.push(number);
-        if (message.flagged) this.unmarked.flagged.push(number);
+        this.unmarked.push({
+          number,
+          seen: message.seen,
+          flagged: message.flagged,
+          isNew: "staged" in message,
+        });
         this.request.onDelivered?.(folder, number, message.seen);
       }
     } finally {

@@ -39,3 +39,9 @@ describe("rcvstore", () => {
     expect(readdirSync(home.path("Mail/inbox"))).toEqual([]);
   });
 });
+
+it("gives new mail no mark that a removed message left behind", () => {
+  const home = new Home().folder("inbox", [mail()], "flagged: 1-2\nunseen: 2\n");
+  home.tmh(["rcvstore", "-nounseen"], { input: mail() });
+  expect(home.read("Mail/inbox/.mh_sequences")).toBe("flagged: 1\n");
+});

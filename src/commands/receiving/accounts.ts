@@ -1,1 +1,0 @@
-export { readAccounts } from "../../mail/accounts/accounts.ts";

@@ -5,6 +5,8 @@ const DELETE = 0x7f;
 /** What iswspace(3) and iswcntrl(3) accept beyond ASCII. The no-break spaces are not among them. */
 const WIDE_BLANK = /[\x7f-\x9f\u1680\u2000-\u2006\u2008-\u200a\u2028\u2029\u205f\u3000]/;
 const UNASSIGNED = /\p{Cn}/u;
+/** In a row. They take no columns, so without a limit one row could be megabytes long, and slow to paint. */
+const MAX_MARKS = 30;
 const NOT_ASCII = /[^\0-\x7f]/gu;
 
 /** A locale that is not UTF-8 shows a question mark for each byte that it cannot print. */
@@ -80,12 +82,14 @@ export class Line {
     let runStart = 0;
     let index = 0;
     let afterBlank = true;
+    let marks = 0;
     while (index < text.length && left > 0) {
       const code = text.codePointAt(index) ?? 0;
       if (code > SPACE && code < DELETE) {
         index++;
         left--;
         afterBlank = false;
+        marks = 0;
         continue;
       }
       const next = index + (code > 0xffff ? 2 : 1);
@@ -93,7 +97,9 @@ export class Line {
       let width = codePointWidth(code);
       let replacement: string | undefined;
       if (width > left && !fillsGap) break;
+      marks = width === 0 ? marks + 1 : 0;
       if (isBlank && afterBlank) [replacement, width] = ["", 0];
+      else if (marks > MAX_MARKS) replacement = "";
       else if (isBlank ? code !== SPACE : width > left) [replacement, width] = [" ", 1];
       else if (code > 0xff && UNASSIGNED.test(text.slice(index, next))) [replacement, width] = ["?", 1];
       if (replacement !== undefined) {

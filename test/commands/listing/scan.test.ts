@@ -223,3 +223,9 @@ it("lists a pipe or a device that -file names", () => {
   const script = `"$0" scan -file /dev/null && "$0" scan -format '%{subject}' -file <(cat Mail/inbox/1)`;
   expect(home.run("bash", ["-c", script, TMH])).toEqual({ out: "Budget review\n", err: "", status: 0 });
 });
+
+it("keeps no more than 30 combining marks on one letter", async () => {
+  const home = new Home().folder("inbox", [mail({ Subject: `e${"\u0301".repeat(100_000)} end` })]);
+  const { out } = await runListing(home, ["scan", "-format", "%{subject}"]);
+  expect(out).toBe(`e${"\u0301".repeat(30)} end\n`);
+});

@@ -25,11 +25,11 @@ export async function fitFor(host: string, extensions: readonly string[], conten
   if (field)
     throw new UserError(`${host} lacks SMTPUTF8, so it cannot take this ${field} field, which is not ASCII`);
   if (extensions.includes("8BITMIME") || isAscii(content)) return content;
-  const { asSevenBit, NotSevenBit } = await import("./seven-bit.ts");
+  const { CannotEncode, EIGHT_BIT, reencodeMessage } = await import("../../draft/reencode.ts");
   try {
-    return asSevenBit(content);
+    return reencodeMessage(content, EIGHT_BIT);
   } catch (error) {
-    if (!(error instanceof NotSevenBit)) throw error;
+    if (!(error instanceof CannotEncode)) throw error;
     throw new UserError(`${host} lacks 8BITMIME, and the message cannot be made 7-bit: ${error.message}`);
   }
 }

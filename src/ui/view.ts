@@ -81,6 +81,10 @@ export class ReaderView implements View {
     return message.readable.showsHtml ? "html" : "plain";
   }
 
+  async search(words: string): Promise<void> {
+    await (await import("./find/search.ts")).searchAll(this.context(), words);
+  }
+
   setListFormat(choice: FormatChoice): void {
     this.reader.reloadSettings(choice);
   }

@@ -24,6 +24,8 @@ export interface View {
   goTo(folder: Folder, number?: number): void;
   /** Lists only these messages of the open folder, or all for undefined. May be called again as more are found. */
   limit(numbers: NumberSet | undefined, description: string): void;
+  /** Lists what a search of every folder finds. */
+  search(words: string): Promise<void>;
   setListFormat(choice: FormatChoice): void;
   /** Opens a message of the open folder in the message pane, and marks it seen. */
   show(number: number): Promise<void>;

@@ -1,9 +1,16 @@
 import type { Folder } from "../../store/folder.ts";
 import { locateAtOnce } from "../../store/locate.ts";
 import { NumberSet } from "../../store/number-set.ts";
-import { isInPlace, type MessageRef, type Place, referTo, referToFile } from "../../store/reference.ts";
+import { isInPlace, type MessageRef, type Place, referToFile } from "../../store/reference.ts";
 import type { Sequences } from "../../store/sequences.ts";
-import { filledGaps, type ListSource, numbersChangedHands, type Part, type SourceChange } from "./source.ts";
+import {
+  filledGaps,
+  type ListSource,
+  numbersChangedHands,
+  type Part,
+  type SourceChange,
+  withLikeness,
+} from "./source.ts";
 
 /** References are dropped when there are this many screens of them, since catching up checks each. */
 const SCREENS_REMEMBERED = 5;
@@ -25,6 +32,10 @@ export class FolderSource implements ListSource {
     return [this.numbered];
   }
 
+  get lastNumber(): number | undefined {
+    return this.listing.last;
+  }
+
   placeOf(number: number): Place {
     return { folder: this.numbered, number };
   }
@@ -34,7 +45,13 @@ export class FolderSource implements ListSource {
   }
 
   referenceOf(number: number): MessageRef {
-    const reference = this.references.get(number) ?? referTo(this.numbered, number);
+    const reference = this.references.get(number) ?? referToFile(this.numbered, number);
+    this.references.set(number, reference);
+    return reference;
+  }
+
+  lastingReferenceOf(number: number): MessageRef {
+    const reference = withLikeness(this.referenceOf(number));
     this.references.set(number, reference);
     return reference;
   }
@@ -65,9 +82,7 @@ export class FolderSource implements ListSource {
       this.references = new Map([...this.references].filter(([number]) => kept.has(number)));
     }
     for (const number of visible) this.referenceOf(number);
-    for (const number of selection.minus(this.watchedSelection)) {
-      if (!this.references.has(number)) this.references.set(number, referToFile(this.numbered, number));
-    }
+    for (const number of selection.minus(this.watchedSelection)) this.referenceOf(number);
     this.watchedSelection = selection;
   }
 

@@ -49,7 +49,7 @@ export class OpenList {
   /** The message under the cursor. */
   get current(): MessageRef | undefined {
     const { cursor } = this.list;
-    return cursor === undefined ? undefined : this.source.referenceOf(cursor);
+    return cursor === undefined ? undefined : this.source.lastingReferenceOf(cursor);
   }
 
   get cursorIdentity(): string | undefined {

@@ -1,6 +1,6 @@
 import type { Folder } from "../../store/folder.ts";
 import type { NumberSet } from "../../store/number-set.ts";
-import type { MessageRef, Place } from "../../store/reference.ts";
+import { type MessageRef, type Place, referTo } from "../../store/reference.ts";
 import type { Sequences } from "../../store/sequences.ts";
 
 /** Messages of one folder. */
@@ -29,10 +29,14 @@ export interface ListSource {
   /** The folders that the messages are in. */
   readonly folders: readonly Folder[];
   readonly spansFolders: boolean;
+  /** The highest number that any of them has in its folder. */
+  readonly lastNumber: number | undefined;
   placeOf(entry: number): Place;
   entryAt(place: Place): number | undefined;
   /** The message that an entry meant when it was first asked for. */
   referenceOf(entry: number): MessageRef;
+  /** The same, made to outlast a copying of its file, as by `anno`. That costs a read of the message. */
+  lastingReferenceOf(entry: number): MessageRef;
   partsOf(entries: NumberSet): Part[];
   entriesOf(part: Part): NumberSet;
   /** As they were last read, by the folder's own numbers. */
@@ -55,4 +59,11 @@ export function numbersChangedHands(before: NumberSet, now: NumberSet, strayed: 
 /** Whether messages have gone from above a place where others have come, as when a folder is packed. */
 export function filledGaps(before: NumberSet, now: NumberSet): boolean {
   return (now.minus(before).first ?? Number.POSITIVE_INFINITY) < (before.minus(now).last ?? 0);
+}
+
+/** `reference` with its message's likeness, if it still means that message. */
+export function withLikeness(reference: MessageRef): MessageRef {
+  if (reference.likeness) return reference;
+  const fuller = referTo(reference.folder, reference.number);
+  return fuller.key === reference.key ? fuller : reference;
 }

@@ -3,9 +3,15 @@ import { modifiedMs } from "../../files/watch.ts";
 import type { Folder } from "../../store/folder.ts";
 import { locateAtOnce } from "../../store/locate.ts";
 import { NumberSet } from "../../store/number-set.ts";
-import { isInPlace, type MessageRef, type Place, referTo } from "../../store/reference.ts";
+import { isInPlace, type MessageRef, type Place } from "../../store/reference.ts";
 import { Sequences } from "../../store/sequences.ts";
-import { type ListSource, numbersChangedHands, type Part, type SourceChange } from "./source.ts";
+import {
+  type ListSource,
+  numbersChangedHands,
+  type Part,
+  type SourceChange,
+  withLikeness,
+} from "./source.ts";
 
 /** A directory changed this lately may change again with no new time to show for it. */
 const CLOCK_TICK_MS = 20;
@@ -56,6 +62,7 @@ function orIfGone<Result>(read: () => Result, otherwise: Result): Result {
 export class SpanningSource implements ListSource {
   readonly spansFolders = true;
   readonly numbered: Folder;
+  lastNumber = 0;
   /** Entry 1 is the first. */
   private references: MessageRef[] = [];
   private present = NumberSet.empty;
@@ -90,9 +97,10 @@ export class SpanningSource implements ListSource {
 
   /** Gives the list other messages, and says what has become of the entries that were being watched. */
   replace(references: readonly MessageRef[]): SourceChange {
-    const watched = this.watched.toArray().map((entry) => ({ entry, before: this.referenceAt(entry) }));
+    const watched = this.watched.toArray().map((entry) => ({ entry, before: this.referenceOf(entry) }));
     const strayed = this.present;
     for (const home of this.homes.values()) [home.entries, home.departed] = [new Map(), []];
+    this.lastNumber = references.reduce((last, { number }) => Math.max(last, number), 0);
     this.references = references.map((reference, index) => {
       const { folder, entries } = this.homeOf(reference.folder);
       entries.set(reference.number, index + 1);
@@ -104,7 +112,7 @@ export class SpanningSource implements ListSource {
     const moves = new Map<number, number>();
     for (const { entry, before } of watched) {
       const moved = this.entryAt(before);
-      if (moved !== undefined && this.referenceAt(moved).key === before.key) moves.set(entry, moved);
+      if (moved !== undefined && this.referenceOf(moved).key === before.key) moves.set(entry, moved);
     }
     return { strayed, moves, renumbered: true };
   }
@@ -116,6 +124,7 @@ export class SpanningSource implements ListSource {
     for (const reference of references) {
       const { folder, entries } = this.homeOf(reference.folder);
       if (entries.has(reference.number)) continue;
+      this.lastNumber = Math.max(this.lastNumber, reference.number);
       entries.set(reference.number, this.references.push({ ...reference, folder }));
     }
     this.present = this.present.union(NumberSet.ofRanges([[first, this.references.length]]));
@@ -123,7 +132,7 @@ export class SpanningSource implements ListSource {
   }
 
   placeOf(entry: number): Place {
-    return this.referenceAt(entry);
+    return this.referenceOf(entry);
   }
 
   entryAt({ folder, number }: Place): number | undefined {
@@ -131,13 +140,15 @@ export class SpanningSource implements ListSource {
   }
 
   referenceOf(entry: number): MessageRef {
-    const given = this.referenceAt(entry);
-    if (given.likeness) return given;
-    // A message that the user comes near must be known again after `anno` or undo has copied it.
-    const fuller = referTo(given.folder, given.number);
-    if (fuller.key !== given.key) return given;
-    this.references[entry - 1] = fuller;
-    return fuller;
+    const reference = this.references[entry - 1];
+    if (!reference) throw new UserError(`the list has no row ${entry}`);
+    return reference;
+  }
+
+  lastingReferenceOf(entry: number): MessageRef {
+    const reference = withLikeness(this.referenceOf(entry));
+    this.references[entry - 1] = reference;
+    return reference;
   }
 
   partsOf(entries: NumberSet): Part[] {
@@ -179,7 +190,7 @@ export class SpanningSource implements ListSource {
   strayedAmong(entries: NumberSet): MessageRef[] {
     return entries
       .toArray()
-      .map((entry) => this.referenceAt(entry))
+      .map((entry) => this.referenceOf(entry))
       .filter((reference) => !isInPlace(reference));
   }
 
@@ -209,7 +220,7 @@ export class SpanningSource implements ListSource {
     const among = mayBeAnywhere ? now : now.minus(before);
     const doubted = [...home.entries].filter(([number]) => mayBeAnywhere || !now.has(number));
     const sought = [...doubted.map(([, entry]) => entry), ...(among.size > 0 ? home.departed.splice(0) : [])];
-    const references = sought.map((entry) => this.referenceAt(entry));
+    const references = sought.map((entry) => this.referenceOf(entry));
     const found = locateAtOnce(references, { among: () => among });
 
     for (const [number] of doubted) home.entries.delete(number);
@@ -223,12 +234,6 @@ export class SpanningSource implements ListSource {
       }
     }
     this.present = this.present.union(NumberSet.of(sought)).minus(NumberSet.of(home.departed));
-  }
-
-  private referenceAt(entry: number): MessageRef {
-    const reference = this.references[entry - 1];
-    if (!reference) throw new UserError(`the list has no row ${entry}`);
-    return reference;
   }
 
   private homeOf(folder: Folder): Home {

@@ -1,6 +1,7 @@
 import type { CommandTable } from "../../commands/core/command.ts";
 import { helpFor } from "../../commands/prompt/help.ts";
 import { commandTable } from "../../commands/table.ts";
+import { findCommands } from "../find/commands.ts";
 import { acrossFolders } from "./across-folders.ts";
 import type { ReaderCommand, Traits } from "./command.ts";
 import { limit, search } from "./finding.ts";
@@ -14,6 +15,7 @@ import { back, keys, prompt, quit, redraw, suspend, widen, workbench } from "./s
 
 export const readerCommands: ReadonlyMap<string, ReaderCommand> = new Map(
   Object.entries({
+    ...findCommands,
     alternative,
     back,
     "change-folder": changeFolder,

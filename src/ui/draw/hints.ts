@@ -13,6 +13,7 @@ const IN_LIST: Wishes = [
   ["search", "search"],
   ["change-folder", "folder"],
   ["comp", "compose"],
+  ["search-all", "search all"],
   ["next-unseen", "unseen"],
   ["fetch", "fetch"],
   ["prompt", "command"],
@@ -40,7 +41,7 @@ const IN_DRAFTS: Wishes = [
   ["comp -use", "resume the draft"],
   ["read", "read"],
   ["rmm", "delete"],
-  ...IN_LIST.slice(-6),
+  ...IN_LIST.slice(-7),
 ];
 
 function isDraftFolder({ store, folder }: Reader): boolean {

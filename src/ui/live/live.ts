@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { type StopWatching, watchDirectory, watchFiles } from "../../files/watch.ts";
+import { savedSearches } from "../../mail/find/saved.ts";
 import type { OpenList } from "../../mail/lists/open-list.ts";
 import { pollIntervalMs } from "../../profile/durations.ts";
 import { MailStore } from "../../store/mail-store.ts";
@@ -25,6 +26,7 @@ export class Live {
   private notifier: Notifier | undefined;
   private poller: NodeJS.Timeout | undefined;
   private isIdle = false;
+  private followsSearches = false;
   private hadBrokenProfile = false;
   private readonly reloadSoon = debounced(() => this.reloadSettings());
   private readonly readContextSoon = debounced(() => this.readContext());
@@ -52,6 +54,7 @@ export class Live {
       void this.watchedSettings?.stop.then((stop) => stop());
       this.watchedSettings = { settings, stop: watchFiles(settings.files(), this.reloadSoon) };
     }
+    if (open.source.spansFolders) void this.followSearches();
     if (open.needsArranging && !open.isArranging && !this.reader.isWorking)
       void this.host.start("unattended", ({ pacer }) => open.arrange(open.order, pacer));
   }
@@ -76,11 +79,18 @@ export class Live {
   /** Loads only what the profile asks for. It is called again when the profile is saved. */
   private async startServices(): Promise<void> {
     const { reader, host } = this;
+    if (savedSearches(reader.store.profile).length > 0) await this.followSearches();
     if (reader.store.profile.get("Notify-Command") && !this.notifier) {
       const { Notifier } = await import("./notifier.ts");
       this.notifier ??= new Notifier(reader, host, performance.timeOrigin);
       this.counts.recount();
     }
+  }
+
+  private async followSearches(): Promise<void> {
+    if (this.followsSearches) return;
+    this.followsSearches = true;
+    this.services.push((await import("../find/service.ts")).startSearches(this.reader, this.host));
   }
 
   private watchOpenFolder(open: OpenList): void {

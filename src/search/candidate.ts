@@ -1,16 +1,16 @@
 import { isAscii } from "node:buffer";
 import { decodeEncodedWords } from "../header/encoded-words.ts";
 import { Header, unfolded } from "../header/fields.ts";
+import { joinHtmlWords } from "../mime/html/strip.ts";
 import { Region } from "../mime/region.ts";
-import { joinHtmlWords } from "../mime/strip-markup.ts";
-import { previewOf, searchableText } from "../mime/summary.ts";
+import { mayReadDifferently, previewOf, searchableText } from "../mime/summary.ts";
 import { peekWhole, readHead, type StoredMessage } from "../store/message.ts";
 import { composed } from "../text/normal-form.ts";
 import { matchesLine, type Pattern } from "./pattern.ts";
 
 const ESCAPE = 0x1b;
 const PLAIN_TYPE = /^\s*text\/plain/i;
-const TRANSFER_ENCODING = /base64|quoted-printable/i;
+const TRANSFER_ENCODING = /base64|quoted-printable|uue/i;
 
 function readable(fields: string): string {
   return composed(decodeEncodedWords(unfolded(fields)));
@@ -58,7 +58,7 @@ export class Candidate {
       return true;
     this.knownBody ??= bytes.toString(isPlainAscii ? "latin1" : "utf8", bodyOffset);
     if (matchesLine(pattern, this.knownBody)) return true;
-    if (isPlainAscii && this.isUnencodedText()) return false;
+    if (isPlainAscii && this.isUnencodedText() && !mayReadDifferently(this.knownBody)) return false;
     const region = Region.holding(this.message.label, bytes);
     if (isOneWord) {
       // Most messages do not match, and a rough look is enough to tell.

@@ -4,7 +4,7 @@ import { decodeText } from "../text/charset.ts";
 import { readHead, type StoredMessage } from "./message.ts";
 
 /** The fields that a message's author writes, and that neither anno nor a server has cause to change. */
-const AUTHORED_FIELDS = ["message-id", "date", "from", "to", "cc", "subject"];
+export const AUTHORED_FIELDS = ["message-id", "date", "from", "to", "cc", "subject"];
 const SAMPLED_FIELDS = ["message-id", "from", "to", "date", "subject"];
 const BODY_SAMPLE_BYTES = 256;
 const DIGEST_DIGITS = 16;

@@ -1,8 +1,8 @@
 // Finding the messages inside a digest.
 import type { Pacer } from "../../base/pacer.ts";
 import { Header } from "../../header/fields.ts";
+import { contentOf } from "../../mime/content.ts";
 import { enclosesMessage, type Part } from "../../mime/part.ts";
-import { decodeAtOnce } from "../../mime/quick-decode.ts";
 import { readStructure } from "../../mime/structure.ts";
 import type { StoredMessage } from "../../store/message.ts";
 
@@ -50,7 +50,7 @@ export function splitPlainDigest(bytes: Buffer): Digest {
 }
 
 function enclosedIn(part: Part): Buffer[] {
-  return enclosesMessage(part) ? [decodeAtOnce(part)] : part.children.flatMap(enclosedIn);
+  return enclosesMessage(part) ? [contentOf(part)] : part.children.flatMap(enclosedIn);
 }
 
 export async function splitMimeDigest(message: StoredMessage, pacer: Pacer): Promise<Digest> {

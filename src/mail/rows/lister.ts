@@ -23,6 +23,8 @@ export interface RowState {
   current: boolean;
   unseen: boolean;
   sequences: Sequences;
+  /** The highest number in the list, where that is not the folder's. */
+  lastNumber?: number;
   /** The thread tree's prefix. */
   thread?: string;
 }
@@ -55,7 +57,7 @@ export class ListedMessage implements FormatInput {
   }
 
   get lastNumber(): number | undefined {
-    return this.folder.numbers().last;
+    return this.state.lastNumber ?? this.folder.numbers().last;
   }
 
   component(name: string): string | undefined {

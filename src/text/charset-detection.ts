@@ -19,6 +19,11 @@ const MIN_UNLIKE_WESTERN = 3;
 /** How much surer chardet must be of another Latin charset than of the Western one, in its percent. */
 const LATIN_MARGIN = 5;
 const MIN_CONFIDENCE = 10;
+const TWO_BYTE = /^(GB|Big5|EUC|Shift)/;
+/** A text in one of these soon reaches 100, and Thai or Russian is halfway there. */
+const MIN_TWO_BYTE_CONFIDENCE = 75;
+/** With fewer letters than this, Russian is taken for Hebrew. */
+const MIN_ALPHABET_BYTES = 32;
 /** The evidence that a text is UTF-8 that a few legacy characters do not give by chance. */
 const ENOUGH_EVIDENCE = 6;
 
@@ -26,30 +31,45 @@ function count(text: string, pattern: RegExp): number {
   return text.match(pattern)?.join("").length ?? 0;
 }
 
-function candidates(text: string): { name: string; confidence: number }[] {
+interface Candidate {
+  name: string;
+  confidence: number;
+}
+
+function candidates(text: string): Candidate[] {
   const matches = chardet().analyse(Buffer.from(text.slice(0, SAMPLE_CHARACTERS), "latin1"));
   return matches.filter(({ name, confidence }) => !NOT_LEGACY.test(name) && confidence >= MIN_CONFIDENCE);
 }
 
-/**
- * The charset of 8-bit text that is not UTF-8; undefined unless it is clearly not Western. Latin scripts have
- * their 8-bit bytes one by one among ASCII letters, and all others have them in runs.
- */
-export function detectCharset(bytes: Buffer): string | undefined {
-  const text = bytes.toString("latin1", 0, SAMPLE_BYTES);
-  const eightBit = text.match(/[\x80-\xff]/g) ?? [];
-  if (eightBit.length < MIN_EIGHT_BIT_BYTES) return undefined;
-  const runs = text.match(/[\x80-\xff]{2,}|(?:[\x81-\xfe][@-~]){3,}/g)?.join("") ?? "";
-  if (count(runs, /[\x80-\xff]+/g) > eightBit.length / 2 && new Set(runs).size >= MIN_DISTINCT_BYTES) {
-    // Markup and English would drown the few words that tell.
-    const words = text.split(/[\s<>]+/).filter((word) => /[\x80-\xff]/.test(word));
-    return candidates(` ${words.join(" ")} `).find(({ name }) => !LATIN.test(name))?.name;
-  }
-  if ((text.match(UNLIKE_WESTERN)?.length ?? 0) < MIN_UNLIKE_WESTERN) return undefined;
+function otherScripts(text: string, eightBit: number): Candidate[] {
+  // Markup and English would drown the few words that tell.
+  const words = text.split(/[\s<>]+/).filter((word) => /[\x80-\xff]/.test(word));
+  return candidates(` ${words.join(" ")} `).filter(({ name, confidence }) =>
+    TWO_BYTE.test(name)
+      ? confidence >= MIN_TWO_BYTE_CONFIDENCE
+      : !LATIN.test(name) && eightBit >= MIN_ALPHABET_BYTES,
+  );
+}
+
+function otherLatin(text: string): Candidate[] {
+  if ((text.match(UNLIKE_WESTERN)?.length ?? 0) < MIN_UNLIKE_WESTERN) return [];
   const lines = text.split(/[\n<>]/).filter((line) => /[\x80-\xff]/.test(line));
   const latin = candidates(lines.join(" ")).filter(({ name }) => LATIN.test(name));
   const western = latin.find(({ name }) => WESTERN.test(name))?.confidence ?? 0;
-  return latin.find(({ confidence }) => confidence >= western + LATIN_MARGIN)?.name;
+  return latin.filter(({ confidence }) => confidence >= western + LATIN_MARGIN);
+}
+
+/**
+ * The charsets that 8-bit text may be in, the likeliest first; none unless it is clearly not Western. Latin
+ * scripts have their 8-bit bytes one by one among ASCII letters, and all others have them in runs.
+ */
+export function likelyCharsets(bytes: Buffer): string[] {
+  const text = bytes.toString("latin1", 0, SAMPLE_BYTES);
+  const eightBit = count(text, /[\x80-\xff]+/g);
+  if (eightBit < MIN_EIGHT_BIT_BYTES) return [];
+  const runs = text.match(/[\x80-\xff]{2,}|(?:[\x81-\xfe][@-~]){3,}/g)?.join("") ?? "";
+  const isInRuns = count(runs, /[\x80-\xff]+/g) > eightBit / 2 && new Set(runs).size >= MIN_DISTINCT_BYTES;
+  return (isInRuns ? otherScripts(text, eightBit) : otherLatin(text)).map(({ name }) => name);
 }
 
 /** Whether valid UTF-8 is so by design. Two bytes of Chinese or Russian are often valid by chance. */

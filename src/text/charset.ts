@@ -1,6 +1,6 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import { onDemand } from "../base/package.ts";
-import { detectCharset, isSurelyUtf8 } from "./charset-detection.ts";
+import { isSurelyUtf8, likelyCharsets } from "./charset-detection.ts";
 
 const iconv = onDemand<typeof import("iconv-lite")>("iconv-lite");
 
@@ -30,6 +30,7 @@ const CODE_PAGES = new Map([
   [54936, "gb18030"],
   [65001, "utf-8"],
 ]);
+const TRIED_BYTES = 64 * 1024;
 /** Windows numbers the parts of ISO 8859 from here. */
 const ISO_8859_CODE_PAGE = 28590;
 /** Mail labelled with the first of each pair is routinely written in the second. */
@@ -74,6 +75,12 @@ function decoderFor(label: string | undefined): Decoder | undefined {
 }
 
 let decodeFallback: Decoder | undefined;
+let fallbackName = "";
+
+/** A hint for `decodeText` that leaves nothing to detection. */
+export function fallbackCharset(): string {
+  return fallbackName || "windows-1252";
+}
 
 /**
  * Sets the charset of 8-bit text that declares none and is not UTF-8; with none, it is detected. False if it
@@ -83,6 +90,7 @@ export function setFallbackCharset(charset: string = ""): boolean {
   const decoder = /^utf-?8$/i.test(charset) ? (bytes: Buffer) => bytes.toString() : decoderFor(charset);
   if (charset && !decoder) return false;
   decodeFallback = decoder;
+  fallbackName = charset;
   return true;
 }
 
@@ -146,7 +154,16 @@ function mislabelledUtf8(bytes: Buffer, labelled: Decoder, label: string = ""): 
 
 function guessedDecoder(bytes: Buffer, hint: string | undefined): Decoder {
   const hinted = namesLegacyCharset(hint) ? decoderFor(hint) : undefined;
-  return hinted ?? decodeFallback ?? decoderFor(detectCharset(bytes)) ?? decodeWindows1252;
+  return hinted ?? decodeFallback ?? detectedDecoder(bytes) ?? decodeWindows1252;
+}
+
+/** A charset is ruled out if more than a stray byte has no meaning in it. */
+function detectedDecoder(bytes: Buffer): Decoder | undefined {
+  const fits = (decoder: Decoder | undefined): boolean => {
+    const text = decoder?.(bytes.subarray(0, TRIED_BYTES));
+    return text !== undefined && (text.match(/\ufffd(?!$)/g)?.length ?? 0) <= text.length / 200;
+  };
+  return likelyCharsets(bytes).map(decoderFor).find(fits);
 }
 
 /** A file that a user wrote (profile, format, template), however their editor saved it. */

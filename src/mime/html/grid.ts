@@ -65,9 +65,10 @@ function alignedRow(row: GridRow, widths: readonly number[]): string[] {
 }
 
 /** For a table too wide to line up: each value after its heading, or else in its place between bars. */
-function listedRow(row: GridRow, headings: GridRow | undefined): string[] {
+function listedRow(row: GridRow, headings: GridRow | undefined, used: ReadonlySet<number>): string[] {
   const textOf = ({ lines }: GridCell): string => lines.join(", ");
-  if (!headings) return [row.map((cell) => textOf(cell) || "-").join(" | ")];
+  if (!headings)
+    return [row.flatMap((cell) => textOf(cell) || (used.has(cell.column) ? "-" : [])).join(" | ")];
   if (row === headings) return [];
   const labelled = row.filter(textOf).map((cell) => {
     const heading = headings.findLast(({ column }) => column <= cell.column);
@@ -79,5 +80,7 @@ function listedRow(row: GridRow, headings: GridRow | undefined): string[] {
 /** The lines of each row. `headings` is the row among them that names the columns, if one does. */
 export function layOutGrid(rows: readonly GridRow[], headings: GridRow | undefined): string[][] {
   const widths = columnWidths(rows);
-  return rows.map((row) => (widths ? alignedRow(row, widths) : listedRow(row, headings)));
+  if (widths) return rows.map((row) => alignedRow(row, widths));
+  const used = new Set(rows.flat().flatMap(({ lines, column }) => (lines.length > 0 ? column : [])));
+  return rows.map((row) => listedRow(row, headings, used));
 }

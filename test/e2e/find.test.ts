@@ -10,7 +10,7 @@ function post(day: number, Subject: string, fields = {}, body = "Hello.\n") {
 
 function sampleHome(profile = "") {
   const inbox = [post(3, "Re: Kites", { References: "<1@example.org> <2@example.org>" }), post(5, "Lunch")];
-  const work = [post(4, "Concert", {}, "We play DVOŘÁK tonight.\n"), post(6, "Kitchen")];
+  const work = [post(4, "Concert", {}, "> We play DVOŘÁK tonight.\nGood.\n"), post(6, "Kitchen")];
   return new Home(profile)
     .folder("inbox", inbox, "cur: 1\nunseen: 2\n")
     .folder("work", work, "unseen: 1-2\n")

@@ -100,6 +100,8 @@ export const find = defineCommand({
     });
     if (args.words.length === 0) throw new UserError("name the words to find");
     const words = queryOfArguments(args.words.map((word) => withFolderNamed(store, word)));
+    const wantsText = args.wasTyped("paths", "form", "format", "limit");
+    if (context.view && !wantsText) return context.view.search(words);
     const query = parseQuery(words);
     const { format } = loadFormat(store, formatChoice(args) ?? DEFAULT_FORMAT);
 

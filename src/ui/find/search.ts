@@ -1,9 +1,8 @@
 import { UserError } from "../../base/errors.ts";
-import { conversationOf } from "../../mail/find/conversation.ts";
+import { Conversation } from "../../mail/find/conversation.ts";
 import { savedSearches } from "../../mail/find/saved.ts";
 import { highlighter } from "../../search/index/highlight.ts";
 import { parseQuery, withOpenEnd } from "../../search/index/query.ts";
-import { readHead } from "../../store/message.ts";
 import { assertInPlace } from "../../store/reference.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { ReaderContext } from "../context.ts";
@@ -79,14 +78,14 @@ export async function showConversation(context: ReaderContext): Promise<void> {
   const { current } = reader.open;
   if (!current) throw new UserError("there is no message");
   assertInPlace(current);
-  const { header } = readHead(current.folder.message(current.number));
+  const conversation = new Conversation(reader.store.root, current);
   Indexer.of(reader, host).update("quick");
   const results = new LiveResults(context);
   const hasAny = await results.settle({
     title: "Conversation",
     threaded: true,
     cursorOn: current,
-    hits: (source, pacer) => conversationOf(header, reader.store.root, source, pacer),
+    hits: (source, pacer) => conversation.hits(source, pacer),
   });
   if (hasAny) return;
   results.close();

@@ -1,6 +1,5 @@
 import { expect, test } from "vitest";
-import { Header } from "../../../src/header/fields.ts";
-import { conversationOf } from "../../../src/mail/find/conversation.ts";
+import { Conversation } from "../../../src/mail/find/conversation.ts";
 import { catchUp, withSource } from "../../../src/mail/find/sources.ts";
 import { Home, mail } from "../../support/home.ts";
 import { Searcher } from "./support.ts";
@@ -24,11 +23,14 @@ test.each([
     ]);
   home.env.XDG_CACHE_HOME = cache;
   const context = new Searcher(home).context();
-  const header = new Header(Buffer.from(home.read("Mail/inbox/1")));
+  const conversation = new Conversation(context.store.root, {
+    folder: context.store.folder("+inbox"),
+    number: 1,
+  });
   const hits = await withSource(
     context,
     (file) => catchUp(context, file),
-    (source) => conversationOf(header, context.store.root, source, context.pacer),
+    (source) => conversation.hits(source, context.pacer),
   );
   expect(hits.map(({ folder, number }) => `${folder}/${number}`).join(" ")).toBe(
     "inbox/3 inbox/2 inbox/1 outbox/1 archive/1",

@@ -3,6 +3,7 @@ import { isAbsolute, resolve } from "node:path";
 import { Aliases } from "../../../draft/aliases.ts";
 import type { MailStore } from "../../../store/mail-store.ts";
 import { readMtsConfig } from "../../../store/mts-config.ts";
+import { User } from "../../../store/user.ts";
 import { safeLine } from "../../../text/safe.ts";
 import { fieldLine, sendAtOnce } from "../../composing/send-at-once.ts";
 import { defineCommand } from "../../core/command.ts";
@@ -42,7 +43,10 @@ export const conflict = defineCommand({
       context.out.write(`${report}\n`);
       return 0;
     }
-    const header = fieldLine("To", recipient) + fieldLine("Subject", "Conflicts among mail addresses");
+    const header =
+      fieldLine("From", new User(store).mailbox) +
+      fieldLine("To", recipient) +
+      fieldLine("Subject", "Conflicts among mail addresses");
     return sendAtOnce(context, `${header}\n${report}\n`, []);
   },
 });

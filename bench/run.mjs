@@ -4,11 +4,12 @@ import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { scaling, shortCommand, wholeFolder } from "./commands.mjs";
 import { printHeading } from "./measure.mjs";
-import { burst, keys, manyFolders, paging, reading, starting } from "./reader.mjs";
+import { burst, keys, manyFolders, paging, reading, sinceRelease, starting } from "./reader.mjs";
 import { Workspace } from "./workspace.mjs";
 
 const BENCHMARKS = {
   starting,
+  sinceRelease,
   keys,
   reading,
   paging,

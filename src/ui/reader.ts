@@ -12,7 +12,8 @@ import type { Screen } from "./screens/screen.ts";
 import { Settings } from "./settings.ts";
 import { Lists, type Results, type ResultsRequest } from "./state/lists.ts";
 import type { Prompt } from "./state/prompts.ts";
-import type { Highlight, ShownList } from "./state/shown-list.ts";
+import type { ShownList } from "./state/shown-list.ts";
+import type { Highlight } from "./state/wrapped-line.ts";
 import type { Task } from "./tasks.ts";
 import type { Capabilities } from "./terminal/capabilities.ts";
 

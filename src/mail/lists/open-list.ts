@@ -52,18 +52,6 @@ export class OpenList {
     return cursor === undefined ? undefined : this.source.lastingReferenceOf(cursor);
   }
 
-  get cursorIdentity(): string | undefined {
-    return this.current?.key;
-  }
-
-  get folder() {
-    return this.source.numbered;
-  }
-
-  get sequences(): Sequences {
-    return this.source.numbered.sequences();
-  }
-
   isCurrent({ folder, key }: MessageRef): boolean {
     const { current } = this;
     return current?.key === key && current.folder.path === folder.path;
@@ -110,6 +98,7 @@ export class OpenList {
       unseen: members.some((entry) => unseen.has(entry)),
       sequences: members.length > 1 ? this.sharedMarks(members, number) : source.sequencesOf(folder),
       thread: list.threadPrefix(index),
+      lastNumber: source.lastNumber,
     };
   }
 

@@ -8,7 +8,7 @@ import { limit, search } from "./finding.ts";
 import { changeFolder, nextUnseen, refileTo } from "./folders.ts";
 import { fold, order, select, threads } from "./listing.ts";
 import { markRead, toggleUnseen } from "./marking.ts";
-import { alternative, headers, links, parts } from "./message.ts";
+import { messageCommands } from "./message.ts";
 import { jump, move, page, read } from "./moving.ts";
 import { fetch, pipe, shell } from "./outside.ts";
 import { back, keys, prompt, quit, redraw, suspend, widen, workbench } from "./session.ts";
@@ -16,22 +16,19 @@ import { back, keys, prompt, quit, redraw, suspend, widen, workbench } from "./s
 export const readerCommands: ReadonlyMap<string, ReaderCommand> = new Map(
   Object.entries({
     ...findCommands,
-    alternative,
+    ...messageCommands,
     back,
     "change-folder": changeFolder,
     fetch,
     fold,
-    headers,
     jump,
     keys,
     limit,
-    links,
     "mark-read": markRead,
     move,
     "next-unseen": nextUnseen,
     order,
     page,
-    parts,
     pipe,
     prompt,
     quit,

@@ -1,7 +1,7 @@
 import { safeLine } from "../../text/safe.ts";
 import type { Work } from "../context.ts";
 import { type Line, lineWidth, span, spread } from "../line.ts";
-import type { OpenMessage } from "../message/open-message.ts";
+import { messagePanes } from "../message/panes.ts";
 import type { Reader } from "../reader.ts";
 import type { Area, Screens } from "../screens/screen.ts";
 import type { Pane, Size } from "../terminal/pane.ts";
@@ -10,7 +10,6 @@ import { hintLine, noticeLines, progressLine } from "./bottom-line.ts";
 import { FolderPane, folderPaneWidth } from "./folders.ts";
 import { hintsFor } from "./hints.ts";
 import { ListLayout } from "./list.ts";
-import { drawPager, drawRule } from "./pager.ts";
 import { drawChoices, drawPrompt } from "./prompt.ts";
 import { statusLine } from "./top-line.ts";
 
@@ -97,7 +96,13 @@ export class Frame {
     if (!message) return [...folders, this.listPane({ ...area, left })];
     const listRows = size.height < MIN_ROWS_FOR_BOTH ? 0 : Math.floor((size.height - 2) / 3);
     const list = this.listPane({ top: area.top, height: listRows, left });
-    return [...folders, list, ...this.messagePanes(message, { ...area, top: area.top + listRows }, left)];
+    const below = messagePanes(
+      message,
+      { ...area, top: area.top + listRows },
+      left,
+      `${this.reader.open.current?.number}`,
+    );
+    return [...folders, list, ...below.map((pane) => this.inTurn(pane))];
   }
 
   private listPane(place: Pane["place"]): Pane {
@@ -115,22 +120,6 @@ export class Frame {
       // With a message open, each step of the cursor would open another and mark it seen.
       onWheel: (rows) => this.run(() => (message ? open.lookAround(rows) : open.scroll(rows))),
     };
-  }
-
-  private messagePanes(message: OpenMessage, { top, bottom }: Area, left: number): Pane[] {
-    const { pager, detail, readable } = message;
-    const form = detail === "message" ? (readable.showsHtml ? ["HTML"] : []) : [detail];
-    const text: Pane = {
-      place: { top: top + 1, bottom, left },
-      draw(size) {
-        message.fitTo(size.width);
-        return drawPager(pager, size);
-      },
-      onWheel: (rows) => this.run(() => pager.scroll(rows)),
-    };
-    const labels = (): string[] => [...form, `${this.reader.open.current?.number}`, `${pager.percent}%`];
-    // The rule comes second, since its percentage depends on the text's size.
-    return [text, { place: { top, height: 1, left }, draw: ({ width }) => drawRule(width, labels()) }];
   }
 
   private folderPane(area: Area, width: number): Pane {

@@ -38,7 +38,6 @@ export class ListLayout {
   private ahead: number[] = [];
 
   layOut(open: ShownList, lister: Lister, { width, height }: Size): void {
-    const topBefore = open.top;
     const wanted: Setting = { open, version: open.version, lister, width };
     open.fit(height);
     const isSame = Object.entries(wanted).every(
@@ -50,7 +49,7 @@ export class ListLayout {
 
     const below = open.pageAt(open.top + height).map((_, row) => open.top + height + row);
     const above = open.pageAt(open.top - height).map((_, row) => open.top - 1 - row);
-    this.ahead = open.top < topBefore ? [...above, ...below] : [...below, ...above];
+    this.ahead = [...below, ...above];
   }
 
   /** Lays out one row that the user may turn to next. False if there is none left. */

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { findCommand } from "../../commands/table.ts";
 import { type StopWatching, watchDirectory, watchFiles } from "../../files/watch.ts";
 import { savedSearches } from "../../mail/find/saved.ts";
 import type { OpenList } from "../../mail/lists/open-list.ts";
@@ -64,6 +65,8 @@ export class Live {
     this.schedulePolls();
     void this.host.start("unattended", async ({ pacer }) => {
       await this.startServices();
+      // So that the first Enter and the first d are as quick as later ones.
+      await findCommand("rmm");
       await import("../message/show-message.ts");
       await (await import("../../mime/read.ts")).warmUp(pacer);
     });

@@ -1,4 +1,4 @@
-import { drawPager } from "../draw/pager.ts";
+import { pagerPane } from "../draw/pager.ts";
 import { type Motion, rowsOf } from "../state/motion.ts";
 import { Pager, type Text } from "../state/pager.ts";
 import type { Pane } from "../terminal/pane.ts";
@@ -17,14 +17,7 @@ export class TextScreen implements Screen {
   }
 
   panes(area: Area): Pane[] {
-    const { pager } = this;
-    return [
-      {
-        place: { ...area, left: 0 },
-        draw: (size) => drawPager(pager, size),
-        onWheel: (rows) => pager.scroll(rows),
-      },
-    ];
+    return [pagerPane(this.pager, { ...area, left: 0 })];
   }
 
   move(motion: Motion): void {

@@ -5,7 +5,8 @@ import type { Folder } from "../../store/folder.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import type { MessageRef, Place } from "../../store/reference.ts";
-import { type Highlight, ShownList } from "./shown-list.ts";
+import { ShownList } from "./shown-list.ts";
+import type { Highlight } from "./wrapped-line.ts";
 
 export interface ResultsRequest {
   title: string;

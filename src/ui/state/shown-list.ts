@@ -2,9 +2,7 @@ import { OpenList } from "../../mail/lists/open-list.ts";
 import type { Rows } from "../../mail/lists/rows.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { clamp, scrollTo } from "./motion.ts";
-
-/** The places in a line of a message that a search has matched. */
-export type Highlight = (text: string) => [start: number, end: number][];
+import type { Highlight } from "./wrapped-line.ts";
 
 /** A list, and the part of it that is on the screen. */
 export class ShownList extends OpenList {

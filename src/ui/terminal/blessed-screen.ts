@@ -23,6 +23,9 @@ const loadProgram = onDemand<new (options: object) => Program>("blessed/lib/prog
 const loadScreen = onDemand<new (options: object) => Screen>("blessed/lib/widgets/screen");
 const loadBox = onDemand<new (options: object) => Box>("blessed/lib/widgets/box");
 
+/** Its terminfo reader, its debugging log, and its tables for drawing would take most of its time to load. */
+const UNUSED_PARTS = ["tput", "widgets/log", "colors", "unicode"];
+
 /** The capabilities that blessed asks for, by its names and by terminfo's. */
 const USED_CAPABILITIES = {
   smcup: "smcup",
@@ -50,8 +53,7 @@ const READABLE =
   /^(\x1b?.|\x1b(O|\[\[?|\[1;\d)[A-Za-d]|\x1b\[\d\d?(;\d)?[~$^]|\x1b\[M...|\x1b\[<[\d;]+[Mm])$/s;
 
 function createProgram(terminal: Capabilities, input: EventEmitter): Program {
-  // Its terminfo reader and its debugging log would take half of its time to load.
-  for (const unused of ["blessed/lib/tput", "blessed/lib/widgets/log"]) leaveUnloaded(unused);
+  for (const unused of UNUSED_PARTS) leaveUnloaded(`blessed/lib/${unused}`);
   // Inside tmux, blessed would run `tmux -V` for a feature that we don't use.
   const { TMUX } = process.env;
   delete process.env.TMUX;
@@ -93,6 +95,7 @@ export class BlessedScreen {
     this.screen = new (loadScreen())({ program: this.program, autoPadding: false });
     // Its cells hold neither dim nor italic, and it miscounts emoji: our painter draws instead.
     this.screen.render = () => {};
+    loadBox().prototype.parseContent = () => false;
     this.screen.alloc = () => {
       this.painter.forget();
       this.program._write(terminal.escape("clear"));

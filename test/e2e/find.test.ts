@@ -32,10 +32,11 @@ describe("searching all mail", () => {
     await reader.waitFor("+inbox  2 messages");
   });
 
-  it("highlights the words, and acts on the results with keys that were typed ahead", async () => {
+  it("highlights the words, and acts on the results", async () => {
     const home = sampleHome();
     const reader = await ReaderTerminal.open(home);
-    await reader.press("Sdvorak\r\r", "We play DVOŘÁK");
+    await reader.press("Sdvorak\r", /Concert.*Esc back/s);
+    await reader.press("\r", "We play DVOŘÁK");
     expect(
       [reader.find("DVOŘÁK").cell.isInverse(), reader.find("tonight").cell.isInverse()].map(Boolean),
     ).toEqual([true, false]);

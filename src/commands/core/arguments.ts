@@ -1,12 +1,14 @@
+import { UserError } from "../../base/errors.ts";
 import {
   type GivenSwitch,
   type Grammar,
   parseSwitches,
   type Spelling,
   Switches,
-  type SwitchSyntax,
   spellingsIn,
 } from "../../profile/switches.ts";
+
+import type { Command, Switch } from "./command.ts";
 
 export { type GivenSwitch, switchesMatching } from "../../profile/switches.ts";
 
@@ -32,24 +34,29 @@ export class Arguments<Name extends string = string> extends Switches<Name> {
   }
 }
 
-interface CommonSwitch extends SwitchSyntax {
-  help: string;
-  completes?: undefined;
-}
-
-const COMMON_SWITCHES: Record<string, CommonSwitch> = {
+const COMMON_SWITCHES: Record<string, Switch> = {
   version: { help: "print the version" },
   help: { help: "list the switches" },
 };
 
 /** Every way to write a command's switches in full, `-noNAME` and `-help` among them. */
-export function spellingsOf<Declared extends SwitchSyntax>(command: {
-  switches: Readonly<Record<string, Declared>>;
-}): Spelling<Declared | CommonSwitch>[] {
-  return spellingsIn<Declared | CommonSwitch>({ ...command.switches, ...COMMON_SWITCHES });
+export function spellingsOf(command: Pick<Command, "switches">): Spelling<Switch>[] {
+  return spellingsIn({ ...command.switches, ...COMMON_SWITCHES });
+}
+
+/** `-` is no name for a file, unless the switch takes it for a stream. */
+function refuseDashes({ switches }: Grammar, { given }: Arguments): void {
+  for (const { name, value } of given) {
+    const declared: Partial<Switch> | undefined = switches[name];
+    const takesName = /^(file|format|folder|sequence)$/.test(String(declared?.completes));
+    if (value === "-" && takesName && !declared?.takesDash)
+      throw new UserError(`missing argument to -${name}`);
+  }
 }
 
 /** Adds `words` to `args`. Every command also takes -help and -version. */
 export function parseArguments(command: Grammar, words: readonly string[], args: Arguments): Arguments {
-  return parseSwitches({ ...command, switches: { ...command.switches, ...COMMON_SWITCHES } }, words, args);
+  parseSwitches({ ...command, switches: { ...command.switches, ...COMMON_SWITCHES } }, words, args);
+  refuseDashes(command, args);
+  return args;
 }

@@ -27,6 +27,18 @@ it("takes switches anywhere, abbreviated, and lets the last one win over the pro
   expect([args.folder, args.words, args.flag("clear")]).toEqual(["+a", ["1", "last"], undefined]);
 });
 
+it("refuses a bare dash, unless it stands for a stream or is plain text", () => {
+  const switches = { file: { argument: "file", completes: "file" }, text: { argument: "text" } };
+  const tried = (line: string, grammar = {}) =>
+    argumentsFor("try", { switches, ...grammar }, line.split(" "), new Home().store().profile);
+  expect(() => tried("-")).toThrow("- ambiguous");
+  expect(() => tried("-file -")).toThrow("missing argument to -file");
+  expect(tried("-text - -", { takesDash: true })).toMatchObject({ given: [{ value: "-" }], words: ["-"] });
+  expect(tried("-file -", { switches: { file: { ...switches.file, takesDash: true } } }).text("file")).toBe(
+    "-",
+  );
+});
+
 it("gives a negated switch no argument", () => {
   const args = parse("-format a -noformat b");
   expect([args.text("format"), args.words]).toEqual([undefined, ["b"]]);

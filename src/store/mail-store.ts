@@ -6,7 +6,7 @@ import { packageRoot } from "../base/package.ts";
 import { LOCK_METHODS, parseLockMethod } from "../files/locks.ts";
 import { ContextFile } from "../profile/context-file.ts";
 import { homeDirectory, mmhDirectory, Profile, profilePath } from "../profile/profile.ts";
-import { DEFAULT_FALLBACK_CHARSET, setFallbackCharset } from "../text/charset.ts";
+import { setFallbackCharset } from "../text/charset.ts";
 import { type FolderSettings, MhFolder } from "./mh-folder.ts";
 
 /** Where the usual packages of nmh keep the site's settings. */
@@ -39,7 +39,7 @@ export class MailStore {
     if (!path) throw profile.errorAt("Path", 'the mail directory is not named; add "Path: Mail"');
     const locking = parseLockMethod(profile.get("datalocking") || "fcntl");
     if (!locking) throw profile.errorAt("datalocking", `expected one of ${LOCK_METHODS.join(", ")}`);
-    if (!setFallbackCharset(profile.get("Fallback-Charset") || DEFAULT_FALLBACK_CHARSET)) {
+    if (!setFallbackCharset(profile.get("Fallback-Charset"))) {
       throw profile.errorAt("Fallback-Charset", "unknown charset");
     }
 

@@ -40,7 +40,8 @@ it("the manual's function reference is the function table", async () => {
   await expect(manual.replace(section, referenceTables)).toMatchFileSnapshot(PATH);
 });
 
-const examples = [...manual.matchAll(/```console\n((?:\$ .*\n)+)([^`]*)```/g)];
+const pages = manual + readFileSync(PATH.replace("formats.md", "mhbuild.md"), "utf8");
+const examples = [...pages.matchAll(/```console\n((?:\$ .*\n)+)([^`]*)```/g)];
 
 it.each(examples.map(([, commands, output]) => [commands.replace(/^\$ /gm, ""), output]))(
   "the manual's example runs: %s",

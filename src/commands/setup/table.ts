@@ -7,5 +7,6 @@ export function setupCommands(all: () => CommandTable): CommandTable {
     doctor: async () => (await import("./doctor.ts")).doctorFor(all()),
     "install-mh": async () => (await import("./install-mh.ts")).installMhFor(all()),
     mhparam: async () => (await import("./mhparam.ts")).mhparam,
+    mkstemp: async () => (await import("./mkstemp.ts")).mkstemp,
   };
 }

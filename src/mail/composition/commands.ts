@@ -7,18 +7,14 @@ import type { MailContext } from "../context.ts";
 import { runForOutput, runOnTerminal } from "../programs.ts";
 
 /** An entry such as `mhbuild-compose-audio/basic`, else `mhbuild-compose-audio`. It may be empty. */
-export function buildSetting(
-  store: MailStore,
-  setting: "compose" | "convert",
-  type: string,
-): string | undefined {
+export function typeSetting(store: MailStore, setting: string, type: string): string | undefined {
   const paths = [store.env.MHBUILD, store.findFile("mhn.defaults")];
   const profiles = [
     store.profile,
     ...paths.flatMap((path) => (path && existsSync(path) ? Profile.read(path) : [])),
   ];
   const find = (name: string): string | undefined =>
-    profiles.map((profile) => profile.get(`mhbuild-${setting}-${name}`)).find((value) => value !== undefined);
+    profiles.map((profile) => profile.get(`${setting}-${name}`)).find((value) => value !== undefined);
   return find(type) ?? find(type.replace(/\/.*/, ""));
 }
 

@@ -11,7 +11,7 @@ import { withScratchFile } from "../../files/scratch-file.ts";
 import { resolveSpecs } from "../../store/message-spec.ts";
 import { decodeText } from "../../text/charset.ts";
 import type { MailContext } from "../context.ts";
-import { buildSetting, fileAfterLine, outputOfLine } from "./commands.ts";
+import { fileAfterLine, outputOfLine, typeSetting } from "./commands.ts";
 
 export interface ContentOptions extends Style {
   /** Whether the messages of a digest get no Content-Type of their own, so that older programs can burst it. */
@@ -105,7 +105,9 @@ export class ContentBuilder {
 
   private composed({ type, source }: Enclosure): Promise<Buffer> {
     const { context, options } = this;
-    const template = source ? source.slice(1).trim() : buildSetting(context.store, "compose", type.value);
+    const template = source
+      ? source.slice(1).trim()
+      : typeSetting(context.store, "mhbuild-compose", type.value);
     if (!template) {
       throw new UserError(`name a file or a "|command", or put mhbuild-compose-${type.value} in the profile`);
     }

@@ -3,8 +3,8 @@ import { attempt } from "../../base/errors.ts";
 import type { Typed } from "../../draft/composition/contents.ts";
 import { type DraftField, type DraftText, unfold } from "../../draft/draft-text.ts";
 import { withScratchFile } from "../../files/scratch-file.ts";
-import { decodedChunks } from "../../mime/decoded-stream.ts";
-import { parseParameterized } from "../../mime/parameters.ts";
+import { decodedChunks } from "../../mime/content.ts";
+import { parseParameterized } from "../../mime/parse/parameters.ts";
 import { allParts, isMultipart, type Part } from "../../mime/part.ts";
 import { quotableText } from "../../mime/read.ts";
 import { Region } from "../../mime/region.ts";
@@ -14,7 +14,7 @@ import { decodeText } from "../../text/charset.ts";
 import { safeText } from "../../text/safe.ts";
 import type { MailContext } from "../context.ts";
 import { fillCommand, parameterWords, typeWords } from "../parts/shell-template.ts";
-import { buildSetting, outputOfLine } from "./commands.ts";
+import { outputOfLine, typeSetting } from "./commands.ts";
 
 export const CONVERT_FIELD = /^nmh-mhbuild-(file|args)-(.+)$/i;
 const OWN_TYPE = /^content-type:(.*(?:\n[ \t].*)*)\n\n/i;
@@ -65,7 +65,8 @@ async function convertPart(
   field: DraftField,
   part: Part,
 ): Promise<Converted[]> {
-  const converter = buildSetting(context.store, "convert", part.type) ?? USUAL_CONVERTERS.get(part.type);
+  const converter =
+    typeSetting(context.store, "mhbuild-convert", part.type) ?? USUAL_CONVERTERS.get(part.type);
   if (converter === "") return [];
   const chunks: Buffer[] = [];
   for await (const chunk of decodedChunks(part, context.pacer)) chunks.push(chunk);

@@ -5,7 +5,7 @@ import { UserError } from "../../../src/base/errors.ts";
 import { guardedText } from "../../../src/draft/guard.ts";
 import { decodeEncodedWords } from "../../../src/header/encoded-words.ts";
 import { buildMime } from "../../../src/mail/composition/mhbuild.ts";
-import { decodedChunks } from "../../../src/mime/decoded-stream.ts";
+import { decodedChunks } from "../../../src/mime/content.ts";
 import { isMultipart, type Part } from "../../../src/mime/part.ts";
 import { Region } from "../../../src/mime/region.ts";
 import { structureOf } from "../../../src/mime/structure.ts";

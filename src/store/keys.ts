@@ -1,6 +1,6 @@
 // What tells one message from another by its content.
 import { Header } from "../header/fields.ts";
-import { decodeText } from "../text/charset.ts";
+import { decodeText, fallbackCharset, namesLegacyCharset } from "../text/charset.ts";
 import { readHead, type StoredMessage } from "./message.ts";
 
 /** The fields that a message's author writes, and that neither anno nor a server has cause to change. */
@@ -99,8 +99,9 @@ function sampleOf(
 /** A field as the first release read it, which looked no further than Content-Type and the fallback. */
 function decodeAsReleased(raw: string, header: Header): string {
   const [type = ""] = header.rawValues("content-type");
-  const named = /charset\s*=[\s"']*(?!utf|unicode|us-ascii)([\w.:-]+)/i.exec(type)?.[1];
-  return decodeText(Buffer.from(raw, "latin1"), undefined, named).replaceAll("\r\n", "\n");
+  const named = /charset\s*=[\s"']*([\w.:-]+)/i.exec(type)?.[1];
+  const hint = namesLegacyCharset(named) ? named : fallbackCharset();
+  return decodeText(Buffer.from(raw, "latin1"), undefined, hint).replaceAll("\r\n", "\n");
 }
 
 /** The key for a mark that an `Origin-` entry of the context holds. */

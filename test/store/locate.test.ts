@@ -79,3 +79,15 @@ test("the keys that records hold never change", async () => {
     "inbox 7",
   ]);
 });
+
+test("a released mark resolves though its header's charset is now guessed better", async () => {
+  const parts = "--b\nContent-Type: text/plain; charset=gbk\n\n";
+  const text = `Subject: \xbb\xe1\xd2\xe9\nContent-Type: multipart/mixed; boundary=b\n\n${parts}`;
+  const home = new Home().folder("inbox", [Buffer.from(text, "latin1")]);
+  const reference = {
+    folder: home.store().folder("inbox"),
+    number: 1,
+    key: keyOfReleasedMark("138620ed74f65c26"),
+  };
+  expect(await places([reference])).toEqual(["inbox 1"]);
+});

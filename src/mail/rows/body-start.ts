@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import type { MessageHead, StoredMessage } from "../../store/message.ts";
-import { decodeText } from "../../text/charset.ts";
+import { decodeText, fallbackCharset } from "../../text/charset.ts";
 
 /** How much of the body `{body}` holds in nmh. */
 const BODY_BYTES = 8191;
@@ -33,9 +33,9 @@ function withoutCutCharacter(bytes: Buffer): Buffer {
   return bytes;
 }
 
-/** Unlike decodeText, this leaves the escapes of ISO-2022 alone, as nmh's `{body}` does. */
+/** Unlike decodeText, this leaves the escapes of ISO-2022 alone, as nmh's `{body}` does, and detects nothing. */
 function asWritten(bytes: Buffer): string {
-  return isUtf8(bytes) ? bytes.toString() : decodeText(bytes);
+  return isUtf8(bytes) ? bytes.toString() : decodeText(bytes, undefined, fallbackCharset());
 }
 
 /**

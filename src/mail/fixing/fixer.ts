@@ -21,7 +21,7 @@ import {
   recodeNames,
 } from "./labels.ts";
 import { joinBody, RawEntity, splitBody } from "./raw-entity.ts";
-import { type Breadth, convertCharset, decodeBody, unencoded } from "./texts.ts";
+import { type Breadth, convertCharset, decodeBody, unencoded, withLineEnds } from "./texts.ts";
 
 export interface Fixes {
   /** Undefined to leave text in its transfer encoding. */
@@ -167,7 +167,7 @@ export class Fixer {
     const command = typeSetting(context.store, "mhfixmsg-format", part.type);
     let text = "";
     if (command) {
-      const content = entity.content();
+      const content = withLineEnds(entity.content(), "\n");
       const escapes = { a: parameterWords(part), s: typeWords(part)[1] };
       const run = (path: string): Promise<Buffer> =>
         outputOfLine(context, fillCommand(command, part, { ...escapes, f: path, F: path }), content);

@@ -25,7 +25,7 @@ export function unencoded(body: Buffer): Entity {
 }
 
 /** Text with zero bytes, such as UTF-16, has no line ends that are bytes of their own. */
-function withLineEnds(content: Buffer, ending: string): Buffer {
+export function withLineEnds(content: Buffer, ending: string): Buffer {
   return content.includes(0)
     ? content
     : Buffer.from(content.toString("latin1").replace(/\r?\n/g, ending), "latin1");

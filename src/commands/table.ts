@@ -9,7 +9,6 @@ import { receivingCommands } from "./receiving/table.ts";
 import { searchingCommands } from "./searching/table.ts";
 import { sendingCommands } from "./sending/table.ts";
 import { setupCommands } from "./setup/table.ts";
-import { syncingCommands } from "./syncing/table.ts";
 import { writingCommands } from "./writing/table.ts";
 
 export const commandTable: CommandTable = {
@@ -21,7 +20,6 @@ export const commandTable: CommandTable = {
   ...filingCommands,
   ...foldersCommands,
   ...receivingCommands,
-  ...syncingCommands,
   ...promptCommandsOf(() => commandTable),
   ...composingCommands,
   ...setupCommands(() => commandTable),

@@ -28,5 +28,14 @@ export const KNOWN_ENTRIES: readonly string[] = [
     "moreproc",
     "postproc",
   ],
-  ...["printproc", "rmmproc", "sendproc", "showmimeproc", "showproc", "whatnowproc", "whomproc"],
+  ...[
+    "mimetypeproc",
+    "printproc",
+    "rmmproc",
+    "sendproc",
+    "showmimeproc",
+    "showproc",
+    "whatnowproc",
+    "whomproc",
+  ],
 ];

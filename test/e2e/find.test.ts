@@ -40,7 +40,7 @@ describe("searching all mail", () => {
     expect(
       [reader.find("DVOŘÁK").cell.isInverse(), reader.find("tonight").cell.isInverse()].map(Boolean),
     ).toEqual([true, false]);
-    await reader.press("a", "Refiled 1 to +archive.");
+    await reader.press("a", "Refiled 1 of +work to +archive.");
     expect(home.read("Mail/archive/2")).toContain("Concert");
     await reader.moveTo("u", "Concert");
     expect([home.numbers("work"), reader.shows("dvorak*")]).toEqual([[1, 2], true]);

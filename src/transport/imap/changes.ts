@@ -3,10 +3,15 @@ import type { ImapFlow } from "imapflow";
 import { type Flags, imapFlags } from "./flags.ts";
 import { insist } from "./refusal.ts";
 
-/** Makes a mailbox, with the server's own prefix and separator, and returns its name. */
-export async function createMailbox(client: ImapFlow, levels: string[]): Promise<string> {
-  const { path } = await insist(client, `create ${levels.join("/")}`, client.mailboxCreate(levels));
-  return path;
+/** The name for a new mailbox, with the server's own prefix and separator. */
+export function mailboxNameFor(client: ImapFlow, levels: readonly string[]): string {
+  const { prefix = "", delimiter } = client.namespace ?? {};
+  const separator = delimiter || "/";
+  return prefix + levels.map((level) => level.replaceAll(separator, "_")).join(separator);
+}
+
+export async function createMailbox(client: ImapFlow, name: string): Promise<void> {
+  await insist(client, `create ${name}`, client.mailboxCreate(name));
 }
 
 /** Does nothing unless the server says, at this moment, that the mailbox holds no mail. */
@@ -28,4 +33,8 @@ export async function append(
   const { uid, uidValidity } = await insist(client, `add it to ${mailbox}`, appending);
   // Without UIDPLUS imapflow guesses a UID, which may be that of mail that came at the same moment.
   return uid && uidValidity ? { validity: String(uidValidity), uid } : undefined;
+}
+
+export function withCrlf(message: Buffer): Buffer {
+  return Buffer.from(message.toString("latin1").replace(/\r?\n/g, "\r\n"), "latin1");
 }

@@ -1,0 +1,5 @@
+import type { CommandTable } from "../core/command.ts";
+
+export const syncingCommands: CommandTable = {
+  sync: async () => (await import("./sync.ts")).sync,
+};

@@ -1,0 +1,106 @@
+// Carrying out a plan, in an order after any part of which the next pass can tell where things stand.
+import { deleteIfEmpty } from "../../../transport/imap/changes.ts";
+import type { Plan } from "../plan/plan.ts";
+import type { Mirror } from "../record/mirror.ts";
+import { orProblem, type Run } from "../run.ts";
+import { unseenNames } from "../survey/folder-stamps.ts";
+import { Doing } from "./doing.ts";
+import { download } from "./download.ts";
+import { markHere, refileHere, removeHere, removeSpareFiles } from "./here.ts";
+import { expungeSpares, markThere, moveThere, trashedEntry, trashThere, unlabel } from "./there.ts";
+import { upload } from "./upload.ts";
+
+function updateStamps({ context, record }: Run, plan: Plan): void {
+  for (const mirror of plan.disturbed) {
+    // A directory's stamp never returns to an earlier value, but the others can.
+    mirror.folderStamp &&= { directory: mirror.folderStamp.directory };
+    mirror.mailboxStamp = undefined;
+  }
+  for (const { mirror, folderStamp, mailboxStamp } of plan.agreed) {
+    Object.assign(mirror, { folderStamp, mailboxStamp, backlog: undefined, withheld: undefined });
+    mirror.unseenAs = unseenNames(context.store);
+  }
+  record.save();
+}
+
+/** Returns how many were made. The steps that need one which could not be made fail by themselves. */
+async function createMissing(run: Run, plan: Plan): Promise<number> {
+  const { context, server, outcome } = run;
+  let made = 0;
+  for (const { folder } of plan.foldersToCreate) {
+    made += Number(await orProblem(run, () => void context.store.ensureFolder(`+${folder}`)));
+  }
+  for (const mirror of plan.mailboxesToCreate) {
+    const isMade = await orProblem(run, async () => {
+      await server.ensure(mirror.mailbox);
+      outcome.created.add(mirror.mailbox);
+    });
+    made += Number(isMade);
+  }
+  return made;
+}
+
+function writeDown(doing: Doing): void {
+  const agreed = doing.remaining(({ action }) => action === "agree");
+  const forgotten = doing.remaining(({ action }) => action === "forget");
+  doing.ledger.put(
+    agreed.map((step) => {
+      const { file, message, agreedAt } = step;
+      if (message?.mirror.role === "trash") return trashedEntry(doing, step, message.copy.uid);
+      return doing.entryFor(step, (file ?? message)?.mirror ?? agreedAt);
+    }),
+  );
+  doing.ledger.drop(forgotten.flatMap(({ entry }) => entry ?? []));
+  doing.complete([...agreed, ...forgotten]);
+}
+
+/** From here on, a file that no entry names is newly filed, and a message that none names is not here. */
+function noteBegun({ context, record, server }: Run, plan: Plan): void {
+  for (const { mirror } of plan.active) {
+    if (!context.store.hasFolder(`+${mirror.folder}`)) continue;
+    mirror.isBegun = true;
+    mirror.unseenAs ??= unseenNames(context.store);
+    if (mirror.backlog) mirror.backlog.isCompared = true;
+    if (server.find(mirror.mailbox)) mirror.isToBeCreated = undefined;
+  }
+  record.save();
+}
+
+/** Only once a pass has seen that none of their mail is left. Returns how many have ended. */
+async function endMirrors(run: Run, plan: Plan): Promise<number> {
+  const { client, outcome, record } = run;
+  const isEmptied = (mirror: Mirror): boolean => !plan.disturbed.has(mirror);
+  const ended = plan.mirrorsToEnd.filter((mirror) => !plan.steps.some(({ agreedAt }) => agreedAt === mirror));
+  for (const mirror of plan.mailboxesToDelete.filter(isEmptied)) {
+    await orProblem(run, async () => {
+      if (await deleteIfEmpty(client, mirror.mailbox)) outcome.deleted.add(mirror.mailbox);
+    });
+    // A mailbox that is still there gets a new folder.
+    ended.push(mirror);
+  }
+  await record.keepOnly(record.mirrors.filter((mirror) => !ended.includes(mirror)));
+  return ended.length;
+}
+
+/** Returns whether anything was done, so that another pass has something new to look at. */
+export async function applyPlan(run: Run, plan: Plan): Promise<boolean> {
+  const doing = new Doing(run, await run.record.ledger(), plan.steps);
+  updateStamps(run, plan);
+  const made = await createMissing(run, plan);
+  await expungeSpares(doing);
+  await removeSpareFiles(doing);
+  await markThere(doing);
+  await markHere(doing);
+  writeDown(doing);
+  await moveThere(doing);
+  await refileHere(doing);
+  await trashThere(doing);
+  await unlabel(doing);
+  await removeHere(doing);
+  noteBegun(run, plan);
+  await upload(doing);
+  await download(doing);
+  const ended = await endMirrors(run, plan);
+  run.record.save();
+  return doing.completed + made + ended > 0;
+}

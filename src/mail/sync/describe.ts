@@ -1,0 +1,49 @@
+// An outcome in words. The names in them come from the server, so the caller makes the text safe.
+import { DEEDS, type Deed, type Outcome, type Stop } from "./outcome.ts";
+
+const WORDS: Record<Deed, string> = {
+  fetched: "fetched",
+  uploaded: "uploaded",
+  paired: "already here",
+  keptLocal: "kept local",
+  markedHere: "marked here",
+  markedThere: "marked on the server",
+  refiled: "refiled here",
+  moved: "moved on the server",
+  removed: "removed here",
+  trashed: "moved to Trash",
+};
+
+/** Such as "+inbox: 3 fetched, 1 moved to Trash". */
+export function deedsIn({ byFolder, created, deleted }: Outcome): string[] {
+  const byName = [...byFolder].sort(([a], [b]) => a.localeCompare(b));
+  return [
+    ...[...created].map((mailbox) => `mailbox ${mailbox} created`),
+    ...byName.map(([folder, counts]) => {
+      const parts = DEEDS.filter((deed) => counts.has(deed)).map(
+        (deed) => `${counts.get(deed)} ${WORDS[deed]}`,
+      );
+      return `+${folder}: ${parts.join(", ")}`;
+    }),
+    ...[...deleted].map((mailbox) => `mailbox ${mailbox} deleted`),
+  ];
+}
+
+export function stopText({ folder, mailbox, side, isMissing, gone, total }: Stop): string {
+  const place = side === "folder" ? "the folder" : `the mailbox ${mailbox}`;
+  const what = isMissing ? `${place} is missing` : `${gone} of its ${total} messages have gone from ${place}`;
+  const [force, restore] =
+    side === "folder"
+      ? [
+          `moves the server's copies to Trash${isMissing ? " and deletes the mailbox" : ""}`,
+          "fetches them again",
+        ]
+      : ["removes our copies too", "uploads them again"];
+  const name = /^[\w./-]+$/.test(folder) ? `+${folder}` : `'+${folder.replaceAll("'", "'\\''")}'`;
+  return `stopped for +${folder}: ${what}. "sync -force ${name}" ${force}, and "sync -restore ${name}" ${restore}`;
+}
+
+/** What the user must see to. */
+export function troubleIn({ stops, problems }: Outcome): string[] {
+  return [...stops.map(stopText), ...problems];
+}

@@ -1,0 +1,170 @@
+// Working out which files and which of the server's messages are the same mail.
+import { grouped } from "../grouped.ts";
+import { TRASH } from "../record/entry.ts";
+import type { Mirror } from "../record/mirror.ts";
+import { isSameSending } from "../survey/sending-names.ts";
+import type { Case, LocalFile, RemoteMessage, Survey } from "../survey/survey.ts";
+
+/** Things that no case has claimed yet. Each answers once, so mail that is there twice stays there twice. */
+class Pool<Item extends { key?: string }> {
+  readonly rest: Set<Item>;
+  private readonly byKey: Map<string | undefined, Item[]>;
+
+  constructor(items: readonly Item[]) {
+    this.rest = new Set(items);
+    this.byKey = grouped(items, ({ key }) => key);
+  }
+
+  find(key: string | undefined, fits: (item: Item) => boolean): Item | undefined {
+    return key === undefined
+      ? undefined
+      : this.byKey.get(key)?.find((item) => this.rest.has(item) && fits(item));
+  }
+
+  take(key: string | undefined, fits: (item: Item) => boolean): Item | undefined {
+    const item = this.find(key, fits);
+    if (item) this.rest.delete(item);
+    return item;
+  }
+}
+
+type Files = Pool<LocalFile>;
+type Messages = Pool<RemoteMessage>;
+
+function isOrdinary({ role }: Mirror): boolean {
+  return role !== "all" && role !== "trash";
+}
+
+/** A step whose result is there has happened, so the two sides now agree on its target. */
+function finishSteps(cases: readonly Case[], files: Files, messages: Messages): void {
+  for (const subject of cases) {
+    const { key, pending } = subject.entry ?? {};
+    if (pending?.step === "move") {
+      const moved = messages.find(key, ({ mirror }) => mirror.mailbox === pending.to);
+      if (!moved) continue;
+      // Two labels of one message both lead to the same place in All Mail.
+      if (moved.mirror.role !== "all") messages.rest.delete(moved);
+      subject.spareMessage = subject.message ?? subject.marked;
+      subject.message = moved;
+      subject.agreedAt = moved.mirror;
+    } else if (pending?.step === "refile") {
+      const refiled = files.take(key, ({ mirror }) => mirror.mailbox === pending.to);
+      if (!refiled) continue;
+      // Only the original is sure to have the sequences, so a refile that left it starts again.
+      if (subject.file) subject.spareFile = refiled;
+      else [subject.file, subject.agreedAt] = [refiled, refiled.mirror];
+    }
+  }
+}
+
+/** Among copies of one message, the best claim to a file comes first. */
+function findFiles(cases: readonly Case[], files: Files): void {
+  const claims: ((subject: Case, file: LocalFile) => boolean)[] = [
+    ({ entry }, { note }) => note.identity === entry?.file?.identity,
+    ({ entry, agreedAt }, { mirror, note }) => mirror === agreedAt && note.number === entry?.file?.number,
+    ({ agreedAt }, { mirror }) => mirror === agreedAt,
+    ({ agreedAt }) => agreedAt.role !== "trash",
+    () => true,
+  ];
+  for (const claim of claims) {
+    for (const subject of cases)
+      subject.file ??= files.take(subject.entry?.key, (file) => claim(subject, file));
+  }
+}
+
+function findMessages(cases: readonly Case[], messages: Messages): void {
+  const wasThere = ({ entry }: Case): boolean => !!(entry?.copy || entry?.pending);
+  const claims: ((subject: Case, mirror: Mirror) => boolean)[] = [
+    ({ agreedAt }, mirror) => mirror === agreedAt && isOrdinary(mirror),
+    ({ file }, mirror) => mirror === file?.mirror && isOrdinary(mirror),
+    (subject, mirror) => wasThere(subject) && isOrdinary(mirror),
+    (subject, mirror) => wasThere(subject) && (mirror.role === "all" || mirror === subject.agreedAt),
+  ];
+  for (const claim of claims) {
+    for (const subject of cases) {
+      subject.message ??= messages.take(subject.entry?.key, ({ mirror }) => claim(subject, mirror));
+    }
+  }
+}
+
+/** On Gmail a message stays in All Mail when it gets a label, but it is archived no longer. */
+function followLabels(cases: readonly Case[], messages: Messages): void {
+  for (const subject of cases) {
+    if (subject.message?.mirror.role !== "all") continue;
+    subject.message =
+      messages.take(subject.entry?.key, ({ mirror }) => isOrdinary(mirror)) ?? subject.message;
+  }
+}
+
+function asProvidersCopy(message: RemoteMessage): RemoteMessage {
+  return { ...message, copy: { ...message.copy, headerKey: message.header?.key } };
+}
+
+/** Where the provider files sent mail itself, its copy and our Fcc are one message, whichever came first. */
+function joinSendings(cases: Case[], files: Files, messages: Messages): void {
+  const filed = [...messages.rest].filter(({ mirror }) => mirror.role === "sent");
+  const byName = new Map(
+    filed.flatMap((copy) => copy.header?.sendingNames.map((name) => [name, copy]) ?? []),
+  );
+  const takeCopy = (names: readonly string[] | undefined): RemoteMessage | undefined => {
+    const copy = byName.get(names?.[0] ?? "");
+    return copy && messages.rest.delete(copy) ? asProvidersCopy(copy) : undefined;
+  };
+
+  for (const subject of cases) {
+    const { sent } = subject.entry ?? {};
+    if (!sent || subject.file?.mirror.role !== "sent" || subject.spareMessage || subject.spareFile) continue;
+    if (sent.isUploaded) {
+      const copy = takeCopy(sent.names);
+      if (copy) [subject.spareMessage, subject.message] = [subject.message ?? subject.marked, copy];
+    } else if (subject.message) {
+      const fcc = [...files.rest].find(({ sendingNames }) => isSameSending(sendingNames, sent.names));
+      if (!fcc) continue;
+      files.rest.delete(fcc);
+      [subject.spareFile, subject.file] = [subject.file, fcc];
+    }
+  }
+  for (const file of files.rest) {
+    const message = takeCopy(file.sendingNames);
+    if (message && files.rest.delete(file)) cases.push({ agreedAt: file.mirror, file, message });
+  }
+}
+
+function pairNewcomers(cases: Case[], files: Files, messages: Messages): void {
+  for (const file of files.rest) {
+    const message = messages.take(file.key, ({ mirror }) => mirror === file.mirror);
+    if (message && files.rest.delete(file)) cases.push({ agreedAt: file.mirror, file, message });
+  }
+}
+
+/** Mail from one-way fetching has since been filed on either side. Filing takes mail out of the inbox. */
+function pairAcrossFolders(cases: Case[], files: Files, messages: Messages): void {
+  for (const file of files.rest) {
+    // The Fcc of a message and the copy that came back are two.
+    if (file.mirror.role === "sent") continue;
+    const message = messages.take(file.key, ({ mirror }) => isOrdinary(mirror) && mirror.role !== "sent");
+    if (!message) continue;
+    files.rest.delete(file);
+    cases.push({ agreedAt: message.mirror.role === "inbox" ? message.mirror : file.mirror, file, message });
+  }
+}
+
+/** One case for each message that the survey came across. */
+export function matchMail(survey: Survey): Case[] {
+  const files = new Pool(survey.files);
+  const messages = new Pool(survey.messages);
+  const recorded = survey.cases.map((subject) => ({ ...subject }));
+  finishSteps(recorded, files, messages);
+  findFiles(recorded, files);
+  const cases = recorded.filter(({ entry, file }) => file || entry?.mailbox !== TRASH);
+  findMessages(cases, messages);
+  followLabels(cases, messages);
+  pairNewcomers(cases, files, messages);
+  joinSendings(cases, files, messages);
+  if (survey.isFirstRun) pairAcrossFolders(cases, files, messages);
+  return [
+    ...cases,
+    ...[...files.rest].map((file) => ({ agreedAt: file.mirror, file })),
+    ...[...messages.rest].map((message) => ({ agreedAt: message.mirror, message })),
+  ];
+}

@@ -1,0 +1,100 @@
+import type { UserError } from "../../base/errors.ts";
+import type { Progress } from "../../base/pacer.ts";
+import type { Account } from "../../mail/accounts/accounts.ts";
+import type { MailContext } from "../../mail/context.ts";
+import { troubleIn } from "../../mail/sync/describe.ts";
+import { LiveSync } from "../../mail/sync/live.ts";
+import type { Outcome } from "../../mail/sync/outcome.ts";
+import { LoginNeeded } from "../../transport/credentials.ts";
+import { ServerAway } from "../../transport/incoming/server.ts";
+import type { Reader } from "../reader.ts";
+
+/** Work that is over sooner never shows on the top line. */
+const SHOW_AFTER_MS = 700;
+/** The count on the top line is drawn no more often than this. */
+const REDRAW_MS = 250;
+
+/** Behind the keys there is nobody to ask. */
+function unattendedContext(reader: Reader, warn: (message: string) => void): Omit<MailContext, "pacer"> {
+  return {
+    store: reader.store,
+    warn,
+    interactive: false,
+    ask: async () => undefined,
+    confirm: async () => false,
+    lendTerminal: (work) => work(),
+  };
+}
+
+/** One account's sync in the reader, and what the screen says of it. */
+export class AccountSync {
+  readonly live: LiveSync;
+  /** A few words for the top line, while there is anything to say. */
+  status: string | undefined;
+  private busySince: number | undefined;
+  private drawnAt = 0;
+  /** What the bottom line has said, which is not said again while it lasts. */
+  private told: string[] = [];
+
+  constructor(
+    private readonly reader: Reader,
+    account: Account,
+    private readonly onChange: () => void,
+  ) {
+    const context = unattendedContext(reader, (message) => this.complain(message));
+    this.live = new LiveSync(context, account, {
+      onProgress: (progress) => this.showProgress(progress),
+      onOutcome: (outcome) => this.showOutcome(outcome),
+      onFailure: (error) => this.showFailure(error),
+    });
+  }
+
+  private showProgress({ label, done, total }: Progress): void {
+    const now = Date.now();
+    if (!this.live.isConnected) return;
+    this.busySince ??= now;
+    if (now - this.busySince < SHOW_AFTER_MS || now - this.drawnAt < REDRAW_MS) return;
+    this.drawnAt = now;
+    this.show(
+      label.startsWith("Fetching") && total ? `${label.replace("F", "f")}, ${total - done} to go` : "syncing",
+    );
+  }
+
+  private showOutcome(outcome: Outcome): void {
+    this.tellOnce(troubleIn(outcome));
+    if (outcome.isUnfinished) return;
+    this.busySince = undefined;
+    const [stop] = outcome.stops;
+    if (stop) this.show(`sync stopped for +${stop.folder}`);
+    else this.show(outcome.problems.size > 0 ? "sync incomplete" : undefined);
+  }
+
+  private showFailure(error: UserError): void {
+    const fetchKey = this.reader.keyFor("fetch") ?? ":sync";
+    this.busySince = undefined;
+    if (error instanceof ServerAway) {
+      this.show("offline, changes wait");
+    } else if (error instanceof LoginNeeded) {
+      this.show(`${fetchKey} signs in`);
+    } else {
+      this.tellOnce([error.message]);
+      this.show(`sync failed, ${fetchKey} tries again`);
+    }
+  }
+
+  private tellOnce(troubles: string[]): void {
+    for (const trouble of troubles) if (!this.told.includes(trouble)) this.complain(trouble);
+    this.told = troubles;
+  }
+
+  private complain(message: string): void {
+    this.reader.mention(`${this.live.account.name}: ${message}`, true);
+    this.onChange();
+  }
+
+  private show(status: string | undefined): void {
+    if (status === this.status) return;
+    this.status = status;
+    this.onChange();
+  }
+}

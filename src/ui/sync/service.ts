@@ -1,0 +1,72 @@
+// Syncing behind the keys.
+import { readAccounts } from "../../mail/accounts/accounts.ts";
+import { grouped } from "../../mail/sync/grouped.ts";
+import { safeLine } from "../../text/safe.ts";
+import type { Host, ReaderContext } from "../context.ts";
+import type { Service } from "../live/service.ts";
+import type { Reader } from "../reader.ts";
+import { AccountSync } from "./account-sync.ts";
+
+/** Gathers a burst of keys into one run, and lets a quick undo cost the server nothing. */
+const GATHER_MS = 600;
+/** Quitting waits this long for the last changes to leave. What is left goes with the next sync. */
+const PARTING_MS = 4000;
+
+class Syncing implements Service {
+  private accounts: AccountSync[] = [];
+  private profileText: string | undefined;
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly reader: Reader,
+    private readonly host: Host,
+  ) {
+    this.settingsChanged();
+  }
+
+  mailChanged(): void {
+    this.timer ??= setTimeout(() => {
+      this.timer = undefined;
+      for (const { live } of this.accounts) live.sendChanges();
+    }, GATHER_MS);
+  }
+
+  settingsChanged(): void {
+    const { reader } = this;
+    // A new format or key is no reason to log in again.
+    const profileText = JSON.stringify(reader.store.profile.entries);
+    if (profileText === this.profileText) return;
+    this.profileText = profileText;
+    for (const { live } of this.accounts) live.stop();
+    this.accounts = (reader.reporting(() => readAccounts(reader.store)) ?? [])
+      .filter(({ sync }) => sync)
+      .map((account) => new AccountSync(reader, account, () => this.showStatus()));
+    this.showStatus();
+  }
+
+  async beforeQuit({ pacer }: ReaderContext): Promise<void> {
+    const lives = this.accounts.map(({ live }) => live);
+    const timeout = AbortSignal.timeout(PARTING_MS);
+    const patience = pacer.signal ? AbortSignal.any([pacer.signal, timeout]) : timeout;
+    pacer.report({ label: "Sending the last changes", done: 0 });
+    const changed = lives.filter((live) => live.isConnected && live.hasChanges);
+    await Promise.allSettled(changed.map((live) => live.request({ shouldYield: () => true }, patience)));
+    for (const live of lives) live.stop();
+  }
+
+  /** Accounts in the same state share their words, and are named only if others fare differently. */
+  private showStatus(): void {
+    const { reader, accounts } = this;
+    const parts = [...grouped(accounts, ({ status }) => status)].flatMap(([status, alike]) => {
+      if (status === undefined || alike.length === accounts.length) return status ?? [];
+      return `${alike.length > 1 ? `${alike.length} accounts` : alike[0]?.live.account.name}: ${status}`;
+    });
+    if (parts.length > 0) reader.status.set("sync", safeLine(parts.join("; ")));
+    else reader.status.delete("sync");
+    this.host.changed();
+  }
+}
+
+export function startSyncing(reader: Reader, host: Host): Service {
+  return new Syncing(reader, host);
+}

@@ -5,8 +5,8 @@ import type { MailContext } from "../../mail/context.ts";
 import { troubleIn } from "../../mail/sync/describe.ts";
 import { LiveSync } from "../../mail/sync/live.ts";
 import type { Outcome } from "../../mail/sync/outcome.ts";
-import { LoginNeeded } from "../../transport/login.ts";
 import { ServerAway } from "../../transport/incoming/server.ts";
+import { LoginNeeded } from "../../transport/login.ts";
 import type { Reader } from "../reader.ts";
 
 /** Work that is over sooner never shows on the top line. */

@@ -3,6 +3,7 @@ import { availableParallelism, cpus } from "node:os";
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { scaling, shortCommand, wholeFolder } from "./commands.mjs";
+import { finding } from "./find.mjs";
 import { printHeading } from "./measure.mjs";
 import { burst, keys, manyFolders, paging, reading, sinceRelease, starting } from "./reader.mjs";
 import { Workspace } from "./workspace.mjs";
@@ -18,6 +19,7 @@ const BENCHMARKS = {
   wholeFolder,
   shortCommand,
   scaling,
+  finding,
 };
 
 const { values } = parseArgs({

@@ -3,7 +3,7 @@ import { basename, resolve } from "node:path";
 import { detectMimeType } from "nodemailer/lib/mime-funcs";
 import { causeOf, UserError } from "../base/errors.ts";
 import type { MailStore } from "../store/mail-store.ts";
-import { addFields, type DraftField, type DraftText, rewriteDraft, splitDraft } from "./draft-text.ts";
+import { addFields, type DraftField, type DraftText, splitDraft } from "./draft-text.ts";
 
 /** nmh's whatnow writes the second spelling. */
 export const ATTACH_FIELDS = ["attach", "nmh-attach"];
@@ -53,24 +53,21 @@ export function attachmentsOf(store: MailStore, draft: DraftText): Attachment[] 
 }
 
 /** The header line that attaches the file at an absolute path. */
-export function attachField(path: string): string {
+function attachField(path: string): string {
   const fitsInHeader = !/[\r\n]|\s$/.test(path);
   const problem = fitsInHeader ? inspect(path).problem : "its name has a line break, or ends in a space";
   if (problem) throw new UserError(`unable to attach ${path}: ${problem}`);
   return `Attach: ${path}`;
 }
 
-export function addAttachments(draftPath: string, paths: readonly string[]): void {
-  const fields = paths.map(attachField);
-  rewriteDraft(draftPath, (text) => addFields(text, fields));
+export function addAttachments(text: string, paths: readonly string[]): string {
+  return addFields(text, paths.map(attachField));
 }
 
-export function removeAttachments(draftPath: string, attachments: readonly Attachment[]): void {
+export function removeAttachments(text: string, attachments: readonly Attachment[]): string {
   const isRemoved = (line: number): boolean =>
     attachments.some(({ field }) => line >= field.line && line < field.line + field.value.split("\n").length);
-  rewriteDraft(draftPath, (text) => {
-    const { header, separator, body } = splitDraft(text);
-    const kept = header.split("\n").filter((_, index) => !isRemoved(index + 1));
-    return kept.join("\n") + separator + body;
-  });
+  const { header, separator, body } = splitDraft(text);
+  const kept = header.split("\n").filter((_, index) => !isRemoved(index + 1));
+  return kept.join("\n") + separator + body;
 }

@@ -33,7 +33,7 @@ export class DraftText {
 
   constructor(
     readonly path: string,
-    bytes: Buffer,
+    readonly bytes: Buffer,
   ) {
     const { header, separator, body } = splitDraft(decodeUserFile(bytes));
     this.body = body;
@@ -82,7 +82,7 @@ export class DraftText {
 }
 
 /** A file's bytes, one to a character, with plain line ends. UTF-16 becomes UTF-8, and a byte-order mark goes. */
-export function rawText(bytes: Buffer): string {
+function rawText(bytes: Buffer): string {
   const isUtf16 = ["fffe", "feff"].includes(bytes.toString("hex", 0, 2));
   const eightBit = isUtf16 ? Buffer.from(decodeUserFile(bytes)) : bytes;
   return eightBit
@@ -126,10 +126,36 @@ export function withSeparator(text: string): string {
   return header + (SEPARATOR.exec(separator)?.index === 0 ? separator : "--------\n") + body;
 }
 
+function fieldsOf(header: string): string[] {
+  return header.split(/(?<=\n)(?![ \t])/);
+}
+
+/**
+ * The fields that match, and all the rest of a file. It goes by the lines of a draft, and not of a message:
+ * a lone CR that mail passes over starts a field here.
+ */
+export function partFields(file: Buffer, pattern: RegExp): { matching: Buffer; rest: Buffer } {
+  const { header, separator, body } = splitDraft(rawText(file));
+  const fields = fieldsOf(header);
+  const matching = fields.filter((field) => pattern.test(field)).join("");
+  const others = fields.filter((field) => !pattern.test(field)).join("");
+  // nmh would take a line of white space for part of the header, and obey the fields after it.
+  const plainSeparator = /^\s/.test(separator) ? "\n" : separator;
+  return {
+    matching: Buffer.from(matching, "latin1"),
+    rest: Buffer.from(others + plainSeparator + body, "latin1"),
+  };
+}
+
+/** Whether the header has a field of this name that is not empty. */
+export function hasValue(text: string, name: string): boolean {
+  return new RegExp(`^${name}[ \\t]*:([ \\t]|\\n[ \\t])*\\S`, "im").test(splitDraft(text).header);
+}
+
 /** Gives a field one value, where the field first stood or else at the end of the header. Undefined removes it. */
 export function withField(text: string, name: string, value: string | undefined): string {
   const { header, separator, body } = splitDraft(text);
-  const fields = header.split(/(?<=\n)(?![ \t])/);
+  const fields = fieldsOf(header);
   const isNamed = (field: string): boolean => FIELD.exec(field)?.[1]?.toLowerCase() === name.toLowerCase();
   const first = fields.findIndex(isNamed);
   const spelling = FIELD.exec(fields[first] ?? "")?.[1] ?? name;

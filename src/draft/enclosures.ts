@@ -5,18 +5,13 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { attempt } from "../base/errors.ts";
 import type { Pacer } from "../base/pacer.ts";
-import { decodedChunks } from "../mime/decoded-stream.ts";
+import { attachmentsOf } from "../mime/attachments.ts";
+import { decodedChunks } from "../mime/content.ts";
 import { safeFileName } from "../mime/file-name.ts";
-import {
-  allParts,
-  enclosesMessage,
-  isInlineText,
-  isMultipart,
-  isSignature,
-  type Part,
-} from "../mime/part.ts";
-import { MAX_TEXT_BYTES } from "../mime/part-text.ts";
+import { allParts, enclosesMessage, type Part } from "../mime/part.ts";
 import { readStructure } from "../mime/structure.ts";
+import { isEncrypted } from "../mime/summary.ts";
+import type { GpgContext } from "../pgp/gpg.ts";
 import type { MailStore } from "../store/mail-store.ts";
 import { readHead, type StoredMessage } from "../store/message.ts";
 import { decodedLine } from "./readable-header.ts";
@@ -26,7 +21,7 @@ function enclosureRoot(store: MailStore): string {
 }
 
 /** Saves `content` under a name as near as is safe to `name`, which may come from mail. Returns its path. */
-function saveEnclosure(store: MailStore, name: string, content: Uint8Array): string {
+export function saveEnclosure(store: MailStore, name: string, content: Uint8Array): string {
   const root = enclosureRoot(store);
   return attempt(`write in ${root}`, () => {
     mkdirSync(root, { recursive: true, mode: 0o700 });
@@ -37,8 +32,8 @@ function saveEnclosure(store: MailStore, name: string, content: Uint8Array): str
 }
 
 /** Removes those of these files that are such copies. The user's own files stay. */
-export function removeEnclosures(store: MailStore, paths: readonly string[]): void {
-  for (const directory of paths.map(dirname)) {
+export function removeEnclosures(store: MailStore, files: readonly { path: string }[]): void {
+  for (const directory of files.map(({ path }) => dirname(path))) {
     if (dirname(directory) === enclosureRoot(store)) rmSync(directory, { recursive: true, force: true });
   }
 }
@@ -48,29 +43,22 @@ export function encloseMessage(store: MailStore, message: StoredMessage): string
   return saveEnclosure(store, `${subject.replace(/[/\\]/g, "_") || "message"}.eml`, message.readAll());
 }
 
-/** Whether the readable text of a message stands for this part. */
-function isCoveredByText(part: Part): boolean {
-  const isProse = isInlineText(part) && /^text\/(plain|html|enriched)$/.test(part.type);
-  return isSignature(part) || (isProse && part.name === undefined && part.body.size <= MAX_TEXT_BYTES);
-}
-
-function partsBesidesText(part: Part): Part[] {
-  if (isMultipart(part)) return part.children.flatMap(partsBesidesText);
-  return isCoveredByText(part) ? [] : [part];
+/** What could not be read or decrypted only makes sense in its place. */
+function onlyWorksWhole(part: Part): boolean {
+  return part.problem !== undefined || (part.encrypted !== undefined && !part.wrapping);
 }
 
 /** Saves all that forwarding a message as text would lose. */
 export async function encloseParts(
-  store: MailStore,
+  context: GpgContext & { store: MailStore; pacer: Pacer },
   message: StoredMessage,
-  pacer: Pacer,
 ): Promise<string[]> {
-  const root = await readStructure(message, pacer);
-  const onlyWorksWhole = allParts(root).some((part) => part.problem || part.type === "multipart/encrypted");
-  if (onlyWorksWhole) return [encloseMessage(store, message)];
+  const { store, pacer } = context;
+  const root = await readStructure(message, pacer, isEncrypted(message) ? { gpg: context } : {});
+  if (allParts(root).some(onlyWorksWhole)) return [encloseMessage(store, message)];
 
   const paths: string[] = [];
-  for (const part of partsBesidesText(root)) {
+  for (const part of attachmentsOf(root)) {
     const { detectExtension } = await import("nodemailer/lib/mime-funcs");
     const chunks: Buffer[] = [];
     for await (const chunk of decodedChunks(part, pacer)) chunks.push(chunk);

@@ -17,6 +17,7 @@ const GUARDED = new RegExp(`(?:${RISKY_PLACE})${GUARD}(?=(?:${GUARD})*#)`, "gi")
 /** nmh's mhbuild reads a long line in pieces of 8,190 bytes, and takes each for a line. */
 const LONG_LINE = /(?<=^|\n)[^\n]{4000,}/g;
 const PIECE = /[^\n]{1,3000}[\x80-\xbf]{0,3}/g;
+const FIRST_BODY_LINE = /^(?![A-Za-z][!-9;-~]{0,200}:)|(?<=\n)(?![A-Za-z][!-9;-~]{0,200}:|[ \t]+[!-~])/;
 
 function change(bytes: Buffer, rewrite: (text: string) => string): Buffer {
   return Buffer.from(rewrite(bytes.toString("latin1")), "latin1");
@@ -32,6 +33,13 @@ export function guarded(bytes: Buffer): Buffer {
 
 export function guardedText(text: string): string {
   return guarded(Buffer.from(text)).toString();
+}
+
+/** A whole draft. For nmh, the body starts at the first line that is no part of a field. */
+export function guardedDraft(bytes: Buffer): Buffer {
+  const bodyOffset = bytes.toString("latin1").search(FIRST_BODY_LINE);
+  if (bodyOffset < 0) return bytes;
+  return Buffer.concat([bytes.subarray(0, bodyOffset), guarded(bytes.subarray(bodyOffset))]);
 }
 
 /** The text as it was before `guarded`. It must never go back into a draft. */

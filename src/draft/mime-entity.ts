@@ -3,12 +3,13 @@ import { isAscii, isUtf8 } from "node:buffer";
 import { randomBytes } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { buildHeaderValue, hasLongerLines, parseHeaderValue } from "nodemailer/lib/mime-funcs";
-import { attempt } from "../base/errors.ts";
+import { attempt, UserError } from "../base/errors.ts";
 import type { Attachment } from "./attachments.ts";
 import { type DraftText, MAX_MESSAGE_BYTES, unfold } from "./draft-text.ts";
 import { encodeField, fold, MAX_LINE, PREFERRED_LINE } from "./encode-fields.ts";
 import { withoutEncodedGuards, withoutGuards } from "./guard.ts";
 import { asQuotedPrintable } from "./quoted-printable.ts";
+import { CannotEncode, type Hazard, LONG_LINES, reencodePart } from "./reencode.ts";
 
 export interface Entity {
   /** Whole header fields, without their last newline. */
@@ -21,6 +22,22 @@ const BASE64_BYTES_PER_LINE = 57;
 
 export function serialize({ fields, body }: Entity): Buffer {
   return Buffer.concat([Buffer.from(`${fields.map((field) => `${field}\n`).join("")}\n`), body]);
+}
+
+/** The same content, with each part that has the hazard in a transfer encoding. */
+export function reencoded(entity: Entity, hazard: Hazard): Entity {
+  try {
+    const bytes = reencodePart(serialize(entity), hazard);
+    const headerEnd = bytes.indexOf("\n\n");
+    return {
+      fields: bytes.toString("utf8", 0, headerEnd).split(/\n(?![ \t])/),
+      body: bytes.subarray(headerEnd + 2),
+    };
+  } catch (error) {
+    throw error instanceof CannotEncode
+      ? new UserError(`unable to encode the draft: ${error.message}`)
+      : error;
+  }
 }
 
 export function structuredField(name: string, value: string, params: Record<string, string>): string {
@@ -125,8 +142,9 @@ function bodyEntity(draft: DraftText): Entity {
   const { value: type, params } = parseHeaderValue(unfold(typeField.value));
   const content = withoutGuards(draft.bodyBytes);
   const isEncoded = /base64|quoted-printable/i.test(encodingField?.value ?? "");
-  if (isEncoded || !/^text\//i.test(type))
-    return { fields: encode(own), body: withoutEncodedGuards(draft.bodyBytes) };
+  if (isEncoded || !/^text\//i.test(type)) {
+    return reencoded({ fields: encode(own), body: withoutEncodedGuards(draft.bodyBytes) }, LONG_LINES);
+  }
 
   // A template's charset is only a guess at what the editor will save.
   const isLegacyCharset = !/^(us-ascii|utf-?8)$/i.test(params.charset ?? "us-ascii");
@@ -137,6 +155,11 @@ function bodyEntity(draft: DraftText): Entity {
     keepsCharset ? params : { ...params, charset: "utf-8" },
   );
   return textEntity([labelled, ...others], keepsCharset ? content : Buffer.from(text));
+}
+
+/** Calendar programs act on an answer that is an alternative to the text, and leave an attached one alone. */
+function isCalendarReply({ fields: [type = ""] }: Entity): boolean {
+  return /^Content-Type: text\/calendar;.*\smethod=REPLY/s.test(type);
 }
 
 /** The body of a draft with its attachments. */
@@ -151,5 +174,13 @@ export function draftEntity(draft: DraftText, attachments: readonly Attachment[]
   }
   if (attachments.length === 0) return bodyEntity(draft);
   const text = draft.body.trim() === "" ? [] : [bodyEntity(draft)];
-  return multipartEntity([...text, ...attachments.map(attachmentEntity)]);
+  const files = attachments.map(attachmentEntity);
+  const [first, ...others] = files;
+  if (!first || !isCalendarReply(first)) return multipartEntity([...text, ...files]);
+  const inline = {
+    ...first,
+    fields: first.fields.filter((field) => !field.startsWith("Content-Disposition")),
+  };
+  const answer = multipartEntity([...text, inline], "alternative");
+  return others.length > 0 ? multipartEntity([answer, ...others]) : answer;
 }

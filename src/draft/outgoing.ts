@@ -10,6 +10,7 @@ import {
   asciiHost,
   envelopeAddress,
   fieldPrefix,
+  isVisible,
   parseField,
   type Recipient,
   recipientsOf,
@@ -20,6 +21,7 @@ import type { DraftField, DraftText } from "./draft-text.ts";
 import { stuffDashes } from "./encapsulate.ts";
 import { addressField, encodeAddress, encodeField } from "./encode-fields.ts";
 import { draftEntity, type Entity, messageEntity, plainTextEntity, serialize } from "./mime-entity.ts";
+import { CannotEncode, LONG_LINES, reencodeMessage } from "./reencode.ts";
 import { currentDateText } from "./stamp.ts";
 
 export interface Sender {
@@ -42,6 +44,13 @@ export interface OutgoingMail {
   content: Buffer;
 }
 
+/** Signing, encrypting, or both. */
+export interface Seal {
+  encrypts: boolean;
+  /** `readers` are the envelope addresses of those who must be able to decrypt it. */
+  apply(entity: Entity, readers: readonly string[]): Promise<Entity>;
+}
+
 export interface BuildOptions {
   aliases: Aliases;
   /** Where address lists are folded. */
@@ -53,6 +62,9 @@ export interface BuildOptions {
   /** Whether the copy for Bcc recipients is enclosed as MIME, even if it is plain text. */
   mimeBlindCopy?: boolean;
   filterBlindCopy?: (message: Buffer) => Promise<string>;
+  /** Whether an address field that needs no change goes as it was typed. */
+  keepsAddresses?: boolean;
+  seal?: Seal;
 }
 
 const ADDRESS_FIELD = /^(resent-)?(from|sender|to|cc|bcc|dcc|(mail-)?reply-to|mail-followup-to)$/i;
@@ -79,7 +91,7 @@ function withGroupsHidden(addresses: readonly Address[]): Address[] {
   });
 }
 
-function publicFields(draft: DraftText, { aliases, width }: BuildOptions): string[] {
+function publicFields(draft: DraftText, { aliases, width, keepsAddresses }: BuildOptions): string[] {
   return writtenFields(draft).flatMap((field) => {
     const name = field.name.toLowerCase();
     if (PRIVATE_FIELD.test(name)) return [];
@@ -87,6 +99,11 @@ function publicFields(draft: DraftText, { aliases, width }: BuildOptions): strin
     // Repeated address fields are merged into the first.
     if (draft.named(name)[0] !== field) return [];
     const addresses = addressesIn(draft, name, aliases);
+    const needsChange =
+      draft.named(name).length > 1 ||
+      /[^\t\n -~]/.test(field.value) ||
+      parseField(draft, field).some(({ host, inGroup }) => !host || inGroup);
+    if (keepsAddresses && !needsChange) return encodeField(draft, field);
     const shown = /^(resent-)?(to|cc)$/.test(name) ? withGroupsHidden(addresses) : addresses;
     return shown.length > 0 ? addressField(field.name, encodedEntries(shown), width) : [];
   });
@@ -121,6 +138,16 @@ function mimeMessage(fields: readonly string[], entity: Entity): Buffer {
   return serialize({ ...entity, fields: [...fields, "MIME-Version: 1.0", ...entity.fields] });
 }
 
+/** A message that cannot be mended has travelled as it is once, and so may again. */
+function withShortLines(message: Buffer): Buffer {
+  try {
+    return reencodeMessage(message, LONG_LINES);
+  } catch (error) {
+    if (error instanceof CannotEncode) return message;
+    throw error;
+  }
+}
+
 /** The original under new Resent- fields. Its own instructions go, and its own Resent- fields are renamed. */
 function redistribution(draft: DraftText, fields: readonly string[], original: Buffer | undefined): Buffer {
   if (!original)
@@ -142,32 +169,52 @@ function redistribution(draft: DraftText, fields: readonly string[], original: B
         .replace(/\n?$/, "\n"),
     );
   const rest = Buffer.from(`${kept.join("")}\n${text(bodyOffset)}`, "latin1");
-  return Buffer.concat([Buffer.from(`${fields.join("\n")}\n`), rest]);
-}
-
-function assemble(
-  store: MailStore,
-  draft: DraftText,
-  fields: string[],
-  original: Buffer | undefined,
-): Buffer {
-  if (fieldPrefix(draft)) return redistribution(draft, fields, original);
-  return mimeMessage(fields, draftEntity(draft, attachmentsOf(store, draft)));
+  return Buffer.concat([Buffer.from(`${fields.join("\n")}\n`), withShortLines(rest)]);
 }
 
 /** Bcc recipients get the message inside another, so that a reply to all cannot give them away. */
-async function blindCopy(content: Buffer, fields: string[], options: BuildOptions): Promise<Buffer> {
+async function blindCopy(content: Buffer, options: BuildOptions): Promise<Entity> {
   const header = new Header(content);
   const isPlain =
     isAscii(content) &&
     /text\/plain/i.test(header.get("content-type") ?? "") &&
     !header.get("content-transfer-encoding");
   if (options.mimeBlindCopy || !(isPlain || options.filterBlindCopy)) {
-    return mimeMessage(fields, messageEntity(content, ["Content-Disposition: inline"]));
+    return messageEntity(content, ["Content-Disposition: inline"]);
   }
   const text = stuffDashes((await options.filterBlindCopy?.(content)) ?? content.toString());
-  const enclosed = `------- Blind-Carbon-Copy\n\n${text}\n------- End of Blind-Carbon-Copy\n`;
-  return mimeMessage(fields, plainTextEntity(enclosed));
+  return plainTextEntity(`------- Blind-Carbon-Copy\n\n${text}\n------- End of Blind-Carbon-Copy\n`);
+}
+
+function envelope(recipients: readonly Recipient[]): string[] {
+  return recipients.map(({ address }) => envelopeAddress(address));
+}
+
+async function sealedMessage(
+  fields: readonly string[],
+  entity: Entity,
+  readers: readonly Recipient[],
+  { seal }: BuildOptions,
+): Promise<Buffer> {
+  return mimeMessage(fields, seal ? await seal.apply(entity, envelope(readers)) : entity);
+}
+
+/** Who gets the message itself, and who gets a copy of their own. Encrypted mail names the key of each reader. */
+function audiences(
+  recipients: readonly Recipient[],
+  { seal }: BuildOptions,
+): { main: Recipient[]; apart: Recipient[][] } {
+  if (seal?.encrypts) {
+    const hidden = recipients.filter((recipient) => !isVisible(recipient));
+    return { main: recipients.filter(isVisible), apart: hidden.map((recipient) => [recipient]) };
+  }
+  const blind = recipients.filter(isBlind);
+  if (blind.length === 0 || blind.length === recipients.length) return { main: [...recipients], apart: [] };
+  return { main: recipients.filter((recipient) => !isBlind(recipient)), apart: [blind] };
+}
+
+function isBlind({ field }: Recipient): boolean {
+  return field === "Bcc";
 }
 
 export async function buildOutgoing(
@@ -181,34 +228,52 @@ export async function buildOutgoing(
   const prefix = fieldPrefix(draft) ? "Resent-" : "";
   const idDomain = options.idDomain ?? (sender.host || "localhost");
   const hasOwnId = draft.named(`${fieldPrefix(draft)}message-id`).length > 0;
-  const fields = [...publicFields(draft, options), ...sender.added];
-  const stamp = stampFields(prefix, !hasOwnId && idDomain);
-  const content = assemble(store, draft, [...fields, ...stamp], options.redistributed);
-
-  const isBlind = ({ field }: Recipient): boolean => field === "Bcc";
-  const envelope = (list: Recipient[]): string[] => list.map(({ address }) => envelopeAddress(address));
-  const blind = recipients.filter(isBlind);
-  if (prefix || blind.length === 0 || blind.length === recipients.length) {
+  const fields = [
+    ...publicFields(draft, options),
+    ...sender.added,
+    ...stampFields(prefix, !hasOwnId && idDomain),
+  ];
+  if (prefix) {
+    const content = redistribution(draft, fields, options.redistributed);
     return { sender, content, parcels: [{ recipients: envelope(recipients), content }] };
   }
-  const cover = [
-    ...fields.filter((field) => /^(from|sender|subject):/i.test(field)),
-    ...stampFields("", idDomain),
-  ];
-  const parcels = [
-    { recipients: envelope(recipients.filter((recipient) => !isBlind(recipient))), content },
-    { recipients: envelope(blind), content: await blindCopy(content, cover, options) },
-  ];
+
+  const entity = draftEntity(draft, attachmentsOf(store, draft));
+  const { main, apart } = audiences(recipients, options);
+  const content = await sealedMessage(fields, entity, main, options);
+  const parcels = main.length > 0 ? [{ recipients: envelope(main), content }] : [];
+  const cover = fields.filter((field) => /^(from|sender|subject):/i.test(field));
+  for (const readers of apart) {
+    const isEnclosed = readers.every(isBlind) && !recipients.every(isBlind);
+    const header = isEnclosed ? [...cover, ...stampFields("", idDomain)] : fields;
+    const body = isEnclosed ? await blindCopy(mimeMessage(fields, entity), options) : entity;
+    parcels.push({
+      recipients: envelope(readers),
+      content: await sealedMessage(header, body, readers, options),
+    });
+  }
   return { sender, content, parcels };
 }
 
 /** What a postproc is given: MIME, but with aliases, Bcc and Fcc still its own to deal with. */
-export function buildForPost(store: MailStore, draft: DraftText, options: BuildOptions): Buffer {
-  const fields = writtenFields(draft).map((field) => {
-    if (PRIVATE_FIELD.test(field.name) && !ADDRESS_FIELD.test(field.name))
-      return `${field.name}: ${field.value}`;
-    if (!ADDRESS_FIELD.test(field.name)) return encodeField(draft, field);
-    return addressField(field.name, encodedEntries(parseField(draft, field)), options.width);
+export async function buildForPost(
+  store: MailStore,
+  draft: DraftText,
+  options: BuildOptions,
+): Promise<Buffer> {
+  const fields = writtenFields(draft).flatMap((field) => {
+    if (/^nmh-/i.test(field.name)) return [];
+    if (ADDRESS_FIELD.test(field.name)) {
+      return addressField(field.name, encodedEntries(parseField(draft, field)), options.width);
+    }
+    return PRIVATE_FIELD.test(field.name) ? `${field.name}: ${field.value}` : encodeField(draft, field);
   });
-  return assemble(store, draft, fields, options.redistributed);
+  if (fieldPrefix(draft)) return redistribution(draft, fields, options.redistributed);
+  const readers = options.seal?.encrypts ? recipientsOf(draft, options.aliases) : [];
+  if (!readers.every(isVisible)) {
+    throw new UserError(
+      "a postproc gets one encrypted copy for all, which would reveal the blind recipients' keys",
+    );
+  }
+  return sealedMessage(fields, draftEntity(draft, attachmentsOf(store, draft)), readers, options);
 }

@@ -1,9 +1,10 @@
 // Finished MIME with the same content, in the transfer encodings that its way demands.
 import { isUtf8 } from "node:buffer";
 import { UserError } from "../base/errors.ts";
+import { describePart } from "../mime/parse/describe.ts";
 import { enclosesMessage, isMultipart, isText, type Part } from "../mime/part.ts";
 import { Region } from "../mime/region.ts";
-import { describePart, MAX_DEPTH } from "../mime/structure.ts";
+import { MAX_DEPTH } from "../mime/structure.ts";
 import { asQuotedPrintable, wrapQuotedPrintable } from "./quoted-printable.ts";
 
 // Here a string holds one character for each byte.

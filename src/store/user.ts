@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { hostname, userInfo } from "node:os";
 import type { Address } from "../header/address.ts";
 import { parseAddresses } from "../header/address-parser.ts";
+import { identityEntries, mailboxIn } from "../profile/identities.ts";
 import type { MailStore } from "./mail-store.ts";
 import { readMtsConfig } from "./mts-config.ts";
 
@@ -62,7 +63,11 @@ export class User {
   private knownHost: string | undefined;
   private matchers: Matcher[] | undefined;
 
-  constructor(private readonly store: MailStore) {}
+  /** `chosenMailbox` is the identity that a draft is from, if it is not the usual one. */
+  constructor(
+    private readonly store: MailStore,
+    private readonly chosenMailbox?: string,
+  ) {}
 
   /** `%(me)`. */
   get login(): string {
@@ -96,14 +101,35 @@ export class User {
 
   /** `%(localmbox)`: what goes in a From field. */
   get mailbox(): string {
-    return this.store.profile.get("Local-Mailbox") || `${this.name} <${this.login}@${this.host}>`.trimStart();
+    const { profile } = this.store;
+    const named =
+      this.chosenMailbox || profile.get("Local-Mailbox") || identityEntries(profile).map(mailboxIn)[0];
+    return named || `${this.name} <${this.login}@${this.host}>`.trimStart();
   }
 
-  /** Whether an address is the Local-Mailbox (else the user's account) or one of the Alternate-Mailboxes. */
+  /** Whether an address is the Local-Mailbox (else the user's account), an identity or an Alternate-Mailbox. */
   isMine(address: Address): boolean {
     if (!address.mailbox) return false;
-    this.matchers ??= [...this.ownMatchers(), ...this.matchersOf("Alternate-Mailboxes")];
+    this.matchers ??= [
+      ...this.ownMatchers(),
+      ...this.identityMatchers(),
+      ...this.matchersOf("Alternate-Mailboxes"),
+    ];
     return this.matchers.some((matches) => matches(address));
+  }
+
+  /** Whether mail may be sent from it. A pattern with no host also matches strangers who share the user's name. */
+  isCertainlyMine(address: Address): boolean {
+    if (!address.host || !this.isMine(address)) return false;
+    const alternates = this.patternsOf("Alternate-Mailboxes").filter(({ host }) => /[^*]/.test(host));
+    const matchers = [...this.ownMatchers(), ...this.identityMatchers(), ...alternates.map(addressMatcher)];
+    return matchers.some((matches) => matches(address));
+  }
+
+  private identityMatchers(): Matcher[] {
+    const mailboxes = identityEntries(this.store.profile).map(mailboxIn);
+    const addresses = mailboxes.flatMap((mailbox) => parseAddresses(mailbox, { international: true }));
+    return addresses.filter(({ mailbox, host }) => mailbox && host).map(addressMatcher);
   }
 
   private ownMatchers(): Matcher[] {
@@ -116,11 +142,15 @@ export class User {
   }
 
   private matchersOf(entry: string): Matcher[] {
+    return this.patternsOf(entry).map(addressMatcher);
+  }
+
+  private patternsOf(entry: string): Address[] {
     const { profile } = this.store;
     const patterns = parseAddresses(profile.get(entry) ?? "", { international: true });
     for (const { error, text } of patterns) {
       if (error) this.store.onWarning(profile.errorAt(entry, `ignoring "${text}": ${error}`).message);
     }
-    return patterns.filter((pattern) => pattern.mailbox).map(addressMatcher);
+    return patterns.filter((pattern) => pattern.mailbox);
   }
 }

@@ -2,8 +2,8 @@ import { basename, join } from "node:path";
 import { UserError } from "../../base/errors.ts";
 import { type Annotation, annotate, annotationsIn, removeAnnotations } from "../../draft/annotate.ts";
 import { currentDateText } from "../../draft/stamp.ts";
+import { filesOf } from "../../store/folder.ts";
 import { MessageFile } from "../../store/message.ts";
-import { MhFolder } from "../../store/mh-folder.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
@@ -29,8 +29,7 @@ function chooser(number: string | undefined, text: string | undefined): (all: An
 
 function messagePaths(context: CommandContext, args: Arguments): string[] {
   if (args.flag("draft")) return [join(context.store.root, "draft")];
-  const folder = chooseFolder(context, args.folder);
-  if (!(folder instanceof MhFolder)) throw new UserError(`${folder.name} is not an MH folder`);
+  const folder = filesOf(chooseFolder(context, args.folder));
   const selection = selectMessages(context, folder, args.words, "cur");
   recordUse(context, selection, { current: selection.numbers.first });
   return selection.numbers.toArray().map((number) => folder.messagePath(number));

@@ -2,9 +2,9 @@ import { UserError } from "../../base/errors.ts";
 import { Aliases } from "../../draft/aliases.ts";
 import { type Address, bareAddress, properAddress } from "../../header/address.ts";
 import { firstAddress } from "../../header/address-parser.ts";
+import { ALIAS_SWITCH } from "../../mail/drafts/send-settings.ts";
 import { safeText } from "../../text/safe.ts";
 import { defineCommand } from "../core/command.ts";
-import { ALIAS_SWITCH } from "../writing/switches.ts";
 
 const LINE_WIDTH = 80;
 

@@ -1,38 +1,63 @@
 import { UserError } from "../../base/errors.ts";
-import { annotationsIn, withoutFields } from "../../draft/annotate.ts";
 import { applyMailto, isMailto } from "../../draft/mailto.ts";
-import { fillTemplate } from "../../draft/template.ts";
-import { readFormat } from "../../store/formats.ts";
+import { withoutIdentifier, withoutInstructions } from "../../draft/reuse.ts";
+import { DEFAULT_WIDTH, fillTemplate, readTemplate, withBody } from "../../draft/template.ts";
+import { firstAddress } from "../../header/address-parser.ts";
+import { Header } from "../../header/fields.ts";
+import { Draft } from "../../mail/drafts/draft.ts";
+import { readerDraftFolder } from "../../mail/drafts/place.ts";
+import type { Folder } from "../../store/folder.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { User } from "../../store/user.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, selectOneMessage } from "../core/selection.ts";
+import { askForEmpty, chooseAuthor, fromComponent, signatureFor } from "./author.ts";
 import { compose, isForFrontEnd, workOnDraft } from "./compose.ts";
 import { draftFolderName, existingDraft } from "./draft-place.ts";
 import { listOf } from "./original.ts";
-import {
-  ADDRESS_SWITCHES,
-  BUILD_SWITCH,
-  COMPOSE_SWITCHES,
-  DEFAULT_WIDTH,
-  SUBJECT_SWITCH,
-} from "./switches.ts";
+import { ADDRESS_SWITCHES, BUILD_SWITCH, COMPOSE_SWITCHES, SUBJECT_SWITCH } from "./switches.ts";
 
-function fromTemplate({ store }: CommandContext, args: Arguments): Buffer {
-  const lists = Object.fromEntries(["from", "to", "cc", "fcc"].map((name) => [name, listOf(args, name)]));
-  const text = fillTemplate(store, readFormat(store, args.text("form") ?? "components"), {
-    components: { ...lists, subject: args.text("subject") },
+/** A message gets these when it is sent or delivered, so one without any has never been mail. */
+const SIGNS_OF_TRAVEL = ["received", "return-path", "delivered-to", "delivery-date", "date", "message-id"];
+
+async function fromTemplate(context: CommandContext, args: Arguments): Promise<Buffer> {
+  const { store } = context;
+  const author = chooseAuthor(context, args, context.openFolder);
+  const template = fillTemplate(store, readTemplate(store, args.text("form") ?? "components"), {
+    components: {
+      from: fromComponent(context, args),
+      to: listOf(args, "to"),
+      cc: listOf(args, "cc"),
+      fcc: listOf(args, "fcc") ?? author.identity?.fcc,
+      subject: args.text("subject"),
+    },
+    mailbox: author.identity?.mailbox,
     width: args.integer("width") ?? DEFAULT_WIDTH,
   });
-  return Buffer.from(args.words.filter(isMailto).reduce(applyMailto, text));
+  const signed = withBody(template, signatureFor(context, args, author, template));
+  const linked = args.words.filter(isMailto).reduce(applyMailto, signed);
+  return Buffer.from(await askForEmpty(context, args, linked, ["To", "Subject"]));
+}
+
+/** Whether a message is a draft or a form letter of the user's. Its From alone proves nothing. */
+function isOwnWriting(store: MailStore, folder: Folder, header: Header): boolean {
+  if (!folder.files || folder.name === store.inboxName) return false;
+  const from = header.get("from")?.trim();
+  const hasTravelled = SIGNS_OF_TRAVEL.some((name) => header.get(name)?.trim());
+  if (from && !new User(store).isMine(firstAddress(from))) return false;
+  return !hasTravelled || (folder.name === readerDraftFolder(store) && !header.get("received"));
 }
 
 function fromMessage(context: CommandContext, args: Arguments, specs: string[]): Buffer {
   if (args.flag("form")) throw new UserError("can't mix forms and folders/msgs");
   const { folder, number } = selectOneMessage(context, chooseFolder(context, args.folder), specs);
-  const bytes = folder.message(number).readAll();
-  // Mail programs would drop a new message with an old identifier as a duplicate.
-  return isForFrontEnd(context, args) ? bytes : withoutFields(bytes, annotationsIn(bytes, "message-id"));
+  const stored = folder.message(number).readAll();
+  const bytes = isOwnWriting(context.store, folder, new Header(stored))
+    ? stored
+    : withoutInstructions(stored);
+  return isForFrontEnd(context, args) ? bytes : withoutIdentifier(bytes);
 }
 
 export const comp = defineCommand({
@@ -58,10 +83,10 @@ export const comp = defineCommand({
     if (namesDraft) for (const spec of specs.splice(0)) imply("draftmessage", spec);
     if (args.flag("use")) {
       const path = existingDraft(context, args, file === undefined ? [] : [file]);
-      return workOnDraft(context, args, path, { isResumed: true });
+      return workOnDraft(context, args, await Draft.resume(context, path), true);
     }
     const content =
-      args.folder || specs.length > 0 ? fromMessage(context, args, specs) : fromTemplate(context, args);
-    return compose(context, args, content, {}, file);
+      args.folder || specs.length > 0 ? fromMessage(context, args, specs) : await fromTemplate(context, args);
+    return compose(context, args, { content }, {}, file);
   },
 });

@@ -1,25 +1,28 @@
 // What comp, repl, forw and dist do once they have the text of a draft.
 import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { retireDraft } from "../../draft/draft-text.ts";
-import { recallOrigin, rememberOrigin } from "../../draft/kept-origin.ts";
-import { type Origin, originOf } from "../../draft/origin.ts";
+import { type DraftDetails, draftEnvironment } from "../../mail/drafts/details.ts";
+import { Draft } from "../../mail/drafts/draft.ts";
+import { defaultEditor } from "../../mail/drafts/editor.ts";
+import type { Origin } from "../../mail/drafts/origin.ts";
+import { type NewDraft, writeDraft } from "../../mail/drafts/place.ts";
 import { runOnTerminal } from "../../mail/programs.ts";
 import { commandLineOf } from "../../profile/program-entry.ts";
-import { MhFolder } from "../../store/mh-folder.ts";
+import { referForRecord, referToAll } from "../../store/reference.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
 import type { Selection } from "../core/selection.ts";
-import { Draft, type DraftDetails, defaultEditor, ownProgram } from "./draft.ts";
 import { askWhatNow } from "./draft-dialogue.ts";
-import { draftEnvironment } from "./draft-environment.ts";
-import { placeDraft, writeDraft } from "./draft-place.ts";
+import { assertNoFolder, placeDraft } from "./draft-place.ts";
 import type { ANNOTATE_SWITCHES, COMPOSE_SWITCHES } from "./switches.ts";
 
 type ComposeArguments = Arguments<keyof typeof COMPOSE_SWITCHES>;
 
+/** As in nmh, a program that is called whatnow is not run, since we do its work. */
 function whatnowproc({ store }: CommandContext, args: ComposeArguments): string | undefined {
-  return ownProgram(args.text("whatnowproc") ?? store.profile.get("whatnowproc"), "whatnow");
+  const entry = args.text("whatnowproc") ?? store.profile.get("whatnowproc");
+  return entry && basename(entry) !== "whatnow" ? entry : undefined;
 }
 
 /** Whether the draft is for a program that expects exactly what nmh would write. */
@@ -30,60 +33,70 @@ export function isForFrontEnd(context: CommandContext, args: Arguments): boolean
 }
 
 /** The reader annotates unless told not to, wherever it can. */
-export function selectedOrigin(
+export async function selectedOrigin(
   context: CommandContext,
   args: Arguments<keyof typeof ANNOTATE_SWITCHES>,
   { folder, numbers }: Selection,
   field: string,
-): Origin {
-  const annotates = args.flag("annotate") ?? (context.view && folder instanceof MhFolder && !folder.readOnly);
-  return originOf(folder, numbers, annotates ? { field, inPlace: args.flag("inplace") ?? true } : undefined);
+): Promise<Origin> {
+  const annotates = args.flag("annotate") ?? (context.view && folder.files && !folder.readOnly);
+  return {
+    originals: await referToAll(folder, numbers, context.pacer, referForRecord),
+    annotation: annotates ? { field, inPlace: args.flag("inplace") ?? true } : undefined,
+  };
+}
+
+/** Hands a draft to the reader's review screen, or to `What now?`. Returns the exit status. */
+export async function review(context: CommandContext, draft: Draft, prompt?: string): Promise<number> {
+  if (!context.view) return askWhatNow(context, draft, prompt);
+  await context.view.reviewDraft(draft);
+  return 0;
 }
 
 /** Edits a draft that is on disk, and asks what to do with it. Returns the exit status. */
 export async function workOnDraft(
   context: CommandContext,
   args: ComposeArguments,
-  path: string,
-  details: DraftDetails & { isResumed?: boolean },
+  draft: Draft,
+  isResumed: boolean,
 ): Promise<number> {
   if (args.flag("whatnowproc") === false) {
-    context.view?.announce(`The draft is in ${path}.`);
+    context.view?.announce(`The draft is in ${draft.path}.`);
     return 0;
   }
   const editorSwitch = args.last("editor", "noedit");
-  const edits = editorSwitch?.name !== "noedit";
+  const editor = editorSwitch ? editorSwitch.value : defaultEditor(context.store);
   const program = whatnowproc(context, args);
   if (program) {
-    const mheditor = edits ? (editorSwitch?.value ?? defaultEditor(context.store)) : undefined;
-    const env = { ...draftEnvironment(path, details), mheditor, mhuse: details.isResumed ? "1" : "0" };
+    const env = {
+      ...draftEnvironment(draft.path, isResumed ? {} : draft.details),
+      mheditor: editor,
+      mhuse: isResumed ? "1" : "0",
+    };
     return (await runOnTerminal(context, commandLineOf(program), { env })).status;
   }
-  const source = details.isResumed ? await recallOrigin(context, path) : {};
-  const draft = new Draft(path, { ...details, ...source, editor: editorSwitch?.value });
-  if (edits) await draft.edit(context);
-  if (!context.view) return askWhatNow(context, draft);
-  await context.view.reviewDraft(draft);
-  return 0;
+  if (editor !== undefined) await draft.edit(context, editor);
+  return review(context, draft);
 }
 
 /** Saves a new draft, in `file` if that is given, and works on it. Returns the exit status. */
 export async function compose(
   context: CommandContext,
   args: Arguments,
-  content: Uint8Array,
+  content: NewDraft,
   details: DraftDetails,
   file?: string,
 ): Promise<number> {
   const { store } = context;
   if (args.flag("build")) {
-    const name = args.invokedAs === "repl" ? "reply" : "draft";
+    const name = /^(repl|rsvp)$/.test(args.invokedAs) ? "reply" : "draft";
     const path = join(store.root, name);
+    assertNoFolder(path);
     if (name === "draft" && existsSync(path)) retireDraft(path);
     writeDraft(store, path, content);
     return 0;
   }
   const { path, isResumed } = await placeDraft(context, args, content, file);
-  if (!isResumed) rememberOrigin(store, path, details);
-  return workOnDraft(context, args, path, { ...details, isResumed });
+  const draft = isResumed ? await Draft.resume(context, path) : Draft.start(store, path, details);
+  return workOnDraft(context, args, draft, isResumed);
 }

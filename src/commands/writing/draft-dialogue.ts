@@ -2,17 +2,18 @@
 import { readFileSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { attempt, explain, UserError } from "../../base/errors.ts";
+import type { Wishes } from "../../draft/openpgp.ts";
 import type { Completions } from "../../mail/context.ts";
-import { runForOutput, runOnTerminal } from "../../mail/programs.ts";
+import type { Draft } from "../../mail/drafts/draft.ts";
+import { protectionSummary } from "../../mail/drafts/protection.ts";
+import { programEntry, runForOutput, runOnTerminal } from "../../mail/programs.ts";
 import { commandLineOf } from "../../profile/program-entry.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { CommandContext } from "../core/context.ts";
 import { runCommand } from "../core/run.ts";
 import { completeFile } from "../prompt/complete.ts";
 import { whom } from "../sending/whom.ts";
-import { buildMime } from "./build-mime.ts";
-import { type Draft, ownProgram } from "./draft.ts";
-import { listFile, refileDraft } from "./draft-place.ts";
+import { listFile } from "./draft-place.ts";
 
 /** As in nmh, the status is 0 only if the draft was sent or refiled. */
 const NOT_SENT = 1;
@@ -81,6 +82,24 @@ async function detach(session: Session, typed: string): Promise<void> {
   draft.detach(context, indexes);
 }
 
+/** An answer that changes how the draft will be sent, and says what that comes to. */
+function protecting(help: string, wishes: Wishes): Answer {
+  return {
+    help,
+    async run({ context, draft }) {
+      draft.protect(wishes);
+      await reportProtection(context, draft, true);
+    },
+  };
+}
+
+async function reportProtection(context: CommandContext, draft: Draft, evenIfPlain: boolean): Promise<void> {
+  const { label, keys, warnings } = await protectionSummary(context, draft.path);
+  if (label || evenIfPlain) context.out.write(`OpenPGP: ${label ?? "neither signed nor encrypted"}\n`);
+  for (const { address, key } of keys) context.out.write(`  ${address}: ${key}\n`);
+  for (const warning of warnings) context.warn(warning);
+}
+
 const ANSWERS: Record<string, Answer> = {
   edit: {
     help: "edit [editor]",
@@ -92,7 +111,7 @@ const ANSWERS: Record<string, Answer> = {
     help: "whom [switches]",
     async run({ context, draft }, typed) {
       const words = [...wordsOf(typed), draft.path];
-      const whomproc = ownProgram(context.store.profile.get("whomproc"), "whom");
+      const whomproc = programEntry(context.store, "whomproc", "whom");
       if (whomproc) await runOnTerminal(context, commandLineOf(whomproc, words));
       else await runCommand(context, "whom", whom, ["-nodraftfolder", ...words]);
     },
@@ -145,14 +164,17 @@ const ANSWERS: Record<string, Answer> = {
   },
   mime: {
     help: "mime [switches]",
-    run: ({ context, draft }, typed) => buildMime(context, draft, wordsOf(typed)),
+    run: ({ context, draft }, typed) => draft.buildMime(context, wordsOf(typed)),
   },
+  sign: protecting("sign", { sign: true }),
+  nosign: protecting("nosign", { sign: false }),
+  encrypt: protecting("encrypt", { encrypt: true }),
+  noencrypt: protecting("noencrypt", { encrypt: false }),
   refile: {
     help: "refile +folder",
     async run({ context, draft }, typed) {
-      const folder = wordsOf(typed).find((word) => /^[+@]/.test(word));
-      if (!folder) throw new UserError("refile needs a +folder");
-      refileDraft(context.store, draft.path, folder);
+      if (!/(^|\s)[+@]/.test(typed)) throw new UserError("refile needs a +folder");
+      await draft.refile(context, wordsOf(typed));
       return 0;
     },
   },
@@ -168,7 +190,7 @@ const ANSWERS: Record<string, Answer> = {
 };
 
 /** What a single letter means where several answers start with it. */
-const PREFERRED: Record<string, string> = { a: "attach", l: "list" };
+const PREFERRED: Record<string, string> = { a: "attach", e: "edit", l: "list", s: "send" };
 
 function findAnswer(word: string): Answer | undefined {
   const [name, rival] = Object.keys(ANSWERS).filter((candidate) => candidate.startsWith(word));
@@ -192,6 +214,7 @@ export async function askWhatNow(
 ): Promise<number> {
   const session: Session = { context, draft, directory: resolve(".") };
   const options = { history: [], complete: (text: string) => completeName(session, text) };
+  if (context.interactive) await reportProtection(context, draft, false);
   for (;;) {
     context.out.write("\n");
     const line = (await context.ask(prompt, options)) ?? "quit";

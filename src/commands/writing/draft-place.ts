@@ -1,27 +1,31 @@
-// Where drafts are kept: mh-draft(5).
-
+// Which draft a command line means, and where a new one goes.
 import { existsSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { Cancelled, UserError } from "../../base/errors.ts";
 import { readDraftBytes, retireDraft } from "../../draft/draft-text.ts";
-import { replaceFile } from "../../files/replace-file.ts";
+import {
+  addDraft,
+  type NewDraft,
+  readerDraftFolder,
+  refileDraft,
+  writeDraft,
+} from "../../mail/drafts/place.ts";
+import type { DRAFT_FOLDER_SWITCHES } from "../../mail/drafts/send-settings.ts";
+import { isDirectory } from "../../store/folder-tree.ts";
 import type { MailStore } from "../../store/mail-store.ts";
-import type { MhFolder } from "../../store/mh-folder.ts";
 import { decodeUserFile } from "../../text/charset.ts";
 import { safeText } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, selectMessages } from "../core/selection.ts";
-import type { DRAFT_FOLDER_SWITCHES } from "./switches.ts";
 
 export type PlaceArguments = Arguments<keyof typeof DRAFT_FOLDER_SWITCHES>;
-
-const READER_DRAFT_FOLDER = "drafts";
 
 /** Undefined means the single file called `draft`. */
 export function draftFolderName({ store, view }: CommandContext, args: PlaceArguments): string | undefined {
   const given = args.last("draftfolder", "nodraftfolder");
-  return given ? given.value : store.profile.get("Draft-Folder") || (view && READER_DRAFT_FOLDER);
+  if (given) return given.value;
+  return view ? readerDraftFolder(store) : store.profile.get("Draft-Folder") || undefined;
 }
 
 /** A draft that the user named: as in nmh, relative to the mail directory unless it starts with a dot. */
@@ -74,16 +78,6 @@ export function listFile({ out }: CommandContext, bytes: Buffer): void {
   out.write(safeText(decodeUserFile(bytes)));
 }
 
-/** Moves a draft into a folder, as an ordinary message. */
-export function refileDraft(store: MailStore, path: string, folder: string): void {
-  store.ensureFolder(folder).add(readDraftBytes(path));
-  retireDraft(path);
-}
-
-export function writeDraft(store: MailStore, path: string, content: Uint8Array): void {
-  replaceFile(path, content, store.profile.mode("Msg-Protect", 0o600));
-}
-
 /** What to do about a draft that is in the way: one of `choices`, after any listing. */
 async function askDisposition(context: CommandContext, path: string, choices: string[]): Promise<string> {
   context.out.write(`Draft "${safeText(path)}" exists (${statSync(path).size} bytes).`);
@@ -98,7 +92,7 @@ async function askDisposition(context: CommandContext, path: string, choices: st
     else if (choice !== "refile") return choice;
     else if (!folder) context.warn("refile needs a +folder");
     else {
-      refileDraft(context.store, path, folder);
+      await refileDraft(context, path, [folder.replace(/^(?![+@])/, "+")]);
       return "replace";
     }
   }
@@ -110,37 +104,34 @@ export interface PlacedDraft {
   isResumed: boolean;
 }
 
-function addToFolder(folder: MhFolder, content: Uint8Array): PlacedDraft {
-  const number = folder.add(content);
-  folder.updateSequences((sequences) => {
-    sequences.current = number;
-  });
-  return { path: folder.messagePath(number), isResumed: false };
+export function assertNoFolder(path: string): void {
+  if (isDirectory(path)) throw new UserError(`unable to create ${path}: Is a directory`);
 }
 
 /** Saves a new draft where the command line says, or in `file`. It never silently replaces another. */
 export async function placeDraft(
   context: CommandContext,
   args: PlaceArguments,
-  content: Uint8Array,
+  draft: NewDraft,
   file?: string,
 ): Promise<PlacedDraft> {
   const { store } = context;
   const folderName = file === undefined ? draftFolderName(context, args) : undefined;
   const folder = folderName === undefined ? undefined : store.ensureFolder(folderName);
   const spec = args.text("draftmessage") ?? "new";
-  if (folder && spec === "new") return addToFolder(folder, content);
+  if (folder && spec === "new") return { path: addDraft(store, folder, draft), isResumed: false };
 
   let path = draftFilePath(store, file ?? "draft");
   if (folder)
     path = /^[1-9]\d*$/.test(spec) ? folder.messagePath(Number(spec)) : existingDraft(context, args, []);
+  assertNoFolder(path);
   if (existsSync(path) && statSync(path).size > 0) {
     const choices = ["replace", ...(args.invokedAs === "comp" ? ["use"] : []), ...(folder ? ["new"] : [])];
     const choice = await askDisposition(context, path, choices);
     if (choice === "use") return { path, isResumed: true };
-    if (choice === "new" && folder) return addToFolder(folder, content);
+    if (choice === "new" && folder) return { path: addDraft(store, folder, draft), isResumed: false };
     if (existsSync(path)) retireDraft(path);
   }
-  writeDraft(store, path, content);
+  writeDraft(store, path, draft);
   return { path, isResumed: false };
 }

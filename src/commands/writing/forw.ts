@@ -1,96 +1,98 @@
-import { attempt, UserError } from "../../base/errors.ts";
-import { attachField } from "../../draft/attachments.ts";
-import { addFields } from "../../draft/draft-text.ts";
-import { type Digest, digestText, forwardedText, stuffDashes } from "../../draft/encapsulate.ts";
-import { encloseParts } from "../../draft/enclosures.ts";
+import { UserError } from "../../base/errors.ts";
+import { addAttachments } from "../../draft/attachments.ts";
+import type { Digest } from "../../draft/encapsulate.ts";
+import { guardedText } from "../../draft/guard.ts";
 import { currentDateText } from "../../draft/stamp.ts";
-import { fillTemplate, withBody } from "../../draft/template.ts";
-import type { Filter } from "../../format/mhl/filter.ts";
-import { readFormat } from "../../store/formats.ts";
-import type { StoredMessage } from "../../store/message.ts";
-import { decodeText } from "../../text/charset.ts";
+import { DEFAULT_WIDTH, fillTemplate, readTemplate, withBody } from "../../draft/template.ts";
+import { forwardedBody, forwardedFiles, nextDigest, sourceOf } from "../../mail/drafts/forward.ts";
+import type { Original } from "../../mail/drafts/quote.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
-import { chooseFolder, recordUse, selectMessages } from "../core/selection.ts";
+import { chooseFolder, recordUse, type Selection, selectMessages } from "../core/selection.ts";
+import { askForEmpty, chooseAuthor, signatureFor } from "./author.ts";
 import { compose, selectedOrigin } from "./compose.ts";
 import {
-  headerForTemplate,
-  messageInFile,
+  originalAt,
+  originalInFile,
+  protectedLike,
   quoting,
   switchComponents,
   withMessagesAttached,
 } from "./original.ts";
-import { quoteMessage } from "./quote.ts";
 import {
   ADDRESS_SWITCHES,
   ANNOTATE_SWITCHES,
   BUILD_SWITCH,
   COMPOSE_SWITCHES,
-  DEFAULT_WIDTH,
   QUOTE_SWITCHES,
   SUBJECT_SWITCH,
 } from "./switches.ts";
 
-/** The context file keeps the last issue and volume of each digest. */
-function nextDigest({ store }: CommandContext, args: Arguments): Digest | undefined {
-  const name = args.text("digest");
-  if (name === undefined) return undefined;
-  const last = (what: string): number => Number(store.context.get(`digest-${what}-${name}`)) || 0;
-  const issue = args.integer("issue") ?? last("issue") + 1;
-  const volume = args.integer("volume") ?? (last("volume") || 1);
-  store.context.set(`digest-issue-${name}`, String(issue));
-  store.context.set(`digest-volume-${name}`, String(volume));
-  return { name, issue, volume };
-}
-
-function forwardHeader(
+/** All that comes before the forwarded messages: the header, the template's text and the signature. */
+function coverNote(
   context: CommandContext,
   args: Arguments,
-  message: StoredMessage,
-  number?: number,
+  { header }: Original,
+  selection?: Selection,
   digest?: Digest,
-): string {
-  const format = readFormat(context.store, args.text("form") ?? (digest ? "digestcomps" : "forwcomps"));
-  return fillTemplate(context.store, format, {
-    header: headerForTemplate(context, args, message),
-    components: { ...switchComponents(args), digest: digest?.name, "nmh-date": currentDateText() },
+): Promise<string> {
+  const { store } = context;
+  const author = chooseAuthor(context, args, selection?.folder, header);
+  const format = readTemplate(store, args.text("form") ?? (digest ? "digestcomps" : "forwcomps"));
+  const template = fillTemplate(store, format, {
+    header,
+    components: {
+      ...switchComponents(context, args, author),
+      digest: digest?.name,
+      "nmh-date": currentDateText(),
+    },
+    mailbox: author.identity?.mailbox,
     width: args.integer("width") ?? DEFAULT_WIDTH,
-    number: digest?.issue ?? number,
+    number: digest?.issue ?? selection?.numbers.first,
     current: digest?.volume,
   });
+  return askForEmpty(context, args, withBody(template, signatureFor(context, args, author, template)), [
+    "To",
+  ]);
 }
 
-function sourceOf(message: StoredMessage): string {
-  return decodeText(attempt(`read ${message.label}`, () => message.readAll())).replace(/\r\n?/g, "\n");
-}
-
-/** The text of each message, and Attach fields for what that text leaves out. */
-async function inlined(
-  context: CommandContext,
-  args: Arguments,
-  messages: readonly StoredMessage[],
-  filter: Filter | undefined,
-): Promise<{ texts: string[]; fields: string[] }> {
-  const { store, pacer } = context;
-  const texts: string[] = [];
-  const paths: string[] = [];
-  for (const message of messages) {
-    const header = headerForTemplate(context, args, message);
-    texts.push(filter ? await quoteMessage(context, filter, message, header) : sourceOf(message));
-    if (filter || context.view) paths.push(...(await encloseParts(store, message, pacer)));
-    if (pacer.due) await pacer.pause({ label: "Forwarding", done: texts.length, total: messages.length });
-  }
-  return { texts, fields: paths.map(attachField) };
-}
-
-function forwardFile(context: CommandContext, args: Arguments, file: string): Promise<number> {
+async function forwardFile(context: CommandContext, args: Arguments, file: string): Promise<number> {
   if (args.folder || args.words.length > 0) throw new UserError("can't mix files and folders/msgs");
-  const message = messageInFile(context, file);
-  const quoted = sourceOf(message);
-  return compose(context, args, Buffer.from(withBody(forwardHeader(context, args, message), quoted)), {
-    quoted,
-  });
+  const original = originalInFile(context, args, file);
+  const text = withBody(await coverNote(context, args, original), guardedText(sourceOf(original.message)));
+  return compose(context, args, protectedLike(context, args, text, [original], false), {});
+}
+
+async function forwardMessages(context: CommandContext, args: Arguments): Promise<number> {
+  const how = quoting(context, args, "mhl.forward");
+  const selection = selectMessages(context, chooseFolder(context, args.folder), args.words, "cur");
+  const { folder, numbers } = selection;
+  const originals = numbers.toArray().map((number) => originalAt(context, args, { folder, number }));
+  const name = args.text("digest");
+  const digest =
+    name === undefined
+      ? undefined
+      : nextDigest(context.store, name, { issue: args.integer("issue"), volume: args.integer("volume") });
+  let text = await coverNote(context, args, originals[0] as Original, selection, digest);
+
+  const decodes = how !== "mime" && (how !== undefined || context.view !== undefined);
+  if (how === "mime") {
+    const description = `forwarded message${numbers.size > 1 ? "s" : ""}`;
+    text = withMessagesAttached(context, args, text, originals, selection, description);
+  } else {
+    const stuffsDashes = args.flag("dashstuffing") !== false;
+    const body = await forwardedBody(context, originals, {
+      quoting: how,
+      digest,
+      stuffsDashes,
+      directory: folder.files?.path,
+    });
+    text = withBody(addAttachments(text, decodes ? await forwardedFiles(context, originals) : []), body);
+  }
+  recordUse(context, selection, { current: numbers.first });
+  const origin = await selectedOrigin(context, args, selection, "Forwarded");
+  return compose(context, args, protectedLike(context, args, text, originals, decodes), { origin });
 }
 
 export const forw = defineCommand({
@@ -110,31 +112,6 @@ export const forw = defineCommand({
   },
   async run(context, args) {
     const file = args.text("file");
-    if (file !== undefined) return forwardFile(context, args, file);
-    const filter = quoting(context, args, "mhl.forward");
-    const selection = selectMessages(context, chooseFolder(context, args.folder), args.words, "cur");
-    const { folder, numbers } = selection;
-    const messages = numbers.toArray().map((number) => folder.message(number));
-    const digest = nextDigest(context, args);
-    let text = forwardHeader(context, args, messages[0] as StoredMessage, numbers.first, digest);
-
-    let quoted = "";
-    if (filter === "mime") {
-      text = withMessagesAttached(
-        context,
-        args,
-        text,
-        messages,
-        `forwarded message${numbers.size > 1 ? "s" : ""}`,
-      );
-    } else {
-      const { texts, fields } = await inlined(context, args, messages, filter);
-      const enclosed = args.flag("dashstuffing") === false ? texts : texts.map(stuffDashes);
-      quoted = digest ? digestText(enclosed, digest, filter !== undefined) : forwardedText(enclosed);
-      text = withBody(addFields(text, fields), quoted);
-    }
-    recordUse(context, selection, { current: numbers.first });
-    const origin = selectedOrigin(context, args, selection, "Forwarded");
-    return compose(context, args, Buffer.from(text), { origin, quoted });
+    return file === undefined ? forwardMessages(context, args) : forwardFile(context, args, file);
   },
 });

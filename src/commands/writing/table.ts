@@ -5,5 +5,6 @@ export const writingCommands: CommandTable = {
   dist: async () => (await import("./dist.ts")).dist,
   forw: async () => (await import("./forw.ts")).forw,
   repl: async () => (await import("./repl.ts")).repl,
+  rsvp: async () => (await import("./rsvp.ts")).rsvp,
   whatnow: async () => (await import("./whatnow.ts")).whatnow,
 };

@@ -1,12 +1,13 @@
+import { Draft } from "../../mail/drafts/draft.ts";
+import { DRAFT_FOLDER_SWITCHES } from "../../mail/drafts/send-settings.ts";
 import { defineCommand } from "../core/command.ts";
-import { Draft } from "./draft.ts";
-import { askWhatNow } from "./draft-dialogue.ts";
-import { inheritedDetails } from "./draft-environment.ts";
+import { review } from "./compose.ts";
 import { existingDraft } from "./draft-place.ts";
-import { DRAFT_FOLDER_SWITCHES, EDITOR_SWITCHES } from "./switches.ts";
+import { inheritedDetails } from "./inherited.ts";
+import { EDITOR_SWITCHES } from "./switches.ts";
 
 export const whatnow = defineCommand({
-  summary: "Edit a draft, and ask what to do with it.",
+  summary: "Ask what to do with a draft.",
   usage: "[file]",
   completes: "file",
   switches: {
@@ -16,17 +17,11 @@ export const whatnow = defineCommand({
   },
   async run(context, args) {
     const { mhdraft, mheditor } = context.store.env;
-    const inherited = args.words.length === 0 ? mhdraft : undefined;
+    const path = (args.words.length === 0 && mhdraft) || existingDraft(context, args, args.words);
+    const draft = await Draft.resume(context, path, inheritedDetails(context));
     const editorSwitch = args.last("editor", "noedit");
-    const editor = editorSwitch?.value ?? mheditor;
-    const path = inherited || existingDraft(context, args, args.words);
-    const draft = new Draft(path, { ...(await inheritedDetails(context, path)), editor });
-
-    // A program that hands over a draft and names no editor was given -noedit.
-    const edits = editorSwitch ? editorSwitch.name === "editor" : !inherited || editor;
-    if (edits) await draft.edit(context);
-    if (!context.view) return askWhatNow(context, draft, args.text("prompt"));
-    await context.view.reviewDraft(draft);
-    return 0;
+    const editor = editorSwitch ? editorSwitch.value : mheditor;
+    if (editor) await draft.edit(context, editor);
+    return review(context, draft, args.text("prompt"));
   },
 });

@@ -1,56 +1,133 @@
 import { UserError } from "../../base/errors.ts";
-import type { Draft } from "../../commands/writing/draft.ts";
-import type { DraftSummary } from "../../commands/writing/draft-summary.ts";
-import { sizeLabel } from "../../mime/part.ts";
+import type { Draft } from "../../mail/drafts/draft.ts";
+import { identitiesOf, identityNamed } from "../../mail/drafts/identity.ts";
+import { protectionSummary } from "../../mail/drafts/protection.ts";
+import { safeLine } from "../../text/safe.ts";
 import type { ReaderContext } from "../context.ts";
-import { type Line, span } from "../line.ts";
+import { span } from "../line.ts";
 import { askPath } from "../message/ask-path.ts";
 import type { Action } from "../screens/screen.ts";
 import { TextScreen } from "../screens/text-screen.ts";
 import { fuzzyMatches } from "../state/fuzzy.ts";
 import { textOf } from "../state/pager.ts";
-import { ChoicePrompt } from "../state/prompts.ts";
-import { quoteStyle, theme } from "../theme.ts";
+import { ChoicePrompt, LinePrompt } from "../state/prompts.ts";
+import { theme } from "../theme.ts";
+import { reviewLines } from "./review-lines.ts";
 
-const LABEL_COLUMNS = 9;
-
-/** A label, and one value on each row, so that no recipient hides in a long line. */
-function field(label: string, values: readonly string[]): Line[] {
-  return values.map((value, index) => [
-    span((index === 0 ? `${label}:` : "").padEnd(LABEL_COLUMNS), theme.strong),
-    span(value),
-  ]);
+interface ReviewKey {
+  key: string;
+  /** For the bottom line, which has room for only a few. */
+  label?: string;
+  help: string;
+  /** Gives what to tell the user if that is the end of the draft. */
+  run(context: ReaderContext, draft: Draft): Promise<string | undefined> | Promise<void>;
 }
 
-function describeAttachment({ name, size }: DraftSummary["attachments"][number]): string {
-  return `${name}  ${sizeLabel(size)}`;
+async function attach(context: ReaderContext, draft: Draft): Promise<void> {
+  const path = await askPath(context, "attachment", "Attach: ");
+  if (path) draft.attach(context, [path]);
 }
 
-function summaryLines({ from, recipients, fcc, subject, attachments, text, warnings }: DraftSummary): Line[] {
-  const fields = [...new Set(recipients.map(({ field }) => field))];
-  const addressesIn = (name: string): string[] =>
-    recipients.filter(({ field }) => field === name).map(({ address }) => address);
-  const bodyLine = (line: string): Line => [span(line, line.startsWith(">") ? quoteStyle(1) : theme.plain)];
-  return [
-    ...warnings.map((warning) => [span(`! ${warning}`, theme.warning)]),
-    ...field("From", from ? [from] : []),
-    ...fields.flatMap((name) => field(name.charAt(0).toUpperCase() + name.slice(1), addressesIn(name))),
-    ...field("Fcc", fcc),
-    ...field("Subject", [subject]),
-    ...field("Attach", attachments.map(describeAttachment)),
-    [],
-    ...text.trimEnd().split("\n").map(bodyLine),
-  ];
+async function detach(context: ReaderContext, draft: Draft): Promise<void> {
+  const names = draft.summary(context).attachments.map(({ name }, index) => `${index + 1} ${name}`);
+  if (names.length === 0) throw new UserError("nothing is attached");
+  const question = new ChoicePrompt("Detach: ", (typed) => fuzzyMatches(names, typed), true);
+  const chosen = names.length === 1 ? names[0] : await context.prompt(question);
+  if (chosen !== undefined) draft.detach(context, [names.indexOf(chosen)]);
+}
+
+async function discard(context: ReaderContext, draft: Draft): Promise<string | undefined> {
+  return (await context.confirm("Discard the draft?")) ? draft.discard(context) : undefined;
+}
+
+function valuesOf(draft: Draft, name: string): string[] {
+  const fields = draft.text().named(draft.fieldName(name).toLowerCase());
+  return fields.map(({ value }) => safeLine(value).replace(/ +/g, " "));
+}
+
+async function editAddresses(context: ReaderContext, draft: Draft, name: string): Promise<void> {
+  const { completeAddress } = await import("../../mail/find/addresses.ts");
+  // The comma is there for the next address, and goes again if none is typed.
+  const initial = valuesOf(draft, name)
+    .map((value) => `${value}, `)
+    .join("");
+  const complete = (typed: string) => completeAddress(context, typed);
+  const answer = await context.prompt(new LinePrompt(`${name}: `, { initial, complete }));
+  if (answer !== undefined) draft.setField(name, answer.trim().replace(/,$/, ""));
+}
+
+async function editSubject(context: ReaderContext, draft: Draft): Promise<void> {
+  if (draft.details.redistributed) throw new UserError("a redistributed message keeps its subject");
+  const answer = await context.prompt(
+    new LinePrompt("Subject: ", { initial: valuesOf(draft, "Subject").join(" ") }),
+  );
+  if (answer !== undefined) draft.setField("Subject", answer.trim());
+}
+
+/** Offers the identities, the next one first, and takes any other address that is typed. */
+async function chooseSender(context: ReaderContext, draft: Draft): Promise<void> {
+  const { store } = context;
+  const all = identitiesOf(store);
+  const { address } = identityNamed(store, valuesOf(draft, "From")[0] ?? "");
+  const next = all.findIndex((identity) => identity.address === address) + 1;
+  const mailboxes = [...all.slice(next), ...all.slice(0, next)].map(({ mailbox }) => safeLine(mailbox));
+  const choices = (typed: string): string[] => {
+    const matches = fuzzyMatches(mailboxes, typed);
+    return matches.length === 0 && typed.includes("@") ? [typed] : matches;
+  };
+  const chosen = await context.prompt(new ChoicePrompt("From: ", choices, true));
+  if (chosen !== undefined) draft.setIdentity(context, identityNamed(store, chosen));
+}
+
+async function toggle(context: ReaderContext, draft: Draft, what: "sign" | "encrypt"): Promise<void> {
+  if (draft.details.redistributed)
+    throw new UserError("a redistributed message cannot be signed or encrypted");
+  draft.protect({ [what]: !(await protectionSummary(context, draft.path))[what] });
+}
+
+const KEYS: readonly ReviewKey[] = [
+  {
+    key: "s",
+    label: "send",
+    help: "send it",
+    run: async (context, draft) => (await draft.send(context)).text,
+  },
+  { key: "e", label: "edit", help: "edit it again", run: (context, draft) => draft.edit(context) },
+  {
+    key: "t",
+    help: "change To; Tab completes an address",
+    run: (context, draft) => editAddresses(context, draft, "To"),
+  },
+  { key: "c", help: "change Cc", run: (context, draft) => editAddresses(context, draft, "Cc") },
+  { key: "b", help: "change Bcc", run: (context, draft) => editAddresses(context, draft, "Bcc") },
+  { key: "u", help: "change the subject", run: editSubject },
+  { key: "f", help: "send it from another of your addresses", run: chooseSender },
+  { key: "a", label: "attach", help: "attach a file", run: attach },
+  { key: "x", help: "take an attachment off", run: detach },
+  {
+    key: "S",
+    help: "sign it with OpenPGP, or don't",
+    run: (context, draft) => toggle(context, draft, "sign"),
+  },
+  {
+    key: "E",
+    help: "encrypt it with OpenPGP, or don't",
+    run: (context, draft) => toggle(context, draft, "encrypt"),
+  },
+  { key: "d", label: "discard", help: "discard it", run: discard },
+];
+
+function keysScreen(): TextScreen {
+  const rows = [...KEYS, { key: "q", help: "keep it for later" }];
+  const lines = rows.map(({ key, help }) => [span(`  ${key}  `, theme.accent), span(help)]);
+  return new TextScreen("Keys for a draft", textOf(lines));
 }
 
 /** A draft as it will be sent, with one key for each thing that can become of it. */
 export class ReviewScreen extends TextScreen {
   override readonly actions: readonly Action[] = [
-    { key: "s", label: "send", run: (context) => this.send(context) },
-    { key: "e", label: "edit", run: (context) => this.change(context, () => this.draft.edit(context)) },
-    { key: "a", label: "attach", run: (context) => this.change(context, () => this.attach(context)) },
-    { key: "x", label: "detach", run: (context) => this.change(context, () => this.detach(context)) },
-    { key: "d", label: "discard", run: (context) => this.discard(context) },
+    ...KEYS.map((key): Action => ({ ...key, run: (context) => this.act(context, key) })),
+    { key: "?", label: "more keys", run: ({ screens }) => screens.open(keysScreen()) },
   ];
   readonly backLabel = "keep for later";
 
@@ -58,48 +135,40 @@ export class ReviewScreen extends TextScreen {
     context: ReaderContext,
     private readonly draft: Draft,
   ) {
-    super("Review the draft", textOf(summaryLines(draft.summary(context))));
+    super(
+      "Review the draft",
+      textOf(reviewLines(draft.summary(context), { sign: false, encrypt: false, keys: [], warnings: [] })),
+    );
   }
 
   mayClose({ reader }: ReaderContext): boolean {
-    reader.say(
-      `The draft is kept in ${this.draft.path}. ${reader.keyFor("comp -use") ?? ":comp -use"} resumes it.`,
-    );
+    const key = reader.keyFor("resume") ?? reader.keyFor("comp -use") ?? ":resume";
+    reader.say(`The draft is kept in ${this.draft.path}. ${key} resumes it.`);
     return true;
   }
 
-  private async change(context: ReaderContext, work: () => Promise<void>): Promise<void> {
+  async refresh(context: ReaderContext): Promise<void> {
+    const protection = await protectionSummary(context, this.draft.path);
+    this.pager.replaceText(textOf(reviewLines(this.draft.summary(context), protection)), 0);
+  }
+
+  private async act(context: ReaderContext, { run }: ReviewKey): Promise<void> {
+    let outcome: unknown;
     try {
-      await work();
+      outcome = await run(context, this.draft);
     } finally {
-      this.pager.replaceText(textOf(summaryLines(this.draft.summary(context))), 0);
+      if (outcome === undefined) await this.refresh(context);
     }
+    if (typeof outcome !== "string") return;
+    context.screens.close(this);
+    context.reader.say(outcome);
+    context.host.mailChanged();
   }
+}
 
-  private async attach(context: ReaderContext): Promise<void> {
-    const path = await askPath(context, "attachment", "Attach: ");
-    if (path) this.draft.attach(context, [path]);
-  }
-
-  private async detach(context: ReaderContext): Promise<void> {
-    const names = this.draft.summary(context).attachments.map(({ name }, index) => `${index + 1} ${name}`);
-    if (names.length === 0) throw new UserError("nothing is attached");
-    const question = new ChoicePrompt("Detach: ", (typed) => fuzzyMatches(names, typed), true);
-    const chosen = names.length === 1 ? names[0] : await context.prompt(question);
-    if (chosen !== undefined) this.draft.detach(context, [names.indexOf(chosen)]);
-  }
-
-  private async send(context: ReaderContext): Promise<void> {
-    const { text } = await this.draft.send(context);
-    this.finish(context, text);
-  }
-
-  private async discard(context: ReaderContext): Promise<void> {
-    if (await context.confirm("Discard the draft?")) this.finish(context, this.draft.discard(context));
-  }
-
-  private finish({ reader }: ReaderContext, outcome: string): void {
-    reader.screens = reader.screens.filter((screen) => screen !== this);
-    reader.say(outcome);
-  }
+export async function openReview(context: ReaderContext, draft: Draft): Promise<void> {
+  const screen = new ReviewScreen(context, draft);
+  await screen.refresh(context);
+  context.screens.closeAll();
+  context.screens.open(screen);
 }

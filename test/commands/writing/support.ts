@@ -58,11 +58,13 @@ export function readerContext(home: Home, folder = home.store().folder("inbox"),
     interactive: true,
     openFolder: folder,
     warn: (message: string) => warnings.push(message),
+    ask: async () => "",
     lendTerminal: (work) => work(),
     view: {
       cursor,
       selection: { size: 0 },
       assertUnchanged: () => {},
+      shownForm: () => undefined,
       reviewDraft: async (reviewedDraft) => reviewed.push(reviewedDraft),
     },
   };

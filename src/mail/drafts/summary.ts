@@ -1,16 +1,25 @@
 import { explain } from "../../base/errors.ts";
-import { fccFolders, fieldPrefix, type Recipient, recipientsOf } from "../../draft/addressees.ts";
+import {
+  addressesIn,
+  envelopeAddress,
+  fccFolders,
+  fieldPrefix,
+  type Recipient,
+  recipientsOf,
+} from "../../draft/addressees.ts";
 import { Aliases } from "../../draft/aliases.ts";
 import { type Attachment, attachmentsOf } from "../../draft/attachments.ts";
 import { DraftText, readDraftBytes, unfold } from "../../draft/draft-text.ts";
+import { readableBody } from "../../draft/mime-entity.ts";
+import { wishesOf } from "../../draft/openpgp.ts";
 import { properAddress } from "../../header/address.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
 import { Header } from "../../header/fields.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { decodeUserFile } from "../../text/charset.ts";
 import { safeLine, safeText } from "../../text/safe.ts";
-import { argumentsFor } from "../core/run.ts";
-import { SEND_COMMAND } from "./switches.ts";
+import type { DraftDetails } from "./details.ts";
+import { sendSwitches } from "./send-settings.ts";
 
 /** A draft as it would be sent. Every string in it is safe to print. */
 export interface DraftSummary {
@@ -22,10 +31,12 @@ export interface DraftSummary {
   subject: string;
   attachments: Pick<Attachment, "name" | "path" | "size">[];
   text: string;
+  quotesDecrypted?: boolean;
   /** What looks wrong, a sentence each. */
   warnings: string[];
 }
 
+const GUESSED_CHARSET = "The draft is not UTF-8, so its charset is a guess. Check its accents.";
 const MENTIONS_ATTACHMENT = /\b(attach(ed|ing|ments?)?|enclosed)\b/i;
 const QUOTED_LINE = /^[ \t]*>.*/gm;
 const SIGNATURE_OR_FORWARD = /^(-- |-{7} Forwarded Messages?)$/m;
@@ -59,8 +70,19 @@ function attachmentWarnings({ body }: DraftText, attachments: readonly Attachmen
   return attachments.flatMap(({ path, problem }) => (problem ? `${path}: ${problem}.` : []));
 }
 
+function senderWarnings(draft: DraftText, aliases: Aliases, writtenTo: string | undefined): string[] {
+  const [author] = addressesIn(draft, `${fieldPrefix(draft)}from`, aliases);
+  if (!author) return ["There is no From address."];
+  const isOther = writtenTo !== undefined && envelopeAddress(author).toLowerCase() !== writtenTo;
+  return isOther ? [`The original was written to ${writtenTo}, but this is from another address.`] : [];
+}
+
 /** Never fails on what the user wrote: a mistake becomes a warning. */
-export function summarize(store: MailStore, path: string, redistributed: Buffer | undefined): DraftSummary {
+export function summarize(
+  store: MailStore,
+  path: string,
+  { redistributed, origin }: DraftDetails,
+): DraftSummary {
   const warnings: string[] = [];
   const bytes = readDraftBytes(path);
   const draft = orWarning(warnings, () => new DraftText(path, bytes));
@@ -78,14 +100,16 @@ export function summarize(store: MailStore, path: string, redistributed: Buffer 
   }
 
   const recipients = orWarning(warnings, () => {
-    const files = argumentsFor("send", SEND_COMMAND, [], store.profile).texts("alias");
-    return recipientsOf(draft, Aliases.load(store, files));
+    const aliases = Aliases.load(store, sendSwitches(store).texts("alias"));
+    warnings.push(...senderWarnings(draft, aliases, origin?.writtenTo));
+    return recipientsOf(draft, aliases);
   });
   const subject = readable(
     redistributed ? new Header(redistributed).get("subject") : draft.named("subject")[0]?.value,
   );
   const attachments = attachmentsOf(store, draft);
   if (recipients) warnings.push(...recipientWarnings(recipients));
+  if (draft.hasGuessedCharset) warnings.push(GUESSED_CHARSET);
   if (!subject && !redistributed) warnings.push("There is no subject.");
   if (!/^multipart/i.test(draft.named("content-type")[0]?.value ?? "")) {
     warnings.push(...attachmentWarnings(draft, attachments));
@@ -103,7 +127,8 @@ export function summarize(store: MailStore, path: string, redistributed: Buffer 
       path: safeLine(path),
       size,
     })),
-    text: safeText(draft.body),
+    text: safeText(readableBody(draft)),
+    quotesDecrypted: orWarning(warnings, () => wishesOf(draft))?.quotesDecrypted,
     warnings: warnings.map(safeLine),
   };
 }

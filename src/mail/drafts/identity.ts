@@ -1,0 +1,117 @@
+// Which of the user's addresses a draft is from, and the signature that goes with it.
+import { statSync } from "node:fs";
+import { resolve } from "node:path";
+import { DraftText, SIGNATURE_LINE, splitDraft, withField } from "../../draft/draft-text.ts";
+import { guardedText } from "../../draft/guard.ts";
+import { readUserFile } from "../../files/user-file.ts";
+import { type Address, bareAddress } from "../../header/address.ts";
+import { firstAddress, parseAddresses } from "../../header/address-parser.ts";
+import type { Header } from "../../header/fields.ts";
+import { type Identity, readIdentities } from "../../profile/identities.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { User } from "../../store/user.ts";
+import { type Account, readAccounts } from "../accounts/accounts.ts";
+
+/** In the order in which they tell who was meant. The last few are added on delivery, and tell of a list or a Bcc. */
+const ADDRESSEE_FIELDS = [
+  "to",
+  "cc",
+  "resent-to",
+  "resent-cc",
+  "x-original-to",
+  "envelope-to",
+  "delivered-to",
+];
+const DEFAULT_FCC = "+outbox";
+
+function keyOf(address: Address): string {
+  return bareAddress(address).toLowerCase();
+}
+
+function plainIdentity(mailbox: string): Identity {
+  const [address] = parseAddresses(mailbox, { international: true });
+  return { mailbox, address: address ? keyOf(address) : "" };
+}
+
+/** The usual one comes first: the Local-Mailbox, else the first entry, else the user's account. */
+export function identitiesOf(store: MailStore): [Identity, ...Identity[]] {
+  const entries = readIdentities(store.profile);
+  const local = plainIdentity(new User(store).mailbox);
+  const usual = entries.find(({ address }) => address === local.address) ?? local;
+  return [usual, ...entries.filter((identity) => identity !== usual)];
+}
+
+/** `given` is an entry's name, its address, or any other mailbox. */
+export function identityNamed(store: MailStore, given: string): Identity {
+  const all = identitiesOf(store);
+  const plain = plainIdentity(given);
+  const byName = all.find(({ name }) => name?.toLowerCase() === given.toLowerCase());
+  const byAddress = all.find(({ address }) => address === plain.address);
+  const hasOwnName = byAddress && /[<(]/.test(given);
+  return byName ?? (hasOwnName ? { ...byAddress, mailbox: given } : byAddress) ?? plain;
+}
+
+/** An Alternate-Mailbox goes by the user's usual name, and never by one that a stranger wrote beside it. */
+export function identityAt(store: MailStore, address: Address): Identity | undefined {
+  const user = new User(store);
+  if (address.error || !user.isCertainlyMine(address)) return undefined;
+  const known = identitiesOf(store).find((identity) => identity.address === keyOf(address));
+  const name = firstAddress(user.mailbox).name || user.name;
+  return known ?? plainIdentity(`${name} <${bareAddress(address)}>`.trimStart());
+}
+
+/** The user's identities that a message was written to. For their own message, the one that wrote it. */
+export function identitiesAddressed(store: MailStore, header: Header): Identity[] {
+  const found = (fields: string[]): Identity[] =>
+    fields
+      .flatMap((name) => header.all(name))
+      .flatMap((value) => parseAddresses(value, { international: true }))
+      .flatMap((address) => identityAt(store, address) ?? []);
+  const authors = found(["from"]);
+  return authors.length > 0 ? authors : found(ADDRESSEE_FIELDS);
+}
+
+function holds({ folder, sync }: Account, folderName: string): boolean {
+  return (
+    folder === `+${folderName}` || (sync?.under !== undefined && folderName.startsWith(`${sync.under}/`))
+  );
+}
+
+/** The identity that has the name or the login of the one account that a folder belongs to. */
+export function identityOfFolder(store: MailStore, folderName: string): Identity | undefined {
+  const [account, another] = readAccounts(store).filter((candidate) => holds(candidate, folderName));
+  if (!account || another) return undefined;
+  const byName = identitiesOf(store).find(({ name }) => name?.toLowerCase() === account.name.toLowerCase());
+  return byName ?? identityAt(store, firstAddress(account.server.user ?? ""));
+}
+
+/** The identity's signature under its `-- `, else ~/.signature if `orUsual`. Empty if there is none. */
+export function signatureOf(store: MailStore, { signatureFile }: Identity, orUsual: boolean): string {
+  const path = resolve(store.home, store.expandHome(signatureFile ?? ".signature"));
+  const isWanted =
+    signatureFile !== undefined || (orUsual && statSync(path, { throwIfNoEntry: false })?.isFile());
+  const text = isWanted
+    ? readUserFile(path)
+        .replace(/^-- ?\n/, "")
+        .trimEnd()
+    : "";
+  return text && `${SIGNATURE_LINE}${guardedText(text)}\n`;
+}
+
+export function hasSignature(draft: string): boolean {
+  return /^-- ?$/m.test(splitDraft(draft).body);
+}
+
+/** The draft as from another identity. An Fcc or a signature that the user has changed stays. */
+export function withIdentity(store: MailStore, text: string, next: Identity): string {
+  const draft = new DraftText("draft", Buffer.from(text));
+  const former = identityNamed(store, draft.value("from"));
+  let changed = withField(text, "From", next.mailbox);
+  const hasUsualFcc = draft.value("fcc") === (former.fcc ?? DEFAULT_FCC);
+  if (hasUsualFcc) changed = withField(changed, "Fcc", next.fcc ?? DEFAULT_FCC);
+  if (draft.value("mime-version")) return changed;
+
+  const [before, after] = [signatureOf(store, former, true), signatureOf(store, next, true)];
+  if (before) return changed.replace(`\n${before}`, () => `\n${after}`);
+  return after && !hasSignature(changed) ? `${changed.replace(/\n?$/, "\n")}\n${after}` : changed;
+}

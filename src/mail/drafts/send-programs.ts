@@ -1,0 +1,82 @@
+// The user's own sendproc and postproc.
+
+import { existsSync } from "node:fs";
+import type { Environment } from "../../base/environment.ts";
+import { UserError } from "../../base/errors.ts";
+import type { DraftText } from "../../draft/draft-text.ts";
+import { wishesOf } from "../../draft/openpgp.ts";
+import { commandLineOf } from "../../profile/program-entry.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import type { MailContext } from "../context.ts";
+import { programEntry, runOnTerminal } from "../programs.ts";
+import { type DraftDetails, draftEnvironment } from "./details.ts";
+import { NOT_FOR_POST, type SendSwitches } from "./send-settings.ts";
+
+export interface SendContext extends MailContext {
+  /** Where `-snoop` writes. */
+  readonly out?: { write(text: string): void };
+  /** The reader, whose screen would cover a program's complaints unless it waits for a key. */
+  readonly view?: { holdTerminal(): Promise<void> };
+}
+
+async function runSender(
+  context: SendContext,
+  entry: string,
+  words: string[],
+  env?: Environment,
+): Promise<void> {
+  const failure = await context.lendTerminal(async () => {
+    const { failure } = await runOnTerminal(context, commandLineOf(entry, words), { env });
+    if (failure) await context.view?.holdTerminal();
+    return failure;
+  });
+  if (failure) throw new UserError(`${entry} ${failure}`);
+}
+
+/** The profile's postproc, unless it names a `post` that is not installed, whose work we do ourselves. */
+export function postproc(store: MailStore): string | undefined {
+  const entry = store.profile.get("postproc");
+  const isInstalledPost = entry?.includes("/") && existsSync(entry);
+  return isInstalledPost ? entry : programEntry(store, "postproc", "post", "spost");
+}
+
+/** Runs the postproc on a file, with the arguments that nmh would give it, and then `more`. */
+export function runPostproc(
+  context: SendContext,
+  entry: string,
+  given: SendSwitches["given"],
+  more: string[],
+): Promise<void> {
+  const { root, profile } = context.store;
+  const programs = ["fileproc", "mhlproc"].flatMap((name) => {
+    const program = profile.get(name);
+    return program ? [`-${name}`, program] : [];
+  });
+  return runSender(context, entry, [
+    ...["-library", root, ...programs],
+    ...given
+      .filter(({ name }) => !NOT_FOR_POST.includes(name))
+      .flatMap(({ name, negated, value }) => [
+        `-${negated ? "no" : ""}${name}`,
+        ...(value === undefined ? [] : [value]),
+      ]),
+    ...profile.words("Aliasfile").flatMap((file) => ["-alias", file]),
+    ...more,
+  ]);
+}
+
+/** Leaves the sending, and the draft's file, to the sendproc. */
+export function runSendproc(
+  context: SendContext,
+  entry: string,
+  words: readonly string[],
+  draft: DraftText,
+  details: DraftDetails,
+): Promise<void> {
+  if (wishesOf(draft).encrypt && !words.some((word) => /^-(no)?encrypt$/.test(word))) {
+    const remedy = 'if it can encrypt, answer "send -encrypt"; else use the send command';
+    throw new UserError(`the draft is to be encrypted, but ${entry} would get its plain text: ${remedy}`);
+  }
+  const env = { ...draftEnvironment(draft.path, details), mhannotate: "" };
+  return runSender(context, entry, [...words, draft.path], env);
+}

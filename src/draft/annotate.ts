@@ -112,7 +112,7 @@ export function annotationsIn(bytes: Buffer, name: string): Annotation[] {
   });
 }
 
-function withoutFields(bytes: Buffer, unwanted: readonly Annotation[]): Buffer {
+export function withoutFields(bytes: Buffer, unwanted: readonly Annotation[]): Buffer {
   const kept: Buffer[] = [];
   let position = 0;
   for (const { span } of unwanted) {

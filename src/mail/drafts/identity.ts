@@ -11,6 +11,7 @@ import { type Identity, readIdentities } from "../../profile/identities.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { User } from "../../store/user.ts";
 import { type Account, readAccounts } from "../accounts/accounts.ts";
+import { accountOfFolder, specialFolder } from "../sync/folder-names.ts";
 
 /** In the order in which they tell who was meant. The last few are added on delivery, and tell of a list or a Bcc. */
 const ADDRESSEE_FIELDS = [
@@ -33,10 +34,22 @@ function plainIdentity(mailbox: string): Identity {
   return { mailbox, address: address ? keyOf(address) : "" };
 }
 
+function belongsTo({ name, address }: Identity, account: Account): boolean {
+  return name?.toLowerCase() === account.name.toLowerCase() || address === account.server.user?.toLowerCase();
+}
+
+/** Sent mail goes where the identity's own server will get it, and not another account's. */
+function withAccountFcc(store: MailStore, identity: Identity): Identity {
+  const account = readAccounts(store).find(
+    (candidate) => candidate.sync?.under && belongsTo(identity, candidate),
+  );
+  return account && !identity.fcc ? { ...identity, fcc: `+${specialFolder(account, "outbox")}` } : identity;
+}
+
 /** The usual one comes first: the Local-Mailbox, else the first entry, else the user's account. */
 export function identitiesOf(store: MailStore): [Identity, ...Identity[]] {
-  const entries = readIdentities(store.profile);
-  const local = plainIdentity(new User(store).mailbox);
+  const entries = readIdentities(store.profile).map((identity) => withAccountFcc(store, identity));
+  const local = withAccountFcc(store, plainIdentity(new User(store).mailbox));
   const usual = entries.find(({ address }) => address === local.address) ?? local;
   return [usual, ...entries.filter((identity) => identity !== usual)];
 }
@@ -57,7 +70,7 @@ export function identityAt(store: MailStore, address: Address): Identity | undef
   if (address.error || !user.isCertainlyMine(address)) return undefined;
   const known = identitiesOf(store).find((identity) => identity.address === keyOf(address));
   const name = firstAddress(user.mailbox).name || user.name;
-  return known ?? plainIdentity(`${name} <${bareAddress(address)}>`.trimStart());
+  return known ?? withAccountFcc(store, plainIdentity(`${name} <${bareAddress(address)}>`.trimStart()));
 }
 
 /** The user's identities that a message was written to. For their own message, the one that wrote it. */
@@ -71,18 +84,22 @@ export function identitiesAddressed(store: MailStore, header: Header): Identity[
   return authors.length > 0 ? authors : found(ADDRESSEE_FIELDS);
 }
 
-function holds({ folder, sync }: Account, folderName: string): boolean {
-  return (
-    folder === `+${folderName}` || (sync?.under !== undefined && folderName.startsWith(`${sync.under}/`))
-  );
+/** The one account that delivers to a folder, or mirrors it. */
+function accountOf(store: MailStore, folderName: string): Account | undefined {
+  const accounts = readAccounts(store);
+  const [delivering, another] = accounts.filter(({ folder }) => folder === `+${folderName}`);
+  if (delivering) return another ? undefined : delivering;
+  const mirroring = accountOfFolder(accounts, folderName);
+  // An account that is mirrored under no folder shares the mail directory with the user's local folders.
+  return mirroring?.sync?.under === undefined ? undefined : mirroring;
 }
 
-/** The identity that has the name or the login of the one account that a folder belongs to. */
+/** The identity that has the name or the login of a folder's account. */
 export function identityOfFolder(store: MailStore, folderName: string): Identity | undefined {
-  const [account, another] = readAccounts(store).filter((candidate) => holds(candidate, folderName));
-  if (!account || another) return undefined;
-  const byName = identitiesOf(store).find(({ name }) => name?.toLowerCase() === account.name.toLowerCase());
-  return byName ?? identityAt(store, firstAddress(account.server.user ?? ""));
+  const account = accountOf(store, folderName);
+  if (!account) return undefined;
+  const known = identitiesOf(store).find((identity) => belongsTo(identity, account));
+  return known ?? identityAt(store, firstAddress(account.server.user ?? ""));
 }
 
 /** The identity's signature under its `-- `, else ~/.signature if `orUsual`. Empty if there is none. */

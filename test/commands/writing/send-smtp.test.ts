@@ -138,7 +138,11 @@ describeWith(["openssl"], "sending by SMTP", () => {
     const server = await startSmtpServer();
     const home = homeWithDraft(draft({ Bcc: "unknown@example.org" }), `send: ${server.switches}`);
     const refusal = "refused unknown@example.org (550 No such user)";
-    await expectFailure(home, home.start(TMH, ["whom", "-check", "-draftmessage", "1"]), refusal);
+    const check = home.start(TMH, ["whom", "-check", "-draftmessage", "1"]);
+    await expectFailure(home, check, "1 addressee undeliverable");
+    expect((await check.done).out).toMatch(
+      /ana at example.org: address ok\n.*unknown.*: loses; \[USER\] 550 No such user/,
+    );
     await expectFailure(home, home.startSend("-nomime"), refusal, "Nothing was sent.");
     expect(server.deliveries).toEqual([]);
   });

@@ -12,7 +12,7 @@ import type { Description } from "../../../transport/imap/open-mailbox.ts";
 import { runHookForEach } from "../../filing/hooks.ts";
 import type { Entry } from "../record/entry.ts";
 import { isBacklog, type Mirror } from "../record/mirror.ts";
-import { noteOf, REPLIED } from "../survey/folder.ts";
+import { isAnnotated, noteOf, REPLIED } from "../survey/folder.ts";
 import { announce } from "./announce.ts";
 import type { Doing, StepWith } from "./doing.ts";
 import { applyMarks, repliedValue } from "./here.ts";
@@ -47,10 +47,10 @@ export class Arrivals {
       let replied = false;
       for await (const chunk of content) {
         if (!first) {
-          const isAnnotated = new Header(chunk).get(REPLIED) !== undefined;
-          replied = isAnnotated || !!(wanted.step.flags & ANSWERED);
+          const hasNote = isAnnotated(new Header(chunk));
+          replied = hasNote || !!(wanted.step.flags & ANSWERED);
           first =
-            replied === isAnnotated
+            replied === hasNote
               ? chunk
               : Buffer.concat([Buffer.from(`${REPLIED}: ${repliedValue()}\n`), chunk]);
           file.write(first);

@@ -1,5 +1,6 @@
 // Looking at a mirror's folder.
 import { attempt, errorCode } from "../../../base/errors.ts";
+import type { Header } from "../../../header/fields.ts";
 import type { FolderFiles } from "../../../store/folder.ts";
 import { lastingKey } from "../../../store/keys.ts";
 import { type MessageFacts, readHead } from "../../../store/message.ts";
@@ -31,6 +32,10 @@ export const NO_FOLDER: FolderSighting = {
   stamp: undefined,
   isSteady: () => true,
 };
+
+export function isAnnotated(header: Header): boolean {
+  return header.get(REPLIED.toLowerCase()) !== undefined;
+}
 
 export function noteOf(
   number: number,
@@ -85,7 +90,7 @@ function readFile(folder: FolderFiles, mirror: Mirror, note: FileNote): Omit<Loc
   return attempt(`read ${message.label}`, () => {
     try {
       const { header } = readHead(message);
-      const replied = header.get(REPLIED) !== undefined;
+      const replied = isAnnotated(header);
       const names = mirror.role === "sent" ? sendingNames(header) : undefined;
       return { mirror, note: { ...note, replied }, key: lastingKey(message), sendingNames: names };
     } catch (error) {

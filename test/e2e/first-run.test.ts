@@ -114,7 +114,7 @@ describeWith(["dovecot-imapd", "dovecot-pop3d", "openssl"], "with an IMAP accoun
       ["start with TLS", "y"],
       ["SMTP server", ""],
       ["Your user name", "new"],
-      ["Write this", "f"],
+      ["Write this", "y"],
     ];
     for (const [question, answer] of dialogue) {
       await reader.waitFor(question);
@@ -122,7 +122,7 @@ describeWith(["dovecot-imapd", "dovecot-pop3d", "openssl"], "with an IMAP accoun
     }
     await reader.waitFor("No messages.");
     await reader.press("i", "Password for new at localhost:");
-    await reader.press(`${PASSWORD}\r`, "1 new message in +inbox.");
+    reader.type(`${PASSWORD}\r`);
     await reader.waitFor("Welcome aboard");
     expect(reader.output).not.toContain(PASSWORD);
   });

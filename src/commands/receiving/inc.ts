@@ -19,6 +19,16 @@ function truncates(source: Source, args: Arguments): boolean {
   return given !== false && (isMeant || source.truncate);
 }
 
+/** A synced account has its own folders, and keeps its mail on the server. */
+function assertNotRedirected(sources: readonly Source[], args: Arguments): void {
+  const synced = sources.find((source) => source.kind === "account" && source.sync);
+  if (synced?.kind !== "account") return;
+  if (args.wasTyped("truncate") && args.flag("truncate"))
+    throw new UserError(`${synced.name} is synced, so -truncate cannot empty it`);
+  if (args.folder !== undefined)
+    throw new UserError(`${synced.name} is synced, so its mail cannot go to ${args.folder}`);
+}
+
 function sourcesFor({ store }: CommandContext, args: Arguments): Source[] {
   const file = args.text("file");
   if (file === undefined) return chooseSources(store, args);
@@ -47,6 +57,7 @@ export const inc: Command = defineCommand({
     const { store } = context;
     if (args.words.length > 0) throw new UserError("usage: inc [+folder] [switches]");
     const sources = sourcesFor(context, args);
+    if (args.wasTyped("account")) assertNotRedirected(sources, args);
     const mayAsk = context.interactive && !args.flag("silent");
     const named = args.folder;
     if (named !== undefined && mayAsk) await folderOrNew(context, named);

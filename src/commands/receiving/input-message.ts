@@ -1,4 +1,3 @@
-import { buffer } from "node:stream/consumers";
 import { toUnixLineEnds } from "../../text/line-ends.ts";
 
 export interface InputMessage {
@@ -7,6 +6,7 @@ export interface InputMessage {
   content: Buffer;
 }
 
+/** Reads what a mail server gives to a delivery program. */
 export function splitInput(bytes: Buffer): InputMessage {
   const firstEnd = bytes.indexOf("\n") + 1;
   const hasCrlf = bytes[firstEnd - 2] === 0x0d;
@@ -15,11 +15,6 @@ export function splitInput(bytes: Buffer): InputMessage {
   // "From : someone" is a field, in an old style.
   if (!/^From +[^\s:]/.test(line)) return { fromLine: undefined, content: all };
   return { fromLine: line, content: all.subarray(line.length) };
-}
-
-/** The message that a mail server gives to a delivery program. */
-export async function readInput(input: AsyncIterable<Buffer>): Promise<InputMessage> {
-  return splitInput(await buffer(input));
 }
 
 export function withFromLine({ fromLine = "", content }: InputMessage): Buffer {

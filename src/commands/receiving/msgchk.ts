@@ -3,14 +3,14 @@ import { attempt, UserError } from "../../base/errors.ts";
 import { dateText, localDate } from "../../header/date.ts";
 import { Failures } from "../../mail/accounts/failures.ts";
 import { prepareVisit } from "../../mail/accounts/visit.ts";
-import { checkImap } from "../../mail/delivery/from-imap.ts";
+import { checkImap, checkUnseen } from "../../mail/delivery/from-imap.ts";
 import { checkPop3 } from "../../mail/delivery/from-pop3.ts";
 import { SourceNotes } from "../../mail/delivery/source-notes.ts";
 import type { RemoteSource, Source } from "../../mail/delivery/take-mail.ts";
 import { runForOutput } from "../../mail/programs.ts";
 import { listMaildir } from "../../store/packed/maildir.ts";
 import { systemSpool } from "../../transport/incoming/maildrop.ts";
-import { mailboxName } from "../../transport/incoming/server.ts";
+import { mailboxName, type Visit, type Waiting } from "../../transport/incoming/server.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
@@ -70,6 +70,13 @@ async function checkLocal(
   return { hasMail, text: `${text}; last read on ${dateText(localDate(Math.floor(status.atimeMs / 1000)))}` };
 }
 
+function waitingAt({ store }: CommandContext, source: RemoteSource, visit: Visit): Promise<Waiting> {
+  if (source.kind === "host") return checkPop3(visit, undefined);
+  if (source.sync) return checkUnseen(visit);
+  const notes = new SourceNotes(store.context, mailboxName(visit));
+  return visit.server.protocol === "imap" ? checkImap(visit, notes) : checkPop3(visit, notes.fetched);
+}
+
 async function checkRemote(
   context: CommandContext,
   source: RemoteSource,
@@ -82,13 +89,10 @@ async function checkRemote(
     snoop: snooperOf(context, args),
   });
   const isAccount = source.kind === "account";
-  const notes = new SourceNotes(context.store.context, mailboxName(visit));
-  const { count, bytes } =
-    server.protocol === "imap"
-      ? await checkImap(visit, notes)
-      : await checkPop3(visit, isAccount ? notes.fetched : undefined);
+  const { count, bytes } = await waitingAt(context, source, visit);
   const hasMail = count > 0;
-  const amount = hasMail ? `${count} message${count === 1 ? "" : "s"} (${bytes} bytes)` : "any mail waiting";
+  const noun = `${isAccount && source.sync ? "unseen " : ""}message${count === 1 ? "" : "s"}`;
+  const amount = hasMail ? `${count} ${noun} (${bytes} bytes)` : "any mail waiting";
   const subject = subjectOf(isAccount ? user : server.user, hasMail);
   const place = isAccount ? `${server.host} (${source.name})` : server.host;
   return { hasMail, text: `${subject} ${amount} on ${place}` };

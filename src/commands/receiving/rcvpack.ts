@@ -3,7 +3,8 @@ import { UserError } from "../../base/errors.ts";
 import { appendToPackedFile } from "../../mail/delivery/append.ts";
 import { Region } from "../../mime/region.ts";
 import { type Command, defineCommand } from "../core/command.ts";
-import { readInput, withFromLine } from "./input-message.ts";
+import { readInput } from "../core/input.ts";
+import { splitInput, withFromLine } from "./input-message.ts";
 import { PACKING_SWITCHES, packedFormatOf } from "./packf.ts";
 
 export const rcvpack: Command = defineCommand({
@@ -16,7 +17,7 @@ export const rcvpack: Command = defineCommand({
     const [file, another] = args.operands;
     if (file === undefined) throw new UserError("usage: rcvpack [switches] file");
     if (another !== undefined) throw new UserError("only one file at a time!");
-    const input = await readInput(context.input());
+    const input = splitInput(await readInput(context));
     if (input.content.length === 0) return context.warn("empty file");
     await appendToPackedFile(context, {
       path: resolve(context.store.expandHome(file)),

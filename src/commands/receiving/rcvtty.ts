@@ -13,7 +13,8 @@ import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { FORMAT_SWITCHES, formatChoice } from "../core/format-switches.ts";
-import { readInput } from "./input-message.ts";
+import { readInput } from "../core/input.ts";
+import { splitInput } from "./input-message.ts";
 import { terminalsAllowing, writeOnTerminal } from "./terminals.ts";
 
 const USUAL_FORMAT = [
@@ -77,7 +78,7 @@ export const rcvtty: Command = defineCommand({
       throw new UserError(`bad argument -width ${width}: expected 0 or more`);
     const { format } = loadFormat(store, formatChoice(args) ?? { format: USUAL_FORMAT });
     const lister = new Lister(format, formatHost(store, NO_STYLES));
-    const { content } = await readInput(context.input());
+    const { content } = splitInput(await readInput(context));
     const folder = new LoneMessage(store.currentFolderName(), content);
     const state = { current: false, unseen: true, sequences: folder.sequences() };
     const output = await commandOutput(context, args, content);

@@ -1,7 +1,7 @@
-import { createReadStream } from "node:fs";
+import { readFileSync } from "node:fs";
 import { userInfo } from "node:os";
 import { join, resolve } from "node:path";
-import { UserError } from "../../base/errors.ts";
+import { attempt, UserError } from "../../base/errors.ts";
 import { secondsNow } from "../../format/functions/user.ts";
 import { dateText, localDate } from "../../header/date.ts";
 import { Header } from "../../header/fields.ts";
@@ -17,7 +17,8 @@ import { systemSpool } from "../../transport/incoming/maildrop.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
-import { type InputMessage, readInput, withFromLine } from "./input-message.ts";
+import { readInput } from "../core/input.ts";
+import { type InputMessage, splitInput, withFromLine } from "./input-message.ts";
 
 const ROOT = 0;
 
@@ -144,7 +145,11 @@ export const slocal: Command = defineCommand({
     if (args.operands.length > 0)
       throw new UserError(`only switch arguments are supported: ${args.operands[0]}`);
     const file = args.text("file");
-    const input = await readInput(file ? createReadStream(context.store.expandHome(file)) : context.input());
+    const input = splitInput(
+      file
+        ? attempt(`read ${file}`, () => readFileSync(context.store.expandHome(file)))
+        : await readInput(context),
+    );
     if (input.content.length === 0) return context.warn("empty file");
 
     const delivery = new LocalDelivery(context, args, input);

@@ -126,3 +126,13 @@ export function checkImap(visit: Visit, notes: SourceNotes): Promise<Waiting> {
     return waitingOf((await survey(client, positionIn(mailbox, notes))).listed);
   });
 }
+
+/** For a synced account, where sync alone knows what is new: the mail that has not been read anywhere. */
+export function checkUnseen(visit: Visit): Promise<Waiting> {
+  return withImap(visit, async (client) => {
+    await client.mailboxOpen(visit.server.mailbox, { readOnly: true });
+    const uids = await client.search({ seen: false, deleted: false }, { uid: true });
+    if (!uids) throw serverError(visit.server, "it refused to search for unseen mail");
+    return waitingOf((await listAmong(client, NumberSet.of(uids))).map(listedOf));
+  });
+}

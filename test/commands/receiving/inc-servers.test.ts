@@ -110,6 +110,22 @@ describeWith(
     });
 
     describe("IMAP", () => {
+      it("syncs an account that has -sync, and files its new mail by the rules", async () => {
+        const [first, listed] = numbered(2);
+        const { home, mailbox, url, configure, inc } = setUp([first]);
+        configure(`Account-work: ${url("imaps")} -sync -rules`);
+        home.write(".maildelivery", 'Subject "message 2" folder A lists\n', 0o600);
+        expect(home.tmh(["msgchk"]).out).toContain("You have 1 unseen message");
+        expect((await inc("-format", "%{subject}")).out).toContain("Message 1\n");
+        home.tmh(["mark", "1", "-sequence", "unseen", "-delete"]);
+        mailbox.deliver(listed);
+        expect((await inc("-format", "%{subject}")).out).toContain("into lists...\n\nMessage 2\n");
+        expect([contents(home), contents(home, "lists")]).toEqual([[first], [listed]]);
+        expect(mailbox.files()[0]).toMatch(/:2,S$/);
+        expect((await inc("-account", "work", "-truncate")).err).toContain("work is synced");
+        expect((await inc("-account", "work", "+other")).err).toContain("work is synced");
+      });
+
       it("brings mail in read or flagged, and marks nothing read on the server", async () => {
         const { home, mailbox, url, configure, inc } = setUp([]);
         for (const [index, message] of numbered(3).entries())

@@ -53,11 +53,11 @@ class App implements Host {
   }
 
   mailChanged(): void {
-    for (const service of this.live?.services ?? []) service.mailChanged?.();
+    for (const service of this.live?.services.running ?? []) service.mailChanged?.();
   }
 
   async quit(context: ReaderContext): Promise<void> {
-    for (const service of this.live?.services ?? []) await service.beforeQuit?.(context);
+    for (const service of this.live?.services.running ?? []) await service.beforeQuit?.(context);
     this.end();
   }
 

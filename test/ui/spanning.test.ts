@@ -104,3 +104,16 @@ it("keeps the cursor and the selection when more results come", async () => {
   results.replace(ui.references(["inbox/3", "sent/2", "sent/1"]));
   expect(ui.rows()).toEqual(["inbox 3 Unlisted", "▌sent 2 * Other", ">sent 1 Re: Plan"]);
 });
+
+it("archives each message with its own account", async () => {
+  const profile = "Account-work: imaps://me@127.0.0.1:1 +work -sync\n";
+  const home = new Home(profile).folder("inbox", [mail()]).folder("work", [mail(), mail()]);
+  home.folder("archive", []).folder("work/archive", []);
+  const ui = await HeadlessReader.open(home);
+  ui.showResults(["work/2", "work/1", "inbox/1"]);
+  expect(await ui.press("a")).toBe("Refiled 2 of +work to +work/archive. u undoes it.");
+  await ui.press("C-a a");
+  expect([home.numbers("archive"), home.numbers("work/archive")]).toEqual([[1], [1, 2]]);
+  await ui.press("u");
+  expect([home.numbers("inbox"), home.numbers("work")]).toEqual([[1], [1]]);
+});

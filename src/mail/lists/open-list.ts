@@ -11,7 +11,8 @@ import { arrange, type Order, readsMessages } from "./order.ts";
 import type { ListSource, SourceChange } from "./source.ts";
 
 export interface ListChange {
-  added: NumberSet;
+  /** New entries after all the old. A first sync fills in older mail too, which is no news. */
+  arrived: NumberSet;
   renumbered: boolean;
   /** Whether the cursor is now on another message, because its own has gone. */
   cursorLost: boolean;
@@ -124,12 +125,13 @@ export class OpenList {
     list.reveal(moves.get(cursor ?? 0) ?? 0);
     const movedSelection = [...moves].filter(([entry]) => selection.has(entry)).map(([, moved]) => moved);
     this.select(selection.minus(strayed).union(NumberSet.of(movedSelection)).intersect(list.listed));
-    this.arrivals = renumbered ? NumberSet.empty : this.arrivals.union(added).intersect(existing);
+    const arrived = added.between((before.last ?? 0) + 1, Number.POSITIVE_INFINITY);
+    this.arrivals = renumbered ? NumberSet.empty : this.arrivals.union(arrived).intersect(existing);
 
     const changesTree = removed.size > 0 && this.order.threaded && existing.size <= MAX_RETHREAD_ON_REMOVAL;
     this.needsArranging ||= readsMessages(this.order) && (renumbered || added.size > 0 || changesTree);
     this.readSequences();
-    return { added, renumbered, cursorLost: current !== undefined && !this.isCurrent(current) };
+    return { arrived, renumbered, cursorLost: current !== undefined && !this.isCurrent(current) };
   }
 
   /** Sorts or threads the list. No message is renumbered. */

@@ -65,11 +65,12 @@ function sayOfAll(text: string, done: readonly Part[]): string {
   return text.replace(own, () => all);
 }
 
-async function runInEach(
+/** Runs a command on each part in turn. What it does is announced once, and undone as one step. */
+export async function runInEach(
   context: CommandContext,
   view: View,
   parts: readonly Part[],
-  run: (inFolder: CommandContext) => Promise<unknown>,
+  run: (inFolder: CommandContext, part: Part) => Promise<unknown>,
 ): Promise<void> {
   const { undoSteps = [] } = context;
   const firstStep = undoSteps.length;
@@ -81,7 +82,7 @@ async function runInEach(
   }));
   try {
     for (const { part, inFolder } of turns) {
-      await run(inFolder);
+      await run(inFolder, part);
       done.push(part);
     }
   } finally {

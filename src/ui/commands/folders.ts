@@ -1,9 +1,13 @@
+import { selectInFolders } from "../../commands/core/selection.ts";
+import { runLine } from "../../commands/prompt/run-line.ts";
 import { quoteWord } from "../../commands/prompt/syntax.ts";
+import type { Folder } from "../../store/folder.ts";
 import type { ReaderContext } from "../context.ts";
 import type { Reader } from "../reader.ts";
 import { showEntry } from "../show-entry.ts";
 import { fuzzyMatches } from "../state/fuzzy.ts";
 import { ChoicePrompt } from "../state/prompts.ts";
+import { runInEach } from "./across-folders.ts";
 import { defineReaderCommand } from "./command.ts";
 
 /** Marks the choice that is no folder yet. It goes in front, where no folder's `+` can be. */
@@ -87,6 +91,31 @@ export const refileTo = defineReaderCommand({
     const target = choice.startsWith(NEW) ? choice.slice(NEW.length) : choice;
     await context.runLine(`refile -retainsequences ${quoteWord(target)}`);
     reader.lastRefileTarget = store.folderName(target);
+  },
+});
+
+export const archive = defineReaderCommand({
+  summary: "Refile to +archive, or to the archive of the account whose folder the message is in.",
+  async run(context) {
+    const { store, view, reader } = context;
+    const { readAccounts } = await import("../../mail/accounts/accounts.ts");
+    const { accountOfFolder, specialFolder } = await import("../../mail/sync/folder-names.ts");
+    const accounts = readAccounts(store);
+    const archiveOf = ({ name }: Folder): string => {
+      const account = accountOfFolder(accounts, name);
+      return `+${account ? specialFolder(account, "archive") : "archive"}`;
+    };
+    const lineFor = (folder: Folder): string => `refile -retainsequences ${quoteWord(archiveOf(folder))}`;
+    const { parts = [] } = view;
+    if (new Set(parts.map(({ folder }) => archiveOf(folder))).size < 2)
+      return context.runLine(lineFor(parts[0]?.folder ?? reader.folder));
+
+    const unarchived = selectInFolders(context, undefined, []).filter(
+      ({ folder }) => archiveOf(folder) !== `+${folder.name}`,
+    );
+    await runInEach(context, view, unarchived, (inFolder, { folder }) =>
+      runLine(inFolder, lineFor(folder), context.commands),
+    );
   },
 });
 

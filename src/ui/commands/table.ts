@@ -5,7 +5,7 @@ import { findCommands } from "../find/commands.ts";
 import { acrossFolders } from "./across-folders.ts";
 import type { ReaderCommand, Traits } from "./command.ts";
 import { limit, search } from "./finding.ts";
-import { changeFolder, nextUnseen, refileTo } from "./folders.ts";
+import { archive, changeFolder, nextUnseen, refileTo } from "./folders.ts";
 import { fold, order, select, threads } from "./listing.ts";
 import { markRead, toggleUnseen } from "./marking.ts";
 import { messageCommands } from "./message.ts";
@@ -17,6 +17,7 @@ export const readerCommands: ReadonlyMap<string, ReaderCommand> = new Map(
   Object.entries({
     ...findCommands,
     ...messageCommands,
+    archive,
     back,
     "change-folder": changeFolder,
     fetch,

@@ -1,7 +1,6 @@
 import { join } from "node:path";
 import { findCommand } from "../../commands/table.ts";
 import { type StopWatching, watchDirectory, watchFiles } from "../../files/watch.ts";
-import { savedSearches } from "../../mail/find/saved.ts";
 import type { OpenList } from "../../mail/lists/open-list.ts";
 import { pollIntervalMs } from "../../profile/durations.ts";
 import { MailStore } from "../../store/mail-store.ts";
@@ -12,8 +11,7 @@ import type { Settings } from "../settings.ts";
 import { debounced } from "./debounce.ts";
 import { watchFolder } from "./folder-changes.ts";
 import { FolderCounts } from "./folder-counts.ts";
-import type { Notifier } from "./notifier.ts";
-import type { Service } from "./service.ts";
+import { Services } from "./services.ts";
 
 /** After the first screen and the first keys, and before anyone has read enough to open a message. */
 const IDLE_MS = 150;
@@ -21,13 +19,11 @@ const IDLE_MS = 150;
 /** What the reader does by itself: it follows other programs' changes, and polls for mail. */
 export class Live {
   private readonly counts: FolderCounts;
-  readonly services: Service[] = [];
+  readonly services: Services;
   private watchedFolder: { open: OpenList; stop: StopWatching } | undefined;
   private watchedSettings: { settings: Settings; stop: Promise<StopWatching> } | undefined;
-  private notifier: Notifier | undefined;
   private poller: NodeJS.Timeout | undefined;
   private isIdle = false;
-  private followsSearches = false;
   private hadBrokenProfile = false;
   private readonly reloadSoon = debounced(() => this.reloadSettings());
   private readonly readContextSoon = debounced(() => this.readContext());
@@ -37,10 +33,13 @@ export class Live {
     private readonly reader: Reader,
     private readonly host: Host,
   ) {
+    this.services = new Services(reader, host);
     this.counts = new FolderCounts(
       reader,
       () => this.onRecount(),
-      (folder) => this.notifier?.lookAt(folder),
+      (folder) => {
+        for (const service of this.services.running) service.folderChanged?.(folder);
+      },
     );
     watchDirectory(reader.store.root, (name) => this.onMailDirectoryEntry(name ?? ""));
     this.follow();
@@ -55,7 +54,7 @@ export class Live {
       void this.watchedSettings?.stop.then((stop) => stop());
       this.watchedSettings = { settings, stop: watchFiles(settings.files(), this.reloadSoon) };
     }
-    if (open.source.spansFolders) void this.followSearches();
+    if (this.isIdle) this.services.startWanted();
     if (open.needsArranging && !open.isArranging && !this.reader.isWorking)
       void this.host.start("unattended", ({ pacer }) => open.arrange(open.order, pacer));
   }
@@ -64,7 +63,6 @@ export class Live {
     this.isIdle = true;
     this.schedulePolls();
     void this.host.start("unattended", async ({ pacer }) => {
-      await this.startServices();
       // So that the first Enter and the first d are as quick as later ones.
       await findCommand("rmm");
       await import("../message/show-message.ts");
@@ -77,23 +75,6 @@ export class Live {
     if (this.reader.open.source.spansFolders) this.sync(() => {});
     this.host.mailChanged();
     this.host.changed();
-  }
-
-  /** Loads only what the profile asks for. It is called again when the profile is saved. */
-  private async startServices(): Promise<void> {
-    const { reader, host } = this;
-    if (savedSearches(reader.store.profile).length > 0) await this.followSearches();
-    if (reader.store.profile.get("Notify-Command") && !this.notifier) {
-      const { Notifier } = await import("./notifier.ts");
-      this.notifier ??= new Notifier(reader, host, performance.timeOrigin);
-      this.counts.recount();
-    }
-  }
-
-  private async followSearches(): Promise<void> {
-    if (this.followsSearches) return;
-    this.followsSearches = true;
-    this.services.push((await import("../find/service.ts")).startSearches(this.reader, this.host));
   }
 
   private watchOpenFolder(open: OpenList): void {
@@ -121,7 +102,7 @@ export class Live {
       reader.say("Another program has taken the message away.");
     }
     if (change.renumbered) reader.say("Another program has renumbered the folder.");
-    else if (change.added.size > 0 && reader.tasks.size === 0)
+    else if (change.arrived.size > 0 && reader.tasks.size === 0)
       reader.notice ??= { text: "New mail.", isError: false };
   }
 
@@ -154,8 +135,7 @@ export class Live {
     else if (store) reader.store = Object.assign(store, { onWarning: reader.store.onWarning });
     reader.reloadSettings();
     this.schedulePolls();
-    for (const service of this.services) service.settingsChanged?.();
-    void this.host.start("unattended", () => this.startServices());
+    for (const service of this.services.running) service.settingsChanged?.();
     this.counts.recount();
     this.sync(() => {});
   }

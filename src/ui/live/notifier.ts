@@ -1,5 +1,4 @@
 import { UserError } from "../../base/errors.ts";
-import { modifiedMs } from "../../files/watch.ts";
 import { compileFormat } from "../../format/compile.ts";
 import { runForOutput } from "../../mail/programs.ts";
 import { Lister } from "../../mail/rows/lister.ts";
@@ -10,6 +9,7 @@ import { Sequences } from "../../store/sequences.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Host, ReaderContext } from "../context.ts";
 import type { Reader } from "../reader.ts";
+import type { Service } from "./service.ts";
 
 /** Long enough for one fetch to be told of once. */
 const GATHER_MS = 500;
@@ -31,7 +31,7 @@ function titleFor(messages: readonly Place[]): string {
 }
 
 /** Runs the profile's Notify-Command when unseen mail arrives in any folder. */
-export class Notifier {
+class Notifier implements Service {
   private readonly unseenByFolder = new Map<string, NumberSet>();
   /** The keys of the messages that it has told of, which may be refiled or marked unseen again. */
   private readonly told = new Set<string>();
@@ -46,11 +46,9 @@ export class Notifier {
     private readonly sinceMs: number,
   ) {}
 
-  /** Call when a folder's messages or sequences may have changed. */
-  lookAt(folder: FolderFiles): void {
+  folderChanged(folder: FolderFiles): void {
     const unseen = folder.membersOf(this.reader.store.unseenSequences);
-    const isUntouched = modifiedMs(folder.path) < this.sinceMs;
-    const before = this.unseenByFolder.get(folder.path) ?? (isUntouched ? unseen : NumberSet.empty);
+    const before = this.unseenByFolder.get(folder.path) ?? NumberSet.empty;
     this.unseenByFolder.set(folder.path, unseen);
     for (const number of unseen.minus(before)) {
       const facts = readAt({ folder, number }, (message) => message.facts());
@@ -81,4 +79,8 @@ export class Notifier {
     ]);
     if (failure) throw new UserError(`the Notify-Command ${failure}`);
   }
+}
+
+export function startNotifying(reader: Reader, host: Host): Service {
+  return new Notifier(reader, host, performance.timeOrigin);
 }

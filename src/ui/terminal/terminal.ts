@@ -11,7 +11,7 @@ import type { Pane } from "./pane.ts";
 const PASTE_GAP_MS = 50;
 /** More characters in one read than anyone types ahead of a slow link. */
 const MAX_TYPED_AHEAD = 200;
-/** A Ctrl-C typed just as a lent program ends may be delivered after we have the terminal back. */
+/** A Ctrl-C typed just as a lent program ends, or we are continued, may be delivered after we have the terminal back. */
 const LATE_SIGNAL_MS = 250;
 const SAVE_TITLE = "\x1b[22;2t";
 const RESTORE_TITLE = "\x1b[23;2t";
@@ -39,7 +39,9 @@ export class Terminal {
   private title: string | undefined;
   private active = false;
   private unmarkedPasteUntil = 0;
-  private returnedAt = 0;
+  /** Set while a Ctrl-C may be a signal, and not a key. */
+  private wasGivenUp = false;
+  private lateSignals: NodeJS.Timeout | undefined;
   private isToldToEnd = false;
 
   constructor(
@@ -100,7 +102,6 @@ export class Terminal {
     } finally {
       if (this.isToldToEnd) exitFor("SIGTERM");
       this.take();
-      this.returnedAt = Date.now();
     }
   }
 
@@ -123,6 +124,8 @@ export class Terminal {
   release(): void {
     if (!this.active) return;
     this.active = false;
+    this.wasGivenUp = true;
+    clearTimeout(this.lateSignals);
     process.off("SIGTSTP", this.suspend);
     const { capabilities } = this;
     this.screen.write(capabilities.escape("smam") + (capabilities.isAnsi ? PASTE_MARKS_OFF : ""));
@@ -136,6 +139,8 @@ export class Terminal {
   private take(): void {
     const { capabilities } = this;
     this.active = true;
+    // Signals that came while we were busy are delivered before an immediate runs.
+    this.lateSignals = setTimeout(() => setImmediate(() => this.expectKeys()), LATE_SIGNAL_MS);
     process.on("SIGTSTP", this.suspend);
     process.stdin.setRawMode(true).resume();
     this.screen.enter();
@@ -144,6 +149,10 @@ export class Terminal {
     // The window may have been resized while another program had it.
     process.emit("SIGWINCH");
     this.handlers.invalidated();
+  }
+
+  private expectKeys(): void {
+    this.wasGivenUp = !this.active;
   }
 
   /** After a SIGSTOP, which gives no warning, the shell has put the terminal in its own modes. */
@@ -175,8 +184,7 @@ export class Terminal {
   }
 
   private onFatalSignal(signal: NodeJS.Signals): void {
-    const wasLent = !this.active || Date.now() < this.returnedAt + LATE_SIGNAL_MS;
-    if (wasLent && (signal === "SIGINT" || signal === "SIGQUIT")) return;
+    if (this.wasGivenUp && (signal === "SIGINT" || signal === "SIGQUIT")) return;
     // Ending now would leave an editor, and its unsaved text, to fight the shell for the terminal.
     if (signal === "SIGTERM" && !this.active && !this.isToldToEnd) this.isToldToEnd = true;
     else exitFor(signal);

@@ -20,7 +20,7 @@ const MAX_ARRANGED_AT_START = 2000;
 /** Joins the reader's state to the terminal, and runs until the user quits. */
 class App implements Host {
   readonly terminal: Terminal;
-  readonly screens: Screens;
+  readonly screens = new Screens();
   private readonly dispatcher: Dispatcher;
   private readonly frame: Frame;
   private live: Live | undefined;
@@ -31,7 +31,6 @@ class App implements Host {
     private readonly reader: Reader,
     private readonly end: () => void,
   ) {
-    this.screens = new Screens(reader);
     this.dispatcher = new Dispatcher(reader, this, () => this.draw());
     this.frame = new Frame(reader, this.screens, (work) => this.dispatcher.accept({ kind: "mouse", work }));
     this.terminal = new Terminal(reader.capabilities, {

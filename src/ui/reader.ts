@@ -8,7 +8,6 @@ import type { MailStore } from "../store/mail-store.ts";
 import type { Notice } from "./draw/bottom-line.ts";
 import { keysFor } from "./keymap.ts";
 import type { OpenMessage } from "./message/open-message.ts";
-import type { Screen } from "./screens/screen.ts";
 import { Settings } from "./settings.ts";
 import { Lists, type Results, type ResultsRequest } from "./state/lists.ts";
 import type { Prompt } from "./state/prompts.ts";
@@ -33,8 +32,6 @@ export class Reader {
   settings: Settings;
   readonly lists: Lists;
   message: OpenMessage | undefined;
-  /** The last one covers the list and the others. */
-  screens: Screen[] = [];
   /** The first one is on the bottom line. */
   prompts: Prompt[] = [];
   notice: Notice | undefined;

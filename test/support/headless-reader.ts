@@ -17,13 +17,12 @@ const FORMAT = "%(msg)%<(unseen) N%>%<(inseq flagged) *%> %(putlit(thread))%{sub
 /** The reader's real state, keys and commands on a home's real files, in this process and with no terminal. */
 export class HeadlessReader {
   readonly terminal = { columns: SIZE.width, rows: SIZE.height };
-  readonly screens: Screens;
+  readonly screens = new Screens();
   readonly dispatcher: Dispatcher;
   hasQuit = false;
   private readonly layout = new ListLayout();
 
   constructor(readonly reader: Reader) {
-    this.screens = new Screens(reader);
     this.dispatcher = new Dispatcher(reader, this, () => this.rows());
   }
 

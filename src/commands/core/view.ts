@@ -1,9 +1,9 @@
+import type { Draft } from "../../mail/drafts/draft.ts";
 import type { Part } from "../../mail/lists/source.ts";
 import type { FormatChoice } from "../../mail/rows/format-choice.ts";
 import type { Folder } from "../../store/folder.ts";
 import type { NumberSet } from "../../store/number-set.ts";
 import type { Place } from "../../store/reference.ts";
-import type { Draft } from "../writing/draft.ts";
 
 export type { FormatChoice };
 

@@ -2,6 +2,7 @@ import type { CommandTable } from "../../commands/core/command.ts";
 import { helpFor } from "../../commands/prompt/help.ts";
 import { commandTable } from "../../commands/table.ts";
 import { findCommands } from "../find/commands.ts";
+import { writingCommands } from "../writing/commands.ts";
 import { acrossFolders } from "./across-folders.ts";
 import type { ReaderCommand, Traits } from "./command.ts";
 import { limit, search } from "./finding.ts";
@@ -17,6 +18,7 @@ export const readerCommands: ReadonlyMap<string, ReaderCommand> = new Map(
   Object.entries({
     ...findCommands,
     ...messageCommands,
+    ...writingCommands,
     archive,
     back,
     "change-folder": changeFolder,

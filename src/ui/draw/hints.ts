@@ -37,12 +37,7 @@ const WITH_SELECTION: Wishes = [
   ["widen", "clear"],
 ];
 
-const IN_DRAFTS: Wishes = [
-  ["comp -use", "resume the draft"],
-  ["read", "read"],
-  ["rmm", "delete"],
-  ...IN_LIST.slice(-7),
-];
+const IN_DRAFTS: Wishes = [["resume", "resume"], ["read", "read"], ["rmm", "delete"], ...IN_LIST.slice(-7)];
 
 function isDraftFolder({ store, folder }: Reader): boolean {
   return folder.path === store.folderPath(store.profile.get("Draft-Folder") || "+drafts");

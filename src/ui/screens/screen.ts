@@ -35,26 +35,26 @@ export interface Screen {
 
 /** The screens that are open. The last covers the list and the others. */
 export class Screens {
-  constructor(private readonly reader: { screens: Screen[] }) {}
+  private stack: Screen[] = [];
 
   get top(): Screen | undefined {
-    return this.reader.screens.at(-1);
+    return this.stack.at(-1);
   }
 
   /** Whether one holds work that would be lost if it were closed without asking. */
   get holdWork(): boolean {
-    return this.reader.screens.some((screen) => screen.mayClose);
+    return this.stack.some((screen) => screen.mayClose);
   }
 
   open(screen: Screen): void {
-    this.reader.screens.push(screen);
+    this.stack.push(screen);
   }
 
   close(screen: Screen): void {
-    this.reader.screens = this.reader.screens.filter((other) => other !== screen);
+    this.stack = this.stack.filter((other) => other !== screen);
   }
 
   closeAll(): void {
-    this.reader.screens = [];
+    this.stack = [];
   }
 }

@@ -1,10 +1,10 @@
 import { basename } from "node:path";
 import { explain } from "../../base/errors.ts";
-import type { TemplateName } from "../../commands/writing/preview.ts";
 import { readUserFile } from "../../files/user-file.ts";
 import { compileFormat } from "../../format/compile.ts";
 import { FormatError } from "../../format/error.ts";
 import type { Format } from "../../format/program.ts";
+import type { TemplateName } from "../../mail/drafts/preview.ts";
 import type { FormatChoice } from "../../mail/rows/format-choice.ts";
 import { installedFormats } from "../../mail/rows/installed-formats.ts";
 import type { MailStore } from "../../store/mail-store.ts";

@@ -5,7 +5,15 @@ import type { Folder } from "./folder.ts";
 import { headerKey, headerPartOf, LASTING_PREFIX, RELEASED_PREFIX, releasedKey } from "./keys.ts";
 import { readHead, type StoredMessage } from "./message.ts";
 import { NumberSet } from "./number-set.ts";
-import { isInPlace, likenessIfNew, type MessageRef, NO_KEY, type Place, readAt } from "./reference.ts";
+import {
+  firstKeyOf,
+  isInPlace,
+  likenessIfNew,
+  type MessageRef,
+  NO_KEY,
+  type Place,
+  readAt,
+} from "./reference.ts";
 
 /** Work that yields after each message that it looks at, so that it can be paced or run straight through. */
 type Steps<Result> = Generator<void, Result>;
@@ -17,7 +25,7 @@ type Sought = Pick<MessageRef, "key" | "likeness">;
 function cluesTo({ key, likeness }: Sought): [ClueKind, Clue][] {
   if (key.startsWith(LASTING_PREFIX)) return [["header", headerPartOf(key)]];
   if (key.startsWith(RELEASED_PREFIX)) return [["released", key]];
-  const byFile: [ClueKind, Clue] = ["file", key];
+  const byFile: [ClueKind, Clue] = ["file", firstKeyOf(key)];
   return likeness ? [byFile, ["likeness", likeness.digest]] : [byFile];
 }
 
@@ -59,17 +67,24 @@ export class Candidates {
     this.claimed.add(number);
   }
 
-  *search(sought: Sought): Steps<number | undefined> {
+  /** `likely` is a number to try first. */
+  *search(sought: Sought, likely?: number): Steps<number | undefined> {
+    if (this.answers(sought, likely)) return likely;
     for (const [kind, clue] of cluesTo(sought)) {
       for (const number of this.withClue(kind, clue)) {
         yield;
-        if (number === undefined || this.claimed.has(number)) continue;
-        if (!isInPlace({ ...sought, folder: this.folder, number })) continue;
-        this.claimed.add(number);
-        return number;
+        if (this.answers(sought, number)) return number;
       }
     }
     return undefined;
+  }
+
+  /** Claims the message at `number`, if it is the one sought. */
+  private answers(sought: Sought, number: number | undefined): boolean {
+    if (number === undefined || this.claimed.has(number)) return false;
+    const isSought = isInPlace({ ...sought, folder: this.folder, number });
+    if (isSought) this.claimed.add(number);
+    return isSought;
   }
 
   /** Gives undefined for each other message that it reads. It starts at the end, where the action is. */
@@ -93,7 +108,7 @@ export class Candidates {
   }
 
   private clueIn(message: StoredMessage, kind: ClueKind): Clue | undefined {
-    if (kind === "file") return message.facts().identity;
+    if (kind === "file") return firstKeyOf(message.facts().identity);
     if (kind === "likeness") return likenessIfNew(message, this.sinceMs);
     return kind === "header" ? headerKey(readHead(message).header) : releasedKey(message);
   }
@@ -117,7 +132,7 @@ function* search(references: readonly MessageRef[], scope: Scope): Steps<(Messag
   const lost = new Map<number, MessageRef>();
   for (const [index, reference] of references.entries()) {
     const exists = reference.key !== NO_KEY;
-    found.push(exists && isInPlace(reference) ? reference : undefined);
+    found.push(exists && isInPlace({ ...reference, likeness: undefined }) ? reference : undefined);
     if (exists && !found[index]) lost.set(index, reference);
     yield;
   }
@@ -129,11 +144,17 @@ function* search(references: readonly MessageRef[], scope: Scope): Steps<(Messag
     const wanted = sought.map(([, reference]) => reference);
     const candidates = new Candidates(folder, (scope.among ?? listedAfresh)(folder), wanted);
     for (const place of found) if (place?.folder.path === folder.path) candidates.exclude(place.number);
-    for (const [index, reference] of sought) {
-      const number = yield* candidates.search(reference);
-      if (number === undefined) continue;
-      found[index] = { ...reference, folder, number };
-      lost.delete(index);
+    // Every file that is still there is claimed first, so that none passes for the likeness of its twin.
+    for (const byLikeness of [false, true]) {
+      for (const [index, reference] of sought) {
+        if (!lost.has(index) || (byLikeness && !reference.likeness)) continue;
+        const number = yield* byLikeness
+          ? candidates.search(reference, reference.number)
+          : candidates.search({ key: reference.key });
+        if (number === undefined) continue;
+        found[index] = { ...reference, folder, number };
+        lost.delete(index);
+      }
     }
   }
 

@@ -27,6 +27,18 @@ export interface MessageRef extends Place {
   readonly likeness?: { digest: number; sinceMs: number };
 }
 
+/** For each file that undo has brought back as a copy, the key that its message had at first. */
+const firstKeys = new Map<string, string>();
+
+export function firstKeyOf(key: string): string {
+  return firstKeys.get(key) ?? key;
+}
+
+/** Makes every reference to `original` mean the file that `copy` refers to. */
+export function noteReplacement(original: MessageRef, copy: MessageRef): void {
+  if (copy.key !== original.key) firstKeys.set(copy.key, firstKeyOf(original.key));
+}
+
 /** What `read` makes of the message at a place; undefined if it is gone or cannot be read. */
 export function readAt<Result>(
   { folder, number }: Place,
@@ -83,7 +95,7 @@ export function likenessIfNew(message: StoredMessage, sinceMs: number): number |
 function matches({ key, likeness }: MessageRef, message: StoredMessage): boolean {
   if (key.startsWith(LASTING_PREFIX)) return lastingKey(message) === key;
   if (key.startsWith(RELEASED_PREFIX)) return releasedKey(message) === key;
-  if (message.facts().identity === key) return true;
+  if (firstKeyOf(message.facts().identity) === firstKeyOf(key)) return true;
   return likeness !== undefined && likenessIfNew(message, likeness.sinceMs) === likeness.digest;
 }
 

@@ -1,4 +1,4 @@
-import { cpSync, rmSync } from "node:fs";
+import { cpSync, renameSync, rmSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { Pacer } from "../../src/base/pacer.ts";
@@ -44,6 +44,15 @@ test("an older duplicate is not taken for a message that has gone, nor any copy 
   home.write("Mail/inbox/3", mail());
   expect(await places(references)).toEqual(["inbox 3", undefined]);
   expect(locateAtOnce(references, { among: () => NumberSet.of([2]) })).toEqual([undefined, undefined]);
+});
+
+test("a later copy that takes a message's number does not hide where the message went", async () => {
+  const home = new Home().folder("inbox", [mail()]);
+  const inbox = home.store().folder("inbox");
+  const reference = referTo(inbox, 1);
+  renameSync(inbox.messagePath(1), inbox.messagePath(2));
+  home.write("Mail/inbox/1", mail());
+  expect(await places([reference])).toEqual(["inbox 2"]);
 });
 
 test("each of two twins answers once, in a copy of the mail directory", async () => {

@@ -7,7 +7,7 @@ import type { FolderFiles } from "../../store/folder.ts";
 import { locate } from "../../store/locate.ts";
 import { MessageFile, type StoredMessage } from "../../store/message.ts";
 import { NumberSet } from "../../store/number-set.ts";
-import { isInPlace, type MessageRef, numbersOf, referTo } from "../../store/reference.ts";
+import { isInPlace, type MessageRef, numbersOf, referTo, referToFile } from "../../store/reference.ts";
 import type { MailContext } from "../context.ts";
 import { noteRemoval } from "../sync/removals.ts";
 import { runHookForEach } from "./hooks.ts";
@@ -53,10 +53,12 @@ export class Filing {
       if (message) wanted.push(message);
       this.filed.delete(key);
     }
-    // In their own folder, an original can pass for a copy that has gone.
-    const spared = this.isSource ? originals : NumberSet.empty;
-    const found = (await locate(wanted, pacer)).filter((message) => message !== undefined);
-    const present = found.filter(({ number }) => !spared.has(number));
+    // In their own folder an original could pass for its copy, unless it is claimed first.
+    const spared = this.isSource ? originals.toArray().map((number) => referToFile(folder, number)) : [];
+    const found = (await locate([...spared, ...wanted], pacer)).slice(spared.length);
+    const present = found
+      .filter((message) => message !== undefined)
+      .filter(({ number }) => !this.isSource || !originals.has(number));
     await runHookForEach(context, "del", folder, numbersOf(present));
     noteRemoval(
       context.store,

@@ -8,7 +8,13 @@ import type { FolderFiles } from "../../store/folder.ts";
 import { fileIdentity } from "../../store/message.ts";
 import { BACKUP_PREFIX } from "../../store/mh-folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
-import { assertInPlace, type MessageRef, numbersOf } from "../../store/reference.ts";
+import {
+  assertInPlace,
+  type MessageRef,
+  noteReplacement,
+  numbersOf,
+  referToFile,
+} from "../../store/reference.ts";
 import { stageCopy } from "./staged-copy.ts";
 
 /** The hidden files that are kept for undo. Undo ends with the program, and so do they. */
@@ -84,6 +90,7 @@ export class Removal {
     const displaced: [MessageRef, string][] = [];
     const arrived = (message: MessageRef, number: number): void => {
       restored.set(message.number, number);
+      noteReplacement(message, referToFile(folder, number));
       this.release(message);
     };
     const progress = () => ({ label: "Restoring", done: restored.size, total: this.removed.length });

@@ -12,8 +12,9 @@ import { Indexer, settlesWithin } from "./indexer.ts";
 
 /** More rows than a terminal has. */
 const FIRST_PAGE = 120;
-/** The rest of the hits are fetched when typing has paused for this long. */
+/** More hits are fetched when typing has paused for this long, but too few to delay the next key. */
 const TYPING_PAUSE_MS = 300;
+const WHILE_TYPING = 2000;
 /** How long the keys after Enter wait for an update, so that they act on the right list. */
 const UPDATE_WAIT_MS = 3000;
 /** How many of the newest hits are looked through for new mail. */
@@ -23,6 +24,13 @@ const POLL_MS = 50;
 export interface Search extends Omit<ResultsRequest, "references"> {
   /** Newest first. */
   hits(source: Source, pacer: Pacer, limit?: number): Promise<Hit[]>;
+  /** A quicker search for some of the same hits. If it fills a page, that is shown first. */
+  rough?: Search;
+}
+
+/** The top line gives the number of rows after the title. */
+function partOf(search: Search): Search {
+  return { ...search, title: `${search.title}  at least` };
 }
 
 export class LiveResults {
@@ -52,11 +60,13 @@ export class LiveResults {
       return;
     }
     this.behindTheKeys(async (pacer) => {
-      const hits = await this.fetch(search, pacer, FIRST_PAGE);
-      this.show(search, hits);
-      if (hits.length < FIRST_PAGE) return;
+      const rough = search.rough && (await this.fetch(search.rough, pacer, FIRST_PAGE));
+      const page = rough?.length === FIRST_PAGE ? rough : await this.fetch(search, pacer, FIRST_PAGE);
+      this.show(page.length < FIRST_PAGE ? search : partOf(search), page);
+      if (page.length < FIRST_PAGE) return;
       await sleep(TYPING_PAUSE_MS);
-      this.show(search, await this.fetch(search, pacer));
+      const more = await this.fetch(search, pacer, WHILE_TYPING);
+      this.show(more.length < WHILE_TYPING ? search : partOf(search), more);
     });
   }
 
@@ -66,7 +76,7 @@ export class LiveResults {
     this.stopper.abort();
     this.search = undefined;
     try {
-      if (this.shown?.search.title !== search.title)
+      if (!this.shown?.search.title.startsWith(search.title))
         this.show(search, await this.fetch(search, context.pacer, FIRST_PAGE));
       for (const deadline = Date.now() + UPDATE_WAIT_MS; indexer.updating && !indexer.isBuilding; ) {
         if ((await settlesWithin(indexer.updating, POLL_MS)) || Date.now() > deadline) break;

@@ -20,6 +20,13 @@ function searchFor(words: string, title: string = `Search: ${words}`): Search {
   };
 }
 
+/** The start of a very common word, such as `the*`, takes many times as long to look up as the word. */
+function searchForTyped(typed: string): Search {
+  const hasJustOpened = withOpenEnd(typed).endsWith("*") && !withOpenEnd(typed.slice(0, -1)).endsWith("*");
+  const hasRough = hasJustOpened && !parseQuery(typed).flat().at(-1)?.negated;
+  return { ...searchFor(withOpenEnd(typed)), rough: hasRough ? searchFor(typed) : undefined };
+}
+
 async function settleOn(context: ReaderContext, results: LiveResults, search: Search): Promise<void> {
   if (await results.settle(search)) return;
   results.close();
@@ -39,7 +46,7 @@ export async function searchAsTyped(context: ReaderContext): Promise<void> {
   const results = new LiveResults(context);
   const onChange = (text: string): void => {
     try {
-      results.preview(text.trim() === "" ? undefined : searchFor(withOpenEnd(text)));
+      results.preview(text.trim() === "" ? undefined : searchForTyped(text));
     } catch (error) {
       // A date is no date until all of it is typed.
       if (!(error instanceof UserError)) throw error;

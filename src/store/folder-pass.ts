@@ -100,11 +100,12 @@ class Assistants<Result> {
   }
 
   /** Adds the batches that they have finished, without waiting for any. */
-  collect(results: Map<number, Result>): void {
+  collect(results: Map<number, Result[]>): void {
     for (const port of this.ports) {
       const { receiveMessageOnPort } = threads();
       for (let received = receiveMessageOnPort(port); received; received = receiveMessageOnPort(port)) {
-        results.set(...(received.message as [number, Result]));
+        const [index, result] = received.message as [number, Result];
+        results.set(index, [result]);
       }
     }
   }
@@ -123,7 +124,7 @@ export interface PassRequest<Settings> {
   settings: Settings;
 }
 
-/** The result of each batch of `numbers`, in order. */
+/** The results for `numbers`, in order. Each covers a batch of them, or a part of one. */
 export async function* runPass<Settings, Result>(
   { label, prepare, isSlow }: FolderPass<Settings, Result>,
   { store, pacer, folder, numbers, settings }: PassRequest<Settings>,
@@ -141,16 +142,17 @@ export async function* runPass<Settings, Result>(
   };
   const assistants = new Assistants<Result>(assignment);
   for (let count = threadsWorthStarting(folder, numbers.length); count > 0; count--) assistants.start();
-  const results = new Map<number, Result>();
+  const results = new Map<number, Result[]>();
   // Work that can be stopped must get back to the keys often, and only a folder of files can be handed over.
   const mindsKeys = pacer.signal !== undefined && folder.files !== undefined;
   let isHandedOver = false;
+  const progress = (batches: number) => ({ label, done: batches * BATCH_MESSAGES, total: numbers.length });
   try {
     const work = prepare(store, folder, settings);
     for (let next = 0; next * BATCH_MESSAGES < numbers.length; ) {
       if (!results.has(next)) assistants.collect(results);
       if (results.has(next)) {
-        yield results.get(next) as Result;
+        yield* results.get(next) ?? [];
         results.delete(next++);
       } else if (isHandedOver && !assistants.hasFailed) {
         await new Promise((resolve) => setTimeout(resolve, POLL_MS));
@@ -162,10 +164,16 @@ export async function* runPass<Settings, Result>(
           isHandedOver = true;
           assistants.start(index);
         } else {
-          results.set(index, work(batch));
+          const parts: Result[] = [];
+          // One message may have a megabyte of header, so the keys get their turn after each.
+          for (const part of pacer.signal ? batch.map((number) => [number]) : [batch]) {
+            parts.push(work(part));
+            if (pacer.due) await pacer.pause(progress(next));
+          }
+          results.set(index, parts);
         }
       }
-      if (pacer.due) await pacer.pause({ label, done: next * BATCH_MESSAGES, total: numbers.length });
+      if (pacer.due) await pacer.pause(progress(next));
     }
   } finally {
     assistants.stop();

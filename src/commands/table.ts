@@ -9,6 +9,7 @@ import { receivingCommands } from "./receiving/table.ts";
 import { searchingCommands } from "./searching/table.ts";
 import { sendingCommands } from "./sending/table.ts";
 import { setupCommands } from "./setup/table.ts";
+import { syncingCommands } from "./syncing/table.ts";
 import { writingCommands } from "./writing/table.ts";
 
 export const commandTable: CommandTable = {
@@ -20,6 +21,7 @@ export const commandTable: CommandTable = {
   ...filingCommands,
   ...foldersCommands,
   ...receivingCommands,
+  ...syncingCommands,
   ...promptCommandsOf(() => commandTable),
   ...composingCommands,
   ...setupCommands(() => commandTable),

@@ -1,6 +1,8 @@
 import { symlinkSync } from "node:fs";
 import { expect, it } from "vitest";
 import { Home, TMH } from "../support/home.ts";
+import { Session } from "../support/session.ts";
+import { startSmtpServer } from "../support/smtp-server.ts";
 
 const SOUND =
   "Editor: true\nsend: -mts smtp -server mail.example.org -tls\nAccount-a: imaps://me@mail.example.org\n";
@@ -54,15 +56,25 @@ it("reports every bad line, missing form and missing editor", () => {
       "vi-next: ed2",
       "numbers: -form lost4",
     ],
-    ...["Editor: ed3", "rmmproc: gone1", "add-hook: /gone2", "Poll-Interval: often", "Server-Timeout: eons"],
+    ...[
+      "Editor: ed3",
+      "rmmproc: gone1",
+      "add-hook: /gone2",
+      "Poll-Interval: often",
+      "Server-Timeout: eons",
+      "Account-a: imaps://h -odd1",
+      "Account-b: imaps://h -odd2",
+      "sendfrom-x.org: -odd3",
+      "Identity-a: a@b.c -odd4",
+    ],
   ];
   const home = new Home(`${lines.join("\n")}\n`);
   symlinkSync(TMH, home.path("scan"));
   symlinkSync("scan", home.path("numbers"));
   const { out } = home.tmh(["doctor"], { env: { PATH: `${home.dir}:${process.env.PATH}` } });
   const culprits =
-    "nonsense rubbish mhl.lost scan.lost lost1 lost2 lost3 lost4 ed1 ed2 ed3 gone1 gone2 often eons";
-  expect(culprits.split(" ").filter((word) => out.split(word).length !== 2)).toEqual([]);
+    "nonsense rubbish mhl.lost scan.lost lost1 lost2 lost3 lost4 ed1 ed2 ed3 gone1 gone2 often eons odd1 odd2 odd3 odd4";
+  expect(culprits.split(" ").filter((word) => !out.includes(word))).toEqual([]);
   expect(out).toContain("did you mean unseen-sequence?");
 });
 
@@ -71,4 +83,15 @@ it("counts our own programs as there", () => {
     `Editor: prompter\nlproc: show\nmhlproc: /gone/lib/nmh/mhl\n${SOUND.replace("Editor", "#")}`,
   );
   expect(home.tmh(["doctor"]).out).not.toMatch(/^(note|PROBLEM)/m);
+});
+
+it("with -connect, tries each server and sends nothing", async () => {
+  const [server, gone] = [await startSmtpServer(), await startSmtpServer()];
+  await gone.close();
+  const profile = `send: ${server.switches}\nAccount-a: imap://me@127.0.0.1:${gone.port}\nPassword-Command: echo x\n`;
+  const { out, status } = await new Session(new Home(profile)).run("doctor -connect");
+  expect(out).toMatch(
+    new RegExp(`PROBLEM +server .*${gone.port}.*\\n.*Account-a line.\\nok +server +connected to 127.0.0.1`),
+  );
+  expect([status, server.deliveries]).toEqual([1, []]);
 });

@@ -1,7 +1,8 @@
-import { existsSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { expect, it } from "vitest";
 import { shellCommands } from "../../src/cli/reference/catalogue.ts";
 import { spellingsOf, switchesMatching } from "../../src/commands/core/arguments.ts";
+import { commandTable } from "../../src/commands/table.ts";
 import { Home, nmhPath } from "../support/home.ts";
 import { describeWith } from "../support/packages.ts";
 
@@ -15,6 +16,11 @@ function switchesIn(help: string) {
 }
 
 describeWith(["nmh"], "a profile written for nmh", () => {
+  it("can name no program that tmh lacks", () => {
+    const programs = ["/usr/bin/mh", "/usr/lib/mh"].flatMap((directory) => readdirSync(directory));
+    expect(programs.filter((name) => !(name in commandTable))).toEqual([]);
+  });
+
   it("can hold no switch that tmh refuses, or reads with another number of words", async () => {
     const home = new Home();
     const shared = (await shellCommands()).filter(([name]) => existsSync(nmhPath(name)));

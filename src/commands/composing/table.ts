@@ -7,6 +7,7 @@ export const composingCommands: CommandTable = {
   mhmail: async () => (await import("./mhmail.ts")).mhmail,
   mhn: async () => (await import("./mhn.ts")).mhn,
   sendfiles: async () => (await import("./sendfiles.ts")).sendfiles,
+  spost: async () => (await import("./spost.ts")).spost,
   viamail: async () => (await import("./sendfiles.ts")).viamail,
   prompter: async () => (await import("./prompter.ts")).prompter,
 };

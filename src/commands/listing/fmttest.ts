@@ -6,13 +6,12 @@ import { runFormat, UNLIMITED } from "../../format/machine.ts";
 import type { Format } from "../../format/program.ts";
 import { type TraceStep, traceFormat, traceText } from "../../format/trace.ts";
 import { bareAddress } from "../../header/address.ts";
-import { DEFAULT_SCAN_FORMAT, loadFormat } from "../../mail/rows/format-choice.ts";
+import { DEFAULT_SCAN_FORMAT, type FormatChoice, loadFormat } from "../../mail/rows/format-choice.ts";
 import { formatHost } from "../../store/formats.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { FORMAT_SWITCHES, formatChoice } from "../core/format-switches.ts";
-import type { FormatChoice } from "../core/view.ts";
 import { addressSamples, fileSamples, folderSamples, type Sample, textSample } from "./fmttest-inputs.ts";
 
 const DEFAULT_FORMATS: Readonly<Record<string, FormatChoice>> = {

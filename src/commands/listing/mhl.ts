@@ -1,19 +1,14 @@
 import { readFileSync } from "node:fs";
-import { causeOf, UserError } from "../../base/errors.ts";
+import { causeOf } from "../../base/errors.ts";
 import { digestText, forwardedText, stuffDashes } from "../../draft/encapsulate.ts";
 import type { Filter } from "../../format/mhl/filter.ts";
 import { Header } from "../../header/fields.ts";
 import { filterMessage } from "../../mail/mhl.ts";
-import {
-  chosenProgram,
-  MHL_SWITCHES,
-  mhlDefaults as profileDefaults,
-  settingsFrom,
-} from "../../mail/mhl-settings.ts";
+import { chosenProgram, MHL_SWITCHES, settingsFrom } from "../../mail/mhl-settings.ts";
 import { formatHost, readFilter } from "../../store/formats.ts";
 import { decodeText } from "../../text/charset.ts";
 import { safeLine } from "../../text/safe.ts";
-import { Arguments } from "../core/arguments.ts";
+import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { readInput } from "../core/input.ts";
@@ -22,13 +17,6 @@ import { page } from "./mhl-pages.ts";
 const DEFAULT_LENGTH = 40;
 
 type MhlArguments = Arguments<keyof typeof MHL_SWITCHES>;
-
-/** The -width switch wins over the filter's own width. */
-export function withWidth(filter: Filter, width: number | undefined): Filter {
-  if (width === undefined) return filter;
-  if (width < 1) throw new UserError(`bad argument -width ${width}`);
-  return { ...filter, global: { ...filter.global, width } };
-}
 
 function readOrWarn(context: CommandContext, path: string): Buffer | undefined {
   try {
@@ -125,10 +113,3 @@ export const mhl = defineCommand({
     return status;
   },
 });
-
-export { chosenProgram };
-export function mhlDefaults({ store }: CommandContext): Arguments {
-  const args = new Arguments("mhl");
-  args.given.push(...profileDefaults(store).given);
-  return args;
-}

@@ -1,5 +1,6 @@
 import { explain, UserError } from "../../base/errors.ts";
-import type { MailStore } from "../../store/mail-store.ts";
+import { Profile } from "../../profile/profile.ts";
+import { MailStore } from "../../store/mail-store.ts";
 import type { CommandTable } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 
@@ -37,6 +38,17 @@ export class Examination {
     } catch (error) {
       this.report(error);
       return undefined;
+    }
+  }
+
+  /** Tries each entry whose name starts with `prefix` in a profile without the others, since readers stop at a bad one. */
+  async eachEntry(prefix: string, read: (alone: MailStore, restOfName: string) => unknown): Promise<void> {
+    const { profile, env } = this.store;
+    const isOfKind = ({ name }: { name: string }): boolean => name.toLowerCase().startsWith(prefix);
+    const others = profile.entries.filter((entry) => !isOfKind(entry));
+    for (const entry of profile.entries.filter(isOfKind)) {
+      const alone = new MailStore(new Profile(profile.path, [...others, entry]), env);
+      await this.step(() => read(alone, entry.name.slice(prefix.length)));
     }
   }
 }

@@ -3,15 +3,16 @@ import { UserError } from "../../base/errors.ts";
 import { Aliases } from "../../draft/aliases.ts";
 import { readAccounts } from "../../mail/accounts/accounts.ts";
 import { accountChecks, trySmtp } from "../../mail/accounts/checks.ts";
+import { postproc } from "../../mail/drafts/send-programs.ts";
+import { sendSwitches, withSenderSwitches } from "../../mail/drafts/send-settings.ts";
+import { transportSettings } from "../../mail/drafts/transport.ts";
 import { programEntry } from "../../mail/programs.ts";
 import { pollIntervalMs, serverTimeoutMs } from "../../profile/durations.ts";
+import { readIdentities } from "../../profile/identities.ts";
 import { canRun } from "../../profile/program-entry.ts";
 import { loadTerminfo } from "../../terminfo/load.ts";
 import { maildropPath } from "../../transport/incoming/maildrop.ts";
 import type { CommandContext } from "../core/context.ts";
-import { argumentsFor } from "../core/run.ts";
-import { transportSettings } from "../sending/transport-options.ts";
-import { SEND_COMMAND } from "../writing/switches.ts";
 import { Advice, type Check, Examination } from "./check.ts";
 
 const terminal: Check = {
@@ -44,14 +45,16 @@ const sending: Check = {
   topic: "sending",
   remedy:
     'put "send: -mts smtp -server HOST -tls -sasl -user NAME" and "Local-Mailbox: Name <address>" in the profile',
-  examine({ context, store }) {
+  async examine(examination) {
+    const { store } = examination;
     const { profile } = store;
-    const args = argumentsFor("send", SEND_COMMAND, [], profile);
-    Aliases.load(store, args.texts("alias"));
-    const program =
-      programEntry(store, "sendproc", "send") ?? programEntry(store, "postproc", "post", "spost");
+    await examination.eachEntry("identity-", (alone) => readIdentities(alone.profile));
+    const args = sendSwitches(store);
+    await examination.eachEntry("sendfrom-", (_alone, sender) => withSenderSwitches(profile, args, sender));
+    await examination.step(() => Aliases.load(store, args.texts("alias")));
+    const program = programEntry(store, "sendproc", "send") ?? postproc(store);
     if (program) return `through ${program}`;
-    const settings = transportSettings(context, args);
+    const settings = transportSettings(store, args);
     if (settings.method === "none") throw new Advice("mts is none, so nothing is sent");
     if (settings.method === "sendmail" && !canRun(store.env, settings.program))
       throw new UserError(`${settings.program} is not there`);
@@ -72,6 +75,7 @@ const receiving: Check = {
     const { store } = examination;
     await examination.step(() => pollIntervalMs(store.profile));
     await examination.step(() => serverTimeoutMs(store.profile));
+    await examination.eachEntry("account-", readAccounts);
     const accounts = readAccounts(store).map(({ server, folder }) => `${server.host} to ${folder}`);
     if (accounts.length > 0) return `${accounts.join(", ")} ("tmh doctor -connect" tries the login)`;
     const maildrop = maildropPath(store);
@@ -86,9 +90,7 @@ export const SYSTEM_CHECKS: readonly Check[] = [terminal, locale, sending, recei
 export async function connectionChecks(context: CommandContext): Promise<Check[]> {
   const unreported = new Examination(context, {});
   const logins = (await unreported.step(() => accountChecks(context))) ?? [];
-  const smtp = await unreported.step(() =>
-    transportSettings(context, argumentsFor("send", SEND_COMMAND, [], context.store.profile)),
-  );
+  const smtp = await unreported.step(() => transportSettings(context.store, sendSwitches(context.store)));
   if (smtp?.method === "smtp") logins.push({ label: "send", tryLogin: () => trySmtp(context, smtp) });
   return logins.map(({ label, tryLogin }) => ({
     topic: "server",

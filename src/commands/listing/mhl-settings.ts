@@ -1,1 +1,0 @@
-export { chosenProgram, mhlDefaults, mhlSettings } from "../../mail/mhl-settings.ts";

@@ -1,4 +1,4 @@
-// The List-* fields of RFC 2369 and 2919, which mailparser reads.
+// The List-* fields of RFC 2369, which mailparser reads.
 import { onDemand } from "../base/package.ts";
 import type { Header } from "../header/fields.ts";
 
@@ -6,9 +6,15 @@ const mailparser = onDemand<typeof import("mailparser")>("mailparser");
 
 /** No real field comes near this; it bounds the work on one that is made to be slow. */
 const MAX_FIELD_CHARACTERS = 8192;
-const LINK_LABELS = { unsubscribe: "Unsubscribe", archive: "List archive", help: "List help" };
+/** Those with a label are offered as links. */
+const FIELDS = [
+  { name: "post", label: undefined },
+  { name: "unsubscribe", label: "Unsubscribe" },
+  { name: "archive", label: "List archive" },
+  { name: "help", label: "List help" },
+];
 
-type ListFields = Record<string, { url?: string; mail?: string } | undefined>;
+type ListFields = Record<string, { mail?: string } | undefined>;
 
 export interface MailingList {
   /** The bare address to write to. Undefined if the list names none, or takes no posts. */
@@ -25,21 +31,32 @@ function addressIn(mailto: string = ""): string | undefined {
   return /^[^\0-\x20<>(),;:"\\@]+@[^\0-\x20<>(),;:"\\@]+$/.test(address) ? address : undefined;
 }
 
-export async function mailingListOf(header: Header): Promise<MailingList> {
-  const fields = ["post", ...Object.keys(LINK_LABELS)].flatMap((name) => {
-    const value = header.get(`list-${name}`)?.slice(0, MAX_FIELD_CHARACTERS);
+/** mailparser reads a field as a list of mail addresses: it garbles a web address, and keeps only the last. */
+function splitField(value: string = ""): { urls: string[]; rest: string } {
+  const urls: string[] = [];
+  let hasMailbox = false;
+  const rest = value.slice(0, MAX_FIELD_CHARACTERS).replace(/<([^<>]*)>/g, (_, written: string) => {
     // A long address may be folded, and the white space is then no part of it.
-    const joined = value?.replace(/<[^<>]*>/g, (address) => address.replace(/\s/g, ""));
-    return joined ? `List-${name}:${joined.trimEnd()}\n` : [];
+    const address = written.replace(/\s/g, "");
+    const isWeb = /^(https?|ftp):/i.test(address);
+    if (isWeb) urls.push(address);
+    if (isWeb || hasMailbox) return "";
+    hasMailbox = true;
+    return `<${address}>`;
   });
-  if (fields.length === 0) return { links: [] };
-  const { headers } = await mailparser().simpleParser(`${fields.join("")}\n`);
-  const list = (headers.get("list") ?? {}) as ListFields;
-  const links = Object.entries(LINK_LABELS).flatMap(([name, label]) => {
-    const { url, mail } = list[name] ?? {};
-    return [url, mail && `mailto:${mail.replace(/^mailto:/i, "")}`].flatMap((url) =>
-      url ? { label, url } : [],
-    );
+  return { urls, rest: rest.trimEnd() };
+}
+
+export async function mailingListOf(header: Header): Promise<MailingList> {
+  const fields = FIELDS.map((field) => ({ ...field, ...splitField(header.get(`list-${field.name}`)) }));
+  const lines = fields
+    .filter(({ rest }) => rest.includes("@"))
+    .map(({ name, rest }) => `List-${name}:${rest}\n`);
+  const parsed = lines.length > 0 ? await mailparser().simpleParser(`${lines.join("")}\n`) : undefined;
+  const list = (parsed?.headers.get("list") ?? {}) as ListFields;
+  const links = fields.flatMap(({ name, label, urls }) => {
+    const mail = list[name]?.mail?.replace(/^mailto:/i, "");
+    return label ? [...urls, ...(mail ? [`mailto:${mail}`] : [])].map((url) => ({ label, url })) : [];
   });
   return { post: addressIn(list.post?.mail), links };
 }

@@ -122,5 +122,3 @@ export async function readStructure(
 ): Promise<Part> {
   return runPaced(parse(Region.of(message), options), pacer);
 }
-
-export { describePart };

@@ -4,7 +4,7 @@ import { onDemand } from "../base/package.ts";
 const chardet = onDemand<typeof import("chardet")>("chardet");
 
 /** chardet will name a charset for any two bytes, and be wrong. */
-const MIN_EIGHT_BIT_BYTES = 12;
+const MIN_EIGHT_BIT_BYTES = 8;
 /** Rules and frames are long runs too, but of few characters. */
 const MIN_DISTINCT_BYTES = 8;
 const SAMPLE_BYTES = 64 * 1024;

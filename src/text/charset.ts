@@ -6,8 +6,6 @@ const iconv = onDemand<typeof import("iconv-lite")>("iconv-lite");
 
 type Decoder = (bytes: Buffer) => string;
 
-export const DEFAULT_FALLBACK_CHARSET = "";
-
 /** What Windows-1252 has at 0x80 to 0x9f. Node 20's TextDecoder gets these wrong. */
 const WINDOWS_1252_EXTRAS = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 const UTF8_RUN_OR_STRAY =

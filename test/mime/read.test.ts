@@ -87,6 +87,38 @@ describe("multiparts", () => {
     expect(await read(source)).toMatchObject({ lines: [{ text: "Rich" }], hasAlternative: false });
   });
 
+  const NEWS = "<h1>Spring term</h1><p>Lessons begin on Monday at nine, and the pool is shut until May.";
+  it.each([
+    ["an apology", "Ihr Programm kann kein HTML anzeigen: https://example.org/web", NEWS, true],
+    [
+      "an apology without spaces",
+      "请使用浏览器查看",
+      "<p>春季学期星期一上午九点开始上课，游泳池五月以前关闭。",
+      true,
+    ],
+    ["tags", "<p>Lessons&nbsp;begin</p>", "<p>Lessons&nbsp;begin</p>", true],
+    ["a style sheet", "td { font-size: 9px; padding: 0 } Lessons", "<p>Lessons", true],
+    [
+      "the same words",
+      "Spring term\nLessons begin on Monday at nine, and the pool is shut until May.",
+      NEWS,
+      false,
+    ],
+    ["words about tags", "Write <b>a</b><br>", "<p>Write &lt;b&gt;a&lt;/b&gt;&lt;br&gt;", false],
+  ])("chooses between HTML and a plain part of %s, for a quote too", async (_, text, page, showsHtml) => {
+    const source = multipart("alternative", plain(text), html(page));
+    const quote = (form) => quotableText(stored(source), new Pacer(), { form });
+    expect(await read(source)).toMatchObject({ showsHtml, hasAlternative: true });
+    expect(await quote(undefined)).toBe(await quote(showsHtml ? "html" : "plain"));
+    expect(await quote("plain")).toBe(`${text}\n`);
+  });
+
+  it("names a photo and an unnamed file that only the other alternative has", async () => {
+    const page = multipart("related", html("<p>Look"), part("image/heic; name=a.heic", "x"));
+    const source = multipart("alternative", plain("Look"), multipart("mixed", page, part("audio/mp4", "x")));
+    expect(await textOf(source)).toBe("Look\n\n[1.1.2] a.heic  image/heic  1B\n[1.2] audio/mp4  1B");
+  });
+
   it("names attachments, even one inside the alternative that is not shown", async () => {
     const rich = multipart("mixed", html("<p>Rich"), attachment("budget.pdf", Buffer.alloc(84_400)));
     const source = multipart("alternative", plain("Plain"), rich);

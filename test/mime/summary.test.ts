@@ -16,6 +16,20 @@ it.each([
   [multipart("alternative", plain("Plain"), part("text/html", "<b>Rich</b>")), "Plain"],
   [multipart("mixed", attachment("a.txt", "File", "text/plain"), plain("Text")), "Text"],
   [attachment("a.pdf", "File"), ""],
+  [part("text/html", "<p>&Zcaron;i&zcaron;ka: <s>$5</s> $4<sup>50</sup>"), "Žižka: ~~$5~~ $4^50"],
+  [part("text/html", "<b style='display:block'>12</b><b style='display:block'>3</b>"), "12 3"],
+  [
+    part("text/calendar", "BEGIN:VCALENDAR\nLOCATION:Hall\nSUMMARY;LANGUAGE=en:Tea\\, ca\n ke"),
+    "Tea, cake Hall",
+  ],
+  [
+    multipart(
+      "alternative",
+      plain("Voir en ligne"),
+      part("text/html", "<p>La piscine ferme tout le mois de mai"),
+    ),
+    "La piscine ferme tout le mois de mai",
+  ],
 ])("previews message %#", (source, preview) => {
   expect(previewOf(stored(source))).toBe(preview);
 });
@@ -28,6 +42,16 @@ it("counts files, but not signatures, alternatives or a page's pictures", () => 
     3,
   );
   expect(countAttachments(stored(plain("a")))).toBe(0);
+});
+
+it.each([
+  ["image/jpeg; name=IMG_1.jpg", 100, 1],
+  ["image/png", 100_000, 1],
+  ["application/pdf", 100, 1],
+  ["image/jpeg; name=image001.jpg", 5000, 0],
+])("counts %s of %i bytes in a page as %i files", (type, size, count) => {
+  const page = multipart("related", part("text/html", "<p>a"), part(type, "x".repeat(size)));
+  expect(countAttachments(stored(multipart("alternative", plain("a"), page)))).toBe(count);
 });
 
 it("reads only the start of a huge message for a listing", () => {

@@ -1,4 +1,5 @@
 import fc from "fast-check";
+import iconv from "iconv-lite";
 import { expect, it, onTestFinished } from "vitest";
 import { decodeText, decodeUserFile, setFallbackCharset } from "../../src/text/charset.ts";
 
@@ -38,7 +39,7 @@ it.each([
 });
 
 it("tries UTF-8, then the hint, then the fallback", () => {
-  onTestFinished(() => void setFallbackCharset("windows-1252"));
+  onTestFinished(() => void setFallbackCharset());
   expect(setFallbackCharset("no-such")).toBe(false);
   expect(setFallbackCharset("windows-1251")).toBe(true);
   expect(decodeText(Buffer.from("да"), undefined, "koi8-r")).toBe("да");
@@ -59,4 +60,49 @@ it("gives text for any bytes under any label", () => {
       (bytes, label) => typeof decodeText(Buffer.from(bytes), label) === "string",
     ),
   );
+});
+
+const SAMPLES = [
+  ["koi8-r", "Спасибо за письмо. Мы получили ваш заказ и отправим его завтра утром."],
+  ["windows-1251", "Спасибо за письмо. Мы получили ваш заказ и отправим его завтра утром."],
+  ["gbk", "谢谢你的来信。我们已经收到你的订单，明天上午就会发出。"],
+  ["big5", "謝謝你的來信。我們已經收到你的訂單，明天上午就會發出。"],
+  ["shift_jis", "お手紙をありがとうございました。ご注文の品は明日の朝に発送いたします。"],
+  ["euc-kr", "편지 감사합니다. 주문하신 물건은 내일 아침에 보내 드리겠습니다."],
+  ["iso-8859-7", "Ευχαριστούμε για το γράμμα σας. Η παραγγελία θα σταλεί αύριο το πρωί."],
+  [
+    "iso-8859-2",
+    "Dziękujemy za list. Państwa zamówienie zostało przyjęte i będzie wysłane jutro, a rachunek dołączymy do przesyłki.",
+  ],
+];
+
+it.each(SAMPLES)(
+  "detects %s without a label or under UTF-8's, and UTF-8 under its label",
+  (charset, text) => {
+    expect(decodeText(iconv.encode(text, charset))).toBe(text);
+    expect(decodeText(iconv.encode(text, charset), "utf-8")).toBe(text);
+    expect(decodeText(Buffer.from(text), charset)).toBe(text);
+  },
+);
+
+it.each([
+  "Chère collègue, la dernière réunion a été très brève; même la deuxième fenêtre était fermée.",
+  "Kære alle, mødet på fredag er udsat. Søren og Bjørn prøver at få et større lokale før næste måned.",
+  "¤º°`°º¤ø,¸¸,ø¤º°`°º¤ø,¸¸,ø¤º° ¯¯¯¯¯¯¯¯¯¯¯¯¯¯¯¯¯¯¯¯¯¯¯¯",
+])("leaves Western text as it is: %s", (text) => {
+  expect(decodeText(Buffer.from(text, "latin1"))).toBe(text);
+});
+
+it.each([
+  ["gbk", "谢谢"],
+  ["koi8-r", "её"],
+])("believes %s for a few bytes that are UTF-8 by chance", (charset, text) => {
+  expect(decodeText(iconv.encode(text, charset), charset)).toBe(text);
+});
+
+it("puts the user's fallback before detection", () => {
+  onTestFinished(() => void setFallbackCharset());
+  const bytes = iconv.encode(SAMPLES[0][1], "koi8-r");
+  setFallbackCharset("windows-1252");
+  expect(decodeText(bytes)).toBe(iconv.decode(bytes, "windows-1252"));
 });

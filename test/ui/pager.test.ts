@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
+import { Pacer } from "../../src/base/pacer.ts";
 import { wrapLine } from "../../src/text/wrap.ts";
 import { lineText, span } from "../../src/ui/line.ts";
 import { Pager, textOf } from "../../src/ui/state/pager.ts";
@@ -22,4 +23,33 @@ it("shows the rows that wrapping the whole text would give, after any scrolling"
       expect(pager.atEnd).toBe(top + height >= rows.length);
     }),
   );
+});
+
+function pagerOn(line, highlight?) {
+  const pager = new Pager(textOf([line]), highlight);
+  pager.resize({ width: 10, height: 3 });
+  return pager;
+}
+
+const marked = (pager) =>
+  pager.visibleRows().map((row) => lineText(row.filter(({ style }) => style.inverse)));
+
+it("carries styles, links and marked words across its line breaks", () => {
+  const line = [span("see\t"), span("https://a.example/", { link: "https://a.example/" }), span(" now")];
+  const pager = pagerOn(line, (text) => [[text.indexOf("a.e"), text.indexOf("ple")]]);
+  const linked = pager.visibleRows().map((row) => lineText(row.filter(({ style }) => style.link)));
+  expect(linked).toEqual(["", "https://a.", "example/"]);
+  expect(marked(pager)).toEqual(["", "a.", "exam"]);
+});
+
+it("finds words that a line break parts, far down one line", async () => {
+  const pager = pagerOn([span(`${"filler ".repeat(500)}Green (tea)${" filler".repeat(9)}`)]);
+  expect(await pager.find("green (TEA", 1, new Pacer())).toBe(true);
+  expect(marked(pager)).toEqual(["Green", "(tea", ""]);
+});
+
+it("draws only a few of an endless pile of marks", async () => {
+  const pager = pagerOn([span(`a${"\u0316\u0301".repeat(30_000)}b`)]);
+  expect(await pager.find("\u0301", 1, new Pacer())).toBe(true);
+  expect(lineText(pager.visibleRows()[0])).toBe(`a${"\u0316\u0301".repeat(15)}b`);
 });

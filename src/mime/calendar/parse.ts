@@ -15,7 +15,9 @@ ICAL.design.strict = false;
 function isReadable(line: string): boolean {
   try {
     if (/^(BEGIN|END):/i.test(line)) return true;
-    return line.split(/;[\w-]+=/, MAX_PARAMETERS).length < MAX_PARAMETERS && !!ICAL.parse.property(line);
+    if (line.split(/;[\w-]+=/, MAX_PARAMETERS).length >= MAX_PARAMETERS) return false;
+    const [name, , type] = ICAL.parse.property(line);
+    return type !== "recur" || name === "rrule";
   } catch {
     return false;
   }

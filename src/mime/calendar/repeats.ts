@@ -38,7 +38,8 @@ function weekdayOf(code: string): number {
 function weekdaysText(codes: readonly string[], ahead: number, conjunction: string): string {
   const days = [...new Set(codes.map((code) => (weekdayOf(code) + ahead + 7) % 7))];
   const group = DAY_GROUPS.get(days.toSorted().join());
-  if (group) return conjunction === "or" ? group : `every ${group}`;
+  if (group && conjunction === "or") return group;
+  if (group && days.length > 2) return `every ${group}`;
   return listText(
     days.map((day) => WEEKDAYS[day] ?? ""),
     conjunction,

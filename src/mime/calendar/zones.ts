@@ -6,6 +6,9 @@ const MINUTE_MS = 60_000;
 export const DAY_MS = 24 * 60 * MINUTE_MS;
 /** The zone with the longest history has about a hundred rules. */
 const MAX_OBSERVANCES = 200;
+/** A rule for summer and one for winter are in force at a time. Older ones have given way to them. */
+const MAX_RULES_IN_FORCE = 6;
+const MAX_LISTED_ONSETS = 500;
 /** A rule is followed over two years, and changes the clock once in each. */
 const MAX_ONSETS = 4;
 
@@ -40,14 +43,9 @@ function ruledOnsets(observance: ICAL.Component, first: number, year: number): n
   return onsets;
 }
 
-/** When a zone's summer or winter time last began, not after `reading`. */
-function lastOnset(observance: ICAL.Component, reading: number): number {
-  const first = clockReading(textIn(observance, "dtstart"));
-  const listed = observance
-    .getAllProperties("rdate")
-    .flatMap((dates) => dates.toJSON().slice(3).map(clockReading));
-  const onsets = [first, ...listed, ...ruledOnsets(observance, first, new Date(reading).getUTCFullYear())];
-  return onsets.reduce((last, onset) => (onset <= reading && onset > last ? onset : last), -Infinity);
+function listedOnsets(observance: ICAL.Component): number[] {
+  const dates = observance.getAllProperties("rdate").flatMap((property) => property.toJSON().slice(3));
+  return dates.slice(-MAX_LISTED_ONSETS).map(clockReading);
 }
 
 /**
@@ -58,11 +56,25 @@ function definedOffset(zone: string, reading: number, calendar: ICAL.Component):
   const definition = calendar
     .getAllSubcomponents("vtimezone")
     .find((candidate) => textIn(candidate, "tzid").toLowerCase() === zone.toLowerCase());
-  const observances = definition?.getAllSubcomponents().slice(0, MAX_OBSERVANCES) ?? [];
-  const begun = observances.map((observance) => ({ observance, onset: lastOnset(observance, reading) }));
+  const observances = (definition?.getAllSubcomponents() ?? [])
+    .slice(0, MAX_OBSERVANCES)
+    .map((observance) => ({ observance, first: clockReading(textIn(observance, "dtstart")) }))
+    .sort((a, b) => a.first - b.first);
+  const ruled = observances.filter(
+    ({ observance, first }) => first <= reading && observance.hasProperty("rrule"),
+  );
+  const year = new Date(reading).getUTCFullYear();
+  const begun = observances.map((entry) => {
+    const { observance, first } = entry;
+    const byRule = ruled.slice(-MAX_RULES_IN_FORCE).includes(entry)
+      ? ruledOnsets(observance, first, year)
+      : [];
+    const onsets = [first, ...listedOnsets(observance), ...byRule].filter((onset) => onset <= reading);
+    return { observance, onset: Math.max(...onsets) };
+  });
   const [current] = begun.filter(({ onset }) => onset > -Infinity).sort((a, b) => b.onset - a.onset);
   if (current) return offsetMs(textIn(current.observance, "tzoffsetto"));
-  const [earliest] = observances.toSorted((a, b) => textIn(a, "dtstart").localeCompare(textIn(b, "dtstart")));
+  const earliest = observances[0]?.observance;
   return earliest && offsetMs(textIn(earliest, "tzoffsetfrom") || textIn(earliest, "tzoffsetto"));
 }
 

@@ -12,6 +12,13 @@ function isPadding(byte: number | undefined): boolean {
   return byte === SPACE || byte === TAB || byte === CR;
 }
 
+/** Some senders break their lines by length alone, in the middle of an escape. */
+function pastSoftBreak(encoded: Buffer, index: number): number {
+  if (encoded[index] !== EQUALS) return index;
+  const lineEnd = encoded[index + 1] === CR ? index + 2 : index + 1;
+  return encoded[lineEnd] === LF ? lineEnd + 1 : index;
+}
+
 function decodeLines(encoded: Buffer): Buffer {
   const decoded = Buffer.allocUnsafe(encoded.length);
   let length = 0;
@@ -31,10 +38,12 @@ function decodeLines(encoded: Buffer): Buffer {
         lengthWithoutPadding = length;
         continue;
       }
-      const escaped = hexDigit(encoded[index + 1]) * 16 + hexDigit(encoded[index + 2]);
+      const high = pastSoftBreak(encoded, index + 1);
+      const low = pastSoftBreak(encoded, high + 1);
+      const escaped = hexDigit(encoded[high]) * 16 + hexDigit(encoded[low]);
       if (!Number.isNaN(escaped)) {
         byte = escaped;
-        index += 2;
+        index = low;
       }
     }
     decoded[length++] = byte;

@@ -107,7 +107,9 @@ export class StyleSheet {
   }
 
   private addRule(selectors: string, declarations: string): void {
-    for (const selector of selectors.split(",").map((written) => written.trim()))
+    for (const selector of selectors
+      .split(",")
+      .map((written) => written.trim().replace(/^\w+/, (name) => name.toLowerCase())))
       this.rules.set(
         selector,
         `${this.rules.get(selector) ?? ""};${declarations}`.slice(-MAX_RULE_CHARACTERS),

@@ -7,6 +7,8 @@ const LONG_CELL = 50;
 const MAX_VALUE_LINES = 6;
 /** A longer table is laid out in stretches of this many rows, so that no step takes long. */
 const MAX_ROWS_AT_ONCE = 500;
+/** More lines stay as they came: every table around them would move them all again. */
+const MAX_LINES_AT_ONCE = 10_000;
 const MAX_COLUMNS = 100;
 const BULLET = /^ *(\d{1,3}[.)]?|[•·*–-])$/;
 
@@ -125,6 +127,7 @@ export class Table {
   private layOut(): void {
     const { rows, page } = this;
     this.rows = [];
+    if (page.lines.length - (rows[0]?.[0]?.start ?? 0) > MAX_LINES_AT_ONCE) return;
     for (const cell of rows.flat().reverse()) cell.lines = page.lines.splice(cell.start);
     this.headings ??= rows.find(isHeadingRow);
     const grid = this.gridLines(rows);

@@ -8,7 +8,7 @@ async function opened(context: ReaderContext): Promise<OpenMessage> {
   return context.reader.message ?? (await import("../message/show-message.ts")).showCursorMessage(context);
 }
 
-export const headers = defineReaderCommand({
+const headers = defineReaderCommand({
   summary: "Show all of the message's headers, then its source, then the message again.",
   light: true,
   async run(context) {
@@ -18,7 +18,7 @@ export const headers = defineReaderCommand({
   },
 });
 
-export const alternative = defineReaderCommand({
+const alternative = defineReaderCommand({
   summary: "Switch between a message's plain text and its HTML.",
   light: true,
   async run(context) {
@@ -28,7 +28,7 @@ export const alternative = defineReaderCommand({
   },
 });
 
-export const parts = defineReaderCommand({
+const parts = defineReaderCommand({
   summary: "List the message's parts, to open, save or pipe them.",
   async run(context) {
     const { partsScreen } = await import("../message/parts-screen.ts");
@@ -38,7 +38,7 @@ export const parts = defineReaderCommand({
   },
 });
 
-export const links = defineReaderCommand({
+const links = defineReaderCommand({
   summary: "List the message's links, to open or copy them.",
   async run(context) {
     const { linksScreen } = await import("../message/links-screen.ts");

@@ -8,8 +8,7 @@ export function layOutPager(pager: Pager, { width, height }: Size): void {
   pager.resize({ width: Math.max(1, width - 1), height });
 }
 
-export function drawPager(pager: Pager, size?: Size): Drawing {
-  if (size) layOutPager(pager, size);
+export function drawPager(pager: Pager): Drawing {
   const margins = pager.visibleMargins();
   return { lines: pager.visibleRows().map((row, index) => [margins[index] ?? span(" "), ...row]) };
 }

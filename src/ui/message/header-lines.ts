@@ -21,6 +21,7 @@ const MAX_FIELD_ROWS = 3;
 /** Laying out takes time for every character, and all but a field's start is folded away. */
 const MAX_LAID_OUT_CHARACTERS = 16 * 1024;
 const MAX_LAID_OUT_FIELDS = 200;
+const MAX_LISTED_FIELDS = 5000;
 
 export interface HeaderStyle {
   host: FormatHost;
@@ -45,12 +46,15 @@ function emphasizeLabel(line: Line): Line {
 }
 
 export function allHeaderLines(header: Header): Line[] {
-  return header.fields().flatMap(({ name, value }) => {
+  const fields = header.fields();
+  const lines = fields.slice(0, MAX_LISTED_FIELDS).flatMap(({ name, value }) => {
     const [first = "", ...rest] = cutLongLine(
       safeLine(`${name}:${decodeEncodedWords(unfolded(value)).trimEnd()}`),
     );
     return [emphasizeLabel([span(first)]), ...rest.map((piece) => [span(piece)])];
   });
+  const more = fields.length - MAX_LISTED_FIELDS;
+  return more > 0 ? [...lines, [span(`[${more} more fields are in the source]`, theme.faint)]] : lines;
 }
 
 /** A header of any size, with little enough of each name's fields to be laid out at once. */

@@ -16,6 +16,7 @@ import type { Screen } from "../screens/screen.ts";
 import { askShellLine, runShellLine } from "../shell.ts";
 import { Menu } from "../state/menu.ts";
 import { askPath } from "./ask-path.ts";
+import { showCursorMessage } from "./show-message.ts";
 
 /** How much of a shortened name's end stays, since its extension says what opening it will do. */
 const NAME_END_CHARACTERS = 12;
@@ -80,6 +81,8 @@ async function importKey(context: ReaderContext, part: Part): Promise<void> {
   if (part.body.size > MAX_KEY_BYTES) throw new UserError("this part is too large to be a key");
   const { describeKey, importKeys } = await import("../../pgp/keys.ts");
   const imported = await importKeys(context, contentOf(part));
+  // The new key may be the one that signed this message.
+  await showCursorMessage(context);
   context.reader.say(
     imported.map(({ key, change }) => `${CHANGE_WORDS[change]} ${safeLine(describeKey(key))}.`).join(" "),
   );

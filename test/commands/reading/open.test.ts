@@ -80,3 +80,25 @@ it("saves a part beside a file of the same name", async () => {
   await new PartSaver(contextOf(home)).saveIn(parts[0], "~/new/deeper");
   expect(home.read("new/deeper/a.pdf")).toBe("new");
 });
+
+it("names the file as mailcap's nametemplate says, with its whole suffix", () => {
+  const home = new Home().folder("inbox", [
+    attachment("src.tar.gz", "x", "application/gzip"),
+    attachment("a.bin", "x", "application/gzip"),
+  ]);
+  home.write("mailcap", "application/gzip; basename %s; copiousoutput; nametemplate=%s.tar.gz\n");
+  const { out } = home.tmh(["mhshow", "1-2", "-type", "application"], {
+    env: { MAILCAPS: home.path("mailcap") },
+  });
+  expect(out.match(/^\w+\.tar.*/gm)).toEqual(["src.tar.gz", "a.tar.gz"]);
+});
+
+it("tries each name once when many parts want the same", async () => {
+  const home = homeWith();
+  const { parts } = await read(attachment("a.pdf", "x"));
+  const saver = new PartSaver(contextOf(home));
+  const tried: number[] = [];
+  const rename = (path: string, number: number) => `${path}.${tried[tried.push(number) - 1]}`;
+  for (let count = 0; count < 5; count++) await saver.createAtFreeName(parts[0], home.path("a.pdf"), rename);
+  expect(tried).toEqual([1, 2, 3, 4]);
+});

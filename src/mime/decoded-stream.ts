@@ -1,1 +1,0 @@
-export { decodedChunks } from "./content.ts";

@@ -1,1 +1,0 @@
-export * from "./parse/parameters.ts";

@@ -1,1 +1,0 @@
-export { contentOf as decodeAtOnce, isEncoded } from "./content.ts";

@@ -1,1 +1,0 @@
-export { joinHtmlWords } from "./html/strip.ts";

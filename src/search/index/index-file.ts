@@ -8,6 +8,7 @@ import type { MailStore } from "../../store/mail-store.ts";
 import { Database, IndexFailure } from "./database.ts";
 import { statusOf } from "./folders.ts";
 import { FIELDS } from "./query.ts";
+import { isSealBroken } from "./seal.ts";
 
 /** Goes up when the tables change, or what counts as a word. */
 const FORMAT = 2;
@@ -65,7 +66,7 @@ const opened = new Map<string, IndexFile>();
 
 export class IndexFile {
   readonly database: Database;
-  private readonly path: string;
+  readonly path: string;
   private readonly inode: number | undefined;
   private lockFile: Database | undefined;
 
@@ -82,6 +83,7 @@ export class IndexFile {
     const known = opened.get(directory);
     const file = known?.exists ? known : new IndexFile(directory);
     opened.set(directory, file);
+    if (isSealBroken(file.path)) throw new IndexFailure("another program has written to it", true);
     await file.prepare(`${FORMAT} ${packageVersion()} ${store.profile.get("Fallback-Charset") ?? ""}`, pacer);
     return file;
   }

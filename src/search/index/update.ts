@@ -9,6 +9,7 @@ import type { IndexFile } from "./index-file.ts";
 import { folderNames } from "./index-source.ts";
 import { FIELDS } from "./query.ts";
 import { newestMailFirst } from "./reading-order.ts";
+import { seal, unseal } from "./seal.ts";
 import { isFresh, messageStatus, sizeOf, stateOf, UNSURE } from "./stamps.ts";
 import { type Changes, type Doubt, findChanges, type Sighting } from "./survey.ts";
 import { foldBeyondAscii } from "./words.ts";
@@ -151,10 +152,12 @@ export async function updateIndex(
     const changes = await findChanges(store, file, doubt, pacer);
     const bytes = changes.unread.reduce((sum, { state }) => sum + sizeOf(state), 0);
     if (budget !== undefined && bytes > budget) return false;
+    unseal(file.path);
     const update = new Update(store, file, changes, pacer);
     await update.rearrange();
     await update.readNewMail();
     if (doubt === "all") await update.commit(() => file.setNote("checked", startedMs));
+    if (file.exists) seal(file.path);
     return true;
   } finally {
     file.updateLock.unlock();

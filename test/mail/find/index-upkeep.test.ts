@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
 import { Cancelled } from "../../../src/base/errors.ts";
 import { Database } from "../../../src/search/index/database.ts";
+import { unseal } from "../../../src/search/index/seal.ts";
 import { directoryStamp, UNSURE } from "../../../src/search/index/stamps.ts";
 import { range } from "../../support/folders.ts";
 import { Home, mail, TMH } from "../../support/home.ts";
@@ -104,10 +105,16 @@ describe("an index that is no good", () => {
     emptied: (path) => fs.truncateSync(path),
     "cut short": (path) => fs.truncateSync(path, 9000),
     overwritten: (path) => fs.writeFileSync(path, "junk".repeat(5000)),
+    "changed inside": (path) =>
+      fs.writeFileSync(
+        path,
+        fs.readFileSync(path, "latin1").replaceAll("note", "nope").replaceAll("nopes", "notes"),
+        "latin1",
+      ),
     "a directory": (path) => fs.rmSync(path) || fs.mkdirSync(path),
     "of another version": (path) =>
-      new Database(path).execute(`UPDATE notes SET value = '"0"' WHERE name = 'version'`),
-    "of another shape": (path) => new Database(path).execute("DROP TABLE notes"),
+      unseal(path) || new Database(path).execute(`UPDATE notes SET value = '"0"' WHERE name = 'version'`),
+    "of another shape": (path) => unseal(path) || new Database(path).execute("DROP TABLE notes"),
     "locked by junk": (path) =>
       fs.writeFileSync(path.replace("index.sqlite", "update.lock"), "junk".repeat(500)),
   };
@@ -115,9 +122,11 @@ describe("an index that is no good", () => {
   test.each(Object.keys(HARMS))("%s: it is built again, and nothing is said", async (harm) => {
     const { home, searcher, file } = await homeWith(3);
     await searcher.find("hello");
+    await settle();
     HARMS[harm](file());
     expect(await searcher.find("note2")).toEqual(["inbox/2"]);
     expect(searcher.warnings).toEqual([]);
+    await settle();
     HARMS[harm](file());
     expect(home.tmh(["find", "-format", "%(msg)", "note2"])).toEqual({ out: "2\n", err: "", status: 0 });
   });
@@ -128,6 +137,8 @@ describe("an index that is no good", () => {
     for (const [pick, filler] of fc.sample(fc.tuple(fc.nat(), fc.constantFrom(0, 0x55, 0xff)), 25)) {
       const bytes = fs.readFileSync(file());
       const start = (pick % (bytes.length / 4096)) * 4096;
+      // As when a disk fails, which no time stamp shows.
+      unseal(file());
       fs.rmSync(file());
       fs.writeFileSync(file(), bytes.fill(filler, start, start + 4096));
       expect(await searcher.find("hello")).toEqual(expected);

@@ -1,5 +1,5 @@
 import { chmodSync, existsSync, mkdirSync, statSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { type Environment, localeIsUtf8 } from "../base/environment.ts";
 import { attempt, UserError } from "../base/errors.ts";
 import { packageRoot } from "../base/package.ts";
@@ -16,6 +16,9 @@ const NMH_ETC_DIRECTORIES = [
   "/usr/local/nmh/etc/nmh",
   "/opt/homebrew/etc/nmh",
 ];
+
+/** A file in a directory where some package of MH has kept its stock formats. */
+const STOCK_FILE = /^\/(etc|usr|opt)\/(.*\/)?[nm]?mh(\/(etc|lib))?\/[^/]+$/;
 
 /** A user's mail: the profile, the context, the folders, and the files that configure them. */
 export class MailStore {
@@ -147,8 +150,10 @@ export class MailStore {
   findFile(name: string): string | undefined {
     const isPath = /^(\/|\.\.?\/|~\/)/.test(name);
     const directories = isPath ? ["."] : this.searchPath();
-    return directories
+    const found = directories
       .map((directory) => resolve(directory, this.expandHome(name)))
       .find((path) => existsSync(path) && !statSync(path).isDirectory());
+    // A profile may name a stock file by the path of an nmh that has since been removed.
+    return found ?? (STOCK_FILE.test(name) ? this.findFile(basename(name)) : undefined);
   }
 }

@@ -125,3 +125,9 @@ it("finds an mmh user's context and formats in ~/.mmh, with what an earlier rele
   store.context.set("Inc-Fetched-a", undefined);
   expect(home.store().context.get("Inc-Fetched-a")).toBeUndefined();
 });
+
+it("finds a stock file that is named by the path of an nmh that is gone", () => {
+  const store = new Home().store();
+  expect(store.findFile("/usr/gone/nmh/etc/scan.time")).toBe(store.findFile("scan.time"));
+  expect(store.findFile("/usr/gone/scan.time")).toBeUndefined();
+});

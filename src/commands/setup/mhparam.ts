@@ -58,7 +58,6 @@ export const mhparam = defineCommand({
   summary: "Print entries of the profile and the context.",
   usage: "[name ...]",
   completes: [...BUILT_IN.keys()],
-  worksWithoutProfile: true,
   switches: {
     components: { negatable: true, help: "print each name before its value; the default for several names" },
     all: { help: "print every entry" },

@@ -108,6 +108,7 @@ export class Dispatcher {
 
   private start(work: Work): void {
     this.reader.cursorWasLost = false;
+    this.reader.open.isFilling = false;
     void this.host.start("foreground", work);
   }
 

@@ -26,6 +26,17 @@ describe("new mail", () => {
     expect(ui.topLine()).not.toContain("new");
   });
 
+  it("takes the cursor of an empty list to the first unseen message, until the user acts", async () => {
+    const home = homeWithTopics(0, "");
+    const ui = await HeadlessReader.open(home);
+    deliver(ui, home, 10, 8);
+    deliver(ui, home, 12, 1);
+    expect(ui.reader.open.list.cursor).toBe(11);
+    await ui.press("k");
+    deliver(ui, home, 13, 13);
+    expect(ui.reader.open.list.cursor).toBe(10);
+  });
+
   it("comes in at the top of a reversed list, and moves no window that is elsewhere", async () => {
     const home = homeWithTopics(10, "cur: 10\n");
     const ui = await HeadlessReader.open(home);

@@ -31,6 +31,8 @@ export class OpenList {
   /** Set until the list is in its order, and again when messages have come or gone. */
   needsArranging: boolean;
   isArranging = false;
+  /** Set while an empty list fills, until the user acts: the cursor then goes to the first unseen message. */
+  isFilling = false;
   /** Goes up whenever the rows may look different. */
   version = 0;
   /** How often the messages have been seen to change their numbers. */
@@ -131,7 +133,13 @@ export class OpenList {
     const changesTree = removed.size > 0 && this.order.threaded && existing.size <= MAX_RETHREAD_ON_REMOVAL;
     this.needsArranging ||= readsMessages(this.order) && (renumbered || added.size > 0 || changesTree);
     this.readSequences();
-    return { arrived, renumbered, cursorLost: current !== undefined && !this.isCurrent(current) };
+    this.isFilling ||= before.size === 0 && !this.source.spansFolders;
+    if (this.isFilling) list.goTo(this.unseen.first ?? existing.last ?? 0);
+    return {
+      arrived,
+      renumbered,
+      cursorLost: current !== undefined && !this.isFilling && !this.isCurrent(current),
+    };
   }
 
   /** Sorts or threads the list. No message is renumbered. */

@@ -23,14 +23,14 @@ export function folderPaneWidth(columns: number): number {
   return columns < MIN_COLUMNS_FOR_PANE ? 0 : clamp(Math.floor(columns / 6.5), 17, 28);
 }
 
-/** A name in exactly `columns`, with a sign of any cut. The end of a nested name tells more than its start. */
+/** A name in exactly `columns`, with a sign of any cut. Of a nested name, the last level tells most. */
 export function fitFolderName(name: string, columns: number): string {
   const safe = safeLine(name);
   if (textWidth(safe) <= columns || columns < 2) return fitToWidth(safe, columns);
-  const cut = safe.includes("/")
-    ? `…${tailFitting(safe, columns - 1)}`
-    : `${truncateToWidth(safe, columns - 1)}…`;
-  return fitToWidth(cut, columns);
+  const lastLevel = safe.slice(Math.max(0, safe.lastIndexOf("/")));
+  if (textWidth(lastLevel) < columns) return fitToWidth(`…${tailFitting(safe, columns - 1)}`, columns);
+  const start = lastLevel === safe ? safe : `…${lastLevel}`;
+  return fitToWidth(`${truncateToWidth(start, columns - 1)}…`, columns);
 }
 
 function drawRow({ name, unseen, isOpen }: FolderRow, width: number): Line {

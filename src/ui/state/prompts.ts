@@ -134,10 +134,11 @@ export class LinePrompt extends Prompt {
     const shared = sharedStart(found.candidates);
     this.completionStart = found.start;
     if (found.candidates.length > 1) this.choices = found.candidates;
-    // Addresses match by any of their words, so they may share less than what was typed.
-    const typed = this.edit.text.slice(found.start, this.edit.caret);
+    const typed = this.edit.text.slice(found.start, this.edit.caret).replace(/^['"]/, "");
     if (this.choices.length === 0) this.replaceWord(/\/['"]?$/.test(shared) ? shared : `${shared} `);
-    else if (shared.length > typed.length) this.replaceWord(shared);
+    else if (shared.includes(typed)) this.replaceWord(shared);
+    // Addresses match by any of their words, so they need not agree even on what was typed.
+    else await this.complete(direction);
   }
 
   private replaceWord(word: string): void {

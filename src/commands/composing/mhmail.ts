@@ -23,11 +23,11 @@ const OWN_SWITCHES: Record<string, Switch> = {
   profile: { ignored: true, help: "the profile's send line and aliases always apply" },
 };
 
-/** They need three letters here, so that `-f`, `-t` and `-c` stay mhmail's own. */
+/** They need four letters here, so that `-f`, `-t` and `-c` stay mhmail's own. */
 const SEND_SWITCHES = Object.fromEntries(
   Object.entries(send.switches)
     .filter(([name]) => !name.startsWith("draft") && !(name in OWN_SWITCHES))
-    .map(([name, declared]) => [name, { ...declared, shortest: Math.max(3, declared.shortest ?? 0) }]),
+    .map(([name, declared]) => [name, { ...declared, shortest: Math.max(4, declared.shortest ?? 0) }]),
 );
 
 function addressesFor(args: Arguments, field: "to" | "cc"): string {

@@ -93,7 +93,7 @@ it("forwards with the original's attachments, warns of no recipient, and detache
   const body = '--b\n\nSee it.\n--b\nContent-Type: application/pdf; name="a.pdf"\n\nPDF\n--b--\n';
   const home = homeWithEditor("", mail({ "Content-Type": "multipart/mixed; boundary=b" }, body));
   const reader = await ReaderTerminal.open(home);
-  await write(reader, "f", "For you.");
+  await write(reader, "f\r", "For you.");
   expect(reader.text()).toMatch(/There is no recipient[\s\S]*Attach: /);
   reader.type("x");
   await reader.waitUntilGone("Attach:");
@@ -104,7 +104,7 @@ it("comes back intact, with the draft kept, from an editor that dies", async () 
   const reader = await ReaderTerminal.open(home, [], {
     env: { VISUAL: home.script("dying", 'echo half >> "$1"; kill -9 $$') },
   });
-  await reader.press("m", "SIGKILL");
+  await reader.press("m\r\r", "SIGKILL");
   expect(home.read("Mail/drafts/1")).toContain("half");
   expect(reader.text()).toContain("The draft is kept");
 });

@@ -15,7 +15,7 @@ import type { MailStore } from "../../store/mail-store.ts";
 import type { MailContext } from "../context.ts";
 import { programEntry } from "../programs.ts";
 import { afterSending, annotateAfterSending } from "./after-sending.ts";
-import { runMimeBuilder } from "./build-mime.ts";
+import { runMimeBuilder, vetDirectives } from "./build-mime.ts";
 import { type DraftDetails, recalledDetails, storedForm } from "./details.ts";
 import { defaultEditor, editorAfter, runEditor } from "./editor.ts";
 import { withIdentity } from "./identity.ts";
@@ -38,6 +38,8 @@ export class Draft {
     readonly path: string,
     readonly details: DraftDetails,
     private readonly record: DraftRecord | undefined,
+    /** Whether we made it, and so guarded all in it that came from mail. */
+    private readonly isGuarded: boolean,
   ) {}
 
   /** A draft that has just been written to `path`. */
@@ -45,7 +47,7 @@ export class Draft {
     DraftRecord.sweep(store, path);
     forgetReleasedNote(store, path);
     const origin = storedForm(details.origin);
-    return new Draft(path, details, origin && DraftRecord.create(store, path, origin));
+    return new Draft(path, details, origin && DraftRecord.create(store, path, origin), true);
   }
 
   /** A draft that was kept. What a program that hands it over says of its originals wins over its record. */
@@ -53,7 +55,12 @@ export class Draft {
     const record = DraftRecord.find(context.store, path) ?? adoptReleasedNote(context.store, path);
     const isRecalled = record && !given.origin && !given.redistributed;
     const recalled = isRecalled ? await recalledDetails(context, record.origin) : {};
-    return new Draft(path, { ...given, ...recalled }, record);
+    return new Draft(
+      path,
+      { ...given, ...recalled },
+      record,
+      record !== undefined && !record.origin.isUnguarded,
+    );
   }
 
   summary({ store }: MailContext): DraftSummary {
@@ -111,6 +118,7 @@ export class Draft {
   async buildMime(context: MailContext, words: readonly string[]): Promise<void> {
     const before = this.attachments(context);
     try {
+      if (!this.isGuarded) await vetDirectives(context, this.path);
       await runMimeBuilder(context, this.path, words);
     } finally {
       this.record?.follow(this.path);

@@ -26,6 +26,8 @@ interface Marks {
 
 export interface StoredOrigin extends Omit<Origin, "originals"> {
   originals: { folder: string; number: number; key: string }[];
+  /** Set for a draft of the first release, which left quoted text as it was. */
+  isUnguarded?: boolean;
 }
 
 interface Stored {

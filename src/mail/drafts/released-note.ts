@@ -33,6 +33,7 @@ export function adoptReleasedNote(store: MailStore, path: string): DraftRecord |
     originals,
     annotation,
     redistributes: field === "Resent",
+    isUnguarded: true,
   });
   forgetReleasedNote(store, path);
   return record;

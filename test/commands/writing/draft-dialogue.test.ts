@@ -3,16 +3,13 @@ import { simpleParser } from "mailparser";
 import { describe, expect, it } from "vitest";
 import { mail, nmhPath, TMH } from "../../support/home.ts";
 import { describeWith } from "../../support/packages.ts";
-import { SendmailHome } from "./support.ts";
+import { answer, SendmailHome } from "./support.ts";
 
 function homeWithMail(profile = "", messages = [mail({ "Message-ID": "<1@example.org>" })]) {
   const home = new SendmailHome(profile);
   home.folder("inbox", messages);
   return home;
 }
-
-const answer = (home: SendmailHome, line: string, ...answers: string[]) =>
-  home.tmh(line.split(" "), { input: answers.map((text) => `${text}\n`).join("") });
 
 describe("What now?", () => {
   it("attaches, lists and detaches files, and goes on after a mistake", async () => {

@@ -2,12 +2,10 @@ import { readdirSync, readFileSync } from "node:fs";
 import { simpleParser } from "mailparser";
 import { describe, expect, it } from "vitest";
 import { Pacer } from "../../../src/base/pacer.ts";
-import { runCommand } from "../../../src/commands/core/run.ts";
-import { writingCommands } from "../../../src/commands/writing/table.ts";
 import { previewTemplate } from "../../../src/mail/drafts/preview.ts";
 import { openPackedFolder } from "../../../src/store/packed/open.ts";
 import { mail } from "../../support/home.ts";
-import { draft, readerContext, SendmailHome } from "./support.ts";
+import { draft, homeWith, press } from "./support.ts";
 
 const base64 = (text: string) => Buffer.from(text).toString("base64");
 const word = (text: string) => `=?utf-8?b?${base64(text)}?=`;
@@ -20,19 +18,6 @@ const WITH_FILES = mail(
 --b\nContent-Type: message/rfc822\n\nSubject: inner\n\nInner text
 --b--\n`,
 );
-
-function homeWith(messages: string[], profile = "") {
-  const home = new SendmailHome(`Editor: true\n${profile}`);
-  home.folder("inbox", messages);
-  return home;
-}
-
-async function press(home: SendmailHome, line: string, folder?, cursor?) {
-  const { context, reviewed, warnings } = readerContext(home, folder, cursor);
-  const [name, ...words] = line.split(" ");
-  await runCommand(context, name, await writingCommands[name](), words);
-  return { context, warnings, draft: reviewed[0], text: readFileSync(reviewed[0].path, "utf8") };
-}
 
 describe("a reply in the reader", () => {
   const crowd = { To: "test@example.org, Team: ana@example.org, bob@x.example;", Cc: "carl@x.example" };
@@ -69,7 +54,7 @@ Fcc: +outbox
 In-Reply-To: <2@x>
 References: <1@x> <2@x>
 --------
-Lima, Aná wrote:
+On Mon, 2 Mar 2020, Lima, Aná wrote:
 > Olá
 >${" word".repeat(14)}
 >${" word".repeat(6)}

@@ -1,5 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { Pacer } from "../../../src/base/pacer.ts";
+import { runCommand } from "../../../src/commands/core/run.ts";
+import { writingCommands } from "../../../src/commands/writing/table.ts";
 import { Home, TMH } from "../../support/home.ts";
 
 export function draft(fields: Record<string, string | undefined> = {}, body = "Hello.\n") {
@@ -23,13 +25,15 @@ export class SendmailHome extends Home {
 
   sent() {
     const names = readdirSync(this.path("sent")).filter((name) => name.endsWith(".mail"));
-    return names.sort().map((name) => {
-      const args = this.read(`sent/${name.replace("mail", "args")}`)
-        .trimEnd()
-        .split("\n");
-      const raw = readFileSync(this.path(`sent/${name}`));
-      return { args, to: args.slice(args.indexOf("--") + 1), raw, text: raw.toString() };
-    });
+    return names
+      .sort((a, b) => Number.parseInt(a, 10) - Number.parseInt(b, 10))
+      .map((name) => {
+        const args = this.read(`sent/${name.replace("mail", "args")}`)
+          .trimEnd()
+          .split("\n");
+        const raw = readFileSync(this.path(`sent/${name}`));
+        return { args, to: args.slice(args.indexOf("--") + 1), raw, text: raw.toString() };
+      });
   }
 
   has(relative: string) {
@@ -49,7 +53,7 @@ export class SendmailHome extends Home {
 }
 
 /** The context that the reader gives a command, with the drafts that reach its review screen. */
-export function readerContext(home: Home, folder = home.store().folder("inbox"), cursor = 1) {
+function readerContext(home: Home, folder = home.store().folder("inbox"), cursor = 1) {
   const reviewed = [];
   const warnings: string[] = [];
   const context = {
@@ -69,4 +73,24 @@ export function readerContext(home: Home, folder = home.store().folder("inbox"),
     },
   };
   return { context, reviewed, warnings };
+}
+
+export function homeWith(messages: (string | Buffer)[], profile = "") {
+  const home = new SendmailHome(`Editor: true\n${profile}`);
+  home.folder("inbox", messages);
+  return home;
+}
+
+/** Runs a command line as the reader does, up to its review screen. `prepare` may change the context first. */
+export async function press(home: SendmailHome, line: string, folder?, cursor?, prepare?) {
+  const { context, reviewed, warnings } = readerContext(home, folder, cursor);
+  prepare?.(context);
+  const [name, ...words] = line.split(" ");
+  await runCommand(context, name, await writingCommands[name](), words);
+  return { context, warnings, draft: reviewed[0], text: readFileSync(reviewed[0].path, "utf8") };
+}
+
+/** Runs a command line in a shell, with these answers to its questions. */
+export function answer(home: SendmailHome, line: string, ...answers: string[]) {
+  return home.tmh(line.split(" "), { input: answers.map((text) => `${text}\n`).join("") });
 }

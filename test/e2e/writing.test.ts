@@ -135,3 +135,23 @@ it("keeps a poll's news off the review screen, where it would hide what became o
   expect(reader.text()).toContain("status 75");
   expect(reader.text()).not.toContain("new message");
 });
+
+it("asks for To and Subject, changes the header on the review screen, and offers the kept drafts", async () => {
+  const home = homeWithEditor("Aliasfile: aliases\nIdentity-work: Dana <dana@work.example>\n");
+  home.write("Mail/aliases", "ravi: Ravi Menon <ravi@example.net>\n");
+  const reader = await ReaderTerminal.open(home);
+  await reader.press("mrav\t", "To: ravi");
+  await reader.press("\r", "Subject:");
+  await write(reader, "Lunch\r", "Noon?");
+  expect(reader.text()).toMatch(/To: +Ravi Menon <ravi@example.net>\n[\s\S]*Subject: Lunch/);
+  await reader.press("bkim@x.example\r", /Bcc: +kim@x.example/);
+  await reader.press("u today\r", "Subject: Lunch today");
+  await reader.press("f\r", /From: +Dana/);
+  await reader.press("?", "change Bcc");
+  await reader.press("qq", "e resumes it.");
+
+  await write(reader, "r", "Yes.");
+  await reader.press("qe", /Re: Budget review\n.*Lunch today/);
+  await write(reader, "j\r", "Or one?");
+  expect(reader.text()).toContain("Noon?\n Or one?");
+});

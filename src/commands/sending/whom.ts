@@ -1,5 +1,5 @@
 import { DraftText } from "../../draft/draft-text.ts";
-import { postproc, runPostproc } from "../../mail/drafts/send-programs.ts";
+import { postproc, runPostprocForWhom } from "../../mail/drafts/send-programs.ts";
 import {
   ALIAS_SWITCH,
   DRAFT_SWITCHES,
@@ -24,13 +24,7 @@ export const whom = defineCommand({
   async run(context, args) {
     const path = existingDraft(context, args, args.words);
     const program = postproc(context.store);
-    if (program)
-      return runPostproc(
-        context,
-        program,
-        [{ name: "whom", negated: false, value: undefined }, ...args.given],
-        [path],
-      );
+    if (program) return runPostprocForWhom(context, program, args.given, path);
     // The answer should be what `send` would do, so its aliases and its server are the defaults.
     const switches = sendSwitches(context.store);
     switches.given.push(...args.given);

@@ -1,5 +1,5 @@
 // The `What now?` prompt of whatnow(1).
-import { readFileSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { attempt, explain, UserError } from "../../base/errors.ts";
 import type { Wishes } from "../../draft/openpgp.ts";
@@ -42,16 +42,6 @@ async function fileNames({ context, directory }: Session, typed: string): Promis
   });
   if (failure) throw new UserError(`unable to read the names ${typed}`);
   return output.toString().split("\0").filter(Boolean);
-}
-
-async function show(context: CommandContext, path: string, typed: string): Promise<void> {
-  const lproc = context.store.profile.get("lproc");
-  if (lproc) await runOnTerminal(context, commandLineOf(lproc, [...wordsOf(typed), path]));
-  else
-    listFile(
-      context,
-      attempt(`read ${path}`, () => readFileSync(path)),
-    );
 }
 
 async function send({ context, draft }: Session, typed: string): Promise<number> {
@@ -116,13 +106,13 @@ const ANSWERS: Record<string, Answer> = {
       else await runCommand(context, "whom", whom, ["-nodraftfolder", ...words]);
     },
   },
-  list: { help: "list", run: ({ context, draft }, typed) => show(context, draft.path, typed) },
+  list: { help: "list", run: ({ context, draft }, typed) => listFile(context, draft.path, wordsOf(typed)) },
   display: {
     help: "display",
     async run({ context, draft }, typed) {
       const { originalPath } = draft.details;
       if (!originalPath) throw new UserError("no alternate message to display");
-      await show(context, originalPath, typed);
+      await listFile(context, originalPath, wordsOf(typed));
     },
   },
   attach: {

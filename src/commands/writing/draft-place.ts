@@ -11,6 +11,8 @@ import {
   writeDraft,
 } from "../../mail/drafts/place.ts";
 import type { DRAFT_FOLDER_SWITCHES } from "../../mail/drafts/send-settings.ts";
+import { runOnTerminal } from "../../mail/programs.ts";
+import { commandLineOf } from "../../profile/program-entry.ts";
 import { isDirectory } from "../../store/folder-tree.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { decodeUserFile } from "../../text/charset.ts";
@@ -74,8 +76,17 @@ export function existingDraft(
   return path;
 }
 
-export function listFile({ out }: CommandContext, bytes: Buffer): void {
-  out.write(safeText(decodeUserFile(bytes)));
+/** Shows a draft or a message as it is, by the profile's lproc if it has one. `words` are more arguments for that. */
+export async function listFile(
+  context: CommandContext,
+  path: string,
+  words: readonly string[] = [],
+): Promise<void> {
+  const lproc = context.store.profile.get("lproc");
+  if (!lproc) return context.out.write(safeText(decodeUserFile(readDraftBytes(path))));
+  // show would take a path for the name of a message.
+  const isShow = /^(\S*\/)?show(\s|$)/.test(lproc);
+  await runOnTerminal(context, commandLineOf(lproc, [...words, ...(isShow ? ["-file"] : []), path]));
 }
 
 /** What to do about a draft that is in the way: one of `choices`, after any listing. */
@@ -88,7 +99,7 @@ async function askDisposition(context: CommandContext, path: string, choices: st
     if (!choice || rival)
       context.out.write(`Options are: ${choices.join(", ")}, list, refile +folder, quit\n`);
     else if (choice === "quit") throw new Cancelled();
-    else if (choice === "list") listFile(context, readDraftBytes(path));
+    else if (choice === "list") await listFile(context, path);
     else if (choice !== "refile") return choice;
     else if (!folder) context.warn("refile needs a +folder");
     else {

@@ -1,5 +1,5 @@
 // Switches that several of the writing commands share.
-import { DRAFT_FOLDER_SWITCHES, SEND_SWITCHES, WIDTH_SWITCH } from "../../mail/drafts/send-settings.ts";
+import { DRAFT_FOLDER_SWITCHES, WIDTH_SWITCH } from "../../mail/drafts/send-settings.ts";
 import type { Switch } from "../core/command.ts";
 
 type Switches = Record<string, Switch>;
@@ -45,4 +45,3 @@ export const BUILD_SWITCH = {
   help: "only write the draft, for a front end such as MH-E",
 } as const;
 export const AT_FILE_SWITCH = { negatable: true, help: "link the original as ./@ while editing" } as const;
-export const SEND_COMMAND = { switches: SEND_SWITCHES };

@@ -78,7 +78,7 @@ async function postByProgram(
   const message = await buildForPost(context.store, draft, options);
   const more = options.redistributed ? ["-dist"] : [];
   await withScratchFile(context.store.env, message, (file) =>
-    runPostproc(context, entry, switches.given, [...more, file]),
+    runPostproc(context, entry, switches, [...more, file]),
   );
   return { text: `Sent by ${entry}.` };
 }

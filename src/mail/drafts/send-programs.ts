@@ -37,31 +37,60 @@ async function runSender(
 export function postproc(store: MailStore): string | undefined {
   const entry = store.profile.get("postproc");
   const isInstalledPost = entry?.includes("/") && existsSync(entry);
-  return isInstalledPost ? entry : programEntry(store, "postproc", "post", "spost");
+  return isInstalledPost ? entry : programEntry(store, "postproc", "post");
 }
 
-/** Runs the postproc on a file, with the arguments that nmh would give it, and then `more`. */
+function wordsForPost(given: SendSwitches["given"]): string[] {
+  return given
+    .filter(({ name }) => !NOT_FOR_POST.includes(name))
+    .flatMap(({ name, negated, value }) => [
+      `-${negated ? "no" : ""}${name}`,
+      ...(value === undefined ? [] : [value]),
+    ]);
+}
+
+/** post reads no profile, so it is told of these. */
+function aliasWords({ profile }: MailStore): string[] {
+  return profile.words("Aliasfile").flatMap((file) => ["-alias", file]);
+}
+
+/** Runs the postproc with the arguments that nmh's send would give it, and then `more`. */
 export function runPostproc(
   context: SendContext,
   entry: string,
-  given: SendSwitches["given"],
+  { given }: SendSwitches,
   more: string[],
 ): Promise<void> {
-  const { root, profile } = context.store;
+  const { store } = context;
   const programs = ["fileproc", "mhlproc"].flatMap((name) => {
-    const program = profile.get(name);
+    const program = store.profile.get(name);
     return program ? [`-${name}`, program] : [];
   });
   return runSender(context, entry, [
-    ...["-library", root, ...programs],
-    ...given
-      .filter(({ name }) => !NOT_FOR_POST.includes(name))
-      .flatMap(({ name, negated, value }) => [
-        `-${negated ? "no" : ""}${name}`,
-        ...(value === undefined ? [] : [value]),
-      ]),
-    ...profile.words("Aliasfile").flatMap((file) => ["-alias", file]),
+    "-library",
+    store.root,
+    ...programs,
+    ...wordsForPost(given),
+    ...aliasWords(store),
     ...more,
+  ]);
+}
+
+/** Has the postproc list a draft's recipients, with the arguments that nmh's whom would give it. */
+export function runPostprocForWhom(
+  context: SendContext,
+  entry: string,
+  given: SendSwitches["given"],
+  path: string,
+): Promise<void> {
+  const { store } = context;
+  return runSender(context, entry, [
+    "-whom",
+    "-library",
+    store.root,
+    ...wordsForPost(given),
+    path,
+    ...aliasWords(store),
   ]);
 }
 

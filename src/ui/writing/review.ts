@@ -124,21 +124,15 @@ function keysScreen(): TextScreen {
 }
 
 /** A draft as it will be sent, with one key for each thing that can become of it. */
-export class ReviewScreen extends TextScreen {
+class ReviewScreen extends TextScreen {
   override readonly actions: readonly Action[] = [
     ...KEYS.map((key): Action => ({ ...key, run: (context) => this.act(context, key) })),
     { key: "?", label: "more keys", run: ({ screens }) => screens.open(keysScreen()) },
   ];
   readonly backLabel = "keep for later";
 
-  constructor(
-    context: ReaderContext,
-    private readonly draft: Draft,
-  ) {
-    super(
-      "Review the draft",
-      textOf(reviewLines(draft.summary(context), { sign: false, encrypt: false, keys: [], warnings: [] })),
-    );
+  constructor(private readonly draft: Draft) {
+    super("Review the draft", textOf([]));
   }
 
   mayClose({ reader }: ReaderContext): boolean {
@@ -167,7 +161,7 @@ export class ReviewScreen extends TextScreen {
 }
 
 export async function openReview(context: ReaderContext, draft: Draft): Promise<void> {
-  const screen = new ReviewScreen(context, draft);
+  const screen = new ReviewScreen(draft);
   await screen.refresh(context);
   context.screens.closeAll();
   context.screens.open(screen);

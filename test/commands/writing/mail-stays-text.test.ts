@@ -97,7 +97,7 @@ describeWith(["nmh"], "a directive in mail, under nmh's mhbuild", () => {
 
   it("looks right when nmh sends it", async () => {
     const home = await keptDraft("forw 1 -to b@x.example");
-    home.folder("outbox", []).nmh(["send", "-draftmessage", "1"]);
+    home.folder("outbox", []).nmh(["send", home.path("Mail/drafts/1")]);
     expect((await simpleParser(home.sent()[0].raw)).text).toContain(
       `Look:\n\u200b${COMMAND}\n\u200b## two\n`,
     );

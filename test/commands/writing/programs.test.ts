@@ -45,6 +45,11 @@ describeWith(["nmh"], "beside nmh", () => {
   });
 });
 
+it("lists a draft with an lproc of show", () => {
+  const { out, err } = answer(homeWith([], "lproc: show"), "comp -subject Listed", "list", "delete");
+  expect([out, err]).toEqual([expect.stringContaining("Listed"), ""]);
+});
+
 describe("post", () => {
   it("delivers and files a message, attaches nothing, and leaves the file", () => {
     const home = homeWith([], "postproc: false");

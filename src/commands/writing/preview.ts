@@ -1,1 +1,0 @@
-export { previewTemplate, type TemplateName } from "../../mail/drafts/preview.ts";

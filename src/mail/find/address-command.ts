@@ -1,4 +1,5 @@
 // The profile's Address-Command: an address book that answers as mutt's query_command does.
+import { stripVTControlCharacters } from "node:util";
 import { commandLineOf } from "../../profile/program-entry.ts";
 import type { Person } from "../../search/index/source.ts";
 import { decodeText } from "../../text/charset.ts";
@@ -20,11 +21,13 @@ function withArgument(command: string): string {
 
 /** A line of status comes first, and then `address<Tab>name<Tab>anything`. Some programs leave out the status. */
 function peopleIn(output: string): Person[] {
-  return output.split(/\r?\n/).flatMap((line) => {
-    const [address = "", name = ""] = line.split("\t").map((column) => column.trim());
-    const bare = address.replace(/^<(.*)>$/, "$1");
-    return /^[^\s@,;<>]+@[^\s@,;<>]+$/.test(bare) ? { address: bare, name } : [];
-  });
+  return stripVTControlCharacters(output)
+    .split(/[\r\n]+/)
+    .flatMap((line) => {
+      const [address = "", name = ""] = line.split("\t").map((column) => column.replace(/\s+/g, " ").trim());
+      const bare = address.replace(/^<(.*)>$/, "$1");
+      return /^[^\s@,;<>]+@[^\s@,;<>]+$/.test(bare) ? { address: bare, name } : [];
+    });
 }
 
 export async function askAddressBook(context: MailContext, text: string): Promise<Person[]> {

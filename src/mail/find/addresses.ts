@@ -2,23 +2,20 @@
 import { Cancelled, explain } from "../../base/errors.ts";
 import { Aliases } from "../../draft/aliases.ts";
 import { bareAddress, properAddress } from "../../header/address.ts";
-import { parseAddresses } from "../../header/address-parser.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
 import type { IndexFile } from "../../search/index/index-file.ts";
-import type { Mentions, Person } from "../../search/index/source.ts";
+import type { Person } from "../../search/index/source.ts";
 import { hasWordsStarting, wordsOf } from "../../search/index/words.ts";
 import type { MailStore } from "../../store/mail-store.ts";
-import { User } from "../../store/user.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Completions, MailContext } from "../context.ts";
 import { askAddressBook } from "./address-command.ts";
 import { runningUpdate, updateInBackground } from "./background.ts";
 import { catchUp, withSource } from "./sources.ts";
+import { ranked } from "./standing.ts";
 
-/** A message of a month ago counts half as much as one of today, and one of a year ago a thirteenth. */
-const HALF_WEIGHT_SECONDS = 30 * 86_400;
-/** Some hundreds of messages: what Tab may read before it answers. More is left to the background. */
-const BYTES_READ_FOR_TAB = 2_000_000;
+/** What Tab may look at, and read, before it answers. More is left to the background. */
+const BUDGET_OF_TAB = { files: 5000, bytes: 2_000_000 };
 /** More than anyone steps through. */
 const MAX_COMPLETIONS = 100;
 
@@ -50,45 +47,11 @@ function fromAliases(store: MailStore, starts: readonly string[]): Suggestion[] 
   return [...byAlias, ...byMember];
 }
 
-/** How much the user has written to someone, and how much mail names them at all. */
-interface Standing extends Person {
-  written: number;
-  seen: number;
-}
-
-function byStanding(a: Standing, b: Standing): number {
-  return b.written - a.written || b.seen - a.seen || (a.address < b.address ? -1 : 1);
-}
-
-/** Adds up those that have the same key. The first gives the name. */
-function totals(standings: readonly Standing[], keyOf: (person: Person) => string): Standing[] {
-  const byKey = new Map<string, Standing>();
-  for (const standing of standings) {
-    const total = byKey.get(keyOf(standing)) ?? { ...standing, written: 0, seen: 0 };
-    total.written += standing.written;
-    total.seen += standing.seen;
-    total.name ||= standing.name;
-    byKey.set(keyOf(standing), total);
-  }
-  return [...byKey.values()].sort(byStanding);
-}
-
-/** Each address once, with its most used name, best first. */
-function ranked(store: MailStore, mentions: readonly Mentions[]): Standing[] {
-  const user = new User(store);
-  const authors = [...new Set(mentions.flatMap(({ by }) => by ?? []))];
-  const mine = new Set(
-    authors.filter((author) =>
-      parseAddresses(author, { international: true }).some((one) => user.isMine(one)),
-    ),
-  );
-  const now = Date.now() / 1000;
-  const standings = mentions.map(({ name, address, by, seconds }) => {
-    const seen = seconds.reduce((sum, then) => sum + 1 / (1 + Math.abs(now - then) / HALF_WEIGHT_SECONDS), 0);
-    return { name, address, seen, written: by !== undefined && mine.has(by) ? seen : 0 };
-  });
-  const spellings = totals(standings, ({ name, address }) => `${address} ${name}`);
-  return totals(spellings, ({ address }) => address.toLowerCase());
+/** The names of the aliases that stand for several people, which no one mailbox could replace. */
+function groupAliases(store: MailStore, starts: readonly string[]): string[] {
+  const aliases = Aliases.load(store, []);
+  const named = aliases.all.filter(({ name }) => !name.endsWith("*") && hasWordsStarting(name, starts));
+  return named.filter((alias) => aliases.members(alias).length > 1).map(({ name }) => safeLine(name));
 }
 
 /** A broken alias file or address book does not hide the other addresses. */
@@ -142,9 +105,11 @@ function startOfLastAddress(list: string): number {
 export async function completeAddress(context: MailContext, textBeforeCursor: string): Promise<Completions> {
   const { store } = context;
   const start = startOfLastAddress(textBeforeCursor);
-  const candidates = await findAddresses(context, textBeforeCursor.slice(start), async (file) => {
-    if (runningUpdate(store) || (await catchUp(context, file, { budget: BYTES_READ_FOR_TAB }))) return;
+  const typed = textBeforeCursor.slice(start);
+  const groups = await unlessBroken(context, () => groupAliases(store, wordsOf(typed)));
+  const mailboxes = await findAddresses(context, typed, async (file) => {
+    if (runningUpdate(store) || (await catchUp(context, file, { budget: BUDGET_OF_TAB }))) return;
     void updateInBackground(store, false);
   });
-  return { start, candidates: candidates.slice(0, MAX_COMPLETIONS) };
+  return { start, candidates: [...groups, ...mailboxes].slice(0, MAX_COMPLETIONS) };
 }

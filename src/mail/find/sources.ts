@@ -4,6 +4,7 @@ import { IndexFile } from "../../search/index/index-file.ts";
 import { IndexSource } from "../../search/index/index-source.ts";
 import type { Source } from "../../search/index/source.ts";
 import { type Doubt, doubtAbout } from "../../search/index/survey.ts";
+import type { Budget } from "../../search/index/update.ts";
 import type { MailContext } from "../context.ts";
 
 export type SearchContext = Pick<MailContext, "store" | "pacer" | "warn">;
@@ -48,8 +49,7 @@ export async function withSource<Result>(
 export interface CatchUp {
   /** Looks at every file, in case one was rewritten in place. */
   thorough?: boolean;
-  /** Gives up rather than wait for another update, or read more than this many bytes of mail. */
-  budget?: number;
+  budget?: Budget;
 }
 
 /** Brings the index up to date. Resolves to false if it gave up. */

@@ -141,12 +141,14 @@ class Survey {
   }
 }
 
+/** Undefined if it would have to look at more than `maxFiles`. */
 export async function findChanges(
   store: MailStore,
   file: IndexFile,
   doubt: Doubt,
   pacer: Pacer,
-): Promise<Changes> {
+  maxFiles: number = Number.POSITIVE_INFINITY,
+): Promise<Changes | undefined> {
   const { database } = file;
   const before = await database.reading(pacer, () => storedStamps(database));
   const startedMs = Date.now();
@@ -154,9 +156,14 @@ export async function findChanges(
   const stamps = new Map(["", ...folders].map((name) => [name, stampOf(store, name, startedMs)]));
 
   const survey = new Survey(store, database, pacer);
+  let files = 0;
   for (const name of folders) {
     const isSame = doubt !== "all" && stamps.get(name) !== UNSURE && stamps.get(name) === before.get(name);
-    if (!isSame) await survey.compare(name, messagesIn(store, name));
+    if (isSame) continue;
+    const numbers = messagesIn(store, name);
+    files += numbers.size;
+    if (files > maxFiles) return undefined;
+    await survey.compare(name, numbers);
   }
   for (const name of before.keys()) if (!stamps.has(name)) await survey.compare(name, []);
   return { stamps, ...survey.outcome() };

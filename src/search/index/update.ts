@@ -132,26 +132,27 @@ class Update {
   }
 }
 
-export interface UpdateOptions {
-  doubt: Doubt;
-  /** Gives up rather than wait for another update, or read more than this many bytes of mail. */
-  budget?: number;
+/** An update that has one gives up rather than wait for another, look at more files, or read more mail. */
+export interface Budget {
+  files: number;
+  bytes: number;
 }
 
 /** Resolves to false if it gave up. */
 export async function updateIndex(
   store: MailStore,
   file: IndexFile,
-  { doubt, budget }: UpdateOptions,
+  { doubt, budget }: { doubt: Doubt; budget?: Budget },
   pacer: Pacer,
 ): Promise<boolean> {
   if (budget === undefined) await awaitLock(file, pacer);
   else if (!file.updateLock.tryLock()) return false;
   try {
     const startedMs = Date.now();
-    const changes = await findChanges(store, file, doubt, pacer);
+    const changes = await findChanges(store, file, doubt, pacer, budget?.files);
+    if (!changes) return false;
     const bytes = changes.unread.reduce((sum, { state }) => sum + sizeOf(state), 0);
-    if (budget !== undefined && bytes > budget) return false;
+    if (budget && bytes > budget.bytes) return false;
     unseal(file.path);
     const update = new Update(store, file, changes, pacer);
     await update.rearrange();

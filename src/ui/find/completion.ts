@@ -1,4 +1,5 @@
 import type { Completions } from "../../mail/context.ts";
+import { completeAddress } from "../../mail/find/addresses.ts";
 import type { ReaderContext } from "../context.ts";
 
 const LABELS = ["from:", "to:", "subject:", "list:", "in:", "is:", "has:attachment", "before:", "after:"];
@@ -12,9 +13,10 @@ async function valuesFor(context: ReaderContext, label: string, start: string): 
     return starting(new Set(["unseen", "flagged", ...reader.folder.sequences().byName.keys()]));
   if (label === "has:") return starting(["attachment"]);
   if (label !== "from:" && label !== "to:") return [];
-  const { completeAddress } = await import("../../mail/find/addresses.ts");
   const { candidates } = await completeAddress(context, start);
-  return candidates.map((mailbox) => /<([^<>]*)>$/.exec(mailbox)?.[1] ?? mailbox);
+  return candidates
+    .filter((mailbox) => mailbox.includes("@"))
+    .map((mailbox) => /<([^<>]*)>$/.exec(mailbox)?.[1] ?? mailbox);
 }
 
 /** What Tab offers in a search: a label, and after it a folder, a sequence or an address. */

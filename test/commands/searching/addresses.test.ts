@@ -102,6 +102,12 @@ printf 'Searching... 2 found\\r\\nbook@example.org\\tAnn, Book\\thome\\r\\nannie
     expect([home.read("asked"), existsSync(home.path("ran"))]).toEqual([text, false]);
   });
 
+  test("its colours, odd spaces and line ends make no difference", async () => {
+    const home = new Home("Address-Command: cat ~/book #%s");
+    home.write("book", "\ufeff\r\x1b[32mz@example.org\x1b[0m\tZoë\u00a0K \ry@example.org");
+    expect(await lines(home, "z")).toEqual(["Zoë K <z@example.org>", "y@example.org"]);
+  });
+
   test("one that fails is named", async () => {
     const { out, err } = await new Session(sampleHome("Address-Command: no-such-book")).run("addresses joan");
     expect([out, err]).toEqual(["Joan <joan@example.org>\n", expect.stringContaining("no-such-book")]);
@@ -116,6 +122,11 @@ describe("completion", () => {
   ])("takes the last address of %j", async (text, start) => {
     const { context } = new Session(sampleHome());
     expect(await completeAddress(context, text)).toEqual({ start, candidates: ["Joan <joan@example.org>"] });
+  });
+
+  test("offers an alias for several people by its name, before its members", async () => {
+    const { candidates } = await completeAddress(new Session(sampleHome()).context, "ban");
+    expect(candidates).toEqual(["band", "Zed <zed@example.org>", "yan@example.org"]);
   });
 
   test("leaves a large build to the background", async () => {

@@ -140,7 +140,7 @@ it("asks for To and Subject, changes the header on the review screen, and offers
   const home = homeWithEditor("Aliasfile: aliases\nIdentity-work: Dana <dana@work.example>\n");
   home.write("Mail/aliases", "ravi: Ravi Menon <ravi@example.net>\n");
   const reader = await ReaderTerminal.open(home);
-  await reader.press("mrav\t", "To: ravi");
+  await reader.press("mrav\t", "To: Ravi Menon");
   await reader.press("\r", "Subject:");
   await write(reader, "Lunch\r", "Noon?");
   expect(reader.text()).toMatch(/To: +Ravi Menon <ravi@example.net>\n[\s\S]*Subject: Lunch/);

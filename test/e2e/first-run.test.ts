@@ -41,7 +41,7 @@ it("sends nothing from the demo, and does not touch the user's own mail", async 
 
 it("writes nothing unless the user agrees, and never overwrites a profile", () => {
   const home = emptyHome();
-  expect(home.tmh(["install-mh"], { input: "Sam\nsam@example.org\n\n\nn\n" }).status).toBe(1);
+  expect(home.tmh(["install-mh"], { input: "sam@example.org\nSam\n\n\nn\n" }).status).toBe(1);
   expect(readdirSync(home.dir)).toEqual([]);
   home.write(".mh_profile", "Path: Old\n");
   expect(home.tmh(["install-mh", "-auto"]).err).toContain("exists already");
@@ -51,7 +51,7 @@ it("writes nothing unless the user agrees, and never overwrites a profile", () =
 it("knows a provider's servers, offers sync, and keeps the password for both", () => {
   const home = emptyHome();
   home.write(".netrc", "default login guest password any\n", 0o600);
-  const { out, status } = home.tmh(["install-mh"], { input: 'Sam\nSam@GMail.com\ny\nabcd "efgh\n' });
+  const { out, status } = home.tmh(["install-mh"], { input: 'Sam@GMail.com\ny\nabcd "efgh\n' });
   expect([status, out.includes("efgh")]).toEqual([0, false]);
   expect(home.read(".mh_profile")).toContain(
     "Account-main: imaps://Sam@GMail.com@imap.gmail.com -sync\nsend: -mts smtp -server smtp.gmail.com -port 465 -initialtls",
@@ -66,7 +66,7 @@ it("knows a provider's servers, offers sync, and keeps the password for both", (
 
 it("asks a Microsoft user for a client id, and for no password", () => {
   const home = emptyHome();
-  const { out } = home.tmh(["install-mh"], { input: "Sam\nsam@hotmail.com\nmy-id\nf\n" });
+  const { out } = home.tmh(["install-mh"], { input: "sam@hotmail.com\nmy-id\nf\n" });
   expect(out).toContain("sign in with: tmh mhlogin");
   expect(readAccounts(home.store())).toMatchObject([
     { sync: undefined, server: { mechanism: "XOAUTH2", authService: "outlook" } },
@@ -80,7 +80,7 @@ describeWith(["nmh"], "a new profile", () => {
   it("is accepted by nmh", () => {
     const home = emptyHome();
     const answers =
-      "Lima, Ana\nnot an address\nana@example.org\nimap.example.org\nsmtp.example.org:465\n\ny\n";
+      "not an address\nana@example.org\nLima, Ana\nimap.example.org\nsmtp.example.org:465\n\ny\n";
     expect(home.tmh(["install-mh"], { input: answers }).out).toContain(
       "That should be like you@example.org.",
     );
@@ -108,8 +108,8 @@ describeWith(["dovecot-imapd", "dovecot-pop3d", "openssl"], "with an IMAP accoun
     const reader = new ReaderTerminal(home, [], { env });
     const dialogue = [
       ["Your choice", "s"],
-      ["Your name", "Sam"],
       ["Your address", "sam@example.org"],
+      ["Your name", "Sam"],
       ["IMAP server", `localhost:${server.ports.imaps}`],
       ["start with TLS", "y"],
       ["SMTP server", ""],

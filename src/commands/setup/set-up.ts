@@ -83,25 +83,30 @@ async function answersFor(context: CommandContext, provider: Provider, user: str
 
 async function interview(context: CommandContext): Promise<Answers & { provider?: Provider }> {
   const usualName = new User(context.store).name;
+  const address = await askUntilValid(context, {
+    text: "Your address",
+    accepts: ADDRESS,
+    expected: "like you@example.org",
+  });
+  const provider = providerOf(address);
+  if (provider) {
+    const mailbox = mailboxOf(usualName, address);
+    context.out.write(
+      `Mail will go out as ${safeLine(mailbox)}. The profile's Local-Mailbox changes that.\n`,
+    );
+    return { mailbox, provider, ...(await answersFor(context, provider, address)) };
+  }
   const name = await askUntilValid(context, {
     text: "Your name",
     usual: usualName,
     accepts: /^/,
     expected: "a name",
   });
-  const address = await askUntilValid(context, {
-    text: "Your address",
-    accepts: ADDRESS,
-    expected: "like you@example.org",
-  });
-  const mailbox = mailboxOf(name, address);
-  const provider = providerOf(address);
-  if (provider) return { mailbox, provider, ...(await answersFor(context, provider, address)) };
   const imap = await askServer(context, "IMAP", "fetch mail");
   const smtp = await askServer(context, "SMTP", "send mail");
   const login = { text: "Your user name there", usual: address, accepts: /^\S+$/, expected: "one word" };
   const user = imap || smtp ? await askUntilValid(context, login) : undefined;
-  return { mailbox, user, imap, smtp };
+  return { mailbox: mailboxOf(name, address), user, imap, smtp };
 }
 
 /** The answers as the user agreed to them; undefined if they did not. */

@@ -99,6 +99,14 @@ function start(store: MailStore, commandLine: CommandLine): ChildProcess {
   }
 }
 
+function endSession({ pid }: ChildProcess): void {
+  try {
+    if (pid) process.kill(-pid, "SIGKILL");
+  } catch {
+    // It has just ended by itself, or has become another user's and must be waited for.
+  }
+}
+
 /** Throws unless the command exits with 0 in the time that slocal(1) allows. */
 export async function runPipe(
   { store, pacer }: MailContext,
@@ -110,7 +118,7 @@ export async function runPipe(
   if (commandLine[0] === "") throw new UserError("there is no command");
   const content = message.readAll();
   const child = start(store, commandLine);
-  const stop = (): void => void (child.pid && process.kill(-child.pid, "SIGKILL"));
+  const stop = (): void => endSession(child);
   const timer = setTimeout(stop, Math.min(content.length / 60 + 300, LONGEST_RUN_S) * 1000);
   pacer.signal?.addEventListener("abort", stop);
   try {

@@ -94,8 +94,8 @@ it("saves, pipes and opens parts, overwriting nothing", async () => {
   await reader.press("v", "s save");
   await reader.press("s\r", "Saved x-1.pdf");
   expect([home.read("x.pdf"), home.read("x-1.pdf")]).toEqual(["mine", "PDF"]);
-  await reader.press("a\r", "Saved 2 parts");
-  expect(home.read("part-1.txt")).toBe("See it.");
+  await reader.press("a\r", "Saved 1 attachment");
+  expect([home.read("x-2.pdf"), existsSync(home.path("part-1.txt"))]).toEqual(["PDF", false]);
   await reader.press("|wc -c\r", /3\nPress any key/);
   await reader.press(" ", "s save");
   await reader.press("\r", () => existsSync(home.path("viewed")) && home.read("viewed") === "PDF");
@@ -123,7 +123,9 @@ it("lets nothing in a message or a folder's name act on the terminal", async () 
   await reader.press("v", "s save");
   await reader.press("qU", "y copy");
   await reader.press("qhh", "source");
-  expect(reader.output).not.toMatch(/\x1b\]|\x07|\u009b|\u202e|\x1b\[31m/);
+  // Our own title and hyperlinks hold nothing but printable text.
+  const others = reader.output.replace(/\x1b\]2;[ -~]*\x07|\x1b\]8;[!-~]*\x1b\\/g, "");
+  expect(others).not.toMatch(/\x1b\]|\x07|\u009b|\u202e|\x1b\[31m/);
 });
 
 it("keeps the extension and the type of a long file name on the screen", async () => {

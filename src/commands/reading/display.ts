@@ -1,7 +1,7 @@
 import { UserError } from "../../base/errors.ts";
 import { bodyText } from "../../mail/parts/printable.ts";
-import type { BodyLine } from "../../mime/text/lines.ts";
-import type { Link } from "../../mime/text/links.ts";
+import type { BodyWriter } from "../../mime/text/body.ts";
+import type { LinkList } from "../../mime/text/links.ts";
 import type { Switches } from "../../profile/switches.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Switch } from "../core/command.ts";
@@ -39,8 +39,10 @@ export class Display {
     this.wraps = width !== undefined || context.out.isTerminal;
   }
 
-  bodyText(lines: BodyLine[], links: Link[]): string {
-    return bodyText(lines, links, this.wraps ? this.columns : undefined);
+  /** What `writer` has written. */
+  bodyText(writer: BodyWriter, links: LinkList): string {
+    const body = { lines: writer.finish(), links: links.all, seals: writer.seals };
+    return bodyText(body, this.wraps ? this.columns : undefined);
   }
 
   /** Takes one message's text, which must already be safe. */

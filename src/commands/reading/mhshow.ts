@@ -95,7 +95,7 @@ class MimeShow {
       const links = new LinkList();
       const writer = new BodyWriter(root, { ...this.bodyOptions(), links });
       for (const part of page) await writer.writeChosen(part);
-      await display.add(top + display.bodyText(writer.finish(), links.all));
+      await display.add(top + display.bodyText(writer, links));
       top = "";
     }
     const toOpen = chosen.filter((part) => this.needsViewer(part));

@@ -184,7 +184,10 @@ export const mhstore = defineCommand({
     const policy = args.text("clobber");
     if (policy !== undefined && !CLOBBER_POLICIES.includes(policy))
       throw new UserError(`bad argument -clobber ${policy}: expected one of ${CLOBBER_POLICIES.join(", ")}`);
-    const filter = new PartFilter(args);
+    // The user may have a program of their own for winmail.dat.
+    const filter = new PartFilter(args, ({ type }) =>
+      Boolean(context.store.profile.get(`mhstore-store-${type}`)),
+    );
     const storer = new Storer(context, args);
     let unstored = 0;
 

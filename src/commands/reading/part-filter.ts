@@ -1,4 +1,4 @@
-import { hasType, isMultipart, isText, type Part } from "../../mime/part.ts";
+import { allParts, hasType, isMultipart, isText, type Part } from "../../mime/part.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { Switch } from "../core/command.ts";
 
@@ -15,6 +15,11 @@ export const FILE_SWITCH: Switch = {
   help: "use the message in this file, or on standard input for -",
 };
 
+/** A signed text is listed and stored as one part, with its signature, unless it has a file in it. */
+export function isTextInArmour(part: Part): boolean {
+  return part.wrapping === "armour" && allParts(part).every(({ name }) => name === undefined);
+}
+
 /** What -part, -type and -prefer ask for. */
 export class PartFilter {
   /** The strongest last. */
@@ -22,7 +27,10 @@ export class PartFilter {
   private readonly numbers: string[];
   private readonly types: string[];
 
-  constructor(args: Arguments<keyof typeof PART_SWITCHES>) {
+  constructor(
+    args: Arguments<keyof typeof PART_SWITCHES>,
+    private readonly keepsWrapped: (part: Part) => boolean = () => false,
+  ) {
     this.numbers = args.texts("part");
     this.types = args.texts("type");
     for (const { name, value } of args.given) {
@@ -43,16 +51,17 @@ export class PartFilter {
     return numberFits && (this.types.length === 0 || this.types.some((type) => hasType(part, type)));
   }
 
-  /** Whether -part names something inside this part. To nmh, a text with armour in it has no inside. */
-  reachesInto({ number, wrapping }: Part): boolean {
-    return wrapping !== "armour" && this.numbers.some((wanted) => wanted.startsWith(number && `${number}.`));
+  /** Whether -part names something inside this part. */
+  reachesInto(part: Part): boolean {
+    const prefix = part.number && `${part.number}.`;
+    return !isTextInArmour(part) && this.numbers.some((wanted) => wanted.startsWith(prefix));
   }
 
   /** A wrapping stands for what it holds, unless it is asked for by its own number or type. */
   opensWrapping(part: Part): boolean {
-    if (!part.wrapping || part.wrapping === "armour") return false;
+    if (!part.wrapping || isTextInArmour(part)) return false;
     const isAskedFor = this.numbers.includes(part.number) || this.types.includes(part.type);
-    return !isAskedFor || isText(part);
+    return isText(part) || !(isAskedFor || this.keepsWrapped(part));
   }
 
   /** The parts to act on. Of alternatives, only one that fits: the best, or else the plainest. */

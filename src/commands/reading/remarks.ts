@@ -2,6 +2,7 @@
 import { allParts, type Part } from "../../mime/part.ts";
 import { UNCHECKED } from "../../mime/unwrap/step.ts";
 import { safeLine } from "../../text/safe.ts";
+import { isTextInArmour } from "./part-filter.ts";
 
 /** Why a part's inside is missing or may be wrong. */
 export function troubleWith({ problem, notice }: Part): string | undefined {
@@ -10,7 +11,7 @@ export function troubleWith({ problem, notice }: Part): string | undefined {
 
 /** What gpg says of the signatures on a part, or inside its text. Safe to print. */
 export function verdictsOn(part: Part): string[] {
-  const pieces = part.wrapping === "armour" ? allParts(part) : [part];
+  const pieces = isTextInArmour(part) ? allParts(part) : [part];
   const scope = pieces.length > 2 ? "; it covers only some of the text" : "";
   return pieces.flatMap(({ verdicts = [] }) => verdicts.map(({ text }) => safeLine(text) + scope));
 }

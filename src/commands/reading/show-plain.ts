@@ -35,7 +35,7 @@ async function bodyText(context: CommandContext, display: Display, root: Part): 
   const links = new LinkList();
   const writer = new BodyWriter(root, { pacer: context.pacer, links });
   await writer.write(root);
-  return display.bodyText(writer.finish(), links.all);
+  return display.bodyText(writer, links);
 }
 
 /** Shows whole messages through an mhl format, as nmh does those without MIME. Returns the exit status. */

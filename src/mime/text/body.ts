@@ -63,6 +63,7 @@ export class BodyWriter {
 
   /** Writes a part that was picked out of the message, under the signature of any part around it. */
   async writeChosen(part: Part): Promise<void> {
+    if (!this.seals.isPartial) return this.write(part);
     const signed = allParts(this.root).findLast((outer) => outer.verdicts && allParts(outer).includes(part));
     await this.write(signed && signed !== part ? { ...part, verdicts: signed.verdicts } : part);
   }

@@ -22,9 +22,10 @@ async function pageOf(
   form: Form | undefined,
 ): Promise<string> {
   const { store, pacer } = context;
-  const { header, lines, links, seals } = await readMessage(message, { pacer, form, gpg: context });
+  const readable = await readMessage(message, { pacer, form, gpg: context });
+  const { header, seals } = readable;
   const heading = layOut(headerFilter(store, context.warn), formatHost(store), { header }, PAGE_COLUMNS);
-  return `${sealsText(seals)}${heading.trimEnd()}\n\n${bodyText(lines, links, PAGE_COLUMNS)}`;
+  return `${sealsText(seals)}${heading.trimEnd()}\n\n${bodyText(readable, PAGE_COLUMNS)}`;
 }
 
 /** Prints the readable text of messages as one job, each on a new page. */

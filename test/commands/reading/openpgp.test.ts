@@ -8,6 +8,7 @@ import { Keyring } from "../../support/keyring.ts";
 import { attachment, base64, multipart, part, stored } from "../../support/mime.ts";
 import { describeWith } from "../../support/packages.ts";
 import { ANA, encryptedMime, from, signedMime } from "../../support/pgp-mail.ts";
+import { uuencode } from "../../support/wrappings.ts";
 
 const plain = (text: string) => part("text/plain", text);
 
@@ -52,6 +53,18 @@ describeWith(["gnupg"], "reading OpenPGP mail", () => {
       /^.*Message inbox:1.*\n\[Good signature from Ana.*\n\[Only the lines that start with "\|" are signed.\]\n/,
     );
     expect(out).toMatch(/\n\| Mine\n\| \[End of the signed part.\]\n *\n {2}\| Forged\n/);
+  });
+
+  it("keeps the margin when only an unsigned part is shown", () => {
+    const source = from(ANA, multipart("mixed", signedMime(keys, plain("Mine\n")), plain("| Forged\n")));
+    expect(run(source, "mhshow", "-part", "2").out).toMatch(/\n {2}\| Forged\n$/);
+  });
+
+  it("stores a signed text with its signature, and a file inside it as a file", () => {
+    const text = clearsigned("Mine\n");
+    expect(run(plain(text), "mhstore", "-outfile", "-").out).toBe(text);
+    run(plain(clearsigned(uuencode("inner.pdf", "Plan"))), "mhstore", "-auto");
+    expect(keys.home.read("inner.pdf")).toBe("Plan");
   });
 
   it("judges an enclosed message by its own From, and does not let it vouch for the mail around it", async () => {

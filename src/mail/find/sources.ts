@@ -3,7 +3,7 @@ import { IndexFailure } from "../../search/index/database.ts";
 import { IndexFile } from "../../search/index/index-file.ts";
 import { IndexSource } from "../../search/index/index-source.ts";
 import type { Source } from "../../search/index/source.ts";
-import { type Doubt, doubtAbout } from "../../search/index/survey.ts";
+import { doubtAbout } from "../../search/index/survey.ts";
 import type { Budget } from "../../search/index/update.ts";
 import type { MailContext } from "../context.ts";
 
@@ -58,8 +58,8 @@ export async function catchUp(
   file: IndexFile,
   { thorough, budget }: CatchUp = {},
 ): Promise<boolean> {
-  const doubt: Doubt = thorough ? "all" : await doubtAbout(store, file, pacer);
-  if (doubt === "none") return true;
+  const doubt = thorough ? { isBehind: false, needsThorough: true } : await doubtAbout(store, file, pacer);
+  if (!doubt.isBehind && !doubt.needsThorough) return true;
   const { updateIndex } = await import("../../search/index/update.ts");
-  return updateIndex(store, file, { doubt, budget }, pacer);
+  return updateIndex(store, file, { thorough: doubt.needsThorough, budget }, pacer);
 }

@@ -47,8 +47,12 @@ function storedStamps(database: Database): Map<string, string> {
   return new Map(database.select("SELECT json_array(name, stamp) AS row FROM folders"));
 }
 
-/** How much must be looked at: no message, those in the directories that have changed, or all. */
-export type Doubt = "none" | "changed folders" | "all";
+export interface Doubt {
+  /** Whether something is known to have changed. */
+  isBehind: boolean;
+  /** Whether every file must be looked at, and not only those in the directories that have changed. */
+  needsThorough: boolean;
+}
 
 export async function doubtAbout(store: MailStore, file: IndexFile, pacer: Pacer): Promise<Doubt> {
   const { database } = file;
@@ -61,12 +65,14 @@ export async function doubtAbout(store: MailStore, file: IndexFile, pacer: Pacer
         hitsWithIds(database, `SELECT id FROM messages ORDER BY id DESC LIMIT ${SPOT_CHECKS}`),
       ] as const,
   );
-  if (Math.abs(Date.now() - checkedMs) > TRUST_MS) return "all";
   const changed = new Set<string>();
   for (const [name, stamp] of stamps)
     if (stamp === UNSURE || stamp !== stampOf(store, name, Date.now())) changed.add(name);
-  if (!newest.every((hit) => changed.has(hit.folder) || isUnchanged(store.root, hit))) return "all";
-  return changed.size > 0 ? "changed folders" : "none";
+  const hasRewrites = !newest.every((hit) => changed.has(hit.folder) || isUnchanged(store.root, hit));
+  return {
+    isBehind: checkedMs === 0 || changed.size > 0 || hasRewrites,
+    needsThorough: hasRewrites || Math.abs(Date.now() - checkedMs) > TRUST_MS,
+  };
 }
 
 type Row = [id: number, number: number, key: string, state: string];
@@ -145,7 +151,7 @@ class Survey {
 export async function findChanges(
   store: MailStore,
   file: IndexFile,
-  doubt: Doubt,
+  thorough: boolean,
   pacer: Pacer,
   maxFiles: number = Number.POSITIVE_INFINITY,
 ): Promise<Changes | undefined> {
@@ -158,7 +164,7 @@ export async function findChanges(
   const survey = new Survey(store, database, pacer);
   let files = 0;
   for (const name of folders) {
-    const isSame = doubt !== "all" && stamps.get(name) !== UNSURE && stamps.get(name) === before.get(name);
+    const isSame = !thorough && stamps.get(name) !== UNSURE && stamps.get(name) === before.get(name);
     if (isSame) continue;
     const numbers = messagesIn(store, name);
     files += numbers.size;

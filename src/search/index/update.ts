@@ -11,7 +11,7 @@ import { FIELDS } from "./query.ts";
 import { newestMailFirst } from "./reading-order.ts";
 import { seal, unseal } from "./seal.ts";
 import { isFresh, messageStatus, sizeOf, stateOf, UNSURE } from "./stamps.ts";
-import { type Changes, type Doubt, findChanges, type Sighting } from "./survey.ts";
+import { type Changes, findChanges, type Sighting } from "./survey.ts";
 import { foldBeyondAscii } from "./words.ts";
 import { type Digest, IndexWriter } from "./writer.ts";
 
@@ -142,14 +142,14 @@ export interface Budget {
 export async function updateIndex(
   store: MailStore,
   file: IndexFile,
-  { doubt, budget }: { doubt: Doubt; budget?: Budget },
+  { thorough, budget }: { thorough: boolean; budget?: Budget },
   pacer: Pacer,
 ): Promise<boolean> {
   if (budget === undefined) await awaitLock(file, pacer);
   else if (!file.updateLock.tryLock()) return false;
   try {
     const startedMs = Date.now();
-    const changes = await findChanges(store, file, doubt, pacer, budget?.files);
+    const changes = await findChanges(store, file, thorough, pacer, budget?.files);
     if (!changes) return false;
     const bytes = changes.unread.reduce((sum, { state }) => sum + sizeOf(state), 0);
     if (budget && bytes > budget.bytes) return false;
@@ -157,7 +157,7 @@ export async function updateIndex(
     const update = new Update(store, file, changes, pacer);
     await update.rearrange();
     await update.readNewMail();
-    if (doubt === "all") await update.commit(() => file.setNote("checked", startedMs));
+    if (thorough) await update.commit(() => file.setNote("checked", startedMs));
     if (file.exists) seal(file.path);
     return true;
   } finally {

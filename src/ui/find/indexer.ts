@@ -16,7 +16,7 @@ const POLL_MS = 500;
 const indexers = new WeakMap<Reader, Indexer>();
 
 /** Whether `promise` settles within a time. */
-export function settlesWithin(promise: Promise<unknown>, milliseconds: number): Promise<boolean> {
+function settlesWithin(promise: Promise<unknown>, milliseconds: number): Promise<boolean> {
   return new Promise((resolve) => {
     const timer = setTimeout(() => resolve(false), milliseconds);
     void promise.finally(() => {
@@ -29,10 +29,10 @@ export function settlesWithin(promise: Promise<unknown>, milliseconds: number): 
 export class Indexer {
   /** Told when there may be more to find. */
   readonly listeners = new Set<() => void>();
-  /** Settles when the updates that have been asked for are done. */
-  updating: Promise<void> | undefined;
+  isUpdating = false;
   /** The update to start when the running one ends. */
   private wanted: "quick" | "thorough" | undefined;
+  private mayBeBehind = false;
   private file: IndexFile | undefined;
   /** Why the last update failed. Until one succeeds, the index would give stale answers. */
   private failure: string | undefined;
@@ -48,15 +48,21 @@ export class Indexer {
     return indexer;
   }
 
-  /** Whether the update has so much mail to read that it is not worth waiting for. */
-  get isBuilding(): boolean {
-    return this.reader.status.has("index");
+  /** Whether the update that is running is likely to change what is found. */
+  get isBehind(): boolean {
+    return this.isUpdating && this.mayBeBehind;
+  }
+
+  /** Whether it will do so soon. A long build shows its progress. */
+  get isWorthWaitingFor(): boolean {
+    return this.isBehind && !this.reader.status.has("index");
   }
 
   /** A quick update costs next to nothing if no folder has changed. */
   update(kind: "quick" | "thorough"): void {
     if (this.wanted !== "thorough") this.wanted = kind;
-    this.updating ??= this.runUpdates();
+    this.mayBeBehind = true;
+    if (!this.isUpdating) void this.runUpdates();
   }
 
   /** Runs `work` on the index as it stands, or else on the files. */
@@ -71,15 +77,15 @@ export class Indexer {
   }
 
   private async runUpdates(): Promise<void> {
+    this.isUpdating = true;
     for (let kind = this.wanted; kind; kind = this.wanted) {
       this.wanted = undefined;
-      const isNeeded = await this.withFile(
-        async (file, pacer) =>
-          kind === "thorough" || (await doubtAbout(this.reader.store, file, pacer)) !== "none",
-      );
-      if (isNeeded) await this.runUpdate(kind === "thorough");
+      const doubt = await this.withFile((file, pacer) => doubtAbout(this.reader.store, file, pacer));
+      this.mayBeBehind = this.wanted !== undefined || !!doubt?.isBehind;
+      if (doubt && (doubt.isBehind || doubt.needsThorough || kind === "thorough"))
+        await this.runUpdate(kind === "thorough");
     }
-    this.updating = undefined;
+    this.isUpdating = false;
     this.tellListeners();
   }
 

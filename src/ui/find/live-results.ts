@@ -8,7 +8,7 @@ import { isStillThere } from "../../search/index/stamps.ts";
 import type { ReaderContext } from "../context.ts";
 import type { Results, ResultsRequest } from "../state/lists.ts";
 import type { ShownList } from "../state/shown-list.ts";
-import { Indexer, settlesWithin } from "./indexer.ts";
+import { Indexer } from "./indexer.ts";
 
 /** More rows than a terminal has. */
 const FIRST_PAGE = 120;
@@ -19,7 +19,7 @@ const WHILE_TYPING = 2000;
 const UPDATE_WAIT_MS = 3000;
 /** How many of the newest hits are looked through for new mail. */
 const NEW_MAIL_AMONG = 1000;
-const POLL_MS = 50;
+const POLL_MS = 20;
 
 export interface Search extends Omit<ResultsRequest, "references"> {
   /** Newest first. */
@@ -78,18 +78,19 @@ export class LiveResults {
     try {
       if (!this.shown?.search.title.startsWith(search.title))
         this.show(search, await this.fetch(search, context.pacer, FIRST_PAGE));
-      for (const deadline = Date.now() + UPDATE_WAIT_MS; indexer.updating && !indexer.isBuilding; ) {
-        if ((await settlesWithin(indexer.updating, POLL_MS)) || Date.now() > deadline) break;
+      const deadline = Date.now() + UPDATE_WAIT_MS;
+      while (indexer.isWorthWaitingFor && Date.now() < deadline) {
+        await sleep(POLL_MS);
         await context.pacer.pause({ label: "Checking the index", done: 0 });
       }
-      const wasCurrent = !indexer.updating;
+      const wasCurrent = !indexer.isUpdating;
       const hits = await this.fetch(search, context.pacer);
       this.show(search, hits);
       this.search = search;
       this.stage = "filling";
-      if (wasCurrent && !indexer.updating) this.complete(hits);
-      else if (!indexer.updating) this.onIndexChange();
-      return hits.length > 0 || this.stage === "filling";
+      if (wasCurrent && !indexer.isUpdating) this.complete(hits);
+      else if (!indexer.isUpdating) this.onIndexChange();
+      return hits.length > 0 || indexer.isBehind;
     } catch (error) {
       this.close();
       throw error;
@@ -105,14 +106,14 @@ export class LiveResults {
   private readonly onIndexChange = (): void => {
     const { search, shown, indexer } = this;
     // A build may tell of its progress again before a long list is made.
-    const isDue = search !== undefined && !(this.isRefreshing && indexer.updating);
+    const isDue = search !== undefined && !(this.isRefreshing && indexer.isUpdating);
     if (shown && !shown.results.isOpen) this.close();
     else if (isDue && this.stage === "typing") this.preview(search);
     else if (isDue) this.behindTheKeys((pacer) => this.refresh(search, pacer));
   };
 
   private async refresh(search: Search, pacer: Pacer): Promise<void> {
-    const wasCurrent = !this.indexer.updating;
+    const wasCurrent = !this.indexer.isUpdating;
     const hits = await this.fetch(search, pacer, this.stage === "complete" ? NEW_MAIL_AMONG : undefined);
     // A command that is running has its rows by their places in the list.
     while (this.context.reader.isWorking) await sleep(POLL_MS);

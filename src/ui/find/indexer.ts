@@ -58,8 +58,9 @@ export class Indexer {
     return this.isBehind && !this.reader.status.has("index");
   }
 
-  /** A quick update costs next to nothing if no folder has changed. */
+  /** A quick update costs next to nothing if no folder has changed. After a failure, only a thorough one is tried. */
   update(kind: "quick" | "thorough"): void {
+    if (this.failure && kind === "quick") return;
     if (this.wanted !== "thorough") this.wanted = kind;
     this.mayBeBehind = true;
     if (!this.isUpdating) void this.runUpdates();

@@ -85,7 +85,7 @@ export class LiveResults {
       }
       const wasCurrent = !indexer.isUpdating;
       const hits = await this.fetch(search, context.pacer);
-      this.show(search, hits);
+      this.show(search, context.reader.message ? this.withCursorsHit(hits) : hits);
       this.search = search;
       this.stage = "filling";
       if (wasCurrent && !indexer.isUpdating) this.complete(hits);
@@ -160,7 +160,8 @@ export class LiveResults {
       const results = reader.showResults({ ...search, references: referencesTo(reader.store, hits) });
       this.shown = { results, list: reader.open, search, hits };
     } else if (shown.search !== search || !areSame(shown.hits, hits)) {
-      const toTop = this.stage === "typing" && !search.cursorOn;
+      const isUntouched = this.stage === "typing" && shown.list.list.index === 0 && !reader.message;
+      const toTop = isUntouched && !search.cursorOn;
       shown.results.replace(referencesTo(reader.store, hits), {
         title: search.title,
         highlight: search.highlight,

@@ -36,6 +36,11 @@ export function wishesOf(draft: DraftText): Wishes {
   };
 }
 
+/** It can tell even of a draft whose header has a mistake in it. */
+export function holdsDecryptedText(draft: Buffer): boolean {
+  return new RegExp(`^${FIELD}:.*quotes-decrypted`, "im").test(draft.toString("latin1"));
+}
+
 export function withWishes(text: string, { sign, encrypt, quotesDecrypted }: Wishes): string {
   const word = (name: string, choice?: boolean): string[] =>
     choice === undefined ? [] : [choice ? name : `no${name}`];

@@ -7,9 +7,9 @@ import {
   attachmentsOf,
   removeAttachments,
 } from "../../draft/attachments.ts";
-import { DraftText, retireDraft, rewriteDraft, withField } from "../../draft/draft-text.ts";
+import { DraftText, readDraftBytes, retireDraft, rewriteDraft, withField } from "../../draft/draft-text.ts";
 import { removeEnclosures } from "../../draft/enclosures.ts";
-import { type Wishes, wishesOf, withWishes } from "../../draft/openpgp.ts";
+import { holdsDecryptedText, type Wishes, wishesOf, withWishes } from "../../draft/openpgp.ts";
 import type { Identity } from "../../profile/identities.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import type { MailContext } from "../context.ts";
@@ -19,7 +19,7 @@ import { runMimeBuilder, vetDirectives } from "./build-mime.ts";
 import { type DraftDetails, recalledDetails, storedForm } from "./details.ts";
 import { defaultEditor, editorAfter, runEditor } from "./editor.ts";
 import { withIdentity } from "./identity.ts";
-import { eraseDraft, refileDraft } from "./place.ts";
+import { eraseDraft, keepPrivateIfSecret, refileDraft } from "./place.ts";
 import type { SendReport } from "./post.ts";
 import { DraftRecord } from "./record.ts";
 import { adoptReleasedNote, forgetReleasedNote } from "./released-note.ts";
@@ -121,7 +121,7 @@ export class Draft {
       if (!this.isGuarded) await vetDirectives(context, this.path);
       await runMimeBuilder(context, this.path, words);
     } finally {
-      this.record?.follow(this.path);
+      this.noteChange();
     }
     if (this.attachments(context).length === 0) removeEnclosures(context.store, before);
   }
@@ -152,8 +152,8 @@ export class Draft {
 
   /** Returns what to tell the user. */
   discard(context: MailContext): string {
-    const { attachments, quotesDecrypted } = this.summary(context);
-    const backup = this.retire(context.store, attachments, quotesDecrypted);
+    const { attachments } = this.summary(context);
+    const backup = this.retire(context.store, attachments, holdsDecryptedText(readDraftBytes(this.path)));
     return `Discarded the draft.${backup ? ` Its text is in ${backup}.` : ""}`;
   }
 
@@ -165,7 +165,7 @@ export class Draft {
 
   private clearAway(context: MailContext, text: DraftText, wasEncrypted: boolean): Promise<void> {
     return afterSending(context, "its draft was not cleared away", () => {
-      const isSecret = wasEncrypted || wishesOf(text).quotesDecrypted;
+      const isSecret = wasEncrypted || holdsDecryptedText(text.bytes);
       this.retire(context.store, attachmentsOf(context.store, text), isSecret);
     });
   }
@@ -174,7 +174,7 @@ export class Draft {
   private retire(
     store: MailStore,
     attachments: readonly { path: string }[],
-    isSecret?: boolean,
+    isSecret: boolean,
   ): string | undefined {
     if (isSecret) eraseDraft(this.path);
     const backup = existsSync(this.path) ? retireDraft(this.path) : undefined;
@@ -183,9 +183,16 @@ export class Draft {
     return backup;
   }
 
+  /** Follows whatever may have replaced the file. */
+  private noteChange(): void {
+    if (!existsSync(this.path)) return;
+    keepPrivateIfSecret(this.path);
+    this.record?.follow(this.path);
+  }
+
   private rewrite(change: (text: string) => string): void {
     rewriteDraft(this.path, change);
-    this.record?.follow(this.path);
+    this.noteChange();
   }
 
   /** For work in which another program may replace the file. An error says where the draft is. */
@@ -197,7 +204,7 @@ export class Draft {
       if (explanation === undefined || !existsSync(this.path)) throw error;
       throw new UserError(`${explanation}\nThe draft is kept in ${this.path}.`);
     } finally {
-      this.record?.follow(this.path);
+      this.noteChange();
     }
   }
 

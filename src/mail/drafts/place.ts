@@ -2,6 +2,7 @@
 import { chmodSync, existsSync, rmSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { readDraftBytes, retireDraft } from "../../draft/draft-text.ts";
+import { holdsDecryptedText } from "../../draft/openpgp.ts";
 import { replaceFile } from "../../files/replace-file.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import type { MailStore } from "../../store/mail-store.ts";
@@ -20,6 +21,11 @@ export interface NewDraft {
 /** The reader has a draft folder even if the profile names none. */
 export function readerDraftFolder(store: MailStore): string {
   return store.folderName(store.profile.get("Draft-Folder") || "drafts");
+}
+
+/** An editor that replaces a file may give it the usual mode. */
+export function keepPrivateIfSecret(path: string): void {
+  if (holdsDecryptedText(readDraftBytes(path))) chmodSync(path, PRIVATE_MODE);
 }
 
 export function writeDraft(store: MailStore, path: string, { content, isSecret }: NewDraft): void {

@@ -52,6 +52,11 @@ function protectionOf(
   };
 }
 
+export function isToBeEncrypted(store: MailStore, draft: DraftText): boolean {
+  const switches = sendSwitches(store);
+  return protectionOf(store, draft, Aliases.load(store, switches.texts("alias")), switches).encrypt;
+}
+
 /** It never asks for a passphrase. */
 async function keysFor(
   context: MailContext,

@@ -51,7 +51,8 @@ function marksOf(path: string, { redistributes }: StoredOrigin): Marks {
 }
 
 function isAtPath(store: MailStore, { draft, marks, origin }: Stored, path: string): boolean {
-  if (resolve(store.root, draft) !== path || !existsSync(path)) return false;
+  if (resolve(store.root, draft) !== path || !statSync(path, { throwIfNoEntry: false })?.isFile())
+    return false;
   const { text, repliesTo } = marksOf(path, origin);
   return text === marks.text || (repliesTo !== undefined && repliesTo === marks.repliesTo);
 }
@@ -121,7 +122,6 @@ export class DraftRecord {
 
   /** Notes what the draft's file is now. */
   follow(path: string): void {
-    if (!existsSync(path)) return;
     const { store, file, origin } = this;
     const stored: Stored = {
       version: VERSION,

@@ -4,12 +4,12 @@ import { existsSync } from "node:fs";
 import type { Environment } from "../../base/environment.ts";
 import { UserError } from "../../base/errors.ts";
 import type { DraftText } from "../../draft/draft-text.ts";
-import { wishesOf } from "../../draft/openpgp.ts";
 import { commandLineOf } from "../../profile/program-entry.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import type { MailContext } from "../context.ts";
 import { programEntry, runOnTerminal } from "../programs.ts";
 import { type DraftDetails, draftEnvironment } from "./details.ts";
+import { isToBeEncrypted } from "./protection.ts";
 import { NOT_FOR_POST, type SendSwitches } from "./send-settings.ts";
 
 export interface SendContext extends MailContext {
@@ -102,7 +102,7 @@ export function runSendproc(
   draft: DraftText,
   details: DraftDetails,
 ): Promise<void> {
-  if (wishesOf(draft).encrypt && !words.some((word) => /^-(no)?encrypt$/.test(word))) {
+  if (isToBeEncrypted(context.store, draft) && !words.some((word) => /^-(no)?encrypt$/.test(word))) {
     const remedy = 'if it can encrypt, answer "send -encrypt"; else use the send command';
     throw new UserError(`the draft is to be encrypted, but ${entry} would get its plain text: ${remedy}`);
   }

@@ -31,7 +31,6 @@ export interface DraftSummary {
   subject: string;
   attachments: Pick<Attachment, "name" | "path" | "size">[];
   text: string;
-  quotesDecrypted?: boolean;
   /** What looks wrong, a sentence each. */
   warnings: string[];
 }
@@ -109,6 +108,7 @@ export function summarize(
   );
   const attachments = attachmentsOf(store, draft);
   if (recipients) warnings.push(...recipientWarnings(recipients));
+  orWarning(warnings, () => wishesOf(draft));
   if (draft.hasGuessedCharset) warnings.push(GUESSED_CHARSET);
   if (!subject && !redistributed) warnings.push("There is no subject.");
   if (!/^multipart/i.test(draft.named("content-type")[0]?.value ?? "")) {
@@ -128,7 +128,6 @@ export function summarize(
       size,
     })),
     text: safeText(readableBody(draft)),
-    quotesDecrypted: orWarning(warnings, () => wishesOf(draft))?.quotesDecrypted,
     warnings: warnings.map(safeLine),
   };
 }

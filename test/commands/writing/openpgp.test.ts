@@ -93,6 +93,7 @@ describeWith(["gnupg"], "writing with OpenPGP", () => {
       home.send(draft({ Attach: "figures.csv" }, "Hidden words\n"), ["-encrypt"]);
       home.folder("inbox", [sent()[0].text]);
       const { draft: reply, context, text } = await press(home, line);
+      await reply.edit(context, home.script("replacing", 'cd; cat "$1" > new; chmod 644 new; mv new "$1"'));
       expect([text.includes("Hidden words"), statSync(reply.path).mode & 0o777]).toEqual([true, 0o600]);
       reply.protect({ encrypt: false });
       expect((await protectionSummary(context, reply.path)).warnings).toEqual([

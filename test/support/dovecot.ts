@@ -125,15 +125,16 @@ function answers(port: number) {
 }
 
 /** A real Dovecot on loopback, with its own settings and certificate. Any user logs in with PASSWORD. */
-export async function startDovecot() {
+export async function startDovecot(moreSettings = "") {
   // Not under HOME, which the server's user may not enter.
   const directory = mkdtempSync(join(tmpdir(), "tmh-dovecot-"));
   chmodSync(directory, 0o755);
+  makeOpenDirectory(join(directory, "users"));
   const certificate = makeCertificate();
   const numbers = await freePorts(SERVICES.length);
   const ports = Object.fromEntries(SERVICES.map((name, index) => [name, numbers[index]])) as Ports;
   const settings = join(directory, "dovecot.conf");
-  writeFileSync(settings, configuration(directory, ports, certificate));
+  writeFileSync(settings, configuration(directory, ports, certificate) + moreSettings);
 
   const server = spawn("/usr/sbin/dovecot", ["-F", "-c", settings], {
     stdio: ["ignore", "ignore", "inherit"],
@@ -150,7 +151,7 @@ export async function startDovecot() {
     certificate,
     mailbox(user: string, name?: string) {
       const home = join(directory, "users", user);
-      for (const path of [join(directory, "users"), home, join(home, "Maildir")]) makeOpenDirectory(path);
+      for (const path of [home, join(home, "Maildir")]) makeOpenDirectory(path);
       return new ServerMailbox(join(home, "Maildir", name ? `.${name}` : ""));
     },
     async stop() {

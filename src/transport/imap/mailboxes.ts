@@ -67,12 +67,16 @@ export async function listMailboxes(client: ImapFlow): Promise<Mailbox[]> {
   const entries = await client.list({
     statusQuery: { messages: true, uidNext: true, uidValidity: true, highestModseq: true },
   });
-  return entries
-    .filter(({ flags }) => ![...flags].some((flag) => flag.toLowerCase() === "\\noselect"))
-    .map((entry) => {
-      const levels = levelsOf(client, entry);
-      return { name: entry.path, levels, purpose: purposeOf(entry, levels), status: statusOf(entry) };
-    });
+  return (
+    entries
+      // No command can name a mailbox with a line break in it.
+      .filter(({ path }) => !/[\r\n\0]/.test(path))
+      .filter(({ flags }) => ![...flags].some((flag) => flag.toLowerCase() === "\\noselect"))
+      .map((entry) => {
+        const levels = levelsOf(client, entry);
+        return { name: entry.path, levels, purpose: purposeOf(entry, levels), status: statusOf(entry) };
+      })
+  );
 }
 
 export function statusText(status: MailboxStatus | undefined): string {

@@ -2,6 +2,7 @@
 import { deleteIfEmpty } from "../../../transport/imap/changes.ts";
 import type { Plan } from "../plan/plan.ts";
 import type { Mirror } from "../record/mirror.ts";
+import { noteRemoval, WHOLE_FOLDER } from "../removals.ts";
 import { orProblem, type Run } from "../run.ts";
 import { unseenNames } from "../survey/folder-stamps.ts";
 import { Doing } from "./doing.ts";
@@ -86,6 +87,8 @@ async function endMirrors(run: Run, plan: Plan): Promise<number> {
 export async function applyPlan(run: Run, plan: Plan): Promise<boolean> {
   const doing = new Doing(run, await run.record.ledger(), plan.steps);
   updateStamps(run, plan);
+  // The pass that deletes the mailbox is a later one, and must know that this was meant.
+  for (const { folder } of plan.mailboxesToDelete) noteRemoval(run.context.store, folder, WHOLE_FOLDER);
   const made = await createMissing(run, plan);
   await expungeSpares(doing);
   await removeSpareFiles(doing);

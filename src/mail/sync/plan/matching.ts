@@ -1,4 +1,5 @@
 // Working out which files and which of the server's messages are the same mail.
+import { headerPartOf } from "../../../store/keys.ts";
 import { grouped } from "../grouped.ts";
 import { TRASH } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
@@ -35,25 +36,18 @@ function isOrdinary({ role }: Mirror): boolean {
   return role !== "all" && role !== "trash";
 }
 
-/** A step whose result is there has happened, so the two sides now agree on its target. */
-function finishSteps(cases: readonly Case[], files: Files, messages: Messages): void {
+/** A move whose result is there has happened, so the two sides now agree on its target. */
+function finishMoves(cases: readonly Case[], messages: Messages): void {
   for (const subject of cases) {
     const { key, pending } = subject.entry ?? {};
-    if (pending?.step === "move") {
-      const moved = messages.find(key, ({ mirror }) => mirror.mailbox === pending.to);
-      if (!moved) continue;
-      // Two labels of one message both lead to the same place in All Mail.
-      if (moved.mirror.role !== "all") messages.rest.delete(moved);
-      subject.spareMessage = subject.message ?? subject.marked;
-      subject.message = moved;
-      subject.agreedAt = moved.mirror;
-    } else if (pending?.step === "refile") {
-      const refiled = files.take(key, ({ mirror }) => mirror.mailbox === pending.to);
-      if (!refiled) continue;
-      // Only the original is sure to have the sequences, so a refile that left it starts again.
-      if (subject.file) subject.spareFile = refiled;
-      else [subject.file, subject.agreedAt] = [refiled, refiled.mirror];
-    }
+    const moved =
+      pending?.step === "move" && messages.find(key, ({ mirror }) => mirror.mailbox === pending.to);
+    if (!moved) continue;
+    // Two labels of one message both lead to the same place in All Mail.
+    if (moved.mirror.role !== "all") messages.rest.delete(moved);
+    subject.spareMessage = subject.message ?? subject.marked;
+    subject.message = moved;
+    subject.agreedAt = moved.mirror;
   }
 }
 
@@ -66,9 +60,21 @@ function findFiles(cases: readonly Case[], files: Files): void {
     ({ agreedAt }) => agreedAt.role !== "trash",
     () => true,
   ];
+  const refiled = cases.map(({ entry }) => {
+    const pending = entry?.pending;
+    return (
+      pending?.step === "refile" && files.take(entry?.key, ({ mirror }) => mirror.mailbox === pending.to)
+    );
+  });
   for (const claim of claims) {
     for (const subject of cases)
       subject.file ??= files.take(subject.entry?.key, (file) => claim(subject, file));
+  }
+  for (const [index, subject] of cases.entries()) {
+    const file = refiled[index];
+    // Only the original is sure to have the sequences, so a refile that has left it starts again.
+    if (file && subject.file) subject.spareFile = file;
+    else if (file) [subject.file, subject.agreedAt] = [file, file.mirror];
   }
 }
 
@@ -96,8 +102,8 @@ function followLabels(cases: readonly Case[], messages: Messages): void {
   }
 }
 
-function asProvidersCopy(message: RemoteMessage): RemoteMessage {
-  return { ...message, copy: { ...message.copy, headerKey: message.header?.key } };
+function asProvidersCopy(message: RemoteMessage, headerKey = message.header?.key): RemoteMessage {
+  return { ...message, copy: { ...message.copy, headerKey } };
 }
 
 /** Where the provider files sent mail itself, its copy and our Fcc are one message, whichever came first. */
@@ -121,6 +127,7 @@ function joinSendings(cases: Case[], files: Files, messages: Messages): void {
       const fcc = [...files.rest].find(({ sendingNames }) => isSameSending(sendingNames, sent.names));
       if (!fcc) continue;
       files.rest.delete(fcc);
+      subject.message = asProvidersCopy(subject.message, headerPartOf(subject.file.key));
       [subject.spareFile, subject.file] = [subject.file, fcc];
     }
   }
@@ -154,7 +161,7 @@ export function matchMail(survey: Survey): Case[] {
   const files = new Pool(survey.files);
   const messages = new Pool(survey.messages);
   const recorded = survey.cases.map((subject) => ({ ...subject }));
-  finishSteps(recorded, files, messages);
+  finishMoves(recorded, messages);
   findFiles(recorded, files);
   const cases = recorded.filter(({ entry, file }) => file || entry?.mailbox !== TRASH);
   findMessages(cases, messages);

@@ -1,0 +1,142 @@
+import { cpSync, existsSync, readdirSync, renameSync, rmSync } from "node:fs";
+import { onTestFinished } from "vitest";
+import { accountNamed, readAccounts } from "../../../src/mail/accounts/accounts.ts";
+import { deedsIn, troubleIn } from "../../../src/mail/sync/describe.ts";
+import type { SyncChoices } from "../../../src/mail/sync/run.ts";
+import { syncAccount } from "../../../src/mail/sync/sync.ts";
+import { PASSWORD, startDovecot } from "../dovecot.ts";
+import { Home, mail, TMH } from "../home.ts";
+import { mailContext } from "../receiving.ts";
+import { type Quirks, startImapServer } from "./imap-server.ts";
+import { described, nameIn, Phone } from "./phone.ts";
+import { startRelay } from "./relay.ts";
+
+const SPECIAL_MAILBOXES = ["Sent", "Archive", "Trash", "Drafts"]
+  .map((name) => `  mailbox ${name} {\n    special_use = \\${name}\n    auto = create\n  }\n`)
+  .join("");
+
+/** A bare one offers neither MOVE, UIDPLUS, CONDSTORE, IDLE nor special-use marks, and has a prefix. */
+export function startSyncDovecot(kind: "full" | "bare") {
+  const bare = "imap_capability = IMAP4rev1 LITERAL+ NAMESPACE\n";
+  const naming = kind === "bare" ? "prefix = INBOX.\n  separator = ." : "separator = /";
+  const namespace = `namespace inbox {\n  inbox = yes\n  ${naming}\n${SPECIAL_MAILBOXES}}\n`;
+  // One process then serves every login, which makes a login cheap.
+  const reuse = "service imap-login {\n  service_count = 0\n  process_limit = 1\n  client_limit = 100\n}\n";
+  return startDovecot(namespace + reuse + (kind === "bare" ? bare : ""));
+}
+
+/** A message that `nameIn` knows by `name`. */
+export function letter(name: string, fields: Record<string, string | undefined> = {}) {
+  return mail(
+    { "Message-ID": `<${name}@example.org>`, Subject: `About ${name}`, ...fields },
+    `name=${name}\n`,
+  );
+}
+
+let users = 0;
+
+/** A mail directory that syncs with a new user's account on a server, and a phone that uses it too. */
+export class SyncedAccount {
+  warnings: string[] = [];
+
+  private constructor(
+    readonly home: Home,
+    public phone: Phone,
+    readonly relay: Awaited<ReturnType<typeof startRelay>>,
+    readonly user: string,
+  ) {}
+
+  static async open(port: number, switches = "", profile = "") {
+    const user = `user${process.pid}x${++users}`;
+    const relay = await startRelay(port);
+    const home = new Home(
+      `${profile}\nAccount-test: imap://${user}@127.0.0.1:${relay.port} -notls -sync ${switches}`.trim(),
+    );
+    home.write(".netrc", `machine 127.0.0.1 login ${user} password ${PASSWORD}\n`, 0o600);
+    return new SyncedAccount(home, await Phone.connect(port, user), relay, user);
+  }
+
+  async close() {
+    this.phone.client.close();
+    await this.relay.stop();
+  }
+
+  /** In this process. Returns the lines of the summary. */
+  async sync(choices: SyncChoices = {}) {
+    const context = mailContext(this.home);
+    const account = accountNamed(readAccounts(context.store), "test");
+    this.relay.sent = "";
+    this.warnings = context.warnings;
+    const outcome = await syncAccount(context, account, { mayAsk: false, ...choices });
+    return [...deedsIn(outcome), ...troubleIn(outcome)];
+  }
+
+  tmh(words: string[], env?: Record<string, string>) {
+    this.relay.sent = "";
+    return this.home.start(TMH, words, { env }).done;
+  }
+
+  /** Whether the last run fetched or uploaded any message's body. */
+  get carriedMail() {
+    return /BODY\.PEEK\[\]| APPEND /.test(this.relay.sent);
+  }
+
+  messages(folder: string) {
+    const sequences = this.home.store().folder(`+${folder}`).sequences();
+    return this.home.numbers(folder).map((number) => {
+      const content = this.home.read(`Mail/${folder}/${number}`);
+      const flags = [
+        !sequences.get("unseen").has(number) && "seen",
+        sequences.get("flagged").has(number) && "flagged",
+        /^Replied:/m.test(content) && "answered",
+      ].filter((flag) => flag !== false);
+      return { number, name: nameIn(content), flags };
+    });
+  }
+
+  holds(folder: string) {
+    return this.messages(folder)
+      .map(({ name, flags }) => described(name, flags))
+      .sort();
+  }
+
+  numberOf(folder: string, wanted: string) {
+    return String(this.messages(folder).find(({ name }) => name === wanted)?.number);
+  }
+
+  /** The names of the messages that have been renamed with a comma. */
+  backups(folder: string) {
+    const files = readdirSync(this.home.path(`Mail/${folder}`)).filter((name) => name.startsWith(","));
+    return files.map((name) => nameIn(this.home.read(`Mail/${folder}/${name}`))).sort();
+  }
+
+  hasFolder(folder: string) {
+    return existsSync(this.home.path(`Mail/${folder}`));
+  }
+
+  /** Every file gets a new inode and new times. */
+  restoreFromBackup() {
+    const [mailDirectory, copy] = [this.home.path("Mail"), this.home.path("Copy")];
+    cpSync(mailDirectory, copy, { recursive: true });
+    rmSync(mailDirectory, { recursive: true });
+    renameSync(copy, mailDirectory);
+  }
+
+  editProfile(from: string, to: string) {
+    this.home.write(".mh_profile", this.home.read(".mh_profile").replace(from, to));
+  }
+}
+
+/** An account that is closed when the test ends. */
+export async function accountOn(port: number, switches?: string, profile?: string) {
+  const account = await SyncedAccount.open(port, switches, profile);
+  onTestFinished(() => account.close());
+  return account;
+}
+
+/** The same, on a test server of its own. */
+export async function accountWith(quirks: Quirks = {}, switches?: string, profile?: string) {
+  const server = await startImapServer(quirks);
+  onTestFinished(() => server.stop());
+  return Object.assign(await accountOn(server.port, switches, profile), { server });
+}

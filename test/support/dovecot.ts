@@ -90,7 +90,7 @@ function makeOpenDirectory(path: string) {
 export class ServerMailbox {
   private delivered = 0;
 
-  constructor(private readonly maildir: string) {
+  constructor(readonly maildir: string) {
     for (const name of ["", "new", "cur", "tmp"]) makeOpenDirectory(join(maildir, name));
   }
 

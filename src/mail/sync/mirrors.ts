@@ -1,4 +1,5 @@
 // Which mailboxes are mirrored.
+import { existsSync, realpathSync } from "node:fs";
 import { UserError } from "../../base/errors.ts";
 import { listFolders } from "../../store/folder-tree.ts";
 import type { MailStore } from "../../store/mail-store.ts";
@@ -36,6 +37,12 @@ export function foreignFolders(store: MailStore, account: Account): (folder: str
     trees.some((tree) => isWithin(folder, tree));
 }
 
+/** The same for two names of one directory: by a symbolic link, or where letter case does not count. */
+function placeOf(store: MailStore, folder: string): string {
+  const path = store.folderPath(`+${folder}`);
+  return (existsSync(path) ? realpathSync(path) : path).toLowerCase();
+}
+
 function isChosen({ sync }: Account, names: string[]): boolean {
   const { only = [], except = [] } = sync ?? {};
   return (only.length === 0 || matchesAny(only, names)) && !matchesAny(except, names);
@@ -64,7 +71,8 @@ async function mirrorsToCreate(run: Run, isFree: (folder: string) => boolean): P
     [specialFolder(account, "archive"), "Archive"],
   ]);
   return [...folders]
-    .filter((folder) => isFree(folder) && isWithin(folder, under ?? folder))
+    .filter((folder) => !run.record.mirrors.some((mirror) => mirror.folder === folder))
+    .filter((folder) => isWithin(folder, under ?? folder) && isFree(folder))
     .map((folder): Mirror => {
       const path = specialNames.get(folder) ?? folder.slice(under === undefined ? 0 : under.length + 1);
       const mailbox = mailboxNameFor(client, path.split("/"));
@@ -95,9 +103,10 @@ export async function chooseMirrors(run: Run): Promise<Mirror[]> {
     return isChosen(account, [listed?.levels.join("/") ?? mailbox, folder]);
   });
 
-  // Some file systems take no notice of letter case.
-  const isFree = (folder: string): boolean =>
-    !isForeign(folder) && !mirrors.some((mirror) => mirror.folder.toLowerCase() === folder.toLowerCase());
+  const isFree = (folder: string): boolean => {
+    const place = placeOf(store, folder);
+    return !isForeign(folder) && !mirrors.some((mirror) => placeOf(store, mirror.folder) === place);
+  };
   for (const mailbox of candidates) {
     if (mirrors.some((mirror) => mirror.mailbox === mailbox.name)) continue;
     const natural = naturalFolder(store, account, mailbox, server.mailboxes);

@@ -1,3 +1,4 @@
+import { rmSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
 import { Pacer } from "../../../src/base/pacer.ts";
 import { listFolders } from "../../../src/store/folder-tree.ts";
@@ -51,7 +52,7 @@ test("a mailbox that is left out and taken in again loses nothing", async () => 
   await account.sync();
   account.editProfile("Nothing", "Archive");
   await account.sync();
-  account.home.nmh(["rmm", "+archive", "1"]);
+  rmSync(account.home.path("Mail/archive/1"));
   account.editProfile("Archive", "Nothing");
   expect(await account.sync()).toEqual(["+archive: 1 fetched"]);
 });
@@ -70,6 +71,14 @@ test("two accounts never share a folder", async () => {
   account.server.mail.create("work");
   account.server.mail.append("work", letter("ours"));
   expect(await account.sync()).toEqual(["+work-2: 1 fetched"]);
+});
+
+test("a link to a mirrored folder is not a second folder", async () => {
+  const account = await accountWith();
+  symlinkSync("inbox", account.home.path("Mail/Old"));
+  account.server.mail.create("Old");
+  account.server.mail.append("Old", letter("a"));
+  expect(await account.sync()).toEqual(["+Old-2: 1 fetched"]);
 });
 
 test("with no unseen sequence, or a renamed one, nothing is marked as read", async () => {

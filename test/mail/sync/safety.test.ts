@@ -1,4 +1,4 @@
-import { readdirSync, renameSync, rmSync } from "node:fs";
+import { readdirSync, renameSync, rmSync, utimesSync } from "node:fs";
 import { resolve } from "node:path";
 import { describe, expect, test } from "vitest";
 import { accountWith, letter } from "../../support/sync/account.ts";
@@ -152,6 +152,23 @@ describe("the last copy", () => {
   });
 });
 
+test("a file that has been emptied is fetched again, and one that was touched is still followed", async () => {
+  const account = await withMailIn("INBOX", 2);
+  utimesSync(account.home.path("Mail/inbox/2"), 5, 5);
+  await account.phone.mark("INBOX", "m2", "seen");
+  expect(await account.sync()).toEqual(["+inbox: 1 marked here"]);
+  renameSync(account.home.write("empty", ""), account.home.path("Mail/inbox/1"));
+  expect(await account.sync()).toEqual(["+inbox: 1 fetched"]);
+});
+
+test("lost sequences are written again, and a sender's Replied field is no reply of ours", async () => {
+  const account = await withMailIn("INBOX", 60);
+  await account.phone.add("INBOX", `Replied: never\n${letter("a")}`, ["flagged"]);
+  expect(await account.sync()).toEqual(["+inbox: 1 fetched"]);
+  rmSync(account.home.path("Mail/inbox/.mh_sequences"));
+  expect(await account.sync()).toEqual(["+inbox: 61 marked here"]);
+});
+
 test("a dry run changes nothing, and reports what the real one then does", async () => {
   const account = await accountWith();
   for (const name of ["a", "b", "c"]) await account.phone.add("INBOX", letter(name));
@@ -164,7 +181,7 @@ test("a dry run changes nothing, and reports what the real one then does", async
   await account.phone.mark("INBOX", "c", "seen");
   const planned = ["+archive: 1 uploaded, 1 refiled here", "+inbox: 1 marked here, 1 moved to Trash"];
   expect((await account.tmh(["sync", "-dryrun"])).out.split("\n").slice(1, -1)).toEqual(planned);
-  expect(account.relay.sent).not.toMatch(/SELECT|STORE|APPEND|MOVE|COPY|CREATE/);
+  expect(account.relay.sent).not.toMatch(/ (SELECT|STORE|APPEND|MOVE|COPY|CREATE) /);
   expect(await account.sync()).toEqual(planned);
 });
 

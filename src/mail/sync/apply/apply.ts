@@ -4,7 +4,7 @@ import type { Plan } from "../plan/plan.ts";
 import type { Mirror } from "../record/mirror.ts";
 import { noteRemoval, WHOLE_FOLDER } from "../removals.ts";
 import { orProblem, type Run } from "../run.ts";
-import { unseenNames } from "../survey/folder-stamps.ts";
+import { marksHome } from "../survey/folder-stamps.ts";
 import { Doing } from "./doing.ts";
 import { download } from "./download.ts";
 import { markHere, refileHere, removeHere, removeSpareFiles } from "./here.ts";
@@ -19,7 +19,7 @@ function updateStamps({ context, record }: Run, plan: Plan): void {
   }
   for (const { mirror, folderStamp, mailboxStamp } of plan.agreed) {
     Object.assign(mirror, { folderStamp, mailboxStamp, backlog: undefined, withheld: undefined });
-    mirror.unseenAs = unseenNames(context.store);
+    mirror.marksKeptIn = marksHome(context.store);
   }
   record.save();
 }
@@ -60,7 +60,7 @@ function noteBegun({ context, record, server }: Run, plan: Plan): void {
   for (const { mirror } of plan.active) {
     if (!context.store.hasFolder(`+${mirror.folder}`)) continue;
     mirror.isBegun = true;
-    mirror.unseenAs ??= unseenNames(context.store);
+    mirror.marksKeptIn ??= marksHome(context.store);
     if (mirror.backlog) mirror.backlog.isCompared = true;
     if (server.find(mirror.mailbox)) mirror.isToBeCreated = undefined;
   }
@@ -105,5 +105,5 @@ export async function applyPlan(run: Run, plan: Plan): Promise<boolean> {
   await download(doing);
   const ended = await endMirrors(run, plan);
   run.record.save();
-  return doing.completed + made + ended > 0;
+  return doing.completed + made + ended > 0 || doing.hasLostTrack;
 }

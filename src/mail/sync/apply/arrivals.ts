@@ -26,7 +26,11 @@ interface Staged {
   wanted: Wanted;
   file: StagedFile;
   key: string;
-  replied: boolean;
+}
+
+function annotated(start: Buffer): Buffer {
+  if (isAnnotated(new Header(start))) return start;
+  return Buffer.concat([Buffer.from(`${REPLIED}: ${repliedValue()}\n`), start]);
 }
 
 /** One batch. Its messages are written under hidden names, and get their numbers together. */
@@ -44,15 +48,9 @@ export class Arrivals {
     try {
       let first: Buffer | undefined;
       let isWhole = true;
-      let replied = false;
       for await (const chunk of content) {
         if (!first) {
-          const hasNote = isAnnotated(new Header(chunk));
-          replied = hasNote || !!(wanted.step.flags & ANSWERED);
-          first =
-            replied === hasNote
-              ? chunk
-              : Buffer.concat([Buffer.from(`${REPLIED}: ${repliedValue()}\n`), chunk]);
+          first = wanted.step.flags & ANSWERED ? annotated(chunk) : chunk;
           file.write(first);
         } else if (chunk.length > 0) {
           isWhole = false;
@@ -61,7 +59,7 @@ export class Arrivals {
       }
       if (wanted.arrived) file.setModified(wanted.arrived);
       const key = lastingKey(first && isWhole ? first : new MessageFile(file.path));
-      this.staged.push({ wanted, file, key, replied });
+      this.staged.push({ wanted, file, key });
     } catch (error) {
       file.discard();
       throw error;
@@ -90,7 +88,9 @@ export class Arrivals {
     attempt(`write in ${folder.path}`, () => syncDirectory(folder.path));
     doing.ledger.put(
       numbered.map((arrival) => {
-        const { number, replied } = arrival;
+        const { number, wanted } = arrival;
+        // A Replied field that came with the mail is its sender's, and says nothing of us.
+        const replied = !!(wanted.step.flags & ANSWERED);
         return this.entryFor(arrival, { file: noteOf(number, folder.message(number).facts(), replied) });
       }),
     );

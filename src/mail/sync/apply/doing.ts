@@ -1,3 +1,4 @@
+import type { FolderFiles } from "../../../store/folder.ts";
 import { headerPartOf } from "../../../store/keys.ts";
 import type { Step } from "../plan/decide.ts";
 import { tally } from "../plan/tally.ts";
@@ -5,7 +6,8 @@ import type { CopyNote, Entry } from "../record/entry.ts";
 import type { Ledger } from "../record/ledger.ts";
 import type { Mirror } from "../record/mirror.ts";
 import { orProblem, type Run } from "../run.ts";
-import type { RemoteMessage } from "../survey/survey.ts";
+import { isInPlace } from "../survey/folder.ts";
+import type { LocalFile, RemoteMessage } from "../survey/survey.ts";
 
 /** A step of a kind that is known to have these sides. */
 export type StepWith<Side extends "file" | "message"> = Step & Required<Pick<Step, Side>>;
@@ -19,6 +21,7 @@ function copyNoteOf({ copy, header }: RemoteMessage, key: string, before: CopyNo
 export class Doing {
   /** How many steps are complete. */
   completed = 0;
+  hasLostTrack = false;
   private readonly failed = new Set<Step>();
   private readonly newIds = new Map<Step, number>();
 
@@ -41,14 +44,19 @@ export class Doing {
     );
   }
 
-  skip(step: Step): void {
+  /** Whether a step's file is as the survey found it. If not, the step waits for a fresh look at its folder. */
+  stillHas(step: Step, folder: FolderFiles, file: LocalFile | undefined): file is LocalFile {
+    if (file && isInPlace(folder, file.note)) return true;
+    if (file) file.mirror.folderStamp = undefined;
     this.failed.add(step);
+    this.hasLostTrack = true;
+    return false;
   }
 
   /** Runs the work for some steps. If the server refuses it or a file cannot be written, the others go on. */
   async attempt(steps: readonly Step[], work: () => Promise<void> | void): Promise<void> {
     if (await orProblem(this.run, work)) return;
-    for (const step of steps) this.skip(step);
+    for (const step of steps) this.failed.add(step);
   }
 
   /** The entry for a step's message in `mirror`, with the sides that the step knows of. */

@@ -70,11 +70,7 @@ async function inLots<Kind extends Step>(
 }
 
 function stillThere<Kind extends Step>(doing: Doing, folder: FolderFiles, lot: readonly Kind[]): Kind[] {
-  return lot.filter((step) => {
-    const isThere = step.file && isInPlace(folder, step.file.note);
-    if (!isThere) doing.skip(step);
-    return isThere;
-  });
+  return lot.filter((step) => doing.stillHas(step, folder, step.file));
 }
 
 function markAnswered(folder: FolderFiles, step: StepWith<"file">): void {
@@ -131,14 +127,12 @@ async function backUp(
   const removed = new Map<number, Step>();
   try {
     for (const step of lot) {
-      const note = fileOf(step)?.note;
-      if (note && isInPlace(folder, note)) {
-        const path = folder.messagePath(note.number);
-        attempt(`remove ${path}`, () => renameSync(path, freeBackupPath(folder, note.number)));
-        removed.set(note.number, step);
-      } else {
-        doing.skip(step);
-      }
+      const file = fileOf(step);
+      if (!doing.stillHas(step, folder, file)) continue;
+      const { number } = file.note;
+      const path = folder.messagePath(number);
+      attempt(`remove ${path}`, () => renameSync(path, freeBackupPath(folder, number)));
+      removed.set(number, step);
     }
   } finally {
     folder.updateSequences((sequences) => sequences.forget(NumberSet.of(removed.keys())));

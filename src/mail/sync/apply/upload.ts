@@ -3,7 +3,7 @@ import { annotationsIn, withoutFields } from "../../../draft/annotate.ts";
 import { readHead } from "../../../store/message.ts";
 import { append, withCrlf } from "../../../transport/imap/changes.ts";
 import { orRefusal, Refusal } from "../../../transport/imap/refusal.ts";
-import { isInPlace, REPLIED } from "../survey/folder.ts";
+import { REPLIED } from "../survey/folder.ts";
 import { sendingNames } from "../survey/sending-names.ts";
 import type { Doing, StepWith } from "./doing.ts";
 
@@ -11,12 +11,12 @@ async function uploadOne(doing: Doing, step: StepWith<"file">): Promise<void> {
   const { context, client, server } = doing.run;
   const { mirror, note } = step.file;
   const folder = context.store.folder(`+${mirror.folder}`);
-  if (!isInPlace(folder, note)) return;
+  if (!doing.stillHas(step, folder, step.file)) return;
   const message = folder.message(note.number);
   const bytes = message.readAll();
   const arrived = new Date(message.facts().modifiedMs);
   const names = mirror.role === "sent" ? sendingNames(readHead(message).header) : undefined;
-  if (!isInPlace(folder, note)) return;
+  if (!doing.stillHas(step, folder, step.file)) return;
 
   const fromUid = server.nextUid(mirror.mailbox);
   const entry = doing.entryFor(step, mirror, { sent: names && { names, isUploaded: true } });

@@ -71,7 +71,7 @@ function onlyThere(subject: Case, message: RemoteMessage): Step | undefined {
   if (!entry && message.unwanted)
     return message.unwanted === "held outside" ? stepFor(subject, "agree") : undefined;
   const download = stepFor(subject, "download", message.flags);
-  if (!entry || entry.pending?.step === "download") return download;
+  if (!entry || entry.pending?.step === "download" || subject.isEmptied) return download;
   if (!entry.file || message.mirror.role === "trash") return stepFor(subject, "agree");
   // Filing a message there outweighs deleting it here, and what was never shared is not ours to delete.
   const wasShared = entry.copy || entry.pending;

@@ -32,8 +32,8 @@ export interface Mirror {
   passedOver?: { validity: string; sinceMs: number; uids: UidRanges };
   /** Messages that the server has kept back, and that the user has been told of. */
   withheld?: { validity: string; uids: UidRanges };
-  /** The profile's unseen sequences at the last agreement. */
-  unseenAs?: string;
+  /** The unseen sequences, and the file that held the sequences, at the last agreement. */
+  marksKeptIn?: string;
   /** While these stamps hold, a side has not changed since the last agreement, and is not listed. */
   folderStamp?: FolderStamp;
   mailboxStamp?: string;

@@ -1,5 +1,6 @@
 // Seeing that a folder has not changed, without listing it.
 import { statSync } from "node:fs";
+import { basename } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { FolderFiles } from "../../../store/folder.ts";
 import { shortDigest } from "../../../store/keys.ts";
@@ -51,14 +52,17 @@ export function marksStamp({ unseen, flagged }: FolderMarks): string {
   return shortDigest(`${unseen};${flagged}`);
 }
 
-export function unseenNames(store: MailStore): string {
-  return store.unseenSequences.join(" ");
+/** When the profile changes this, the marks are missing from their new place, and not taken off. */
+export function marksHome(store: MailStore): string {
+  const file = (store.profile.get("mh-sequences") ?? ".mh_sequences") || basename(store.context.path);
+  return [file, ...store.unseenSequences].join(" ");
 }
 
 /** Whether a folder is as it was when it last agreed with its mailbox. It reads no message. */
 export function isFolderUnchanged(store: MailStore, mirror: Mirror): boolean {
   const stamp = mirror.folderStamp;
-  if (!stamp || mirror.unseenAs !== unseenNames(store) || !store.hasFolder(`+${mirror.folder}`)) return false;
+  if (!stamp || mirror.marksKeptIn !== marksHome(store) || !store.hasFolder(`+${mirror.folder}`))
+    return false;
   const folder = store.folder(`+${mirror.folder}`);
   if (stamp.directory !== directoryStamp(folder)) return false;
   if (stamp.sequenceFiles === sequenceFilesStamp(store, folder)) return true;

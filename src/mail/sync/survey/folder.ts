@@ -1,4 +1,5 @@
 // Looking at a mirror's folder.
+import { existsSync } from "node:fs";
 import { attempt, errorCode } from "../../../base/errors.ts";
 import type { Header } from "../../../header/fields.ts";
 import type { FolderFiles } from "../../../store/folder.ts";
@@ -18,6 +19,9 @@ export const REPLIED = "Replied";
 export interface FolderSighting {
   /** An entry's file, if it is here with its content untouched. It may have another number. */
   fileOf(entry: Entry): LocalFile | undefined;
+  /** Whether a file with nothing in it, as a crash or a full disk leaves, has the entry's number. */
+  isEmptied(entry: Entry): boolean;
+  lacksSequenceFile: boolean;
   /** Every other file. */
   others: LocalFile[];
   /** Undefined if a later change might not alter it. */
@@ -28,6 +32,8 @@ export interface FolderSighting {
 
 export const NO_FOLDER: FolderSighting = {
   fileOf: () => undefined,
+  isEmptied: () => false,
+  lacksSequenceFile: false,
   others: [],
   stamp: undefined,
   isSteady: () => true,
@@ -59,11 +65,12 @@ async function findFiles({ pacer }: MailContext, folder: FolderFiles, entries: r
   const found = new Map<Entry, FileNote>();
   const byNumber = new Map(entries.map((entry) => [entry.file?.number, entry]));
   const displaced: FileNote[] = [];
+  const empty = new Set<number>();
   const numbers = folder.numbers();
   const progress = { label: `Checking +${folder.name}`, done: 0, total: numbers.size };
   for (const number of numbers) {
     const facts = readAt({ folder, number }, (message) => message.facts());
-    // An empty file is a number that some program has only reserved.
+    if (facts?.size === 0) empty.add(number);
     const note = facts?.size ? noteOf(number, facts, false) : undefined;
     const entry = byNumber.get(number);
     if (note && entry?.file && isSameFile(entry.file, note)) found.set(entry, entry.file);
@@ -81,7 +88,7 @@ async function findFiles({ pacer }: MailContext, folder: FolderFiles, entries: r
     found.set(entry, { ...entry.file, number: note.number });
     return false;
   });
-  return { found, unknown };
+  return { found, unknown, empty };
 }
 
 /** Undefined if it has gone meanwhile. Any other failure is an error, since the file may be an entry's. */
@@ -138,6 +145,8 @@ export async function lookAtFolder(
       const note = listing ? listing.found.get(entry) : entry.file;
       return note && { mirror, note, key: entry.key, flags: flagsOf(note) };
     },
+    isEmptied: ({ file }) => !!file && !!listing?.empty.has(file.number),
+    lacksSequenceFile: folder.sequenceFile.path !== undefined && !existsSync(folder.sequenceFile.path),
     others,
     stamp: isTrusty ? stamp : undefined,
     isSteady: () =>

@@ -1,31 +1,15 @@
 // Looking at both sides, as far as they have changed. Nothing here changes any mail.
-import { ALL_FLAGS, UNSEEN } from "../../../transport/imap/flags.ts";
+import { UNSEEN } from "../../../transport/imap/flags.ts";
 import { listMailboxes } from "../../../transport/imap/mailboxes.ts";
 import { grouped } from "../grouped.ts";
 import { type Entry, TRASH } from "../record/entry.ts";
-import type { Mirror } from "../record/mirror.ts";
 import { appliesTo, orProblem, type Run } from "../run.ts";
-import { type FolderSighting, lookAtFolder, NO_FOLDER } from "./folder.ts";
-import { isFolderUnchanged, unseenNames } from "./folder-stamps.ts";
-import {
-  lookAtMailbox,
-  type MailboxSighting,
-  mailboxAsRecorded,
-  mailboxStamp,
-  NO_MAILBOX,
-} from "./mailbox.ts";
-import { studyNewcomers } from "./newcomers.ts";
+import { asRecorded, caseMaker, holdsAsItStands, type Sighting } from "./cases.ts";
+import { lookAtFolder, NO_FOLDER } from "./folder.ts";
+import { isFolderUnchanged } from "./folder-stamps.ts";
+import { lookAtMailbox, mailboxAsRecorded, mailboxStamp, NO_MAILBOX } from "./mailbox.ts";
+import { type QuietEntries, studyNewcomers } from "./newcomers.ts";
 import type { Case, Look, Survey } from "./survey.ts";
-
-interface Sighting {
-  here: FolderSighting;
-  there: MailboxSighting;
-}
-
-function asRecorded(mirror: Mirror): Sighting {
-  const fileOf = ({ file, key, flags }: Entry) => file && { mirror, note: file, key, flags };
-  return { here: { ...NO_FOLDER, fileOf }, there: mailboxAsRecorded(mirror) };
-}
 
 /** The mirrors that may have changed. For the others, this is all that a run costs. */
 async function changedMirrors(run: Run): Promise<Look[]> {
@@ -71,84 +55,79 @@ async function sightingOf(run: Run, look: Look, entries: readonly Entry[]): Prom
   return sighting;
 }
 
-function caseOf(run: Run, entry: Entry, mirror: Mirror, { here, there }: Sighting): Case {
-  const names = unseenNames(run.context.store);
-  const subject: Case = { entry, agreedAt: mirror, file: here.fileOf(entry), ...there.copyOf(entry) };
-  if (entry.pending?.step === "download") subject.unwritten = ALL_FLAGS;
-  else if (names !== (mirror.unseenAs ?? names)) subject.unwritten = UNSEEN;
-  return subject;
-}
-
-function holdsAsItStands(
-  { choices }: Run,
-  { unkept }: Survey,
-  entry: Entry,
-  { file, message, agreedAt }: Case,
-): boolean {
-  if (entry.pending || file?.note !== entry.file || message?.copy !== entry.copy) return false;
-  if (!message) return !(choices.upload && appliesTo(choices, agreedAt.folder));
-  if (message.copy.bytes === undefined) return false;
-  return !file || (message.flags === entry.flags && file.flags === (entry.flags & ~unkept));
-}
-
-/** A message that moved between two looks would seem to have been deleted. */
-async function hasServerMoved({ client, server }: Run): Promise<boolean> {
+/** A message that moved between the looks at two mirrors would seem to have been deleted. */
+async function mayHaveMissedMove(
+  { client, server, context, record }: Run,
+  { cases, looks }: Survey,
+): Promise<boolean> {
+  if (cases.some(({ entry, file }) => entry?.file && !file)) {
+    const others = record.mirrors.filter((mirror) => !looks.some((look) => look.mirror === mirror));
+    if (others.some((mirror) => !isFolderUnchanged(context.store, mirror))) return true;
+  }
+  if (!cases.some(({ entry, message }) => entry?.copy && !message)) return false;
   const now = await listMailboxes(client);
   return now.some(({ name, status }) => status?.nextUid !== server.find(name)?.status?.nextUid);
 }
 
-/** Undefined if nothing has changed on either side. */
-export async function surveyAccount(run: Run): Promise<Survey | undefined> {
-  const { record, context } = run;
-  const looks = await changedMirrors(run);
-  if (looks.length === 0) return undefined;
-
-  const entries = grouped((await record.ledger()).all(), ({ mailbox }) => mailbox);
-  const trash: Mirror = { mailbox: TRASH, folder: "", role: "trash", isBegun: true };
+function emptySurvey({ record, context }: Run, looks: Look[], entries: Map<string, Entry[]>): Survey {
   const onGmail = record.mirrors.flatMap(
     ({ mailbox }) => entries.get(mailbox)?.filter(({ copy }) => copy?.gmailId) ?? [],
   );
-  const survey: Survey = {
+  return {
     looks,
     cases: [],
     files: [],
     messages: [],
-    trash,
+    trash: { mailbox: TRASH, folder: "", role: "trash", isBegun: true },
     unkept: context.store.unseenSequences.length > 0 ? 0 : UNSEEN,
     isFirstRun: !record.mirrors.some(({ isBegun, isToBeCreated }) => isBegun && !isToBeCreated),
     isInDoubt: false,
     labelled: grouped(onGmail, ({ copy }) => copy?.gmailId ?? ""),
   };
+}
 
-  const makeCase = new Map([[TRASH, (entry: Entry): Case => ({ entry, agreedAt: trash })]]);
+/** Adds what has changed in each mirror to the survey, and returns the rest. */
+async function lookAtMirrors(run: Run, survey: Survey, entries: Map<string, Entry[]>): Promise<QuietEntries> {
+  const { pacer } = run.context;
+  const inTrash = (entry: Entry): Case => ({ entry, agreedAt: survey.trash });
+  const caseMakers = new Map<string, (entry: Entry) => Case>();
   const quiet = [...(entries.get(TRASH) ?? [])];
   const sightings = new Map<Look, Sighting>();
-  for (const mirror of record.mirrors) {
+  for (const mirror of run.record.mirrors) {
     const own = entries.get(mirror.mailbox) ?? [];
-    const look = looks.find((changed) => changed.mirror === mirror);
+    const look = survey.looks.find((changed) => changed.mirror === mirror);
     const sighting = look ? await sightingOf(run, look, own) : asRecorded(mirror);
     if (!sighting) continue;
     if (look) sightings.set(look, sighting);
-    makeCase.set(mirror.mailbox, (entry) => caseOf(run, entry, mirror, sighting));
+    const caseOf = caseMaker(run, mirror, sighting, own);
+    caseMakers.set(mirror.mailbox, caseOf);
     survey.files = survey.files.concat(sighting.here.others);
     survey.messages = survey.messages.concat(sighting.there.others);
     for (const entry of own) {
-      const subject = look && caseOf(run, entry, mirror, sighting);
+      const subject = look && caseOf(entry);
       if (subject && !holdsAsItStands(run, survey, entry, subject)) survey.cases.push(subject);
       else quiet.push(entry);
-      if (context.pacer.due) await context.pacer.pause({ label: `Checking +${mirror.folder}`, done: 0 });
+      if (pacer.due) await pacer.pause({ label: `Checking +${mirror.folder}`, done: 0 });
     }
   }
   for (const [look, { here }] of sightings) look.isUnsteady ||= !here.isSteady();
+  return { entries: quiet, caseOf: (entry) => (caseMakers.get(entry.mailbox) ?? inTrash)(entry) };
+}
 
-  const caseOfQuiet = (entry: Entry): Case => makeCase.get(entry.mailbox)?.(entry) ?? { agreedAt: trash };
-  const withheldBefore = JSON.stringify(record.mirrors.map(({ withheld }) => withheld));
-  const isStudied = await orProblem(run, () =>
-    studyNewcomers(run, survey, { entries: quiet, caseOf: caseOfQuiet }),
-  );
+/** Undefined if nothing has changed on either side. */
+export async function surveyAccount(run: Run): Promise<Survey | undefined> {
+  const { record } = run;
+  const looks = await changedMirrors(run);
+  if (looks.length === 0) return undefined;
+  const entries = grouped((await record.ledger()).all(), ({ mailbox }) => mailbox);
+  const survey = emptySurvey(run, looks, entries);
+  const quiet = await lookAtMirrors(run, survey, entries);
+  const hasMissedMove = await mayHaveMissedMove(run, survey);
+
+  const withheld = (): string => JSON.stringify(record.mirrors.map((mirror) => mirror.withheld));
+  const withheldBefore = withheld();
+  const isStudied = await orProblem(run, () => studyNewcomers(run, survey, quiet));
   for (const look of looks) look.isUnsteady ||= !isStudied;
-  survey.isInDoubt =
-    withheldBefore !== JSON.stringify(record.mirrors.map(({ withheld }) => withheld)) ||
-    (survey.cases.some(({ entry, message }) => entry?.copy && !message) && (await hasServerMoved(run)));
+  survey.isInDoubt = hasMissedMove || withheld() !== withheldBefore;
   return survey;
 }

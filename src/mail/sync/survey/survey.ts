@@ -35,6 +35,8 @@ export interface Case {
   marked?: RemoteMessage;
   /** Set if its mailbox has new UIDs, so that its absence proves no deletion. */
   isRenumbered?: boolean;
+  /** Set if its file has lost its content, which is no deletion either. */
+  isEmptied?: boolean;
   /** Marks that the folder may not have been given, so that their absence proves no change. */
   unwritten?: Flags;
   /** A second copy or file, which a step that was cut short has left. */

@@ -11,6 +11,11 @@ export interface ElementHandler<State> {
   text(text: string, parent: State | undefined): void;
 }
 
+export function numberIn(attributes: Attributes, name: string): number | undefined {
+  const number = Number.parseInt(attributes.get(name)?.slice(0, 9) ?? "", 10);
+  return Number.isNaN(number) ? undefined : number;
+}
+
 function names(list: string): ReadonlySet<string> {
   return new Set(list.split(/\s+/));
 }

@@ -1,9 +1,10 @@
 import type { Pacer } from "../../base/pacer.ts";
 import { safeText } from "../../text/safe.ts";
-import { unexpectedHost, withRealAddresses } from "../text/destinations.ts";
+import { withRealAddresses } from "../text/destinations.ts";
 import { BLANK_LINE, type BodyLine, cutLongLine, quoteMarks } from "../text/lines.ts";
 import type { LinkList } from "../text/links.ts";
-import { type Attributes, BLOCKS, type ElementHandler, walkElements } from "./elements.ts";
+import { Anchors, addToLabel, type LinkWords } from "./anchors.ts";
+import { type Attributes, BLOCKS, type ElementHandler, numberIn, walkElements } from "./elements.ts";
 import { fromWingdings, itemNumber, superscriptMark } from "./marks.ts";
 import { Page, type PageLine } from "./page.ts";
 import { type Style, StyleSheet } from "./styles.ts";
@@ -16,7 +17,7 @@ interface Scope {
   /** `next` is undefined for bullets. */
   list: { next: number | undefined; step: number; numbering: string } | undefined;
   /** The words so far of the link that this is in. */
-  link: { label: string; hasPicture: boolean } | undefined;
+  link: LinkWords | undefined;
   /** The text so far of a style element. */
   css?: string;
   onClose?: () => void;
@@ -26,32 +27,16 @@ interface Scope {
 
 const PARAGRAPHS = new Set(["p", "pre", "dl", "figure", "address"]);
 const RULE = "-".repeat(40);
-const SPACER_PIXELS = 3;
-/** A linked picture with no description is mentioned only if it is larger than a button or a thumbnail. */
-const ICON_PIXELS = 100;
-const MAX_LABEL_CHARACTERS = 200;
-/** Descriptions that say nothing: a file's name, or the kind of picture. */
-const IDLE_ALT =
-  /^([ -/:-@[-`{-~]*|spacer|image|img|picture|photo|logo|icon|bullet|banner|\S+\.(gif|jpe?g|png)\b.*)$/i;
-
-function numberIn(attributes: Attributes, name: string): number | undefined {
-  const number = Number.parseInt(attributes.get(name)?.slice(0, 9) ?? "", 10);
-  return Number.isNaN(number) ? undefined : number;
-}
-
-function withoutScheme(url: string): string {
-  return url.replace(/^\s*(https?:\/\/|mailto:)|\/?\s*$/gi, "").toLowerCase();
-}
 
 class Renderer implements ElementHandler<Scope> {
   readonly page = new Page();
-  pictures = 0;
-  private base: string | undefined;
-  private lastPictureLink: number | undefined;
+  readonly anchors: Anchors;
   private shift: "raised" | "lowered" | undefined;
   private readonly sheet = new StyleSheet();
 
-  constructor(private readonly links: LinkList | undefined) {}
+  constructor(links: LinkList | undefined) {
+    this.anchors = new Anchors(this.page, links);
+  }
 
   open(name: string, attributes: Attributes, parent: Scope | undefined): Scope {
     const style = this.sheet.styleOf(name, attributes, parent?.style);
@@ -73,7 +58,7 @@ class Renderer implements ElementHandler<Scope> {
   text(text: string, scope: Scope | undefined): void {
     if (scope?.css !== undefined) scope.css += text;
     if (scope?.style.isHidden || scope?.style.isTiny) return;
-    if (scope?.link && scope.link.label.length < MAX_LABEL_CHARACTERS) scope.link.label += text;
+    if (scope?.link) addToLabel(scope.link, text);
     const shown = this.markFor(text) + (scope?.style.isWingdings ? fromWingdings(text) : text);
     if (scope?.style.keepsSpaces) this.page.writePreformatted(shown, scope.style.isStruck);
     else this.page.write(shown, scope?.style.isStruck);
@@ -98,12 +83,11 @@ class Renderer implements ElementHandler<Scope> {
   private begin(name: string, attributes: Attributes, scope: Scope): (() => void) | undefined {
     const { page } = this;
     if (name === "br") page.breakLine();
-    else if (name === "base") this.base ??= attributes.get("href");
-    else if (name === "img") this.picture(attributes, scope);
+    else if (name === "base") this.anchors.base ??= attributes.get("href");
+    else if (name === "img") this.anchors.picture(attributes, scope.link);
     else if (name === "input" && attributes.get("type")?.toLowerCase() !== "hidden") page.write(" ");
     else if (name === "hr") this.rule();
-    else if (name === "a")
-      return this.beginLink(withRealAddresses(this.resolve(attributes.get("href") ?? "")), scope);
+    else if (name === "a") return this.beginLink(attributes, scope);
     else if (name === "blockquote") return this.beginQuote(attributes);
     else if (name === "ul" || name === "ol") return this.beginList(name, attributes, scope);
     else if (name === "li") return this.beginItem(attributes, scope);
@@ -200,41 +184,10 @@ class Renderer implements ElementHandler<Scope> {
     return () => this.page.endLine();
   }
 
-  private resolve(href: string): string {
-    const isRelative = this.base !== undefined && !/^\s*(#|$|[a-z]+:)/i.test(href);
-    return isRelative && URL.canParse(href, this.base) ? new URL(href, this.base).href : href;
-  }
-
-  private beginLink(href: string, scope: Scope): () => void {
+  private beginLink(attributes: Attributes, scope: Scope): () => void {
     const words = { label: "", hasPicture: false };
     scope.link = words;
-    return () => {
-      const label = withRealAddresses(words.label).replace(/\s+/g, " ").trim().slice(0, MAX_LABEL_CHARACTERS);
-      const isWrittenOut = label !== "" && withoutScheme(label) === withoutScheme(href.slice(0, 500));
-      const link = this.links?.add(href, isWrittenOut ? "" : label, isWrittenOut);
-      if (!link || isWrittenOut) return;
-      const host = unexpectedHost(label, link.url);
-      if (label !== "") this.page.attach(`[${link.number}]${host ? ` [leads to ${host}]` : ""}`);
-      else if (words.hasPicture && link.label === "") this.mentionPicture(link.number);
-    };
-  }
-
-  /** One large picture often comes as many slices, each with the same link. */
-  private mentionPicture(linkNumber: number): void {
-    if (linkNumber !== this.lastPictureLink) this.page.write(` [picture][${linkNumber}] `);
-    this.lastPictureLink = linkNumber;
-  }
-
-  private picture(attributes: Attributes, scope: Scope): void {
-    const sideOf = (name: string): number => numberIn(attributes, name) ?? Number.POSITIVE_INFINITY;
-    const isUnder = (pixels: number): boolean => sideOf("width") < pixels || sideOf("height") < pixels;
-    if (isUnder(SPACER_PIXELS)) return;
-    this.pictures++;
-    if (scope.link && !isUnder(ICON_PIXELS)) scope.link.hasPicture = true;
-    const alt = (attributes.get("alt") ?? "").slice(0, MAX_LABEL_CHARACTERS).replace(/\s+/g, " ").trim();
-    if (IDLE_ALT.test(alt)) return;
-    if (scope.link) scope.link.label += ` ${alt} `;
-    this.page.write(scope.link ? ` ${alt} ` : ` [${alt}] `);
+    return () => this.anchors.endLink(attributes.get("href") ?? "", words);
   }
 
   private rule(): void {
@@ -268,8 +221,8 @@ export async function renderHtml(html: string, pacer: Pacer, links?: LinkList): 
   for (const done of walkElements(html, renderer)) {
     if (pacer.due) await pacer.pause({ label: "Reading", done, total: html.length });
   }
-  const { page, pictures } = renderer;
+  const { page, anchors } = renderer;
   page.endLine();
   if (page.lines.at(-1)?.text === RULE) page.lines.pop();
-  return { lines: bodyLines(page.lines), hasText: page.lines.length > 0, pictures };
+  return { lines: bodyLines(page.lines), hasText: page.lines.length > 0, pictures: anchors.pictures };
 }

@@ -1,0 +1,74 @@
+// The links and the pictures of a page, which text can only point to.
+import { unexpectedHost, withRealAddresses } from "../text/destinations.ts";
+import type { LinkList } from "../text/links.ts";
+import { type Attributes, numberIn } from "./elements.ts";
+import type { Page } from "./page.ts";
+
+const SPACER_PIXELS = 3;
+/** A linked picture with no description is mentioned only if it is larger than a button or a thumbnail. */
+const ICON_PIXELS = 100;
+const MAX_LABEL_CHARACTERS = 200;
+/** Descriptions that say nothing: a file's name, or the kind of picture. */
+const IDLE_ALT =
+  /^([ -/:-@[-`{-~]*|spacer|image|img|picture|photo|logo|icon|bullet|banner|\S+\.(gif|jpe?g|png)\b.*)$/i;
+
+/** What a link has had inside it so far. */
+export interface LinkWords {
+  label: string;
+  hasPicture: boolean;
+}
+
+export function addToLabel(words: LinkWords, text: string): void {
+  if (words.label.length < MAX_LABEL_CHARACTERS) words.label += text;
+}
+
+function withoutScheme(url: string): string {
+  return url.replace(/^\s*(https?:\/\/|mailto:)|\/?\s*$/gi, "").toLowerCase();
+}
+
+export class Anchors {
+  pictures = 0;
+  /** What relative addresses start from. */
+  base: string | undefined;
+  private lastPictureLink: number | undefined;
+
+  constructor(
+    private readonly page: Page,
+    private readonly links: LinkList | undefined,
+  ) {}
+
+  private resolve(href: string): string {
+    const isRelative = this.base !== undefined && !/^\s*(#|$|[a-z]+:)/i.test(href);
+    return isRelative && URL.canParse(href, this.base) ? new URL(href, this.base).href : href;
+  }
+
+  /** Lists a link, and puts its number after its words. */
+  endLink(written: string, words: LinkWords): void {
+    const href = withRealAddresses(this.resolve(written));
+    const label = withRealAddresses(words.label).replace(/\s+/g, " ").trim().slice(0, MAX_LABEL_CHARACTERS);
+    const isWrittenOut = label !== "" && withoutScheme(label) === withoutScheme(href.slice(0, 500));
+    const link = this.links?.add(href, isWrittenOut ? "" : label, isWrittenOut);
+    if (!link || isWrittenOut) return;
+    const host = unexpectedHost(label, link.url);
+    if (label !== "") this.page.attach(`[${link.number}]${host ? ` [leads to ${host}]` : ""}`);
+    else if (words.hasPicture && link.label === "") this.mentionPicture(link.number);
+  }
+
+  /** One large picture often comes as many slices, each with the same link. */
+  private mentionPicture(linkNumber: number): void {
+    if (linkNumber !== this.lastPictureLink) this.page.write(` [picture][${linkNumber}] `);
+    this.lastPictureLink = linkNumber;
+  }
+
+  picture(attributes: Attributes, link: LinkWords | undefined): void {
+    const sideOf = (name: string): number => numberIn(attributes, name) ?? Number.POSITIVE_INFINITY;
+    const isUnder = (pixels: number): boolean => sideOf("width") < pixels || sideOf("height") < pixels;
+    if (isUnder(SPACER_PIXELS)) return;
+    this.pictures++;
+    if (link && !isUnder(ICON_PIXELS)) link.hasPicture = true;
+    const alt = (attributes.get("alt") ?? "").slice(0, MAX_LABEL_CHARACTERS).replace(/\s+/g, " ").trim();
+    if (IDLE_ALT.test(alt)) return;
+    if (link) link.label += ` ${alt} `;
+    this.page.write(link ? ` ${alt} ` : ` [${alt}] `);
+  }
+}

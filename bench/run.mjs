@@ -6,6 +6,7 @@ import { scaling, shortCommand, wholeFolder } from "./commands.mjs";
 import { finding } from "./find.mjs";
 import { printHeading } from "./measure.mjs";
 import { burst, keys, manyFolders, paging, reading, sinceRelease, starting } from "./reader.mjs";
+import { syncing } from "./sync.mjs";
 import { Workspace } from "./workspace.mjs";
 
 const BENCHMARKS = {
@@ -20,6 +21,7 @@ const BENCHMARKS = {
   shortCommand,
   scaling,
   finding,
+  syncing,
 };
 
 const { values } = parseArgs({

@@ -7,6 +7,7 @@ import { dateText, localDate } from "../header/date.ts";
 import { messageNumberOf } from "../store/listing.ts";
 import { MailStore } from "../store/mail-store.ts";
 
+const LATECOMER_MS = 120_000;
 const SECONDS_PER_UNIT: Readonly<Record<string, number>> = { minutes: 60, hours: 3600, days: 86_400 };
 
 /** The samples are dated like "Date: 3 hours ago", so that the demo always looks like today's mail. */
@@ -15,6 +16,18 @@ function withRealDates(message: string): string {
     const seconds = Math.floor(Date.now() / 1000) - Number(count) * (SECONDS_PER_UNIT[unit] ?? 0);
     return `Date: ${dateText(localDate(seconds))}`;
   });
+}
+
+/** One message comes while the demo runs, so that the user sees how new mail is shown. */
+function deliverLater(store: MailStore): void {
+  const deliver = (): void => {
+    const inbox = store.ensureFolder("+inbox");
+    const number = inbox.add(
+      Buffer.from(withRealDates(readFileSync(join(store.root, ".latecomer"), "utf8"))),
+    );
+    inbox.updateSequences((sequences) => sequences.add("unseen", [number]));
+  };
+  setTimeout(deliver, LATECOMER_MS).unref();
 }
 
 /** A copy of the sample mailbox, which is removed when tmh exits. Its profile sends nothing out. */
@@ -28,16 +41,18 @@ export function openDemo(env: Environment): MailStore {
     if (messageNumberOf(basename(name))) writeFileSync(path, withRealDates(readFileSync(path, "utf8")));
   }
   const profile = join(root, ".mh_profile");
-  writeFileSync(profile, `Path: ${root}\n${readFileSync(profile, "utf8")}`);
+  writeFileSync(profile, readFileSync(profile, "utf8").replaceAll("$DEMO", root));
   writeFileSync(join(home, "maildrop"), "");
 
   // Nothing of the user's own mail set-up may reach in, least of all their maildrop.
   const foreign = Object.entries(env).filter(([name]) => !/^(MH|MAIL)/.test(name));
-  return MailStore.open({
+  const store = MailStore.open({
     ...Object.fromEntries(foreign),
     MH: profile,
     MAILDROP: join(home, "maildrop"),
     TMH_ETC: "",
     XDG_CACHE_HOME: join(home, "cache"),
   });
+  deliverLater(store);
+  return store;
 }

@@ -5,6 +5,7 @@ import { Pacer } from "../../base/pacer.ts";
 import { areSame, referencesTo } from "../../mail/find/hits.ts";
 import { type Hit, newestFirst, type Source } from "../../search/index/source.ts";
 import { isStillThere } from "../../search/index/stamps.ts";
+import { Sequences } from "../../store/sequences.ts";
 import type { ReaderContext } from "../context.ts";
 import type { Results, ResultsRequest } from "../state/lists.ts";
 import type { ShownList } from "../state/shown-list.ts";
@@ -49,6 +50,21 @@ export class LiveResults {
   constructor(private readonly context: ReaderContext) {
     this.indexer = Indexer.of(context.reader, context.host);
     this.indexer.listeners.add(this.onIndexChange);
+  }
+
+  /** Searches and lays out rows that nobody sees, so that the code is warm by the first key, which stops it. */
+  warmUp(search: Search): void {
+    const { reader, host } = this.context;
+    this.behindTheKeys(async (pacer) => {
+      const state = { current: false, unseen: false, sequences: new Sequences(), lastNumber: 1 };
+      for (const { folder, number } of referencesTo(
+        reader.store,
+        await this.fetch(search, pacer, FIRST_PAGE),
+      )) {
+        reader.settings.lister.line(folder, number, state, host.terminal.columns);
+        await pacer.pause({ label: "Starting", done: 0 });
+      }
+    });
   }
 
   /** Shows what is found so far, in place of any earlier search. Undefined shows the list beneath. */

@@ -44,6 +44,7 @@ export async function searchAsTyped(context: ReaderContext): Promise<void> {
   const { reader, host } = context;
   Indexer.of(reader, host).update("thorough");
   const results = new LiveResults(context);
+  results.warmUp(searchFor("a"));
   const onChange = (text: string): void => {
     try {
       results.preview(text.trim() === "" ? undefined : searchForTyped(text));

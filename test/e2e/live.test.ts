@@ -1,6 +1,6 @@
-import { existsSync, renameSync, rmSync } from "node:fs";
+import { existsSync, renameSync, rmSync, utimesSync } from "node:fs";
 import { expect, it } from "vitest";
-import { mail } from "../support/home.ts";
+import { Home, mail } from "../support/home.ts";
 import { describeWith } from "../support/packages.ts";
 import { homeWithTopics, ReaderTerminal, topics } from "../support/reader.ts";
 
@@ -110,4 +110,23 @@ it("counts unseen mail in the title, and tells the desktop of new mail as text",
   await reader.exited;
   expect(reader.output).toContain("\x1b]2;(2) +inbox - tmh\x07");
   expect(reader.output.lastIndexOf("\x1b[23;2t")).toBeGreaterThan(reader.output.lastIndexOf("- tmh"));
+});
+
+it("threads again when messages out of view change places", async () => {
+  const reply = mail({ Subject: "Re: Plan", References: "<1@x>" });
+  const messages = [mail({ Subject: "Plan", "Message-ID": "<1@x>" }), reply, ...topics(60)];
+  const home = new Home().folder("inbox", messages, "cur: 62\n");
+  // An old folder is not listed again as the watch begins.
+  utimesSync(home.path("Mail/inbox"), 0, 1);
+  const reader = await ReaderTerminal.open(home, ["-threads"], { rows: 8 });
+  await reader.press("Z", "threads");
+  for (const [from, to] of [
+    ["2", "aside"],
+    ["3", "2"],
+    ["aside", "3"],
+  ])
+    renameSync(home.path(`Mail/inbox/${from}`), home.path(`Mail/inbox/${to}`));
+  home.write("Mail/inbox/.mh_sequences", "flagged: 62\n");
+  await reader.waitFor(/62 \*/);
+  await reader.press("g", /2 .*Topic 1\..*\n +1 .*\[\+1\] Plan/);
 });

@@ -28,10 +28,10 @@ const LINES = [
   "dist",
 ];
 const input = fc.oneof(
-  { weight: 12, arbitrary: fc.constantFrom(..."jkgGnphHvUzZrRfmedoaut*Nl;,TscFiysxq?! 1207é田😀%(") },
+  { weight: 12, arbitrary: fc.constantFrom(..."jkgGnphHvUzZrRfmedoaut*Nl;,TscFiysxqSSCLAP?! 1207é田😀%(") },
   {
     weight: 6,
-    arbitrary: fc.constantFrom(...Object.values(KEY), "\r", "\r", ..."abdfltuwz".split("").map(control)),
+    arbitrary: fc.constantFrom(...Object.values(KEY), "\r", "\r", ..."abdflrtuwz".split("").map(control)),
   },
   {
     weight: 1,

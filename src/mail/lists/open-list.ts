@@ -75,7 +75,7 @@ export class OpenList {
     });
   }
 
-  /** Call with the entries whose rows are in view. */
+  /** Call with the entries that the rows in view stand for. */
   noteVisible(entries: readonly number[]): void {
     this.source.watch(entries, this.list.selection);
   }
@@ -140,6 +140,15 @@ export class OpenList {
       renumbered,
       cursorLost: current !== undefined && !this.isFilling && !this.isCurrent(current),
     };
+  }
+
+  /**
+   * Call before `sync` with the entries whose files have been written or replaced. Messages out of view may
+   * have changed places, and a folded row must never stand for another thread's.
+   */
+  noteTouched(entries: NumberSet): void {
+    const stayed = entries.intersect(this.list.existing).intersect(this.source.numbered.numbers());
+    this.needsArranging ||= readsMessages(this.order) && stayed.size > 0;
   }
 
   /** Sorts or threads the list. No message is renumbered. */

@@ -10,11 +10,14 @@ const POLL_MS = 700;
 /** Some file systems keep times only to the second, or to two. */
 const CLOCK_GRAIN_MS = 2000;
 
-/** Keeps a folder's listing up to date, and calls `onChange` after its messages or sequences have changed. */
+/**
+ * Keeps a folder's listing up to date, and calls `onChange` after its messages or sequences have changed.
+ * `catchUp` gives the numbers that may have been touched.
+ */
 export function watchFolder(
   folder: FolderFiles,
   listedAt: number,
-  onChange: (catchUp: () => void) => void,
+  onChange: (catchUp: () => NumberSet) => void,
 ): StopWatching {
   const sequencesName = basename(folder.sequenceFile.path ?? "");
   const stamp = (): string => modificationStamp([folder.path, folder.sequenceFile.path ?? folder.path]);
@@ -23,11 +26,15 @@ export function watchFolder(
   let polled = stamp();
   let stopped = false;
 
+  const catchUp = (numbers: number[] | "unknown"): NumberSet => {
+    if (numbers === "unknown") folder.refresh();
+    else folder.recheck(NumberSet.of(numbers));
+    return numbers === "unknown" ? folder.numbers() : NumberSet.of(numbers);
+  };
   const flush = debounced(() => {
     const numbers = changed;
     changed = [];
-    if (!stopped)
-      onChange(() => (numbers === "unknown" ? folder.refresh() : folder.recheck(NumberSet.of(numbers))));
+    if (!stopped) onChange(() => catchUp(numbers));
   });
   const lostTrack = (): void => {
     changed = "unknown";

@@ -82,7 +82,9 @@ export class Live {
     left?.stop();
     if (left) this.counts.recount([left.open.source.numbered.name]);
     const { files } = open.source.numbered;
-    const stop = files ? watchFolder(files, open.openedAt, (catchUp) => this.sync(catchUp)) : () => {};
+    const stop = files
+      ? watchFolder(files, open.openedAt, (catchUp) => this.sync(() => open.noteTouched(catchUp())))
+      : () => {};
     this.watchedFolder = { open, stop };
   }
 

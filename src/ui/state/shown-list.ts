@@ -53,11 +53,10 @@ export class ShownList extends OpenList {
     const showedNewest = this.order.reversed ? this.top === 0 : this.top + height >= rows.length;
     this.fitted = { rows, screenRow: index - this.top, showedNewest };
 
-    const visible = this.pageAt(this.top);
-    this.noteVisible(visible);
+    const inView = this.pageAt(this.top).flatMap((_, row) => this.list.membersAt(this.top + row));
+    this.noteVisible(inView);
     // Until the list is in order again, a new message's row is not where it will stay.
     if (this.arrivals.size === 0 || this.needsArranging || this.isArranging) return;
-    const inView = visible.flatMap((_, row) => this.list.membersAt(this.top + row));
     this.arrivals = this.arrivals.minus(NumberSet.of(inView));
   }
 

@@ -128,5 +128,5 @@ it("threads again when messages out of view change places", async () => {
     renameSync(home.path(`Mail/inbox/${from}`), home.path(`Mail/inbox/${to}`));
   home.write("Mail/inbox/.mh_sequences", "flagged: 62\n");
   await reader.waitFor(/62 \*/);
-  await reader.press("g", /2 .*Topic 1\..*\n +1 .*\[\+1\] Plan/);
+  await reader.press("g", /\[\+1\] Plan.*\n +4 .*Topic 2\./);
 });

@@ -44,7 +44,9 @@ it.each([
 it("lets the editor finish before it ends on SIGTERM", async () => {
   const editor = homeWithTopics(0).script("editor", 'echo editing; read line; echo "$line" >> "$1"');
   const { home, reader, pid } = await underShell({ EDITOR: editor });
-  await reader.press("m", "editing");
+  await reader.press("m", "To:");
+  await reader.press("\r", "Subject:");
+  await reader.press("\r", "editing");
   process.kill(pid, "SIGTERM");
   reader.type("last words\r");
   await expectRestored(reader, 143);

@@ -37,6 +37,7 @@ export class OpenList {
   version = 0;
   /** How often the messages have been seen to change their numbers. */
   renumberings = 0;
+  private touched = NumberSet.empty;
 
   constructor(
     readonly source: ListSource,
@@ -131,7 +132,9 @@ export class OpenList {
     this.arrivals = renumbered ? NumberSet.empty : this.arrivals.union(arrived).intersect(existing);
 
     const changesTree = removed.size > 0 && this.order.threaded && existing.size <= MAX_RETHREAD_ON_REMOVAL;
-    this.needsArranging ||= readsMessages(this.order) && (renumbered || added.size > 0 || changesTree);
+    const mayHaveSwapped = renumbered || this.touched.intersect(existing).size > 0;
+    this.touched = NumberSet.empty;
+    this.needsArranging ||= readsMessages(this.order) && (mayHaveSwapped || added.size > 0 || changesTree);
     this.readSequences();
     this.isFilling ||= before.size === 0 && !this.source.spansFolders;
     if (this.isFilling) list.goTo(this.unseen.first ?? existing.last ?? 0);
@@ -147,8 +150,7 @@ export class OpenList {
    * have changed places, and a folded row must never stand for another thread's.
    */
   noteTouched(entries: NumberSet): void {
-    const stayed = entries.intersect(this.list.existing).intersect(this.source.numbered.numbers());
-    this.needsArranging ||= readsMessages(this.order) && stayed.size > 0;
+    this.touched = this.touched.union(entries.intersect(this.list.existing));
   }
 
   /** Sorts or threads the list. No message is renumbered. */

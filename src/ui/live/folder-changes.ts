@@ -9,6 +9,7 @@ import { debounced } from "./debounce.ts";
 const POLL_MS = 700;
 /** Some file systems keep times only to the second, or to two. */
 const CLOCK_GRAIN_MS = 2000;
+const EVERY_NUMBER = NumberSet.ofRanges([[1, Number.MAX_SAFE_INTEGER]]);
 
 /**
  * Keeps a folder's listing up to date, and calls `onChange` after its messages or sequences have changed.
@@ -29,7 +30,7 @@ export function watchFolder(
   const catchUp = (numbers: number[] | "unknown"): NumberSet => {
     if (numbers === "unknown") folder.refresh();
     else folder.recheck(NumberSet.of(numbers));
-    return numbers === "unknown" ? folder.numbers() : NumberSet.of(numbers);
+    return numbers === "unknown" ? EVERY_NUMBER : NumberSet.of(numbers);
   };
   const flush = debounced(() => {
     const numbers = changed;

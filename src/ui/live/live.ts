@@ -33,7 +33,8 @@ export class Live {
     private readonly reader: Reader,
     private readonly host: Host,
   ) {
-    this.services = new Services(reader, host);
+    // A service must hear of what changed before it had started.
+    this.services = new Services(reader, host, () => this.counts.recount());
     this.counts = new FolderCounts(
       reader,
       () => this.onRecount(),

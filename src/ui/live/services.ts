@@ -33,6 +33,7 @@ export class Services {
   constructor(
     private readonly reader: Reader,
     private readonly host: Host,
+    private readonly onStart: () => void,
   ) {}
 
   startWanted(): void {
@@ -40,7 +41,10 @@ export class Services {
     for (const offer of this.unstarted) {
       if (!offer.isWanted(reader)) continue;
       this.unstarted.delete(offer);
-      void host.start("unattended", async () => this.running.push((await offer.load())(reader, host)));
+      void host.start("unattended", async () => {
+        this.running.push((await offer.load())(reader, host));
+        this.onStart();
+      });
     }
   }
 }

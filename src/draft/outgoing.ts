@@ -1,35 +1,25 @@
 // From a draft to the messages that are handed to a transport.
 import { isAscii } from "node:buffer";
-import { randomBytes } from "node:crypto";
 import { UserError } from "../base/errors.ts";
-import { type Address, properAddresses } from "../header/address.ts";
 import { Header } from "../header/fields.ts";
 import type { MailStore } from "../store/mail-store.ts";
-import {
-  addressesIn,
-  asciiHost,
-  envelopeAddress,
-  fieldPrefix,
-  isVisible,
-  parseField,
-  type Recipient,
-  recipientsOf,
-} from "./addressees.ts";
-import type { Aliases } from "./aliases.ts";
-import { ATTACH_FIELDS, attachmentsOf } from "./attachments.ts";
-import type { DraftField, DraftText } from "./draft-text.ts";
+import { envelopeAddress, fieldPrefix, isVisible, type Recipient, recipientsOf } from "./addressees.ts";
+import { attachmentsOf } from "./attachments.ts";
+import type { DraftText } from "./draft-text.ts";
 import { stuffDashes } from "./encapsulate.ts";
-import { addressField, encodeAddress, encodeField } from "./encode-fields.ts";
 import { draftEntity, type Entity, messageEntity, plainTextEntity, serialize } from "./mime-entity.ts";
+import {
+  type Authorship,
+  type FieldOptions,
+  fieldsForPost,
+  PRIVATE_FIELD,
+  publicFields,
+  senderOf,
+  stampFields,
+} from "./outgoing-fields.ts";
 import { CannotEncode, LONG_LINES, reencodeMessage } from "./reencode.ts";
-import { currentDateText } from "./stamp.ts";
 
-export interface Sender {
-  /** Where bounces go; empty for nowhere. */
-  address: string;
-  /** Whether the draft names it apart from its From field. */
-  isExplicit: boolean;
-}
+export type Sender = Pick<Authorship, "address" | "isExplicit">;
 
 /** One message, and those who get it. */
 export interface Parcel {
@@ -51,10 +41,7 @@ export interface Seal {
   apply(entity: Entity, readers: readonly string[]): Promise<Entity>;
 }
 
-export interface BuildOptions {
-  aliases: Aliases;
-  /** Where address lists are folded. */
-  width: number;
+export interface BuildOptions extends FieldOptions {
   /** What follows the @ in the Message-ID: by default the sender's domain. False for no Message-ID. */
   idDomain?: string | false;
   /** The message that a draft of Resent- fields redistributes. */
@@ -62,76 +49,7 @@ export interface BuildOptions {
   /** Whether the copy for Bcc recipients is enclosed as MIME, even if it is plain text. */
   mimeBlindCopy?: boolean;
   filterBlindCopy?: (message: Buffer) => Promise<string>;
-  /** Whether an address field that needs no change goes as it was typed. */
-  keepsAddresses?: boolean;
   seal?: Seal;
-}
-
-const ADDRESS_FIELD = /^(resent-)?(from|sender|to|cc|bcc|dcc|(mail-)?reply-to|mail-followup-to)$/i;
-/** Fields that instruct the mail program, and must not reach the recipients. */
-const PRIVATE_FIELD = /^((resent-)?(bcc|dcc|fcc)|envelope-from|nmh-.*)$/i;
-/** Fields that are written anew. */
-const GENERATED_FIELD = /^((resent-)?date|mime-version|content-.*)$/i;
-
-function writtenFields(draft: DraftText): DraftField[] {
-  return draft.fields.filter(
-    ({ name, value }) => value && !GENERATED_FIELD.test(name) && !ATTACH_FIELDS.includes(name.toLowerCase()),
-  );
-}
-
-function encodedEntries(addresses: readonly Address[]): string[] {
-  return properAddresses(addresses.map(encodeAddress));
-}
-
-/** In To and Cc, a group shows its name and not its members. */
-function withGroupsHidden(addresses: readonly Address[]): Address[] {
-  return addresses.flatMap((address) => {
-    if (address.group) return { ...address, mailbox: "", name: "", note: "", route: "", inGroup: false };
-    return address.inGroup ? [] : address;
-  });
-}
-
-function publicFields(draft: DraftText, { aliases, width, keepsAddresses }: BuildOptions): string[] {
-  return writtenFields(draft).flatMap((field) => {
-    const name = field.name.toLowerCase();
-    if (PRIVATE_FIELD.test(name)) return [];
-    if (!ADDRESS_FIELD.test(name)) return encodeField(draft, field);
-    // Repeated address fields are merged into the first.
-    if (draft.named(name)[0] !== field) return [];
-    const addresses = addressesIn(draft, name, aliases);
-    const needsChange =
-      draft.named(name).length > 1 ||
-      /[^\t\n -~]/.test(field.value) ||
-      parseField(draft, field).some(({ host, inGroup }) => !host || inGroup);
-    if (keepsAddresses && !needsChange) return encodeField(draft, field);
-    const shown = /^(resent-)?(to|cc)$/.test(name) ? withGroupsHidden(addresses) : addresses;
-    return shown.length > 0 ? addressField(field.name, encodedEntries(shown), width) : [];
-  });
-}
-
-/** The sender, from Envelope-From, else Sender, else From; and a Sender field if one has to be added. */
-export function senderOf(draft: DraftText, aliases: Aliases): Sender & { host: string; added: string[] } {
-  const prefix = fieldPrefix(draft);
-  const [author, coauthor] = addressesIn(draft, `${prefix}from`, aliases);
-  const [agent] = addressesIn(draft, `${prefix}sender`, aliases);
-  const [envelope] = addressesIn(draft, "envelope-from", aliases);
-  if (!author) throw new UserError(`${draft.path}: there is no From: address`);
-  if (coauthor && !agent && !envelope) {
-    throw new UserError(`${draft.path}: several From: addresses need a Sender: field`);
-  }
-  const wantsNoBounces = !envelope && draft.fields.some(({ name }) => /^envelope-from$/i.test(name));
-  const addsSender = coauthor && !agent && envelope;
-  return {
-    address: wantsNoBounces ? "" : envelopeAddress(envelope ?? agent ?? author),
-    isExplicit: wantsNoBounces || (envelope ?? agent) !== undefined,
-    host: asciiHost(author),
-    added: addsSender ? [`${prefix ? "Resent-" : ""}Sender: ${encodedEntries([envelope])}`] : [],
-  };
-}
-
-function stampFields(prefix: string, idDomain: string | false): string[] {
-  const date = `${prefix}Date: ${currentDateText()}`;
-  return idDomain ? [date, `${prefix}Message-ID: <${randomBytes(12).toString("hex")}@${idDomain}>`] : [date];
 }
 
 function mimeMessage(fields: readonly string[], entity: Entity): Buffer {
@@ -261,13 +179,7 @@ export async function buildForPost(
   draft: DraftText,
   options: BuildOptions,
 ): Promise<Buffer> {
-  const fields = writtenFields(draft).flatMap((field) => {
-    if (/^nmh-/i.test(field.name)) return [];
-    if (ADDRESS_FIELD.test(field.name)) {
-      return addressField(field.name, encodedEntries(parseField(draft, field)), options.width);
-    }
-    return PRIVATE_FIELD.test(field.name) ? `${field.name}: ${field.value}` : encodeField(draft, field);
-  });
+  const fields = fieldsForPost(draft, options);
   if (fieldPrefix(draft)) return redistribution(draft, fields, options.redistributed);
   const readers = options.seal?.encrypts ? recipientsOf(draft, options.aliases) : [];
   if (!readers.every(isVisible)) {

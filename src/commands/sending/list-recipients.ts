@@ -3,6 +3,7 @@ import { UserError } from "../../base/errors.ts";
 import { envelopeAddress, type Recipient, recipientsOf } from "../../draft/addressees.ts";
 import { Aliases } from "../../draft/aliases.ts";
 import type { DraftText } from "../../draft/draft-text.ts";
+import { senderOf } from "../../draft/outgoing-fields.ts";
 import { type SendSwitches, withSenderSwitches } from "../../mail/drafts/send-settings.ts";
 import { transportHooks, transportSettings } from "../../mail/drafts/transport.ts";
 import { safeLine } from "../../text/safe.ts";
@@ -20,7 +21,6 @@ async function refusalsOf(
 ): Promise<Refusals> {
   const { store } = context;
   const { checkRecipients } = await import("../../transport/outgoing/submit.ts");
-  const { senderOf } = await import("../../draft/outgoing.ts");
   const sender = senderOf(draft, aliases);
   const switches = withSenderSwitches(store.profile, given, sender.address);
   const addresses = recipientsOf(draft, aliases).map(({ address }) => envelopeAddress(address));

@@ -19,7 +19,8 @@ import { runMimeBuilder, vetDirectives } from "./build-mime.ts";
 import { type DraftDetails, recalledDetails, storedForm } from "./details.ts";
 import { defaultEditor, editorAfter, runEditor } from "./editor.ts";
 import { withIdentity } from "./identity.ts";
-import { eraseDraft, keepPrivateIfSecret, refileDraft } from "./place.ts";
+import { locateOriginals } from "./origin.ts";
+import { eraseDraft, keepPrivateIfSecret, refileDraft, writeDraft } from "./place.ts";
 import type { SendReport } from "./post.ts";
 import { DraftRecord } from "./record.ts";
 import { adoptReleasedNote, forgetReleasedNote } from "./released-note.ts";
@@ -116,6 +117,7 @@ export class Draft {
 
   /** Has mhbuild act on the directives that the user wrote. It takes the attachments into the draft. */
   async buildMime(context: MailContext, words: readonly string[]): Promise<void> {
+    await this.followConvertedOriginal(context);
     const before = this.attachments(context);
     try {
       if (!this.isGuarded) await vetDirectives(context, this.path);
@@ -134,7 +136,7 @@ export class Draft {
       if (!sendproc) return this.post(context, sendSwitches(store, words));
       const text = this.text();
       await runSendproc(context, sendproc, words, text, this.details);
-      if (!existsSync(this.path)) await this.clearAway(context, text, false);
+      if (!existsSync(this.path)) await this.clearAway(context, text, {});
       await annotateAfterSending(context, text, this.details.origin, []);
       return { text: `Sent by ${sendproc}.` };
     });
@@ -143,9 +145,10 @@ export class Draft {
   /** Sends as the `send` command does. */
   async post(context: SendContext, switches: SendSwitches): Promise<SendReport> {
     const { postDraft } = await import("./post.ts");
+    await this.followConvertedOriginal(context);
     const text = this.text();
     const report = await postDraft(context, text, switches, this.details);
-    await this.clearAway(context, text, report.wasEncrypted ?? false);
+    await this.clearAway(context, text, report);
     await annotateAfterSending(context, text, this.details.origin, switches.texts("alias"));
     return report;
   }
@@ -153,7 +156,8 @@ export class Draft {
   /** Returns what to tell the user. */
   discard(context: MailContext): string {
     const { attachments } = this.summary(context);
-    const backup = this.retire(context.store, attachments, holdsDecryptedText(readDraftBytes(this.path)));
+    if (holdsDecryptedText(readDraftBytes(this.path))) eraseDraft(this.path);
+    const backup = this.retire(context.store, attachments);
     return `Discarded the draft.${backup ? ` Its text is in ${backup}.` : ""}`;
   }
 
@@ -163,20 +167,33 @@ export class Draft {
     if (!existsSync(this.path)) this.record?.remove();
   }
 
-  private clearAway(context: MailContext, text: DraftText, wasEncrypted: boolean): Promise<void> {
+  /** `repl -convertargs` names the original by its path, which another message may have taken since. */
+  private async followConvertedOriginal(context: MailContext): Promise<void> {
+    const fields = this.text().fields.filter(({ name }) => /^nmh-mhbuild-file-/i.test(name));
+    if (fields.length === 0 || !this.details.origin) return;
+    const [found] = await locateOriginals(context, this.details.origin.originals);
+    const path = found?.folder.files?.messagePath(found.number);
+    if (!path) throw new UserError("the original has gone, so remove the draft's Nmh-mhbuild- fields");
+    for (const { name, value } of fields)
+      if (value !== path) this.rewrite((text) => withField(text, name, path));
+  }
+
+  /** What is left to rescue of encrypted mail is the message as it left, which the user can decrypt. */
+  private clearAway(
+    context: MailContext,
+    text: DraftText,
+    { ciphertext, lacksCopy }: Partial<SendReport>,
+  ): Promise<void> {
+    const { store } = context;
     return afterSending(context, "its draft was not cleared away", () => {
-      const isSecret = wasEncrypted || holdsDecryptedText(text.bytes);
-      this.retire(context.store, attachmentsOf(context.store, text), isSecret);
+      if (ciphertext || (holdsDecryptedText(text.bytes) && !lacksCopy)) eraseDraft(this.path);
+      if (ciphertext) writeDraft(store, this.path, { content: ciphertext });
+      this.retire(store, attachmentsOf(store, text));
     });
   }
 
-  /** Returns where the text can be rescued from, unless it is secret. */
-  private retire(
-    store: MailStore,
-    attachments: readonly { path: string }[],
-    isSecret: boolean,
-  ): string | undefined {
-    if (isSecret) eraseDraft(this.path);
+  /** Returns where the text can be rescued from, unless it has been erased. */
+  private retire(store: MailStore, attachments: readonly { path: string }[]): string | undefined {
     const backup = existsSync(this.path) ? retireDraft(this.path) : undefined;
     this.record?.remove();
     removeEnclosures(store, attachments);

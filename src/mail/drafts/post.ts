@@ -1,9 +1,11 @@
 // From the text of a draft to its recipients and its Fcc. The draft's file is the caller's to deal with.
 import { randomBytes } from "node:crypto";
 import { UserError } from "../../base/errors.ts";
+import { fccFolders } from "../../draft/addressees.ts";
 import { Aliases } from "../../draft/aliases.ts";
 import { DraftText } from "../../draft/draft-text.ts";
-import { type BuildOptions, buildForPost, buildOutgoing, senderOf } from "../../draft/outgoing.ts";
+import { type BuildOptions, buildForPost, buildOutgoing } from "../../draft/outgoing.ts";
+import { senderOf } from "../../draft/outgoing-fields.ts";
 import { DEFAULT_WIDTH } from "../../draft/template.ts";
 import { withScratchFile } from "../../files/scratch-file.ts";
 import { Header } from "../../header/fields.ts";
@@ -26,7 +28,10 @@ export interface SendReport {
   text: string;
   /** Set if even a shell, where success is silent, should show it. */
   isWanted?: boolean;
-  wasEncrypted?: boolean;
+  /** The message as it left, if it was encrypted. */
+  ciphertext?: Buffer;
+  /** Whether the draft asked for copies and got none. */
+  lacksCopy?: boolean;
 }
 
 export interface PostOptions {
@@ -80,7 +85,7 @@ async function postByProgram(
   await withScratchFile(context.store.env, message, (file) =>
     runPostproc(context, entry, switches, [...more, file]),
   );
-  return { text: `Sent by ${entry}.` };
+  return { text: `Sent by ${entry}.`, ciphertext: options.seal?.encrypts ? message : undefined };
 }
 
 async function postByTransport(
@@ -96,14 +101,17 @@ async function postByTransport(
   await deliver(store, settings, transportHooks(context, switches), mail);
   const folders = await fileCopies(context, draft, mail.content);
   const filed = folders.length > 0 ? ` Filed in ${folders.join(", ")}.` : "";
-  if (settings.method === "none")
-    return { text: `Nothing was sent, since mts is none.${filed}`, isWanted: true };
+  const copies = {
+    ciphertext: options.seal?.encrypts ? mail.content : undefined,
+    lacksCopy: folders.length === 0 && fccFolders(draft).length > 0,
+  };
+  if (settings.method === "none") {
+    return { ...copies, text: `Nothing was sent, since mts is none.${filed}`, isWanted: true };
+  }
   const recipients = nameRecipients(mail.parcels.flatMap((parcel) => parcel.recipients));
   const how = options.seal ? (options.seal.encrypts ? ", encrypted" : ", signed") : "";
-  return {
-    text: `Sent to ${recipients}${how}.${filed}`,
-    isWanted: switches.flag("verbose") || switches.flag("watch"),
-  };
+  const isWanted = switches.flag("verbose") || switches.flag("watch");
+  return { ...copies, text: `Sent to ${recipients}${how}.${filed}`, isWanted };
 }
 
 /** Sends a draft, or throws an error that says who has the mail, if anyone. */
@@ -130,8 +138,6 @@ export async function postDraft(
     seal: isPost ? undefined : await sealFor(context, draft, aliases, given),
   };
   const program = isPost ? undefined : postproc(store);
-  const report = program
-    ? await postByProgram(context, program, draft, switches, options)
-    : await postByTransport(context, draft, switches, options);
-  return { ...report, wasEncrypted: options.seal?.encrypts };
+  if (program) return postByProgram(context, program, draft, switches, options);
+  return postByTransport(context, draft, switches, options);
 }

@@ -95,6 +95,7 @@ const KEYS: readonly ReviewKey[] = [
   { key: "e", label: "edit", help: "edit it again", run: (context, draft) => draft.edit(context) },
   {
     key: "t",
+    label: "to",
     help: "change To; Tab completes an address",
     run: (context, draft) => editAddresses(context, draft, "To"),
   },

@@ -75,6 +75,14 @@ describeWith(["gnupg"], "writing with OpenPGP", () => {
     expect(home.run("grep", ["-rl", "Secret plans", "Mail", "sent"]).out).toBe("");
   });
 
+  it("leaves a copy that the sender can read, even if the Fcc fails", () => {
+    home.write("Mail/blocked", "");
+    expect(home.send(draft({ Fcc: "+blocked" }, "Only copy\n"), ["-encrypt"]).err).toContain(
+      "no copy was filed",
+    );
+    expect(opened(mine, home.read("Mail/drafts/,1"))).toContain("Only copy");
+  });
+
   it("names each recipient who has no key, and keeps the draft", () => {
     const content = draft({ Cc: "carl@x.example" });
     home.write("Mail/drafts/1", content);

@@ -78,9 +78,11 @@ describe("send", () => {
     expect(home.read("filed")).toBe("-link +outbox 1\n-nolink +later 1\n");
   });
 
-  it("makes the conversions that repl asked for", () => {
+  it("makes the conversions that repl asked for, of the same original", () => {
     const home = homeWith([mail({ "Content-Type": "text/x-note" })], "mhbuild-convert-text/x-note: tr a-z");
-    expect(answer(home, "repl 1 -convertargs text/x-note A-Z", "send")).toMatchObject({ status: 0, err: "" });
+    answer(home, "repl 1 -convertargs text/x-note A-Z", "quit");
+    home.folder("inbox", [mail({ "Content-Type": "text/x-note" }, "private\n"), home.read("Mail/inbox/1")]);
+    expect(answer(home, "send -draftmessage 1")).toMatchObject({ status: 0, err: "" });
     expect(home.sent()[0].text).toContain("HELLO.");
   });
 

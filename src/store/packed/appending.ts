@@ -11,7 +11,7 @@ import {
 } from "node:fs";
 import { join } from "node:path";
 import { writeFully } from "../../base/blocking.ts";
-import { attempt, UserError } from "../../base/errors.ts";
+import { attempt, errorCode, UserError } from "../../base/errors.ts";
 import { shortDigest } from "../keys.ts";
 import type { MailStore } from "../mail-store.ts";
 import { chunksOfRange, readRange } from "./file-range.ts";
@@ -49,10 +49,13 @@ export class Appender {
 
   append(message: Buffer): void {
     const { size } = fstatSync(this.descriptor);
-    attempt(`write ${this.recordPath}`, () => {
+    try {
       this.record ??= openSync(this.recordPath, "w", 0o600);
       writeFully(this.record, Buffer.concat([Buffer.from(`1 ${size} ${message.length}\n`), message]), 0);
-    });
+    } catch (error) {
+      // Mail must not bounce because its user has no mail directory, or no room there.
+      if (errorCode(error) === undefined) throw error;
+    }
     attempt(`write ${this.path}`, () => writeFully(this.descriptor, message, size));
   }
 

@@ -30,7 +30,8 @@ async function makePass(run: Run, isPatient: boolean): Promise<boolean> {
   const survey = await surveyAccount(run);
   if (!survey) return false;
 
-  const plan = makePlan(survey, { choices, isPatient, wasRemovedInTmh: readRemovals(record.directory) });
+  const wasRemovedInTmh = readRemovals(record.directory);
+  const plan = await makePlan(survey, { choices, pacer: run.context.pacer, isPatient, wasRemovedInTmh });
   outcome.stops = plan.stops;
   if (!choices.dryRun) return ((await applyPlan(run, plan)) || plan.isHolding) && !outcome.isUnfinished;
   if (!plan.isHolding) countPlan(run, plan);

@@ -1,6 +1,8 @@
 // Carrying out a plan, in an order after any part of which the next pass can tell where things stand.
 import { deleteIfEmpty } from "../../../transport/imap/changes.ts";
+import type { Step } from "../plan/decide.ts";
 import type { Plan } from "../plan/plan.ts";
+import type { Entry } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
 import { noteRemoval, WHOLE_FOLDER } from "../removals.ts";
 import { orProblem, type Run } from "../run.ts";
@@ -10,6 +12,9 @@ import { download } from "./download.ts";
 import { markHere, refileHere, removeHere, removeSpareFiles } from "./here.ts";
 import { expungeSpares, markThere, moveThere, trashedEntry, trashThere, unlabel } from "./there.ts";
 import { upload } from "./upload.ts";
+
+/** A few milliseconds' worth of entries. */
+const WRITTEN_TOGETHER = 1000;
 
 function updateStamps({ context, record }: Run, plan: Plan): void {
   for (const mirror of plan.disturbed) {
@@ -41,18 +46,22 @@ async function createMissing(run: Run, plan: Plan): Promise<number> {
   return made;
 }
 
-function writeDown(doing: Doing): void {
-  const agreed = doing.remaining(({ action }) => action === "agree");
-  const forgotten = doing.remaining(({ action }) => action === "forget");
-  doing.ledger.put(
-    agreed.map((step) => {
-      const { file, message, agreedAt } = step;
-      if (message?.mirror.role === "trash") return trashedEntry(doing, step, message.copy.uid);
-      return doing.entryFor(step, (file ?? message)?.mirror ?? agreedAt);
-    }),
-  );
-  doing.ledger.drop(forgotten.flatMap(({ entry }) => entry ?? []));
-  doing.complete([...agreed, ...forgotten]);
+function agreedEntry(doing: Doing, step: Step): Entry {
+  const { file, message, agreedAt } = step;
+  if (message?.mirror.role === "trash") return trashedEntry(doing, step, message.copy.uid);
+  return doing.entryFor(step, (file ?? message)?.mirror ?? agreedAt);
+}
+
+async function writeDown(doing: Doing): Promise<void> {
+  const { ledger, run } = doing;
+  const steps = doing.remaining(({ action }) => action === "agree" || action === "forget");
+  for (let done = 0; done < steps.length; done += WRITTEN_TOGETHER) {
+    const lot = steps.slice(done, done + WRITTEN_TOGETHER);
+    ledger.put(lot.filter(({ action }) => action === "agree").map((step) => agreedEntry(doing, step)));
+    ledger.drop(lot.flatMap(({ action, entry }) => (action === "forget" && entry) || []));
+    doing.complete(lot);
+    if (run.context.pacer.due) await run.context.pacer.pause({ label: "Saving", done, total: steps.length });
+  }
 }
 
 /** From here on, a file that no entry names is newly filed, and a message that none names is not here. */
@@ -94,7 +103,7 @@ export async function applyPlan(run: Run, plan: Plan): Promise<boolean> {
   await removeSpareFiles(doing);
   await markThere(doing);
   await markHere(doing);
-  writeDown(doing);
+  await writeDown(doing);
   await moveThere(doing);
   await refileHere(doing);
   await trashThere(doing);

@@ -66,7 +66,7 @@ export class Arrivals {
     }
   }
 
-  /** Makes the messages durable and visible. Whatever is not published is discarded. */
+  /** Makes the messages durable and visible. */
   async publish(): Promise<void> {
     const { staged, doing, folder } = this;
     const { context } = doing.run;

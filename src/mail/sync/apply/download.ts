@@ -1,6 +1,8 @@
+import type { Progress } from "../../../base/pacer.ts";
 import { batchesOf, fetchBatch } from "../../../transport/incoming/imap-bodies.ts";
 import { grouped } from "../grouped.ts";
 import { isBacklog, type Mirror } from "../record/mirror.ts";
+import type { Run } from "../run.ts";
 import { noteWithheld } from "../survey/withheld.ts";
 import { Arrivals, type Wanted } from "./arrivals.ts";
 import type { Doing, StepWith } from "./doing.ts";
@@ -27,29 +29,44 @@ async function* batchesFor(doing: Doing, mirror: Mirror, steps: Download[], numb
   }
 }
 
+async function fetchInto(run: Run, arrivals: Arrivals, batch: Wanted[], progress: Progress): Promise<void> {
+  const { pacer } = run.context;
+  const withheld = await fetchBatch(run.client, batch, async (wanted, content) => {
+    await arrivals.add(wanted, content);
+    progress.done++;
+    if (pacer.due) await pacer.pause(progress);
+  });
+  for (const { message, cause } of withheld) noteWithheld(run, message.step.message, cause);
+}
+
 async function downloadTo(doing: Doing, mirror: Mirror, steps: Download[]): Promise<void> {
   const { run, ledger } = doing;
-  const { context, client, choices, outcome } = run;
+  const { context, choices, outcome } = run;
   const folder = context.store.folder(`+${mirror.folder}`);
   const messages = steps.map(({ message }) => message);
   const numbers = chooseNumbers(mirror, folder.numbers(), ledger.all(), messages);
   const progress = { label: `Fetching +${folder.name}`, done: 0, total: steps.length };
 
-  for await (const batch of batchesFor(doing, mirror, steps, numbers)) {
-    const arrivals = new Arrivals(doing, mirror, folder);
-    try {
-      const withheld = await fetchBatch(client, batch, async (wanted, content) => {
-        await arrivals.add(wanted, content);
-        progress.done++;
-        if (context.pacer.due) await context.pacer.pause(progress);
-      });
-      for (const { message, cause } of withheld) noteWithheld(run, message.step.message, cause);
-      await arrivals.publish();
-    } finally {
-      arrivals.discard();
+  // The disk takes in one batch while the server sends the next.
+  let publishing = Promise.resolve();
+  try {
+    for await (const batch of batchesFor(doing, mirror, steps, numbers)) {
+      const arrivals = new Arrivals(doing, mirror, folder);
+      try {
+        await fetchInto(run, arrivals, batch, progress);
+        await publishing;
+      } catch (error) {
+        arrivals.discard();
+        throw error;
+      }
+      publishing = arrivals.publish().finally(() => arrivals.discard());
+      // Its failure is thrown where it is awaited, which may be a while.
+      publishing.catch(() => {});
+      outcome.isUnfinished = progress.done < steps.length && choices.shouldYield?.() === true;
+      if (outcome.isUnfinished) return;
     }
-    outcome.isUnfinished = progress.done < steps.length && choices.shouldYield?.() === true;
-    if (outcome.isUnfinished) return;
+  } finally {
+    await publishing;
   }
 }
 

@@ -23,7 +23,8 @@ export type Action =
   | "unlabel"
   | "remove";
 
-export interface Step extends Case {
+export interface Step
+  extends Pick<Case, "entry" | "agreedAt" | "file" | "message" | "spareFile" | "spareMessage"> {
   action: Action;
   /** What both sides are to have, and the marks that each must change for that. They change first. */
   flags: Flags;
@@ -37,7 +38,19 @@ function mergeFlags(agreed: Flags, here: Flags, there: Flags): Flags {
 }
 
 export function stepFor(subject: Case, action: Action, flags = subject.entry?.flags ?? NOTHING_AGREED): Step {
-  return { ...subject, action, flags, changedHere: 0, changedThere: 0 };
+  const { entry, agreedAt, file, message, spareFile, spareMessage } = subject;
+  return {
+    entry,
+    agreedAt,
+    file,
+    message,
+    spareFile,
+    spareMessage,
+    action,
+    flags,
+    changedHere: 0,
+    changedThere: 0,
+  };
 }
 
 function onBothSides(subject: Case, file: LocalFile, message: RemoteMessage, { unkept }: Survey): Step {
@@ -50,7 +63,9 @@ function onBothSides(subject: Case, file: LocalFile, message: RemoteMessage, { u
   // If both sides have filed it, ours counts.
   const follower = file.mirror === subject.agreedAt ? "refile" : "move";
   const step = stepFor(subject, file.mirror === message.mirror ? "agree" : follower, flags);
-  return { ...step, changedHere: (flags ^ file.flags) & ~unkept, changedThere: flags ^ message.flags };
+  step.changedHere = (flags ^ file.flags) & ~unkept;
+  step.changedThere = flags ^ message.flags;
+  return step;
 }
 
 function onlyHere(subject: Case, file: LocalFile, choices: SyncChoices): Step {
@@ -78,7 +93,8 @@ function onlyThere(subject: Case, message: RemoteMessage): Step | undefined {
   return message.mirror === agreedAt && wasShared ? stepFor(subject, "trash") : download;
 }
 
-function changesNothing({ action, entry, file, message, spareFile, spareMessage, ...step }: Step): boolean {
+function changesNothing(step: Step): boolean {
+  const { action, entry, file, message, spareFile, spareMessage } = step;
   if (action !== "agree" || !entry || entry.pending || spareFile || spareMessage) return false;
   const isSame = file?.note === entry.file && message?.copy === entry.copy && step.flags === entry.flags;
   return isSame && step.changedHere === 0 && step.changedThere === 0;
@@ -93,6 +109,10 @@ export function decide(subject: Case, survey: Survey, choices: SyncChoices): Ste
 }
 
 /** The mirrors whose folder, mailbox or entries a step concerns. */
-export function mirrorsOf({ agreedAt, file, message, spareFile, spareMessage }: Case): Mirror[] {
-  return [agreedAt, ...[file, message, spareFile, spareMessage].flatMap((side) => side?.mirror ?? [])];
+export function mirrorsOf({ agreedAt, file, message, spareFile, spareMessage }: Step): Mirror[] {
+  const mirrors = [agreedAt];
+  for (const side of [file, message, spareFile, spareMessage]) {
+    if (side && !mirrors.includes(side.mirror)) mirrors.push(side.mirror);
+  }
+  return mirrors;
 }

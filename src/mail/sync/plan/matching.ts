@@ -1,4 +1,5 @@
 // Working out which files and which of the server's messages are the same mail.
+import type { Pacer } from "../../../base/pacer.ts";
 import { headerPartOf } from "../../../store/keys.ts";
 import { grouped } from "../grouped.ts";
 import { TRASH } from "../record/entry.ts";
@@ -156,22 +157,29 @@ function pairAcrossFolders(cases: Case[], files: Files, messages: Messages): voi
   }
 }
 
-/** One case for each message that the survey came across. */
-export function matchMail(survey: Survey): Case[] {
+/** Completes the cases of the survey, and adds one for each other message that it came across. */
+export async function matchMail(survey: Survey, pacer: Pacer): Promise<Case[]> {
   const files = new Pool(survey.files);
   const messages = new Pool(survey.messages);
-  const recorded = survey.cases.map((subject) => ({ ...subject }));
-  finishMoves(recorded, messages);
-  findFiles(recorded, files);
-  const cases = recorded.filter(({ entry, file }) => file || entry?.mailbox !== TRASH);
-  findMessages(cases, messages);
-  followLabels(cases, messages);
-  pairNewcomers(cases, files, messages);
-  joinSendings(cases, files, messages);
-  if (survey.isFirstRun) pairAcrossFolders(cases, files, messages);
-  return [
-    ...cases,
-    ...[...files.rest].map((file) => ({ agreedAt: file.mirror, file })),
-    ...[...messages.rest].map((message) => ({ agreedAt: message.mirror, message })),
+  let { cases } = survey;
+  const stages = [
+    () => finishMoves(cases, messages),
+    () => findFiles(cases, files),
+    () => {
+      // Mail in the trash matters only if its file is back.
+      cases = cases.filter(({ entry, file }) => file || entry?.mailbox !== TRASH);
+    },
+    () => findMessages(cases, messages),
+    () => followLabels(cases, messages),
+    () => pairNewcomers(cases, files, messages),
+    () => joinSendings(cases, files, messages),
+    () => survey.isFirstRun && pairAcrossFolders(cases, files, messages),
   ];
+  for (const stage of stages) {
+    stage();
+    if (pacer.due) await pacer.pause({ label: "Planning", done: 0 });
+  }
+  for (const file of files.rest) cases.push({ agreedAt: file.mirror, file });
+  for (const message of messages.rest) cases.push({ agreedAt: message.mirror, message });
+  return cases;
 }

@@ -1,4 +1,5 @@
 // From what a pass has found to what it is to do. Nothing here touches a folder or the server.
+import type { Pacer } from "../../../base/pacer.ts";
 import type { Stop } from "../outcome.ts";
 import type { Mirror } from "../record/mirror.ts";
 import { type WasRemovedInTmh, WHOLE_FOLDER } from "../removals.ts";
@@ -32,6 +33,7 @@ export interface Plan {
 
 export interface Circumstances {
   choices: SyncChoices;
+  pacer: Pacer;
   wasRemovedInTmh: WasRemovedInTmh;
   /** Whether there is time to wait for a steadier look. */
   isPatient: boolean;
@@ -51,7 +53,7 @@ function sparingLabels(steps: Step[], { labelled }: Survey): Step[] {
 function stepsByMirror(steps: readonly Step[]): Map<Mirror, Step[]> {
   const byMirror = new Map<Mirror, Step[]>();
   for (const step of steps) {
-    for (const mirror of new Set(mirrorsOf(step))) {
+    for (const mirror of mirrorsOf(step)) {
       if (!byMirror.has(mirror)) byMirror.set(mirror, []);
       byMirror.get(mirror)?.push(step);
     }
@@ -89,12 +91,19 @@ function planMirror(plan: Plan, look: Look, steps: readonly Step[], circumstance
   }
 }
 
-export function makePlan(survey: Survey, circumstances: Circumstances): Plan {
+async function decideAll(survey: Survey, { choices, pacer }: Circumstances): Promise<Step[]> {
+  const steps: Step[] = [];
+  for (const subject of await matchMail(survey, pacer)) {
+    const step = decide(subject, survey, choices);
+    if (step) steps.push(step);
+    if (pacer.due) await pacer.pause({ label: "Planning", done: 0 });
+  }
+  return survey.labelled.size > 0 ? sparingLabels(steps, survey) : steps;
+}
+
+export async function makePlan(survey: Survey, circumstances: Circumstances): Promise<Plan> {
   const { looks } = survey;
-  const decided = matchMail(survey).flatMap(
-    (subject) => decide(subject, survey, circumstances.choices) ?? [],
-  );
-  const steps = sparingLabels(decided, survey);
+  const steps = await decideAll(survey, circumstances);
   const byMirror = stepsByMirror(steps);
   const plan: Plan = {
     steps,

@@ -5,7 +5,7 @@ import { ANSWERED, FLAGGED, type Flags, UNSEEN } from "../../../transport/imap/f
 import { statusText } from "../../../transport/imap/mailboxes.ts";
 import type { Marks, OpenMailbox } from "../../../transport/imap/open-mailbox.ts";
 import { searchAmong } from "../../../transport/incoming/imap-listing.ts";
-import { type Entry, NO_UID } from "../record/entry.ts";
+import { type CopyNote, type Entry, NO_UID } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
 import type { Run } from "../run.ts";
 import type { Case, RemoteMessage } from "./survey.ts";
@@ -23,8 +23,8 @@ export function mailboxAsRecorded(mirror: Mirror): MailboxSighting {
   return { copyOf: ({ copy, flags }) => ({ message: copy && { mirror, copy, flags } }), others: [] };
 }
 
-export function messageAt(mirror: Mirror, validity: string, uid: number, marks: Marks): RemoteMessage {
-  return { mirror, copy: { validity, uid }, flags: flagsIn(marks, uid) };
+export function messageAt(mirror: Mirror, copy: CopyNote, marks: Marks, isMirrored: boolean): RemoteMessage {
+  return { mirror, copy, flags: flagsIn(marks, copy.uid), unwanted: isMirrored ? undefined : "not mirrored" };
 }
 
 function flagsIn({ unseen, flagged, answered }: Marks, uid: number): Flags {
@@ -91,9 +91,8 @@ export async function lookAtMailbox(
       const message = { mirror, copy, flags: listed.has(copy.uid) ? flagsIn(marks, copy.uid) : flags };
       return marks.deleted.has(copy.uid) ? { marked: message } : { message };
     },
-    others: (mayBeOurs ? unknown : unknown.minus(old)).toArray().map((uid) => ({
-      ...messageAt(mirror, validity, uid, marks),
-      unwanted: old.has(uid) ? "not mirrored" : undefined,
-    })),
+    others: (mayBeOurs ? unknown : unknown.minus(old))
+      .toArray()
+      .map((uid) => messageAt(mirror, { validity, uid }, marks, !old.has(uid))),
   };
 }

@@ -19,7 +19,7 @@ async function seek(run: Run, mirror: Mirror, searches: SearchObject[]): Promise
   return found
     .minus(marks.deleted)
     .toArray()
-    .map((uid) => ({ ...messageAt(mirror, mailbox.validity, uid, marks), unwanted: "not mirrored" }));
+    .map((uid) => messageAt(mirror, { validity: mailbox.validity, uid }, marks, false));
 }
 
 /** The search for whatever has come to a mailbox since the earliest of these steps began. */

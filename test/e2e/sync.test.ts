@@ -1,0 +1,74 @@
+import { afterAll, beforeAll, expect, it } from "vitest";
+import type { Dovecot } from "../support/dovecot.ts";
+import { describeWith } from "../support/packages.ts";
+import { ReaderTerminal } from "../support/reader.ts";
+import { accountOn, letter, startSyncDovecot } from "../support/sync/account.ts";
+
+const PATIENCE = { timeout: 50_000 };
+
+describeWith(["dovecot-imapd"], "the reader on a synced account", () => {
+  let dovecot: Dovecot;
+  beforeAll(async () => {
+    dovecot = await startSyncDovecot("full");
+  });
+  afterAll(() => dovecot.stop());
+
+  async function accountWithMail() {
+    const account = await accountOn(dovecot.ports.imap);
+    for (const name of ["a", "b", "c"]) await account.phone.add("INBOX", letter(name));
+    const phoneSees = (mailbox: string) => expect.poll(() => account.phone.sees(mailbox), PATIENCE);
+    return Object.assign(account, { phoneSees });
+  }
+
+  it("makes the first run itself, hears of new mail by IDLE, sends its changes, and undoes them there", async () => {
+    const { home, phone, phoneSees, relay } = await accountWithMail();
+    const reader = await ReaderTerminal.open(home);
+    await reader.waitFor("About c");
+    await expect.poll(() => relay.sent, PATIENCE).toContain("IDLE");
+    await phone.add("INBOX", letter("new"));
+    await reader.waitFor("About new");
+
+    await reader.moveTo("g", "About a");
+    await reader.press("d", "Deleted 1.");
+    await reader.press("a", "Refiled 2");
+    await phoneSees("Archive").toEqual(["b"]);
+    await phoneSees("Trash").toEqual(["a"]);
+    await reader.press("uu", "Undone: Deleted 1.");
+    await phoneSees("INBOX").toEqual(["a", "b", "c", "new"]);
+    expect([await phone.sees("Archive"), await phone.sees("Trash")]).toEqual([[], []]);
+    expect(relay.sent).not.toContain("APPEND");
+
+    reader.type("*q");
+    await phoneSees("INBOX").toContain("a:flagged");
+  });
+
+  it("says on the top line that the server is away, goes on working, and sends the changes later", async () => {
+    const account = await accountWithMail();
+    const { home, phoneSees, relay } = account;
+    await account.sync();
+    const reader = await ReaderTerminal.open(home);
+    relay.isAway = true;
+    relay.cut();
+    await reader.waitFor(() => reader.lines()[0].includes("offline"));
+    await reader.moveTo("g", "About a");
+    await reader.press("d", "Deleted 1.");
+    expect(reader.text()).not.toContain("127.0.0.1");
+
+    relay.isAway = false;
+    await phoneSees("Trash").toEqual(["a"]);
+    await reader.waitUntilGone("offline");
+  });
+
+  it("says where sync has stopped, and goes on when told how", async () => {
+    const account = await accountWithMail();
+    await account.phone.client.mailboxCreate("Old");
+    await account.phone.move("INBOX", "a", "Old");
+    await account.sync();
+    await account.phone.client.mailboxDelete("Old");
+    const reader = await ReaderTerminal.open(account.home);
+    await reader.waitFor(() => reader.lines()[0].includes("sync stopped for +Old"));
+    await reader.press(":sync -restore\r", "1 uploaded");
+    await reader.waitUntilGone("sync stopped");
+    expect(await account.phone.sees("Old")).toEqual(["a"]);
+  });
+});

@@ -1,6 +1,7 @@
 // The only file that knows blessed, and all the mending that it needs. blessed switches the terminal's
 // modes, follows its size, places the panes, names the keys and routes the mouse.
 import { EventEmitter } from "node:events";
+import { createRequire } from "node:module";
 import type { Widgets } from "blessed";
 import { leaveUnloaded, onDemand } from "../../base/package.ts";
 import { fitLine } from "../line.ts";
@@ -25,6 +26,8 @@ const loadBox = onDemand<new (options: object) => Box>("blessed/lib/widgets/box"
 
 /** Its terminfo reader, its debugging log, and its tables for drawing would take most of its time to load. */
 const UNUSED_PARTS = ["tput", "widgets/log", "colors", "unicode"];
+/** It needs these only to draw, and to run programs. */
+const UNUSED_BUILT_INS = ["assert", "child_process"];
 
 /** The capabilities that blessed asks for, by its names and by terminfo's. */
 const USED_CAPABILITIES = {
@@ -52,8 +55,17 @@ const WHEEL_ROWS = 3;
 const READABLE =
   /^(\x1b?.|\x1b(O|\[\[?|\[1;\d)[A-Za-d]|\x1b\[\d\d?(;\d)?[~$^]|\x1b\[M...|\x1b\[<[\d;]+[Mm])$/s;
 
-function createProgram(terminal: Capabilities, input: EventEmitter): Program {
+function loadWhatIsUsed(): void {
+  const { cache } = createRequire(process.execPath);
   for (const unused of UNUSED_PARTS) leaveUnloaded(`blessed/lib/${unused}`);
+  for (const unused of UNUSED_BUILT_INS) leaveUnloaded(unused);
+  loadScreen();
+  // Other libraries must get the real ones.
+  for (const unused of UNUSED_BUILT_INS) delete cache[unused];
+}
+
+function createProgram(terminal: Capabilities, input: EventEmitter): Program {
+  loadWhatIsUsed();
   // Inside tmux, blessed would run `tmux -V` for a feature that we don't use.
   const { TMUX } = process.env;
   delete process.env.TMUX;
@@ -92,14 +104,14 @@ export class BlessedScreen {
   constructor(terminal: Capabilities, onResize: () => void) {
     this.painter = new Painter(terminal);
     this.program = createProgram(terminal, this.input);
-    this.screen = new (loadScreen())({ program: this.program, autoPadding: false });
     // Its cells hold neither dim nor italic, and it miscounts emoji: our painter draws instead.
-    this.screen.render = () => {};
+    loadScreen().prototype.render = () => {};
     loadBox().prototype.parseContent = () => false;
-    this.screen.alloc = () => {
+    loadScreen().prototype.alloc = () => {
       this.painter.forget();
       this.program._write(terminal.escape("clear"));
     };
+    this.screen = new (loadScreen())({ program: this.program, autoPadding: false });
     this.program.on("resize", onResize);
     this.program.on("keypress", (_character, key: Widgets.Events.IKeyEventArg) => {
       // Enter comes twice, first as "enter" and then as "return".

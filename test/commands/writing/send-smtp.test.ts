@@ -69,7 +69,7 @@ describeWith(["openssl"], "sending by SMTP", () => {
     ]);
     const arrived = await simpleParser(server.deliveries[0].raw);
     expect(arrived).toMatchObject({ subject: "Re: Budget review", inReplyTo: "<1@example.org>" });
-    expect(arrived.text).toBe("Ana Lima wrote:\n> Hello.\nTrès bien.\n");
+    expect(arrived.text).toBe("On Mon, 2 Mar 2020, Ana Lima wrote:\n> Hello.\nTrès bien.\n");
     expect(arrived.attachments).toMatchObject([
       { filename: "résumé final.pdf", content: Buffer.from([0, 1, 2, 255]) },
     ]);

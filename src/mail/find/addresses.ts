@@ -56,7 +56,7 @@ function groupAliases(store: MailStore, starts: readonly string[]): string[] {
 
 /** A broken alias file or address book does not hide the other addresses. */
 async function unlessBroken<Item>(
-  context: MailContext,
+  context: Pick<MailContext, "warn">,
   list: () => Item[] | Promise<Item[]>,
 ): Promise<Item[]> {
   try {
@@ -106,7 +106,8 @@ export async function completeAddress(context: MailContext, textBeforeCursor: st
   const { store } = context;
   const start = startOfLastAddress(textBeforeCursor);
   const typed = textBeforeCursor.slice(start);
-  const groups = await unlessBroken(context, () => groupAliases(store, wordsOf(typed)));
+  // The search for mailboxes says what is wrong with an alias file.
+  const groups = await unlessBroken({ warn: () => {} }, () => groupAliases(store, wordsOf(typed)));
   const mailboxes = await findAddresses(context, typed, async (file) => {
     if (runningUpdate(store) || (await catchUp(context, file, { budget: BUDGET_OF_TAB }))) return;
     void updateInBackground(store, false);

@@ -83,9 +83,9 @@ export class Entry {
     return values.map(decodeEncodedWords).join("\n");
   }
 
-  /** A draft that quotes decrypted text, or is to be encrypted. */
+  /** A draft that quotes decrypted text, or is to be encrypted. Mail that arrives cannot pass for one. */
   private get isSecret(): boolean {
-    return this.header.get("nmh-openpgp") !== undefined;
+    return this.header.get("nmh-openpgp") !== undefined && this.header.get("received") === undefined;
   }
 }
 

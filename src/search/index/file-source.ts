@@ -66,7 +66,9 @@ export class FileSource implements Source {
     if (!this.hitsByLink) {
       await this.visitAll(pacer, ({ hit, entry }) => {
         for (const link of linksOf(entry.header)) {
-          if (!hitsByLink.get(link)?.push(hit)) hitsByLink.set(link, [hit]);
+          const hits = hitsByLink.get(link) ?? [];
+          hits.push(hit);
+          hitsByLink.set(link, hits);
         }
       });
       this.hitsByLink = hitsByLink;

@@ -32,11 +32,11 @@ export function stateOf({ size, mtimeMs, ctimeMs }: Stats): string {
 }
 
 /** The part of a state that a move leaves as it is. */
-export function contentOf(state: string): string {
+export function withoutChangeTime(state: string): string {
   return state.slice(0, state.lastIndexOf(":"));
 }
 
-export function sizeOf(state: string): number {
+export function sizeInState(state: string): number {
   return Number.parseInt(state, 10);
 }
 

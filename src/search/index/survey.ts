@@ -7,7 +7,7 @@ import type { Database } from "./database.ts";
 import { messagesIn, searchedFolders } from "./folders.ts";
 import type { IndexFile } from "./index-file.ts";
 import { hitsWithIds } from "./index-source.ts";
-import { contentOf, directoryStamp, isUnchanged, messageStatus, stateOf, UNSURE } from "./stamps.ts";
+import { directoryStamp, isUnchanged, messageStatus, stateOf, UNSURE, withoutChangeTime } from "./stamps.ts";
 
 /**
  * A file that is rewritten in place leaves its directory as it was. So a quick check looks at this many of
@@ -132,13 +132,15 @@ class Survey {
     const straysByFile = new Map<string, typeof this.strays>();
     for (const stray of this.strays) {
       const [, , key, state] = stray.row;
-      const file = `${key} ${contentOf(state)}`;
-      if (!straysByFile.get(file)?.push(stray)) straysByFile.set(file, [stray]);
+      const file = `${key} ${withoutChangeTime(state)}`;
+      const sameFile = straysByFile.get(file) ?? [];
+      sameFile.push(stray);
+      straysByFile.set(file, sameFile);
     }
     const moved = new Map<number, Sighting>();
     const unread: Sighting[] = [];
     for (const sighting of this.strangers) {
-      const stray = straysByFile.get(`${sighting.key} ${contentOf(sighting.state)}`)?.pop();
+      const stray = straysByFile.get(`${sighting.key} ${withoutChangeTime(sighting.state)}`)?.pop();
       const hasMoved = stray && (stray.folder !== sighting.folder || stray.row[1] !== sighting.number);
       if (hasMoved) moved.set(stray.row[0], sighting);
       else unread.push(sighting);

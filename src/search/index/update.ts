@@ -10,7 +10,7 @@ import { folderNames } from "./index-source.ts";
 import { FIELDS } from "./query.ts";
 import { newestMailFirst } from "./reading-order.ts";
 import { seal, unseal } from "./seal.ts";
-import { isFresh, messageStatus, sizeOf, stateOf, UNSURE } from "./stamps.ts";
+import { isFresh, messageStatus, sizeInState, stateOf, UNSURE } from "./stamps.ts";
 import { type Changes, findChanges, type Sighting } from "./survey.ts";
 import { foldBeyondAscii } from "./words.ts";
 import { type Digest, IndexWriter } from "./writer.ts";
@@ -104,6 +104,7 @@ class Update {
     const unread = await newestMailFirst(store.root, changes.unread, pacer);
     let batch: Digest[] = [];
     let characters = 0;
+    let room = BATCH_MESSAGES.first;
     for (const [index, sighting] of unread.entries()) {
       const digest = digestOf(store, sighting);
       if (digest) batch.push(digest);
@@ -112,15 +113,14 @@ class Update {
 
       const progress = { label: "Indexing", done: index + 1, total: unread.length };
       const isLast = progress.done === progress.total;
-      const isFull =
-        progress.done % BATCH_MESSAGES.later === BATCH_MESSAGES.first || characters > BATCH_CHARACTERS;
+      const isFull = batch.length >= room || characters > BATCH_CHARACTERS;
       if (isLast || isFull) {
         await this.commit(() => {
           writer.add(batch);
           file.setNote("progress", isLast ? null : progress);
           if (isLast) writer.setStamps(changes.stamps);
         });
-        [batch, characters] = [[], 0];
+        [batch, characters, room] = [[], 0, BATCH_MESSAGES.later];
       }
       if (pacer.due) await pacer.pause(progress);
     }
@@ -151,7 +151,7 @@ export async function updateIndex(
     const startedMs = Date.now();
     const changes = await findChanges(store, file, thorough, pacer, budget?.files);
     if (!changes) return false;
-    const bytes = changes.unread.reduce((sum, { state }) => sum + sizeOf(state), 0);
+    const bytes = changes.unread.reduce((sum, { state }) => sum + sizeInState(state), 0);
     if (budget && bytes > budget.bytes) return false;
     unseal(file.path);
     const update = new Update(store, file, changes, pacer);

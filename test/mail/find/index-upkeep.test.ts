@@ -231,6 +231,8 @@ describe("what is indexed, and where", () => {
   test("the text of a draft that is to stay secret never enters it", async () => {
     const { home, searcher, file } = await homeWith(1);
     home.folder("drafts", [mail({ Subject: "plans", "Nmh-OpenPGP": "encrypt" }, "> xylophone\n")]);
+    home.folder("inbox", [mail({ Received: "from afar", "Nmh-OpenPGP": "encrypt" }, "walrus\n")]);
+    expect(await searcher.find("walrus")).toEqual(["inbox/1"]);
     expect(await searcher.find("plans not xylophone")).toEqual(["drafts/1"]);
     expect(fs.readFileSync(file(), "latin1")).not.toMatch(/ylophone/);
   });

@@ -54,7 +54,7 @@ it("knows a provider's servers, offers sync, and keeps the password for both", (
   const { out, status } = home.tmh(["install-mh"], { input: 'Sam@GMail.com\ny\nabcd "efgh\n' });
   expect([status, out.includes("efgh")]).toEqual([0, false]);
   expect(home.read(".mh_profile")).toContain(
-    "Account-main: imaps://Sam@GMail.com@imap.gmail.com -sync\nsend: -mts smtp -server smtp.gmail.com -port 465 -initialtls",
+    "refile: -retainsequences\nAccount-main: imaps://Sam@GMail.com@imap.gmail.com -sync\nsend: -mts smtp -server smtp.gmail.com -port 465 -initialtls",
   );
   const login = { login: "Sam@GMail.com", password: 'abcd "efgh' };
   expect(parseNetrc(home.read(".netrc"))).toEqual([

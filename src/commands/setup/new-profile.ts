@@ -43,6 +43,8 @@ export function profileText({ mailbox, user = "", imap, smtp, isOneWay, oauth }:
     mailbox && `Local-Mailbox: ${mailbox}`,
     "Unseen-Sequence: unseen",
     "Draft-Folder: drafts",
+    // A plain refile drops unseen and flagged, and sync would carry that to the server.
+    imap && !isOneWay && "refile: -retainsequences",
     imap && accountLine(imap, user) + (isOneWay ? "" : " -sync") + signIn,
     smtp && sendLine(smtp, user) + signIn,
     oauth && `oauth-${oauth.service}-client_id: ${oauth.clientId}`.trim(),

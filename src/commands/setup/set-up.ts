@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { Cancelled, UserError } from "../../base/errors.ts";
+import { asPhrase } from "../../header/phrase.ts";
 import { type Provider, providerOf } from "../../mail/accounts/providers.ts";
 import { User } from "../../store/user.ts";
 import { safeLine } from "../../text/safe.ts";
@@ -12,12 +13,13 @@ interface Question {
   text: string;
   /** What Enter alone means. */
   usual?: string;
-  accepts: RegExp;
+  accepts: Pick<RegExp, "test">;
   expected: string;
 }
 
 const ADDRESS = /^[^\s@<>(),;:"\\]+@[^\s@<>(),;:"\\]+$/;
-const HOST_AND_PORT = /^(?:([a-z\d][a-z\d.-]*)(?::([1-9]\d{0,3}|[1-5]\d{4}|6[0-4]\d{3}|65[0-4]\d\d))?)?$/i;
+const HOST_AND_PORT = /^(?:([a-z\d][a-z\d.-]*)(?::([1-9]\d*))?)?$/i;
+const HIGHEST_PORT = 65535;
 
 /** The ports on which each protocol starts with TLS, and on which it starts without. */
 const PORTS = {
@@ -38,6 +40,11 @@ async function askUntilValid(
   }
 }
 
+function isServer(answer: string): boolean {
+  const parts = HOST_AND_PORT.exec(answer);
+  return parts !== null && Number(parts[2] ?? 0) <= HIGHEST_PORT;
+}
+
 async function askServer(
   context: CommandContext,
   protocol: "IMAP" | "SMTP",
@@ -45,7 +52,7 @@ async function askServer(
 ): Promise<ServerAnswer | undefined> {
   const answer = await askUntilValid(context, {
     text: `${protocol} server, to ${use} (Enter for none)`,
-    accepts: HOST_AND_PORT,
+    accepts: { test: isServer },
     expected: `like ${protocol.toLowerCase()}.example.org, with :port after it if it needs one`,
   });
   const [, host, typedPort] = HOST_AND_PORT.exec(answer) ?? [];
@@ -61,9 +68,7 @@ async function askServer(
 }
 
 function mailboxOf(name: string, address: string): string {
-  if (name === "") return address;
-  const needsQuotes = /[()<>@,;:\\".[\]]/.test(name);
-  return `${needsQuotes ? `"${name.replace(/["\\]/g, "\\$&")}"` : name} <${address}>`;
+  return name === "" ? address : `${asPhrase(name)} <${address}>`;
 }
 
 async function answersFor(context: CommandContext, provider: Provider, user: string): Promise<Answers> {

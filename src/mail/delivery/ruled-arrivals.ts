@@ -35,8 +35,10 @@ export class RuledArrivals {
     try {
       const { applyRules } = await import("../rules/apply.ts");
       const references = arrivals.slice(0, this.settled).map(({ reference }) => reference);
-      const onSorted = (index: number, places: FiledAt[]): void =>
-        void Object.assign(arrivals[index] ?? {}, { places });
+      const onSorted = (index: number, places: FiledAt[]): void => {
+        const arrival = arrivals[index];
+        if (arrival) arrival.places = places;
+      };
       await applyRules(context, folder, references, { address, onSorted });
     } finally {
       this.report(folder);
@@ -50,7 +52,9 @@ export class RuledArrivals {
     for (const { places, seen } of arrivals) {
       if (places.length === 0) listener.onRuledAway?.();
       for (const { folder, number } of places) {
-        if (!byFolder.get(folder)?.push({ number, seen })) byFolder.set(folder, [{ number, seen }]);
+        const messages = byFolder.get(folder) ?? [];
+        messages.push({ number, seen });
+        byFolder.set(folder, messages);
       }
     }
     for (const [folder, messages] of byFolder) {

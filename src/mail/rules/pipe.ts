@@ -5,6 +5,7 @@ import { delimiter, dirname } from "node:path";
 import type { Environment } from "../../base/environment.ts";
 import { Cancelled, causeOf, UserError } from "../../base/errors.ts";
 import { type CommandLine, launchOf } from "../../profile/program-entry.ts";
+import { fillShellLine } from "../../profile/shell-line.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { readHead, type StoredMessage } from "../../store/message.ts";
 import type { MailContext } from "../context.ts";
@@ -15,7 +16,6 @@ const NAMES = ["sender", "address", "size", "reply-to", "info"] as const;
 type Values = Record<(typeof NAMES)[number], string>;
 
 const VARIABLE = new RegExp(`\\$\\((${NAMES.join("|")})\\)`, "gi");
-const SHELL_TOKEN = new RegExp(`\\\\.|['"]|${VARIABLE.source}`, "gis");
 /** Commands that read their words as shell syntax once more, where no quoting of ours reaches. */
 const SECOND_SHELL = /\b(eval|ssh|su|\w*sh\s+(-\S+\s+)*-\w*c)\b/;
 /** Besides USER, HOME, SHELL and PATH: what makes our programs behave as the one that runs the rules. */
@@ -63,15 +63,10 @@ function commandLineFor({ action, argument }: Rule, values: Values): CommandLine
     const [program = "", ...words] = wordsOf(argument).map((word) => filled(word, values));
     return [program, ...words];
   }
-  let openQuote = "";
-  const script = argument.replace(SHELL_TOKEN, (token, name?: string) => {
-    if (token === openQuote || (openQuote === "'" && token === "\\'")) openQuote = "";
-    else if (token === "'" || token === '"') openQuote ||= token;
-    if (name === undefined) return token;
-    // Digits need no quotes, and arithmetic allows none.
-    if (keyOf(name) === "size") return values.size;
-    return `${openQuote}"$${NAMES.indexOf(keyOf(name)) + 1}"${openQuote}`;
-  });
+  // Digits need no quotes, and arithmetic allows none.
+  const withSize = argument.replace(/\$\(size\)/gi, values.size);
+  const positionOf = (variable: string): number => NAMES.indexOf(keyOf(variable.slice("$(".length, -1))) + 1;
+  const script = fillShellLine(withSize, VARIABLE, (variable) => `"$${positionOf(variable)}"`);
   return ["/bin/sh", "-c", script, "sh", ...NAMES.map((name) => values[name])];
 }
 

@@ -1,4 +1,4 @@
-import { chmodSync, existsSync, readdirSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, rmSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { Header } from "../../../src/header/fields.ts";
@@ -7,7 +7,7 @@ import { parseRules, wordsOf } from "../../../src/mail/rules/rule-file.ts";
 import { Home, mail, TMH } from "../../support/home.ts";
 import { startOddImap, startOddPop3 } from "../../support/odd-servers.ts";
 import { describeWith } from "../../support/packages.ts";
-import { contents, ENVELOPE, mbox, unseen } from "../../support/receiving.ts";
+import { contents, ENVELOPE, mbox, numbered, unseen } from "../../support/receiving.ts";
 
 function withRules(rules: string | ((home: Home) => string), profile = "") {
   const home = new Home(profile);
@@ -123,6 +123,14 @@ describe("slocal", () => {
     ]);
     expect(home.read("drop").replace(/Delivery-Date: .*\n/, "")).toBe(mbox([mail()]));
     expect(slocal(mail(), "-mailbox", "/dev/null/x").status).toBe(1);
+  });
+
+  it("delivers to the mail drop for a user with no profile, also when several run at once", async () => {
+    const home = new Home();
+    for (const name of [".mh_profile", "Mail"]) rmSync(home.path(name), { recursive: true });
+    const runs = numbered(4).map((input) => home.start(TMH, ["slocal", "-mailbox", "drop"], { input }).done);
+    expect(await Promise.all(runs)).toEqual(Array(4).fill({ out: "", err: "", status: 0 }));
+    for (const message of numbered(4)) expect(home.read("drop")).toContain(message);
   });
 
   it("uses no rules that others can change", () => {

@@ -3,7 +3,7 @@ import { type Address, bareAddress } from "../header/address.ts";
 import { type Aliases, parseTypedAddresses } from "./aliases.ts";
 import { type DraftField, type DraftText, unfold } from "./draft-text.ts";
 
-export const RECIPIENT_FIELDS = ["To", "Cc", "Bcc", "Dcc"] as const;
+const RECIPIENT_FIELDS = ["To", "Cc", "Bcc", "Dcc"] as const;
 
 export interface Recipient {
   field: (typeof RECIPIENT_FIELDS)[number];

@@ -31,7 +31,7 @@ export function draftFolderName({ store, view }: CommandContext, args: PlaceArgu
 }
 
 /** A draft that the user named: as in nmh, relative to the mail directory unless it starts with a dot. */
-export function draftFilePath(store: MailStore, name: string): string {
+function draftFilePath(store: MailStore, name: string): string {
   return /^\.\.?\//.test(name) ? resolve(name) : resolve(store.root, store.expandHome(name));
 }
 

@@ -104,14 +104,15 @@ export function identityOfFolder(store: MailStore, folderName: string): Identity
 
 /** The identity's signature under its `-- `, else ~/.signature if `orUsual`. Empty if there is none. */
 export function signatureOf(store: MailStore, { signatureFile }: Identity, orUsual: boolean): string {
+  if (signatureFile === undefined && !orUsual) return "";
   const path = resolve(store.home, store.expandHome(signatureFile ?? ".signature"));
-  const isWanted =
-    signatureFile !== undefined || (orUsual && statSync(path, { throwIfNoEntry: false })?.isFile());
-  const text = isWanted
-    ? readUserFile(path)
-        .replace(/^-- ?\n/, "")
-        .trimEnd()
-    : "";
+  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) {
+    if (signatureFile !== undefined) store.onWarning(`there is no signature file ${path}`);
+    return "";
+  }
+  const text = readUserFile(path)
+    .replace(/^-- ?\n/, "")
+    .trimEnd();
   return text && `${SIGNATURE_LINE}${guardedText(text)}\n`;
 }
 

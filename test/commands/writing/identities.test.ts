@@ -72,6 +72,11 @@ describe("who a draft is from", () => {
 });
 
 describe("a signature", () => {
+  it("that is missing is a warning", () => {
+    const { status, err } = answer(homeWith([], WORK), "comp -from work -nowhatnowproc");
+    expect([status, err]).toEqual([0, expect.stringMatching(/no signature file .*\.work\n/)]);
+  });
+
   it("goes above a forward, and not into a template that has one or a shell's draft", async () => {
     const home = workHome({ To: "test@example.org" });
     expect((await press(home, "forw")).text).toContain("--------\n\n-- \nAt home\n\n------- Forwarded");

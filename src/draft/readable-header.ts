@@ -2,6 +2,7 @@ import { type Address, properAddress } from "../header/address.ts";
 import { parseAddresses } from "../header/address-parser.ts";
 import { decodeEncodedWords } from "../header/encoded-words.ts";
 import { type Field, Header } from "../header/fields.ts";
+import { asPhrase } from "../header/phrase.ts";
 import { safeLine } from "../text/safe.ts";
 
 export const NAMES_PEOPLE = /^(?!in-reply-to$)(.*-)?(from|sender|to|cc)$/i;
@@ -18,7 +19,7 @@ function readableAddress(address: Address): string {
     name = decodedLine(name.replace(/^"(.*)"$/s, "$1"))
       .replace(/^"(.*)"$/, "$1")
       .trim();
-    if (/[()<>@,;:\\".[\]]/.test(name)) name = `"${name.replace(/["\\]/g, "\\$&")}"`;
+    name = asPhrase(name);
   }
   if (note.includes("=?")) note = `(${decodedLine(note).replace(/[()\\]/g, "")})`;
   return properAddress({ ...address, name, note });

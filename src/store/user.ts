@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { hostname, userInfo } from "node:os";
 import type { Address } from "../header/address.ts";
 import { parseAddresses } from "../header/address-parser.ts";
+import { asPhrase } from "../header/phrase.ts";
 import { identityEntries, mailboxIn } from "../profile/identities.ts";
 import type { MailStore } from "./mail-store.ts";
 import { readMtsConfig } from "./mts-config.ts";
@@ -83,8 +84,7 @@ export class User {
         /\s+/g,
         " ",
       );
-      const needsQuotes = /[()<>@,;:\\".[\]]/.test(name) && !/^".*"$/.test(name);
-      this.knownName = needsQuotes ? `"${name.replace(/["\\]/g, "\\$&")}"` : name;
+      this.knownName = /^".*"$/.test(name) ? name : asPhrase(name);
     }
     return this.knownName;
   }

@@ -1,23 +1,11 @@
 // The profile's Address-Command: an address book that answers as mutt's query_command does.
 import { stripVTControlCharacters } from "node:util";
 import { commandLineOf } from "../../profile/program-entry.ts";
+import { fillShellLine } from "../../profile/shell-line.ts";
 import type { Person } from "../../search/index/source.ts";
 import { decodeText } from "../../text/charset.ts";
 import type { MailContext } from "../context.ts";
 import { runForOutput } from "../programs.ts";
-
-const QUOTE_OR_ESCAPE = /\\.|['"]|%s/g;
-
-/** `%s` becomes the shell's first argument, in whatever quotes it stands, so the text is never shell syntax. */
-function withArgument(command: string): string {
-  let openQuote = "";
-  return command.replace(QUOTE_OR_ESCAPE, (token) => {
-    if (token === "%s") return `${openQuote}"$1"${openQuote}`;
-    if (token === openQuote) openQuote = "";
-    else if (token.length === 1) openQuote ||= token;
-    return token;
-  });
-}
 
 /** A line of status comes first, and then `address<Tab>name<Tab>anything`. Some programs leave out the status. */
 function peopleIn(output: string): Person[] {
@@ -38,7 +26,7 @@ export async function askAddressBook(context: MailContext, text: string): Promis
   const { output, status, failure } = await runForOutput(
     context,
     command.includes("%s")
-      ? ["/bin/sh", "-c", withArgument(command), "sh", wanted]
+      ? ["/bin/sh", "-c", fillShellLine(command, /%s/, () => '"$1"'), "sh", wanted]
       : commandLineOf(command, [wanted]),
   );
   // As for mutt, 1 means that nothing was found.

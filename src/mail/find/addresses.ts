@@ -3,6 +3,7 @@ import { Cancelled, explain } from "../../base/errors.ts";
 import { Aliases } from "../../draft/aliases.ts";
 import { bareAddress, properAddress } from "../../header/address.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
+import { asPhrase } from "../../header/phrase.ts";
 import type { IndexFile } from "../../search/index/index-file.ts";
 import type { Person } from "../../search/index/source.ts";
 import { hasWordsStarting, wordsOf } from "../../search/index/words.ts";
@@ -27,8 +28,7 @@ interface Suggestion {
 
 /** A name from mail stays a name, whatever commas or brackets it holds. */
 function suggestionOf({ name, address }: Person): Suggestion {
-  const text = safeLine(name);
-  const phrase = /[()<>@,;:\\".[\]]/.test(text) ? `"${text.replace(/["\\]/g, "\\$&")}"` : text;
+  const phrase = asPhrase(safeLine(name));
   return { address, mailbox: phrase ? `${phrase} <${safeLine(address)}>` : safeLine(address) };
 }
 

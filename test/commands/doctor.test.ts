@@ -66,6 +66,8 @@ it("reports every bad line, missing form and missing editor", () => {
       "Account-b: imaps://h -odd2",
       "sendfrom-x.org: -odd3",
       "Identity-a: a@b.c -odd4",
+      "Identity-b: b@b.c -signature odd5",
+      "Search-a: after:odd6",
     ],
   ];
   const home = new Home(`${lines.join("\n")}\n`);
@@ -73,7 +75,7 @@ it("reports every bad line, missing form and missing editor", () => {
   symlinkSync("scan", home.path("numbers"));
   const { out } = home.tmh(["doctor"], { env: { PATH: `${home.dir}:${process.env.PATH}` } });
   const culprits =
-    "nonsense rubbish mhl.lost scan.lost lost1 lost2 lost3 lost4 ed1 ed2 ed3 gone1 gone2 often eons odd1 odd2 odd3 odd4";
+    "nonsense rubbish mhl.lost scan.lost lost1 lost2 lost3 lost4 ed1 ed2 ed3 gone1 gone2 often eons odd1 odd2 odd3 odd4 odd5 odd6";
   expect(culprits.split(" ").filter((word) => !out.includes(word))).toEqual([]);
   expect(out).toContain("did you mean unseen-sequence?");
 });

@@ -33,13 +33,18 @@ export const STYLES: Record<string, Style> = {
   },
   "an old installation's paths": {
     profile:
-      "showproc: $NMH/mhl\nmhlproc: $NMH/mhl\nshow: -form mhl.mine\nnext: -form mhl.mine\nrepl: -filter mhl.quote\nmoreproc: cat\n",
+      "showproc: $NMH/mhl\nmhlproc: $NMH/mhl\nshow: -form mhl.mine\nnext: -form mhl.mine\nrepl: -filter mhl.quote\nmoreproc: cat\nlproc: show\n",
     files: {
       "Mail/mhl.mine": "leftadjust,compwidth=10\nFrom:\nSubject:\n:\nBody:nocomponent,noleftadjust,nowrap\n",
       "Mail/mhl.quote": 'From:nocomponent,formatfield="%(friendly{text}) said:"\nBody:component="| "\n',
       "Mail/replcomps": REPLCOMPS,
     },
-    lines: ["show 1", "next", "repl -build 1; cat Mail/reply"],
+    lines: [
+      "show 1",
+      "next",
+      "repl -build 1; cat Mail/reply",
+      "printf 'list\\nquit\\n' | whatnow -noedit $H/Mail/reply 2>/dev/null | grep -c Subject",
+    ],
   },
   "an elaborate mhl filter": {
     profile: "forw: -filter mhl.fancy\nmhl: -width 60\n",

@@ -4,8 +4,10 @@ import { join } from "node:path";
 import { UserError } from "../../base/errors.ts";
 import { compileFormat } from "../../format/compile.ts";
 import { defaultEditor } from "../../mail/drafts/editor.ts";
+import { savedSearches } from "../../mail/find/saved.ts";
 import { loadFormat } from "../../mail/rows/format-choice.ts";
 import { canRun } from "../../profile/program-entry.ts";
+import { parseQuery } from "../../search/index/query.ts";
 import { readFilter, readFormat } from "../../store/formats.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import type { Arguments } from "../core/arguments.ts";
@@ -165,4 +167,23 @@ const programs: Check = {
   },
 };
 
-export const LINE_CHECKS: readonly Check[] = [switches, programs, formats, templates, editor];
+const searches: Check = {
+  topic: "searches",
+  remedy: 'correct that entry; "tmh find" takes the same words',
+  examine(examination) {
+    const { profile } = examination.store;
+    const saved = savedSearches(profile);
+    for (const { name, words } of saved) {
+      try {
+        parseQuery(words);
+      } catch (error) {
+        examination.report(
+          error instanceof UserError ? profile.errorAt(`Search-${name}`, error.message) : error,
+        );
+      }
+    }
+    return saved.map(({ name }) => name).join(", ") || "none kept in the profile";
+  },
+};
+
+export const LINE_CHECKS: readonly Check[] = [switches, programs, formats, templates, editor, searches];

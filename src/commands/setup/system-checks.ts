@@ -3,6 +3,7 @@ import { UserError } from "../../base/errors.ts";
 import { Aliases } from "../../draft/aliases.ts";
 import { readAccounts } from "../../mail/accounts/accounts.ts";
 import { accountChecks, trySmtp } from "../../mail/accounts/checks.ts";
+import { signatureOf } from "../../mail/drafts/identity.ts";
 import { postproc } from "../../mail/drafts/send-programs.ts";
 import { sendSwitches, withSenderSwitches } from "../../mail/drafts/send-settings.ts";
 import { transportSettings } from "../../mail/drafts/transport.ts";
@@ -48,7 +49,9 @@ const sending: Check = {
   async examine(examination) {
     const { store } = examination;
     const { profile } = store;
-    await examination.eachEntry("identity-", (alone) => readIdentities(alone.profile));
+    await examination.eachEntry("identity-", (alone) =>
+      readIdentities(alone.profile).map((identity) => signatureOf(alone, identity, false)),
+    );
     const args = sendSwitches(store);
     await examination.eachEntry("sendfrom-", (_alone, sender) => withSenderSwitches(profile, args, sender));
     await examination.step(() => Aliases.load(store, args.texts("alias")));
@@ -70,7 +73,8 @@ const sending: Check = {
 
 const receiving: Check = {
   topic: "receiving",
-  remedy: 'an account is one line in the profile: "Account-main: imaps://USER@HOST/INBOX +inbox"',
+  remedy:
+    'correct that entry, or add an account as one line of the profile: "Account-main: imaps://USER@HOST/INBOX +inbox"',
   async examine(examination) {
     const { store } = examination;
     await examination.step(() => pollIntervalMs(store.profile));

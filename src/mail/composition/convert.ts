@@ -5,7 +5,7 @@ import { type DraftField, type DraftText, unfold } from "../../draft/draft-text.
 import { withScratchFile } from "../../files/scratch-file.ts";
 import { decodedChunks } from "../../mime/content.ts";
 import { parseParameterized } from "../../mime/parse/parameters.ts";
-import { allParts, isMultipart, type Part } from "../../mime/part.ts";
+import { allParts, isContainer, isMultipart, type Part } from "../../mime/part.ts";
 import { quotableText } from "../../mime/read.ts";
 import { Region } from "../../mime/region.ts";
 import { readStructure } from "../../mime/structure.ts";
@@ -32,7 +32,8 @@ export interface Converted {
 
 /** Of alternatives, only the best one that holds a wanted type counts. */
 function wantedParts(part: Part, types: ReadonlyMap<string, unknown>): Part[] {
-  if (!isMultipart(part)) return types.has(part.type) ? [part] : [];
+  if (types.has(part.type) && !isMultipart(part)) return [part];
+  if (!isContainer(part)) return [];
   if (part.type !== "multipart/alternative")
     return part.children.flatMap((child) => wantedParts(child, types));
   const holds = (child: Part, isWanted: (type: string) => boolean): boolean =>

@@ -87,10 +87,15 @@ export function allParts(part: Part): Part[] {
   return [part, ...part.children.flatMap(allParts)];
 }
 
+/** A full line of 62 characters holds 45 bytes. The lines that begin and end the file hold none. */
+function uuencodedSize(body: Region): number {
+  const data = body.size - body.read(0, 1024).indexOf("\n") - "\n`\nend\n".length;
+  return Math.max(0, Math.floor(data / 62) * 45 + Math.floor((Math.max(0, (data % 62) - 2) * 3) / 4));
+}
+
 /** The decoded size in bytes: exact without a transfer encoding, and close with one. */
 export function approximateSize({ encoding, body }: Part): number {
-  // A line of 62 characters holds 45 bytes.
-  if (UUENCODINGS.includes(encoding)) return Math.floor((body.size * 45) / 62);
+  if (UUENCODINGS.includes(encoding)) return uuencodedSize(body);
   if (encoding !== "base64") return body.size;
   const sample = body.read(0, 4096).toString("latin1");
   const digits = sample.replace(/[^A-Za-z0-9+/]/g, "").length;

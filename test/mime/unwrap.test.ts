@@ -113,6 +113,12 @@ describe("damage and limits", () => {
     expect(await textOf(plain(cut))).toMatch(/damaged or cut short.*\n\n\[1\] a.zip.*\n\nBye$/);
   });
 
+  it.each([9, 45, 300])("labels a uuencoded file of %i bytes with that size", async (size) => {
+    expect(await textOf(plain(uuencode("a.pdf", "x".repeat(size))))).toBe(
+      `[1] a.pdf  application/pdf  ${size}B`,
+    );
+  });
+
   it("leaves words that only look like uuencode", async () => {
     const text = "begin 100 metres on\nAND GO LEFT\nto the end";
     expect(await textOf(plain(text))).toBe(text);

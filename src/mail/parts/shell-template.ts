@@ -34,7 +34,7 @@ function quoted(word: string, openQuote: string): string {
 }
 
 /** Fills in a user's shell command: `%x` from `escapes`, and `%{name}` from the part's Content-Type. */
-export function fillCommand(template: string, part: Part, escapes: Escapes): string {
+export function fillCommand(template: string, part: Pick<Part, "contentType">, escapes: Escapes): string {
   let openQuote = "";
   return template.replace(TOKEN, (token) => {
     if (token === "%%" || token === "\\%") return "%";

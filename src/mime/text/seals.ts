@@ -2,11 +2,11 @@
 import { Header } from "../../header/fields.ts";
 import type { Verdict } from "../../pgp/signatures.ts";
 import { safeLine } from "../../text/safe.ts";
-import { allParts, isContainer, isSignature, type Part } from "../part.ts";
+import { allParts, enclosesMessage, isContainer, isSignature, type Part } from "../part.ts";
 import { isBlank } from "../unwrap/step.ts";
 
 export interface Seals {
-  /** The worst first. Safe to print. */
+  /** Those on the message itself, the worst first, and then a word on enclosed ones. Safe to print. */
   verdicts: Verdict[];
   /** Whether some of the message lies outside a signature, so that the signed lines must be marked. */
   isPartial: boolean;
@@ -14,6 +14,11 @@ export interface Seals {
 }
 
 const WORST_FIRST: readonly Verdict["kind"][] = ["bad", "doubtful", "good"];
+
+const ENCLOSED: Verdict = {
+  kind: "doubtful",
+  text: "Encloses a signed message, which has its own verdict below",
+};
 
 export function worstFirst(verdicts: readonly Verdict[]): Verdict[] {
   return verdicts
@@ -32,12 +37,18 @@ function spineOf(part: Part): Part[] {
   return only && !other ? [part, ...spineOf(only)] : [part];
 }
 
+/** An enclosed message is judged by its own From, so its verdict must not stand above another's header. */
+function ownVerdicts(part: Part): Verdict[] {
+  return [...(part.verdicts ?? []), ...(enclosesMessage(part) ? [] : part.children.flatMap(ownVerdicts))];
+}
+
 export function sealsOf(root: Part): Seals {
   const parts = allParts(root);
   const signed = parts.filter(({ verdicts }) => verdicts);
+  const hasEnclosed = signed.flatMap(({ verdicts = [] }) => verdicts).length > ownVerdicts(root).length;
   const spine = signed.length > 0 ? spineOf(root) : [];
   return {
-    verdicts: worstFirst(signed.flatMap(({ verdicts }) => verdicts ?? [])),
+    verdicts: [...worstFirst(ownVerdicts(root)), ...(hasEnclosed ? [ENCLOSED] : [])],
     isPartial: signed.some((part) => !spine.includes(part)),
     wasDecrypted: parts.some(({ isSecret }) => isSecret),
   };

@@ -69,10 +69,12 @@ describeWith(["gnupg"], "reading OpenPGP mail", () => {
 
   it("judges an enclosed message by its own From, and does not let it vouch for the mail around it", async () => {
     const enclosed = part("message/rfc822", from(ANA, signedMime(keys, plain("Mine\n"))));
-    expect((await read(from("eve@example.org", enclosed))).seals).toMatchObject({
-      verdicts: [{ kind: "good" }],
+    const message = await read(from("eve@example.org", enclosed));
+    expect(message.seals).toMatchObject({
+      verdicts: [{ text: expect.stringMatching(/^Encloses/) }],
       isPartial: true,
     });
+    expect(textOf(message)).toMatch(/\n\[Good signature from Ana/);
   });
 
   it("decrypts, with the signature inside or made together, and shows the protected Subject", async () => {

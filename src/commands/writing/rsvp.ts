@@ -18,7 +18,7 @@ async function chooseAnswer(context: CommandContext, args: Arguments): Promise<A
   if (given) return given.name as Answer;
   if (!context.interactive) throw new UserError("one of -accept, -tentative and -decline is needed");
   for (;;) {
-    const typed = (await context.ask("Accept, tentative or decline? (a/t/d) "))?.trim().toLowerCase();
+    const typed = (await context.ask("Type accept, tentative or decline, and Enter: "))?.trim().toLowerCase();
     if (!typed) throw new Cancelled();
     const answer = ANSWER_NAMES.find((name) => name.startsWith(typed));
     if (answer) return answer;

@@ -150,12 +150,15 @@ export class LiveSync {
 
   private async keepInStep(client: ImapFlow, record: SyncRecord): Promise<void> {
     const { context, account, listener, requests } = this;
+    const refusedUploads = new Map<string, string>();
     while (!this.stopper.signal.aborted) {
       this.isDue = false;
       const [request] = requests;
       const isTurnOver = turnTimer();
       const shouldYield = (): boolean => isTurnOver() || requests.some((waiting) => waiting !== request);
-      const choices = { newestFirst: true, shouldYield, ...request?.choices };
+      // A large message that the server will not take is offered again only when the user asks for a sync.
+      if (request) refusedUploads.clear();
+      const choices = { newestFirst: true, shouldYield, refusedUploads, ...request?.choices };
       const { outcome, server } = await runSync({ context, account, choices, client, record });
       this.failures = 0;
       if (request) requests.shift()?.resolve(outcome);

@@ -41,8 +41,4 @@ export class Outcome {
     const counts = this.byFolder.get(folder) ?? new Map<Deed, number>();
     if (messages > 0) this.byFolder.set(folder, counts.set(deed, (counts.get(deed) ?? 0) + messages));
   }
-
-  total(deed: Deed): number {
-    return [...this.byFolder.values()].reduce((sum, counts) => sum + (counts.get(deed) ?? 0), 0);
-  }
 }

@@ -22,6 +22,8 @@ export interface SyncChoices {
   /** A local folder that is to get a mailbox. */
   create?: string;
   newestFirst?: boolean;
+  /** The server's reason for each upload that it has refused, by the message's key. These are not sent again. */
+  refusedUploads?: Map<string, string>;
   /** Asked during a long fetch. True ends the run early, for the caller to start another. */
   shouldYield?(): boolean;
   /** Told of the mail that comes into the inbox, and of new mail elsewhere that was not sent by the user. */

@@ -20,7 +20,8 @@ export async function syncAccount(
   if (live?.isConnected) return live.request(given, context.pacer.signal);
 
   // The reader's own sync takes over as soon as it can log in, which this may just have made possible.
-  const choices = live ? { ...given, newestFirst: true, shouldYield: () => true } : given;
+  const briefly = live && { newestFirst: true, shouldYield: () => true };
+  const choices = { refusedUploads: new Map(), ...given, ...briefly };
   const visit = await prepareVisit(context, account.server, given);
   const record = new SyncRecord(context, account, visit.login.user, given.dryRun === true);
   const { outcome } = await withImap(visit, (client) =>

@@ -6,6 +6,8 @@ import { insist } from "./refusal.ts";
 const LOOK_AROUND_MS = 60_000;
 /** Without IDLE, this is how long new mail may wait. */
 const POLL_MS = 15_000;
+/** Not at once, in case a server's two accounts of its inbox never agree. */
+const STALE_MS = 1000;
 const NEWS = ["exists", "expunge", "flags", "close"];
 
 /** Returns when the inbox is no longer as `known` says, when it is time to look around, or when `woken` does. */
@@ -18,16 +20,14 @@ export async function waitForNews(
   const isStale =
     known &&
     (inbox.uidNext > known.nextUid ||
-      inbox.exists < known.messages ||
       (known.modseq && inbox.highestModseq && inbox.highestModseq > BigInt(known.modseq)));
-  if (isStale) return;
-
   const canIdle = client.capabilities.has("IDLE") || client.enabled.has("IMAP4REV2");
+  const usualMs = canIdle ? LOOK_AROUND_MS : POLL_MS;
   let hear = (): void => {};
   const heard = new Promise<void>((resolve) => {
     hear = resolve;
   });
-  const timer = setTimeout(hear, canIdle ? LOOK_AROUND_MS : POLL_MS);
+  const timer = setTimeout(hear, isStale ? STALE_MS : usualMs);
   for (const event of NEWS) client.on(event, hear);
   // The next command ends it. If it fails, so does that command.
   if (canIdle) client.idle().catch(hear);

@@ -80,6 +80,7 @@ describe.each([
       ["ours:seen"],
       ["theirs:seen"],
     ]);
+    if (sent === GMAIL_SENT) expect(await account.phone.sees(ALL_MAIL)).toEqual(["other", "theirs:seen"]);
     await account.phone.move(sent, "theirs", "INBOX");
     expect(await account.sync()).toEqual(["+inbox: 1 refiled here"]);
   });
@@ -160,6 +161,7 @@ test("one upload or one mailbox that is refused holds up nothing else", async ()
     "the server would not open INBOX: Damaged",
     "message 1 of +archive: the server would not add it to Archive: Full",
   ]);
+  expect(account.relay.sent.match(/APPEND Archive/g)).toHaveLength(1);
   account.server.quirks.before = undefined;
   expect(await account.sync()).toEqual(["+archive: 1 uploaded", "+inbox: 1 fetched"]);
 });

@@ -94,24 +94,31 @@ async function endMirrors(run: Run, plan: Plan): Promise<number> {
 
 /** Returns whether anything was done, so that another pass has something new to look at. */
 export async function applyPlan(run: Run, plan: Plan): Promise<boolean> {
+  const { pacer } = run.context;
   const doing = new Doing(run, await run.record.ledger(), plan.steps);
   updateStamps(run, plan);
   // The pass that deletes the mailbox is a later one, and must know that this was meant.
   for (const { folder } of plan.mailboxesToDelete) noteRemoval(run.context.store, folder, WHOLE_FOLDER);
   const made = await createMissing(run, plan);
-  await expungeSpares(doing);
-  await removeSpareFiles(doing);
-  await markThere(doing);
-  await markHere(doing);
-  await writeDown(doing);
-  await moveThere(doing);
-  await refileHere(doing);
-  await trashThere(doing);
-  await unlabel(doing);
-  await removeHere(doing);
-  noteBegun(run, plan);
-  await upload(doing);
-  await download(doing);
+  const stages = [
+    expungeSpares,
+    removeSpareFiles,
+    markThere,
+    markHere,
+    writeDown,
+    moveThere,
+    refileHere,
+    trashThere,
+    unlabel,
+    removeHere,
+    () => noteBegun(run, plan),
+    upload,
+    download,
+  ];
+  for (const stage of stages) {
+    if (pacer.due) await pacer.pause({ label: "Syncing", done: 0 });
+    await stage(doing);
+  }
   const ended = await endMirrors(run, plan);
   run.record.save();
   return doing.completed + made + ended > 0 || doing.hasLostTrack;

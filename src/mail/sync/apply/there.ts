@@ -35,15 +35,21 @@ async function inLots<Kind extends Step>(
 
 const ownMessage = ({ message }: Step): RemoteMessage | undefined => message;
 
+/** On Gmail, an upload that the provider's copy replaces is a message of its own, and not just a label. */
+function isMerelyCopy({ spareMessage, message }: Step): boolean {
+  const [spareId, keptId] = [spareMessage?.copy.gmailId, message?.copy.gmailId];
+  return !spareId || !keptId || spareId === keptId || spareMessage?.mirror !== message?.mirror;
+}
+
 /** The survey has seen the other copy of each. Nothing leaves Gmail's All Mail but by way of the trash. */
 export async function expungeSpares(doing: Doing): Promise<void> {
+  const spare = ({ spareMessage }: Step): RemoteMessage | undefined => spareMessage;
   const steps = doing.remaining(({ spareMessage }) => spareMessage && spareMessage.mirror.role !== "all");
-  await inLots(
-    doing,
-    steps,
-    ({ spareMessage }) => spareMessage,
-    (mailbox, _lot, uids) => mailbox.expunge(uids),
-  );
+  const groups = grouped(steps, isMerelyCopy);
+  await inLots(doing, groups.get(true) ?? [], spare, (mailbox, _lot, uids) => mailbox.expunge(uids));
+  await inLots(doing, groups.get(false) ?? [], spare, async (mailbox, _lot, uids) => {
+    await mailbox.move(uids, await doing.run.server.ensure(TRASH));
+  });
 }
 
 export async function markThere(doing: Doing): Promise<void> {

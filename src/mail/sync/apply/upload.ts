@@ -8,8 +8,11 @@ import { sendingNames } from "../survey/sending-names.ts";
 import type { Doing, StepWith } from "./doing.ts";
 
 async function uploadOne(doing: Doing, step: StepWith<"file">): Promise<void> {
-  const { context, client, server } = doing.run;
-  const { mirror, note } = step.file;
+  const { context, client, server, choices } = doing.run;
+  const { mirror, note, key } = step.file;
+  const refusal = (reason: string) => new UserError(`message ${note.number} of +${mirror.folder}: ${reason}`);
+  const earlierReason = choices.refusedUploads?.get(key);
+  if (earlierReason) throw refusal(earlierReason);
   const folder = context.store.folder(`+${mirror.folder}`);
   if (!doing.stillHas(step, folder, step.file)) return;
   const message = folder.message(note.number);
@@ -24,8 +27,10 @@ async function uploadOne(doing: Doing, step: StepWith<"file">): Promise<void> {
   // The flag stands for the annotation, which would otherwise outlast it.
   const content = withCrlf(withoutFields(bytes, annotationsIn(bytes, REPLIED)));
   const copy = await orRefusal(append(client, mirror.mailbox, { content, flags: step.flags, arrived }));
-  if (copy instanceof Refusal)
-    throw new UserError(`message ${note.number} of +${folder.name}: ${copy.message}`);
+  if (copy instanceof Refusal) {
+    choices.refusedUploads?.set(key, copy.message);
+    throw refusal(copy.message);
+  }
   doing.ledger.put([copy ? { ...entry, copy } : { ...entry, pending: { step: "uploaded", fromUid } }]);
   doing.complete([step]);
 }

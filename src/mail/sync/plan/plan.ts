@@ -120,17 +120,20 @@ export async function makePlan(survey: Survey, circumstances: Circumstances): Pr
   const isCautious =
     circumstances.isPatient && (survey.isInDoubt || looks.some(({ isUnsteady }) => isUnsteady));
   for (const look of looks) {
-    const mustWait = look.isUnsteady || (isCautious && look.missing && look.mirror.isBegun);
+    // A first run pairs across folders, which it can do only once.
+    const restsOnAll = survey.isFirstRun || (look.missing && look.mirror.isBegun);
+    const mustWait = look.isUnsteady || (isCautious && restsOnAll);
     if (!mustWait) planMirror(plan, look, byMirror.get(look.mirror) ?? [], circumstances);
   }
 
+  if (circumstances.pacer.due) await circumstances.pacer.pause({ label: "Planning", done: 0 });
   const idle = new Set(looks.filter((look) => !plan.active.includes(look)).map(({ mirror }) => mirror));
   plan.steps = plan.steps.filter(
     (step) => !mirrorsOf(step).some((mirror) => idle.has(mirror)) && !(isCautious && restsOnAbsence(step)),
   );
   plan.isHolding = isCautious;
   const awaiting = new Set(
-    survey.messages.flatMap(({ mirror, unwanted }) => (unwanted === "unidentified" ? mirror : [])),
+    survey.messages.filter(({ unwanted }) => unwanted === "unidentified").map(({ mirror }) => mirror),
   );
   plan.agreed = plan.active.filter(
     ({ mirror, missing }) => !missing && !byMirror.has(mirror) && !awaiting.has(mirror),

@@ -78,7 +78,7 @@ export class ReaderView implements View {
       open: { current },
     } = this.reader;
     if (!message || current?.folder.path !== folder.path || current.number !== number) return undefined;
-    return message.readable.showsHtml ? "html" : "plain";
+    return message.form;
   }
 
   async search(words: string): Promise<void> {

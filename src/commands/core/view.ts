@@ -5,8 +5,6 @@ import type { Folder } from "../../store/folder.ts";
 import type { NumberSet } from "../../store/number-set.ts";
 import type { Place } from "../../store/reference.ts";
 
-export type { FormatChoice };
-
 /** The reader, as a command sees it. After any command, it reads its folder and sequences again. */
 export interface View {
   /** The message under the cursor, which is `cur` in the open folder. */
@@ -29,7 +27,7 @@ export interface View {
   setListFormat(choice: FormatChoice): void;
   /** Opens a message of the open folder in the message pane, and marks it seen. */
   show(number: number): Promise<void>;
-  /** The form in which a message is on the screen; undefined if it is not open. */
+  /** The form that the user has switched the open message to; undefined if none, or if it is not open. */
   shownForm(place: Place): "html" | "plain" | undefined;
   /** Shows a draft that has been edited, until the user sends, keeps or discards it. */
   reviewDraft(draft: Draft): Promise<void>;

@@ -1,10 +1,10 @@
-import { explain, UserError } from "../../base/errors.ts";
-import { modifiedMs } from "../../files/watch.ts";
+import { UserError } from "../../base/errors.ts";
 import type { Folder } from "../../store/folder.ts";
 import { locateAtOnce } from "../../store/locate.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { isInPlace, type MessageRef, type Place } from "../../store/reference.ts";
 import { Sequences } from "../../store/sequences.ts";
+import { Home } from "./home.ts";
 import {
   type ListSource,
   numbersChangedHands,
@@ -12,51 +12,6 @@ import {
   type SourceChange,
   withLikeness,
 } from "./source.ts";
-
-/** A directory changed this lately may change again with no new time to show for it. */
-const CLOCK_TICK_MS = 20;
-
-/** What is known of one folder that the list has messages in. */
-class Home {
-  sequences = new Sequences();
-  /** By number, the entries that are in this folder now. */
-  entries = new Map<number, number>();
-  /** Those that have left it, which undo may bring back. */
-  departed: number[] = [];
-  private listing: NumberSet | undefined;
-  private listedVersion: number | undefined;
-
-  constructor(readonly folder: Folder) {
-    this.readSequences();
-  }
-
-  readSequences(): void {
-    // The folder's own `sequences` would list it, to drop the messages that are gone.
-    this.sequences = orIfGone(() => this.folder.files?.sequenceFile.read(), undefined) ?? new Sequences();
-  }
-
-  /** The folder's numbers at the last call and now; undefined if it has not changed. */
-  relist(): { before: NumberSet; now: NumberSet } | undefined {
-    const version = modifiedMs(this.folder.path);
-    if (version === this.listedVersion) return undefined;
-    this.listedVersion = Date.now() - version > CLOCK_TICK_MS ? version : undefined;
-    this.folder.refresh();
-    const now = orIfGone(() => this.folder.numbers(), NumberSet.empty);
-    const before = this.listing ?? now;
-    this.listing = now;
-    return { before, now };
-  }
-}
-
-/** A folder that has gone, or cannot be read, must not take the others' messages with it. */
-function orIfGone<Result>(read: () => Result, otherwise: Result): Result {
-  try {
-    return read();
-  } catch (error) {
-    if (explain(error) === undefined) throw error;
-    return otherwise;
-  }
-}
 
 /** Messages from any folders, such as a search has found. An entry keeps its meaning when a folder is renumbered. */
 export class SpanningSource implements ListSource {
@@ -214,7 +169,7 @@ export class SpanningSource implements ListSource {
   private follow(home: Home, strayed: readonly MessageRef[]): void {
     const listings = home.relist();
     if (!listings && strayed.length === 0) return;
-    const now = listings?.now ?? orIfGone(() => home.folder.numbers(), NumberSet.empty);
+    const now = listings?.now ?? home.numbers();
     const before = listings?.before ?? now;
     const mayBeAnywhere = numbersChangedHands(before, now, strayed);
     const among = mayBeAnywhere ? now : now.minus(before);

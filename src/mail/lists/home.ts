@@ -1,0 +1,54 @@
+import { explain } from "../../base/errors.ts";
+import { modifiedMs } from "../../files/watch.ts";
+import type { Folder } from "../../store/folder.ts";
+import { NumberSet } from "../../store/number-set.ts";
+import { Sequences } from "../../store/sequences.ts";
+
+/** A directory changed this lately may change again with no new time to show for it. */
+const CLOCK_TICK_MS = 20;
+
+/** What is known of one folder that a list which spans folders has messages in. */
+export class Home {
+  sequences = new Sequences();
+  /** By number, the entries that are in this folder now. */
+  entries = new Map<number, number>();
+  /** Those that have left it, which undo may bring back. */
+  departed: number[] = [];
+  private listing: NumberSet | undefined;
+  private listedVersion: number | undefined;
+
+  constructor(readonly folder: Folder) {
+    this.readSequences();
+  }
+
+  readSequences(): void {
+    // The folder's own `sequences` would list it, to drop the messages that are gone.
+    this.sequences = orIfGone(() => this.folder.files?.sequenceFile.read(), undefined) ?? new Sequences();
+  }
+
+  numbers(): NumberSet {
+    return orIfGone(() => this.folder.numbers(), NumberSet.empty);
+  }
+
+  /** The folder's numbers at the last call and now; undefined if it has not changed. */
+  relist(): { before: NumberSet; now: NumberSet } | undefined {
+    const version = modifiedMs(this.folder.path);
+    if (version === this.listedVersion) return undefined;
+    this.listedVersion = Date.now() - version > CLOCK_TICK_MS ? version : undefined;
+    this.folder.refresh();
+    const now = this.numbers();
+    const before = this.listing ?? now;
+    this.listing = now;
+    return { before, now };
+  }
+}
+
+/** A folder that has gone, or cannot be read, must not take the others' messages with it. */
+function orIfGone<Result>(read: () => Result, otherwise: Result): Result {
+  try {
+    return read();
+  } catch (error) {
+    if (explain(error) === undefined) throw error;
+    return otherwise;
+  }
+}

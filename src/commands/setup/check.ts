@@ -48,6 +48,7 @@ export class Examination {
     const others = profile.entries.filter((entry) => !isOfKind(entry));
     for (const entry of profile.entries.filter(isOfKind)) {
       const alone = new MailStore(new Profile(profile.path, [...others, entry]), env);
+      alone.onWarning = (message) => this.report(new Advice(message));
       await this.step(() => read(alone, entry.name.slice(prefix.length)));
     }
   }

@@ -11,6 +11,7 @@ import { withScratchFile } from "../../files/scratch-file.ts";
 import { resolveSpecs } from "../../store/message-spec.ts";
 import { decodeText } from "../../text/charset.ts";
 import type { MailContext } from "../context.ts";
+import { fillCommand } from "../parts/shell-template.ts";
 import { fileAfterLine, outputOfLine, typeSetting } from "./commands.ts";
 
 export interface ContentOptions extends Style {
@@ -23,10 +24,6 @@ export interface ContentOptions extends Style {
 }
 
 const PAST_LIMIT = `takes the message past the limit of ${MAX_MESSAGE_BYTES >> 20} MB`;
-
-function shellWord(text: string): string {
-  return /^[\w./=+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
-}
 
 export class ContentBuilder {
   private bytesLeft = MAX_MESSAGE_BYTES;
@@ -83,14 +80,12 @@ export class ContentBuilder {
 
   private async enclosure(content: Enclosure): Promise<Entity> {
     const { type, source, disposition } = content;
-    const isFile = source !== "" && !source.startsWith("|");
-    const bytes = this.counted(isFile ? this.file(source) : await this.composed(content));
-    const named = isFile &&
-      disposition && {
-        ...disposition,
-        parameters: { filename: basename(source), ...disposition.parameters },
-      };
-    return discreteEntity(type, { ...content, disposition: named || disposition }, bytes, this.options);
+    if (source === "" || source.startsWith("|")) {
+      return discreteEntity(type, content, this.counted(await this.composed(content)), this.options);
+    }
+    const parameters = { filename: basename(source), ...disposition?.parameters };
+    const labels = { ...content, disposition: disposition && { ...disposition, parameters } };
+    return discreteEntity(type, labels, this.counted(this.file(source)), this.options);
   }
 
   private file(name: string): Buffer {
@@ -112,20 +107,20 @@ export class ContentBuilder {
       throw new UserError(`name a file or a "|command", or put mhbuild-compose-${type.value} in the profile`);
     }
     return withScratchFile(context.store.env, "", (path) => {
-      const escapes = new Map([
-        ["%a", Object.entries(type.parameters).map(([name, value]) => `${name}=${value}`)],
-        ["%f", [path]],
-        ["%F", [path]],
-        ["%s", [type.value.replace(/.*\//, "")]],
-      ]);
-      const fill = (token: string): string =>
-        (token === "%%" ? "%" : escapes.get(token)?.map(shellWord).join(" ")) ?? token;
-      const line = template.replace(/%./g, fill);
+      const a = Object.entries(type.parameters).map(([name, value]) => `${name}=${value}`);
+      const contentType = {
+        value: type.value,
+        parameters: new Map(Object.entries(type.parameters)),
+        comments: [],
+      };
+      const escapes = { a, f: path, F: path, s: type.value.replace(/.*\//, "") };
+      const fill = (text: string): string => fillCommand(text, { contentType }, escapes);
+      const line = fill(template);
       options.onCommand?.(type.value, line);
       const used: string[] = template.match(/%./g) ?? [];
       if (used.includes("%F")) return fileAfterLine(context, line, path);
       return used.includes("%f")
-        ? fileAfterLine(context, `(${line}\n) >${shellWord(path)}`, path)
+        ? fileAfterLine(context, `(${line}\n) >${fill("%f")}`, path)
         : outputOfLine(context, line);
     });
   }

@@ -58,11 +58,17 @@ function clientsOf(workspace, { port, password }, user) {
     "Channel all\nFar :far:\nNear :near:\nPatterns *\nCreate Near\nSyncState *",
   ];
   write(".mbsyncrc", `${sections.join("\n\n")}\n`);
+  write("hasty.mbsyncrc", `${["FSync no", ...sections].join("\n\n")}\n`);
   const mbsync = peer("mbsync");
   return {
     empty,
     tmh: () => runOnce(place, [TMH, "sync"]),
     mbsync: mbsync && (() => runOnce(place, [mbsync, "--quiet", "all"])),
+    /** Makes both mirrors, without waiting for the disk. It is not timed. */
+    fill() {
+      runOnce(place, [TMH, "sync"]);
+      if (mbsync) runOnce(place, [mbsync, "--quiet", "--config", join(home, "hasty.mbsyncrc"), "all"]);
+    },
     count: (name) => readdirSync(join(home, name)).filter((file) => /^\d/.test(file)).length,
   };
 }
@@ -91,7 +97,8 @@ async function firstSync(clients, runs) {
 }
 
 async function nothingToDo(few, many, runs) {
-  for (const run of [few.tmh, many.tmh, many.mbsync]) run?.();
+  few.fill();
+  many.fill();
   const [small, large, theirs] = await inTurn(runs, [few.tmh, many.tmh, many.mbsync]);
   const work = `Sync of ${MANY} with nothing to do`;
   printRow(work, large, `tmh on ${FEW}`, small, large.lines.join(" "));

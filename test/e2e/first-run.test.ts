@@ -114,7 +114,8 @@ describeWith(["dovecot-imapd", "dovecot-pop3d", "openssl"], "with an IMAP accoun
       ["start with TLS", "y"],
       ["SMTP server", ""],
       ["Your user name", "new"],
-      ["Write this", "y"],
+      ["fetch only (y/n/f)", "y"],
+      ["Password, to keep", ""],
     ];
     for (const [question, answer] of dialogue) {
       await reader.waitFor(question);

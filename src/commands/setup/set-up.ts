@@ -122,32 +122,34 @@ async function offer(context: CommandContext, answers: Answers): Promise<Answers
   if (!answers.imap) return (await context.confirm(`${question} (y/n)`)) ? answers : undefined;
   out.write("With -sync, what you read, file or delete here shows on your other devices,\n");
   out.write("and the other way round. Answer f to only fetch mail, and change nothing there.\n");
-  const reply = (await context.ask(`${question} (y/n/f) `))?.trim().toLowerCase() ?? "";
+  out.write(`${question}\n`);
+  const reply = (await context.ask("Yes, no, or fetch only (y/n/f): "))?.trim().toLowerCase() ?? "";
   return /^[yf]/.test(reply) ? { ...answers, isOneWay: reply.startsWith("f") } : undefined;
 }
 
 /** False if the user would rather be asked each time. */
-async function keepPassword(context: CommandContext, provider: Provider, login: string): Promise<boolean> {
-  const { name, imap, smtp, wantsAppPassword } = provider;
+async function keepPassword(
+  context: CommandContext,
+  { imap, smtp }: Answers,
+  login: string,
+): Promise<boolean> {
   const path = join(context.store.home, ".netrc");
-  if (wantsAppPassword)
-    context.out.write(`${name} wants an app password, which you make in its security settings.\n`);
   const password = await context.ask(`Password, to keep in ${path} (Enter to be asked each time): `, {
     secret: true,
   });
   if (!password) return false;
-  addNetrcEntries(path, [...new Set([imap, smtp])], login, password);
+  const hosts = [imap, smtp].flatMap((server) => server?.host ?? []);
+  addNetrcEntries(path, [...new Set(hosts)], login, password);
   return true;
 }
 
-async function arrangeLogin(
-  context: CommandContext,
-  { user, oauth }: Answers,
-  provider?: Provider,
-): Promise<void> {
+async function arrangeLogin(context: CommandContext, answers: Answers, provider?: Provider): Promise<void> {
+  const { user, oauth } = answers;
   if (!user) return;
   if (!oauth) {
-    if (provider && (await keepPassword(context, provider, user))) return;
+    if (provider?.wantsAppPassword)
+      context.out.write(`${provider.name} wants an app password, which you make in its security settings.\n`);
+    if (await keepPassword(context, answers, user)) return;
     return context.out.write("No password is stored: tmh asks when it needs one.\n");
   }
   if (!oauth.clientId || !context.interactive) {

@@ -38,12 +38,29 @@ function openInBrowser(context: MailContext, browser: string, url: URL): void {
     .unref();
 }
 
-/** The user may paste the whole address, or only the code in it. */
-function pastedParameters(text: string, state: string): URLSearchParams {
+/** The user may paste the whole address, or only the code in it. Undefined if it is not of this sign-in. */
+function pastedParameters(text: string, state: string): URLSearchParams | undefined {
   if (!/(^|[?&])(code|error)=/.test(text)) return new URLSearchParams({ code: text, state });
   const parameters = new URLSearchParams(text.replace(/^[^?=]*\?/, "").replace(/#.*/, ""));
-  if (parameters.get("state") !== state) throw new UserError("that address belongs to another sign-in");
-  return parameters;
+  return parameters.get("state") === state ? parameters : undefined;
+}
+
+/** Asks again after a wrong address, where there is someone to ask. "nothing" is an empty line. */
+async function readRedirect(
+  context: MailContext,
+  { readPasted, tell }: SignIn,
+  state: string,
+  withdrawn: AbortSignal,
+): Promise<URLSearchParams | "nothing"> {
+  for (;;) {
+    const line = await readPasted(withdrawn);
+    if (line === undefined && context.interactive) throw new Cancelled();
+    if (!line?.trim()) return "nothing";
+    const parameters = pastedParameters(line.trim(), state);
+    if (parameters) return parameters;
+    if (!context.interactive) throw new UserError("that address belongs to another sign-in");
+    tell("That address belongs to another sign-in. Paste the newest one.");
+  }
 }
 
 async function byRedirect(
@@ -61,10 +78,10 @@ async function byRedirect(
     request.tell("If the browser is on another machine, it ends on a page that fails to load.");
     request.tell("Then paste that page's address here.");
     if (request.browser) openInBrowser(context, request.browser, url);
-    const pasted = request.readPasted(withdrawal.signal).then((line) => {
-      if (line?.trim()) return pastedParameters(line.trim(), state);
+    const pasted = readRedirect(context, request, state, withdrawal.signal).then((parameters) => {
+      if (parameters !== "nothing") return parameters;
       // A script has no input, and leaves it to the browser.
-      if (redirected && (line !== undefined || !context.interactive)) return redirected;
+      if (redirected) return redirected;
       throw new Cancelled();
     });
     return await finish(await Promise.race([pasted, redirected ?? pasted]).finally(() => withdrawal.abort()));

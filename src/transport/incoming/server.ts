@@ -1,7 +1,7 @@
 import type { ConnectionOptions } from "node:tls";
 import { Cancelled, UserError } from "../../base/errors.ts";
 import { describeConnectionError, isUnreachable } from "../connection-errors.ts";
-import type { Login } from "../login.ts";
+import { isOAuth, type Login } from "../login.ts";
 
 export interface Server {
   protocol: "imap" | "pop3";
@@ -88,7 +88,9 @@ const NOT_THE_PASSWORD =
 
 export function loginRefused({ server, login }: Visit, reply: string, code: string | undefined): UserError {
   if (!NOT_THE_PASSWORD.test(code ?? "")) login.forget();
-  return serverError(server, `the login of ${login.user} was refused: ${reply}`);
+  const usesSignIn = server.authService && isOAuth(server.mechanism);
+  const advice = usesSignIn ? "; if that goes on, sign in again with: tmh mhlogin" : "";
+  return serverError(server, `the login of ${login.user} was refused: ${reply}${advice}`);
 }
 
 export function connectionError({ server, signal }: Visit, error: unknown): UserError {

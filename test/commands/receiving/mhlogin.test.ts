@@ -107,7 +107,6 @@ it("turns away a request that is not its own, and stops asking when the browser 
 it.each([
   ["address", (address: string) => address, 0],
   ["code", (address: string) => new URL(address).searchParams.get("code"), 0],
-  ["address of another sign-in", (address: string) => address.replace("state=", "state=x"), 1],
   ["refusal", (address: string) => address.replace(/code=[^&]*/, "error=access_denied"), 1],
 ])("takes a pasted %s", async (_, pasted, status) => {
   const home = homeWith();
@@ -115,7 +114,23 @@ it.each([
   terminal.type(`${pasted(await redirectFrom(url))}\r`);
   expect((await terminal.exited).exitCode).toBe(status);
   expect(existsSync(home.path("Mail/oauth-test"))).toBe(status === 0);
-  expect(terminal.output).toMatch(/Signed in|another sign-in|refused the sign-in: access_denied/);
+  expect(terminal.output).toMatch(/Signed in|refused the sign-in: access_denied/);
+});
+
+it("asks again after the address of another sign-in", async () => {
+  const { terminal, url } = await startLogin(homeWith());
+  const address = await redirectFrom(url);
+  terminal.type(`${address.replace("state=", "state=x")}\r`);
+  await terminal.waitFor(/another sign-in.*\n>/);
+  expect(grants).toEqual([]);
+  terminal.type(`${address}\r`);
+  expect((await terminal.exited).exitCode).toBe(0);
+});
+
+it("points to mhlogin when a server refuses the token", async () => {
+  const imap = await startOddImap([]);
+  const home = withTokens(homeWith(`Account-a: ${imap.url} ${OAUTH}`), 9e9);
+  expect((await home.start(TMH, ["inc"]).done).err).toContain("sign in again with: tmh mhlogin");
 });
 
 it("uses a device code where there is no browser", async () => {

@@ -151,7 +151,7 @@ export class Round {
       for (const found of await this.account.phone.messages(mailbox)) held.push({ ...found, place });
     }
     const isLabelled = (name: string) =>
-      held.some((other) => other.name === name && other.place !== "archive");
+      held.some((other) => other.name === name && !["archive", GONE].includes(other.place));
     return held.filter(
       ({ name, place }) => !(this.server?.isGmail && place === "archive" && isLabelled(name)),
     );

@@ -24,8 +24,11 @@ export async function killedAt(count: number, onDeath: () => void, work: () => P
   const originals = Object.fromEntries(CHANGING_CALLS.map((name) => [name, fs[name]]));
   let calls = 0;
   let isInCall = false;
+  let isOver = false;
   for (const name of CHANGING_CALLS) {
     fs[name] = (...values) => {
+      // A module that was first loaded meanwhile may keep this function for good.
+      if (isOver) return originals[name](...values);
       if (!isInCall && ++calls > count) throw new Killed();
       const isFatal = !isInCall && calls === count;
       const wasInCall = isInCall;
@@ -46,6 +49,7 @@ export async function killedAt(count: number, onDeath: () => void, work: () => P
   } catch (error) {
     if (calls < count) throw error;
   } finally {
+    isOver = true;
     Object.assign(fs, originals);
     syncBuiltinESMExports();
   }

@@ -24,7 +24,10 @@ export type Action =
   | "remove";
 
 export interface Step
-  extends Pick<Case, "entry" | "agreedAt" | "file" | "message" | "spareFile" | "spareMessage"> {
+  extends Pick<
+    Case,
+    "entry" | "agreedAt" | "recordedAt" | "file" | "message" | "spareFile" | "spareMessage"
+  > {
   action: Action;
   /** What both sides are to have, and the marks that each must change for that. They change first. */
   flags: Flags;
@@ -38,10 +41,11 @@ function mergeFlags(agreed: Flags, here: Flags, there: Flags): Flags {
 }
 
 export function stepFor(subject: Case, action: Action, flags = subject.entry?.flags ?? NOTHING_AGREED): Step {
-  const { entry, agreedAt, file, message, spareFile, spareMessage } = subject;
+  const { entry, agreedAt, recordedAt, file, message, spareFile, spareMessage } = subject;
   return {
     entry,
     agreedAt,
+    recordedAt,
     file,
     message,
     spareFile,
@@ -109,8 +113,9 @@ export function decide(subject: Case, survey: Survey, choices: SyncChoices): Ste
 }
 
 /** The mirrors whose folder, mailbox or entries a step concerns. */
-export function mirrorsOf({ agreedAt, file, message, spareFile, spareMessage }: Step): Mirror[] {
-  const mirrors = [agreedAt];
+export function mirrorsOf(step: Step): Mirror[] {
+  const { agreedAt, recordedAt = agreedAt, file, message, spareFile, spareMessage } = step;
+  const mirrors = agreedAt === recordedAt ? [agreedAt] : [agreedAt, recordedAt];
   for (const side of [file, message, spareFile, spareMessage]) {
     if (side && !mirrors.includes(side.mirror)) mirrors.push(side.mirror);
   }

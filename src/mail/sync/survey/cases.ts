@@ -37,6 +37,7 @@ export function caseMaker(run: Run, mirror: Mirror, sighting: Sighting, entries:
   return (entry: Entry): Case => ({
     entry,
     agreedAt: mirror,
+    recordedAt: mirror,
     file: here.fileOf(entry),
     isEmptied: here.isEmptied(entry),
     unwritten: entry.pending?.step === "download" ? ALL_FLAGS : missingMarks,

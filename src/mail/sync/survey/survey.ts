@@ -29,6 +29,8 @@ export interface Case {
   entry?: Entry;
   /** Where both sides last had it. */
   agreedAt: Mirror;
+  /** Where its entry has it, which differs if the last step was carried out but not written down. */
+  recordedAt?: Mirror;
   file?: LocalFile;
   message?: RemoteMessage;
   /** Its copy, if that is marked `\Deleted`, which counts as gone. */

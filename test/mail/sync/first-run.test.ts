@@ -1,6 +1,7 @@
 import { readdirSync, rmSync } from "node:fs";
 import { expect, test } from "vitest";
 import { accountWith, letter } from "../../support/sync/account.ts";
+import { killedAt } from "../../support/sync/death.ts";
 
 function recordFile(account, name: string) {
   const [directory] = readdirSync(account.home.path("Mail/.tmh-sync"));
@@ -67,6 +68,16 @@ test("-since bounds the first run, and an earlier date later fetches more", asyn
   expect(await account.sync()).toEqual([]);
   account.editProfile("2024", "2022");
   expect(await account.sync()).toEqual(["+inbox: 1 fetched"]);
+});
+
+test("wherever the first run is killed, mail that is filed after the next one is uploaded", async () => {
+  for (let call = 1, wasKilled = true; wasKilled; call++) {
+    const account = await accountWith();
+    wasKilled = await killedAt(call, account.relay.cut, () => account.sync());
+    await account.sync();
+    account.home.folder("inbox", [letter("filed")]);
+    expect(await account.sync()).toEqual(["+inbox: 1 uploaded"]);
+  }
 });
 
 test("a lost or damaged record means a first run", async () => {

@@ -22,11 +22,12 @@ export function asRecorded(mirror: Mirror): Sighting {
   return { here: { ...NO_FOLDER, fileOf }, there: mailboxAsRecorded(mirror) };
 }
 
-/** nmh removes a sequences file that it has emptied, but a backup without dot files loses it too. */
+/** nmh removes a sequences file that it has emptied, but a copy without dot files loses it too. */
 function hasLostSequences({ here }: Sighting, entries: readonly Entry[]): boolean {
   if (!here.lacksSequenceFile) return false;
   const marked = entries.filter(({ file, copy, flags }) => file && copy && flags & (UNSEEN | FLAGGED));
-  return marked.length > MARKS_CLEARED_BY_HAND && marked.some(({ flags }) => flags & FLAGGED);
+  const wasCopied = marked.every((entry) => !here.fileOf(entry));
+  return marked.length > MARKS_CLEARED_BY_HAND && (wasCopied || marked.some(({ flags }) => flags & FLAGGED));
 }
 
 export function caseMaker(run: Run, mirror: Mirror, sighting: Sighting, entries: readonly Entry[]) {

@@ -22,7 +22,7 @@ async function changedMirrors(run: Run): Promise<Look[]> {
     await orProblem(run, async () => {
       look.mailboxStamp = await mailboxStamp(run, mirror);
       const isSameThere = look.mailboxStamp !== undefined && look.mailboxStamp === mirror.mailboxStamp;
-      isUnchanged = isSameThere && isFolderUnchanged(store, mirror);
+      isUnchanged = !!mirror.isBegun && isSameThere && isFolderUnchanged(store, mirror);
     });
     if (!isUnchanged || (run.choices.upload && appliesTo(run.choices, mirror.folder))) looks.push(look);
   }

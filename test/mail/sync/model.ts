@@ -23,6 +23,7 @@ interface Expected {
   /** Where it was before it was moved. */
   agreedPlace?: string;
   changedFlags: Set<string>;
+  wasMarked?: boolean;
   /** Its deleted file, and how to bring that back. */
   undo?: () => void;
   /** Whether it has outlived a deletion, which left a copy in the trash. */
@@ -167,6 +168,7 @@ export class Round {
     this.story.push(`${message.name} is ${isSet ? "" : "not "}${flag} ${side}`);
     message.flags[isSet ? "add" : "delete"](flag);
     message.changedFlags.add(flag);
+    message.wasMarked = true;
     await apply(found, flag, isSet);
   }
 
@@ -236,10 +238,10 @@ export class Round {
   }
 
   /** Leaves out the mixtures whose result the manual does not promise. */
-  private isFair({ changedFlags, movedBy, place }: Expected, to: string) {
+  private isFair({ wasMarked, movedBy, place }: Expected, to: string) {
     const isDeletion = to === GONE || place === GONE;
     if (isDeletion && this.wasRenumbered && movedBy !== undefined) return false;
-    return !(isDeletion && movedBy !== undefined && changedFlags.size > 0 && place !== GONE);
+    return !(isDeletion && movedBy !== undefined && wasMarked);
   }
 
   private undo() {
@@ -333,6 +335,7 @@ export class Round {
         newOn: undefined,
         movedBy: undefined,
         agreedPlace: undefined,
+        wasMarked: false,
         changedFlags: new Set(),
       });
     }

@@ -124,21 +124,20 @@ async function backUp(
 ): Promise<Step[]> {
   const numbers = lot.flatMap((step) => fileOf(step)?.note.number ?? []);
   await runHookForEach(doing.run.context, "del", folder, numbers);
-  const removed = new Map<number, Step>();
-  try {
-    for (const step of lot) {
-      const file = fileOf(step);
-      if (!doing.stillHas(step, folder, file)) continue;
-      const { number } = file.note;
-      const path = folder.messagePath(number);
-      attempt(`remove ${path}`, () => renameSync(path, freeBackupPath(folder, number)));
-      removed.set(number, step);
-    }
-  } finally {
-    folder.updateSequences((sequences) => sequences.forget(NumberSet.of(removed.keys())));
-  }
+  const present = lot.flatMap((step) => {
+    const file = fileOf(step);
+    return doing.stillHas(step, folder, file) ? { step, number: file.note.number } : [];
+  });
+  // The marks go first, or after a kill the next message of that number would get them.
+  folder.updateSequences((sequences) => sequences.forget(NumberSet.of(present.map(({ number }) => number))));
+  const removed = present.filter(({ step, number }) => {
+    const path = folder.messagePath(number);
+    if (!doing.stillHas(step, folder, fileOf(step))) return false;
+    attempt(`remove ${path}`, () => renameSync(path, freeBackupPath(folder, number)));
+    return true;
+  });
   syncDirectory(folder.path);
-  return [...removed.values()];
+  return removed.map(({ step }) => step);
 }
 
 export async function removeSpareFiles(doing: Doing): Promise<void> {
@@ -159,16 +158,19 @@ export async function removeHere(doing: Doing): Promise<void> {
 
 type Refiling = StepWith<"file" | "message">;
 
-/** The originals go last, so that at every moment one file of each message has its sequences. */
+/** The originals go last, and after their marks, which the next message of that number would otherwise get. */
 function refileLot(doing: Doing, source: FolderFiles, target: FolderFiles, mirror: Mirror, lot: Refiling[]) {
   const { ledger } = doing;
-  const pending = { step: "refile" as const, to: mirror.mailbox };
-  ledger.put(
-    lot.map((step) => {
-      const entry = doing.entryFor(step, step.file.mirror, { pending });
-      return { ...entry, copy: { ...step.message.copy, ...entry.copy, uid: NO_UID } };
-    }),
-  );
+  const note = (isMarked: boolean): void => {
+    const pending = { step: "refile" as const, to: mirror.mailbox, isMarked };
+    ledger.put(
+      lot.map((step) => {
+        const entry = doing.entryFor(step, step.file.mirror, { pending });
+        return { ...entry, copy: { ...step.message.copy, ...entry.copy, uid: NO_UID } };
+      }),
+    );
+  };
+  note(false);
   const filing = new Filing(target, false);
   for (const { file } of lot) filing.add(file.note.number, source.message(file.note.number));
   const newNumbers = new Map([...filing.filed].map(([former, { number }]) => [former, number]));
@@ -178,9 +180,10 @@ function refileLot(doing: Doing, source: FolderFiles, target: FolderFiles, mirro
     sequences.inherit(before, newNumbers);
   });
   syncDirectory(target.path);
+  note(true);
+  source.updateSequences((sequences) => sequences.forget(NumberSet.of(newNumbers.keys())));
   for (const { file } of lot)
     if (isInPlace(source, file.note)) unlinkSync(source.messagePath(file.note.number));
-  source.updateSequences((sequences) => sequences.forget(NumberSet.of(newNumbers.keys())));
   syncDirectory(source.path);
 
   ledger.put(

@@ -73,9 +73,11 @@ function findFiles(cases: readonly Case[], files: Files): void {
   }
   for (const [index, subject] of cases.entries()) {
     const file = refiled[index];
-    // Only the original is sure to have the sequences, so a refile that has left it starts again.
-    if (file && subject.file) subject.spareFile = file;
-    else if (file) [subject.file, subject.agreedAt] = [file, file.mirror];
+    const pending = subject.entry?.pending;
+    if (!file || pending?.step !== "refile") continue;
+    // Of two files, the one that is sure to have the sequences stays.
+    if (subject.file && !pending.isMarked) subject.spareFile = file;
+    else [subject.spareFile, subject.file, subject.agreedAt] = [subject.file, file, file.mirror];
   }
 }
 

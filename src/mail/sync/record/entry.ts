@@ -36,8 +36,11 @@ export type Pending =
   | { step: "upload" | "uploaded"; fromUid: number }
   /** The copy may be in either mailbox, or in both. */
   | { step: "move"; to: string; fromUid: number }
-  /** The file may be in either folder, or in both. `to` names the mailbox of the second. */
-  | { step: "refile"; to: string }
+  /**
+   * The file may be in either folder, or in both. `to` names the mailbox of the second.
+   * The original has the message's sequences, or once `isMarked` the new file has.
+   */
+  | { step: "refile"; to: string; isMarked: boolean }
   /** The copy is in the trash, and comes back if the file does. */
   | { step: "trashed"; fromUid: number; atMs: number };
 

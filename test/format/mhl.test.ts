@@ -40,7 +40,9 @@ Subject: Orçamento for the year that is
   });
 
   it("mhl.reply quotes the text that it is given", () => {
-    expect(laidOut(ours("mhl.reply"), message, "one\n\ntwo\n")).toBe("Lima, Ana wrote:\n> one\n>\n> two\n");
+    expect(laidOut(ours("mhl.reply"), message, "one\n\ntwo\n")).toBe(
+      "On Mon, 2 Mar 2020, Lima, Ana wrote:\n> one\n>\n> two\n",
+    );
   });
 
   it("mhl.headers and mhl.format keep unknown fields and drop the machinery", () => {

@@ -1,5 +1,5 @@
 // Searching, in TMH_BENCH_FIND messages. notmuch is slow to build, so it is met on TMH_BENCH_NOTMUCH, or 0 for not.
-import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { lstatSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { inTurn, median, peer, percentile, printRow, runOnce, TMH } from "./measure.mjs";
@@ -34,7 +34,7 @@ function homeOf(workspace, name, count) {
 }
 
 function megabytesUnder(directory) {
-  const files = readdirSync(directory, { recursive: true }).map((name) => statSync(join(directory, name)));
+  const files = readdirSync(directory, { recursive: true }).map((name) => lstatSync(join(directory, name)));
   return files.reduce((sum, { size }) => sum + size, 0) / 2 ** 20;
 }
 

@@ -39,6 +39,12 @@ export interface GivenSwitch {
   operandsBefore?: number;
 }
 
+/** A switch as words again, to hand on to another program. */
+export function switchWords({ name, negated, value }: GivenSwitch): string[] {
+  const word = negated ? `-no${name}` : `-${name}`;
+  return value === undefined ? [word] : [word, value];
+}
+
 /** Parsed words. The last of a switch wins. */
 export class Switches<Name extends string = string> {
   readonly given: GivenSwitch[] = [];

@@ -1,8 +1,9 @@
 import { existsSync, readdirSync } from "node:fs";
 import { expect, it } from "vitest";
 import { shellCommands } from "../../src/cli/reference/catalogue.ts";
-import { spellingsOf, switchesMatching } from "../../src/commands/core/arguments.ts";
+import { spellingsOf } from "../../src/commands/core/arguments.ts";
 import { commandTable } from "../../src/commands/table.ts";
+import { switchesMatching } from "../../src/profile/switches.ts";
 import { Home, nmhPath } from "../support/home.ts";
 import { describeWith } from "../support/packages.ts";
 

@@ -1,8 +1,9 @@
 import { UserError } from "../../base/errors.ts";
 import { programEntry, runOnTerminal } from "../../mail/programs.ts";
 import { commandLineOf } from "../../profile/program-entry.ts";
+import { switchWords } from "../../profile/switches.ts";
 import { User } from "../../store/user.ts";
-import { type Arguments, switchWords } from "../core/arguments.ts";
+import type { Arguments } from "../core/arguments.ts";
 import { defineCommand, type Switch } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { readInput } from "../core/input.ts";

@@ -1,5 +1,6 @@
 import { UserError } from "../../base/errors.ts";
-import { Arguments, parseArguments, switchWords } from "../core/arguments.ts";
+import { switchWords } from "../../profile/switches.ts";
+import { Arguments, parseArguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import { mhlist } from "../reading/mhlist.ts";
 import { mhshow } from "../reading/mhshow.ts";

@@ -1,22 +1,7 @@
 import { UserError } from "../../base/errors.ts";
-import {
-  type GivenSwitch,
-  type Grammar,
-  parseSwitches,
-  type Spelling,
-  Switches,
-  spellingsIn,
-} from "../../profile/switches.ts";
+import { type Grammar, parseSwitches, type Spelling, Switches, spellingsIn } from "../../profile/switches.ts";
 
 import type { Command, Switch } from "./command.ts";
-
-export { type GivenSwitch, switchesMatching } from "../../profile/switches.ts";
-
-/** A switch as words again, to hand on to another program. */
-export function switchWords({ name, negated, value }: GivenSwitch): string[] {
-  const word = negated ? `-no${name}` : `-${name}`;
-  return value === undefined ? [word] : [word, value];
-}
 
 /** A parsed command line. The profile's defaults come first, so the last of a switch wins. */
 export class Arguments<Name extends string = string> extends Switches<Name> {

@@ -1,7 +1,8 @@
 import { UserError } from "../../base/errors.ts";
+import type { GivenSwitch } from "../../profile/switches.ts";
 import { type Expression, parseExpression } from "../../search/expression.ts";
 import { parseLine, textOf } from "../prompt/syntax.ts";
-import { Arguments, type GivenSwitch, parseArguments } from "./arguments.ts";
+import { Arguments, parseArguments } from "./arguments.ts";
 import type { Switch } from "./command.ts";
 
 /** The switches of pick that say which messages match. */

@@ -1,13 +1,14 @@
 import { UserError } from "../../base/errors.ts";
 import { changeSequences } from "../../mail/filing/marking.ts";
 import { describeMessages } from "../../mail/filing/undo.ts";
+import type { GivenSwitch } from "../../profile/switches.ts";
 import { type Expression, outline } from "../../search/expression.ts";
 import { searchPass } from "../../search/matching.ts";
 import type { Folder } from "../../store/folder.ts";
 import { runPass } from "../../store/folder-pass.ts";
 import { assertSequenceName } from "../../store/message-spec.ts";
 import { NumberSet } from "../../store/number-set.ts";
-import type { Arguments, GivenSwitch } from "../core/arguments.ts";
+import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { COMPONENT_HELP, CRITERIA_SWITCHES, criteriaOf } from "../core/criteria.ts";

@@ -5,6 +5,7 @@ import type { Environment } from "../../base/environment.ts";
 import { UserError } from "../../base/errors.ts";
 import type { DraftText } from "../../draft/draft-text.ts";
 import { commandLineOf } from "../../profile/program-entry.ts";
+import { switchWords } from "../../profile/switches.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import type { MailContext } from "../context.ts";
 import { programEntry, runOnTerminal } from "../programs.ts";
@@ -41,12 +42,7 @@ export function postproc(store: MailStore): string | undefined {
 }
 
 function wordsForPost(given: SendSwitches["given"]): string[] {
-  return given
-    .filter(({ name }) => !NOT_FOR_POST.includes(name))
-    .flatMap(({ name, negated, value }) => [
-      `-${negated ? "no" : ""}${name}`,
-      ...(value === undefined ? [] : [value]),
-    ]);
+  return given.filter(({ name }) => !NOT_FOR_POST.includes(name)).flatMap(switchWords);
 }
 
 /** post reads no profile, so it is told of these. */

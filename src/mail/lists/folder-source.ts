@@ -1,7 +1,7 @@
 import type { Folder } from "../../store/folder.ts";
 import { locateAtOnce } from "../../store/locate.ts";
 import { NumberSet } from "../../store/number-set.ts";
-import { isInPlace, type MessageRef, type Place, referToFile } from "../../store/reference.ts";
+import { isInPlace, type MessageRef, NO_KEY, type Place, referToFile } from "../../store/reference.ts";
 import type { Sequences } from "../../store/sequences.ts";
 import {
   filledGaps,
@@ -92,8 +92,8 @@ export class FolderSource implements ListSource {
 
   catchUp(): SourceChange {
     const before = this.listing;
-    const now = this.numbered.numbers();
     const strayed = this.strayedAmong(before);
+    const now = this.listingAfter(strayed);
     const among = numbersChangedHands(before, now, strayed) ? now : now.minus(before);
     const found = locateAtOnce(strayed, { among: () => among });
     const moves = new Map<number, number>();
@@ -107,5 +107,14 @@ export class FolderSource implements ListSource {
     this.listing = now;
     const renumbered = moves.size > 0 || filledGaps(before, now);
     return { strayed: NumberSet.of(strayed.map(({ number }) => number)), moves, renumbered };
+  }
+
+  /** A listing that still has a deleted message would set off a search of the whole folder for it. */
+  private listingAfter(strayed: readonly MessageRef[]): NumberSet {
+    const { numbered } = this;
+    const isStale = ({ number }: MessageRef): boolean =>
+      numbered.numbers().has(number) && referToFile(numbered, number).key === NO_KEY;
+    if (strayed.some(isStale)) numbered.files?.refresh();
+    return numbered.numbers();
   }
 }

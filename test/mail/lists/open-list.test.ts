@@ -1,4 +1,4 @@
-import { renameSync } from "node:fs";
+import { linkSync, renameSync } from "node:fs";
 import { expect, it } from "vitest";
 import { FolderSource } from "../../../src/mail/lists/folder-source.ts";
 import { OpenList } from "../../../src/mail/lists/open-list.ts";
@@ -19,5 +19,17 @@ it("notices, before any watcher has, that two messages have changed places", () 
   expect(() => open.assertUnchanged(NumberSet.of([1]))).toThrow("another program has just changed message 1");
   expect(() => open.assertUnchanged(NumberSet.of([2]))).not.toThrow();
   expect(open.sync()).toMatchObject({ renumbered: true, cursorLost: false });
+  expect(open.list.cursor).toBe(3);
+});
+
+it("does not follow a deleted message to another link of it, before any watcher has noticed", () => {
+  const home = homeWithTopics(3, "cur: 1\n");
+  linkSync(home.path("Mail/inbox/1"), home.path("Mail/inbox/4"));
+  const open = new OpenList(new FolderSource(home.store().folder("inbox")), BY_NUMBER, () => home.store());
+  open.list.goTo(4);
+  open.noteVisible([3, 4]);
+  renameSync(home.path("Mail/inbox/4"), home.path("Mail/inbox/,4"));
+
+  expect(open.sync()).toMatchObject({ renumbered: false, cursorLost: true });
   expect(open.list.cursor).toBe(3);
 });

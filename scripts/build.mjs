@@ -2,23 +2,32 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { build } from "esbuild";
 
 const root = join(import.meta.dirname, "..");
 const require = createRequire(import.meta.url);
 
 /** What should start fastest. V8's code is saved for the functions that these runs use. */
-const WARM_UP_RUNS = [["scan", "last:20"], ["pick", "-from", "a"], ["+inbox"]];
+const WARM_UP_RUNS = [["scan", "last:20"], ["pick", "-from", "a"], ["show", "1"], ["+inbox"]];
 
-rmSync(join(root, "dist"), { recursive: true, force: true });
-await build({
-  absWorkingDir: root,
-  entryPoints: {
-    tmh: "src/cli/main.ts",
-    worker: "src/cli/worker.ts",
-    reference: "src/cli/reference/write.ts",
+const { LISTING_COMMANDS } = require("../bin/bundle.js");
+
+/** Leaves out the reader, and each command that the tables load but those. */
+const listingOnly = {
+  name: "listing-only",
+  setup({ onResolve }) {
+    onResolve({ filter: /^\./ }, ({ kind, importer, path }) => {
+      const loadsCommand = kind === "dynamic-import" && ["table.ts", "main.ts"].includes(basename(importer));
+      return loadsCommand && !LISTING_COMMANDS.includes(basename(path, ".ts"))
+        ? { external: true }
+        : undefined;
+    });
   },
+};
+
+const options = {
+  absWorkingDir: root,
   outdir: "dist",
   bundle: true,
   // Dependencies stay outside the bundle and load on first use, but for the table that nearly every listing needs.
@@ -35,13 +44,26 @@ await build({
   supported: { "dynamic-import": false },
   define: { "import.meta.dirname": "__dirname" },
   logLevel: "warning",
+};
+
+rmSync(join(root, "dist"), { recursive: true, force: true });
+await build({
+  ...options,
+  entryPoints: {
+    tmh: "src/cli/main.ts",
+    worker: "src/cli/worker.ts",
+    reference: "src/cli/reference/write.ts",
+  },
 });
+await build({ ...options, entryPoints: { listing: "src/cli/main.ts" }, plugins: [listingOnly] });
 
 // As bin/bundle.js takes it: one function, and in ASCII, which is the quickest to read. Only patterns are not yet.
-const bundlePath = join(root, "dist", "tmh.js");
 const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-const ascii = readFileSync(bundlePath, "utf8").replace(/[^\0-\x7f]/g, escaped);
-writeFileSync(bundlePath, `(function (require, __dirname) {${ascii}\n})`);
+for (const name of ["tmh.js", "listing.js"]) {
+  const bundlePath = join(root, "dist", name);
+  const ascii = readFileSync(bundlePath, "utf8").replace(/[^\0-\x7f]/g, escaped);
+  writeFileSync(bundlePath, `(function (require, __dirname) {${ascii}\n})`);
+}
 
 for (const words of WARM_UP_RUNS) {
   execFileSync(process.execPath, [join(root, "scripts", "warm-up.cjs"), ...words], {

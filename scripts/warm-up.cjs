@@ -2,6 +2,8 @@
 const { cpSync, mkdtempSync, rmSync, writeFileSync } = require("node:fs");
 const { tmpdir } = require("node:os");
 const { join } = require("node:path");
+
+process.argv[1] = join(__dirname, "..", "bin", "tmh");
 const { codePath, run } = require("../bin/bundle.js");
 
 const home = mkdtempSync(join(tmpdir(), "tmh-build-"));

@@ -1,7 +1,8 @@
-import { statSync, writeFileSync } from "node:fs";
+import { renameSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, isAbsolute, join } from "node:path";
 import { attempt, Cancelled, UserError } from "../../base/errors.ts";
 import { replaceFile } from "../../files/replace-file.ts";
+import { StagedFile } from "../../files/staged-file.ts";
 import { runRemovalProgram } from "../../mail/filing/removers.ts";
 import { Fixer, type Fixes } from "../../mail/fixing/fixer.ts";
 import { assertCharset } from "../../mail/fixing/texts.ts";
@@ -58,9 +59,20 @@ async function replace(
 ): Promise<void> {
   const mode = statSync(path).mode & 0o777;
   const method = removalMethod(context, args);
-  if (method.program) await runRemovalProgram(context, method, [path]);
-  else replaceFile(join(dirname(path), BACKUP_PREFIX + basename(path)), before, mode);
-  replaceFile(path, after, mode);
+  if (!method.program) {
+    replaceFile(join(dirname(path), BACKUP_PREFIX + basename(path)), before, mode);
+    return replaceFile(path, after, mode);
+  }
+  // The program may destroy the original, so the new text is on the disk first.
+  const staged = new StagedFile(dirname(path), mode);
+  try {
+    staged.write(after);
+    staged.finish();
+    await runRemovalProgram(context, method, [path]);
+    attempt(`write ${path}`, () => renameSync(staged.path, path));
+  } finally {
+    staged.discard();
+  }
 }
 
 export const mhfixmsg = defineCommand({

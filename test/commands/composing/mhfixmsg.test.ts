@@ -3,6 +3,7 @@ import { simpleParser } from "mailparser";
 import { expect, it } from "vitest";
 import { Home, mail } from "../../support/home.ts";
 import { describeWith } from "../../support/packages.ts";
+import { withLittleSpace } from "../../support/receiving.ts";
 import { Session } from "../../support/session.ts";
 
 const LATIN =
@@ -87,4 +88,13 @@ it("mhn does the jobs of its successors", async () => {
   const session = new Session(new Home().folder("inbox", [message(multipart("mixed", [LATIN, HTML]))]));
   expect(await session.must("mhn -list -noheaders 1")).toBe(await session.must("mhlist -noheaders 1"));
   expect(await session.must("mhn -part 1 1")).toContain("café");
+});
+
+it("lets an rmmproc have the original only when the fixed message is on the disk", async () => {
+  const message = `${LATIN}${"More.\n".repeat(2000)}`;
+  const home = new Home("rmmproc: rm").folder("inbox", [message]);
+  expect((await withLittleSpace(home, 4, ["mhfixmsg", "1"])).status).toBe(1);
+  expect(home.read("Mail/inbox/1")).toBe(message);
+  expect(home.tmh(["mhfixmsg", "1"]).status).toBe(0);
+  expect(home.read("Mail/inbox/1")).toMatch(/Encoding: 8bit.*More/s);
 });

@@ -4,3 +4,8 @@ export type Environment = Readonly<Record<string, string | undefined>>;
 export function localeIsUtf8(env: Environment, override?: string): boolean {
   return /utf-?8/i.test(override || env.LC_ALL || env.LC_CTYPE || env.LANG || "C");
 }
+
+/** By custom $BROWSER is a list, and %s stands for the address. Here that always goes last. */
+export function browserEntry(env: Environment): string | undefined {
+  return env.BROWSER?.split(":")[0]?.replace(/\s+["']?%s["']?/, "");
+}

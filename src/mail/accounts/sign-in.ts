@@ -1,5 +1,7 @@
 // Signing in to an OAuth service, and keeping its tokens.
+
 import { spawn } from "node:child_process";
+import { browserEntry } from "../../base/environment.ts";
 import { Cancelled, causeOf, UserError } from "../../base/errors.ts";
 import { commandLineOf } from "../../profile/program-entry.ts";
 import { safeLine } from "../../text/safe.ts";
@@ -24,7 +26,7 @@ export interface SignIn {
 }
 
 function usualBrowser({ store: { env } }: MailContext): string | undefined {
-  const named = env.BROWSER?.split(":")[0]?.replace(/\s+["']?%s["']?/, "");
+  const named = browserEntry(env);
   if (named || env.SSH_CONNECTION) return named || undefined;
   if (process.platform === "darwin") return "open";
   return env.DISPLAY || env.WAYLAND_DISPLAY ? "xdg-open" : undefined;

@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { platform, tmpdir } from "node:os";
 import { extname, join } from "node:path";
+import { browserEntry } from "../../base/environment.ts";
 import { attempt, UserError } from "../../base/errors.ts";
 import { contentOf } from "../../mime/content.ts";
 import type { Part } from "../../mime/part.ts";
@@ -167,7 +168,6 @@ async function runOpener(context: MailContext, commandLine: CommandLine, advice:
 /** Opens a web or mail address with `$BROWSER`, else with the desktop's opener. */
 export async function openUrl(context: MailContext, url: string): Promise<void> {
   if (!isOpenableUrl(url)) throw new UserError(`will not open ${url}: not a web or mail address`);
-  // By custom $BROWSER is a list, and %s stands for the address. Here that always goes last.
-  const browser = context.store.env.BROWSER?.split(":")[0]?.replace(/\s+["']?%s["']?/, "");
+  const browser = browserEntry(context.store.env);
   await runOpener(context, commandLineOf(browser || DESKTOP_OPENER, [url]), "set BROWSER to a web browser");
 }

@@ -2,7 +2,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { afterAll, beforeAll, beforeEach, describe, expect, it } from "vitest";
 import { buildRelease, FIRST_RELEASE, historyHas } from "../scripts/earlier-release.mjs";
-import { SendmailHome } from "./commands/writing/support.ts";
+import { SendmailHome } from "./commands/compose/support.ts";
 import { type Dovecot, PASSWORD, startDovecot } from "./support/dovecot.ts";
 import { Home, mail, TMH } from "./support/home.ts";
 import { describeWith } from "./support/packages.ts";

@@ -2,7 +2,7 @@ import { readSync } from "node:fs";
 import type { AsyncCompleter, Key } from "node:readline";
 import { sleep } from "../base/blocking.ts";
 import { Cancelled, errorCode } from "../base/errors.ts";
-import type { AskOptions } from "../mail/context.ts";
+import type { AskOptions } from "../store/context.ts";
 import { safeLine } from "../text/safe.ts";
 import { PASTE_MARKS_OFF, PASTE_MARKS_ON } from "../ui/terminal/input.ts";
 import { isTerminal, type StandardOutput } from "./standard-output.ts";

@@ -5,8 +5,8 @@ import type { Command } from "../commands/core/command.ts";
 import { runCommand } from "../commands/core/run.ts";
 import { findCommand } from "../commands/table.ts";
 import { Profile, profilePath } from "../profile/profile.ts";
-import { namesOf } from "../profile/program-entry.ts";
 import { MailStore } from "../store/mail-store.ts";
+import { namesOf } from "../system/command-line.ts";
 import { complain, shellContext } from "./shell-context.ts";
 import { StandardOutput } from "./standard-output.ts";
 

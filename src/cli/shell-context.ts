@@ -1,7 +1,7 @@
 import { writeFully } from "../base/blocking.ts";
 import { Pacer } from "../base/pacer.ts";
 import type { CommandContext } from "../commands/core/context.ts";
-import type { AskOptions } from "../mail/context.ts";
+import type { AskOptions } from "../store/context.ts";
 import type { MailStore } from "../store/mail-store.ts";
 import { safeText } from "../text/safe.ts";
 import { askLine } from "./line-input.ts";

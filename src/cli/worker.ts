@@ -1,7 +1,7 @@
 // A thread that helps with a pass over a folder. The build makes this file a bundle of its own.
 import { workerData } from "node:worker_threads";
 import { listingPass } from "../mail/rows/listing-pass.ts";
-import { searchPass } from "../search/matching.ts";
+import { searchPass } from "../search/pick/matching.ts";
 import { threadingPass } from "../search/threads.ts";
 import { type Assignment, assist, type FolderPass } from "../store/folder-pass.ts";
 

@@ -2,8 +2,8 @@
 import { UserError } from "../base/errors.ts";
 import { parseSwitches, Switches } from "../profile/switches.ts";
 import type { MailStore } from "../store/mail-store.ts";
+import { programEntry } from "../system/programs.ts";
 import type { MhlSettings } from "./mhl.ts";
-import { programEntry } from "./programs.ts";
 
 export const MHL_SWITCHES = {
   bell: { negatable: true, help: "with no pager, ring the bell after each page (the default)" },

@@ -4,10 +4,10 @@ import type { FormatHost } from "../format/host.ts";
 import type { Filter } from "../format/mhl/filter.ts";
 import { formatprocArguments, layOut } from "../format/mhl/layout.ts";
 import { Header } from "../header/fields.ts";
-import { commandLineOf } from "../profile/program-entry.ts";
+import type { MailContext } from "../store/context.ts";
+import { commandLineOf } from "../system/command-line.ts";
 import { decodeText } from "../text/charset.ts";
 import { safeText } from "../text/safe.ts";
-import type { MailContext } from "./context.ts";
 
 export interface MhlSettings {
   /** Wins over the filter's own width, and the screen's. */
@@ -34,7 +34,7 @@ async function outputOf(
   words: string[],
   input: Buffer,
 ): Promise<string> {
-  const { runForOutput } = await import("./programs.ts");
+  const { runForOutput } = await import("../system/programs.ts");
   const { output, failure } = await runForOutput(context, commandLineOf(entry, words), { input });
   if (failure) throw new UserError(`${entry} ${failure}`);
   return decodeText(output);

@@ -6,7 +6,7 @@ import { isatty } from "node:tty";
 import type { Environment } from "../base/environment.ts";
 import { Cancelled, causeOf, errorCode, UserError } from "../base/errors.ts";
 import type { Profile } from "../profile/profile.ts";
-import { commandLineOf } from "../profile/program-entry.ts";
+import { commandLineOf } from "../system/command-line.ts";
 import { Status } from "./status.ts";
 
 /** A small message can inflate without end. No mail that a server accepts is this large. */

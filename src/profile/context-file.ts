@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
-import type { LockMethod } from "../files/locks.ts";
-import { isWritable, readSharedFile, updateSharedFile } from "../files/shared-file.ts";
+import type { LockMethod } from "../system/locks.ts";
+import { isWritable, readSharedFile, updateSharedFile } from "../system/shared-file.ts";
 import { formatEntries, parseEntries } from "./entries.ts";
 
 /** Entries by name, as the file spells them and in its order. */

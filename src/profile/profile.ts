@@ -3,7 +3,7 @@ import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import type { Environment } from "../base/environment.ts";
 import { UserError } from "../base/errors.ts";
-import { readUserFile } from "../files/user-file.ts";
+import { readUserFile } from "../system/user-file.ts";
 import { type Entry, parseEntries } from "./entries.ts";
 
 export function homeDirectory(env: Environment): string {

@@ -1,6 +1,6 @@
 import { UserError } from "../base/errors.ts";
 import type { Pacer } from "../base/pacer.ts";
-import type { StagedFile } from "../files/staged-file.ts";
+import type { StagedFile } from "../system/staged-file.ts";
 import type { MessageFile, StoredMessage } from "./message.ts";
 import type { NumberSet } from "./number-set.ts";
 import type { SequenceFile } from "./sequence-file.ts";

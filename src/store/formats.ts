@@ -1,9 +1,9 @@
 import { UserError } from "../base/errors.ts";
-import { readUserFile } from "../files/user-file.ts";
 import { compileFormat } from "../format/compile.ts";
 import type { FormatHost, TerminalStyles } from "../format/host.ts";
 import { compileFilter, type Filter } from "../format/mhl/filter.ts";
 import type { Format } from "../format/program.ts";
+import { readUserFile } from "../system/user-file.ts";
 import { loadTerminfo } from "../terminfo/load.ts";
 import { attributeEscape, colorEscape, hasColor } from "../terminfo/styles.ts";
 import type { MailStore } from "./mail-store.ts";

@@ -2,7 +2,7 @@
 import { existsSync, lstatSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { UserError } from "../base/errors.ts";
-import { replaceFile } from "../files/replace-file.ts";
+import { replaceFile } from "../system/replace-file.ts";
 import { fileIdentity } from "./message.ts";
 import { NumberSet, type Range } from "./number-set.ts";
 import { type Sequences, translate } from "./sequences.ts";

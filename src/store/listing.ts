@@ -1,8 +1,8 @@
 // Which messages a folder's directory holds. Node's readdir sorts the names, and takes four times as long.
 import { closeSync, constants, lstatSync, opendirSync, openSync, type Stats, statSync } from "node:fs";
 import { errorCode } from "../base/errors.ts";
-import { type NativeCall, nativeCall } from "../files/c-library.ts";
-import { STAGED_PREFIX } from "../files/hidden-files.ts";
+import { type NativeCall, nativeCall } from "../system/c-library.ts";
+import { STAGED_PREFIX } from "../system/hidden-files.ts";
 import { NumberSet } from "./number-set.ts";
 
 const MAX_DIGITS = 15;

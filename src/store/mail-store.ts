@@ -3,9 +3,9 @@ import { basename, dirname, join, resolve } from "node:path";
 import { type Environment, localeIsUtf8 } from "../base/environment.ts";
 import { attempt, UserError } from "../base/errors.ts";
 import { packageRoot } from "../base/package.ts";
-import { LOCK_METHODS, parseLockMethod } from "../files/locks.ts";
 import { ContextFile } from "../profile/context-file.ts";
 import { homeDirectory, mmhDirectory, Profile, profilePath } from "../profile/profile.ts";
+import { LOCK_METHODS, parseLockMethod } from "../system/locks.ts";
 import { setFallbackCharset } from "../text/charset.ts";
 import { type FolderSettings, MhFolder } from "./mh-folder.ts";
 

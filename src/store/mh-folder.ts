@@ -1,8 +1,8 @@
 import { attempt, UserError } from "../base/errors.ts";
-import { sweepHiddenFiles } from "../files/hidden-files.ts";
-import { cannotLink, linkUnlessTaken, moveUnlessTaken } from "../files/links.ts";
-import { isWritable } from "../files/shared-file.ts";
-import { StagedFile, syncDirectory } from "../files/staged-file.ts";
+import { sweepHiddenFiles } from "../system/hidden-files.ts";
+import { cannotLink, linkUnlessTaken, moveUnlessTaken } from "../system/links.ts";
+import { isWritable } from "../system/shared-file.ts";
+import { StagedFile, syncDirectory } from "../system/staged-file.ts";
 import type { FolderFiles } from "./folder.ts";
 import { Journal } from "./journal.ts";
 import { isMessageAt, listMessages } from "./listing.ts";

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { readUserFile } from "../files/user-file.ts";
 import { parseEntries } from "../profile/entries.ts";
 import { Profile } from "../profile/profile.ts";
+import { readUserFile } from "../system/user-file.ts";
 import type { MailStore } from "./mail-store.ts";
 
 /** The options of mh-tailor(5). `$MHMTSUSERCONF` overrides `$MHMTSCONF` or the site's mts.conf. */

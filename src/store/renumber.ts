@@ -2,7 +2,7 @@ import { lstatSync } from "node:fs";
 import { attempt, UserError } from "../base/errors.ts";
 import type { Pacer } from "../base/pacer.ts";
 import { holdingSignals } from "../base/signals.ts";
-import { moveUnlessTaken } from "../files/links.ts";
+import { moveUnlessTaken } from "../system/links.ts";
 import { batchSize } from "./batches.ts";
 import type { FolderFiles } from "./folder.ts";
 import { type Move, netEffect } from "./journal.ts";

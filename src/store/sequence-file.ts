@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { UserError } from "../base/errors.ts";
-import type { LockMethod } from "../files/locks.ts";
-import { isWritable, readSharedFile, updateSharedFile } from "../files/shared-file.ts";
 import type { ContextEntries, ContextFile } from "../profile/context-file.ts";
 import { formatEntries, parseEntries, type StrayLine } from "../profile/entries.ts";
+import type { LockMethod } from "../system/locks.ts";
+import { isWritable, readSharedFile, updateSharedFile } from "../system/shared-file.ts";
 import type { Journal } from "./journal.ts";
 import { NumberSet } from "./number-set.ts";
 import { Sequences } from "./sequences.ts";

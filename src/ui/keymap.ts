@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { UserError } from "../base/errors.ts";
 import { packageRoot } from "../base/package.ts";
-import { readUserFile } from "../files/user-file.ts";
+import { readUserFile } from "../system/user-file.ts";
 
 export const KEYS_FILE = "tmh.keys";
 

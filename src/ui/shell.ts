@@ -12,7 +12,7 @@ export async function runShellLine(
   line: string,
   inputs: readonly (() => Readable | undefined)[],
 ): Promise<void> {
-  const { runOnTerminal } = await import("../mail/programs.ts");
+  const { runOnTerminal } = await import("../system/programs.ts");
   const shell = context.store.env.SHELL || "/bin/sh";
   await context.lendTerminal(async () => {
     for (const input of inputs) {

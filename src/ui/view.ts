@@ -1,6 +1,6 @@
 import { UserError } from "../base/errors.ts";
 import type { View } from "../commands/core/view.ts";
-import type { Draft } from "../mail/drafts/draft.ts";
+import type { Draft } from "../compose/draft/draft.ts";
 import type { Part } from "../mail/lists/source.ts";
 import type { FormatChoice } from "../mail/rows/format-choice.ts";
 import type { Folder } from "../store/folder.ts";
@@ -95,7 +95,7 @@ export class ReaderView implements View {
   }
 
   async reviewDraft(draft: Draft): Promise<void> {
-    await (await import("./writing/review.ts")).openReview(this.context(), draft);
+    await (await import("./compose/review.ts")).openReview(this.context(), draft);
   }
 
   announce(message: string): void {

@@ -1,7 +1,7 @@
 import { readdirSync, rmSync } from "node:fs";
 import { afterAll, beforeAll, expect, it } from "vitest";
-import { readAccounts } from "../../src/mail/accounts/accounts.ts";
-import { parseNetrc } from "../../src/transport/credentials-netrc.ts";
+import { readAccounts } from "../../src/net/accounts/accounts.ts";
+import { parseNetrc } from "../../src/net/auth/netrc.ts";
 import { type Dovecot, PASSWORD, startDovecot } from "../support/dovecot.ts";
 import { Home, mail } from "../support/home.ts";
 import { describeWith } from "../support/packages.ts";

@@ -1,6 +1,6 @@
 import { mkdirSync, symlinkSync } from "node:fs";
 import { expect, it } from "vitest";
-import { LIBEXEC_DIRECTORY } from "../../src/profile/program-entry.ts";
+import { LIBEXEC_DIRECTORY } from "../../src/system/command-line.ts";
 import { Home, mail, nmhPath } from "../support/home.ts";
 import { describeWith } from "../support/packages.ts";
 import { STYLES, type Style } from "./styles.ts";

@@ -12,7 +12,7 @@ import {
 } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { expect, it, onTestFinished } from "vitest";
-import { LOCK_METHODS, tryLock, waitForLock } from "../../src/files/locks.ts";
+import { LOCK_METHODS, tryLock, waitForLock } from "../../src/system/locks.ts";
 import { fileNames, numbered, range, sequenceLines } from "../support/folders.ts";
 import { Home, nmhPath, TMH } from "../support/home.ts";
 import { tmhUnprivileged } from "../support/limits.ts";
@@ -117,7 +117,7 @@ it("loses no update to a private sequence when two programs race", async () => {
 it("writes a new file if the one that it waited for has been removed, as nmh does to an empty one", async () => {
   const home = setUp("");
   const release = hold(home, "fcntl");
-  const source = `import { updateSharedFile } from "${import.meta.dirname}/../../src/files/shared-file.ts";
+  const source = `import { updateSharedFile } from "${import.meta.dirname}/../../src/system/shared-file.ts";
     updateSharedFile("${FILE}", "fcntl", (text) => text + "a: 1\\n");`;
   const { buildSync } = await import("esbuild");
   const outfile = home.path("writer.cjs");

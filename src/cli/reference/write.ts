@@ -3,7 +3,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { packageRoot } from "../../base/package.ts";
 import { isProgramName } from "../../commands/setup/links.ts";
-import { LIBEXEC_DIRECTORY } from "../../profile/program-entry.ts";
+import { LIBEXEC_DIRECTORY } from "../../system/command-line.ts";
 import { shellCommands } from "./catalogue.ts";
 import { bashCompletion, fishCompletion, zshCompletion } from "./completions.ts";
 import { manPage } from "./man-page.ts";

@@ -1,6 +1,6 @@
 import { UserError } from "../../base/errors.ts";
 import type { GivenSwitch } from "../../profile/switches.ts";
-import { type Expression, parseExpression } from "../../search/expression.ts";
+import { type Expression, parseExpression } from "../../search/pick/expression.ts";
 import { parseLine, textOf } from "../prompt/syntax.ts";
 import { Arguments, parseArguments } from "./arguments.ts";
 import type { Switch } from "./command.ts";

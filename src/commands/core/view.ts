@@ -1,4 +1,4 @@
-import type { Draft } from "../../mail/drafts/draft.ts";
+import type { Draft } from "../../compose/draft/draft.ts";
 import type { Part } from "../../mail/lists/source.ts";
 import type { FormatChoice } from "../../mail/rows/format-choice.ts";
 import type { Folder } from "../../store/folder.ts";

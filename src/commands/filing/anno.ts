@@ -1,15 +1,15 @@
 import { basename, join } from "node:path";
 import { UserError } from "../../base/errors.ts";
-import { type Annotation, annotate, annotationsIn, removeAnnotations } from "../../draft/annotate.ts";
-import { currentDateText } from "../../draft/stamp.ts";
+import { currentDateText } from "../../compose/draft/stamp.ts";
+import { type Annotation, annotate, annotationsIn, removeAnnotations } from "../../store/annotate.ts";
 import { filesOf } from "../../store/folder.ts";
 import { MessageFile } from "../../store/message.ts";
 import { safeLine } from "../../text/safe.ts";
+import { ANNOTATE_SWITCHES } from "../compose/switches.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, recordUse, selectMessages } from "../core/selection.ts";
-import { ANNOTATE_SWITCHES } from "../writing/switches.ts";
 
 function list({ out }: CommandContext, args: Arguments, path: string, field: string): void {
   for (const [index, { value }] of annotationsIn(new MessageFile(path).readAll(), field).entries()) {

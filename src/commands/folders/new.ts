@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
 import { UserError } from "../../base/errors.ts";
-import { readUserFile } from "../../files/user-file.ts";
 import type { MhFolder } from "../../store/mh-folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
+import { readUserFile } from "../../system/user-file.ts";
 import { safeLine } from "../../text/safe.ts";
 import { fitToWidth, textWidth } from "../../text/width.ts";
 import type { Arguments } from "../core/arguments.ts";

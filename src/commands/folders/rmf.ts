@@ -1,9 +1,9 @@
 import { lstatSync, readdirSync, rmdirSync, unlinkSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { attempt, Cancelled, UserError } from "../../base/errors.ts";
-import { runHookForEach } from "../../mail/filing/hooks.ts";
-import { noteRemoval, WHOLE_FOLDER } from "../../mail/sync/removals.ts";
+import { noteRemoval, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
 import { type Folder, filesOf } from "../../store/folder.ts";
+import { runHookForEach } from "../../store/hooks.ts";
 import { messageNumberOf } from "../../store/listing.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { BACKUP_PREFIX } from "../../store/mh-folder.ts";

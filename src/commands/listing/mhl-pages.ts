@@ -1,4 +1,4 @@
-import { commandLineOf } from "../../profile/program-entry.ts";
+import { commandLineOf } from "../../system/command-line.ts";
 import type { CommandContext } from "../core/context.ts";
 import { clearScreen } from "./clear-screen.ts";
 
@@ -14,7 +14,7 @@ export interface Paging {
 /** Shows `text` on the terminal, a page at a time. */
 export async function page(context: CommandContext, text: string, paging: Paging): Promise<void> {
   if (paging.moreproc) {
-    const { runOnTerminal } = await import("../../mail/programs.ts");
+    const { runOnTerminal } = await import("../../system/programs.ts");
     const { failure } = await runOnTerminal(context, commandLineOf(paging.moreproc), { input: text });
     if (failure) context.warn(`${paging.moreproc} ${failure}`);
     return;

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { causeOf } from "../../base/errors.ts";
-import { digestText, forwardedText, stuffDashes } from "../../draft/encapsulate.ts";
+import { digestText, forwardedText, stuffDashes } from "../../compose/template/encapsulate.ts";
 import type { Filter } from "../../format/mhl/filter.ts";
 import { Header } from "../../header/fields.ts";
 import { filterMessage } from "../../mail/mhl.ts";

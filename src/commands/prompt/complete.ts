@@ -1,8 +1,8 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { explain } from "../../base/errors.ts";
-import type { Completions } from "../../mail/context.ts";
 import { switchesMatching } from "../../profile/switches.ts";
+import type { Completions } from "../../store/context.ts";
 import { isDirectory, listFolders } from "../../store/folder-tree.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { spellingsOf } from "../core/arguments.ts";
@@ -69,7 +69,7 @@ async function folderNames({ context, typed }: Place): Promise<string[]> {
 
 /** Best first. They match by any of their words, and the word being completed may be a list of them. */
 async function addresses({ context, typed }: Place): Promise<string[]> {
-  const { completeAddress } = await import("../../mail/find/addresses.ts");
+  const { completeAddress } = await import("../../compose/addresses/completion.ts");
   const { start, candidates } = await completeAddress(context, typed);
   return candidates.map((address) => typed.slice(0, start) + address);
 }

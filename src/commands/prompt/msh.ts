@@ -1,6 +1,6 @@
 import { Cancelled, explain, UserError } from "../../base/errors.ts";
-import type { AskOptions } from "../../mail/context.ts";
-import { offerToSavePackedFile } from "../../mail/delivery/save-packed.ts";
+import { offerToSavePackedFile } from "../../mail/inc/save-packed.ts";
+import type { AskOptions } from "../../store/context.ts";
 import { openPackedFolder } from "../../store/packed/open.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, type CommandTable, defineCommand } from "../core/command.ts";

@@ -50,7 +50,7 @@ async function expand(context: CommandContext, words: Word[], table: CommandTabl
 }
 
 async function pipeTo(context: CommandContext, shellLine: string, input: Buffer): Promise<number> {
-  const { runForOutput, runOnTerminal } = await import("../../mail/programs.ts");
+  const { runForOutput, runOnTerminal } = await import("../../system/programs.ts");
   if (context.out.isTerminal) {
     return (await runOnTerminal(context, ["/bin/sh", "-c", shellLine], { input })).status;
   }

@@ -1,9 +1,9 @@
 import { lstatSync, openSync, renameSync, rmSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { attempt, UserError } from "../../base/errors.ts";
-import { hiddenPath } from "../../files/hidden-files.ts";
 import { createFile, PartSaver, writeContent } from "../../mail/parts/save.ts";
 import type { Part } from "../../mime/part.ts";
+import { hiddenPath } from "../../system/hidden-files.ts";
 import type { CommandContext } from "../core/context.ts";
 
 export const CLOBBER_POLICIES = ["always", "auto", "suffix", "ask", "never"];

@@ -1,12 +1,12 @@
 import { basename, join } from "node:path";
 import { UserError } from "../../base/errors.ts";
-import { runOnTerminal } from "../../mail/programs.ts";
 import { isEncoded } from "../../mime/content.ts";
 import { describePart } from "../../mime/parse/describe.ts";
 import { Region } from "../../mime/region.ts";
-import { commandLineOf } from "../../profile/program-entry.ts";
 import { switchWords } from "../../profile/switches.ts";
 import { MessageFile } from "../../store/message.ts";
+import { commandLineOf } from "../../system/command-line.ts";
+import { runOnTerminal } from "../../system/programs.ts";
 import { decodeText } from "../../text/charset.ts";
 import { safeText } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";

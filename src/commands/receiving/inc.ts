@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { UserError } from "../../base/errors.ts";
-import { Failures } from "../../mail/accounts/failures.ts";
-import { type Source, takeMail } from "../../mail/delivery/take-mail.ts";
+import { type Source, takeMail } from "../../mail/inc/take-mail.ts";
+import { Failures } from "../../net/accounts/failures.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";

@@ -1,9 +1,9 @@
 import { UserError } from "../../base/errors.ts";
-import { accountNamed, readAccounts } from "../../mail/accounts/accounts.ts";
-import { type SignIn, signIn } from "../../mail/accounts/sign-in.ts";
+import { accountNamed, readAccounts } from "../../net/accounts/accounts.ts";
+import { type SignIn, signIn } from "../../net/accounts/sign-in.ts";
+import { isOAuth } from "../../net/auth/login.ts";
+import { SERVICE_NAMES } from "../../net/auth/oauth-service.ts";
 import { safeLine } from "../../text/safe.ts";
-import { isOAuth } from "../../transport/login.ts";
-import { SERVICE_NAMES } from "../../transport/oauth/service.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";

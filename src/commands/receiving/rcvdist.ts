@@ -1,9 +1,9 @@
 import { UserError } from "../../base/errors.ts";
-import { DraftText } from "../../draft/draft-text.ts";
-import { DEFAULT_WIDTH, fillTemplate, readTemplate } from "../../draft/template.ts";
+import { DraftText } from "../../compose/draft/draft-text.ts";
+import { postDraft } from "../../compose/send/post.ts";
+import { SEND_SWITCHES, sendSwitches, TRANSPORT_SWITCHES } from "../../compose/send/send-settings.ts";
+import { DEFAULT_WIDTH, fillTemplate, readTemplate } from "../../compose/template/template.ts";
 import { Header } from "../../header/fields.ts";
-import { postDraft } from "../../mail/drafts/post.ts";
-import { SEND_SWITCHES, sendSwitches, TRANSPORT_SWITCHES } from "../../mail/drafts/send-settings.ts";
 import { safeText } from "../../text/safe.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import { readInput } from "../core/input.ts";

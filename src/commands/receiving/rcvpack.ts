@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { UserError } from "../../base/errors.ts";
-import { appendToPackedFile } from "../../mail/delivery/append.ts";
+import { appendToPackedFile } from "../../mail/inc/append.ts";
 import { Region } from "../../mime/region.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import { readInput } from "../core/input.ts";

@@ -1,5 +1,5 @@
 import { UserError } from "../../base/errors.ts";
-import { deliverOne } from "../../mail/delivery/delivery.ts";
+import { deliverOne } from "../../store/delivery.ts";
 import { assertSequenceName } from "../../store/message-spec.ts";
 import type { NumberSet } from "../../store/number-set.ts";
 import type { Sequences } from "../../store/sequences.ts";

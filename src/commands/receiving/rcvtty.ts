@@ -1,13 +1,13 @@
 import { UserError } from "../../base/errors.ts";
 import { NO_STYLES } from "../../format/host.ts";
 import { runFormat, UNLIMITED } from "../../format/machine.ts";
-import { runForOutput } from "../../mail/programs.ts";
 import { loadFormat } from "../../mail/rows/format-choice.ts";
 import { Lister } from "../../mail/rows/lister.ts";
 import { Region } from "../../mime/region.ts";
 import { formatHost } from "../../store/formats.ts";
 import type { StoredMessage } from "../../store/message.ts";
 import { MemoryFolder } from "../../store/packed/memory-folder.ts";
+import { runForOutput } from "../../system/programs.ts";
 import { safeText } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";

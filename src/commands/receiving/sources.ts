@@ -1,12 +1,12 @@
 // Where inc and msgchk look for mail.
 
-import { accountNamed, readAccounts } from "../../mail/accounts/accounts.ts";
-import type { Source } from "../../mail/delivery/take-mail.ts";
+import type { Source } from "../../mail/inc/take-mail.ts";
+import { accountNamed, readAccounts } from "../../net/accounts/accounts.ts";
+import type { Visit } from "../../net/server.ts";
 import type { MailStore } from "../../store/mail-store.ts";
+import { maildropPath } from "../../store/maildrop.ts";
 import { readMtsConfig } from "../../store/mts-config.ts";
 import { safeLine } from "../../text/safe.ts";
-import { maildropPath } from "../../transport/incoming/maildrop.ts";
-import type { Visit } from "../../transport/incoming/server.ts";
 import type { CommandContext } from "../core/context.ts";
 import { popServerOf, type ServerArguments } from "./server-switches.ts";
 

@@ -3,8 +3,8 @@ import { closeSync, constants, openSync, statSync, writeSync } from "node:fs";
 import { userInfo } from "node:os";
 import { WriteStream } from "node:tty";
 import { errorCode } from "../../base/errors.ts";
-import type { MailContext } from "../../mail/context.ts";
-import { runForOutput } from "../../mail/programs.ts";
+import type { MailContext } from "../../store/context.ts";
+import { runForOutput } from "../../system/programs.ts";
 
 /** The bits of a terminal's mode that `mesg y` and `biff y` set. */
 const PERMISSIONS = { mesg: 0o020, biff: 0o100 };

@@ -1,4 +1,4 @@
-import { findAddresses } from "../../mail/find/addresses.ts";
+import { findAddresses } from "../../compose/addresses/completion.ts";
 import { defineCommand } from "../core/command.ts";
 import { showingProgress } from "./showing-progress.ts";
 

@@ -2,14 +2,14 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { UserError } from "../../base/errors.ts";
+import { defaultEditor } from "../../compose/draft/editor.ts";
 import { compileFormat } from "../../format/compile.ts";
-import { defaultEditor } from "../../mail/drafts/editor.ts";
-import { savedSearches } from "../../mail/find/saved.ts";
 import { loadFormat } from "../../mail/rows/format-choice.ts";
-import { canRun } from "../../profile/program-entry.ts";
+import { savedSearches } from "../../search/find/saved.ts";
 import { parseQuery } from "../../search/index/query.ts";
 import { readFilter, readFormat } from "../../store/formats.ts";
 import type { MailStore } from "../../store/mail-store.ts";
+import { canRun } from "../../system/command-line.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { Command, Switch } from "../core/command.ts";
 import { formatChoice } from "../core/format-switches.ts";

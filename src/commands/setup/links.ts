@@ -11,7 +11,7 @@ import { delimiter, join } from "node:path";
 import type { Environment } from "../../base/environment.ts";
 import { attempt } from "../../base/errors.ts";
 import { packageRoot } from "../../base/package.ts";
-import { namesOf } from "../../profile/program-entry.ts";
+import { namesOf } from "../../system/command-line.ts";
 import type { CommandTable } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 

@@ -1,10 +1,10 @@
 import { join } from "node:path";
 import { packageRoot, packageVersion } from "../../base/package.ts";
-import { LIBEXEC_DIRECTORY } from "../../profile/program-entry.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { BACKUP_PREFIX } from "../../store/mh-folder.ts";
 import { readMtsConfig } from "../../store/mts-config.ts";
 import { User } from "../../store/user.ts";
+import { LIBEXEC_DIRECTORY } from "../../system/command-line.ts";
 import { defineCommand } from "../core/command.ts";
 
 /** The entries that name an MH program, and the program that does the job if the profile names none. */

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { UserError } from "../../base/errors.ts";
-import { parseLockMethod } from "../../files/locks.ts";
-import { isWritable, updateSharedFile } from "../../files/shared-file.ts";
-import { StagedFile } from "../../files/staged-file.ts";
+import { parseLockMethod } from "../../system/locks.ts";
+import { isWritable, updateSharedFile } from "../../system/shared-file.ts";
+import { StagedFile } from "../../system/staged-file.ts";
 import { Advice, type Check } from "./check.ts";
 import { KNOWN_ENTRIES } from "./known-entries.ts";
 

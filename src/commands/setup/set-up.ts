@@ -1,11 +1,11 @@
 import { join } from "node:path";
 import { Cancelled, UserError } from "../../base/errors.ts";
 import { asPhrase } from "../../header/phrase.ts";
-import { type Provider, providerOf } from "../../mail/accounts/providers.ts";
+import { type Provider, providerOf } from "../../net/accounts/providers.ts";
+import { addNetrcEntries } from "../../net/auth/netrc.ts";
+import { SIGN_IN_MANUAL } from "../../net/auth/oauth-service.ts";
 import { User } from "../../store/user.ts";
 import { safeLine } from "../../text/safe.ts";
-import { addNetrcEntries } from "../../transport/credentials-netrc.ts";
-import { SIGN_IN_MANUAL } from "../../transport/oauth/service.ts";
 import type { CommandContext } from "../core/context.ts";
 import { type Answers, installProfile, profileText, type ServerAnswer } from "./new-profile.ts";
 
@@ -155,7 +155,7 @@ async function arrangeLogin(context: CommandContext, answers: Answers, provider?
   if (!oauth.clientId || !context.interactive) {
     return context.out.write("When the client id is in the profile, sign in with: tmh mhlogin\n");
   }
-  const { signIn } = await import("../../mail/accounts/sign-in.ts");
+  const { signIn } = await import("../../net/accounts/sign-in.ts");
   const { signInDialogue } = await import("../receiving/mhlogin.ts");
   await signIn(context, { service: oauth.service, user, ...signInDialogue(context) });
 }

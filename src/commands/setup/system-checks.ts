@@ -1,18 +1,18 @@
 import { existsSync } from "node:fs";
 import { UserError } from "../../base/errors.ts";
-import { Aliases } from "../../draft/aliases.ts";
-import { readAccounts } from "../../mail/accounts/accounts.ts";
-import { accountChecks, trySmtp } from "../../mail/accounts/checks.ts";
-import { signatureOf } from "../../mail/drafts/identity.ts";
-import { postproc } from "../../mail/drafts/send-programs.ts";
-import { sendSwitches, withSenderSwitches } from "../../mail/drafts/send-settings.ts";
-import { transportSettings } from "../../mail/drafts/transport.ts";
-import { programEntry } from "../../mail/programs.ts";
+import { Aliases } from "../../compose/addresses/aliases.ts";
+import { signatureOf } from "../../compose/draft/identity.ts";
+import { postproc } from "../../compose/send/send-programs.ts";
+import { sendSwitches, withSenderSwitches } from "../../compose/send/send-settings.ts";
+import { transportSettings } from "../../compose/send/transport.ts";
+import { readAccounts } from "../../net/accounts/accounts.ts";
+import { accountChecks, trySmtp } from "../../net/accounts/checks.ts";
 import { pollIntervalMs, serverTimeoutMs } from "../../profile/durations.ts";
 import { readIdentities } from "../../profile/identities.ts";
-import { canRun } from "../../profile/program-entry.ts";
+import { maildropPath } from "../../store/maildrop.ts";
+import { canRun } from "../../system/command-line.ts";
+import { programEntry } from "../../system/programs.ts";
 import { loadTerminfo } from "../../terminfo/load.ts";
-import { maildropPath } from "../../transport/incoming/maildrop.ts";
 import type { CommandContext } from "../core/context.ts";
 import { Advice, type Check, Examination } from "./check.ts";
 

@@ -1,12 +1,12 @@
 import { UserError } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
-import { type Account, accountNamed, readAccounts } from "../../mail/accounts/accounts.ts";
-import { Failures } from "../../mail/accounts/failures.ts";
-import { deedsIn, troubleIn } from "../../mail/sync/describe.ts";
-import { accountOfFolder } from "../../mail/sync/folder-names.ts";
-import type { SyncChoices } from "../../mail/sync/run.ts";
-import { syncAccount } from "../../mail/sync/sync.ts";
+import { type Account, accountNamed, readAccounts } from "../../net/accounts/accounts.ts";
+import { Failures } from "../../net/accounts/failures.ts";
 import type { MailStore } from "../../store/mail-store.ts";
+import { deedsIn, troubleIn } from "../../sync/describe.ts";
+import { accountOfFolder } from "../../sync/folder-names.ts";
+import type { SyncChoices } from "../../sync/run.ts";
+import { syncAccount } from "../../sync/sync.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";

@@ -1,13 +1,13 @@
 // Putting the messages of a digest in its folder.
 import { holdingSignals } from "../../base/signals.ts";
+import type { MailContext } from "../../store/context.ts";
 import type { FolderFiles } from "../../store/folder.ts";
+import { runHookForEach } from "../../store/hooks.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { type MessageRef, referToFile } from "../../store/reference.ts";
-import type { MailContext } from "../context.ts";
-import { noteRemoval } from "../sync/removals.ts";
 import type { Digest } from "./digest.ts";
-import { runHookForEach } from "./hooks.ts";
 import { Removal } from "./removal.ts";
+import { noteRemoval } from "./removal-log.ts";
 import { renumberMessages } from "./renumbering.ts";
 import { unstoppable } from "./undo.ts";
 

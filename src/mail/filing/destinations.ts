@@ -1,12 +1,12 @@
 import { realpathSync } from "node:fs";
+import type { MailContext } from "../../store/context.ts";
 import type { FolderFiles } from "../../store/folder.ts";
+import { hasHook, runHook } from "../../store/hooks.ts";
 import { locate } from "../../store/locate.ts";
 import type { StoredMessage } from "../../store/message.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import type { Sequences } from "../../store/sequences.ts";
-import type { MailContext } from "../context.ts";
 import { Filing } from "./filing.ts";
-import { hasHook, runHook } from "./hooks.ts";
 import { unstoppable } from "./undo.ts";
 
 /** The folders that one refile puts messages in. */

@@ -1,7 +1,7 @@
 import { UserError } from "../../base/errors.ts";
-import { commandLineOf } from "../../profile/program-entry.ts";
-import type { MailContext } from "../context.ts";
-import { programEntry, runForOutput } from "../programs.ts";
+import type { MailContext } from "../../store/context.ts";
+import { commandLineOf } from "../../system/command-line.ts";
+import { programEntry, runForOutput } from "../../system/programs.ts";
 
 /**
  * Has the profile's fileproc file a draft, or with `-link` the copy for an Fcc. `words` are the folders,

@@ -1,16 +1,16 @@
 import { lstatSync, unlinkSync } from "node:fs";
 import { attempt } from "../../base/errors.ts";
-import { cannotLink, linkUnlessTaken, moveUnlessTaken } from "../../files/links.ts";
-import { syncDirectory } from "../../files/staged-file.ts";
 import { inBatches } from "../../store/batches.ts";
+import type { MailContext } from "../../store/context.ts";
 import type { FolderFiles } from "../../store/folder.ts";
+import { runHookForEach } from "../../store/hooks.ts";
 import { locate } from "../../store/locate.ts";
 import { MessageFile, type StoredMessage } from "../../store/message.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { isInPlace, type MessageRef, numbersOf, referTo, referToFile } from "../../store/reference.ts";
-import type { MailContext } from "../context.ts";
-import { noteRemoval } from "../sync/removals.ts";
-import { runHookForEach } from "./hooks.ts";
+import { cannotLink, linkUnlessTaken, moveUnlessTaken } from "../../system/links.ts";
+import { syncDirectory } from "../../system/staged-file.ts";
+import { noteRemoval } from "./removal-log.ts";
 import { stageCopy } from "./staged-copy.ts";
 
 /** Files messages in one folder, leaving the originals, and can take them out again. */

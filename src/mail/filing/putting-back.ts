@@ -1,8 +1,8 @@
 import { UserError } from "../../base/errors.ts";
+import { runHookForEach } from "../../store/hooks.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { type Place, referTo } from "../../store/reference.ts";
 import type { Chosen } from "./chosen.ts";
-import { runHookForEach } from "./hooks.ts";
 import type { Remover } from "./removers.ts";
 import {
   assertStillOpen,

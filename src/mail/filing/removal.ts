@@ -1,8 +1,6 @@
 import { renameSync, rmSync, unlinkSync } from "node:fs";
 import { attempt } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
-import { hiddenPath } from "../../files/hidden-files.ts";
-import { cannotLink, linkUnlessTaken, moveUnlessTaken } from "../../files/links.ts";
 import { inBatches } from "../../store/batches.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { fileIdentity } from "../../store/message.ts";
@@ -15,6 +13,8 @@ import {
   numbersOf,
   referToFile,
 } from "../../store/reference.ts";
+import { hiddenPath } from "../../system/hidden-files.ts";
+import { cannotLink, linkUnlessTaken, moveUnlessTaken } from "../../system/links.ts";
 import { stageCopy } from "./staged-copy.ts";
 
 /** The hidden files that are kept for undo. Undo ends with the program, and so do they. */

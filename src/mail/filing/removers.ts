@@ -1,15 +1,15 @@
 // The ways in which deleting and refiling take messages out of a folder.
 import { Cancelled, explain, UserError } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
-import { commandLineOf } from "../../profile/program-entry.ts";
+import type { MailContext } from "../../store/context.ts";
 import type { PendingRemovals } from "../../store/folder.ts";
+import { runHookForEach } from "../../store/hooks.ts";
 import type { NumberSet } from "../../store/number-set.ts";
 import { assertInPlace, isInPlace, numbersOf } from "../../store/reference.ts";
-import type { MailContext } from "../context.ts";
-import { noteRemoval } from "../sync/removals.ts";
+import { commandLineOf } from "../../system/command-line.ts";
 import type { Chosen } from "./chosen.ts";
-import { runHookForEach } from "./hooks.ts";
 import { Removal } from "./removal.ts";
+import { noteRemoval } from "./removal-log.ts";
 import type { FilingContext } from "./undo.ts";
 
 /** Far below any system's limit on the length of a command. */
@@ -38,7 +38,7 @@ export async function runRemovalProgram(
   files: readonly string[],
   cwd?: string,
 ): Promise<void> {
-  const { runForOutput, runOnTerminal } = await import("../programs.ts");
+  const { runForOutput, runOnTerminal } = await import("../../system/programs.ts");
   const run = onTerminal ? runOnTerminal : runForOutput;
   const { failure } = await run(context, commandLineOf(program, files), { cwd });
   if (failure) throw new UserError(`rmmproc ${program} ${failure}`);

@@ -1,8 +1,8 @@
 import { lstatSync } from "node:fs";
+import type { MailContext } from "../../store/context.ts";
 import type { FolderFiles } from "../../store/folder.ts";
+import { hasHook, runHook } from "../../store/hooks.ts";
 import { renumber } from "../../store/renumber.ts";
-import type { MailContext } from "../context.ts";
-import { hasHook, runHook } from "./hooks.ts";
 
 /** Gives messages new numbers, and their sequences with them. The ref-hook hears of each move beforehand. */
 export function renumberMessages(

@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
-import { StagedFile } from "../../files/staged-file.ts";
 import { MessageFile, type StoredMessage } from "../../store/message.ts";
+import { StagedFile } from "../../system/staged-file.ts";
 
 /** A durable, hidden copy of a message, with its time. A file keeps its own mode, as a link would. */
 export function stageCopy(message: StoredMessage, directory: string, mode: number): StagedFile {

@@ -1,11 +1,11 @@
 // What the changes that can be undone have in common.
 import { UserError } from "../../base/errors.ts";
 import { Pacer } from "../../base/pacer.ts";
+import type { MailContext } from "../../store/context.ts";
 import type { Folder } from "../../store/folder.ts";
 import { locate } from "../../store/locate.ts";
 import type { NumberSet } from "../../store/number-set.ts";
 import type { MessageRef, Place } from "../../store/reference.ts";
-import type { MailContext } from "../context.ts";
 
 export interface FilingContext extends MailContext {
   /** The folder that msh or the reader has open, which takes the place of Current-Folder. */

@@ -1,8 +1,8 @@
 import { explain } from "../../base/errors.ts";
-import { modifiedMs } from "../../files/watch.ts";
 import type { Folder } from "../../store/folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { Sequences } from "../../store/sequences.ts";
+import { modifiedMs } from "../../system/watch.ts";
 
 /** A directory changed this lately may change again with no new time to show for it. */
 const CLOCK_TICK_MS = 20;

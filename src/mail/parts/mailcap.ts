@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { readUserFile } from "../../files/user-file.ts";
 import { hasType, type Part } from "../../mime/part.ts";
 import type { MailStore } from "../../store/mail-store.ts";
+import { readUserFile } from "../../system/user-file.ts";
 
 /** One line of a mailcap file (RFC 1524). */
 export interface MailcapEntry {

@@ -5,7 +5,7 @@ import { attempt, errorCode } from "../../base/errors.ts";
 import { decodedChunks } from "../../mime/content.ts";
 import { safeFileName } from "../../mime/file-name.ts";
 import { enclosesMessage, type Part } from "../../mime/part.ts";
-import type { MailContext } from "../context.ts";
+import type { MailContext } from "../../store/context.ts";
 import { typeWords } from "./shell-template.ts";
 import { settingFor } from "./type-settings.ts";
 

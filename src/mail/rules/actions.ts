@@ -1,10 +1,10 @@
 // What a rule does with a message.
 import { resolve } from "node:path";
 import { Cancelled, explain } from "../../base/errors.ts";
+import type { MailContext } from "../../store/context.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import type { StoredMessage } from "../../store/message.ts";
-import type { MailContext } from "../context.ts";
-import { appendToPackedFile } from "../delivery/append.ts";
+import { appendToPackedFile } from "../inc/append.ts";
 import type { Envelope } from "./follow.ts";
 import { runPipe } from "./pipe.ts";
 import type { Rule } from "./rule-file.ts";

@@ -1,17 +1,17 @@
 // Filing fetched mail by .maildelivery. Each message is safe in its folder first, and leaves only if a rule delivered it.
 import { userInfo } from "node:os";
 import { join } from "node:path";
-import { syncDirectory } from "../../files/staged-file.ts";
+import type { MailContext } from "../../store/context.ts";
 import type { FolderFiles } from "../../store/folder.ts";
+import { runHook } from "../../store/hooks.ts";
 import { locate } from "../../store/locate.ts";
+import { maildropPath } from "../../store/maildrop.ts";
 import { readHead } from "../../store/message.ts";
 import { assertInPlace, type MessageRef } from "../../store/reference.ts";
 import type { Sequences } from "../../store/sequences.ts";
-import { maildropPath } from "../../transport/incoming/maildrop.ts";
-import type { MailContext } from "../context.ts";
+import { syncDirectory } from "../../system/staged-file.ts";
 import { deleteMessages } from "../filing/deleting.ts";
 import { Filing } from "../filing/filing.ts";
-import { runHook } from "../filing/hooks.ts";
 import { fileOf, perform } from "./actions.ts";
 import { followRules, returnPathOf } from "./follow.ts";
 import { type Rule, readRules } from "./rule-file.ts";

@@ -4,11 +4,11 @@ import { userInfo } from "node:os";
 import { delimiter, dirname } from "node:path";
 import type { Environment } from "../../base/environment.ts";
 import { Cancelled, causeOf, UserError } from "../../base/errors.ts";
-import { type CommandLine, launchOf } from "../../profile/program-entry.ts";
-import { fillShellLine } from "../../profile/shell-line.ts";
+import type { MailContext } from "../../store/context.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { readHead, type StoredMessage } from "../../store/message.ts";
-import type { MailContext } from "../context.ts";
+import { type CommandLine, launchOf } from "../../system/command-line.ts";
+import { fillShellLine } from "../../system/shell-template.ts";
 import { type Envelope, fieldText } from "./follow.ts";
 import { type Rule, wordsOf } from "./rule-file.ts";
 

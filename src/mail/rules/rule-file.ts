@@ -1,7 +1,7 @@
 // The .maildelivery file of slocal(1): `header pattern action result string` on each line.
 import { statSync } from "node:fs";
 import { attempt, UserError } from "../../base/errors.ts";
-import { readUserFile } from "../../files/user-file.ts";
+import { readUserFile } from "../../system/user-file.ts";
 
 export type Action = "destroy" | "mbox" | "mmdf" | "pipe" | "qpipe" | "folder";
 

@@ -2,9 +2,9 @@
 import { appendFileSync, existsSync, mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { attempt } from "../../base/errors.ts";
+import type { MailContext } from "../../store/context.ts";
 import { shortDigest } from "../../store/keys.ts";
 import { whileHoldingMarker } from "../../store/marker-lock.ts";
-import type { MailContext } from "../context.ts";
 
 /** Starts each file's name. A line of this version is a digest, a space and a date. */
 const VERSION = "v1-";

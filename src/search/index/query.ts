@@ -1,6 +1,6 @@
 // The language of `find`. It has no brackets, so that punctuation can always be plain text.
 import { UserError } from "../../base/errors.ts";
-import { parseDateLimit, type Side } from "../date-limit.ts";
+import { parseDateLimit, type Side } from "../pick/date-limit.ts";
 import { wordsOf } from "./words.ts";
 
 /** The parts of a message whose words are kept apart. */

@@ -1,7 +1,7 @@
 import { dirname } from "node:path";
 import { UserError } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
-import { isWritable } from "../../files/shared-file.ts";
+import { isWritable } from "../../system/shared-file.ts";
 import type { PendingRemovals } from "../folder.ts";
 import type { MailStore } from "../mail-store.ts";
 import { NumberSet } from "../number-set.ts";

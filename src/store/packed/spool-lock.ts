@@ -2,8 +2,8 @@ import { closeSync, openSync } from "node:fs";
 import { dirname } from "node:path";
 import { attempt, UserError } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
-import { LOCK_METHODS, type LockMethod, parseLockMethod, tryLock, type Unlock } from "../../files/locks.ts";
-import { isStillAt, isWritable } from "../../files/shared-file.ts";
+import { LOCK_METHODS, type LockMethod, parseLockMethod, tryLock, type Unlock } from "../../system/locks.ts";
+import { isStillAt, isWritable } from "../../system/shared-file.ts";
 import type { MailStore } from "../mail-store.ts";
 import { readMtsConfig } from "../mts-config.ts";
 

@@ -47,7 +47,7 @@ async function* matchesAmong(
   if (members) return yield entries.filter((entry) => members.has(entry));
 
   const { parseQuery } = await import("../../commands/core/criteria.ts");
-  const { searchPass } = await import("../../search/matching.ts");
+  const { searchPass } = await import("../../search/pick/matching.ts");
   const { components, functions } = reader.settings.lister.format;
   const shown = {
     fields: [...components.keys()].filter((name) => !NOT_SHOWN_AS_TEXT.includes(name)),

@@ -53,7 +53,7 @@ async function askWhereToGo(context: ReaderContext): Promise<string | undefined>
 
 /** Asks about a packed file's changes before the reader leaves it. */
 export async function leaveOpenFolder(context: ReaderContext): Promise<void> {
-  const { offerToSavePackedFile } = await import("../../mail/delivery/save-packed.ts");
+  const { offerToSavePackedFile } = await import("../../mail/inc/save-packed.ts");
   await offerToSavePackedFile(context, context.reader.lists.folder);
 }
 
@@ -98,8 +98,8 @@ export const archive = defineReaderCommand({
   summary: "Refile to +archive, or to the archive of the account whose folder the message is in.",
   async run(context) {
     const { store, view, reader } = context;
-    const { readAccounts } = await import("../../mail/accounts/accounts.ts");
-    const { accountOfFolder, specialFolder } = await import("../../mail/sync/folder-names.ts");
+    const { readAccounts } = await import("../../net/accounts/accounts.ts");
+    const { accountOfFolder, specialFolder } = await import("../../sync/folder-names.ts");
     const accounts = readAccounts(store);
     const archiveOf = ({ name }: Folder): string => {
       const account = accountOfFolder(accounts, name);

@@ -34,7 +34,7 @@ export const shell = defineReaderCommand({
       });
     });
     if (line.trim() !== "") return runShellLine(context, line, [() => undefined]);
-    const { runOnTerminal } = await import("../../mail/programs.ts");
+    const { runOnTerminal } = await import("../../system/programs.ts");
     await runOnTerminal(context, [store.env.SHELL || "/bin/sh"]);
   },
 });

@@ -1,8 +1,8 @@
 import type { CommandTable } from "../../commands/core/command.ts";
 import { helpFor } from "../../commands/prompt/help.ts";
 import { commandTable } from "../../commands/table.ts";
+import { writingCommands } from "../compose/commands.ts";
 import { findCommands } from "../find/commands.ts";
-import { writingCommands } from "../writing/commands.ts";
 import { acrossFolders } from "./across-folders.ts";
 import type { ReaderCommand, Traits } from "./command.ts";
 import { limit, search } from "./finding.ts";

@@ -1,5 +1,5 @@
-import type { Completions } from "../../mail/context.ts";
-import { completeAddress } from "../../mail/find/addresses.ts";
+import { completeAddress } from "../../compose/addresses/completion.ts";
+import type { Completions } from "../../store/context.ts";
 import type { ReaderContext } from "../context.ts";
 
 const LABELS = ["from:", "to:", "subject:", "list:", "in:", "is:", "has:attachment", "before:", "after:"];

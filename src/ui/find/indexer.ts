@@ -1,7 +1,7 @@
 // The reader's side of the index: it starts updates, shows how they get on, and never waits for one.
 import { Pacer } from "../../base/pacer.ts";
-import { runningUpdate, updateInBackground } from "../../mail/find/background.ts";
-import { type SearchContext, withIndex, withSource } from "../../mail/find/sources.ts";
+import { runningUpdate, updateInBackground } from "../../search/find/background.ts";
+import { type SearchContext, withIndex, withSource } from "../../search/find/sources.ts";
 import { IndexFailure } from "../../search/index/database.ts";
 import type { IndexFile } from "../../search/index/index-file.ts";
 import type { Source } from "../../search/index/source.ts";

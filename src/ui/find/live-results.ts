@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Cancelled } from "../../base/errors.ts";
 import { Pacer } from "../../base/pacer.ts";
-import { areSame, referencesTo } from "../../mail/find/hits.ts";
+import { areSame, referencesTo } from "../../search/find/hits.ts";
 import { type Hit, newestFirst, type Source } from "../../search/index/source.ts";
 import { isStillThere } from "../../search/index/stamps.ts";
 import { Sequences } from "../../store/sequences.ts";

@@ -1,6 +1,6 @@
 import { UserError } from "../../base/errors.ts";
-import { Conversation } from "../../mail/find/conversation.ts";
-import { savedSearches } from "../../mail/find/saved.ts";
+import { Conversation } from "../../search/find/conversation.ts";
+import { savedSearches } from "../../search/find/saved.ts";
 import { highlighter } from "../../search/index/highlight.ts";
 import { parseQuery, withOpenEnd } from "../../search/index/query.ts";
 import { assertInPlace } from "../../store/reference.ts";

@@ -1,6 +1,6 @@
 // What follows the mail for as long as the reader runs: open results, and the saved searches' counts.
 import { UserError } from "../../base/errors.ts";
-import { type SavedSearch, savedSearches } from "../../mail/find/saved.ts";
+import { type SavedSearch, savedSearches } from "../../search/find/saved.ts";
 import { parseQuery } from "../../search/index/query.ts";
 import type { Host } from "../context.ts";
 import { debounced } from "../live/debounce.ts";

@@ -1,8 +1,8 @@
 import { basename } from "node:path";
-import { modificationStamp, modifiedMs, type StopWatching, watchDirectory } from "../../files/watch.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { messageNumberOf } from "../../store/listing.ts";
 import { NumberSet } from "../../store/number-set.ts";
+import { modificationStamp, modifiedMs, type StopWatching, watchDirectory } from "../../system/watch.ts";
 import { debounced } from "./debounce.ts";
 
 /** For file systems that report nothing, such as NFS. Two stat calls this often cost nothing to speak of. */

@@ -1,10 +1,10 @@
 import { basename, join } from "node:path";
 import { explain } from "../../base/errors.ts";
 import { Pacer } from "../../base/pacer.ts";
-import { type StopWatching, watchDirectory } from "../../files/watch.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { isDirectory, listFolders } from "../../store/folder-tree.ts";
 import { messageNumberOf } from "../../store/listing.ts";
+import { type StopWatching, watchDirectory } from "../../system/watch.ts";
 import type { Reader } from "../reader.ts";
 import { debounced } from "./debounce.ts";
 

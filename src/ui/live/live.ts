@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import { findCommand } from "../../commands/table.ts";
-import { type StopWatching, watchDirectory, watchFiles } from "../../files/watch.ts";
 import type { OpenList } from "../../mail/lists/open-list.ts";
 import { pollIntervalMs } from "../../profile/durations.ts";
 import { MailStore } from "../../store/mail-store.ts";
+import { type StopWatching, watchDirectory, watchFiles } from "../../system/watch.ts";
 import { fetchMail } from "../commands/outside.ts";
 import type { Host } from "../context.ts";
 import type { Reader } from "../reader.ts";

@@ -1,11 +1,11 @@
 import { UserError } from "../../base/errors.ts";
 import { compileFormat } from "../../format/compile.ts";
-import { runForOutput } from "../../mail/programs.ts";
 import { Lister } from "../../mail/rows/lister.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { type Place, readAt } from "../../store/reference.ts";
 import { Sequences } from "../../store/sequences.ts";
+import { runForOutput } from "../../system/programs.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Host, ReaderContext } from "../context.ts";
 import type { Reader } from "../reader.ts";

@@ -1,4 +1,4 @@
-import { savedSearches } from "../../mail/find/saved.ts";
+import { savedSearches } from "../../search/find/saved.ts";
 import type { Host } from "../context.ts";
 import type { Reader } from "../reader.ts";
 import type { Service } from "./service.ts";

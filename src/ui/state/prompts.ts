@@ -1,4 +1,4 @@
-import type { Completions } from "../../mail/context.ts";
+import type { Completions } from "../../store/context.ts";
 import { safeLine } from "../../text/safe.ts";
 import { applyEditKey, editOf, insertText, type TextEdit } from "./text-edit.ts";
 

@@ -1,12 +1,12 @@
 import type { UserError } from "../../base/errors.ts";
 import type { Progress } from "../../base/pacer.ts";
-import type { Account } from "../../mail/accounts/accounts.ts";
-import type { MailContext } from "../../mail/context.ts";
-import { troubleIn } from "../../mail/sync/describe.ts";
-import { LiveSync } from "../../mail/sync/live.ts";
-import type { Outcome } from "../../mail/sync/outcome.ts";
-import { ServerAway } from "../../transport/incoming/server.ts";
-import { LoginNeeded } from "../../transport/login.ts";
+import type { Account } from "../../net/accounts/accounts.ts";
+import { LoginNeeded } from "../../net/auth/login.ts";
+import { ServerAway } from "../../net/server.ts";
+import type { MailContext } from "../../store/context.ts";
+import { troubleIn } from "../../sync/describe.ts";
+import { LiveSync } from "../../sync/live.ts";
+import type { Outcome } from "../../sync/outcome.ts";
 import type { Reader } from "../reader.ts";
 
 /** Work that is over sooner never shows on the top line. */

@@ -1,6 +1,7 @@
 // Syncing behind the keys.
-import { readAccounts } from "../../mail/accounts/accounts.ts";
-import { grouped } from "../../mail/sync/grouped.ts";
+
+import { grouped } from "../../base/collections.ts";
+import { readAccounts } from "../../net/accounts/accounts.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Host, ReaderContext } from "../context.ts";
 import type { Service } from "../live/service.ts";

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { UserError } from "../../base/errors.ts";
-import { replaceFile } from "../../files/replace-file.ts";
+import { replaceFile } from "../../system/replace-file.ts";
 import type { ReaderContext } from "../context.ts";
 import { LinePrompt } from "../state/prompts.ts";
 import type { Trial } from "./trial.ts";

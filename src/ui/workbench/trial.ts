@@ -1,13 +1,13 @@
 import { basename } from "node:path";
 import { explain } from "../../base/errors.ts";
-import { readUserFile } from "../../files/user-file.ts";
+import type { TemplateName } from "../../compose/template/preview.ts";
 import { compileFormat } from "../../format/compile.ts";
 import { FormatError } from "../../format/error.ts";
 import type { Format } from "../../format/program.ts";
-import type { TemplateName } from "../../mail/drafts/preview.ts";
 import type { FormatChoice } from "../../mail/rows/format-choice.ts";
 import { installedFormats } from "../../mail/rows/installed-formats.ts";
 import type { MailStore } from "../../store/mail-store.ts";
+import { readUserFile } from "../../system/user-file.ts";
 import type { TextEdit } from "../state/text-edit.ts";
 
 const TEMPLATES: readonly TemplateName[] = ["replcomps", "replgroupcomps", "forwcomps"];

@@ -1,6 +1,6 @@
 import { explain, UserError } from "../../base/errors.ts";
+import { previewTemplate, type TemplateName } from "../../compose/template/preview.ts";
 import { traceFormat } from "../../format/trace.ts";
-import { previewTemplate, type TemplateName } from "../../mail/drafts/preview.ts";
 import { Lister } from "../../mail/rows/lister.ts";
 import type { Place } from "../../store/reference.ts";
 import { safeText } from "../../text/safe.ts";

@@ -11,8 +11,8 @@ import {
 } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { Pacer } from "../../../src/base/pacer.ts";
-import { tryLock } from "../../../src/files/locks.ts";
-import { takeMail } from "../../../src/mail/delivery/take-mail.ts";
+import { takeMail } from "../../../src/mail/inc/take-mail.ts";
+import { tryLock } from "../../../src/system/locks.ts";
 import { Home, mail, TMH } from "../../support/home.ts";
 import { describeWith } from "../../support/packages.ts";
 import {

@@ -1,7 +1,7 @@
 import { existsSync, rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { completeAddress } from "../../../src/mail/find/addresses.ts";
-import { runningUpdate } from "../../../src/mail/find/background.ts";
+import { completeAddress } from "../../../src/compose/addresses/completion.ts";
+import { runningUpdate } from "../../../src/search/find/background.ts";
 import { Home, mail } from "../../support/home.ts";
 import { Session } from "../../support/session.ts";
 

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { Searcher } from "../../mail/find/support.ts";
+import { Searcher } from "../../search/find/support.ts";
 import { Home, mail } from "../../support/home.ts";
 import { Session } from "../../support/session.ts";
 

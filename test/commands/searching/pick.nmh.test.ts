@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { criteriaOf } from "../../../src/commands/core/criteria.ts";
-import { matches } from "../../../src/search/matching.ts";
+import { matches } from "../../../src/search/pick/matching.ts";
 import { Home, mail } from "../../support/home.ts";
 import { describeWith } from "../../support/packages.ts";
 

@@ -4,7 +4,7 @@ import { Pacer } from "../../../src/base/pacer.ts";
 import { parseQuery } from "../../../src/commands/core/criteria.ts";
 import { runCommand } from "../../../src/commands/core/run.ts";
 import { pick } from "../../../src/commands/searching/pick.ts";
-import { matches } from "../../../src/search/matching.ts";
+import { matches } from "../../../src/search/pick/matching.ts";
 import { NumberSet } from "../../../src/store/number-set.ts";
 import { Home, mail } from "../../support/home.ts";
 

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { SendmailHome } from "../writing/support.ts";
+import { SendmailHome } from "../compose/support.ts";
 
 /** A home whose getent knows these users and groups, with a spool of its own. */
 function systemWith(passwd: string, group: string, profile = "") {

@@ -1,9 +1,9 @@
 import { cpSync, existsSync, readdirSync, renameSync, rmSync } from "node:fs";
 import { onTestFinished } from "vitest";
-import { accountNamed, readAccounts } from "../../../src/mail/accounts/accounts.ts";
-import { deedsIn, troubleIn } from "../../../src/mail/sync/describe.ts";
-import type { SyncChoices } from "../../../src/mail/sync/run.ts";
-import { syncAccount } from "../../../src/mail/sync/sync.ts";
+import { accountNamed, readAccounts } from "../../../src/net/accounts/accounts.ts";
+import { deedsIn, troubleIn } from "../../../src/sync/describe.ts";
+import type { SyncChoices } from "../../../src/sync/run.ts";
+import { syncAccount } from "../../../src/sync/sync.ts";
 import { PASSWORD, startDovecot } from "../dovecot.ts";
 import { Home, mail, TMH } from "../home.ts";
 import { mailContext } from "../receiving.ts";

@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { isAbsolute, resolve } from "node:path";
-import { Aliases } from "../../../draft/aliases.ts";
+import { Aliases } from "../../../compose/addresses/aliases.ts";
 import type { MailStore } from "../../../store/mail-store.ts";
 import { readMtsConfig } from "../../../store/mts-config.ts";
 import { User } from "../../../store/user.ts";
 import { safeLine } from "../../../text/safe.ts";
-import { fieldLine, sendAtOnce } from "../../composing/send-at-once.ts";
+import { fieldLine, sendAtOnce } from "../../compose/send-at-once.ts";
 import { defineCommand } from "../../core/command.ts";
 import { aliasFindings, dropFindings, loginFindings } from "./findings.ts";
 import { readGroups, readLogins } from "./logins.ts";

@@ -2,7 +2,7 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { attempt } from "../../../base/errors.ts";
-import type { Aliases } from "../../../draft/aliases.ts";
+import type { Aliases } from "../../../compose/addresses/aliases.ts";
 import type { Group, Login } from "./logins.ts";
 
 /** Each item whose key an earlier one has too, with the first that had it. */

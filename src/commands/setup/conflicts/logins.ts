@@ -1,8 +1,8 @@
 // The system's users and groups.
 import { explain } from "../../../base/errors.ts";
-import { readUserFile } from "../../../files/user-file.ts";
-import type { MailContext } from "../../../mail/context.ts";
-import { runForOutput } from "../../../mail/programs.ts";
+import type { MailContext } from "../../../store/context.ts";
+import { runForOutput } from "../../../system/programs.ts";
+import { readUserFile } from "../../../system/user-file.ts";
 
 export interface Login {
   name: string;

@@ -1,0 +1,92 @@
+import { UserError } from "../../base/errors.ts";
+import { Draft } from "../../compose/draft/draft.ts";
+import { readerDraftFolder } from "../../compose/draft/place.ts";
+import { withoutIdentifier, withoutInstructions } from "../../compose/draft/reuse.ts";
+import { applyMailto, isMailto } from "../../compose/template/mailto.ts";
+import { DEFAULT_WIDTH, fillTemplate, readTemplate, withBody } from "../../compose/template/template.ts";
+import { firstAddress } from "../../header/address-parser.ts";
+import { Header } from "../../header/fields.ts";
+import type { Folder } from "../../store/folder.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { User } from "../../store/user.ts";
+import type { Arguments } from "../core/arguments.ts";
+import { defineCommand } from "../core/command.ts";
+import type { CommandContext } from "../core/context.ts";
+import { chooseFolder, selectOneMessage } from "../core/selection.ts";
+import { askForEmpty, chooseAuthor, fromComponent, signatureFor } from "./author.ts";
+import { compose, isForFrontEnd, workOnDraft } from "./compose.ts";
+import { draftFolderName, existingDraft } from "./draft-place.ts";
+import { listOf } from "./original.ts";
+import { ADDRESS_SWITCHES, BUILD_SWITCH, COMPOSE_SWITCHES, SUBJECT_SWITCH } from "./switches.ts";
+
+/** A message gets these when it is sent or delivered, so one without any has never been mail. */
+const SIGNS_OF_TRAVEL = ["received", "return-path", "delivered-to", "delivery-date", "date", "message-id"];
+
+async function fromTemplate(context: CommandContext, args: Arguments): Promise<Buffer> {
+  const { store } = context;
+  const author = chooseAuthor(context, args, context.openFolder);
+  const template = fillTemplate(store, readTemplate(store, args.text("form") ?? "components"), {
+    components: {
+      from: fromComponent(context, args),
+      to: listOf(args, "to"),
+      cc: listOf(args, "cc"),
+      fcc: listOf(args, "fcc") ?? author.identity?.fcc,
+      subject: args.text("subject"),
+    },
+    mailbox: author.identity?.mailbox,
+    width: args.integer("width") ?? DEFAULT_WIDTH,
+  });
+  const signed = withBody(template, signatureFor(context, args, author, template));
+  const linked = args.words.filter(isMailto).reduce(applyMailto, signed);
+  return Buffer.from(await askForEmpty(context, args, linked, ["To", "Subject"]));
+}
+
+/** Whether a message is a draft or a form letter of the user's. Its From alone proves nothing. */
+function isOwnWriting(store: MailStore, folder: Folder, header: Header): boolean {
+  if (!folder.files || folder.name === store.inboxName) return false;
+  const from = header.get("from")?.trim();
+  const hasTravelled = SIGNS_OF_TRAVEL.some((name) => header.get(name)?.trim());
+  if (from && !new User(store).isMine(firstAddress(from))) return false;
+  return !hasTravelled || (folder.name === readerDraftFolder(store) && !header.get("received"));
+}
+
+function fromMessage(context: CommandContext, args: Arguments, specs: string[]): Buffer {
+  if (args.flag("form")) throw new UserError("can't mix forms and folders/msgs");
+  const { folder, number } = selectOneMessage(context, chooseFolder(context, args.folder), specs);
+  const stored = folder.message(number).readAll();
+  const bytes = isOwnWriting(context.store, folder, new Header(stored))
+    ? stored
+    : withoutInstructions(stored);
+  return isForFrontEnd(context, args) ? bytes : withoutIdentifier(bytes);
+}
+
+export const comp = defineCommand({
+  summary: "Write a new message, or go on with a draft.",
+  usage: "[+folder] [msg] [mailto:URL]",
+  switches: {
+    ...ADDRESS_SWITCHES,
+    subject: SUBJECT_SWITCH,
+    use: { negatable: true, help: "go on with a draft that was kept" },
+    file: { argument: "file", completes: "file", help: "keep the draft in this file" },
+    ...COMPOSE_SWITCHES,
+    build: BUILD_SWITCH,
+  },
+  async run(context, args) {
+    const file = args.text("file");
+    const specs = args.words.filter((word) => !isMailto(word));
+    const imply = (name: string, value: string): number => args.given.push({ name, negated: false, value });
+    if (args.flag("use") && args.folder) imply("draftfolder", args.folder);
+
+    // Where there is a draft folder, a message with no +folder is one of the drafts.
+    const namesDraft =
+      file === undefined && draftFolderName(context, args) && (args.flag("use") || !args.folder);
+    if (namesDraft) for (const spec of specs.splice(0)) imply("draftmessage", spec);
+    if (args.flag("use")) {
+      const path = existingDraft(context, args, file === undefined ? [] : [file]);
+      return workOnDraft(context, args, await Draft.resume(context, path), true);
+    }
+    const content =
+      args.folder || specs.length > 0 ? fromMessage(context, args, specs) : await fromTemplate(context, args);
+    return compose(context, args, { content }, {}, file);
+  },
+});

@@ -1,0 +1,228 @@
+// The `What now?` prompt of whatnow(1).
+import { statSync } from "node:fs";
+import { resolve } from "node:path";
+import { attempt, explain, UserError } from "../../base/errors.ts";
+import type { Draft } from "../../compose/draft/draft.ts";
+import type { Wishes } from "../../compose/send/openpgp.ts";
+import { protectionSummary } from "../../compose/send/protection.ts";
+import type { Completions } from "../../store/context.ts";
+import { commandLineOf } from "../../system/command-line.ts";
+import { programEntry, runForOutput, runOnTerminal } from "../../system/programs.ts";
+import { safeLine } from "../../text/safe.ts";
+import type { CommandContext } from "../core/context.ts";
+import { runCommand } from "../core/run.ts";
+import { completeFile } from "../prompt/complete.ts";
+import { listFile } from "./draft-place.ts";
+import { whom } from "./whom.ts";
+
+/** As in nmh, the status is 0 only if the draft was sent or refiled. */
+const NOT_SENT = 1;
+
+const SHELL_SPECIAL = /[^\w./~\x80-\uffff-]/g;
+
+interface Session {
+  context: CommandContext;
+  draft: Draft;
+  /** Where attachments are looked for. */
+  directory: string;
+}
+
+interface Answer {
+  help: string;
+  /** Gets what was typed after its name. Returns an exit status to end the session. */
+  run(session: Session, typed: string): Promise<number | undefined> | Promise<void>;
+}
+
+const wordsOf = (typed: string): string[] => typed.match(/\S+/g) ?? [];
+
+/** File names as the user's shell would take them, with quotes, `~` and wildcards. */
+async function fileNames({ context, directory }: Session, typed: string): Promise<string[]> {
+  const { output, failure } = await runForOutput(context, ["/bin/sh", "-c", `printf '%s\\0' ${typed}`], {
+    cwd: directory,
+  });
+  if (failure) throw new UserError(`unable to read the names ${typed}`);
+  return output.toString().split("\0").filter(Boolean);
+}
+
+async function send({ context, draft }: Session, typed: string): Promise<number> {
+  const { text, isWanted } = await draft.send(context, wordsOf(typed));
+  if (context.interactive || isWanted) context.out.write(`${safeLine(text)}\n`);
+  return 0;
+}
+
+async function discard({ context, draft }: Session): Promise<number> {
+  draft.discard(context);
+  return NOT_SENT;
+}
+
+async function detach(session: Session, typed: string): Promise<void> {
+  const { context, draft, directory } = session;
+  const attachments = draft.attachments(context);
+  const names = await fileNames(session, typed);
+  const byNumber = names.includes("-n");
+  const indexes = names
+    .filter((name) => name !== "-n")
+    .map((given) => {
+      const index = attachments.findIndex(({ name, path }, position) =>
+        byNumber ? Number(given) === position + 1 : name === given || path === resolve(directory, given),
+      );
+      if (index < 0) throw new UserError(`there is no attachment ${given}`);
+      return index;
+    });
+  draft.detach(context, indexes);
+}
+
+/** An answer that changes how the draft will be sent, and says what that comes to. */
+function protecting(help: string, wishes: Wishes): Answer {
+  return {
+    help,
+    async run({ context, draft }) {
+      draft.protect(wishes);
+      await reportProtection(context, draft, true);
+    },
+  };
+}
+
+async function reportProtection(context: CommandContext, draft: Draft, evenIfPlain: boolean): Promise<void> {
+  const { label, keys, warnings } = await protectionSummary(context, draft.path);
+  if (label || evenIfPlain) context.out.write(`OpenPGP: ${label ?? "neither signed nor encrypted"}\n`);
+  for (const { address, key } of keys) context.out.write(`  ${address}: ${key}\n`);
+  for (const warning of warnings) context.warn(warning);
+}
+
+const ANSWERS: Record<string, Answer> = {
+  edit: {
+    help: "edit [editor]",
+    run: ({ context, draft }, typed) => draft.edit(context, typed || undefined),
+  },
+  send: { help: "send [switches]", run: send },
+  push: { help: "push [switches]", run: send },
+  whom: {
+    help: "whom [switches]",
+    async run({ context, draft }, typed) {
+      const words = [...wordsOf(typed), draft.path];
+      const whomproc = programEntry(context.store, "whomproc", "whom");
+      if (whomproc) await runOnTerminal(context, commandLineOf(whomproc, words));
+      else await runCommand(context, "whom", whom, ["-nodraftfolder", ...words]);
+    },
+  },
+  list: { help: "list", run: ({ context, draft }, typed) => listFile(context, draft.path, wordsOf(typed)) },
+  display: {
+    help: "display",
+    async run({ context, draft }, typed) {
+      const { originalPath } = draft.details;
+      if (!originalPath) throw new UserError("no alternate message to display");
+      await listFile(context, originalPath, wordsOf(typed));
+    },
+  },
+  attach: {
+    help: "attach files",
+    async run(session, typed) {
+      const names = (await fileNames(session, typed)).filter((name) => name !== "-v");
+      if (names.length === 0) throw new UserError("attach needs the name of a file");
+      session.draft.attach(
+        session.context,
+        names.map((name) => resolve(session.directory, name)),
+      );
+    },
+  },
+  alist: {
+    help: "alist [-l] [-n]",
+    async run({ context, draft }, typed) {
+      for (const [index, { name, path }] of draft.attachments(context).entries()) {
+        const number = typed.includes("n") ? `${index + 1}\t` : "";
+        context.out.write(`${number}${safeLine(typed.includes("l") ? path : name)}\n`);
+      }
+    },
+  },
+  detach: { help: "detach files, or detach -n numbers", run: detach },
+  cd: {
+    help: "cd [directory]",
+    async run(session, typed) {
+      const [name = session.context.store.home] = await fileNames(session, typed);
+      const path = resolve(session.directory, name);
+      attempt(`change to ${path}`, () => statSync(`${path}/.`));
+      session.directory = path;
+    },
+  },
+  pwd: { help: "pwd", run: async ({ context, directory }) => context.out.write(`${safeLine(directory)}\n`) },
+  ls: {
+    help: "ls [options]",
+    async run({ context, directory }, typed) {
+      await runOnTerminal(context, commandLineOf(`ls ${typed}`), { cwd: directory });
+    },
+  },
+  mime: {
+    help: "mime [switches]",
+    run: ({ context, draft }, typed) => draft.buildMime(context, wordsOf(typed)),
+  },
+  sign: protecting("sign", { sign: true }),
+  nosign: protecting("nosign", { sign: false }),
+  encrypt: protecting("encrypt", { encrypt: true }),
+  noencrypt: protecting("noencrypt", { encrypt: false }),
+  refile: {
+    help: "refile +folder",
+    async run({ context, draft }, typed) {
+      if (!/(^|\s)[+@]/.test(typed)) throw new UserError("refile needs a +folder");
+      await draft.refile(context, wordsOf(typed));
+      return 0;
+    },
+  },
+  quit: {
+    help: "quit [-delete]",
+    async run(session, typed) {
+      if (typed.length > 1 && "-delete".startsWith(typed)) return discard(session);
+      session.context.warn(`draft left on ${session.draft.path}`);
+      return NOT_SENT;
+    },
+  },
+  delete: { help: "delete", run: discard },
+};
+
+/** What a single letter means where several answers start with it. */
+const PREFERRED: Record<string, string> = { a: "attach", e: "edit", l: "list", s: "send" };
+
+function findAnswer(word: string): Answer | undefined {
+  const [name, rival] = Object.keys(ANSWERS).filter((candidate) => candidate.startsWith(word));
+  return ANSWERS[(rival ? PREFERRED[word] : name) ?? ""];
+}
+
+/** Completes a file's name in any word but the first. */
+async function completeName({ context, directory }: Session, text: string): Promise<Completions> {
+  const start = text.replace(/\\./g, "__").lastIndexOf(" ") + 1;
+  const typed = text.slice(start).replace(/\\(.)/g, "$1");
+  const base = /^[~/]/.test(typed) ? "" : `${directory}/`;
+  const names = start === 0 ? [] : completeFile(context.store, base + typed);
+  return { start, candidates: names.map((name) => name.slice(base.length).replace(SHELL_SPECIAL, "\\$&")) };
+}
+
+/** Asks until the draft is sent or put aside. Returns the exit status. */
+export async function askWhatNow(
+  context: CommandContext,
+  draft: Draft,
+  prompt: string = "What now? ",
+): Promise<number> {
+  const session: Session = { context, draft, directory: resolve(".") };
+  const options = { history: [], complete: (text: string) => completeName(session, text) };
+  if (context.interactive) await reportProtection(context, draft, false);
+  for (;;) {
+    context.out.write("\n");
+    const line = (await context.ask(prompt, options)) ?? "quit";
+    const [, word = "", typed = ""] = /^(\S*)\s*(.*)$/.exec(line.trim()) ?? [];
+    const answer = findAnswer(word.toLowerCase());
+    try {
+      const status = await answer?.run(session, typed);
+      if (typeof status === "number") return status;
+    } catch (error) {
+      const explanation = explain(error);
+      if (explanation === undefined) throw error;
+      context.warn(explanation);
+    }
+    if (!answer)
+      context.out.write(
+        `Options are:\n${Object.values(ANSWERS)
+          .map(({ help }) => `  ${help}\n`)
+          .join("")}`,
+      );
+  }
+}

@@ -1,0 +1,68 @@
+// What `whom` and `post -whom` print.
+import { UserError } from "../../base/errors.ts";
+import { Aliases } from "../../compose/addresses/aliases.ts";
+import { envelopeAddress, type Recipient, recipientsOf } from "../../compose/addresses/recipients.ts";
+import type { DraftText } from "../../compose/draft/draft-text.ts";
+import { senderOf } from "../../compose/send/outgoing-fields.ts";
+import { type SendSwitches, withSenderSwitches } from "../../compose/send/send-settings.ts";
+import { transportHooks, transportSettings } from "../../compose/send/transport.ts";
+import { RecipientsRefused } from "../../net/smtp/transport.ts";
+import { safeLine } from "../../text/safe.ts";
+import type { CommandContext } from "../core/context.ts";
+
+/** The server's answer for each address that it would not take. */
+type Refusals = ReadonlyMap<string, string>;
+
+async function refusalsOf(
+  context: CommandContext,
+  draft: DraftText,
+  aliases: Aliases,
+  given: SendSwitches,
+): Promise<Refusals> {
+  const { store } = context;
+  const { checkRecipients } = await import("../../net/smtp/submit.ts");
+  const sender = senderOf(draft, aliases);
+  const switches = withSenderSwitches(store.profile, given, sender.address);
+  const addresses = recipientsOf(draft, aliases).map(({ address }) => envelopeAddress(address));
+  try {
+    await checkRecipients(
+      store,
+      transportSettings(store, switches),
+      transportHooks(context, switches),
+      sender,
+      addresses,
+    );
+    return new Map();
+  } catch (error) {
+    if (error instanceof RecipientsRefused) return error.refusals;
+    throw error;
+  }
+}
+
+function section(title: string, recipients: readonly Recipient[], refusals: Refusals | undefined): string {
+  const lines = recipients.map(({ field, address }) => {
+    const name = address.host ? `${address.mailbox} at ${address.host}` : address.mailbox;
+    const refusal = refusals?.get(envelopeAddress(address));
+    const verdict = refusal === undefined ? ": address ok" : `: loses; [USER] ${refusal}`;
+    return `  ${safeLine(`${name}${field === "Bcc" ? "[BCC]" : ""}${refusals ? verdict : ""}`)}\n`;
+  });
+  return lines.length > 0 ? `  -- ${title} Recipients --\n${lines.join("")}` : "";
+}
+
+/** With `checks`, it asks the server about each recipient, and fails if any is refused. */
+export async function listRecipients(
+  context: CommandContext,
+  draft: DraftText,
+  switches: SendSwitches,
+  checks: boolean,
+): Promise<void> {
+  const aliases = Aliases.load(context.store, switches.texts("alias"));
+  const recipients = recipientsOf(draft, aliases);
+  if (recipients.length === 0) throw new UserError("no addressees");
+  const refusals = checks ? await refusalsOf(context, draft, aliases, switches) : undefined;
+  const local = recipients.filter(({ address }) => !address.host);
+  const network = recipients.filter(({ address }) => address.host);
+  context.out.write(section("Local", local, refusals) + section("Network", network, refusals));
+  if (refusals?.size)
+    throw new UserError(`${refusals.size} addressee${refusals.size > 1 ? "s" : ""} undeliverable`);
+}

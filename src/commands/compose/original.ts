@@ -1,0 +1,109 @@
+// How repl, forw and dist take in the messages that they work on.
+import { existsSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { attempt } from "../../base/errors.ts";
+import { packageRoot } from "../../base/package.ts";
+import { addAttachments } from "../../compose/draft/attachments.ts";
+import { encloseMessage } from "../../compose/draft/enclosures.ts";
+import type { NewDraft } from "../../compose/draft/place.ts";
+import { withWishes } from "../../compose/send/openpgp.ts";
+import type { Original, Quoting } from "../../compose/template/quote.ts";
+import { readableHeader } from "../../compose/template/readable-header.ts";
+import { withBody } from "../../compose/template/template.ts";
+import { mhlSettings } from "../../mail/mhl-settings.ts";
+import { isEncrypted } from "../../mime/summary.ts";
+import { readFilter } from "../../store/formats.ts";
+import { MessageFile, readHead, type StoredMessage } from "../../store/message.ts";
+import type { Place } from "../../store/reference.ts";
+import type { Arguments } from "../core/arguments.ts";
+import type { CommandContext } from "../core/context.ts";
+import type { Selection } from "../core/selection.ts";
+import { type Author, fromComponent } from "./author.ts";
+import { isForFrontEnd } from "./compose.ts";
+
+/** The arguments of a repeatable switch, as one component. */
+export function listOf(args: Arguments, name: string): string | undefined {
+  return args.texts(name).join(", ") || undefined;
+}
+
+/** The components of forwcomps and distcomps that come from the command line. */
+export function switchComponents(
+  context: CommandContext,
+  args: Arguments,
+  { identity }: Author,
+): Record<string, string | undefined> {
+  return {
+    "nmh-from": fromComponent(context, args),
+    "nmh-to": listOf(args, "to"),
+    "nmh-cc": listOf(args, "cc"),
+    "nmh-subject": args.text("subject"),
+    fcc: listOf(args, "fcc") ?? identity?.fcc,
+  };
+}
+
+function originalOf(context: CommandContext, args: Arguments, message: StoredMessage): Original {
+  const { header } = attempt(`read ${message.label}`, () => readHead(message));
+  return { message, header: isForFrontEnd(context, args) ? header : readableHeader(header) };
+}
+
+export function originalInFile(context: CommandContext, args: Arguments, name: string): Original {
+  return originalOf(context, args, new MessageFile(resolve(context.store.expandHome(name))));
+}
+
+export function originalAt(context: CommandContext, args: Arguments, place: Place): Original {
+  const original = originalOf(context, args, place.folder.message(place.number));
+  return { ...original, name: String(place.number), form: context.view?.shownForm(place) };
+}
+
+/** The last of -format, -filter and -mime decides. The reader's default is -format. */
+export function quoting(
+  context: CommandContext,
+  args: Arguments,
+  defaultFilter: string,
+): Quoting | "mime" | undefined {
+  const { store, view } = context;
+  const by = (name: string): Quoting => ({ filter: readFilter(store, name), mhl: mhlSettings(store, args) });
+  const given = args.flag("mime") ? args.last("mime", "format", "filter") : args.last("format", "filter");
+  if (given?.name === "mime" || (given?.negated && args.flag("mime"))) return "mime";
+  if (given) return given.negated ? undefined : by(given.value ?? defaultFilter);
+  if (!view) return undefined;
+  // Not an installed nmh's filter, which cuts words and links at 80 columns.
+  const own = join(store.root, defaultFilter);
+  return by(existsSync(own) ? own : join(packageRoot, "etc", defaultFilter));
+}
+
+/** Attaches whole messages. A front end gets mhbuild's directive instead, as it would from nmh. */
+export function withMessagesAttached(
+  context: CommandContext,
+  args: Arguments,
+  draft: string,
+  originals: readonly Original[],
+  selection: Selection | undefined,
+  description: string,
+): string {
+  if (selection?.folder.files && isForFrontEnd(context, args)) {
+    const { folder, numbers } = selection;
+    return withBody(draft, `#forw [${description}] +${folder.path} ${numbers.toArray().join(" ")}\n`);
+  }
+  return addAttachments(
+    draft,
+    originals.map(({ message }) => encloseMessage(context.store, message)),
+  );
+}
+
+/** A draft that comes of encrypted mail is to be encrypted too. A front end that quotes none sees to that itself. */
+export function protectedLike(
+  context: CommandContext,
+  args: Arguments,
+  text: string,
+  originals: readonly Original[],
+  quotesDecrypted: boolean,
+): NewDraft {
+  const isOurs = quotesDecrypted || !isForFrontEnd(context, args);
+  if (!isOurs || !originals.some(({ message }) => isEncrypted(message)))
+    return { content: Buffer.from(text) };
+  return {
+    content: Buffer.from(withWishes(text, { encrypt: true, quotesDecrypted })),
+    isSecret: quotesDecrypted,
+  };
+}

@@ -1,0 +1,71 @@
+import { resolve } from "node:path";
+import { UserError } from "../../base/errors.ts";
+import { DraftText, partFields, readDraftBytes } from "../../compose/draft/draft-text.ts";
+import { postDraft } from "../../compose/send/post.ts";
+import { NOT_FOR_POST, SEND_SWITCHES, SendSwitches } from "../../compose/send/send-settings.ts";
+import { safeLine } from "../../text/safe.ts";
+import { defineCommand, type Switch } from "../core/command.ts";
+import { listRecipients } from "./list-recipients.ts";
+
+const OAUTH_SWITCHES = [
+  "credfile",
+  "clientid",
+  "clientsecret",
+  "authendpoint",
+  "redirect",
+  "tokenendpoint",
+  "scope",
+];
+/** nmh's post reads no profile, so its send hands these on. Ours reads them for itself. */
+const FROM_THE_PROFILE = [
+  "library",
+  "fileproc",
+  "mhlproc",
+  "credentials",
+  ...OAUTH_SWITCHES.map((name) => `oauth${name}`),
+];
+
+const SWITCHES: Record<string, Switch> = {
+  ...Object.fromEntries(Object.entries(SEND_SWITCHES).filter(([name]) => !NOT_FOR_POST.includes(name))),
+  whom: { shortest: 4, help: "only list the recipients" },
+  check: { negatable: true, shortest: 5, help: "with -whom, ask the server whether it accepts them" },
+  dist: { shortest: 4, help: "send the message to those in its Resent- fields" },
+  idanno: {
+    argument: "number",
+    shortest: 6,
+    ignored: true,
+    help: "recipients are not reported back for annotation",
+  },
+  ...Object.fromEntries(
+    FROM_THE_PROFILE.map((name) => [
+      name,
+      { argument: "value", shortest: name.length, ignored: true, help: "it is read from the profile" },
+    ]),
+  ),
+};
+
+export const post = defineCommand({
+  summary: "Deliver a finished message, and leave its file as it is.",
+  usage: "file",
+  completes: "file",
+  switches: SWITCHES,
+  async run(context, args) {
+    const [name, another] = args.words;
+    if (name === undefined) throw new UserError("usage: post [switches] file");
+    if (another !== undefined) throw new UserError("only one message at a time!");
+    const path = resolve(name);
+    const bytes = readDraftBytes(path);
+    const switches = new SendSwitches();
+    switches.given.push({ name: "msgid", negated: true, value: undefined }, ...args.given);
+
+    const resent = args.flag("dist") ? partFields(bytes, /^resent-/i) : undefined;
+    // Attaching is the work of send. The message may be a stranger's, and must not take a file with it.
+    const draft = new DraftText(path, resent?.matching ?? partFields(bytes, /^(nmh-)?attach[ \t]*:/i).rest);
+    if (args.flag("whom")) return listRecipients(context, draft, switches, args.flag("check") ?? false);
+    const { text, isWanted } = await postDraft(context, draft, switches, {
+      redistributed: resent?.rest,
+      isPost: true,
+    });
+    if (isWanted) context.out.write(`${safeLine(text)}\n`);
+  },
+});

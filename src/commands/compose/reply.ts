@@ -1,0 +1,133 @@
+// What repl and rsvp share.
+import { UserError } from "../../base/errors.ts";
+import { withField } from "../../compose/draft/draft-text.ts";
+import { guardedQuote, layOutMessage, type Original } from "../../compose/template/quote.ts";
+import { COPY_KINDS, followUpAddresses, makeReply, replyOptions } from "../../compose/template/reply.ts";
+import { addressKey, readTemplate, withBody } from "../../compose/template/template.ts";
+import type { Format } from "../../format/program.ts";
+import { type Address, properAddress } from "../../header/address.ts";
+import { safeLine } from "../../text/safe.ts";
+import type { Arguments } from "../core/arguments.ts";
+import type { CommandContext } from "../core/context.ts";
+import { chooseFolder, recordUse, type Selection, selectOneMessage } from "../core/selection.ts";
+import { type Author, signatureFor } from "./author.ts";
+import { compose, isForFrontEnd, selectedOrigin } from "./compose.ts";
+import { originalAt, originalInFile, protectedLike, quoting, withMessagesAttached } from "./original.ts";
+import {
+  ANNOTATE_SWITCHES,
+  AT_FILE_SWITCH,
+  BUILD_SWITCH,
+  COMPOSE_SWITCHES,
+  FROM_SWITCH,
+  QUOTE_SWITCHES,
+} from "./switches.ts";
+
+export const REPLY_SWITCHES = {
+  group: { negatable: true, help: "reply to everyone, with replgroupcomps" },
+  cc: { argument: "all|to|cc|me", completes: COPY_KINDS, help: "send a copy to these" },
+  nocc: { argument: "all|to|cc|me", completes: COPY_KINDS, help: "send no copy to these" },
+  query: { negatable: true, help: "ask about each address" },
+  from: FROM_SWITCH,
+  ...QUOTE_SWITCHES,
+  fmtproc: { argument: "program", negatable: true, help: "the filter's formatproc" },
+  ...ANNOTATE_SWITCHES,
+  ...COMPOSE_SWITCHES,
+  atfile: AT_FILE_SWITCH,
+  build: BUILD_SWITCH,
+} as const;
+
+/** The message that is answered. */
+export interface Answered {
+  original: Original;
+  /** Undefined with -file. */
+  selection?: Selection;
+  /** Undefined for a message that is not a file of its own. */
+  path: string | undefined;
+}
+
+export function chooseAnswered(context: CommandContext, args: Arguments): Answered {
+  const file = args.text("file");
+  if (file !== undefined) {
+    if (args.folder || args.words.length > 0) throw new UserError("can't mix files and folders/msgs");
+    const original = originalInFile(context, args, file);
+    return { original, path: original.message.label };
+  }
+  const selection = selectOneMessage(context, chooseFolder(context, args.folder), args.words);
+  const path = selection.folder.files?.messagePath(selection.number);
+  return { original: originalAt(context, args, selection), selection, path };
+}
+
+/** A reply to everyone goes to those in Mail-Followup-To, even by a template that has never heard of it. */
+function followUp(
+  context: CommandContext,
+  args: Arguments,
+  format: Format,
+  { header }: Original,
+): Address[] | undefined {
+  if (!args.flag("group") || format.components.has("mail-followup-to") || isForFrontEnd(context, args))
+    return undefined;
+  const addresses = followUpAddresses(context.store, header);
+  return addresses.length > 0 ? addresses : undefined;
+}
+
+/** The template's text. With `given`, the reply goes to those addresses alone. */
+export async function replyStart(
+  context: CommandContext,
+  args: Arguments,
+  original: Original,
+  { identity }: Author,
+  given?: readonly Address[],
+): Promise<string> {
+  const { store } = context;
+  const { header } = original;
+  const isGroup = args.flag("group") ?? false;
+  const format = readTemplate(store, args.text("form") ?? (isGroup ? "replgroupcomps" : "replcomps"));
+  const only = given ?? followUp(context, args, format, original);
+  const options = replyOptions(store, {
+    header,
+    isGroup,
+    inReader: context.view !== undefined,
+    identity,
+    switches: args,
+  });
+  const { recipients, faulty } = makeReply(store, format, header, options, only);
+  for (const { text, error } of faulty)
+    context.warn(`left out the bad address ${safeLine(text).trim()}: ${error}`);
+
+  const declined = new Set<string>();
+  for (const address of args.flag("query") ? recipients : []) {
+    if (!(await context.confirm(`Reply to ${safeLine(properAddress(address))}?`)))
+      declined.add(addressKey(address));
+  }
+  const { text } = makeReply(store, format, header, { ...options, declined }, only);
+  // A template may spell out its From, which the user's own word overrides.
+  return identity && args.flag("from") ? withField(text, "From", identity.mailbox) : text;
+}
+
+/** Adds the quote and the signature to `start`, and works on the draft. Returns the exit status. */
+export async function composeReply(
+  context: CommandContext,
+  args: Arguments,
+  { original, selection, path }: Answered,
+  author: Author,
+  start: string,
+): Promise<number> {
+  const how = quoting(context, args, "mhl.reply");
+  let text = start;
+  if (how === "mime") {
+    text = withMessagesAttached(context, args, text, [original], selection, "original message");
+  } else if (how) {
+    // nmh's repl gives mhl the message on its standard input.
+    const quote = await layOutMessage(context, { ...original, name: "(stdin)" }, how);
+    text = withBody(text, guardedQuote(quote, how.filter));
+  }
+  text = withBody(text, signatureFor(context, args, author, start));
+  if (selection)
+    recordUse(context, selection, { current: selection.numbers.first, seen: context.view !== undefined });
+  const origin = selection && {
+    ...(await selectedOrigin(context, args, selection, "Replied")),
+    writtenTo: author.writtenTo,
+  };
+  const content = protectedLike(context, args, text, [original], typeof how === "object");
+  return compose(context, args, content, { origin, originalPath: path, atFile: args.flag("atfile") });
+}

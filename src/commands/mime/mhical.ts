@@ -1,0 +1,138 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import type ICAL from "ical.js";
+import { attempt, UserError } from "../../base/errors.ts";
+import {
+  ANSWERS,
+  type Answer,
+  attendeeAddress,
+  attendeesOf,
+  cancelCalendar,
+  replyCalendar,
+} from "../../compose/template/itip.ts";
+import { runFormat } from "../../format/machine.ts";
+import { parseAddresses } from "../../header/address-parser.ts";
+import { dateText } from "../../header/date.ts";
+import { loadFormat } from "../../mail/rows/format-choice.ts";
+import { eventsIn, parseCalendar, textIn } from "../../mime/calendar/parse.ts";
+import { shownDate, timesIn } from "../../mime/calendar/times.ts";
+import { describePart } from "../../mime/parse/describe.ts";
+import { Region } from "../../mime/region.ts";
+import { formatHost } from "../../store/formats.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { User } from "../../store/user.ts";
+import { decodeUserFile } from "../../text/charset.ts";
+import { safeText } from "../../text/safe.ts";
+import type { Arguments } from "../core/arguments.ts";
+import { defineCommand } from "../core/command.ts";
+import { FORMAT_SWITCHES, formatChoice } from "../core/format-switches.ts";
+import { readInput } from "../core/input.ts";
+
+const MOST_ATTENDEES_SHOWN = 20;
+
+function calendarIn(text: string, name: string): ICAL.Component {
+  const part = describePart(
+    Region.holding(name, Buffer.from(`Content-Type: text/calendar; charset=utf-8\n\n${text}`)),
+  );
+  const calendar = parseCalendar(part, part);
+  if (!calendar || eventsIn(calendar).length === 0)
+    throw new UserError(`${name}: there is no event in it that can be read`);
+  return calendar;
+}
+
+function nameOf(person: ICAL.Property): string {
+  return String(person.getParameter("cn") ?? attendeeAddress(person));
+}
+
+function componentOf(event: ICAL.Component, name: string): string | undefined {
+  if (name === "method") return textIn(event.parent, name);
+  if (name === "organizer") return event.getAllProperties(name).map(nameOf)[0];
+  if (name === "dtstart" || name === "dtend")
+    return timesIn(event, name).map((time) => dateText(shownDate(time)))[0];
+  if (name !== "attendees") return textIn(event, name);
+  const names = attendeesOf(event).map(nameOf);
+  const more = names.length > MOST_ATTENDEES_SHOWN ? ", ..." : "";
+  // As in nmh, this component brings its own label.
+  return names.length > 0
+    ? `Attendees: ${names.slice(0, MOST_ATTENDEES_SHOWN).join(", ")}${more}`
+    : undefined;
+}
+
+function shown(store: MailStore, args: Arguments, calendar: ICAL.Component): string {
+  const { format } = loadFormat(store, formatChoice(args) ?? { form: "mhical.24hour" });
+  const host = formatHost(store);
+  const texts = eventsIn(calendar).map((event) => {
+    const component = (name: string): string | undefined =>
+      safeText(componentOf(event, name) ?? "") || undefined;
+    return runFormat(format, host, { component, width: 0 }).replace(/(?<!\n)$/, "\n");
+  });
+  return texts.join("\n");
+}
+
+function ownAddress(store: MailStore, calendar: ICAL.Component): string {
+  const user = new User(store);
+  const invited = new Set(eventsIn(calendar).flatMap(attendeesOf).map(attendeeAddress));
+  const own = [...invited].filter((text) => parseAddresses(text).some((address) => user.isMine(address)));
+  const [address, another] = own;
+  if (address && !another) return address;
+  const found = another
+    ? `several of your addresses are invited (${own.join(", ")})`
+    : "none of your addresses is invited";
+  throw new UserError(`${found}; name one with -attendee`);
+}
+
+function answerOf(typed: string): Answer {
+  const answer = (Object.keys(ANSWERS) as Answer[]).find((name) => name === typed.toLowerCase());
+  if (!answer) throw new UserError(`bad argument -reply ${typed}: expected accept, decline or tentative`);
+  return answer;
+}
+
+function outputFor(store: MailStore, args: Arguments, calendar: ICAL.Component): string {
+  const action = args.last("reply", "cancel");
+  if (!action) return shown(store, args, calendar);
+  const { value: answer } = action;
+  const text =
+    answer === undefined
+      ? cancelCalendar(calendar)
+      : replyCalendar(calendar, args.text("attendee") ?? ownAddress(store, calendar), answerOf(answer));
+  const type = `Content-Type: text/calendar; method="${action.name.toUpperCase()}"; charset="UTF-8"\n\n`;
+  return (args.flag("contenttype") ? type : "") + safeText(text);
+}
+
+export const mhical = defineCommand({
+  summary: "Show the event in an iCalendar file, or make the calendar that answers or cancels it.",
+  usage: "",
+  switches: {
+    ...FORMAT_SWITCHES,
+    reply: { argument: "answer", completes: Object.keys(ANSWERS), help: "accept, decline or tentative" },
+    cancel: { help: "cancel the event" },
+    attendee: { argument: "address", help: "the one of your addresses that answers" },
+    contenttype: {
+      negatable: true,
+      help: "start a reply or a cancellation with its Content-Type, for mhbuild",
+    },
+    infile: { argument: "file", completes: "file", takesDash: true, help: "read this, not standard input" },
+    outfile: {
+      argument: "file",
+      completes: "file",
+      takesDash: true,
+      help: "write this, not standard output",
+    },
+    unfold: { help: "only print the input, with its folded lines joined" },
+    debug: { ignored: true, help: "the parser has nothing to show" },
+  },
+  async run(context, args) {
+    const { store, out } = context;
+    const [infile, outfile] = [args.text("infile") ?? "-", args.text("outfile") ?? "-"];
+    const bytes =
+      infile === "-" ? await readInput(context) : attempt(`read ${infile}`, () => readFileSync(infile));
+    // A fold may fall inside a character.
+    const unfolded = bytes.includes(0)
+      ? bytes
+      : Buffer.from(bytes.toString("latin1").replace(/\r?\n[ \t]/g, ""), "latin1");
+    const text = decodeUserFile(unfolded);
+    const name = infile === "-" ? "standard input" : infile;
+    const output = args.flag("unfold") ? safeText(text) : outputFor(store, args, calendarIn(text, name));
+    if (outfile === "-") out.write(output);
+    else attempt(`write ${outfile}`, () => writeFileSync(outfile, output));
+  },
+});

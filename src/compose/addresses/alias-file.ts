@@ -1,0 +1,80 @@
+// The syntax of mh-alias(5).
+import { existsSync, realpathSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { UserError } from "../../base/errors.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { readUserFile } from "../../system/user-file.ts";
+
+export interface Alias {
+  name: string;
+  /** An address list, not yet parsed. */
+  list: string;
+  /** Written `name; list`, which shows the alias as each member's name. */
+  namesMembers: boolean;
+  /** Its file and line, for errors. */
+  place: string;
+}
+
+const DEFINITION = /^([^:;]+)([:;])(.*)$/;
+
+/** The lines that say something, with continuations joined. */
+function logicalLines(path: string): { text: string; place: string }[] {
+  const lines: { text: string; place: string }[] = [];
+  let open: (typeof lines)[number] | undefined;
+  for (const [index, text] of readUserFile(path).split("\n").entries()) {
+    if (!open) {
+      open = { text: "", place: `${path}:${index + 1}` };
+      lines.push(open);
+    }
+    open.text += text.replace(/\\$/, " ");
+    if (!text.endsWith("\\")) open = undefined;
+  }
+  return lines
+    .map((line) => ({ ...line, text: line.text.trim() }))
+    .filter(({ text }) => /^[^;:#]/.test(text));
+}
+
+/** Reads alias files and those that they include. A file that is named twice is read once. */
+export function readAliasFiles(store: MailStore, names: readonly string[]): Alias[] {
+  const aliases: Alias[] = [];
+  const finished = new Set<string>();
+  const reading = new Set<string>();
+
+  const locate = (name: string, from: string, place: string): string => {
+    const path = store.findFile(name) ?? resolve(dirname(from), name);
+    if (!existsSync(path)) throw new UserError(`${place}: there is no file ${name}`);
+    return path;
+  };
+
+  const define = (path: string, text: string, place: string): Alias => {
+    const [, name, mark, value = ""] = DEFINITION.exec(text) ?? [];
+    if (!name) throw new UserError(`${place}: expected "alias: addresses", but found "${text.slice(0, 60)}"`);
+    const [, listFile] = /^\s*<\s*([^>]+)$/.exec(value) ?? [];
+    const lines = listFile ? logicalLines(locate(listFile, path, place)).map((line) => line.text) : [value];
+    return { name: name.trim(), list: lines.join(", "), namesMembers: mark === ";", place };
+  };
+
+  const read = (path: string): void => {
+    const identity = realpathSync(path);
+    if (finished.has(identity)) return;
+    reading.add(identity);
+    for (const { text, place } of logicalLines(path)) {
+      if (!text.startsWith("<")) {
+        aliases.push(define(path, text, place));
+        continue;
+      }
+      const included = locate(text.slice(1).trim(), path, place);
+      if (reading.has(realpathSync(included))) throw new UserError(`${place}: ${included} includes itself`);
+      read(included);
+    }
+    reading.delete(identity);
+    finished.add(identity);
+  };
+
+  for (const name of names) {
+    const path = store.findFile(name);
+    if (!path) throw new UserError(`there is no alias file ${name} in ${store.root}`);
+    read(path);
+  }
+  return aliases;
+}

@@ -1,0 +1,116 @@
+// Whom the user may mean by the start of a name or an address.
+import { Cancelled, explain } from "../../base/errors.ts";
+import { bareAddress, properAddress } from "../../header/address.ts";
+import { decodeEncodedWords } from "../../header/encoded-words.ts";
+import { asPhrase } from "../../header/phrase.ts";
+import { runningUpdate, updateInBackground } from "../../search/find/background.ts";
+import { catchUp, withSource } from "../../search/find/sources.ts";
+import type { IndexFile } from "../../search/index/index-file.ts";
+import type { Person } from "../../search/index/source.ts";
+import { hasWordsStarting, wordsOf } from "../../search/index/words.ts";
+import type { Completions, MailContext } from "../../store/context.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { safeLine } from "../../text/safe.ts";
+import { askAddressBook } from "./address-command.ts";
+import { Aliases } from "./aliases.ts";
+import { ranked } from "./ranking.ts";
+
+/** What Tab may look at, and read, before it answers. More is left to the background. */
+const BUDGET_OF_TAB = { files: 5000, bytes: 2_000_000 };
+/** More than anyone steps through. */
+const MAX_COMPLETIONS = 100;
+
+interface Suggestion {
+  address: string;
+  /** As it goes in a header. */
+  mailbox: string;
+}
+
+/** A name from mail stays a name, whatever commas or brackets it holds. */
+function suggestionOf({ name, address }: Person): Suggestion {
+  const phrase = asPhrase(safeLine(name));
+  return { address, mailbox: phrase ? `${phrase} <${safeLine(address)}>` : safeLine(address) };
+}
+
+/** The members of each alias whose name fits, and then other members that fit themselves. */
+function fromAliases(store: MailStore, starts: readonly string[]): Suggestion[] {
+  const aliases = Aliases.load(store, []);
+  const [byAlias, byMember]: [Suggestion[], Suggestion[]] = [[], []];
+  for (const alias of aliases.all) {
+    const isNamed = hasWordsStarting(alias.name, starts);
+    for (const member of aliases.members(alias)) {
+      const mailbox = safeLine(properAddress(member));
+      const fits = mailbox !== "" && (isNamed || hasWordsStarting(decodeEncodedWords(mailbox), starts));
+      if (fits) (isNamed ? byAlias : byMember).push({ address: bareAddress(member), mailbox });
+    }
+  }
+  return [...byAlias, ...byMember];
+}
+
+/** The names of the aliases that stand for several people, which no one mailbox could replace. */
+function groupAliases(store: MailStore, starts: readonly string[]): string[] {
+  const aliases = Aliases.load(store, []);
+  const named = aliases.all.filter(({ name }) => !name.endsWith("*") && hasWordsStarting(name, starts));
+  return named.filter((alias) => aliases.members(alias).length > 1).map(({ name }) => safeLine(name));
+}
+
+/** A broken alias file or address book does not hide the other addresses. */
+async function unlessBroken<Item>(
+  context: Pick<MailContext, "warn">,
+  list: () => Item[] | Promise<Item[]>,
+): Promise<Item[]> {
+  try {
+    return await list();
+  } catch (error) {
+    const explanation = explain(error);
+    if (explanation === undefined || error instanceof Cancelled) throw error;
+    context.warn(explanation);
+    return [];
+  }
+}
+
+/** Aliases, then people the user has written to, then the address book, then everyone else. */
+export async function findAddresses(
+  context: MailContext,
+  text: string,
+  prepare: (file: IndexFile) => Promise<unknown> = (file) => catchUp(context, file, { thorough: true }),
+): Promise<string[]> {
+  const { store, pacer } = context;
+  const starts = wordsOf(text);
+  const [aliased, booked, mentions] = await Promise.all([
+    unlessBroken(context, () => fromAliases(store, starts)),
+    unlessBroken(context, () => askAddressBook(context, text)),
+    withSource(context, prepare, (source) => source.mentions(starts, pacer)),
+  ]);
+  const known = ranked(store, mentions);
+  const people = [...known.filter(({ written }) => written > 0), ...booked, ...known];
+  const best = new Map<string, Suggestion>();
+  for (const suggestion of [...aliased, ...people.map(suggestionOf)]) {
+    const earlier = best.get(suggestion.address.toLowerCase());
+    // The first gives the place, and the first with a name the spelling.
+    if (!earlier || earlier.mailbox === earlier.address)
+      best.set(suggestion.address.toLowerCase(), suggestion);
+  }
+  return [...best.values()].map(({ mailbox }) => mailbox);
+}
+
+/** Where the last address of a list starts. A comma in quotes or brackets parts nothing. */
+function startOfLastAddress(list: string): number {
+  const pieces = [...list.matchAll(/"(?:[^"\\]|\\.)*"?|\([^)]*\)?|<[^>]*>?|,\s*|^\s+/g)];
+  const gap = pieces.findLast(([piece]) => /^[,\s]/.test(piece));
+  return gap ? gap.index + gap[0].length : 0;
+}
+
+/** What Tab offers for the last address of a list. It never waits for the index to be built. */
+export async function completeAddress(context: MailContext, textBeforeCursor: string): Promise<Completions> {
+  const { store } = context;
+  const start = startOfLastAddress(textBeforeCursor);
+  const typed = textBeforeCursor.slice(start);
+  // The search for mailboxes says what is wrong with an alias file.
+  const groups = await unlessBroken({ warn: () => {} }, () => groupAliases(store, wordsOf(typed)));
+  const mailboxes = await findAddresses(context, typed, async (file) => {
+    if (runningUpdate(store) || (await catchUp(context, file, { budget: BUDGET_OF_TAB }))) return;
+    void updateInBackground(store, false);
+  });
+  return { start, candidates: [...groups, ...mailboxes].slice(0, MAX_COMPLETIONS) };
+}

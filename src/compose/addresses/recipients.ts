@@ -1,0 +1,67 @@
+import { domainToASCII } from "node:url";
+import { type Address, bareAddress } from "../../header/address.ts";
+import { type DraftField, type DraftText, unfold } from "../draft/draft-text.ts";
+import { type Aliases, parseTypedAddresses } from "./aliases.ts";
+
+const RECIPIENT_FIELDS = ["To", "Cc", "Bcc", "Dcc"] as const;
+
+export interface Recipient {
+  field: (typeof RECIPIENT_FIELDS)[number];
+  address: Address;
+}
+
+/** A draft that redistributes a message names its sender and recipients in Resent- fields. */
+export function fieldPrefix(draft: DraftText): "resent-" | "" {
+  const has = (pattern: RegExp): boolean => draft.fields.some(({ name }) => pattern.test(name));
+  return has(/^resent-/i) && !has(/^from$/i) ? "resent-" : "";
+}
+
+export function asciiHost({ host }: Address): string {
+  return /[^\x00-\x7f]/.test(host) ? domainToASCII(host) || host : host;
+}
+
+/** The address as a transport takes it. */
+export function envelopeAddress(address: Address): string {
+  return bareAddress({ ...address, host: asciiHost(address) });
+}
+
+export function parseField(draft: DraftText, field: DraftField): Address[] {
+  const entries = parseTypedAddresses(field.value);
+  for (const entry of entries) {
+    const error = /[\x00-\x1f\x7f]/.test(entry.mailbox + entry.host) ? "control character" : entry.error;
+    if (error) throw draft.errorAt(field, `bad address "${entry.text.trim()}": ${error}`);
+  }
+  return entries;
+}
+
+/** The entries of every field with this lower-case name, after aliases. An empty group is an entry too. */
+export function addressesIn(draft: DraftText, name: string, aliases: Aliases): Address[] {
+  return draft
+    .named(name)
+    .flatMap((field) => parseField(draft, field))
+    .flatMap((entry) => aliases.expand(entry));
+}
+
+/** Everyone who gets the mail, once each. */
+export function recipientsOf(draft: DraftText, aliases: Aliases): Recipient[] {
+  const byAddress = new Map<string, Recipient>();
+  for (const field of RECIPIENT_FIELDS) {
+    for (const address of addressesIn(draft, fieldPrefix(draft) + field.toLowerCase(), aliases)) {
+      const key = envelopeAddress(address).toLowerCase();
+      if (address.mailbox && !byAddress.has(key)) byAddress.set(key, { field, address });
+    }
+  }
+  return [...byAddress.values()];
+}
+
+/** Whether the other recipients see this one. As in nmh, a group is shown by its name alone. */
+export function isVisible({ field, address }: Recipient): boolean {
+  return (field === "To" || field === "Cc") && !address.inGroup;
+}
+
+/** The folders that get a copy, each with its `+` or `@`. */
+export function fccFolders(draft: DraftText): string[] {
+  const names = draft.named(`${fieldPrefix(draft)}fcc`).flatMap(({ value }) => unfold(value).split(","));
+  const folders = names.map((name) => name.trim().replace(/^(?=[^+@])/, "+")).filter(Boolean);
+  return [...new Set(folders)];
+}

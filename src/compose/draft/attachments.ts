@@ -1,0 +1,73 @@
+import { accessSync, constants, statSync } from "node:fs";
+import { basename, resolve } from "node:path";
+import { detectMimeType } from "nodemailer/lib/mime-funcs";
+import { causeOf, UserError } from "../../base/errors.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { addFields, type DraftField, type DraftText, splitDraft } from "./draft-text.ts";
+
+/** nmh's whatnow writes the second spelling. */
+export const ATTACH_FIELDS = ["attach", "nmh-attach"];
+const SUFFIX_ENTRY = /^mhshow-suffix-([\w.+-]+\/[\w.+-]+)$/i;
+
+export interface Attachment {
+  path: string;
+  name: string;
+  /** Told from its name. */
+  type: string;
+  disposition: "attachment" | "inline";
+  /** In bytes; 0 if there is a problem. */
+  size: number;
+  /** Why it cannot be sent, such as "No such file or directory". */
+  problem?: string;
+  field: DraftField;
+}
+
+function inspect(path: string): Pick<Attachment, "size" | "problem"> {
+  try {
+    accessSync(path, constants.R_OK);
+    const status = statSync(path);
+    return status.isFile() ? { size: status.size } : { size: 0, problem: "Not a plain file" };
+  } catch (error) {
+    return { size: 0, problem: causeOf(error) };
+  }
+}
+
+/** The profile's mhshow-suffix- and mhbuild-disposition- entries come first, as in nmh. */
+function describe({ profile }: MailStore, name: string): Pick<Attachment, "type" | "disposition"> {
+  const own = profile.entries.find(
+    (entry) =>
+      SUFFIX_ENTRY.test(entry.name) && entry.value && name.toLowerCase().endsWith(entry.value.toLowerCase()),
+  );
+  const usual = name.includes(".") ? detectMimeType(name) : "application/octet-stream";
+  const type = SUFFIX_ENTRY.exec(own?.name ?? "")?.[1]?.toLowerCase() ?? usual;
+  const disposition =
+    profile.get(`mhbuild-disposition-${type}`) ?? profile.get(`mhbuild-disposition-${type.split("/")[0]}`);
+  return { type, disposition: disposition?.toLowerCase() === "inline" ? "inline" : "attachment" };
+}
+
+export function attachmentsOf(store: MailStore, draft: DraftText): Attachment[] {
+  return draft.named(...ATTACH_FIELDS).map((field) => {
+    const path = resolve(store.expandHome(field.value.replaceAll("\n", "")));
+    return { path, name: basename(path), field, ...describe(store, basename(path)), ...inspect(path) };
+  });
+}
+
+/** The header line that attaches the file at an absolute path. */
+function attachField(path: string): string {
+  const fitsInHeader = !/[\r\n]|\s$/.test(path);
+  const problem = fitsInHeader ? inspect(path).problem : "its name has a line break, or ends in a space";
+  if (problem) throw new UserError(`unable to attach ${path}: ${problem}`);
+  return `Attach: ${path}`;
+}
+
+export function addAttachments(text: string, paths: readonly string[]): string {
+  return addFields(text, paths.map(attachField));
+}
+
+export function removeAttachments(text: string, attachments: readonly Attachment[]): string {
+  const isRemoved = (line: number): boolean =>
+    attachments.some(({ field }) => line >= field.line && line < field.line + field.value.split("\n").length);
+  const { header, separator, body } = splitDraft(text);
+  const kept = header.split("\n").filter((_, index) => !isRemoved(index + 1));
+  return kept.join("\n") + separator + body;
+}

@@ -1,0 +1,227 @@
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
+import { explain, UserError } from "../../base/errors.ts";
+import type { Identity } from "../../profile/identities.ts";
+import type { MailContext } from "../../store/context.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { programEntry } from "../../system/programs.ts";
+import { runMimeBuilder, vetDirectives } from "../mhbuild/build-mime.ts";
+import { afterSending, annotateAfterSending } from "../send/after-sending.ts";
+import { holdsDecryptedText, type Wishes, wishesOf, withWishes } from "../send/openpgp.ts";
+import type { SendReport } from "../send/post.ts";
+import { runSendproc, type SendContext } from "../send/send-programs.ts";
+import { type SendSwitches, sendSwitches } from "../send/send-settings.ts";
+import { type Attachment, addAttachments, attachmentsOf, removeAttachments } from "./attachments.ts";
+import { type DraftDetails, recalledDetails, storedForm } from "./details.ts";
+import { DraftText, readDraftBytes, retireDraft, rewriteDraft, withField } from "./draft-text.ts";
+import { defaultEditor, editorAfter, runEditor } from "./editor.ts";
+import { removeEnclosures } from "./enclosures.ts";
+import { withIdentity } from "./identity.ts";
+import { locateOriginals } from "./origin.ts";
+import { eraseDraft, keepPrivateIfSecret, refileDraft, writeDraft } from "./place.ts";
+import { DraftRecord } from "./record.ts";
+import { adoptReleasedNote, forgetReleasedNote } from "./released-note.ts";
+import { type DraftSummary, summarize } from "./summary.ts";
+
+/**
+ * A draft from its first edit until it is sent or put away. What it says is in its file, and what it answers
+ * is in its record, so keeping it takes no step. A method that fails leaves the file as it was.
+ */
+export class Draft {
+  private lastEditor: string | undefined;
+
+  private constructor(
+    readonly path: string,
+    readonly details: DraftDetails,
+    private readonly record: DraftRecord | undefined,
+    /** Whether we made it, and so guarded all in it that came from mail. */
+    private readonly isGuarded: boolean,
+  ) {}
+
+  /** A draft that has just been written to `path`. */
+  static start(store: MailStore, path: string, details: DraftDetails): Draft {
+    DraftRecord.sweep(store, path);
+    forgetReleasedNote(store, path);
+    const origin = storedForm(details.origin);
+    return new Draft(path, details, origin && DraftRecord.create(store, path, origin), true);
+  }
+
+  /** A draft that was kept. What a program that hands it over says of its originals wins over its record. */
+  static async resume(context: MailContext, path: string, given: DraftDetails = {}): Promise<Draft> {
+    const record = DraftRecord.find(context.store, path) ?? adoptReleasedNote(context.store, path);
+    const isRecalled = record && !given.origin && !given.redistributed;
+    const recalled = isRecalled ? await recalledDetails(context, record.origin) : {};
+    return new Draft(
+      path,
+      { ...given, ...recalled },
+      record,
+      record !== undefined && !record.origin.isUnguarded,
+    );
+  }
+
+  summary({ store }: MailContext): DraftSummary {
+    return summarize(store, this.path, this.details);
+  }
+
+  text(): DraftText {
+    return DraftText.read(this.path);
+  }
+
+  async edit(context: MailContext, editor: string = this.nextEditor(context.store)): Promise<void> {
+    await this.keptOnFailure(() => runEditor(context, editor, this.path, this.details));
+    this.lastEditor = editor;
+  }
+
+  /** The name of a header field in this draft: one from `dist` has Resent- fields in place of the others. */
+  fieldName(name: string): string {
+    return this.details.redistributed ? `Resent-${name}` : name;
+  }
+
+  setField(name: string, value: string): void {
+    this.rewrite((text) => withField(text, this.fieldName(name), value));
+  }
+
+  setIdentity({ store }: MailContext, identity: Identity): void {
+    if (this.details.redistributed) this.setField("From", identity.mailbox);
+    else this.rewrite((text) => withIdentity(store, text, identity));
+  }
+
+  /** Asks for the message to be signed or encrypted, or not to be. */
+  protect(wishes: Wishes): void {
+    this.rewrite((text) => withWishes(text, { ...wishesOf(this.text()), ...wishes }));
+  }
+
+  attachments({ store }: MailContext): Attachment[] {
+    return attachmentsOf(store, this.text());
+  }
+
+  /** `files` are as the user typed them: relative, or starting with `~`. */
+  attach({ store }: MailContext, files: readonly string[]): void {
+    if (this.details.redistributed)
+      throw new UserError("a redistributed message cannot be given attachments");
+    const paths = files.map((file) => resolve(store.expandHome(file)));
+    this.rewrite((text) => addAttachments(text, paths));
+  }
+
+  /** `indexes` count from 0, in the order of the summary. */
+  detach(context: MailContext, indexes: readonly number[]): void {
+    const chosen = this.attachments(context).filter((_, index) => indexes.includes(index));
+    this.rewrite((text) => removeAttachments(text, chosen));
+    removeEnclosures(context.store, chosen);
+  }
+
+  /** Has mhbuild act on the directives that the user wrote. It takes the attachments into the draft. */
+  async buildMime(context: MailContext, words: readonly string[]): Promise<void> {
+    await this.followConvertedOriginal(context);
+    const before = this.attachments(context);
+    try {
+      if (!this.isGuarded) await vetDirectives(context, this.path);
+      await runMimeBuilder(context, this.path, words);
+    } finally {
+      this.noteChange();
+    }
+    if (this.attachments(context).length === 0) removeEnclosures(context.store, before);
+  }
+
+  /** Sends by the profile's sendproc if it has one. `words` are more switches for `send`. */
+  send(context: SendContext, words: readonly string[] = []): Promise<SendReport> {
+    const { store } = context;
+    const sendproc = programEntry(store, "sendproc", "send");
+    return this.keptOnFailure(async () => {
+      if (!sendproc) return this.post(context, sendSwitches(store, words));
+      const text = this.text();
+      await runSendproc(context, sendproc, words, text, this.details);
+      if (!existsSync(this.path)) await this.clearAway(context, text, {});
+      await annotateAfterSending(context, text, this.details.origin, []);
+      return { text: `Sent by ${sendproc}.` };
+    });
+  }
+
+  /** Sends as the `send` command does. */
+  async post(context: SendContext, switches: SendSwitches): Promise<SendReport> {
+    const { postDraft } = await import("../send/post.ts");
+    await this.followConvertedOriginal(context);
+    const text = this.text();
+    const report = await postDraft(context, text, switches, this.details);
+    await this.clearAway(context, text, report);
+    await annotateAfterSending(context, text, this.details.origin, switches.texts("alias"));
+    return report;
+  }
+
+  /** Returns what to tell the user. */
+  discard(context: MailContext): string {
+    const { attachments } = this.summary(context);
+    if (holdsDecryptedText(readDraftBytes(this.path))) eraseDraft(this.path);
+    const backup = this.retire(context.store, attachments);
+    return `Discarded the draft.${backup ? ` Its text is in ${backup}.` : ""}`;
+  }
+
+  /** `words` name the folders. */
+  async refile(context: MailContext, words: readonly string[]): Promise<void> {
+    await refileDraft(context, this.path, words);
+    if (!existsSync(this.path)) this.record?.remove();
+  }
+
+  /** `repl -convertargs` names the original by its path, which another message may have taken since. */
+  private async followConvertedOriginal(context: MailContext): Promise<void> {
+    const fields = this.text().fields.filter(({ name }) => /^nmh-mhbuild-file-/i.test(name));
+    if (fields.length === 0 || !this.details.origin) return;
+    const [found] = await locateOriginals(context, this.details.origin.originals);
+    const path = found?.folder.files?.messagePath(found.number);
+    if (!path) throw new UserError("the original has gone, so remove the draft's Nmh-mhbuild- fields");
+    for (const { name, value } of fields)
+      if (value !== path) this.rewrite((text) => withField(text, name, path));
+  }
+
+  /** What is left to rescue of encrypted mail is the message as it left, which the user can decrypt. */
+  private clearAway(
+    context: MailContext,
+    text: DraftText,
+    { ciphertext, lacksCopy }: Partial<SendReport>,
+  ): Promise<void> {
+    const { store } = context;
+    return afterSending(context, "its draft was not cleared away", () => {
+      if (ciphertext || (holdsDecryptedText(text.bytes) && !lacksCopy)) eraseDraft(this.path);
+      if (ciphertext) writeDraft(store, this.path, { content: ciphertext });
+      this.retire(store, attachmentsOf(store, text));
+    });
+  }
+
+  /** Returns where the text can be rescued from, unless it has been erased. */
+  private retire(store: MailStore, attachments: readonly { path: string }[]): string | undefined {
+    const backup = existsSync(this.path) ? retireDraft(this.path) : undefined;
+    this.record?.remove();
+    removeEnclosures(store, attachments);
+    return backup;
+  }
+
+  /** Follows whatever may have replaced the file. */
+  private noteChange(): void {
+    if (!existsSync(this.path)) return;
+    keepPrivateIfSecret(this.path);
+    this.record?.follow(this.path);
+  }
+
+  private rewrite(change: (text: string) => string): void {
+    rewriteDraft(this.path, change);
+    this.noteChange();
+  }
+
+  /** For work in which another program may replace the file. An error says where the draft is. */
+  private async keptOnFailure<Result>(work: () => Promise<Result>): Promise<Result> {
+    try {
+      return await work();
+    } catch (error) {
+      const explanation = explain(error);
+      if (explanation === undefined || !existsSync(this.path)) throw error;
+      throw new UserError(`${explanation}\nThe draft is kept in ${this.path}.`);
+    } finally {
+      this.noteChange();
+    }
+  }
+
+  private nextEditor(store: MailStore): string {
+    if (this.lastEditor !== undefined) return editorAfter(store, this.lastEditor);
+    return defaultEditor(store);
+  }
+}

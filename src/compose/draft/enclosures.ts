@@ -1,0 +1,71 @@
+// Copies of forwarded messages and parts, which a draft attaches like any file. A copy, unlike a
+// message's own path, still means the same thing after its folder is packed or sorted.
+
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { attempt } from "../../base/errors.ts";
+import type { Pacer } from "../../base/pacer.ts";
+import { attachmentsOf } from "../../mime/attachments.ts";
+import { decodedChunks } from "../../mime/content.ts";
+import { safeFileName } from "../../mime/file-name.ts";
+import { allParts, enclosesMessage, type Part } from "../../mime/part.ts";
+import { readStructure } from "../../mime/structure.ts";
+import { isEncrypted } from "../../mime/summary.ts";
+import type { GpgContext } from "../../pgp/gpg.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { readHead, type StoredMessage } from "../../store/message.ts";
+import { decodedLine } from "../template/readable-header.ts";
+
+function enclosureRoot(store: MailStore): string {
+  return join(store.root, ".enclosures");
+}
+
+/** Saves `content` under a name as near as is safe to `name`, which may come from mail. Returns its path. */
+export function saveEnclosure(store: MailStore, name: string, content: Uint8Array): string {
+  const root = enclosureRoot(store);
+  return attempt(`write in ${root}`, () => {
+    mkdirSync(root, { recursive: true, mode: 0o700 });
+    const path = join(mkdtempSync(`${root}/`), safeFileName(name) ?? "attachment");
+    writeFileSync(path, content, { mode: 0o600 });
+    return path;
+  });
+}
+
+/** Removes those of these files that are such copies. The user's own files stay. */
+export function removeEnclosures(store: MailStore, files: readonly { path: string }[]): void {
+  for (const directory of files.map(({ path }) => dirname(path))) {
+    if (dirname(directory) === enclosureRoot(store)) rmSync(directory, { recursive: true, force: true });
+  }
+}
+
+export function encloseMessage(store: MailStore, message: StoredMessage): string {
+  const subject = decodedLine(readHead(message).header.get("subject") ?? "").trim();
+  return saveEnclosure(store, `${subject.replace(/[/\\]/g, "_") || "message"}.eml`, message.readAll());
+}
+
+/** What could not be read or decrypted only makes sense in its place. */
+function onlyWorksWhole(part: Part): boolean {
+  return part.problem !== undefined || (part.encrypted !== undefined && !part.wrapping);
+}
+
+/** Saves all that forwarding a message as text would lose. */
+export async function encloseParts(
+  context: GpgContext & { store: MailStore; pacer: Pacer },
+  message: StoredMessage,
+): Promise<string[]> {
+  const { store, pacer } = context;
+  const root = await readStructure(message, pacer, isEncrypted(message) ? { gpg: context } : {});
+  if (allParts(root).some(onlyWorksWhole)) return [encloseMessage(store, message)];
+
+  const paths: string[] = [];
+  for (const part of attachmentsOf(root)) {
+    const { detectExtension } = await import("nodemailer/lib/mime-funcs");
+    const chunks: Buffer[] = [];
+    for await (const chunk of decodedChunks(part, pacer)) chunks.push(chunk);
+    // An attachment's type is told from its name, so one that has no name is given a telling one.
+    const name = part.name ?? `part-${part.number || 1}.${detectExtension(part.type)}`;
+    const isMisnamedMessage = enclosesMessage(part) && !/\.eml$/i.test(name);
+    paths.push(saveEnclosure(store, isMisnamedMessage ? `${name}.eml` : name, Buffer.concat(chunks)));
+  }
+  return paths;
+}

@@ -1,0 +1,71 @@
+// The messages that a draft answers, forwards or redistributes, and their annotation once it is sent.
+import { annotate } from "../../store/annotate.ts";
+import type { MailContext } from "../../store/context.ts";
+import type { Folder } from "../../store/folder.ts";
+import { listFolders } from "../../store/folder-tree.ts";
+import { locate } from "../../store/locate.ts";
+import { NumberSet } from "../../store/number-set.ts";
+import { isInPlace, type MessageRef } from "../../store/reference.ts";
+import { currentDateText } from "./stamp.ts";
+
+/** A refiled message goes to the end of its new folder, so a search need not read all of the user's mail. */
+const RECENT_MESSAGES = 200;
+
+/** What a draft must remember besides its text. */
+export interface Origin {
+  /** Each has a lasting key. */
+  originals: readonly MessageRef[];
+  /** Absent if the originals are not to be annotated. */
+  annotation?: { field: string; inPlace: boolean };
+  /** Whether the draft is from `dist`. */
+  redistributes?: boolean;
+  /** For a reply, the address of the user's that the original was written to. */
+  writtenTo?: string;
+}
+
+function recentIn(folder: Folder): NumberSet {
+  const numbers = folder.numbers();
+  const recent: number[] = [];
+  for (
+    let number = numbers.last;
+    number && recent.length < RECENT_MESSAGES;
+    number = numbers.before(number)
+  ) {
+    recent.push(number);
+  }
+  return NumberSet.of(recent);
+}
+
+/** Each original where it is now, in its folder or lately refiled to another; undefined if it has gone. */
+export async function locateOriginals(
+  { store, pacer }: MailContext,
+  originals: readonly MessageRef[],
+): Promise<(MessageRef | undefined)[]> {
+  const atHome = await locate(originals, pacer);
+  const lost = originals.filter((_, index) => !atHome[index]);
+  if (lost.length === 0) return atHome;
+  const names = await listFolders(store.root, pacer);
+  const elsewhere = (): Folder[] => names.map((name) => store.folder(`+${name}`));
+  const refiled = await locate(lost, pacer, { among: recentIn, elsewhere });
+  return atHome.map((found) => found ?? refiled.shift());
+}
+
+/** Annotates the originals wherever they now are, and warns of each that it cannot. */
+export async function annotateOriginals(
+  context: MailContext,
+  { originals, annotation }: Origin,
+  addresses: readonly string[],
+): Promise<void> {
+  if (!annotation) return;
+  const packed = originals.find(({ folder }) => !folder.files)?.folder;
+  if (packed) return context.warn(`${packed.name} is not an MH folder, so nothing was annotated`);
+  const values = [currentDateText(), ...addresses];
+  const located = await locateOriginals(context, originals);
+  for (const [index, { folder, number }] of originals.entries()) {
+    const found = located[index];
+    // The search may have taken long enough for the folder to change again.
+    const path = found && isInPlace(found) ? found.folder.files?.messagePath(found.number) : undefined;
+    if (path) annotate(path, annotation.field, values, annotation);
+    else context.warn(`message ${number} has left +${folder.name}, so it was not annotated`);
+  }
+}

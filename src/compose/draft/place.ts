@@ -1,0 +1,65 @@
+// The files of drafts: mh-draft(5).
+import { chmodSync, existsSync, rmSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { fileByProgram } from "../../mail/filing/fileproc.ts";
+import type { MailContext } from "../../store/context.ts";
+import type { FolderFiles } from "../../store/folder.ts";
+import { runHook } from "../../store/hooks.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { replaceFile } from "../../system/replace-file.ts";
+import { holdsDecryptedText } from "../send/openpgp.ts";
+import { readDraftBytes, retireDraft } from "./draft-text.ts";
+
+const PRIVATE_MODE = 0o600;
+
+export interface NewDraft {
+  content: Uint8Array;
+  /** It holds decrypted text, which is for the user alone whatever Msg-Protect says. */
+  isSecret?: boolean;
+}
+
+/** The reader has a draft folder even if the profile names none. */
+export function readerDraftFolder(store: MailStore): string {
+  return store.folderName(store.profile.get("Draft-Folder") || "drafts");
+}
+
+/** An editor that replaces a file may give it the usual mode. */
+export function keepPrivateIfSecret(path: string): void {
+  if (holdsDecryptedText(readDraftBytes(path))) chmodSync(path, PRIVATE_MODE);
+}
+
+export function writeDraft(store: MailStore, path: string, { content, isSecret }: NewDraft): void {
+  if (isSecret && existsSync(path)) chmodSync(path, PRIVATE_MODE);
+  replaceFile(path, content, isSecret ? PRIVATE_MODE : store.profile.mode("Msg-Protect", PRIVATE_MODE));
+}
+
+/** Adds a draft to the draft folder as its current message, and returns its path. */
+export function addDraft(store: MailStore, folder: FolderFiles, draft: NewDraft): string {
+  // The text goes in only once the file has its mode.
+  const number = folder.add(draft.isSecret ? Buffer.alloc(0) : draft.content);
+  const path = folder.messagePath(number);
+  if (draft.isSecret) writeDraft(store, path, draft);
+  folder.updateSequences((sequences) => {
+    sequences.current = number;
+  });
+  return path;
+}
+
+/** Moves a draft into folders, as an ordinary message. `words` are those, and any switches for a fileproc. */
+export async function refileDraft(
+  context: MailContext,
+  path: string,
+  words: readonly string[],
+): Promise<void> {
+  if (await fileByProgram(context, path, "-nolink", words)) return;
+  for (const name of words.filter((word) => /^[+@]/.test(word))) {
+    const folder = context.store.ensureFolder(name);
+    await runHook(context, "add", folder.messagePath(folder.add(readDraftBytes(path))));
+  }
+  retireDraft(path);
+}
+
+/** Removes a draft whose text must not stay readable, with the copy that mhbuild keeps. */
+export function eraseDraft(path: string): void {
+  for (const file of [path, join(dirname(path), `,${basename(path)}.orig`)]) rmSync(file, { force: true });
+}

@@ -1,0 +1,139 @@
+// The one home of a draft's origin: a small file in the mail directory, for as long as the draft exists.
+import { randomBytes } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { dirname, join, relative, resolve } from "node:path";
+import { attempt } from "../../base/errors.ts";
+import { Header } from "../../header/fields.ts";
+import { shortDigest } from "../../store/keys.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { fileIdentity } from "../../store/message.ts";
+import { replaceFile } from "../../system/replace-file.ts";
+import { readDraftBytes } from "./draft-text.ts";
+import type { Origin } from "./origin.ts";
+
+const DIRECTORY = ".tmh-drafts";
+const VERSION = 1;
+
+/** Three ways to know a draft again, and to tell it from another that has since been put at its path. */
+interface Marks {
+  /** Follows the draft when its folder is packed or sorted. */
+  file: string | undefined;
+  /** Outlasts a copy of the mail directory. */
+  text: string;
+  /** Outlasts an editor that another program ran. Only a reply has it. */
+  repliesTo: string | undefined;
+}
+
+export interface StoredOrigin extends Omit<Origin, "originals"> {
+  originals: { folder: string; number: number; key: string }[];
+  /** Set for a draft of the first release, which left quoted text as it was. */
+  isUnguarded?: boolean;
+}
+
+interface Stored {
+  version: number;
+  /** Relative to the mail directory. */
+  draft: string;
+  marks: Marks;
+  origin: StoredOrigin;
+}
+
+export function repliedIdentifier(draft: Buffer): string | undefined {
+  return /<[^<>]+>/.exec(new Header(draft).get("in-reply-to") ?? "")?.[0];
+}
+
+function marksOf(path: string, { redistributes }: StoredOrigin): Marks {
+  const bytes = readDraftBytes(path);
+  // Drafts from dist read the same whichever message they send, so their time must agree too.
+  const seconds = redistributes ? Math.floor(statSync(path).mtimeMs / 1000) : "";
+  const text = shortDigest(`${seconds}\n${bytes.toString("latin1")}`);
+  return { file: fileIdentity(path), text, repliesTo: repliedIdentifier(bytes) };
+}
+
+function isAtPath(store: MailStore, { draft, marks, origin }: Stored, path: string): boolean {
+  if (resolve(store.root, draft) !== path || !statSync(path, { throwIfNoEntry: false })?.isFile())
+    return false;
+  const { text, repliesTo } = marksOf(path, origin);
+  return text === marks.text || (repliesTo !== undefined && repliesTo === marks.repliesTo);
+}
+
+function isBesidePath(store: MailStore, { draft, marks }: Stored): boolean {
+  const directory = dirname(resolve(store.root, draft));
+  const names = existsSync(directory) ? readdirSync(directory) : [];
+  return names.some((name) => !name.startsWith(",") && fileIdentity(join(directory, name)) === marks.file);
+}
+
+function readStored(store: MailStore, file: string): Stored | undefined {
+  try {
+    const stored = JSON.parse(readFileSync(file, "utf8")) as Stored;
+    if (stored.version === VERSION && stored.draft && stored.marks && stored.origin.originals.length)
+      return stored;
+  } catch {
+    // Another tmh may just have sent its draft.
+    if (!existsSync(file)) return undefined;
+  }
+  store.onWarning(`${file}: ignoring a draft's record that is damaged, or from a later tmh`);
+  return undefined;
+}
+
+function readAll(store: MailStore): { file: string; stored: Stored }[] {
+  const directory = join(store.root, DIRECTORY);
+  const names = existsSync(directory) ? attempt(`read ${directory}`, () => readdirSync(directory)) : [];
+  return names
+    .filter((name) => name.endsWith(".json"))
+    .flatMap((name) => {
+      const file = join(directory, name);
+      const stored = readStored(store, file);
+      return stored ? { file, stored } : [];
+    });
+}
+
+export class DraftRecord {
+  private constructor(
+    private readonly store: MailStore,
+    private readonly file: string,
+    readonly origin: StoredOrigin,
+  ) {}
+
+  static create(store: MailStore, path: string, origin: StoredOrigin): DraftRecord {
+    const file = join(store.root, DIRECTORY, `${randomBytes(8).toString("hex")}.json`);
+    const record = new DraftRecord(store, file, origin);
+    record.follow(path);
+    return record;
+  }
+
+  static find(store: MailStore, path: string): DraftRecord | undefined {
+    const all = readAll(store);
+    const identity = fileIdentity(path);
+    const found =
+      all.find(({ stored }) => stored.marks.file === identity) ??
+      all.find(({ stored }) => isAtPath(store, stored, path) && !isBesidePath(store, stored));
+    return found && new DraftRecord(store, found.file, found.stored.origin);
+  }
+
+  /** Removes the records of drafts that other programs have sent or removed. `newPath` has a new draft. */
+  static sweep(store: MailStore, newPath: string): void {
+    for (const { file, stored } of readAll(store)) {
+      const path = resolve(store.root, stored.draft);
+      const isAlive = (path !== newPath && isAtPath(store, stored, path)) || isBesidePath(store, stored);
+      if (!isAlive) rmSync(file, { force: true });
+    }
+  }
+
+  /** Notes what the draft's file is now. */
+  follow(path: string): void {
+    const { store, file, origin } = this;
+    const stored: Stored = {
+      version: VERSION,
+      draft: relative(store.root, path),
+      marks: marksOf(path, origin),
+      origin,
+    };
+    attempt(`write ${file}`, () => mkdirSync(dirname(file), { recursive: true, mode: 0o700 }));
+    replaceFile(file, Buffer.from(`${JSON.stringify(stored)}\n`));
+  }
+
+  remove(): void {
+    rmSync(this.file, { force: true });
+  }
+}

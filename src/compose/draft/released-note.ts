@@ -1,0 +1,41 @@
+// The first release noted a kept draft's originals in an `Origin-` entry of the context.
+
+import { keyOfReleasedMark, shortDigest } from "../../store/keys.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { fileIdentity } from "../../store/message.ts";
+import { readDraftBytes } from "./draft-text.ts";
+import { DraftRecord, repliedIdentifier } from "./record.ts";
+
+/** The draft's mark, the annotation's field, how to annotate, each `number=mark`, and the folder. */
+const NOTE = /^(\w+) (\S+) (inplace|noinplace|noannotate) (\d+=\w+(?:,\d+=\w+)*) \+(.+)$/;
+
+function entryFor(draftPath: string): string {
+  return `Origin-${draftPath.replace(/[:\s]/g, "_")}`;
+}
+
+export function forgetReleasedNote(store: MailStore, draftPath: string): void {
+  store.context.set(entryFor(draftPath), undefined);
+}
+
+/** Turns the draft's note, if it has one, into a record. */
+export function adoptReleasedNote(store: MailStore, path: string): DraftRecord | undefined {
+  const [, draftMark, field = "", how, messages = "", folder] =
+    NOTE.exec(store.context.get(entryFor(path)) ?? "") ?? [];
+  if (!folder) return undefined;
+  if (draftMark !== shortDigest(repliedIdentifier(readDraftBytes(path)) ?? fileIdentity(path) ?? ""))
+    return undefined;
+  const originals = [...messages.matchAll(/(\d+)=(\w+)/g)].map(([, number, mark = ""]) => ({
+    folder,
+    number: Number(number),
+    key: keyOfReleasedMark(mark),
+  }));
+  const annotation = how === "noannotate" ? undefined : { field, inPlace: how === "inplace" };
+  const record = DraftRecord.create(store, path, {
+    originals,
+    annotation,
+    redistributes: field === "Resent",
+    isUnguarded: true,
+  });
+  forgetReleasedNote(store, path);
+  return record;
+}

@@ -1,0 +1,133 @@
+import { explain } from "../../base/errors.ts";
+import { properAddress } from "../../header/address.ts";
+import { decodeEncodedWords } from "../../header/encoded-words.ts";
+import { Header } from "../../header/fields.ts";
+import { readableBody } from "../../mime/write/entity.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { decodeUserFile } from "../../text/charset.ts";
+import { safeLine, safeText } from "../../text/safe.ts";
+import { Aliases } from "../addresses/aliases.ts";
+import {
+  addressesIn,
+  envelopeAddress,
+  fccFolders,
+  fieldPrefix,
+  type Recipient,
+  recipientsOf,
+} from "../addresses/recipients.ts";
+import { wishesOf } from "../send/openpgp.ts";
+import { sendSwitches } from "../send/send-settings.ts";
+import { type Attachment, attachmentsOf } from "./attachments.ts";
+import type { DraftDetails } from "./details.ts";
+import { DraftText, readDraftBytes, unfold } from "./draft-text.ts";
+
+/** A draft as it would be sent. Every string in it is safe to print. */
+export interface DraftSummary {
+  from: string;
+  /** After aliases, once each. */
+  recipients: { field: Recipient["field"]; address: string }[];
+  /** The folders that get a copy, each with its `+`. */
+  fcc: string[];
+  subject: string;
+  attachments: Pick<Attachment, "name" | "path" | "size">[];
+  text: string;
+  /** What looks wrong, a sentence each. */
+  warnings: string[];
+}
+
+const GUESSED_CHARSET = "The draft is not UTF-8, so its charset is a guess. Check its accents.";
+const MENTIONS_ATTACHMENT = /\b(attach(ed|ing|ments?)?|enclosed)\b/i;
+const QUOTED_LINE = /^[ \t]*>.*/gm;
+const SIGNATURE_OR_FORWARD = /^(-- |-{7} Forwarded Messages?)$/m;
+
+function readable(value: string | undefined): string {
+  return safeLine(decodeEncodedWords(unfold(value ?? ""))).trim();
+}
+
+/** Runs `work`; if it fails in a way that the user can mend, adds a warning instead. */
+function orWarning<Result>(warnings: string[], work: () => Result): Result | undefined {
+  try {
+    return work();
+  } catch (error) {
+    const explanation = explain(error);
+    if (explanation === undefined) throw error;
+    warnings.push(explanation);
+    return undefined;
+  }
+}
+
+function recipientWarnings(recipients: readonly Recipient[]): string[] {
+  if (recipients.length === 0) return ["There is no recipient."];
+  const local = recipients.filter(({ address }) => !address.host);
+  return local.map(({ address }) => `${address.mailbox} is not an alias, and has no @domain.`);
+}
+
+function attachmentWarnings({ body }: DraftText, attachments: readonly Attachment[]): string[] {
+  const [ownWords = ""] = body.split(SIGNATURE_OR_FORWARD);
+  const isMention = attachments.length === 0 && MENTIONS_ATTACHMENT.test(ownWords.replace(QUOTED_LINE, ""));
+  if (isMention) return ["The text mentions an attachment, but there is none."];
+  return attachments.flatMap(({ path, problem }) => (problem ? `${path}: ${problem}.` : []));
+}
+
+function senderWarnings(draft: DraftText, aliases: Aliases, writtenTo: string | undefined): string[] {
+  const [author] = addressesIn(draft, `${fieldPrefix(draft)}from`, aliases);
+  if (!author) return ["There is no From address."];
+  const isOther = writtenTo !== undefined && envelopeAddress(author).toLowerCase() !== writtenTo;
+  return isOther ? [`The original was written to ${writtenTo}, but this is from another address.`] : [];
+}
+
+/** Never fails on what the user wrote: a mistake becomes a warning. */
+export function summarize(
+  store: MailStore,
+  path: string,
+  { redistributed, origin }: DraftDetails,
+): DraftSummary {
+  const warnings: string[] = [];
+  const bytes = readDraftBytes(path);
+  const draft = orWarning(warnings, () => new DraftText(path, bytes));
+  if (!draft) {
+    const text = safeText(decodeUserFile(bytes));
+    return {
+      from: "",
+      recipients: [],
+      fcc: [],
+      subject: "",
+      attachments: [],
+      text,
+      warnings: warnings.map(safeLine),
+    };
+  }
+
+  const recipients = orWarning(warnings, () => {
+    const aliases = Aliases.load(store, sendSwitches(store).texts("alias"));
+    warnings.push(...senderWarnings(draft, aliases, origin?.writtenTo));
+    return recipientsOf(draft, aliases);
+  });
+  const subject = readable(
+    redistributed ? new Header(redistributed).get("subject") : draft.named("subject")[0]?.value,
+  );
+  const attachments = attachmentsOf(store, draft);
+  if (recipients) warnings.push(...recipientWarnings(recipients));
+  orWarning(warnings, () => wishesOf(draft));
+  if (draft.hasGuessedCharset) warnings.push(GUESSED_CHARSET);
+  if (!subject && !redistributed) warnings.push("There is no subject.");
+  if (!/^multipart/i.test(draft.named("content-type")[0]?.value ?? "")) {
+    warnings.push(...attachmentWarnings(draft, attachments));
+  }
+  return {
+    from: readable(draft.named(`${fieldPrefix(draft)}from`)[0]?.value),
+    recipients: (recipients ?? []).map(({ field, address }) => ({
+      field,
+      address: readable(properAddress(address)),
+    })),
+    fcc: fccFolders(draft).map(safeLine),
+    subject,
+    attachments: attachments.map(({ name, path, size }) => ({
+      name: safeLine(name),
+      path: safeLine(path),
+      size,
+    })),
+    text: safeText(readableBody(draft)),
+    warnings: warnings.map(safeLine),
+  };
+}

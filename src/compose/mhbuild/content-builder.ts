@@ -1,0 +1,155 @@
+// Fetches what directives name, and makes MIME of it.
+import { readFileSync, statSync } from "node:fs";
+import { basename } from "node:path";
+import { attempt, Cancelled, UserError } from "../../base/errors.ts";
+import { fillCommand } from "../../mail/parts/shell-template.ts";
+import { type Entity, messageEntity, multipartEntity } from "../../mime/write/entity.ts";
+import type { MailContext } from "../../store/context.ts";
+import { resolveSpecs } from "../../store/message-spec.ts";
+import { withScratchFile } from "../../system/scratch-file.ts";
+import { decodeText } from "../../text/charset.ts";
+import { MAX_MESSAGE_BYTES } from "../draft/draft-text.ts";
+import { guarded, withoutGuards } from "../draft/guard.ts";
+import { fileAfterLine, outputOfLine, typeSetting } from "./commands.ts";
+import type { Content, Enclosure, Forward, WrittenText } from "./contents.ts";
+import { discreteEntity, externalEntity, labelled, type Style } from "./entities.ts";
+
+export interface ContentOptions extends Style {
+  /** Whether the messages of a digest get no Content-Type of their own, so that older programs can burst it. */
+  suitsRfc934: boolean;
+  /** Set if the draft is still to be edited, so that no `#` in its text may become a directive. */
+  keepsGuards: boolean;
+  /** Told of each command before it runs. */
+  onCommand?(type: string, line: string): void;
+}
+
+const PAST_LIMIT = `takes the message past the limit of ${MAX_MESSAGE_BYTES >> 20} MB`;
+
+export class ContentBuilder {
+  private bytesLeft = MAX_MESSAGE_BYTES;
+
+  constructor(
+    private readonly context: MailContext,
+    private readonly options: ContentOptions,
+  ) {}
+
+  async entities(contents: readonly Content[]): Promise<Entity[]> {
+    const entities: Entity[] = [];
+    for (const content of contents) entities.push(await this.entity(content));
+    return entities;
+  }
+
+  private async entity(content: Content): Promise<Entity> {
+    if (content.kind === "multipart") {
+      return labelled(
+        multipartEntity(await this.entities(content.contents), content.subtype),
+        content,
+        this.options,
+      );
+    }
+    if (content.kind === "text") return this.text(content);
+    if (content.kind === "external") return externalEntity(content, this.options);
+    try {
+      return content.kind === "forward" ? this.forward(content) : await this.enclosure(content);
+    } catch (error) {
+      const isExplained = error instanceof UserError && !(error instanceof Cancelled);
+      throw isExplained ? new UserError(`${content.place}: ${error.message}`) : error;
+    }
+  }
+
+  private counted(bytes: Buffer): Buffer {
+    this.bytesLeft -= bytes.length;
+    if (this.bytesLeft < 0) throw new UserError(`this ${PAST_LIMIT}`);
+    return bytes;
+  }
+
+  /** Text that names no charset is read as any draft is, and goes as UTF-8. */
+  private text(content: WrittenText): Entity {
+    const { type } = content;
+    const lines = withoutGuards(content.lines);
+    const text = type.parameters.charset ? lines : Buffer.from(decodeText(lines));
+    const bytes = this.options.keepsGuards && !type.parameters.charset ? guarded(text) : text;
+    const ended = /[^\n]$/.test(bytes.toString("latin1", bytes.length - 1));
+    return discreteEntity(
+      type,
+      content,
+      ended ? Buffer.concat([bytes, Buffer.from("\n")]) : bytes,
+      this.options,
+    );
+  }
+
+  private async enclosure(content: Enclosure): Promise<Entity> {
+    const { type, source, disposition } = content;
+    if (source === "" || source.startsWith("|")) {
+      return discreteEntity(type, content, this.counted(await this.composed(content)), this.options);
+    }
+    const parameters = { filename: basename(source), ...disposition?.parameters };
+    const labels = { ...content, disposition: disposition && { ...disposition, parameters } };
+    return discreteEntity(type, labels, this.counted(this.file(source)), this.options);
+  }
+
+  private file(name: string): Buffer {
+    const path = this.context.store.expandHome(name);
+    return attempt(`read ${name}`, () => {
+      const status = statSync(path);
+      if (!status.isFile()) throw new UserError(`${name} is not a plain file; "|cat ${name}" reads anything`);
+      if (status.size > this.bytesLeft) throw new UserError(`${name} ${PAST_LIMIT}`);
+      return readFileSync(path);
+    });
+  }
+
+  private composed({ type, source }: Enclosure): Promise<Buffer> {
+    const { context, options } = this;
+    const template = source
+      ? source.slice(1).trim()
+      : typeSetting(context.store, "mhbuild-compose", type.value);
+    if (!template) {
+      throw new UserError(`name a file or a "|command", or put mhbuild-compose-${type.value} in the profile`);
+    }
+    return withScratchFile(context.store.env, "", (path) => {
+      const a = Object.entries(type.parameters).map(([name, value]) => `${name}=${value}`);
+      const contentType = {
+        value: type.value,
+        parameters: new Map(Object.entries(type.parameters)),
+        comments: [],
+      };
+      const escapes = { a, f: path, F: path, s: type.value.replace(/.*\//, "") };
+      const fill = (text: string): string => fillCommand(text, { contentType }, escapes);
+      const line = fill(template);
+      options.onCommand?.(type.value, line);
+      const used: string[] = template.match(/%./g) ?? [];
+      if (used.includes("%F")) return fileAfterLine(context, line, path);
+      return used.includes("%f")
+        ? fileAfterLine(context, `(${line}\n) >${fill("%f")}`, path)
+        : outputOfLine(context, line);
+    });
+  }
+
+  private messagesOf({ words }: Forward): Buffer[] {
+    const { store } = this.context;
+    const [given = `+${store.currentFolderName()}`, another] = words.filter((word) => /^[+@]/.test(word));
+    if (another) throw new UserError("only one folder per #forw directive");
+    const folder = store.folder(given);
+    const specs = words.filter((word) => word !== given);
+    const sequences = folder.sequences();
+    const numbers = resolveSpecs(specs.length > 0 ? specs : ["cur"], {
+      folderName: folder.name,
+      numbers: folder.numbers(),
+      sequences,
+      current: sequences.current,
+      negation: store.profile.get("Sequence-Negation"),
+    });
+    return [...numbers].map((number) => {
+      const bytes = this.counted(folder.message(number).readAll());
+      return Buffer.from(bytes.toString("latin1").replaceAll("\r\n", "\n"), "latin1");
+    });
+  }
+
+  private forward(content: Forward): Entity {
+    const messages = this.messagesOf(content).map((message) => messageEntity(message));
+    const [first] = messages;
+    if (first && messages.length === 1) return labelled(first, content, this.options);
+    const parts = this.options.suitsRfc934 ? messages.map(({ body }) => ({ fields: [], body })) : messages;
+    return labelled(multipartEntity(parts, "digest"), content, this.options);
+  }
+}

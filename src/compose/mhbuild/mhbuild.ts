@@ -1,0 +1,115 @@
+// A composition file as a finished MIME draft, which send carries unchanged.
+import { basename, dirname, join } from "node:path";
+import { MAX_LINE, PREFERRED_LINE } from "../../mime/write/encode-fields.ts";
+import { attachmentEntity, type Entity, multipartEntity, serialize } from "../../mime/write/entity.ts";
+import type { MailContext } from "../../store/context.ts";
+import { replaceFile } from "../../system/replace-file.ts";
+import { decodeText, decodeUserFile } from "../../text/charset.ts";
+import { ATTACH_FIELDS, attachmentsOf } from "../draft/attachments.ts";
+import { DraftText, readDraftBytes } from "../draft/draft-text.ts";
+import { withoutGuards } from "../draft/guard.ts";
+import { ContentBuilder, type ContentOptions } from "./content-builder.ts";
+import type { Content } from "./contents.ts";
+import { CONVERT_FIELD, convertedParts } from "./convert.ts";
+import { discreteEntity, labelled } from "./entities.ts";
+import { builtField, type HeaderEncoding } from "./header.ts";
+import { asPlainText, parseComposition } from "./parse.ts";
+
+export interface BuildOptions extends Partial<ContentOptions> {
+  /** For send: a draft that is MIME already is left alone, and `#` lines are text unless `directives` is set. */
+  auto?: boolean;
+  directives?: boolean;
+  /** For a draft from dist: only the header is encoded. */
+  headerOnly?: boolean;
+  headerEncoding?: HeaderEncoding;
+}
+
+const MIME_FIELD = /^(mime-version|content-type|content-transfer-encoding)$/i;
+const PLAIN_TEXT = { value: "text/plain", parameters: {} };
+
+function contentsOf(context: MailContext, draft: DraftText, bytes: Buffer, options: BuildOptions): Content[] {
+  const lineCount = (text: string): number => text.split("\n").length;
+  const firstLine = lineCount(decodeUserFile(bytes)) - lineCount(draft.body) + 1;
+  const composition = { path: draft.path, body: draft.bodyBytes, firstLine };
+  const obeysDirectives = options.directives ?? !options.auto;
+  return obeysDirectives ? parseComposition(composition, context.warn) : asPlainText(composition);
+}
+
+/** Adds quoted text to the user's own. The directives have been read by now, so it cannot become one. */
+function withQuotation(contents: Content[], quotation: Buffer[], place: string): Content[] {
+  if (quotation.length === 0) return contents;
+  const last = contents.at(-1);
+  const own = last?.kind === "text" && last.type.value === "text/plain" ? last : undefined;
+  const texts = [
+    ...(own ? [decodeText(withoutGuards(own.lines), own.type.parameters.charset)] : []),
+    ...quotation.map(String),
+  ];
+  const lines = Buffer.from(texts.map((text) => text.replace(/(?<!\n)$/, "\n")).join("\n"));
+  const joined: Content = { place, ...own, kind: "text", type: PLAIN_TEXT, lines };
+  return [...(own ? contents.slice(0, -1) : contents), joined];
+}
+
+async function bodyOf(
+  context: MailContext,
+  draft: DraftText,
+  bytes: Buffer,
+  options: BuildOptions,
+): Promise<Entity> {
+  const written = contentsOf(context, draft, bytes, options);
+  const attachments = attachmentsOf(context.store, draft);
+  const unreadable = attachments.find(({ problem }) => problem);
+  if (unreadable) throw draft.errorAt(unreadable.field, `${unreadable.path}: ${unreadable.problem}`);
+  const converted = await convertedParts(context, draft);
+  const quotation = converted.flatMap(({ type, content }) => (type ? [] : content));
+  // A reply that has only now got its quotation is still to be edited, so its text stays readable.
+  const staysEditable = quotation.length > 0 && !options.auto;
+  const style = {
+    ...options,
+    makesIds: options.makesIds ?? true,
+    keepsGuards: staysEditable,
+    suitsRfc934: options.suitsRfc934 ?? false,
+    longestLine: options.longestLine ?? (staysEditable ? MAX_LINE : PREFERRED_LINE),
+  };
+  const parts = [
+    ...(await new ContentBuilder(context, style).entities(withQuotation(written, quotation, draft.path))),
+    ...converted.flatMap(({ type, content }) => (type ? discreteEntity(type, {}, content, style) : [])),
+    ...attachments.map((attachment) => attachmentEntity(attachment)),
+  ];
+  const [only = discreteEntity(PLAIN_TEXT, {}, Buffer.alloc(0), style)] = parts;
+  return parts.length > 1 ? labelled(multipartEntity(parts), {}, style) : only;
+}
+
+/** The MIME message that a composition file describes. `path` names it in errors. */
+export async function buildMime(
+  context: MailContext,
+  path: string,
+  bytes: Buffer,
+  options: BuildOptions = {},
+): Promise<Buffer> {
+  const draft = new DraftText(path, bytes);
+  const mimeField = draft.fields.find(({ name, value }) => value && MIME_FIELD.test(name));
+  if (mimeField && options.auto) return bytes;
+  if (mimeField) throw draft.errorAt(mimeField, "the draft is MIME already");
+
+  const isUsedUp = (name: string): boolean =>
+    ATTACH_FIELDS.includes(name.toLowerCase()) || CONVERT_FIELD.test(name);
+  const header = draft.fields
+    .filter(({ name }) => options.headerOnly || !isUsedUp(name))
+    .map((field) => builtField(draft, field, options.headerEncoding ?? "auto"));
+  if (options.headerOnly) return serialize({ fields: header, body: draft.bodyBytes });
+  const { fields, body } = await bodyOf(context, draft, bytes, options);
+  return serialize({ fields: [...header, "MIME-Version: 1.0", ...fields], body });
+}
+
+/** Replaces a composition file by its MIME message, and keeps it as `,name.orig`. */
+export async function buildMimeDraft(
+  context: MailContext,
+  path: string,
+  options: BuildOptions = {},
+): Promise<void> {
+  const bytes = readDraftBytes(path);
+  const built = await buildMime(context, path, bytes, options);
+  if (built === bytes) return;
+  replaceFile(join(dirname(path), `,${basename(path)}.orig`), bytes);
+  replaceFile(path, built);
+}

@@ -1,0 +1,65 @@
+// What follows a send. The mail has gone, so a failure is only a warning: an error would invite a second send.
+import { explain } from "../../base/errors.ts";
+import { properAddress } from "../../header/address.ts";
+import { fileByProgram } from "../../mail/filing/fileproc.ts";
+import type { MailContext } from "../../store/context.ts";
+import { runHook } from "../../store/hooks.ts";
+import { programEntry } from "../../system/programs.ts";
+import { withScratchFile } from "../../system/scratch-file.ts";
+import { Aliases } from "../addresses/aliases.ts";
+import { fccFolders, isVisible, recipientsOf } from "../addresses/recipients.ts";
+import type { DraftText } from "../draft/draft-text.ts";
+import { annotateOriginals, type Origin } from "../draft/origin.ts";
+
+export async function afterSending(
+  context: MailContext,
+  failure: string,
+  step: () => unknown,
+): Promise<void> {
+  try {
+    await step();
+  } catch (error) {
+    context.warn(`the mail was sent, but ${failure}: ${explain(error) ?? error}`);
+  }
+}
+
+async function fileCopy(context: MailContext, name: string, content: Buffer): Promise<void> {
+  const { store } = context;
+  if (programEntry(store, "fileproc", "refile")) {
+    await withScratchFile(store.env, content, (path) => fileByProgram(context, path, "-link", [name]));
+    return;
+  }
+  const folder = store.ensureFolder(name);
+  await runHook(context, "add", folder.messagePath(folder.add(content)));
+}
+
+/** Returns the folders that got a copy. */
+export async function fileCopies(context: MailContext, draft: DraftText, content: Buffer): Promise<string[]> {
+  const filed: string[] = [];
+  for (const folder of fccFolders(draft)) {
+    await afterSending(context, `no copy was filed in ${folder}`, async () => {
+      await fileCopy(context, folder, content);
+      filed.push(folder);
+    });
+  }
+  return filed;
+}
+
+export async function annotateAfterSending(
+  context: MailContext,
+  draft: DraftText,
+  origin: Origin | undefined,
+  aliasFiles: readonly string[],
+): Promise<void> {
+  // An empty $mhannotate comes from a tmh that ran a sendproc, and will annotate by itself.
+  if (!origin?.annotation || context.store.env.mhannotate === "") return;
+  await afterSending(context, "the original was not annotated", () => {
+    // The original may be forwarded one day, annotations and all, so blind recipients stay out of them.
+    const visible = recipientsOf(draft, Aliases.load(context.store, aliasFiles)).filter(isVisible);
+    return annotateOriginals(
+      context,
+      origin,
+      visible.map(({ address }) => properAddress(address)),
+    );
+  });
+}

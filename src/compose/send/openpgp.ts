@@ -1,0 +1,82 @@
+// A draft's wish to be signed or encrypted, and the MIME of RFC 3156 that comes of it.
+
+import { type Entity, multipartEntity, reencoded, serialize } from "../../mime/write/entity.ts";
+import { CHANGEABLE } from "../../mime/write/reencode.ts";
+import type { GpgContext } from "../../pgp/gpg.ts";
+import type { Key } from "../../pgp/keys.ts";
+import { type DraftText, withField } from "../draft/draft-text.ts";
+
+/** No MH program sends a field whose name starts with Nmh-. */
+const FIELD = "Nmh-OpenPGP";
+const WORDS = ["sign", "nosign", "encrypt", "noencrypt", "quotes-decrypted"];
+
+/** Undefined leaves the choice to the identity and the profile. */
+export interface Wishes {
+  sign?: boolean;
+  encrypt?: boolean;
+  /** The draft holds decrypted text, so no copy of it may stay behind. */
+  quotesDecrypted?: boolean;
+}
+
+/** A word that is not known is an error, since a misspelt "encrypt" must not send plain text. */
+export function wishesOf(draft: DraftText): Wishes {
+  const words = draft.named(FIELD.toLowerCase()).flatMap((field) => {
+    const found = field.value.toLowerCase().match(/[^\s,]+/g) ?? [];
+    const stray = found.find((word) => !WORDS.includes(word));
+    if (stray)
+      throw draft.errorAt(field, `expected sign, nosign, encrypt or noencrypt, but found "${stray}"`);
+    return found;
+  });
+  const choice = (name: string): boolean | undefined =>
+    words.includes(name) || (words.includes(`no${name}`) ? false : undefined);
+  return {
+    sign: choice("sign"),
+    encrypt: choice("encrypt"),
+    quotesDecrypted: words.includes("quotes-decrypted"),
+  };
+}
+
+/** It can tell even of a draft whose header has a mistake in it. */
+export function holdsDecryptedText(draft: Buffer): boolean {
+  return new RegExp(`^${FIELD}:.*quotes-decrypted`, "im").test(draft.toString("latin1"));
+}
+
+export function withWishes(text: string, { sign, encrypt, quotesDecrypted }: Wishes): string {
+  const word = (name: string, choice?: boolean): string[] =>
+    choice === undefined ? [] : [choice ? name : `no${name}`];
+  const words = [
+    ...word("sign", sign),
+    ...word("encrypt", encrypt),
+    ...(quotesDecrypted ? ["quotes-decrypted"] : []),
+  ];
+  return withField(text, FIELD, words.join(", ") || undefined);
+}
+
+function withCrlf(entity: Entity): Buffer {
+  return Buffer.from(serialize(entity).toString("latin1").replaceAll("\n", "\r\n"), "latin1");
+}
+
+export async function signedEntity(context: GpgContext, entity: Entity, signer: Key): Promise<Entity> {
+  const { signDetached } = await import("../../pgp/protect.ts");
+  const content = reencoded(entity, CHANGEABLE);
+  const { signature, micalg } = await signDetached(context, withCrlf(content), signer);
+  const protocol = "application/pgp-signature";
+  const signaturePart = { fields: [`Content-Type: ${protocol}; name="signature.asc"`], body: signature };
+  return multipartEntity([content, signaturePart], "signed", { micalg, protocol });
+}
+
+export async function encryptedEntity(
+  context: GpgContext,
+  entity: Entity,
+  recipients: readonly Key[],
+  signer: Key | undefined,
+): Promise<Entity> {
+  const { encrypt } = await import("../../pgp/protect.ts");
+  const armoured = await encrypt(context, withCrlf(entity), { recipients, signer });
+  const protocol = "application/pgp-encrypted";
+  const parts = [
+    { fields: [`Content-Type: ${protocol}`], body: Buffer.from("Version: 1\n") },
+    { fields: ['Content-Type: application/octet-stream; name="encrypted.asc"'], body: armoured },
+  ];
+  return multipartEntity(parts, "encrypted", { protocol });
+}

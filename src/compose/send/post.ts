@@ -1,0 +1,143 @@
+// From the text of a draft to its recipients and its Fcc. The draft's file is the caller's to deal with.
+import { randomBytes } from "node:crypto";
+import { UserError } from "../../base/errors.ts";
+import { Header } from "../../header/fields.ts";
+import { mhlSettings } from "../../mail/mhl-settings.ts";
+import { Region } from "../../mime/region.ts";
+import { deliver } from "../../net/smtp/submit.ts";
+import type { MailContext } from "../../store/context.ts";
+import { readFilter } from "../../store/formats.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { User } from "../../store/user.ts";
+import { withScratchFile } from "../../system/scratch-file.ts";
+import { Aliases } from "../addresses/aliases.ts";
+import { fccFolders } from "../addresses/recipients.ts";
+import { DraftText } from "../draft/draft-text.ts";
+import { layOutMessage } from "../template/quote.ts";
+import { DEFAULT_WIDTH } from "../template/template.ts";
+import { fileCopies } from "./after-sending.ts";
+import { type BuildOptions, buildForPost, buildOutgoing } from "./outgoing.ts";
+import { senderOf } from "./outgoing-fields.ts";
+import { sealFor } from "./protection.ts";
+import { postproc, runPostproc, type SendContext } from "./send-programs.ts";
+import { type SendSwitches, withSenderSwitches } from "./send-settings.ts";
+import { transportHooks, transportSettings } from "./transport.ts";
+
+export interface SendReport {
+  /** What happened, such as "Sent to ana@example.org. Filed in +outbox." */
+  text: string;
+  /** Set if even a shell, where success is silent, should show it. */
+  isWanted?: boolean;
+  /** The message as it left, if it was encrypted. */
+  ciphertext?: Buffer;
+  /** Whether the draft asked for copies and got none. */
+  lacksCopy?: boolean;
+}
+
+export interface PostOptions {
+  /** The message that a draft of Resent- fields redistributes. */
+  redistributed?: Buffer;
+  /** Set by the `post` command, which may itself be the postproc. */
+  isPost?: boolean;
+}
+
+/** Up to this many recipients are named in a report of one line. */
+const MAX_NAMED_RECIPIENTS = 3;
+
+function idDomain(store: MailStore, switches: SendSwitches): BuildOptions["idDomain"] {
+  const style = switches.text("messageid");
+  if (switches.flag("msgid") === false) return false;
+  if (style === undefined) return undefined;
+  if (style === "localname") return new User(store).host;
+  if (style === "random") return randomBytes(9).toString("hex");
+  throw new UserError(`bad argument -messageid ${style}: expected localname or random`);
+}
+
+function blindCopyFilter(context: MailContext, switches: SendSwitches): BuildOptions["filterBlindCopy"] {
+  const name = switches.text("filter");
+  if (name === undefined) return undefined;
+  const quoting = { filter: readFilter(context.store, name), mhl: mhlSettings(context.store) };
+  return (bytes) =>
+    layOutMessage(context, { message: Region.holding("draft", bytes), header: new Header(bytes) }, quoting);
+}
+
+/** The draft with the parts that `repl -convertargs` asked for, if `mime` has not made them yet. */
+async function withConversions(context: MailContext, draft: DraftText): Promise<DraftText> {
+  if (!draft.fields.some(({ name }) => /^nmh-mhbuild-/i.test(name))) return draft;
+  const { buildMime } = await import("../mhbuild/mhbuild.ts");
+  return new DraftText(draft.path, await buildMime(context, draft.path, draft.bytes, { auto: true }));
+}
+
+function nameRecipients(addresses: readonly string[]): string {
+  if (addresses.length <= MAX_NAMED_RECIPIENTS) return addresses.join(", ");
+  return `${addresses[0]} and ${addresses.length - 1} others`;
+}
+
+async function postByProgram(
+  context: SendContext,
+  entry: string,
+  draft: DraftText,
+  switches: SendSwitches,
+  options: BuildOptions,
+): Promise<SendReport> {
+  const message = await buildForPost(context.store, draft, options);
+  const more = options.redistributed ? ["-dist"] : [];
+  await withScratchFile(context.store.env, message, (file) =>
+    runPostproc(context, entry, switches, [...more, file]),
+  );
+  return { text: `Sent by ${entry}.`, ciphertext: options.seal?.encrypts ? message : undefined };
+}
+
+async function postByTransport(
+  context: SendContext,
+  draft: DraftText,
+  switches: SendSwitches,
+  options: BuildOptions,
+): Promise<SendReport> {
+  const { store } = context;
+  const settings = transportSettings(store, switches);
+  const mail = await buildOutgoing(store, draft, options);
+  context.pacer.report({ label: "Sending", done: 0 });
+  await deliver(store, settings, transportHooks(context, switches), mail);
+  const folders = await fileCopies(context, draft, mail.content);
+  const filed = folders.length > 0 ? ` Filed in ${folders.join(", ")}.` : "";
+  const copies = {
+    ciphertext: options.seal?.encrypts ? mail.content : undefined,
+    lacksCopy: folders.length === 0 && fccFolders(draft).length > 0,
+  };
+  if (settings.method === "none") {
+    return { ...copies, text: `Nothing was sent, since mts is none.${filed}`, isWanted: true };
+  }
+  const recipients = nameRecipients(mail.parcels.flatMap((parcel) => parcel.recipients));
+  const how = options.seal ? (options.seal.encrypts ? ", encrypted" : ", signed") : "";
+  const isWanted = switches.flag("verbose") || switches.flag("watch");
+  return { ...copies, text: `Sent to ${recipients}${how}.${filed}`, isWanted };
+}
+
+/** Sends a draft, or throws an error that says who has the mail, if anyone. */
+export async function postDraft(
+  context: SendContext,
+  written: DraftText,
+  given: SendSwitches,
+  { redistributed, isPost }: PostOptions = {},
+): Promise<SendReport> {
+  const { store } = context;
+  if (written.hasGuessedCharset) context.warn(`${written.path} is not UTF-8, so its charset is a guess`);
+  const draft = isPost ? written : await withConversions(context, written);
+  const aliases = Aliases.load(store, given.texts("alias"));
+  const switches = withSenderSwitches(store.profile, given, senderOf(draft, aliases).address);
+  const options: BuildOptions = {
+    aliases,
+    redistributed,
+    width: switches.integer("width") ?? DEFAULT_WIDTH,
+    idDomain: idDomain(store, switches),
+    keepsAddresses: switches.flag("format") === false,
+    mimeBlindCopy: switches.flag("mime"),
+    filterBlindCopy: blindCopyFilter(context, switches),
+    // What reaches post has been signed or encrypted already, if it was to be.
+    seal: isPost ? undefined : await sealFor(context, draft, aliases, given),
+  };
+  const program = isPost ? undefined : postproc(store);
+  if (program) return postByProgram(context, program, draft, switches, options);
+  return postByTransport(context, draft, switches, options);
+}

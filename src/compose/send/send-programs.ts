@@ -1,0 +1,107 @@
+// The user's own sendproc and postproc.
+
+import { existsSync } from "node:fs";
+import type { Environment } from "../../base/environment.ts";
+import { UserError } from "../../base/errors.ts";
+import { switchWords } from "../../profile/switches.ts";
+import type { MailContext } from "../../store/context.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { commandLineOf } from "../../system/command-line.ts";
+import { programEntry, runOnTerminal } from "../../system/programs.ts";
+import { type DraftDetails, draftEnvironment } from "../draft/details.ts";
+import type { DraftText } from "../draft/draft-text.ts";
+import { isToBeEncrypted } from "./protection.ts";
+import { NOT_FOR_POST, type SendSwitches } from "./send-settings.ts";
+
+export interface SendContext extends MailContext {
+  /** Where `-snoop` writes. */
+  readonly out?: { write(text: string): void };
+  /** The reader, whose screen would cover a program's complaints unless it waits for a key. */
+  readonly view?: { holdTerminal(): Promise<void> };
+}
+
+async function runSender(
+  context: SendContext,
+  entry: string,
+  words: string[],
+  env?: Environment,
+): Promise<void> {
+  const failure = await context.lendTerminal(async () => {
+    const { failure } = await runOnTerminal(context, commandLineOf(entry, words), { env });
+    if (failure) await context.view?.holdTerminal();
+    return failure;
+  });
+  if (failure) throw new UserError(`${entry} ${failure}`);
+}
+
+/** The profile's postproc, unless it names a `post` that is not installed, whose work we do ourselves. */
+export function postproc(store: MailStore): string | undefined {
+  const entry = store.profile.get("postproc");
+  const isInstalledPost = entry?.includes("/") && existsSync(entry);
+  return isInstalledPost ? entry : programEntry(store, "postproc", "post");
+}
+
+function wordsForPost(given: SendSwitches["given"]): string[] {
+  return given.filter(({ name }) => !NOT_FOR_POST.includes(name)).flatMap(switchWords);
+}
+
+/** post reads no profile, so it is told of these. */
+function aliasWords({ profile }: MailStore): string[] {
+  return profile.words("Aliasfile").flatMap((file) => ["-alias", file]);
+}
+
+/** Runs the postproc with the arguments that nmh's send would give it, and then `more`. */
+export function runPostproc(
+  context: SendContext,
+  entry: string,
+  { given }: SendSwitches,
+  more: string[],
+): Promise<void> {
+  const { store } = context;
+  const programs = ["fileproc", "mhlproc"].flatMap((name) => {
+    const program = store.profile.get(name);
+    return program ? [`-${name}`, program] : [];
+  });
+  return runSender(context, entry, [
+    "-library",
+    store.root,
+    ...programs,
+    ...wordsForPost(given),
+    ...aliasWords(store),
+    ...more,
+  ]);
+}
+
+/** Has the postproc list a draft's recipients, with the arguments that nmh's whom would give it. */
+export function runPostprocForWhom(
+  context: SendContext,
+  entry: string,
+  given: SendSwitches["given"],
+  path: string,
+): Promise<void> {
+  const { store } = context;
+  return runSender(context, entry, [
+    "-whom",
+    "-library",
+    store.root,
+    ...wordsForPost(given),
+    path,
+    ...aliasWords(store),
+  ]);
+}
+
+/** Leaves the sending, and the draft's file, to the sendproc. */
+export function runSendproc(
+  context: SendContext,
+  entry: string,
+  words: readonly string[],
+  draft: DraftText,
+  details: DraftDetails,
+): Promise<void> {
+  if (isToBeEncrypted(context.store, draft) && !words.some((word) => /^-(no)?encrypt$/.test(word))) {
+    const remedy = 'if it can encrypt, answer "send -encrypt"; else use the send command';
+    throw new UserError(`the draft is to be encrypted, but ${entry} would get its plain text: ${remedy}`);
+  }
+  const env = { ...draftEnvironment(draft.path, details), mhannotate: "" };
+  return runSender(context, entry, [...words, draft.path], env);
+}

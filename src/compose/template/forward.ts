@@ -1,0 +1,95 @@
+// Messages in the body of a forward.
+import { attempt, UserError } from "../../base/errors.ts";
+import type { MailContext } from "../../store/context.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import type { StoredMessage } from "../../store/message.ts";
+import { commandLineOf } from "../../system/command-line.ts";
+import { runForOutput } from "../../system/programs.ts";
+import { decodeText } from "../../text/charset.ts";
+import { encloseParts } from "../draft/enclosures.ts";
+import { type Digest, digestText, forwardedText, stuffDashes } from "./encapsulate.ts";
+import { guardedQuote, layOutMessage, type Original, type Quoting } from "./quote.ts";
+
+export interface ForwardStyle {
+  /** Without it, a message goes as it is stored. */
+  quoting: Quoting | undefined;
+  digest: Digest | undefined;
+  stuffsDashes: boolean;
+  /** The directory that has each message as a file under its `name`, if there is one. */
+  directory: string | undefined;
+}
+
+/** The next issue of a digest, unless its numbers are given. The context keeps the last of each. */
+export function nextDigest({ context }: MailStore, name: string, given: Partial<Digest>): Digest {
+  const last = (what: string): number => Number(context.get(`digest-${what}-${name}`)) || 0;
+  const issue = given.issue ?? last("issue") + 1;
+  const volume = given.volume ?? (last("volume") || 1);
+  context.set(`digest-issue-${name}`, String(issue));
+  context.set(`digest-volume-${name}`, String(volume));
+  return { name, issue, volume };
+}
+
+export function sourceOf(message: StoredMessage): string {
+  return decodeText(attempt(`read ${message.label}`, () => message.readAll())).replace(/\r\n?/g, "\n");
+}
+
+/** As nmh does, has the user's mhlproc lay out and enclose all the messages in one run. Undefined if there is none. */
+async function enclosedByProgram(
+  context: MailContext,
+  originals: readonly Original[],
+  style: ForwardStyle,
+): Promise<string | undefined> {
+  const { quoting, digest, stuffsDashes, directory } = style;
+  const entry = quoting?.mhl.mhlproc?.entry;
+  if (!quoting || !entry || !directory) return undefined;
+  const words = [
+    ...["-forwall", "-form", quoting.filter.fileName],
+    ...(digest ? ["-digest", digest.name, "-issue", `${digest.issue}`, "-volume", `${digest.volume}`] : []),
+    ...(stuffsDashes ? [] : ["-nodashstuffing"]),
+    ...originals.flatMap(({ name }) => name ?? []),
+  ];
+  const { output, failure } = await runForOutput(context, commandLineOf(entry, words), { cwd: directory });
+  if (failure) throw new UserError(`${entry} ${failure}`);
+  return decodeText(output);
+}
+
+async function enclosed(
+  context: MailContext,
+  originals: readonly Original[],
+  style: ForwardStyle,
+): Promise<string> {
+  const { pacer } = context;
+  const { quoting, digest, stuffsDashes } = style;
+  const texts: string[] = [];
+  for (const original of originals) {
+    const text = quoting ? await layOutMessage(context, original, quoting) : sourceOf(original.message);
+    texts.push(stuffsDashes ? stuffDashes(text) : text);
+    if (pacer.due) await pacer.pause({ label: "Forwarding", done: texts.length, total: originals.length });
+  }
+  return digest ? digestText(texts, digest, quoting !== undefined) : forwardedText(texts);
+}
+
+/** The messages as text for a draft, in the form that burst takes apart. */
+export async function forwardedBody(
+  context: MailContext,
+  originals: readonly Original[],
+  style: ForwardStyle,
+): Promise<string> {
+  const text =
+    (await enclosedByProgram(context, originals, style)) ?? (await enclosed(context, originals, style));
+  return guardedQuote(text, style.quoting?.filter);
+}
+
+/** Saves what the text of the messages leaves out, and returns the files to attach. */
+export async function forwardedFiles(
+  context: MailContext,
+  originals: readonly Original[],
+): Promise<string[]> {
+  const { pacer } = context;
+  const paths: string[] = [];
+  for (const [done, { message }] of originals.entries()) {
+    paths.push(...(await encloseParts(context, message)));
+    if (pacer.due) await pacer.pause({ label: "Forwarding", done, total: originals.length });
+  }
+  return paths;
+}

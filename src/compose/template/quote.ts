@@ -1,0 +1,91 @@
+// A message as text in the body of a draft, laid out by an mhl filter.
+import { isAscii } from "node:buffer";
+import { UserError } from "../../base/errors.ts";
+import type { Filter } from "../../format/mhl/filter.ts";
+import type { Header } from "../../header/fields.ts";
+import { filterMessage, type MhlSettings } from "../../mail/mhl.ts";
+import { quotableText } from "../../mime/read.ts";
+import { readStructure } from "../../mime/structure.ts";
+import { isEncrypted } from "../../mime/summary.ts";
+import type { MailContext } from "../../store/context.ts";
+import type { StoredMessage } from "../../store/message.ts";
+import { readUserFile } from "../../system/user-file.ts";
+import { textWidth } from "../../text/width.ts";
+import { wrapLine } from "../../text/wrap.ts";
+import { guardedText } from "../draft/guard.ts";
+import { draftHost } from "./template.ts";
+
+/** mhl's own, for output that is not a terminal. */
+const FILTER_WIDTH = 80;
+/** A line up to this long was wrapped by its writer, and still fits once it is quoted. */
+const LONGEST_KEPT_LINE = 77;
+const WRAP_COLUMNS = 72;
+
+/** A message that a draft is made from. */
+export interface Original {
+  message: StoredMessage;
+  /** As a template or a filter is to see it. */
+  header: Header;
+  /** What mhl's MessageName shows. */
+  name?: string;
+  /** The alternative that the user is looking at. */
+  form?: "html" | "plain";
+}
+
+export interface Quoting {
+  filter: Filter;
+  mhl: MhlSettings;
+}
+
+/** Wraps a paragraph, but never inside a word such as a link. */
+function wrapParagraph(line: string): string {
+  if (textWidth(line) <= LONGEST_KEPT_LINE) return line;
+  const lead = /^[\s>*-]*/.exec(line)?.[0].length ?? 0;
+  const longestWord =
+    line.match(/[!-~]+/g)?.reduce((longest, { length }) => Math.max(longest, length), 0) ?? 0;
+  return wrapLine(line, Math.max(WRAP_COLUMNS, lead + longestWord)).join("\n");
+}
+
+/** Plain ASCII is quoted exactly as it is, as nmh does. Anything else is decoded. */
+async function bodyText(context: MailContext, { message, form }: Original): Promise<string> {
+  const { pacer } = context;
+  const root = await readStructure(message, pacer);
+  const { parameters } = root.contentType;
+  const isPlain =
+    root.type === "text/plain" &&
+    !root.wrapping &&
+    !isEncrypted(message) &&
+    /^(7bit|8bit|)$/.test(root.encoding) &&
+    /^(us-ascii|utf-8|iso-8859-|windows-)/i.test(parameters.get("charset") ?? "us-ascii") &&
+    !parameters.has("format");
+  const bytes = isPlain ? root.body.read(0, root.body.size) : undefined;
+  if (bytes && isAscii(bytes)) return bytes.toString();
+  try {
+    const text = await quotableText(message, pacer, { gpg: context, form });
+    return text.split("\n").map(wrapParagraph).join("\n");
+  } catch (error) {
+    if (!(error instanceof UserError && isEncrypted(message))) throw error;
+    context.warn(`nothing is quoted: ${error.message}`);
+    return "";
+  }
+}
+
+export function layOutMessage(
+  context: MailContext,
+  original: Original,
+  { filter, mhl }: Quoting,
+): Promise<string> {
+  const { message, header, name } = original;
+  const filtered = { header, name, source: () => message.readAll(), text: () => bodyText(context, original) };
+  return filterMessage(context, filter, draftHost(context.store), filtered, mhl, FILTER_WIDTH);
+}
+
+/** Laid-out mail, made fit for a draft. The only directives left are those that the filter has as lines of its own. */
+export function guardedQuote(text: string, filter: Filter | undefined): string {
+  const own = filter ? readUserFile(filter.fileName).match(/(?<=^:)#.*/gm) : null;
+  if (!own) return guardedText(text);
+  return text
+    .split("\n")
+    .map((line) => (own.includes(line) ? line : guardedText(line)))
+    .join("\n");
+}

@@ -1,0 +1,42 @@
+import { type Address, properAddress } from "../../header/address.ts";
+import { parseAddresses } from "../../header/address-parser.ts";
+import { decodeEncodedWords } from "../../header/encoded-words.ts";
+import { type Field, Header } from "../../header/fields.ts";
+import { asPhrase } from "../../header/phrase.ts";
+import { safeLine } from "../../text/safe.ts";
+
+export const NAMES_PEOPLE = /^(?!in-reply-to$)(.*-)?(from|sender|to|cc)$/i;
+
+export function decodedLine(text: string): string {
+  return safeLine(decodeEncodedWords(text));
+}
+
+/** A decoded name is quoted where it must be, so that a comma in it cannot start another address. */
+function readableAddress(address: Address): string {
+  if (address.error) return address.text;
+  let { name, note } = address;
+  if (name.includes("=?")) {
+    name = decodedLine(name.replace(/^"(.*)"$/s, "$1"))
+      .replace(/^"(.*)"$/, "$1")
+      .trim();
+    name = asPhrase(name);
+  }
+  if (note.includes("=?")) note = `(${decodedLine(note).replace(/[()\\]/g, "")})`;
+  return properAddress({ ...address, name, note });
+}
+
+/** Groups are dissolved: in a draft, a group would hide its members from each other. */
+function readableValue({ name, value }: Field): string {
+  if (/^subject$/i.test(name) && value.includes("=?")) return ` ${decodedLine(value).trim()}\n`;
+  if (!NAMES_PEOPLE.test(name) || !/=\?|:/.test(value)) return value;
+  const entries = parseAddresses(value, { international: true }).map(readableAddress);
+  return ` ${entries.filter(Boolean).join(", ")}\n`;
+}
+
+/** A header with its subject and names decoded, so that any template makes a draft that a person can read. */
+export function readableHeader(header: Header): Header {
+  const fields = header
+    .fields()
+    .map((field) => `${field.name}:${readableValue(field).replace(/\n?$/, "\n")}`);
+  return new Header(Buffer.from(`${fields.join("")}\n`));
+}

@@ -1,0 +1,88 @@
+// The header of a reply: who it goes to, and the template that lays it out.
+import { UserError } from "../../base/errors.ts";
+import type { Format } from "../../format/program.ts";
+import { type Address, properAddress } from "../../header/address.ts";
+import { firstAddress, parseAddresses } from "../../header/address-parser.ts";
+import type { Header } from "../../header/fields.ts";
+import type { Identity } from "../../profile/identities.ts";
+import type { Switches } from "../../profile/switches.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { User } from "../../store/user.ts";
+import { safeLine } from "../../text/safe.ts";
+import { withField } from "../draft/draft-text.ts";
+import { addressKey, DEFAULT_WIDTH, fillReply, type Reply, type ReplyOptions } from "./template.ts";
+
+export const COPY_KINDS = ["all", "to", "cc", "me"];
+
+export interface ReplyRequest {
+  header: Header;
+  isGroup: boolean;
+  inReader: boolean;
+  identity: Identity | undefined;
+  /** Of which -cc, -nocc, -fcc and -width count. They may come from the profile's `repl:` line. */
+  switches: Switches;
+}
+
+/** The reader sends no copy to the user, who has the Fcc; and answers their own mail to its recipients. */
+function defaultCopies(
+  store: MailStore,
+  { header, isGroup, inReader }: ReplyRequest,
+): ReplyOptions["copies"] {
+  if (!inReader) return { to: isGroup, cc: isGroup, me: isGroup };
+  const isOwn = new User(store).isMine(firstAddress(header.get("from") ?? "")) && !header.get("reply-to");
+  return { to: isGroup || isOwn, cc: isGroup, me: false };
+}
+
+export function replyOptions(store: MailStore, request: ReplyRequest): ReplyOptions {
+  const { switches, identity } = request;
+  const copies = defaultCopies(store, request);
+  for (const { name, value = "" } of switches.given.filter((given) => /^(no)?cc$/.test(given.name))) {
+    const kind = COPY_KINDS.find((candidate) => value && candidate.startsWith(value));
+    if (!kind) throw new UserError(`bad argument -${name} ${value}: expected all, to, cc or me`);
+    for (const key of ["to", "cc", "me"] as const)
+      if (kind === "all" || kind === key) copies[key] = name === "cc";
+  }
+  return {
+    copies,
+    fcc: switches.texts("fcc").join(", ") || identity?.fcc,
+    width: switches.integer("width") ?? DEFAULT_WIDTH,
+    mailbox: identity?.mailbox,
+  };
+}
+
+/** Those whom the sender asked to have answered in place of everyone, without the user. */
+export function followUpAddresses(store: MailStore, header: Header): Address[] {
+  const user = new User(store);
+  return header
+    .all("mail-followup-to")
+    .flatMap((value) => parseAddresses(value, { international: true }))
+    .filter((address) => address.mailbox && !address.error && !user.isMine(address));
+}
+
+/** Where a reply to the mailing list goes. */
+export async function listAddresses(store: MailStore, header: Header): Promise<Address[]> {
+  const followUp = followUpAddresses(store, header);
+  if (followUp.length > 0) return followUp;
+  const { mailingListOf } = await import("../../mime/mailing-list.ts");
+  const { post } = await mailingListOf(header);
+  if (post) return [firstAddress(post)];
+  const isList = header.get("list-id") ?? header.get("list-post");
+  throw new UserError(
+    isList ? "the mailing list names no address to write to" : "the message is not from a mailing list",
+  );
+}
+
+/** A reply by the template, which goes to the `only` addresses if they are given, whatever the template says. */
+export function makeReply(
+  store: MailStore,
+  format: Format,
+  header: Header,
+  options: ReplyOptions,
+  only?: readonly Address[],
+): Reply {
+  const reply = fillReply(store, format, header, options);
+  if (!only) return reply;
+  const recipients = only.filter((address) => !options.declined?.has(addressKey(address)));
+  const list = recipients.map((address) => safeLine(properAddress(address))).join(",\n    ");
+  return { text: withField(withField(reply.text, "To", list), "Cc", ""), recipients, faulty: [] };
+}

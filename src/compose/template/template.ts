@@ -1,0 +1,129 @@
+// The start of a draft, made by running a template on a message's header.
+
+import { compileFormat } from "../../format/compile.ts";
+import { joinFields } from "../../format/fields.ts";
+import { type FormatHost, type FormatInput, NO_STYLES } from "../../format/host.ts";
+import { runFormat } from "../../format/machine.ts";
+import type { Format } from "../../format/program.ts";
+import { type Address, bareAddress } from "../../header/address.ts";
+import type { Header } from "../../header/fields.ts";
+import { formatHost, readFormat } from "../../store/formats.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { User } from "../../store/user.ts";
+import { readUserFile } from "../../system/user-file.ts";
+import { withSeparator } from "../draft/draft-text.ts";
+import { guardedDraft } from "../draft/guard.ts";
+import { decodedLine, NAMES_PEOPLE } from "./readable-header.ts";
+
+export const DEFAULT_WIDTH = 72;
+/** Components that only the command line may supply. */
+const RESERVED = /^(fcc|digest|nmh-.*)$/;
+const REPLY_PREFIXES = /^(\s*re:)+/i;
+/** A `#` of the template's own that may start a line: at the start of one, or of a branch. */
+const OWN_HASH = /(?<=^|%[|>]|%[<?]\{[^}]*\})#/gm;
+/** Stands for such a `#` while the template runs, so that all others can be guarded. Mail cannot guess it. */
+const OWN_HASH_STAND_IN = `own${Math.random().toString(36).slice(2)}hash`;
+
+export interface TemplateInput extends Omit<FormatInput, "component"> {
+  header?: Header;
+  /** What `%(localmbox)` gives, if not the Local-Mailbox. */
+  mailbox?: string;
+  /** These take the place of the header's fields. Undefined hides a field. */
+  components: Readonly<Record<string, string | undefined>>;
+}
+
+/** A draft is UTF-8 whatever the locale, and has no terminal's attributes in it. */
+export function draftHost(store: MailStore, mailbox?: string): FormatHost {
+  return { ...formatHost(store, NO_STYLES), identity: new User(store, mailbox), utf8: true };
+}
+
+/** The directives that a template spells out stay directives, and nothing that it takes from mail becomes one. */
+export function compileTemplate(source: string, fileName: string): Format {
+  return compileFormat(source.replace(OWN_HASH, OWN_HASH_STAND_IN), fileName);
+}
+
+export function readTemplate(store: MailStore, name: string): Format {
+  // Compiling it as it is written finds the file, and gives any error its true column.
+  const { fileName } = readFormat(store, name);
+  return compileTemplate(readUserFile(fileName), fileName);
+}
+
+export function fillTemplate(
+  store: MailStore,
+  format: Format,
+  { header, components, mailbox, ...input }: TemplateInput,
+): string {
+  const component = (name: string): string | undefined => {
+    if (Object.hasOwn(components, name)) return components[name];
+    const values = RESERVED.test(name) ? undefined : header?.all(name);
+    return values?.length ? joinFields(values, NAMES_PEOPLE.test(name), "\t") : undefined;
+  };
+  const text = runFormat(format, draftHost(store, mailbox), { ...input, component }).replace(
+    /(?<=[^\n])$/,
+    "\n",
+  );
+  return guardedDraft(Buffer.from(text)).toString().replaceAll(OWN_HASH_STAND_IN, "#");
+}
+
+/** Adds text after a template's own, making sure that it cannot be taken for part of the header. */
+export function withBody(draft: string, text: string): string {
+  return text ? withSeparator(draft) + text : draft;
+}
+
+export interface ReplyOptions {
+  /** Whether the original's To and Cc, and the user's own addresses, may be among the recipients. */
+  copies: { to: boolean; cc: boolean; me: boolean };
+  fcc: string | undefined;
+  width: number;
+  mailbox?: string;
+  /** Addresses to leave out, as `addressKey` gives them. */
+  declined?: ReadonlySet<string>;
+}
+
+export interface Reply {
+  text: string;
+  recipients: Address[];
+  /** Entries of the original that could not be parsed, and were left out. */
+  faulty: Address[];
+}
+
+export function addressKey(address: Address): string {
+  return bareAddress(address).toLowerCase();
+}
+
+/** The subject without its `Re:`, even one that is hidden in an encoded word. */
+function bareSubject(header: Header): string | undefined {
+  const subjects = header.all("subject");
+  const written =
+    subjects.length > 0 ? joinFields(subjects, false, "\t").replace(REPLY_PREFIXES, "") : undefined;
+  const decoded = decodedLine(written ?? "");
+  return REPLY_PREFIXES.test(decoded) ? decoded.replace(REPLY_PREFIXES, "") : written;
+}
+
+export function fillReply(store: MailStore, format: Format, header: Header, options: ReplyOptions): Reply {
+  const { copies, fcc, width, mailbox, declined } = options;
+  const { identity } = draftHost(store);
+  const seen = new Set(declined);
+  const recipients: Address[] = [];
+  const faulty: Address[] = [];
+  const keepsAddress: FormatInput["keepsAddress"] = (address, caller) => {
+    if (address.error) faulty.push(address);
+    if (address.error || caller === "concataddr") return !address.error;
+    if (seen.has(addressKey(address)) || (!copies.me && identity.isMine(address))) return false;
+    seen.add(addressKey(address));
+    recipients.push(address);
+    return true;
+  };
+  const components = {
+    fcc,
+    user: store.env.USER,
+    subject: bareSubject(header),
+    ...(copies.to ? {} : { to: undefined }),
+    ...(copies.cc ? {} : { cc: undefined }),
+  };
+  return {
+    text: fillTemplate(store, format, { header, components, width, mailbox, keepsAddress }),
+    recipients,
+    faulty,
+  };
+}

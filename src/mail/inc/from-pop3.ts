@@ -1,0 +1,116 @@
+// Fetching from a POP3 server.
+import type { Pop3Connection } from "../../net/pop3/connection.ts";
+import { withPop3 } from "../../net/pop3/login.ts";
+import { keptBack, type Visit, type Waiting, waitingOf } from "../../net/server.ts";
+import type { Delivery } from "../../store/delivery.ts";
+import type { SourceNotes } from "./source-notes.ts";
+
+/** Leads the note of what was fetched, which so is never empty. */
+const NOTE_KIND = "uidl";
+/** 60 bits: short for the context file, and too many for two messages ever to share. */
+const ID_DIGEST_CHARACTERS = 10;
+
+export interface Pop3Choices {
+  truncate: boolean;
+  /** Whether to remember what was fetched and left, and so fetch only the rest. nmh does not. */
+  onlyNew: boolean;
+}
+
+interface Listed {
+  number: number;
+  bytes: number;
+  /** A digest of its lasting id, if we asked for that. */
+  id: string | undefined;
+}
+
+/** The answer to LIST or UIDL: a word for each message number. */
+async function listing(connection: Pop3Connection, command: string): Promise<Map<number, string>> {
+  await connection.command(command);
+  let text = "";
+  for await (const chunk of connection.multiline()) text += chunk.toString("latin1");
+  return new Map(
+    [...text.matchAll(/^(\d+) +(\S+)/gm)].map(([, number, word = ""]) => [Number(number), word]),
+  );
+}
+
+function digestOf(id: string): string {
+  const { createHash } = process.getBuiltinModule("node:crypto");
+  return createHash("sha256").update(id).digest("base64url").slice(0, ID_DIGEST_CHARACTERS);
+}
+
+async function listMessages(connection: Pop3Connection, withIds: boolean): Promise<Listed[]> {
+  const sizes = await listing(connection, "LIST");
+  const ids = withIds ? await listing(connection, "UIDL") : undefined;
+  return [...sizes].map(([number, size]) => {
+    const id = ids?.get(number);
+    return { number, bytes: Number(size), id: id && digestOf(id) };
+  });
+}
+
+async function idOf(connection: Pop3Connection, { number, id }: Listed): Promise<string | undefined> {
+  if (id) return id;
+  const { status, text } = await connection.send(`UIDL ${number}`);
+  const word = status === "+OK" ? text.split(/ +/)[1] : undefined;
+  return word && digestOf(word);
+}
+
+function idsAmong(listed: readonly Listed[], ids: ReadonlySet<string | undefined>): string[] {
+  return listed.flatMap(({ id }) => (id && ids.has(id) ? id : []));
+}
+
+export async function fetchPop3(
+  visit: Visit,
+  { truncate, onlyNew }: Pop3Choices,
+  delivery: Delivery,
+  notes: SourceNotes,
+): Promise<void> {
+  const note = onlyNew ? notes.fetched : undefined;
+  const remembers = onlyNew && !truncate;
+  const fetchedBefore = new Set<string | undefined>(note);
+  const refusedBefore = new Set<string | undefined>(notes.toRetry);
+  await withPop3(visit, async (connection) => {
+    const listed = await listMessages(connection, remembers || note !== undefined || refusedBefore.size > 0);
+    // What was refused goes last, since a server may hang up as it refuses.
+    const wanted = listed
+      .filter(({ id }) => !fetchedBefore.has(id))
+      .sort((a, b) => Number(refusedBefore.has(a.id)) - Number(refusedBefore.has(b.id)));
+    // Only ids that are still on the server are kept, so the notes do not outgrow the mailbox.
+    const fetched = idsAmong(listed, fetchedBefore);
+    const refused = new Set(idsAmong(wanted, refusedBefore));
+    const retrieved: number[] = [];
+    const checkpoint = async (): Promise<void> => {
+      await delivery.checkpoint();
+      notes.record({ fetched: remembers ? [NOTE_KIND, ...fetched] : undefined, toRetry: [...refused] });
+      if (remembers) delivery.settle();
+    };
+
+    const mayBeHeldIn = remembers && !note ? "this folder" : undefined;
+    for (const [done, message] of wanted.entries()) {
+      const { status, text } = await connection.send(`RETR ${message.number}`);
+      if (status === "+OK") {
+        const progress = { label: `Fetching from ${visit.server.host}`, done, total: wanted.length };
+        await delivery.add({ content: connection.multiline(), progress, mayBeHeldIn });
+        retrieved.push(message.number);
+        if (message.id) fetched.push(message.id);
+        if (message.id) refused.delete(message.id);
+      } else if (!refusedBefore.has(message.id)) {
+        visit.warn(keptBack(visit.server, message.number, text));
+        const id = await idOf(connection, message);
+        if (id) refused.add(id);
+      }
+      if (status !== "+OK" || delivery.checkpointIsDue) await checkpoint();
+    }
+    await checkpoint();
+    if (truncate) for (const number of retrieved) await connection.command(`DELE ${number}`);
+  });
+}
+
+/** What `fetchPop3` would fetch, given its note. */
+export function checkPop3(visit: Visit, note: string[] | undefined): Promise<Waiting> {
+  return withPop3(visit, async (connection) => {
+    const fetched = new Set<string | undefined>(note);
+    return waitingOf(
+      (await listMessages(connection, note !== undefined)).filter(({ id }) => !fetched.has(id)),
+    );
+  });
+}

@@ -1,0 +1,199 @@
+// Rewrites a message so that older programs, and grep, can read it.
+import { randomBytes } from "node:crypto";
+import { UserError } from "../../base/errors.ts";
+import { outputOfLine, typeSetting } from "../../compose/mhbuild/commands.ts";
+import { hasType, isMultipart } from "../../mime/part.ts";
+import { quotableText } from "../../mime/read.ts";
+import { Region } from "../../mime/region.ts";
+import { MAX_DEPTH } from "../../mime/structure.ts";
+import { quotedPrintableEntity } from "../../mime/write/entity.ts";
+import type { MailContext } from "../../store/context.ts";
+import { commandLineOf } from "../../system/command-line.ts";
+import { runForOutput } from "../../system/programs.ts";
+import { withScratchFile } from "../../system/scratch-file.ts";
+import { decodeText } from "../../text/charset.ts";
+import { fillCommand, parameterWords, typeWords } from "../parts/shell-template.ts";
+import {
+  decodeFields,
+  dropTrailingSemicolons,
+  fixBoundary,
+  fixContainerEncoding,
+  recodeNames,
+} from "./labels.ts";
+import { joinBody, RawEntity, splitBody } from "./raw-entity.ts";
+import { type Breadth, convertCharset, decodeBody, unencoded, withLineEnds } from "./texts.ts";
+
+export interface Fixes {
+  /** Undefined to leave text in its transfer encoding. */
+  decodeText: Breadth | undefined;
+  decodeTypes: string[];
+  decodeFields: boolean;
+  lineEnding: string;
+  charset: string | undefined;
+  addsPlainText: boolean;
+  replacesPlainText: boolean;
+  boundary: boolean;
+  containerEncoding: boolean;
+  base64Footer: boolean;
+  /** The types that are checked against their content. */
+  doubtedTypes: string[];
+}
+
+/** Any change inside these would break their signature. */
+const SEALED = /^multipart\/(signed|encrypted)$/;
+/** Base64, a blank line, and then a line with what base64 never holds. */
+const FOOTER = /\n\n(?=[^\n]*[^\w+/=\s]|[^\n]*\S \S)/;
+const TYPE_PROGRAM = "file --brief --mime-type";
+
+export class Fixer {
+  /** What was done, such as "part 2, decode text/html". */
+  readonly changes: string[] = [];
+
+  constructor(
+    private readonly context: MailContext,
+    private readonly fixes: Fixes,
+  ) {}
+
+  /** The fixed message; `bytes` themselves if nothing needed fixing. */
+  async fixed(bytes: Buffer): Promise<Buffer> {
+    const text = bytes.toString("latin1");
+    const message = new RawEntity(/^[^\n]*\r\n/.test(text) ? text.replaceAll("\r\n", "\n") : text);
+    if (this.fixes.boundary) this.note([], fixBoundary(message));
+    await this.fix(message, []);
+    return this.changes.length > 0 ? message.bytes() : bytes;
+  }
+
+  private note(place: number[], change: string | undefined): void {
+    if (change) this.changes.push(place.length > 0 ? `part ${place.join(".")}, ${change}` : change);
+  }
+
+  private async fix(entity: RawEntity, place: number[], hasPlainTwin = false): Promise<void> {
+    const { fixes, context } = this;
+    if (place.length > MAX_DEPTH) return;
+    if (context.pacer.due) await context.pacer.pause({ label: "Fixing", done: this.changes.length });
+    this.note(place, dropTrailingSemicolons(entity));
+    this.note(place, recodeNames(entity));
+    if (fixes.decodeFields) this.note(place, decodeFields(entity));
+    if (fixes.containerEncoding) this.note(place, fixContainerEncoding(entity));
+    const part = entity.describe();
+    if (isMultipart(part)) return this.fixParts(entity, place);
+    if (part.type === "message/rfc822") {
+      const enclosed = new RawEntity(entity.body);
+      await this.fix(enclosed, [...place, 1]);
+      entity.body = enclosed.toString();
+    } else if (await this.becomesMultipart(entity, place, hasPlainTwin)) {
+      await this.fixParts(entity, place);
+    } else {
+      if (fixes.doubtedTypes.includes(part.type)) this.note(place, await this.fixType(entity));
+      const isDecoded = fixes.decodeTypes.some((type) => hasType(entity.describe(), type));
+      if (fixes.decodeText && isDecoded) this.note(place, decodeBody(entity, fixes.decodeText));
+      if (fixes.charset) this.note(place, convertCharset(entity, fixes.charset, fixes.lineEnding));
+      // A type that was only now put right may call for plain text too.
+      if (entity.describe().type !== part.type) await this.fix(entity, place, hasPlainTwin);
+    }
+  }
+
+  private async fixParts(entity: RawEntity, place: number[], isAnswered = false): Promise<void> {
+    const { type, contentType } = entity.describe();
+    const boundary = contentType.parameters.get("boundary") ?? "";
+    const pieces = splitBody(
+      entity.body,
+      boundary,
+      type === "multipart/digest" ? "message/rfc822" : undefined,
+    );
+    if (!pieces || SEALED.test(type)) return;
+    const before = this.changes.length;
+    const isAlternative = type === "multipart/alternative";
+    if (isAlternative && this.fixes.addsPlainText) await this.addPlainAlternative(pieces.parts, place);
+    for (const [index, part] of pieces.parts.entries()) {
+      const hasPlainTwin = isAnswered || isAlternative;
+      if (hasPlainTwin && isMultipart(part.describe()))
+        await this.fixParts(part, [...place, index + 1], true);
+      else await this.fix(part, [...place, index + 1], hasPlainTwin);
+    }
+    if (this.changes.length === before) return;
+    entity.body = joinBody(pieces, boundary);
+    if (/[\x80-\xff]/.test(entity.body)) entity.set("Content-Transfer-Encoding: 8bit");
+  }
+
+  private async addPlainAlternative(parts: RawEntity[], place: number[]): Promise<void> {
+    const index = parts.findIndex((part) => part.describe().type === "text/plain");
+    const old = parts[index];
+    if (old && !this.fixes.replacesPlainText) return;
+    for (const part of parts.toReversed()) {
+      const plain = await this.plainTextOf(part);
+      if (!plain) continue;
+      if (old?.content().equals(plain.content())) return;
+      parts.splice(Math.max(0, index), old ? 1 : 0, plain);
+      this.note(place, `${old ? "replace" : "insert"} text/plain part`);
+      return;
+    }
+  }
+
+  /** Sets a footer apart from the base64 before it, or gives other text a plain alternative. */
+  private async becomesMultipart(
+    entity: RawEntity,
+    place: number[],
+    hasPlainTwin: boolean,
+  ): Promise<boolean> {
+    const hasBase64 = this.fixes.base64Footer && entity.describe().encoding === "base64";
+    const footerStart = hasBase64 ? entity.body.search(FOOTER) : -1;
+    if (footerStart > 0) {
+      const footer = RawEntity.of(unencoded(Buffer.from(entity.body.slice(footerStart + 2), "latin1")));
+      entity.body = entity.body.slice(0, footerStart + 1);
+      this.enclose(entity, "mixed", [entity.takeContent(), footer]);
+      this.note(place, "separate a text footer from base64");
+      return true;
+    }
+    const plain = this.fixes.addsPlainText && !hasPlainTwin && (await this.plainTextOf(entity));
+    if (!plain) return false;
+    this.enclose(entity, "alternative", [plain, entity.takeContent()]);
+    this.note(place, "insert text/plain part");
+    return true;
+  }
+
+  private enclose(entity: RawEntity, subtype: string, parts: RawEntity[]): void {
+    const boundary = `=_${randomBytes(12).toString("hex")}`;
+    entity.setType(`multipart/${subtype}`, { boundary });
+    entity.body = joinBody({ preamble: "", parts, ending: `\n--${boundary}--\n` }, boundary);
+  }
+
+  /** By the profile's `mhfixmsg-format-` command, or for HTML by our own rendering. */
+  private async plainTextOf(entity: RawEntity): Promise<RawEntity | undefined> {
+    const { context } = this;
+    const part = entity.describe();
+    const isCandidate = /^text\/(?!plain$)|^multipart\/related$/.test(part.type);
+    if (!isCandidate || part.disposition.value === "attachment") return undefined;
+    const command = typeSetting(context.store, "mhfixmsg-format", part.type);
+    let text = "";
+    if (command) {
+      const content = withLineEnds(entity.content(), "\n");
+      const escapes = { a: parameterWords(part), s: typeWords(part)[1] };
+      const run = (path: string): Promise<Buffer> =>
+        outputOfLine(context, fillCommand(command, part, { ...escapes, f: path, F: path }), content);
+      text = decodeText(await withScratchFile(context.store.env, content, run));
+    } else if (command === undefined && /\/(html|related)$/.test(part.type)) {
+      text = await quotableText(Region.holding("part", entity.bytes()), context.pacer);
+    }
+    if (text.trim() === "") return undefined;
+    const plain = RawEntity.of(
+      quotedPrintableEntity(["Content-Type: text/plain; charset=utf-8"], Buffer.from(text)),
+    );
+    decodeBody(plain, "8bit");
+    return plain;
+  }
+
+  private async fixType(entity: RawEntity): Promise<string | undefined> {
+    const { context } = this;
+    const program = context.store.profile.get("mimetypeproc") || TYPE_PROGRAM;
+    const { output, failure } = await withScratchFile(context.store.env, entity.content(), (path) =>
+      runForOutput(context, commandLineOf(program, [path])),
+    );
+    if (failure) throw new UserError(`${program} ${failure}`);
+    const [found] = /^(?!multipart|message|inode)[\w.+-]+\/[\w.+-]+/.exec(output.toString()) ?? [];
+    const { type } = entity.describe();
+    if (!found || found === type) return undefined;
+    entity.setType(found);
+    return `change Content-Type in header from ${type} to ${found}`;
+  }
+}

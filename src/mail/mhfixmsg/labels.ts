@@ -1,0 +1,79 @@
+// Repairs to what a header says. Each returns what it did, if anything.
+
+import { decodeEncodedWords } from "../../header/encoded-words.ts";
+import { firstBoundaryIn } from "../../mime/parse/boundaries.ts";
+import { structuredField } from "../../mime/write/entity.ts";
+import { decodeText } from "../../text/charset.ts";
+import { safeLine } from "../../text/safe.ts";
+import { type RawEntity, splitBody } from "./raw-entity.ts";
+
+const PARAMETERIZED = /^content-(type|disposition):/i;
+const ADDRESSES = /^(resent-)?(from|sender|reply-to|to|cc|bcc):/i;
+const ENCODED_WORDS = /=\?[^?\s]+\?[bq]\?[^?\s]*\?=(\s+=\?[^?\s]+\?[bq]\?[^?\s]*\?=)*/gi;
+
+function changeFields(entity: RawEntity, change: (field: string) => string): boolean {
+  const before = entity.fields.join("");
+  entity.fields = entity.fields.map(change);
+  return entity.fields.join("") !== before;
+}
+
+export function dropTrailingSemicolons(entity: RawEntity): string | undefined {
+  const tidy = (field: string): string =>
+    PARAMETERIZED.test(field) && field.trimEnd().endsWith(";") ? `${field.trimEnd().slice(0, -1)}\n` : field;
+  return changeFields(entity, tidy) ? "remove trailing ; from a parameter list" : undefined;
+}
+
+/** RFC 2047 forbids encoded words in parameters, where many programs put them all the same. */
+export function recodeNames(entity: RawEntity): string | undefined {
+  const { contentType, disposition } = entity.describe();
+  const candidates = [
+    ["Content-Type", contentType, "name"],
+    ["Content-Disposition", disposition, "filename"],
+  ] as const;
+  let done: string | undefined;
+  for (const [field, { value, parameters }, key] of candidates) {
+    const name = parameters.get(key) ?? "";
+    const decoded = decodeEncodedWords(name);
+    if (decoded === name) continue;
+    entity.set(structuredField(field, value, { ...Object.fromEntries(parameters), [key]: decoded }));
+    done = "replace RFC 2047 encoding with RFC 2231 in a name";
+  }
+  return done;
+}
+
+export function decodeFields(entity: RawEntity): string | undefined {
+  const decode = (field: string): string => {
+    if (PARAMETERIZED.test(field) || !field.includes("=?")) return field;
+    const text = decodeText(Buffer.from(field, "latin1")).replace(ENCODED_WORDS, (words) => {
+      const decoded = safeLine(decodeEncodedWords(words));
+      // Decoded, such a name would be read as more addresses, or as another.
+      const mustStay = decoded.includes("=?") || (ADDRESSES.test(field) && /[()<>@,;:\\"[\]]/.test(decoded));
+      return mustStay ? words : decoded;
+    });
+    return Buffer.from(text).toString("latin1");
+  };
+  return changeFields(entity, decode) ? "decode header field bodies" : undefined;
+}
+
+export function fixBoundary(entity: RawEntity): string | undefined {
+  const { type, contentType, body } = entity.describe();
+  const declared = contentType.parameters.get("boundary");
+  if (!type.startsWith("multipart/") || (declared && splitBody(entity.body, declared))) return undefined;
+  const boundary = firstBoundaryIn(body)?.trimEnd();
+  if (!boundary) return undefined;
+  entity.setType(type, { boundary });
+  return "fix multipart boundary";
+}
+
+/** A container may not be encoded. One that really is has its encoding undone, and the others lose the label. */
+export function fixContainerEncoding(entity: RawEntity): string | undefined {
+  const { type, encoding, contentType } = entity.describe();
+  if (!/^(multipart\/|message\/rfc822$)/.test(type) || /^(|7bit|8bit|binary)$/.test(encoding))
+    return undefined;
+  const isPlain = type.startsWith("multipart/")
+    ? splitBody(entity.body, contentType.parameters.get("boundary") ?? "") !== undefined
+    : encoding !== "base64" || entity.body.includes(":");
+  if (!isPlain) entity.body = entity.content().toString("latin1").replaceAll("\r\n", "\n");
+  entity.set("Content-Transfer-Encoding: 8bit");
+  return `replace Content-Transfer-Encoding of ${encoding} with 8 bit`;
+}

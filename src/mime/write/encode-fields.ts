@@ -1,0 +1,69 @@
+// Header fields as they travel: ASCII, and folded.
+import { encodeWord, encodeWords, foldLines, hasLongerLines } from "nodemailer/lib/mime-funcs";
+import { asciiHost } from "../../compose/addresses/recipients.ts";
+import { type DraftField, type DraftText, unfold } from "../../compose/draft/draft-text.ts";
+import type { Address } from "../../header/address.ts";
+
+/** RFC 5322's two limits on the length of a line. */
+export const PREFERRED_LINE = 78;
+export const MAX_LINE = 998;
+/** Leaves room for a field's name on a line of 76, RFC 2047's limit. */
+const ENCODED_WORD_LENGTH = 52;
+const NOT_PLAIN = /[^\t\n\x20-\x7e]/;
+const IDENTIFIER_FIELDS = /^(resent-)?(message-id|in-reply-to|references)$/i;
+
+export function fold(line: string): string {
+  return foldLines(line).replaceAll("\r\n", "\n");
+}
+
+function encodedWords(text: string): string {
+  const isMostlyAscii = Buffer.byteLength(text) < text.length * 1.3;
+  return encodeWord(text, isMostlyAscii ? "Q" : "B", ENCODED_WORD_LENGTH);
+}
+
+/** A field that holds no addresses. */
+export function encodeField(draft: DraftText, field: DraftField): string {
+  const { name, value } = field;
+  const written = `${name}: ${value}`;
+  if (!NOT_PLAIN.test(value) && !hasLongerLines(written, PREFERRED_LINE)) return written;
+
+  const text = unfold(value).replace(/[\x00-\x08\x0a-\x1f\x7f]/g, " ");
+  const isIdentifiers = IDENTIFIER_FIELDS.test(name);
+  const folded = fold(`${name}: ${isIdentifiers ? text : encodeWords(text, "Q", ENCODED_WORD_LENGTH)}`);
+  if (!hasLongerLines(folded, MAX_LINE)) return folded;
+  if (isIdentifiers) throw draft.errorAt(field, `it has a word longer than ${MAX_LINE} characters`);
+  // Unlike a plain word, an encoded one can be split.
+  return fold(`${name}: ${encodedWords(text)}`);
+}
+
+/** A person's or a group's name. Encoded words may not stand inside quotes. */
+function encodePhrase(phrase: string): string {
+  if (!NOT_PLAIN.test(phrase)) return phrase;
+  return encodedWords(phrase.replace(/\\(.)|"/gs, "$1"));
+}
+
+export function encodeAddress(address: Address): Address {
+  const { name, note, group } = address;
+  return {
+    ...address,
+    group: group && `${encodePhrase(group.replace(/: $/, ""))}: `,
+    name: encodePhrase(name),
+    note: NOT_PLAIN.test(note) ? `(${encodedWords(note.slice(1, -1))})` : note,
+    host: asciiHost(address),
+  };
+}
+
+/** A list of addresses, folded between them where that is enough. */
+export function addressField(name: string, entries: readonly string[], width: number): string {
+  const lines: string[] = [];
+  let line = `${name}:`;
+  for (const [index, entry] of entries.entries()) {
+    if (index > 0) line += ",";
+    if (index > 0 && line.length + entry.length >= width) {
+      lines.push(line);
+      line = "   ";
+    }
+    line += ` ${entry}`;
+  }
+  return [...lines, line].map((text) => (text.length > PREFERRED_LINE ? fold(text) : text)).join("\n");
+}

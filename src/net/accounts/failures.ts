@@ -1,0 +1,55 @@
+import { Cancelled, explain } from "../../base/errors.ts";
+import { safeLine } from "../../text/safe.ts";
+import { type Server, ServerAway } from "../server.ts";
+
+/** An account, or a source of mail that has no name. */
+interface Subject {
+  name?: string;
+  server?: Server;
+  path?: string;
+}
+
+/** Up to this many accounts are named; more are counted. */
+const MOST_NAMED = 2;
+
+function placeOf({ server }: Subject): string | undefined {
+  return server && `${server.host.toLowerCase()}:${server.port}`;
+}
+
+/** What went wrong with the accounts of one run. Accounts that share a failure share a line. */
+export class Failures {
+  private readonly namesByCause = new Map<string, string[]>();
+  private readonly deadServers = new Map<string | undefined, ServerAway>();
+
+  /**
+   * Runs `work` and notes its failure, so that the next account gets its turn. A server that could not be
+   * reached is not waited for again.
+   */
+  async during<Result>(subject: Subject, work: () => Promise<Result>): Promise<Result | undefined> {
+    try {
+      const known = this.deadServers.get(placeOf(subject));
+      if (known) throw known;
+      return await work();
+    } catch (error) {
+      if (error instanceof ServerAway && error.isUnreachable) this.deadServers.set(placeOf(subject), error);
+      this.add(subject, error);
+      return undefined;
+    }
+  }
+
+  /** Throws on what should stop the other accounts too: Esc, or a bug of ours. */
+  add({ name }: Subject, error: unknown): void {
+    const cause = explain(error);
+    if (cause === undefined || error instanceof Cancelled) throw error;
+    this.namesByCause.set(cause, [...(this.namesByCause.get(cause) ?? []), ...(name ? [name] : [])]);
+  }
+
+  lines(): string[] {
+    return [...this.namesByCause].map(([cause, names]) => {
+      if (names.length === 0) return safeLine(cause);
+      if (names.length <= MOST_NAMED) return safeLine(`${names.join(", ")}: ${cause}`);
+      // The advice after the semicolon is for a mistyped line, which is not why so many fail at once.
+      return safeLine(`${names.length} accounts: ${cause.replace(/; check .*/, "")}`);
+    });
+  }
+}

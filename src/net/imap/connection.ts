@@ -1,0 +1,93 @@
+import type { ImapFlow, ImapFlowOptions, Logger } from "imapflow";
+import { errorCode, UserError } from "../../base/errors.ts";
+import { isOAuth } from "../auth/login.ts";
+import { connectionError, loginRefused, serverError, tlsOptions, type Visit } from "../server.ts";
+
+/** What imapflow adds to its errors. */
+interface ImapFailure extends Error {
+  authenticationFailed?: boolean;
+  mailboxMissing?: boolean;
+  responseText?: string;
+  responseStatus?: string;
+  serverResponseCode?: string;
+}
+
+/** imapflow logs each line of the conversation, with secrets and long literals left out. */
+function snoopingLogger(snoop: (line: string) => void): Logger {
+  const log = ({ src, msg }: { src?: string; msg?: string }): void => {
+    if (src === "c") snoop(`=> ${msg}`);
+    if (src === "s") snoop(`<= ${msg}`);
+  };
+  return { trace: log, debug: log, info: log, warn: log, error: log, fatal: log };
+}
+
+function optionsFor({ server, login, timeoutMs, snoop }: Visit): ImapFlowOptions {
+  const { user, secret } = login;
+  const loginMethod = server.mechanism && `AUTH=${server.mechanism}`;
+  return {
+    host: server.host,
+    port: server.port,
+    secure: server.security === "initial",
+    doSTARTTLS: server.security === "starttls",
+    tls: tlsOptions(server),
+    auth: isOAuth(server.mechanism) ? { user, accessToken: secret } : { user, pass: secret, loginMethod },
+    clientInfo: { name: "tmh" },
+    logger: snoop ? snoopingLogger(snoop) : false,
+    disableAutoIdle: true,
+    connectionTimeout: timeoutMs,
+    greetingTimeout: timeoutMs,
+    socketTimeout: timeoutMs,
+  };
+}
+
+/** `broken` is why the connection ended: the command that was waiting only learns that it did. */
+function explainFailure(visit: Visit, error: ImapFailure, broken: Error | undefined): Error {
+  const { server } = visit;
+  // A fault of our own, or of a local file, is not the server's.
+  if (error instanceof UserError || error instanceof TypeError || "path" in error) return error;
+  if (broken || visit.signal?.aborted) return connectionError(visit, broken);
+  if (/^(NoConnection|EConnectionClosed|ClosedAfterConnect)/.test(errorCode(error) ?? "")) {
+    return connectionError(visit, new Error("closed unexpectedly"));
+  }
+  if (error.authenticationFailed)
+    return loginRefused(visit, error.responseText ?? error.message, error.serverResponseCode);
+  if (error.mailboxMissing) return serverError(server, `it has no mailbox ${server.mailbox}`);
+  if (error.responseText) return serverError(server, `it refused: ${error.responseText}`);
+  if (/not support STARTTLS/.test(error.message)) return serverError(server, "it does not offer TLS");
+  return connectionError(visit, error);
+}
+
+/** The server's words, if `error` is its NO to one command and the connection is still good. */
+export function refusalIn(error: unknown): string | undefined {
+  const { responseStatus, responseText } = (error ?? {}) as ImapFailure;
+  return responseStatus === "NO" ? responseText || "no reason given" : undefined;
+}
+
+/** Logs in, runs `work` and logs out. What goes wrong is put in words for the user. */
+export async function withImap<Result>(
+  visit: Visit,
+  work: (client: ImapFlow) => Promise<Result>,
+  options: Partial<ImapFlowOptions> = {},
+): Promise<Result> {
+  const { ImapFlow } = await import("imapflow");
+  const client = new ImapFlow({ ...optionsFor(visit), ...options });
+  const close = (): void => client.close();
+  let broken: Error | undefined;
+  client.on("error", (error) => {
+    broken ??= error;
+  });
+  visit.signal?.addEventListener("abort", close);
+  try {
+    visit.signal?.throwIfAborted();
+    await client.connect();
+    const result = await work(client);
+    // All is done, so a server that hangs up first has cost nothing.
+    await client.logout().catch(close);
+    return result;
+  } catch (error) {
+    throw error instanceof Error ? explainFailure(visit, error, broken) : error;
+  } finally {
+    visit.signal?.removeEventListener("abort", close);
+    close();
+  }
+}

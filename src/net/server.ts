@@ -1,0 +1,99 @@
+import type { ConnectionOptions } from "node:tls";
+import { Cancelled, UserError } from "../base/errors.ts";
+import { isOAuth, type Login } from "./auth/login.ts";
+import { describeConnectionError, isUnreachable } from "./connection-errors.ts";
+
+export interface Server {
+  protocol: "imap" | "pop3";
+  host: string;
+  port: number;
+  user: string | undefined;
+  /** TLS from the first byte, TLS after a command that must succeed, or none. */
+  security: "initial" | "starttls" | "none";
+  verifyCertificate: boolean;
+  /** A SASL mechanism, in upper case. */
+  mechanism: string | undefined;
+  /** For XOAUTH2: the service that `mhlogin` signed in to. */
+  authService?: string;
+  /** For IMAP. */
+  mailbox: string;
+  /** For POP3: a command whose input and output are the connection. */
+  proxy?: string;
+}
+
+/** One visit to a server. */
+export interface Visit {
+  server: Server;
+  login: Login;
+  /** How long the server may stay silent. */
+  timeoutMs: number;
+  signal: AbortSignal | undefined;
+  /** Gets each line of the conversation, without secrets or mail. */
+  snoop: ((line: string) => void) | undefined;
+  warn(message: string): void;
+}
+
+/** What a server holds for us. */
+export interface Waiting {
+  count: number;
+  bytes: number;
+}
+
+export function waitingOf(messages: readonly { bytes: number }[]): Waiting {
+  return { count: messages.length, bytes: messages.reduce((sum, { bytes }) => sum + bytes, 0) };
+}
+
+/** By the names of /etc/services, which are also the schemes of an account's URL. */
+export const STANDARD_PORTS: ReadonlyMap<string, number> = new Map([
+  ["imap", 143],
+  ["imaps", 993],
+  ["pop3", 110],
+  ["pop3s", 995],
+]);
+
+/** Names the mailbox in the context file. Renaming an account, or turning TLS on, does not change it. */
+export function mailboxName({ server, login }: Visit): string {
+  const port = [...STANDARD_PORTS.values()].includes(server.port) ? "" : `/${server.port}`;
+  const account = `${server.protocol}/${login.user}@${server.host.toLowerCase()}${port}`;
+  return server.protocol === "imap" ? `${account}/${server.mailbox}` : account;
+}
+
+export function tlsOptions({ host, verifyCertificate }: Server): ConnectionOptions {
+  const isAddress = process.getBuiltinModule("node:net").isIP(host) !== 0;
+  return { host, servername: isAddress ? undefined : host, rejectUnauthorized: verifyCertificate };
+}
+
+export function serverError({ host, port }: Server, cause: string): UserError {
+  return new UserError(`${host}:${port}: ${cause}`);
+}
+
+export function keptBack({ host }: Server, number: number, cause: string): string {
+  return `${host} kept back message ${number} (${cause}); later runs will try it again`;
+}
+
+/** The server could not be reached, or the connection broke. */
+export class ServerAway extends UserError {
+  constructor(
+    message: string,
+    /** Whether any other account on the server would fare the same. */
+    readonly isUnreachable: boolean,
+  ) {
+    super(message);
+  }
+}
+
+/** Response codes (RFC 2449, 3206 and 5530) by which a server refuses a login and does not blame the password. */
+const NOT_THE_PASSWORD =
+  /^(IN-?USE|LOGIN-DELAY|SYS\b|UNAVAILABLE|SERVERBUG|LIMIT|PRIVACYREQUIRED|CONTACTADMIN)/i;
+
+export function loginRefused({ server, login }: Visit, reply: string, code: string | undefined): UserError {
+  if (!NOT_THE_PASSWORD.test(code ?? "")) login.forget();
+  const usesSignIn = server.authService && isOAuth(server.mechanism);
+  const advice = usesSignIn ? "; if that goes on, sign in again with: tmh mhlogin" : "";
+  return serverError(server, `the login of ${login.user} was refused: ${reply}${advice}`);
+}
+
+export function connectionError({ server, signal }: Visit, error: unknown): UserError {
+  if (signal?.aborted) return new Cancelled();
+  return new ServerAway(describeConnectionError(error, server.host, server.port), isUnreachable(error));
+}

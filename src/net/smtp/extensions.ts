@@ -1,0 +1,35 @@
+// What a message asks of an SMTP server.
+import { isAscii } from "node:buffer";
+import { UserError } from "../../base/errors.ts";
+import { Header } from "../../header/fields.ts";
+
+const [LF, CR] = [0x0a, 0x0d];
+
+/** The name of the first header field that is not ASCII. */
+export function fieldNeedingUtf8(content: Buffer): string | undefined {
+  return new Header(content).fields().find(({ value }) => /[^\0-\x7f]/.test(value))?.name;
+}
+
+/** RFC 1870 counts each line's end as CRLF. */
+export function sizeOnTheWire(content: Buffer): number {
+  let size = content.length;
+  for (let at = content.indexOf(LF); at >= 0; at = content.indexOf(LF, at + 1)) {
+    if (content[at - 1] !== CR) size++;
+  }
+  return size;
+}
+
+/** The message in a form that a server with these extensions may be given. Throws if there is none. */
+export async function fitFor(host: string, extensions: readonly string[], content: Buffer): Promise<Buffer> {
+  const field = extensions.includes("SMTPUTF8") ? undefined : fieldNeedingUtf8(content);
+  if (field)
+    throw new UserError(`${host} lacks SMTPUTF8, so it cannot take this ${field} field, which is not ASCII`);
+  if (extensions.includes("8BITMIME") || isAscii(content)) return content;
+  const { CannotEncode, EIGHT_BIT, reencodeMessage } = await import("../../mime/write/reencode.ts");
+  try {
+    return reencodeMessage(content, EIGHT_BIT);
+  } catch (error) {
+    if (!(error instanceof CannotEncode)) throw error;
+    throw new UserError(`${host} lacks 8BITMIME, and the message cannot be made 7-bit: ${error.message}`);
+  }
+}

@@ -1,0 +1,75 @@
+import { UserError } from "../../base/errors.ts";
+import type { OutgoingMail, Sender } from "../../compose/send/outgoing.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { SendmailTransport } from "./sendmail.ts";
+import type { TransportSettings } from "./settings.ts";
+import { PartialDelivery, type Transport, type TransportHooks } from "./transport.ts";
+
+async function withTransport(
+  store: MailStore,
+  settings: TransportSettings,
+  hooks: TransportHooks,
+  work: (transport: Transport) => Promise<void>,
+): Promise<void> {
+  if (settings.method === "none") return;
+  const transport =
+    settings.method === "sendmail"
+      ? new SendmailTransport(settings.program, store.env, hooks)
+      : await (await import("./smtp.ts")).SmtpTransport.open(store, settings, hooks);
+  try {
+    await work(transport);
+  } finally {
+    transport.close();
+  }
+}
+
+/** Throws unless the transport would accept every recipient. */
+export function checkRecipients(
+  store: MailStore,
+  settings: TransportSettings,
+  hooks: TransportHooks,
+  sender: Sender,
+  recipients: readonly string[],
+): Promise<void> {
+  return withTransport(store, settings, hooks, (transport) => transport.check(sender, recipients));
+}
+
+function describeOutcome(
+  everyone: string[],
+  delivered: readonly string[],
+  uncertain: readonly string[],
+): string {
+  if (delivered.length + uncertain.length === 0) return "Nothing was sent.";
+  const reached = new Set([...delivered, ...uncertain]);
+  const groups: [string, readonly string[]][] = [
+    ["It was sent to", delivered],
+    ["It may have been sent to", uncertain],
+    ["It was not sent to", everyone.filter((address) => !reached.has(address))],
+  ];
+  return groups.flatMap(([words, list]) => (list.length > 0 ? `${words} ${list.join(", ")}.` : [])).join(" ");
+}
+
+/** Delivers to everyone, or throws an error that says what happened and who has the mail. */
+export async function deliver(
+  store: MailStore,
+  settings: TransportSettings,
+  hooks: TransportHooks,
+  { sender, parcels }: OutgoingMail,
+): Promise<void> {
+  const everyone = parcels.flatMap((parcel) => parcel.recipients);
+  const delivered: string[] = [];
+  try {
+    await withTransport(store, settings, hooks, async (transport) => {
+      await transport.check(sender, everyone);
+      for (const parcel of parcels) {
+        await transport.send(sender, parcel);
+        delivered.push(...parcel.recipients);
+      }
+    });
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    const partial = error instanceof PartialDelivery ? error : { delivered: [], uncertain: [] };
+    const outcome = describeOutcome(everyone, [...delivered, ...partial.delivered], partial.uncertain);
+    throw new UserError(`${error.message}\n${outcome}`, error.exitCode);
+  }
+}

@@ -1,0 +1,41 @@
+import { UserError } from "../../base/errors.ts";
+import type { Parcel, Sender } from "../../compose/send/outgoing.ts";
+import type { Prompter } from "../auth/credentials.ts";
+
+/** How a transport reaches the user. */
+export interface TransportHooks {
+  prompter?: Prompter;
+  /** Stops the delivery. */
+  signal?: AbortSignal;
+  /** Given each line of an SMTP dialogue, with secrets left out. */
+  trace?: (line: string) => void;
+  warn(message: string): void;
+}
+
+export interface Transport {
+  /** Throws unless all of these would be accepted, as far as the transport can tell without sending. */
+  check(sender: Sender, recipients: readonly string[]): Promise<void>;
+  send(sender: Sender, parcel: Parcel): Promise<void>;
+  close(): void;
+}
+
+/** A failure after which some may have the mail. Any other error from a transport means that nobody has. */
+export class PartialDelivery extends UserError {
+  constructor(
+    cause: string,
+    readonly delivered: readonly string[],
+    readonly uncertain: readonly string[],
+  ) {
+    super(cause);
+  }
+}
+
+/** The server would not take these addresses. Each has the server's answer. */
+export class RecipientsRefused extends UserError {
+  constructor(
+    host: string,
+    readonly refusals: ReadonlyMap<string, string>,
+  ) {
+    super(`${host} refused ${[...refusals].map(([address, answer]) => `${address} (${answer})`).join(", ")}`);
+  }
+}

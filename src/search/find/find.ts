@@ -1,0 +1,28 @@
+import type { Query } from "../index/query.ts";
+import type { Hit } from "../index/source.ts";
+import { isUnchanged, UNSURE } from "../index/stamps.ts";
+import { catchUp, type SearchContext, withSource } from "./sources.ts";
+
+/**
+ * The messages that match now, newest first. A quick search trusts the directories' times, unless
+ * one of its hits turns out to have changed.
+ */
+export async function findMessages(
+  context: SearchContext,
+  query: Query,
+  limit?: number,
+  isQuick: boolean = limit !== undefined,
+): Promise<Hit[]> {
+  const search = (thorough: boolean): Promise<Hit[]> =>
+    withSource(
+      context,
+      (file) => catchUp(context, file, { thorough }),
+      (source) => source.hits(query, context.pacer, limit),
+    );
+  if (!isQuick) return search(true);
+  const hits = await search(false);
+  // One that is UNSURE has only just been read.
+  return hits.every((hit) => hit.state === UNSURE || isUnchanged(context.store.root, hit))
+    ? hits
+    : search(true);
+}

@@ -1,0 +1,85 @@
+import type { FolderFiles } from "../../store/folder.ts";
+import { headerPartOf } from "../../store/keys.ts";
+import type { Step } from "../plan/decide.ts";
+import { tally } from "../plan/tally.ts";
+import type { CopyNote, Entry } from "../record/entry.ts";
+import type { Ledger } from "../record/ledger.ts";
+import type { Mirror } from "../record/mirror.ts";
+import { orProblem, type Run } from "../run.ts";
+import { isInPlace } from "../survey/folder.ts";
+import type { LocalFile, RemoteMessage } from "../survey/survey.ts";
+
+/** A step of a kind that is known to have these sides. */
+export type StepWith<Side extends "file" | "message"> = Step & Required<Pick<Step, Side>>;
+
+function copyNoteOf({ copy, header }: RemoteMessage, key: string, before: CopyNote | undefined): CopyNote {
+  const isAltered = header && (header.key !== headerPartOf(key) || header.key === before?.headerKey);
+  return isAltered ? { ...copy, headerKey: header.key } : copy;
+}
+
+/** The carrying out of one plan. A step that fails is left out of what follows, and tried in a later pass. */
+export class Doing {
+  /** How many steps are complete. */
+  completed = 0;
+  hasLostTrack = false;
+  private readonly failed = new Set<Step>();
+  private readonly newIds = new Map<Step, number>();
+
+  constructor(
+    readonly run: Run,
+    readonly ledger: Ledger,
+    private readonly steps: readonly Step[],
+  ) {}
+
+  remaining(isWanted: (step: Step) => unknown): Step[] {
+    return this.steps.filter((step) => !this.failed.has(step) && isWanted(step));
+  }
+
+  remainingWith<Side extends "file" | "message">(
+    sides: Side[],
+    isWanted: (step: Step) => unknown,
+  ): StepWith<Side>[] {
+    return this.remaining(isWanted).filter((step): step is StepWith<Side> =>
+      sides.every((side) => step[side]),
+    );
+  }
+
+  /** Whether a step's file is as the survey found it. If not, the step waits for a fresh look at its folder. */
+  stillHas(step: Step, folder: FolderFiles, file: LocalFile | undefined): file is LocalFile {
+    if (file && isInPlace(folder, file.note)) return true;
+    if (file) file.mirror.folderStamp = undefined;
+    this.failed.add(step);
+    this.hasLostTrack = true;
+    return false;
+  }
+
+  /** Runs the work for some steps. If the server refuses it or a file cannot be written, the others go on. */
+  async attempt(steps: readonly Step[], work: () => Promise<void> | void): Promise<void> {
+    if (await orProblem(this.run, work)) return;
+    for (const step of steps) this.failed.add(step);
+  }
+
+  /** The entry for a step's message in `mirror`, with the sides that the step knows of. */
+  entryFor(step: Step, mirror: Mirror, changes: Partial<Entry> = {}): Entry {
+    const { entry, file, message, flags } = step;
+    const id = entry?.id ?? this.newIds.get(step) ?? this.ledger.newId();
+    const key = changes.key ?? file?.key ?? entry?.key ?? message?.key ?? "";
+    const isJoined = step.spareFile || message?.copy.headerKey;
+    if (!entry) this.newIds.set(step, id);
+    return {
+      id,
+      mailbox: mirror.mailbox,
+      key,
+      flags,
+      file: file?.note,
+      copy: message && copyNoteOf(message, key, entry?.copy),
+      sent: mirror.role === "sent" && !isJoined ? entry?.sent : undefined,
+      ...changes,
+    };
+  }
+
+  complete(steps: readonly Step[]): void {
+    this.completed += steps.length;
+    tally(this.run.outcome, steps);
+  }
+}

@@ -1,0 +1,38 @@
+import type { NumberSet } from "../../store/number-set.ts";
+import type { Entry } from "../record/entry.ts";
+import { isBacklog, type Mirror } from "../record/mirror.ts";
+import type { RemoteMessage } from "../survey/survey.ts";
+
+/**
+ * A number for each of `messages`, by UID, so that the folder is in the server's order whichever comes
+ * first. A first run that is taken up again fills the gap below the newer mail that it has fetched.
+ */
+export function chooseNumbers(
+  mirror: Mirror,
+  taken: NumberSet,
+  entries: Iterable<Entry>,
+  messages: readonly RemoteMessage[],
+): Map<number, number> {
+  const backlog = messages.filter(({ copy }) => isBacklog(mirror, copy));
+  const places: { uid: number; number?: number }[] = backlog.map(({ copy }) => ({ uid: copy.uid }));
+  for (const { mailbox, file, copy } of backlog.length > 0 ? entries : []) {
+    if (mailbox === mirror.mailbox && file && copy) places.push({ uid: copy.uid, number: file.number });
+  }
+
+  const numbers = new Map<number, number>();
+  const chosen = new Set<number>();
+  let above = 0;
+  for (const { uid, number } of places.sort((a, b) => b.uid - a.uid)) {
+    if (number !== undefined) {
+      above = number;
+    } else if (above > 1 && !taken.has(above - 1) && !chosen.has(above - 1)) {
+      chosen.add(--above);
+      numbers.set(uid, above);
+    }
+  }
+  let last = taken.last ?? 0;
+  for (const uid of messages.map(({ copy }) => copy.uid).sort((a, b) => a - b)) {
+    if (!numbers.has(uid)) numbers.set(uid, ++last);
+  }
+  return numbers;
+}

@@ -1,0 +1,80 @@
+// Which folder mirrors a mailbox.
+import { lstatSync } from "node:fs";
+import { basename, join } from "node:path";
+import type { Account } from "../net/accounts/accounts.ts";
+import type { Mailbox } from "../net/imap/mailboxes.ts";
+import type { MailStore } from "../store/mail-store.ts";
+
+/** Well under the 255 bytes that file systems allow a name, whatever its script. */
+const LONGEST_LEVEL = 60;
+
+/** The folder that an account keeps its sent or its archived mail in, without the `+`. */
+export function specialFolder({ sync }: Account, name: "outbox" | "archive"): string {
+  return join(sync?.under ?? "", name);
+}
+
+export function inboxFolder(store: MailStore, { sync }: Account): string {
+  return sync?.under ?? store.inboxName;
+}
+
+export function isWithin(folder: string, parent: string): boolean {
+  return folder === parent || folder.startsWith(`${parent}/`);
+}
+
+/** `*` stands for any characters and `?` for one. Letter case does not matter. */
+export function matchesAny(patterns: readonly string[], names: readonly string[]): boolean {
+  return patterns.some((pattern) => {
+    const source = pattern
+      .replace(/^\+/, "")
+      .replace(/[\\^$.+()[\]{}|/]/g, "\\$&")
+      .replace(/\*+/g, ".*")
+      .replaceAll("?", ".");
+    return names.some((name) => new RegExp(`^${source}$`, "isu").test(name));
+  });
+}
+
+/** Inside a folder, MH takes a name of digits for a message, and one that starts with a comma for a backup. */
+function safeLevel(level: string, isInFolder: boolean): string {
+  const name = [...level.replace(/[/\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, "_").trim()]
+    .slice(0, LONGEST_LEVEL)
+    .join("");
+  const isReserved = /^$|^[.,#+@~-]/.test(name) || (isInFolder && /^\d+$/.test(name));
+  return isReserved ? `_${name}` : name;
+}
+
+/** Files such as the context and the user's formats lie in the mail directory too. */
+function isFile(store: MailStore, folder: string): boolean {
+  const path = store.folderPath(`+${folder}`);
+  const exists = lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+  return path === store.context.path || (exists && !store.hasFolder(`+${folder}`));
+}
+
+/** The name that a mailbox's folder would have if no other had it. */
+export function naturalFolder(
+  store: MailStore,
+  account: Account,
+  mailbox: Pick<Mailbox, "levels" | "purpose">,
+  mailboxes: readonly Mailbox[],
+): string {
+  const { purpose, levels } = mailbox;
+  if (purpose === "inbox") return inboxFolder(store, account);
+  if (purpose === "sent") return specialFolder(account, "outbox");
+  if (purpose === "archive" || purpose === "all") return specialFolder(account, "archive");
+
+  const above = levels.slice(0, -1);
+  const listed = mailboxes.find((other) => other.levels.join("\n") === above.join("\n"));
+  const parent =
+    above.length > 0
+      ? naturalFolder(store, account, listed ?? { levels: above, purpose: "plain" }, mailboxes)
+      : (account.sync?.under ?? "");
+  const folder = join(parent, safeLevel(levels.at(-1) ?? "", parent !== ""));
+  return isFile(store, folder) ? join(parent, `_${basename(folder)}`) : folder;
+}
+
+/** The synced account that a folder would be mirrored by: the one with the nearest folder above it, or with none. */
+export function accountOfFolder(accounts: readonly Account[], folder: string): Account | undefined {
+  const depth = ({ sync }: Account): number => sync?.under?.length ?? 0;
+  return accounts
+    .filter(({ sync }) => sync && isWithin(folder, sync.under ?? folder))
+    .sort((a, b) => depth(b) - depth(a))[0];
+}

@@ -1,0 +1,120 @@
+// Which mailboxes are mirrored.
+import { existsSync, realpathSync } from "node:fs";
+import { UserError } from "../base/errors.ts";
+import { type Account, readAccounts } from "../net/accounts/accounts.ts";
+import { mailboxNameFor } from "../net/imap/changes.ts";
+import type { Mailbox, Purpose } from "../net/imap/mailboxes.ts";
+import { isGmail } from "../net/imap/open-mailbox.ts";
+import { listFolders } from "../store/folder-tree.ts";
+import type { MailStore } from "../store/mail-store.ts";
+import { inboxFolder, isWithin, matchesAny, naturalFolder, specialFolder } from "./folder-names.ts";
+import type { Mirror, Role } from "./record/mirror.ts";
+import type { Run } from "./run.ts";
+
+/** In the order in which mailboxes get their names and their turns. */
+const ROLES = new Map<Purpose, Role>([
+  ["inbox", "inbox"],
+  ["sent", "sent"],
+  ["archive", "plain"],
+  ["all", "all"],
+  ["plain", "plain"],
+]);
+
+/** Whether a folder is the drafts', or another synced account's. Mirroring it would upload their mail. */
+export function foreignFolders(store: MailStore, account: Account): (folder: string) => boolean {
+  const inbox = inboxFolder(store, account);
+  const others = readAccounts(store).filter(({ name, sync }) => sync && name !== account.name);
+  const rival = others.find(
+    (other) => other.sync?.under === account.sync?.under || inboxFolder(store, other) === inbox,
+  );
+  if (rival) {
+    throw new UserError(`Account-${rival.name} syncs +${inbox} too; give one of them a folder such as +work`);
+  }
+  const drafts = store.profile.get("Draft-Folder");
+  const trees = others.flatMap(({ sync }) => sync?.under ?? []).filter((under) => !isWithin(inbox, under));
+  return (folder) =>
+    (drafts !== undefined && folder === store.folderName(drafts)) ||
+    trees.some((tree) => isWithin(folder, tree));
+}
+
+/** The same for two names of one directory: by a symbolic link, or where letter case does not count. */
+function placeOf(store: MailStore, folder: string): string {
+  const path = store.folderPath(`+${folder}`);
+  return (existsSync(path) ? realpathSync(path) : path).toLowerCase();
+}
+
+function isChosen({ sync }: Account, names: string[]): boolean {
+  const { only = [], except = [] } = sync ?? {};
+  return (only.length === 0 || matchesAny(only, names)) && !matchesAny(except, names);
+}
+
+/** The mailboxes that may be mirrored, the special ones first. */
+function candidatesOf({ client, server }: Run): Mailbox[] {
+  const { mailboxes } = server;
+  const trash = mailboxes.find(({ purpose }) => purpose === "trash")?.levels;
+  const isInTrash = ({ levels }: Mailbox): boolean => !!trash?.every((level, at) => levels[at] === level);
+  const hasArchive = mailboxes.some(({ purpose }) => purpose === "archive" && !isGmail(client));
+  return [...ROLES.keys()]
+    .filter((purpose) => purpose !== "all" || (isGmail(client) && !hasArchive))
+    .flatMap((purpose) => mailboxes.filter((mailbox) => mailbox.purpose === purpose && !isInTrash(mailbox)));
+}
+
+/** The mirrors for local folders that the user wants a mailbox for. */
+async function mirrorsToCreate(run: Run, isFree: (folder: string) => boolean): Promise<Mirror[]> {
+  const { context, account, client, choices } = run;
+  const { under, create = [] } = account.sync ?? {};
+  const listed = create.length > 0 ? await listFolders(context.store.root, context.pacer) : [];
+  const folders = new Set(listed.filter((folder) => matchesAny(create, [folder])));
+  if (choices.create !== undefined) folders.add(choices.create);
+  const specialNames = new Map([
+    [specialFolder(account, "outbox"), "Sent"],
+    [specialFolder(account, "archive"), "Archive"],
+  ]);
+  return [...folders]
+    .filter((folder) => !run.record.mirrors.some((mirror) => mirror.folder === folder))
+    .filter((folder) => isWithin(folder, under ?? folder) && isFree(folder))
+    .map((folder): Mirror => {
+      const path = specialNames.get(folder) ?? folder.slice(under === undefined ? 0 : under.length + 1);
+      const mailbox = mailboxNameFor(client, path.split("/"));
+      return {
+        mailbox,
+        folder,
+        role: path === "Sent" ? "sent" : "plain",
+        isBegun: true,
+        isToBeCreated: true,
+      };
+    })
+    .filter(({ mailbox, folder }) => !run.server.find(mailbox) && isChosen(account, [mailbox, folder]));
+}
+
+/**
+ * The mirrors for this pass. One that is recorded keeps its folder, also while its mailbox is missing,
+ * until the profile no longer asks for it.
+ */
+export async function chooseMirrors(run: Run): Promise<Mirror[]> {
+  const { account, record, server } = run;
+  const { store } = run.context;
+  const isForeign = foreignFolders(store, account);
+  const candidates = candidatesOf(run);
+  const mirrors = record.mirrors.filter(({ mailbox, folder, role }) => {
+    const listed = server.find(mailbox);
+    if (listed && !candidates.includes(listed)) return false;
+    if (isForeign(folder) || (role === "inbox" && folder !== inboxFolder(store, account))) return false;
+    return isChosen(account, [listed?.levels.join("/") ?? mailbox, folder]);
+  });
+
+  const isFree = (folder: string): boolean => {
+    const place = placeOf(store, folder);
+    return !isForeign(folder) && !mirrors.some((mirror) => placeOf(store, mirror.folder) === place);
+  };
+  for (const mailbox of candidates) {
+    if (mirrors.some((mirror) => mirror.mailbox === mailbox.name)) continue;
+    const natural = naturalFolder(store, account, mailbox, server.mailboxes);
+    if (!isChosen(account, [mailbox.levels.join("/"), natural])) continue;
+    const stem = isForeign(natural) ? natural.replaceAll("/", "_") : natural;
+    let folder = natural;
+    for (let count = 2; !isFree(folder); count++) folder = `${stem}-${count}`;
+    mirrors.push({ mailbox: mailbox.name, folder, role: ROLES.get(mailbox.purpose) ?? "plain" });
+  }
+  return [...mirrors, ...(await mirrorsToCreate(run, isFree))];
+}

@@ -1,0 +1,142 @@
+import {
+  appendFileSync,
+  closeSync,
+  fsyncSync,
+  openSync,
+  readFileSync,
+  statSync,
+  truncateSync,
+} from "node:fs";
+import { attempt } from "../../base/errors.ts";
+import type { Pacer } from "../../base/pacer.ts";
+import { replaceFile } from "../../system/replace-file.ts";
+import type { Entry } from "./entry.ts";
+
+/** The file is written anew once it has this many lines for each entry, and enough to matter. */
+const WASTEFUL_LINES_PER_ENTRY = 2.5;
+const WASTEFUL_LINES = 1000;
+
+export class DamagedLedger extends Error {}
+
+/** A line of the file: an entry, which replaces any earlier one of its id, or the id of one that is dropped. */
+type Line = Entry | number;
+
+function parseLine(text: string): Line | undefined {
+  try {
+    const line = JSON.parse(text);
+    const isEntry =
+      typeof line.id === "number" && typeof line.key === "string" && typeof line.mailbox === "string";
+    return isEntry || typeof line === "number" ? line : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function textOf(lines: readonly Line[]): string {
+  return lines.map((line) => `${JSON.stringify(line)}\n`).join("");
+}
+
+/** Every entry of an account, in a file that is only appended to, so that a kill can cut off no more than a line. */
+export class Ledger {
+  private readonly entries = new Map<number, Entry>();
+  private lastId = 0;
+  private lines = 0;
+  /** The bytes of the whole lines. */
+  private length = 0;
+  private stamp = "";
+  private isFlushed = true;
+
+  constructor(
+    private readonly path: string,
+    /** Keeps changes in memory. */
+    private readonly isReadOnly: boolean,
+  ) {}
+
+  async read(pacer: Pacer): Promise<Ledger> {
+    const { path } = this;
+    const bytes = attempt(`read ${path}`, () => readFileSync(path));
+    for (let end = bytes.indexOf("\n"); end >= 0; end = bytes.indexOf("\n", this.length)) {
+      const line = parseLine(bytes.toString("utf8", this.length, end));
+      if (line === undefined) throw new DamagedLedger(`${path}:${this.lines + 1}: the line is damaged`);
+      this.take(line);
+      this.length = end + 1;
+      if (pacer.due) await pacer.pause({ label: "Reading what was agreed", done: end, total: bytes.length });
+    }
+    this.stamp = this.stampNow();
+    return this;
+  }
+
+  /** False once another process has written to the file, or a write of ours has failed. */
+  get isCurrent(): boolean {
+    return this.stamp === this.stampNow();
+  }
+
+  all(): Iterable<Entry> {
+    return this.entries.values();
+  }
+
+  newId(): number {
+    return ++this.lastId;
+  }
+
+  put(entries: readonly Entry[]): void {
+    this.append(entries);
+  }
+
+  drop(entries: readonly Entry[]): void {
+    this.append(entries.map(({ id }) => id));
+  }
+
+  /** Makes what was written survive a power cut. */
+  flush(): void {
+    if (this.isFlushed) return;
+    const descriptor = openSync(this.path, "r");
+    try {
+      attempt(`write ${this.path}`, () => fsyncSync(descriptor));
+    } finally {
+      closeSync(descriptor);
+    }
+    this.isFlushed = true;
+  }
+
+  async compactIfWasteful(pacer: Pacer): Promise<void> {
+    const { entries } = this;
+    if (this.lines < WASTEFUL_LINES + entries.size * WASTEFUL_LINES_PER_ENTRY) return;
+    const lines: string[] = [];
+    for (const entry of entries.values()) {
+      lines.push(textOf([entry]));
+      if (pacer.due) await pacer.pause({ label: "Saving", done: lines.length, total: entries.size });
+    }
+    const bytes = Buffer.from(lines.join(""));
+    replaceFile(this.path, bytes);
+    [this.lines, this.length, this.stamp] = [lines.length, bytes.length, this.stampNow()];
+  }
+
+  private append(lines: readonly Line[]): void {
+    if (lines.length > 0 && !this.isReadOnly) this.write(Buffer.from(textOf(lines)));
+    for (const line of lines) this.take(line);
+  }
+
+  private write(bytes: Buffer): void {
+    attempt(`write ${this.path}`, () => {
+      // A kill or a full disk may have left half a line.
+      if (statSync(this.path).size > this.length) truncateSync(this.path, this.length);
+      appendFileSync(this.path, bytes);
+    });
+    this.length += bytes.length;
+    this.stamp = this.stampNow();
+    this.isFlushed = false;
+  }
+
+  private take(line: Line): void {
+    this.lines++;
+    if (typeof line === "number") this.entries.delete(line);
+    else this.entries.set(line.id, line);
+    this.lastId = Math.max(this.lastId, typeof line === "number" ? line : line.id);
+  }
+
+  private stampNow(): string {
+    const status = statSync(this.path, { throwIfNoEntry: false });
+    return `${status?.ino} ${status?.size} ${status?.mtimeMs}`;
+  }
+}

@@ -1,0 +1,146 @@
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { attempt, UserError } from "../../base/errors.ts";
+import { recordsDirectory } from "../../mail/filing/removal-log.ts";
+import type { Account } from "../../net/accounts/accounts.ts";
+import type { MailContext } from "../../store/context.ts";
+import { whileHoldingMarker } from "../../store/marker-lock.ts";
+import { replaceFile } from "../../system/replace-file.ts";
+import { DamagedLedger, Ledger } from "./ledger.ts";
+import type { Mirror } from "./mirror.ts";
+
+/** It covers both files. */
+const VERSION = 1;
+const MIRRORS_FILE = "mirrors.json";
+const LEDGER_FILE = "messages.jsonl";
+const LOCK_FILE = "lock";
+/** Providers empty the trash after about this long. A file that returns later is uploaded. */
+const TRASH_REMEMBERED_MS = 30 * 24 * 60 * 60_000;
+
+/** The record was found damaged part of the way into a run, which must start again as a first run. */
+export class RecordLost extends Error {}
+
+/** Renaming an account or turning TLS on keeps its record. Another folder on its line starts a new one. */
+function directoryName({ server, sync }: Account, user: string): string {
+  const name = `${user}@${server.host.toLowerCase()}${sync?.under === undefined ? "" : `+${sync.under}`}`;
+  return name.replace(/[^\w@+.-]|^\./gu, (character) => `%${Buffer.from(character).toString("hex")}`);
+}
+
+function isMirror(mirror: Partial<Mirror> | undefined): boolean {
+  return typeof mirror?.mailbox === "string" && typeof mirror.folder === "string";
+}
+
+/**
+ * What an account's server and folders last agreed on. The small list of mirrors is enough to see that
+ * nothing has changed; the ledger, with a line for each message, is read only when something has.
+ */
+export class SyncRecord {
+  readonly directory: string;
+  mirrors: Mirror[] = [];
+  private savedText = "";
+  private loaded: Ledger | undefined;
+
+  constructor(
+    private readonly context: MailContext,
+    account: Account,
+    user: string,
+    /** For a dry run, which writes nothing. */
+    private readonly isReadOnly: boolean,
+  ) {
+    this.directory = join(recordsDirectory(context.store), directoryName(account, user));
+  }
+
+  /** Runs `work` on the record as it is now, while no other sync of the account runs. */
+  async whileOpen<Result>(work: () => Promise<Result>): Promise<Result> {
+    const { context, directory } = this;
+    const readAndWork = (): Promise<Result> => {
+      this.read();
+      return work();
+    };
+    if (this.isReadOnly && !existsSync(directory)) return readAndWork();
+    attempt(`create ${directory}`, () => mkdirSync(directory, { recursive: true, mode: 0o700 }));
+    return whileHoldingMarker(context.store, this.path(LOCK_FILE), context.pacer, readAndWork);
+  }
+
+  async ledger(): Promise<Ledger> {
+    try {
+      this.loaded ??= await new Ledger(this.path(LEDGER_FILE), this.isReadOnly).read(this.context.pacer);
+      return this.loaded;
+    } catch (error) {
+      if (!(error instanceof DamagedLedger)) throw error;
+      this.startAfresh(error.message);
+      throw new RecordLost();
+    }
+  }
+
+  /** The ledger goes first, since a mirror's stamps vouch for its entries. */
+  save(): void {
+    const text = `${JSON.stringify({ version: VERSION, mirrors: this.mirrors })}\n`;
+    if (this.isReadOnly) return;
+    this.loaded?.flush();
+    if (text !== this.savedText) replaceFile(this.path(MIRRORS_FILE), Buffer.from(text));
+    this.savedText = text;
+  }
+
+  /** Forgets the other mirrors with their entries, so that mirroring one again is a first run. */
+  async keepOnly(mirrors: Mirror[]): Promise<void> {
+    const ended = new Set(this.mirrors.flatMap((mirror) => (mirrors.includes(mirror) ? [] : mirror.mailbox)));
+    if (ended.size > 0) {
+      const ledger = await this.ledger();
+      ledger.drop([...ledger.all()].filter(({ mailbox }) => ended.has(mailbox)));
+    }
+    this.mirrors = mirrors;
+    if (ended.size > 0) this.save();
+  }
+
+  async tidy(): Promise<void> {
+    const { loaded } = this;
+    if (!loaded) return;
+    const oldest = Date.now() - TRASH_REMEMBERED_MS;
+    loaded.drop(
+      [...loaded.all()].filter(({ pending }) => pending?.step === "trashed" && pending.atMs < oldest),
+    );
+    await loaded.compactIfWasteful(this.context.pacer);
+  }
+
+  private path(name: string): string {
+    return join(this.directory, name);
+  }
+
+  private read(): void {
+    const path = this.path(MIRRORS_FILE);
+    if (!this.loaded?.isCurrent) this.loaded = undefined;
+    const text = existsSync(path) ? attempt(`read ${path}`, () => readFileSync(path, "utf8")) : undefined;
+    const mirrors = text === undefined ? undefined : this.parse(text);
+    if (text !== undefined && mirrors && existsSync(this.path(LEDGER_FILE))) {
+      [this.mirrors, this.savedText] = [mirrors, text];
+    } else {
+      this.startAfresh(text !== undefined && !mirrors ? `${path} is damaged` : undefined);
+    }
+  }
+
+  private parse(text: string): Mirror[] | undefined {
+    let saved: { version?: unknown; mirrors?: unknown } | null;
+    try {
+      saved = JSON.parse(text);
+    } catch {
+      return undefined;
+    }
+    if (typeof saved?.version === "number" && saved.version > VERSION) {
+      throw new UserError(`${this.path(MIRRORS_FILE)} was written by a later tmh (format ${saved.version})`);
+    }
+    return Array.isArray(saved?.mirrors) && saved.mirrors.every(isMirror) ? saved.mirrors : undefined;
+  }
+
+  private startAfresh(damage: string | undefined): void {
+    const path = this.path(LEDGER_FILE);
+    if (damage) this.context.warn(`${damage}; starting again with a first run, which deletes nothing`);
+    [this.mirrors, this.savedText, this.loaded] = [[], "", new Ledger(path, this.isReadOnly)];
+    if (this.isReadOnly) return;
+    attempt(`write ${path}`, () => {
+      // An empty ledger beside the old mirrors would make every file look newly filed.
+      rmSync(this.path(MIRRORS_FILE), { force: true });
+      writeFileSync(path, "", { mode: 0o600 });
+    });
+  }
+}

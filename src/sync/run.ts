@@ -1,0 +1,66 @@
+import type { ImapFlow } from "imapflow";
+import { Cancelled, explain } from "../base/errors.ts";
+import type { Account } from "../net/accounts/accounts.ts";
+import type { MailContext } from "../store/context.ts";
+import type { FolderFiles } from "../store/folder.ts";
+import type { Outcome } from "./outcome.ts";
+import type { SyncRecord } from "./record/record.ts";
+import type { ServerView } from "./server-view.ts";
+import type { RemoteMessage } from "./survey/survey.ts";
+
+/** How to go on in a folder where sync has stopped: carry out the removals, or copy back what is missing. */
+export type Resolution = "force" | "restore";
+
+export interface SyncChoices {
+  /** Plans the run, and changes nothing. */
+  dryRun?: boolean;
+  resolution?: Resolution;
+  /** Also uploads the mail that a first run left local. */
+  upload?: boolean;
+  /** The one folder that `resolution` and `upload` apply to. */
+  folder?: string;
+  /** A local folder that is to get a mailbox. */
+  create?: string;
+  newestFirst?: boolean;
+  /** The server's reason for each upload that it has refused, by the message's key. These are not sent again. */
+  refusedUploads?: Map<string, string>;
+  /** Asked during a long fetch. True ends the run early, for the caller to start another. */
+  shouldYield?(): boolean;
+  /** Told of the mail that comes into the inbox, and of new mail elsewhere that was not sent by the user. */
+  onDelivered?(folder: FolderFiles, number: number, seen: boolean): void;
+  /** Told of each new message that the rules have left in no folder. */
+  onRuledAway?(): void;
+}
+
+/** What the parts of one run share. */
+export interface Run {
+  context: MailContext;
+  account: Account;
+  choices: SyncChoices;
+  client: ImapFlow;
+  server: ServerView;
+  record: SyncRecord;
+  outcome: Outcome;
+  /** What has been learnt of the server's new messages, so that a later pass need not ask again. */
+  learnt: Map<string, Pick<RemoteMessage, "copy" | "header" | "key">>;
+}
+
+export function appliesTo({ folder }: SyncChoices, name: string): boolean {
+  return folder === undefined || folder === name;
+}
+
+/** Returns whether `work` succeeded. One folder or mailbox that fails holds up no other, and is a problem. */
+export async function orProblem(
+  { client, outcome }: Run,
+  work: () => Promise<void> | void,
+): Promise<boolean> {
+  try {
+    await work();
+    return true;
+  } catch (error) {
+    const problem = explain(error);
+    if (problem === undefined || error instanceof Cancelled || !client.usable) throw error;
+    outcome.problems.add(problem);
+    return false;
+  }
+}

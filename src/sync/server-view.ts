@@ -1,0 +1,51 @@
+import type { ImapFlow } from "imapflow";
+import { createMailbox, mailboxNameFor } from "../net/imap/changes.ts";
+import { listMailboxes, type Mailbox } from "../net/imap/mailboxes.ts";
+import { OpenMailbox } from "../net/imap/open-mailbox.ts";
+import { Refusal } from "../net/imap/refusal.ts";
+import { TRASH } from "./record/entry.ts";
+
+/** The server's mailboxes as they were at the start of a pass. */
+export class ServerView {
+  mailboxes: Mailbox[] = [];
+
+  constructor(private readonly client: ImapFlow) {}
+
+  async refresh(): Promise<void> {
+    this.mailboxes = await listMailboxes(this.client);
+  }
+
+  find(name: string): Mailbox | undefined {
+    return this.mailboxes.find((mailbox) =>
+      name === TRASH ? mailbox.purpose === "trash" : mailbox.name === name,
+    );
+  }
+
+  /** The server's name for a mailbox. A trash is made if there is none, since nothing is deleted outright. */
+  async ensure(name: string): Promise<string> {
+    const listed = this.find(name);
+    if (listed) return listed.name;
+    const created = name === TRASH ? mailboxNameFor(this.client, ["Trash"]) : name;
+    await createMailbox(this.client, created);
+    this.mailboxes.push({
+      name: created,
+      levels: [],
+      purpose: name === TRASH ? "trash" : "plain",
+      status: undefined,
+    });
+    return created;
+  }
+
+  nextUid(name: string): number {
+    return this.find(name)?.status?.nextUid ?? 0;
+  }
+
+  /** `validity` is that of the UIDs which are to be used. Under another, they would name other messages. */
+  async open(name: string, access: "read" | "write", validity?: string): Promise<OpenMailbox> {
+    const mailbox = await OpenMailbox.open(this.client, this.find(name)?.name ?? name, access);
+    if (validity !== undefined && mailbox.validity !== validity) {
+      throw new Refusal(`the server has just renumbered ${mailbox.name}`);
+    }
+    return mailbox;
+  }
+}

@@ -1,0 +1,47 @@
+import type { DraftSummary } from "../../compose/draft/summary.ts";
+import type { ProtectionSummary } from "../../compose/send/protection.ts";
+import { sizeLabel } from "../../mime/part.ts";
+import { type Line, span } from "../line.ts";
+import { quoteStyle, theme } from "../theme.ts";
+
+const LABEL_COLUMNS = 9;
+
+/** A label, and one value on each row, so that no recipient hides in a long line. */
+function field(label: string, values: readonly string[]): Line[] {
+  return values.map((value, index) => [
+    span((index === 0 ? `${label}:` : "").padEnd(LABEL_COLUMNS), theme.strong),
+    span(value),
+  ]);
+}
+
+function protectionLines({ label, encrypt, keys }: ProtectionSummary): Line[] {
+  if (!label) return [];
+  const caveat = encrypt ? ", but not the subject or the addresses" : "";
+  return field("OpenPGP", [
+    label + caveat,
+    ...keys.map(({ address, key }) => (key.includes(address) ? key : `${address}: ${key}`)),
+  ]);
+}
+
+export function reviewLines(summary: DraftSummary, protection: ProtectionSummary): Line[] {
+  const { from, recipients, fcc, subject, attachments, text } = summary;
+  const warnings = new Set([...summary.warnings, ...protection.warnings]);
+  const fields = [...new Set(recipients.map(({ field }) => field))];
+  const addressesIn = (name: string): string[] =>
+    recipients.filter(({ field }) => field === name).map(({ address }) => address);
+  const bodyLine = (line: string): Line => [span(line, line.startsWith(">") ? quoteStyle(1) : theme.plain)];
+  return [
+    ...[...warnings].map((warning) => [span(`! ${warning}`, theme.warning)]),
+    ...field("From", from ? [from] : []),
+    ...fields.flatMap((name) => field(name, addressesIn(name))),
+    ...field("Fcc", fcc),
+    ...field("Subject", [subject]),
+    ...field(
+      "Attach",
+      attachments.map(({ name, size }) => `${name}  ${sizeLabel(size)}`),
+    ),
+    ...protectionLines(protection),
+    [],
+    ...text.trimEnd().split("\n").map(bodyLine),
+  ];
+}

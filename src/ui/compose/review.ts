@@ -1,0 +1,169 @@
+import { UserError } from "../../base/errors.ts";
+import type { Draft } from "../../compose/draft/draft.ts";
+import { identitiesOf, identityNamed } from "../../compose/draft/identity.ts";
+import { protectionSummary } from "../../compose/send/protection.ts";
+import { safeLine } from "../../text/safe.ts";
+import type { ReaderContext } from "../context.ts";
+import { span } from "../line.ts";
+import { askPath } from "../message/ask-path.ts";
+import type { Action } from "../screens/screen.ts";
+import { TextScreen } from "../screens/text-screen.ts";
+import { fuzzyMatches } from "../state/fuzzy.ts";
+import { textOf } from "../state/pager.ts";
+import { ChoicePrompt, LinePrompt } from "../state/prompts.ts";
+import { theme } from "../theme.ts";
+import { reviewLines } from "./review-lines.ts";
+
+interface ReviewKey {
+  key: string;
+  /** For the bottom line, which has room for only a few. */
+  label?: string;
+  help: string;
+  /** Gives what to tell the user if that is the end of the draft. */
+  run(context: ReaderContext, draft: Draft): Promise<string | undefined> | Promise<void>;
+}
+
+async function attach(context: ReaderContext, draft: Draft): Promise<void> {
+  const path = await askPath(context, "attachment", "Attach: ");
+  if (path) draft.attach(context, [path]);
+}
+
+async function detach(context: ReaderContext, draft: Draft): Promise<void> {
+  const names = draft.summary(context).attachments.map(({ name }, index) => `${index + 1} ${name}`);
+  if (names.length === 0) throw new UserError("nothing is attached");
+  const question = new ChoicePrompt("Detach: ", (typed) => fuzzyMatches(names, typed), true);
+  const chosen = names.length === 1 ? names[0] : await context.prompt(question);
+  if (chosen !== undefined) draft.detach(context, [names.indexOf(chosen)]);
+}
+
+async function discard(context: ReaderContext, draft: Draft): Promise<string | undefined> {
+  return (await context.confirm("Discard the draft?")) ? draft.discard(context) : undefined;
+}
+
+function valuesOf(draft: Draft, name: string): string[] {
+  const fields = draft.text().named(draft.fieldName(name).toLowerCase());
+  return fields.map(({ value }) => safeLine(value).replace(/ +/g, " "));
+}
+
+async function editAddresses(context: ReaderContext, draft: Draft, name: string): Promise<void> {
+  const { completeAddress } = await import("../../compose/addresses/completion.ts");
+  // The comma is there for the next address, and goes again if none is typed.
+  const initial = valuesOf(draft, name)
+    .map((value) => `${value}, `)
+    .join("");
+  const complete = (typed: string) => completeAddress(context, typed);
+  const answer = await context.prompt(new LinePrompt(`${name}: `, { initial, complete }));
+  if (answer !== undefined) draft.setField(name, answer.trim().replace(/,$/, ""));
+}
+
+async function editSubject(context: ReaderContext, draft: Draft): Promise<void> {
+  if (draft.details.redistributed) throw new UserError("a redistributed message keeps its subject");
+  const answer = await context.prompt(
+    new LinePrompt("Subject: ", { initial: valuesOf(draft, "Subject").join(" ") }),
+  );
+  if (answer !== undefined) draft.setField("Subject", answer.trim());
+}
+
+/** Offers the identities, the next one first, and takes any other address that is typed. */
+async function chooseSender(context: ReaderContext, draft: Draft): Promise<void> {
+  const { store } = context;
+  const all = identitiesOf(store);
+  const { address } = identityNamed(store, valuesOf(draft, "From")[0] ?? "");
+  const next = all.findIndex((identity) => identity.address === address) + 1;
+  const mailboxes = [...all.slice(next), ...all.slice(0, next)].map(({ mailbox }) => safeLine(mailbox));
+  const choices = (typed: string): string[] => {
+    const matches = fuzzyMatches(mailboxes, typed);
+    return matches.length === 0 && typed.includes("@") ? [typed] : matches;
+  };
+  const chosen = await context.prompt(new ChoicePrompt("From: ", choices, true));
+  if (chosen !== undefined) draft.setIdentity(context, identityNamed(store, chosen));
+}
+
+async function toggle(context: ReaderContext, draft: Draft, what: "sign" | "encrypt"): Promise<void> {
+  if (draft.details.redistributed)
+    throw new UserError("a redistributed message cannot be signed or encrypted");
+  draft.protect({ [what]: !(await protectionSummary(context, draft.path))[what] });
+}
+
+const KEYS: readonly ReviewKey[] = [
+  {
+    key: "s",
+    label: "send",
+    help: "send it",
+    run: async (context, draft) => (await draft.send(context)).text,
+  },
+  { key: "e", label: "edit", help: "edit it again", run: (context, draft) => draft.edit(context) },
+  {
+    key: "t",
+    label: "to",
+    help: "change To; Tab completes an address",
+    run: (context, draft) => editAddresses(context, draft, "To"),
+  },
+  { key: "c", help: "change Cc", run: (context, draft) => editAddresses(context, draft, "Cc") },
+  { key: "b", help: "change Bcc", run: (context, draft) => editAddresses(context, draft, "Bcc") },
+  { key: "u", help: "change the subject", run: editSubject },
+  { key: "f", help: "send it from another of your addresses", run: chooseSender },
+  { key: "a", label: "attach", help: "attach a file", run: attach },
+  { key: "x", help: "take an attachment off", run: detach },
+  {
+    key: "S",
+    help: "sign it with OpenPGP, or don't",
+    run: (context, draft) => toggle(context, draft, "sign"),
+  },
+  {
+    key: "E",
+    help: "encrypt it with OpenPGP, or don't",
+    run: (context, draft) => toggle(context, draft, "encrypt"),
+  },
+  { key: "d", label: "discard", help: "discard it", run: discard },
+];
+
+function keysScreen(): TextScreen {
+  const rows = [...KEYS, { key: "q", help: "keep it for later" }];
+  const lines = rows.map(({ key, help }) => [span(`  ${key}  `, theme.accent), span(help)]);
+  return new TextScreen("Keys for a draft", textOf(lines));
+}
+
+/** A draft as it will be sent, with one key for each thing that can become of it. */
+class ReviewScreen extends TextScreen {
+  override readonly actions: readonly Action[] = [
+    ...KEYS.map((key): Action => ({ ...key, run: (context) => this.act(context, key) })),
+    { key: "?", label: "more keys", run: ({ screens }) => screens.open(keysScreen()) },
+  ];
+  readonly backLabel = "keep for later";
+
+  constructor(private readonly draft: Draft) {
+    super("Review the draft", textOf([]));
+  }
+
+  mayClose({ reader }: ReaderContext): boolean {
+    const key = reader.keyFor("resume") ?? reader.keyFor("comp -use") ?? ":resume";
+    reader.say(`The draft is kept in ${this.draft.path}. ${key} resumes it.`);
+    return true;
+  }
+
+  async refresh(context: ReaderContext): Promise<void> {
+    const protection = await protectionSummary(context, this.draft.path);
+    this.pager.replaceText(textOf(reviewLines(this.draft.summary(context), protection)), 0);
+  }
+
+  private async act(context: ReaderContext, { run }: ReviewKey): Promise<void> {
+    let outcome: unknown;
+    try {
+      outcome = await run(context, this.draft);
+    } finally {
+      if (outcome === undefined) await this.refresh(context);
+    }
+    if (typeof outcome !== "string") return;
+    context.screens.close(this);
+    context.reader.say(outcome);
+    context.host.mailChanged();
+  }
+}
+
+export async function openReview(context: ReaderContext, draft: Draft): Promise<void> {
+  const screen = new ReviewScreen(draft);
+  await screen.refresh(context);
+  context.screens.closeAll();
+  context.screens.open(screen);
+}

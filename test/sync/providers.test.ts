@@ -1,0 +1,167 @@
+import { renameSync, rmSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { accountWith, letter } from "../support/sync/account.ts";
+import { ALL_MAIL, GMAIL_SENT, GMAIL_TRASH } from "../support/sync/mail-server.ts";
+import { nameIn } from "../support/sync/phone.ts";
+
+describe("Gmail", () => {
+  async function gmailWith(names: string[]) {
+    const account = await accountWith({ gmail: true });
+    account.server.mail.create("Work");
+    account.server.mail.append(ALL_MAIL, letter("archivedLongAgo"));
+    for (const name of names) await account.phone.add("INBOX", letter(name), ["seen"]);
+    await account.sync();
+    return account;
+  }
+
+  test("its views are not mirrored, and archiving on either side is a change of label", async () => {
+    const account = await gmailWith(["a", "b", "c"]);
+    const { home, phone } = account;
+    expect([account.hasFolder("[Gmail]"), account.holds("archive")]).toEqual([false, []]);
+    renameSync(home.path("Mail/inbox/1"), home.path("Mail/archive/1"));
+    await phone.expunge("INBOX", "b");
+    await phone.move("INBOX", "c", GMAIL_TRASH);
+    await account.sync();
+    expect([account.holds("archive"), account.backups("inbox")]).toEqual([["a:seen", "b:seen"], ["c"]]);
+    expect([await phone.sees("INBOX"), await phone.sees(GMAIL_TRASH)]).toEqual([[], ["c:seen"]]);
+
+    rmSync(home.path("Mail/archive/1"));
+    await phone.copy(ALL_MAIL, "b", "INBOX");
+    await account.sync();
+    expect([account.holds("archive"), account.holds("inbox")]).toEqual([[], ["b:seen"]]);
+    expect(await phone.sees(ALL_MAIL)).toEqual(["archivedLongAgo", "b:seen"]);
+    expect(account.carriedMail).toBe(false);
+  });
+
+  test("of a message under two labels, only the last copy's removal deletes it", async () => {
+    const account = await gmailWith(["a", "b"]);
+    const { home, phone } = account;
+    for (const name of ["a", "b"]) await phone.copy("INBOX", name, "Work");
+    await account.sync();
+    rmSync(home.path("Mail/inbox/1"));
+    await phone.expunge("INBOX", "b");
+    await phone.mark("Work", "a", "flagged");
+    await account.sync();
+    const kept = ["a:seen,flagged", "b:seen"];
+    expect([account.holds("Work"), await phone.sees("Work")]).toEqual([kept, kept]);
+    expect([account.holds("inbox"), account.holds("archive"), await phone.sees(GMAIL_TRASH)]).toEqual([
+      [],
+      [],
+      [],
+    ]);
+
+    rmSync(home.path("Mail/Work/1"));
+    await account.sync();
+    expect(await phone.sees(GMAIL_TRASH)).toEqual(["a:seen,flagged"]);
+  });
+});
+
+describe.each([
+  ["Gmail", { gmail: true }, GMAIL_SENT],
+  ["a server without UIDPLUS", { extensions: "" }, "Sent"],
+])("where %s files sent mail itself", (_, quirks, sent) => {
+  const fcc = letter("ours", { "Message-ID": "<1@example.org>", Subject: "Kites" });
+  const filed = letter("theirs", {
+    "Message-ID": "<1@example.org>",
+    Subject: "Kites",
+    To: '"T" <test@example.org>',
+  });
+
+  test.each(["fcc filed sync", "fcc sync filed sync", "filed sync fcc sync"])("%s", async (order) => {
+    const account = await accountWith(quirks);
+    await account.phone.add("INBOX", letter("other"));
+    await account.sync();
+    for (const event of order.split(" ")) {
+      if (event === "fcc") account.home.store().folder("+outbox").add(Buffer.from(fcc));
+      else if (event === "filed") await account.phone.add(sent, filed, ["seen"]);
+      else await account.sync();
+    }
+    expect([account.holds("outbox"), await account.phone.sees(sent)]).toEqual([
+      ["ours:seen"],
+      ["theirs:seen"],
+    ]);
+    if (sent === GMAIL_SENT) expect(await account.phone.sees(ALL_MAIL)).toEqual(["other", "theirs:seen"]);
+    await account.phone.move(sent, "theirs", "INBOX");
+    expect(await account.sync()).toEqual(["+inbox: 1 refiled here"]);
+  });
+});
+
+describe("a server that keeps a message back", () => {
+  test.each(["left out", "refused"] as const)(
+    "%s: it is named once, holds up no other, and comes later",
+    async (fate) => {
+      const account = await accountWith({
+        withholds: ({ mail }) => (nameIn(mail.content) === "b" ? fate : undefined),
+      });
+      for (const name of ["a", "b", "c"]) account.server.mail.append("INBOX", letter(name));
+      await account.sync();
+      expect(account.warnings).toEqual([expect.stringMatching(/^message 2 of INBOX did not come/)]);
+      await account.sync();
+      expect([account.holds("inbox"), account.warnings]).toEqual([["a", "c"], []]);
+      account.server.quirks.withholds = undefined;
+      expect(await account.sync()).toEqual(["+inbox: 1 fetched"]);
+    },
+  );
+
+  test("for a moment after it has moved: ours is refiled, not removed", async () => {
+    const account = await accountWith();
+    await account.phone.add("INBOX", letter("a"));
+    await account.sync();
+    await account.phone.move("INBOX", "a", "Archive");
+    let misses = 2;
+    account.server.quirks.withholds = () => (misses-- > 0 ? "left out" : undefined);
+    expect(await account.sync()).toEqual(["+archive: 1 refiled here"]);
+  });
+});
+
+test("sizes that are estimates cost a comparison, and no duplicate", async () => {
+  const account = await accountWith({ sizeOf: (content) => content.length + 500 });
+  for (const name of ["a", "b"]) await account.phone.add("INBOX", letter(name));
+  account.home.folder("inbox", [letter("a")]);
+  expect(await account.sync()).toEqual(["+inbox: 1 fetched, 1 already here, 1 marked on the server"]);
+  expect(account.home.read("Mail/inbox/2")).toBe(letter("b"));
+});
+
+test("a message of several pieces comes whole, and is known again", async () => {
+  const account = await accountWith();
+  const large = letter("large") + `${"x".repeat(79)}\n`.repeat(60_000);
+  account.server.mail.append("INBOX", large, ["\\Answered"]);
+  await account.sync();
+  expect(account.home.read("Mail/inbox/1").replace(/^Replied: .*\n/, "") === large).toBe(true);
+  account.restoreFromBackup();
+  expect(await account.sync()).toEqual([]);
+});
+
+test("under MESSAGELIMIT everything comes and goes, and what drops out of sight is not deleted", async () => {
+  const account = await accountWith({ messageLimit: 10, shown: 25 });
+  const { mail } = account.server;
+  for (let index = 1; index <= 25; index++) mail.append("INBOX", letter(`m${index}`));
+  expect(await account.sync()).toEqual(["+inbox: 25 fetched"]);
+  for (let index = 26; index <= 30; index++) mail.append("INBOX", letter(`m${index}`));
+  expect(await account.sync()).toEqual(["+inbox: 5 fetched"]);
+
+  mail.expunge("INBOX", mail.box("INBOX").copies[20]);
+  const inbox = account.home.store().folder("+inbox");
+  inbox.updateSequences((sequences) => sequences.set("unseen", [1, 2, 3, 4, 5]));
+  expect(await account.sync()).toEqual(["+inbox: 24 marked on the server, 1 removed here"]);
+  expect(mail.box("INBOX").copies.filter((copy) => copy.mail.flags.has("\\Seen"))).toHaveLength(24);
+});
+
+test("one upload or one mailbox that is refused holds up nothing else", async () => {
+  const account = await accountWith();
+  await account.sync();
+  account.home.folder("archive", [letter("a")]).folder("outbox", [letter("b")]);
+  await account.phone.add("INBOX", letter("c"));
+  account.server.quirks.before = (line) => {
+    if (line.includes("EXAMINE INBOX")) throw new Error("Damaged");
+    if (line.includes("APPEND Archive")) throw new Error("[OVERQUOTA] Full");
+  };
+  expect(await account.sync()).toEqual([
+    "+outbox: 1 uploaded",
+    "the server would not open INBOX: Damaged",
+    "message 1 of +archive: the server would not add it to Archive: Full",
+  ]);
+  expect(account.relay.sent.match(/APPEND Archive/g)).toHaveLength(1);
+  account.server.quirks.before = undefined;
+  expect(await account.sync()).toEqual(["+archive: 1 uploaded", "+inbox: 1 fetched"]);
+});

@@ -2,7 +2,6 @@
 import { UserError } from "../base/errors.ts";
 import { parseSwitches, Switches } from "../profile/switches.ts";
 import type { MailStore } from "../store/mail-store.ts";
-import { programEntry } from "../system/programs.ts";
 import type { MhlSettings } from "./mhl.ts";
 
 export const MHL_SWITCHES = {
@@ -52,7 +51,7 @@ export function mhlSettings(store: MailStore, args?: Switches): MhlSettings {
   const passedOn = args?.given.filter(({ name }) => name === "fmtproc") ?? [];
   const defaults = mhlDefaults(store);
   defaults.given.push(...passedOn);
-  const entry = programEntry(store, "mhlproc", "mhl");
+  const entry = store.profile.program("mhlproc", "mhl");
   const words = passedOn.flatMap(({ value }) => (value === undefined ? "-nofmtproc" : ["-fmtproc", value]));
   const mhlproc = entry === undefined ? undefined : { entry, words: words };
   return { ...settingsFrom(store, defaults), mhlproc };

@@ -1,12 +1,13 @@
 // Running the user's gpg. Everything travels through pipes, so that no plain text reaches a file.
-import { spawn } from "node:child_process";
+
 import { readlinkSync } from "node:fs";
 import type { Readable, Writable } from "node:stream";
 import { isatty } from "node:tty";
 import type { Environment } from "../base/environment.ts";
-import { Cancelled, causeOf, errorCode, UserError } from "../base/errors.ts";
+import { UserError } from "../base/errors.ts";
 import type { Profile } from "../profile/profile.ts";
 import { commandLineOf } from "../system/command-line.ts";
+import { SpawnError, startProgram, waitForExit } from "../system/programs.ts";
 import { Status } from "./status.ts";
 
 /** A small message can inflate without end. No mail that a server accepts is this large. */
@@ -68,42 +69,39 @@ function feed(stream: Writable, bytes: Uint8Array | undefined): void {
   stream.on("error", () => {}).end(bytes);
 }
 
-function start(context: GpgContext, options: string[], request: GpgRequest): Promise<GpgResult> {
+async function start(context: GpgContext, options: string[], request: GpgRequest): Promise<GpgResult> {
   const { profile, env } = context.store;
   const name = profile.get("gpgproc") || "gpg";
-  const [program, ...words] = commandLineOf(name, [...FIXED_OPTIONS, ...options, ...request.words]);
-  return new Promise((resolve, reject) => {
-    const secondInput = request.secondInput ? "pipe" : "ignore";
-    const child = spawn(program, words, {
-      env,
-      stdio: ["pipe", "pipe", "pipe", "pipe", secondInput],
-      signal: context.pacer.signal,
-    });
-    child.on("error", (error) => {
-      const message = `unable to run ${name}: ${causeOf(error)}`;
-      if (error.name === "AbortError") reject(new Cancelled());
-      else reject(errorCode(error) === "ENOENT" ? new GpgMissing(message) : new UserError(message));
-    });
-    const stop = (): void => {
-      child.kill();
-      reject(new UserError(`it is larger than ${MAX_OUTPUT_BYTES / 1024 / 1024} MB when unpacked`));
-    };
-    const output = collect(child.stdout as Readable, stop);
-    const said = collect(child.stderr as Readable, stop);
-    const status = collect(child.stdio[STATUS_DESCRIPTOR] as Readable, stop);
-    feed(child.stdin as Writable, request.input);
-    if (request.secondInput) feed(child.stdio[SECOND_INPUT_DESCRIPTOR] as Writable, request.secondInput);
-    child.on("close", (exitCode) => {
-      const complaint = Buffer.concat(said).toString().trimEnd().split("\n").at(-1) || `${name} failed`;
-      if (exitCode === SHELL_FOUND_NO_PROGRAM) return reject(new GpgMissing(complaint));
-      resolve({
-        succeeded: exitCode === 0,
-        output: Buffer.concat(output),
-        status: new Status(Buffer.concat(status).toString()),
-        complaint,
-      });
-    });
+  const child = startProgram(commandLineOf(name, [...FIXED_OPTIONS, ...options, ...request.words]), {
+    env,
+    stdio: ["pipe", "pipe", "pipe", "pipe", request.secondInput ? "pipe" : "ignore"],
+    signal: context.pacer.signal,
   });
+  const tooLarge = `it is larger than ${MAX_OUTPUT_BYTES / 1024 / 1024} MB when unpacked`;
+  const output = collect(child.stdout as Readable, stop);
+  const errorOutput = collect(child.stderr as Readable, stop);
+  const statusLines = collect(child.stdio[STATUS_DESCRIPTOR] as Readable, stop);
+  let hasOverflowed = false;
+  function stop(): void {
+    hasOverflowed = true;
+    child.kill();
+    // A wrapper script's gpg outlives the wrapper, and ends only when its pipes close.
+    for (const stream of child.stdio) stream?.destroy();
+  }
+  feed(child.stdin as Writable, request.input);
+  if (request.secondInput) feed(child.stdio[SECOND_INPUT_DESCRIPTOR] as Writable, request.secondInput);
+  const exit = await waitForExit(child, name).catch((error) => {
+    throw error instanceof SpawnError && error.isMissing ? new GpgMissing(error.message) : error;
+  });
+  if (hasOverflowed) throw new UserError(tooLarge);
+  const complaint = Buffer.concat(errorOutput).toString().trimEnd().split("\n").at(-1) || `${name} failed`;
+  if (exit.status === SHELL_FOUND_NO_PROGRAM) throw new GpgMissing(complaint);
+  return {
+    succeeded: !exit.failure,
+    output: Buffer.concat(output),
+    status: new Status(Buffer.concat(statusLines).toString()),
+    complaint,
+  };
 }
 
 /** Runs gpg so that it asks the user nothing. Throws GpgMissing if there is no gpg. */

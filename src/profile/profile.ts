@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
-import { join, resolve } from "node:path";
+import { basename, join, resolve } from "node:path";
 import type { Environment } from "../base/environment.ts";
 import { UserError } from "../base/errors.ts";
 import { readUserFile } from "../system/user-file.ts";
@@ -52,6 +52,13 @@ export class Profile {
   /** The value split at white space: a profile has no quoting. */
   words(name: string): string[] {
     return this.get(name)?.match(/\S+/g) ?? [];
+  }
+
+  /** The program that an entry names, unless it is one of the `builtIn` MH programs whose job we do anyway. */
+  program(name: string, ...builtIn: string[]): string | undefined {
+    const entry = this.get(name);
+    const isBuiltIn = !entry || (!/\s/.test(entry) && builtIn.includes(basename(entry)));
+    return isBuiltIn ? undefined : entry;
   }
 
   /** A file mode in octal, such as Msg-Protect. */

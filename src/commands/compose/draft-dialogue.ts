@@ -7,7 +7,7 @@ import type { Wishes } from "../../compose/send/openpgp.ts";
 import { protectionSummary } from "../../compose/send/protection.ts";
 import type { Completions } from "../../store/context.ts";
 import { commandLineOf } from "../../system/command-line.ts";
-import { programEntry, runForOutput, runOnTerminal } from "../../system/programs.ts";
+import { runForOutput, runOnTerminal } from "../../system/programs.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { CommandContext } from "../core/context.ts";
 import { runCommand } from "../core/run.ts";
@@ -101,7 +101,7 @@ const ANSWERS: Record<string, Answer> = {
     help: "whom [switches]",
     async run({ context, draft }, typed) {
       const words = [...wordsOf(typed), draft.path];
-      const whomproc = programEntry(context.store, "whomproc", "whom");
+      const whomproc = context.store.profile.program("whomproc", "whom");
       if (whomproc) await runOnTerminal(context, commandLineOf(whomproc, words));
       else await runCommand(context, "whom", whom, ["-nodraftfolder", ...words]);
     },

@@ -2,7 +2,7 @@ import { UserError } from "../../base/errors.ts";
 import { switchWords } from "../../profile/switches.ts";
 import { User } from "../../store/user.ts";
 import { commandLineOf } from "../../system/command-line.ts";
-import { programEntry, runOnTerminal } from "../../system/programs.ts";
+import { runOnTerminal } from "../../system/programs.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand, type Switch } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
@@ -66,7 +66,7 @@ async function bodyOf(context: CommandContext, args: Arguments): Promise<Buffer>
 }
 
 async function takeInMail(context: CommandContext): Promise<number> {
-  const incproc = programEntry(context.store, "incproc", "inc");
+  const incproc = context.store.profile.program("incproc", "inc");
   if (incproc) return (await runOnTerminal(context, commandLineOf(incproc))).status;
   return runCommand(context, "inc", (await import("../receiving/inc.ts")).inc, []);
 }

@@ -2,9 +2,9 @@ import { mkdirSync, openSync } from "node:fs";
 import { dirname, relative, resolve } from "node:path";
 import { Readable } from "node:stream";
 import { attempt, UserError } from "../../base/errors.ts";
+import { fillCommand, parameterWords, typeWords } from "../../mail/parts/command-escapes.ts";
 import { PartSaver, writeContent } from "../../mail/parts/save.ts";
-import { fillCommand, parameterWords, typeWords } from "../../mail/parts/shell-template.ts";
-import { settingFor } from "../../mail/parts/type-settings.ts";
+import { typeEntry } from "../../mail/parts/type-entries.ts";
 import { damageIn, decodedChunks } from "../../mime/content.ts";
 import { safeFileName } from "../../mime/file-name.ts";
 import { allParts, enclosesMessage, hasType, type Part } from "../../mime/part.ts";
@@ -67,7 +67,7 @@ class Storer {
     const sendersName = this.args.flag("auto") ? safeFileName(part.name) : undefined;
     if (sendersName) return this.toFile(part, { path: resolve(directory, sendersName), isUsersOwn: false });
 
-    const template = settingFor(this.context.store, "mhstore-store", part) ?? defaultTemplate(part);
+    const template = typeEntry(this.context.store, "mhstore-store", part.type) ?? defaultTemplate(part);
     const escapes = escapesFor(source, part);
     if (template === "-") return this.toOutput(part);
     if (/^[+@]/.test(template)) return this.toFolder(part, template);

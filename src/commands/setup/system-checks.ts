@@ -11,7 +11,6 @@ import { pollIntervalMs, serverTimeoutMs } from "../../profile/durations.ts";
 import { readIdentities } from "../../profile/identities.ts";
 import { maildropPath } from "../../store/maildrop.ts";
 import { canRun } from "../../system/command-line.ts";
-import { programEntry } from "../../system/programs.ts";
 import { loadTerminfo } from "../../terminfo/load.ts";
 import type { CommandContext } from "../core/context.ts";
 import { Advice, type Check, Examination } from "./check.ts";
@@ -55,7 +54,7 @@ const sending: Check = {
     const args = sendSwitches(store);
     await examination.eachEntry("sendfrom-", (_alone, sender) => withSenderSwitches(profile, args, sender));
     await examination.step(() => Aliases.load(store, args.texts("alias")));
-    const program = programEntry(store, "sendproc", "send") ?? postproc(store);
+    const program = store.profile.program("sendproc", "send") ?? postproc(store);
     if (program) return `through ${program}`;
     const settings = transportSettings(store, args);
     if (settings.method === "none") throw new Advice("mts is none, so nothing is sent");

@@ -26,7 +26,7 @@ export async function askAddressBook(context: MailContext, text: string): Promis
   const { output, status, failure } = await runForOutput(
     context,
     command.includes("%s")
-      ? ["/bin/sh", "-c", fillShellLine(command, /%s/, () => '"$1"'), "sh", wanted]
+      ? ["/bin/sh", "-c", fillShellLine(command, /%s/, (_, unquoted) => unquoted('"$1"')), "sh", wanted]
       : commandLineOf(command, [wanted]),
   );
   // As for mutt, 1 means that nothing was found.

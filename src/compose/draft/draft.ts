@@ -4,7 +4,6 @@ import { explain, UserError } from "../../base/errors.ts";
 import type { Identity } from "../../profile/identities.ts";
 import type { MailContext } from "../../store/context.ts";
 import type { MailStore } from "../../store/mail-store.ts";
-import { programEntry } from "../../system/programs.ts";
 import { runMimeBuilder, vetDirectives } from "../mhbuild/build-mime.ts";
 import { afterSending, annotateAfterSending } from "../send/after-sending.ts";
 import { holdsDecryptedText, type Wishes, wishesOf, withWishes } from "../send/openpgp.ts";
@@ -126,7 +125,7 @@ export class Draft {
   /** Sends by the profile's sendproc if it has one. `words` are more switches for `send`. */
   send(context: SendContext, words: readonly string[] = []): Promise<SendReport> {
     const { store } = context;
-    const sendproc = programEntry(store, "sendproc", "send");
+    const sendproc = store.profile.program("sendproc", "send");
     return this.keptOnFailure(async () => {
       if (!sendproc) return this.post(context, sendSwitches(store, words));
       const text = this.text();

@@ -1,16 +1,18 @@
 // Fetches what directives name, and makes MIME of it.
+
 import { readFileSync, statSync } from "node:fs";
 import { basename } from "node:path";
 import { attempt, Cancelled, UserError } from "../../base/errors.ts";
-import { fillCommand } from "../../mail/parts/shell-template.ts";
+import { fillCommand } from "../../mail/parts/command-escapes.ts";
+import { typeEntry } from "../../mail/parts/type-entries.ts";
 import { type Entity, messageEntity, multipartEntity } from "../../mime/write/entity.ts";
 import type { MailContext } from "../../store/context.ts";
 import { resolveSpecs } from "../../store/message-spec.ts";
+import { outputOfShellLine, runOnTerminal } from "../../system/programs.ts";
 import { withScratchFile } from "../../system/scratch-file.ts";
 import { decodeText } from "../../text/charset.ts";
 import { MAX_MESSAGE_BYTES } from "../draft/draft-text.ts";
 import { guarded, withoutGuards } from "../draft/guard.ts";
-import { fileAfterLine, outputOfLine, typeSetting } from "./commands.ts";
 import type { Content, Enclosure, Forward, WrittenText } from "./contents.ts";
 import { discreteEntity, externalEntity, labelled, type Style } from "./entities.ts";
 
@@ -24,6 +26,13 @@ export interface ContentOptions extends Style {
 }
 
 const PAST_LIMIT = `takes the message past the limit of ${MAX_MESSAGE_BYTES >> 20} MB`;
+
+/** What a shell line, which may talk to the user, leaves in the file at `path`. */
+async function fileAfterLine(context: MailContext, line: string, path: string): Promise<Buffer> {
+  const { failure } = await runOnTerminal(context, ["/bin/sh", "-c", line]);
+  if (failure) throw new UserError(`"${line}" ${failure}`);
+  return readFileSync(path);
+}
 
 export class ContentBuilder {
   private bytesLeft = MAX_MESSAGE_BYTES;
@@ -102,7 +111,7 @@ export class ContentBuilder {
     const { context, options } = this;
     const template = source
       ? source.slice(1).trim()
-      : typeSetting(context.store, "mhbuild-compose", type.value);
+      : typeEntry(context.store, "mhbuild-compose", type.value);
     if (!template) {
       throw new UserError(`name a file or a "|command", or put mhbuild-compose-${type.value} in the profile`);
     }
@@ -121,7 +130,7 @@ export class ContentBuilder {
       if (used.includes("%F")) return fileAfterLine(context, line, path);
       return used.includes("%f")
         ? fileAfterLine(context, `(${line}\n) >${fill("%f")}`, path)
-        : outputOfLine(context, line);
+        : outputOfShellLine(context, line);
     });
   }
 

@@ -1,6 +1,8 @@
 // mhbuild's convert interface: the parts of a message that is being answered, each through the user's converter.
+
 import { attempt } from "../../base/errors.ts";
-import { fillCommand, parameterWords, typeWords } from "../../mail/parts/shell-template.ts";
+import { fillCommand, parameterWords, typeWords } from "../../mail/parts/command-escapes.ts";
+import { typeEntry } from "../../mail/parts/type-entries.ts";
 import { decodedChunks } from "../../mime/content.ts";
 import { parseParameterized } from "../../mime/parse/parameters.ts";
 import { allParts, isContainer, isMultipart, type Part } from "../../mime/part.ts";
@@ -9,11 +11,11 @@ import { Region } from "../../mime/region.ts";
 import { readStructure } from "../../mime/structure.ts";
 import type { MailContext } from "../../store/context.ts";
 import { MessageFile } from "../../store/message.ts";
+import { outputOfShellLine } from "../../system/programs.ts";
 import { withScratchFile } from "../../system/scratch-file.ts";
 import { decodeText } from "../../text/charset.ts";
 import { safeText } from "../../text/safe.ts";
 import { type DraftField, type DraftText, unfold } from "../draft/draft-text.ts";
-import { outputOfLine, typeSetting } from "./commands.ts";
 import type { Typed } from "./contents.ts";
 
 export const CONVERT_FIELD = /^nmh-mhbuild-(file|args)-(.+)$/i;
@@ -66,8 +68,7 @@ async function convertPart(
   field: DraftField,
   part: Part,
 ): Promise<Converted[]> {
-  const converter =
-    typeSetting(context.store, "mhbuild-convert", part.type) ?? USUAL_CONVERTERS.get(part.type);
+  const converter = typeEntry(context.store, "mhbuild-convert", part.type) ?? USUAL_CONVERTERS.get(part.type);
   if (converter === "") return [];
   const chunks: Buffer[] = [];
   for await (const chunk of decodedChunks(part, context.pacer)) chunks.push(chunk);
@@ -80,7 +81,9 @@ async function convertPart(
   return withScratchFile(context.store.env, content, async (path) => {
     const escapes = { a: parameterWords(part), f: path, F: path, s: typeWords(part)[1] };
     return [
-      fromOutput(await outputOfLine(context, `${fillCommand(converter, part, escapes)} ${words}`, content)),
+      fromOutput(
+        await outputOfShellLine(context, `${fillCommand(converter, part, escapes)} ${words}`, content),
+      ),
     ];
   });
 }

@@ -4,7 +4,6 @@ import { properAddress } from "../../header/address.ts";
 import { fileByProgram } from "../../mail/filing/fileproc.ts";
 import type { MailContext } from "../../store/context.ts";
 import { runHook } from "../../store/hooks.ts";
-import { programEntry } from "../../system/programs.ts";
 import { withScratchFile } from "../../system/scratch-file.ts";
 import { Aliases } from "../addresses/aliases.ts";
 import { fccFolders, isVisible, recipientsOf } from "../addresses/recipients.ts";
@@ -25,7 +24,7 @@ export async function afterSending(
 
 async function fileCopy(context: MailContext, name: string, content: Buffer): Promise<void> {
   const { store } = context;
-  if (programEntry(store, "fileproc", "refile")) {
+  if (store.profile.program("fileproc", "refile")) {
     await withScratchFile(store.env, content, (path) => fileByProgram(context, path, "-link", [name]));
     return;
   }

@@ -7,7 +7,7 @@ import { switchWords } from "../../profile/switches.ts";
 import type { MailContext } from "../../store/context.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { commandLineOf } from "../../system/command-line.ts";
-import { programEntry, runOnTerminal } from "../../system/programs.ts";
+import { runOnTerminal } from "../../system/programs.ts";
 import { type DraftDetails, draftEnvironment } from "../draft/details.ts";
 import type { DraftText } from "../draft/draft-text.ts";
 import { isToBeEncrypted } from "./protection.ts";
@@ -38,7 +38,7 @@ async function runSender(
 export function postproc(store: MailStore): string | undefined {
   const entry = store.profile.get("postproc");
   const isInstalledPost = entry?.includes("/") && existsSync(entry);
-  return isInstalledPost ? entry : programEntry(store, "postproc", "post");
+  return isInstalledPost ? entry : store.profile.program("postproc", "post");
 }
 
 function wordsForPost(given: SendSwitches["given"]): string[] {

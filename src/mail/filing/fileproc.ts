@@ -1,7 +1,7 @@
 import { UserError } from "../../base/errors.ts";
 import type { MailContext } from "../../store/context.ts";
 import { commandLineOf } from "../../system/command-line.ts";
-import { programEntry, runForOutput } from "../../system/programs.ts";
+import { runForOutput } from "../../system/programs.ts";
 
 /**
  * Has the profile's fileproc file a draft, or with `-link` the copy for an Fcc. `words` are the folders,
@@ -13,7 +13,7 @@ export async function fileByProgram(
   link: "-link" | "-nolink",
   words: readonly string[],
 ): Promise<boolean> {
-  const program = programEntry(context.store, "fileproc", "refile");
+  const program = context.store.profile.program("fileproc", "refile");
   if (program === undefined) return false;
   const commandLine = commandLineOf(program, [link, "-file", path, ...words]);
   const { failure, output } = await runForOutput(context, commandLine);

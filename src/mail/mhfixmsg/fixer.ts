@@ -1,7 +1,7 @@
 // Rewrites a message so that older programs, and grep, can read it.
+
 import { randomBytes } from "node:crypto";
 import { UserError } from "../../base/errors.ts";
-import { outputOfLine, typeSetting } from "../../compose/mhbuild/commands.ts";
 import { hasType, isMultipart } from "../../mime/part.ts";
 import { quotableText } from "../../mime/read.ts";
 import { Region } from "../../mime/region.ts";
@@ -9,10 +9,11 @@ import { MAX_DEPTH } from "../../mime/structure.ts";
 import { quotedPrintableEntity } from "../../mime/write/entity.ts";
 import type { MailContext } from "../../store/context.ts";
 import { commandLineOf } from "../../system/command-line.ts";
-import { runForOutput } from "../../system/programs.ts";
+import { outputOfShellLine, runForOutput } from "../../system/programs.ts";
 import { withScratchFile } from "../../system/scratch-file.ts";
 import { decodeText } from "../../text/charset.ts";
-import { fillCommand, parameterWords, typeWords } from "../parts/shell-template.ts";
+import { fillCommand, parameterWords, typeWords } from "../parts/command-escapes.ts";
+import { typeEntry } from "../parts/type-entries.ts";
 import {
   decodeFields,
   dropTrailingSemicolons,
@@ -164,13 +165,13 @@ export class Fixer {
     const part = entity.describe();
     const isCandidate = /^text\/(?!plain$)|^multipart\/related$/.test(part.type);
     if (!isCandidate || part.disposition.value === "attachment") return undefined;
-    const command = typeSetting(context.store, "mhfixmsg-format", part.type);
+    const command = typeEntry(context.store, "mhfixmsg-format", part.type);
     let text = "";
     if (command) {
       const content = withLineEnds(entity.content(), "\n");
       const escapes = { a: parameterWords(part), s: typeWords(part)[1] };
       const run = (path: string): Promise<Buffer> =>
-        outputOfLine(context, fillCommand(command, part, { ...escapes, f: path, F: path }), content);
+        outputOfShellLine(context, fillCommand(command, part, { ...escapes, f: path, F: path }), content);
       text = decodeText(await withScratchFile(context.store.env, content, run));
     } else if (command === undefined && /\/(html|related)$/.test(part.type)) {
       text = await quotableText(Region.holding("part", entity.bytes()), context.pacer);

@@ -1,5 +1,5 @@
 import { mkdtempSync, rmSync } from "node:fs";
-import { platform, tmpdir } from "node:os";
+import { platform } from "node:os";
 import { extname, join } from "node:path";
 import { browserEntry } from "../../base/environment.ts";
 import { attempt, UserError } from "../../base/errors.ts";
@@ -9,12 +9,13 @@ import { isOpenableUrl } from "../../mime/text/links.ts";
 import type { MailContext } from "../../store/context.ts";
 import { type CommandLine, commandLineOf } from "../../system/command-line.ts";
 import { runForOutput, runOnTerminal } from "../../system/programs.ts";
+import { temporaryDirectory } from "../../system/scratch-file.ts";
 import { decodeText } from "../../text/charset.ts";
 import { safeText } from "../../text/safe.ts";
+import { fillCommand, harmlessWord, parameterWords, typeWords } from "./command-escapes.ts";
 import { mailcapEntries } from "./mailcap.ts";
 import { createFile, fileNameFor } from "./save.ts";
-import { fillCommand, harmlessWord, parameterWords, typeWords } from "./shell-template.ts";
-import { settingFor } from "./type-settings.ts";
+import { typeEntry } from "./type-entries.ts";
 
 const DESKTOP_OPENER = platform() === "darwin" ? "open" : "xdg-open";
 
@@ -30,8 +31,7 @@ class ViewedFile {
     private readonly context: MailContext,
     private readonly part: Part,
   ) {
-    const { MHTMPDIR, TMPDIR } = context.store.env;
-    const parent = MHTMPDIR || TMPDIR || tmpdir();
+    const parent = temporaryDirectory(context.store.env);
     this.directory = attempt(`write in ${parent}`, () => mkdtempSync(join(parent, "tmh-part-")));
   }
 
@@ -66,7 +66,7 @@ function fillShowEntry(template: string, part: Part, path: string): string {
 
 /** Whether the part's `mhshow-show-*` entry asks that the part be named before it is shown. */
 export function wantsListing(context: MailContext, part: Part): boolean {
-  return /%[lp]/.test(settingFor(context.store, "mhshow-show", part) ?? "");
+  return /%[lp]/.test(typeEntry(context.store, "mhshow-show", part.type) ?? "");
 }
 
 async function profileCommand(
@@ -74,9 +74,9 @@ async function profileCommand(
   part: Part,
   file: ViewedFile,
 ): Promise<string | undefined> {
-  const template = settingFor(context.store, "mhshow-show", part);
+  const template = typeEntry(context.store, "mhshow-show", part.type);
   if (template === undefined) return undefined;
-  const suffix = settingFor(context.store, "mhshow-suffix", part);
+  const suffix = typeEntry(context.store, "mhshow-suffix", part.type);
   const path = await file.write(suffix && `%s${suffix}`);
   const command = fillShowEntry(template, part, path);
   return template.includes("%F") ? command : feeding(command, path, part);
@@ -120,7 +120,7 @@ async function runViewer(
 
 /** What the user's `mhshow-show-*` entry prints for a part, made safe; undefined if there is no entry. */
 export async function convertPart(context: MailContext, part: Part): Promise<string | undefined> {
-  const template = settingFor(context.store, "mhshow-show", part);
+  const template = typeEntry(context.store, "mhshow-show", part.type);
   if (template === undefined) return undefined;
   if (part.isSecret) {
     // Decrypted text goes to no file that the user did not ask for, so an entry that needs one is passed over.

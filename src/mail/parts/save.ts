@@ -6,8 +6,8 @@ import { decodedChunks } from "../../mime/content.ts";
 import { safeFileName } from "../../mime/file-name.ts";
 import { enclosesMessage, type Part } from "../../mime/part.ts";
 import type { MailContext } from "../../store/context.ts";
-import { typeWords } from "./shell-template.ts";
-import { settingFor } from "./type-settings.ts";
+import { typeWords } from "./command-escapes.ts";
+import { typeEntry } from "./type-entries.ts";
 
 const EXTENSIONS = new Map([
   ["text/plain", ".txt"],
@@ -18,7 +18,7 @@ const EXTENSIONS = new Map([
 export function fileNameFor(context: MailContext, part: Part): string {
   const ownExtension = enclosesMessage(part) ? ".eml" : EXTENSIONS.get(part.type);
   const extension =
-    settingFor(context.store, "mhshow-suffix", part) ?? ownExtension ?? `.${typeWords(part)[1]}`;
+    typeEntry(context.store, "mhshow-suffix", part.type) ?? ownExtension ?? `.${typeWords(part)[1]}`;
   return safeFileName(part.name) ?? `part-${part.number || 1}${extension}`;
 }
 

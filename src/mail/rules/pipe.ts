@@ -1,13 +1,15 @@
 // A rule's command, which gets the message as its input and values from it as text.
-import { type ChildProcess, spawn } from "node:child_process";
+
+import type { ChildProcess } from "node:child_process";
 import { userInfo } from "node:os";
 import { delimiter, dirname } from "node:path";
 import type { Environment } from "../../base/environment.ts";
-import { Cancelled, causeOf, UserError } from "../../base/errors.ts";
+import { Cancelled, UserError } from "../../base/errors.ts";
 import type { MailContext } from "../../store/context.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { readHead, type StoredMessage } from "../../store/message.ts";
-import { type CommandLine, launchOf } from "../../system/command-line.ts";
+import type { CommandLine } from "../../system/command-line.ts";
+import { communicate, startProgram } from "../../system/programs.ts";
 import { fillShellLine } from "../../system/shell-template.ts";
 import { type Envelope, fieldText } from "./follow.ts";
 import { type Rule, wordsOf } from "./rule-file.ts";
@@ -66,7 +68,9 @@ function commandLineFor({ action, argument }: Rule, values: Values): CommandLine
   // Digits need no quotes, and arithmetic allows none.
   const withSize = argument.replace(/\$\(size\)/gi, values.size);
   const positionOf = (variable: string): number => NAMES.indexOf(keyOf(variable.slice("$(".length, -1))) + 1;
-  const script = fillShellLine(withSize, VARIABLE, (variable) => `"$${positionOf(variable)}"`);
+  const script = fillShellLine(withSize, VARIABLE, (variable, unquoted) =>
+    unquoted(`"$${positionOf(variable)}"`),
+  );
   return ["/bin/sh", "-c", script, "sh", ...NAMES.map((name) => values[name])];
 }
 
@@ -80,11 +84,10 @@ function environmentFor({ env, home }: MailStore): Environment {
 
 /** In a session of its own, which has no terminal and can be ended as a whole. */
 function start(store: MailStore, commandLine: CommandLine): ChildProcess {
-  const { program, words, env } = launchOf(environmentFor(store), commandLine, store.home);
   const umask = process.umask(0o077);
   try {
-    return spawn(program, words, {
-      env,
+    return startProgram(commandLine, {
+      env: environmentFor(store),
       cwd: store.home,
       detached: true,
       stdio: ["pipe", "ignore", "ignore"],
@@ -117,18 +120,9 @@ export async function runPipe(
   const timer = setTimeout(stop, Math.min(content.length / 60 + 300, LONGEST_RUN_S) * 1000);
   pacer.signal?.addEventListener("abort", stop);
   try {
-    await new Promise<void>((resolve, reject) => {
-      // A command need not read its input.
-      child.stdin?.on("error", () => {}).end(content);
-      child.on("error", (error) =>
-        reject(new UserError(`unable to run ${commandLine[0]}: ${causeOf(error)}`)),
-      );
-      child.on("exit", (status, signal) => {
-        if (status === 0) resolve();
-        else if (pacer.signal?.aborted) reject(new Cancelled());
-        else reject(new UserError(signal ? `ended by ${signal}` : `exited ${status}`));
-      });
-    });
+    const { failure, status, signal } = await communicate(child, commandLine[0], content);
+    if (failure && pacer.signal?.aborted) throw new Cancelled();
+    if (failure) throw new UserError(signal ? `ended by ${signal}` : `exited ${status}`);
   } finally {
     clearTimeout(timer);
     pacer.signal?.removeEventListener("abort", stop);

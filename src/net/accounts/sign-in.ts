@@ -1,10 +1,10 @@
 // Signing in to an OAuth service, and keeping its tokens.
 
-import { spawn } from "node:child_process";
 import { browserEntry } from "../../base/environment.ts";
 import { Cancelled, causeOf, UserError } from "../../base/errors.ts";
 import type { MailContext } from "../../store/context.ts";
 import { commandLineOf } from "../../system/command-line.ts";
+import { startProgram, waitForExit } from "../../system/programs.ts";
 import { safeLine } from "../../text/safe.ts";
 import { OAuthClient } from "../auth/oauth-client.ts";
 import { RedirectListener } from "../auth/oauth-redirect.ts";
@@ -34,10 +34,10 @@ function usualBrowser({ store: { env } }: MailContext): string | undefined {
 
 /** Does not wait, since a browser that was not running stays until its window is closed. */
 function openInBrowser(context: MailContext, browser: string, url: URL): void {
-  const [program, ...words] = commandLineOf(browser, [url.href]);
-  spawn(program, words, { env: context.store.env, stdio: "ignore", detached: true })
-    .on("error", (error) => context.warn(`unable to run ${program}: ${causeOf(error)}`))
-    .unref();
+  const commandLine = commandLineOf(browser, [url.href]);
+  const child = startProgram(commandLine, { env: context.store.env, stdio: "ignore", detached: true });
+  waitForExit(child, commandLine[0]).catch((error) => context.warn(causeOf(error)));
+  child.unref();
 }
 
 /** The user may paste the whole address, or only the code in it. Undefined if it is not of this sign-in. */

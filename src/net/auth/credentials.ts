@@ -1,10 +1,10 @@
-import { spawn } from "node:child_process";
 import { existsSync } from "node:fs";
 import { userInfo } from "node:os";
 import { join, resolve } from "node:path";
 import { Cancelled, causeOf } from "../../base/errors.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { commandLineOf } from "../../system/command-line.ts";
+import { runProgram } from "../../system/programs.ts";
 import { signInNeeded, storedLogin } from "./access-token.ts";
 import { isOAuth, type Login, LoginNeeded } from "./login.ts";
 import { assertPrivate, findNetrcEntry } from "./netrc.ts";
@@ -53,25 +53,19 @@ function chooseNetrc({ profile, root, home }: MailStore): NetrcChoice {
 }
 
 /** The first line that the profile's entry `name` prints. */
-function runSecretCommand(store: MailStore, name: string, request: LoginRequest): Promise<string> {
-  const [program, ...words] = commandLineOf(store.profile.get(name) ?? "");
+async function runSecretCommand(store: MailStore, name: string, request: LoginRequest): Promise<string> {
+  const { profile } = store;
   const terminal = request.prompter ? "inherit" : "ignore";
-  return new Promise((resolve, reject) => {
-    const fail = (cause: string): void => reject(store.profile.errorAt(name, cause));
-    const child = spawn(program, words, {
-      env: { ...store.env, TMH_HOST: request.host, TMH_USER: request.user },
-      stdio: [terminal, "pipe", terminal],
-    });
-    const output: Buffer[] = [];
-    child.stdout.on("data", (bytes: Buffer) => output.push(bytes));
-    child.on("error", (error) => fail(`unable to run ${program}: ${causeOf(error)}`));
-    child.on("close", (status, signal) => {
-      const [secret] = Buffer.concat(output).toString().split(/\r?\n/);
-      if (status !== 0) fail(signal ? `it was ended by ${signal}` : `it exited with status ${status}`);
-      else if (!secret) fail("it printed nothing");
-      else resolve(secret);
-    });
+  const { failure, output } = await runProgram(commandLineOf(profile.get(name) ?? ""), {
+    env: { ...store.env, TMH_HOST: request.host, TMH_USER: request.user },
+    stdio: [terminal, "pipe", terminal],
+  }).catch((error) => {
+    throw profile.errorAt(name, causeOf(error));
   });
+  if (failure) throw profile.errorAt(name, `it ${failure}`);
+  const [secret] = output.toString().split(/\r?\n/);
+  if (!secret) throw profile.errorAt(name, "it printed nothing");
+  return secret;
 }
 
 async function askFor(what: string, secret: boolean, { host, prompter }: LoginRequest): Promise<string> {

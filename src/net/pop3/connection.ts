@@ -1,4 +1,6 @@
 import type { Duplex } from "node:stream";
+import { startProgram } from "../../system/programs.ts";
+import { fillShellLine } from "../../system/shell-template.ts";
 import { connectionError, serverError, tlsOptions, type Visit } from "../server.ts";
 import { MultilineDecoder } from "./multiline.ts";
 
@@ -13,11 +15,10 @@ export interface Reply {
 }
 
 function throughProxy(command: string, host: string): Duplex {
-  const { spawn } = process.getBuiltinModule("node:child_process");
   const { Duplex } = process.getBuiltinModule("node:stream");
   // The host travels as an argument, so that it is never read as shell syntax.
-  const words = ["-c", command.replaceAll("%h", '"$1"'), "sh", host];
-  const child = spawn("/bin/sh", words, { stdio: ["pipe", "pipe", "ignore"] });
+  const words = ["-c", fillShellLine(command, /%h/, (_, unquoted) => unquoted('"$1"')), "sh", host];
+  const child = startProgram(["/bin/sh", ...words], { env: process.env, stdio: ["pipe", "pipe", "ignore"] });
   const stream = Duplex.from({ readable: child.stdout, writable: child.stdin });
   child.on("error", (error) => stream.destroy(error));
   return stream.on("close", () => child.kill());

@@ -1,10 +1,11 @@
 // Updating the index in a process of its own, so that no message and no commit can hold up a key.
-import { spawn } from "node:child_process";
+
 import { setPriority } from "node:os";
 import { join } from "node:path";
 import { causeOf } from "../../base/errors.ts";
 import { packageRoot } from "../../base/package.ts";
 import type { MailStore } from "../../store/mail-store.ts";
+import { communicate, type ProgramResult, startProgram } from "../../system/programs.ts";
 
 /** Enough to let the reader go first, and not so much that a busy machine never gets to it. */
 const NICENESS = 10;
@@ -16,7 +17,7 @@ const runningByRoot = new Map<string, Running>();
 
 function start(store: MailStore, thorough: boolean): Running {
   const words = ["find", "-update", thorough ? "-noquick" : "-quick"];
-  const child = spawn(process.execPath, [join(packageRoot, "bin", "tmh"), ...words], {
+  const child = startProgram([process.execPath, join(packageRoot, "bin", "tmh"), ...words], {
     env: { ...store.env, MH: store.profile.path },
     stdio: ["ignore", "ignore", "pipe"],
     // Ctrl-C and Ctrl-Z in an editor are not meant for it.
@@ -31,22 +32,16 @@ function start(store: MailStore, thorough: boolean): Running {
       // It is nicer than that already, or has ended.
     }
   });
-  let complaints = "";
-  child.stderr.setEncoding("utf8").on("data", (text: string) => {
-    complaints = (complaints + text).slice(-1000);
-  });
-  return new Promise<string | undefined>((resolve) => {
-    child.on("error", (error) => resolve(causeOf(error)));
-    child.on("close", (status, signal) => {
-      const lastLine = complaints.trimEnd().split("\n").at(-1) ?? "";
-      resolve(
-        status === 0 ? undefined : lastLine.replace(/^find: /, "") || `its update was ended by ${signal}`,
-      );
+  const failureIn = ({ failure, errorOutput }: ProgramResult): string | undefined => {
+    const lastLine = errorOutput.toString().trimEnd().split("\n").at(-1) ?? "";
+    return failure && (lastLine.replace(/^find: /, "") || `its update ${failure}`);
+  };
+  return communicate(child, "tmh")
+    .then(failureIn, causeOf)
+    .finally(() => {
+      process.off("exit", stop);
+      runningByRoot.delete(store.root);
     });
-  }).finally(() => {
-    process.off("exit", stop);
-    runningByRoot.delete(store.root);
-  });
 }
 
 /** The update that this process has going, if any. */

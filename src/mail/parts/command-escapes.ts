@@ -1,7 +1,8 @@
 import type { Part } from "../../mime/part.ts";
+import { fillShellLine, type Unquoted } from "../../system/shell-template.ts";
 
 const MAX_WORD_CHARACTERS = 100;
-const TOKEN = /\\.|['"]|%\{[^}]*\}|%./gs;
+const ESCAPE = /\\%|%\{[^}]*\}|%[^'"\\]/;
 
 /**
  * Text from mail as one harmless word: never shell syntax, a path or an option. Quoting alone would not
@@ -28,25 +29,22 @@ export function parameterWords({ contentType }: Part): string[] {
 /** The words for each escape, by its letter. */
 export type Escapes = Readonly<Record<string, string | string[]>>;
 
-function quoted(word: string, openQuote: string): string {
+function shellWord(word: string, unquoted: Unquoted): string {
   if (/^[\p{L}\p{M}\p{N}._+/=-]*$/u.test(word)) return word;
-  return `${openQuote}'${word.replaceAll("'", "'\\''")}'${openQuote}`;
+  return unquoted(`'${word.replaceAll("'", "'\\''")}'`);
 }
 
 /** Fills in a user's shell command: `%x` from `escapes`, and `%{name}` from the part's Content-Type. */
 export function fillCommand(template: string, part: Pick<Part, "contentType">, escapes: Escapes): string {
-  let openQuote = "";
-  return template.replace(TOKEN, (token) => {
+  return fillShellLine(template, ESCAPE, (token, unquoted) => {
     if (token === "%%" || token === "\\%") return "%";
-    if (token === openQuote) openQuote = "";
-    else if (token === "'" || token === '"') openQuote ||= token;
     if (token.startsWith("%{"))
       return harmlessWord(part.contentType.parameters.get(token.slice(2, -1).toLowerCase()) ?? "");
-    const words = token.startsWith("%") ? escapes[token.charAt(1)] : undefined;
+    const words = escapes[token.charAt(1)];
     if (words === undefined) return token;
     return [words]
       .flat()
-      .map((word) => quoted(word, openQuote))
+      .map((word) => shellWord(word, unquoted))
       .join(" ");
   });
 }

@@ -1,6 +1,7 @@
-import { promises, type Stats, statSync } from "node:fs";
+import { promises, type Stats } from "node:fs";
 import { join } from "node:path";
 import type { Pacer } from "../base/pacer.ts";
+import { statusOf } from "../system/file-stamp.ts";
 
 /** Its entry in its parent, and its own `.`. Each subdirectory's `..` would be one more. */
 const LINKS_OF_LEAF_DIRECTORY = 2;
@@ -17,13 +18,8 @@ export interface Search {
 }
 
 function directoryStatus(path: string): Stats | undefined {
-  try {
-    const status = statSync(path, { throwIfNoEntry: false });
-    return status?.isDirectory() ? status : undefined;
-  } catch {
-    // A loop of symbolic links, or a place that we may not look in.
-    return undefined;
-  }
+  const status = statusOf(path);
+  return status?.isDirectory() ? status : undefined;
 }
 
 export function isDirectory(path: string): boolean {

@@ -1,7 +1,8 @@
 // Which messages a folder's directory holds. Node's readdir sorts the names, and takes four times as long.
-import { closeSync, constants, lstatSync, opendirSync, openSync, type Stats, statSync } from "node:fs";
-import { errorCode } from "../base/errors.ts";
+
+import { closeSync, constants, lstatSync, opendirSync, openSync, statSync } from "node:fs";
 import { type NativeCall, nativeCall } from "../system/c-library.ts";
+import { statusOf } from "../system/file-stamp.ts";
 import { STAGED_PREFIX } from "../system/hidden-files.ts";
 import { NumberSet } from "./number-set.ts";
 
@@ -33,22 +34,13 @@ export function messageNumberOf(fileName: string): number | undefined {
   return MESSAGE_NAME.test(fileName) ? Number(fileName) : undefined;
 }
 
-function targetOf(link: string): Stats | undefined {
-  try {
-    return statSync(link);
-  } catch (error) {
-    if (errorCode(error) === undefined) throw error;
-    return undefined;
-  }
-}
-
 /**
  * A subfolder such as `2019` is no message, nor is a FIFO or a device, which would never finish being read.
  * A broken symbolic link is one, so that it is seen and can be removed.
  */
 export function isMessageAt(path: string): boolean {
   const status = lstatSync(path, { throwIfNoEntry: false });
-  return status?.isSymbolicLink() ? (targetOf(path)?.isFile() ?? true) : status?.isFile() === true;
+  return status?.isSymbolicLink() ? (statusOf(path)?.isFile() ?? true) : status?.isFile() === true;
 }
 
 function readPortably(path: string): Names {

@@ -1,6 +1,8 @@
 // One name for a message, which holds while other programs pack, sort, refile and annotate.
+
 import { explain, UserError } from "../base/errors.ts";
 import type { Pacer } from "../base/pacer.ts";
+import { CLOCK_TICK_MS } from "../system/file-stamp.ts";
 import type { Folder } from "./folder.ts";
 import { LASTING_PREFIX, lastingKey, likenessOf, RELEASED_PREFIX, releasedKey } from "./keys.ts";
 import type { StoredMessage } from "./message.ts";
@@ -8,8 +10,6 @@ import { NumberSet } from "./number-set.ts";
 
 /** The key at a number that names nothing, or a broken symbolic link. */
 export const NO_KEY = "";
-/** File times come from a clock that ticks this seldom, at worst. */
-const CLOCK_TICK_MS = 10;
 
 export interface Place {
   readonly folder: Folder;

@@ -1,23 +1,9 @@
-import { existsSync, statSync, watch } from "node:fs";
+import { existsSync, watch } from "node:fs";
 
 export type StopWatching = () => void;
 
 /** Editors write a file in several steps; this long after the last, it is whole. */
 const SETTLE_MS = 50;
-
-/** 0 for a file that is not there. */
-export function modifiedMs(path: string): number {
-  try {
-    return statSync(path).mtimeMs;
-  } catch {
-    return 0;
-  }
-}
-
-/** Differs once any of these files has been changed, made or removed. */
-export function modificationStamp(paths: readonly string[]): string {
-  return paths.map(modifiedMs).join();
-}
 
 /**
  * Reports the name of each entry of a directory that changes; undefined if the system cannot say which.

@@ -11,7 +11,7 @@ import { type FormatChoice, loadFormat } from "../mail/rows/format-choice.ts";
 import { Lister } from "../mail/rows/lister.ts";
 import { readFormat } from "../store/formats.ts";
 import type { MailStore } from "../store/mail-store.ts";
-import { modificationStamp } from "../system/watch.ts";
+import { fileStamp } from "../system/file-stamp.ts";
 import { readerFormatHost } from "./format-host.ts";
 import { defaultKeymap, KEYS_FILE, type Keymap, readKeymap } from "./keymap.ts";
 import type { Capabilities } from "./terminal/capabilities.ts";
@@ -46,12 +46,12 @@ export class Settings {
     this.lister = new Lister(listFormat, this.host);
     this.statusFormat = this.orNothing(() => readFormat(store, STATUS_FORMAT)) ?? ours(STATUS_FORMAT);
     this.keymap = this.orNothing(() => readKeymap(store.root)) ?? defaultKeymap();
-    this.stamp = modificationStamp(this.files());
+    this.stamp = fileStamp(...this.files());
   }
 
   /** Whether a file has been saved since these settings were read. */
   get isOutdated(): boolean {
-    return modificationStamp(this.files()) !== this.stamp;
+    return fileStamp(...this.files()) !== this.stamp;
   }
 
   /** The files that these settings came from, and those in the mail directory that would override them. */

@@ -2,10 +2,7 @@ import { explain } from "../../base/errors.ts";
 import type { Folder } from "../../store/folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { Sequences } from "../../store/sequences.ts";
-import { modifiedMs } from "../../system/watch.ts";
-
-/** A directory changed this lately may change again with no new time to show for it. */
-const CLOCK_TICK_MS = 20;
+import { stableStamp } from "../../system/file-stamp.ts";
 
 /** What is known of one folder that a list which spans folders has messages in. */
 export class Home {
@@ -15,7 +12,7 @@ export class Home {
   /** Those that have left it, which undo may bring back. */
   departed: number[] = [];
   private listing: NumberSet | undefined;
-  private listedVersion: number | undefined;
+  private listedStamp: string | undefined;
 
   constructor(readonly folder: Folder) {
     this.readSequences();
@@ -32,9 +29,9 @@ export class Home {
 
   /** The folder's numbers at the last call and now; undefined if it has not changed. */
   relist(): { before: NumberSet; now: NumberSet } | undefined {
-    const version = modifiedMs(this.folder.path);
-    if (version === this.listedVersion) return undefined;
-    this.listedVersion = Date.now() - version > CLOCK_TICK_MS ? version : undefined;
+    const stamp = stableStamp(this.folder.path, Date.now());
+    if (stamp !== undefined && stamp === this.listedStamp) return undefined;
+    this.listedStamp = stamp;
     this.folder.refresh();
     const now = this.numbers();
     const before = this.listing ?? now;

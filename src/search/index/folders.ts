@@ -1,20 +1,13 @@
 // Which folders are searched, and which of them a query names.
-import { lstatSync, type Stats, statSync } from "node:fs";
+
+import { lstatSync } from "node:fs";
 import { join } from "node:path";
 import { explain } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { listFolders } from "../../store/folder-tree.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { NumberSet } from "../../store/number-set.ts";
-
-/** Undefined for what has gone, or may not be looked at. */
-export function statusOf(path: string): Stats | undefined {
-  try {
-    return statSync(path, { throwIfNoEntry: false });
-  } catch {
-    return undefined;
-  }
-}
+import { statusOf } from "../../system/file-stamp.ts";
 
 /** Whether `name` is made of the pieces of a pattern, with any text where its asterisks were. */
 function fits([first = "", ...rest]: readonly string[], name: string): boolean {

@@ -1,12 +1,13 @@
 // Where the index is kept, what it holds, and starting it afresh.
+
 import { accessSync, chmodSync, constants, mkdirSync, realpathSync, rmSync } from "node:fs";
 import { basename, isAbsolute, join } from "node:path";
 import { causeOf } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { packageVersion } from "../../base/package.ts";
 import type { MailStore } from "../../store/mail-store.ts";
+import { statusOf } from "../../system/file-stamp.ts";
 import { Database, IndexFailure } from "./database.ts";
-import { statusOf } from "./folders.ts";
 import { FIELDS } from "./query.ts";
 import { isSealBroken } from "./seal.ts";
 

@@ -1,7 +1,8 @@
 // SQLite notices damage to its own structure, but not to the words inside it. So between updates a link
 // beside the file says how the last one left it, and a write by anything else shows.
+
 import { readlinkSync, rmSync, symlinkSync } from "node:fs";
-import { statusOf } from "./folders.ts";
+import { statusOf } from "../../system/file-stamp.ts";
 
 function sealPath(path: string): string {
   return `${path}.seal`;

@@ -1,30 +1,12 @@
 // Telling from a file's status alone that it has not changed.
+
 import type { Stats } from "node:fs";
 import { identityOf } from "../../store/message.ts";
-import { statusOf } from "./folders.ts";
+import { statusOf } from "../../system/file-stamp.ts";
 import type { Hit } from "./source.ts";
 
 /** In place of a stamp or a state: equal to no real one, so that the next update looks again. */
 export const UNSURE = "";
-
-/** File times come from a clock that ticks up to 10 ms apart; on some file systems, 2 s. */
-const FINE_TICK_MS = 25;
-const COARSE_TICK_MS = 2100;
-
-/**
- * Whether a file may have changed since `sinceMs`, or still could without a change of its times, by doing so
- * within the same tick. A time in the future comes from a wrong clock, and tells nothing.
- */
-export function isFresh({ ctimeMs }: Stats, sinceMs: number): boolean {
-  const tick = ctimeMs % 1000 === 0 ? COARSE_TICK_MS : FINE_TICK_MS;
-  return ctimeMs > sinceMs - tick && ctimeMs < Date.now() + tick;
-}
-
-/** Changes when a name in the directory does. It vouches for what was read of the directory since `sinceMs`. */
-export function directoryStamp(path: string, sinceMs: number): string {
-  const status = statusOf(path);
-  return status && !isFresh(status, sinceMs) ? `${status.ino}:${status.mtimeMs}:${status.ctimeMs}` : UNSURE;
-}
 
 /** Changes when a file is written, even by a program that puts its time back; but also when it is moved. */
 export function stateOf({ size, mtimeMs, ctimeMs }: Stats): string {

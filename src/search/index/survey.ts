@@ -1,13 +1,15 @@
 // Comparing the index with the folders. Nothing here reads a message or writes.
+
 import { join } from "node:path";
 import type { Pacer } from "../../base/pacer.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { identityOf } from "../../store/message.ts";
+import { stableStamp } from "../../system/file-stamp.ts";
 import type { Database } from "./database.ts";
 import { messagesIn, searchedFolders } from "./folders.ts";
 import type { IndexFile } from "./index-file.ts";
 import { hitsWithIds } from "./index-source.ts";
-import { directoryStamp, isUnchanged, messageStatus, stateOf, UNSURE, withoutChangeTime } from "./stamps.ts";
+import { isUnchanged, messageStatus, stateOf, UNSURE, withoutChangeTime } from "./stamps.ts";
 
 /**
  * A file that is rewritten in place leaves its directory as it was. So a quick check looks at this many of
@@ -39,7 +41,7 @@ export interface Changes {
 
 /** The mail directory's stamp also changes with the profile's choice of folders. */
 function stampOf(store: MailStore, name: string, sinceMs: number): string {
-  const stamp = directoryStamp(join(store.root, name), sinceMs);
+  const stamp = stableStamp(join(store.root, name), sinceMs) ?? UNSURE;
   return name === "" && stamp !== UNSURE ? `${stamp} ${store.profile.get("Index-Except") ?? ""}` : stamp;
 }
 

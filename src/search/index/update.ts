@@ -1,7 +1,9 @@
 // Bringing the index up to date. Each step is committed, so that an update goes on where another stopped.
+
 import type { Pacer, Progress } from "../../base/pacer.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { identityOf } from "../../store/message.ts";
+import { mayHaveChangedSince } from "../../system/file-stamp.ts";
 import { IndexFailure } from "./database.ts";
 import { Entry, linksOf, peopleOf, secondsOf, unlessUnreadable } from "./entry.ts";
 import { exceptionMatcher } from "./folders.ts";
@@ -10,7 +12,7 @@ import { folderNames } from "./index-source.ts";
 import { FIELDS } from "./query.ts";
 import { newestMailFirst } from "./reading-order.ts";
 import { seal, unseal } from "./seal.ts";
-import { isFresh, messageStatus, sizeInState, stateOf, UNSURE } from "./stamps.ts";
+import { messageStatus, sizeInState, stateOf, UNSURE } from "./stamps.ts";
 import { type Changes, findChanges, type Sighting } from "./survey.ts";
 import { foldBeyondAscii } from "./words.ts";
 import { type Digest, IndexWriter } from "./writer.ts";
@@ -53,7 +55,7 @@ function digestOf(store: MailStore, { folder, number }: Sighting): Digest | unde
   if (!content || !status) return undefined;
   const { header, hasAttachment, columns } = content;
   // A file that changed, or was moved here, while it was read may not be the one that was read.
-  const state = isFresh(status, startedMs) ? UNSURE : stateOf(status);
+  const state = mayHaveChangedSince(status, startedMs) ? UNSURE : stateOf(status);
   const seconds = secondsOf(header, status.mtimeMs);
   return {
     folder,

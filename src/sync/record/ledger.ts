@@ -9,6 +9,7 @@ import {
 } from "node:fs";
 import { attempt } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
+import { fileStamp } from "../../system/file-stamp.ts";
 import { replaceFile } from "../../system/replace-file.ts";
 import type { Entry } from "./entry.ts";
 
@@ -62,13 +63,13 @@ export class Ledger {
       this.length = end + 1;
       if (pacer.due) await pacer.pause({ label: "Reading what was agreed", done: end, total: bytes.length });
     }
-    this.stamp = this.stampNow();
+    this.stamp = fileStamp(this.path);
     return this;
   }
 
   /** False once another process has written to the file, or a write of ours has failed. */
   get isCurrent(): boolean {
-    return this.stamp === this.stampNow();
+    return this.stamp === fileStamp(this.path);
   }
 
   all(): Iterable<Entry> {
@@ -109,7 +110,7 @@ export class Ledger {
     }
     const bytes = Buffer.from(lines.join(""));
     replaceFile(this.path, bytes);
-    [this.lines, this.length, this.stamp] = [lines.length, bytes.length, this.stampNow()];
+    [this.lines, this.length, this.stamp] = [lines.length, bytes.length, fileStamp(this.path)];
   }
 
   private append(lines: readonly Line[]): void {
@@ -124,7 +125,7 @@ export class Ledger {
       appendFileSync(this.path, bytes);
     });
     this.length += bytes.length;
-    this.stamp = this.stampNow();
+    this.stamp = fileStamp(this.path);
     this.isFlushed = false;
   }
 
@@ -133,10 +134,5 @@ export class Ledger {
     if (typeof line === "number") this.entries.delete(line);
     else this.entries.set(line.id, line);
     this.lastId = Math.max(this.lastId, typeof line === "number" ? line : line.id);
-  }
-
-  private stampNow(): string {
-    const status = statSync(this.path, { throwIfNoEntry: false });
-    return `${status?.ino} ${status?.size} ${status?.mtimeMs}`;
   }
 }

@@ -1,4 +1,5 @@
 // Looking at a mirror's folder.
+
 import { existsSync } from "node:fs";
 import { attempt, errorCode } from "../../base/errors.ts";
 import type { Header } from "../../header/fields.ts";
@@ -8,9 +9,10 @@ import type { FolderFiles } from "../../store/folder.ts";
 import { lastingKey } from "../../store/keys.ts";
 import { type MessageFacts, readHead } from "../../store/message.ts";
 import { readAt } from "../../store/reference.ts";
+import { fileStamp } from "../../system/file-stamp.ts";
 import type { Entry, FileNote } from "../record/entry.ts";
 import type { FolderStamp, Mirror } from "../record/mirror.ts";
-import { directoryStamp, letClockTick, marksStamp, readMarks, sequenceFilesStamp } from "./folder-stamps.ts";
+import { letClockTick, marksStamp, readMarks, sequenceFilesStamp } from "./folder-stamps.ts";
 import { sendingNames } from "./sending-names.ts";
 import type { LocalFile } from "./survey.ts";
 
@@ -117,7 +119,7 @@ export async function lookAtFolder(
   const sequenceFiles = sequenceFilesStamp(store, folder);
   // With dot locks, reading the sequences changes the directory, so that is stamped afterwards.
   const marks = readMarks(store, folder);
-  const directory = directoryStamp(folder);
+  const directory = fileStamp(folder.path);
   const isTrusty = await letClockTick(store, folder);
   const flagsOf = ({ number, replied }: FileNote): number =>
     (marks.unseen.has(number) ? UNSEEN : 0) |
@@ -150,7 +152,7 @@ export async function lookAtFolder(
     others,
     stamp: isTrusty ? stamp : undefined,
     isSteady: () =>
-      directoryStamp(folder) === directory &&
+      fileStamp(folder.path) === directory &&
       (sequenceFilesStamp(store, folder) === sequenceFiles ||
         marksStamp(readMarks(store, folder)) === stamp.marks),
   };

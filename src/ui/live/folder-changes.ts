@@ -2,13 +2,12 @@ import { basename } from "node:path";
 import type { FolderFiles } from "../../store/folder.ts";
 import { messageNumberOf } from "../../store/listing.ts";
 import { NumberSet } from "../../store/number-set.ts";
-import { modificationStamp, modifiedMs, type StopWatching, watchDirectory } from "../../system/watch.ts";
+import { fileStamp, stableStamp } from "../../system/file-stamp.ts";
+import { type StopWatching, watchDirectory } from "../../system/watch.ts";
 import { debounced } from "./debounce.ts";
 
 /** For file systems that report nothing, such as NFS. Two stat calls this often cost nothing to speak of. */
 const POLL_MS = 700;
-/** Some file systems keep times only to the second, or to two. */
-const CLOCK_GRAIN_MS = 2000;
 const EVERY_NUMBER = NumberSet.ofRanges([[1, Number.MAX_SAFE_INTEGER]]);
 
 /**
@@ -21,7 +20,7 @@ export function watchFolder(
   onChange: (catchUp: () => NumberSet) => void,
 ): StopWatching {
   const sequencesName = basename(folder.sequenceFile.path ?? "");
-  const stamp = (): string => modificationStamp([folder.path, folder.sequenceFile.path ?? folder.path]);
+  const stamp = (): string => fileStamp(folder.path, folder.sequenceFile.path);
   let changed: number[] | "unknown" = [];
   let heardSincePoll = false;
   let polled = stamp();
@@ -55,8 +54,7 @@ export function watchFolder(
   }, POLL_MS);
 
   // It may have changed, or gone, between the listing and the start of the watch.
-  const changedAt = modifiedMs(folder.path) || listedAt;
-  if (changedAt > listedAt - CLOCK_GRAIN_MS) lostTrack();
+  if (stableStamp(folder.path, listedAt) === undefined) lostTrack();
   else flush();
   return () => {
     stopped = true;

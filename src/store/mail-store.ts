@@ -73,6 +73,11 @@ export class MailStore {
     return this.folderName(this.profile.get("Inbox") || "inbox");
   }
 
+  /** Where the reader keeps drafts. In a shell, as in nmh, a draft goes there only if the profile names it. */
+  get draftFolderName(): string {
+    return this.folderName(this.profile.get("Draft-Folder") || "drafts");
+  }
+
   get unseenSequences(): string[] {
     return this.profile.words("Unseen-Sequence");
   }

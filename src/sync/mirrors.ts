@@ -30,11 +30,8 @@ export function foreignFolders(store: MailStore, account: Account): (folder: str
   if (rival) {
     throw new UserError(`Account-${rival.name} syncs +${inbox} too; give one of them a folder such as +work`);
   }
-  const drafts = store.profile.get("Draft-Folder");
   const trees = others.flatMap(({ sync }) => sync?.under ?? []).filter((under) => !isWithin(inbox, under));
-  return (folder) =>
-    (drafts !== undefined && folder === store.folderName(drafts)) ||
-    trees.some((tree) => isWithin(folder, tree));
+  return (folder) => folder === store.draftFolderName || trees.some((tree) => isWithin(folder, tree));
 }
 
 /** The same for two names of one directory: by a symbolic link, or where letter case does not count. */

@@ -1,6 +1,5 @@
 import { UserError } from "../../base/errors.ts";
 import { Draft } from "../../compose/draft/draft.ts";
-import { readerDraftFolder } from "../../compose/draft/place.ts";
 import { withoutIdentifier, withoutInstructions } from "../../compose/draft/reuse.ts";
 import { applyMailto, isMailto } from "../../compose/template/mailto.ts";
 import { DEFAULT_WIDTH, fillTemplate, readTemplate, withBody } from "../../compose/template/template.ts";
@@ -47,7 +46,7 @@ function isOwnWriting(store: MailStore, folder: Folder, header: Header): boolean
   const from = header.get("from")?.trim();
   const hasTravelled = SIGNS_OF_TRAVEL.some((name) => header.get(name)?.trim());
   if (from && !new User(store).isMine(firstAddress(from))) return false;
-  return !hasTravelled || (folder.name === readerDraftFolder(store) && !header.get("received"));
+  return !hasTravelled || (folder.name === store.draftFolderName && !header.get("received"));
 }
 
 function fromMessage(context: CommandContext, args: Arguments, specs: string[]): Buffer {

@@ -3,13 +3,7 @@ import { existsSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { Cancelled, UserError } from "../../base/errors.ts";
 import { readDraftBytes, retireDraft } from "../../compose/draft/draft-text.ts";
-import {
-  addDraft,
-  type NewDraft,
-  readerDraftFolder,
-  refileDraft,
-  writeDraft,
-} from "../../compose/draft/place.ts";
+import { addDraft, type NewDraft, refileDraft, writeDraft } from "../../compose/draft/place.ts";
 import type { DRAFT_FOLDER_SWITCHES } from "../../compose/send/send-settings.ts";
 import { isDirectory } from "../../store/folder-tree.ts";
 import type { MailStore } from "../../store/mail-store.ts";
@@ -27,7 +21,7 @@ export type PlaceArguments = Arguments<keyof typeof DRAFT_FOLDER_SWITCHES>;
 export function draftFolderName({ store, view }: CommandContext, args: PlaceArguments): string | undefined {
   const given = args.last("draftfolder", "nodraftfolder");
   if (given) return given.value;
-  return view ? readerDraftFolder(store) : store.profile.get("Draft-Folder") || undefined;
+  return view ? store.draftFolderName : store.profile.get("Draft-Folder") || undefined;
 }
 
 /** A draft that the user named: as in nmh, relative to the mail directory unless it starts with a dot. */

@@ -18,11 +18,6 @@ export interface NewDraft {
   isSecret?: boolean;
 }
 
-/** The reader has a draft folder even if the profile names none. */
-export function readerDraftFolder(store: MailStore): string {
-  return store.folderName(store.profile.get("Draft-Folder") || "drafts");
-}
-
 /** An editor that replaces a file may give it the usual mode. */
 export function keepPrivateIfSecret(path: string): void {
   if (holdsDecryptedText(readDraftBytes(path))) chmodSync(path, PRIVATE_MODE);

@@ -1,4 +1,3 @@
-import { readerDraftFolder } from "../../compose/draft/place.ts";
 import { decodedLine } from "../../compose/template/readable-header.ts";
 import type { Folder } from "../../store/folder.ts";
 import { readHead } from "../../store/message.ts";
@@ -38,7 +37,7 @@ function describe({ reference, to, subject }: KeptDraft): Line {
 /** In the draft folder it takes the draft under the cursor. */
 export async function resumeDraft(context: ReaderContext): Promise<void> {
   const { store, screens } = context;
-  const name = `+${readerDraftFolder(store)}`;
+  const name = `+${store.draftFolderName}`;
   const folder = store.hasFolder(name) ? store.folder(name) : undefined;
   const hasChoice = folder && folder.numbers().size > 1 && folder.path !== context.openFolder?.path;
   if (!hasChoice) return context.runLine("comp -use");

@@ -40,7 +40,7 @@ const WITH_SELECTION: Wishes = [
 const IN_DRAFTS: Wishes = [["resume", "resume"], ["read", "read"], ["rmm", "delete"], ...IN_LIST.slice(-7)];
 
 function isDraftFolder({ store, folder }: Reader): boolean {
-  return folder.path === store.folderPath(store.profile.get("Draft-Folder") || "+drafts");
+  return folder.path === store.folderPath(`+${store.draftFolderName}`);
 }
 
 function listWishes(reader: Reader): Wishes {

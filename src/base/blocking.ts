@@ -2,7 +2,7 @@ import { writeSync } from "node:fs";
 import { errorCode } from "./errors.ts";
 
 /** Blocks the thread. Only for short waits in code that must not interleave with other work. */
-export function sleep(milliseconds: number): void {
+export function sleepSync(milliseconds: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 }
 
@@ -15,7 +15,7 @@ export function writeFully(descriptor: number, bytes: Uint8Array, position?: num
       done += writeSync(descriptor, bytes, done, bytes.length - done, offset);
     } catch (error) {
       if (errorCode(error) !== "EAGAIN") throw error;
-      sleep(1);
+      sleepSync(1);
     }
   }
 }

@@ -1,3 +1,4 @@
+import { setImmediate as turnOfEventLoop } from "node:timers/promises";
 import { Cancelled } from "./errors.ts";
 
 /** Short enough that a key pressed during long work is drawn within one 60 Hz frame. */
@@ -29,7 +30,7 @@ export class Pacer {
   /** Lets other things run. Throws Cancelled if the user has stopped the work. */
   async pause(progress: Progress): Promise<void> {
     this.report(progress);
-    await new Promise((resolve) => setImmediate(resolve));
+    await turnOfEventLoop();
     if (this.signal?.aborted) throw new Cancelled();
     this.sliceEnd = Date.now() + SLICE_MS;
   }

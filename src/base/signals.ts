@@ -1,10 +1,8 @@
+import { setImmediate as turnOfEventLoop } from "node:timers/promises";
+
 const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"] as const;
 
 let isHolding = false;
-
-function turnOfEventLoop(): Promise<void> {
-  return new Promise((resolve) => setImmediate(resolve));
-}
 
 /**
  * Keeps a signal from ending the program in the middle of `work`. It still does, at the next moment

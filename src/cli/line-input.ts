@@ -1,6 +1,6 @@
 import { readSync } from "node:fs";
 import type { AsyncCompleter, Key } from "node:readline";
-import { sleep } from "../base/blocking.ts";
+import { sleepSync } from "../base/blocking.ts";
 import { Cancelled, errorCode } from "../base/errors.ts";
 import type { AskOptions } from "../store/context.ts";
 import { safeLine } from "../text/safe.ts";
@@ -22,7 +22,7 @@ function readPlainLine(): string | undefined {
       if (readSync(0, byte) === 0) return bytes.length > 0 ? Buffer.from(bytes).toString() : undefined;
     } catch (error) {
       if (errorCode(error) !== "EAGAIN") throw error;
-      sleep(10);
+      sleepSync(10);
       continue;
     }
     if (byte[0] === NEWLINE) return Buffer.from(bytes).toString().replace(/\r$/, "");

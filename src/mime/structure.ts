@@ -1,11 +1,12 @@
 // Finding the tree of a message's parts, with every wrapping opened.
+
+import { type Coroutine, runPaced, runSync } from "../base/coroutine.ts";
 import type { Pacer } from "../base/pacer.ts";
 import type { GpgContext } from "../pgp/gpg.ts";
 import type { StoredMessage } from "../store/message.ts";
 import { isEncoded } from "./content.ts";
 import { firstBoundaryIn, splitAtBoundary } from "./parse/boundaries.ts";
 import { describePart } from "./parse/describe.ts";
-import { runAtOnce, runPaced, type Work } from "./parse/work.ts";
 import { enclosesMessage, hasType, isMultipart, type Part } from "./part.ts";
 import { Region } from "./region.ts";
 import { Allowance, CannotUnwrap, contains, isBlank, MAX_PARTS, type Place } from "./unwrap/step.ts";
@@ -21,7 +22,7 @@ export interface StructureOptions {
   gpg?: GpgContext;
 }
 
-function* splitMultipart(part: Part, allowance: Allowance): Work<void> {
+function* splitMultipart(part: Part, allowance: Allowance): Coroutine<void> {
   const boundary = part.contentType.parameters.get("boundary");
   let regions = boundary ? yield* splitAtBoundary(part.body, boundary, allowance.parts) : [];
   if (regions.length === 0) {
@@ -42,14 +43,14 @@ function* splitMultipart(part: Part, allowance: Allowance): Work<void> {
   }
 }
 
-function* findEnclosed(part: Part, allowance: Allowance): Work<void> {
+function* findEnclosed(part: Part, allowance: Allowance): Coroutine<void> {
   const { body } = part;
   const message = isEncoded(part) ? Region.holding(body.label, yield* allowance.contentOf(part)) : body;
   part.children.push(describePart(message));
 }
 
 /** Gives a part its children, but does not look into those. */
-function* open(part: Part, place: Place): Work<void> {
+function* open(part: Part, place: Place): Coroutine<void> {
   const isTooDeep = place.depth >= MAX_DEPTH;
   const tooDeep = `The parts are nested deeper than the limit of ${MAX_DEPTH}.`;
   if (isTooDeep && (isMultipart(part) || enclosesMessage(part))) part.problem = tooDeep;
@@ -69,7 +70,7 @@ function fillsParent(child: Part, parent: Part): boolean {
   return parent.children.length <= 2 && parent.children.every((other) => other === child || isBlank(other));
 }
 
-function* descend(part: Part, place: Place): Work<void> {
+function* descend(part: Part, place: Place): Coroutine<void> {
   try {
     if (!part.problem) yield* open(part, place);
   } catch (error) {
@@ -104,7 +105,7 @@ function assignNumbers(part: Part, number: string, preferred: readonly string[])
   return part;
 }
 
-function* parse(region: Region, { preferred = [], gpg }: StructureOptions): Work<Part> {
+function* parse(region: Region, { preferred = [], gpg }: StructureOptions): Coroutine<Part> {
   const root = describePart(region);
   yield* descend(root, { depth: 0, message: root, isWhole: true, allowance: new Allowance(), gpg });
   return assignNumbers(root, "", preferred);
@@ -112,7 +113,7 @@ function* parse(region: Region, { preferred = [], gpg }: StructureOptions): Work
 
 /** The tree of parts, found without a pause and without gpg. */
 export function structureOf(region: Region): Part {
-  return runAtOnce(parse(region, {}));
+  return runSync(parse(region, {}));
 }
 
 export async function readStructure(

@@ -1,5 +1,7 @@
 // Work on every message of a folder, shared with the spare cores, with its results in order.
+
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { MessagePort, Worker } from "node:worker_threads";
 import type { Environment } from "../base/environment.ts";
 import type { Pacer } from "../base/pacer.ts";
@@ -155,7 +157,7 @@ export async function* runPass<Settings, Result>(
         yield* results.get(next) ?? [];
         results.delete(next++);
       } else if (isHandedOver && !assistants.hasFailed) {
-        await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+        await sleep(POLL_MS);
       } else {
         // With none left to take, doing a thread's batch again is as quick as waiting for it.
         const index = takeBatch(assignment) ?? next;

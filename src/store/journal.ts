@@ -1,6 +1,8 @@
 // What a batch of renumbering is about to do, so that its marks can be put right if it is killed.
+
 import { existsSync, lstatSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { addToGroup } from "../base/collections.ts";
 import { UserError } from "../base/errors.ts";
 import { replaceFile } from "../system/replace-file.ts";
 import { fileIdentity } from "./message.ts";
@@ -127,9 +129,7 @@ export class Journal {
   /** The number that each message has now, by the one that it had. */
   private find({ moves, messages }: Intent): Map<number, number> {
     const sought = new Map<string | undefined, number[]>();
-    for (const [number, key] of messages) {
-      if (!sought.get(key)?.push(number)) sought.set(key, [number]);
-    }
+    for (const [number, key] of messages) addToGroup(sought, key, number);
     const newNumbers = new Map<number, number>();
     const lookAmong = (numbers: NumberSet): void => {
       for (const number of numbers) {

@@ -1,5 +1,8 @@
 // Finding where messages are now.
+
 import { existsSync } from "node:fs";
+import { addToGroup } from "../base/collections.ts";
+import { type Coroutine, runPaced, runSync } from "../base/coroutine.ts";
 import type { Pacer } from "../base/pacer.ts";
 import type { Folder } from "./folder.ts";
 import { headerKey, headerPartOf, LASTING_PREFIX, RELEASED_PREFIX, releasedKey } from "./keys.ts";
@@ -15,8 +18,8 @@ import {
   readAt,
 } from "./reference.ts";
 
-/** Work that yields after each message that it looks at, so that it can be paced or run straight through. */
-type Steps<Result> = Generator<void, Result>;
+const LABEL = "Looking for messages";
+
 /** The cheapest thing to read of a message that a reference to it also tells. */
 type Clue = string | number;
 type ClueKind = "file" | "likeness" | "header" | "released";
@@ -27,14 +30,6 @@ function cluesTo({ key, likeness }: Sought): [ClueKind, Clue][] {
   if (key.startsWith(RELEASED_PREFIX)) return [["released", key]];
   const byFile: [ClueKind, Clue] = ["file", firstKeyOf(key)];
   return likeness ? [byFile, ["likeness", likeness.digest]] : [byFile];
-}
-
-async function paced<Result>(steps: Steps<Result>, pacer: Pacer): Promise<Result> {
-  for (let done = 0; ; done++) {
-    const step = steps.next();
-    if (step.done) return step.value;
-    if (pacer.due) await pacer.pause({ label: "Looking for messages", done });
-  }
 }
 
 /**
@@ -60,7 +55,7 @@ export class Candidates {
 
   /** The number of a message with this key that has not answered yet. */
   claim(key: string, pacer: Pacer): Promise<number | undefined> {
-    return paced(this.search({ key }), pacer);
+    return runPaced(this.search({ key }), pacer, LABEL);
   }
 
   exclude(number: number): void {
@@ -68,7 +63,7 @@ export class Candidates {
   }
 
   /** `likely` is a number to try first. */
-  *search(sought: Sought, likely?: number): Steps<number | undefined> {
+  *search(sought: Sought, likely?: number): Coroutine<number | undefined> {
     if (this.answers(sought, likely)) return likely;
     for (const [kind, clue] of cluesTo(sought)) {
       for (const number of this.withClue(kind, clue)) {
@@ -101,7 +96,7 @@ export class Candidates {
       if (this.claimed.has(number)) continue;
       const found = readAt({ folder: this.folder, number }, (message) => this.clueIn(message, kind));
       if (found !== undefined && (this.wantedClues?.has(found) ?? true)) {
-        if (!byClue.get(found)?.push(number)) byClue.set(found, [number]);
+        addToGroup(byClue, found, number);
       }
       yield found === clue ? number : undefined;
     }
@@ -127,7 +122,7 @@ function listedAfresh(folder: Folder): NumberSet {
   return existsSync(folder.path) ? folder.numbers() : NumberSet.empty;
 }
 
-function* search(references: readonly MessageRef[], scope: Scope): Steps<(MessageRef | undefined)[]> {
+function* search(references: readonly MessageRef[], scope: Scope): Coroutine<(MessageRef | undefined)[]> {
   const found: (MessageRef | undefined)[] = [];
   const lost = new Map<number, MessageRef>();
   for (const [index, reference] of references.entries()) {
@@ -137,7 +132,7 @@ function* search(references: readonly MessageRef[], scope: Scope): Steps<(Messag
     yield;
   }
 
-  function* lookIn(folder: Folder, isSought: (place: Place) => boolean): Steps<void> {
+  function* lookIn(folder: Folder, isSought: (place: Place) => boolean): Coroutine<void> {
     // From the end, as the candidates are, so that twins keep their order.
     const sought = [...lost].filter(([, reference]) => isSought(reference)).reverse();
     if (sought.length === 0) return;
@@ -174,14 +169,10 @@ export function locate(
   pacer: Pacer,
   scope: Scope = {},
 ): Promise<(MessageRef | undefined)[]> {
-  return paced(search(references, scope), pacer);
+  return runPaced(search(references, scope), pacer, LABEL);
 }
 
 /** `locate` for a caller that cannot wait, and that keeps the search short with `among`. */
 export function locateAtOnce(references: readonly MessageRef[], scope: Scope): (MessageRef | undefined)[] {
-  const steps = search(references, scope);
-  for (;;) {
-    const step = steps.next();
-    if (step.done) return step.value;
-  }
+  return runSync(search(references, scope));
 }

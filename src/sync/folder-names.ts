@@ -1,9 +1,11 @@
 // Which folder mirrors a mailbox.
+
 import { lstatSync } from "node:fs";
 import { basename, join } from "node:path";
 import type { Account } from "../net/accounts/accounts.ts";
 import type { Mailbox } from "../net/imap/mailboxes.ts";
 import type { MailStore } from "../store/mail-store.ts";
+import { matchesGlob } from "../text/patterns.ts";
 
 /** Well under the 255 bytes that file systems allow a name, whatever its script. */
 const LONGEST_LEVEL = 60;
@@ -24,12 +26,8 @@ export function isWithin(folder: string, parent: string): boolean {
 /** `*` stands for any characters and `?` for one. Letter case does not matter. */
 export function matchesAny(patterns: readonly string[], names: readonly string[]): boolean {
   return patterns.some((pattern) => {
-    const source = pattern
-      .replace(/^\+/, "")
-      .replace(/[\\^$.+()[\]{}|/]/g, "\\$&")
-      .replace(/\*+/g, ".*")
-      .replaceAll("?", ".");
-    return names.some((name) => new RegExp(`^${source}$`, "isu").test(name));
+    const glob = pattern.replace(/^\+/, "").toLowerCase();
+    return names.some((name) => matchesGlob(glob, name.toLowerCase(), { questionMark: true }));
   });
 }
 

@@ -1,7 +1,7 @@
 import { readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { dirname } from "node:path";
-import { sleep } from "../base/blocking.ts";
+import { sleepSync } from "../base/blocking.ts";
 import { UserError } from "../base/errors.ts";
 import { hiddenPath, processIsAlive } from "./hidden-files.ts";
 import { tryFcntlLock, tryFlock } from "./kernel-locks.ts";
@@ -74,7 +74,7 @@ export function waitForLock(request: LockRequest): Unlock {
   while (Date.now() < deadline) {
     const unlock = tryLock(request);
     if (unlock) return unlock;
-    sleep(RETRY_MS);
+    sleepSync(RETRY_MS);
   }
   throw new UserError(`unable to lock ${request.path}: another program has held it too long`);
 }

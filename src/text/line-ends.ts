@@ -16,3 +16,11 @@ export async function* withUnixLineEnds(
   }
   yield held;
 }
+
+/** The canonical form of text in MIME, SMTP and IMAP. A line that ends in CRLF already stays as it is. */
+export function toCrlf(text: string): string;
+export function toCrlf(bytes: Buffer): Buffer;
+export function toCrlf(content: string | Buffer): string | Buffer {
+  if (typeof content === "string") return content.replace(/\r?\n/g, "\r\n");
+  return Buffer.from(toCrlf(content.toString("latin1")), "latin1");
+}

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { addToGroup } from "../base/collections.ts";
 import { UserError } from "../base/errors.ts";
 import { packageRoot } from "../base/package.ts";
 import { readUserFile } from "../system/user-file.ts";
@@ -75,7 +76,7 @@ export function describeKeys(keymap: Keymap): Map<string, (Binding & { keys: str
   const groups = new Map<string, (Binding & { keys: string[] })[]>();
   for (const binding of new Set(keymap.values())) {
     const described = { ...binding, keys: keysFor(keymap, binding.line) };
-    groups.set(binding.heading, [...(groups.get(binding.heading) ?? []), described]);
+    addToGroup(groups, binding.heading, described);
   }
   return groups;
 }

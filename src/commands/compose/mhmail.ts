@@ -1,3 +1,4 @@
+import { buffer } from "node:stream/consumers";
 import { UserError } from "../../base/errors.ts";
 import { switchWords } from "../../profile/switches.ts";
 import { User } from "../../store/user.ts";
@@ -6,7 +7,6 @@ import { runOnTerminal } from "../../system/programs.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand, type Switch } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
-import { readInput } from "../core/input.ts";
 import { runCommand } from "../core/run.ts";
 import { send } from "./send.ts";
 import { fieldLine, resendAtOnce, sendAtOnce } from "./send-at-once.ts";
@@ -60,7 +60,7 @@ function headerOf({ store }: CommandContext, args: Arguments): string {
 async function bodyOf(context: CommandContext, args: Arguments): Promise<Buffer> {
   const text = args.text("body");
   if (text !== undefined) return Buffer.from(`${text}\n`);
-  const input = await readInput(context);
+  const input = await buffer(context.input());
   if (input.length === 0) throw new UserError("empty message not sent, use -body '' to force.");
   return input;
 }

@@ -5,6 +5,7 @@ import { saveEnclosure } from "../../compose/draft/enclosures.ts";
 import { identitiesOf } from "../../compose/draft/identity.ts";
 import { invitationIn } from "../../compose/template/invitation.ts";
 import { ANSWERS, type Answer, replyCalendar } from "../../compose/template/itip.ts";
+import { toCrlf } from "../../text/line-ends.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
@@ -53,7 +54,7 @@ export const rsvp = defineCommand({
       args.flag("group") ? undefined : organizer && [organizer],
     );
     if (title) start = withField(start, "Subject", `${ANSWERS[answer].word}: ${title}`);
-    const reply = replyCalendar(calendar, (invited ?? identity).address, answer).replaceAll("\n", "\r\n");
+    const reply = toCrlf(replyCalendar(calendar, (invited ?? identity).address, answer));
     start = addAttachments(start, [saveEnclosure(store, "reply.ics", Buffer.from(reply))]);
     return composeReply(context, args, answered, author, start);
   },

@@ -1,4 +1,5 @@
 // sendfiles, and viamail, which sends any bytes in the same way.
+import { buffer } from "node:stream/consumers";
 import { gzipSync } from "node:zlib";
 import { UserError } from "../../base/errors.ts";
 import { MAX_MESSAGE_BYTES } from "../../compose/draft/draft-text.ts";
@@ -9,7 +10,6 @@ import { runForOutput } from "../../system/programs.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
-import { readInput } from "../core/input.ts";
 import { fieldLine, sendAtOnce } from "./send-at-once.ts";
 
 /** The command that undoes each compression. */
@@ -128,6 +128,11 @@ export const viamail = defineCommand({
       comment: args.text("comment"),
       description: args.text("description"),
     };
-    return sendBytes(context, parcel, await readInput(context), args.flag("verbose") ? ["-verbose"] : []);
+    return sendBytes(
+      context,
+      parcel,
+      await buffer(context.input()),
+      args.flag("verbose") ? ["-verbose"] : [],
+    );
   },
 });

@@ -1,4 +1,5 @@
 import { UserError } from "../../base/errors.ts";
+import { matchesGlob } from "../../text/patterns.ts";
 import { safeLine } from "../../text/safe.ts";
 import { fitToWidth, textWidth } from "../../text/width.ts";
 import type { Arguments } from "../core/arguments.ts";
@@ -34,13 +35,11 @@ async function namesToSearch(context: CommandContext, args: Arguments, given: st
 
 /** Where a name comes in Flist-Order: at the longest pattern that matches it, or else last. */
 function priorityIn(patterns: readonly string[]): (name: string) => number {
-  const longestFirst = patterns
-    .map((pattern, place) => {
-      const source = pattern.replace(/[^\w*]/g, "\\$&").replace(/\*+/g, ".*");
-      return { place, length: pattern.length, expression: new RegExp(`^${source}$`) };
-    })
-    .sort((a, b) => b.length - a.length);
-  return (name) => longestFirst.find(({ expression }) => expression.test(name))?.place ?? patterns.length;
+  const longestFirst = patterns.toSorted((a, b) => b.length - a.length);
+  return (name) => {
+    const pattern = longestFirst.find((glob) => matchesGlob(glob, name));
+    return pattern === undefined ? patterns.length : patterns.indexOf(pattern);
+  };
 }
 
 function rowsFor(context: CommandContext, name: string, sequenceNames: readonly string[]): Row[] {

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { buffer } from "node:stream/consumers";
 import { causeOf } from "../../base/errors.ts";
 import { digestText, forwardedText, stuffDashes } from "../../compose/template/encapsulate.ts";
 import type { Filter } from "../../format/mhl/filter.ts";
@@ -11,7 +12,6 @@ import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
-import { readInput } from "../core/input.ts";
 import { page } from "./mhl-pages.ts";
 
 const DEFAULT_LENGTH = 40;
@@ -44,7 +44,7 @@ async function* laidOut(
   const folder = args.text("folder") ?? store.env.mhfolder;
   const stuffsDashes = args.last("forward", "forwall") && args.flag("dashstuffing") !== false;
   for (const path of args.operands.length > 0 ? args.operands : [undefined]) {
-    const bytes = path === undefined ? await readInput(context) : readOrWarn(context, path);
+    const bytes = path === undefined ? await buffer(context.input()) : readOrWarn(context, path);
     if (!bytes) {
       yield undefined;
       continue;

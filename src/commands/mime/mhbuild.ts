@@ -1,3 +1,4 @@
+import { buffer } from "node:stream/consumers";
 import { UserError } from "../../base/errors.ts";
 import { HEADER_ENCODINGS, type HeaderEncoding } from "../../compose/mhbuild/header.ts";
 import { type BuildOptions, buildMime, buildMimeDraft } from "../../compose/mhbuild/mhbuild.ts";
@@ -7,7 +8,6 @@ import { safeLine } from "../../text/safe.ts";
 import { Arguments, parseArguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
-import { readInput } from "../core/input.ts";
 
 const LISTING_SWITCHES = ["headers", "realsize", "verbose", "disposition"];
 
@@ -76,7 +76,7 @@ export const mhbuild = defineCommand({
     if (another !== undefined) throw new UserError("only one composition file allowed");
     const options = optionsOf(args);
     if (path === "-") {
-      context.out.write(await buildMime(context, "(stdin)", await readInput(context), options));
+      context.out.write(await buildMime(context, "(stdin)", await buffer(context.input()), options));
       return;
     }
     const onCommand = (type: string, line: string): void =>

@@ -1,4 +1,5 @@
 import { readFileSync, writeFileSync } from "node:fs";
+import { buffer } from "node:stream/consumers";
 import type ICAL from "ical.js";
 import { attempt, UserError } from "../../base/errors.ts";
 import {
@@ -25,7 +26,6 @@ import { safeText } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import { FORMAT_SWITCHES, formatChoice } from "../core/format-switches.ts";
-import { readInput } from "../core/input.ts";
 
 const MOST_ATTENDEES_SHOWN = 20;
 
@@ -124,7 +124,7 @@ export const mhical = defineCommand({
     const { store, out } = context;
     const [infile, outfile] = [args.text("infile") ?? "-", args.text("outfile") ?? "-"];
     const bytes =
-      infile === "-" ? await readInput(context) : attempt(`read ${infile}`, () => readFileSync(infile));
+      infile === "-" ? await buffer(context.input()) : attempt(`read ${infile}`, () => readFileSync(infile));
     // A fold may fall inside a character.
     const unfolded = bytes.includes(0)
       ? bytes

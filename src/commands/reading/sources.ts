@@ -1,4 +1,5 @@
 import { basename, resolve } from "node:path";
+import { buffer } from "node:stream/consumers";
 import { attempt, Cancelled, explain, UserError } from "../../base/errors.ts";
 import { Region } from "../../mime/region.ts";
 import type { Folder } from "../../store/folder.ts";
@@ -22,9 +23,7 @@ export function sourcesIn({ folder, numbers }: Selection): Source[] {
 
 export async function fileSource(context: CommandContext, file: string): Promise<Source> {
   if (file === "-") {
-    const chunks: Buffer[] = [];
-    for await (const chunk of context.input()) chunks.push(chunk);
-    return { message: Region.holding("standard input", Buffer.concat(chunks)), name: "stdin" };
+    return { message: Region.holding("standard input", await buffer(context.input())), name: "stdin" };
   }
   const message = new MessageFile(resolve(context.store.expandHome(file)));
   const { size } = attempt(`read ${file}`, () => message.facts());

@@ -1,3 +1,4 @@
+import { buffer } from "node:stream/consumers";
 import { UserError } from "../../base/errors.ts";
 import { DraftText } from "../../compose/draft/draft-text.ts";
 import { postDraft } from "../../compose/send/post.ts";
@@ -6,7 +7,6 @@ import { DEFAULT_WIDTH, fillTemplate, readTemplate } from "../../compose/templat
 import { Header } from "../../header/fields.ts";
 import { safeText } from "../../text/safe.ts";
 import { type Command, defineCommand } from "../core/command.ts";
-import { readInput } from "../core/input.ts";
 import { splitInput } from "./input-message.ts";
 
 const { alias, filter, format, messageid, mime, msgid, verbose, watch, width } = SEND_SWITCHES;
@@ -26,7 +26,7 @@ export const rcvdist: Command = defineCommand({
       throw new UserError("usage: rcvdist [switches] [switches for postproc] address ...");
     const form = args.text("form") ?? "rcvdistcomps";
     const template = readTemplate(store, form);
-    const { content } = splitInput(await readInput(context));
+    const { content } = splitInput(await buffer(context.input()));
     if (content.length === 0) throw new UserError("there is no message on standard input");
     const fields = fillTemplate(store, template, {
       header: new Header(content),

@@ -1,9 +1,9 @@
 import { resolve } from "node:path";
+import { buffer } from "node:stream/consumers";
 import { UserError } from "../../base/errors.ts";
 import { appendToPackedFile } from "../../mail/inc/append.ts";
 import { Region } from "../../mime/region.ts";
 import { type Command, defineCommand } from "../core/command.ts";
-import { readInput } from "../core/input.ts";
 import { splitInput, withFromLine } from "./input-message.ts";
 import { PACKING_SWITCHES, packedFormatOf } from "./packf.ts";
 
@@ -17,7 +17,7 @@ export const rcvpack: Command = defineCommand({
     const [file, another] = args.operands;
     if (file === undefined) throw new UserError("usage: rcvpack [switches] file");
     if (another !== undefined) throw new UserError("only one file at a time!");
-    const input = splitInput(await readInput(context));
+    const input = splitInput(await buffer(context.input()));
     if (input.content.length === 0) return context.warn("empty file");
     await appendToPackedFile(context, {
       path: resolve(context.store.expandHome(file)),

@@ -1,3 +1,4 @@
+import { buffer } from "node:stream/consumers";
 import { UserError } from "../../base/errors.ts";
 import { NO_STYLES } from "../../format/host.ts";
 import { runFormat, UNLIMITED } from "../../format/machine.ts";
@@ -8,12 +9,12 @@ import { formatHost } from "../../store/formats.ts";
 import type { StoredMessage } from "../../store/message.ts";
 import { MemoryFolder } from "../../store/packed/memory-folder.ts";
 import { runForOutput } from "../../system/programs.ts";
+import { toCrlf } from "../../text/line-ends.ts";
 import { safeText } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { FORMAT_SWITCHES, formatChoice } from "../core/format-switches.ts";
-import { readInput } from "../core/input.ts";
 import { splitInput } from "./input-message.ts";
 import { terminalsAllowing, writeOnTerminal } from "./terminals.ts";
 
@@ -78,7 +79,7 @@ export const rcvtty: Command = defineCommand({
       throw new UserError(`bad argument -width ${width}: expected 0 or more`);
     const { format } = loadFormat(store, formatChoice(args) ?? { format: USUAL_FORMAT });
     const lister = new Lister(format, formatHost(store, NO_STYLES));
-    const { content } = splitInput(await readInput(context));
+    const { content } = splitInput(await buffer(context.input()));
     const folder = new LoneMessage(store.currentFolderName(), content);
     const state = { current: false, unseen: true, sequences: folder.sequences() };
     const output = await commandOutput(context, args, content);
@@ -89,7 +90,7 @@ export const rcvtty: Command = defineCommand({
         runFormat(format, lister.host, lister.input(folder, 0, state, (width ?? columns) || UNLIMITED));
       const lines = `${args.flag("newline") === false ? "" : "\n"}${safeText(text).replace(/\n?$/, "\n")}`;
       // A full-screen program may have turned off the terminal's own carriage returns.
-      return lines.replaceAll("\n", "\r\n") + (args.flag("bell") === false ? "" : "\x07");
+      return toCrlf(lines) + (args.flag("bell") === false ? "" : "\x07");
     };
     for (const path of await terminalsAllowing(context, args.flag("biff") ? "biff" : "mesg")) {
       writeOnTerminal(path, announcement);

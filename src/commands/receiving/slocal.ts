@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { userInfo } from "node:os";
 import { join, resolve } from "node:path";
+import { buffer } from "node:stream/consumers";
 import { attempt, UserError } from "../../base/errors.ts";
 import { secondsNow } from "../../format/functions/user.ts";
 import { dateText, localDate } from "../../header/date.ts";
@@ -17,7 +18,6 @@ import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
-import { readInput } from "../core/input.ts";
 import { type InputMessage, splitInput, withFromLine } from "./input-message.ts";
 
 const ROOT = 0;
@@ -148,7 +148,7 @@ export const slocal: Command = defineCommand({
     const input = splitInput(
       file
         ? attempt(`read ${file}`, () => readFileSync(context.store.expandHome(file)))
-        : await readInput(context),
+        : await buffer(context.input()),
     );
     if (input.content.length === 0) return context.warn("empty file");
 

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { addToGroup } from "../../base/collections.ts";
 import { UserError } from "../../base/errors.ts";
 import { type Address, bareAddress } from "../../header/address.ts";
 import { parseAddresses } from "../../header/address-parser.ts";
@@ -44,7 +45,7 @@ export class Aliases {
       const name = alias.name.toLowerCase();
       this.positions.set(alias, position);
       if (name.endsWith("*")) this.wildcards.push(alias);
-      else this.byName.set(name, [...(this.byName.get(name) ?? []), alias]);
+      else addToGroup(this.byName, name, alias);
     }
   }
 

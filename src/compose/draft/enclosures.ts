@@ -3,6 +3,7 @@
 
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { buffer } from "node:stream/consumers";
 import { attempt } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { attachmentsOf } from "../../mime/attachments.ts";
@@ -60,12 +61,16 @@ export async function encloseParts(
   const paths: string[] = [];
   for (const part of attachmentsOf(root)) {
     const { detectExtension } = await import("nodemailer/lib/mime-funcs");
-    const chunks: Buffer[] = [];
-    for await (const chunk of decodedChunks(part, pacer)) chunks.push(chunk);
     // An attachment's type is told from its name, so one that has no name is given a telling one.
     const name = part.name ?? `part-${part.number || 1}.${detectExtension(part.type)}`;
     const isMisnamedMessage = enclosesMessage(part) && !/\.eml$/i.test(name);
-    paths.push(saveEnclosure(store, isMisnamedMessage ? `${name}.eml` : name, Buffer.concat(chunks)));
+    paths.push(
+      saveEnclosure(
+        store,
+        isMisnamedMessage ? `${name}.eml` : name,
+        await buffer(decodedChunks(part, pacer)),
+      ),
+    );
   }
   return paths;
 }

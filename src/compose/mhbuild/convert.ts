@@ -1,5 +1,6 @@
 // mhbuild's convert interface: the parts of a message that is being answered, each through the user's converter.
 
+import { buffer } from "node:stream/consumers";
 import { attempt } from "../../base/errors.ts";
 import { fillCommand, parameterWords, typeWords } from "../../mail/parts/command-escapes.ts";
 import { typeEntry } from "../../mail/parts/type-entries.ts";
@@ -70,9 +71,7 @@ async function convertPart(
 ): Promise<Converted[]> {
   const converter = typeEntry(context.store, "mhbuild-convert", part.type) ?? USUAL_CONVERTERS.get(part.type);
   if (converter === "") return [];
-  const chunks: Buffer[] = [];
-  for await (const chunk of decodedChunks(part, context.pacer)) chunks.push(chunk);
-  const content = Buffer.concat(chunks);
+  const content = await buffer(decodedChunks(part, context.pacer));
   if (converter === undefined) {
     if (/^text\/(plain|html)$/.test(part.type)) return [await quoted(context, part, content)];
     throw draft.errorAt(field, `the profile has no entry mhbuild-convert-${part.type}`);

@@ -4,6 +4,7 @@ import { type Entity, multipartEntity, reencoded, serialize } from "../../mime/w
 import { CHANGEABLE } from "../../mime/write/reencode.ts";
 import type { GpgContext } from "../../pgp/gpg.ts";
 import type { Key } from "../../pgp/keys.ts";
+import { toCrlf } from "../../text/line-ends.ts";
 import { type DraftText, withField } from "../draft/draft-text.ts";
 
 /** No MH program sends a field whose name starts with Nmh-. */
@@ -52,14 +53,10 @@ export function withWishes(text: string, { sign, encrypt, quotesDecrypted }: Wis
   return withField(text, FIELD, words.join(", ") || undefined);
 }
 
-function withCrlf(entity: Entity): Buffer {
-  return Buffer.from(serialize(entity).toString("latin1").replaceAll("\n", "\r\n"), "latin1");
-}
-
 export async function signedEntity(context: GpgContext, entity: Entity, signer: Key): Promise<Entity> {
   const { signDetached } = await import("../../pgp/protect.ts");
   const content = reencoded(entity, CHANGEABLE);
-  const { signature, micalg } = await signDetached(context, withCrlf(content), signer);
+  const { signature, micalg } = await signDetached(context, toCrlf(serialize(content)), signer);
   const protocol = "application/pgp-signature";
   const signaturePart = { fields: [`Content-Type: ${protocol}; name="signature.asc"`], body: signature };
   return multipartEntity([content, signaturePart], "signed", { micalg, protocol });
@@ -72,7 +69,7 @@ export async function encryptedEntity(
   signer: Key | undefined,
 ): Promise<Entity> {
   const { encrypt } = await import("../../pgp/protect.ts");
-  const armoured = await encrypt(context, withCrlf(entity), { recipients, signer });
+  const armoured = await encrypt(context, toCrlf(serialize(entity)), { recipients, signer });
   const protocol = "application/pgp-encrypted";
   const parts = [
     { fields: [`Content-Type: ${protocol}`], body: Buffer.from("Version: 1\n") },

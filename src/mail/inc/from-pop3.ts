@@ -1,4 +1,5 @@
 // Fetching from a POP3 server.
+import { buffer } from "node:stream/consumers";
 import type { Pop3Connection } from "../../net/pop3/connection.ts";
 import { withPop3 } from "../../net/pop3/login.ts";
 import { keptBack, type Visit, type Waiting, waitingOf } from "../../net/server.ts";
@@ -26,8 +27,7 @@ interface Listed {
 /** The answer to LIST or UIDL: a word for each message number. */
 async function listing(connection: Pop3Connection, command: string): Promise<Map<number, string>> {
   await connection.command(command);
-  let text = "";
-  for await (const chunk of connection.multiline()) text += chunk.toString("latin1");
+  const text = (await buffer(connection.multiline())).toString("latin1");
   return new Map(
     [...text.matchAll(/^(\d+) +(\S+)/gm)].map(([, number, word = ""]) => [Number(number), word]),
   );

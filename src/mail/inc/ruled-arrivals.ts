@@ -1,3 +1,4 @@
+import { addToGroup } from "../../base/collections.ts";
 import type { MailContext } from "../../store/context.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { type MessageRef, referToFile } from "../../store/reference.ts";
@@ -51,11 +52,7 @@ export class RuledArrivals {
     const byFolder = new Map<FolderFiles, { number: number; seen: boolean }[]>([[first, []]]);
     for (const { places, seen } of arrivals) {
       if (places.length === 0) listener.onRuledAway?.();
-      for (const { folder, number } of places) {
-        const messages = byFolder.get(folder) ?? [];
-        messages.push({ number, seen });
-        byFolder.set(folder, messages);
-      }
+      for (const { folder, number } of places) addToGroup(byFolder, folder, { number, seen });
     }
     for (const [folder, messages] of byFolder) {
       for (const { number, seen } of messages) listener.onDelivered?.(folder, number, seen);

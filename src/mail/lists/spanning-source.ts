@@ -1,3 +1,4 @@
+import { addToGroup } from "../../base/collections.ts";
 import { UserError } from "../../base/errors.ts";
 import type { Folder } from "../../store/folder.ts";
 import { locateAtOnce } from "../../store/locate.ts";
@@ -110,7 +111,7 @@ export class SpanningSource implements ListSource {
     const byFolder = new Map<Folder, number[]>();
     for (const entry of entries) {
       const { folder, number } = this.placeOf(entry);
-      if (!byFolder.get(folder)?.push(number)) byFolder.set(folder, [number]);
+      addToGroup(byFolder, folder, number);
     }
     return [...byFolder].map(([folder, numbers]) => ({ folder, numbers: NumberSet.of(numbers) }));
   }

@@ -3,6 +3,7 @@ import { describePart } from "../../mime/parse/describe.ts";
 import type { Part } from "../../mime/part.ts";
 import { Region } from "../../mime/region.ts";
 import { type Entity, serialize, structuredField } from "../../mime/write/entity.ts";
+import { escapeRegExp } from "../../text/patterns.ts";
 
 /** A message or a part, one character to a byte, so that all that is not changed is written back exactly. */
 export class RawEntity {
@@ -88,7 +89,7 @@ export interface Pieces {
 
 /** Undefined if no line of the body has that boundary. */
 export function splitBody(body: string, boundary: string, defaultType?: string): Pieces | undefined {
-  const line = `(?:^|\\n)--${boundary.replace(/[^\w]/g, "\\$&")}`;
+  const line = `(?:^|\\n)--${escapeRegExp(boundary)}`;
   const end = new RegExp(`${line}--[ \\t]*(?=\\n|$)`).exec(body)?.index ?? body.length;
   const [preamble = "", ...parts] = body.slice(0, end).split(new RegExp(`${line}[ \\t]*\\n`));
   if (parts.length === 0) return undefined;

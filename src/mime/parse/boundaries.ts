@@ -1,5 +1,5 @@
+import type { Coroutine } from "../../base/coroutine.ts";
 import type { Region } from "../region.ts";
-import type { Work } from "./work.ts";
 
 const WINDOW_BYTES = 256 * 1024;
 /** Room after a boundary for its closing dashes, padding and line end. */
@@ -40,7 +40,7 @@ function delimitersAt(body: Region, offset: number, marker: Buffer): Delimiter[]
  * The parts of a multipart's body, found without holding it in memory; it stops once it has more than
  * `most`. It yields between windows, so that the caller can pause. The last boundary may be missing.
  */
-export function* splitAtBoundary(body: Region, boundary: string, most: number): Work<Region[]> {
+export function* splitAtBoundary(body: Region, boundary: string, most: number): Coroutine<Region[]> {
   const marker = Buffer.from(`--${boundary.trimEnd()}`);
   const parts: Region[] = [];
   let partStart: number | undefined;

@@ -1,3 +1,4 @@
+import { addToGroup } from "../../base/collections.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
 import { decodeText } from "../../text/charset.ts";
 
@@ -49,9 +50,7 @@ function parseParameters(text: string): Map<string, string> {
     const value = quoted?.replace(/\\(["\\])/g, "$1") ?? bare.trim();
     const [, name = "", index, star] = SECTION_NAME.exec(written.toLowerCase()) ?? [];
     if (index !== undefined || star) {
-      const sections = sectioned.get(name) ?? [];
-      sections.push({ index: Number(index ?? 0), text: value, isEscaped: star !== undefined });
-      sectioned.set(name, sections);
+      addToGroup(sectioned, name, { index: Number(index ?? 0), text: value, isEscaped: star !== undefined });
     } else if (!parameters.has(name)) {
       parameters.set(name, value);
     }

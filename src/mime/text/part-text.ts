@@ -1,5 +1,7 @@
 // From a text part's bytes to its characters.
+
 import { isAscii } from "node:buffer";
+import { buffer } from "node:stream/consumers";
 import type { Pacer } from "../../base/pacer.ts";
 import { decodeText, namesLegacyCharset } from "../../text/charset.ts";
 import { unfoldCalendar } from "../calendar/words.ts";
@@ -32,9 +34,7 @@ function charsetDecoder(part: Part, content: Buffer, root: Part): (bytes: Buffer
 
 /** The characters of a text part. `root` is the message that holds it. */
 export async function readText(part: Part, root: Part, pacer: Pacer): Promise<string> {
-  const chunks: Buffer[] = [];
-  for await (const chunk of decodedChunks(part, pacer)) chunks.push(chunk);
-  const content = Buffer.concat(chunks);
+  const content = await buffer(decodedChunks(part, pacer));
   const decode = charsetDecoder(part, content, root);
   // A line's end is a safe place to cut in every charset but UTF-16 and -32, which have zero bytes.
   const sliceBytes = content.includes(0) ? content.length : SLICE_BYTES;

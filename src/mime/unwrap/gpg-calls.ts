@@ -1,4 +1,5 @@
 // What unwrapping asks of gpg. It loads on first use, so that listings never load the means to run a program.
+
 import { Cancelled, UserError } from "../../base/errors.ts";
 import { bareAddress } from "../../header/address.ts";
 import { parseAddresses } from "../../header/address-parser.ts";
@@ -12,6 +13,7 @@ import {
   verifyDetached,
   verifyInline,
 } from "../../pgp/signatures.ts";
+import { toCrlf } from "../../text/line-ends.ts";
 import { CannotUnwrap } from "./step.ts";
 
 export type Decrypted = { text: Buffer; wasEncrypted: boolean; verdicts: Verdict[] } | { problem: string };
@@ -36,7 +38,7 @@ export class GpgCalls {
   }
 
   async verifyDetached(signed: Buffer, signature: Buffer): Promise<Verdict[]> {
-    const canonical = Buffer.from(signed.toString("latin1").replace(/\r?\n/g, "\r\n"), "latin1");
+    const canonical = toCrlf(signed);
     return this.verdictsOn(await verifyDetached(this.context, canonical, signature));
   }
 

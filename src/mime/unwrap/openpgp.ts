@@ -1,7 +1,8 @@
 // PGP/MIME (RFC 3156) and inline PGP. Without a GpgContext, or without gpg, each only gets a notice.
+
+import { type Coroutine, waitFor } from "../../base/coroutine.ts";
 import type { Verdict } from "../../pgp/signatures.ts";
 import { describePart } from "../parse/describe.ts";
-import { type Work, waitFor } from "../parse/work.ts";
 import { isSignature, type Part } from "../part.ts";
 import { armourIn } from "./armour.ts";
 import type { GpgCalls } from "./gpg-calls.ts";
@@ -25,7 +26,10 @@ const WRAPPED =
   "Encrypted. It was not decrypted, because it is only a part of a message that is not encrypted.";
 
 /** Undefined if gpg is not to be used, is missing, or has been run too often for this message. */
-function* withGpg<Result>(place: Place, call: (gpg: GpgCalls) => Promise<Result>): Work<Result | undefined> {
+function* withGpg<Result>(
+  place: Place,
+  call: (gpg: GpgCalls) => Promise<Result>,
+): Coroutine<Result | undefined> {
   if (!place.gpg || place.allowance.gpgCalls-- <= 0) return undefined;
   const { GpgCalls } = yield* waitFor(import("./gpg-calls.ts"));
   return yield* waitFor(new GpgCalls(place.gpg, place.message.header).attempt(call));
@@ -47,7 +51,7 @@ function* decryptWhole(
   ciphertext: Part,
   place: Place,
   toPart: (text: Buffer) => Part,
-): Work<void> {
+): Coroutine<void> {
   part.encrypted = place.isWhole ? "whole" : "part";
   part.notice = place.isWhole ? NO_GPG : WRAPPED;
   if (!place.isWhole || !place.gpg) return;
@@ -98,7 +102,7 @@ export const signedMultipart: Step = {
   },
 };
 
-function* signedPiece(owner: Part, block: Buffer, signedText: string, place: Place): Work<Part> {
+function* signedPiece(owner: Part, block: Buffer, signedText: string, place: Place): Coroutine<Part> {
   const checked = yield* withGpg(place, (gpg) => gpg.verifyInline(block));
   return judged(pieceOfText(owner, checked?.text ?? Buffer.from(signedText, "latin1")), checked?.verdicts);
 }

@@ -1,6 +1,7 @@
 // Opaque-signed S/MIME: the message lies inside the signature (RFC 5652), and needs no key to be read.
+
+import type { Coroutine } from "../../base/coroutine.ts";
 import { describePart, filePart } from "../parse/describe.ts";
-import type { Work } from "../parse/work.ts";
 import type { Part } from "../part.ts";
 import { CannotUnwrap, damaged, regionOf, type Step, setInside, UNCHECKED } from "./step.ts";
 
@@ -54,7 +55,7 @@ class BerReader {
   }
 
   /** The bytes of an octet string, which a sender that streams writes in pieces. */
-  *octets(pieces: Buffer[], depth: number = 0): Work<void> {
+  *octets(pieces: Buffer[], depth: number = 0): Coroutine<void> {
     if (this.nextTag === TAGS.octets) return void pieces.push(this.value(TAGS.octets));
     if (depth > MAX_NESTING) throw damaged("S/MIME");
     const end = this.enter(TAGS.octets | CONSTRUCTED);
@@ -73,7 +74,7 @@ class BerReader {
 }
 
 /** Undefined if there are only certificates. */
-function* signedContent(reader: BerReader): Work<Buffer | undefined> {
+function* signedContent(reader: BerReader): Coroutine<Buffer | undefined> {
   reader.enter(TAGS.first);
   reader.enter(TAGS.sequence);
   reader.value(TAGS.integer);

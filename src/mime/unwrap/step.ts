@@ -1,8 +1,9 @@
 // What the steps of unwrapping have in common.
+
+import type { Coroutine } from "../../base/coroutine.ts";
 import type { GpgContext } from "../../pgp/gpg.ts";
 import { contentChunks, contentOf } from "../content.ts";
 import { barePart } from "../parse/describe.ts";
-import type { Work } from "../parse/work.ts";
 import { isInlineText, type Part, type Wrapping } from "../part.ts";
 import { Region } from "../region.ts";
 
@@ -41,7 +42,7 @@ export class Allowance {
   }
 
   /** A part's content, in memory. */
-  *contentOf(part: Part): Work<Buffer> {
+  *contentOf(part: Part): Coroutine<Buffer> {
     this.takeBytes(part.body.size);
     const chunks: Buffer[] = [];
     for (const chunk of contentChunks(part)) {
@@ -70,7 +71,7 @@ export interface Step {
   /** What the content must also hold, for a wrapping that lies inside a text. */
   marker?: string;
   /** Calls `setInside`, or throws CannotUnwrap, or leaves the part as it is. */
-  unwrap(part: Part, place: Place): Work<void>;
+  unwrap(part: Part, place: Place): Coroutine<void>;
 }
 
 export function setInside(part: Part, wrapping: Wrapping, inside: Part[], { allowance }: Place): void {
@@ -92,7 +93,7 @@ export function isProse(part: Part): boolean {
   return part.type === "text/plain" && isInlineText(part) && part.name === undefined;
 }
 
-export function* contains(part: Part, marker: string): Work<boolean> {
+export function* contains(part: Part, marker: string): Coroutine<boolean> {
   // Quoted-printable leaves the start of an ASCII line as it is.
   const chunks = part.encoding === "quoted-printable" ? part.body.chunks() : contentChunks(part);
   let previous: Buffer | undefined;

@@ -1,6 +1,9 @@
 // Finished MIME with the same content, in the transfer encodings that its way demands.
+
 import { isUtf8 } from "node:buffer";
 import { UserError } from "../../base/errors.ts";
+import { toCrlf } from "../../text/line-ends.ts";
+import { escapeRegExp } from "../../text/patterns.ts";
 import { describePart } from "../parse/describe.ts";
 import { enclosesMessage, isMultipart, isText, type Part } from "../part.ts";
 import { Region } from "../region.ts";
@@ -75,7 +78,7 @@ function tidied(text: string, { pattern }: Hazard): string {
 function encodedParts(part: Part, body: string, hazard: Hazard, depth: number): string {
   if (part.type === "multipart/signed") throw new CannotEncode("that would break its signature");
   const delimiter = `--${part.contentType.parameters.get("boundary") ?? ""}`;
-  const escaped = delimiter.replace(/\W/g, "\\$&");
+  const escaped = escapeRegExp(delimiter);
   // The odd pieces are the delimiters, each with the line breaks around it.
   const pieces = body.split(new RegExp(`((?:^|\\r?\\n)${escaped}(?:--)?[ \\t]*(?:\\r?\\n|$))`));
   if (pieces.length === 1) throw new CannotEncode("a multipart lacks its boundary");
@@ -94,7 +97,7 @@ function encodedEnclosure(header: string, body: string, hazard: Hazard, depth: n
     return withBody(header, encodedEntity(body, hazard, depth + 1));
   } catch (error) {
     if (!(error instanceof CannotEncode)) throw error;
-    return inBase64(withField(header, "Content-Type", "message/global"), body.replace(/\r?\n/g, "\r\n"));
+    return inBase64(withField(header, "Content-Type", "message/global"), toCrlf(body));
   }
 }
 

@@ -34,7 +34,3 @@ export async function append(
   // Without UIDPLUS imapflow guesses a UID, which may be that of mail that came at the same moment.
   return uid && uidValidity ? { validity: String(uidValidity), uid } : undefined;
 }
-
-export function withCrlf(message: Buffer): Buffer {
-  return Buffer.from(message.toString("latin1").replace(/\r?\n/g, "\r\n"), "latin1");
-}

@@ -1,5 +1,7 @@
 // The one file that knows libsql.
+
 import { closeSync, openSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import type Libsql from "libsql";
 import { causeOf, errorCode } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
@@ -139,7 +141,7 @@ export class Database {
     const deadline = Date.now() + PATIENCE_MS;
     while (!this.tryBegin(begin)) {
       if (Date.now() > deadline) throw new Busy();
-      await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+      await sleep(RETRY_MS);
       await pacer.pause({ label: "Waiting for the index", done: 0 });
     }
     try {

@@ -1,5 +1,7 @@
 // Answers from the files themselves, for where there can be no index.
+
 import type { Stats } from "node:fs";
+import { addToGroup } from "../../base/collections.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { identityOf, type StoredMessage } from "../../store/message.ts";
@@ -65,11 +67,7 @@ export class FileSource implements Source {
     const hitsByLink = this.hitsByLink ?? new Map<string, Hit[]>();
     if (!this.hitsByLink) {
       await this.visitAll(pacer, ({ hit, entry }) => {
-        for (const link of linksOf(entry.header)) {
-          const hits = hitsByLink.get(link) ?? [];
-          hits.push(hit);
-          hitsByLink.set(link, hits);
-        }
+        for (const link of linksOf(entry.header)) addToGroup(hitsByLink, link, hit);
       });
       this.hitsByLink = hitsByLink;
     }

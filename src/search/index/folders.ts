@@ -2,31 +2,20 @@
 
 import { lstatSync } from "node:fs";
 import { join } from "node:path";
+import { addToGroup } from "../../base/collections.ts";
 import { explain } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { listFolders } from "../../store/folder-tree.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { statusOf } from "../../system/file-stamp.ts";
-
-/** Whether `name` is made of the pieces of a pattern, with any text where its asterisks were. */
-function fits([first = "", ...rest]: readonly string[], name: string): boolean {
-  const last = rest.pop();
-  if (last === undefined) return name === first;
-  let position = first.length;
-  for (const piece of rest) {
-    const found = name.indexOf(piece, position);
-    if (found < 0) return false;
-    position = found + piece.length;
-  }
-  return name.startsWith(first) && name.slice(position).endsWith(last);
-}
+import { matchesGlob } from "../../text/patterns.ts";
 
 /** A folder's name in any case, with or without its `+`. An asterisk stands for any text. */
 export function folderMatcher(pattern: string): (name: string) => boolean {
   const comparable = (name: string): string => name.normalize().toLowerCase();
-  const pieces = comparable(pattern.replace(/^\+|(?<=.)\/$/g, "")).split("*");
-  return (name) => fits(pieces, comparable(name));
+  const glob = comparable(pattern.replace(/^\+|(?<=.)\/$/g, ""));
+  return (name) => matchesGlob(glob, comparable(name));
 }
 
 /** Whether the profile's Index-Except names a folder, or one above it. */
@@ -52,7 +41,7 @@ export async function searchedFolders(store: MailStore, pacer: Pacer): Promise<s
     const isLink = lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
     if (isLink || linked.has(join(name, ".."))) linked.add(name);
     const directory = `${status.dev}:${status.ino}`;
-    namesByDirectory.set(directory, [...(namesByDirectory.get(directory) ?? []), name]);
+    addToGroup(namesByDirectory, directory, name);
   }
   const isExcepted = exceptionMatcher(store);
   return [...namesByDirectory.values()]

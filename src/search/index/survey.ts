@@ -1,6 +1,7 @@
 // Comparing the index with the folders. Nothing here reads a message or writes.
 
 import { join } from "node:path";
+import { groupBy } from "../../base/collections.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { identityOf } from "../../store/message.ts";
@@ -131,14 +132,10 @@ class Survey {
 
   /** A file that has only moved keeps its words. One that has changed where it stands is read again. */
   outcome(): Omit<Changes, "stamps"> {
-    const straysByFile = new Map<string, typeof this.strays>();
-    for (const stray of this.strays) {
-      const [, , key, state] = stray.row;
-      const file = `${key} ${withoutChangeTime(state)}`;
-      const sameFile = straysByFile.get(file) ?? [];
-      sameFile.push(stray);
-      straysByFile.set(file, sameFile);
-    }
+    const straysByFile = groupBy(
+      this.strays,
+      ({ row: [, , key, state] }) => `${key} ${withoutChangeTime(state)}`,
+    );
     const moved = new Map<number, Sighting>();
     const unread: Sighting[] = [];
     for (const sighting of this.strangers) {

@@ -1,5 +1,6 @@
 // Bringing the index up to date. Each step is committed, so that an update goes on where another stopped.
 
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Pacer, Progress } from "../../base/pacer.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { identityOf } from "../../store/message.ts";
@@ -39,7 +40,7 @@ async function awaitLock(file: IndexFile, pacer: Pacer): Promise<void> {
     if (progress.done !== last.done) last = { done: progress.done, atMs: Date.now() };
     if (Date.now() - last.atMs > STALLED_MS) throw new IndexFailure("another tmh is holding it");
     await pacer.pause(progress);
-    await new Promise((resolve) => setTimeout(resolve, LOCK_POLL_MS));
+    await sleep(LOCK_POLL_MS);
   }
 }
 

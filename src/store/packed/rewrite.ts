@@ -1,5 +1,6 @@
 import { chownSync, fstatSync, fsyncSync, renameSync } from "node:fs";
 import { dirname } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { writeFully } from "../../base/blocking.ts";
 import { attempt, UserError } from "../../base/errors.ts";
 import { Pacer } from "../../base/pacer.ts";
@@ -90,7 +91,7 @@ async function replace(
 /** A program that opened the file before the rename writes to the old one, which only we can still read. */
 async function rescueLateDeliveries(store: MailStore, file: PackedFile, replacedAt: number): Promise<void> {
   for (let rescued = replacedAt; ; ) {
-    await new Promise((resolve) => setTimeout(resolve, LATE_DELIVERY_MS));
+    await sleep(LATE_DELIVERY_MS);
     const { size } = fstatSync(file.descriptor);
     if (size <= rescued) return;
     // With a pacer of its own, because this must not be stopped.

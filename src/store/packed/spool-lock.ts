@@ -1,5 +1,6 @@
 import { closeSync, openSync } from "node:fs";
 import { dirname } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { attempt, UserError } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { LOCK_METHODS, type LockMethod, parseLockMethod, tryLock, type Unlock } from "../../system/locks.ts";
@@ -70,7 +71,7 @@ export async function whileHolding<Result>(
         held.release();
       }
     }
-    await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+    await sleep(RETRY_MS);
     await pacer.pause({ label: `Waiting for the lock on ${lock.path}`, done: 0 });
   }
   throw new UserError(`unable to lock ${lock.path}: another program has held it too long`);

@@ -1,4 +1,4 @@
-import { grouped } from "../../base/collections.ts";
+import { groupBy } from "../../base/collections.ts";
 import type { Progress } from "../../base/pacer.ts";
 import { batchesOf, fetchBatch } from "../../net/imap/fetch.ts";
 import { isBacklog, type Mirror } from "../record/mirror.ts";
@@ -75,7 +75,7 @@ export async function download(doing: Doing): Promise<void> {
   const steps = doing.remainingWith(["message"], ({ action }) => action === "download");
   const hasNewMail = ([mirror, group]: [Mirror, Download[]]): number =>
     Number(group.some(({ message }) => !isBacklog(mirror, message.copy)));
-  const groups = [...grouped(steps, ({ message }) => message.mirror)].sort(
+  const groups = [...groupBy(steps, ({ message }) => message.mirror)].sort(
     (a, b) => hasNewMail(b) - hasNewMail(a),
   );
   for (const [mirror, group] of groups) {

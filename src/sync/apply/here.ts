@@ -1,6 +1,7 @@
 // The steps that change the folders' messages. A file that has moved since the survey is left for the next pass.
+
 import { lstatSync, renameSync, unlinkSync } from "node:fs";
-import { grouped } from "../../base/collections.ts";
+import { groupBy } from "../../base/collections.ts";
 import { attempt } from "../../base/errors.ts";
 import { dateText, localDate } from "../../header/date.ts";
 import { Filing } from "../../mail/filing/filing.ts";
@@ -56,7 +57,7 @@ async function inLots<Kind extends Step>(
   work: (folder: FolderFiles, lot: Kind[]) => Promise<void> | void,
 ): Promise<void> {
   const { store, pacer } = doing.run.context;
-  for (const [mirror, group] of grouped(steps, (step) => fileOf(step)?.mirror)) {
+  for (const [mirror, group] of groupBy(steps, (step) => fileOf(step)?.mirror)) {
     if (!mirror) continue;
     await doing.attempt(group, async () => {
       const folder = store.folder(`+${mirror.folder}`);
@@ -200,7 +201,7 @@ function refileLot(doing: Doing, source: FolderFiles, target: FolderFiles, mirro
 export async function refileHere(doing: Doing): Promise<void> {
   const { context } = doing.run;
   const steps = doing.remainingWith(["file", "message"], ({ action }) => action === "refile");
-  for (const [mirror, group] of grouped(steps, ({ message }) => message.mirror)) {
+  for (const [mirror, group] of groupBy(steps, ({ message }) => message.mirror)) {
     let target: FolderFiles | undefined;
     await inLots(doing, group, ownFile, async (source, lot) => {
       target ??= context.store.folder(`+${mirror.folder}`);

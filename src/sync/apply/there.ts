@@ -1,6 +1,6 @@
 // The steps that change the server's messages.
 
-import { grouped } from "../../base/collections.ts";
+import { groupBy } from "../../base/collections.ts";
 import type { OpenMailbox, Placed } from "../../net/imap/open-mailbox.ts";
 import type { Step } from "../plan/decide.ts";
 import { type Entry, TRASH } from "../record/entry.ts";
@@ -19,7 +19,7 @@ async function inLots<Kind extends Step>(
 ): Promise<void> {
   const { server, context } = doing.run;
   const progress = { label: "Telling the server", done: 0, total: steps.length };
-  for (const [mirror, group] of grouped(steps, (step) => messageOf(step)?.mirror)) {
+  for (const [mirror, group] of groupBy(steps, (step) => messageOf(step)?.mirror)) {
     const validity = group[0] && messageOf(group[0])?.copy.validity;
     if (!mirror) continue;
     await doing.attempt(group, async () => {
@@ -46,7 +46,7 @@ function isMerelyCopy({ spareMessage, message }: Step): boolean {
 export async function expungeSpares(doing: Doing): Promise<void> {
   const spare = ({ spareMessage }: Step): RemoteMessage | undefined => spareMessage;
   const steps = doing.remaining(({ spareMessage }) => spareMessage && spareMessage.mirror.role !== "all");
-  const groups = grouped(steps, isMerelyCopy);
+  const groups = groupBy(steps, isMerelyCopy);
   await inLots(doing, groups.get(true) ?? [], spare, (mailbox, _lot, uids) => mailbox.expunge(uids));
   await inLots(doing, groups.get(false) ?? [], spare, async (mailbox, _lot, uids) => {
     await mailbox.move(uids, await doing.run.server.ensure(TRASH));
@@ -55,7 +55,7 @@ export async function expungeSpares(doing: Doing): Promise<void> {
 
 export async function markThere(doing: Doing): Promise<void> {
   const steps = doing.remaining(({ changedThere }) => changedThere);
-  for (const group of grouped(
+  for (const group of groupBy(
     steps,
     ({ flags, changedThere }) => `${flags & changedThere} ${changedThere}`,
   ).values()) {
@@ -88,7 +88,7 @@ export async function moveThere(doing: Doing): Promise<void> {
   const { ledger } = doing;
   const steps = doing.remainingWith(["file", "message"], ({ action }) => action === "move");
   ledger.put(steps.map((step) => movingEntry(doing, step, step.file.mirror.mailbox)));
-  for (const [target, group] of grouped(steps, ({ file }) => file.mirror)) {
+  for (const [target, group] of groupBy(steps, ({ file }) => file.mirror)) {
     await inLots(doing, group, ownMessage, async (mailbox, lot, uids) => {
       const placed = await transfer(mailbox, uids, lot[0]?.message.mirror ?? target, target);
       const arrived = lot.flatMap((step) => {

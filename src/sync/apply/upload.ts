@@ -1,8 +1,9 @@
 import { UserError } from "../../base/errors.ts";
-import { append, withCrlf } from "../../net/imap/changes.ts";
+import { append } from "../../net/imap/changes.ts";
 import { orRefusal, Refusal } from "../../net/imap/refusal.ts";
 import { annotationsIn, withoutFields } from "../../store/annotate.ts";
 import { readHead } from "../../store/message.ts";
+import { toCrlf } from "../../text/line-ends.ts";
 import { REPLIED } from "../survey/folder.ts";
 import { sendingNames } from "../survey/sending-names.ts";
 import type { Doing, StepWith } from "./doing.ts";
@@ -25,7 +26,7 @@ async function uploadOne(doing: Doing, step: StepWith<"file">): Promise<void> {
   const entry = doing.entryFor(step, mirror, { sent: names && { names, isUploaded: true } });
   doing.ledger.put([{ ...entry, pending: { step: "upload", fromUid } }]);
   // The flag stands for the annotation, which would otherwise outlast it.
-  const content = withCrlf(withoutFields(bytes, annotationsIn(bytes, REPLIED)));
+  const content = toCrlf(withoutFields(bytes, annotationsIn(bytes, REPLIED)));
   const copy = await orRefusal(append(client, mirror.mailbox, { content, flags: step.flags, arrived }));
   if (copy instanceof Refusal) {
     choices.refusedUploads?.set(key, copy.message);

@@ -1,6 +1,6 @@
 // Working out which files and which of the server's messages are the same mail.
 
-import { grouped } from "../../base/collections.ts";
+import { groupBy } from "../../base/collections.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { headerPartOf } from "../../store/keys.ts";
 import { TRASH } from "../record/entry.ts";
@@ -15,7 +15,7 @@ class Pool<Item extends { key?: string }> {
 
   constructor(items: readonly Item[]) {
     this.rest = new Set(items);
-    this.byKey = grouped(items, ({ key }) => key);
+    this.byKey = groupBy(items, ({ key }) => key);
   }
 
   find(key: string | undefined, fits: (item: Item) => boolean): Item | undefined {

@@ -1,4 +1,5 @@
 // From what a pass has found to what it is to do. Nothing here touches a folder or the server.
+import { addToGroup } from "../../base/collections.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { type WasRemovedInTmh, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
 import type { Stop } from "../outcome.ts";
@@ -53,10 +54,7 @@ function sparingLabels(steps: Step[], { labelled }: Survey): Step[] {
 function stepsByMirror(steps: readonly Step[]): Map<Mirror, Step[]> {
   const byMirror = new Map<Mirror, Step[]>();
   for (const step of steps) {
-    for (const mirror of mirrorsOf(step)) {
-      if (!byMirror.has(mirror)) byMirror.set(mirror, []);
-      byMirror.get(mirror)?.push(step);
-    }
+    for (const mirror of mirrorsOf(step)) addToGroup(byMirror, mirror, step);
   }
   return byMirror;
 }

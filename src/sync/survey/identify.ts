@@ -1,12 +1,13 @@
 // Telling which of the server's new messages we already have, if possible without fetching their bodies.
 
-import { grouped } from "../../base/collections.ts";
+import { buffer } from "node:stream/consumers";
+import { groupBy } from "../../base/collections.ts";
 import { Header } from "../../header/fields.ts";
-import { withCrlf } from "../../net/imap/changes.ts";
 import { batchesOf, fetchBatch } from "../../net/imap/fetch.ts";
 import type { OpenMailbox } from "../../net/imap/open-mailbox.ts";
 import { AUTHORED_FIELDS, headerKey, headerPartOf, lastingKey } from "../../store/keys.ts";
 import { readAt } from "../../store/reference.ts";
+import { toCrlf } from "../../text/line-ends.ts";
 import type { CopyNote } from "../record/entry.ts";
 import type { Run } from "../run.ts";
 import { sendingNames } from "./sending-names.ts";
@@ -26,7 +27,7 @@ export interface Known {
 
 export function knownFile({ context }: Run, folderName: string, number: number, key: string): Known {
   const place = () => ({ folder: context.store.folder(`+${folderName}`), number });
-  return { key, bytes: () => readAt(place(), (message) => withCrlf(message.readAll()).length) };
+  return { key, bytes: () => readAt(place(), (message) => toCrlf(message.readAll()).length) };
 }
 
 export function knownCase(run: Run, { entry, file, agreedAt, isRenumbered }: Case): Known[] {
@@ -45,7 +46,7 @@ async function inEachMailbox(
   messages: readonly RemoteMessage[],
   work: (mailbox: OpenMailbox, held: RemoteMessage[]) => Promise<void>,
 ): Promise<void> {
-  for (const [mirror, held] of grouped(messages, ({ mirror }) => mirror)) {
+  for (const [mirror, held] of groupBy(messages, ({ mirror }) => mirror)) {
     await work(await run.server.open(mirror.mailbox, "read", held[0]?.copy.validity), held);
   }
 }
@@ -108,9 +109,7 @@ async function fetchKeys(run: Run, messages: readonly RemoteMessage[]): Promise<
     for (const batch of batchesOf(wanted)) {
       await run.context.pacer.pause(progress);
       const withheld = await fetchBatch(run.client, batch, async ({ message }, content) => {
-        const chunks: Buffer[] = [];
-        for await (const chunk of content) chunks.push(chunk);
-        message.key = lastingKey(Buffer.concat(chunks));
+        message.key = lastingKey(await buffer(content));
         run.learnt.set(placeOf(message), { copy: message.copy, header: message.header, key: message.key });
       });
       for (const { message, cause } of withheld) giveUpOn(run, message.message, cause);
@@ -126,8 +125,8 @@ export async function identifyMessages(
   known: readonly Known[],
 ): Promise<void> {
   const { pacer } = run.context;
-  const byHeader = grouped(known, ({ key, copy }) => copy?.headerKey ?? headerPartOf(key));
-  const alike = grouped(messages, ({ mirror, header }) => `${header?.key} ${mirror.mailbox}`);
+  const byHeader = groupBy(known, ({ key, copy }) => copy?.headerKey ?? headerPartOf(key));
+  const alike = groupBy(messages, ({ mirror, header }) => `${header?.key} ${mirror.mailbox}`);
   const doubtful: RemoteMessage[] = [];
   for (const group of alike.values()) {
     for (const message of group) {

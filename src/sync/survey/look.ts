@@ -1,6 +1,6 @@
 // Looking at both sides, as far as they have changed. Nothing here changes any mail.
 
-import { grouped } from "../../base/collections.ts";
+import { groupBy } from "../../base/collections.ts";
 import { UNSEEN } from "../../net/imap/flags.ts";
 import { listMailboxes } from "../../net/imap/mailboxes.ts";
 import { type Entry, TRASH } from "../record/entry.ts";
@@ -83,7 +83,7 @@ function emptySurvey({ record, context }: Run, looks: Look[], entries: Map<strin
     unkept: context.store.unseenSequences.length > 0 ? 0 : UNSEEN,
     isFirstRun: !record.mirrors.some(({ isBegun, isToBeCreated }) => isBegun && !isToBeCreated),
     isInDoubt: false,
-    labelled: grouped(onGmail, ({ copy }) => copy?.gmailId ?? ""),
+    labelled: groupBy(onGmail, ({ copy }) => copy?.gmailId ?? ""),
   };
 }
 
@@ -120,7 +120,7 @@ export async function surveyAccount(run: Run): Promise<Survey | undefined> {
   const { record } = run;
   const looks = await changedMirrors(run);
   if (looks.length === 0) return undefined;
-  const entries = grouped((await record.ledger()).all(), ({ mailbox }) => mailbox);
+  const entries = groupBy((await record.ledger()).all(), ({ mailbox }) => mailbox);
   const survey = emptySurvey(run, looks, entries);
   const quiet = await lookAtMirrors(run, survey, entries);
   const hasMissedMove = await mayHaveMissedMove(run, survey);

@@ -1,6 +1,6 @@
 // Learning enough about the messages that no entry names for the plan to place them.
 
-import { grouped } from "../../base/collections.ts";
+import { groupBy } from "../../base/collections.ts";
 import { headerPartOf } from "../../store/keys.ts";
 import { type Entry, TRASH } from "../record/entry.ts";
 import { isBacklog, wasWithheld } from "../record/mirror.ts";
@@ -18,7 +18,7 @@ export interface QuietEntries {
 }
 
 function recall(survey: Survey, quiet: QuietEntries, isConcerned: (entry: Entry) => boolean): void {
-  const groups = grouped(quiet.entries, isConcerned);
+  const groups = groupBy(quiet.entries, isConcerned);
   quiet.entries = groups.get(false) ?? [];
   for (const entry of groups.get(true) ?? []) survey.cases.push(quiet.caseOf(entry));
 }

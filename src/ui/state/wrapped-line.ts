@@ -1,4 +1,5 @@
 // One logical line as the rows that show it, with its styles and links carried across the breaks.
+import { escapeRegExp } from "../../text/patterns.ts";
 import { rowsIn, tabExpander } from "../../text/wrap.ts";
 import { cutLine, type Line, lineText, restyleRanges, span } from "../line.ts";
 import { theme } from "../theme.ts";
@@ -23,7 +24,7 @@ export function asDrawn(line: Line): Line {
 
 /** Marks `sought`, whatever its case. */
 export function highlightOf(sought: string): Highlight {
-  const pattern = new RegExp(sought.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"), "giu");
+  const pattern = new RegExp(escapeRegExp(sought), "giu");
   return (text) =>
     sought === ""
       ? []

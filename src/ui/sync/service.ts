@@ -1,6 +1,6 @@
 // Syncing behind the keys.
 
-import { grouped } from "../../base/collections.ts";
+import { groupBy } from "../../base/collections.ts";
 import { readAccounts } from "../../net/accounts/accounts.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Host, ReaderContext } from "../context.ts";
@@ -58,7 +58,7 @@ class Syncing implements Service {
   /** Accounts in the same state share their words, and are named only if others fare differently. */
   private showStatus(): void {
     const { reader, accounts } = this;
-    const parts = [...grouped(accounts, ({ status }) => status)].flatMap(([status, alike]) => {
+    const parts = [...groupBy(accounts, ({ status }) => status)].flatMap(([status, alike]) => {
       if (status === undefined || alike.length === accounts.length) return status ?? [];
       return `${alike.length > 1 ? `${alike.length} accounts` : alike[0]?.live.account.name}: ${status}`;
     });

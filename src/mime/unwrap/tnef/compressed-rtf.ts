@@ -1,5 +1,5 @@
 // The compression of MS-OXRTFCP: each token is a byte, or a reference into the last 4,096.
-import type { Work } from "../../parse/work.ts";
+import type { Coroutine } from "../../../base/coroutine.ts";
 import { type Allowance, damaged } from "../step.ts";
 import { Cursor } from "./cursor.ts";
 
@@ -13,7 +13,7 @@ const WINDOW_MASK = 4095;
 /** Two bytes stand for 17 at most. */
 const MAX_GROWTH = 9;
 
-export function* expandRtf(compressed: Buffer, allowance: Allowance): Work<Buffer> {
+export function* expandRtf(compressed: Buffer, allowance: Allowance): Coroutine<Buffer> {
   const cursor = new Cursor(compressed);
   cursor.number(4);
   const size = Math.min(cursor.number(4), compressed.length * MAX_GROWTH);

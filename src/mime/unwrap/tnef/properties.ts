@@ -1,6 +1,7 @@
 // The MAPI properties of a message or an attachment, as MS-OXTNEF lays them out.
+
+import type { Coroutine } from "../../../base/coroutine.ts";
 import { decodeText } from "../../../text/charset.ts";
-import type { Work } from "../../parse/work.ts";
 import { damaged } from "../step.ts";
 import { Cursor } from "./cursor.ts";
 
@@ -30,7 +31,7 @@ function skipName(cursor: Cursor): void {
   if (isString) cursor.takePadded(numberOrLength);
 }
 
-export function* readProperties(bytes: Buffer, into: Properties): Work<void> {
+export function* readProperties(bytes: Buffer, into: Properties): Coroutine<void> {
   const cursor = new Cursor(bytes);
   for (let left = cursor.number(4); left > 0; left--) {
     const code = cursor.number(2);

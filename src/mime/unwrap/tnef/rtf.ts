@@ -1,6 +1,7 @@
 // The words of Outlook's RTF, or the HTML that it was made from (MS-OXRTFEX).
+
+import type { Coroutine } from "../../../base/coroutine.ts";
 import { charsetOfCodePage, decodeText } from "../../../text/charset.ts";
-import type { Work } from "../../parse/work.ts";
 
 const TOKEN = /\\([a-z]{1,32})(-?\d{1,10})? ?|\\'([0-9a-f]{2})|\\(.)|([{}])|([^\\{}\r\n]{1,4096})/gis;
 /** Groups that hold no text, though they are not marked with `\*`. */
@@ -99,7 +100,7 @@ class RtfReader {
   }
 }
 
-export function* readRtf(rtf: Buffer): Work<{ text: string; isHtml: boolean }> {
+export function* readRtf(rtf: Buffer): Coroutine<{ text: string; isHtml: boolean }> {
   const reader = new RtfReader();
   for (const token of rtf.toString("latin1").matchAll(TOKEN)) {
     reader.read(token);

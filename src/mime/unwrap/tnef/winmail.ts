@@ -1,8 +1,9 @@
 // What Outlook's winmail.dat holds: a list of attributes (MS-OXTNEF), for the message and for each file.
+
+import type { Coroutine } from "../../../base/coroutine.ts";
 import { charsetOfCodePage } from "../../../text/charset.ts";
 import { barePart, filePart } from "../../parse/describe.ts";
 import { parseParameterized } from "../../parse/parameters.ts";
-import type { Work } from "../../parse/work.ts";
 import type { Part } from "../../part.ts";
 import { type Allowance, damaged, regionOf } from "../step.ts";
 import { expandRtf } from "./compressed-rtf.ts";
@@ -32,7 +33,7 @@ interface Winmail {
   files: Properties[];
 }
 
-function* readAttributes(bytes: Buffer, allowance: Allowance): Work<Winmail> {
+function* readAttributes(bytes: Buffer, allowance: Allowance): Coroutine<Winmail> {
   const cursor = new Cursor(bytes);
   if (cursor.number(4) !== SIGNATURE) throw damaged("TNEF");
   cursor.number(2);
@@ -68,7 +69,7 @@ function* readAttributes(bytes: Buffer, allowance: Allowance): Work<Winmail> {
 function* bodyOf(
   { message, charset }: Winmail,
   allowance: Allowance,
-): Work<{ text: string; isHtml: boolean }> {
+): Coroutine<{ text: string; isHtml: boolean }> {
   const html = message.get(PROPERTY.html);
   const codePage = message.get(PROPERTY.htmlCodePage)?.value;
   const htmlCharset = codePage ? charsetOfCodePage(new Cursor(codePage).number(4)) : charset;
@@ -93,7 +94,7 @@ function fileOf(file: Properties, charset: string | undefined, owner: Part): Par
 }
 
 /** The text and the files of `owner`, which is a winmail.dat. */
-export function* partsOfWinmail(owner: Part, allowance: Allowance): Work<Part[]> {
+export function* partsOfWinmail(owner: Part, allowance: Allowance): Coroutine<Part[]> {
   const winmail = yield* readAttributes(yield* allowance.contentOf(owner), allowance);
   const files = winmail.files.flatMap((file) => fileOf(file, winmail.charset, owner));
   const { text, isHtml } = yield* bodyOf(winmail, allowance);

@@ -1,6 +1,6 @@
 import type { Readable } from "node:stream";
 import { onDemand } from "../base/package.ts";
-import type { MessageFacts, StoredMessage } from "../store/message.ts";
+import type { MessageStat, StoredMessage } from "../store/message.ts";
 
 const streams = onDemand<typeof import("node:stream")>("node:stream");
 
@@ -29,7 +29,7 @@ export class Region implements StoredMessage {
     if (head.length < FIRST_READ_BYTES) return Region.holding(message.label, head);
     const readAt: ReadAt = (offset, length) =>
       offset + length <= head.length ? head.subarray(offset, offset + length) : message.read(offset, length);
-    return new Region(message.label, readAt, 0, message.facts().size);
+    return new Region(message.label, readAt, 0, message.stat().size);
   }
 
   slice(start: number, end: number = this.size): Region {
@@ -38,8 +38,8 @@ export class Region implements StoredMessage {
     return new Region(this.label, this.readAt, this.start + from, size);
   }
 
-  facts(): MessageFacts {
-    return { size: this.size, modifiedMs: 0, identity: `${this.label}:${this.start}` };
+  stat(): MessageStat {
+    return { size: this.size, modifiedMs: 0, fileId: `${this.label}:${this.start}` };
   }
 
   read(offset: number, length: number): Buffer {

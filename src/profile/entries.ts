@@ -1,5 +1,5 @@
 /** One `name: value` of a profile, a context file or a sequences file. */
-export interface Entry {
+export interface ProfileEntry {
   name: string;
   /** Trimmed, with continuation lines joined by a space. */
   value: string;
@@ -12,14 +12,14 @@ export interface StrayLine {
 }
 
 export interface EntryFile {
-  entries: Entry[];
+  entries: ProfileEntry[];
   /** Lines that are no entry, comment or continuation. */
   strays: StrayLine[];
 }
 
 export function parseEntries(text: string): EntryFile {
   const file: EntryFile = { entries: [], strays: [] };
-  let open: Entry | undefined;
+  let open: ProfileEntry | undefined;
   for (const [index, content] of text.split("\n").entries()) {
     const line = index + 1;
     // The name of a private sequence holds its folder's path, which may hold a colon.

@@ -2,7 +2,7 @@
 import { UserError } from "../base/errors.ts";
 import { bareAddress } from "../header/address.ts";
 import { parseAddresses } from "../header/address-parser.ts";
-import type { Entry } from "./entries.ts";
+import type { ProfileEntry } from "./entries.ts";
 import type { Profile } from "./profile.ts";
 import { parseSwitches, Switches } from "./switches.ts";
 
@@ -31,15 +31,15 @@ export interface Identity {
   key?: string;
 }
 
-export function identityEntries(profile: Profile): Entry[] {
+export function identityEntries(profile: Profile): ProfileEntry[] {
   return profile.entries.filter(({ name }) => IDENTITY_ENTRY.test(name));
 }
 
-export function mailboxIn(entry: Entry): string {
+export function mailboxIn(entry: ProfileEntry): string {
   return MAILBOX.exec(entry.value)?.[0] ?? "";
 }
 
-function parseIdentity(entry: Entry): Identity {
+function parseIdentity(entry: ProfileEntry): Identity {
   const mailbox = mailboxIn(entry);
   const [address, another] = parseAddresses(mailbox, { international: true });
   if (!address?.host || address.error || another) {

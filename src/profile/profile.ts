@@ -4,7 +4,7 @@ import { basename, join, resolve } from "node:path";
 import type { Environment } from "../base/environment.ts";
 import { UserError } from "../base/errors.ts";
 import { readUserFile } from "../system/user-file.ts";
-import { type Entry, parseEntries } from "./entries.ts";
+import { type ProfileEntry, parseEntries } from "./entries.ts";
 
 export function homeDirectory(env: Environment): string {
   return env.HOME || homedir();
@@ -25,11 +25,11 @@ export function profilePath(env: Environment): string {
 
 /** The settings of mh-profile(5). Names match in any case, and the first of two entries wins. */
 export class Profile {
-  private readonly byName = new Map<string, Entry>();
+  private readonly byName = new Map<string, ProfileEntry>();
 
   constructor(
     readonly path: string,
-    readonly entries: readonly Entry[],
+    readonly entries: readonly ProfileEntry[],
   ) {
     for (const entry of entries.toReversed()) this.byName.set(entry.name.toLowerCase(), entry);
   }

@@ -91,7 +91,7 @@ export class Switches<Name extends string = string> {
   }
 }
 
-export interface Spelling<Declared extends SwitchSyntax = SwitchSyntax> {
+export interface SwitchForm<Declared extends SwitchSyntax = SwitchSyntax> {
   word: string;
   name: string;
   negated: boolean;
@@ -99,9 +99,9 @@ export interface Spelling<Declared extends SwitchSyntax = SwitchSyntax> {
 }
 
 /** Every way to write these switches in full, `-noNAME` among them. */
-export function spellingsIn<Declared extends SwitchSyntax>(
+export function switchFormsIn<Declared extends SwitchSyntax>(
   switches: Readonly<Record<string, Declared>>,
-): Spelling<Declared>[] {
+): SwitchForm<Declared>[] {
   return Object.entries(switches).flatMap(([name, declared]) => [
     { word: name, name, negated: false, declared },
     ...(declared.negatable ? [{ word: `no${name}`, name, negated: true, declared }] : []),
@@ -109,7 +109,7 @@ export function spellingsIn<Declared extends SwitchSyntax>(
 }
 
 /** The switches that `typed`, without its dash, may stand for. */
-export function switchesMatching<Kind extends Spelling>(typed: string, spellings: Kind[]): Kind[] {
+export function switchesMatching<Kind extends SwitchForm>(typed: string, spellings: Kind[]): Kind[] {
   const exact = spellings.find(({ word }) => word === typed);
   if (exact) return [exact];
   return spellings.filter(({ word, negated, declared }) => {
@@ -118,7 +118,7 @@ export function switchesMatching<Kind extends Spelling>(typed: string, spellings
   });
 }
 
-function matchSwitch(typed: string, spellings: Spelling[]): Spelling {
+function matchSwitch(typed: string, spellings: SwitchForm[]): SwitchForm {
   if (typed === "") throw new UserError("- ambiguous.  A switch needs a name; -help lists them");
   const matches = switchesMatching(typed, spellings);
   const [match, rival] = matches;
@@ -140,7 +140,7 @@ export function parseSwitches<Parsed extends Switches>(
   words: readonly string[],
   parsed: Parsed,
 ): Parsed {
-  const spellings = spellingsIn(grammar.switches);
+  const spellings = switchFormsIn(grammar.switches);
   const remaining = words.toReversed();
   const argumentOf = (word: string): string => {
     const value = remaining.pop();

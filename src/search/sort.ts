@@ -24,7 +24,7 @@ const STEP = 2048;
 function dateValue(message: StoredMessage): number {
   const clock = parseDate(headerOrEmpty(message).get("date") ?? "")?.clock ?? -1;
   try {
-    return clock === -1 ? message.facts().modifiedMs / 1000 : clock;
+    return clock === -1 ? message.stat().modifiedMs / 1000 : clock;
   } catch (error) {
     if (errorCode(error) === undefined) throw error;
     return 0;

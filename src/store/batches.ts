@@ -17,7 +17,7 @@ export interface BatchWork<Item> {
   label: string;
   step(item: Item): void;
   /** Brings the sequences into line with the steps since the last call. */
-  settle(sequences: Sequences): void;
+  updateSequences(sequences: Sequences): void;
 }
 
 /**
@@ -29,7 +29,7 @@ export async function inBatches<Item>(
   folder: FolderFiles,
   items: readonly Item[],
   pacer: Pacer,
-  { label, step, settle }: BatchWork<Item>,
+  { label, step, updateSequences: settle }: BatchWork<Item>,
 ): Promise<void> {
   const size = batchSize(items.length);
   await holdingSignals("until a pause", async () => {

@@ -3,10 +3,10 @@ import type { Pacer, Progress } from "../base/pacer.ts";
 import { HeldMail, type Scope } from "../mail/inc/held-mail.ts";
 import type { SourceNotes } from "../mail/inc/source-notes.ts";
 import { type StagedFile, syncDirectory } from "../system/staged-file.ts";
+import { contentHash } from "./content-hash.ts";
 import type { MailContext } from "./context.ts";
 import type { FolderFiles } from "./folder.ts";
 import { runHookForEach } from "./hooks.ts";
-import { lastingKey } from "./keys.ts";
 import { Candidates } from "./locate.ts";
 import { MessageFile } from "./message.ts";
 import { NumberSet } from "./number-set.ts";
@@ -169,7 +169,7 @@ export class Delivery {
     { mayBeHeldIn }: Arrival,
   ): Promise<{ leftOver?: number; isHeld?: boolean }> {
     if (!this.leftOver && !mayBeHeldIn) return {};
-    const key = lastingKey(new MessageFile(staged.path));
+    const key = contentHash(new MessageFile(staged.path));
     const leftOver = await this.leftOver?.claim(key, this.pacer);
     if (!mayBeHeldIn) return { leftOver };
     this.held ??= await HeldMail.in(mayBeHeldIn, this.context.store, folder, this.pacer);

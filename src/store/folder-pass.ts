@@ -6,7 +6,7 @@ import type { MessagePort, Worker } from "node:worker_threads";
 import type { Environment } from "../base/environment.ts";
 import type { Pacer } from "../base/pacer.ts";
 import { packageRoot } from "../base/package.ts";
-import type { Entry } from "../profile/entries.ts";
+import type { ProfileEntry } from "../profile/entries.ts";
 import { Profile } from "../profile/profile.ts";
 import type { Folder } from "./folder.ts";
 import { MailStore } from "./mail-store.ts";
@@ -31,10 +31,10 @@ export interface FolderPass<Settings, Result> {
 }
 
 /** All that a thread is told. */
-export interface Assignment {
+export interface WorkerTask {
   label: string;
   settings: unknown;
-  profile: { path: string; entries: readonly Entry[] };
+  profile: { path: string; entries: readonly ProfileEntry[] };
   env: Environment;
   folderName: string;
   numbers: readonly number[];
@@ -49,13 +49,13 @@ function batchOf(numbers: readonly number[], index: number): readonly number[] {
   return numbers.slice(index * BATCH_MESSAGES, (index + 1) * BATCH_MESSAGES);
 }
 
-function takeBatch({ untaken, numbers }: Pick<Assignment, "untaken" | "numbers">): number | undefined {
+function takeBatch({ untaken, numbers }: Pick<WorkerTask, "untaken" | "numbers">): number | undefined {
   const index = Atomics.add(untaken, 0, 1);
   return index * BATCH_MESSAGES < numbers.length ? index : undefined;
 }
 
 /** What a thread does. */
-export function assist(pass: FolderPass<unknown, unknown>, assignment: Assignment): void {
+export function runWorkerTask(pass: FolderPass<unknown, unknown>, assignment: WorkerTask): void {
   const { profile, env, folderName, settings, numbers, port } = assignment;
   const store = new MailStore(new Profile(profile.path, profile.entries), env);
   const work = pass.prepare(store, store.folder(`+${folderName}`), settings);
@@ -83,7 +83,7 @@ class Assistants<Result> {
 
   hasFailed = false;
 
-  constructor(private readonly assignment: Omit<Assignment, "port">) {}
+  constructor(private readonly assignment: Omit<WorkerTask, "port">) {}
 
   start(firstBatch?: number): void {
     const { MessageChannel, Worker } = threads();

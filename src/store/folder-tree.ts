@@ -8,7 +8,7 @@ const LINKS_OF_LEAF_DIRECTORY = 2;
 /** Some ten thousand names. Reading more than that holds up the reader's keys. */
 const LARGE_DIRECTORY_BYTES = 256 * 1024;
 
-export interface Search {
+export interface FolderWalkOptions {
   /** How many levels to go down; all by default. */
   depth?: number;
   /** Also reads a large folder that has no subdirectory, in case a symbolic link in it is a folder. */
@@ -41,7 +41,7 @@ async function possibleSubfolders(path: string): Promise<string[]> {
 export async function listFolders(
   root: string,
   pacer: Pacer,
-  { depth, thorough, hidden }: Search = {},
+  { depth, thorough, hidden }: FolderWalkOptions = {},
 ): Promise<string[]> {
   const found: string[] = [];
   const visit = async (name: string, parents: Stats[]): Promise<void> => {

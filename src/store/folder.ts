@@ -54,7 +54,7 @@ export interface FolderFiles extends Folder {
    */
   claimNumber(create: (path: string) => boolean, from?: number): number;
   /** Removes what crashed runs left in the folder, as far as the listing showed it. */
-  sweep(): void;
+  removeAbandonedFiles(): void;
 }
 
 export interface PendingRemovals {

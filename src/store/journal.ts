@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { addToGroup } from "../base/collections.ts";
 import { UserError } from "../base/errors.ts";
 import { replaceFile } from "../system/replace-file.ts";
-import { fileIdentity } from "./message.ts";
+import { fileIdAt } from "./message.ts";
 import { NumberSet, type Range } from "./number-set.ts";
 import { type Sequences, translate } from "./sequences.ts";
 
@@ -74,7 +74,7 @@ export class Journal {
   }
 
   /** Gives each message of a killed batch the marks that it had. Throws if the journal cannot be read. */
-  mend(sequences: Sequences): void {
+  replay(sequences: Sequences): void {
     const intent = this.read();
     this.dropHalfMove(intent);
     const newNumbers = this.find(intent);
@@ -102,7 +102,7 @@ export class Journal {
   }
 
   private keyAt(number: number): string | undefined {
-    return fileIdentity(join(this.folderPath, `${number}`));
+    return fileIdAt(join(this.folderPath, `${number}`));
   }
 
   /** A move is a link and an unlink, or without links an empty file and a rename. This takes back the first. */

@@ -4,17 +4,23 @@ import { existsSync } from "node:fs";
 import { addToGroup } from "../base/collections.ts";
 import { type Coroutine, runPaced, runSync } from "../base/coroutine.ts";
 import type { Pacer } from "../base/pacer.ts";
+import {
+  CONTENT_HASH_PREFIX,
+  headerHash,
+  headerHashIn,
+  LEGACY_HASH_PREFIX,
+  legacyHash,
+} from "./content-hash.ts";
 import type { Folder } from "./folder.ts";
-import { headerKey, headerPartOf, LASTING_PREFIX, RELEASED_PREFIX, releasedKey } from "./keys.ts";
 import { readHead, type StoredMessage } from "./message.ts";
 import { NumberSet } from "./number-set.ts";
 import {
-  firstKeyOf,
+  fingerprintIfNew,
   isInPlace,
-  likenessIfNew,
+  type MessageLocation,
   type MessageRef,
   NO_KEY,
-  type Place,
+  originalKeyOf,
   readAt,
 } from "./reference.ts";
 
@@ -22,14 +28,14 @@ const LABEL = "Looking for messages";
 
 /** The cheapest thing to read of a message that a reference to it also tells. */
 type Clue = string | number;
-type ClueKind = "file" | "likeness" | "header" | "released";
-type Sought = Pick<MessageRef, "key" | "likeness">;
+type ClueKind = "file" | "fingerprint" | "header" | "released";
+type Sought = Pick<MessageRef, "key" | "fingerprint">;
 
-function cluesTo({ key, likeness }: Sought): [ClueKind, Clue][] {
-  if (key.startsWith(LASTING_PREFIX)) return [["header", headerPartOf(key)]];
-  if (key.startsWith(RELEASED_PREFIX)) return [["released", key]];
-  const byFile: [ClueKind, Clue] = ["file", firstKeyOf(key)];
-  return likeness ? [byFile, ["likeness", likeness.digest]] : [byFile];
+function cluesTo({ key, fingerprint }: Sought): [ClueKind, Clue][] {
+  if (key.startsWith(CONTENT_HASH_PREFIX)) return [["header", headerHashIn(key)]];
+  if (key.startsWith(LEGACY_HASH_PREFIX)) return [["released", key]];
+  const byFile: [ClueKind, Clue] = ["file", originalKeyOf(key)];
+  return fingerprint ? [byFile, ["fingerprint", fingerprint.digest]] : [byFile];
 }
 
 /**
@@ -49,7 +55,7 @@ export class Candidates {
     wanted?: readonly Sought[],
   ) {
     this.wantedClues = wanted && new Set(wanted.flatMap(cluesTo).map(([, clue]) => clue));
-    const times = wanted?.map(({ likeness }) => likeness?.sinceMs ?? Number.POSITIVE_INFINITY) ?? [0];
+    const times = wanted?.map(({ fingerprint }) => fingerprint?.sinceMs ?? Number.POSITIVE_INFINITY) ?? [0];
     this.sinceMs = times.reduce((earliest, time) => Math.min(earliest, time), Number.POSITIVE_INFINITY);
   }
 
@@ -103,13 +109,13 @@ export class Candidates {
   }
 
   private clueIn(message: StoredMessage, kind: ClueKind): Clue | undefined {
-    if (kind === "file") return firstKeyOf(message.facts().identity);
-    if (kind === "likeness") return likenessIfNew(message, this.sinceMs);
-    return kind === "header" ? headerKey(readHead(message).header) : releasedKey(message);
+    if (kind === "file") return originalKeyOf(message.stat().fileId);
+    if (kind === "fingerprint") return fingerprintIfNew(message, this.sinceMs);
+    return kind === "header" ? headerHash(readHead(message).header) : legacyHash(message);
   }
 }
 
-export interface Scope {
+export interface LocateScope {
   /** The numbers of a folder to look under, if the caller knows. By default it is listed afresh. */
   among?(folder: Folder): NumberSet;
   /** Where else to look, in order, for messages that have left their folders. It is called only if some have. */
@@ -122,28 +128,31 @@ function listedAfresh(folder: Folder): NumberSet {
   return existsSync(folder.path) ? folder.numbers() : NumberSet.empty;
 }
 
-function* search(references: readonly MessageRef[], scope: Scope): Coroutine<(MessageRef | undefined)[]> {
+function* search(
+  references: readonly MessageRef[],
+  scope: LocateScope,
+): Coroutine<(MessageRef | undefined)[]> {
   const found: (MessageRef | undefined)[] = [];
   const lost = new Map<number, MessageRef>();
   for (const [index, reference] of references.entries()) {
     const exists = reference.key !== NO_KEY;
-    found.push(exists && isInPlace({ ...reference, likeness: undefined }) ? reference : undefined);
+    found.push(exists && isInPlace({ ...reference, fingerprint: undefined }) ? reference : undefined);
     if (exists && !found[index]) lost.set(index, reference);
     yield;
   }
 
-  function* lookIn(folder: Folder, isSought: (place: Place) => boolean): Coroutine<void> {
+  function* lookIn(folder: Folder, isSought: (place: MessageLocation) => boolean): Coroutine<void> {
     // From the end, as the candidates are, so that twins keep their order.
     const sought = [...lost].filter(([, reference]) => isSought(reference)).reverse();
     if (sought.length === 0) return;
     const wanted = sought.map(([, reference]) => reference);
     const candidates = new Candidates(folder, (scope.among ?? listedAfresh)(folder), wanted);
     for (const place of found) if (place?.folder.path === folder.path) candidates.exclude(place.number);
-    // Every file that is still there is claimed first, so that none passes for the likeness of its twin.
-    for (const byLikeness of [false, true]) {
+    // Every file that is still there is claimed first, so that none passes for the fingerprint of its twin.
+    for (const byFingerprint of [false, true]) {
       for (const [index, reference] of sought) {
-        if (!lost.has(index) || (byLikeness && !reference.likeness)) continue;
-        const number = yield* byLikeness
+        if (!lost.has(index) || (byFingerprint && !reference.fingerprint)) continue;
+        const number = yield* byFingerprint
           ? candidates.search(reference, reference.number)
           : candidates.search({ key: reference.key });
         if (number === undefined) continue;
@@ -167,12 +176,15 @@ function* search(references: readonly MessageRef[], scope: Scope): Coroutine<(Me
 export function locate(
   references: readonly MessageRef[],
   pacer: Pacer,
-  scope: Scope = {},
+  scope: LocateScope = {},
 ): Promise<(MessageRef | undefined)[]> {
   return runPaced(search(references, scope), pacer, LABEL);
 }
 
 /** `locate` for a caller that cannot wait, and that keeps the search short with `among`. */
-export function locateAtOnce(references: readonly MessageRef[], scope: Scope): (MessageRef | undefined)[] {
+export function locateSync(
+  references: readonly MessageRef[],
+  scope: LocateScope,
+): (MessageRef | undefined)[] {
   return runSync(search(references, scope));
 }

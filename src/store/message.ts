@@ -16,20 +16,20 @@ const FIRST_READ_BYTES = 4096;
 /** Making a buffer for each message would cost a pass over a folder a quarter of its time. */
 const scratch = Buffer.allocUnsafeSlow(128 * 1024);
 
-export interface MessageFacts {
+export interface MessageStat {
   size: number;
   modifiedMs: number;
   /** When its own file was made, or as near to that as the file system tells. */
   createdMs?: number;
   /** Follows the message when its folder is packed or sorted, and differs for any other message. */
-  identity: string;
+  fileId: string;
 }
 
 /** A message's bytes, wherever they are kept. Each call reads anew, and throws a system error if it cannot. */
 export interface StoredMessage {
   /** Names the message in errors. For a message that is a file, its path. */
   readonly label: string;
-  facts(): MessageFacts;
+  stat(): MessageStat;
   /** Up to `length` bytes from `offset`; fewer only at the end of the message. */
   read(offset: number, length: number): Buffer;
   /** Like `read(0, length)`, but cheaper: the bytes are valid only until any message is peeked at again. */
@@ -49,24 +49,24 @@ function hasBirthTime(status: Stats): boolean {
 }
 
 /** A file's key. A new file often gets the inode of one just removed, so that alone would not do. */
-export function identityOf(status: Stats): string {
+export function fileIdOf(status: Stats): string {
   const { ino, birthtimeMs, mtimeMs, size } = status;
   return hasBirthTime(status) ? `${ino}:${birthtimeMs}` : `${ino}:${mtimeMs}:${size}`;
 }
 
 /** The identity of the message in a file; undefined if there is no such file. */
-export function fileIdentity(path: string): string | undefined {
+export function fileIdAt(path: string): string | undefined {
   const status = statSync(path, { throwIfNoEntry: false });
-  return status && identityOf(status);
+  return status && fileIdOf(status);
 }
 
 export class MessageFile implements StoredMessage {
   constructor(readonly label: string) {}
 
-  facts(): MessageFacts {
+  stat(): MessageStat {
     const status = statSync(this.label);
     const createdMs = hasBirthTime(status) ? status.birthtimeMs : status.ctimeMs;
-    return { size: status.size, modifiedMs: status.mtimeMs, createdMs, identity: identityOf(status) };
+    return { size: status.size, modifiedMs: status.mtimeMs, createdMs, fileId: fileIdOf(status) };
   }
 
   read(offset: number, length: number): Buffer {

@@ -1,5 +1,5 @@
 import { attempt, UserError } from "../base/errors.ts";
-import { sweepHiddenFiles } from "../system/hidden-files.ts";
+import { removeAbandonedFiles } from "../system/hidden-files.ts";
 import { cannotLink, linkUnlessTaken, moveUnlessTaken } from "../system/links.ts";
 import { isWritable } from "../system/shared-file.ts";
 import { StagedFile, syncDirectory } from "../system/staged-file.ts";
@@ -137,7 +137,7 @@ export class MhFolder implements FolderFiles {
 
   claimNumber(create: (path: string) => boolean, from?: number): number {
     this.listing ??= this.list();
-    this.sweep();
+    this.removeAbandonedFiles();
     let number = from ?? Math.max(this.listing.last ?? 0, this.highestAdded) + 1;
     while (!create(this.messagePath(number))) number++;
     this.added.push(number);
@@ -145,8 +145,8 @@ export class MhFolder implements FolderFiles {
     return number;
   }
 
-  sweep(): void {
-    sweepHiddenFiles(this.path, this.hiddenNames.splice(0));
+  removeAbandonedFiles(): void {
+    removeAbandonedFiles(this.path, this.hiddenNames.splice(0));
   }
 
   private list(): NumberSet {

@@ -72,7 +72,7 @@ export class SequenceFile {
     if (locked.has(folderPath) || !journal.exists || !isWritable(folderPath)) return false;
     try {
       this.write(
-        (sequences) => journal.exists && journal.mend(sequences),
+        (sequences) => journal.exists && journal.replay(sequences),
         (isSaved) => isSaved && journal.end(),
       );
       return true;

@@ -22,7 +22,7 @@ export function hiddenPath(directory: string): string {
 }
 
 /** Removes the hidden files that killed runs left long ago. It is only tidying, so it never fails. */
-export function sweepHiddenFiles(directory: string, names?: readonly string[]): void {
+export function removeAbandonedFiles(directory: string, names?: readonly string[]): void {
   try {
     for (const name of names ?? readdirSync(directory)) {
       const owner = name.startsWith(STAGED_PREFIX)

@@ -5,7 +5,7 @@ import type { Part } from "../mail/lists/source.ts";
 import type { FormatChoice } from "../mail/rows/format-choice.ts";
 import type { Folder } from "../store/folder.ts";
 import { NumberSet } from "../store/number-set.ts";
-import type { Place } from "../store/reference.ts";
+import type { MessageLocation } from "../store/reference.ts";
 import type { ReaderContext } from "./context.ts";
 import type { Reader } from "./reader.ts";
 import { showEntry } from "./show-entry.ts";
@@ -72,7 +72,7 @@ export class ReaderView implements View {
     reader.open.list.reshape({ limit: numbers && { entries: numbers, description } });
   }
 
-  shownForm({ folder, number }: Place): "html" | "plain" | undefined {
+  shownForm({ folder, number }: MessageLocation): "html" | "plain" | undefined {
     const {
       message,
       open: { current },

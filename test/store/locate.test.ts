@@ -2,8 +2,8 @@ import { cpSync, renameSync, rmSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { Pacer } from "../../src/base/pacer.ts";
-import { keyOfReleasedMark, lastingKey } from "../../src/store/keys.ts";
-import { Candidates, locate, locateAtOnce } from "../../src/store/locate.ts";
+import { contentHash, legacyHashFrom } from "../../src/store/content-hash.ts";
+import { Candidates, locate, locateSync } from "../../src/store/locate.ts";
 import { NumberSet } from "../../src/store/number-set.ts";
 import { referForRecord, referTo, referToFile } from "../../src/store/reference.ts";
 import { numbered } from "../support/folders.ts";
@@ -43,7 +43,7 @@ test("an older duplicate is not taken for a message that has gone, nor any copy 
   expect(await places(references)).toEqual([undefined, undefined]);
   home.write("Mail/inbox/3", mail());
   expect(await places(references)).toEqual(["inbox 3", undefined]);
-  expect(locateAtOnce(references, { among: () => NumberSet.of([2]) })).toEqual([undefined, undefined]);
+  expect(locateSync(references, { among: () => NumberSet.of([2]) })).toEqual([undefined, undefined]);
 });
 
 test("a later copy that takes a message's number does not hide where the message went", async () => {
@@ -65,16 +65,16 @@ test("each of two twins answers once, in a copy of the mail directory", async ()
   expect(await places(keys.map((key) => ({ ...key, folder })))).toEqual([undefined, "inbox 4", "inbox 3"]);
 
   const candidates = new Candidates(folder, folder.numbers());
-  const claim = (text) => candidates.claim(lastingKey(Buffer.from(text)), new Pacer());
+  const claim = (text) => candidates.claim(contentHash(Buffer.from(text)), new Pacer());
   expect(await claim(mail({}, "Another body.\n"))).toBeUndefined();
   expect([await claim(mail()), await claim(mail()), await claim(mail())].sort()).toEqual([3, 4, undefined]);
 });
 
 test("a lasting key ignores line ends, folding and added fields, but no word of the message", () => {
-  const key = (text) => lastingKey(Buffer.from(text));
+  const key = (text) => contentHash(Buffer.from(text));
   const long = mail({}, `${"A line.\n\n".repeat(100_000)}The end.\n`);
   const home = new Home().folder("inbox", [long.replaceAll("\n", "\r\n")]);
-  expect(lastingKey(home.store().folder("inbox").message(1))).toBe(key(long));
+  expect(contentHash(home.store().folder("inbox").message(1))).toBe(key(long));
   expect(key(`Received: by x\nX-UID: 4\n${mail({ Subject: "Budget\n review" })}\n\n`)).toBe(key(mail()));
   expect(key(long.replace("The end", "The End"))).not.toBe(key(long));
   expect(key(mail({ "Message-ID": "<a@example.org>" }))).not.toBe(key(mail()));
@@ -83,10 +83,8 @@ test("a lasting key ignores line ends, folding and added fields, but no word of 
 test("the keys that records hold never change", async () => {
   const home = new Home().folder("inbox", { 7: mail() });
   const folder = home.store().folder("inbox");
-  expect(lastingKey(folder.message(7))).toBe("c1.54b55eb7e9f5e035.2d8bd7d9bb5f85ba");
-  expect(await places([{ folder, number: 1, key: keyOfReleasedMark("f6404787aaa024e9") }])).toEqual([
-    "inbox 7",
-  ]);
+  expect(contentHash(folder.message(7))).toBe("c1.54b55eb7e9f5e035.2d8bd7d9bb5f85ba");
+  expect(await places([{ folder, number: 1, key: legacyHashFrom("f6404787aaa024e9") }])).toEqual(["inbox 7"]);
 });
 
 test("a released mark resolves though its header's charset is now guessed better", async () => {
@@ -96,7 +94,7 @@ test("a released mark resolves though its header's charset is now guessed better
   const reference = {
     folder: home.store().folder("inbox"),
     number: 1,
-    key: keyOfReleasedMark("138620ed74f65c26"),
+    key: legacyHashFrom("138620ed74f65c26"),
   };
   expect(await places([reference])).toEqual(["inbox 1"]);
 });

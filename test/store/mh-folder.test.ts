@@ -104,7 +104,7 @@ describe("renumbering", () => {
 
 describe("a message's identity", () => {
   const identityOf = (home: Home, number: number) =>
-    home.store().folder("inbox").message(number).facts().identity;
+    home.store().folder("inbox").message(number).stat().fileId;
 
   it("outlasts a change to the message, and is not its successor's", () => {
     const home = new Home().folder("inbox", [mail()]);

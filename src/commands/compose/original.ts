@@ -14,7 +14,7 @@ import { mhlSettings } from "../../mail/mhl-settings.ts";
 import { isEncrypted } from "../../mime/summary.ts";
 import { readFilter } from "../../store/formats.ts";
 import { MessageFile, readHead, type StoredMessage } from "../../store/message.ts";
-import type { Place } from "../../store/reference.ts";
+import type { MessageLocation } from "../../store/reference.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
 import type { Selection } from "../core/selection.ts";
@@ -50,7 +50,7 @@ export function originalInFile(context: CommandContext, args: Arguments, name: s
   return originalOf(context, args, new MessageFile(resolve(context.store.expandHome(name))));
 }
 
-export function originalAt(context: CommandContext, args: Arguments, place: Place): Original {
+export function originalAt(context: CommandContext, args: Arguments, place: MessageLocation): Original {
   const original = originalOf(context, args, place.folder.message(place.number));
   return { ...original, name: String(place.number), form: context.view?.shownForm(place) };
 }

@@ -1,5 +1,11 @@
 import { UserError } from "../../base/errors.ts";
-import { type Grammar, parseSwitches, type Spelling, Switches, spellingsIn } from "../../profile/switches.ts";
+import {
+  type Grammar,
+  parseSwitches,
+  Switches,
+  type SwitchForm,
+  switchFormsIn,
+} from "../../profile/switches.ts";
 
 import type { Command, Switch } from "./command.ts";
 
@@ -25,8 +31,8 @@ const COMMON_SWITCHES: Record<string, Switch> = {
 };
 
 /** Every way to write a command's switches in full, `-noNAME` and `-help` among them. */
-export function spellingsOf(command: Pick<Command, "switches">): Spelling<Switch>[] {
-  return spellingsIn({ ...command.switches, ...COMMON_SWITCHES });
+export function spellingsOf(command: Pick<Command, "switches">): SwitchForm<Switch>[] {
+  return switchFormsIn({ ...command.switches, ...COMMON_SWITCHES });
 }
 
 /** `-` is no name for a file, unless the switch takes it for a stream. */

@@ -3,7 +3,7 @@ import type { Part } from "../../mail/lists/source.ts";
 import type { FormatChoice } from "../../mail/rows/format-choice.ts";
 import type { Folder } from "../../store/folder.ts";
 import type { NumberSet } from "../../store/number-set.ts";
-import type { Place } from "../../store/reference.ts";
+import type { MessageLocation } from "../../store/reference.ts";
 
 /** The reader, as a command sees it. After any command, it reads its folder and sequences again. */
 export interface View {
@@ -28,7 +28,7 @@ export interface View {
   /** Opens a message of the open folder in the message pane, and marks it seen. */
   show(number: number): Promise<void>;
   /** The form that the user has switched the open message to; undefined if none, or if it is not open. */
-  shownForm(place: Place): "html" | "plain" | undefined;
+  shownForm(place: MessageLocation): "html" | "plain" | undefined;
   /** Shows a draft that has been edited, until the user sends, keeps or discards it. */
   reviewDraft(draft: Draft): Promise<void>;
   /** Says on the bottom line what happened, such as "Refiled 407 to +archive." */

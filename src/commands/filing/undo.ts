@@ -1,11 +1,11 @@
 import { UserError } from "../../base/errors.ts";
-import type { Place } from "../../store/reference.ts";
+import type { MessageLocation } from "../../store/reference.ts";
 import { safeLine } from "../../text/safe.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 
 /** Puts the reader's cursor on a message that undo has changed. */
-function returnTo({ view, openFolder }: CommandContext, { folder, number }: Place): void {
+function returnTo({ view, openFolder }: CommandContext, { folder, number }: MessageLocation): void {
   const target = openFolder?.path === folder.path ? openFolder : folder;
   // The step may have changed the folder through another object than the reader's.
   if (folder !== openFolder) target.refresh();

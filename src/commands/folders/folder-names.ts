@@ -1,7 +1,7 @@
 // Which folders a command looks at, when it looks at many.
 import { join } from "node:path";
 import { Cancelled, explain } from "../../base/errors.ts";
-import { listFolders, type Search } from "../../store/folder-tree.ts";
+import { type FolderWalkOptions, listFolders } from "../../store/folder-tree.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { privateSequenceOf } from "../../store/sequence-file.ts";
 import type { CommandContext } from "../core/context.ts";
@@ -15,7 +15,7 @@ export function currentName({ store, openFolder }: CommandContext): string {
 export async function foldersUnder(
   { store, pacer }: CommandContext,
   parent: string | undefined,
-  search: Search,
+  search: FolderWalkOptions,
 ): Promise<string[]> {
   const names = await listFolders(store.folderPath(`+${parent ?? ""}`), pacer, { thorough: true, ...search });
   return names.map((name) => join(parent ?? "", name));

@@ -52,7 +52,7 @@ function keyOf({ warn }: CommandContext, folder: Folder, number: number, order: 
       warn(`can't parse ${order.dateField} field in message ${number}, will use file modification time`);
     return {
       number,
-      clock: date?.clock ?? Math.floor(message.facts().modifiedMs / 1000),
+      clock: date?.clock ?? Math.floor(message.stat().modifiedMs / 1000),
       text: textField === undefined ? "" : comparableText(textField, header.get(textField) ?? ""),
       isDated: date !== undefined,
     };

@@ -28,7 +28,7 @@ function messageSample(context: CommandContext, format: Format, message: StoredM
     return {
       component: (name) =>
         name === "body" ? bodyStart(message, head, UNLIMITED) : joinedComponent(head.header, format, name),
-      size: () => message.facts().size,
+      size: () => message.stat().size,
       preview: () => previewOf(message),
       attachments: () => countAttachments(message),
     };

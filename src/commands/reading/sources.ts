@@ -26,7 +26,7 @@ export async function fileSource(context: CommandContext, file: string): Promise
     return { message: Region.holding("standard input", await buffer(context.input())), name: "stdin" };
   }
   const message = new MessageFile(resolve(context.store.expandHome(file)));
-  const { size } = attempt(`read ${file}`, () => message.facts());
+  const { size } = attempt(`read ${file}`, () => message.stat());
   // A pipe has no size, and can be read only once.
   return { message: size > 0 ? message : Region.holding(file, message.readAll()), name: basename(file) };
 }

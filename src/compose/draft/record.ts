@@ -4,9 +4,9 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } fr
 import { dirname, join, relative, resolve } from "node:path";
 import { attempt } from "../../base/errors.ts";
 import { Header } from "../../header/fields.ts";
-import { shortDigest } from "../../store/keys.ts";
+import { shortDigest } from "../../store/content-hash.ts";
 import type { MailStore } from "../../store/mail-store.ts";
-import { fileIdentity } from "../../store/message.ts";
+import { fileIdAt } from "../../store/message.ts";
 import { replaceFile } from "../../system/replace-file.ts";
 import { readDraftBytes } from "./draft-text.ts";
 import type { Origin } from "./origin.ts";
@@ -47,7 +47,7 @@ function marksOf(path: string, { redistributes }: StoredOrigin): Marks {
   // Drafts from dist read the same whichever message they send, so their time must agree too.
   const seconds = redistributes ? Math.floor(statSync(path).mtimeMs / 1000) : "";
   const text = shortDigest(`${seconds}\n${bytes.toString("latin1")}`);
-  return { file: fileIdentity(path), text, repliesTo: repliedIdentifier(bytes) };
+  return { file: fileIdAt(path), text, repliesTo: repliedIdentifier(bytes) };
 }
 
 function isAtPath(store: MailStore, { draft, marks, origin }: Stored, path: string): boolean {
@@ -60,7 +60,7 @@ function isAtPath(store: MailStore, { draft, marks, origin }: Stored, path: stri
 function isBesidePath(store: MailStore, { draft, marks }: Stored): boolean {
   const directory = dirname(resolve(store.root, draft));
   const names = existsSync(directory) ? readdirSync(directory) : [];
-  return names.some((name) => !name.startsWith(",") && fileIdentity(join(directory, name)) === marks.file);
+  return names.some((name) => !name.startsWith(",") && fileIdAt(join(directory, name)) === marks.file);
 }
 
 function readStored(store: MailStore, file: string): Stored | undefined {
@@ -104,7 +104,7 @@ export class DraftRecord {
 
   static find(store: MailStore, path: string): DraftRecord | undefined {
     const all = readAll(store);
-    const identity = fileIdentity(path);
+    const identity = fileIdAt(path);
     const found =
       all.find(({ stored }) => stored.marks.file === identity) ??
       all.find(({ stored }) => isAtPath(store, stored, path) && !isBesidePath(store, stored));

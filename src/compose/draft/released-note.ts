@@ -1,8 +1,8 @@
 // The first release noted a kept draft's originals in an `Origin-` entry of the context.
 
-import { keyOfReleasedMark, shortDigest } from "../../store/keys.ts";
+import { legacyHashFrom, shortDigest } from "../../store/content-hash.ts";
 import type { MailStore } from "../../store/mail-store.ts";
-import { fileIdentity } from "../../store/message.ts";
+import { fileIdAt } from "../../store/message.ts";
 import { readDraftBytes } from "./draft-text.ts";
 import { DraftRecord, repliedIdentifier } from "./record.ts";
 
@@ -22,12 +22,12 @@ export function adoptReleasedNote(store: MailStore, path: string): DraftRecord |
   const [, draftMark, field = "", how, messages = "", folder] =
     NOTE.exec(store.context.get(entryFor(path)) ?? "") ?? [];
   if (!folder) return undefined;
-  if (draftMark !== shortDigest(repliedIdentifier(readDraftBytes(path)) ?? fileIdentity(path) ?? ""))
+  if (draftMark !== shortDigest(repliedIdentifier(readDraftBytes(path)) ?? fileIdAt(path) ?? ""))
     return undefined;
   const originals = [...messages.matchAll(/(\d+)=(\w+)/g)].map(([, number, mark = ""]) => ({
     folder,
     number: Number(number),
-    key: keyOfReleasedMark(mark),
+    key: legacyHashFrom(mark),
   }));
   const annotation = how === "noannotate" ? undefined : { field, inPlace: how === "inplace" };
   const record = DraftRecord.create(store, path, {

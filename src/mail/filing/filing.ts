@@ -73,7 +73,7 @@ export class Filing {
         unlinkSync(folder.messagePath(message.number));
         gone.push(message.number);
       },
-      settle: (sequences) => sequences.forget(NumberSet.of(gone.splice(0))),
+      updateSequences: (sequences) => sequences.forget(NumberSet.of(gone.splice(0))),
     });
     folder.recheck(numbersOf(present));
   }

@@ -1,7 +1,7 @@
 import { UserError } from "../../base/errors.ts";
 import { runHookForEach } from "../../store/hooks.ts";
 import { NumberSet } from "../../store/number-set.ts";
-import { type Place, referTo } from "../../store/reference.ts";
+import { type MessageLocation, referTo } from "../../store/reference.ts";
 import type { Chosen } from "./chosen.ts";
 import type { Remover } from "./removers.ts";
 import {
@@ -16,7 +16,7 @@ import {
 export type PutBack = (context: FilingContext) => Promise<{
   /** The number of each message that came back, by the one that it had. */
   newNumbers: Map<number, number>;
-  place: Place | undefined;
+  place: MessageLocation | undefined;
 }>;
 
 /** Call this before the messages go. What it returns brings them back, in the sequences that they had. */

@@ -3,7 +3,7 @@ import { attempt } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { inBatches } from "../../store/batches.ts";
 import type { FolderFiles } from "../../store/folder.ts";
-import { fileIdentity } from "../../store/message.ts";
+import { fileIdAt } from "../../store/message.ts";
 import { BACKUP_PREFIX } from "../../store/mh-folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import {
@@ -60,7 +60,7 @@ export class Removal {
   async remove(unlink: boolean, pacer: Pacer): Promise<void> {
     const { folder, removed } = this;
     let settled = 0;
-    folder.sweep();
+    folder.removeAbandonedFiles();
     try {
       await inBatches(folder, this.messages, pacer, {
         label: "Removing",
@@ -70,7 +70,7 @@ export class Removal {
           attempt(`remove ${path}`, () => (unlink ? unlinkSync(path) : this.backUp(message)));
           removed.push(message);
         },
-        settle(sequences) {
+        updateSequences(sequences) {
           sequences.forget(numbersOf(removed.slice(settled)));
           settled = removed.length;
         },
@@ -96,8 +96,8 @@ export class Removal {
     const progress = () => ({ label: "Restoring", done: restored.size, total: this.removed.length });
     for (const message of this.removed) {
       const backup = this.backupPath(message);
-      const source = fileIdentity(backup) === message.key ? backup : this.kept.get(message);
-      if (source === undefined || fileIdentity(source) === undefined) continue;
+      const source = fileIdAt(backup) === message.key ? backup : this.kept.get(message);
+      if (source === undefined || fileIdAt(source) === undefined) continue;
       if (moveUnlessTaken(source, folder.messagePath(message.number))) arrived(message, message.number);
       else displaced.push([message, source]);
       if (pacer.due) await pacer.pause(progress());
@@ -119,7 +119,7 @@ export class Removal {
   private backUp(message: MessageRef): void {
     const backup = this.backupPath(message);
     // Renaming one link of a file onto another does nothing, and reports success.
-    if (fileIdentity(backup) === message.key) rmSync(backup, { force: true });
+    if (fileIdAt(backup) === message.key) rmSync(backup, { force: true });
     renameSync(this.folder.messagePath(message.number), backup);
   }
 

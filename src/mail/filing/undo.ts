@@ -5,7 +5,7 @@ import type { MailContext } from "../../store/context.ts";
 import type { Folder } from "../../store/folder.ts";
 import { locate } from "../../store/locate.ts";
 import type { NumberSet } from "../../store/number-set.ts";
-import type { MessageRef, Place } from "../../store/reference.ts";
+import type { MessageLocation, MessageRef } from "../../store/reference.ts";
 
 export interface FilingContext extends MailContext {
   /** The folder that msh or the reader has open, which takes the place of Current-Folder. */
@@ -18,7 +18,7 @@ export interface UndoStep {
   /** What was done, such as "Refiled 407 to +archive". */
   description: string;
   /** Returns the message that the user should be shown, if there is one. */
-  revert(context: FilingContext): Promise<Place | undefined>;
+  revert(context: FilingContext): Promise<MessageLocation | undefined>;
 }
 
 /** Makes one step of all those from `start` on, for a change that was made a folder at a time. */
@@ -28,7 +28,7 @@ export function joinSteps(steps: UndoStep[], start: number, description: string)
   steps.push({
     description,
     async revert(context) {
-      let place: Place | undefined;
+      let place: MessageLocation | undefined;
       for (const part of parts) {
         try {
           place = (await part.revert(context)) ?? place;
@@ -58,7 +58,7 @@ export function assertStillOpen(context: FilingContext, folder: Folder): void {
   if (!folder.files && folder !== context.openFolder) throw new UserError(`${folder.name} is no longer open`);
 }
 
-export function placeIn(folder: Folder, number: number | undefined): Place | undefined {
+export function placeIn(folder: Folder, number: number | undefined): MessageLocation | undefined {
   return number === undefined ? undefined : { folder, number };
 }
 

@@ -6,7 +6,7 @@ import { prepareVisit, type VisitChoices } from "../../net/accounts/visit.ts";
 import { mailboxName, type Server } from "../../net/server.ts";
 import type { MailContext } from "../../store/context.ts";
 import { Delivery, type DeliveryRequest } from "../../store/delivery.ts";
-import { whileHoldingMarker } from "../../store/marker-lock.ts";
+import { withLockFile } from "../../store/lock-file.ts";
 import { fetchImap } from "./from-imap.ts";
 import { takeMaildir, takeSpool } from "./from-maildrop.ts";
 import { fetchPop3 } from "./from-pop3.ts";
@@ -30,7 +30,7 @@ export interface Intake extends Omit<DeliveryRequest, "notes">, VisitChoices {
 
 /** Two runs at once, say the reader's and cron's, would both fetch the same mail. */
 function oneAtATime({ store, pacer }: MailContext, work: () => Promise<void>): Promise<void> {
-  return whileHoldingMarker(store, join(store.root, LOCK_FILE), pacer, work);
+  return withLockFile(store, join(store.root, LOCK_FILE), pacer, work);
 }
 
 async function takeLocal(context: MailContext, { path }: LocalSource, intake: Intake): Promise<void> {

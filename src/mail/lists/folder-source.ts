@@ -1,7 +1,13 @@
 import type { Folder } from "../../store/folder.ts";
-import { locateAtOnce } from "../../store/locate.ts";
+import { locateSync } from "../../store/locate.ts";
 import { NumberSet } from "../../store/number-set.ts";
-import { isInPlace, type MessageRef, NO_KEY, type Place, referToFile } from "../../store/reference.ts";
+import {
+  isInPlace,
+  type MessageLocation,
+  type MessageRef,
+  NO_KEY,
+  referToFile,
+} from "../../store/reference.ts";
 import type { Sequences } from "../../store/sequences.ts";
 import {
   filledGaps,
@@ -36,11 +42,11 @@ export class FolderSource implements ListSource {
     return this.listing.last;
   }
 
-  placeOf(number: number): Place {
+  placeOf(number: number): MessageLocation {
     return { folder: this.numbered, number };
   }
 
-  entryAt({ folder, number }: Place): number | undefined {
+  entryAt({ folder, number }: MessageLocation): number | undefined {
     return folder.path === this.numbered.path ? number : undefined;
   }
 
@@ -95,7 +101,7 @@ export class FolderSource implements ListSource {
     const strayed = this.strayedAmong(before);
     const now = this.listingAfter(strayed);
     const among = numbersChangedHands(before, now, strayed) ? now : now.minus(before);
-    const found = locateAtOnce(strayed, { among: () => among });
+    const found = locateSync(strayed, { among: () => among });
     const moves = new Map<number, number>();
     for (const { number } of strayed) this.references.delete(number);
     for (const [index, { number }] of strayed.entries()) {

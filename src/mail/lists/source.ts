@@ -1,6 +1,6 @@
 import type { Folder } from "../../store/folder.ts";
 import type { NumberSet } from "../../store/number-set.ts";
-import { type MessageRef, type Place, referTo } from "../../store/reference.ts";
+import { type MessageLocation, type MessageRef, referTo } from "../../store/reference.ts";
 import type { Sequences } from "../../store/sequences.ts";
 
 /** Messages of one folder. */
@@ -31,8 +31,8 @@ export interface ListSource {
   readonly spansFolders: boolean;
   /** The highest number that any of them has in its folder. */
   readonly lastNumber: number | undefined;
-  placeOf(entry: number): Place;
-  entryAt(place: Place): number | undefined;
+  placeOf(entry: number): MessageLocation;
+  entryAt(place: MessageLocation): number | undefined;
   /** The message that an entry meant when it was first asked for. */
   referenceOf(entry: number): MessageRef;
   /** The same, made to outlast a copying of its file, as by `anno`. That costs a read of the message. */
@@ -52,7 +52,11 @@ export interface ListSource {
 }
 
 /** Unless numbers have changed hands between two listings, a message that moved can only be under a new one. */
-export function numbersChangedHands(before: NumberSet, now: NumberSet, strayed: readonly Place[]): boolean {
+export function numbersChangedHands(
+  before: NumberSet,
+  now: NumberSet,
+  strayed: readonly MessageLocation[],
+): boolean {
   return filledGaps(before, now) || strayed.some(({ number }) => now.has(number) || !before.has(number));
 }
 
@@ -63,7 +67,7 @@ export function filledGaps(before: NumberSet, now: NumberSet): boolean {
 
 /** `reference` with its message's likeness, if it still means that message. */
 export function withLikeness(reference: MessageRef): MessageRef {
-  if (reference.likeness) return reference;
+  if (reference.fingerprint) return reference;
   const fuller = referTo(reference.folder, reference.number);
   return fuller.key === reference.key ? fuller : reference;
 }

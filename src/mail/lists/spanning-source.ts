@@ -1,9 +1,9 @@
 import { addToGroup } from "../../base/collections.ts";
 import { UserError } from "../../base/errors.ts";
 import type { Folder } from "../../store/folder.ts";
-import { locateAtOnce } from "../../store/locate.ts";
+import { locateSync } from "../../store/locate.ts";
 import { NumberSet } from "../../store/number-set.ts";
-import { isInPlace, type MessageRef, type Place } from "../../store/reference.ts";
+import { isInPlace, type MessageLocation, type MessageRef } from "../../store/reference.ts";
 import { Sequences } from "../../store/sequences.ts";
 import { Home } from "./home.ts";
 import {
@@ -87,11 +87,11 @@ export class SpanningSource implements ListSource {
     return change;
   }
 
-  placeOf(entry: number): Place {
+  placeOf(entry: number): MessageLocation {
     return this.referenceOf(entry);
   }
 
-  entryAt({ folder, number }: Place): number | undefined {
+  entryAt({ folder, number }: MessageLocation): number | undefined {
     return this.homes.get(folder.path)?.entries.get(number);
   }
 
@@ -177,7 +177,7 @@ export class SpanningSource implements ListSource {
     const doubted = [...home.entries].filter(([number]) => mayBeAnywhere || !now.has(number));
     const sought = [...doubted.map(([, entry]) => entry), ...(among.size > 0 ? home.departed.splice(0) : [])];
     const references = sought.map((entry) => this.referenceOf(entry));
-    const found = locateAtOnce(references, { among: () => among });
+    const found = locateSync(references, { among: () => among });
 
     for (const [number] of doubted) home.entries.delete(number);
     for (const [index, entry] of sought.entries()) {

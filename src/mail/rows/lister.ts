@@ -8,7 +8,7 @@ import { dateText, localDate } from "../../header/date.ts";
 import { Region } from "../../mime/region.ts";
 import { countAttachments, previewOf } from "../../mime/summary.ts";
 import type { Folder } from "../../store/folder.ts";
-import { type MessageFacts, type MessageHead, readHead, type StoredMessage } from "../../store/message.ts";
+import { type MessageHead, type MessageStat, readHead, type StoredMessage } from "../../store/message.ts";
 import type { Sequences } from "../../store/sequences.ts";
 import { bodyBytesFor, bodyStart } from "./body-start.ts";
 
@@ -40,7 +40,7 @@ export class ListedMessage implements FormatInput {
   private readonly message: StoredMessage;
   private knownHead: MessageHead | undefined = undefined;
   private knownRegion: Region | undefined = undefined;
-  private knownFacts: MessageFacts | undefined = undefined;
+  private knownFacts: MessageStat | undefined = undefined;
 
   constructor(
     private readonly folder: Folder,
@@ -106,8 +106,8 @@ export class ListedMessage implements FormatInput {
     return this.knownRegion;
   }
 
-  private facts(): MessageFacts | undefined {
-    this.knownFacts ??= this.attempt(() => this.message.facts());
+  private facts(): MessageStat | undefined {
+    this.knownFacts ??= this.attempt(() => this.message.stat());
     return this.knownFacts;
   }
 

@@ -39,7 +39,7 @@ function valuesFor({ argument }: Rule, message: StoredMessage, { sender, address
   return {
     sender: clean(sender),
     address: clean(address),
-    size: `${message.facts().size}`,
+    size: `${message.stat().size}`,
     "reply-to": clean(replyTo),
     info,
   };

@@ -2,9 +2,9 @@
 import { appendFileSync, existsSync, mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { attempt } from "../../base/errors.ts";
+import { shortDigest } from "../../store/content-hash.ts";
 import type { MailContext } from "../../store/context.ts";
-import { shortDigest } from "../../store/keys.ts";
-import { whileHoldingMarker } from "../../store/marker-lock.ts";
+import { withLockFile } from "../../store/lock-file.ts";
 
 /** Starts each file's name. A line of this version is a digest, a space and a date. */
 const VERSION = "v1-";
@@ -32,5 +32,5 @@ export function unlessSeen(
   };
   if (!notes) return unlessListed();
   attempt(`create ${directory}`, () => mkdirSync(directory, { recursive: true, mode: 0o700 }));
-  return whileHoldingMarker(store, path, pacer, unlessListed);
+  return withLockFile(store, path, pacer, unlessListed);
 }

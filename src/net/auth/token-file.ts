@@ -3,9 +3,9 @@ import { chmodSync, existsSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { attempt } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
-import { type Entry, formatEntries, parseEntries } from "../../profile/entries.ts";
+import { formatEntries, type ProfileEntry, parseEntries } from "../../profile/entries.ts";
+import { withLockFile } from "../../store/lock-file.ts";
 import type { MailStore } from "../../store/mail-store.ts";
-import { whileHoldingMarker } from "../../store/marker-lock.ts";
 import { replaceFile } from "../../system/replace-file.ts";
 import { readUserFile } from "../../system/user-file.ts";
 import { assertPrivate } from "./netrc.ts";
@@ -56,14 +56,14 @@ export class TokenFile {
   /** A refresh token may be good for one use, so two programs must not renew at once. */
   whileLocked<Result>(pacer: Pacer, work: () => Promise<Result> | Result): Promise<Result> {
     const path = join(dirname(this.path), `.tmh-${basename(this.path)}`);
-    return whileHoldingMarker(this.store, path, pacer, work);
+    return withLockFile(this.store, path, pacer, work);
   }
 
-  private entries(): Entry[] {
+  private entries(): ProfileEntry[] {
     return existsSync(this.path) ? parseEntries(readUserFile(this.path)).entries : [];
   }
 
-  private isOurs({ name }: Entry, kind: string): boolean {
+  private isOurs({ name }: ProfileEntry, kind: string): boolean {
     return name.toLowerCase() === `${kind}-${this.user}`.toLowerCase();
   }
 }

@@ -1,6 +1,6 @@
 import type { Pacer } from "../../base/pacer.ts";
 import { MessageFile, readHead } from "../../store/message.ts";
-import type { Place } from "../../store/reference.ts";
+import type { MessageLocation } from "../../store/reference.ts";
 import { headerOrEmpty } from "../headers.ts";
 import { linksOf, secondsOf } from "../index/entry.ts";
 import { type Hit, newestFirst, type Source } from "../index/source.ts";
@@ -14,11 +14,11 @@ export class Conversation {
   /** The message is read at once, since its number may soon mean another. */
   constructor(
     private readonly root: string,
-    { folder, number }: Place,
+    { folder, number }: MessageLocation,
   ) {
     const message = folder.message(number);
     const { header } = readHead(message);
-    const { identity: key, modifiedMs } = message.facts();
+    const { fileId: key, modifiedMs } = message.stat();
     this.start = { folder: folder.name, number, key, state: UNSURE, seconds: secondsOf(header, modifiedMs) };
     this.startLinks = linksOf(header);
   }

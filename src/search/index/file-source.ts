@@ -4,7 +4,7 @@ import type { Stats } from "node:fs";
 import { addToGroup } from "../../base/collections.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import type { MailStore } from "../../store/mail-store.ts";
-import { identityOf, type StoredMessage } from "../../store/message.ts";
+import { fileIdOf, type StoredMessage } from "../../store/message.ts";
 import type { NumberSet } from "../../store/number-set.ts";
 import { Entry, linksOf, peopleOf, secondsOf, unlessUnreadable } from "./entry.ts";
 import { folderMatcher, messagesIn, searchedFolders, sequenceIn } from "./folders.ts";
@@ -33,7 +33,7 @@ class Candidate {
   get hit(): Hit {
     const { folder, number, status } = this;
     const seconds = secondsOf(this.entry.header, status.mtimeMs);
-    return { folder, number, key: identityOf(status), state: stateOf(status), seconds };
+    return { folder, number, key: fileIdOf(status), state: stateOf(status), seconds };
   }
 
   words(field: Field): string {

@@ -1,7 +1,7 @@
 // Telling from a file's status alone that it has not changed.
 
 import type { Stats } from "node:fs";
-import { identityOf } from "../../store/message.ts";
+import { fileIdOf } from "../../store/message.ts";
 import { statusOf } from "../../system/file-stamp.ts";
 import type { Hit } from "./source.ts";
 
@@ -31,10 +31,10 @@ export function messageStatus(root: string, folder: string, number: number): Sta
 /** Whether the number still means the file that was indexed, whatever has been written to it since. */
 export function isStillThere(root: string, { folder, number, key }: Hit): boolean {
   const status = messageStatus(root, folder, number);
-  return status !== undefined && identityOf(status) === key;
+  return status !== undefined && fileIdOf(status) === key;
 }
 
 export function isUnchanged(root: string, { folder, number, key, state }: Hit): boolean {
   const status = messageStatus(root, folder, number);
-  return status !== undefined && stateOf(status) === state && identityOf(status) === key;
+  return status !== undefined && stateOf(status) === state && fileIdOf(status) === key;
 }

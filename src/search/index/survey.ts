@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { groupBy } from "../../base/collections.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import type { MailStore } from "../../store/mail-store.ts";
-import { identityOf } from "../../store/message.ts";
+import { fileIdOf } from "../../store/message.ts";
 import { stableStamp } from "../../system/file-stamp.ts";
 import type { Database } from "./database.ts";
 import { messagesIn, searchedFolders } from "./folders.ts";
@@ -111,7 +111,7 @@ class Survey {
       for (; next !== undefined && next <= last; next = files.next().value) {
         const status = messageStatus(this.store.root, folder, next);
         if (status)
-          sightings.set(next, { folder, number: next, key: identityOf(status), state: stateOf(status) });
+          sightings.set(next, { folder, number: next, key: fileIdOf(status), state: stateOf(status) });
         this.done++;
         if (this.pacer.due) await this.pacer.pause({ label: "Checking the index", done: this.done });
       }

@@ -3,7 +3,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Pacer, Progress } from "../../base/pacer.ts";
 import type { MailStore } from "../../store/mail-store.ts";
-import { identityOf } from "../../store/message.ts";
+import { fileIdOf } from "../../store/message.ts";
 import { mayHaveChangedSince } from "../../system/file-stamp.ts";
 import { IndexFailure } from "./database.ts";
 import { Entry, linksOf, peopleOf, secondsOf, unlessUnreadable } from "./entry.ts";
@@ -61,7 +61,7 @@ function digestOf(store: MailStore, { folder, number }: Sighting): Digest | unde
   return {
     folder,
     number,
-    key: identityOf(status),
+    key: fileIdOf(status),
     state,
     seconds,
     hasAttachment,

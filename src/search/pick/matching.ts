@@ -93,7 +93,7 @@ export const searchPass: FolderPass<Expression | undefined, Findings> = {
   isSlow(folder, numbers, expression) {
     if (!expression || !readsBodies(expression)) return false;
     const sizeOf = (number: number): number =>
-      readAt({ folder, number }, (message) => message.facts().size) ?? 0;
+      readAt({ folder, number }, (message) => message.stat().size) ?? 0;
     return numbers.reduce((sum, number) => sum + sizeOf(number), 0) > MAX_QUICK_BATCH_BYTES;
   },
 };

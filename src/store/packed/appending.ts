@@ -12,7 +12,7 @@ import {
 import { join } from "node:path";
 import { writeFully } from "../../base/blocking.ts";
 import { attempt, errorCode, UserError } from "../../base/errors.ts";
-import { shortDigest } from "../keys.ts";
+import { shortDigest } from "../content-hash.ts";
 import type { MailStore } from "../mail-store.ts";
 import { chunksOfRange, readRange } from "./file-range.ts";
 import { replaceContent } from "./rewrite.ts";

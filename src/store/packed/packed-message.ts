@@ -2,7 +2,7 @@ import { fstatSync } from "node:fs";
 import type { Readable } from "node:stream";
 import { UserError } from "../../base/errors.ts";
 import { toUnixLineEnds } from "../../text/line-ends.ts";
-import type { MessageFacts, StoredMessage } from "../message.ts";
+import type { MessageStat, StoredMessage } from "../message.ts";
 import { CHUNK_BYTES, readRange } from "./file-range.ts";
 import { holdsEntry, type IndexEntry, type PackedFile } from "./packed-file.ts";
 
@@ -23,10 +23,10 @@ export class PackedMessage implements StoredMessage {
     this.checkedMs = file.modifiedMs;
   }
 
-  facts(): MessageFacts {
+  stat(): MessageStat {
     const { start, end, crlf, checksum } = this.entry;
     const size = crlf ? this.readAll().length : end - start;
-    return { size, modifiedMs: this.file.modifiedMs, identity: `${start}:${checksum}` };
+    return { size, modifiedMs: this.file.modifiedMs, fileId: `${start}:${checksum}` };
   }
 
   read(offset: number, length: number): Buffer {
@@ -42,13 +42,13 @@ export class PackedMessage implements StoredMessage {
     return this.read(0, Number.POSITIVE_INFINITY);
   }
 
-  stream(start: number = 0, end: number = this.facts().size): Readable {
+  stream(start: number = 0, end: number = this.stat().size): Readable {
     const { Readable } = process.getBuiltinModule("node:stream");
     return Readable.from(this.chunks(start, end), { objectMode: false });
   }
 
   private *chunks(start: number, end: number): Generator<Buffer> {
-    const limit = Math.min(end, this.facts().size);
+    const limit = Math.min(end, this.stat().size);
     for (let offset = start; offset < limit; offset += CHUNK_BYTES) {
       yield this.read(offset, Math.min(CHUNK_BYTES, limit - offset));
     }

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { writeFully } from "../../base/blocking.ts";
 import { attempt, UserError } from "../../base/errors.ts";
 import { Pacer } from "../../base/pacer.ts";
-import { sweepHiddenFiles } from "../../system/hidden-files.ts";
+import { removeAbandonedFiles } from "../../system/hidden-files.ts";
 import { StagedFile, syncDirectory } from "../../system/staged-file.ts";
 import type { MailStore } from "../mail-store.ts";
 import type { NumberSet } from "../number-set.ts";
@@ -57,7 +57,7 @@ export async function replaceContent(
   fill: (staged: StagedFile) => Promise<void> | void,
 ): Promise<void> {
   const { mode, uid, gid } = fstatSync(descriptor);
-  sweepHiddenFiles(dirname(path));
+  removeAbandonedFiles(dirname(path));
   const staged = new StagedFile(dirname(path), mode & 0o7777);
   try {
     attempt(`keep the owner of ${path}`, () => chownSync(staged.path, uid, gid));

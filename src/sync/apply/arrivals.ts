@@ -3,9 +3,9 @@ import { attempt } from "../../base/errors.ts";
 import { Header } from "../../header/fields.ts";
 import { ALL_FLAGS, ANSWERED, UNSEEN } from "../../net/imap/flags.ts";
 import type { Description } from "../../net/imap/open-mailbox.ts";
+import { contentHash } from "../../store/content-hash.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { runHookForEach } from "../../store/hooks.ts";
-import { lastingKey } from "../../store/keys.ts";
 import { MessageFile } from "../../store/message.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { moveUnlessTaken } from "../../system/links.ts";
@@ -58,7 +58,7 @@ export class Arrivals {
         }
       }
       if (wanted.arrived) file.setModified(wanted.arrived);
-      const key = lastingKey(first && isWhole ? first : new MessageFile(file.path));
+      const key = contentHash(first && isWhole ? first : new MessageFile(file.path));
       this.staged.push({ wanted, file, key });
     } catch (error) {
       file.discard();
@@ -91,7 +91,7 @@ export class Arrivals {
         const { number, wanted } = arrival;
         // A Replied field that came with the mail is its sender's, and says nothing of us.
         const replied = !!(wanted.step.flags & ANSWERED);
-        return this.entryFor(arrival, { file: noteOf(number, folder.message(number).facts(), replied) });
+        return this.entryFor(arrival, { file: noteOf(number, folder.message(number).stat(), replied) });
       }),
     );
     doing.complete(staged.splice(0).map(({ wanted }) => wanted.step));

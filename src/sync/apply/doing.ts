@@ -1,5 +1,5 @@
+import { headerHashIn } from "../../store/content-hash.ts";
 import type { FolderFiles } from "../../store/folder.ts";
-import { headerPartOf } from "../../store/keys.ts";
 import type { Step } from "../plan/decide.ts";
 import { tally } from "../plan/tally.ts";
 import type { CopyNote, Entry } from "../record/entry.ts";
@@ -13,7 +13,7 @@ import type { LocalFile, RemoteMessage } from "../survey/survey.ts";
 export type StepWith<Side extends "file" | "message"> = Step & Required<Pick<Step, Side>>;
 
 function copyNoteOf({ copy, header }: RemoteMessage, key: string, before: CopyNote | undefined): CopyNote {
-  const isAltered = header && (header.key !== headerPartOf(key) || header.key === before?.headerKey);
+  const isAltered = header && (header.key !== headerHashIn(key) || header.key === before?.headerKey);
   return isAltered ? { ...copy, headerKey: header.key } : copy;
 }
 

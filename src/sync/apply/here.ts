@@ -81,7 +81,7 @@ function markAnswered(folder: FolderFiles, step: StepWith<"file">): void {
   const options = { inPlace: true, preserveTimes: true };
   if (replied) annotate(path, REPLIED, [repliedValue()], options);
   else removeAnnotations(path, REPLIED, (all) => all, options);
-  step.file = { ...step.file, note: noteOf(number, folder.message(number).facts(), replied) };
+  step.file = { ...step.file, note: noteOf(number, folder.message(number).stat(), replied) };
 }
 
 const ownFile = ({ file }: Step): LocalFile | undefined => file;
@@ -190,7 +190,7 @@ function refileLot(doing: Doing, source: FolderFiles, target: FolderFiles, mirro
   ledger.put(
     lot.map((step) => {
       const number = newNumbers.get(step.file.note.number) ?? 0;
-      const file = noteOf(number, target.message(number).facts(), step.file.note.replied);
+      const file = noteOf(number, target.message(number).stat(), step.file.note.replied);
       return doing.entryFor(step, mirror, { file });
     }),
   );

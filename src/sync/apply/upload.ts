@@ -18,7 +18,7 @@ async function uploadOne(doing: Doing, step: StepWith<"file">): Promise<void> {
   if (!doing.stillHas(step, folder, step.file)) return;
   const message = folder.message(note.number);
   const bytes = message.readAll();
-  const arrived = new Date(message.facts().modifiedMs);
+  const arrived = new Date(message.stat().modifiedMs);
   const names = mirror.role === "sent" ? sendingNames(readHead(message).header) : undefined;
   if (!doing.stillHas(step, folder, step.file)) return;
 

@@ -2,7 +2,7 @@
 
 import { groupBy } from "../../base/collections.ts";
 import type { Pacer } from "../../base/pacer.ts";
-import { headerPartOf } from "../../store/keys.ts";
+import { headerHashIn } from "../../store/content-hash.ts";
 import { TRASH } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
 import { isSameSending } from "../survey/sending-names.ts";
@@ -131,7 +131,7 @@ function joinSendings(cases: Case[], files: Files, messages: Messages): void {
       const fcc = [...files.rest].find(({ sendingNames }) => isSameSending(sendingNames, sent.names));
       if (!fcc) continue;
       files.rest.delete(fcc);
-      subject.message = asProvidersCopy(subject.message, headerPartOf(subject.file.key));
+      subject.message = asProvidersCopy(subject.message, headerHashIn(subject.file.key));
       [subject.spareFile, subject.file] = [subject.file, fcc];
     }
   }

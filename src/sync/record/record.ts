@@ -4,7 +4,7 @@ import { attempt, UserError } from "../../base/errors.ts";
 import { recordsDirectory } from "../../mail/filing/removal-log.ts";
 import type { Account } from "../../net/accounts/accounts.ts";
 import type { MailContext } from "../../store/context.ts";
-import { whileHoldingMarker } from "../../store/marker-lock.ts";
+import { withLockFile } from "../../store/lock-file.ts";
 import { replaceFile } from "../../system/replace-file.ts";
 import { DamagedLedger, Ledger } from "./ledger.ts";
 import type { Mirror } from "./mirror.ts";
@@ -59,7 +59,7 @@ export class SyncRecord {
     };
     if (this.isReadOnly && !existsSync(directory)) return readAndWork();
     attempt(`create ${directory}`, () => mkdirSync(directory, { recursive: true, mode: 0o700 }));
-    return whileHoldingMarker(context.store, this.path(LOCK_FILE), context.pacer, readAndWork);
+    return withLockFile(context.store, this.path(LOCK_FILE), context.pacer, readAndWork);
   }
 
   async ledger(): Promise<Ledger> {

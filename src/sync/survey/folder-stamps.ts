@@ -1,8 +1,8 @@
 // Seeing that a folder has not changed, without listing it.
 
 import { basename } from "node:path";
+import { shortDigest } from "../../store/content-hash.ts";
 import type { FolderFiles } from "../../store/folder.ts";
-import { shortDigest } from "../../store/keys.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import type { NumberSet } from "../../store/number-set.ts";
 import { FLAGGED } from "../../store/sequences.ts";

@@ -4,10 +4,10 @@ import { existsSync } from "node:fs";
 import { attempt, errorCode } from "../../base/errors.ts";
 import type { Header } from "../../header/fields.ts";
 import { ANSWERED, FLAGGED, UNSEEN } from "../../net/imap/flags.ts";
+import { contentHash } from "../../store/content-hash.ts";
 import type { MailContext } from "../../store/context.ts";
 import type { FolderFiles } from "../../store/folder.ts";
-import { lastingKey } from "../../store/keys.ts";
-import { type MessageFacts, readHead } from "../../store/message.ts";
+import { type MessageStat, readHead } from "../../store/message.ts";
 import { readAt } from "../../store/reference.ts";
 import { fileStamp } from "../../system/file-stamp.ts";
 import type { Entry, FileNote } from "../record/entry.ts";
@@ -47,7 +47,7 @@ export function isAnnotated(header: Header): boolean {
 
 export function noteOf(
   number: number,
-  { identity, size, modifiedMs }: MessageFacts,
+  { fileId: identity, size, modifiedMs }: MessageStat,
   replied: boolean,
 ): FileNote {
   return { number, identity, version: `${size}:${modifiedMs}`, replied };
@@ -58,7 +58,7 @@ function isSameFile(a: FileNote, b: FileNote): boolean {
 }
 
 export function isInPlace(folder: FolderFiles, note: FileNote): boolean {
-  const facts = readAt({ folder, number: note.number }, (message) => message.facts());
+  const facts = readAt({ folder, number: note.number }, (message) => message.stat());
   return facts !== undefined && isSameFile(note, noteOf(note.number, facts, note.replied));
 }
 
@@ -71,7 +71,7 @@ async function findFiles({ pacer }: MailContext, folder: FolderFiles, entries: r
   const numbers = folder.numbers();
   const progress = { label: `Checking +${folder.name}`, done: 0, total: numbers.size };
   for (const number of numbers) {
-    const facts = readAt({ folder, number }, (message) => message.facts());
+    const facts = readAt({ folder, number }, (message) => message.stat());
     if (facts?.size === 0) empty.add(number);
     const note = facts?.size ? noteOf(number, facts, false) : undefined;
     const entry = byNumber.get(number);
@@ -101,7 +101,7 @@ function readFile(folder: FolderFiles, mirror: Mirror, note: FileNote): Omit<Loc
       const { header } = readHead(message);
       const replied = isAnnotated(header);
       const names = mirror.role === "sent" ? sendingNames(header) : undefined;
-      return { mirror, note: { ...note, replied }, key: lastingKey(message), sendingNames: names };
+      return { mirror, note: { ...note, replied }, key: contentHash(message), sendingNames: names };
     } catch (error) {
       if (errorCode(error) === "ENOENT") return undefined;
       throw error;

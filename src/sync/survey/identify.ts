@@ -5,7 +5,7 @@ import { groupBy } from "../../base/collections.ts";
 import { Header } from "../../header/fields.ts";
 import { batchesOf, fetchBatch } from "../../net/imap/fetch.ts";
 import type { OpenMailbox } from "../../net/imap/open-mailbox.ts";
-import { AUTHORED_FIELDS, headerKey, headerPartOf, lastingKey } from "../../store/keys.ts";
+import { AUTHORED_FIELDS, contentHash, headerHash, headerHashIn } from "../../store/content-hash.ts";
 import { readAt } from "../../store/reference.ts";
 import { toCrlf } from "../../text/line-ends.ts";
 import type { CopyNote } from "../record/entry.ts";
@@ -76,7 +76,7 @@ export async function describeMessages(run: Run, messages: readonly RemoteMessag
         const header = new Header(fields);
         const hasMessageId = !!header.get("message-id");
         message.copy = { ...message.copy, bytes, gmailId };
-        message.header = { key: headerKey(header), hasMessageId, sendingNames: sendingNames(header) };
+        message.header = { key: headerHash(header), hasMessageId, sendingNames: sendingNames(header) };
         learnt.set(placeOf(message), { copy: message.copy, header: message.header });
       }
       progress.done += lot.length;
@@ -109,7 +109,7 @@ async function fetchKeys(run: Run, messages: readonly RemoteMessage[]): Promise<
     for (const batch of batchesOf(wanted)) {
       await run.context.pacer.pause(progress);
       const withheld = await fetchBatch(run.client, batch, async ({ message }, content) => {
-        message.key = lastingKey(await buffer(content));
+        message.key = contentHash(await buffer(content));
         run.learnt.set(placeOf(message), { copy: message.copy, header: message.header, key: message.key });
       });
       for (const { message, cause } of withheld) giveUpOn(run, message.message, cause);
@@ -125,7 +125,7 @@ export async function identifyMessages(
   known: readonly Known[],
 ): Promise<void> {
   const { pacer } = run.context;
-  const byHeader = groupBy(known, ({ key, copy }) => copy?.headerKey ?? headerPartOf(key));
+  const byHeader = groupBy(known, ({ key, copy }) => copy?.headerKey ?? headerHashIn(key));
   const alike = groupBy(messages, ({ mirror, header }) => `${header?.key} ${mirror.mailbox}`);
   const doubtful: RemoteMessage[] = [];
   for (const group of alike.values()) {

@@ -4,7 +4,7 @@ import { ANSWERED, FLAGGED, type Flags, UNSEEN } from "../../net/imap/flags.ts";
 import { searchAmong } from "../../net/imap/listing.ts";
 import { statusText } from "../../net/imap/mailboxes.ts";
 import type { Marks, OpenMailbox } from "../../net/imap/open-mailbox.ts";
-import { shortDigest } from "../../store/keys.ts";
+import { shortDigest } from "../../store/content-hash.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { type CopyNote, type Entry, NO_UID } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";

@@ -1,7 +1,7 @@
 // Learning enough about the messages that no entry names for the plan to place them.
 
 import { groupBy } from "../../base/collections.ts";
-import { headerPartOf } from "../../store/keys.ts";
+import { headerHashIn } from "../../store/content-hash.ts";
 import { type Entry, TRASH } from "../record/entry.ts";
 import { isBacklog, wasWithheld } from "../record/mirror.ts";
 import type { Run } from "../run.ts";
@@ -44,7 +44,7 @@ function recallForMessages(survey: Survey, quiet: QuietEntries, allMail: string 
   );
   recall(survey, quiet, ({ key, copy, sent, mailbox }) => {
     if (mailbox === TRASH) return false;
-    if (!copy) return headerKeys.has(headerPartOf(key));
+    if (!copy) return headerKeys.has(headerHashIn(key));
     if (mailbox === allMail) return gmailIds.has(copy.gmailId ?? "");
     return !!sent?.isUploaded && isSameSending(sent.names, sendings);
   });

@@ -1,5 +1,5 @@
+import { contentHash, headerHash } from "../../store/content-hash.ts";
 import { listFolders } from "../../store/folder-tree.ts";
-import { headerKey, lastingKey } from "../../store/keys.ts";
 import { readHead } from "../../store/message.ts";
 import { readAt } from "../../store/reference.ts";
 import { foreignFolders } from "../mirrors.ts";
@@ -25,7 +25,7 @@ export async function findOutside(run: Run, inbox: readonly RemoteMessage[]): Pr
     const progress = { label: `Comparing with +${folder.name}`, done: 0, total: folder.numbers().size };
     for (const number of folder.numbers()) {
       const key = readAt({ folder, number }, (message) =>
-        wanted.has(headerKey(readHead(message).header)) ? lastingKey(message) : undefined,
+        wanted.has(headerHash(readHead(message).header)) ? contentHash(message) : undefined,
       );
       if (key) found.push(knownFile(run, folder.name, number, key));
       progress.done++;

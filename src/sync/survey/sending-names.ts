@@ -1,5 +1,5 @@
 import type { Header } from "../../header/fields.ts";
-import { shortDigest } from "../../store/keys.ts";
+import { shortDigest } from "../../store/content-hash.ts";
 
 /**
  * What an Fcc shares with the copy that a provider files, which may be encoded anew. The second name is

@@ -3,7 +3,7 @@ import { compileFormat } from "../../format/compile.ts";
 import { Lister } from "../../mail/rows/lister.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
-import { type Place, readAt } from "../../store/reference.ts";
+import { type MessageLocation, readAt } from "../../store/reference.ts";
 import { Sequences } from "../../store/sequences.ts";
 import { runForOutput } from "../../system/programs.ts";
 import { safeLine } from "../../text/safe.ts";
@@ -24,7 +24,7 @@ function asPlainText(text: string): string {
   return safeLine(text).replaceAll("<", "‹").replaceAll(">", "›").replaceAll("\\", "⧵");
 }
 
-function titleFor(messages: readonly Place[]): string {
+function titleFor(messages: readonly MessageLocation[]): string {
   const names = [...new Set(messages.map(({ folder }) => `+${folder.name}`))];
   const amount = messages.length === 1 ? "New message" : `${messages.length} new messages`;
   return `${amount} in ${names.length > 2 ? `${names.length} folders` : names.join(" and ")}`;
@@ -35,7 +35,7 @@ class Notifier implements Service {
   private readonly unseenByFolder = new Map<string, NumberSet>();
   /** The keys of the messages that it has told of, which may be refiled or marked unseen again. */
   private readonly told = new Set<string>();
-  private untold: Place[] = [];
+  private untold: MessageLocation[] = [];
   private timer: NodeJS.Timeout | undefined;
   private restsUntil = 0;
 
@@ -51,9 +51,9 @@ class Notifier implements Service {
     const before = this.unseenByFolder.get(folder.path) ?? NumberSet.empty;
     this.unseenByFolder.set(folder.path, unseen);
     for (const number of unseen.minus(before)) {
-      const facts = readAt({ folder, number }, (message) => message.facts());
-      if (!facts || (facts.createdMs ?? 0) < this.sinceMs || this.told.has(facts.identity)) continue;
-      this.told.add(facts.identity);
+      const facts = readAt({ folder, number }, (message) => message.stat());
+      if (!facts || (facts.createdMs ?? 0) < this.sinceMs || this.told.has(facts.fileId)) continue;
+      this.told.add(facts.fileId);
       this.untold.push({ folder, number });
     }
     if (this.untold.length === 0) return;

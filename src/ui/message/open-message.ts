@@ -25,7 +25,7 @@ export interface Presentation extends HeaderStyle {
 }
 
 async function sourceLines(message: StoredMessage, pacer: Pacer): Promise<BodyLine[]> {
-  const { size } = message.facts();
+  const { size } = message.stat();
   const source = decodeText(message.read(0, Math.min(size, MAX_SOURCE_BYTES)));
   const lines: BodyLine[] = [];
   for (const whole of splitLines(source)) {

@@ -4,7 +4,7 @@ import { SpanningSource } from "../../mail/lists/spanning-source.ts";
 import type { Folder } from "../../store/folder.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { NumberSet } from "../../store/number-set.ts";
-import type { MessageRef, Place } from "../../store/reference.ts";
+import type { MessageLocation, MessageRef } from "../../store/reference.ts";
 import { ShownList } from "./shown-list.ts";
 import type { Highlight } from "./wrapped-line.ts";
 
@@ -15,7 +15,7 @@ export interface ResultsRequest {
   highlight?: Highlight;
   /** Shows them as a conversation, from its start. */
   threaded?: boolean;
-  cursorOn?: Place;
+  cursorOn?: MessageLocation;
 }
 
 /** A list that spans folders, for whoever asked to show it. */

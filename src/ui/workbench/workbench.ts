@@ -2,7 +2,7 @@ import { explain, UserError } from "../../base/errors.ts";
 import { previewTemplate, type TemplateName } from "../../compose/template/preview.ts";
 import { traceFormat } from "../../format/trace.ts";
 import { Lister } from "../../mail/rows/lister.ts";
-import type { Place } from "../../store/reference.ts";
+import type { MessageLocation } from "../../store/reference.ts";
 import { safeText } from "../../text/safe.ts";
 import { wrapLine } from "../../text/wrap.ts";
 import type { ReaderContext } from "../context.ts";
@@ -158,7 +158,7 @@ export class Workbench implements Screen {
     return { lines: [[...line, span("─".repeat(Math.max(0, width - lineWidth(line))), theme.faint)]] };
   }
 
-  private current(): Place {
+  private current(): MessageLocation {
     const { current } = this.context.reader.open;
     if (!current) throw new UserError("there is no message to try it on");
     return current;

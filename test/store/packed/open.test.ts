@@ -103,7 +103,7 @@ describe("a packed folder", () => {
     const message = (await open(mbox(["A: 1\n\nfirst\n", mail()]))).message(1);
     expect(message.read(6, 4096).toString()).toBe("first\n");
     expect(await text(message.stream(3, 8))).toBe("1\n\nfi");
-    expect(message.facts().size).toBe(12);
+    expect(message.stat().size).toBe(12);
   });
 
   it("takes unseen from Status fields, if the file has any", async () => {

@@ -5,7 +5,7 @@ import type { MailStore } from "./mail-store.ts";
 import { whileHolding } from "./packed/spool-lock.ts";
 
 /** Runs `work` in one process at a time. The file at `path` stays: only the lock on it means anything. */
-export function whileHoldingMarker<Result>(
+export function withLockFile<Result>(
   store: MailStore,
   path: string,
   pacer: Pacer,

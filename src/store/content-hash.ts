@@ -12,8 +12,8 @@ const DIGEST_DIGITS = 16;
 const CHUNK_BYTES = 256 * 1024;
 
 /** Each prefix is the version of its key. What a prefix stands for must never change. */
-export const LASTING_PREFIX = "c1.";
-export const RELEASED_PREFIX = "o1.";
+export const CONTENT_HASH_PREFIX = "c1.";
+export const LEGACY_HASH_PREFIX = "o1.";
 
 const sha256 = () => process.getBuiltinModule("node:crypto").createHash("sha256");
 
@@ -25,7 +25,7 @@ export function shortDigest(text: string): string {
  * The start of a lasting key, for which the header is enough. It goes by bytes, since decoding depends on
  * the profile, and leaves out white space, since servers fold fields anew.
  */
-export function headerKey(header: Header): string {
+export function headerHash(header: Header): string {
   // anno puts its fields first, so the last of a name is the author's.
   const values = AUTHORED_FIELDS.map(
     (name) =>
@@ -34,12 +34,12 @@ export function headerKey(header: Header): string {
         .at(-1)
         ?.replace(/[ \t\r\n]+/g, "") ?? "",
   );
-  return LASTING_PREFIX + shortDigest(values.join("\n"));
+  return CONTENT_HASH_PREFIX + shortDigest(values.join("\n"));
 }
 
 /** The header's part of a lasting key. */
-export function headerPartOf(key: string): string {
-  return key.slice(0, LASTING_PREFIX.length + DIGEST_DIGITS);
+export function headerHashIn(key: string): string {
+  return key.slice(0, CONTENT_HASH_PREFIX.length + DIGEST_DIGITS);
 }
 
 function trailingNewlines(text: string): number {
@@ -65,7 +65,7 @@ function bodyDigest(chunks: Iterable<Buffer>): string {
 }
 
 function* chunksFrom(message: StoredMessage, start: number): Generator<Buffer> {
-  const { size } = message.facts();
+  const { size } = message.stat();
   for (let offset = start; offset < size; offset += CHUNK_BYTES) {
     yield message.read(offset, Math.min(CHUNK_BYTES, size - offset));
   }
@@ -75,11 +75,11 @@ function* chunksFrom(message: StoredMessage, start: number): Generator<Buffer> {
  * The key for records. It is the same for a message here and on a server, with LF or CRLF, annotated or
  * not, and in any copy of the mail directory. Two copies of a message share it. It reads the whole message.
  */
-export function lastingKey(message: StoredMessage | Buffer): string {
+export function contentHash(message: StoredMessage | Buffer): string {
   const header = Buffer.isBuffer(message) ? new Header(message) : readHead(message).header;
   const { bodyOffset } = header;
   const body = Buffer.isBuffer(message) ? [message.subarray(bodyOffset)] : chunksFrom(message, bodyOffset);
-  return `${headerKey(header)}.${bodyDigest(body)}`;
+  return `${headerHash(header)}.${bodyDigest(body)}`;
 }
 
 /** As much of a message as one read gives and anno leaves alone. Released records hold its digest. */
@@ -97,7 +97,7 @@ function sampleOf(
 }
 
 /** A field as the first release read it, which looked no further than Content-Type and the fallback. */
-function decodeAsReleased(raw: string, header: Header): string {
+function decodeAsVersion1(raw: string, header: Header): string {
   const [type = ""] = header.rawValues("content-type");
   const named = /charset\s*=[\s"']*([\w.:-]+)/i.exec(type)?.[1];
   const hint = namesLegacyCharset(named) ? named : fallbackCharset();
@@ -105,16 +105,16 @@ function decodeAsReleased(raw: string, header: Header): string {
 }
 
 /** The key for a mark that an `Origin-` entry of the context holds. */
-export function keyOfReleasedMark(mark: string): string {
-  return RELEASED_PREFIX + mark;
+export function legacyHashFrom(mark: string): string {
+  return LEGACY_HASH_PREFIX + mark;
 }
 
-export function releasedKey(message: StoredMessage): string {
-  return keyOfReleasedMark(shortDigest(sampleOf(message, message.facts().size, decodeAsReleased)));
+export function legacyHash(message: StoredMessage): string {
+  return legacyHashFrom(shortDigest(sampleOf(message, message.stat().size, decodeAsVersion1)));
 }
 
 /** FNV-1a of the sample. Loading node:crypto for it would hold up the reader's first screen. */
-export function likenessOf(message: StoredMessage, size: number): number {
+export function fingerprintOf(message: StoredMessage, size: number): number {
   const sample = sampleOf(message, size);
   let hash = 0x811c9dc5;
   for (let index = 0; index < sample.length; index++) {

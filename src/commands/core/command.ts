@@ -1,6 +1,7 @@
 import type { Grammar, SwitchSyntax } from "../../profile/switches.ts";
 import type { Arguments } from "./arguments.ts";
 import type { CommandContext } from "./context.ts";
+import type { Selection } from "./selection.ts";
 
 /** What Tab offers for a switch's argument or a command's words. */
 export type Completion =
@@ -11,6 +12,14 @@ export interface Switch extends SwitchSyntax {
   completes?: Completion;
   /** Accepted so that nmh's profiles and scripts work, but with no effect here. `help` says why. */
   ignored?: boolean;
+}
+
+/** How a command runs on a selection that spans folders. `{}` runs it on all of the selection. */
+interface AcrossFolders<Name extends string> {
+  /** Whether the arguments name their own source, so that the selection is ignored. By default, `+folder` does. */
+  namesSource?(args: Arguments<Name>): boolean;
+  /** Picks the folders to run in. */
+  filter?(selections: Selection[], args: Arguments<Name>, context: CommandContext): Selection[];
 }
 
 /** Parsing, profile defaults, `-help`, completion and the manual all come from this declaration. */
@@ -25,6 +34,8 @@ export interface Command<Name extends string = string> extends Grammar {
   outputOnBadArguments?: string;
   /** Set if it runs with no profile, as if there were an empty one. */
   worksWithoutProfile?: boolean;
+  /** If set, the reader runs the command once in each folder of the selection, as one undo step. */
+  acrossFolders?: AcrossFolders<Name>;
   /** Returns the exit status, if not 0. Throws UserError to fail with a message. */
   run(context: CommandContext, args: Arguments<Name>): Promise<number | undefined> | Promise<void>;
 }

@@ -55,6 +55,7 @@ export const anno = defineCommand({
     },
     draft: { shortest: 2, help: "work on the file called draft" },
   },
+  acrossFolders: {},
   async run(context, args) {
     const field = (args.text("component") ?? (await context.ask("Enter component name: ")) ?? "")
       .trim()

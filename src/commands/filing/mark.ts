@@ -1,6 +1,6 @@
 import { UserError } from "../../base/errors.ts";
 import { changeSequences } from "../../mail/filing/marking.ts";
-import { describeMessages } from "../../mail/filing/undo.ts";
+import { type ChangeSummary, describeMessages } from "../../mail/filing/undo.ts";
 import { assertSequenceName } from "../../store/message-spec.ts";
 import type { NumberSet } from "../../store/number-set.ts";
 import type { Sequences } from "../../store/sequences.ts";
@@ -29,7 +29,7 @@ function change(
   { folder, numbers }: Selection,
   action: string,
   args: Arguments,
-): string {
+): ChangeSummary {
   const names = args.texts("sequence");
   const zero = action !== "toggle" && args.flag("zero");
   // Keys toggle, and a profile's -nopublic must not make one hide the unseen sequence from nmh.
@@ -47,7 +47,7 @@ function change(
     sequences.set(name, membersOf(name), isPublic === undefined ? undefined : !isPublic);
   if (names.includes("cur")) sequences.current = sequences.get("cur").last;
   const [verb, preposition] = adds ? ["Added", "to"] : ["Removed", "from"];
-  return `${verb} ${describeMessages(numbers)} ${preposition} ${names.join(", ")}`;
+  return { verb, messages: describeMessages(numbers), detail: `${preposition} ${names.join(", ")}` };
 }
 
 export const mark = defineCommand({
@@ -63,6 +63,16 @@ export const mark = defineCommand({
     zero: { negatable: true, help: "start from no messages for -add, and from all for -delete" },
     empty: { negatable: true, help: "list empty sequences too (the default)" },
     range: { negatable: true, help: "list runs of numbers as ranges (the default)" },
+  },
+  acrossFolders: {
+    // A toggle must go the same way in every folder: it adds if any message is outside the sequences.
+    filter(selections, args) {
+      if (!args.flag("toggle")) return selections;
+      const adding = selections.filter(
+        ({ numbers, sequences }) => numbers.minus(sequences.unionOf(args.texts("sequence"))).size > 0,
+      );
+      return adding.length > 0 ? adding : selections;
+    },
   },
   async run(context, args) {
     const names = args.texts("sequence");

@@ -77,6 +77,15 @@ export const refile = defineCommand({
     },
     ...REMOVAL_SWITCHES,
   },
+  acrossFolders: {
+    namesSource: (args) => args.last("src", "draft", "file") !== undefined,
+    // Messages that are already in a destination stay there.
+    filter(selections, args, { store }) {
+      const paths = args.folders.map((name) => store.folderPath(name));
+      const elsewhere = selections.filter(({ folder }) => !paths.includes(folder.path));
+      return elsewhere.length > 0 ? elsewhere : selections;
+    },
+  },
   async run(context, args) {
     if (args.folders.length === 0) throw new UserError("no folder specified");
     const done = await (args.last("file", "draft") ? fromFiles : fromFolder)(context, args);

@@ -8,6 +8,7 @@ export const rmm = defineCommand({
   summary: "Delete messages.",
   usage: "[+folder] [msgs]",
   switches: REMOVAL_SWITCHES,
+  acrossFolders: {},
   async run(context, args) {
     const folder = chooseFolder(context, args.folder);
     const selection = selectMessages(context, folder, args.words, "cur");

@@ -1,4 +1,5 @@
 import { UserError } from "../../base/errors.ts";
+import { summaryText } from "../../mail/filing/undo.ts";
 import type { MessageLocation } from "../../store/reference.ts";
 import { safeLine } from "../../text/safe.ts";
 import { defineCommand } from "../core/command.ts";
@@ -25,7 +26,7 @@ export const undo = defineCommand({
     if (!step) throw new UserError("nothing to undo");
     const place = await step.revert(context);
     if (place) returnTo(context, place);
-    const report = `Undone: ${step.description}.`;
+    const report = `Undone: ${summaryText(step.summary)}.`;
     if (context.view) context.view.announce(report);
     else context.out.write(`${safeLine(report)}\n`);
   },

@@ -180,6 +180,7 @@ export const mhstore = defineCommand({
       help: "if a file exists: ask (the default), always, never, auto (name-1.ext) or suffix (name.ext.1)",
     },
   },
+  acrossFolders: { namesSource: (args) => args.folder !== undefined || args.last("file") !== undefined },
   async run(context, args) {
     const policy = args.text("clobber");
     if (policy !== undefined && !CLOBBER_POLICIES.includes(policy))

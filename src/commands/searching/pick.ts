@@ -60,7 +60,7 @@ async function fillSequences(
       else if (args.flag("zero") === false) sequences.add(name, matches, isPrivate);
       else sequences.set(name, matches, isPrivate);
     }
-    return `Picked ${describeMessages(matches)} into ${names.join(", ")}`;
+    return { verb: "Picked", messages: describeMessages(matches), detail: `into ${names.join(", ")}` };
   });
 }
 

@@ -1,7 +1,7 @@
 import type { Chosen } from "./chosen.ts";
 import { preparePuttingBack } from "./putting-back.ts";
 import { type RemovalMethod, removerFor } from "./removers.ts";
-import { describeMessages, type FilingContext } from "./undo.ts";
+import { type ChangeSummary, describeMessages, type FilingContext, summaryText } from "./undo.ts";
 
 /** Deletes messages, as one step for undo even if it is stopped part way. Returns what it did. */
 export async function deleteMessages(
@@ -11,16 +11,16 @@ export async function deleteMessages(
 ): Promise<string> {
   const remover = removerFor(context, chosen, method);
   const putBack = preparePuttingBack(chosen, remover);
-  const describe = (): string => `Deleted ${describeMessages(remover.removed())}`;
+  const summarize = (): ChangeSummary => ({ verb: "Deleted", messages: describeMessages(remover.removed()) });
   try {
     await remover.remove("del");
   } finally {
     if (remover.removed().size > 0) {
       context.undoSteps?.push({
-        description: describe(),
+        summary: summarize(),
         revert: async (later) => (await putBack(later)).place,
       });
     }
   }
-  return describe();
+  return summaryText(summarize());
 }

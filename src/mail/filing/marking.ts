@@ -2,7 +2,15 @@ import type { Folder } from "../../store/folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { referToAll } from "../../store/reference.ts";
 import { type Sequence, type Sequences, translate } from "../../store/sequences.ts";
-import { assertStillOpen, type FilingContext, numbersNow, placeIn, unstoppable } from "./undo.ts";
+import {
+  assertStillOpen,
+  type ChangeSummary,
+  type FilingContext,
+  numbersNow,
+  placeIn,
+  summaryText,
+  unstoppable,
+} from "./undo.ts";
 
 interface Edit {
   name: string;
@@ -26,26 +34,26 @@ function editsBetween(before: ReadonlyMap<string, Sequence>, after: Sequences): 
 
 /**
  * Changes a folder's sequences as one step that `undo` takes back, leaving whatever else has changed by
- * then. `change` returns what it did, such as "Added 407 to flagged", and so does this.
+ * then. `change` returns what it did, and this returns that as text, such as "Added 407 to flagged".
  */
 export async function changeSequences(
   context: FilingContext,
   folder: Folder,
-  change: (sequences: Sequences) => string,
+  change: (sequences: Sequences) => ChangeSummary,
 ): Promise<string> {
-  let description = "";
+  let summary: ChangeSummary = { verb: "", messages: "" };
   let edits: Edit[] = [];
   folder.updateSequences((sequences) => {
     const before = new Map(sequences.byName);
-    description = change(sequences);
+    summary = change(sequences);
     edits = editsBetween(before, sequences);
   });
-  if (!context.undoSteps) return description;
+  if (!context.undoSteps) return summaryText(summary);
 
   const changed = edits.reduce((all, { added, removed }) => all.union(added).union(removed), NumberSet.empty);
   const messages = await referToAll(folder, changed, unstoppable(context).pacer);
   context.undoSteps.push({
-    description,
+    summary,
     async revert(later) {
       assertStillOpen(later, folder);
       const newNumbers = await numbersNow(later, messages);
@@ -59,5 +67,5 @@ export async function changeSequences(
       return placeIn(folder, translate(changed, newNumbers).first);
     },
   });
-  return description;
+  return summaryText(summary);
 }

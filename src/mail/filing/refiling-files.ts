@@ -1,4 +1,5 @@
 // Filing messages that are in no folder.
+
 import { constants, copyFileSync, existsSync, unlinkSync } from "node:fs";
 import { basename } from "node:path";
 import { attempt, UserError } from "../../base/errors.ts";
@@ -8,6 +9,7 @@ import { NumberSet } from "../../store/number-set.ts";
 import { Destinations } from "./destinations.ts";
 import { type RemovalMethod, runRemovalProgram } from "./removers.ts";
 import type { FilingContext } from "./undo.ts";
+import { summaryText } from "./undo.ts";
 
 /** Puts files in folders, and removes them unless `method` is undefined. Returns what it did. */
 export async function refileFiles(
@@ -30,9 +32,10 @@ export async function refileFiles(
     throw error;
   }
 
-  const description = `Refiled ${paths.map((path) => basename(path)).join(", ")} to ${destinations}`;
+  const names = paths.map((path) => basename(path)).join(", ");
+  const summary = { verb: "Refiled", messages: names, detail: `to ${destinations}` };
   context.undoSteps?.push({
-    description,
+    summary,
     async revert(later) {
       for (const [key, path] of paths.entries()) {
         const filed = await destinations.find(later, key);
@@ -44,5 +47,5 @@ export async function refileFiles(
       return undefined;
     },
   });
-  return description;
+  return summaryText(summary);
 }

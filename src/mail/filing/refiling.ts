@@ -6,7 +6,15 @@ import type { Chosen } from "./chosen.ts";
 import { Destinations } from "./destinations.ts";
 import { preparePuttingBack } from "./putting-back.ts";
 import { type RemovalMethod, removerFor } from "./removers.ts";
-import { assertStillOpen, describeMessages, type FilingContext, numbersNow, placeIn } from "./undo.ts";
+import {
+  assertStillOpen,
+  type ChangeSummary,
+  describeMessages,
+  type FilingContext,
+  numbersNow,
+  placeIn,
+  summaryText,
+} from "./undo.ts";
 
 export interface RefileOptions {
   /** Keeps each message's number, or takes the next free one above it. */
@@ -34,9 +42,13 @@ export class Refile {
     const { context, chosen, destinations } = this;
     await this.withdrawingOnFailure(() => this.file());
     await destinations.announce(context);
-    const description = `Copied ${describeMessages(numbersOf(chosen.messages))} to ${destinations}`;
+    const summary = {
+      verb: "Copied",
+      messages: describeMessages(numbersOf(chosen.messages)),
+      detail: `to ${destinations}`,
+    };
     context.undoSteps?.push({
-      description,
+      summary,
       revert: async (later) => {
         assertStillOpen(later, chosen.folder);
         const originals = await this.withdrawCopies(later);
@@ -46,14 +58,18 @@ export class Refile {
         return placeIn(chosen.folder, NumberSet.of(originals.values()).first);
       },
     });
-    return description;
+    return summaryText(summary);
   }
 
   async move(method: RemovalMethod): Promise<string> {
     const { context, chosen, destinations } = this;
     const remover = removerFor(context, chosen, method);
     const putBack = preparePuttingBack(chosen, remover);
-    const describe = (): string => `Refiled ${describeMessages(remover.removed())} to ${destinations}`;
+    const summarize = (): ChangeSummary => ({
+      verb: "Refiled",
+      messages: describeMessages(remover.removed()),
+      detail: `to ${destinations}`,
+    });
     try {
       await this.withdrawingOnFailure(async () => {
         await this.file();
@@ -63,7 +79,7 @@ export class Refile {
     } finally {
       if (remover.removed().size > 0) {
         context.undoSteps?.push({
-          description: describe(),
+          summary: summarize(),
           async revert(later) {
             const { newNumbers, place } = await putBack(later);
             await destinations.withdraw(later, newNumbers.keys(), NumberSet.of(newNumbers.values()));
@@ -72,7 +88,7 @@ export class Refile {
         });
       }
     }
-    return describe();
+    return summaryText(summarize());
   }
 
   private async file(): Promise<void> {

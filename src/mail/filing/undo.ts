@@ -14,19 +14,33 @@ export interface FilingContext extends MailContext {
   readonly undoSteps?: UndoStep[];
 }
 
+/** What a change did. It is kept in pieces so that changes in several folders can be reported as one. */
+export interface ChangeSummary {
+  /** Such as "Refiled". */
+  verb: string;
+  /** Such as "407" or "3 messages". */
+  messages: string;
+  /** Such as "to +archive". */
+  detail?: string;
+}
+
+/** Such as "Refiled 407 to +archive". */
+export function summaryText({ verb, messages, detail }: ChangeSummary): string {
+  return detail === undefined ? `${verb} ${messages}` : `${verb} ${messages} ${detail}`;
+}
+
 export interface UndoStep {
-  /** What was done, such as "Refiled 407 to +archive". */
-  description: string;
+  summary: ChangeSummary;
   /** Returns the message that the user should be shown, if there is one. */
   revert(context: FilingContext): Promise<MessageLocation | undefined>;
 }
 
 /** Makes one step of all those from `start` on, for a change that was made a folder at a time. */
-export function joinSteps(steps: UndoStep[], start: number, description: string): void {
+export function joinSteps(steps: UndoStep[], start: number, summary: ChangeSummary): void {
   const parts = steps.splice(start).reverse();
   if (parts.length === 0) return;
   steps.push({
-    description,
+    summary,
     async revert(context) {
       let place: MessageLocation | undefined;
       for (const part of parts) {

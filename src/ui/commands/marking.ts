@@ -13,22 +13,22 @@ async function setUnseen(context: ReaderContext, entries: NumberSet, isUnseen: b
   if (names.length === 0) throw new UserError("the profile has no Unseen-Sequence");
   if (!first) throw new UserError("there are no messages");
   const { changeSequences } = await import("../../mail/filing/marking.ts");
-  const { describeMessages, joinSteps } = await import("../../mail/filing/undo.ts");
+  const { describeMessages, joinSteps, summaryText } = await import("../../mail/filing/undo.ts");
   const which = describeMessages(parts.length > 1 ? entries : first.numbers);
-  const description = `Marked ${which} as ${isUnseen ? "unseen" : "read"}`;
+  const summary = { verb: "Marked", messages: which, detail: isUnseen ? "as unseen" : "as read" };
   const firstStep = reader.undoSteps.length;
   for (const { folder, numbers } of parts) view.assertUnchanged(numbers, folder);
   try {
     for (const { folder, numbers } of parts) {
       await changeSequences(context, folder, (sequences) => {
         for (const name of names) sequences[isUnseen ? "add" : "remove"](name, numbers);
-        return description;
+        return summary;
       });
     }
   } finally {
-    joinSteps(reader.undoSteps, firstStep, description);
+    joinSteps(reader.undoSteps, firstStep, summary);
   }
-  context.say(`${description}.`);
+  context.say(`${summaryText(summary)}.`);
 }
 
 export const toggleUnseen = defineReaderCommand({

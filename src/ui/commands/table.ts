@@ -54,7 +54,7 @@ export const readerTable: CommandTable = {
   ...Object.fromEntries(
     Object.entries(commandTable)
       .filter(([name]) => name !== "msh")
-      .map(([name, load]) => [name, async () => acrossFolders(name, await load())]),
+      .map(([name, load]) => [name, async () => acrossFolders(await load())]),
   ),
   ...Object.fromEntries([...readerCommands].map(([name, command]) => [name, async () => command])),
   help: async () => helpFor(readerTable),

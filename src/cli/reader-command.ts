@@ -8,6 +8,7 @@ import { orderOf, READER_SWITCHES } from "../commands/core/reader-switches.ts";
 import { chooseFolder, selectMessages } from "../commands/core/selection.ts";
 import type { Folder } from "../store/folder.ts";
 import type { MailStore } from "../store/mail-store.ts";
+import { BadMessageList } from "../store/message-spec.ts";
 import { isTerminal } from "./standard-output.ts";
 
 /** Shows progress on the shell's own line, since the full screen has not opened yet. */
@@ -38,7 +39,7 @@ function startingMessage(context: CommandContext, folder: Folder, words: string[
     return selectMessages(context, folder, words, "cur").numbers.first;
   } catch (error) {
     const [word = ""] = words;
-    if (!(error instanceof UserError) || error.message !== `bad message list ${word}`) throw error;
+    if (!(error instanceof BadMessageList) || error.spec !== word) throw error;
     throw new UserError(`${word} is no command or message; "tmh help" lists the commands`);
   }
 }

@@ -17,6 +17,8 @@ export interface Verdict {
   kind: "good" | "doubtful" | "bad";
   /** It holds the key's user, which is untrusted text. */
   text: string;
+  /** The first words of `text`, such as "Good signature", after which a qualifier may be inserted. */
+  headline?: string;
 }
 
 const OUTCOME_BY_KEYWORD: Record<string, Outcome> = {
@@ -88,31 +90,36 @@ export async function verifyInline(
   };
 }
 
+function verdict(kind: Verdict["kind"], headline: string, rest: string): Verdict {
+  return { kind, headline, text: headline + rest };
+}
+
 /** What a signature says of a message whose From field has these addresses. */
 export function verdictOf({ outcome, keyId, key }: Signature, fromAddresses: readonly string[]): Verdict {
-  if (!keyId) return { kind: "bad", text: "BAD signature: it cannot be read" };
+  if (!keyId) return verdict("bad", "BAD signature", ": it cannot be read");
   const senders = fromAddresses.map((address) => key && userWithAddress(key, address));
   // With two authors in From, one of them must not be able to sign for the other.
   const sender = senders.every(Boolean) ? senders[0] : undefined;
   const signer = key ? describeKey(key, sender) : `key ${keyIdOf(keyId)}`;
   switch (outcome) {
     case "bad":
-      return { kind: "bad", text: `BAD signature, said to be from ${signer}` };
+      return verdict("bad", "BAD signature", `, said to be from ${signer}`);
     case "unknown key":
-      return { kind: "doubtful", text: `Unknown key ${keyIdOf(keyId)}, so the signature was not checked` };
+      return verdict("doubtful", "Unknown key", ` ${keyIdOf(keyId)}, so the signature was not checked`);
     case "unchecked":
-      return { kind: "bad", text: `BAD signature: gpg cannot check it against ${signer}` };
+      return verdict("bad", "BAD signature", `: gpg cannot check it against ${signer}`);
     case "expired":
-      return { kind: "doubtful", text: `Expired signature from ${signer}` };
+      return verdict("doubtful", "Expired signature", ` from ${signer}`);
     case "expired key":
-      return { kind: "doubtful", text: `Expired key: signed by ${signer}` };
+      return verdict("doubtful", "Expired key", `: signed by ${signer}`);
     case "revoked key":
-      return { kind: "bad", text: `Revoked key: signed by ${signer}` };
+      return verdict("bad", "Revoked key", `: signed by ${signer}`);
     case "holds":
-      if (!sender) return { kind: "doubtful", text: `Signed by someone else: ${signer}` };
-      return {
-        kind: sender.trust === "never" ? "doubtful" : "good",
-        text: `Good signature from ${signer} (${TRUST_WORDS[sender.trust]})`,
-      };
+      if (!sender) return verdict("doubtful", "Signed by someone else", `: ${signer}`);
+      return verdict(
+        sender.trust === "never" ? "doubtful" : "good",
+        "Good signature",
+        ` from ${signer} (${TRUST_WORDS[sender.trust]})`,
+      );
   }
 }

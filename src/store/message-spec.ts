@@ -25,8 +25,10 @@ export function assertSequenceName(name: string): void {
   if (/[^A-Za-z0-9]/.test(name)) throw new UserError(`sequence name must be alphanumeric: ${name}`);
 }
 
-function badList(spec: string): UserError {
-  return new UserError(`bad message list ${spec}`);
+export class BadMessageList extends UserError {
+  constructor(readonly spec: string) {
+    super(`bad message list ${spec}`);
+  }
 }
 
 /** Up to `count` members, from `start` onwards or back. */
@@ -52,7 +54,7 @@ function numberOf(name: string, spec: string, { numbers, current }: SpecScope): 
     ["prev", current === undefined ? undefined : numbers.before(current)],
     ["next", numbers.after(current ?? 0)],
   ]);
-  if (!meanings.has(name)) throw badList(spec);
+  if (!meanings.has(name)) throw new BadMessageList(spec);
   const number = meanings.get(name);
   if (number === undefined) throw new UserError(`no ${spec.startsWith(name) ? spec : name} message`);
   return number;
@@ -70,12 +72,12 @@ function resolveInFolder(spec: string, scope: SpecScope): NumberSet {
   let found: NumberSet;
   if (operator === "-") {
     const end = numberOf(operand, spec, scope);
-    if (end < start) throw badList(spec);
+    if (end < start) throw new BadMessageList(spec);
     found = numbers.between(start, end);
   } else {
     const [, sign, digits] = COUNT.exec(operand) ?? [];
     const count = Number(digits);
-    if (!count) throw badList(spec);
+    if (!count) throw new BadMessageList(spec);
     const backwards = sign ? sign === "-" : name === "last" || name === "prev";
     const walked = walk(numbers, start, count, backwards);
     if (operator === "=" && walked.length < count) throw new UserError("no such message");
@@ -87,7 +89,7 @@ function resolveInFolder(spec: string, scope: SpecScope): NumberSet {
 
 function resolveInSequence(spec: string, members: NumberSet, current: number | undefined): NumberSet {
   const [, name, operator, operand = ""] = SPEC.exec(spec) ?? [];
-  if (operator === "-") throw badList(spec);
+  if (operator === "-") throw new BadMessageList(spec);
   if (members.size === 0) throw new UserError(`sequence ${name} empty`);
   if (operator === undefined) return members;
 
@@ -105,7 +107,7 @@ function resolveInSequence(spec: string, members: NumberSet, current: number | u
 
   const [, sign, digits] = COUNT.exec(operand) ?? [];
   const count = Number(digits);
-  if (!count) throw badList(spec);
+  if (!count) throw new BadMessageList(spec);
   const walked = walk(members, (sign === "-" ? members.last : members.first) ?? 0, count, sign === "-");
   if (operator === "=" && walked.length < count) throw new UserError(`no ${spec} message`);
   return NumberSet.of(operator === "=" ? walked.slice(-1) : walked);

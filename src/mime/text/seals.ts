@@ -23,7 +23,7 @@ const ENCLOSED: Verdict = {
 export function worstFirst(verdicts: readonly Verdict[]): Verdict[] {
   return verdicts
     .toSorted((a, b) => WORST_FIRST.indexOf(a.kind) - WORST_FIRST.indexOf(b.kind))
-    .map(({ kind, text }) => ({ kind, text: safeLine(text) }));
+    .map((verdict) => ({ ...verdict, text: safeLine(verdict.text) }));
 }
 
 /** The parts that each stand for the whole message, from the outside in. */

@@ -1,5 +1,7 @@
 // The open message on the screen: a rule, what gpg says of it, and its text.
+
 import type { Seals } from "../../mime/text/seals.ts";
+import type { Verdict } from "../../pgp/signatures.ts";
 import { fitToWidth } from "../../text/width.ts";
 import { wrapLine } from "../../text/wrap.ts";
 import { drawPager, drawRule, layOutPager } from "../draw/pager.ts";
@@ -13,16 +15,17 @@ import type { OpenMessage } from "./open-message.ts";
 /** The text keeps the rest of even a low pane. */
 const MAX_BANNER_SHARE = 0.4;
 
-/** The words that every verdict starts with. */
-const VERDICT_START = /^(\w+ (?:signature|key|by someone else)),?/;
+/** The scope goes before the signer's name, so that a long name cannot push it off the screen. */
+function withScope({ text, headline }: Verdict): string {
+  if (headline === undefined) return text;
+  const rest = text.slice(headline.length).replace(/^,/, "");
+  return `${headline}, only for the lines marked ${SEAL_MARK},${rest}`;
+}
 
 function bannerText({ verdicts, isPartial, wasDecrypted }: Seals): string {
   const [worst, ...others] = verdicts;
   if (!worst) return wasDecrypted ? "Encrypted, but not signed." : "";
-  // The scope goes before the key's user, so that a long name cannot push it out of sight.
-  const verdict = isPartial
-    ? worst.text.replace(VERDICT_START, `$1, only for the lines marked ${SEAL_MARK},`)
-    : worst.text;
+  const verdict = isPartial ? withScope(worst) : worst.text;
   const more =
     others.length > 0 && `${others.length} more ${others.length === 1 ? "signature" : "signatures"}.`;
   return [`${verdict.replace(/,:/, ":")}.`, more, wasDecrypted && "Encrypted."].filter(Boolean).join(" ");

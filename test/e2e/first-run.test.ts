@@ -94,7 +94,7 @@ describeWith(["nmh"], "a new profile", () => {
   });
 });
 
-describeWith(["dovecot-imapd", "dovecot-pop3d", "openssl"], "with an IMAP account", () => {
+describeWith(["dovecot-imapd", "openssl"], "with an IMAP account", () => {
   let server: Dovecot;
   beforeAll(async () => {
     server = await startDovecot();

@@ -40,7 +40,7 @@ function gitUrl() {
   return `git+file://${ROOT}#${commit}`;
 }
 
-describeWith(["dovecot-imapd", "dovecot-pop3d", "openssl"], "with no compiler", () => {
+describeWith(["dovecot-imapd", "openssl"], "with no compiler", () => {
   let dovecot: Dovecot;
   beforeAll(async () => {
     dovecot = await startDovecot();

@@ -15,6 +15,7 @@ import { type AddressInfo, connect, createServer } from "node:net";
 import { tmpdir, userInfo } from "node:os";
 import { join } from "node:path";
 import { makeCertificate } from "./certificate.ts";
+import { isInstalled } from "./packages.ts";
 
 export const PASSWORD = "open-sesame";
 const SERVICES = ["imap", "imaps", "pop3", "pop3s"] as const;
@@ -39,7 +40,8 @@ function systemUsers() {
 }
 
 function configuration(directory: string, ports: Ports, certificate: { certPath: string; keyPath: string }) {
-  const login = (protocol: "imap" | "pop3") => `service ${protocol}-login {
+  const protocols = isInstalled("dovecot-pop3d") ? ["imap", "pop3"] : ["imap"];
+  const login = (protocol: string) => `service ${protocol}-login {
   chroot =
   inet_listener ${protocol} {
     port = ${ports[protocol]}
@@ -52,7 +54,7 @@ function configuration(directory: string, ports: Ports, certificate: { certPath:
 state_dir = ${directory}/state
 log_path = ${directory}/log
 listen = 127.0.0.1
-protocols = imap pop3
+protocols = ${protocols.join(" ")}
 ssl_cert = <${certificate.certPath}
 ssl_key = <${certificate.keyPath}
 auth_mechanisms = plain login xoauth2
@@ -75,8 +77,7 @@ service anvil {
     mode = 0
   }
 }
-${login("imap")}
-${login("pop3")}
+${protocols.map(login).join("\n")}
 `;
 }
 

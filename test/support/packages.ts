@@ -15,9 +15,13 @@ const PROOF_OF_PACKAGE = {
   "emacs-nox": "/usr/bin/emacs",
 };
 
+export function isInstalled(name: keyof typeof PROOF_OF_PACKAGE) {
+  return existsSync(PROOF_OF_PACKAGE[name]);
+}
+
 /** A suite that needs Debian packages: skipped with a message where they are missing, but failed in CI. */
 export function describeWith(packages: (keyof typeof PROOF_OF_PACKAGE)[], title: string, suite: () => void) {
-  const missing = packages.filter((name) => !existsSync(PROOF_OF_PACKAGE[name]));
+  const missing = packages.filter((name) => !isInstalled(name));
   if (missing.length === 0) return describe(title, suite);
   const message = `${title}: needs the Debian package ${missing.join(", ")}`;
   return it(title, ({ skip }) => {

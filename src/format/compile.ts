@@ -4,11 +4,11 @@ import { FUNCTIONS } from "./functions/table.ts";
 import { COLOR_NAMES, HIGHEST_COLOR } from "./functions/terminal.ts";
 import * as operations from "./operations.ts";
 import { type ComponentUse, type Format, Instruction, type Operation } from "./program.ts";
-import { type Origin, Scanner } from "./scanner.ts";
+import { Scanner, type SourcePosition } from "./scanner.ts";
 
 /** How deep functions and conditionals may nest. Real formats stay under ten. */
 export const MAX_NESTING = 200;
-/** The widest field, so that a slip of the finger cannot ask for gigabytes of padding. */
+/** The widest field, so that a typo cannot ask for gigabytes of padding. */
 export const MAX_FIELD_WIDTH = 100_000;
 
 /** A function that is an argument or a condition has no field; a dump shows its fill as nmh does. */
@@ -214,7 +214,7 @@ class Compiler {
 }
 
 /** Compiles a format that lies inside a larger file, as an mhl filter's do. Throws FormatError. */
-export function compileEmbedded(source: string, origin: Origin): Format {
+export function compileEmbedded(source: string, origin: SourcePosition): Format {
   return new Compiler(new Scanner(source, origin)).compile(origin.fileName);
 }
 

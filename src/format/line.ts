@@ -15,7 +15,7 @@ export function questionMarks(text: string): string {
 }
 
 /** The output of one run of a format, which never grows past `limit` columns. */
-export class Line {
+export class FormatOutput {
   text = "";
   /** The columns left. */
   room: number;

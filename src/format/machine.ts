@@ -1,6 +1,6 @@
 import { Component } from "./component.ts";
 import type { FormatHost, FormatInput } from "./host.ts";
-import { Line } from "./line.ts";
+import { FormatOutput } from "./line.ts";
 import type { ComponentUse, Format, Instruction } from "./program.ts";
 
 /** The width that means no limit, as `%(charleft)` shows it in nmh. */
@@ -15,7 +15,7 @@ export class Machine {
   savedStr: string | undefined = undefined;
   /** The index of the instruction to run next. */
   next = 0;
-  readonly line: Line;
+  readonly line: FormatOutput;
   private readonly components: (Component | undefined)[];
 
   constructor(
@@ -23,7 +23,7 @@ export class Machine {
     readonly host: FormatHost,
     readonly input: FormatInput,
   ) {
-    this.line = new Line(input.limit ?? UNLIMITED, host.utf8);
+    this.line = new FormatOutput(input.limit ?? UNLIMITED, host.utf8);
     this.components = new Array(format.components.size);
   }
 

@@ -4,7 +4,7 @@ const ESCAPES: Readonly<Record<string, string>> = { b: "\b", f: "\f", n: "\n", r
 const BACKSLASHED = /\\(.)/gs;
 
 /** Where a format was written: the whole text of its file, and its own place in that text. */
-export interface Origin {
+export interface SourcePosition {
   fileName: string;
   text: string;
   start: number;
@@ -17,7 +17,7 @@ export class Scanner {
 
   constructor(
     readonly source: string,
-    private readonly origin: Origin,
+    private readonly origin: SourcePosition,
   ) {
     this.text = source.replace(BACKSLASHED, (_, letter: string) => ESCAPES[letter] ?? letter);
   }

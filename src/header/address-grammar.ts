@@ -4,7 +4,7 @@ import { AddressLexer, type Token } from "./address-lexer.ts";
 const NOT_ASCII = /[^\x00-\x7f]/;
 
 /** Each step that can fail returns nmh's diagnostic, or undefined for success. */
-type Failure = string | undefined;
+type Diagnostic = string | undefined;
 
 function withoutSeparator(entry: string): string {
   return entry.endsWith(",") || entry.endsWith(";") ? entry.slice(0, -1) : entry;
@@ -58,7 +58,7 @@ export class AddressGrammar {
     return address;
   }
 
-  private refuseEightBit(): Failure {
+  private refuseEightBit(): Diagnostic {
     const { mailbox, host, route, group } = this.address;
     const refused = this.mayRefuse && NOT_ASCII.test(mailbox + host + route + group);
     return refused ? "Address contains 8-bit characters" : undefined;
@@ -79,11 +79,11 @@ export class AddressGrammar {
     return `${problem} (${this.lexer.text})`;
   }
 
-  private closeGroup(): Failure {
+  private closeGroup(): Diagnostic {
     return this.openGroups-- > 0 ? undefined : "extraneous semi-colon";
   }
 
-  private entry(): Failure {
+  private entry(): Diagnostic {
     const { lexer } = this;
     for (;;) {
       this.start = lexer.position;
@@ -110,7 +110,7 @@ export class AddressGrammar {
     }
   }
 
-  private afterFirstWord(word: string): Failure {
+  private afterFirstWord(word: string): Diagnostic {
     const { lexer, address } = this;
     switch (lexer.next()) {
       case "word":
@@ -138,7 +138,7 @@ export class AddressGrammar {
     }
   }
 
-  private phrase(firstWords: string): Failure {
+  private phrase(firstWords: string): Diagnostic {
     const { lexer } = this;
     let name = firstWords;
     for (lexer.next(); lexer.token === "word" || lexer.token === "."; lexer.next()) {
@@ -150,7 +150,7 @@ export class AddressGrammar {
     return this.bracketed();
   }
 
-  private group(name: string): Failure {
+  private group(name: string): Diagnostic {
     const { lexer } = this;
     if (this.openGroups++ > 0 || this.address.group) return `nested groups not allowed (${name})`;
     this.address.group = `${name}: `;
@@ -164,13 +164,13 @@ export class AddressGrammar {
     return this.entry();
   }
 
-  private bracketed(): Failure {
+  private bracketed(): Diagnostic {
     return (
       this.routeAndMailbox() ?? (this.lexer.token === ">" ? undefined : this.found("missing right-bracket"))
     );
   }
 
-  private routeAndMailbox(): Failure {
+  private routeAndMailbox(): Diagnostic {
     const { lexer } = this;
     const { position } = lexer;
     const hasRoute = lexer.next() === "@";
@@ -183,7 +183,7 @@ export class AddressGrammar {
       : this.found("no at-sign after local-part");
   }
 
-  private route(): Failure {
+  private route(): Diagnostic {
     const { lexer, address } = this;
     address.route = "@";
     for (;;) {
@@ -201,7 +201,7 @@ export class AddressGrammar {
     }
   }
 
-  private localPart(): Failure {
+  private localPart(): Diagnostic {
     const { lexer, address } = this;
     address.inGroup = this.openGroups > 0;
     for (;;) {
@@ -212,7 +212,7 @@ export class AddressGrammar {
     }
   }
 
-  private domain(): Failure {
+  private domain(): Diagnostic {
     const { lexer, address } = this;
     for (;;) {
       const failure = this.subDomain();
@@ -231,13 +231,13 @@ export class AddressGrammar {
     }
   }
 
-  private subDomain(): Failure {
+  private subDomain(): Diagnostic {
     const token = this.lexer.next();
     const isAtom = token === "word" && !this.lexer.text.startsWith('"');
     return isAtom || token === "literal" ? undefined : this.found("no sub-domain in domain-part of address");
   }
 
-  private endOfEntry(): Failure {
+  private endOfEntry(): Diagnostic {
     const { token } = this.lexer;
     if (token === ";") return this.closeGroup();
     return token === "," || token === "end" ? undefined : this.found("junk after local@domain");

@@ -12,7 +12,7 @@ import { headerOrEmpty } from "./headers.ts";
 
 export type SortKey = "date" | "sender" | "subject";
 
-interface Entry {
+interface SortItem {
   number: number;
   value: number | string;
 }
@@ -48,29 +48,33 @@ function subjectValue(message: StoredMessage): string {
 
 const VALUE_READERS = { date: dateValue, sender: senderValue, subject: subjectValue };
 
-function compare(left: Entry, right: Entry): number {
+function compare(left: SortItem, right: SortItem): number {
   return Number(left.value > right.value) - Number(left.value < right.value);
 }
 
-async function merge(left: Entry[], right: Entry[], breathe: () => Promise<void>): Promise<Entry[]> {
-  const merged: Entry[] = [];
+async function merge(
+  left: SortItem[],
+  right: SortItem[],
+  pauseIfDue: () => Promise<void>,
+): Promise<SortItem[]> {
+  const merged: SortItem[] = [];
   let taken = 0;
   for (const entry of left) {
-    for (let rival = right[taken]; rival && compare(rival, entry) < 0; rival = right[++taken])
-      merged.push(rival);
+    for (let other = right[taken]; other && compare(other, entry) < 0; other = right[++taken])
+      merged.push(other);
     merged.push(entry);
-    if (merged.length % STEP === 0) await breathe();
+    if (merged.length % STEP === 0) await pauseIfDue();
   }
   return merged.concat(right.slice(taken));
 }
 
 /** A stable merge sort, because the built-in sort cannot pause for the reader's keys. */
-async function sortInSteps(entries: Entry[], breathe: () => Promise<void>): Promise<Entry[]> {
-  await breathe();
+async function sortInSteps(entries: SortItem[], pauseIfDue: () => Promise<void>): Promise<SortItem[]> {
+  await pauseIfDue();
   if (entries.length <= STEP) return entries.sort(compare);
   const middle = entries.length >>> 1;
-  const left = await sortInSteps(entries.slice(0, middle), breathe);
-  return merge(left, await sortInSteps(entries.slice(middle), breathe), breathe);
+  const left = await sortInSteps(entries.slice(0, middle), pauseIfDue);
+  return merge(left, await sortInSteps(entries.slice(middle), pauseIfDue), pauseIfDue);
 }
 
 /** The numbers in rising order of a key; ties keep their order. No message is renumbered. */
@@ -81,13 +85,13 @@ export async function sortMessages(
   pacer: Pacer,
 ): Promise<number[]> {
   const all = [...numbers];
-  const entries: Entry[] = [];
-  const breathe = async (): Promise<void> => {
+  const entries: SortItem[] = [];
+  const pauseIfDue = async (): Promise<void> => {
     if (pacer.due) await pacer.pause({ label: "Sorting", done: entries.length, total: all.length });
   };
   for (const number of all) {
     entries.push({ number, value: VALUE_READERS[key](folder.message(number)) });
-    if (pacer.due) await breathe();
+    if (pacer.due) await pauseIfDue();
   }
-  return (await sortInSteps(entries, breathe)).map((entry) => entry.number);
+  return (await sortInSteps(entries, pauseIfDue)).map((entry) => entry.number);
 }

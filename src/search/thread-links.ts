@@ -40,7 +40,7 @@ function ancestorIds(header: Header): number[] {
 }
 
 /** What a header says of its message's place in a thread, as hashes. */
-export interface Clues {
+export interface ThreadFields {
   id: number | undefined;
   ancestors: number[];
   /** 0 for a message with no subject. */
@@ -48,7 +48,7 @@ export interface Clues {
   isFollowUp: boolean;
 }
 
-export function cluesIn(header: Header): Clues {
+export function threadFieldsOf(header: Header): ThreadFields {
   const [id] = idsIn(header.get("message-id"));
   const { text, isFollowUp } = topicOf(header.get("subject") ?? "");
   return { id, ancestors: ancestorIds(header), topic: text ? hash(text, 0, text.length) : 0, isFollowUp };
@@ -66,14 +66,14 @@ export class ThreadLinks {
   private readonly topics: number[] = [];
   private readonly followsUp: boolean[] = [];
 
-  add({ id, ancestors, topic, isFollowUp }: Clues): void {
+  add({ id, ancestors, topic, isFollowUp }: ThreadFields): void {
     const named = id === undefined ? this.newNode() : this.nodeFor(id);
     const isDuplicate = this.messageOfNode[named] !== NO_PARENT;
     const node = isDuplicate ? this.newNode() : named;
     this.messageOfNode[node] = this.nodeOfMessage.push(node) - 1;
 
     const parent = isDuplicate ? named : this.linkAncestors(ancestors, node);
-    // A message's own word on its parent outranks what others have said of it.
+    // A message's own References override the parent that other messages' References imply.
     if (parent !== NO_PARENT) this.parentOfNode[node] = parent;
 
     this.topics.push(topic);
@@ -130,7 +130,7 @@ export class ThreadLinks {
     }
   }
 
-  /** The nearest ancestor that is here. If none is, the first message to ask stands in for them all. */
+  /** The nearest ancestor in the list. If there is none, this message becomes the parent of its later siblings. */
   private parentMessage(node: number, message: number): number {
     const missing: number[] = [];
     let ancestor = this.parentOf(node);

@@ -1,6 +1,6 @@
 import { type FolderPass, type PassRequest, runPass } from "../store/folder-pass.ts";
 import { headerOrEmpty } from "./headers.ts";
-import { type Clues, cluesIn, NO_PARENT, ThreadLinks } from "./thread-links.ts";
+import { NO_PARENT, type ThreadFields, ThreadLinks, threadFieldsOf } from "./thread-links.ts";
 
 /** A prefix shows this many levels, of two columns each, so that a deep thread leaves room for its subject. */
 const MAX_PREFIX_LEVELS = 8;
@@ -116,10 +116,10 @@ function rootsByLastMessage(parents: Int32Array): number[] {
   return roots.reverse();
 }
 
-export const threadingPass: FolderPass<undefined, Clues[]> = {
+export const threadingPass: FolderPass<undefined, ThreadFields[]> = {
   label: "Threading",
   prepare: (_store, folder) => (numbers) =>
-    numbers.map((number) => cluesIn(headerOrEmpty(folder.message(number)))),
+    numbers.map((number) => threadFieldsOf(headerOrEmpty(folder.message(number)))),
 };
 
 /** Threads by References and In-Reply-To, then by subject. Siblings keep the order of `numbers`. */
@@ -130,7 +130,7 @@ export async function threadMessages(
   const { pacer, numbers } = request;
   const links = new ThreadLinks();
   for await (const batch of runPass(threadingPass, { ...request, settings: undefined })) {
-    for (const clues of batch) links.add(clues);
+    for (const fields of batch) links.add(fields);
   }
   const parents = links.parents();
   if (pacer.due)

@@ -23,13 +23,13 @@ export interface BatchWork<Item> {
 /**
  * Changes a folder's files a batch at a time, each under the lock of its sequences, so that no other
  * program sees or saves sequences that disagree with the files. A step that fails ends the work, with
- * the steps before it settled.
+ * the sequences updated for the steps before it.
  */
 export async function inBatches<Item>(
   folder: FolderFiles,
   items: readonly Item[],
   pacer: Pacer,
-  { label, step, updateSequences: settle }: BatchWork<Item>,
+  { label, step, updateSequences }: BatchWork<Item>,
 ): Promise<void> {
   const size = batchSize(items.length);
   await holdingSignals("until a pause", async () => {
@@ -42,7 +42,7 @@ export async function inBatches<Item>(
         } catch (error) {
           failure = error;
         }
-        settle(sequences);
+        updateSequences(sequences);
       });
       if (failure) throw failure;
     }

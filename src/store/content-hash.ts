@@ -1,4 +1,4 @@
-// What tells one message from another by its content.
+// Identifying a message by its content.
 import { Header } from "../header/fields.ts";
 import { decodeText, fallbackCharset, namesLegacyCharset } from "../text/charset.ts";
 import { readHead, type StoredMessage } from "./message.ts";
@@ -22,7 +22,7 @@ export function shortDigest(text: string): string {
 }
 
 /**
- * The start of a lasting key, for which the header is enough. It goes by bytes, since decoding depends on
+ * The start of a content hash, for which the header is enough. It goes by bytes, since decoding depends on
  * the profile, and leaves out white space, since servers fold fields anew.
  */
 export function headerHash(header: Header): string {
@@ -37,7 +37,7 @@ export function headerHash(header: Header): string {
   return CONTENT_HASH_PREFIX + shortDigest(values.join("\n"));
 }
 
-/** The header's part of a lasting key. */
+/** The header's part of a content hash. */
 export function headerHashIn(key: string): string {
   return key.slice(0, CONTENT_HASH_PREFIX.length + DIGEST_DIGITS);
 }
@@ -48,7 +48,7 @@ function trailingNewlines(text: string): number {
   return count;
 }
 
-/** Blind to carriage returns and to empty lines at the end, which transports add and drop. */
+/** Ignores carriage returns and empty lines at the end, which transports add and drop. */
 function bodyDigest(chunks: Iterable<Buffer>): string {
   const hash = sha256();
   let heldNewlines = 0;
@@ -72,7 +72,7 @@ function* chunksFrom(message: StoredMessage, start: number): Generator<Buffer> {
 }
 
 /**
- * The key for records. It is the same for a message here and on a server, with LF or CRLF, annotated or
+ * Identifies a message in records. It is the same for a message here and on a server, with LF or CRLF, annotated or
  * not, and in any copy of the mail directory. Two copies of a message share it. It reads the whole message.
  */
 export function contentHash(message: StoredMessage | Buffer): string {
@@ -82,7 +82,7 @@ export function contentHash(message: StoredMessage | Buffer): string {
   return `${headerHash(header)}.${bodyDigest(body)}`;
 }
 
-/** As much of a message as one read gives and anno leaves alone. Released records hold its digest. */
+/** The part of a message that one read gives and anno does not change. Format version 1 stored its digest. */
 function sampleOf(
   message: StoredMessage,
   size: number,
@@ -96,7 +96,7 @@ function sampleOf(
   return JSON.stringify([values, size - header.bodyOffset, body]);
 }
 
-/** A field as the first release read it, which looked no further than Content-Type and the fallback. */
+/** A field as format version 1 decoded it: by the charset in Content-Type, else the fallback. */
 function decodeAsVersion1(raw: string, header: Header): string {
   const [type = ""] = header.rawValues("content-type");
   const named = /charset\s*=[\s"']*([\w.:-]+)/i.exec(type)?.[1];
@@ -104,9 +104,9 @@ function decodeAsVersion1(raw: string, header: Header): string {
   return decodeText(Buffer.from(raw, "latin1"), undefined, hint).replaceAll("\r\n", "\n");
 }
 
-/** The key for a mark that an `Origin-` entry of the context holds. */
-export function legacyHashFrom(mark: string): string {
-  return LEGACY_HASH_PREFIX + mark;
+/** The key for a digest that an `Origin-` entry of the context holds. */
+export function legacyHashFrom(digest: string): string {
+  return LEGACY_HASH_PREFIX + digest;
 }
 
 export function legacyHash(message: StoredMessage): string {

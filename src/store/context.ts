@@ -21,7 +21,7 @@ export interface AskOptions {
   complete?(textBeforeCursor: string): Promise<Completions>;
 }
 
-/** What this layer may ask of its caller, which may be a shell or the reader. */
+/** What code with no screen may ask of its caller, which is a shell or the reader. */
 export interface MailContext {
   readonly store: MailStore;
   readonly pacer: Pacer;

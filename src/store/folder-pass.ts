@@ -39,7 +39,7 @@ export interface WorkerTask {
   folderName: string;
   numbers: readonly number[];
   /** One cell, shared by all threads: the first batch that none has taken. */
-  untaken: Int32Array;
+  nextBatch: Int32Array;
   /** A batch that has been taken for this thread already. */
   firstBatch?: number;
   port: MessagePort;
@@ -49,21 +49,17 @@ function batchOf(numbers: readonly number[], index: number): readonly number[] {
   return numbers.slice(index * BATCH_MESSAGES, (index + 1) * BATCH_MESSAGES);
 }
 
-function takeBatch({ untaken, numbers }: Pick<WorkerTask, "untaken" | "numbers">): number | undefined {
-  const index = Atomics.add(untaken, 0, 1);
+function takeBatch({ nextBatch, numbers }: Pick<WorkerTask, "nextBatch" | "numbers">): number | undefined {
+  const index = Atomics.add(nextBatch, 0, 1);
   return index * BATCH_MESSAGES < numbers.length ? index : undefined;
 }
 
 /** What a thread does. */
-export function runWorkerTask(pass: FolderPass<unknown, unknown>, assignment: WorkerTask): void {
-  const { profile, env, folderName, settings, numbers, port } = assignment;
+export function runWorkerTask(pass: FolderPass<unknown, unknown>, task: WorkerTask): void {
+  const { profile, env, folderName, settings, numbers, port } = task;
   const store = new MailStore(new Profile(profile.path, profile.entries), env);
   const work = pass.prepare(store, store.folder(`+${folderName}`), settings);
-  for (
-    let index = assignment.firstBatch ?? takeBatch(assignment);
-    index !== undefined;
-    index = takeBatch(assignment)
-  ) {
+  for (let index = task.firstBatch ?? takeBatch(task); index !== undefined; index = takeBatch(task)) {
     port.postMessage([index, work(batchOf(numbers, index))]);
   }
 }
@@ -76,20 +72,20 @@ function threadsWorthStarting(folder: Folder, messages: number): number {
   return Math.min(spareCores, MAX_THREADS, Math.floor(messages / MESSAGES_PER_THREAD));
 }
 
-/** The threads of one pass. One that fails is not missed: its batch is done again by the caller. */
-class Assistants<Result> {
+/** The threads of one pass. If one fails, the caller does its batch again. */
+class WorkerPool<Result> {
   private readonly workers: Worker[] = [];
   private readonly ports: MessagePort[] = [];
 
   hasFailed = false;
 
-  constructor(private readonly assignment: Omit<WorkerTask, "port">) {}
+  constructor(private readonly task: Omit<WorkerTask, "port">) {}
 
   start(firstBatch?: number): void {
     const { MessageChannel, Worker } = threads();
     const { port1, port2: port } = new MessageChannel();
     const options = {
-      workerData: { ...this.assignment, firstBatch, port },
+      workerData: { ...this.task, firstBatch, port },
       transferList: [port],
       trackUnmanagedFds: false,
     };
@@ -131,43 +127,43 @@ export async function* runPass<Settings, Result>(
   { label, prepare, isSlow }: FolderPass<Settings, Result>,
   { store, pacer, folder, numbers, settings }: PassRequest<Settings>,
 ): AsyncGenerator<Result> {
-  const untaken = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
+  const nextBatch = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
   const profile = { path: store.profile.path, entries: store.profile.entries };
-  const assignment = {
+  const task = {
     label,
     settings,
     profile,
     env: { ...store.env },
     folderName: folder.name,
     numbers,
-    untaken,
+    nextBatch,
   };
-  const assistants = new Assistants<Result>(assignment);
-  for (let count = threadsWorthStarting(folder, numbers.length); count > 0; count--) assistants.start();
+  const pool = new WorkerPool<Result>(task);
+  for (let count = threadsWorthStarting(folder, numbers.length); count > 0; count--) pool.start();
   const results = new Map<number, Result[]>();
-  // Work that can be stopped must get back to the keys often, and only a folder of files can be handed over.
-  const mindsKeys = pacer.signal !== undefined && folder.files !== undefined;
+  // Cancellable work runs in the reader and must yield often. Only a folder of files can go to a thread.
+  const mustYield = pacer.signal !== undefined && folder.files !== undefined;
   let isHandedOver = false;
   const progress = (batches: number) => ({ label, done: batches * BATCH_MESSAGES, total: numbers.length });
   try {
     const work = prepare(store, folder, settings);
     for (let next = 0; next * BATCH_MESSAGES < numbers.length; ) {
-      if (!results.has(next)) assistants.collect(results);
+      if (!results.has(next)) pool.collect(results);
       if (results.has(next)) {
         yield* results.get(next) ?? [];
         results.delete(next++);
-      } else if (isHandedOver && !assistants.hasFailed) {
+      } else if (isHandedOver && !pool.hasFailed) {
         await sleep(POLL_MS);
       } else {
         // With none left to take, doing a thread's batch again is as quick as waiting for it.
-        const index = takeBatch(assignment) ?? next;
+        const index = takeBatch(task) ?? next;
         const batch = batchOf(numbers, index);
-        if (mindsKeys && !isHandedOver && isSlow?.(folder, batch, settings)) {
+        if (mustYield && !isHandedOver && isSlow?.(folder, batch, settings)) {
           isHandedOver = true;
-          assistants.start(index);
+          pool.start(index);
         } else {
           const parts: Result[] = [];
-          // One message may have a megabyte of header, so the keys get their turn after each.
+          // One message may have a megabyte of header, so yield after each.
           for (const part of pacer.signal ? batch.map((number) => [number]) : [batch]) {
             parts.push(work(part));
             if (pacer.due) await pacer.pause(progress(next));
@@ -178,6 +174,6 @@ export async function* runPass<Settings, Result>(
       if (pacer.due) await pacer.pause(progress(next));
     }
   } finally {
-    assistants.stop();
+    pool.stop();
   }
 }

@@ -1,4 +1,4 @@
-// The profile's add-hook, del-hook and ref-hook, which hear of each message that comes, goes or moves.
+// The profile's add-hook, del-hook and ref-hook, which run for each message that comes, goes or moves.
 import { Cancelled, explain } from "../base/errors.ts";
 import { commandLineOf } from "../system/command-line.ts";
 import type { MailContext } from "./context.ts";
@@ -6,7 +6,7 @@ import type { MailContext } from "./context.ts";
 /** `add` follows a message's arrival and `del` precedes its removal. `ref` gets the old path and the new. */
 export type Hook = "add" | "del" | "ref";
 
-/** A hook that fails for one message fails for the rest, so a command is told once. */
+/** A hook that fails for one message fails for the rest, so each command warns once. */
 const warned = new WeakSet<MailContext["pacer"]>();
 
 export function hasHook({ store }: Pick<MailContext, "store">, hook: Hook): boolean {

@@ -1,4 +1,4 @@
-// What a batch of renumbering is about to do, so that its marks can be put right if it is killed.
+// What a batch of renumbering is about to do, so that the sequences can be repaired if it is killed.
 
 import { existsSync, lstatSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
@@ -15,12 +15,12 @@ const VERSION = 1;
 export type Move = [from: number, to: number];
 
 /** The file, as JSON. */
-interface Intent {
+interface JournalRecord {
   version: number;
   moves: readonly Move[];
-  /** Each message that is to move, with the number that it had and its file's key. */
+  /** Each message that is to move, with the number that it had and its file id. */
   messages: [number: number, key: string][];
-  /** The sequences, cut down to those messages. */
+  /** The sequences, cut down to those messages. The name is part of the stored format. */
   marks: { name: string; isPrivate: boolean; ranges: readonly Range[] }[];
 }
 
@@ -36,7 +36,7 @@ export function netEffect(moves: readonly Move[]): Map<number, number> {
 
 /**
  * It is written and removed under the lock of the folder's sequences, so one that is found under that
- * lock was left by a killed run. It names messages by their files and states their marks outright, so it
+ * lock was left by a killed run. It names messages by their files and states their sequences in full, so it
  * is right however far that run got, and whatever nmh has done since.
  */
 export class Journal {
@@ -58,61 +58,61 @@ export class Journal {
     // Any that could be read has been dealt with by now, so this throws.
     if (this.exists) this.read();
     const moving = NumberSet.of(netEffect(moves).keys());
-    const intent: Intent = {
+    const record: JournalRecord = {
       version: VERSION,
       moves,
-      messages: moving.toArray().map((number) => [number, this.keyAt(number) ?? ""]),
+      messages: moving.toArray().map((number) => [number, this.fileIdOf(number) ?? ""]),
       marks: [...sequences.byName].map(([name, { members, isPrivate }]) => {
         return { name, isPrivate, ranges: members.intersect(moving).ranges };
       }),
     };
-    replaceFile(this.path, Buffer.from(JSON.stringify(intent)));
+    replaceFile(this.path, Buffer.from(JSON.stringify(record)));
   }
 
   end(): void {
     rmSync(this.path, { force: true });
   }
 
-  /** Gives each message of a killed batch the marks that it had. Throws if the journal cannot be read. */
+  /** Gives each message of a killed batch the sequences that it had. Throws if the journal cannot be read. */
   replay(sequences: Sequences): void {
-    const intent = this.read();
-    this.dropHalfMove(intent);
-    const newNumbers = this.find(intent);
+    const record = this.read();
+    this.dropHalfMove(record);
+    const newNumbers = this.find(record);
     const found = NumberSet.of(newNumbers.values());
-    sequences.forget(NumberSet.of(intent.moves.flat().filter((number) => !this.keyAt(number))));
-    for (const { name, isPrivate, ranges } of intent.marks) {
+    sequences.forget(NumberSet.of(record.moves.flat().filter((number) => !this.fileIdOf(number))));
+    for (const { name, isPrivate, ranges } of record.marks) {
       const members = translate(NumberSet.ofRanges(ranges), newNumbers);
       if (name !== "cur") sequences.set(name, sequences.get(name).minus(found).union(members), isPrivate);
       else if (members.size > 0) sequences.set(name, members, isPrivate);
     }
   }
 
-  private read(): Intent {
-    let intent: Partial<Intent> | undefined;
+  private read(): JournalRecord {
+    let record: Partial<JournalRecord> | undefined;
     try {
-      intent = JSON.parse(readFileSync(this.path, "utf8"));
+      record = JSON.parse(readFileSync(this.path, "utf8"));
     } catch (error) {
       if (!(error instanceof SyntaxError)) throw error;
     }
-    const isWhole = [intent?.moves, intent?.messages, intent?.marks].every(Array.isArray);
-    if (intent?.version === VERSION && isWhole) return intent as Intent;
+    const isWhole = [record?.moves, record?.messages, record?.marks].every(Array.isArray);
+    if (record?.version === VERSION && isWhole) return record as JournalRecord;
     throw new UserError(
       `${this.path} is damaged or from a later tmh; check the folder's marks, and remove it`,
     );
   }
 
-  private keyAt(number: number): string | undefined {
+  private fileIdOf(number: number): string | undefined {
     return fileIdAt(join(this.folderPath, `${number}`));
   }
 
   /** A move is a link and an unlink, or without links an empty file and a rename. This takes back the first. */
-  private dropHalfMove({ moves, messages }: Intent): void {
+  private dropHalfMove({ moves, messages }: JournalRecord): void {
     const expected = new Map<string | undefined, number>();
     for (const [, key] of messages) expected.set(key, (expected.get(key) ?? 0) + 1);
     const keys = new Map(
       NumberSet.of(moves.flat())
         .toArray()
-        .map((number) => [number, this.keyAt(number)]),
+        .map((number) => [number, this.fileIdOf(number)]),
     );
     // Two messages may be links to one file, so only a count tells that there is a name too many.
     const names = new Map<string | undefined, number>();
@@ -127,13 +127,13 @@ export class Journal {
   }
 
   /** The number that each message has now, by the one that it had. */
-  private find({ moves, messages }: Intent): Map<number, number> {
+  private find({ moves, messages }: JournalRecord): Map<number, number> {
     const sought = new Map<string | undefined, number[]>();
     for (const [number, key] of messages) addToGroup(sought, key, number);
     const newNumbers = new Map<number, number>();
     const lookAmong = (numbers: NumberSet): void => {
       for (const number of numbers) {
-        const former = sought.get(this.keyAt(number))?.shift();
+        const former = sought.get(this.fileIdOf(number))?.shift();
         if (former !== undefined) newNumbers.set(former, number);
       }
     };

@@ -26,26 +26,29 @@ import {
 
 const LABEL = "Looking for messages";
 
-/** The cheapest thing to read of a message that a reference to it also tells. */
-type Clue = string | number;
-type ClueKind = "file" | "fingerprint" | "header" | "released";
+/** The part of a reference that is cheapest to read from a message, by which candidates are looked up. */
+type LookupKey = string | number;
+type LookupKind = "file" | "fingerprint" | "header" | "released";
 type Sought = Pick<MessageRef, "key" | "fingerprint">;
 
-function cluesTo({ key, fingerprint }: Sought): [ClueKind, Clue][] {
+function lookupKeysOf({ key, fingerprint }: Sought): [LookupKind, LookupKey][] {
   if (key.startsWith(CONTENT_HASH_PREFIX)) return [["header", headerHashIn(key)]];
   if (key.startsWith(LEGACY_HASH_PREFIX)) return [["released", key]];
-  const byFile: [ClueKind, Clue] = ["file", originalKeyOf(key)];
+  const byFile: [LookupKind, LookupKey] = ["file", originalKeyOf(key)];
   return fingerprint ? [byFile, ["fingerprint", fingerprint.digest]] : [byFile];
 }
 
 /**
  * Messages of one folder, among which others are looked for. Each is read only when the search gets to
- * it, and answers once: mail that really came twice is two messages.
+ * it, and is claimed once: mail that really came twice is two messages.
  */
 export class Candidates {
   private readonly claimed = new Set<number>();
-  private readonly readings = new Map<ClueKind, { next: number | undefined; byClue: Map<Clue, number[]> }>();
-  private readonly wantedClues: Set<Clue> | undefined;
+  private readonly scans = new Map<
+    LookupKind,
+    { next: number | undefined; byKey: Map<LookupKey, number[]> }
+  >();
+  private readonly wantedKeys: Set<LookupKey> | undefined;
   private readonly sinceMs: number;
 
   /** Naming all that is `wanted` beforehand saves remembering every other message. */
@@ -54,12 +57,12 @@ export class Candidates {
     private readonly numbers: NumberSet,
     wanted?: readonly Sought[],
   ) {
-    this.wantedClues = wanted && new Set(wanted.flatMap(cluesTo).map(([, clue]) => clue));
+    this.wantedKeys = wanted && new Set(wanted.flatMap(lookupKeysOf).map(([, lookupKey]) => lookupKey));
     const times = wanted?.map(({ fingerprint }) => fingerprint?.sinceMs ?? Number.POSITIVE_INFINITY) ?? [0];
     this.sinceMs = times.reduce((earliest, time) => Math.min(earliest, time), Number.POSITIVE_INFINITY);
   }
 
-  /** The number of a message with this key that has not answered yet. */
+  /** The number of a message with this key that has not been claimed yet. */
   claim(key: string, pacer: Pacer): Promise<number | undefined> {
     return runPaced(this.search({ key }), pacer, LABEL);
   }
@@ -70,45 +73,48 @@ export class Candidates {
 
   /** `likely` is a number to try first. */
   *search(sought: Sought, likely?: number): Coroutine<number | undefined> {
-    if (this.answers(sought, likely)) return likely;
-    for (const [kind, clue] of cluesTo(sought)) {
-      for (const number of this.withClue(kind, clue)) {
+    if (this.claimIfMatch(sought, likely)) return likely;
+    for (const [kind, lookupKey] of lookupKeysOf(sought)) {
+      for (const number of this.withLookupKey(kind, lookupKey)) {
         yield;
-        if (this.answers(sought, number)) return number;
+        if (this.claimIfMatch(sought, number)) return number;
       }
     }
     return undefined;
   }
 
   /** Claims the message at `number`, if it is the one sought. */
-  private answers(sought: Sought, number: number | undefined): boolean {
+  private claimIfMatch(sought: Sought, number: number | undefined): boolean {
     if (number === undefined || this.claimed.has(number)) return false;
     const isSought = isInPlace({ ...sought, folder: this.folder, number });
     if (isSought) this.claimed.add(number);
     return isSought;
   }
 
-  /** Gives undefined for each other message that it reads. It starts at the end, where the action is. */
-  private *withClue(kind: ClueKind, clue: Clue): Generator<number | undefined> {
-    const reading = this.readings.get(kind) ?? { next: this.numbers.last, byClue: new Map<Clue, number[]>() };
-    this.readings.set(kind, reading);
-    const { byClue } = reading;
-    const known = byClue.get(clue) ?? [];
+  /** Gives undefined for each other message that it reads. It starts at the end, where most changes happen. */
+  private *withLookupKey(kind: LookupKind, lookupKey: LookupKey): Generator<number | undefined> {
+    const scan = this.scans.get(kind) ?? {
+      next: this.numbers.last,
+      byKey: new Map<LookupKey, number[]>(),
+    };
+    this.scans.set(kind, scan);
+    const { byKey } = scan;
+    const known = byKey.get(lookupKey) ?? [];
     while (this.claimed.has(known.at(-1) ?? 0)) known.pop();
     for (let index = known.length - 1; index >= 0; index--) yield known[index];
-    while (reading.next !== undefined) {
-      const number = reading.next;
-      reading.next = this.numbers.before(number);
+    while (scan.next !== undefined) {
+      const number = scan.next;
+      scan.next = this.numbers.before(number);
       if (this.claimed.has(number)) continue;
-      const found = readAt({ folder: this.folder, number }, (message) => this.clueIn(message, kind));
-      if (found !== undefined && (this.wantedClues?.has(found) ?? true)) {
-        addToGroup(byClue, found, number);
+      const found = readAt({ folder: this.folder, number }, (message) => this.lookupKeyIn(message, kind));
+      if (found !== undefined && (this.wantedKeys?.has(found) ?? true)) {
+        addToGroup(byKey, found, number);
       }
-      yield found === clue ? number : undefined;
+      yield found === lookupKey ? number : undefined;
     }
   }
 
-  private clueIn(message: StoredMessage, kind: ClueKind): Clue | undefined {
+  private lookupKeyIn(message: StoredMessage, kind: LookupKind): LookupKey | undefined {
     if (kind === "file") return originalKeyOf(message.stat().fileId);
     if (kind === "fingerprint") return fingerprintIfNew(message, this.sinceMs);
     return kind === "header" ? headerHash(readHead(message).header) : legacyHash(message);
@@ -141,14 +147,15 @@ function* search(
     yield;
   }
 
-  function* lookIn(folder: Folder, isSought: (place: MessageLocation) => boolean): Coroutine<void> {
-    // From the end, as the candidates are, so that twins keep their order.
+  function* lookIn(folder: Folder, isSought: (location: MessageLocation) => boolean): Coroutine<void> {
+    // From the end, as the candidates are, so that duplicates keep their order.
     const sought = [...lost].filter(([, reference]) => isSought(reference)).reverse();
     if (sought.length === 0) return;
     const wanted = sought.map(([, reference]) => reference);
     const candidates = new Candidates(folder, (scope.among ?? listedAfresh)(folder), wanted);
-    for (const place of found) if (place?.folder.path === folder.path) candidates.exclude(place.number);
-    // Every file that is still there is claimed first, so that none passes for the fingerprint of its twin.
+    for (const location of found)
+      if (location?.folder.path === folder.path) candidates.exclude(location.number);
+    // Match by file id first, so that a fingerprint cannot claim a duplicate that has a reference of its own.
     for (const byFingerprint of [false, true]) {
       for (const [index, reference] of sought) {
         if (!lost.has(index) || (byFingerprint && !reference.fingerprint)) continue;
@@ -162,8 +169,8 @@ function* search(
     }
   }
 
-  const homes = new Map([...lost.values()].map(({ folder }) => [folder.path, folder]));
-  for (const home of homes.values()) yield* lookIn(home, ({ folder }) => folder.path === home.path);
+  const ownFolders = new Map([...lost.values()].map(({ folder }) => [folder.path, folder]));
+  for (const own of ownFolders.values()) yield* lookIn(own, ({ folder }) => folder.path === own.path);
   if (lost.size === 0) return found;
   for (const other of scope.elsewhere?.() ?? []) {
     yield* lookIn(other, ({ folder }) => folder.path !== other.path);

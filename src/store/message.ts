@@ -48,13 +48,13 @@ function hasBirthTime(status: Stats): boolean {
   return status.birthtimeMs > 0 && !birthTimeIsFaked;
 }
 
-/** A file's key. A new file often gets the inode of one just removed, so that alone would not do. */
+/** Identifies a file across renames. A new file often gets the inode of one just removed, so that alone would not do. */
 export function fileIdOf(status: Stats): string {
   const { ino, birthtimeMs, mtimeMs, size } = status;
   return hasBirthTime(status) ? `${ino}:${birthtimeMs}` : `${ino}:${mtimeMs}:${size}`;
 }
 
-/** The identity of the message in a file; undefined if there is no such file. */
+/** Undefined if there is no such file. */
 export function fileIdAt(path: string): string | undefined {
   const status = statSync(path, { throwIfNoEntry: false });
   return status && fileIdOf(status);

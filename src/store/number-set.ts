@@ -1,8 +1,8 @@
 export type Range = readonly [low: number, high: number];
 
-/** A table of ticks is used for more numbers than this, if it needs at most so many bytes for each. */
-const MIN_TICKED = 1000;
-const MAX_TICKED_SPREAD = 32;
+/** A bitmap is used for more numbers than this, if it needs at most so many bytes for each. */
+const MIN_BITMAP_COUNT = 1000;
+const MAX_BITMAP_BYTES_EACH = 32;
 
 /** The first index below `length` that passes a test which all later ones pass too, or else `length`. */
 function firstIndexWhere(length: number, passes: (index: number) => boolean): number {
@@ -26,15 +26,15 @@ function rangesBySorting(numbers: readonly number[]): Range[] {
   return ranges;
 }
 
-/** Ticks each number off in a table, which for a large folder is ten times as quick as sorting. */
-function rangesByTicking(numbers: readonly number[], highest: number): Range[] {
-  const ticks = Buffer.alloc(highest + 2);
-  for (let index = 0; index < numbers.length; index++) ticks[numbers[index] as number] = 1;
+/** For a large folder, a bitmap is ten times as quick as sorting. */
+function rangesByBitmap(numbers: readonly number[], highest: number): Range[] {
+  const bitmap = Buffer.alloc(highest + 2);
+  for (let index = 0; index < numbers.length; index++) bitmap[numbers[index] as number] = 1;
   const ranges: Range[] = [];
-  for (let low = ticks.indexOf(1); low >= 0; ) {
-    const end = ticks.indexOf(0, low);
+  for (let low = bitmap.indexOf(1); low >= 0; ) {
+    const end = bitmap.indexOf(0, low);
     ranges.push([low, end - 1]);
-    low = ticks.indexOf(1, end);
+    low = bitmap.indexOf(1, end);
   }
   return ranges;
 }
@@ -53,8 +53,8 @@ export class NumberSet implements Iterable<number> {
     if (numbers instanceof NumberSet) return numbers;
     const list = Array.isArray(numbers) ? numbers : [...numbers];
     const highest = list.reduce((most, number) => Math.max(most, number), 0);
-    const isDense = list.length > MIN_TICKED && highest < list.length * MAX_TICKED_SPREAD;
-    return new NumberSet(isDense ? rangesByTicking(list, highest) : rangesBySorting(list));
+    const isDense = list.length > MIN_BITMAP_COUNT && highest < list.length * MAX_BITMAP_BYTES_EACH;
+    return new NumberSet(isDense ? rangesByBitmap(list, highest) : rangesBySorting(list));
   }
 
   static ofRanges(unordered: readonly Range[]): NumberSet {
@@ -88,16 +88,16 @@ export class NumberSet implements Iterable<number> {
   /** The member that has `index` members below it. */
   at(index: number): number | undefined {
     const offsets = this.offsets();
-    const place = firstIndexWhere(this.ranges.length, (next) => (offsets[next + 1] ?? 0) > index);
-    const range = this.ranges[place];
-    return range && index >= 0 ? range[0] + index - (offsets[place] ?? 0) : undefined;
+    const rangeIndex = firstIndexWhere(this.ranges.length, (next) => (offsets[next + 1] ?? 0) > index);
+    const range = this.ranges[rangeIndex];
+    return range && index >= 0 ? range[0] + index - (offsets[rangeIndex] ?? 0) : undefined;
   }
 
   /** How many members are below `number`; -1 if it is not one itself. */
   indexOf(number: number): number {
-    const place = this.firstRangeReaching(number);
-    const range = this.ranges[place];
-    return range && range[0] <= number ? (this.offsets()[place] ?? 0) + number - range[0] : -1;
+    const rangeIndex = this.firstRangeReaching(number);
+    const range = this.ranges[rangeIndex];
+    return range && range[0] <= number ? (this.offsets()[rangeIndex] ?? 0) + number - range[0] : -1;
   }
 
   /** The lowest member above `number`. */

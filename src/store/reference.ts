@@ -1,4 +1,4 @@
-// One name for a message, which holds while other programs pack, sort, refile and annotate.
+// References, which identify a message while other programs pack, sort, refile and annotate.
 
 import { explain, UserError } from "../base/errors.ts";
 import type { Pacer } from "../base/pacer.ts";
@@ -24,11 +24,11 @@ export interface MessageLocation {
 
 /** A message, and where it was last seen. `locate` finds where it is now. */
 export interface MessageRef extends MessageLocation {
-  /** Its file's key, which costs one stat, or else a lasting key, which a record can keep. */
+  /** Its file id, which costs one stat, or else its content hash, which a record can keep. */
   readonly key: string;
   /**
-   * Lets a file's key outlast the file, which `anno -noinplace` and a refile to another disk replace.
-   * Only a file made since `sinceMs` is taken for it, so an older duplicate never is.
+   * Finds the message after `anno -noinplace` or a refile to another disk has replaced its file.
+   * Only a file made since `sinceMs` can match, so an older duplicate never does.
    */
   readonly fingerprint?: { digest: number; sinceMs: number };
 }
@@ -45,7 +45,7 @@ export function noteReplacement(original: MessageRef, copy: MessageRef): void {
   if (copy.key !== original.key) originalKeys.set(copy.key, originalKeyOf(original.key));
 }
 
-/** What `read` makes of the message at a place; undefined if it is gone or cannot be read. */
+/** What `read` makes of the message at a location; undefined if it is gone or cannot be read. */
 export function readAt<Result>(
   { folder, number }: MessageLocation,
   read: (message: StoredMessage) => Result,
@@ -114,6 +114,6 @@ export function assertInPlace(reference: MessageRef): void {
   throw new UserError(`another program has moved message ${reference.number} of +${reference.folder.name}`);
 }
 
-export function numbersOf(places: readonly MessageLocation[]): NumberSet {
-  return NumberSet.of(places.map(({ number }) => number));
+export function numbersOf(locations: readonly MessageLocation[]): NumberSet {
+  return NumberSet.of(locations.map(({ number }) => number));
 }

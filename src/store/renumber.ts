@@ -80,7 +80,7 @@ function moveBatch(folder: FolderFiles, moves: readonly Move[], spare: number): 
 
 /**
  * Gives messages new numbers, and their sequences with them. Wherever it is stopped, every message is under
- * a visible number, and after a kill the journal puts the marks right. `beforeMove` runs with no lock held.
+ * a visible number, and after a kill the journal repairs the sequences. `beforeMove` runs with no lock held.
  */
 export async function renumber(
   folder: FolderFiles,

@@ -20,7 +20,7 @@ export interface SequenceSettings {
 /** The new list of each private sequence that has changed; undefined for one that is gone. */
 type PrivateEdits = Map<string, string | undefined>;
 
-type Conclusion = (isSaved: boolean) => void;
+type AfterWrite = (isSaved: boolean) => void;
 
 /** The folders whose sequences this thread is changing. Asking for their locks again would wait for ever. */
 const locked = new Set<string>();
@@ -58,15 +58,15 @@ export class SequenceFile {
   }
 
   /**
-   * Applies `change` to the sequences as they are under the lock. `conclude` is then told whether they
+   * Applies `change` to the sequences as they are under the lock. `afterWrite` is then told whether they
    * were saved, also under the lock if the folder has one.
    */
-  update(change: (sequences: Sequences) => void, conclude?: Conclusion): void {
+  update(change: (sequences: Sequences) => void, afterWrite?: AfterWrite): void {
     this.recover();
-    this.write(change, conclude);
+    this.write(change, afterWrite);
   }
 
-  /** Puts right what a killed renumbering has left, or waits for a live one's batch. True if there was either. */
+  /** Repairs the sequences after a killed renumbering, or waits for a running one's batch. True if there was either. */
   recover(): boolean {
     const { journal, folderPath } = this;
     if (locked.has(folderPath) || !journal.exists || !isWritable(folderPath)) return false;
@@ -83,7 +83,7 @@ export class SequenceFile {
     }
   }
 
-  private write(change: (sequences: Sequences) => void, conclude?: Conclusion): void {
+  private write(change: (sequences: Sequences) => void, afterWrite?: AfterWrite): void {
     const { locking, context } = this.settings;
     const apply = (text: string, entries: ContextEntries): { text: string; edits: PrivateEdits } => {
       const { sequences, strays } = this.parse(text, entries);
@@ -99,8 +99,8 @@ export class SequenceFile {
     };
     locked.add(this.folderPath);
     try {
-      if (this.path && this.canWritePublic()) updateSharedFile(this.path, locking, changePublic, conclude);
-      else this.writePrivate((text, entries) => apply(text, entries).edits, conclude);
+      if (this.path && this.canWritePublic()) updateSharedFile(this.path, locking, changePublic, afterWrite);
+      else this.writePrivate((text, entries) => apply(text, entries).edits, afterWrite);
     } finally {
       locked.delete(this.folderPath);
     }
@@ -109,7 +109,7 @@ export class SequenceFile {
   /** With no lock in the folder to hold, the context's must cover the whole change. */
   private writePrivate(
     editsTo: (text: string, entries: ContextEntries) => PrivateEdits,
-    conclude?: Conclusion,
+    afterWrite?: AfterWrite,
   ): void {
     const text = this.readPublic();
     let isSaved = false;
@@ -117,7 +117,7 @@ export class SequenceFile {
       this.settings.context.update((entries) => this.savePrivate(editsTo(text, entries), entries));
       isSaved = true;
     } finally {
-      conclude?.(isSaved);
+      afterWrite?.(isSaved);
     }
   }
 

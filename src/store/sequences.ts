@@ -61,7 +61,7 @@ export class Sequences {
     for (const name of this.byName.keys()) if (name !== "cur") this.remove(name, numbers);
   }
 
-  /** Follows messages to their new numbers, which lose any marks of messages that had them before. */
+  /** Follows messages to their new numbers, which leave the sequences of the messages that had them before. */
   renumber(newNumbers: ReadonlyMap<number, number>): void {
     const vacated = NumberSet.of(newNumbers.keys());
     const touched = vacated.union(NumberSet.of(newNumbers.values()));

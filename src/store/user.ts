@@ -9,7 +9,7 @@ import { readMtsConfig } from "./mts-config.ts";
 
 type Matcher = (address: Address) => boolean;
 
-/** Matches in any case. An asterisk at either end of `pattern` stands for anything. */
+/** Matches in any case. As in nmh, an asterisk is a wildcard only at either end, so this is not a glob. */
 function wildcardMatcher(pattern: string): (text: string) => boolean {
   const core = pattern.toLowerCase().replace(/^\*|\*$/g, "");
   const openStart = pattern.startsWith("*");

@@ -9,7 +9,7 @@ export const LIBEXEC_DIRECTORY: string = join(packageRoot, "dist", "libexec");
 export type CommandLine = [program: string, ...words: string[]];
 
 /** What `spawn` is given. */
-export interface Launch {
+export interface SpawnArguments {
   program: string;
   words: string[];
   env: Environment;
@@ -46,7 +46,7 @@ function isInstalled(env: Environment, program: string, cwd: string): boolean {
 }
 
 /** Our program of that name, if `program` is an MH program that is not installed. */
-function ourStandIn(env: Environment, program: string, cwd: string): string | undefined {
+function bundledProgram(env: Environment, program: string, cwd: string): string | undefined {
   const ours = join(LIBEXEC_DIRECTORY, basename(program));
   return existsSync(ours) && statSync(ours).isFile() && !isInstalled(env, program, cwd) ? ours : undefined;
 }
@@ -54,24 +54,28 @@ function ourStandIn(env: Environment, program: string, cwd: string): string | un
 /** Whether the program of a profile entry can be found. Only running it would tell for a shell line. */
 export function canRun(env: Environment, entry: string): boolean {
   const [program] = commandLineOf(entry);
-  return isInstalled(env, program, ".") || ourStandIn(env, program, ".") !== undefined;
+  return isInstalled(env, program, ".") || bundledProgram(env, program, ".") !== undefined;
 }
 
 /**
  * How to start a command line so that it needs no nmh. An MH program that is missing, whether named bare or by
  * a path, is replaced by ours. Ours also come last on the PATH, for the user's own scripts.
  */
-export function launchOf(userEnv: Environment, [program, ...words]: CommandLine, cwd = "."): Launch {
+export function spawnArgumentsOf(
+  userEnv: Environment,
+  [program, ...words]: CommandLine,
+  cwd = ".",
+): SpawnArguments {
   const path = (userEnv.PATH ?? USUAL_PATH).split(delimiter).filter((entry) => entry !== LIBEXEC_DIRECTORY);
   const env = { ...userEnv, PATH: [...path, LIBEXEC_DIRECTORY].join(delimiter) };
-  const ours = ourStandIn(userEnv, program, cwd);
+  const ours = bundledProgram(userEnv, program, cwd);
   if (ours) return { program: process.execPath, words: [ours, ...words], env };
   const [option, line, ...rest] = words;
   if (program !== "/bin/sh" || option !== "-c" || line === undefined) return { program, words, env };
-  const mended = line.replace(/(?<=^\s*|\|\s*)\/[\w./-]+(?=[\s;|]|$)/g, (named) =>
-    ourStandIn(userEnv, named, cwd) ? basename(named) : named,
+  const rewritten = line.replace(/(?<=^\s*|\|\s*)\/[\w./-]+(?=[\s;|]|$)/g, (named) =>
+    bundledProgram(userEnv, named, cwd) ? basename(named) : named,
   );
-  return { program, words: [option, mended, ...rest], env };
+  return { program, words: [option, rewritten, ...rest], env };
 }
 
 /** The name of a program, and then that of each link on the way to the file itself. */

@@ -50,12 +50,12 @@ function isStale(lockPath: string): boolean {
 function tryDotLock(path: string): Unlock | undefined {
   const lockPath = `${path}.lock`;
   const unlock = (): void => rmSync(lockPath, { force: true });
-  const draft = hiddenPath(dirname(path));
+  const staged = hiddenPath(dirname(path));
   try {
-    writeFileSync(draft, `${process.pid}\n`, { flag: "wx", mode: 0o644 });
-    if (moveUnlessTaken(draft, lockPath)) return unlock;
+    writeFileSync(staged, `${process.pid}\n`, { flag: "wx", mode: 0o644 });
+    if (moveUnlessTaken(staged, lockPath)) return unlock;
   } finally {
-    rmSync(draft, { force: true });
+    rmSync(staged, { force: true });
   }
   if (isStale(lockPath)) unlock();
   return undefined;

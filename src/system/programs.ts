@@ -3,7 +3,7 @@ import { type ChildProcess, type SpawnOptions, spawn } from "node:child_process"
 import { Readable } from "node:stream";
 import type { Environment } from "../base/environment.ts";
 import { Cancelled, causeOf, errorCode, UserError } from "../base/errors.ts";
-import { type CommandLine, launchOf } from "./command-line.ts";
+import { type CommandLine, spawnArgumentsOf } from "./command-line.ts";
 
 export interface StartOptions extends Pick<SpawnOptions, "stdio" | "signal" | "detached"> {
   env: Environment;
@@ -36,7 +36,7 @@ export class SpawnError extends UserError {
 }
 
 export function startProgram(commandLine: CommandLine, options: StartOptions): ChildProcess {
-  const { program, words, env } = launchOf(options.env, commandLine, options.cwd);
+  const { program, words, env } = spawnArgumentsOf(options.env, commandLine, options.cwd);
   return spawn(program, words, { ...options, env });
 }
 

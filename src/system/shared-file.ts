@@ -88,13 +88,13 @@ function overwrite(descriptor: number, before: Buffer, after: Buffer): void {
 
 /**
  * Locks the file, reads it again and writes what `change` makes of it, so that no update is lost.
- * `conclude` is told how that went, while the lock is still held.
+ * `afterWrite` is told how that went, while the lock is still held.
  */
 export function updateSharedFile(
   path: string,
   method: LockMethod,
   change: (text: string) => string,
-  conclude?: (isSaved: boolean) => void,
+  afterWrite?: (isSaved: boolean) => void,
 ): void {
   // `MHCONTEXT=/dev/null` is how scripts ask for no context.
   if (path === "/dev/null") return void change("");
@@ -107,7 +107,7 @@ export function updateSharedFile(
         if (!after.equals(before)) overwrite(descriptor, before, after);
         isSaved = true;
       } finally {
-        conclude?.(isSaved);
+        afterWrite?.(isSaved);
       }
     }),
   );

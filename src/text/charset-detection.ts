@@ -42,7 +42,7 @@ function candidates(text: string): Candidate[] {
 }
 
 function otherScripts(text: string, eightBit: number): Candidate[] {
-  // Markup and English would drown the few words that tell.
+  // Markup and English would outweigh the few words that reveal the charset.
   const words = text.split(/[\s<>]+/).filter((word) => /[\x80-\xff]/.test(word));
   return candidates(` ${words.join(" ")} `).filter(({ name, confidence }) =>
     TWO_BYTE.test(name)

@@ -100,7 +100,7 @@ export function charsetOfCodePage(codePage: number): string {
 
 /** Whether a label is of use for 8-bit text that is not UTF-8. */
 export function namesLegacyCharset(label: string | undefined): boolean {
-  // A name that could be read as ASCII cannot be right in saying that its surroundings are UTF-16.
+  // A UTF-16 label that was itself readable as ASCII must be wrong.
   return label !== undefined && !UNLIKE_ASCII.test(label) && decoderFor(label) !== undefined;
 }
 
@@ -116,7 +116,7 @@ function decodeMostlyUtf8(bytes: Buffer): string | undefined {
   let lead = 0;
   for (const [run, stray] of raw.matchAll(UTF8_RUN_OR_STRAY)) {
     lead += stray ? -1 : Math.ceil(run.length / 3);
-    // Legacy text gives itself away at once, and need not be read to its end.
+    // Legacy text is recognised early, so it need not be read to its end.
     if (lead < -16) return undefined;
   }
   if (lead <= 0) return undefined;

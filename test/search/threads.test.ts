@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { Pacer } from "../../src/base/pacer.ts";
 import { Header } from "../../src/header/fields.ts";
-import { cluesIn, ThreadLinks } from "../../src/search/thread-links.ts";
+import { ThreadLinks, threadFieldsOf } from "../../src/search/thread-links.ts";
 import { Threads, threadMessages } from "../../src/search/threads.ts";
 import { toAscii } from "../../src/ui/terminal/ascii.ts";
 import { Home, mail } from "../support/home.ts";
@@ -13,7 +13,7 @@ const post = (id: string, references = "", Subject = id) =>
 
 function threadsOf(messages: string[]) {
   const links = new ThreadLinks();
-  for (const message of messages) links.add(cluesIn(new Header(Buffer.from(message))));
+  for (const message of messages) links.add(threadFieldsOf(new Header(Buffer.from(message))));
   return new Threads(
     messages.map((_, index) => index + 1),
     links.parents(),

@@ -9,7 +9,7 @@ export async function folderOrNew(
   create?: boolean,
 ): Promise<FolderFiles> {
   const { store, interactive, view, openFolder } = context;
-  // The reader goes by its own object's listing.
+  // The reader's own Folder holds the listing that is on the screen.
   if (openFolder?.files?.path === store.folderPath(given)) return openFolder.files;
   if (store.hasFolder(given)) return store.folder(given);
   const name = store.folderName(given);

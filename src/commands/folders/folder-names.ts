@@ -34,16 +34,16 @@ export function foreignFolders(store: MailStore): string[] {
 export async function visitEach(
   { pacer, warn }: CommandContext,
   names: readonly string[],
-  visit: (name: string, place: number) => void | Promise<void>,
+  visit: (name: string, index: number) => void | Promise<void>,
 ): Promise<void> {
-  for (const [place, name] of names.entries()) {
+  for (const [index, name] of names.entries()) {
     try {
-      await visit(name, place);
+      await visit(name, index);
     } catch (error) {
       const cause = explain(error);
       if (cause === undefined || error instanceof Cancelled) throw error;
       warn(cause);
     }
-    if (pacer.due) await pacer.pause({ label: "Reading folders", done: place, total: names.length });
+    if (pacer.due) await pacer.pause({ label: "Reading folders", done: index, total: names.length });
   }
 }

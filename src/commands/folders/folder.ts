@@ -61,14 +61,14 @@ async function visit(
 ): Promise<FolderSummary[]> {
   const names = await namesToVisit(context, args, chosen);
   const summaries = names.map((name): FolderSummary => ({ name, count: 0, low: 0, high: 0 }));
-  const visitOne = async (name: string, place: number): Promise<void> => {
+  const visitOne = async (name: string, index: number): Promise<void> => {
     const needsCounts = !args.flag("fast") || args.flag("total");
     if (!needsCounts && !args.flag("pack")) return;
     const folder = name === chosen?.name ? chosen : chooseFolder(context, `+${name}`);
     const moved = args.flag("pack") ? await packFolder(context, filesOf(folder)) : [];
     if (args.flag("verbose"))
       for (const [from, to] of moved) context.out.write(`message ${from} becomes ${to}\n`);
-    if (needsCounts) summaries[place] = summarize(folder);
+    if (needsCounts) summaries[index] = summarize(folder);
   };
   if (chosen && names.length === 1) await visitOne(chosen.name, 0);
   else await visitEach(context, names, visitOne);

@@ -15,8 +15,8 @@ import { currentName, foldersUnder, visitEach } from "./folder-names.ts";
 /** A folder that has messages in the wanted sequences. */
 interface Match {
   name: string;
-  /** Its place among all the folders that were searched. */
-  place: number;
+  /** Its position among all the folders that were searched. */
+  index: number;
   members: Map<string, NumberSet>;
   count: number;
 }
@@ -48,10 +48,10 @@ async function findMatches(
   wanted: readonly string[],
 ): Promise<Match[]> {
   const matches: Match[] = [];
-  await visitEach(context, names, (name, place) => {
+  await visitEach(context, names, (name, index) => {
     const members = membersIn(context.store.folder(`+${name}`), wanted);
     const count = [...members.values()].reduce((sum, { size }) => sum + size, 0);
-    if (count > 0) matches.push({ name, place, members, count });
+    if (count > 0) matches.push({ name, index, members, count });
   });
   return matches;
 }
@@ -106,8 +106,8 @@ async function run(context: CommandContext, args: Arguments): Promise<void> {
   if (mode === "unseen") return scanEach(context, matches, wanted);
 
   const here = names.indexOf(currentName(context));
-  const next = matches.find(({ place }) => place > here) ?? matches[0];
-  const previous = matches.findLast(({ place }) => place < here) ?? matches.at(-1);
+  const next = matches.find(({ index }) => index > here) ?? matches[0];
+  const previous = matches.findLast(({ index }) => index < here) ?? matches.at(-1);
   // As in nmh, both start at the first folder from one that is not among those searched.
   const match = mode === "fnext" || here < 0 ? next : previous;
   if (match) changeTo(context, match);

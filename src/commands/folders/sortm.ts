@@ -138,7 +138,7 @@ export const sortm = defineCommand({
     }
 
     const newNumbers = new Map(
-      sorted(keys, order).map(({ number }, place) => [number, keys[place]?.number ?? number]),
+      sorted(keys, order).map(({ number }, index) => [number, keys[index]?.number ?? number]),
     );
     await renumberMessages(context, folder, newNumbers);
     recordUse(context, selection);

@@ -7,6 +7,7 @@ import type { Arguments } from "../core/arguments.ts";
 import type { Switch } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { FORMAT_SWITCHES, formatChoice } from "../core/format-switches.ts";
+import { textSample } from "./fmttest-inputs.ts";
 
 export const PRINTER_SWITCHES = {
   ...FORMAT_SWITCHES,
@@ -28,11 +29,7 @@ export function textPrinter(
   if (given < 0) throw new UserError(`bad argument -width ${given}: expected 0 or more`);
   const width = given || UNLIMITED;
   return (text, error) => {
-    const components = new Map([
-      ["text", text],
-      ["error", error],
-    ]);
-    const input = { component: (name: string) => components.get(name), width, limit: width };
+    const input = { ...textSample(text, error), width, limit: width };
     out.write(forTerminal(endedLine(runFormat(format, host, input))));
   };
 }

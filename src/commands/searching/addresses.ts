@@ -1,6 +1,6 @@
 import { findAddresses } from "../../compose/addresses/completion.ts";
 import { defineCommand } from "../core/command.ts";
-import { showingProgress } from "./showing-progress.ts";
+import { withProgress } from "./showing-progress.ts";
 
 export const addresses = defineCommand({
   summary: "List the mailboxes whose name or address has a word that starts with some text.",
@@ -9,7 +9,7 @@ export const addresses = defineCommand({
   plainWords: true,
   switches: {},
   async run(context, args) {
-    const mailboxes = await showingProgress(context, (shown) => findAddresses(shown, args.words.join(" ")));
+    const mailboxes = await withProgress(context, (shown) => findAddresses(shown, args.words.join(" ")));
     for (const mailbox of mailboxes) context.out.write(`${mailbox}\n`);
     return mailboxes.length > 0 ? 0 : 1;
   },

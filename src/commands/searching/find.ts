@@ -18,7 +18,7 @@ import { safeLine } from "../../text/safe.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { FORMAT_SWITCHES, formatChoice } from "../core/format-switches.ts";
-import { showingProgress } from "./showing-progress.ts";
+import { withProgress } from "./showing-progress.ts";
 
 /** The folder and the number are padded, but never cut. `putmsg` would list the folder to learn its width. */
 const DEFAULT_FORMAT: FormatChoice = {
@@ -31,13 +31,13 @@ const DEFAULT_FORMAT: FormatChoice = {
   ].join(""),
 };
 
-interface Opened {
+interface FolderState {
   folder: Folder;
   sequences: Sequences;
   unseen: NumberSet;
 }
 
-function openForRows(store: MailStore, name: string): Opened {
+function openForRows(store: MailStore, name: string): FolderState {
   const folder = store.folder(`+${name}`);
   const sequences = folder.sequenceFile.read();
   return { folder, sequences, unseen: sequences.unionOf(store.unseenSequences) };
@@ -51,7 +51,7 @@ async function printRows(
 ): Promise<void> {
   const { store, out, pacer } = context;
   const lister = new Lister(format, formatHost(store));
-  const openedByName = new Map<string, Opened>();
+  const openedByName = new Map<string, FolderState>();
   for (const [done, { folder: name, number }] of hits.entries()) {
     const opened = openedByName.get(name) ?? openForRows(store, name);
     openedByName.set(name, opened);
@@ -92,7 +92,7 @@ export const find = defineCommand({
   },
   async run(context, args) {
     const { store, out } = context;
-    if (args.flag("update")) return showingProgress(context, (shown) => update(shown, !args.flag("quick")));
+    if (args.flag("update")) return withProgress(context, (shown) => update(shown, !args.flag("quick")));
     const [limit, width] = (["limit", "width"] as const).map((name) => {
       const count = args.integer(name);
       if (count === undefined || count >= 0) return count;
@@ -105,7 +105,7 @@ export const find = defineCommand({
     const query = parseQuery(words);
     const { format } = loadFormat(store, formatChoice(args) ?? DEFAULT_FORMAT);
 
-    const hits = await showingProgress(context, (shown) =>
+    const hits = await withProgress(context, (shown) =>
       findMessages(shown, query, limit || undefined, args.flag("quick")),
     );
     if (hits.length === 0) throw new UserError(`no messages match ${safeLine(words)}`);

@@ -4,7 +4,7 @@ import { MailStore } from "../../store/mail-store.ts";
 import type { CommandTable } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 
-/** Something that works, but not as well as it could. It does not fail the examination. */
+/** Something that works, but not as well as it could. It does not fail the check. */
 export class Advice extends UserError {}
 
 export interface Finding {
@@ -13,7 +13,7 @@ export interface Finding {
 }
 
 /** What one check looks at, and what it has found wrong so far. */
-export class Examination {
+export class CheckRun {
   readonly store: MailStore;
   readonly findings: Finding[] = [];
 
@@ -31,7 +31,7 @@ export class Examination {
     this.findings.push({ text, isAdvice: error instanceof Advice });
   }
 
-  /** Runs one step. If it fails, that is a finding, and the examination goes on. */
+  /** Runs one step. If it fails, that is a finding, and the check goes on. */
   async step<Result>(work: () => Promise<Result> | Result): Promise<Result | undefined> {
     try {
       return await work();
@@ -58,7 +58,7 @@ export class Examination {
 export interface Check {
   topic: string;
   /** Reports or throws each problem, as Advice or a UserError. Returns what to say if there is none. */
-  examine(examination: Examination): Promise<string> | string;
-  /** How to mend a problem that it finds. */
+  run(check: CheckRun): Promise<string> | string;
+  /** How to fix a problem that it finds. */
   remedy: string;
 }

@@ -1,9 +1,9 @@
 import { safeText } from "../../text/safe.ts";
 import { type Command, type CommandTable, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
-import { type Check, Examination } from "./check.ts";
-import { LINE_CHECKS } from "./line-checks.ts";
+import { type Check, CheckRun } from "./check.ts";
 import { PROFILE_CHECKS } from "./profile-checks.ts";
+import { LINE_CHECKS } from "./switch-checks.ts";
 import { connectionChecks, SYSTEM_CHECKS } from "./system-checks.ts";
 
 const VERDICT_COLUMNS = 9;
@@ -15,9 +15,9 @@ async function passes(context: CommandContext, table: CommandTable, check: Check
     const lines = safeText(text).replaceAll("\n", `\n${" ".repeat(VERDICT_COLUMNS + TOPIC_COLUMNS)}`);
     context.out.write(`${verdict.padEnd(VERDICT_COLUMNS)}${topic.padEnd(TOPIC_COLUMNS)}${lines}\n`);
   };
-  const examination = new Examination(context, table);
-  const summary = await examination.step(() => check.examine(examination));
-  const { findings } = examination;
+  const checkRun = new CheckRun(context, table);
+  const summary = await checkRun.step(() => check.run(checkRun));
+  const { findings } = checkRun;
   for (const { text, isAdvice } of findings) print(isAdvice ? "note" : "PROBLEM", check.topic, text);
   if (findings.length > 0) print("", "", `To mend it, ${check.remedy}.`);
   else print("ok", check.topic, summary ?? "");

@@ -23,16 +23,16 @@ function meantEntry(name: string): string | undefined {
 const entries: Check = {
   topic: "profile",
   remedy: 'edit the profile; "tmh install-mh" makes one if there is none',
-  async examine(examination) {
-    const { profile, root, unseenSequences } = examination.store;
+  async run(check) {
+    const { profile, root, unseenSequences } = check.store;
     if (!existsSync(profile.path)) throw new UserError(`there is no ${profile.path}`);
-    if (!existsSync(root)) examination.report(profile.errorAt("Path", `there is no directory ${root}`));
-    else if (!isWritable(root)) examination.report(profile.errorAt("Path", `${root} cannot be written`));
-    await examination.step(() => profile.mode("Folder-Protect", 0));
+    if (!existsSync(root)) check.report(profile.errorAt("Path", `there is no directory ${root}`));
+    else if (!isWritable(root)) check.report(profile.errorAt("Path", `${root} cannot be written`));
+    await check.step(() => profile.mode("Folder-Protect", 0));
     const seen = new Set<string>();
     for (const { name, line } of profile.entries) {
       const advise = (text: string): void =>
-        examination.report(new Advice(`${profile.path}:${line}: ${name} ${text}`));
+        check.report(new Advice(`${profile.path}:${line}: ${name} ${text}`));
       const meant = meantEntry(name.toLowerCase());
       if (seen.has(name.toLowerCase())) advise("is there twice; only the first counts");
       else if (meant) advise(`means nothing to tmh; did you mean ${meant}?`);
@@ -47,7 +47,7 @@ const entries: Check = {
 const locking: Check = {
   topic: "locking",
   remedy: 'on a file system with no kernel locks, put "datalocking: dot" in the profile',
-  examine({ store }) {
+  run({ store }) {
     const method = parseLockMethod(store.profile.get("datalocking") ?? "") ?? "fcntl";
     if (!isWritable(store.root)) throw new Advice(`not tried, since ${store.root} cannot be written`);
     const trial = new StagedFile(store.root, 0o600);

@@ -13,13 +13,13 @@ import { maildropPath } from "../../store/maildrop.ts";
 import { canRun } from "../../system/command-line.ts";
 import { loadTerminfo } from "../../terminfo/load.ts";
 import type { CommandContext } from "../core/context.ts";
-import { Advice, type Check, Examination } from "./check.ts";
+import { Advice, type Check, CheckRun } from "./check.ts";
 
 const terminal: Check = {
   topic: "terminal",
   remedy:
     "install the terminal's terminfo entry (Debian has most in ncurses-term), or set TERM=xterm-256color",
-  examine({ store: { env } }) {
+  run({ store: { env } }) {
     const terminfo = loadTerminfo(env.TERM, env);
     if (!terminfo)
       throw new Advice(
@@ -34,7 +34,7 @@ const terminal: Check = {
 const locale: Check = {
   topic: "locale",
   remedy: "if the terminal can show UTF-8, set LANG=C.UTF-8, and unset LC_ALL and LC_CTYPE",
-  examine({ store }) {
+  run({ store }) {
     if (!store.utf8)
       throw new Advice("the locale is not UTF-8, so other characters than ASCII cannot be shown");
     return "UTF-8";
@@ -45,15 +45,15 @@ const sending: Check = {
   topic: "sending",
   remedy:
     'put "send: -mts smtp -server HOST -tls -sasl -user NAME" and "Local-Mailbox: Name <address>" in the profile',
-  async examine(examination) {
-    const { store } = examination;
+  async run(check) {
+    const { store } = check;
     const { profile } = store;
-    await examination.eachEntry("identity-", (alone) =>
+    await check.eachEntry("identity-", (alone) =>
       readIdentities(alone.profile).map((identity) => signatureOf(alone, identity, false)),
     );
     const args = sendSwitches(store);
-    await examination.eachEntry("sendfrom-", (_alone, sender) => withSenderSwitches(profile, args, sender));
-    await examination.step(() => Aliases.load(store, args.texts("alias")));
+    await check.eachEntry("sendfrom-", (_alone, sender) => withSenderSwitches(profile, args, sender));
+    await check.step(() => Aliases.load(store, args.texts("alias")));
     const program = store.profile.program("sendproc", "send") ?? postproc(store);
     if (program) return `through ${program}`;
     const settings = transportSettings(store, args);
@@ -74,11 +74,11 @@ const receiving: Check = {
   topic: "receiving",
   remedy:
     'correct that entry, or add an account as one line of the profile: "Account-main: imaps://USER@HOST/INBOX +inbox"',
-  async examine(examination) {
-    const { store } = examination;
-    await examination.step(() => pollIntervalMs(store.profile));
-    await examination.step(() => serverTimeoutMs(store.profile));
-    await examination.eachEntry("account-", readAccounts);
+  async run(check) {
+    const { store } = check;
+    await check.step(() => pollIntervalMs(store.profile));
+    await check.step(() => serverTimeoutMs(store.profile));
+    await check.eachEntry("account-", readAccounts);
     const accounts = readAccounts(store).map(({ server, folder }) => `${server.host} to ${folder}`);
     if (accounts.length > 0) return `${accounts.join(", ")} ("tmh doctor -connect" tries the login)`;
     const maildrop = maildropPath(store);
@@ -91,13 +91,13 @@ export const SYSTEM_CHECKS: readonly Check[] = [terminal, locale, sending, recei
 
 /** A check for each server that the profile names. Settings that cannot be read are left to the other checks. */
 export async function connectionChecks(context: CommandContext): Promise<Check[]> {
-  const unreported = new Examination(context, {});
+  const unreported = new CheckRun(context, {});
   const logins = (await unreported.step(() => accountChecks(context))) ?? [];
   const smtp = await unreported.step(() => transportSettings(context.store, sendSwitches(context.store)));
   if (smtp?.method === "smtp") logins.push({ label: "send", tryLogin: () => trySmtp(context, smtp) });
   return logins.map(({ label, tryLogin }) => ({
     topic: "server",
     remedy: `check the network, the password, and the host, port and user on the profile's ${label} line`,
-    examine: tryLogin,
+    run: tryLogin,
   }));
 }

@@ -30,7 +30,7 @@ const VARIABLES = [
   "formatarg",
 ];
 
-/** The widest margin, so that a slip of the finger cannot ask for gigabytes of spaces. */
+/** The widest margin, so that a typo cannot ask for gigabytes of spaces. */
 const MAX_INDENT = 10_000;
 
 /** The variables of mhl(1), under their own names. */

@@ -22,7 +22,7 @@ export interface FiledAt {
 }
 
 /** One run of the rules over new mail in one folder. */
-class Sorting {
+class RuleRun {
   /** Kept open, so that each is listed once. */
   private readonly folders = new Map<string, FolderFiles>();
   private readonly failedRules = new Set<Rule>();
@@ -41,7 +41,7 @@ class Sorting {
   }
 
   /** Returns the folders that hold the message afterwards. */
-  async sort(reference: MessageRef): Promise<FiledAt[]> {
+  async apply(reference: MessageRef): Promise<FiledAt[]> {
     const { context, inbox, sequences } = this;
     const { number } = reference;
     const message = inbox.message(number);
@@ -60,14 +60,14 @@ class Sorting {
       const isForMaildrop = /^m(box|mdf)$/.test(rule.action) && fileOf(rule, context.store) === this.maildrop;
       staysHere ||= isForMaildrop;
       const failure = isForMaildrop ? undefined : await perform(context, rule, { message, envelope, fileIn });
-      // A command's failure is how a rule asks a question, but one that cannot deliver should be heard of.
+      // An R rule uses its command's status as a test, so only other rules' failures are reported.
       if (failure && rule.result !== "R" && !this.failedRules.has(rule))
         context.warn(`${rule.place}: ${failure}`);
       if (failure) this.failedRules.add(rule);
       return failure === undefined;
     });
     if (staysHere || !isDelivered) return [{ folder: inbox, number }, ...copies];
-    // With no copy in a folder it gets a comma, as after rmm, in case the rule was a mistake.
+    // With no copy in a folder it is kept as a backup, as after rmm, in case the rule was a mistake.
     const withoutUndo = { ...context, undoSteps: undefined };
     await deleteMessages(
       withoutUndo,
@@ -98,7 +98,7 @@ class Sorting {
 
 /**
  * Applies the user's rules to messages that have just come into `folder`, by way of `address`.
- * `onSorted` hears where each one is afterwards: nowhere, if a rule destroyed it or gave it to a file or a command.
+ * `onSorted` is told where each one is afterwards: nowhere, if a rule destroyed it or gave it to a file or a command.
  */
 export async function applyRules(
   context: MailContext,
@@ -114,10 +114,10 @@ export async function applyRules(
   const { rules, problems } = readRules(path) ?? { rules: [], problems: [`there are no rules in ${path}`] };
   for (const problem of problems) context.warn(problem);
   const current = await locate(messages, pacer);
-  const sorting = new Sorting(context, folder, rules, address);
+  const ruleRun = new RuleRun(context, folder, rules, address);
   for (const [done, reference] of current.entries()) {
     if (!reference) continue;
-    const places = await sorting.sort(reference);
+    const places = await ruleRun.apply(reference);
     onSorted?.(done, places);
     if (pacer.due) await pacer.pause({ label: "Applying the rules", done, total: current.length });
   }

@@ -39,7 +39,7 @@ const ACTIONS = new Map<string, Action>([
 const RESULTS = ["A", "R", "?", "N"] as const;
 const WORD = /"((?:\\"|[^"])*)"?|[^\s,]+/g;
 
-/** White space and commas part the words, except inside double quotes. */
+/** White space and commas separate the words, except inside double quotes. */
 export function wordsOf(line: string): string[] {
   return [...line.matchAll(WORD)].map(([whole, quoted]) => quoted?.replaceAll('\\"', '"') ?? whole);
 }

@@ -20,7 +20,7 @@ const ACCOUNT_SWITCHES = {
 const SYNC_ONLY_SWITCHES = ["only", "except", "since", "create"] as const;
 type AccountSwitches = Switches<keyof typeof ACCOUNT_SWITCHES>;
 
-/** The user's name may hold an @, as most do; the last one parts it from the host. */
+/** The user's name may hold an @, as most do; the last one separates it from the host. */
 const SERVER_URL = /^(imap|pop3?)(s?):\/\/(?:([^/]*)@)?([^/@:[\]]+|\[[\da-f:.]+\])(?::([^/]*))?(?:\/(.*))?$/i;
 
 /** What `-sync` mirrors. Each switch with a pattern may be repeated, and a space in one is written %20. */

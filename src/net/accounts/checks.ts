@@ -14,16 +14,16 @@ export interface ServerCheck {
 }
 
 async function tryServer(context: MailContext, server: Server): Promise<string> {
-  const visit = await prepareVisit(context, server, { mayAsk: context.interactive });
+  const options = await prepareVisit(context, server, { mayAsk: context.interactive });
   const count =
     server.protocol === "imap"
       ? await withImap(
-          visit,
+          options,
           async (client) => (await client.mailboxOpen(server.mailbox, { readOnly: true })).exists,
         )
-      : await withPop3(visit, async (connection) => Number.parseInt(await connection.command("STAT"), 10));
+      : await withPop3(options, async (connection) => Number.parseInt(await connection.command("STAT"), 10));
   const holding = `${server.mailbox} holds ${count} message${count === 1 ? "" : "s"}`;
-  return `logged in to ${server.host}:${server.port} as ${visit.login.user}; ${holding}`;
+  return `logged in to ${server.host}:${server.port} as ${options.login.user}; ${holding}`;
 }
 
 export function accountChecks(context: MailContext): ServerCheck[] {

@@ -3,7 +3,7 @@ import { safeLine } from "../../text/safe.ts";
 import { type Server, ServerAway } from "../server.ts";
 
 /** An account, or a source of mail that has no name. */
-interface Subject {
+interface MailSource {
   name?: string;
   server?: Server;
   path?: string;
@@ -12,7 +12,7 @@ interface Subject {
 /** Up to this many accounts are named; more are counted. */
 const MOST_NAMED = 2;
 
-function placeOf({ server }: Subject): string | undefined {
+function serverKeyOf({ server }: MailSource): string | undefined {
   return server && `${server.host.toLowerCase()}:${server.port}`;
 }
 
@@ -25,20 +25,21 @@ export class Failures {
    * Runs `work` and notes its failure, so that the next account gets its turn. A server that could not be
    * reached is not waited for again.
    */
-  async during<Result>(subject: Subject, work: () => Promise<Result>): Promise<Result | undefined> {
+  async during<Result>(source: MailSource, work: () => Promise<Result>): Promise<Result | undefined> {
     try {
-      const known = this.deadServers.get(placeOf(subject));
+      const known = this.deadServers.get(serverKeyOf(source));
       if (known) throw known;
       return await work();
     } catch (error) {
-      if (error instanceof ServerAway && error.isUnreachable) this.deadServers.set(placeOf(subject), error);
-      this.add(subject, error);
+      if (error instanceof ServerAway && error.isUnreachable)
+        this.deadServers.set(serverKeyOf(source), error);
+      this.add(source, error);
       return undefined;
     }
   }
 
-  /** Throws on what should stop the other accounts too: Esc, or a bug of ours. */
-  add({ name }: Subject, error: unknown): void {
+  /** Rethrows what should stop the other accounts too: Esc, or a bug. */
+  add({ name }: MailSource, error: unknown): void {
     const cause = explain(error);
     if (cause === undefined || error instanceof Cancelled) throw error;
     this.namesByCause.set(cause, [...(this.namesByCause.get(cause) ?? []), ...(name ? [name] : [])]);

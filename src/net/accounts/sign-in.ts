@@ -8,7 +8,7 @@ import { startProgram, waitForExit } from "../../system/programs.ts";
 import { safeLine } from "../../text/safe.ts";
 import { OAuthClient } from "../auth/oauth-client.ts";
 import { RedirectListener } from "../auth/oauth-redirect.ts";
-import { readService, type Service } from "../auth/oauth-service.ts";
+import { type OAuthService, readService } from "../auth/oauth-service.ts";
 import { TokenFile, type Tokens } from "../auth/token-file.ts";
 
 export interface SignIn {
@@ -67,7 +67,7 @@ async function readRedirect(
 
 async function byRedirect(
   context: MailContext,
-  service: Service,
+  service: OAuthService,
   client: OAuthClient,
   request: SignIn,
 ): Promise<Tokens> {
@@ -75,7 +75,7 @@ async function byRedirect(
   const withdrawal = new AbortController();
   try {
     const { url, state, finish } = await client.authorize(request.user, listener?.uri ?? service.redirectUri);
-    const redirected = listener?.arrival(state);
+    const redirected = listener?.waitForRedirect(state);
     request.tell(`To sign in as ${request.user}, open this address in a browser:\n\n${url.href}\n`);
     request.tell("If the browser is on another machine, it ends on a page that fails to load.");
     request.tell("Then paste that page's address here.");
@@ -92,7 +92,11 @@ async function byRedirect(
   }
 }
 
-async function byDeviceCode(service: Service, client: OAuthClient, { user, tell }: SignIn): Promise<Tokens> {
+async function byDeviceCode(
+  service: OAuthService,
+  client: OAuthClient,
+  { user, tell }: SignIn,
+): Promise<Tokens> {
   if (!service.deviceEndpoint) {
     throw new UserError(
       `${service.name} has no device codes; oauth-${service.name}-device_endpoint would name where`,

@@ -9,7 +9,7 @@ export interface VisitChoices {
   snoop?: Visit["snoop"];
 }
 
-/** Finds the login for a server. A token expires, so each new connection needs a new visit. */
+/** Finds the login for a server. A token expires, so each new connection calls this again. */
 export async function prepareVisit(
   context: MailContext,
   server: Server,

@@ -10,7 +10,7 @@ const MARGIN_S = 60;
 /** Tokens that a server would not take, whatever their date says. */
 const refused = new Set<string>();
 
-function isGood({ access, expire }: Tokens): boolean {
+function isUsable({ access, expire }: Tokens): boolean {
   return expire > Date.now() / 1000 + MARGIN_S && !refused.has(access);
 }
 
@@ -29,7 +29,7 @@ export async function storedLogin(
   const renew = async (): Promise<Tokens> => {
     // Another program may have renewed it while we waited for the lock.
     const current = file.read();
-    if (current && isGood(current)) return current;
+    if (current && isUsable(current)) return current;
     if (!current?.refresh) throw signInNeeded(service, user, "must sign in again");
     const { GrantRefused, OAuthClient } = await import("./oauth-client.ts");
     const renewed = await new OAuthClient(readService(store, service), { signal })
@@ -45,6 +45,6 @@ export async function storedLogin(
 
   const stored = file.read();
   if (!stored) return undefined;
-  const { access } = isGood(stored) ? stored : await file.whileLocked(new Pacer(signal), renew);
+  const { access } = isUsable(stored) ? stored : await file.whileLocked(new Pacer(signal), renew);
   return { user, secret: access, forget: () => refused.add(access) };
 }

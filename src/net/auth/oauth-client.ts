@@ -1,10 +1,10 @@
-// The requests of OAuth 2, made by oauth4webapi, with their failures put in words.
+// The requests of OAuth 2, made by oauth4webapi, with their failures turned into user errors.
 import { setTimeout as sleep } from "node:timers/promises";
 import * as oauth from "oauth4webapi";
 import { Cancelled, UserError } from "../../base/errors.ts";
 import { describeConnectionError } from "../connection-errors.ts";
 import { ServerAway } from "../server.ts";
-import { isLoopback, type Service } from "./oauth-service.ts";
+import { isLoopback, type OAuthService } from "./oauth-service.ts";
 import type { Tokens } from "./token-file.ts";
 
 /** What to assume of a token whose lifetime is not given. */
@@ -12,7 +12,7 @@ const USUAL_LIFETIME_S = 3600;
 /** RFC 8628 gives this as the usual time between polls, and as what `slow_down` adds. */
 const POLL_STEP_S = 5;
 
-/** The service said no. `code` is OAuth's word for why, such as `invalid_grant`. */
+/** An OAuth error response. `code` is its error code, such as `invalid_grant`. */
 export class GrantRefused extends UserError {
   constructor(
     service: string,
@@ -61,10 +61,10 @@ async function withoutIdToken(response: Response): Promise<Response> {
 export class OAuthClient {
   private readonly server: oauth.AuthorizationServer;
   private readonly client: oauth.Client;
-  private readonly proof: oauth.ClientAuth;
+  private readonly clientAuth: oauth.ClientAuth;
 
   constructor(
-    private readonly service: Service,
+    private readonly service: OAuthService,
     private readonly hooks: { signal?: AbortSignal; snoop?: (line: string) => void } = {},
   ) {
     this.server = {
@@ -73,11 +73,11 @@ export class OAuthClient {
       device_authorization_endpoint: service.deviceEndpoint?.href,
     };
     this.client = { client_id: service.clientId };
-    this.proof = service.clientSecret ? oauth.ClientSecretPost(service.clientSecret) : oauth.None();
+    this.clientAuth = service.clientSecret ? oauth.ClientSecretPost(service.clientSecret) : oauth.None();
   }
 
   async authorize(user: string, redirectUri: string): Promise<Authorization> {
-    const { service, server, client, proof } = this;
+    const { service, server, client, clientAuth } = this;
     const verifier = oauth.generateRandomCodeVerifier();
     const state = oauth.generateRandomState();
     const url = new URL(service.authEndpoint);
@@ -95,13 +95,13 @@ export class OAuthClient {
     for (const [name, value] of Object.entries(query)) if (value) url.searchParams.set(name, value);
 
     const finish = (parameters: URLSearchParams): Promise<Tokens> =>
-      this.explained(async (options) => {
+      this.withOAuthErrors(async (options) => {
         parameters.delete("iss");
         const valid = oauth.validateAuthResponse(server, client, parameters, state);
         const response = await oauth.authorizationCodeGrantRequest(
           server,
           client,
-          proof,
+          clientAuth,
           valid,
           redirectUri,
           verifier,
@@ -113,12 +113,12 @@ export class OAuthClient {
   }
 
   async deviceCode(): Promise<DeviceCode> {
-    const { service, server, client, proof } = this;
-    const offer = await this.explained(async (options) => {
+    const { service, server, client, clientAuth } = this;
+    const offer = await this.withOAuthErrors(async (options) => {
       const response = await oauth.deviceAuthorizationRequest(
         server,
         client,
-        proof,
+        clientAuth,
         { scope: service.scope },
         options,
       );
@@ -128,26 +128,32 @@ export class OAuthClient {
   }
 
   refresh(refreshToken: string): Promise<Tokens> {
-    const { server, client, proof } = this;
-    return this.explained(async (options) => {
-      const response = await oauth.refreshTokenGrantRequest(server, client, proof, refreshToken, options);
+    const { server, client, clientAuth } = this;
+    return this.withOAuthErrors(async (options) => {
+      const response = await oauth.refreshTokenGrantRequest(
+        server,
+        client,
+        clientAuth,
+        refreshToken,
+        options,
+      );
       const tokens = tokensIn(await oauth.processRefreshTokenResponse(server, client, response));
       return { ...tokens, refresh: tokens.refresh ?? refreshToken };
     });
   }
 
   private async awaitDevice(offer: oauth.DeviceAuthorizationResponse): Promise<Tokens> {
-    const { server, client, proof } = this;
+    const { server, client, clientAuth } = this;
     const deadline = Date.now() + offer.expires_in * 1000;
     let interval = offer.interval ?? POLL_STEP_S;
     while (Date.now() < deadline) {
       try {
-        return await this.explained(async (options) => {
+        return await this.withOAuthErrors(async (options) => {
           await sleep(interval * 1000, undefined, { signal: this.hooks.signal });
           const response = await oauth.deviceCodeGrantRequest(
             server,
             client,
-            proof,
+            clientAuth,
             offer.device_code,
             options,
           );
@@ -181,7 +187,7 @@ export class OAuthClient {
     }
   }
 
-  private async explained<Result>(
+  private async withOAuthErrors<Result>(
     request: (options: oauth.TokenEndpointRequestOptions) => Promise<Result>,
   ): Promise<Result> {
     const { name, tokenEndpoint, deviceEndpoint = tokenEndpoint } = this.service;

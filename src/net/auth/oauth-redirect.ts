@@ -27,7 +27,7 @@ export class RedirectListener {
   }
 
   /** The parameters of the first request that carries `state`. Any other is turned away. */
-  arrival(state: string): Promise<URLSearchParams> {
+  waitForRedirect(state: string): Promise<URLSearchParams> {
     return new Promise((resolve) => {
       this.server.on("request", (request, response) => {
         const parameters = new URLSearchParams(request.url?.replace(/^[^?]*/, ""));

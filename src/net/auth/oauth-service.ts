@@ -5,7 +5,7 @@ import { packageRoot } from "../../base/package.ts";
 import { serverTimeoutMs } from "../../profile/durations.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 
-export interface Service {
+export interface OAuthService {
   name: string;
   clientId: string;
   clientSecret: string | undefined;
@@ -65,7 +65,7 @@ export function tokenFilePath(store: MailStore, name: string): string {
   return resolve(store.root, store.expandHome(named));
 }
 
-export function readService({ profile }: MailStore, name: string): Service {
+export function readService({ profile }: MailStore, name: string): OAuthService {
   const defaults = BUILT_IN.get(name.toLowerCase());
   const optional = (key: string): string | undefined =>
     profile.get(`oauth-${name}-${key}`) || defaults?.entries[key];

@@ -7,15 +7,15 @@ import { packageRoot } from "../../base/package.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { communicate, type ProgramResult, startProgram } from "../../system/programs.ts";
 
-/** Enough to let the reader go first, and not so much that a busy machine never gets to it. */
+/** Lets the reader run first, without starving the update on a busy machine. */
 const NICENESS = 10;
 
 /** Resolves to why the update failed, if it did. */
-type Running = Promise<string | undefined>;
+type RunningUpdate = Promise<string | undefined>;
 
-const runningByRoot = new Map<string, Running>();
+const runningByRoot = new Map<string, RunningUpdate>();
 
-function start(store: MailStore, thorough: boolean): Running {
+function start(store: MailStore, thorough: boolean): RunningUpdate {
   const words = ["find", "-update", thorough ? "-noquick" : "-quick"];
   const child = startProgram([process.execPath, join(packageRoot, "bin", "tmh"), ...words], {
     env: { ...store.env, MH: store.profile.path },
@@ -45,12 +45,12 @@ function start(store: MailStore, thorough: boolean): Running {
 }
 
 /** The update that this process has going, if any. */
-export function runningUpdate(store: MailStore): Running | undefined {
+export function runningUpdate(store: MailStore): RunningUpdate | undefined {
   return runningByRoot.get(store.root);
 }
 
 /** Starts an update, unless one is going. It ends with this process, and a later one goes on. */
-export function updateInBackground(store: MailStore, thorough: boolean): Running {
+export function updateInBackground(store: MailStore, thorough: boolean): RunningUpdate {
   const running = runningUpdate(store) ?? start(store, thorough);
   runningByRoot.set(store.root, running);
   return running;

@@ -2,14 +2,14 @@ import type { Pacer } from "../../base/pacer.ts";
 import { MessageFile, readHead } from "../../store/message.ts";
 import type { MessageLocation } from "../../store/reference.ts";
 import { headerOrEmpty } from "../headers.ts";
-import { linksOf, secondsOf } from "../index/entry.ts";
+import { dateSecondsOf, threadIdsOf } from "../index/searchable-message.ts";
 import { type Hit, newestFirst, type Source } from "../index/source.ts";
-import { isStillThere, UNSURE } from "../index/stamps.ts";
+import { isStillThere, UNKNOWN_STAMP } from "../index/stamps.ts";
 
-/** The messages that ids tie to one. A subject ties nothing: in all of a person's mail, too many say "Hello". */
+/** The messages linked to one by Message-ID and References. Subjects are ignored: too many say "Hello". */
 export class Conversation {
   private readonly start: Hit;
-  private readonly startLinks: string[];
+  private readonly startIds: string[];
 
   /** The message is read at once, since its number may soon mean another. */
   constructor(
@@ -19,29 +19,35 @@ export class Conversation {
     const message = folder.message(number);
     const { header } = readHead(message);
     const { fileId: key, modifiedMs } = message.stat();
-    this.start = { folder: folder.name, number, key, state: UNSURE, seconds: secondsOf(header, modifiedMs) };
-    this.startLinks = linksOf(header);
+    this.start = {
+      folder: folder.name,
+      number,
+      key,
+      state: UNKNOWN_STAMP,
+      seconds: dateSecondsOf(header, modifiedMs),
+    };
+    this.startIds = threadIdsOf(header);
   }
 
   /** Newest first. The message itself is among them even before the index has got to it. */
   async hits(source: Source, pacer: Pacer): Promise<Hit[]> {
     const found = new Map<string, Hit>();
     const followed = new Set<string>();
-    let links = new Set(this.startLinks);
+    let threadIds = new Set(this.startIds);
     do {
-      for (const link of links) followed.add(link);
-      const hits = [...(await source.linkedTo([...links], pacer)), this.start];
-      links = new Set();
+      for (const threadId of threadIds) followed.add(threadId);
+      const hits = [...(await source.withThreadIds([...threadIds], pacer)), this.start];
+      threadIds = new Set();
       for (const hit of hits) {
         const path = `${this.root}/${hit.folder}/${hit.number}`;
-        // Whatever has taken the number of one that moved must not bring its own conversation in.
+        // Another message may have taken this number, and its references must not be followed.
         if (found.has(path) || !isStillThere(this.root, hit)) continue;
         found.set(path, hit);
-        const itsLinks = linksOf(headerOrEmpty(new MessageFile(path)));
-        for (const link of itsLinks) if (!followed.has(link)) links.add(link);
+        const ownIds = threadIdsOf(headerOrEmpty(new MessageFile(path)));
+        for (const threadId of ownIds) if (!followed.has(threadId)) threadIds.add(threadId);
         if (pacer.due) await pacer.pause({ label: "Following replies", done: found.size });
       }
-    } while (links.size > 0);
+    } while (threadIds.size > 0);
     return [...found.values()].sort(newestFirst);
   }
 }

@@ -1,6 +1,6 @@
 import type { Query } from "../index/query.ts";
 import type { Hit } from "../index/source.ts";
-import { isUnchanged, UNSURE } from "../index/stamps.ts";
+import { isUnchanged, UNKNOWN_STAMP } from "../index/stamps.ts";
 import { catchUp, type SearchContext, withSource } from "./sources.ts";
 
 /**
@@ -21,8 +21,8 @@ export async function findMessages(
     );
   if (!isQuick) return search(true);
   const hits = await search(false);
-  // One that is UNSURE has only just been read.
-  return hits.every((hit) => hit.state === UNSURE || isUnchanged(context.store.root, hit))
+  // A hit with no stamp has only just been read.
+  return hits.every((hit) => hit.state === UNKNOWN_STAMP || isUnchanged(context.store.root, hit))
     ? hits
     : search(true);
 }

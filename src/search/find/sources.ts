@@ -1,4 +1,4 @@
-// Choosing what answers a search, and getting over whatever is wrong with the index.
+// Searching the index or else the files, and rebuilding a damaged index.
 
 import type { MailContext } from "../../store/context.ts";
 import { IndexFailure } from "../index/database.ts";
@@ -6,12 +6,12 @@ import { IndexFile } from "../index/index-file.ts";
 import { IndexSource } from "../index/index-source.ts";
 import type { Source } from "../index/source.ts";
 import { doubtAbout } from "../index/survey.ts";
-import type { Budget } from "../index/update.ts";
+import type { UpdateBudget } from "../index/update.ts";
 
 export type SearchContext = Pick<MailContext, "store" | "pacer" | "warn">;
 
 /** Two programs that find one index damaged may each delete it once. */
-const FRESH_STARTS = 2;
+const MAX_REBUILDS = 2;
 
 /** Runs `work`, and again on a new index if this one proves damaged. Throws IndexFailure if none will do. */
 export async function withIndex<Result>(
@@ -22,7 +22,7 @@ export async function withIndex<Result>(
     try {
       return await work(await IndexFile.open(store, pacer));
     } catch (error) {
-      if (!(error instanceof IndexFailure && error.isDamage) || starts === FRESH_STARTS) throw error;
+      if (!(error instanceof IndexFailure && error.isCorruption) || starts === MAX_REBUILDS) throw error;
       IndexFile.discard(store);
     }
   }
@@ -47,20 +47,22 @@ export async function withSource<Result>(
   }
 }
 
-export interface CatchUp {
+export interface RefreshOptions {
   /** Looks at every file, in case one was rewritten in place. */
   thorough?: boolean;
-  budget?: Budget;
+  budget?: UpdateBudget;
 }
 
 /** Brings the index up to date. Resolves to false if it gave up. */
 export async function catchUp(
   { store, pacer }: SearchContext,
   file: IndexFile,
-  { thorough, budget }: CatchUp = {},
+  { thorough, budget }: RefreshOptions = {},
 ): Promise<boolean> {
-  const doubt = thorough ? { isBehind: false, needsThorough: true } : await doubtAbout(store, file, pacer);
-  if (!doubt.isBehind && !doubt.needsThorough) return true;
+  const staleness = thorough
+    ? { isBehind: false, needsThorough: true }
+    : await doubtAbout(store, file, pacer);
+  if (!staleness.isBehind && !staleness.needsThorough) return true;
   const { updateIndex } = await import("../index/update.ts");
-  return updateIndex(store, file, { thorough: doubt.needsThorough, budget }, pacer);
+  return updateIndex(store, file, { thorough: staleness.needsThorough, budget }, pacer);
 }

@@ -10,7 +10,7 @@ import { onDemand } from "../../base/package.ts";
 const libsql = onDemand<typeof Libsql>("libsql");
 
 /** A commit takes some tens of milliseconds. Whoever holds the file for this long has been stopped. */
-const PATIENCE_MS = 10_000;
+const BUSY_TIMEOUT_MS = 10_000;
 const RETRY_MS = 5;
 /** More than an update uses. Searches add new ones without end. */
 const MAX_KEPT_STATEMENTS = 50;
@@ -20,11 +20,11 @@ const [BUSY, FULL] = [5, 13];
 /** A number is bound as a float, so a statement that needs an integer must cast it. */
 export type Value = string | number | null;
 
-/** Any failure of the index. One that `isDamage` may be cured by starting afresh. */
+/** Any failure of the index. Corruption is cured by rebuilding it. */
 export class IndexFailure extends Error {
   constructor(
     message: string,
-    readonly isDamage: boolean = false,
+    readonly isCorruption: boolean = false,
   ) {
     super(message);
   }
@@ -36,7 +36,7 @@ class Busy extends IndexFailure {
   }
 }
 
-function translating<Result>(work: () => Result): Result {
+function withIndexErrors<Result>(work: () => Result): Result {
   try {
     return work();
   } catch (error) {
@@ -75,16 +75,16 @@ export class Database {
   constructor(path: string) {
     const Connection = loadLibrary();
     createPrivately(path);
-    this.connection = translating(() => new Connection(path));
+    this.connection = withIndexErrors(() => new Connection(path));
   }
 
   execute(script: string): void {
-    translating(() => this.connection.exec(script));
+    withIndexErrors(() => this.connection.exec(script));
   }
 
   /** For a statement that gives no rows. Returns the id of the row that was inserted last. */
   run(sql: string, ...values: Value[]): number {
-    return translating(() => Number(this.prepared(sql).run(values).lastInsertRowid));
+    return withIndexErrors(() => Number(this.prepared(sql).run(values).lastInsertRowid));
   }
 
   /**
@@ -93,7 +93,7 @@ export class Database {
    */
   select<Row>(query: string, ...values: Value[]): Row[] {
     const sql = `SELECT '[' || coalesce(group_concat(row), '') || ']' FROM (${query})`;
-    return translating(() => {
+    return withIndexErrors(() => {
       const [[text]] = this.prepared(sql).raw().all(values) as [[string]];
       return JSON.parse(text);
     });
@@ -138,7 +138,7 @@ export class Database {
   }
 
   private async transaction<Result>(begin: string, pacer: Pacer, work: () => Result): Promise<Result> {
-    const deadline = Date.now() + PATIENCE_MS;
+    const deadline = Date.now() + BUSY_TIMEOUT_MS;
     while (!this.tryBegin(begin)) {
       if (Date.now() > deadline) throw new Busy();
       await sleep(RETRY_MS);
@@ -146,7 +146,7 @@ export class Database {
     }
     try {
       const result = work();
-      this.execute(`PRAGMA busy_timeout = ${PATIENCE_MS}; COMMIT`);
+      this.execute(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}; COMMIT`);
       return result;
     } finally {
       this.unlock();

@@ -6,16 +6,22 @@ import type { Pacer } from "../../base/pacer.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { fileIdOf, type StoredMessage } from "../../store/message.ts";
 import type { NumberSet } from "../../store/number-set.ts";
-import { Entry, linksOf, peopleOf, secondsOf, unlessUnreadable } from "./entry.ts";
 import { folderMatcher, messagesIn, searchedFolders, sequenceIn } from "./folders.ts";
 import type { Field, Query, Test } from "./query.ts";
+import {
+  dateSecondsOf,
+  peopleOf,
+  SearchableMessage,
+  threadIdsOf,
+  unlessUnreadable,
+} from "./searchable-message.ts";
 import { type Hit, type Mentions, newestFirst, type Person, type Source } from "./source.ts";
 import { messageStatus, stateOf } from "./stamps.ts";
 import { hasWordsStarting, spacedWords } from "./words.ts";
 
 /** A file is read only if a test gets as far as needing it. */
-class Candidate {
-  private knownEntry: Entry | undefined;
+class LazyFile {
+  private knownEntry: SearchableMessage | undefined;
   private readonly knownWords: Partial<Record<Field, string>> = {};
 
   constructor(
@@ -25,14 +31,14 @@ class Candidate {
     private readonly message: StoredMessage,
   ) {}
 
-  get entry(): Entry {
-    this.knownEntry ??= new Entry(this.message);
+  get entry(): SearchableMessage {
+    this.knownEntry ??= new SearchableMessage(this.message);
     return this.knownEntry;
   }
 
   get hit(): Hit {
     const { folder, number, status } = this;
-    const seconds = secondsOf(this.entry.header, status.mtimeMs);
+    const seconds = dateSecondsOf(this.entry.header, status.mtimeMs);
     return { folder, number, key: fileIdOf(status), state: stateOf(status), seconds };
   }
 
@@ -43,7 +49,7 @@ class Candidate {
 }
 
 export class FileSource implements Source {
-  private hitsByLink: Map<string, Hit[]> | undefined;
+  private hitsByThreadId: Map<string, Hit[]> | undefined;
 
   constructor(private readonly store: MailStore) {}
 
@@ -52,7 +58,7 @@ export class FileSource implements Source {
     const clauses = query.map((clause) =>
       clause.map((term) => {
         const passes = this.testerOf(term);
-        return (candidate: Candidate) => passes(candidate) !== term.negated;
+        return (candidate: LazyFile) => passes(candidate) !== term.negated;
       }),
     );
     const hits: Hit[] = [];
@@ -63,15 +69,17 @@ export class FileSource implements Source {
   }
 
   /** A conversation is followed in several steps, so the files are read for the first only. */
-  async linkedTo(links: readonly string[], pacer: Pacer): Promise<Hit[]> {
-    const hitsByLink = this.hitsByLink ?? new Map<string, Hit[]>();
-    if (!this.hitsByLink) {
+  async withThreadIds(threadIds: readonly string[], pacer: Pacer): Promise<Hit[]> {
+    const hitsByThreadId = this.hitsByThreadId ?? new Map<string, Hit[]>();
+    if (!this.hitsByThreadId) {
       await this.visitAll(pacer, ({ hit, entry }) => {
-        for (const link of linksOf(entry.header)) addToGroup(hitsByLink, link, hit);
+        for (const threadId of threadIdsOf(entry.header)) addToGroup(hitsByThreadId, threadId, hit);
       });
-      this.hitsByLink = hitsByLink;
+      this.hitsByThreadId = hitsByThreadId;
     }
-    return [...new Set(links.flatMap((link) => hitsByLink.get(link) ?? []))].sort(newestFirst);
+    return [...new Set(threadIds.flatMap((threadId) => hitsByThreadId.get(threadId) ?? []))].sort(
+      newestFirst,
+    );
   }
 
   async mentions(starts: readonly string[], pacer: Pacer): Promise<Mentions[]> {
@@ -88,7 +96,7 @@ export class FileSource implements Source {
     return mentions;
   }
 
-  private testerOf(test: Test): (candidate: Candidate) => boolean {
+  private testerOf(test: Test): (candidate: LazyFile) => boolean {
     switch (test.kind) {
       case "phrase": {
         const wanted = ` ${test.words.join(" ")}${test.isPrefix ? "" : " "}`;
@@ -115,7 +123,7 @@ export class FileSource implements Source {
     }
   }
 
-  private async visitAll(pacer: Pacer, visit: (candidate: Candidate) => void): Promise<void> {
+  private async visitAll(pacer: Pacer, visit: (candidate: LazyFile) => void): Promise<void> {
     const { store } = this;
     let done = 0;
     for (const folder of await searchedFolders(store, pacer)) {
@@ -125,7 +133,7 @@ export class FileSource implements Source {
         const status = messageStatus(store.root, folder, number);
         if (!status) continue;
         unlessUnreadable(store, folder, number, (message) =>
-          visit(new Candidate(folder, number, status, message)),
+          visit(new LazyFile(folder, number, status, message)),
         );
       }
     }

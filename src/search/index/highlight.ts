@@ -1,11 +1,11 @@
 import type { Phrase, Query } from "./query.ts";
-import { type PlacedWord, placedWords } from "./words.ts";
+import { type WordSpan, wordSpans } from "./words.ts";
 
 type Range = [start: number, end: number];
 
-function startsAt(placed: readonly PlacedWord[], index: number, { words, isPrefix }: Phrase): boolean {
+function startsAt(spans: readonly WordSpan[], index: number, { words, isPrefix }: Phrase): boolean {
   return words.every((wanted, offset) => {
-    const word = placed[index + offset]?.word;
+    const word = spans[index + offset]?.word;
     return isPrefix && offset === words.length - 1 ? word?.startsWith(wanted) : word === wanted;
   });
 }
@@ -14,12 +14,12 @@ function startsAt(placed: readonly PlacedWord[], index: number, { words, isPrefi
 export function highlighter(query: Query): (line: string) => Range[] {
   const phrases = query.flat().flatMap((term) => (term.kind === "phrase" && !term.negated ? term : []));
   return (line) => {
-    const placed = phrases.length > 0 ? placedWords(line) : [];
+    const spans = phrases.length > 0 ? wordSpans(line) : [];
     const ranges: Range[] = [];
-    for (const [index, { start }] of placed.entries()) {
+    for (const [index, { start }] of spans.entries()) {
       for (const phrase of phrases) {
-        if (!startsAt(placed, index, phrase)) continue;
-        const end = placed[index + phrase.words.length - 1]?.end ?? start;
+        if (!startsAt(spans, index, phrase)) continue;
+        const end = spans[index + phrase.words.length - 1]?.end ?? start;
         const previous = ranges.at(-1);
         if (previous && start <= previous[1]) previous[1] = Math.max(previous[1], end);
         else ranges.push([start, end]);

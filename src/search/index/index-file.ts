@@ -8,8 +8,8 @@ import { packageVersion } from "../../base/package.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { statusOf } from "../../system/file-stamp.ts";
 import { Database, IndexFailure } from "./database.ts";
+import { wasWrittenByOthers } from "./integrity-stamp.ts";
 import { FIELDS } from "./query.ts";
-import { isSealBroken } from "./seal.ts";
 
 /** Goes up when the tables change, or what counts as a word. */
 const FORMAT = 2;
@@ -84,7 +84,7 @@ export class IndexFile {
     const known = opened.get(directory);
     const file = known?.exists ? known : new IndexFile(directory);
     opened.set(directory, file);
-    if (isSealBroken(file.path)) throw new IndexFailure("another program has written to it", true);
+    if (wasWrittenByOthers(file.path)) throw new IndexFailure("another program has written to it", true);
     await file.prepare(`${FORMAT} ${packageVersion()} ${store.profile.get("Fallback-Charset") ?? ""}`, pacer);
     return file;
   }
@@ -111,11 +111,11 @@ export class IndexFile {
     return this.lockFile;
   }
 
-  note<Note>(name: string): Note | undefined {
+  getMetadata<Note>(name: string): Note | undefined {
     return this.database.select<Note>("SELECT value AS row FROM notes WHERE name = ?", name)[0];
   }
 
-  setNote(name: string, value: unknown): void {
+  setMetadata(name: string, value: unknown): void {
     this.database.run("REPLACE INTO notes VALUES (?, ?)", name, JSON.stringify(value));
   }
 
@@ -124,13 +124,13 @@ export class IndexFile {
     const { database } = this;
     const isEmpty = (): boolean => database.select("SELECT 1 AS row FROM sqlite_schema LIMIT 1").length === 0;
     const found =
-      (await database.reading(pacer, () => (isEmpty() ? undefined : (this.note("version") ?? "")))) ??
+      (await database.reading(pacer, () => (isEmpty() ? undefined : (this.getMetadata("version") ?? "")))) ??
       (await database.writing(pacer, () => {
         if (isEmpty()) {
           database.execute(SCHEMA);
-          this.setNote("version", version);
+          this.setMetadata("version", version);
         }
-        return this.note("version");
+        return this.getMetadata("version");
       }));
     if (found !== version) throw new IndexFailure("it is of another version", true);
   }

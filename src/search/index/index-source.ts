@@ -50,7 +50,7 @@ export class IndexSource implements Source {
     return (await this.withIds(ids, pacer)).slice(0, limit);
   }
 
-  async linkedTo(links: readonly string[], pacer: Pacer): Promise<Hit[]> {
+  async withThreadIds(links: readonly string[], pacer: Pacer): Promise<Hit[]> {
     const sql = `SELECT DISTINCT words.rowid AS row FROM json_each(?) CROSS JOIN words
                  WHERE words MATCH 'links: "' || value || '"'`;
     const { database } = this;

@@ -1,6 +1,6 @@
 // The language of `find`. It has no brackets, so that punctuation can always be plain text.
 import { UserError } from "../../base/errors.ts";
-import { parseDateLimit, type Side } from "../pick/date-limit.ts";
+import { type DateComparison, parseDateLimit } from "../pick/date-limit.ts";
 import { wordsOf } from "./words.ts";
 
 /** The parts of a message whose words are kept apart. */
@@ -22,7 +22,7 @@ export type Test =
   | { kind: "folder"; pattern: string }
   | { kind: "sequence"; name: string }
   | { kind: "attachment" }
-  | { kind: Side; seconds: number };
+  | { kind: DateComparison; seconds: number };
 
 export type Term = Test & { negated: boolean };
 /** Terms joined by `or`, of which one must hold. */
@@ -35,11 +35,11 @@ const MAX_TERMS = 200;
 
 const LABEL = /^(from|to|subject|list|in|is|has|before|after):(?=\S)/i;
 /** A quote that is left open runs to the end. Curly quotes come with pasted text. */
-const PIECE = /((?:[a-z]+:)?)["“”]([^"“”]*)["“”]?(\*?)|[^\s"“”]+/gi;
+const TOKEN = /((?:[a-z]+:)?)["“”]([^"“”]*)["“”]?(\*?)|[^\s"“”]+/gi;
 const CALENDAR_DATE = /^(\d{4})(?:[-/](\d\d?)(?:[-/](\d\d?))?)?$/;
 
 /** As with pick, a whole day is neither before nor after itself. Nor is a month or a year. */
-function edgeOfPeriod([year = 0, month, day]: number[], side: Side): number | undefined {
+function edgeOfPeriod([year = 0, month, day]: number[], side: DateComparison): number | undefined {
   const start = new Date(year, (month ?? 1) - 1, day ?? 1);
   if (start.getMonth() !== (month ?? 1) - 1) return undefined;
   if (side === "before") return start.getTime() / 1000;
@@ -48,7 +48,7 @@ function edgeOfPeriod([year = 0, month, day]: number[], side: Side): number | un
   return start.getTime() / 1000 - 1;
 }
 
-function dateTest(side: Side, text: string): Test {
+function dateTest(side: DateComparison, text: string): Test {
   const numbers = CALENDAR_DATE.exec(text)?.slice(1).filter(Boolean).map(Number);
   const seconds = numbers ? edgeOfPeriod(numbers, side) : parseDateLimit(text, side)?.clock;
   if (seconds === undefined) {
@@ -75,13 +75,13 @@ function testOf(written: string, isLabelled: boolean): Test | undefined {
   return phraseOf(written, FIELDS_OF_PLAIN_WORDS);
 }
 
-interface Piece {
+interface Token {
   test: Test;
   operator: "or" | "not" | undefined;
 }
 
-function piecesOf(text: string): Piece[] {
-  return [...text.matchAll(PIECE)].flatMap(([whole, label, quoted, star]) => {
+function tokensOf(text: string): Token[] {
+  return [...text.matchAll(TOKEN)].flatMap(([whole, label, quoted, star]) => {
     const test = quoted === undefined ? testOf(whole, true) : testOf(label + quoted.trim() + star, !!label);
     const operator = (["or", "not"] as const).find((word) => word === whole.toLowerCase());
     return test ? { test, operator } : [];
@@ -90,13 +90,13 @@ function piecesOf(text: string): Piece[] {
 
 /** `or` joins its two neighbours, and `not` takes the next. Where there is none, each is a plain word. */
 export function parseQuery(text: string): Query {
-  const pieces = piecesOf(text);
-  if (pieces.length > MAX_TERMS) throw new UserError(`a search can have at most ${MAX_TERMS} terms`);
+  const tokens = tokensOf(text);
+  if (tokens.length > MAX_TERMS) throw new UserError(`a search can have at most ${MAX_TERMS} terms`);
   const clauses: Term[][] = [];
   let joined: Term[] | undefined;
   let negated = false;
-  for (const [index, { test, operator }] of pieces.entries()) {
-    const hasNext = index < pieces.length - 1;
+  for (const [index, { test, operator }] of tokens.entries()) {
+    const hasNext = index < tokens.length - 1;
     if (operator === "not" && hasNext) {
       negated = !negated;
     } else if (operator === "or" && hasNext && clauses.length > 0 && !joined && !negated) {
@@ -116,7 +116,7 @@ const MIN_TYPED_PREFIX = 3;
 
 /** What is being typed, with a `*` if its last word may be unfinished. */
 export function withOpenEnd(typed: string): string {
-  const last = /[\p{L}\p{N}\p{M}]$/u.test(typed) ? piecesOf(typed).at(-1) : undefined;
+  const last = /[\p{L}\p{N}\p{M}]$/u.test(typed) ? tokensOf(typed).at(-1) : undefined;
   const word = last?.test.kind === "phrase" && !last.operator ? last.test.words.at(-1) : undefined;
   const isOpen = word !== undefined && word.length >= MIN_TYPED_PREFIX;
   return isOpen ? `${typed}*` : typed.trim();

@@ -1,11 +1,11 @@
 import type { Pacer } from "../../base/pacer.ts";
 import type { Query } from "./query.ts";
 
-/** A message, as it was when it was last looked at. */
+/** A message, as it was when it was indexed. */
 export interface Hit {
   folder: string;
   number: number;
-  /** Its file's key, as in a reference. */
+  /** Its file id, as in a reference. */
   key: string;
   /** What `stateOf` gave for its file. */
   state: string;
@@ -30,8 +30,8 @@ export interface Mentions extends Person {
 export interface Source {
   /** Newest first. */
   hits(query: Query, pacer: Pacer, limit?: number): Promise<Hit[]>;
-  /** The messages that have any of these ids of `linksOf`. */
-  linkedTo(links: readonly string[], pacer: Pacer): Promise<Hit[]>;
+  /** The messages that have any of these ids of `threadIdsOf`. */
+  withThreadIds(threadIds: readonly string[], pacer: Pacer): Promise<Hit[]>;
   /** Of the people who have a word that starts with each of these. */
   mentions(starts: readonly string[], pacer: Pacer): Promise<Mentions[]>;
 }

@@ -1,4 +1,4 @@
-// Telling from a file's status alone that it has not changed.
+// The state that the index stores for each file. Unlike a stamp, it can tell a move from a rewrite.
 
 import type { Stats } from "node:fs";
 import { fileIdOf } from "../../store/message.ts";
@@ -6,7 +6,7 @@ import { statusOf } from "../../system/file-stamp.ts";
 import type { Hit } from "./source.ts";
 
 /** In place of a stamp or a state: equal to no real one, so that the next update looks again. */
-export const UNSURE = "";
+export const UNKNOWN_STAMP = "";
 
 /** Changes when a file is written, even by a program that puts its time back; but also when it is moved. */
 export function stateOf({ size, mtimeMs, ctimeMs }: Stats): string {

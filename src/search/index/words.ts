@@ -68,14 +68,14 @@ export function spacedWords(text: string): string {
   return ` ${wordsOf(text).join(" ")} `;
 }
 
-export interface PlacedWord {
+export interface WordSpan {
   word: string;
   start: number;
   end: number;
 }
 
 /** The words of `wordsOf`, each with the place where it is written. */
-export function placedWords(text: string): PlacedWord[] {
+export function wordSpans(text: string): WordSpan[] {
   return [...text.matchAll(WRITTEN_WORD)].flatMap(({ 0: written, index: start }) =>
     wordsOf(written).map((word) => ({ word, start, end: start + written.length })),
   );

@@ -1,17 +1,17 @@
 // Changing the index's rows. The caller holds the update lock, and a transaction.
 import type { Database } from "./database.ts";
-import type { People } from "./entry.ts";
 import { IDS_PER_SECOND } from "./index-file.ts";
 import { folderNames } from "./index-source.ts";
 import { FIELDS } from "./query.ts";
+import type { People } from "./searchable-message.ts";
 import type { Hit, Person } from "./source.ts";
 import type { Changes } from "./survey.ts";
 import { spacedWords } from "./words.ts";
 
 /** All that the index keeps of a message. */
-export interface Digest extends Hit, People {
+export interface IndexDocument extends Hit, People {
   hasAttachment: boolean;
-  /** Each of FIELDS, folded, and then the links. */
+  /** Each of FIELDS, folded, and then the thread ids. */
   columns: string[];
 }
 
@@ -26,8 +26,8 @@ export class IndexWriter {
 
   constructor(private readonly database: Database) {}
 
-  /** Takes in all that needs no message to be read. */
-  rearrange({ stamps, moved, removed }: Changes): void {
+  /** Applies the changes that need no message to be read. */
+  applyMovesAndRemovals({ stamps, moved, removed }: Changes): void {
     const { database } = this;
     const names = JSON.stringify([...stamps.keys()]);
     database.run("INSERT OR IGNORE INTO folders (name) SELECT value FROM json_each(?)", names);
@@ -46,10 +46,10 @@ export class IndexWriter {
     }
   }
 
-  add(digests: readonly Digest[]): void {
+  add(documents: readonly IndexDocument[]): void {
     const { database } = this;
-    const ids = this.freeIds(digests);
-    const rows = digests.map((digest, index) => ({ ...digest, id: ids[index] ?? 0 }));
+    const ids = this.freeIds(documents);
+    const rows = documents.map((document, index) => ({ ...document, id: ids[index] ?? 0 }));
     // FTS5 writes out all that it holds in memory whenever an id is lower than the one before.
     rows.sort((a, b) => a.id - b.id);
     const mentions: (number | null)[][] = [];
@@ -94,15 +94,15 @@ export class IndexWriter {
     );
   }
 
-  /** A second that is full spills into the next. */
-  private freeIds(digests: readonly Digest[]): number[] {
+  /** If a second's ids are used up, those of the next second are taken. */
+  private freeIds(documents: readonly IndexDocument[]): number[] {
     const sql = `SELECT json_array(value, coalesce(
         (SELECT max(messages.id) + 1 FROM messages WHERE messages.id >= value AND messages.id < value + ${IDS_PER_SECOND}), value
       )) AS row FROM json_each(?)`;
     const firstFree = (starts: number[]): [number, number][] =>
       this.database.select(sql, JSON.stringify(starts));
-    const nextByStart = new Map(firstFree(digests.map(({ seconds }) => seconds * IDS_PER_SECOND)));
-    return digests.map(({ seconds }) => {
+    const nextByStart = new Map(firstFree(documents.map(({ seconds }) => seconds * IDS_PER_SECOND)));
+    return documents.map(({ seconds }) => {
       for (let start = seconds * IDS_PER_SECOND; ; start += IDS_PER_SECOND) {
         const id = nextByStart.get(start) ?? firstFree([start])[0]?.[1] ?? start;
         nextByStart.set(start, Math.min(id + 1, start + IDS_PER_SECOND));

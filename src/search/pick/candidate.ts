@@ -16,7 +16,7 @@ function readable(fields: string): string {
   return composed(decodeEncodedWords(unfolded(fields)));
 }
 
-/** A message being searched. It is read and decoded only as far as the questions need. */
+/** A message being searched. It is read and decoded on demand. */
 export class Candidate {
   private knownHeader: Header | undefined;
   private knownBytes: Buffer | undefined;

@@ -1,7 +1,7 @@
 import { dateText, localDate, type MailDate, WEEKDAYS } from "../../header/date.ts";
 import { parseDate } from "../../header/date-parser.ts";
 
-export type Side = "before" | "after";
+export type DateComparison = "before" | "after";
 
 const NAMED_DAYS = new Map([
   ["yesterday", 1],
@@ -20,7 +20,7 @@ function localTime(year: number, month: number, day: number, ...time: [number, n
 }
 
 /** A whole day is neither before nor after itself. */
-function edgeOfDay(today: MailDate, ago: number, side: Side): MailDate {
+function edgeOfDay(today: MailDate, ago: number, side: DateComparison): MailDate {
   const start = localTime(today.year, today.month, today.day - ago + Number(side === "after"), 0, 0, 0);
   return side === "after" ? localDate(start.clock - 1) : start;
 }
@@ -36,7 +36,11 @@ function withDefaults(text: string, now: MailDate): MailDate | undefined {
 }
 
 /** The argument of `-before` or `-after`: a date, a time, a day's name, `today`, or `-7` for days ago. */
-export function parseDateLimit(text: string, side: Side, nowMs: number = Date.now()): MailDate | undefined {
+export function parseDateLimit(
+  text: string,
+  side: DateComparison,
+  nowMs: number = Date.now(),
+): MailDate | undefined {
   const now = localDate(Math.floor(nowMs / 1000));
   const ago = daysAgo(text.trim().toLowerCase(), now);
   return ago === undefined ? withDefaults(text, now) : edgeOfDay(now, ago, side);

@@ -1,6 +1,6 @@
 import { UserError } from "../../base/errors.ts";
 import { dateText, type MailDate } from "../../header/date.ts";
-import { parseDateLimit, type Side } from "./date-limit.ts";
+import { type DateComparison, parseDateLimit } from "./date-limit.ts";
 import { compilePattern, type Pattern } from "./pattern.ts";
 
 /** One of pick's switches: its name in full, as in "from", "and" or "--reply-to", and its argument. */
@@ -22,7 +22,7 @@ export type Expression =
    * one of `fields`, or with `preview` in the start of the text that a row shows.
    */
   | { kind: "words"; words: string[]; fields?: string[]; preview?: boolean }
-  | { kind: Side; field: string; limit: MailDate };
+  | { kind: DateComparison; field: string; limit: MailDate };
 
 /** Far past what anyone types, and well short of the stack's depth. */
 const MAX_NESTING = 200;

@@ -67,13 +67,13 @@ function readsBodies(expression: Expression): boolean {
   return "operands" in expression ? expression.operands.some(readsBodies) : expression.kind === "anywhere";
 }
 
-interface Findings {
+interface BatchResult {
   found: number[];
   problems: string[];
 }
 
 /** A message that cannot be read is named among the problems, and passed over. */
-export const searchPass: FolderPass<Expression | undefined, Findings> = {
+export const searchPass: FolderPass<Expression | undefined, BatchResult> = {
   label: "Searching",
   prepare: (_store, folder, expression) => (numbers) => {
     const problems: string[] = [];

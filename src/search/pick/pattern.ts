@@ -1,4 +1,4 @@
-import { type Item, LineMatcher, type Starred } from "./starred.ts";
+import { LineMatcher, type PatternItem, type StarPattern } from "./star-pattern.ts";
 
 /** A class, an escaped character or a single one; then any stars. A class's first character may be `]`. */
 const ITEM = /(?:\[(\^?)([^^][^\]]*|(?<=\^)\^[^\]]*)\]|\\(.)|([^[\\]))(\**)/suy;
@@ -38,13 +38,13 @@ function translateItem([, negation, members, quoted, plain]: RegExpExecArray): s
 /** One of pick's patterns, as plain data that can be sent to a thread. */
 export interface Pattern {
   /** Matches somewhere in each line that the pattern does. It has no repetition, so it never backtracks. */
-  sieve: RegExp;
+  prefilter: RegExp;
   /** What such a line must then match, if the pattern has stars. */
-  starred?: Starred;
+  starred?: StarPattern;
 }
 
-function parse(pattern: string): Starred | undefined {
-  const parsed: Starred = { items: [], startsLine: pattern.startsWith("^"), endsLine: false };
+function parse(pattern: string): StarPattern | undefined {
+  const parsed: StarPattern = { items: [], startsLine: pattern.startsWith("^"), endsLine: false };
   ITEM.lastIndex = Number(parsed.startsLine);
   while (ITEM.lastIndex < pattern.length) {
     const item = ITEM.exec(pattern);
@@ -53,13 +53,13 @@ function parse(pattern: string): Starred | undefined {
     if (text === "$" && ITEM.lastIndex === pattern.length) parsed.endsLine = true;
     else parsed.items.push({ source: translateItem(item), repeats: stars !== "" });
   }
-  // What may be absent from an end that is not tied down changes nothing.
+  // A starred item at an unanchored end cannot affect whether a line matches.
   while (!parsed.startsLine && parsed.items[0]?.repeats) parsed.items.shift();
   while (!parsed.endsLine && parsed.items.at(-1)?.repeats) parsed.items.pop();
   return parsed;
 }
 
-function longestRunWithoutStars(items: readonly Item[]): string[] {
+function longestRunWithoutStars(items: readonly PatternItem[]): string[] {
   let run: string[] = [];
   let longest = run;
   for (const { source, repeats } of items) {
@@ -79,15 +79,16 @@ export function compilePattern(pattern: string): Pattern | undefined {
   if (!parsed) return undefined;
   const { items, startsLine, endsLine } = parsed;
   const run = longestRunWithoutStars(items);
-  if (run.length < items.length) return { sieve: new RegExp(run.join("") || "[^]", "gu"), starred: parsed };
+  if (run.length < items.length)
+    return { prefilter: new RegExp(run.join("") || "[^]", "gu"), starred: parsed };
   const source = (startsLine ? LINE_START : "") + run.join("") + (endsLine ? LINE_END : "");
-  return { sieve: new RegExp(source || "[^]", "u") };
+  return { prefilter: new RegExp(source || "[^]", "u") };
 }
 
-const matchers = new WeakMap<Starred, LineMatcher>();
+const matchers = new WeakMap<StarPattern, LineMatcher>();
 
 /** Whether a line of `text` matches. The time that it takes is linear in the text. */
-export function matchesLine({ sieve, starred }: Pattern, text: string): boolean {
+export function matchesLine({ prefilter: sieve, starred }: Pattern, text: string): boolean {
   if (!starred) return sieve.test(text);
   const matcher = matchers.get(starred) ?? new LineMatcher(starred);
   matchers.set(starred, matcher);

@@ -1,4 +1,4 @@
-// Adding messages to a packed file, so that a kill leaves nothing that the next run cannot mend.
+// Adding messages to a packed file, so that a kill leaves nothing that the next run cannot repair.
 import {
   closeSync,
   existsSync,
@@ -65,25 +65,25 @@ export class Appender {
     rmSync(this.recordPath, { force: true });
   }
 
-  /** Takes out the half message that a killed run left. That may make a new file, to be locked anew. */
-  async mend(): Promise<void> {
+  /** Takes out the partial message that a killed run left. That may make a new file, to be locked anew. */
+  async recover(): Promise<void> {
     if (!existsSync(this.recordPath)) return;
-    const half = this.halfMessage(readFileSync(this.recordPath));
+    const partial = this.partialMessage(readFileSync(this.recordPath));
     const { descriptor } = this;
     const { size } = fstatSync(descriptor);
-    if (half && half.end < size) {
+    if (partial && partial.end < size) {
       await replaceContent(realpathSync(this.path), descriptor, (staged) => {
-        for (const chunk of chunksOfRange(descriptor, 0, half.start)) staged.write(chunk);
-        for (const chunk of chunksOfRange(descriptor, half.end, size)) staged.write(chunk);
+        for (const chunk of chunksOfRange(descriptor, 0, partial.start)) staged.write(chunk);
+        for (const chunk of chunksOfRange(descriptor, partial.end, size)) staged.write(chunk);
       });
-    } else if (half) {
-      ftruncateSync(descriptor, half.start);
+    } else if (partial) {
+      ftruncateSync(descriptor, partial.start);
     }
     rmSync(this.recordPath);
   }
 
   /** Only bytes that are still the start of the recorded message count, so a rewritten file is left alone. */
-  private halfMessage(record: Buffer): { start: number; end: number } | undefined {
+  private partialMessage(record: Buffer): { start: number; end: number } | undefined {
     if (record.length === 0) return undefined;
     const [line, offset, length] =
       FIRST_LINE.exec(record.toString("latin1", 0, SEPARATOR_CONTEXT_BYTES)) ?? [];

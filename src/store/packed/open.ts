@@ -4,11 +4,11 @@ import type { Pacer } from "../../base/pacer.ts";
 import type { Folder } from "../folder.ts";
 import type { MailStore } from "../mail-store.ts";
 import { listMaildir, MaildirFolder } from "./maildir.ts";
-import { type IndexEntry, indexPackedFile } from "./packed-file.ts";
+import { indexPackedFile, type PackedSpan } from "./packed-file.ts";
 import { PackedFolder } from "./packed-folder.ts";
 
 /** A file with no Status field anywhere, such as an archive, says nothing of what was read. */
-function unseenInFile(entries: readonly IndexEntry[]): number[] {
+function unseenInFile(entries: readonly PackedSpan[]): number[] {
   if (entries.every(({ wasRead }) => wasRead === undefined)) return [];
   return entries.flatMap(({ wasRead }, index) => (wasRead ? [] : index + 1));
 }

@@ -37,7 +37,7 @@ function splitEnvelope(message: Buffer): [envelope: string, rest: Buffer] {
 }
 
 /** `message` in pieces, with `replacement` for `opening` wherever a line begins with it. */
-function disguise(message: Buffer, opening: string, replacement: string): Buffer[] {
+function escapeSeparators(message: Buffer, opening: string, replacement: string): Buffer[] {
   const pieces: Buffer[] = [];
   let copied = 0;
   for (let at = message.indexOf(opening); at >= 0; at = message.indexOf(opening, at + 1)) {
@@ -53,12 +53,16 @@ function disguise(message: Buffer, opening: string, replacement: string): Buffer
 function packed(message: Buffer, format: PackedFormat): Buffer {
   if (format === "mmdf") {
     const delimiter = Buffer.from(`${MMDF_DELIMITER}\n`);
-    return Buffer.concat([delimiter, ...disguise(message, MMDF_DELIMITER, "\x02\x01\x01\x01"), delimiter]);
+    return Buffer.concat([
+      delimiter,
+      ...escapeSeparators(message, MMDF_DELIMITER, "\x02\x01\x01\x01"),
+      delimiter,
+    ]);
   }
   const [envelope, rest] = splitEnvelope(message);
   return Buffer.concat([
     Buffer.from(envelope, "latin1"),
-    ...disguise(rest, "From ", ">From "),
+    ...escapeSeparators(rest, "From ", ">From "),
     Buffer.from("\n"),
   ]);
 }
@@ -111,7 +115,7 @@ async function appendAll(
 export async function packMessages(store: MailStore, request: PackRequest, pacer: Pacer): Promise<void> {
   const { path } = request;
   const lock = spoolLock(store, path, true);
-  await whileHolding(lock, pacer, (descriptor) => new Appender(store, path, descriptor).mend());
+  await whileHolding(lock, pacer, (descriptor) => new Appender(store, path, descriptor).recover());
   await whileHolding(lock, pacer, (descriptor) =>
     holdingSignals("until a pause", () =>
       appendAll(new Appender(store, path, descriptor), descriptor, request, pacer),

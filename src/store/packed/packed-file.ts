@@ -10,7 +10,7 @@ import { spoolLock, whileHolding } from "./spool-lock.ts";
 
 const STATUS_FIELD = /\nStatus:([^\n]*)/i;
 
-export interface IndexEntry extends Span {
+export interface PackedSpan extends Span {
   /** Of its bytes from `opening` to `end`, to notice when another program rewrites the file. */
   checksum: number;
   /** What its Status field says; undefined if it has none. */
@@ -24,7 +24,7 @@ export interface PackedFile {
   size: number;
   modifiedMs: number;
   /** Message n is at n - 1. */
-  entries: IndexEntry[];
+  entries: PackedSpan[];
 }
 
 function statusIn(messageStart: Buffer, crlf: boolean): string | undefined {
@@ -32,7 +32,7 @@ function statusIn(messageStart: Buffer, crlf: boolean): string | undefined {
   return STATUS_FIELD.exec(messageStart.toString("latin1", 0, blankLine < 0 ? undefined : blankLine))?.[1];
 }
 
-function entryFor(descriptor: number, { opening, start, end, crlf }: Span): IndexEntry {
+function entryFor(descriptor: number, { opening, start, end, crlf }: Span): PackedSpan {
   const { crc32 } = process.getBuiltinModule("node:zlib");
   const firstChunk = readRange(descriptor, opening, Math.min(end, opening + CHUNK_BYTES));
   let checksum = crc32(firstChunk);
@@ -42,7 +42,7 @@ function entryFor(descriptor: number, { opening, start, end, crlf }: Span): Inde
 }
 
 /** Whether the file open as `descriptor` still has this message in its place. */
-export function holdsEntry(descriptor: number, entry: IndexEntry): boolean {
+export function isSpanUnchanged(descriptor: number, entry: PackedSpan): boolean {
   return entryFor(descriptor, entry).checksum === entry.checksum;
 }
 

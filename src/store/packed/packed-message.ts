@@ -4,7 +4,7 @@ import { UserError } from "../../base/errors.ts";
 import { toUnixLineEnds } from "../../text/line-ends.ts";
 import type { MessageStat, StoredMessage } from "../message.ts";
 import { CHUNK_BYTES, readRange } from "./file-range.ts";
-import { holdsEntry, type IndexEntry, type PackedFile } from "./packed-file.ts";
+import { isSpanUnchanged, type PackedFile, type PackedSpan } from "./packed-file.ts";
 
 /** A message inside an mbox or MMDF file. As with nmh's inc, `>From ` stays as the file has it. */
 export class PackedMessage implements StoredMessage {
@@ -16,7 +16,7 @@ export class PackedMessage implements StoredMessage {
 
   constructor(
     private readonly file: PackedFile,
-    private readonly entry: IndexEntry,
+    private readonly entry: PackedSpan,
     number: number,
   ) {
     this.label = `message ${number} of ${file.path}`;
@@ -56,7 +56,7 @@ export class PackedMessage implements StoredMessage {
 
   private assertInPlace(): void {
     const { mtimeMs } = fstatSync(this.file.descriptor);
-    if (mtimeMs !== this.checkedMs && !holdsEntry(this.file.descriptor, this.entry)) {
+    if (mtimeMs !== this.checkedMs && !isSpanUnchanged(this.file.descriptor, this.entry)) {
       throw new UserError(`${this.label}: another program has changed the file; open it again`);
     }
     this.checkedMs = mtimeMs;

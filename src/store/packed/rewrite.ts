@@ -9,7 +9,7 @@ import { StagedFile, syncDirectory } from "../../system/staged-file.ts";
 import type { MailStore } from "../mail-store.ts";
 import type { NumberSet } from "../number-set.ts";
 import { chunksOfRange, readRange } from "./file-range.ts";
-import { holdsEntry, type PackedFile } from "./packed-file.ts";
+import { isSpanUnchanged, type PackedFile } from "./packed-file.ts";
 import { SEPARATOR_CONTEXT_BYTES, sniffFormat } from "./separators.ts";
 import { spoolLock, whileHolding } from "./spool-lock.ts";
 
@@ -41,7 +41,7 @@ async function copyKept(
   pacer: Pacer,
 ): Promise<void> {
   for (const [index, entry] of file.entries.entries()) {
-    if (!holdsEntry(descriptor, entry)) throw changedError(file);
+    if (!isSpanUnchanged(descriptor, entry)) throw changedError(file);
     const end = file.entries[index + 1]?.opening ?? file.size;
     if (!removed.has(index + 1)) {
       for (const chunk of chunksOfRange(descriptor, entry.opening, end)) staged.write(chunk);

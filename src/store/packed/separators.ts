@@ -1,4 +1,4 @@
-// The lines that part the messages of an mbox or MMDF file.
+// The lines that separate the messages of an mbox or MMDF file.
 import { UserError } from "../../base/errors.ts";
 
 export type PackedFormat = "mbox" | "mmdf";
@@ -61,17 +61,17 @@ export function separatorAt(bytes: Buffer, start: number, previousEnd: number = 
  * Where files were joined by `cat`, a byte-order mark stands before a separator, perhaps with empty lines
  * after it. Gives where the mark starts, or else `start`.
  */
-function markBefore(bytes: Buffer, start: number): number {
+function bomBefore(bytes: Buffer, start: number): number {
   let end = start;
   while (start - end < MAX_PADDING_BYTES && (bytes[end - 1] === LF || bytes[end - 1] === CR)) end--;
-  const hasMark =
+  const hasBom =
     end >= BOM.length && bytes[end - 1] === BOM.at(-1) && BOM.equals(bytes.subarray(end - BOM.length, end));
-  return hasMark ? end - BOM.length : start;
+  return hasBom ? end - BOM.length : start;
 }
 
 /** A paragraph that merely begins with "From " has neither a date nor a header after it. */
 function envelopeAt(bytes: Buffer, start: number): Separator | undefined {
-  const mark = markBefore(bytes, start);
+  const mark = bomBefore(bytes, start);
   const blank = blankLineBefore(bytes, mark);
   if (blank === 0 && mark === start) return undefined;
   const text = bytes.toString("latin1", start, start + SEPARATOR_CONTEXT_BYTES);
@@ -80,7 +80,7 @@ function envelopeAt(bytes: Buffer, start: number): Separator | undefined {
 }
 
 function delimiterAt(bytes: Buffer, start: number): Separator | undefined {
-  const mark = markBefore(bytes, start);
+  const mark = bomBefore(bytes, start);
   if (bytes[mark - 1] !== LF) return undefined;
   const after = start + MMDF_DELIMITER.length;
   return /^(\r?\n|$)/.test(bytes.toString("latin1", after, after + 2))

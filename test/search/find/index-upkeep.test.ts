@@ -3,8 +3,8 @@ import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
 import { Cancelled } from "../../../src/base/errors.ts";
 import { Database } from "../../../src/search/index/database.ts";
-import { unseal } from "../../../src/search/index/seal.ts";
-import { directoryStamp, UNSURE } from "../../../src/search/index/stamps.ts";
+import { removeIntegrityStamp } from "../../../src/search/index/integrity-stamp.ts";
+import { directoryStamp, UNKNOWN_STAMP } from "../../../src/search/index/stamps.ts";
 import { range } from "../../support/folders.ts";
 import { Home, mail, TMH } from "../../support/home.ts";
 import { EagerPacer, indexDirectory, Searcher, settle } from "./support.ts";
@@ -48,8 +48,8 @@ describe("keeping up", () => {
   test("a directory is not trusted within a tick of its last change", () => {
     const path = new Home().path("Mail/inbox");
     const { ctimeMs } = fs.statSync(path);
-    expect(directoryStamp(path, ctimeMs + 5)).toBe(UNSURE);
-    expect(directoryStamp(path, ctimeMs + 3000)).not.toBe(UNSURE);
+    expect(directoryStamp(path, ctimeMs + 5)).toBe(UNKNOWN_STAMP);
+    expect(directoryStamp(path, ctimeMs + 3000)).not.toBe(UNKNOWN_STAMP);
   });
 
   test("an old message that is rewritten in place is noticed", async () => {
@@ -113,8 +113,10 @@ describe("an index that is no good", () => {
       ),
     "a directory": (path) => fs.rmSync(path) || fs.mkdirSync(path),
     "of another version": (path) =>
-      unseal(path) || new Database(path).execute(`UPDATE notes SET value = '"0"' WHERE name = 'version'`),
-    "of another shape": (path) => unseal(path) || new Database(path).execute("DROP TABLE notes"),
+      removeIntegrityStamp(path) ||
+      new Database(path).execute(`UPDATE notes SET value = '"0"' WHERE name = 'version'`),
+    "of another shape": (path) =>
+      removeIntegrityStamp(path) || new Database(path).execute("DROP TABLE notes"),
     "locked by junk": (path) =>
       fs.writeFileSync(path.replace("index.sqlite", "update.lock"), "junk".repeat(500)),
   };
@@ -138,7 +140,7 @@ describe("an index that is no good", () => {
       const bytes = fs.readFileSync(file());
       const start = (pick % (bytes.length / 4096)) * 4096;
       // As when a disk fails, which no time stamp shows.
-      unseal(file());
+      removeIntegrityStamp(file());
       fs.rmSync(file());
       fs.writeFileSync(file(), bytes.fill(filler, start, start + 4096));
       expect(await searcher.find("hello")).toEqual(expected);

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { Database } from "../../../src/search/index/database.ts";
 import { highlighter } from "../../../src/search/index/highlight.ts";
 import { parseQuery } from "../../../src/search/index/query.ts";
-import { foldBeyondAscii, placedWords, wordsOf } from "../../../src/search/index/words.ts";
+import { foldBeyondAscii, wordSpans, wordsOf } from "../../../src/search/index/words.ts";
 import { Home } from "../../support/home.ts";
 
 const PIECES = [..."aZ9 -_'.éÉßİıñøŁΣςйЁ東京のがｶ서울ไท่दिשָׁﬁＡ™²🎉，\u00ad\u200d\u0301\u00a0\n"];
@@ -46,7 +46,7 @@ describe("words", () => {
   test("highlighting sees the words that are searched", () => {
     fc.assert(
       fc.property(mixedText, (text) => {
-        expect(placedWords(text).map(({ word }) => word)).toEqual(wordsOf(text));
+        expect(wordSpans(text).map(({ word }) => word)).toEqual(wordsOf(text));
       }),
       { numRuns: 1000 },
     );

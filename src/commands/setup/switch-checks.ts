@@ -15,7 +15,7 @@ import type { Command, Switch } from "../core/command.ts";
 import { formatChoice } from "../core/format-switches.ts";
 import { orderOf, READER_SWITCHES } from "../core/reader-switches.ts";
 import { argumentsFor } from "../core/run.ts";
-import { Advice, type Check, Examination } from "./check.ts";
+import { Advice, type Check, CheckRun } from "./check.ts";
 import { PROGRAM_ENTRY } from "./known-entries.ts";
 import { commandBehind } from "./links.ts";
 
@@ -24,7 +24,7 @@ const TEMPLATES = ["components", "replcomps", "replgroupcomps", "forwcomps", "di
 const WRITING = ["comp", "repl", "forw", "dist", "rsvp", "rcvdist"];
 const SHOWING = ["show", "next", "prev", "mhl", "mhshow", "mhn"];
 
-interface Line {
+interface SwitchDefaults {
   /** As the profile has it: a command's name, or the user's own for one. */
   entry: string;
   args: Arguments;
@@ -41,27 +41,27 @@ interface Setting {
 }
 
 /** The lines that can be parsed. Each other one is reported. */
-async function linesOf(examination: Examination): Promise<Line[]> {
-  const { store, table } = examination;
-  const lines: Line[] = [];
+async function linesOf(check: CheckRun): Promise<SwitchDefaults[]> {
+  const { store, table } = check;
+  const lines: SwitchDefaults[] = [];
   for (const entry of new Set(store.profile.entries.map(({ name }) => name.toLowerCase()))) {
     const name = entry === "tmh" ? entry : commandBehind(store.env, entry, table);
     if (!name) continue;
     const command = (await table[name]?.()) ?? { switches: READER_SWITCHES };
-    const args = await examination.step(() => argumentsFor(name, command, [], store.profile, entry));
-    if (args && name === "tmh") await examination.step(() => orderOf(args));
+    const args = await check.step(() => argumentsFor(name, command, [], store.profile, entry));
+    if (args && name === "tmh") await check.step(() => orderOf(args));
     if (args) lines.push({ entry, args, switches: command.switches });
   }
   return lines;
 }
 
 /** The same, for a check that leaves bad lines to the one on switches. */
-function soundLines({ context, table }: Examination): Promise<Line[]> {
-  return linesOf(new Examination(context, table));
+function validLines({ context, table }: CheckRun): Promise<SwitchDefaults[]> {
+  return linesOf(new CheckRun(context, table));
 }
 
-async function settingsOf(examination: Examination): Promise<Setting[]> {
-  return (await soundLines(examination)).flatMap(({ entry, args, switches }) =>
+async function settingsOf(check: CheckRun): Promise<Setting[]> {
+  return (await validLines(check)).flatMap(({ entry, args, switches }) =>
     args.given.flatMap(({ name, value }) => {
       const declared = switches[name];
       return value && declared ? { entry, command: args.invokedAs, name, value, declared } : [];
@@ -80,8 +80,8 @@ function compileNamed(store: MailStore, { entry, command, name, value }: Setting
 const switches: Check = {
   topic: "switches",
   remedy: 'correct that line; "tmh COMMAND -help" lists the switches',
-  async examine(examination) {
-    const entries = (await linesOf(examination)).map(({ entry }) => entry);
+  async run(check) {
+    const entries = (await linesOf(check)).map(({ entry }) => entry);
     return entries.length > 0 ? `defaults for ${entries.join(", ")}` : "no defaults in the profile";
   },
 };
@@ -90,20 +90,20 @@ const formats: Check = {
   topic: "formats",
   remedy:
     "mend the file at that place (F in the reader shows a list format live), or move it away to get the default",
-  async examine(examination) {
-    const { store } = examination;
-    for (const setting of await settingsOf(examination)) {
+  async run(check) {
+    const { store } = check;
+    for (const setting of await settingsOf(check)) {
       const { entry, command, name, value, declared } = setting;
       if (WRITING.includes(command)) continue;
-      if (declared.completes === "format") await examination.step(() => compileNamed(store, setting));
-      else if (name === "format") await examination.step(() => compileFormat(value, `${entry}: -format`));
+      if (declared.completes === "format") await check.step(() => compileNamed(store, setting));
+      else if (name === "format") await check.step(() => compileFormat(value, `${entry}: -format`));
     }
     const hasOwnFilter = existsSync(join(store.settingsDirectory, "mhl.format"));
-    await examination.step(() => readFormat(store, "status.tmh"));
-    await examination.step(() => readFilter(store, hasOwnFilter ? "mhl.format" : "mhl.tmh"));
-    if (examination.findings.length > 0) return "";
+    await check.step(() => readFormat(store, "status.tmh"));
+    await check.step(() => readFilter(store, hasOwnFilter ? "mhl.format" : "mhl.tmh"));
+    if (check.findings.length > 0) return "";
 
-    const lines = await soundLines(examination);
+    const lines = await validLines(check);
     const choices = ["tmh", "scan"].map((name) => lines.find(({ entry }) => entry === name));
     const choice = choices.map((line) => line && formatChoice(line.args)).find(Boolean);
     return `the list uses ${loadFormat(store, choice ?? { form: "scan.tmh" }).path ?? "the profile's -format"}`;
@@ -113,13 +113,13 @@ const formats: Check = {
 const templates: Check = {
   topic: "templates",
   remedy: "mend the file at that place, or move it away to get the default",
-  async examine(examination) {
-    const { store } = examination;
+  async run(check) {
+    const { store } = check;
     const paths: (string | undefined)[] = [];
-    for (const name of TEMPLATES) paths.push(await examination.step(() => readFormat(store, name).fileName));
-    for (const setting of await settingsOf(examination)) {
+    for (const name of TEMPLATES) paths.push(await check.step(() => readFormat(store, name).fileName));
+    for (const setting of await settingsOf(check)) {
       const isTemplate = WRITING.includes(setting.command) && setting.declared.completes === "format";
-      if (isTemplate) paths.push(await examination.step(() => compileNamed(store, setting)));
+      if (isTemplate) paths.push(await check.step(() => compileNamed(store, setting)));
     }
     const isOwn = (path = ""): boolean =>
       [store.root, store.settingsDirectory].some((own) => path.startsWith(`${own}/`));
@@ -131,18 +131,18 @@ const templates: Check = {
 const editor: Check = {
   topic: "editor",
   remedy: 'name yours in the profile, as in "Editor: nano", or set $VISUAL',
-  async examine(examination) {
-    const { profile, env } = examination.store;
-    const usual = defaultEditor(examination.store);
-    if (!canRun(env, usual)) examination.report(new UserError(`${usual} is not there`));
+  async run(check) {
+    const { profile, env } = check.store;
+    const usual = defaultEditor(check.store);
+    if (!canRun(env, usual)) check.report(new UserError(`${usual} is not there`));
     const others = [
-      ...(await settingsOf(examination)).filter(({ name }) => name === "editor"),
+      ...(await settingsOf(check)).filter(({ name }) => name === "editor"),
       ...profile.entries.flatMap(({ name, value }) =>
         /.-next$/i.test(name) && value ? { entry: name, value } : [],
       ),
     ];
     for (const { entry, value } of others) {
-      if (!canRun(env, value)) examination.report(profile.errorAt(entry, `${value} is not there`));
+      if (!canRun(env, value)) check.report(profile.errorAt(entry, `${value} is not there`));
     }
     return usual;
   },
@@ -151,17 +151,17 @@ const editor: Check = {
 const programs: Check = {
   topic: "programs",
   remedy: "install the program, or change or remove the entry",
-  async examine(examination) {
-    const { profile, env } = examination.store;
+  async run(check) {
+    const { profile, env } = check.store;
     const named = [
       ...profile.entries.flatMap(({ name, value }) =>
         PROGRAM_ENTRY.test(name) && value ? { entry: name, value } : [],
       ),
-      ...(await settingsOf(examination)).filter(({ name }) => name.endsWith("proc")),
+      ...(await settingsOf(check)).filter(({ name }) => name.endsWith("proc")),
     ];
     for (const { entry, value } of named) {
       if (!canRun(env, value))
-        examination.report(new Advice(profile.errorAt(entry, `${value} is not there`).message));
+        check.report(new Advice(profile.errorAt(entry, `${value} is not there`).message));
     }
     return [...new Set(named.map(({ entry }) => entry))].join(", ") || "none named in the profile";
   },
@@ -170,16 +170,14 @@ const programs: Check = {
 const searches: Check = {
   topic: "searches",
   remedy: 'correct that entry; "tmh find" takes the same words',
-  examine(examination) {
-    const { profile } = examination.store;
+  run(check) {
+    const { profile } = check.store;
     const saved = savedSearches(profile);
     for (const { name, words } of saved) {
       try {
         parseQuery(words);
       } catch (error) {
-        examination.report(
-          error instanceof UserError ? profile.errorAt(`Search-${name}`, error.message) : error,
-        );
+        check.report(error instanceof UserError ? profile.errorAt(`Search-${name}`, error.message) : error);
       }
     }
     return saved.map(({ name }) => name).join(", ") || "none kept in the profile";

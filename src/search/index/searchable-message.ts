@@ -1,4 +1,4 @@
-// What there is to find in one message.
+// The searchable content of one message.
 import { causeOf, errorCode } from "../../base/errors.ts";
 import { bareAddress } from "../../header/address.ts";
 import { parseAddresses } from "../../header/address-parser.ts";
@@ -9,7 +9,7 @@ import { Region } from "../../mime/region.ts";
 import { countAttachments, searchableText } from "../../mime/summary.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { MessageFile, readHead, type StoredMessage } from "../../store/message.ts";
-import { cluesIn } from "../thread-links.ts";
+import { threadFieldsOf } from "../thread-links.ts";
 import type { Field } from "./query.ts";
 import type { Person } from "./source.ts";
 
@@ -24,15 +24,15 @@ const HEADER_FIELDS = {
   list: ["list-id", "list-post", "mailing-list"],
 };
 
-/** When it was written, in seconds; for want of a date, when its file was. */
-export function secondsOf(header: Header, modifiedMs: number): number {
+/** The Date field in seconds, else the file's time. */
+export function dateSecondsOf(header: Header, modifiedMs: number): number {
   const written = parseDate(header.get("date") ?? "")?.clock ?? -1;
   return Math.min(Math.max(0, written === -1 ? Math.floor(modifiedMs / 1000) : written), LAST_SECOND);
 }
 
 /** The ids of the message and of those that it answers. Messages that share one are in one conversation. */
-export function linksOf(header: Header): string[] {
-  const { id, ancestors } = cluesIn(header);
+export function threadIdsOf(header: Header): string[] {
+  const { id, ancestors } = threadFieldsOf(header);
   return (id === undefined ? ancestors : [id, ...ancestors]).map((hash) => hash.toString(36));
 }
 
@@ -61,8 +61,8 @@ export function peopleOf(header: Header): People {
   return { author: peopleIn(header.get("from") ?? "")[0], recipients };
 }
 
-/** A message being looked into. It is read and decoded only as far as it is asked about. */
-export class Entry {
+/** It is read and decoded on demand. */
+export class SearchableMessage {
   readonly header: Header;
   private readonly region: Region;
 
@@ -83,7 +83,7 @@ export class Entry {
     return values.map(decodeEncodedWords).join("\n");
   }
 
-  /** A draft that quotes decrypted text, or is to be encrypted. Mail that arrives cannot pass for one. */
+  /** A draft that quotes decrypted text, or is to be encrypted. Incoming mail has Received, so it cannot pose as one. */
   private get isSecret(): boolean {
     return this.header.get("nmh-openpgp") !== undefined && this.header.get("received") === undefined;
   }

@@ -1,13 +1,13 @@
 // Matching a pattern that has stars. A RegExp would backtrack, and take minutes over one long line.
 
 /** One character of a pattern: a class in a RegExp's syntax, and whether a star follows it. */
-export interface Item {
+export interface PatternItem {
   source: string;
   repeats: boolean;
 }
 
-export interface Starred {
-  items: Item[];
+export interface StarPattern {
+  items: PatternItem[];
   startsLine: boolean;
   endsLine: boolean;
 }
@@ -22,7 +22,7 @@ export class LineMatcher {
   /** At each index, whether the items before it can match the text that has just been passed. */
   private readonly reached: Uint8Array;
 
-  constructor(private readonly pattern: Starred) {
+  constructor(private readonly pattern: StarPattern) {
     this.classes = pattern.items.map(({ source }) => new RegExp(source, "u"));
     this.reached = new Uint8Array(pattern.items.length + 1);
   }

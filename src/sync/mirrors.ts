@@ -1,10 +1,11 @@
 // Which mailboxes are mirrored.
+
 import { existsSync, realpathSync } from "node:fs";
 import { UserError } from "../base/errors.ts";
 import { type Account, readAccounts } from "../net/accounts/accounts.ts";
-import { mailboxNameFor } from "../net/imap/changes.ts";
+import { isGmail } from "../net/imap/capabilities.ts";
 import type { Mailbox, Purpose } from "../net/imap/mailboxes.ts";
-import { isGmail } from "../net/imap/open-mailbox.ts";
+import { mailboxNameFor } from "../net/imap/mailboxes.ts";
 import { listFolders } from "../store/folder-tree.ts";
 import type { MailStore } from "../store/mail-store.ts";
 import { inboxFolder, isWithin, matchesAny, naturalFolder, specialFolder } from "./folder-names.ts";

@@ -1,6 +1,5 @@
 import type { ImapFlow } from "imapflow";
-import { createMailbox, mailboxNameFor } from "../net/imap/changes.ts";
-import { listMailboxes, type Mailbox } from "../net/imap/mailboxes.ts";
+import { createMailbox, listMailboxes, type Mailbox, mailboxNameFor } from "../net/imap/mailboxes.ts";
 import { OpenMailbox } from "../net/imap/open-mailbox.ts";
 import { Refusal } from "../net/imap/refusal.ts";
 import { TRASH } from "./record/entry.ts";

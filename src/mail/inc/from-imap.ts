@@ -1,17 +1,13 @@
 // One-way fetching from an IMAP mailbox.
-import type { FetchMessageObject, ImapFlow, MailboxObject } from "imapflow";
+
+import type { ImapFlow, MailboxObject } from "imapflow";
 import { withImap } from "../../net/imap/connection.ts";
-import { batchesOf, fetchBatch, type Wanted } from "../../net/imap/fetch.ts";
-import { listAmong, listFrom, searchAmong } from "../../net/imap/listing.ts";
+import { batchesOf, fetchBatch } from "../../net/imap/fetch.ts";
+import { listAmong, listFrom, type MessageInfo, searchAmong } from "../../net/imap/listing.ts";
 import { keptBack, serverError, type Visit, type Waiting, waitingOf } from "../../net/server.ts";
 import type { Delivery } from "../../store/delivery.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import type { SourceNotes } from "./source-notes.ts";
-
-interface Listed extends Wanted {
-  seen: boolean;
-  flagged: boolean;
-}
 
 /** How far the mailbox has been fetched. */
 interface Position {
@@ -46,25 +42,21 @@ function note(notes: SourceNotes, { validity, lastUid, doubtfulUid, passedOver }
   });
 }
 
-function listedOf({ uid, size = 0, flags }: FetchMessageObject): Listed {
-  return { uid, bytes: size, seen: !!flags?.has("\\Seen"), flagged: !!flags?.has("\\Flagged") };
-}
-
 /** What to fetch now, and every UID that the server may hold and that we lack. */
 async function survey(
   client: ImapFlow,
   position: Position,
-): Promise<{ listed: Listed[]; lacking: NumberSet }> {
+): Promise<{ listed: MessageInfo[]; lacking: NumberSet }> {
   const { lastUid, passedOver } = position;
-  const { rows, gaps } = await listFrom(client, lastUid + 1);
+  const { messages, gaps } = await listFrom(client, lastUid + 1);
   // A server may leave the first new message out of a listing, where no gap shows it.
-  const belowListing = NumberSet.ofRanges([[lastUid + 1, rows[0]?.uid ?? lastUid + 1]]);
-  const listedNow = NumberSet.of(rows.map(({ uid }) => uid));
-  const unlisted = rows.length > 0 ? belowListing.union(NumberSet.ofRanges(gaps)) : NumberSet.empty;
+  const belowListing = NumberSet.ofRanges([[lastUid + 1, messages[0]?.uid ?? lastUid + 1]]);
+  const listedNow = NumberSet.of(messages.map(({ uid }) => uid));
+  const unlisted = messages.length > 0 ? belowListing.union(NumberSet.ofRanges(gaps)) : NumberSet.empty;
   const earlier = await searchAmong(client, passedOver.union(unlisted).minus(listedNow));
-  const all = [...(await listAmong(client, earlier)), ...rows].sort((a, b) => a.uid - b.uid);
+  const all = [...(await listAmong(client, earlier)), ...messages].sort((a, b) => a.uid - b.uid);
   return {
-    listed: all.filter(({ flags }) => !flags?.has("\\Deleted")).map(listedOf),
+    listed: all.filter(({ flags }) => !flags?.has("\\Deleted")),
     lacking: earlier.union(listedNow),
   };
 }
@@ -92,7 +84,8 @@ export async function fetchImap(
     const progress = { label: `Fetching from ${server.host}`, done: 0, total: listed.length };
     for (const batch of batchesOf(listed)) {
       const delivered: number[] = [];
-      const withheld = await fetchBatch(client, batch, async ({ uid, seen, flagged }, content) => {
+      const withheld = await fetchBatch(client, batch, async ({ uid, flags }, content) => {
+        const [seen, flagged] = [flags?.has("\\Seen"), flags?.has("\\Flagged")];
         const mayBeHeldIn = uid <= position.doubtfulUid ? scope : undefined;
         await delivery.add({ content, seen, flagged, mayBeHeldIn, progress: { ...progress } });
         progress.done++;
@@ -127,6 +120,6 @@ export function checkUnseen(visit: Visit): Promise<Waiting> {
     await client.mailboxOpen(visit.server.mailbox, { readOnly: true });
     const uids = await client.search({ seen: false, deleted: false }, { uid: true });
     if (!uids) throw serverError(visit.server, "it refused to search for unseen mail");
-    return waitingOf((await listAmong(client, NumberSet.of(uids))).map(listedOf));
+    return waitingOf(await listAmong(client, NumberSet.of(uids)));
   });
 }

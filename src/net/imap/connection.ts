@@ -2,15 +2,7 @@ import type { ImapFlow, ImapFlowOptions, Logger } from "imapflow";
 import { errorCode, UserError } from "../../base/errors.ts";
 import { isOAuth } from "../auth/login.ts";
 import { connectionError, loginRefused, serverError, tlsOptions, type Visit } from "../server.ts";
-
-/** What imapflow adds to its errors. */
-interface ImapFailure extends Error {
-  authenticationFailed?: boolean;
-  mailboxMissing?: boolean;
-  responseText?: string;
-  responseStatus?: string;
-  serverResponseCode?: string;
-}
+import type { ImapFailure } from "./refusal.ts";
 
 /** imapflow logs each line of the conversation, with secrets and long literals left out. */
 function snoopingLogger(snoop: (line: string) => void): Logger {
@@ -55,12 +47,6 @@ function explainFailure(visit: Visit, error: ImapFailure, broken: Error | undefi
   if (error.responseText) return serverError(server, `it refused: ${error.responseText}`);
   if (/not support STARTTLS/.test(error.message)) return serverError(server, "it does not offer TLS");
   return connectionError(visit, error);
-}
-
-/** The server's words, if `error` is its NO to one command and the connection is still good. */
-export function refusalIn(error: unknown): string | undefined {
-  const { responseStatus, responseText } = (error ?? {}) as ImapFailure;
-  return responseStatus === "NO" ? responseText || "no reason given" : undefined;
 }
 
 /** Logs in, runs `work` and logs out. What goes wrong is put in words for the user. */

@@ -1,14 +1,14 @@
 // Fetching messages from the open mailbox, each either whole or not at all.
-import type { ImapFlow } from "imapflow";
+
+import type { FetchMessageObject, FetchQueryObject, ImapFlow } from "imapflow";
 import { withUnixLineEnds } from "../../text/line-ends.ts";
-import { refusalIn } from "./connection.ts";
+import { refusalIn } from "./refusal.ts";
+import { formatUidSet, MAX_RANGES } from "./uid-set.ts";
 
 /** The most that one request asks for: imapflow holds each message of an answer in memory. */
 const REQUEST_BYTES = 2 * 1024 * 1024;
-/** Keeps the request's line well under the 8 KB that servers accept (RFC 7162, section 4). */
-const REQUEST_MESSAGES = 200;
 const BY_UID = { uid: true };
-const NOT_SENT = "it was listed, but not sent";
+export const NOT_SENT = "it was listed, but not sent";
 
 export interface Wanted {
   uid: number;
@@ -29,12 +29,28 @@ export interface Withheld<Message> {
 
 class NotWhole extends Error {}
 
+/** Runs one UID FETCH. If the server ends it with NO, the responses before that count, and the error is returned. */
+export async function uidFetch(
+  client: ImapFlow,
+  uidSet: string,
+  query: FetchQueryObject,
+  onResponse: (response: FetchMessageObject) => Promise<void> | void,
+): Promise<unknown> {
+  try {
+    for await (const response of client.fetch(uidSet, query, BY_UID)) await onResponse(response);
+    return undefined;
+  } catch (error) {
+    if (refusalIn(error) === undefined) throw error;
+    return error;
+  }
+}
+
 /** Small messages share a request, to save round trips. A large one is alone. The order is kept. */
 export function* batchesOf<Message extends Wanted>(messages: Iterable<Message>): Generator<Message[]> {
   let batch: Message[] = [];
   let bytes = 0;
   for (const message of messages) {
-    if (batch.length === REQUEST_MESSAGES || (batch.length > 0 && bytes + message.bytes > REQUEST_BYTES)) {
+    if (batch.length === MAX_RANGES || (batch.length > 0 && bytes + message.bytes > REQUEST_BYTES)) {
       yield batch;
       batch = [];
       bytes = 0;
@@ -92,21 +108,17 @@ async function takeTogether<Message extends Wanted>(
   take: Taker<Message>,
 ): Promise<Map<number, Buffer>> {
   const inDoubt = new Map<number, Buffer>();
-  try {
-    for await (const { uid, source } of client.fetch([...awaited.keys()], { source: true }, BY_UID)) {
-      const message = awaited.get(uid);
-      if (!message || !source?.length) continue;
-      // Those after one in doubt wait with it, to stay in order.
-      if (source.length < message.bytes || inDoubt.size > 0) {
-        inDoubt.set(uid, source);
-      } else {
-        await take(message, withUnixLineEnds([source]));
-        awaited.delete(uid);
-      }
+  await uidFetch(client, formatUidSet([...awaited.keys()]), { source: true }, async ({ uid, source }) => {
+    const message = awaited.get(uid);
+    if (!message || !source?.length) return;
+    // Messages after a short one wait too, to stay in order.
+    if (source.length < message.bytes || inDoubt.size > 0) {
+      inDoubt.set(uid, source);
+    } else {
+      await take(message, withUnixLineEnds([source]));
+      awaited.delete(uid);
     }
-  } catch (error) {
-    if (refusalIn(error) === undefined) throw error;
-  }
+  });
   return inDoubt;
 }
 

@@ -1,4 +1,5 @@
 import type { ImapFlow } from "imapflow";
+import { supports } from "./capabilities.ts";
 import type { MailboxStatus } from "./mailboxes.ts";
 import { insist } from "./refusal.ts";
 
@@ -21,7 +22,7 @@ export async function waitForNews(
     known &&
     (inbox.uidNext > known.nextUid ||
       (known.modseq && inbox.highestModseq && inbox.highestModseq > BigInt(known.modseq)));
-  const canIdle = client.capabilities.has("IDLE") || client.enabled.has("IMAP4REV2");
+  const canIdle = supports(client, "IDLE");
   const usualMs = canIdle ? LOOK_AROUND_MS : POLL_MS;
   let hear = (): void => {};
   const heard = new Promise<void>((resolve) => {

@@ -1,103 +1,119 @@
-// Listing the open mailbox in full, though a server may answer for only part of what was asked.
-import type { FetchMessageObject, FetchQueryObject, ImapFlow } from "imapflow";
-import { NumberSet } from "../../store/number-set.ts";
-import { refusalIn } from "./connection.ts";
+// Listing the selected mailbox in full, although a server may answer for only part of a command's UIDs.
+import type { FetchQueryObject, ImapFlow } from "imapflow";
+import { NumberSet, type Range } from "../../store/number-set.ts";
+import { isGmail } from "./capabilities.ts";
+import { uidFetch } from "./fetch.ts";
+import { firstBatchOf, formatUidSet, MAX_RANGES } from "./uid-set.ts";
 
-export type UidRange = [first: number, last: number];
-
-export interface Listing {
-  /** In the order of their UIDs. */
-  rows: FetchMessageObject[];
-  /** Where the sequence numbers show messages that the server would not list. */
-  gaps: UidRange[];
+/** What a FETCH says of a message. The optional items are set only if the query asked for them. */
+export interface MessageInfo {
+  uid: number;
+  seq: number;
+  /** RFC822.SIZE, which some servers only estimate. */
+  bytes: number;
+  flags?: ReadonlySet<string>;
+  arrived?: Date;
+  header?: Buffer;
+  /** X-GM-MSGID, which is the same under every label. */
+  gmailId?: string;
 }
 
-/** Keeps a request's line short. */
-const RANGES_TOGETHER = 200;
-
-function sequenceSet(uids: NumberSet): string {
-  return uids.ranges.map((range) => range.join(":")).join(",");
+interface Listing {
+  /** Sorted by UID. */
+  messages: MessageInfo[];
+  /** UID ranges in which the sequence numbers show messages that the server did not list. */
+  gaps: Range[];
 }
 
-function gapsBetween(rows: readonly FetchMessageObject[], firstUid: number): UidRange[] {
-  // The messages below `firstUid` are not listed, so only the mailbox's own start is known to be 0.
-  let before: { uid: number; seq: number } | undefined = firstUid === 1 ? { uid: 0, seq: 0 } : undefined;
-  const gaps: UidRange[] = [];
-  for (const row of rows) {
-    if (before && row.seq > before.seq + 1 && row.uid > before.uid + 1)
-      gaps.push([before.uid + 1, row.uid - 1]);
-    before = row;
+export function existsCount(client: ImapFlow): number {
+  return client.mailbox ? client.mailbox.exists : 0;
+}
+
+/** Returns the error, if the server ended the FETCH with NO. */
+function fetchInfo(
+  client: ImapFlow,
+  uidSet: string,
+  query: FetchQueryObject,
+  onMessage: (message: MessageInfo) => void,
+): Promise<unknown> {
+  return uidFetch(client, uidSet, { ...query, size: true }, (response) => {
+    const { uid, seq, size, flags, internalDate, emailId, headers } = response;
+    // An unsolicited FETCH response, which reports a change of flags, lacks the items that we asked for.
+    if (size === undefined || (query.headers && !headers)) return;
+    const arrived = internalDate instanceof Date ? internalDate : undefined;
+    const gmailId = isGmail(client) ? emailId : undefined;
+    onMessage({ uid, seq, bytes: size, flags, arrived, header: headers, gmailId });
+  });
+}
+
+function gapsBetween(messages: readonly MessageInfo[], firstUid: number): Range[] {
+  // Messages below `firstUid` are not listed, so the starting sequence number is known only for UID 1.
+  let previous: { uid: number; seq: number } | undefined = firstUid === 1 ? { uid: 0, seq: 0 } : undefined;
+  const gaps: Range[] = [];
+  for (const message of messages) {
+    if (previous && message.seq > previous.seq + 1 && message.uid > previous.uid + 1)
+      gaps.push([previous.uid + 1, message.uid - 1]);
+    previous = message;
   }
   return gaps;
 }
 
 /** The ranges that may hold more messages, as after `OK [MESSAGELIMIT]` (RFC 9738). */
-function rangesToAskAgain(rows: readonly FetchMessageObject[], firstUid: number, exists: number): string[] {
-  const [lowest, highest] = [rows[0], rows.at(-1)];
+function rangesToRetry(messages: readonly MessageInfo[], firstUid: number, exists: number): string[] {
+  const [lowest, highest] = [messages[0], messages.at(-1)];
   if (!lowest || !highest) return [];
-  const ranges = gapsBetween(rows, firstUid).map((range) => range.join(":"));
+  const ranges = gapsBetween(messages, firstUid).map((range) => range.join(":"));
   if (firstUid > 1 && lowest.uid > firstUid && lowest.seq > 1)
     ranges.unshift(`${firstUid}:${lowest.uid - 1}`);
   if (highest.seq < exists) ranges.unshift(`${highest.uid + 1}:*`);
-  return ranges.slice(0, RANGES_TOGETHER);
+  return ranges.slice(0, MAX_RANGES);
 }
 
-/** Every message from `firstUid` on, with its size, its flags and what `query` adds. */
-export async function listFrom(
-  client: ImapFlow,
-  firstUid: number,
-  query: FetchQueryObject = {},
-): Promise<Listing> {
-  const exists = (): number => (client.mailbox ? client.mailbox.exists : 0);
-  const byUid = new Map<number, FetchMessageObject>();
-  let rows: FetchMessageObject[] = [];
-  let ranges = exists() > 0 ? [`${firstUid}:*`] : [];
+/** Every message from `firstUid` on, with its flags. */
+export async function listFrom(client: ImapFlow, firstUid: number): Promise<Listing> {
+  const byUid = new Map<number, MessageInfo>();
+  let messages: MessageInfo[] = [];
+  let ranges = existsCount(client) > 0 ? [`${firstUid}:*`] : [];
   while (ranges.length > 0) {
-    try {
-      for await (const row of client.fetch(
-        ranges.join(","),
-        { ...query, size: true, flags: true },
-        { uid: true },
-      )) {
-        // `n:*` always takes in the last message, and a server may add news of flags, which has no size.
-        if (row.uid >= firstUid && row.size !== undefined) byUid.set(row.uid, row);
-      }
-    } catch (error) {
-      if (refusalIn(error) === undefined || byUid.size === 0) throw error;
-    }
-    if (byUid.size === rows.length) break;
-    rows = [...byUid.values()].sort((a, b) => a.uid - b.uid);
-    ranges = rangesToAskAgain(rows, firstUid, exists());
+    const refusal = await fetchInfo(client, ranges.join(","), { flags: true }, (message) => {
+      // `n:*` always includes the last message, even if its UID is below n.
+      if (message.uid >= firstUid) byUid.set(message.uid, message);
+    });
+    if (refusal && byUid.size === 0) throw refusal;
+    if (byUid.size === messages.length) break;
+    messages = [...byUid.values()].sort((a, b) => a.uid - b.uid);
+    ranges = rangesToRetry(messages, firstUid, existsCount(client));
   }
-  return { rows, gaps: gapsBetween(rows, firstUid) };
+  return { messages, gaps: gapsBetween(messages, firstUid) };
 }
 
-/** Those of `uids` that the mailbox holds. If the server will not say, it may hold any of them. */
-export async function searchAmong(client: ImapFlow, uids: NumberSet): Promise<NumberSet> {
-  let held = NumberSet.empty;
+/** The messages with these UIDs, less those that the server omits or refuses. */
+export async function listAmong(
+  client: ImapFlow,
+  uids: NumberSet,
+  query: FetchQueryObject = { flags: true },
+): Promise<MessageInfo[]> {
+  const messages: MessageInfo[] = [];
   for (let rest = uids; rest.size > 0; ) {
-    const asked = NumberSet.ofRanges(rest.ranges.slice(0, RANGES_TOGETHER));
-    const answer = await client.search({ uid: sequenceSet(asked) }, { uid: true });
-    const found = Array.isArray(answer) ? asked.intersect(NumberSet.of(answer)) : asked;
-    held = held.union(found);
-    // The answer may have been cut at a limit, so only an empty one settles the others.
-    rest = rest.minus(found.size > 0 ? found : asked);
+    const batch = firstBatchOf(rest);
+    await fetchInfo(client, formatUidSet(batch), query, (message) => {
+      if (batch.has(message.uid)) messages.push(message);
+    });
+    rest = rest.minus(batch);
   }
-  return held;
+  return messages;
 }
 
-/** The size and flags of these messages, as far as the server gives them. */
-export async function listAmong(client: ImapFlow, uids: NumberSet): Promise<FetchMessageObject[]> {
-  const rows: FetchMessageObject[] = [];
-  for (let at = 0; at < uids.ranges.length; at += RANGES_TOGETHER) {
-    const asked = NumberSet.ofRanges(uids.ranges.slice(at, at + RANGES_TOGETHER));
-    try {
-      for await (const row of client.fetch(sequenceSet(asked), { size: true, flags: true }, { uid: true })) {
-        if (asked.has(row.uid) && row.size !== undefined) rows.push(row);
-      }
-    } catch (error) {
-      if (refusalIn(error) === undefined) throw error;
-    }
+/** Those of `uids` that exist. If the server refuses the SEARCH, all are assumed to. */
+export async function searchAmong(client: ImapFlow, uids: NumberSet): Promise<NumberSet> {
+  let existing = NumberSet.empty;
+  for (let rest = uids; rest.size > 0; ) {
+    const batch = firstBatchOf(rest);
+    const answer = await client.search({ uid: formatUidSet(batch) }, { uid: true });
+    const found = Array.isArray(answer) ? batch.intersect(NumberSet.of(answer)) : batch;
+    existing = existing.union(found);
+    // The server may have truncated the result, so only an empty one proves that the others are gone.
+    rest = rest.minus(found.size > 0 ? found : batch);
   }
-  return rows;
+  return existing;
 }

@@ -1,7 +1,10 @@
-import type { FetchQueryObject, ImapFlow, SearchObject } from "imapflow";
+import type { ImapFlow, SearchObject } from "imapflow";
 import { NumberSet, type Range } from "../../store/number-set.ts";
+import { messageLimit, supports } from "./capabilities.ts";
 import { type Flags, imapFlags } from "./flags.ts";
-import { insist, orRefusal } from "./refusal.ts";
+import { existsCount, listAmong, type MessageInfo } from "./listing.ts";
+import { insist, orRefusal, Refusal } from "./refusal.ts";
+import { formatUidSet, parseUidSet } from "./uid-set.ts";
 
 /** Keeps a request's line well under the 8 KB that servers accept (RFC 7162, section 4). */
 const UIDS_TOGETHER = 500;
@@ -21,42 +24,6 @@ export interface Contents {
   uids: NumberSet;
   /** Below this UID the server may hold messages that it does not show. */
   shownFrom: number;
-}
-
-export interface Description {
-  uid: number;
-  /** RFC822.SIZE, which some servers only estimate. */
-  bytes: number;
-  arrived: Date | undefined;
-  /** Gmail's name for a message, which is the same under every label. */
-  gmailId: string | undefined;
-  /** The fields that were asked for. */
-  header: Buffer | undefined;
-}
-
-export function isGmail(client: ImapFlow): boolean {
-  return client.capabilities.has("X-GM-EXT-1");
-}
-
-function offers(client: ImapFlow, extension: "MOVE" | "UIDPLUS"): boolean {
-  return client.capabilities.has(extension) || client.enabled.has("IMAP4REV2");
-}
-
-/** The most messages that one command may deal with (RFC 9738). */
-function messageLimit(client: ImapFlow): number {
-  const announced = [...client.capabilities.keys()].find((name) => name.startsWith("MESSAGELIMIT="));
-  return Number(announced?.split("=")[1]) || Number.POSITIVE_INFINITY;
-}
-
-function parseSet(text: string | undefined): Range[] {
-  return (text?.split(",") ?? []).map((part) => {
-    const ends = part.split(":").map(Number);
-    return [Math.min(...ends), Math.max(...ends)];
-  });
-}
-
-function setText(uids: readonly number[]): string {
-  return NumberSet.of(uids).toString().replaceAll(" ", ",").replaceAll("-", ":");
 }
 
 /** The mailbox that the connection has open. Opening another ends its use. */
@@ -117,19 +84,24 @@ export class OpenMailbox {
         { uid: true, returnOptions: ["ALL"] },
       );
       const answer = await insist(this.client, `search ${this.name}`, searching);
-      found.push(Array.isArray(answer) ? NumberSet.of(answer).ranges : parseSet(answer.all));
+      found.push(Array.isArray(answer) ? NumberSet.of(answer).ranges : parseUidSet(answer.all).ranges);
     }
     return NumberSet.ofRanges(found.flat());
   }
 
   /** What the server says of each message, by UID. One that it leaves out or refuses is not there. */
-  async describe(uids: readonly number[], fields?: string[]): Promise<Map<number, Description>> {
-    const described = new Map<number, Description>();
-    const query = { size: true, internalDate: true, headers: fields };
+  async describe(uids: readonly number[], fields?: string[]): Promise<Map<number, MessageInfo>> {
+    const { client } = this;
+    const described = new Map<number, MessageInfo>();
+    const list = async (batch: readonly number[]): Promise<void> => {
+      const listing = listAmong(client, NumberSet.of(batch), { internalDate: true, headers: fields });
+      const messages = await orRefusal(insist(client, "describe a message", listing));
+      for (const message of messages instanceof Refusal ? [] : messages) described.set(message.uid, message);
+    };
     for (const lot of this.lotsOf(uids)) {
-      await this.describeInto(described, lot, query);
-      // One by one, so that a message which the server refuses holds up no other.
-      for (const uid of lot) if (!described.has(uid)) await this.describeInto(described, [uid], query);
+      await list(lot);
+      // Retry singly, so that one refused message does not block the others.
+      for (const uid of lot) if (!described.has(uid)) await list([uid]);
     }
     return described;
   }
@@ -140,20 +112,21 @@ export class OpenMailbox {
     const options = { uid: true, silent: true };
     const action = `change flags in ${this.name}`;
     const [set, cleared] = [imapFlags(flags, changed), imapFlags(~flags, changed)];
-    if (set.length > 0) await insist(client, action, client.messageFlagsAdd(setText(uids), set, options));
+    if (set.length > 0)
+      await insist(client, action, client.messageFlagsAdd(formatUidSet(uids), set, options));
     if (cleared.length > 0)
-      await insist(client, action, client.messageFlagsRemove(setText(uids), cleared, options));
+      await insist(client, action, client.messageFlagsRemove(formatUidSet(uids), cleared, options));
   }
 
   /** Returns the UIDs of the copies, as far as the server tells them. */
   async copy(uids: readonly number[], target: string): Promise<Placed> {
-    const copying = this.client.messageCopy(setText(uids), target, BY_UID);
+    const copying = this.client.messageCopy(formatUidSet(uids), target, BY_UID);
     return placed(await insist(this.client, `copy mail to ${target}`, copying));
   }
 
   async move(uids: readonly number[], target: string): Promise<Placed> {
-    if (offers(this.client, "MOVE")) {
-      const moving = this.client.messageMove(setText(uids), target, BY_UID);
+    if (supports(this.client, "MOVE")) {
+      const moving = this.client.messageMove(formatUidSet(uids), target, BY_UID);
       return placed(await insist(this.client, `move mail to ${target}`, moving));
     }
     const copies = await this.copy(uids, target);
@@ -164,42 +137,18 @@ export class OpenMailbox {
   /** For messages that have a copy elsewhere. It never takes along what another client has marked. */
   async expunge(uids: readonly number[]): Promise<void> {
     const { client } = this;
-    const othersMarked = offers(client, "UIDPLUS")
+    const othersMarked = supports(client, "UIDPLUS")
       ? NumberSet.empty
       : (await this.search({ deleted: true })).minus(NumberSet.of(uids));
     const removing =
       othersMarked.size > 0
-        ? client.messageFlagsAdd(setText(uids), ["\\Deleted"], BY_UID)
-        : client.messageDelete(setText(uids), BY_UID);
+        ? client.messageFlagsAdd(formatUidSet(uids), ["\\Deleted"], BY_UID)
+        : client.messageDelete(formatUidSet(uids), BY_UID);
     await insist(client, `remove mail from ${this.name}`, removing);
   }
 
   private get count(): number {
-    return this.client.mailbox ? this.client.mailbox.exists : 0;
-  }
-
-  private async describeInto(
-    described: Map<number, Description>,
-    uids: readonly number[],
-    query: FetchQueryObject,
-  ): Promise<void> {
-    const { client } = this;
-    const asked = new Set(uids);
-    const take = async (): Promise<true> => {
-      for await (const { uid, size, internalDate, emailId, headers } of client.fetch(
-        setText(uids),
-        query,
-        BY_UID,
-      )) {
-        // A server may add news of other messages' flags.
-        if (!asked.has(uid) || size === undefined || (query.headers && !headers)) continue;
-        const arrived = internalDate instanceof Date ? internalDate : undefined;
-        const gmailId = isGmail(client) ? emailId : undefined;
-        described.set(uid, { uid, bytes: size, arrived, gmailId, header: headers });
-      }
-      return true;
-    };
-    await orRefusal(insist(client, "describe a message", take()));
+    return existsCount(this.client);
   }
 }
 

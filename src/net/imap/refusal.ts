@@ -4,10 +4,19 @@ import { UserError } from "../../base/errors.ts";
 /** The server would not do one thing, and the connection is still good. */
 export class Refusal extends UserError {}
 
-interface ImapFailure {
-  responseStatus?: string;
+/** What imapflow adds to its errors. */
+export interface ImapFailure extends Error {
+  authenticationFailed?: boolean;
+  mailboxMissing?: boolean;
   responseText?: string;
+  responseStatus?: string;
   serverResponseCode?: string;
+}
+
+/** The response text, if `error` is a tagged NO. Unlike a BAD, that may concern just one message of a FETCH. */
+export function refusalIn(error: unknown): string | undefined {
+  const { responseStatus, responseText } = (error ?? {}) as ImapFailure;
+  return responseStatus === "NO" ? responseText || "no reason given" : undefined;
 }
 
 /** imapflow answers false both for a refusal and for a lost connection, and for some commands it throws. */
@@ -16,7 +25,7 @@ export async function insist<Result>(
   action: string,
   command: Promise<Result | false | undefined>,
 ): Promise<Result> {
-  const result = await command.catch((error: Error & ImapFailure) => {
+  const result = await command.catch((error: ImapFailure) => {
     if (!error.responseStatus && !error.serverResponseCode) throw error;
     throw new Refusal(`the server would not ${action}: ${error.responseText ?? error.message}`);
   });

@@ -1,7 +1,7 @@
 // Carrying out a plan, in an order after any part of which the next pass can tell where things stand.
 
 import { noteRemoval, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
-import { deleteIfEmpty } from "../../net/imap/changes.ts";
+import { deleteIfEmpty } from "../../net/imap/mailboxes.ts";
 import type { Step } from "../plan/decide.ts";
 import type { Plan } from "../plan/plan.ts";
 import type { Entry } from "../record/entry.ts";

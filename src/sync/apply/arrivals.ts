@@ -1,8 +1,9 @@
 // Putting fetched messages into their folder.
+
 import { attempt } from "../../base/errors.ts";
 import { Header } from "../../header/fields.ts";
 import { ALL_FLAGS, ANSWERED, UNSEEN } from "../../net/imap/flags.ts";
-import type { Description } from "../../net/imap/open-mailbox.ts";
+import type { MessageInfo } from "../../net/imap/listing.ts";
 import { contentHash } from "../../store/content-hash.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { runHookForEach } from "../../store/hooks.ts";
@@ -17,7 +18,7 @@ import { announce } from "./announce.ts";
 import type { Doing, StepWith } from "./doing.ts";
 import { applyMarks, repliedValue } from "./here.ts";
 
-export interface Wanted extends Description {
+export interface Wanted extends MessageInfo {
   step: StepWith<"message">;
   number: number;
 }

@@ -1,6 +1,6 @@
 import { groupBy } from "../../base/collections.ts";
 import type { Progress } from "../../base/pacer.ts";
-import { batchesOf, fetchBatch } from "../../net/imap/fetch.ts";
+import { batchesOf, fetchBatch, NOT_SENT } from "../../net/imap/fetch.ts";
 import { isBacklog, type Mirror } from "../record/mirror.ts";
 import type { Run } from "../run.ts";
 import { noteWithheld } from "../survey/withheld.ts";
@@ -22,7 +22,7 @@ async function* batchesFor(doing: Doing, mirror: Mirror, steps: Download[], numb
     const described = await mailbox.describe(lot.map(({ message }) => message.copy.uid));
     const wanted = lot.flatMap((step): Wanted[] => {
       const description = described.get(step.message.copy.uid);
-      if (!description) noteWithheld(run, step.message, "it was listed, but not sent");
+      if (!description) noteWithheld(run, step.message, NOT_SENT);
       return description ? [{ ...description, step, number: numbers.get(description.uid) ?? 1 }] : [];
     });
     yield* batchesOf(wanted);

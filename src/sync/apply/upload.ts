@@ -1,5 +1,5 @@
 import { UserError } from "../../base/errors.ts";
-import { append } from "../../net/imap/changes.ts";
+import { append } from "../../net/imap/mailboxes.ts";
 import { orRefusal, Refusal } from "../../net/imap/refusal.ts";
 import { annotationsIn, withoutFields } from "../../store/annotate.ts";
 import { readHead } from "../../store/message.ts";

@@ -1,8 +1,8 @@
 import type { ImapFlow } from "imapflow";
 import { Cancelled, explain } from "../base/errors.ts";
+import type { DeliveryListener } from "../mail/inc/incorporation.ts";
 import type { Account } from "../net/accounts/accounts.ts";
 import type { MailContext } from "../store/context.ts";
-import type { FolderFiles } from "../store/folder.ts";
 import type { Outcome } from "./outcome.ts";
 import type { SyncRecord } from "./record/record.ts";
 import type { ServerView } from "./server-view.ts";
@@ -11,7 +11,8 @@ import type { RemoteMessage } from "./survey/survey.ts";
 /** How to go on in a folder where sync has stopped: carry out the removals, or copy back what is missing. */
 export type Resolution = "force" | "restore";
 
-export interface SyncChoices {
+/** `onDelivered` is called for all mail fetched into the inbox, and elsewhere for new mail that the user did not send. */
+export interface SyncChoices extends DeliveryListener {
   /** Plans the run, and changes nothing. */
   dryRun?: boolean;
   resolution?: Resolution;
@@ -26,10 +27,6 @@ export interface SyncChoices {
   refusedUploads?: Map<string, string>;
   /** Asked during a long fetch. True ends the run early, for the caller to start another. */
   shouldYield?(): boolean;
-  /** Told of the mail that comes into the inbox, and of new mail elsewhere that was not sent by the user. */
-  onDelivered?(folder: FolderFiles, number: number, seen: boolean): void;
-  /** Told of each new message that the rules have left in no folder. */
-  onRuledAway?(): void;
 }
 
 /** What the parts of one run share. */

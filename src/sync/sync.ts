@@ -1,4 +1,5 @@
 import { UserError } from "../base/errors.ts";
+import type { DeliveryListener } from "../mail/inc/incorporation.ts";
 import type { Account } from "../net/accounts/accounts.ts";
 import { prepareVisit, type VisitChoices } from "../net/accounts/visit.ts";
 import { withImap } from "../net/imap/connection.ts";
@@ -35,7 +36,7 @@ export async function syncAccount(
 export async function fetchBySync(
   context: MailContext,
   account: Account,
-  choices: Pick<SyncChoices, "onDelivered" | "onRuledAway"> & VisitChoices,
+  choices: DeliveryListener & VisitChoices,
 ): Promise<void> {
   const trouble = troubleIn(await syncAccount(context, account, choices));
   if (trouble.length > 0) throw new UserError(trouble.join("; "));

@@ -5,10 +5,10 @@ import { secondsNow } from "../../format/functions/user.ts";
 import { endedLine, forTerminal } from "../../format/line.ts";
 import { runFormat, UNLIMITED } from "../../format/machine.ts";
 import { dateText, localDate } from "../../header/date.ts";
+import type { DeliveryListener } from "../../mail/inc/incorporation.ts";
 import type { Source } from "../../mail/inc/take-mail.ts";
 import { DEFAULT_SCAN_FORMAT, loadFormat } from "../../mail/rows/format-choice.ts";
 import { Lister } from "../../mail/rows/lister.ts";
-import type { DeliveryRequest } from "../../store/delivery.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { formatHost } from "../../store/formats.ts";
 import { Sequences } from "../../store/sequences.ts";
@@ -62,7 +62,7 @@ export class IncReport {
     this.auditPath = audit && resolve(/^\.\.?\//.test(audit) ? "." : store.root, store.expandHome(audit));
   }
 
-  listenerFor(source: Source): DeliveryRequest["onDelivered"] {
+  listenerFor(source: Source): DeliveryListener["onDelivered"] {
     return (folder, number, seen) => {
       const tally = this.tallies.get(folder.name) ?? { folder, first: number, count: 0 };
       this.tallies.set(folder.name, tally);

@@ -42,12 +42,17 @@ export const rcvstore: Command = defineCommand({
     const content = await unlessEmpty(context.input());
     if (!content) return context.warn("empty file");
     const isPublic = args.flag("public");
-    const mark = (sequences: Sequences, numbers: NumberSet): void => {
+    const addToSequences = (sequences: Sequences, numbers: NumberSet): void => {
       for (const name of names) {
         if (args.flag("zero")) sequences.set(name, []);
         sequences.add(name, numbers, isPublic === undefined ? undefined : !isPublic);
       }
     };
-    await deliverOne(context, { folder: given, mark }, { content, seen: args.flag("unseen") === false });
+    await deliverOne(context, {
+      folder: given,
+      addToSequences,
+      content,
+      seen: args.flag("unseen") === false,
+    });
   },
 });

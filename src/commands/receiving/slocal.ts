@@ -56,7 +56,7 @@ class LocalDelivery {
         address: args.text("addr") ?? args.text("user") ?? userInfo().username,
         info: args.text("info") ?? "",
       },
-      fileIn: (folder) => deliverOne(context, { folder }, { content: [content] }),
+      fileIn: (folder) => deliverOne(context, { folder, content: [content] }),
     };
   }
 

@@ -1,9 +1,10 @@
 // Putting the messages of a digest in its folder.
+
 import { holdingSignals } from "../../base/signals.ts";
 import type { MailContext } from "../../store/context.ts";
+import { Delivery } from "../../store/delivery.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { runHookForEach } from "../../store/hooks.ts";
-import { NumberSet } from "../../store/number-set.ts";
 import { type MessageRef, referToFile } from "../../store/reference.ts";
 import type { Digest } from "./digest.ts";
 import { Removal } from "./removal.ts";
@@ -19,19 +20,22 @@ export async function addFromDigest(
   messages: readonly Buffer[],
 ): Promise<number[]> {
   const { pacer } = context;
+  const delivery = new Delivery(folder);
   const added: number[] = [];
   try {
     for (const content of messages) {
-      added.push(folder.add(content));
+      const staged = await delivery.stage([content]);
+      await delivery.flush();
+      added.push(delivery.publish(staged));
       if (pacer.due) await pacer.pause({ label: "Bursting", done: added.length, total: messages.length });
     }
-    folder.updateSequences((sequences) => {
-      sequences.forget(NumberSet.of(added));
+    delivery.commit((sequences) => {
       for (const [name, { members }] of sequences.byName) {
         if (name !== "cur" && members.has(digest)) sequences.add(name, added);
       }
     });
   } catch (error) {
+    delivery.discard();
     const files = added.map((number) => referToFile(folder, number));
     await new Removal(folder, files).remove(true, unstoppable(context).pacer);
     throw error;

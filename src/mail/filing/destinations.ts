@@ -33,19 +33,8 @@ export class Destinations {
     for (const filing of this.filings) filing.add(key, message, wantedNumber);
   }
 
-  /** Makes the new messages durable, and gives them the sequences of `retained` and then those of `previous`. */
-  finish(retained?: Sequences, previous: readonly string[] = []): void {
-    for (const filing of this.filings) {
-      filing.finish();
-      const newNumbers = new Map([...filing.filed].map(([key, { number }]) => [key, number]));
-      const arrivals = NumberSet.of(newNumbers.values());
-      filing.folder.updateSequences((sequences) => {
-        // A message that had one of these numbers may have been removed without its marks.
-        sequences.forget(arrivals);
-        if (retained) sequences.inherit(retained, newNumbers);
-        for (const name of previous) sequences.set(name, arrivals);
-      });
-    }
+  commit(retained?: Sequences, previous?: readonly string[]): void {
+    for (const filing of this.filings) filing.commit(retained, previous);
   }
 
   /** Runs the hooks. Messages that are leaving `source` move to the first folder, and are new to the rest. */

@@ -1,30 +1,31 @@
-import { lstatSync, unlinkSync } from "node:fs";
+import { unlinkSync } from "node:fs";
 import { attempt } from "../../base/errors.ts";
 import { inBatches } from "../../store/batches.ts";
 import type { MailContext } from "../../store/context.ts";
+import { Delivery } from "../../store/delivery.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { runHookForEach } from "../../store/hooks.ts";
 import { locate } from "../../store/locate.ts";
-import { MessageFile, type StoredMessage } from "../../store/message.ts";
+import type { StoredMessage } from "../../store/message.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { isInPlace, type MessageRef, numbersOf, referTo, referToFile } from "../../store/reference.ts";
-import { cannotLink, linkUnlessTaken, moveUnlessTaken } from "../../system/links.ts";
-import { syncDirectory } from "../../system/staged-file.ts";
+import type { Sequences } from "../../store/sequences.ts";
 import { noteRemoval } from "./removal-log.ts";
-import { stageCopy } from "./staged-copy.ts";
 
 /** Files messages in one folder, leaving the originals, and can take them out again. */
 export class Filing {
   /** What has been filed, by the key that it was added with. */
   readonly filed = new Map<number, MessageRef>();
-  private hasCopies = false;
+  private readonly delivery: Delivery;
   private lastNumber = 0;
 
   /** In the messages' own folder (`isSource`), only a file of its own tells a copy from its original. */
   constructor(
     readonly folder: FolderFiles,
     private readonly isSource: boolean,
-  ) {}
+  ) {
+    this.delivery = new Delivery(folder);
+  }
 
   /** Links the message, or else copies it, to the first free number from `wanted`, or at the end. */
   add(key: number, message: StoredMessage, wanted?: number): void {
@@ -32,15 +33,24 @@ export class Filing {
     const from = wanted === undefined ? undefined : Math.max(wanted, this.lastNumber + 1);
     const number = attempt(
       `file ${message.label} in +${this.folder.name}`,
-      () => this.link(message, from) ?? this.copy(message, from),
+      () =>
+        (this.isSource ? undefined : this.delivery.link(message, from)) ?? this.delivery.copy(message, from),
     );
     this.lastNumber = number;
     this.filed.set(key, referTo(this.folder, number));
   }
 
-  /** Makes the copies survive a power cut, so that their originals can go. */
-  finish(): void {
-    if (this.hasCopies) syncDirectory(this.folder.path);
+  /**
+   * Makes the new messages durable, so that their originals can be removed. They join the sequences that
+   * their keys have in `retained`, and replace the members of `previous`. Returns their numbers, by key.
+   */
+  commit(retained?: Sequences, previous: readonly string[] = []): Map<number, number> {
+    const newNumbers = new Map([...this.filed].map(([key, { number }]) => [key, number]));
+    this.delivery.commit((sequences) => {
+      if (retained) sequences.inherit(retained, newNumbers);
+      for (const name of previous) sequences.set(name, NumberSet.of(newNumbers.values()));
+    });
+    return newNumbers;
   }
 
   /** Takes out again, wherever in the folder they are by now, the messages that have these keys. */
@@ -76,27 +86,5 @@ export class Filing {
       updateSequences: (sequences) => sequences.forget(NumberSet.of(gone.splice(0))),
     });
     folder.recheck(numbersOf(present));
-  }
-
-  private link(message: StoredMessage, from: number | undefined): number | undefined {
-    if (this.isSource) return undefined;
-    // A link to a relative symbolic link would point elsewhere from its new folder.
-    if (!(message instanceof MessageFile) || !lstatSync(message.label).isFile()) return undefined;
-    try {
-      return this.folder.claimNumber((path) => linkUnlessTaken(message.label, path), from);
-    } catch (error) {
-      if (cannotLink(error)) return undefined;
-      throw error;
-    }
-  }
-
-  private copy(message: StoredMessage, from: number | undefined): number {
-    const staged = stageCopy(message, this.folder.path, this.folder.messageMode);
-    try {
-      this.hasCopies = true;
-      return this.folder.claimNumber((path) => moveUnlessTaken(staged.path, path), from);
-    } finally {
-      staged.discard();
-    }
   }
 }

@@ -23,7 +23,7 @@ export async function refileFiles(
     NumberSet.of(paths.flatMap((path, key) => (existsSync(path) ? key : [])));
   try {
     for (const [key, path] of paths.entries()) destinations.add(key, new MessageFile(path));
-    destinations.finish();
+    destinations.commit();
     await destinations.announce(context);
     if (method?.program) await runRemovalProgram(context, method, paths);
     else if (method) for (const path of new Set(paths)) attempt(`remove ${path}`, () => unlinkSync(path));

@@ -101,7 +101,7 @@ export class Refile {
       destinations.add(number, folder.message(number), options.keepNumbers ? number : undefined);
       if (pacer.due) await pacer.pause({ label: "Refiling", done, total: messages.length });
     }
-    destinations.finish(
+    destinations.commit(
       options.keepSequences ? sequences : undefined,
       store.profile.words("Previous-Sequence"),
     );

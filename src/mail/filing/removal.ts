@@ -2,6 +2,7 @@ import { renameSync, rmSync, unlinkSync } from "node:fs";
 import { attempt } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { inBatches } from "../../store/batches.ts";
+import { stageCopy } from "../../store/delivery.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { fileIdAt } from "../../store/message.ts";
 import { BACKUP_PREFIX } from "../../store/mh-folder.ts";
@@ -15,7 +16,6 @@ import {
 } from "../../store/reference.ts";
 import { hiddenPath } from "../../system/hidden-files.ts";
 import { cannotLink, linkUnlessTaken, moveUnlessTaken } from "../../system/links.ts";
-import { stageCopy } from "./staged-copy.ts";
 
 /** The hidden files that are kept for undo. Undo ends with the program, and so do they. */
 const keptPaths = new Set<string>();
@@ -134,7 +134,7 @@ export class Removal {
   }
 
   private hiddenCopy({ number }: MessageRef): string {
-    return stageCopy(this.folder.message(number), this.folder.path, this.folder.messageMode).path;
+    return stageCopy(this.folder.message(number), this.folder).path;
   }
 
   private release(message: MessageRef): void {

@@ -5,8 +5,8 @@ import { withImap } from "../../net/imap/connection.ts";
 import { batchesOf, fetchBatch } from "../../net/imap/fetch.ts";
 import { listAmong, listFrom, type MessageInfo, searchAmong } from "../../net/imap/listing.ts";
 import { keptBack, serverError, type Visit, type Waiting, waitingOf } from "../../net/server.ts";
-import type { Delivery } from "../../store/delivery.ts";
 import { NumberSet } from "../../store/number-set.ts";
+import type { Incorporation } from "./incorporation.ts";
 import type { SourceNotes } from "./source-notes.ts";
 
 /** How far the mailbox has been fetched. */
@@ -64,7 +64,7 @@ async function survey(
 export async function fetchImap(
   visit: Visit,
   truncate: boolean,
-  delivery: Delivery,
+  inc: Incorporation,
   notes: SourceNotes,
 ): Promise<void> {
   const { server } = visit;
@@ -86,18 +86,18 @@ export async function fetchImap(
       const delivered: number[] = [];
       const withheld = await fetchBatch(client, batch, async ({ uid, flags }, content) => {
         const [seen, flagged] = [flags?.has("\\Seen"), flags?.has("\\Flagged")];
-        const mayBeHeldIn = uid <= position.doubtfulUid ? scope : undefined;
-        await delivery.add({ content, seen, flagged, mayBeHeldIn, progress: { ...progress } });
+        const duplicateScope = uid <= position.doubtfulUid ? scope : undefined;
+        await inc.add({ content, seen, flagged, duplicateScope, progress: { ...progress } });
         progress.done++;
         delivered.push(uid);
       });
-      await delivery.checkpoint();
+      await inc.checkpoint();
       if (truncate && delivered.length > 0 && !(await client.messageDelete(delivered, { uid: true }))) {
         throw serverError(server, "it did not remove the messages that were fetched");
       }
       lacking = lacking.minus(NumberSet.of(delivered));
       advanceTo(batch.at(-1)?.uid ?? 0);
-      delivery.settle();
+      inc.acknowledge();
       for (const { message, cause } of withheld) {
         if (!namedBefore.has(message.uid)) visit.warn(keptBack(server, message.uid, cause));
       }

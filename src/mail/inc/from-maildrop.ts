@@ -1,7 +1,7 @@
 // Mail that waits on this machine: a spool file or a Maildir.
+
 import { closeSync, fstatSync, fsyncSync, ftruncateSync, openSync, promises } from "node:fs";
 import { attempt, errorCode } from "../../base/errors.ts";
-import type { Delivery } from "../../store/delivery.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { chunksOfRange, readRange } from "../../store/packed/file-range.ts";
 import { listMaildir, type MaildirMessage } from "../../store/packed/maildir.ts";
@@ -9,6 +9,7 @@ import { scanMessages } from "../../store/packed/scanner.ts";
 import { assertHasLines, SEPARATOR_CONTEXT_BYTES } from "../../store/packed/separators.ts";
 import { spoolLock, whileHolding } from "../../store/packed/spool-lock.ts";
 import { withUnixLineEnds } from "../../text/line-ends.ts";
+import type { Incorporation } from "./incorporation.ts";
 
 const LABEL = "Taking in mail";
 const FLAGGED_NAME = /:2,[A-Z]*F[^/]*$/;
@@ -17,31 +18,31 @@ async function deliverStretch(
   descriptor: number,
   start: number,
   end: number,
-  delivery: Delivery,
+  inc: Incorporation,
 ): Promise<void> {
-  for await (const spans of scanMessages({ descriptor, start, end, label: LABEL }, delivery.pacer)) {
+  for await (const spans of scanMessages({ descriptor, start, end, label: LABEL }, inc.pacer)) {
     for (const span of spans) {
       const chunks = chunksOfRange(descriptor, span.start, span.end);
       const progress = { label: LABEL, done: span.start, total: end };
-      await delivery.add({ content: span.crlf ? withUnixLineEnds(chunks) : chunks, progress });
-      if (delivery.checkpointIsDue) await delivery.checkpoint();
+      await inc.add({ content: span.crlf ? withUnixLineEnds(chunks) : chunks, progress });
+      if (inc.checkpointIsDue) await inc.checkpoint();
     }
   }
-  await delivery.checkpoint();
+  await inc.checkpoint();
 }
 
 export async function takeSpool(
   store: MailStore,
   path: string,
   truncate: boolean,
-  delivery: Delivery,
+  inc: Incorporation,
 ): Promise<void> {
-  await whileHolding(spoolLock(store, path, truncate), delivery.pacer, async (descriptor) => {
+  await whileHolding(spoolLock(store, path, truncate), inc.pacer, async (descriptor) => {
     assertHasLines(path, readRange(descriptor, 0, SEPARATOR_CONTEXT_BYTES));
     let taken = 0;
     // A program that ignores the locks may have appended more by the time that we reach the end.
     for (let { size } = fstatSync(descriptor); size > taken; { size } = fstatSync(descriptor)) {
-      await deliverStretch(descriptor, taken, size, delivery);
+      await deliverStretch(descriptor, taken, size, inc);
       taken = size;
     }
     if (!truncate) return;
@@ -57,7 +58,7 @@ async function deliverFile(
   message: MaildirMessage,
   done: number,
   total: number,
-  delivery: Delivery,
+  inc: Incorporation,
 ): Promise<boolean> {
   let descriptor: number;
   try {
@@ -69,7 +70,7 @@ async function deliverFile(
   try {
     const content = chunksOfRange(descriptor, 0, fstatSync(descriptor).size);
     const { modifiedMs, seen, path } = message;
-    await delivery.add({
+    await inc.add({
       content,
       modifiedMs,
       seen,
@@ -82,15 +83,15 @@ async function deliverFile(
   }
 }
 
-export async function takeMaildir(path: string, truncate: boolean, delivery: Delivery): Promise<void> {
-  const messages = await listMaildir(path, delivery.pacer);
+export async function takeMaildir(path: string, truncate: boolean, inc: Incorporation): Promise<void> {
+  const messages = await listMaildir(path, inc.pacer);
   const delivered: string[] = [];
   for (const [done, message] of messages.entries()) {
-    if (await deliverFile(message, done, messages.length, delivery)) delivered.push(message.path);
-    if (!delivery.checkpointIsDue && done < messages.length - 1) continue;
-    await delivery.checkpoint();
+    if (await deliverFile(message, done, messages.length, inc)) delivered.push(message.path);
+    if (!inc.checkpointIsDue && done < messages.length - 1) continue;
+    await inc.checkpoint();
     if (!truncate) continue;
     for (const file of delivered.splice(0)) await promises.rm(file, { force: true });
-    delivery.settle();
+    inc.acknowledge();
   }
 }

@@ -1,9 +1,10 @@
 // Fetching from a POP3 server.
+
 import { buffer } from "node:stream/consumers";
 import type { Pop3Connection } from "../../net/pop3/connection.ts";
 import { withPop3 } from "../../net/pop3/login.ts";
 import { keptBack, type Visit, type Waiting, waitingOf } from "../../net/server.ts";
-import type { Delivery } from "../../store/delivery.ts";
+import type { Incorporation } from "./incorporation.ts";
 import type { SourceNotes } from "./source-notes.ts";
 
 /** Leads the note of what was fetched, which so is never empty. */
@@ -61,7 +62,7 @@ function idsAmong(listed: readonly Listed[], ids: ReadonlySet<string | undefined
 export async function fetchPop3(
   visit: Visit,
   { truncate, onlyNew }: Pop3Choices,
-  delivery: Delivery,
+  inc: Incorporation,
   notes: SourceNotes,
 ): Promise<void> {
   const note = onlyNew ? notes.fetched : undefined;
@@ -79,17 +80,17 @@ export async function fetchPop3(
     const refused = new Set(idsAmong(wanted, refusedBefore));
     const retrieved: number[] = [];
     const checkpoint = async (): Promise<void> => {
-      await delivery.checkpoint();
+      await inc.checkpoint();
       notes.record({ fetched: remembers ? [NOTE_KIND, ...fetched] : undefined, toRetry: [...refused] });
-      if (remembers) delivery.settle();
+      if (remembers) inc.acknowledge();
     };
 
-    const mayBeHeldIn = remembers && !note ? "this folder" : undefined;
+    const duplicateScope = remembers && !note ? "this folder" : undefined;
     for (const [done, message] of wanted.entries()) {
       const { status, text } = await connection.send(`RETR ${message.number}`);
       if (status === "+OK") {
         const progress = { label: `Fetching from ${visit.server.host}`, done, total: wanted.length };
-        await delivery.add({ content: connection.multiline(), progress, mayBeHeldIn });
+        await inc.add({ content: connection.multiline(), progress, duplicateScope });
         retrieved.push(message.number);
         if (message.id) fetched.push(message.id);
         if (message.id) refused.delete(message.id);
@@ -98,7 +99,7 @@ export async function fetchPop3(
         const id = await idOf(connection, message);
         if (id) refused.add(id);
       }
-      if (status !== "+OK" || delivery.checkpointIsDue) await checkpoint();
+      if (status !== "+OK" || inc.checkpointIsDue) await checkpoint();
     }
     await checkpoint();
     if (truncate) for (const number of retrieved) await connection.command(`DELE ${number}`);

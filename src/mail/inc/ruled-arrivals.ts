@@ -3,11 +3,7 @@ import type { MailContext } from "../../store/context.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { type MessageRef, referToFile } from "../../store/reference.ts";
 import type { FiledAt } from "../rules/apply.ts";
-
-interface Listener {
-  onDelivered?(folder: FolderFiles, number: number, seen: boolean): void;
-  onRuledAway?(): void;
-}
+import type { DeliveryListener } from "./incorporation.ts";
 
 /** New mail that waits for the rules, and is reported only when they have said where it goes. */
 export class RuledArrivals {
@@ -17,7 +13,7 @@ export class RuledArrivals {
 
   constructor(
     private readonly context: MailContext,
-    private readonly listener: Listener,
+    private readonly listener: DeliveryListener,
   ) {}
 
   add(folder: FolderFiles, number: number, seen: boolean): void {

@@ -5,11 +5,11 @@ import type { Account } from "../../net/accounts/accounts.ts";
 import { prepareVisit, type VisitChoices } from "../../net/accounts/visit.ts";
 import { mailboxName, type Server } from "../../net/server.ts";
 import type { MailContext } from "../../store/context.ts";
-import { Delivery, type DeliveryRequest } from "../../store/delivery.ts";
 import { withLockFile } from "../../store/lock-file.ts";
 import { fetchImap } from "./from-imap.ts";
 import { takeMaildir, takeSpool } from "./from-maildrop.ts";
 import { fetchPop3 } from "./from-pop3.ts";
+import { type DeliveryListener, Incorporation, type IncorporationTarget } from "./incorporation.ts";
 import { RuledArrivals } from "./ruled-arrivals.ts";
 import { SourceNotes } from "./source-notes.ts";
 
@@ -20,12 +20,10 @@ export type Source = LocalSource | RemoteSource;
 /** In the mail directory. */
 const LOCK_FILE = ".tmh-inc";
 
-export interface Intake extends Omit<DeliveryRequest, "notes">, VisitChoices {
+export interface Intake extends IncorporationTarget, DeliveryListener, VisitChoices {
   truncate: boolean;
   /** Whether to file the mail by .maildelivery. `onDelivered` then hears where it went. */
   rules?: boolean;
-  /** The rules left a message in no folder. */
-  onRuledAway?(): void;
 }
 
 /** Two runs at once, say the reader's and cron's, would both fetch the same mail. */
@@ -36,12 +34,12 @@ function oneAtATime({ store, pacer }: MailContext, work: () => Promise<void>): P
 async function takeLocal(context: MailContext, { path }: LocalSource, intake: Intake): Promise<void> {
   const { store } = context;
   const status = attempt(`read ${path}`, () => statSync(path, { throwIfNoEntry: false }));
-  const delivery = new Delivery(context, { ...intake, notes: new SourceNotes(store.context, path) });
+  const inc = new Incorporation(context, intake, new SourceNotes(store.context, path));
   if (status?.isDirectory()) {
-    await oneAtATime(context, () => delivery.run(() => takeMaildir(path, intake.truncate, delivery)));
+    await oneAtATime(context, () => inc.run(() => takeMaildir(path, intake.truncate, inc)));
   } else {
-    await delivery.run(async () => {
-      if (status?.size) await takeSpool(store, path, intake.truncate, delivery);
+    await inc.run(async () => {
+      if (status?.size) await takeSpool(store, path, intake.truncate, inc);
     });
   }
 }
@@ -50,12 +48,12 @@ async function takeRemote(context: MailContext, source: RemoteSource, intake: In
   const { truncate } = intake;
   const visit = await prepareVisit(context, source.server, intake);
   const notes = new SourceNotes(context.store.context, mailboxName(visit));
-  const delivery = new Delivery(context, { ...intake, notes });
+  const inc = new Incorporation(context, intake, notes);
   const fetch = (): Promise<void> =>
     source.server.protocol === "imap"
-      ? fetchImap(visit, truncate, delivery, notes)
-      : fetchPop3(visit, { truncate, onlyNew: source.kind === "account" }, delivery, notes);
-  await oneAtATime(context, () => delivery.run(fetch));
+      ? fetchImap(visit, truncate, inc, notes)
+      : fetchPop3(visit, { truncate, onlyNew: source.kind === "account" }, inc, notes);
+  await oneAtATime(context, () => inc.run(fetch));
 }
 
 function takeAsItIs(context: MailContext, source: Source, intake: Intake): Promise<void> {
@@ -69,7 +67,7 @@ async function takeByRules(context: MailContext, source: Source, intake: Intake)
     await takeAsItIs(context, source, {
       ...intake,
       onDelivered: (folder, number, seen) => arrivals.add(folder, number, seen),
-      onSettled: () => arrivals.settle(),
+      onAcknowledged: () => arrivals.settle(),
     });
   } finally {
     await arrivals.sort("server" in source ? source.server.user : undefined);

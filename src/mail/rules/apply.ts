@@ -9,7 +9,6 @@ import { maildropPath } from "../../store/maildrop.ts";
 import { readHead } from "../../store/message.ts";
 import { assertInPlace, type MessageRef } from "../../store/reference.ts";
 import type { Sequences } from "../../store/sequences.ts";
-import { syncDirectory } from "../../system/staged-file.ts";
 import { deleteMessages } from "../filing/deleting.ts";
 import { Filing } from "../filing/filing.ts";
 import { fileOf, perform } from "./actions.ts";
@@ -88,9 +87,7 @@ class RuleRun {
   private async copy(source: number, folder: FolderFiles): Promise<FiledAt> {
     const filing = new Filing(folder, false);
     filing.add(source, this.inbox.message(source));
-    syncDirectory(folder.path);
-    const number = filing.filed.get(source)?.number ?? 0;
-    folder.updateSequences((sequences) => sequences.inherit(this.sequences, new Map([[source, number]])));
+    const number = filing.commit(this.sequences).get(source) ?? 0;
     await runHook(this.context, "add", folder.messagePath(number));
     return { folder, number };
   }

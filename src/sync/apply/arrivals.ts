@@ -1,22 +1,21 @@
 // Putting fetched messages into their folder.
 
-import { attempt } from "../../base/errors.ts";
 import { Header } from "../../header/fields.ts";
-import { ALL_FLAGS, ANSWERED, UNSEEN } from "../../net/imap/flags.ts";
+import { ANSWERED, FLAGGED, UNSEEN } from "../../net/imap/flags.ts";
 import type { MessageInfo } from "../../net/imap/listing.ts";
 import { contentHash } from "../../store/content-hash.ts";
+import { addToUnseenAndFlagged, Delivery } from "../../store/delivery.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { runHookForEach } from "../../store/hooks.ts";
 import { MessageFile } from "../../store/message.ts";
 import { NumberSet } from "../../store/number-set.ts";
-import { moveUnlessTaken } from "../../system/links.ts";
-import { type StagedFile, syncDirectory } from "../../system/staged-file.ts";
+import type { StagedFile } from "../../system/staged-file.ts";
 import type { Entry } from "../record/entry.ts";
 import { isBacklog, type Mirror } from "../record/mirror.ts";
 import { isAnnotated, noteOf, REPLIED } from "../survey/folder.ts";
 import { announce } from "./announce.ts";
 import type { Doing, StepWith } from "./doing.ts";
-import { applyMarks, repliedValue } from "./here.ts";
+import { repliedValue } from "./here.ts";
 
 export interface Wanted extends MessageInfo {
   step: StepWith<"message">;
@@ -38,55 +37,51 @@ function annotated(start: Buffer): Buffer {
 export class Arrivals {
   private readonly staged: Staged[] = [];
 
+  private readonly delivery: Delivery;
+
   constructor(
     private readonly doing: Doing,
     private readonly mirror: Mirror,
-    private readonly folder: FolderFiles,
-  ) {}
+    folder: FolderFiles,
+  ) {
+    this.delivery = new Delivery(folder);
+  }
 
   async add(wanted: Wanted, content: AsyncIterable<Buffer>): Promise<void> {
-    const file = this.folder.stage();
-    try {
-      let first: Buffer | undefined;
-      let isWhole = true;
+    // A message that comes as one chunk is hashed from memory, which saves reading it back.
+    let first: Buffer | undefined;
+    let isOneChunk = true;
+    async function* chunks(): AsyncGenerator<Buffer> {
       for await (const chunk of content) {
         if (!first) {
           first = wanted.step.flags & ANSWERED ? annotated(chunk) : chunk;
-          file.write(first);
+          yield first;
         } else if (chunk.length > 0) {
-          isWhole = false;
-          file.write(chunk);
+          isOneChunk = false;
+          yield chunk;
         }
       }
-      if (wanted.arrived) file.setModified(wanted.arrived);
-      const key = contentHash(first && isWhole ? first : new MessageFile(file.path));
-      this.staged.push({ wanted, file, key });
-    } catch (error) {
-      file.discard();
-      throw error;
     }
+    const file = await this.delivery.stage(chunks(), { modified: wanted.arrived });
+    const key = contentHash(first && isOneChunk ? first : new MessageFile(file.path));
+    this.staged.push({ wanted, file, key });
   }
 
   /** Makes the messages durable and visible. */
   async publish(): Promise<void> {
-    const { staged, doing, folder } = this;
+    const { staged, doing, delivery } = this;
+    const { folder } = delivery;
     const { context } = doing.run;
-    const flushes = await Promise.allSettled(staged.map(({ file }) => file.finishInBackground()));
-    for (const flush of flushes) if (flush.status === "rejected") throw flush.reason;
+    await delivery.flush();
 
     doing.ledger.put(staged.map((arrival) => this.entryFor(arrival, { pending: { step: "download" } })));
-    const numbered = staged.map((arrival) => ({ ...arrival, number: this.link(arrival) }));
-    const numbers = NumberSet.of(numbered.map(({ number }) => number));
-    folder.updateSequences((sequences) => {
-      const markings = numbered.map(({ number, wanted }) => ({
-        number,
-        flags: wanted.step.flags,
-        changed: ALL_FLAGS,
-      }));
-      sequences.forget(numbers);
-      applyMarks(context.store, sequences, markings);
-    });
-    attempt(`write in ${folder.path}`, () => syncDirectory(folder.path));
+    const numbered = staged.map((arrival) => ({
+      ...arrival,
+      number: delivery.publish(arrival.file, arrival.wanted.number),
+      seen: !(arrival.wanted.step.flags & UNSEEN),
+      flagged: !!(arrival.wanted.step.flags & FLAGGED),
+    }));
+    delivery.commit((sequences) => addToUnseenAndFlagged(context.store, sequences, numbered));
     doing.ledger.put(
       numbered.map((arrival) => {
         const { number, wanted } = arrival;
@@ -97,28 +92,21 @@ export class Arrivals {
     );
     doing.complete(staged.splice(0).map(({ wanted }) => wanted.step));
 
-    await runHookForEach(context, "add", folder, numbers);
+    await runHookForEach(context, "add", folder, NumberSet.of(numbered.map(({ number }) => number)));
     await announce(
       doing.run,
       this.mirror,
       folder,
-      numbered.map(({ number, wanted: { step } }) => ({
+      numbered.map(({ number, seen, wanted: { step } }) => ({
         number,
-        seen: !(step.flags & UNSEEN),
+        seen,
         isNew: !isBacklog(this.mirror, step.message.copy),
       })),
     );
   }
 
   discard(): void {
-    for (const { file } of this.staged.splice(0)) file.discard();
-  }
-
-  private link({ file, wanted }: Staged): number {
-    const { folder } = this;
-    return attempt(`write in ${folder.path}`, () =>
-      folder.claimNumber((path) => moveUnlessTaken(file.path, path), wanted.number),
-    );
+    this.delivery.discard();
   }
 
   private entryFor({ wanted, key }: Staged, changes: Partial<Entry>): Entry {

@@ -22,13 +22,13 @@ import { isInPlace, noteOf, REPLIED } from "../survey/folder.ts";
 import type { LocalFile } from "../survey/survey.ts";
 import type { Doing, StepWith } from "./doing.ts";
 
-export interface Marking {
+interface Marking {
   number: number;
   flags: Flags;
   changed: Flags;
 }
 
-export function applyMarks(store: MailStore, sequences: Sequences, markings: readonly Marking[]): void {
+function applyMarks(store: MailStore, sequences: Sequences, markings: readonly Marking[]): void {
   const kept: [Flags, string[]][] = [
     [UNSEEN, store.unseenSequences],
     [FLAGGED, [FLAGGED_SEQUENCE]],
@@ -174,13 +174,7 @@ function refileLot(doing: Doing, source: FolderFiles, target: FolderFiles, mirro
   note(false);
   const filing = new Filing(target, false);
   for (const { file } of lot) filing.add(file.note.number, source.message(file.note.number));
-  const newNumbers = new Map([...filing.filed].map(([former, { number }]) => [former, number]));
-  const before = source.sequenceFile.read();
-  target.updateSequences((sequences) => {
-    sequences.forget(NumberSet.of(newNumbers.values()));
-    sequences.inherit(before, newNumbers);
-  });
-  syncDirectory(target.path);
+  const newNumbers = filing.commit(source.sequenceFile.read());
   note(true);
   source.updateSequences((sequences) => sequences.forget(NumberSet.of(newNumbers.keys())));
   for (const { file } of lot)

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { UserError } from "../../base/errors.ts";
-import { type Source, takeMail } from "../../mail/inc/take-mail.ts";
+import { type Intake, type Source, takeMail } from "../../mail/inc/take-mail.ts";
 import { Failures } from "../../net/accounts/failures.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
@@ -33,6 +33,12 @@ function sourcesFor({ store }: CommandContext, args: Arguments): Source[] {
   const file = args.text("file");
   if (file === undefined) return chooseSources(store, args);
   return [{ kind: "file", path: resolve(store.expandHome(file)) }];
+}
+
+async function receiveFrom(context: CommandContext, source: Source, intake: Intake): Promise<void> {
+  if (source.kind !== "account" || !source.sync) return takeMail(context, source, intake);
+  const { fetchBySync } = await import("../../sync/sync.ts");
+  return fetchBySync(context, { ...source, rules: intake.rules ?? false }, intake);
 }
 
 export const inc: Command = defineCommand({
@@ -70,7 +76,7 @@ export const inc: Command = defineCommand({
         const truncate = truncates(source, args);
         const onDelivered = report.listenerFor(source);
         await failures.during(source, async () => {
-          await takeMail(context, source, {
+          await receiveFrom(context, source, {
             folder,
             truncate,
             mayAsk,

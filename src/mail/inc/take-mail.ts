@@ -74,11 +74,7 @@ async function takeByRules(context: MailContext, source: Source, intake: Intake)
   }
 }
 
-/** Brings what waits at one source into its folder, or where the rules send it. */
-export async function takeMail(context: MailContext, source: Source, intake: Intake): Promise<void> {
-  if (source.kind === "account" && source.sync) {
-    const { fetchBySync } = await import("../../sync/sync.ts");
-    return fetchBySync(context, { ...source, rules: intake.rules ?? false }, intake);
-  }
+/** Incorporates the mail of one source, other than a synced account, into its folder or where the rules send it. */
+export function takeMail(context: MailContext, source: Source, intake: Intake): Promise<void> {
   return (intake.rules ? takeByRules : takeAsItIs)(context, source, intake);
 }

@@ -1,7 +1,8 @@
 // Keeping an account in step for as long as the reader runs.
+
 import type { ImapFlow } from "imapflow";
 import { Cancelled, explain, UserError } from "../base/errors.ts";
-import { Pacer, type Progress } from "../base/pacer.ts";
+import { Pacer } from "../base/pacer.ts";
 import type { Account } from "../net/accounts/accounts.ts";
 import { prepareVisit } from "../net/accounts/visit.ts";
 import { withImap } from "../net/imap/connection.ts";
@@ -11,7 +12,7 @@ import type { MailContext } from "../store/context.ts";
 import type { Outcome } from "./outcome.ts";
 import { runSync } from "./passes.ts";
 import { SyncRecord } from "./record/record.ts";
-import type { SyncChoices } from "./run.ts";
+import type { SyncChoices, SyncProgress } from "./run.ts";
 import { isFolderUnchanged } from "./survey/folder-stamps.ts";
 
 /** The pauses before each attempt to connect again. The last repeats. A line that was only dropped comes back at once. */
@@ -23,7 +24,7 @@ const TURN_MS = 3000;
 const FETCHING_PER_LOOKING = 4;
 
 export interface LiveListener {
-  onProgress(progress: Progress): void;
+  onProgress(progress: SyncProgress): void;
   onOutcome(outcome: Outcome): void;
   onFailure(error: UserError): void;
 }

@@ -1,5 +1,6 @@
 import type { ImapFlow } from "imapflow";
 import { Cancelled, explain } from "../base/errors.ts";
+import type { Progress } from "../base/pacer.ts";
 import type { DeliveryListener } from "../mail/inc/incorporation.ts";
 import type { Account } from "../net/accounts/accounts.ts";
 import type { MailContext } from "../store/context.ts";
@@ -27,6 +28,11 @@ export interface SyncChoices extends DeliveryListener {
   refusedUploads?: Map<string, string>;
   /** Asked during a long fetch. True ends the run early, for the caller to start another. */
   shouldYield?(): boolean;
+}
+
+export interface SyncProgress extends Progress {
+  /** The folder that mail is being downloaded to, if any. */
+  downloadingTo?: string;
 }
 
 /** What the parts of one run share. */

@@ -1,8 +1,7 @@
 import { groupBy } from "../../base/collections.ts";
-import type { Progress } from "../../base/pacer.ts";
 import { batchesOf, fetchBatch, NOT_SENT } from "../../net/imap/fetch.ts";
 import { isBacklog, type Mirror } from "../record/mirror.ts";
-import type { Run } from "../run.ts";
+import type { Run, SyncProgress } from "../run.ts";
 import { noteWithheld } from "../survey/withheld.ts";
 import { Arrivals, type Wanted } from "./arrivals.ts";
 import type { Doing, StepWith } from "./doing.ts";
@@ -29,7 +28,12 @@ async function* batchesFor(doing: Doing, mirror: Mirror, steps: Download[], numb
   }
 }
 
-async function fetchInto(run: Run, arrivals: Arrivals, batch: Wanted[], progress: Progress): Promise<void> {
+async function fetchInto(
+  run: Run,
+  arrivals: Arrivals,
+  batch: Wanted[],
+  progress: SyncProgress,
+): Promise<void> {
   const { pacer } = run.context;
   const withheld = await fetchBatch(run.client, batch, async (wanted, content) => {
     await arrivals.add(wanted, content);
@@ -45,7 +49,12 @@ async function downloadTo(doing: Doing, mirror: Mirror, steps: Download[]): Prom
   const folder = context.store.folder(`+${mirror.folder}`);
   const messages = steps.map(({ message }) => message);
   const numbers = chooseNumbers(mirror, folder.numbers(), ledger.all(), messages);
-  const progress = { label: `Fetching +${folder.name}`, done: 0, total: steps.length };
+  const progress = {
+    label: `Fetching +${folder.name}`,
+    downloadingTo: folder.name,
+    done: 0,
+    total: steps.length,
+  };
 
   // The disk takes in one batch while the server sends the next.
   let publishing = Promise.resolve();

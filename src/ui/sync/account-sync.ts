@@ -1,5 +1,4 @@
 import type { UserError } from "../../base/errors.ts";
-import type { Progress } from "../../base/pacer.ts";
 import type { Account } from "../../net/accounts/accounts.ts";
 import { LoginNeeded } from "../../net/auth/login.ts";
 import { ServerAway } from "../../net/server.ts";
@@ -7,6 +6,7 @@ import type { MailContext } from "../../store/context.ts";
 import { troubleIn } from "../../sync/describe.ts";
 import { LiveSync } from "../../sync/live.ts";
 import type { Outcome } from "../../sync/outcome.ts";
+import type { SyncProgress } from "../../sync/run.ts";
 import type { Reader } from "../reader.ts";
 
 /** Work that is over sooner never shows on the top line. */
@@ -49,15 +49,13 @@ export class AccountSync {
     });
   }
 
-  private showProgress({ label, done, total }: Progress): void {
+  private showProgress({ downloadingTo, done, total }: SyncProgress): void {
     const now = Date.now();
     if (!this.live.isConnected) return;
     this.busySince ??= now;
     if (now - this.busySince < SHOW_AFTER_MS || now - this.drawnAt < REDRAW_MS) return;
     this.drawnAt = now;
-    this.show(
-      label.startsWith("Fetching") && total ? `${label.replace("F", "f")}, ${total - done} to go` : "syncing",
-    );
+    this.show(downloadingTo && total ? `fetching +${downloadingTo}, ${total - done} to go` : "syncing");
   }
 
   private showOutcome(outcome: Outcome): void {

@@ -3,6 +3,7 @@ import { UserError } from "../../base/errors.ts";
 import { DraftText, partFields, readDraftBytes } from "../../compose/draft/draft-text.ts";
 import { postDraft } from "../../compose/send/post.ts";
 import { NOT_FOR_POST, SEND_SWITCHES, SendSwitches } from "../../compose/send/send-settings.ts";
+import { isAttachField, isResentField } from "../../header/field-names.ts";
 import { safeLine } from "../../text/safe.ts";
 import { defineCommand, type Switch } from "../core/command.ts";
 import { listRecipients } from "./list-recipients.ts";
@@ -58,9 +59,9 @@ export const post = defineCommand({
     const switches = new SendSwitches();
     switches.given.push({ name: "msgid", negated: true, value: undefined }, ...args.given);
 
-    const resent = args.flag("dist") ? partFields(bytes, /^resent-/i) : undefined;
+    const resent = args.flag("dist") ? partFields(bytes, isResentField) : undefined;
     // Attaching is the work of send. The message may be a stranger's, and must not take a file with it.
-    const draft = new DraftText(path, resent?.matching ?? partFields(bytes, /^(nmh-)?attach[ \t]*:/i).rest);
+    const draft = new DraftText(path, resent?.matching ?? partFields(bytes, isAttachField).rest);
     if (args.flag("whom")) return listRecipients(context, draft, switches, args.flag("check") ?? false);
     const { text, isWanted } = await postDraft(context, draft, switches, {
       redistributed: resent?.rest,

@@ -2,11 +2,10 @@ import { accessSync, constants, statSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { detectMimeType } from "nodemailer/lib/mime-funcs";
 import { causeOf, UserError } from "../../base/errors.ts";
+import { ATTACH_FIELDS } from "../../header/field-names.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { addFields, type DraftField, type DraftText, splitDraft } from "./draft-text.ts";
 
-/** nmh's whatnow writes the second spelling. */
-export const ATTACH_FIELDS = ["attach", "nmh-attach"];
 const SUFFIX_ENTRY = /^mhshow-suffix-([\w.+-]+\/[\w.+-]+)$/i;
 
 export interface Attachment {

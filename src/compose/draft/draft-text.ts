@@ -134,11 +134,15 @@ function fieldsOf(header: string): string[] {
  * The fields that match, and all the rest of a file. It goes by the lines of a draft, and not of a message:
  * a lone CR that mail passes over starts a field here.
  */
-export function partFields(file: Buffer, pattern: RegExp): { matching: Buffer; rest: Buffer } {
+export function partFields(
+  file: Buffer,
+  matches: (name: string) => boolean,
+): { matching: Buffer; rest: Buffer } {
   const { header, separator, body } = splitDraft(rawText(file));
   const fields = fieldsOf(header);
-  const matching = fields.filter((field) => pattern.test(field)).join("");
-  const others = fields.filter((field) => !pattern.test(field)).join("");
+  const isMatch = (field: string): boolean => matches(field.replace(/[ \t]*:.*/s, ""));
+  const matching = fields.filter(isMatch).join("");
+  const others = fields.filter((field) => !isMatch(field)).join("");
   // nmh would take a line of white space for part of the header, and obey the fields after it.
   const plainSeparator = /^\s/.test(separator) ? "\n" : separator;
   return {

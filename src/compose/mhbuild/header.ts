@@ -1,6 +1,7 @@
 import { encodeWord } from "nodemailer/lib/mime-funcs";
 import { properAddresses } from "../../header/address.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
+import { isAddressField, isPrivateField } from "../../header/field-names.ts";
 import {
   addressField,
   encodeAddress,
@@ -15,17 +16,16 @@ import { type DraftField, type DraftText, unfold } from "../draft/draft-text.ts"
 export const HEADER_ENCODINGS = ["auto", "base64", "quoted", "utf-8"] as const;
 export type HeaderEncoding = (typeof HEADER_ENCODINGS)[number];
 
-const ADDRESS_FIELD = /^(resent-)?(from|sender|to|cc|bcc|dcc|(mail-)?reply-to|mail-followup-to)$/i;
-/** These are read by send, and never travel. */
-const INSTRUCTION = /^((resent-)?fcc|envelope-from|nmh-.*|attach)$/i;
 const ENCODED_WORDS = /=\?UTF-8\?[BQ]\?[^?]*\?=(\s+=\?UTF-8\?[BQ]\?[^?]*\?=)*/g;
 
 /** A field of the built draft. One in plain ASCII stays as the user wrote it, even if it is empty. */
 export function builtField(draft: DraftText, field: DraftField, encoding: HeaderEncoding): string {
   const { name, value } = field;
-  const staysAsItIs = encoding === "utf-8" || !/[^\0-\x7f]/.test(value) || INSTRUCTION.test(name);
+  // Instructions such as Fcc are read by send as written, and are never transmitted.
+  const isInstruction = isPrivateField(name) && !isAddressField(name);
+  const staysAsItIs = encoding === "utf-8" || !/[^\0-\x7f]/.test(value) || isInstruction;
   if (staysAsItIs) return value ? `${name}: ${value}` : `${name}:`;
-  const encoded = ADDRESS_FIELD.test(name)
+  const encoded = isAddressField(name)
     ? addressField(name, properAddresses(parseField(draft, field).map(encodeAddress)), PREFERRED_LINE)
     : encodeField(draft, field);
   if (encoding === "auto") return encoded;

@@ -1,11 +1,13 @@
 // A composition file as a finished MIME draft, which send carries unchanged.
+
 import { basename, dirname, join } from "node:path";
+import { isAttachField } from "../../header/field-names.ts";
 import { MAX_LINE, PREFERRED_LINE } from "../../mime/write/encode-fields.ts";
 import { attachmentEntity, type Entity, multipartEntity, serialize } from "../../mime/write/entity.ts";
 import type { MailContext } from "../../store/context.ts";
 import { replaceFile } from "../../system/replace-file.ts";
 import { decodeText, decodeUserFile } from "../../text/charset.ts";
-import { ATTACH_FIELDS, attachmentsOf } from "../draft/attachments.ts";
+import { attachmentsOf } from "../draft/attachments.ts";
 import { DraftText, readDraftBytes } from "../draft/draft-text.ts";
 import { withoutGuards } from "../draft/guard.ts";
 import { ContentBuilder, type ContentOptions } from "./content-builder.ts";
@@ -91,8 +93,7 @@ export async function buildMime(
   if (mimeField && options.auto) return bytes;
   if (mimeField) throw draft.errorAt(mimeField, "the draft is MIME already");
 
-  const isUsedUp = (name: string): boolean =>
-    ATTACH_FIELDS.includes(name.toLowerCase()) || CONVERT_FIELD.test(name);
+  const isUsedUp = (name: string): boolean => isAttachField(name) || CONVERT_FIELD.test(name);
   const header = draft.fields
     .filter(({ name }) => options.headerOnly || !isUsedUp(name))
     .map((field) => builtField(draft, field, options.headerEncoding ?? "auto"));

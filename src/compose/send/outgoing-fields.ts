@@ -1,11 +1,12 @@
 // The header of an outgoing message, and who it is from.
+
 import { randomBytes } from "node:crypto";
 import { UserError } from "../../base/errors.ts";
 import { type Address, properAddresses } from "../../header/address.ts";
+import { isAddressField, isPostInstruction, isPrivateField } from "../../header/field-names.ts";
 import { addressField, encodeAddress, encodeField } from "../../mime/write/encode-fields.ts";
 import type { Aliases } from "../addresses/aliases.ts";
 import { addressesIn, asciiHost, envelopeAddress, fieldPrefix, parseField } from "../addresses/recipients.ts";
-import { ATTACH_FIELDS } from "../draft/attachments.ts";
 import type { DraftField, DraftText } from "../draft/draft-text.ts";
 import { currentDateText } from "../draft/stamp.ts";
 
@@ -17,16 +18,11 @@ export interface FieldOptions {
   keepsAddresses?: boolean;
 }
 
-const ADDRESS_FIELD = /^(resent-)?(from|sender|to|cc|bcc|dcc|(mail-)?reply-to|mail-followup-to)$/i;
-/** Fields that instruct the mail program, and must not reach the recipients. */
-export const PRIVATE_FIELD = /^((resent-)?(bcc|dcc|fcc)|envelope-from|nmh-.*)$/i;
 /** Fields that are written anew. */
 const GENERATED_FIELD = /^((resent-)?date|mime-version|content-.*)$/i;
 
 function writtenFields(draft: DraftText): DraftField[] {
-  return draft.fields.filter(
-    ({ name, value }) => value && !GENERATED_FIELD.test(name) && !ATTACH_FIELDS.includes(name.toLowerCase()),
-  );
+  return draft.fields.filter(({ name, value }) => value && !GENERATED_FIELD.test(name));
 }
 
 function encodedEntries(addresses: readonly Address[]): string[] {
@@ -45,8 +41,8 @@ function withGroupsHidden(addresses: readonly Address[]): Address[] {
 export function publicFields(draft: DraftText, { aliases, width, keepsAddresses }: FieldOptions): string[] {
   return writtenFields(draft).flatMap((field) => {
     const name = field.name.toLowerCase();
-    if (PRIVATE_FIELD.test(name)) return [];
-    if (!ADDRESS_FIELD.test(name)) return encodeField(draft, field);
+    if (isPrivateField(name)) return [];
+    if (!isAddressField(name)) return encodeField(draft, field);
     // Repeated address fields are merged into the first.
     if (draft.named(name)[0] !== field) return [];
     const addresses = addressesIn(draft, name, aliases);
@@ -98,10 +94,10 @@ export function stampFields(prefix: string, idDomain: string | false): string[] 
 /** For a postproc, which deals with aliases, Bcc and Fcc itself. */
 export function fieldsForPost(draft: DraftText, { width }: FieldOptions): string[] {
   return writtenFields(draft).flatMap((field) => {
-    if (/^nmh-/i.test(field.name)) return [];
-    if (ADDRESS_FIELD.test(field.name)) {
+    if (isPrivateField(field.name) && !isPostInstruction(field.name)) return [];
+    if (isAddressField(field.name)) {
       return addressField(field.name, encodedEntries(parseField(draft, field)), width);
     }
-    return PRIVATE_FIELD.test(field.name) ? `${field.name}: ${field.value}` : encodeField(draft, field);
+    return isPrivateField(field.name) ? `${field.name}: ${field.value}` : encodeField(draft, field);
   });
 }

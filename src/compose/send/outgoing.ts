@@ -1,6 +1,8 @@
 // From a draft to the messages that are handed to a transport.
+
 import { isAscii } from "node:buffer";
 import { UserError } from "../../base/errors.ts";
+import { isPrivateField } from "../../header/field-names.ts";
 import { Header } from "../../header/fields.ts";
 import {
   draftEntity,
@@ -25,7 +27,6 @@ import {
   type Authorship,
   type FieldOptions,
   fieldsForPost,
-  PRIVATE_FIELD,
   publicFields,
   senderOf,
   stampFields,
@@ -91,8 +92,10 @@ function redistribution(draft: DraftText, fields: readonly string[], original: B
   const { spans, bodyOffset } = new Header(original);
   const text = (start: number, end?: number): string =>
     original.toString("latin1", start, end).replaceAll("\r\n", "\n");
+  // An Attach field of the original stays, since nothing acts on it from here on.
+  const isKept = (name: string): boolean => !isPrivateField(name) || name.toLowerCase() === "attach";
   const kept = spans
-    .filter(({ start, colon }) => !PRIVATE_FIELD.test(text(start, colon).trim()))
+    .filter(({ start, colon }) => isKept(text(start, colon).trim()))
     .map(({ start, end }) =>
       text(start, end)
         .replace(/^resent-/i, "Prev-$&")

@@ -1,11 +1,10 @@
 import { type Address, properAddress } from "../../header/address.ts";
 import { parseAddresses } from "../../header/address-parser.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
+import { mayHoldAddresses } from "../../header/field-names.ts";
 import { type Field, Header } from "../../header/fields.ts";
 import { asPhrase } from "../../header/phrase.ts";
 import { safeLine } from "../../text/safe.ts";
-
-export const NAMES_PEOPLE = /^(?!in-reply-to$)(.*-)?(from|sender|to|cc)$/i;
 
 export function decodedLine(text: string): string {
   return safeLine(decodeEncodedWords(text));
@@ -28,7 +27,7 @@ function readableAddress(address: Address): string {
 /** Groups are dissolved: in a draft, a group would hide its members from each other. */
 function readableValue({ name, value }: Field): string {
   if (/^subject$/i.test(name) && value.includes("=?")) return ` ${decodedLine(value).trim()}\n`;
-  if (!NAMES_PEOPLE.test(name) || !/=\?|:/.test(value)) return value;
+  if (!mayHoldAddresses(name) || !/=\?|:/.test(value)) return value;
   const entries = parseAddresses(value, { international: true }).map(readableAddress);
   return ` ${entries.filter(Boolean).join(", ")}\n`;
 }

@@ -6,6 +6,7 @@ import { type FormatHost, type FormatInput, NO_STYLES } from "../../format/host.
 import { runFormat } from "../../format/machine.ts";
 import type { Format } from "../../format/program.ts";
 import { type Address, bareAddress } from "../../header/address.ts";
+import { mayHoldAddresses } from "../../header/field-names.ts";
 import type { Header } from "../../header/fields.ts";
 import { formatHost, readFormat } from "../../store/formats.ts";
 import type { MailStore } from "../../store/mail-store.ts";
@@ -13,7 +14,7 @@ import { User } from "../../store/user.ts";
 import { readUserFile } from "../../system/user-file.ts";
 import { withSeparator } from "../draft/draft-text.ts";
 import { guardedDraft } from "../draft/guard.ts";
-import { decodedLine, NAMES_PEOPLE } from "./readable-header.ts";
+import { decodedLine } from "./readable-header.ts";
 
 export const DEFAULT_WIDTH = 72;
 /** Components that only the command line may supply. */
@@ -56,7 +57,7 @@ export function fillTemplate(
   const component = (name: string): string | undefined => {
     if (Object.hasOwn(components, name)) return components[name];
     const values = RESERVED.test(name) ? undefined : header?.all(name);
-    return values?.length ? joinFields(values, NAMES_PEOPLE.test(name), "\t") : undefined;
+    return values?.length ? joinFields(values, mayHoldAddresses(name), "\t") : undefined;
   };
   const text = runFormat(format, draftHost(store, mailbox), { ...input, component }).replace(
     /(?<=[^\n])$/,

@@ -1,4 +1,5 @@
 import { parseAddresses } from "../../header/address-parser.ts";
+import { isStandardAddressField } from "../../header/field-names.ts";
 import type { Field, Header } from "../../header/fields.ts";
 import { safeText } from "../../text/safe.ts";
 import { joinFields } from "../fields.ts";
@@ -7,7 +8,6 @@ import { runFormat } from "../machine.ts";
 import type { Format } from "../program.ts";
 import type { ComponentRule, Filter, Settings } from "./filter.ts";
 
-const ADDRESS_FIELD = /^(resent-)?(from|sender|reply-to|to|cc|bcc)$/i;
 const DATE_FIELD = /^(resent-)?date$/i;
 /** What `%(width)` gives in a formatfield in nmh. */
 const FORMAT_WIDTH = 8191;
@@ -34,7 +34,7 @@ export function settingsOf({ name, settings, inherited }: ComponentRule, { globa
   // These two also reach back from a later global line.
   own.overflowoffset ??= global.overflowoffset;
   own.overflowtext ??= global.overflowtext;
-  const addrfield = own.addrfield ?? ADDRESS_FIELD.test(name);
+  const addrfield = own.addrfield ?? isStandardAddressField(name);
   const datefield = own.datefield ?? DATE_FIELD.test(name);
   const takesGlobalFormat = (inherited.addrfield && addrfield) || (inherited.datefield && datefield);
   const formatfield = own.formatfield ?? (takesGlobalFormat ? inherited.formatfield : undefined);
@@ -60,7 +60,7 @@ export function fieldsOf(header: Header, filter: Filter): Field[] {
   }
   return groups.map(({ name, values }) => ({
     name,
-    value: joinFields(values, ADDRESS_FIELD.test(name), ""),
+    value: joinFields(values, isStandardAddressField(name), ""),
   }));
 }
 

@@ -1,6 +1,7 @@
 // Repairs to what a header says. Each returns what it did, if anything.
 
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
+import { isAddressField } from "../../header/field-names.ts";
 import { firstBoundaryIn } from "../../mime/parse/boundaries.ts";
 import { structuredField } from "../../mime/write/entity.ts";
 import { decodeText } from "../../text/charset.ts";
@@ -8,7 +9,6 @@ import { safeLine } from "../../text/safe.ts";
 import { type RawEntity, splitBody } from "./raw-entity.ts";
 
 const PARAMETERIZED = /^content-(type|disposition):/i;
-const ADDRESSES = /^(resent-)?(from|sender|reply-to|to|cc|bcc):/i;
 const ENCODED_WORDS = /=\?[^?\s]+\?[bq]\?[^?\s]*\?=(\s+=\?[^?\s]+\?[bq]\?[^?\s]*\?=)*/gi;
 
 function changeFields(entity: RawEntity, change: (field: string) => string): boolean {
@@ -47,7 +47,9 @@ export function decodeFields(entity: RawEntity): string | undefined {
     const text = decodeText(Buffer.from(field, "latin1")).replace(ENCODED_WORDS, (words) => {
       const decoded = safeLine(decodeEncodedWords(words));
       // Decoded, such a name would be read as more addresses, or as another.
-      const mustStay = decoded.includes("=?") || (ADDRESSES.test(field) && /[()<>@,;:\\"[\]]/.test(decoded));
+      const mustStay =
+        decoded.includes("=?") ||
+        (isAddressField(field.slice(0, field.indexOf(":"))) && /[()<>@,;:\\"[\]]/.test(decoded));
       return mustStay ? words : decoded;
     });
     return Buffer.from(text).toString("latin1");

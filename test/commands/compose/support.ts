@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { Pacer } from "../../../src/base/pacer.ts";
-import { writingCommands } from "../../../src/commands/compose/table.ts";
 import { runCommand } from "../../../src/commands/core/run.ts";
+import { writingCommands } from "../../../src/ui/compose/commands.ts";
 import { Home, TMH } from "../../support/home.ts";
 
 export function draft(fields: Record<string, string | undefined> = {}, body = "Hello.\n") {

@@ -1,9 +1,10 @@
 // sendfiles, and viamail, which sends any bytes in the same way.
+
 import { buffer } from "node:stream/consumers";
 import { gzipSync } from "node:zlib";
 import { UserError } from "../../base/errors.ts";
 import { MAX_MESSAGE_BYTES } from "../../compose/draft/draft-text.ts";
-import { base64Entity, serialize } from "../../mime/write/entity.ts";
+import { leafEntity, serialize } from "../../mime/write/entity.ts";
 import { User } from "../../store/user.ts";
 import type { CommandLine } from "../../system/command-line.ts";
 import { runForOutput } from "../../system/programs.ts";
@@ -49,7 +50,7 @@ function sendBytes(context: CommandContext, parcel: Parcel, bytes: Buffer, words
     fieldLine("Content-Type", type),
     fieldLine("Content-Description", description),
   ];
-  return sendAtOnce(context, serialize(base64Entity([header.join("").trimEnd()], bytes)), words);
+  return sendAtOnce(context, serialize(leafEntity([header.join("").trimEnd()], bytes, "base64")), words);
 }
 
 async function outputOf(context: CommandContext, commandLine: CommandLine, input?: Buffer): Promise<Buffer> {

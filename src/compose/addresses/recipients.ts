@@ -1,5 +1,5 @@
-import { domainToASCII } from "node:url";
 import { type Address, bareAddress } from "../../header/address.ts";
+import { asciiHost } from "../../mime/write/encode-fields.ts";
 import { type DraftField, type DraftText, unfold } from "../draft/draft-text.ts";
 import { type Aliases, parseTypedAddresses } from "./aliases.ts";
 
@@ -14,10 +14,6 @@ export interface Recipient {
 export function fieldPrefix(draft: DraftText): "resent-" | "" {
   const has = (pattern: RegExp): boolean => draft.fields.some(({ name }) => pattern.test(name));
   return has(/^resent-/i) && !has(/^from$/i) ? "resent-" : "";
-}
-
-export function asciiHost({ host }: Address): string {
-  return /[^\x00-\x7f]/.test(host) ? domainToASCII(host) || host : host;
 }
 
 /** The address as a transport takes it. */

@@ -1,10 +1,11 @@
-import { accessSync, constants, statSync } from "node:fs";
+import { accessSync, constants, readFileSync, statSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { detectMimeType } from "nodemailer/lib/mime-funcs";
-import { causeOf, UserError } from "../../base/errors.ts";
+import { attempt, causeOf, UserError } from "../../base/errors.ts";
 import { ATTACH_FIELDS } from "../../header/field-names.ts";
+import type { AttachedFile } from "../../mime/write/content.ts";
 import type { MailStore } from "../../store/mail-store.ts";
-import { addFields, type DraftField, type DraftText, splitDraft } from "./draft-text.ts";
+import { addFields, type DraftField, type DraftText, MAX_MESSAGE_BYTES, splitDraft } from "./draft-text.ts";
 
 const SUFFIX_ENTRY = /^mhshow-suffix-([\w.+-]+\/[\w.+-]+)$/i;
 
@@ -49,6 +50,25 @@ export function attachmentsOf(store: MailStore, draft: DraftText): Attachment[] 
     const path = resolve(store.expandHome(field.value.replaceAll("\n", "")));
     return { path, name: basename(path), field, ...describe(store, basename(path)), ...inspect(path) };
   });
+}
+
+/** Throws, before it reads any, if a file is unreadable or the message would be too large. */
+export function readAttachments(store: MailStore, draft: DraftText): AttachedFile[] {
+  const attachments = attachmentsOf(store, draft);
+  let total = draft.bodyBytes.length;
+  for (const { field, path, problem, size } of attachments) {
+    total += size;
+    if (problem) throw draft.errorAt(field, `${path}: ${problem}`);
+    if (total > MAX_MESSAGE_BYTES) {
+      throw draft.errorAt(field, `${path} takes the message past the limit of ${MAX_MESSAGE_BYTES >> 20} MB`);
+    }
+  }
+  return attachments.map(({ path, name, type, disposition }) => ({
+    name,
+    type,
+    disposition,
+    content: attempt(`attach ${path}`, () => readFileSync(path)),
+  }));
 }
 
 /** The header line that attaches the file at an absolute path. */

@@ -54,3 +54,8 @@ export function withoutEncodedGuards(bytes: Buffer): Buffer {
     /multipart\/signed/i.test(text) ? text : text.replace(/(?<=^|\n)=E2=80=8B(?=#)/g, ""),
   );
 }
+
+/** A draft's text as its recipients will read it. */
+export function unguardedBody({ body }: { body: string }): string {
+  return withoutGuards(Buffer.from(body)).toString();
+}

@@ -2,7 +2,6 @@ import { explain } from "../../base/errors.ts";
 import { properAddress } from "../../header/address.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
 import { Header } from "../../header/fields.ts";
-import { readableBody } from "../../mime/write/entity.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { decodeUserFile } from "../../text/charset.ts";
 import { safeLine, safeText } from "../../text/safe.ts";
@@ -20,6 +19,7 @@ import { sendSwitches } from "../send/send-settings.ts";
 import { type Attachment, attachmentsOf } from "./attachments.ts";
 import type { DraftDetails } from "./details.ts";
 import { DraftText, readDraftBytes, unfold } from "./draft-text.ts";
+import { unguardedBody } from "./guard.ts";
 
 /** A draft as it would be sent. Every string in it is safe to print. */
 export interface DraftSummary {
@@ -127,7 +127,7 @@ export function summarize(
       path: safeLine(path),
       size,
     })),
-    text: safeText(readableBody(draft)),
+    text: safeText(unguardedBody(draft)),
     warnings: warnings.map(safeLine),
   };
 }

@@ -11,6 +11,7 @@ import { resolveSpecs } from "../../store/message-spec.ts";
 import { outputOfShellLine, runOnTerminal } from "../../system/programs.ts";
 import { withScratchFile } from "../../system/scratch-file.ts";
 import { decodeText } from "../../text/charset.ts";
+import { toUnixLineEnds } from "../../text/line-ends.ts";
 import { MAX_MESSAGE_BYTES } from "../draft/draft-text.ts";
 import { guarded, withoutGuards } from "../draft/guard.ts";
 import type { Content, Enclosure, Forward, WrittenText } from "./contents.ts";
@@ -148,17 +149,17 @@ export class ContentBuilder {
       current: sequences.current,
       negation: store.profile.get("Sequence-Negation"),
     });
-    return [...numbers].map((number) => {
-      const bytes = this.counted(folder.message(number).readAll());
-      return Buffer.from(bytes.toString("latin1").replaceAll("\r\n", "\n"), "latin1");
-    });
+    return [...numbers].map((number) => toUnixLineEnds(this.counted(folder.message(number).readAll())));
   }
 
   private forward(content: Forward): Entity {
-    const messages = this.messagesOf(content).map((message) => messageEntity(message));
+    const messages = this.messagesOf(content);
     const [first] = messages;
-    if (first && messages.length === 1) return labelled(first, content, this.options);
-    const parts = this.options.suitsRfc934 ? messages.map(({ body }) => ({ fields: [], body })) : messages;
+    if (first && messages.length === 1) return labelled(messageEntity(first), content, this.options);
+    const parts = messages.map(
+      (message): Entity =>
+        this.options.suitsRfc934 ? { kind: "message", fields: [], message } : messageEntity(message),
+    );
     return labelled(multipartEntity(parts, "digest"), content, this.options);
   }
 }

@@ -1,6 +1,5 @@
 // What the body of an mhbuild composition file describes: a tree of contents, none of them read yet.
-
-export type TransferEncoding = "8bit" | "quoted-printable" | "base64";
+import type { TransferEncoding } from "../../mime/write/transfer-encoding.ts";
 
 /** A type or a disposition, such as `text/plain; charset=utf-8 (comment)`. */
 export interface Typed {

@@ -1,6 +1,7 @@
 // One `#` line of a composition file.
 import { UserError } from "../../base/errors.ts";
-import type { Content, Labels, TransferEncoding, Typed } from "./contents.ts";
+import type { TransferEncoding } from "../../mime/write/transfer-encoding.ts";
+import type { Content, Labels, Typed } from "./contents.ts";
 
 const ENCODINGS = new Map<string, TransferEncoding>([
   ["8bit", "8bit"],

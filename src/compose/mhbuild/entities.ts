@@ -1,16 +1,13 @@
 // Contents as MIME entities, labelled and encoded as mhbuild does it.
+
 import { isAscii, isUtf8 } from "node:buffer";
 import { randomBytes } from "node:crypto";
-import { encodeWords, hasLongerLines } from "nodemailer/lib/mime-funcs";
-import { fold } from "../../mime/write/encode-fields.ts";
-import {
-  base64Entity,
-  type Entity,
-  quotedPrintableEntity,
-  serialize,
-  structuredField,
-} from "../../mime/write/entity.ts";
-import type { External, Labels, TransferEncoding, Typed } from "./contents.ts";
+import { encodeWords } from "nodemailer/lib/mime-funcs";
+import { fold, structuredField } from "../../mime/write/encode-fields.ts";
+import { appendFields, type Entity, leafEntity, serialize } from "../../mime/write/entity.ts";
+import type { TransferEncoding } from "../../mime/write/transfer-encoding.ts";
+import { domainOf, withLineEnds } from "../../mime/write/transfer-encoding.ts";
+import type { External, Labels, Typed } from "./contents.ts";
 
 export interface Style {
   /** Whether a content that names no Content-ID gets one. */
@@ -34,7 +31,7 @@ export function labelFields({ id, description, disposition }: Labels, { makesIds
 }
 
 export function labelled(entity: Entity, labels: Labels, style: Style): Entity {
-  return { ...entity, fields: [...entity.fields, ...labelFields(labels, style)] };
+  return appendFields(entity, labelFields(labels, style));
 }
 
 function charsetOf(content: Buffer): string {
@@ -45,36 +42,29 @@ function charsetOf(content: Buffer): string {
 /** Undefined if the content can travel as it is, in seven bits. */
 function encodingFor(type: string, content: Buffer, { longestLine }: Style): TransferEncoding | undefined {
   if (!/^(text|application|message|multipart)\//.test(type)) return "base64";
-  const text = content.toString("latin1");
-  const isFragile = /[\0\r]/.test(text) || hasLongerLines(text, longestLine);
-  if (!isFragile && isAscii(content)) return undefined;
+  const domain = domainOf(content, longestLine);
+  if (domain === "7bit") return undefined;
   if (/^(message|multipart)\//.test(type)) return "8bit";
-  if (type.startsWith("text/") && !text.includes("\0")) return isFragile ? "quoted-printable" : "8bit";
-  return "base64";
+  if (!type.startsWith("text/") || content.includes(0)) return "base64";
+  return domain === "binary" ? "quoted-printable" : "8bit";
 }
 
 export function discreteEntity(type: Typed, labels: Labels, bytes: Buffer, style: Style): Entity {
-  // UTF-16 is text too, but its line ends are not bytes of their own.
-  const hasLines = type.value.startsWith("text/") && !bytes.includes(0);
-  const withLineEnds = (ending: string): Buffer =>
-    hasLines ? Buffer.from(bytes.toString("latin1").replace(/\r?\n/g, ending), "latin1") : bytes;
-  const body = withLineEnds("\n");
-  const needsCharset = type.value.startsWith("text/") && !type.parameters.charset;
+  const isText = type.value.startsWith("text/");
+  const body = isText ? withLineEnds(bytes, "\n") : bytes;
+  const needsCharset = isText && !type.parameters.charset;
   const parameters = needsCharset ? { ...type.parameters, charset: charsetOf(body) } : type.parameters;
   const fields = [typedField("Content-Type", { ...type, parameters }), ...labelFields(labels, style)];
 
   const encoding = labels.encoding ?? encodingFor(type.value, body, style);
-  if (encoding === "base64") return base64Entity(fields, withLineEnds("\r\n"));
-  if (encoding === "quoted-printable") return quotedPrintableEntity(fields, body);
-  return { fields: encoding ? [...fields, "Content-Transfer-Encoding: 8bit"] : fields, body };
+  // Text is put in its canonical form, with CRLF, before it becomes base64.
+  return leafEntity(fields, isText && encoding === "base64" ? withLineEnds(bytes, "\r\n") : body, encoding);
 }
 
 /** Its body is the header of the content that it points to, and then the commands for a mail server. */
 export function externalEntity(content: External, style: Style): Entity {
   const { body: commands, ...access } = content.access;
   const fields = [typedField("Content-Type", content.type), ...labelFields(content, style)];
-  return {
-    fields: [structuredField("Content-Type", "message/external-body", access)],
-    body: serialize({ fields, body: Buffer.from(commands ? `${commands}\n` : "") }),
-  };
+  const body = serialize(leafEntity(fields, Buffer.from(commands ? `${commands}\n` : "")));
+  return leafEntity([structuredField("Content-Type", "message/external-body", access)], body);
 }

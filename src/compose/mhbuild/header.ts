@@ -2,15 +2,10 @@ import { encodeWord } from "nodemailer/lib/mime-funcs";
 import { properAddresses } from "../../header/address.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
 import { isAddressField, isPrivateField } from "../../header/field-names.ts";
-import {
-  addressField,
-  encodeAddress,
-  encodeField,
-  fold,
-  PREFERRED_LINE,
-} from "../../mime/write/encode-fields.ts";
+import { addressField, encodeAddress, fold, PREFERRED_LINE } from "../../mime/write/encode-fields.ts";
 import { parseField } from "../addresses/recipients.ts";
 import { type DraftField, type DraftText, unfold } from "../draft/draft-text.ts";
+import { encodeDraftField } from "../send/outgoing-fields.ts";
 
 /** `auto` leaves the choice between base64 and quoted-printable to us. `utf-8` encodes nothing. */
 export const HEADER_ENCODINGS = ["auto", "base64", "quoted", "utf-8"] as const;
@@ -27,7 +22,7 @@ export function builtField(draft: DraftText, field: DraftField, encoding: Header
   if (staysAsItIs) return value ? `${name}: ${value}` : `${name}:`;
   const encoded = isAddressField(name)
     ? addressField(name, properAddresses(parseField(draft, field).map(encodeAddress)), PREFERRED_LINE)
-    : encodeField(draft, field);
+    : encodeDraftField(draft, field);
   if (encoding === "auto") return encoded;
   const letter = encoding === "base64" ? "B" : "Q";
   return fold(

@@ -2,12 +2,19 @@
 
 import { basename, dirname, join } from "node:path";
 import { isAttachField } from "../../header/field-names.ts";
+import { withAttachments } from "../../mime/write/content.ts";
 import { MAX_LINE, PREFERRED_LINE } from "../../mime/write/encode-fields.ts";
-import { attachmentEntity, type Entity, multipartEntity, serialize } from "../../mime/write/entity.ts";
+import {
+  type Entity,
+  leafEntity,
+  multipartEntity,
+  serialize,
+  serializeMessage,
+} from "../../mime/write/entity.ts";
 import type { MailContext } from "../../store/context.ts";
 import { replaceFile } from "../../system/replace-file.ts";
 import { decodeText, decodeUserFile } from "../../text/charset.ts";
-import { attachmentsOf } from "../draft/attachments.ts";
+import { readAttachments } from "../draft/attachments.ts";
 import { DraftText, readDraftBytes } from "../draft/draft-text.ts";
 import { withoutGuards } from "../draft/guard.ts";
 import { ContentBuilder, type ContentOptions } from "./content-builder.ts";
@@ -58,9 +65,7 @@ async function bodyOf(
   options: BuildOptions,
 ): Promise<Entity> {
   const written = contentsOf(context, draft, bytes, options);
-  const attachments = attachmentsOf(context.store, draft);
-  const unreadable = attachments.find(({ problem }) => problem);
-  if (unreadable) throw draft.errorAt(unreadable.field, `${unreadable.path}: ${unreadable.problem}`);
+  const files = readAttachments(context.store, draft);
   const converted = await convertedParts(context, draft);
   const quotation = converted.flatMap(({ type, content }) => (type ? [] : content));
   // A reply that has only now got its quotation is still to be edited, so its text stays readable.
@@ -72,11 +77,11 @@ async function bodyOf(
     suitsRfc934: options.suitsRfc934 ?? false,
     longestLine: options.longestLine ?? (staysEditable ? MAX_LINE : PREFERRED_LINE),
   };
-  const parts = [
+  const contents = [
     ...(await new ContentBuilder(context, style).entities(withQuotation(written, quotation, draft.path))),
     ...converted.flatMap(({ type, content }) => (type ? discreteEntity(type, {}, content, style) : [])),
-    ...attachments.map((attachment) => attachmentEntity(attachment)),
   ];
+  const parts = withAttachments(contents, files);
   const [only = discreteEntity(PLAIN_TEXT, {}, Buffer.alloc(0), style)] = parts;
   return parts.length > 1 ? labelled(multipartEntity(parts), {}, style) : only;
 }
@@ -97,9 +102,8 @@ export async function buildMime(
   const header = draft.fields
     .filter(({ name }) => options.headerOnly || !isUsedUp(name))
     .map((field) => builtField(draft, field, options.headerEncoding ?? "auto"));
-  if (options.headerOnly) return serialize({ fields: header, body: draft.bodyBytes });
-  const { fields, body } = await bodyOf(context, draft, bytes, options);
-  return serialize({ fields: [...header, "MIME-Version: 1.0", ...fields], body });
+  if (options.headerOnly) return serialize(leafEntity(header, draft.bodyBytes));
+  return serializeMessage(header, await bodyOf(context, draft, bytes, options));
 }
 
 /** Replaces a composition file by its MIME message, and keeps it as `,name.orig`. */

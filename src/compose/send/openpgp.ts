@@ -1,11 +1,12 @@
 // A draft's wish to be signed or encrypted, and the MIME of RFC 3156 that comes of it.
 
-import { type Entity, multipartEntity, reencoded, serialize } from "../../mime/write/entity.ts";
+import { type Entity, leafEntity, multipartEntity, serialize } from "../../mime/write/entity.ts";
 import { CHANGEABLE } from "../../mime/write/reencode.ts";
 import type { GpgContext } from "../../pgp/gpg.ts";
 import type { Key } from "../../pgp/keys.ts";
 import { toCrlf } from "../../text/line-ends.ts";
 import { type DraftText, withField } from "../draft/draft-text.ts";
+import { reencodeDraft } from "./body.ts";
 
 /** No MH program sends a field whose name starts with Nmh-. */
 const FIELD = "Nmh-OpenPGP";
@@ -55,10 +56,10 @@ export function withWishes(text: string, { sign, encrypt, quotesDecrypted }: Wis
 
 export async function signedEntity(context: GpgContext, entity: Entity, signer: Key): Promise<Entity> {
   const { signDetached } = await import("../../pgp/protect.ts");
-  const content = reencoded(entity, CHANGEABLE);
+  const content = reencodeDraft(entity, CHANGEABLE);
   const { signature, micalg } = await signDetached(context, toCrlf(serialize(content)), signer);
   const protocol = "application/pgp-signature";
-  const signaturePart = { fields: [`Content-Type: ${protocol}; name="signature.asc"`], body: signature };
+  const signaturePart = leafEntity([`Content-Type: ${protocol}; name="signature.asc"`], signature);
   return multipartEntity([content, signaturePart], "signed", { micalg, protocol });
 }
 
@@ -72,8 +73,8 @@ export async function encryptedEntity(
   const armoured = await encrypt(context, toCrlf(serialize(entity)), { recipients, signer });
   const protocol = "application/pgp-encrypted";
   const parts = [
-    { fields: [`Content-Type: ${protocol}`], body: Buffer.from("Version: 1\n") },
-    { fields: ['Content-Type: application/octet-stream; name="encrypted.asc"'], body: armoured },
+    leafEntity([`Content-Type: ${protocol}`], Buffer.from("Version: 1\n")),
+    leafEntity(['Content-Type: application/octet-stream; name="encrypted.asc"'], armoured),
   ];
   return multipartEntity(parts, "encrypted", { protocol });
 }

@@ -4,9 +4,16 @@ import { randomBytes } from "node:crypto";
 import { UserError } from "../../base/errors.ts";
 import { type Address, properAddresses } from "../../header/address.ts";
 import { isAddressField, isPostInstruction, isPrivateField } from "../../header/field-names.ts";
-import { addressField, encodeAddress, encodeField } from "../../mime/write/encode-fields.ts";
+import {
+  addressField,
+  asciiHost,
+  CannotEncode,
+  encodeAddress,
+  encodeField,
+} from "../../mime/write/encode-fields.ts";
+import type { Sender } from "../../net/smtp/transport.ts";
 import type { Aliases } from "../addresses/aliases.ts";
-import { addressesIn, asciiHost, envelopeAddress, fieldPrefix, parseField } from "../addresses/recipients.ts";
+import { addressesIn, envelopeAddress, fieldPrefix, parseField } from "../addresses/recipients.ts";
 import type { DraftField, DraftText } from "../draft/draft-text.ts";
 import { currentDateText } from "../draft/stamp.ts";
 
@@ -23,6 +30,15 @@ const GENERATED_FIELD = /^((resent-)?date|mime-version|content-.*)$/i;
 
 function writtenFields(draft: DraftText): DraftField[] {
   return draft.fields.filter(({ name, value }) => value && !GENERATED_FIELD.test(name));
+}
+
+/** A field that holds no addresses. An error names its line. */
+export function encodeDraftField(draft: DraftText, field: DraftField): string {
+  try {
+    return encodeField(field.name, field.value);
+  } catch (error) {
+    throw error instanceof CannotEncode ? draft.errorAt(field, error.message) : error;
+  }
 }
 
 function encodedEntries(addresses: readonly Address[]): string[] {
@@ -42,7 +58,7 @@ export function publicFields(draft: DraftText, { aliases, width, keepsAddresses 
   return writtenFields(draft).flatMap((field) => {
     const name = field.name.toLowerCase();
     if (isPrivateField(name)) return [];
-    if (!isAddressField(name)) return encodeField(draft, field);
+    if (!isAddressField(name)) return encodeDraftField(draft, field);
     // Repeated address fields are merged into the first.
     if (draft.named(name)[0] !== field) return [];
     const addresses = addressesIn(draft, name, aliases);
@@ -50,19 +66,16 @@ export function publicFields(draft: DraftText, { aliases, width, keepsAddresses 
       draft.named(name).length > 1 ||
       /[^\t\n -~]/.test(field.value) ||
       parseField(draft, field).some(({ host, inGroup }) => !host || inGroup);
-    if (keepsAddresses && !needsChange) return encodeField(draft, field);
+    if (keepsAddresses && !needsChange) return encodeDraftField(draft, field);
     const shown = /^(resent-)?(to|cc)$/.test(name) ? withGroupsHidden(addresses) : addresses;
     return shown.length > 0 ? addressField(field.name, encodedEntries(shown), width) : [];
   });
 }
 
-export interface Authorship {
-  /** Where bounces go; empty for nowhere. */
-  address: string;
-  /** Whether the draft names that address apart from its From field. */
-  isExplicit: boolean;
+interface Authorship extends Sender {
   /** The domain of the From address. */
   host: string;
+  /** A Sender field, if one has to be added. */
   added: string[];
 }
 
@@ -98,6 +111,6 @@ export function fieldsForPost(draft: DraftText, { width }: FieldOptions): string
     if (isAddressField(field.name)) {
       return addressField(field.name, encodedEntries(parseField(draft, field)), width);
     }
-    return isPrivateField(field.name) ? `${field.name}: ${field.value}` : encodeField(draft, field);
+    return isPrivateField(field.name) ? `${field.name}: ${field.value}` : encodeDraftField(draft, field);
   });
 }

@@ -4,14 +4,11 @@ import { isAscii } from "node:buffer";
 import { UserError } from "../../base/errors.ts";
 import { isPrivateField } from "../../header/field-names.ts";
 import { Header } from "../../header/fields.ts";
-import {
-  draftEntity,
-  type Entity,
-  messageEntity,
-  plainTextEntity,
-  serialize,
-} from "../../mime/write/entity.ts";
-import { CannotEncode, LONG_LINES, reencodeMessage } from "../../mime/write/reencode.ts";
+import { plainTextEntity } from "../../mime/write/content.ts";
+import { CannotEncode } from "../../mime/write/encode-fields.ts";
+import { type Entity, messageEntity, serializeMessage } from "../../mime/write/entity.ts";
+import { LONG_LINES, reencodeMessage } from "../../mime/write/reencode.ts";
+import type { Parcel, Sender } from "../../net/smtp/transport.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import {
   envelopeAddress,
@@ -20,25 +17,10 @@ import {
   type Recipient,
   recipientsOf,
 } from "../addresses/recipients.ts";
-import { attachmentsOf } from "../draft/attachments.ts";
 import type { DraftText } from "../draft/draft-text.ts";
 import { stuffDashes } from "../template/encapsulate.ts";
-import {
-  type Authorship,
-  type FieldOptions,
-  fieldsForPost,
-  publicFields,
-  senderOf,
-  stampFields,
-} from "./outgoing-fields.ts";
-
-export type Sender = Pick<Authorship, "address" | "isExplicit">;
-
-/** One message, and those who get it. */
-export interface Parcel {
-  recipients: readonly string[];
-  content: Buffer;
-}
+import { draftEntity } from "./body.ts";
+import { type FieldOptions, fieldsForPost, publicFields, senderOf, stampFields } from "./outgoing-fields.ts";
 
 export interface OutgoingMail {
   sender: Sender;
@@ -63,10 +45,6 @@ export interface BuildOptions extends FieldOptions {
   mimeBlindCopy?: boolean;
   filterBlindCopy?: (message: Buffer) => Promise<string>;
   seal?: Seal;
-}
-
-function mimeMessage(fields: readonly string[], entity: Entity): Buffer {
-  return serialize({ ...entity, fields: [...fields, "MIME-Version: 1.0", ...entity.fields] });
 }
 
 /** A message that cannot be mended has travelled as it is once, and so may again. */
@@ -129,7 +107,7 @@ async function sealedMessage(
   readers: readonly Recipient[],
   { seal }: BuildOptions,
 ): Promise<Buffer> {
-  return mimeMessage(fields, seal ? await seal.apply(entity, envelope(readers)) : entity);
+  return serializeMessage(fields, seal ? await seal.apply(entity, envelope(readers)) : entity);
 }
 
 /** Who gets the message itself, and who gets a copy of their own. Encrypted mail names the key of each reader. */
@@ -171,7 +149,7 @@ export async function buildOutgoing(
     return { sender, content, parcels: [{ recipients: envelope(recipients), content }] };
   }
 
-  const entity = draftEntity(draft, attachmentsOf(store, draft));
+  const entity = draftEntity(store, draft);
   const { main, apart } = audiences(recipients, options);
   const content = await sealedMessage(fields, entity, main, options);
   const parcels = main.length > 0 ? [{ recipients: envelope(main), content }] : [];
@@ -179,7 +157,7 @@ export async function buildOutgoing(
   for (const readers of apart) {
     const isEnclosed = readers.every(isBlind) && !recipients.every(isBlind);
     const header = isEnclosed ? [...cover, ...stampFields("", idDomain)] : fields;
-    const body = isEnclosed ? await blindCopy(mimeMessage(fields, entity), options) : entity;
+    const body = isEnclosed ? await blindCopy(serializeMessage(fields, entity), options) : entity;
     parcels.push({
       recipients: envelope(readers),
       content: await sealedMessage(header, body, readers, options),
@@ -202,5 +180,5 @@ export async function buildForPost(
       "a postproc gets one encrypted copy for all, which would reveal the blind recipients' keys",
     );
   }
-  return sealedMessage(fields, draftEntity(draft, attachmentsOf(store, draft)), readers, options);
+  return sealedMessage(fields, draftEntity(store, draft), readers, options);
 }

@@ -1,12 +1,13 @@
 // Rewrites a message so that older programs, and grep, can read it.
 
-import { randomBytes } from "node:crypto";
 import { UserError } from "../../base/errors.ts";
 import { hasType, isMultipart } from "../../mime/part.ts";
 import { quotableText } from "../../mime/read.ts";
 import { Region } from "../../mime/region.ts";
 import { MAX_DEPTH } from "../../mime/structure.ts";
-import { quotedPrintableEntity } from "../../mime/write/entity.ts";
+import { leafEntity, newBoundary } from "../../mime/write/entity.ts";
+import type { DataDomain } from "../../mime/write/transfer-encoding.ts";
+import { domainOf, withLineEnds } from "../../mime/write/transfer-encoding.ts";
 import type { MailContext } from "../../store/context.ts";
 import { commandLineOf } from "../../system/command-line.ts";
 import { outputOfShellLine, runForOutput } from "../../system/programs.ts";
@@ -22,11 +23,11 @@ import {
   recodeNames,
 } from "./labels.ts";
 import { joinBody, RawEntity, splitBody } from "./raw-entity.ts";
-import { type Breadth, convertCharset, decodeBody, unencoded, withLineEnds } from "./texts.ts";
+import { convertCharset, decodeBody } from "./texts.ts";
 
 export interface Fixes {
   /** Undefined to leave text in its transfer encoding. */
-  decodeText: Breadth | undefined;
+  decodeText: DataDomain | undefined;
   decodeTypes: string[];
   decodeFields: boolean;
   lineEnding: string;
@@ -140,7 +141,8 @@ export class Fixer {
     const hasBase64 = this.fixes.base64Footer && entity.describe().encoding === "base64";
     const footerStart = hasBase64 ? entity.body.search(FOOTER) : -1;
     if (footerStart > 0) {
-      const footer = RawEntity.of(unencoded(Buffer.from(entity.body.slice(footerStart + 2), "latin1")));
+      const text = Buffer.from(entity.body.slice(footerStart + 2), "latin1");
+      const footer = RawEntity.of(leafEntity([], text, domainOf(text)));
       entity.body = entity.body.slice(0, footerStart + 1);
       this.enclose(entity, "mixed", [entity.takeContent(), footer]);
       this.note(place, "separate a text footer from base64");
@@ -154,7 +156,7 @@ export class Fixer {
   }
 
   private enclose(entity: RawEntity, subtype: string, parts: RawEntity[]): void {
-    const boundary = `=_${randomBytes(12).toString("hex")}`;
+    const boundary = newBoundary();
     entity.setType(`multipart/${subtype}`, { boundary });
     entity.body = joinBody({ preamble: "", parts, ending: `\n--${boundary}--\n` }, boundary);
   }
@@ -178,7 +180,7 @@ export class Fixer {
     }
     if (text.trim() === "") return undefined;
     const plain = RawEntity.of(
-      quotedPrintableEntity(["Content-Type: text/plain; charset=utf-8"], Buffer.from(text)),
+      leafEntity(["Content-Type: text/plain; charset=utf-8"], Buffer.from(text), "quoted-printable"),
     );
     decodeBody(plain, "8bit");
     return plain;

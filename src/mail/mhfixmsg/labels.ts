@@ -3,7 +3,7 @@
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
 import { isAddressField } from "../../header/field-names.ts";
 import { firstBoundaryIn } from "../../mime/parse/boundaries.ts";
-import { structuredField } from "../../mime/write/entity.ts";
+import { structuredField } from "../../mime/write/encode-fields.ts";
 import { decodeText } from "../../text/charset.ts";
 import { safeLine } from "../../text/safe.ts";
 import { type RawEntity, splitBody } from "./raw-entity.ts";

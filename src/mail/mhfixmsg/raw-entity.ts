@@ -2,7 +2,10 @@ import { contentOf } from "../../mime/content.ts";
 import { describePart } from "../../mime/parse/describe.ts";
 import type { Part } from "../../mime/part.ts";
 import { Region } from "../../mime/region.ts";
-import { type Entity, serialize, structuredField } from "../../mime/write/entity.ts";
+import { structuredField } from "../../mime/write/encode-fields.ts";
+import { type Entity, serialize } from "../../mime/write/entity.ts";
+import type { TransferEncoding } from "../../mime/write/transfer-encoding.ts";
+import { encodeBody } from "../../mime/write/transfer-encoding.ts";
 import { escapeRegExp } from "../../text/patterns.ts";
 
 /** A message or a part, one character to a byte, so that all that is not changed is written back exactly. */
@@ -64,10 +67,9 @@ export class RawEntity {
     this.set(structuredField("Content-Type", type, { ...kept, ...parameters }));
   }
 
-  /** `encoded` has a body, and no field but the one that names its encoding. */
-  setBody(encoded: Entity): void {
-    for (const field of encoded.fields) this.set(field);
-    this.body = encoded.body.toString("latin1");
+  setContent(content: Buffer, encoding: TransferEncoding): void {
+    this.set(`Content-Transfer-Encoding: ${encoding}`);
+    this.body = encodeBody(content, encoding).toString("latin1");
   }
 
   /** Gives its Content- fields and its body to a new entity, to become a part of this one. */

@@ -1,7 +1,14 @@
 // Header fields as they travel: ASCII, and folded.
-import { encodeWord, encodeWords, foldLines, hasLongerLines } from "nodemailer/lib/mime-funcs";
-import { asciiHost } from "../../compose/addresses/recipients.ts";
-import { type DraftField, type DraftText, unfold } from "../../compose/draft/draft-text.ts";
+
+import { domainToASCII } from "node:url";
+import {
+  buildHeaderValue,
+  encodeWord,
+  encodeWords,
+  foldLines,
+  hasLongerLines,
+} from "nodemailer/lib/mime-funcs";
+import { UserError } from "../../base/errors.ts";
 import type { Address } from "../../header/address.ts";
 
 /** RFC 5322's two limits on the length of a line. */
@@ -11,6 +18,9 @@ export const MAX_LINE = 998;
 const ENCODED_WORD_LENGTH = 52;
 const NOT_PLAIN = /[^\t\n\x20-\x7e]/;
 const IDENTIFIER_FIELDS = /^(resent-)?(message-id|in-reply-to|references)$/i;
+
+/** Its message gives the reason. */
+export class CannotEncode extends UserError {}
 
 export function fold(line: string): string {
   return foldLines(line).replaceAll("\r\n", "\n");
@@ -22,18 +32,25 @@ function encodedWords(text: string): string {
 }
 
 /** A field that holds no addresses. */
-export function encodeField(draft: DraftText, field: DraftField): string {
-  const { name, value } = field;
+export function encodeField(name: string, value: string): string {
   const written = `${name}: ${value}`;
   if (!NOT_PLAIN.test(value) && !hasLongerLines(written, PREFERRED_LINE)) return written;
 
-  const text = unfold(value).replace(/[\x00-\x08\x0a-\x1f\x7f]/g, " ");
+  const text = value.replace(/\n[ \t]*|[\x00-\x08\x0a-\x1f\x7f]/g, " ");
   const isIdentifiers = IDENTIFIER_FIELDS.test(name);
   const folded = fold(`${name}: ${isIdentifiers ? text : encodeWords(text, "Q", ENCODED_WORD_LENGTH)}`);
   if (!hasLongerLines(folded, MAX_LINE)) return folded;
-  if (isIdentifiers) throw draft.errorAt(field, `it has a word longer than ${MAX_LINE} characters`);
+  if (isIdentifiers) throw new CannotEncode(`it has a word longer than ${MAX_LINE} characters`);
   // Unlike a plain word, an encoded one can be split.
   return fold(`${name}: ${encodedWords(text)}`);
+}
+
+export function structuredField(name: string, value: string, params: Record<string, string>): string {
+  return fold(`${name}: ${buildHeaderValue({ value, params })}`);
+}
+
+export function asciiHost({ host }: Address): string {
+  return /[^\x00-\x7f]/.test(host) ? domainToASCII(host) || host : host;
 }
 
 /** A person's or a group's name. Encoded words may not stand inside quotes. */

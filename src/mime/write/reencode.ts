@@ -1,14 +1,16 @@
 // Finished MIME with the same content, in the transfer encodings that its way demands.
 
 import { isUtf8 } from "node:buffer";
-import { UserError } from "../../base/errors.ts";
 import { toCrlf } from "../../text/line-ends.ts";
 import { escapeRegExp } from "../../text/patterns.ts";
 import { describePart } from "../parse/describe.ts";
 import { enclosesMessage, isMultipart, isText, type Part } from "../part.ts";
 import { Region } from "../region.ts";
 import { MAX_DEPTH } from "../structure.ts";
-import { asQuotedPrintable, wrapQuotedPrintable } from "./quoted-printable.ts";
+import { CannotEncode } from "./encode-fields.ts";
+import type { Entity } from "./entity.ts";
+import { leafEntity, serialize } from "./entity.ts";
+import { encodeBody, wrapQuotedPrintable } from "./transfer-encoding.ts";
 
 // Here a string holds one character for each byte.
 const HIGH_BYTES = /[\x80-\xff]/g;
@@ -27,9 +29,6 @@ export const CHANGEABLE: Hazard = {
   pattern: /[\0\r\x80-\xff]|[ \t](?:\n|$)|(?:^|\n)(?:From |[^\n]{999})/,
   inHeader: "is not short lines of ASCII",
 };
-
-/** Its message says what stands in the way. */
-export class CannotEncode extends UserError {}
 
 const bytesOf = (text: string): Buffer => Buffer.from(text, "latin1");
 
@@ -54,7 +53,9 @@ function trimLineEnds(text: string): string {
 function encodedLeaf(part: Part, header: string, body: string): string {
   if (part.encoding === "base64") return `${header}\n${base64Lines(body.replace(/[^A-Za-z0-9+/=]/g, ""))}`;
   if (part.encoding === "quoted-printable") {
-    const escaped = trimLineEnds(body).replace(HIGH_BYTES, (byte) => asQuotedPrintable(bytesOf(byte)));
+    const escaped = trimLineEnds(body).replace(HIGH_BYTES, (byte) =>
+      encodeBody(bytesOf(byte), "quoted-printable").toString(),
+    );
     return `${header}\n${wrapQuotedPrintable(escaped)}`;
   }
   if (!/^(7bit|8bit|binary|)$/.test(part.encoding)) {
@@ -66,7 +67,7 @@ function encodedLeaf(part: Part, header: string, body: string): string {
     : withField(header, "Content-Type", `text/plain; charset=${charset}`);
   if (!isText(part)) return inBase64(typed, body);
   const labelled = withField(typed, "Content-Transfer-Encoding", "quoted-printable");
-  return `${labelled}\n${asQuotedPrintable(bytesOf(body))}`;
+  return `${labelled}\n${encodeBody(bytesOf(body), "quoted-printable")}`;
 }
 
 /** The text before the first part and after the last, which no mail program shows. */
@@ -129,6 +130,8 @@ export function reencodeMessage(message: Buffer, hazard: Hazard): Buffer {
   return bytesOf(encodedEntity(message.toString("latin1"), hazard, 0));
 }
 
-export function reencodePart(part: Buffer, hazard: Hazard): Buffer {
-  return bytesOf(encodedEntity(part.toString("latin1"), hazard, 0, "text/plain"));
+export function reencodeEntity(entity: Entity, hazard: Hazard): Entity {
+  const bytes = bytesOf(encodedEntity(serialize(entity).toString("latin1"), hazard, 0, "text/plain"));
+  const headerEnd = bytes.indexOf("\n\n");
+  return leafEntity(bytes.toString("utf8", 0, headerEnd).split(/\n(?![ \t])/), bytes.subarray(headerEnd + 2));
 }

@@ -25,7 +25,8 @@ export async function fitFor(host: string, extensions: readonly string[], conten
   if (field)
     throw new UserError(`${host} lacks SMTPUTF8, so it cannot take this ${field} field, which is not ASCII`);
   if (extensions.includes("8BITMIME") || isAscii(content)) return content;
-  const { CannotEncode, EIGHT_BIT, reencodeMessage } = await import("../../mime/write/reencode.ts");
+  const { CannotEncode } = await import("../../mime/write/encode-fields.ts");
+  const { EIGHT_BIT, reencodeMessage } = await import("../../mime/write/reencode.ts");
   try {
     return reencodeMessage(content, EIGHT_BIT);
   } catch (error) {

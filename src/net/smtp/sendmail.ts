@@ -1,8 +1,8 @@
 import type { Environment } from "../../base/environment.ts";
 import { Cancelled, UserError } from "../../base/errors.ts";
-import type { Parcel, Sender } from "../../compose/send/outgoing.ts";
 import { commandLineOf } from "../../system/command-line.ts";
 import { runProgram } from "../../system/programs.ts";
+import type { Parcel, Sender } from "./transport.ts";
 import { PartialDelivery, type Transport, type TransportHooks } from "./transport.ts";
 
 /** EX_NOUSER and EX_NOHOST of sysexits.h, after which sendmail still delivers to the good addresses. */

@@ -4,7 +4,6 @@ import { format } from "node:util";
 import type SMTPConnection from "nodemailer/lib/smtp-connection";
 import type { SMTPConnectionCustomAuthContext, SMTPConnectionSendInfo } from "nodemailer/lib/smtp-connection";
 import { Cancelled, UserError } from "../../base/errors.ts";
-import type { Parcel, Sender } from "../../compose/send/outgoing.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { findLogin } from "../auth/credentials.ts";
 import { isOAuth, type Login } from "../auth/login.ts";
@@ -12,6 +11,7 @@ import { describeConnectionError } from "../connection-errors.ts";
 import { Connection } from "./connection.ts";
 import { fieldNeedingUtf8, fitFor, sizeOnTheWire } from "./extensions.ts";
 import type { SmtpSettings } from "./settings.ts";
+import type { Parcel, Sender } from "./transport.ts";
 import { PartialDelivery, RecipientsRefused, type Transport, type TransportHooks } from "./transport.ts";
 
 /** Nodemailer lends its command channel only to a custom login method, so one is declared to borrow it. */

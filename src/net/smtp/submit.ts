@@ -1,8 +1,8 @@
 import { UserError } from "../../base/errors.ts";
-import type { OutgoingMail, Sender } from "../../compose/send/outgoing.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { SendmailTransport } from "./sendmail.ts";
 import type { TransportSettings } from "./settings.ts";
+import type { Parcel, Sender } from "./transport.ts";
 import { PartialDelivery, type Transport, type TransportHooks } from "./transport.ts";
 
 async function withTransport(
@@ -54,7 +54,7 @@ export async function deliver(
   store: MailStore,
   settings: TransportSettings,
   hooks: TransportHooks,
-  { sender, parcels }: OutgoingMail,
+  { sender, parcels }: { sender: Sender; parcels: readonly Parcel[] },
 ): Promise<void> {
   const everyone = parcels.flatMap((parcel) => parcel.recipients);
   const delivered: string[] = [];

@@ -1,6 +1,19 @@
 import { UserError } from "../../base/errors.ts";
-import type { Parcel, Sender } from "../../compose/send/outgoing.ts";
 import type { Prompter } from "../auth/credentials.ts";
+
+/** The envelope sender. */
+export interface Sender {
+  /** Where bounces go; empty for the null sender. */
+  address: string;
+  /** Whether it was named apart from the From field. */
+  isExplicit: boolean;
+}
+
+/** One message, and its envelope recipients. */
+export interface Parcel {
+  recipients: readonly string[];
+  content: Buffer;
+}
 
 /** How a transport reaches the user. */
 export interface TransportHooks {

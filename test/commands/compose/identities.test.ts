@@ -140,6 +140,16 @@ ATTENDEE:mailto:bob@x.example\nATTENDEE;RSVP=TRUE:MAILTO:dana@work.example\nEND:
     ]);
   });
 
+  it("keeps the answer inline when mhbuild builds the message", async () => {
+    const home = workHome().folder("inbox", [mail({ "Content-Type": "text/calendar" }, INVITATION)]);
+    const { draft, context } = await press(home, "rsvp -accept");
+    await draft.buildMime(context, []);
+    await draft.send(context);
+    const [{ text }] = home.sent();
+    expect(text).toMatch(/multipart\/alternative.*text\/plain.*text\/calendar;[^:]*method=REPLY/s);
+    expect(text).not.toContain("Content-Disposition");
+  });
+
   it("refuses a message with no invitation", async () => {
     await expect(press(homeWith([mail()]), "rsvp -accept")).rejects.toThrow("holds no invitation");
   });

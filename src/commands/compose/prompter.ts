@@ -1,5 +1,6 @@
 import { Cancelled, UserError } from "../../base/errors.ts";
 import { readDraftBytes, splitDraft } from "../../compose/draft/draft-text.ts";
+import { splitFields } from "../../header/field-list.ts";
 import { replaceFile } from "../../system/replace-file.ts";
 import { decodeUserFile } from "../../text/charset.ts";
 import { safeText } from "../../text/safe.ts";
@@ -27,7 +28,7 @@ async function askField(context: CommandContext, name: string): Promise<string> 
 
 async function askHeader(context: CommandContext, header: string): Promise<string> {
   let completed = "";
-  for (const field of header.split(/(?<=\n)(?![ \t])/)) {
+  for (const field of splitFields(header)) {
     const [, emptyName] = EMPTY_FIELD.exec(field) ?? [];
     if (!emptyName) context.out.write(safeText(field));
     completed += emptyName ? await askField(context, emptyName) : field;

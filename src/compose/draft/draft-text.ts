@@ -2,6 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { readFileSync, renameSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { attempt, UserError } from "../../base/errors.ts";
+import { fieldName, hasName, setField, splitFields } from "../../header/field-list.ts";
 import { replaceFile } from "../../system/replace-file.ts";
 import { decodeUserFile } from "../../text/charset.ts";
 
@@ -126,10 +127,6 @@ export function withSeparator(text: string): string {
   return header + (SEPARATOR.exec(separator)?.index === 0 ? separator : "--------\n") + body;
 }
 
-function fieldsOf(header: string): string[] {
-  return header.split(/(?<=\n)(?![ \t])/);
-}
-
 /**
  * The fields that match, and all the rest of a file. It goes by the lines of a draft, and not of a message:
  * a lone CR that mail passes over starts a field here.
@@ -139,8 +136,8 @@ export function partFields(
   matches: (name: string) => boolean,
 ): { matching: Buffer; rest: Buffer } {
   const { header, separator, body } = splitDraft(rawText(file));
-  const fields = fieldsOf(header);
-  const isMatch = (field: string): boolean => matches(field.replace(/[ \t]*:.*/s, ""));
+  const fields = splitFields(header);
+  const isMatch = (field: string): boolean => matches(fieldName(field));
   const matching = fields.filter(isMatch).join("");
   const others = fields.filter((field) => !isMatch(field)).join("");
   // nmh would take a line of white space for part of the header, and obey the fields after it.
@@ -159,13 +156,13 @@ export function hasValue(text: string, name: string): boolean {
 /** Gives a field one value, where the field first stood or else at the end of the header. Undefined removes it. */
 export function withField(text: string, name: string, value: string | undefined): string {
   const { header, separator, body } = splitDraft(text);
-  const fields = fieldsOf(header);
-  const isNamed = (field: string): boolean => FIELD.exec(field)?.[1]?.toLowerCase() === name.toLowerCase();
-  const first = fields.findIndex(isNamed);
-  const spelling = FIELD.exec(fields[first] ?? "")?.[1] ?? name;
-  const others = fields.filter((field) => !isNamed(field));
-  if (value !== undefined) others.splice(first < 0 ? others.length : first, 0, `${spelling}: ${value}\n`);
-  return others.join("") + separator + body;
+  const fields = splitFields(header);
+  const existing = fields.find((field) => hasName(field, name));
+  const changed =
+    value === undefined
+      ? fields.filter((field) => !hasName(field, name))
+      : setField(fields, `${existing ? fieldName(existing) : name}: ${value}\n`);
+  return changed.join("") + separator + body;
 }
 
 /** Adds fields at the end of a draft's header. */

@@ -7,8 +7,8 @@ import { plainTextEntity, textEntity, withAttachments } from "../../mime/write/c
 import { CannotEncode, structuredField } from "../../mime/write/encode-fields.ts";
 import type { Entity } from "../../mime/write/entity.ts";
 import { leafEntity, multipartEntity } from "../../mime/write/entity.ts";
-import type { Hazard } from "../../mime/write/reencode.ts";
-import { LONG_LINES, reencodeEntity } from "../../mime/write/reencode.ts";
+import type { TransportConstraint } from "../../mime/write/reencode.ts";
+import { reencodeEntity, SHORT_LINES } from "../../mime/write/reencode.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { readAttachments } from "../draft/attachments.ts";
 import type { DraftField } from "../draft/draft-text.ts";
@@ -30,7 +30,7 @@ function contentEntity(draft: DraftText): Entity {
   const isEncoded = /base64|quoted-printable/i.test(encodingField?.value ?? "");
   if (isEncoded || !/^text\//i.test(type)) {
     const finished = leafEntity(encode(contentFields), withoutEncodedGuards(draft.bodyBytes));
-    return reencodeDraft(finished, LONG_LINES);
+    return reencodeDraft(finished, SHORT_LINES);
   }
 
   // A template's charset is only a guess at what the editor will save.
@@ -42,7 +42,7 @@ function contentEntity(draft: DraftText): Entity {
   return textEntity([contentType, ...others], keepsCharset ? content : Buffer.from(text));
 }
 
-export function reencodeDraft(entity: Entity, constraint: Hazard): Entity {
+export function reencodeDraft(entity: Entity, constraint: TransportConstraint): Entity {
   try {
     return reencodeEntity(entity, constraint);
   } catch (error) {

@@ -1,7 +1,7 @@
 // A draft's wish to be signed or encrypted, and the MIME of RFC 3156 that comes of it.
 
 import { type Entity, leafEntity, multipartEntity, serialize } from "../../mime/write/entity.ts";
-import { CHANGEABLE } from "../../mime/write/reencode.ts";
+import { SIGNATURE_SAFE } from "../../mime/write/reencode.ts";
 import type { GpgContext } from "../../pgp/gpg.ts";
 import type { Key } from "../../pgp/keys.ts";
 import { toCrlf } from "../../text/line-ends.ts";
@@ -56,7 +56,7 @@ export function withWishes(text: string, { sign, encrypt, quotesDecrypted }: Wis
 
 export async function signedEntity(context: GpgContext, entity: Entity, signer: Key): Promise<Entity> {
   const { signDetached } = await import("../../pgp/protect.ts");
-  const content = reencodeDraft(entity, CHANGEABLE);
+  const content = reencodeDraft(entity, SIGNATURE_SAFE);
   const { signature, micalg } = await signDetached(context, toCrlf(serialize(content)), signer);
   const protocol = "application/pgp-signature";
   const signaturePart = leafEntity([`Content-Type: ${protocol}; name="signature.asc"`], signature);

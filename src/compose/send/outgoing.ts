@@ -7,7 +7,7 @@ import { Header } from "../../header/fields.ts";
 import { plainTextEntity } from "../../mime/write/content.ts";
 import { CannotEncode } from "../../mime/write/encode-fields.ts";
 import { type Entity, messageEntity, serializeMessage } from "../../mime/write/entity.ts";
-import { LONG_LINES, reencodeMessage } from "../../mime/write/reencode.ts";
+import { reencodeMessage, SHORT_LINES } from "../../mime/write/reencode.ts";
 import type { Parcel, Sender } from "../../net/smtp/transport.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import {
@@ -50,7 +50,7 @@ export interface BuildOptions extends FieldOptions {
 /** A message that cannot be mended has travelled as it is once, and so may again. */
 function withShortLines(message: Buffer): Buffer {
   try {
-    return reencodeMessage(message, LONG_LINES);
+    return reencodeMessage(message, SHORT_LINES);
   } catch (error) {
     if (error instanceof CannotEncode) return message;
     throw error;

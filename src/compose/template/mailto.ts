@@ -1,7 +1,8 @@
 // mailto: URLs, RFC 6068.
+
 import { unescape as percentDecode } from "node:querystring";
 import { safeLine, safeText } from "../../text/safe.ts";
-import { addFields, splitDraft, withSeparator } from "../draft/draft-text.ts";
+import { addFields, hasValue, splitDraft, withField, withSeparator } from "../draft/draft-text.ts";
 import { guardedText } from "../draft/guard.ts";
 
 /** A link is a stranger's text. Any other field, such as Attach or Fcc, would let it act for the user. */
@@ -9,14 +10,6 @@ const ALLOWED_FIELDS = ["To", "Cc", "Bcc", "Subject", "In-Reply-To", "References
 
 export function isMailto(word: string): boolean {
   return /^mailto:/i.test(word);
-}
-
-/** Fills the template's empty field of that name, or else adds the field. */
-function withField(draft: string, name: string, value: string): string {
-  const { header, separator, body } = splitDraft(draft);
-  const empty = new RegExp(`^(${name}):[ \\t]*$`, "im");
-  if (!empty.test(header)) return addFields(draft, [`${name}: ${value}`]);
-  return header.replace(empty, (_, spelling) => `${spelling}: ${value}`) + separator + body;
 }
 
 /** A draft, with the recipients, subject and text that a URL asks for. */
@@ -31,7 +24,11 @@ export function applyMailto(draft: string, url: string): string {
   let filled = draft;
   for (const name of ALLOWED_FIELDS) {
     const value = safeLine(valuesOf(name).join(", ")).trim();
-    if (value) filled = withField(filled, name, value);
+    if (!value) continue;
+    // A value that the template gave stays, beside the link's.
+    filled = hasValue(filled, name)
+      ? addFields(filled, [`${name}: ${value}`])
+      : withField(filled, name, value);
   }
   const text = safeText(valuesOf("body").join("\n")).replace(/(?<=[^\n])$/, "\n");
   const { header, separator, body } = splitDraft(withSeparator(filled));

@@ -5,7 +5,8 @@ import { hasType, isMultipart } from "../../mime/part.ts";
 import { quotableText } from "../../mime/read.ts";
 import { Region } from "../../mime/region.ts";
 import { MAX_DEPTH } from "../../mime/structure.ts";
-import { leafEntity, newBoundary } from "../../mime/write/entity.ts";
+import { leafEntity } from "../../mime/write/entity.ts";
+import { RawEntity } from "../../mime/write/raw-entity.ts";
 import type { DataDomain } from "../../mime/write/transfer-encoding.ts";
 import { domainOf, withLineEnds } from "../../mime/write/transfer-encoding.ts";
 import type { MailContext } from "../../store/context.ts";
@@ -22,7 +23,6 @@ import {
   fixContainerEncoding,
   recodeNames,
 } from "./labels.ts";
-import { joinBody, RawEntity, splitBody } from "./raw-entity.ts";
 import { convertCharset, decodeBody } from "./texts.ts";
 
 export interface Fixes {
@@ -96,26 +96,21 @@ export class Fixer {
   }
 
   private async fixParts(entity: RawEntity, place: number[], isAnswered = false): Promise<void> {
-    const { type, contentType } = entity.describe();
-    const boundary = contentType.parameters.get("boundary") ?? "";
-    const pieces = splitBody(
-      entity.body,
-      boundary,
-      type === "multipart/digest" ? "message/rfc822" : undefined,
-    );
-    if (!pieces || SEALED.test(type)) return;
+    const { type } = entity.describe();
+    const multipart = entity.splitMultipart();
+    if (!multipart || SEALED.test(type)) return;
     const before = this.changes.length;
     const isAlternative = type === "multipart/alternative";
-    if (isAlternative && this.fixes.addsPlainText) await this.addPlainAlternative(pieces.parts, place);
-    for (const [index, part] of pieces.parts.entries()) {
+    if (isAlternative && this.fixes.addsPlainText) await this.addPlainAlternative(multipart.parts, place);
+    for (const [index, part] of multipart.parts.entries()) {
       const hasPlainTwin = isAnswered || isAlternative;
       if (hasPlainTwin && isMultipart(part.describe()))
         await this.fixParts(part, [...place, index + 1], true);
       else await this.fix(part, [...place, index + 1], hasPlainTwin);
     }
     if (this.changes.length === before) return;
-    entity.body = joinBody(pieces, boundary);
-    if (/[\x80-\xff]/.test(entity.body)) entity.set("Content-Transfer-Encoding: 8bit");
+    entity.joinMultipart(multipart);
+    if (/[\x80-\xff]/.test(entity.body)) entity.setField("Content-Transfer-Encoding: 8bit");
   }
 
   private async addPlainAlternative(parts: RawEntity[], place: number[]): Promise<void> {
@@ -144,21 +139,15 @@ export class Fixer {
       const text = Buffer.from(entity.body.slice(footerStart + 2), "latin1");
       const footer = RawEntity.of(leafEntity([], text, domainOf(text)));
       entity.body = entity.body.slice(0, footerStart + 1);
-      this.enclose(entity, "mixed", [entity.takeContent(), footer]);
+      entity.convertToMultipart("mixed", (content) => [content, footer]);
       this.note(place, "separate a text footer from base64");
       return true;
     }
     const plain = this.fixes.addsPlainText && !hasPlainTwin && (await this.plainTextOf(entity));
     if (!plain) return false;
-    this.enclose(entity, "alternative", [plain, entity.takeContent()]);
+    entity.convertToMultipart("alternative", (content) => [plain, content]);
     this.note(place, "insert text/plain part");
     return true;
-  }
-
-  private enclose(entity: RawEntity, subtype: string, parts: RawEntity[]): void {
-    const boundary = newBoundary();
-    entity.setType(`multipart/${subtype}`, { boundary });
-    entity.body = joinBody({ preamble: "", parts, ending: `\n--${boundary}--\n` }, boundary);
   }
 
   /** By the profile's `mhfixmsg-format-` command, or for HTML by our own rendering. */

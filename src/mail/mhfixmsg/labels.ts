@@ -1,12 +1,13 @@
 // Repairs to what a header says. Each returns what it did, if anything.
 
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
+import { fieldName } from "../../header/field-list.ts";
 import { isAddressField } from "../../header/field-names.ts";
 import { firstBoundaryIn } from "../../mime/parse/boundaries.ts";
 import { structuredField } from "../../mime/write/encode-fields.ts";
+import type { RawEntity } from "../../mime/write/raw-entity.ts";
 import { decodeText } from "../../text/charset.ts";
 import { safeLine } from "../../text/safe.ts";
-import { type RawEntity, splitBody } from "./raw-entity.ts";
 
 const PARAMETERIZED = /^content-(type|disposition):/i;
 const ENCODED_WORDS = /=\?[^?\s]+\?[bq]\?[^?\s]*\?=(\s+=\?[^?\s]+\?[bq]\?[^?\s]*\?=)*/gi;
@@ -35,7 +36,7 @@ export function recodeNames(entity: RawEntity): string | undefined {
     const name = parameters.get(key) ?? "";
     const decoded = decodeEncodedWords(name);
     if (decoded === name) continue;
-    entity.set(structuredField(field, value, { ...Object.fromEntries(parameters), [key]: decoded }));
+    entity.setField(structuredField(field, value, { ...Object.fromEntries(parameters), [key]: decoded }));
     done = "replace RFC 2047 encoding with RFC 2231 in a name";
   }
   return done;
@@ -48,8 +49,7 @@ export function decodeFields(entity: RawEntity): string | undefined {
       const decoded = safeLine(decodeEncodedWords(words));
       // Decoded, such a name would be read as more addresses, or as another.
       const mustStay =
-        decoded.includes("=?") ||
-        (isAddressField(field.slice(0, field.indexOf(":"))) && /[()<>@,;:\\"[\]]/.test(decoded));
+        decoded.includes("=?") || (isAddressField(fieldName(field)) && /[()<>@,;:\\"[\]]/.test(decoded));
       return mustStay ? words : decoded;
     });
     return Buffer.from(text).toString("latin1");
@@ -60,7 +60,7 @@ export function decodeFields(entity: RawEntity): string | undefined {
 export function fixBoundary(entity: RawEntity): string | undefined {
   const { type, contentType, body } = entity.describe();
   const declared = contentType.parameters.get("boundary");
-  if (!type.startsWith("multipart/") || (declared && splitBody(entity.body, declared))) return undefined;
+  if (!type.startsWith("multipart/") || (declared && entity.splitMultipart())) return undefined;
   const boundary = firstBoundaryIn(body)?.trimEnd();
   if (!boundary) return undefined;
   entity.setType(type, { boundary });
@@ -69,13 +69,13 @@ export function fixBoundary(entity: RawEntity): string | undefined {
 
 /** A container may not be encoded. One that really is has its encoding undone, and the others lose the label. */
 export function fixContainerEncoding(entity: RawEntity): string | undefined {
-  const { type, encoding, contentType } = entity.describe();
+  const { type, encoding } = entity.describe();
   if (!/^(multipart\/|message\/rfc822$)/.test(type) || /^(|7bit|8bit|binary)$/.test(encoding))
     return undefined;
   const isPlain = type.startsWith("multipart/")
-    ? splitBody(entity.body, contentType.parameters.get("boundary") ?? "") !== undefined
+    ? entity.splitMultipart() !== undefined
     : encoding !== "base64" || entity.body.includes(":");
   if (!isPlain) entity.body = entity.content().toString("latin1").replaceAll("\r\n", "\n");
-  entity.set("Content-Transfer-Encoding: 8bit");
+  entity.setField("Content-Transfer-Encoding: 8bit");
   return `replace Content-Transfer-Encoding of ${encoding} with 8 bit`;
 }

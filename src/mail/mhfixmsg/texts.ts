@@ -3,10 +3,10 @@
 import { UserError } from "../../base/errors.ts";
 import { onDemand } from "../../base/package.ts";
 import { damageIn } from "../../mime/content.ts";
+import type { RawEntity } from "../../mime/write/raw-entity.ts";
 import type { DataDomain } from "../../mime/write/transfer-encoding.ts";
 import { domainOf, withLineEnds } from "../../mime/write/transfer-encoding.ts";
 import { decodeText } from "../../text/charset.ts";
-import type { RawEntity } from "./raw-entity.ts";
 
 const iconv = onDemand<typeof import("iconv-lite")>("iconv-lite");
 

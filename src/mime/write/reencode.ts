@@ -1,137 +1,143 @@
-// Finished MIME with the same content, in the transfer encodings that its way demands.
+// Changes the transfer encodings of finished MIME, and not its content, to meet a transport's constraint.
 
 import { isUtf8 } from "node:buffer";
+import { setField } from "../../header/field-list.ts";
 import { toCrlf } from "../../text/line-ends.ts";
-import { escapeRegExp } from "../../text/patterns.ts";
 import { describePart } from "../parse/describe.ts";
 import { enclosesMessage, isMultipart, isText, type Part } from "../part.ts";
 import { Region } from "../region.ts";
 import { MAX_DEPTH } from "../structure.ts";
 import { CannotEncode } from "./encode-fields.ts";
-import type { Entity } from "./entity.ts";
-import { leafEntity, serialize } from "./entity.ts";
+import { type Entity, has8BitBody, leafEntity, serialize } from "./entity.ts";
+import { RawEntity } from "./raw-entity.ts";
 import { encodeBody, wrapQuotedPrintable } from "./transfer-encoding.ts";
 
-// Here a string holds one character for each byte.
+// Strings here hold one character for each byte.
 const HIGH_BYTES = /[\x80-\xff]/g;
 
-/** What may not travel, and what to say of a header that has it. */
-export interface Hazard {
-  pattern: RegExp;
-  inHeader: string;
+export interface TransportConstraint {
+  forbidden: RegExp;
+  /** Completes "a header in it …", for a header that violates the constraint. */
+  headerProblem: string;
 }
 
 /** For a server without 8BITMIME (RFC 6152). */
-export const EIGHT_BIT: Hazard = { pattern: /[\x80-\xff]/, inHeader: "is not ASCII" };
-export const LONG_LINES: Hazard = { pattern: /(?:^|\n)[^\n]{999}/, inHeader: "has a line of over 998 bytes" };
-/** All that a relay might change, and so break a signature (section 3 of RFC 3156). */
-export const CHANGEABLE: Hazard = {
-  pattern: /[\0\r\x80-\xff]|[ \t](?:\n|$)|(?:^|\n)(?:From |[^\n]{999})/,
-  inHeader: "is not short lines of ASCII",
+export const SEVEN_BIT: TransportConstraint = { forbidden: /[\x80-\xff]/, headerProblem: "is not ASCII" };
+export const SHORT_LINES: TransportConstraint = {
+  forbidden: /(?:^|\n)[^\n]{999}/,
+  headerProblem: "has a line of over 998 bytes",
+};
+/** Forbids all that a relay might change, which would break a signature (RFC 3156, section 3). */
+export const SIGNATURE_SAFE: TransportConstraint = {
+  forbidden: /[\0\r\x80-\xff]|[ \t](?:\n|$)|(?:^|\n)(?:From |[^\n]{999})/,
+  headerProblem: "is not short lines of ASCII",
 };
 
 const bytesOf = (text: string): Buffer => Buffer.from(text, "latin1");
-
-function base64Lines(digits: string): string {
-  return digits.replace(/.{1,76}/g, "$&\n");
-}
-
-function withField(header: string, name: string, value: string): string {
-  const rest = header.replace(new RegExp(`^${name}[ \\t]*:.*\\r?\\n([ \\t].*\\r?\\n)*`, "gim"), "");
-  return `${rest}${name}: ${value}\n`;
-}
-
-function inBase64(header: string, body: string): string {
-  const labelled = withField(header, "Content-Transfer-Encoding", "base64");
-  return `${labelled}\n${base64Lines(bytesOf(body).toString("base64"))}`;
-}
 
 function trimLineEnds(text: string): string {
   return text.replace(/(?<![ \t\r])[ \t\r]+$/gm, "");
 }
 
-function encodedLeaf(part: Part, header: string, body: string): string {
-  if (part.encoding === "base64") return `${header}\n${base64Lines(body.replace(/[^A-Za-z0-9+/=]/g, ""))}`;
-  if (part.encoding === "quoted-printable") {
-    const escaped = trimLineEnds(body).replace(HIGH_BYTES, (byte) =>
-      encodeBody(bytesOf(byte), "quoted-printable").toString(),
-    );
-    return `${header}\n${wrapQuotedPrintable(escaped)}`;
-  }
-  if (!/^(7bit|8bit|binary|)$/.test(part.encoding)) {
+function compositeEncodingField(is8Bit: boolean): string {
+  return `Content-Transfer-Encoding: ${is8Bit ? "8bit" : "7bit"}`;
+}
+
+function reencodeLeaf(entity: RawEntity, part: Part): void {
+  if (part.encoding === "base64") {
+    entity.body = entity.body.replace(/[^A-Za-z0-9+/=]/g, "").replace(/.{1,76}/g, "$&\n");
+  } else if (part.encoding === "quoted-printable") {
+    const escapeByte = (byte: string): string => encodeBody(bytesOf(byte), "quoted-printable").toString();
+    entity.body = wrapQuotedPrintable(trimLineEnds(entity.body).replace(HIGH_BYTES, escapeByte));
+  } else if (/^(7bit|8bit|binary|)$/.test(part.encoding)) {
+    const content = bytesOf(entity.body);
+    if (!part.contentType.value) {
+      entity.setField(`Content-Type: text/plain; charset=${isUtf8(content) ? "utf-8" : "unknown-8bit"}`);
+    }
+    entity.setContent(content, isText(part) ? "quoted-printable" : "base64");
+  } else {
     throw new CannotEncode(`a part's encoding is ${part.encoding}`);
   }
-  const charset = isUtf8(bytesOf(body)) ? "utf-8" : "unknown-8bit";
-  const typed = part.contentType.value
-    ? header
-    : withField(header, "Content-Type", `text/plain; charset=${charset}`);
-  if (!isText(part)) return inBase64(typed, body);
-  const labelled = withField(typed, "Content-Transfer-Encoding", "quoted-printable");
-  return `${labelled}\n${encodeBody(bytesOf(body), "quoted-printable")}`;
 }
 
-/** The text before the first part and after the last, which no mail program shows. */
-function tidied(text: string, { pattern }: Hazard): string {
-  const plain = text.replace(HIGH_BYTES, "?");
-  return pattern.test(plain) ? "" : plain;
+/** No mail program shows a preamble or an epilogue, so one that violates the constraint is dropped. */
+function cleanHiddenText(text: string, { forbidden }: TransportConstraint): string {
+  const ascii = text.replace(HIGH_BYTES, "?");
+  return forbidden.test(ascii) ? "" : ascii;
 }
 
-function encodedParts(part: Part, body: string, hazard: Hazard, depth: number): string {
+function reencodeMultipart(
+  entity: RawEntity,
+  part: Part,
+  constraint: TransportConstraint,
+  depth: number,
+): void {
   if (part.type === "multipart/signed") throw new CannotEncode("that would break its signature");
-  const delimiter = `--${part.contentType.parameters.get("boundary") ?? ""}`;
-  const escaped = escapeRegExp(delimiter);
-  // The odd pieces are the delimiters, each with the line breaks around it.
-  const pieces = body.split(new RegExp(`((?:^|\\r?\\n)${escaped}(?:--)?[ \\t]*(?:\\r?\\n|$))`));
-  if (pieces.length === 1) throw new CannotEncode("a multipart lacks its boundary");
-  const defaultType = part.type === "multipart/digest" ? "message/rfc822" : "text/plain";
-  const encoded = pieces.map((piece, index) => {
-    if (index % 2 === 1) return trimLineEnds(piece);
-    const isPart = pieces[index - 1]?.trim() === delimiter;
-    return isPart ? encodedEntity(piece, hazard, depth + 1, defaultType) : tidied(piece, hazard);
+  const body = entity.splitMultipart();
+  if (!body) throw new CannotEncode("a multipart lacks its boundary");
+  entity.joinMultipart({
+    boundary: body.boundary,
+    preamble: cleanHiddenText(body.preamble, constraint),
+    parts: body.parts.map((child) => reencode(child.toString(), constraint, depth + 1, child.defaultType)),
+    closeDelimiter: trimLineEnds(body.closeDelimiter),
+    epilogue: cleanHiddenText(body.epilogue, constraint),
   });
-  return encoded.join("");
+  entity.setField(compositeEncodingField(SEVEN_BIT.forbidden.test(entity.body)));
 }
 
-/** A message that cannot be changed goes whole, as the one type of message that may be encoded (RFC 6532). */
-function encodedEnclosure(header: string, body: string, hazard: Hazard, depth: number): string {
+/** A message that cannot be re-encoded becomes message/global, which may be base64 as a whole (RFC 6532). */
+function reencodeEnclosedMessage(entity: RawEntity, constraint: TransportConstraint, depth: number): void {
   try {
-    return withBody(header, encodedEntity(body, hazard, depth + 1));
+    entity.body = reencode(entity.body, constraint, depth + 1).toString();
+    entity.setField(compositeEncodingField(SEVEN_BIT.forbidden.test(entity.body)));
   } catch (error) {
     if (!(error instanceof CannotEncode)) throw error;
-    return inBase64(withField(header, "Content-Type", "message/global"), toCrlf(body));
+    entity.setField("Content-Type: message/global");
+    entity.setContent(bytesOf(toCrlf(entity.body)), "base64");
   }
 }
 
-/** A multipart or a message says whether there is 8-bit text inside it. */
-function withBody(header: string, body: string): string {
-  const encoding = EIGHT_BIT.pattern.test(body) ? "8bit" : "7bit";
-  return `${withField(header, "Content-Transfer-Encoding", encoding)}\n${body}`;
-}
-
-/** Without a `defaultType`, it is a whole message. */
-function encodedEntity(text: string, hazard: Hazard, depth: number, defaultType?: string): string {
-  if (!hazard.pattern.test(text)) return text;
+/** Without a `defaultType`, `text` is a whole message. */
+function reencode(
+  text: string,
+  constraint: TransportConstraint,
+  depth: number,
+  defaultType?: string,
+): RawEntity {
+  const { forbidden, headerProblem } = constraint;
+  if (!forbidden.test(text)) return new RawEntity(text, defaultType);
   if (depth > MAX_DEPTH) throw new CannotEncode("its parts are nested too deep");
   const part = describePart(Region.holding("message", bytesOf(text)), defaultType);
   const { bodyOffset } = part.header;
-  const fields = trimLineEnds(text.slice(0, bodyOffset)).replace(/^\n/gm, "");
-  if (hazard.pattern.test(fields)) throw new CannotEncode(`a header in it ${hazard.inHeader}`);
-  const header =
-    defaultType || part.header.get("mime-version") ? fields : withField(fields, "MIME-Version", "1.0");
-  const body = text.slice(bodyOffset);
-  if (!hazard.pattern.test(body)) return `${header}\n${body}`;
-  if (enclosesMessage(part)) return encodedEnclosure(header, body, hazard, depth);
-  if (!isMultipart(part)) return encodedLeaf(part, header, body);
-  return withBody(header, encodedParts(part, body, hazard, depth));
+  const header = trimLineEnds(text.slice(0, bodyOffset)).replace(/^\n/gm, "");
+  if (forbidden.test(header)) throw new CannotEncode(`a header in it ${headerProblem}`);
+
+  const entity = new RawEntity(`${header}\n${text.slice(bodyOffset)}`, defaultType);
+  if (!defaultType && !part.header.get("mime-version")) entity.setField("MIME-Version: 1.0");
+  if (!forbidden.test(entity.body)) return entity;
+  if (enclosesMessage(part)) reencodeEnclosedMessage(entity, constraint, depth);
+  else if (isMultipart(part)) reencodeMultipart(entity, part, constraint, depth);
+  else reencodeLeaf(entity, part);
+  return entity;
 }
 
-/** Parts that are free of the hazard, as all that we sign is, stay the same in every byte. */
-export function reencodeMessage(message: Buffer, hazard: Hazard): Buffer {
-  return bytesOf(encodedEntity(message.toString("latin1"), hazard, 0));
+/** Parts that meet the constraint, as all that we sign does, keep every byte. */
+export function reencodeMessage(message: Buffer, constraint: TransportConstraint): Buffer {
+  return reencode(message.toString("latin1"), constraint, 0).bytes();
 }
 
-export function reencodeEntity(entity: Entity, hazard: Hazard): Entity {
-  const bytes = bytesOf(encodedEntity(serialize(entity).toString("latin1"), hazard, 0, "text/plain"));
-  const headerEnd = bytes.indexOf("\n\n");
-  return leafEntity(bytes.toString("utf8", 0, headerEnd).split(/\n(?![ \t])/), bytes.subarray(headerEnd + 2));
+/** The same for a tree that is still being built. */
+export function reencodeEntity(entity: Entity, constraint: TransportConstraint): Entity {
+  const text = serialize(entity).toString("latin1");
+  if (!constraint.forbidden.test(text)) return entity;
+  if (entity.kind === "multipart") {
+    const changed = { ...entity, parts: entity.parts.map((part) => reencodeEntity(part, constraint)) };
+    return { ...changed, fields: setField(entity.fields, compositeEncodingField(has8BitBody(changed))) };
+  }
+  const raw = reencode(text, constraint, 0, "text/plain");
+  const fields = raw.fields.map((field) => bytesOf(field).toString().replace(/\n$/, ""));
+  const body = bytesOf(raw.body);
+  return enclosesMessage(raw.describe())
+    ? { kind: "message", fields, message: body }
+    : leafEntity(fields, body);
 }

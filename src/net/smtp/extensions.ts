@@ -26,9 +26,9 @@ export async function fitFor(host: string, extensions: readonly string[], conten
     throw new UserError(`${host} lacks SMTPUTF8, so it cannot take this ${field} field, which is not ASCII`);
   if (extensions.includes("8BITMIME") || isAscii(content)) return content;
   const { CannotEncode } = await import("../../mime/write/encode-fields.ts");
-  const { EIGHT_BIT, reencodeMessage } = await import("../../mime/write/reencode.ts");
+  const { SEVEN_BIT, reencodeMessage } = await import("../../mime/write/reencode.ts");
   try {
-    return reencodeMessage(content, EIGHT_BIT);
+    return reencodeMessage(content, SEVEN_BIT);
   } catch (error) {
     if (!(error instanceof CannotEncode)) throw error;
     throw new UserError(`${host} lacks 8BITMIME, and the message cannot be made 7-bit: ${error.message}`);

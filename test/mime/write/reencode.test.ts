@@ -2,14 +2,14 @@ import { isAscii } from "node:buffer";
 import fc from "fast-check";
 import { simpleParser } from "mailparser";
 import { expect, it } from "vitest";
-import { EIGHT_BIT, reencodeMessage } from "../../../src/mime/write/reencode.ts";
+import { reencodeMessage, SEVEN_BIT } from "../../../src/mime/write/reencode.ts";
 import { mail } from "../../support/home.ts";
 
 const text = (body: string) =>
   `Content-Type: text/plain; charset=utf-8\nContent-Transfer-Encoding: 8bit\n\n${body}`;
 const multipart = (subtype: string, boundary: string, parts: string[]) =>
   `Content-Type: multipart/${subtype}; boundary="${boundary}"\n\n${parts.map((part) => `--${boundary}\n${part}\n`).join("")}--${boundary}--\n`;
-const asSevenBit = (message: Buffer) => reencodeMessage(message, EIGHT_BIT);
+const asSevenBit = (message: Buffer) => reencodeMessage(message, SEVEN_BIT);
 const converted = (message: string) => asSevenBit(Buffer.from(message)).toString();
 
 it("keeps the text of every part", async () => {

@@ -1,11 +1,7 @@
 import { DraftText } from "../../compose/draft/draft-text.ts";
 import { postproc, runPostprocForWhom } from "../../compose/send/send-programs.ts";
-import {
-  ALIAS_SWITCH,
-  DRAFT_SWITCHES,
-  sendSwitches,
-  TRANSPORT_SWITCHES,
-} from "../../compose/send/send-settings.ts";
+import { ALIAS_SWITCH, DRAFT_SWITCHES, sendSwitches } from "../../compose/send/send-settings.ts";
+import { TRANSPORT_SWITCHES } from "../../net/smtp/settings.ts";
 import { defineCommand } from "../core/command.ts";
 import { existingDraft } from "./draft-place.ts";
 import { listRecipients } from "./list-recipients.ts";

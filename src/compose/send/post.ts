@@ -1,15 +1,19 @@
 // From the text of a draft to its recipients and its Fcc. The draft's file is the caller's to deal with.
+
 import { randomBytes } from "node:crypto";
 import { UserError } from "../../base/errors.ts";
 import { Header } from "../../header/fields.ts";
 import { mhlSettings } from "../../mail/mhl-settings.ts";
 import { Region } from "../../mime/region.ts";
+import { transportSettings } from "../../net/smtp/settings.ts";
 import { deliver } from "../../net/smtp/submit.ts";
+import type { TransportHooks } from "../../net/smtp/transport.ts";
 import type { MailContext } from "../../store/context.ts";
 import { readFilter } from "../../store/formats.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { User } from "../../store/user.ts";
 import { withScratchFile } from "../../system/scratch-file.ts";
+import { safeText } from "../../text/safe.ts";
 import { Aliases } from "../addresses/aliases.ts";
 import { fccFolders } from "../addresses/recipients.ts";
 import { DraftText } from "../draft/draft-text.ts";
@@ -21,7 +25,6 @@ import { senderOf } from "./outgoing-fields.ts";
 import { sealFor } from "./protection.ts";
 import { postproc, runPostproc, type SendContext } from "./send-programs.ts";
 import { type SendSwitches, withSenderSwitches } from "./send-settings.ts";
-import { transportHooks, transportSettings } from "./transport.ts";
 
 export interface SendReport {
   /** What happened, such as "Sent to ana@example.org. Filed in +outbox." */
@@ -66,6 +69,15 @@ async function withConversions(context: MailContext, draft: DraftText): Promise<
   if (!draft.fields.some(({ name }) => /^nmh-mhbuild-/i.test(name))) return draft;
   const { buildMime } = await import("../mhbuild/mhbuild.ts");
   return new DraftText(draft.path, await buildMime(context, draft.path, draft.bytes, { auto: true }));
+}
+
+export function transportHooks(context: SendContext, switches: SendSwitches): TransportHooks {
+  return {
+    prompter: context.interactive ? context : undefined,
+    signal: context.pacer.signal,
+    trace: switches.flag("snoop") ? (line) => context.out?.write(`${safeText(line)}\n`) : undefined,
+    warn: (message) => context.warn(message),
+  };
 }
 
 function nameRecipients(addresses: readonly string[]): string {

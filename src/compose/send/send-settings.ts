@@ -1,5 +1,7 @@
 // The switches of `send`. Every way of sending reads them, from the profile's `send:` and `sendfrom-` lines.
+
 import { UserError } from "../../base/errors.ts";
+import { TRANSPORT_SWITCHES } from "../../net/smtp/settings.ts";
 import type { Profile } from "../../profile/profile.ts";
 import { parseSwitches, Switches } from "../../profile/switches.ts";
 import type { MailStore } from "../../store/mail-store.ts";
@@ -24,26 +26,6 @@ export const ALIAS_SWITCH = {
   help: "read these aliases too",
 } as const;
 export const WIDTH_SWITCH = { argument: "columns", help: "fold address lists at this width" } as const;
-
-export const TRANSPORT_SWITCHES = {
-  mts: {
-    argument: "method",
-    shortest: 2,
-    completes: ["smtp", "sendmail/smtp", "sendmail/pipe", "none"],
-    help: "smtp, sendmail/smtp, sendmail/pipe, or none to send nothing",
-  },
-  sendmail: { argument: "program", completes: "file", help: "the sendmail program" },
-  server: { argument: "host", shortest: 6, help: "the SMTP server" },
-  port: { argument: "port", shortest: 4, help: "the SMTP server's port" },
-  tls: { negatable: true, help: "require STARTTLS, or never encrypt" },
-  initialtls: { help: "encrypt from the first byte, as on port 465" },
-  certverify: { negatable: true, help: "verify the server's certificate" },
-  sasl: { negatable: true, help: "log in to the server" },
-  saslmech: { argument: "mechanism", completes: ["plain", "login", "xoauth2"], help: "how to log in" },
-  authservice: { argument: "service", help: "the OAuth service, as for mhlogin" },
-  user: { argument: "username", help: "the name to log in with" },
-  snoop: { shortest: 5, help: "show the SMTP dialogue, without secrets" },
-} as const;
 
 export const SEND_SWITCHES = {
   ...DRAFT_SWITCHES,

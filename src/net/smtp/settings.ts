@@ -1,23 +1,28 @@
+// Which transport sends mail, by the switches of `send` and by mts.conf.
+
 import { UserError } from "../../base/errors.ts";
 import { serverTimeoutMs } from "../../profile/durations.ts";
+import type { Switches } from "../../profile/switches.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { readMtsConfig } from "../../store/mts-config.ts";
+import type { TlsMode } from "../accounts/security.ts";
+import { portNumber, SECURITY_SWITCHES, securityOptions } from "../accounts/security.ts";
 
-/** The switches of `send` and `whom` that choose a transport. They override mts.conf. */
-export interface TransportChoice {
-  mts?: string;
-  sendmail?: string;
-  server?: string;
-  port?: string;
-  tls?: TlsMode;
-  verifyCertificate?: boolean;
-  sasl?: boolean;
-  mechanism?: string;
-  authService?: string;
-  user?: string;
-}
-
-export type TlsMode = "starttls" | "initial" | "none";
+/** They override mts.conf. */
+export const TRANSPORT_SWITCHES = {
+  mts: {
+    argument: "method",
+    shortest: 2,
+    completes: ["smtp", "sendmail/smtp", "sendmail/pipe", "none"],
+    help: "smtp, sendmail/smtp, sendmail/pipe, or none to send nothing",
+  },
+  sendmail: { argument: "program", completes: "file", help: "the sendmail program" },
+  server: { argument: "host", shortest: 6, help: "the SMTP server" },
+  port: { argument: "port", shortest: 4, help: "the SMTP server's port" },
+  ...SECURITY_SWITCHES,
+  user: { argument: "username", help: "the name to log in with" },
+  snoop: { shortest: 5, help: "show the SMTP dialogue, without secrets" },
+} as const;
 
 export interface SmtpSettings {
   method: "smtp";
@@ -42,42 +47,43 @@ const SERVICE_PORTS = new Map([
 const IMPLICIT_TLS_PORT = 465;
 const METHODS = "smtp, sendmail/smtp, sendmail/pipe or none";
 
-function portNumber(given: string): number {
-  const port = SERVICE_PORTS.get(given.toLowerCase()) ?? Number(given);
-  if (!Number.isInteger(port) || port < 1 || port > 0xffff) {
-    throw new UserError(`bad argument -port ${given}: expected a port number, smtp, submission or smtps`);
+type TransportSwitches = Pick<Switches<keyof typeof TRANSPORT_SWITCHES>, "last" | "flag" | "text">;
+
+function smtpPort(switches: TransportSwitches, tls: TlsMode | undefined): number {
+  const text = switches.text("port") ?? (tls === "initial" ? "submissions" : "submission");
+  const port = portNumber(text, SERVICE_PORTS);
+  if (port === undefined) {
+    throw new UserError(`bad argument -port ${text}: expected a port number, smtp, submission or smtps`);
   }
   return port;
 }
 
-export function chooseTransport(store: MailStore, choice: TransportChoice): TransportSettings {
+export function transportSettings(store: MailStore, switches: TransportSwitches): TransportSettings {
   const config = readMtsConfig(store);
-  const method = (choice.mts ?? (config.get("mts") || "smtp")).toLowerCase();
+  const mts = switches.text("mts");
+  const method = (mts ?? (config.get("mts") || "smtp")).toLowerCase();
   if (method === "none") return { method };
   if (/^sendmail(\/(smtp|pipe))?$/.test(method)) {
-    return {
-      method: "sendmail",
-      program: choice.sendmail ?? (config.get("sendmail") || "/usr/sbin/sendmail"),
-    };
+    const program = switches.text("sendmail") ?? (config.get("sendmail") || "/usr/sbin/sendmail");
+    return { method: "sendmail", program };
   }
   if (method !== "smtp") {
-    if (choice.mts === undefined) throw config.errorAt("mts", `expected ${METHODS}`);
-    throw new UserError(`bad argument -mts ${choice.mts}: expected ${METHODS}`);
+    if (mts === undefined) throw config.errorAt("mts", `expected ${METHODS}`);
+    throw new UserError(`bad argument -mts ${mts}: expected ${METHODS}`);
   }
 
-  const port = portNumber(choice.port ?? (choice.tls === "initial" ? "submissions" : "submission"));
+  const { tls, verifyCertificate, sasl, mechanism, authService } = securityOptions(switches);
+  const port = smtpPort(switches, tls);
   // A password goes unencrypted only after an explicit -notls.
-  const tlsUnlessImplicit = choice.sasl ? "starttls" : "none";
+  const tlsUnlessImplicit = sasl ? "starttls" : "none";
   return {
     method,
-    host: choice.server ?? config.words("servers")[0] ?? "localhost",
+    host: switches.text("server") ?? config.words("servers")[0] ?? "localhost",
     port,
-    tls: choice.tls ?? (port === IMPLICIT_TLS_PORT ? "initial" : tlsUnlessImplicit),
-    verifyCertificate: choice.verifyCertificate ?? true,
+    tls: tls ?? (port === IMPLICIT_TLS_PORT ? "initial" : tlsUnlessImplicit),
+    verifyCertificate,
     clientName: config.get("clientname") || config.get("localname") || undefined,
     timeoutMs: serverTimeoutMs(store.profile),
-    login: choice.sasl
-      ? { user: choice.user, mechanism: choice.mechanism?.toUpperCase(), authService: choice.authService }
-      : undefined,
+    login: sasl ? { user: switches.text("user"), mechanism, authService } : undefined,
   };
 }

@@ -3,9 +3,10 @@ import { chmodSync, existsSync, statSync } from "node:fs";
 import { createServer } from "node:http";
 import { OAuth2Server } from "oauth2-mock-server";
 import { afterAll, beforeAll, beforeEach, expect, it, onTestFinished } from "vitest";
+import { sendSwitches } from "../../../src/compose/send/send-settings.ts";
 import { accountChecks, trySmtp } from "../../../src/net/accounts/checks.ts";
 import { findLogin } from "../../../src/net/auth/credentials.ts";
-import { chooseTransport } from "../../../src/net/smtp/settings.ts";
+import { transportSettings } from "../../../src/net/smtp/settings.ts";
 import { freePorts } from "../../support/dovecot.ts";
 import { Home, mail, nmhPath, TMH } from "../../support/home.ts";
 import { startOddImap, startOddPop3 } from "../../support/odd-servers.ts";
@@ -87,8 +88,18 @@ it("signs in through a browser with PKCE, and IMAP, POP3 and SMTP take the token
   expect((await home.start(TMH, ["inc"]).done).err).toBe("");
   expect(contents(home)).toHaveLength(2);
   const context = mailContext(home);
-  const choice = { server: "127.0.0.1", port: `${smtp.port}`, tls: "none", sasl: true, ...request } as const;
-  expect(await trySmtp(context, chooseTransport(context.store, choice))).toMatch(/^logged in to 127/);
+  const server = ["-server", "127.0.0.1", "-port", `${smtp.port}`, "-notls"];
+  const login = [
+    "-sasl",
+    "-user",
+    request.user,
+    "-saslmech",
+    request.mechanism,
+    "-authservice",
+    request.authService,
+  ];
+  const switches = sendSwitches(context.store, [...server, ...login]);
+  expect(await trySmtp(context, transportSettings(context.store, switches))).toMatch(/^logged in to 127/);
   for (const { tryLogin } of accountChecks(context)) {
     expect(await tryLogin()).toMatch(/^logged in to \S+ as ana; INBOX holds 1 message$/);
   }

@@ -1,5 +1,6 @@
 import { expect, it } from "vitest";
-import { chooseTransport } from "../../../src/net/smtp/settings.ts";
+import { sendSwitches } from "../../../src/compose/send/send-settings.ts";
+import { transportSettings } from "../../../src/net/smtp/settings.ts";
 import { deliver } from "../../../src/net/smtp/submit.ts";
 import { Home, mail } from "../../support/home.ts";
 import { ACCOUNT, startSmtpServer } from "../../support/smtp-server.ts";
@@ -8,9 +9,10 @@ const SENDER = { address: "test@example.org", isExplicit: false };
 const people = (count: number) => Array.from({ length: count }, (_, index) => `p${index}@example.org`);
 const refusal = (responseCode: number, text: string) => Object.assign(new Error(text), { responseCode });
 
-function senderTo({ port }, choice = {}, answers: string[] = []) {
+function senderTo({ port }, switches: string[] = [], answers: string[] = []) {
   const store = new Home().store();
-  const settings = chooseTransport(store, { server: "127.0.0.1", port: `${port}`, tls: "none", ...choice });
+  const words = ["-server", "127.0.0.1", "-port", `${port}`, "-notls", ...switches];
+  const settings = transportSettings(store, sendSwitches(store, words));
   const hooks = { warn() {}, prompter: { ask: async () => answers.shift(), lendTerminal: (work) => work() } };
   return (text: string, recipients = people(1)) => {
     const content = Buffer.from(text);
@@ -84,7 +86,7 @@ it.each([
       logins++ === 0 ? done(refusal(code, "No")) : done(null, { user: "u" }),
   });
   const answers = ["first", "second"];
-  const send = senderTo(server, { sasl: true, user: ACCOUNT.user }, answers);
+  const send = senderTo(server, ["-sasl", "-user", ACCOUNT.user], answers);
   await expect(send(mail())).rejects.toThrow(`refused the login (${code}`);
   await send(mail());
   expect(answers).toEqual(unasked);

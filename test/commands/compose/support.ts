@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { Pacer } from "../../../src/base/pacer.ts";
+import { composeCommands } from "../../../src/commands/compose/table.ts";
 import { runCommand } from "../../../src/commands/core/run.ts";
-import { writingCommands } from "../../../src/ui/compose/commands.ts";
 import { Home, TMH } from "../../support/home.ts";
 
 export function draft(fields: Record<string, string | undefined> = {}, body = "Hello.\n") {
@@ -86,7 +86,7 @@ export async function press(home: SendmailHome, line: string, folder?, cursor?, 
   const { context, reviewed, warnings } = readerContext(home, folder, cursor);
   prepare?.(context);
   const [name, ...words] = line.split(" ");
-  await runCommand(context, name, await writingCommands[name](), words);
+  await runCommand(context, name, await composeCommands[name](), words);
   return { context, warnings, draft: reviewed[0], text: readFileSync(reviewed[0].path, "utf8") };
 }
 

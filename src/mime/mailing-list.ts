@@ -16,7 +16,7 @@ const FIELDS = [
 
 type ListFields = Record<string, { mail?: string } | undefined>;
 
-export interface MailingList {
+interface MailingList {
   /** The bare address to write to. Undefined if the list names none, or takes no posts. */
   post?: string;
   /** Web and `mailto:` addresses. They are not safe to print. */

@@ -28,7 +28,7 @@ export interface ReadableMessage {
   showsHtml: boolean;
 }
 
-export interface ReadOptions {
+interface ReadOptions {
   /** Which alternative to read. Without it, the more useful one. */
   form?: Form;
   /** With this, signatures are checked, and a passphrase may be asked for to decrypt. */

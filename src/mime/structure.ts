@@ -15,7 +15,7 @@ import { UNWRAPPING_STEPS } from "./unwrap/steps.ts";
 /** A message forwarded ten times as an attachment is about 25 deep. */
 export const MAX_DEPTH = 50;
 
-export interface StructureOptions {
+interface StructureOptions {
   /** The types of `-prefer` switches, the strongest last. */
   preferred?: readonly string[];
   /** With this, signatures are checked, and a passphrase may be asked for to decrypt. */

@@ -3,7 +3,7 @@ import type { Host, Work } from "./context.ts";
 import type { Reader } from "./reader.ts";
 import type { Task } from "./tasks.ts";
 
-export type Input =
+type Input =
   | { kind: "key"; key: string }
   | { kind: "paste"; text: string }
   /** A click or a turn of the wheel. */

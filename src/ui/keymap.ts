@@ -7,7 +7,7 @@ import { readUserFile } from "../system/user-file.ts";
 
 export const KEYS_FILE = "tmh.keys";
 
-export interface Binding {
+interface Binding {
   line: string;
   /** What the help screen says, and under which heading. */
   help: string;

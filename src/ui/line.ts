@@ -56,7 +56,7 @@ export function spread(left: Line, right: Line, columns: number): Line {
 }
 
 /** Some of a line's characters, from `start` up to `end`. */
-export interface Range {
+interface Range {
   start: number;
   end: number;
 }

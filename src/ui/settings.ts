@@ -9,15 +9,33 @@ import type { FormatHost } from "../format/host.ts";
 import type { Format } from "../format/program.ts";
 import { type FormatChoice, loadFormat } from "../mail/rows/format-choice.ts";
 import { Lister } from "../mail/rows/lister.ts";
-import { readFormat } from "../store/formats.ts";
+import { formatHost, readFormat } from "../store/formats.ts";
 import type { MailStore } from "../store/mail-store.ts";
 import { fileStamp } from "../system/file-stamp.ts";
-import { readerFormatHost } from "./format-host.ts";
 import { defaultKeymap, KEYS_FILE, type Keymap, readKeymap } from "./keymap.ts";
 import type { Capabilities } from "./terminal/capabilities.ts";
 
 const LIST_FORMAT = "scan.tmh";
 const STATUS_FORMAT = "status.tmh";
+
+/** Gives formats plain ANSI for whatever the terminal can do, for `parseSgr` to read back. */
+function readerFormatHost(store: MailStore, terminal: Capabilities): FormatHost {
+  const attribute = (capability: string, code: number): string =>
+    terminal.has(capability) ? `\x1b[${code}m` : "";
+  const host = formatHost(store, {
+    bold: attribute("bold", 1),
+    dim: attribute("dim", 2),
+    italic: attribute("sitm", 3),
+    underline: attribute("smul", 4),
+    standout: attribute("smso", 7),
+    reset: "\x1b[m",
+    hasColor: terminal.color,
+    foreground: (color) => `\x1b[38;5;${color}m`,
+    background: (color) => `\x1b[48;5;${color}m`,
+  });
+  // In other locales the painter finds the nearest ASCII, which reads better than question marks.
+  return { ...host, utf8: true };
+}
 
 /** What the user's files make of the reader. A broken one is replaced by ours, and is named in `problems`. */
 export class Settings {

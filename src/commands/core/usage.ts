@@ -1,7 +1,7 @@
 import type { Command, Switch } from "./command.ts";
 
 /** A switch as the help writes it: `-[no]header`, `-width columns`. */
-export function switchSynopsis(name: string, declared: Switch): string {
+function switchSynopsis(name: string, declared: Switch): string {
   const spelling = `-${declared.negatable ? "[no]" : ""}${name}`;
   return declared.argument ? `${spelling} ${declared.argument}` : spelling;
 }

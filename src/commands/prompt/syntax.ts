@@ -1,7 +1,7 @@
 // The syntax of a line at the prompt. It follows the shell's, as far as it goes.
 
 /** A part of a word: text with its quoting removed, or a back-quoted line. */
-export interface Piece {
+interface Piece {
   text: string;
   isCommand: boolean;
 }
@@ -12,7 +12,7 @@ export interface Word {
   pieces: Piece[];
 }
 
-export interface Redirection {
+interface Redirection {
   append: boolean;
   /** Missing if the line ends, or another operator comes, before it. */
   file?: Word;

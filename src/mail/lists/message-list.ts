@@ -1,7 +1,7 @@
 import { NumberSet } from "../../store/number-set.ts";
 import { ArrangedRows, type Arrangement, RangeRows, type Rows } from "./rows.ts";
 
-export interface Limit {
+interface Limit {
   entries: NumberSet;
   description: string;
 }

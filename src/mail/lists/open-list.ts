@@ -10,7 +10,7 @@ import { MessageList } from "./message-list.ts";
 import { arrange, type Order, readsMessages } from "./order.ts";
 import type { ListSource, SourceChange } from "./source.ts";
 
-export interface ListChange {
+interface ListChange {
   /** New entries after all the old. A first sync fills in older mail too, which is no news. */
   arrived: NumberSet;
   renumbered: boolean;

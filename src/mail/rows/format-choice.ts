@@ -17,7 +17,7 @@ export const DEFAULT_SCAN_FORMAT: FormatChoice = {
   ].join(""),
 };
 
-export interface LoadedFormat {
+interface LoadedFormat {
   format: Format;
   /** The file that it came from, if any. */
   path: string | undefined;

@@ -30,7 +30,7 @@ export interface RowState {
 }
 
 /** One message as a format sees it. The file is read, and its size asked, only when the format gets there. */
-export class ListedMessage implements FormatInput {
+class ListedMessage implements FormatInput {
   readonly current: boolean;
   readonly unseen: boolean;
   readonly thread: string | undefined;

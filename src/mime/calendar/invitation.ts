@@ -9,7 +9,7 @@ import { dayText, type EventTime, timesIn, timeText, whenText } from "./times.ts
 
 type Fact = [label: string, value: string];
 
-export interface Invitation {
+interface Invitation {
   /** Such as "Invitation" or "Cancelled". */
   kind: string;
   /** What, when, where and who. Not safe to print. */

@@ -14,7 +14,7 @@ export interface GridCell {
   span: number;
 }
 
-export type GridRow = readonly GridCell[];
+type GridRow = readonly GridCell[];
 
 function widthOf(widths: readonly number[]): number {
   return widths.reduce(

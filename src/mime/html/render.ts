@@ -209,7 +209,7 @@ function* bodyLines(lines: PageLine[]): Generator<BodyLine> {
   }
 }
 
-export interface RenderedHtml {
+interface RenderedHtml {
   lines: Iterable<BodyLine>;
   hasText: boolean;
   pictures: number;

@@ -12,7 +12,7 @@ const MAX_LINES_AT_ONCE = 10_000;
 const MAX_COLUMNS = 100;
 const BULLET = /^ *(\d{1,3}[.)]?|[•·*–-])$/;
 
-export interface CellShape {
+interface CellShape {
   isHeading: boolean;
   columns: number;
   rows: number;

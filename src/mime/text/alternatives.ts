@@ -41,7 +41,7 @@ function isPoorerThan(plain: Part, html: Part, root: Part): boolean {
   return missed >= MIN_MISSED_WORDS && missed > (2 * pageWords.size) / 3;
 }
 
-export interface Ranking {
+interface Ranking {
   /** Every alternative, in the order in which to try them. */
   ranked: Part[];
   hasBothForms: boolean;

@@ -1,6 +1,6 @@
 // OpenPGP's blocks in a plain text (RFC 9580, sections 6.2 and 7).
 
-export interface Armour {
+interface Armour {
   start: number;
   end: number;
   /** Of a signed text, what can be read without gpg. Undefined for a block that only gpg can read. */

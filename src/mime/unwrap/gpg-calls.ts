@@ -16,7 +16,7 @@ import {
 import { toCrlf } from "../../text/line-ends.ts";
 import { CannotUnwrap } from "./step.ts";
 
-export type Decrypted = { text: Buffer; wasEncrypted: boolean; verdicts: Verdict[] } | { problem: string };
+type Decrypted = { text: Buffer; wasEncrypted: boolean; verdicts: Verdict[] } | { problem: string };
 
 /** Judges signatures against the From field of `header`. */
 export class GpgCalls {

@@ -1,7 +1,7 @@
 import { armouredText, encryptedMultipart, signedMultipart } from "./openpgp.ts";
 import { smime } from "./smime.ts";
 import type { Step } from "./step.ts";
-import { tnef } from "./tnef.ts";
+import { tnef } from "./tnef/winmail.ts";
 import { uuencodedFiles } from "./uuencoded-files.ts";
 
 /**

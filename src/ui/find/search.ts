@@ -1,15 +1,42 @@
 import { UserError } from "../../base/errors.ts";
+import { completeAddress } from "../../compose/addresses/completion.ts";
 import { Conversation } from "../../search/find/conversation.ts";
 import { savedSearches } from "../../search/find/saved.ts";
 import { highlighter } from "../../search/index/highlight.ts";
 import { parseQuery, withOpenEnd } from "../../search/index/query.ts";
+import type { Completions } from "../../store/context.ts";
 import { assertInPlace } from "../../store/reference.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { ReaderContext } from "../context.ts";
 import { LinePrompt } from "../state/prompts.ts";
-import { completeSearch } from "./completion.ts";
 import { Indexer } from "./indexer.ts";
 import { LiveResults, type Search } from "./live-results.ts";
+
+const LABELS = ["from:", "to:", "subject:", "list:", "in:", "is:", "has:attachment", "before:", "after:"];
+
+async function valuesFor(context: ReaderContext, label: string, start: string): Promise<string[]> {
+  const { reader } = context;
+  const starting = (values: Iterable<string>): string[] =>
+    [...values].filter((value) => value.startsWith(start));
+  if (label === "in:") return starting(reader.unseenByFolder.keys());
+  if (label === "is:")
+    return starting(new Set(["unseen", "flagged", ...reader.folder.sequences().byName.keys()]));
+  if (label === "has:") return starting(["attachment"]);
+  if (label !== "from:" && label !== "to:") return [];
+  const { candidates } = await completeAddress(context, start);
+  return candidates
+    .filter((mailbox) => mailbox.includes("@"))
+    .map((mailbox) => /<([^<>]*)>$/.exec(mailbox)?.[1] ?? mailbox);
+}
+
+/** What Tab offers in a search: a label, and after it a folder, a sequence or an address. */
+async function completeSearch(context: ReaderContext, textBeforeCursor: string): Promise<Completions> {
+  const [word = "", label = "", value = ""] = /(?<!\S)([a-z]+:)?(\S*)$/.exec(textBeforeCursor) ?? [];
+  const start = textBeforeCursor.length - word.length;
+  if (!label) return { start, candidates: LABELS.filter((other) => other.startsWith(value)) };
+  const values = await valuesFor(context, label, value.replace(/^[+"]/, ""));
+  return { start, candidates: values.map((one) => label + (/\s/.test(one) ? `"${one}"` : one)) };
+}
 
 function searchFor(words: string, title: string = `Search: ${words}`): Search {
   const query = parseQuery(words);

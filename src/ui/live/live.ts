@@ -11,7 +11,7 @@ import type { Settings } from "../settings.ts";
 import { debounced } from "./debounce.ts";
 import { watchFolder } from "./folder-changes.ts";
 import { FolderCounts } from "./folder-counts.ts";
-import { Services } from "./services.ts";
+import { Services } from "./service.ts";
 
 /** After the first screen and the first keys, and before anyone has read enough to open a message. */
 const IDLE_MS = 150;

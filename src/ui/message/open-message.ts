@@ -17,7 +17,7 @@ type Detail = keyof typeof NEXT_DETAIL;
 /** More source than anyone reads. The rest can be piped to a command. */
 const MAX_SOURCE_BYTES = 16 * 1024 * 1024;
 
-export interface Presentation extends HeaderStyle {
+interface Presentation extends HeaderStyle {
   /** How to unfold a quote, such as "z shows them". */
   unfoldHint: string;
   /** Marks the words of a search through all mail. */

@@ -1,9 +1,28 @@
 import { causeOf, errorCode, UserError } from "../../base/errors.ts";
+import { recordUse } from "../../commands/core/selection.ts";
 import { readMessage } from "../../mime/read.ts";
+import { NumberSet } from "../../store/number-set.ts";
+import { assertInPlace, type MessageRef } from "../../store/reference.ts";
 import type { ReaderContext } from "../context.ts";
-import { noteShown } from "../note-shown.ts";
 import { headerFilter } from "./header-lines.ts";
 import { OpenMessage } from "./open-message.ts";
+
+/** Makes a message that has been opened `cur`, and takes it out of the unseen sequences. */
+function noteShown(context: ReaderContext, shown: MessageRef): void {
+  const { reader } = context;
+  const { folder, number } = shown;
+  reader.reporting(() => {
+    assertInPlace(shown);
+    const sequences = reader.open.source.sequencesOf(folder);
+    recordUse(
+      context,
+      { folder, numbers: NumberSet.of([number]), sequences },
+      { current: number, seen: true },
+    );
+    reader.open.readSequences();
+  });
+  context.host.mailChanged();
+}
 
 /** Opens the message under the cursor, makes it `cur`, and takes it out of the unseen sequences. */
 export async function showCursorMessage(context: ReaderContext): Promise<OpenMessage> {

@@ -56,7 +56,7 @@ export class YesNoPrompt extends Prompt {
   }
 }
 
-export interface LineOptions {
+interface LineOptions {
   initial?: string;
   secret?: boolean;
   /** Earlier answers, oldest first. This answer is added. */

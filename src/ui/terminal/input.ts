@@ -31,7 +31,7 @@ const SEQUENCE = new RegExp(
 );
 const UNFINISHED = /\x1b(\[M[\s\S]{0,2}|\[\[|\[(?!\d+\$)[ -?]*|O[\d;]*|\]\d[^\x07\x1b]*\x1b?)?$/y;
 
-export interface InputHandlers {
+interface InputHandlers {
   /** The sequences of one read, each a single key or mouse report. */
   sequences(sequences: string[]): void;
   paste(text: string): void;

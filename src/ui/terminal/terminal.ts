@@ -22,7 +22,7 @@ function exitFor(signal: NodeJS.Signals): never {
   process.exit(128 + constants.signals[signal]);
 }
 
-export interface TerminalHandlers {
+interface TerminalHandlers {
   key(name: string): void;
   paste(text: string): void;
   /** Whether text is being typed, so that a burst with a line break in it is a paste. */

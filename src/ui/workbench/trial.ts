@@ -1,11 +1,11 @@
+import { readdirSync } from "node:fs";
 import { basename } from "node:path";
-import { explain } from "../../base/errors.ts";
+import { errorCode, explain } from "../../base/errors.ts";
 import type { TemplateName } from "../../compose/template/preview.ts";
 import { compileFormat } from "../../format/compile.ts";
 import { FormatError } from "../../format/error.ts";
 import type { Format } from "../../format/program.ts";
 import type { FormatChoice } from "../../mail/rows/format-choice.ts";
-import { installedFormats } from "../../mail/rows/installed-formats.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { readUserFile } from "../../system/user-file.ts";
 import type { TextEdit } from "../state/text-edit.ts";
@@ -57,6 +57,36 @@ export class Trial {
   markSaved(name: string, path: string): void {
     [this.name, this.path, this.savedText] = [name, path, this.edit.text];
   }
+}
+
+/** `scan.*`, but not an editor's backup of one. */
+const LISTING_FORMAT = /^scan\..*[^~#]$/;
+
+interface InstalledFormat {
+  /** What `-form` takes. */
+  name: string;
+  path: string;
+}
+
+function namesIn(directory: string): string[] {
+  try {
+    return readdirSync(directory);
+  } catch (error) {
+    if (errorCode(error) === undefined) throw error;
+    return [];
+  }
+}
+
+/** The listing formats of the user, of an installed nmh and of tmh, by name. Each name is there once. */
+function installedFormats(store: MailStore): InstalledFormat[] {
+  const names = new Set(store.searchPath().flatMap(namesIn));
+  return [...names]
+    .filter((name) => LISTING_FORMAT.test(name))
+    .sort()
+    .flatMap((name) => {
+      const path = store.findFile(name);
+      return path ? { name, path } : [];
+    });
 }
 
 /** Every installed list format and the draft templates, and which of them the reader is using. */

@@ -1,8 +1,11 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { explain, UserError } from "../../base/errors.ts";
 import { previewTemplate, type TemplateName } from "../../compose/template/preview.ts";
 import { traceFormat } from "../../format/trace.ts";
 import { Lister } from "../../mail/rows/lister.ts";
 import type { MessageLocation } from "../../store/reference.ts";
+import { replaceFile } from "../../system/replace-file.ts";
 import { safeText } from "../../text/safe.ts";
 import { wrapLine } from "../../text/wrap.ts";
 import type { ReaderContext } from "../context.ts";
@@ -12,15 +15,34 @@ import { type Line, lineWidth, span } from "../line.ts";
 import type { Action, Area, Screen } from "../screens/screen.ts";
 import { Menu } from "../state/menu.ts";
 import type { Motion } from "../state/motion.ts";
+import { LinePrompt } from "../state/prompts.ts";
 import { applyEditKey, insertText, moveByLine } from "../state/text-edit.ts";
 import type { Drawing, Pane, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
 import { SourceDrawer } from "./draw-source.ts";
 import { functionAtCaret, functionsScreen, traceScreen } from "./reference.ts";
-import { saveTrial } from "./save.ts";
 import { type Trial, trialsFor } from "./trial.ts";
 
 const MENU_COLUMNS = 22;
+
+const NEW_FILE_MODE = 0o644;
+
+/** Asks for a name, and saves the format under it in the mail directory. */
+async function saveTrial(context: ReaderContext, trial: Trial): Promise<void> {
+  const { store, reader } = context;
+  if (trial.error) throw new UserError(`not saved, since it has an error: ${trial.error.message}`);
+  const name = (
+    await context.prompt(new LinePrompt("Save in the mail directory as: ", { initial: trial.name }))
+  )?.trim();
+  if (!name) return;
+  if (name.includes("/")) throw new UserError("give a name with no / in it");
+  const path = join(store.root, name);
+  if (path === store.context.path) throw new UserError(`${path} is MH's context file`);
+  if (existsSync(path) && path !== trial.path && !(await context.confirm(`Replace ${path}?`))) return;
+  replaceFile(path, Buffer.from(trial.edit.text), NEW_FILE_MODE);
+  trial.markSaved(name, path);
+  reader.say(`Saved ${path}.`);
+}
 
 /** The folder in a format above, and below it the formats to choose from, or the one being edited. */
 export class Workbench implements Screen {

@@ -16,7 +16,7 @@ const FIXED_SIZES = new Map([
   [0x48, GUID_BYTES],
 ]);
 
-export interface Property {
+interface Property {
   type: number;
   value: Buffer;
 }

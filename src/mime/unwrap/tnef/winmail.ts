@@ -5,7 +5,7 @@ import { charsetOfCodePage } from "../../../text/charset.ts";
 import { barePart, filePart } from "../../parse/describe.ts";
 import { parseParameterized } from "../../parse/parameters.ts";
 import type { Part } from "../../part.ts";
-import { type Allowance, damaged, regionOf } from "../step.ts";
+import { type Allowance, damaged, regionOf, type Step, setInside } from "../step.ts";
 import { expandRtf } from "./compressed-rtf.ts";
 import { Cursor } from "./cursor.ts";
 import { type Properties, readProperties, TYPES, textOf } from "./properties.ts";
@@ -94,7 +94,7 @@ function fileOf(file: Properties, charset: string | undefined, owner: Part): Par
 }
 
 /** The text and the files of `owner`, which is a winmail.dat. */
-export function* partsOfWinmail(owner: Part, allowance: Allowance): Coroutine<Part[]> {
+function* partsOfWinmail(owner: Part, allowance: Allowance): Coroutine<Part[]> {
   const winmail = yield* readAttributes(yield* allowance.contentOf(owner), allowance);
   const files = winmail.files.flatMap((file) => fileOf(file, winmail.charset, owner));
   const { text, isHtml } = yield* bodyOf(winmail, allowance);
@@ -102,3 +102,12 @@ export function* partsOfWinmail(owner: Part, allowance: Allowance): Coroutine<Pa
   const type = parseParameterized(`text/${isHtml ? "html" : "plain"}; charset=utf-8`);
   return [barePart(regionOf(owner, Buffer.from(text.replaceAll("\r\n", "\n"))), type), ...files];
 }
+
+export const tnef: Step = {
+  fits: ({ type, name }) =>
+    /^application\/(vnd\.|x-)?ms-tnef$/.test(type) || /^win(mail)?\.dat$/i.test(name ?? ""),
+  *unwrap(part, place) {
+    const inside = yield* partsOfWinmail(part, place.allowance);
+    if (inside.length > 0) setInside(part, "tnef", inside, place);
+  },
+};

@@ -12,7 +12,11 @@ import type { ShownList } from "./state/shown-list.ts";
 import { readerContext } from "./task-context.ts";
 import { Task, type TaskKind } from "./tasks.ts";
 
-const OUTPUT_TITLE = "Output";
+class OutputScreen extends TextScreen {
+  constructor(lines: readonly string[]) {
+    super("Output", { length: lines.length, line: (index) => [span(lines[index] ?? "")] });
+  }
+}
 
 /** One short line goes on the bottom line, and anything more in the pager. */
 function showOutput({ reader, screens, out }: ReaderContext, printed: Buffer[]): void {
@@ -22,11 +26,8 @@ function showOutput({ reader, screens, out }: ReaderContext, printed: Buffer[]):
     reader.say(text);
     return;
   }
-  if (screens.top?.title === OUTPUT_TITLE) screens.close(screens.top);
-  const lines = text.split("\n");
-  screens.open(
-    new TextScreen(OUTPUT_TITLE, { length: lines.length, line: (index) => [span(lines[index] ?? "")] }),
-  );
+  if (screens.top instanceof OutputScreen) screens.close(screens.top);
+  screens.open(new OutputScreen(text.split("\n")));
 }
 
 /** The message pane always shows the message under the cursor. */

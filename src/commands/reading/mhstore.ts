@@ -21,9 +21,15 @@ import { FILE_SWITCH, PART_SWITCHES, PartFilter } from "./part-filter.ts";
 import { troubleWith } from "./remarks.ts";
 import { attemptEach, chooseSources, type Source } from "./sources.ts";
 
-const TO_OUTPUT = "to stdout";
 /** The exit status counts the parts not stored, but a shell gives higher numbers other meanings. */
 const MAX_EXIT_STATUS = 120;
+
+/** Where a part was stored. */
+interface Destination {
+  /** Such as "as file 12.1.txt". */
+  description: string;
+  isStdout?: boolean;
+}
 
 function defaultTemplate(part: Part): string {
   // What was decrypted goes into no folder unless the user names one.
@@ -60,7 +66,7 @@ class Storer {
     this.saver = new PartSaver(context);
   }
 
-  store(source: Source, part: Part): Promise<string> {
+  store(source: Source, part: Part): Promise<Destination> {
     const outfile = this.args.text("outfile");
     if (outfile !== undefined) return outfile === "-" ? this.toOutput(part) : this.toOutfile(part, outfile);
     const directory = this.directoryFor(source);
@@ -88,7 +94,7 @@ class Storer {
     return storage ? resolve(folder?.path ?? ".", store.expandHome(storage)) : resolve(".");
   }
 
-  private async toFile(part: Part, target: Target): Promise<string> {
+  private async toFile(part: Part, target: Target): Promise<Destination> {
     const directory = dirname(target.path);
     attempt(`create ${directory}`, () => mkdirSync(directory, { recursive: true }));
     const path = await storeInFile(
@@ -98,10 +104,10 @@ class Storer {
       this.args.text("clobber") ?? "ask",
       this.saver,
     );
-    return `as file ${shownPath(path)}`;
+    return { description: `as file ${shownPath(path)}` };
   }
 
-  private async toOutfile(part: Part, outfile: string): Promise<string> {
+  private async toOutfile(part: Part, outfile: string): Promise<Destination> {
     const { context, outfilePath } = this;
     if (outfilePath === undefined) {
       const target = { path: resolve(context.store.expandHome(outfile)), isUsersOwn: true };
@@ -113,14 +119,14 @@ class Storer {
         this.args.text("clobber") ?? "always",
         this.saver,
       );
-      return `as file ${shownPath(this.outfilePath)}`;
+      return { description: `as file ${shownPath(this.outfilePath)}` };
     }
     const descriptor = attempt(`write ${outfilePath}`, () => openSync(outfilePath, "a"));
     await writeContent(context, part, descriptor, outfilePath);
-    return `as file ${shownPath(outfilePath)}`;
+    return { description: `as file ${shownPath(outfilePath)}` };
   }
 
-  private async toOutput(part: Part): Promise<string> {
+  private async toOutput(part: Part): Promise<Destination> {
     const { out, pacer, view } = this.context;
     const isForEyes = out.isTerminal || view !== undefined;
     const held: Buffer[] = [];
@@ -129,10 +135,10 @@ class Storer {
       else out.write(chunk);
     }
     out.write(safeText(decodeText(Buffer.concat(held), part.contentType.parameters.get("charset"))));
-    return TO_OUTPUT;
+    return { description: "to stdout", isStdout: true };
   }
 
-  private async toFolder(part: Part, given: string): Promise<string> {
+  private async toFolder(part: Part, given: string): Promise<Destination> {
     const { store, pacer } = this.context;
     const folder = store.ensureFolder(given.length > 1 ? given : `+${this.currentFolderName()}`);
     const staged = folder.stage();
@@ -140,7 +146,7 @@ class Storer {
       for await (const chunk of decodedChunks(part, pacer)) staged.write(chunk);
       const number = folder.commit(staged);
       await runHook(this.context, "add", folder.messagePath(number));
-      return `to folder ${folder.name} as message ${number}`;
+      return { description: `to folder ${folder.name} as message ${number}` };
     } finally {
       staged.discard();
     }
@@ -152,11 +158,11 @@ class Storer {
     return isOrdinary ? openFolder.path : store.currentFolderName();
   }
 
-  private async toCommand(part: Part, command: string, cwd: string): Promise<string> {
+  private async toCommand(part: Part, command: string, cwd: string): Promise<Destination> {
     const input = Readable.from(decodedChunks(part, this.context.pacer));
     const { failure } = await runOnTerminal(this.context, ["/bin/sh", "-c", command], { input, cwd });
     if (failure) throw new UserError(`${command} ${failure}`);
-    return `using command ${command}`;
+    return { description: `using command ${command}` };
   }
 }
 
@@ -207,12 +213,12 @@ export const mhstore = defineCommand({
       if (parts.length === 0) throw new UserError(`message ${source.name} has no such part`);
       unstored += await attemptEach(context, parts, async (part) => {
         if (part.problem) throw new UserError(`${source.message.label}: ${part.problem}`);
-        const place = await storer.store(source, part);
+        const { description, isStdout } = await storer.store(source, part);
         const trouble = troubleWith(part) ?? damageIn(part);
         if (trouble) context.warn(`${placeOf(source, part)}: ${trouble}`);
         if (args.flag("verbose") === false) return;
-        const report = safeLine(`storing ${placeOf(source, part)} ${place}`);
-        if (place === TO_OUTPUT) context.warn(report);
+        const report = safeLine(`storing ${placeOf(source, part)} ${description}`);
+        if (isStdout) context.warn(report);
         else context.out.write(`${report}\n`);
       });
     });

@@ -2,6 +2,7 @@ import { selectInFolders } from "../../commands/core/selection.ts";
 import { runLine } from "../../commands/prompt/run-line.ts";
 import { quoteWord } from "../../commands/prompt/syntax.ts";
 import type { Folder } from "../../store/folder.ts";
+import type { MailStore } from "../../store/mail-store.ts";
 import type { ReaderContext } from "../context.ts";
 import type { Reader } from "../reader.ts";
 import { showEntry } from "../show-entry.ts";
@@ -10,11 +11,13 @@ import { ChoicePrompt } from "../state/prompts.ts";
 import { runInEach } from "./across-folders.ts";
 import { defineReaderCommand } from "./command.ts";
 
-/** Marks the choice that is no folder yet. It goes in front, where no folder's `+` can be. */
-const NEW = "new ";
-
-/** Marks a saved search among the choices. */
-const SEARCH = "search ";
+/** An answer to a folder prompt. */
+interface Choice {
+  label: string;
+  kind: "folder" | "saved search";
+  /** A folder's name has its `+` or `@`. */
+  name: string;
+}
 
 /** Every folder but the open one. */
 async function otherFolders({ reader, store, pacer }: ReaderContext): Promise<string[]> {
@@ -25,30 +28,42 @@ async function otherFolders({ reader, store, pacer }: ReaderContext): Promise<st
   return names.filter((name) => spansFolders || name !== numbered.name);
 }
 
-function matching(names: readonly string[], typed: string): string[] {
-  return fuzzyMatches(names, typed.replace(/^\+/, "")).map((name) => `+${name}`);
-}
-
 function withSign(typed: string): string {
   return /^[+@]/.test(typed) ? typed : `+${typed}`;
 }
 
-/** The last choice, when nothing is called just what was typed: that folder, or the offer to create it. */
-function typedFolder({ store }: ReaderContext, matches: readonly string[], typed: string): string[] {
+/** The matching folders, then the matching saved searches, then the typed name if it was not among the folders. */
+function choicesFor(store: MailStore, folders: string[], searches: string[], typed: string): Choice[] {
+  const matches = fuzzyMatches(folders, typed.replace(/^\+/, "")).map((name) => `+${name}`);
+  const choices = matches.map((name): Choice => ({ label: name, kind: "folder", name }));
+  for (const name of fuzzyMatches(searches, typed)) {
+    choices.push({ label: `search ${name}`, kind: "saved search", name });
+  }
   const name = withSign(typed);
-  if (/^\+?$/.test(typed) || matches.includes(name)) return [];
-  return [store.hasFolder(name) ? name : NEW + name];
+  if (name !== "+" && !matches.includes(name)) {
+    choices.push({ label: store.hasFolder(name) ? name : `new ${name}`, kind: "folder", name });
+  }
+  return choices;
 }
 
-async function askWhereToGo(context: ReaderContext): Promise<string | undefined> {
-  const names = await otherFolders(context);
-  const searches = [...context.reader.unseenBySearch.keys()];
-  const choicesFor = (typed: string): string[] => {
-    const matches = matching(names, typed);
-    const saved = fuzzyMatches(searches, typed).map((name) => SEARCH + name);
-    return [...matches, ...saved, ...typedFolder(context, matches, typed)];
+async function askFolder(
+  context: ReaderContext,
+  label: string,
+  offer: { folders: string[]; searches: string[]; hasDefault: boolean },
+): Promise<Choice | undefined> {
+  let choices: Choice[] = [];
+  const labelsFor = (typed: string): string[] => {
+    choices = choicesFor(context.store, offer.folders, offer.searches, typed);
+    return choices.map((choice) => choice.label);
   };
-  return context.prompt(new ChoicePrompt("Go to folder: ", choicesFor, false));
+  const prompt = new ChoicePrompt(label, labelsFor, offer.hasDefault);
+  return (await context.prompt(prompt)) === undefined ? undefined : choices[prompt.chosen];
+}
+
+async function askWhereToGo(context: ReaderContext): Promise<Choice | undefined> {
+  const folders = await otherFolders(context);
+  const searches = [...context.reader.unseenBySearch.keys()];
+  return askFolder(context, "Go to folder: ", { folders, searches, hasDefault: false });
 }
 
 /** Asks about a packed file's changes before the reader leaves it. */
@@ -63,11 +78,12 @@ export const changeFolder = defineReaderCommand({
   completes: "folder",
   async run(context, args) {
     const { reader, store } = context;
-    const choice = args.folder ?? args.words[0] ?? (await askWhereToGo(context));
+    const given = args.folder ?? args.words[0];
+    const choice =
+      given === undefined ? await askWhereToGo(context) : { kind: "folder", name: withSign(given) };
     if (choice === undefined) return;
-    if (choice.startsWith(SEARCH))
-      return context.runLine(`search-all -saved ${quoteWord(choice.slice(SEARCH.length))}`);
-    const name = withSign(choice.startsWith(NEW) ? choice.slice(NEW.length) : choice);
+    const { kind, name } = choice;
+    if (kind === "saved search") return context.runLine(`search-all -saved ${quoteWord(name)}`);
     if (!store.hasFolder(name) && !(await context.confirm(`Create folder ${name}?`))) return;
     const folder = store.ensureFolder(name);
     await leaveOpenFolder(context);
@@ -81,16 +97,15 @@ export const refileTo = defineReaderCommand({
     const { reader, store } = context;
     const others = await otherFolders(context);
     const last = others.find((name) => name === reader.lastRefileTarget);
-    const names = last ? [last, ...others.filter((name) => name !== last)] : others;
-    const choicesFor = (typed: string): string[] => {
-      const matches = matching(names, typed);
-      return [...matches, ...typedFolder(context, matches, typed)];
-    };
-    const choice = await context.prompt(new ChoicePrompt("Refile to: ", choicesFor, last !== undefined));
+    const folders = last ? [last, ...others.filter((name) => name !== last)] : others;
+    const choice = await askFolder(context, "Refile to: ", {
+      folders,
+      searches: [],
+      hasDefault: last !== undefined,
+    });
     if (choice === undefined) return;
-    const target = choice.startsWith(NEW) ? choice.slice(NEW.length) : choice;
-    await context.runLine(`refile -retainsequences ${quoteWord(target)}`);
-    reader.lastRefileTarget = store.folderName(target);
+    await context.runLine(`refile -retainsequences ${quoteWord(choice.name)}`);
+    reader.lastRefileTarget = store.folderName(choice.name);
   },
 });
 

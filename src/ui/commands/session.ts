@@ -100,9 +100,9 @@ export const keys = defineReaderCommand({
   anywhere: true,
   light: true,
   async run({ reader, screens, host }) {
-    const { HELP_TITLE, helpScreen } = await import("../screens/help.ts");
-    if (screens.top?.title === HELP_TITLE) screens.close(screens.top);
-    else screens.open(helpScreen(reader.settings.keymap, host.terminal.columns));
+    const { HelpScreen } = await import("../screens/help.ts");
+    if (screens.top instanceof HelpScreen) screens.close(screens.top);
+    else screens.open(new HelpScreen(reader.settings.keymap, host.terminal.columns));
   },
 });
 

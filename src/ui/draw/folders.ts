@@ -52,7 +52,7 @@ function rowsOf({ lists, open, unseenByFolder, unseenBySearch }: Reader): Folder
   const searches = [...unseenBySearch].map(([name, unseen]) => ({
     name,
     unseen,
-    isOpen: name === open.title,
+    isOpen: name === open.savedSearch,
     line: `search-all -saved ${quoteWord(name)}`,
   }));
   return searches.length > 0 ? [...folders, { name: "", unseen: 0, isOpen: false }, ...searches] : folders;

@@ -33,6 +33,7 @@ export class Indexer {
   /** The update to start when the running one ends. */
   private wanted: "quick" | "thorough" | undefined;
   private mayBeBehind = false;
+  private isLongBuild = false;
   private file: IndexFile | undefined;
   /** Why the last update failed. Until one succeeds, the index would give stale answers. */
   private failure: string | undefined;
@@ -55,7 +56,7 @@ export class Indexer {
 
   /** Whether it will do so soon. A long build shows its progress. */
   get isWorthWaitingFor(): boolean {
-    return this.isBehind && !this.reader.status.has("index");
+    return this.isBehind && !this.isLongBuild;
   }
 
   /** A quick update costs next to nothing if no folder has changed. After a failure, only a thorough one is tried. */
@@ -100,11 +101,13 @@ export class Indexer {
       const progress = await this.withFile(storedProgress);
       if (!progress?.total || progress.done === shownDone) continue;
       shownDone = progress.done;
+      this.isLongBuild = true;
       reader.status.set("index", `indexing ${Math.floor((100 * progress.done) / progress.total)}%`);
       host.changed();
       this.tellListeners();
     }
     this.failure = await running;
+    this.isLongBuild = false;
     reader.status.delete("index");
     host.changed();
   }

@@ -23,6 +23,8 @@ const NEW_MAIL_AMONG = 1000;
 const POLL_MS = 20;
 
 export interface Search extends Omit<ResultsRequest, "references"> {
+  /** The query as typed. A conversation has none. */
+  words?: string;
   /** Newest first. */
   hits(source: Source, pacer: Pacer, limit?: number): Promise<Hit[]>;
   /** A quicker search for some of the same hits. If it fills a page, that is shown first. */
@@ -92,7 +94,7 @@ export class LiveResults {
     this.stopper.abort();
     this.search = undefined;
     try {
-      if (!this.shown?.search.title.startsWith(search.title))
+      if (!this.shown || this.shown.search.words !== search.words)
         this.show(search, await this.fetch(search, context.pacer, FIRST_PAGE));
       const deadline = Date.now() + UPDATE_WAIT_MS;
       while (indexer.isWorthWaitingFor && Date.now() < deadline) {

@@ -41,6 +41,7 @@ async function completeSearch(context: ReaderContext, textBeforeCursor: string):
 function searchFor(words: string, title: string = `Search: ${words}`): Search {
   const query = parseQuery(words);
   return {
+    words,
     title: safeLine(title),
     highlight: highlighter(query),
     hits: (source, pacer, limit) => source.hits(query, pacer, limit),
@@ -102,7 +103,7 @@ export async function openSavedSearch(context: ReaderContext, name: string): Pro
     (one) => one.name.toLowerCase() === name.toLowerCase(),
   );
   if (!saved) throw new UserError(`the profile has no Search-${name}`);
-  const search = searchFor(saved.words, saved.name);
+  const search = { ...searchFor(saved.words, saved.name), savedSearch: saved.name };
   Indexer.of(reader, host).update("quick");
   reader.lists.closeResults();
   await new LiveResults(context).settle(search);

@@ -4,7 +4,6 @@ import { textOf } from "../state/pager.ts";
 import { theme } from "../theme.ts";
 import { TextScreen } from "./text-screen.ts";
 
-export const HELP_TITLE = "Keys";
 const KEY_COLUMNS = 12;
 const COLUMN_WIDTH = 64;
 
@@ -20,7 +19,7 @@ function groupsOf(keymap: Keymap): Line[][] {
 }
 
 /** The keys as they are bound, in two columns if there is room. */
-export function helpScreen(keymap: Keymap, columns: number): TextScreen {
+function helpLines(keymap: Keymap, columns: number): Line[] {
   const groups = groupsOf(keymap);
   const rows = groups.flat().length;
   const left: Line[] = [];
@@ -33,5 +32,11 @@ export function helpScreen(keymap: Keymap, columns: number): TextScreen {
   const footer = [
     span("To change a key, put its name and a command line in tmh.keys in your mail directory.", theme.faint),
   ];
-  return new TextScreen(HELP_TITLE, textOf([...lines, footer]));
+  return [...lines, footer];
+}
+
+export class HelpScreen extends TextScreen {
+  constructor(keymap: Keymap, columns: number) {
+    super("Keys", textOf(helpLines(keymap, columns)));
+  }
 }

@@ -10,6 +10,8 @@ import type { Highlight } from "./wrapped-line.ts";
 
 export interface ResultsRequest {
   title: string;
+  /** The name of the saved search that these results are of, if any. */
+  savedSearch?: string;
   /** Newest first. */
   references: readonly MessageRef[];
   highlight?: Highlight;
@@ -62,11 +64,14 @@ export class Lists {
     this.results = [];
   }
 
-  showResults({ title, references, highlight, threaded = false, cursorOn }: ResultsRequest): Results {
+  showResults(request: ResultsRequest): Results {
+    const { references, threaded = false, cursorOn } = request;
     const source = new SpanningSource(references.toReversed(), this.folder);
     const shown = new ShownList(source, { ...BY_NUMBER, threaded, reversed: !threaded }, this.store);
     const isOpen = (): boolean => this.results.includes(shown);
-    [shown.title, shown.highlight] = [title, highlight];
+    shown.title = request.title;
+    shown.savedSearch = request.savedSearch;
+    shown.highlight = request.highlight;
     if (cursorOn) shown.list.reveal(source.entryAt(cursorOn) ?? 0);
     this.results.push(shown);
     return {

@@ -11,6 +11,7 @@ export class ShownList extends OpenList {
   height = 1;
   /** What the top line calls a list that is no folder. */
   title: string | undefined;
+  savedSearch: string | undefined;
   highlight: Highlight | undefined;
   private leftCursorAt: number | undefined;
   private fitted: { rows: Rows; screenRow: number; showedNewest: boolean } | undefined;

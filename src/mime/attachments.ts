@@ -1,6 +1,15 @@
 // Which parts are files, as against the text of a message and its trimmings.
+
 import { MAX_TEXT_BYTES } from "./content.ts";
-import { approximateSize, isContainer, isInlineText, isSignature, isText, type Part } from "./part.ts";
+import {
+  approximateSize,
+  isCiphertext,
+  isContainer,
+  isInlineText,
+  isSignature,
+  isText,
+  type Part,
+} from "./part.ts";
 
 /** Logos and buttons are smaller. */
 const PHOTO_BYTES = 32 * 1024;
@@ -19,7 +28,7 @@ function isTrimming(part: Part): boolean {
 
 /** How many parts came as files: not the text, its alternatives, its trimmings or its signature. */
 export function countFiles(part: Part, parent?: Part): number {
-  if (part.encrypted && !part.wrapping) return 0;
+  if (isCiphertext(part)) return 0;
   if (isContainer(part)) return part.children.reduce((sum, child) => sum + countFiles(child, part), 0);
   if (isSignature(part)) return 0;
   if (part.disposition.value === "attachment") return 1;

@@ -49,6 +49,11 @@ export function isContainer(part: Part): boolean {
   return isMultipart(part) || part.wrapping !== undefined;
 }
 
+/** Whether it is encrypted and was not decrypted. */
+export function isCiphertext(part: Part): boolean {
+  return part.encrypted !== undefined && part.wrapping === undefined;
+}
+
 export function enclosesMessage(part: Part): boolean {
   return part.type === "message/rfc822" || part.type === "message/global" || part.type === "message/news";
 }

@@ -1,4 +1,5 @@
 // What listings and searches need of a message. All of it is synchronous, and loads no large library.
+
 import { decodeEncodedWords } from "../header/encoded-words.ts";
 import type { StoredMessage } from "../store/message.ts";
 import { safeLine } from "../text/safe.ts";
@@ -9,6 +10,7 @@ import {
   allParts,
   enclosesMessage,
   isCalendar,
+  isCiphertext,
   isContainer,
   isInlineText,
   isText,
@@ -40,10 +42,6 @@ const END_OF_OWN_TEXT = /^(-- ?|-+ ?original message ?-+|-----BEGIN PGP (SIGNATU
 const NOISE = /^(-----BEGIN PGP SIGNED MESSAGE-----|Hash: \w+|[A-Za-z0-9+/=]{60,})$/;
 const HAS_WORD = /[\p{L}\p{N}\p{Extended_Pictographic}]/u;
 const RULE = /([-=_*~#+.])\1{3,}/g;
-
-function isCiphertext(part: Part): boolean {
-  return part.encrypted !== undefined && part.wrapping === undefined;
-}
 
 function wordsOf(part: Part, root: Part, limit: number, fromHtml?: FromHtml): string {
   const text = roughText(part, root, limit, fromHtml);

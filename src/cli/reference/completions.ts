@@ -1,17 +1,17 @@
 import { spellingsOf } from "../../commands/core/arguments.ts";
 import type { Command, Completion } from "../../commands/core/command.ts";
+import { MESSAGE_NAMES } from "../../commands/prompt/complete.ts";
 import { readerCommand } from "../reader-command.ts";
 import type { Named } from "./catalogue.ts";
 
 const FOLDERS = "tmh folders -fast -recurse 2>/dev/null </dev/null | sed 's/^/+/'";
-const MESSAGE_NAMES = ["all", "cur", "first", "last", "next", "prev", "unseen"];
 
 /** What a shell can offer for a kind of word: a fixed list, or else files or folders. */
 function offerFor(kind: Completion | undefined, commands: readonly Named[]): string {
   if (kind === "file" || kind === "format") return "FILES";
   if (kind === "folder") return "FOLDERS";
   if (kind === "command") return commands.map(([name]) => name).join(" ");
-  if (kind === "messages") return MESSAGE_NAMES.join(" ");
+  if (kind === "messages") return [...MESSAGE_NAMES, "unseen"].join(" ");
   return typeof kind === "object" ? kind.join(" ") : "";
 }
 

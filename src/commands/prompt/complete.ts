@@ -21,7 +21,7 @@ interface Place {
   earlier: string[];
 }
 
-const MESSAGE_NAMES = ["all", "cur", "first", "last", "next", "prev"];
+export const MESSAGE_NAMES = ["all", "cur", "first", "last", "next", "prev"];
 
 /** A folder or directory that cannot be read has nothing to offer. */
 function orNothing(list: () => string[]): string[] {

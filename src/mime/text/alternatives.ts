@@ -1,5 +1,5 @@
 // Which of a message's alternatives is worth reading.
-import { allParts, isCalendar, isInlineText, type Part } from "../part.ts";
+import { allParts, isCalendar, isContainer, isInlineText, type Part } from "../part.ts";
 import { roughText, startOfText } from "./part-text.ts";
 
 export type Form = "plain" | "html";
@@ -63,7 +63,7 @@ export function rankAlternatives({ children }: Part, root: Part, form?: Form): R
 
 /** What an alternative holds besides its text: invitations, photos and files may come only there. */
 export function filesIn(part: Part): Part[] {
-  if (part.wrapping || part.type.startsWith("multipart/")) return part.children.flatMap(filesIn);
+  if (isContainer(part)) return part.children.flatMap(filesIn);
   const isProse = isInlineText(part) && !isCalendar(part) && (!part.name || part.type === "text/html");
   return isProse ? [] : [part];
 }

@@ -7,6 +7,7 @@ import {
   allParts,
   enclosesMessage,
   isCalendar,
+  isCiphertext,
   isContainer,
   isInlineText,
   isPatch,
@@ -92,11 +93,10 @@ export class BodyWriter {
   private async writeContent(part: Part): Promise<void> {
     const { pacer, isForQuoting } = this.options;
     if (pacer.due) await pacer.pause({ label: "Reading", done: this.sheet.lines.length });
-    const isCiphertext = part.encrypted && !part.wrapping;
-    if (isCiphertext && isForQuoting) return;
+    if (isCiphertext(part) && isForQuoting) return;
     if (part.notice) this.sheet.notice(part.notice);
     if (part.problem) this.sheet.notice(`${part.problem} Its source can still be read.`);
-    else if (isCiphertext && isContainer(part)) this.mark(part.children.at(-1) ?? part, false);
+    else if (isCiphertext(part) && isContainer(part)) this.mark(part.children.at(-1) ?? part, false);
     else if (part.type === "multipart/alternative") await this.writeAlternative(part);
     else if (isContainer(part)) await this.writeChildren(part);
     else if (enclosesMessage(part)) await this.writeEnclosed(part);

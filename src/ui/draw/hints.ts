@@ -37,6 +37,11 @@ const WITH_SELECTION: Wishes = [
   ["widen", "clear"],
 ];
 
+const IN_TEXT_SCREEN: Wishes = [
+  ["page", "page"],
+  ["search", "search"],
+];
+
 const IN_DRAFTS: Wishes = [["resume", "resume"], ["read", "read"], ["rmm", "delete"], ...IN_LIST.slice(-7)];
 
 function isDraftFolder({ store, folder }: Reader): boolean {
@@ -55,15 +60,7 @@ function wishesFor(reader: Reader, screen: Screen | undefined): Wishes {
   const { message, open } = reader;
   if (screen?.editor) return [];
   if (screen)
-    return [
-      ...(screen.actions.length === 0
-        ? ([
-            ["page", "page"],
-            ["search", "search"],
-          ] as Wishes)
-        : []),
-      ["back", screen.backLabel ?? "back"],
-    ];
+    return [...(screen.actions.length === 0 ? IN_TEXT_SCREEN : []), ["back", screen.backLabel ?? "back"]];
   if (open.list.selection.size > 0) return WITH_SELECTION;
   if (!message) return listWishes(reader);
 

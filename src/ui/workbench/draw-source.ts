@@ -1,6 +1,6 @@
 import { safeLine } from "../../text/safe.ts";
 import { textWidth, truncateToWidth } from "../../text/width.ts";
-import { type Line, lineText, restyle, span } from "../line.ts";
+import { cutLine, type Line, lineText, restyle, span } from "../line.ts";
 import { scrollTo } from "../state/motion.ts";
 import type { Drawing, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
@@ -26,17 +26,6 @@ function colour(text: string): Line {
   return line;
 }
 
-function slice(line: Line, start: number, end: number): Line {
-  let offset = 0;
-  return line.map(({ text, style }) => {
-    offset += text.length;
-    return span(
-      text.slice(Math.max(0, start - offset + text.length), Math.max(0, end - offset + text.length)),
-      style,
-    );
-  });
-}
-
 /** Long lines run on to the next row. Each ends in a space, where the caret or an error's mark can stand. */
 function rowsOf({ edit, error }: Trial, columns: number): Row[] {
   const rows: Row[] = [];
@@ -51,7 +40,7 @@ function rowsOf({ edit, error }: Trial, columns: number): Row[] {
       rows.push({
         offset: lineStart + start,
         lineNumber: start === 0 ? index + 1 : undefined,
-        line: slice(line, start, end),
+        line: cutLine(line, [{ start, end }]).flat(),
       });
       start = end;
     }

@@ -55,13 +55,8 @@ function* readAttributes(bytes: Buffer, allowance: Allowance): Coroutine<Winmail
       yield* readProperties(value, owner);
     yield;
   }
-  if (
-    cursor
-      .take(cursor.left)
-      .toString("latin1")
-      .replace(/[\s\0]/g, "")
-  )
-    throw damaged("TNEF");
+  const trailing = cursor.take(cursor.left).toString("latin1");
+  if (/[^\s\0]/.test(trailing)) throw damaged("TNEF");
   return winmail;
 }
 

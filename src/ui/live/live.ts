@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { findCommand } from "../../commands/table.ts";
 import type { OpenList } from "../../mail/lists/open-list.ts";
 import { pollIntervalMs } from "../../profile/durations.ts";
+import { savedSearches } from "../../search/find/saved.ts";
 import { MailStore } from "../../store/mail-store.ts";
 import { type StopWatching, watchDirectory, watchFiles } from "../../system/watch.ts";
 import { fetchMail } from "../commands/outside.ts";
@@ -11,10 +12,56 @@ import type { Settings } from "../settings.ts";
 import { debounced } from "./debounce.ts";
 import { watchFolder } from "./folder-changes.ts";
 import { FolderCounts } from "./folder-counts.ts";
-import { Services } from "./service.ts";
+import type { Service } from "./service.ts";
 
 /** After the first screen and the first keys, and before anyone has read enough to open a message. */
 const IDLE_MS = 150;
+
+/** A service's code is loaded only for those who use it, so `isWanted` must be cheap. */
+interface Offer {
+  isWanted(reader: Reader): boolean;
+  load(): Promise<(reader: Reader, host: Host) => Service>;
+}
+
+const OFFERS: readonly Offer[] = [
+  {
+    isWanted: ({ store }) =>
+      store.profile.entries.some(({ name, value }) => /^account-/i.test(name) && /(^|\s)-sy/.test(value)),
+    load: async () => (await import("../sync/service.ts")).startSyncing,
+  },
+  {
+    isWanted: ({ store, open }) => open.source.spansFolders || savedSearches(store.profile).length > 0,
+    load: async () => (await import("../find/service.ts")).startSearches,
+  },
+  {
+    isWanted: ({ store }) => Boolean(store.profile.get("Notify-Command")),
+    load: async () => (await import("./notifier.ts")).startNotifying,
+  },
+];
+
+/** The services that have been started. Each runs from when it is first wanted until the reader ends. */
+class Services {
+  readonly running: Service[] = [];
+  private readonly unstarted = new Set(OFFERS);
+
+  constructor(
+    private readonly reader: Reader,
+    private readonly host: Host,
+    private readonly onStart: () => void,
+  ) {}
+
+  startWanted(): void {
+    const { reader, host } = this;
+    for (const offer of this.unstarted) {
+      if (!offer.isWanted(reader)) continue;
+      this.unstarted.delete(offer);
+      void host.start("unattended", async () => {
+        this.running.push((await offer.load())(reader, host));
+        this.onStart();
+      });
+    }
+  }
+}
 
 /** What the reader does by itself: it follows other programs' changes, and polls for mail. */
 export class Live {

@@ -47,3 +47,20 @@ export function explain(error: unknown): string | undefined {
   if (syscall === undefined) return undefined;
   return path === undefined ? `${syscall}: ${causeOf(error)}` : `${path}: ${causeOf(error)}`;
 }
+
+/** Like `explain`, but rethrows a bug of ours. */
+export function explainOrThrow(error: unknown): string {
+  const explanation = explain(error);
+  if (explanation === undefined) throw error;
+  return explanation;
+}
+
+/** The result of `read`, or `fallback` if it fails with a user or system error. */
+export function readOr<Result>(read: () => Result, fallback: Result): Result {
+  try {
+    return read();
+  } catch (error) {
+    if (explain(error) === undefined) throw error;
+    return fallback;
+  }
+}

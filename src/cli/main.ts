@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { basename } from "node:path";
-import { explain, UserError } from "../base/errors.ts";
+import { explainOrThrow, UserError } from "../base/errors.ts";
 import type { Command } from "../commands/core/command.ts";
 import { runCommand } from "../commands/core/run.ts";
 import { findCommand } from "../commands/table.ts";
@@ -53,9 +53,7 @@ async function main(): Promise<number> {
       out.flush();
     }
   } catch (error) {
-    const explanation = explain(error);
-    if (explanation === undefined) throw error;
-    complain(name, explanation);
+    complain(name, explainOrThrow(error));
     return error instanceof UserError ? error.exitCode : 1;
   }
 }

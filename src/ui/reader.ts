@@ -1,4 +1,4 @@
-import { Cancelled, explain } from "../base/errors.ts";
+import { Cancelled, explainOrThrow } from "../base/errors.ts";
 import type { Command } from "../commands/core/command.ts";
 import type { UndoStep } from "../mail/filing/undo.ts";
 import type { Order } from "../mail/lists/order.ts";
@@ -113,8 +113,7 @@ export class Reader {
 
   /** Puts a failure on the bottom line, unless it is a bug of ours, which is thrown again. */
   report(error: unknown, complain = (text: string): void => this.complain(text)): void {
-    const explanation = explain(error);
-    if (explanation === undefined) throw error;
+    const explanation = explainOrThrow(error);
     if (error instanceof Cancelled) this.say("Stopped.");
     else complain(explanation);
   }

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { explain } from "../base/errors.ts";
+import { explainOrThrow } from "../base/errors.ts";
 import { packageRoot } from "../base/package.ts";
 import type { Command } from "../commands/core/command.ts";
 import { formatChoice } from "../commands/core/format-switches.ts";
@@ -84,9 +84,7 @@ export class Settings {
     try {
       return load();
     } catch (error) {
-      const explanation = explain(error);
-      if (explanation === undefined) throw error;
-      this.problems.push(`${explanation.split("\n")[0]} (using the default)`);
+      this.problems.push(`${explainOrThrow(error).split("\n")[0]} (using the default)`);
       return undefined;
     }
   }

@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { explain } from "../../base/errors.ts";
+import { readOr } from "../../base/errors.ts";
 import { switchesMatching } from "../../profile/switches.ts";
 import type { Completions } from "../../store/context.ts";
 import { isDirectory, listFolders } from "../../store/folder-tree.ts";
@@ -23,23 +23,13 @@ interface Place {
 
 export const MESSAGE_NAMES = ["all", "cur", "first", "last", "next", "prev"];
 
-/** A folder or directory that cannot be read has nothing to offer. */
-function orNothing(list: () => string[]): string[] {
-  try {
-    return list();
-  } catch (error) {
-    if (explain(error) === undefined) throw error;
-    return [];
-  }
-}
-
 /** The paths that start with `typed`, unquoted. A directory ends with a slash. */
 export function completeFile(store: MailStore, typed: string): string[] {
   if (typed === "~") return ["~/"];
   const directory = typed.slice(0, typed.lastIndexOf("/") + 1);
   const start = typed.slice(directory.length);
   const path = store.expandHome(directory) || ".";
-  return orNothing(() => readdirSync(path))
+  return readOr(() => readdirSync(path), [])
     .filter((name) => name.startsWith(start) && (start !== "" || !name.startsWith(".")))
     .map((name) => `${directory}${name}${isDirectory(join(path, name)) ? "/" : ""}`)
     .sort();
@@ -50,7 +40,7 @@ function formatNames(store: MailStore, typed: string): string[] {
   return store
     .searchPath()
     .flatMap((directory) =>
-      orNothing(() => readdirSync(directory)).filter(
+      readOr(() => readdirSync(directory), []).filter(
         (name) => name.startsWith(typed) && !name.startsWith(".") && !isDirectory(join(directory, name)),
       ),
     );
@@ -76,7 +66,7 @@ async function addresses({ context, typed }: Place): Promise<string[]> {
 
 function sequenceNames({ context, earlier }: Place): string[] {
   const given = earlier.find((word) => /^[+@]/.test(word));
-  return orNothing(() => [...chooseFolder(context, given).sequences().byName.keys()]);
+  return readOr(() => [...chooseFolder(context, given).sequences().byName.keys()], []);
 }
 
 async function candidatesOfKind(

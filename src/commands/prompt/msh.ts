@@ -1,4 +1,4 @@
-import { Cancelled, explain, UserError } from "../../base/errors.ts";
+import { Cancelled, explainOrThrow, UserError } from "../../base/errors.ts";
 import { offerToSavePackedFile } from "../../mail/inc/save-packed.ts";
 import type { AskOptions } from "../../store/context.ts";
 import { openPackedFolder } from "../../store/packed/open.ts";
@@ -48,9 +48,7 @@ async function tryLine(context: CommandContext, line: string, table: CommandTabl
   try {
     return (await interruptible((pacer) => runLine({ ...context, pacer }, line, table))) === 0;
   } catch (error) {
-    const explanation = explain(error);
-    if (explanation === undefined) throw error;
-    context.warn(explanation);
+    context.warn(explainOrThrow(error));
     return false;
   }
 }

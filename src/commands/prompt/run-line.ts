@@ -1,5 +1,5 @@
 import { writeFileSync } from "node:fs";
-import { attempt, Cancelled, explain, UserError } from "../../base/errors.ts";
+import { attempt, Cancelled, explainOrThrow, UserError } from "../../base/errors.ts";
 import { decodeText } from "../../text/charset.ts";
 import { safeText } from "../../text/safe.ts";
 import type { CommandTable } from "../core/command.ts";
@@ -100,8 +100,7 @@ export async function runLine(context: CommandContext, text: string, table: Comm
     const words = await expand(context, rest, table);
     return await runRedirected(context, line, table, (inner) => runCommand(inner, name, command, words));
   } catch (error) {
-    const explanation = explain(error);
-    if (explanation === undefined || error instanceof Cancelled) throw error;
-    throw new UserError(`${name}: ${explanation}`, error instanceof UserError ? error.exitCode : 1);
+    if (error instanceof Cancelled) throw error;
+    throw new UserError(`${name}: ${explainOrThrow(error)}`, error instanceof UserError ? error.exitCode : 1);
   }
 }

@@ -1,6 +1,6 @@
 import { basename, resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
-import { attempt, Cancelled, explain, UserError } from "../../base/errors.ts";
+import { attempt, Cancelled, explainOrThrow, UserError } from "../../base/errors.ts";
 import { Region } from "../../mime/region.ts";
 import type { Folder } from "../../store/folder.ts";
 import { MessageFile, type StoredMessage } from "../../store/message.ts";
@@ -59,9 +59,8 @@ export async function attemptEach<Item>(
     try {
       await work(item);
     } catch (error) {
-      const explanation = explain(error);
-      if (explanation === undefined || error instanceof Cancelled) throw error;
-      context.warn(explanation);
+      if (error instanceof Cancelled) throw error;
+      context.warn(explainOrThrow(error));
       failures++;
     }
   }

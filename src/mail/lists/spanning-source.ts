@@ -1,5 +1,5 @@
 import { addToGroup } from "../../base/collections.ts";
-import { explain, UserError } from "../../base/errors.ts";
+import { readOr, UserError } from "../../base/errors.ts";
 import type { Folder } from "../../store/folder.ts";
 import { locateSync } from "../../store/locate.ts";
 import { NumberSet } from "../../store/number-set.ts";
@@ -30,11 +30,11 @@ class Home {
 
   readSequences(): void {
     // The folder's own `sequences` would list it, to drop the messages that are gone.
-    this.sequences = orIfGone(() => this.folder.files?.sequenceFile.read(), undefined) ?? new Sequences();
+    this.sequences = readOr(() => this.folder.files?.sequenceFile.read(), undefined) ?? new Sequences();
   }
 
   numbers(): NumberSet {
-    return orIfGone(() => this.folder.numbers(), NumberSet.empty);
+    return readOr(() => this.folder.numbers(), NumberSet.empty);
   }
 
   /** The folder's numbers at the last call and now; undefined if it has not changed. */
@@ -47,16 +47,6 @@ class Home {
     const before = this.listing ?? now;
     this.listing = now;
     return { before, now };
-  }
-}
-
-/** A folder that has gone, or cannot be read, must not take the others' messages with it. */
-function orIfGone<Result>(read: () => Result, otherwise: Result): Result {
-  try {
-    return read();
-  } catch (error) {
-    if (explain(error) === undefined) throw error;
-    return otherwise;
   }
 }
 

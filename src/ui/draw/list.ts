@@ -1,4 +1,4 @@
-import { explain } from "../../base/errors.ts";
+import { explainOrThrow } from "../../base/errors.ts";
 import type { Lister } from "../../mail/rows/lister.ts";
 import { textWidth } from "../../text/width.ts";
 import { fitLine, type Line, restyle, span } from "../line.ts";
@@ -108,8 +108,6 @@ function formatRow(setting: Setting, index: number): Line {
   try {
     return [...label, ...parseSgr(lister.line(folder, number, state, room))];
   } catch (error) {
-    const explanation = explain(error);
-    if (explanation === undefined) throw error;
-    return [...label, span(`${number}  `), span(explanation, theme.error)];
+    return [...label, span(`${number}  `), span(explainOrThrow(error), theme.error)];
   }
 }

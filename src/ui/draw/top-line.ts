@@ -1,4 +1,4 @@
-import { explain } from "../../base/errors.ts";
+import { explainOrThrow } from "../../base/errors.ts";
 import { runFormat } from "../../format/machine.ts";
 import { describeOrder } from "../../mail/lists/order.ts";
 import { type Line, span } from "../line.ts";
@@ -43,9 +43,7 @@ export function statusLine({ open, settings, status }: Reader, width: number): L
       runFormat(statusFormat, host, { component: (name) => components.get(name), width, limit: width }),
     );
   } catch (error) {
-    const explanation = explain(error);
-    if (explanation === undefined) throw error;
-    return [span(explanation, theme.error)];
+    return [span(explainOrThrow(error), theme.error)];
   }
 }
 

@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { basename } from "node:path";
-import { errorCode, explain } from "../../base/errors.ts";
+import { explain, readOr } from "../../base/errors.ts";
 import type { TemplateName } from "../../compose/template/preview.ts";
 import { compileFormat } from "../../format/compile.ts";
 import { FormatError } from "../../format/error.ts";
@@ -68,18 +68,9 @@ interface InstalledFormat {
   path: string;
 }
 
-function namesIn(directory: string): string[] {
-  try {
-    return readdirSync(directory);
-  } catch (error) {
-    if (errorCode(error) === undefined) throw error;
-    return [];
-  }
-}
-
 /** The listing formats of the user, of an installed nmh and of tmh, by name. Each name is there once. */
 function installedFormats(store: MailStore): InstalledFormat[] {
-  const names = new Set(store.searchPath().flatMap(namesIn));
+  const names = new Set(store.searchPath().flatMap((directory) => readOr(() => readdirSync(directory), [])));
   return [...names]
     .filter((name) => LISTING_FORMAT.test(name))
     .sort()

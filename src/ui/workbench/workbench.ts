@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { explain, UserError } from "../../base/errors.ts";
+import { explainOrThrow, UserError } from "../../base/errors.ts";
 import { previewTemplate, type TemplateName } from "../../compose/template/preview.ts";
 import { traceFormat } from "../../format/trace.ts";
 import { Lister } from "../../mail/rows/lister.ts";
@@ -164,9 +164,7 @@ export class Workbench implements Screen {
           .map((row) => [span(` ${row}`)]),
       };
     } catch (error) {
-      const explanation = explain(error);
-      if (explanation === undefined) throw error;
-      return { lines: [[span(` ${explanation}`, theme.error)]] };
+      return { lines: [[span(` ${explainOrThrow(error)}`, theme.error)]] };
     }
   }
 

@@ -1,28 +1,16 @@
 // Who a new draft is from, and what the reader asks before the editor.
+
 import { Cancelled } from "../../base/errors.ts";
 import { hasValue, withField } from "../../compose/draft/draft-text.ts";
-import {
-  hasSignature,
-  identitiesAddressed,
-  identitiesOf,
-  identityNamed,
-  identityOfFolder,
-  signatureOf,
-} from "../../compose/draft/identity.ts";
+import type { Author } from "../../compose/draft/identity.ts";
+import { hasSignature, identityNamed, impliedAuthor, signatureOf } from "../../compose/draft/identity.ts";
 import type { Header } from "../../header/fields.ts";
-import { type Identity, identityEntries } from "../../profile/identities.ts";
+import { identityEntries } from "../../profile/identities.ts";
 import type { Folder } from "../../store/folder.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
 import { isForFrontEnd } from "./compose.ts";
-
-export interface Author {
-  /** Undefined in a shell whose user has no identities, where drafts are as nmh makes them. */
-  identity: Identity | undefined;
-  /** The user's address that the original was written to. */
-  writtenTo?: string;
-}
 
 /** `-from` decides, then the address that the original was written to, then the folder's account. */
 export function chooseAuthor(
@@ -34,10 +22,7 @@ export function chooseAuthor(
   const named = args.texts("from").join(", ");
   if (named) return { identity: identityNamed(store, named) };
   if (!view && identityEntries(store.profile).length === 0) return { identity: undefined };
-  const implied = identityOfFolder(store, folder?.name ?? store.currentFolderName());
-  const addressed = header ? identitiesAddressed(store, header) : [];
-  const written = addressed.find(({ address }) => address === implied?.address) ?? addressed[0];
-  return { identity: written ?? implied ?? identitiesOf(store)[0], writtenTo: written?.address };
+  return impliedAuthor(store, folder?.name ?? store.currentFolderName(), header);
 }
 
 /** The -from switch as a component: a mailbox as it was typed, and the name of an identity as its mailbox. */

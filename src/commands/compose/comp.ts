@@ -1,13 +1,9 @@
 import { UserError } from "../../base/errors.ts";
 import { Draft } from "../../compose/draft/draft.ts";
-import { withoutIdentifier, withoutInstructions } from "../../compose/draft/reuse.ts";
+import { isOwnWriting, withoutIdentifier, withoutInstructions } from "../../compose/draft/reuse.ts";
 import { applyMailto, isMailto } from "../../compose/template/mailto.ts";
 import { DEFAULT_WIDTH, fillTemplate, readTemplate, withBody } from "../../compose/template/template.ts";
-import { firstAddress } from "../../header/address-parser.ts";
 import { Header } from "../../header/fields.ts";
-import type { Folder } from "../../store/folder.ts";
-import type { MailStore } from "../../store/mail-store.ts";
-import { User } from "../../store/user.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
@@ -17,9 +13,6 @@ import { compose, isForFrontEnd, workOnDraft } from "./compose.ts";
 import { draftFolderName, existingDraft } from "./draft-place.ts";
 import { listOf } from "./original.ts";
 import { ADDRESS_SWITCHES, BUILD_SWITCH, COMPOSE_SWITCHES, SUBJECT_SWITCH } from "./switches.ts";
-
-/** A message gets these when it is sent or delivered, so one without any has never been mail. */
-const SIGNS_OF_TRAVEL = ["received", "return-path", "delivered-to", "delivery-date", "date", "message-id"];
 
 async function fromTemplate(context: CommandContext, args: Arguments): Promise<Buffer> {
   const { store } = context;
@@ -38,15 +31,6 @@ async function fromTemplate(context: CommandContext, args: Arguments): Promise<B
   const signed = withBody(template, signatureFor(context, args, author, template));
   const linked = args.words.filter(isMailto).reduce(applyMailto, signed);
   return Buffer.from(await askForEmpty(context, args, linked, ["To", "Subject"]));
-}
-
-/** Whether a message is a draft or a form letter of the user's. Its From alone proves nothing. */
-function isOwnWriting(store: MailStore, folder: Folder, header: Header): boolean {
-  if (!folder.files || folder.name === store.inboxName) return false;
-  const from = header.get("from")?.trim();
-  const hasTravelled = SIGNS_OF_TRAVEL.some((name) => header.get(name)?.trim());
-  if (from && !new User(store).isMine(firstAddress(from))) return false;
-  return !hasTravelled || (folder.name === store.draftFolderName && !header.get("received"));
 }
 
 function fromMessage(context: CommandContext, args: Arguments, specs: string[]): Buffer {

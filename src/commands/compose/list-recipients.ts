@@ -1,44 +1,14 @@
 // What `whom` and `post -whom` print.
+
 import { UserError } from "../../base/errors.ts";
 import { Aliases } from "../../compose/addresses/aliases.ts";
 import { envelopeAddress, type Recipient, recipientsOf } from "../../compose/addresses/recipients.ts";
 import type { DraftText } from "../../compose/draft/draft-text.ts";
-import { senderOf } from "../../compose/send/outgoing-fields.ts";
-import { transportHooks } from "../../compose/send/post.ts";
-import { type SendSwitches, withSenderSwitches } from "../../compose/send/send-settings.ts";
-import { transportSettings } from "../../net/smtp/settings.ts";
-import { RecipientsRefused } from "../../net/smtp/transport.ts";
+import type { Refusals } from "../../compose/send/post.ts";
+import { refusalsOf } from "../../compose/send/post.ts";
+import type { SendSwitches } from "../../compose/send/send-settings.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { CommandContext } from "../core/context.ts";
-
-/** The server's answer for each address that it would not take. */
-type Refusals = ReadonlyMap<string, string>;
-
-async function refusalsOf(
-  context: CommandContext,
-  draft: DraftText,
-  aliases: Aliases,
-  given: SendSwitches,
-): Promise<Refusals> {
-  const { store } = context;
-  const { checkRecipients } = await import("../../net/smtp/submit.ts");
-  const sender = senderOf(draft, aliases);
-  const switches = withSenderSwitches(store.profile, given, sender.address);
-  const addresses = recipientsOf(draft, aliases).map(({ address }) => envelopeAddress(address));
-  try {
-    await checkRecipients(
-      store,
-      transportSettings(store, switches),
-      transportHooks(context, switches),
-      sender,
-      addresses,
-    );
-    return new Map();
-  } catch (error) {
-    if (error instanceof RecipientsRefused) return error.refusals;
-    throw error;
-  }
-}
 
 function section(title: string, recipients: readonly Recipient[], refusals: Refusals | undefined): string {
   const lines = recipients.map(({ field, address }) => {

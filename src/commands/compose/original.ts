@@ -5,6 +5,7 @@ import { attempt } from "../../base/errors.ts";
 import { packageRoot } from "../../base/package.ts";
 import { addAttachments } from "../../compose/draft/attachments.ts";
 import { encloseMessage } from "../../compose/draft/enclosures.ts";
+import type { Author } from "../../compose/draft/identity.ts";
 import type { NewDraft } from "../../compose/draft/place.ts";
 import { withWishes } from "../../compose/send/openpgp.ts";
 import type { Original, Quoting } from "../../compose/template/quote.ts";
@@ -18,7 +19,7 @@ import type { MessageLocation } from "../../store/reference.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
 import type { Selection } from "../core/selection.ts";
-import { type Author, fromComponent } from "./author.ts";
+import { fromComponent } from "./author.ts";
 import { isForFrontEnd } from "./compose.ts";
 
 /** The arguments of a repeatable switch, as one component. */

@@ -5,7 +5,7 @@ import { postDraft } from "../../compose/send/post.ts";
 import { NOT_FOR_POST, SEND_SWITCHES, SendSwitches } from "../../compose/send/send-settings.ts";
 import { isAttachField, isResentField } from "../../header/field-names.ts";
 import { safeLine } from "../../text/safe.ts";
-import { defineCommand, type Switch } from "../core/command.ts";
+import { type Command, defineCommand, type Switch } from "../core/command.ts";
 import { listRecipients } from "./list-recipients.ts";
 
 const OAUTH_SWITCHES = [
@@ -70,3 +70,12 @@ export const post = defineCommand({
     if (isWanted) context.out.write(`${safeLine(text)}\n`);
   },
 });
+
+export const spost: Command = {
+  ...post,
+  summary: "The old name of post -mts sendmail/pipe.",
+  run(context, args) {
+    args.given.unshift({ name: "mts", negated: false, value: "sendmail/pipe" });
+    return post.run(context, args);
+  },
+};

@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { Cancelled, UserError } from "../../base/errors.ts";
 import { readDraftBytes, splitDraft } from "../../compose/draft/draft-text.ts";
 import { splitFields } from "../../header/field-list.ts";
@@ -7,7 +8,6 @@ import { safeText } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
-import { withEditingKeys } from "./editing-keys.ts";
 
 const RULE = "--------";
 const EMPTY_FIELD = /^([^\s:]+)[ \t]*:\s*$/;
@@ -61,6 +61,46 @@ async function askBody(context: CommandContext, args: Arguments, body: string): 
   const typed = await askText(context, args.flag("doteof") ?? false);
   out.write(`${RULE}\n`);
   return prepends ? typed + body : body.replace(/(?<=[^\n])$/, "\n") + typed;
+}
+
+interface EditingKeys {
+  erase: string | undefined;
+  kill: string | undefined;
+}
+
+function characterOf(name: string, given: string): string {
+  const [, octal] = /^\\([0-7]{1,3})$/.exec(given) ?? [];
+  const character = octal ? String.fromCharCode(Number.parseInt(octal, 8)) : given;
+  if (/^[\x01-\x7f]$/.test(character)) return character;
+  throw new UserError(`bad argument -${name} ${given}: expected one ASCII character, or \\nnn in octal`);
+}
+
+/** Node cannot set the terminal's erase and kill characters itself. */
+function stty({ store }: CommandContext, words: string[]): string {
+  const { status, stdout } = spawnSync("stty", words, {
+    env: store.env,
+    stdio: ["inherit", "pipe", "ignore"],
+  });
+  if (status !== 0) throw new UserError("unable to set the terminal's erase and kill keys with stty");
+  return stdout.toString().trim();
+}
+
+async function withEditingKeys(
+  context: CommandContext,
+  keys: EditingKeys,
+  work: () => Promise<void>,
+): Promise<void> {
+  const words = Object.entries(keys).flatMap(([name, given]) =>
+    given ? [name, characterOf(name, given)] : [],
+  );
+  if (words.length === 0 || !context.interactive || context.view) return work();
+  const before = stty(context, ["-g"]);
+  stty(context, words);
+  try {
+    await work();
+  } finally {
+    stty(context, [before]);
+  }
 }
 
 export const prompter = defineCommand({

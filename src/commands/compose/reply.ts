@@ -1,6 +1,7 @@
 // What repl and rsvp share.
 import { UserError } from "../../base/errors.ts";
 import { withField } from "../../compose/draft/draft-text.ts";
+import type { Author } from "../../compose/draft/identity.ts";
 import { guardedQuote, layOutMessage, type Original } from "../../compose/template/quote.ts";
 import { COPY_KINDS, followUpAddresses, makeReply, replyOptions } from "../../compose/template/reply.ts";
 import { addressKey, readTemplate, withBody } from "../../compose/template/template.ts";
@@ -10,7 +11,7 @@ import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, recordUse, type Selection, selectOneMessage } from "../core/selection.ts";
-import { type Author, signatureFor } from "./author.ts";
+import { signatureFor } from "./author.ts";
 import { compose, isForFrontEnd, selectedOrigin } from "./compose.ts";
 import { originalAt, originalInFile, protectedLike, quoting, withMessagesAttached } from "./original.ts";
 import {

@@ -102,6 +102,21 @@ export function identityOfFolder(store: MailStore, folderName: string): Identity
   return known ?? identityAt(store, firstAddress(account.server.user ?? ""));
 }
 
+export interface Author {
+  /** Undefined in a shell whose user has no identities, where drafts are as nmh makes them. */
+  identity: Identity | undefined;
+  /** The user's address that the original was written to. */
+  writtenTo?: string;
+}
+
+/** The address that the original was written to, else the folder's account, else the primary identity. */
+export function impliedAuthor(store: MailStore, folderName: string, header: Header | undefined): Author {
+  const implied = identityOfFolder(store, folderName);
+  const addressed = header ? identitiesAddressed(store, header) : [];
+  const written = addressed.find(({ address }) => address === implied?.address) ?? addressed[0];
+  return { identity: written ?? implied ?? identitiesOf(store)[0], writtenTo: written?.address };
+}
+
 /** The identity's signature under its `-- `, else ~/.signature if `orUsual`. Empty if there is none. */
 export function signatureOf(store: MailStore, { signatureFile }: Identity, orUsual: boolean): string {
   if (signatureFile === undefined && !orUsual) return "";

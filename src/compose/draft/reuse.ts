@@ -1,5 +1,11 @@
 // A draft that starts as a copy of a message, as in `comp +folder msg`.
+
+import { firstAddress } from "../../header/address-parser.ts";
 import { isPrivateField, isResentField } from "../../header/field-names.ts";
+import type { Header } from "../../header/fields.ts";
+import type { Folder } from "../../store/folder.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { User } from "../../store/user.ts";
 import { partFields } from "./draft-text.ts";
 import { guardedDraft } from "./guard.ts";
 
@@ -11,4 +17,16 @@ export function withoutInstructions(message: Buffer): Buffer {
 /** Mail programs would drop a new message with an old identifier as a duplicate. */
 export function withoutIdentifier(message: Buffer): Buffer {
   return partFields(message, (name) => name.toLowerCase() === "message-id").rest;
+}
+
+/** A message gets these when it is sent or delivered, so one without any has never been mail. */
+const SIGNS_OF_TRAVEL = ["received", "return-path", "delivered-to", "delivery-date", "date", "message-id"];
+
+/** Whether a message is a draft or a form letter of the user's. Its From alone proves nothing. */
+export function isOwnWriting(store: MailStore, folder: Folder, header: Header): boolean {
+  if (!folder.files || folder.name === store.inboxName) return false;
+  const from = header.get("from")?.trim();
+  const hasTravelled = SIGNS_OF_TRAVEL.some((name) => header.get(name)?.trim());
+  if (from && !new User(store).isMine(firstAddress(from))) return false;
+  return !hasTravelled || (folder.name === store.draftFolderName && !header.get("received"));
 }

@@ -6,8 +6,9 @@ import { Header } from "../../header/fields.ts";
 import { mhlSettings } from "../../mail/mhl-settings.ts";
 import { Region } from "../../mime/region.ts";
 import { transportSettings } from "../../net/smtp/settings.ts";
-import { deliver } from "../../net/smtp/submit.ts";
+import { checkRecipients, deliver } from "../../net/smtp/submit.ts";
 import type { TransportHooks } from "../../net/smtp/transport.ts";
+import { RecipientsRefused } from "../../net/smtp/transport.ts";
 import type { MailContext } from "../../store/context.ts";
 import { readFilter } from "../../store/formats.ts";
 import type { MailStore } from "../../store/mail-store.ts";
@@ -15,7 +16,7 @@ import { User } from "../../store/user.ts";
 import { withScratchFile } from "../../system/scratch-file.ts";
 import { safeText } from "../../text/safe.ts";
 import { Aliases } from "../addresses/aliases.ts";
-import { fccFolders } from "../addresses/recipients.ts";
+import { envelopeAddress, fccFolders, recipientsOf } from "../addresses/recipients.ts";
 import { DraftText } from "../draft/draft-text.ts";
 import { layOutMessage } from "../template/quote.ts";
 import { DEFAULT_WIDTH } from "../template/template.ts";
@@ -71,7 +72,7 @@ async function withConversions(context: MailContext, draft: DraftText): Promise<
   return new DraftText(draft.path, await buildMime(context, draft.path, draft.bytes, { auto: true }));
 }
 
-export function transportHooks(context: SendContext, switches: SendSwitches): TransportHooks {
+function transportHooks(context: SendContext, switches: SendSwitches): TransportHooks {
   return {
     prompter: context.interactive ? context : undefined,
     signal: context.pacer.signal,
@@ -152,4 +153,33 @@ export async function postDraft(
   const program = isPost ? undefined : postproc(store);
   if (program) return postByProgram(context, program, draft, switches, options);
   return postByTransport(context, draft, switches, options);
+}
+
+/** The server's answer for each address that it would not take. */
+export type Refusals = ReadonlyMap<string, string>;
+
+/** Asks the transport about each recipient, and sends nothing. */
+export async function refusalsOf(
+  context: SendContext,
+  draft: DraftText,
+  aliases: Aliases,
+  given: SendSwitches,
+): Promise<Refusals> {
+  const { store } = context;
+  const sender = senderOf(draft, aliases);
+  const switches = withSenderSwitches(store.profile, given, sender.address);
+  const addresses = recipientsOf(draft, aliases).map(({ address }) => envelopeAddress(address));
+  try {
+    await checkRecipients(
+      store,
+      transportSettings(store, switches),
+      transportHooks(context, switches),
+      sender,
+      addresses,
+    );
+    return new Map();
+  } catch (error) {
+    if (error instanceof RecipientsRefused) return error.refusals;
+    throw error;
+  }
 }

@@ -1,14 +1,13 @@
 import { isAscii } from "node:buffer";
 import { Readable } from "node:stream";
 import { format } from "node:util";
-import type SMTPConnection from "nodemailer/lib/smtp-connection";
 import type { SMTPConnectionCustomAuthContext, SMTPConnectionSendInfo } from "nodemailer/lib/smtp-connection";
+import SMTPConnection from "nodemailer/lib/smtp-connection";
 import { Cancelled, UserError } from "../../base/errors.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { findLogin } from "../auth/credentials.ts";
 import { isOAuth, type Login } from "../auth/login.ts";
 import { describeConnectionError } from "../connection-errors.ts";
-import { Connection } from "./connection.ts";
 import { fieldNeedingUtf8, fitFor, sizeOnTheWire } from "./extensions.ts";
 import type { SmtpSettings } from "./settings.ts";
 import type { Parcel, Sender } from "./transport.ts";
@@ -45,6 +44,20 @@ function tracingLogger(trace: (line: string) => void): SMTPConnection.Options["l
 
 function listRefusals(errors: readonly SmtpError[]): string {
   return errors.map(({ recipient, response }) => `${recipient} (${response})`).join(", ");
+}
+
+type SendCommand = (this: SMTPConnection, command: string, shown?: string) => void;
+
+/** Nodemailer declares SMTPUTF8 only for the envelope's addresses, where RFC 6531 wants it for the header too. */
+class Connection extends SMTPConnection {
+  headerIsUtf8 = false;
+
+  _sendCommand(command: string, shown?: string): void {
+    const lacksWord =
+      this.headerIsUtf8 && command.startsWith("MAIL FROM:") && !/ SMTPUTF8( |$)/.test(command);
+    const send: SendCommand = Reflect.get(SMTPConnection.prototype, "_sendCommand");
+    send.call(this, lacksWord ? `${command} SMTPUTF8` : command, shown);
+  }
 }
 
 export class SmtpTransport implements Transport {

@@ -84,8 +84,9 @@ function protecting(help: string, wishes: Wishes): Answer {
 }
 
 async function reportProtection(context: CommandContext, draft: Draft, evenIfPlain: boolean): Promise<void> {
-  const { label, keys, warnings } = await protectionSummary(context, draft.path);
-  if (label || evenIfPlain) context.out.write(`OpenPGP: ${label ?? "neither signed nor encrypted"}\n`);
+  const { sign, encrypt, label, keys, warnings } = await protectionSummary(context, draft.path);
+  if (sign || encrypt || evenIfPlain)
+    context.out.write(`OpenPGP: ${label ?? "neither signed nor encrypted"}\n`);
   for (const { address, key } of keys) context.out.write(`  ${address}: ${key}\n`);
   for (const warning of warnings) context.warn(warning);
 }

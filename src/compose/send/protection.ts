@@ -126,13 +126,13 @@ export async function protectionSummary(context: MailContext, path: string): Pro
     if (wishesOf(draft).quotesDecrypted && !protection.encrypt) {
       summary.warnings.push("This quotes encrypted mail, and will not be encrypted.");
     }
-    if (!summary.label) return summary;
+    if (!protection.sign && !protection.encrypt) return summary;
     const { keys, warnings } = await describeKeys(context, draft, aliases, protection);
     return { ...summary, keys, warnings: [...summary.warnings, ...warnings] };
   } catch (error) {
     const explanation = explain(error);
     if (explanation === undefined) throw error;
-    return { ...summary, warnings: summary.label ? [safeLine(explanation)] : [] };
+    return { ...summary, warnings: summary.sign || summary.encrypt ? [safeLine(explanation)] : [] };
   }
 }
 

@@ -14,11 +14,11 @@ function field(label: string, values: readonly string[]): Line[] {
   ]);
 }
 
-function protectionLines({ label, encrypt, keys }: ProtectionSummary): Line[] {
-  if (!label) return [];
+function protectionLines({ label, sign, encrypt, keys }: ProtectionSummary): Line[] {
+  if (!sign && !encrypt) return [];
   const caveat = encrypt ? ", but not the subject or the addresses" : "";
   return field("OpenPGP", [
-    label + caveat,
+    `${label}${caveat}`,
     ...keys.map(({ address, key }) => (key.includes(address) ? key : `${address}: ${key}`)),
   ]);
 }

@@ -1,6 +1,6 @@
-import { type GpgContext, type GpgResult, lockedReason, runGpg, runGpgUnlocking } from "./gpg.ts";
+import { type GpgContext, type GpgResult, passphraseProblem, runGpg, runGpgWithPinentry } from "./gpg.ts";
 import { type Signature, signaturesIn } from "./signatures.ts";
-import type { Status } from "./status.ts";
+import type { GpgStatus } from "./status.ts";
 
 export type Decryption =
   | {
@@ -18,7 +18,7 @@ export type Decryption =
     };
 
 /** gpg.conf may tell gpg to overlook a failed check, and gpg also prints text that lay outside the encryption. */
-function isIntact(status: Status): boolean {
+function isIntact(status: GpgStatus): boolean {
   const text = status.position("PLAINTEXT");
   const isInside = status.position("BEGIN_DECRYPTION") < text && text < status.position("END_DECRYPTION");
   const [checkMethod = "0", , aeadMethod = "0"] = status.all("DECRYPTION_INFO")[0] ?? [];
@@ -27,7 +27,7 @@ function isIntact(status: Status): boolean {
   return isInside && wasChecked && !hasFailed && status.has("DECRYPTION_OKAY");
 }
 
-function problemOf({ status, complaint }: GpgResult): string {
+function problemOf({ status, diagnostic: complaint }: GpgResult): string {
   if (status.has("DECRYPTION_INFO") || status.has("PLAINTEXT")) return "it fails its integrity check";
   if (status.has("NO_SECKEY")) return "you have none of the keys that it is encrypted to";
   return status.has("NODATA") ? "it is damaged" : `gpg failed (${complaint})`;
@@ -40,13 +40,13 @@ export async function decrypt(
   { mayAsk }: { mayAsk: boolean },
 ): Promise<Decryption> {
   // In batch mode, gpg would stop at a bad signature, before it has checked the rest.
-  const request = { words: ["--no-batch", "--decrypt"], input: message };
-  const result = await (mayAsk ? runGpgUnlocking : runGpg)(context, request);
+  const request = { args: ["--no-batch", "--decrypt"], input: message };
+  const result = await (mayAsk ? runGpgWithPinentry : runGpg)(context, request);
   const { status, output } = result;
   const wasEncrypted = status.has("BEGIN_DECRYPTION") || status.has("ENC_TO");
-  if (status.hasOneText && (!wasEncrypted || isIntact(status))) {
+  if (status.hasOnePlaintext && (!wasEncrypted || isIntact(status))) {
     return { text: output, wasEncrypted, signatures: await signaturesIn(context, status) };
   }
-  const locked = status.has("DECRYPTION_INFO") ? undefined : lockedReason(status);
-  return { problem: locked ?? problemOf(result), isLocked: locked !== undefined };
+  const passphraseFailure = status.has("DECRYPTION_INFO") ? undefined : passphraseProblem(status);
+  return { problem: passphraseFailure ?? problemOf(result), isLocked: passphraseFailure !== undefined };
 }

@@ -8,7 +8,7 @@ import { UserError } from "../base/errors.ts";
 import type { Profile } from "../profile/profile.ts";
 import { commandLineOf } from "../system/command-line.ts";
 import { SpawnError, startProgram, waitForExit } from "../system/programs.ts";
-import { Status } from "./status.ts";
+import { GpgStatus } from "./status.ts";
 
 /** A small message can inflate without end. No mail that a server accepts is this large. */
 export const MAX_OUTPUT_BYTES = 256 * 1024 * 1024;
@@ -38,7 +38,7 @@ export interface GpgContext {
 }
 
 export interface GpgRequest {
-  words: string[];
+  args: string[];
   input?: Uint8Array;
   secondInput?: Uint8Array;
 }
@@ -46,9 +46,9 @@ export interface GpgRequest {
 export interface GpgResult {
   succeeded: boolean;
   output: Buffer;
-  status: Status;
+  status: GpgStatus;
   /** The last thing that gpg said to a person. It explains a failure, and decides nothing. */
-  complaint: string;
+  diagnostic: string;
 }
 
 export class GpgMissing extends UserError {}
@@ -72,7 +72,7 @@ function feed(stream: Writable, bytes: Uint8Array | undefined): void {
 async function start(context: GpgContext, options: string[], request: GpgRequest): Promise<GpgResult> {
   const { profile, env } = context.store;
   const name = profile.get("gpgproc") || "gpg";
-  const child = startProgram(commandLineOf(name, [...FIXED_OPTIONS, ...options, ...request.words]), {
+  const child = startProgram(commandLineOf(name, [...FIXED_OPTIONS, ...options, ...request.args]), {
     env,
     stdio: ["pipe", "pipe", "pipe", "pipe", request.secondInput ? "pipe" : "ignore"],
     signal: context.pacer.signal,
@@ -99,8 +99,8 @@ async function start(context: GpgContext, options: string[], request: GpgRequest
   return {
     succeeded: !exit.failure,
     output: Buffer.concat(output),
-    status: new Status(Buffer.concat(statusLines).toString()),
-    complaint,
+    status: new GpgStatus(Buffer.concat(statusLines).toString()),
+    diagnostic: complaint,
   };
 }
 
@@ -121,9 +121,9 @@ function terminalPath(env: Environment): string | undefined {
 }
 
 /** Runs gpg so that it may ask for a passphrase. The terminal is given up only if the agent has none. */
-export async function runGpgUnlocking(context: GpgContext, request: GpgRequest): Promise<GpgResult> {
-  const quiet = await runGpg(context, request);
-  if (quiet.succeeded || !quiet.status.reports("noPinentry")) return quiet;
+export async function runGpgWithPinentry(context: GpgContext, request: GpgRequest): Promise<GpgResult> {
+  const batchResult = await runGpg(context, request);
+  if (batchResult.succeeded || !batchResult.status.reports("noPinentry")) return batchResult;
   const terminal = terminalPath(context.store.env);
   // Out of batch mode, a gpg.conf with "pinentry-mode loopback" can ask on the terminal too.
   const options = terminal ? [`--ttyname=${terminal}`] : ["--batch", "--no-tty"];
@@ -131,7 +131,7 @@ export async function runGpgUnlocking(context: GpgContext, request: GpgRequest):
 }
 
 /** Why a secret key stayed locked; undefined if that was not the trouble. */
-export function lockedReason(status: Status): string | undefined {
+export function passphraseProblem(status: GpgStatus): string | undefined {
   if (status.reports("cancelled")) return "the passphrase was not given";
   if (status.reports("badPassphrase")) return "the passphrase was wrong";
   if (status.reports("noPinentry")) return "the key needs its passphrase";

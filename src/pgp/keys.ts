@@ -7,11 +7,15 @@ export const TRUST_LEVELS = ["never", "unknown", "marginal", "full", "ultimate"]
 export type Trust = (typeof TRUST_LEVELS)[number];
 
 const TRUST_BY_LETTER: Record<string, Trust> = { n: "never", m: "marginal", f: "full", u: "ultimate" };
-const FAULT_BY_LETTER: Record<string, Key["fault"]> = { r: "revoked", e: "expired", i: "invalid" };
-const FIELD = { type: 0, validity: 1, created: 5, name: 9, capabilities: 11 };
+const UNUSABLE_BY_LETTER: Record<string, Key["unusableReason"]> = {
+  r: "revoked",
+  e: "expired",
+  i: "invalid",
+};
+const COLUMN = { type: 0, validity: 1, created: 5, name: 9, capabilities: 11 };
 const KEY_ID_DIGITS = 16;
 
-export interface KeyUser {
+export interface UserId {
   /** Such as "Ana Lima <ana@example.org>". Whoever made the key chose it, so it is untrusted text. */
   name: string;
   /** In lower case. */
@@ -23,10 +27,10 @@ export interface Key {
   fingerprint: string;
   createdSeconds: number;
   /** The primary one first, and none that is withdrawn from a key that is not. */
-  users: KeyUser[];
+  userIds: UserId[];
   /** That of its most trusted user. */
   trust: Trust;
-  fault: "revoked" | "expired" | "invalid" | "disabled" | undefined;
+  unusableReason: "revoked" | "expired" | "invalid" | "disabled" | undefined;
   canEncrypt: boolean;
   canSign: boolean;
 }
@@ -42,14 +46,14 @@ function addressIn(name: string): string | undefined {
 }
 
 function keyFrom(fields: string[]): Key {
-  const validity = fields[FIELD.validity] ?? "";
-  const capabilities = fields[FIELD.capabilities] ?? "";
+  const validity = fields[COLUMN.validity] ?? "";
+  const capabilities = fields[COLUMN.capabilities] ?? "";
   return {
     fingerprint: "",
-    createdSeconds: Number(fields[FIELD.created]),
-    users: [],
+    createdSeconds: Number(fields[COLUMN.created]),
+    userIds: [],
     trust: TRUST_BY_LETTER[validity] ?? "unknown",
-    fault: FAULT_BY_LETTER[validity] ?? (capabilities.includes("D") ? "disabled" : undefined),
+    unusableReason: UNUSABLE_BY_LETTER[validity] ?? (capabilities.includes("D") ? "disabled" : undefined),
     canEncrypt: capabilities.includes("E"),
     canSign: capabilities.includes("S"),
   };
@@ -59,16 +63,16 @@ export function parseKeyListing(listing: string): Key[] {
   const keys: Key[] = [];
   for (const line of listing.split("\n")) {
     const fields = line.split(":");
-    const type = fields[FIELD.type];
+    const type = fields[COLUMN.type];
     if (type === "pub" || type === "sec") keys.push(keyFrom(fields));
     const key = keys.at(-1);
     if (!key) continue;
-    const name = unescaped(fields[FIELD.name] ?? "");
-    const validity = fields[FIELD.validity] ?? "";
+    const name = unescaped(fields[COLUMN.name] ?? "");
+    const validity = fields[COLUMN.validity] ?? "";
     // The fingerprints of the subkeys come after the key's own.
     if (type === "fpr") key.fingerprint ||= name;
-    if (type === "uid" && (key.fault || !FAULT_BY_LETTER[validity])) {
-      key.users.push({ name, address: addressIn(name), trust: TRUST_BY_LETTER[validity] ?? "unknown" });
+    if (type === "uid" && (key.unusableReason || !UNUSABLE_BY_LETTER[validity])) {
+      key.userIds.push({ name, address: addressIn(name), trust: TRUST_BY_LETTER[validity] ?? "unknown" });
     }
   }
   return keys;
@@ -77,15 +81,15 @@ export function parseKeyListing(listing: string): Key[] {
 /** The keys that `wanted` names in any of gpg's ways, such as a fingerprint or `<address>`. */
 export async function listKeys(
   context: GpgContext,
-  wanted: string,
+  keySpec: string,
   kind: "public" | "secret",
 ): Promise<Key[]> {
-  const words = ["--with-colons", "--with-fingerprint", `--list-${kind}-keys`, "--", wanted];
-  return parseKeyListing((await runGpg(context, { words })).output.toString());
+  const words = ["--with-colons", "--with-fingerprint", `--list-${kind}-keys`, "--", keySpec];
+  return parseKeyListing((await runGpg(context, { args: words })).output.toString());
 }
 
-export function userWithAddress(key: Key, address: string): KeyUser | undefined {
-  const users = key.users.filter((user) => user.address === address.toLowerCase());
+export function userIdFor(key: Key, address: string): UserId | undefined {
+  const users = key.userIds.filter((user) => user.address === address.toLowerCase());
   return users.sort((a, b) => TRUST_LEVELS.indexOf(b.trust) - TRUST_LEVELS.indexOf(a.trust))[0];
 }
 
@@ -94,7 +98,7 @@ export function keyIdOf(fingerprint: string): string {
 }
 
 /** Such as "Ana Lima <ana@example.org>, key 1A2B3C4D5E6F7A8B". It is untrusted text. */
-export function describeKey(key: Key, user: KeyUser | undefined = key.users[0]): string {
+export function describeKey(key: Key, user: UserId | undefined = key.userIds[0]): string {
   return `${user?.name ?? "an unnamed user"}, key ${keyIdOf(key.fingerprint)}`;
 }
 
@@ -105,11 +109,11 @@ export interface ImportedKey {
 
 /** Adds the public keys in `bytes` to the keyring. Mail must not be able to plant a secret key there. */
 export async function importKeys(context: GpgContext, bytes: Uint8Array): Promise<ImportedKey[]> {
-  const preview = await runGpg(context, { words: ["--with-colons", "--show-keys"], input: bytes });
+  const preview = await runGpg(context, { args: ["--with-colons", "--show-keys"], input: bytes });
   if (/^sec:/m.test(preview.output.toString())) {
     throw new UserError("it holds a secret key, which was not imported; save it and use gpg --import");
   }
-  const { status, complaint } = await runGpg(context, { words: ["--import"], input: bytes });
+  const { status, diagnostic: complaint } = await runGpg(context, { args: ["--import"], input: bytes });
   const imported: ImportedKey[] = [];
   for (const [reason, fingerprint = ""] of status.all("IMPORT_OK")) {
     const [key] = await listKeys(context, fingerprint, "public");

@@ -1,6 +1,6 @@
 // Signing and encrypting. A failure is a UserError, and gives no partial result.
 import { UserError } from "../base/errors.ts";
-import { type GpgContext, type GpgResult, lockedReason, runGpgUnlocking } from "./gpg.ts";
+import { type GpgContext, type GpgResult, passphraseProblem, runGpgWithPinentry } from "./gpg.ts";
 import type { Key } from "./keys.ts";
 
 /** RFC 4880's numbers for hashes, as RFC 3156's micalg parameter names them. */
@@ -15,14 +15,14 @@ const HASH_NAMES: Record<string, string> = {
 };
 const SIG_CREATED_HASH = 2;
 
-export interface Audience {
+export interface EncryptOptions {
   recipients: readonly Key[];
   /** Signs as it encrypts, as in section 6.2 of RFC 3156. */
   signer?: Key;
 }
 
-function failure(action: string, { status, complaint }: GpgResult): UserError {
-  return new UserError(`unable to ${action}: ${lockedReason(status) ?? complaint}`);
+function failure(action: string, { status, diagnostic: complaint }: GpgResult): UserError {
+  return new UserError(`unable to ${action}: ${passphraseProblem(status) ?? complaint}`);
 }
 
 /** An armoured signature of `content`, which has CRLF line ends, and the micalg parameter that goes with it. */
@@ -32,7 +32,7 @@ export async function signDetached(
   signer: Key,
 ): Promise<{ signature: Buffer; micalg: string }> {
   const words = ["--armor", "--local-user", signer.fingerprint, "--detach-sign"];
-  const result = await runGpgUnlocking(context, { words, input: content });
+  const result = await runGpgWithPinentry(context, { args: words, input: content });
   const hash = HASH_NAMES[result.status.all("SIG_CREATED")[0]?.[SIG_CREATED_HASH] ?? ""];
   if (!result.succeeded || !hash) throw failure("sign", result);
   return { signature: result.output, micalg: `pgp-${hash}` };
@@ -42,7 +42,7 @@ export async function signDetached(
 export async function encrypt(
   context: GpgContext,
   content: Uint8Array,
-  { recipients, signer }: Audience,
+  { recipients, signer }: EncryptOptions,
 ): Promise<Buffer> {
   const words = [
     "--armor",
@@ -50,7 +50,7 @@ export async function encrypt(
     ...(signer ? ["--local-user", signer.fingerprint, "--sign"] : []),
     "--encrypt",
   ];
-  const result = await runGpgUnlocking(context, { words, input: content });
+  const result = await runGpgWithPinentry(context, { args: words, input: content });
   if (!result.succeeded || !result.status.has("END_ENCRYPTION")) throw failure("encrypt", result);
   return result.output;
 }

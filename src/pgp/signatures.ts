@@ -1,12 +1,13 @@
 // Checking signatures, and saying what one means for the message that it came with.
 import { type GpgContext, runGpg, SECOND_INPUT } from "./gpg.ts";
-import { describeKey, type Key, keyIdOf, listKeys, type Trust, userWithAddress } from "./keys.ts";
-import type { Status } from "./status.ts";
+import { describeKey, type Key, keyIdOf, listKeys, type Trust, userIdFor } from "./keys.ts";
+import type { GpgStatus } from "./status.ts";
 
-type Outcome = "holds" | "bad" | "unknown key" | "unchecked" | "expired" | "expired key" | "revoked key";
+type SignatureStatus =
+  "holds" | "bad" | "unknown key" | "unchecked" | "expired" | "expired key" | "revoked key";
 
 export interface Signature {
-  outcome: Outcome;
+  outcome: SignatureStatus;
   /** Absent if the signature could not be read at all. */
   keyId?: string;
   key?: Key;
@@ -21,7 +22,7 @@ export interface Verdict {
   headline?: string;
 }
 
-const OUTCOME_BY_KEYWORD: Record<string, Outcome> = {
+const STATUS_BY_KEYWORD: Record<string, SignatureStatus> = {
   GOODSIG: "holds",
   BADSIG: "bad",
   EXPSIG: "expired",
@@ -35,7 +36,7 @@ const VALIDSIG_PRIMARY_KEY = 9;
 /** Each costs a run of gpg, and real mail has one or two. */
 const MAX_SIGNATURES = 8;
 
-const TRUST_WORDS: Record<Trust, string> = {
+const TRUST_LABELS: Record<Trust, string> = {
   never: "a key that you distrust",
   unknown: "trust unknown",
   marginal: "marginal trust",
@@ -44,10 +45,10 @@ const TRUST_WORDS: Record<Trust, string> = {
 };
 
 /** The signatures that a run of gpg reported, with their keys. */
-export async function signaturesIn(context: GpgContext, status: Status): Promise<Signature[]> {
+export async function signaturesIn(context: GpgContext, status: GpgStatus): Promise<Signature[]> {
   const signatures: Signature[] = [];
-  for (const { keyword, words } of status.lines) {
-    const outcome = OUTCOME_BY_KEYWORD[keyword];
+  for (const { keyword, args: words } of status.lines) {
+    const outcome = STATUS_BY_KEYWORD[keyword];
     const lacksKey = outcome === "unchecked" && words[ERRSIG_REASON] === MISSING_KEY;
     if (outcome) signatures.push({ outcome: lacksKey ? "unknown key" : outcome, keyId: words[0] });
     // Two keys can be made to share an id, but not a fingerprint.
@@ -62,7 +63,7 @@ export async function signaturesIn(context: GpgContext, status: Status): Promise
   return kept;
 }
 
-function atLeastOne(signatures: Signature[]): Signature[] {
+function orBadSignature(signatures: Signature[]): Signature[] {
   return signatures.length > 0 ? signatures : [{ outcome: "bad" }];
 }
 
@@ -73,9 +74,9 @@ export async function verifyDetached(
   signature: Uint8Array,
 ): Promise<Signature[]> {
   const words = ["--verify", "--", SECOND_INPUT, "-"];
-  const { status } = await runGpg(context, { words, input: signed, secondInput: signature });
+  const { status } = await runGpg(context, { args: words, input: signed, secondInput: signature });
   // A signature that carries a text of its own vouches for that text, and not for ours.
-  return atLeastOne(status.has("PLAINTEXT") ? [] : await signaturesIn(context, status));
+  return orBadSignature(status.has("PLAINTEXT") ? [] : await signaturesIn(context, status));
 }
 
 /** Checks one "BEGIN PGP SIGNED MESSAGE" block. Show `text`, since it alone is what was signed. */
@@ -83,10 +84,10 @@ export async function verifyInline(
   context: GpgContext,
   block: Uint8Array,
 ): Promise<{ text: Buffer; signatures: Signature[] }> {
-  const { output, status } = await runGpg(context, { words: ["--verify"], input: block });
+  const { output, status } = await runGpg(context, { args: ["--verify"], input: block });
   return {
     text: output,
-    signatures: atLeastOne(status.hasOneText ? await signaturesIn(context, status) : []),
+    signatures: orBadSignature(status.hasOnePlaintext ? await signaturesIn(context, status) : []),
   };
 }
 
@@ -97,7 +98,7 @@ function verdict(kind: Verdict["kind"], headline: string, rest: string): Verdict
 /** What a signature says of a message whose From field has these addresses. */
 export function verdictOf({ outcome, keyId, key }: Signature, fromAddresses: readonly string[]): Verdict {
   if (!keyId) return verdict("bad", "BAD signature", ": it cannot be read");
-  const senders = fromAddresses.map((address) => key && userWithAddress(key, address));
+  const senders = fromAddresses.map((address) => key && userIdFor(key, address));
   // With two authors in From, one of them must not be able to sign for the other.
   const sender = senders.every(Boolean) ? senders[0] : undefined;
   const signer = key ? describeKey(key, sender) : `key ${keyIdOf(keyId)}`;
@@ -119,7 +120,7 @@ export function verdictOf({ outcome, keyId, key }: Signature, fromAddresses: rea
       return verdict(
         sender.trust === "never" ? "doubtful" : "good",
         "Good signature",
-        ` from ${signer} (${TRUST_WORDS[sender.trust]})`,
+        ` from ${signer} (${TRUST_LABELS[sender.trust]})`,
       );
   }
 }

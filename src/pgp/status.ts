@@ -1,26 +1,26 @@
 // What gpg writes to --status-fd, as its doc/DETAILS describes. Unlike its other output, no message can imitate it.
 export interface StatusLine {
   keyword: string;
-  words: string[];
+  args: string[];
 }
 
 /** libgpg-error's codes, which are the low 16 bits of the number in an ERROR or FAILURE line. */
 const ERROR_CODES = { badPassphrase: [11], noPinentry: [85], cancelled: [99, 198] };
 const CODE_MASK = 0xffff;
 
-export class Status {
+export class GpgStatus {
   readonly lines: StatusLine[] = [];
 
   constructor(text: string) {
     for (const line of text.split("\n")) {
       const [prefix, keyword, ...words] = line.split(" ");
-      if (prefix === "[GNUPG:]" && keyword) this.lines.push({ keyword, words });
+      if (prefix === "[GNUPG:]" && keyword) this.lines.push({ keyword, args: words });
     }
   }
 
   /** The words of each line that has this keyword. */
   all(keyword: string): string[][] {
-    return this.lines.filter((line) => line.keyword === keyword).map((line) => line.words);
+    return this.lines.filter((line) => line.keyword === keyword).map((line) => line.args);
   }
 
   has(keyword: string): boolean {
@@ -33,8 +33,8 @@ export class Status {
   }
 
   /** gpg prints the first text that it finds, and reports any other as an error. */
-  get hasOneText(): boolean {
-    const foundMore = this.all("ERROR").some(([place]) => place?.endsWith("plaintext"));
+  get hasOnePlaintext(): boolean {
+    const foundMore = this.all("ERROR").some(([location]) => location?.endsWith("plaintext"));
     return this.all("PLAINTEXT").length === 1 && !foundMore;
   }
 

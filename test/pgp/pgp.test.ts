@@ -19,7 +19,7 @@ it("reads any user's name back from a key listing", () => {
     fc.property(fc.string({ unit: "binary" }), (name) => {
       const field = name.replace(/[\0-\x1f:\\]/g, escaped);
       const keys = parseKeyListing(`pub:f:::::::::::\nfpr:::::::::AB:\nuid:f::::::::${field}:\n`);
-      expect(keys.map((key) => key.users.map((user) => user.name))).toEqual([[name]]);
+      expect(keys.map((key) => key.userIds.map((user) => user.name))).toEqual([[name]]);
     }),
   );
 });

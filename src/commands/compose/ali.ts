@@ -8,7 +8,7 @@ import { defineCommand } from "../core/command.ts";
 
 const LINE_WIDTH = 80;
 
-const written = (address: Address): string => address.group + properAddress(address);
+const memberText = (address: Address): string => address.group + properAddress(address);
 
 function layOut(label: string, entries: readonly string[], onePerLine: boolean): string {
   if (onePerLine) return `${label}${entries.join(`\n${" ".repeat(label.length)}`)}\n`;
@@ -23,10 +23,10 @@ function layOut(label: string, entries: readonly string[], onePerLine: boolean):
   return `${text}\n`;
 }
 
-function aliasesHolding(aliases: Aliases, given: string): string[] {
+function aliasesContaining(aliases: Aliases, given: string): string[] {
   const wanted = bareAddress(firstAddress(given)).toLowerCase();
-  const holds = (member: Address): boolean => bareAddress(member).toLowerCase() === wanted;
-  return aliases.all.filter((alias) => aliases.members(alias).some(holds)).map(({ name }) => name);
+  const isWanted = (member: Address): boolean => bareAddress(member).toLowerCase() === wanted;
+  return aliases.all.filter((alias) => aliases.members(alias).some(isWanted)).map(({ name }) => name);
 }
 
 export const ali = defineCommand({
@@ -46,12 +46,12 @@ export const ali = defineCommand({
 
     if (args.words.length === 0) {
       if (args.flag("user")) throw new UserError("-user needs an address");
-      for (const alias of aliases.all) print(`${alias.name}: `, aliases.members(alias).map(written));
+      for (const alias of aliases.all) print(`${alias.name}: `, aliases.members(alias).map(memberText));
     }
     for (const word of args.words) {
       const alias = aliases.find(word);
-      const members = (): string[] => (alias ? aliases.members(alias).map(written) : []);
-      const found = args.flag("user") ? aliasesHolding(aliases, word) : members();
+      const members = (): string[] => (alias ? aliases.members(alias).map(memberText) : []);
+      const found = args.flag("user") ? aliasesContaining(aliases, word) : members();
       print("", found.length > 0 ? found : [word]);
     }
   },

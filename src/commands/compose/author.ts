@@ -45,7 +45,7 @@ export function signatureFor(
 }
 
 /** In the reader, asks for each of these fields that the draft leaves empty. Enter skips one, and Esc gives up. */
-export async function askForEmpty(
+export async function askForEmptyFields(
   context: CommandContext,
   args: Arguments,
   draft: string,

@@ -1,6 +1,6 @@
 import { UserError } from "../../base/errors.ts";
 import { Draft } from "../../compose/draft/draft.ts";
-import { isOwnWriting, withoutIdentifier, withoutInstructions } from "../../compose/draft/reuse.ts";
+import { isUsersDraft, withoutInstructions, withoutMessageId } from "../../compose/draft/reuse.ts";
 import { applyMailto, isMailto } from "../../compose/template/mailto.ts";
 import { DEFAULT_WIDTH, fillTemplate, readTemplate, withBody } from "../../compose/template/template.ts";
 import { Header } from "../../header/fields.ts";
@@ -8,10 +8,10 @@ import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, selectOneMessage } from "../core/selection.ts";
-import { askForEmpty, chooseAuthor, fromComponent, signatureFor } from "./author.ts";
-import { compose, isForFrontEnd, workOnDraft } from "./compose.ts";
+import { askForEmptyFields, chooseAuthor, fromComponent, signatureFor } from "./author.ts";
+import { compose, editAndReview, isForFrontEnd } from "./compose.ts";
 import { draftFolderName, existingDraft } from "./draft-place.ts";
-import { listOf } from "./original.ts";
+import { joinedArguments } from "./original.ts";
 import { ADDRESS_SWITCHES, BUILD_SWITCH, COMPOSE_SWITCHES, SUBJECT_SWITCH } from "./switches.ts";
 
 async function fromTemplate(context: CommandContext, args: Arguments): Promise<Buffer> {
@@ -20,27 +20,27 @@ async function fromTemplate(context: CommandContext, args: Arguments): Promise<B
   const template = fillTemplate(store, readTemplate(store, args.text("form") ?? "components"), {
     components: {
       from: fromComponent(context, args),
-      to: listOf(args, "to"),
-      cc: listOf(args, "cc"),
-      fcc: listOf(args, "fcc") ?? author.identity?.fcc,
+      to: joinedArguments(args, "to"),
+      cc: joinedArguments(args, "cc"),
+      fcc: joinedArguments(args, "fcc") ?? author.identity?.fcc,
       subject: args.text("subject"),
     },
     mailbox: author.identity?.mailbox,
     width: args.integer("width") ?? DEFAULT_WIDTH,
   });
-  const signed = withBody(template, signatureFor(context, args, author, template));
-  const linked = args.words.filter(isMailto).reduce(applyMailto, signed);
-  return Buffer.from(await askForEmpty(context, args, linked, ["To", "Subject"]));
+  const withSignature = withBody(template, signatureFor(context, args, author, template));
+  const withMailto = args.words.filter(isMailto).reduce(applyMailto, withSignature);
+  return Buffer.from(await askForEmptyFields(context, args, withMailto, ["To", "Subject"]));
 }
 
 function fromMessage(context: CommandContext, args: Arguments, specs: string[]): Buffer {
   if (args.flag("form")) throw new UserError("can't mix forms and folders/msgs");
   const { folder, number } = selectOneMessage(context, chooseFolder(context, args.folder), specs);
   const stored = folder.message(number).readAll();
-  const bytes = isOwnWriting(context.store, folder, new Header(stored))
+  const bytes = isUsersDraft(context.store, folder, new Header(stored))
     ? stored
     : withoutInstructions(stored);
-  return isForFrontEnd(context, args) ? bytes : withoutIdentifier(bytes);
+  return isForFrontEnd(context, args) ? bytes : withoutMessageId(bytes);
 }
 
 export const comp = defineCommand({
@@ -57,16 +57,17 @@ export const comp = defineCommand({
   async run(context, args) {
     const file = args.text("file");
     const specs = args.words.filter((word) => !isMailto(word));
-    const imply = (name: string, value: string): number => args.given.push({ name, negated: false, value });
-    if (args.flag("use") && args.folder) imply("draftfolder", args.folder);
+    const addSwitch = (name: string, value: string): number =>
+      args.given.push({ name, negated: false, value });
+    if (args.flag("use") && args.folder) addSwitch("draftfolder", args.folder);
 
     // Where there is a draft folder, a message with no +folder is one of the drafts.
     const namesDraft =
       file === undefined && draftFolderName(context, args) && (args.flag("use") || !args.folder);
-    if (namesDraft) for (const spec of specs.splice(0)) imply("draftmessage", spec);
+    if (namesDraft) for (const spec of specs.splice(0)) addSwitch("draftmessage", spec);
     if (args.flag("use")) {
       const path = existingDraft(context, args, file === undefined ? [] : [file]);
-      return workOnDraft(context, args, await Draft.resume(context, path), true);
+      return editAndReview(context, args, await Draft.resume(context, path), true);
     }
     const content =
       args.folder || specs.length > 0 ? fromMessage(context, args, specs) : await fromTemplate(context, args);

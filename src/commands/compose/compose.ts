@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
 import { type DraftDetails, draftEnvironment } from "../../compose/draft/details.ts";
 import { Draft } from "../../compose/draft/draft.ts";
-import { retireDraft } from "../../compose/draft/draft-text.ts";
+import { backUpDraft } from "../../compose/draft/draft-text.ts";
 import { defaultEditor } from "../../compose/draft/editor.ts";
 import type { Origin } from "../../compose/draft/origin.ts";
 import { type NewDraft, writeDraft } from "../../compose/draft/place.ts";
@@ -14,7 +14,7 @@ import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
 import type { Selection } from "../core/selection.ts";
 import { askWhatNow } from "./draft-dialogue.ts";
-import { assertNoFolder, placeDraft } from "./draft-place.ts";
+import { assertNotDirectory, saveNewDraft } from "./draft-place.ts";
 import type { ANNOTATE_SWITCHES, COMPOSE_SWITCHES } from "./switches.ts";
 
 type ComposeArguments = Arguments<keyof typeof COMPOSE_SWITCHES>;
@@ -54,7 +54,7 @@ export async function review(context: CommandContext, draft: Draft, prompt?: str
 }
 
 /** Edits a draft that is on disk, and asks what to do with it. Returns the exit status. */
-export async function workOnDraft(
+export async function editAndReview(
   context: CommandContext,
   args: ComposeArguments,
   draft: Draft,
@@ -91,12 +91,12 @@ export async function compose(
   if (args.flag("build")) {
     const name = /^(repl|rsvp)$/.test(args.invokedAs) ? "reply" : "draft";
     const path = join(store.root, name);
-    assertNoFolder(path);
-    if (name === "draft" && existsSync(path)) retireDraft(path);
+    assertNotDirectory(path);
+    if (name === "draft" && existsSync(path)) backUpDraft(path);
     writeDraft(store, path, content);
     return 0;
   }
-  const { path, isResumed } = await placeDraft(context, args, content, file);
+  const { path, isResumed } = await saveNewDraft(context, args, content, file);
   const draft = isResumed ? await Draft.resume(context, path) : Draft.start(store, path, details);
-  return workOnDraft(context, args, draft, isResumed);
+  return editAndReview(context, args, draft, isResumed);
 }

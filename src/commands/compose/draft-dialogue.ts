@@ -3,7 +3,7 @@ import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { attempt, explain, UserError } from "../../base/errors.ts";
 import type { Draft } from "../../compose/draft/draft.ts";
-import type { Wishes } from "../../compose/send/openpgp.ts";
+import type { PgpOptions } from "../../compose/send/openpgp.ts";
 import { protectionSummary } from "../../compose/send/protection.ts";
 import type { Completions } from "../../store/context.ts";
 import { commandLineOf } from "../../system/command-line.ts";
@@ -20,45 +20,52 @@ const NOT_SENT = 1;
 
 const SHELL_SPECIAL = /[^\w./~\x80-\uffff-]/g;
 
-interface Session {
+interface WhatNowSession {
   context: CommandContext;
   draft: Draft;
   /** Where attachments are looked for. */
   directory: string;
 }
 
-interface Answer {
+interface WhatNowCommand {
   help: string;
   /** Gets what was typed after its name. Returns an exit status to end the session. */
-  run(session: Session, typed: string): Promise<number | undefined> | Promise<void>;
+  run(session: WhatNowSession, typed: string): Promise<number | undefined> | Promise<void>;
 }
 
-const wordsOf = (typed: string): string[] => typed.match(/\S+/g) ?? [];
+const wordsOf = (argumentText: string): string[] => argumentText.match(/\S+/g) ?? [];
 
 /** File names as the user's shell would take them, with quotes, `~` and wildcards. */
-async function fileNames({ context, directory }: Session, typed: string): Promise<string[]> {
-  const { output, failure } = await runForOutput(context, ["/bin/sh", "-c", `printf '%s\\0' ${typed}`], {
-    cwd: directory,
-  });
-  if (failure) throw new UserError(`unable to read the names ${typed}`);
+async function expandFileNames(
+  { context, directory }: WhatNowSession,
+  argumentText: string,
+): Promise<string[]> {
+  const { output, failure } = await runForOutput(
+    context,
+    ["/bin/sh", "-c", `printf '%s\\0' ${argumentText}`],
+    {
+      cwd: directory,
+    },
+  );
+  if (failure) throw new UserError(`unable to read the names ${argumentText}`);
   return output.toString().split("\0").filter(Boolean);
 }
 
-async function send({ context, draft }: Session, typed: string): Promise<number> {
-  const { text, isWanted } = await draft.send(context, wordsOf(typed));
+async function send({ context, draft }: WhatNowSession, argumentText: string): Promise<number> {
+  const { text, isWanted } = await draft.send(context, wordsOf(argumentText));
   if (context.interactive || isWanted) context.out.write(`${safeLine(text)}\n`);
   return 0;
 }
 
-async function discard({ context, draft }: Session): Promise<number> {
+async function discard({ context, draft }: WhatNowSession): Promise<number> {
   draft.discard(context);
   return NOT_SENT;
 }
 
-async function detach(session: Session, typed: string): Promise<void> {
+async function detach(session: WhatNowSession, argumentText: string): Promise<void> {
   const { context, draft, directory } = session;
   const attachments = draft.attachments(context);
-  const names = await fileNames(session, typed);
+  const names = await expandFileNames(session, argumentText);
   const byNumber = names.includes("-n");
   const indexes = names
     .filter((name) => name !== "-n")
@@ -73,11 +80,11 @@ async function detach(session: Session, typed: string): Promise<void> {
 }
 
 /** An answer that changes how the draft will be sent, and says what that comes to. */
-function protecting(help: string, wishes: Wishes): Answer {
+function pgpCommand(help: string, options: PgpOptions): WhatNowCommand {
   return {
     help,
     async run({ context, draft }) {
-      draft.protect(wishes);
+      draft.setPgpOptions(options);
       await reportProtection(context, draft, true);
     },
   };
@@ -91,7 +98,7 @@ async function reportProtection(context: CommandContext, draft: Draft, evenIfPla
   for (const warning of warnings) context.warn(warning);
 }
 
-const ANSWERS: Record<string, Answer> = {
+const COMMANDS: Record<string, WhatNowCommand> = {
   edit: {
     help: "edit [editor]",
     run: ({ context, draft }, typed) => draft.edit(context, typed || undefined),
@@ -119,7 +126,7 @@ const ANSWERS: Record<string, Answer> = {
   attach: {
     help: "attach files",
     async run(session, typed) {
-      const names = (await fileNames(session, typed)).filter((name) => name !== "-v");
+      const names = (await expandFileNames(session, typed)).filter((name) => name !== "-v");
       if (names.length === 0) throw new UserError("attach needs the name of a file");
       session.draft.attach(
         session.context,
@@ -140,7 +147,7 @@ const ANSWERS: Record<string, Answer> = {
   cd: {
     help: "cd [directory]",
     async run(session, typed) {
-      const [name = session.context.store.home] = await fileNames(session, typed);
+      const [name = session.context.store.home] = await expandFileNames(session, typed);
       const path = resolve(session.directory, name);
       attempt(`change to ${path}`, () => statSync(`${path}/.`));
       session.directory = path;
@@ -157,10 +164,10 @@ const ANSWERS: Record<string, Answer> = {
     help: "mime [switches]",
     run: ({ context, draft }, typed) => draft.buildMime(context, wordsOf(typed)),
   },
-  sign: protecting("sign", { sign: true }),
-  nosign: protecting("nosign", { sign: false }),
-  encrypt: protecting("encrypt", { encrypt: true }),
-  noencrypt: protecting("noencrypt", { encrypt: false }),
+  sign: pgpCommand("sign", { sign: true }),
+  nosign: pgpCommand("nosign", { sign: false }),
+  encrypt: pgpCommand("encrypt", { encrypt: true }),
+  noencrypt: pgpCommand("noencrypt", { encrypt: false }),
   refile: {
     help: "refile +folder",
     async run({ context, draft }, typed) {
@@ -183,17 +190,17 @@ const ANSWERS: Record<string, Answer> = {
 /** What a single letter means where several answers start with it. */
 const PREFERRED: Record<string, string> = { a: "attach", e: "edit", l: "list", s: "send" };
 
-function findAnswer(word: string): Answer | undefined {
-  const [name, rival] = Object.keys(ANSWERS).filter((candidate) => candidate.startsWith(word));
-  return ANSWERS[(rival ? PREFERRED[word] : name) ?? ""];
+function findCommand(word: string): WhatNowCommand | undefined {
+  const [name, ambiguous] = Object.keys(COMMANDS).filter((candidate) => candidate.startsWith(word));
+  return COMMANDS[(ambiguous ? PREFERRED[word] : name) ?? ""];
 }
 
 /** Completes a file's name in any word but the first. */
-async function completeName({ context, directory }: Session, text: string): Promise<Completions> {
+async function completeName({ context, directory }: WhatNowSession, text: string): Promise<Completions> {
   const start = text.replace(/\\./g, "__").lastIndexOf(" ") + 1;
-  const typed = text.slice(start).replace(/\\(.)/g, "$1");
-  const base = /^[~/]/.test(typed) ? "" : `${directory}/`;
-  const names = start === 0 ? [] : completeFile(context.store, base + typed);
+  const argumentText = text.slice(start).replace(/\\(.)/g, "$1");
+  const base = /^[~/]/.test(argumentText) ? "" : `${directory}/`;
+  const names = start === 0 ? [] : completeFile(context.store, base + argumentText);
   return { start, candidates: names.map((name) => name.slice(base.length).replace(SHELL_SPECIAL, "\\$&")) };
 }
 
@@ -203,25 +210,25 @@ export async function askWhatNow(
   draft: Draft,
   prompt: string = "What now? ",
 ): Promise<number> {
-  const session: Session = { context, draft, directory: resolve(".") };
+  const session: WhatNowSession = { context, draft, directory: resolve(".") };
   const options = { history: [], complete: (text: string) => completeName(session, text) };
   if (context.interactive) await reportProtection(context, draft, false);
   for (;;) {
     context.out.write("\n");
     const line = (await context.ask(prompt, options)) ?? "quit";
     const [, word = "", typed = ""] = /^(\S*)\s*(.*)$/.exec(line.trim()) ?? [];
-    const answer = findAnswer(word.toLowerCase());
+    const command = findCommand(word.toLowerCase());
     try {
-      const status = await answer?.run(session, typed);
+      const status = await command?.run(session, typed);
       if (typeof status === "number") return status;
     } catch (error) {
       const explanation = explain(error);
       if (explanation === undefined) throw error;
       context.warn(explanation);
     }
-    if (!answer)
+    if (!command)
       context.out.write(
-        `Options are:\n${Object.values(ANSWERS)
+        `Options are:\n${Object.values(COMMANDS)
           .map(({ help }) => `  ${help}\n`)
           .join("")}`,
       );

@@ -2,7 +2,7 @@
 import { existsSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { Cancelled, UserError } from "../../base/errors.ts";
-import { readDraftBytes, retireDraft } from "../../compose/draft/draft-text.ts";
+import { backUpDraft, readDraftBytes } from "../../compose/draft/draft-text.ts";
 import { addDraft, type NewDraft, refileDraft, writeDraft } from "../../compose/draft/place.ts";
 import type { DRAFT_FOLDER_SWITCHES } from "../../compose/send/send-settings.ts";
 import { isDirectory } from "../../store/folder-tree.ts";
@@ -15,10 +15,10 @@ import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, selectMessages } from "../core/selection.ts";
 
-export type PlaceArguments = Arguments<keyof typeof DRAFT_FOLDER_SWITCHES>;
+export type DraftArguments = Arguments<keyof typeof DRAFT_FOLDER_SWITCHES>;
 
 /** Undefined means the single file called `draft`. */
-export function draftFolderName({ store, view }: CommandContext, args: PlaceArguments): string | undefined {
+export function draftFolderName({ store, view }: CommandContext, args: DraftArguments): string | undefined {
   const given = args.last("draftfolder", "nodraftfolder");
   if (given) return given.value;
   return view ? store.draftFolderName : store.profile.get("Draft-Folder") || undefined;
@@ -43,7 +43,7 @@ function draftsInFolder(context: CommandContext, name: string, specs: readonly s
 /** The drafts that a command line names, or else the current one. `names` are messages or files. */
 export function existingDrafts(
   context: CommandContext,
-  args: PlaceArguments,
+  args: DraftArguments,
   names: readonly string[],
 ): string[] {
   const { store } = context;
@@ -61,7 +61,7 @@ export function existingDrafts(
 
 export function existingDraft(
   context: CommandContext,
-  args: PlaceArguments,
+  args: DraftArguments,
   names: readonly string[],
 ): string {
   const [path, another] = existingDrafts(context, args, names);
@@ -89,8 +89,10 @@ async function askDisposition(context: CommandContext, path: string, choices: st
   for (;;) {
     const answer = await context.ask("\nDisposition? ");
     const [word = "", folder] = answer?.trim().split(/\s+/) ?? ["quit"];
-    const [choice, rival] = [...choices, "list", "refile", "quit"].filter((name) => name.startsWith(word));
-    if (!choice || rival)
+    const [choice, ambiguous] = [...choices, "list", "refile", "quit"].filter((name) =>
+      name.startsWith(word),
+    );
+    if (!choice || ambiguous)
       context.out.write(`Options are: ${choices.join(", ")}, list, refile +folder, quit\n`);
     else if (choice === "quit") throw new Cancelled();
     else if (choice === "list") await listFile(context, path);
@@ -103,23 +105,23 @@ async function askDisposition(context: CommandContext, path: string, choices: st
   }
 }
 
-export interface PlacedDraft {
+export interface SavedDraft {
   path: string;
   /** Whether the user chose to go on with a draft that was already there. */
   isResumed: boolean;
 }
 
-export function assertNoFolder(path: string): void {
+export function assertNotDirectory(path: string): void {
   if (isDirectory(path)) throw new UserError(`unable to create ${path}: Is a directory`);
 }
 
 /** Saves a new draft where the command line says, or in `file`. It never silently replaces another. */
-export async function placeDraft(
+export async function saveNewDraft(
   context: CommandContext,
-  args: PlaceArguments,
+  args: DraftArguments,
   draft: NewDraft,
   file?: string,
-): Promise<PlacedDraft> {
+): Promise<SavedDraft> {
   const { store } = context;
   const folderName = file === undefined ? draftFolderName(context, args) : undefined;
   const folder = folderName === undefined ? undefined : store.ensureFolder(folderName);
@@ -129,13 +131,13 @@ export async function placeDraft(
   let path = draftFilePath(store, file ?? "draft");
   if (folder)
     path = /^[1-9]\d*$/.test(spec) ? folder.messagePath(Number(spec)) : existingDraft(context, args, []);
-  assertNoFolder(path);
+  assertNotDirectory(path);
   if (existsSync(path) && statSync(path).size > 0) {
     const choices = ["replace", ...(args.invokedAs === "comp" ? ["use"] : []), ...(folder ? ["new"] : [])];
     const choice = await askDisposition(context, path, choices);
     if (choice === "use") return { path, isResumed: true };
     if (choice === "new" && folder) return { path: addDraft(store, folder, draft), isResumed: false };
-    if (existsSync(path)) retireDraft(path);
+    if (existsSync(path)) backUpDraft(path);
   }
   writeDraft(store, path, draft);
   return { path, isResumed: false };

@@ -10,13 +10,13 @@ import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, recordUse, type Selection, selectMessages } from "../core/selection.ts";
-import { askForEmpty, chooseAuthor, signatureFor } from "./author.ts";
+import { askForEmptyFields, chooseAuthor, signatureFor } from "./author.ts";
 import { compose, selectedOrigin } from "./compose.ts";
 import {
+  inheritEncryption,
   originalAt,
   originalInFile,
-  protectedLike,
-  quoting,
+  quoteMode,
   switchComponents,
   withMessagesAttached,
 } from "./original.ts";
@@ -30,7 +30,7 @@ import {
 } from "./switches.ts";
 
 /** All that comes before the forwarded messages: the header, the template's text and the signature. */
-function coverNote(
+function forwardPreamble(
   context: CommandContext,
   args: Arguments,
   { header }: Original,
@@ -52,7 +52,7 @@ function coverNote(
     number: digest?.issue ?? selection?.numbers.first,
     current: digest?.volume,
   });
-  return askForEmpty(context, args, withBody(template, signatureFor(context, args, author, template)), [
+  return askForEmptyFields(context, args, withBody(template, signatureFor(context, args, author, template)), [
     "To",
   ]);
 }
@@ -60,12 +60,15 @@ function coverNote(
 async function forwardFile(context: CommandContext, args: Arguments, file: string): Promise<number> {
   if (args.folder || args.words.length > 0) throw new UserError("can't mix files and folders/msgs");
   const original = originalInFile(context, args, file);
-  const text = withBody(await coverNote(context, args, original), guardedText(sourceOf(original.message)));
-  return compose(context, args, protectedLike(context, args, text, [original], false), {});
+  const text = withBody(
+    await forwardPreamble(context, args, original),
+    guardedText(sourceOf(original.message)),
+  );
+  return compose(context, args, inheritEncryption(context, args, text, [original], false), {});
 }
 
 async function forwardMessages(context: CommandContext, args: Arguments): Promise<number> {
-  const how = quoting(context, args, "mhl.forward");
+  const mode = quoteMode(context, args, "mhl.forward");
   const selection = selectMessages(context, chooseFolder(context, args.folder), args.words, "cur");
   const { folder, numbers } = selection;
   const originals = numbers.toArray().map((number) => originalAt(context, args, { folder, number }));
@@ -74,16 +77,16 @@ async function forwardMessages(context: CommandContext, args: Arguments): Promis
     name === undefined
       ? undefined
       : nextDigest(context.store, name, { issue: args.integer("issue"), volume: args.integer("volume") });
-  let text = await coverNote(context, args, originals[0] as Original, selection, digest);
+  let text = await forwardPreamble(context, args, originals[0] as Original, selection, digest);
 
-  const decodes = how !== "mime" && (how !== undefined || context.view !== undefined);
-  if (how === "mime") {
+  const decodes = mode !== "mime" && (mode !== undefined || context.view !== undefined);
+  if (mode === "mime") {
     const description = `forwarded message${numbers.size > 1 ? "s" : ""}`;
     text = withMessagesAttached(context, args, text, originals, selection, description);
   } else {
     const stuffsDashes = args.flag("dashstuffing") !== false;
     const body = await forwardedBody(context, originals, {
-      quoting: how,
+      filter: mode,
       digest,
       stuffsDashes,
       directory: folder.files?.path,
@@ -92,7 +95,7 @@ async function forwardMessages(context: CommandContext, args: Arguments): Promis
   }
   recordUse(context, selection, { current: numbers.first });
   const origin = await selectedOrigin(context, args, selection, "Forwarded");
-  return compose(context, args, protectedLike(context, args, text, originals, decodes), { origin });
+  return compose(context, args, inheritEncryption(context, args, text, originals, decodes), { origin });
 }
 
 export const forw = defineCommand({

@@ -9,7 +9,7 @@ import { defineCommand, type Switch } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { runCommand } from "../core/run.ts";
 import { send } from "./send.ts";
-import { fieldLine, resendAtOnce, sendAtOnce } from "./send-at-once.ts";
+import { fieldLine, resendImmediately, sendAtOnce } from "./send-at-once.ts";
 
 const OWN_SWITCHES: Record<string, Switch> = {
   to: { help: "the addresses that follow go in To, as the first ones do" },
@@ -65,7 +65,7 @@ async function bodyOf(context: CommandContext, args: Arguments): Promise<Buffer>
   return input;
 }
 
-async function takeInMail(context: CommandContext): Promise<number> {
+async function runInc(context: CommandContext): Promise<number> {
   const incproc = context.store.profile.program("incproc", "inc");
   if (incproc) return (await runOnTerminal(context, commandLineOf(incproc))).status;
   return runCommand(context, "inc", (await import("../receiving/inc.ts")).inc, []);
@@ -78,7 +78,7 @@ export const mhmail = defineCommand({
   worksWithoutProfile: true,
   switches: { ...OWN_SWITCHES, ...SEND_SWITCHES },
   async run(context, args) {
-    if (args.operands.length === 0 && args.given.length === args.defaults) return takeInMail(context);
+    if (args.operands.length === 0 && args.given.length === args.defaults) return runInc(context);
     const header = headerOf(context, args);
     const body = await bodyOf(context, args);
     const isResent = args.flag("resent");
@@ -88,6 +88,6 @@ export const mhmail = defineCommand({
       return 0;
     }
     const words = args.given.filter(({ name }) => name in SEND_SWITCHES).flatMap(switchWords);
-    return isResent ? resendAtOnce(context, header, body, words) : sendAtOnce(context, draft, words);
+    return isResent ? resendImmediately(context, header, body, words) : sendAtOnce(context, draft, words);
   },
 });

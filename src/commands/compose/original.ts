@@ -7,9 +7,9 @@ import { addAttachments } from "../../compose/draft/attachments.ts";
 import { encloseMessage } from "../../compose/draft/enclosures.ts";
 import type { Author } from "../../compose/draft/identity.ts";
 import type { NewDraft } from "../../compose/draft/place.ts";
-import { withWishes } from "../../compose/send/openpgp.ts";
-import type { Original, Quoting } from "../../compose/template/quote.ts";
-import { readableHeader } from "../../compose/template/readable-header.ts";
+import { withPgpOptions } from "../../compose/send/openpgp.ts";
+import type { Original, QuoteFilter } from "../../compose/template/quote.ts";
+import { decodedHeader } from "../../compose/template/readable-header.ts";
 import { withBody } from "../../compose/template/template.ts";
 import { mhlSettings } from "../../mail/mhl-settings.ts";
 import { isEncrypted } from "../../mime/summary.ts";
@@ -23,7 +23,7 @@ import { fromComponent } from "./author.ts";
 import { isForFrontEnd } from "./compose.ts";
 
 /** The arguments of a repeatable switch, as one component. */
-export function listOf(args: Arguments, name: string): string | undefined {
+export function joinedArguments(args: Arguments, name: string): string | undefined {
   return args.texts(name).join(", ") || undefined;
 }
 
@@ -35,42 +35,45 @@ export function switchComponents(
 ): Record<string, string | undefined> {
   return {
     "nmh-from": fromComponent(context, args),
-    "nmh-to": listOf(args, "to"),
-    "nmh-cc": listOf(args, "cc"),
+    "nmh-to": joinedArguments(args, "to"),
+    "nmh-cc": joinedArguments(args, "cc"),
     "nmh-subject": args.text("subject"),
-    fcc: listOf(args, "fcc") ?? identity?.fcc,
+    fcc: joinedArguments(args, "fcc") ?? identity?.fcc,
   };
 }
 
 function originalOf(context: CommandContext, args: Arguments, message: StoredMessage): Original {
   const { header } = attempt(`read ${message.label}`, () => readHead(message));
-  return { message, header: isForFrontEnd(context, args) ? header : readableHeader(header) };
+  return { message, header: isForFrontEnd(context, args) ? header : decodedHeader(header) };
 }
 
 export function originalInFile(context: CommandContext, args: Arguments, name: string): Original {
   return originalOf(context, args, new MessageFile(resolve(context.store.expandHome(name))));
 }
 
-export function originalAt(context: CommandContext, args: Arguments, place: MessageLocation): Original {
-  const original = originalOf(context, args, place.folder.message(place.number));
-  return { ...original, name: String(place.number), form: context.view?.shownForm(place) };
+export function originalAt(context: CommandContext, args: Arguments, location: MessageLocation): Original {
+  const original = originalOf(context, args, location.folder.message(location.number));
+  return { ...original, name: String(location.number), form: context.view?.shownForm(location) };
 }
 
 /** The last of -format, -filter and -mime decides. The reader's default is -format. */
-export function quoting(
+export function quoteMode(
   context: CommandContext,
   args: Arguments,
   defaultFilter: string,
-): Quoting | "mime" | undefined {
+): QuoteFilter | "mime" | undefined {
   const { store, view } = context;
-  const by = (name: string): Quoting => ({ filter: readFilter(store, name), mhl: mhlSettings(store, args) });
+  const filterNamed = (name: string): QuoteFilter => ({
+    filter: readFilter(store, name),
+    mhl: mhlSettings(store, args),
+  });
   const given = args.flag("mime") ? args.last("mime", "format", "filter") : args.last("format", "filter");
   if (given?.name === "mime" || (given?.negated && args.flag("mime"))) return "mime";
-  if (given) return given.negated ? undefined : by(given.value ?? defaultFilter);
+  if (given) return given.negated ? undefined : filterNamed(given.value ?? defaultFilter);
   if (!view) return undefined;
   // Not an installed nmh's filter, which cuts words and links at 80 columns.
-  const own = join(store.root, defaultFilter);
-  return by(existsSync(own) ? own : join(packageRoot, "etc", defaultFilter));
+  const userFilter = join(store.root, defaultFilter);
+  return filterNamed(existsSync(userFilter) ? userFilter : join(packageRoot, "etc", defaultFilter));
 }
 
 /** Attaches whole messages. A front end gets mhbuild's directive instead, as it would from nmh. */
@@ -93,18 +96,18 @@ export function withMessagesAttached(
 }
 
 /** A draft that comes of encrypted mail is to be encrypted too. A front end that quotes none sees to that itself. */
-export function protectedLike(
+export function inheritEncryption(
   context: CommandContext,
   args: Arguments,
   text: string,
   originals: readonly Original[],
   quotesDecrypted: boolean,
 ): NewDraft {
-  const isOurs = quotesDecrypted || !isForFrontEnd(context, args);
-  if (!isOurs || !originals.some(({ message }) => isEncrypted(message)))
+  const setsEncryption = quotesDecrypted || !isForFrontEnd(context, args);
+  if (!setsEncryption || !originals.some(({ message }) => isEncrypted(message)))
     return { content: Buffer.from(text) };
   return {
-    content: Buffer.from(withWishes(text, { encrypt: true, quotesDecrypted })),
-    isSecret: quotesDecrypted,
+    content: Buffer.from(withPgpOptions(text, { encrypt: true, quotesDecrypted })),
+    isDecrypted: quotesDecrypted,
   };
 }

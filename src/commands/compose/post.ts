@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
 import { UserError } from "../../base/errors.ts";
-import { DraftText, partFields, readDraftBytes } from "../../compose/draft/draft-text.ts";
+import { DraftText, partitionFields, readDraftBytes } from "../../compose/draft/draft-text.ts";
 import { postDraft } from "../../compose/send/post.ts";
-import { NOT_FOR_POST, SEND_SWITCHES, SendSwitches } from "../../compose/send/send-settings.ts";
+import { SEND_ONLY_SWITCHES, SEND_SWITCHES, SendSwitches } from "../../compose/send/send-settings.ts";
 import { isAttachField, isResentField } from "../../header/field-names.ts";
 import { safeLine } from "../../text/safe.ts";
 import { type Command, defineCommand, type Switch } from "../core/command.ts";
@@ -18,7 +18,7 @@ const OAUTH_SWITCHES = [
   "scope",
 ];
 /** nmh's post reads no profile, so its send hands these on. Ours reads them for itself. */
-const FROM_THE_PROFILE = [
+const PROFILE_SWITCHES = [
   "library",
   "fileproc",
   "mhlproc",
@@ -27,7 +27,7 @@ const FROM_THE_PROFILE = [
 ];
 
 const SWITCHES: Record<string, Switch> = {
-  ...Object.fromEntries(Object.entries(SEND_SWITCHES).filter(([name]) => !NOT_FOR_POST.includes(name))),
+  ...Object.fromEntries(Object.entries(SEND_SWITCHES).filter(([name]) => !SEND_ONLY_SWITCHES.includes(name))),
   whom: { shortest: 4, help: "only list the recipients" },
   check: { negatable: true, shortest: 5, help: "with -whom, ask the server whether it accepts them" },
   dist: { shortest: 4, help: "send the message to those in its Resent- fields" },
@@ -38,7 +38,7 @@ const SWITCHES: Record<string, Switch> = {
     help: "recipients are not reported back for annotation",
   },
   ...Object.fromEntries(
-    FROM_THE_PROFILE.map((name) => [
+    PROFILE_SWITCHES.map((name) => [
       name,
       { argument: "value", shortest: name.length, ignored: true, help: "it is read from the profile" },
     ]),
@@ -59,9 +59,9 @@ export const post = defineCommand({
     const switches = new SendSwitches();
     switches.given.push({ name: "msgid", negated: true, value: undefined }, ...args.given);
 
-    const resent = args.flag("dist") ? partFields(bytes, isResentField) : undefined;
+    const resent = args.flag("dist") ? partitionFields(bytes, isResentField) : undefined;
     // Attaching is the work of send. The message may be a stranger's, and must not take a file with it.
-    const draft = new DraftText(path, resent?.matching ?? partFields(bytes, isAttachField).rest);
+    const draft = new DraftText(path, resent?.matching ?? partitionFields(bytes, isAttachField).rest);
     if (args.flag("whom")) return listRecipients(context, draft, switches, args.flag("check") ?? false);
     const { text, isWanted } = await postDraft(context, draft, switches, {
       redistributed: resent?.rest,

@@ -4,10 +4,16 @@ import { listAddresses } from "../../compose/template/reply.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import { chooseAuthor } from "./author.ts";
-import { type Answered, chooseAnswered, composeReply, REPLY_SWITCHES, replyStart } from "./reply.ts";
+import {
+  chooseReplyTarget,
+  composeReply,
+  fillReplyTemplate,
+  REPLY_SWITCHES,
+  type ReplyTarget,
+} from "./reply.ts";
 
 /** The fields by which mhbuild is asked to convert parts of the original. */
-function conversionFields(args: Arguments, { path }: Answered): string[] {
+function conversionFields(args: Arguments, { path }: ReplyTarget): string[] {
   const conversions = args.given.filter(({ name }) => name === "convertargs");
   if (conversions.length > 0 && path === undefined)
     throw new UserError("-convertargs needs a message in an MH folder");
@@ -29,11 +35,11 @@ export const repl = defineCommand({
     },
   },
   async run(context, args) {
-    const answered = chooseAnswered(context, args);
-    const { original, selection } = answered;
+    const target = chooseReplyTarget(context, args);
+    const { original, selection } = target;
     const author = chooseAuthor(context, args, selection?.folder, original.header);
     const list = args.flag("list") ? await listAddresses(context.store, original.header) : undefined;
-    const start = await replyStart(context, args, original, author, list);
-    return composeReply(context, args, answered, author, addFields(start, conversionFields(args, answered)));
+    const template = await fillReplyTemplate(context, args, original, author, list);
+    return composeReply(context, args, target, author, addFields(template, conversionFields(args, target)));
   },
 });

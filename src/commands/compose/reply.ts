@@ -2,8 +2,8 @@
 import { UserError } from "../../base/errors.ts";
 import { withField } from "../../compose/draft/draft-text.ts";
 import type { Author } from "../../compose/draft/identity.ts";
-import { guardedQuote, layOutMessage, type Original } from "../../compose/template/quote.ts";
-import { COPY_KINDS, followUpAddresses, makeReply, replyOptions } from "../../compose/template/reply.ts";
+import { formatWithMhl, guardedQuote, type Original } from "../../compose/template/quote.ts";
+import { CC_TYPES, followUpAddresses, makeReply, replyOptions } from "../../compose/template/reply.ts";
 import { addressKey, readTemplate, withBody } from "../../compose/template/template.ts";
 import type { Format } from "../../format/program.ts";
 import { type Address, properAddress } from "../../header/address.ts";
@@ -13,7 +13,13 @@ import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, recordUse, type Selection, selectOneMessage } from "../core/selection.ts";
 import { signatureFor } from "./author.ts";
 import { compose, isForFrontEnd, selectedOrigin } from "./compose.ts";
-import { originalAt, originalInFile, protectedLike, quoting, withMessagesAttached } from "./original.ts";
+import {
+  inheritEncryption,
+  originalAt,
+  originalInFile,
+  quoteMode,
+  withMessagesAttached,
+} from "./original.ts";
 import {
   ANNOTATE_SWITCHES,
   AT_FILE_SWITCH,
@@ -25,8 +31,8 @@ import {
 
 export const REPLY_SWITCHES = {
   group: { negatable: true, help: "reply to everyone, with replgroupcomps" },
-  cc: { argument: "all|to|cc|me", completes: COPY_KINDS, help: "send a copy to these" },
-  nocc: { argument: "all|to|cc|me", completes: COPY_KINDS, help: "send no copy to these" },
+  cc: { argument: "all|to|cc|me", completes: CC_TYPES, help: "send a copy to these" },
+  nocc: { argument: "all|to|cc|me", completes: CC_TYPES, help: "send no copy to these" },
   query: { negatable: true, help: "ask about each address" },
   from: FROM_SWITCH,
   ...QUOTE_SWITCHES,
@@ -38,7 +44,7 @@ export const REPLY_SWITCHES = {
 } as const;
 
 /** The message that is answered. */
-export interface Answered {
+export interface ReplyTarget {
   original: Original;
   /** Undefined with -file. */
   selection?: Selection;
@@ -46,7 +52,7 @@ export interface Answered {
   path: string | undefined;
 }
 
-export function chooseAnswered(context: CommandContext, args: Arguments): Answered {
+export function chooseReplyTarget(context: CommandContext, args: Arguments): ReplyTarget {
   const file = args.text("file");
   if (file !== undefined) {
     if (args.folder || args.words.length > 0) throw new UserError("can't mix files and folders/msgs");
@@ -59,7 +65,7 @@ export function chooseAnswered(context: CommandContext, args: Arguments): Answer
 }
 
 /** A reply to everyone goes to those in Mail-Followup-To, even by a template that has never heard of it. */
-function followUp(
+function followUpRecipients(
   context: CommandContext,
   args: Arguments,
   format: Format,
@@ -72,18 +78,18 @@ function followUp(
 }
 
 /** The template's text. With `given`, the reply goes to those addresses alone. */
-export async function replyStart(
+export async function fillReplyTemplate(
   context: CommandContext,
   args: Arguments,
   original: Original,
   { identity }: Author,
-  given?: readonly Address[],
+  fixedRecipients?: readonly Address[],
 ): Promise<string> {
   const { store } = context;
   const { header } = original;
   const isGroup = args.flag("group") ?? false;
   const format = readTemplate(store, args.text("form") ?? (isGroup ? "replgroupcomps" : "replcomps"));
-  const only = given ?? followUp(context, args, format, original);
+  const recipientsOverride = fixedRecipients ?? followUpRecipients(context, args, format, original);
   const options = replyOptions(store, {
     header,
     isGroup,
@@ -91,7 +97,7 @@ export async function replyStart(
     identity,
     switches: args,
   });
-  const { recipients, faulty } = makeReply(store, format, header, options, only);
+  const { recipients, badAddresses: faulty } = makeReply(store, format, header, options, recipientsOverride);
   for (const { text, error } of faulty)
     context.warn(`left out the bad address ${safeLine(text).trim()}: ${error}`);
 
@@ -100,7 +106,7 @@ export async function replyStart(
     if (!(await context.confirm(`Reply to ${safeLine(properAddress(address))}?`)))
       declined.add(addressKey(address));
   }
-  const { text } = makeReply(store, format, header, { ...options, declined }, only);
+  const { text } = makeReply(store, format, header, { ...options, declined }, recipientsOverride);
   // A template may spell out its From, which the user's own word overrides.
   return identity && args.flag("from") ? withField(text, "From", identity.mailbox) : text;
 }
@@ -109,26 +115,26 @@ export async function replyStart(
 export async function composeReply(
   context: CommandContext,
   args: Arguments,
-  { original, selection, path }: Answered,
+  { original, selection, path }: ReplyTarget,
   author: Author,
-  start: string,
+  template: string,
 ): Promise<number> {
-  const how = quoting(context, args, "mhl.reply");
-  let text = start;
-  if (how === "mime") {
+  const mode = quoteMode(context, args, "mhl.reply");
+  let text = template;
+  if (mode === "mime") {
     text = withMessagesAttached(context, args, text, [original], selection, "original message");
-  } else if (how) {
+  } else if (mode) {
     // nmh's repl gives mhl the message on its standard input.
-    const quote = await layOutMessage(context, { ...original, name: "(stdin)" }, how);
-    text = withBody(text, guardedQuote(quote, how.filter));
+    const quote = await formatWithMhl(context, { ...original, name: "(stdin)" }, mode);
+    text = withBody(text, guardedQuote(quote, mode.filter));
   }
-  text = withBody(text, signatureFor(context, args, author, start));
+  text = withBody(text, signatureFor(context, args, author, template));
   if (selection)
     recordUse(context, selection, { current: selection.numbers.first, seen: context.view !== undefined });
   const origin = selection && {
     ...(await selectedOrigin(context, args, selection, "Replied")),
     writtenTo: author.writtenTo,
   };
-  const content = protectedLike(context, args, text, [original], typeof how === "object");
+  const content = inheritEncryption(context, args, text, [original], typeof mode === "object");
   return compose(context, args, content, { origin, originalPath: path, atFile: args.flag("atfile") });
 }

@@ -4,19 +4,19 @@ import { withField } from "../../compose/draft/draft-text.ts";
 import { saveEnclosure } from "../../compose/draft/enclosures.ts";
 import { identitiesOf } from "../../compose/draft/identity.ts";
 import { invitationIn } from "../../compose/template/invitation.ts";
-import { ANSWERS, type Answer, replyCalendar } from "../../compose/template/itip.ts";
+import { RSVP_ANSWERS, type RsvpAnswer, replyCalendar } from "../../compose/template/itip.ts";
 import { toCrlf } from "../../text/line-ends.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseAuthor } from "./author.ts";
-import { chooseAnswered, composeReply, REPLY_SWITCHES, replyStart } from "./reply.ts";
+import { chooseReplyTarget, composeReply, fillReplyTemplate, REPLY_SWITCHES } from "./reply.ts";
 
-const ANSWER_NAMES = Object.keys(ANSWERS) as Answer[];
+const ANSWER_NAMES = Object.keys(RSVP_ANSWERS) as RsvpAnswer[];
 
-async function chooseAnswer(context: CommandContext, args: Arguments): Promise<Answer> {
+async function chooseAnswer(context: CommandContext, args: Arguments): Promise<RsvpAnswer> {
   const given = args.last(...ANSWER_NAMES);
-  if (given) return given.name as Answer;
+  if (given) return given.name as RsvpAnswer;
   if (!context.interactive) throw new UserError("one of -accept, -tentative and -decline is needed");
   for (;;) {
     const typed = (await context.ask("Type accept, tentative or decline, and Enter: "))?.trim().toLowerCase();
@@ -37,8 +37,8 @@ export const rsvp = defineCommand({
   },
   async run(context, args) {
     const { store } = context;
-    const answered = chooseAnswered(context, args);
-    const { original, selection } = answered;
+    const target = chooseReplyTarget(context, args);
+    const { original, selection } = target;
     const { calendar, title, organizer, invited } = await invitationIn(context, original.message);
     const answer = await chooseAnswer(context, args);
     const addressed = chooseAuthor(context, args, selection?.folder, original.header);
@@ -46,16 +46,16 @@ export const rsvp = defineCommand({
       (args.flag("from") ? addressed.identity : (invited ?? addressed.identity)) ?? identitiesOf(store)[0];
     const author = { identity, writtenTo: invited?.address };
 
-    let start = await replyStart(
+    let template = await fillReplyTemplate(
       context,
       args,
       original,
       author,
       args.flag("group") ? undefined : organizer && [organizer],
     );
-    if (title) start = withField(start, "Subject", `${ANSWERS[answer].word}: ${title}`);
+    if (title) template = withField(template, "Subject", `${RSVP_ANSWERS[answer].word}: ${title}`);
     const reply = toCrlf(replyCalendar(calendar, (invited ?? identity).address, answer));
-    start = addAttachments(start, [saveEnclosure(store, "reply.ics", Buffer.from(reply))]);
-    return composeReply(context, args, answered, author, start);
+    template = addAttachments(template, [saveEnclosure(store, "reply.ics", Buffer.from(reply))]);
+    return composeReply(context, args, target, author, template);
   },
 });

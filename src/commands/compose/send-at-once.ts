@@ -23,7 +23,7 @@ export function sendAtOnce(
 }
 
 /** Sends `original` on, under the Resent- fields of `draft`. */
-export function resendAtOnce(
+export function resendImmediately(
   context: CommandContext,
   draft: string,
   original: Buffer,

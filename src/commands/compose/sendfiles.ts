@@ -14,7 +14,7 @@ import type { CommandContext } from "../core/context.ts";
 import { fieldLine, sendAtOnce } from "./send-at-once.ts";
 
 /** The command that undoes each compression. */
-const EXPANDERS = new Map([
+const DECOMPRESSORS = new Map([
   ["gzip", "gzip -cd"],
   ["bzip2", "bzip2 -cd"],
   ["lzma", "lzma -cd"],
@@ -28,7 +28,7 @@ const ADDRESSING_SWITCHES = {
   subject: { argument: "text", help: "the subject" },
 } as const;
 
-interface Parcel {
+interface OctetStreamHeader {
   to: string;
   from: string | undefined;
   subject: string | undefined;
@@ -37,8 +37,13 @@ interface Parcel {
   description?: string;
 }
 
-function sendBytes(context: CommandContext, parcel: Parcel, bytes: Buffer, words: string[]): Promise<number> {
-  const { to, from, subject, parameters, comment, description } = parcel;
+function sendOctetStream(
+  context: CommandContext,
+  fields: OctetStreamHeader,
+  bytes: Buffer,
+  words: string[],
+): Promise<number> {
+  const { to, from, subject, parameters, comment, description } = fields;
   if (bytes.length > MAX_MESSAGE_BYTES)
     throw new UserError(`over the limit of ${MAX_MESSAGE_BYTES >> 20} MB`);
   const type = `application/octet-stream${parameters ? `; ${parameters}` : ""}${comment ? ` (${comment})` : ""}`;
@@ -78,7 +83,7 @@ export const sendfiles = defineCommand({
     ...ADDRESSING_SWITCHES,
     compress: {
       argument: "method",
-      completes: [...EXPANDERS.keys()],
+      completes: [...DECOMPRESSORS.keys()],
       help: "gzip (the default), bzip2, lzma, compress or none",
     },
     gzip: { help: "the same as -compress gzip" },
@@ -91,20 +96,20 @@ export const sendfiles = defineCommand({
     if (!to || paths.length === 0)
       throw new UserError("usage: sendfiles [switches] recipient subject file ...");
     const method = methodOf(args);
-    const expander = EXPANDERS.get(method);
-    if (!expander) {
+    const decompressor = DECOMPRESSORS.get(method);
+    if (!decompressor) {
       throw new UserError(
-        `bad argument -compress ${method}: expected one of ${[...EXPANDERS.keys()].join(", ")}`,
+        `bad argument -compress ${method}: expected one of ${[...DECOMPRESSORS.keys()].join(", ")}`,
       );
     }
-    const parcel = {
+    const fields = {
       to,
       subject,
       from: args.text("from") ?? context.store.env.PERSON,
       parameters: method === "none" ? "type=tar" : `type=tar; x-conversions=${method}`,
-      comment: `extract with ${expander} | tar xvpf -`,
+      comment: `extract with ${decompressor} | tar xvpf -`,
     };
-    return sendBytes(context, parcel, await archiveOf(context, paths, method), ["-verbose"]);
+    return sendOctetStream(context, fields, await archiveOf(context, paths, method), ["-verbose"]);
   },
 });
 
@@ -121,7 +126,7 @@ export const viamail = defineCommand({
   async run(context, args) {
     const to = args.text("to");
     if (!to) throw new UserError("missing -to switch");
-    const parcel = {
+    const fields = {
       to,
       from: args.text("from"),
       subject: args.text("subject"),
@@ -129,9 +134,9 @@ export const viamail = defineCommand({
       comment: args.text("comment"),
       description: args.text("description"),
     };
-    return sendBytes(
+    return sendOctetStream(
       context,
-      parcel,
+      fields,
       await buffer(context.input()),
       args.flag("verbose") ? ["-verbose"] : [],
     );

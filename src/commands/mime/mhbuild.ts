@@ -1,7 +1,7 @@
 import { buffer } from "node:stream/consumers";
 import { UserError } from "../../base/errors.ts";
 import { HEADER_ENCODINGS, type HeaderEncoding } from "../../compose/mhbuild/header.ts";
-import { type BuildOptions, buildMime, buildMimeDraft } from "../../compose/mhbuild/mhbuild.ts";
+import { buildMime, buildMimeDraft, type MhbuildOptions } from "../../compose/mhbuild/mhbuild.ts";
 import { MAX_LINE } from "../../mime/write/encode-fields.ts";
 import { switchWords } from "../../profile/switches.ts";
 import { safeLine } from "../../text/safe.ts";
@@ -19,19 +19,19 @@ function headerEncodingOf(args: Arguments): HeaderEncoding {
   return encoding;
 }
 
-function optionsOf(args: Arguments): BuildOptions {
-  const longestLine = args.integer("maxunencoded");
-  if (longestLine !== undefined && (longestLine < 1 || longestLine > MAX_LINE)) {
-    throw new UserError(`bad argument -maxunencoded ${longestLine}: expected 1 to ${MAX_LINE}`);
+function optionsOf(args: Arguments): MhbuildOptions {
+  const maxUnencoded = args.integer("maxunencoded");
+  if (maxUnencoded !== undefined && (maxUnencoded < 1 || maxUnencoded > MAX_LINE)) {
+    throw new UserError(`bad argument -maxunencoded ${maxUnencoded}: expected 1 to ${MAX_LINE}`);
   }
   return {
     auto: args.flag("auto"),
     directives: args.flag("directives"),
     headerOnly: args.flag("dist"),
     headerEncoding: headerEncodingOf(args),
-    makesIds: args.flag("contentid"),
-    suitsRfc934: args.flag("rfc934mode"),
-    longestLine,
+    addsContentIds: args.flag("contentid"),
+    rfc934Mode: args.flag("rfc934mode"),
+    maxUnencoded,
   };
 }
 

@@ -2,7 +2,7 @@ import { renameSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, isAbsolute, join } from "node:path";
 import { attempt, Cancelled, UserError } from "../../base/errors.ts";
 import { runRemovalProgram } from "../../mail/filing/removers.ts";
-import { Fixer, type Fixes } from "../../mail/mhfixmsg/fixer.ts";
+import { Fixer, type FixOptions } from "../../mail/mhfixmsg/fixer.ts";
 import { assertCharset } from "../../mail/mhfixmsg/texts.ts";
 import { MessageFile } from "../../store/message.ts";
 import { BACKUP_PREFIX } from "../../store/mh-folder.ts";
@@ -14,13 +14,13 @@ import type { CommandContext } from "../core/context.ts";
 import { REMOVAL_SWITCHES, removalMethod } from "../filing/removal-switches.ts";
 import { attemptEach, chooseSources, fileSource, type Source } from "../reading/sources.ts";
 
-const BREADTHS = ["8bit", "7bit", "binary"] as const;
+const DATA_DOMAINS = ["8bit", "7bit", "binary"] as const;
 
-function fixesOf(args: Arguments): Fixes {
+function fixOptionsOf(args: Arguments): FixOptions {
   const isOn = (name: string): boolean => args.flag(name) ?? true;
   const typed = args.text("decodetext") ?? "8bit";
-  const breadth = BREADTHS.find((name) => name === typed.toLowerCase());
-  if (!breadth) throw new UserError(`bad argument -decodetext ${typed}: expected 8bit, 7bit or binary`);
+  const domain = DATA_DOMAINS.find((name) => name === typed.toLowerCase());
+  if (!domain) throw new UserError(`bad argument -decodetext ${typed}: expected 8bit, 7bit or binary`);
   const fieldCharset = args.text("decodeheaderfieldbodies");
   if (fieldCharset !== undefined && !/^utf-?8$/i.test(fieldCharset)) {
     throw new UserError(`bad argument -decodeheaderfieldbodies ${fieldCharset}: expected utf-8`);
@@ -28,17 +28,17 @@ function fixesOf(args: Arguments): Fixes {
   const charset = args.text("textcharset");
   if (charset !== undefined) assertCharset(charset);
   return {
-    decodeText: isOn("decodetext") ? breadth : undefined,
+    decodeText: isOn("decodetext") ? domain : undefined,
     decodeTypes: (args.text("decodetypes") ?? "text,application/ics").split(",").map((type) => type.trim()),
     decodeFields: fieldCharset !== undefined,
     lineEnding: isOn("crlflinebreaks") ? "\r\n" : "\n",
     charset,
     addsPlainText: isOn("reformat"),
     replacesPlainText: args.flag("replacetextplain") ?? false,
-    boundary: isOn("fixboundary"),
-    containerEncoding: isOn("fixcte"),
-    base64Footer: isOn("checkbase64"),
-    doubtedTypes: args.texts("fixtype").map((type) => type.toLowerCase()),
+    fixesBoundary: isOn("fixboundary"),
+    fixesCompositeEncoding: isOn("fixcte"),
+    separatesBase64Footer: isOn("checkbase64"),
+    typesToCheck: args.texts("fixtype").map((type) => type.toLowerCase()),
   };
 }
 
@@ -82,7 +82,7 @@ export const mhfixmsg = defineCommand({
     decodetext: {
       argument: "8bit|7bit|binary",
       negatable: true,
-      completes: BREADTHS,
+      completes: DATA_DOMAINS,
       help: "undo base64 and quoted-printable in text that then fits this; 8bit by default",
     },
     decodetypes: { argument: "types", help: "the types to decode, with commas between; text by default" },
@@ -119,7 +119,7 @@ export const mhfixmsg = defineCommand({
     verbose: { negatable: true, help: "say what is changed" },
   },
   async run(context, args) {
-    const fixes = fixesOf(args);
+    const options = fixOptionsOf(args);
     const outfile = args.text("outfile");
     const written: Buffer[] = [];
     const sources = await sourcesOf(context, args);
@@ -128,13 +128,13 @@ export const mhfixmsg = defineCommand({
     }
     const failures = await attemptEach(context, sources, async ({ message, name }) => {
       const before = message.readAll();
-      const fixer = new Fixer(context, fixes);
+      const fixer = new Fixer(context, options);
       let after = before;
       try {
-        after = await fixer.fixed(before);
+        after = await fixer.fixMessage(before);
       } catch (error) {
-        const isExplained = error instanceof UserError && !(error instanceof Cancelled);
-        throw isExplained ? new UserError(`${message.label}: ${error.message}`) : error;
+        const isUserError = error instanceof UserError && !(error instanceof Cancelled);
+        throw isUserError ? new UserError(`${message.label}: ${error.message}`) : error;
       } finally {
         // As a filter for arriving mail, it must pass on even a message that it cannot fix.
         if (outfile === "-") context.out.write(after);

@@ -3,11 +3,11 @@ import { buffer } from "node:stream/consumers";
 import type ICAL from "ical.js";
 import { attempt, UserError } from "../../base/errors.ts";
 import {
-  ANSWERS,
-  type Answer,
   attendeeAddress,
   attendeesOf,
   cancelCalendar,
+  RSVP_ANSWERS,
+  type RsvpAnswer,
   replyCalendar,
 } from "../../compose/template/itip.ts";
 import { runFormat } from "../../format/machine.ts";
@@ -27,7 +27,7 @@ import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import { FORMAT_SWITCHES, formatChoice } from "../core/format-switches.ts";
 
-const MOST_ATTENDEES_SHOWN = 20;
+const MAX_ATTENDEES_SHOWN = 20;
 
 function calendarIn(text: string, name: string): ICAL.Component {
   const part = describePart(
@@ -50,14 +50,12 @@ function componentOf(event: ICAL.Component, name: string): string | undefined {
     return timesIn(event, name).map((time) => dateText(shownDate(time)))[0];
   if (name !== "attendees") return textIn(event, name);
   const names = attendeesOf(event).map(nameOf);
-  const more = names.length > MOST_ATTENDEES_SHOWN ? ", ..." : "";
+  const more = names.length > MAX_ATTENDEES_SHOWN ? ", ..." : "";
   // As in nmh, this component brings its own label.
-  return names.length > 0
-    ? `Attendees: ${names.slice(0, MOST_ATTENDEES_SHOWN).join(", ")}${more}`
-    : undefined;
+  return names.length > 0 ? `Attendees: ${names.slice(0, MAX_ATTENDEES_SHOWN).join(", ")}${more}` : undefined;
 }
 
-function shown(store: MailStore, args: Arguments, calendar: ICAL.Component): string {
+function formatEvents(store: MailStore, args: Arguments, calendar: ICAL.Component): string {
   const { format } = loadFormat(store, formatChoice(args) ?? { form: "mhical.24hour" });
   const host = formatHost(store);
   const texts = eventsIn(calendar).map((event) => {
@@ -80,15 +78,15 @@ function ownAddress(store: MailStore, calendar: ICAL.Component): string {
   throw new UserError(`${found}; name one with -attendee`);
 }
 
-function answerOf(typed: string): Answer {
-  const answer = (Object.keys(ANSWERS) as Answer[]).find((name) => name === typed.toLowerCase());
+function answerOf(typed: string): RsvpAnswer {
+  const answer = (Object.keys(RSVP_ANSWERS) as RsvpAnswer[]).find((name) => name === typed.toLowerCase());
   if (!answer) throw new UserError(`bad argument -reply ${typed}: expected accept, decline or tentative`);
   return answer;
 }
 
 function outputFor(store: MailStore, args: Arguments, calendar: ICAL.Component): string {
   const action = args.last("reply", "cancel");
-  if (!action) return shown(store, args, calendar);
+  if (!action) return formatEvents(store, args, calendar);
   const { value: answer } = action;
   const text =
     answer === undefined
@@ -103,7 +101,7 @@ export const mhical = defineCommand({
   usage: "",
   switches: {
     ...FORMAT_SWITCHES,
-    reply: { argument: "answer", completes: Object.keys(ANSWERS), help: "accept, decline or tentative" },
+    reply: { argument: "answer", completes: Object.keys(RSVP_ANSWERS), help: "accept, decline or tentative" },
     cancel: { help: "cancel the event" },
     attendee: { argument: "address", help: "the one of your addresses that answers" },
     contenttype: {

@@ -18,16 +18,16 @@ function peopleIn(output: string): Person[] {
     });
 }
 
-export async function askAddressBook(context: MailContext, text: string): Promise<Person[]> {
+export async function queryAddressBook(context: MailContext, text: string): Promise<Person[]> {
   const command = context.store.profile.get("Address-Command");
   if (!command) return [];
   // A dash would make it a switch of the program's.
-  const wanted = text.replace(/^[-\s]+/, "");
+  const query = text.replace(/^[-\s]+/, "");
   const { output, status, failure } = await runForOutput(
     context,
     command.includes("%s")
-      ? ["/bin/sh", "-c", fillShellLine(command, /%s/, (_, unquoted) => unquoted('"$1"')), "sh", wanted]
-      : commandLineOf(command, [wanted]),
+      ? ["/bin/sh", "-c", fillShellLine(command, /%s/, (_, unquoted) => unquoted('"$1"')), "sh", query]
+      : commandLineOf(command, [query]),
   );
   // As for mutt, 1 means that nothing was found.
   if (failure && status !== 1) context.warn(`the Address-Command ${failure}`);

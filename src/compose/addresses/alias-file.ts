@@ -20,14 +20,14 @@ const DEFINITION = /^([^:;]+)([:;])(.*)$/;
 /** The lines that say something, with continuations joined. */
 function logicalLines(path: string): { text: string; place: string }[] {
   const lines: { text: string; place: string }[] = [];
-  let open: (typeof lines)[number] | undefined;
+  let continued: (typeof lines)[number] | undefined;
   for (const [index, text] of readUserFile(path).split("\n").entries()) {
-    if (!open) {
-      open = { text: "", place: `${path}:${index + 1}` };
-      lines.push(open);
+    if (!continued) {
+      continued = { text: "", place: `${path}:${index + 1}` };
+      lines.push(continued);
     }
-    open.text += text.replace(/\\$/, " ");
-    if (!text.endsWith("\\")) open = undefined;
+    continued.text += text.replace(/\\$/, " ");
+    if (!text.endsWith("\\")) continued = undefined;
   }
   return lines
     .map((line) => ({ ...line, text: line.text.trim() }))
@@ -40,24 +40,27 @@ export function readAliasFiles(store: MailStore, names: readonly string[]): Alia
   const finished = new Set<string>();
   const reading = new Set<string>();
 
-  const locate = (name: string, from: string, place: string): string => {
+  const locate = (name: string, from: string, location: string): string => {
     const path = store.findFile(name) ?? resolve(dirname(from), name);
-    if (!existsSync(path)) throw new UserError(`${place}: there is no file ${name}`);
+    if (!existsSync(path)) throw new UserError(`${location}: there is no file ${name}`);
     return path;
   };
 
-  const define = (path: string, text: string, place: string): Alias => {
-    const [, name, mark, value = ""] = DEFINITION.exec(text) ?? [];
-    if (!name) throw new UserError(`${place}: expected "alias: addresses", but found "${text.slice(0, 60)}"`);
+  const define = (path: string, text: string, location: string): Alias => {
+    const [, name, separator, value = ""] = DEFINITION.exec(text) ?? [];
+    if (!name)
+      throw new UserError(`${location}: expected "alias: addresses", but found "${text.slice(0, 60)}"`);
     const [, listFile] = /^\s*<\s*([^>]+)$/.exec(value) ?? [];
-    const lines = listFile ? logicalLines(locate(listFile, path, place)).map((line) => line.text) : [value];
-    return { name: name.trim(), list: lines.join(", "), namesMembers: mark === ";", place };
+    const lines = listFile
+      ? logicalLines(locate(listFile, path, location)).map((line) => line.text)
+      : [value];
+    return { name: name.trim(), list: lines.join(", "), namesMembers: separator === ";", place: location };
   };
 
   const read = (path: string): void => {
-    const identity = realpathSync(path);
-    if (finished.has(identity)) return;
-    reading.add(identity);
+    const realPath = realpathSync(path);
+    if (finished.has(realPath)) return;
+    reading.add(realPath);
     for (const { text, place } of logicalLines(path)) {
       if (!text.startsWith("<")) {
         aliases.push(define(path, text, place));
@@ -67,8 +70,8 @@ export function readAliasFiles(store: MailStore, names: readonly string[]): Alia
       if (reading.has(realpathSync(included))) throw new UserError(`${place}: ${included} includes itself`);
       read(included);
     }
-    reading.delete(identity);
-    finished.add(identity);
+    reading.delete(realPath);
+    finished.add(realPath);
   };
 
   for (const name of names) {

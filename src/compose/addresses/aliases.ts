@@ -16,7 +16,7 @@ export function parseTypedAddresses(list: string): Address[] {
 }
 
 /** Puts the members that an alias stands for in the group that the alias was in. */
-function inPlaceOf(entry: Address, members: readonly Address[]): Address[] {
+function substituteMembers(entry: Address, members: readonly Address[]): Address[] {
   if (!entry.inGroup) return [...members];
   return members.map((member, index) => ({
     ...member,
@@ -61,24 +61,25 @@ export class Aliases {
   }
 
   /** The addresses that an alias stands for. */
-  members(alias: Alias, users: readonly Alias[] = []): Address[] {
+  members(alias: Alias, callers: readonly Alias[] = []): Address[] {
     const known = this.expansions.get(alias);
     if (known) return known;
-    if (users.includes(alias)) {
-      const loop = [...users.slice(users.indexOf(alias)), alias].map(({ name }) => name).join(" -> ");
+    if (callers.includes(alias)) {
+      const loop = [...callers.slice(callers.indexOf(alias)), alias].map(({ name }) => name).join(" -> ");
       throw new UserError(`${alias.place}: aliases form a loop: ${loop}`);
     }
-    if (users.length > MAX_DEPTH) throw new UserError(`${alias.place}: aliases nest over ${MAX_DEPTH} deep`);
+    if (callers.length > MAX_DEPTH)
+      throw new UserError(`${alias.place}: aliases nest over ${MAX_DEPTH} deep`);
 
     const members = parseTypedAddresses(alias.list).flatMap((entry) => {
       if (entry.error) throw new UserError(`${alias.place}: bad address "${entry.text}": ${entry.error}`);
       const others = entry.host ? [] : this.matching(entry.mailbox).filter((other) => other !== alias);
       const later = others.find((other) => this.position(other) > this.position(alias));
-      if (later) return inPlaceOf(entry, this.members(later, [...users, alias]));
+      if (later) return substituteMembers(entry, this.members(later, [...callers, alias]));
       // An earlier alias is not used, but is followed so that a loop is reported.
       const [earlier] = others;
       if (earlier && earlier.name.toLowerCase() !== alias.name.toLowerCase()) {
-        this.members(earlier, [...users, alias]);
+        this.members(earlier, [...callers, alias]);
       }
       return entry;
     });
@@ -93,7 +94,7 @@ export class Aliases {
     if (!alias) return [entry];
     const members = this.members(alias);
     const named = (member: Address): Address => ({ ...member, name: member.name || alias.name });
-    return inPlaceOf(entry, alias.namesMembers ? members.map(named) : members);
+    return substituteMembers(entry, alias.namesMembers ? members.map(named) : members);
   }
 
   private position(alias: Alias): number {
@@ -103,7 +104,11 @@ export class Aliases {
   /** In the order of their definition. */
   private matching(given: string): Alias[] {
     const name = given.toLowerCase();
-    const wild = this.wildcards.filter((alias) => name.startsWith(alias.name.slice(0, -1).toLowerCase()));
-    return [...(this.byName.get(name) ?? []), ...wild].sort((a, b) => this.position(a) - this.position(b));
+    const wildcards = this.wildcards.filter((alias) =>
+      name.startsWith(alias.name.slice(0, -1).toLowerCase()),
+    );
+    return [...(this.byName.get(name) ?? []), ...wildcards].sort(
+      (a, b) => this.position(a) - this.position(b),
+    );
   }
 }

@@ -11,12 +11,12 @@ import { hasWordsStarting, wordsOf } from "../../search/index/words.ts";
 import type { Completions, MailContext } from "../../store/context.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { safeLine } from "../../text/safe.ts";
-import { askAddressBook } from "./address-command.ts";
+import { queryAddressBook } from "./address-command.ts";
 import { Aliases } from "./aliases.ts";
-import { ranked } from "./ranking.ts";
+import { rankPeople } from "./ranking.ts";
 
 /** What Tab may look at, and read, before it answers. More is left to the background. */
-const BUDGET_OF_TAB = { files: 5000, bytes: 2_000_000 };
+const COMPLETION_BUDGET = { files: 5000, bytes: 2_000_000 };
 /** More than anyone steps through. */
 const MAX_COMPLETIONS = 100;
 
@@ -33,29 +33,29 @@ function suggestionOf({ name, address }: Person): Suggestion {
 }
 
 /** The members of each alias whose name fits, and then other members that fit themselves. */
-function fromAliases(store: MailStore, starts: readonly string[]): Suggestion[] {
+function fromAliases(store: MailStore, prefixes: readonly string[]): Suggestion[] {
   const aliases = Aliases.load(store, []);
   const [byAlias, byMember]: [Suggestion[], Suggestion[]] = [[], []];
   for (const alias of aliases.all) {
-    const isNamed = hasWordsStarting(alias.name, starts);
+    const isNamed = hasWordsStarting(alias.name, prefixes);
     for (const member of aliases.members(alias)) {
       const mailbox = safeLine(properAddress(member));
-      const fits = mailbox !== "" && (isNamed || hasWordsStarting(decodeEncodedWords(mailbox), starts));
-      if (fits) (isNamed ? byAlias : byMember).push({ address: bareAddress(member), mailbox });
+      const matches = mailbox !== "" && (isNamed || hasWordsStarting(decodeEncodedWords(mailbox), prefixes));
+      if (matches) (isNamed ? byAlias : byMember).push({ address: bareAddress(member), mailbox });
     }
   }
   return [...byAlias, ...byMember];
 }
 
 /** The names of the aliases that stand for several people, which no one mailbox could replace. */
-function groupAliases(store: MailStore, starts: readonly string[]): string[] {
+function groupAliases(store: MailStore, prefixes: readonly string[]): string[] {
   const aliases = Aliases.load(store, []);
-  const named = aliases.all.filter(({ name }) => !name.endsWith("*") && hasWordsStarting(name, starts));
+  const named = aliases.all.filter(({ name }) => !name.endsWith("*") && hasWordsStarting(name, prefixes));
   return named.filter((alias) => aliases.members(alias).length > 1).map(({ name }) => safeLine(name));
 }
 
 /** A broken alias file or address book does not hide the other addresses. */
-async function unlessBroken<Item>(
+async function orEmptyOnError<Item>(
   context: Pick<MailContext, "warn">,
   list: () => Item[] | Promise<Item[]>,
 ): Promise<Item[]> {
@@ -76,16 +76,16 @@ export async function findAddresses(
   prepare: (file: IndexFile) => Promise<unknown> = (file) => catchUp(context, file, { thorough: true }),
 ): Promise<string[]> {
   const { store, pacer } = context;
-  const starts = wordsOf(text);
-  const [aliased, booked, mentions] = await Promise.all([
-    unlessBroken(context, () => fromAliases(store, starts)),
-    unlessBroken(context, () => askAddressBook(context, text)),
-    withSource(context, prepare, (source) => source.mentions(starts, pacer)),
+  const prefixes = wordsOf(text);
+  const [fromAliasFiles, fromAddressBook, mentions] = await Promise.all([
+    orEmptyOnError(context, () => fromAliases(store, prefixes)),
+    orEmptyOnError(context, () => queryAddressBook(context, text)),
+    withSource(context, prepare, (source) => source.mentions(prefixes, pacer)),
   ]);
-  const known = ranked(store, mentions);
-  const people = [...known.filter(({ written }) => written > 0), ...booked, ...known];
+  const known = rankPeople(store, mentions);
+  const people = [...known.filter(({ sentScore: written }) => written > 0), ...fromAddressBook, ...known];
   const best = new Map<string, Suggestion>();
-  for (const suggestion of [...aliased, ...people.map(suggestionOf)]) {
+  for (const suggestion of [...fromAliasFiles, ...people.map(suggestionOf)]) {
     const earlier = best.get(suggestion.address.toLowerCase());
     // The first gives the place, and the first with a name the spelling.
     if (!earlier || earlier.mailbox === earlier.address)
@@ -107,9 +107,9 @@ export async function completeAddress(context: MailContext, textBeforeCursor: st
   const start = startOfLastAddress(textBeforeCursor);
   const typed = textBeforeCursor.slice(start);
   // The search for mailboxes says what is wrong with an alias file.
-  const groups = await unlessBroken({ warn: () => {} }, () => groupAliases(store, wordsOf(typed)));
+  const groups = await orEmptyOnError({ warn: () => {} }, () => groupAliases(store, wordsOf(typed)));
   const mailboxes = await findAddresses(context, typed, async (file) => {
-    if (runningUpdate(store) || (await catchUp(context, file, { budget: BUDGET_OF_TAB }))) return;
+    if (runningUpdate(store) || (await catchUp(context, file, { budget: COMPLETION_BUDGET }))) return;
     void updateInBackground(store, false);
   });
   return { start, candidates: [...groups, ...mailboxes].slice(0, MAX_COMPLETIONS) };

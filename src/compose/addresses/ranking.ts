@@ -8,30 +8,30 @@ import { User } from "../../store/user.ts";
 const HALF_WEIGHT_SECONDS = 30 * 86_400;
 
 /** How much the user has written to someone, and how much mail names them at all. */
-interface Standing extends Person {
-  written: number;
-  seen: number;
+interface ScoredPerson extends Person {
+  sentScore: number;
+  mentionScore: number;
 }
 
-function byStanding(a: Standing, b: Standing): number {
-  return b.written - a.written || b.seen - a.seen || (a.address < b.address ? -1 : 1);
+function byScore(a: ScoredPerson, b: ScoredPerson): number {
+  return b.sentScore - a.sentScore || b.mentionScore - a.mentionScore || (a.address < b.address ? -1 : 1);
 }
 
 /** Adds up those that have the same key. The first gives the name. */
-function totals(standings: readonly Standing[], keyOf: (person: Person) => string): Standing[] {
-  const byKey = new Map<string, Standing>();
-  for (const standing of standings) {
-    const total = byKey.get(keyOf(standing)) ?? { ...standing, written: 0, seen: 0 };
-    total.written += standing.written;
-    total.seen += standing.seen;
-    total.name ||= standing.name;
-    byKey.set(keyOf(standing), total);
+function sumScores(scored: readonly ScoredPerson[], keyOf: (person: Person) => string): ScoredPerson[] {
+  const byKey = new Map<string, ScoredPerson>();
+  for (const person of scored) {
+    const total = byKey.get(keyOf(person)) ?? { ...person, sentScore: 0, mentionScore: 0 };
+    total.sentScore += person.sentScore;
+    total.mentionScore += person.mentionScore;
+    total.name ||= person.name;
+    byKey.set(keyOf(person), total);
   }
-  return [...byKey.values()].sort(byStanding);
+  return [...byKey.values()].sort(byScore);
 }
 
 /** Each address once, with its most used name, best first. */
-export function ranked(store: MailStore, mentions: readonly Mentions[]): Standing[] {
+export function rankPeople(store: MailStore, mentions: readonly Mentions[]): ScoredPerson[] {
   const user = new User(store);
   const authors = [...new Set(mentions.flatMap(({ by }) => by ?? []))];
   const mine = new Set(
@@ -40,10 +40,13 @@ export function ranked(store: MailStore, mentions: readonly Mentions[]): Standin
     ),
   );
   const now = Date.now() / 1000;
-  const standings = mentions.map(({ name, address, by, seconds }) => {
-    const seen = seconds.reduce((sum, then) => sum + 1 / (1 + Math.abs(now - then) / HALF_WEIGHT_SECONDS), 0);
-    return { name, address, seen, written: by !== undefined && mine.has(by) ? seen : 0 };
+  const scored = mentions.map(({ name, address, by, seconds }) => {
+    const score = seconds.reduce(
+      (sum, then) => sum + 1 / (1 + Math.abs(now - then) / HALF_WEIGHT_SECONDS),
+      0,
+    );
+    return { name, address, mentionScore: score, sentScore: by !== undefined && mine.has(by) ? score : 0 };
   });
-  const spellings = totals(standings, ({ name, address }) => `${address} ${name}`);
-  return totals(spellings, ({ address }) => address.toLowerCase());
+  const spellings = sumScores(scored, ({ name, address }) => `${address} ${name}`);
+  return sumScores(spellings, ({ address }) => address.toLowerCase());
 }

@@ -11,7 +11,7 @@ export interface Recipient {
 }
 
 /** A draft that redistributes a message names its sender and recipients in Resent- fields. */
-export function fieldPrefix(draft: DraftText): "resent-" | "" {
+export function resentPrefix(draft: DraftText): "resent-" | "" {
   const has = (pattern: RegExp): boolean => draft.fields.some(({ name }) => pattern.test(name));
   return has(/^resent-/i) && !has(/^from$/i) ? "resent-" : "";
 }
@@ -21,7 +21,7 @@ export function envelopeAddress(address: Address): string {
   return bareAddress({ ...address, host: asciiHost(address) });
 }
 
-export function parseField(draft: DraftText, field: DraftField): Address[] {
+export function parseAddressField(draft: DraftText, field: DraftField): Address[] {
   const entries = parseTypedAddresses(field.value);
   for (const entry of entries) {
     const error = /[\x00-\x1f\x7f]/.test(entry.mailbox + entry.host) ? "control character" : entry.error;
@@ -34,7 +34,7 @@ export function parseField(draft: DraftText, field: DraftField): Address[] {
 export function addressesIn(draft: DraftText, name: string, aliases: Aliases): Address[] {
   return draft
     .named(name)
-    .flatMap((field) => parseField(draft, field))
+    .flatMap((field) => parseAddressField(draft, field))
     .flatMap((entry) => aliases.expand(entry));
 }
 
@@ -42,7 +42,7 @@ export function addressesIn(draft: DraftText, name: string, aliases: Aliases): A
 export function recipientsOf(draft: DraftText, aliases: Aliases): Recipient[] {
   const byAddress = new Map<string, Recipient>();
   for (const field of RECIPIENT_FIELDS) {
-    for (const address of addressesIn(draft, fieldPrefix(draft) + field.toLowerCase(), aliases)) {
+    for (const address of addressesIn(draft, resentPrefix(draft) + field.toLowerCase(), aliases)) {
       const key = envelopeAddress(address).toLowerCase();
       if (address.mailbox && !byAddress.has(key)) byAddress.set(key, { field, address });
     }
@@ -57,7 +57,7 @@ export function isVisible({ field, address }: Recipient): boolean {
 
 /** The folders that get a copy, each with its `+` or `@`. */
 export function fccFolders(draft: DraftText): string[] {
-  const names = draft.named(`${fieldPrefix(draft)}fcc`).flatMap(({ value }) => unfold(value).split(","));
+  const names = draft.named(`${resentPrefix(draft)}fcc`).flatMap(({ value }) => unfold(value).split(","));
   const folders = names.map((name) => name.trim().replace(/^(?=[^+@])/, "+")).filter(Boolean);
   return [...new Set(folders)];
 }

@@ -22,7 +22,7 @@ export interface Attachment {
   field: DraftField;
 }
 
-function inspect(path: string): Pick<Attachment, "size" | "problem"> {
+function statAttachment(path: string): Pick<Attachment, "size" | "problem"> {
   try {
     accessSync(path, constants.R_OK);
     const status = statSync(path);
@@ -33,13 +33,13 @@ function inspect(path: string): Pick<Attachment, "size" | "problem"> {
 }
 
 /** The profile's mhshow-suffix- and mhbuild-disposition- entries come first, as in nmh. */
-function describe({ profile }: MailStore, name: string): Pick<Attachment, "type" | "disposition"> {
-  const own = profile.entries.find(
+function typeAndDisposition({ profile }: MailStore, name: string): Pick<Attachment, "type" | "disposition"> {
+  const suffixEntry = profile.entries.find(
     (entry) =>
       SUFFIX_ENTRY.test(entry.name) && entry.value && name.toLowerCase().endsWith(entry.value.toLowerCase()),
   );
-  const usual = name.includes(".") ? detectMimeType(name) : "application/octet-stream";
-  const type = SUFFIX_ENTRY.exec(own?.name ?? "")?.[1]?.toLowerCase() ?? usual;
+  const defaultType = name.includes(".") ? detectMimeType(name) : "application/octet-stream";
+  const type = SUFFIX_ENTRY.exec(suffixEntry?.name ?? "")?.[1]?.toLowerCase() ?? defaultType;
   const disposition =
     profile.get(`mhbuild-disposition-${type}`) ?? profile.get(`mhbuild-disposition-${type.split("/")[0]}`);
   return { type, disposition: disposition?.toLowerCase() === "inline" ? "inline" : "attachment" };
@@ -48,7 +48,13 @@ function describe({ profile }: MailStore, name: string): Pick<Attachment, "type"
 export function attachmentsOf(store: MailStore, draft: DraftText): Attachment[] {
   return draft.named(...ATTACH_FIELDS).map((field) => {
     const path = resolve(store.expandHome(field.value.replaceAll("\n", "")));
-    return { path, name: basename(path), field, ...describe(store, basename(path)), ...inspect(path) };
+    return {
+      path,
+      name: basename(path),
+      field,
+      ...typeAndDisposition(store, basename(path)),
+      ...statAttachment(path),
+    };
   });
 }
 
@@ -74,7 +80,9 @@ export function readAttachments(store: MailStore, draft: DraftText): AttachedFil
 /** The header line that attaches the file at an absolute path. */
 function attachField(path: string): string {
   const fitsInHeader = !/[\r\n]|\s$/.test(path);
-  const problem = fitsInHeader ? inspect(path).problem : "its name has a line break, or ends in a space";
+  const problem = fitsInHeader
+    ? statAttachment(path).problem
+    : "its name has a line break, or ends in a space";
   if (problem) throw new UserError(`unable to attach ${path}: ${problem}`);
   return `Attach: ${path}`;
 }

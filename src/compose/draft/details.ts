@@ -16,23 +16,23 @@ export interface DraftDetails {
 }
 
 /** Undefined if there is nothing that a later process could find again, as in a packed file. */
-export function storedForm(origin: Origin | undefined): StoredOrigin | undefined {
+export function toStoredOrigin(origin: Origin | undefined): StoredOrigin | undefined {
   if (!origin?.originals.length || origin.originals.some(({ folder }) => !folder.files)) return undefined;
   const originals = origin.originals.map(({ folder, number, key }) => ({ folder: folder.name, number, key }));
   return { ...origin, originals };
 }
 
 /** The details of a kept draft, with its originals where they are now. It warns of each that has gone. */
-export async function recalledDetails(context: MailContext, stored: StoredOrigin): Promise<DraftDetails> {
+export async function detailsFromRecord(context: MailContext, stored: StoredOrigin): Promise<DraftDetails> {
   const { store } = context;
   const originals: MessageRef[] = [];
-  const noted = stored.originals.map(({ folder, number, key }) => ({
+  const references = stored.originals.map(({ folder, number, key }) => ({
     // If the folder has gone, the message may still be in another.
     folder: store.folder(store.hasFolder(`+${folder}`) ? `+${folder}` : "+"),
     number,
     key,
   }));
-  const located = await locateOriginals(context, noted);
+  const located = await locateOriginals(context, references);
   for (const [index, { folder, number }] of stored.originals.entries()) {
     const found = located[index];
     if (found) originals.push(found);

@@ -13,8 +13,8 @@ const FIELD = /^([\x21-\x39\x3b-\x7e]+)[ \t]*:(.*)$/s;
 /** A blank line ends the header, and so does a line of dashes. */
 const SEPARATOR = /(?<=^|\n)(?:-+[ \t]*(?:\n|$)|\n)/;
 /** A line of white space, or of indented dashes. */
-const FAINT_SEPARATOR = /(?<=\n)[^\S\n]+(?:-{4,}[ \t]*)?\n/;
-export const SIGNATURE_LINE = "-- \n";
+const WHITESPACE_SEPARATOR = /(?<=\n)[^\S\n]+(?:-{4,}[ \t]*)?\n/;
+export const SIGNATURE_DELIMITER = "-- \n";
 
 export interface DraftField {
   name: string;
@@ -39,15 +39,15 @@ export class DraftText {
     const { header, separator, body } = splitDraft(decodeUserFile(bytes));
     this.body = body;
     const raw = rawText(bytes);
-    const bodyOffset = separator ? afterLines(raw, header.split("\n").length) : raw.length;
+    const bodyOffset = separator ? offsetAfterLines(raw, header.split("\n").length) : raw.length;
     this.bodyBytes = Buffer.from(raw.slice(bodyOffset), "latin1");
 
     for (const [index, text] of header.split("\n").entries()) {
-      const open = this.fields.at(-1);
+      const previous = this.fields.at(-1);
       const [, name, value = ""] = FIELD.exec(text) ?? [];
       if (name !== undefined) this.fields.push({ name, value, line: index + 1 });
       else if (text.trim() === "") continue;
-      else if (open && /^[ \t]/.test(text)) open.value += `\n${text}`;
+      else if (previous && /^[ \t]/.test(text)) previous.value += `\n${text}`;
       else {
         const found = text.slice(0, 40);
         throw new UserError(
@@ -92,7 +92,7 @@ function rawText(bytes: Buffer): string {
     .replace(/\r\n?/g, "\n");
 }
 
-function afterLines(text: string, count: number): number {
+function offsetAfterLines(text: string, count: number): number {
   let offset = 0;
   for (let line = 0; line < count; line++) offset = text.indexOf("\n", offset) + 1 || text.length;
   return offset;
@@ -104,13 +104,13 @@ export function unfold(value: string): string {
 
 /** A line that only looks blank ends the header too, unless the header plainly goes on to its line of dashes. */
 function separatorIn(text: string): RegExpExecArray | null {
-  const plain = SEPARATOR.exec(text);
-  const faint = FAINT_SEPARATOR.exec(text.slice(0, plain?.index));
-  if (!faint) return plain;
-  const between = text.slice(faint.index, plain?.index).split("\n");
+  const strict = SEPARATOR.exec(text);
+  const whitespace = WHITESPACE_SEPARATOR.exec(text.slice(0, strict?.index));
+  if (!whitespace) return strict;
+  const between = text.slice(whitespace.index, strict?.index).split("\n");
   const isHeader = between.every((line) => FIELD.test(line) || /^(\s|$)/.test(line));
-  const endsInDashes = plain !== null && /^-/.test(plain[0]) && plain[0] !== SIGNATURE_LINE;
-  return isHeader && endsInDashes ? plain : faint;
+  const endsInDashes = strict !== null && /^-/.test(strict[0]) && strict[0] !== SIGNATURE_DELIMITER;
+  return isHeader && endsInDashes ? strict : whitespace;
 }
 
 /** `header` ends with a newline unless it is empty. `separator` is empty if there is none. */
@@ -131,7 +131,7 @@ export function withSeparator(text: string): string {
  * The fields that match, and all the rest of a file. It goes by the lines of a draft, and not of a message:
  * a lone CR that mail passes over starts a field here.
  */
-export function partFields(
+export function partitionFields(
   file: Buffer,
   matches: (name: string) => boolean,
 ): { matching: Buffer; rest: Buffer } {
@@ -196,7 +196,7 @@ export function rewriteDraft(path: string, change: (text: string) => string): vo
 }
 
 /** Renames a draft that is done with to `,name`, from where it can still be rescued. Returns that path. */
-export function retireDraft(path: string): string {
+export function backUpDraft(path: string): string {
   const backup = join(dirname(path), `,${basename(path)}`);
   if (!statSync(path).isFile()) throw new UserError(`${path}: a draft must be a plain file`);
   attempt(`rename ${path}`, () => renameSync(path, backup));

@@ -4,22 +4,22 @@ import { explain, UserError } from "../../base/errors.ts";
 import type { Identity } from "../../profile/identities.ts";
 import type { MailContext } from "../../store/context.ts";
 import type { MailStore } from "../../store/mail-store.ts";
-import { runMimeBuilder, vetDirectives } from "../mhbuild/build-mime.ts";
-import { afterSending, annotateAfterSending } from "../send/after-sending.ts";
-import { holdsDecryptedText, type Wishes, wishesOf, withWishes } from "../send/openpgp.ts";
+import { guardUntrustedDirectives, runMhbuild } from "../mhbuild/build-mime.ts";
+import { annotateAfterSending, warnOnFailure } from "../send/after-sending.ts";
+import { holdsDecryptedText, type PgpOptions, pgpOptionsOf, withPgpOptions } from "../send/openpgp.ts";
 import type { SendReport } from "../send/post.ts";
 import { runSendproc, type SendContext } from "../send/send-programs.ts";
 import { type SendSwitches, sendSwitches } from "../send/send-settings.ts";
 import { type Attachment, addAttachments, attachmentsOf, removeAttachments } from "./attachments.ts";
-import { type DraftDetails, recalledDetails, storedForm } from "./details.ts";
-import { DraftText, readDraftBytes, retireDraft, rewriteDraft, withField } from "./draft-text.ts";
+import { type DraftDetails, detailsFromRecord, toStoredOrigin } from "./details.ts";
+import { backUpDraft, DraftText, readDraftBytes, rewriteDraft, withField } from "./draft-text.ts";
 import { defaultEditor, editorAfter, runEditor } from "./editor.ts";
 import { removeEnclosures } from "./enclosures.ts";
 import { withIdentity } from "./identity.ts";
 import { locateOriginals } from "./origin.ts";
-import { eraseDraft, keepPrivateIfSecret, refileDraft, writeDraft } from "./place.ts";
+import { eraseDraft, refileDraft, restrictModeIfDecrypted, writeDraft } from "./place.ts";
 import { DraftRecord } from "./record.ts";
-import { adoptReleasedNote, forgetReleasedNote } from "./released-note.ts";
+import { migrateLegacyOrigin, removeLegacyOrigin } from "./released-note.ts";
 import { type DraftSummary, summarize } from "./summary.ts";
 
 /**
@@ -39,20 +39,20 @@ export class Draft {
 
   /** A draft that has just been written to `path`. */
   static start(store: MailStore, path: string, details: DraftDetails): Draft {
-    DraftRecord.sweep(store, path);
-    forgetReleasedNote(store, path);
-    const origin = storedForm(details.origin);
+    DraftRecord.removeStale(store, path);
+    removeLegacyOrigin(store, path);
+    const origin = toStoredOrigin(details.origin);
     return new Draft(path, details, origin && DraftRecord.create(store, path, origin), true);
   }
 
   /** A draft that was kept. What a program that hands it over says of its originals wins over its record. */
-  static async resume(context: MailContext, path: string, given: DraftDetails = {}): Promise<Draft> {
-    const record = DraftRecord.find(context.store, path) ?? adoptReleasedNote(context.store, path);
-    const isRecalled = record && !given.origin && !given.redistributed;
-    const recalled = isRecalled ? await recalledDetails(context, record.origin) : {};
+  static async resume(context: MailContext, path: string, inherited: DraftDetails = {}): Promise<Draft> {
+    const record = DraftRecord.find(context.store, path) ?? migrateLegacyOrigin(context.store, path);
+    const usesRecord = record && !inherited.origin && !inherited.redistributed;
+    const recorded = usesRecord ? await detailsFromRecord(context, record.origin) : {};
     return new Draft(
       path,
-      { ...given, ...recalled },
+      { ...inherited, ...recorded },
       record,
       record !== undefined && !record.origin.isUnguarded,
     );
@@ -67,7 +67,7 @@ export class Draft {
   }
 
   async edit(context: MailContext, editor: string = this.nextEditor(context.store)): Promise<void> {
-    await this.keptOnFailure(() => runEditor(context, editor, this.path, this.details));
+    await this.reportingPathOnFailure(() => runEditor(context, editor, this.path, this.details));
     this.lastEditor = editor;
   }
 
@@ -86,8 +86,8 @@ export class Draft {
   }
 
   /** Asks for the message to be signed or encrypted, or not to be. */
-  protect(wishes: Wishes): void {
-    this.rewrite((text) => withWishes(text, { ...wishesOf(this.text()), ...wishes }));
+  setPgpOptions(options: PgpOptions): void {
+    this.rewrite((text) => withPgpOptions(text, { ...pgpOptionsOf(this.text()), ...options }));
   }
 
   attachments({ store }: MailContext): Attachment[] {
@@ -111,13 +111,13 @@ export class Draft {
 
   /** Has mhbuild act on the directives that the user wrote. It takes the attachments into the draft. */
   async buildMime(context: MailContext, words: readonly string[]): Promise<void> {
-    await this.followConvertedOriginal(context);
+    await this.updateConvertFields(context);
     const before = this.attachments(context);
     try {
-      if (!this.isGuarded) await vetDirectives(context, this.path);
-      await runMimeBuilder(context, this.path, words);
+      if (!this.isGuarded) await guardUntrustedDirectives(context, this.path);
+      await runMhbuild(context, this.path, words);
     } finally {
-      this.noteChange();
+      this.afterFileChange();
     }
     if (this.attachments(context).length === 0) removeEnclosures(context.store, before);
   }
@@ -126,11 +126,11 @@ export class Draft {
   send(context: SendContext, words: readonly string[] = []): Promise<SendReport> {
     const { store } = context;
     const sendproc = store.profile.program("sendproc", "send");
-    return this.keptOnFailure(async () => {
+    return this.reportingPathOnFailure(async () => {
       if (!sendproc) return this.post(context, sendSwitches(store, words));
       const text = this.text();
       await runSendproc(context, sendproc, words, text, this.details);
-      if (!existsSync(this.path)) await this.clearAway(context, text, {});
+      if (!existsSync(this.path)) await this.cleanUpAfterSend(context, text, {});
       await annotateAfterSending(context, text, this.details.origin, []);
       return { text: `Sent by ${sendproc}.` };
     });
@@ -139,10 +139,10 @@ export class Draft {
   /** Sends as the `send` command does. */
   async post(context: SendContext, switches: SendSwitches): Promise<SendReport> {
     const { postDraft } = await import("../send/post.ts");
-    await this.followConvertedOriginal(context);
+    await this.updateConvertFields(context);
     const text = this.text();
     const report = await postDraft(context, text, switches, this.details);
-    await this.clearAway(context, text, report);
+    await this.cleanUpAfterSend(context, text, report);
     await annotateAfterSending(context, text, this.details.origin, switches.texts("alias"));
     return report;
   }
@@ -151,7 +151,7 @@ export class Draft {
   discard(context: MailContext): string {
     const { attachments } = this.summary(context);
     if (holdsDecryptedText(readDraftBytes(this.path))) eraseDraft(this.path);
-    const backup = this.retire(context.store, attachments);
+    const backup = this.removeWithBackup(context.store, attachments);
     return `Discarded the draft.${backup ? ` Its text is in ${backup}.` : ""}`;
   }
 
@@ -162,7 +162,7 @@ export class Draft {
   }
 
   /** `repl -convertargs` names the original by its path, which another message may have taken since. */
-  private async followConvertedOriginal(context: MailContext): Promise<void> {
+  private async updateConvertFields(context: MailContext): Promise<void> {
     const fields = this.text().fields.filter(({ name }) => /^nmh-mhbuild-file-/i.test(name));
     if (fields.length === 0 || !this.details.origin) return;
     const [found] = await locateOriginals(context, this.details.origin.originals);
@@ -173,41 +173,41 @@ export class Draft {
   }
 
   /** What is left to rescue of encrypted mail is the message as it left, which the user can decrypt. */
-  private clearAway(
+  private cleanUpAfterSend(
     context: MailContext,
     text: DraftText,
-    { ciphertext, lacksCopy }: Partial<SendReport>,
+    { ciphertext, fccFailed: lacksCopy }: Partial<SendReport>,
   ): Promise<void> {
     const { store } = context;
-    return afterSending(context, "its draft was not cleared away", () => {
+    return warnOnFailure(context, "its draft was not cleared away", () => {
       if (ciphertext || (holdsDecryptedText(text.bytes) && !lacksCopy)) eraseDraft(this.path);
       if (ciphertext) writeDraft(store, this.path, { content: ciphertext });
-      this.retire(store, attachmentsOf(store, text));
+      this.removeWithBackup(store, attachmentsOf(store, text));
     });
   }
 
   /** Returns where the text can be rescued from, unless it has been erased. */
-  private retire(store: MailStore, attachments: readonly { path: string }[]): string | undefined {
-    const backup = existsSync(this.path) ? retireDraft(this.path) : undefined;
+  private removeWithBackup(store: MailStore, attachments: readonly { path: string }[]): string | undefined {
+    const backup = existsSync(this.path) ? backUpDraft(this.path) : undefined;
     this.record?.remove();
     removeEnclosures(store, attachments);
     return backup;
   }
 
   /** Follows whatever may have replaced the file. */
-  private noteChange(): void {
+  private afterFileChange(): void {
     if (!existsSync(this.path)) return;
-    keepPrivateIfSecret(this.path);
-    this.record?.follow(this.path);
+    restrictModeIfDecrypted(this.path);
+    this.record?.update(this.path);
   }
 
   private rewrite(change: (text: string) => string): void {
     rewriteDraft(this.path, change);
-    this.noteChange();
+    this.afterFileChange();
   }
 
   /** For work in which another program may replace the file. An error says where the draft is. */
-  private async keptOnFailure<Result>(work: () => Promise<Result>): Promise<Result> {
+  private async reportingPathOnFailure<Result>(work: () => Promise<Result>): Promise<Result> {
     try {
       return await work();
     } catch (error) {
@@ -215,7 +215,7 @@ export class Draft {
       if (explanation === undefined || !existsSync(this.path)) throw error;
       throw new UserError(`${explanation}\nThe draft is kept in ${this.path}.`);
     } finally {
-      this.noteChange();
+      this.afterFileChange();
     }
   }
 

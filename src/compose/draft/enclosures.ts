@@ -45,7 +45,7 @@ export function encloseMessage(store: MailStore, message: StoredMessage): string
 }
 
 /** What could not be read or decrypted only makes sense in its place. */
-function onlyWorksWhole(part: Part): boolean {
+function needsWholeMessage(part: Part): boolean {
   return part.problem !== undefined || (part.encrypted !== undefined && !part.wrapping);
 }
 
@@ -56,7 +56,7 @@ export async function encloseParts(
 ): Promise<string[]> {
   const { store, pacer } = context;
   const root = await readStructure(message, pacer, isEncrypted(message) ? { gpg: context } : {});
-  if (allParts(root).some(onlyWorksWhole)) return [encloseMessage(store, message)];
+  if (allParts(root).some(needsWholeMessage)) return [encloseMessage(store, message)];
 
   const paths: string[] = [];
   for (const part of attachmentsOf(root)) {

@@ -11,24 +11,24 @@ const WORD_JOINER = Buffer.from("\u2060").toString("latin1");
 const SOFT_BREAK = `${WORD_JOINER}\n${WORD_JOINER}`;
 
 /** At a line's start for mhbuild, and after `<` for the MML tags that MH-E obeys. */
-const RISKY_PLACE = `(?<=^|[\\r\\n])|(?<=<)(?=(?:${GUARD})*#!*/?(?:part|multipart|external|mml|secure))`;
-const UNGUARDED = new RegExp(`(?:${RISKY_PLACE})(?=(?:${GUARD})*#)`, "gi");
-const GUARDED = new RegExp(`(?:${RISKY_PLACE})${GUARD}(?=(?:${GUARD})*#)`, "gi");
+const DIRECTIVE_START = `(?<=^|[\\r\\n])|(?<=<)(?=(?:${GUARD})*#!*/?(?:part|multipart|external|mml|secure))`;
+const UNGUARDED = new RegExp(`(?:${DIRECTIVE_START})(?=(?:${GUARD})*#)`, "gi");
+const GUARDED = new RegExp(`(?:${DIRECTIVE_START})${GUARD}(?=(?:${GUARD})*#)`, "gi");
 /** nmh's mhbuild reads a long line in pieces of 8,190 bytes, and takes each for a line. */
 const LONG_LINE = /(?<=^|\n)[^\n]{4000,}/g;
-const PIECE = /[^\n]{1,3000}[\x80-\xbf]{0,3}/g;
+const LINE_SEGMENT = /[^\n]{1,3000}[\x80-\xbf]{0,3}/g;
 const FIRST_BODY_LINE = /^(?![A-Za-z][!-9;-~]{0,200}:)|(?<=\n)(?![A-Za-z][!-9;-~]{0,200}:|[ \t]+[!-~])/;
 
-function change(bytes: Buffer, rewrite: (text: string) => string): Buffer {
+function rewriteAsLatin1(bytes: Buffer, rewrite: (text: string) => string): Buffer {
   return Buffer.from(rewrite(bytes.toString("latin1")), "latin1");
 }
 
-function broken(line: string): string {
-  return line.includes("#") ? (line.match(PIECE) ?? []).join(SOFT_BREAK) : line;
+function breakLongLine(line: string): string {
+  return line.includes("#") ? (line.match(LINE_SEGMENT) ?? []).join(SOFT_BREAK) : line;
 }
 
 export function guarded(bytes: Buffer): Buffer {
-  return change(bytes, (text) => text.replace(UNGUARDED, GUARD).replace(LONG_LINE, broken));
+  return rewriteAsLatin1(bytes, (text) => text.replace(UNGUARDED, GUARD).replace(LONG_LINE, breakLongLine));
 }
 
 export function guardedText(text: string): string {
@@ -44,12 +44,12 @@ export function guardedDraft(bytes: Buffer): Buffer {
 
 /** The text as it was before `guarded`. It must never go back into a draft. */
 export function withoutGuards(bytes: Buffer): Buffer {
-  return change(bytes, (text) => text.replaceAll(SOFT_BREAK, "").replace(GUARDED, ""));
+  return rewriteAsLatin1(bytes, (text) => text.replaceAll(SOFT_BREAK, "").replace(GUARDED, ""));
 }
 
 /** The same for a MIME body that another mhbuild made, and may have made quoted-printable. */
 export function withoutEncodedGuards(bytes: Buffer): Buffer {
-  return change(withoutGuards(bytes), (text) =>
+  return rewriteAsLatin1(withoutGuards(bytes), (text) =>
     // Whatever signed it has signed its guards too.
     /multipart\/signed/i.test(text) ? text : text.replace(/(?<=^|\n)=E2=80=8B(?=#)/g, ""),
   );

@@ -10,7 +10,7 @@ import type { MailStore } from "../../store/mail-store.ts";
 import { User } from "../../store/user.ts";
 import { accountOfFolder, specialFolder } from "../../sync/folder-names.ts";
 import { readUserFile } from "../../system/user-file.ts";
-import { DraftText, SIGNATURE_LINE, splitDraft, withField } from "./draft-text.ts";
+import { DraftText, SIGNATURE_DELIMITER, splitDraft, withField } from "./draft-text.ts";
 import { guardedText } from "./guard.ts";
 
 /** In the order in which they tell who was meant. The last few are added on delivery, and tell of a list or a Bcc. */
@@ -25,13 +25,13 @@ const ADDRESSEE_FIELDS = [
 ];
 const DEFAULT_FCC = "+outbox";
 
-function keyOf(address: Address): string {
+function normalizedAddress(address: Address): string {
   return bareAddress(address).toLowerCase();
 }
 
 function plainIdentity(mailbox: string): Identity {
   const [address] = parseAddresses(mailbox, { international: true });
-  return { mailbox, address: address ? keyOf(address) : "" };
+  return { mailbox, address: address ? normalizedAddress(address) : "" };
 }
 
 function belongsTo({ name, address }: Identity, account: Account): boolean {
@@ -50,8 +50,8 @@ function withAccountFcc(store: MailStore, identity: Identity): Identity {
 export function identitiesOf(store: MailStore): [Identity, ...Identity[]] {
   const entries = readIdentities(store.profile).map((identity) => withAccountFcc(store, identity));
   const local = withAccountFcc(store, plainIdentity(new User(store).mailbox));
-  const usual = entries.find(({ address }) => address === local.address) ?? local;
-  return [usual, ...entries.filter((identity) => identity !== usual)];
+  const primary = entries.find(({ address }) => address === local.address) ?? local;
+  return [primary, ...entries.filter((identity) => identity !== primary)];
 }
 
 /** `given` is an entry's name, its address, or any other mailbox. */
@@ -60,15 +60,15 @@ export function identityNamed(store: MailStore, given: string): Identity {
   const plain = plainIdentity(given);
   const byName = all.find(({ name }) => name?.toLowerCase() === given.toLowerCase());
   const byAddress = all.find(({ address }) => address === plain.address);
-  const hasOwnName = byAddress && /[<(]/.test(given);
-  return byName ?? (hasOwnName ? { ...byAddress, mailbox: given } : byAddress) ?? plain;
+  const hasDisplayName = byAddress && /[<(]/.test(given);
+  return byName ?? (hasDisplayName ? { ...byAddress, mailbox: given } : byAddress) ?? plain;
 }
 
 /** An Alternate-Mailbox goes by the user's usual name, and never by one that a stranger wrote beside it. */
-export function identityAt(store: MailStore, address: Address): Identity | undefined {
+export function identityForAddress(store: MailStore, address: Address): Identity | undefined {
   const user = new User(store);
   if (address.error || !user.isCertainlyMine(address)) return undefined;
-  const known = identitiesOf(store).find((identity) => identity.address === keyOf(address));
+  const known = identitiesOf(store).find((identity) => identity.address === normalizedAddress(address));
   const name = firstAddress(user.mailbox).name || user.name;
   return known ?? withAccountFcc(store, plainIdentity(`${name} <${bareAddress(address)}>`.trimStart()));
 }
@@ -79,7 +79,7 @@ export function identitiesAddressed(store: MailStore, header: Header): Identity[
     fields
       .flatMap((name) => header.all(name))
       .flatMap((value) => parseAddresses(value, { international: true }))
-      .flatMap((address) => identityAt(store, address) ?? []);
+      .flatMap((address) => identityForAddress(store, address) ?? []);
   const authors = found(["from"]);
   return authors.length > 0 ? authors : found(ADDRESSEE_FIELDS);
 }
@@ -99,7 +99,7 @@ export function identityOfFolder(store: MailStore, folderName: string): Identity
   const account = accountOf(store, folderName);
   if (!account) return undefined;
   const known = identitiesOf(store).find((identity) => belongsTo(identity, account));
-  return known ?? identityAt(store, firstAddress(account.server.user ?? ""));
+  return known ?? identityForAddress(store, firstAddress(account.server.user ?? ""));
 }
 
 export interface Author {
@@ -111,15 +111,15 @@ export interface Author {
 
 /** The address that the original was written to, else the folder's account, else the primary identity. */
 export function impliedAuthor(store: MailStore, folderName: string, header: Header | undefined): Author {
-  const implied = identityOfFolder(store, folderName);
+  const folderIdentity = identityOfFolder(store, folderName);
   const addressed = header ? identitiesAddressed(store, header) : [];
-  const written = addressed.find(({ address }) => address === implied?.address) ?? addressed[0];
-  return { identity: written ?? implied ?? identitiesOf(store)[0], writtenTo: written?.address };
+  const addressee = addressed.find(({ address }) => address === folderIdentity?.address) ?? addressed[0];
+  return { identity: addressee ?? folderIdentity ?? identitiesOf(store)[0], writtenTo: addressee?.address };
 }
 
 /** The identity's signature under its `-- `, else ~/.signature if `orUsual`. Empty if there is none. */
-export function signatureOf(store: MailStore, { signatureFile }: Identity, orUsual: boolean): string {
-  if (signatureFile === undefined && !orUsual) return "";
+export function signatureOf(store: MailStore, { signatureFile }: Identity, usesDefaultFile: boolean): string {
+  if (signatureFile === undefined && !usesDefaultFile) return "";
   const path = resolve(store.home, store.expandHome(signatureFile ?? ".signature"));
   if (!statSync(path, { throwIfNoEntry: false })?.isFile()) {
     if (signatureFile !== undefined) store.onWarning(`there is no signature file ${path}`);
@@ -128,7 +128,7 @@ export function signatureOf(store: MailStore, { signatureFile }: Identity, orUsu
   const text = readUserFile(path)
     .replace(/^-- ?\n/, "")
     .trimEnd();
-  return text && `${SIGNATURE_LINE}${guardedText(text)}\n`;
+  return text && `${SIGNATURE_DELIMITER}${guardedText(text)}\n`;
 }
 
 export function hasSignature(draft: string): boolean {
@@ -138,13 +138,13 @@ export function hasSignature(draft: string): boolean {
 /** The draft as from another identity. An Fcc or a signature that the user has changed stays. */
 export function withIdentity(store: MailStore, text: string, next: Identity): string {
   const draft = new DraftText("draft", Buffer.from(text));
-  const former = identityNamed(store, draft.value("from"));
+  const previous = identityNamed(store, draft.value("from"));
   let changed = withField(text, "From", next.mailbox);
-  const hasUsualFcc = draft.value("fcc") === (former.fcc ?? DEFAULT_FCC);
-  if (hasUsualFcc) changed = withField(changed, "Fcc", next.fcc ?? DEFAULT_FCC);
+  const hasDefaultFcc = draft.value("fcc") === (previous.fcc ?? DEFAULT_FCC);
+  if (hasDefaultFcc) changed = withField(changed, "Fcc", next.fcc ?? DEFAULT_FCC);
   if (draft.value("mime-version")) return changed;
 
-  const [before, after] = [signatureOf(store, former, true), signatureOf(store, next, true)];
+  const [before, after] = [signatureOf(store, previous, true), signatureOf(store, next, true)];
   if (before) return changed.replace(`\n${before}`, () => `\n${after}`);
   return after && !hasSignature(changed) ? `${changed.replace(/\n?$/, "\n")}\n${after}` : changed;
 }

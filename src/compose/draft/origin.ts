@@ -41,13 +41,13 @@ export async function locateOriginals(
   { store, pacer }: MailContext,
   originals: readonly MessageRef[],
 ): Promise<(MessageRef | undefined)[]> {
-  const atHome = await locate(originals, pacer);
-  const lost = originals.filter((_, index) => !atHome[index]);
-  if (lost.length === 0) return atHome;
+  const inSameFolder = await locate(originals, pacer);
+  const missing = originals.filter((_, index) => !inSameFolder[index]);
+  if (missing.length === 0) return inSameFolder;
   const names = await listFolders(store.root, pacer);
   const elsewhere = (): Folder[] => names.map((name) => store.folder(`+${name}`));
-  const refiled = await locate(lost, pacer, { among: recentIn, elsewhere });
-  return atHome.map((found) => found ?? refiled.shift());
+  const refiled = await locate(missing, pacer, { among: recentIn, elsewhere });
+  return inSameFolder.map((found) => found ?? refiled.shift());
 }
 
 /** Annotates the originals wherever they now are, and warns of each that it cannot. */

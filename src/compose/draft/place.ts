@@ -8,22 +8,26 @@ import { runHook } from "../../store/hooks.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { replaceFile } from "../../system/replace-file.ts";
 import { holdsDecryptedText } from "../send/openpgp.ts";
-import { readDraftBytes, retireDraft } from "./draft-text.ts";
+import { backUpDraft, readDraftBytes } from "./draft-text.ts";
 
 const PRIVATE_MODE = 0o600;
 
 export interface NewDraft {
   content: Uint8Array;
   /** It holds decrypted text, which is for the user alone whatever Msg-Protect says. */
-  isSecret?: boolean;
+  isDecrypted?: boolean;
 }
 
 /** An editor that replaces a file may give it the usual mode. */
-export function keepPrivateIfSecret(path: string): void {
+export function restrictModeIfDecrypted(path: string): void {
   if (holdsDecryptedText(readDraftBytes(path))) chmodSync(path, PRIVATE_MODE);
 }
 
-export function writeDraft(store: MailStore, path: string, { content, isSecret }: NewDraft): void {
+export function writeDraft(
+  store: MailStore,
+  path: string,
+  { content, isDecrypted: isSecret }: NewDraft,
+): void {
   if (isSecret && existsSync(path)) chmodSync(path, PRIVATE_MODE);
   replaceFile(path, content, isSecret ? PRIVATE_MODE : store.profile.mode("Msg-Protect", PRIVATE_MODE));
 }
@@ -31,9 +35,9 @@ export function writeDraft(store: MailStore, path: string, { content, isSecret }
 /** Adds a draft to the draft folder as its current message, and returns its path. */
 export function addDraft(store: MailStore, folder: FolderFiles, draft: NewDraft): string {
   // The text goes in only once the file has its mode.
-  const number = folder.add(draft.isSecret ? Buffer.alloc(0) : draft.content);
+  const number = folder.add(draft.isDecrypted ? Buffer.alloc(0) : draft.content);
   const path = folder.messagePath(number);
-  if (draft.isSecret) writeDraft(store, path, draft);
+  if (draft.isDecrypted) writeDraft(store, path, draft);
   folder.updateSequences((sequences) => {
     sequences.current = number;
   });
@@ -51,7 +55,7 @@ export async function refileDraft(
     const folder = context.store.ensureFolder(name);
     await runHook(context, "add", folder.messagePath(folder.add(readDraftBytes(path))));
   }
-  retireDraft(path);
+  backUpDraft(path);
 }
 
 /** Removes a draft whose text must not stay readable, with the copy that mhbuild keeps. */

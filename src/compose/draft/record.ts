@@ -15,7 +15,7 @@ const DIRECTORY = ".tmh-drafts";
 const VERSION = 1;
 
 /** Three ways to know a draft again, and to tell it from another that has since been put at its path. */
-interface Marks {
+interface Fingerprints {
   /** Follows the draft when its folder is packed or sorted. */
   file: string | undefined;
   /** Outlasts a copy of the mail directory. */
@@ -30,42 +30,42 @@ export interface StoredOrigin extends Omit<Origin, "originals"> {
   isUnguarded?: boolean;
 }
 
-interface Stored {
+interface StoredRecord {
   version: number;
   /** Relative to the mail directory. */
   draft: string;
-  marks: Marks;
+  marks: Fingerprints;
   origin: StoredOrigin;
 }
 
-export function repliedIdentifier(draft: Buffer): string | undefined {
+export function inReplyToId(draft: Buffer): string | undefined {
   return /<[^<>]+>/.exec(new Header(draft).get("in-reply-to") ?? "")?.[0];
 }
 
-function marksOf(path: string, { redistributes }: StoredOrigin): Marks {
+function fingerprintsOf(path: string, { redistributes }: StoredOrigin): Fingerprints {
   const bytes = readDraftBytes(path);
   // Drafts from dist read the same whichever message they send, so their time must agree too.
   const seconds = redistributes ? Math.floor(statSync(path).mtimeMs / 1000) : "";
   const text = shortDigest(`${seconds}\n${bytes.toString("latin1")}`);
-  return { file: fileIdAt(path), text, repliesTo: repliedIdentifier(bytes) };
+  return { file: fileIdAt(path), text, repliesTo: inReplyToId(bytes) };
 }
 
-function isAtPath(store: MailStore, { draft, marks, origin }: Stored, path: string): boolean {
+function isAtPath(store: MailStore, { draft, marks, origin }: StoredRecord, path: string): boolean {
   if (resolve(store.root, draft) !== path || !statSync(path, { throwIfNoEntry: false })?.isFile())
     return false;
-  const { text, repliesTo } = marksOf(path, origin);
+  const { text, repliesTo } = fingerprintsOf(path, origin);
   return text === marks.text || (repliesTo !== undefined && repliesTo === marks.repliesTo);
 }
 
-function isBesidePath(store: MailStore, { draft, marks }: Stored): boolean {
+function isInSameDirectory(store: MailStore, { draft, marks }: StoredRecord): boolean {
   const directory = dirname(resolve(store.root, draft));
   const names = existsSync(directory) ? readdirSync(directory) : [];
   return names.some((name) => !name.startsWith(",") && fileIdAt(join(directory, name)) === marks.file);
 }
 
-function readStored(store: MailStore, file: string): Stored | undefined {
+function readStored(store: MailStore, file: string): StoredRecord | undefined {
   try {
-    const stored = JSON.parse(readFileSync(file, "utf8")) as Stored;
+    const stored = JSON.parse(readFileSync(file, "utf8")) as StoredRecord;
     if (stored.version === VERSION && stored.draft && stored.marks && stored.origin.originals.length)
       return stored;
   } catch {
@@ -76,7 +76,7 @@ function readStored(store: MailStore, file: string): Stored | undefined {
   return undefined;
 }
 
-function readAll(store: MailStore): { file: string; stored: Stored }[] {
+function readAll(store: MailStore): { file: string; stored: StoredRecord }[] {
   const directory = join(store.root, DIRECTORY);
   const names = existsSync(directory) ? attempt(`read ${directory}`, () => readdirSync(directory)) : [];
   return names
@@ -98,35 +98,36 @@ export class DraftRecord {
   static create(store: MailStore, path: string, origin: StoredOrigin): DraftRecord {
     const file = join(store.root, DIRECTORY, `${randomBytes(8).toString("hex")}.json`);
     const record = new DraftRecord(store, file, origin);
-    record.follow(path);
+    record.update(path);
     return record;
   }
 
   static find(store: MailStore, path: string): DraftRecord | undefined {
     const all = readAll(store);
-    const identity = fileIdAt(path);
+    const fileId = fileIdAt(path);
     const found =
-      all.find(({ stored }) => stored.marks.file === identity) ??
-      all.find(({ stored }) => isAtPath(store, stored, path) && !isBesidePath(store, stored));
+      all.find(({ stored }) => stored.marks.file === fileId) ??
+      all.find(({ stored }) => isAtPath(store, stored, path) && !isInSameDirectory(store, stored));
     return found && new DraftRecord(store, found.file, found.stored.origin);
   }
 
   /** Removes the records of drafts that other programs have sent or removed. `newPath` has a new draft. */
-  static sweep(store: MailStore, newPath: string): void {
+  static removeStale(store: MailStore, newPath: string): void {
     for (const { file, stored } of readAll(store)) {
       const path = resolve(store.root, stored.draft);
-      const isAlive = (path !== newPath && isAtPath(store, stored, path)) || isBesidePath(store, stored);
-      if (!isAlive) rmSync(file, { force: true });
+      const draftExists =
+        (path !== newPath && isAtPath(store, stored, path)) || isInSameDirectory(store, stored);
+      if (!draftExists) rmSync(file, { force: true });
     }
   }
 
   /** Notes what the draft's file is now. */
-  follow(path: string): void {
+  update(path: string): void {
     const { store, file, origin } = this;
-    const stored: Stored = {
+    const stored: StoredRecord = {
       version: VERSION,
       draft: relative(store.root, path),
-      marks: marksOf(path, origin),
+      marks: fingerprintsOf(path, origin),
       origin,
     };
     attempt(`write ${file}`, () => mkdirSync(dirname(file), { recursive: true, mode: 0o700 }));

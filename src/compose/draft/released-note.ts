@@ -4,38 +4,39 @@ import { legacyHashFrom, shortDigest } from "../../store/content-hash.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { fileIdAt } from "../../store/message.ts";
 import { readDraftBytes } from "./draft-text.ts";
-import { DraftRecord, repliedIdentifier } from "./record.ts";
+import { DraftRecord, inReplyToId } from "./record.ts";
 
 /** The draft's mark, the annotation's field, how to annotate, each `number=mark`, and the folder. */
-const NOTE = /^(\w+) (\S+) (inplace|noinplace|noannotate) (\d+=\w+(?:,\d+=\w+)*) \+(.+)$/;
+const LEGACY_ORIGIN = /^(\w+) (\S+) (inplace|noinplace|noannotate) (\d+=\w+(?:,\d+=\w+)*) \+(.+)$/;
 
 function entryFor(draftPath: string): string {
   return `Origin-${draftPath.replace(/[:\s]/g, "_")}`;
 }
 
-export function forgetReleasedNote(store: MailStore, draftPath: string): void {
+export function removeLegacyOrigin(store: MailStore, draftPath: string): void {
   store.context.set(entryFor(draftPath), undefined);
 }
 
 /** Turns the draft's note, if it has one, into a record. */
-export function adoptReleasedNote(store: MailStore, path: string): DraftRecord | undefined {
-  const [, draftMark, field = "", how, messages = "", folder] =
-    NOTE.exec(store.context.get(entryFor(path)) ?? "") ?? [];
+export function migrateLegacyOrigin(store: MailStore, path: string): DraftRecord | undefined {
+  const [, draftDigest, field = "", annotateMode, messages = "", folder] =
+    LEGACY_ORIGIN.exec(store.context.get(entryFor(path)) ?? "") ?? [];
   if (!folder) return undefined;
-  if (draftMark !== shortDigest(repliedIdentifier(readDraftBytes(path)) ?? fileIdAt(path) ?? ""))
+  if (draftDigest !== shortDigest(inReplyToId(readDraftBytes(path)) ?? fileIdAt(path) ?? ""))
     return undefined;
-  const originals = [...messages.matchAll(/(\d+)=(\w+)/g)].map(([, number, mark = ""]) => ({
+  const originals = [...messages.matchAll(/(\d+)=(\w+)/g)].map(([, number, digest = ""]) => ({
     folder,
     number: Number(number),
-    key: legacyHashFrom(mark),
+    key: legacyHashFrom(digest),
   }));
-  const annotation = how === "noannotate" ? undefined : { field, inPlace: how === "inplace" };
+  const annotation =
+    annotateMode === "noannotate" ? undefined : { field, inPlace: annotateMode === "inplace" };
   const record = DraftRecord.create(store, path, {
     originals,
     annotation,
     redistributes: field === "Resent",
     isUnguarded: true,
   });
-  forgetReleasedNote(store, path);
+  removeLegacyOrigin(store, path);
   return record;
 }

@@ -6,27 +6,27 @@ import type { Header } from "../../header/fields.ts";
 import type { Folder } from "../../store/folder.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { User } from "../../store/user.ts";
-import { partFields } from "./draft-text.ts";
+import { partitionFields } from "./draft-text.ts";
 import { guardedDraft } from "./guard.ts";
 
 /** Someone else's message, with nothing in it that would act for the user. */
 export function withoutInstructions(message: Buffer): Buffer {
-  return guardedDraft(partFields(message, (name) => isPrivateField(name) || isResentField(name)).rest);
+  return guardedDraft(partitionFields(message, (name) => isPrivateField(name) || isResentField(name)).rest);
 }
 
 /** Mail programs would drop a new message with an old identifier as a duplicate. */
-export function withoutIdentifier(message: Buffer): Buffer {
-  return partFields(message, (name) => name.toLowerCase() === "message-id").rest;
+export function withoutMessageId(message: Buffer): Buffer {
+  return partitionFields(message, (name) => name.toLowerCase() === "message-id").rest;
 }
 
 /** A message gets these when it is sent or delivered, so one without any has never been mail. */
-const SIGNS_OF_TRAVEL = ["received", "return-path", "delivered-to", "delivery-date", "date", "message-id"];
+const TRANSPORT_FIELDS = ["received", "return-path", "delivered-to", "delivery-date", "date", "message-id"];
 
 /** Whether a message is a draft or a form letter of the user's. Its From alone proves nothing. */
-export function isOwnWriting(store: MailStore, folder: Folder, header: Header): boolean {
+export function isUsersDraft(store: MailStore, folder: Folder, header: Header): boolean {
   if (!folder.files || folder.name === store.inboxName) return false;
   const from = header.get("from")?.trim();
-  const hasTravelled = SIGNS_OF_TRAVEL.some((name) => header.get(name)?.trim());
+  const wasTransported = TRANSPORT_FIELDS.some((name) => header.get(name)?.trim());
   if (from && !new User(store).isMine(firstAddress(from))) return false;
-  return !hasTravelled || (folder.name === store.draftFolderName && !header.get("received"));
+  return !wasTransported || (folder.name === store.draftFolderName && !header.get("received"));
 }

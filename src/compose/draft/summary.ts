@@ -10,11 +10,11 @@ import {
   addressesIn,
   envelopeAddress,
   fccFolders,
-  fieldPrefix,
   type Recipient,
   recipientsOf,
+  resentPrefix,
 } from "../addresses/recipients.ts";
-import { wishesOf } from "../send/openpgp.ts";
+import { pgpOptionsOf } from "../send/openpgp.ts";
 import { sendSwitches } from "../send/send-settings.ts";
 import { type Attachment, attachmentsOf } from "./attachments.ts";
 import type { DraftDetails } from "./details.ts";
@@ -40,7 +40,7 @@ const MENTIONS_ATTACHMENT = /\b(attach(ed|ing|ments?)?|enclosed)\b/i;
 const QUOTED_LINE = /^[ \t]*>.*/gm;
 const SIGNATURE_OR_FORWARD = /^(-- |-{7} Forwarded Messages?)$/m;
 
-function readable(value: string | undefined): string {
+function displayValue(value: string | undefined): string {
   return safeLine(decodeEncodedWords(unfold(value ?? ""))).trim();
 }
 
@@ -63,17 +63,18 @@ function recipientWarnings(recipients: readonly Recipient[]): string[] {
 }
 
 function attachmentWarnings({ body }: DraftText, attachments: readonly Attachment[]): string[] {
-  const [ownWords = ""] = body.split(SIGNATURE_OR_FORWARD);
-  const isMention = attachments.length === 0 && MENTIONS_ATTACHMENT.test(ownWords.replace(QUOTED_LINE, ""));
-  if (isMention) return ["The text mentions an attachment, but there is none."];
+  const [userText = ""] = body.split(SIGNATURE_OR_FORWARD);
+  const mentionsMissing =
+    attachments.length === 0 && MENTIONS_ATTACHMENT.test(userText.replace(QUOTED_LINE, ""));
+  if (mentionsMissing) return ["The text mentions an attachment, but there is none."];
   return attachments.flatMap(({ path, problem }) => (problem ? `${path}: ${problem}.` : []));
 }
 
 function senderWarnings(draft: DraftText, aliases: Aliases, writtenTo: string | undefined): string[] {
-  const [author] = addressesIn(draft, `${fieldPrefix(draft)}from`, aliases);
+  const [author] = addressesIn(draft, `${resentPrefix(draft)}from`, aliases);
   if (!author) return ["There is no From address."];
-  const isOther = writtenTo !== undefined && envelopeAddress(author).toLowerCase() !== writtenTo;
-  return isOther ? [`The original was written to ${writtenTo}, but this is from another address.`] : [];
+  const differs = writtenTo !== undefined && envelopeAddress(author).toLowerCase() !== writtenTo;
+  return differs ? [`The original was written to ${writtenTo}, but this is from another address.`] : [];
 }
 
 /** Never fails on what the user wrote: a mistake becomes a warning. */
@@ -103,22 +104,22 @@ export function summarize(
     warnings.push(...senderWarnings(draft, aliases, origin?.writtenTo));
     return recipientsOf(draft, aliases);
   });
-  const subject = readable(
+  const subject = displayValue(
     redistributed ? new Header(redistributed).get("subject") : draft.named("subject")[0]?.value,
   );
   const attachments = attachmentsOf(store, draft);
   if (recipients) warnings.push(...recipientWarnings(recipients));
-  orWarning(warnings, () => wishesOf(draft));
+  orWarning(warnings, () => pgpOptionsOf(draft));
   if (draft.hasGuessedCharset) warnings.push(GUESSED_CHARSET);
   if (!subject && !redistributed) warnings.push("There is no subject.");
   if (!/^multipart/i.test(draft.named("content-type")[0]?.value ?? "")) {
     warnings.push(...attachmentWarnings(draft, attachments));
   }
   return {
-    from: readable(draft.named(`${fieldPrefix(draft)}from`)[0]?.value),
+    from: displayValue(draft.named(`${resentPrefix(draft)}from`)[0]?.value),
     recipients: (recipients ?? []).map(({ field, address }) => ({
       field,
-      address: readable(properAddress(address)),
+      address: displayValue(properAddress(address)),
     })),
     fcc: fccFolders(draft).map(safeLine),
     subject,

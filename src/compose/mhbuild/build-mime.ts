@@ -8,27 +8,27 @@ import { DraftText, rewriteDraft, splitDraft } from "../draft/draft-text.ts";
 import { guardedText } from "../draft/guard.ts";
 
 /** From the start of a forward's text to its last ending, or to the end of the draft. */
-const FORWARDED =
+const FORWARDED_TEXT =
   /^(-{7} Forwarded Messages?|-{60,})\n(?:[\s\S]*^(-{7} End of Forwarded|End of .* Digest ).*|[\s\S]*)/m;
 /** A directive that may read a file or run a command, with its continuation lines. */
-const ACTING_DIRECTIVE = /(?<=^|\n)(#(?![#<\n]|(?:begin|end|on|off|pop)\b[^/\\\n]*\n)(?:[^\n]*\\\n)*[^\n]*)/;
+const UNSAFE_DIRECTIVE = /(?<=^|\n)(#(?![#<\n]|(?:begin|end|on|off|pop)\b[^/\\\n]*\n)(?:[^\n]*\\\n)*[^\n]*)/;
 
 /**
  * For a draft that nmh or the first release may have made, and so left unguarded. It guards what is plainly
  * forwarded, and each other directive that the user does not own to. With nobody to ask, a reply obeys none.
  */
-export async function vetDirectives(context: MailContext, path: string): Promise<void> {
+export async function guardUntrustedDirectives(context: MailContext, path: string): Promise<void> {
   const draft = DraftText.read(path);
   const isReply = draft.value("in-reply-to") !== "";
-  const isOwn = async (directive: string): Promise<boolean> => {
+  const isTrusted = async (directive: string): Promise<boolean> => {
     if (context.interactive) return context.confirm(`Did you write "${safeLine(directive)}"?`);
     if (isReply) context.warn(`"${safeLine(directive)}" may have come from mail, so it stays text`);
     return !isReply;
   };
   let body = "";
-  const pieces = draft.body.replace(FORWARDED, guardedText).split(ACTING_DIRECTIVE);
+  const pieces = draft.body.replace(FORWARDED_TEXT, guardedText).split(UNSAFE_DIRECTIVE);
   for (const [index, piece] of pieces.entries()) {
-    body += index % 2 === 0 || (await isOwn(piece)) ? piece : guardedText(piece);
+    body += index % 2 === 0 || (await isTrusted(piece)) ? piece : guardedText(piece);
   }
   if (body === draft.body) return;
   rewriteDraft(path, (text) => {
@@ -38,7 +38,7 @@ export async function vetDirectives(context: MailContext, path: string): Promise
 }
 
 /** Turns a draft into finished MIME. `words` are switches for mhbuild. */
-export async function runMimeBuilder(
+export async function runMhbuild(
   context: MailContext,
   path: string,
   words: readonly string[],

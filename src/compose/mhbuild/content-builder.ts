@@ -14,22 +14,22 @@ import { decodeText } from "../../text/charset.ts";
 import { toUnixLineEnds } from "../../text/line-ends.ts";
 import { MAX_MESSAGE_BYTES } from "../draft/draft-text.ts";
 import { guarded, withoutGuards } from "../draft/guard.ts";
-import type { Content, Enclosure, Forward, WrittenText } from "./contents.ts";
-import { discreteEntity, externalEntity, labelled, type Style } from "./entities.ts";
+import type { Content, FileContent, ForwardContent, TextContent } from "./contents.ts";
+import { discreteEntity, type EntityOptions, externalEntity, withAttributes } from "./entities.ts";
 
-export interface ContentOptions extends Style {
+export interface ContentOptions extends EntityOptions {
   /** Whether the messages of a digest get no Content-Type of their own, so that older programs can burst it. */
-  suitsRfc934: boolean;
+  rfc934Mode: boolean;
   /** Set if the draft is still to be edited, so that no `#` in its text may become a directive. */
   keepsGuards: boolean;
   /** Told of each command before it runs. */
   onCommand?(type: string, line: string): void;
 }
 
-const PAST_LIMIT = `takes the message past the limit of ${MAX_MESSAGE_BYTES >> 20} MB`;
+const OVER_LIMIT = `takes the message past the limit of ${MAX_MESSAGE_BYTES >> 20} MB`;
 
 /** What a shell line, which may talk to the user, leaves in the file at `path`. */
-async function fileAfterLine(context: MailContext, line: string, path: string): Promise<Buffer> {
+async function runForFile(context: MailContext, line: string, path: string): Promise<Buffer> {
   const { failure } = await runOnTerminal(context, ["/bin/sh", "-c", line]);
   if (failure) throw new UserError(`"${line}" ${failure}`);
   return readFileSync(path);
@@ -51,7 +51,7 @@ export class ContentBuilder {
 
   private async entity(content: Content): Promise<Entity> {
     if (content.kind === "multipart") {
-      return labelled(
+      return withAttributes(
         multipartEntity(await this.entities(content.contents), content.subtype),
         content,
         this.options,
@@ -60,55 +60,60 @@ export class ContentBuilder {
     if (content.kind === "text") return this.text(content);
     if (content.kind === "external") return externalEntity(content, this.options);
     try {
-      return content.kind === "forward" ? this.forward(content) : await this.enclosure(content);
+      return content.kind === "forward" ? this.forward(content) : await this.fileContent(content);
     } catch (error) {
-      const isExplained = error instanceof UserError && !(error instanceof Cancelled);
-      throw isExplained ? new UserError(`${content.place}: ${error.message}`) : error;
+      const isUserError = error instanceof UserError && !(error instanceof Cancelled);
+      throw isUserError ? new UserError(`${content.location}: ${error.message}`) : error;
     }
   }
 
-  private counted(bytes: Buffer): Buffer {
+  private countBytes(bytes: Buffer): Buffer {
     this.bytesLeft -= bytes.length;
-    if (this.bytesLeft < 0) throw new UserError(`this ${PAST_LIMIT}`);
+    if (this.bytesLeft < 0) throw new UserError(`this ${OVER_LIMIT}`);
     return bytes;
   }
 
   /** Text that names no charset is read as any draft is, and goes as UTF-8. */
-  private text(content: WrittenText): Entity {
+  private text(content: TextContent): Entity {
     const { type } = content;
     const lines = withoutGuards(content.lines);
     const text = type.parameters.charset ? lines : Buffer.from(decodeText(lines));
     const bytes = this.options.keepsGuards && !type.parameters.charset ? guarded(text) : text;
-    const ended = /[^\n]$/.test(bytes.toString("latin1", bytes.length - 1));
+    const lacksNewline = /[^\n]$/.test(bytes.toString("latin1", bytes.length - 1));
     return discreteEntity(
       type,
       content,
-      ended ? Buffer.concat([bytes, Buffer.from("\n")]) : bytes,
+      lacksNewline ? Buffer.concat([bytes, Buffer.from("\n")]) : bytes,
       this.options,
     );
   }
 
-  private async enclosure(content: Enclosure): Promise<Entity> {
+  private async fileContent(content: FileContent): Promise<Entity> {
     const { type, source, disposition } = content;
     if (source === "" || source.startsWith("|")) {
-      return discreteEntity(type, content, this.counted(await this.composed(content)), this.options);
+      return discreteEntity(
+        type,
+        content,
+        this.countBytes(await this.runComposeCommand(content)),
+        this.options,
+      );
     }
     const parameters = { filename: basename(source), ...disposition?.parameters };
-    const labels = { ...content, disposition: disposition && { ...disposition, parameters } };
-    return discreteEntity(type, labels, this.counted(this.file(source)), this.options);
+    const attributes = { ...content, disposition: disposition && { ...disposition, parameters } };
+    return discreteEntity(type, attributes, this.countBytes(this.readFile(source)), this.options);
   }
 
-  private file(name: string): Buffer {
+  private readFile(name: string): Buffer {
     const path = this.context.store.expandHome(name);
     return attempt(`read ${name}`, () => {
       const status = statSync(path);
       if (!status.isFile()) throw new UserError(`${name} is not a plain file; "|cat ${name}" reads anything`);
-      if (status.size > this.bytesLeft) throw new UserError(`${name} ${PAST_LIMIT}`);
+      if (status.size > this.bytesLeft) throw new UserError(`${name} ${OVER_LIMIT}`);
       return readFileSync(path);
     });
   }
 
-  private composed({ type, source }: Enclosure): Promise<Buffer> {
+  private runComposeCommand({ type, source }: FileContent): Promise<Buffer> {
     const { context, options } = this;
     const template = source
       ? source.slice(1).trim()
@@ -127,20 +132,22 @@ export class ContentBuilder {
       const fill = (text: string): string => fillCommand(text, { contentType }, escapes);
       const line = fill(template);
       options.onCommand?.(type.value, line);
-      const used: string[] = template.match(/%./g) ?? [];
-      if (used.includes("%F")) return fileAfterLine(context, line, path);
-      return used.includes("%f")
-        ? fileAfterLine(context, `(${line}\n) >${fill("%f")}`, path)
+      const usedEscapes: string[] = template.match(/%./g) ?? [];
+      if (usedEscapes.includes("%F")) return runForFile(context, line, path);
+      return usedEscapes.includes("%f")
+        ? runForFile(context, `(${line}\n) >${fill("%f")}`, path)
         : outputOfShellLine(context, line);
     });
   }
 
-  private messagesOf({ words }: Forward): Buffer[] {
+  private messagesOf({ args: words }: ForwardContent): Buffer[] {
     const { store } = this.context;
-    const [given = `+${store.currentFolderName()}`, another] = words.filter((word) => /^[+@]/.test(word));
+    const [folderName = `+${store.currentFolderName()}`, another] = words.filter((word) =>
+      /^[+@]/.test(word),
+    );
     if (another) throw new UserError("only one folder per #forw directive");
-    const folder = store.folder(given);
-    const specs = words.filter((word) => word !== given);
+    const folder = store.folder(folderName);
+    const specs = words.filter((word) => word !== folderName);
     const sequences = folder.sequences();
     const numbers = resolveSpecs(specs.length > 0 ? specs : ["cur"], {
       folderName: folder.name,
@@ -149,17 +156,17 @@ export class ContentBuilder {
       current: sequences.current,
       negation: store.profile.get("Sequence-Negation"),
     });
-    return [...numbers].map((number) => toUnixLineEnds(this.counted(folder.message(number).readAll())));
+    return [...numbers].map((number) => toUnixLineEnds(this.countBytes(folder.message(number).readAll())));
   }
 
-  private forward(content: Forward): Entity {
+  private forward(content: ForwardContent): Entity {
     const messages = this.messagesOf(content);
     const [first] = messages;
-    if (first && messages.length === 1) return labelled(messageEntity(first), content, this.options);
+    if (first && messages.length === 1) return withAttributes(messageEntity(first), content, this.options);
     const parts = messages.map(
       (message): Entity =>
-        this.options.suitsRfc934 ? { kind: "message", fields: [], message } : messageEntity(message),
+        this.options.rfc934Mode ? { kind: "message", fields: [], message } : messageEntity(message),
     );
-    return labelled(multipartEntity(parts, "digest"), content, this.options);
+    return withAttributes(multipartEntity(parts, "digest"), content, this.options);
   }
 }

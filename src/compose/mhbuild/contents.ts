@@ -2,57 +2,57 @@
 import type { TransferEncoding } from "../../mime/write/transfer-encoding.ts";
 
 /** A type or a disposition, such as `text/plain; charset=utf-8 (comment)`. */
-export interface Typed {
+export interface ParameterizedValue {
   value: string;
   parameters: Record<string, string>;
   comment?: string;
 }
 
 /** What a directive may say about any content. */
-export interface Labels {
+export interface ContentAttributes {
   /** Empty for no Content-ID; undefined for one of our making. */
   id?: string;
   description?: string;
-  disposition?: Typed;
+  disposition?: ParameterizedValue;
   encoding?: TransferEncoding;
 }
 
-interface Described extends Labels {
+interface ContentBase extends ContentAttributes {
   /** Where it starts in the draft, as `path:line`. */
-  place: string;
+  location: string;
 }
 
 /** Lines of the draft itself, still in the draft's charset. */
-export interface WrittenText extends Described {
+export interface TextContent extends ContentBase {
   kind: "text";
-  type: Typed;
+  type: ParameterizedValue;
   lines: Buffer;
 }
 
 /** `source` is a file's name, or `|command`, or empty for the profile's `mhbuild-compose-` entry. */
-export interface Enclosure extends Described {
+export interface FileContent extends ContentBase {
   kind: "enclosure";
-  type: Typed;
+  type: ParameterizedValue;
   source: string;
 }
 
 /** A content that the recipient is told where to fetch. */
-export interface External extends Described {
+export interface ExternalContent extends ContentBase {
   kind: "external";
-  type: Typed;
+  type: ParameterizedValue;
   access: Record<string, string>;
 }
 
 /** `words` are a folder and messages, as forw takes them. */
-export interface Forward extends Described {
+export interface ForwardContent extends ContentBase {
   kind: "forward";
-  words: string[];
+  args: string[];
 }
 
-export interface Multipart extends Described {
+export interface MultipartContent extends ContentBase {
   kind: "multipart";
   subtype: string;
   contents: Content[];
 }
 
-export type Content = WrittenText | Enclosure | External | Forward | Multipart;
+export type Content = TextContent | FileContent | ExternalContent | ForwardContent | MultipartContent;

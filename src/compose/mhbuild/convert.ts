@@ -17,46 +17,46 @@ import { withScratchFile } from "../../system/scratch-file.ts";
 import { decodeText } from "../../text/charset.ts";
 import { safeText } from "../../text/safe.ts";
 import { type DraftField, type DraftText, unfold } from "../draft/draft-text.ts";
-import type { Typed } from "./contents.ts";
+import type { ParameterizedValue } from "./contents.ts";
 
 export const CONVERT_FIELD = /^nmh-mhbuild-(file|args)-(.+)$/i;
-const OWN_TYPE = /^content-type:(.*(?:\n[ \t].*)*)\n\n/i;
+const LEADING_CONTENT_TYPE = /^content-type:(.*(?:\n[ \t].*)*)\n\n/i;
 /** What converts a type that has no entry. Text needs none, since we quote it ourselves. */
-const USUAL_CONVERTERS = new Map([
+const DEFAULT_CONVERTERS = new Map([
   ["text/calendar", "mhical -contenttype"],
   ["application/ics", "mhical -contenttype"],
 ]);
 
 /** With no type, it is text to add to the draft's own. */
-export interface Converted {
-  type?: Typed;
+export interface ConvertedPart {
+  type?: ParameterizedValue;
   content: Buffer;
 }
 
 /** Of alternatives, only the best one that holds a wanted type counts. */
-function wantedParts(part: Part, types: ReadonlyMap<string, unknown>): Part[] {
+function partsToConvert(part: Part, types: ReadonlyMap<string, unknown>): Part[] {
   if (types.has(part.type) && !isMultipart(part)) return [part];
   if (!isContainer(part)) return [];
   if (part.type !== "multipart/alternative")
-    return part.children.flatMap((child) => wantedParts(child, types));
-  const holds = (child: Part, isWanted: (type: string) => boolean): boolean =>
+    return part.children.flatMap((child) => partsToConvert(child, types));
+  const contains = (child: Part, isWanted: (type: string) => boolean): boolean =>
     allParts(child).some(({ type }) => types.has(type) && isWanted(type));
   // An invitation comes as one alternative beside its text, and is what a reply has to answer.
   const best =
-    part.children.find((child) => holds(child, (type) => !/^text\/(plain|html)$/.test(type))) ??
-    part.children.find((child) => holds(child, () => true));
-  return best ? wantedParts(best, types) : [];
+    part.children.find((child) => contains(child, (type) => !/^text\/(plain|html)$/.test(type))) ??
+    part.children.find((child) => contains(child, () => true));
+  return best ? partsToConvert(best, types) : [];
 }
 
-async function quoted({ pacer }: MailContext, part: Part, content: Buffer): Promise<Converted> {
+async function quoteText({ pacer }: MailContext, part: Part, content: Buffer): Promise<ConvertedPart> {
   const header = Buffer.from(`Content-Type: ${part.header.get("content-type")?.trim() ?? part.type}\n\n`);
   const text = await quotableText(Region.holding(part.body.label, Buffer.concat([header, content])), pacer);
   const lines = text.trimEnd().split("\n");
   return { content: Buffer.from(lines.map((line) => (line ? `> ${line}\n` : ">\n")).join("")) };
 }
 
-function fromOutput(output: Buffer): Converted {
-  const [field, declared] = OWN_TYPE.exec(output.toString("latin1")) ?? [];
+function parseConverterOutput(output: Buffer): ConvertedPart {
+  const [field, declared] = LEADING_CONTENT_TYPE.exec(output.toString("latin1")) ?? [];
   const { value, parameters } = parseParameterized(declared ?? "text/plain");
   const content = output.subarray(field?.length ?? 0);
   if (value !== "text/plain") return { type: { value, parameters: Object.fromEntries(parameters) }, content };
@@ -68,37 +68,38 @@ async function convertPart(
   draft: DraftText,
   field: DraftField,
   part: Part,
-): Promise<Converted[]> {
-  const converter = typeEntry(context.store, "mhbuild-convert", part.type) ?? USUAL_CONVERTERS.get(part.type);
+): Promise<ConvertedPart[]> {
+  const converter =
+    typeEntry(context.store, "mhbuild-convert", part.type) ?? DEFAULT_CONVERTERS.get(part.type);
   if (converter === "") return [];
   const content = await buffer(decodedChunks(part, context.pacer));
   if (converter === undefined) {
-    if (/^text\/(plain|html)$/.test(part.type)) return [await quoted(context, part, content)];
+    if (/^text\/(plain|html)$/.test(part.type)) return [await quoteText(context, part, content)];
     throw draft.errorAt(field, `the profile has no entry mhbuild-convert-${part.type}`);
   }
-  const words = unfold(draft.named(`nmh-mhbuild-args-${part.type}`)[0]?.value ?? "");
+  const args = unfold(draft.named(`nmh-mhbuild-args-${part.type}`)[0]?.value ?? "");
   return withScratchFile(context.store.env, content, async (path) => {
     const escapes = { a: parameterWords(part), f: path, F: path, s: typeWords(part)[1] };
     return [
-      fromOutput(
-        await outputOfShellLine(context, `${fillCommand(converter, part, escapes)} ${words}`, content),
+      parseConverterOutput(
+        await outputOfShellLine(context, `${fillCommand(converter, part, escapes)} ${args}`, content),
       ),
     ];
   });
 }
 
 /** What the draft's `Nmh-mhbuild-file-TYPE` fields ask for, in the order of the parts. */
-export async function convertedParts(context: MailContext, draft: DraftText): Promise<Converted[]> {
+export async function convertedParts(context: MailContext, draft: DraftText): Promise<ConvertedPart[]> {
   const typesByFile = new Map<string, Map<string, DraftField>>();
   for (const field of draft.fields) {
     const [, kind, type] = CONVERT_FIELD.exec(field.name.toLowerCase()) ?? [];
     if (kind !== "file" || !type) continue;
     typesByFile.set(field.value, (typesByFile.get(field.value) ?? new Map()).set(type, field));
   }
-  const converted: Converted[] = [];
+  const converted: ConvertedPart[] = [];
   for (const [path, types] of typesByFile) {
     const message = attempt(`read ${path}`, () => Region.of(new MessageFile(path)));
-    for (const part of wantedParts(await readStructure(message, context.pacer), types)) {
+    for (const part of partsToConvert(await readStructure(message, context.pacer), types)) {
       converted.push(...(await convertPart(context, draft, types.get(part.type) as DraftField, part)));
     }
   }

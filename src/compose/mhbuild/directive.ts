@@ -1,7 +1,7 @@
 // One `#` line of a composition file.
 import { UserError } from "../../base/errors.ts";
 import type { TransferEncoding } from "../../mime/write/transfer-encoding.ts";
-import type { Content, Labels, Typed } from "./contents.ts";
+import type { Content, ContentAttributes, ParameterizedValue } from "./contents.ts";
 
 const ENCODINGS = new Map<string, TransferEncoding>([
   ["8bit", "8bit"],
@@ -17,11 +17,11 @@ class DirectiveReader {
 
   constructor(
     private readonly text: string,
-    readonly place: string,
+    readonly location: string,
   ) {}
 
   error(cause: string): UserError {
-    return new UserError(`${this.place}: ${cause}`);
+    return new UserError(`${this.location}: ${cause}`);
   }
 
   /** Takes what the sticky `pattern` matches after any blanks. */
@@ -53,7 +53,7 @@ class DirectiveReader {
     return Object.fromEntries(parameters);
   }
 
-  type(): Typed {
+  type(): ParameterizedValue {
     const value = this.take(TYPE)?.[0].toLowerCase();
     if (!value)
       throw this.error('expected a type such as text/plain after "#"; write "##" for a "#" that is text');
@@ -71,8 +71,8 @@ class DirectiveReader {
     return inside.trim();
   }
 
-  private disposition(text: string): Typed {
-    const inside = new DirectiveReader(text, this.place);
+  private disposition(text: string): ParameterizedValue {
+    const inside = new DirectiveReader(text, this.location);
     const value = inside.take(/[\w-]+(?![\w-]|\s*=)/y)?.[0] ?? "attachment";
     inside.take(/;/y);
     const parameters = inside.parameters();
@@ -80,7 +80,7 @@ class DirectiveReader {
     return { value, parameters };
   }
 
-  labels(): Labels {
+  attributes(): ContentAttributes {
     const id = this.between("<", ">");
     const description = this.between("[", "]");
     const disposition = this.between("{", "}");
@@ -98,7 +98,7 @@ class DirectiveReader {
   }
 }
 
-function discreteType(reader: DirectiveReader): Typed {
+function discreteType(reader: DirectiveReader): ParameterizedValue {
   const type = reader.type();
   if (type.value.startsWith("multipart/"))
     throw reader.error(`use "#begin ... #end" instead of "#${type.value}"`);
@@ -109,27 +109,38 @@ function discreteType(reader: DirectiveReader): Typed {
 }
 
 /** The content that a directive starts. `text` is what follows the `#`. Lines and parts are added later. */
-export function parseDirective(text: string, place: string): Content {
-  const reader = new DirectiveReader(text, place);
+export function parseDirective(text: string, location: string): Content {
+  const reader = new DirectiveReader(text, location);
   if (reader.take(/forw(?![\w/])/iy)) {
-    return { kind: "forward", place, ...reader.labels(), words: reader.rest().match(/\S+/g) ?? [] };
+    return { kind: "forward", location, ...reader.attributes(), args: reader.rest().match(/\S+/g) ?? [] };
   }
   if (reader.take(/begin(?![\w/])/iy)) {
-    const labels = reader.labels();
+    const attributes = reader.attributes();
     const subtype = reader.take(/[\w.+-]+/y)?.[0].toLowerCase() ?? "mixed";
     reader.expectEnd();
-    return { kind: "multipart", place, ...labels, subtype, contents: [] };
+    return { kind: "multipart", location, ...attributes, subtype, contents: [] };
   }
   if (reader.take(/</y)) {
-    const written = { place, type: reader.type(), ...reader.labels() };
+    const declared = { location: location, type: reader.type(), ...reader.attributes() };
     reader.expectEnd();
-    return { kind: "text", ...written, lines: Buffer.alloc(0) };
+    return { kind: "text", ...declared, lines: Buffer.alloc(0) };
   }
   if (reader.take(/@/y)) {
-    const external = { place, type: reader.type(), ...reader.labels(), access: reader.parameters() };
+    const external = {
+      location: location,
+      type: reader.type(),
+      ...reader.attributes(),
+      access: reader.parameters(),
+    };
     reader.expectEnd();
     if (!external.access["access-type"]) throw reader.error("an external content needs an access-type");
     return { kind: "external", ...external };
   }
-  return { kind: "enclosure", place, type: discreteType(reader), ...reader.labels(), source: reader.rest() };
+  return {
+    kind: "enclosure",
+    location,
+    type: discreteType(reader),
+    ...reader.attributes(),
+    source: reader.rest(),
+  };
 }

@@ -7,31 +7,38 @@ import { fold, structuredField } from "../../mime/write/encode-fields.ts";
 import { appendFields, type Entity, leafEntity, serialize } from "../../mime/write/entity.ts";
 import type { TransferEncoding } from "../../mime/write/transfer-encoding.ts";
 import { domainOf, withLineEnds } from "../../mime/write/transfer-encoding.ts";
-import type { External, Labels, Typed } from "./contents.ts";
+import type { ContentAttributes, ExternalContent, ParameterizedValue } from "./contents.ts";
 
-export interface Style {
+export interface EntityOptions {
   /** Whether a content that names no Content-ID gets one. */
-  makesIds: boolean;
+  addsContentIds: boolean;
   /** Text with a longer line is encoded. */
-  longestLine: number;
+  maxUnencoded: number;
 }
 
-export function typedField(name: string, { value, parameters, comment }: Typed): string {
+export function parameterizedField(name: string, { value, parameters, comment }: ParameterizedValue): string {
   const field = structuredField(name, value, parameters);
   return comment === undefined ? field : `${field}\n ${fold(`(${encodeWords(comment, "Q", 52)})`)}`;
 }
 
-export function labelFields({ id, description, disposition }: Labels, { makesIds }: Style): string[] {
+export function attributeFields(
+  { id, description, disposition }: ContentAttributes,
+  { addsContentIds: makesIds }: EntityOptions,
+): string[] {
   const contentId = makesIds ? (id ?? `${randomBytes(12).toString("hex")}@localhost`) : "";
   return [
     ...(contentId ? [`Content-ID: <${contentId}>`] : []),
     ...(description ? [fold(`Content-Description: ${encodeWords(description, "Q", 52)}`)] : []),
-    ...(disposition ? [typedField("Content-Disposition", disposition)] : []),
+    ...(disposition ? [parameterizedField("Content-Disposition", disposition)] : []),
   ];
 }
 
-export function labelled(entity: Entity, labels: Labels, style: Style): Entity {
-  return appendFields(entity, labelFields(labels, style));
+export function withAttributes(
+  entity: Entity,
+  attributes: ContentAttributes,
+  options: EntityOptions,
+): Entity {
+  return appendFields(entity, attributeFields(attributes, options));
 }
 
 function charsetOf(content: Buffer): string {
@@ -40,7 +47,11 @@ function charsetOf(content: Buffer): string {
 }
 
 /** Undefined if the content can travel as it is, in seven bits. */
-function encodingFor(type: string, content: Buffer, { longestLine }: Style): TransferEncoding | undefined {
+function chooseEncoding(
+  type: string,
+  content: Buffer,
+  { maxUnencoded: longestLine }: EntityOptions,
+): TransferEncoding | undefined {
   if (!/^(text|application|message|multipart)\//.test(type)) return "base64";
   const domain = domainOf(content, longestLine);
   if (domain === "7bit") return undefined;
@@ -49,22 +60,30 @@ function encodingFor(type: string, content: Buffer, { longestLine }: Style): Tra
   return domain === "binary" ? "quoted-printable" : "8bit";
 }
 
-export function discreteEntity(type: Typed, labels: Labels, bytes: Buffer, style: Style): Entity {
+export function discreteEntity(
+  type: ParameterizedValue,
+  attributes: ContentAttributes,
+  bytes: Buffer,
+  options: EntityOptions,
+): Entity {
   const isText = type.value.startsWith("text/");
   const body = isText ? withLineEnds(bytes, "\n") : bytes;
   const needsCharset = isText && !type.parameters.charset;
   const parameters = needsCharset ? { ...type.parameters, charset: charsetOf(body) } : type.parameters;
-  const fields = [typedField("Content-Type", { ...type, parameters }), ...labelFields(labels, style)];
+  const fields = [
+    parameterizedField("Content-Type", { ...type, parameters }),
+    ...attributeFields(attributes, options),
+  ];
 
-  const encoding = labels.encoding ?? encodingFor(type.value, body, style);
+  const encoding = attributes.encoding ?? chooseEncoding(type.value, body, options);
   // Text is put in its canonical form, with CRLF, before it becomes base64.
   return leafEntity(fields, isText && encoding === "base64" ? withLineEnds(bytes, "\r\n") : body, encoding);
 }
 
 /** Its body is the header of the content that it points to, and then the commands for a mail server. */
-export function externalEntity(content: External, style: Style): Entity {
+export function externalEntity(content: ExternalContent, options: EntityOptions): Entity {
   const { body: commands, ...access } = content.access;
-  const fields = [typedField("Content-Type", content.type), ...labelFields(content, style)];
+  const fields = [parameterizedField("Content-Type", content.type), ...attributeFields(content, options)];
   const body = serialize(leafEntity(fields, Buffer.from(commands ? `${commands}\n` : "")));
   return leafEntity([structuredField("Content-Type", "message/external-body", access)], body);
 }

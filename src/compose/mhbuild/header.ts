@@ -3,7 +3,7 @@ import { properAddresses } from "../../header/address.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
 import { isAddressField, isPrivateField } from "../../header/field-names.ts";
 import { addressField, encodeAddress, fold, PREFERRED_LINE } from "../../mime/write/encode-fields.ts";
-import { parseField } from "../addresses/recipients.ts";
+import { parseAddressField } from "../addresses/recipients.ts";
 import { type DraftField, type DraftText, unfold } from "../draft/draft-text.ts";
 import { encodeDraftField } from "../send/outgoing-fields.ts";
 
@@ -14,14 +14,14 @@ export type HeaderEncoding = (typeof HEADER_ENCODINGS)[number];
 const ENCODED_WORDS = /=\?UTF-8\?[BQ]\?[^?]*\?=(\s+=\?UTF-8\?[BQ]\?[^?]*\?=)*/g;
 
 /** A field of the built draft. One in plain ASCII stays as the user wrote it, even if it is empty. */
-export function builtField(draft: DraftText, field: DraftField, encoding: HeaderEncoding): string {
+export function encodeHeaderField(draft: DraftText, field: DraftField, encoding: HeaderEncoding): string {
   const { name, value } = field;
   // Instructions such as Fcc are read by send as written, and are never transmitted.
   const isInstruction = isPrivateField(name) && !isAddressField(name);
-  const staysAsItIs = encoding === "utf-8" || !/[^\0-\x7f]/.test(value) || isInstruction;
-  if (staysAsItIs) return value ? `${name}: ${value}` : `${name}:`;
+  const isUnchanged = encoding === "utf-8" || !/[^\0-\x7f]/.test(value) || isInstruction;
+  if (isUnchanged) return value ? `${name}: ${value}` : `${name}:`;
   const encoded = isAddressField(name)
-    ? addressField(name, properAddresses(parseField(draft, field).map(encodeAddress)), PREFERRED_LINE)
+    ? addressField(name, properAddresses(parseAddressField(draft, field).map(encodeAddress)), PREFERRED_LINE)
     : encodeDraftField(draft, field);
   if (encoding === "auto") return encoded;
   const letter = encoding === "base64" ? "B" : "Q";

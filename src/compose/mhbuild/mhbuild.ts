@@ -20,11 +20,11 @@ import { withoutGuards } from "../draft/guard.ts";
 import { ContentBuilder, type ContentOptions } from "./content-builder.ts";
 import type { Content } from "./contents.ts";
 import { CONVERT_FIELD, convertedParts } from "./convert.ts";
-import { discreteEntity, labelled } from "./entities.ts";
-import { builtField, type HeaderEncoding } from "./header.ts";
+import { discreteEntity, withAttributes } from "./entities.ts";
+import { encodeHeaderField, type HeaderEncoding } from "./header.ts";
 import { asPlainText, parseComposition } from "./parse.ts";
 
-export interface BuildOptions extends Partial<ContentOptions> {
+export interface MhbuildOptions extends Partial<ContentOptions> {
   /** For send: a draft that is MIME already is left alone, and `#` lines are text unless `directives` is set. */
   auto?: boolean;
   directives?: boolean;
@@ -36,54 +36,63 @@ export interface BuildOptions extends Partial<ContentOptions> {
 const MIME_FIELD = /^(mime-version|content-type|content-transfer-encoding)$/i;
 const PLAIN_TEXT = { value: "text/plain", parameters: {} };
 
-function contentsOf(context: MailContext, draft: DraftText, bytes: Buffer, options: BuildOptions): Content[] {
-  const lineCount = (text: string): number => text.split("\n").length;
-  const firstLine = lineCount(decodeUserFile(bytes)) - lineCount(draft.body) + 1;
-  const composition = { path: draft.path, body: draft.bodyBytes, firstLine };
-  const obeysDirectives = options.directives ?? !options.auto;
-  return obeysDirectives ? parseComposition(composition, context.warn) : asPlainText(composition);
-}
-
-/** Adds quoted text to the user's own. The directives have been read by now, so it cannot become one. */
-function withQuotation(contents: Content[], quotation: Buffer[], place: string): Content[] {
-  if (quotation.length === 0) return contents;
-  const last = contents.at(-1);
-  const own = last?.kind === "text" && last.type.value === "text/plain" ? last : undefined;
-  const texts = [
-    ...(own ? [decodeText(withoutGuards(own.lines), own.type.parameters.charset)] : []),
-    ...quotation.map(String),
-  ];
-  const lines = Buffer.from(texts.map((text) => text.replace(/(?<!\n)$/, "\n")).join("\n"));
-  const joined: Content = { place, ...own, kind: "text", type: PLAIN_TEXT, lines };
-  return [...(own ? contents.slice(0, -1) : contents), joined];
-}
-
-async function bodyOf(
+function parseContents(
   context: MailContext,
   draft: DraftText,
   bytes: Buffer,
-  options: BuildOptions,
+  options: MhbuildOptions,
+): Content[] {
+  const lineCount = (text: string): number => text.split("\n").length;
+  const firstLine = lineCount(decodeUserFile(bytes)) - lineCount(draft.body) + 1;
+  const composition = { path: draft.path, body: draft.bodyBytes, firstLine };
+  const directivesEnabled = options.directives ?? !options.auto;
+  return directivesEnabled ? parseComposition(composition, context.warn) : asPlainText(composition);
+}
+
+/** Adds quoted text to the user's own. The directives have been read by now, so it cannot become one. */
+function withQuotation(contents: Content[], quotation: Buffer[], location: string): Content[] {
+  if (quotation.length === 0) return contents;
+  const last = contents.at(-1);
+  const lastText = last?.kind === "text" && last.type.value === "text/plain" ? last : undefined;
+  const texts = [
+    ...(lastText ? [decodeText(withoutGuards(lastText.lines), lastText.type.parameters.charset)] : []),
+    ...quotation.map(String),
+  ];
+  const lines = Buffer.from(texts.map((text) => text.replace(/(?<!\n)$/, "\n")).join("\n"));
+  const joined: Content = { location, ...lastText, kind: "text", type: PLAIN_TEXT, lines };
+  return [...(lastText ? contents.slice(0, -1) : contents), joined];
+}
+
+async function buildBody(
+  context: MailContext,
+  draft: DraftText,
+  bytes: Buffer,
+  options: MhbuildOptions,
 ): Promise<Entity> {
-  const written = contentsOf(context, draft, bytes, options);
+  const parsed = parseContents(context, draft, bytes, options);
   const files = readAttachments(context.store, draft);
   const converted = await convertedParts(context, draft);
   const quotation = converted.flatMap(({ type, content }) => (type ? [] : content));
   // A reply that has only now got its quotation is still to be edited, so its text stays readable.
   const staysEditable = quotation.length > 0 && !options.auto;
-  const style = {
+  const contentOptions = {
     ...options,
-    makesIds: options.makesIds ?? true,
+    addsContentIds: options.addsContentIds ?? true,
     keepsGuards: staysEditable,
-    suitsRfc934: options.suitsRfc934 ?? false,
-    longestLine: options.longestLine ?? (staysEditable ? MAX_LINE : PREFERRED_LINE),
+    rfc934Mode: options.rfc934Mode ?? false,
+    maxUnencoded: options.maxUnencoded ?? (staysEditable ? MAX_LINE : PREFERRED_LINE),
   };
   const contents = [
-    ...(await new ContentBuilder(context, style).entities(withQuotation(written, quotation, draft.path))),
-    ...converted.flatMap(({ type, content }) => (type ? discreteEntity(type, {}, content, style) : [])),
+    ...(await new ContentBuilder(context, contentOptions).entities(
+      withQuotation(parsed, quotation, draft.path),
+    )),
+    ...converted.flatMap(({ type, content }) =>
+      type ? discreteEntity(type, {}, content, contentOptions) : [],
+    ),
   ];
   const parts = withAttachments(contents, files);
-  const [only = discreteEntity(PLAIN_TEXT, {}, Buffer.alloc(0), style)] = parts;
-  return parts.length > 1 ? labelled(multipartEntity(parts), {}, style) : only;
+  const [only = discreteEntity(PLAIN_TEXT, {}, Buffer.alloc(0), contentOptions)] = parts;
+  return parts.length > 1 ? withAttributes(multipartEntity(parts), {}, contentOptions) : only;
 }
 
 /** The MIME message that a composition file describes. `path` names it in errors. */
@@ -91,26 +100,26 @@ export async function buildMime(
   context: MailContext,
   path: string,
   bytes: Buffer,
-  options: BuildOptions = {},
+  options: MhbuildOptions = {},
 ): Promise<Buffer> {
   const draft = new DraftText(path, bytes);
   const mimeField = draft.fields.find(({ name, value }) => value && MIME_FIELD.test(name));
   if (mimeField && options.auto) return bytes;
   if (mimeField) throw draft.errorAt(mimeField, "the draft is MIME already");
 
-  const isUsedUp = (name: string): boolean => isAttachField(name) || CONVERT_FIELD.test(name);
+  const isConsumed = (name: string): boolean => isAttachField(name) || CONVERT_FIELD.test(name);
   const header = draft.fields
-    .filter(({ name }) => options.headerOnly || !isUsedUp(name))
-    .map((field) => builtField(draft, field, options.headerEncoding ?? "auto"));
+    .filter(({ name }) => options.headerOnly || !isConsumed(name))
+    .map((field) => encodeHeaderField(draft, field, options.headerEncoding ?? "auto"));
   if (options.headerOnly) return serialize(leafEntity(header, draft.bodyBytes));
-  return serializeMessage(header, await bodyOf(context, draft, bytes, options));
+  return serializeMessage(header, await buildBody(context, draft, bytes, options));
 }
 
 /** Replaces a composition file by its MIME message, and keeps it as `,name.orig`. */
 export async function buildMimeDraft(
   context: MailContext,
   path: string,
-  options: BuildOptions = {},
+  options: MhbuildOptions = {},
 ): Promise<void> {
   const bytes = readDraftBytes(path);
   const built = await buildMime(context, path, bytes, options);

@@ -1,12 +1,12 @@
 // The body of a composition file: text, with mhbuild's directives between its lines.
 import { UserError } from "../../base/errors.ts";
 import { decodeText } from "../../text/charset.ts";
-import type { Content, Multipart, WrittenText } from "./contents.ts";
+import type { Content, MultipartContent, TextContent } from "./contents.ts";
 import { parseDirective } from "./directive.ts";
 
 /** Deeper than this, programs refuse to read the message. */
 const MAX_NESTING = 32;
-const SWITCHING = /^#(on|off|pop)\s*$/;
+const TOGGLE_DIRECTIVE = /^#(on|off|pop)\s*$/;
 const DESCRIPTION = /^content-description:(.*)/is;
 
 export interface Composition {
@@ -17,22 +17,22 @@ export interface Composition {
 }
 
 /** Lines are kept as Latin-1, one character a byte, since each text may name a charset of its own. */
-function decoded(line: string): string {
+function decodeLine(line: string): string {
   return decodeText(Buffer.from(line, "latin1"));
 }
 
-function plainText(place: string): WrittenText {
-  return { kind: "text", place, type: { value: "text/plain", parameters: {} }, lines: Buffer.alloc(0) };
+function plainText(location: string): TextContent {
+  return { kind: "text", location, type: { value: "text/plain", parameters: {} }, lines: Buffer.alloc(0) };
 }
 
 class CompositionParser {
   private readonly lines: string[];
   private index = 0;
   /** What #on and #off have said, the latest last. */
-  private readonly switches: boolean[] = [];
-  private readonly top: Content[] = [];
-  private readonly open: Multipart[] = [];
-  private text: { content: WrittenText; lines: string[]; isDeclared: boolean } | undefined;
+  private readonly toggles: boolean[] = [];
+  private readonly topLevel: Content[] = [];
+  private readonly openMultiparts: MultipartContent[] = [];
+  private text: { content: TextContent; lines: string[]; hasDirective: boolean } | undefined;
 
   constructor(
     private readonly source: Composition,
@@ -44,39 +44,40 @@ class CompositionParser {
   parse(): Content[] {
     for (; this.index < this.lines.length; this.index++) {
       const line = this.lines[this.index] ?? "";
-      const obeys = this.switches.at(-1) ?? true;
-      const switching = SWITCHING.exec(line)?.[1];
-      if (switching) this.switchDirectives(switching);
-      else if (!obeys || !line.startsWith("#")) this.addLine(line);
+      const directivesEnabled = this.toggles.at(-1) ?? true;
+      const toggle = TOGGLE_DIRECTIVE.exec(line)?.[1];
+      if (toggle) this.toggleDirectives(toggle);
+      else if (!directivesEnabled || !line.startsWith("#")) this.addLine(line);
       else if (line.startsWith("##")) this.addLine(line.slice(1));
-      else this.directive();
+      else this.readDirective();
     }
     this.endText();
-    while (this.open.length > 0) {
-      this.warn(`${this.open.at(-1)?.place}: "#begin" has no "#end"`);
+    while (this.openMultiparts.length > 0) {
+      this.warn(`${this.openMultiparts.at(-1)?.location}: "#begin" has no "#end"`);
       this.endMultipart();
     }
-    return this.top;
+    return this.topLevel;
   }
 
-  private get place(): string {
+  private get location(): string {
     return `${this.source.path}:${this.source.firstLine + this.index}`;
   }
 
   private add(content: Content): void {
-    (this.open.at(-1)?.contents ?? this.top).push(content);
+    (this.openMultiparts.at(-1)?.contents ?? this.topLevel).push(content);
   }
 
-  private switchDirectives(word: string): void {
-    if (word !== "pop") this.switches.push(word === "on");
-    else if (this.switches.pop() === undefined) this.warn(`${this.place}: "#pop" follows no "#on" or "#off"`);
+  private toggleDirectives(word: string): void {
+    if (word !== "pop") this.toggles.push(word === "on");
+    else if (this.toggles.pop() === undefined)
+      this.warn(`${this.location}: "#pop" follows no "#on" or "#off"`);
   }
 
   private addLine(line: string): void {
     const description = this.text ? undefined : DESCRIPTION.exec(line)?.[1];
-    this.text ??= { content: plainText(this.place), lines: [], isDeclared: false };
+    this.text ??= { content: plainText(this.location), lines: [], hasDirective: false };
     if (description !== undefined && this.lines[this.index + 1] === "\n") {
-      this.text.content.description = decoded(description).trim();
+      this.text.content.description = decodeLine(description).trim();
       this.index++;
     } else {
       this.text.lines.push(line);
@@ -86,7 +87,7 @@ class CompositionParser {
   /** Blank lines between directives are no content. */
   private endText(): void {
     if (!this.text) return;
-    const { content, lines, isDeclared } = this.text;
+    const { content, lines, hasDirective: isDeclared } = this.text;
     if (isDeclared || lines.some((line) => line !== "\n")) {
       this.add({ ...content, lines: Buffer.from(lines.join(""), "latin1") });
     }
@@ -94,10 +95,10 @@ class CompositionParser {
   }
 
   private endMultipart(): void {
-    const ended = this.open.pop();
-    if (!ended) this.warn(`${this.place}: "#end" follows no "#begin"`);
+    const ended = this.openMultiparts.pop();
+    if (!ended) this.warn(`${this.location}: "#end" follows no "#begin"`);
     else if (ended.contents.length === 0)
-      throw new UserError(`${ended.place}: empty "#begin ... #end" sequence`);
+      throw new UserError(`${ended.location}: empty "#begin ... #end" sequence`);
   }
 
   /** What follows the `#`, with the lines that a backslash joins to it. */
@@ -106,24 +107,24 @@ class CompositionParser {
     for (; this.lines[this.index]?.endsWith("\\\n"); this.index++) {
       pieces.push(this.lines[this.index]?.slice(0, -2) ?? "");
     }
-    return decoded(pieces.join("") + (this.lines[this.index] ?? ""))
+    return decodeLine(pieces.join("") + (this.lines[this.index] ?? ""))
       .slice(1)
       .trim();
   }
 
-  private directive(): void {
+  private readDirective(): void {
     this.endText();
-    const { place } = this;
+    const { location: place } = this;
     const text = this.directiveText();
     if (text.toLowerCase() === "end") this.endMultipart();
-    else if (text !== "") this.start(parseDirective(text, place));
+    else if (text !== "") this.startContent(parseDirective(text, place));
   }
 
-  private start(content: Content): void {
-    if (content.kind === "text") this.text = { content, lines: [], isDeclared: true };
+  private startContent(content: Content): void {
+    if (content.kind === "text") this.text = { content, lines: [], hasDirective: true };
     else this.add(content);
-    if (content.kind === "multipart" && this.open.push(content) > MAX_NESTING) {
-      throw new UserError(`${content.place}: "#begin" nests ${MAX_NESTING} deep at most`);
+    if (content.kind === "multipart" && this.openMultiparts.push(content) > MAX_NESTING) {
+      throw new UserError(`${content.location}: "#begin" nests ${MAX_NESTING} deep at most`);
     }
   }
 }

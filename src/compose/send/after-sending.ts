@@ -10,7 +10,7 @@ import { fccFolders, isVisible, recipientsOf } from "../addresses/recipients.ts"
 import type { DraftText } from "../draft/draft-text.ts";
 import { annotateOriginals, type Origin } from "../draft/origin.ts";
 
-export async function afterSending(
+export async function warnOnFailure(
   context: MailContext,
   failure: string,
   step: () => unknown,
@@ -22,7 +22,7 @@ export async function afterSending(
   }
 }
 
-async function fileCopy(context: MailContext, name: string, content: Buffer): Promise<void> {
+async function fileFcc(context: MailContext, name: string, content: Buffer): Promise<void> {
   const { store } = context;
   if (store.profile.program("fileproc", "refile")) {
     await withScratchFile(store.env, content, (path) => fileByProgram(context, path, "-link", [name]));
@@ -33,11 +33,15 @@ async function fileCopy(context: MailContext, name: string, content: Buffer): Pr
 }
 
 /** Returns the folders that got a copy. */
-export async function fileCopies(context: MailContext, draft: DraftText, content: Buffer): Promise<string[]> {
+export async function fileFccCopies(
+  context: MailContext,
+  draft: DraftText,
+  content: Buffer,
+): Promise<string[]> {
   const filed: string[] = [];
   for (const folder of fccFolders(draft)) {
-    await afterSending(context, `no copy was filed in ${folder}`, async () => {
-      await fileCopy(context, folder, content);
+    await warnOnFailure(context, `no copy was filed in ${folder}`, async () => {
+      await fileFcc(context, folder, content);
       filed.push(folder);
     });
   }
@@ -52,7 +56,7 @@ export async function annotateAfterSending(
 ): Promise<void> {
   // An empty $mhannotate comes from a tmh that ran a sendproc, and will annotate by itself.
   if (!origin?.annotation || context.store.env.mhannotate === "") return;
-  await afterSending(context, "the original was not annotated", () => {
+  await warnOnFailure(context, "the original was not annotated", () => {
     // The original may be forwarded one day, annotations and all, so blind recipients stay out of them.
     const visible = recipientsOf(draft, Aliases.load(context.store, aliasFiles)).filter(isVisible);
     return annotateOriginals(

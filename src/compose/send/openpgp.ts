@@ -9,11 +9,11 @@ import { type DraftText, withField } from "../draft/draft-text.ts";
 import { reencodeDraft } from "./body.ts";
 
 /** No MH program sends a field whose name starts with Nmh-. */
-const FIELD = "Nmh-OpenPGP";
-const WORDS = ["sign", "nosign", "encrypt", "noencrypt", "quotes-decrypted"];
+const PGP_FIELD = "Nmh-OpenPGP";
+const KEYWORDS = ["sign", "nosign", "encrypt", "noencrypt", "quotes-decrypted"];
 
 /** Undefined leaves the choice to the identity and the profile. */
-export interface Wishes {
+export interface PgpOptions {
   sign?: boolean;
   encrypt?: boolean;
   /** The draft holds decrypted text, so no copy of it may stay behind. */
@@ -21,12 +21,12 @@ export interface Wishes {
 }
 
 /** A word that is not known is an error, since a misspelt "encrypt" must not send plain text. */
-export function wishesOf(draft: DraftText): Wishes {
-  const words = draft.named(FIELD.toLowerCase()).flatMap((field) => {
+export function pgpOptionsOf(draft: DraftText): PgpOptions {
+  const words = draft.named(PGP_FIELD.toLowerCase()).flatMap((field) => {
     const found = field.value.toLowerCase().match(/[^\s,]+/g) ?? [];
-    const stray = found.find((word) => !WORDS.includes(word));
-    if (stray)
-      throw draft.errorAt(field, `expected sign, nosign, encrypt or noencrypt, but found "${stray}"`);
+    const unknown = found.find((word) => !KEYWORDS.includes(word));
+    if (unknown)
+      throw draft.errorAt(field, `expected sign, nosign, encrypt or noencrypt, but found "${unknown}"`);
     return found;
   });
   const choice = (name: string): boolean | undefined =>
@@ -40,10 +40,10 @@ export function wishesOf(draft: DraftText): Wishes {
 
 /** It can tell even of a draft whose header has a mistake in it. */
 export function holdsDecryptedText(draft: Buffer): boolean {
-  return new RegExp(`^${FIELD}:.*quotes-decrypted`, "im").test(draft.toString("latin1"));
+  return new RegExp(`^${PGP_FIELD}:.*quotes-decrypted`, "im").test(draft.toString("latin1"));
 }
 
-export function withWishes(text: string, { sign, encrypt, quotesDecrypted }: Wishes): string {
+export function withPgpOptions(text: string, { sign, encrypt, quotesDecrypted }: PgpOptions): string {
   const word = (name: string, choice?: boolean): string[] =>
     choice === undefined ? [] : [choice ? name : `no${name}`];
   const words = [
@@ -51,7 +51,7 @@ export function withWishes(text: string, { sign, encrypt, quotesDecrypted }: Wis
     ...word("encrypt", encrypt),
     ...(quotesDecrypted ? ["quotes-decrypted"] : []),
   ];
-  return withField(text, FIELD, words.join(", ") || undefined);
+  return withField(text, PGP_FIELD, words.join(", ") || undefined);
 }
 
 export async function signedEntity(context: GpgContext, entity: Entity, signer: Key): Promise<Entity> {

@@ -11,9 +11,9 @@ import {
   encodeAddress,
   encodeField,
 } from "../../mime/write/encode-fields.ts";
-import type { Sender } from "../../net/smtp/transport.ts";
+import type { EnvelopeSender } from "../../net/smtp/transport.ts";
 import type { Aliases } from "../addresses/aliases.ts";
-import { addressesIn, envelopeAddress, fieldPrefix, parseField } from "../addresses/recipients.ts";
+import { addressesIn, envelopeAddress, parseAddressField, resentPrefix } from "../addresses/recipients.ts";
 import type { DraftField, DraftText } from "../draft/draft-text.ts";
 import { currentDateText } from "../draft/stamp.ts";
 
@@ -22,13 +22,13 @@ export interface FieldOptions {
   /** Where address lists are folded. */
   width: number;
   /** Whether an address field that needs no change goes as it was typed. */
-  keepsAddresses?: boolean;
+  keepsAddressFormat?: boolean;
 }
 
 /** Fields that are written anew. */
 const GENERATED_FIELD = /^((resent-)?date|mime-version|content-.*)$/i;
 
-function writtenFields(draft: DraftText): DraftField[] {
+function userFields(draft: DraftText): DraftField[] {
   return draft.fields.filter(({ name, value }) => value && !GENERATED_FIELD.test(name));
 }
 
@@ -41,7 +41,7 @@ export function encodeDraftField(draft: DraftText, field: DraftField): string {
   }
 }
 
-function encodedEntries(addresses: readonly Address[]): string[] {
+function encodeAddresses(addresses: readonly Address[]): string[] {
   return properAddresses(addresses.map(encodeAddress));
 }
 
@@ -54,8 +54,11 @@ function withGroupsHidden(addresses: readonly Address[]): Address[] {
 }
 
 /** The header as its recipients get it, but for its date, its identifier and its MIME fields. */
-export function publicFields(draft: DraftText, { aliases, width, keepsAddresses }: FieldOptions): string[] {
-  return writtenFields(draft).flatMap((field) => {
+export function publicFields(
+  draft: DraftText,
+  { aliases, width, keepsAddressFormat: keepsAddresses }: FieldOptions,
+): string[] {
+  return userFields(draft).flatMap((field) => {
     const name = field.name.toLowerCase();
     if (isPrivateField(name)) return [];
     if (!isAddressField(name)) return encodeDraftField(draft, field);
@@ -65,51 +68,51 @@ export function publicFields(draft: DraftText, { aliases, width, keepsAddresses 
     const needsChange =
       draft.named(name).length > 1 ||
       /[^\t\n -~]/.test(field.value) ||
-      parseField(draft, field).some(({ host, inGroup }) => !host || inGroup);
+      parseAddressField(draft, field).some(({ host, inGroup }) => !host || inGroup);
     if (keepsAddresses && !needsChange) return encodeDraftField(draft, field);
-    const shown = /^(resent-)?(to|cc)$/.test(name) ? withGroupsHidden(addresses) : addresses;
-    return shown.length > 0 ? addressField(field.name, encodedEntries(shown), width) : [];
+    const visible = /^(resent-)?(to|cc)$/.test(name) ? withGroupsHidden(addresses) : addresses;
+    return visible.length > 0 ? addressField(field.name, encodeAddresses(visible), width) : [];
   });
 }
 
-interface Authorship extends Sender {
+interface Originator extends EnvelopeSender {
   /** The domain of the From address. */
   host: string;
   /** A Sender field, if one has to be added. */
-  added: string[];
+  addedFields: string[];
 }
 
 /** The sender, from Envelope-From, else Sender, else From; and a Sender field if one has to be added. */
-export function senderOf(draft: DraftText, aliases: Aliases): Authorship {
-  const prefix = fieldPrefix(draft);
-  const [author, coauthor] = addressesIn(draft, `${prefix}from`, aliases);
-  const [agent] = addressesIn(draft, `${prefix}sender`, aliases);
+export function originatorOf(draft: DraftText, aliases: Aliases): Originator {
+  const prefix = resentPrefix(draft);
+  const [author, secondAuthor] = addressesIn(draft, `${prefix}from`, aliases);
+  const [sender] = addressesIn(draft, `${prefix}sender`, aliases);
   const [envelope] = addressesIn(draft, "envelope-from", aliases);
   if (!author) throw new UserError(`${draft.path}: there is no From: address`);
-  if (coauthor && !agent && !envelope) {
+  if (secondAuthor && !sender && !envelope) {
     throw new UserError(`${draft.path}: several From: addresses need a Sender: field`);
   }
-  const wantsNoBounces = !envelope && draft.fields.some(({ name }) => /^envelope-from$/i.test(name));
-  const addsSender = coauthor && !agent && envelope;
+  const hasNullSender = !envelope && draft.fields.some(({ name }) => /^envelope-from$/i.test(name));
+  const addsSender = secondAuthor && !sender && envelope;
   return {
-    address: wantsNoBounces ? "" : envelopeAddress(envelope ?? agent ?? author),
-    isExplicit: wantsNoBounces || (envelope ?? agent) !== undefined,
+    address: hasNullSender ? "" : envelopeAddress(envelope ?? sender ?? author),
+    isExplicit: hasNullSender || (envelope ?? sender) !== undefined,
     host: asciiHost(author),
-    added: addsSender ? [`${prefix ? "Resent-" : ""}Sender: ${encodedEntries([envelope])}`] : [],
+    addedFields: addsSender ? [`${prefix ? "Resent-" : ""}Sender: ${encodeAddresses([envelope])}`] : [],
   };
 }
 
-export function stampFields(prefix: string, idDomain: string | false): string[] {
+export function dateAndIdFields(prefix: string, idDomain: string | false): string[] {
   const date = `${prefix}Date: ${currentDateText()}`;
   return idDomain ? [date, `${prefix}Message-ID: <${randomBytes(12).toString("hex")}@${idDomain}>`] : [date];
 }
 
 /** For a postproc, which deals with aliases, Bcc and Fcc itself. */
-export function fieldsForPost(draft: DraftText, { width }: FieldOptions): string[] {
-  return writtenFields(draft).flatMap((field) => {
+export function fieldsForPostproc(draft: DraftText, { width }: FieldOptions): string[] {
+  return userFields(draft).flatMap((field) => {
     if (isPrivateField(field.name) && !isPostInstruction(field.name)) return [];
     if (isAddressField(field.name)) {
-      return addressField(field.name, encodedEntries(parseField(draft, field)), width);
+      return addressField(field.name, encodeAddresses(parseAddressField(draft, field)), width);
     }
     return isPrivateField(field.name) ? `${field.name}: ${field.value}` : encodeDraftField(draft, field);
   });

@@ -8,43 +8,49 @@ import { plainTextEntity } from "../../mime/write/content.ts";
 import { CannotEncode } from "../../mime/write/encode-fields.ts";
 import { type Entity, messageEntity, serializeMessage } from "../../mime/write/entity.ts";
 import { reencodeMessage, SHORT_LINES } from "../../mime/write/reencode.ts";
-import type { Parcel, Sender } from "../../net/smtp/transport.ts";
+import type { EnvelopeSender, Submission } from "../../net/smtp/transport.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import {
   envelopeAddress,
-  fieldPrefix,
   isVisible,
   type Recipient,
   recipientsOf,
+  resentPrefix,
 } from "../addresses/recipients.ts";
 import type { DraftText } from "../draft/draft-text.ts";
 import { stuffDashes } from "../template/encapsulate.ts";
 import { draftEntity } from "./body.ts";
-import { type FieldOptions, fieldsForPost, publicFields, senderOf, stampFields } from "./outgoing-fields.ts";
+import {
+  dateAndIdFields,
+  type FieldOptions,
+  fieldsForPostproc,
+  originatorOf,
+  publicFields,
+} from "./outgoing-fields.ts";
 
 export interface OutgoingMail {
-  sender: Sender;
-  parcels: Parcel[];
+  sender: EnvelopeSender;
+  submissions: Submission[];
   /** As the visible recipients get it, for Fcc. */
   content: Buffer;
 }
 
 /** Signing, encrypting, or both. */
-export interface Seal {
+export interface Protector {
   encrypts: boolean;
   /** `readers` are the envelope addresses of those who must be able to decrypt it. */
-  apply(entity: Entity, readers: readonly string[]): Promise<Entity>;
+  apply(entity: Entity, recipients: readonly string[]): Promise<Entity>;
 }
 
-export interface BuildOptions extends FieldOptions {
+export interface OutgoingOptions extends FieldOptions {
   /** What follows the @ in the Message-ID: by default the sender's domain. False for no Message-ID. */
   idDomain?: string | false;
   /** The message that a draft of Resent- fields redistributes. */
   redistributed?: Buffer;
   /** Whether the copy for Bcc recipients is enclosed as MIME, even if it is plain text. */
-  mimeBlindCopy?: boolean;
-  filterBlindCopy?: (message: Buffer) => Promise<string>;
-  seal?: Seal;
+  mimeBcc?: boolean;
+  filterBcc?: (message: Buffer) => Promise<string>;
+  protector?: Protector;
 }
 
 /** A message that cannot be mended has travelled as it is once, and so may again. */
@@ -58,13 +64,13 @@ function withShortLines(message: Buffer): Buffer {
 }
 
 /** The original under new Resent- fields. Its own instructions go, and its own Resent- fields are renamed. */
-function redistribution(draft: DraftText, fields: readonly string[], original: Buffer | undefined): Buffer {
+function resentMessage(draft: DraftText, fields: readonly string[], original: Buffer | undefined): Buffer {
   if (!original)
     throw new UserError(`${draft.path}: the message to redistribute is not known; run dist again`);
-  const stray = draft.fields.find(
+  const unexpected = draft.fields.find(
     ({ name, value }) => value && !/^(resent-|nmh-|envelope-from$)/i.test(name),
   );
-  if (stray) throw draft.errorAt(stray, "a draft from dist may hold only Resent- fields");
+  if (unexpected) throw draft.errorAt(unexpected, "a draft from dist may hold only Resent- fields");
   if (draft.body.trim()) throw new UserError(`${draft.path}: a draft from dist cannot have a body`);
 
   const { spans, bodyOffset } = new Header(original);
@@ -84,101 +90,101 @@ function redistribution(draft: DraftText, fields: readonly string[], original: B
 }
 
 /** Bcc recipients get the message inside another, so that a reply to all cannot give them away. */
-async function blindCopy(content: Buffer, options: BuildOptions): Promise<Entity> {
+async function bccCopy(content: Buffer, options: OutgoingOptions): Promise<Entity> {
   const header = new Header(content);
   const isPlain =
     isAscii(content) &&
     /text\/plain/i.test(header.get("content-type") ?? "") &&
     !header.get("content-transfer-encoding");
-  if (options.mimeBlindCopy || !(isPlain || options.filterBlindCopy)) {
+  if (options.mimeBcc || !(isPlain || options.filterBcc)) {
     return messageEntity(content, ["Content-Disposition: inline"]);
   }
-  const text = stuffDashes((await options.filterBlindCopy?.(content)) ?? content.toString());
+  const text = stuffDashes((await options.filterBcc?.(content)) ?? content.toString());
   return plainTextEntity(`------- Blind-Carbon-Copy\n\n${text}\n------- End of Blind-Carbon-Copy\n`);
 }
 
-function envelope(recipients: readonly Recipient[]): string[] {
+function envelopeAddresses(recipients: readonly Recipient[]): string[] {
   return recipients.map(({ address }) => envelopeAddress(address));
 }
 
-async function sealedMessage(
+async function protectedMessage(
   fields: readonly string[],
   entity: Entity,
-  readers: readonly Recipient[],
-  { seal }: BuildOptions,
+  recipients: readonly Recipient[],
+  { protector: seal }: OutgoingOptions,
 ): Promise<Buffer> {
-  return serializeMessage(fields, seal ? await seal.apply(entity, envelope(readers)) : entity);
+  return serializeMessage(fields, seal ? await seal.apply(entity, envelopeAddresses(recipients)) : entity);
 }
 
 /** Who gets the message itself, and who gets a copy of their own. Encrypted mail names the key of each reader. */
-function audiences(
+function groupRecipients(
   recipients: readonly Recipient[],
-  { seal }: BuildOptions,
+  { protector: seal }: OutgoingOptions,
 ): { main: Recipient[]; apart: Recipient[][] } {
   if (seal?.encrypts) {
     const hidden = recipients.filter((recipient) => !isVisible(recipient));
     return { main: recipients.filter(isVisible), apart: hidden.map((recipient) => [recipient]) };
   }
-  const blind = recipients.filter(isBlind);
+  const blind = recipients.filter(isBcc);
   if (blind.length === 0 || blind.length === recipients.length) return { main: [...recipients], apart: [] };
-  return { main: recipients.filter((recipient) => !isBlind(recipient)), apart: [blind] };
+  return { main: recipients.filter((recipient) => !isBcc(recipient)), apart: [blind] };
 }
 
-function isBlind({ field }: Recipient): boolean {
+function isBcc({ field }: Recipient): boolean {
   return field === "Bcc";
 }
 
 export async function buildOutgoing(
   store: MailStore,
   draft: DraftText,
-  options: BuildOptions,
+  options: OutgoingOptions,
 ): Promise<OutgoingMail> {
   const recipients = recipientsOf(draft, options.aliases);
   if (recipients.length === 0) throw new UserError(`${draft.path}: there are no recipients`);
-  const sender = senderOf(draft, options.aliases);
-  const prefix = fieldPrefix(draft) ? "Resent-" : "";
+  const sender = originatorOf(draft, options.aliases);
+  const prefix = resentPrefix(draft) ? "Resent-" : "";
   const idDomain = options.idDomain ?? (sender.host || "localhost");
-  const hasOwnId = draft.named(`${fieldPrefix(draft)}message-id`).length > 0;
+  const hasMessageId = draft.named(`${resentPrefix(draft)}message-id`).length > 0;
   const fields = [
     ...publicFields(draft, options),
-    ...sender.added,
-    ...stampFields(prefix, !hasOwnId && idDomain),
+    ...sender.addedFields,
+    ...dateAndIdFields(prefix, !hasMessageId && idDomain),
   ];
   if (prefix) {
-    const content = redistribution(draft, fields, options.redistributed);
-    return { sender, content, parcels: [{ recipients: envelope(recipients), content }] };
+    const content = resentMessage(draft, fields, options.redistributed);
+    return { sender, content, submissions: [{ recipients: envelopeAddresses(recipients), content }] };
   }
 
   const entity = draftEntity(store, draft);
-  const { main, apart } = audiences(recipients, options);
-  const content = await sealedMessage(fields, entity, main, options);
-  const parcels = main.length > 0 ? [{ recipients: envelope(main), content }] : [];
-  const cover = fields.filter((field) => /^(from|sender|subject):/i.test(field));
-  for (const readers of apart) {
-    const isEnclosed = readers.every(isBlind) && !recipients.every(isBlind);
-    const header = isEnclosed ? [...cover, ...stampFields("", idDomain)] : fields;
-    const body = isEnclosed ? await blindCopy(serializeMessage(fields, entity), options) : entity;
-    parcels.push({
-      recipients: envelope(readers),
-      content: await sealedMessage(header, body, readers, options),
+  const { main, apart } = groupRecipients(recipients, options);
+  const content = await protectedMessage(fields, entity, main, options);
+  const submissions = main.length > 0 ? [{ recipients: envelopeAddresses(main), content }] : [];
+  const wrapperFields = fields.filter((field) => /^(from|sender|subject):/i.test(field));
+  for (const group of apart) {
+    const isEnclosed = group.every(isBcc) && !recipients.every(isBcc);
+    const header = isEnclosed ? [...wrapperFields, ...dateAndIdFields("", idDomain)] : fields;
+    const body = isEnclosed ? await bccCopy(serializeMessage(fields, entity), options) : entity;
+    submissions.push({
+      recipients: envelopeAddresses(group),
+      content: await protectedMessage(header, body, group, options),
     });
   }
-  return { sender, content, parcels };
+  return { sender, content, submissions };
 }
 
 /** What a postproc is given: MIME, but with aliases, Bcc and Fcc still its own to deal with. */
-export async function buildForPost(
+export async function buildForPostproc(
   store: MailStore,
   draft: DraftText,
-  options: BuildOptions,
+  options: OutgoingOptions,
 ): Promise<Buffer> {
-  const fields = fieldsForPost(draft, options);
-  if (fieldPrefix(draft)) return redistribution(draft, fields, options.redistributed);
-  const readers = options.seal?.encrypts ? recipientsOf(draft, options.aliases) : [];
-  if (!readers.every(isVisible)) {
+  const fields = fieldsForPostproc(draft, options);
+  if (resentPrefix(draft)) return resentMessage(draft, fields, options.redistributed);
+  const recipients = options.protector?.encrypts ? recipientsOf(draft, options.aliases) : [];
+  if (!recipients.every(isVisible)) {
     throw new UserError(
       "a postproc gets one encrypted copy for all, which would reveal the blind recipients' keys",
     );
   }
-  return sealedMessage(fields, draftEntity(store, draft), readers, options);
+  return protectedMessage(fields, draftEntity(store, draft), recipients, options);
 }

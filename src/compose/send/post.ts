@@ -6,7 +6,7 @@ import { Header } from "../../header/fields.ts";
 import { mhlSettings } from "../../mail/mhl-settings.ts";
 import { Region } from "../../mime/region.ts";
 import { transportSettings } from "../../net/smtp/settings.ts";
-import { checkRecipients, deliver } from "../../net/smtp/submit.ts";
+import { checkRecipients, submit } from "../../net/smtp/submit.ts";
 import type { TransportHooks } from "../../net/smtp/transport.ts";
 import { RecipientsRefused } from "../../net/smtp/transport.ts";
 import type { MailContext } from "../../store/context.ts";
@@ -18,12 +18,12 @@ import { safeText } from "../../text/safe.ts";
 import { Aliases } from "../addresses/aliases.ts";
 import { envelopeAddress, fccFolders, recipientsOf } from "../addresses/recipients.ts";
 import { DraftText } from "../draft/draft-text.ts";
-import { layOutMessage } from "../template/quote.ts";
+import { formatWithMhl } from "../template/quote.ts";
 import { DEFAULT_WIDTH } from "../template/template.ts";
-import { fileCopies } from "./after-sending.ts";
-import { type BuildOptions, buildForPost, buildOutgoing } from "./outgoing.ts";
-import { senderOf } from "./outgoing-fields.ts";
-import { sealFor } from "./protection.ts";
+import { fileFccCopies } from "./after-sending.ts";
+import { buildForPostproc, buildOutgoing, type OutgoingOptions } from "./outgoing.ts";
+import { originatorOf } from "./outgoing-fields.ts";
+import { protectorFor } from "./protection.ts";
 import { postproc, runPostproc, type SendContext } from "./send-programs.ts";
 import { type SendSwitches, withSenderSwitches } from "./send-settings.ts";
 
@@ -35,7 +35,7 @@ export interface SendReport {
   /** The message as it left, if it was encrypted. */
   ciphertext?: Buffer;
   /** Whether the draft asked for copies and got none. */
-  lacksCopy?: boolean;
+  fccFailed?: boolean;
 }
 
 export interface PostOptions {
@@ -48,7 +48,7 @@ export interface PostOptions {
 /** Up to this many recipients are named in a report of one line. */
 const MAX_NAMED_RECIPIENTS = 3;
 
-function idDomain(store: MailStore, switches: SendSwitches): BuildOptions["idDomain"] {
+function idDomain(store: MailStore, switches: SendSwitches): OutgoingOptions["idDomain"] {
   const style = switches.text("messageid");
   if (switches.flag("msgid") === false) return false;
   if (style === undefined) return undefined;
@@ -57,12 +57,12 @@ function idDomain(store: MailStore, switches: SendSwitches): BuildOptions["idDom
   throw new UserError(`bad argument -messageid ${style}: expected localname or random`);
 }
 
-function blindCopyFilter(context: MailContext, switches: SendSwitches): BuildOptions["filterBlindCopy"] {
+function bccFilter(context: MailContext, switches: SendSwitches): OutgoingOptions["filterBcc"] {
   const name = switches.text("filter");
   if (name === undefined) return undefined;
   const quoting = { filter: readFilter(context.store, name), mhl: mhlSettings(context.store) };
   return (bytes) =>
-    layOutMessage(context, { message: Region.holding("draft", bytes), header: new Header(bytes) }, quoting);
+    formatWithMhl(context, { message: Region.holding("draft", bytes), header: new Header(bytes) }, quoting);
 }
 
 /** The draft with the parts that `repl -convertargs` asked for, if `mime` has not made them yet. */
@@ -81,77 +81,77 @@ function transportHooks(context: SendContext, switches: SendSwitches): Transport
   };
 }
 
-function nameRecipients(addresses: readonly string[]): string {
+function describeRecipients(addresses: readonly string[]): string {
   if (addresses.length <= MAX_NAMED_RECIPIENTS) return addresses.join(", ");
   return `${addresses[0]} and ${addresses.length - 1} others`;
 }
 
-async function postByProgram(
+async function postByPostproc(
   context: SendContext,
   entry: string,
   draft: DraftText,
   switches: SendSwitches,
-  options: BuildOptions,
+  options: OutgoingOptions,
 ): Promise<SendReport> {
-  const message = await buildForPost(context.store, draft, options);
-  const more = options.redistributed ? ["-dist"] : [];
+  const message = await buildForPostproc(context.store, draft, options);
+  const distSwitch = options.redistributed ? ["-dist"] : [];
   await withScratchFile(context.store.env, message, (file) =>
-    runPostproc(context, entry, switches, [...more, file]),
+    runPostproc(context, entry, switches, [...distSwitch, file]),
   );
-  return { text: `Sent by ${entry}.`, ciphertext: options.seal?.encrypts ? message : undefined };
+  return { text: `Sent by ${entry}.`, ciphertext: options.protector?.encrypts ? message : undefined };
 }
 
 async function postByTransport(
   context: SendContext,
   draft: DraftText,
   switches: SendSwitches,
-  options: BuildOptions,
+  options: OutgoingOptions,
 ): Promise<SendReport> {
   const { store } = context;
   const settings = transportSettings(store, switches);
   const mail = await buildOutgoing(store, draft, options);
   context.pacer.report({ label: "Sending", done: 0 });
-  await deliver(store, settings, transportHooks(context, switches), mail);
-  const folders = await fileCopies(context, draft, mail.content);
+  await submit(store, settings, transportHooks(context, switches), mail);
+  const folders = await fileFccCopies(context, draft, mail.content);
   const filed = folders.length > 0 ? ` Filed in ${folders.join(", ")}.` : "";
   const copies = {
-    ciphertext: options.seal?.encrypts ? mail.content : undefined,
-    lacksCopy: folders.length === 0 && fccFolders(draft).length > 0,
+    ciphertext: options.protector?.encrypts ? mail.content : undefined,
+    fccFailed: folders.length === 0 && fccFolders(draft).length > 0,
   };
   if (settings.method === "none") {
     return { ...copies, text: `Nothing was sent, since mts is none.${filed}`, isWanted: true };
   }
-  const recipients = nameRecipients(mail.parcels.flatMap((parcel) => parcel.recipients));
-  const how = options.seal ? (options.seal.encrypts ? ", encrypted" : ", signed") : "";
+  const recipients = describeRecipients(mail.submissions.flatMap((submission) => submission.recipients));
+  const protection = options.protector ? (options.protector.encrypts ? ", encrypted" : ", signed") : "";
   const isWanted = switches.flag("verbose") || switches.flag("watch");
-  return { ...copies, text: `Sent to ${recipients}${how}.${filed}`, isWanted };
+  return { ...copies, text: `Sent to ${recipients}${protection}.${filed}`, isWanted };
 }
 
 /** Sends a draft, or throws an error that says who has the mail, if anyone. */
 export async function postDraft(
   context: SendContext,
-  written: DraftText,
+  source: DraftText,
   given: SendSwitches,
   { redistributed, isPost }: PostOptions = {},
 ): Promise<SendReport> {
   const { store } = context;
-  if (written.hasGuessedCharset) context.warn(`${written.path} is not UTF-8, so its charset is a guess`);
-  const draft = isPost ? written : await withConversions(context, written);
+  if (source.hasGuessedCharset) context.warn(`${source.path} is not UTF-8, so its charset is a guess`);
+  const draft = isPost ? source : await withConversions(context, source);
   const aliases = Aliases.load(store, given.texts("alias"));
-  const switches = withSenderSwitches(store.profile, given, senderOf(draft, aliases).address);
-  const options: BuildOptions = {
+  const switches = withSenderSwitches(store.profile, given, originatorOf(draft, aliases).address);
+  const options: OutgoingOptions = {
     aliases,
     redistributed,
     width: switches.integer("width") ?? DEFAULT_WIDTH,
     idDomain: idDomain(store, switches),
-    keepsAddresses: switches.flag("format") === false,
-    mimeBlindCopy: switches.flag("mime"),
-    filterBlindCopy: blindCopyFilter(context, switches),
+    keepsAddressFormat: switches.flag("format") === false,
+    mimeBcc: switches.flag("mime"),
+    filterBcc: bccFilter(context, switches),
     // What reaches post has been signed or encrypted already, if it was to be.
-    seal: isPost ? undefined : await sealFor(context, draft, aliases, given),
+    protector: isPost ? undefined : await protectorFor(context, draft, aliases, given),
   };
   const program = isPost ? undefined : postproc(store);
-  if (program) return postByProgram(context, program, draft, switches, options);
+  if (program) return postByPostproc(context, program, draft, switches, options);
   return postByTransport(context, draft, switches, options);
 }
 
@@ -166,7 +166,7 @@ export async function refusalsOf(
   given: SendSwitches,
 ): Promise<Refusals> {
   const { store } = context;
-  const sender = senderOf(draft, aliases);
+  const sender = originatorOf(draft, aliases);
   const switches = withSenderSwitches(store.profile, given, sender.address);
   const addresses = recipientsOf(draft, aliases).map(({ address }) => envelopeAddress(address));
   try {

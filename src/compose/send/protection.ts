@@ -1,17 +1,17 @@
 // Whether a draft is to be signed or encrypted, and with which keys.
 import { explain, UserError } from "../../base/errors.ts";
 import type { KeyChoice } from "../../pgp/choose-key.ts";
-import { describeKey, type Key, userWithAddress } from "../../pgp/keys.ts";
+import { describeKey, type Key, userIdFor } from "../../pgp/keys.ts";
 import type { Identity } from "../../profile/identities.ts";
 import type { MailContext } from "../../store/context.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { safeLine } from "../../text/safe.ts";
 import { Aliases } from "../addresses/aliases.ts";
-import { addressesIn, envelopeAddress, fieldPrefix, recipientsOf } from "../addresses/recipients.ts";
+import { addressesIn, envelopeAddress, recipientsOf, resentPrefix } from "../addresses/recipients.ts";
 import { DraftText } from "../draft/draft-text.ts";
 import { identityNamed } from "../draft/identity.ts";
-import { encryptedEntity, signedEntity, wishesOf } from "./openpgp.ts";
-import type { Seal } from "./outgoing.ts";
+import { encryptedEntity, pgpOptionsOf, signedEntity } from "./openpgp.ts";
+import type { Protector } from "./outgoing.ts";
 import { type SendSwitches, sendSwitches, withSenderSwitches } from "./send-settings.ts";
 
 interface Protection {
@@ -19,14 +19,14 @@ interface Protection {
   encrypt: boolean;
 }
 
-interface Keys {
-  own: { address: string; choice: KeyChoice };
+interface KeyChoices {
+  sender: { address: string; choice: KeyChoice };
   /** By envelope address. Empty unless the draft is to be encrypted. */
   recipients: Map<string, KeyChoice>;
 }
 
-function authorOf(store: MailStore, draft: DraftText, aliases: Aliases): Identity {
-  const [author] = addressesIn(draft, `${fieldPrefix(draft)}from`, aliases);
+function authorIdentity(store: MailStore, draft: DraftText, aliases: Aliases): Identity {
+  const [author] = addressesIn(draft, `${resentPrefix(draft)}from`, aliases);
   return identityNamed(store, author ? envelopeAddress(author) : "");
 }
 
@@ -41,14 +41,14 @@ function protectionOf(
     const given = switches.given.slice(switches.defaults).findLast((other) => other.name === name);
     return given && !given.negated;
   };
-  const wishes = wishesOf(draft);
-  const author = authorOf(store, draft, aliases);
-  const usual = withSenderSwitches(store.profile, switches, author.address);
+  const requested = pgpOptionsOf(draft);
+  const author = authorIdentity(store, draft, aliases);
+  const defaults = withSenderSwitches(store.profile, switches, author.address);
   // A redistributed message goes unchanged, so a habit of signing cannot apply to it.
-  const signsUsually = !fieldPrefix(draft) && (author.signs ?? usual.flag("sign") ?? false);
+  const signsByDefault = !resentPrefix(draft) && (author.signs ?? defaults.flag("sign") ?? false);
   return {
-    sign: typed("sign") ?? wishes.sign ?? signsUsually,
-    encrypt: typed("encrypt") ?? wishes.encrypt ?? usual.flag("encrypt") ?? false,
+    sign: typed("sign") ?? requested.sign ?? signsByDefault,
+    encrypt: typed("encrypt") ?? requested.encrypt ?? defaults.flag("encrypt") ?? false,
   };
 }
 
@@ -58,30 +58,33 @@ export function isToBeEncrypted(store: MailStore, draft: DraftText): boolean {
 }
 
 /** It never asks for a passphrase. */
-async function keysFor(
+async function chooseKeys(
   context: MailContext,
   draft: DraftText,
   aliases: Aliases,
   { encrypt }: Protection,
-): Promise<Keys> {
+): Promise<KeyChoices> {
   const { encryptionKeyFor, ownKeyFor } = await import("../../pgp/choose-key.ts");
-  const { address, key } = authorOf(context.store, draft, aliases);
+  const { address, key } = authorIdentity(context.store, draft, aliases);
   const own = await ownKeyFor(context, address, key);
   const recipients = new Map<string, KeyChoice>();
   for (const recipient of encrypt ? recipientsOf(draft, aliases) : []) {
-    const other = envelopeAddress(recipient.address);
-    recipients.set(other, other.toLowerCase() === address ? own : await encryptionKeyFor(context, other));
+    const recipientAddress = envelopeAddress(recipient.address);
+    recipients.set(
+      recipientAddress,
+      recipientAddress.toLowerCase() === address ? own : await encryptionKeyFor(context, recipientAddress),
+    );
   }
-  return { own: { address, choice: own }, recipients };
+  return { sender: { address, choice: own }, recipients };
 }
 
-function everyone({ own, recipients }: Keys): Map<string, KeyChoice> {
+function choicesByAddress({ sender: own, recipients }: KeyChoices): Map<string, KeyChoice> {
   return new Map([[own.address, own.choice], ...recipients]);
 }
 
 /** A sentence for each person who has no usable key. */
-function keyProblems(keys: Keys): string[] {
-  return [...everyone(keys)].flatMap(([address, choice]) =>
+function keyProblems(keys: KeyChoices): string[] {
+  return [...choicesByAddress(keys)].flatMap(([address, choice]) =>
     "problem" in choice ? safeLine(`${address} ${choice.problem}`) : [],
   );
 }
@@ -101,13 +104,11 @@ async function describeKeys(
   aliases: Aliases,
   protection: Protection,
 ): Promise<Pick<ProtectionSummary, "keys" | "warnings">> {
-  const found = await keysFor(context, draft, aliases, protection);
-  const keys = [...everyone(found)].map(([address, choice]) => ({
+  const found = await chooseKeys(context, draft, aliases, protection);
+  const keys = [...choicesByAddress(found)].map(([address, choice]) => ({
     address: safeLine(address),
     key:
-      "key" in choice
-        ? safeLine(describeKey(choice.key, userWithAddress(choice.key, address)))
-        : "no usable key",
+      "key" in choice ? safeLine(describeKey(choice.key, userIdFor(choice.key, address))) : "no usable key",
   }));
   return { keys, warnings: keyProblems(found).map((problem) => `${problem}.`) };
 }
@@ -123,7 +124,7 @@ export async function protectionSummary(context: MailContext, path: string): Pro
     const protection = protectionOf(store, draft, aliases, switches);
     const words = [...(protection.sign ? ["signed"] : []), ...(protection.encrypt ? ["encrypted"] : [])];
     Object.assign(summary, protection, { label: words.join(" and ") || undefined });
-    if (wishesOf(draft).quotesDecrypted && !protection.encrypt) {
+    if (pgpOptionsOf(draft).quotesDecrypted && !protection.encrypt) {
       summary.warnings.push("This quotes encrypted mail, and will not be encrypted.");
     }
     if (!protection.sign && !protection.encrypt) return summary;
@@ -137,21 +138,21 @@ export async function protectionSummary(context: MailContext, path: string): Pro
 }
 
 /** Undefined for plain mail. It throws, naming them, if anyone lacks a key. */
-export async function sealFor(
+export async function protectorFor(
   context: MailContext,
   draft: DraftText,
   aliases: Aliases,
   switches: SendSwitches,
-): Promise<Seal | undefined> {
+): Promise<Protector | undefined> {
   const protection = protectionOf(context.store, draft, aliases, switches);
   if (!protection.sign && !protection.encrypt) return undefined;
-  if (fieldPrefix(draft)) throw new UserError("a redistributed message cannot be signed or encrypted");
-  const keys = await keysFor(context, draft, aliases, protection);
+  if (resentPrefix(draft)) throw new UserError("a redistributed message cannot be signed or encrypted");
+  const keys = await chooseKeys(context, draft, aliases, protection);
   const problems = keyProblems(keys);
-  if (problems.length > 0 || !("key" in keys.own.choice))
+  if (problems.length > 0 || !("key" in keys.sender.choice))
     throw new UserError(`${problems.join("\n")}\nNothing was sent.`);
 
-  const ownKey = keys.own.choice.key;
+  const ownKey = keys.sender.choice.key;
   if (!protection.encrypt)
     return { encrypts: false, apply: (entity) => signedEntity(context, entity, ownKey) };
   const keysOf = (address: string): Key[] => {
@@ -161,7 +162,7 @@ export async function sealFor(
   const signer = protection.sign ? ownKey : undefined;
   return {
     encrypts: true,
-    apply: (entity, readers) =>
-      encryptedEntity(context, entity, [...new Set([...readers.flatMap(keysOf), ownKey])], signer),
+    apply: (entity, recipients) =>
+      encryptedEntity(context, entity, [...new Set([...recipients.flatMap(keysOf), ownKey])], signer),
   };
 }

@@ -11,7 +11,7 @@ import { runOnTerminal } from "../../system/programs.ts";
 import { type DraftDetails, draftEnvironment } from "../draft/details.ts";
 import type { DraftText } from "../draft/draft-text.ts";
 import { isToBeEncrypted } from "./protection.ts";
-import { NOT_FOR_POST, type SendSwitches } from "./send-settings.ts";
+import { SEND_ONLY_SWITCHES, type SendSwitches } from "./send-settings.ts";
 
 export interface SendContext extends MailContext {
   /** Where `-snoop` writes. */
@@ -20,7 +20,7 @@ export interface SendContext extends MailContext {
   readonly view?: { holdTerminal(): Promise<void> };
 }
 
-async function runSender(
+async function runSendProgram(
   context: SendContext,
   entry: string,
   words: string[],
@@ -41,12 +41,12 @@ export function postproc(store: MailStore): string | undefined {
   return isInstalledPost ? entry : store.profile.program("postproc", "post");
 }
 
-function wordsForPost(given: SendSwitches["given"]): string[] {
-  return given.filter(({ name }) => !NOT_FOR_POST.includes(name)).flatMap(switchWords);
+function postprocArguments(given: SendSwitches["given"]): string[] {
+  return given.filter(({ name }) => !SEND_ONLY_SWITCHES.includes(name)).flatMap(switchWords);
 }
 
 /** post reads no profile, so it is told of these. */
-function aliasWords({ profile }: MailStore): string[] {
+function aliasArguments({ profile }: MailStore): string[] {
   return profile.words("Aliasfile").flatMap((file) => ["-alias", file]);
 }
 
@@ -55,20 +55,20 @@ export function runPostproc(
   context: SendContext,
   entry: string,
   { given }: SendSwitches,
-  more: string[],
+  extraArguments: string[],
 ): Promise<void> {
   const { store } = context;
   const programs = ["fileproc", "mhlproc"].flatMap((name) => {
     const program = store.profile.get(name);
     return program ? [`-${name}`, program] : [];
   });
-  return runSender(context, entry, [
+  return runSendProgram(context, entry, [
     "-library",
     store.root,
     ...programs,
-    ...wordsForPost(given),
-    ...aliasWords(store),
-    ...more,
+    ...postprocArguments(given),
+    ...aliasArguments(store),
+    ...extraArguments,
   ]);
 }
 
@@ -80,13 +80,13 @@ export function runPostprocForWhom(
   path: string,
 ): Promise<void> {
   const { store } = context;
-  return runSender(context, entry, [
+  return runSendProgram(context, entry, [
     "-whom",
     "-library",
     store.root,
-    ...wordsForPost(given),
+    ...postprocArguments(given),
     path,
-    ...aliasWords(store),
+    ...aliasArguments(store),
   ]);
 }
 
@@ -103,5 +103,5 @@ export function runSendproc(
     throw new UserError(`the draft is to be encrypted, but ${entry} would get its plain text: ${remedy}`);
   }
   const env = { ...draftEnvironment(draft.path, details), mhannotate: "" };
-  return runSender(context, entry, [...words, draft.path], env);
+  return runSendProgram(context, entry, [...words, draft.path], env);
 }

@@ -56,14 +56,14 @@ export const SEND_SWITCHES = {
 } as const;
 
 /** Switches of `send` that post(8) does not have. */
-export const NOT_FOR_POST = [...Object.keys(DRAFT_SWITCHES), "push", "forward", "sign", "encrypt"];
+export const SEND_ONLY_SWITCHES = [...Object.keys(DRAFT_SWITCHES), "push", "forward", "sign", "encrypt"];
 
 export class SendSwitches extends Switches<keyof typeof SEND_SWITCHES> {
   /** How many of the given switches came from the profile. */
   defaults = 0;
 }
 
-function withProfileLine(profile: Profile, entry: string, switches: SendSwitches): SendSwitches {
+function withProfileEntry(profile: Profile, entry: string, switches: SendSwitches): SendSwitches {
   try {
     return parseSwitches({ switches: SEND_SWITCHES }, profile.words(entry), switches);
   } catch (error) {
@@ -73,7 +73,7 @@ function withProfileLine(profile: Profile, entry: string, switches: SendSwitches
 
 /** The profile's `send:` line, and then `words`. */
 export function sendSwitches({ profile }: MailStore, words: readonly string[] = []): SendSwitches {
-  const switches = withProfileLine(profile, "send", new SendSwitches());
+  const switches = withProfileEntry(profile, "send", new SendSwitches());
   switches.defaults = switches.given.length;
   return parseSwitches({ switches: SEND_SWITCHES }, words, switches);
 }
@@ -85,5 +85,5 @@ export function withSenderSwitches(profile: Profile, switches: SendSwitches, sen
   if (!entry) return switches;
   const combined = new SendSwitches();
   combined.given.push(...switches.given);
-  return withProfileLine(profile, entry, combined);
+  return withProfileEntry(profile, entry, combined);
 }

@@ -8,11 +8,11 @@ import { runForOutput } from "../../system/programs.ts";
 import { decodeText } from "../../text/charset.ts";
 import { encloseParts } from "../draft/enclosures.ts";
 import { type Digest, digestText, forwardedText, stuffDashes } from "./encapsulate.ts";
-import { guardedQuote, layOutMessage, type Original, type Quoting } from "./quote.ts";
+import { formatWithMhl, guardedQuote, type Original, type QuoteFilter } from "./quote.ts";
 
-export interface ForwardStyle {
+export interface ForwardOptions {
   /** Without it, a message goes as it is stored. */
-  quoting: Quoting | undefined;
+  filter: QuoteFilter | undefined;
   digest: Digest | undefined;
   stuffsDashes: boolean;
   /** The directory that has each message as a file under its `name`, if there is one. */
@@ -34,12 +34,12 @@ export function sourceOf(message: StoredMessage): string {
 }
 
 /** As nmh does, has the user's mhlproc lay out and enclose all the messages in one run. Undefined if there is none. */
-async function enclosedByProgram(
+async function encapsulateByMhlproc(
   context: MailContext,
   originals: readonly Original[],
-  style: ForwardStyle,
+  options: ForwardOptions,
 ): Promise<string | undefined> {
-  const { quoting, digest, stuffsDashes, directory } = style;
+  const { filter: quoting, digest, stuffsDashes, directory } = options;
   const entry = quoting?.mhl.mhlproc?.entry;
   if (!quoting || !entry || !directory) return undefined;
   const words = [
@@ -53,16 +53,16 @@ async function enclosedByProgram(
   return decodeText(output);
 }
 
-async function enclosed(
+async function encapsulate(
   context: MailContext,
   originals: readonly Original[],
-  style: ForwardStyle,
+  options: ForwardOptions,
 ): Promise<string> {
   const { pacer } = context;
-  const { quoting, digest, stuffsDashes } = style;
+  const { filter: quoting, digest, stuffsDashes } = options;
   const texts: string[] = [];
   for (const original of originals) {
-    const text = quoting ? await layOutMessage(context, original, quoting) : sourceOf(original.message);
+    const text = quoting ? await formatWithMhl(context, original, quoting) : sourceOf(original.message);
     texts.push(stuffsDashes ? stuffDashes(text) : text);
     if (pacer.due) await pacer.pause({ label: "Forwarding", done: texts.length, total: originals.length });
   }
@@ -73,11 +73,12 @@ async function enclosed(
 export async function forwardedBody(
   context: MailContext,
   originals: readonly Original[],
-  style: ForwardStyle,
+  options: ForwardOptions,
 ): Promise<string> {
   const text =
-    (await enclosedByProgram(context, originals, style)) ?? (await enclosed(context, originals, style));
-  return guardedQuote(text, style.quoting?.filter);
+    (await encapsulateByMhlproc(context, originals, options)) ??
+    (await encapsulate(context, originals, options));
+  return guardedQuote(text, options.filter?.filter);
 }
 
 /** Saves what the text of the messages leaves out, and returns the files to attach. */

@@ -9,7 +9,7 @@ import type { Identity } from "../../profile/identities.ts";
 import type { MailContext } from "../../store/context.ts";
 import type { StoredMessage } from "../../store/message.ts";
 import { safeLine } from "../../text/safe.ts";
-import { identityAt } from "../draft/identity.ts";
+import { identityForAddress } from "../draft/identity.ts";
 import { attendeeAddress, attendeesOf } from "./itip.ts";
 
 /** What an answer needs to know. */
@@ -27,15 +27,19 @@ function addressOf(person: ICAL.Property): Address {
 }
 
 export async function invitationIn(context: MailContext, message: StoredMessage): Promise<Invitation> {
-  const isSecret = isEncrypted(message);
-  const found = findInvitation(await readStructure(message, context.pacer, isSecret ? { gpg: context } : {}));
+  const encrypted = isEncrypted(message);
+  const found = findInvitation(
+    await readStructure(message, context.pacer, encrypted ? { gpg: context } : {}),
+  );
   if (!found) throw new UserError("the message holds no invitation");
   const { calendar, event } = found;
   const organizers = event.getAllProperties("organizer").map(addressOf);
   return {
     calendar,
-    title: isSecret ? "" : safeLine(textIn(event, "summary")).trim(),
+    title: encrypted ? "" : safeLine(textIn(event, "summary")).trim(),
     organizer: organizers.find(({ host, error }) => host && !error),
-    invited: attendeesOf(event).flatMap((person) => identityAt(context.store, addressOf(person)) ?? [])[0],
+    invited: attendeesOf(event).flatMap(
+      (person) => identityForAddress(context.store, addressOf(person)) ?? [],
+    )[0],
   };
 }

@@ -4,12 +4,12 @@ import { packageVersion } from "../../base/package.ts";
 import { eventsIn, textIn } from "../../mime/calendar/parse.ts";
 
 /** Each answer's PARTSTAT, and the word that goes before the summary. */
-export const ANSWERS = {
+export const RSVP_ANSWERS = {
   accept: { status: "ACCEPTED", word: "Accepted" },
   tentative: { status: "TENTATIVE", word: "Tentative" },
   decline: { status: "DECLINED", word: "Declined" },
 } as const;
-export type Answer = keyof typeof ANSWERS;
+export type RsvpAnswer = keyof typeof RSVP_ANSWERS;
 
 export function attendeesOf(event: ICAL.Component): ICAL.Property[] {
   return event.getAllProperties("attendee");
@@ -21,7 +21,7 @@ export function attendeeAddress(person: ICAL.Property): string {
 }
 
 /** A copy of the calendar under another method, with `change` made to each event. Lines end in LF. */
-function rewritten(
+function deriveCalendar(
   original: ICAL.Component,
   method: string,
   word: string,
@@ -41,14 +41,14 @@ function rewritten(
 }
 
 /** A reply names one attendee only, who is added if the invitation came through a list. */
-export function replyCalendar(invitation: ICAL.Component, address: string, answer: Answer): string {
-  const { status, word } = ANSWERS[answer];
-  return rewritten(invitation, "REPLY", word, (event) => {
-    const everyone = [...attendeesOf(event)];
-    const invited = everyone.find(
+export function replyCalendar(invitation: ICAL.Component, address: string, answer: RsvpAnswer): string {
+  const { status, word } = RSVP_ANSWERS[answer];
+  return deriveCalendar(invitation, "REPLY", word, (event) => {
+    const attendees = [...attendeesOf(event)];
+    const invited = attendees.find(
       (person) => attendeeAddress(person).toLowerCase() === address.toLowerCase(),
     );
-    for (const other of everyone.filter((person) => person !== invited)) event.removeProperty(other);
+    for (const other of attendees.filter((person) => person !== invited)) event.removeProperty(other);
     const attendee = invited ?? event.addPropertyWithValue("attendee", `mailto:${address}`);
     attendee.setParameter("partstat", status);
     attendee.removeParameter("rsvp");
@@ -56,7 +56,7 @@ export function replyCalendar(invitation: ICAL.Component, address: string, answe
 }
 
 export function cancelCalendar(invitation: ICAL.Component): string {
-  return rewritten(invitation, "CANCEL", "Cancelled", (event) => {
+  return deriveCalendar(invitation, "CANCEL", "Cancelled", (event) => {
     event.updatePropertyWithValue("sequence", (Number(textIn(event, "sequence")) || 0) + 1);
     event.updatePropertyWithValue("status", "CANCELLED");
   });

@@ -3,14 +3,14 @@ import type { MailContext } from "../../store/context.ts";
 import { readHead, type StoredMessage } from "../../store/message.ts";
 import { identitiesAddressed } from "../draft/identity.ts";
 import { currentDateText } from "../draft/stamp.ts";
-import { readableHeader } from "./readable-header.ts";
+import { decodedHeader } from "./readable-header.ts";
 import { replyOptions } from "./reply.ts";
 import { compileTemplate, DEFAULT_WIDTH, fillReply, fillTemplate } from "./template.ts";
 
 export type TemplateName = "replcomps" | "replgroupcomps" | "forwcomps";
 
 /** What a template can tell of the profile's `repl:` line. */
-const REPL_LINE = {
+const REPL_GRAMMAR = {
   switches: {
     cc: { argument: "kind", shortest: 2 },
     nocc: { argument: "kind" },
@@ -28,7 +28,7 @@ export function previewTemplate(
   message: StoredMessage,
 ): string {
   const format = compileTemplate(source, name);
-  const header = readableHeader(readHead(message).header);
+  const header = decodedHeader(readHead(message).header);
   const [identity] = identitiesAddressed(store, header);
   if (name === "forwcomps") {
     const components = { "nmh-date": currentDateText(), fcc: identity?.fcc };
@@ -39,7 +39,7 @@ export function previewTemplate(
       mailbox: identity?.mailbox,
     });
   }
-  const switches = parseSwitches(REPL_LINE, store.profile.words("repl"), new Switches());
+  const switches = parseSwitches(REPL_GRAMMAR, store.profile.words("repl"), new Switches());
   const request = { header, isGroup: name === "replgroupcomps", inReader: true, identity, switches };
   return fillReply(store, format, header, replyOptions(store, request)).text;
 }

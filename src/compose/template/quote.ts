@@ -13,12 +13,12 @@ import { readUserFile } from "../../system/user-file.ts";
 import { textWidth } from "../../text/width.ts";
 import { wrapLine } from "../../text/wrap.ts";
 import { guardedText } from "../draft/guard.ts";
-import { draftHost } from "./template.ts";
+import { draftFormatHost } from "./template.ts";
 
 /** mhl's own, for output that is not a terminal. */
 const FILTER_WIDTH = 80;
 /** A line up to this long was wrapped by its writer, and still fits once it is quoted. */
-const LONGEST_KEPT_LINE = 77;
+const MAX_UNWRAPPED_LINE = 77;
 const WRAP_COLUMNS = 72;
 
 /** A message that a draft is made from. */
@@ -32,18 +32,18 @@ export interface Original {
   form?: "html" | "plain";
 }
 
-export interface Quoting {
+export interface QuoteFilter {
   filter: Filter;
   mhl: MhlSettings;
 }
 
 /** Wraps a paragraph, but never inside a word such as a link. */
 function wrapParagraph(line: string): string {
-  if (textWidth(line) <= LONGEST_KEPT_LINE) return line;
-  const lead = /^[\s>*-]*/.exec(line)?.[0].length ?? 0;
+  if (textWidth(line) <= MAX_UNWRAPPED_LINE) return line;
+  const prefixLength = /^[\s>*-]*/.exec(line)?.[0].length ?? 0;
   const longestWord =
     line.match(/[!-~]+/g)?.reduce((longest, { length }) => Math.max(longest, length), 0) ?? 0;
-  return wrapLine(line, Math.max(WRAP_COLUMNS, lead + longestWord)).join("\n");
+  return wrapLine(line, Math.max(WRAP_COLUMNS, prefixLength + longestWord)).join("\n");
 }
 
 /** Plain ASCII is quoted exactly as it is, as nmh does. Anything else is decoded. */
@@ -70,22 +70,22 @@ async function bodyText(context: MailContext, { message, form }: Original): Prom
   }
 }
 
-export function layOutMessage(
+export function formatWithMhl(
   context: MailContext,
   original: Original,
-  { filter, mhl }: Quoting,
+  { filter, mhl }: QuoteFilter,
 ): Promise<string> {
   const { message, header, name } = original;
   const filtered = { header, name, source: () => message.readAll(), text: () => bodyText(context, original) };
-  return filterMessage(context, filter, draftHost(context.store), filtered, mhl, FILTER_WIDTH);
+  return filterMessage(context, filter, draftFormatHost(context.store), filtered, mhl, FILTER_WIDTH);
 }
 
 /** Laid-out mail, made fit for a draft. The only directives left are those that the filter has as lines of its own. */
 export function guardedQuote(text: string, filter: Filter | undefined): string {
-  const own = filter ? readUserFile(filter.fileName).match(/(?<=^:)#.*/gm) : null;
-  if (!own) return guardedText(text);
+  const filterDirectives = filter ? readUserFile(filter.fileName).match(/(?<=^:)#.*/gm) : null;
+  if (!filterDirectives) return guardedText(text);
   return text
     .split("\n")
-    .map((line) => (own.includes(line) ? line : guardedText(line)))
+    .map((line) => (filterDirectives.includes(line) ? line : guardedText(line)))
     .join("\n");
 }

@@ -11,7 +11,7 @@ export function decodedLine(text: string): string {
 }
 
 /** A decoded name is quoted where it must be, so that a comma in it cannot start another address. */
-function readableAddress(address: Address): string {
+function decodedAddress(address: Address): string {
   if (address.error) return address.text;
   let { name, note } = address;
   if (name.includes("=?")) {
@@ -25,17 +25,15 @@ function readableAddress(address: Address): string {
 }
 
 /** Groups are dissolved: in a draft, a group would hide its members from each other. */
-function readableValue({ name, value }: Field): string {
+function decodedValue({ name, value }: Field): string {
   if (/^subject$/i.test(name) && value.includes("=?")) return ` ${decodedLine(value).trim()}\n`;
   if (!mayHoldAddresses(name) || !/=\?|:/.test(value)) return value;
-  const entries = parseAddresses(value, { international: true }).map(readableAddress);
+  const entries = parseAddresses(value, { international: true }).map(decodedAddress);
   return ` ${entries.filter(Boolean).join(", ")}\n`;
 }
 
 /** A header with its subject and names decoded, so that any template makes a draft that a person can read. */
-export function readableHeader(header: Header): Header {
-  const fields = header
-    .fields()
-    .map((field) => `${field.name}:${readableValue(field).replace(/\n?$/, "\n")}`);
+export function decodedHeader(header: Header): Header {
+  const fields = header.fields().map((field) => `${field.name}:${decodedValue(field).replace(/\n?$/, "\n")}`);
   return new Header(Buffer.from(`${fields.join("")}\n`));
 }

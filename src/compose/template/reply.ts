@@ -12,7 +12,7 @@ import { safeLine } from "../../text/safe.ts";
 import { withField } from "../draft/draft-text.ts";
 import { addressKey, DEFAULT_WIDTH, fillReply, type Reply, type ReplyOptions } from "./template.ts";
 
-export const COPY_KINDS = ["all", "to", "cc", "me"];
+export const CC_TYPES = ["all", "to", "cc", "me"];
 
 export interface ReplyRequest {
   header: Header;
@@ -37,7 +37,7 @@ export function replyOptions(store: MailStore, request: ReplyRequest): ReplyOpti
   const { switches, identity } = request;
   const copies = defaultCopies(store, request);
   for (const { name, value = "" } of switches.given.filter((given) => /^(no)?cc$/.test(given.name))) {
-    const kind = COPY_KINDS.find((candidate) => value && candidate.startsWith(value));
+    const kind = CC_TYPES.find((candidate) => value && candidate.startsWith(value));
     if (!kind) throw new UserError(`bad argument -${name} ${value}: expected all, to, cc or me`);
     for (const key of ["to", "cc", "me"] as const)
       if (kind === "all" || kind === key) copies[key] = name === "cc";
@@ -78,11 +78,11 @@ export function makeReply(
   format: Format,
   header: Header,
   options: ReplyOptions,
-  only?: readonly Address[],
+  recipientsOverride?: readonly Address[],
 ): Reply {
   const reply = fillReply(store, format, header, options);
-  if (!only) return reply;
-  const recipients = only.filter((address) => !options.declined?.has(addressKey(address)));
+  if (!recipientsOverride) return reply;
+  const recipients = recipientsOverride.filter((address) => !options.declined?.has(addressKey(address)));
   const list = recipients.map((address) => safeLine(properAddress(address))).join(",\n    ");
-  return { text: withField(withField(reply.text, "To", list), "Cc", ""), recipients, faulty: [] };
+  return { text: withField(withField(reply.text, "To", list), "Cc", ""), recipients, badAddresses: [] };
 }

@@ -18,12 +18,12 @@ import { decodedLine } from "./readable-header.ts";
 
 export const DEFAULT_WIDTH = 72;
 /** Components that only the command line may supply. */
-const RESERVED = /^(fcc|digest|nmh-.*)$/;
+const RESERVED_COMPONENT = /^(fcc|digest|nmh-.*)$/;
 const REPLY_PREFIXES = /^(\s*re:)+/i;
 /** A `#` of the template's own that may start a line: at the start of one, or of a branch. */
-const OWN_HASH = /(?<=^|%[|>]|%[<?]\{[^}]*\})#/gm;
+const TEMPLATE_HASH = /(?<=^|%[|>]|%[<?]\{[^}]*\})#/gm;
 /** Stands for such a `#` while the template runs, so that all others can be guarded. Mail cannot guess it. */
-const OWN_HASH_STAND_IN = `own${Math.random().toString(36).slice(2)}hash`;
+const HASH_PLACEHOLDER = `own${Math.random().toString(36).slice(2)}hash`;
 
 export interface TemplateInput extends Omit<FormatInput, "component"> {
   header?: Header;
@@ -34,13 +34,13 @@ export interface TemplateInput extends Omit<FormatInput, "component"> {
 }
 
 /** A draft is UTF-8 whatever the locale, and has no terminal's attributes in it. */
-export function draftHost(store: MailStore, mailbox?: string): FormatHost {
+export function draftFormatHost(store: MailStore, mailbox?: string): FormatHost {
   return { ...formatHost(store, NO_STYLES), identity: new User(store, mailbox), utf8: true };
 }
 
 /** The directives that a template spells out stay directives, and nothing that it takes from mail becomes one. */
 export function compileTemplate(source: string, fileName: string): Format {
-  return compileFormat(source.replace(OWN_HASH, OWN_HASH_STAND_IN), fileName);
+  return compileFormat(source.replace(TEMPLATE_HASH, HASH_PLACEHOLDER), fileName);
 }
 
 export function readTemplate(store: MailStore, name: string): Format {
@@ -56,14 +56,14 @@ export function fillTemplate(
 ): string {
   const component = (name: string): string | undefined => {
     if (Object.hasOwn(components, name)) return components[name];
-    const values = RESERVED.test(name) ? undefined : header?.all(name);
+    const values = RESERVED_COMPONENT.test(name) ? undefined : header?.all(name);
     return values?.length ? joinFields(values, mayHoldAddresses(name), "\t") : undefined;
   };
-  const text = runFormat(format, draftHost(store, mailbox), { ...input, component }).replace(
+  const text = runFormat(format, draftFormatHost(store, mailbox), { ...input, component }).replace(
     /(?<=[^\n])$/,
     "\n",
   );
-  return guardedDraft(Buffer.from(text)).toString().replaceAll(OWN_HASH_STAND_IN, "#");
+  return guardedDraft(Buffer.from(text)).toString().replaceAll(HASH_PLACEHOLDER, "#");
 }
 
 /** Adds text after a template's own, making sure that it cannot be taken for part of the header. */
@@ -85,7 +85,7 @@ export interface Reply {
   text: string;
   recipients: Address[];
   /** Entries of the original that could not be parsed, and were left out. */
-  faulty: Address[];
+  badAddresses: Address[];
 }
 
 export function addressKey(address: Address): string {
@@ -103,12 +103,12 @@ function bareSubject(header: Header): string | undefined {
 
 export function fillReply(store: MailStore, format: Format, header: Header, options: ReplyOptions): Reply {
   const { copies, fcc, width, mailbox, declined } = options;
-  const { identity } = draftHost(store);
+  const { identity } = draftFormatHost(store);
   const seen = new Set(declined);
   const recipients: Address[] = [];
-  const faulty: Address[] = [];
+  const badAddresses: Address[] = [];
   const keepsAddress: FormatInput["keepsAddress"] = (address, caller) => {
-    if (address.error) faulty.push(address);
+    if (address.error) badAddresses.push(address);
     if (address.error || caller === "concataddr") return !address.error;
     if (seen.has(addressKey(address)) || (!copies.me && identity.isMine(address))) return false;
     seen.add(addressKey(address));
@@ -125,6 +125,6 @@ export function fillReply(store: MailStore, format: Format, header: Header, opti
   return {
     text: fillTemplate(store, format, { header, components, width, mailbox, keepsAddress }),
     recipients,
-    faulty,
+    badAddresses,
   };
 }

@@ -20,12 +20,12 @@ import {
   decodeFields,
   dropTrailingSemicolons,
   fixBoundary,
-  fixContainerEncoding,
-  recodeNames,
+  fixCompositeEncoding,
+  reencodeFileNames,
 } from "./labels.ts";
 import { convertCharset, decodeBody } from "./texts.ts";
 
-export interface Fixes {
+export interface FixOptions {
   /** Undefined to leave text in its transfer encoding. */
   decodeText: DataDomain | undefined;
   decodeTypes: string[];
@@ -34,17 +34,17 @@ export interface Fixes {
   charset: string | undefined;
   addsPlainText: boolean;
   replacesPlainText: boolean;
-  boundary: boolean;
-  containerEncoding: boolean;
-  base64Footer: boolean;
+  fixesBoundary: boolean;
+  fixesCompositeEncoding: boolean;
+  separatesBase64Footer: boolean;
   /** The types that are checked against their content. */
-  doubtedTypes: string[];
+  typesToCheck: string[];
 }
 
 /** Any change inside these would break their signature. */
-const SEALED = /^multipart\/(signed|encrypted)$/;
+const SIGNED_OR_ENCRYPTED = /^multipart\/(signed|encrypted)$/;
 /** Base64, a blank line, and then a line with what base64 never holds. */
-const FOOTER = /\n\n(?=[^\n]*[^\w+/=\s]|[^\n]*\S \S)/;
+const BASE64_FOOTER = /\n\n(?=[^\n]*[^\w+/=\s]|[^\n]*\S \S)/;
 const TYPE_PROGRAM = "file --brief --mime-type";
 
 export class Fixer {
@@ -53,100 +53,102 @@ export class Fixer {
 
   constructor(
     private readonly context: MailContext,
-    private readonly fixes: Fixes,
+    private readonly options: FixOptions,
   ) {}
 
   /** The fixed message; `bytes` themselves if nothing needed fixing. */
-  async fixed(bytes: Buffer): Promise<Buffer> {
+  async fixMessage(bytes: Buffer): Promise<Buffer> {
     const text = bytes.toString("latin1");
     const message = new RawEntity(/^[^\n]*\r\n/.test(text) ? text.replaceAll("\r\n", "\n") : text);
-    if (this.fixes.boundary) this.note([], fixBoundary(message));
-    await this.fix(message, []);
+    if (this.options.fixesBoundary) this.logChange([], fixBoundary(message));
+    await this.fixEntity(message, []);
     return this.changes.length > 0 ? message.bytes() : bytes;
   }
 
-  private note(place: number[], change: string | undefined): void {
-    if (change) this.changes.push(place.length > 0 ? `part ${place.join(".")}, ${change}` : change);
+  private logChange(partPath: number[], change: string | undefined): void {
+    if (change) this.changes.push(partPath.length > 0 ? `part ${partPath.join(".")}, ${change}` : change);
   }
 
-  private async fix(entity: RawEntity, place: number[], hasPlainTwin = false): Promise<void> {
-    const { fixes, context } = this;
-    if (place.length > MAX_DEPTH) return;
+  private async fixEntity(entity: RawEntity, partPath: number[], hasPlainAlternative = false): Promise<void> {
+    const { options, context } = this;
+    if (partPath.length > MAX_DEPTH) return;
     if (context.pacer.due) await context.pacer.pause({ label: "Fixing", done: this.changes.length });
-    this.note(place, dropTrailingSemicolons(entity));
-    this.note(place, recodeNames(entity));
-    if (fixes.decodeFields) this.note(place, decodeFields(entity));
-    if (fixes.containerEncoding) this.note(place, fixContainerEncoding(entity));
+    this.logChange(partPath, dropTrailingSemicolons(entity));
+    this.logChange(partPath, reencodeFileNames(entity));
+    if (options.decodeFields) this.logChange(partPath, decodeFields(entity));
+    if (options.fixesCompositeEncoding) this.logChange(partPath, fixCompositeEncoding(entity));
     const part = entity.describe();
-    if (isMultipart(part)) return this.fixParts(entity, place);
+    if (isMultipart(part)) return this.fixParts(entity, partPath);
     if (part.type === "message/rfc822") {
       const enclosed = new RawEntity(entity.body);
-      await this.fix(enclosed, [...place, 1]);
+      await this.fixEntity(enclosed, [...partPath, 1]);
       entity.body = enclosed.toString();
-    } else if (await this.becomesMultipart(entity, place, hasPlainTwin)) {
-      await this.fixParts(entity, place);
+    } else if (await this.convertToMultipart(entity, partPath, hasPlainAlternative)) {
+      await this.fixParts(entity, partPath);
     } else {
-      if (fixes.doubtedTypes.includes(part.type)) this.note(place, await this.fixType(entity));
-      const isDecoded = fixes.decodeTypes.some((type) => hasType(entity.describe(), type));
-      if (fixes.decodeText && isDecoded) this.note(place, decodeBody(entity, fixes.decodeText));
-      if (fixes.charset) this.note(place, convertCharset(entity, fixes.charset, fixes.lineEnding));
+      if (options.typesToCheck.includes(part.type)) this.logChange(partPath, await this.fixType(entity));
+      const isDecoded = options.decodeTypes.some((type) => hasType(entity.describe(), type));
+      if (options.decodeText && isDecoded) this.logChange(partPath, decodeBody(entity, options.decodeText));
+      if (options.charset)
+        this.logChange(partPath, convertCharset(entity, options.charset, options.lineEnding));
       // A type that was only now put right may call for plain text too.
-      if (entity.describe().type !== part.type) await this.fix(entity, place, hasPlainTwin);
+      if (entity.describe().type !== part.type) await this.fixEntity(entity, partPath, hasPlainAlternative);
     }
   }
 
-  private async fixParts(entity: RawEntity, place: number[], isAnswered = false): Promise<void> {
+  private async fixParts(entity: RawEntity, partPath: number[], isInAlternative = false): Promise<void> {
     const { type } = entity.describe();
     const multipart = entity.splitMultipart();
-    if (!multipart || SEALED.test(type)) return;
+    if (!multipart || SIGNED_OR_ENCRYPTED.test(type)) return;
     const before = this.changes.length;
     const isAlternative = type === "multipart/alternative";
-    if (isAlternative && this.fixes.addsPlainText) await this.addPlainAlternative(multipart.parts, place);
+    if (isAlternative && this.options.addsPlainText)
+      await this.addPlainAlternative(multipart.parts, partPath);
     for (const [index, part] of multipart.parts.entries()) {
-      const hasPlainTwin = isAnswered || isAlternative;
-      if (hasPlainTwin && isMultipart(part.describe()))
-        await this.fixParts(part, [...place, index + 1], true);
-      else await this.fix(part, [...place, index + 1], hasPlainTwin);
+      const hasPlainAlternative = isInAlternative || isAlternative;
+      if (hasPlainAlternative && isMultipart(part.describe()))
+        await this.fixParts(part, [...partPath, index + 1], true);
+      else await this.fixEntity(part, [...partPath, index + 1], hasPlainAlternative);
     }
     if (this.changes.length === before) return;
     entity.joinMultipart(multipart);
     if (/[\x80-\xff]/.test(entity.body)) entity.setField("Content-Transfer-Encoding: 8bit");
   }
 
-  private async addPlainAlternative(parts: RawEntity[], place: number[]): Promise<void> {
+  private async addPlainAlternative(parts: RawEntity[], partPath: number[]): Promise<void> {
     const index = parts.findIndex((part) => part.describe().type === "text/plain");
     const old = parts[index];
-    if (old && !this.fixes.replacesPlainText) return;
+    if (old && !this.options.replacesPlainText) return;
     for (const part of parts.toReversed()) {
       const plain = await this.plainTextOf(part);
       if (!plain) continue;
       if (old?.content().equals(plain.content())) return;
       parts.splice(Math.max(0, index), old ? 1 : 0, plain);
-      this.note(place, `${old ? "replace" : "insert"} text/plain part`);
+      this.logChange(partPath, `${old ? "replace" : "insert"} text/plain part`);
       return;
     }
   }
 
   /** Sets a footer apart from the base64 before it, or gives other text a plain alternative. */
-  private async becomesMultipart(
+  private async convertToMultipart(
     entity: RawEntity,
-    place: number[],
-    hasPlainTwin: boolean,
+    partPath: number[],
+    hasPlainAlternative: boolean,
   ): Promise<boolean> {
-    const hasBase64 = this.fixes.base64Footer && entity.describe().encoding === "base64";
-    const footerStart = hasBase64 ? entity.body.search(FOOTER) : -1;
+    const hasBase64 = this.options.separatesBase64Footer && entity.describe().encoding === "base64";
+    const footerStart = hasBase64 ? entity.body.search(BASE64_FOOTER) : -1;
     if (footerStart > 0) {
       const text = Buffer.from(entity.body.slice(footerStart + 2), "latin1");
       const footer = RawEntity.of(leafEntity([], text, domainOf(text)));
       entity.body = entity.body.slice(0, footerStart + 1);
       entity.convertToMultipart("mixed", (content) => [content, footer]);
-      this.note(place, "separate a text footer from base64");
+      this.logChange(partPath, "separate a text footer from base64");
       return true;
     }
-    const plain = this.fixes.addsPlainText && !hasPlainTwin && (await this.plainTextOf(entity));
+    const plain = this.options.addsPlainText && !hasPlainAlternative && (await this.plainTextOf(entity));
     if (!plain) return false;
     entity.convertToMultipart("alternative", (content) => [plain, content]);
-    this.note(place, "insert text/plain part");
+    this.logChange(partPath, "insert text/plain part");
     return true;
   }
 

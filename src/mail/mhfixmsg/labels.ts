@@ -19,27 +19,27 @@ function changeFields(entity: RawEntity, change: (field: string) => string): boo
 }
 
 export function dropTrailingSemicolons(entity: RawEntity): string | undefined {
-  const tidy = (field: string): string =>
+  const dropSemicolon = (field: string): string =>
     PARAMETERIZED.test(field) && field.trimEnd().endsWith(";") ? `${field.trimEnd().slice(0, -1)}\n` : field;
-  return changeFields(entity, tidy) ? "remove trailing ; from a parameter list" : undefined;
+  return changeFields(entity, dropSemicolon) ? "remove trailing ; from a parameter list" : undefined;
 }
 
 /** RFC 2047 forbids encoded words in parameters, where many programs put them all the same. */
-export function recodeNames(entity: RawEntity): string | undefined {
+export function reencodeFileNames(entity: RawEntity): string | undefined {
   const { contentType, disposition } = entity.describe();
   const candidates = [
     ["Content-Type", contentType, "name"],
     ["Content-Disposition", disposition, "filename"],
   ] as const;
-  let done: string | undefined;
+  let change: string | undefined;
   for (const [field, { value, parameters }, key] of candidates) {
     const name = parameters.get(key) ?? "";
     const decoded = decodeEncodedWords(name);
     if (decoded === name) continue;
     entity.setField(structuredField(field, value, { ...Object.fromEntries(parameters), [key]: decoded }));
-    done = "replace RFC 2047 encoding with RFC 2231 in a name";
+    change = "replace RFC 2047 encoding with RFC 2231 in a name";
   }
-  return done;
+  return change;
 }
 
 export function decodeFields(entity: RawEntity): string | undefined {
@@ -68,14 +68,14 @@ export function fixBoundary(entity: RawEntity): string | undefined {
 }
 
 /** A container may not be encoded. One that really is has its encoding undone, and the others lose the label. */
-export function fixContainerEncoding(entity: RawEntity): string | undefined {
+export function fixCompositeEncoding(entity: RawEntity): string | undefined {
   const { type, encoding } = entity.describe();
   if (!/^(multipart\/|message\/rfc822$)/.test(type) || /^(|7bit|8bit|binary)$/.test(encoding))
     return undefined;
-  const isPlain = type.startsWith("multipart/")
+  const isUnencoded = type.startsWith("multipart/")
     ? entity.splitMultipart() !== undefined
     : encoding !== "base64" || entity.body.includes(":");
-  if (!isPlain) entity.body = entity.content().toString("latin1").replaceAll("\r\n", "\n");
+  if (!isUnencoded) entity.body = entity.content().toString("latin1").replaceAll("\r\n", "\n");
   entity.setField("Content-Transfer-Encoding: 8bit");
   return `replace Content-Transfer-Encoding of ${encoding} with 8 bit`;
 }

@@ -14,11 +14,11 @@ export function decodeBody(entity: RawEntity, allowed: DataDomain): string | und
   const part = entity.describe();
   if (!/^(base64|quoted-printable)$/.test(part.encoding) || damageIn(part)) return undefined;
   const content = withLineEnds(entity.content(), "\n");
-  const needed = domainOf(content);
-  if (needed === "binary" && allowed !== "binary") return undefined;
-  const isTooWide = needed === "8bit" && allowed === "7bit";
-  if (isTooWide && part.encoding !== "base64") return undefined;
-  entity.setContent(content, isTooWide ? "quoted-printable" : needed);
+  const domain = domainOf(content);
+  if (domain === "binary" && allowed !== "binary") return undefined;
+  const exceedsDomain = domain === "8bit" && allowed === "7bit";
+  if (exceedsDomain && part.encoding !== "base64") return undefined;
+  entity.setContent(content, exceedsDomain ? "quoted-printable" : domain);
   return `decode ${part.type}`;
 }
 

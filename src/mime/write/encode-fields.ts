@@ -16,8 +16,8 @@ export const PREFERRED_LINE = 78;
 export const MAX_LINE = 998;
 /** Leaves room for a field's name on a line of 76, RFC 2047's limit. */
 const ENCODED_WORD_LENGTH = 52;
-const NOT_PLAIN = /[^\t\n\x20-\x7e]/;
-const IDENTIFIER_FIELDS = /^(resent-)?(message-id|in-reply-to|references)$/i;
+const NOT_PRINTABLE_ASCII = /[^\t\n\x20-\x7e]/;
+const MESSAGE_ID_FIELDS = /^(resent-)?(message-id|in-reply-to|references)$/i;
 
 /** Its message gives the reason. */
 export class CannotEncode extends UserError {}
@@ -33,14 +33,14 @@ function encodedWords(text: string): string {
 
 /** A field that holds no addresses. */
 export function encodeField(name: string, value: string): string {
-  const written = `${name}: ${value}`;
-  if (!NOT_PLAIN.test(value) && !hasLongerLines(written, PREFERRED_LINE)) return written;
+  const line = `${name}: ${value}`;
+  if (!NOT_PRINTABLE_ASCII.test(value) && !hasLongerLines(line, PREFERRED_LINE)) return line;
 
   const text = value.replace(/\n[ \t]*|[\x00-\x08\x0a-\x1f\x7f]/g, " ");
-  const isIdentifiers = IDENTIFIER_FIELDS.test(name);
-  const folded = fold(`${name}: ${isIdentifiers ? text : encodeWords(text, "Q", ENCODED_WORD_LENGTH)}`);
+  const holdsMessageIds = MESSAGE_ID_FIELDS.test(name);
+  const folded = fold(`${name}: ${holdsMessageIds ? text : encodeWords(text, "Q", ENCODED_WORD_LENGTH)}`);
   if (!hasLongerLines(folded, MAX_LINE)) return folded;
-  if (isIdentifiers) throw new CannotEncode(`it has a word longer than ${MAX_LINE} characters`);
+  if (holdsMessageIds) throw new CannotEncode(`it has a word longer than ${MAX_LINE} characters`);
   // Unlike a plain word, an encoded one can be split.
   return fold(`${name}: ${encodedWords(text)}`);
 }
@@ -55,7 +55,7 @@ export function asciiHost({ host }: Address): string {
 
 /** A person's or a group's name. Encoded words may not stand inside quotes. */
 function encodePhrase(phrase: string): string {
-  if (!NOT_PLAIN.test(phrase)) return phrase;
+  if (!NOT_PRINTABLE_ASCII.test(phrase)) return phrase;
   return encodedWords(phrase.replace(/\\(.)|"/gs, "$1"));
 }
 
@@ -65,16 +65,16 @@ export function encodeAddress(address: Address): Address {
     ...address,
     group: group && `${encodePhrase(group.replace(/: $/, ""))}: `,
     name: encodePhrase(name),
-    note: NOT_PLAIN.test(note) ? `(${encodedWords(note.slice(1, -1))})` : note,
+    note: NOT_PRINTABLE_ASCII.test(note) ? `(${encodedWords(note.slice(1, -1))})` : note,
     host: asciiHost(address),
   };
 }
 
 /** A list of addresses, folded between them where that is enough. */
-export function addressField(name: string, entries: readonly string[], width: number): string {
+export function addressField(name: string, addresses: readonly string[], width: number): string {
   const lines: string[] = [];
   let line = `${name}:`;
-  for (const [index, entry] of entries.entries()) {
+  for (const [index, entry] of addresses.entries()) {
     if (index > 0) line += ",";
     if (index > 0 && line.length + entry.length >= width) {
       lines.push(line);

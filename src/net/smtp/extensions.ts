@@ -11,7 +11,7 @@ export function fieldNeedingUtf8(content: Buffer): string | undefined {
 }
 
 /** RFC 1870 counts each line's end as CRLF. */
-export function sizeOnTheWire(content: Buffer): number {
+export function messageSize(content: Buffer): number {
   let size = content.length;
   for (let at = content.indexOf(LF); at >= 0; at = content.indexOf(LF, at + 1)) {
     if (content[at - 1] !== CR) size++;
@@ -20,7 +20,11 @@ export function sizeOnTheWire(content: Buffer): number {
 }
 
 /** The message in a form that a server with these extensions may be given. Throws if there is none. */
-export async function fitFor(host: string, extensions: readonly string[], content: Buffer): Promise<Buffer> {
+export async function adaptToExtensions(
+  host: string,
+  extensions: readonly string[],
+  content: Buffer,
+): Promise<Buffer> {
   const field = extensions.includes("SMTPUTF8") ? undefined : fieldNeedingUtf8(content);
   if (field)
     throw new UserError(`${host} lacks SMTPUTF8, so it cannot take this ${field} field, which is not ASCII`);

@@ -2,7 +2,7 @@ import type { Environment } from "../../base/environment.ts";
 import { Cancelled, UserError } from "../../base/errors.ts";
 import { commandLineOf } from "../../system/command-line.ts";
 import { runProgram } from "../../system/programs.ts";
-import type { Parcel, Sender } from "./transport.ts";
+import type { EnvelopeSender, Submission } from "./transport.ts";
 import { PartialDelivery, type Transport, type TransportHooks } from "./transport.ts";
 
 /** EX_NOUSER and EX_NOHOST of sysexits.h, after which sendmail still delivers to the good addresses. */
@@ -16,13 +16,13 @@ export class SendmailTransport implements Transport {
     private readonly hooks: TransportHooks,
   ) {}
 
-  async check(_sender: Sender, recipients: readonly string[]): Promise<void> {
+  async check(_sender: EnvelopeSender, recipients: readonly string[]): Promise<void> {
     // Sendmail would take these for a command to run or a file to write, and a wrapper for a switch.
     const unsafe = recipients.find((address) => /^"?[-|/:]/.test(address));
     if (unsafe) throw new UserError(`${unsafe} is not an address that is safe to give to ${this.entry}`);
   }
 
-  async send(sender: Sender, { recipients, content }: Parcel): Promise<void> {
+  async send(sender: EnvelopeSender, { recipients, content }: Submission): Promise<void> {
     const from = sender.isExplicit ? ["-f", sender.address || "<>"] : [];
     const commandLine = commandLineOf(this.entry, ["-i", ...from, "--", ...recipients]);
     const options = { env: this.env, signal: this.hooks.signal, input: content };

@@ -2,7 +2,7 @@ import { UserError } from "../../base/errors.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { SendmailTransport } from "./sendmail.ts";
 import type { TransportSettings } from "./settings.ts";
-import type { Parcel, Sender } from "./transport.ts";
+import type { EnvelopeSender, Submission } from "./transport.ts";
 import { PartialDelivery, type Transport, type TransportHooks } from "./transport.ts";
 
 async function withTransport(
@@ -28,14 +28,14 @@ export function checkRecipients(
   store: MailStore,
   settings: TransportSettings,
   hooks: TransportHooks,
-  sender: Sender,
+  sender: EnvelopeSender,
   recipients: readonly string[],
 ): Promise<void> {
   return withTransport(store, settings, hooks, (transport) => transport.check(sender, recipients));
 }
 
 function describeOutcome(
-  everyone: string[],
+  allRecipients: string[],
   delivered: readonly string[],
   uncertain: readonly string[],
 ): string {
@@ -44,32 +44,32 @@ function describeOutcome(
   const groups: [string, readonly string[]][] = [
     ["It was sent to", delivered],
     ["It may have been sent to", uncertain],
-    ["It was not sent to", everyone.filter((address) => !reached.has(address))],
+    ["It was not sent to", allRecipients.filter((address) => !reached.has(address))],
   ];
   return groups.flatMap(([words, list]) => (list.length > 0 ? `${words} ${list.join(", ")}.` : [])).join(" ");
 }
 
 /** Delivers to everyone, or throws an error that says what happened and who has the mail. */
-export async function deliver(
+export async function submit(
   store: MailStore,
   settings: TransportSettings,
   hooks: TransportHooks,
-  { sender, parcels }: { sender: Sender; parcels: readonly Parcel[] },
+  { sender, submissions }: { sender: EnvelopeSender; submissions: readonly Submission[] },
 ): Promise<void> {
-  const everyone = parcels.flatMap((parcel) => parcel.recipients);
+  const allRecipients = submissions.flatMap((submission) => submission.recipients);
   const delivered: string[] = [];
   try {
     await withTransport(store, settings, hooks, async (transport) => {
-      await transport.check(sender, everyone);
-      for (const parcel of parcels) {
-        await transport.send(sender, parcel);
-        delivered.push(...parcel.recipients);
+      await transport.check(sender, allRecipients);
+      for (const submission of submissions) {
+        await transport.send(sender, submission);
+        delivered.push(...submission.recipients);
       }
     });
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     const partial = error instanceof PartialDelivery ? error : { delivered: [], uncertain: [] };
-    const outcome = describeOutcome(everyone, [...delivered, ...partial.delivered], partial.uncertain);
+    const outcome = describeOutcome(allRecipients, [...delivered, ...partial.delivered], partial.uncertain);
     throw new UserError(`${error.message}\n${outcome}`, error.exitCode);
   }
 }

@@ -2,7 +2,7 @@ import { UserError } from "../../base/errors.ts";
 import type { Prompter } from "../auth/credentials.ts";
 
 /** The envelope sender. */
-export interface Sender {
+export interface EnvelopeSender {
   /** Where bounces go; empty for the null sender. */
   address: string;
   /** Whether it was named apart from the From field. */
@@ -10,7 +10,7 @@ export interface Sender {
 }
 
 /** One message, and its envelope recipients. */
-export interface Parcel {
+export interface Submission {
   recipients: readonly string[];
   content: Buffer;
 }
@@ -27,8 +27,8 @@ export interface TransportHooks {
 
 export interface Transport {
   /** Throws unless all of these would be accepted, as far as the transport can tell without sending. */
-  check(sender: Sender, recipients: readonly string[]): Promise<void>;
-  send(sender: Sender, parcel: Parcel): Promise<void>;
+  check(sender: EnvelopeSender, recipients: readonly string[]): Promise<void>;
+  send(sender: EnvelopeSender, submission: Submission): Promise<void>;
   close(): void;
 }
 

@@ -7,7 +7,7 @@ import { quoteStyle, theme } from "../theme.ts";
 const LABEL_COLUMNS = 9;
 
 /** A label, and one value on each row, so that no recipient hides in a long line. */
-function field(label: string, values: readonly string[]): Line[] {
+function fieldLines(label: string, values: readonly string[]): Line[] {
   return values.map((value, index) => [
     span((index === 0 ? `${label}:` : "").padEnd(LABEL_COLUMNS), theme.strong),
     span(value),
@@ -17,7 +17,7 @@ function field(label: string, values: readonly string[]): Line[] {
 function protectionLines({ label, sign, encrypt, keys }: ProtectionSummary): Line[] {
   if (!sign && !encrypt) return [];
   const caveat = encrypt ? ", but not the subject or the addresses" : "";
-  return field("OpenPGP", [
+  return fieldLines("OpenPGP", [
     `${label}${caveat}`,
     ...keys.map(({ address, key }) => (key.includes(address) ? key : `${address}: ${key}`)),
   ]);
@@ -32,11 +32,11 @@ export function reviewLines(summary: DraftSummary, protection: ProtectionSummary
   const bodyLine = (line: string): Line => [span(line, line.startsWith(">") ? quoteStyle(1) : theme.plain)];
   return [
     ...[...warnings].map((warning) => [span(`! ${warning}`, theme.warning)]),
-    ...field("From", from ? [from] : []),
-    ...fields.flatMap((name) => field(name, addressesIn(name))),
-    ...field("Fcc", fcc),
-    ...field("Subject", [subject]),
-    ...field(
+    ...fieldLines("From", from ? [from] : []),
+    ...fields.flatMap((name) => fieldLines(name, addressesIn(name))),
+    ...fieldLines("Fcc", fcc),
+    ...fieldLines("Subject", [subject]),
+    ...fieldLines(
       "Attach",
       attachments.map(({ name, size }) => `${name}  ${sizeLabel(size)}`),
     ),

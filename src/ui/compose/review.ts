@@ -82,7 +82,7 @@ async function chooseSender(context: ReaderContext, draft: Draft): Promise<void>
 async function toggle(context: ReaderContext, draft: Draft, what: "sign" | "encrypt"): Promise<void> {
   if (draft.details.redistributed)
     throw new UserError("a redistributed message cannot be signed or encrypted");
-  draft.protect({ [what]: !(await protectionSummary(context, draft.path))[what] });
+  draft.setPgpOptions({ [what]: !(await protectionSummary(context, draft.path))[what] });
 }
 
 const KEYS: readonly ReviewKey[] = [

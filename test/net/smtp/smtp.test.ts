@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { sendSwitches } from "../../../src/compose/send/send-settings.ts";
 import { transportSettings } from "../../../src/net/smtp/settings.ts";
-import { deliver } from "../../../src/net/smtp/submit.ts";
+import { submit } from "../../../src/net/smtp/submit.ts";
 import { Home, mail } from "../../support/home.ts";
 import { ACCOUNT, startSmtpServer } from "../../support/smtp-server.ts";
 
@@ -16,7 +16,11 @@ function senderTo({ port }, switches: string[] = [], answers: string[] = []) {
   const hooks = { warn() {}, prompter: { ask: async () => answers.shift(), lendTerminal: (work) => work() } };
   return (text: string, recipients = people(1)) => {
     const content = Buffer.from(text);
-    return deliver(store, settings, hooks, { sender: SENDER, parcels: [{ recipients, content }], content });
+    return submit(store, settings, hooks, {
+      sender: SENDER,
+      submissions: [{ recipients, content }],
+      content,
+    });
   };
 }
 

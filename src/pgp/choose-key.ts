@@ -22,8 +22,8 @@ function whyUnusable(keys: Key[], use: string): KeyChoice {
 
 /** Whether an uncertified key will do depends on the trust model in gpg.conf, so gpg is asked. */
 async function gpgAccepts(context: GpgContext, key: Key): Promise<boolean> {
-  const words = ["--no-encrypt-to", "--recipient", key.fingerprint, "--encrypt"];
-  return (await runGpg(context, { args: words })).succeeded;
+  const args = ["--no-encrypt-to", "--recipient", key.fingerprint, "--encrypt"];
+  return (await runGpg(context, { args })).succeeded;
 }
 
 /** The most trusted key that has the address, and of those the newest. */

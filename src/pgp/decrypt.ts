@@ -27,10 +27,10 @@ function isIntact(status: GpgStatus): boolean {
   return isInside && wasChecked && !hasFailed && status.has("DECRYPTION_OKAY");
 }
 
-function problemOf({ status, diagnostic: complaint }: GpgResult): string {
+function problemOf({ status, diagnostic }: GpgResult): string {
   if (status.has("DECRYPTION_INFO") || status.has("PLAINTEXT")) return "it fails its integrity check";
   if (status.has("NO_SECKEY")) return "you have none of the keys that it is encrypted to";
-  return status.has("NODATA") ? "it is damaged" : `gpg failed (${complaint})`;
+  return status.has("NODATA") ? "it is damaged" : `gpg failed (${diagnostic})`;
 }
 
 /** Nothing of the text is given unless all of it passed its integrity check. */

@@ -94,13 +94,13 @@ async function start(context: GpgContext, options: string[], request: GpgRequest
     throw error instanceof SpawnError && error.isMissing ? new GpgMissing(error.message) : error;
   });
   if (hasOverflowed) throw new UserError(tooLarge);
-  const complaint = Buffer.concat(errorOutput).toString().trimEnd().split("\n").at(-1) || `${name} failed`;
-  if (exit.status === SHELL_FOUND_NO_PROGRAM) throw new GpgMissing(complaint);
+  const diagnostic = Buffer.concat(errorOutput).toString().trimEnd().split("\n").at(-1) || `${name} failed`;
+  if (exit.status === SHELL_FOUND_NO_PROGRAM) throw new GpgMissing(diagnostic);
   return {
     succeeded: !exit.failure,
     output: Buffer.concat(output),
     status: new GpgStatus(Buffer.concat(statusLines).toString()),
-    diagnostic: complaint,
+    diagnostic,
   };
 }
 

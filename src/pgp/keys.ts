@@ -84,8 +84,8 @@ export async function listKeys(
   keySpec: string,
   kind: "public" | "secret",
 ): Promise<Key[]> {
-  const words = ["--with-colons", "--with-fingerprint", `--list-${kind}-keys`, "--", keySpec];
-  return parseKeyListing((await runGpg(context, { args: words })).output.toString());
+  const args = ["--with-colons", "--with-fingerprint", `--list-${kind}-keys`, "--", keySpec];
+  return parseKeyListing((await runGpg(context, { args })).output.toString());
 }
 
 export function userIdFor(key: Key, address: string): UserId | undefined {
@@ -113,13 +113,13 @@ export async function importKeys(context: GpgContext, bytes: Uint8Array): Promis
   if (/^sec:/m.test(preview.output.toString())) {
     throw new UserError("it holds a secret key, which was not imported; save it and use gpg --import");
   }
-  const { status, diagnostic: complaint } = await runGpg(context, { args: ["--import"], input: bytes });
+  const { status, diagnostic } = await runGpg(context, { args: ["--import"], input: bytes });
   const imported: ImportedKey[] = [];
   for (const [reason, fingerprint = ""] of status.all("IMPORT_OK")) {
     const [key] = await listKeys(context, fingerprint, "public");
     const isNew = (Number(reason) & 1) === 1;
     if (key) imported.push({ key, change: isNew ? "new" : reason === "0" ? "unchanged" : "updated" });
   }
-  if (imported.length === 0) throw new UserError(`no key was imported: ${complaint}`);
+  if (imported.length === 0) throw new UserError(`no key was imported: ${diagnostic}`);
   return imported;
 }

@@ -21,8 +21,8 @@ export interface EncryptOptions {
   signer?: Key;
 }
 
-function failure(action: string, { status, diagnostic: complaint }: GpgResult): UserError {
-  return new UserError(`unable to ${action}: ${passphraseProblem(status) ?? complaint}`);
+function failure(action: string, { status, diagnostic }: GpgResult): UserError {
+  return new UserError(`unable to ${action}: ${passphraseProblem(status) ?? diagnostic}`);
 }
 
 /** An armoured signature of `content`, which has CRLF line ends, and the micalg parameter that goes with it. */
@@ -31,8 +31,8 @@ export async function signDetached(
   content: Uint8Array,
   signer: Key,
 ): Promise<{ signature: Buffer; micalg: string }> {
-  const words = ["--armor", "--local-user", signer.fingerprint, "--detach-sign"];
-  const result = await runGpgWithPinentry(context, { args: words, input: content });
+  const args = ["--armor", "--local-user", signer.fingerprint, "--detach-sign"];
+  const result = await runGpgWithPinentry(context, { args, input: content });
   const hash = HASH_NAMES[result.status.all("SIG_CREATED")[0]?.[SIG_CREATED_HASH] ?? ""];
   if (!result.succeeded || !hash) throw failure("sign", result);
   return { signature: result.output, micalg: `pgp-${hash}` };
@@ -44,13 +44,13 @@ export async function encrypt(
   content: Uint8Array,
   { recipients, signer }: EncryptOptions,
 ): Promise<Buffer> {
-  const words = [
+  const args = [
     "--armor",
     ...recipients.flatMap((key) => ["--recipient", key.fingerprint]),
     ...(signer ? ["--local-user", signer.fingerprint, "--sign"] : []),
     "--encrypt",
   ];
-  const result = await runGpgWithPinentry(context, { args: words, input: content });
+  const result = await runGpgWithPinentry(context, { args, input: content });
   if (!result.succeeded || !result.status.has("END_ENCRYPTION")) throw failure("encrypt", result);
   return result.output;
 }

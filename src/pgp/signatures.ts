@@ -18,7 +18,7 @@ export interface Verdict {
   kind: "good" | "doubtful" | "bad";
   /** It holds the key's user, which is untrusted text. */
   text: string;
-  /** The first words of `text`, such as "Good signature", after which a qualifier may be inserted. */
+  /** The first args of `text`, such as "Good signature", after which a qualifier may be inserted. */
   headline?: string;
 }
 
@@ -47,13 +47,13 @@ const TRUST_LABELS: Record<Trust, string> = {
 /** The signatures that a run of gpg reported, with their keys. */
 export async function signaturesIn(context: GpgContext, status: GpgStatus): Promise<Signature[]> {
   const signatures: Signature[] = [];
-  for (const { keyword, args: words } of status.lines) {
+  for (const { keyword, args } of status.lines) {
     const outcome = STATUS_BY_KEYWORD[keyword];
-    const lacksKey = outcome === "unchecked" && words[ERRSIG_REASON] === MISSING_KEY;
-    if (outcome) signatures.push({ outcome: lacksKey ? "unknown key" : outcome, keyId: words[0] });
+    const lacksKey = outcome === "unchecked" && args[ERRSIG_REASON] === MISSING_KEY;
+    if (outcome) signatures.push({ outcome: lacksKey ? "unknown key" : outcome, keyId: args[0] });
     // Two keys can be made to share an id, but not a fingerprint.
     const last = signatures.at(-1);
-    if (keyword === "VALIDSIG" && last) last.keyId = words[VALIDSIG_PRIMARY_KEY] ?? words[0];
+    if (keyword === "VALIDSIG" && last) last.keyId = args[VALIDSIG_PRIMARY_KEY] ?? args[0];
   }
   const kept = signatures.slice(0, MAX_SIGNATURES);
   for (const signature of kept) {
@@ -73,8 +73,8 @@ export async function verifyDetached(
   signed: Uint8Array,
   signature: Uint8Array,
 ): Promise<Signature[]> {
-  const words = ["--verify", "--", SECOND_INPUT, "-"];
-  const { status } = await runGpg(context, { args: words, input: signed, secondInput: signature });
+  const args = ["--verify", "--", SECOND_INPUT, "-"];
+  const { status } = await runGpg(context, { args, input: signed, secondInput: signature });
   // A signature that carries a text of its own vouches for that text, and not for ours.
   return orBadSignature(status.has("PLAINTEXT") ? [] : await signaturesIn(context, status));
 }

@@ -13,12 +13,12 @@ export class GpgStatus {
 
   constructor(text: string) {
     for (const line of text.split("\n")) {
-      const [prefix, keyword, ...words] = line.split(" ");
-      if (prefix === "[GNUPG:]" && keyword) this.lines.push({ keyword, args: words });
+      const [prefix, keyword, ...args] = line.split(" ");
+      if (prefix === "[GNUPG:]" && keyword) this.lines.push({ keyword, args });
     }
   }
 
-  /** The words of each line that has this keyword. */
+  /** The args of each line that has this keyword. */
   all(keyword: string): string[][] {
     return this.lines.filter((line) => line.keyword === keyword).map((line) => line.args);
   }

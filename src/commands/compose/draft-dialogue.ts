@@ -29,8 +29,8 @@ interface WhatNowSession {
 
 interface WhatNowCommand {
   help: string;
-  /** Gets what was typed after its name. Returns an exit status to end the session. */
-  run(session: WhatNowSession, typed: string): Promise<number | undefined> | Promise<void>;
+  /** Gets what was argumentText after its name. Returns an exit status to end the session. */
+  run(session: WhatNowSession, argumentText: string): Promise<number | undefined> | Promise<void>;
 }
 
 const wordsOf = (argumentText: string): string[] => argumentText.match(/\S+/g) ?? [];
@@ -101,32 +101,35 @@ async function reportProtection(context: CommandContext, draft: Draft, evenIfPla
 const COMMANDS: Record<string, WhatNowCommand> = {
   edit: {
     help: "edit [editor]",
-    run: ({ context, draft }, typed) => draft.edit(context, typed || undefined),
+    run: ({ context, draft }, argumentText) => draft.edit(context, argumentText || undefined),
   },
   send: { help: "send [switches]", run: send },
   push: { help: "push [switches]", run: send },
   whom: {
     help: "whom [switches]",
-    async run({ context, draft }, typed) {
-      const words = [...wordsOf(typed), draft.path];
+    async run({ context, draft }, argumentText) {
+      const words = [...wordsOf(argumentText), draft.path];
       const whomproc = context.store.profile.program("whomproc", "whom");
       if (whomproc) await runOnTerminal(context, commandLineOf(whomproc, words));
       else await runCommand(context, "whom", whom, ["-nodraftfolder", ...words]);
     },
   },
-  list: { help: "list", run: ({ context, draft }, typed) => listFile(context, draft.path, wordsOf(typed)) },
+  list: {
+    help: "list",
+    run: ({ context, draft }, argumentText) => listFile(context, draft.path, wordsOf(argumentText)),
+  },
   display: {
     help: "display",
-    async run({ context, draft }, typed) {
+    async run({ context, draft }, argumentText) {
       const { originalPath } = draft.details;
       if (!originalPath) throw new UserError("no alternate message to display");
-      await listFile(context, originalPath, wordsOf(typed));
+      await listFile(context, originalPath, wordsOf(argumentText));
     },
   },
   attach: {
     help: "attach files",
-    async run(session, typed) {
-      const names = (await expandFileNames(session, typed)).filter((name) => name !== "-v");
+    async run(session, argumentText) {
+      const names = (await expandFileNames(session, argumentText)).filter((name) => name !== "-v");
       if (names.length === 0) throw new UserError("attach needs the name of a file");
       session.draft.attach(
         session.context,
@@ -136,18 +139,18 @@ const COMMANDS: Record<string, WhatNowCommand> = {
   },
   alist: {
     help: "alist [-l] [-n]",
-    async run({ context, draft }, typed) {
+    async run({ context, draft }, argumentText) {
       for (const [index, { name, path }] of draft.attachments(context).entries()) {
-        const number = typed.includes("n") ? `${index + 1}\t` : "";
-        context.out.write(`${number}${safeLine(typed.includes("l") ? path : name)}\n`);
+        const number = argumentText.includes("n") ? `${index + 1}\t` : "";
+        context.out.write(`${number}${safeLine(argumentText.includes("l") ? path : name)}\n`);
       }
     },
   },
   detach: { help: "detach files, or detach -n numbers", run: detach },
   cd: {
     help: "cd [directory]",
-    async run(session, typed) {
-      const [name = session.context.store.home] = await expandFileNames(session, typed);
+    async run(session, argumentText) {
+      const [name = session.context.store.home] = await expandFileNames(session, argumentText);
       const path = resolve(session.directory, name);
       attempt(`change to ${path}`, () => statSync(`${path}/.`));
       session.directory = path;
@@ -156,13 +159,13 @@ const COMMANDS: Record<string, WhatNowCommand> = {
   pwd: { help: "pwd", run: async ({ context, directory }) => context.out.write(`${safeLine(directory)}\n`) },
   ls: {
     help: "ls [options]",
-    async run({ context, directory }, typed) {
-      await runOnTerminal(context, commandLineOf(`ls ${typed}`), { cwd: directory });
+    async run({ context, directory }, argumentText) {
+      await runOnTerminal(context, commandLineOf(`ls ${argumentText}`), { cwd: directory });
     },
   },
   mime: {
     help: "mime [switches]",
-    run: ({ context, draft }, typed) => draft.buildMime(context, wordsOf(typed)),
+    run: ({ context, draft }, argumentText) => draft.buildMime(context, wordsOf(argumentText)),
   },
   sign: pgpCommand("sign", { sign: true }),
   nosign: pgpCommand("nosign", { sign: false }),
@@ -170,16 +173,16 @@ const COMMANDS: Record<string, WhatNowCommand> = {
   noencrypt: pgpCommand("noencrypt", { encrypt: false }),
   refile: {
     help: "refile +folder",
-    async run({ context, draft }, typed) {
-      if (!/(^|\s)[+@]/.test(typed)) throw new UserError("refile needs a +folder");
-      await draft.refile(context, wordsOf(typed));
+    async run({ context, draft }, argumentText) {
+      if (!/(^|\s)[+@]/.test(argumentText)) throw new UserError("refile needs a +folder");
+      await draft.refile(context, wordsOf(argumentText));
       return 0;
     },
   },
   quit: {
     help: "quit [-delete]",
-    async run(session, typed) {
-      if (typed.length > 1 && "-delete".startsWith(typed)) return discard(session);
+    async run(session, argumentText) {
+      if (argumentText.length > 1 && "-delete".startsWith(argumentText)) return discard(session);
       session.context.warn(`draft left on ${session.draft.path}`);
       return NOT_SENT;
     },
@@ -216,10 +219,10 @@ export async function askWhatNow(
   for (;;) {
     context.out.write("\n");
     const line = (await context.ask(prompt, options)) ?? "quit";
-    const [, word = "", typed = ""] = /^(\S*)\s*(.*)$/.exec(line.trim()) ?? [];
+    const [, word = "", argumentText = ""] = /^(\S*)\s*(.*)$/.exec(line.trim()) ?? [];
     const command = findCommand(word.toLowerCase());
     try {
-      const status = await command?.run(session, typed);
+      const status = await command?.run(session, argumentText);
       if (typeof status === "number") return status;
     } catch (error) {
       const explanation = explain(error);

@@ -86,7 +86,7 @@ async function forwardMessages(context: CommandContext, args: Arguments): Promis
   } else {
     const stuffsDashes = args.flag("dashstuffing") !== false;
     const body = await forwardedBody(context, originals, {
-      filter: mode,
+      quoteFilter: mode,
       digest,
       stuffsDashes,
       directory: folder.files?.path,

@@ -12,18 +12,18 @@ export interface Alias {
   /** Written `name; list`, which shows the alias as each member's name. */
   namesMembers: boolean;
   /** Its file and line, for errors. */
-  place: string;
+  location: string;
 }
 
 const DEFINITION = /^([^:;]+)([:;])(.*)$/;
 
 /** The lines that say something, with continuations joined. */
-function logicalLines(path: string): { text: string; place: string }[] {
-  const lines: { text: string; place: string }[] = [];
+function logicalLines(path: string): { text: string; location: string }[] {
+  const lines: { text: string; location: string }[] = [];
   let continued: (typeof lines)[number] | undefined;
   for (const [index, text] of readUserFile(path).split("\n").entries()) {
     if (!continued) {
-      continued = { text: "", place: `${path}:${index + 1}` };
+      continued = { text: "", location: `${path}:${index + 1}` };
       lines.push(continued);
     }
     continued.text += text.replace(/\\$/, " ");
@@ -54,20 +54,21 @@ export function readAliasFiles(store: MailStore, names: readonly string[]): Alia
     const lines = listFile
       ? logicalLines(locate(listFile, path, location)).map((line) => line.text)
       : [value];
-    return { name: name.trim(), list: lines.join(", "), namesMembers: separator === ";", place: location };
+    return { name: name.trim(), list: lines.join(", "), namesMembers: separator === ";", location };
   };
 
   const read = (path: string): void => {
     const realPath = realpathSync(path);
     if (finished.has(realPath)) return;
     reading.add(realPath);
-    for (const { text, place } of logicalLines(path)) {
+    for (const { text, location } of logicalLines(path)) {
       if (!text.startsWith("<")) {
-        aliases.push(define(path, text, place));
+        aliases.push(define(path, text, location));
         continue;
       }
-      const included = locate(text.slice(1).trim(), path, place);
-      if (reading.has(realpathSync(included))) throw new UserError(`${place}: ${included} includes itself`);
+      const included = locate(text.slice(1).trim(), path, location);
+      if (reading.has(realpathSync(included)))
+        throw new UserError(`${location}: ${included} includes itself`);
       read(included);
     }
     reading.delete(realPath);

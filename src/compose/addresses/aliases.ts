@@ -66,13 +66,13 @@ export class Aliases {
     if (known) return known;
     if (callers.includes(alias)) {
       const loop = [...callers.slice(callers.indexOf(alias)), alias].map(({ name }) => name).join(" -> ");
-      throw new UserError(`${alias.place}: aliases form a loop: ${loop}`);
+      throw new UserError(`${alias.location}: aliases form a loop: ${loop}`);
     }
     if (callers.length > MAX_DEPTH)
-      throw new UserError(`${alias.place}: aliases nest over ${MAX_DEPTH} deep`);
+      throw new UserError(`${alias.location}: aliases nest over ${MAX_DEPTH} deep`);
 
     const members = parseTypedAddresses(alias.list).flatMap((entry) => {
-      if (entry.error) throw new UserError(`${alias.place}: bad address "${entry.text}": ${entry.error}`);
+      if (entry.error) throw new UserError(`${alias.location}: bad address "${entry.text}": ${entry.error}`);
       const others = entry.host ? [] : this.matching(entry.mailbox).filter((other) => other !== alias);
       const later = others.find((other) => this.position(other) > this.position(alias));
       if (later) return substituteMembers(entry, this.members(later, [...callers, alias]));

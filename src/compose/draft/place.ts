@@ -23,13 +23,9 @@ export function restrictModeIfDecrypted(path: string): void {
   if (holdsDecryptedText(readDraftBytes(path))) chmodSync(path, PRIVATE_MODE);
 }
 
-export function writeDraft(
-  store: MailStore,
-  path: string,
-  { content, isDecrypted: isSecret }: NewDraft,
-): void {
-  if (isSecret && existsSync(path)) chmodSync(path, PRIVATE_MODE);
-  replaceFile(path, content, isSecret ? PRIVATE_MODE : store.profile.mode("Msg-Protect", PRIVATE_MODE));
+export function writeDraft(store: MailStore, path: string, { content, isDecrypted }: NewDraft): void {
+  if (isDecrypted && existsSync(path)) chmodSync(path, PRIVATE_MODE);
+  replaceFile(path, content, isDecrypted ? PRIVATE_MODE : store.profile.mode("Msg-Protect", PRIVATE_MODE));
 }
 
 /** Adds a draft to the draft folder as its current message, and returns its path. */

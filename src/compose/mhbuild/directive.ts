@@ -121,13 +121,13 @@ export function parseDirective(text: string, location: string): Content {
     return { kind: "multipart", location, ...attributes, subtype, contents: [] };
   }
   if (reader.take(/</y)) {
-    const declared = { location: location, type: reader.type(), ...reader.attributes() };
+    const declared = { location, type: reader.type(), ...reader.attributes() };
     reader.expectEnd();
     return { kind: "text", ...declared, lines: Buffer.alloc(0) };
   }
   if (reader.take(/@/y)) {
     const external = {
-      location: location,
+      location,
       type: reader.type(),
       ...reader.attributes(),
       access: reader.parameters(),

@@ -23,9 +23,9 @@ export function parameterizedField(name: string, { value, parameters, comment }:
 
 export function attributeFields(
   { id, description, disposition }: ContentAttributes,
-  { addsContentIds: makesIds }: EntityOptions,
+  { addsContentIds }: EntityOptions,
 ): string[] {
-  const contentId = makesIds ? (id ?? `${randomBytes(12).toString("hex")}@localhost`) : "";
+  const contentId = addsContentIds ? (id ?? `${randomBytes(12).toString("hex")}@localhost`) : "";
   return [
     ...(contentId ? [`Content-ID: <${contentId}>`] : []),
     ...(description ? [fold(`Content-Description: ${encodeWords(description, "Q", 52)}`)] : []),
@@ -50,10 +50,10 @@ function charsetOf(content: Buffer): string {
 function chooseEncoding(
   type: string,
   content: Buffer,
-  { maxUnencoded: longestLine }: EntityOptions,
+  { maxUnencoded }: EntityOptions,
 ): TransferEncoding | undefined {
   if (!/^(text|application|message|multipart)\//.test(type)) return "base64";
-  const domain = domainOf(content, longestLine);
+  const domain = domainOf(content, maxUnencoded);
   if (domain === "7bit") return undefined;
   if (/^(message|multipart)\//.test(type)) return "8bit";
   if (!type.startsWith("text/") || content.includes(0)) return "base64";

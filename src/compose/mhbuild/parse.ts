@@ -87,8 +87,8 @@ class CompositionParser {
   /** Blank lines between directives are no content. */
   private endText(): void {
     if (!this.text) return;
-    const { content, lines, hasDirective: isDeclared } = this.text;
-    if (isDeclared || lines.some((line) => line !== "\n")) {
+    const { content, lines, hasDirective } = this.text;
+    if (hasDirective || lines.some((line) => line !== "\n")) {
       this.add({ ...content, lines: Buffer.from(lines.join(""), "latin1") });
     }
     this.text = undefined;
@@ -114,10 +114,10 @@ class CompositionParser {
 
   private readDirective(): void {
     this.endText();
-    const { location: place } = this;
+    const { location } = this;
     const text = this.directiveText();
     if (text.toLowerCase() === "end") this.endMultipart();
-    else if (text !== "") this.startContent(parseDirective(text, place));
+    else if (text !== "") this.startContent(parseDirective(text, location));
   }
 
   private startContent(content: Content): void {

@@ -56,7 +56,7 @@ function withGroupsHidden(addresses: readonly Address[]): Address[] {
 /** The header as its recipients get it, but for its date, its identifier and its MIME fields. */
 export function publicFields(
   draft: DraftText,
-  { aliases, width, keepsAddressFormat: keepsAddresses }: FieldOptions,
+  { aliases, width, keepsAddressFormat }: FieldOptions,
 ): string[] {
   return userFields(draft).flatMap((field) => {
     const name = field.name.toLowerCase();
@@ -69,7 +69,7 @@ export function publicFields(
       draft.named(name).length > 1 ||
       /[^\t\n -~]/.test(field.value) ||
       parseAddressField(draft, field).some(({ host, inGroup }) => !host || inGroup);
-    if (keepsAddresses && !needsChange) return encodeDraftField(draft, field);
+    if (keepsAddressFormat && !needsChange) return encodeDraftField(draft, field);
     const visible = /^(resent-)?(to|cc)$/.test(name) ? withGroupsHidden(addresses) : addresses;
     return visible.length > 0 ? addressField(field.name, encodeAddresses(visible), width) : [];
   });

@@ -111,17 +111,20 @@ async function protectedMessage(
   fields: readonly string[],
   entity: Entity,
   recipients: readonly Recipient[],
-  { protector: seal }: OutgoingOptions,
+  { protector }: OutgoingOptions,
 ): Promise<Buffer> {
-  return serializeMessage(fields, seal ? await seal.apply(entity, envelopeAddresses(recipients)) : entity);
+  return serializeMessage(
+    fields,
+    protector ? await protector.apply(entity, envelopeAddresses(recipients)) : entity,
+  );
 }
 
 /** Who gets the message itself, and who gets a copy of their own. Encrypted mail names the key of each reader. */
 function groupRecipients(
   recipients: readonly Recipient[],
-  { protector: seal }: OutgoingOptions,
+  { protector }: OutgoingOptions,
 ): { main: Recipient[]; apart: Recipient[][] } {
-  if (seal?.encrypts) {
+  if (protector?.encrypts) {
     const hidden = recipients.filter((recipient) => !isVisible(recipient));
     return { main: recipients.filter(isVisible), apart: hidden.map((recipient) => [recipient]) };
   }

@@ -66,20 +66,20 @@ async function chooseKeys(
 ): Promise<KeyChoices> {
   const { encryptionKeyFor, ownKeyFor } = await import("../../pgp/choose-key.ts");
   const { address, key } = authorIdentity(context.store, draft, aliases);
-  const own = await ownKeyFor(context, address, key);
+  const sender = await ownKeyFor(context, address, key);
   const recipients = new Map<string, KeyChoice>();
   for (const recipient of encrypt ? recipientsOf(draft, aliases) : []) {
     const recipientAddress = envelopeAddress(recipient.address);
     recipients.set(
       recipientAddress,
-      recipientAddress.toLowerCase() === address ? own : await encryptionKeyFor(context, recipientAddress),
+      recipientAddress.toLowerCase() === address ? sender : await encryptionKeyFor(context, recipientAddress),
     );
   }
-  return { sender: { address, choice: own }, recipients };
+  return { sender: { address, choice: sender }, recipients };
 }
 
-function choicesByAddress({ sender: own, recipients }: KeyChoices): Map<string, KeyChoice> {
-  return new Map([[own.address, own.choice], ...recipients]);
+function choicesByAddress({ sender, recipients }: KeyChoices): Map<string, KeyChoice> {
+  return new Map([[sender.address, sender.choice], ...recipients]);
 }
 
 /** A sentence for each person who has no usable key. */

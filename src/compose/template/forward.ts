@@ -12,7 +12,7 @@ import { formatWithMhl, guardedQuote, type Original, type QuoteFilter } from "./
 
 export interface ForwardOptions {
   /** Without it, a message goes as it is stored. */
-  filter: QuoteFilter | undefined;
+  quoteFilter: QuoteFilter | undefined;
   digest: Digest | undefined;
   stuffsDashes: boolean;
   /** The directory that has each message as a file under its `name`, if there is one. */
@@ -39,11 +39,11 @@ async function encapsulateByMhlproc(
   originals: readonly Original[],
   options: ForwardOptions,
 ): Promise<string | undefined> {
-  const { filter: quoting, digest, stuffsDashes, directory } = options;
-  const entry = quoting?.mhl.mhlproc?.entry;
-  if (!quoting || !entry || !directory) return undefined;
+  const { quoteFilter, digest, stuffsDashes, directory } = options;
+  const entry = quoteFilter?.mhl.mhlproc?.entry;
+  if (!quoteFilter || !entry || !directory) return undefined;
   const words = [
-    ...["-forwall", "-form", quoting.filter.fileName],
+    ...["-forwall", "-form", quoteFilter.filter.fileName],
     ...(digest ? ["-digest", digest.name, "-issue", `${digest.issue}`, "-volume", `${digest.volume}`] : []),
     ...(stuffsDashes ? [] : ["-nodashstuffing"]),
     ...originals.flatMap(({ name }) => name ?? []),
@@ -59,14 +59,16 @@ async function encapsulate(
   options: ForwardOptions,
 ): Promise<string> {
   const { pacer } = context;
-  const { filter: quoting, digest, stuffsDashes } = options;
+  const { quoteFilter, digest, stuffsDashes } = options;
   const texts: string[] = [];
   for (const original of originals) {
-    const text = quoting ? await formatWithMhl(context, original, quoting) : sourceOf(original.message);
+    const text = quoteFilter
+      ? await formatWithMhl(context, original, quoteFilter)
+      : sourceOf(original.message);
     texts.push(stuffsDashes ? stuffDashes(text) : text);
     if (pacer.due) await pacer.pause({ label: "Forwarding", done: texts.length, total: originals.length });
   }
-  return digest ? digestText(texts, digest, quoting !== undefined) : forwardedText(texts);
+  return digest ? digestText(texts, digest, quoteFilter !== undefined) : forwardedText(texts);
 }
 
 /** The messages as text for a draft, in the form that burst takes apart. */
@@ -78,7 +80,7 @@ export async function forwardedBody(
   const text =
     (await encapsulateByMhlproc(context, originals, options)) ??
     (await encapsulate(context, originals, options));
-  return guardedQuote(text, options.filter?.filter);
+  return guardedQuote(text, options.quoteFilter?.filter);
 }
 
 /** Saves what the text of the messages leaves out, and returns the files to attach. */

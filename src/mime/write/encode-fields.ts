@@ -74,13 +74,13 @@ export function encodeAddress(address: Address): Address {
 export function addressField(name: string, addresses: readonly string[], width: number): string {
   const lines: string[] = [];
   let line = `${name}:`;
-  for (const [index, entry] of addresses.entries()) {
+  for (const [index, address] of addresses.entries()) {
     if (index > 0) line += ",";
-    if (index > 0 && line.length + entry.length >= width) {
+    if (index > 0 && line.length + address.length >= width) {
       lines.push(line);
       line = "   ";
     }
-    line += ` ${entry}`;
+    line += ` ${address}`;
   }
   return [...lines, line].map((text) => (text.length > PREFERRED_LINE ? fold(text) : text)).join("\n");
 }

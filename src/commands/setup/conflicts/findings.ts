@@ -19,11 +19,11 @@ function repeats<Item>(items: readonly Item[], keyOf: (item: Item) => string): [
 
 export function* aliasFindings(aliases: Aliases, logins: readonly Login[]): Generator<string> {
   for (const [alias, first] of repeats(aliases.all, ({ name }) => name.toLowerCase())) {
-    yield `${alias.place}: alias ${alias.name} is defined twice, first at ${first.place}`;
+    yield `${alias.location}: alias ${alias.name} is defined twice, first at ${first.location}`;
   }
   for (const name of new Set(logins.map((login) => login.name))) {
     const alias = aliases.find(name);
-    if (alias) yield `${alias.place}: alias ${alias.name} hides the login ${name}`;
+    if (alias) yield `${alias.location}: alias ${alias.name} hides the login ${name}`;
   }
 }
 

@@ -7,7 +7,7 @@ export type Decryption =
       text: Buffer;
       /** False for a "BEGIN PGP MESSAGE" block that was only signed. */
       wasEncrypted: boolean;
-      /** Those made together with the encryption. */
+      /** Signatures inside the encryption. */
       signatures: Signature[];
     }
   | {
@@ -33,7 +33,7 @@ function problemOf({ status, diagnostic }: GpgResult): string {
   return status.has("NODATA") ? "it is damaged" : `gpg failed (${diagnostic})`;
 }
 
-/** Nothing of the text is given unless all of it passed its integrity check. */
+/** Returns no plaintext unless all of it passed its integrity check. */
 export async function decrypt(
   context: GpgContext,
   message: Uint8Array,

@@ -1,4 +1,4 @@
-// Running the user's gpg. Everything travels through pipes, so that no plain text reaches a file.
+// Running the user's gpg. All data goes through pipes, so that no plaintext reaches a file.
 
 import { readlinkSync } from "node:fs";
 import type { Readable, Writable } from "node:stream";
@@ -10,7 +10,7 @@ import { commandLineOf } from "../system/command-line.ts";
 import { SpawnError, startProgram, waitForExit } from "../system/programs.ts";
 import { GpgStatus } from "./status.ts";
 
-/** A small message can inflate without end. No mail that a server accepts is this large. */
+/** Limits decompression, since a small message can expand without bound. */
 export const MAX_OUTPUT_BYTES = 256 * 1024 * 1024;
 const STATUS_DESCRIPTOR = 3;
 const SECOND_INPUT_DESCRIPTOR = 4;
@@ -18,7 +18,7 @@ const SECOND_INPUT_DESCRIPTOR = 4;
 export const SECOND_INPUT = `-&${SECOND_INPUT_DESCRIPTOR}`;
 const SHELL_FOUND_NO_PROGRAM = 127;
 
-/** These override gpg.conf, which might go to the network, show a photo, or write where a message says. */
+/** These override gpg.conf, which might use the network, show a photo, or write to a file that a message names. */
 const FIXED_OPTIONS = [
   `--status-fd=${STATUS_DESCRIPTOR}`,
   "--disable-dirmngr",
@@ -47,7 +47,7 @@ export interface GpgResult {
   succeeded: boolean;
   output: Buffer;
   status: GpgStatus;
-  /** The last thing that gpg said to a person. It explains a failure, and decides nothing. */
+  /** The last line of gpg's standard error. It is only for error messages. */
   diagnostic: string;
 }
 
@@ -120,7 +120,7 @@ function terminalPath(env: Environment): string | undefined {
   }
 }
 
-/** Runs gpg so that it may ask for a passphrase. The terminal is given up only if the agent has none. */
+/** Runs gpg so that it may ask for a passphrase. It gets the terminal only if the agent has none cached. */
 export async function runGpgWithPinentry(context: GpgContext, request: GpgRequest): Promise<GpgResult> {
   const batchResult = await runGpg(context, request);
   if (batchResult.succeeded || !batchResult.status.reports("noPinentry")) return batchResult;
@@ -130,7 +130,7 @@ export async function runGpgWithPinentry(context: GpgContext, request: GpgReques
   return context.lendTerminal(() => start(context, options, request));
 }
 
-/** Why a secret key stayed locked; undefined if that was not the trouble. */
+/** Why a secret key could not be unlocked; undefined if that was not the failure. */
 export function passphraseProblem(status: GpgStatus): string | undefined {
   if (status.reports("cancelled")) return "the passphrase was not given";
   if (status.reports("badPassphrase")) return "the passphrase was wrong";

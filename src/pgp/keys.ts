@@ -26,9 +26,9 @@ export interface UserId {
 export interface Key {
   fingerprint: string;
   createdSeconds: number;
-  /** The primary one first, and none that is withdrawn from a key that is not. */
+  /** The primary one first. Revoked and expired ones are left out, unless the key itself is unusable. */
   userIds: UserId[];
-  /** That of its most trusted user. */
+  /** The trust of its most trusted user ID. */
   trust: Trust;
   unusableReason: "revoked" | "expired" | "invalid" | "disabled" | undefined;
   canEncrypt: boolean;
@@ -78,7 +78,7 @@ export function parseKeyListing(listing: string): Key[] {
   return keys;
 }
 
-/** The keys that `wanted` names in any of gpg's ways, such as a fingerprint or `<address>`. */
+/** The keys that `keySpec` names in any of gpg's forms, such as a fingerprint or `<address>`. */
 export async function listKeys(
   context: GpgContext,
   keySpec: string,

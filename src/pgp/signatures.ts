@@ -1,4 +1,4 @@
-// Checking signatures, and saying what one means for the message that it came with.
+// Verifying signatures, and describing the result for a message's reader.
 import { type GpgContext, runGpg, SECOND_INPUT } from "./gpg.ts";
 import { describeKey, type Key, keyIdOf, listKeys, type Trust, userIdFor } from "./keys.ts";
 import type { GpgStatus } from "./status.ts";
@@ -14,9 +14,9 @@ export interface Signature {
 }
 
 export interface Verdict {
-  /** Only "good" vouches for the sender, and "bad" is what must not be believed. */
+  /** Only "good" authenticates the sender. */
   kind: "good" | "doubtful" | "bad";
-  /** It holds the key's user, which is untrusted text. */
+  /** Includes the key's user ID, which is untrusted text. */
   text: string;
   /** The first args of `text`, such as "Good signature", after which a qualifier may be inserted. */
   headline?: string;
@@ -75,7 +75,7 @@ export async function verifyDetached(
 ): Promise<Signature[]> {
   const args = ["--verify", "--", SECOND_INPUT, "-"];
   const { status } = await runGpg(context, { args, input: signed, secondInput: signature });
-  // A signature that carries a text of its own vouches for that text, and not for ours.
+  // A signature with embedded plaintext signs that plaintext, and not the part.
   return orBadSignature(status.has("PLAINTEXT") ? [] : await signaturesIn(context, status));
 }
 
@@ -95,7 +95,7 @@ function verdict(kind: Verdict["kind"], headline: string, rest: string): Verdict
   return { kind, headline, text: headline + rest };
 }
 
-/** What a signature says of a message whose From field has these addresses. */
+/** The verdict on a signature, for a message whose From field has these addresses. */
 export function verdictOf({ outcome, keyId, key }: Signature, fromAddresses: readonly string[]): Verdict {
   if (!keyId) return verdict("bad", "BAD signature", ": it cannot be read");
   const senders = fromAddresses.map((address) => key && userIdFor(key, address));

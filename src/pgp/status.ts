@@ -1,4 +1,4 @@
-// What gpg writes to --status-fd, as its doc/DETAILS describes. Unlike its other output, no message can imitate it.
+// gpg's --status-fd output, as its doc/DETAILS describes. Unlike its other output, a message cannot forge it.
 export interface StatusLine {
   keyword: string;
   args: string[];
@@ -18,7 +18,7 @@ export class GpgStatus {
     }
   }
 
-  /** The args of each line that has this keyword. */
+  /** The arguments of each line that has this keyword. */
   all(keyword: string): string[][] {
     return this.lines.filter((line) => line.keyword === keyword).map((line) => line.args);
   }
@@ -32,7 +32,7 @@ export class GpgStatus {
     return this.lines.findIndex((line) => line.keyword === keyword);
   }
 
-  /** gpg prints the first text that it finds, and reports any other as an error. */
+  /** gpg outputs the first plaintext packet, and reports any other as an error. */
   get hasOnePlaintext(): boolean {
     const foundMore = this.all("ERROR").some(([location]) => location?.endsWith("plaintext"));
     return this.all("PLAINTEXT").length === 1 && !foundMore;

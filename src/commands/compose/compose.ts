@@ -79,7 +79,7 @@ export async function editAndReview(
   return review(context, draft);
 }
 
-/** Saves a new draft, in `file` if that is given, and works on it. Returns the exit status. */
+/** Saves a new draft, in `file` if that is given, then edits and reviews it. Returns the exit status. */
 export async function compose(
   context: CommandContext,
   args: Arguments,

@@ -29,7 +29,7 @@ interface WhatNowSession {
 
 interface WhatNowCommand {
   help: string;
-  /** Gets what was argumentText after its name. Returns an exit status to end the session. */
+  /** Gets the text after its name. Returns an exit status to end the session. */
   run(session: WhatNowSession, argumentText: string): Promise<number | undefined> | Promise<void>;
 }
 
@@ -79,7 +79,7 @@ async function detach(session: WhatNowSession, argumentText: string): Promise<vo
   draft.detach(context, indexes);
 }
 
-/** An answer that changes how the draft will be sent, and says what that comes to. */
+/** A command that sets OpenPGP options, and reports the result. */
 function pgpCommand(help: string, options: PgpOptions): WhatNowCommand {
   return {
     help,
@@ -190,7 +190,7 @@ const COMMANDS: Record<string, WhatNowCommand> = {
   delete: { help: "delete", run: discard },
 };
 
-/** What a single letter means where several answers start with it. */
+/** What a single letter means where several commands start with it. */
 const PREFERRED: Record<string, string> = { a: "attach", e: "edit", l: "list", s: "send" };
 
 function findCommand(word: string): WhatNowCommand | undefined {
@@ -207,7 +207,7 @@ async function completeName({ context, directory }: WhatNowSession, text: string
   return { start, candidates: names.map((name) => name.slice(base.length).replace(SHELL_SPECIAL, "\\$&")) };
 }
 
-/** Asks until the draft is sent or put aside. Returns the exit status. */
+/** Prompts until the draft is sent, refiled, deleted or left. Returns the exit status. */
 export async function askWhatNow(
   context: CommandContext,
   draft: Draft,

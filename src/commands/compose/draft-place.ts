@@ -83,7 +83,7 @@ export async function listFile(
   await runOnTerminal(context, commandLineOf(lproc, [...words, ...(isShow ? ["-file"] : []), path]));
 }
 
-/** What to do about a draft that is in the way: one of `choices`, after any listing. */
+/** Asks what to do with an existing draft. Returns one of `choices`. */
 async function askDisposition(context: CommandContext, path: string, choices: string[]): Promise<string> {
   context.out.write(`Draft "${safeText(path)}" exists (${statSync(path).size} bytes).`);
   for (;;) {

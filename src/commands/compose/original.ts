@@ -1,4 +1,4 @@
-// How repl, forw and dist take in the messages that they work on.
+// How repl, forw and dist read and quote their original messages.
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { attempt } from "../../base/errors.ts";
@@ -95,7 +95,7 @@ export function withMessagesAttached(
   );
 }
 
-/** A draft that comes of encrypted mail is to be encrypted too. A front end that quotes none sees to that itself. */
+/** A draft made from encrypted mail is encrypted too. If it quotes none, a front end decides that itself. */
 export function inheritEncryption(
   context: CommandContext,
   args: Arguments,

@@ -60,7 +60,7 @@ export const post = defineCommand({
     switches.given.push({ name: "msgid", negated: true, value: undefined }, ...args.given);
 
     const resent = args.flag("dist") ? partitionFields(bytes, isResentField) : undefined;
-    // Attaching is the work of send. The message may be a stranger's, and must not take a file with it.
+    // Only send attaches files. This message may be untrusted, so its Attach fields are dropped.
     const draft = new DraftText(path, resent?.matching ?? partitionFields(bytes, isAttachField).rest);
     if (args.flag("whom")) return listRecipients(context, draft, switches, args.flag("check") ?? false);
     const { text, isWanted } = await postDraft(context, draft, switches, {

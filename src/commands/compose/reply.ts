@@ -43,7 +43,7 @@ export const REPLY_SWITCHES = {
   build: BUILD_SWITCH,
 } as const;
 
-/** The message that is answered. */
+/** The message being replied to. */
 export interface ReplyTarget {
   original: Original;
   /** Undefined with -file. */
@@ -64,7 +64,7 @@ export function chooseReplyTarget(context: CommandContext, args: Arguments): Rep
   return { original: originalAt(context, args, selection), selection, path };
 }
 
-/** A reply to everyone goes to those in Mail-Followup-To, even by a template that has never heard of it. */
+/** A group reply goes to Mail-Followup-To, even if the template does not use that field. */
 function followUpRecipients(
   context: CommandContext,
   args: Arguments,
@@ -77,7 +77,7 @@ function followUpRecipients(
   return addresses.length > 0 ? addresses : undefined;
 }
 
-/** The template's text. With `given`, the reply goes to those addresses alone. */
+/** The template's text. With `fixedRecipients`, the reply goes to those addresses alone. */
 export async function fillReplyTemplate(
   context: CommandContext,
   args: Arguments,
@@ -107,11 +107,11 @@ export async function fillReplyTemplate(
       declined.add(addressKey(address));
   }
   const { text } = makeReply(store, format, header, { ...options, declined }, recipientsOverride);
-  // A template may spell out its From, which the user's own word overrides.
+  // An explicit -from overrides a literal From in the template.
   return identity && args.flag("from") ? withField(text, "From", identity.mailbox) : text;
 }
 
-/** Adds the quote and the signature to `start`, and works on the draft. Returns the exit status. */
+/** Adds the quote and the signature to `template`, and starts the draft. Returns the exit status. */
 export async function composeReply(
   context: CommandContext,
   args: Arguments,

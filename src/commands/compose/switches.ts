@@ -1,4 +1,4 @@
-// Switches that several of the writing commands share.
+// Switches that several of the composing commands share.
 import { DRAFT_FOLDER_SWITCHES, WIDTH_SWITCH } from "../../compose/send/send-settings.ts";
 import type { Switch } from "../core/command.ts";
 

@@ -17,7 +17,7 @@ export interface Alias {
 
 const DEFINITION = /^([^:;]+)([:;])(.*)$/;
 
-/** The lines that say something, with continuations joined. */
+/** The lines that are not blank or comments, with continuations joined. */
 function logicalLines(path: string): { text: string; location: string }[] {
   const lines: { text: string; location: string }[] = [];
   let continued: (typeof lines)[number] | undefined;

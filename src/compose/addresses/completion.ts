@@ -1,4 +1,4 @@
-// Whom the user may mean by the start of a name or an address.
+// Completing addresses from aliases, the address book and the index.
 import { Cancelled, explain } from "../../base/errors.ts";
 import { bareAddress, properAddress } from "../../header/address.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
@@ -15,9 +15,8 @@ import { queryAddressBook } from "./address-command.ts";
 import { Aliases } from "./aliases.ts";
 import { rankPeople } from "./ranking.ts";
 
-/** What Tab may look at, and read, before it answers. More is left to the background. */
+/** How much indexing a completion may do before it answers. The rest is done in the background. */
 const COMPLETION_BUDGET = { files: 5000, bytes: 2_000_000 };
-/** More than anyone steps through. */
 const MAX_COMPLETIONS = 100;
 
 interface Suggestion {
@@ -26,13 +25,13 @@ interface Suggestion {
   mailbox: string;
 }
 
-/** A name from mail stays a name, whatever commas or brackets it holds. */
+/** The name is quoted, since it comes from mail and may hold commas or brackets. */
 function suggestionOf({ name, address }: Person): Suggestion {
   const phrase = asPhrase(safeLine(name));
   return { address, mailbox: phrase ? `${phrase} <${safeLine(address)}>` : safeLine(address) };
 }
 
-/** The members of each alias whose name fits, and then other members that fit themselves. */
+/** The members of each alias whose name matches, and then other members that match themselves. */
 function fromAliases(store: MailStore, prefixes: readonly string[]): Suggestion[] {
   const aliases = Aliases.load(store, []);
   const [byAlias, byMember]: [Suggestion[], Suggestion[]] = [[], []];
@@ -87,14 +86,14 @@ export async function findAddresses(
   const best = new Map<string, Suggestion>();
   for (const suggestion of [...fromAliasFiles, ...people.map(suggestionOf)]) {
     const earlier = best.get(suggestion.address.toLowerCase());
-    // The first gives the place, and the first with a name the spelling.
+    // The first suggestion sets the order, and the first with a name sets the text.
     if (!earlier || earlier.mailbox === earlier.address)
       best.set(suggestion.address.toLowerCase(), suggestion);
   }
   return [...best.values()].map(({ mailbox }) => mailbox);
 }
 
-/** Where the last address of a list starts. A comma in quotes or brackets parts nothing. */
+/** Where the last address of a list starts. A comma in quotes or brackets is no separator. */
 function startOfLastAddress(list: string): number {
   const pieces = [...list.matchAll(/"(?:[^"\\]|\\.)*"?|\([^)]*\)?|<[^>]*>?|,\s*|^\s+/g)];
   const gap = pieces.findLast(([piece]) => /^[,\s]/.test(piece));
@@ -106,7 +105,7 @@ export async function completeAddress(context: MailContext, textBeforeCursor: st
   const { store } = context;
   const start = startOfLastAddress(textBeforeCursor);
   const typed = textBeforeCursor.slice(start);
-  // The search for mailboxes says what is wrong with an alias file.
+  // findAddresses warns of a broken alias file, so this need not.
   const groups = await orEmptyOnError({ warn: () => {} }, () => groupAliases(store, wordsOf(typed)));
   const mailboxes = await findAddresses(context, typed, async (file) => {
     if (runningUpdate(store) || (await catchUp(context, file, { budget: COMPLETION_BUDGET }))) return;

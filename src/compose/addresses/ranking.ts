@@ -7,7 +7,7 @@ import { User } from "../../store/user.ts";
 /** A message of a month ago counts half as much as one of today, and one of a year ago a thirteenth. */
 const HALF_WEIGHT_SECONDS = 30 * 86_400;
 
-/** How much the user has written to someone, and how much mail names them at all. */
+/** Scores for mail from the user to this person, and for all mail that names them. */
 interface ScoredPerson extends Person {
   sentScore: number;
   mentionScore: number;

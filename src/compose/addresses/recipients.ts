@@ -16,7 +16,7 @@ export function resentPrefix(draft: DraftText): "resent-" | "" {
   return has(/^resent-/i) && !has(/^from$/i) ? "resent-" : "";
 }
 
-/** The address as a transport takes it. */
+/** The address for MAIL FROM or RCPT TO. */
 export function envelopeAddress(address: Address): string {
   return bareAddress({ ...address, host: asciiHost(address) });
 }

@@ -12,7 +12,7 @@ const SUFFIX_ENTRY = /^mhshow-suffix-([\w.+-]+\/[\w.+-]+)$/i;
 export interface Attachment {
   path: string;
   name: string;
-  /** Told from its name. */
+  /** Guessed from its name. */
   type: string;
   disposition: "attachment" | "inline";
   /** In bytes; 0 if there is a problem. */

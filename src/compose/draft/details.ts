@@ -1,4 +1,4 @@
-// What the running process knows of a draft, and how that is made from its record and handed to other programs.
+// What is known of a draft besides its text: read from its record, and passed to other programs.
 import type { Environment } from "../../base/environment.ts";
 import type { MailContext } from "../../store/context.ts";
 import { type MessageRef, numbersOf } from "../../store/reference.ts";
@@ -15,7 +15,7 @@ export interface DraftDetails {
   atFile?: boolean;
 }
 
-/** Undefined if there is nothing that a later process could find again, as in a packed file. */
+/** Undefined if a later process could not find the originals again, as in a packed file. */
 export function toStoredOrigin(origin: Origin | undefined): StoredOrigin | undefined {
   if (!origin?.originals.length || origin.originals.some(({ folder }) => !folder.files)) return undefined;
   const originals = origin.originals.map(({ folder, number, key }) => ({ folder: folder.name, number, key }));

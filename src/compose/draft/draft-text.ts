@@ -23,7 +23,7 @@ export interface DraftField {
   line: number;
 }
 
-/** A draft as the user saved it. Stricter than the reading of mail: no line may go unnoticed. */
+/** A draft as the user saved it. Unlike in received mail, a header line that is no field is an error. */
 export class DraftText {
   readonly fields: DraftField[] = [];
   readonly body: string;
@@ -82,7 +82,7 @@ export class DraftText {
   }
 }
 
-/** A file's bytes, one to a character, with plain line ends. UTF-16 becomes UTF-8, and a byte-order mark goes. */
+/** The file as Latin-1 with LF line ends. UTF-16 becomes UTF-8, and a byte-order mark is removed. */
 function rawText(bytes: Buffer): string {
   const isUtf16 = ["fffe", "feff"].includes(bytes.toString("hex", 0, 2));
   const eightBit = isUtf16 ? Buffer.from(decodeUserFile(bytes)) : bytes;
@@ -102,7 +102,7 @@ export function unfold(value: string): string {
   return value.replace(/\n[ \t]*/g, " ");
 }
 
-/** A line that only looks blank ends the header too, unless the header plainly goes on to its line of dashes. */
+/** A line of white space ends the header too, unless only fields follow it up to a line of dashes. */
 function separatorIn(text: string): RegExpExecArray | null {
   const strict = SEPARATOR.exec(text);
   const whitespace = WHITESPACE_SEPARATOR.exec(text.slice(0, strict?.index));
@@ -128,8 +128,8 @@ export function withSeparator(text: string): string {
 }
 
 /**
- * The fields that match, and all the rest of a file. It goes by the lines of a draft, and not of a message:
- * a lone CR that mail passes over starts a field here.
+ * Splits a file into the fields whose names match and the rest. It uses a draft's line rules, under which a
+ * lone CR starts a new field.
  */
 export function partitionFields(
   file: Buffer,
@@ -153,7 +153,7 @@ export function hasValue(text: string, name: string): boolean {
   return new RegExp(`^${name}[ \\t]*:([ \\t]|\\n[ \\t])*\\S`, "im").test(splitDraft(text).header);
 }
 
-/** Gives a field one value, where the field first stood or else at the end of the header. Undefined removes it. */
+/** Sets a field, and keeps the spelling of its name. Undefined removes it. */
 export function withField(text: string, name: string, value: string | undefined): string {
   const { header, separator, body } = splitDraft(text);
   const fields = splitFields(header);
@@ -195,7 +195,7 @@ export function rewriteDraft(path: string, change: (text: string) => string): vo
   replaceFile(path, content);
 }
 
-/** Renames a draft that is done with to `,name`, from where it can still be rescued. Returns that path. */
+/** Renames a finished draft to `,name`, as a backup. Returns that path. */
 export function backUpDraft(path: string): string {
   const backup = join(dirname(path), `,${basename(path)}`);
   if (!statSync(path).isFile()) throw new UserError(`${path}: a draft must be a plain file`);

@@ -23,8 +23,8 @@ import { migrateLegacyOrigin, removeLegacyOrigin } from "./released-note.ts";
 import { type DraftSummary, summarize } from "./summary.ts";
 
 /**
- * A draft from its first edit until it is sent or put away. What it says is in its file, and what it answers
- * is in its record, so keeping it takes no step. A method that fails leaves the file as it was.
+ * A draft from its first edit until it is sent, refiled or discarded. Its text is in its file and its origin
+ * in its record, so there is nothing to save. A method that fails leaves the file as it was.
  */
 export class Draft {
   private lastEditor: string | undefined;
@@ -45,7 +45,7 @@ export class Draft {
     return new Draft(path, details, origin && DraftRecord.create(store, path, origin), true);
   }
 
-  /** A draft that was kept. What a program that hands it over says of its originals wins over its record. */
+  /** Opens a kept draft. `inherited` details, from the calling program, override its record. */
   static async resume(context: MailContext, path: string, inherited: DraftDetails = {}): Promise<Draft> {
     const record = DraftRecord.find(context.store, path) ?? migrateLegacyOrigin(context.store, path);
     const usesRecord = record && !inherited.origin && !inherited.redistributed;
@@ -85,7 +85,6 @@ export class Draft {
     else this.rewrite((text) => withIdentity(store, text, identity));
   }
 
-  /** Asks for the message to be signed or encrypted, or not to be. */
   setPgpOptions(options: PgpOptions): void {
     this.rewrite((text) => withPgpOptions(text, { ...pgpOptionsOf(this.text()), ...options }));
   }
@@ -172,7 +171,7 @@ export class Draft {
       if (value !== path) this.rewrite((text) => withField(text, name, path));
   }
 
-  /** What is left to rescue of encrypted mail is the message as it left, which the user can decrypt. */
+  /** The backup of an encrypted draft is the ciphertext, which the user can decrypt. */
   private cleanUpAfterSend(
     context: MailContext,
     text: DraftText,
@@ -186,7 +185,7 @@ export class Draft {
     });
   }
 
-  /** Returns where the text can be rescued from, unless it has been erased. */
+  /** Returns the backup's path, unless the draft has been erased. */
   private removeWithBackup(store: MailStore, attachments: readonly { path: string }[]): string | undefined {
     const backup = existsSync(this.path) ? backUpDraft(this.path) : undefined;
     this.record?.remove();
@@ -194,7 +193,7 @@ export class Draft {
     return backup;
   }
 
-  /** Follows whatever may have replaced the file. */
+  /** Called after anything that may have replaced the file. */
   private afterFileChange(): void {
     if (!existsSync(this.path)) return;
     restrictModeIfDecrypted(this.path);

@@ -21,7 +21,7 @@ function enclosureRoot(store: MailStore): string {
   return join(store.root, ".enclosures");
 }
 
-/** Saves `content` under a name as near as is safe to `name`, which may come from mail. Returns its path. */
+/** Saves `content` under a safe form of `name`, which may come from mail. Returns its path. */
 export function saveEnclosure(store: MailStore, name: string, content: Uint8Array): string {
   const root = enclosureRoot(store);
   return attempt(`write in ${root}`, () => {
@@ -44,7 +44,7 @@ export function encloseMessage(store: MailStore, message: StoredMessage): string
   return saveEnclosure(store, `${subject.replace(/[/\\]/g, "_") || "message"}.eml`, message.readAll());
 }
 
-/** What could not be read or decrypted only makes sense in its place. */
+/** A part that could not be parsed or decrypted is useful only inside its message. */
 function needsWholeMessage(part: Part): boolean {
   return part.problem !== undefined || (part.encrypted !== undefined && !part.wrapping);
 }
@@ -61,7 +61,7 @@ export async function encloseParts(
   const paths: string[] = [];
   for (const part of attachmentsOf(root)) {
     const { detectExtension } = await import("nodemailer/lib/mime-funcs");
-    // An attachment's type is told from its name, so one that has no name is given a telling one.
+    // An attachment's type is guessed from its name, so an unnamed part gets a matching extension.
     const name = part.name ?? `part-${part.number || 1}.${detectExtension(part.type)}`;
     const isMisnamedMessage = enclosesMessage(part) && !/\.eml$/i.test(name);
     paths.push(

@@ -13,7 +13,7 @@ import { readUserFile } from "../../system/user-file.ts";
 import { DraftText, SIGNATURE_DELIMITER, splitDraft, withField } from "./draft-text.ts";
 import { guardedText } from "./guard.ts";
 
-/** In the order in which they tell who was meant. The last few are added on delivery, and tell of a list or a Bcc. */
+/** In order of preference. The last three are added on delivery, and cover list mail and Bcc. */
 const ADDRESSEE_FIELDS = [
   "to",
   "cc",
@@ -38,7 +38,7 @@ function belongsTo({ name, address }: Identity, account: Account): boolean {
   return name?.toLowerCase() === account.name.toLowerCase() || address === account.server.user?.toLowerCase();
 }
 
-/** Sent mail goes where the identity's own server will get it, and not another account's. */
+/** Defaults the Fcc to the sent folder of the identity's own account. */
 function withAccountFcc(store: MailStore, identity: Identity): Identity {
   const account = readAccounts(store).find(
     (candidate) => candidate.sync?.under && belongsTo(identity, candidate),
@@ -46,7 +46,7 @@ function withAccountFcc(store: MailStore, identity: Identity): Identity {
   return account && !identity.fcc ? { ...identity, fcc: `+${specialFolder(account, "outbox")}` } : identity;
 }
 
-/** The usual one comes first: the Local-Mailbox, else the first entry, else the user's account. */
+/** The primary one comes first: the Local-Mailbox, else the first entry, else the user's login. */
 export function identitiesOf(store: MailStore): [Identity, ...Identity[]] {
   const entries = readIdentities(store.profile).map((identity) => withAccountFcc(store, identity));
   const local = withAccountFcc(store, plainIdentity(new User(store).mailbox));
@@ -64,7 +64,7 @@ export function identityNamed(store: MailStore, given: string): Identity {
   return byName ?? (hasDisplayName ? { ...byAddress, mailbox: given } : byAddress) ?? plain;
 }
 
-/** An Alternate-Mailbox goes by the user's usual name, and never by one that a stranger wrote beside it. */
+/** An Alternate-Mailbox gets the user's own display name, never the one that a sender wrote. */
 export function identityForAddress(store: MailStore, address: Address): Identity | undefined {
   const user = new User(store);
   if (address.error || !user.isCertainlyMine(address)) return undefined;
@@ -117,7 +117,7 @@ export function impliedAuthor(store: MailStore, folderName: string, header: Head
   return { identity: addressee ?? folderIdentity ?? identitiesOf(store)[0], writtenTo: addressee?.address };
 }
 
-/** The identity's signature under its `-- `, else ~/.signature if `orUsual`. Empty if there is none. */
+/** The identity's signature with its `-- ` line, else ~/.signature if `usesDefaultFile`. Empty if there is none. */
 export function signatureOf(store: MailStore, { signatureFile }: Identity, usesDefaultFile: boolean): string {
   if (signatureFile === undefined && !usesDefaultFile) return "";
   const path = resolve(store.home, store.expandHome(signatureFile ?? ".signature"));

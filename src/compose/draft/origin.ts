@@ -11,9 +11,8 @@ import { currentDateText } from "./stamp.ts";
 /** A refiled message goes to the end of its new folder, so a search need not read all of the user's mail. */
 const RECENT_MESSAGES = 200;
 
-/** What a draft must remember besides its text. */
 export interface Origin {
-  /** Each has a lasting key. */
+  /** Each is keyed by its content hash. */
   originals: readonly MessageRef[];
   /** Absent if the originals are not to be annotated. */
   annotation?: { field: string; inPlace: boolean };

@@ -14,11 +14,11 @@ const PRIVATE_MODE = 0o600;
 
 export interface NewDraft {
   content: Uint8Array;
-  /** It holds decrypted text, which is for the user alone whatever Msg-Protect says. */
+  /** It holds decrypted text, so its mode is 600 whatever Msg-Protect says. */
   isDecrypted?: boolean;
 }
 
-/** An editor that replaces a file may give it the usual mode. */
+/** An editor that replaces the file may have reset its mode. */
 export function restrictModeIfDecrypted(path: string): void {
   if (holdsDecryptedText(readDraftBytes(path))) chmodSync(path, PRIVATE_MODE);
 }
@@ -30,7 +30,7 @@ export function writeDraft(store: MailStore, path: string, { content, isDecrypte
 
 /** Adds a draft to the draft folder as its current message, and returns its path. */
 export function addDraft(store: MailStore, folder: FolderFiles, draft: NewDraft): string {
-  // The text goes in only once the file has its mode.
+  // Decrypted text is written only after the file's mode is set.
   const number = folder.add(draft.isDecrypted ? Buffer.alloc(0) : draft.content);
   const path = folder.messagePath(number);
   if (draft.isDecrypted) writeDraft(store, path, draft);

@@ -1,4 +1,4 @@
-// The one home of a draft's origin: a small file in the mail directory, for as long as the draft exists.
+// A draft's record: a file in the mail directory that holds its origin for as long as the draft exists.
 import { randomBytes } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
@@ -14,13 +14,13 @@ import type { Origin } from "./origin.ts";
 const DIRECTORY = ".tmh-drafts";
 const VERSION = 1;
 
-/** Three ways to know a draft again, and to tell it from another that has since been put at its path. */
+/** Three ways to recognize a draft, and to tell it from another that was later put at its path. */
 interface Fingerprints {
-  /** Follows the draft when its folder is packed or sorted. */
+  /** The file id, which survives packing or sorting the folder. */
   file: string | undefined;
-  /** Outlasts a copy of the mail directory. */
+  /** A digest of the text, which survives copying the mail directory. */
   text: string;
-  /** Outlasts an editor that another program ran. Only a reply has it. */
+  /** A reply's In-Reply-To, which survives an edit made outside tmh. */
   repliesTo: string | undefined;
 }
 
@@ -44,7 +44,7 @@ export function inReplyToId(draft: Buffer): string | undefined {
 
 function fingerprintsOf(path: string, { redistributes }: StoredOrigin): Fingerprints {
   const bytes = readDraftBytes(path);
-  // Drafts from dist read the same whichever message they send, so their time must agree too.
+  // Drafts from dist have the same text whichever message they send, so the digest includes the mtime.
   const seconds = redistributes ? Math.floor(statSync(path).mtimeMs / 1000) : "";
   const text = shortDigest(`${seconds}\n${bytes.toString("latin1")}`);
   return { file: fileIdAt(path), text, repliesTo: inReplyToId(bytes) };
@@ -121,7 +121,7 @@ export class DraftRecord {
     }
   }
 
-  /** Notes what the draft's file is now. */
+  /** Saves the draft's current path and fingerprints. */
   update(path: string): void {
     const { store, file, origin } = this;
     const stored: StoredRecord = {

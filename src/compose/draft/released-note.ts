@@ -1,4 +1,4 @@
-// The first release noted a kept draft's originals in an `Origin-` entry of the context.
+// Migrates format version 1, which kept a draft's originals in an `Origin-` entry of the context.
 
 import { legacyHashFrom, shortDigest } from "../../store/content-hash.ts";
 import type { MailStore } from "../../store/mail-store.ts";
@@ -6,7 +6,7 @@ import { fileIdAt } from "../../store/message.ts";
 import { readDraftBytes } from "./draft-text.ts";
 import { DraftRecord, inReplyToId } from "./record.ts";
 
-/** The draft's mark, the annotation's field, how to annotate, each `number=mark`, and the folder. */
+/** The draft's digest, the annotation's field, how to annotate, each `number=digest`, and the folder. */
 const LEGACY_ORIGIN = /^(\w+) (\S+) (inplace|noinplace|noannotate) (\d+=\w+(?:,\d+=\w+)*) \+(.+)$/;
 
 function entryFor(draftPath: string): string {
@@ -17,7 +17,7 @@ export function removeLegacyOrigin(store: MailStore, draftPath: string): void {
   store.context.set(entryFor(draftPath), undefined);
 }
 
-/** Turns the draft's note, if it has one, into a record. */
+/** Turns the draft's context entry, if it has one, into a record. */
 export function migrateLegacyOrigin(store: MailStore, path: string): DraftRecord | undefined {
   const [, draftDigest, field = "", annotateMode, messages = "", folder] =
     LEGACY_ORIGIN.exec(store.context.get(entryFor(path)) ?? "") ?? [];

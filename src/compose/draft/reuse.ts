@@ -9,17 +9,17 @@ import { User } from "../../store/user.ts";
 import { partitionFields } from "./draft-text.ts";
 import { guardedDraft } from "./guard.ts";
 
-/** Someone else's message, with nothing in it that would act for the user. */
+/** Someone else's message, without the fields and directives that send or mhbuild would act on. */
 export function withoutInstructions(message: Buffer): Buffer {
   return guardedDraft(partitionFields(message, (name) => isPrivateField(name) || isResentField(name)).rest);
 }
 
-/** Mail programs would drop a new message with an old identifier as a duplicate. */
+/** Mail programs would drop a new message with an old Message-ID as a duplicate. */
 export function withoutMessageId(message: Buffer): Buffer {
   return partitionFields(message, (name) => name.toLowerCase() === "message-id").rest;
 }
 
-/** A message gets these when it is sent or delivered, so one without any has never been mail. */
+/** Sending or delivery adds these, so a message with none of them was never sent. */
 const TRANSPORT_FIELDS = ["received", "return-path", "delivered-to", "delivery-date", "date", "message-id"];
 
 /** Whether a message is a draft or a form letter of the user's. Its From alone proves nothing. */

@@ -31,7 +31,7 @@ export interface DraftSummary {
   subject: string;
   attachments: Pick<Attachment, "name" | "path" | "size">[];
   text: string;
-  /** What looks wrong, a sentence each. */
+  /** Likely mistakes, a sentence each. */
   warnings: string[];
 }
 
@@ -44,7 +44,7 @@ function displayValue(value: string | undefined): string {
   return safeLine(decodeEncodedWords(unfold(value ?? ""))).trim();
 }
 
-/** Runs `work`; if it fails in a way that the user can mend, adds a warning instead. */
+/** Runs `work`, and turns a user error into a warning. */
 function orWarning<Result>(warnings: string[], work: () => Result): Result | undefined {
   try {
     return work();

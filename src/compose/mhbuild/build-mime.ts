@@ -1,4 +1,4 @@
-// `mime` at the What now? prompt, for those who write mhbuild's directives.
+// The `mime` command of the What now? prompt.
 import { UserError } from "../../base/errors.ts";
 import type { MailContext } from "../../store/context.ts";
 import { commandLineOf } from "../../system/command-line.ts";
@@ -7,15 +7,15 @@ import { safeLine } from "../../text/safe.ts";
 import { DraftText, rewriteDraft, splitDraft } from "../draft/draft-text.ts";
 import { guardedText } from "../draft/guard.ts";
 
-/** From the start of a forward's text to its last ending, or to the end of the draft. */
+/** From the start of forwarded text to its last end marker, or to the end of the draft. */
 const FORWARDED_TEXT =
   /^(-{7} Forwarded Messages?|-{60,})\n(?:[\s\S]*^(-{7} End of Forwarded|End of .* Digest ).*|[\s\S]*)/m;
 /** A directive that may read a file or run a command, with its continuation lines. */
 const UNSAFE_DIRECTIVE = /(?<=^|\n)(#(?![#<\n]|(?:begin|end|on|off|pop)\b[^/\\\n]*\n)(?:[^\n]*\\\n)*[^\n]*)/;
 
 /**
- * For a draft that nmh or the first release may have made, and so left unguarded. It guards what is plainly
- * forwarded, and each other directive that the user does not own to. With nobody to ask, a reply obeys none.
+ * For a draft from nmh or the first release, whose quoted text is not guarded. Guards forwarded text, and
+ * each other directive unless the user confirms it. With no terminal, all directives in a reply are guarded.
  */
 export async function guardUntrustedDirectives(context: MailContext, path: string): Promise<void> {
   const draft = DraftText.read(path);

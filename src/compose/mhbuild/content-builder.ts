@@ -1,4 +1,4 @@
-// Fetches what directives name, and makes MIME of it.
+// Reads the files, commands and messages that directives name, and makes MIME entities of them.
 
 import { readFileSync, statSync } from "node:fs";
 import { basename } from "node:path";
@@ -22,13 +22,13 @@ export interface ContentOptions extends EntityOptions {
   rfc934Mode: boolean;
   /** Set if the draft is still to be edited, so that no `#` in its text may become a directive. */
   keepsGuards: boolean;
-  /** Told of each command before it runs. */
+  /** Called before each command runs. */
   onCommand?(type: string, line: string): void;
 }
 
 const OVER_LIMIT = `takes the message past the limit of ${MAX_MESSAGE_BYTES >> 20} MB`;
 
-/** What a shell line, which may talk to the user, leaves in the file at `path`. */
+/** Runs a shell line on the terminal, and reads the file that it wrote at `path`. */
 async function runForFile(context: MailContext, line: string, path: string): Promise<Buffer> {
   const { failure } = await runOnTerminal(context, ["/bin/sh", "-c", line]);
   if (failure) throw new UserError(`"${line}" ${failure}`);
@@ -73,7 +73,7 @@ export class ContentBuilder {
     return bytes;
   }
 
-  /** Text that names no charset is read as any draft is, and goes as UTF-8. */
+  /** Text with no charset parameter is decoded like any draft, and sent as UTF-8. */
   private text(content: TextContent): Entity {
     const { type } = content;
     const lines = withoutGuards(content.lines);

@@ -1,4 +1,4 @@
-// What the body of an mhbuild composition file describes: a tree of contents, none of them read yet.
+// The syntax tree of an mhbuild composition file. The files and messages that it names are not yet read.
 import type { TransferEncoding } from "../../mime/write/transfer-encoding.ts";
 
 /** A type or a disposition, such as `text/plain; charset=utf-8 (comment)`. */
@@ -8,9 +8,9 @@ export interface ParameterizedValue {
   comment?: string;
 }
 
-/** What a directive may say about any content. */
+/** The optional `<id> [description] {disposition} *encoding` of a directive. */
 export interface ContentAttributes {
-  /** Empty for no Content-ID; undefined for one of our making. */
+  /** Empty for no Content-ID; undefined to generate one. */
   id?: string;
   description?: string;
   disposition?: ParameterizedValue;
@@ -36,14 +36,14 @@ export interface FileContent extends ContentBase {
   source: string;
 }
 
-/** A content that the recipient is told where to fetch. */
+/** A message/external-body reference. */
 export interface ExternalContent extends ContentBase {
   kind: "external";
   type: ParameterizedValue;
   access: Record<string, string>;
 }
 
-/** `words` are a folder and messages, as forw takes them. */
+/** `args` are a folder and messages, as forw takes them. */
 export interface ForwardContent extends ContentBase {
   kind: "forward";
   args: string[];

@@ -1,4 +1,4 @@
-// mhbuild's convert interface: the parts of a message that is being answered, each through the user's converter.
+// mhbuild's convert interface, which runs the user's converters on parts of the message being replied to.
 
 import { buffer } from "node:stream/consumers";
 import { attempt } from "../../base/errors.ts";
@@ -21,19 +21,19 @@ import type { ParameterizedValue } from "./contents.ts";
 
 export const CONVERT_FIELD = /^nmh-mhbuild-(file|args)-(.+)$/i;
 const LEADING_CONTENT_TYPE = /^content-type:(.*(?:\n[ \t].*)*)\n\n/i;
-/** What converts a type that has no entry. Text needs none, since we quote it ourselves. */
+/** For types with no profile entry. Text needs no converter, since we quote it ourselves. */
 const DEFAULT_CONVERTERS = new Map([
   ["text/calendar", "mhical -contenttype"],
   ["application/ics", "mhical -contenttype"],
 ]);
 
-/** With no type, it is text to add to the draft's own. */
+/** With no type, it is text to append to the draft's text. */
 export interface ConvertedPart {
   type?: ParameterizedValue;
   content: Buffer;
 }
 
-/** Of alternatives, only the best one that holds a wanted type counts. */
+/** In a multipart/alternative, only one alternative is converted. */
 function partsToConvert(part: Part, types: ReadonlyMap<string, unknown>): Part[] {
   if (types.has(part.type) && !isMultipart(part)) return [part];
   if (!isContainer(part)) return [];
@@ -41,7 +41,7 @@ function partsToConvert(part: Part, types: ReadonlyMap<string, unknown>): Part[]
     return part.children.flatMap((child) => partsToConvert(child, types));
   const contains = (child: Part, isWanted: (type: string) => boolean): boolean =>
     allParts(child).some(({ type }) => types.has(type) && isWanted(type));
-  // An invitation comes as one alternative beside its text, and is what a reply has to answer.
+  // Prefer a type that is not plain text or HTML, such as an invitation beside its text.
   const best =
     part.children.find((child) => contains(child, (type) => !/^text\/(plain|html)$/.test(type))) ??
     part.children.find((child) => contains(child, () => true));
@@ -88,7 +88,7 @@ async function convertPart(
   });
 }
 
-/** What the draft's `Nmh-mhbuild-file-TYPE` fields ask for, in the order of the parts. */
+/** Converts the parts that the draft's `Nmh-mhbuild-file-TYPE` fields name, in their order. */
 export async function convertedParts(context: MailContext, draft: DraftText): Promise<ConvertedPart[]> {
   const typesByFile = new Map<string, Map<string, DraftField>>();
   for (const field of draft.fields) {

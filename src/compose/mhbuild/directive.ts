@@ -24,7 +24,7 @@ class DirectiveReader {
     return new UserError(`${this.location}: ${cause}`);
   }
 
-  /** Takes what the sticky `pattern` matches after any blanks. */
+  /** Skips white space, and consumes a match of the sticky `pattern`. */
   take(pattern: RegExp): RegExpExecArray | null {
     while (/\s/.test(this.text.charAt(this.position))) this.position++;
     pattern.lastIndex = this.position;

@@ -1,4 +1,4 @@
-// Contents as MIME entities, labelled and encoded as mhbuild does it.
+// mhbuild's choice of Content- fields and transfer encoding for a part.
 
 import { isAscii, isUtf8 } from "node:buffer";
 import { randomBytes } from "node:crypto";
@@ -46,7 +46,7 @@ function charsetOf(content: Buffer): string {
   return isUtf8(content) ? "UTF-8" : "unknown-8bit";
 }
 
-/** Undefined if the content can travel as it is, in seven bits. */
+/** Undefined if the content is 7bit. */
 function chooseEncoding(
   type: string,
   content: Buffer,
@@ -80,7 +80,7 @@ export function discreteEntity(
   return leafEntity(fields, isText && encoding === "base64" ? withLineEnds(bytes, "\r\n") : body, encoding);
 }
 
-/** Its body is the header of the content that it points to, and then the commands for a mail server. */
+/** The body is the header of the external content, and then any commands for a mail server (RFC 2046). */
 export function externalEntity(content: ExternalContent, options: EntityOptions): Entity {
   const { body: commands, ...access } = content.access;
   const fields = [parameterizedField("Content-Type", content.type), ...attributeFields(content, options)];

@@ -13,7 +13,7 @@ export type HeaderEncoding = (typeof HEADER_ENCODINGS)[number];
 
 const ENCODED_WORDS = /=\?UTF-8\?[BQ]\?[^?]*\?=(\s+=\?UTF-8\?[BQ]\?[^?]*\?=)*/g;
 
-/** A field of the built draft. One in plain ASCII stays as the user wrote it, even if it is empty. */
+/** A field in plain ASCII stays as the user wrote it, even if it is empty. */
 export function encodeHeaderField(draft: DraftText, field: DraftField, encoding: HeaderEncoding): string {
   const { name, value } = field;
   // Instructions such as Fcc are read by send as written, and are never transmitted.

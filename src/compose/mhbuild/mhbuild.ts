@@ -1,4 +1,4 @@
-// A composition file as a finished MIME draft, which send carries unchanged.
+// Turns a composition file into a MIME draft, which send passes on unchanged.
 
 import { basename, dirname, join } from "node:path";
 import { isAttachField } from "../../header/field-names.ts";
@@ -49,7 +49,7 @@ function parseContents(
   return directivesEnabled ? parseComposition(composition, context.warn) : asPlainText(composition);
 }
 
-/** Adds quoted text to the user's own. The directives have been read by now, so it cannot become one. */
+/** Appends quoted text to the user's. Directives have been parsed by now, so it cannot become one. */
 function withQuotation(contents: Content[], quotation: Buffer[], location: string): Content[] {
   if (quotation.length === 0) return contents;
   const last = contents.at(-1);
@@ -73,7 +73,7 @@ async function buildBody(
   const files = readAttachments(context.store, draft);
   const converted = await convertedParts(context, draft);
   const quotation = converted.flatMap(({ type, content }) => (type ? [] : content));
-  // A reply that has only now got its quotation is still to be edited, so its text stays readable.
+  // The user will still edit a reply whose quotation was just added, so avoid encoding its text.
   const staysEditable = quotation.length > 0 && !options.auto;
   const contentOptions = {
     ...options,

@@ -4,7 +4,7 @@ import { decodeText } from "../../text/charset.ts";
 import type { Content, MultipartContent, TextContent } from "./contents.ts";
 import { parseDirective } from "./directive.ts";
 
-/** Deeper than this, programs refuse to read the message. */
+/** Mail programs refuse to read a message that nests deeper. */
 const MAX_NESTING = 32;
 const TOGGLE_DIRECTIVE = /^#(on|off|pop)\s*$/;
 const DESCRIPTION = /^content-description:(.*)/is;
@@ -28,7 +28,7 @@ function plainText(location: string): TextContent {
 class CompositionParser {
   private readonly lines: string[];
   private index = 0;
-  /** What #on and #off have said, the latest last. */
+  /** The stack of #on and #off states, which #pop pops. */
   private readonly toggles: boolean[] = [];
   private readonly topLevel: Content[] = [];
   private readonly openMultiparts: MultipartContent[] = [];
@@ -84,7 +84,7 @@ class CompositionParser {
     }
   }
 
-  /** Blank lines between directives are no content. */
+  /** Blank lines between directives do not make a part. */
   private endText(): void {
     if (!this.text) return;
     const { content, lines, hasDirective } = this.text;

@@ -1,4 +1,5 @@
-// What follows a send. The mail has gone, so a failure is only a warning: an error would invite a second send.
+// Fcc and annotation. The mail has been sent, so a failure is only a warning: after an error the user might send
+// it again.
 import { explain } from "../../base/errors.ts";
 import { properAddress } from "../../header/address.ts";
 import { fileByProgram } from "../../mail/filing/fileproc.ts";
@@ -57,7 +58,7 @@ export async function annotateAfterSending(
   // An empty $mhannotate comes from a tmh that ran a sendproc, and will annotate by itself.
   if (!origin?.annotation || context.store.env.mhannotate === "") return;
   await warnOnFailure(context, "the original was not annotated", () => {
-    // The original may be forwarded one day, annotations and all, so blind recipients stay out of them.
+    // The original may later be forwarded with its annotations, so blind recipients are left out.
     const visible = recipientsOf(draft, Aliases.load(context.store, aliasFiles)).filter(isVisible);
     return annotateOriginals(
       context,

@@ -1,4 +1,4 @@
-// A draft's wish to be signed or encrypted, and the MIME of RFC 3156 that comes of it.
+// A draft's OpenPGP options, and the PGP/MIME entities of RFC 3156.
 
 import { type Entity, leafEntity, multipartEntity, serialize } from "../../mime/write/entity.ts";
 import { SIGNATURE_SAFE } from "../../mime/write/reencode.ts";
@@ -16,11 +16,11 @@ const KEYWORDS = ["sign", "nosign", "encrypt", "noencrypt", "quotes-decrypted"];
 export interface PgpOptions {
   sign?: boolean;
   encrypt?: boolean;
-  /** The draft holds decrypted text, so no copy of it may stay behind. */
+  /** The draft holds decrypted text, so no backup of it may be kept. */
   quotesDecrypted?: boolean;
 }
 
-/** A word that is not known is an error, since a misspelt "encrypt" must not send plain text. */
+/** An unknown keyword is an error, since a misspelt "encrypt" must not send plain text. */
 export function pgpOptionsOf(draft: DraftText): PgpOptions {
   const words = draft.named(PGP_FIELD.toLowerCase()).flatMap((field) => {
     const found = field.value.toLowerCase().match(/[^\s,]+/g) ?? [];
@@ -38,7 +38,7 @@ export function pgpOptionsOf(draft: DraftText): PgpOptions {
   };
 }
 
-/** It can tell even of a draft whose header has a mistake in it. */
+/** Does not parse the header, so that it works on a draft with a syntax error. */
 export function holdsDecryptedText(draft: Buffer): boolean {
   return new RegExp(`^${PGP_FIELD}:.*quotes-decrypted`, "im").test(draft.toString("latin1"));
 }

@@ -1,4 +1,4 @@
-// The header of an outgoing message, and who it is from.
+// The header and the originator of an outgoing message.
 
 import { randomBytes } from "node:crypto";
 import { UserError } from "../../base/errors.ts";
@@ -21,11 +21,11 @@ export interface FieldOptions {
   aliases: Aliases;
   /** Where address lists are folded. */
   width: number;
-  /** Whether an address field that needs no change goes as it was typed. */
+  /** Whether an address field that needs no change is sent as it was typed. */
   keepsAddressFormat?: boolean;
 }
 
-/** Fields that are written anew. */
+/** Fields that send generates, whatever the draft has. */
 const GENERATED_FIELD = /^((resent-)?date|mime-version|content-.*)$/i;
 
 function userFields(draft: DraftText): DraftField[] {
@@ -53,7 +53,7 @@ function withGroupsHidden(addresses: readonly Address[]): Address[] {
   });
 }
 
-/** The header as its recipients get it, but for its date, its identifier and its MIME fields. */
+/** The header that recipients see, without Date, Message-ID and the MIME fields. */
 export function publicFields(
   draft: DraftText,
   { aliases, width, keepsAddressFormat }: FieldOptions,
@@ -82,7 +82,7 @@ interface Originator extends EnvelopeSender {
   addedFields: string[];
 }
 
-/** The sender, from Envelope-From, else Sender, else From; and a Sender field if one has to be added. */
+/** The envelope sender is Envelope-From, else Sender, else From. */
 export function originatorOf(draft: DraftText, aliases: Aliases): Originator {
   const prefix = resentPrefix(draft);
   const [author, secondAuthor] = addressesIn(draft, `${prefix}from`, aliases);

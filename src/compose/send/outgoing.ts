@@ -31,14 +31,14 @@ import {
 export interface OutgoingMail {
   sender: EnvelopeSender;
   submissions: Submission[];
-  /** As the visible recipients get it, for Fcc. */
+  /** The message that the visible recipients get, for Fcc. */
   content: Buffer;
 }
 
-/** Signing, encrypting, or both. */
+/** Signs a MIME entity, encrypts it, or both. */
 export interface Protector {
   encrypts: boolean;
-  /** `readers` are the envelope addresses of those who must be able to decrypt it. */
+  /** `recipients` are the envelope addresses of those who must be able to decrypt it. */
   apply(entity: Entity, recipients: readonly string[]): Promise<Entity>;
 }
 
@@ -53,7 +53,7 @@ export interface OutgoingOptions extends FieldOptions {
   protector?: Protector;
 }
 
-/** A message that cannot be mended has travelled as it is once, and so may again. */
+/** A message that cannot be re-encoded is sent as it is, since it was delivered that way once. */
 function withShortLines(message: Buffer): Buffer {
   try {
     return reencodeMessage(message, SHORT_LINES);
@@ -63,7 +63,7 @@ function withShortLines(message: Buffer): Buffer {
   }
 }
 
-/** The original under new Resent- fields. Its own instructions go, and its own Resent- fields are renamed. */
+/** The original under new Resent- fields. Its private fields are removed, and its Resent- fields renamed. */
 function resentMessage(draft: DraftText, fields: readonly string[], original: Buffer | undefined): Buffer {
   if (!original)
     throw new UserError(`${draft.path}: the message to redistribute is not known; run dist again`);
@@ -89,7 +89,7 @@ function resentMessage(draft: DraftText, fields: readonly string[], original: Bu
   return Buffer.concat([Buffer.from(`${fields.join("\n")}\n`), withShortLines(rest)]);
 }
 
-/** Bcc recipients get the message inside another, so that a reply to all cannot give them away. */
+/** Bcc recipients get the message enclosed in another, so that a reply to all cannot reveal them. */
 async function bccCopy(content: Buffer, options: OutgoingOptions): Promise<Entity> {
   const header = new Header(content);
   const isPlain =
@@ -119,7 +119,10 @@ async function protectedMessage(
   );
 }
 
-/** Who gets the message itself, and who gets a copy of their own. Encrypted mail names the key of each reader. */
+/**
+ * Who gets the main message, and which groups get a separate one. Encrypted mail names each recipient's key,
+ * so each hidden recipient needs a separate copy.
+ */
 function groupRecipients(
   recipients: readonly Recipient[],
   { protector }: OutgoingOptions,
@@ -175,7 +178,7 @@ export async function buildOutgoing(
   return { sender, content, submissions };
 }
 
-/** What a postproc is given: MIME, but with aliases, Bcc and Fcc still its own to deal with. */
+/** The MIME message for a postproc, which expands aliases and handles Bcc and Fcc itself. */
 export async function buildForPostproc(
   store: MailStore,
   draft: DraftText,

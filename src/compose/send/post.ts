@@ -1,4 +1,4 @@
-// From the text of a draft to its recipients and its Fcc. The draft's file is the caller's to deal with.
+// Sends a draft's text and files its Fcc copies. The caller deals with the draft's file.
 
 import { randomBytes } from "node:crypto";
 import { UserError } from "../../base/errors.ts";
@@ -30,11 +30,11 @@ import { type SendSwitches, withSenderSwitches } from "./send-settings.ts";
 export interface SendReport {
   /** What happened, such as "Sent to ana@example.org. Filed in +outbox." */
   text: string;
-  /** Set if even a shell, where success is silent, should show it. */
+  /** Set if it should be printed in a shell too, where success is otherwise silent. */
   isWanted?: boolean;
-  /** The message as it left, if it was encrypted. */
+  /** The message as it was sent, if it was encrypted. */
   ciphertext?: Buffer;
-  /** Whether the draft asked for copies and got none. */
+  /** Whether the draft has Fcc folders, and none got a copy. */
   fccFailed?: boolean;
 }
 
@@ -147,7 +147,7 @@ export async function postDraft(
     keepsAddressFormat: switches.flag("format") === false,
     mimeBcc: switches.flag("mime"),
     filterBcc: bccFilter(context, switches),
-    // What reaches post has been signed or encrypted already, if it was to be.
+    // send has already signed or encrypted what it gives to post.
     protector: isPost ? undefined : await protectorFor(context, draft, aliases, given),
   };
   const program = isPost ? undefined : postproc(store);

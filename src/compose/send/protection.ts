@@ -44,7 +44,7 @@ function protectionOf(
   const requested = pgpOptionsOf(draft);
   const author = authorIdentity(store, draft, aliases);
   const defaults = withSenderSwitches(store.profile, switches, author.address);
-  // A redistributed message goes unchanged, so a habit of signing cannot apply to it.
+  // A redistributed message is sent unchanged, so signing by default does not apply to it.
   const signsByDefault = !resentPrefix(draft) && (author.signs ?? defaults.flag("sign") ?? false);
   return {
     sign: typed("sign") ?? requested.sign ?? signsByDefault,
@@ -57,7 +57,7 @@ export function isToBeEncrypted(store: MailStore, draft: DraftText): boolean {
   return protectionOf(store, draft, Aliases.load(store, switches.texts("alias")), switches).encrypt;
 }
 
-/** It never asks for a passphrase. */
+/** Never asks for a passphrase. */
 async function chooseKeys(
   context: MailContext,
   draft: DraftText,
@@ -93,7 +93,7 @@ function keyProblems(keys: KeyChoices): string[] {
 export interface ProtectionSummary extends Protection {
   /** Such as "signed and encrypted". Undefined for plain mail. */
   label?: string;
-  /** The sender's first. */
+  /** The sender's key comes first. */
   keys: { address: string; key: string }[];
   warnings: string[];
 }
@@ -113,7 +113,7 @@ async function describeKeys(
   return { keys, warnings: keyProblems(found).map((problem) => `${problem}.`) };
 }
 
-/** A mistake in the draft is for its summary to report, and gives no protection here. */
+/** An error in the draft gives an empty summary, since the draft's own summary reports it. */
 export async function protectionSummary(context: MailContext, path: string): Promise<ProtectionSummary> {
   const { store } = context;
   const summary: ProtectionSummary = { sign: false, encrypt: false, keys: [], warnings: [] };
@@ -137,7 +137,7 @@ export async function protectionSummary(context: MailContext, path: string): Pro
   }
 }
 
-/** Undefined for plain mail. It throws, naming them, if anyone lacks a key. */
+/** Undefined for plain mail. Throws an error that names everyone who lacks a key. */
 export async function protectorFor(
   context: MailContext,
   draft: DraftText,

@@ -16,7 +16,7 @@ import { SEND_ONLY_SWITCHES, type SendSwitches } from "./send-settings.ts";
 export interface SendContext extends MailContext {
   /** Where `-snoop` writes. */
   readonly out?: { write(text: string): void };
-  /** The reader, whose screen would cover a program's complaints unless it waits for a key. */
+  /** In the reader, waits for a key so that a program's errors can be read before the redraw. */
   readonly view?: { holdTerminal(): Promise<void> };
 }
 
@@ -45,12 +45,12 @@ function postprocArguments(given: SendSwitches["given"]): string[] {
   return given.filter(({ name }) => !SEND_ONLY_SWITCHES.includes(name)).flatMap(switchWords);
 }
 
-/** post reads no profile, so it is told of these. */
+/** post does not read the profile, so alias files are passed as switches. */
 function aliasArguments({ profile }: MailStore): string[] {
   return profile.words("Aliasfile").flatMap((file) => ["-alias", file]);
 }
 
-/** Runs the postproc with the arguments that nmh's send would give it, and then `more`. */
+/** Runs the postproc with the arguments that nmh's send would give it, and then `extraArguments`. */
 export function runPostproc(
   context: SendContext,
   entry: string,

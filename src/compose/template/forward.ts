@@ -11,7 +11,7 @@ import { type Digest, digestText, forwardedText, stuffDashes } from "./encapsula
 import { formatWithMhl, guardedQuote, type Original, type QuoteFilter } from "./quote.ts";
 
 export interface ForwardOptions {
-  /** Without it, a message goes as it is stored. */
+  /** Undefined to forward each message as it is stored. */
   quoteFilter: QuoteFilter | undefined;
   digest: Digest | undefined;
   stuffsDashes: boolean;

@@ -12,10 +12,9 @@ import { safeLine } from "../../text/safe.ts";
 import { identityForAddress } from "../draft/identity.ts";
 import { attendeeAddress, attendeesOf } from "./itip.ts";
 
-/** What an answer needs to know. */
 export interface Invitation {
   calendar: ICAL.Component;
-  /** Fit for a Subject. Empty for encrypted mail, since a Subject travels as plain text. */
+  /** For the Subject. Empty for encrypted mail, since a Subject is not encrypted. */
   title: string;
   organizer: Address | undefined;
   /** The user, if they are among its attendees. One that came through a list does not name them. */

@@ -1,4 +1,4 @@
-// The calendars with which an attendee answers an invitation, and its organizer calls it off (RFC 5546).
+// iTIP's REPLY and CANCEL calendars (RFC 5546).
 import ICAL from "ical.js";
 import { packageVersion } from "../../base/package.ts";
 import { eventsIn, textIn } from "../../mime/calendar/parse.ts";

@@ -5,7 +5,7 @@ import { safeLine, safeText } from "../../text/safe.ts";
 import { addFields, hasValue, splitDraft, withField, withSeparator } from "../draft/draft-text.ts";
 import { guardedText } from "../draft/guard.ts";
 
-/** A link is a stranger's text. Any other field, such as Attach or Fcc, would let it act for the user. */
+/** A link is untrusted. Other fields, such as Attach or Fcc, would let it read or write files. */
 const ALLOWED_FIELDS = ["To", "Cc", "Bcc", "Subject", "In-Reply-To", "References"];
 
 export function isMailto(word: string): boolean {

@@ -9,7 +9,7 @@ import { compileTemplate, DEFAULT_WIDTH, fillReply, fillTemplate } from "./templ
 
 export type TemplateName = "replcomps" | "replgroupcomps" | "forwcomps";
 
-/** What a template can tell of the profile's `repl:` line. */
+/** The switches of the profile's `repl:` line that affect a template. */
 const REPL_GRAMMAR = {
   switches: {
     cc: { argument: "kind", shortest: 2 },

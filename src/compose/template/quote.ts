@@ -24,7 +24,7 @@ const WRAP_COLUMNS = 72;
 /** A message that a draft is made from. */
 export interface Original {
   message: StoredMessage;
-  /** As a template or a filter is to see it. */
+  /** The header that templates and filters see. */
   header: Header;
   /** What mhl's MessageName shows. */
   name?: string;
@@ -80,7 +80,7 @@ export function formatWithMhl(
   return filterMessage(context, filter, draftFormatHost(context.store), filtered, mhl, FILTER_WIDTH);
 }
 
-/** Laid-out mail, made fit for a draft. The only directives left are those that the filter has as lines of its own. */
+/** Guards mhl's output, except for the directives that the filter has as literal lines. */
 export function guardedQuote(text: string, filter: Filter | undefined): string {
   const filterDirectives = filter ? readUserFile(filter.fileName).match(/(?<=^:)#.*/gm) : null;
   if (!filterDirectives) return guardedText(text);

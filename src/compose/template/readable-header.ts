@@ -24,7 +24,7 @@ function decodedAddress(address: Address): string {
   return properAddress({ ...address, name, note });
 }
 
-/** Groups are dissolved: in a draft, a group would hide its members from each other. */
+/** Groups are flattened: in a draft, a group would hide its members from each other. */
 function decodedValue({ name, value }: Field): string {
   if (/^subject$/i.test(name) && value.includes("=?")) return ` ${decodedLine(value).trim()}\n`;
   if (!mayHoldAddresses(name) || !/=\?|:/.test(value)) return value;

@@ -19,7 +19,7 @@ export interface ReplyRequest {
   isGroup: boolean;
   inReader: boolean;
   identity: Identity | undefined;
-  /** Of which -cc, -nocc, -fcc and -width count. They may come from the profile's `repl:` line. */
+  /** Only -cc, -nocc, -fcc and -width are read. They may come from the profile's `repl:` line. */
   switches: Switches;
 }
 
@@ -50,7 +50,7 @@ export function replyOptions(store: MailStore, request: ReplyRequest): ReplyOpti
   };
 }
 
-/** Those whom the sender asked to have answered in place of everyone, without the user. */
+/** The addresses in Mail-Followup-To, without the user's. */
 export function followUpAddresses(store: MailStore, header: Header): Address[] {
   const user = new User(store);
   return header
@@ -72,7 +72,7 @@ export async function listAddresses(store: MailStore, header: Header): Promise<A
   );
 }
 
-/** A reply by the template, which goes to the `only` addresses if they are given, whatever the template says. */
+/** Fills the reply template. `recipientsOverride` replaces the recipients that it chose. */
 export function makeReply(
   store: MailStore,
   format: Format,

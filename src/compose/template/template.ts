@@ -33,7 +33,7 @@ export interface TemplateInput extends Omit<FormatInput, "component"> {
   components: Readonly<Record<string, string | undefined>>;
 }
 
-/** A draft is UTF-8 whatever the locale, and has no terminal's attributes in it. */
+/** A draft is UTF-8 whatever the locale, and has no terminal escapes. */
 export function draftFormatHost(store: MailStore, mailbox?: string): FormatHost {
   return { ...formatHost(store, NO_STYLES), identity: new User(store, mailbox), utf8: true };
 }

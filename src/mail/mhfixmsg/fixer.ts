@@ -26,7 +26,7 @@ import {
 import { convertCharset, decodeBody } from "./texts.ts";
 
 export interface FixOptions {
-  /** Undefined to leave text in its transfer encoding. */
+  /** The widest domain that decoded text may have. Undefined leaves text encoded. */
   decodeText: DataDomain | undefined;
   decodeTypes: string[];
   decodeFields: boolean;
@@ -43,7 +43,7 @@ export interface FixOptions {
 
 /** Any change inside these would break their signature. */
 const SIGNED_OR_ENCRYPTED = /^multipart\/(signed|encrypted)$/;
-/** Base64, a blank line, and then a line with what base64 never holds. */
+/** The blank line before a line that cannot be base64. */
 const BASE64_FOOTER = /\n\n(?=[^\n]*[^\w+/=\s]|[^\n]*\S \S)/;
 const TYPE_PROGRAM = "file --brief --mime-type";
 
@@ -56,7 +56,7 @@ export class Fixer {
     private readonly options: FixOptions,
   ) {}
 
-  /** The fixed message; `bytes` themselves if nothing needed fixing. */
+  /** Returns `bytes` itself if nothing needed fixing. */
   async fixMessage(bytes: Buffer): Promise<Buffer> {
     const text = bytes.toString("latin1");
     const message = new RawEntity(/^[^\n]*\r\n/.test(text) ? text.replaceAll("\r\n", "\n") : text);
@@ -91,7 +91,7 @@ export class Fixer {
       if (options.decodeText && isDecoded) this.logChange(partPath, decodeBody(entity, options.decodeText));
       if (options.charset)
         this.logChange(partPath, convertCharset(entity, options.charset, options.lineEnding));
-      // A type that was only now put right may call for plain text too.
+      // The corrected type may need a plain text alternative too.
       if (entity.describe().type !== part.type) await this.fixEntity(entity, partPath, hasPlainAlternative);
     }
   }
@@ -129,7 +129,7 @@ export class Fixer {
     }
   }
 
-  /** Sets a footer apart from the base64 before it, or gives other text a plain alternative. */
+  /** Splits a text footer off base64, or adds a text/plain alternative. Returns whether it did either. */
   private async convertToMultipart(
     entity: RawEntity,
     partPath: number[],

@@ -1,4 +1,4 @@
-// Repairs to what a header says. Each returns what it did, if anything.
+// Fixes to a header. Each returns a description of its change, if it made one.
 
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
 import { fieldName } from "../../header/field-list.ts";
@@ -47,7 +47,7 @@ export function decodeFields(entity: RawEntity): string | undefined {
     if (PARAMETERIZED.test(field) || !field.includes("=?")) return field;
     const text = decodeText(Buffer.from(field, "latin1")).replace(ENCODED_WORDS, (words) => {
       const decoded = safeLine(decodeEncodedWords(words));
-      // Decoded, such a name would be read as more addresses, or as another.
+      // A decoded name with special characters would change how the address list parses.
       const mustStay =
         decoded.includes("=?") || (isAddressField(fieldName(field)) && /[()<>@,;:\\"[\]]/.test(decoded));
       return mustStay ? words : decoded;
@@ -67,7 +67,7 @@ export function fixBoundary(entity: RawEntity): string | undefined {
   return "fix multipart boundary";
 }
 
-/** A container may not be encoded. One that really is has its encoding undone, and the others lose the label. */
+/** A composite entity may not be encoded (RFC 2045). Decodes one that is, and otherwise only corrects the field. */
 export function fixCompositeEncoding(entity: RawEntity): string | undefined {
   const { type, encoding } = entity.describe();
   if (!/^(multipart\/|message\/rfc822$)/.test(type) || /^(|7bit|8bit|binary)$/.test(encoding))

@@ -1,4 +1,4 @@
-// Changes to the text of a part. Each returns what it did, if anything.
+// Fixes to the text of a part. Each returns a description of its change, if it made one.
 
 import { UserError } from "../../base/errors.ts";
 import { onDemand } from "../../base/package.ts";
@@ -26,7 +26,7 @@ export function assertCharset(charset: string): void {
   if (!iconv().encodingExists(charset)) throw new UserError(`unknown charset ${charset}`);
 }
 
-/** `lineEnding` is that of text which stays in base64. */
+/** `lineEnding` applies to text that stays in base64. */
 export function convertCharset(entity: RawEntity, charset: string, lineEnding: string): string | undefined {
   const part = entity.describe();
   const { type, encoding, contentType } = part;

@@ -1,4 +1,4 @@
-// Header fields as they travel: ASCII, and folded.
+// Encoding header fields for transmission: ASCII, and folded.
 
 import { domainToASCII } from "node:url";
 import {

@@ -1,4 +1,4 @@
-// What a message asks of an SMTP server.
+// The SMTP extensions that a message needs: SIZE, 8BITMIME and SMTPUTF8.
 import { isAscii } from "node:buffer";
 import { UserError } from "../../base/errors.ts";
 import { Header } from "../../header/fields.ts";
@@ -19,7 +19,7 @@ export function messageSize(content: Buffer): number {
   return size;
 }
 
-/** The message in a form that a server with these extensions may be given. Throws if there is none. */
+/** Re-encodes the message if the server's extensions require it. Throws if that is impossible. */
 export async function adaptToExtensions(
   host: string,
   extensions: readonly string[],

@@ -13,13 +13,13 @@ import type { SmtpSettings } from "./settings.ts";
 import type { EnvelopeSender, Submission } from "./transport.ts";
 import { PartialDelivery, RecipientsRefused, type Transport, type TransportHooks } from "./transport.ts";
 
-/** Nodemailer lends its command channel only to a custom login method, so one is declared to borrow it. */
+/** Nodemailer exposes raw commands only to a custom AUTH method, so we declare one to get at them. */
 const CHANNEL_AUTH_METHOD = "BORROW";
 type CommandChannel = SMTPConnectionCustomAuthContext;
 type SmtpError = SMTPConnection.SMTPError;
 type Callback<Result> = (error: SmtpError | null | undefined, result: Result) => void;
 
-/** The server said no. The message holds its words. */
+/** An error reply from the server. */
 class SmtpRejection extends UserError {
   constructor(
     message: string,
@@ -63,12 +63,12 @@ class Utf8Connection extends SMTPConnection {
 export class SmtpTransport implements Transport {
   private readonly connection: Utf8Connection;
   private onChannel: (channel: CommandChannel) => void = () => {};
-  /** Fails the step that is under way. */
+  /** Rejects the exchange in progress. */
   private interrupt: (error: Error) => void = () => {};
 
-  /** The last command given through the borrowed channel, unless it was a login. */
+  /** The last raw command, for the trace. Undefined for AUTH, which is secret. */
   private traceableCommand: string | undefined;
-  /** How many recipients one transaction may have, as far as the server has shown. */
+  /** The server's limit on recipients per transaction, once it has been hit. */
   private recipientLimit = Number.POSITIVE_INFINITY;
 
   private constructor(
@@ -93,7 +93,7 @@ export class SmtpTransport implements Transport {
       customAuth: { [CHANNEL_AUTH_METHOD]: (channel) => this.onChannel(channel) },
     });
     this.connection.on("error", (error) => this.interrupt(error));
-    // After a 421 the connection ends with no error. Any that does come should be the one reported.
+    // After a 421 the connection ends with no error. The delay lets a real error be reported first.
     this.connection.on("end", () => setImmediate(() => this.interrupt(new Error("closed unexpectedly"))));
   }
 
@@ -117,7 +117,7 @@ export class SmtpTransport implements Transport {
     }
   }
 
-  /** Nodemailer sends to whoever is accepted. Trying the addresses first makes it all or nobody. */
+  /** Nodemailer sends to whichever recipients are accepted. Trying them first makes it all or none. */
   async check(sender: EnvelopeSender, recipients: readonly string[]): Promise<void> {
     const channel = await this.commandChannel();
     const needsSmtpUtf8 = !isAscii(Buffer.from([sender.address, ...recipients].join("")));
@@ -136,7 +136,7 @@ export class SmtpTransport implements Transport {
     let accepted = 0;
     for (const recipient of recipients) {
       let reply = await this.sendCommand(channel, `RCPT TO:<${recipient}>`);
-      // The same code may mean a full mailbox. Trying the address first in a new transaction tells which.
+      // The same code may mean a full mailbox. Retrying as the first RCPT of a new transaction tells which.
       if (mayBeRecipientLimit(reply) && accepted > 0) {
         await this.sendCommand(channel, "RSET");
         await mailFrom();
@@ -183,7 +183,7 @@ export class SmtpTransport implements Transport {
     this.connection.close();
   }
 
-  /** Throws if the server takes none of the recipients. */
+  /** One mail transaction. Throws if the server accepts none of the recipients. */
   private async transact(
     sender: EnvelopeSender,
     recipients: string[],
@@ -200,7 +200,7 @@ export class SmtpTransport implements Transport {
     try {
       return await this.exchange((done) => this.connection.send(envelope, message, done));
     } catch (error) {
-      // A server that has the text and falls silent may well have delivered it.
+      // A server that got the DATA and did not reply may have delivered it.
       const isUnanswered =
         error instanceof UserError && !(error instanceof SmtpRejection) && message.readableDidRead;
       throw isUnanswered ? new PartialDelivery(error.message, [], recipients) : error;
@@ -219,7 +219,7 @@ export class SmtpTransport implements Transport {
     }
   }
 
-  /** Nodemailer's own XOAUTH2 hides a refusal behind its failure to renew the token. */
+  /** Nodemailer's XOAUTH2 reports a rejected token as a failure to renew it, and loses the server's reply. */
   private async logInXoauth2(user: string, token: string): Promise<void> {
     const channel = await this.commandChannel();
     const initialResponse = Buffer.from(`user=${user}\x01auth=Bearer ${token}\x01\x01`).toString("base64");
@@ -244,7 +244,7 @@ export class SmtpTransport implements Transport {
     );
   }
 
-  /** Nodemailer masks all that goes through the borrowed channel, taking it for a login. */
+  /** Nodemailer masks every raw command in the trace, because it takes them for AUTH. */
   private unmasked(traced: string): string {
     return traced.replace("/* secret */", (mask) => this.traceableCommand ?? mask);
   }

@@ -15,7 +15,7 @@ export interface Submission {
   content: Buffer;
 }
 
-/** How a transport reaches the user. */
+/** A transport's access to the user. */
 export interface TransportHooks {
   prompter?: Prompter;
   /** Stops the delivery. */
@@ -32,7 +32,7 @@ export interface Transport {
   close(): void;
 }
 
-/** A failure after which some may have the mail. Any other error from a transport means that nobody has. */
+/** A failure after which some recipients may have the mail. After any other error, none has. */
 export class PartialDelivery extends UserError {
   constructor(
     cause: string,
@@ -43,7 +43,7 @@ export class PartialDelivery extends UserError {
   }
 }
 
-/** The server would not take these addresses. Each has the server's answer. */
+/** The server rejected these addresses. Each maps to its reply. */
 export class RecipientsRefused extends UserError {
   constructor(
     host: string,

@@ -19,7 +19,7 @@ interface ReviewKey {
   /** For the bottom line, which has room for only a few. */
   label?: string;
   help: string;
-  /** Gives what to tell the user if that is the end of the draft. */
+  /** Returns a status message if the draft was sent or discarded. */
   run(context: ReaderContext, draft: Draft): Promise<string | undefined> | Promise<void>;
 }
 
@@ -47,7 +47,7 @@ function valuesOf(draft: Draft, name: string): string[] {
 
 async function editAddresses(context: ReaderContext, draft: Draft, name: string): Promise<void> {
   const { completeAddress } = await import("../../compose/addresses/completion.ts");
-  // The comma is there for the next address, and goes again if none is typed.
+  // The trailing comma is ready for another address, and is removed if none is typed.
   const initial = valuesOf(draft, name)
     .map((value) => `${value}, `)
     .join("");
@@ -124,7 +124,7 @@ function keysScreen(): TextScreen {
   return new TextScreen("Keys for a draft", textOf(lines));
 }
 
-/** A draft as it will be sent, with one key for each thing that can become of it. */
+/** The draft as it will be sent, with a key for each action on it. */
 class ReviewScreen extends TextScreen {
   override readonly actions: readonly Action[] = [
     ...KEYS.map((key): Action => ({ ...key, run: (context) => this.act(context, key) })),

@@ -114,3 +114,8 @@ export function localDate(clock: number): MailDate {
 export function greenwichDate(clock: number): MailDate {
   return dateInZone(clock, 0, false);
 }
+
+/** The present moment, as a Date field or an annotation writes it. */
+export function currentDateText(): string {
+  return dateText(localDate(Math.floor(Date.now() / 1000)));
+}

@@ -1,11 +1,11 @@
 import { UserError } from "../../base/errors.ts";
 import { addAttachments } from "../../compose/draft/attachments.ts";
 import { guardedText } from "../../compose/draft/guard.ts";
-import { currentDateText } from "../../compose/draft/stamp.ts";
 import type { Digest } from "../../compose/template/encapsulate.ts";
 import { forwardedBody, forwardedFiles, nextDigest, sourceOf } from "../../compose/template/forward.ts";
 import type { Original } from "../../compose/template/quote.ts";
 import { DEFAULT_WIDTH, fillTemplate, readTemplate, withBody } from "../../compose/template/template.ts";
+import { currentDateText } from "../../header/date.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";

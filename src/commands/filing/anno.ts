@@ -1,6 +1,6 @@
 import { basename, join } from "node:path";
 import { UserError } from "../../base/errors.ts";
-import { currentDateText } from "../../compose/draft/stamp.ts";
+import { currentDateText } from "../../header/date.ts";
 import { type Annotation, annotate, annotationsIn, removeAnnotations } from "../../store/annotate.ts";
 import { filesOf } from "../../store/folder.ts";
 import { MessageFile } from "../../store/message.ts";

@@ -1,4 +1,6 @@
 // The messages that a draft answers, forwards or redistributes, and their annotation once it is sent.
+
+import { currentDateText } from "../../header/date.ts";
 import { annotate } from "../../store/annotate.ts";
 import type { MailContext } from "../../store/context.ts";
 import type { Folder } from "../../store/folder.ts";
@@ -6,7 +8,6 @@ import { listFolders } from "../../store/folder-tree.ts";
 import { locate } from "../../store/locate.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { isInPlace, type MessageRef } from "../../store/reference.ts";
-import { currentDateText } from "./stamp.ts";
 
 /** A refiled message goes to the end of its new folder, so a search need not read all of the user's mail. */
 const RECENT_MESSAGES = 200;

@@ -3,6 +3,7 @@
 import { randomBytes } from "node:crypto";
 import { UserError } from "../../base/errors.ts";
 import { type Address, properAddresses } from "../../header/address.ts";
+import { currentDateText } from "../../header/date.ts";
 import { isAddressField, isPostInstruction, isPrivateField } from "../../header/field-names.ts";
 import {
   addressField,
@@ -15,7 +16,6 @@ import type { EnvelopeSender } from "../../net/smtp/transport.ts";
 import type { Aliases } from "../addresses/aliases.ts";
 import { addressesIn, envelopeAddress, parseAddressField, resentPrefix } from "../addresses/recipients.ts";
 import type { DraftField, DraftText } from "../draft/draft-text.ts";
-import { currentDateText } from "../draft/stamp.ts";
 
 export interface FieldOptions {
   aliases: Aliases;

@@ -11,7 +11,7 @@ import { IN_2020, Keyring } from "../support/keyring.ts";
 import { describeWith } from "../support/packages.ts";
 
 const TEXT = Buffer.from("Meet at noon.\r\n");
-const QUIETLY = { mayAsk: false };
+const NO_PINENTRY = { mayAsk: false };
 
 it("reads any user's name back from a key listing", () => {
   const escaped = (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`;
@@ -84,7 +84,9 @@ describeWith(["gnupg"], "gpg", () => {
 
   describe("decrypting", () => {
     it("gives the text and the signature inside", async () => {
-      expect(await decrypt(mine.context(), encryptedToMe("-u", keys.ana, "--sign"), QUIETLY)).toMatchObject({
+      expect(
+        await decrypt(mine.context(), encryptedToMe("-u", keys.ana, "--sign"), NO_PINENTRY),
+      ).toMatchObject({
         text: TEXT,
         wasEncrypted: true,
         signatures: [{ outcome: "holds", key: { fingerprint: keys.ana } }],
@@ -92,7 +94,7 @@ describeWith(["gnupg"], "gpg", () => {
     });
 
     it("does not call a message encrypted that is only signed", async () => {
-      const result = await decrypt(mine.context(), signedBy("ana", "--sign"), QUIETLY);
+      const result = await decrypt(mine.context(), signedBy("ana", "--sign"), NO_PINENTRY);
       expect(result).toMatchObject({ text: TEXT, wasEncrypted: false });
     });
 
@@ -103,7 +105,7 @@ describeWith(["gnupg"], "gpg", () => {
       const spliced = [Buffer.concat([encryptedToMe(), literal]), Buffer.concat([literal, encryptedToMe()])];
       mine.home.write(".gnupg/gpg.conf", "ignore-mdc-error\n");
       for (const message of [changed, encryptedToMe("--rfc2440"), ...spliced]) {
-        const result = await decrypt(mine.context(), message, QUIETLY);
+        const result = await decrypt(mine.context(), message, NO_PINENTRY);
         expect(result).toEqual({ problem: "it fails its integrity check", isLocked: false });
       }
       mine.home.write(".gnupg/gpg.conf", "");
@@ -111,7 +113,7 @@ describeWith(["gnupg"], "gpg", () => {
 
     it("says when the message is for someone else", async () => {
       const message = theirs.gpg(["-r", keys.ana, "--encrypt"], TEXT);
-      expect((await decrypt(mine.context(), message, QUIETLY)).problem).toMatch(/none of the keys/);
+      expect((await decrypt(mine.context(), message, NO_PINENTRY)).problem).toMatch(/none of the keys/);
     });
 
     it("asks for a passphrase only when it may, and when the agent lacks it", async () => {
@@ -122,7 +124,7 @@ describeWith(["gnupg"], "gpg", () => {
       );
       locked.stopAgent();
       locked.answerPinentry();
-      expect(await decrypt(locked.context(), message, QUIETLY)).toMatchObject({ isLocked: true });
+      expect(await decrypt(locked.context(), message, NO_PINENTRY)).toMatchObject({ isLocked: true });
       expect(locked.timesAsked()).toBe(0);
       const cancelled = await decrypt(locked.context(), message, { mayAsk: true });
       expect(cancelled).toEqual({ problem: "the passphrase was not given", isLocked: true });

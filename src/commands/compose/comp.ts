@@ -1,6 +1,6 @@
 import { UserError } from "../../base/errors.ts";
 import { Draft } from "../../compose/draft/draft.ts";
-import { isUsersDraft, withoutInstructions, withoutMessageId } from "../../compose/draft/reuse.ts";
+import { isUsersDraft, withoutInstructions, withoutMessageId } from "../../compose/template/from-message.ts";
 import { applyMailto, isMailto } from "../../compose/template/mailto.ts";
 import { DEFAULT_WIDTH, fillTemplate, readTemplate, withBody } from "../../compose/template/template.ts";
 import { Header } from "../../header/fields.ts";
@@ -9,8 +9,8 @@ import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, selectOneMessage } from "../core/selection.ts";
 import { askForEmptyFields, chooseAuthor, fromComponent, signatureFor } from "./author.ts";
+import { draftFolderName, existingDraft } from "./choose-draft.ts";
 import { compose, editAndReview, isForFrontEnd } from "./compose.ts";
-import { draftFolderName, existingDraft } from "./draft-place.ts";
 import { joinedArguments } from "./original.ts";
 import { ADDRESS_SWITCHES, BUILD_SWITCH, COMPOSE_SWITCHES, SUBJECT_SWITCH } from "./switches.ts";
 

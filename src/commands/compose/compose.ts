@@ -5,17 +5,17 @@ import { type DraftDetails, draftEnvironment } from "../../compose/draft/details
 import { Draft } from "../../compose/draft/draft.ts";
 import { backUpDraft } from "../../compose/draft/draft-text.ts";
 import { defaultEditor } from "../../compose/draft/editor.ts";
+import { type NewDraft, writeDraft } from "../../compose/draft/files.ts";
 import type { Origin } from "../../compose/draft/origin.ts";
-import { type NewDraft, writeDraft } from "../../compose/draft/place.ts";
 import { referForRecord, referToAll } from "../../store/reference.ts";
 import { commandLineOf } from "../../system/command-line.ts";
 import { runOnTerminal } from "../../system/programs.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
 import type { Selection } from "../core/selection.ts";
-import { askWhatNow } from "./draft-dialogue.ts";
-import { assertNotDirectory, saveNewDraft } from "./draft-place.ts";
+import { assertNotDirectory, saveNewDraft } from "./choose-draft.ts";
 import type { ANNOTATE_SWITCHES, COMPOSE_SWITCHES } from "./switches.ts";
+import { askWhatNow } from "./whatnow-prompt.ts";
 
 type ComposeArguments = Arguments<keyof typeof COMPOSE_SWITCHES>;
 

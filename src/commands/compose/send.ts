@@ -2,7 +2,7 @@ import { Draft } from "../../compose/draft/draft.ts";
 import { SEND_SWITCHES } from "../../compose/send/send-settings.ts";
 import { safeLine } from "../../text/safe.ts";
 import { defineCommand } from "../core/command.ts";
-import { existingDrafts } from "./draft-place.ts";
+import { existingDrafts } from "./choose-draft.ts";
 import { inheritedDetails } from "./inherited.ts";
 
 export const send = defineCommand({

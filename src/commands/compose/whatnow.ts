@@ -1,8 +1,8 @@
 import { Draft } from "../../compose/draft/draft.ts";
 import { DRAFT_FOLDER_SWITCHES } from "../../compose/send/send-settings.ts";
 import { defineCommand } from "../core/command.ts";
+import { existingDraft } from "./choose-draft.ts";
 import { review } from "./compose.ts";
-import { existingDraft } from "./draft-place.ts";
 import { inheritedDetails } from "./inherited.ts";
 import { EDITOR_SWITCHES } from "./switches.ts";
 

@@ -3,7 +3,7 @@ import { postproc, runPostprocForWhom } from "../../compose/send/send-programs.t
 import { ALIAS_SWITCH, DRAFT_SWITCHES, sendSwitches } from "../../compose/send/send-settings.ts";
 import { TRANSPORT_SWITCHES } from "../../net/smtp/settings.ts";
 import { defineCommand } from "../core/command.ts";
-import { existingDraft } from "./draft-place.ts";
+import { existingDraft } from "./choose-draft.ts";
 import { listRecipients } from "./list-recipients.ts";
 
 export const whom = defineCommand({

@@ -3,7 +3,7 @@ import { basename, dirname, isAbsolute, join } from "node:path";
 import { attempt, Cancelled, UserError } from "../../base/errors.ts";
 import { runRemovalProgram } from "../../mail/filing/removers.ts";
 import { Fixer, type FixOptions } from "../../mail/mhfixmsg/fixer.ts";
-import { assertCharset } from "../../mail/mhfixmsg/texts.ts";
+import { assertCharset } from "../../mail/mhfixmsg/text-fixes.ts";
 import { MessageFile } from "../../store/message.ts";
 import { BACKUP_PREFIX } from "../../store/mh-folder.ts";
 import { replaceFile } from "../../system/replace-file.ts";

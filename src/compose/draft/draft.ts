@@ -4,7 +4,7 @@ import { explain, UserError } from "../../base/errors.ts";
 import type { Identity } from "../../profile/identities.ts";
 import type { MailContext } from "../../store/context.ts";
 import type { MailStore } from "../../store/mail-store.ts";
-import { guardUntrustedDirectives, runMhbuild } from "../mhbuild/build-mime.ts";
+import { guardUntrustedDirectives, runMhbuild } from "../mhbuild/mime-command.ts";
 import { annotateAfterSending, warnOnFailure } from "../send/after-sending.ts";
 import { holdsDecryptedText, type PgpOptions, pgpOptionsOf, withPgpOptions } from "../send/openpgp.ts";
 import type { SendReport } from "../send/post.ts";
@@ -15,11 +15,11 @@ import { type DraftDetails, detailsFromRecord, toStoredOrigin } from "./details.
 import { backUpDraft, DraftText, readDraftBytes, rewriteDraft, withField } from "./draft-text.ts";
 import { defaultEditor, editorAfter, runEditor } from "./editor.ts";
 import { removeEnclosures } from "./enclosures.ts";
+import { eraseDraft, refileDraft, restrictModeIfDecrypted, writeDraft } from "./files.ts";
 import { withIdentity } from "./identity.ts";
+import { migrateLegacyOrigin, removeLegacyOrigin } from "./legacy-origin.ts";
 import { locateOriginals } from "./origin.ts";
-import { eraseDraft, refileDraft, restrictModeIfDecrypted, writeDraft } from "./place.ts";
 import { DraftRecord } from "./record.ts";
-import { migrateLegacyOrigin, removeLegacyOrigin } from "./released-note.ts";
 import { type DraftSummary, summarize } from "./summary.ts";
 
 /**

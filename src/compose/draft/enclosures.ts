@@ -15,7 +15,7 @@ import { isEncrypted } from "../../mime/summary.ts";
 import type { GpgContext } from "../../pgp/gpg.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { readHead, type StoredMessage } from "../../store/message.ts";
-import { decodedLine } from "../template/readable-header.ts";
+import { decodedLine } from "../template/decoded-header.ts";
 
 function enclosureRoot(store: MailStore): string {
   return join(store.root, ".enclosures");

@@ -14,8 +14,8 @@ import { decodeText } from "../../text/charset.ts";
 import { toUnixLineEnds } from "../../text/line-ends.ts";
 import { MAX_MESSAGE_BYTES } from "../draft/draft-text.ts";
 import { guarded, withoutGuards } from "../draft/guard.ts";
-import type { Content, FileContent, ForwardContent, TextContent } from "./contents.ts";
 import { discreteEntity, type EntityOptions, externalEntity, withAttributes } from "./entities.ts";
+import type { Content, FileContent, ForwardContent, TextContent } from "./syntax-tree.ts";
 
 export interface ContentOptions extends EntityOptions {
   /** Whether the messages of a digest get no Content-Type of their own, so that older programs can burst it. */

@@ -17,7 +17,7 @@ import { withScratchFile } from "../../system/scratch-file.ts";
 import { decodeText } from "../../text/charset.ts";
 import { safeText } from "../../text/safe.ts";
 import { type DraftField, type DraftText, unfold } from "../draft/draft-text.ts";
-import type { ParameterizedValue } from "./contents.ts";
+import type { ParameterizedValue } from "./syntax-tree.ts";
 
 export const CONVERT_FIELD = /^nmh-mhbuild-(file|args)-(.+)$/i;
 const LEADING_CONTENT_TYPE = /^content-type:(.*(?:\n[ \t].*)*)\n\n/i;

@@ -1,7 +1,7 @@
 // One `#` line of a composition file.
 import { UserError } from "../../base/errors.ts";
 import type { TransferEncoding } from "../../mime/write/transfer-encoding.ts";
-import type { Content, ContentAttributes, ParameterizedValue } from "./contents.ts";
+import type { Content, ContentAttributes, ParameterizedValue } from "./syntax-tree.ts";
 
 const ENCODINGS = new Map<string, TransferEncoding>([
   ["8bit", "8bit"],

@@ -7,7 +7,7 @@ import { fold, structuredField } from "../../mime/write/encode-fields.ts";
 import { appendFields, type Entity, leafEntity, serialize } from "../../mime/write/entity.ts";
 import type { TransferEncoding } from "../../mime/write/transfer-encoding.ts";
 import { domainOf, withLineEnds } from "../../mime/write/transfer-encoding.ts";
-import type { ContentAttributes, ExternalContent, ParameterizedValue } from "./contents.ts";
+import type { ContentAttributes, ExternalContent, ParameterizedValue } from "./syntax-tree.ts";
 
 export interface EntityOptions {
   /** Whether a content that names no Content-ID gets one. */

@@ -18,11 +18,11 @@ import { readAttachments } from "../draft/attachments.ts";
 import { DraftText, readDraftBytes } from "../draft/draft-text.ts";
 import { withoutGuards } from "../draft/guard.ts";
 import { ContentBuilder, type ContentOptions } from "./content-builder.ts";
-import type { Content } from "./contents.ts";
 import { CONVERT_FIELD, convertedParts } from "./convert.ts";
 import { discreteEntity, withAttributes } from "./entities.ts";
 import { encodeHeaderField, type HeaderEncoding } from "./header.ts";
 import { asPlainText, parseComposition } from "./parse.ts";
+import type { Content } from "./syntax-tree.ts";
 
 export interface MhbuildOptions extends Partial<ContentOptions> {
   /** For send: a draft that is MIME already is left alone, and `#` lines are text unless `directives` is set. */

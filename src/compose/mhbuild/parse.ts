@@ -1,8 +1,8 @@
 // The body of a composition file: text, with mhbuild's directives between its lines.
 import { UserError } from "../../base/errors.ts";
 import { decodeText } from "../../text/charset.ts";
-import type { Content, MultipartContent, TextContent } from "./contents.ts";
 import { parseDirective } from "./directive.ts";
+import type { Content, MultipartContent, TextContent } from "./syntax-tree.ts";
 
 /** Mail programs refuse to read a message that nests deeper. */
 const MAX_NESTING = 32;

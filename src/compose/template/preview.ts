@@ -3,7 +3,7 @@ import { parseSwitches, Switches } from "../../profile/switches.ts";
 import type { MailContext } from "../../store/context.ts";
 import { readHead, type StoredMessage } from "../../store/message.ts";
 import { identitiesAddressed } from "../draft/identity.ts";
-import { decodedHeader } from "./readable-header.ts";
+import { decodedHeader } from "./decoded-header.ts";
 import { replyOptions } from "./reply.ts";
 import { compileTemplate, DEFAULT_WIDTH, fillReply, fillTemplate } from "./template.ts";
 

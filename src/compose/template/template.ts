@@ -14,7 +14,7 @@ import { User } from "../../store/user.ts";
 import { readUserFile } from "../../system/user-file.ts";
 import { withSeparator } from "../draft/draft-text.ts";
 import { guardedDraft } from "../draft/guard.ts";
-import { decodedLine } from "./readable-header.ts";
+import { decodedLine } from "./decoded-header.ts";
 
 export const DEFAULT_WIDTH = 72;
 /** Components that only the command line may supply. */

@@ -22,8 +22,8 @@ import {
   fixBoundary,
   fixCompositeEncoding,
   reencodeFileNames,
-} from "./labels.ts";
-import { convertCharset, decodeBody } from "./texts.ts";
+} from "./header-fixes.ts";
+import { convertCharset, decodeBody } from "./text-fixes.ts";
 
 export interface FixOptions {
   /** The widest domain that decoded text may have. Undefined leaves text encoded. */

@@ -44,7 +44,7 @@ file: <list
 /** The one difference: nmh leaves the forwarded line as a directive. */
 const withGuard = (text: string) => text.replace("\n#forw x", "\n\u200b#forw x");
 
-function furnishedHome() {
+function homeWithFixtures() {
   const home = new SendmailHome("Alternate-Mailboxes: alt@example.org\nAliasfile: aliases");
   home.env.TMH_ETC = "/etc/nmh";
   home.folder("inbox", MESSAGES);
@@ -83,7 +83,7 @@ describeWith(["nmh"], "beside nmh, with its stock templates", () => {
     "comp +inbox 3",
   ])("%s -build writes the same bytes", (line) => {
     const [ours, theirs] = (["tmh", "nmh"] as const).map((program) => {
-      const home = furnishedHome();
+      const home = homeWithFixtures();
       const words = line.replace("Mail/", home.path("Mail/")).split(" ");
       expect(home[program]([...words, "-build"])).toMatchObject({ status: 0, err: "" });
       const text = home.read(line.startsWith("repl") ? "Mail/reply" : "Mail/draft").replace(home.dir, "");
@@ -95,7 +95,7 @@ describeWith(["nmh"], "beside nmh, with its stock templates", () => {
 
   it("quotes at the width of the profile's mhl line", () => {
     const [ours, theirs] = ["tmh", "nmh"].map((program) => {
-      const home = furnishedHome();
+      const home = homeWithFixtures();
       home.write(".mh_profile", `${home.read(".mh_profile")}mhl: -nobell -width 102\n`);
       home[program](["repl", "1", "-format", "-build"]);
       return home.read("Mail/reply");
@@ -111,7 +111,7 @@ describeWith(["nmh"], "beside nmh, with its stock templates", () => {
     "ali -user frated@UCI.example f@x.example nobody@x.example",
     "whom -mts smtp ./letter",
   ])("%s prints the same", (line) => {
-    const home = furnishedHome();
+    const home = homeWithFixtures();
     home.write(
       "letter",
       draft({ To: "team, named, extra", cc: "blind, self", Bcc: "s2@x.example", Dcc: "d, file" }),
@@ -133,7 +133,7 @@ describeWith(["nmh"], "beside nmh, with its stock templates", () => {
       ["-component", "To", "-delete", "-number", "all"],
     ];
     const [ours, theirs] = (["tmh", "nmh"] as const).map((program) => {
-      const home = furnishedHome();
+      const home = homeWithFixtures();
       return steps.map((words) => [home[program](["anno", "2", ...words]), home.read("Mail/inbox/2")]);
     });
     expect(ours).toEqual(theirs);
@@ -141,7 +141,7 @@ describeWith(["nmh"], "beside nmh, with its stock templates", () => {
 
   it("hands a whatnowproc the same variables", () => {
     const [ours, theirs] = (["tmh", "nmh"] as const).map((program) => {
-      const home = furnishedHome();
+      const home = homeWithFixtures();
       const show = home.script("show", 'env | grep "^mh\\|^editalt" | sort; cat "$mhdraft"');
       const run = (line: string) =>
         home[program]([...line.split(" "), "-editor", "ed", "-whatnowproc", show]).out;
@@ -154,7 +154,7 @@ describeWith(["nmh"], "beside nmh, with its stock templates", () => {
   });
 
   it("lets nmh's post be the postproc, for a reply and for dist", () => {
-    const home = furnishedHome();
+    const home = homeWithFixtures();
     home.write(".mh_profile", `${home.read(".mh_profile")}postproc: /usr/lib/mh/post\n`);
     home.folder("outbox", []);
     expect(home.send(draft({ To: "fred", Subject: "Olá", Fcc: "+outbox" }))).toMatchObject({

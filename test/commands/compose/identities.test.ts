@@ -106,7 +106,7 @@ describe("a reply", () => {
     await expect(press(homeWith([mail()]), "repl -list")).rejects.toThrow("not from a mailing list");
   });
 
-  it("quotes the alternative that is on the screen, and marks the original as seen", async () => {
+  it("quotes the alternative that is on the screen, and takes the original out of the unseen sequence", async () => {
     const body = "--b\n\nPlain words\n--b\nContent-Type: text/html\n\n<p>Rich words\n--b--\n";
     const home = homeWith([]).folder(
       "inbox",

@@ -9,7 +9,7 @@ const MESSAGE = mail(
   { From: `"${COMMAND}" <e@example.net>`, Date: undefined, "Message-ID": "<1@x>" },
   `Look:\n${COMMAND}\n## two\n`,
 );
-const WAYS = [
+const DRAFT_SOURCES = [
   ["a name in the attribution", "repl 1", `${COMMAND} wrote:`],
   ["a name in a template", "repl 1 -form named -noformat", `${COMMAND} says`],
   ["a bare quote", "repl 1 -filter bare", `Look:\n${COMMAND}\n## two\n`],
@@ -35,7 +35,7 @@ async function expectText(home: SendmailHome, text: string) {
 }
 
 describe("a directive in mail", () => {
-  it.each(WAYS)("stays text as %s, in a draft that is kept and resumed", async (_, line, text) => {
+  it.each(DRAFT_SOURCES)("stays text as %s, in a draft that is kept and resumed", async (_, line, text) => {
     const home = await keptDraft(line);
     expect(answer(home, "comp -use -noedit", "mime", "send")).toMatchObject({ status: 0, err: "" });
     await expectText(home, text);
@@ -80,7 +80,7 @@ describe("a directive in mail", () => {
 });
 
 describeWith(["nmh"], "a directive in mail, under nmh's mhbuild", () => {
-  it.each(WAYS)("stays text as %s", async (_, line, text) => {
+  it.each(DRAFT_SOURCES)("stays text as %s", async (_, line, text) => {
     const home = await keptDraft(line);
     expect(home.nmh(["mhbuild", "Mail/drafts/1"]).status).toBe(0);
     answer(home, "send -draftmessage 1");

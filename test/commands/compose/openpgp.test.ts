@@ -6,7 +6,7 @@ import { Keyring } from "../../support/keyring.ts";
 import { describeWith } from "../../support/packages.ts";
 import { answer, draft, homeWith, press, type SendmailHome } from "./support.ts";
 
-const AWKWARD = "From here on \ntrailing tab\t\n.\nGrüße\n";
+const FRAGILE_TEXT = "From here on \ntrailing tab\t\n.\nGrüße\n";
 
 describeWith(["gnupg"], "writing with OpenPGP", () => {
   let home: SendmailHome;
@@ -45,10 +45,13 @@ describeWith(["gnupg"], "writing with OpenPGP", () => {
 
   it.each([
     ["text", draft({}, "From here on \nplain\n")],
-    ["an enclosed 8-bit message", draft({ Attach: "old.eml" }, AWKWARD)],
-    ["finished MIME", draft({ "Content-Type": "multipart/mixed; boundary=b" }, `--b \n\n${AWKWARD}--b--\n`)],
+    ["an enclosed 8-bit message", draft({ Attach: "old.eml" }, FRAGILE_TEXT)],
+    [
+      "finished MIME",
+      draft({ "Content-Type": "multipart/mixed; boundary=b" }, `--b \n\n${FRAGILE_TEXT}--b--\n`),
+    ],
   ])("signs %s so that no relay has cause to change it", async (_, content) => {
-    home.write("old.eml", `Subject: old \n\n${AWKWARD}`);
+    home.write("old.eml", `Subject: old \n\n${FRAGILE_TEXT}`);
     expect(home.send(content, ["-sign"])).toMatchObject({ status: 0, err: "" });
     const [{ text, raw }] = sent();
     expect(text).not.toMatch(/[^\t\n -~]|[ \t]\n|\nFrom /);
@@ -127,7 +130,7 @@ describeWith(["gnupg"], "writing with OpenPGP", () => {
     expect(home.run("grep", ["-rl", "Stolen words", "Mail"]).out).toBe("");
   });
 
-  it("gives no plain text to a sendproc, and stops at a misspelt wish", () => {
+  it("gives no plain text to a sendproc, and stops at a misspelt OpenPGP option", () => {
     const other = homeWith([], "sendproc: cat");
     other.write("Mail/drafts/1", draft({ "Nmh-OpenPGP": "encrypt" }));
     expect(answer(other, "whatnow -draftmessage 1", "send").err).toContain("cat would get its plain text");

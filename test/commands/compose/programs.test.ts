@@ -131,7 +131,7 @@ describe("the record of a kept draft", () => {
     expect(readdirSync(home.path("Mail/.tmh-drafts"))).toEqual([]);
   });
 
-  it("outlasts a copy of the mail directory", async () => {
+  it("survives a copy of the mail directory", async () => {
     const [home, copy] = [homeWith(two), homeWith([])];
     await press(home, "dist 2 -to b@x.example");
     cpSync(home.path("Mail"), copy.path("Mail"), { recursive: true, preserveTimestamps: true });

@@ -59,12 +59,12 @@ describe("send", () => {
     ["a lost separator", "From: a@x.example\nDear Ana,\nBcc: b@x.example\n", ":2: expected a header"],
     ["an alias loop", draft({ To: "ping" }), "aliases:1: aliases form a loop: ping -> pong -> ping"],
     ["a command as an address", draft({ To: '"|touch x"' }), "not an address that is safe"],
-  ])("keeps the draft and sends nothing, given %s", (_, content, complaint) => {
+  ])("keeps the draft and sends nothing, given %s", (_, content, expectedError) => {
     const home = new SendmailHome("Aliasfile: aliases");
     home.write("Mail/aliases", "ping: pong\npong: ping\n");
     truncateSync(home.write("huge", ""), 2 ** 31);
     const { status, err } = home.send(content);
-    expect(err).toContain(complaint);
+    expect(err).toContain(expectedError);
     expect([status, home.sent(), home.read("Mail/drafts/1")]).toEqual([1, [], content]);
   });
 

@@ -28,7 +28,7 @@ function build(draft: string | Buffer, options = {}) {
 }
 
 /** What a message says, whatever its boundaries, identifiers and quoting. */
-async function meaningOf(message: string | Buffer) {
+async function parsedParts(message: string | Buffer) {
   const describe = async (part: Part) => {
     const chunks: Buffer[] = [];
     if (!isMultipart(part)) for await (const chunk of decodedChunks(part, context.pacer)) chunks.push(chunk);
@@ -73,21 +73,21 @@ describeWith(["nmh"], "mhbuild makes what nmh's makes", () => {
     const [theirs, ours] = ["theirs", "ours"].map((name) => home.write(name, HEADER + body));
     expect(home.nmh(["mhbuild", ...switches, theirs]).status).toBe(0);
     await new Session(home).must(`mhbuild ${switches.join(" ")} ${ours}`);
-    expect(await meaningOf(home.read("ours"))).toEqual(await meaningOf(home.read("theirs")));
+    expect(await parsedParts(home.read("ours"))).toEqual(await parsedParts(home.read("theirs")));
     expect(home.read("ours").split("MIME")[0]).toBe(home.read("theirs").split("MIME")[0]);
     expect(home.read(",ours.orig")).toBe(HEADER + body);
   });
 });
 
 it("sends a guarded line as the text that it was", async () => {
-  const { content, parameters } = await meaningOf(
+  const { content, parameters } = await parsedParts(
     await build(HEADER + guardedText(`#text/plain ${text}\n##\n`)),
   );
   expect([content, parameters]).toEqual([`#text/plain ${text}\n##\n`, [["charset", "us-ascii"]]]);
 });
 
 it("obeys directives again after #pop", async () => {
-  const { parts } = await meaningOf(await build(`${HEADER}#off\n#a\n#pop\n##b\n#text/plain |echo c\n`));
+  const { parts } = await parsedParts(await build(`${HEADER}#off\n#a\n#pop\n##b\n#text/plain |echo c\n`));
   expect(parts.map(({ content }) => content)).toEqual(["#a\n#b\n", "c\n"]);
 });
 
@@ -131,7 +131,7 @@ it("encodes the header, but not the instructions in it", async () => {
   );
   expect(await header("quoted")).toContain("To: =?UTF-8?Q?Jos=C3=A9?= <j@example.org>\n");
   expect(await header("utf-8")).toBe(draft.split("Attach")[0]);
-  expect((await meaningOf(await build(draft))).parts[1].disposition).toEqual([
+  expect((await parsedParts(await build(draft))).parts[1].disposition).toEqual([
     "attachment",
     ["filename", "note.txt"],
   ]);
@@ -139,13 +139,13 @@ it("encodes the header, but not the instructions in it", async () => {
 
 it("reads a draft the same however it was saved", async () => {
   const draft = `${HEADER}café\n#text/plain [déjà] \\\n ${text}\n`;
-  const clean = await meaningOf(await build(draft));
+  const clean = await parsedParts(await build(draft));
   const saved = [
     `\ufeff${draft.replaceAll("\n", "\r\n")}`,
     Buffer.from(draft, "latin1"),
     Buffer.from(`\ufeff${draft}`, "utf16le"),
   ];
-  for (const bytes of saved) expect(await meaningOf(await build(bytes))).toEqual(clean);
+  for (const bytes of saved) expect(await parsedParts(await build(bytes))).toEqual(clean);
 });
 
 it("converts the parts of an original, and obeys nothing in them", async () => {
@@ -158,7 +158,7 @@ it("converts the parts of an original, and obeys nothing in them", async () => {
   const original = home.write("original", mail({ "Content-Type": "multipart/mixed; boundary=x" }, body));
   const fields = `Nmh-mhbuild-file-text/plain: ${original}\nNmh-mhbuild-file-text/x-vote: ${original}\nNmh-mhbuild-args-text/x-vote: and no\n`;
   const built = await build(`${fields}${HEADER}Mine.\n`);
-  const [quotation, ballot, ...others] = (await meaningOf(built)).parts;
+  const [quotation, ballot, ...others] = (await parsedParts(built)).parts;
   expect(Buffer.from(quotation.content, "latin1").toString()).toBe(
     `Mine.\n\n> café\n> #text/plain ${text}\n`,
   );

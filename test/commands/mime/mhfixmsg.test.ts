@@ -53,7 +53,7 @@ it("renders HTML itself, and decodes the header", async () => {
   );
 });
 
-it("repairs labels, and sets a list's footer apart from base64", async () => {
+it("repairs header fields, and splits a list's footer off base64", async () => {
   const file =
     'Content-Type: application/octet-stream; name="=?utf-8?q?=C3=A9.txt?=";\nContent-Transfer-Encoding: base64\n\naGkK\n\n-- \nThe list\n';
   const text = await fixed(

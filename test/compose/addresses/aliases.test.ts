@@ -32,8 +32,8 @@ describe("aliases", () => {
     ["a b@x\n", 'aliases:1: expected "alias: addresses"'],
     ["\na: Bob b@x\n", 'aliases:2: bad address "Bob b@x"'],
     [`a: n0\n${Array.from({ length: 5000 }, (_, n) => `n${n}: n${n + 1}\n`).join("")}`, "nest over 100 deep"],
-  ])("names the place of mistake %#", (file, complaint) => {
-    expect(() => expand(file, "a")).toThrow(complaint);
+  ])("names the file and line of mistake %#", (file, expectedError) => {
+    expect(() => expand(file, "a")).toThrow(expectedError);
   });
 
   it("expands each alias once, however often it is used", () => {

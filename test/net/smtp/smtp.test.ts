@@ -7,7 +7,7 @@ import { ACCOUNT, startSmtpServer } from "../../support/smtp-server.ts";
 
 const SENDER = { address: "test@example.org", isExplicit: false };
 const people = (count: number) => Array.from({ length: count }, (_, index) => `p${index}@example.org`);
-const refusal = (responseCode: number, text: string) => Object.assign(new Error(text), { responseCode });
+const rejection = (responseCode: number, text: string) => Object.assign(new Error(text), { responseCode });
 
 function senderTo({ port }, switches: string[] = [], answers: string[] = []) {
   const store = new Home().store();
@@ -26,8 +26,8 @@ function senderTo({ port }, switches: string[] = [], answers: string[] = []) {
 
 function limitedTo(limit: number, code = 452) {
   return ({ address }, { envelope }, done) => {
-    if (address.startsWith("full")) done(refusal(code, "Mailbox full"));
-    else done(envelope.rcptTo.length >= limit ? refusal(code, "Too many recipients") : undefined);
+    if (address.startsWith("full")) done(rejection(code, "Mailbox full"));
+    else done(envelope.rcptTo.length >= limit ? rejection(code, "Too many recipients") : undefined);
   };
 }
 
@@ -51,7 +51,7 @@ it("says who has the mail if a later transaction fails", async () => {
   const server = await startSmtpServer({
     onRcptTo: limitedTo(2),
     onData: (stream, _session, done) =>
-      stream.resume().on("end", () => done(messages++ > 0 ? refusal(451, "Busy") : undefined)),
+      stream.resume().on("end", () => done(messages++ > 0 ? rejection(451, "Busy") : undefined)),
   });
   await expect(senderTo(server)(mail(), people(3))).rejects.toThrow(
     "It was sent to p0@example.org, p1@example.org. It was not sent to p2@example.org.",
@@ -87,7 +87,7 @@ it.each([
   const server = await startSmtpServer({
     allowInsecureAuth: true,
     onAuth: (_login, _session, done) =>
-      logins++ === 0 ? done(refusal(code, "No")) : done(null, { user: "u" }),
+      logins++ === 0 ? done(rejection(code, "No")) : done(null, { user: "u" }),
   });
   const answers = ["first", "second"];
   const send = senderTo(server, ["-sasl", "-user", ACCOUNT.user], answers);

@@ -12,7 +12,7 @@ import { safeLine } from "../../text/safe.ts";
 import type { CommandContext } from "../core/context.ts";
 import { runCommand } from "../core/run.ts";
 import { completeFile } from "../prompt/complete.ts";
-import { listFile } from "./draft-place.ts";
+import { listFile } from "./choose-draft.ts";
 import { whom } from "./whom.ts";
 
 /** As in nmh, the status is 0 only if the draft was sent or refiled. */

@@ -3,7 +3,7 @@ import { existsSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { Cancelled, UserError } from "../../base/errors.ts";
 import { backUpDraft, readDraftBytes } from "../../compose/draft/draft-text.ts";
-import { addDraft, type NewDraft, refileDraft, writeDraft } from "../../compose/draft/place.ts";
+import { addDraft, type NewDraft, refileDraft, writeDraft } from "../../compose/draft/files.ts";
 import type { DRAFT_FOLDER_SWITCHES } from "../../compose/send/send-settings.ts";
 import { isDirectory } from "../../store/folder-tree.ts";
 import type { MailStore } from "../../store/mail-store.ts";

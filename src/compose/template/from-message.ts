@@ -6,8 +6,8 @@ import type { Header } from "../../header/fields.ts";
 import type { Folder } from "../../store/folder.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { User } from "../../store/user.ts";
-import { partitionFields } from "./draft-text.ts";
-import { guardedDraft } from "./guard.ts";
+import { partitionFields } from "../draft/draft-text.ts";
+import { guardedDraft } from "../draft/guard.ts";
 
 /** Someone else's message, without the fields and directives that send or mhbuild would act on. */
 export function withoutInstructions(message: Buffer): Buffer {

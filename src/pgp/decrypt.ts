@@ -2,7 +2,7 @@ import { type GpgContext, type GpgResult, passphraseProblem, runGpg, runGpgWithP
 import { type Signature, signaturesIn } from "./signatures.ts";
 import type { GpgStatus } from "./status.ts";
 
-export type Decryption =
+type Decryption =
   | {
       text: Buffer;
       /** False for a "BEGIN PGP MESSAGE" block that was only signed. */

@@ -11,7 +11,7 @@ import { SpawnError, startProgram, waitForExit } from "../system/programs.ts";
 import { GpgStatus } from "./status.ts";
 
 /** Limits decompression, since a small message can expand without bound. */
-export const MAX_OUTPUT_BYTES = 256 * 1024 * 1024;
+const MAX_OUTPUT_BYTES = 256 * 1024 * 1024;
 const STATUS_DESCRIPTOR = 3;
 const SECOND_INPUT_DESCRIPTOR = 4;
 /** How gpg names `GpgRequest.secondInput`, in place of a file. */
@@ -37,7 +37,7 @@ export interface GpgContext {
   lendTerminal<Result>(work: () => Promise<Result>): Promise<Result>;
 }
 
-export interface GpgRequest {
+interface GpgRequest {
   args: string[];
   input?: Uint8Array;
   secondInput?: Uint8Array;

@@ -15,7 +15,7 @@ const UNUSABLE_BY_LETTER: Record<string, Key["unusableReason"]> = {
 const COLUMN = { type: 0, validity: 1, created: 5, name: 9, capabilities: 11 };
 const KEY_ID_DIGITS = 16;
 
-export interface UserId {
+interface UserId {
   /** Such as "Ana Lima <ana@example.org>". Whoever made the key chose it, so it is untrusted text. */
   name: string;
   /** In lower case. */
@@ -102,7 +102,7 @@ export function describeKey(key: Key, user: UserId | undefined = key.userIds[0])
   return `${user?.name ?? "an unnamed user"}, key ${keyIdOf(key.fingerprint)}`;
 }
 
-export interface ImportedKey {
+interface ImportedKey {
   key: Key;
   change: "new" | "updated" | "unchanged";
 }

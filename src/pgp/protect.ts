@@ -15,7 +15,7 @@ const HASH_NAMES: Record<string, string> = {
 };
 const SIG_CREATED_HASH = 2;
 
-export interface EncryptOptions {
+interface EncryptOptions {
   recipients: readonly Key[];
   /** Signs as it encrypts, as in section 6.2 of RFC 3156. */
   signer?: Key;

@@ -1,5 +1,5 @@
 // gpg's --status-fd output, as its doc/DETAILS describes. Unlike its other output, a message cannot forge it.
-export interface StatusLine {
+interface StatusLine {
   keyword: string;
   args: string[];
 }

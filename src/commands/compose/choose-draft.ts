@@ -15,7 +15,7 @@ import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, selectMessages } from "../core/selection.ts";
 
-export type DraftArguments = Arguments<keyof typeof DRAFT_FOLDER_SWITCHES>;
+type DraftArguments = Arguments<keyof typeof DRAFT_FOLDER_SWITCHES>;
 
 /** Undefined means the single file called `draft`. */
 export function draftFolderName({ store, view }: CommandContext, args: DraftArguments): string | undefined {
@@ -105,7 +105,7 @@ async function askDisposition(context: CommandContext, path: string, choices: st
   }
 }
 
-export interface SavedDraft {
+interface SavedDraft {
   path: string;
   /** Whether the user chose to go on with a draft that was already there. */
   isResumed: boolean;

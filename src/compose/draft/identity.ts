@@ -95,7 +95,7 @@ function accountOf(store: MailStore, folderName: string): Account | undefined {
 }
 
 /** The identity that has the name or the login of a folder's account. */
-export function identityOfFolder(store: MailStore, folderName: string): Identity | undefined {
+function identityOfFolder(store: MailStore, folderName: string): Identity | undefined {
   const account = accountOf(store, folderName);
   if (!account) return undefined;
   const known = identitiesOf(store).find((identity) => belongsTo(identity, account));

@@ -28,7 +28,7 @@ const DEFAULT_CONVERTERS = new Map([
 ]);
 
 /** With no type, it is text to append to the draft's text. */
-export interface ConvertedPart {
+interface ConvertedPart {
   type?: ParameterizedValue;
   content: Buffer;
 }

@@ -16,12 +16,12 @@ export interface EntityOptions {
   maxUnencoded: number;
 }
 
-export function parameterizedField(name: string, { value, parameters, comment }: ParameterizedValue): string {
+function parameterizedField(name: string, { value, parameters, comment }: ParameterizedValue): string {
   const field = structuredField(name, value, parameters);
   return comment === undefined ? field : `${field}\n ${fold(`(${encodeWords(comment, "Q", 52)})`)}`;
 }
 
-export function attributeFields(
+function attributeFields(
   { id, description, disposition }: ContentAttributes,
   { addsContentIds }: EntityOptions,
 ): string[] {

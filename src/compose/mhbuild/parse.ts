@@ -9,7 +9,7 @@ const MAX_NESTING = 32;
 const TOGGLE_DIRECTIVE = /^#(on|off|pop)\s*$/;
 const DESCRIPTION = /^content-description:(.*)/is;
 
-export interface Composition {
+interface Composition {
   path: string;
   body: Buffer;
   /** The number of the body's first line in the file. */

@@ -28,7 +28,7 @@ import {
   publicFields,
 } from "./outgoing-fields.ts";
 
-export interface OutgoingMail {
+interface OutgoingMail {
   sender: EnvelopeSender;
   submissions: Submission[];
   /** The message that the visible recipients get, for Fcc. */

@@ -38,7 +38,7 @@ export interface SendReport {
   fccFailed?: boolean;
 }
 
-export interface PostOptions {
+interface PostOptions {
   /** The message that a draft of Resent- fields redistributes. */
   redistributed?: Buffer;
   /** Set by the `post` command, which may itself be the postproc. */

@@ -10,7 +10,7 @@ import { encloseParts } from "../draft/enclosures.ts";
 import { type Digest, digestText, forwardedText, stuffDashes } from "./encapsulate.ts";
 import { formatWithMhl, guardedQuote, type Original, type QuoteFilter } from "./quote.ts";
 
-export interface ForwardOptions {
+interface ForwardOptions {
   /** Undefined to forward each message as it is stored. */
   quoteFilter: QuoteFilter | undefined;
   digest: Digest | undefined;

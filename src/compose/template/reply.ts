@@ -14,7 +14,7 @@ import { addressKey, DEFAULT_WIDTH, fillReply, type Reply, type ReplyOptions } f
 
 export const CC_TYPES = ["all", "to", "cc", "me"];
 
-export interface ReplyRequest {
+interface ReplyRequest {
   header: Header;
   isGroup: boolean;
   inReader: boolean;

@@ -25,7 +25,7 @@ const TEMPLATE_HASH = /(?<=^|%[|>]|%[<?]\{[^}]*\})#/gm;
 /** Stands for such a `#` while the template runs, so that all others can be guarded. Mail cannot guess it. */
 const HASH_PLACEHOLDER = `own${Math.random().toString(36).slice(2)}hash`;
 
-export interface TemplateInput extends Omit<FormatInput, "component"> {
+interface TemplateInput extends Omit<FormatInput, "component"> {
   header?: Header;
   /** What `%(localmbox)` gives, if not the Local-Mailbox. */
   mailbox?: string;

@@ -9,7 +9,7 @@ interface EntityHeader {
   fields: readonly string[];
 }
 
-export interface Leaf extends EntityHeader {
+interface Leaf extends EntityHeader {
   kind: "leaf";
   /** Already in the transfer encoding that the fields name. */
   body: Buffer;
@@ -21,7 +21,7 @@ export interface Multipart extends EntityHeader {
   parts: readonly Entity[];
 }
 
-export interface EnclosedMessage extends EntityHeader {
+interface EnclosedMessage extends EntityHeader {
   kind: "message";
   /** Kept as bytes, so that any signature in it stays valid. */
   message: Buffer;

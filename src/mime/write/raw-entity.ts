@@ -11,7 +11,7 @@ import { type Entity, newBoundary, serialize } from "./entity.ts";
 import { encodeBody, type TransferEncoding } from "./transfer-encoding.ts";
 
 /** A multipart's body, in the terms of RFC 2046. */
-export interface MultipartBody {
+interface MultipartBody {
   boundary: string;
   /** With the line break before the first delimiter. */
   preamble: string;

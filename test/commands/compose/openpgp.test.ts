@@ -106,11 +106,11 @@ describeWith(["gnupg"], "writing with OpenPGP", () => {
       const { draft: reply, context, text } = await press(home, line);
       await reply.edit(context, home.script("replacing", 'cd; cat "$1" > new; chmod 644 new; mv new "$1"'));
       expect([text.includes("Hidden words"), statSync(reply.path).mode & 0o777]).toEqual([true, 0o600]);
-      reply.protect({ encrypt: false });
+      reply.setPgpOptions({ encrypt: false });
       expect((await protectionSummary(context, reply.path)).warnings).toEqual([
         expect.stringContaining("will not be"),
       ]);
-      reply.protect({ encrypt: true });
+      reply.setPgpOptions({ encrypt: true });
       await reply.send(context);
       const clear = opened(ana, sent()[1].text);
       expect([clear.includes("Hidden words"), clear.includes("figures.csv")]).toEqual([

@@ -1,7 +1,7 @@
 import { linkSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { describe, expect, it } from "vitest";
-import { sleep } from "../../src/base/blocking.ts";
+import { sleepSync } from "../../src/base/blocking.ts";
 import { Pacer } from "../../src/base/pacer.ts";
 import { parseExpression } from "../../src/search/pick/expression.ts";
 import { searchPass } from "../../src/search/pick/matching.ts";
@@ -35,7 +35,7 @@ describe.runIf(availableParallelism() > 1)("a pass over a large folder", () => {
     ]);
     // This thread only dawdles, so whatever is found was found by another.
     const dawdle = () => {
-      sleep(100);
+      sleepSync(100);
       return { found: [], problems: [] };
     };
     const request = { store, pacer: new Pacer(), folder: store.folder("+inbox"), numbers, settings };

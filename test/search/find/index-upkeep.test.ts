@@ -4,7 +4,7 @@ import { describe, expect, test, vi } from "vitest";
 import { Cancelled } from "../../../src/base/errors.ts";
 import { Database } from "../../../src/search/index/database.ts";
 import { removeIntegrityStamp } from "../../../src/search/index/integrity-stamp.ts";
-import { directoryStamp, UNKNOWN_STAMP } from "../../../src/search/index/stamps.ts";
+import { stableStamp } from "../../../src/system/file-stamp.ts";
 import { range } from "../../support/folders.ts";
 import { Home, mail, TMH } from "../../support/home.ts";
 import { EagerPacer, indexDirectory, Searcher, settle } from "./support.ts";
@@ -48,8 +48,8 @@ describe("keeping up", () => {
   test("a directory is not trusted within a tick of its last change", () => {
     const path = new Home().path("Mail/inbox");
     const { ctimeMs } = fs.statSync(path);
-    expect(directoryStamp(path, ctimeMs + 5)).toBe(UNKNOWN_STAMP);
-    expect(directoryStamp(path, ctimeMs + 3000)).not.toBe(UNKNOWN_STAMP);
+    expect(stableStamp(path, ctimeMs + 5)).toBeUndefined();
+    expect(stableStamp(path, ctimeMs + 3000)).not.toBeUndefined();
   });
 
   test("an old message that is rewritten in place is noticed", async () => {

@@ -25,8 +25,8 @@ function layOut(label: string, entries: readonly string[], onePerLine: boolean):
 
 function aliasesContaining(aliases: Aliases, given: string): string[] {
   const wanted = bareAddress(firstAddress(given)).toLowerCase();
-  const isWanted = (member: Address): boolean => bareAddress(member).toLowerCase() === wanted;
-  return aliases.all.filter((alias) => aliases.members(alias).some(isWanted)).map(({ name }) => name);
+  const isMatch = (member: Address): boolean => bareAddress(member).toLowerCase() === wanted;
+  return aliases.all.filter((alias) => aliases.members(alias).some(isMatch)).map(({ name }) => name);
 }
 
 export const ali = defineCommand({

@@ -63,11 +63,11 @@ export const post = defineCommand({
     // Only send attaches files. This message may be untrusted, so its Attach fields are dropped.
     const draft = new DraftText(path, resent?.matching ?? partitionFields(bytes, isAttachField).rest);
     if (args.flag("whom")) return listRecipients(context, draft, switches, args.flag("check") ?? false);
-    const { text, isWanted } = await postDraft(context, draft, switches, {
+    const { text, isVerbose } = await postDraft(context, draft, switches, {
       redistributed: resent?.rest,
       isPost: true,
     });
-    if (isWanted) context.out.write(`${safeLine(text)}\n`);
+    if (isVerbose) context.out.write(`${safeLine(text)}\n`);
   },
 });
 

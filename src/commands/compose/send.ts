@@ -15,9 +15,9 @@ export const send = defineCommand({
     for (const path of existingDrafts(context, args, args.words)) {
       if (!isNamed && context.interactive && !(await context.confirm(`Use "${path}"?`))) return 1;
       const draft = await Draft.resume(context, path, inheritedDetails(context));
-      const { text, isWanted } = await draft.post(context, args);
+      const { text, isVerbose } = await draft.post(context, args);
       if (context.view) context.view.announce(text);
-      else if (isWanted) context.out.write(`${safeLine(text)}\n`);
+      else if (isVerbose) context.out.write(`${safeLine(text)}\n`);
     }
     return 0;
   },

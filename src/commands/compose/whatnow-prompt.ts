@@ -52,8 +52,8 @@ async function expandFileNames(
 }
 
 async function send({ context, draft }: WhatNowSession, argumentText: string): Promise<number> {
-  const { text, isWanted } = await draft.send(context, wordsOf(argumentText));
-  if (context.interactive || isWanted) context.out.write(`${safeLine(text)}\n`);
+  const { text, isVerbose } = await draft.send(context, wordsOf(argumentText));
+  if (context.interactive || isVerbose) context.out.write(`${safeLine(text)}\n`);
   return 0;
 }
 

@@ -40,6 +40,6 @@ export const rcvdist: Command = defineCommand({
     const report = await postDraft(context, new DraftText(form, Buffer.from(fields)), switches, {
       redistributed: content,
     });
-    if (report.isWanted) context.out.write(`${safeText(report.text)}\n`);
+    if (report.isVerbose) context.out.write(`${safeText(report.text)}\n`);
   },
 });

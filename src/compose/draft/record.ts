@@ -34,6 +34,7 @@ interface StoredRecord {
   version: number;
   /** Relative to the mail directory. */
   draft: string;
+  /** The key is part of the stored format. */
   marks: Fingerprints;
   origin: StoredOrigin;
 }

@@ -31,7 +31,7 @@ export interface SendReport {
   /** What happened, such as "Sent to ana@example.org. Filed in +outbox." */
   text: string;
   /** Set if it should be printed in a shell too, where success is otherwise silent. */
-  isWanted?: boolean;
+  isVerbose?: boolean;
   /** The message as it was sent, if it was encrypted. */
   ciphertext?: Buffer;
   /** Whether the draft has Fcc folders, and none got a copy. */
@@ -119,12 +119,12 @@ async function postByTransport(
     fccFailed: folders.length === 0 && fccFolders(draft).length > 0,
   };
   if (settings.method === "none") {
-    return { ...copies, text: `Nothing was sent, since mts is none.${filed}`, isWanted: true };
+    return { ...copies, text: `Nothing was sent, since mts is none.${filed}`, isVerbose: true };
   }
   const recipients = describeRecipients(mail.submissions.flatMap((submission) => submission.recipients));
   const protection = options.protector ? (options.protector.encrypts ? ", encrypted" : ", signed") : "";
-  const isWanted = switches.flag("verbose") || switches.flag("watch");
-  return { ...copies, text: `Sent to ${recipients}${protection}.${filed}`, isWanted };
+  const isVerbose = switches.flag("verbose") || switches.flag("watch");
+  return { ...copies, text: `Sent to ${recipients}${protection}.${filed}`, isVerbose };
 }
 
 /** Sends a draft, or throws an error that says who has the mail, if anyone. */

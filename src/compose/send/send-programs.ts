@@ -99,8 +99,8 @@ export function runSendproc(
   details: DraftDetails,
 ): Promise<void> {
   if (isToBeEncrypted(context.store, draft) && !words.some((word) => /^-(no)?encrypt$/.test(word))) {
-    const remedy = 'if it can encrypt, answer "send -encrypt"; else use the send command';
-    throw new UserError(`the draft is to be encrypted, but ${entry} would get its plain text: ${remedy}`);
+    const advice = 'if it can encrypt, answer "send -encrypt"; else use the send command';
+    throw new UserError(`the draft is to be encrypted, but ${entry} would get its plain text: ${advice}`);
   }
   const env = { ...draftEnvironment(draft.path, details), mhannotate: "" };
   return runSendProgram(context, entry, [...words, draft.path], env);

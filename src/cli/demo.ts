@@ -44,7 +44,7 @@ export function openDemo(env: Environment): MailStore {
   writeFileSync(profile, readFileSync(profile, "utf8").replaceAll("$DEMO", root));
   writeFileSync(join(home, "maildrop"), "");
 
-  // Nothing of the user's own mail set-up may reach in, least of all their maildrop.
+  // Drop the user's MH* and MAIL* variables, so that the demo cannot touch their real mail.
   const foreign = Object.entries(env).filter(([name]) => !/^(MH|MAIL)/.test(name));
   const store = MailStore.open({
     ...Object.fromEntries(foreign),

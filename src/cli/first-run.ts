@@ -10,7 +10,7 @@ const OFFER = `
 
 `;
 
-/** The demo's mail, or with no profile, whatever the user chooses. Undefined if they choose to quit. */
+/** Opens the demo if asked to, and otherwise offers the demo or setup. Undefined if the user quits. */
 export async function findHome(context: CommandContext, wantsDemo = false): Promise<MailStore | undefined> {
   const { store, out } = context;
   if (wantsDemo) return openDemo(store.env);

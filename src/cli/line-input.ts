@@ -42,7 +42,7 @@ function completerFor(complete: NonNullable<AskOptions["complete"]>): AsyncCompl
   };
 }
 
-/** Has the terminal mark pasted text, so that pasted commands can wait for Enter, as in a shell. */
+/** Enables bracketed paste, so that pasted commands wait for Enter, as in a shell. */
 class PasteWatch {
   isPasting = false;
 

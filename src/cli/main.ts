@@ -12,13 +12,13 @@ import { StandardOutput } from "./standard-output.ts";
 
 interface Invocation {
   name: string;
-  /** The user's own name for the command, which has its own line in the profile. */
+  /** The name of the link that ran the command, which selects its line in the profile. */
   personalName?: string;
   command: Command;
   words: string[];
 }
 
-/** `tmh scan ...`, or a link named `scan` to tmh, or a link of any name to that one, or else the reader. */
+/** Finds the command: from the name of a link to tmh, else from the first argument, else the reader. */
 async function identify(program: string, words: string[]): Promise<Invocation> {
   for (const name of namesOf(program)) {
     if (name === "tmh") break;

@@ -13,7 +13,7 @@ function show(text: string): void {
   shown = text;
 }
 
-/** Makes room for a warning or a question. */
+/** Erases the progress line before a warning or a question. */
 export function clearProgress(): void {
   show("");
 }

@@ -18,7 +18,7 @@ async function openPacked(store: MailStore, path: string): Promise<Folder> {
   return withProgress((pacer) => openPackedFolder(store, path, pacer));
 }
 
-/** A current folder that has been removed must not keep the reader shut. */
+/** Falls back on the inbox if the current folder no longer exists. */
 async function startingFolder(context: CommandContext, args: Arguments): Promise<Folder> {
   const { store } = context;
   const file = args.text("file");

@@ -17,7 +17,7 @@ export function isTerminal(descriptor: 0 | 1 | 2): boolean {
   return process.getBuiltinModule("node:tty").isatty(descriptor);
 }
 
-/** Blocking, buffered writes: a slow reader holds the command back, and a closed pipe ends it quietly. */
+/** Blocking, buffered writes, so that a slow pipe applies backpressure. A closed pipe exits quietly. */
 export class StandardOutput implements Output {
   readonly isTerminal: boolean = isTerminal(STDOUT);
   private pending = "";

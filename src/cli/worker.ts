@@ -1,4 +1,4 @@
-// A thread that helps with a pass over a folder. The build makes this file a bundle of its own.
+// The entry of a worker thread for a FolderPass. The build makes it a separate bundle.
 import { workerData } from "node:worker_threads";
 import { listingPass } from "../mail/rows/listing-pass.ts";
 import { searchPass } from "../search/pick/matching.ts";

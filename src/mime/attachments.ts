@@ -1,4 +1,4 @@
-// Which parts are files, as against the text of a message and its trimmings.
+// Tells attachments from a message's text and its decorative images.
 
 import { MAX_TEXT_BYTES } from "./content.ts";
 import {
@@ -14,10 +14,10 @@ import {
 /** Logos and buttons are smaller. */
 const PHOTO_BYTES = 32 * 1024;
 const PHOTO_TYPE = /^image\/(p?jpe?g|hei[cf])$/;
-/** The names that mail programs and designers give to the pictures of a signature or a page. */
+/** Typical file names of logos and signature images. */
 const TRIMMING_NAME = /^(image\d+|outlook-.*|~wrd\d+)\.|logo|icon|banner/i;
 
-/** Whether a part that is set in a page is only there for the looks. */
+/** Whether a part of a multipart/related is only decoration. */
 function isTrimming(part: Part): boolean {
   if (part.disposition.value === "attachment") return false;
   if (!/^(image|font)\//.test(part.type)) return isText(part);
@@ -26,7 +26,7 @@ function isTrimming(part: Part): boolean {
   return !isNamedPhoto && approximateSize(part) < PHOTO_BYTES;
 }
 
-/** How many parts came as files: not the text, its alternatives, its trimmings or its signature. */
+/** Counts attachments, leaving out the text, its alternatives, decoration and signatures. */
 export function countFiles(part: Part, parent?: Part): number {
   if (isCiphertext(part)) return 0;
   if (isContainer(part)) return part.children.reduce((sum, child) => sum + countFiles(child, part), 0);
@@ -37,13 +37,13 @@ export function countFiles(part: Part, parent?: Part): number {
   return isText(part) && (part.name === undefined || !parent) ? 0 : 1;
 }
 
-/** Whether the readable text of a message stands for this part. */
+/** Whether the part is already represented in the message's readable text. */
 function isCoveredByText(part: Part): boolean {
   const isProse = isInlineText(part) && /^text\/(plain|html|enriched|x-amp-html|watch-html)$/.test(part.type);
   return isSignature(part) || (isProse && part.name === undefined && part.body.size <= MAX_TEXT_BYTES);
 }
 
-/** All that a message holds besides its readable text. */
+/** Every part that is not in the message's readable text. */
 export function attachmentsOf(part: Part): Part[] {
   if (isContainer(part)) return part.children.flatMap(attachmentsOf);
   return isCoveredByText(part) ? [] : [part];

@@ -7,9 +7,9 @@ import { quotedPrintableDecoder } from "./encodings/quoted-printable.ts";
 import { UUENCODE_BEGIN, UUENCODE_END, UUENCODINGS, uuencodeDecoder } from "./encodings/uuencode.ts";
 import { isText, type Part } from "./part.ts";
 
-/** More than anyone reads in a pane, and well inside what one string can hold. */
+/** The largest text part that is displayed; well below the size limit of a string. */
 export const MAX_TEXT_BYTES = 64 * 1024 * 1024;
-/** How far from its start or its end a part is searched for where its encoding begins or ends. */
+/** How much of a part's start or end is searched for the limits of its encoded data. */
 const EDGE_BYTES = 16 * 1024;
 /** As much as can be checked for damage within one slice of a Pacer. */
 const CHECKED_BYTES = 256 * 1024;
@@ -37,7 +37,7 @@ function encodedLength(part: Part): number {
   return part.body.size - tail.length + endOfBase64(tail);
 }
 
-/** The content in pieces, each of which is quick to make. */
+/** The decoded content, in chunks small enough to pause between. */
 export function* contentChunks(part: Part): Generator<Buffer> {
   const decode = decoderFor(part);
   const length = decode ? encodedLength(part) : 0;
@@ -57,13 +57,13 @@ export function contentOf(part: Part, limit: number = part.body.size): Buffer {
   return Buffer.concat([...contentChunks({ ...part, body: part.body.slice(0, limit) })]);
 }
 
-/** Text is encoded and encrypted with CRLF, whatever its writer had. A file that was sent by name keeps every byte. */
+/** Whether the part has MIME's canonical CRLF line ends, to be converted. A named file is never converted. */
 function hasCanonicalLineEnds(part: Part): boolean {
   const isWide = /utf-?(16|32)|ucs|unicode/i.test(part.contentType.parameters.get("charset") ?? "");
   return isText(part) && part.name === undefined && !isWide && (part.isSecret || isEncoded(part));
 }
 
-/** The content as it belongs in a file, piece by piece. */
+/** The decoded content as it should be saved, in chunks. */
 export async function* decodedChunks(part: Part, pacer: Pacer): AsyncGenerator<Buffer> {
   const chunks = contentChunks(part);
   let done = 0;

@@ -7,7 +7,7 @@ const MAX_EXTENSION_CHARACTERS = 12;
 /** Some programs send a file's whole path. Any other slash is part of the name, as in "Invoice 12/2026.pdf". */
 const PATH = /^(?:[a-z]:|~[\w-]*|\.)?[/\\]|(?:^|[/\\])\.\.[/\\]/i;
 
-/** A name from mail as a plain, visible file name; undefined if nothing of it is left. */
+/** Makes a sender's file name safe: no directory, not hidden, not too long. Undefined if nothing is left. */
 export function safeFileName(name: string = ""): string | undefined {
   const line = safeLine(name).trim();
   const own = PATH.test(line) ? (line.split(/[/\\]/).at(-1) ?? "") : line.replace(/[/\\]/g, "_");

@@ -5,7 +5,7 @@ import { UUENCODINGS } from "./encodings/uuencode.ts";
 import type { ParameterizedValue } from "./parse/parameters.ts";
 import type { Region } from "./region.ts";
 
-/** The ways in which a part can hold others that MIME itself does not show. */
+/** Formats that hold parts outside MIME's own structure. "armour" is inline OpenPGP. */
 export type Wrapping = "tnef" | "uuencode" | "smime" | "armour" | "encryption";
 
 /** One node of a message's MIME tree. Its strings are as the sender wrote them: not safe to print. */
@@ -26,17 +26,17 @@ export interface Part {
   body: Region;
   /** A multipart's parts, with alternatives best first; the one message that it encloses; or what it wraps. */
   children: Part[];
-  /** Why its inside could not be read, as a sentence for the user. */
+  /** Why its children could not be parsed, as a sentence for the user. */
   problem?: string;
-  /** What to know before reading it, such as why it could not be unwrapped, as a sentence for the user. */
+  /** A caveat to show before it, such as why it could not be unwrapped, as a sentence for the user. */
   notice?: string;
-  /** Set if it was unwrapped, so that its children stand for it. */
+  /** Set if it was unwrapped. Its children are then shown in its place. */
   wrapping?: Wrapping;
-  /** Set if it is encrypted with OpenPGP. Only a message that is so as a whole is ever decrypted. */
+  /** Set if it is OpenPGP-encrypted. It is decrypted only if it is the whole message. */
   encrypted?: "whole" | "part";
-  /** It was decrypted, and goes to a file only at the user's word, for the user alone. */
+  /** It is decrypted plaintext, which is written to a file only on request, with owner-only permissions. */
   isSecret?: boolean;
-  /** What gpg says of the signatures that cover this part and all inside it. */
+  /** The results of verifying the signatures that cover this part and its descendants. */
   verdicts?: Verdict[];
 }
 
@@ -44,7 +44,7 @@ export function isMultipart(part: Part): boolean {
   return part.type.startsWith("multipart/");
 }
 
-/** Whether it is only there to hold other parts. */
+/** Whether it is a multipart or an opened wrapping. */
 export function isContainer(part: Part): boolean {
   return isMultipart(part) || part.wrapping !== undefined;
 }
@@ -71,7 +71,7 @@ export function isCalendar(part: Part): boolean {
   return /^text\/(x-v)?calendar$|^application\/ics$/.test(part.type);
 }
 
-/** Patches come as attachments, under many types, but are there to be read. */
+/** Patches are shown inline, although they come as attachments under many types. */
 export function isPatch(part: Part): boolean {
   return /\/(x-)?(patch|diff)$/.test(part.type) || (isText(part) && /\.(patch|diff)$/i.test(part.name ?? ""));
 }
@@ -87,7 +87,7 @@ export function hasType(part: Part, wanted: string): boolean {
   return part.type === type || part.type.startsWith(`${type}/`);
 }
 
-/** The part and all inside it, parents first. */
+/** The part and its descendants, in pre-order. */
 export function allParts(part: Part): Part[] {
   return [part, ...part.children.flatMap(allParts)];
 }

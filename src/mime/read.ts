@@ -23,7 +23,7 @@ export interface ReadableMessage {
   /** Everything that can be saved, piped or opened. `partLabel` describes one. */
   parts: Part[];
   seals: Seals;
-  /** Whether reading it again in the other form gives another text. */
+  /** Whether it has both a plain and an HTML alternative. */
   hasAlternative: boolean;
   showsHtml: boolean;
 }
@@ -35,13 +35,13 @@ interface ReadOptions {
   gpg?: GpgContext;
 }
 
-/** A tree of parts as a person reads it. */
+/** Renders a tree of parts for reading. */
 export async function readParts(root: Part, pacer: Pacer, form?: Form): Promise<ReadableMessage> {
   const links = new LinkList();
   const writer = new BodyWriter(root, { pacer, form, links });
   await writer.write(root);
   for (const { url, label } of (await mailingListOf(root.header)).links) links.add(url, label, false);
-  // A text is there in its pieces, but a winmail.dat may be wanted as it came.
+  // An unwrapped text is listed only as its children, but a winmail.dat can be saved whole too.
   const isFile = (part: Part): boolean =>
     !isMultipart(part) && !(part.wrapping && part.type === "text/plain");
   return {
@@ -84,7 +84,7 @@ export async function quotableText(
     .join("");
 }
 
-/** Small messages that between them need every library, so that each loads in a step of its own. */
+/** Small messages that together use every library, so that the libraries load one at a time. */
 const WARM_UP_MESSAGES = [
   "Content-Type: text/plain; charset=koi8-r\n\n> a\nhttp://b.example\n",
   "Content-Type: text/html\n\n<table><tr><td><a href=http://b.example>a&eacute;</a><td>b</table>\n",

@@ -11,7 +11,7 @@ const CHUNK_BYTES = 64 * 1024;
 
 type ReadAt = (offset: number, length: number) => Buffer;
 
-/** A stretch of a message, such as one part, read only when asked for. */
+/** A byte range of a message, such as one part, which is read lazily. */
 export class Region implements StoredMessage {
   private constructor(
     readonly label: string,

@@ -1,4 +1,4 @@
-// Finding the tree of a message's parts, with every wrapping opened.
+// Parses a message into its tree of parts, and opens every wrapping.
 
 import { type Coroutine, runPaced, runSync } from "../base/coroutine.ts";
 import type { Pacer } from "../base/pacer.ts";
@@ -33,7 +33,7 @@ function* splitMultipart(part: Part, allowance: Allowance): Coroutine<void> {
     part.problem = `The message has more parts than the limit of ${MAX_PARTS}.`;
     return;
   }
-  // With no boundary to be found, what there is can still be read.
+  // With no boundary at all, show the body as text.
   if (regions.length === 0) part.type = "text/plain";
   allowance.takeParts(regions.length);
   const defaultType = part.type === "multipart/digest" ? "message/rfc822" : "text/plain";
@@ -49,7 +49,7 @@ function* findEnclosed(part: Part, allowance: Allowance): Coroutine<void> {
   part.children.push(describePart(message));
 }
 
-/** Gives a part its children, but does not look into those. */
+/** Finds a part's direct children. */
 function* open(part: Part, place: Place): Coroutine<void> {
   const isTooDeep = place.depth >= MAX_DEPTH;
   const tooDeep = `The parts are nested deeper than the limit of ${MAX_DEPTH}.`;
@@ -64,7 +64,7 @@ function* open(part: Part, place: Place): Coroutine<void> {
   }
 }
 
-/** Whether `child` is all that its parent has to say. */
+/** Whether `child` is its parent's only part that is not blank. */
 function fillsParent(child: Part, parent: Part): boolean {
   if (parent.type !== "multipart/mixed" && parent.wrapping !== "encryption") return false;
   return parent.children.length <= 2 && parent.children.every((other) => other === child || isBlank(other));
@@ -111,7 +111,7 @@ function* parse(region: Region, { preferred = [], gpg }: StructureOptions): Coro
   return assignNumbers(root, "", preferred);
 }
 
-/** The tree of parts, found without a pause and without gpg. */
+/** Parses synchronously, without gpg. */
 export function structureOf(region: Region): Part {
   return runSync(parse(region, {}));
 }

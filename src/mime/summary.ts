@@ -28,15 +28,15 @@ const PREVIEW_CHARACTERS = 300;
 const USUAL_READ_BYTES = 256 * 1024;
 /** Attachments that start beyond this go uncounted, so that a huge one cannot delay a listing. */
 const COUNTING_BYTES = 4 * 1024 * 1024;
-/** How much of a message a preview reads, in one try after another. */
+/** The read sizes that a preview tries in turn. */
 const PREVIEW_READS = [16 * 1024, USUAL_READ_BYTES, COUNTING_BYTES];
-/** Whether a longer text is a stub does not depend on how much of the HTML has been read. */
+/** A shorter plain alternative may prove to be a stub once more of the HTML is read. */
 const MAX_STUB_BYTES = 2048;
 /** V8 cannot hold a string much above 500 MB. */
 const MAX_SEARCHED_BYTES = 256 * 1024 * 1024;
 
 const QUOTED = /^([>|]|\w{1,8}> )/;
-/** How a line ends that only brings in a quote: "Ana wrote:", "[Ana]". */
+/** The end of an attribution line, such as "Ana wrote:" or "[Ana]". */
 const ATTRIBUTION = /([:\]]|wrote|writes)$/;
 const END_OF_OWN_TEXT = /^(-- ?|-+ ?original message ?-+|-----BEGIN PGP (SIGNATURE|MESSAGE)-----)$/i;
 const NOISE = /^(-----BEGIN PGP SIGNED MESSAGE-----|Hash: \w+|[A-Za-z0-9+/=]{60,})$/;
@@ -57,7 +57,7 @@ function* inlineTexts(part: Part, root: Part): Generator<Part> {
   for (const child of children) yield* inlineTexts(child, root);
 }
 
-/** The first of the writer's own words. */
+/** The start of the author's own text, without quotes and attributions. */
 function openingOf(text: string): string {
   let opening = "";
   let beforeLastLine = "";
@@ -68,7 +68,7 @@ function openingOf(text: string): string {
       if (ATTRIBUTION.test(opening.slice(-100))) opening = beforeLastLine;
     } else if (HAS_WORD.test(line) && !NOISE.test(line)) {
       if (opening.length >= PREVIEW_CHARACTERS) break;
-      // An attribution that was wrapped goes as a whole.
+      // Treat a wrapped attribution as one line.
       if (!/^ On .*\d.*[^.:!?]$/.test(opening.slice(beforeLastLine.length))) beforeLastLine = opening;
       opening += ` ${withoutFillers(line).replace(RULE, " ").replace(/\s+/g, " ")}`;
     }
@@ -91,13 +91,12 @@ export function previewOf(message: StoredMessage): string {
       if (opening) break;
     }
     if (whole.size <= length || (opening.length > PREVIEW_CHARACTERS / 2 && !mayBeStub)) break;
-    // Only a wrapping that the cut has damaged is worth the longest read.
+    // The largest read is tried only if truncation may have broken a wrapping.
     if (length >= USUAL_READ_BYTES && (opening || !allParts(root).some(({ notice }) => notice))) break;
   }
   return opening;
 }
 
-/** How many parts came as files. */
 export function countAttachments(message: StoredMessage): number {
   return countFiles(structureOf(Region.of(message).slice(0, COUNTING_BYTES)));
 }
@@ -107,7 +106,7 @@ export function isEncrypted(message: StoredMessage): boolean {
   return allParts(structureOf(Region.of(message))).some(({ encrypted }) => encrypted === "whole");
 }
 
-/** Whether the body of a plain, unencoded message may hold words that its bytes do not show. */
+/** Whether a plain, unencoded body may display words that are not in its bytes. */
 export function mayReadDifferently(body: string): boolean {
   return hasSafeLink(body) || isHtml("text/plain", body) || /begin(-base64)? [0-7]{3}/.test(body);
 }

@@ -14,10 +14,10 @@ import type { TaskKind } from "./tasks.ts";
 import type { Capabilities } from "./terminal/capabilities.ts";
 import { Terminal } from "./terminal/terminal.ts";
 
-/** A larger folder is shown by number first, and put in its order behind the keys. */
+/** A larger folder is first shown by number, and sorted in the background. */
 const MAX_ARRANGED_AT_START = 2000;
 
-/** Joins the reader's state to the terminal, and runs until the user quits. */
+/** Connects the reader's state to the terminal, and runs until the user quits. */
 class App implements Host {
   readonly terminal: Terminal;
   readonly screens = new Screens();
@@ -40,7 +40,7 @@ class App implements Host {
       invalidated: this.changed,
     });
     this.draw();
-    // Nothing that can wait comes before the first screen.
+    // Watchers and services load after the first frame, to keep startup fast.
     setImmediate(async () => {
       const { Live } = await import("./live/live.ts");
       this.live = new Live(reader, this);
@@ -80,7 +80,7 @@ class App implements Host {
     this.lookAhead();
   }
 
-  /** Lays out the pages on either side, a row at a time, so that a key never waits for more than one. */
+  /** Formats the neighbouring pages one row per event-loop turn, so that input is not delayed. */
   private lookAhead(): void {
     this.lookingAhead = setImmediate(() => {
       if (this.frame.listLayout.layOutAhead()) this.lookAhead();
@@ -98,6 +98,6 @@ export async function runReader(
   const { open } = reader;
   if (open.needsArranging && open.list.existing.size <= MAX_ARRANGED_AT_START)
     await open.arrange(open.order, new Pacer());
-  // The terminal is given back as the process exits.
+  // `Terminal` restores the terminal when the process exits.
   await new Promise<void>((quit) => new App(reader, quit));
 }

@@ -9,30 +9,30 @@ import type { Terminal } from "./terminal/terminal.ts";
 
 export type Work = (context: ReaderContext) => Promise<unknown> | unknown;
 
-/** What a running task may ask of whatever runs it. */
+/** What a task may ask of the application. */
 export interface Host {
   readonly terminal: Terminal;
   readonly screens: Screens;
   start(kind: TaskKind, work: Work): Promise<void>;
-  /** The state has changed: draw it, and see whether waiting keys can run. */
+  /** Schedules a redraw, and runs any queued keys that were blocked. */
   changed(): void;
-  /** Mail may have been added, moved or marked. */
+  /** Tells the services that messages or sequences may have changed. */
   mailChanged(): void;
-  /** Lets the work behind the keys finish, and leaves. */
+  /** Waits for the services to finish, and quits. */
   quit(context: ReaderContext): Promise<void>;
 }
 
-/** A command's context in the reader, with what the reader's own commands need besides. */
+/** A command's context in the reader, plus what reader-only commands need. */
 export interface ReaderContext extends CommandContext {
   readonly reader: Reader;
   readonly host: Host;
   readonly screens: Screens;
   readonly view: View;
   readonly commands: CommandTable;
-  /** Runs a command line, and catches up with whatever it did to the open folder. */
+  /** Runs a command line, and then refreshes the list. */
   runLine(line: string): Promise<void>;
-  /** Puts a word on the bottom line. */
+  /** Shows a notice on the bottom line. */
   say(text: string, isError?: boolean): void;
-  /** Opens a prompt, and gives its answer; undefined if the user backs out. */
+  /** Opens a prompt, and returns its answer; undefined if the user cancels. */
   prompt(prompt: Prompt): Promise<string | undefined>;
 }

@@ -9,7 +9,7 @@ type Input =
   /** A click or a turn of the wheel. */
   | { kind: "mouse"; work: Work };
 
-/** What a key does now. A `light` one may run beside slow work. */
+/** What a key does on the current screen. */
 interface Meaning {
   work: Work;
   light: boolean;
@@ -24,7 +24,7 @@ export class Dispatcher {
   private readonly waiting: Input[] = [];
   private draining = false;
 
-  /** `draw` brings the screen up to date, since what a key does depends on what is shown. */
+  /** `draw` runs before each key, because a key's effect depends on the layout. */
   constructor(
     private readonly reader: Reader,
     private readonly host: Host,
@@ -53,7 +53,8 @@ export class Dispatcher {
     this.stopIfAsked(tasks.filter((task) => task.slow && !task.stopped));
     const blocking = tasks.filter((task) => task.kind === "foreground");
     if (blocking.some((task) => !task.slow || task.stopped)) return undefined;
-    // A move that passed the work would change which message a key typed after it acts on.
+    // Skip ahead of slow work only if every queued key is read-only. Otherwise a cursor move could change
+    // which message a queued key acts on.
     const mayPass = blocking.length === 0 || this.waiting.every((waiting) => this.isLight(waiting));
     return mayPass ? this.waiting.shift() : undefined;
   }
@@ -62,7 +63,10 @@ export class Dispatcher {
     return input.kind !== "key" || this.meaningOf(input.key)?.light !== false;
   }
 
-  /** The keys typed before the Esc were meant to follow work that will now not be done. */
+  /**
+   * On Esc, stops slow tasks and drops the keys queued before it, which assumed that those tasks would
+   * finish.
+   */
   private stopIfAsked(slow: Task[]): void {
     const position = this.waiting.findIndex(isStopKey);
     if (position < 0 || slow.length === 0) return;
@@ -93,7 +97,7 @@ export class Dispatcher {
 
   private explainIdleKey(key: string): void {
     const { reader } = this;
-    // A screen's own keys are already on the bottom line, which this would cover.
+    // A notice would hide the screen's key hints.
     if (this.host.screens.top) return;
     reader.say(`${key} is not bound. ${reader.keyFor("keys") ?? ":keys"} lists the keys.`);
   }

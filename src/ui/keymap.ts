@@ -61,7 +61,7 @@ export function defaultKeymap(): Keymap {
   return bindAll(join(packageRoot, "etc", KEYS_FILE), new Map());
 }
 
-/** Our keys, overridden one by one by those in the mail directory. */
+/** The default bindings, overridden key by key by tmh.keys in the mail directory. */
 export function readKeymap(mailDirectory: string): Keymap {
   const path = join(mailDirectory, KEYS_FILE);
   return existsSync(path) ? bindAll(path, defaultKeymap()) : defaultKeymap();

@@ -12,7 +12,7 @@ export interface Style {
   readonly inverse?: boolean;
   readonly foreground?: Color;
   readonly background?: Color;
-  /** The address that a click on the text opens, in a terminal that has hyperlinks. */
+  /** The target of an OSC 8 hyperlink. */
   readonly link?: string;
 }
 
@@ -55,13 +55,13 @@ export function spread(left: Line, right: Line, columns: number): Line {
   return lineWidth(left) < room ? [...fitLine(left, room), ...right] : fitLine(left, columns);
 }
 
-/** Some of a line's characters, from `start` up to `end`. */
+/** Character offsets; `end` is exclusive. */
 interface Range {
   start: number;
   end: number;
 }
 
-/** The pieces of a line that `ranges` name, which are in order and do not overlap. */
+/** One slice for each range. The ranges must be sorted and must not overlap. */
 export function cutLine(line: Line, ranges: readonly Range[]): Line[] {
   let index = 0;
   let offset = 0;

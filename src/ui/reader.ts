@@ -16,7 +16,7 @@ import type { Highlight } from "./state/wrapped-line.ts";
 import type { Task } from "./tasks.ts";
 import type { Capabilities } from "./terminal/capabilities.ts";
 
-/** What is said this soon after something else belongs with it. Later, it takes its place. */
+/** A notice within this time of the last is appended to it. A later one replaces it. */
 const FRESH_NOTICE_MS = 500;
 
 export interface Opening {
@@ -27,7 +27,7 @@ export interface Opening {
   format: FormatChoice | undefined;
 }
 
-/** Everything that the reader shows and remembers. Commands change it, and `draw/` draws it. */
+/** The reader's state. Commands change it, and `draw/` draws it. */
 export class Reader {
   settings: Settings;
   readonly lists: Lists;
@@ -40,12 +40,12 @@ export class Reader {
   unseenByFolder = new Map<string, number>();
   /** The same for each saved search. */
   unseenBySearch = new Map<string, number>();
-  /** What work behind the keys has to say on the top line, by the component of status.tmh that shows it. */
+  /** Services' status texts for the top line, by their component in status.tmh. */
   readonly status = new Map<string, string>();
   readonly undoSteps: UndoStep[] = [];
   lastRefileTarget: string | undefined;
   isFetching = false;
-  /** Set when another program takes the cursor's message, until the user has pressed another key. */
+  /** Set when another program removes the message under the cursor, until the next key. */
   cursorWasLost = false;
   private chosenFormat: FormatChoice | undefined;
   private saidAt = 0;
@@ -100,7 +100,9 @@ export class Reader {
     };
   }
 
-  /** For work that nobody asked for. It never covers what became of a send. */
+  /**
+   * A notice from an unattended task. It never replaces the error of a user's command, such as a failed send.
+   */
   mention(text: string, isError = false): void {
     if (this.notice?.isError && this.notice !== this.mentioned) return;
     this.say(text, isError);
@@ -111,7 +113,7 @@ export class Reader {
     this.say(text, true);
   }
 
-  /** Puts a failure on the bottom line, unless it is a bug of ours, which is thrown again. */
+  /** Shows an error on the bottom line. A bug of ours is rethrown. */
   report(error: unknown, complain = (text: string): void => this.complain(text)): void {
     const explanation = explainOrThrow(error);
     if (error instanceof Cancelled) this.say("Stopped.");
@@ -146,7 +148,7 @@ export class Reader {
     this.makeFolderCurrent(folder);
   }
 
-  /** Covers the list with one that spans folders, until the user goes back. */
+  /** Opens a list of results over the current list, until the user goes back. */
   showResults(request: ResultsRequest): Results {
     this.message = undefined;
     return this.lists.showResults(request);

@@ -39,14 +39,14 @@ async function followCursor(context: ReaderContext): Promise<void> {
   else await showEntry(context, cursor);
 }
 
-/** A list that has just been opened is put in order before the next key acts on it. */
+/** Sorts a newly opened list before the next key acts on it. */
 async function arrangeNewList({ reader, pacer }: ReaderContext, before: ShownList): Promise<void> {
   const { open } = reader;
   if (open === before || !open.needsArranging) return;
   try {
     await open.arrange(open.order, pacer);
   } catch (error) {
-    // It has been stopped, so the top line must not claim an order.
+    // The sort was cancelled, so the top line must not show its order.
     open.order = { ...BY_NUMBER, reversed: open.order.reversed };
     throw error;
   }
@@ -60,7 +60,7 @@ async function reportingFailure(reader: Reader, work: () => unknown): Promise<vo
   }
 }
 
-/** Runs a command's work, and shows what came of it. Only a bug of ours gets out as an error. */
+/** Runs a task, and shows its output and errors. Only a bug of ours is thrown. */
 export async function runTask(reader: Reader, host: Host, kind: TaskKind, work: Work): Promise<void> {
   const task = new Task(kind, host.changed);
   const printed: Buffer[] = [];

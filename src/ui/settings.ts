@@ -18,7 +18,7 @@ import type { Capabilities } from "./terminal/capabilities.ts";
 const LIST_FORMAT = "scan.tmh";
 const STATUS_FORMAT = "status.tmh";
 
-/** Gives formats plain ANSI for whatever the terminal can do, for `parseSgr` to read back. */
+/** Formats emit plain ANSI SGR for the attributes that the terminal has, which `parseSgr` reads back. */
 function readerFormatHost(store: MailStore, terminal: Capabilities): FormatHost {
   const attribute = (capability: string, code: number): string =>
     terminal.has(capability) ? `\x1b[${code}m` : "";
@@ -33,11 +33,13 @@ function readerFormatHost(store: MailStore, terminal: Capabilities): FormatHost 
     foreground: (color) => `\x1b[38;5;${color}m`,
     background: (color) => `\x1b[48;5;${color}m`,
   });
-  // In other locales the painter finds the nearest ASCII, which reads better than question marks.
+  // In other locales the painter transliterates to ASCII, which reads better than question marks.
   return { ...host, utf8: true };
 }
 
-/** What the user's files make of the reader. A broken one is replaced by ours, and is named in `problems`. */
+/**
+ * The user's formats and key bindings. A broken file is replaced by the default, and reported in `problems`.
+ */
 export class Settings {
   readonly problems: string[] = [];
   readonly host: FormatHost;
@@ -47,7 +49,7 @@ export class Settings {
   readonly keymap: Keymap;
   private readonly stamp: string;
 
-  /** `chosen` is a format that the user has typed or picked, which overrides the profile's. `scan` parses its own line there. */
+  /** `chosen` overrides the profile's format. `scan` is needed to parse the profile's `scan:` line. */
   constructor(
     private readonly store: MailStore,
     terminal: Capabilities,

@@ -3,7 +3,7 @@ import { textWidth } from "../text/width.ts";
 import { type Color, type Line, type Span, type Style, span } from "./line.ts";
 
 const TAB_STOP = 8;
-/** Far more than a format spells out. It bounds one that computes a colour for each message. */
+/** Bounds the style cache, for a format that computes a colour for each message. */
 const MAX_KNOWN_CHANGES = 256;
 /** An SGR, with its parameters; or any other escape sequence or control, which is dropped; or a tab. */
 const CONTROL =
@@ -42,7 +42,7 @@ function changeFor(code: number, following: number[]): Style | undefined {
 }
 
 function applySgr(before: Style, parameters: string): Style {
-  // The colon form of a colour has an empty field for its colour space; that of underline, a shape.
+  // Normalize the colon forms: `4:n` is an underline style, and a colour has an empty colour-space field.
   const plain = parameters.replace(/(^|;)4:0/g, "$124").replace(/(^|;)4:\d/g, "$14");
   const codes = plain.split(/;|:+/).map(Number);
   let style = before;
@@ -52,7 +52,7 @@ function applySgr(before: Style, parameters: string): Style {
   return style;
 }
 
-/** A format has few styles and repeats them on every row. Sharing them lets the painter remember their escapes. */
+/** Styles are interned, so that the painter can cache their escape sequences by identity. */
 const knownStyles = new WeakMap<Style, Map<string, Style>>();
 const PLAIN: Style = {};
 

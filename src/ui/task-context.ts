@@ -32,14 +32,14 @@ export function readerContext(reader: Reader, host: Host, task: Task, printed: B
     commands: readerTable,
     say(text, isError) {
       if (task.kind !== "unattended") reader.say(text, isError);
-      // A screen's keys are on the bottom line, which work that nobody asked for must not cover.
+      // An unattended task's notice must not hide a screen's key hints.
       else if (!host.screens.top) reader.mention(text, isError);
     },
     async runLine(line) {
       try {
         await runLine(context, line, readerTable);
       } catch (error) {
-        // The error already names its command, which a command that ran it must not do again.
+        // Report it here: if rethrown, the calling command would add its own name as a second prefix.
         reader.report(error, context.warn);
       }
       if (traitsOf(line).light) return;

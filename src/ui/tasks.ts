@@ -1,14 +1,14 @@
 import { Pacer, type Progress } from "../base/pacer.ts";
 
-/** Work that takes longer shows its progress, and lets other keys through. */
+/** A task that takes longer shows its progress, and lets read-only keys through. */
 const SLOW_MS = 200;
 
 export type TaskKind =
   /** Started by a key. Later keys wait for it, so that typing ahead is safe. */
   | "foreground"
-  /** Shows its progress and stops on Esc, but holds up no key. */
+  /** Shows its progress and stops on Esc, but does not block keys. */
   | "background"
-  /** Never seen unless it has something to say. */
+  /** Not started by the user. It shows no progress, only notices. */
   | "unattended";
 
 /** One running command. */
@@ -38,7 +38,7 @@ export class Task {
     this.controller.abort();
   }
 
-  /** Time spent waiting for the user does not make work slow. */
+  /** Time spent waiting for the user does not count towards SLOW_MS. */
   async waitForUser<Result>(wait: () => Promise<Result>): Promise<Result> {
     this.stopClock();
     try {

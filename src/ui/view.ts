@@ -10,7 +10,7 @@ import type { ReaderContext } from "./context.ts";
 import type { Reader } from "./reader.ts";
 import { showEntry } from "./show-entry.ts";
 
-/** How an MH command acts on the reader. */
+/** The `View` through which MH commands act on the reader. */
 export class ReaderView implements View {
   /** `context` is that of the running command. */
   constructor(
@@ -18,7 +18,7 @@ export class ReaderView implements View {
     private readonly context: () => ReaderContext,
   ) {}
 
-  /** For a command that takes one message, a folded thread is its latest. */
+  /** On a folded thread, this is the thread's last message. */
   get cursor(): number | undefined {
     const { list, source } = this.reader.open;
     const inFolder = source
@@ -63,7 +63,7 @@ export class ReaderView implements View {
   limit(numbers: NumberSet | undefined, description: string): void {
     const { reader } = this;
     const { list, source } = reader.open;
-    // More results of the same search must not close what the user has opened meanwhile.
+    // Further results of the same search must not close what the user has opened since.
     if (description !== list.limit?.description) {
       this.context().screens.closeAll();
       reader.message = undefined;

@@ -1,4 +1,4 @@
-// Run by the build: everything that is made from the command table.
+// Run by the build: writes the man page, completions, launchers and docs from the command table.
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { packageRoot } from "../../base/package.ts";

@@ -35,7 +35,7 @@ export function spellingsOf(command: Pick<Command, "switches">): SwitchForm<Swit
   return switchFormsIn({ ...command.switches, ...COMMON_SWITCHES });
 }
 
-/** `-` is no name for a file, unless the switch takes it for a stream. */
+/** Refuses `-` as a name, unless the switch takes it for standard input or output. */
 function refuseDashes({ switches }: Grammar, { given }: Arguments): void {
   for (const { name, value } of given) {
     const declared: Partial<Switch> | undefined = switches[name];

@@ -22,6 +22,6 @@ export interface CommandContext extends FilingContext {
   withProgress?<Result>(work: (pacer: Pacer) => Promise<Result>): Promise<Result>;
   /** Only in the reader, and not while output is redirected. */
   readonly view?: View;
-  /** The reader's view while output is redirected: its cursor and selection still name the messages. */
+  /** The view while output is redirected. Its cursor and selection still choose the messages. */
   readonly hiddenView?: View;
 }

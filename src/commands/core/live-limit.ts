@@ -2,7 +2,7 @@ import type { Folder } from "../../store/folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import type { View } from "./view.ts";
 
-/** Often enough to look live, and seldom enough that rebuilding the list costs the search little. */
+/** Limits how often the list is rebuilt during a search. */
 const REFRESH_MS = 150;
 
 /** Limits the reader's list to a search's matches as they come. With none, the list stays as it was. */

@@ -7,7 +7,7 @@ import type { Command } from "./command.ts";
 import type { CommandContext } from "./context.ts";
 import { usageText } from "./usage.ts";
 
-/** Parses the profile's line for the command, or for the user's own name for it, and then `words`. */
+/** Parses the profile's line for the command, or for its `alias`, and then `words`. */
 export function argumentsFor(
   name: string,
   command: Grammar,

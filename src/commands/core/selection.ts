@@ -24,7 +24,7 @@ export function readerView(context: CommandContext): View | undefined {
 export function chooseFolder(context: CommandContext, given: string | undefined): Folder {
   const { store, openFolder } = context;
   if (given === undefined) return openFolder ?? store.folder(`+${store.currentFolderName()}`);
-  // In a list that spans folders, the cursor and the selection are not those of any folder that is named.
+  // In a list that spans folders, the cursor and the selection don't apply to a named folder.
   const isOpen = openFolder?.path === store.folderPath(given) && !readerView(context)?.parts;
   return isOpen ? openFolder : store.folder(given);
 }
@@ -103,13 +103,13 @@ export function applyEffects(
   if (effects.seen) for (const name of store.unseenSequences) sequences.remove(name, numbers);
 }
 
-/** Makes `folder` the current one. The reader changes folder only when told to, through its view. */
+/** Sets Current-Folder, except in the reader, which changes folder only through `View.goTo`. */
 export function makeCurrent(context: CommandContext, folder: Folder): void {
   if (readerView(context) || folder === context.openFolder) return;
   context.store.setCurrentFolder(folder.name);
 }
 
-/** What nearly every MH command leaves behind: the current folder, the Previous-Sequence, and `effects`. */
+/** Updates the current folder, the Previous-Sequence and `effects`, as nearly every MH command does. */
 export function recordUse(context: CommandContext, selection: Selection, effects: Effects = {}): void {
   const { store } = context;
   const { folder, numbers } = selection;

@@ -27,12 +27,12 @@ export interface View {
   setListFormat(choice: FormatChoice): void;
   /** Opens a message of the open folder in the message pane, and marks it seen. */
   show(number: number): Promise<void>;
-  /** The form that the user has switched the open message to; undefined if none, or if it is not open. */
+  /** The alternative that the user chose for this message; undefined if none, or if it is not open. */
   shownForm(place: MessageLocation): "html" | "plain" | undefined;
   /** Shows a draft that has been edited, until the user sends, keeps or discards it. */
   reviewDraft(draft: Draft): Promise<void>;
   /** Says on the bottom line what happened, such as "Refiled 407 to +archive." */
   announce(message: string): void;
-  /** While the terminal is lent: waits for a key, so that a program's output can be read. */
+  /** Inside `lendTerminal`: waits for a key, so that a program's output can be read. */
   holdTerminal(): Promise<void>;
 }

@@ -9,7 +9,7 @@ export function namesMatching(typed: string, table: CommandTable): string[] {
     .sort();
 }
 
-/** The command that `typed` names, in full or by a start that no other shares. */
+/** The command that `typed` names, in full or by a unique prefix. */
 export async function commandNamed(
   typed: string,
   table: CommandTable,

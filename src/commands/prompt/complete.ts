@@ -12,7 +12,7 @@ import { chooseFolder } from "../core/selection.ts";
 import { namesMatching } from "./command-names.ts";
 import { parseLine, quoteWord, textOf } from "./syntax.ts";
 
-/** What is known of the line around the word being completed. */
+/** The word being completed, and its context. */
 interface Place {
   context: CommandContext;
   table: CommandTable;
@@ -125,7 +125,7 @@ export async function completeLine(
   const kind = namesFile ? "file" : await kindAfter(name, place);
   const start = word?.start ?? end;
   if (kind === "address") return { start, candidates: (await addresses(place)).map(quoteWord) };
-  // A folder may be typed without its sign where nothing else can stand.
+  // The `+` is optional where only a folder is valid.
   const wanted = kind === "folder" && !/^[+@]/.test(typed) ? `+${typed}` : typed;
   const candidates = (await candidatesOfKind(kind, place)).filter((candidate) =>
     candidate.startsWith(wanted),

@@ -79,7 +79,7 @@ async function converse(outer: CommandContext, args: Arguments, commands: Comman
     if (!(await tryLine(context, line, table))) hasFailed = true;
   }
   await offerToSavePackedFile(context, openFolder);
-  // A person has seen the errors; a script's caller needs to be told.
+  // Only a script needs failures in the exit status.
   return hasFailed && !interactive ? 1 : 0;
 }
 

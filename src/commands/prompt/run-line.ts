@@ -11,7 +11,7 @@ import { type Line, parseLine, textOf, type Word } from "./syntax.ts";
 
 type Work = (context: CommandContext) => Promise<number>;
 
-/** Runs `work` for what it prints. It cannot act on the reader's view meanwhile. */
+/** Captures the output of `work`, with the reader's view hidden from it. */
 async function capture(context: CommandContext, work: Work): Promise<{ status: number; output: Buffer }> {
   const chunks: Uint8Array[] = [];
   const status = await work({

@@ -1,4 +1,4 @@
-// The syntax of a line at the prompt. It follows the shell's, as far as it goes.
+// The syntax of a command line at the prompt: a subset of the shell's.
 
 /** A part of a word: text with its quoting removed, or a back-quoted line. */
 interface Piece {
@@ -18,7 +18,7 @@ interface Redirection {
   file?: Word;
 }
 
-/** Half-typed lines parse too, for completion; whoever runs one checks that it is whole. */
+/** Incomplete lines parse too, for completion. `runLine` checks that a line is complete. */
 export interface Line {
   words: Word[];
   redirections: Redirection[];
@@ -92,12 +92,12 @@ export function parseLine(text: string): Line {
   return line;
 }
 
-/** A word's text, with nothing run. */
+/** A word's text, without running its back-quoted commands. */
 export function textOf(word: Word): string {
   return word.pieces.map((piece) => piece.text).join("");
 }
 
-/** `word`, written so that a line takes it as one word and as it is. */
+/** Quotes `word` so that `parseLine` reads it back as one literal word. */
 export function quoteWord(word: string): string {
   return NEEDS_QUOTING.test(word) ? `'${word.replaceAll("'", "'\\''")}'` : word;
 }

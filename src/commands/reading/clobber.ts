@@ -10,7 +10,7 @@ export const CLOBBER_POLICIES = ["always", "auto", "suffix", "ask", "never"];
 
 export interface Target {
   path: string;
-  /** Whether the user wrote the name. Only then may it be a link or a device to write through. */
+  /** Whether the user typed the path. Only then is a link or a device written through. */
   isUsersOwn: boolean;
 }
 

@@ -23,7 +23,7 @@ export function titleOf({ folder, name, message }: Source): string {
   return safeLine(folder ? `${folder.name}:${name}` : message.label);
 }
 
-/** Where messages go in a shell: wrapped and paged on a terminal, as they are into a pipe. */
+/** The output of show and mhshow in a shell: wrapped and paged on a terminal, and unchanged in a pipe. */
 export class Display {
   readonly columns: number;
   private readonly wraps: boolean;
@@ -39,7 +39,7 @@ export class Display {
     this.wraps = width !== undefined || context.out.isTerminal;
   }
 
-  /** What `writer` has written. */
+  /** The text of `writer`'s lines, followed by the links. */
   bodyText(writer: BodyWriter, links: LinkList): string {
     const body = { lines: writer.finish(), links: links.all, seals: writer.seals };
     return bodyText(body, this.wraps ? this.columns : undefined);

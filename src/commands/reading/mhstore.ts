@@ -32,7 +32,7 @@ interface Destination {
 }
 
 function defaultTemplate(part: Part): string {
-  // What was decrypted goes into no folder unless the user names one.
+  // A decrypted message is not stored in a folder by default.
   if (enclosesMessage(part)) return part.isSecret ? "%m%P.eml" : "+";
   if (hasType(part, "text")) return "%m%P.txt";
   const isTar = part.contentType.parameters.get("type")?.toLowerCase() === "tar";
@@ -53,7 +53,7 @@ function shownPath(path: string): string {
   return fromHere.startsWith("../") ? path : fromHere;
 }
 
-/** Puts parts where the switches and the profile say. Each method returns words that tell where. */
+/** Stores parts where the switches and the profile say. */
 class Storer {
   /** Set once -outfile has its first part; the others are added to it. */
   private outfilePath: string | undefined;
@@ -111,7 +111,7 @@ class Storer {
     const { context, outfilePath } = this;
     if (outfilePath === undefined) {
       const target = { path: resolve(context.store.expandHome(outfile)), isUsersOwn: true };
-      // To name the file is to ask for it to be written, as with a shell's >.
+      // -outfile overwrites by default, like a shell's >.
       this.outfilePath = await storeInFile(
         context,
         part,
@@ -205,7 +205,7 @@ export const mhstore = defineCommand({
       });
       const parts = filter.select(root);
       for (const part of allParts(root)) {
-        // Standard output may be carrying the parts themselves.
+        // These go to standard error, because standard output may be carrying the parts.
         for (const { text } of part.verdicts ?? []) context.warn(`${placeOf(source, part)}: ${text}`);
         if (part.encrypted && part.notice && !parts.includes(part))
           context.warn(`${placeOf(source, part)}: ${part.notice}`);

@@ -57,7 +57,7 @@ export class PartFilter {
     return !isTextInArmour(part) && this.numbers.some((wanted) => wanted.startsWith(prefix));
   }
 
-  /** A wrapping stands for what it holds, unless it is asked for by its own number or type. */
+  /** A wrapping is replaced by its children, unless it is asked for by its own number or type. */
   opensWrapping(part: Part): boolean {
     if (!part.wrapping || isTextInArmour(part)) return false;
     const isAskedFor = this.numbers.includes(part.number) || this.types.includes(part.type);

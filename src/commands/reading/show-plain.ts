@@ -26,7 +26,7 @@ function withUnwrappedBody(filter: Filter): Filter {
   return { ...filter, items };
 }
 
-/** A message whose body is as it lies in the file, whatever its type and encoding. */
+/** A message as one text part, without decoding its type or transfer encoding. */
 function undecoded({ message }: Source): Part {
   return { ...describePart(Region.of(message)), type: "text/plain", encoding: "", name: undefined };
 }

@@ -42,7 +42,7 @@ type ShowArguments = Arguments<keyof typeof SWITCHES>;
 /** These are show's alone; the rest are handed on to a showproc. */
 const OWN_SWITCHES = ["checkmime", "showproc", "showmimeproc", "draft", "file"];
 
-/** A showproc that is one of these means the built-in ways. */
+/** A showproc with one of these names selects the built-in display. */
 const BUILT_IN = ["mhl", "mhshow"];
 
 function needsDecoding({ message }: Source): boolean {
@@ -50,12 +50,12 @@ function needsDecoding({ message }: Source): boolean {
     const part = describePart(Region.of(message));
     return part.type !== "text/plain" || isEncoded(part);
   } catch {
-    // It fails again, and is reported, in its turn to be shown.
+    // The error recurs, and is reported, when the message is shown.
     return false;
   }
 }
 
-/** Exact bytes for a pipe or a file, but never for the eyes. */
+/** Prints the exact bytes to a pipe or a file, and sanitized text to a terminal. */
 async function printSources(context: CommandContext, sources: Source[]): Promise<number> {
   const { out } = context;
   const failures = await attemptEach(context, sources, async ({ message }) => {
@@ -69,7 +69,7 @@ function switchesToPassOn({ given, unknown }: ShowArguments): string[] {
   return [...given.filter(({ name }) => !OWN_SWITCHES.includes(name)).flatMap(switchWords), ...unknown];
 }
 
-/** As in nmh, one message is named unless a switch is passed on: the program may then name it itself. */
+/** As in nmh, a single message gets a title line, unless switches are passed on to the showproc. */
 function titleLine(args: ShowArguments, [first, second]: Source[]): string {
   const isNamed = args.flag("header") ?? switchesToPassOn(args).length === 0;
   return isNamed && first?.folder && !second ? `(Message ${titleOf(first)})\n` : "";

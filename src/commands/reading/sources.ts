@@ -47,7 +47,7 @@ export async function chooseSources(
   return sourcesIn(selection);
 }
 
-/** Works on each item, going on past those that fail. Returns how many did. */
+/** Runs `work` on each item, warning of failures and carrying on. Returns the number of failures. */
 export async function attemptEach<Item>(
   context: CommandContext,
   items: readonly Item[],

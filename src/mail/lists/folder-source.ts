@@ -18,7 +18,7 @@ import {
   withLikeness,
 } from "./source.ts";
 
-/** References are dropped when there are this many screens of them, since catching up checks each. */
+/** Off-screen references are dropped beyond this many screens, because `refresh` checks each one. */
 const SCREENS_REMEMBERED = 5;
 
 /** All the messages of one folder. */
@@ -115,7 +115,9 @@ export class FolderSource implements ListSource {
     return { strayed: NumberSet.of(strayed.map(({ number }) => number)), moves, renumbered };
   }
 
-  /** A listing that still has a deleted message would set off a search of the whole folder for it. */
+  /**
+   * Relists the folder if needed: a deleted message left in the listing would trigger a search of every file.
+   */
   private listingAfter(strayed: readonly MessageRef[]): NumberSet {
     const { numbered } = this;
     const isStale = ({ number }: MessageRef): boolean =>

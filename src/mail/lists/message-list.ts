@@ -6,7 +6,7 @@ interface Limit {
   description: string;
 }
 
-/** What decides the rows. */
+/** The inputs from which the rows are computed. */
 interface Shape {
   existing: NumberSet;
   limit: Limit | undefined;
@@ -24,7 +24,7 @@ export class MessageList {
   listed: NumberSet;
   private shape: Shape;
   private foldsAll = false;
-  /** The roots of the threads that the user has folded one by one, or unfolded after folding all. */
+  /** The roots of the threads whose fold state is the opposite of `foldsAll`. */
   private readonly toggled = new Set<number>();
 
   constructor(existing: NumberSet, isReversed = false) {
@@ -45,7 +45,7 @@ export class MessageList {
     return this.rows.at(this.index);
   }
 
-  /** What an action takes: the selection, or else all that the cursor's row stands for. */
+  /** What a command acts on: the selection, or else the cursor's message or folded thread. */
   get chosen(): NumberSet {
     return this.selection.size > 0 ? this.selection : this.entriesAt(this.index);
   }
@@ -66,7 +66,7 @@ export class MessageList {
     this.index = Math.max(0, Math.min(index, this.rows.length - 1));
   }
 
-  /** Puts the cursor on the row that stands for an entry, widening the list if it has none. */
+  /** Puts the cursor on an entry's row, removing the limit if that hides it. */
   goTo(entry: number): void {
     if (!this.existing.has(entry)) return;
     if (!this.listed.has(entry)) this.reshape({ limit: undefined });
@@ -81,7 +81,7 @@ export class MessageList {
     this.moveTo(this.rows.rowShowing(entry));
   }
 
-  /** The listed entries from the one after the cursor, round the end, to the cursor's. */
+  /** Every listed entry, starting after the cursor and wrapping around to end on it. */
   *fromCursor(direction: 1 | -1): Generator<number> {
     const rows = this.foldsAll || this.toggled.size > 0 ? this.rowsWith(() => false) : this.rows;
     const start = rows.rowShowing(this.cursor ?? 0) + rows.length;

@@ -11,17 +11,17 @@ import { arrange, type Order, readsMessages } from "./order.ts";
 import type { ListSource, SourceChange } from "./source.ts";
 
 interface ListChange {
-  /** New entries after all the old. A first sync fills in older mail too, which is no news. */
+  /** New entries above the highest old one. Older mail that a first sync fills in does not count. */
   arrived: NumberSet;
   renumbered: boolean;
   /** Whether the cursor is now on another message, because its own has gone. */
   cursorLost: boolean;
 }
 
-/** In a longer list, mending the branches around a deleted message is not worth reading every header. */
+/** A longer list is not rethreaded after a removal, because that reads every header. */
 const MAX_RETHREAD_ON_REMOVAL = 10_000;
 
-/** A list that is being read. It keeps its cursor and selection on their messages, whatever becomes of those. */
+/** A list in use. Its cursor and selection stay on their messages when those are renumbered. */
 export class OpenList {
   readonly list: MessageList;
   readonly openedAt = Date.now();
@@ -33,9 +33,9 @@ export class OpenList {
   isArranging = false;
   /** Set while an empty list fills, until the user acts: the cursor then goes to the first unseen message. */
   isFilling = false;
-  /** Goes up whenever the rows may look different. */
+  /** Incremented whenever the rows may look different, to invalidate cached rows. */
   version = 0;
-  /** How often the messages have been seen to change their numbers. */
+  /** How many renumberings have been detected. */
   renumberings = 0;
   private touched = NumberSet.empty;
 
@@ -92,7 +92,7 @@ export class OpenList {
       throw new UserError(`another program has just changed message ${changed.number}, so nothing was done`);
   }
 
-  /** What a format is told of a row. A folded one has every mark that a message of its thread has. */
+  /** The format's input for a row. A folded row is in every sequence that a message of its thread is in. */
   rowState(index: number): RowState {
     const { list, source, unseen } = this;
     const members = list.membersAt(index);
@@ -112,7 +112,7 @@ export class OpenList {
     this.version++;
   }
 
-  /** Catches up with the folders' listings and sequences, or with `change` to the source. */
+  /** Updates the list from the folders' listings and sequences, or from `change` to the source. */
   sync(change: () => SourceChange = () => this.source.catchUp()): ListChange {
     const { list, current } = this;
     const { cursor, selection, existing: before } = list;
@@ -146,8 +146,8 @@ export class OpenList {
   }
 
   /**
-   * Call before `sync` with the entries whose files have been written or replaced. Messages out of view may
-   * have changed places, and a folded row must never stand for another thread's.
+   * Call before `refresh` with the entries whose files were written or replaced. Off-screen messages may have
+   * swapped numbers, so the list must be sorted again.
    */
   noteTouched(entries: NumberSet): void {
     this.touched = this.touched.union(entries.intersect(this.list.existing));
@@ -162,7 +162,7 @@ export class OpenList {
     const arrangement = await arrange(request, this.list.existing, order).finally(() => {
       this.isArranging = false;
     });
-    // The user may have asked for another order while this one was being brought up to date.
+    // The user may have chosen another order while this one was being recomputed.
     if (order === orderBefore && this.order !== order) return;
     this.order = order;
     if (renumberings !== this.renumberings) return this.arrange(order, pacer);
@@ -170,7 +170,7 @@ export class OpenList {
     this.version++;
   }
 
-  /** A folder that has gone lists nothing, and the error says why. */
+  /** Empties the list if the folder cannot be read, and rethrows. */
   private emptyingOnFailure(change: () => SourceChange): SourceChange {
     try {
       return change();

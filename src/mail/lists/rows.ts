@@ -13,11 +13,11 @@ export interface Rows {
   at(index: number): number | undefined;
   /** The row of an entry, or of the folded thread that it is in; -1 if it has none. */
   rowShowing(entry: number): number;
-  /** A row's place in the arrangement; undefined if it has none. */
+  /** A row's position in the arrangement; undefined if it has none. */
   placeAt(index: number): number | undefined;
 }
 
-/** Entries by their numbers. A million cost no more than their ranges. */
+/** Rows in numeric order, stored as ranges, so that a large folder needs no array. */
 export class RangeRows implements Rows {
   readonly length: number;
 
@@ -47,7 +47,7 @@ export class RangeRows implements Rows {
 
 const NO_PLACE = -1;
 
-/** Entries as they were arranged. Those that have arrived since go where the newest are. */
+/** Rows in a sorted or threaded order. Entries that arrived after the sort go at the newest end. */
 export class ArrangedRows implements Rows {
   private readonly entries: number[] = [];
   private readonly places: number[] = [];

@@ -9,22 +9,25 @@ export interface Part {
   numbers: NumberSet;
 }
 
-/** What other programs, or commands, have done to a source's messages. */
+/** How a source's messages have changed since the last refresh. */
 export interface SourceChange {
-  /** Entries that no longer mean the message that they did. */
+  /** Entries that no longer refer to the same message. */
   strayed: NumberSet;
-  /** The new entry of each of those that is still there. */
+  /** The new entry of each stale one whose message is still in the list. */
   moves: ReadonlyMap<number, number>;
   /** Whether any entry may have changed its meaning, as after `folder -pack` or `sortm`. */
   renumbered: boolean;
 }
 
 /**
- * The messages of a list. Each is an entry, which is a number, so that sets of them are ranges. In a plain
- * folder it is the message's own number, and a reference is made only for a message that the user comes near.
+ * The messages of a list. An entry is the integer that identifies a message in the list, so a set of entries
+ * is a NumberSet. In a single folder it is the message number, and references are made lazily.
  */
 export interface ListSource {
-  /** The messages by their entries, for whatever reads a folder: searches, sorting, and names such as `last:5`. */
+  /**
+   * The list as a folder whose message numbers are the entries, for searching, sorting and specs like
+   * `last:5`.
+   */
   readonly numbered: Folder;
   /** The folders that the messages are in. */
   readonly folders: readonly Folder[];
@@ -33,25 +36,30 @@ export interface ListSource {
   readonly lastNumber: number | undefined;
   placeOf(entry: number): MessageLocation;
   entryAt(place: MessageLocation): number | undefined;
-  /** The message that an entry meant when it was first asked for. */
+  /** The message that an entry referred to when it was first asked for. */
   referenceOf(entry: number): MessageRef;
-  /** The same, made to outlast a copying of its file, as by `anno`. That costs a read of the message. */
+  /**
+   * Like `referenceOf`, but it survives the file being replaced by a copy, as by `anno`. It reads the
+   * message.
+   */
   lastingReferenceOf(entry: number): MessageRef;
   partsOf(entries: NumberSet): Part[];
   entriesOf(part: Part): NumberSet;
-  /** As they were last read, by the folder's own numbers. */
+  /** The sequences as last read, in message numbers rather than entries. */
   sequencesOf(folder: Folder): Sequences;
   /** The entries that are in any of the named sequences. */
   membersOf(names: readonly string[]): NumberSet;
   readSequences(): void;
-  /** Says which messages the user can see, and has selected. `catchUp` follows at least these. */
+  /** Sets the visible and selected entries. `refresh` tracks at least these. */
   watch(visible: readonly number[], selection: NumberSet): void;
-  /** Those of `entries` that are known to mean another message now, or none. */
+  /** The references among `entries` that are known to be stale. */
   strayedAmong(entries: NumberSet): MessageRef[];
   catchUp(): SourceChange;
 }
 
-/** Unless numbers have changed hands between two listings, a message that moved can only be under a new one. */
+/**
+ * Whether a number may now belong to another message. If not, a moved message can only be under a new number.
+ */
 export function numbersChangedHands(
   before: NumberSet,
   now: NumberSet,
@@ -60,12 +68,12 @@ export function numbersChangedHands(
   return filledGaps(before, now) || strayed.some(({ number }) => now.has(number) || !before.has(number));
 }
 
-/** Whether messages have gone from above a place where others have come, as when a folder is packed. */
+/** Whether a number was added below one that was removed, as when a folder is packed. */
 export function filledGaps(before: NumberSet, now: NumberSet): boolean {
   return (now.minus(before).first ?? Number.POSITIVE_INFINITY) < (before.minus(now).last ?? 0);
 }
 
-/** `reference` with its message's likeness, if it still means that message. */
+/** Adds the message's fingerprint to `reference`, unless the reference is stale. */
 export function withLikeness(reference: MessageRef): MessageRef {
   if (reference.fingerprint) return reference;
   const fuller = referTo(reference.folder, reference.number);

@@ -14,12 +14,12 @@ import {
   withLikeness,
 } from "./source.ts";
 
-/** What is known of one folder that a list which spans folders has messages in. */
+/** One folder of a list that spans folders. If it has gone or cannot be read, it counts as empty. */
 class Home {
   sequences = new Sequences();
-  /** By number, the entries that are in this folder now. */
+  /** Maps message numbers to entries. */
   entries = new Map<number, number>();
-  /** Those that have left it, which undo may bring back. */
+  /** Entries whose messages have left the folder. Undo may bring them back. */
   departed: number[] = [];
   private listing: NumberSet | undefined;
   private listedStamp: string | undefined;
@@ -29,7 +29,7 @@ class Home {
   }
 
   readSequences(): void {
-    // The folder's own `sequences` would list it, to drop the messages that are gone.
+    // Read the file directly: `Folder.sequences` would also list the directory.
     this.sequences = readOr(() => this.folder.files?.sequenceFile.read(), undefined) ?? new Sequences();
   }
 
@@ -55,14 +55,17 @@ export class SpanningSource implements ListSource {
   readonly spansFolders = true;
   readonly numbered: Folder;
   lastNumber = 0;
-  /** Entry 1 is the first. */
+  /** Indexed by entry - 1. */
   private references: MessageRef[] = [];
   private present = NumberSet.empty;
   private readonly homes = new Map<string, Home>();
   private visible: readonly number[] = [];
   private selection = NumberSet.empty;
 
-  /** `references` go from the oldest to the newest. Any in `openFolder` share its listing, which so sees what is done to them. */
+  /**
+   * `references` are oldest first. Those in `openFolder` share that object, so that its listing sees their
+   * changes.
+   */
   constructor(references: readonly MessageRef[], openFolder: Folder) {
     this.homeOf(openFolder);
     this.numbered = {
@@ -87,7 +90,7 @@ export class SpanningSource implements ListSource {
     return [...this.homes.values()].filter(({ entries }) => entries.size > 0).map(({ folder }) => folder);
   }
 
-  /** Gives the list other messages, and says what has become of the entries that were being watched. */
+  /** Replaces the messages, and returns the new entries of those that were watched. */
   replace(references: readonly MessageRef[]): SourceChange {
     const watched = this.watched.toArray().map((entry) => ({ entry, before: this.referenceOf(entry) }));
     const strayed = this.present;

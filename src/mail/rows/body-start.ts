@@ -13,7 +13,7 @@ export function bodyBytesFor(columns: number): number {
   return Math.min(BODY_BYTES, BYTES_PER_COLUMN * columns);
 }
 
-/** Where `body` has held more than `columns` visible characters, if it ever does. */
+/** The offset after the first `columns` + 1 visible characters; undefined if there are fewer. */
 function endOfColumns(body: string, columns: number): number | undefined {
   let visible = 0;
   for (let index = 0; index < body.length; index++) {

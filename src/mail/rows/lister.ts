@@ -18,7 +18,7 @@ const SEE_WHOLE_TEXT = ["strlen", "match", "trim"];
 /** How much of a file with no header is looked at, to tell text from binary data. */
 const SAMPLE_BYTES = 4096;
 
-/** What a row shows that is not in the message's file. */
+/** The inputs of a row that are not in the message's file. */
 export interface RowState {
   current: boolean;
   unseen: boolean;
@@ -29,7 +29,7 @@ export interface RowState {
   thread?: string;
 }
 
-/** One message as a format sees it. The file is read, and its size asked, only when the format gets there. */
+/** One message as a format's input. The file is read only when the format needs it. */
 class ListedMessage implements FormatInput {
   readonly current: boolean;
   readonly unseen: boolean;

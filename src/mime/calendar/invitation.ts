@@ -1,4 +1,4 @@
-// What a person needs to know of an event.
+// Summarizes iCalendar events for display.
 import type ICAL from "ical.js";
 import type { Pacer } from "../../base/pacer.ts";
 import type { Part } from "../part.ts";
@@ -39,7 +39,7 @@ function datesText(event: ICAL.Component, name: string, show: (time: EventTime) 
   return times.map((time, index) => (index < MAX_DATES ? show(time) : "and more")).join("; ");
 }
 
-/** Which dates of a series this is about, if not all. */
+/** For an event with a RECURRENCE-ID: which occurrences it applies to. */
 function occurrenceFacts(event: ICAL.Component, start: EventTime | undefined): Fact[] {
   const [planned] = timesIn(event, "recurrence-id");
   if (!planned) return [];
@@ -56,7 +56,7 @@ function occurrenceFacts(event: ICAL.Component, start: EventTime | undefined): F
 
 function timeFacts(event: ICAL.Component): Fact[] {
   const [start] = [...timesIn(event, "dtstart"), ...timesIn(event, "due")];
-  // ical.js has put the punctuation of a time into what is none.
+  // The fallback for an invalid DTSTART, less the separators that ical.js inserted.
   const written = textIn(event, "dtstart").replace(/[-:T]/g, "");
   return [
     ["When", start ? whenText(event, start) : written],

@@ -3,7 +3,7 @@ import ICAL from "ical.js";
 import { enclosesMessage, isCalendar, type Part } from "../part.ts";
 import { startOfText } from "../text/part-text.ts";
 
-/** A whole exported calendar is no invitation, and is left to a calendar program. */
+/** A larger part is an exported calendar, not an invitation, and is not parsed. */
 const MAX_CALENDAR_BYTES = 1024 * 1024;
 const MAX_EVENTS = 20;
 /** ical.js takes quadratic time over the parameters of one line. */
@@ -26,7 +26,7 @@ function isReadable(line: string): boolean {
 /** Undefined if it is too large, or is no calendar. `root` is the message that holds it. */
 export function parseCalendar(part: Part, root: Part): ICAL.Component | undefined {
   if (part.body.size > MAX_CALENDAR_BYTES) return undefined;
-  // ical.js gives up at one bad line, or at a missing end, and the rest is still worth reading.
+  // ical.js rejects a whole calendar for one bad line or a missing END, so repair those first.
   const lines = startOfText(part, root, part.body.size).split(/\r\n?|\n/);
   const open: string[] = [];
   const kept: string[] = [];
@@ -60,7 +60,7 @@ function calendarParts(part: Part): Part[] {
   return enclosesMessage(part) ? [] : part.children.flatMap(calendarParts);
 }
 
-/** The first event of a message that asks for an answer. */
+/** The first event of a calendar with METHOD:REQUEST. */
 export function findInvitation(root: Part): { calendar: ICAL.Component; event: ICAL.Component } | undefined {
   for (const part of calendarParts(root)) {
     const calendar = parseCalendar(part, root);

@@ -11,7 +11,7 @@ const DAY_GROUPS = new Map([
   ["0,6", "weekend day"],
   ["0,1,2,3,4,5,6", "day"],
 ]);
-/** Days that every month has, on both sides of a change of date. */
+/** A day of the month can be shifted by adding only if both days exist in every month. */
 const SHORTEST_MONTH = 28;
 
 function listText(items: readonly string[], conjunction: string = "and"): string {
@@ -46,7 +46,7 @@ function weekdaysText(codes: readonly string[], ahead: number, conjunction: stri
   );
 }
 
-/** The day after the last Friday is not always the last Saturday, so it has to be said the long way. */
+/** The day after the last Friday is not always the last Saturday, so the shift is spelled out. */
 function shifted(day: string, ahead: number): string {
   return ahead === 0 ? day : `the day ${ahead > 0 ? "after" : "before"} ${day}`;
 }
@@ -57,7 +57,7 @@ function monthDayText(day: number, ahead: number): string {
   return shifted(day > 0 ? `the ${ordinal(day)}` : `the ${placeText(day)} day`, ahead);
 }
 
-/** The days that the rule picks, by the user's calendar, which is `ahead` of the sender's. */
+/** The days that the rule selects, in the user's zone, whose date is `ahead` days after the sender's. */
 function daysText({ freq, parts }: ICAL.Recur, start: EventTime, ahead: number): string {
   const {
     BYDAY: codes = [],
@@ -87,7 +87,7 @@ function daysText({ freq, parts }: ICAL.Recur, start: EventTime, ahead: number):
 function untilText({ until }: ICAL.Recur, event: ICAL.Component, start: EventTime): string {
   const end = until ? timeOf(until.toString(), start.zone, event.parent) : undefined;
   if (!end) return "";
-  // A bare date is a day of the sender's.
+  // A DATE value is in the sender's zone.
   return `until ${dayText(end.isDay ? later(end, daysAhead(start) * DAY_MS) : end)}`;
 }
 

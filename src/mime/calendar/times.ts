@@ -1,4 +1,4 @@
-// A calendar's times, as the user's clock will show them.
+// Converts iCalendar times to the user's zone, and formats them.
 import ICAL from "ical.js";
 import {
   greenwichDate,
@@ -12,21 +12,21 @@ import { textIn } from "./parse.ts";
 import { clockReading, DAY_MS, zoneOffset } from "./zones.ts";
 
 export interface EventTime {
-  /** The sender's clock, counted as if it were in UTC. */
+  /** The wall-clock time in the event's zone, in milliseconds as if that zone were UTC. */
   reading: number;
-  /** Undefined for a whole day, and for a zone that is missing or unknown. */
+  /** Milliseconds since the epoch. Undefined for a DATE, a floating time, or an unknown zone. */
   moment: number | undefined;
   isDay: boolean;
   zone: string | undefined;
 }
 
-/** `value` is in jCal's form. Undefined if it is no time. */
+/** `value` is in jCal's form. Undefined if it is not a date or a time. */
 export function timeOf(
   value: unknown,
   zone: string | undefined,
   calendar: ICAL.Component,
 ): EventTime | undefined {
-  // A period is its start and its end.
+  // A PERIOD is a pair; use its start.
   const text = String([value].flat()[0]);
   const reading = clockReading(text);
   if (Number.isNaN(reading)) return undefined;
@@ -36,7 +36,7 @@ export function timeOf(
   return { reading, moment: offset === undefined ? undefined : reading - offset, isDay, zone };
 }
 
-/** The first `most` values of the properties called `name`. */
+/** The first `limit` values of the properties called `name`. */
 export function timesIn(event: ICAL.Component, name: string, most: number = 1): EventTime[] {
   const written = event.getAllProperties(name).flatMap((property) => {
     const [, { tzid }, , ...values] = property.toJSON();

@@ -1,18 +1,18 @@
-// From a calendar's clock readings to moments. A reading is counted in milliseconds as if it were in UTC.
+// Finds a time zone's UTC offset. A wall-clock time is in milliseconds as if its zone were UTC.
 import ICAL from "ical.js";
 import { textIn } from "./parse.ts";
 
 const MINUTE_MS = 60_000;
 export const DAY_MS = 24 * 60 * MINUTE_MS;
-/** The zone with the longest history has about a hundred rules. */
+/** The zone with the longest history has about a hundred observances. */
 const MAX_OBSERVANCES = 200;
-/** A rule for summer and one for winter are in force at a time. Older ones have given way to them. */
+/** Only the latest rules are expanded: normally just two, for standard and daylight time, are in force. */
 const MAX_RULES_IN_FORCE = 6;
 const MAX_LISTED_ONSETS = 500;
-/** A rule is followed over two years, and changes the clock once in each. */
+/** A rule is expanded over two years, with one onset expected in each. */
 const MAX_ONSETS = 4;
 
-/** The reading in a jCal value such as "2026-03-02T14:10:00". NaN if there is none. */
+/** The wall-clock time in a jCal value such as "2026-03-02T14:10:00". NaN if there is none. */
 export function clockReading(value: unknown): number {
   const [, day, time = "00:00"] = /^(\d{4}-\d\d-\d\d)(?:T(\d\d:\d\d))?/.exec(String(value)) ?? [];
   return Date.parse(`${day}T${time}Z`);
@@ -30,7 +30,7 @@ function ruledOnsets(observance: ICAL.Component, first: number, year: number): n
   const start = new Date(first);
   const firstYear = start.getUTCFullYear();
   const lastYear = Math.min(year, rule.until?.year ?? year, rule.count ? firstYear + rule.count - 1 : year);
-  // An end in UTC is a reading of another clock, by less than a day.
+  // UNTIL is in UTC, which differs from wall-clock time by less than a day.
   const until = Math.min(Date.UTC(lastYear + 1, 0, 1), clockReading(rule.until) + DAY_MS || Infinity);
   if (lastYear - 1 > firstYear) start.setUTCFullYear(lastYear - 1);
   const bounded = rule.clone();
@@ -49,8 +49,9 @@ function listedOnsets(observance: ICAL.Component): number[] {
 }
 
 /**
- * ical.js's own Timezone would follow a hostile rule for ever, starts Outlook's in 1601, reads only the first
- * date of an RDATE, and takes any time before the first change for UTC. So it only steps through the rules.
+ * The offset by the calendar's VTIMEZONE. ical.js's Timezone is not used: it loops for ever on a hostile
+ * rule, expands Outlook's rules from 1601, reads only the first date of an RDATE, and treats times before the
+ * first onset as UTC.
  */
 function definedOffset(zone: string, reading: number, calendar: ICAL.Component): number | undefined {
   const definition = calendar
@@ -78,7 +79,10 @@ function definedOffset(zone: string, reading: number, calendar: ICAL.Component):
   return earliest && offsetMs(textIn(earliest, "tzoffsetfrom") || textIn(earliest, "tzoffsetto"));
 }
 
-/** Three letters are not enough: to the system, BST is in Bangladesh and EST has no summer. */
+/**
+ * The offset by the system's zone data. Most abbreviations are refused: to Intl, BST is Bangladesh and EST
+ * has no daylight time.
+ */
 function knownOffset(timeZone: string, reading: number): number | undefined {
   if (/^(?!UTC|GMT|[CEW]ET)[A-Z]{3}$/i.test(timeZone)) return undefined;
   try {

@@ -1,8 +1,8 @@
 import type { Decoder } from "./decoder.ts";
 
-/** A line that is no base64: words, or the rule that starts a list's footer. */
+/** A line that is not base64: words, or the rule that starts a mailing list's footer. */
 const PLAIN_LINE = /^(?:--|__|[^\n ]{0,40} [^\n ]{1,40} [^\s])/m;
-/** Node takes the two digits of base64url as well. */
+/** Node also accepts base64url's `-` and `_`. */
 const NO_DIGIT = /[^\w+/-]+/g;
 
 /** Where base64 gives way to plain text, as when a list appends its footer; else its length. */

@@ -6,7 +6,7 @@ const EQUALS = 0x3d;
 /** Well above the length that any encoding allows a line. */
 const MAX_HELD_BYTES = 4096;
 
-/** The end of the last whole line, or of a line without end, a place that is inside no `=XX`. */
+/** The end of the last whole line. An overlong line is cut instead, but not inside an `=XX`. */
 function endOfWholeLines(bytes: Buffer): number {
   const end = bytes.lastIndexOf(LF) + 1;
   if (bytes.length - end <= MAX_HELD_BYTES) return end;

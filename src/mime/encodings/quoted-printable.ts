@@ -22,7 +22,7 @@ function pastSoftBreak(encoded: Buffer, index: number): number {
 function decodeLines(encoded: Buffer): Buffer {
   const decoded = Buffer.allocUnsafe(encoded.length);
   let length = 0;
-  // White space at a line's end was added on the way, says RFC 2045, and goes.
+  // RFC 2045: trailing white space is transport padding, and must be deleted.
   let lengthWithoutPadding = 0;
   for (let index = 0; index < encoded.length; index++) {
     const written = encoded[index] ?? 0;

@@ -1,18 +1,18 @@
-// The links and the pictures of a page, which text can only point to.
+// Renders HTML links and images as text.
 import { unexpectedHost, withRealAddresses } from "../text/destinations.ts";
 import type { LinkList } from "../text/links.ts";
 import { type Attributes, numberIn } from "./elements.ts";
 import type { Page } from "./page.ts";
 
 const SPACER_PIXELS = 3;
-/** A linked picture with no description is mentioned only if it is larger than a button or a thumbnail. */
+/** A linked image with no alt text is mentioned only if it is at least this large. */
 const ICON_PIXELS = 100;
 const MAX_LABEL_CHARACTERS = 200;
-/** Descriptions that say nothing: a file's name, or the kind of picture. */
+/** Alt text that says nothing: punctuation, a file name, or a word such as "logo". */
 const IDLE_ALT =
   /^([ -/:-@[-`{-~]*|spacer|image|img|picture|photo|logo|icon|bullet|banner|\S+\.(gif|jpe?g|png)\b.*)$/i;
 
-/** What a link has had inside it so far. */
+/** The content of an open `<a>` element so far. */
 export interface LinkWords {
   label: string;
   hasPicture: boolean;
@@ -28,7 +28,7 @@ function withoutScheme(url: string): string {
 
 export class Anchors {
   pictures = 0;
-  /** What relative addresses start from. */
+  /** The `<base href>`. */
   base: string | undefined;
   private lastPictureLink: number | undefined;
 
@@ -42,7 +42,7 @@ export class Anchors {
     return isRelative && URL.canParse(href, this.base) ? new URL(href, this.base).href : href;
   }
 
-  /** Lists a link, and puts its number after its words. */
+  /** Adds a link to the list, and writes its number after its label. */
   endLink(written: string, words: LinkWords): void {
     const href = withRealAddresses(this.resolve(written));
     const label = withRealAddresses(words.label).replace(/\s+/g, " ").trim().slice(0, MAX_LABEL_CHARACTERS);
@@ -54,7 +54,7 @@ export class Anchors {
     else if (words.hasPicture && link.label === "") this.mentionPicture(link.number);
   }
 
-  /** One large picture often comes as many slices, each with the same link. */
+  /** One large image often comes as many slices with the same link, so repeats are skipped. */
   private mentionPicture(linkNumber: number): void {
     if (linkNumber !== this.lastPictureLink) this.page.write(` [picture][${linkNumber}] `);
     this.lastPictureLink = linkNumber;

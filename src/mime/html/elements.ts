@@ -4,7 +4,7 @@ const htmlparser2 = onDemand<typeof import("htmlparser2")>("htmlparser2");
 
 export type Attributes = ReadonlyMap<string, string>;
 
-/** Told of elements as they open and close. `State` is what it keeps for each while it is open. */
+/** Receives elements as they open and close. `State` is its data for one open element. */
 export interface ElementHandler<State> {
   open(name: string, attributes: Attributes, parent: State | undefined): State;
   close(state: State): void;
@@ -24,7 +24,7 @@ export const BLOCKS = names(`address article aside blockquote caption center dd 
   figcaption figure footer form h1 h2 h3 h4 h5 h6 header hr li main nav ol p pre section summary table td th
   tr ul`);
 const VOID = names("area base br col embed hr img input link meta param source track wbr");
-/** Mail has these twice, unclosed and in the wrong places, and they change nothing in the text. */
+/** In mail these are often repeated, unclosed or misplaced, and they don't affect the text. */
 const IGNORED = names("html head body tbody thead tfoot");
 const CELLS = names("td th");
 const TABLE = names("table");
@@ -32,7 +32,7 @@ const TABLE_PARTS = names("table tr td th");
 const LISTS = names("table td th ul ol dl");
 const NONE: ReadonlySet<string> = new Set();
 
-/** Opening one of these closes an open element of the first set, unless one of the second is nearer. */
+/** Implied end tags: the key closes an open element in `closes`, unless one in `within` is nearer. */
 const IMPLIED_CLOSES = new Map<string, [closes: ReadonlySet<string>, within: ReadonlySet<string>]>([
   ["td", [CELLS, TABLE]],
   ["th", [CELLS, TABLE]],
@@ -94,7 +94,10 @@ class OpenElements<State> {
   }
 }
 
-/** Passes the elements of `html` to `handler`. Between slices it yields how far it has come. */
+/**
+ * Passes the elements of `html` to `handler`. It yields its offset between slices, so that the caller can
+ * pause.
+ */
 export function* walkElements<State>(html: string, handler: ElementHandler<State>): Generator<number> {
   const elements = new OpenElements(handler);
   const nameAt = (start: number, end: number): string => html.slice(start, end).toLowerCase();

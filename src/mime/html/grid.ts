@@ -1,9 +1,9 @@
-// Rows of data as lines of text, so that each value stays under its heading.
+// Lays out a data table as text, with aligned columns.
 import { fitToWidth, textWidth } from "../../text/width.ts";
 import { wrapLine } from "../../text/wrap.ts";
 
 export const COLUMN_GAP = "  ";
-/** Columns are lined up only if they fit the narrowest pane, where wrapping would undo it. */
+/** Columns are aligned only if they fit an 80-column pane, because wrapping would break the alignment. */
 const MAX_ALIGNED_WIDTH = 78;
 /** A column is not made narrower than this, nor than its longest word. */
 const MIN_WRAPPED_WIDTH = 12;
@@ -26,7 +26,7 @@ function widthOf(widths: readonly number[]): number {
 function widest(rows: readonly GridRow[], measure: (line: string) => number): number[] {
   const widths: number[] = [];
   for (const { lines, column, span } of rows.flat()) {
-    // A cell across several columns needs a place, but widens none of them.
+    // A cell that spans columns does not widen any of them.
     const needed = lines.map((line) => (span > 1 ? 1 : measure(line)));
     widths[column] = Math.max(widths[column] ?? 0, ...needed);
   }
@@ -37,7 +37,7 @@ export function fitsUnwrapped(rows: readonly GridRow[]): boolean {
   return widthOf(widest(rows, textWidth)) <= MAX_ALIGNED_WIDTH;
 }
 
-/** Takes room from the widest columns until all fit. Undefined if they cannot. */
+/** Narrows the widest columns until all fit. Undefined if they cannot. */
 function columnWidths(rows: readonly GridRow[]): number[] | undefined {
   const natural = widest(rows, textWidth);
   const least = widest(rows, (line) =>
@@ -64,7 +64,7 @@ function alignedRow(row: GridRow, widths: readonly number[]): string[] {
   return lines;
 }
 
-/** For a table too wide to line up: each value after its heading, or else in its place between bars. */
+/** For a table too wide to align: values between bars, each after its heading if there is one. */
 function listedRow(row: GridRow, headings: GridRow | undefined, used: ReadonlySet<number>): string[] {
   const textOf = ({ lines }: GridCell): string => lines.join(", ");
   if (!headings)

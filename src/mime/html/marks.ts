@@ -1,4 +1,4 @@
-// Plain characters for what HTML says by the look of its text.
+// Plain-text forms of strike-through, superscripts, Wingdings and list numbers.
 
 /** Goes on both sides of text that is struck out. */
 export const STRUCK = "~~";
@@ -19,7 +19,7 @@ const WINGDINGS = new Map(
     Ø: "➢",
   }),
 );
-/** Word may write a symbol font's characters at this place in the private area. */
+/** Word may write a symbol font's characters at this offset in the Private Use Area. */
 const SYMBOL_AREA = 0xf000;
 
 export function fromWingdings(text: string): string {
@@ -30,7 +30,7 @@ export function fromWingdings(text: string): string {
   });
 }
 
-/** What goes before raised text. An ordinal's ending, a trademark or a bracket is clear without. */
+/** The `^` before a superscript. Ordinal suffixes, trademarks and brackets need none. */
 export function superscriptMark(text: string): string {
   const isClear = /^\s*(st|nd|rd|th|er|re|[eè]me|e|o|a|tm|sm)\s*$/i.test(text);
   return !isClear && /^[-−+]?[\p{L}\p{N}]/u.test(text) ? "^" : "";

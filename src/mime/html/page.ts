@@ -8,7 +8,7 @@ export interface PageLine {
   lead: string;
   depth: number;
   isHeading: boolean;
-  /** Whether a blank line goes before it, and how deeply quoted that is. */
+  /** The quote depth of the blank line before it; undefined if there is none. */
   gapDepth: number | undefined;
 }
 
@@ -16,7 +16,7 @@ const WIDE_SPACES = /[\u00a0\u2002-\u200a\u202f\u2800]/g;
 /** Deeper lists would leave no room for their text. */
 const MAX_INDENT = 24;
 
-/** Text as it flows into lines and paragraphs, by HTML's rules for white space. */
+/** Collects text into lines and paragraphs, by HTML's rules for white space. */
 export class Page {
   readonly lines: PageLine[] = [];
   quoteDepth = 0;
@@ -49,19 +49,19 @@ export class Page {
     });
   }
 
-  /** Whether more text would run on from a digit. */
+  /** Whether the next text would directly follow a digit. */
   get followsDigit(): boolean {
     return !this.owesSpace && /\d/.test(this.lastCharacter);
   }
 
-  /** Adds to the last words written, even if their line has ended. */
+  /** Appends to the last text written, even if its line has ended. */
   attach(mark: string): void {
     const last = this.lines.at(-1);
     if (this.current !== "") this.current += mark;
     else if (last) last.text += mark;
   }
 
-  /** A <br>: after an empty line, it leaves a gap. */
+  /** A <br>. On an empty line it ends the paragraph. */
   breakLine(): void {
     if (this.current === "") this.endParagraph();
     else this.endLine();
@@ -76,7 +76,7 @@ export class Page {
     this.append("", "", false);
     const written = this.current;
     const spaced = withoutFillers(written).replace(WIDE_SPACES, " ").trimEnd();
-    // Rows of no-break spaces are a poor man's layout, made for another width.
+    // Collapse runs of no-break spaces, which were meant as layout for another width.
     const text = this.isPreformatted
       ? spaced
       : spaced.replace(/^( {17,}| (?! ))/, "").replace(/(?<=\S) {3,}/g, "  ");
@@ -86,7 +86,7 @@ export class Page {
     else if (written !== "") this.endParagraph();
   }
 
-  /** Struck-out words get their marks inside the space around them. */
+  /** Strike-through markers go next to the words, inside any surrounding space. */
   private append(space: string, words: string, isStruck: boolean): void {
     const strikes = isStruck && (this.isStriking || words.trim() !== "");
     const mark = strikes === this.isStriking ? "" : STRUCK;

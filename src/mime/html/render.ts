@@ -10,13 +10,13 @@ import { Page, type PageLine } from "./page.ts";
 import { type Style, StyleSheet } from "./styles.ts";
 import { Table } from "./tables.ts";
 
-/** What an open element hands down to those inside it. */
+/** The state of an open element, which its children inherit. */
 interface Scope {
   style: Style;
   table: Table | undefined;
   /** `next` is undefined for bullets. */
   list: { next: number | undefined; step: number; numbering: string } | undefined;
-  /** The words so far of the link that this is in. */
+  /** The content so far of the enclosing link. */
   link: LinkWords | undefined;
   /** The text so far of a style element. */
   css?: string;
@@ -64,7 +64,7 @@ class Renderer implements ElementHandler<Scope> {
     else this.page.write(shown, scope?.style.isStruck);
   }
 
-  /** What goes before the first text of a raised or lowered element. */
+  /** The `^` or `_` before the first text of a superscript or subscript. */
   private markFor(text: string): string {
     const { shift } = this;
     this.shift = undefined;
@@ -79,7 +79,7 @@ class Renderer implements ElementHandler<Scope> {
     };
   }
 
-  /** Starts an element, and returns what ends it. */
+  /** Starts an element, and returns the function that ends it. */
   private begin(name: string, attributes: Attributes, scope: Scope): (() => void) | undefined {
     const { page } = this;
     if (name === "br") page.breakLine();
@@ -126,7 +126,7 @@ class Renderer implements ElementHandler<Scope> {
 
   private beginQuote(attributes: Attributes): () => void {
     const { page } = this;
-    // Mail programs mark a reply's quote, or rule its edge. A bare blockquote only indents.
+    // Mail programs give a reply's quote a type, a class or a left border. A bare blockquote only indents.
     const marks = ["type", "class", "style", "cite"].map((name) => attributes.get(name) ?? "").join(" ");
     const isQuote = attributes.has("cite") || /cite|quot|border-left/i.test(marks);
     if (!isQuote) {

@@ -1,4 +1,4 @@
-// A rough and fast way from HTML to words, for previews and searches. render.ts does it properly.
+// Fast, approximate conversion of HTML to text, for previews and searches. render.ts is for display.
 import { onDemand } from "../../base/package.ts";
 import { fromWingdings, STRUCK, superscriptMark } from "./marks.ts";
 
@@ -14,7 +14,7 @@ const COMMON_ENTITIES = new Map([
 ]);
 const ENTITY = /&#?\w{1,32};?/g;
 
-/** Tags that change what their words mean, or set them apart, with the words up to the next tag. */
+/** Inline tags that may affect how their text is rendered, with that text up to the next tag. */
 const TELLING_TAG = /<(sup|s|del|strike|span|font|a|b|strong|label)\b([^<>]{0,2000})>([^<]{1,2000})(?=<)/gi;
 const MAY_TELL = /<(?:sup|s|del|strike)[\s>]|line-through|display:\s*(?:block|flex)|wingdings/i;
 /** A comment, an element whose content is not text, or a tag that ends no line. What is left open runs to the end. */
@@ -38,7 +38,9 @@ function withoutInlineMarkup(html: string): string {
   return (MAY_TELL.test(html) ? html.replace(TELLING_TAG, withMarks) : html).replace(MARKUP, "");
 }
 
-/** Drops the characters with no width that newsletters pad with, and Apple's stand-in for a file. A joiner inside a word is spelling. */
+/**
+ * Drops zero-width padding and U+FFFC, Apple Mail's attachment placeholder. Joiners inside a word are kept.
+ */
 export function withoutFillers(text: string): string {
   return text
     .replace(/\u034f|[\u00ad\u200b\u2060\ufeff\ufffc]/g, "")
@@ -54,7 +56,7 @@ export function stripHtml(html: string): string {
     .replaceAll("\xa0", " ");
 }
 
-/** Holds every word of `stripHtml`, among tags and loose space, and takes half as long. */
+/** Like `stripHtml`, but leaves block tags and white space in, and takes half as long. */
 export function joinHtmlWords(html: string): string {
   return withoutInlineMarkup(html).replace(ENTITY, decodeEntity);
 }
@@ -72,7 +74,7 @@ export function isHtml(type: string, text: string): boolean {
   return type === "text/plain" && /^\s*<(!doctype html|(html|head|body)[\s>])/i.test(text.slice(0, 200));
 }
 
-/** Parts a page from the plain text that a mailing list put after its end. */
+/** Splits HTML from a plain-text footer that a mailing list appended. */
 export function splitAtFooter(text: string): [html: string, footer: string] {
   const tail = text.slice(-MAX_FOOTER_CHARACTERS);
   const footer = /<\/(?:html|body)>((?:[^<]|<(?=[^\s<>]+@|https?:))*)$/i.exec(tail)?.[1] ?? "";

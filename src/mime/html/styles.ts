@@ -1,6 +1,6 @@
 import type { Attributes } from "./elements.ts";
 
-/** The little of CSS that decides whether text is seen, what it means, and how its lines break. */
+/** The subset of CSS that affects visibility, meaning and line breaks. */
 export interface Style {
   isHidden: boolean;
   /** Too small to read. Unlike hiding, an inner element can undo it, and layouts rely on that. */
@@ -11,7 +11,7 @@ export interface Style {
   isRaised: boolean;
   /** Made a block by its style, whatever its name. */
   isBlock: boolean;
-  /** A paragraph that leaves no gap. */
+  /** A paragraph with no margins, so no blank line follows it. */
   isLine: boolean;
   /** Of a list or an item, as in `<ol type>`. */
   numbering: string | undefined;
@@ -46,7 +46,7 @@ function declared(declarations: string, property: string): string | undefined {
 }
 
 function hasNoMargins(declarations: string): boolean {
-  // Word writes .0001pt for none. The spaces between the sides are gone, so all sides must be none.
+  // Word writes .0001pt for zero. White space has been removed, so every side must be zero.
   const isNone = (value: string = ""): boolean => /^(?:0|\.0001|[a-z%])+$/.test(value) && value.includes("0");
   return isNone(declared(declarations, "margin-bottom") ?? declared(declarations, "margin"));
 }
@@ -63,7 +63,7 @@ export class StyleSheet {
   /** The declarations for selectors such as "p", ".preheader", "span.preheader" and "#preview". */
   private readonly rules = new Map<string, string>();
 
-  /** Takes in a style element. Rules inside @media are for other screens, and are passed over. */
+  /** Adds a style element's rules. Those inside @media are skipped. */
   add(css: string): void {
     const rules = css.slice(0, MAX_SHEET_CHARACTERS).replace(/\/\*.*?(\*\/|$)|<!--|-->/gs, "");
     let depth = 0;
@@ -91,7 +91,7 @@ export class StyleSheet {
     const font = declared(all, "font-family") ?? (name === "font" ? attributes.get("face") : undefined);
     return {
       isHidden: parent?.isHidden || hiddenByName || hiddenBySheet || hides(inline),
-      // A class may set a size that we do not follow, and it is worse to lose text than to show too much.
+      // A class may set a size that we don't track, so show the text rather than risk hiding it.
       isTiny: fontSize
         ? Number.parseFloat(fontSize[1] ?? "") <= smallest
         : inheritsTiny && !attributes.has("class"),

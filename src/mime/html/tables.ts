@@ -1,13 +1,13 @@
 import { COLUMN_GAP, fitsUnwrapped, type GridCell, layOutGrid } from "./grid.ts";
 import type { Page, PageLine } from "./page.ts";
 
-/** Two cells longer than this are passages set side by side, not values in a row. */
+/** A row with two cells longer than this is side-by-side prose, not data. */
 const LONG_CELL = 50;
 /** A value may have a few lines, as an address has. */
 const MAX_VALUE_LINES = 6;
-/** A longer table is laid out in stretches of this many rows, so that no step takes long. */
+/** A longer table is laid out in batches of this many rows, so that no step takes long. */
 const MAX_ROWS_AT_ONCE = 500;
-/** More lines stay as they came: every table around them would move them all again. */
+/** A larger table is not laid out, because each enclosing table would move all its lines again. */
 const MAX_LINES_AT_ONCE = 10_000;
 const MAX_COLUMNS = 100;
 const BULLET = /^ *(\d{1,3}[.)]?|[•·*–-])$/;
@@ -22,7 +22,7 @@ interface Cell {
   isHeading: boolean;
   column: number;
   span: number;
-  /** The number of lines that the page had when it began. */
+  /** The index of its first line in the text flow. */
   start: number;
   lines: PageLine[];
 }
@@ -59,7 +59,7 @@ function toGrid(row: Row): GridCell[] {
   }));
 }
 
-/** A row that only places things on the page. Cells of one line each, as in a menu, stay side by side. */
+/** A row of a layout table. Cells of one line each, as in a menu, stay side by side. */
 function layoutRow(row: Row): PageLine[] {
   const cells = filledCells(row);
   const lines = cells.flatMap((cell) => cell.lines);
@@ -79,18 +79,18 @@ function layoutRow(row: Row): PageLine[] {
 }
 
 /**
- * Most tables in mail only place things on the page, so their cells are read one after the other. One whose
- * rows have short values in the same columns holds data, and is laid out as a grid.
+ * Most tables in mail are for layout, so their cells are read in sequence. One whose rows have short values
+ * in the same columns is a data table, and is laid out as a grid.
  */
 export class Table {
   private rows: Row[] = [];
   private row: Row = [];
-  /** For each column, how many more rows a cell from above takes. */
+  /** For each column, how many more rows a rowspan from above covers. */
   private readonly rowsTaken: number[] = [];
   /** The row that names the columns, once it has been met. */
   private headings: Row | undefined;
 
-  /** `isLayout` is what the sender says of it. */
+  /** `isLayout` is set by role="presentation". */
   constructor(
     private readonly page: Page,
     private readonly isLayout: boolean,
@@ -123,7 +123,7 @@ export class Table {
     this.layOut();
   }
 
-  /** Takes the lines of the rows so far off the page, and puts them back as they should stand. */
+  /** Replaces the lines of the pending rows with their laid-out form. */
   private layOut(): void {
     const { rows, page } = this;
     this.rows = [];
@@ -154,7 +154,7 @@ export class Table {
     if (!model) return [];
     const fitting = candidates.filter((row) => row.length > 1 && widthOf(row) === widthOf(model));
     if (headings) return fitting;
-    // Without headings, pairs that need wrapping read better as they come: they are a label and its text.
+    // Two columns with no headings are labels and text, and read better in sequence if they need wrapping.
     const columns = new Set(fitting.flatMap(filledCells).map(({ column }) => column)).size;
     const plain = fitting.filter(
       (row) => isOnOneLine(row) || (!(this.isLayout && columns <= 2) && !isListItem(row)),

@@ -37,8 +37,8 @@ function delimitersAt(body: Region, offset: number, marker: Buffer): Delimiter[]
 }
 
 /**
- * The parts of a multipart's body, found without holding it in memory; it stops once it has more than
- * `most`. It yields between windows, so that the caller can pause. The last boundary may be missing.
+ * Splits a multipart body without loading it into memory, and stops once it has more than `limit` parts. It
+ * yields between windows, so that the caller can pause. The close delimiter may be missing.
  */
 export function* splitAtBoundary(body: Region, boundary: string, most: number): Coroutine<Region[]> {
   const marker = Buffer.from(`--${boundary.trimEnd()}`);
@@ -58,7 +58,7 @@ export function* splitAtBoundary(body: Region, boundary: string, most: number): 
   return isBlank ? parts : [...parts, last];
 }
 
-/** For a multipart that names no boundary or the wrong one: a line of dashes with a part's header after it. */
+/** Guesses a missing or wrong boundary, from a `--` line that is followed by a Content- field. */
 export function firstBoundaryIn(body: Region): string | undefined {
   return /^--(\S.{0,200})\r?\ncontent-/im.exec(body.read(0, 4096).toString("latin1"))?.[1];
 }

@@ -7,7 +7,7 @@ import { fileNameOf, parseParameterized } from "./parameters.ts";
 
 const mimeTypes = onDemand<typeof import("nodemailer/lib/mime-funcs")>("nodemailer/lib/mime-funcs");
 
-/** What a header says of its part, without a look inside. */
+/** Parses a part's header. It does not look for children. */
 export function describePart(region: Region, defaultType: string = "text/plain"): Part {
   const { header } = readHead(region);
   const contentType = parseParameterized(header.get("content-type"));
@@ -30,7 +30,7 @@ export function describePart(region: Region, defaultType: string = "text/plain")
   return part;
 }
 
-/** A part with no header of its own, as found inside a wrapping. */
+/** A part with no header of its own, such as one extracted from a wrapping. */
 export function barePart(body: Region, contentType: Part["contentType"], facts: Partial<Part> = {}): Part {
   return {
     number: "",
@@ -47,7 +47,7 @@ export function barePart(body: Region, contentType: Part["contentType"], facts: 
   };
 }
 
-/** A file from inside a wrapping. Unless that gave it a type, its name tells. */
+/** A file extracted from a wrapping. With no useful `givenType`, the type is guessed from its name. */
 export function filePart(body: Region, name: string | undefined, givenType: string = ""): Part {
   const isTyped = /^(?!multipart\/|application\/octet-stream)[\w.+-]+\/[\w.+-]+/i.test(givenType);
   const type = isTyped ? givenType : mimeTypes().detectMimeType(name ?? "");

@@ -1,4 +1,4 @@
-// Which of a message's alternatives is worth reading.
+// Chooses among the parts of a multipart/alternative.
 import { allParts, isCalendar, isContainer, isInlineText, type Part } from "../part.ts";
 import { roughText, startOfText } from "./part-text.ts";
 
@@ -6,9 +6,9 @@ export type Form = "plain" | "html";
 
 /** Enough to get past a newsletter's styles to its words. */
 const SAMPLE_BYTES = 256 * 1024;
-/** A stub is an apology, an address, and at most a list's footer. */
+/** A stub is a plain part that only points to the HTML. It has at most this many distinct words. */
 const MAX_STUB_WORDS = 120;
-/** With fewer words than this to gain, the plain text stays. */
+/** The HTML is preferred only if it has at least this many words that the plain text lacks. */
 const MIN_MISSED_WORDS = 5;
 const MIN_MARKUP = 2;
 /** Scripts that have no spaces count a character as a word. */
@@ -26,7 +26,9 @@ function textPartIn(part: Part, type: string): Part | undefined {
   return allParts(part).find((inner) => inner.type === type && isInlineText(inner) && !inner.wrapping);
 }
 
-/** Whether the plain text is only a stub or raw markup. It compares the two texts, so it knows no language. */
+/**
+ * Whether the plain text is only a stub or raw markup. It compares word sets, so it works in any language.
+ */
 function isPoorerThan(plain: Part, html: Part, root: Part): boolean {
   const text = startOfText(plain, root, SAMPLE_BYTES);
   const markup = text.match(MARKUP) ?? [];
@@ -34,7 +36,7 @@ function isPoorerThan(plain: Part, html: Part, root: Part): boolean {
   if (markup.length < MIN_MARKUP && plainWords.size > MAX_STUB_WORDS) return false;
 
   const page = roughText(html, root, SAMPLE_BYTES);
-  // A message about HTML has its markup in the words of both.
+  // Markup that is also in the HTML's text is content, as in a message about HTML.
   if (markup.length - (page.match(MARKUP)?.length ?? 0) >= MIN_MARKUP) return true;
   const pageWords = wordsIn(page);
   const missed = [...pageWords].filter((word) => !plainWords.has(word)).length;
@@ -55,13 +57,13 @@ export function rankAlternatives({ children }: Part, root: Part, form?: Form): R
   const htmlText = html[0] && textPartIn(html[0], "text/html");
   if (!plainText || !htmlText)
     return { ranked: [...new Set([...plain, ...html, ...children])], hasBothForms: false };
-  // A plain text that holds a signature or a file is more than its first words.
+  // A plain text that wraps a signature or a file is never a stub.
   const prefersHtml = form ? form === "html" : !plain[0]?.wrapping && isPoorerThan(plainText, htmlText, root);
   const first = prefersHtml ? [...html, ...plain] : [...plain, ...html];
   return { ranked: [...new Set([...first, ...children])], hasBothForms: true };
 }
 
-/** What an alternative holds besides its text: invitations, photos and files may come only there. */
+/** The parts of an alternative other than its text. Invitations and images may be in only one alternative. */
 export function filesIn(part: Part): Part[] {
   if (isContainer(part)) return part.children.flatMap(filesIn);
   const isProse = isInlineText(part) && !isCalendar(part) && (!part.name || part.type === "text/html");

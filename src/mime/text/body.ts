@@ -36,9 +36,9 @@ export interface BodyOptions {
   isForQuoting?: boolean;
   /** Text to put in place of a part, as from a program that the user set for its type. */
   substitute?: (part: Part) => Promise<string | undefined>;
-  /** Whether a text gets a line that names it, though it is no file. */
+  /** Whether to show a marker line for a text part that has no file name. */
   isNamed?: (part: Part) => boolean;
-  /** The line for a part, in place of the usual one. With it, every part gets a line. */
+  /** Overrides a part's marker line. If set, every part gets one. */
   marker?: (part: Part, isShown: boolean) => string;
 }
 
@@ -62,7 +62,7 @@ export class BodyWriter {
     this.seals = sealsOf(root);
   }
 
-  /** Writes a part that was picked out of the message, under the signature of any part around it. */
+  /** Writes one selected part, with the verdicts of any signed part that encloses it. */
   async writeChosen(part: Part): Promise<void> {
     if (!this.seals.isPartial) return this.write(part);
     const signed = allParts(this.root).findLast((outer) => outer.verdicts && allParts(outer).includes(part));
@@ -208,9 +208,9 @@ export class BodyWriter {
     this.showsHtml = true;
     if (hasText) await sheet.addText(lines);
     else if (pictures > 0) sheet.notice("This part has only pictures, which are not fetched.");
-    // A tag left open can swallow a whole page.
+    // An unclosed tag can hide all the text, so fall back on stripping the tags.
     else await this.addPlainText(stripHtml(html));
-    // A list's footer would pass for the whole message.
+    // Without the notice, a mailing list's footer would look like the whole message.
     if (sheet.lines.length === 0 && footer.trim()) sheet.notice(NO_TEXT_IN_HTML);
     sheet.gap();
     await this.addPlainText(footer);

@@ -1,4 +1,4 @@
-// Where a link really leads.
+// Unwraps Outlook's Safe Links, and detects links whose label names another site.
 import { safeLine } from "../../text/safe.ts";
 
 const SAFE_LINK =
@@ -6,10 +6,10 @@ const SAFE_LINK =
 /** Each forwarding through Outlook may wrap a link once more. */
 const MAX_WRAPPINGS = 5;
 const SITE_AS_TEXT = /^(https?:\/\/)?((?:[\p{L}\p{N}-]+\.)+\p{L}{2,})(?::\d+)?(?:[/?#]\S*|\.)?$/iu;
-/** Without "www." or a scheme, only these endings tell a site from a file's name or a product. */
+/** Without "www." or a scheme, these suffixes tell a host name from a file or product name. */
 const SITE_ENDING =
   /\.(com|org|net|edu|gov|info|biz|io|(?!(js|ts|py|md|sh|rs|gz|xz|cc|so|db|ps|rb|cs)$)[a-z]{2})$/i;
-/** Such as example.co.uk, where a site's own name is the third from the end. */
+/** Approximates the registrable domain, such as example.com or example.co.uk. */
 const OWN_NAME = /[^.]+\.(?:(?:com?|org|net|ac|gov|edu|ne|or|go)\.[a-z]{2}|[^.]+)$/;
 
 function behindSafeLink(link: string): string {
@@ -22,7 +22,7 @@ export function hasSafeLink(text: string): boolean {
   return text.includes("safelinks.protection.");
 }
 
-/** A text with the real address in place of each of Outlook's safe links. */
+/** Replaces each Safe Link in a text with its target. */
 export function withRealAddresses(text: string): string {
   let result = text;
   for (let round = 0; round < MAX_WRAPPINGS && hasSafeLink(result); round++)
@@ -38,7 +38,7 @@ function siteOf(host: string): string {
   return /^[\d.]+$/.test(host) ? host : (OWN_NAME.exec(host)?.[0] ?? host);
 }
 
-/** The host that `url` leads to, if the link's words are the address of some other site. */
+/** The host of `url`, if `label` looks like the address of a different site. */
 export function unexpectedHost(label: string, url: string): string | undefined {
   const [, scheme, written] = SITE_AS_TEXT.exec(label) ?? [];
   if (!written || (scheme === undefined && !/^www\./i.test(written) && !SITE_ENDING.test(written)))

@@ -13,17 +13,17 @@ export type LineRole =
   | "header"
   /** Stands for a part, such as "[2] budget.pdf  application/pdf  84K". */
   | "attachment"
-  /** Ours, not the sender's, such as "[This message is encrypted.]". */
+  /** Added by tmh, such as "[This message is encrypted.]". */
   | "notice";
 
 /** One logical line of a message: unwrapped, and safe for a terminal. It may hold tabs. */
 export interface BodyLine {
-  /** A quote's text starts with its `>` marks. */
+  /** A quoted line keeps its `>` prefix. */
   readonly text: string;
   readonly role: LineRole;
   /** How many times it is quoted; 0 unless the role is "quote". */
   readonly depth: number;
-  /** What gpg said of the signature that covers it. */
+  /** The verdict on the signature that covers it. Set only in a partly signed message. */
   readonly seal?: Verdict["kind"];
 }
 

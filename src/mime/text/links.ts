@@ -1,17 +1,17 @@
 import { safeLine } from "../../text/safe.ts";
 
 export interface Link {
-  /** From 1. In text made from HTML it follows the label, as "[3]". */
+  /** From 1. In rendered HTML it follows the label, as "[3]". */
   number: number;
   /** Safe to print, as the label is. */
   url: string;
-  /** The words that the sender put on the link; empty if there were none. */
+  /** The link's text; empty if it has none. */
   label: string;
-  /** Whether the body spells the address out. */
+  /** Whether the URL itself appears in the body. */
   isWrittenOut: boolean;
 }
 
-/** Others, such as file: and javascript:, act on this machine instead of leading somewhere. */
+/** Other schemes, such as file: and javascript:, could act on this machine. */
 const OPENABLE = /^(https?:\/\/|ftp:\/\/|mailto:)[^\s\x00-\x1f\x7f-\x9f]+$/i;
 const WRITTEN_URL = /\b(?:https?:\/\/|ftp:\/\/|mailto:|(?<![@./-])www\.(?=\w))[^\s<>"“”«»、。，（）「」]+/gi;
 const MAX_URL_CHARACTERS = 8192;
@@ -20,7 +20,7 @@ export function isOpenableUrl(url: string): boolean {
   return OPENABLE.test(url);
 }
 
-/** Leaves out the punctuation of the sentence around an address, but not a bracket that it opened. */
+/** Trims trailing punctuation, but keeps a closing bracket if the URL has an opening one. */
 function trimUrl(written: string): string {
   const closers = `${written.includes("(") ? "" : ")"}${written.includes("[") ? "" : "]"}`;
   let end = written.length;
@@ -34,7 +34,7 @@ export interface Stretch {
   url: string;
 }
 
-/** The addresses that are written out in a line. */
+/** The URLs that appear in a line. */
 export function addressesIn(text: string): Stretch[] {
   return [...text.matchAll(WRITTEN_URL)].map(({ 0: written, index: start }) => {
     // A link's number may follow its words with no space.
@@ -43,7 +43,7 @@ export function addressesIn(text: string): Stretch[] {
   });
 }
 
-/** An address as it is kept and opened. Undefined for one that leads nowhere outside the message. */
+/** Normalizes a URL. Undefined if it is too long or cannot be opened. */
 export function cleanUrl(address: string): string | undefined {
   if (address.length > MAX_URL_CHARACTERS) return undefined;
   const cleaned = safeLine(address.replace(/[\t\r\n]/g, "").trim()).replace(/\s/g, encodeURIComponent);
@@ -51,7 +51,7 @@ export function cleanUrl(address: string): string | undefined {
   return isOpenableUrl(url) ? url : undefined;
 }
 
-/** The links of one message, each address once, in the order met. */
+/** The links of one message, without duplicates, in order of appearance. */
 export class LinkList {
   private readonly byUrl = new Map<string, Link>();
 
@@ -63,7 +63,7 @@ export class LinkList {
     return this.byUrl.has(cleanUrl(address) ?? "");
   }
 
-  /** Undefined for an address that leads nowhere outside the message. */
+  /** Undefined for a URL that `cleanUrl` refuses. */
   add(address: string, label: string, isWrittenOut: boolean): Link | undefined {
     const url = cleanUrl(address);
     if (!url) return undefined;

@@ -1,4 +1,4 @@
-// From a text part's bytes to its characters.
+// Decodes a text part's charset.
 
 import { isAscii } from "node:buffer";
 import { buffer } from "node:stream/consumers";
@@ -25,7 +25,7 @@ function charsetHint(part: Part, content: Buffer, { contentType, header }: Part)
   return hints.find(namesLegacyCharset);
 }
 
-/** What turns a text part's bytes, which start with `content`, into characters. `root` is its message. */
+/** A decoder for a text part, chosen by the sample `content`. `root` is its message. */
 function charsetDecoder(part: Part, content: Buffer, root: Part): (bytes: Buffer) => string {
   const declared = part.contentType.parameters.get("charset");
   const hint = isAscii(content) ? undefined : charsetHint(part, content, root);
@@ -48,7 +48,7 @@ export async function readText(part: Part, root: Part, pacer: Pacer): Promise<st
   return text;
 }
 
-/** Like `readText`, but at once, and only of the first `limit` encoded bytes. */
+/** Like `readText`, but synchronous, and only of the first `limit` encoded bytes. */
 export function startOfText(part: Part, root: Part, limit: number): string {
   const written = contentOf(part, limit);
   const content = isCalendar(part) ? unfoldCalendar(written) : written;
@@ -57,7 +57,7 @@ export function startOfText(part: Part, root: Part, limit: number): string {
 
 export type FromHtml = (html: string) => string;
 
-/** The start of a text part without its markup: rougher than what is shown, and much quicker to make. */
+/** The start of a text part without its markup. It is less exact than rendering, and much faster. */
 export function roughText(part: Part, root: Part, limit: number, fromHtml: FromHtml = stripHtml): string {
   const text = startOfText(part, root, limit);
   if (isHtml(part.type, text)) return fromHtml(text);

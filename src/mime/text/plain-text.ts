@@ -10,13 +10,13 @@ import {
 } from "./lines.ts";
 
 const LINE_END = /\r{0,2}\n|[\r\u2028\u2029]/g;
-/** ">From " is how a mailbox file protects a line, not a quote. */
+/** ">From " is mbox escaping, not a quote. */
 const QUOTE_MARKS = /^(?!>From )(?: {0,3}>){1,100}/;
-/** A page break, and the place where Apple Mail had an attachment. */
+/** Form feed, and Apple Mail's attachment placeholder. */
 const UNPRINTED = /[\f\ufffc]/g;
 const HUNK = /^@@ -\d+(?:,(\d+))? \+\d+(?:,(\d+))? @@/;
 const PATCH_FILE = /^(diff (-|\S+ \S+$)|index [0-9a-f]+\.\.|Index: \S+$|(new|deleted) file mode \d)/;
-/** What goes on for longer after "-- " is more of the message, as in a digest. */
+/** Lines after this many no longer count as a signature, since in a digest the text goes on. */
 const MAX_SIGNATURE_LINES = 20;
 
 export function* splitLines(text: string): Generator<string> {
@@ -49,7 +49,7 @@ export function* unflow(lines: Iterable<string>, deletesSpace: boolean): Generat
   if (open) yield quoteMarks(open.depth) + open.text;
 }
 
-/** Tells what each line of a text is, from the lines before it. */
+/** Classifies each line of a text, given the lines before it. */
 class RoleFinder {
   private oldLinesLeft = 0;
   private newLinesLeft = 0;
@@ -59,7 +59,7 @@ class RoleFinder {
     return this.roleInHunk(line) ?? this.roleInPatch(line, next) ?? this.roleInProse(line);
   }
 
-  /** A hunk says how long it is, which tells a removed line from a list item or a signature after it. */
+  /** A hunk header's line counts tell a removed line from a list item or a signature after the hunk. */
   private roleInHunk(line: string): LineRole | undefined {
     if (this.oldLinesLeft <= 0 && this.newLinesLeft <= 0) return undefined;
     const sign = line.charAt(0);

@@ -1,4 +1,4 @@
-// What a message's signatures and encryption come to, for the lines that stand above it.
+// Summarizes a message's signatures and encryption, for display above it.
 import { Header } from "../../header/fields.ts";
 import type { Verdict } from "../../pgp/signatures.ts";
 import { safeLine } from "../../text/safe.ts";
@@ -6,7 +6,7 @@ import { allParts, enclosesMessage, isContainer, isSignature, type Part } from "
 import { isBlank } from "../unwrap/step.ts";
 
 export interface Seals {
-  /** Those on the message itself, the worst first, and then a word on enclosed ones. Safe to print. */
+  /** The message's own verdicts, worst first, then a note if enclosed messages are signed. Safe to print. */
   verdicts: Verdict[];
   /** Whether some of the message lies outside a signature, so that the signed lines must be marked. */
   isPartial: boolean;
@@ -26,7 +26,7 @@ export function worstFirst(verdicts: readonly Verdict[]): Verdict[] {
     .map((verdict) => ({ ...verdict, text: safeLine(verdict.text) }));
 }
 
-/** The parts that each stand for the whole message, from the outside in. */
+/** The chain of nested parts that each contain the whole message, outermost first. */
 function spineOf(part: Part): Part[] {
   if (!isContainer(part)) return [part];
   const isOwnSignature = (child: Part): boolean =>
@@ -37,7 +37,9 @@ function spineOf(part: Part): Part[] {
   return only && !other ? [part, ...spineOf(only)] : [part];
 }
 
-/** An enclosed message is judged by its own From, so its verdict must not stand above another's header. */
+/**
+ * Leaves out enclosed messages: they are verified against their own From, and do not vouch for the outer one.
+ */
 function ownVerdicts(part: Part): Verdict[] {
   return [...(part.verdicts ?? []), ...(enclosesMessage(part) ? [] : part.children.flatMap(ownVerdicts))];
 }
@@ -54,7 +56,7 @@ export function sealsOf(root: Part): Seals {
   };
 }
 
-/** The header to show: with the real Subject, if that travelled inside the encryption. */
+/** The header to show, with the protected Subject from inside the encryption if there is one. */
 export function shownHeader(root: Part): Header {
   if (!root.encrypted && !root.children.some(({ encrypted }) => encrypted)) return root.header;
   const carrier = spineOf(root).find((part) => part.isSecret && part.header.get("subject") !== undefined);

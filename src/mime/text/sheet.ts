@@ -7,16 +7,16 @@ import { BLANK_LINE, type BodyLine, cutLongLine, type LineRole } from "./lines.t
 import { addressesIn, type LinkList, type Stretch } from "./links.ts";
 
 const LABEL_COLUMNS = 9;
-/** How far back a text is looked for among the lines, and the longest text that is. */
+/** Limits on the text that `alreadyContains` compares. */
 const MAX_COMPARED_LINES = 2000;
 export const MAX_COMPARED_CHARACTERS = 256 * 1024;
 
-/** The lines of a message as they are written, the sender's and ours. */
+/** Collects a rendered body: the sender's text, and our markers and notices. */
 export class Sheet {
   readonly lines: BodyLine[] = [];
-  /** Lines with something of the sender's on them, so far. */
+  /** How many of the sender's non-blank lines have been added. */
   linesOfText = 0;
-  /** Goes on every line that is added while it is set. */
+  /** Copied to every line that is added while it is set. */
   seal: Verdict["kind"] | undefined;
 
   constructor(
@@ -24,7 +24,7 @@ export class Sheet {
     private readonly links: LinkList | undefined,
   ) {}
 
-  /** The sender's lines, from the first that is not blank. */
+  /** Adds the sender's lines, skipping leading blank ones. */
   async addText(lines: Iterable<BodyLine>): Promise<void> {
     let hasBegun = false;
     for (const line of lines) {

@@ -3,7 +3,7 @@
 interface Armour {
   start: number;
   end: number;
-  /** Of a signed text, what can be read without gpg. Undefined for a block that only gpg can read. */
+  /** The cleartext of a signed block. Undefined for a PGP MESSAGE block, which only gpg can read. */
   signedText: string | undefined;
 }
 
@@ -19,7 +19,10 @@ function nextMark(text: string, position: number): { name: string; start: number
   return { name: mark?.[1] ?? "", start, end: start + (mark?.[0].length ?? 0) };
 }
 
-/** The blocks of a text that has one character for each byte. A signed text without its end is only text. */
+/**
+ * Finds the blocks in a text that was decoded as Latin-1. It yields undefined for an unterminated signed
+ * block, so that the caller can still pause.
+ */
 export function* armourIn(text: string): Generator<Armour | undefined> {
   for (const { 0: line, 1: isSigned, index: start } of text.matchAll(BEGIN)) {
     const first = nextMark(text, start + line.length);

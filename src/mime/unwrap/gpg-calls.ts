@@ -1,4 +1,4 @@
-// What unwrapping asks of gpg. It loads on first use, so that listings never load the means to run a program.
+// The gpg operations that unwrapping needs. Loaded on first use, so that listings never load child_process.
 
 import { Cancelled, UserError } from "../../base/errors.ts";
 import { bareAddress } from "../../header/address.ts";
@@ -18,7 +18,7 @@ import { CannotUnwrap } from "./step.ts";
 
 type Decrypted = { text: Buffer; wasEncrypted: boolean; verdicts: Verdict[] } | { problem: string };
 
-/** Judges signatures against the From field of `header`. */
+/** Checks signers against the From field of `header`. */
 export class GpgCalls {
   constructor(
     private readonly context: GpgContext,
@@ -42,7 +42,7 @@ export class GpgCalls {
     return this.verdictsOn(await verifyDetached(this.context, canonical, signature));
   }
 
-  /** `text` is all that the signatures vouch for. There is none if gpg could not read them. */
+  /** `text` is exactly what the signatures cover; undefined if gpg could not parse them. */
   async verifyInline(block: Buffer): Promise<{ text: Buffer | undefined; verdicts: Verdict[] }> {
     const { text, signatures } = await verifyInline(this.context, block);
     const wasRead = signatures.some(({ keyId }) => keyId !== undefined);

@@ -43,8 +43,8 @@ function judged(part: Part, verdicts: Verdict[] | undefined): Part {
 }
 
 /**
- * Anyone can put a ciphertext that they cannot read inside their own mail, and hope for a reply that quotes
- * it. So only a message that is encrypted as a whole is decrypted.
+ * Decrypts a part only if it is the whole message. Otherwise an attacker could embed a stolen ciphertext in
+ * their own mail, and get its plaintext quoted in the reply.
  */
 function* decryptWhole(
   part: Part,

@@ -21,7 +21,7 @@ const LONG_LENGTH = 0x80;
 const SIGNED_DATA = "2a864886f70d010702";
 /** Enveloped data, and its authenticated form. */
 const ENVELOPES = ["2a864886f70d010703", "2a864886f70d0109100117"];
-/** Real content is in one piece, or in one list of pieces. */
+/** Real messages nest constructed octet strings at most once. */
 const MAX_NESTING = 8;
 
 /** Reads BER, as far as is needed to find the content. */
@@ -38,7 +38,7 @@ class BerReader {
     return this.position === position;
   }
 
-  /** Steps into an element. Returns where it ends, or undefined if an end mark will tell. */
+  /** Reads an element's tag and length. Returns its end, or undefined for an indefinite length. */
   enter(tag: number): number | undefined {
     const [found, first = 0] = this.take(2);
     const count = first - LONG_LENGTH;
@@ -54,7 +54,7 @@ class BerReader {
     return this.take(end - this.position);
   }
 
-  /** The bytes of an octet string, which a sender that streams writes in pieces. */
+  /** Collects the bytes of an OCTET STRING, primitive or constructed. */
   *octets(pieces: Buffer[], depth: number = 0): Coroutine<void> {
     if (this.nextTag === TAGS.octets) return void pieces.push(this.value(TAGS.octets));
     if (depth > MAX_NESTING) throw damaged("S/MIME");

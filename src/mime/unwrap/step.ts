@@ -1,4 +1,4 @@
-// What the steps of unwrapping have in common.
+// The types, limits and helpers that the unwrapping steps share.
 
 import type { Coroutine } from "../../base/coroutine.ts";
 import type { GpgContext } from "../../pgp/gpg.ts";
@@ -9,7 +9,7 @@ import { Region } from "../region.ts";
 
 /** A large digest has some hundreds. */
 export const MAX_PARTS = 5000;
-/** Wrappings are opened in memory. This is for all of a message's together, so that nesting gains nothing. */
+/** Wrappings are opened in memory. The limit is per message, so that nesting cannot multiply it. */
 export const MAX_UNWRAPPED_BYTES = 128 * 1024 * 1024;
 /** Each takes some tens of milliseconds. A digest may have a few signed messages. */
 const MAX_GPG_CALLS = 20;
@@ -17,7 +17,7 @@ const MAX_BLANK_BYTES = 256;
 
 export const UNCHECKED = "Signed. The signature was not checked.";
 
-/** Its message finishes "This part was not opened, because …". */
+/** The error's message completes "This part was not opened, because …". */
 export class CannotUnwrap extends Error {}
 
 export function damaged(what: string): CannotUnwrap {
@@ -53,24 +53,24 @@ export class Allowance {
   }
 }
 
-/** Where in a message a part lies. */
+/** The context in which a part is unwrapped. */
 export interface Place {
   depth: number;
-  /** The nearest message around it, whose From says who should have signed it. */
+  /** The innermost enclosing message, against whose From signatures are checked. */
   message: Part;
-  /** Whether it is all there is of the outermost message. */
+  /** Whether the part is the entire content of the top-level message. */
   isWhole: boolean;
   allowance: Allowance;
   gpg: GpgContext | undefined;
 }
 
-/** One kind of wrapping. The parts that it finds go through all the steps in their turn. */
+/** Opens one kind of wrapping. The parts that it extracts are unwrapped in turn. */
 export interface Step {
-  /** Judges by headers alone, since it is asked of every part of every message that is listed or searched. */
+  /** Must look only at headers, because it runs on every part of every message that is listed or searched. */
   fits(part: Part): boolean;
-  /** What the content must also hold, for a wrapping that lies inside a text. */
+  /** A string that the content must also contain, for a wrapping that is embedded in text. */
   marker?: string;
-  /** Calls `setInside`, or throws CannotUnwrap, or leaves the part as it is. */
+  /** Calls `setUnwrapped`, or throws CannotUnwrap, or leaves the part as it is. */
   unwrap(part: Part, place: Place): Coroutine<void>;
 }
 
@@ -88,7 +88,7 @@ export function isBlank(part: Part): boolean {
   return isInlineText(part) && part.body.size < MAX_BLANK_BYTES && contentOf(part).toString().trim() === "";
 }
 
-/** Plain text that is there to be read, as against a file of text, which must stay as it is. */
+/** Inline text/plain with no file name. An attached text file is never split up. */
 export function isProse(part: Part): boolean {
   return part.type === "text/plain" && isInlineText(part) && part.name === undefined;
 }
@@ -108,12 +108,12 @@ export function* contains(part: Part, marker: string): Coroutine<boolean> {
   return false;
 }
 
-/** Some of a part's text, in the same charset and format. */
+/** A text part that holds `bytes`, with the charset and format of `part`. */
 export function pieceOfText(part: Part, bytes: Buffer): Part {
   return barePart(regionOf(part, bytes), { ...part.contentType, value: "text/plain" });
 }
 
-/** A stretch of a text that is something else. */
+/** A range of a text that holds an embedded part. */
 export interface Block {
   start: number;
   end: number;

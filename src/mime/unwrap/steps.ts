@@ -5,7 +5,7 @@ import { tnef } from "./tnef/winmail.ts";
 import { uuencodedFiles } from "./uuencoded-files.ts";
 
 /**
- * Every kind of wrapping. The first that opens a part has it. Armour goes before uuencode, so that a file
+ * Every kind of wrapping; the first step that opens a part wins. Armour goes before uuencode, so that a file
  * inside a signed text is covered by the signature.
  */
 export const UNWRAPPING_STEPS: readonly Step[] = [

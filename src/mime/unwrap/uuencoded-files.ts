@@ -5,7 +5,7 @@ import type { Part } from "../part.ts";
 import { type Block, cutAround, isProse, MAX_PARTS, regionOf, type Step, setInside } from "./step.ts";
 
 const BEGIN = /^begin(-base64)? [0-7]{3,4} +(\S.{0,500})\r?\n/gm;
-/** Every line but a file's last is full. Without one, and without an end, it is only words. */
+/** Every data line but the last is full. A `begin` with neither a full line nor an `end` is ordinary text. */
 const FULL_LINE = /M[ -`]{60}|[A-Za-z0-9+/]{60}/y;
 const KINDS = {
   uuencode: { foreign: /[^ -`\r\n]/g, end: /end[ \t]*(\r?\n|$)/y },

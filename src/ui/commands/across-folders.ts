@@ -6,7 +6,7 @@ import { describeMessages, joinSteps, summaryText } from "../../mail/filing/undo
 import type { Part } from "../../mail/lists/source.ts";
 import { assertInPlace, referToFile } from "../../store/reference.ts";
 
-/** The context of a command that sees only `part`, as the selection in an open folder. */
+/** A context in which `group` is the open folder and the whole selection. */
 function contextFor(
   context: CommandContext,
   whole: View,
@@ -34,7 +34,7 @@ function describeAll(groups: readonly Part[]): string | undefined {
   return `${total} messages of ${groups.length} folders`;
 }
 
-/** Runs a command on each part in turn. What it does is announced once, and undone as one step. */
+/** Runs a command in each folder in turn, with one announcement and one undo step. */
 export async function runInEach(
   context: CommandContext,
   view: View,

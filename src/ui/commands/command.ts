@@ -6,7 +6,7 @@ import type { ReaderContext } from "../context.ts";
 export interface Traits {
   /** Works on every screen, not only on the list and a message. */
   anywhere?: boolean;
-  /** Changes no mail, so it may run while slow work goes on. */
+  /** Changes no mail, so it may run while a slow task is running. */
   light?: boolean;
 }
 
@@ -31,7 +31,7 @@ export function defineReaderCommand<Name extends string = never>(declared: Decla
   };
 }
 
-/** A command's one word, which must be among `choices`. */
+/** Validates a command's argument against `choices`. */
 export function oneOf<Word extends string>(choices: readonly Word[], word: string | undefined): Word {
   const choice = choices.find((candidate) => candidate === word);
   if (choice === undefined) throw new UserError(`expected one of ${choices.join(", ")}`);

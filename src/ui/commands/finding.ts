@@ -25,10 +25,10 @@ async function queryFor(
   return context.prompt(new LinePrompt(label, { history: context.reader.history("search"), complete }));
 }
 
-/** The fields that words are looked for in anyway, or whose own text no row shows. */
+/** Format components that a word search skips: they are searched anyway, or are not shown as text. */
 const NOT_SHOWN_AS_TEXT = ["from", "to", "cc", "subject", "date", "replied", "body", "folder"];
 
-/** The entries of the sequence that `query` names, if it names one. Quotes make it a word again. */
+/** The members of the sequence that `query` names, if any. A quoted query is never a sequence name. */
 function sequenceNamed({ reader, store }: ReaderContext, query: string): NumberSet | undefined {
   const { source } = reader.open;
   const isKnown =
@@ -115,7 +115,7 @@ export const limit = defineReaderCommand({
     const results = new LiveLimit({ limit: show }, description);
     let found = 0;
     try {
-      // From the end, where the newest mail is.
+      // Search the newest mail first.
       for await (const numbers of matchesAmong(context, list.listed.toArray().reverse(), query)) {
         found += numbers.length;
         results.add(numbers);

@@ -66,7 +66,7 @@ async function askWhereToGo(context: ReaderContext): Promise<Choice | undefined>
   return askFolder(context, "Go to folder: ", { folders, searches, hasDefault: false });
 }
 
-/** Asks about a packed file's changes before the reader leaves it. */
+/** Offers to save a packed file's changes before the reader leaves it. */
 export async function leaveOpenFolder(context: ReaderContext): Promise<void> {
   const { offerToSavePackedFile } = await import("../../mail/inc/save-packed.ts");
   await offerToSavePackedFile(context, context.reader.lists.folder);

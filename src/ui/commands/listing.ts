@@ -5,10 +5,10 @@ import { fuzzyMatches } from "../state/fuzzy.ts";
 import { ChoicePrompt } from "../state/prompts.ts";
 import { defineReaderCommand, oneOf } from "./command.ts";
 
-/** The choice, when the user is asked for an order, that turns the list over. */
+/** The extra choice at the sort prompt, which reverses the current order. */
 const REVERSE = "reverse";
 
-/** It is found even if the list is not threaded, and then the list stays as it is. */
+/** Works in an unthreaded list too, and does not change the list's order. */
 export async function threadUnderCursor({ reader, store, pacer }: ReaderContext): Promise<NumberSet> {
   const { list, order, source } = reader.open;
   const { cursor, index } = list;
@@ -76,7 +76,7 @@ export const fold = defineReaderCommand({
     if (!open.order.threaded) await open.arrange({ ...open.order, threaded: true }, pacer);
     if (args.flag("all")) list.toggleAllFolds();
     else list.toggleFold();
-    // The keys now act on the whole thread, which one open message would belie.
+    // Keys now act on the whole folded thread, so showing one of its messages would mislead.
     if (list.membersAt(list.index).length > 1) reader.message = undefined;
   },
 });

@@ -4,7 +4,7 @@ import type { ReaderContext } from "../context.ts";
 import { defineReaderCommand } from "./command.ts";
 import { threadUnderCursor } from "./listing.ts";
 
-/** Puts messages of any folders in the unseen sequences, or takes them out, as one step. */
+/** Adds messages of any folders to the unseen sequences, or removes them, as one undo step. */
 async function setUnseen(context: ReaderContext, entries: NumberSet, isUnseen: boolean): Promise<void> {
   const { reader, store, view } = context;
   const names = store.unseenSequences;

@@ -14,7 +14,10 @@ function moveFocus({ reader: { message, open }, screens }: ReaderContext, motion
   else open.scroll(rowsOf(motion, open.height));
 }
 
-/** Shows the message under the cursor, or that many rows from it. In a folded thread, that is where reading would go on. */
+/**
+ * Shows the message `offset` rows from the cursor. In a folded thread, that is its first unseen message, or
+ * its last message when moving up.
+ */
 async function showRow(context: ReaderContext, offset: number): Promise<void> {
   const { reader } = context;
   const { list, unseen } = reader.open;

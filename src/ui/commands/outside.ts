@@ -39,7 +39,7 @@ export const shell = defineReaderCommand({
   },
 });
 
-/** Runs `inc` beside the keys, unless it is running already. */
+/** Runs `inc` in the background, unless it is running already. */
 export function fetchMail(reader: Reader, host: Host, kind: "background" | "unattended"): void {
   if (reader.isFetching) return;
   reader.isFetching = true;

@@ -6,7 +6,7 @@ import { LinePrompt } from "../state/prompts.ts";
 import { defineReaderCommand } from "./command.ts";
 import { leaveOpenFolder } from "./folders.ts";
 
-/** Undoes the innermost thing that narrows the view. False if there is none. */
+/** Closes the top screen, the message, the selection, the limit or the results. False if none is open. */
 async function closeOne(context: ReaderContext): Promise<boolean> {
   const { reader, screens } = context;
   const { list } = reader.open;
@@ -42,7 +42,7 @@ async function leave(context: ReaderContext): Promise<void> {
     await leaveOpenFolder(context);
     await context.host.quit(context);
   } catch (error) {
-    // Thrown on, it would be labelled "back:", which the user never typed.
+    // If rethrown, the error would be prefixed with "back:", which the user never typed.
     context.reader.report(error);
   }
 }
@@ -72,7 +72,7 @@ export const prompt = defineReaderCommand({
   usage: "['start of the line']",
   anywhere: true,
   async run(context, args) {
-    // A command may close every screen, and with it what is being worked on there.
+    // A command may close every screen, which would lose unsaved edits.
     if (context.screens.holdWork) return;
     const { completeLine } = await import("../../commands/prompt/complete.ts");
     const { open } = context.reader;
@@ -86,7 +86,7 @@ export const prompt = defineReaderCommand({
     );
     if (line === undefined) return;
     if (/\d/.test(line)) {
-      // The watcher may not have reported yet.
+      // The folder watcher may not have reported a renumbering yet.
       context.reader.reporting(() => open.sync());
       if (open.renumberings !== renumberings)
         throw new UserError("not run, since the numbers changed as you typed; Up recalls the line");

@@ -14,7 +14,7 @@ export interface Hint {
   label: string;
 }
 
-/** A long error borrows rows from the pane above, since its cause usually comes last. */
+/** A long error takes extra rows, because its cause usually comes last. */
 const MAX_NOTICE_ROWS = 4;
 
 export function noticeLines({ text, isError }: Notice, width: number): Line[] {
@@ -32,7 +32,7 @@ export function progressLine(progress: Progress | undefined): Line {
   return [span(` ${safeLine(label)}… ${amount}`), span("  Esc stops it.", theme.faint)];
 }
 
-/** As many hints as fit. The last always does, since it says how to leave. */
+/** As many hints as fit. The last is always kept, because it says how to leave. */
 export function hintLine(hints: readonly Hint[], width: number): Line {
   const drawn = hints.map(({ key, label }): Span[] => [
     span(` ${key}`, theme.accent),

@@ -12,18 +12,18 @@ interface FolderRow {
   name: string;
   unseen: number;
   isOpen: boolean;
-  /** The command line that goes there. */
+  /** The command line that opens it. */
   line?: string;
 }
 
 const MIN_COLUMNS_FOR_PANE = 100;
 
-/** 0 if the window is too narrow for the folder pane. It does not depend on the names, which come later. */
+/** 0 if the window is too narrow. It ignores the folder names, which load after the first frame. */
 export function folderPaneWidth(columns: number): number {
   return columns < MIN_COLUMNS_FOR_PANE ? 0 : clamp(Math.floor(columns / 6.5), 17, 28);
 }
 
-/** A name in exactly `columns`, with a sign of any cut. Of a nested name, the last level tells most. */
+/** Pads or shortens a name to `columns`, with an ellipsis. A nested name keeps its last level. */
 export function fitFolderName(name: string, columns: number): string {
   const safe = safeLine(name);
   if (textWidth(safe) <= columns || columns < 2) return fitToWidth(safe, columns);
@@ -58,7 +58,7 @@ function rowsOf({ lists, open, unseenByFolder, unseenBySearch }: Reader): Folder
   return searches.length > 0 ? [...folders, { name: "", unseen: 0, isOpen: false }, ...searches] : folders;
 }
 
-/** The part of the folder pane that is in view. It keeps the open folder in the middle, until the wheel turns it. */
+/** The folder pane. It centres the open folder until the user scrolls with the wheel. */
 export class FolderPane {
   private scrolled = 0;
   private visible: FolderRow[] = [];

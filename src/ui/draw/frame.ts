@@ -13,7 +13,7 @@ import { ListLayout } from "./list.ts";
 import { drawChoices, drawPrompt } from "./prompt.ts";
 import { statusLine } from "./top-line.ts";
 
-/** Below this, an open message takes the list's rows too. */
+/** With fewer rows, an open message hides the list. */
 const MIN_ROWS_FOR_BOTH = 8;
 
 /** Arranges the reader's state as panes. */
@@ -21,7 +21,7 @@ export class Frame {
   readonly listLayout = new ListLayout();
   private readonly folders = new FolderPane();
 
-  /** `run` takes what a click or the wheel asks for. */
+  /** `run` queues the work for a mouse event. */
   constructor(
     private readonly reader: Reader,
     private readonly screens: Screens,
@@ -37,7 +37,7 @@ export class Frame {
     return [...middle, this.topPane(size.width), ...bottom.panes];
   }
 
-  /** Makes what the mouse does to a pane wait its turn among the keys. */
+  /** Queues a pane's mouse events in order with the keys. */
   private inTurn(pane: Pane): Pane {
     return {
       ...pane,
@@ -117,7 +117,7 @@ export class Frame {
       layOut: (size) => this.listLayout.layOut(open, settings.lister, size),
       draw: (size) => this.listLayout.draw(open, size),
       onClick: (row) => this.run(click(open.top + row)),
-      // With a message open, each step of the cursor would open another and mark it seen.
+      // With a message open, moving the cursor would open each message and mark it seen.
       onWheel: (rows) => this.run(() => (message ? open.lookAround(rows) : open.scroll(rows))),
     };
   }

@@ -2,7 +2,7 @@ import type { Reader } from "../reader.ts";
 import type { Screen } from "../screens/screen.ts";
 import type { Hint } from "./bottom-line.ts";
 
-/** Command lines, and what the bottom line calls them. */
+/** Command lines to hint at, with their labels. */
 type Wishes = [line: string, label: string][];
 
 const IN_LIST: Wishes = [
@@ -77,7 +77,7 @@ function wishesFor(reader: Reader, screen: Screen | undefined): Wishes {
   return [...wishes, ["refile-to", "refile"], ["forw", "forward"], ["headers", "headers"], ["back", "close"]];
 }
 
-/** The keys that apply now, as they are bound. */
+/** The hints for the current state, with the user's key bindings. */
 export function hintsFor(reader: Reader, screen: Screen | undefined): Hint[] {
   const bound = wishesFor(reader, screen).flatMap(([line, label]) => {
     const key = reader.keyFor(line);

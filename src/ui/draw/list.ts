@@ -8,14 +8,14 @@ import type { Drawing, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
 import { fitFolderName } from "./folders.ts";
 
-/** The column for the mark of a selected message. */
+/** The width of the selection indicator. */
 export const GUTTER = 1;
 /** The share of a row that a folder's name may take, in a list that spans folders. */
 const FOLDER_SHARE = 1 / 7;
-/** The page on the screen and its neighbours, with room to spare. */
+/** The size of the row cache: the visible page and its neighbours, with room to spare. */
 const PAGES_KEPT = 6;
 
-/** What the text of every row depends on. */
+/** When any of these changes, the row cache is cleared. */
 interface Setting {
   open: ShownList;
   version: number;
@@ -29,12 +29,12 @@ function folderColumns({ open: { source }, lister, width }: Setting): number {
   return Math.min(widest, Math.floor(width * FOLDER_SHARE));
 }
 
-/** The list's rows as text. Laying out reads the messages, each only if its row may have changed; drawing reads none. */
+/** Formats and caches the list's rows. Only `layOut` reads messages; `draw` does no I/O. */
 export class ListLayout {
   private setting: Setting | undefined;
   private readonly known = new Map<string, Line>();
   private visible: Line[] = [];
-  /** The rows of the pages on either side that have yet to be laid out. */
+  /** Rows of the neighbouring pages that are not formatted yet. */
   private ahead: number[] = [];
 
   layOut(open: ShownList, lister: Lister, { width, height }: Size): void {
@@ -52,7 +52,7 @@ export class ListLayout {
     this.ahead = [...below, ...above];
   }
 
-  /** Lays out one row that the user may turn to next. False if there is none left. */
+  /** Formats one row of a neighbouring page. False if none is left. */
   layOutAhead(): boolean {
     const { setting } = this;
     const index = this.ahead.shift();
@@ -87,7 +87,7 @@ export class ListLayout {
       list.threadPrefix(index),
     ].join(" ");
     const line = this.known.get(key) ?? formatRow(setting, index);
-    // A map keeps its keys in order, so the first is the one that was used longest ago.
+    // LRU eviction: a Map iterates in insertion order.
     this.known.delete(key);
     this.known.set(key, line);
     if (this.known.size > PAGES_KEPT * height) this.known.delete(this.known.keys().next().value ?? "");

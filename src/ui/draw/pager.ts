@@ -3,7 +3,7 @@ import type { Pager } from "../state/pager.ts";
 import type { Drawing, Pane, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
 
-/** The text gets all of a pane but a margin of one column on its left. */
+/** Leaves one column on the left for the margin. */
 export function layOutPager(pager: Pager, { width, height }: Size): void {
   pager.resize({ width: Math.max(1, width - 1), height });
 }

@@ -25,7 +25,7 @@ export function drawPrompt({ label, edit, secret }: Prompt, width: number): Draw
   };
 }
 
-/** As many choices as fit on one row, the chosen one among them. */
+/** As many choices as fit on one row, including the highlighted one. */
 export function drawChoices({ choices, chosen }: Prompt, width: number): Drawing {
   const room = width - " +9999 more".length;
   let row: Span[] = [];

@@ -18,7 +18,7 @@ function describeArrivals({ hiddenArrivals, list, top }: ShownList): string | un
 function statusComponents(open: ShownList): Map<string, string | undefined> {
   const { source, list, unseen, order, title } = open;
   const folder = source.spansFolders ? undefined : source.numbered;
-  // Results start with the newest, which is not worth a word.
+  // Search results are reversed by default, so that is not shown.
   const described = describeOrder(folder ? order : { ...order, reversed: false });
   return new Map([
     ["folder", title ?? folder?.name],
@@ -34,7 +34,7 @@ function statusComponents(open: ShownList): Map<string, string | undefined> {
   ]);
 }
 
-/** The open folder, as status.tmh describes it. */
+/** The top line, formatted by status.tmh. */
 export function statusLine({ open, settings, status }: Reader, width: number): Line {
   const { statusFormat, host } = settings;
   const components = new Map([...statusComponents(open), ...status]);

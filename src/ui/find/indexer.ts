@@ -1,4 +1,4 @@
-// The reader's side of the index: it starts updates, shows how they get on, and never waits for one.
+// Starts index updates in the background, and shows their progress.
 import { Pacer } from "../../base/pacer.ts";
 import { runningUpdate, updateInBackground } from "../../search/find/background.ts";
 import { type SearchContext, withIndex, withSource } from "../../search/find/sources.ts";
@@ -10,7 +10,7 @@ import { storedProgress } from "../../search/index/update.ts";
 import type { Host } from "../context.ts";
 import type { Reader } from "../reader.ts";
 
-/** How often a build's progress is shown, and the list is given what it has added. */
+/** How often a running update's progress is shown and open results are refreshed. */
 const POLL_MS = 500;
 
 const indexers = new WeakMap<Reader, Indexer>();
@@ -27,7 +27,7 @@ function settlesWithin(promise: Promise<unknown>, milliseconds: number): Promise
 }
 
 export class Indexer {
-  /** Told when there may be more to find. */
+  /** Called when the index may have new entries. */
   readonly listeners = new Set<() => void>();
   isUpdating = false;
   /** The update to start when the running one ends. */
@@ -54,12 +54,14 @@ export class Indexer {
     return this.isUpdating && this.mayBeBehind;
   }
 
-  /** Whether it will do so soon. A long build shows its progress. */
+  /** Whether the update is likely to change the results and to finish soon. */
   get isWorthWaitingFor(): boolean {
     return this.isBehind && !this.isLongBuild;
   }
 
-  /** A quick update costs next to nothing if no folder has changed. After a failure, only a thorough one is tried. */
+  /**
+   * A quick update is nearly free if no folder has changed. After a failure, only a thorough one is tried.
+   */
   update(kind: "quick" | "thorough"): void {
     if (this.failure && kind === "quick") return;
     if (this.wanted !== "thorough") this.wanted = kind;
@@ -67,11 +69,11 @@ export class Indexer {
     if (!this.isUpdating) void this.runUpdates();
   }
 
-  /** Runs `work` on the index as it stands, or else on the files. */
+  /** Runs `work` on the index as it is now, or on the message files if there is no index. */
   ask<Result>(context: SearchContext, work: (source: Source) => Promise<Result>): Promise<Result> {
     const prepare = async (file: IndexFile): Promise<void> => {
       if (this.failure) throw new IndexFailure(this.failure);
-      // It has been deleted, or found damaged, since it was last brought up to date.
+      // The index file was deleted or rebuilt since the last query.
       if (this.file && this.file !== file) this.update("quick");
       this.file = file;
     };
@@ -93,7 +95,7 @@ export class Indexer {
 
   private async runUpdate(thorough: boolean): Promise<void> {
     const { reader, host } = this;
-    // One that Tab has started may have looked at the folders too early.
+    // An update that address completion started may have scanned the folders before this change.
     if (runningUpdate(reader.store)) this.wanted ??= "quick";
     const running = updateInBackground(reader.store, thorough);
     let shownDone = 0;
@@ -112,7 +114,7 @@ export class Indexer {
     host.changed();
   }
 
-  /** Undefined if there can be no index, which a search will say. */
+  /** Undefined if the index is unavailable. The next search reports why. */
   private async withFile<Result>(
     work: (file: IndexFile, pacer: Pacer) => Promise<Result>,
   ): Promise<Result | undefined> {

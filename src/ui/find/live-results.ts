@@ -1,4 +1,4 @@
-// A list of hits that follows what is typed, the index as it grows, and then new mail.
+// Search results that update as the user types, as the index grows, and as new mail arrives.
 import { setTimeout as sleep } from "node:timers/promises";
 import { Cancelled } from "../../base/errors.ts";
 import { Pacer } from "../../base/pacer.ts";
@@ -13,12 +13,12 @@ import { Indexer } from "./indexer.ts";
 
 /** More rows than a terminal has. */
 const FIRST_PAGE = 120;
-/** More hits are fetched when typing has paused for this long, but too few to delay the next key. */
+/** After typing pauses this long, up to MAX_HITS_WHILE_TYPING hits are fetched. */
 const TYPING_PAUSE_MS = 300;
 const WHILE_TYPING = 2000;
-/** How long the keys after Enter wait for an update, so that they act on the right list. */
+/** How long Enter waits for an index update, so that later keys act on complete results. */
 const UPDATE_WAIT_MS = 3000;
-/** How many of the newest hits are looked through for new mail. */
+/** How many of the newest hits are checked for new mail. */
 const NEW_MAIL_AMONG = 1000;
 const POLL_MS = 20;
 
@@ -27,11 +27,11 @@ export interface Search extends Omit<ResultsRequest, "references"> {
   words?: string;
   /** Newest first. */
   hits(source: Source, pacer: Pacer, limit?: number): Promise<Hit[]>;
-  /** A quicker search for some of the same hits. If it fills a page, that is shown first. */
+  /** A faster search for a subset of the hits. If it fills a page, it is shown first. */
   rough?: Search;
 }
 
-/** The top line gives the number of rows after the title. */
+/** Titles incomplete results. The top line puts the row count after the title. */
 function partOf(search: Search): Search {
   return { ...search, title: `${search.title}  at least` };
 }
@@ -43,8 +43,9 @@ export class LiveResults {
   private stopper = new AbortController();
   private isRefreshing = false;
   /**
-   * While "typing", the list is the user's only to look at. Once it is "complete", rows are only added, so
-   * that one which is read, or refiled, does not come and go under the cursor.
+   * While "typing", the list is only a preview. While "filling", the index is still updating and rows are
+   * replaced. Once "complete", rows are only added, so that reading or refiling a message does not remove its
+   * row.
    */
   private stage: "typing" | "filling" | "complete" = "typing";
   private readonly listedKeys = new Set<string>();
@@ -54,7 +55,7 @@ export class LiveResults {
     this.indexer.listeners.add(this.onIndexChange);
   }
 
-  /** Searches and lays out rows that nobody sees, so that the code is warm by the first key, which stops it. */
+  /** Runs a search and formats its rows unseen, to warm up the JIT. The first key cancels it. */
   warmUp(search: Search): void {
     const { reader, host } = this.context;
     this.behindTheKeys(async (pacer) => {
@@ -69,7 +70,7 @@ export class LiveResults {
     });
   }
 
-  /** Shows what is found so far, in place of any earlier search. Undefined shows the list beneath. */
+  /** Shows the first hits in place of the previous preview. Undefined hides the preview. */
   preview(search: Search | undefined): void {
     this.search = search;
     this.stopper.abort();
@@ -88,7 +89,7 @@ export class LiveResults {
     });
   }
 
-  /** Shows all that is found, and hands the list to the user. Resolves to whether there is anything in it, or may be. */
+  /** Shows all hits and ends the preview. True if there are hits, or the index may still add some. */
   async settle(search: Search): Promise<boolean> {
     const { indexer, context } = this;
     this.stopper.abort();
@@ -123,7 +124,7 @@ export class LiveResults {
 
   private readonly onIndexChange = (): void => {
     const { search, shown, indexer } = this;
-    // A build may tell of its progress again before a long list is made.
+    // Don't restart a running refresh on every progress report of a long update.
     const isDue = search !== undefined && !(this.isRefreshing && indexer.isUpdating);
     if (shown && !shown.results.isOpen) this.close();
     else if (isDue && this.stage === "typing") this.preview(search);
@@ -133,7 +134,7 @@ export class LiveResults {
   private async refresh(search: Search, pacer: Pacer): Promise<void> {
     const wasCurrent = !this.indexer.isUpdating;
     const hits = await this.fetch(search, pacer, this.stage === "complete" ? NEW_MAIL_AMONG : undefined);
-    // A command that is running has its rows by their places in the list.
+    // A running command refers to rows by position, so wait for it.
     while (this.context.reader.isWorking) await sleep(POLL_MS);
     if (pacer.signal?.aborted) return;
     if (this.stage === "complete") return this.addNew(hits);
@@ -141,7 +142,7 @@ export class LiveResults {
     if (wasCurrent) this.complete(hits);
   }
 
-  /** Runs `work` in place of any that is still running. */
+  /** Cancels any earlier background work, and starts `work`. */
   private behindTheKeys(work: (pacer: Pacer) => Promise<void>): void {
     this.stopper.abort();
     const stopper = new AbortController();
@@ -161,13 +162,13 @@ export class LiveResults {
   private async fetch(search: Search, pacer: Pacer, limit?: number): Promise<Hit[]> {
     const { reader, warn } = this.context;
     const { store } = reader;
-    // Keys that are waiting come first, and may make this search needless.
+    // Let queued keys run first: they may cancel this search.
     await pacer.pause({ label: "Searching", done: 0 });
     const hits = await this.indexer.ask({ store, pacer, warn }, (source) =>
       search.hits(source, pacer, limit),
     );
     if (pacer.signal?.aborted) throw new Cancelled();
-    // The index may be a moment behind. Rows further down are checked when they come into view.
+    // The index may be stale. Rows after the first page are checked when they come into view.
     return hits.filter((hit, index) => index >= FIRST_PAGE || isStillThere(store.root, hit));
   }
 
@@ -191,7 +192,7 @@ export class LiveResults {
     host.changed();
   }
 
-  /** A message that the user is reading stays, though reading it may have taken it out of `is:unseen`. */
+  /** Keeps the open message listed, even if reading it took it out of `is:unseen`. */
   private withCursorsHit(hits: readonly Hit[]): readonly Hit[] {
     const key = this.shown?.list.current?.key;
     const isCursors = (hit: Hit): boolean => hit.key === key;

@@ -48,7 +48,9 @@ function searchFor(words: string, title: string = `Search: ${words}`): Search {
   };
 }
 
-/** The start of a very common word, such as `the*`, takes many times as long to look up as the word. */
+/**
+ * A prefix query for a common word, such as `the*`, is much slower than the exact word, so that runs first.
+ */
 function searchForTyped(typed: string): Search {
   const hasJustOpened = withOpenEnd(typed).endsWith("*") && !withOpenEnd(typed.slice(0, -1)).endsWith("*");
   const hasRough = hasJustOpened && !parseQuery(typed).flat().at(-1)?.negated;
@@ -77,7 +79,7 @@ export async function searchAsTyped(context: ReaderContext): Promise<void> {
     try {
       results.preview(text.trim() === "" ? undefined : searchForTyped(text));
     } catch (error) {
-      // A date is no date until all of it is typed.
+      // A half-typed query, such as an incomplete date, may not parse yet.
       if (!(error instanceof UserError)) throw error;
     }
   };
@@ -96,7 +98,7 @@ export async function searchAsTyped(context: ReaderContext): Promise<void> {
   }
 }
 
-/** Like a folder, it takes the place of what is shown, and stays open when it is empty. */
+/** Like a folder, a saved search replaces any other results, and stays open when it is empty. */
 export async function openSavedSearch(context: ReaderContext, name: string): Promise<void> {
   const { reader, host } = context;
   const saved = savedSearches(reader.store.profile).find(

@@ -1,4 +1,4 @@
-// What follows the mail for as long as the reader runs: open results, and the saved searches' counts.
+// Keeps the index current while results are open, and counts the saved searches' unseen messages.
 import { UserError } from "../../base/errors.ts";
 import { type SavedSearch, savedSearches } from "../../search/find/saved.ts";
 import { parseQuery } from "../../search/index/query.ts";
@@ -10,7 +10,9 @@ import { Indexer } from "./indexer.ts";
 
 class SearchService implements Service {
   private readonly indexer: Indexer;
-  /** Those that have no mistake. Each is parsed at each count, since `after:yesterday` moves. */
+  /**
+   * The valid saved searches. They are parsed at each count, because `after:yesterday` depends on the date.
+   */
   private searches: SavedSearch[] = [];
   private readonly recountSoon = debounced(() => this.recount());
   private isCounting = false;

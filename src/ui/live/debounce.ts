@@ -1,6 +1,6 @@
-/** Long enough to gather the events of one delivery, and short enough to look immediate. */
+/** Long enough to batch the events of one delivery, and short enough to look immediate. */
 const MIN_DELAY_MS = 40;
-/** During a flood of changes, catching up takes at most a fifth of the time, and the keys get the rest. */
+/** The delay grows with the work's duration, so that a flood of changes takes at most a fifth of the time. */
 const REST_PER_WORK = 4;
 const MAX_DELAY_MS = 700;
 

@@ -6,13 +6,13 @@ import { fileStamp, stableStamp } from "../../system/file-stamp.ts";
 import { type StopWatching, watchDirectory } from "../../system/watch.ts";
 import { debounced } from "./debounce.ts";
 
-/** For file systems that report nothing, such as NFS. Two stat calls this often cost nothing to speak of. */
+/** For file systems with no change events, such as NFS. Each poll is two stat calls. */
 const POLL_MS = 700;
 const EVERY_NUMBER = NumberSet.ofRanges([[1, Number.MAX_SAFE_INTEGER]]);
 
 /**
- * Keeps a folder's listing up to date, and calls `onChange` after its messages or sequences have changed.
- * `catchUp` gives the numbers that may have been touched.
+ * Calls `onChange` after a folder's messages or sequences change. Its argument updates the folder's listing,
+ * and returns the numbers that may have changed.
  */
 export function watchFolder(
   folder: FolderFiles,

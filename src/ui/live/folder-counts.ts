@@ -24,7 +24,7 @@ export class FolderCounts {
     void this.update();
   }
 
-  /** For when the set of folders may have changed. */
+  /** Call when folders may have been created or removed. */
   relist(): void {
     this.needsListing = true;
     this.updateSoon();
@@ -35,7 +35,7 @@ export class FolderCounts {
     this.updateSoon();
   }
 
-  /** Whether an entry of a folder is a subfolder, or was one. */
+  /** Whether a path in the mail directory is a folder, or was one at the last listing. */
   isFolder(name: string): boolean {
     return this.reader.unseenByFolder.has(name) || isDirectory(join(this.reader.store.root, name));
   }
@@ -84,7 +84,7 @@ export class FolderCounts {
       );
       this.onCounted(folder);
     } catch (error) {
-      // A folder that cannot be read says why when it is opened.
+      // An unreadable folder is reported when the user opens it.
       if (explain(error) === undefined) throw error;
     }
   }

@@ -14,10 +14,12 @@ import { watchFolder } from "./folder-changes.ts";
 import { FolderCounts } from "./folder-counts.ts";
 import type { Service } from "./service.ts";
 
-/** After the first screen and the first keys, and before anyone has read enough to open a message. */
+/**
+ * Deferred startup runs after this delay: after the first frame, but before a message is likely to be opened.
+ */
 const IDLE_MS = 150;
 
-/** A service's code is loaded only for those who use it, so `isWanted` must be cheap. */
+/** A service is loaded only when wanted. `isWanted` runs after every redraw, so it must be cheap. */
 interface Offer {
   isWanted(reader: Reader): boolean;
   load(): Promise<(reader: Reader, host: Host) => Service>;
@@ -63,7 +65,9 @@ class Services {
   }
 }
 
-/** What the reader does by itself: it follows other programs' changes, and polls for mail. */
+/**
+ * The reader's background activity: watching folders and settings, running services, and polling for mail.
+ */
 export class Live {
   private readonly counts: FolderCounts;
   readonly services: Services;
@@ -80,7 +84,7 @@ export class Live {
     private readonly reader: Reader,
     private readonly host: Host,
   ) {
-    // A service must hear of what changed before it had started.
+    // The recount tells a new service of changes from before it started.
     this.services = new Services(reader, host, () => this.counts.recount());
     this.counts = new FolderCounts(
       reader,
@@ -94,7 +98,7 @@ export class Live {
     setTimeout(() => this.finishStarting(), IDLE_MS);
   }
 
-  /** Call after any change, so that what is watched is what is open. */
+  /** Call after any state change, to watch the folder and settings that are now in use. */
   follow(): void {
     const { open, lists, settings } = this.reader;
     if (lists.ofFolder !== this.watchedFolder?.open) this.watchOpenFolder(lists.ofFolder);
@@ -111,7 +115,7 @@ export class Live {
     this.isIdle = true;
     this.schedulePolls();
     void this.host.start("unattended", async ({ pacer }) => {
-      // So that the first Enter and the first d are as quick as later ones.
+      // Preload, so that the first read and the first delete are as fast as later ones.
       await findCommand("rmm");
       await import("../message/show-message.ts");
       await (await import("../../mime/read.ts")).warmUp(pacer);
@@ -119,7 +123,7 @@ export class Live {
   }
 
   private onRecount(): void {
-    // A list that spans folders learns of changes from the watch on every folder.
+    // A list that spans folders has no watcher of its own, and relies on those of the folder counts.
     if (this.reader.open.source.spansFolders) this.sync(() => {});
     this.host.mailChanged();
     this.host.changed();
@@ -164,7 +168,7 @@ export class Live {
     else if (!name.startsWith(".") && this.counts.isFolder(name)) this.counts.relist();
   }
 
-  /** Of the context, only private sequences show on the screen. */
+  /** Private sequences are the only part of the context file that affects the screen. */
   private readContext(): void {
     const entries = this.reader.reporting(() => [...this.reader.store.context.entries()]) ?? [];
     const privateSequences = `${entries.filter(([name]) => name.startsWith("atr-"))}`;
@@ -177,7 +181,7 @@ export class Live {
   private reloadSettings(): void {
     const { reader } = this;
     if (!reader.settings.isOutdated) return;
-    // What was wrong may just have been mended.
+    // The edit may have fixed the reported problem.
     if (reader.settings.problems.length > 0 || this.hadBrokenProfile) reader.notice = undefined;
     const store = reader.reporting(() => MailStore.open(reader.store.env));
     this.hadBrokenProfile = !store;

@@ -11,15 +11,15 @@ import type { Host, ReaderContext } from "../context.ts";
 import type { Reader } from "../reader.ts";
 import type { Service } from "./service.ts";
 
-/** Long enough for one fetch to be told of once. */
+/** Long enough to report one fetch in one notification. */
 const GATHER_MS = 500;
-/** A first sync must not bury the desktop. */
+/** The rate limit, so that a first sync does not flood the desktop. */
 const REST_MS = 10_000;
-/** It starts with a word of ours, so that no program takes it for a switch. */
+/** It starts with fixed text, so that the command cannot take it for an option. */
 const SUMMARY_FORMAT = "From %(unquote(decode(friendly{from}))): %(decode{subject})";
 const SUMMARY_COLUMNS = 200;
 
-/** Desktops read a notice's text as markup, and some notifiers read escapes in it. */
+/** Desktops parse a notification as markup, and some notifiers expand backslash escapes. */
 function asPlainText(text: string): string {
   return safeLine(text).replaceAll("<", "‹").replaceAll(">", "›").replaceAll("\\", "⧵");
 }
@@ -33,7 +33,7 @@ function titleFor(messages: readonly MessageLocation[]): string {
 /** Runs the profile's Notify-Command when unseen mail arrives in any folder. */
 class Notifier implements Service {
   private readonly unseenByFolder = new Map<string, NumberSet>();
-  /** The keys of the messages that it has told of, which may be refiled or marked unseen again. */
+  /** The file ids already reported, so that refiling a message or marking it unseen does not notify again. */
   private readonly told = new Set<string>();
   private untold: MessageLocation[] = [];
   private timer: NodeJS.Timeout | undefined;

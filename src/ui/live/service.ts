@@ -1,7 +1,7 @@
 import type { FolderFiles } from "../../store/folder.ts";
 import type { ReaderContext } from "../context.ts";
 
-/** Work that goes on behind the keys for as long as the reader runs. It starts after the first screen. */
+/** Background work that starts after the first frame and lasts until the reader quits. */
 export interface Service {
   /** After a command that may have changed mail, and after any change that was seen on disk. */
   mailChanged?(): void;

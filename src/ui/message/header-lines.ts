@@ -16,9 +16,9 @@ import { type Line, lineText, restyle, span } from "../line.ts";
 import { parseSgr } from "../sgr.ts";
 import { theme } from "../theme.ts";
 
-/** A field that takes more rows is folded to this many, the last of which says so. */
+/** A longer field is cut to this many rows, the last of which says how many are hidden. */
 const MAX_FIELD_ROWS = 3;
-/** Laying out takes time for every character, and all but a field's start is folded away. */
+/** Limits on what mhl lays out, because its time is linear and only a field's first rows are shown. */
 const MAX_LAID_OUT_CHARACTERS = 16 * 1024;
 const MAX_LAID_OUT_FIELDS = 200;
 const MAX_LISTED_FIELDS = 5000;
@@ -26,11 +26,11 @@ const MAX_LISTED_FIELDS = 5000;
 export interface HeaderStyle {
   host: FormatHost;
   filter: Filter;
-  /** How to see a folded field, such as "h shows them". */
+  /** How to see the whole of a shortened field, such as "h shows them". */
   headersHint: string;
 }
 
-/** The user's own mhl.format, else our layout. A site's mhl.format would show every header. */
+/** The user's mhl.format, else mhl.tmh. The site's mhl.format is skipped, because it shows every field. */
 export function headerFilter(store: MailStore, warn: (message: string) => void): Filter {
   const own = join(store.root, "mhl.format");
   try {
@@ -57,7 +57,7 @@ export function allHeaderLines(header: Header): Line[] {
   return more > 0 ? [...lines, [span(`[${more} more fields are in the source]`, theme.faint)]] : lines;
 }
 
-/** A header of any size, with little enough of each name's fields to be laid out at once. */
+/** Truncates a huge header, per field name, so that laying it out is fast. */
 function shortened(header: Header): Header {
   if (header.bodyOffset <= MAX_LAID_OUT_CHARACTERS) return header;
   const room = new Map<string, number>();

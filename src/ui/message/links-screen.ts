@@ -10,7 +10,7 @@ import { Menu } from "../state/menu.ts";
 import { LinePrompt } from "../state/prompts.ts";
 import { theme } from "../theme.ts";
 
-/** The sender's words must not push where the link really leads off the screen. */
+/** A long label must not push the real URL off the screen. */
 const LABEL_COLUMNS = 28;
 
 function describe({ number, url, label }: Link): Line {

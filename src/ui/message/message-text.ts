@@ -6,12 +6,12 @@ import type { Text } from "../state/pager.ts";
 import type { Highlight } from "../state/wrapped-line.ts";
 import { quoteStyle, theme } from "../theme.ts";
 
-/** A quote longer than this is folded, all but its last lines, which are what the answer is to. */
+/** A longer quote is folded, except for its last lines, which the reply usually refers to. */
 const LONG_QUOTE_LINES = 12;
 const KEPT_QUOTE_LINES = 5;
-/** As much of a message's quotes as can be searched for marked words between two keys. */
+/** Bounds the time spent looking for highlighted words in quotes. */
 const MAX_SEARCHED_CHARACTERS = 256 * 1024;
-/** In text made from HTML, a link's number follows its words. */
+/** In rendered HTML, a link's number follows its label. */
 const LINK_NUMBER = /\[(\d{1,5})\]/g;
 
 const ROLE_STYLES: Readonly<Record<Exclude<LineRole, "quote">, Style>> = {
@@ -34,7 +34,7 @@ export const SEAL_STYLES: Readonly<Record<Verdict["kind"], Style>> = {
   bad: theme.error,
 };
 
-/** `hint` says how to unfold, such as "z shows them". A quote stays open if `highlight` marks some of it. */
+/** `hint` says how to unfold, such as "z shows them". A quote that `highlight` matches is not folded. */
 export function foldLongQuotes(lines: readonly BodyLine[], hint: string, highlight?: Highlight): BodyLine[] {
   let charactersLeft = MAX_SEARCHED_CHARACTERS;
   const isMarked = ({ text }: BodyLine): boolean => {
@@ -69,7 +69,7 @@ function numberedLinksIn(text: string, links: readonly Link[]): Stretch[] {
   });
 }
 
-/** Where a link's words spell an address, that is what a click on them opens. */
+/** The clickable ranges of a line. Where a label is itself a URL, that URL wins over the link's target. */
 function linksIn(text: string, links: readonly Link[]): Stretch[] {
   const stretches = [...addressesIn(text), ...numberedLinksIn(text, links)].sort((a, b) => a.start - b.start);
   let taken = 0;

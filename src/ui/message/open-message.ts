@@ -14,13 +14,13 @@ import { foldLongQuotes, messageText } from "./message-text.ts";
 const NEXT_DETAIL = { message: "all headers", "all headers": "source", source: "message" } as const;
 type Detail = keyof typeof NEXT_DETAIL;
 
-/** More source than anyone reads. The rest can be piped to a command. */
+/** The source view is cut at this size. The whole message can still be piped. */
 const MAX_SOURCE_BYTES = 16 * 1024 * 1024;
 
 interface Presentation extends HeaderStyle {
   /** How to unfold a quote, such as "z shows them". */
   unfoldHint: string;
-  /** Marks the words of a search through all mail. */
+  /** Highlights the words of the search that found the message. */
   highlight?: Highlight;
 }
 
@@ -52,7 +52,7 @@ export class OpenMessage {
   private source: BodyLine[] = [];
   private laidOutWidth = 0;
 
-  /** `identity` tells whether the cursor is still on this message. */
+  /** `key` is that of the message's reference, to tell whether the cursor is still on it. */
   constructor(
     readonly identity: string | undefined,
     public readable: ReadableMessage,

@@ -1,4 +1,4 @@
-// The open message on the screen: a rule, what gpg says of it, and its text.
+// The panes of the open message: a rule, a signature and encryption banner, and the text.
 
 import type { Seals } from "../../mime/text/seals.ts";
 import type { Verdict } from "../../pgp/signatures.ts";
@@ -12,7 +12,7 @@ import { theme } from "../theme.ts";
 import { SEAL_MARK, SEAL_STYLES } from "./message-text.ts";
 import type { OpenMessage } from "./open-message.ts";
 
-/** The text keeps the rest of even a low pane. */
+/** The most of the pane's height that the banner may take. */
 const MAX_BANNER_SHARE = 0.4;
 
 /** The scope goes before the signer's name, so that a long name cannot push it off the screen. */
@@ -36,7 +36,7 @@ function bannerStyle({ verdicts: [worst], isPartial }: Seals): Style {
   return SEAL_STYLES[worst.kind === "good" && isPartial ? "doubtful" : worst.kind];
 }
 
-/** It fills whole rows from the pane's edge, in reverse, and does not scroll: no message can draw that. */
+/** The banner is in reverse video, starts in the margin and does not scroll, so a message cannot forge it. */
 function drawBanner({ readable: { seals } }: OpenMessage, { width, height }: Size): Line[] {
   const text = bannerText(seals);
   if (text === "") return [];
@@ -46,7 +46,7 @@ function drawBanner({ readable: { seals } }: OpenMessage, { width, height }: Siz
     .map((row) => [span(fitToWidth(` ${row}`, width), style)]);
 }
 
-/** `label` names the message in the rule, as its number does. */
+/** `label` is shown in the rule; it is the message number. */
 export function messagePanes(
   message: OpenMessage,
   { top, bottom }: Area,

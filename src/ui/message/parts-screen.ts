@@ -18,7 +18,7 @@ import { Menu } from "../state/menu.ts";
 import { askPath } from "./ask-path.ts";
 import { showCursorMessage } from "./show-message.ts";
 
-/** How much of a shortened name's end stays, since its extension says what opening it will do. */
+/** A shortened file name keeps its end, because the extension decides what opens it. */
 const NAME_END_CHARACTERS = 12;
 const MAX_KEY_BYTES = 16 * 1024 * 1024;
 const CHANGE_WORDS = { new: "Imported", updated: "Updated", unchanged: "Already known:" };

@@ -42,7 +42,7 @@ export async function showCursorMessage(context: ReaderContext): Promise<OpenMes
     headersHint: `${reader.keyFor("headers") ?? ":headers"} shows them`,
     highlight: reader.highlight,
   });
-  // While a long message was being read, the user may have moved on.
+  // The cursor may have moved while a long message was being decoded.
   if (!reader.open.isCurrent(shown)) return message;
   reader.message = message;
   noteShown(context, shown);

@@ -18,7 +18,7 @@ function groupsOf(keymap: Keymap): Line[][] {
   ]);
 }
 
-/** The keys as they are bound, in two columns if there is room. */
+/** The current key bindings, in two columns if there is room. */
 function helpLines(keymap: Keymap, columns: number): Line[] {
   const groups = groupsOf(keymap);
   const rows = groups.flat().length;

@@ -3,10 +3,10 @@ import type { Motion } from "../state/motion.ts";
 import type { Pager } from "../state/pager.ts";
 import type { Pane } from "../terminal/pane.ts";
 
-/** A key of one screen, which the bottom line shows. */
+/** A key that belongs to one screen. */
 export interface Action {
   key: string;
-  /** Without one, the bottom line leaves the key out. */
+  /** Its hint on the bottom line. A key with no label has no hint. */
   label?: string;
   run: Work;
 }
@@ -17,7 +17,7 @@ export interface Area {
   bottom: number;
 }
 
-/** Something that takes the place of the list for a while. The keys that move, search and go back still work. */
+/** A view that temporarily replaces the list. Commands declared `onAnyScreen` still work in it. */
 export interface Screen {
   readonly title: string;
   readonly actions: readonly Action[];
@@ -41,7 +41,7 @@ export class Screens {
     return this.stack.at(-1);
   }
 
-  /** Whether one holds work that would be lost if it were closed without asking. */
+  /** Whether any screen must be asked before it is closed, because it may have unsaved edits. */
   get holdWork(): boolean {
     return this.stack.some((screen) => screen.mayClose);
   }

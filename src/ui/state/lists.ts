@@ -15,12 +15,12 @@ export interface ResultsRequest {
   /** Newest first. */
   references: readonly MessageRef[];
   highlight?: Highlight;
-  /** Shows them as a conversation, from its start. */
+  /** Threads the results, oldest first. */
   threaded?: boolean;
   cursorOn?: MessageLocation;
 }
 
-/** A list that spans folders, for whoever asked to show it. */
+/** A handle on an open list of results. */
 export interface Results {
   /** False once the user has left it. */
   readonly isOpen: boolean;
@@ -34,7 +34,7 @@ export interface Results {
   close(): void;
 }
 
-/** The list of the open folder, and any lists of results that cover it. */
+/** The open folder's list, and the stack of result lists on top of it. */
 export class Lists {
   ofFolder: ShownList;
   private results: ShownList[] = [];
@@ -56,7 +56,7 @@ export class Lists {
     return this.ofFolder.source.numbered;
   }
 
-  /** The order stays as it is. */
+  /** Keeps the sort order. */
   changeFolder(folder: Folder): void {
     const { list, order } = this.ofFolder;
     if (list.cursor !== undefined) this.cursorByFolder.set(this.folder.path, list.cursor);

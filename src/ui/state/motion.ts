@@ -12,7 +12,7 @@ export type Motion = (typeof MOTIONS)[number];
 
 /** How many rows a motion covers in a pane of `height`. Negative is up, and infinite is to the end. */
 export function rowsOf(motion: Motion, height: number): number {
-  // A page keeps one row of the last in view.
+  // Pages overlap by one row.
   const page = Math.max(1, height - 1);
   const half = Math.max(1, Math.floor(height / 2));
   return {
@@ -32,8 +32,8 @@ export function clamp(value: number, low: number, high: number): number {
 }
 
 /**
- * The first row to show so that `cursor` is in view. Stepping off the edge turns half a page, so that
- * most moves repaint two rows rather than all of them.
+ * The top row that keeps `cursor` in view. It scrolls by half a page, so that most moves repaint only two
+ * rows.
  */
 export function scrollTo(cursor: number, top: number, height: number, count: number): number {
   const isVisible = cursor >= top && cursor < top + height;

@@ -7,7 +7,7 @@ import { asDrawn, type Highlight, highlightOf, type Row, wrapStyled } from "./wr
 export interface Text {
   readonly length: number;
   line(index: number): Line;
-  /** One column to the left of a line, where its text never comes. */
+  /** The one-column margin of a line, in which the text itself cannot appear. */
   margin?(index: number): Span | undefined;
 }
 
@@ -24,7 +24,7 @@ interface Position {
 /** More than any screen shows at once. */
 const MAX_CACHED_LINES = 1000;
 
-/** A window on a text. Only the lines near it are ever wrapped. */
+/** A scrolling viewport on a text. Lines are wrapped only when they come near it. */
 export class Pager {
   size: Size = { width: 80, height: 1 };
   /** What the last search looked for. */
@@ -33,7 +33,7 @@ export class Pager {
   private lastMatch: Position | undefined;
   private readonly wrapped = new Map<number, Row[]>();
 
-  /** `highlight` marks words from the start, as those of a search through all mail. */
+  /** `highlight` is always applied, in addition to that of the pager's own search. */
   constructor(
     private text: Text,
     private readonly highlight?: Highlight,
@@ -82,7 +82,7 @@ export class Pager {
     this.keepWindowFull();
   }
 
-  /** Brings the next match to the top, going round at the end. False if there is none. */
+  /** Scrolls to the next match, wrapping around at the end. False if there is none. */
   async find(wanted: string, direction: 1 | -1, pacer: Pacer): Promise<boolean> {
     const { length } = this.text;
     const isRepeat = wanted === this.sought && this.lastMatch !== undefined;

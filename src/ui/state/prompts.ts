@@ -11,7 +11,7 @@ export abstract class Prompt {
   /** Offered on the line above. `chosen` is -1 while none is. */
   choices: readonly string[] = [];
   chosen = -1;
-  /** Gets the answer, or undefined if the user backs out. */
+  /** Called with the answer, or with undefined if the user cancels. */
   onAnswer: (answer: string | undefined) => void = () => {};
 
   constructor(readonly label: string) {}
@@ -23,7 +23,7 @@ export abstract class Prompt {
     return true;
   }
 
-  /** Pasted text is only ever text: its line breaks do not answer the question. */
+  /** Line breaks in pasted text do not submit the prompt. */
   paste(text: string): void {
     this.change(insertText(this.edit, safeLine(text.replace(/[\r\n]+$/, ""))));
   }
@@ -122,7 +122,7 @@ export class LinePrompt extends Prompt {
     this.change(editOf(history[history.length - stepsBack] ?? this.typed));
   }
 
-  /** The first Tab completes as far as the candidates agree, and later ones go through them. */
+  /** The first Tab inserts the candidates' common prefix, and later ones cycle through them. */
   private async complete(direction: 1 | -1): Promise<void> {
     if (this.choices.length > 0) {
       this.chooseNext(direction);
@@ -137,7 +137,7 @@ export class LinePrompt extends Prompt {
     const typed = this.edit.text.slice(found.start, this.edit.caret).replace(/^['"]/, "");
     if (this.choices.length === 0) this.replaceWord(/\/['"]?$/.test(shared) ? shared : `${shared} `);
     else if (shared.includes(typed)) this.replaceWord(shared);
-    // Addresses match by any of their words, so they need not agree even on what was typed.
+    // Addresses match on any word, so their common prefix may not contain the typed text.
     else await this.complete(direction);
   }
 

@@ -9,7 +9,7 @@ export class ShownList extends OpenList {
   /** The first row on the screen. */
   top = 0;
   height = 1;
-  /** What the top line calls a list that is no folder. */
+  /** The top line's title for a list of results. */
   title: string | undefined;
   savedSearch: string | undefined;
   highlight: Highlight | undefined;
@@ -31,20 +31,20 @@ export class ShownList extends OpenList {
     return this.arrivals.intersect(this.unseen).intersect(this.list.listed);
   }
 
-  /** Moves the window and the cursor together. */
+  /** Scrolls the viewport and the cursor together. */
   scroll(rows: number): void {
     const { list } = this;
     this.top = clamp(this.top + rows, 0, list.rows.length - this.height);
     list.moveTo(list.index + rows);
   }
 
-  /** Moves the window alone. It comes back to the cursor when that moves. */
+  /** Scrolls the viewport only. It returns to the cursor when the cursor moves. */
   lookAround(rows: number): void {
     this.top += rows;
     this.leftCursorAt = this.list.index;
   }
 
-  /** Brings the cursor into a window of `height` rows. */
+  /** Resizes the viewport, and scrolls the cursor into it. */
   fit(height: number): void {
     const { rows, index } = this.list;
     if (this.fitted && this.fitted.rows !== rows) this.top = this.topAfterChange(this.fitted);
@@ -56,12 +56,14 @@ export class ShownList extends OpenList {
 
     const inView = this.pageAt(this.top).flatMap((_, row) => this.list.membersAt(this.top + row));
     this.noteVisible(inView);
-    // Until the list is in order again, a new message's row is not where it will stay.
+    // A new message's row may still move until the list is sorted again.
     if (this.arrivals.size === 0 || this.needsArranging || this.isArranging) return;
     this.arrivals = this.arrivals.minus(NumberSet.of(inView));
   }
 
-  /** The cursor keeps its row of the screen, unless that would hide mail arriving at an end that was in view. */
+  /**
+   * Keeps the cursor on the same screen row, unless the newest end was in view and new mail would be hidden.
+   */
   private topAfterChange({ screenRow, showedNewest }: { screenRow: number; showedNewest: boolean }): number {
     const { rows, index } = this.list;
     if (!showedNewest || this.arrivals.size === 0) return index - screenRow;

@@ -4,7 +4,7 @@ import { rowsIn, tabExpander } from "../../text/wrap.ts";
 import { cutLine, type Line, lineText, restyleRanges, span } from "../line.ts";
 import { theme } from "../theme.ts";
 
-/** The stretches of a line to mark, in order and not overlapping. */
+/** The ranges of a line to highlight, sorted and not overlapping. */
 export type Highlight = (text: string) => [start: number, end: number][];
 
 export interface Row {
@@ -13,16 +13,16 @@ export interface Row {
   start: number;
 }
 
-/** No script piles up this many marks, and more would only stall the terminal. */
+/** No script needs more than 30 combining characters in a row, and more would stall the terminal. */
 const PILE_OF_MARKS = /([\p{Mn}\p{Me}\p{Cf}]{30})[\p{Mn}\p{Me}\p{Cf}]+/gu;
 
-/** A line with the characters that will be drawn. */
+/** Expands tabs, and drops excess combining characters. */
 export function asDrawn(line: Line): Line {
   const expandTabs = tabExpander();
   return line.map(({ text, style }) => span(expandTabs(text.replace(PILE_OF_MARKS, "$1")), style));
 }
 
-/** Marks `sought`, whatever its case. */
+/** Highlights `query`, ignoring case. */
 export function highlightOf(sought: string): Highlight {
   const pattern = new RegExp(escapeRegExp(sought), "giu");
   return (text) =>

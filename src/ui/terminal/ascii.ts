@@ -22,7 +22,7 @@ const LOOK_ALIKES: Readonly<Record<string, string>> = {
 export function toAscii(text: string): string {
   return text.replace(/[^\x20-\x7e]/gu, (character) => {
     const width = textWidth(character);
-    // Only accents may go: the first character of ½ would be another number.
+    // NFD, not NFKD, which would decompose ½ into other digits.
     const base = LOOK_ALIKES[character] ?? character.normalize("NFD").replace(/\p{M}/gu, "");
     return width === 1 && /^[\x20-\x7e]$/.test(base) ? base : "?".repeat(width);
   });

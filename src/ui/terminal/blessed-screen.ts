@@ -1,5 +1,5 @@
-// The only file that knows blessed, and all the mending that it needs. blessed switches the terminal's
-// modes, follows its size, places the panes, names the keys and routes the mouse.
+// The only file that uses blessed, with all our workarounds for it. blessed switches the terminal's modes,
+// tracks its size, positions the panes, names the keys and routes the mouse.
 import { EventEmitter } from "node:events";
 import { createRequire } from "node:module";
 import type { Widgets } from "blessed";
@@ -51,7 +51,7 @@ const KEY_NAMES: Readonly<Record<string, string>> = {
 
 const WHEEL_ROWS = 3;
 
-/** What blessed reads rightly: a control, Alt and a key, the keys of xterm and its kin, and the mouse. */
+/** The sequences that blessed decodes correctly: controls, Alt keys, xterm-style keys and mouse reports. */
 const READABLE =
   /^(\x1b?.|\x1b(O|\[\[?|\[1;\d)[A-Za-d]|\x1b\[\d\d?(;\d)?[~$^]|\x1b\[M...|\x1b\[<[\d;]+[Mm])$/s;
 
@@ -72,7 +72,7 @@ function createProgram(terminal: Capabilities, input: EventEmitter): Program {
   const program = new (loadProgram())({ input, output: process.stdout, tput: false });
   if (TMUX !== undefined) process.env.TMUX = TMUX;
 
-  // Its own terminfo reader fails on ncurses' 32-bit files, so it gets ours. We never scroll, so no `csr`.
+  // blessed's terminfo reader fails on ncurses' 32-bit files, so it gets ours. We never scroll, so no `csr`.
   const put = Object.entries(USED_CAPABILITIES).map(([theirs, ours]) => [
     theirs,
     (...parameters: number[]) => program._write(terminal.escape(ours, ...parameters)),
@@ -140,9 +140,9 @@ export class BlessedScreen {
 
   /** The name of the key that sent `sequence`. A mouse report has none, and goes to the pane under it. */
   decode(sequence: string): string | undefined {
-    // blessed would cut an emoji in two.
+    // blessed would split a surrogate pair.
     if (!/^[\x00-\x20\x7f]/.test(sequence)) return sequence;
-    // In any other sequence it would find several keys.
+    // blessed would decode any other sequence as several keys.
     if (!READABLE.test(sequence)) return undefined;
     this.decodedKey = undefined;
     this.input.emit("data", Buffer.from(sequence));

@@ -32,7 +32,7 @@ const UNKNOWN_TERMINAL: Terminfo = {
   ),
 };
 
-/** What the user's terminal can do, and how it is asked. */
+/** The capabilities of the user's terminal, from terminfo. */
 export class Capabilities {
   readonly terminfo: Terminfo;
   /** Set if the terminal has no terminfo entry. */
@@ -56,7 +56,7 @@ export class Capabilities {
     }
   }
 
-  /** Whether it parses ANSI sequences, and so passes over a mode that it does not know. */
+  /** Whether it parses ANSI sequences, and so ignores a mode that it does not know. */
   get isAnsi(): boolean {
     return this.escape("cup", 0, 0).startsWith("\x1b[");
   }

@@ -1,8 +1,8 @@
-// OSC 8, by which a terminal knows a link's address even when its text is wrapped or is only a label.
+// OSC 8 hyperlinks, which keep a link clickable when it is wrapped or shown as a label.
 
-/** Terminals drop a longer address, or worse, show its end. */
+/** Terminals drop a longer URL, or print its end as text. */
 const MAX_ADDRESS_BYTES = 2000;
-/** Terminals that would print the sequence. Others that do not know it pass over it. */
+/** Terminals that would print the sequence. Others ignore it if they don't support it. */
 const UNABLE = /^(linux|vt\d|cons|sun|ansi|dumb|pcansi|wsvt|eterm|hurd|cygwin)/i;
 
 export const END_OF_LINK = "\x1b]8;;\x1b\\";
@@ -11,7 +11,7 @@ export function takesHyperlinks(terminalName: string): boolean {
   return !UNABLE.test(terminalName);
 }
 
-/** With one id, the rows of a wrapped link light up together. */
+/** Rows of a wrapped link share an id, so that the terminal highlights them together. */
 function idOf(address: string): string {
   let hash = 0;
   for (let index = 0; index < address.length; index++)
@@ -19,7 +19,7 @@ function idOf(address: string): string {
   return hash.toString(36);
 }
 
-/** Empty for an address that cannot be given safely. Only printable ASCII is ever inside the sequence. */
+/** Empty for an unsafe URL. Anything but printable ASCII is percent-encoded. */
 export function startOfLink(url: string): string {
   const address = url.replace(/[^!-~]+/g, (others) =>
     Buffer.from(others).toString("hex").toUpperCase().replace(/../g, "%$&"),

@@ -4,14 +4,14 @@ export const PASTE_MARKS_ON = "\x1b[?2004h";
 export const PASTE_MARKS_OFF = "\x1b[?2004l";
 const PASTE_START = "\x1b[200~";
 const PASTE_END = "\x1b[201~";
-/** How long what follows an Esc may lag. After that, Esc was a key by itself. */
+/** An Esc that nothing follows within this time is the Esc key. */
 const ESCAPE_WAIT_MS = 25;
-/** More than Esc is surely part of a sequence, whose tail must not run as keys on a slow link. */
+/** A partial sequence waits longer, so that its tail is not read as keys on a slow link. */
 const SEQUENCE_WAIT_MS = 1000;
-/** A paste whose end has not come by then never will. Ctrl-C ends one sooner. */
+/** The timeout for a bracketed paste with no end. Ctrl-C ends one sooner. */
 const PASTE_WAIT_MS = 30_000;
 
-/** What any terminal may send, whether or not its entry says so. The first that fits counts. */
+/** Sequences that any terminal may send, whatever its terminfo entry says. The first match wins. */
 const SHAPES = {
   oldMouseReport: /\x1b\[M[\s\S]{3}/,
   linuxFunctionKey: /\x1b\[\[[A-E]/,
@@ -75,7 +75,7 @@ export class InputSplitter {
       this.splitLater(this.pending.length === 1 ? ESCAPE_WAIT_MS : SEQUENCE_WAIT_MS);
   }
 
-  /** Undefined if more of it may yet come. */
+  /** Undefined if the sequence may still be incomplete. */
   private sequenceAt(text: string, position: number, waitedEnough: boolean): string | undefined {
     const keys = text.charAt(position) < " " ? this.keys : [];
     const known = keys.find((key) => text.startsWith(key, position));
@@ -100,7 +100,7 @@ export class InputSplitter {
   }
 
   private splitLater(delay: number): void {
-    // Bytes that arrived while we were busy are read before an immediate runs.
+    // setImmediate lets pending input be read first.
     const waitingFor = this.pending;
     this.timer = setTimeout(() => setImmediate(() => this.split(this.pending === waitingFor)), delay);
   }

@@ -16,7 +16,7 @@ const NAMES_BY_CAPABILITY: Readonly<Record<string, string>> = {
   ...Object.fromEntries(Array.from({ length: 12 }, (_, index) => [`kf${index + 1}`, `F${index + 1}`])),
 };
 
-/** The capital capabilities are with Shift. ncurses adds a digit for the other modifiers, as xterm counts them. */
+/** Upper-case capabilities are the shifted keys. ncurses appends xterm's digit for other modifiers. */
 const MODIFIED_KEYS: Readonly<Record<string, string>> = {
   kUP: "Up",
   kDN: "Down",
@@ -31,7 +31,7 @@ const MODIFIED_KEYS: Readonly<Record<string, string>> = {
 };
 const MODIFIERS = { "": "S-", 3: "M-", 4: "M-S-", 5: "C-", 6: "C-S-", 7: "C-M-" };
 
-/** What a VT100's keypad sends after SS3, in the mode that we put it in. Few entries list these. */
+/** What a VT100 keypad sends after SS3 in application mode. Few terminfo entries list these. */
 const KEYPAD_LETTERS = "jklmnopqrstuvwxyX";
 const KEYPAD_CHARACTERS = "*+,-./0123456789=";
 
@@ -63,8 +63,8 @@ function namedCapabilities(): [capability: string, name: string][] {
 }
 
 /**
- * Each sequence that the terminal's keys send, with the key's name if we have one for it. A key that sends
- * one character is left out: the left arrow of an old terminal is Backspace to everyone else.
+ * Maps each key sequence to its name, if it has one. Single-byte sequences are left out, because an old
+ * terminal's left arrow is the same byte as Backspace.
  */
 export function terminalKeys({ strings }: Terminfo): Map<string, string | undefined> {
   const keys = new Map<string, string | undefined>();

@@ -68,7 +68,7 @@ export class Painter {
     const hideCaret = caretShown ? terminal.escape("civis") : "";
     if (caret)
       return hideCaret + changes + terminal.escape("cup", caret.y, caret.x) + terminal.escape("cnorm");
-    // A cursor that cannot be hidden waits in the corner.
+    // If the cursor cannot be hidden, park it in the bottom left corner.
     return hideCaret + changes + (terminal.has("civis") ? "" : terminal.escape("cup", rows.length - 1, 0));
   }
 
@@ -77,7 +77,7 @@ export class Painter {
     const canErase = terminal.has("el");
     let bytes = terminal.escape("cup", y, 0) + terminal.escape("el");
     for (const { x, line } of segments) {
-      // Each pane starts at its own column, even after a character whose width the terminal disputes.
+      // Position each pane absolutely, in case the terminal gives a character another width than we do.
       if (x > 0) bytes += terminal.escape("cup", y, x);
       const text = this.encodeLine(line);
       bytes += canErase ? text.trimEnd() : text;
@@ -98,7 +98,7 @@ export class Painter {
       const link = style.link && this.showsLinks ? startOfLink(style.link) : "";
       if (link !== openLink) bytes += link || END_OF_LINK;
       openLink = link;
-      // The last guard: whatever a pane draws, no control character reaches the terminal.
+      // The final safeguard: no control character reaches the terminal, whatever a pane draws.
       bytes += this.terminal.utf8 ? safeLine(text) : toAscii(text);
     }
     return bytes + (openLink ? END_OF_LINK : "") + (active ? reset : "");

@@ -10,7 +10,7 @@ export interface Point {
   y: number;
 }
 
-/** Distances from the screen's edges, and sizes: cells, or a share such as "33%+1". */
+/** Offsets from the screen's edges, and sizes: in cells, or a percentage such as "33%+1". */
 export type Place = Partial<
   Record<"top" | "bottom" | "left" | "right" | "width" | "height", number | string>
 >;
@@ -27,7 +27,7 @@ export interface Pane {
   place: Place;
   /** Fits what the pane shows to its size. Every pane is laid out before any is drawn. */
   layOut?(size: Size): void;
-  /** Reads the state, and nothing else. */
+  /** Must not change state or do I/O. */
   draw(size: Size): Drawing;
   /** From the pane's top left corner. */
   onClick?(row: number, column: number): void;

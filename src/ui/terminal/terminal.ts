@@ -7,17 +7,20 @@ import { InputSplitter, PASTE_MARKS_OFF, PASTE_MARKS_ON } from "./input.ts";
 import { terminalKeys } from "./keys.ts";
 import type { Pane } from "./pane.ts";
 
-/** Nobody types this fast, so a read that follows an unmarked paste so soon is more of it. */
+/** Input this soon after an unbracketed paste is part of that paste. */
 const PASTE_GAP_MS = 50;
-/** More characters in one read than anyone types ahead of a slow link. */
+/** A single read that is longer than this is taken for a paste. */
 const MAX_TYPED_AHEAD = 200;
-/** A Ctrl-C typed just as a lent program ends, or we are continued, may be delivered after we have the terminal back. */
+/**
+ * A SIGINT meant for a child program, or sent just before SIGCONT, may arrive this long after we retake the
+ * terminal.
+ */
 const LATE_SIGNAL_MS = 250;
 const SAVE_TITLE = "\x1b[22;2t";
 const RESTORE_TITLE = "\x1b[23;2t";
 const FATAL_SIGNALS = ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM"] as const;
 
-/** With the status that a shell reports for a program that the signal ended. */
+/** Exits with the status that a shell reports for death by `signal`. */
 function exitFor(signal: NodeJS.Signals): never {
   process.exit(128 + constants.signals[signal]);
 }
@@ -39,7 +42,7 @@ export class Terminal {
   private title: string | undefined;
   private active = false;
   private unmarkedPasteUntil = 0;
-  /** Set while a Ctrl-C may be a signal, and not a key. */
+  /** Set while the terminal is released and shortly after, when Ctrl-C raises SIGINT. */
   private wasGivenUp = false;
   private lateSignals: NodeJS.Timeout | undefined;
   private isToldToEnd = false;
@@ -75,7 +78,7 @@ export class Terminal {
     return process.stdout.rows;
   }
 
-  /** The title that the terminal had comes back whenever we give it up. */
+  /** The original title is restored whenever the terminal is released. */
   setTitle(title: string): void {
     const { hasTitle, utf8 } = this.capabilities;
     if (!this.active || !hasTitle || title === this.title) return;
@@ -105,7 +108,7 @@ export class Terminal {
     }
   }
 
-  /** Shows `prompt` on a lent terminal, and waits for a key. */
+  /** While the terminal is released: shows `prompt`, and waits for a key. */
   async waitForKey(prompt: string): Promise<void> {
     process.stdin.setRawMode(true).resume();
     process.stdout.write(prompt);
@@ -129,7 +132,7 @@ export class Terminal {
     process.off("SIGTSTP", this.suspend);
     const { capabilities } = this;
     this.screen.write(capabilities.escape("smam") + (capabilities.isAnsi ? PASTE_MARKS_OFF : ""));
-    // A terminal that keeps no earlier title is at least not left with ours.
+    // Clear the title first, for terminals with no title stack.
     if (this.title !== undefined) this.screen.write(`\x1b]2;\x07${RESTORE_TITLE}`);
     this.title = undefined;
     this.screen.leave();
@@ -139,12 +142,12 @@ export class Terminal {
   private take(): void {
     const { capabilities } = this;
     this.active = true;
-    // Signals that came while we were busy are delivered before an immediate runs.
+    // setImmediate lets pending signals be delivered first.
     this.lateSignals = setTimeout(() => setImmediate(() => this.expectKeys()), LATE_SIGNAL_MS);
     process.on("SIGTSTP", this.suspend);
     process.stdin.setRawMode(true).resume();
     this.screen.enter();
-    // Without automatic margins, a row that the terminal finds too wide cannot spill into the next.
+    // Turn off automatic margins, so that an overlong row cannot wrap into the next.
     this.screen.write(capabilities.escape("rmam") + (capabilities.isAnsi ? PASTE_MARKS_ON : ""));
     // The window may have been resized while another program had it.
     process.emit("SIGWINCH");
@@ -155,7 +158,7 @@ export class Terminal {
     this.wasGivenUp = !this.active;
   }
 
-  /** After a SIGSTOP, which gives no warning, the shell has put the terminal in its own modes. */
+  /** SIGSTOP cannot be caught, so on SIGCONT the terminal may be in the shell's modes. */
   private retake(): void {
     if (!this.active) return;
     this.release();
@@ -175,7 +178,7 @@ export class Terminal {
     }
   }
 
-  /** Even a terminal that can mark a paste may not: tmux's paste-buffer does so only when asked. */
+  /** A paste may come without brackets even when they are enabled, as from tmux's paste-buffer. */
   private isUnmarkedPaste(text: string): boolean {
     if (Date.now() < this.unmarkedPasteUntil) return true;
     if (this.handlers.takesText() && /[\r\n]./s.test(text)) return true;
@@ -185,7 +188,7 @@ export class Terminal {
 
   private onFatalSignal(signal: NodeJS.Signals): void {
     if (this.wasGivenUp && (signal === "SIGINT" || signal === "SIGQUIT")) return;
-    // Ending now would leave an editor, and its unsaved text, to fight the shell for the terminal.
+    // Defer the exit, or a running editor would be left competing with the shell for the terminal.
     if (signal === "SIGTERM" && !this.active && !this.isToldToEnd) this.isToldToEnd = true;
     else exitFor(signal);
   }
@@ -199,7 +202,7 @@ export class Terminal {
       process.exit(70);
     });
     for (const signal of FATAL_SIGNALS) process.on(signal, () => this.onFatalSignal(signal));
-    // The terminal has gone: there is nothing to restore, and nobody to tell.
+    // The terminal has hung up, so it cannot be restored.
     const hangUp = (): void => {
       this.active = false;
       exitFor("SIGHUP");

@@ -26,7 +26,7 @@ function colour(text: string): Line {
   return line;
 }
 
-/** Long lines run on to the next row. Each ends in a space, where the caret or an error's mark can stand. */
+/** Wraps long lines. Each gets a trailing space, for the caret or an error at its end. */
 function rowsOf({ edit, error }: Trial, columns: number): Row[] {
   const rows: Row[] = [];
   let lineStart = 0;

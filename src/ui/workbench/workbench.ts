@@ -44,7 +44,7 @@ async function saveTrial(context: ReaderContext, trial: Trial): Promise<void> {
   reader.say(`Saved ${path}.`);
 }
 
-/** The folder in a format above, and below it the formats to choose from, or the one being edited. */
+/** The format workbench: a preview of the folder above, and the list of formats or the editor below. */
 export class Workbench implements Screen {
   private readonly menu: Menu<Trial>;
   private readonly listLayout = new ListLayout();
@@ -168,7 +168,7 @@ export class Workbench implements Screen {
     }
   }
 
-  /** Carries the error, or else the help of the function at the caret. */
+  /** The rule shows the compile error, or else help for the function at the caret. */
   private drawRule(width: number): Drawing {
     const { error, edit } = this.trial;
     const help = this.isEditing ? functionAtCaret(edit) : undefined;

@@ -1,6 +1,6 @@
 import { damaged } from "../step.ts";
 
-/** Reads little-endian data from start to end, and calls it damaged if it ends too soon. */
+/** Reads little-endian data sequentially, and throws CannotUnwrap if it is truncated. */
 export class Cursor {
   private position = 0;
 
@@ -16,7 +16,7 @@ export class Cursor {
     return this.bytes.subarray(this.position - length, this.position);
   }
 
-  /** Also passes the padding up to a multiple of four bytes, which may be missing at the very end. */
+  /** Also skips the padding to a multiple of four bytes, which may be missing at the very end. */
   takePadded(length: number): Buffer {
     const value = this.take(length);
     this.take(Math.min(-length & 3, this.left));

@@ -1,4 +1,4 @@
-// The words of Outlook's RTF, or the HTML that it was made from (MS-OXRTFEX).
+// Extracts the text of Outlook's RTF, or the HTML that it encapsulates (MS-OXRTFEX).
 
 import type { Coroutine } from "../../../base/coroutine.ts";
 import { charsetOfCodePage, decodeText } from "../../../text/charset.ts";
@@ -33,10 +33,10 @@ const MAX_NESTING = 1000;
 
 interface Group {
   isSkipped: boolean;
-  /** Text that only the RTF has, and the HTML had not. */
+  /** Inside `\htmlrtf`: text that was not in the original HTML. */
   isRtfOnly: boolean;
   font: number;
-  /** How many characters follow a `\u`, for programs that know no Unicode. */
+  /** The `\uc` count: how many fallback characters follow each `\u`. */
   standIns: number;
 }
 

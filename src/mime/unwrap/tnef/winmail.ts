@@ -1,4 +1,4 @@
-// What Outlook's winmail.dat holds: a list of attributes (MS-OXTNEF), for the message and for each file.
+// Outlook's winmail.dat (MS-OXTNEF): a list of attributes for the message and for each attachment.
 
 import type { Coroutine } from "../../../base/coroutine.ts";
 import { charsetOfCodePage } from "../../../text/charset.ts";
@@ -12,7 +12,9 @@ import { type Properties, readProperties, TYPES, textOf } from "./properties.ts"
 import { readRtf } from "./rtf.ts";
 
 const SIGNATURE = 0x223e9f78;
-/** Its level, id, type, length and checksum. Anything shorter at the end is a stray line end. */
+/**
+ * The size of an attribute's level, id, type, length and checksum. Shorter trailing data is a stray line end.
+ */
 const EMPTY_ATTRIBUTE_BYTES = 11;
 const INTERFACE_ID_BYTES = 16;
 const ATTRIBUTE = { codePage: 0x9007, messageProperties: 0x9003, nextFile: 0x9002, fileProperties: 0x9005 };
@@ -20,7 +22,7 @@ const PROPERTY = {
   ...{ text: 0x1000, rtf: 0x1009, html: 0x1013, htmlCodePage: 0x3fde },
   ...{ displayName: 0x3001, data: 0x3701, shortName: 0x3704, longName: 0x3707, mediaType: 0x370e },
 };
-/** The attributes that are older forms of properties. */
+/** Legacy attributes, and the MAPI properties that they correspond to. */
 const OLDER_FORMS = new Map([
   [0x800c, PROPERTY.text],
   [0x800f, PROPERTY.data],
@@ -43,7 +45,7 @@ function* readAttributes(bytes: Buffer, allowance: Allowance): Coroutine<Winmail
     if (level !== 1 && level !== 2) throw damaged("TNEF");
     const id = cursor.number(4) & 0xffff;
     const value = cursor.take(cursor.number(4));
-    // Outlook itself writes some checksums wrong, so they prove nothing.
+    // Skip the checksum, which Outlook itself sometimes gets wrong.
     cursor.number(2);
 
     if (id === ATTRIBUTE.nextFile && winmail.files.length <= allowance.parts) winmail.files.push(new Map());

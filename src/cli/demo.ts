@@ -7,7 +7,7 @@ import { dateText, localDate } from "../header/date.ts";
 import { messageNumberOf } from "../store/listing.ts";
 import { MailStore } from "../store/mail-store.ts";
 
-const LATECOMER_MS = 120_000;
+const LATE_DELIVERY_MS = 120_000;
 const SECONDS_PER_UNIT: Readonly<Record<string, number>> = { minutes: 60, hours: 3600, days: 86_400 };
 
 /** The samples are dated like "Date: 3 hours ago", so that the demo always looks like today's mail. */
@@ -27,7 +27,7 @@ function deliverLater(store: MailStore): void {
     );
     inbox.updateSequences((sequences) => sequences.add("unseen", [number]));
   };
-  setTimeout(deliver, LATECOMER_MS).unref();
+  setTimeout(deliver, LATE_DELIVERY_MS).unref();
 }
 
 /** A copy of the sample mailbox, which is removed when tmh exits. Its profile sends nothing out. */
@@ -45,9 +45,9 @@ export function openDemo(env: Environment): MailStore {
   writeFileSync(join(home, "maildrop"), "");
 
   // Drop the user's MH* and MAIL* variables, so that the demo cannot touch their real mail.
-  const foreign = Object.entries(env).filter(([name]) => !/^(MH|MAIL)/.test(name));
+  const inherited = Object.entries(env).filter(([name]) => !/^(MH|MAIL)/.test(name));
   const store = MailStore.open({
-    ...Object.fromEntries(foreign),
+    ...Object.fromEntries(inherited),
     MH: profile,
     MAILDROP: join(home, "maildrop"),
     TMH_ETC: "",

@@ -3,7 +3,7 @@ import { setUp } from "../commands/setup/set-up.ts";
 import { MailStore } from "../store/mail-store.ts";
 import { openDemo } from "./demo.ts";
 
-const OFFER = `
+const MENU = `
   d  try the demo, on throwaway sample mail
   s  set up your own mail in ~/Mail
   q  quit
@@ -11,10 +11,13 @@ const OFFER = `
 `;
 
 /** Opens the demo if asked to, and otherwise offers the demo or setup. Undefined if the user quits. */
-export async function findHome(context: CommandContext, wantsDemo = false): Promise<MailStore | undefined> {
+export async function runFirstTime(
+  context: CommandContext,
+  wantsDemo = false,
+): Promise<MailStore | undefined> {
   const { store, out } = context;
   if (wantsDemo) return openDemo(store.env);
-  out.write(`tmh reads mail in MH folders.\nIt found no profile at ${store.profile.path}.\n${OFFER}`);
+  out.write(`tmh reads mail in MH folders.\nIt found no profile at ${store.profile.path}.\n${MENU}`);
   for (;;) {
     const choice = ((await context.ask("Your choice (d, s or q): ")) ?? "q").trim().toLowerCase();
     if (choice.startsWith("d")) return openDemo(store.env);

@@ -4,7 +4,7 @@ import { sleepSync } from "../base/blocking.ts";
 import { Cancelled, errorCode } from "../base/errors.ts";
 import type { AskOptions } from "../store/context.ts";
 import { safeLine } from "../text/safe.ts";
-import { PASTE_MARKS_OFF, PASTE_MARKS_ON } from "../ui/terminal/input.ts";
+import { BRACKETED_PASTE_OFF, BRACKETED_PASTE_ON } from "../ui/terminal/input.ts";
 import { isTerminal, type StandardOutput } from "./standard-output.ts";
 
 const NEWLINE = 0x0a;
@@ -43,16 +43,16 @@ function completerFor(complete: NonNullable<AskOptions["complete"]>): AsyncCompl
 }
 
 /** Enables bracketed paste, so that pasted commands wait for Enter, as in a shell. */
-class PasteWatch {
+class PasteDetector {
   isPasting = false;
 
   constructor() {
-    process.stderr.write(PASTE_MARKS_ON);
+    process.stderr.write(BRACKETED_PASTE_ON);
     process.stdin.prependListener("keypress", this.onKey);
   }
 
   stop(): void {
-    process.stderr.write(PASTE_MARKS_OFF);
+    process.stderr.write(BRACKETED_PASTE_OFF);
     process.stdin.off("keypress", this.onKey);
   }
 
@@ -76,7 +76,7 @@ async function readTerminalLine(prompt: string, options: AskOptions): Promise<st
     historySize: HISTORY_LINES,
     completer: complete && completerFor(complete),
   });
-  const pasteWatch = isEdited && history ? new PasteWatch() : undefined;
+  const pasteDetector = isEdited && history ? new PasteDetector() : undefined;
   const interrupt = (): boolean => editor.emit("SIGINT");
   process.on("SIGINT", interrupt);
   let isEntered = false;
@@ -84,7 +84,7 @@ async function readTerminalLine(prompt: string, options: AskOptions): Promise<st
     await new Promise<void>((resolve, reject) => {
       editor.on("line", (line) => {
         typedAhead.lines.push(line);
-        if (pasteWatch?.isPasting) return;
+        if (pasteDetector?.isPasting) return;
         isEntered = true;
         resolve();
       });
@@ -101,7 +101,7 @@ async function readTerminalLine(prompt: string, options: AskOptions): Promise<st
     if (!isEntered) typedAhead.lines = [];
     typedAhead.unfinished = isEntered ? editor.line : "";
     process.off("SIGINT", interrupt);
-    pasteWatch?.stop();
+    pasteDetector?.stop();
     editor.close();
     if (secret || !isEntered) process.stderr.write("\n");
   }

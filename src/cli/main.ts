@@ -7,13 +7,13 @@ import { findCommand } from "../commands/table.ts";
 import { Profile, profilePath } from "../profile/profile.ts";
 import { MailStore } from "../store/mail-store.ts";
 import { namesOf } from "../system/command-line.ts";
-import { complain, shellContext } from "./shell-context.ts";
+import { printError, shellContext } from "./shell-context.ts";
 import { StandardOutput } from "./standard-output.ts";
 
 interface Invocation {
   name: string;
   /** The name of the link that ran the command, which selects its line in the profile. */
-  personalName?: string;
+  alias?: string;
   command: Command;
   words: string[];
 }
@@ -23,7 +23,7 @@ async function identify(program: string, words: string[]): Promise<Invocation> {
   for (const name of namesOf(program)) {
     if (name === "tmh") break;
     const command = await findCommand(name);
-    if (command) return { name, personalName: basename(program), command, words };
+    if (command) return { name, alias: basename(program), command, words };
   }
   const [name = "", ...rest] = words;
   const command = await findCommand(name);
@@ -46,14 +46,14 @@ async function main(): Promise<number> {
   try {
     try {
       const invocation = await identify(program, words);
-      name = invocation.personalName ?? invocation.name;
+      name = invocation.alias ?? invocation.name;
       const context = shellContext(name, openStore(invocation), out);
       return await runCommand(context, invocation.name, invocation.command, invocation.words, name);
     } finally {
       out.flush();
     }
   } catch (error) {
-    complain(name, explainOrThrow(error));
+    printError(name, explainOrThrow(error));
     return error instanceof UserError ? error.exitCode : 1;
   }
 }

@@ -65,9 +65,9 @@ export const readerCommand: Command = defineCommand({
     const { Capabilities } = await import("../ui/terminal/capabilities.ts");
     // This refuses a terminal that cannot draw, before the user is asked anything.
     const capabilities = new Capabilities(shell.store.env, shell.store.utf8);
-    const needsHome = args.flag("demo") || !existsSync(shell.store.profile.path);
-    const store = needsHome
-      ? await (await import("./first-run.ts")).findHome(shell, args.flag("demo"))
+    const isFirstRun = args.flag("demo") || !existsSync(shell.store.profile.path);
+    const store = isFirstRun
+      ? await (await import("./first-run.ts")).runFirstTime(shell, args.flag("demo"))
       : shell.store;
     if (!store) return;
     const context = { ...shell, store };

@@ -8,7 +8,7 @@ import { askLine } from "./line-input.ts";
 import { clearProgress, withProgress } from "./progress-line.ts";
 import { isTerminal, type StandardOutput } from "./standard-output.ts";
 
-export function complain(commandName: string, message: string): void {
+export function printError(commandName: string, message: string): void {
   writeFully(2, Buffer.from(`${commandName}: ${safeText(message)}\n`));
 }
 
@@ -21,7 +21,7 @@ export function shellContext(commandName: string, store: MailStore, out: Standar
   const warn = (message: string): void => {
     clearProgress();
     out.flush();
-    complain(commandName, message);
+    printError(commandName, message);
   };
   const warned = new Set<string>();
   store.onWarning = (message) => {
@@ -40,11 +40,11 @@ export function shellContext(commandName: string, store: MailStore, out: Standar
     confirm: async (question) => /^\s*y/i.test((await ask(`${question} `)) ?? ""),
     withProgress,
     async interruptible(work) {
-      const stopper = new AbortController();
-      const stop = (): void => stopper.abort();
+      const controller = new AbortController();
+      const stop = (): void => controller.abort();
       process.on("SIGINT", stop);
       try {
-        return await work(new Pacer(stopper.signal));
+        return await work(new Pacer(controller.signal));
       } finally {
         process.off("SIGINT", stop);
       }

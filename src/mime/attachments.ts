@@ -15,14 +15,14 @@ import {
 const PHOTO_BYTES = 32 * 1024;
 const PHOTO_TYPE = /^image\/(p?jpe?g|hei[cf])$/;
 /** Typical file names of logos and signature images. */
-const TRIMMING_NAME = /^(image\d+|outlook-.*|~wrd\d+)\.|logo|icon|banner/i;
+const DECORATION_NAME = /^(image\d+|outlook-.*|~wrd\d+)\.|logo|icon|banner/i;
 
 /** Whether a part of a multipart/related is only decoration. */
-function isTrimming(part: Part): boolean {
+function isDecoration(part: Part): boolean {
   if (part.disposition.value === "attachment") return false;
   if (!/^(image|font)\//.test(part.type)) return isText(part);
   const isNamedPhoto =
-    PHOTO_TYPE.test(part.type) && part.name !== undefined && !TRIMMING_NAME.test(part.name);
+    PHOTO_TYPE.test(part.type) && part.name !== undefined && !DECORATION_NAME.test(part.name);
   return !isNamedPhoto && approximateSize(part) < PHOTO_BYTES;
 }
 
@@ -32,7 +32,7 @@ export function countFiles(part: Part, parent?: Part): number {
   if (isContainer(part)) return part.children.reduce((sum, child) => sum + countFiles(child, part), 0);
   if (isSignature(part)) return 0;
   if (part.disposition.value === "attachment") return 1;
-  if (parent?.type === "multipart/related") return isTrimming(part) ? 0 : 1;
+  if (parent?.type === "multipart/related") return isDecoration(part) ? 0 : 1;
   if (parent?.type === "multipart/digest") return 0;
   return isText(part) && (part.name === undefined || !parent) ? 0 : 1;
 }

@@ -122,6 +122,6 @@ export function sizeLabel(bytes: number): string {
 
 /** Such as "[2] budget.pdf  application/pdf  84K". Safe to print. */
 export function partLabel(part: Part): string {
-  const facts = [part.name, part.type, sizeLabel(approximateSize(part))].filter(Boolean);
-  return safeLine(`[${part.number || 1}] ${facts.join("  ")}`);
+  const fields = [part.name, part.type, sizeLabel(approximateSize(part))].filter(Boolean);
+  return safeLine(`[${part.number || 1}] ${fields.join("  ")}`);
 }

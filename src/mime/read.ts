@@ -7,7 +7,7 @@ import { mailingListOf } from "./mailing-list.ts";
 import { allParts, isMultipart, type Part } from "./part.ts";
 import { Region } from "./region.ts";
 import { readStructure } from "./structure.ts";
-import type { Form } from "./text/alternatives.ts";
+import type { TextForm } from "./text/alternatives.ts";
 import { BodyWriter } from "./text/body.ts";
 import type { BodyLine } from "./text/lines.ts";
 import { type Link, LinkList } from "./text/links.ts";
@@ -22,7 +22,7 @@ export interface ReadableMessage {
   links: Link[];
   /** Everything that can be saved, piped or opened. `partLabel` describes one. */
   parts: Part[];
-  seals: Seals;
+  security: Seals;
   /** Whether it has both a plain and an HTML alternative. */
   hasAlternative: boolean;
   showsHtml: boolean;
@@ -30,13 +30,13 @@ export interface ReadableMessage {
 
 interface ReadOptions {
   /** Which alternative to read. Without it, the more useful one. */
-  form?: Form;
+  form?: TextForm;
   /** With this, signatures are checked, and a passphrase may be asked for to decrypt. */
   gpg?: GpgContext;
 }
 
 /** Renders a tree of parts for reading. */
-export async function readParts(root: Part, pacer: Pacer, form?: Form): Promise<ReadableMessage> {
+export async function readParts(root: Part, pacer: Pacer, form?: TextForm): Promise<ReadableMessage> {
   const links = new LinkList();
   const writer = new BodyWriter(root, { pacer, form, links });
   await writer.write(root);
@@ -50,7 +50,7 @@ export async function readParts(root: Part, pacer: Pacer, form?: Form): Promise<
     lines: writer.finish(),
     links: links.all,
     parts: allParts(root).filter(isFile),
-    seals: writer.seals,
+    security: writer.security,
     hasAlternative: writer.hasAlternative,
     showsHtml: writer.showsHtml,
   };
@@ -70,9 +70,9 @@ export async function quotableText(
   { form, gpg }: ReadOptions = {},
 ): Promise<string> {
   const root = await readStructure(message, pacer, { gpg });
-  const locked = gpg && allParts(root).find((part) => part.encrypted === "whole" && !part.wrapping);
-  if (locked && locked.notice !== NO_GPG)
-    throw new UserError(`unable to quote ${message.label}: ${locked.notice}`);
+  const undecrypted = gpg && allParts(root).find((part) => part.encrypted === "whole" && !part.wrapping);
+  if (undecrypted && undecrypted.notice !== NO_GPG)
+    throw new UserError(`unable to quote ${message.label}: ${undecrypted.notice}`);
   const writer = new BodyWriter(root, { pacer, form, isForQuoting: true });
   await writer.write(root);
   const kept = writer.finish().filter(({ role }) => role !== "attachment" && role !== "notice");

@@ -9,7 +9,7 @@ import { firstBoundaryIn, splitAtBoundary } from "./parse/boundaries.ts";
 import { describePart } from "./parse/describe.ts";
 import { enclosesMessage, hasType, isMultipart, type Part } from "./part.ts";
 import { Region } from "./region.ts";
-import { Allowance, CannotUnwrap, contains, isBlank, MAX_PARTS, type Place } from "./unwrap/step.ts";
+import { Budget, CannotUnwrap, contains, isBlank, MAX_PARTS, type UnwrapContext } from "./unwrap/step.ts";
 import { UNWRAPPING_STEPS } from "./unwrap/steps.ts";
 
 /** A message forwarded ten times as an attachment is about 25 deep. */
@@ -22,20 +22,20 @@ interface StructureOptions {
   gpg?: GpgContext;
 }
 
-function* splitMultipart(part: Part, allowance: Allowance): Coroutine<void> {
+function* splitMultipart(part: Part, budget: Budget): Coroutine<void> {
   const boundary = part.contentType.parameters.get("boundary");
-  let regions = boundary ? yield* splitAtBoundary(part.body, boundary, allowance.parts) : [];
+  let regions = boundary ? yield* splitAtBoundary(part.body, boundary, budget.parts) : [];
   if (regions.length === 0) {
     const guess = firstBoundaryIn(part.body);
-    if (guess) regions = yield* splitAtBoundary(part.body, guess, allowance.parts);
+    if (guess) regions = yield* splitAtBoundary(part.body, guess, budget.parts);
   }
-  if (regions.length > allowance.parts) {
+  if (regions.length > budget.parts) {
     part.problem = `The message has more parts than the limit of ${MAX_PARTS}.`;
     return;
   }
   // With no boundary at all, show the body as text.
   if (regions.length === 0) part.type = "text/plain";
-  allowance.takeParts(regions.length);
+  budget.takeParts(regions.length);
   const defaultType = part.type === "multipart/digest" ? "message/rfc822" : "text/plain";
   for (const region of regions) {
     part.children.push(describePart(region, defaultType));
@@ -43,47 +43,47 @@ function* splitMultipart(part: Part, allowance: Allowance): Coroutine<void> {
   }
 }
 
-function* findEnclosed(part: Part, allowance: Allowance): Coroutine<void> {
+function* findEnclosed(part: Part, budget: Budget): Coroutine<void> {
   const { body } = part;
-  const message = isEncoded(part) ? Region.holding(body.label, yield* allowance.contentOf(part)) : body;
+  const message = isEncoded(part) ? Region.holding(body.label, yield* budget.contentOf(part)) : body;
   part.children.push(describePart(message));
 }
 
 /** Finds a part's direct children. */
-function* open(part: Part, place: Place): Coroutine<void> {
-  const isTooDeep = place.depth >= MAX_DEPTH;
+function* findChildren(part: Part, context: UnwrapContext): Coroutine<void> {
+  const isTooDeep = context.depth >= MAX_DEPTH;
   const tooDeep = `The parts are nested deeper than the limit of ${MAX_DEPTH}.`;
   if (isTooDeep && (isMultipart(part) || enclosesMessage(part))) part.problem = tooDeep;
-  else if (isMultipart(part)) yield* splitMultipart(part, place.allowance);
-  else if (enclosesMessage(part)) yield* findEnclosed(part, place.allowance);
+  else if (isMultipart(part)) yield* splitMultipart(part, context.budget);
+  else if (enclosesMessage(part)) yield* findEnclosed(part, context.budget);
   for (const step of UNWRAPPING_STEPS) {
-    if (part.problem || part.wrapping || !step.fits(part)) continue;
+    if (part.problem || part.wrapping || !step.matches(part)) continue;
     if (step.marker && !(yield* contains(part, step.marker))) continue;
     if (isTooDeep) throw new CannotUnwrap(`it is nested deeper than the limit of ${MAX_DEPTH}`);
-    yield* step.unwrap(part, place);
+    yield* step.unwrap(part, context);
   }
 }
 
 /** Whether `child` is its parent's only part that is not blank. */
-function fillsParent(child: Part, parent: Part): boolean {
+function isOnlyContent(child: Part, parent: Part): boolean {
   if (parent.type !== "multipart/mixed" && parent.wrapping !== "encryption") return false;
   return parent.children.length <= 2 && parent.children.every((other) => other === child || isBlank(other));
 }
 
-function* descend(part: Part, place: Place): Coroutine<void> {
+function* parseSubtree(part: Part, context: UnwrapContext): Coroutine<void> {
   try {
-    if (!part.problem) yield* open(part, place);
+    if (!part.problem) yield* findChildren(part, context);
   } catch (error) {
     if (!(error instanceof CannotUnwrap)) throw error;
     part.notice = `This part was not opened, because ${error.message}.`;
   }
   for (const child of part.children) {
     if (part.isSecret) child.isSecret = true;
-    yield* descend(child, {
-      ...place,
-      depth: place.depth + 1,
-      message: enclosesMessage(part) ? child : place.message,
-      isWhole: place.isWhole && fillsParent(child, part),
+    yield* parseSubtree(child, {
+      ...context,
+      depth: context.depth + 1,
+      message: enclosesMessage(part) ? child : context.message,
+      isWhole: context.isWhole && isOnlyContent(child, part),
     });
     yield;
   }
@@ -107,7 +107,7 @@ function assignNumbers(part: Part, number: string, preferred: readonly string[])
 
 function* parse(region: Region, { preferred = [], gpg }: StructureOptions): Coroutine<Part> {
   const root = describePart(region);
-  yield* descend(root, { depth: 0, message: root, isWhole: true, allowance: new Allowance(), gpg });
+  yield* parseSubtree(root, { depth: 0, message: root, isWhole: true, budget: new Budget(), gpg });
   return assignNumbers(root, "", preferred);
 }
 

@@ -4,8 +4,8 @@ import { decodeEncodedWords } from "../header/encoded-words.ts";
 import type { StoredMessage } from "../store/message.ts";
 import { safeLine } from "../text/safe.ts";
 import { countFiles } from "./attachments.ts";
-import { calendarWords } from "./calendar/words.ts";
-import { isHtml, stripHtml, withoutFillers } from "./html/strip.ts";
+import { calendarText } from "./calendar/words.ts";
+import { isHtml, stripHtml, withoutZeroWidth } from "./html/strip.ts";
 import {
   allParts,
   enclosesMessage,
@@ -19,8 +19,8 @@ import {
 import { Region } from "./region.ts";
 import { structureOf } from "./structure.ts";
 import { rankAlternatives } from "./text/alternatives.ts";
-import { hasSafeLink, withRealAddresses } from "./text/destinations.ts";
-import { type FromHtml, roughText } from "./text/part-text.ts";
+import { hasSafeLink, unwrapSafeLinks } from "./text/destinations.ts";
+import { type FromHtml, strippedText } from "./text/part-text.ts";
 
 /** Wider than any terminal's list. */
 const PREVIEW_CHARACTERS = 300;
@@ -43,9 +43,9 @@ const NOISE = /^(-----BEGIN PGP SIGNED MESSAGE-----|Hash: \w+|[A-Za-z0-9+/=]{60,
 const HAS_WORD = /[\p{L}\p{N}\p{Extended_Pictographic}]/u;
 const RULE = /([-=_*~#+.])\1{3,}/g;
 
-function wordsOf(part: Part, root: Part, limit: number, fromHtml?: FromHtml): string {
-  const text = roughText(part, root, limit, fromHtml);
-  return withRealAddresses(isCalendar(part) ? calendarWords(text) : text);
+function plainTextOf(part: Part, root: Part, limit: number, fromHtml?: FromHtml): string {
+  const text = strippedText(part, root, limit, fromHtml);
+  return unwrapSafeLinks(isCalendar(part) ? calendarText(text) : text);
 }
 
 /** The parts that a reader would see as text, the most useful first among alternatives. */
@@ -58,22 +58,22 @@ function* inlineTexts(part: Part, root: Part): Generator<Part> {
 }
 
 /** The start of the author's own text, without quotes and attributions. */
-function openingOf(text: string): string {
-  let opening = "";
+function previewText(text: string): string {
+  let preview = "";
   let beforeLastLine = "";
   for (const [written] of text.matchAll(/[^\r\n]+/g)) {
     const line = written.slice(0, PREVIEW_CHARACTERS * 20).trim();
-    if (END_OF_OWN_TEXT.test(line) && opening) break;
+    if (END_OF_OWN_TEXT.test(line) && preview) break;
     if (QUOTED.test(line)) {
-      if (ATTRIBUTION.test(opening.slice(-100))) opening = beforeLastLine;
+      if (ATTRIBUTION.test(preview.slice(-100))) preview = beforeLastLine;
     } else if (HAS_WORD.test(line) && !NOISE.test(line)) {
-      if (opening.length >= PREVIEW_CHARACTERS) break;
+      if (preview.length >= PREVIEW_CHARACTERS) break;
       // Treat a wrapped attribution as one line.
-      if (!/^ On .*\d.*[^.:!?]$/.test(opening.slice(beforeLastLine.length))) beforeLastLine = opening;
-      opening += ` ${withoutFillers(line).replace(RULE, " ").replace(/\s+/g, " ")}`;
+      if (!/^ On .*\d.*[^.:!?]$/.test(preview.slice(beforeLastLine.length))) beforeLastLine = preview;
+      preview += ` ${withoutZeroWidth(line).replace(RULE, " ").replace(/\s+/g, " ")}`;
     }
   }
-  return safeLine(opening.replace(/ {2,}/g, " ").slice(0, PREVIEW_CHARACTERS))
+  return safeLine(preview.replace(/ {2,}/g, " ").slice(0, PREVIEW_CHARACTERS))
     .replace(/[\ud800-\udbff]$/, "")
     .trim();
 }
@@ -81,20 +81,20 @@ function openingOf(text: string): string {
 /** The start of the decoded text on one line, without quoted lines or markup. Safe to print. */
 export function previewOf(message: StoredMessage): string {
   const whole = Region.of(message);
-  let opening = "";
+  let preview = "";
   for (const length of PREVIEW_READS) {
     const root = structureOf(whole.slice(0, length));
     let mayBeStub = false;
     for (const part of inlineTexts(root, root)) {
-      opening = openingOf(wordsOf(part, root, length));
+      preview = previewText(plainTextOf(part, root, length));
       mayBeStub = part !== root && part.body.size < MAX_STUB_BYTES;
-      if (opening) break;
+      if (preview) break;
     }
-    if (whole.size <= length || (opening.length > PREVIEW_CHARACTERS / 2 && !mayBeStub)) break;
+    if (whole.size <= length || (preview.length > PREVIEW_CHARACTERS / 2 && !mayBeStub)) break;
     // The largest read is tried only if truncation may have broken a wrapping.
-    if (length >= USUAL_READ_BYTES && (opening || !allParts(root).some(({ notice }) => notice))) break;
+    if (length >= USUAL_READ_BYTES && (preview || !allParts(root).some(({ notice }) => notice))) break;
   }
-  return opening;
+  return preview;
 }
 
 export function countAttachments(message: StoredMessage): number {
@@ -120,8 +120,8 @@ export function searchableText(message: StoredMessage, fromHtml: FromHtml = stri
   const pieces: string[] = [];
   for (const part of allParts(root)) {
     if (part.name) pieces.push(part.name);
-    const hasWords = (isText(part) || isCalendar(part)) && !isContainer(part) && !isCiphertext(part);
-    if (hasWords || part.problem) pieces.push(wordsOf(part, root, MAX_SEARCHED_BYTES, fromHtml));
+    const hasText = (isText(part) || isCalendar(part)) && !isContainer(part) && !isCiphertext(part);
+    if (hasText || part.problem) pieces.push(plainTextOf(part, root, MAX_SEARCHED_BYTES, fromHtml));
     const fields = enclosesMessage(part) ? part.children[0]?.header.fields() : undefined;
     for (const { name, value } of fields ?? []) pieces.push(`${name}:${decodeEncodedWords(value).trimEnd()}`);
   }

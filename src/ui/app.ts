@@ -2,12 +2,12 @@ import { Pacer } from "../base/pacer.ts";
 import type { Command } from "../commands/core/command.ts";
 import { findCommand } from "../commands/table.ts";
 import type { MailStore } from "../store/mail-store.ts";
-import type { Host, ReaderContext, Work } from "./context.ts";
+import type { Host, ReaderContext, TaskBody } from "./context.ts";
 import { Dispatcher } from "./dispatcher.ts";
 import { Frame } from "./draw/frame.ts";
 import { titleOf } from "./draw/top-line.ts";
-import type { Live } from "./live/live.ts";
-import { type Opening, Reader } from "./reader.ts";
+import type { Background } from "./live/live.ts";
+import { Reader, type ReaderOptions } from "./reader.ts";
 import { runTask } from "./run-task.ts";
 import { Screens } from "./screens/screen.ts";
 import type { TaskKind } from "./tasks.ts";
@@ -23,13 +23,13 @@ class App implements Host {
   readonly screens = new Screens();
   private readonly dispatcher: Dispatcher;
   private readonly frame: Frame;
-  private live: Live | undefined;
-  private lookingAhead: NodeJS.Immediate | undefined;
+  private background: Background | undefined;
+  private prefetching: NodeJS.Immediate | undefined;
   private needsDrawing = false;
 
   constructor(
     private readonly reader: Reader,
-    private readonly end: () => void,
+    private readonly onQuit: () => void,
   ) {
     this.dispatcher = new Dispatcher(reader, this, () => this.draw());
     this.frame = new Frame(reader, this.screens, (work) => this.dispatcher.accept({ kind: "mouse", work }));
@@ -42,22 +42,22 @@ class App implements Host {
     this.draw();
     // Watchers and services load after the first frame, to keep startup fast.
     setImmediate(async () => {
-      const { Live } = await import("./live/live.ts");
-      this.live = new Live(reader, this);
+      const { Background } = await import("./live/live.ts");
+      this.background = new Background(reader, this);
     });
   }
 
-  start(kind: TaskKind, work: Work): Promise<void> {
+  start(kind: TaskKind, work: TaskBody): Promise<void> {
     return runTask(this.reader, this, kind, work);
   }
 
   mailChanged(): void {
-    for (const service of this.live?.services.running ?? []) service.mailChanged?.();
+    for (const service of this.background?.services.running ?? []) service.mailChanged?.();
   }
 
   async quit(context: ReaderContext): Promise<void> {
-    for (const service of this.live?.services.running ?? []) await service.beforeQuit?.(context);
-    this.end();
+    for (const service of this.background?.services.running ?? []) await service.beforeQuit?.(context);
+    this.onQuit();
   }
 
   readonly changed = (): void => {
@@ -65,7 +65,7 @@ class App implements Host {
     this.needsDrawing = true;
     setImmediate(() => {
       this.draw();
-      this.live?.follow();
+      this.background?.updateWatchers();
       void this.dispatcher.drain();
     });
   };
@@ -76,14 +76,14 @@ class App implements Host {
     this.needsDrawing = false;
     terminal.render(this.frame.panes({ width: terminal.columns, height: terminal.rows }));
     terminal.setTitle(titleOf(this.reader));
-    clearImmediate(this.lookingAhead);
-    this.lookAhead();
+    clearImmediate(this.prefetching);
+    this.prefetchRows();
   }
 
   /** Formats the neighbouring pages one row per event-loop turn, so that input is not delayed. */
-  private lookAhead(): void {
-    this.lookingAhead = setImmediate(() => {
-      if (this.frame.listLayout.layOutAhead()) this.lookAhead();
+  private prefetchRows(): void {
+    this.prefetching = setImmediate(() => {
+      if (this.frame.listLayout.prefetchRow()) this.prefetchRows();
     });
   }
 }
@@ -91,10 +91,10 @@ class App implements Host {
 export async function runReader(
   store: MailStore,
   capabilities: Capabilities,
-  opening: Opening,
+  options: ReaderOptions,
 ): Promise<void> {
   const scan = (await findCommand("scan")) as Command;
-  const reader = new Reader(store, capabilities, scan, opening);
+  const reader = new Reader(store, capabilities, scan, options);
   const { open } = reader;
   if (open.needsArranging && open.list.existing.size <= MAX_ARRANGED_AT_START)
     await open.arrange(open.order, new Pacer());

@@ -7,13 +7,13 @@ import type { Prompt } from "./state/prompts.ts";
 import type { TaskKind } from "./tasks.ts";
 import type { Terminal } from "./terminal/terminal.ts";
 
-export type Work = (context: ReaderContext) => Promise<unknown> | unknown;
+export type TaskBody = (context: ReaderContext) => Promise<unknown> | unknown;
 
 /** What a task may ask of the application. */
 export interface Host {
   readonly terminal: Terminal;
   readonly screens: Screens;
-  start(kind: TaskKind, work: Work): Promise<void>;
+  start(kind: TaskKind, work: TaskBody): Promise<void>;
   /** Schedules a redraw, and runs any queued keys that were blocked. */
   changed(): void;
   /** Tells the services that messages or sequences may have changed. */

@@ -1,5 +1,5 @@
 import { traitsOf } from "./commands/table.ts";
-import type { Host, Work } from "./context.ts";
+import type { Host, TaskBody } from "./context.ts";
 import type { Reader } from "./reader.ts";
 import type { Task } from "./tasks.ts";
 
@@ -7,12 +7,12 @@ type Input =
   | { kind: "key"; key: string }
   | { kind: "paste"; text: string }
   /** A click or a turn of the wheel. */
-  | { kind: "mouse"; work: Work };
+  | { kind: "mouse"; work: TaskBody };
 
 /** What a key does on the current screen. */
-interface Meaning {
-  work: Work;
-  light: boolean;
+interface KeyAction {
+  work: TaskBody;
+  isReadOnly: boolean;
 }
 
 function isStopKey(input: Input): boolean {
@@ -21,7 +21,7 @@ function isStopKey(input: Input): boolean {
 
 /** Gives each key, in order, to the prompt, the screen's own keys, or the command line that it is bound to. */
 export class Dispatcher {
-  private readonly waiting: Input[] = [];
+  private readonly queue: Input[] = [];
   private draining = false;
 
   /** `draw` runs before each key, because a key's effect depends on the layout. */
@@ -32,7 +32,7 @@ export class Dispatcher {
   ) {}
 
   accept(input: Input): void {
-    this.waiting.push(input);
+    this.queue.push(input);
     void this.drain();
   }
 
@@ -48,19 +48,19 @@ export class Dispatcher {
   }
 
   private takeNext(): Input | undefined {
-    if (this.reader.prompts.length > 0) return this.waiting.shift();
+    if (this.reader.prompts.length > 0) return this.queue.shift();
     const tasks = [...this.reader.tasks];
     this.stopIfAsked(tasks.filter((task) => task.slow && !task.stopped));
     const blocking = tasks.filter((task) => task.kind === "foreground");
     if (blocking.some((task) => !task.slow || task.stopped)) return undefined;
     // Skip ahead of slow work only if every queued key is read-only. Otherwise a cursor move could change
     // which message a queued key acts on.
-    const mayPass = blocking.length === 0 || this.waiting.every((waiting) => this.isLight(waiting));
-    return mayPass ? this.waiting.shift() : undefined;
+    const mayRun = blocking.length === 0 || this.queue.every((queue) => this.isReadOnlyInput(queue));
+    return mayRun ? this.queue.shift() : undefined;
   }
 
-  private isLight(input: Input): boolean {
-    return input.kind !== "key" || this.meaningOf(input.key)?.light !== false;
+  private isReadOnlyInput(input: Input): boolean {
+    return input.kind !== "key" || this.actionFor(input.key)?.isReadOnly !== false;
   }
 
   /**
@@ -68,11 +68,11 @@ export class Dispatcher {
    * finish.
    */
   private stopIfAsked(slow: Task[]): void {
-    const position = this.waiting.findIndex(isStopKey);
+    const position = this.queue.findIndex(isStopKey);
     if (position < 0 || slow.length === 0) return;
     const foreground = slow.filter((task) => task.kind === "foreground");
     if (foreground.length === 0 && position > 0) return;
-    this.waiting.splice(0, position + 1);
+    this.queue.splice(0, position + 1);
     for (const task of foreground.length > 0 ? foreground : slow) task.stop();
   }
 
@@ -90,12 +90,12 @@ export class Dispatcher {
     } else if (!(prompt ? await prompt.press(input.key) : this.press(input.key))) {
       // Esc and another key, typed quickly, look like Alt and that key.
       const [, key] = /^M-(.+)$/.exec(input.key) ?? [];
-      if (key) this.waiting.unshift({ kind: "key", key: "Esc" }, { kind: "key", key });
-      else if (!prompt) this.explainIdleKey(input.key);
+      if (key) this.queue.unshift({ kind: "key", key: "Esc" }, { kind: "key", key });
+      else if (!prompt) this.reportUnboundKey(input.key);
     }
   }
 
-  private explainIdleKey(key: string): void {
+  private reportUnboundKey(key: string): void {
     const { reader } = this;
     // A notice would hide the screen's key hints.
     if (this.host.screens.top) return;
@@ -105,25 +105,25 @@ export class Dispatcher {
   private press(key: string): boolean {
     this.reader.notice = undefined;
     if (this.host.screens.top?.editor?.press(key)) return true;
-    const meaning = this.meaningOf(key);
-    if (meaning) this.start(meaning.work);
-    return meaning !== undefined;
+    const keyAction = this.actionFor(key);
+    if (keyAction) this.start(keyAction.work);
+    return keyAction !== undefined;
   }
 
-  private start(work: Work): void {
+  private start(work: TaskBody): void {
     this.reader.cursorWasLost = false;
     this.reader.open.isFilling = false;
     void this.host.start("foreground", work);
   }
 
-  private meaningOf(key: string): Meaning | undefined {
+  private actionFor(key: string): KeyAction | undefined {
     const { settings } = this.reader;
     const screen = this.host.screens.top;
     const action = screen?.actions.find((candidate) => candidate.key === key);
-    if (action) return { work: action.run, light: false };
+    if (action) return { work: action.run, isReadOnly: false };
     const line = settings.keymap.get(key)?.line ?? (/^[1-9]$/.test(key) ? `jump -ask ${key}` : undefined);
     if (line === undefined) return undefined;
-    const { light, anywhere } = traitsOf(line);
-    return screen && !anywhere ? undefined : { work: (context) => context.runLine(line), light };
+    const { isReadOnly, onAnyScreen } = traitsOf(line);
+    return screen && !onAnyScreen ? undefined : { work: (context) => context.runLine(line), isReadOnly };
   }
 }

@@ -50,8 +50,8 @@ function bindAll(path: string, earlier: Keymap): Keymap {
     if (key === undefined)
       throw new UserError(`${path}:${index + 1}: there is no key called "${written.key}"`);
     const line = written.line?.trim();
-    const twin = [...bindings.values()].find((binding) => binding.line === line);
-    if (line) bindings.set(key, twin ?? { line, help: written.help?.trim() ?? line, heading });
+    const existing = [...bindings.values()].find((binding) => binding.line === line);
+    if (line) bindings.set(key, existing ?? { line, help: written.help?.trim() ?? line, heading });
     else bindings.delete(key);
   }
   return bindings;

@@ -50,19 +50,19 @@ export function fitLine(line: Line, columns: number): Line {
 }
 
 /** `left` and `right` at the two ends of a row. `right` is dropped if there is no room for both. */
-export function spread(left: Line, right: Line, columns: number): Line {
+export function justify(left: Line, right: Line, columns: number): Line {
   const room = columns - lineWidth(right);
   return lineWidth(left) < room ? [...fitLine(left, room), ...right] : fitLine(left, columns);
 }
 
 /** Character offsets; `end` is exclusive. */
-interface Range {
+interface TextRange {
   start: number;
   end: number;
 }
 
 /** One slice for each range. The ranges must be sorted and must not overlap. */
-export function cutLine(line: Line, ranges: readonly Range[]): Line[] {
+export function cutLine(line: Line, ranges: readonly TextRange[]): Line[] {
   let index = 0;
   let offset = 0;
   return ranges.map(({ start, end }) => {
@@ -78,9 +78,9 @@ export function cutLine(line: Line, ranges: readonly Range[]): Line[] {
 }
 
 /** Adds each range's style to its characters. The ranges are in order and do not overlap. */
-export function restyleRanges(line: Line, ranges: readonly (Range & { style: Style })[]): Line {
+export function restyleRanges(line: Line, ranges: readonly (TextRange & { style: Style })[]): Line {
   if (ranges.length === 0) return line;
-  const all: (Range & { style?: Style })[] = [
+  const all: (TextRange & { style?: Style })[] = [
     ...ranges.flatMap((range, index) => [{ start: ranges[index - 1]?.end ?? 0, end: range.start }, range]),
     { start: ranges.at(-1)?.end ?? 0, end: Number.POSITIVE_INFINITY },
   ];

@@ -17,9 +17,9 @@ import type { Task } from "./tasks.ts";
 import type { Capabilities } from "./terminal/capabilities.ts";
 
 /** A notice within this time of the last is appended to it. A later one replaces it. */
-const FRESH_NOTICE_MS = 500;
+const NOTICE_MERGE_MS = 500;
 
-export interface Opening {
+export interface ReaderOptions {
   folder: Folder;
   /** Where the cursor starts, if not on `cur`. */
   number: number | undefined;
@@ -48,17 +48,17 @@ export class Reader {
   /** Set when another program removes the message under the cursor, until the next key. */
   cursorWasLost = false;
   private chosenFormat: FormatChoice | undefined;
-  private saidAt = 0;
-  private mentioned: Notice | undefined;
+  private lastNoticeAt = 0;
+  private unattendedNotice: Notice | undefined;
   private readonly histories = new Map<string, string[]>();
 
   constructor(
     public store: MailStore,
     readonly capabilities: Capabilities,
     private readonly scan: Command,
-    { folder, number, order, format }: Opening,
+    { folder, number, order, format }: ReaderOptions,
   ) {
-    store.onWarning = (message) => this.complain(message);
+    store.onWarning = (message) => this.sayError(message);
     this.lists = new Lists(folder, order, () => this.store);
     if (number !== undefined) this.open.list.reveal(number);
     this.makeFolderCurrent(folder);
@@ -75,7 +75,7 @@ export class Reader {
   /** The folder that commands act on: in a list that spans folders, that of the message under the cursor. */
   get folder(): Folder {
     const { list, source } = this.open;
-    return list.cursor === undefined ? this.lists.folder : source.placeOf(list.cursor).folder;
+    return list.cursor === undefined ? this.lists.folder : source.locationOf(list.cursor).folder;
   }
 
   get highlight(): Highlight | undefined {
@@ -83,15 +83,15 @@ export class Reader {
   }
 
   /** Whether a command that a key started is still running. */
-  get isWorking(): boolean {
+  get hasForegroundTask(): boolean {
     return [...this.tasks].some(({ kind }) => kind === "foreground");
   }
 
   /** Adds to what the bottom line says, until the next key. */
   say(text: string, isError = false): void {
-    const isStale = Date.now() - this.saidAt > FRESH_NOTICE_MS && !this.isWorking;
+    const isStale = Date.now() - this.lastNoticeAt > NOTICE_MERGE_MS && !this.hasForegroundTask;
     const notice = isStale ? undefined : this.notice;
-    this.saidAt = Date.now();
+    this.lastNoticeAt = Date.now();
     if (notice?.text.includes(text)) return;
     const separator = isError || notice?.isError ? "\n" : " ";
     this.notice = {
@@ -104,17 +104,17 @@ export class Reader {
    * A notice from an unattended task. It never replaces the error of a user's command, such as a failed send.
    */
   mention(text: string, isError = false): void {
-    if (this.notice?.isError && this.notice !== this.mentioned) return;
+    if (this.notice?.isError && this.notice !== this.unattendedNotice) return;
     this.say(text, isError);
-    this.mentioned = this.notice;
+    this.unattendedNotice = this.notice;
   }
 
-  complain(text: string): void {
+  sayError(text: string): void {
     this.say(text, true);
   }
 
   /** Shows an error on the bottom line. A bug of ours is rethrown. */
-  report(error: unknown, complain = (text: string): void => this.complain(text)): void {
+  reportError(error: unknown, complain = (text: string): void => this.sayError(text)): void {
     const explanation = explainOrThrow(error);
     if (error instanceof Cancelled) this.say("Stopped.");
     else complain(explanation);
@@ -125,7 +125,7 @@ export class Reader {
     try {
       return work();
     } catch (error) {
-      this.report(error);
+      this.reportError(error);
       return undefined;
     }
   }
@@ -166,7 +166,7 @@ export class Reader {
 
   private loadSettings(): Settings {
     const settings = new Settings(this.store, this.capabilities, this.scan, this.chosenFormat);
-    for (const problem of settings.problems) this.complain(problem);
+    for (const problem of settings.problems) this.sayError(problem);
     return settings;
   }
 }

@@ -3,7 +3,7 @@ import { NumberSet } from "../store/number-set.ts";
 import { decodeText } from "../text/charset.ts";
 import { safeText } from "../text/safe.ts";
 import { textWidth } from "../text/width.ts";
-import type { Host, ReaderContext, Work } from "./context.ts";
+import type { Host, ReaderContext, TaskBody } from "./context.ts";
 import { span } from "./line.ts";
 import type { Reader } from "./reader.ts";
 import { TextScreen } from "./screens/text-screen.ts";
@@ -34,7 +34,7 @@ function showOutput({ reader, screens, out }: ReaderContext, printed: Buffer[]):
 async function followCursor(context: ReaderContext): Promise<void> {
   const { reader } = context;
   const { cursor } = reader.open.list;
-  if (!reader.message || reader.message.identity === reader.open.current?.key) return;
+  if (!reader.message || reader.message.key === reader.open.current?.key) return;
   if (cursor === undefined) reader.message = undefined;
   else await showEntry(context, cursor);
 }
@@ -56,12 +56,12 @@ async function reportingFailure(reader: Reader, work: () => unknown): Promise<vo
   try {
     await work();
   } catch (error) {
-    reader.report(error);
+    reader.reportError(error);
   }
 }
 
 /** Runs a task, and shows its output and errors. Only a bug of ours is thrown. */
-export async function runTask(reader: Reader, host: Host, kind: TaskKind, work: Work): Promise<void> {
+export async function runTask(reader: Reader, host: Host, kind: TaskKind, work: TaskBody): Promise<void> {
   const task = new Task(kind, host.changed);
   const printed: Buffer[] = [];
   const context = readerContext(reader, host, task, printed);
@@ -79,7 +79,7 @@ export async function runTask(reader: Reader, host: Host, kind: TaskKind, work: 
     await reportingFailure(reader, () => followCursor(context));
   }
   showOutput(context, printed);
-  task.stopClock();
+  task.stopSlowTimer();
   reader.tasks.delete(task);
   host.changed();
 }

@@ -56,16 +56,16 @@ export class Settings {
     scan: Command,
     chosen: FormatChoice | undefined,
   ) {
-    const ours = (name: string): Format => readFormat(store, join(packageRoot, "formats", name));
+    const builtIn = (name: string): Format => readFormat(store, join(packageRoot, "formats", name));
     const ofProfile = (): FormatChoice | undefined =>
       formatChoice(argumentsFor("tmh", { switches: READER_SWITCHES }, [], store.profile)) ??
       formatChoice(argumentsFor("scan", scan, [], store.profile));
     this.host = readerFormatHost(store, terminal);
-    this.listChoice = chosen ?? this.orNothing(ofProfile) ?? { form: LIST_FORMAT };
-    const listFormat = this.orNothing(() => loadFormat(store, this.listChoice).format) ?? ours(LIST_FORMAT);
+    this.listChoice = chosen ?? this.tryLoad(ofProfile) ?? { form: LIST_FORMAT };
+    const listFormat = this.tryLoad(() => loadFormat(store, this.listChoice).format) ?? builtIn(LIST_FORMAT);
     this.lister = new Lister(listFormat, this.host);
-    this.statusFormat = this.orNothing(() => readFormat(store, STATUS_FORMAT)) ?? ours(STATUS_FORMAT);
-    this.keymap = this.orNothing(() => readKeymap(store.root)) ?? defaultKeymap();
+    this.statusFormat = this.tryLoad(() => readFormat(store, STATUS_FORMAT)) ?? builtIn(STATUS_FORMAT);
+    this.keymap = this.tryLoad(() => readKeymap(store.root)) ?? defaultKeymap();
     this.stamp = fileStamp(...this.files());
   }
 
@@ -82,7 +82,7 @@ export class Settings {
     return [store.profile.path, ...formats.flatMap((name) => store.findFile(name) ?? []), ...overriding];
   }
 
-  private orNothing<Result>(load: () => Result): Result | undefined {
+  private tryLoad<Result>(load: () => Result): Result | undefined {
     try {
       return load();
     } catch (error) {

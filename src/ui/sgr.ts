@@ -4,7 +4,7 @@ import { type Color, type Line, type Span, type Style, span } from "./line.ts";
 
 const TAB_STOP = 8;
 /** Bounds the style cache, for a format that computes a colour for each message. */
-const MAX_KNOWN_CHANGES = 256;
+const MAX_CACHED_STYLES = 256;
 /** An SGR, with its parameters; or any other escape sequence or control, which is dropped; or a tab. */
 const CONTROL =
   /\x1b\[([\d;:]*)m|\x1b\[[0-?]*[ -/]*[@-~]|\x1b[\]P_^][^\x07\x1b]*(?:\x07|\x1b\\)?|\x1b[ -/]*[0-~]?|[\x00-\x1f\x7f-\x9f]/g;
@@ -53,16 +53,16 @@ function applySgr(before: Style, parameters: string): Style {
 }
 
 /** Styles are interned, so that the painter can cache their escape sequences by identity. */
-const knownStyles = new WeakMap<Style, Map<string, Style>>();
+const styleCache = new WeakMap<Style, Map<string, Style>>();
 const PLAIN: Style = {};
 
 function styleAfter(before: Style, parameters: string): Style {
   if (parameters === "" || parameters === "0") return PLAIN;
-  const known = knownStyles.get(before) ?? new Map<string, Style>();
-  knownStyles.set(before, known);
-  if (known.size > MAX_KNOWN_CHANGES) known.clear();
-  const after = known.get(parameters) ?? applySgr(before, parameters);
-  known.set(parameters, after);
+  const cached = styleCache.get(before) ?? new Map<string, Style>();
+  styleCache.set(before, cached);
+  if (cached.size > MAX_CACHED_STYLES) cached.clear();
+  const after = cached.get(parameters) ?? applySgr(before, parameters);
+  cached.set(parameters, after);
   return after;
 }
 

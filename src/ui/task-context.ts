@@ -9,7 +9,7 @@ import { ReaderView } from "./view.ts";
 
 /** What the command prints is added to `printed`. */
 export function readerContext(reader: Reader, host: Host, task: Task, printed: Buffer[]): ReaderContext {
-  const prompt = (question: Prompt, withdrawal?: AbortSignal): Promise<string | undefined> =>
+  const prompt = (question: Prompt, signal?: AbortSignal): Promise<string | undefined> =>
     task.waitForUser(
       () =>
         new Promise((resolve) => {
@@ -18,7 +18,7 @@ export function readerContext(reader: Reader, host: Host, task: Task, printed: B
             host.changed();
             resolve(answer);
           };
-          withdrawal?.addEventListener("abort", () => question.onAnswer(undefined));
+          signal?.addEventListener("abort", () => question.onAnswer(undefined));
           reader.prompts.push(question);
           host.changed();
         }),
@@ -40,10 +40,10 @@ export function readerContext(reader: Reader, host: Host, task: Task, printed: B
         await runLine(context, line, readerTable);
       } catch (error) {
         // Report it here: if rethrown, the calling command would add its own name as a second prefix.
-        reader.report(error, context.warn);
+        reader.reportError(error, context.warn);
       }
-      if (traitsOf(line).light) return;
-      reader.reporting(() => reader.open.sync());
+      if (traitsOf(line).isReadOnly) return;
+      reader.reporting(() => reader.open.refresh());
       if (task.kind === "foreground") host.mailChanged();
     },
     store: reader.store,

@@ -27,7 +27,7 @@ export class Task {
       this.progress = progress;
       if (this.slow) onChange();
     });
-    this.startClock();
+    this.startSlowTimer();
   }
 
   get stopped(): boolean {
@@ -40,20 +40,20 @@ export class Task {
 
   /** Time spent waiting for the user does not count towards SLOW_MS. */
   async waitForUser<Result>(wait: () => Promise<Result>): Promise<Result> {
-    this.stopClock();
+    this.stopSlowTimer();
     try {
       return await wait();
     } finally {
-      this.startClock();
+      this.startSlowTimer();
     }
   }
 
-  stopClock(): void {
+  stopSlowTimer(): void {
     clearTimeout(this.timer);
     this.slow = false;
   }
 
-  private startClock(): void {
+  private startSlowTimer(): void {
     if (this.kind === "unattended") return;
     this.timer = setTimeout(() => {
       this.slow = true;

@@ -19,7 +19,7 @@ export const theme = {
   accent: { foreground: CYAN },
   added: { foreground: GREEN },
   removed: { foreground: RED },
-  errorPlace: { inverse: true, foreground: RED },
+  errorPosition: { inverse: true, foreground: RED },
 } satisfies Record<string, Style>;
 
 const QUOTE_COLORS = [CYAN, GREEN, MAGENTA];

@@ -1,7 +1,7 @@
 import { UserError } from "../base/errors.ts";
 import type { View } from "../commands/core/view.ts";
 import type { Draft } from "../compose/draft/draft.ts";
-import type { Part } from "../mail/lists/source.ts";
+import type { FolderMessages } from "../mail/lists/source.ts";
 import type { FormatChoice } from "../mail/rows/format-choice.ts";
 import type { Folder } from "../store/folder.ts";
 import { NumberSet } from "../store/number-set.ts";
@@ -22,7 +22,7 @@ export class ReaderView implements View {
   get cursor(): number | undefined {
     const { list, source } = this.reader.open;
     const inFolder = source
-      .partsOf(list.entriesAt(list.index))
+      .groupByFolder(list.entriesAt(list.index))
       .find(({ folder }) => folder === this.reader.folder);
     return inFolder?.numbers.last;
   }
@@ -30,15 +30,15 @@ export class ReaderView implements View {
   get selection(): NumberSet {
     const { list, source } = this.reader.open;
     if (list.selection.size === 0 && list.chosen.size < 2) return NumberSet.empty;
-    const [part, other] = source.partsOf(list.chosen);
-    if (other || part?.folder !== this.reader.folder)
+    const [group, other] = source.groupByFolder(list.chosen);
+    if (other || group?.folder !== this.reader.folder)
       throw new UserError("it works in one folder at a time, and some of these messages are in another");
-    return part.numbers;
+    return group.numbers;
   }
 
-  get parts(): Part[] | undefined {
+  get selectionByFolder(): FolderMessages[] | undefined {
     const { list, source } = this.reader.open;
-    return source.spansFolders ? source.partsOf(list.chosen) : undefined;
+    return source.spansFolders ? source.groupByFolder(list.chosen) : undefined;
   }
 
   assertUnchanged(numbers: NumberSet, folder: Folder = this.reader.folder): void {
@@ -52,12 +52,12 @@ export class ReaderView implements View {
 
   goTo(folder: Folder, number?: number): void {
     const { reader } = this;
-    const place = number === undefined ? undefined : { folder, number };
+    const location = number === undefined ? undefined : { folder, number };
     const { source } = reader.open;
-    if (source.spansFolders && place) reader.open.sync();
-    if (!source.spansFolders || !place || source.entryAt(place) === undefined) this.enter(folder);
+    if (source.spansFolders && location) reader.open.refresh();
+    if (!source.spansFolders || !location || source.entryAt(location) === undefined) this.enter(folder);
     this.context().screens.closeAll();
-    if (place) reader.open.list.goTo(reader.open.source.entryAt(place) ?? 0);
+    if (location) reader.open.list.goTo(reader.open.source.entryAt(location) ?? 0);
   }
 
   limit(numbers: NumberSet | undefined, description: string): void {
@@ -69,7 +69,7 @@ export class ReaderView implements View {
       reader.message = undefined;
     }
     if (numbers && source.spansFolders) this.enter(reader.folder);
-    reader.open.list.reshape({ limit: numbers && { entries: numbers, description } });
+    reader.open.list.update({ limit: numbers && { entries: numbers, description } });
   }
 
   shownForm({ folder, number }: MessageLocation): "html" | "plain" | undefined {
@@ -112,7 +112,7 @@ export class ReaderView implements View {
     if (folder.path === current.path) {
       if (folder !== current) current.refresh();
       reader.lists.closeResults();
-      reader.open.sync();
+      reader.open.refresh();
     } else if (current.pending?.removed.size) {
       throw new UserError(
         `${current.name} has changes that are not written; "change-folder" offers to write them`,

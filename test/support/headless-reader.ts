@@ -73,7 +73,7 @@ export class HeadlessReader {
   async settle() {
     for (let quietTurns = 0; quietTurns < 5; quietTurns++) {
       await new Promise((resolve) => setImmediate(resolve));
-      if (this.reader.isWorking && this.reader.prompts.length === 0) quietTurns = 0;
+      if (this.reader.hasForegroundTask && this.reader.prompts.length === 0) quietTurns = 0;
     }
   }
 
@@ -100,6 +100,6 @@ export class HeadlessReader {
   notice() {
     this.rows();
     this.reader.lists.folder.refresh();
-    return this.reader.open.sync();
+    return this.reader.open.refresh();
   }
 }

@@ -1,10 +1,10 @@
 import type { Command } from "../../commands/core/command.ts";
 import { commandTable } from "../../commands/table.ts";
 
-export type Named = readonly [name: string, command: Command];
+export type NamedCommand = readonly [name: string, command: Command];
 
 /** The commands that a shell can run, by name. */
-export function shellCommands(): Promise<Named[]> {
+export function shellCommands(): Promise<NamedCommand[]> {
   const entries = Object.entries(commandTable).sort(([a], [b]) => (a < b ? -1 : 1));
-  return Promise.all(entries.map(async ([name, load]): Promise<Named> => [name, await load()]));
+  return Promise.all(entries.map(async ([name, load]): Promise<NamedCommand> => [name, await load()]));
 }

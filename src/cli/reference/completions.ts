@@ -2,12 +2,12 @@ import { spellingsOf } from "../../commands/core/arguments.ts";
 import type { Command, Completion } from "../../commands/core/command.ts";
 import { MESSAGE_NAMES } from "../../commands/prompt/complete.ts";
 import { readerCommand } from "../reader-command.ts";
-import type { Named } from "./catalogue.ts";
+import type { NamedCommand } from "./catalogue.ts";
 
 const FOLDERS = "tmh folders -fast -recurse 2>/dev/null </dev/null | sed 's/^/+/'";
 
 /** What a shell can offer for a kind of word: a fixed list, or else files or folders. */
-function offerFor(kind: Completion | undefined, commands: readonly Named[]): string {
+function offerFor(kind: Completion | undefined, commands: readonly NamedCommand[]): string {
   if (kind === "file" || kind === "format") return "FILES";
   if (kind === "folder") return "FOLDERS";
   if (kind === "command") return commands.map(([name]) => name).join(" ");
@@ -16,7 +16,7 @@ function offerFor(kind: Completion | undefined, commands: readonly Named[]): str
 }
 
 /** Shell patterns for "COMMAND PREVIOUS-WORD CURRENT-WORD", in order, each with what to offer there. */
-function rules(commands: readonly Named[]): [pattern: string, offer: string][] {
+function rules(commands: readonly NamedCommand[]): [pattern: string, offer: string][] {
   const rulesOf = (name: string, command: Command, words: Completion): [string, string][] => {
     const spellings = spellingsOf(command);
     const withArgument = spellings.filter(({ declared, negated }) => declared.argument && !negated);
@@ -36,13 +36,13 @@ function rules(commands: readonly Named[]): [pattern: string, offer: string][] {
   ];
 }
 
-function shellCases(commands: readonly Named[]): string {
+function shellCases(commands: readonly NamedCommand[]): string {
   return rules(commands)
     .map(([pattern, offer]) => `    ${pattern}) offer='${offer}' ;;`)
     .join("\n");
 }
 
-export function bashCompletion(commands: readonly Named[]): string {
+export function bashCompletion(commands: readonly NamedCommand[]): string {
   return `_tmh() {
   local word=\${COMP_WORDS[COMP_CWORD]} name= offer IFS=$' \\n'
   [ "$COMP_CWORD" -gt 1 ] && name=\${COMP_WORDS[1]}
@@ -64,7 +64,7 @@ complete -F _tmh tmh
 `;
 }
 
-export function zshCompletion(commands: readonly Named[]): string {
+export function zshCompletion(commands: readonly NamedCommand[]): string {
   return `#compdef tmh
 local name= offer
 (( CURRENT > 2 )) && name=\${words[2]}
@@ -79,7 +79,7 @@ esac
 `;
 }
 
-export function fishCompletion(commands: readonly Named[]): string {
+export function fishCompletion(commands: readonly NamedCommand[]): string {
   const cases = rules(commands).map(
     ([pattern, offer]) => `        case '${pattern}'\n            set offer '${offer}'`,
   );

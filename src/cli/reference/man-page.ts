@@ -4,7 +4,7 @@ import { switchRows } from "../../commands/core/usage.ts";
 import { readerCommands } from "../../ui/commands/table.ts";
 import { defaultKeymap, describeKeys } from "../../ui/keymap.ts";
 import { readerCommand } from "../reader-command.ts";
-import type { Named } from "./catalogue.ts";
+import type { NamedCommand } from "./catalogue.ts";
 
 const DESCRIPTION = `tmh is a full-screen reader for MH folders, and a set of MH commands.
 It shares its profile, formats, sequences and locks with nmh, which it does not need.
@@ -30,7 +30,7 @@ function section(name: string, command: Command): string[] {
   return [".SS", roff(heading), roff(command.summary), ...items(switchRows(command))];
 }
 
-export function manPage(commands: readonly Named[]): string {
+export function manPage(commands: readonly NamedCommand[]): string {
   const keys = [...describeKeys(defaultKeymap())].flatMap(([heading, bindings]) => [
     `.SS ${heading}`,
     ...items(bindings.map(({ keys, help }) => [keys.join(", "), help])),

@@ -2,7 +2,7 @@ import { switchRows } from "../../commands/core/usage.ts";
 import { readerCommands } from "../../ui/commands/table.ts";
 import { defaultKeymap, describeKeys } from "../../ui/keymap.ts";
 import { readerCommand } from "../reader-command.ts";
-import type { Named } from "./catalogue.ts";
+import type { NamedCommand } from "./catalogue.ts";
 
 const PREFACE = `# Keys and commands
 
@@ -21,13 +21,13 @@ function table(headings: string[], rows: string[][]): string {
   return [headings, headings.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
 }
 
-function commandRow([name, command]: Named): string[] {
+function commandRow([name, command]: NamedCommand): string[] {
   const switches = switchRows(command).map(([synopsis]) => code(synopsis));
   return [code(`${name} ${command.usage}`.trim()), prose(command.summary), switches.join(" ")];
 }
 
 /** docs/commands.md. */
-export function commandsPage(commands: readonly Named[]): string {
+export function commandsPage(commands: readonly NamedCommand[]): string {
   const keyRows = [...describeKeys(defaultKeymap()).values()]
     .flat()
     .map(({ keys, help, line }) => [keys.map(code).join(" "), prose(help), code(line)]);

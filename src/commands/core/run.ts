@@ -13,13 +13,13 @@ export function argumentsFor(
   command: Grammar,
   words: readonly string[],
   profile: Profile,
-  personalName: string = name,
+  alias: string = name,
 ): Arguments {
   const args = new Arguments(name);
   try {
-    parseArguments(command, profile.words(personalName), args);
+    parseArguments(command, profile.words(alias), args);
   } catch (error) {
-    throw error instanceof UserError ? profile.errorAt(personalName, error.message) : error;
+    throw error instanceof UserError ? profile.errorAt(alias, error.message) : error;
   }
   args.defaults = args.given.length;
   return parseArguments(command, words, args);
@@ -37,17 +37,17 @@ export async function runCommand(
   name: string,
   command: Command,
   words: readonly string[],
-  personalName: string = name,
+  alias: string = name,
 ): Promise<number> {
   let args: Arguments;
   try {
-    args = argumentsFor(name, command, words, context.store.profile, personalName);
+    args = argumentsFor(name, command, words, context.store.profile, alias);
   } catch (error) {
     if (!context.out.isTerminal && !context.view) context.out.write(command.outputOnBadArguments ?? "");
     throw error;
   }
-  if (args.flag("help")) context.out.write(usageText(personalName, command));
-  else if (args.flag("version")) context.out.write(`${personalName} -- ${versionOf(name)}\n`);
+  if (args.flag("help")) context.out.write(usageText(alias, command));
+  else if (args.flag("version")) context.out.write(`${alias} -- ${versionOf(name)}\n`);
   else return (await command.run(context, args)) ?? 0;
   return 0;
 }

@@ -25,7 +25,7 @@ export function chooseFolder(context: CommandContext, given: string | undefined)
   const { store, openFolder } = context;
   if (given === undefined) return openFolder ?? store.folder(`+${store.currentFolderName()}`);
   // In a list that spans folders, the cursor and the selection don't apply to a named folder.
-  const isOpen = openFolder?.path === store.folderPath(given) && !readerView(context)?.parts;
+  const isOpen = openFolder?.path === store.folderPath(given) && !readerView(context)?.selectionByFolder;
   return isOpen ? openFolder : store.folder(given);
 }
 
@@ -37,12 +37,12 @@ export function selectMessages(
   fallback: "cur" | "all",
 ): Selection {
   const view = folder === context.openFolder ? readerView(context) : undefined;
-  if (view?.parts?.length === 0) throw new UserError("the list is empty");
+  if (view?.selectionByFolder?.length === 0) throw new UserError("the list is empty");
   const existing = folder.numbers();
   const sequences = folder.sequences();
   if (view?.cursor !== undefined) sequences.current = view.cursor;
 
-  if (view?.parts && specs.some((spec) => spec !== "cur" && spec !== "."))
+  if (view?.selectionByFolder && specs.some((spec) => spec !== "cur" && spec !== "."))
     throw new UserError("this list spans folders, so select the messages, or name their folder too");
   const usesSelection = view && specs.length === 0 && fallback === "cur" && view.selection.size > 0;
   const numbers = usesSelection
@@ -65,9 +65,10 @@ export function selectInFolders(
   specs: readonly string[],
 ): Selection[] {
   const view = givenFolder === undefined && specs.length === 0 ? readerView(context) : undefined;
-  if (!view?.parts) return [selectMessages(context, chooseFolder(context, givenFolder), specs, "cur")];
-  if (view.parts.length === 0) throw new UserError("the list is empty");
-  return view.parts.map(({ folder, numbers }) => {
+  if (!view?.selectionByFolder)
+    return [selectMessages(context, chooseFolder(context, givenFolder), specs, "cur")];
+  if (view.selectionByFolder.length === 0) throw new UserError("the list is empty");
+  return view.selectionByFolder.map(({ folder, numbers }) => {
     view.assertUnchanged(numbers, folder);
     return { folder, numbers, sequences: folder.sequences() };
   });
@@ -85,7 +86,7 @@ export function selectOneMessage(
   return { ...selection, number };
 }
 
-export interface Effects {
+export interface SequenceEffects {
   /** The new current message. */
   current?: number;
   /** Whether the messages leave the unseen sequences. */
@@ -96,7 +97,7 @@ export function applyEffects(
   store: MailStore,
   sequences: Sequences,
   numbers: NumberSet,
-  effects: Effects,
+  effects: SequenceEffects,
 ): void {
   for (const name of store.profile.words("Previous-Sequence")) sequences.set(name, numbers);
   if (effects.current !== undefined) sequences.current = effects.current;
@@ -110,7 +111,11 @@ export function makeCurrent(context: CommandContext, folder: Folder): void {
 }
 
 /** Updates the current folder, the Previous-Sequence and `effects`, as nearly every MH command does. */
-export function recordUse(context: CommandContext, selection: Selection, effects: Effects = {}): void {
+export function recordUse(
+  context: CommandContext,
+  selection: Selection,
+  effects: SequenceEffects = {},
+): void {
   const { store } = context;
   const { folder, numbers } = selection;
   makeCurrent(context, folder);

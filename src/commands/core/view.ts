@@ -1,5 +1,5 @@
 import type { Draft } from "../../compose/draft/draft.ts";
-import type { Part } from "../../mail/lists/source.ts";
+import type { FolderMessages } from "../../mail/lists/source.ts";
 import type { FormatChoice } from "../../mail/rows/format-choice.ts";
 import type { Folder } from "../../store/folder.ts";
 import type { NumberSet } from "../../store/number-set.ts";
@@ -15,7 +15,7 @@ export interface View {
    */
   readonly selection: NumberSet;
   /** Set if the list spans folders: the messages that a command acts on by default, folder by folder. */
-  readonly parts?: readonly Part[];
+  readonly selectionByFolder?: readonly FolderMessages[];
   /** Throws if one of these numbers, in the open folder or another, no longer means the message that the user saw. */
   assertUnchanged(numbers: NumberSet, folder?: Folder): void;
   /** Goes to a folder, and to a message in it. */
@@ -28,7 +28,7 @@ export interface View {
   /** Opens a message of the open folder in the message pane, and marks it seen. */
   show(number: number): Promise<void>;
   /** The alternative that the user chose for this message; undefined if none, or if it is not open. */
-  shownForm(place: MessageLocation): "html" | "plain" | undefined;
+  shownForm(location: MessageLocation): "html" | "plain" | undefined;
   /** Shows a draft that has been edited, until the user sends, keeps or discards it. */
   reviewDraft(draft: Draft): Promise<void>;
   /** Says on the bottom line what happened, such as "Refiled 407 to +archive." */

@@ -13,7 +13,7 @@ import { namesMatching } from "./command-names.ts";
 import { parseLine, quoteWord, textOf } from "./syntax.ts";
 
 /** The word being completed, and its context. */
-interface Place {
+interface CompletionRequest {
   context: CommandContext;
   table: CommandTable;
   typed: string;
@@ -46,7 +46,7 @@ function formatNames(store: MailStore, typed: string): string[] {
     );
 }
 
-async function folderNames({ context, typed }: Place): Promise<string[]> {
+async function folderNames({ context, typed }: CompletionRequest): Promise<string[]> {
   const { store, pacer } = context;
   if (/^\+(\.{0,2}|~)\//.test(typed)) {
     const directories = completeFile(store, typed.slice(1)).filter((path) => path.endsWith("/"));
@@ -58,47 +58,47 @@ async function folderNames({ context, typed }: Place): Promise<string[]> {
 }
 
 /** Best first. They match by any of their words, and the word being completed may be a list of them. */
-async function addresses({ context, typed }: Place): Promise<string[]> {
+async function addresses({ context, typed }: CompletionRequest): Promise<string[]> {
   const { completeAddress } = await import("../../compose/addresses/completion.ts");
   const { start, candidates } = await completeAddress(context, typed);
   return candidates.map((address) => typed.slice(0, start) + address);
 }
 
-function sequenceNames({ context, earlier }: Place): string[] {
+function sequenceNames({ context, earlier }: CompletionRequest): string[] {
   const given = earlier.find((word) => /^[+@]/.test(word));
   return readOr(() => [...chooseFolder(context, given).sequences().byName.keys()], []);
 }
 
 async function candidatesOfKind(
   kind: Exclude<Completion, "address">,
-  place: Place,
+  request: CompletionRequest,
 ): Promise<readonly string[]> {
-  const { context, table, typed } = place;
+  const { context, table, typed } = request;
   if (typeof kind !== "string") return kind;
   if (kind === "command") return Object.keys(table);
   if (kind === "file") return completeFile(context.store, typed);
   if (kind === "format") return formatNames(context.store, typed);
-  if (kind === "sequence") return sequenceNames(place);
-  if (kind === "messages") return [...MESSAGE_NAMES, ...sequenceNames(place)];
-  return folderNames(place);
+  if (kind === "sequence") return sequenceNames(request);
+  if (kind === "messages") return [...MESSAGE_NAMES, ...sequenceNames(request)];
+  return folderNames(request);
 }
 
 /** The kind of word that `command` expects here. */
-function kindExpected(command: Command, { typed, earlier }: Place): Completion {
+function kindExpected(command: Command, { typed, earlier }: CompletionRequest): Completion {
   const spellings = spellingsOf(command);
   const previous = earlier.at(-1) ?? "";
   if (previous.startsWith("--")) return [];
-  const [match, rival] = previous.startsWith("-") ? switchesMatching(previous.slice(1), spellings) : [];
-  if (match?.declared.argument && !match.negated && !rival) return match.declared.completes ?? [];
+  const [match, otherMatch] = previous.startsWith("-") ? switchesMatching(previous.slice(1), spellings) : [];
+  if (match?.declared.argument && !match.negated && !otherMatch) return match.declared.completes ?? [];
   if (typed.startsWith("-")) return spellings.map(({ word }) => `-${word}`);
   return /^[+@]/.test(typed) ? "folder" : (command.completes ?? "messages");
 }
 
-async function kindAfter(name: string | undefined, place: Place): Promise<Completion> {
+async function kindAfter(name: string | undefined, request: CompletionRequest): Promise<Completion> {
   if (name === undefined) return "command";
-  const [match = "", rival] = namesMatching(name, place.table);
-  const command = rival ? undefined : await place.table[match]?.();
-  return command ? kindExpected(command, place) : [];
+  const [match = "", otherMatch] = namesMatching(name, request.table);
+  const command = otherMatch ? undefined : await request.table[match]?.();
+  return command ? kindExpected(command, request) : [];
 }
 
 /** What Tab offers for the word that ends at the cursor. */
@@ -120,14 +120,14 @@ export async function completeLine(
   const word = [words.at(-1), redirection?.file].find((candidate) => candidate?.end === end);
   const typed = word ? textOf(word) : "";
   const [name, ...earlier] = words.filter((other) => other !== word).map(textOf);
-  const place = { context, table, typed, earlier };
+  const request = { context, table, typed, earlier };
   const namesFile = redirection && (!redirection.file || redirection.file === word);
-  const kind = namesFile ? "file" : await kindAfter(name, place);
+  const kind = namesFile ? "file" : await kindAfter(name, request);
   const start = word?.start ?? end;
-  if (kind === "address") return { start, candidates: (await addresses(place)).map(quoteWord) };
+  if (kind === "address") return { start, candidates: (await addresses(request)).map(quoteWord) };
   // The `+` is optional where only a folder is valid.
   const wanted = kind === "folder" && !/^[+@]/.test(typed) ? `+${typed}` : typed;
-  const candidates = (await candidatesOfKind(kind, place)).filter((candidate) =>
+  const candidates = (await candidatesOfKind(kind, request)).filter((candidate) =>
     candidate.startsWith(wanted),
   );
   return { start, candidates: [...new Set(candidates)].sort().map(quoteWord) };

@@ -53,7 +53,11 @@ async function tryLine(context: CommandContext, line: string, table: CommandTabl
   }
 }
 
-async function converse(outer: CommandContext, args: Arguments, commands: CommandTable): Promise<number> {
+async function runPromptLoop(
+  outer: CommandContext,
+  args: Arguments,
+  commands: CommandTable,
+): Promise<number> {
   const { store, interactive } = outer;
   const [file] = args.words;
   if (outer.undoSteps) throw new UserError("this prompt is msh already");
@@ -94,6 +98,6 @@ export function mshFor(commands: CommandTable): Command {
       scan: { negatable: true, ignored: true, help: "new mail is not announced" },
       topcur: { negatable: true, ignored: true, help: "there is no scan window" },
     },
-    run: (context, args) => converse(context, args, commands),
+    run: (context, args) => runPromptLoop(context, args, commands),
   });
 }

@@ -7,12 +7,12 @@ import type { CommandContext } from "../core/context.ts";
 import { runCommand } from "../core/run.ts";
 import { readerView } from "../core/selection.ts";
 import { commandNamed } from "./command-names.ts";
-import { type Line, parseLine, textOf, type Word } from "./syntax.ts";
+import { type ParsedLine, parseLine, textOf, type Word } from "./syntax.ts";
 
-type Work = (context: CommandContext) => Promise<number>;
+type Runner = (context: CommandContext) => Promise<number>;
 
 /** Captures the output of `work`, with the reader's view hidden from it. */
-async function capture(context: CommandContext, work: Work): Promise<{ status: number; output: Buffer }> {
+async function capture(context: CommandContext, work: Runner): Promise<{ status: number; output: Buffer }> {
   const chunks: Uint8Array[] = [];
   const status = await work({
     ...context,
@@ -38,9 +38,9 @@ async function substitute(context: CommandContext, line: string, table: CommandT
 
 async function expand(context: CommandContext, words: Word[], table: CommandTable): Promise<string[]> {
   const expanded: string[] = [];
-  for (const { pieces } of words) {
+  for (const { segments } of words) {
     expanded.push("");
-    for (const { text, isCommand } of pieces) {
+    for (const { text, isCommand } of segments) {
       const [first, ...rest] = isCommand ? await substitute(context, text, table) : [text];
       expanded.push(`${expanded.pop()}${first}`);
       for (const word of rest) expanded.push(word);
@@ -59,7 +59,7 @@ async function pipeTo(context: CommandContext, shellLine: string, input: Buffer)
   return status;
 }
 
-function assertWhole({ words, redirections, pipe, unclosed }: Line): void {
+function assertComplete({ words, redirections, pipe, unclosed }: ParsedLine): void {
   if (unclosed) throw new UserError(`unmatched ${unclosed}`);
   if (redirections.some(({ file }) => !file)) throw new UserError("missing file after >");
   if (pipe?.trim() === "") throw new UserError("missing command after |");
@@ -70,9 +70,9 @@ function assertWhole({ words, redirections, pipe, unclosed }: Line): void {
 
 async function runRedirected(
   context: CommandContext,
-  { redirections: [redirection], pipe }: Line,
+  { redirections: [redirection], pipe }: ParsedLine,
   table: CommandTable,
-  work: Work,
+  work: Runner,
 ): Promise<number> {
   if (pipe !== undefined) {
     const { status, output } = await capture(context, work);
@@ -92,7 +92,7 @@ async function runRedirected(
 /** Runs one line of the prompt, and returns its exit status. An error starts with the command's name. */
 export async function runLine(context: CommandContext, text: string, table: CommandTable): Promise<number> {
   const line = parseLine(text);
-  assertWhole(line);
+  assertComplete(line);
   const [first, ...rest] = line.words;
   if (!first) return 0;
   const { name, command } = await commandNamed(textOf(first), table);

@@ -1,7 +1,7 @@
 // The syntax of a command line at the prompt: a subset of the shell's.
 
 /** A part of a word: text with its quoting removed, or a back-quoted line. */
-interface Piece {
+interface WordSegment {
   text: string;
   isCommand: boolean;
 }
@@ -9,7 +9,7 @@ interface Piece {
 export interface Word {
   start: number;
   end: number;
-  pieces: Piece[];
+  segments: WordSegment[];
 }
 
 interface Redirection {
@@ -19,7 +19,7 @@ interface Redirection {
 }
 
 /** Incomplete lines parse too, for completion. `runLine` checks that a line is complete. */
-export interface Line {
+export interface ParsedLine {
   words: Word[];
   redirections: Redirection[];
   /** All that follows `|`, for the shell. */
@@ -43,33 +43,33 @@ function closingQuote(line: string, start: number): number {
   return Math.min(position, line.length);
 }
 
-function quotedPiece(quote: string, inside: string): Piece {
+function quotedSegment(quote: string, inside: string): WordSegment {
   if (quote === "`") return { text: inside.replaceAll("\\`", "`"), isCommand: true };
   // Other backslashes stay, so that "a\.b" is still a pattern.
   return { text: quote === '"' ? inside.replace(/\\(["\\])/g, "$1") : inside, isCommand: false };
 }
 
 function readWord(line: string, start: number): { word: Word; unclosed?: string } {
-  const pieces: Piece[] = [];
+  const segments: WordSegment[] = [];
   let position = start;
   let unclosed: string | undefined;
   while (position < line.length && !ENDS_WORD.test(line.charAt(position))) {
     const character = line.charAt(position);
     if (QUOTE.test(character)) {
       const end = closingQuote(line, position);
-      pieces.push(quotedPiece(character, line.slice(position + 1, end)));
+      segments.push(quotedSegment(character, line.slice(position + 1, end)));
       if (end === line.length) unclosed = character;
       position = end + 1;
     } else {
       if (character === "\\") position++;
-      pieces.push({ text: line.charAt(position++), isCommand: false });
+      segments.push({ text: line.charAt(position++), isCommand: false });
     }
   }
-  return { word: { start, end: Math.min(position, line.length), pieces }, unclosed };
+  return { word: { start, end: Math.min(position, line.length), segments }, unclosed };
 }
 
-export function parseLine(text: string): Line {
-  const line: Line = { words: [], redirections: [] };
+export function parseLine(text: string): ParsedLine {
+  const line: ParsedLine = { words: [], redirections: [] };
   if (text.trimStart().startsWith("#")) return line;
   for (let position = 0; position < text.length; ) {
     const character = text.charAt(position);
@@ -94,7 +94,7 @@ export function parseLine(text: string): Line {
 
 /** A word's text, without running its back-quoted commands. */
 export function textOf(word: Word): string {
-  return word.pieces.map((piece) => piece.text).join("");
+  return word.segments.map((segment) => segment.text).join("");
 }
 
 /** Quotes `word` so that `parseLine` reads it back as one literal word. */

@@ -11,11 +11,15 @@ export const CLOBBER_POLICIES = ["always", "auto", "suffix", "ask", "never"];
 export interface Target {
   path: string;
   /** Whether the user typed the path. Only then is a link or a device written through. */
-  isUsersOwn: boolean;
+  isUserSupplied: boolean;
 }
 
-async function overwrite(context: CommandContext, part: Part, { path, isUsersOwn }: Target): Promise<void> {
-  if (isUsersOwn && !lstatSync(path).isFile()) {
+async function overwrite(
+  context: CommandContext,
+  part: Part,
+  { path, isUserSupplied }: Target,
+): Promise<void> {
+  if (isUserSupplied && !lstatSync(path).isFile()) {
     const descriptor = attempt(`write ${path}`, () => openSync(path, "w"));
     return writeContent(context, part, descriptor, path);
   }
@@ -46,7 +50,7 @@ export async function storeInFile(
   if (/^\s*r/i.test(answer ?? "")) {
     const name = (await context.ask("Enter filename or full path of the new file: "))?.trim();
     const renamed = name && resolve(context.store.expandHome(name));
-    if (renamed) return storeInFile(context, part, { path: renamed, isUsersOwn: true }, policy, saver);
+    if (renamed) return storeInFile(context, part, { path: renamed, isUserSupplied: true }, policy, saver);
   }
   if (policy !== "always" && !/^\s*y/i.test(answer ?? ""))
     throw new UserError(`will not overwrite ${path} with -clobber ${policy}`);

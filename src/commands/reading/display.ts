@@ -41,7 +41,7 @@ export class Display {
 
   /** The text of `writer`'s lines, followed by the links. */
   bodyText(writer: BodyWriter, links: LinkList): string {
-    const body = { lines: writer.finish(), links: links.all, seals: writer.seals };
+    const body = { lines: writer.finish(), links: links.all, security: writer.security };
     return bodyText(body, this.wraps ? this.columns : undefined);
   }
 

@@ -7,7 +7,7 @@ import { safeLine } from "../../text/safe.ts";
 import { truncateToWidth } from "../../text/width.ts";
 import { defineCommand } from "../core/command.ts";
 import { FILE_SWITCH, PART_SWITCHES, PartFilter } from "./part-filter.ts";
-import { troubleWith, verdictsOn } from "./remarks.ts";
+import { verdictsOn, warningFor } from "./remarks.ts";
 import { attemptEach, chooseSources } from "./sources.ts";
 
 const BANNER = " msg part  type/subtype              size description\n";
@@ -77,14 +77,14 @@ export const mhlist = defineCommand({
     const { out, pacer } = context;
     const filter = new PartFilter(args);
     const isVerbose = args.flag("verbose") ?? false;
-    const sources = await chooseSources(
+    const inputs = await chooseSources(
       context,
       args,
       args.flag("changecur") === false ? { current: undefined } : {},
     );
     if (args.flag("headers") !== false) out.write(BANNER);
 
-    const failures = await attemptEach(context, sources, async ({ message, name }) => {
+    const failures = await attemptEach(context, inputs, async ({ message, name }) => {
       const root = await readStructure(message, pacer, { preferred: filter.preferred, gpg: context });
       const number = String(Number.parseInt(name, 10) || 0);
       for (const part of listedParts(root, filter)) {
@@ -96,8 +96,8 @@ export const mhlist = defineCommand({
           ...verdictsOn(part).map((verdict) => DETAIL_INDENT + verdict),
         ];
         out.write(`${lines.join("\n")}\n`);
-        const trouble = troubleWith(part);
-        if (trouble) context.warn(`${message.label}: ${trouble}`);
+        const warning = warningFor(part);
+        if (warning) context.warn(`${message.label}: ${warning}`);
       }
     });
     return failures > 0 ? 1 : 0;

@@ -10,10 +10,10 @@ import { convertPart, openPart, wantsListing } from "../../mail/parts/open.ts";
 import { sealsText } from "../../mail/parts/printable.ts";
 import { approximateSize, enclosesMessage, isInlineText, isText, type Part } from "../../mime/part.ts";
 import { readStructure } from "../../mime/structure.ts";
-import type { Form } from "../../mime/text/alternatives.ts";
+import type { TextForm } from "../../mime/text/alternatives.ts";
 import { type BodyOptions, BodyWriter } from "../../mime/text/body.ts";
 import { LinkList } from "../../mime/text/links.ts";
-import { sealsOf, shownHeader } from "../../mime/text/seals.ts";
+import { securityStatusOf, shownHeader } from "../../mime/text/seals.ts";
 import { formatHost, readFilter, readFormat } from "../../store/formats.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand, type Switch } from "../core/command.ts";
@@ -38,15 +38,15 @@ export const MIME_SWITCHES = {
 
 type MimeArguments = Arguments<keyof typeof MIME_SWITCHES>;
 
-const FORMS = new Map<string, Form>([
+const FORMS = new Map<string, TextForm>([
   ["text/plain", "plain"],
   ["text/html", "html"],
 ]);
 
 /** What `-noconcat` shows one after the other. */
-function partsInTurn(part: Part): Part[] {
+function separateParts(part: Part): Part[] {
   return part.type === "multipart/mixed" && part.children.length > 0 && !part.notice
-    ? part.children.flatMap(partsInTurn)
+    ? part.children.flatMap(separateParts)
     : [part];
 }
 
@@ -87,10 +87,11 @@ class MimeShow {
     if (chosen.length === 0) throw new UserError(`message ${source.name} has no such part`);
 
     const header = shownHeader(root);
-    let top = this.title(source, header) + sealsText(sealsOf(root)) + (await this.heading(source, header));
+    let top =
+      this.title(source, header) + sealsText(securityStatusOf(root)) + (await this.heading(source, header));
     const parts = filter.isEmpty ? [root] : chosen;
     const pages =
-      this.args.flag("concat") === false ? parts.flatMap(partsInTurn).map((part) => [part]) : [parts];
+      this.args.flag("concat") === false ? parts.flatMap(separateParts).map((part) => [part]) : [parts];
     for (const page of pages) {
       const links = new LinkList();
       const writer = new BodyWriter(root, { ...this.bodyOptions(), links });
@@ -160,11 +161,11 @@ class MimeShow {
 export async function showMime(
   context: CommandContext,
   args: MimeArguments,
-  sources: Source[],
+  inputs: Source[],
 ): Promise<number> {
-  const shower = new MimeShow(context, args);
-  const failures = await attemptEach(context, sources, (source) => shower.show(source));
-  await shower.display.flush();
+  const mimeShow = new MimeShow(context, args);
+  const failures = await attemptEach(context, inputs, (source) => mimeShow.show(source));
+  await mimeShow.display.flush();
   return failures > 0 ? 1 : 0;
 }
 

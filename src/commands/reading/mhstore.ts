@@ -18,7 +18,7 @@ import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { CLOBBER_POLICIES, storeInFile, type Target } from "./clobber.ts";
 import { FILE_SWITCH, PART_SWITCHES, PartFilter } from "./part-filter.ts";
-import { troubleWith } from "./remarks.ts";
+import { warningFor } from "./remarks.ts";
 import { attemptEach, chooseSources, type Source } from "./sources.ts";
 
 /** The exit status counts the parts not stored, but a shell gives higher numbers other meanings. */
@@ -44,7 +44,7 @@ function escapesFor(source: Source, part: Part): Record<string, string> {
   return { m: source.name, P: part.number && `.${part.number}`, p: part.number, t, s, "%": "%" };
 }
 
-function placeOf(source: Source, part: Part): string {
+function describePart(source: Source, part: Part): string {
   return `message ${source.name}${part.number && ` part ${part.number}`}`;
 }
 
@@ -54,7 +54,7 @@ function shownPath(path: string): string {
 }
 
 /** Stores parts where the switches and the profile say. */
-class Storer {
+class PartStorer {
   /** Set once -outfile has its first part; the others are added to it. */
   private outfilePath: string | undefined;
   private readonly saver: PartSaver;
@@ -71,7 +71,8 @@ class Storer {
     if (outfile !== undefined) return outfile === "-" ? this.toOutput(part) : this.toOutfile(part, outfile);
     const directory = this.directoryFor(source);
     const sendersName = this.args.flag("auto") ? safeFileName(part.name) : undefined;
-    if (sendersName) return this.toFile(part, { path: resolve(directory, sendersName), isUsersOwn: false });
+    if (sendersName)
+      return this.toFile(part, { path: resolve(directory, sendersName), isUserSupplied: false });
 
     const template = typeEntry(this.context.store, "mhstore-store", part.type) ?? defaultTemplate(part);
     const escapes = escapesFor(source, part);
@@ -84,7 +85,7 @@ class Storer {
     const name = template.replace(/%(.)/g, (whole, letter: string) => escapes[letter] ?? whole);
     return this.toFile(part, {
       path: resolve(directory, this.context.store.expandHome(name)),
-      isUsersOwn: false,
+      isUserSupplied: false,
     });
   }
 
@@ -110,7 +111,7 @@ class Storer {
   private async toOutfile(part: Part, outfile: string): Promise<Destination> {
     const { context, outfilePath } = this;
     if (outfilePath === undefined) {
-      const target = { path: resolve(context.store.expandHome(outfile)), isUsersOwn: true };
+      const target = { path: resolve(context.store.expandHome(outfile)), isUserSupplied: true };
       // -outfile overwrites by default, like a shell's >.
       this.outfilePath = await storeInFile(
         context,
@@ -128,10 +129,10 @@ class Storer {
 
   private async toOutput(part: Part): Promise<Destination> {
     const { out, pacer, view } = this.context;
-    const isForEyes = out.isTerminal || view !== undefined;
+    const isDisplayed = out.isTerminal || view !== undefined;
     const held: Buffer[] = [];
     for await (const chunk of decodedChunks(part, pacer)) {
-      if (isForEyes) held.push(chunk);
+      if (isDisplayed) held.push(chunk);
       else out.write(chunk);
     }
     out.write(safeText(decodeText(Buffer.concat(held), part.contentType.parameters.get("charset"))));
@@ -195,7 +196,7 @@ export const mhstore = defineCommand({
     const filter = new PartFilter(args, ({ type }) =>
       Boolean(context.store.profile.get(`mhstore-store-${type}`)),
     );
-    const storer = new Storer(context, args);
+    const storer = new PartStorer(context, args);
     let unstored = 0;
 
     const unread = await attemptEach(context, await chooseSources(context, args), async (source) => {
@@ -206,18 +207,18 @@ export const mhstore = defineCommand({
       const parts = filter.select(root);
       for (const part of allParts(root)) {
         // These go to standard error, because standard output may be carrying the parts.
-        for (const { text } of part.verdicts ?? []) context.warn(`${placeOf(source, part)}: ${text}`);
+        for (const { text } of part.verdicts ?? []) context.warn(`${describePart(source, part)}: ${text}`);
         if (part.encrypted && part.notice && !parts.includes(part))
-          context.warn(`${placeOf(source, part)}: ${part.notice}`);
+          context.warn(`${describePart(source, part)}: ${part.notice}`);
       }
       if (parts.length === 0) throw new UserError(`message ${source.name} has no such part`);
       unstored += await attemptEach(context, parts, async (part) => {
         if (part.problem) throw new UserError(`${source.message.label}: ${part.problem}`);
         const { description, isStdout } = await storer.store(source, part);
-        const trouble = troubleWith(part) ?? damageIn(part);
-        if (trouble) context.warn(`${placeOf(source, part)}: ${trouble}`);
+        const warning = warningFor(part) ?? damageIn(part);
+        if (warning) context.warn(`${describePart(source, part)}: ${warning}`);
         if (args.flag("verbose") === false) return;
-        const report = safeLine(`storing ${placeOf(source, part)} ${description}`);
+        const report = safeLine(`storing ${describePart(source, part)} ${description}`);
         if (isStdout) context.warn(report);
         else context.out.write(`${report}\n`);
       });

@@ -8,7 +8,7 @@ import { Region } from "../../mime/region.ts";
 import { readStructure } from "../../mime/structure.ts";
 import { BodyWriter } from "../../mime/text/body.ts";
 import { LinkList } from "../../mime/text/links.ts";
-import { sealsOf } from "../../mime/text/seals.ts";
+import { securityStatusOf } from "../../mime/text/seals.ts";
 import { formatHost, readFilter } from "../../store/formats.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
@@ -42,7 +42,7 @@ async function bodyText(context: CommandContext, display: Display, root: Part): 
 export async function showPlain(
   context: CommandContext,
   typed: PlainArguments,
-  sources: Source[],
+  inputs: Source[],
   title: string,
 ): Promise<number> {
   const { store } = context;
@@ -54,14 +54,14 @@ export async function showPlain(
   const host = formatHost(store);
   const settings = settingsFrom(store, args);
 
-  const failures = await attemptEach(context, sources, async (source) => {
+  const failures = await attemptEach(context, inputs, async (source) => {
     const { message } = source;
     const root =
       args.flag("checkmime") === false
         ? undecoded(source)
         : await readStructure(message, context.pacer, { gpg: context });
     const name = titleOf(source);
-    const amongOthers = `${source === sources[0] ? "" : "\n\n\n"}>>> ${name}\n\n`;
+    const amongOthers = `${source === inputs[0] ? "" : "\n\n\n"}>>> ${name}\n\n`;
     const filtered = {
       header: root.header,
       name,
@@ -69,7 +69,7 @@ export async function showPlain(
       text: () => bodyText(context, display, root),
     };
     const text = await filterMessage(context, filter, host, filtered, settings, display.columns);
-    await display.add((sources.length > 1 ? amongOthers : title) + sealsText(sealsOf(root)) + text);
+    await display.add((inputs.length > 1 ? amongOthers : title) + sealsText(securityStatusOf(root)) + text);
   });
   await display.flush();
   return failures > 0 ? 1 : 0;

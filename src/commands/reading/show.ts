@@ -17,7 +17,7 @@ import { titleOf } from "./display.ts";
 import { MIME_SWITCHES, showMime } from "./mhshow.ts";
 import { FILE_SWITCH, PartFilter } from "./part-filter.ts";
 import { showPlain } from "./show-plain.ts";
-import { attemptEach, fileSource, type Source, sourcesIn } from "./sources.ts";
+import { attemptEach, fileSource, inputsIn, type Source } from "./sources.ts";
 
 const SWITCHES = {
   checkmime: { negatable: true, help: "decode MIME (the default)" },
@@ -56,9 +56,9 @@ function needsDecoding({ message }: Source): boolean {
 }
 
 /** Prints the exact bytes to a pipe or a file, and sanitized text to a terminal. */
-async function printSources(context: CommandContext, sources: Source[]): Promise<number> {
+async function printSources(context: CommandContext, inputs: Source[]): Promise<number> {
   const { out } = context;
-  const failures = await attemptEach(context, sources, async ({ message }) => {
+  const failures = await attemptEach(context, inputs, async ({ message }) => {
     if (out.isTerminal) out.write(safeText(decodeText(message.readAll())));
     else for (const chunk of Region.of(message).chunks()) out.write(chunk);
   });
@@ -80,33 +80,31 @@ async function runShowproc(
   context: CommandContext,
   args: ShowArguments,
   program: string,
-  sources: Source[],
+  inputs: Source[],
 ): Promise<number> {
   const switches = switchesToPassOn(args);
-  const folder = sources[0]?.folder;
-  context.out.write(titleLine(args, sources));
-  if (!sources.every(({ message }) => message instanceof MessageFile)) {
-    const input = Buffer.concat(sources.map(({ message }) => message.readAll()));
+  const folder = inputs[0]?.folder;
+  context.out.write(titleLine(args, inputs));
+  if (!inputs.every(({ message }) => message instanceof MessageFile)) {
+    const input = Buffer.concat(inputs.map(({ message }) => message.readAll()));
     return (await runOnTerminal(context, commandLineOf(program, switches), { input })).status;
   }
-  const files = sources.map(({ name, message }) =>
+  const files = inputs.map(({ name, message }) =>
     folder && message.label === join(folder.path, name) ? name : message.label,
   );
   const options = { cwd: folder?.path, env: { mhfolder: folder?.name } };
   return (await runOnTerminal(context, commandLineOf(program, [...switches, ...files]), options)).status;
 }
 
-function showSources(context: CommandContext, args: ShowArguments, sources: Source[]): Promise<number> {
-  if (args.flag("showproc") === false) return printSources(context, sources);
+function showInputs(context: CommandContext, args: ShowArguments, inputs: Source[]): Promise<number> {
+  if (args.flag("showproc") === false) return printSources(context, inputs);
   const isMime =
-    args.flag("checkmime") !== false && (!new PartFilter(args).isEmpty || sources.some(needsDecoding));
+    args.flag("checkmime") !== false && (!new PartFilter(args).isEmpty || inputs.some(needsDecoding));
   const setting = isMime ? "showmimeproc" : "showproc";
   const program = args.text(setting) ?? context.store.profile.get(setting);
-  if (program && !BUILT_IN.includes(basename(program))) return runShowproc(context, args, program, sources);
+  if (program && !BUILT_IN.includes(basename(program))) return runShowproc(context, args, program, inputs);
   if (args.unknown.length > 0) throw new UserError(`${args.unknown[0]} unknown`);
-  return isMime
-    ? showMime(context, args, sources)
-    : showPlain(context, args, sources, titleLine(args, sources));
+  return isMime ? showMime(context, args, inputs) : showPlain(context, args, inputs, titleLine(args, inputs));
 }
 
 async function run(context: CommandContext, args: ShowArguments, specs: string[]): Promise<number> {
@@ -114,7 +112,7 @@ async function run(context: CommandContext, args: ShowArguments, specs: string[]
   const file = args.flag("draft") ? join(store.root, "draft") : args.text("file");
   if (file !== undefined) {
     if (specs.length > 0) throw new UserError("only one file at a time!");
-    return showSources(context, args, [await fileSource(context, file)]);
+    return showInputs(context, args, [await fileSource(context, file)]);
   }
   const folder = chooseFolder(context, args.folder);
   const selection = selectMessages(context, folder, view && specs.length === 0 ? ["cur"] : specs, "cur");
@@ -125,7 +123,7 @@ async function run(context: CommandContext, args: ShowArguments, specs: string[]
     return 0;
   }
   recordUse(context, selection, { current: last, seen: true });
-  return showSources(context, args, sourcesIn(selection));
+  return showInputs(context, args, inputsIn(selection));
 }
 
 export const show = defineCommand({

@@ -6,7 +6,13 @@ import type { Folder } from "../../store/folder.ts";
 import { MessageFile, type StoredMessage } from "../../store/message.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
-import { chooseFolder, type Effects, recordUse, type Selection, selectMessages } from "../core/selection.ts";
+import {
+  chooseFolder,
+  recordUse,
+  type Selection,
+  type SequenceEffects,
+  selectMessages,
+} from "../core/selection.ts";
 
 /** A message that a command was asked to work on. */
 export interface Source {
@@ -17,7 +23,7 @@ export interface Source {
   folder?: Folder;
 }
 
-export function sourcesIn({ folder, numbers }: Selection): Source[] {
+export function inputsIn({ folder, numbers }: Selection): Source[] {
   return [...numbers].map((number) => ({ message: folder.message(number), name: String(number), folder }));
 }
 
@@ -35,7 +41,7 @@ export async function fileSource(context: CommandContext, file: string): Promise
 export async function chooseSources(
   context: CommandContext,
   args: Arguments<"file">,
-  effects: Effects = {},
+  effects: SequenceEffects = {},
 ): Promise<Source[]> {
   const file = args.text("file");
   if (file !== undefined) {
@@ -44,7 +50,7 @@ export async function chooseSources(
   }
   const selection = selectMessages(context, chooseFolder(context, args.folder), args.words, "cur");
   recordUse(context, selection, { current: selection.numbers.last, ...effects });
-  return sourcesIn(selection);
+  return inputsIn(selection);
 }
 
 /** Runs `work` on each item, warning of failures and carrying on. Returns the number of failures. */

@@ -10,12 +10,12 @@ import {
 } from "../../store/reference.ts";
 import type { Sequences } from "../../store/sequences.ts";
 import {
-  filledGaps,
+  type FolderMessages,
   type ListSource,
-  numbersChangedHands,
-  type Part,
+  numbersMayBeReused,
   type SourceChange,
-  withLikeness,
+  wasPacked,
+  withFingerprint,
 } from "./source.ts";
 
 /** Off-screen references are dropped beyond this many screens, because `refresh` checks each one. */
@@ -29,45 +29,45 @@ export class FolderSource implements ListSource {
   private references = new Map<number, MessageRef>();
   private watchedSelection = NumberSet.empty;
 
-  constructor(readonly numbered: Folder) {
-    this.listing = numbered.numbers();
-    this.sequences = numbered.sequences();
+  constructor(readonly asFolder: Folder) {
+    this.listing = asFolder.numbers();
+    this.sequences = asFolder.sequences();
   }
 
   get folders(): Folder[] {
-    return [this.numbered];
+    return [this.asFolder];
   }
 
   get lastNumber(): number | undefined {
     return this.listing.last;
   }
 
-  placeOf(number: number): MessageLocation {
-    return { folder: this.numbered, number };
+  locationOf(number: number): MessageLocation {
+    return { folder: this.asFolder, number };
   }
 
   entryAt({ folder, number }: MessageLocation): number | undefined {
-    return folder.path === this.numbered.path ? number : undefined;
+    return folder.path === this.asFolder.path ? number : undefined;
   }
 
   referenceOf(number: number): MessageRef {
-    const reference = this.references.get(number) ?? referToFile(this.numbered, number);
+    const reference = this.references.get(number) ?? referToFile(this.asFolder, number);
     this.references.set(number, reference);
     return reference;
   }
 
-  lastingReferenceOf(number: number): MessageRef {
-    const reference = withLikeness(this.referenceOf(number));
+  fingerprintedReferenceOf(number: number): MessageRef {
+    const reference = withFingerprint(this.referenceOf(number));
     this.references.set(number, reference);
     return reference;
   }
 
-  partsOf(numbers: NumberSet): Part[] {
-    return numbers.size > 0 ? [{ folder: this.numbered, numbers }] : [];
+  groupByFolder(numbers: NumberSet): FolderMessages[] {
+    return numbers.size > 0 ? [{ folder: this.asFolder, numbers }] : [];
   }
 
-  entriesOf({ folder, numbers }: Part): NumberSet {
-    return folder.path === this.numbered.path ? numbers : NumberSet.empty;
+  entriesOf({ folder, numbers }: FolderMessages): NumberSet {
+    return folder.path === this.asFolder.path ? numbers : NumberSet.empty;
   }
 
   sequencesOf(): Sequences {
@@ -79,7 +79,7 @@ export class FolderSource implements ListSource {
   }
 
   readSequences(): void {
-    this.sequences = this.numbered.sequences();
+    this.sequences = this.asFolder.sequences();
   }
 
   watch(visible: readonly number[], selection: NumberSet): void {
@@ -92,37 +92,37 @@ export class FolderSource implements ListSource {
     this.watchedSelection = selection;
   }
 
-  strayedAmong(numbers: NumberSet): MessageRef[] {
+  staleAmong(numbers: NumberSet): MessageRef[] {
     return [...this.references.values()].filter((seen) => numbers.has(seen.number) && !isInPlace(seen));
   }
 
-  catchUp(): SourceChange {
+  refresh(): SourceChange {
     const before = this.listing;
-    const strayed = this.strayedAmong(before);
-    const now = this.listingAfter(strayed);
-    const among = numbersChangedHands(before, now, strayed) ? now : now.minus(before);
-    const found = locateSync(strayed, { among: () => among });
+    const stale = this.staleAmong(before);
+    const now = this.listingAfter(stale);
+    const among = numbersMayBeReused(before, now, stale) ? now : now.minus(before);
+    const found = locateSync(stale, { among: () => among });
     const moves = new Map<number, number>();
-    for (const { number } of strayed) this.references.delete(number);
-    for (const [index, { number }] of strayed.entries()) {
+    for (const { number } of stale) this.references.delete(number);
+    for (const [index, { number }] of stale.entries()) {
       const moved = found[index];
       if (!moved) continue;
       moves.set(number, moved.number);
       this.references.set(moved.number, moved);
     }
     this.listing = now;
-    const renumbered = moves.size > 0 || filledGaps(before, now);
-    return { strayed: NumberSet.of(strayed.map(({ number }) => number)), moves, renumbered };
+    const renumbered = moves.size > 0 || wasPacked(before, now);
+    return { stale: NumberSet.of(stale.map(({ number }) => number)), moves, renumbered };
   }
 
   /**
    * Relists the folder if needed: a deleted message left in the listing would trigger a search of every file.
    */
-  private listingAfter(strayed: readonly MessageRef[]): NumberSet {
-    const { numbered } = this;
-    const isStale = ({ number }: MessageRef): boolean =>
-      numbered.numbers().has(number) && referToFile(numbered, number).key === NO_KEY;
-    if (strayed.some(isStale)) numbered.files?.refresh();
-    return numbered.numbers();
+  private listingAfter(stale: readonly MessageRef[]): NumberSet {
+    const { asFolder } = this;
+    const isDeletedButListed = ({ number }: MessageRef): boolean =>
+      asFolder.numbers().has(number) && referToFile(asFolder, number).key === NO_KEY;
+    if (stale.some(isDeletedButListed)) asFolder.files?.refresh();
+    return asFolder.numbers();
   }
 }

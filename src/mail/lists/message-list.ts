@@ -7,7 +7,7 @@ interface Limit {
 }
 
 /** The inputs from which the rows are computed. */
-interface Shape {
+interface RowSpec {
   existing: NumberSet;
   limit: Limit | undefined;
   arrangement: Arrangement | undefined;
@@ -22,23 +22,23 @@ export class MessageList {
   selection = NumberSet.empty;
   /** The entries that are listed, those inside folded threads too. */
   listed: NumberSet;
-  private shape: Shape;
+  private spec: RowSpec;
   private foldsAll = false;
   /** The roots of the threads whose fold state is the opposite of `foldsAll`. */
   private readonly toggled = new Set<number>();
 
   constructor(existing: NumberSet, isReversed = false) {
-    this.shape = { existing, limit: undefined, arrangement: undefined, isReversed };
+    this.spec = { existing, limit: undefined, arrangement: undefined, isReversed };
     this.listed = existing;
     this.rows = new RangeRows(existing, isReversed);
   }
 
   get existing(): NumberSet {
-    return this.shape.existing;
+    return this.spec.existing;
   }
 
   get limit(): Limit | undefined {
-    return this.shape.limit;
+    return this.spec.limit;
   }
 
   get cursor(): number | undefined {
@@ -51,9 +51,9 @@ export class MessageList {
   }
 
   /** The cursor stays on its message if it can, and otherwise goes to the next that is still listed. */
-  reshape(change: Partial<Shape> = {}): void {
-    this.shape = { ...this.shape, ...change };
-    const { existing, limit, arrangement } = this.shape;
+  update(change: Partial<RowSpec> = {}): void {
+    this.spec = { ...this.spec, ...change };
+    const { existing, limit, arrangement } = this.spec;
     if (!arrangement) this.toggled.clear();
     this.listed = limit ? existing.intersect(limit.entries) : existing;
     this.selection = this.selection.intersect(this.listed);
@@ -69,7 +69,7 @@ export class MessageList {
   /** Puts the cursor on an entry's row, removing the limit if that hides it. */
   goTo(entry: number): void {
     if (!this.existing.has(entry)) return;
-    if (!this.listed.has(entry)) this.reshape({ limit: undefined });
+    if (!this.listed.has(entry)) this.update({ limit: undefined });
     this.moveTo(this.rows.rowShowing(entry));
   }
 
@@ -103,30 +103,30 @@ export class MessageList {
 
   /** The listed entries of the thread that a row is in; just its own if there are no threads. */
   threadAt(index: number): number[] {
-    const place = this.rows.placeAt(index);
-    const thread = place === undefined ? undefined : this.shape.arrangement?.threads?.threadAt(place);
+    const position = this.rows.positionAt(index);
+    const thread = position === undefined ? undefined : this.spec.arrangement?.threads?.threadAt(position);
     return (thread ?? [this.rows.at(index) ?? 0]).filter((entry) => this.listed.has(entry));
   }
 
   /** What `%(thread)` gives for a row. */
   threadPrefix(index: number): string {
-    const place = this.rows.placeAt(index);
+    const position = this.rows.positionAt(index);
     const hidden = this.membersAt(index).length - 1;
     if (hidden > 0) return `[+${hidden}] `;
-    return (place !== undefined && this.shape.arrangement?.threads?.prefix(place)) || "";
+    return (position !== undefined && this.spec.arrangement?.threads?.prefix(position)) || "";
   }
 
   toggleFold(): void {
     const root = this.rootAt(this.index);
     if (root !== undefined && !this.toggled.delete(root)) this.toggled.add(root);
-    this.reshape();
+    this.update();
   }
 
   /** Unfolds every thread if the user has folded any, and otherwise folds them all. */
   toggleAllFolds(): void {
     this.foldsAll = !this.foldsAll && this.toggled.size === 0;
     this.toggled.clear();
-    this.reshape();
+    this.update();
   }
 
   private isFolded(index: number): boolean {
@@ -135,9 +135,9 @@ export class MessageList {
   }
 
   private rootAt(index: number): number | undefined {
-    const place = this.rows.placeAt(index);
-    const threads = this.shape.arrangement?.threads;
-    return place === undefined ? undefined : threads?.numbers[threads.rootRow(place)];
+    const position = this.rows.positionAt(index);
+    const threads = this.spec.arrangement?.threads;
+    return position === undefined ? undefined : threads?.numbers[threads.rootRow(position)];
   }
 
   private nearestListed(direction: 1 | -1): number | undefined {
@@ -149,7 +149,7 @@ export class MessageList {
   }
 
   private rowsWith(isFolded: (root: number) => boolean): Rows {
-    const { arrangement, isReversed } = this.shape;
+    const { arrangement, isReversed } = this.spec;
     return arrangement
       ? new ArrangedRows(arrangement, this.listed, isReversed, isFolded)
       : new RangeRows(this.listed, isReversed);

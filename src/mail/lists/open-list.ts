@@ -45,7 +45,7 @@ export class OpenList {
     /** A function, since the store is replaced when the profile is saved. */
     private readonly store: () => MailStore,
   ) {
-    this.list = new MessageList(source.numbered.numbers(), order.reversed);
+    this.list = new MessageList(source.asFolder.numbers(), order.reversed);
     this.unseen = source.membersOf(store().unseenSequences);
     this.needsArranging = readsMessages(order);
   }
@@ -53,7 +53,7 @@ export class OpenList {
   /** The message under the cursor. */
   get current(): MessageRef | undefined {
     const { cursor } = this.list;
-    return cursor === undefined ? undefined : this.source.lastingReferenceOf(cursor);
+    return cursor === undefined ? undefined : this.source.fingerprintedReferenceOf(cursor);
   }
 
   isCurrent({ folder, key }: MessageRef): boolean {
@@ -63,12 +63,12 @@ export class OpenList {
 
   /** The entries that names such as `all`, `unseen` or `last:5` stand for, with the cursor as `cur`. */
   entriesNamed(specs: readonly string[]): NumberSet {
-    const { numbered, spansFolders } = this.source;
+    const { asFolder, spansFolders } = this.source;
     if (spansFolders && specs.some((spec) => /(^|-)\d/.test(spec) && !/[:=]/.test(spec)))
       throw new UserError("this list spans folders, so a number does not name one message");
-    const sequences = numbered.sequences();
+    const sequences = asFolder.sequences();
     return resolveSpecs(specs, {
-      folderName: numbered.name,
+      folderName: asFolder.name,
       numbers: this.list.existing,
       sequences,
       current: this.list.cursor,
@@ -87,7 +87,7 @@ export class OpenList {
   }
 
   assertUnchanged(entries: NumberSet): void {
-    const [changed] = this.source.strayedAmong(entries);
+    const [changed] = this.source.staleAmong(entries);
     if (changed)
       throw new UserError(`another program has just changed message ${changed.number}, so nothing was done`);
   }
@@ -96,11 +96,11 @@ export class OpenList {
   rowState(index: number): RowState {
     const { list, source, unseen } = this;
     const members = list.membersAt(index);
-    const { folder, number } = source.placeOf(members[0] ?? 0);
+    const { folder, number } = source.locationOf(members[0] ?? 0);
     return {
       current: index === list.index,
       unseen: members.some((entry) => unseen.has(entry)),
-      sequences: members.length > 1 ? this.sharedMarks(members, number) : source.sequencesOf(folder),
+      sequences: members.length > 1 ? this.threadSequences(members, number) : source.sequencesOf(folder),
       thread: list.threadPrefix(index),
       lastNumber: source.lastNumber,
     };
@@ -113,21 +113,21 @@ export class OpenList {
   }
 
   /** Updates the list from the folders' listings and sequences, or from `change` to the source. */
-  sync(change: () => SourceChange = () => this.source.catchUp()): ListChange {
+  refresh(change: () => SourceChange = () => this.source.refresh()): ListChange {
     const { list, current } = this;
     const { cursor, selection, existing: before } = list;
-    const { strayed, moves, renumbered } = this.emptyingOnFailure(change);
-    const existing = this.source.numbered.numbers();
+    const { stale, moves, renumbered } = this.emptyingOnFailure(change);
+    const existing = this.source.asFolder.numbers();
     const [added, removed] = [existing.minus(before), before.minus(existing)];
     if (renumbered) {
       this.renumberings++;
-      list.reshape({ existing, limit: undefined, arrangement: undefined });
+      list.update({ existing, limit: undefined, arrangement: undefined });
     } else if (added.size > 0 || removed.size > 0) {
-      list.reshape({ existing });
+      list.update({ existing });
     }
     list.reveal(moves.get(cursor ?? 0) ?? 0);
     const movedSelection = [...moves].filter(([entry]) => selection.has(entry)).map(([, moved]) => moved);
-    this.select(selection.minus(strayed).union(NumberSet.of(movedSelection)).intersect(list.listed));
+    this.select(selection.minus(stale).union(NumberSet.of(movedSelection)).intersect(list.listed));
     const arrived = added.between((before.last ?? 0) + 1, Number.POSITIVE_INFINITY);
     this.arrivals = renumbered ? NumberSet.empty : this.arrivals.union(arrived).intersect(existing);
 
@@ -156,7 +156,7 @@ export class OpenList {
   /** Sorts or threads the list. No message is renumbered. */
   async arrange(order: Order, pacer: Pacer): Promise<void> {
     const { order: orderBefore, renumberings } = this;
-    const request = { store: this.store(), pacer, folder: this.source.numbered };
+    const request = { store: this.store(), pacer, folder: this.source.asFolder };
     this.needsArranging = false;
     this.isArranging = true;
     const arrangement = await arrange(request, this.list.existing, order).finally(() => {
@@ -166,7 +166,7 @@ export class OpenList {
     if (order === orderBefore && this.order !== order) return;
     this.order = order;
     if (renumberings !== this.renumberings) return this.arrange(order, pacer);
-    this.list.reshape({ arrangement, isReversed: order.reversed });
+    this.list.update({ arrangement, isReversed: order.reversed });
     this.version++;
   }
 
@@ -175,14 +175,14 @@ export class OpenList {
     try {
       return change();
     } catch (error) {
-      this.list.reshape({ existing: NumberSet.empty });
+      this.list.update({ existing: NumberSet.empty });
       throw error;
     }
   }
 
-  private sharedMarks(entries: readonly number[], number: number): Sequences {
+  private threadSequences(entries: readonly number[], number: number): Sequences {
     const shared = new Sequences();
-    for (const { folder, numbers } of this.source.partsOf(NumberSet.of(entries))) {
+    for (const { folder, numbers } of this.source.groupByFolder(NumberSet.of(entries))) {
       for (const [name, { members }] of this.source.sequencesOf(folder).byName) {
         if (numbers.intersect(members).size > 0) shared.set(name, [number]);
       }

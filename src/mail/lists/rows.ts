@@ -14,7 +14,7 @@ export interface Rows {
   /** The row of an entry, or of the folded thread that it is in; -1 if it has none. */
   rowShowing(entry: number): number;
   /** A row's position in the arrangement; undefined if it has none. */
-  placeAt(index: number): number | undefined;
+  positionAt(index: number): number | undefined;
 }
 
 /** Rows in numeric order, stored as ranges, so that a large folder needs no array. */
@@ -29,28 +29,28 @@ export class RangeRows implements Rows {
   }
 
   at(index: number): number | undefined {
-    return index < 0 || index >= this.length ? undefined : this.entries.at(this.turned(index));
+    return index < 0 || index >= this.length ? undefined : this.entries.at(this.oriented(index));
   }
 
   rowShowing(entry: number): number {
-    return this.entries.has(entry) ? this.turned(this.entries.indexOf(entry)) : -1;
+    return this.entries.has(entry) ? this.oriented(this.entries.indexOf(entry)) : -1;
   }
 
-  placeAt(): undefined {
+  positionAt(): undefined {
     return undefined;
   }
 
-  private turned(index: number): number {
+  private oriented(index: number): number {
     return this.isReversed ? this.length - 1 - index : index;
   }
 }
 
-const NO_PLACE = -1;
+const NO_POSITION = -1;
 
 /** Rows in a sorted or threaded order. Entries that arrived after the sort go at the newest end. */
 export class ArrangedRows implements Rows {
   private readonly entries: number[] = [];
-  private readonly places: number[] = [];
+  private readonly positions: number[] = [];
 
   constructor(
     private readonly arrangement: Arrangement,
@@ -60,16 +60,16 @@ export class ArrangedRows implements Rows {
   ) {
     const { entries, threads } = arrangement;
     const arrivals = listed.minus(NumberSet.of(entries)).toArray();
-    if (isReversed) for (const entry of arrivals.toReversed()) this.add(entry, NO_PLACE);
+    if (isReversed) for (const entry of arrivals.toReversed()) this.add(entry, NO_POSITION);
     let lastRoot: number | undefined;
-    for (const [place, entry] of entries.entries()) {
-      const root = threads && entries[threads.rootRow(place)];
+    for (const [position, entry] of entries.entries()) {
+      const root = threads && entries[threads.rootRow(position)];
       const isHidden = root !== undefined && root === lastRoot && isFolded(root);
       if (isHidden || !listed.has(entry)) continue;
       lastRoot = root;
-      this.add(entry, place);
+      this.add(entry, position);
     }
-    if (!isReversed) for (const entry of arrivals) this.add(entry, NO_PLACE);
+    if (!isReversed) for (const entry of arrivals) this.add(entry, NO_POSITION);
   }
 
   get length(): number {
@@ -83,17 +83,17 @@ export class ArrangedRows implements Rows {
   rowShowing(entry: number): number {
     const index = this.entries.indexOf(entry);
     if (index >= 0 || !this.listed.has(entry)) return index;
-    const place = this.arrangement.entries.indexOf(entry);
-    return this.places.findLastIndex((other) => other !== NO_PLACE && other <= place);
+    const position = this.arrangement.entries.indexOf(entry);
+    return this.positions.findLastIndex((other) => other !== NO_POSITION && other <= position);
   }
 
-  placeAt(index: number): number | undefined {
-    const place = this.places[index];
-    return place === NO_PLACE ? undefined : place;
+  positionAt(index: number): number | undefined {
+    const position = this.positions[index];
+    return position === NO_POSITION ? undefined : position;
   }
 
-  private add(entry: number, place: number): void {
+  private add(entry: number, position: number): void {
     this.entries.push(entry);
-    this.places.push(place);
+    this.positions.push(position);
   }
 }

@@ -7,20 +7,20 @@ import { isInPlace, type MessageLocation, type MessageRef } from "../../store/re
 import { Sequences } from "../../store/sequences.ts";
 import { stableStamp } from "../../system/file-stamp.ts";
 import {
+  type FolderMessages,
   type ListSource,
-  numbersChangedHands,
-  type Part,
+  numbersMayBeReused,
   type SourceChange,
-  withLikeness,
+  withFingerprint,
 } from "./source.ts";
 
 /** One folder of a list that spans folders. If it has gone or cannot be read, it counts as empty. */
-class Home {
+class TrackedFolder {
   sequences = new Sequences();
   /** Maps message numbers to entries. */
   entries = new Map<number, number>();
   /** Entries whose messages have left the folder. Undo may bring them back. */
-  departed: number[] = [];
+  removed: number[] = [];
   private listing: NumberSet | undefined;
   private listedStamp: string | undefined;
 
@@ -53,12 +53,12 @@ class Home {
 /** Messages from any folders, such as a search has found. An entry keeps its meaning when a folder is renumbered. */
 export class SpanningSource implements ListSource {
   readonly spansFolders = true;
-  readonly numbered: Folder;
+  readonly asFolder: Folder;
   lastNumber = 0;
   /** Indexed by entry - 1. */
   private references: MessageRef[] = [];
   private present = NumberSet.empty;
-  private readonly homes = new Map<string, Home>();
+  private readonly trackedFolders = new Map<string, TrackedFolder>();
   private visible: readonly number[] = [];
   private selection = NumberSet.empty;
 
@@ -67,15 +67,15 @@ export class SpanningSource implements ListSource {
    * changes.
    */
   constructor(references: readonly MessageRef[], openFolder: Folder) {
-    this.homeOf(openFolder);
-    this.numbered = {
+    this.track(openFolder);
+    this.asFolder = {
       name: "the list",
       path: "",
       readOnly: true,
       numbers: () => this.present,
       refresh: () => {},
       message: (entry) => {
-        const { folder, number } = this.placeOf(entry);
+        const { folder, number } = this.locationOf(entry);
         return folder.message(number);
       },
       sequences: () => this.mergedSequences(),
@@ -87,17 +87,19 @@ export class SpanningSource implements ListSource {
   }
 
   get folders(): Folder[] {
-    return [...this.homes.values()].filter(({ entries }) => entries.size > 0).map(({ folder }) => folder);
+    return [...this.trackedFolders.values()]
+      .filter(({ entries }) => entries.size > 0)
+      .map(({ folder }) => folder);
   }
 
   /** Replaces the messages, and returns the new entries of those that were watched. */
   replace(references: readonly MessageRef[]): SourceChange {
     const watched = this.watched.toArray().map((entry) => ({ entry, before: this.referenceOf(entry) }));
-    const strayed = this.present;
-    for (const home of this.homes.values()) [home.entries, home.departed] = [new Map(), []];
+    const stale = this.present;
+    for (const tracked of this.trackedFolders.values()) [tracked.entries, tracked.removed] = [new Map(), []];
     this.lastNumber = references.reduce((last, { number }) => Math.max(last, number), 0);
     this.references = references.map((reference, index) => {
-      const { folder, entries } = this.homeOf(reference.folder);
+      const { folder, entries } = this.track(reference.folder);
       entries.set(reference.number, index + 1);
       return folder === reference.folder ? reference : { ...reference, folder };
     });
@@ -109,15 +111,15 @@ export class SpanningSource implements ListSource {
       const moved = this.entryAt(before);
       if (moved !== undefined && this.referenceOf(moved).key === before.key) moves.set(entry, moved);
     }
-    return { strayed, moves, renumbered: true };
+    return { stale, moves, renumbered: true };
   }
 
   /** Gives new entries to those of `references` that have none. */
   add(references: readonly MessageRef[]): SourceChange {
-    const change = this.catchUp();
+    const change = this.refresh();
     const first = this.references.length + 1;
     for (const reference of references) {
-      const { folder, entries } = this.homeOf(reference.folder);
+      const { folder, entries } = this.track(reference.folder);
       if (entries.has(reference.number)) continue;
       this.lastNumber = Math.max(this.lastNumber, reference.number);
       entries.set(reference.number, this.references.push({ ...reference, folder }));
@@ -126,12 +128,12 @@ export class SpanningSource implements ListSource {
     return change;
   }
 
-  placeOf(entry: number): MessageLocation {
+  locationOf(entry: number): MessageLocation {
     return this.referenceOf(entry);
   }
 
   entryAt({ folder, number }: MessageLocation): number | undefined {
-    return this.homes.get(folder.path)?.entries.get(number);
+    return this.trackedFolders.get(folder.path)?.entries.get(number);
   }
 
   referenceOf(entry: number): MessageRef {
@@ -140,32 +142,32 @@ export class SpanningSource implements ListSource {
     return reference;
   }
 
-  lastingReferenceOf(entry: number): MessageRef {
-    const reference = withLikeness(this.referenceOf(entry));
+  fingerprintedReferenceOf(entry: number): MessageRef {
+    const reference = withFingerprint(this.referenceOf(entry));
     this.references[entry - 1] = reference;
     return reference;
   }
 
-  partsOf(entries: NumberSet): Part[] {
+  groupByFolder(entries: NumberSet): FolderMessages[] {
     const byFolder = new Map<Folder, number[]>();
     for (const entry of entries) {
-      const { folder, number } = this.placeOf(entry);
+      const { folder, number } = this.locationOf(entry);
       addToGroup(byFolder, folder, number);
     }
     return [...byFolder].map(([folder, numbers]) => ({ folder, numbers: NumberSet.of(numbers) }));
   }
 
-  entriesOf({ folder, numbers }: Part): NumberSet {
+  entriesOf({ folder, numbers }: FolderMessages): NumberSet {
     return NumberSet.of(numbers.toArray().flatMap((number) => this.entryAt({ folder, number }) ?? []));
   }
 
   sequencesOf(folder: Folder): Sequences {
-    return this.homeOf(folder).sequences;
+    return this.track(folder).sequences;
   }
 
   membersOf(names: readonly string[]): NumberSet {
     const members: number[] = [];
-    for (const { sequences, entries } of this.homes.values()) {
+    for (const { sequences, entries } of this.trackedFolders.values()) {
       const numbers = sequences.unionOf(names);
       if (numbers.size > 0)
         for (const [number, entry] of entries) if (numbers.has(number)) members.push(entry);
@@ -174,7 +176,7 @@ export class SpanningSource implements ListSource {
   }
 
   readSequences(): void {
-    for (const home of this.homes.values()) home.readSequences();
+    for (const tracked of this.trackedFolders.values()) tracked.readSequences();
   }
 
   watch(visible: readonly number[], selection: NumberSet): void {
@@ -182,64 +184,69 @@ export class SpanningSource implements ListSource {
     this.selection = selection;
   }
 
-  strayedAmong(entries: NumberSet): MessageRef[] {
+  staleAmong(entries: NumberSet): MessageRef[] {
     return entries
       .toArray()
       .map((entry) => this.referenceOf(entry))
       .filter((reference) => !isInPlace(reference));
   }
 
-  catchUp(): SourceChange {
+  refresh(): SourceChange {
     const before = this.present;
-    const strayed = this.strayedAmong(this.watched);
-    for (const home of this.homes.values()) {
-      if (home.entries.size + home.departed.length === 0) continue;
-      this.follow(
-        home,
-        strayed.filter(({ folder }) => folder === home.folder),
+    const stale = this.staleAmong(this.watched);
+    for (const tracked of this.trackedFolders.values()) {
+      if (tracked.entries.size + tracked.removed.length === 0) continue;
+      this.relocate(
+        tracked,
+        stale.filter(({ folder }) => folder === tracked.folder),
       );
     }
-    return { strayed: before.minus(this.present), moves: new Map(), renumbered: false };
+    return { stale: before.minus(this.present), moves: new Map(), renumbered: false };
   }
 
   private get watched(): NumberSet {
     return this.selection.union(NumberSet.of(this.visible)).intersect(this.present);
   }
 
-  private follow(home: Home, strayed: readonly MessageRef[]): void {
-    const listings = home.relist();
-    if (!listings && strayed.length === 0) return;
-    const now = listings?.now ?? home.numbers();
+  private relocate(tracked: TrackedFolder, stale: readonly MessageRef[]): void {
+    const listings = tracked.relist();
+    if (!listings && stale.length === 0) return;
+    const now = listings?.now ?? tracked.numbers();
     const before = listings?.before ?? now;
-    const mayBeAnywhere = numbersChangedHands(before, now, strayed);
+    const mayBeAnywhere = numbersMayBeReused(before, now, stale);
     const among = mayBeAnywhere ? now : now.minus(before);
-    const doubted = [...home.entries].filter(([number]) => mayBeAnywhere || !now.has(number));
-    const sought = [...doubted.map(([, entry]) => entry), ...(among.size > 0 ? home.departed.splice(0) : [])];
-    const references = sought.map((entry) => this.referenceOf(entry));
+    const suspect = [...tracked.entries].filter(([number]) => mayBeAnywhere || !now.has(number));
+    const toLocate = [
+      ...suspect.map(([, entry]) => entry),
+      ...(among.size > 0 ? tracked.removed.splice(0) : []),
+    ];
+    const references = toLocate.map((entry) => this.referenceOf(entry));
     const found = locateSync(references, { among: () => among });
 
-    for (const [number] of doubted) home.entries.delete(number);
-    for (const [index, entry] of sought.entries()) {
+    for (const [number] of suspect) tracked.entries.delete(number);
+    for (const [index, entry] of toLocate.entries()) {
       const reference = found[index];
       if (reference) {
         this.references[entry - 1] = reference;
-        home.entries.set(reference.number, entry);
+        tracked.entries.set(reference.number, entry);
       } else {
-        home.departed.push(entry);
+        tracked.removed.push(entry);
       }
     }
-    this.present = this.present.union(NumberSet.of(sought)).minus(NumberSet.of(home.departed));
+    this.present = this.present.union(NumberSet.of(toLocate)).minus(NumberSet.of(tracked.removed));
   }
 
-  private homeOf(folder: Folder): Home {
-    const home = this.homes.get(folder.path) ?? new Home(folder);
-    this.homes.set(folder.path, home);
-    return home;
+  private track(folder: Folder): TrackedFolder {
+    const tracked = this.trackedFolders.get(folder.path) ?? new TrackedFolder(folder);
+    this.trackedFolders.set(folder.path, tracked);
+    return tracked;
   }
 
   private mergedSequences(): Sequences {
     const merged = new Sequences();
-    const names = new Set([...this.homes.values()].flatMap(({ sequences }) => [...sequences.byName.keys()]));
+    const names = new Set(
+      [...this.trackedFolders.values()].flatMap(({ sequences }) => [...sequences.byName.keys()]),
+    );
     names.delete("cur");
     for (const name of names) merged.set(name, this.membersOf([name]));
     return merged;

@@ -20,13 +20,13 @@ export function sealsText({ verdicts, isPartial, wasDecrypted }: Seals): string 
 export interface Body {
   lines: readonly BodyLine[];
   links: readonly Link[];
-  seals: Seals;
+  security: Seals;
 }
 
 /** The body, and after it the addresses of the links that it only numbers. Without `columns` it is not wrapped. */
-export function bodyText({ lines, links, seals }: Body, columns?: number): string {
+export function bodyText({ lines, links, security }: Body, columns?: number): string {
   // Every line gets a margin, or an unsigned one could begin with the mark.
-  const hasMargin = seals.isPartial;
+  const hasMargin = security.isPartial;
   const rows = lines.flatMap(({ text, role, seal }) => {
     const margin = hasMargin ? (seal ? SIGNED_MARGIN : UNSIGNED_MARGIN) : "";
     // A patch or a long address is of no use once broken; the terminal folds it instead.

@@ -13,7 +13,7 @@ import type { Sequences } from "../../store/sequences.ts";
 import { bodyBytesFor, bodyStart } from "./body-start.ts";
 
 /** The functions whose result can depend on more of `{body}` than a line has room for. */
-const SEE_WHOLE_TEXT = ["strlen", "match", "trim"];
+const WHOLE_TEXT_FUNCTIONS = ["strlen", "match", "trim"];
 
 /** How much of a file with no header is looked at, to tell text from binary data. */
 const SAMPLE_BYTES = 4096;
@@ -38,9 +38,9 @@ class ListedMessage implements FormatInput {
   /** Why there was nothing to list, such as "empty". It takes the place of the subject. */
   problem: string | undefined = undefined;
   private readonly message: StoredMessage;
-  private knownHead: MessageHead | undefined = undefined;
-  private knownRegion: Region | undefined = undefined;
-  private knownFacts: MessageStat | undefined = undefined;
+  private cachedHead: MessageHead | undefined = undefined;
+  private cachedRegion: Region | undefined = undefined;
+  private cachedStat: MessageStat | undefined = undefined;
 
   constructor(
     private readonly folder: Folder,
@@ -71,11 +71,11 @@ class ListedMessage implements FormatInput {
   }
 
   size(): number {
-    return this.facts()?.size ?? 0;
+    return this.stat()?.size ?? 0;
   }
 
   fileTime(): number {
-    return Math.floor((this.facts()?.modifiedMs ?? Date.now()) / 1000);
+    return Math.floor((this.stat()?.modifiedMs ?? Date.now()) / 1000);
   }
 
   preview(): string {
@@ -91,24 +91,24 @@ class ListedMessage implements FormatInput {
   }
 
   private head(): MessageHead | undefined {
-    if (this.knownHead || this.problem) return this.knownHead;
+    if (this.cachedHead || this.problem) return this.cachedHead;
     const head = this.attempt(() => readHead(this.message, bodyBytesFor(this.bodyColumns)));
     const start = head?.header.isEmpty ? this.attempt(() => this.message.read(0, SAMPLE_BYTES)) : undefined;
     if (start?.length === 0) this.problem = "empty";
     else if (start?.includes(0)) this.problem = "binary data, not mail";
-    else this.knownHead = head;
-    return this.knownHead;
+    else this.cachedHead = head;
+    return this.cachedHead;
   }
 
   /** One read serves both the preview and the count of attachments. */
   private region(): Region {
-    this.knownRegion ??= Region.of(this.message);
-    return this.knownRegion;
+    this.cachedRegion ??= Region.of(this.message);
+    return this.cachedRegion;
   }
 
-  private facts(): MessageStat | undefined {
-    this.knownFacts ??= this.attempt(() => this.message.stat());
-    return this.knownFacts;
+  private stat(): MessageStat | undefined {
+    this.cachedStat ??= this.attempt(() => this.message.stat());
+    return this.cachedStat;
   }
 
   private attempt<Result>(read: () => Result): Result | undefined {
@@ -130,7 +130,7 @@ export class Lister {
     readonly format: Format,
     readonly host: FormatHost,
   ) {
-    this.needsWholeBody = SEE_WHOLE_TEXT.some((name) => format.functions.has(name));
+    this.needsWholeBody = WHOLE_TEXT_FUNCTIONS.some((name) => format.functions.has(name));
   }
 
   /** The message as input for `runFormat` or `traceFormat`. */

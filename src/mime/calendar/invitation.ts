@@ -2,18 +2,18 @@
 import type ICAL from "ical.js";
 import type { Pacer } from "../../base/pacer.ts";
 import type { Part } from "../part.ts";
-import { withRealAddresses } from "../text/destinations.ts";
+import { unwrapSafeLinks } from "../text/destinations.ts";
 import { eventsIn, parseCalendar, textIn } from "./parse.ts";
 import { repeatsText } from "./repeats.ts";
 import { dayText, type EventTime, timesIn, timeText, whenText } from "./times.ts";
 
-type Fact = [label: string, value: string];
+type LabelledValue = [label: string, value: string];
 
 interface Invitation {
   /** Such as "Invitation" or "Cancelled". */
   kind: string;
   /** What, when, where and who. Not safe to print. */
-  facts: Fact[];
+  details: LabelledValue[];
   description: string;
 }
 
@@ -40,27 +40,28 @@ function datesText(event: ICAL.Component, name: string, show: (time: EventTime) 
 }
 
 /** For an event with a RECURRENCE-ID: which occurrences it applies to. */
-function occurrenceFacts(event: ICAL.Component, start: EventTime | undefined): Fact[] {
-  const [planned] = timesIn(event, "recurrence-id");
-  if (!planned) return [];
+function occurrenceDetails(event: ICAL.Component, start: EventTime | undefined): LabelledValue[] {
+  const [original] = timesIn(event, "recurrence-id");
+  if (!original) return [];
   const range = String(event.getFirstProperty("recurrence-id")?.getParameter("range")).toUpperCase();
   const dates =
     range === "THISANDFUTURE" ? "this date of the series and all later ones" : "only this date of the series";
   const isMoved =
-    start && (planned.isDay ? dayText(planned) !== dayText(start) : timeText(planned) !== timeText(start));
+    start &&
+    (original.isDate ? dayText(original) !== dayText(start) : timeText(original) !== timeText(start));
   return [
-    [start ? "Was" : "When", isMoved || !start ? timeText(planned) : ""],
+    [start ? "Was" : "When", isMoved || !start ? timeText(original) : ""],
     ["For", dates],
   ];
 }
 
-function timeFacts(event: ICAL.Component): Fact[] {
+function timeDetails(event: ICAL.Component): LabelledValue[] {
   const [start] = [...timesIn(event, "dtstart"), ...timesIn(event, "due")];
   // The fallback for an invalid DTSTART, less the separators that ical.js inserted.
   const written = textIn(event, "dtstart").replace(/[-:T]/g, "");
   return [
     ["When", start ? whenText(event, start) : written],
-    ...occurrenceFacts(event, start),
+    ...occurrenceDetails(event, start),
     ["Repeats", start ? repeatsText(event, start) : ""],
     ["Also", datesText(event, "rdate", timeText)],
     ["Except", datesText(event, "exdate", dayText)],
@@ -70,12 +71,12 @@ function timeFacts(event: ICAL.Component): Fact[] {
 function invitationOf(event: ICAL.Component, method: string): Invitation {
   const people = (role: string): string => event.getAllProperties(role).map(personText).join(", ");
   const joiningLink = JOINING_LINKS.map((name) => textIn(event, name)).find(Boolean) ?? "";
-  const facts: Fact[] = [
+  const details: LabelledValue[] = [
     ["What", textIn(event, "summary")],
-    ...timeFacts(event),
-    ["Where", withRealAddresses(textIn(event, "location"))],
-    ["Join", withRealAddresses(joiningLink)],
-    ["Link", textIn(event, "url") === joiningLink ? "" : withRealAddresses(textIn(event, "url"))],
+    ...timeDetails(event),
+    ["Where", unwrapSafeLinks(textIn(event, "location"))],
+    ["Join", unwrapSafeLinks(joiningLink)],
+    ["Link", textIn(event, "url") === joiningLink ? "" : unwrapSafeLinks(textIn(event, "url"))],
     ["From", people("organizer")],
     ["Who", people("attendee")],
     ["Comment", textIn(event, "comment")],
@@ -83,7 +84,7 @@ function invitationOf(event: ICAL.Component, method: string): Invitation {
   const isCancelled = textIn(event, "status").toUpperCase() === "CANCELLED" && method !== "REPLY";
   return {
     kind: KINDS.get(isCancelled ? "CANCEL" : method) ?? "Event",
-    facts: facts.filter(([, value]) => value.trim() !== ""),
+    details: details.filter(([, value]) => value.trim() !== ""),
     description: textIn(event, "description"),
   };
 }

@@ -1,11 +1,11 @@
 // An RRULE in words.
 import ICAL from "ical.js";
 import { MONTHS, WEEKDAYS } from "../../header/date.ts";
-import { daysAhead, dayText, type EventTime, later, timeOf } from "./times.ts";
+import { daysAhead, dayText, type EventTime, shiftedBy, timeOf } from "./times.ts";
 import { DAY_MS } from "./zones.ts";
 
 const DAY_CODES = ["SU", "MO", "TU", "WE", "TH", "FR", "SA"];
-const PLACES = ["", "first", "second", "third", "fourth", "fifth"];
+const ORDINAL_WORDS = ["", "first", "second", "third", "fourth", "fifth"];
 const DAY_GROUPS = new Map([
   ["1,2,3,4,5", "weekday"],
   ["0,6", "weekend day"],
@@ -26,9 +26,9 @@ function ordinal(number: number): string {
 }
 
 /** Such as "second", "last" or "second to last". */
-function placeText(place: number): string {
-  if (place < 0) return place === -1 ? "last" : `${placeText(-place)} to last`;
-  return PLACES[place] ?? ordinal(place);
+function positionText(position: number): string {
+  if (position < 0) return position === -1 ? "last" : `${positionText(-position)} to last`;
+  return ORDINAL_WORDS[position] ?? ordinal(position);
 }
 
 function weekdayOf(code: string): number {
@@ -54,7 +54,7 @@ function shifted(day: string, ahead: number): string {
 function monthDayText(day: number, ahead: number): string {
   const isPlain = day > 0 && day + ahead > 0 && Math.max(day, day + ahead) <= SHORTEST_MONTH;
   if (isPlain) return `the ${ordinal(day + ahead)}`;
-  return shifted(day > 0 ? `the ${ordinal(day)}` : `the ${placeText(day)} day`, ahead);
+  return shifted(day > 0 ? `the ${ordinal(day)}` : `the ${positionText(day)} day`, ahead);
 }
 
 /** The days that the rule selects, in the user's zone, whose date is `ahead` days after the sender's. */
@@ -62,24 +62,25 @@ function daysText({ freq, parts }: ICAL.Recur, start: EventTime, ahead: number):
   const {
     BYDAY: codes = [],
     BYMONTHDAY: monthDays = [],
-    BYSETPOS: places = [],
+    BYSETPOS: positions = [],
     BYYEARDAY: yearDays = [],
   } = parts;
-  const sendersDate = new Date(start.reading);
-  if (places.length > 0 && codes.length > 0)
-    return shifted(`the ${listText(places.map(placeText))} ${weekdaysText(codes, 0, "or")}`, ahead);
+  const sendersDate = new Date(start.wallClock);
+  if (positions.length > 0 && codes.length > 0)
+    return shifted(`the ${listText(positions.map(positionText))} ${weekdaysText(codes, 0, "or")}`, ahead);
   if (codes.some((code) => /\d/.test(code))) {
-    const place = (code: string): string =>
-      /\d/.test(code) ? `the ${placeText(Number.parseInt(code, 10))}` : "every";
-    return shifted(listText(codes.map((code) => `${place(code)} ${WEEKDAYS[weekdayOf(code)]}`)), ahead);
+    const position = (code: string): string =>
+      /\d/.test(code) ? `the ${positionText(Number.parseInt(code, 10))}` : "every";
+    return shifted(listText(codes.map((code) => `${position(code)} ${WEEKDAYS[weekdayOf(code)]}`)), ahead);
   }
   if (monthDays.length > 0) {
-    const choice = places.length > 0 ? `the ${listText(places.map(placeText))} of ` : "";
+    const choice = positions.length > 0 ? `the ${listText(positions.map(positionText))} of ` : "";
     const dates = choice + listText(monthDays.map((day) => monthDayText(day, ahead)));
     return codes.length > 0 ? `${weekdaysText(codes, ahead, "or")} when it is ${dates}` : dates;
   }
   if (codes.length > 0) return weekdaysText(codes, ahead, "and");
-  if (yearDays.length > 0) return shifted(`the ${listText(yearDays.map(placeText))} day of the year`, ahead);
+  if (yearDays.length > 0)
+    return shifted(`the ${listText(yearDays.map(positionText))} day of the year`, ahead);
   if (freq === "WEEKLY") return weekdaysText([DAY_CODES[sendersDate.getUTCDay()] ?? ""], ahead, "and");
   return freq === "MONTHLY" ? monthDayText(sendersDate.getUTCDate(), ahead) : "";
 }
@@ -88,7 +89,7 @@ function untilText({ until }: ICAL.Recur, event: ICAL.Component, start: EventTim
   const end = until ? timeOf(until.toString(), start.zone, event.parent) : undefined;
   if (!end) return "";
   // A DATE value is in the sender's zone.
-  return `until ${dayText(end.isDay ? later(end, daysAhead(start) * DAY_MS) : end)}`;
+  return `until ${dayText(end.isDate ? shiftedBy(end, daysAhead(start) * DAY_MS) : end)}`;
 }
 
 function ruleText(rule: ICAL.Recur, event: ICAL.Component, start: EventTime): string {

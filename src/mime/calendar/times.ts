@@ -9,14 +9,14 @@ import {
   zoneText,
 } from "../../header/date.ts";
 import { textIn } from "./parse.ts";
-import { clockReading, DAY_MS, zoneOffset } from "./zones.ts";
+import { DAY_MS, parseWallClock, zoneOffset } from "./zones.ts";
 
 export interface EventTime {
   /** The wall-clock time in the event's zone, in milliseconds as if that zone were UTC. */
-  reading: number;
+  wallClock: number;
   /** Milliseconds since the epoch. Undefined for a DATE, a floating time, or an unknown zone. */
-  moment: number | undefined;
-  isDay: boolean;
+  instant: number | undefined;
+  isDate: boolean;
   zone: string | undefined;
 }
 
@@ -28,36 +28,36 @@ export function timeOf(
 ): EventTime | undefined {
   // A PERIOD is a pair; use its start.
   const text = String([value].flat()[0]);
-  const reading = clockReading(text);
-  if (Number.isNaN(reading)) return undefined;
-  const isDay = !/T\d/.test(text);
-  if (text.endsWith("Z")) return { reading, moment: reading, isDay, zone: undefined };
-  const offset = zone && !isDay ? zoneOffset(zone, reading, calendar) : undefined;
-  return { reading, moment: offset === undefined ? undefined : reading - offset, isDay, zone };
+  const wallClock = parseWallClock(text);
+  if (Number.isNaN(wallClock)) return undefined;
+  const isDate = !/T\d/.test(text);
+  if (text.endsWith("Z")) return { wallClock, instant: wallClock, isDate, zone: undefined };
+  const offset = zone && !isDate ? zoneOffset(zone, wallClock, calendar) : undefined;
+  return { wallClock, instant: offset === undefined ? undefined : wallClock - offset, isDate, zone };
 }
 
 /** The first `limit` values of the properties called `name`. */
-export function timesIn(event: ICAL.Component, name: string, most: number = 1): EventTime[] {
+export function timesIn(event: ICAL.Component, name: string, limit: number = 1): EventTime[] {
   const written = event.getAllProperties(name).flatMap((property) => {
     const [, { tzid }, , ...values] = property.toJSON();
     return values.map((value: unknown) => ({ value, zone: tzid && String(tzid) }));
   });
-  return written.slice(0, most).flatMap(({ value, zone }) => timeOf(value, zone, event.parent) ?? []);
+  return written.slice(0, limit).flatMap(({ value, zone }) => timeOf(value, zone, event.parent) ?? []);
 }
 
-export function shownDate({ reading, moment }: EventTime): MailDate {
-  return moment === undefined ? greenwichDate(reading / 1000) : localDate(moment / 1000);
+export function shownDate({ wallClock, instant }: EventTime): MailDate {
+  return instant === undefined ? greenwichDate(wallClock / 1000) : localDate(instant / 1000);
 }
 
-export function later(time: EventTime, milliseconds: number): EventTime {
-  const moment = time.moment === undefined ? undefined : time.moment + milliseconds;
-  return { ...time, reading: time.reading + milliseconds, moment };
+export function shiftedBy(time: EventTime, milliseconds: number): EventTime {
+  const instant = time.instant === undefined ? undefined : time.instant + milliseconds;
+  return { ...time, wallClock: time.wallClock + milliseconds, instant };
 }
 
 /** How many days the user's calendar is ahead of the sender's at that time. */
 export function daysAhead(time: EventTime): number {
   const { year, month, day } = shownDate(time);
-  return Date.UTC(year, month - 1, day) / DAY_MS - Math.floor(time.reading / DAY_MS);
+  return Date.UTC(year, month - 1, day) / DAY_MS - Math.floor(time.wallClock / DAY_MS);
 }
 
 export function dayText(time: EventTime): string {
@@ -71,7 +71,7 @@ function clockText(time: EventTime): string {
 }
 
 export function timeText(time: EventTime): string {
-  return time.isDay ? dayText(time) : `${dayText(time)} ${clockText(time)}`;
+  return time.isDate ? dayText(time) : `${dayText(time)} ${clockText(time)}`;
 }
 
 function durationMs(event: ICAL.Component): number {
@@ -82,20 +82,20 @@ function durationMs(event: ICAL.Component): number {
 
 function endOf(event: ICAL.Component, start: EventTime): EventTime {
   const [end] = timesIn(event, "dtend");
-  if (!end) return later(start, durationMs(event));
-  const arePlaced = end.moment !== undefined && start.moment !== undefined;
-  return arePlaced ? end : later(start, end.reading - start.reading);
+  if (!end) return shiftedBy(start, durationMs(event));
+  const haveInstants = end.instant !== undefined && start.instant !== undefined;
+  return haveInstants ? end : shiftedBy(start, end.wallClock - start.wallClock);
 }
 
 export function whenText(event: ICAL.Component, start: EventTime): string {
   const end = endOf(event, start);
-  if (start.isDay) {
+  if (start.isDate) {
     // The end of an all-day event is the day after its last.
-    const last = later(end, -DAY_MS);
-    return `${dayText(start)}${last.reading > start.reading ? ` to ${dayText(last)}` : ""}, all day`;
+    const last = shiftedBy(end, -DAY_MS);
+    return `${dayText(start)}${last.wallClock > start.wallClock ? ` to ${dayText(last)}` : ""}, all day`;
   }
-  const lasts = (end.moment ?? end.reading) > (start.moment ?? start.reading);
+  const hasDuration = (end.instant ?? end.wallClock) > (start.instant ?? start.wallClock);
   const ending = dayText(end) === dayText(start) ? clockText(end) : timeText(end);
-  const zone = start.moment === undefined ? start.zone : `local time, ${zoneText(shownDate(start))}`;
-  return `${timeText(start)}${lasts ? ` to ${ending}` : ""}${zone ? ` (${zone})` : ""}`;
+  const zone = start.instant === undefined ? start.zone : `local time, ${zoneText(shownDate(start))}`;
+  return `${timeText(start)}${hasDuration ? ` to ${ending}` : ""}${zone ? ` (${zone})` : ""}`;
 }

@@ -14,7 +14,7 @@ function unescaped(value: string): string {
 }
 
 /** The titles, then the other texts, then the people of an unfolded calendar. */
-export function calendarWords(text: string): string {
+export function calendarText(text: string): string {
   const properties = [...text.matchAll(TEXT_PROPERTY)];
   const isTitle = ([line]: RegExpExecArray): number => Number(/^s/i.test(line));
   const texts = properties.sort((a, b) => isTitle(b) - isTitle(a)).map(([, value = ""]) => unescaped(value));

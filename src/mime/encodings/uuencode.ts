@@ -22,13 +22,13 @@ function decodeLine(line: string): Buffer {
 
 /** Decodes what lies between the `begin` line and the `end` line. */
 export function uuencodeDecoder(): Decoder {
-  let place: "before" | "inside" | "after" = "before";
+  let state: "before" | "inside" | "after" = "before";
   return byLines((lines) => {
     const decoded: Buffer[] = [];
     for (const line of lines.toString("latin1").split(/\r?\n/)) {
-      if (place === "before" && UUENCODE_BEGIN.test(line)) place = "inside";
-      else if (place === "inside" && UUENCODE_END.test(line)) place = "after";
-      else if (place === "inside" && line !== "") decoded.push(decodeLine(line));
+      if (state === "before" && UUENCODE_BEGIN.test(line)) state = "inside";
+      else if (state === "inside" && UUENCODE_END.test(line)) state = "after";
+      else if (state === "inside" && line !== "") decoded.push(decodeLine(line));
     }
     return Buffer.concat(decoded);
   });

@@ -1,7 +1,7 @@
 // Plain-text forms of strike-through, superscripts, Wingdings and list numbers.
 
 /** Goes on both sides of text that is struck out. */
-export const STRUCK = "~~";
+export const STRIKE_MARKER = "~~";
 
 /** What Outlook writes in the Wingdings font, as when it corrects ":)" or makes a bullet. */
 const WINGDINGS = new Map(
@@ -31,7 +31,7 @@ export function fromWingdings(text: string): string {
 }
 
 /** The `^` before a superscript. Ordinal suffixes, trademarks and brackets need none. */
-export function superscriptMark(text: string): string {
+export function superscriptPrefix(text: string): string {
   const isClear = /^\s*(st|nd|rd|th|er|re|[eè]me|e|o|a|tm|sm)\s*$/i.test(text);
   return !isClear && /^[-−+]?[\p{L}\p{N}]/u.test(text) ? "^" : "";
 }

@@ -1,11 +1,11 @@
 import { MAX_LINE_CHARACTERS } from "../text/lines.ts";
-import { STRUCK } from "./marks.ts";
-import { withoutFillers } from "./strip.ts";
+import { STRIKE_MARKER } from "./marks.ts";
+import { withoutZeroWidth } from "./strip.ts";
 
-export interface PageLine {
+export interface FlowLine {
   text: string;
   /** Indentation, and a list item's bullet. */
-  lead: string;
+  prefix: string;
   depth: number;
   isHeading: boolean;
   /** The quote depth of the blank line before it; undefined if there is none. */
@@ -17,8 +17,8 @@ const WIDE_SPACES = /[\u00a0\u2002-\u200a\u202f\u2800]/g;
 const MAX_INDENT = 24;
 
 /** Collects text into lines and paragraphs, by HTML's rules for white space. */
-export class Page {
-  readonly lines: PageLine[] = [];
+export class TextFlow {
+  readonly lines: FlowLine[] = [];
   quoteDepth = 0;
   indent = 0;
   headings = 0;
@@ -26,7 +26,7 @@ export class Page {
   bullet = "";
   private current = "";
   private isPreformatted = false;
-  private owesSpace = false;
+  private pendingSpace = false;
   private isStriking = false;
   private lastCharacter = "";
   private gapDepth: number | undefined;
@@ -34,11 +34,11 @@ export class Page {
   write(text: string, isStruck: boolean = false): void {
     const collapsed = text.replace(/[ \t\r\n\f]+/g, " ");
     const words = collapsed.replace(/^ | $/g, "");
-    this.owesSpace ||= collapsed.startsWith(" ");
+    this.pendingSpace ||= collapsed.startsWith(" ");
     if (words === "") return;
-    if (this.owesSpace && this.current.length > MAX_LINE_CHARACTERS / 2) this.endLine();
-    this.append(this.owesSpace && this.current !== "" ? " " : "", words, isStruck);
-    this.owesSpace = collapsed.endsWith(" ");
+    if (this.pendingSpace && this.current.length > MAX_LINE_CHARACTERS / 2) this.endLine();
+    this.append(this.pendingSpace && this.current !== "" ? " " : "", words, isStruck);
+    this.pendingSpace = collapsed.endsWith(" ");
   }
 
   writePreformatted(text: string, isStruck: boolean): void {
@@ -51,14 +51,14 @@ export class Page {
 
   /** Whether the next text would directly follow a digit. */
   get followsDigit(): boolean {
-    return !this.owesSpace && /\d/.test(this.lastCharacter);
+    return !this.pendingSpace && /\d/.test(this.lastCharacter);
   }
 
   /** Appends to the last text written, even if its line has ended. */
-  attach(mark: string): void {
+  attach(marker: string): void {
     const last = this.lines.at(-1);
-    if (this.current !== "") this.current += mark;
-    else if (last) last.text += mark;
+    if (this.current !== "") this.current += marker;
+    else if (last) last.text += marker;
   }
 
   /** A <br>. On an empty line it ends the paragraph. */
@@ -75,13 +75,13 @@ export class Page {
   endLine(): void {
     this.append("", "", false);
     const written = this.current;
-    const spaced = withoutFillers(written).replace(WIDE_SPACES, " ").trimEnd();
+    const spaced = withoutZeroWidth(written).replace(WIDE_SPACES, " ").trimEnd();
     // Collapse runs of no-break spaces, which were meant as layout for another width.
     const text = this.isPreformatted
       ? spaced
       : spaced.replace(/^( {17,}| (?! ))/, "").replace(/(?<=\S) {3,}/g, "  ");
     this.current = "";
-    this.owesSpace = this.isPreformatted = false;
+    this.pendingSpace = this.isPreformatted = false;
     if (text !== "") this.addLine(text);
     else if (written !== "") this.endParagraph();
   }
@@ -89,17 +89,17 @@ export class Page {
   /** Strike-through markers go next to the words, inside any surrounding space. */
   private append(space: string, words: string, isStruck: boolean): void {
     const strikes = isStruck && (this.isStriking || words.trim() !== "");
-    const mark = strikes === this.isStriking ? "" : STRUCK;
-    this.current += strikes ? space + mark + words : mark + space + words;
+    const marker = strikes === this.isStriking ? "" : STRIKE_MARKER;
+    this.current += strikes ? space + marker + words : marker + space + words;
     this.isStriking = strikes;
     this.lastCharacter = words.slice(-1);
   }
 
   private addLine(text: string): void {
-    const lead = this.bullet.padStart(Math.min(this.indent, MAX_INDENT));
+    const prefix = this.bullet.padStart(Math.min(this.indent, MAX_INDENT));
     const { quoteDepth: depth, gapDepth } = this;
     const shown = this.bullet ? text.trimStart() : text;
-    this.lines.push({ text: shown, lead, depth, isHeading: this.headings > 0, gapDepth });
+    this.lines.push({ text: shown, prefix, depth, isHeading: this.headings > 0, gapDepth });
     this.bullet = "";
     this.gapDepth = undefined;
   }

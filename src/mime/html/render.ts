@@ -1,23 +1,23 @@
 import type { Pacer } from "../../base/pacer.ts";
 import { safeText } from "../../text/safe.ts";
-import { withRealAddresses } from "../text/destinations.ts";
-import { BLANK_LINE, type BodyLine, cutLongLine, quoteMarks } from "../text/lines.ts";
+import { unwrapSafeLinks } from "../text/destinations.ts";
+import { BLANK_LINE, type BodyLine, cutLongLine, quotePrefix } from "../text/lines.ts";
 import type { LinkList } from "../text/links.ts";
-import { Anchors, addToLabel, type LinkWords } from "./anchors.ts";
+import { Anchors, addToLabel, type LinkContent } from "./anchors.ts";
 import { type Attributes, BLOCKS, type ElementHandler, numberIn, walkElements } from "./elements.ts";
-import { fromWingdings, itemNumber, superscriptMark } from "./marks.ts";
-import { Page, type PageLine } from "./page.ts";
-import { type Style, StyleSheet } from "./styles.ts";
+import { fromWingdings, itemNumber, superscriptPrefix } from "./marks.ts";
+import { type FlowLine, TextFlow } from "./page.ts";
+import { type ComputedStyle, StyleSheet } from "./styles.ts";
 import { Table } from "./tables.ts";
 
 /** The state of an open element, which its children inherit. */
 interface Scope {
-  style: Style;
+  style: ComputedStyle;
   table: Table | undefined;
   /** `next` is undefined for bullets. */
   list: { next: number | undefined; step: number; numbering: string } | undefined;
   /** The content so far of the enclosing link. */
-  link: LinkWords | undefined;
+  link: LinkContent | undefined;
   /** The text so far of a style element. */
   css?: string;
   onClose?: () => void;
@@ -29,47 +29,47 @@ const PARAGRAPHS = new Set(["p", "pre", "dl", "figure", "address"]);
 const RULE = "-".repeat(40);
 
 class Renderer implements ElementHandler<Scope> {
-  readonly page = new Page();
+  readonly flow = new TextFlow();
   readonly anchors: Anchors;
   private shift: "raised" | "lowered" | undefined;
-  private readonly sheet = new StyleSheet();
+  private readonly styleSheet = new StyleSheet();
 
   constructor(links: LinkList | undefined) {
-    this.anchors = new Anchors(this.page, links);
+    this.anchors = new Anchors(this.flow, links);
   }
 
   open(name: string, attributes: Attributes, parent: Scope | undefined): Scope {
-    const style = this.sheet.styleOf(name, attributes, parent?.style);
+    const style = this.styleSheet.styleOf(name, attributes, parent?.style);
     const scope: Scope = { style, table: parent?.table, list: parent?.list, link: parent?.link };
     if (name === "style") scope.css = "";
     if (style.isHidden) return scope;
     scope.endsLine = style.isBlock && !BLOCKS.has(name) && name !== "img" && name !== "br";
-    if (scope.endsLine) this.page.endLine();
+    if (scope.endsLine) this.flow.endLine();
     scope.onClose = this.begin(name, attributes, scope);
     return scope;
   }
 
   close(scope: Scope): void {
-    if (scope.css) this.sheet.add(scope.css);
+    if (scope.css) this.styleSheet.add(scope.css);
     scope.onClose?.();
-    if (scope.endsLine) this.page.endLine();
+    if (scope.endsLine) this.flow.endLine();
   }
 
   text(text: string, scope: Scope | undefined): void {
     if (scope?.css !== undefined) scope.css += text;
     if (scope?.style.isHidden || scope?.style.isTiny) return;
     if (scope?.link) addToLabel(scope.link, text);
-    const shown = this.markFor(text) + (scope?.style.isWingdings ? fromWingdings(text) : text);
-    if (scope?.style.keepsSpaces) this.page.writePreformatted(shown, scope.style.isStruck);
-    else this.page.write(shown, scope?.style.isStruck);
+    const shown = this.shiftPrefix(text) + (scope?.style.isWingdings ? fromWingdings(text) : text);
+    if (scope?.style.preservesWhiteSpace) this.flow.writePreformatted(shown, scope.style.isStruck);
+    else this.flow.write(shown, scope?.style.isStruck);
   }
 
   /** The `^` or `_` before the first text of a superscript or subscript. */
-  private markFor(text: string): string {
+  private shiftPrefix(text: string): string {
     const { shift } = this;
     this.shift = undefined;
-    if (shift === "raised") return superscriptMark(text);
-    return shift === "lowered" && this.page.followsDigit && /^\d/.test(text) ? "_" : "";
+    if (shift === "raised") return superscriptPrefix(text);
+    return shift === "lowered" && this.flow.followsDigit && /^\d/.test(text) ? "_" : "";
   }
 
   private beginShift(shift: "raised" | "lowered"): () => void {
@@ -81,11 +81,11 @@ class Renderer implements ElementHandler<Scope> {
 
   /** Starts an element, and returns the function that ends it. */
   private begin(name: string, attributes: Attributes, scope: Scope): (() => void) | undefined {
-    const { page } = this;
-    if (name === "br") page.breakLine();
+    const { flow } = this;
+    if (name === "br") flow.breakLine();
     else if (name === "base") this.anchors.base ??= attributes.get("href");
-    else if (name === "img") this.anchors.picture(attributes, scope.link);
-    else if (name === "input" && attributes.get("type")?.toLowerCase() !== "hidden") page.write(" ");
+    else if (name === "img") this.anchors.image(attributes, scope.link);
+    else if (name === "input" && attributes.get("type")?.toLowerCase() !== "hidden") flow.write(" ");
     else if (name === "hr") this.rule();
     else if (name === "a") return this.beginLink(attributes, scope);
     else if (name === "blockquote") return this.beginQuote(attributes);
@@ -100,50 +100,51 @@ class Renderer implements ElementHandler<Scope> {
     return undefined;
   }
 
-  private beginBlock(name: string, { style: { isLine } }: Scope): () => void {
-    const end = PARAGRAPHS.has(name) && !isLine ? () => this.page.endParagraph() : () => this.page.endLine();
+  private beginBlock(name: string, { style: { isTightParagraph } }: Scope): () => void {
+    const end =
+      PARAGRAPHS.has(name) && !isTightParagraph ? () => this.flow.endParagraph() : () => this.flow.endLine();
     end();
     return end;
   }
 
   private beginIndent(columns: number): () => void {
-    this.page.endLine();
-    this.page.indent += columns;
+    this.flow.endLine();
+    this.flow.indent += columns;
     return () => {
-      this.page.endLine();
-      this.page.indent -= columns;
+      this.flow.endLine();
+      this.flow.indent -= columns;
     };
   }
 
   private beginHeading(): () => void {
-    this.page.endParagraph();
-    this.page.headings++;
+    this.flow.endParagraph();
+    this.flow.headings++;
     return () => {
-      this.page.endParagraph();
-      this.page.headings--;
+      this.flow.endParagraph();
+      this.flow.headings--;
     };
   }
 
   private beginQuote(attributes: Attributes): () => void {
-    const { page } = this;
+    const { flow } = this;
     // Mail programs give a reply's quote a type, a class or a left border. A bare blockquote only indents.
-    const marks = ["type", "class", "style", "cite"].map((name) => attributes.get(name) ?? "").join(" ");
-    const isQuote = attributes.has("cite") || /cite|quot|border-left/i.test(marks);
+    const hints = ["type", "class", "style", "cite"].map((name) => attributes.get(name) ?? "").join(" ");
+    const isQuote = attributes.has("cite") || /cite|quot|border-left/i.test(hints);
     if (!isQuote) {
-      page.endParagraph();
+      flow.endParagraph();
       return this.beginIndent(2);
     }
-    page.endLine();
-    page.quoteDepth++;
+    flow.endLine();
+    flow.quoteDepth++;
     return () => {
-      page.endLine();
-      page.quoteDepth--;
-      page.endParagraph();
+      flow.endLine();
+      flow.quoteDepth--;
+      flow.endParagraph();
     };
   }
 
   private beginList(name: string, attributes: Attributes, scope: Scope): () => void {
-    const end = scope.list ? () => this.page.endLine() : () => this.page.endParagraph();
+    const end = scope.list ? () => this.flow.endLine() : () => this.flow.endParagraph();
     const start = numberIn(attributes, "start");
     const step = start !== undefined && attributes.has("reversed") ? -1 : 1;
     scope.list = {
@@ -163,16 +164,16 @@ class Renderer implements ElementHandler<Scope> {
       list.next = number + list.step;
     }
     const endIndent = this.beginIndent(bullet.length);
-    this.page.bullet = bullet;
+    this.flow.bullet = bullet;
     return () => {
       endIndent();
-      this.page.bullet = "";
+      this.flow.bullet = "";
     };
   }
 
   private beginTablePart(name: string, attributes: Attributes, scope: Scope): () => void {
-    this.page.endLine();
-    if (name === "table") scope.table = new Table(this.page, attributes.get("role") === "presentation");
+    this.flow.endLine();
+    if (name === "table") scope.table = new Table(this.flow, attributes.get("role") === "presentation");
     const { table } = scope;
     if (table && name === "table") return () => table.end();
     if (table && name === "tr") return () => table.endRow();
@@ -181,29 +182,29 @@ class Renderer implements ElementHandler<Scope> {
       columns: numberIn(attributes, "colspan") ?? 1,
       rows: numberIn(attributes, "rowspan") ?? 1,
     });
-    return () => this.page.endLine();
+    return () => this.flow.endLine();
   }
 
   private beginLink(attributes: Attributes, scope: Scope): () => void {
-    const words = { label: "", hasPicture: false };
-    scope.link = words;
-    return () => this.anchors.endLink(attributes.get("href") ?? "", words);
+    const content = { label: "", hasImage: false };
+    scope.link = content;
+    return () => this.anchors.endLink(attributes.get("href") ?? "", content);
   }
 
   private rule(): void {
-    this.page.endParagraph();
-    if (this.page.lines.length > 0 && this.page.lines.at(-1)?.text !== RULE) this.page.write(RULE);
-    this.page.endParagraph();
+    this.flow.endParagraph();
+    if (this.flow.lines.length > 0 && this.flow.lines.at(-1)?.text !== RULE) this.flow.write(RULE);
+    this.flow.endParagraph();
   }
 }
 
-function* bodyLines(lines: PageLine[]): Generator<BodyLine> {
-  for (const { text, lead, depth, isHeading, gapDepth } of lines) {
+function* bodyLines(lines: FlowLine[]): Generator<BodyLine> {
+  for (const { text, prefix, depth, isHeading, gapDepth } of lines) {
     if (gapDepth === 0) yield BLANK_LINE;
-    else if (gapDepth) yield { text: quoteMarks(gapDepth).trim(), role: "quote", depth: gapDepth };
+    else if (gapDepth) yield { text: quotePrefix(gapDepth).trim(), role: "quote", depth: gapDepth };
     const unquotedRole = isHeading ? "heading" : "text";
     for (const piece of cutLongLine(text)) {
-      const shown = quoteMarks(depth) + lead + safeText(withRealAddresses(piece)).replaceAll("\n", " ");
+      const shown = quotePrefix(depth) + prefix + safeText(unwrapSafeLinks(piece)).replaceAll("\n", " ");
       yield { text: shown, role: depth > 0 ? "quote" : unquotedRole, depth };
     }
   }
@@ -212,7 +213,7 @@ function* bodyLines(lines: PageLine[]): Generator<BodyLine> {
 interface RenderedHtml {
   lines: Iterable<BodyLine>;
   hasText: boolean;
-  pictures: number;
+  images: number;
 }
 
 /** HTML as text. Nothing is fetched. With `links`, each link is added there and numbered in the text. */
@@ -221,8 +222,8 @@ export async function renderHtml(html: string, pacer: Pacer, links?: LinkList): 
   for (const done of walkElements(html, renderer)) {
     if (pacer.due) await pacer.pause({ label: "Reading", done, total: html.length });
   }
-  const { page, anchors } = renderer;
-  page.endLine();
-  if (page.lines.at(-1)?.text === RULE) page.lines.pop();
-  return { lines: bodyLines(page.lines), hasText: page.lines.length > 0, pictures: anchors.pictures };
+  const { flow, anchors } = renderer;
+  flow.endLine();
+  if (flow.lines.at(-1)?.text === RULE) flow.lines.pop();
+  return { lines: bodyLines(flow.lines), hasText: flow.lines.length > 0, images: anchors.images };
 }

@@ -1,6 +1,6 @@
 // Fast, approximate conversion of HTML to text, for previews and searches. render.ts is for display.
 import { onDemand } from "../../base/package.ts";
-import { fromWingdings, STRUCK, superscriptMark } from "./marks.ts";
+import { fromWingdings, STRIKE_MARKER, superscriptPrefix } from "./marks.ts";
 
 const entities = onDemand<typeof import("entities/decode")>("entities/decode");
 
@@ -15,8 +15,8 @@ const COMMON_ENTITIES = new Map([
 const ENTITY = /&#?\w{1,32};?/g;
 
 /** Inline tags that may affect how their text is rendered, with that text up to the next tag. */
-const TELLING_TAG = /<(sup|s|del|strike|span|font|a|b|strong|label)\b([^<>]{0,2000})>([^<]{1,2000})(?=<)/gi;
-const MAY_TELL = /<(?:sup|s|del|strike)[\s>]|line-through|display:\s*(?:block|flex)|wingdings/i;
+const STYLED_TAG = /<(sup|s|del|strike|span|font|a|b|strong|label)\b([^<>]{0,2000})>([^<]{1,2000})(?=<)/gi;
+const HAS_STYLED_TAG = /<(?:sup|s|del|strike)[\s>]|line-through|display:\s*(?:block|flex)|wingdings/i;
 /** A comment, an element whose content is not text, or a tag that ends no line. What is left open runs to the end. */
 const MARKUP =
   /<(?:!--.*?(?:-->|$)|(style|script|title|select)\b.*?(?:<\/\1\s*>|$)|(?!\/?(?:br|p|div|t[rdh]|li|h[1-6r]|table|blockquote|center)\b)[a-z/!?][^<>]*(?:>|$))/gis;
@@ -27,21 +27,22 @@ function decodeEntity(entity: string): string {
   return COMMON_ENTITIES.get(entity) ?? entities().decodeHTML(entity);
 }
 
-function withMarks(whole: string, name: string, attributes: string, words: string): string {
-  if (/^sup$/i.test(name)) return superscriptMark(words) + words;
-  if (/^(s|del|strike)$/i.test(name) || attributes.includes("line-through")) return STRUCK + words + STRUCK;
+function renderStyledTag(whole: string, name: string, attributes: string, words: string): string {
+  if (/^sup$/i.test(name)) return superscriptPrefix(words) + words;
+  if (/^(s|del|strike)$/i.test(name) || attributes.includes("line-through"))
+    return STRIKE_MARKER + words + STRIKE_MARKER;
   if (/wingdings/i.test(attributes)) return fromWingdings(words);
   return /display:\s*(block|flex)/i.test(attributes) ? `<br>${words}<br>` : whole;
 }
 
 function withoutInlineMarkup(html: string): string {
-  return (MAY_TELL.test(html) ? html.replace(TELLING_TAG, withMarks) : html).replace(MARKUP, "");
+  return (HAS_STYLED_TAG.test(html) ? html.replace(STYLED_TAG, renderStyledTag) : html).replace(MARKUP, "");
 }
 
 /**
  * Drops zero-width padding and U+FFFC, Apple Mail's attachment placeholder. Joiners inside a word are kept.
  */
-export function withoutFillers(text: string): string {
+export function withoutZeroWidth(text: string): string {
   return text
     .replace(/\u034f|[\u00ad\u200b\u2060\ufeff\ufffc]/g, "")
     .replace(/(?<!\S)(?:\u200c|\u200d)+/g, "");

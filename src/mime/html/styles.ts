@@ -1,18 +1,18 @@
 import type { Attributes } from "./elements.ts";
 
 /** The subset of CSS that affects visibility, meaning and line breaks. */
-export interface Style {
+export interface ComputedStyle {
   isHidden: boolean;
   /** Too small to read. Unlike hiding, an inner element can undo it, and layouts rely on that. */
   isTiny: boolean;
-  keepsSpaces: boolean;
+  preservesWhiteSpace: boolean;
   isStruck: boolean;
   isWingdings: boolean;
   isRaised: boolean;
   /** Made a block by its style, whatever its name. */
   isBlock: boolean;
   /** A paragraph with no margins, so no blank line follows it. */
-  isLine: boolean;
+  isTightParagraph: boolean;
   /** Of a list or an item, as in `<ol type>`. */
   numbering: string | undefined;
 }
@@ -23,7 +23,7 @@ const STRUCK_OUT = new Set(["s", "strike", "del"]);
 const OUTLOOK_LINE =
   /^(?:x_?|gmail-|m_[\d_-]+|yiv\d+|ydp\w{8}){0,5}Mso(Normal|PlainText|ListParagraph|NoSpacing)/i;
 const HIDING = /(^|;)(display:none|visibility:hidden|opacity:0(\.0+)?(;|!|$))/;
-const NO_ROOM = /(^|;)(max-height|height|max-width):0[a-z]*(;|!|$)/;
+const ZERO_SIZE = /(^|;)(max-height|height|max-width):0[a-z]*(;|!|$)/;
 /** Far above a newsletter's style sheet, and quick to search. */
 const MAX_SHEET_CHARACTERS = 256 * 1024;
 const MAX_RULE_CHARACTERS = 2048;
@@ -35,7 +35,7 @@ function compact(declarations: string): string {
 
 function hides(declarations: string): boolean {
   return (
-    HIDING.test(declarations) || (NO_ROOM.test(declarations) && declarations.includes("overflow:hidden"))
+    HIDING.test(declarations) || (ZERO_SIZE.test(declarations) && declarations.includes("overflow:hidden"))
   );
 }
 
@@ -79,7 +79,7 @@ export class StyleSheet {
     }
   }
 
-  styleOf(name: string, attributes: Attributes, parent: Style | undefined): Style {
+  styleOf(name: string, attributes: Attributes, parent: ComputedStyle | undefined): ComputedStyle {
     const inline = compact(attributes.get("style") ?? "");
     const selected = this.selectedFor(name, attributes);
     const all = `${this.rules.get(name) ?? ""};${selected};${inline}`;
@@ -95,13 +95,15 @@ export class StyleSheet {
       isTiny: fontSize
         ? Number.parseFloat(fontSize[1] ?? "") <= smallest
         : inheritsTiny && !attributes.has("class"),
-      keepsSpaces: parent?.keepsSpaces || PREFORMATTED.has(name) || inline.includes("white-space:pre"),
+      preservesWhiteSpace:
+        parent?.preservesWhiteSpace || PREFORMATTED.has(name) || inline.includes("white-space:pre"),
       isStruck: parent?.isStruck || STRUCK_OUT.has(name) || all.includes("line-through"),
       isWingdings: font === undefined ? parent?.isWingdings === true : /^\W*wingdings\W*($|,)/i.test(font),
       isRaised: name === "sup" || (name === "span" && declared(all, "vertical-align") === "super"),
       isBlock: /^(block|flex|grid|list-item|table(-row)?)$/.test(declared(all, "display") ?? ""),
       // Outlook makes a paragraph with no margins of every line, and its web client puts "x_" before the class.
-      isLine: name === "p" && (OUTLOOK_LINE.test(attributes.get("class") ?? "") || hasNoMargins(all)),
+      isTightParagraph:
+        name === "p" && (OUTLOOK_LINE.test(attributes.get("class") ?? "") || hasNoMargins(all)),
       numbering: name === "ol" || name === "li" ? numberingOf(all, attributes) : undefined,
     };
   }

@@ -1,5 +1,5 @@
 import { COLUMN_GAP, fitsUnwrapped, type GridCell, layOutGrid } from "./grid.ts";
-import type { Page, PageLine } from "./page.ts";
+import type { FlowLine, TextFlow } from "./page.ts";
 
 /** A row with two cells longer than this is side-by-side prose, not data. */
 const LONG_CELL = 50;
@@ -12,7 +12,7 @@ const MAX_LINES_AT_ONCE = 10_000;
 const MAX_COLUMNS = 100;
 const BULLET = /^ *(\d{1,3}[.)]?|[•·*–-])$/;
 
-interface CellShape {
+interface CellAttributes {
   isHeading: boolean;
   columns: number;
   rows: number;
@@ -24,34 +24,34 @@ interface Cell {
   span: number;
   /** The index of its first line in the text flow. */
   start: number;
-  lines: PageLine[];
+  lines: FlowLine[];
 }
 
-type Row = Cell[];
+type TableRow = Cell[];
 
-function filledCells(row: Row): Cell[] {
+function filledCells(row: TableRow): Cell[] {
   return row.filter(({ lines }) => lines.length > 0);
 }
 
-function isOnOneLine(row: Row): boolean {
+function isOnOneLine(row: TableRow): boolean {
   return row.every(({ lines }) => lines.length <= 1);
 }
 
-function hasPassages(row: Row): boolean {
+function hasProseCells(row: TableRow): boolean {
   return row.filter(({ lines }) => lines.some(({ text }) => text.length > LONG_CELL)).length > 1;
 }
 
 /** Newsletters build a list item from a cell for the bullet and a cell for the text. */
-function isListItem(row: Row): boolean {
+function isListItem(row: TableRow): boolean {
   const [bullet, ...others] = filledCells(row);
   return others.length === 1 && bullet?.lines.length === 1 && BULLET.test(bullet.lines[0]?.text ?? "");
 }
 
-function isHeadingRow(row: Row): boolean {
+function isHeadingRow(row: TableRow): boolean {
   return filledCells(row).length > 1 && filledCells(row).every(({ isHeading }) => isHeading);
 }
 
-function toGrid(row: Row): GridCell[] {
+function toGrid(row: TableRow): GridCell[] {
   return row.map(({ lines, column, span }) => ({
     lines: lines.map(({ text }) => text.trim()),
     column,
@@ -60,13 +60,13 @@ function toGrid(row: Row): GridCell[] {
 }
 
 /** A row of a layout table. Cells of one line each, as in a menu, stay side by side. */
-function layoutRow(row: Row): PageLine[] {
+function layoutRow(row: TableRow): FlowLine[] {
   const cells = filledCells(row);
   const lines = cells.flatMap((cell) => cell.lines);
   const [first, second] = lines;
   if (!first || !second) return lines;
   if (isOnOneLine(row))
-    return hasPassages(row)
+    return hasProseCells(row)
       ? lines
       : [{ ...first, text: lines.map(({ text }) => text.trim()).join(COLUMN_GAP) }];
   if (isListItem(row))
@@ -83,32 +83,32 @@ function layoutRow(row: Row): PageLine[] {
  * in the same columns is a data table, and is laid out as a grid.
  */
 export class Table {
-  private rows: Row[] = [];
-  private row: Row = [];
+  private rows: TableRow[] = [];
+  private row: TableRow = [];
   /** For each column, how many more rows a rowspan from above covers. */
   private readonly rowsTaken: number[] = [];
   /** The row that names the columns, once it has been met. */
-  private headings: Row | undefined;
+  private headings: TableRow | undefined;
 
   /** `isLayout` is set by role="presentation". */
   constructor(
-    private readonly page: Page,
+    private readonly flow: TextFlow,
     private readonly isLayout: boolean,
   ) {}
 
-  startCell({ isHeading, columns, rows }: CellShape): void {
-    this.page.endLine();
+  startCell({ isHeading, columns, rows }: CellAttributes): void {
+    this.flow.endLine();
     if (this.row.length >= MAX_COLUMNS) this.endRow();
     const previous = this.row.at(-1);
     let column = previous ? previous.column + previous.span : 0;
     while (this.rowsTaken[column]) column++;
     const span = Math.max(1, Math.min(columns, MAX_COLUMNS - column));
     for (let offset = 0; offset < span; offset++) this.rowsTaken[column + offset] = Math.max(1, rows);
-    this.row.push({ isHeading, column, span, start: this.page.lines.length, lines: [] });
+    this.row.push({ isHeading, column, span, start: this.flow.lines.length, lines: [] });
   }
 
   endRow(): void {
-    this.page.endLine();
+    this.flow.endLine();
     if (this.row.length === 0) return;
     this.rowsTaken.forEach((left, column) => {
       this.rowsTaken[column] = Math.max(0, left - 1);
@@ -125,31 +125,31 @@ export class Table {
 
   /** Replaces the lines of the pending rows with their laid-out form. */
   private layOut(): void {
-    const { rows, page } = this;
+    const { rows, flow } = this;
     this.rows = [];
-    if (page.lines.length - (rows[0]?.[0]?.start ?? 0) > MAX_LINES_AT_ONCE) return;
-    for (const cell of rows.flat().reverse()) cell.lines = page.lines.splice(cell.start);
+    if (flow.lines.length - (rows[0]?.[0]?.start ?? 0) > MAX_LINES_AT_ONCE) return;
+    for (const cell of rows.flat().reverse()) cell.lines = flow.lines.splice(cell.start);
     this.headings ??= rows.find(isHeadingRow);
     const grid = this.gridLines(rows);
-    let owesGap = false;
+    let needsGap = false;
     for (const row of rows) {
       const lines = grid.get(row) ?? layoutRow(row);
       const [first] = lines;
       if (!first) continue;
-      if (owesGap) first.gapDepth ??= first.depth;
-      for (const line of lines) page.lines.push(line);
-      owesGap = !grid.has(row) && !isOnOneLine(row) && !isListItem(row);
+      if (needsGap) first.gapDepth ??= first.depth;
+      for (const line of lines) flow.lines.push(line);
+      needsGap = !grid.has(row) && !isOnOneLine(row) && !isListItem(row);
     }
-    if (owesGap) page.endParagraph();
+    if (needsGap) flow.endParagraph();
   }
 
   /** The rows that hold values. */
-  private dataRows(rows: Row[]): Row[] {
+  private dataRows(rows: TableRow[]): TableRow[] {
     const { headings } = this;
     const isValue = ({ lines }: Cell): boolean =>
       lines.length <= MAX_VALUE_LINES && (headings !== undefined || !lines.some((line) => line.isHeading));
-    const widthOf = (row: Row): number => (row.at(-1)?.column ?? 0) + (row.at(-1)?.span ?? 0);
-    const candidates = rows.filter((row) => row.every(isValue) && (headings || !hasPassages(row)));
+    const widthOf = (row: TableRow): number => (row.at(-1)?.column ?? 0) + (row.at(-1)?.span ?? 0);
+    const candidates = rows.filter((row) => row.every(isValue) && (headings || !hasProseCells(row)));
     const model = headings ?? candidates.findLast((row) => isOnOneLine(row) && filledCells(row).length > 1);
     if (!model) return [];
     const fitting = candidates.filter((row) => row.length > 1 && widthOf(row) === widthOf(model));
@@ -162,17 +162,17 @@ export class Table {
     return columns > 2 || fitsUnwrapped(plain.map(toGrid)) ? plain : [];
   }
 
-  private gridLines(rows: Row[]): Map<Row, PageLine[]> {
+  private gridLines(rows: TableRow[]): Map<TableRow, FlowLine[]> {
     const data = this.dataRows(rows);
     const { headings } = this;
     const all = headings && !rows.includes(headings) ? [headings, ...data] : data;
     if (all.length < 2) return new Map();
     const grid = all.map(toGrid);
     const texts = layOutGrid(grid, headings && grid[all.indexOf(headings)]);
-    const linesOf = (row: Row, index: number): PageLine[] => {
+    const linesOf = (row: TableRow, index: number): FlowLine[] => {
       const first = filledCells(row)[0]?.lines[0];
       if (!first) return [];
-      const next = { ...first, gapDepth: undefined, lead: " ".repeat(first.lead.length) };
+      const next = { ...first, gapDepth: undefined, lead: " ".repeat(first.prefix.length) };
       return (texts[index] ?? []).map((text, at) => ({ ...(at === 0 ? first : next), text }));
     };
     return new Map(all.map((row, index) => [row, linesOf(row, index)]));

@@ -16,18 +16,18 @@ interface Delimiter {
 }
 
 /** The delimiters that start in one window of the body. */
-function delimitersAt(body: Region, offset: number, marker: Buffer): Delimiter[] {
+function delimitersAt(body: Region, offset: number, dashBoundary: Buffer): Delimiter[] {
   const base = Math.max(0, offset - 2);
-  const bytes = body.read(base, WINDOW_BYTES + marker.length + MAX_TAIL_BYTES + 2);
+  const bytes = body.read(base, WINDOW_BYTES + dashBoundary.length + MAX_TAIL_BYTES + 2);
   const found: Delimiter[] = [];
-  let index = bytes.indexOf(marker, offset - base);
+  let index = bytes.indexOf(dashBoundary, offset - base);
   for (
     ;
     index >= 0 && base + index < offset + WINDOW_BYTES;
-    index = bytes.indexOf(marker, index + marker.length)
+    index = bytes.indexOf(dashBoundary, index + dashBoundary.length)
   ) {
     if (base + index > 0 && bytes[index - 1] !== LF) continue;
-    const after = index + marker.length;
+    const after = index + dashBoundary.length;
     const tail = TAIL.exec(bytes.toString("latin1", after, after + MAX_TAIL_BYTES));
     if (!tail) continue;
     const start = base + index - (bytes[index - 2] === CR ? 2 : 1);
@@ -40,14 +40,14 @@ function delimitersAt(body: Region, offset: number, marker: Buffer): Delimiter[]
  * Splits a multipart body without loading it into memory, and stops once it has more than `limit` parts. It
  * yields between windows, so that the caller can pause. The close delimiter may be missing.
  */
-export function* splitAtBoundary(body: Region, boundary: string, most: number): Coroutine<Region[]> {
-  const marker = Buffer.from(`--${boundary.trimEnd()}`);
+export function* splitAtBoundary(body: Region, boundary: string, limit: number): Coroutine<Region[]> {
+  const dashBoundary = Buffer.from(`--${boundary.trimEnd()}`);
   const parts: Region[] = [];
   let partStart: number | undefined;
   for (let offset = 0; offset < body.size; offset += WINDOW_BYTES) {
-    for (const { start, end, closes } of delimitersAt(body, offset, marker)) {
+    for (const { start, end, closes } of delimitersAt(body, offset, dashBoundary)) {
       if (partStart !== undefined) parts.push(body.slice(partStart, start));
-      if (closes || parts.length > most) return parts;
+      if (closes || parts.length > limit) return parts;
       partStart = end;
     }
     yield;

@@ -31,7 +31,11 @@ export function describePart(region: Region, defaultType: string = "text/plain")
 }
 
 /** A part with no header of its own, such as one extracted from a wrapping. */
-export function barePart(body: Region, contentType: Part["contentType"], facts: Partial<Part> = {}): Part {
+export function headerlessPart(
+  body: Region,
+  contentType: Part["contentType"],
+  overrides: Partial<Part> = {},
+): Part {
   return {
     number: "",
     type: contentType.value,
@@ -43,7 +47,7 @@ export function barePart(body: Region, contentType: Part["contentType"], facts: 
     source: body,
     body,
     children: [],
-    ...facts,
+    ...overrides,
   };
 }
 
@@ -51,5 +55,8 @@ export function barePart(body: Region, contentType: Part["contentType"], facts: 
 export function filePart(body: Region, name: string | undefined, givenType: string = ""): Part {
   const isTyped = /^(?!multipart\/|application\/octet-stream)[\w.+-]+\/[\w.+-]+/i.test(givenType);
   const type = isTyped ? givenType : mimeTypes().detectMimeType(name ?? "");
-  return barePart(body, parseParameterized(type), { name, disposition: parseParameterized("attachment") });
+  return headerlessPart(body, parseParameterized(type), {
+    name,
+    disposition: parseParameterized("attachment"),
+  });
 }

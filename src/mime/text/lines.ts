@@ -32,7 +32,7 @@ export const BLANK_LINE: BodyLine = { text: "", role: "text", depth: 0 };
 /** A longer line is cut in pieces, so that no step of reading or drawing it takes long. */
 export const MAX_LINE_CHARACTERS = 64 * 1024;
 
-export function quoteMarks(depth: number): string {
+export function quotePrefix(depth: number): string {
   return depth > 0 ? `${">".repeat(depth)} ` : "";
 }
 

@@ -28,14 +28,14 @@ function trimUrl(written: string): string {
   return written.slice(0, end);
 }
 
-export interface Stretch {
+export interface UrlRange {
   start: number;
   end: number;
   url: string;
 }
 
 /** The URLs that appear in a line. */
-export function addressesIn(text: string): Stretch[] {
+export function urlsIn(text: string): UrlRange[] {
   return [...text.matchAll(WRITTEN_URL)].map(({ 0: written, index: start }) => {
     // A link's number may follow its words with no space.
     const url = trimUrl(written.replace(/\[\d+\]\W*$/, ""));
@@ -74,7 +74,7 @@ export class LinkList {
     return link;
   }
 
-  addWrittenIn(text: string): void {
-    for (const { url } of addressesIn(text)) this.add(url, "", true);
+  addUrlsIn(text: string): void {
+    for (const { url } of urlsIn(text)) this.add(url, "", true);
   }
 }

@@ -36,7 +36,7 @@ function charsetDecoder(part: Part, content: Buffer, root: Part): (bytes: Buffer
 export async function readText(part: Part, root: Part, pacer: Pacer): Promise<string> {
   const content = await buffer(decodedChunks(part, pacer));
   const decode = charsetDecoder(part, content, root);
-  // A line's end is a safe place to cut in every charset but UTF-16 and -32, which have zero bytes.
+  // A line's end is a safe point to cut in every charset but UTF-16 and -32, which have zero bytes.
   const sliceBytes = content.includes(0) ? content.length : SLICE_BYTES;
   let text = "";
   for (let done = 0; done < content.length; ) {
@@ -58,7 +58,7 @@ export function startOfText(part: Part, root: Part, limit: number): string {
 export type FromHtml = (html: string) => string;
 
 /** The start of a text part without its markup. It is less exact than rendering, and much faster. */
-export function roughText(part: Part, root: Part, limit: number, fromHtml: FromHtml = stripHtml): string {
+export function strippedText(part: Part, root: Part, limit: number, fromHtml: FromHtml = stripHtml): string {
   const text = startOfText(part, root, limit);
   if (isHtml(part.type, text)) return fromHtml(text);
   if (part.type === "text/enriched") return stripEnriched(text);

@@ -1,17 +1,17 @@
 import { safeText } from "../../text/safe.ts";
-import { withRealAddresses } from "./destinations.ts";
+import { unwrapSafeLinks } from "./destinations.ts";
 import {
   BLANK_LINE,
   type BodyLine,
   cutLongLine,
   type LineRole,
   MAX_LINE_CHARACTERS,
-  quoteMarks,
+  quotePrefix,
 } from "./lines.ts";
 
 const LINE_END = /\r{0,2}\n|[\r\u2028\u2029]/g;
 /** ">From " is mbox escaping, not a quote. */
-const QUOTE_MARKS = /^(?!>From )(?: {0,3}>){1,100}/;
+const QUOTE_PREFIX = /^(?!>From )(?: {0,3}>){1,100}/;
 /** Form feed, and Apple Mail's attachment placeholder. */
 const UNPRINTED = /[\f\ufffc]/g;
 const HUNK = /^@@ -\d+(?:,(\d+))? \+\d+(?:,(\d+))? @@/;
@@ -37,20 +37,20 @@ export function* unflow(lines: Iterable<string>, deletesSpace: boolean): Generat
     const isSeparator = text === "-- ";
     // An empty line ends the paragraph and stays: senders leave stray spaces ahead of one.
     if (open && (open.depth !== depth || isSeparator || text.trim() === "")) {
-      yield quoteMarks(open.depth) + open.text;
+      yield quotePrefix(open.depth) + open.text;
       open = undefined;
     }
     const hasRoom = (open?.text.length ?? 0) < MAX_LINE_CHARACTERS / 2;
     const flows = text.endsWith(" ") && !isSeparator && text.trim() !== "" && hasRoom;
     const joined = (open?.text ?? "") + (flows && deletesSpace ? text.slice(0, -1) : text);
     open = flows ? { depth, text: joined } : undefined;
-    if (!flows) yield quoteMarks(depth) + joined;
+    if (!flows) yield quotePrefix(depth) + joined;
   }
-  if (open) yield quoteMarks(open.depth) + open.text;
+  if (open) yield quotePrefix(open.depth) + open.text;
 }
 
 /** Classifies each line of a text, given the lines before it. */
-class RoleFinder {
+class LineClassifier {
   private oldLinesLeft = 0;
   private newLinesLeft = 0;
   private signatureLinesLeft = 0;
@@ -87,7 +87,7 @@ class RoleFinder {
   }
 
   private roleInProse(line: string): LineRole {
-    if (QUOTE_MARKS.test(line)) {
+    if (QUOTE_PREFIX.test(line)) {
       this.signatureLinesLeft = 0;
       return "quote";
     }
@@ -107,13 +107,13 @@ function* withNext(lines: Iterable<string>): Generator<[line: string, next: stri
 
 /** Lines of plain text, made safe and given their roles. */
 export function* classifyLines(lines: Iterable<string>): Generator<BodyLine> {
-  const finder = new RoleFinder();
+  const classifier = new LineClassifier();
   for (const [line, next] of withNext(lines)) {
-    const role = finder.roleOf(line, next);
-    const depth = role === "quote" ? (QUOTE_MARKS.exec(line)?.[0].replaceAll(" ", "").length ?? 0) : 0;
+    const role = classifier.roleOf(line, next);
+    const depth = role === "quote" ? (QUOTE_PREFIX.exec(line)?.[0].replaceAll(" ", "").length ?? 0) : 0;
     if (line === "") yield BLANK_LINE;
     else
       for (const piece of cutLongLine(line))
-        yield { text: safeText(withRealAddresses(piece.replace(UNPRINTED, ""))), role, depth };
+        yield { text: safeText(unwrapSafeLinks(piece.replace(UNPRINTED, ""))), role, depth };
   }
 }

@@ -27,14 +27,14 @@ export function worstFirst(verdicts: readonly Verdict[]): Verdict[] {
 }
 
 /** The chain of nested parts that each contain the whole message, outermost first. */
-function spineOf(part: Part): Part[] {
+function wholeMessageParts(part: Part): Part[] {
   if (!isContainer(part)) return [part];
   const isOwnSignature = (child: Part): boolean =>
     part.type === "multipart/signed" && child === part.children[1] && isSignature(child);
   const [only, other] = part.children.filter(
     (child) => child.verdicts || !(isOwnSignature(child) || isBlank(child)),
   );
-  return only && !other ? [part, ...spineOf(only)] : [part];
+  return only && !other ? [part, ...wholeMessageParts(only)] : [part];
 }
 
 /**
@@ -44,14 +44,14 @@ function ownVerdicts(part: Part): Verdict[] {
   return [...(part.verdicts ?? []), ...(enclosesMessage(part) ? [] : part.children.flatMap(ownVerdicts))];
 }
 
-export function sealsOf(root: Part): Seals {
+export function securityStatusOf(root: Part): Seals {
   const parts = allParts(root);
   const signed = parts.filter(({ verdicts }) => verdicts);
   const hasEnclosed = signed.flatMap(({ verdicts = [] }) => verdicts).length > ownVerdicts(root).length;
-  const spine = signed.length > 0 ? spineOf(root) : [];
+  const wholeParts = signed.length > 0 ? wholeMessageParts(root) : [];
   return {
     verdicts: [...worstFirst(ownVerdicts(root)), ...(hasEnclosed ? [ENCLOSED] : [])],
-    isPartial: signed.some((part) => !spine.includes(part)),
+    isPartial: signed.some((part) => !wholeParts.includes(part)),
     wasDecrypted: parts.some(({ isSecret }) => isSecret),
   };
 }
@@ -59,7 +59,9 @@ export function sealsOf(root: Part): Seals {
 /** The header to show, with the protected Subject from inside the encryption if there is one. */
 export function shownHeader(root: Part): Header {
   if (!root.encrypted && !root.children.some(({ encrypted }) => encrypted)) return root.header;
-  const carrier = spineOf(root).find((part) => part.isSecret && part.header.get("subject") !== undefined);
+  const carrier = wholeMessageParts(root).find(
+    (part) => part.isSecret && part.header.get("subject") !== undefined,
+  );
   if (!carrier) return root.header;
   const others = root.header.fields().filter(({ name }) => name.toLowerCase() !== "subject");
   const fields = [...others, { name: "Subject", value: carrier.header.get("subject") ?? "" }];

@@ -2,9 +2,9 @@ import type { Pacer } from "../../base/pacer.ts";
 import type { Verdict } from "../../pgp/signatures.ts";
 import { safeLine } from "../../text/safe.ts";
 import { wordsIn } from "./alternatives.ts";
-import { withRealAddresses } from "./destinations.ts";
+import { unwrapSafeLinks } from "./destinations.ts";
 import { BLANK_LINE, type BodyLine, cutLongLine, type LineRole } from "./lines.ts";
-import { addressesIn, type LinkList, type Stretch } from "./links.ts";
+import { type LinkList, type UrlRange, urlsIn } from "./links.ts";
 
 const LABEL_COLUMNS = 9;
 /** Limits on the text that `alreadyContains` compares. */
@@ -12,12 +12,12 @@ const MAX_COMPARED_LINES = 2000;
 export const MAX_COMPARED_CHARACTERS = 256 * 1024;
 
 /** Collects a rendered body: the sender's text, and our markers and notices. */
-export class Sheet {
+export class LineBuffer {
   readonly lines: BodyLine[] = [];
   /** How many of the sender's non-blank lines have been added. */
   linesOfText = 0;
   /** Copied to every line that is added while it is set. */
-  seal: Verdict["kind"] | undefined;
+  verdictKind: Verdict["kind"] | undefined;
 
   constructor(
     private readonly pacer: Pacer,
@@ -33,32 +33,31 @@ export class Sheet {
       hasBegun ||= !isBlank;
       if (!hasBegun) continue;
       if (!isBlank) this.linesOfText++;
-      this.links?.addWrittenIn(line.text);
+      this.links?.addUrlsIn(line.text);
       this.push(line);
     }
   }
 
   /** Whether the last lines hold every word and every address of `text`. */
-  alreadySays(text: string): boolean {
+  alreadyContains(text: string): boolean {
     if (text.length > MAX_COMPARED_CHARACTERS) return false;
     const lines = this.lines.slice(-MAX_COMPARED_LINES).map((line) => line.text);
-    const said = lines.join("\n").slice(-MAX_COMPARED_CHARACTERS);
-    const words = wordsIn(said);
-    const addresses = new Set(addressesIn(said).map(({ url }) => url));
-    const isShown = ({ url }: Stretch): boolean => addresses.has(url) || this.links?.has(url) === true;
+    const recentText = lines.join("\n").slice(-MAX_COMPARED_CHARACTERS);
+    const words = wordsIn(recentText);
+    const addresses = new Set(urlsIn(recentText).map(({ url }) => url));
+    const isShown = ({ url }: UrlRange): boolean => addresses.has(url) || this.links?.has(url) === true;
     return (
-      [...wordsIn(text)].every((word) => words.has(word)) &&
-      addressesIn(withRealAddresses(text)).every(isShown)
+      [...wordsIn(text)].every((word) => words.has(word)) && urlsIn(unwrapSafeLinks(text)).every(isShown)
     );
   }
 
   addField(name: string, value: string): void {
-    this.links?.addWrittenIn(value);
+    this.links?.addUrlsIn(value);
     this.add(`${name}:`.padEnd(LABEL_COLUMNS) + value.replace(/\s+/g, " ").trim(), "header");
   }
 
-  notice(sentence: string): void {
-    this.gap();
+  addNotice(sentence: string): void {
+    this.addBlankLine();
     this.add(`[${sentence}]`, "notice");
   }
 
@@ -66,15 +65,15 @@ export class Sheet {
     for (const piece of cutLongLine(text)) this.push({ text: safeLine(piece), role, depth: 0 });
   }
 
-  gap(): void {
+  addBlankLine(): void {
     if (this.lines.at(-1)?.text.trim()) this.push(BLANK_LINE);
   }
 
-  dropLastBlanks(): void {
+  trimTrailingBlanks(): void {
     while (this.lines.at(-1)?.text.trim() === "") this.lines.pop();
   }
 
   private push(line: BodyLine): void {
-    this.lines.push(this.seal ? { ...line, seal: this.seal } : line);
+    this.lines.push(this.verdictKind ? { ...line, seal: this.verdictKind } : line);
   }
 }

@@ -7,37 +7,37 @@ import { isSignature, type Part } from "../part.ts";
 import { armourIn } from "./armour.ts";
 import type { GpgCalls } from "./gpg-calls.ts";
 import {
-  type Block,
-  cutAround,
   damaged,
+  type EmbeddedPart,
   isBlank,
   isProse,
   MAX_PARTS,
-  type Place,
-  pieceOfText,
   regionOf,
-  type Step,
-  setInside,
-  UNCHECKED,
+  setUnwrapped,
+  splitAround,
+  textPartOf,
+  UNCHECKED_SIGNATURE,
+  type UnwrapContext,
+  type UnwrapStep,
 } from "./step.ts";
 
 export const NO_GPG = "Encrypted. It takes gpg to decrypt it: pipe or save the message to read it.";
-const WRAPPED =
+const PARTLY_ENCRYPTED =
   "Encrypted. It was not decrypted, because it is only a part of a message that is not encrypted.";
 
 /** Undefined if gpg is not to be used, is missing, or has been run too often for this message. */
 function* withGpg<Result>(
-  place: Place,
+  context: UnwrapContext,
   call: (gpg: GpgCalls) => Promise<Result>,
 ): Coroutine<Result | undefined> {
-  if (!place.gpg || place.allowance.gpgCalls-- <= 0) return undefined;
+  if (!context.gpg || context.budget.gpgCalls-- <= 0) return undefined;
   const { GpgCalls } = yield* waitFor(import("./gpg-calls.ts"));
-  return yield* waitFor(new GpgCalls(place.gpg, place.message.header).attempt(call));
+  return yield* waitFor(new GpgCalls(context.gpg, context.message.header).attempt(call));
 }
 
 /** `verdicts` is undefined if the signatures were not checked. */
-function judged(part: Part, verdicts: Verdict[] | undefined): Part {
-  if (!verdicts) part.notice = UNCHECKED;
+function withVerdicts(part: Part, verdicts: Verdict[] | undefined): Part {
+  if (!verdicts) part.notice = UNCHECKED_SIGNATURE;
   else if (verdicts.length > 0) part.verdicts = verdicts;
   return part;
 }
@@ -49,23 +49,23 @@ function judged(part: Part, verdicts: Verdict[] | undefined): Part {
 function* decryptWhole(
   part: Part,
   ciphertext: Part,
-  place: Place,
+  context: UnwrapContext,
   toPart: (text: Buffer) => Part,
 ): Coroutine<void> {
-  part.encrypted = place.isWhole ? "whole" : "part";
-  part.notice = place.isWhole ? NO_GPG : WRAPPED;
-  if (!place.isWhole || !place.gpg) return;
-  const bytes = yield* place.allowance.contentOf(ciphertext);
-  const result = yield* withGpg(place, (gpg) => gpg.decrypt(bytes));
+  part.encrypted = context.isWhole ? "whole" : "part";
+  part.notice = context.isWhole ? NO_GPG : PARTLY_ENCRYPTED;
+  if (!context.isWhole || !context.gpg) return;
+  const bytes = yield* context.budget.contentOf(ciphertext);
+  const result = yield* withGpg(context, (gpg) => gpg.decrypt(bytes));
   if (!result) return;
   if ("problem" in result) {
     part.notice = `Encrypted. It was not decrypted, because ${result.problem}.`;
     return;
   }
-  place.allowance.takeBytes(result.text.length);
-  const inside = judged(toPart(result.text), result.verdicts);
+  context.budget.takeBytes(result.text.length);
+  const inside = withVerdicts(toPart(result.text), result.verdicts);
   inside.isSecret = result.wasEncrypted;
-  setInside(part, "encryption", [inside], place);
+  setUnwrapped(part, "encryption", [inside], context);
   part.notice = undefined;
   if (!result.wasEncrypted) part.encrypted = undefined;
 }
@@ -79,41 +79,49 @@ function ciphertextOf({ type, children }: Part): Part | undefined {
   return isMangled ? children.at(-1) : undefined;
 }
 
-export const encryptedMultipart: Step = {
-  fits: (part) => part.type === "multipart/encrypted" || ciphertextOf(part) !== undefined,
-  *unwrap(part, place) {
+export const encryptedMultipart: UnwrapStep = {
+  matches: (part) => part.type === "multipart/encrypted" || ciphertextOf(part) !== undefined,
+  *unwrap(part, context) {
     const ciphertext = ciphertextOf(part);
     if (!ciphertext) throw damaged("OpenPGP");
-    yield* decryptWhole(part, ciphertext, place, (text) => describePart(regionOf(part, text)));
+    yield* decryptWhole(part, ciphertext, context, (text) => describePart(regionOf(part, text)));
   },
 };
 
-export const signedMultipart: Step = {
-  fits: ({ type }) => type === "multipart/signed",
-  *unwrap({ children: [signed, signature] }, place) {
+export const signedMultipart: UnwrapStep = {
+  matches: ({ type }) => type === "multipart/signed",
+  *unwrap({ children: [signed, signature] }, context) {
     if (!signed) return;
     let verdicts: Verdict[] | undefined;
-    if (place.gpg && signature && isSignature(signature) && signature.type.includes("pgp")) {
-      place.allowance.takeBytes(signed.source.size);
-      const bytes = yield* place.allowance.contentOf(signature);
-      verdicts = yield* withGpg(place, (gpg) => gpg.verifyDetached(signed.source.readAll(), bytes));
+    if (context.gpg && signature && isSignature(signature) && signature.type.includes("pgp")) {
+      context.budget.takeBytes(signed.source.size);
+      const bytes = yield* context.budget.contentOf(signature);
+      verdicts = yield* withGpg(context, (gpg) => gpg.verifyDetached(signed.source.readAll(), bytes));
     }
-    judged(signed, verdicts);
+    withVerdicts(signed, verdicts);
   },
 };
 
-function* signedPiece(owner: Part, block: Buffer, signedText: string, place: Place): Coroutine<Part> {
-  const checked = yield* withGpg(place, (gpg) => gpg.verifyInline(block));
-  return judged(pieceOfText(owner, checked?.text ?? Buffer.from(signedText, "latin1")), checked?.verdicts);
+function* clearsignedPart(
+  owner: Part,
+  block: Buffer,
+  signedText: string,
+  context: UnwrapContext,
+): Coroutine<Part> {
+  const checked = yield* withGpg(context, (gpg) => gpg.verifyInline(block));
+  return withVerdicts(
+    textPartOf(owner, checked?.text ?? Buffer.from(signedText, "latin1")),
+    checked?.verdicts,
+  );
 }
 
-export const armouredText: Step = {
-  fits: (part) => isProse(part) || /^(application|text)\/pgp$/.test(part.type),
+export const armouredText: UnwrapStep = {
+  matches: (part) => isProse(part) || /^(application|text)\/pgp$/.test(part.type),
   marker: "-----BEGIN PGP ",
-  *unwrap(part, place) {
-    const content = yield* place.allowance.contentOf(part);
+  *unwrap(part, context) {
+    const content = yield* context.budget.contentOf(part);
     const text = content.toString("latin1");
-    const blocks: Block[] = [];
+    const blocks: EmbeddedPart[] = [];
     for (const armour of armourIn(text)) {
       yield;
       if (blocks.length > MAX_PARTS) break;
@@ -121,11 +129,11 @@ export const armouredText: Step = {
       const { start, end, signedText } = armour;
       const block = content.subarray(start, end);
       if (signedText !== undefined)
-        blocks.push({ start, end, part: yield* signedPiece(part, block, signedText, place) });
+        blocks.push({ start, end, part: yield* clearsignedPart(part, block, signedText, context) });
       else if (blocks.length === 0 && text.slice(0, start).trim() === "" && text.slice(end).trim() === "")
-        return yield* decryptWhole(part, part, place, (plain) => pieceOfText(part, plain));
-      else blocks.push({ start, end, part: pieceOfText(part, block) });
+        return yield* decryptWhole(part, part, context, (plain) => textPartOf(part, plain));
+      else blocks.push({ start, end, part: textPartOf(part, block) });
     }
-    if (blocks.length > 0) setInside(part, "armour", cutAround(part, content, blocks), place);
+    if (blocks.length > 0) setUnwrapped(part, "armour", splitAround(part, content, blocks), context);
   },
 };

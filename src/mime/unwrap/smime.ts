@@ -3,7 +3,14 @@
 import type { Coroutine } from "../../base/coroutine.ts";
 import { describePart, filePart } from "../parse/describe.ts";
 import type { Part } from "../part.ts";
-import { CannotUnwrap, damaged, regionOf, type Step, setInside, UNCHECKED } from "./step.ts";
+import {
+  CannotUnwrap,
+  damaged,
+  regionOf,
+  setUnwrapped,
+  UNCHECKED_SIGNATURE,
+  type UnwrapStep,
+} from "./step.ts";
 
 const ENCRYPTED = "Encrypted with S/MIME, which tmh does not decrypt: pipe or save the message to read it.";
 
@@ -20,7 +27,7 @@ const CONSTRUCTED = 0x20;
 const LONG_LENGTH = 0x80;
 const SIGNED_DATA = "2a864886f70d010702";
 /** Enveloped data, and its authenticated form. */
-const ENVELOPES = ["2a864886f70d010703", "2a864886f70d0109100117"];
+const ENVELOPED_DATA = ["2a864886f70d010703", "2a864886f70d0109100117"];
 /** Real messages nest constructed octet strings at most once. */
 const MAX_NESTING = 8;
 
@@ -93,17 +100,17 @@ function isSmime({ type, name }: Part): boolean {
   return isNamedSo || /^application\/(x-)?pkcs7-mime$/.test(type);
 }
 
-export const smime: Step = {
-  fits: isSmime,
-  *unwrap(part, place) {
+export const smime: UnwrapStep = {
+  matches: isSmime,
+  *unwrap(part, context) {
     if (/enveloped/i.test(part.contentType.parameters.get("smime-type") ?? "")) {
       part.notice = ENCRYPTED;
       return;
     }
-    const reader = new BerReader(yield* place.allowance.contentOf(part));
+    const reader = new BerReader(yield* context.budget.contentOf(part));
     reader.enter(TAGS.sequence);
     const kind = reader.value(TAGS.identifier).toString("hex");
-    if (ENVELOPES.includes(kind)) {
+    if (ENVELOPED_DATA.includes(kind)) {
       part.notice = ENCRYPTED;
       return;
     }
@@ -116,7 +123,7 @@ export const smime: Step = {
     const fileName = entity.header.isEmpty
       ? /^(?!smime\.)(.+\..+)\.p7m$/i.exec(part.name ?? "")?.[1]
       : undefined;
-    setInside(part, "smime", [fileName ? filePart(region, fileName) : entity], place);
-    part.notice = UNCHECKED;
+    setUnwrapped(part, "smime", [fileName ? filePart(region, fileName) : entity], context);
+    part.notice = UNCHECKED_SIGNATURE;
   },
 };

@@ -3,7 +3,7 @@
 import type { Coroutine } from "../../base/coroutine.ts";
 import type { GpgContext } from "../../pgp/gpg.ts";
 import { contentChunks, contentOf } from "../content.ts";
-import { barePart } from "../parse/describe.ts";
+import { headerlessPart } from "../parse/describe.ts";
 import { isInlineText, type Part, type Wrapping } from "../part.ts";
 import { Region } from "../region.ts";
 
@@ -15,7 +15,7 @@ export const MAX_UNWRAPPED_BYTES = 128 * 1024 * 1024;
 const MAX_GPG_CALLS = 20;
 const MAX_BLANK_BYTES = 256;
 
-export const UNCHECKED = "Signed. The signature was not checked.";
+export const UNCHECKED_SIGNATURE = "Signed. The signature was not checked.";
 
 /** The error's message completes "This part was not opened, because …". */
 export class CannotUnwrap extends Error {}
@@ -25,7 +25,7 @@ export function damaged(what: string): CannotUnwrap {
 }
 
 /** What is left of the limits on one message. */
-export class Allowance {
+export class Budget {
   parts = MAX_PARTS;
   gpgCalls = MAX_GPG_CALLS;
   private bytes = MAX_UNWRAPPED_BYTES;
@@ -54,30 +54,35 @@ export class Allowance {
 }
 
 /** The context in which a part is unwrapped. */
-export interface Place {
+export interface UnwrapContext {
   depth: number;
   /** The innermost enclosing message, against whose From signatures are checked. */
   message: Part;
   /** Whether the part is the entire content of the top-level message. */
   isWhole: boolean;
-  allowance: Allowance;
+  budget: Budget;
   gpg: GpgContext | undefined;
 }
 
 /** Opens one kind of wrapping. The parts that it extracts are unwrapped in turn. */
-export interface Step {
+export interface UnwrapStep {
   /** Must look only at headers, because it runs on every part of every message that is listed or searched. */
-  fits(part: Part): boolean;
+  matches(part: Part): boolean;
   /** A string that the content must also contain, for a wrapping that is embedded in text. */
   marker?: string;
   /** Calls `setUnwrapped`, or throws CannotUnwrap, or leaves the part as it is. */
-  unwrap(part: Part, place: Place): Coroutine<void>;
+  unwrap(part: Part, context: UnwrapContext): Coroutine<void>;
 }
 
-export function setInside(part: Part, wrapping: Wrapping, inside: Part[], { allowance }: Place): void {
-  allowance.takeParts(inside.length);
+export function setUnwrapped(
+  part: Part,
+  wrapping: Wrapping,
+  children: Part[],
+  { budget }: UnwrapContext,
+): void {
+  budget.takeParts(children.length);
   part.wrapping = wrapping;
-  part.children = inside;
+  part.children = children;
 }
 
 export function regionOf({ body }: Part, bytes: Buffer): Region {
@@ -109,21 +114,21 @@ export function* contains(part: Part, marker: string): Coroutine<boolean> {
 }
 
 /** A text part that holds `bytes`, with the charset and format of `part`. */
-export function pieceOfText(part: Part, bytes: Buffer): Part {
-  return barePart(regionOf(part, bytes), { ...part.contentType, value: "text/plain" });
+export function textPartOf(part: Part, bytes: Buffer): Part {
+  return headerlessPart(regionOf(part, bytes), { ...part.contentType, value: "text/plain" });
 }
 
 /** A range of a text that holds an embedded part. */
-export interface Block {
+export interface EmbeddedPart {
   start: number;
   end: number;
   part: Part;
 }
 
 /** The parts of `blocks`, with the text before, between and after them as parts too. */
-export function cutAround(part: Part, content: Buffer, blocks: readonly Block[]): Part[] {
+export function splitAround(part: Part, content: Buffer, blocks: readonly EmbeddedPart[]): Part[] {
   const textBetween = (start: number, end?: number): Part[] =>
-    [pieceOfText(part, content.subarray(start, end))].filter((piece) => !isBlank(piece));
+    [textPartOf(part, content.subarray(start, end))].filter((piece) => !isBlank(piece));
   return [
     ...blocks.flatMap((block, index) => [
       ...textBetween(blocks[index - 1]?.end ?? 0, block.start),

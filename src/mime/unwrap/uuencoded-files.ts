@@ -2,14 +2,22 @@
 import { decodeText } from "../../text/charset.ts";
 import { filePart } from "../parse/describe.ts";
 import type { Part } from "../part.ts";
-import { type Block, cutAround, isProse, MAX_PARTS, regionOf, type Step, setInside } from "./step.ts";
+import {
+  type EmbeddedPart,
+  isProse,
+  MAX_PARTS,
+  regionOf,
+  setUnwrapped,
+  splitAround,
+  type UnwrapStep,
+} from "./step.ts";
 
 const BEGIN = /^begin(-base64)? [0-7]{3,4} +(\S.{0,500})\r?\n/gm;
 /** Every data line but the last is full. A `begin` with neither a full line nor an `end` is ordinary text. */
 const FULL_LINE = /M[ -`]{60}|[A-Za-z0-9+/]{60}/y;
 const KINDS = {
-  uuencode: { foreign: /[^ -`\r\n]/g, end: /end[ \t]*(\r?\n|$)/y },
-  base64: { foreign: /^====|[^A-Za-z0-9+/=\r\n]/gm, end: /====[ \t]*(\r?\n|$)/y },
+  uuencode: { nonData: /[^ -`\r\n]/g, end: /end[ \t]*(\r?\n|$)/y },
+  base64: { nonData: /^====|[^A-Za-z0-9+/=\r\n]/gm, end: /====[ \t]*(\r?\n|$)/y },
 };
 
 function matchFrom(pattern: RegExp, text: string, position: number): RegExpExecArray | null {
@@ -17,12 +25,17 @@ function matchFrom(pattern: RegExp, text: string, position: number): RegExpExecA
   return pattern.exec(text);
 }
 
-function blockAt(begin: RegExpExecArray, text: string, content: Buffer, owner: Part): Block | undefined {
+function blockAt(
+  begin: RegExpExecArray,
+  text: string,
+  content: Buffer,
+  owner: Part,
+): EmbeddedPart | undefined {
   const [line, isBase64, writtenName = ""] = begin;
   const encoding = isBase64 ? "base64" : "uuencode";
   const dataStart = begin.index + line.length;
-  const foreign = matchFrom(KINDS[encoding].foreign, text, dataStart);
-  const dataEnd = foreign ? text.lastIndexOf("\n", foreign.index) + 1 : text.length;
+  const nonData = matchFrom(KINDS[encoding].nonData, text, dataStart);
+  const dataEnd = nonData ? text.lastIndexOf("\n", nonData.index) + 1 : text.length;
   const endLine = matchFrom(KINDS[encoding].end, text, dataEnd)?.[0];
   if (dataEnd === dataStart || !(endLine || matchFrom(FULL_LINE, text, dataStart))) return undefined;
 
@@ -34,19 +47,19 @@ function blockAt(begin: RegExpExecArray, text: string, content: Buffer, owner: P
   return { start: begin.index, end, part };
 }
 
-export const uuencodedFiles: Step = {
-  fits: isProse,
+export const uuencodedFiles: UnwrapStep = {
+  matches: isProse,
   marker: "begin",
-  *unwrap(part, place) {
-    const content = yield* place.allowance.contentOf(part);
+  *unwrap(part, context) {
+    const content = yield* context.budget.contentOf(part);
     const text = content.toString("latin1");
-    const blocks: Block[] = [];
+    const blocks: EmbeddedPart[] = [];
     for (const begin of text.matchAll(BEGIN)) {
       const block = blockAt(begin, text, content, part);
       if (block) blocks.push(block);
       if (blocks.length > MAX_PARTS) break;
       yield;
     }
-    if (blocks.length > 0) setInside(part, "uuencode", cutAround(part, content, blocks), place);
+    if (blocks.length > 0) setUnwrapped(part, "uuencode", splitAround(part, content, blocks), context);
   },
 };

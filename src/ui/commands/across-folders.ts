@@ -1,24 +1,25 @@
+// An MH command works in one folder. In a list that spans folders, it runs once per folder.
 import type { Command } from "../../commands/core/command.ts";
 import type { CommandContext } from "../../commands/core/context.ts";
 import { readerView, selectInFolders } from "../../commands/core/selection.ts";
 import type { View } from "../../commands/core/view.ts";
 import { describeMessages, joinSteps, summaryText } from "../../mail/filing/undo.ts";
-import type { Part } from "../../mail/lists/source.ts";
+import type { FolderMessages } from "../../mail/lists/source.ts";
 import { assertInPlace, referToFile } from "../../store/reference.ts";
 
 /** A context in which `group` is the open folder and the whole selection. */
 function contextFor(
   context: CommandContext,
-  whole: View,
-  part: Part,
+  outerView: View,
+  group: FolderMessages,
   announce: View["announce"],
 ): CommandContext {
-  const { folder, numbers } = part;
+  const { folder, numbers } = group;
   const references = numbers.toArray().map((number) => referToFile(folder, number));
-  const view: View = Object.create(whole, {
+  const view: View = Object.create(outerView, {
     cursor: { value: numbers.first },
     selection: { value: numbers },
-    parts: { value: undefined },
+    groups: { value: undefined },
     assertUnchanged: { value: () => references.forEach(assertInPlace) },
     announce: { value: announce },
   });
@@ -26,7 +27,7 @@ function contextFor(
 }
 
 /** Such as "5 messages of 2 folders" or "407 of +inbox"; undefined for none. */
-function describeAll(groups: readonly Part[]): string | undefined {
+function describeAll(groups: readonly FolderMessages[]): string | undefined {
   const [first, second] = groups;
   if (!first) return undefined;
   if (!second) return `${describeMessages(first.numbers)} of +${first.folder.name}`;
@@ -35,24 +36,24 @@ function describeAll(groups: readonly Part[]): string | undefined {
 }
 
 /** Runs a command in each folder in turn, with one announcement and one undo step. */
-export async function runInEach(
+export async function runInEachFolder(
   context: CommandContext,
   view: View,
-  parts: readonly Part[],
-  run: (inFolder: CommandContext, part: Part) => Promise<unknown>,
+  groups: readonly FolderMessages[],
+  run: (inFolder: CommandContext, group: FolderMessages) => Promise<unknown>,
 ): Promise<void> {
   const { undoSteps = [] } = context;
   const firstStep = undoSteps.length;
   const announced: string[] = [];
-  const done: Part[] = [];
-  const turns = parts.map((part) => ({
-    part,
-    inFolder: contextFor(context, view, part, (text) => announced.push(text)),
+  const done: FolderMessages[] = [];
+  const runs = groups.map((group) => ({
+    group,
+    inFolder: contextFor(context, view, group, (text) => announced.push(text)),
   }));
   try {
-    for (const { part, inFolder } of turns) {
-      await run(inFolder, part);
-      done.push(part);
+    for (const { group, inFolder } of runs) {
+      await run(inFolder, group);
+      done.push(group);
     }
   } finally {
     const first = undoSteps[firstStep]?.summary;
@@ -71,10 +72,10 @@ export function acrossFolders(command: Command): Command {
     async run(context, args) {
       const view = readerView(context);
       const namesMessages = args.words.length > 0 || (namesSource?.(args) ?? args.folder !== undefined);
-      if (!view?.parts || namesMessages) return (await command.run(context, args)) ?? 0;
+      if (!view?.selectionByFolder || namesMessages) return (await command.run(context, args)) ?? 0;
       const selections = selectInFolders(context, undefined, []);
-      const parts = filter?.(selections, args, context) ?? selections;
-      await runInEach(context, view, parts, (inFolder) => command.run(inFolder, args));
+      const groups = filter?.(selections, args, context) ?? selections;
+      await runInEachFolder(context, view, groups, (inFolder) => command.run(inFolder, args));
       return 0;
     },
   };

@@ -3,20 +3,22 @@ import type { Arguments } from "../../commands/core/arguments.ts";
 import type { Command } from "../../commands/core/command.ts";
 import type { ReaderContext } from "../context.ts";
 
-export interface Traits {
+export interface KeyTraits {
   /** Works on every screen, not only on the list and a message. */
-  anywhere?: boolean;
+  onAnyScreen?: boolean;
   /** Changes no mail, so it may run while a slow task is running. */
-  light?: boolean;
+  isReadOnly?: boolean;
 }
 
-interface Declaration<Name extends string> extends Traits, Omit<Command<Name>, "run" | "switches" | "usage"> {
+interface Declaration<Name extends string>
+  extends KeyTraits,
+    Omit<Command<Name>, "run" | "switches" | "usage"> {
   usage?: string;
   switches?: Command<Name>["switches"];
   run(context: ReaderContext, args: Arguments<Name>): Promise<void> | void;
 }
 
-export type ReaderCommand = Command & Traits;
+export type ReaderCommand = Command & KeyTraits;
 
 /** A command that only the reader has. */
 export function defineReaderCommand<Name extends string = never>(declared: Declaration<Name>): ReaderCommand {

@@ -26,7 +26,7 @@ async function queryFor(
 }
 
 /** Format components that a word search skips: they are searched anyway, or are not shown as text. */
-const NOT_SHOWN_AS_TEXT = ["from", "to", "cc", "subject", "date", "replied", "body", "folder"];
+const SKIPPED_COMPONENTS = ["from", "to", "cc", "subject", "date", "replied", "body", "folder"];
 
 /** The members of the sequence that `query` names, if any. A quoted query is never a sequence name. */
 function sequenceNamed({ reader, store }: ReaderContext, query: string): NumberSet | undefined {
@@ -50,12 +50,12 @@ async function* matchesAmong(
   const { searchPass } = await import("../../search/pick/matching.ts");
   const { components, functions } = reader.settings.lister.format;
   const shown = {
-    fields: [...components.keys()].filter((name) => !NOT_SHOWN_AS_TEXT.includes(name)),
+    fields: [...components.keys()].filter((name) => !SKIPPED_COMPONENTS.includes(name)),
     preview: functions.has("preview") || components.has("body"),
   };
   const parsed = parseQuery(query);
   const settings = parsed?.kind === "words" ? { ...parsed, ...shown } : parsed;
-  const request = { store, pacer, folder: reader.open.source.numbered, numbers: entries, settings };
+  const request = { store, pacer, folder: reader.open.source.asFolder, numbers: entries, settings };
   for await (const { found } of runPass(searchPass, request)) yield found;
 }
 
@@ -73,7 +73,7 @@ export const search = defineReaderCommand({
   summary: "Go to the next match in the list, or in the text that is open.",
   usage: "[words]",
   switches: { again: { help: "repeat the last search" }, back: { help: "search backwards" } },
-  anywhere: true,
+  onAnyScreen: true,
   async run(context, args) {
     const { reader, pacer } = context;
     const { message } = reader;
@@ -109,7 +109,7 @@ export const limit = defineReaderCommand({
     const { LiveLimit } = await import("../../commands/core/live-limit.ts");
     const show = (entries: NumberSet, description: string): void => {
       if (description !== list.limit?.description) reader.message = undefined;
-      list.reshape({ limit: { entries, description } });
+      list.update({ limit: { entries, description } });
     };
     const description = list.limit ? `${list.limit.description}, ${query}` : query;
     const results = new LiveLimit({ limit: show }, description);

@@ -8,7 +8,7 @@ import type { Reader } from "../reader.ts";
 import { showEntry } from "../show-entry.ts";
 import { fuzzyMatches } from "../state/fuzzy.ts";
 import { ChoicePrompt } from "../state/prompts.ts";
-import { runInEach } from "./across-folders.ts";
+import { runInEachFolder } from "./across-folders.ts";
 import { defineReaderCommand } from "./command.ts";
 
 /** An answer to a folder prompt. */
@@ -24,11 +24,11 @@ async function otherFolders({ reader, store, pacer }: ReaderContext): Promise<st
   const { listFolders } = await import("../../store/folder-tree.ts");
   const known = [...reader.unseenByFolder.keys()];
   const names = known.length > 0 ? known : await listFolders(store.root, pacer);
-  const { numbered, spansFolders } = reader.open.source;
-  return names.filter((name) => spansFolders || name !== numbered.name);
+  const { asFolder, spansFolders } = reader.open.source;
+  return names.filter((name) => spansFolders || name !== asFolder.name);
 }
 
-function withSign(typed: string): string {
+function withFolderPrefix(typed: string): string {
   return /^[+@]/.test(typed) ? typed : `+${typed}`;
 }
 
@@ -39,7 +39,7 @@ function choicesFor(store: MailStore, folders: string[], searches: string[], typ
   for (const name of fuzzyMatches(searches, typed)) {
     choices.push({ label: `search ${name}`, kind: "saved search", name });
   }
-  const name = withSign(typed);
+  const name = withFolderPrefix(typed);
   if (name !== "+" && !matches.includes(name)) {
     choices.push({ label: store.hasFolder(name) ? name : `new ${name}`, kind: "folder", name });
   }
@@ -60,7 +60,7 @@ async function askFolder(
   return (await context.prompt(prompt)) === undefined ? undefined : choices[prompt.chosen];
 }
 
-async function askWhereToGo(context: ReaderContext): Promise<Choice | undefined> {
+async function askFolderToOpen(context: ReaderContext): Promise<Choice | undefined> {
   const folders = await otherFolders(context);
   const searches = [...context.reader.unseenBySearch.keys()];
   return askFolder(context, "Go to folder: ", { folders, searches, hasDefault: false });
@@ -80,7 +80,9 @@ export const changeFolder = defineReaderCommand({
     const { reader, store } = context;
     const given = args.folder ?? args.words[0];
     const choice =
-      given === undefined ? await askWhereToGo(context) : { kind: "folder", name: withSign(given) };
+      given === undefined
+        ? await askFolderToOpen(context)
+        : { kind: "folder", name: withFolderPrefix(given) };
     if (choice === undefined) return;
     const { kind, name } = choice;
     if (kind === "saved search") return context.runLine(`search-all -saved ${quoteWord(name)}`);
@@ -121,14 +123,14 @@ export const archive = defineReaderCommand({
       return `+${account ? specialFolder(account, "archive") : "archive"}`;
     };
     const lineFor = (folder: Folder): string => `refile -retainsequences ${quoteWord(archiveOf(folder))}`;
-    const { parts = [] } = view;
-    if (new Set(parts.map(({ folder }) => archiveOf(folder))).size < 2)
-      return context.runLine(lineFor(parts[0]?.folder ?? reader.folder));
+    const { selectionByFolder = [] } = view;
+    if (new Set(selectionByFolder.map(({ folder }) => archiveOf(folder))).size < 2)
+      return context.runLine(lineFor(selectionByFolder[0]?.folder ?? reader.folder));
 
     const unarchived = selectInFolders(context, undefined, []).filter(
       ({ folder }) => archiveOf(folder) !== `+${folder.name}`,
     );
-    await runInEach(context, view, unarchived, (inFolder, { folder }) =>
+    await runInEachFolder(context, view, unarchived, (inFolder, { folder }) =>
       runLine(inFolder, lineFor(folder), context.commands),
     );
   },
@@ -146,8 +148,8 @@ export const nextUnseen = defineReaderCommand({
   async run(context) {
     const { reader, store, view } = context;
     const { folder } = reader.lists;
-    const here = nextUnseenEntry(reader);
-    if (here !== undefined) return showEntry(context, here);
+    const entry = nextUnseenEntry(reader);
+    if (entry !== undefined) return showEntry(context, entry);
 
     const names = [...reader.unseenByFolder.keys()];
     const after = names.indexOf(folder.name) + 1;

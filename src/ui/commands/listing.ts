@@ -13,7 +13,7 @@ export async function threadUnderCursor({ reader, store, pacer }: ReaderContext)
   const { list, order, source } = reader.open;
   const { cursor, index } = list;
   if (order.threaded || cursor === undefined) return NumberSet.of(list.threadAt(index));
-  const request = { store, pacer, folder: source.numbered };
+  const request = { store, pacer, folder: source.asFolder };
   const threads = (await arrange(request, list.existing, { ...order, threaded: true }))?.threads;
   return NumberSet.of(threads?.threadAt(threads.numbers.indexOf(cursor)) ?? []).intersect(list.listed);
 }

@@ -8,18 +8,18 @@ import { threadUnderCursor } from "./listing.ts";
 async function setUnseen(context: ReaderContext, entries: NumberSet, isUnseen: boolean): Promise<void> {
   const { reader, store, view } = context;
   const names = store.unseenSequences;
-  const parts = reader.open.source.partsOf(entries);
-  const [first] = parts;
+  const groups = reader.open.source.groupByFolder(entries);
+  const [first] = groups;
   if (names.length === 0) throw new UserError("the profile has no Unseen-Sequence");
   if (!first) throw new UserError("there are no messages");
   const { changeSequences } = await import("../../mail/filing/marking.ts");
   const { describeMessages, joinSteps, summaryText } = await import("../../mail/filing/undo.ts");
-  const which = describeMessages(parts.length > 1 ? entries : first.numbers);
-  const summary = { verb: "Marked", messages: which, detail: isUnseen ? "as unseen" : "as read" };
+  const messages = describeMessages(groups.length > 1 ? entries : first.numbers);
+  const summary = { verb: "Marked", messages, detail: isUnseen ? "as unseen" : "as read" };
   const firstStep = reader.undoSteps.length;
-  for (const { folder, numbers } of parts) view.assertUnchanged(numbers, folder);
+  for (const { folder, numbers } of groups) view.assertUnchanged(numbers, folder);
   try {
-    for (const { folder, numbers } of parts) {
+    for (const { folder, numbers } of groups) {
       await changeSequences(context, folder, (sequences) => {
         for (const name of names) sequences[isUnseen ? "add" : "remove"](name, numbers);
         return summary;

@@ -4,25 +4,25 @@ import type { OpenMessage } from "../message/open-message.ts";
 import { defineReaderCommand } from "./command.ts";
 
 /** The message under the cursor, opened first if it is not open. */
-async function opened(context: ReaderContext): Promise<OpenMessage> {
+async function openedMessage(context: ReaderContext): Promise<OpenMessage> {
   return context.reader.message ?? (await import("../message/show-message.ts")).showCursorMessage(context);
 }
 
 const headers = defineReaderCommand({
   summary: "Show all of the message's headers, then its source, then the message again.",
-  light: true,
+  isReadOnly: true,
   async run(context) {
-    const message = await opened(context);
+    const message = await openedMessage(context);
     const { current } = context.reader.open;
-    if (current) await message.showNextDetail(current.folder.message(current.number), context.pacer);
+    if (current) await message.showNextMode(current.folder.message(current.number), context.pacer);
   },
 });
 
 const alternative = defineReaderCommand({
   summary: "Switch between a message's plain text and its HTML.",
-  light: true,
+  isReadOnly: true,
   async run(context) {
-    const message = await opened(context);
+    const message = await openedMessage(context);
     if (message.readable.hasAlternative) await message.switchAlternative(context.pacer);
     else context.reader.say("This message comes in only one form.");
   },
@@ -32,7 +32,7 @@ const parts = defineReaderCommand({
   summary: "List the message's parts, to open, save or pipe them.",
   async run(context) {
     const { partsScreen } = await import("../message/parts-screen.ts");
-    const { readable } = await opened(context);
+    const { readable } = await openedMessage(context);
     if (readable.parts.length === 0) throw new UserError("the message has no parts");
     context.screens.open(partsScreen(readable));
   },
@@ -42,7 +42,7 @@ const links = defineReaderCommand({
   summary: "List the message's links, to open or copy them.",
   async run(context) {
     const { linksScreen } = await import("../message/links-screen.ts");
-    const { readable } = await opened(context);
+    const { readable } = await openedMessage(context);
     if (readable.links.length > 0) context.screens.open(linksScreen(readable.links));
     else context.reader.say("This message has no links.");
   },

@@ -33,16 +33,16 @@ export const move = defineReaderCommand({
   summary: "Move in the list, or in the text that is open.",
   usage: MOTIONS.join("|"),
   completes: MOTIONS,
-  anywhere: true,
-  light: true,
+  onAnyScreen: true,
+  isReadOnly: true,
   run: (context, args) => moveFocus(context, oneOf(MOTIONS, args.words[0])),
 });
 
 export const page = defineReaderCommand({
   summary: "Show the next page of the message, and after its last, the next message.",
   switches: { back: { help: "show the page before" } },
-  anywhere: true,
-  light: true,
+  onAnyScreen: true,
+  isReadOnly: true,
   async run(context, args) {
     const { message } = context.reader;
     if (args.flag("back")) moveFocus(context, "page-up");
@@ -57,7 +57,7 @@ export const read = defineReaderCommand({
   summary: "Show the message under the cursor, or its neighbour in the list.",
   usage: "[next|prev]",
   completes: NEIGHBOURS,
-  light: true,
+  isReadOnly: true,
   async run(context, args) {
     if (args.words.length > 0) await showRow(context, oneOf(NEIGHBOURS, args.words[0]) === "next" ? 1 : -1);
     else if (context.reader.message) moveFocus(context, "down");
@@ -66,8 +66,8 @@ export const read = defineReaderCommand({
 });
 
 /** In a list that spans folders, several messages may have one number. */
-function nextNumbered({ list, source }: OpenList, number: number): number {
-  for (const entry of list.fromCursor(1)) if (source.placeOf(entry).number === number) return entry;
+function nextEntryWithNumber({ list, source }: OpenList, number: number): number {
+  for (const entry of list.fromCursor(1)) if (source.locationOf(entry).number === number) return entry;
   throw new UserError(`the list has no message ${number}`);
 }
 
@@ -75,7 +75,7 @@ export const jump = defineReaderCommand({
   summary: "Put the cursor on a message.",
   usage: "msg",
   switches: { ask: { help: "let the rest of it be typed, as a digit key does" } },
-  light: true,
+  isReadOnly: true,
   async run(context, args) {
     const [given = ""] = args.words;
     const spec = args.flag("ask")
@@ -86,6 +86,8 @@ export const jump = defineReaderCommand({
     const { open } = context.reader;
     const name = spec.trim();
     const isAmbiguous = open.source.spansFolders && /^\d+$/.test(name);
-    open.list.reveal(isAmbiguous ? nextNumbered(open, Number(name)) : (open.entriesNamed([name]).first ?? 0));
+    open.list.reveal(
+      isAmbiguous ? nextEntryWithNumber(open, Number(name)) : (open.entriesNamed([name]).first ?? 0),
+    );
   },
 });

@@ -52,6 +52,6 @@ export function fetchMail(reader: Reader, host: Host, kind: "background" | "unat
 
 export const fetch = defineReaderCommand({
   summary: "Run inc in the background.",
-  light: true,
+  isReadOnly: true,
   run: ({ reader, host }) => fetchMail(reader, host, "background"),
 });

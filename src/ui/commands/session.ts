@@ -7,7 +7,7 @@ import { defineReaderCommand } from "./command.ts";
 import { leaveOpenFolder } from "./folders.ts";
 
 /** Closes the top screen, the message, the selection, the limit or the results. False if none is open. */
-async function closeOne(context: ReaderContext): Promise<boolean> {
+async function closeInnermost(context: ReaderContext): Promise<boolean> {
   const { reader, screens } = context;
   const { list } = reader.open;
   const screen = screens.top;
@@ -21,20 +21,20 @@ async function closeOne(context: ReaderContext): Promise<boolean> {
     context.view.limit(undefined, "");
   } else if (reader.open.source.spansFolders) {
     reader.lists.close(reader.open);
-    reader.open.sync();
+    reader.open.refresh();
   } else {
     return false;
   }
   return true;
 }
 
-function isFetchingVisibly({ tasks }: Reader): boolean {
+function hasBackgroundTask({ tasks }: Reader): boolean {
   return [...tasks].some(({ kind }) => kind === "background");
 }
 
-async function leave(context: ReaderContext): Promise<void> {
+async function confirmAndQuit(context: ReaderContext): Promise<void> {
   if (
-    isFetchingVisibly(context.reader) &&
+    hasBackgroundTask(context.reader) &&
     !(await context.confirm("Mail is being fetched. Quit all the same?"))
   )
     return;
@@ -43,37 +43,41 @@ async function leave(context: ReaderContext): Promise<void> {
     await context.host.quit(context);
   } catch (error) {
     // If rethrown, the error would be prefixed with "back:", which the user never typed.
-    context.reader.report(error);
+    context.reader.reportError(error);
   }
 }
 
 export const widen = defineReaderCommand({
   summary:
     "Close what is open, else clear the selection, else undo the limit, else leave the search results.",
-  anywhere: true,
-  run: async (context) => void (await closeOne(context)),
+  onAnyScreen: true,
+  run: async (context) => void (await closeInnermost(context)),
 });
 
 export const back = defineReaderCommand({
   summary: "Like widen, but quit when there is nothing to go back from.",
-  anywhere: true,
-  light: true,
+  onAnyScreen: true,
+  isReadOnly: true,
   async run(context) {
-    if (await closeOne(context)) return;
+    if (await closeInnermost(context)) return;
     const isBusy = [...context.reader.tasks].filter(({ kind }) => kind === "foreground").length > 1;
-    if (!isBusy) await leave(context);
+    if (!isBusy) await confirmAndQuit(context);
   },
 });
 
-export const quit = defineReaderCommand({ summary: "Leave the reader.", anywhere: true, run: leave });
+export const quit = defineReaderCommand({
+  summary: "Leave the reader.",
+  onAnyScreen: true,
+  run: confirmAndQuit,
+});
 
 export const prompt = defineReaderCommand({
   summary: "Ask for a command line and run it.",
   usage: "['start of the line']",
-  anywhere: true,
+  onAnyScreen: true,
   async run(context, args) {
     // A command may close every screen, which would lose unsaved edits.
-    if (context.screens.holdWork) return;
+    if (context.screens.mayHaveUnsavedEdits) return;
     const { completeLine } = await import("../../commands/prompt/complete.ts");
     const { open } = context.reader;
     const { renumberings } = open;
@@ -87,7 +91,7 @@ export const prompt = defineReaderCommand({
     if (line === undefined) return;
     if (/\d/.test(line)) {
       // The folder watcher may not have reported a renumbering yet.
-      context.reader.reporting(() => open.sync());
+      context.reader.reporting(() => open.refresh());
       if (open.renumberings !== renumberings)
         throw new UserError("not run, since the numbers changed as you typed; Up recalls the line");
     }
@@ -97,8 +101,8 @@ export const prompt = defineReaderCommand({
 
 export const keys = defineReaderCommand({
   summary: "Show what each key does.",
-  anywhere: true,
-  light: true,
+  onAnyScreen: true,
+  isReadOnly: true,
   async run({ reader, screens, host }) {
     const { HelpScreen } = await import("../screens/help.ts");
     if (screens.top instanceof HelpScreen) screens.close(screens.top);
@@ -116,7 +120,7 @@ export const workbench = defineReaderCommand({
 
 export const redraw = defineReaderCommand({
   summary: "Read the folder again and repaint the screen.",
-  anywhere: true,
+  onAnyScreen: true,
   run({ reader, host }) {
     for (const folder of reader.open.source.folders) folder.refresh();
     host.terminal.redraw();
@@ -125,7 +129,7 @@ export const redraw = defineReaderCommand({
 
 export const suspend = defineReaderCommand({
   summary: "Go back to the shell, until fg.",
-  anywhere: true,
-  light: true,
+  onAnyScreen: true,
+  isReadOnly: true,
   run: ({ host }) => host.terminal.suspend(),
 });

@@ -4,7 +4,7 @@ import { commandTable } from "../../commands/table.ts";
 import { writingCommands } from "../compose/commands.ts";
 import { findCommands } from "../find/commands.ts";
 import { acrossFolders } from "./across-folders.ts";
-import type { ReaderCommand, Traits } from "./command.ts";
+import type { KeyTraits, ReaderCommand } from "./command.ts";
 import { limit, search } from "./finding.ts";
 import { archive, changeFolder, nextUnseen, refileTo } from "./folders.ts";
 import { fold, order, select, threads } from "./listing.ts";
@@ -60,7 +60,7 @@ export const readerTable: CommandTable = {
   help: async () => helpFor(readerTable),
 };
 
-export function traitsOf(line: string): Required<Traits> {
-  const { light = false, anywhere = false } = readerCommands.get(line.split(/\s/)[0] ?? "") ?? {};
-  return { light, anywhere };
+export function traitsOf(line: string): Required<KeyTraits> {
+  const { isReadOnly = false, onAnyScreen = false } = readerCommands.get(line.split(/\s/)[0] ?? "") ?? {};
+  return { isReadOnly, onAnyScreen };
 }

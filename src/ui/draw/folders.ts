@@ -42,11 +42,11 @@ function drawRow({ name, unseen, isOpen }: FolderRow, width: number): Line {
 
 /** Every folder, and then the saved searches. */
 function rowsOf({ lists, open, unseenByFolder, unseenBySearch }: Reader): FolderRow[] {
-  const counts = new Map(unseenByFolder).set(lists.folder.name, lists.ofFolder.unseen.size);
+  const counts = new Map(unseenByFolder).set(lists.folder.name, lists.folderList.unseen.size);
   const folders = [...counts].map(([name, unseen]) => ({
     name,
     unseen,
-    isOpen: open === lists.ofFolder && name === lists.folder.name,
+    isOpen: open === lists.folderList && name === lists.folder.name,
     line: `change-folder ${quoteWord(`+${name}`)}`,
   }));
   const searches = [...unseenBySearch].map(([name, unseen]) => ({
@@ -60,15 +60,15 @@ function rowsOf({ lists, open, unseenByFolder, unseenBySearch }: Reader): Folder
 
 /** The folder pane. It centres the open folder until the user scrolls with the wheel. */
 export class FolderPane {
-  private scrolled = 0;
+  private scrollOffset = 0;
   private visible: FolderRow[] = [];
 
   layOut(reader: Reader, { height }: Size): void {
     const all = rowsOf(reader);
     const centred = all.findIndex(({ isOpen }) => isOpen) - Math.floor(height / 2);
-    const resting = clamp(centred, 0, all.length - height);
-    const top = clamp(resting + this.scrolled, 0, all.length - height);
-    this.scrolled = top - resting;
+    const defaultTop = clamp(centred, 0, all.length - height);
+    const top = clamp(defaultTop + this.scrollOffset, 0, all.length - height);
+    this.scrollOffset = top - defaultTop;
     this.visible = all.slice(top, top + height);
   }
 
@@ -81,14 +81,14 @@ export class FolderPane {
   }
 
   scroll(rows: number): void {
-    this.scrolled += rows;
+    this.scrollOffset += rows;
   }
 
   /** The command line that a click on a row runs, if any. */
   choose(row: number): string | undefined {
     const chosen = this.visible[row];
     if (!chosen?.line || chosen.isOpen) return undefined;
-    this.scrolled = 0;
+    this.scrollOffset = 0;
     return chosen.line;
   }
 }

@@ -1,6 +1,6 @@
 import { safeLine } from "../../text/safe.ts";
-import type { Work } from "../context.ts";
-import { type Line, lineWidth, span, spread } from "../line.ts";
+import type { TaskBody } from "../context.ts";
+import { justify, type Line, lineWidth, span } from "../line.ts";
 import { messagePanes } from "../message/panes.ts";
 import type { Reader } from "../reader.ts";
 import type { Area, Screens } from "../screens/screen.ts";
@@ -25,7 +25,7 @@ export class Frame {
   constructor(
     private readonly reader: Reader,
     private readonly screens: Screens,
-    private readonly run: (work: Work) => void,
+    private readonly run: (work: TaskBody) => void,
   ) {}
 
   panes(size: Size): Pane[] {
@@ -33,12 +33,12 @@ export class Frame {
     const area = { top: 1, bottom: bottom.rows };
     if (size.height <= bottom.rows + 1) return bottom.panes;
     const middle =
-      this.screens.top?.panes(area).map((pane) => this.inTurn(pane)) ?? this.mainPanes(area, size);
+      this.screens.top?.panes(area).map((pane) => this.withQueuedMouse(pane)) ?? this.mainPanes(area, size);
     return [...middle, this.topPane(size.width), ...bottom.panes];
   }
 
   /** Queues a pane's mouse events in order with the keys. */
-  private inTurn(pane: Pane): Pane {
+  private withQueuedMouse(pane: Pane): Pane {
     return {
       ...pane,
       onClick: (row, column) => this.run(() => pane.onClick?.(row, column)),
@@ -48,17 +48,17 @@ export class Frame {
 
   private topPane(width: number): Pane {
     const screen = this.screens.top;
-    const place = { top: 0, height: 1 };
+    const bounds = { top: 0, height: 1 };
     if (screen) {
       const position = (): Line => (screen.pager ? [span(`${screen.pager.percent}% `, theme.faint)] : []);
       const title = [span(` ${safeLine(screen.title)}`, theme.strong)];
-      return { place, draw: () => ({ lines: [spread(title, position(), width)] }) };
+      return { bounds, draw: () => ({ lines: [justify(title, position(), width)] }) };
     }
     const helpKey = this.reader.keyFor("keys");
     const help = helpKey ? [span(`${helpKey} help `, theme.faint)] : [];
     return {
-      place,
-      draw: () => ({ lines: [spread(statusLine(this.reader, width), help, width)] }),
+      bounds,
+      draw: () => ({ lines: [justify(statusLine(this.reader, width), help, width)] }),
       onClick: (_row, column) => {
         if (column >= width - lineWidth(help)) this.run((context) => context.runLine("keys"));
       },
@@ -71,12 +71,12 @@ export class Frame {
       const lines = this.bottomLines(width).slice(0, height);
       return {
         rows: lines.length,
-        panes: [{ place: { bottom: 0, height: lines.length }, draw: () => ({ lines }) }],
+        panes: [{ bounds: { bottom: 0, height: lines.length }, draw: () => ({ lines }) }],
       };
     }
-    const panes: Pane[] = [{ place: { bottom: 0, height: 1 }, draw: () => drawPrompt(prompt, width) }];
+    const panes: Pane[] = [{ bounds: { bottom: 0, height: 1 }, draw: () => drawPrompt(prompt, width) }];
     if (prompt.choices.length > 0)
-      panes.push({ place: { bottom: 1, height: 1 }, draw: () => drawChoices(prompt, width) });
+      panes.push({ bounds: { bottom: 1, height: 1 }, draw: () => drawChoices(prompt, width) });
     return { rows: panes.length, panes };
   }
 
@@ -102,30 +102,30 @@ export class Frame {
       left,
       `${this.reader.open.current?.number}`,
     );
-    return [...folders, list, ...below.map((pane) => this.inTurn(pane))];
+    return [...folders, list, ...below.map((pane) => this.withQueuedMouse(pane))];
   }
 
-  private listPane(place: Pane["place"]): Pane {
+  private listPane(bounds: Pane["bounds"]): Pane {
     const { open, settings, message } = this.reader;
     const { list } = open;
-    const click = (index: number): Work => {
+    const click = (index: number): TaskBody => {
       if (index === list.index) return (context) => context.runLine("read");
       return () => index < list.rows.length && list.moveTo(index);
     };
     return {
-      place,
+      bounds,
       layOut: (size) => this.listLayout.layOut(open, settings.lister, size),
       draw: (size) => this.listLayout.draw(open, size),
       onClick: (row) => this.run(click(open.top + row)),
       // With a message open, moving the cursor would open each message and mark it seen.
-      onWheel: (rows) => this.run(() => (message ? open.lookAround(rows) : open.scroll(rows))),
+      onWheel: (rows) => this.run(() => (message ? open.scrollViewport(rows) : open.scroll(rows))),
     };
   }
 
   private folderPane(area: Area, width: number): Pane {
     const { folders, reader } = this;
     return {
-      place: { ...area, left: 0, width },
+      bounds: { ...area, left: 0, width },
       layOut: (size) => folders.layOut(reader, size),
       draw: (size) => folders.draw(size),
       onClick: (row) => {

@@ -3,9 +3,9 @@ import type { Screen } from "../screens/screen.ts";
 import type { Hint } from "./bottom-line.ts";
 
 /** Command lines to hint at, with their labels. */
-type Wishes = [line: string, label: string][];
+type HintTable = [line: string, label: string][];
 
-const IN_LIST: Wishes = [
+const IN_LIST: HintTable = [
   ["read", "read"],
   ["repl", "reply"],
   ["rmm", "delete"],
@@ -20,7 +20,7 @@ const IN_LIST: Wishes = [
   ["back", "quit"],
 ];
 
-const IN_EMPTY_FOLDER: Wishes = [
+const IN_EMPTY_FOLDER: HintTable = [
   ["fetch", "fetch new mail"],
   ["change-folder", "folder"],
   ["comp", "compose"],
@@ -28,7 +28,7 @@ const IN_EMPTY_FOLDER: Wishes = [
   ["back", "quit"],
 ];
 
-const WITH_SELECTION: Wishes = [
+const WITH_SELECTION: HintTable = [
   ["select", "select"],
   ["rmm", "delete"],
   ["refile-to", "refile"],
@@ -37,18 +37,23 @@ const WITH_SELECTION: Wishes = [
   ["widen", "clear"],
 ];
 
-const IN_TEXT_SCREEN: Wishes = [
+const IN_TEXT_SCREEN: HintTable = [
   ["page", "page"],
   ["search", "search"],
 ];
 
-const IN_DRAFTS: Wishes = [["resume", "resume"], ["read", "read"], ["rmm", "delete"], ...IN_LIST.slice(-7)];
+const IN_DRAFTS: HintTable = [
+  ["resume", "resume"],
+  ["read", "read"],
+  ["rmm", "delete"],
+  ...IN_LIST.slice(-7),
+];
 
 function isDraftFolder({ store, folder }: Reader): boolean {
   return folder.path === store.folderPath(`+${store.draftFolderName}`);
 }
 
-function listWishes(reader: Reader): Wishes {
+function listHints(reader: Reader): HintTable {
   const { list, source } = reader.open;
   if (list.limit) return [...IN_LIST.slice(0, -1), ["widen", "widen"]];
   if (source.spansFolders) return [...IN_LIST.slice(0, -1), ["widen", "back"]];
@@ -56,30 +61,30 @@ function listWishes(reader: Reader): Wishes {
   return isDraftFolder(reader) ? IN_DRAFTS : IN_LIST;
 }
 
-function wishesFor(reader: Reader, screen: Screen | undefined): Wishes {
+function hintTableFor(reader: Reader, screen: Screen | undefined): HintTable {
   const { message, open } = reader;
   if (screen?.editor) return [];
   if (screen)
     return [...(screen.actions.length === 0 ? IN_TEXT_SCREEN : []), ["back", screen.backLabel ?? "back"]];
   if (open.list.selection.size > 0) return WITH_SELECTION;
-  if (!message) return listWishes(reader);
+  if (!message) return listHints(reader);
 
   const { parts, links, hasAlternative, showsHtml } = message.readable;
-  const wishes: Wishes = [
+  const hints: HintTable = [
     ["page", "page"],
     ["read next", "next"],
     ["repl", "reply"],
     ["rmm", "delete"],
   ];
-  if (parts.length > (hasAlternative ? 2 : 1)) wishes.push(["parts", "parts"]);
-  if (links.length > 0) wishes.push(["links", "links"]);
-  if (hasAlternative) wishes.push(["alternative", showsHtml ? "plain" : "HTML"]);
-  return [...wishes, ["refile-to", "refile"], ["forw", "forward"], ["headers", "headers"], ["back", "close"]];
+  if (parts.length > (hasAlternative ? 2 : 1)) hints.push(["parts", "parts"]);
+  if (links.length > 0) hints.push(["links", "links"]);
+  if (hasAlternative) hints.push(["alternative", showsHtml ? "plain" : "HTML"]);
+  return [...hints, ["refile-to", "refile"], ["forw", "forward"], ["headers", "headers"], ["back", "close"]];
 }
 
 /** The hints for the current state, with the user's key bindings. */
 export function hintsFor(reader: Reader, screen: Screen | undefined): Hint[] {
-  const bound = wishesFor(reader, screen).flatMap(([line, label]) => {
+  const bound = hintTableFor(reader, screen).flatMap(([line, label]) => {
     const key = reader.keyFor(line);
     return key === undefined ? [] : { key, label };
   });

@@ -13,17 +13,17 @@ export const GUTTER = 1;
 /** The share of a row that a folder's name may take, in a list that spans folders. */
 const FOLDER_SHARE = 1 / 7;
 /** The size of the row cache: the visible page and its neighbours, with room to spare. */
-const PAGES_KEPT = 6;
+const CACHED_PAGES = 6;
 
 /** When any of these changes, the row cache is cleared. */
-interface Setting {
+interface RowInputs {
   open: ShownList;
   version: number;
   lister: Lister;
   width: number;
 }
 
-function folderColumns({ open: { source }, lister, width }: Setting): number {
+function folderColumns({ open: { source }, lister, width }: RowInputs): number {
   if (!source.spansFolders || lister.format.components.has("folder")) return 0;
   const widest = Math.max(...source.folders.map(({ name }) => textWidth(name)));
   return Math.min(widest, Math.floor(width * FOLDER_SHARE));
@@ -31,33 +31,33 @@ function folderColumns({ open: { source }, lister, width }: Setting): number {
 
 /** Formats and caches the list's rows. Only `layOut` reads messages; `draw` does no I/O. */
 export class ListLayout {
-  private setting: Setting | undefined;
-  private readonly known = new Map<string, Line>();
+  private inputs: RowInputs | undefined;
+  private readonly cache = new Map<string, Line>();
   private visible: Line[] = [];
   /** Rows of the neighbouring pages that are not formatted yet. */
-  private ahead: number[] = [];
+  private prefetchQueue: number[] = [];
 
   layOut(open: ShownList, lister: Lister, { width, height }: Size): void {
-    const wanted: Setting = { open, version: open.version, lister, width };
+    const wanted: RowInputs = { open, version: open.version, lister, width };
     open.fit(height);
     const isSame = Object.entries(wanted).every(
-      ([name, value]) => this.setting?.[name as keyof Setting] === value,
+      ([name, value]) => this.inputs?.[name as keyof RowInputs] === value,
     );
-    if (!isSame) this.known.clear();
-    this.setting = wanted;
+    if (!isSame) this.cache.clear();
+    this.inputs = wanted;
     this.visible = open.pageAt(open.top).map((_, row) => this.rowAt(wanted, open.top + row));
 
     const below = open.pageAt(open.top + height).map((_, row) => open.top + height + row);
     const above = open.pageAt(open.top - height).map((_, row) => open.top - 1 - row);
-    this.ahead = [...below, ...above];
+    this.prefetchQueue = [...below, ...above];
   }
 
   /** Formats one row of a neighbouring page. False if none is left. */
-  layOutAhead(): boolean {
-    const { setting } = this;
-    const index = this.ahead.shift();
-    if (!setting || index === undefined || setting.version !== setting.open.version) return false;
-    if (index < setting.open.list.rows.length) this.rowAt(setting, index);
+  prefetchRow(): boolean {
+    const { inputs } = this;
+    const index = this.prefetchQueue.shift();
+    if (!inputs || index === undefined || inputs.version !== inputs.open.version) return false;
+    if (index < inputs.open.list.rows.length) this.rowAt(inputs, index);
     return true;
   }
 
@@ -66,17 +66,17 @@ export class ListLayout {
       return { lines: [[span(list.limit ? " Nothing matches." : " No messages.", theme.faint)]] };
     const lines = this.visible.map((text, row) => {
       const isSelected = list.membersAt(top + row).some((entry) => list.selection.has(entry));
-      const mark = isSelected ? span("▌", theme.selected) : span(" ");
+      const indicator = isSelected ? span("▌", theme.selected) : span(" ");
       return [
-        mark,
+        indicator,
         ...(top + row === list.index ? restyle(fitLine(text, width - GUTTER), theme.cursor) : text),
       ];
     });
     return { lines };
   }
 
-  private rowAt(setting: Setting, index: number): Line {
-    const { list, source, height } = setting.open;
+  private rowAt(inputs: RowInputs, index: number): Line {
+    const { list, source, height } = inputs.open;
     const reference = source.referenceOf(list.rows.at(index) ?? 0);
     const isCurrent = index === list.index;
     const key = [
@@ -86,20 +86,20 @@ export class ListLayout {
       isCurrent,
       list.threadPrefix(index),
     ].join(" ");
-    const line = this.known.get(key) ?? formatRow(setting, index);
+    const line = this.cache.get(key) ?? formatRow(inputs, index);
     // LRU eviction: a Map iterates in insertion order.
-    this.known.delete(key);
-    this.known.set(key, line);
-    if (this.known.size > PAGES_KEPT * height) this.known.delete(this.known.keys().next().value ?? "");
+    this.cache.delete(key);
+    this.cache.set(key, line);
+    if (this.cache.size > CACHED_PAGES * height) this.cache.delete(this.cache.keys().next().value ?? "");
     return line;
   }
 }
 
-function formatRow(setting: Setting, index: number): Line {
-  const { open, lister, width } = setting;
-  const { folder, number } = open.source.placeOf(open.list.rows.at(index) ?? 0);
+function formatRow(inputs: RowInputs, index: number): Line {
+  const { open, lister, width } = inputs;
+  const { folder, number } = open.source.locationOf(open.list.rows.at(index) ?? 0);
   const state = open.rowState(index);
-  const columns = folderColumns(setting);
+  const columns = folderColumns(inputs);
   const label =
     columns > 0
       ? [span(`${fitFolderName(folder.name, columns)} `, state.current ? theme.plain : theme.faint)]

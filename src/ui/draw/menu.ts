@@ -1,16 +1,16 @@
 import { textWidth } from "../../text/width.ts";
 import { fitLine, type Line, lineText, restyle, span } from "../line.ts";
 import type { Menu } from "../state/menu.ts";
-import type { Pane, Place } from "../terminal/pane.ts";
+import type { Pane, PaneBounds } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
 
 export function menuPane<Item>(
   menu: Menu<Item>,
-  place: Place,
+  bounds: PaneBounds,
   describe: (item: Item, columns: number) => Line,
 ): Pane {
   return {
-    place,
+    bounds,
     layOut: ({ height }) => menu.resize(height),
     draw({ width }) {
       const lines = menu.visibleItems.map((item, row) => {

@@ -13,9 +13,9 @@ export function drawPager(pager: Pager): Drawing {
   return { lines: pager.visibleRows().map((row, index) => [margins[index] ?? span(" "), ...row]) };
 }
 
-export function pagerPane(pager: Pager, place: Pane["place"]): Pane {
+export function pagerPane(pager: Pager, bounds: Pane["bounds"]): Pane {
   return {
-    place,
+    bounds,
     layOut: (size) => layOutPager(pager, size),
     draw: () => drawPager(pager),
     onWheel: (rows) => pager.scroll(rows),

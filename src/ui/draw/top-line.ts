@@ -17,7 +17,7 @@ function describeArrivals({ hiddenArrivals, list, top }: ShownList): string | un
 
 function statusComponents(open: ShownList): Map<string, string | undefined> {
   const { source, list, unseen, order, title } = open;
-  const folder = source.spansFolders ? undefined : source.numbered;
+  const folder = source.spansFolders ? undefined : source.asFolder;
   // Search results are reversed by default, so that is not shown.
   const described = describeOrder(folder ? order : { ...order, reversed: false });
   return new Map([
@@ -48,7 +48,7 @@ export function statusLine({ open, settings, status }: Reader, width: number): L
 }
 
 /** The terminal's title, such as "(35) +inbox - tmh". */
-export function titleOf({ lists: { folder, ofFolder } }: Reader): string {
-  const { size } = ofFolder.unseen;
+export function titleOf({ lists: { folder, folderList } }: Reader): string {
+  const { size } = folderList.unseen;
   return `${size > 0 ? `(${size}) ` : ""}${folder.files ? "+" : ""}${folder.name} - tmh`;
 }

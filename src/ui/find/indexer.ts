@@ -31,8 +31,8 @@ export class Indexer {
   readonly listeners = new Set<() => void>();
   isUpdating = false;
   /** The update to start when the running one ends. */
-  private wanted: "quick" | "thorough" | undefined;
-  private mayBeBehind = false;
+  private queuedUpdate: "quick" | "thorough" | undefined;
+  private mayBeStale = false;
   private isLongBuild = false;
   private file: IndexFile | undefined;
   /** Why the last update failed. Until one succeeds, the index would give stale answers. */
@@ -51,7 +51,7 @@ export class Indexer {
 
   /** Whether the update that is running is likely to change what is found. */
   get isBehind(): boolean {
-    return this.isUpdating && this.mayBeBehind;
+    return this.isUpdating && this.mayBeStale;
   }
 
   /** Whether the update is likely to change the results and to finish soon. */
@@ -64,8 +64,8 @@ export class Indexer {
    */
   update(kind: "quick" | "thorough"): void {
     if (this.failure && kind === "quick") return;
-    if (this.wanted !== "thorough") this.wanted = kind;
-    this.mayBeBehind = true;
+    if (this.queuedUpdate !== "thorough") this.queuedUpdate = kind;
+    this.mayBeStale = true;
     if (!this.isUpdating) void this.runUpdates();
   }
 
@@ -82,21 +82,21 @@ export class Indexer {
 
   private async runUpdates(): Promise<void> {
     this.isUpdating = true;
-    for (let kind = this.wanted; kind; kind = this.wanted) {
-      this.wanted = undefined;
-      const doubt = await this.withFile((file, pacer) => doubtAbout(this.reader.store, file, pacer));
-      this.mayBeBehind = this.wanted !== undefined || !!doubt?.isBehind;
-      if (doubt && (doubt.isBehind || doubt.needsThorough || kind === "thorough"))
+    for (let kind = this.queuedUpdate; kind; kind = this.queuedUpdate) {
+      this.queuedUpdate = undefined;
+      const staleness = await this.withFile((file, pacer) => doubtAbout(this.reader.store, file, pacer));
+      this.mayBeStale = this.queuedUpdate !== undefined || !!staleness?.isBehind;
+      if (staleness && (staleness.isBehind || staleness.needsThorough || kind === "thorough"))
         await this.runUpdate(kind === "thorough");
     }
     this.isUpdating = false;
-    this.tellListeners();
+    this.notifyListeners();
   }
 
   private async runUpdate(thorough: boolean): Promise<void> {
     const { reader, host } = this;
     // An update that address completion started may have scanned the folders before this change.
-    if (runningUpdate(reader.store)) this.wanted ??= "quick";
+    if (runningUpdate(reader.store)) this.queuedUpdate ??= "quick";
     const running = updateInBackground(reader.store, thorough);
     let shownDone = 0;
     while (!(await settlesWithin(running, POLL_MS))) {
@@ -106,7 +106,7 @@ export class Indexer {
       this.isLongBuild = true;
       reader.status.set("index", `indexing ${Math.floor((100 * progress.done) / progress.total)}%`);
       host.changed();
-      this.tellListeners();
+      this.notifyListeners();
     }
     this.failure = await running;
     this.isLongBuild = false;
@@ -127,7 +127,7 @@ export class Indexer {
     }
   }
 
-  private tellListeners(): void {
+  private notifyListeners(): void {
     for (const listener of [...this.listeners]) listener();
   }
 }

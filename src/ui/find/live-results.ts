@@ -15,11 +15,11 @@ import { Indexer } from "./indexer.ts";
 const FIRST_PAGE = 120;
 /** After typing pauses this long, up to MAX_HITS_WHILE_TYPING hits are fetched. */
 const TYPING_PAUSE_MS = 300;
-const WHILE_TYPING = 2000;
+const MAX_HITS_WHILE_TYPING = 2000;
 /** How long Enter waits for an index update, so that later keys act on complete results. */
 const UPDATE_WAIT_MS = 3000;
 /** How many of the newest hits are checked for new mail. */
-const NEW_MAIL_AMONG = 1000;
+const MAX_HITS_FOR_NEW_MAIL = 1000;
 const POLL_MS = 20;
 
 export interface Search extends Omit<ResultsRequest, "references"> {
@@ -28,11 +28,11 @@ export interface Search extends Omit<ResultsRequest, "references"> {
   /** Newest first. */
   hits(source: Source, pacer: Pacer, limit?: number): Promise<Hit[]>;
   /** A faster search for a subset of the hits. If it fills a page, it is shown first. */
-  rough?: Search;
+  faster?: Search;
 }
 
 /** Titles incomplete results. The top line puts the row count after the title. */
-function partOf(search: Search): Search {
+function asIncomplete(search: Search): Search {
   return { ...search, title: `${search.title}  at least` };
 }
 
@@ -40,7 +40,7 @@ export class LiveResults {
   private readonly indexer: Indexer;
   private search: Search | undefined;
   private shown: { results: Results; list: ShownList; search: Search; hits: readonly Hit[] } | undefined;
-  private stopper = new AbortController();
+  private controller = new AbortController();
   private isRefreshing = false;
   /**
    * While "typing", the list is only a preview. While "filling", the index is still updating and rows are
@@ -58,7 +58,7 @@ export class LiveResults {
   /** Runs a search and formats its rows unseen, to warm up the JIT. The first key cancels it. */
   warmUp(search: Search): void {
     const { reader, host } = this.context;
-    this.behindTheKeys(async (pacer) => {
+    this.runInBackground(async (pacer) => {
       const state = { current: false, unseen: false, sequences: new Sequences(), lastNumber: 1 };
       for (const { folder, number } of referencesTo(
         reader.store,
@@ -73,26 +73,26 @@ export class LiveResults {
   /** Shows the first hits in place of the previous preview. Undefined hides the preview. */
   preview(search: Search | undefined): void {
     this.search = search;
-    this.stopper.abort();
+    this.controller.abort();
     if (!search) {
       this.hide();
       return;
     }
-    this.behindTheKeys(async (pacer) => {
-      const rough = search.rough && (await this.fetch(search.rough, pacer, FIRST_PAGE));
-      const page = rough?.length === FIRST_PAGE ? rough : await this.fetch(search, pacer, FIRST_PAGE);
-      this.show(page.length < FIRST_PAGE ? search : partOf(search), page);
+    this.runInBackground(async (pacer) => {
+      const faster = search.faster && (await this.fetch(search.faster, pacer, FIRST_PAGE));
+      const page = faster?.length === FIRST_PAGE ? faster : await this.fetch(search, pacer, FIRST_PAGE);
+      this.show(page.length < FIRST_PAGE ? search : asIncomplete(search), page);
       if (page.length < FIRST_PAGE) return;
       await sleep(TYPING_PAUSE_MS);
-      const more = await this.fetch(search, pacer, WHILE_TYPING);
-      this.show(more.length < WHILE_TYPING ? search : partOf(search), more);
+      const more = await this.fetch(search, pacer, MAX_HITS_WHILE_TYPING);
+      this.show(more.length < MAX_HITS_WHILE_TYPING ? search : asIncomplete(search), more);
     });
   }
 
   /** Shows all hits and ends the preview. True if there are hits, or the index may still add some. */
-  async settle(search: Search): Promise<boolean> {
+  async commit(search: Search): Promise<boolean> {
     const { indexer, context } = this;
-    this.stopper.abort();
+    this.controller.abort();
     this.search = undefined;
     try {
       if (!this.shown || this.shown.search.words !== search.words)
@@ -104,7 +104,7 @@ export class LiveResults {
       }
       const wasCurrent = !indexer.isUpdating;
       const hits = await this.fetch(search, context.pacer);
-      this.show(search, context.reader.message ? this.withCursorsHit(hits) : hits);
+      this.show(search, context.reader.message ? this.withCursorHit(hits) : hits);
       this.search = search;
       this.stage = "filling";
       if (wasCurrent && !indexer.isUpdating) this.complete(hits);
@@ -117,7 +117,7 @@ export class LiveResults {
   }
 
   close(): void {
-    this.stopper.abort();
+    this.controller.abort();
     this.indexer.listeners.delete(this.onIndexChange);
     this.hide();
   }
@@ -128,33 +128,37 @@ export class LiveResults {
     const isDue = search !== undefined && !(this.isRefreshing && indexer.isUpdating);
     if (shown && !shown.results.isOpen) this.close();
     else if (isDue && this.stage === "typing") this.preview(search);
-    else if (isDue) this.behindTheKeys((pacer) => this.refresh(search, pacer));
+    else if (isDue) this.runInBackground((pacer) => this.refresh(search, pacer));
   };
 
   private async refresh(search: Search, pacer: Pacer): Promise<void> {
     const wasCurrent = !this.indexer.isUpdating;
-    const hits = await this.fetch(search, pacer, this.stage === "complete" ? NEW_MAIL_AMONG : undefined);
+    const hits = await this.fetch(
+      search,
+      pacer,
+      this.stage === "complete" ? MAX_HITS_FOR_NEW_MAIL : undefined,
+    );
     // A running command refers to rows by position, so wait for it.
-    while (this.context.reader.isWorking) await sleep(POLL_MS);
+    while (this.context.reader.hasForegroundTask) await sleep(POLL_MS);
     if (pacer.signal?.aborted) return;
     if (this.stage === "complete") return this.addNew(hits);
-    this.show(search, this.withCursorsHit(hits));
+    this.show(search, this.withCursorHit(hits));
     if (wasCurrent) this.complete(hits);
   }
 
   /** Cancels any earlier background work, and starts `work`. */
-  private behindTheKeys(work: (pacer: Pacer) => Promise<void>): void {
-    this.stopper.abort();
-    const stopper = new AbortController();
-    this.stopper = stopper;
+  private runInBackground(work: (pacer: Pacer) => Promise<void>): void {
+    this.controller.abort();
+    const controller = new AbortController();
+    this.controller = controller;
     this.isRefreshing = true;
     void this.context.host.start("unattended", async () => {
       try {
-        await work(new Pacer(stopper.signal));
+        await work(new Pacer(controller.signal));
       } catch (error) {
         if (!(error instanceof Cancelled)) throw error;
       } finally {
-        if (stopper === this.stopper) this.isRefreshing = false;
+        if (controller === this.controller) this.isRefreshing = false;
       }
     });
   }
@@ -187,16 +191,16 @@ export class LiveResults {
         toTop,
       });
       this.shown = { ...shown, search, hits };
-      if (reader.message && reader.message.identity !== reader.open.current?.key) reader.message = undefined;
+      if (reader.message && reader.message.key !== reader.open.current?.key) reader.message = undefined;
     }
     host.changed();
   }
 
   /** Keeps the open message listed, even if reading it took it out of `is:unseen`. */
-  private withCursorsHit(hits: readonly Hit[]): readonly Hit[] {
+  private withCursorHit(hits: readonly Hit[]): readonly Hit[] {
     const key = this.shown?.list.current?.key;
-    const isCursors = (hit: Hit): boolean => hit.key === key;
-    const lost = hits.some(isCursors) ? undefined : this.shown?.hits.find(isCursors);
+    const isUnderCursor = (hit: Hit): boolean => hit.key === key;
+    const lost = hits.some(isUnderCursor) ? undefined : this.shown?.hits.find(isUnderCursor);
     return lost ? [...hits, lost].sort(newestFirst) : hits;
   }
 

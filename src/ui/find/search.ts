@@ -52,13 +52,13 @@ function searchFor(words: string, title: string = `Search: ${words}`): Search {
  * A prefix query for a common word, such as `the*`, is much slower than the exact word, so that runs first.
  */
 function searchForTyped(typed: string): Search {
-  const hasJustOpened = withOpenEnd(typed).endsWith("*") && !withOpenEnd(typed.slice(0, -1)).endsWith("*");
-  const hasRough = hasJustOpened && !parseQuery(typed).flat().at(-1)?.negated;
-  return { ...searchFor(withOpenEnd(typed)), rough: hasRough ? searchFor(typed) : undefined };
+  const justBecamePrefix = withOpenEnd(typed).endsWith("*") && !withOpenEnd(typed.slice(0, -1)).endsWith("*");
+  const hasFaster = justBecamePrefix && !parseQuery(typed).flat().at(-1)?.negated;
+  return { ...searchFor(withOpenEnd(typed)), faster: hasFaster ? searchFor(typed) : undefined };
 }
 
-async function settleOn(context: ReaderContext, results: LiveResults, search: Search): Promise<void> {
-  if (await results.settle(search)) return;
+async function commitSearch(context: ReaderContext, results: LiveResults, search: Search): Promise<void> {
+  if (await results.commit(search)) return;
   results.close();
   context.say("Nothing matches.");
 }
@@ -66,7 +66,7 @@ async function settleOn(context: ReaderContext, results: LiveResults, search: Se
 export async function searchAll(context: ReaderContext, words: string): Promise<void> {
   const search = searchFor(words);
   Indexer.of(context.reader, context.host).update("thorough");
-  await settleOn(context, new LiveResults(context), search);
+  await commitSearch(context, new LiveResults(context), search);
 }
 
 /** Asks for a search, and shows its hits after each key. */
@@ -90,7 +90,7 @@ export async function searchAsTyped(context: ReaderContext): Promise<void> {
   };
   try {
     const typed = await context.prompt(new LinePrompt("Search all mail: ", options));
-    if (typed?.trim()) await settleOn(context, results, searchFor(withOpenEnd(typed)));
+    if (typed?.trim()) await commitSearch(context, results, searchFor(withOpenEnd(typed)));
     else results.close();
   } catch (error) {
     results.close();
@@ -108,7 +108,7 @@ export async function openSavedSearch(context: ReaderContext, name: string): Pro
   const search = { ...searchFor(saved.words, saved.name), savedSearch: saved.name };
   Indexer.of(reader, host).update("quick");
   reader.lists.closeResults();
-  await new LiveResults(context).settle(search);
+  await new LiveResults(context).commit(search);
 }
 
 export async function showConversation(context: ReaderContext): Promise<void> {
@@ -119,7 +119,7 @@ export async function showConversation(context: ReaderContext): Promise<void> {
   const conversation = new Conversation(reader.store.root, current);
   Indexer.of(reader, host).update("quick");
   const results = new LiveResults(context);
-  const hasAny = await results.settle({
+  const hasAny = await results.commit({
     title: "Conversation",
     threaded: true,
     cursorOn: current,

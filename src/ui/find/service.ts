@@ -46,7 +46,7 @@ class SearchService implements Service {
       return parseQuery(words).length > 0;
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
-      reader.complain(reader.store.profile.errorAt(`Search-${name}`, error.message).message);
+      reader.sayError(reader.store.profile.errorAt(`Search-${name}`, error.message).message);
       return false;
     }
   }

@@ -1,7 +1,7 @@
 /** Long enough to batch the events of one delivery, and short enough to look immediate. */
 const MIN_DELAY_MS = 40;
 /** The delay grows with the work's duration, so that a flood of changes takes at most a fifth of the time. */
-const REST_PER_WORK = 4;
+const DELAY_PER_WORK = 4;
 const MAX_DELAY_MS = 700;
 
 /** A function that runs `work` soon, once for any number of calls. */
@@ -15,7 +15,7 @@ export function debounced(work: () => void): () => void {
       const start = Date.now();
       isScheduled = false;
       work();
-      delay = Math.min(MAX_DELAY_MS, MIN_DELAY_MS + REST_PER_WORK * (Date.now() - start));
+      delay = Math.min(MAX_DELAY_MS, MIN_DELAY_MS + DELAY_PER_WORK * (Date.now() - start));
     }, delay);
   };
 }

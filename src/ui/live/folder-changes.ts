@@ -17,16 +17,16 @@ const EVERY_NUMBER = NumberSet.ofRanges([[1, Number.MAX_SAFE_INTEGER]]);
 export function watchFolder(
   folder: FolderFiles,
   listedAt: number,
-  onChange: (catchUp: () => NumberSet) => void,
+  onChange: (updateListing: () => NumberSet) => void,
 ): StopWatching {
   const sequencesName = basename(folder.sequenceFile.path ?? "");
   const stamp = (): string => fileStamp(folder.path, folder.sequenceFile.path);
   let changed: number[] | "unknown" = [];
-  let heardSincePoll = false;
+  let hadEventSincePoll = false;
   let polled = stamp();
   let stopped = false;
 
-  const catchUp = (numbers: number[] | "unknown"): NumberSet => {
+  const updateListing = (numbers: number[] | "unknown"): NumberSet => {
     if (numbers === "unknown") folder.refresh();
     else folder.recheck(NumberSet.of(numbers));
     return numbers === "unknown" ? EVERY_NUMBER : NumberSet.of(numbers);
@@ -34,27 +34,27 @@ export function watchFolder(
   const flush = debounced(() => {
     const numbers = changed;
     changed = [];
-    if (!stopped) onChange(() => catchUp(numbers));
+    if (!stopped) onChange(() => updateListing(numbers));
   });
-  const lostTrack = (): void => {
+  const invalidateAll = (): void => {
     changed = "unknown";
     flush();
   };
   const stopWatching = watchDirectory(folder.path, (name) => {
     const number = messageNumberOf(name ?? "");
-    heardSincePoll = true;
-    if (name === undefined || name === basename(folder.path)) lostTrack();
+    hadEventSincePoll = true;
+    if (name === undefined || name === basename(folder.path)) invalidateAll();
     if (number !== undefined && changed !== "unknown") changed.push(number);
     if (number !== undefined || name === sequencesName) flush();
   });
   const poller = setInterval(() => {
     const now = stamp();
-    if (!heardSincePoll && now !== polled) lostTrack();
-    [polled, heardSincePoll] = [now, false];
+    if (!hadEventSincePoll && now !== polled) invalidateAll();
+    [polled, hadEventSincePoll] = [now, false];
   }, POLL_MS);
 
   // It may have changed, or gone, between the listing and the start of the watch.
-  if (stableStamp(folder.path, listedAt) === undefined) lostTrack();
+  if (stableStamp(folder.path, listedAt) === undefined) invalidateAll();
   else flush();
   return () => {
     stopped = true;

@@ -80,7 +80,7 @@ export class FolderCounts {
       const isOpen = folder.path === lists.folder.path;
       unseenByFolder.set(
         name,
-        (isOpen ? lists.ofFolder.unseen : folder.membersOf(store.unseenSequences)).size,
+        (isOpen ? lists.folderList.unseen : folder.membersOf(store.unseenSequences)).size,
       );
       this.onCounted(folder);
     } catch (error) {

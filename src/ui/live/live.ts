@@ -17,15 +17,15 @@ import type { Service } from "./service.ts";
 /**
  * Deferred startup runs after this delay: after the first frame, but before a message is likely to be opened.
  */
-const IDLE_MS = 150;
+const STARTUP_DELAY_MS = 150;
 
 /** A service is loaded only when wanted. `isWanted` runs after every redraw, so it must be cheap. */
-interface Offer {
+interface ServiceLoader {
   isWanted(reader: Reader): boolean;
   load(): Promise<(reader: Reader, host: Host) => Service>;
 }
 
-const OFFERS: readonly Offer[] = [
+const SERVICE_LOADERS: readonly ServiceLoader[] = [
   {
     isWanted: ({ store }) =>
       store.profile.entries.some(({ name, value }) => /^account-/i.test(name) && /(^|\s)-sy/.test(value)),
@@ -44,7 +44,7 @@ const OFFERS: readonly Offer[] = [
 /** The services that have been started. Each runs from when it is first wanted until the reader ends. */
 class Services {
   readonly running: Service[] = [];
-  private readonly unstarted = new Set(OFFERS);
+  private readonly unstarted = new Set(SERVICE_LOADERS);
 
   constructor(
     private readonly reader: Reader,
@@ -54,11 +54,11 @@ class Services {
 
   startWanted(): void {
     const { reader, host } = this;
-    for (const offer of this.unstarted) {
-      if (!offer.isWanted(reader)) continue;
-      this.unstarted.delete(offer);
+    for (const loader of this.unstarted) {
+      if (!loader.isWanted(reader)) continue;
+      this.unstarted.delete(loader);
       void host.start("unattended", async () => {
-        this.running.push((await offer.load())(reader, host));
+        this.running.push((await loader.load())(reader, host));
         this.onStart();
       });
     }
@@ -68,13 +68,13 @@ class Services {
 /**
  * The reader's background activity: watching folders and settings, running services, and polling for mail.
  */
-export class Live {
+export class Background {
   private readonly counts: FolderCounts;
   readonly services: Services;
   private watchedFolder: { open: OpenList; stop: StopWatching } | undefined;
   private watchedSettings: { settings: Settings; stop: Promise<StopWatching> } | undefined;
   private poller: NodeJS.Timeout | undefined;
-  private isIdle = false;
+  private hasStarted = false;
   private hadBrokenProfile = false;
   private readonly reloadSoon = debounced(() => this.reloadSettings());
   private readonly readContextSoon = debounced(() => this.readContext());
@@ -94,25 +94,25 @@ export class Live {
       },
     );
     watchDirectory(reader.store.root, (name) => this.onMailDirectoryEntry(name ?? ""));
-    this.follow();
-    setTimeout(() => this.finishStarting(), IDLE_MS);
+    this.updateWatchers();
+    setTimeout(() => this.finishStarting(), STARTUP_DELAY_MS);
   }
 
   /** Call after any state change, to watch the folder and settings that are now in use. */
-  follow(): void {
+  updateWatchers(): void {
     const { open, lists, settings } = this.reader;
-    if (lists.ofFolder !== this.watchedFolder?.open) this.watchOpenFolder(lists.ofFolder);
-    if (this.isIdle && settings !== this.watchedSettings?.settings) {
+    if (lists.folderList !== this.watchedFolder?.open) this.watchOpenFolder(lists.folderList);
+    if (this.hasStarted && settings !== this.watchedSettings?.settings) {
       void this.watchedSettings?.stop.then((stop) => stop());
       this.watchedSettings = { settings, stop: watchFiles(settings.files(), this.reloadSoon) };
     }
-    if (this.isIdle) this.services.startWanted();
-    if (open.needsArranging && !open.isArranging && !this.reader.isWorking)
+    if (this.hasStarted) this.services.startWanted();
+    if (open.needsArranging && !open.isArranging && !this.reader.hasForegroundTask)
       void this.host.start("unattended", ({ pacer }) => open.arrange(open.order, pacer));
   }
 
   private finishStarting(): void {
-    this.isIdle = true;
+    this.hasStarted = true;
     this.schedulePolls();
     void this.host.start("unattended", async ({ pacer }) => {
       // Preload, so that the first read and the first delete are as fast as later ones.
@@ -124,7 +124,7 @@ export class Live {
 
   private onRecount(): void {
     // A list that spans folders has no watcher of its own, and relies on those of the folder counts.
-    if (this.reader.open.source.spansFolders) this.sync(() => {});
+    if (this.reader.open.source.spansFolders) this.refreshList(() => {});
     this.host.mailChanged();
     this.host.changed();
   }
@@ -132,24 +132,26 @@ export class Live {
   private watchOpenFolder(open: OpenList): void {
     const left = this.watchedFolder;
     left?.stop();
-    if (left) this.counts.recount([left.open.source.numbered.name]);
-    const { files } = open.source.numbered;
+    if (left) this.counts.recount([left.open.source.asFolder.name]);
+    const { files } = open.source.asFolder;
     const stop = files
-      ? watchFolder(files, open.openedAt, (catchUp) => this.sync(() => open.noteTouched(catchUp())))
+      ? watchFolder(files, open.openedAt, (updateListing) =>
+          this.refreshList(() => open.noteTouched(updateListing())),
+        )
       : () => {};
     this.watchedFolder = { open, stop };
   }
 
-  private sync(catchUp: () => void): void {
+  private refreshList(updateListing: () => void): void {
     const { reader } = this;
     const change = reader.reporting(() => {
-      catchUp();
-      if (reader.open !== reader.lists.ofFolder) reader.lists.ofFolder.sync();
-      return reader.open.sync();
+      updateListing();
+      if (reader.open !== reader.lists.folderList) reader.lists.folderList.refresh();
+      return reader.open.refresh();
     });
     this.host.changed();
-    const isOurDoing = reader.isWorking && reader.prompts.length === 0;
-    if (!change || isOurDoing) return;
+    const isOwnChange = reader.hasForegroundTask && reader.prompts.length === 0;
+    if (!change || isOwnChange) return;
     if (change.cursorLost) reader.cursorWasLost = true;
     if (change.cursorLost && reader.message) {
       reader.message = undefined;
@@ -175,7 +177,7 @@ export class Live {
     if (privateSequences === this.privateSequences) return;
     this.privateSequences = privateSequences;
     this.counts.recount();
-    this.sync(() => {});
+    this.refreshList(() => {});
   }
 
   private reloadSettings(): void {
@@ -191,7 +193,7 @@ export class Live {
     this.schedulePolls();
     for (const service of this.services.running) service.settingsChanged?.();
     this.counts.recount();
-    this.sync(() => {});
+    this.refreshList(() => {});
   }
 
   private schedulePolls(): void {

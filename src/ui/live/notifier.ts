@@ -12,9 +12,9 @@ import type { Reader } from "../reader.ts";
 import type { Service } from "./service.ts";
 
 /** Long enough to report one fetch in one notification. */
-const GATHER_MS = 500;
+const BATCH_MS = 500;
 /** The rate limit, so that a first sync does not flood the desktop. */
-const REST_MS = 10_000;
+const MIN_INTERVAL_MS = 10_000;
 /** It starts with fixed text, so that the command cannot take it for an option. */
 const SUMMARY_FORMAT = "From %(unquote(decode(friendly{from}))): %(decode{subject})";
 const SUMMARY_COLUMNS = 200;
@@ -34,10 +34,10 @@ function titleFor(messages: readonly MessageLocation[]): string {
 class Notifier implements Service {
   private readonly unseenByFolder = new Map<string, NumberSet>();
   /** The file ids already reported, so that refiling a message or marking it unseen does not notify again. */
-  private readonly told = new Set<string>();
-  private untold: MessageLocation[] = [];
+  private readonly reported = new Set<string>();
+  private pending: MessageLocation[] = [];
   private timer: NodeJS.Timeout | undefined;
-  private restsUntil = 0;
+  private nextAllowedAt = 0;
 
   /** A message is new if its file was made after `sinceMs`. */
   constructor(
@@ -51,25 +51,25 @@ class Notifier implements Service {
     const before = this.unseenByFolder.get(folder.path) ?? NumberSet.empty;
     this.unseenByFolder.set(folder.path, unseen);
     for (const number of unseen.minus(before)) {
-      const facts = readAt({ folder, number }, (message) => message.stat());
-      if (!facts || (facts.createdMs ?? 0) < this.sinceMs || this.told.has(facts.fileId)) continue;
-      this.told.add(facts.fileId);
-      this.untold.push({ folder, number });
+      const stat = readAt({ folder, number }, (message) => message.stat());
+      if (!stat || (stat.createdMs ?? 0) < this.sinceMs || this.reported.has(stat.fileId)) continue;
+      this.reported.add(stat.fileId);
+      this.pending.push({ folder, number });
     }
-    if (this.untold.length === 0) return;
-    const delay = Math.max(GATHER_MS, this.restsUntil - Date.now());
-    this.timer ??= setTimeout(() => this.host.start("unattended", (context) => this.tell(context)), delay);
+    if (this.pending.length === 0) return;
+    const delay = Math.max(BATCH_MS, this.nextAllowedAt - Date.now());
+    this.timer ??= setTimeout(() => this.host.start("unattended", (context) => this.notify(context)), delay);
   }
 
-  private async tell(context: ReaderContext): Promise<void> {
-    const { untold } = this;
-    const latest = untold.at(-1);
+  private async notify(context: ReaderContext): Promise<void> {
+    const { pending } = this;
+    const latest = pending.at(-1);
     const command = context.store.profile.get("Notify-Command");
-    [this.untold, this.timer, this.restsUntil] = [[], undefined, Date.now() + REST_MS];
+    [this.pending, this.timer, this.nextAllowedAt] = [[], undefined, Date.now() + MIN_INTERVAL_MS];
     if (!command || !latest) return;
     const lister = new Lister(compileFormat(SUMMARY_FORMAT, "Notify-Command"), this.reader.settings.host);
     const state = { current: false, unseen: true, sequences: new Sequences() };
-    const texts = [titleFor(untold), lister.line(latest.folder, latest.number, state, SUMMARY_COLUMNS)];
+    const texts = [titleFor(pending), lister.line(latest.folder, latest.number, state, SUMMARY_COLUMNS)];
     const { failure } = await runForOutput(context, [
       "/bin/sh",
       "-c",

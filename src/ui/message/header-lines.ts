@@ -58,7 +58,7 @@ export function allHeaderLines(header: Header): Line[] {
 }
 
 /** Truncates a huge header, per field name, so that laying it out is fast. */
-function shortened(header: Header): Header {
+function truncateHeader(header: Header): Header {
   if (header.bodyOffset <= MAX_LAID_OUT_CHARACTERS) return header;
   const room = new Map<string, number>();
   const fields = header.fields().flatMap(({ name, value }) => {
@@ -69,7 +69,7 @@ function shortened(header: Header): Header {
   return new Header(Buffer.from(`${fields.join("")}\n`));
 }
 
-function folded(rows: Line[], hint: string): Line[] {
+function limitRows(rows: Line[], hint: string): Line[] {
   if (rows.length <= MAX_FIELD_ROWS) return rows;
   const kept = rows.slice(0, MAX_FIELD_ROWS - 1);
   const indent = /^\s*/.exec(lineText(kept.at(-1) ?? []))?.[0];
@@ -82,12 +82,12 @@ export function briefHeaderLines(
   { filter, host, headersHint }: HeaderStyle,
   width: number,
 ): Line[] {
-  const text = layOut(filter, host, { header: shortened(header) }, Math.max(2, width));
+  const text = layOut(filter, host, { header: truncateHeader(header) }, Math.max(2, width));
   const fields: Line[][] = [];
   for (const row of text.trimEnd().split("\n").map(parseSgr)) {
     const field = /^\s/.test(lineText(row)) ? fields.at(-1) : undefined;
     if (field) field.push(row);
     else fields.push([emphasizeLabel(row)]);
   }
-  return fields.flatMap((rows) => folded(rows, headersHint));
+  return fields.flatMap((rows) => limitRows(rows, headersHint));
 }

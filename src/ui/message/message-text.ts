@@ -1,8 +1,8 @@
 import type { BodyLine, LineRole } from "../../mime/text/lines.ts";
-import { addressesIn, cleanUrl, type Link, type Stretch } from "../../mime/text/links.ts";
+import { cleanUrl, type Link, type UrlRange, urlsIn } from "../../mime/text/links.ts";
 import type { Verdict } from "../../pgp/signatures.ts";
 import { type Line, restyleRanges, type Style, span } from "../line.ts";
-import type { Text } from "../state/pager.ts";
+import type { PagerText } from "../state/pager.ts";
 import type { Highlight } from "../state/wrapped-line.ts";
 import { quoteStyle, theme } from "../theme.ts";
 
@@ -27,8 +27,8 @@ const ROLE_STYLES: Readonly<Record<Exclude<LineRole, "quote">, Style>> = {
   notice: theme.warning,
 };
 
-export const SEAL_MARK = "│";
-export const SEAL_STYLES: Readonly<Record<Verdict["kind"], Style>> = {
+export const SIGNED_MARGIN = "│";
+export const VERDICT_STYLES: Readonly<Record<Verdict["kind"], Style>> = {
   good: { ...theme.added, ...theme.strong },
   doubtful: theme.warning,
   bad: theme.error,
@@ -37,14 +37,14 @@ export const SEAL_STYLES: Readonly<Record<Verdict["kind"], Style>> = {
 /** `hint` says how to unfold, such as "z shows them". A quote that `highlight` matches is not folded. */
 export function foldLongQuotes(lines: readonly BodyLine[], hint: string, highlight?: Highlight): BodyLine[] {
   let charactersLeft = MAX_SEARCHED_CHARACTERS;
-  const isMarked = ({ text }: BodyLine): boolean => {
+  const isHighlighted = ({ text }: BodyLine): boolean => {
     charactersLeft -= text.length;
     return charactersLeft > 0 && highlight !== undefined && highlight(text).length > 0;
   };
   const folded: BodyLine[] = [];
   let quoted = 0;
   const endQuote = (): void => {
-    if (quoted > LONG_QUOTE_LINES && !folded.slice(-quoted, -KEPT_QUOTE_LINES).some(isMarked)) {
+    if (quoted > LONG_QUOTE_LINES && !folded.slice(-quoted, -KEPT_QUOTE_LINES).some(isHighlighted)) {
       const hidden = quoted - KEPT_QUOTE_LINES;
       const text = `> [${hidden} quoted lines; ${hint}]`;
       folded.splice(-quoted, hidden, { text, role: "signature", depth: 0, seal: folded.at(-1)?.seal });
@@ -60,23 +60,23 @@ export function foldLongQuotes(lines: readonly BodyLine[], hint: string, highlig
   return folded;
 }
 
-function numberedLinksIn(text: string, links: readonly Link[]): Stretch[] {
-  return [...text.matchAll(LINK_NUMBER)].flatMap(({ 0: mark, 1: number, index }) => {
+function numberedLinksIn(text: string, links: readonly Link[]): UrlRange[] {
+  return [...text.matchAll(LINK_NUMBER)].flatMap(({ 0: reference, 1: number, index }) => {
     const link = links[Number(number) - 1];
     if (!link || link.isWrittenOut) return [];
     const start = text.endsWith(link.label, index) ? index - link.label.length : index;
-    return { start, end: index + mark.length, url: link.url };
+    return { start, end: index + reference.length, url: link.url };
   });
 }
 
 /** The clickable ranges of a line. Where a label is itself a URL, that URL wins over the link's target. */
-function linksIn(text: string, links: readonly Link[]): Stretch[] {
-  const stretches = [...addressesIn(text), ...numberedLinksIn(text, links)].sort((a, b) => a.start - b.start);
+function linksIn(text: string, links: readonly Link[]): UrlRange[] {
+  const ranges = [...urlsIn(text), ...numberedLinksIn(text, links)].sort((a, b) => a.start - b.start);
   let taken = 0;
-  return stretches.flatMap((stretch) => {
-    const start = Math.max(stretch.start, taken);
-    taken = Math.max(taken, stretch.end);
-    return start < stretch.end ? { ...stretch, start } : [];
+  return ranges.flatMap((range) => {
+    const start = Math.max(range.start, taken);
+    taken = Math.max(taken, range.end);
+    return start < range.end ? { ...range, start } : [];
   });
 }
 
@@ -93,7 +93,7 @@ export function messageText(
   header: readonly Line[],
   body: readonly BodyLine[],
   links: readonly Link[] = [],
-): Text {
+): PagerText {
   return {
     length: header.length + body.length,
     line(index) {
@@ -101,8 +101,8 @@ export function messageText(
       return bodyLine ? styleBodyLine(bodyLine, links) : (header[index] ?? []);
     },
     margin(index) {
-      const seal = body[index - header.length]?.seal;
-      return seal && span(SEAL_MARK, SEAL_STYLES[seal]);
+      const kind = body[index - header.length]?.seal;
+      return kind && span(SIGNED_MARGIN, VERDICT_STYLES[kind]);
     },
   };
 }

@@ -1,23 +1,23 @@
 import type { Pacer } from "../../base/pacer.ts";
 import { type ReadableMessage, readParts } from "../../mime/read.ts";
-import type { Form } from "../../mime/text/alternatives.ts";
+import type { TextForm } from "../../mime/text/alternatives.ts";
 import { type BodyLine, cutLongLine } from "../../mime/text/lines.ts";
 import { splitLines } from "../../mime/text/plain-text.ts";
 import type { StoredMessage } from "../../store/message.ts";
 import { decodeText } from "../../text/charset.ts";
 import { safeText } from "../../text/safe.ts";
-import { Pager, type Text, textOf } from "../state/pager.ts";
+import { Pager, type PagerText, textOf } from "../state/pager.ts";
 import type { Highlight } from "../state/wrapped-line.ts";
 import { allHeaderLines, briefHeaderLines, type HeaderStyle } from "./header-lines.ts";
 import { foldLongQuotes, messageText } from "./message-text.ts";
 
-const NEXT_DETAIL = { message: "all headers", "all headers": "source", source: "message" } as const;
-type Detail = keyof typeof NEXT_DETAIL;
+const NEXT_MODE = { message: "all headers", "all headers": "source", source: "message" } as const;
+type DisplayMode = keyof typeof NEXT_MODE;
 
 /** The source view is cut at this size. The whole message can still be piped. */
 const MAX_SOURCE_BYTES = 16 * 1024 * 1024;
 
-interface Presentation extends HeaderStyle {
+interface DisplayOptions extends HeaderStyle {
   /** How to unfold a quote, such as "z shows them". */
   unfoldHint: string;
   /** Highlights the words of the search that found the message. */
@@ -46,19 +46,19 @@ async function sourceLines(message: StoredMessage, pacer: Pacer): Promise<BodyLi
 export class OpenMessage {
   readonly pager: Pager;
   /** The alternative that the user chose, if they did. A reply quotes it. */
-  form: Form | undefined;
-  detail: Detail = "message";
+  form: TextForm | undefined;
+  mode: DisplayMode = "message";
   private quotesFolded = true;
   private source: BodyLine[] = [];
   private laidOutWidth = 0;
 
   /** `key` is that of the message's reference, to tell whether the cursor is still on it. */
   constructor(
-    readonly identity: string | undefined,
+    readonly key: string | undefined,
     public readable: ReadableMessage,
-    private readonly presentation: Presentation,
+    private readonly options: DisplayOptions,
   ) {
-    this.pager = new Pager(textOf([]), presentation.highlight);
+    this.pager = new Pager(textOf([]), options.highlight);
   }
 
   /** Lays the header out again if the pane's width has changed. */
@@ -68,10 +68,10 @@ export class OpenMessage {
     this.layOut(this.pager.topLine);
   }
 
-  async showNextDetail(message: StoredMessage, pacer: Pacer): Promise<void> {
-    const detail = NEXT_DETAIL[this.detail];
-    this.source = detail === "source" ? await sourceLines(message, pacer) : [];
-    this.detail = detail;
+  async showNextMode(message: StoredMessage, pacer: Pacer): Promise<void> {
+    const mode = NEXT_MODE[this.mode];
+    this.source = mode === "source" ? await sourceLines(message, pacer) : [];
+    this.mode = mode;
     this.layOut(0);
   }
 
@@ -79,7 +79,7 @@ export class OpenMessage {
     const form = (this.form ? this.form === "html" : this.readable.showsHtml) ? "plain" : "html";
     this.readable = await readParts(this.readable.root, pacer, form);
     this.form = form;
-    this.detail = "message";
+    this.mode = "message";
     this.layOut(0);
   }
 
@@ -90,19 +90,17 @@ export class OpenMessage {
   }
 
   private layOut(topLine: number): void {
-    this.pager.replaceText(this.detail === "source" ? messageText([], this.source) : this.text(), topLine);
+    this.pager.replaceText(this.mode === "source" ? messageText([], this.source) : this.text(), topLine);
   }
 
-  private text(): Text {
-    const { presentation } = this;
+  private text(): PagerText {
+    const { options } = this;
     const { header, lines, links } = this.readable;
-    const body = this.quotesFolded
-      ? foldLongQuotes(lines, presentation.unfoldHint, presentation.highlight)
-      : lines;
+    const body = this.quotesFolded ? foldLongQuotes(lines, options.unfoldHint, options.highlight) : lines;
     const fields =
-      this.detail === "all headers"
+      this.mode === "all headers"
         ? allHeaderLines(header)
-        : briefHeaderLines(header, presentation, this.laidOutWidth);
+        : briefHeaderLines(header, options, this.laidOutWidth);
     return messageText([...fields, []], body, links);
   }
 }

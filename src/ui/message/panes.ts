@@ -9,7 +9,7 @@ import { type Line, type Style, span } from "../line.ts";
 import type { Area } from "../screens/screen.ts";
 import type { Pane, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
-import { SEAL_MARK, SEAL_STYLES } from "./message-text.ts";
+import { SIGNED_MARGIN, VERDICT_STYLES } from "./message-text.ts";
 import type { OpenMessage } from "./open-message.ts";
 
 /** The most of the pane's height that the banner may take. */
@@ -19,7 +19,7 @@ const MAX_BANNER_SHARE = 0.4;
 function withScope({ text, headline }: Verdict): string {
   if (headline === undefined) return text;
   const rest = text.slice(headline.length).replace(/^,/, "");
-  return `${headline}, only for the lines marked ${SEAL_MARK},${rest}`;
+  return `${headline}, only for the lines marked ${SIGNED_MARGIN},${rest}`;
 }
 
 function bannerText({ verdicts, isPartial, wasDecrypted }: Seals): string {
@@ -33,14 +33,14 @@ function bannerText({ verdicts, isPartial, wasDecrypted }: Seals): string {
 
 function bannerStyle({ verdicts: [worst], isPartial }: Seals): Style {
   if (!worst) return theme.accent;
-  return SEAL_STYLES[worst.kind === "good" && isPartial ? "doubtful" : worst.kind];
+  return VERDICT_STYLES[worst.kind === "good" && isPartial ? "doubtful" : worst.kind];
 }
 
 /** The banner is in reverse video, starts in the margin and does not scroll, so a message cannot forge it. */
-function drawBanner({ readable: { seals } }: OpenMessage, { width, height }: Size): Line[] {
-  const text = bannerText(seals);
+function drawBanner({ readable: { security } }: OpenMessage, { width, height }: Size): Line[] {
+  const text = bannerText(security);
   if (text === "") return [];
-  const style = { ...bannerStyle(seals), inverse: true };
+  const style = { ...bannerStyle(security), inverse: true };
   return wrapLine(text, Math.max(1, width - 2))
     .slice(0, Math.max(1, Math.floor(height * MAX_BANNER_SHARE)))
     .map((row) => [span(fitToWidth(` ${row}`, width), style)]);
@@ -53,14 +53,14 @@ export function messagePanes(
   left: number,
   label: string,
 ): Pane[] {
-  const { pager, detail, readable } = message;
-  const form = detail === "message" ? (readable.showsHtml ? ["HTML"] : []) : [detail];
+  const { pager, mode, readable } = message;
+  const form = mode === "message" ? (readable.showsHtml ? ["HTML"] : []) : [mode];
   const rule: Pane = {
-    place: { top, height: 1, left },
+    bounds: { top, height: 1, left },
     draw: ({ width }) => drawRule(width, [...form, label, `${pager.percent}%`]),
   };
   const text: Pane = {
-    place: { top: top + 1, bottom, left },
+    bounds: { top: top + 1, bottom, left },
     layOut(size) {
       message.fitTo(size.width - 1);
       layOutPager(pager, { ...size, height: Math.max(1, size.height - drawBanner(message, size).length) });

@@ -21,7 +21,7 @@ import { showCursorMessage } from "./show-message.ts";
 /** A shortened file name keeps its end, because the extension decides what opens it. */
 const NAME_END_CHARACTERS = 12;
 const MAX_KEY_BYTES = 16 * 1024 * 1024;
-const CHANGE_WORDS = { new: "Imported", updated: "Updated", unchanged: "Already known:" };
+const IMPORT_LABELS = { new: "Imported", updated: "Updated", unchanged: "Already known:" };
 
 function describe(part: Part, columns: number): Line {
   const { name = "" } = part;
@@ -84,7 +84,7 @@ async function importKey(context: ReaderContext, part: Part): Promise<void> {
   // The new key may be the one that signed this message.
   await showCursorMessage(context);
   context.reader.say(
-    imported.map(({ key, change }) => `${CHANGE_WORDS[change]} ${safeLine(describeKey(key))}.`).join(" "),
+    imported.map(({ key, change }) => `${IMPORT_LABELS[change]} ${safeLine(describeKey(key))}.`).join(" "),
   );
 }
 

@@ -3,7 +3,7 @@ import { selectInFolders } from "../../commands/core/selection.ts";
 import { layOut } from "../../format/mhl/layout.ts";
 import { bodyText, sealsText } from "../../mail/parts/printable.ts";
 import { readMessage } from "../../mime/read.ts";
-import type { Form } from "../../mime/text/alternatives.ts";
+import type { TextForm } from "../../mime/text/alternatives.ts";
 import { formatHost } from "../../store/formats.ts";
 import type { StoredMessage } from "../../store/message.ts";
 import { commandLineOf } from "../../system/command-line.ts";
@@ -19,13 +19,13 @@ const PAGE_COLUMNS = 76;
 async function pageOf(
   context: ReaderContext,
   message: StoredMessage,
-  form: Form | undefined,
+  form: TextForm | undefined,
 ): Promise<string> {
   const { store, pacer } = context;
   const readable = await readMessage(message, { pacer, form, gpg: context });
-  const { header, seals } = readable;
+  const { header, security } = readable;
   const heading = layOut(headerFilter(store, context.warn), formatHost(store), { header }, PAGE_COLUMNS);
-  return `${sealsText(seals)}${heading.trimEnd()}\n\n${bodyText(readable, PAGE_COLUMNS)}`;
+  return `${sealsText(security)}${heading.trimEnd()}\n\n${bodyText(readable, PAGE_COLUMNS)}`;
 }
 
 /** Prints the readable text of messages as one job, each on a new page. */

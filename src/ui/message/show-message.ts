@@ -8,7 +8,7 @@ import { headerFilter } from "./header-lines.ts";
 import { OpenMessage } from "./open-message.ts";
 
 /** Makes a message that has been opened `cur`, and takes it out of the unseen sequences. */
-function noteShown(context: ReaderContext, shown: MessageRef): void {
+function markSeenAndCurrent(context: ReaderContext, shown: MessageRef): void {
   const { reader } = context;
   const { folder, number } = shown;
   reader.reporting(() => {
@@ -45,6 +45,6 @@ export async function showCursorMessage(context: ReaderContext): Promise<OpenMes
   // The cursor may have moved while a long message was being decoded.
   if (!reader.open.isCurrent(shown)) return message;
   reader.message = message;
-  noteShown(context, shown);
+  markSeenAndCurrent(context, shown);
   return message;
 }

@@ -1,4 +1,4 @@
-import type { ReaderContext, Work } from "../context.ts";
+import type { ReaderContext, TaskBody } from "../context.ts";
 import type { Motion } from "../state/motion.ts";
 import type { Pager } from "../state/pager.ts";
 import type { Pane } from "../terminal/pane.ts";
@@ -8,7 +8,7 @@ export interface Action {
   key: string;
   /** Its hint on the bottom line. A key with no label has no hint. */
   label?: string;
-  run: Work;
+  run: TaskBody;
 }
 
 /** The rows between the top line and the bottom lines. */
@@ -42,7 +42,7 @@ export class Screens {
   }
 
   /** Whether any screen must be asked before it is closed, because it may have unsaved edits. */
-  get holdWork(): boolean {
+  get mayHaveUnsavedEdits(): boolean {
     return this.stack.some((screen) => screen.mayClose);
   }
 

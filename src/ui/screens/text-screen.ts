@@ -1,6 +1,6 @@
 import { pagerPane } from "../draw/pager.ts";
 import { type Motion, rowsOf } from "../state/motion.ts";
-import { Pager, type Text } from "../state/pager.ts";
+import { Pager, type PagerText } from "../state/pager.ts";
 import type { Pane } from "../terminal/pane.ts";
 import type { Action, Area, Screen } from "./screen.ts";
 
@@ -11,7 +11,7 @@ export class TextScreen implements Screen {
 
   constructor(
     readonly title: string,
-    text: Text,
+    text: PagerText,
   ) {
     this.pager = new Pager(text);
   }

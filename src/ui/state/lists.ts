@@ -36,7 +36,7 @@ export interface Results {
 
 /** The open folder's list, and the stack of result lists on top of it. */
 export class Lists {
-  ofFolder: ShownList;
+  folderList: ShownList;
   private results: ShownList[] = [];
   private readonly cursorByFolder = new Map<string, number>();
 
@@ -45,22 +45,22 @@ export class Lists {
     order: Order,
     private readonly store: () => MailStore,
   ) {
-    this.ofFolder = this.listOf(folder, order);
+    this.folderList = this.listOf(folder, order);
   }
 
   get top(): ShownList {
-    return this.results.at(-1) ?? this.ofFolder;
+    return this.results.at(-1) ?? this.folderList;
   }
 
   get folder(): Folder {
-    return this.ofFolder.source.numbered;
+    return this.folderList.source.asFolder;
   }
 
   /** Keeps the sort order. */
   changeFolder(folder: Folder): void {
-    const { list, order } = this.ofFolder;
+    const { list, order } = this.folderList;
     if (list.cursor !== undefined) this.cursorByFolder.set(this.folder.path, list.cursor);
-    this.ofFolder = this.listOf(folder, order);
+    this.folderList = this.listOf(folder, order);
     this.results = [];
   }
 
@@ -79,14 +79,14 @@ export class Lists {
         return isOpen();
       },
       replace(others, options = {}) {
-        shown.sync(() => source.replace(others.toReversed()));
+        shown.refresh(() => source.replace(others.toReversed()));
         shown.title = options.title ?? shown.title;
         shown.highlight = options.highlight ?? shown.highlight;
         if (!options.toTop) return;
         shown.select(NumberSet.empty);
         shown.list.moveTo(0);
       },
-      add: (others) => void shown.sync(() => source.add(others.toReversed())),
+      add: (others) => void shown.refresh(() => source.add(others.toReversed())),
       close: () => this.close(shown),
     };
   }

@@ -1,17 +1,23 @@
 import type { Pacer } from "../../base/pacer.ts";
 import { type Line, lineText, type Span } from "../line.ts";
 import type { Size } from "../terminal/pane.ts";
-import { asDrawn, type Highlight, highlightOf, type Row, wrapStyled } from "./wrapped-line.ts";
+import {
+  type Highlight,
+  highlightOf,
+  normalizeForDisplay,
+  type WrappedRow,
+  wrapStyled,
+} from "./wrapped-line.ts";
 
 /** Logical lines, styled only when they are asked for, since a message may have a million. */
-export interface Text {
+export interface PagerText {
   readonly length: number;
   line(index: number): Line;
   /** The one-column margin of a line, in which the text itself cannot appear. */
   margin?(index: number): Span | undefined;
 }
 
-export function textOf(lines: readonly Line[]): Text {
+export function textOf(lines: readonly Line[]): PagerText {
   return { length: lines.length, line: (index) => lines[index] ?? [] };
 }
 
@@ -28,14 +34,14 @@ const MAX_CACHED_LINES = 1000;
 export class Pager {
   size: Size = { width: 80, height: 1 };
   /** What the last search looked for. */
-  private sought = "";
+  private query = "";
   private top: Position = { line: 0, row: 0 };
   private lastMatch: Position | undefined;
-  private readonly wrapped = new Map<number, Row[]>();
+  private readonly wrapped = new Map<number, WrappedRow[]>();
 
   /** `highlight` is always applied, in addition to that of the pager's own search. */
   constructor(
-    private text: Text,
+    private text: PagerText,
     private readonly highlight?: Highlight,
   ) {}
 
@@ -54,7 +60,7 @@ export class Pager {
     return Math.floor((100 * (line + row / this.rowsOf(line).length)) / this.text.length);
   }
 
-  replaceText(text: Text, topLine: number): void {
+  replaceText(text: PagerText, topLine: number): void {
     this.text = text;
     this.wrapped.clear();
     this.lastMatch = undefined;
@@ -85,14 +91,14 @@ export class Pager {
   /** Scrolls to the next match, wrapping around at the end. False if there is none. */
   async find(wanted: string, direction: 1 | -1, pacer: Pacer): Promise<boolean> {
     const { length } = this.text;
-    const isRepeat = wanted === this.sought && this.lastMatch !== undefined;
+    const isRepeat = wanted === this.query && this.lastMatch !== undefined;
     const start = this.lastMatch && isRepeat ? this.lastMatch.line + direction : this.top.line;
     const matchesIn = highlightOf(wanted);
-    this.sought = wanted;
+    this.query = wanted;
     this.wrapped.clear();
     for (let done = 0; done < length; done++) {
       const line = (start + direction * done + 2 * length) % length;
-      const [match] = matchesIn(lineText(asDrawn(this.text.line(line))));
+      const [match] = matchesIn(lineText(normalizeForDisplay(this.text.line(line))));
       if (match) {
         this.lastMatch = { line, row: this.rowsOf(line).findLastIndex((row) => row.start <= match[0]) };
         this.top = this.lastMatch;
@@ -137,11 +143,11 @@ export class Pager {
     return { position: { line, row }, steps };
   }
 
-  private rowsOf(index: number): Row[] {
+  private rowsOf(index: number): WrappedRow[] {
     const known = this.wrapped.get(index);
     if (known) return known;
     if (this.wrapped.size > MAX_CACHED_LINES) this.wrapped.clear();
-    const highlights = [...(this.highlight ? [this.highlight] : []), highlightOf(this.sought)];
+    const highlights = [...(this.highlight ? [this.highlight] : []), highlightOf(this.query)];
     const rows = wrapStyled(this.text.line(index), this.size.width, highlights);
     this.wrapped.set(index, rows);
     return rows;

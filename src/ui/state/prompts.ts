@@ -56,7 +56,7 @@ export class YesNoPrompt extends Prompt {
   }
 }
 
-interface LineOptions {
+interface LinePromptOptions {
   initial?: string;
   secret?: boolean;
   /** Earlier answers, oldest first. This answer is added. */
@@ -66,7 +66,7 @@ interface LineOptions {
   onChange?(text: string): void;
 }
 
-function sharedStart(words: readonly string[]): string {
+function commonPrefix(words: readonly string[]): string {
   let shared = words[0] ?? "";
   for (const word of words) {
     while (!word.startsWith(shared)) shared = shared.slice(0, -1);
@@ -83,7 +83,7 @@ export class LinePrompt extends Prompt {
 
   constructor(
     label: string,
-    private readonly options: LineOptions = {},
+    private readonly options: LinePromptOptions = {},
   ) {
     super(label);
     this.edit = editOf(options.initial ?? "");
@@ -131,7 +131,7 @@ export class LinePrompt extends Prompt {
     }
     const found = await this.options.complete?.(this.edit.text.slice(0, this.edit.caret));
     if (!found || found.candidates.length === 0) return;
-    const shared = sharedStart(found.candidates);
+    const shared = commonPrefix(found.candidates);
     this.completionStart = found.start;
     if (found.candidates.length > 1) this.choices = found.candidates;
     const typed = this.edit.text.slice(found.start, this.edit.caret).replace(/^['"]/, "");

@@ -13,8 +13,8 @@ export class ShownList extends OpenList {
   title: string | undefined;
   savedSearch: string | undefined;
   highlight: Highlight | undefined;
-  private leftCursorAt: number | undefined;
-  private fitted: { rows: Rows; screenRow: number; showedNewest: boolean } | undefined;
+  private cursorWhenScrolled: number | undefined;
+  private lastLayout: { rows: Rows; screenRow: number; showedNewest: boolean } | undefined;
 
   /** The entries of the rows from `start`, as many as fit on the screen. */
   pageAt(start: number): number[] {
@@ -39,20 +39,25 @@ export class ShownList extends OpenList {
   }
 
   /** Scrolls the viewport only. It returns to the cursor when the cursor moves. */
-  lookAround(rows: number): void {
+  scrollViewport(rows: number): void {
     this.top += rows;
-    this.leftCursorAt = this.list.index;
+    this.cursorWhenScrolled = this.list.index;
   }
 
   /** Resizes the viewport, and scrolls the cursor into it. */
   fit(height: number): void {
     const { rows, index } = this.list;
-    if (this.fitted && this.fitted.rows !== rows) this.top = this.topAfterChange(this.fitted);
-    if (index !== this.leftCursorAt || height !== this.height) this.leftCursorAt = undefined;
+    if (this.lastLayout && this.lastLayout.rows !== rows) this.top = this.topAfterChange(this.lastLayout);
+    if (index !== this.cursorWhenScrolled || height !== this.height) this.cursorWhenScrolled = undefined;
     this.height = height;
-    this.top = scrollTo(this.leftCursorAt === undefined ? index : this.top, this.top, height, rows.length);
+    this.top = scrollTo(
+      this.cursorWhenScrolled === undefined ? index : this.top,
+      this.top,
+      height,
+      rows.length,
+    );
     const showedNewest = this.order.reversed ? this.top === 0 : this.top + height >= rows.length;
-    this.fitted = { rows, screenRow: index - this.top, showedNewest };
+    this.lastLayout = { rows, screenRow: index - this.top, showedNewest };
 
     const inView = this.pageAt(this.top).flatMap((_, row) => this.list.membersAt(this.top + row));
     this.noteVisible(inView);

@@ -19,14 +19,14 @@ export function insertText(edit: TextEdit, inserted: string): TextEdit {
   return replace(edit, edit.caret, edit.caret, safeText(inserted));
 }
 
-type Target = (edit: TextEdit) => number;
+type CaretTarget = (edit: TextEdit) => number;
 
-function backOver(pattern: RegExp): Target {
+function backOver(pattern: RegExp): CaretTarget {
   return ({ text, caret }) =>
     caret - (pattern.exec(text.slice(lineStart({ text, caret: caret - 1 }), caret))?.[0].length ?? 0);
 }
 
-function onOver(pattern: RegExp): Target {
+function forwardOver(pattern: RegExp): CaretTarget {
   return ({ text, caret }) => caret + (pattern.exec(text.slice(caret))?.[0].length ?? 0);
 }
 
@@ -34,13 +34,13 @@ function lineStart({ text, caret }: TextEdit): number {
   return caret <= 0 ? 0 : text.lastIndexOf("\n", caret - 1) + 1;
 }
 
-const lineEnd = onOver(/^[^\n]*/);
+const lineEnd = forwardOver(/^[^\n]*/);
 const previousCharacter = backOver(/.\p{M}*$/su);
-const nextCharacter = onOver(/^.\p{M}*/su);
+const nextCharacter = forwardOver(/^.\p{M}*/su);
 const previousWord = backOver(/[^\s/]*[\s/]*$/);
-const nextWord = onOver(/^[\s/]*[^\s/]*/);
+const nextWord = forwardOver(/^[\s/]*[^\s/]*/);
 
-const MOVES = new Map<string, Target>([
+const MOVES = new Map<string, CaretTarget>([
   ["Left", previousCharacter],
   ["C-b", previousCharacter],
   ["Right", nextCharacter],
@@ -55,7 +55,7 @@ const MOVES = new Map<string, Target>([
   ["C-e", lineEnd],
 ]);
 
-const DELETIONS = new Map<string, Target>([
+const DELETIONS = new Map<string, CaretTarget>([
   ["Backspace", previousCharacter],
   ["Delete", nextCharacter],
   ["C-d", nextCharacter],

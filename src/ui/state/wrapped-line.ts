@@ -7,32 +7,32 @@ import { theme } from "../theme.ts";
 /** The ranges of a line to highlight, sorted and not overlapping. */
 export type Highlight = (text: string) => [start: number, end: number][];
 
-export interface Row {
+export interface WrappedRow {
   line: Line;
   /** Where in the text the row starts. */
   start: number;
 }
 
 /** No script needs more than 30 combining characters in a row, and more would stall the terminal. */
-const PILE_OF_MARKS = /([\p{Mn}\p{Me}\p{Cf}]{30})[\p{Mn}\p{Me}\p{Cf}]+/gu;
+const EXCESS_COMBINING = /([\p{Mn}\p{Me}\p{Cf}]{30})[\p{Mn}\p{Me}\p{Cf}]+/gu;
 
 /** Expands tabs, and drops excess combining characters. */
-export function asDrawn(line: Line): Line {
+export function normalizeForDisplay(line: Line): Line {
   const expandTabs = tabExpander();
-  return line.map(({ text, style }) => span(expandTabs(text.replace(PILE_OF_MARKS, "$1")), style));
+  return line.map(({ text, style }) => span(expandTabs(text.replace(EXCESS_COMBINING, "$1")), style));
 }
 
 /** Highlights `query`, ignoring case. */
-export function highlightOf(sought: string): Highlight {
-  const pattern = new RegExp(escapeRegExp(sought), "giu");
+export function highlightOf(query: string): Highlight {
+  const pattern = new RegExp(escapeRegExp(query), "giu");
   return (text) =>
-    sought === ""
+    query === ""
       ? []
       : [...text.matchAll(pattern)].map(({ 0: match, index }) => [index, index + match.length]);
 }
 
-export function wrapStyled(written: Line, width: number, highlights: readonly Highlight[]): Row[] {
-  let line = asDrawn(written);
+export function wrapStyled(written: Line, width: number, highlights: readonly Highlight[]): WrappedRow[] {
+  let line = normalizeForDisplay(written);
   const text = lineText(line);
   const prefixStyle = line[0]?.style;
   for (const highlight of highlights) {

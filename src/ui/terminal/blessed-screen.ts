@@ -25,7 +25,7 @@ const loadScreen = onDemand<new (options: object) => Screen>("blessed/lib/widget
 const loadBox = onDemand<new (options: object) => Box>("blessed/lib/widgets/box");
 
 /** Its terminfo reader, its debugging log, and its tables for drawing would take most of its time to load. */
-const UNUSED_PARTS = ["tput", "widgets/log", "colors", "unicode"];
+const UNUSED_MODULES = ["tput", "widgets/log", "colors", "unicode"];
 /** It needs these only to draw, and to run programs. */
 const UNUSED_BUILT_INS = ["assert", "child_process"];
 
@@ -52,12 +52,12 @@ const KEY_NAMES: Readonly<Record<string, string>> = {
 const WHEEL_ROWS = 3;
 
 /** The sequences that blessed decodes correctly: controls, Alt keys, xterm-style keys and mouse reports. */
-const READABLE =
+const DECODABLE =
   /^(\x1b?.|\x1b(O|\[\[?|\[1;\d)[A-Za-d]|\x1b\[\d\d?(;\d)?[~$^]|\x1b\[M...|\x1b\[<[\d;]+[Mm])$/s;
 
-function loadWhatIsUsed(): void {
+function loadBlessed(): void {
   const { cache } = createRequire(process.execPath);
-  for (const unused of UNUSED_PARTS) leaveUnloaded(`blessed/lib/${unused}`);
+  for (const unused of UNUSED_MODULES) leaveUnloaded(`blessed/lib/${unused}`);
   for (const unused of UNUSED_BUILT_INS) leaveUnloaded(unused);
   loadScreen();
   // Other libraries must get the real ones.
@@ -65,7 +65,7 @@ function loadWhatIsUsed(): void {
 }
 
 function createProgram(terminal: Capabilities, input: EventEmitter): Program {
-  loadWhatIsUsed();
+  loadBlessed();
   // Inside tmux, blessed would run `tmux -V` for a feature that we don't use.
   const { TMUX } = process.env;
   delete process.env.TMUX;
@@ -108,7 +108,7 @@ export class BlessedScreen {
     loadScreen().prototype.render = () => {};
     loadBox().prototype.parseContent = () => false;
     loadScreen().prototype.alloc = () => {
-      this.painter.forget();
+      this.painter.invalidate();
       this.program._write(terminal.escape("clear"));
     };
     this.screen = new (loadScreen())({ program: this.program, autoPadding: false });
@@ -143,7 +143,7 @@ export class BlessedScreen {
     // blessed would split a surrogate pair.
     if (!/^[\x00-\x20\x7f]/.test(sequence)) return sequence;
     // blessed would decode any other sequence as several keys.
-    if (!READABLE.test(sequence)) return undefined;
+    if (!DECODABLE.test(sequence)) return undefined;
     this.decodedKey = undefined;
     this.input.emit("data", Buffer.from(sequence));
     return this.decodedKey;
@@ -175,7 +175,7 @@ export class BlessedScreen {
 
   private placeBox(index: number, pane: Pane): Pick<Widgets.PositionCoords, "xi" | "xl" | "yi" | "yl"> {
     this.boxes[index] ??= this.createBox(index);
-    const box = Object.assign(this.boxes[index], { hidden: false, position: pane.place });
+    const box = Object.assign(this.boxes[index], { hidden: false, position: pane.bounds });
     const [xi, yi] = [Number(box.aleft), Number(box.atop)];
     // blessed finds the box under the mouse by `lpos`.
     return Object.assign(box, { lpos: { xi, yi, xl: xi + Number(box.width), yl: yi + Number(box.height) } })

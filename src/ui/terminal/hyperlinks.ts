@@ -1,29 +1,29 @@
 // OSC 8 hyperlinks, which keep a link clickable when it is wrapped or shown as a label.
 
 /** Terminals drop a longer URL, or print its end as text. */
-const MAX_ADDRESS_BYTES = 2000;
+const MAX_URL_BYTES = 2000;
 /** Terminals that would print the sequence. Others ignore it if they don't support it. */
-const UNABLE = /^(linux|vt\d|cons|sun|ansi|dumb|pcansi|wsvt|eterm|hurd|cygwin)/i;
+const UNSUPPORTED_TERMINALS = /^(linux|vt\d|cons|sun|ansi|dumb|pcansi|wsvt|eterm|hurd|cygwin)/i;
 
 export const END_OF_LINK = "\x1b]8;;\x1b\\";
 
-export function takesHyperlinks(terminalName: string): boolean {
-  return !UNABLE.test(terminalName);
+export function supportsHyperlinks(terminalName: string): boolean {
+  return !UNSUPPORTED_TERMINALS.test(terminalName);
 }
 
 /** Rows of a wrapped link share an id, so that the terminal highlights them together. */
-function idOf(address: string): string {
+function idOf(encodedUrl: string): string {
   let hash = 0;
-  for (let index = 0; index < address.length; index++)
-    hash = (Math.imul(hash, 31) + address.charCodeAt(index)) >>> 0;
+  for (let index = 0; index < encodedUrl.length; index++)
+    hash = (Math.imul(hash, 31) + encodedUrl.charCodeAt(index)) >>> 0;
   return hash.toString(36);
 }
 
 /** Empty for an unsafe URL. Anything but printable ASCII is percent-encoded. */
 export function startOfLink(url: string): string {
-  const address = url.replace(/[^!-~]+/g, (others) =>
+  const encodedUrl = url.replace(/[^!-~]+/g, (others) =>
     Buffer.from(others).toString("hex").toUpperCase().replace(/../g, "%$&"),
   );
-  const isSafe = /^(https?:\/\/|ftp:\/\/|mailto:)/i.test(address) && address.length <= MAX_ADDRESS_BYTES;
-  return isSafe ? `\x1b]8;id=${idOf(address)};${address}\x1b\\` : "";
+  const isSafe = /^(https?:\/\/|ftp:\/\/|mailto:)/i.test(encodedUrl) && encodedUrl.length <= MAX_URL_BYTES;
+  return isSafe ? `\x1b]8;id=${idOf(encodedUrl)};${encodedUrl}\x1b\\` : "";
 }

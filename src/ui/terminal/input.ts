@@ -1,7 +1,7 @@
 import { StringDecoder } from "node:string_decoder";
 
-export const PASTE_MARKS_ON = "\x1b[?2004h";
-export const PASTE_MARKS_OFF = "\x1b[?2004l";
+export const BRACKETED_PASTE_ON = "\x1b[?2004h";
+export const BRACKETED_PASTE_OFF = "\x1b[?2004l";
 const PASTE_START = "\x1b[200~";
 const PASTE_END = "\x1b[201~";
 /** An Esc that nothing follows within this time is the Esc key. */
@@ -12,19 +12,19 @@ const SEQUENCE_WAIT_MS = 1000;
 const PASTE_WAIT_MS = 30_000;
 
 /** Sequences that any terminal may send, whatever its terminfo entry says. The first match wins. */
-const SHAPES = {
-  oldMouseReport: /\x1b\[M[\s\S]{3}/,
+const SEQUENCE_PATTERNS = {
+  x10MouseReport: /\x1b\[M[\s\S]{3}/,
   linuxFunctionKey: /\x1b\[\[[A-E]/,
   rxvtShiftedKey: /\x1b\[\d+\$/,
   controlSequence: /\x1b\[[0-?]*[ -/]*[@-~]/,
   singleShift: /\x1bO[\d;]*[@-~]/,
   controlString: /\x1b[\]P_^][^\x07\x1b]*(?:\x07|\x1b\\)/,
-  brokenOff: /\x1b(?:\[[ -?]+|O[\d;]+)/,
+  truncated: /\x1b(?:\[[ -?]+|O[\d;]+)/,
   altKey: /\x1b[\w\x7f]/,
   character: /[\s\S]/,
 };
 const SEQUENCE = new RegExp(
-  Object.values(SHAPES)
+  Object.values(SEQUENCE_PATTERNS)
     .map(({ source }) => source)
     .join("|"),
   "uy",
@@ -57,39 +57,39 @@ export class InputSplitter {
     this.split(false);
   }
 
-  private split(waitedEnough: boolean): void {
+  private split(timedOut: boolean): void {
     clearTimeout(this.timer);
     const text = this.pending;
     const sequences: string[] = [];
     let position = 0;
     while (position < text.length && !text.startsWith(PASTE_START, position)) {
-      const sequence = this.sequenceAt(text, position, waitedEnough);
+      const sequence = this.sequenceAt(text, position, timedOut);
       if (sequence === undefined) break;
       sequences.push(sequence);
       position += sequence.length;
     }
     this.pending = text.slice(position);
     if (sequences.length > 0) this.handlers.sequences(sequences);
-    if (this.pending.startsWith(PASTE_START)) this.takePaste(waitedEnough);
+    if (this.pending.startsWith(PASTE_START)) this.takePaste(timedOut);
     else if (this.pending !== "")
       this.splitLater(this.pending.length === 1 ? ESCAPE_WAIT_MS : SEQUENCE_WAIT_MS);
   }
 
   /** Undefined if the sequence may still be incomplete. */
-  private sequenceAt(text: string, position: number, waitedEnough: boolean): string | undefined {
+  private sequenceAt(text: string, position: number, timedOut: boolean): string | undefined {
     const keys = text.charAt(position) < " " ? this.keys : [];
     const known = keys.find((key) => text.startsWith(key, position));
     if (known) return known;
     UNFINISHED.lastIndex = position;
     const isUnfinished = UNFINISHED.test(text) || keys.some((key) => key.startsWith(text.slice(position)));
-    if (isUnfinished && !waitedEnough) return undefined;
+    if (isUnfinished && !timedOut) return undefined;
     SEQUENCE.lastIndex = position;
     return SEQUENCE.exec(text)?.[0];
   }
 
-  private takePaste(waitedEnough: boolean): void {
+  private takePaste(timedOut: boolean): void {
     const end = this.pending.indexOf(PASTE_END);
-    if (end < 0 && !waitedEnough && !this.pending.endsWith("\x03")) {
+    if (end < 0 && !timedOut && !this.pending.endsWith("\x03")) {
       this.splitLater(PASTE_WAIT_MS);
       return;
     }

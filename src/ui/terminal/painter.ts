@@ -3,7 +3,7 @@ import { safeLine } from "../../text/safe.ts";
 import type { Color, Line, Style } from "../line.ts";
 import { toAscii } from "./ascii.ts";
 import type { Capabilities } from "./capabilities.ts";
-import { END_OF_LINK, startOfLink, takesHyperlinks } from "./hyperlinks.ts";
+import { END_OF_LINK, startOfLink, supportsHyperlinks } from "./hyperlinks.ts";
 import type { Point } from "./pane.ts";
 
 /** A pane's part of one row of the screen. */
@@ -48,11 +48,11 @@ export class Painter {
   private readonly showsLinks: boolean;
 
   constructor(private readonly terminal: Capabilities) {
-    this.showsLinks = takesHyperlinks(terminal.terminfo.names[0] ?? "");
+    this.showsLinks = supportsHyperlinks(terminal.terminfo.names[0] ?? "");
   }
 
   /** Call when the screen has been cleared. */
-  forget(): void {
+  invalidate(): void {
     this.painted = [];
     this.caretShown = undefined;
   }
@@ -118,16 +118,14 @@ export class Painter {
     );
   }
 
-  private encodeColor(ground: "foreground" | "background", color: Color | undefined): string {
+  private encodeColor(layer: "foreground" | "background", color: Color | undefined): string {
     if (color === undefined || !this.terminal.color) return "";
     const { terminfo } = this.terminal;
     const colors = terminfo.numbers.get("colors") ?? 0;
-    if (colors < 256) return colorEscape(terminfo, ground, nearestColor(color, colors >= 16 ? 16 : 8));
-    const introducer = ground === "foreground" ? 38 : 48;
+    if (colors < 256) return colorEscape(terminfo, layer, nearestColor(color, colors >= 16 ? 16 : 8));
+    const introducer = layer === "foreground" ? 38 : 48;
     if (typeof color !== "number") return `\x1b[${introducer};2;${color.join(";")}m`;
     // A direct-colour entry would read a palette number above 7 as a shade of blue.
-    return colors > 256 && color > 7
-      ? `\x1b[${introducer};5;${color}m`
-      : colorEscape(terminfo, ground, color);
+    return colors > 256 && color > 7 ? `\x1b[${introducer};5;${color}m` : colorEscape(terminfo, layer, color);
   }
 }

@@ -11,7 +11,7 @@ export interface Point {
 }
 
 /** Offsets from the screen's edges, and sizes: in cells, or a percentage such as "33%+1". */
-export type Place = Partial<
+export type PaneBounds = Partial<
   Record<"top" | "bottom" | "left" | "right" | "width" | "height", number | string>
 >;
 
@@ -24,7 +24,7 @@ export interface Drawing {
 
 /** A rectangle of the screen. The panes of a frame do not overlap. */
 export interface Pane {
-  place: Place;
+  bounds: PaneBounds;
   /** Fits what the pane shows to its size. Every pane is laid out before any is drawn. */
   layOut?(size: Size): void;
   /** Must not change state or do I/O. */

@@ -3,7 +3,7 @@ import { safeLine } from "../../text/safe.ts";
 import { toAscii } from "./ascii.ts";
 import { BlessedScreen } from "./blessed-screen.ts";
 import type { Capabilities } from "./capabilities.ts";
-import { InputSplitter, PASTE_MARKS_OFF, PASTE_MARKS_ON } from "./input.ts";
+import { BRACKETED_PASTE_OFF, BRACKETED_PASTE_ON, InputSplitter } from "./input.ts";
 import { terminalKeys } from "./keys.ts";
 import type { Pane } from "./pane.ts";
 
@@ -41,11 +41,11 @@ export class Terminal {
   private readonly keys: ReadonlyMap<string, string | undefined>;
   private title: string | undefined;
   private active = false;
-  private unmarkedPasteUntil = 0;
+  private unbracketedPasteUntil = 0;
   /** Set while the terminal is released and shortly after, when Ctrl-C raises SIGINT. */
-  private wasGivenUp = false;
+  private ignoresInterrupts = false;
   private lateSignals: NodeJS.Timeout | undefined;
-  private isToldToEnd = false;
+  private hasPendingSigterm = false;
 
   constructor(
     readonly capabilities: Capabilities,
@@ -59,11 +59,11 @@ export class Terminal {
       },
       [...this.keys.keys()],
     );
-    this.guardExits();
+    this.installExitHandlers();
     this.screen = new BlessedScreen(capabilities, () => handlers.invalidated());
     process.stdin.on("data", (bytes: Buffer) => this.splitter.write(bytes));
-    process.on("SIGCONT", () => this.retake());
-    this.take();
+    process.on("SIGCONT", () => this.reacquire());
+    this.acquire();
   }
 
   render(panes: readonly Pane[]): void {
@@ -103,8 +103,8 @@ export class Terminal {
     try {
       return await work();
     } finally {
-      if (this.isToldToEnd) exitFor("SIGTERM");
-      this.take();
+      if (this.hasPendingSigterm) exitFor("SIGTERM");
+      this.acquire();
     }
   }
 
@@ -121,17 +121,17 @@ export class Terminal {
     this.release();
     // The whole process group, as the terminal itself would. This returns when we are continued.
     process.kill(0, "SIGTSTP");
-    this.take();
+    this.acquire();
   };
 
   release(): void {
     if (!this.active) return;
     this.active = false;
-    this.wasGivenUp = true;
+    this.ignoresInterrupts = true;
     clearTimeout(this.lateSignals);
     process.off("SIGTSTP", this.suspend);
     const { capabilities } = this;
-    this.screen.write(capabilities.escape("smam") + (capabilities.isAnsi ? PASTE_MARKS_OFF : ""));
+    this.screen.write(capabilities.escape("smam") + (capabilities.isAnsi ? BRACKETED_PASTE_OFF : ""));
     // Clear the title first, for terminals with no title stack.
     if (this.title !== undefined) this.screen.write(`\x1b]2;\x07${RESTORE_TITLE}`);
     this.title = undefined;
@@ -139,36 +139,36 @@ export class Terminal {
     process.stdin.setRawMode(false).pause();
   }
 
-  private take(): void {
+  private acquire(): void {
     const { capabilities } = this;
     this.active = true;
     // setImmediate lets pending signals be delivered first.
-    this.lateSignals = setTimeout(() => setImmediate(() => this.expectKeys()), LATE_SIGNAL_MS);
+    this.lateSignals = setTimeout(() => setImmediate(() => this.stopIgnoringInterrupts()), LATE_SIGNAL_MS);
     process.on("SIGTSTP", this.suspend);
     process.stdin.setRawMode(true).resume();
     this.screen.enter();
     // Turn off automatic margins, so that an overlong row cannot wrap into the next.
-    this.screen.write(capabilities.escape("rmam") + (capabilities.isAnsi ? PASTE_MARKS_ON : ""));
+    this.screen.write(capabilities.escape("rmam") + (capabilities.isAnsi ? BRACKETED_PASTE_ON : ""));
     // The window may have been resized while another program had it.
     process.emit("SIGWINCH");
     this.handlers.invalidated();
   }
 
-  private expectKeys(): void {
-    this.wasGivenUp = !this.active;
+  private stopIgnoringInterrupts(): void {
+    this.ignoresInterrupts = !this.active;
   }
 
   /** SIGSTOP cannot be caught, so on SIGCONT the terminal may be in the shell's modes. */
-  private retake(): void {
+  private reacquire(): void {
     if (!this.active) return;
     this.release();
-    this.take();
+    this.acquire();
   }
 
   private receive(sequences: string[]): void {
     if (!this.active) return;
-    if (this.isUnmarkedPaste(sequences.join(""))) {
-      this.unmarkedPasteUntil = Date.now() + PASTE_GAP_MS;
+    if (this.isUnbracketedPaste(sequences.join(""))) {
+      this.unbracketedPasteUntil = Date.now() + PASTE_GAP_MS;
       this.handlers.paste(sequences.join(""));
       return;
     }
@@ -179,22 +179,22 @@ export class Terminal {
   }
 
   /** A paste may come without brackets even when they are enabled, as from tmux's paste-buffer. */
-  private isUnmarkedPaste(text: string): boolean {
-    if (Date.now() < this.unmarkedPasteUntil) return true;
+  private isUnbracketedPaste(text: string): boolean {
+    if (Date.now() < this.unbracketedPasteUntil) return true;
     if (this.handlers.takesText() && /[\r\n]./s.test(text)) return true;
     const isHeldKey = new Set(text).size === 1;
     return text.length > MAX_TYPED_AHEAD && !isHeldKey && !text.includes("\x1b");
   }
 
   private onFatalSignal(signal: NodeJS.Signals): void {
-    if (this.wasGivenUp && (signal === "SIGINT" || signal === "SIGQUIT")) return;
+    if (this.ignoresInterrupts && (signal === "SIGINT" || signal === "SIGQUIT")) return;
     // Defer the exit, or a running editor would be left competing with the shell for the terminal.
-    if (signal === "SIGTERM" && !this.active && !this.isToldToEnd) this.isToldToEnd = true;
+    if (signal === "SIGTERM" && !this.active && !this.hasPendingSigterm) this.hasPendingSigterm = true;
     else exitFor(signal);
   }
 
   /** These listeners also switch off blessed's own, which would hide a crash's first error and exit with 0. */
-  private guardExits(): void {
+  private installExitHandlers(): void {
     process.on("exit", () => this.release());
     process.on("uncaughtException", (error) => {
       this.release();

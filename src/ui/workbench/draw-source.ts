@@ -4,13 +4,13 @@ import { cutLine, type Line, lineText, restyle, span } from "../line.ts";
 import { scrollTo } from "../state/motion.ts";
 import type { Drawing, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
-import type { Trial } from "./trial.ts";
+import type { FormatBuffer } from "./trial.ts";
 
 const NUMBER_COLUMNS = 4;
 const COMMENT = /%;.*/g;
 const CONTROL_ESCAPE = /%[<?|>]/g;
 
-interface Row {
+interface SourceRow {
   /** Where it starts in the source. */
   offset: number;
   /** Set on the first row of a line. */
@@ -18,7 +18,7 @@ interface Row {
   line: Line;
 }
 
-function colour(text: string): Line {
+function highlightSyntax(text: string): Line {
   // One column for each character, so that offsets in the source are offsets in the row.
   let line: Line = [span(text.replace(/[\s\S]/gu, (character) => safeLine(character) || "?"))];
   for (const { index } of text.matchAll(CONTROL_ESCAPE)) line = restyle(line, theme.accent, index, index + 2);
@@ -27,12 +27,12 @@ function colour(text: string): Line {
 }
 
 /** Wraps long lines. Each gets a trailing space, for the caret or an error at its end. */
-function rowsOf({ edit, error }: Trial, columns: number): Row[] {
-  const rows: Row[] = [];
+function rowsOf({ edit, error }: FormatBuffer, columns: number): SourceRow[] {
+  const rows: SourceRow[] = [];
   let lineStart = 0;
   for (const [index, text] of edit.text.split("\n").entries()) {
-    const mark = (error?.offset ?? -1) - lineStart;
-    const line = restyle(colour(`${text} `), theme.errorPlace, mark, mark + 1);
+    const errorOffset = (error?.offset ?? -1) - lineStart;
+    const line = restyle(highlightSyntax(`${text} `), theme.errorPosition, errorOffset, errorOffset + 1);
     let start = 0;
     while (start <= text.length) {
       const end =
@@ -53,9 +53,9 @@ function rowsOf({ edit, error }: Trial, columns: number): Row[] {
 export class SourceDrawer {
   private top = 0;
 
-  draw(trial: Trial, { width, height }: Size, showsCaret: boolean): Drawing {
-    const rows = rowsOf(trial, Math.max(1, width - NUMBER_COLUMNS - 1));
-    const { caret } = trial.edit;
+  draw(buffer: FormatBuffer, { width, height }: Size, showsCaret: boolean): Drawing {
+    const rows = rowsOf(buffer, Math.max(1, width - NUMBER_COLUMNS - 1));
+    const { caret } = buffer.edit;
     const caretRow = rows.findLastIndex(({ offset }) => offset <= caret);
     this.top = scrollTo(caretRow, this.top, height, rows.length);
     const lines = rows
@@ -64,7 +64,7 @@ export class SourceDrawer {
         span(`${lineNumber ?? ""} `.padStart(NUMBER_COLUMNS), theme.faint),
         ...line,
       ]);
-    const { offset, line } = rows[caretRow] as Row;
+    const { offset, line } = rows[caretRow] as SourceRow;
     const x = NUMBER_COLUMNS + textWidth(lineText(line).slice(0, caret - offset));
     return { lines, caret: showsCaret ? { x, y: caretRow - this.top } : undefined };
   }

@@ -13,9 +13,9 @@ import type { TextEdit } from "../state/text-edit.ts";
 const TEMPLATES: readonly TemplateName[] = ["replcomps", "replgroupcomps", "forwcomps"];
 
 /** A format on the workbench: its text as edited, and the last version of it that compiled. */
-export class Trial {
+export class FormatBuffer {
   edit: TextEdit = { text: "", caret: 0 };
-  lastGood: { source: string; format: Format } | undefined;
+  lastCompiled: { source: string; format: Format } | undefined;
   error: { message: string; offset?: number } | undefined;
   private savedText: string;
 
@@ -42,11 +42,11 @@ export class Trial {
   }
 
   change(edit: TextEdit): void {
-    const isSameText = edit.text === this.edit.text && this.lastGood !== undefined;
+    const isSameText = edit.text === this.edit.text && this.lastCompiled !== undefined;
     this.edit = edit;
     if (isSameText) return;
     try {
-      this.lastGood = { source: edit.text, format: compileFormat(edit.text, this.name) };
+      this.lastCompiled = { source: edit.text, format: compileFormat(edit.text, this.name) };
       this.error = undefined;
     } catch (error) {
       if (!(error instanceof FormatError)) throw error;
@@ -81,18 +81,21 @@ function installedFormats(store: MailStore): InstalledFormat[] {
 }
 
 /** Every installed list format and the draft templates, and which of them the reader is using. */
-export function trialsFor(store: MailStore, inUse: FormatChoice): { trials: Trial[]; current: number } {
-  const trials = installedFormats(store).map(({ name, path }) => new Trial(name, path));
+export function formatBuffers(
+  store: MailStore,
+  inUse: FormatChoice,
+): { buffers: FormatBuffer[]; current: number } {
+  const buffers = installedFormats(store).map(({ name, path }) => new FormatBuffer(name, path));
   const source = "format" in inUse ? inUse.format : /^=(.*)/s.exec(inUse.form)?.[1];
   const path = "form" in inUse && source === undefined ? store.findFile(inUse.form) : undefined;
-  if (source !== undefined) trials.unshift(new Trial("scan.mine", undefined, source));
-  else if (path && !trials.some((trial) => trial.path === path))
-    trials.unshift(new Trial(basename(path), path));
+  if (source !== undefined) buffers.unshift(new FormatBuffer("scan.mine", undefined, source));
+  else if (path && !buffers.some((buffer) => buffer.path === path))
+    buffers.unshift(new FormatBuffer(basename(path), path));
   return {
-    trials: [...trials, ...TEMPLATES.map((name) => new Trial(name, store.findFile(name)))],
+    buffers: [...buffers, ...TEMPLATES.map((name) => new FormatBuffer(name, store.findFile(name)))],
     current: Math.max(
       0,
-      trials.findIndex((trial) => trial.path === path),
+      buffers.findIndex((buffer) => buffer.path === path),
     ),
   };
 }

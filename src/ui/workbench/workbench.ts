@@ -21,32 +21,32 @@ import type { Drawing, Pane, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
 import { SourceDrawer } from "./draw-source.ts";
 import { functionAtCaret, functionsScreen, traceScreen } from "./reference.ts";
-import { type Trial, trialsFor } from "./trial.ts";
+import { type FormatBuffer, formatBuffers } from "./trial.ts";
 
 const MENU_COLUMNS = 22;
 
 const NEW_FILE_MODE = 0o644;
 
 /** Asks for a name, and saves the format under it in the mail directory. */
-async function saveTrial(context: ReaderContext, trial: Trial): Promise<void> {
+async function saveBuffer(context: ReaderContext, buffer: FormatBuffer): Promise<void> {
   const { store, reader } = context;
-  if (trial.error) throw new UserError(`not saved, since it has an error: ${trial.error.message}`);
+  if (buffer.error) throw new UserError(`not saved, since it has an error: ${buffer.error.message}`);
   const name = (
-    await context.prompt(new LinePrompt("Save in the mail directory as: ", { initial: trial.name }))
+    await context.prompt(new LinePrompt("Save in the mail directory as: ", { initial: buffer.name }))
   )?.trim();
   if (!name) return;
   if (name.includes("/")) throw new UserError("give a name with no / in it");
   const path = join(store.root, name);
   if (path === store.context.path) throw new UserError(`${path} is MH's context file`);
-  if (existsSync(path) && path !== trial.path && !(await context.confirm(`Replace ${path}?`))) return;
-  replaceFile(path, Buffer.from(trial.edit.text), NEW_FILE_MODE);
-  trial.markSaved(name, path);
+  if (existsSync(path) && path !== buffer.path && !(await context.confirm(`Replace ${path}?`))) return;
+  replaceFile(path, Buffer.from(buffer.edit.text), NEW_FILE_MODE);
+  buffer.markSaved(name, path);
   reader.say(`Saved ${path}.`);
 }
 
 /** The format workbench: a preview of the folder above, and the list of formats or the editor below. */
 export class Workbench implements Screen {
-  private readonly menu: Menu<Trial>;
+  private readonly menu: Menu<FormatBuffer>;
   private readonly listLayout = new ListLayout();
   private templatePreview: Drawing | undefined;
   private readonly sourceDrawer = new SourceDrawer();
@@ -55,26 +55,26 @@ export class Workbench implements Screen {
 
   constructor(private readonly context: ReaderContext) {
     const { settings } = context.reader;
-    const { trials, current } = trialsFor(context.store, settings.listChoice);
-    this.menu = new Menu(trials);
+    const { buffers, current } = formatBuffers(context.store, settings.listChoice);
+    this.menu = new Menu(buffers);
     this.menu.moveTo(current);
     this.lister = settings.lister;
   }
 
   get title(): string {
-    const { path, name, isChanged } = this.trial;
+    const { path, name, isChanged } = this.buffer;
     return `Workbench: ${path ?? name}${isChanged ? " (changed)" : ""}`;
   }
 
   get actions(): Action[] {
-    const keyed = (choosing: string, editing: string): string => (this.isEditing ? editing : choosing);
+    const keyForMode = (choosing: string, editing: string): string => (this.isEditing ? editing : choosing);
     const { list } = this.context.reader.open;
     const shared: Action[] = [
-      { key: keyed("s", "C-s"), label: "save", run: (context) => saveTrial(context, this.trial) },
-      { key: keyed("t", "C-t"), label: "trace", run: () => this.trace() },
-      { key: keyed("f", "C-o"), label: "functions", run: () => this.lookUp() },
-      { key: keyed("n", "PgDn"), label: "next message", run: () => list.moveTo(list.index + 1) },
-      { key: keyed("p", "PgUp"), run: () => list.moveTo(list.index - 1) },
+      { key: keyForMode("s", "C-s"), label: "save", run: (context) => saveBuffer(context, this.buffer) },
+      { key: keyForMode("t", "C-t"), label: "trace", run: () => this.trace() },
+      { key: keyForMode("f", "C-o"), label: "functions", run: () => this.showFunctions() },
+      { key: keyForMode("n", "PgDn"), label: "next message", run: () => list.moveTo(list.index + 1) },
+      { key: keyForMode("p", "PgUp"), run: () => list.moveTo(list.index - 1) },
     ];
     const toggleEditing = (): void => {
       this.isEditing = !this.isEditing;
@@ -91,7 +91,7 @@ export class Workbench implements Screen {
     if (!this.isEditing) return undefined;
     return {
       press: (key) => this.type(key),
-      paste: (text) => this.trial.change(insertText(this.trial.edit, text)),
+      paste: (text) => this.buffer.change(insertText(this.buffer.edit, text)),
     };
   }
 
@@ -108,47 +108,48 @@ export class Workbench implements Screen {
     const previewRows = Math.floor((this.context.host.terminal.rows - top - bottom) * 0.4);
     const lower = { top: top + previewRows + 1, bottom };
     const source: Pane = {
-      place: { ...lower, left: this.isEditing ? 0 : MENU_COLUMNS },
-      draw: (size) => this.sourceDrawer.draw(this.trial, size, this.isEditing),
+      bounds: { ...lower, left: this.isEditing ? 0 : MENU_COLUMNS },
+      draw: (size) => this.sourceDrawer.draw(this.buffer, size, this.isEditing),
     };
-    const describe = ({ name, isChanged }: Trial): Line => [span(isChanged ? `${name} *` : name)];
+    const describe = ({ name, isChanged }: FormatBuffer): Line => [span(isChanged ? `${name} *` : name)];
     return [
       {
-        place: { top, height: previewRows },
+        bounds: { top, height: previewRows },
         layOut: (size) => this.layOutPreview(size),
         draw: (size) => this.templatePreview ?? this.listLayout.draw(this.context.reader.open, size),
       },
-      { place: { top: top + previewRows, height: 1 }, draw: ({ width }) => this.drawRule(width) },
+      { bounds: { top: top + previewRows, height: 1 }, draw: ({ width }) => this.drawRule(width) },
       ...(this.isEditing ? [] : [menuPane(this.menu, { ...lower, left: 0, width: MENU_COLUMNS }, describe)]),
       source,
     ];
   }
 
-  private get trial(): Trial {
+  private get buffer(): FormatBuffer {
     return this.menu.chosen;
   }
 
   private type(key: string): boolean {
-    const { edit } = this.trial;
+    const { edit } = this.buffer;
     let next = applyEditKey(edit, key);
     if (key === "Enter") next = insertText(edit, "\n");
     else if (key === "Tab") next = insertText(edit, "\t");
     else if (key === "Up" || key === "C-p") next = moveByLine(edit, -1);
     else if (key === "Down" || key === "C-n") next = moveByLine(edit, 1);
-    if (next) this.trial.change(next);
+    if (next) this.buffer.change(next);
     return next !== undefined;
   }
 
   private layOutPreview(size: Size): void {
     const { open, settings } = this.context.reader;
-    const { template, lastGood } = this.trial;
-    if (!lastGood) {
+    const { template, lastCompiled } = this.buffer;
+    if (!lastCompiled) {
       this.templatePreview = { lines: [] };
     } else if (template) {
-      this.templatePreview = this.previewDraft(template, lastGood.source, size);
+      this.templatePreview = this.previewDraft(template, lastCompiled.source, size);
     } else {
       this.templatePreview = undefined;
-      if (this.lister.format !== lastGood.format) this.lister = new Lister(lastGood.format, settings.host);
+      if (this.lister.format !== lastCompiled.format)
+        this.lister = new Lister(lastCompiled.format, settings.host);
       this.listLayout.layOut(open, this.lister, size);
     }
   }
@@ -170,7 +171,7 @@ export class Workbench implements Screen {
 
   /** The rule shows the compile error, or else help for the function at the caret. */
   private drawRule(width: number): Drawing {
-    const { error, edit } = this.trial;
+    const { error, edit } = this.buffer;
     const help = this.isEditing ? functionAtCaret(edit) : undefined;
     const line = [span("──", theme.faint)];
     if (error) line.push(span(` ${error.message} `, theme.error));
@@ -187,32 +188,37 @@ export class Workbench implements Screen {
   private trace(): void {
     const { reader, screens, host } = this.context;
     const { open, settings } = reader;
-    const { lastGood, name } = this.trial;
-    if (!lastGood) throw new UserError("it has not compiled yet");
+    const { lastCompiled, name } = this.buffer;
+    if (!lastCompiled) throw new UserError("it has not compiled yet");
     const { columns } = host.terminal;
     const { folder, number } = this.current();
     const state = open.rowState(open.list.index);
-    const input = new Lister(lastGood.format, settings.host).input(folder, number, state, columns - GUTTER);
-    const steps = traceFormat(lastGood.format, settings.host, input);
+    const input = new Lister(lastCompiled.format, settings.host).input(
+      folder,
+      number,
+      state,
+      columns - GUTTER,
+    );
+    const steps = traceFormat(lastCompiled.format, settings.host, input);
     screens.open(traceScreen(`Trace of ${name} on message ${number}`, steps, columns));
   }
 
-  private lookUp(): void {
+  private showFunctions(): void {
     const { screens, host } = this.context;
-    const wanted = this.isEditing ? functionAtCaret(this.trial.edit) : undefined;
+    const wanted = this.isEditing ? functionAtCaret(this.buffer.edit) : undefined;
     screens.open(functionsScreen(wanted, host.terminal.columns));
   }
 
   private async use(context: ReaderContext): Promise<void> {
     const { reader } = context;
-    const { template, name, path, lastGood, isChanged, error } = this.trial;
+    const { template, name, path, lastCompiled, isChanged, error } = this.buffer;
     if (template) throw new UserError(`${name} is used as soon as it is saved`);
-    if (error || !lastGood) throw new UserError(`${name}: ${error?.message}`);
+    if (error || !lastCompiled) throw new UserError(`${name}: ${error?.message}`);
     if (!(await this.mayClose(context))) return;
     const isFile = path !== undefined && !isChanged;
     const form = context.store.findFile(name) === path ? name : (path ?? name);
     context.screens.close(this);
-    reader.reloadSettings(isFile ? { form } : { format: lastGood.source });
+    reader.reloadSettings(isFile ? { form } : { format: lastCompiled.source });
     if (isFile) reader.say(`Using ${name}. To keep it, put "tmh: -form ${form}" in your profile.`);
   }
 }

@@ -37,11 +37,11 @@ describeWith(["gnupg"], "reading OpenPGP mail", () => {
   ])("judges a signature in %s, against From and against the text", async (_, make) => {
     const source = make();
     const verdict = async (message: string) =>
-      (await read(message)).seals.verdicts.map(({ text }) => text).join();
+      (await read(message)).security.verdicts.map(({ text }) => text).join();
     expect(await verdict(from(ANA, source))).toMatch(/^Good signature from Ana Lima .*ultimate trust/);
     expect(await verdict(from("eve@example.org", source))).toMatch(/^Signed by someone else: Ana Lima/);
     expect(await verdict(from(ANA, source.replace("Pay 10", "Pay 99")))).toMatch(/^BAD signature/);
-    expect((await read(from(ANA, source))).seals.isPartial).toBe(false);
+    expect((await read(from(ANA, source))).security.isPartial).toBe(false);
   });
 
   it.each([
@@ -70,7 +70,7 @@ describeWith(["gnupg"], "reading OpenPGP mail", () => {
   it("judges an enclosed message by its own From, and does not let it vouch for the mail around it", async () => {
     const enclosed = part("message/rfc822", from(ANA, signedMime(keys, plain("Mine\n"))));
     const message = await read(from("eve@example.org", enclosed));
-    expect(message.seals).toMatchObject({
+    expect(message.security).toMatchObject({
       verdicts: [{ text: expect.stringMatching(/^Encloses/) }],
       isPartial: true,
     });
@@ -86,7 +86,7 @@ describeWith(["gnupg"], "reading OpenPGP mail", () => {
       const message = await read(from(ANA, source));
       expect(textOf(message)).toBe("Secret");
       expect(message.header.get("subject")).toBe(" The real one\n");
-      expect(message.seals).toMatchObject({
+      expect(message.security).toMatchObject({
         verdicts: [{ kind: "good" }],
         isPartial: false,
         wasDecrypted: true,

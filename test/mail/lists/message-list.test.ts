@@ -10,7 +10,7 @@ const rowsOf = ({ rows }: MessageList) => Array.from({ length: rows.length }, (_
 function threaded(order = {}) {
   const threads = new Threads([1, 2, 3, 4, 5], Int32Array.of(-1, -1, 0, 1, 0), order);
   const list = new MessageList(NumberSet.of(threads.numbers));
-  list.reshape({ arrangement: { entries: threads.numbers, threads } });
+  list.update({ arrangement: { entries: threads.numbers, threads } });
   return list;
 }
 
@@ -18,9 +18,9 @@ it("holds more rows than any array could, either way round", () => {
   const last = 2 ** 40;
   const list = new MessageList(NumberSet.ofRanges([[1, last]]));
   list.reveal(last - 1);
-  list.reshape({ existing: list.existing.minus(NumberSet.of([last - 1])) });
+  list.update({ existing: list.existing.minus(NumberSet.of([last - 1])) });
   expect([list.cursor, list.index]).toEqual([last, last - 2]);
-  list.reshape({ isReversed: true });
+  list.update({ isReversed: true });
   expect([list.index, list.rows.at(1), list.fromCursor(-1).next().value]).toEqual([0, last - 2, 1]);
 });
 
@@ -33,7 +33,7 @@ it("keeps the cursor on its message, else the next that is left, else the last",
       list.moveTo(row % before.length);
       const survivors = (entries) => entries.filter((entry) => after.includes(entry));
       const expected = survivors(inOrder(before).slice(list.index))[0] ?? survivors(inOrder(before)).at(-1);
-      list.reshape({ existing: NumberSet.of(after) });
+      list.update({ existing: NumberSet.of(after) });
       expect(rowsOf(list)).toEqual(inOrder(after));
       expect(list.cursor).toBe(expected ?? inOrder(after)[0]);
     }),
@@ -68,7 +68,7 @@ it("lets a folded row stand for its thread, and unfolds it to reveal a reply", (
 it("folds only what a limit lists, unselects the rest, and widens to reveal it", () => {
   const list = threaded();
   list.selection = NumberSet.of([1, 3]);
-  list.reshape({ limit: { entries: NumberSet.of([3, 5]), description: "replies" } });
+  list.update({ limit: { entries: NumberSet.of([3, 5]), description: "replies" } });
   list.toggleFold();
   expect([rowsOf(list), list.membersAt(0), `${list.selection}`]).toEqual([[3], [3, 5], "3"]);
   list.reveal(2);
@@ -77,8 +77,8 @@ it("folds only what a limit lists, unselects the rest, and widens to reveal it",
 
 it("puts what arrives in an arranged list where the newest are", () => {
   const list = threaded();
-  list.reshape({ existing: NumberSet.ofRanges([[1, 7]]) });
+  list.update({ existing: NumberSet.ofRanges([[1, 7]]) });
   expect(rowsOf(list)).toEqual([1, 3, 5, 2, 4, 6, 7]);
-  list.reshape({ isReversed: true });
+  list.update({ isReversed: true });
   expect(rowsOf(list).slice(0, 3)).toEqual([7, 6, 1]);
 });

@@ -18,7 +18,7 @@ it("notices, before any watcher has, that two messages have changed places", () 
 
   expect(() => open.assertUnchanged(NumberSet.of([1]))).toThrow("another program has just changed message 1");
   expect(() => open.assertUnchanged(NumberSet.of([2]))).not.toThrow();
-  expect(open.sync()).toMatchObject({ renumbered: true, cursorLost: false });
+  expect(open.refresh()).toMatchObject({ renumbered: true, cursorLost: false });
   expect(open.list.cursor).toBe(3);
 });
 
@@ -30,6 +30,6 @@ it("does not follow a deleted message to another link of it, before any watcher 
   open.noteVisible([3, 4]);
   renameSync(home.path("Mail/inbox/4"), home.path("Mail/inbox/,4"));
 
-  expect(open.sync()).toMatchObject({ renumbered: false, cursorLost: true });
+  expect(open.refresh()).toMatchObject({ renumbered: false, cursorLost: true });
   expect(open.list.cursor).toBe(3);
 });

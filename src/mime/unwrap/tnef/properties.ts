@@ -3,7 +3,7 @@
 import type { Coroutine } from "../../../base/coroutine.ts";
 import { decodeText } from "../../../text/charset.ts";
 import { damaged } from "../step.ts";
-import { Cursor } from "./cursor.ts";
+import { ByteReader } from "./cursor.ts";
 
 export const TYPES = { object: 0x0d, text: 0x1e, wideText: 0x1f, binary: 0x102 };
 const MULTIPLE = 0x1000;
@@ -24,25 +24,25 @@ interface Property {
 /** By id. Of a property with several values, the last. */
 export type Properties = Map<number, Property>;
 
-function skipName(cursor: Cursor): void {
-  cursor.take(GUID_BYTES);
-  const isString = cursor.number(4) === 1;
-  const numberOrLength = cursor.number(4);
-  if (isString) cursor.takePadded(numberOrLength);
+function skipName(reader: ByteReader): void {
+  reader.take(GUID_BYTES);
+  const isString = reader.uint(4) === 1;
+  const numberOrLength = reader.uint(4);
+  if (isString) reader.takePadded(numberOrLength);
 }
 
 export function* readProperties(bytes: Buffer, into: Properties): Coroutine<void> {
-  const cursor = new Cursor(bytes);
-  for (let left = cursor.number(4); left > 0; left--) {
-    const code = cursor.number(2);
+  const reader = new ByteReader(bytes);
+  for (let left = reader.uint(4); left > 0; left--) {
+    const code = reader.uint(2);
     const type = code & ~MULTIPLE;
-    const id = cursor.number(2);
-    if (id >= FIRST_NAMED_ID) skipName(cursor);
+    const id = reader.uint(2);
+    if (id >= FIRST_NAMED_ID) skipName(reader);
     const size = FIXED_SIZES.get(type);
     if (size === undefined && !Object.values(TYPES).includes(type)) throw damaged("TNEF");
     const isCounted = size === undefined || code !== type;
-    for (let values = isCounted ? cursor.number(4) : 1; values > 0; values--) {
-      into.set(id, { type, value: cursor.takePadded(size ?? cursor.number(4)) });
+    for (let values = isCounted ? reader.uint(4) : 1; values > 0; values--) {
+      into.set(id, { type, value: reader.takePadded(size ?? reader.uint(4)) });
       yield;
     }
   }

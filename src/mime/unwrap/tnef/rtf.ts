@@ -37,7 +37,7 @@ interface Group {
   isRtfOnly: boolean;
   font: number;
   /** The `\uc` count: how many fallback characters follow each `\u`. */
-  standIns: number;
+  fallbackLength: number;
 }
 
 class RtfReader {
@@ -45,25 +45,25 @@ class RtfReader {
   private text = "";
   /** 8-bit text that is not decoded yet, since a character may take two escapes. */
   private bytes = "";
-  private group: Group = { isSkipped: false, isRtfOnly: false, font: 0, standIns: 1 };
+  private group: Group = { isSkipped: false, isRtfOnly: false, font: 0, fallbackLength: 1 };
   private readonly outerGroups: Group[] = [];
   private codePage = 1252;
   private readonly fontCodePages = new Map<number, number | undefined>();
-  private standInsLeft = 0;
+  private fallbackLeft = 0;
   private followsStar = false;
 
   read([, word, number, hex, symbol, brace, plain]: RegExpExecArray): void {
     if (hex || plain) {
       const bytes = plain ?? String.fromCharCode(Number.parseInt(hex ?? "", 16));
-      if (this.isShown) this.bytes += bytes.slice(this.standInsLeft);
-      this.standInsLeft = Math.max(0, this.standInsLeft - bytes.length);
+      if (this.isShown) this.bytes += bytes.slice(this.fallbackLeft);
+      this.fallbackLeft = Math.max(0, this.fallbackLeft - bytes.length);
       return;
     }
     this.decodeBytes();
-    this.standInsLeft = 0;
+    this.fallbackLeft = 0;
     if (brace === "{" && this.outerGroups.length < MAX_NESTING) this.outerGroups.push({ ...this.group });
     else if (brace === "}") this.group = this.outerGroups.pop() ?? this.group;
-    else this.obey(word ?? symbol ?? "", Number(number ?? 1));
+    else this.applyControl(word ?? symbol ?? "", Number(number ?? 1));
     this.followsStar = symbol === "*";
   }
 
@@ -76,7 +76,7 @@ class RtfReader {
     return !this.group.isSkipped && !this.group.isRtfOnly;
   }
 
-  private obey(word: string, number: number): void {
+  private applyControl(word: string, number: number): void {
     const { group } = this;
     if (word === "htmltag") group.isRtfOnly = false;
     else if (this.followsStar || NO_TEXT.test(word)) group.isSkipped = true;
@@ -85,10 +85,10 @@ class RtfReader {
     else if (word === "ansicpg") this.codePage = number;
     else if (word === "f") group.font = number;
     else if (word === "fcharset") this.fontCodePages.set(group.font, FONT_CODE_PAGES.get(number));
-    else if (word === "uc") group.standIns = Math.max(0, number);
+    else if (word === "uc") group.fallbackLength = Math.max(0, number);
     else if (word === "u") {
       if (this.isShown) this.text += String.fromCharCode(number);
-      this.standInsLeft = group.standIns;
+      this.fallbackLeft = group.fallbackLength;
     } else if (this.isShown) this.text += CHARACTERS.get(word) ?? "";
   }
 

@@ -2,12 +2,12 @@
 
 import type { Coroutine } from "../../../base/coroutine.ts";
 import { charsetOfCodePage } from "../../../text/charset.ts";
-import { barePart, filePart } from "../../parse/describe.ts";
+import { filePart, headerlessPart } from "../../parse/describe.ts";
 import { parseParameterized } from "../../parse/parameters.ts";
 import type { Part } from "../../part.ts";
-import { type Allowance, damaged, regionOf, type Step, setInside } from "../step.ts";
-import { expandRtf } from "./compressed-rtf.ts";
-import { Cursor } from "./cursor.ts";
+import { type Budget, damaged, regionOf, setUnwrapped, type UnwrapStep } from "../step.ts";
+import { decompressRtf } from "./compressed-rtf.ts";
+import { ByteReader } from "./cursor.ts";
 import { type Properties, readProperties, TYPES, textOf } from "./properties.ts";
 import { readRtf } from "./rtf.ts";
 
@@ -23,7 +23,7 @@ const PROPERTY = {
   ...{ displayName: 0x3001, data: 0x3701, shortName: 0x3704, longName: 0x3707, mediaType: 0x370e },
 };
 /** Legacy attributes, and the MAPI properties that they correspond to. */
-const OLDER_FORMS = new Map([
+const LEGACY_ATTRIBUTES = new Map([
   [0x800c, PROPERTY.text],
   [0x800f, PROPERTY.data],
   [0x8010, PROPERTY.shortName],
@@ -35,29 +35,29 @@ interface Winmail {
   files: Properties[];
 }
 
-function* readAttributes(bytes: Buffer, allowance: Allowance): Coroutine<Winmail> {
-  const cursor = new Cursor(bytes);
-  if (cursor.number(4) !== SIGNATURE) throw damaged("TNEF");
-  cursor.number(2);
+function* readAttributes(bytes: Buffer, budget: Budget): Coroutine<Winmail> {
+  const reader = new ByteReader(bytes);
+  if (reader.uint(4) !== SIGNATURE) throw damaged("TNEF");
+  reader.uint(2);
   const winmail: Winmail = { charset: undefined, message: new Map(), files: [] };
-  while (cursor.left >= EMPTY_ATTRIBUTE_BYTES) {
-    const level = cursor.number(1);
+  while (reader.remaining >= EMPTY_ATTRIBUTE_BYTES) {
+    const level = reader.uint(1);
     if (level !== 1 && level !== 2) throw damaged("TNEF");
-    const id = cursor.number(4) & 0xffff;
-    const value = cursor.take(cursor.number(4));
+    const id = reader.uint(4) & 0xffff;
+    const value = reader.take(reader.uint(4));
     // Skip the checksum, which Outlook itself sometimes gets wrong.
-    cursor.number(2);
+    reader.uint(2);
 
-    if (id === ATTRIBUTE.nextFile && winmail.files.length <= allowance.parts) winmail.files.push(new Map());
+    if (id === ATTRIBUTE.nextFile && winmail.files.length <= budget.parts) winmail.files.push(new Map());
     const owner = (level === 2 && winmail.files.at(-1)) || winmail.message;
-    const property = OLDER_FORMS.get(id);
+    const property = LEGACY_ATTRIBUTES.get(id);
     if (property) owner.set(property, { type: TYPES.binary, value });
-    if (id === ATTRIBUTE.codePage) winmail.charset = charsetOfCodePage(new Cursor(value).number(4));
+    if (id === ATTRIBUTE.codePage) winmail.charset = charsetOfCodePage(new ByteReader(value).uint(4));
     if (id === ATTRIBUTE.messageProperties || id === ATTRIBUTE.fileProperties)
       yield* readProperties(value, owner);
     yield;
   }
-  const trailing = cursor.take(cursor.left).toString("latin1");
+  const trailing = reader.take(reader.remaining).toString("latin1");
   if (/[^\s\0]/.test(trailing)) throw damaged("TNEF");
   return winmail;
 }
@@ -65,16 +65,16 @@ function* readAttributes(bytes: Buffer, allowance: Allowance): Coroutine<Winmail
 /** The richest form of the text that there is. */
 function* bodyOf(
   { message, charset }: Winmail,
-  allowance: Allowance,
+  budget: Budget,
 ): Coroutine<{ text: string; isHtml: boolean }> {
   const html = message.get(PROPERTY.html);
   const codePage = message.get(PROPERTY.htmlCodePage)?.value;
-  const htmlCharset = codePage ? charsetOfCodePage(new Cursor(codePage).number(4)) : charset;
+  const htmlCharset = codePage ? charsetOfCodePage(new ByteReader(codePage).uint(4)) : charset;
   if (html) return { text: textOf(html, htmlCharset) ?? "", isHtml: true };
   const text = textOf(message.get(PROPERTY.text), charset);
   const rtf = message.get(PROPERTY.rtf);
   if (text?.trim() || !rtf) return { text: text ?? "", isHtml: false };
-  return yield* readRtf(yield* expandRtf(rtf.value, allowance));
+  return yield* readRtf(yield* decompressRtf(rtf.value, budget));
 }
 
 function fileOf(file: Properties, charset: string | undefined, owner: Part): Part[] {
@@ -91,20 +91,20 @@ function fileOf(file: Properties, charset: string | undefined, owner: Part): Par
 }
 
 /** The text and the files of `owner`, which is a winmail.dat. */
-function* partsOfWinmail(owner: Part, allowance: Allowance): Coroutine<Part[]> {
-  const winmail = yield* readAttributes(yield* allowance.contentOf(owner), allowance);
+function* partsOfWinmail(owner: Part, budget: Budget): Coroutine<Part[]> {
+  const winmail = yield* readAttributes(yield* budget.contentOf(owner), budget);
   const files = winmail.files.flatMap((file) => fileOf(file, winmail.charset, owner));
-  const { text, isHtml } = yield* bodyOf(winmail, allowance);
+  const { text, isHtml } = yield* bodyOf(winmail, budget);
   if (text.trim() === "") return files;
   const type = parseParameterized(`text/${isHtml ? "html" : "plain"}; charset=utf-8`);
-  return [barePart(regionOf(owner, Buffer.from(text.replaceAll("\r\n", "\n"))), type), ...files];
+  return [headerlessPart(regionOf(owner, Buffer.from(text.replaceAll("\r\n", "\n"))), type), ...files];
 }
 
-export const tnef: Step = {
-  fits: ({ type, name }) =>
+export const tnef: UnwrapStep = {
+  matches: ({ type, name }) =>
     /^application\/(vnd\.|x-)?ms-tnef$/.test(type) || /^win(mail)?\.dat$/i.test(name ?? ""),
-  *unwrap(part, place) {
-    const inside = yield* partsOfWinmail(part, place.allowance);
-    if (inside.length > 0) setInside(part, "tnef", inside, place);
+  *unwrap(part, context) {
+    const inside = yield* partsOfWinmail(part, context.budget);
+    if (inside.length > 0) setUnwrapped(part, "tnef", inside, context);
   },
 };

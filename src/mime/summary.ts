@@ -4,7 +4,7 @@ import { decodeEncodedWords } from "../header/encoded-words.ts";
 import type { StoredMessage } from "../store/message.ts";
 import { safeLine } from "../text/safe.ts";
 import { countFiles } from "./attachments.ts";
-import { calendarText } from "./calendar/words.ts";
+import { calendarText } from "./calendar/text.ts";
 import { isHtml, stripHtml, withoutZeroWidth } from "./html/strip.ts";
 import {
   allParts,
@@ -19,7 +19,7 @@ import {
 import { Region } from "./region.ts";
 import { structureOf } from "./structure.ts";
 import { rankAlternatives } from "./text/alternatives.ts";
-import { hasSafeLink, unwrapSafeLinks } from "./text/destinations.ts";
+import { hasSafeLink, unwrapSafeLinks } from "./text/link-targets.ts";
 import { type FromHtml, strippedText } from "./text/part-text.ts";
 
 /** Wider than any terminal's list. */

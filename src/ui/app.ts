@@ -6,7 +6,7 @@ import type { Host, ReaderContext, TaskBody } from "./context.ts";
 import { Dispatcher } from "./dispatcher.ts";
 import { Frame } from "./draw/frame.ts";
 import { titleOf } from "./draw/top-line.ts";
-import type { Background } from "./live/live.ts";
+import type { Background } from "./live/background.ts";
 import { Reader, type ReaderOptions } from "./reader.ts";
 import { runTask } from "./run-task.ts";
 import { Screens } from "./screens/screen.ts";
@@ -42,7 +42,7 @@ class App implements Host {
     this.draw();
     // Watchers and services load after the first frame, to keep startup fast.
     setImmediate(async () => {
-      const { Background } = await import("./live/live.ts");
+      const { Background } = await import("./live/background.ts");
       this.background = new Background(reader, this);
     });
   }

@@ -7,7 +7,7 @@ import { safeLine } from "../../text/safe.ts";
 import { truncateToWidth } from "../../text/width.ts";
 import { defineCommand } from "../core/command.ts";
 import { FILE_SWITCH, PART_SWITCHES, PartFilter } from "./part-filter.ts";
-import { verdictsOn, warningFor } from "./remarks.ts";
+import { verdictsOn, warningFor } from "./part-warnings.ts";
 import { attemptEach, chooseSources } from "./sources.ts";
 
 const BANNER = " msg part  type/subtype              size description\n";

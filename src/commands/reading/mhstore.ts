@@ -18,7 +18,7 @@ import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { CLOBBER_POLICIES, storeInFile, type Target } from "./clobber.ts";
 import { FILE_SWITCH, PART_SWITCHES, PartFilter } from "./part-filter.ts";
-import { warningFor } from "./remarks.ts";
+import { warningFor } from "./part-warnings.ts";
 import { attemptEach, chooseSources, type Source } from "./sources.ts";
 
 /** The exit status counts the parts not stored, but a shell gives higher numbers other meanings. */

@@ -2,9 +2,9 @@
 import type ICAL from "ical.js";
 import type { Pacer } from "../../base/pacer.ts";
 import type { Part } from "../part.ts";
-import { unwrapSafeLinks } from "../text/destinations.ts";
+import { unwrapSafeLinks } from "../text/link-targets.ts";
 import { eventsIn, parseCalendar, textIn } from "./parse.ts";
-import { repeatsText } from "./repeats.ts";
+import { repeatsText } from "./recurrence.ts";
 import { dayText, type EventTime, timesIn, timeText, whenText } from "./times.ts";
 
 type LabelledValue = [label: string, value: string];

@@ -1,8 +1,8 @@
 // Renders HTML links and images as text.
-import { unexpectedHost, unwrapSafeLinks } from "../text/destinations.ts";
+import { unexpectedHost, unwrapSafeLinks } from "../text/link-targets.ts";
 import type { LinkList } from "../text/links.ts";
 import { type Attributes, numberIn } from "./elements.ts";
-import type { TextFlow } from "./page.ts";
+import type { TextFlow } from "./text-flow.ts";
 
 const SPACER_PIXELS = 3;
 /** A linked image with no alt text is mentioned only if it is at least this large. */

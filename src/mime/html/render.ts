@@ -1,14 +1,14 @@
 import type { Pacer } from "../../base/pacer.ts";
 import { safeText } from "../../text/safe.ts";
-import { unwrapSafeLinks } from "../text/destinations.ts";
 import { BLANK_LINE, type BodyLine, cutLongLine, quotePrefix } from "../text/lines.ts";
+import { unwrapSafeLinks } from "../text/link-targets.ts";
 import type { LinkList } from "../text/links.ts";
 import { Anchors, addToLabel, type LinkContent } from "./anchors.ts";
 import { type Attributes, BLOCKS, type ElementHandler, numberIn, walkElements } from "./elements.ts";
-import { fromWingdings, itemNumber, superscriptPrefix } from "./marks.ts";
-import { type FlowLine, TextFlow } from "./page.ts";
 import { type ComputedStyle, StyleSheet } from "./styles.ts";
 import { Table } from "./tables.ts";
+import { type FlowLine, TextFlow } from "./text-flow.ts";
+import { fromWingdings, itemNumber, superscriptPrefix } from "./typography.ts";
 
 /** The state of an open element, which its children inherit. */
 interface Scope {

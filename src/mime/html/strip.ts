@@ -1,6 +1,6 @@
 // Fast, approximate conversion of HTML to text, for previews and searches. render.ts is for display.
 import { onDemand } from "../../base/package.ts";
-import { fromWingdings, STRIKE_MARKER, superscriptPrefix } from "./marks.ts";
+import { fromWingdings, STRIKE_MARKER, superscriptPrefix } from "./typography.ts";
 
 const entities = onDemand<typeof import("entities/decode")>("entities/decode");
 

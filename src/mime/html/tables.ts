@@ -1,5 +1,5 @@
 import { COLUMN_GAP, fitsUnwrapped, type GridCell, layOutGrid } from "./grid.ts";
-import type { FlowLine, TextFlow } from "./page.ts";
+import type { FlowLine, TextFlow } from "./text-flow.ts";
 
 /** A row with two cells longer than this is side-by-side prose, not data. */
 const LONG_CELL = 50;

@@ -17,12 +17,12 @@ import {
   partLabel,
 } from "../part.ts";
 import { filesIn, rankAlternatives, type TextForm } from "./alternatives.ts";
+import { LineBuffer, MAX_COMPARED_CHARACTERS } from "./line-buffer.ts";
 import { type BodyLine, MAX_LINE_CHARACTERS } from "./lines.ts";
 import type { LinkList } from "./links.ts";
 import { readText, strippedText } from "./part-text.ts";
 import { classifyLines, splitLines, unflow } from "./plain-text.ts";
 import { type Seals, securityStatusOf, worstFirst } from "./seals.ts";
-import { LineBuffer, MAX_COMPARED_CHARACTERS } from "./sheet.ts";
 
 export interface BodyOptions {
   pacer: Pacer;

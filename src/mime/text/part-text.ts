@@ -4,7 +4,7 @@ import { isAscii } from "node:buffer";
 import { buffer } from "node:stream/consumers";
 import type { Pacer } from "../../base/pacer.ts";
 import { decodeText, namesLegacyCharset } from "../../text/charset.ts";
-import { unfoldCalendar } from "../calendar/words.ts";
+import { unfoldCalendar } from "../calendar/text.ts";
 import { contentOf, decodedChunks } from "../content.ts";
 import { isHtml, stripEnriched, stripHtml } from "../html/strip.ts";
 import { isCalendar, type Part } from "../part.ts";

@@ -1,5 +1,4 @@
 import { safeText } from "../../text/safe.ts";
-import { unwrapSafeLinks } from "./destinations.ts";
 import {
   BLANK_LINE,
   type BodyLine,
@@ -8,6 +7,7 @@ import {
   MAX_LINE_CHARACTERS,
   quotePrefix,
 } from "./lines.ts";
+import { unwrapSafeLinks } from "./link-targets.ts";
 
 const LINE_END = /\r{0,2}\n|[\r\u2028\u2029]/g;
 /** ">From " is mbox escaping, not a quote. */

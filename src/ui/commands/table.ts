@@ -5,14 +5,14 @@ import { writingCommands } from "../compose/commands.ts";
 import { findCommands } from "../find/commands.ts";
 import { acrossFolders } from "./across-folders.ts";
 import type { KeyTraits, ReaderCommand } from "./command.ts";
-import { limit, search } from "./finding.ts";
 import { archive, changeFolder, nextUnseen, refileTo } from "./folders.ts";
-import { fold, order, select, threads } from "./listing.ts";
-import { markRead, toggleUnseen } from "./marking.ts";
+import { fold, order, select, threads } from "./list.ts";
 import { messageCommands } from "./message.ts";
-import { jump, move, page, read } from "./moving.ts";
-import { fetch, pipe, shell } from "./outside.ts";
+import { jump, move, page, read } from "./navigation.ts";
+import { fetch, pipe, shell } from "./programs.ts";
+import { limit, search } from "./search.ts";
 import { back, keys, prompt, quit, redraw, suspend, widen, workbench } from "./session.ts";
+import { markRead, toggleUnseen } from "./unseen.ts";
 
 export const readerCommands: ReadonlyMap<string, ReaderCommand> = new Map(
   Object.entries({

@@ -4,7 +4,7 @@ import { cutLine, type Line, lineText, restyle, span } from "../line.ts";
 import { scrollTo } from "../state/motion.ts";
 import type { Drawing, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
-import type { FormatBuffer } from "./trial.ts";
+import type { FormatBuffer } from "./format-buffer.ts";
 
 const NUMBER_COLUMNS = 4;
 const COMMENT = /%;.*/g;

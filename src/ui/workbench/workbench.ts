@@ -20,8 +20,8 @@ import { applyEditKey, insertText, moveByLine } from "../state/text-edit.ts";
 import type { Drawing, Pane, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
 import { SourceDrawer } from "./draw-source.ts";
+import { type FormatBuffer, formatBuffers } from "./format-buffer.ts";
 import { functionAtCaret, functionsScreen, traceScreen } from "./reference.ts";
-import { type FormatBuffer, formatBuffers } from "./trial.ts";
 
 const MENU_COLUMNS = 22;
 

@@ -1,7 +1,7 @@
 // The compression of MS-OXRTFCP: each token is a byte, or a reference into the last 4,096.
 import type { Coroutine } from "../../../base/coroutine.ts";
 import { type Budget, damaged } from "../step.ts";
-import { ByteReader } from "./cursor.ts";
+import { ByteReader } from "./byte-reader.ts";
 
 /** The format says that the window starts out with this. */
 const PRESET = Buffer.from(

@@ -3,7 +3,7 @@
 import type { Coroutine } from "../../../base/coroutine.ts";
 import { decodeText } from "../../../text/charset.ts";
 import { damaged } from "../step.ts";
-import { ByteReader } from "./cursor.ts";
+import { ByteReader } from "./byte-reader.ts";
 
 export const TYPES = { object: 0x0d, text: 0x1e, wideText: 0x1f, binary: 0x102 };
 const MULTIPLE = 0x1000;

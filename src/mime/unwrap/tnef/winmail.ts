@@ -6,8 +6,8 @@ import { filePart, headerlessPart } from "../../parse/describe.ts";
 import { parseParameterized } from "../../parse/parameters.ts";
 import type { Part } from "../../part.ts";
 import { type Budget, damaged, regionOf, setUnwrapped, type UnwrapStep } from "../step.ts";
+import { ByteReader } from "./byte-reader.ts";
 import { decompressRtf } from "./compressed-rtf.ts";
-import { ByteReader } from "./cursor.ts";
 import { type Properties, readProperties, TYPES, textOf } from "./properties.ts";
 import { readRtf } from "./rtf.ts";
 

@@ -1,7 +1,7 @@
 import { renameSync, rmSync } from "node:fs";
 import { expect, it } from "vitest";
-import { HeadlessReader } from "../support/headless-reader.ts";
-import { Home, mail } from "../support/home.ts";
+import { HeadlessReader } from "../../support/headless-reader.ts";
+import { Home, mail } from "../../support/home.ts";
 
 const ALL = [">inbox 2 N Re: Plan", "sent 2 * Other", "sent 1 Re: Plan", "inbox 1 Plan"];
 

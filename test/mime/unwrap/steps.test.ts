@@ -1,16 +1,16 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { Pacer } from "../../src/base/pacer.ts";
-import { attachmentsOf } from "../../src/mime/attachments.ts";
-import { contentOf } from "../../src/mime/content.ts";
-import { allParts } from "../../src/mime/part.ts";
-import { quotableText } from "../../src/mime/read.ts";
-import { MAX_DEPTH, structureOf } from "../../src/mime/structure.ts";
-import { countAttachments, previewOf, searchableText } from "../../src/mime/summary.ts";
-import { MAX_PARTS, MAX_UNWRAPPED_BYTES } from "../../src/mime/unwrap/step.ts";
-import { Home } from "../support/home.ts";
-import { attachment, base64, multipart, part, stored, textOf } from "../support/mime.ts";
-import { compressedRtf, signedData, smime, tnef, uuencode, winmail } from "../support/wrappings.ts";
+import { Pacer } from "../../../src/base/pacer.ts";
+import { attachmentsOf } from "../../../src/mime/attachments.ts";
+import { contentOf } from "../../../src/mime/content.ts";
+import { allParts } from "../../../src/mime/part.ts";
+import { quotableText } from "../../../src/mime/read.ts";
+import { MAX_DEPTH, structureOf } from "../../../src/mime/structure.ts";
+import { countAttachments, previewOf, searchableText } from "../../../src/mime/summary.ts";
+import { MAX_PARTS, MAX_UNWRAPPED_BYTES } from "../../../src/mime/unwrap/step.ts";
+import { Home } from "../../support/home.ts";
+import { attachment, base64, multipart, part, stored, textOf } from "../../support/mime.ts";
+import { compressedRtf, signedData, smime, tnef, uuencode, winmail } from "../../support/wrappings.ts";
 
 const [TEXT, RTF, HTML] = [0x1000, 0x1009, 0x1013];
 const WORDS = "Grüße from the mill";

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { Pacer } from "../../src/base/pacer.ts";
-import { quotableText } from "../../src/mime/read.ts";
-import { part, read, stored, textOf } from "../support/mime.ts";
+import { Pacer } from "../../../src/base/pacer.ts";
+import { quotableText } from "../../../src/mime/read.ts";
+import { part, read, stored, textOf } from "../../support/mime.ts";
 
 const render = (html: string) => textOf(part("text/html", html));
 

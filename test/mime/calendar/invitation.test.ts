@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { attachment, multipart, part, textOf } from "../support/mime.ts";
+import { attachment, multipart, part, textOf } from "../../support/mime.ts";
 
 const OUTLOOK_ZONE = `BEGIN:VTIMEZONE
 TZID:W. Europe Standard Time

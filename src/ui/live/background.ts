@@ -5,14 +5,14 @@ import { pollIntervalMs } from "../../profile/durations.ts";
 import { savedSearches } from "../../search/find/saved.ts";
 import { MailStore } from "../../store/mail-store.ts";
 import { type StopWatching, watchDirectory, watchFiles } from "../../system/watch.ts";
-import { fetchMail } from "../commands/outside.ts";
+import { fetchMail } from "../commands/programs.ts";
 import type { Host } from "../context.ts";
 import type { Reader } from "../reader.ts";
 import type { Settings } from "../settings.ts";
 import { debounced } from "./debounce.ts";
-import { watchFolder } from "./folder-changes.ts";
 import { FolderCounts } from "./folder-counts.ts";
 import type { Service } from "./service.ts";
+import { watchFolder } from "./watch-folder.ts";
 
 /**
  * Deferred startup runs after this delay: after the first frame, but before a message is likely to be opened.

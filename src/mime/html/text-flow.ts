@@ -1,6 +1,6 @@
 import { MAX_LINE_CHARACTERS } from "../text/lines.ts";
-import { STRIKE_MARKER } from "./marks.ts";
 import { withoutZeroWidth } from "./strip.ts";
+import { STRIKE_MARKER } from "./typography.ts";
 
 export interface FlowLine {
   text: string;

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { afterEach, beforeEach, expect, it, vi } from "vitest";
-import { InputSplitter } from "../../src/ui/terminal/input.ts";
+import { InputSplitter } from "../../../src/ui/terminal/input.ts";
 
 beforeEach(() => vi.useFakeTimers());
 afterEach(() => vi.useRealTimers());

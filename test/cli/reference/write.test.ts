@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { expect, it } from "vitest";
-import { shellCommands } from "../../src/cli/reference/catalogue.ts";
-import { commandsPage } from "../../src/cli/reference/markdown.ts";
-import { Home, TMH } from "../support/home.ts";
-import { describeWith } from "../support/packages.ts";
-import { TerminalSession } from "../support/terminal.ts";
+import { shellCommands } from "../../../src/cli/reference/catalogue.ts";
+import { commandsPage } from "../../../src/cli/reference/markdown.ts";
+import { Home, TMH } from "../../support/home.ts";
+import { describeWith } from "../../support/packages.ts";
+import { TerminalSession } from "../../support/terminal.ts";
 
 const ROOT = resolve(import.meta.dirname, "../..");
 const COMPLETIONS = `${ROOT}/dist/completions`;

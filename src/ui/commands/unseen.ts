@@ -2,7 +2,7 @@ import { UserError } from "../../base/errors.ts";
 import type { NumberSet } from "../../store/number-set.ts";
 import type { ReaderContext } from "../context.ts";
 import { defineReaderCommand } from "./command.ts";
-import { threadUnderCursor } from "./listing.ts";
+import { threadUnderCursor } from "./list.ts";
 
 /** Adds messages of any folders to the unseen sequences, or removes them, as one undo step. */
 async function setUnseen(context: ReaderContext, entries: NumberSet, isUnseen: boolean): Promise<void> {

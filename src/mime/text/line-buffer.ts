@@ -2,8 +2,8 @@ import type { Pacer } from "../../base/pacer.ts";
 import type { Verdict } from "../../pgp/signatures.ts";
 import { safeLine } from "../../text/safe.ts";
 import { wordsIn } from "./alternatives.ts";
-import { unwrapSafeLinks } from "./destinations.ts";
 import { BLANK_LINE, type BodyLine, cutLongLine, type LineRole } from "./lines.ts";
+import { unwrapSafeLinks } from "./link-targets.ts";
 import { type LinkList, type UrlRange, urlsIn } from "./links.ts";
 
 const LABEL_COLUMNS = 9;

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { LinePrompt } from "../../src/ui/state/prompts.ts";
+import { LinePrompt } from "../../../src/ui/state/prompts.ts";
 
 async function textsAfterTabs(initial: string, start: number, candidates: string[]) {
   const prompt = new LinePrompt("", { initial, complete: async () => ({ start, candidates }) });

@@ -129,7 +129,7 @@ describe("finding", () => {
     expect(reader.lines()[0]).toContain("threads, reversed");
   });
 
-  it("keeps the keys alive during slow work, and stops it on Esc", async () => {
+  it("answers keys during slow work, and stops it on Esc", async () => {
     const reader = await ReaderTerminal.open(homeWithTopics(3));
     await reader.press(":folders | sleep 600\r", "Esc stops it.");
     await reader.moveTo("j", "Topic 2.");

@@ -119,7 +119,7 @@ describe("the list", () => {
     await reader.press(mouse(0, 0, 76), "down a line");
   });
 
-  it("shows both marks of a flagged unseen message, and where a folder's name is cut", async () => {
+  it("shows both indicators of a flagged unseen message, and where a folder's name is cut", async () => {
     const home = homeWithTopics(1, "unseen: 1\nflagged: 1\n").folder("a-name-too-long-for-the-pane", []);
     const reader = await ReaderTerminal.open(home, [], { columns: 100 });
     await reader.waitFor(" a-name-too-lo… │");

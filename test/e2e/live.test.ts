@@ -16,7 +16,7 @@ describeWith(["nmh"], "beside a running nmh", () => {
     await reader.press(":\x1b[A\r", "Deleted 3.");
   });
 
-  it("shows deliveries, removals and marks, and the cursor stays on its message", async () => {
+  it("shows deliveries, removals and changed sequences, and the cursor stays on its message", async () => {
     const home = homeWithTopics(5, "cur: 3\n").folder("other", []);
     const reader = await ReaderTerminal.open(home, [], { columns: 110 });
     home.nmh(["rcvstore", "+inbox"], { input: mail({ Subject: "Fresh" }) });

@@ -81,7 +81,7 @@ function harmlessHome() {
   return { home, total: messages.length };
 }
 
-function marksLeft(home: Home) {
+function messageTagsLeft(home: Home) {
   const filed = readdirSync(home.path("Mail"), { recursive: true, encoding: "utf8" }).filter((name) =>
     /\/\d+$/.test(name),
   );
@@ -125,5 +125,5 @@ it(`survives ${COUNT} random keys and resizes, and loses no message`, {
     reader.resize(100, 30);
     if (!(await answers(reader))) reader = await ReaderTerminal.open(home);
   }
-  expect(marksLeft(home).size).toBe(total);
+  expect(messageTagsLeft(home).size).toBe(total);
 });

@@ -135,7 +135,7 @@ it.each([
   expect(home.numbers("inbox")).toHaveLength(5);
 });
 
-it("does not run a long unmarked paste on the list", async () => {
+it("does not run a long unbracketed paste on the list", async () => {
   const home = homeWithTopics(5);
   const reader = await ReaderTerminal.open(home, [], { env: { TERM: "vt100" } });
   await reader.press("add and do\r".repeat(50), "Pasted text");

@@ -1,4 +1,4 @@
-// mailparser is the yardstick for our part tree, and reads the List-* fields.
+// mailparser is the reference implementation for our part tree, and reads the List-* fields.
 import fc from "fast-check";
 import { simpleParser } from "mailparser";
 import { expect, it } from "vitest";

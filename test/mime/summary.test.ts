@@ -72,7 +72,7 @@ it("gives a search every text part, decoded, and no other part", () => {
   expect(searchableText(stored(source))).toBe("да\n\nKöln\nSubject: Grüße\nInner\nbudget.pdf");
 });
 
-it("leaves every word of a page whole in the rough text that a search looks at first", () => {
+it("leaves every word of a page whole in the stripped text that a search looks at first", () => {
   const pieces = [
     "a",
     "b",

@@ -28,9 +28,9 @@ export class HeadlessReader {
 
   static async open(home: Home, format = FORMAT) {
     const store = home.store();
-    const opening = { folder: store.folder("+inbox"), order: BY_NUMBER, format: { format } };
+    const options = { folder: store.folder("+inbox"), order: BY_NUMBER, format: { format } };
     const capabilities = new Capabilities({ TERM: "xterm" }, true);
-    return new HeadlessReader(new Reader(store, capabilities, await findCommand("scan"), opening));
+    return new HeadlessReader(new Reader(store, capabilities, await findCommand("scan"), options));
   }
 
   start = (kind, work) => runTask(this.reader, this, kind, work);
@@ -85,13 +85,13 @@ export class HeadlessReader {
   }
 
   /** Lists messages such as "inbox/3", as a search would. */
-  showResults(places: string[]) {
-    return this.reader.showResults({ title: "found", references: this.references(places) });
+  showResults(locations: string[]) {
+    return this.reader.showResults({ title: "found", references: this.references(locations) });
   }
 
-  references(places: string[]) {
-    return places.map((place) => {
-      const [name, number] = place.split("/");
+  references(locations: string[]) {
+    return locations.map((location) => {
+      const [name, number] = location.split("/");
       return referToFile(this.reader.store.folder(`+${name}`), Number(number));
     });
   }

@@ -32,7 +32,7 @@ it("runs keys typed ahead in order, each on what the one before has left", async
   ]);
 });
 
-it("lets only keys that change nothing pass slow work, and none pass a key that waits", async () => {
+it("lets only read-only keys pass slow work, and none pass a key that waits", async () => {
   const { ui, home } = await open();
   const work = startWork(ui, "foreground");
   ui.type("j");

@@ -65,7 +65,7 @@ describe("threads", () => {
     return { home, ui: await HeadlessReader.open(home, format) };
   }
 
-  it("folded, show their marks, and are refiled and deleted whole", async () => {
+  it("folded, show their sequences, and are refiled and deleted whole", async () => {
     const { ui, home } = await open();
     await ui.press("z");
     expect(ui.rows()).toEqual(["2 Aside", ">1 N * [+2] Plan"]);

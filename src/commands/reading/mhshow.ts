@@ -77,18 +77,18 @@ class MimeShow {
     this.headerFilter = form === "mhl.null" ? undefined : readFilter(context.store, form);
   }
 
-  async show(source: Source): Promise<void> {
+  async show(input: Source): Promise<void> {
     const { context, filter, display } = this;
-    const root = await readStructure(source.message, context.pacer, {
+    const root = await readStructure(input.message, context.pacer, {
       preferred: filter.preferred,
       gpg: context,
     });
     const chosen = filter.select(root, filter.preferred.length === 0);
-    if (chosen.length === 0) throw new UserError(`message ${source.name} has no such part`);
+    if (chosen.length === 0) throw new UserError(`message ${input.name} has no such part`);
 
     const header = shownHeader(root);
     let top =
-      this.title(source, header) + sealsText(securityStatusOf(root)) + (await this.heading(source, header));
+      this.title(input, header) + sealsText(securityStatusOf(root)) + (await this.heading(input, header));
     const parts = filter.isEmpty ? [root] : chosen;
     const pages =
       this.args.flag("concat") === false ? parts.flatMap(separateParts).map((part) => [part]) : [parts];
@@ -142,13 +142,13 @@ class MimeShow {
     };
   }
 
-  private title(source: Source, header: Header): string {
+  private title(input: Source, header: Header): string {
     if (this.args.flag("header") === false) return "";
     const form = this.args.text("headerform");
-    if (form === undefined) return `[ Message ${titleOf(source)} ]\n`;
+    if (form === undefined) return `[ Message ${titleOf(input)} ]\n`;
     const component = (name: string): string | undefined =>
-      name === "folder" ? source.folder?.name : header.get(name);
-    return `${this.format(form, { component, number: Number(source.name) || 0 })}\n`;
+      name === "folder" ? input.folder?.name : header.get(name);
+    return `${this.format(form, { component, number: Number(input.name) || 0 })}\n`;
   }
 
   private format(form: string, input: Omit<FormatInput, "width">): string {
@@ -164,7 +164,7 @@ export async function showMime(
   inputs: Source[],
 ): Promise<number> {
   const mimeShow = new MimeShow(context, args);
-  const failures = await attemptEach(context, inputs, (source) => mimeShow.show(source));
+  const failures = await attemptEach(context, inputs, (input) => mimeShow.show(input));
   await mimeShow.display.flush();
   return failures > 0 ? 1 : 0;
 }

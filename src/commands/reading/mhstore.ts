@@ -39,13 +39,13 @@ function defaultTemplate(part: Part): string {
   return part.type === "application/octet-stream" && isTar ? "%m%P.tar" : "%m%P.%s";
 }
 
-function escapesFor(source: Source, part: Part): Record<string, string> {
+function escapesFor(input: Source, part: Part): Record<string, string> {
   const [t, s] = typeWords(part);
-  return { m: source.name, P: part.number && `.${part.number}`, p: part.number, t, s, "%": "%" };
+  return { m: input.name, P: part.number && `.${part.number}`, p: part.number, t, s, "%": "%" };
 }
 
-function describePart(source: Source, part: Part): string {
-  return `message ${source.name}${part.number && ` part ${part.number}`}`;
+function describePart(input: Source, part: Part): string {
+  return `message ${input.name}${part.number && ` part ${part.number}`}`;
 }
 
 function shownPath(path: string): string {
@@ -66,16 +66,16 @@ class PartStorer {
     this.saver = new PartSaver(context);
   }
 
-  store(source: Source, part: Part): Promise<Destination> {
+  store(input: Source, part: Part): Promise<Destination> {
     const outfile = this.args.text("outfile");
     if (outfile !== undefined) return outfile === "-" ? this.toOutput(part) : this.toOutfile(part, outfile);
-    const directory = this.directoryFor(source);
+    const directory = this.directoryFor(input);
     const sendersName = this.args.flag("auto") ? safeFileName(part.name) : undefined;
     if (sendersName)
       return this.toFile(part, { path: resolve(directory, sendersName), isUserSupplied: false });
 
     const template = typeEntry(this.context.store, "mhstore-store", part.type) ?? defaultTemplate(part);
-    const escapes = escapesFor(source, part);
+    const escapes = escapesFor(input, part);
     if (template === "-") return this.toOutput(part);
     if (/^[+@]/.test(template)) return this.toFolder(part, template);
     if (/^[|!]/.test(template)) {
@@ -199,26 +199,26 @@ export const mhstore = defineCommand({
     const storer = new PartStorer(context, args);
     let unstored = 0;
 
-    const unread = await attemptEach(context, await chooseSources(context, args), async (source) => {
-      const root = await readStructure(source.message, context.pacer, {
+    const unread = await attemptEach(context, await chooseSources(context, args), async (input) => {
+      const root = await readStructure(input.message, context.pacer, {
         preferred: filter.preferred,
         gpg: context,
       });
       const parts = filter.select(root);
       for (const part of allParts(root)) {
         // These go to standard error, because standard output may be carrying the parts.
-        for (const { text } of part.verdicts ?? []) context.warn(`${describePart(source, part)}: ${text}`);
+        for (const { text } of part.verdicts ?? []) context.warn(`${describePart(input, part)}: ${text}`);
         if (part.encrypted && part.notice && !parts.includes(part))
-          context.warn(`${describePart(source, part)}: ${part.notice}`);
+          context.warn(`${describePart(input, part)}: ${part.notice}`);
       }
-      if (parts.length === 0) throw new UserError(`message ${source.name} has no such part`);
+      if (parts.length === 0) throw new UserError(`message ${input.name} has no such part`);
       unstored += await attemptEach(context, parts, async (part) => {
-        if (part.problem) throw new UserError(`${source.message.label}: ${part.problem}`);
-        const { description, isStdout } = await storer.store(source, part);
+        if (part.problem) throw new UserError(`${input.message.label}: ${part.problem}`);
+        const { description, isStdout } = await storer.store(input, part);
         const warning = warningFor(part) ?? damageIn(part);
-        if (warning) context.warn(`${describePart(source, part)}: ${warning}`);
+        if (warning) context.warn(`${describePart(input, part)}: ${warning}`);
         if (args.flag("verbose") === false) return;
-        const report = safeLine(`storing ${describePart(source, part)} ${description}`);
+        const report = safeLine(`storing ${describePart(input, part)} ${description}`);
         if (isStdout) context.warn(report);
         else context.out.write(`${report}\n`);
       });

@@ -54,14 +54,14 @@ export async function showPlain(
   const host = formatHost(store);
   const settings = settingsFrom(store, args);
 
-  const failures = await attemptEach(context, inputs, async (source) => {
-    const { message } = source;
+  const failures = await attemptEach(context, inputs, async (input) => {
+    const { message } = input;
     const root =
       args.flag("checkmime") === false
-        ? undecoded(source)
+        ? undecoded(input)
         : await readStructure(message, context.pacer, { gpg: context });
-    const name = titleOf(source);
-    const amongOthers = `${source === inputs[0] ? "" : "\n\n\n"}>>> ${name}\n\n`;
+    const name = titleOf(input);
+    const amongOthers = `${input === inputs[0] ? "" : "\n\n\n"}>>> ${name}\n\n`;
     const filtered = {
       header: root.header,
       name,

@@ -56,7 +56,7 @@ function needsDecoding({ message }: Source): boolean {
 }
 
 /** Prints the exact bytes to a pipe or a file, and sanitized text to a terminal. */
-async function printSources(context: CommandContext, inputs: Source[]): Promise<number> {
+async function printRaw(context: CommandContext, inputs: Source[]): Promise<number> {
   const { out } = context;
   const failures = await attemptEach(context, inputs, async ({ message }) => {
     if (out.isTerminal) out.write(safeText(decodeText(message.readAll())));
@@ -97,7 +97,7 @@ async function runShowproc(
 }
 
 function showInputs(context: CommandContext, args: ShowArguments, inputs: Source[]): Promise<number> {
-  if (args.flag("showproc") === false) return printSources(context, inputs);
+  if (args.flag("showproc") === false) return printRaw(context, inputs);
   const isMime =
     args.flag("checkmime") !== false && (!new PartFilter(args).isEmpty || inputs.some(needsDecoding));
   const setting = isMime ? "showmimeproc" : "showproc";

@@ -19,7 +19,7 @@ function contextFor(
   const view: View = Object.create(outerView, {
     cursor: { value: numbers.first },
     selection: { value: numbers },
-    groups: { value: undefined },
+    selectionByFolder: { value: undefined },
     assertUnchanged: { value: () => references.forEach(assertInPlace) },
     announce: { value: announce },
   });

@@ -7,7 +7,7 @@ import { Home, TMH } from "../../support/home.ts";
 import { describeWith } from "../../support/packages.ts";
 import { TerminalSession } from "../../support/terminal.ts";
 
-const ROOT = resolve(import.meta.dirname, "../..");
+const ROOT = resolve(import.meta.dirname, "../../..");
 const COMPLETIONS = `${ROOT}/dist/completions`;
 
 it("keeps docs/commands.md in step with the command table: `npm run docs` makes it", async () => {

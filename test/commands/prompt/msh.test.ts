@@ -79,7 +79,7 @@ describe("on a terminal", () => {
     expect(home.numbers("inbox")).toEqual([1, 2, 3]);
   });
 
-  it("holds a marked paste until Enter, and drops it at Ctrl-C", async () => {
+  it("holds a bracketed paste until Enter, and drops it at Ctrl-C", async () => {
     const { home, terminal } = await open();
     expect(terminal.screen.modes.bracketedPasteMode).toBe(true);
     terminal.type("\x1b[200~rmm 1\rrmm 2\r\x1b[201~");

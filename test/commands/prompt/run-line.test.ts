@@ -31,7 +31,9 @@ describe("words", () => {
       fc.property(fc.array(awkward), (words) => {
         const line = parseLine(words.map(quoteWord).join(" "));
         expect(line.words.map(textOf)).toEqual(words);
-        expect(line.words.flatMap(({ pieces }) => pieces).filter(({ isCommand }) => isCommand)).toEqual([]);
+        expect(line.words.flatMap(({ segments }) => segments).filter(({ isCommand }) => isCommand)).toEqual(
+          [],
+        );
         expect([line.redirections, line.pipe, line.unclosed]).toEqual([[], undefined, undefined]);
       }),
     );

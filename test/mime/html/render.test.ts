@@ -174,7 +174,7 @@ it.each([
   expect(await render(`<a href="${url}">${label}</a>`)).toBe(`${label}[1]${warning}`);
 });
 
-it("shows the real address of a safe link, wrapped however often", async () => {
+it("shows the target of a Safe Link, wrapped however often", async () => {
   const wrap = (url) =>
     `https://nam12.safelinks.protection.outlook.com/?url=${encodeURIComponent(url)}&data=05%7C&reserved=0`;
   const real = "https://example.org/a?b=1&c=2";

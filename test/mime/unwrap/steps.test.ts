@@ -76,7 +76,7 @@ it("lists and stores what is inside, and the wrapping itself when that is named"
 describe("Outlook's RTF", () => {
   const rtfText = (rtf: string) => textOf(winmail(tnef({ [RTF]: compressedRtf([...rtf]) })));
 
-  it("is expanded from the preset window, and from what it has just written", async () => {
+  it("is decompressed from the preset window, and from what it has just written", async () => {
     const tokens = [[0, 11], ..." ab", [207 + 12, 6], "}"];
     expect(await textOf(winmail(tnef({ [RTF]: compressedRtf(tokens) })))).toBe("abababab");
   });

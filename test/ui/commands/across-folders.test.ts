@@ -35,7 +35,7 @@ it("shows each row's folder, and goes back on Esc", async () => {
   expect([results.isOpen, ui.rows()]).toEqual([false, ["1 Plan", ">3 Unlisted"]]);
 });
 
-it("reads a message of any folder, and marks it there", async () => {
+it("reads a message of any folder, and marks it seen there", async () => {
   const { ui, home } = await open();
   await ui.press("Enter n");
   expect(ui.reader.message?.readable.header.get("subject")).toContain("Other");
@@ -56,7 +56,7 @@ it("deletes and refiles a selection of several folders, and undoes each as one s
   expect(await ui.answer("o", "sent")).toBe("Refiled 2 messages of +inbox to +sent. u undoes it.");
 });
 
-it("flags and marks a mixed selection the same way in every folder", async () => {
+it("changes the sequences of a mixed selection the same way in every folder", async () => {
   const { ui } = await open();
   await ui.press("t t * t N");
   expect(ui.rows()).toEqual(["inbox 2 N * Re: Plan", "sent 2 * Other", "sent 1 N Re: Plan", ">inbox 1 Plan"]);

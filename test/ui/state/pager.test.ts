@@ -34,7 +34,7 @@ function pagerOn(line, highlight?) {
 const marked = (pager) =>
   pager.visibleRows().map((row) => lineText(row.filter(({ style }) => style.inverse)));
 
-it("carries styles, links and marked words across its line breaks", () => {
+it("carries styles, links and highlighted words across its line breaks", () => {
   const line = [span("see\t"), span("https://a.example/", { link: "https://a.example/" }), span(" now")];
   const pager = pagerOn(line, (text) => [[text.indexOf("a.e"), text.indexOf("ple")]]);
   const linked = pager.visibleRows().map((row) => lineText(row.filter(({ style }) => style.link)));
@@ -42,13 +42,13 @@ it("carries styles, links and marked words across its line breaks", () => {
   expect(marked(pager)).toEqual(["", "a.", "exam"]);
 });
 
-it("finds words that a line break parts, far down one line", async () => {
+it("finds words that a line break splits, far down one line", async () => {
   const pager = pagerOn([span(`${"filler ".repeat(500)}Green (tea)${" filler".repeat(9)}`)]);
   expect(await pager.find("green (TEA", 1, new Pacer())).toBe(true);
   expect(marked(pager)).toEqual(["Green", "(tea", ""]);
 });
 
-it("draws only a few of an endless pile of marks", async () => {
+it("draws only a few of an endless run of combining characters", async () => {
   const pager = pagerOn([span(`a${"\u0316\u0301".repeat(30_000)}b`)]);
   expect(await pager.find("\u0301", 1, new Pacer())).toBe(true);
   expect(lineText(pager.visibleRows()[0])).toBe(`a${"\u0316\u0301".repeat(15)}b`);

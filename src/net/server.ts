@@ -34,12 +34,12 @@ export interface Visit {
 }
 
 /** What a server holds for us. */
-export interface Waiting {
+export interface MailboxTotals {
   count: number;
   bytes: number;
 }
 
-export function waitingOf(messages: readonly { bytes: number }[]): Waiting {
+export function totalsOf(messages: readonly { bytes: number }[]): MailboxTotals {
   return { count: messages.length, bytes: messages.reduce((sum, { bytes }) => sum + bytes, 0) };
 }
 
@@ -52,7 +52,7 @@ export const STANDARD_PORTS: ReadonlyMap<string, number> = new Map([
 ]);
 
 /** Names the mailbox in the context file. Renaming an account, or turning TLS on, does not change it. */
-export function mailboxName({ server, login }: Visit): string {
+export function sourceName({ server, login }: Visit): string {
   const port = [...STANDARD_PORTS.values()].includes(server.port) ? "" : `/${server.port}`;
   const account = `${server.protocol}/${login.user}@${server.host.toLowerCase()}${port}`;
   return server.protocol === "imap" ? `${account}/${server.mailbox}` : account;
@@ -67,7 +67,7 @@ export function serverError({ host, port }: Server, cause: string): UserError {
   return new UserError(`${host}:${port}: ${cause}`);
 }
 
-export function keptBack({ host }: Server, number: number, cause: string): string {
+export function fetchFailureText({ host }: Server, number: number, cause: string): string {
   return `${host} kept back message ${number} (${cause}); later runs will try it again`;
 }
 
@@ -83,11 +83,11 @@ export class ServerAway extends UserError {
 }
 
 /** Response codes (RFC 2449, 3206 and 5530) by which a server refuses a login and does not blame the password. */
-const NOT_THE_PASSWORD =
+const NON_CREDENTIAL_CODES =
   /^(IN-?USE|LOGIN-DELAY|SYS\b|UNAVAILABLE|SERVERBUG|LIMIT|PRIVACYREQUIRED|CONTACTADMIN)/i;
 
 export function loginRefused({ server, login }: Visit, reply: string, code: string | undefined): UserError {
-  if (!NOT_THE_PASSWORD.test(code ?? "")) login.forget();
+  if (!NON_CREDENTIAL_CODES.test(code ?? "")) login.forget();
   const usesSignIn = server.authService && isOAuth(server.mechanism);
   const advice = usesSignIn ? "; if that goes on, sign in again with: tmh mhlogin" : "";
   return serverError(server, `the login of ${login.user} was refused: ${reply}${advice}`);

@@ -1,13 +1,13 @@
 // An outcome in words. The names in them come from the server, so the caller makes the text safe.
-import { DEEDS, type Deed, type Outcome, type Stop } from "./outcome.ts";
+import { COUNTERS, type Counter, type Outcome, type SafetyStop } from "./outcome.ts";
 
-const WORDS: Record<Deed, string> = {
+const LABELS: Record<Counter, string> = {
   fetched: "fetched",
   uploaded: "uploaded",
   paired: "already here",
   keptLocal: "kept local",
-  markedHere: "marked here",
-  markedThere: "marked on the server",
+  localFlags: "marked here",
+  remoteFlags: "marked on the server",
   refiled: "refiled here",
   moved: "moved on the server",
   removed: "removed here",
@@ -15,13 +15,13 @@ const WORDS: Record<Deed, string> = {
 };
 
 /** Such as "+inbox: 3 fetched, 1 moved to Trash". */
-export function deedsIn({ byFolder, created, deleted }: Outcome): string[] {
+export function summaryLines({ byFolder, created, deleted }: Outcome): string[] {
   const byName = [...byFolder].sort(([a], [b]) => a.localeCompare(b));
   return [
     ...[...created].map((mailbox) => `mailbox ${mailbox} created`),
     ...byName.map(([folder, counts]) => {
-      const parts = DEEDS.filter((deed) => counts.has(deed)).map(
-        (deed) => `${counts.get(deed)} ${WORDS[deed]}`,
+      const parts = COUNTERS.filter((counter) => counts.has(counter)).map(
+        (counter) => `${counts.get(counter)} ${LABELS[counter]}`,
       );
       return `+${folder}: ${parts.join(", ")}`;
     }),
@@ -29,9 +29,9 @@ export function deedsIn({ byFolder, created, deleted }: Outcome): string[] {
   ];
 }
 
-export function stopText({ folder, mailbox, side, isMissing, gone, total }: Stop): string {
-  const place = side === "folder" ? "the folder" : `the mailbox ${mailbox}`;
-  const what = isMissing ? `${place} is missing` : `${gone} of its ${total} messages have gone from ${place}`;
+export function stopText({ folder, mailbox, side, isMissing, gone, total }: SafetyStop): string {
+  const where = side === "folder" ? "the folder" : `the mailbox ${mailbox}`;
+  const what = isMissing ? `${where} is missing` : `${gone} of its ${total} messages have gone from ${where}`;
   const [force, restore] =
     side === "folder"
       ? [
@@ -44,6 +44,6 @@ export function stopText({ folder, mailbox, side, isMissing, gone, total }: Stop
 }
 
 /** What the user must see to. */
-export function troubleIn({ stops, problems }: Outcome): string[] {
+export function errorLines({ stops, problems }: Outcome): string[] {
   return [...stops.map(stopText), ...problems];
 }

@@ -8,7 +8,7 @@ import type { MailStore } from "../store/mail-store.ts";
 import { matchesGlob } from "../text/patterns.ts";
 
 /** Well under the 255 bytes that file systems allow a name, whatever its script. */
-const LONGEST_LEVEL = 60;
+const MAX_LEVEL_LENGTH = 60;
 
 /** The folder that an account keeps its sent or its archived mail in, without the `+`. */
 export function specialFolder({ sync }: Account, name: "outbox" | "archive"): string {
@@ -34,7 +34,7 @@ export function matchesAny(patterns: readonly string[], names: readonly string[]
 /** Inside a folder, MH takes a name of digits for a message, and one that starts with a comma for a backup. */
 function safeLevel(level: string, isInFolder: boolean): string {
   const name = [...level.replace(/[/\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, "_").trim()]
-    .slice(0, LONGEST_LEVEL)
+    .slice(0, MAX_LEVEL_LENGTH)
     .join("");
   const isReserved = /^$|^[.,#+@~-]/.test(name) || (isInFolder && /^\d+$/.test(name));
   return isReserved ? `_${name}` : name;
@@ -48,22 +48,22 @@ function isFile(store: MailStore, folder: string): boolean {
 }
 
 /** The name that a mailbox's folder would have if no other had it. */
-export function naturalFolder(
+export function defaultFolder(
   store: MailStore,
   account: Account,
-  mailbox: Pick<Mailbox, "levels" | "purpose">,
+  mailbox: Pick<Mailbox, "levels" | "specialUse">,
   mailboxes: readonly Mailbox[],
 ): string {
-  const { purpose, levels } = mailbox;
-  if (purpose === "inbox") return inboxFolder(store, account);
-  if (purpose === "sent") return specialFolder(account, "outbox");
-  if (purpose === "archive" || purpose === "all") return specialFolder(account, "archive");
+  const { specialUse, levels } = mailbox;
+  if (specialUse === "inbox") return inboxFolder(store, account);
+  if (specialUse === "sent") return specialFolder(account, "outbox");
+  if (specialUse === "archive" || specialUse === "all") return specialFolder(account, "archive");
 
   const above = levels.slice(0, -1);
   const listed = mailboxes.find((other) => other.levels.join("\n") === above.join("\n"));
   const parent =
     above.length > 0
-      ? naturalFolder(store, account, listed ?? { levels: above, purpose: "plain" }, mailboxes)
+      ? defaultFolder(store, account, listed ?? { levels: above, specialUse: "plain" }, mailboxes)
       : (account.sync?.under ?? "");
   const folder = join(parent, safeLevel(levels.at(-1) ?? "", parent !== ""));
   return isFile(store, folder) ? join(parent, `_${basename(folder)}`) : folder;

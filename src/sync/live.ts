@@ -6,22 +6,22 @@ import { Pacer } from "../base/pacer.ts";
 import type { Account } from "../net/accounts/accounts.ts";
 import { prepareVisit } from "../net/accounts/visit.ts";
 import { withImap } from "../net/imap/connection.ts";
-import { waitForNews } from "../net/imap/idle.ts";
+import { idle } from "../net/imap/idle.ts";
 import { ServerAway } from "../net/server.ts";
 import type { MailContext } from "../store/context.ts";
 import type { Outcome } from "./outcome.ts";
 import { runSync } from "./passes.ts";
 import { SyncRecord } from "./record/record.ts";
-import type { SyncChoices, SyncProgress } from "./run.ts";
+import type { SyncOptions, SyncProgress } from "./run.ts";
 import { isFolderUnchanged } from "./survey/folder-stamps.ts";
 
 /** The pauses before each attempt to connect again. The last repeats. A line that was only dropped comes back at once. */
 const RETRY_MS = [0, 2000, 5000, 15_000, 30_000];
 /** Other failures may pass too, but a server would lock the account if a bad password came often. */
-const PATIENT_RETRY_MS = 15 * 60_000;
+const LOGIN_RETRY_MS = 15 * 60_000;
 /** A long fetch gives way this often to the user's changes and to new mail, or less if looking for them is slow. */
-const TURN_MS = 3000;
-const FETCHING_PER_LOOKING = 4;
+const MIN_FETCH_SLICE_MS = 3000;
+const FETCH_TO_SCAN_RATIO = 4;
 
 export interface LiveListener {
   onProgress(progress: SyncProgress): void;
@@ -30,16 +30,16 @@ export interface LiveListener {
 }
 
 interface Request {
-  choices: SyncChoices;
+  options: SyncOptions;
   resolve(outcome: Outcome): void;
   reject(error: unknown): void;
 }
 
-function turnTimer(): () => boolean {
+function fetchSliceTimer(): () => boolean {
   const start = Date.now();
   let end: number | undefined;
   return () => {
-    end ??= start + Math.max(TURN_MS, (Date.now() - start) * FETCHING_PER_LOOKING);
+    end ??= start + Math.max(MIN_FETCH_SLICE_MS, (Date.now() - start) * FETCH_TO_SCAN_RATIO);
     return Date.now() > end;
   };
 }
@@ -50,7 +50,7 @@ export class LiveSync {
 
   isConnected = false;
   private readonly context: MailContext;
-  private readonly stopper = new AbortController();
+  private readonly abortController = new AbortController();
   private readonly requests: Request[] = [];
   private record: SyncRecord | undefined;
   private failures = 0;
@@ -62,7 +62,7 @@ export class LiveSync {
     readonly account: Account,
     private readonly listener: LiveListener,
   ) {
-    this.context = { ...context, pacer: new Pacer(this.stopper.signal, listener.onProgress) };
+    this.context = { ...context, pacer: new Pacer(this.abortController.signal, listener.onProgress) };
     LiveSync.running.set(account.name, this);
     void this.keepConnected();
   }
@@ -93,17 +93,17 @@ export class LiveSync {
   }
 
   /** The outcome of a run that starts after this call. Aborting `signal` ends the wait, and not the run. */
-  request(choices: SyncChoices, signal?: AbortSignal): Promise<Outcome> {
+  request(options: SyncOptions, signal?: AbortSignal): Promise<Outcome> {
     return new Promise((resolve, reject) => {
       signal?.addEventListener("abort", () => reject(new Cancelled()), { once: true });
-      this.requests.push({ choices, resolve, reject });
+      this.requests.push({ options, resolve, reject });
       this.runSoon();
     });
   }
 
   stop(): void {
     if (LiveSync.of(this.account) === this) LiveSync.running.delete(this.account.name);
-    this.stopper.abort();
+    this.abortController.abort();
     this.wake();
   }
 
@@ -119,7 +119,7 @@ export class LiveSync {
   }
 
   private async keepConnected(): Promise<void> {
-    const { signal } = this.stopper;
+    const { signal } = this.abortController;
     while (!signal.aborted) {
       const failure = await this.connect().catch((error) => error);
       this.isConnected = false;
@@ -128,8 +128,9 @@ export class LiveSync {
       const cause = explain(failure);
       if (cause === undefined) throw failure;
 
-      const isAway = failure instanceof ServerAway;
-      const pause = isAway || this.record ? (RETRY_MS[this.failures++] ?? RETRY_MS.at(-1)) : PATIENT_RETRY_MS;
+      const isOffline = failure instanceof ServerAway;
+      const pause =
+        isOffline || this.record ? (RETRY_MS[this.failures++] ?? RETRY_MS.at(-1)) : LOGIN_RETRY_MS;
       if (pause !== 0) this.listener.onFailure(failure instanceof UserError ? failure : new UserError(cause));
       const woken = this.woken();
       const timer = setTimeout(this.wake, pause);
@@ -141,31 +142,31 @@ export class LiveSync {
   private async connect(): Promise<void> {
     const { context, account } = this;
     this.record = undefined;
-    const visit = await prepareVisit(context, account.server, { mayAsk: false });
-    await withImap(visit, (client) => {
-      this.record = new SyncRecord(context, account, visit.login.user, false);
+    const connectionOptions = await prepareVisit(context, account.server, { mayAsk: false });
+    await withImap(connectionOptions, (client) => {
+      this.record = new SyncRecord(context, account, connectionOptions.login.user, false);
       this.isConnected = true;
-      return this.keepInStep(client, this.record);
+      return this.syncAndIdle(client, this.record);
     });
   }
 
-  private async keepInStep(client: ImapFlow, record: SyncRecord): Promise<void> {
+  private async syncAndIdle(client: ImapFlow, record: SyncRecord): Promise<void> {
     const { context, account, listener, requests } = this;
     const refusedUploads = new Map<string, string>();
-    while (!this.stopper.signal.aborted) {
+    while (!this.abortController.signal.aborted) {
       this.isDue = false;
       const [request] = requests;
-      const isTurnOver = turnTimer();
-      const shouldYield = (): boolean => isTurnOver() || requests.some((waiting) => waiting !== request);
+      const isSliceOver = fetchSliceTimer();
+      const shouldYield = (): boolean => isSliceOver() || requests.some((waiting) => waiting !== request);
       // A large message that the server will not take is offered again only when the user asks for a sync.
       if (request) refusedUploads.clear();
-      const choices = { newestFirst: true, shouldYield, refusedUploads, ...request?.choices };
-      const { outcome, server } = await runSync({ context, account, choices, client, record });
+      const options = { newestFirst: true, shouldYield, refusedUploads, ...request?.options };
+      const { outcome, mailboxList } = await runSync({ context, account, options, client, record });
       this.failures = 0;
       if (request) requests.shift()?.resolve(outcome);
       listener.onOutcome(outcome);
-      if (this.isDue || outcome.isUnfinished || requests.length > 0) continue;
-      await waitForNews(client, server.find("INBOX")?.status, this.woken());
+      if (this.isDue || outcome.hasYielded || requests.length > 0) continue;
+      await idle(client, mailboxList.find("INBOX")?.status, this.woken());
     }
   }
 }

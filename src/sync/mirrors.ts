@@ -4,16 +4,16 @@ import { existsSync, realpathSync } from "node:fs";
 import { UserError } from "../base/errors.ts";
 import { type Account, readAccounts } from "../net/accounts/accounts.ts";
 import { isGmail } from "../net/imap/capabilities.ts";
-import type { Mailbox, Purpose } from "../net/imap/mailboxes.ts";
+import type { Mailbox, SpecialUse } from "../net/imap/mailboxes.ts";
 import { mailboxNameFor } from "../net/imap/mailboxes.ts";
 import { listFolders } from "../store/folder-tree.ts";
 import type { MailStore } from "../store/mail-store.ts";
-import { inboxFolder, isWithin, matchesAny, naturalFolder, specialFolder } from "./folder-names.ts";
-import type { Mirror, Role } from "./record/mirror.ts";
-import type { Run } from "./run.ts";
+import { defaultFolder, inboxFolder, isWithin, matchesAny, specialFolder } from "./folder-names.ts";
+import type { Mirror, MirrorRole } from "./record/mirror.ts";
+import type { SyncRun } from "./run.ts";
 
 /** In the order in which mailboxes get their names and their turns. */
-const ROLES = new Map<Purpose, Role>([
+const ROLES = new Map<SpecialUse, MirrorRole>([
   ["inbox", "inbox"],
   ["sent", "sent"],
   ["archive", "plain"],
@@ -36,7 +36,7 @@ export function foreignFolders(store: MailStore, account: Account): (folder: str
 }
 
 /** The same for two names of one directory: by a symbolic link, or where letter case does not count. */
-function placeOf(store: MailStore, folder: string): string {
+function canonicalPath(store: MailStore, folder: string): string {
   const path = store.folderPath(`+${folder}`);
   return (existsSync(path) ? realpathSync(path) : path).toLowerCase();
 }
@@ -47,23 +47,25 @@ function isChosen({ sync }: Account, names: string[]): boolean {
 }
 
 /** The mailboxes that may be mirrored, the special ones first. */
-function candidatesOf({ client, server }: Run): Mailbox[] {
-  const { mailboxes } = server;
-  const trash = mailboxes.find(({ purpose }) => purpose === "trash")?.levels;
+function candidatesOf({ client, mailboxList }: SyncRun): Mailbox[] {
+  const { mailboxes } = mailboxList;
+  const trash = mailboxes.find(({ specialUse }) => specialUse === "trash")?.levels;
   const isInTrash = ({ levels }: Mailbox): boolean => !!trash?.every((level, at) => levels[at] === level);
-  const hasArchive = mailboxes.some(({ purpose }) => purpose === "archive" && !isGmail(client));
+  const hasArchive = mailboxes.some(({ specialUse }) => specialUse === "archive" && !isGmail(client));
   return [...ROLES.keys()]
-    .filter((purpose) => purpose !== "all" || (isGmail(client) && !hasArchive))
-    .flatMap((purpose) => mailboxes.filter((mailbox) => mailbox.purpose === purpose && !isInTrash(mailbox)));
+    .filter((specialUse) => specialUse !== "all" || (isGmail(client) && !hasArchive))
+    .flatMap((specialUse) =>
+      mailboxes.filter((mailbox) => mailbox.specialUse === specialUse && !isInTrash(mailbox)),
+    );
 }
 
 /** The mirrors for local folders that the user wants a mailbox for. */
-async function mirrorsToCreate(run: Run, isFree: (folder: string) => boolean): Promise<Mirror[]> {
-  const { context, account, client, choices } = run;
+async function mirrorsToCreate(run: SyncRun, isFree: (folder: string) => boolean): Promise<Mirror[]> {
+  const { context, account, client, options } = run;
   const { under, create = [] } = account.sync ?? {};
   const listed = create.length > 0 ? await listFolders(context.store.root, context.pacer) : [];
   const folders = new Set(listed.filter((folder) => matchesAny(create, [folder])));
-  if (choices.create !== undefined) folders.add(choices.create);
+  if (options.create !== undefined) folders.add(options.create);
   const specialNames = new Map([
     [specialFolder(account, "outbox"), "Sent"],
     [specialFolder(account, "archive"), "Archive"],
@@ -78,41 +80,41 @@ async function mirrorsToCreate(run: Run, isFree: (folder: string) => boolean): P
         mailbox,
         folder,
         role: path === "Sent" ? "sent" : "plain",
-        isBegun: true,
+        isInitialized: true,
         isToBeCreated: true,
       };
     })
-    .filter(({ mailbox, folder }) => !run.server.find(mailbox) && isChosen(account, [mailbox, folder]));
+    .filter(({ mailbox, folder }) => !run.mailboxList.find(mailbox) && isChosen(account, [mailbox, folder]));
 }
 
 /**
  * The mirrors for this pass. One that is recorded keeps its folder, also while its mailbox is missing,
  * until the profile no longer asks for it.
  */
-export async function chooseMirrors(run: Run): Promise<Mirror[]> {
-  const { account, record, server } = run;
+export async function chooseMirrors(run: SyncRun): Promise<Mirror[]> {
+  const { account, record, mailboxList } = run;
   const { store } = run.context;
   const isForeign = foreignFolders(store, account);
   const candidates = candidatesOf(run);
   const mirrors = record.mirrors.filter(({ mailbox, folder, role }) => {
-    const listed = server.find(mailbox);
+    const listed = mailboxList.find(mailbox);
     if (listed && !candidates.includes(listed)) return false;
     if (isForeign(folder) || (role === "inbox" && folder !== inboxFolder(store, account))) return false;
     return isChosen(account, [listed?.levels.join("/") ?? mailbox, folder]);
   });
 
   const isFree = (folder: string): boolean => {
-    const place = placeOf(store, folder);
-    return !isForeign(folder) && !mirrors.some((mirror) => placeOf(store, mirror.folder) === place);
+    const path = canonicalPath(store, folder);
+    return !isForeign(folder) && !mirrors.some((mirror) => canonicalPath(store, mirror.folder) === path);
   };
   for (const mailbox of candidates) {
     if (mirrors.some((mirror) => mirror.mailbox === mailbox.name)) continue;
-    const natural = naturalFolder(store, account, mailbox, server.mailboxes);
-    if (!isChosen(account, [mailbox.levels.join("/"), natural])) continue;
-    const stem = isForeign(natural) ? natural.replaceAll("/", "_") : natural;
-    let folder = natural;
+    const preferred = defaultFolder(store, account, mailbox, mailboxList.mailboxes);
+    if (!isChosen(account, [mailbox.levels.join("/"), preferred])) continue;
+    const stem = isForeign(preferred) ? preferred.replaceAll("/", "_") : preferred;
+    let folder = preferred;
     for (let count = 2; !isFree(folder); count++) folder = `${stem}-${count}`;
-    mirrors.push({ mailbox: mailbox.name, folder, role: ROLES.get(mailbox.purpose) ?? "plain" });
+    mirrors.push({ mailbox: mailbox.name, folder, role: ROLES.get(mailbox.specialUse) ?? "plain" });
   }
   return [...mirrors, ...(await mirrorsToCreate(run, isFree))];
 }

@@ -1,20 +1,20 @@
 /** What can happen to a message, as the user would count it. */
-export const DEEDS = [
+export const COUNTERS = [
   "fetched",
   "uploaded",
   "paired",
   "keptLocal",
-  "markedHere",
-  "markedThere",
+  "localFlags",
+  "remoteFlags",
   "refiled",
   "moved",
   "removed",
   "trashed",
 ] as const;
-export type Deed = (typeof DEEDS)[number];
+export type Counter = (typeof COUNTERS)[number];
 
 /** Why sync leaves a folder alone until the user says how to go on. */
-export interface Stop {
+export interface SafetyStop {
   folder: string;
   mailbox: string;
   /** The side that has lost the mail. */
@@ -27,18 +27,18 @@ export interface Stop {
 
 /** What a run did, or for a dry run what it would do. */
 export class Outcome {
-  readonly byFolder = new Map<string, Map<Deed, number>>();
+  readonly byFolder = new Map<string, Map<Counter, number>>();
   /** By their mailboxes' names. */
   readonly created = new Set<string>();
   readonly deleted = new Set<string>();
-  stops: Stop[] = [];
+  stops: SafetyStop[] = [];
   /** What could not be done. The next run tries again. */
   readonly problems = new Set<string>();
   /** Set if the run gave way, with mail still to fetch. */
-  isUnfinished = false;
+  hasYielded = false;
 
-  count(folder: string, deed: Deed, messages = 1): void {
-    const counts = this.byFolder.get(folder) ?? new Map<Deed, number>();
-    if (messages > 0) this.byFolder.set(folder, counts.set(deed, (counts.get(deed) ?? 0) + messages));
+  count(folder: string, counter: Counter, messages = 1): void {
+    const counts = this.byFolder.get(folder) ?? new Map<Counter, number>();
+    if (messages > 0) this.byFolder.set(folder, counts.set(counter, (counts.get(counter) ?? 0) + messages));
   }
 }

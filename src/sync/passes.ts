@@ -7,52 +7,57 @@ import { Outcome } from "./outcome.ts";
 import { makePlan, type Plan } from "./plan/plan.ts";
 import { tally } from "./plan/tally.ts";
 import { RecordLost } from "./record/record.ts";
-import type { Run } from "./run.ts";
-import { ServerView } from "./server-view.ts";
-import { surveyAccount } from "./survey/look.ts";
+import type { SyncRun } from "./run.ts";
+import { MailboxList } from "./server-view.ts";
+import { detectChanges } from "./survey/look.ts";
 
 /** The last pass of a run is one that finds nothing to do, unless both sides keep changing for this many. */
-const MOST_PASSES = 8;
+const MAX_PASSES = 8;
 /** So many passes put off what a change under their eyes has made doubtful. A busy server must not stop it all. */
-const PATIENT_PASSES = 2;
+const DEFERRING_PASSES = 2;
 
-function countPlan({ outcome }: Run, plan: Plan): void {
+function countPlan({ outcome }: SyncRun, plan: Plan): void {
   tally(outcome, plan.steps);
   for (const { mailbox } of plan.mailboxesToCreate) outcome.created.add(mailbox);
   for (const { mailbox } of plan.mailboxesToDelete) outcome.deleted.add(mailbox);
 }
 
 /** Returns whether another pass is needed. */
-async function makePass(run: Run, isPatient: boolean): Promise<boolean> {
-  const { record, choices, outcome } = run;
+async function makePass(run: SyncRun, mayDefer: boolean): Promise<boolean> {
+  const { record, options, outcome } = run;
   outcome.problems.clear();
-  await run.server.refresh();
+  await run.mailboxList.refresh();
   await record.keepOnly(await chooseMirrors(run));
-  const survey = await surveyAccount(run);
-  if (!survey) return false;
+  const changeSet = await detectChanges(run);
+  if (!changeSet) return false;
 
   const wasRemovedInTmh = readRemovals(record.directory);
-  const plan = await makePlan(survey, { choices, pacer: run.context.pacer, isPatient, wasRemovedInTmh });
+  const plan = await makePlan(changeSet, { options, pacer: run.context.pacer, mayDefer, wasRemovedInTmh });
   outcome.stops = plan.stops;
-  if (!choices.dryRun) return ((await applyPlan(run, plan)) || plan.isHolding) && !outcome.isUnfinished;
-  if (!plan.isHolding) countPlan(run, plan);
-  return plan.isHolding;
+  if (!options.dryRun) return ((await applyPlan(run, plan)) || plan.hasDeferred) && !outcome.hasYielded;
+  if (!plan.hasDeferred) countPlan(run, plan);
+  return plan.hasDeferred;
 }
 
 /** One run, on a connection that is logged in. */
-export async function runSync(given: Pick<Run, "context" | "account" | "choices" | "client" | "record">) {
-  const { record, choices, client } = given;
-  const run: Run = { ...given, server: new ServerView(client), outcome: new Outcome(), learnt: new Map() };
-  await record.whileOpen(async () => {
-    for (let pass = 1; pass <= MOST_PASSES; pass++) {
+export async function runSync(given: Pick<SyncRun, "context" | "account" | "options" | "client" | "record">) {
+  const { record, options, client } = given;
+  const run: SyncRun = {
+    ...given,
+    mailboxList: new MailboxList(client),
+    outcome: new Outcome(),
+    fetchCache: new Map(),
+  };
+  await record.withLock(async () => {
+    for (let pass = 1; pass <= MAX_PASSES; pass++) {
       try {
-        if (!(await makePass(run, pass <= PATIENT_PASSES))) break;
+        if (!(await makePass(run, pass <= DEFERRING_PASSES))) break;
       } catch (error) {
         if (!(error instanceof RecordLost)) throw error;
       }
     }
-    if (choices.dryRun) return;
-    await record.tidy();
+    if (options.dryRun) return;
+    await record.prune();
     if (record.mirrors.every(({ mailboxStamp }) => mailboxStamp)) forgetRemovals(record.directory);
   });
   return run;

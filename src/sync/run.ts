@@ -6,14 +6,14 @@ import type { Account } from "../net/accounts/accounts.ts";
 import type { MailContext } from "../store/context.ts";
 import type { Outcome } from "./outcome.ts";
 import type { SyncRecord } from "./record/record.ts";
-import type { ServerView } from "./server-view.ts";
+import type { MailboxList } from "./server-view.ts";
 import type { RemoteMessage } from "./survey/survey.ts";
 
 /** How to go on in a folder where sync has stopped: carry out the removals, or copy back what is missing. */
 export type Resolution = "force" | "restore";
 
 /** `onDelivered` is called for all mail fetched into the inbox, and elsewhere for new mail that the user did not send. */
-export interface SyncChoices extends DeliveryListener {
+export interface SyncOptions extends DeliveryListener {
   /** Plans the run, and changes nothing. */
   dryRun?: boolean;
   resolution?: Resolution;
@@ -36,25 +36,25 @@ export interface SyncProgress extends Progress {
 }
 
 /** What the parts of one run share. */
-export interface Run {
+export interface SyncRun {
   context: MailContext;
   account: Account;
-  choices: SyncChoices;
+  options: SyncOptions;
   client: ImapFlow;
-  server: ServerView;
+  mailboxList: MailboxList;
   record: SyncRecord;
   outcome: Outcome;
   /** What has been learnt of the server's new messages, so that a later pass need not ask again. */
-  learnt: Map<string, Pick<RemoteMessage, "copy" | "header" | "key">>;
+  fetchCache: Map<string, Pick<RemoteMessage, "remote" | "header" | "hash">>;
 }
 
-export function appliesTo({ folder }: SyncChoices, name: string): boolean {
+export function appliesTo({ folder }: SyncOptions, name: string): boolean {
   return folder === undefined || folder === name;
 }
 
 /** Returns whether `work` succeeded. One folder or mailbox that fails holds up no other, and is a problem. */
-export async function orProblem(
-  { client, outcome }: Run,
+export async function tryOrReport(
+  { client, outcome }: SyncRun,
   work: () => Promise<void> | void,
 ): Promise<boolean> {
   try {

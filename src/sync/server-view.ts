@@ -1,11 +1,11 @@
 import type { ImapFlow } from "imapflow";
 import { createMailbox, listMailboxes, type Mailbox, mailboxNameFor } from "../net/imap/mailboxes.ts";
-import { OpenMailbox } from "../net/imap/open-mailbox.ts";
+import { SelectedMailbox } from "../net/imap/open-mailbox.ts";
 import { Refusal } from "../net/imap/refusal.ts";
 import { TRASH } from "./record/entry.ts";
 
 /** The server's mailboxes as they were at the start of a pass. */
-export class ServerView {
+export class MailboxList {
   mailboxes: Mailbox[] = [];
 
   constructor(private readonly client: ImapFlow) {}
@@ -16,7 +16,7 @@ export class ServerView {
 
   find(name: string): Mailbox | undefined {
     return this.mailboxes.find((mailbox) =>
-      name === TRASH ? mailbox.purpose === "trash" : mailbox.name === name,
+      name === TRASH ? mailbox.specialUse === "trash" : mailbox.name === name,
     );
   }
 
@@ -29,20 +29,20 @@ export class ServerView {
     this.mailboxes.push({
       name: created,
       levels: [],
-      purpose: name === TRASH ? "trash" : "plain",
+      specialUse: name === TRASH ? "trash" : "plain",
       status: undefined,
     });
     return created;
   }
 
-  nextUid(name: string): number {
-    return this.find(name)?.status?.nextUid ?? 0;
+  uidNext(name: string): number {
+    return this.find(name)?.status?.uidNext ?? 0;
   }
 
   /** `validity` is that of the UIDs which are to be used. Under another, they would name other messages. */
-  async open(name: string, access: "read" | "write", validity?: string): Promise<OpenMailbox> {
-    const mailbox = await OpenMailbox.open(this.client, this.find(name)?.name ?? name, access);
-    if (validity !== undefined && mailbox.validity !== validity) {
+  async open(name: string, access: "read" | "write", uidValidity?: string): Promise<SelectedMailbox> {
+    const mailbox = await SelectedMailbox.open(this.client, this.find(name)?.name ?? name, access);
+    if (uidValidity !== undefined && mailbox.uidValidity !== uidValidity) {
       throw new Refusal(`the server has just renumbered ${mailbox.name}`);
     }
     return mailbox;

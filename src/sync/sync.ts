@@ -4,40 +4,40 @@ import type { Account } from "../net/accounts/accounts.ts";
 import { prepareVisit, type VisitChoices } from "../net/accounts/visit.ts";
 import { withImap } from "../net/imap/connection.ts";
 import type { MailContext } from "../store/context.ts";
-import { troubleIn } from "./describe.ts";
+import { errorLines } from "./describe.ts";
 import { LiveSync } from "./live.ts";
 import type { Outcome } from "./outcome.ts";
 import { runSync } from "./passes.ts";
 import { SyncRecord } from "./record/record.ts";
-import type { SyncChoices } from "./run.ts";
+import type { SyncOptions } from "./run.ts";
 
 /** Brings an account's folders and mailboxes into agreement, over the reader's connection if it has one. */
 export async function syncAccount(
   context: MailContext,
   account: Account,
-  given: SyncChoices & VisitChoices,
+  given: SyncOptions & VisitChoices,
 ): Promise<Outcome> {
   const live = given.dryRun ? undefined : LiveSync.of(account);
   if (live?.isConnected) return live.request(given, context.pacer.signal);
 
   // The reader's own sync takes over as soon as it can log in, which this may just have made possible.
-  const briefly = live && { newestFirst: true, shouldYield: () => true };
-  const choices = { refusedUploads: new Map(), ...given, ...briefly };
-  const visit = await prepareVisit(context, account.server, given);
-  const record = new SyncRecord(context, account, visit.login.user, given.dryRun === true);
-  const { outcome } = await withImap(visit, (client) =>
-    runSync({ context, account, choices, client, record }),
+  const oneBatchOnly = live && { newestFirst: true, shouldYield: () => true };
+  const options = { refusedUploads: new Map(), ...given, ...oneBatchOnly };
+  const connectionOptions = await prepareVisit(context, account.server, given);
+  const record = new SyncRecord(context, account, connectionOptions.login.user, given.dryRun === true);
+  const { outcome } = await withImap(connectionOptions, (client) =>
+    runSync({ context, account, options, client, record }),
   );
   live?.reconnect();
   return outcome;
 }
 
 /** For a caller that only wants the new mail: whatever the user must know of is an error. */
-export async function fetchBySync(
+export async function incorporateBySync(
   context: MailContext,
   account: Account,
-  choices: DeliveryListener & VisitChoices,
+  options: DeliveryListener & VisitChoices,
 ): Promise<void> {
-  const trouble = troubleIn(await syncAccount(context, account, choices));
-  if (trouble.length > 0) throw new UserError(trouble.join("; "));
+  const errors = errorLines(await syncAccount(context, account, options));
+  if (errors.length > 0) throw new UserError(errors.join("; "));
 }

@@ -1,6 +1,6 @@
 import { join, resolve } from "node:path";
 import { UserError } from "../../base/errors.ts";
-import { choose } from "../../mail/filing/chosen.ts";
+import { pinMessages } from "../../mail/filing/chosen.ts";
 import { Refile } from "../../mail/filing/refiling.ts";
 import { refileFiles } from "../../mail/filing/refiling-files.ts";
 import type { FolderFiles } from "../../store/folder.ts";
@@ -45,11 +45,16 @@ async function fromFolder(context: CommandContext, args: Arguments): Promise<str
   const copies = args.flag("link") || (folder.readOnly && !folder.files);
   if (!copies) folder.files?.assertWritable();
   const leavesSome = copies || numbers.size < folder.numbers().size;
-  const refile = new Refile(context, await choose(context, selection), await destinations(context, args), {
-    keepNumbers: args.flag("preserve"),
-    // In the reader, filing a message must not mark it as read or unflag it.
-    keepSequences: args.flag("retainsequences") ?? readerView(context) !== undefined,
-  });
+  const refile = new Refile(
+    context,
+    await pinMessages(context, selection),
+    await destinations(context, args),
+    {
+      keepNumbers: args.flag("preserve"),
+      // In the reader, filing a message must not mark it as read or unflag it.
+      keepSequences: args.flag("retainsequences") ?? readerView(context) !== undefined,
+    },
+  );
   const done = await (copies ? refile.copy() : refile.move(removalMethod(context, args)));
   recordUse(context, selection, { current: leavesSome ? numbers.last : undefined });
   if (copies && !args.flag("link") && !context.view) {

@@ -1,4 +1,4 @@
-import { choose } from "../../mail/filing/chosen.ts";
+import { pinMessages } from "../../mail/filing/chosen.ts";
 import { deleteMessages } from "../../mail/filing/deleting.ts";
 import { defineCommand } from "../core/command.ts";
 import { chooseFolder, recordUse, selectMessages } from "../core/selection.ts";
@@ -14,7 +14,7 @@ export const rmm = defineCommand({
     const selection = selectMessages(context, folder, args.words, "cur");
     const done = await deleteMessages(
       context,
-      await choose(context, selection),
+      await pinMessages(context, selection),
       removalMethod(context, args),
     );
     // After the removal, which is what makes room on a full disk.

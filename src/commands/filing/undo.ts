@@ -24,8 +24,8 @@ export const undo = defineCommand({
     // A step that fails is dropped all the same, or it would bar the way to those before it.
     const step = context.undoSteps.pop();
     if (!step) throw new UserError("nothing to undo");
-    const place = await step.revert(context);
-    if (place) returnTo(context, place);
+    const location = await step.revert(context);
+    if (location) returnTo(context, location);
     const report = `Undone: ${summaryText(step.summary)}.`;
     if (context.view) context.view.announce(report);
     else context.out.write(`${safeLine(report)}\n`);

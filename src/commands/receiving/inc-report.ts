@@ -35,7 +35,7 @@ function auditName(source: Source): string {
 /** What inc says and leaves behind: a listing and a new `cur` in a shell, one line in the reader. */
 export class IncReport {
   /** How many new messages the rules left in no folder. */
-  ruledAway = 0;
+  discarded = 0;
   private readonly lister: Lister;
   private readonly width: number;
   private readonly lists: boolean;
@@ -99,34 +99,34 @@ export class IncReport {
   conclude(failures: readonly string[]): number {
     const { context } = this;
     if (context.view) {
-      const news = this.news();
-      if (failures.length > 0) throw new UserError(failures.join("; ") + (news ? `. ${news}` : ""));
+      const summary = this.summary();
+      if (failures.length > 0) throw new UserError(failures.join("; ") + (summary ? `. ${summary}` : ""));
       // A poll that finds nothing has nothing to say.
-      if (news || context.interactive) context.view.announce(news ?? "No new mail.");
+      if (summary || context.interactive) context.view.announce(summary ?? "No new mail.");
       return 0;
     }
-    if (this.lists && this.ruledAway > 0) context.out.write(`${this.ruledAwayText()}\n`);
+    if (this.lists && this.discarded > 0) context.out.write(`${this.discardedText()}\n`);
     for (const failure of failures) context.warn(failure);
     if (failures.length > 0) return 1;
-    if (this.tallies.size + this.ruledAway === 0) throw new UserError("no mail to incorporate");
+    if (this.tallies.size + this.discarded === 0) throw new UserError("no mail to incorporate");
     return 0;
   }
 
   /** Such as "3 new messages in +inbox, 1 in +lists." */
-  private news(): string | undefined {
+  private summary(): string | undefined {
     const parts = [...this.tallies].map(([name, { count }], index) => {
       const noun = count === 1 ? "new message" : "new messages";
       return index === 0 ? `${count} ${noun} in +${name}` : `${count} in +${name}`;
     });
     const sentences = [
       parts.length > 0 && `${parts.join(", ")}.`,
-      this.ruledAway > 0 && this.ruledAwayText(),
+      this.discarded > 0 && this.discardedText(),
     ];
     return sentences.filter(Boolean).join(" ") || undefined;
   }
 
-  private ruledAwayText(): string {
-    return `The rules left ${this.ruledAway} message${this.ruledAway === 1 ? "" : "s"} in no folder.`;
+  private discardedText(): string {
+    return `The rules left ${this.discarded} message${this.discarded === 1 ? "" : "s"} in no folder.`;
   }
 
   private list(folder: FolderFiles, number: number, isFirst: boolean, seen: boolean): void {

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { UserError } from "../../base/errors.ts";
-import { type Intake, type Source, takeMail } from "../../mail/inc/take-mail.ts";
+import { type IncOptions, incorporate, type Source } from "../../mail/inc/take-mail.ts";
 import { Failures } from "../../net/accounts/failures.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
@@ -35,10 +35,10 @@ function sourcesFor({ store }: CommandContext, args: Arguments): Source[] {
   return [{ kind: "file", path: resolve(store.expandHome(file)) }];
 }
 
-async function receiveFrom(context: CommandContext, source: Source, intake: Intake): Promise<void> {
-  if (source.kind !== "account" || !source.sync) return takeMail(context, source, intake);
-  const { fetchBySync } = await import("../../sync/sync.ts");
-  return fetchBySync(context, { ...source, rules: intake.rules ?? false }, intake);
+async function receiveFrom(context: CommandContext, source: Source, incOptions: IncOptions): Promise<void> {
+  if (source.kind !== "account" || !source.sync) return incorporate(context, source, incOptions);
+  const { incorporateBySync } = await import("../../sync/sync.ts");
+  return incorporateBySync(context, { ...source, rules: incOptions.rules ?? false }, incOptions);
 }
 
 export const inc: Command = defineCommand({
@@ -83,7 +83,7 @@ export const inc: Command = defineCommand({
             snoop: snooperOf(context, args),
             onDelivered,
             rules: args.flag("rules") ?? (source.kind === "account" && source.rules),
-            onRuledAway: () => report.ruledAway++,
+            onDiscarded: () => report.discarded++,
           });
           if (!truncate) report.leftInPlace(source);
         });

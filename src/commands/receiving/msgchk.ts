@@ -3,11 +3,11 @@ import { attempt, UserError } from "../../base/errors.ts";
 import { dateText, localDate } from "../../header/date.ts";
 import { checkImap, checkUnseen } from "../../mail/inc/from-imap.ts";
 import { checkPop3 } from "../../mail/inc/from-pop3.ts";
-import { SourceNotes } from "../../mail/inc/source-notes.ts";
+import { SourceState } from "../../mail/inc/source-notes.ts";
 import type { RemoteSource, Source } from "../../mail/inc/take-mail.ts";
 import { Failures } from "../../net/accounts/failures.ts";
 import { prepareVisit } from "../../net/accounts/visit.ts";
-import { mailboxName, type Visit, type Waiting } from "../../net/server.ts";
+import { type MailboxTotals, sourceName, type Visit } from "../../net/server.ts";
 import { systemSpool } from "../../store/maildrop.ts";
 import { listMaildir } from "../../store/packed/maildir.ts";
 import { runForOutput } from "../../system/programs.ts";
@@ -19,7 +19,7 @@ import { chooseSources, snooperOf } from "./sources.ts";
 
 const NOTIFY_TYPES = ["all", "mail", "nomail"];
 
-interface Finding {
+interface CheckResult {
   hasMail: boolean;
   text: string;
 }
@@ -61,7 +61,7 @@ async function checkLocal(
   path: string,
   user: string | undefined,
   args: Arguments,
-): Promise<Finding> {
+): Promise<CheckResult> {
   const status = attempt(`read ${path}`, () => statSync(path, { throwIfNoEntry: false }));
   const age = status && (await mailAt(context, path, status));
   const hasMail = age !== undefined;
@@ -70,11 +70,17 @@ async function checkLocal(
   return { hasMail, text: `${text}; last read on ${dateText(localDate(Math.floor(status.atimeMs / 1000)))}` };
 }
 
-function waitingAt({ store }: CommandContext, source: RemoteSource, visit: Visit): Promise<Waiting> {
-  if (source.kind === "host") return checkPop3(visit, undefined);
-  if (source.sync) return checkUnseen(visit);
-  const notes = new SourceNotes(store.context, mailboxName(visit));
-  return visit.server.protocol === "imap" ? checkImap(visit, notes) : checkPop3(visit, notes.fetched);
+function checkServer(
+  { store }: CommandContext,
+  source: RemoteSource,
+  connectionOptions: Visit,
+): Promise<MailboxTotals> {
+  if (source.kind === "host") return checkPop3(connectionOptions, undefined);
+  if (source.sync) return checkUnseen(connectionOptions);
+  const state = new SourceState(store.context, sourceName(connectionOptions));
+  return connectionOptions.server.protocol === "imap"
+    ? checkImap(connectionOptions, state)
+    : checkPop3(connectionOptions, state.fetched);
 }
 
 async function checkRemote(
@@ -82,20 +88,20 @@ async function checkRemote(
   source: RemoteSource,
   user: string | undefined,
   args: Arguments,
-): Promise<Finding> {
+): Promise<CheckResult> {
   const server = { ...source.server, user: user ?? source.server.user };
-  const visit = await prepareVisit(context, server, {
+  const connectionOptions = await prepareVisit(context, server, {
     mayAsk: context.interactive,
     snoop: snooperOf(context, args),
   });
   const isAccount = source.kind === "account";
-  const { count, bytes } = await waitingAt(context, source, visit);
+  const { count, bytes } = await checkServer(context, source, connectionOptions);
   const hasMail = count > 0;
   const noun = `${isAccount && source.sync ? "unseen " : ""}message${count === 1 ? "" : "s"}`;
   const amount = hasMail ? `${count} ${noun} (${bytes} bytes)` : "any mail waiting";
   const subject = subjectOf(isAccount ? user : server.user, hasMail);
-  const place = isAccount ? `${server.host} (${source.name})` : server.host;
-  return { hasMail, text: `${subject} ${amount} on ${place}` };
+  const where = isAccount ? `${server.host} (${source.name})` : server.host;
+  return { hasMail, text: `${subject} ${amount} on ${where}` };
 }
 
 /** Node cannot look up another user, but the shell can. */
@@ -113,7 +119,7 @@ async function check(
   source: Source,
   user: string | undefined,
   args: Arguments,
-): Promise<Finding> {
+): Promise<CheckResult> {
   if ("server" in source) return checkRemote(context, source, user, args);
   const path =
     user === undefined ? source.path : systemSpool(context.store, user, await homeOf(context, user));
@@ -139,10 +145,10 @@ export const msgchk: Command = defineCommand({
     const sources = chooseSources(context.store, args);
     const failures = new Failures();
     const hasMail = async (source: Source, user?: string): Promise<boolean> => {
-      const finding = await failures.during(source, () => check(context, source, user, args));
-      if (!finding) return false;
-      if (finding.hasMail ? wanted.mail : wanted.nomail) context.out.write(`${finding.text}\n`);
-      return finding.hasMail;
+      const result = await failures.during(source, () => check(context, source, user, args));
+      if (!result) return false;
+      if (result.hasMail ? wanted.mail : wanted.nomail) context.out.write(`${result.text}\n`);
+      return result.hasMail;
     };
 
     const [usual] = sources;

@@ -3,16 +3,16 @@ import type { Pacer } from "../../base/pacer.ts";
 import { type Account, accountNamed, readAccounts } from "../../net/accounts/accounts.ts";
 import { Failures } from "../../net/accounts/failures.ts";
 import type { MailStore } from "../../store/mail-store.ts";
-import { deedsIn, troubleIn } from "../../sync/describe.ts";
+import { errorLines, summaryLines } from "../../sync/describe.ts";
 import { accountOfFolder } from "../../sync/folder-names.ts";
-import type { SyncChoices } from "../../sync/run.ts";
+import type { SyncOptions } from "../../sync/run.ts";
 import { syncAccount } from "../../sync/sync.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 
-function choicesOf(store: MailStore, args: Arguments): SyncChoices {
+function optionsOf(store: MailStore, args: Arguments): SyncOptions {
   if (args.words.length > 0) throw new UserError("usage: sync [+folder] [switches]");
   if (args.flag("force") && args.flag("restore")) throw new UserError("choose either -force or -restore");
   const resolution = args.flag("force") ? "force" : args.flag("restore") ? "restore" : undefined;
@@ -61,26 +61,26 @@ export const sync: Command = defineCommand({
     snoop: { help: "show the conversation with the server" },
   },
   async run(context, args) {
-    const choices = choicesOf(context.store, args);
-    const accounts = accountsFor(context.store, args.text("account"), choices.folder);
+    const options = optionsOf(context.store, args);
+    const accounts = accountsFor(context.store, args.text("account"), options.folder);
     const mayAsk = context.interactive && !args.flag("silent");
     const snoop = args.flag("snoop") ? (line: string) => context.out.write(`${safeLine(line)}\n`) : undefined;
     const failures = new Failures();
     const lines: string[] = [];
     for (const account of accounts) {
       const run = (pacer: Pacer) =>
-        syncAccount({ ...context, pacer }, account, { ...choices, mayAsk, snoop });
+        syncAccount({ ...context, pacer }, account, { ...options, mayAsk, snoop });
       const outcome = await failures.during(account, () =>
         context.withProgress && !snoop ? context.withProgress(run) : run(context.pacer),
       );
       if (!outcome) continue;
-      lines.push(...deedsIn(outcome));
-      for (const trouble of troubleIn(outcome)) failures.add(account, new UserError(trouble));
+      lines.push(...summaryLines(outcome));
+      for (const error of errorLines(outcome)) failures.add(account, new UserError(error));
     }
-    const complaints = failures.lines();
-    const hasNews = lines.length > 0 || complaints.length === 0;
-    if (hasNews && !args.flag("silent")) report(context, lines, choices.dryRun === true);
-    for (const complaint of complaints) context.warn(complaint);
-    return complaints.length > 0 ? 1 : 0;
+    const errors = failures.lines();
+    const hasSummary = lines.length > 0 || errors.length === 0;
+    if (hasSummary && !args.flag("silent")) report(context, lines, options.dryRun === true);
+    for (const error of errors) context.warn(error);
+    return errors.length > 0 ? 1 : 0;
   },
 });

@@ -55,26 +55,26 @@ export function burstInPlace(
   { contents, messages }: Digest,
 ): Promise<{ numbers: number[]; moved: Map<number, number> }> {
   return holdingSignals("until the end", async () => {
-    const steady = unstoppable(context);
+    const uninterruptible = unstoppable(context);
     const followers = folder
       .numbers()
       .between(original.number + 1, Number.POSITIVE_INFINITY)
       .toArray();
     const added = await addFromDigest(
-      steady,
+      uninterruptible,
       folder,
       original.number,
       contents ? [contents, ...messages] : messages,
     );
     if (contents) {
-      await runHookForEach(steady, "del", folder, [original.number]);
+      await runHookForEach(uninterruptible, "del", folder, [original.number]);
       noteRemoval(context.store, folder.name, [original.key]);
-      await new Removal(folder, [original]).remove(false, steady.pacer);
+      await new Removal(folder, [original]).remove(false, uninterruptible.pacer);
     }
     const first = original.number + (contents ? 0 : 1);
     const moved = new Map(followers.reverse().map((number) => [number, number + messages.length]));
     const placed = added.map((number, index): [number, number] => [number, first + index]);
-    await renumberMessages(steady, folder, new Map([...placed, ...moved]));
+    await renumberMessages(uninterruptible, folder, new Map([...placed, ...moved]));
     return { numbers: messages.map((_, index) => original.number + 1 + index), moved };
   });
 }

@@ -5,7 +5,7 @@ import type { Sequences } from "../../store/sequences.ts";
 import type { FilingContext } from "./undo.ts";
 
 /** The messages of one folder that are to be deleted or refiled. */
-export interface Chosen {
+export interface PinnedMessages {
   folder: Folder;
   messages: readonly MessageRef[];
   /** As they were when the messages were chosen. */
@@ -13,10 +13,10 @@ export interface Chosen {
 }
 
 /** Pins numbers to the messages that have them now. Only undo needs to know those beyond their files. */
-export async function choose(
+export async function pinMessages(
   { pacer, undoSteps }: FilingContext,
   { folder, numbers, sequences }: { folder: Folder; numbers: NumberSet; sequences: Sequences },
-): Promise<Chosen> {
+): Promise<PinnedMessages> {
   const messages = await referToAll(folder, numbers, pacer, undoSteps ? referTo : referToFile);
   return { folder, messages, sequences };
 }

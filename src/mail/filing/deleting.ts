@@ -1,16 +1,16 @@
-import type { Chosen } from "./chosen.ts";
-import { preparePuttingBack } from "./putting-back.ts";
+import type { PinnedMessages } from "./chosen.ts";
+import { prepareRestore } from "./putting-back.ts";
 import { type RemovalMethod, removerFor } from "./removers.ts";
 import { type ChangeSummary, describeMessages, type FilingContext, summaryText } from "./undo.ts";
 
 /** Deletes messages, as one step for undo even if it is stopped part way. Returns what it did. */
 export async function deleteMessages(
   context: FilingContext,
-  chosen: Chosen,
+  pinned: PinnedMessages,
   method: RemovalMethod,
 ): Promise<string> {
-  const remover = removerFor(context, chosen, method);
-  const putBack = preparePuttingBack(chosen, remover);
+  const remover = removerFor(context, pinned, method);
+  const restore = prepareRestore(pinned, remover);
   const summarize = (): ChangeSummary => ({ verb: "Deleted", messages: describeMessages(remover.removed()) });
   try {
     await remover.remove("del");
@@ -18,7 +18,7 @@ export async function deleteMessages(
     if (remover.removed().size > 0) {
       context.undoSteps?.push({
         summary: summarize(),
-        revert: async (later) => (await putBack(later)).place,
+        revert: async (later) => (await restore(later)).location,
       });
     }
   }

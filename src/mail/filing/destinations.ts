@@ -38,7 +38,7 @@ export class Destinations {
   }
 
   /** Runs the hooks. Messages that are leaving `source` move to the first folder, and are new to the rest. */
-  async announce(context: MailContext, source?: FolderFiles): Promise<void> {
+  async runHooks(context: MailContext, source?: FolderFiles): Promise<void> {
     if (!hasHook(context, "add") && !hasHook(context, "ref")) return;
     for (const [index, { folder, filed }] of this.filings.entries()) {
       for (const [key, { number }] of filed) {
@@ -52,13 +52,13 @@ export class Destinations {
   /** The message that was added with `key`, if one of the folders still has it. */
   async find(context: MailContext, key: number): Promise<StoredMessage | undefined> {
     const copies = this.filings.flatMap(({ filed }) => filed.get(key) ?? []);
-    const place = (await locate(copies, unstoppable(context).pacer)).find(Boolean);
-    return place?.folder.message(place.number);
+    const location = (await locate(copies, unstoppable(context).pacer)).find(Boolean);
+    return location?.folder.message(location.number);
   }
 
   /** Takes the messages with these keys out again. Their originals must be known to be safe, at `originals`. */
-  async withdraw(context: MailContext, keys: Iterable<number>, originals?: NumberSet): Promise<void> {
+  async rollBack(context: MailContext, keys: Iterable<number>, originals?: NumberSet): Promise<void> {
     const wanted = NumberSet.of(keys);
-    for (const filing of this.filings) await filing.withdraw(unstoppable(context), wanted, originals);
+    for (const filing of this.filings) await filing.rollBack(unstoppable(context), wanted, originals);
   }
 }

@@ -54,7 +54,7 @@ export class Filing {
   }
 
   /** Takes out again, wherever in the folder they are by now, the messages that have these keys. */
-  async withdraw(context: MailContext, keys: Iterable<number>, originals = NumberSet.empty): Promise<void> {
+  async rollBack(context: MailContext, keys: Iterable<number>, originals = NumberSet.empty): Promise<void> {
     const { folder } = this;
     const { pacer } = context;
     const wanted: MessageRef[] = [];

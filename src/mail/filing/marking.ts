@@ -6,13 +6,13 @@ import {
   assertStillOpen,
   type ChangeSummary,
   type FilingContext,
+  locationIn,
   numbersNow,
-  placeIn,
   summaryText,
   unstoppable,
 } from "./undo.ts";
 
-interface Edit {
+interface SequenceEdit {
   name: string;
   added: NumberSet;
   removed: NumberSet;
@@ -20,7 +20,7 @@ interface Edit {
   wasPrivate: boolean | undefined;
 }
 
-function editsBetween(before: ReadonlyMap<string, Sequence>, after: Sequences): Edit[] {
+function editsBetween(before: ReadonlyMap<string, Sequence>, after: Sequences): SequenceEdit[] {
   return [...after.byName].map(([name, { members, isPrivate }]) => {
     const former = before.get(name) ?? { members: NumberSet.empty, isPrivate };
     return {
@@ -42,7 +42,7 @@ export async function changeSequences(
   change: (sequences: Sequences) => ChangeSummary,
 ): Promise<string> {
   let summary: ChangeSummary = { verb: "", messages: "" };
-  let edits: Edit[] = [];
+  let edits: SequenceEdit[] = [];
   folder.updateSequences((sequences) => {
     const before = new Map(sequences.byName);
     summary = change(sequences);
@@ -64,7 +64,7 @@ export async function changeSequences(
         }
         sequences.current = sequences.get("cur").last;
       });
-      return placeIn(folder, translate(changed, newNumbers).first);
+      return locationIn(folder, translate(changed, newNumbers).first);
     },
   });
   return summaryText(summary);

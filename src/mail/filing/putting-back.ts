@@ -2,25 +2,25 @@ import { UserError } from "../../base/errors.ts";
 import { runHookForEach } from "../../store/hooks.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { type MessageLocation, referTo } from "../../store/reference.ts";
-import type { Chosen } from "./chosen.ts";
+import type { PinnedMessages } from "./chosen.ts";
 import type { Remover } from "./removers.ts";
 import {
   assertStillOpen,
   describeMessages,
   type FilingContext,
+  locationIn,
   numbersNow,
-  placeIn,
   unstoppable,
 } from "./undo.ts";
 
-export type PutBack = (context: FilingContext) => Promise<{
+export type Restore = (context: FilingContext) => Promise<{
   /** The number of each message that came back, by the one that it had. */
   newNumbers: Map<number, number>;
-  place: MessageLocation | undefined;
+  location: MessageLocation | undefined;
 }>;
 
 /** Call this before the messages go. What it returns brings them back, in the sequences that they had. */
-export function preparePuttingBack({ folder, sequences: before }: Chosen, remover: Remover): PutBack {
+export function prepareRestore({ folder, sequences: before }: PinnedMessages, remover: Remover): Restore {
   const current = before
     .get("cur")
     .toArray()
@@ -30,9 +30,9 @@ export function preparePuttingBack({ folder, sequences: before }: Chosen, remove
     const newNumbers = await remover.restore(unstoppable(context).pacer);
     const lost = remover.removed().minus(NumberSet.of(newNumbers.keys()));
     if (lost.size > 0) {
-      const complaint = `unable to restore ${describeMessages(lost)}: no backup is left in +${folder.name}`;
-      if (newNumbers.size === 0) throw new UserError(complaint);
-      context.warn(complaint);
+      const problem = `unable to restore ${describeMessages(lost)}: no backup is left in +${folder.name}`;
+      if (newNumbers.size === 0) throw new UserError(problem);
+      context.warn(problem);
     }
     const restored = NumberSet.of(newNumbers.values());
     const currentNow =
@@ -44,6 +44,6 @@ export function preparePuttingBack({ folder, sequences: before }: Chosen, remove
     });
     if (folder.files) await runHookForEach(unstoppable(context), "add", folder.files, restored);
     const shown = currentNow !== undefined && restored.has(currentNow) ? currentNow : restored.first;
-    return { newNumbers, place: placeIn(folder, shown) };
+    return { newNumbers, location: locationIn(folder, shown) };
   };
 }

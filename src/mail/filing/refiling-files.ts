@@ -24,11 +24,11 @@ export async function refileFiles(
   try {
     for (const [key, path] of paths.entries()) destinations.add(key, new MessageFile(path));
     destinations.commit();
-    await destinations.announce(context);
+    await destinations.runHooks(context);
     if (method?.program) await runRemovalProgram(context, method, paths);
     else if (method) for (const path of new Set(paths)) attempt(`remove ${path}`, () => unlinkSync(path));
   } catch (error) {
-    await destinations.withdraw(context, keysOfExisting());
+    await destinations.rollBack(context, keysOfExisting());
     throw error;
   }
 
@@ -43,7 +43,7 @@ export async function refileFiles(
         if (existsSync(path) && new MessageFile(path).readAll().equals(filed.readAll())) continue;
         attempt(`restore ${path}`, () => copyFileSync(filed.label, path, constants.COPYFILE_EXCL));
       }
-      await destinations.withdraw(later, keysOfExisting());
+      await destinations.rollBack(later, keysOfExisting());
       return undefined;
     },
   });

@@ -2,17 +2,17 @@ import { UserError } from "../../base/errors.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { assertInPlace, numbersOf } from "../../store/reference.ts";
-import type { Chosen } from "./chosen.ts";
+import type { PinnedMessages } from "./chosen.ts";
 import { Destinations } from "./destinations.ts";
-import { preparePuttingBack } from "./putting-back.ts";
+import { prepareRestore } from "./putting-back.ts";
 import { type RemovalMethod, removerFor } from "./removers.ts";
 import {
   assertStillOpen,
   type ChangeSummary,
   describeMessages,
   type FilingContext,
+  locationIn,
   numbersNow,
-  placeIn,
   summaryText,
 } from "./undo.ts";
 
@@ -31,49 +31,49 @@ export class Refile {
 
   constructor(
     private readonly context: FilingContext,
-    private readonly chosen: Chosen,
+    private readonly pinned: PinnedMessages,
     folders: readonly FolderFiles[],
     private readonly options: RefileOptions = {},
   ) {
-    this.destinations = new Destinations(folders, chosen.folder.path);
+    this.destinations = new Destinations(folders, pinned.folder.path);
   }
 
   async copy(): Promise<string> {
-    const { context, chosen, destinations } = this;
-    await this.withdrawingOnFailure(() => this.file());
-    await destinations.announce(context);
+    const { context, pinned, destinations } = this;
+    await this.withRollback(() => this.file());
+    await destinations.runHooks(context);
     const summary = {
       verb: "Copied",
-      messages: describeMessages(numbersOf(chosen.messages)),
+      messages: describeMessages(numbersOf(pinned.messages)),
       detail: `to ${destinations}`,
     };
     context.undoSteps?.push({
       summary,
       revert: async (later) => {
-        assertStillOpen(later, chosen.folder);
-        const originals = await this.withdrawCopies(later);
+        assertStillOpen(later, pinned.folder);
+        const originals = await this.rollBackCopies(later);
         if (originals.size === 0) {
           throw new UserError(`the original is gone, so the copy in ${destinations} stays`);
         }
-        return placeIn(chosen.folder, NumberSet.of(originals.values()).first);
+        return locationIn(pinned.folder, NumberSet.of(originals.values()).first);
       },
     });
     return summaryText(summary);
   }
 
   async move(method: RemovalMethod): Promise<string> {
-    const { context, chosen, destinations } = this;
-    const remover = removerFor(context, chosen, method);
-    const putBack = preparePuttingBack(chosen, remover);
+    const { context, pinned, destinations } = this;
+    const remover = removerFor(context, pinned, method);
+    const restore = prepareRestore(pinned, remover);
     const summarize = (): ChangeSummary => ({
       verb: "Refiled",
       messages: describeMessages(remover.removed()),
       detail: `to ${destinations}`,
     });
     try {
-      await this.withdrawingOnFailure(async () => {
+      await this.withRollback(async () => {
         await this.file();
-        await destinations.announce(context, chosen.folder.files);
+        await destinations.runHooks(context, pinned.folder.files);
         await remover.remove();
       });
     } finally {
@@ -81,9 +81,9 @@ export class Refile {
         context.undoSteps?.push({
           summary: summarize(),
           async revert(later) {
-            const { newNumbers, place } = await putBack(later);
-            await destinations.withdraw(later, newNumbers.keys(), NumberSet.of(newNumbers.values()));
-            return place;
+            const { newNumbers, location } = await restore(later);
+            await destinations.rollBack(later, newNumbers.keys(), NumberSet.of(newNumbers.values()));
+            return location;
           },
         });
       }
@@ -92,8 +92,8 @@ export class Refile {
   }
 
   private async file(): Promise<void> {
-    const { context, chosen, destinations, options } = this;
-    const { folder, messages, sequences } = chosen;
+    const { context, pinned, destinations, options } = this;
+    const { folder, messages, sequences } = pinned;
     const { store, pacer } = context;
     for (const [done, message] of messages.entries()) {
       const { number } = message;
@@ -107,20 +107,20 @@ export class Refile {
     );
   }
 
-  private async withdrawingOnFailure(work: () => Promise<void>): Promise<void> {
+  private async withRollback(work: () => Promise<void>): Promise<void> {
     try {
       await work();
     } catch (error) {
-      await this.withdrawCopies(this.context);
+      await this.rollBackCopies(this.context);
       throw error;
     }
   }
 
   /** Takes back the copy of each message that is still in its own folder, and returns where those are. */
-  private async withdrawCopies(context: FilingContext): Promise<Map<number, number>> {
-    const { chosen, destinations } = this;
-    const originals = await numbersNow(context, chosen.messages);
-    await destinations.withdraw(context, originals.keys(), NumberSet.of(originals.values()));
+  private async rollBackCopies(context: FilingContext): Promise<Map<number, number>> {
+    const { pinned, destinations } = this;
+    const originals = await numbersNow(context, pinned.messages);
+    await destinations.rollBack(context, originals.keys(), NumberSet.of(originals.values()));
     return originals;
   }
 }

@@ -59,7 +59,7 @@ export class Removal {
   /** Renames the messages to their backup names, or unlinks them, and takes them out of the sequences. */
   async remove(unlink: boolean, pacer: Pacer): Promise<void> {
     const { folder, removed } = this;
-    let settled = 0;
+    let forgotten = 0;
     folder.removeAbandonedFiles();
     try {
       await inBatches(folder, this.messages, pacer, {
@@ -71,8 +71,8 @@ export class Removal {
           removed.push(message);
         },
         updateSequences(sequences) {
-          sequences.forget(numbersOf(removed.slice(settled)));
-          settled = removed.length;
+          sequences.forget(numbersOf(removed.slice(forgotten)));
+          forgotten = removed.length;
         },
       });
     } finally {

@@ -7,7 +7,7 @@ import { runHookForEach } from "../../store/hooks.ts";
 import type { NumberSet } from "../../store/number-set.ts";
 import { assertInPlace, isInPlace, numbersOf } from "../../store/reference.ts";
 import { commandLineOf } from "../../system/command-line.ts";
-import type { Chosen } from "./chosen.ts";
+import type { PinnedMessages } from "./chosen.ts";
 import { Removal } from "./removal.ts";
 import { noteRemoval } from "./removal-log.ts";
 import type { FilingContext } from "./undo.ts";
@@ -125,7 +125,7 @@ function pendingRemover(pending: PendingRemovals, numbers: NumberSet): Remover {
 /** Changes nothing yet, and throws if the folder is read-only. */
 export function removerFor(
   context: FilingContext,
-  { folder, messages }: Chosen,
+  { folder, messages }: PinnedMessages,
   method: RemovalMethod,
 ): Remover {
   const { files, pending } = folder;

@@ -10,9 +10,9 @@ export function renumberMessages(
   folder: FolderFiles,
   newNumbers: ReadonlyMap<number, number>,
 ): Promise<void> {
-  const announce = (from: number, to: number): Promise<void> =>
+  const runHooks = (from: number, to: number): Promise<void> =>
     runHook(context, "ref", folder.messagePath(from), folder.messagePath(to));
-  return renumber(folder, newNumbers, context.pacer, hasHook(context, "ref") ? announce : undefined);
+  return renumber(folder, newNumbers, context.pacer, hasHook(context, "ref") ? runHooks : undefined);
 }
 
 /** Closes the gaps in a folder's numbers. Returns the new number of each message that moved, by its old one. */

@@ -42,17 +42,17 @@ export function joinSteps(steps: UndoStep[], start: number, summary: ChangeSumma
   steps.push({
     summary,
     async revert(context) {
-      let place: MessageLocation | undefined;
+      let location: MessageLocation | undefined;
       for (const part of parts) {
         try {
-          place = (await part.revert(context)) ?? place;
+          location = (await part.revert(context)) ?? location;
         } catch (error) {
           // What is lost in one folder must not keep the others from coming back.
           if (!(error instanceof UserError) || parts.length === 1) throw error;
           context.warn(error.message);
         }
       }
-      return place;
+      return location;
     },
   });
 }
@@ -72,7 +72,7 @@ export function assertStillOpen(context: FilingContext, folder: Folder): void {
   if (!folder.files && folder !== context.openFolder) throw new UserError(`${folder.name} is no longer open`);
 }
 
-export function placeIn(folder: Folder, number: number | undefined): MessageLocation | undefined {
+export function locationIn(folder: Folder, number: number | undefined): MessageLocation | undefined {
   return number === undefined ? undefined : { folder, number };
 }
 

@@ -14,7 +14,7 @@ import type { Incorporation } from "./incorporation.ts";
 const LABEL = "Taking in mail";
 const FLAGGED_NAME = /:2,[A-Z]*F[^/]*$/;
 
-async function deliverStretch(
+async function deliverRange(
   descriptor: number,
   start: number,
   end: number,
@@ -31,7 +31,7 @@ async function deliverStretch(
   await inc.checkpoint();
 }
 
-export async function takeSpool(
+export async function incorporateSpool(
   store: MailStore,
   path: string,
   truncate: boolean,
@@ -42,7 +42,7 @@ export async function takeSpool(
     let taken = 0;
     // A program that ignores the locks may have appended more by the time that we reach the end.
     for (let { size } = fstatSync(descriptor); size > taken; { size } = fstatSync(descriptor)) {
-      await deliverStretch(descriptor, taken, size, inc);
+      await deliverRange(descriptor, taken, size, inc);
       taken = size;
     }
     if (!truncate) return;
@@ -83,7 +83,7 @@ async function deliverFile(
   }
 }
 
-export async function takeMaildir(path: string, truncate: boolean, inc: Incorporation): Promise<void> {
+export async function incorporateMaildir(path: string, truncate: boolean, inc: Incorporation): Promise<void> {
   const messages = await listMaildir(path, inc.pacer);
   const delivered: string[] = [];
   for (const [done, message] of messages.entries()) {

@@ -3,22 +3,22 @@
 import { buffer } from "node:stream/consumers";
 import type { Pop3Connection } from "../../net/pop3/connection.ts";
 import { withPop3 } from "../../net/pop3/login.ts";
-import { keptBack, type Visit, type Waiting, waitingOf } from "../../net/server.ts";
+import { fetchFailureText, type MailboxTotals, totalsOf, type Visit } from "../../net/server.ts";
 import type { Incorporation } from "./incorporation.ts";
-import type { SourceNotes } from "./source-notes.ts";
+import type { SourceState } from "./source-notes.ts";
 
 /** Leads the note of what was fetched, which so is never empty. */
-const NOTE_KIND = "uidl";
+const UIDL_PREFIX = "uidl";
 /** 60 bits: short for the context file, and too many for two messages ever to share. */
 const ID_DIGEST_CHARACTERS = 10;
 
-export interface Pop3Choices {
+export interface Pop3Options {
   truncate: boolean;
   /** Whether to remember what was fetched and left, and so fetch only the rest. nmh does not. */
   onlyNew: boolean;
 }
 
-interface Listed {
+interface Pop3Message {
   number: number;
   bytes: number;
   /** A digest of its lasting id, if we asked for that. */
@@ -39,7 +39,7 @@ function digestOf(id: string): string {
   return createHash("sha256").update(id).digest("base64url").slice(0, ID_DIGEST_CHARACTERS);
 }
 
-async function listMessages(connection: Pop3Connection, withIds: boolean): Promise<Listed[]> {
+async function listMessages(connection: Pop3Connection, withIds: boolean): Promise<Pop3Message[]> {
   const sizes = await listing(connection, "LIST");
   const ids = withIds ? await listing(connection, "UIDL") : undefined;
   return [...sizes].map(([number, size]) => {
@@ -48,29 +48,32 @@ async function listMessages(connection: Pop3Connection, withIds: boolean): Promi
   });
 }
 
-async function idOf(connection: Pop3Connection, { number, id }: Listed): Promise<string | undefined> {
+async function idOf(connection: Pop3Connection, { number, id }: Pop3Message): Promise<string | undefined> {
   if (id) return id;
   const { status, text } = await connection.send(`UIDL ${number}`);
   const word = status === "+OK" ? text.split(/ +/)[1] : undefined;
   return word && digestOf(word);
 }
 
-function idsAmong(listed: readonly Listed[], ids: ReadonlySet<string | undefined>): string[] {
+function idsAmong(listed: readonly Pop3Message[], ids: ReadonlySet<string | undefined>): string[] {
   return listed.flatMap(({ id }) => (id && ids.has(id) ? id : []));
 }
 
 export async function fetchPop3(
-  visit: Visit,
-  { truncate, onlyNew }: Pop3Choices,
+  connectionOptions: Visit,
+  { truncate, onlyNew }: Pop3Options,
   inc: Incorporation,
-  notes: SourceNotes,
+  state: SourceState,
 ): Promise<void> {
-  const note = onlyNew ? notes.fetched : undefined;
+  const savedIds = onlyNew ? state.fetched : undefined;
   const remembers = onlyNew && !truncate;
-  const fetchedBefore = new Set<string | undefined>(note);
-  const refusedBefore = new Set<string | undefined>(notes.toRetry);
-  await withPop3(visit, async (connection) => {
-    const listed = await listMessages(connection, remembers || note !== undefined || refusedBefore.size > 0);
+  const fetchedBefore = new Set<string | undefined>(savedIds);
+  const refusedBefore = new Set<string | undefined>(state.toRetry);
+  await withPop3(connectionOptions, async (connection) => {
+    const listed = await listMessages(
+      connection,
+      remembers || savedIds !== undefined || refusedBefore.size > 0,
+    );
     // What was refused goes last, since a server may hang up as it refuses.
     const wanted = listed
       .filter(({ id }) => !fetchedBefore.has(id))
@@ -81,21 +84,25 @@ export async function fetchPop3(
     const retrieved: number[] = [];
     const checkpoint = async (): Promise<void> => {
       await inc.checkpoint();
-      notes.record({ fetched: remembers ? [NOTE_KIND, ...fetched] : undefined, toRetry: [...refused] });
+      state.record({ fetched: remembers ? [UIDL_PREFIX, ...fetched] : undefined, toRetry: [...refused] });
       if (remembers) inc.acknowledge();
     };
 
-    const duplicateScope = remembers && !note ? "this folder" : undefined;
+    const duplicateScope = remembers && !savedIds ? "this folder" : undefined;
     for (const [done, message] of wanted.entries()) {
       const { status, text } = await connection.send(`RETR ${message.number}`);
       if (status === "+OK") {
-        const progress = { label: `Fetching from ${visit.server.host}`, done, total: wanted.length };
+        const progress = {
+          label: `Fetching from ${connectionOptions.server.host}`,
+          done,
+          total: wanted.length,
+        };
         await inc.add({ content: connection.multiline(), progress, duplicateScope });
         retrieved.push(message.number);
         if (message.id) fetched.push(message.id);
         if (message.id) refused.delete(message.id);
       } else if (!refusedBefore.has(message.id)) {
-        visit.warn(keptBack(visit.server, message.number, text));
+        connectionOptions.warn(fetchFailureText(connectionOptions.server, message.number, text));
         const id = await idOf(connection, message);
         if (id) refused.add(id);
       }
@@ -107,11 +114,11 @@ export async function fetchPop3(
 }
 
 /** What `fetchPop3` would fetch, given its note. */
-export function checkPop3(visit: Visit, note: string[] | undefined): Promise<Waiting> {
-  return withPop3(visit, async (connection) => {
-    const fetched = new Set<string | undefined>(note);
-    return waitingOf(
-      (await listMessages(connection, note !== undefined)).filter(({ id }) => !fetched.has(id)),
+export function checkPop3(connectionOptions: Visit, savedIds: string[] | undefined): Promise<MailboxTotals> {
+  return withPop3(connectionOptions, async (connection) => {
+    const fetched = new Set<string | undefined>(savedIds);
+    return totalsOf(
+      (await listMessages(connection, savedIds !== undefined)).filter(({ id }) => !fetched.has(id)),
     );
   });
 }

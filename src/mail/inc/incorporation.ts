@@ -14,7 +14,7 @@ import { Candidates } from "../../store/locate.ts";
 import { MessageFile } from "../../store/message.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import type { StagedFile } from "../../system/staged-file.ts";
-import type { SourceNotes } from "./source-notes.ts";
+import type { SourceState } from "./source-notes.ts";
 
 /** How often a long run updates the sequences, so that a reader can show the new mail. */
 const CHECKPOINT_MS = 1000;
@@ -36,7 +36,7 @@ interface IncomingMessage {
 export interface DeliveryListener {
   onDelivered?(folder: FolderFiles, number: number, seen: boolean): void;
   /** The rules left a new message in no folder. */
-  onRuledAway?(): void;
+  onDiscarded?(): void;
 }
 
 export interface IncorporationTarget extends Pick<DeliveryListener, "onDelivered"> {
@@ -72,7 +72,7 @@ export class Incorporation {
   constructor(
     private readonly context: MailContext,
     private readonly target: IncorporationTarget,
-    private readonly notes: SourceNotes,
+    private readonly state: SourceState,
   ) {
     this.pacer = context.pacer;
   }
@@ -128,20 +128,20 @@ export class Incorporation {
   }
 
   private recordAsFinished(): void {
-    this.notes.unfinished = undefined;
+    this.state.unfinished = undefined;
     this.isRecordedAsUnfinished = false;
     this.target.onAcknowledged?.();
   }
 
   private recordAsUnfinished(folder: FolderFiles): void {
     if (this.isRecordedAsUnfinished) return;
-    this.notes.unfinished = { firstNumber: (folder.numbers().last ?? 0) + 1, folderName: folder.name };
+    this.state.unfinished = { firstNumber: (folder.numbers().last ?? 0) + 1, folderName: folder.name };
     this.isRecordedAsUnfinished = true;
   }
 
   private openFolder(): FolderFiles {
     const folder = this.context.store.ensureFolder(this.target.folder);
-    const { unfinished } = this.notes;
+    const { unfinished } = this.state;
     if (unfinished?.folderName === folder.name) {
       this.isRecordedAsUnfinished = true;
       const numbers = folder.numbers().between(unfinished.firstNumber, Number.MAX_SAFE_INTEGER);

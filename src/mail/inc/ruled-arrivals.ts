@@ -6,10 +6,10 @@ import type { FiledAt } from "../rules/apply.ts";
 import type { DeliveryListener } from "./incorporation.ts";
 
 /** New mail that waits for the rules, and is reported only when they have said where it goes. */
-export class RuledArrivals {
-  private readonly arrivals: { reference: MessageRef; seen: boolean; places: FiledAt[] }[] = [];
+export class RuleQueue {
+  private readonly arrivals: { reference: MessageRef; seen: boolean; locations: FiledAt[] }[] = [];
   private folder: FolderFiles | undefined;
-  private settled = 0;
+  private acknowledged = 0;
 
   constructor(
     private readonly context: MailContext,
@@ -18,23 +18,23 @@ export class RuledArrivals {
 
   add(folder: FolderFiles, number: number, seen: boolean): void {
     this.folder = folder;
-    this.arrivals.push({ reference: referToFile(folder, number), seen, places: [{ folder, number }] });
+    this.arrivals.push({ reference: referToFile(folder, number), seen, locations: [{ folder, number }] });
   }
 
   /** The rest must stay where the next run will recognise them. That run gives them to the rules. */
-  settle(): void {
-    this.settled = this.arrivals.length;
+  acknowledge(): void {
+    this.acknowledged = this.arrivals.length;
   }
 
-  async sort(address: string | undefined): Promise<void> {
+  async applyRules(address: string | undefined): Promise<void> {
     const { context, folder, arrivals } = this;
     if (!folder) return;
     try {
       const { applyRules } = await import("../rules/apply.ts");
-      const references = arrivals.slice(0, this.settled).map(({ reference }) => reference);
-      const onSorted = (index: number, places: FiledAt[]): void => {
+      const references = arrivals.slice(0, this.acknowledged).map(({ reference }) => reference);
+      const onSorted = (index: number, locations: FiledAt[]): void => {
         const arrival = arrivals[index];
-        if (arrival) arrival.places = places;
+        if (arrival) arrival.locations = locations;
       };
       await applyRules(context, folder, references, { address, onSorted });
     } finally {
@@ -46,9 +46,9 @@ export class RuledArrivals {
   private report(first: FolderFiles): void {
     const { arrivals, listener } = this;
     const byFolder = new Map<FolderFiles, { number: number; seen: boolean }[]>([[first, []]]);
-    for (const { places, seen } of arrivals) {
-      if (places.length === 0) listener.onRuledAway?.();
-      for (const { folder, number } of places) addToGroup(byFolder, folder, { number, seen });
+    for (const { locations, seen } of arrivals) {
+      if (locations.length === 0) listener.onDiscarded?.();
+      for (const { folder, number } of locations) addToGroup(byFolder, folder, { number, seen });
     }
     for (const [folder, messages] of byFolder) {
       for (const { number, seen } of messages) listener.onDelivered?.(folder, number, seen);

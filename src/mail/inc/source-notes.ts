@@ -9,7 +9,7 @@ export interface UnfinishedRun {
 }
 
 /** What inc remembers of one source of mail, as entries of the context file. */
-export class SourceNotes {
+export class SourceState {
   private readonly fetchedEntry: string;
   private readonly retryEntry: string;
   private readonly unfinishedEntry: string;

@@ -3,15 +3,15 @@ import { join } from "node:path";
 import { attempt } from "../../base/errors.ts";
 import type { Account } from "../../net/accounts/accounts.ts";
 import { prepareVisit, type VisitChoices } from "../../net/accounts/visit.ts";
-import { mailboxName, type Server } from "../../net/server.ts";
+import { type Server, sourceName } from "../../net/server.ts";
 import type { MailContext } from "../../store/context.ts";
 import { withLockFile } from "../../store/lock-file.ts";
 import { fetchImap } from "./from-imap.ts";
-import { takeMaildir, takeSpool } from "./from-maildrop.ts";
+import { incorporateMaildir, incorporateSpool } from "./from-maildrop.ts";
 import { fetchPop3 } from "./from-pop3.ts";
 import { type DeliveryListener, Incorporation, type IncorporationTarget } from "./incorporation.ts";
-import { RuledArrivals } from "./ruled-arrivals.ts";
-import { SourceNotes } from "./source-notes.ts";
+import { RuleQueue } from "./ruled-arrivals.ts";
+import { SourceState } from "./source-notes.ts";
 
 export type LocalSource = { kind: "maildrop" | "file"; path: string };
 export type RemoteSource = { kind: "host"; server: Server } | ({ kind: "account" } & Account);
@@ -20,61 +20,79 @@ export type Source = LocalSource | RemoteSource;
 /** In the mail directory. */
 const LOCK_FILE = ".tmh-inc";
 
-export interface Intake extends IncorporationTarget, DeliveryListener, VisitChoices {
+export interface IncOptions extends IncorporationTarget, DeliveryListener, VisitChoices {
   truncate: boolean;
   /** Whether to file the mail by .maildelivery. `onDelivered` then hears where it went. */
   rules?: boolean;
 }
 
 /** Two runs at once, say the reader's and cron's, would both fetch the same mail. */
-function oneAtATime({ store, pacer }: MailContext, work: () => Promise<void>): Promise<void> {
+function withIncLock({ store, pacer }: MailContext, work: () => Promise<void>): Promise<void> {
   return withLockFile(store, join(store.root, LOCK_FILE), pacer, work);
 }
 
-async function takeLocal(context: MailContext, { path }: LocalSource, intake: Intake): Promise<void> {
+async function incorporateLocal(
+  context: MailContext,
+  { path }: LocalSource,
+  incOptions: IncOptions,
+): Promise<void> {
   const { store } = context;
   const status = attempt(`read ${path}`, () => statSync(path, { throwIfNoEntry: false }));
-  const inc = new Incorporation(context, intake, new SourceNotes(store.context, path));
+  const inc = new Incorporation(context, incOptions, new SourceState(store.context, path));
   if (status?.isDirectory()) {
-    await oneAtATime(context, () => inc.run(() => takeMaildir(path, intake.truncate, inc)));
+    await withIncLock(context, () => inc.run(() => incorporateMaildir(path, incOptions.truncate, inc)));
   } else {
     await inc.run(async () => {
-      if (status?.size) await takeSpool(store, path, intake.truncate, inc);
+      if (status?.size) await incorporateSpool(store, path, incOptions.truncate, inc);
     });
   }
 }
 
-async function takeRemote(context: MailContext, source: RemoteSource, intake: Intake): Promise<void> {
-  const { truncate } = intake;
-  const visit = await prepareVisit(context, source.server, intake);
-  const notes = new SourceNotes(context.store.context, mailboxName(visit));
-  const inc = new Incorporation(context, intake, notes);
+async function incorporateRemote(
+  context: MailContext,
+  source: RemoteSource,
+  incOptions: IncOptions,
+): Promise<void> {
+  const { truncate } = incOptions;
+  const connectionOptions = await prepareVisit(context, source.server, incOptions);
+  const state = new SourceState(context.store.context, sourceName(connectionOptions));
+  const inc = new Incorporation(context, incOptions, state);
   const fetch = (): Promise<void> =>
     source.server.protocol === "imap"
-      ? fetchImap(visit, truncate, inc, notes)
-      : fetchPop3(visit, { truncate, onlyNew: source.kind === "account" }, inc, notes);
-  await oneAtATime(context, () => inc.run(fetch));
+      ? fetchImap(connectionOptions, truncate, inc, state)
+      : fetchPop3(connectionOptions, { truncate, onlyNew: source.kind === "account" }, inc, state);
+  await withIncLock(context, () => inc.run(fetch));
 }
 
-function takeAsItIs(context: MailContext, source: Source, intake: Intake): Promise<void> {
-  return "server" in source ? takeRemote(context, source, intake) : takeLocal(context, source, intake);
+function incorporateWithoutRules(
+  context: MailContext,
+  source: Source,
+  incOptions: IncOptions,
+): Promise<void> {
+  return "server" in source
+    ? incorporateRemote(context, source, incOptions)
+    : incorporateLocal(context, source, incOptions);
 }
 
 /** The rules run once the locks are released, and only on mail that the source will not offer again. */
-async function takeByRules(context: MailContext, source: Source, intake: Intake): Promise<void> {
-  const arrivals = new RuledArrivals(context, intake);
+async function incorporateWithRules(
+  context: MailContext,
+  source: Source,
+  incOptions: IncOptions,
+): Promise<void> {
+  const arrivals = new RuleQueue(context, incOptions);
   try {
-    await takeAsItIs(context, source, {
-      ...intake,
+    await incorporateWithoutRules(context, source, {
+      ...incOptions,
       onDelivered: (folder, number, seen) => arrivals.add(folder, number, seen),
-      onAcknowledged: () => arrivals.settle(),
+      onAcknowledged: () => arrivals.acknowledge(),
     });
   } finally {
-    await arrivals.sort("server" in source ? source.server.user : undefined);
+    await arrivals.applyRules("server" in source ? source.server.user : undefined);
   }
 }
 
 /** Incorporates the mail of one source, other than a synced account, into its folder or where the rules send it. */
-export function takeMail(context: MailContext, source: Source, intake: Intake): Promise<void> {
-  return (intake.rules ? takeByRules : takeAsItIs)(context, source, intake);
+export function incorporate(context: MailContext, source: Source, incOptions: IncOptions): Promise<void> {
+  return (incOptions.rules ? incorporateWithRules : incorporateWithoutRules)(context, source, incOptions);
 }

@@ -33,47 +33,47 @@ function optionsFor({ server, login, timeoutMs, snoop }: Visit): ImapFlowOptions
 }
 
 /** `broken` is why the connection ended: the command that was waiting only learns that it did. */
-function explainFailure(visit: Visit, error: ImapFailure, broken: Error | undefined): Error {
-  const { server } = visit;
+function explainFailure(options: Visit, error: ImapFailure, socketError: Error | undefined): Error {
+  const { server } = options;
   // A fault of our own, or of a local file, is not the server's.
   if (error instanceof UserError || error instanceof TypeError || "path" in error) return error;
-  if (broken || visit.signal?.aborted) return connectionError(visit, broken);
+  if (socketError || options.signal?.aborted) return connectionError(options, socketError);
   if (/^(NoConnection|EConnectionClosed|ClosedAfterConnect)/.test(errorCode(error) ?? "")) {
-    return connectionError(visit, new Error("closed unexpectedly"));
+    return connectionError(options, new Error("closed unexpectedly"));
   }
   if (error.authenticationFailed)
-    return loginRefused(visit, error.responseText ?? error.message, error.serverResponseCode);
+    return loginRefused(options, error.responseText ?? error.message, error.serverResponseCode);
   if (error.mailboxMissing) return serverError(server, `it has no mailbox ${server.mailbox}`);
   if (error.responseText) return serverError(server, `it refused: ${error.responseText}`);
   if (/not support STARTTLS/.test(error.message)) return serverError(server, "it does not offer TLS");
-  return connectionError(visit, error);
+  return connectionError(options, error);
 }
 
 /** Logs in, runs `work` and logs out. What goes wrong is put in words for the user. */
 export async function withImap<Result>(
-  visit: Visit,
+  options: Visit,
   work: (client: ImapFlow) => Promise<Result>,
-  options: Partial<ImapFlowOptions> = {},
+  overrides: Partial<ImapFlowOptions> = {},
 ): Promise<Result> {
   const { ImapFlow } = await import("imapflow");
-  const client = new ImapFlow({ ...optionsFor(visit), ...options });
+  const client = new ImapFlow({ ...optionsFor(options), ...overrides });
   const close = (): void => client.close();
-  let broken: Error | undefined;
+  let socketError: Error | undefined;
   client.on("error", (error) => {
-    broken ??= error;
+    socketError ??= error;
   });
-  visit.signal?.addEventListener("abort", close);
+  options.signal?.addEventListener("abort", close);
   try {
-    visit.signal?.throwIfAborted();
+    options.signal?.throwIfAborted();
     await client.connect();
     const result = await work(client);
     // All is done, so a server that hangs up first has cost nothing.
     await client.logout().catch(close);
     return result;
   } catch (error) {
-    throw error instanceof Error ? explainFailure(visit, error, broken) : error;
+    throw error instanceof Error ? explainFailure(options, error, socketError) : error;
   } finally {
-    visit.signal?.removeEventListener("abort", close);
+    options.signal?.removeEventListener("abort", close);
     close();
   }
 }

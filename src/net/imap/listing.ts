@@ -12,7 +12,7 @@ export interface MessageInfo {
   /** RFC822.SIZE, which some servers only estimate. */
   bytes: number;
   flags?: ReadonlySet<string>;
-  arrived?: Date;
+  internalDate?: Date;
   header?: Buffer;
   /** X-GM-MSGID, which is the same under every label. */
   gmailId?: string;
@@ -37,12 +37,12 @@ function fetchInfo(
   onMessage: (message: MessageInfo) => void,
 ): Promise<unknown> {
   return uidFetch(client, uidSet, { ...query, size: true }, (response) => {
-    const { uid, seq, size, flags, internalDate, emailId, headers } = response;
+    const { uid, seq, size, flags, emailId, headers } = response;
     // An unsolicited FETCH response, which reports a change of flags, lacks the items that we asked for.
     if (size === undefined || (query.headers && !headers)) return;
-    const arrived = internalDate instanceof Date ? internalDate : undefined;
+    const internalDate = response.internalDate instanceof Date ? response.internalDate : undefined;
     const gmailId = isGmail(client) ? emailId : undefined;
-    onMessage({ uid, seq, bytes: size, flags, arrived, header: headers, gmailId });
+    onMessage({ uid, seq, bytes: size, flags, internalDate, header: headers, gmailId });
   });
 }
 

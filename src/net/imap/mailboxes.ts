@@ -1,13 +1,13 @@
 import type { ImapFlow, ListResponse } from "imapflow";
 import { type Flags, imapFlags } from "./flags.ts";
-import { insist } from "./refusal.ts";
+import { expectOk } from "./refusal.ts";
 
 /** `all` is the view of every message; `view` is any other mailbox that only shows the mail of others. */
-export type Purpose = "inbox" | "sent" | "archive" | "trash" | "drafts" | "all" | "view" | "plain";
+export type SpecialUse = "inbox" | "sent" | "archive" | "trash" | "drafts" | "all" | "virtual" | "plain";
 
 export interface MailboxStatus {
-  validity: string;
-  nextUid: number;
+  uidValidity: string;
+  uidNext: number;
   messages: number;
   /** Rises with every change of a flag. Only a server with CONDSTORE has it. */
   modseq: string | undefined;
@@ -18,20 +18,20 @@ export interface Mailbox {
   name: string;
   /** Its place in the hierarchy, without a prefix such as `INBOX.` that all mailboxes share. */
   levels: string[];
-  purpose: Purpose;
+  specialUse: SpecialUse;
   /** Undefined if the server would not say. */
   status: MailboxStatus | undefined;
 }
 
-const PURPOSES = new Map<string, Purpose>([
+const SPECIAL_USES = new Map<string, SpecialUse>([
   ["\\inbox", "inbox"],
   ["\\sent", "sent"],
   ["\\archive", "archive"],
   ["\\trash", "trash"],
   ["\\drafts", "drafts"],
   ["\\all", "all"],
-  ["\\flagged", "view"],
-  ["\\important", "view"],
+  ["\\flagged", "virtual"],
+  ["\\important", "virtual"],
 ]);
 
 function levelsOf(client: ImapFlow, { path, delimiter }: ListResponse): string[] {
@@ -40,23 +40,23 @@ function levelsOf(client: ImapFlow, { path, delimiter }: ListResponse): string[]
   return delimiter ? name.split(delimiter) : [name];
 }
 
-function purposeOf(entry: ListResponse, levels: string[]): Purpose {
-  const marks = [...entry.flags].map((flag) => flag.toLowerCase());
-  const unmirrored = marks
-    .map((mark) => PURPOSES.get(mark))
-    .find((purpose) => purpose === "view" || purpose === "all");
+function specialUseOf(entry: ListResponse, levels: string[]): SpecialUse {
+  const attributes = [...entry.flags].map((flag) => flag.toLowerCase());
+  const virtual = attributes
+    .map((attribute) => SPECIAL_USES.get(attribute))
+    .find((specialUse) => specialUse === "virtual" || specialUse === "all");
   // Where the server marks nothing, imapflow goes by names. Projects/Archive is the user's own, though.
-  const isBelievable = entry.specialUseSource !== "name" || levels.length === 1 || levels[0] === "INBOX";
+  const isReliable = entry.specialUseSource !== "name" || levels.length === 1 || levels[0] === "INBOX";
   return (
-    unmirrored ?? (isBelievable ? PURPOSES.get(entry.specialUse?.toLowerCase() ?? "") : undefined) ?? "plain"
+    virtual ?? (isReliable ? SPECIAL_USES.get(entry.specialUse?.toLowerCase() ?? "") : undefined) ?? "plain"
   );
 }
 
 function statusOf({ status }: ListResponse): MailboxStatus | undefined {
   if (!status || status.messages === undefined) return undefined;
   return {
-    validity: String(status.uidValidity),
-    nextUid: status.uidNext ?? 0,
+    uidValidity: String(status.uidValidity),
+    uidNext: status.uidNext ?? 0,
     messages: status.messages,
     modseq: status.highestModseq ? String(status.highestModseq) : undefined,
   };
@@ -76,13 +76,13 @@ export async function listMailboxes(client: ImapFlow): Promise<Mailbox[]> {
       .filter(({ flags }) => ![...flags].some((flag) => flag.toLowerCase() === "\\noselect"))
       .map((entry) => {
         const levels = levelsOf(client, entry);
-        return { name: entry.path, levels, purpose: purposeOf(entry, levels), status: statusOf(entry) };
+        return { name: entry.path, levels, specialUse: specialUseOf(entry, levels), status: statusOf(entry) };
       })
   );
 }
 
-export function statusText(status: MailboxStatus | undefined): string {
-  return status ? `${status.validity} ${status.nextUid} ${status.messages} ${status.modseq ?? ""}` : "";
+export function statusStamp(status: MailboxStatus | undefined): string {
+  return status ? `${status.uidValidity} ${status.uidNext} ${status.messages} ${status.modseq ?? ""}` : "";
 }
 
 /** The name for a new mailbox, with the server's own prefix and separator. */
@@ -93,15 +93,15 @@ export function mailboxNameFor(client: ImapFlow, levels: readonly string[]): str
 }
 
 export async function createMailbox(client: ImapFlow, name: string): Promise<void> {
-  await insist(client, `create ${name}`, client.mailboxCreate(name));
+  await expectOk(client, `create ${name}`, client.mailboxCreate(name));
 }
 
 /** Does nothing unless the server says, at this moment, that the mailbox holds no mail. */
 export async function deleteIfEmpty(client: ImapFlow, name: string): Promise<boolean> {
   // imapflow would otherwise CLOSE the mailbox, which expunges.
-  await insist(client, "open INBOX", client.mailboxOpen("INBOX", { readOnly: true }));
-  const { messages } = await insist(client, `count ${name}`, client.status(name, { messages: true }));
-  if (messages === 0) await insist(client, `delete ${name}`, client.mailboxDelete(name));
+  await expectOk(client, "open INBOX", client.mailboxOpen("INBOX", { readOnly: true }));
+  const { messages } = await expectOk(client, `count ${name}`, client.status(name, { messages: true }));
+  if (messages === 0) await expectOk(client, `delete ${name}`, client.mailboxDelete(name));
   return messages === 0;
 }
 
@@ -109,10 +109,10 @@ export async function deleteIfEmpty(client: ImapFlow, name: string): Promise<boo
 export async function append(
   client: ImapFlow,
   mailbox: string,
-  { content, flags, arrived }: { content: Buffer; flags: Flags; arrived: Date },
-): Promise<{ validity: string; uid: number } | undefined> {
-  const appending = client.append(mailbox, content, imapFlags(flags), arrived);
-  const { uid, uidValidity } = await insist(client, `add it to ${mailbox}`, appending);
+  { content, flags, internalDate }: { content: Buffer; flags: Flags; internalDate: Date },
+): Promise<{ uidValidity: string; uid: number } | undefined> {
+  const appending = client.append(mailbox, content, imapFlags(flags), internalDate);
+  const { uid, uidValidity } = await expectOk(client, `add it to ${mailbox}`, appending);
   // Without UIDPLUS imapflow guesses a UID, which may be that of mail that came at the same moment.
-  return uid && uidValidity ? { validity: String(uidValidity), uid } : undefined;
+  return uid && uidValidity ? { uidValidity: String(uidValidity), uid } : undefined;
 }

@@ -3,55 +3,55 @@ import { NumberSet, type Range } from "../../store/number-set.ts";
 import { messageLimit, supports } from "./capabilities.ts";
 import { type Flags, imapFlags } from "./flags.ts";
 import { existsCount, listAmong, type MessageInfo } from "./listing.ts";
-import { insist, orRefusal, Refusal } from "./refusal.ts";
+import { expectOk, orRefusal, Refusal } from "./refusal.ts";
 import { formatUidSet, parseUidSet } from "./uid-set.ts";
 
 /** Keeps a request's line well under the 8 KB that servers accept (RFC 7162, section 4). */
-const UIDS_TOGETHER = 500;
+const MAX_UIDS = 500;
 /** Yahoo and AOL show no more of a mailbox than its newest so many. */
-const SHOWN_BY_YAHOO = 10_000;
+const YAHOO_MESSAGE_LIMIT = 10_000;
 const BY_UID = { uid: true };
 
 /** The UIDs that have each mark. */
-export interface Marks {
+export interface UidsByFlag {
   unseen: NumberSet;
   flagged: NumberSet;
   answered: NumberSet;
   deleted: NumberSet;
 }
 
-export interface Contents {
+export interface UidListing {
   uids: NumberSet;
   /** Below this UID the server may hold messages that it does not show. */
-  shownFrom: number;
+  firstVisibleUid: number;
 }
 
 /** The mailbox that the connection has open. Opening another ends its use. */
-export class OpenMailbox {
+export class SelectedMailbox {
   private limit: number;
 
   private constructor(
     readonly client: ImapFlow,
     readonly name: string,
-    readonly validity: string,
+    readonly uidValidity: string,
   ) {
     this.limit = messageLimit(client);
   }
 
   /** Never by way of CLOSE, which would expunge what another client has only marked. */
-  static async open(client: ImapFlow, name: string, access: "read" | "write"): Promise<OpenMailbox> {
+  static async open(client: ImapFlow, name: string, access: "read" | "write"): Promise<SelectedMailbox> {
     const opening = client.mailboxOpen(name, { readOnly: access === "read" });
-    const { uidValidity } = await insist(client, `open ${name}`, opening);
-    return new OpenMailbox(client, name, String(uidValidity));
+    const { uidValidity } = await expectOk(client, `open ${name}`, opening);
+    return new SelectedMailbox(client, name, String(uidValidity));
   }
 
   /** `items` in lots that one command can take. */
-  *lotsOf<Item>(items: readonly Item[]): Generator<Item[]> {
-    const size = Math.min(this.limit, UIDS_TOGETHER);
+  *batchesOf<Item>(items: readonly Item[]): Generator<Item[]> {
+    const size = Math.min(this.limit, MAX_UIDS);
     for (let at = 0; at < items.length; at += size) yield items.slice(at, at + size);
   }
 
-  async contents(): Promise<Contents> {
+  async listUids(): Promise<UidListing> {
     let uids = await this.search({ all: true });
     if (uids.size > 0 && uids.size < Math.min(this.count, this.limit)) {
       // The answer was cut at a limit that the server did not announce.
@@ -59,12 +59,12 @@ export class OpenMailbox {
       uids = await this.search({ all: true });
     }
     const mayHideMail =
-      uids.size < this.count || uids.size >= messageLimit(this.client) || uids.size === SHOWN_BY_YAHOO;
-    return { uids, shownFrom: mayHideMail ? (uids.first ?? Number.POSITIVE_INFINITY) : 0 };
+      uids.size < this.count || uids.size >= messageLimit(this.client) || uids.size === YAHOO_MESSAGE_LIMIT;
+    return { uids, firstVisibleUid: mayHideMail ? (uids.first ?? Number.POSITIVE_INFINITY) : 0 };
   }
 
   /** Four searches cost far less than a line of flags for every message. */
-  async marks(): Promise<Marks> {
+  async uidsByFlag(): Promise<UidsByFlag> {
     return {
       unseen: await this.search({ seen: false }),
       flagged: await this.search({ flagged: true }),
@@ -78,56 +78,53 @@ export class OpenMailbox {
     const found: (readonly Range[])[] = [];
     for (let first = 1; first <= this.count; first += this.limit) {
       const last = Math.min(first + this.limit - 1, this.count);
-      const stretch = this.count > this.limit ? { seq: `${first}:${last}` } : {};
-      const searching = this.client.search(
-        { ...stretch, ...criteria },
-        { uid: true, returnOptions: ["ALL"] },
-      );
-      const answer = await insist(this.client, `search ${this.name}`, searching);
+      const range = this.count > this.limit ? { seq: `${first}:${last}` } : {};
+      const searching = this.client.search({ ...range, ...criteria }, { uid: true, returnOptions: ["ALL"] });
+      const answer = await expectOk(this.client, `search ${this.name}`, searching);
       found.push(Array.isArray(answer) ? NumberSet.of(answer).ranges : parseUidSet(answer.all).ranges);
     }
     return NumberSet.ofRanges(found.flat());
   }
 
   /** What the server says of each message, by UID. One that it leaves out or refuses is not there. */
-  async describe(uids: readonly number[], fields?: string[]): Promise<Map<number, MessageInfo>> {
+  async fetchInfo(uids: readonly number[], fields?: string[]): Promise<Map<number, MessageInfo>> {
     const { client } = this;
-    const described = new Map<number, MessageInfo>();
+    const byUid = new Map<number, MessageInfo>();
     const list = async (batch: readonly number[]): Promise<void> => {
       const listing = listAmong(client, NumberSet.of(batch), { internalDate: true, headers: fields });
-      const messages = await orRefusal(insist(client, "describe a message", listing));
-      for (const message of messages instanceof Refusal ? [] : messages) described.set(message.uid, message);
+      const messages = await orRefusal(expectOk(client, "describe a message", listing));
+      for (const message of messages instanceof Refusal ? [] : messages) byUid.set(message.uid, message);
     };
-    for (const lot of this.lotsOf(uids)) {
-      await list(lot);
+    for (const batch of this.batchesOf(uids)) {
+      await list(batch);
       // Retry singly, so that one refused message does not block the others.
-      for (const uid of lot) if (!described.has(uid)) await list([uid]);
+      for (const uid of batch) if (!byUid.has(uid)) await list([uid]);
     }
-    return described;
+    return byUid;
   }
 
   /** Gives the marks of `changed` the values that they have in `flags`, and leaves the others. */
-  async mark(uids: readonly number[], flags: Flags, changed: Flags): Promise<void> {
+  async storeFlags(uids: readonly number[], flags: Flags, changed: Flags): Promise<void> {
     const { client } = this;
     const options = { uid: true, silent: true };
     const action = `change flags in ${this.name}`;
     const [set, cleared] = [imapFlags(flags, changed), imapFlags(~flags, changed)];
     if (set.length > 0)
-      await insist(client, action, client.messageFlagsAdd(formatUidSet(uids), set, options));
+      await expectOk(client, action, client.messageFlagsAdd(formatUidSet(uids), set, options));
     if (cleared.length > 0)
-      await insist(client, action, client.messageFlagsRemove(formatUidSet(uids), cleared, options));
+      await expectOk(client, action, client.messageFlagsRemove(formatUidSet(uids), cleared, options));
   }
 
   /** Returns the UIDs of the copies, as far as the server tells them. */
-  async copy(uids: readonly number[], target: string): Promise<Placed> {
+  async copy(uids: readonly number[], target: string): Promise<CopyUid> {
     const copying = this.client.messageCopy(formatUidSet(uids), target, BY_UID);
-    return placed(await insist(this.client, `copy mail to ${target}`, copying));
+    return copyUid(await expectOk(this.client, `copy mail to ${target}`, copying));
   }
 
-  async move(uids: readonly number[], target: string): Promise<Placed> {
+  async move(uids: readonly number[], target: string): Promise<CopyUid> {
     if (supports(this.client, "MOVE")) {
       const moving = this.client.messageMove(formatUidSet(uids), target, BY_UID);
-      return placed(await insist(this.client, `move mail to ${target}`, moving));
+      return copyUid(await expectOk(this.client, `move mail to ${target}`, moving));
     }
     const copies = await this.copy(uids, target);
     await this.expunge(uids);
@@ -137,14 +134,14 @@ export class OpenMailbox {
   /** For messages that have a copy elsewhere. It never takes along what another client has marked. */
   async expunge(uids: readonly number[]): Promise<void> {
     const { client } = this;
-    const othersMarked = supports(client, "UIDPLUS")
+    const deletedByOthers = supports(client, "UIDPLUS")
       ? NumberSet.empty
       : (await this.search({ deleted: true })).minus(NumberSet.of(uids));
     const removing =
-      othersMarked.size > 0
+      deletedByOthers.size > 0
         ? client.messageFlagsAdd(formatUidSet(uids), ["\\Deleted"], BY_UID)
         : client.messageDelete(formatUidSet(uids), BY_UID);
-    await insist(client, `remove mail from ${this.name}`, removing);
+    await expectOk(client, `remove mail from ${this.name}`, removing);
   }
 
   private get count(): number {
@@ -153,8 +150,8 @@ export class OpenMailbox {
 }
 
 /** Where messages went. A server without UIDPLUS does not say. */
-export type Placed = { validity: string; uids: ReadonlyMap<number, number> } | undefined;
+export type CopyUid = { uidValidity: string; uids: ReadonlyMap<number, number> } | undefined;
 
-function placed({ uidValidity, uidMap }: { uidValidity?: bigint; uidMap?: Map<number, number> }): Placed {
-  return uidValidity && uidMap ? { validity: String(uidValidity), uids: uidMap } : undefined;
+function copyUid({ uidValidity, uidMap }: { uidValidity?: bigint; uidMap?: Map<number, number> }): CopyUid {
+  return uidValidity && uidMap ? { uidValidity: String(uidValidity), uids: uidMap } : undefined;
 }

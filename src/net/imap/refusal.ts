@@ -14,13 +14,13 @@ export interface ImapFailure extends Error {
 }
 
 /** The response text, if `error` is a tagged NO. Unlike a BAD, that may concern just one message of a FETCH. */
-export function refusalIn(error: unknown): string | undefined {
+export function noResponseText(error: unknown): string | undefined {
   const { responseStatus, responseText } = (error ?? {}) as ImapFailure;
   return responseStatus === "NO" ? responseText || "no reason given" : undefined;
 }
 
 /** imapflow answers false both for a refusal and for a lost connection, and for some commands it throws. */
-export async function insist<Result>(
+export async function expectOk<Result>(
   client: ImapFlow,
   action: string,
   command: Promise<Result | false | undefined>,

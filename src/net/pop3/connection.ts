@@ -33,15 +33,15 @@ export class Pop3Connection {
   private readonly onActivity = (): void => this.wake();
   private readonly onAbort = (): void => this.fail(new Error("cancelled"));
 
-  constructor(readonly visit: Visit) {
-    const { host, port, proxy } = visit.server;
+  constructor(readonly options: Visit) {
+    const { host, port, proxy } = options.server;
     const { connect } = process.getBuiltinModule("node:net");
     this.stream = this.watch(proxy ? throughProxy(proxy, host) : connect({ host, port }));
-    visit.signal?.addEventListener("abort", this.onAbort);
+    options.signal?.addEventListener("abort", this.onAbort);
   }
 
   async startTls(): Promise<void> {
-    const { server } = this.visit;
+    const { server } = this.options;
     if (this.unread.length > 0) throw serverError(server, "it sent more before TLS began");
     const { connect } = process.getBuiltinModule("node:tls");
     let secure = false;
@@ -56,8 +56,8 @@ export class Pop3Connection {
 
   /** `shown` stands for a line that holds a secret. */
   async send(line: string, shown: string = line): Promise<Reply> {
-    if (/[\r\n]/.test(line)) throw serverError(this.visit.server, "a login cannot hold a line break");
-    this.visit.snoop?.(`=> ${shown}`);
+    if (/[\r\n]/.test(line)) throw serverError(this.options.server, "a login cannot hold a line break");
+    this.options.snoop?.(`=> ${shown}`);
     this.stream.write(`${line}\r\n`);
     return this.reply();
   }
@@ -65,23 +65,23 @@ export class Pop3Connection {
   /** Sends a command that must succeed, and returns the text of the answer. */
   async command(line: string): Promise<string> {
     const { status, text } = await this.send(line);
-    if (status !== "+OK") throw serverError(this.visit.server, `it refused ${line}: ${text}`);
+    if (status !== "+OK") throw serverError(this.options.server, `it refused ${line}: ${text}`);
     return text;
   }
 
   async reply(): Promise<Reply> {
     while (!this.unread.includes("\n")) {
       if (this.unread.length > MAX_LINE_BYTES)
-        throw serverError(this.visit.server, "it is not a POP3 server");
+        throw serverError(this.options.server, "it is not a POP3 server");
       this.unread = Buffer.concat([this.unread, await this.receive()]);
     }
     const end = this.unread.indexOf("\n");
     const line = this.unread.toString("utf8", 0, end).trimEnd();
     this.unread = this.unread.subarray(end + 1);
-    this.visit.snoop?.(`<= ${line}`);
+    this.options.snoop?.(`<= ${line}`);
     const status = (["+OK", "-ERR", "+"] as const).find((word) => line.startsWith(word));
     if (!status)
-      throw serverError(this.visit.server, `it is not a POP3 server: it said "${line.slice(0, 60)}"`);
+      throw serverError(this.options.server, `it is not a POP3 server: it said "${line.slice(0, 60)}"`);
     return { status, text: line.slice(status.length).trim() };
   }
 
@@ -97,7 +97,7 @@ export class Pop3Connection {
   }
 
   close(): void {
-    this.visit.signal?.removeEventListener("abort", this.onAbort);
+    this.options.signal?.removeEventListener("abort", this.onAbort);
     this.stream.destroy();
   }
 
@@ -121,8 +121,8 @@ export class Pop3Connection {
   }
 
   private async activity(): Promise<void> {
-    if (this.failure || this.visit.signal?.aborted) throw connectionError(this.visit, this.failure);
-    const timer = setTimeout(() => this.fail(new Error("ETIMEDOUT")), this.visit.timeoutMs);
+    if (this.failure || this.options.signal?.aborted) throw connectionError(this.options, this.failure);
+    const timer = setTimeout(() => this.fail(new Error("ETIMEDOUT")), this.options.timeoutMs);
     await new Promise<void>((resolve) => {
       this.wake = resolve;
     });

@@ -15,7 +15,7 @@ const SASL_ANSWERS: Record<string, (login: Login) => string[]> = {
 export const SASL_MECHANISMS: readonly string[] = Object.keys(SASL_ANSWERS);
 
 async function logIn(connection: Pop3Connection): Promise<Reply> {
-  const { server, login } = connection.visit;
+  const { server, login } = connection.options;
   if (server.mechanism === undefined) {
     const reply = await connection.send(`USER ${login.user}`);
     return reply.status === "+OK" ? connection.send(`PASS ${login.secret}`, `PASS ${HIDDEN}`) : reply;
@@ -29,11 +29,11 @@ async function logIn(connection: Pop3Connection): Promise<Reply> {
 
 /** Logs in, runs `work` and says QUIT, which is when the server removes what was deleted. */
 export async function withPop3<Result>(
-  visit: Visit,
+  options: Visit,
   work: (connection: Pop3Connection) => Promise<Result>,
 ): Promise<Result> {
-  const { server } = visit;
-  const connection = new Pop3Connection(visit);
+  const { server } = options;
+  const connection = new Pop3Connection(options);
   try {
     if (server.security === "initial") await connection.startTls();
     const greeting = await connection.reply();
@@ -44,7 +44,7 @@ export async function withPop3<Result>(
       await connection.startTls();
     }
     const { status, text } = await logIn(connection);
-    if (status !== "+OK") throw loginRefused(visit, text, /^\[([^\]]*)/.exec(text)?.[1]);
+    if (status !== "+OK") throw loginRefused(options, text, /^\[([^\]]*)/.exec(text)?.[1]);
     const result = await work(connection);
     await connection.command("QUIT");
     return result;

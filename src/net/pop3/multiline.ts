@@ -12,17 +12,17 @@ export interface Decoded {
 /** Decodes a multi-line answer of POP3 (RFC 1939, section 3), however it is cut into chunks. */
 export class MultilineDecoder {
   /** Starts as the end of the status line, so that the first line is like any other. */
-  private held = "\r\n";
+  private carry = "\r\n";
   private started = false;
 
   decode(chunk: Buffer): Decoded {
-    const text = this.held + chunk.toString("latin1");
+    const text = this.carry + chunk.toString("latin1");
     const terminator = text.indexOf(TERMINATOR);
     const undecided = UNDECIDED_END.exec(text.slice(-TERMINATOR.length))?.[0] ?? "";
     const end = terminator >= 0 ? terminator + "\r\n".length : text.length - undecided.length;
     const lines = text.slice(0, end).replace(/\r\n\.?/g, "\n");
     const content = Buffer.from(this.started ? lines : lines.slice(1), "latin1");
-    this.held = undecided;
+    this.carry = undecided;
     this.started ||= end > 0;
     const rest =
       terminator < 0 ? undefined : Buffer.from(text.slice(terminator + TERMINATOR.length), "latin1");

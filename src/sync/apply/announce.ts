@@ -1,7 +1,7 @@
-import { RuledArrivals } from "../../mail/inc/ruled-arrivals.ts";
+import { RuleQueue } from "../../mail/inc/ruled-arrivals.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import type { Mirror } from "../record/mirror.ts";
-import type { Run } from "../run.ts";
+import type { SyncRun } from "../run.ts";
 
 export interface Fetched {
   number: number;
@@ -11,20 +11,20 @@ export interface Fetched {
 }
 
 /** Tells the caller of fetched mail. Rules file the inbox's new mail first, and the next pass follows them. */
-export async function announce(
-  run: Run,
+export async function reportDownloads(
+  run: SyncRun,
   { role }: Mirror,
   folder: FolderFiles,
   fetched: Fetched[],
 ): Promise<void> {
-  const { context, account, choices } = run;
-  const isRuled = ({ isNew }: Fetched): boolean => account.rules && role === "inbox" && isNew;
-  const ruled = new RuledArrivals(context, choices);
+  const { context, account, options } = run;
+  const needsRules = ({ isNew }: Fetched): boolean => account.rules && role === "inbox" && isNew;
+  const ruleQueue = new RuleQueue(context, options);
   for (const message of fetched) {
     const { number, seen, isNew } = message;
-    if (isRuled(message)) ruled.add(folder, number, seen);
-    else if (role === "inbox" || (isNew && role !== "sent")) choices.onDelivered?.(folder, number, seen);
+    if (needsRules(message)) ruleQueue.add(folder, number, seen);
+    else if (role === "inbox" || (isNew && role !== "sent")) options.onDelivered?.(folder, number, seen);
   }
-  ruled.settle();
-  await ruled.sort(account.server.user);
+  ruleQueue.acknowledge();
+  await ruleQueue.applyRules(account.server.user);
 }

@@ -4,42 +4,49 @@ import { noteRemoval, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
 import { deleteIfEmpty } from "../../net/imap/mailboxes.ts";
 import type { Step } from "../plan/decide.ts";
 import type { Plan } from "../plan/plan.ts";
-import type { Entry } from "../record/entry.ts";
+import type { SyncEntry } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
-import { orProblem, type Run } from "../run.ts";
-import { marksHome } from "../survey/folder-stamps.ts";
-import { Doing } from "./doing.ts";
+import { type SyncRun, tryOrReport } from "../run.ts";
+import { sequenceSettingsOf } from "../survey/folder-stamps.ts";
+import { PlanExecutor } from "./doing.ts";
 import { download } from "./download.ts";
-import { markHere, refileHere, removeHere, removeSpareFiles } from "./here.ts";
-import { expungeSpares, markThere, moveThere, trashedEntry, trashThere, unlabel } from "./there.ts";
+import { refileLocal, removeDuplicateFiles, removeLocal, storeLocalFlags } from "./here.ts";
+import {
+  expungeDuplicates,
+  moveRemote,
+  storeRemoteFlags,
+  trashedEntry,
+  trashRemote,
+  unlabel,
+} from "./there.ts";
 import { upload } from "./upload.ts";
 
 /** A few milliseconds' worth of entries. */
-const WRITTEN_TOGETHER = 1000;
+const LOG_BATCH_SIZE = 1000;
 
-function updateStamps({ context, record }: Run, plan: Plan): void {
-  for (const mirror of plan.disturbed) {
+function updateStamps({ context, record }: SyncRun, plan: Plan): void {
+  for (const mirror of plan.changed) {
     // A directory's stamp never returns to an earlier value, but the others can.
     mirror.folderStamp &&= { directory: mirror.folderStamp.directory };
     mirror.mailboxStamp = undefined;
   }
-  for (const { mirror, folderStamp, mailboxStamp } of plan.agreed) {
-    Object.assign(mirror, { folderStamp, mailboxStamp, backlog: undefined, withheld: undefined });
-    mirror.marksKeptIn = marksHome(context.store);
+  for (const { mirror, folderStamp, mailboxStamp } of plan.inSync) {
+    Object.assign(mirror, { folderStamp, mailboxStamp, backlog: undefined, unfetched: undefined });
+    mirror.sequenceSettings = sequenceSettingsOf(context.store);
   }
   record.save();
 }
 
 /** Returns how many were made. The steps that need one which could not be made fail by themselves. */
-async function createMissing(run: Run, plan: Plan): Promise<number> {
-  const { context, server, outcome } = run;
+async function createMissing(run: SyncRun, plan: Plan): Promise<number> {
+  const { context, mailboxList, outcome } = run;
   let made = 0;
   for (const { folder } of plan.foldersToCreate) {
-    made += Number(await orProblem(run, () => void context.store.ensureFolder(`+${folder}`)));
+    made += Number(await tryOrReport(run, () => void context.store.ensureFolder(`+${folder}`)));
   }
   for (const mirror of plan.mailboxesToCreate) {
-    const isMade = await orProblem(run, async () => {
-      await server.ensure(mirror.mailbox);
+    const isMade = await tryOrReport(run, async () => {
+      await mailboxList.ensure(mirror.mailbox);
       outcome.created.add(mirror.mailbox);
     });
     made += Number(isMade);
@@ -47,43 +54,45 @@ async function createMissing(run: Run, plan: Plan): Promise<number> {
   return made;
 }
 
-function agreedEntry(doing: Doing, step: Step): Entry {
-  const { file, message, agreedAt } = step;
-  if (message?.mirror.role === "trash") return trashedEntry(doing, step, message.copy.uid);
-  return doing.entryFor(step, (file ?? message)?.mirror ?? agreedAt);
+function updatedEntry(executor: PlanExecutor, step: Step): SyncEntry {
+  const { file, message, baseMirror } = step;
+  if (message?.mirror.role === "trash") return trashedEntry(executor, step, message.remote.uid);
+  return executor.entryFor(step, (file ?? message)?.mirror ?? baseMirror);
 }
 
-async function writeDown(doing: Doing): Promise<void> {
-  const { ledger, run } = doing;
-  const steps = doing.remaining(({ action }) => action === "agree" || action === "forget");
-  for (let done = 0; done < steps.length; done += WRITTEN_TOGETHER) {
-    const lot = steps.slice(done, done + WRITTEN_TOGETHER);
-    ledger.put(lot.filter(({ action }) => action === "agree").map((step) => agreedEntry(doing, step)));
-    ledger.drop(lot.flatMap(({ action, entry }) => (action === "forget" && entry) || []));
-    doing.complete(lot);
+async function updateEntries(executor: PlanExecutor): Promise<void> {
+  const { log, run } = executor;
+  const steps = executor.remaining(({ action }) => action === "record" || action === "forget");
+  for (let done = 0; done < steps.length; done += LOG_BATCH_SIZE) {
+    const batch = steps.slice(done, done + LOG_BATCH_SIZE);
+    log.put(batch.filter(({ action }) => action === "record").map((step) => updatedEntry(executor, step)));
+    log.drop(batch.flatMap(({ action, entry }) => (action === "forget" && entry) || []));
+    executor.complete(batch);
     if (run.context.pacer.due) await run.context.pacer.pause({ label: "Saving", done, total: steps.length });
   }
 }
 
 /** From here on, a file that no entry names is newly filed, and a message that none names is not here. */
-function noteBegun({ context, record, server }: Run, plan: Plan): void {
+function recordAsInitialized({ context, record, mailboxList }: SyncRun, plan: Plan): void {
   for (const { mirror } of plan.active) {
     if (!context.store.hasFolder(`+${mirror.folder}`)) continue;
-    mirror.isBegun = true;
-    mirror.marksKeptIn ??= marksHome(context.store);
+    mirror.isInitialized = true;
+    mirror.sequenceSettings ??= sequenceSettingsOf(context.store);
     if (mirror.backlog) mirror.backlog.isCompared = true;
-    if (server.find(mirror.mailbox)) mirror.isToBeCreated = undefined;
+    if (mailboxList.find(mirror.mailbox)) mirror.isToBeCreated = undefined;
   }
   record.save();
 }
 
 /** Only once a pass has seen that none of their mail is left. Returns how many have ended. */
-async function endMirrors(run: Run, plan: Plan): Promise<number> {
+async function endMirrors(run: SyncRun, plan: Plan): Promise<number> {
   const { client, outcome, record } = run;
-  const isEmptied = (mirror: Mirror): boolean => !plan.disturbed.has(mirror);
-  const ended = plan.mirrorsToEnd.filter((mirror) => !plan.steps.some(({ agreedAt }) => agreedAt === mirror));
+  const isEmptied = (mirror: Mirror): boolean => !plan.changed.has(mirror);
+  const ended = plan.mirrorsToEnd.filter(
+    (mirror) => !plan.steps.some(({ baseMirror }) => baseMirror === mirror),
+  );
   for (const mirror of plan.mailboxesToDelete.filter(isEmptied)) {
-    await orProblem(run, async () => {
+    await tryOrReport(run, async () => {
       if (await deleteIfEmpty(client, mirror.mailbox)) outcome.deleted.add(mirror.mailbox);
     });
     // A mailbox that is still there gets a new folder.
@@ -94,33 +103,33 @@ async function endMirrors(run: Run, plan: Plan): Promise<number> {
 }
 
 /** Returns whether anything was done, so that another pass has something new to look at. */
-export async function applyPlan(run: Run, plan: Plan): Promise<boolean> {
+export async function applyPlan(run: SyncRun, plan: Plan): Promise<boolean> {
   const { pacer } = run.context;
-  const doing = new Doing(run, await run.record.ledger(), plan.steps);
+  const executor = new PlanExecutor(run, await run.record.log(), plan.steps);
   updateStamps(run, plan);
   // The pass that deletes the mailbox is a later one, and must know that this was meant.
   for (const { folder } of plan.mailboxesToDelete) noteRemoval(run.context.store, folder, WHOLE_FOLDER);
   const made = await createMissing(run, plan);
   const stages = [
-    expungeSpares,
-    removeSpareFiles,
-    markThere,
-    markHere,
-    writeDown,
-    moveThere,
-    refileHere,
-    trashThere,
+    expungeDuplicates,
+    removeDuplicateFiles,
+    storeRemoteFlags,
+    storeLocalFlags,
+    updateEntries,
+    moveRemote,
+    refileLocal,
+    trashRemote,
     unlabel,
-    removeHere,
-    () => noteBegun(run, plan),
+    removeLocal,
+    () => recordAsInitialized(run, plan),
     upload,
     download,
   ];
   for (const stage of stages) {
     if (pacer.due) await pacer.pause({ label: "Syncing", done: 0 });
-    await stage(doing);
+    await stage(executor);
   }
   const ended = await endMirrors(run, plan);
   run.record.save();
-  return doing.completed + made + ended > 0 || doing.hasLostTrack;
+  return executor.completed + made + ended > 0 || executor.foundStaleFile;
 }

@@ -10,22 +10,22 @@ import { runHookForEach } from "../../store/hooks.ts";
 import { MessageFile } from "../../store/message.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import type { StagedFile } from "../../system/staged-file.ts";
-import type { Entry } from "../record/entry.ts";
+import type { SyncEntry } from "../record/entry.ts";
 import { isBacklog, type Mirror } from "../record/mirror.ts";
-import { isAnnotated, noteOf, REPLIED } from "../survey/folder.ts";
-import { announce } from "./announce.ts";
-import type { Doing, StepWith } from "./doing.ts";
+import { fileInfoOf, isAnnotated, REPLIED } from "../survey/folder.ts";
+import { reportDownloads } from "./announce.ts";
+import type { PlanExecutor, StepWith } from "./doing.ts";
 import { repliedValue } from "./here.ts";
 
-export interface Wanted extends MessageInfo {
+export interface PlannedDownload extends MessageInfo {
   step: StepWith<"message">;
   number: number;
 }
 
-interface Staged {
-  wanted: Wanted;
+interface StagedDownload {
+  planned: PlannedDownload;
   file: StagedFile;
-  key: string;
+  hash: string;
 }
 
 function annotated(start: Buffer): Buffer {
@@ -34,27 +34,27 @@ function annotated(start: Buffer): Buffer {
 }
 
 /** One batch. Its messages are written under hidden names, and get their numbers together. */
-export class Arrivals {
-  private readonly staged: Staged[] = [];
+export class DownloadBatch {
+  private readonly staged: StagedDownload[] = [];
 
   private readonly delivery: Delivery;
 
   constructor(
-    private readonly doing: Doing,
+    private readonly executor: PlanExecutor,
     private readonly mirror: Mirror,
     folder: FolderFiles,
   ) {
     this.delivery = new Delivery(folder);
   }
 
-  async add(wanted: Wanted, content: AsyncIterable<Buffer>): Promise<void> {
+  async add(planned: PlannedDownload, content: AsyncIterable<Buffer>): Promise<void> {
     // A message that comes as one chunk is hashed from memory, which saves reading it back.
     let first: Buffer | undefined;
     let isOneChunk = true;
     async function* chunks(): AsyncGenerator<Buffer> {
       for await (const chunk of content) {
         if (!first) {
-          first = wanted.step.flags & ANSWERED ? annotated(chunk) : chunk;
+          first = planned.step.flags & ANSWERED ? annotated(chunk) : chunk;
           yield first;
         } else if (chunk.length > 0) {
           isOneChunk = false;
@@ -62,45 +62,45 @@ export class Arrivals {
         }
       }
     }
-    const file = await this.delivery.stage(chunks(), { modified: wanted.arrived });
-    const key = contentHash(first && isOneChunk ? first : new MessageFile(file.path));
-    this.staged.push({ wanted, file, key });
+    const file = await this.delivery.stage(chunks(), { modified: planned.internalDate });
+    const hash = contentHash(first && isOneChunk ? first : new MessageFile(file.path));
+    this.staged.push({ planned, file, hash });
   }
 
   /** Makes the messages durable and visible. */
   async publish(): Promise<void> {
-    const { staged, doing, delivery } = this;
+    const { staged, executor, delivery } = this;
     const { folder } = delivery;
-    const { context } = doing.run;
+    const { context } = executor.run;
     await delivery.flush();
 
-    doing.ledger.put(staged.map((arrival) => this.entryFor(arrival, { pending: { step: "download" } })));
-    const numbered = staged.map((arrival) => ({
-      ...arrival,
-      number: delivery.publish(arrival.file, arrival.wanted.number),
-      seen: !(arrival.wanted.step.flags & UNSEEN),
-      flagged: !!(arrival.wanted.step.flags & FLAGGED),
+    executor.log.put(staged.map((download) => this.entryFor(download, { pending: { step: "download" } })));
+    const numbered = staged.map((download) => ({
+      ...download,
+      number: delivery.publish(download.file, download.planned.number),
+      seen: !(download.planned.step.flags & UNSEEN),
+      flagged: !!(download.planned.step.flags & FLAGGED),
     }));
     delivery.commit((sequences) => addToUnseenAndFlagged(context.store, sequences, numbered));
-    doing.ledger.put(
-      numbered.map((arrival) => {
-        const { number, wanted } = arrival;
+    executor.log.put(
+      numbered.map((download) => {
+        const { number, planned } = download;
         // A Replied field that came with the mail is its sender's, and says nothing of us.
-        const replied = !!(wanted.step.flags & ANSWERED);
-        return this.entryFor(arrival, { file: noteOf(number, folder.message(number).stat(), replied) });
+        const replied = !!(planned.step.flags & ANSWERED);
+        return this.entryFor(download, { file: fileInfoOf(number, folder.message(number).stat(), replied) });
       }),
     );
-    doing.complete(staged.splice(0).map(({ wanted }) => wanted.step));
+    executor.complete(staged.splice(0).map(({ planned }) => planned.step));
 
     await runHookForEach(context, "add", folder, NumberSet.of(numbered.map(({ number }) => number)));
-    await announce(
-      doing.run,
+    await reportDownloads(
+      executor.run,
       this.mirror,
       folder,
-      numbered.map(({ number, seen, wanted: { step } }) => ({
+      numbered.map(({ number, seen, planned: { step } }) => ({
         number,
         seen,
-        isNew: !isBacklog(this.mirror, step.message.copy),
+        isNew: !isBacklog(this.mirror, step.message.remote),
       })),
     );
   }
@@ -109,14 +109,14 @@ export class Arrivals {
     this.delivery.discard();
   }
 
-  private entryFor({ wanted, key }: Staged, changes: Partial<Entry>): Entry {
-    const { step, bytes, gmailId } = wanted;
-    const { copy, header } = step.message;
-    const mayGetFcc = header && this.mirror.role === "sent" && !isBacklog(this.mirror, copy);
-    return this.doing.entryFor(step, this.mirror, {
-      key,
-      copy: { validity: copy.validity, uid: copy.uid, bytes, gmailId },
-      sent: mayGetFcc ? { names: header.sendingNames, isUploaded: false } : undefined,
+  private entryFor({ planned, hash }: StagedDownload, changes: Partial<SyncEntry>): SyncEntry {
+    const { step, bytes, gmailId } = planned;
+    const { remote, header } = step.message;
+    const mayGetFcc = header && this.mirror.role === "sent" && !isBacklog(this.mirror, remote);
+    return this.executor.entryFor(step, this.mirror, {
+      hash,
+      remote: { uidValidity: remote.uidValidity, uid: remote.uid, bytes, gmailId },
+      sent: mayGetFcc ? { names: header.sentIds, isUploaded: false } : undefined,
       ...changes,
     });
   }

@@ -2,32 +2,36 @@ import { headerHashIn } from "../../store/content-hash.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import type { Step } from "../plan/decide.ts";
 import { tally } from "../plan/tally.ts";
-import type { CopyNote, Entry } from "../record/entry.ts";
-import type { Ledger } from "../record/ledger.ts";
+import type { RemoteInfo, SyncEntry } from "../record/entry.ts";
+import type { MessageLog } from "../record/ledger.ts";
 import type { Mirror } from "../record/mirror.ts";
-import { orProblem, type Run } from "../run.ts";
+import { type SyncRun, tryOrReport } from "../run.ts";
 import { isInPlace } from "../survey/folder.ts";
 import type { LocalFile, RemoteMessage } from "../survey/survey.ts";
 
 /** A step of a kind that is known to have these sides. */
 export type StepWith<Side extends "file" | "message"> = Step & Required<Pick<Step, Side>>;
 
-function copyNoteOf({ copy, header }: RemoteMessage, key: string, before: CopyNote | undefined): CopyNote {
-  const isAltered = header && (header.key !== headerHashIn(key) || header.key === before?.headerKey);
-  return isAltered ? { ...copy, headerKey: header.key } : copy;
+function remoteInfoOf(
+  { remote, header }: RemoteMessage,
+  hash: string,
+  before: RemoteInfo | undefined,
+): RemoteInfo {
+  const isAltered = header && (header.hash !== headerHashIn(hash) || header.hash === before?.headerHash);
+  return isAltered ? { ...remote, headerHash: header.hash } : remote;
 }
 
 /** The carrying out of one plan. A step that fails is left out of what follows, and tried in a later pass. */
-export class Doing {
+export class PlanExecutor {
   /** How many steps are complete. */
   completed = 0;
-  hasLostTrack = false;
+  foundStaleFile = false;
   private readonly failed = new Set<Step>();
   private readonly newIds = new Map<Step, number>();
 
   constructor(
-    readonly run: Run,
-    readonly ledger: Ledger,
+    readonly run: SyncRun,
+    readonly log: MessageLog,
     private readonly steps: readonly Step[],
   ) {}
 
@@ -45,34 +49,34 @@ export class Doing {
   }
 
   /** Whether a step's file is as the survey found it. If not, the step waits for a fresh look at its folder. */
-  stillHas(step: Step, folder: FolderFiles, file: LocalFile | undefined): file is LocalFile {
-    if (file && isInPlace(folder, file.note)) return true;
+  verifyFile(step: Step, folder: FolderFiles, file: LocalFile | undefined): file is LocalFile {
+    if (file && isInPlace(folder, file.info)) return true;
     if (file) file.mirror.folderStamp = undefined;
     this.failed.add(step);
-    this.hasLostTrack = true;
+    this.foundStaleFile = true;
     return false;
   }
 
   /** Runs the work for some steps. If the server refuses it or a file cannot be written, the others go on. */
   async attempt(steps: readonly Step[], work: () => Promise<void> | void): Promise<void> {
-    if (await orProblem(this.run, work)) return;
+    if (await tryOrReport(this.run, work)) return;
     for (const step of steps) this.failed.add(step);
   }
 
   /** The entry for a step's message in `mirror`, with the sides that the step knows of. */
-  entryFor(step: Step, mirror: Mirror, changes: Partial<Entry> = {}): Entry {
+  entryFor(step: Step, mirror: Mirror, changes: Partial<SyncEntry> = {}): SyncEntry {
     const { entry, file, message, flags } = step;
-    const id = entry?.id ?? this.newIds.get(step) ?? this.ledger.newId();
-    const key = changes.key ?? file?.key ?? entry?.key ?? message?.key ?? "";
-    const isJoined = step.spareFile || message?.copy.headerKey;
+    const id = entry?.id ?? this.newIds.get(step) ?? this.log.newId();
+    const hash = changes.hash ?? file?.hash ?? entry?.hash ?? message?.hash ?? "";
+    const isJoined = step.duplicateFile || message?.remote.headerHash;
     if (!entry) this.newIds.set(step, id);
     return {
       id,
       mailbox: mirror.mailbox,
-      key,
+      hash,
       flags,
-      file: file?.note,
-      copy: message && copyNoteOf(message, key, entry?.copy),
+      file: file?.info,
+      remote: message && remoteInfoOf(message, hash, entry?.remote),
       sent: mirror.role === "sent" && !isJoined ? entry?.sent : undefined,
       ...changes,
     };

@@ -1,54 +1,59 @@
 import { groupBy } from "../../base/collections.ts";
 import { batchesOf, fetchBatch, NOT_SENT } from "../../net/imap/fetch.ts";
 import { isBacklog, type Mirror } from "../record/mirror.ts";
-import type { Run, SyncProgress } from "../run.ts";
-import { noteWithheld } from "../survey/withheld.ts";
-import { Arrivals, type Wanted } from "./arrivals.ts";
-import type { Doing, StepWith } from "./doing.ts";
+import type { SyncProgress, SyncRun } from "../run.ts";
+import { recordUnfetched } from "../survey/withheld.ts";
+import { DownloadBatch, type PlannedDownload } from "./arrivals.ts";
+import type { PlanExecutor, StepWith } from "./doing.ts";
 import { chooseNumbers } from "./numbering.ts";
 
 type Download = StepWith<"message">;
 
 /** Describes the messages lot by lot, so that the first of 100,000 need not wait for the sizes of the last. */
-async function* batchesFor(doing: Doing, mirror: Mirror, steps: Download[], numbers: Map<number, number>) {
-  const { run } = doing;
-  const newestFirst = run.choices.newestFirst === true;
+async function* batchesFor(
+  executor: PlanExecutor,
+  mirror: Mirror,
+  steps: Download[],
+  numbers: Map<number, number>,
+) {
+  const { run } = executor;
+  const newestFirst = run.options.newestFirst === true;
   const ordered = steps.toSorted(
-    (a, b) => (a.message.copy.uid - b.message.copy.uid) * (newestFirst ? -1 : 1),
+    (a, b) => (a.message.remote.uid - b.message.remote.uid) * (newestFirst ? -1 : 1),
   );
-  const mailbox = await run.server.open(mirror.mailbox, "read", ordered[0]?.message.copy.validity);
-  for (const lot of mailbox.lotsOf(ordered)) {
-    const described = await mailbox.describe(lot.map(({ message }) => message.copy.uid));
-    const wanted = lot.flatMap((step): Wanted[] => {
-      const description = described.get(step.message.copy.uid);
-      if (!description) noteWithheld(run, step.message, NOT_SENT);
-      return description ? [{ ...description, step, number: numbers.get(description.uid) ?? 1 }] : [];
+  const mailbox = await run.mailboxList.open(mirror.mailbox, "read", ordered[0]?.message.remote.uidValidity);
+  for (const batch of mailbox.batchesOf(ordered)) {
+    const fetched = await mailbox.fetchInfo(batch.map(({ message }) => message.remote.uid));
+    const planned = batch.flatMap((step): PlannedDownload[] => {
+      const messageInfo = fetched.get(step.message.remote.uid);
+      if (!messageInfo) recordUnfetched(run, step.message, NOT_SENT);
+      return messageInfo ? [{ ...messageInfo, step, number: numbers.get(messageInfo.uid) ?? 1 }] : [];
     });
-    yield* batchesOf(wanted);
+    yield* batchesOf(planned);
   }
 }
 
 async function fetchInto(
-  run: Run,
-  arrivals: Arrivals,
-  batch: Wanted[],
+  run: SyncRun,
+  downloads: DownloadBatch,
+  batch: PlannedDownload[],
   progress: SyncProgress,
 ): Promise<void> {
   const { pacer } = run.context;
-  const withheld = await fetchBatch(run.client, batch, async (wanted, content) => {
-    await arrivals.add(wanted, content);
+  const unfetched = await fetchBatch(run.client, batch, async (planned, content) => {
+    await downloads.add(planned, content);
     progress.done++;
     if (pacer.due) await pacer.pause(progress);
   });
-  for (const { message, cause } of withheld) noteWithheld(run, message.step.message, cause);
+  for (const { message, cause } of unfetched) recordUnfetched(run, message.step.message, cause);
 }
 
-async function downloadTo(doing: Doing, mirror: Mirror, steps: Download[]): Promise<void> {
-  const { run, ledger } = doing;
-  const { context, choices, outcome } = run;
+async function downloadTo(executor: PlanExecutor, mirror: Mirror, steps: Download[]): Promise<void> {
+  const { run, log } = executor;
+  const { context, options, outcome } = run;
   const folder = context.store.folder(`+${mirror.folder}`);
   const messages = steps.map(({ message }) => message);
-  const numbers = chooseNumbers(mirror, folder.numbers(), ledger.all(), messages);
+  const numbers = chooseNumbers(mirror, folder.numbers(), log.all(), messages);
   const progress = {
     label: `Fetching +${folder.name}`,
     downloadingTo: folder.name,
@@ -59,20 +64,20 @@ async function downloadTo(doing: Doing, mirror: Mirror, steps: Download[]): Prom
   // The disk takes in one batch while the server sends the next.
   let publishing = Promise.resolve();
   try {
-    for await (const batch of batchesFor(doing, mirror, steps, numbers)) {
-      const arrivals = new Arrivals(doing, mirror, folder);
+    for await (const batch of batchesFor(executor, mirror, steps, numbers)) {
+      const downloads = new DownloadBatch(executor, mirror, folder);
       try {
-        await fetchInto(run, arrivals, batch, progress);
+        await fetchInto(run, downloads, batch, progress);
         await publishing;
       } catch (error) {
-        arrivals.discard();
+        downloads.discard();
         throw error;
       }
-      publishing = arrivals.publish().finally(() => arrivals.discard());
+      publishing = downloads.publish().finally(() => downloads.discard());
       // Its failure is thrown where it is awaited, which may be a while.
       publishing.catch(() => {});
-      outcome.isUnfinished = progress.done < steps.length && choices.shouldYield?.() === true;
-      if (outcome.isUnfinished) return;
+      outcome.hasYielded = progress.done < steps.length && options.shouldYield?.() === true;
+      if (outcome.hasYielded) return;
     }
   } finally {
     await publishing;
@@ -80,14 +85,15 @@ async function downloadTo(doing: Doing, mirror: Mirror, steps: Download[]): Prom
 }
 
 /** Folders with new mail come before those that only a first run has left to fetch. */
-export async function download(doing: Doing): Promise<void> {
-  const steps = doing.remainingWith(["message"], ({ action }) => action === "download");
+export async function download(executor: PlanExecutor): Promise<void> {
+  const steps = executor.remainingWith(["message"], ({ action }) => action === "download");
   const hasNewMail = ([mirror, group]: [Mirror, Download[]]): number =>
-    Number(group.some(({ message }) => !isBacklog(mirror, message.copy)));
+    Number(group.some(({ message }) => !isBacklog(mirror, message.remote)));
   const groups = [...groupBy(steps, ({ message }) => message.mirror)].sort(
     (a, b) => hasNewMail(b) - hasNewMail(a),
   );
   for (const [mirror, group] of groups) {
-    if (!doing.run.outcome.isUnfinished) await doing.attempt(group, () => downloadTo(doing, mirror, group));
+    if (!executor.run.outcome.hasYielded)
+      await executor.attempt(group, () => downloadTo(executor, mirror, group));
   }
 }

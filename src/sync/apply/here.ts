@@ -18,23 +18,23 @@ import { syncDirectory } from "../../system/staged-file.ts";
 import type { Step } from "../plan/decide.ts";
 import { NO_UID } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
-import { isInPlace, noteOf, REPLIED } from "../survey/folder.ts";
+import { fileInfoOf, isInPlace, REPLIED } from "../survey/folder.ts";
 import type { LocalFile } from "../survey/survey.ts";
-import type { Doing, StepWith } from "./doing.ts";
+import type { PlanExecutor, StepWith } from "./doing.ts";
 
-interface Marking {
+interface FlagChange {
   number: number;
   flags: Flags;
   changed: Flags;
 }
 
-function applyMarks(store: MailStore, sequences: Sequences, markings: readonly Marking[]): void {
-  const kept: [Flags, string[]][] = [
+function applyToSequences(store: MailStore, sequences: Sequences, flagChanges: readonly FlagChange[]): void {
+  const sequencesByFlag: [Flags, string[]][] = [
     [UNSEEN, store.unseenSequences],
     [FLAGGED, [FLAGGED_SEQUENCE]],
   ];
-  for (const [flag, names] of kept) {
-    const changing = markings.filter(({ changed }) => changed & flag);
+  for (const [flag, names] of sequencesByFlag) {
+    const changing = flagChanges.filter(({ changed }) => changed & flag);
     const added = changing.flatMap(({ number, flags }) => (flags & flag ? number : []));
     const removed = changing.flatMap(({ number, flags }) => (flags & flag ? [] : number));
     for (const name of names) {
@@ -50,16 +50,16 @@ export function repliedValue(): string {
 }
 
 /** Gives `work` the steps of one folder, a few milliseconds' worth at a time. */
-async function inLots<Kind extends Step>(
-  doing: Doing,
+async function inBatches<Kind extends Step>(
+  executor: PlanExecutor,
   steps: readonly Kind[],
   fileOf: (step: Kind) => LocalFile | undefined,
-  work: (folder: FolderFiles, lot: Kind[]) => Promise<void> | void,
+  work: (folder: FolderFiles, batch: Kind[]) => Promise<void> | void,
 ): Promise<void> {
-  const { store, pacer } = doing.run.context;
+  const { store, pacer } = executor.run.context;
   for (const [mirror, group] of groupBy(steps, (step) => fileOf(step)?.mirror)) {
     if (!mirror) continue;
-    await doing.attempt(group, async () => {
+    await executor.attempt(group, async () => {
       const folder = store.folder(`+${mirror.folder}`);
       const size = batchSize(group.length);
       for (let done = 0; done < group.length; done += size) {
@@ -70,39 +70,43 @@ async function inLots<Kind extends Step>(
   }
 }
 
-function stillThere<Kind extends Step>(doing: Doing, folder: FolderFiles, lot: readonly Kind[]): Kind[] {
-  return lot.filter((step) => doing.stillHas(step, folder, step.file));
+function verifiedSteps<Kind extends Step>(
+  executor: PlanExecutor,
+  folder: FolderFiles,
+  batch: readonly Kind[],
+): Kind[] {
+  return batch.filter((step) => executor.verifyFile(step, folder, step.file));
 }
 
-function markAnswered(folder: FolderFiles, step: StepWith<"file">): void {
-  const { number } = step.file.note;
+function setRepliedAnnotation(folder: FolderFiles, step: StepWith<"file">): void {
+  const { number } = step.file.info;
   const path = folder.messagePath(number);
   const replied = !!(step.flags & ANSWERED);
   const options = { inPlace: true, preserveTimes: true };
   if (replied) annotate(path, REPLIED, [repliedValue()], options);
   else removeAnnotations(path, REPLIED, (all) => all, options);
-  step.file = { ...step.file, note: noteOf(number, folder.message(number).stat(), replied) };
+  step.file = { ...step.file, info: fileInfoOf(number, folder.message(number).stat(), replied) };
 }
 
 const ownFile = ({ file }: Step): LocalFile | undefined => file;
 
-export async function markHere(doing: Doing): Promise<void> {
-  const { store, pacer } = doing.run.context;
-  const sequenced = doing.remainingWith(["file"], ({ changedHere }) => changedHere & ~ANSWERED);
-  await inLots(doing, sequenced, ownFile, (folder, lot) => {
+export async function storeLocalFlags(executor: PlanExecutor): Promise<void> {
+  const { store, pacer } = executor.run.context;
+  const sequenced = executor.remainingWith(["file"], ({ localChanges }) => localChanges & ~ANSWERED);
+  await inBatches(executor, sequenced, ownFile, (folder, batch) => {
     folder.updateSequences((sequences) => {
-      const markings = stillThere(doing, folder, lot).map(({ file, flags, changedHere }) => ({
-        number: file.note.number,
+      const flagChanges = verifiedSteps(executor, folder, batch).map(({ file, flags, localChanges }) => ({
+        number: file.info.number,
         flags,
-        changed: changedHere,
+        changed: localChanges,
       }));
-      applyMarks(store, sequences, markings);
+      applyToSequences(store, sequences, flagChanges);
     });
   });
-  const answered = doing.remainingWith(["file"], ({ changedHere }) => changedHere & ANSWERED);
-  await inLots(doing, answered, ownFile, async (folder, lot) => {
-    for (const step of lot) {
-      for (const present of stillThere(doing, folder, [step])) markAnswered(folder, present);
+  const answered = executor.remainingWith(["file"], ({ localChanges }) => localChanges & ANSWERED);
+  await inBatches(executor, answered, ownFile, async (folder, batch) => {
+    for (const step of batch) {
+      for (const present of verifiedSteps(executor, folder, [step])) setRepliedAnnotation(folder, present);
       if (pacer.due) await pacer.pause({ label: `Updating +${folder.name}`, done: 0 });
     }
   });
@@ -118,22 +122,22 @@ function freeBackupPath(folder: FolderFiles, number: number): string {
 
 /** Returns the steps whose files it has renamed with a comma. */
 async function backUp(
-  doing: Doing,
+  executor: PlanExecutor,
   folder: FolderFiles,
-  lot: readonly Step[],
+  batch: readonly Step[],
   fileOf: (step: Step) => LocalFile | undefined,
 ): Promise<Step[]> {
-  const numbers = lot.flatMap((step) => fileOf(step)?.note.number ?? []);
-  await runHookForEach(doing.run.context, "del", folder, numbers);
-  const present = lot.flatMap((step) => {
+  const numbers = batch.flatMap((step) => fileOf(step)?.info.number ?? []);
+  await runHookForEach(executor.run.context, "del", folder, numbers);
+  const present = batch.flatMap((step) => {
     const file = fileOf(step);
-    return doing.stillHas(step, folder, file) ? { step, number: file.note.number } : [];
+    return executor.verifyFile(step, folder, file) ? { step, number: file.info.number } : [];
   });
   // The marks go first, or after a kill the next message of that number would get them.
   folder.updateSequences((sequences) => sequences.forget(NumberSet.of(present.map(({ number }) => number))));
   const removed = present.filter(({ step, number }) => {
     const path = folder.messagePath(number);
-    if (!doing.stillHas(step, folder, fileOf(step))) return false;
+    if (!executor.verifyFile(step, folder, fileOf(step))) return false;
     attempt(`remove ${path}`, () => renameSync(path, freeBackupPath(folder, number)));
     return true;
   });
@@ -141,70 +145,76 @@ async function backUp(
   return removed.map(({ step }) => step);
 }
 
-export async function removeSpareFiles(doing: Doing): Promise<void> {
-  const spare = ({ spareFile }: Step): LocalFile | undefined => spareFile;
-  await inLots(doing, doing.remaining(spare), spare, async (folder, lot) => {
-    await backUp(doing, folder, lot, spare);
+export async function removeDuplicateFiles(executor: PlanExecutor): Promise<void> {
+  const duplicate = ({ duplicateFile }: Step): LocalFile | undefined => duplicateFile;
+  await inBatches(executor, executor.remaining(duplicate), duplicate, async (folder, batch) => {
+    await backUp(executor, folder, batch, duplicate);
   });
 }
 
-export async function removeHere(doing: Doing): Promise<void> {
-  const steps = doing.remaining(({ action }) => action === "remove");
-  await inLots(doing, steps, ownFile, async (folder, lot) => {
-    const removed = await backUp(doing, folder, lot, ownFile);
-    doing.ledger.drop(removed.flatMap(({ entry }) => entry ?? []));
-    doing.complete(removed);
+export async function removeLocal(executor: PlanExecutor): Promise<void> {
+  const steps = executor.remaining(({ action }) => action === "remove");
+  await inBatches(executor, steps, ownFile, async (folder, batch) => {
+    const removed = await backUp(executor, folder, batch, ownFile);
+    executor.log.drop(removed.flatMap(({ entry }) => entry ?? []));
+    executor.complete(removed);
   });
 }
 
-type Refiling = StepWith<"file" | "message">;
+type RefileStep = StepWith<"file" | "message">;
 
 /** The originals go last, and after their marks, which the next message of that number would otherwise get. */
-function refileLot(doing: Doing, source: FolderFiles, target: FolderFiles, mirror: Mirror, lot: Refiling[]) {
-  const { ledger } = doing;
-  const note = (isMarked: boolean): void => {
-    const pending = { step: "refile" as const, to: mirror.mailbox, isMarked };
-    ledger.put(
-      lot.map((step) => {
-        const entry = doing.entryFor(step, step.file.mirror, { pending });
-        return { ...entry, copy: { ...step.message.copy, ...entry.copy, uid: NO_UID } };
+function refileBatch(
+  executor: PlanExecutor,
+  source: FolderFiles,
+  target: FolderFiles,
+  mirror: Mirror,
+  batch: RefileStep[],
+) {
+  const { log } = executor;
+  const logIntent = (hasSequences: boolean): void => {
+    const pending = { step: "refile" as const, to: mirror.mailbox, hasSequences };
+    log.put(
+      batch.map((step) => {
+        const entry = executor.entryFor(step, step.file.mirror, { pending });
+        return { ...entry, remote: { ...step.message.remote, ...entry.remote, uid: NO_UID } };
       }),
     );
   };
-  note(false);
+  logIntent(false);
   const filing = new Filing(target, false);
-  for (const { file } of lot) filing.add(file.note.number, source.message(file.note.number));
+  for (const { file } of batch) filing.add(file.info.number, source.message(file.info.number));
   const newNumbers = filing.commit(source.sequenceFile.read());
-  note(true);
+  logIntent(true);
   source.updateSequences((sequences) => sequences.forget(NumberSet.of(newNumbers.keys())));
-  for (const { file } of lot)
-    if (isInPlace(source, file.note)) unlinkSync(source.messagePath(file.note.number));
+  for (const { file } of batch)
+    if (isInPlace(source, file.info)) unlinkSync(source.messagePath(file.info.number));
   syncDirectory(source.path);
 
-  ledger.put(
-    lot.map((step) => {
-      const number = newNumbers.get(step.file.note.number) ?? 0;
-      const file = noteOf(number, target.message(number).stat(), step.file.note.replied);
-      return doing.entryFor(step, mirror, { file });
+  log.put(
+    batch.map((step) => {
+      const number = newNumbers.get(step.file.info.number) ?? 0;
+      const file = fileInfoOf(number, target.message(number).stat(), step.file.info.replied);
+      return executor.entryFor(step, mirror, { file });
     }),
   );
-  doing.complete(lot);
+  executor.complete(batch);
   return newNumbers;
 }
 
-export async function refileHere(doing: Doing): Promise<void> {
-  const { context } = doing.run;
-  const steps = doing.remainingWith(["file", "message"], ({ action }) => action === "refile");
+export async function refileLocal(executor: PlanExecutor): Promise<void> {
+  const { context } = executor.run;
+  const steps = executor.remainingWith(["file", "message"], ({ action }) => action === "refile");
   for (const [mirror, group] of groupBy(steps, ({ message }) => message.mirror)) {
     let target: FolderFiles | undefined;
-    await inLots(doing, group, ownFile, async (source, lot) => {
+    await inBatches(executor, group, ownFile, async (source, batch) => {
       target ??= context.store.folder(`+${mirror.folder}`);
-      for (const [former, number] of refileLot(
-        doing,
+      for (const [former, number] of refileBatch(
+        executor,
         source,
         target,
         mirror,
-        stillThere(doing, source, lot),
+        verifiedSteps(executor, source, batch),
       )) {
         await runHook(context, "ref", source.messagePath(former), target.messagePath(number));
       }

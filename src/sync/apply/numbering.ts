@@ -1,5 +1,5 @@
 import type { NumberSet } from "../../store/number-set.ts";
-import type { Entry } from "../record/entry.ts";
+import type { SyncEntry } from "../record/entry.ts";
 import { isBacklog, type Mirror } from "../record/mirror.ts";
 import type { RemoteMessage } from "../survey/survey.ts";
 
@@ -10,19 +10,19 @@ import type { RemoteMessage } from "../survey/survey.ts";
 export function chooseNumbers(
   mirror: Mirror,
   taken: NumberSet,
-  entries: Iterable<Entry>,
+  entries: Iterable<SyncEntry>,
   messages: readonly RemoteMessage[],
 ): Map<number, number> {
-  const backlog = messages.filter(({ copy }) => isBacklog(mirror, copy));
-  const places: { uid: number; number?: number }[] = backlog.map(({ copy }) => ({ uid: copy.uid }));
-  for (const { mailbox, file, copy } of backlog.length > 0 ? entries : []) {
-    if (mailbox === mirror.mailbox && file && copy) places.push({ uid: copy.uid, number: file.number });
+  const backlog = messages.filter(({ remote }) => isBacklog(mirror, remote));
+  const slots: { uid: number; number?: number }[] = backlog.map(({ remote }) => ({ uid: remote.uid }));
+  for (const { mailbox, file, remote } of backlog.length > 0 ? entries : []) {
+    if (mailbox === mirror.mailbox && file && remote) slots.push({ uid: remote.uid, number: file.number });
   }
 
   const numbers = new Map<number, number>();
   const chosen = new Set<number>();
   let above = 0;
-  for (const { uid, number } of places.sort((a, b) => b.uid - a.uid)) {
+  for (const { uid, number } of slots.sort((a, b) => b.uid - a.uid)) {
     if (number !== undefined) {
       above = number;
     } else if (above > 1 && !taken.has(above - 1) && !chosen.has(above - 1)) {
@@ -31,7 +31,7 @@ export function chooseNumbers(
     }
   }
   let last = taken.last ?? 0;
-  for (const uid of messages.map(({ copy }) => copy.uid).sort((a, b) => a - b)) {
+  for (const uid of messages.map(({ remote }) => remote.uid).sort((a, b) => a - b)) {
     if (!numbers.has(uid)) numbers.set(uid, ++last);
   }
   return numbers;

@@ -1,34 +1,34 @@
 // The steps that change the server's messages.
 
 import { groupBy } from "../../base/collections.ts";
-import type { OpenMailbox, Placed } from "../../net/imap/open-mailbox.ts";
+import type { CopyUid, SelectedMailbox } from "../../net/imap/open-mailbox.ts";
 import type { Step } from "../plan/decide.ts";
-import { type Entry, TRASH } from "../record/entry.ts";
+import { type SyncEntry, TRASH } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
 import type { RemoteMessage } from "../survey/survey.ts";
-import type { Doing, StepWith } from "./doing.ts";
+import type { PlanExecutor, StepWith } from "./doing.ts";
 
-type ServerStep = StepWith<"message">;
+type RemoteStep = StepWith<"message">;
 
 /** Opens the mailbox of each group of steps, and gives `work` as many at a time as one command can take. */
-async function inLots<Kind extends Step>(
-  doing: Doing,
+async function inBatches<Kind extends Step>(
+  executor: PlanExecutor,
   steps: readonly Kind[],
   messageOf: (step: Kind) => RemoteMessage | undefined,
-  work: (mailbox: OpenMailbox, lot: Kind[], uids: number[]) => Promise<void>,
+  work: (mailbox: SelectedMailbox, batch: Kind[], uids: number[]) => Promise<void>,
 ): Promise<void> {
-  const { server, context } = doing.run;
+  const { mailboxList, context } = executor.run;
   const progress = { label: "Telling the server", done: 0, total: steps.length };
   for (const [mirror, group] of groupBy(steps, (step) => messageOf(step)?.mirror)) {
-    const validity = group[0] && messageOf(group[0])?.copy.validity;
+    const uidValidity = group[0] && messageOf(group[0])?.remote.uidValidity;
     if (!mirror) continue;
-    await doing.attempt(group, async () => {
-      const mailbox = await server.open(mirror.mailbox, "write", validity);
-      for (const lot of mailbox.lotsOf(group)) {
+    await executor.attempt(group, async () => {
+      const mailbox = await mailboxList.open(mirror.mailbox, "write", uidValidity);
+      for (const batch of mailbox.batchesOf(group)) {
         await context.pacer.pause(progress);
-        const uids = lot.flatMap((step) => messageOf(step)?.copy.uid ?? []);
-        await work(mailbox, lot, uids);
-        progress.done += lot.length;
+        const uids = batch.flatMap((step) => messageOf(step)?.remote.uid ?? []);
+        await work(mailbox, batch, uids);
+        progress.done += batch.length;
       }
     });
   }
@@ -37,46 +37,57 @@ async function inLots<Kind extends Step>(
 const ownMessage = ({ message }: Step): RemoteMessage | undefined => message;
 
 /** On Gmail, an upload that the provider's copy replaces is a message of its own, and not just a label. */
-function isMerelyCopy({ spareMessage, message }: Step): boolean {
-  const [spareId, keptId] = [spareMessage?.copy.gmailId, message?.copy.gmailId];
-  return !spareId || !keptId || spareId === keptId || spareMessage?.mirror !== message?.mirror;
+function isSafeToExpunge({ duplicateMessage, message }: Step): boolean {
+  const [duplicateId, keptId] = [duplicateMessage?.remote.gmailId, message?.remote.gmailId];
+  return !duplicateId || !keptId || duplicateId === keptId || duplicateMessage?.mirror !== message?.mirror;
 }
 
 /** The survey has seen the other copy of each. Nothing leaves Gmail's All Mail but by way of the trash. */
-export async function expungeSpares(doing: Doing): Promise<void> {
-  const spare = ({ spareMessage }: Step): RemoteMessage | undefined => spareMessage;
-  const steps = doing.remaining(({ spareMessage }) => spareMessage && spareMessage.mirror.role !== "all");
-  const groups = groupBy(steps, isMerelyCopy);
-  await inLots(doing, groups.get(true) ?? [], spare, (mailbox, _lot, uids) => mailbox.expunge(uids));
-  await inLots(doing, groups.get(false) ?? [], spare, async (mailbox, _lot, uids) => {
-    await mailbox.move(uids, await doing.run.server.ensure(TRASH));
+export async function expungeDuplicates(executor: PlanExecutor): Promise<void> {
+  const duplicate = ({ duplicateMessage }: Step): RemoteMessage | undefined => duplicateMessage;
+  const steps = executor.remaining(
+    ({ duplicateMessage }) => duplicateMessage && duplicateMessage.mirror.role !== "all",
+  );
+  const groups = groupBy(steps, isSafeToExpunge);
+  await inBatches(executor, groups.get(true) ?? [], duplicate, (mailbox, _lot, uids) =>
+    mailbox.expunge(uids),
+  );
+  await inBatches(executor, groups.get(false) ?? [], duplicate, async (mailbox, _lot, uids) => {
+    await mailbox.move(uids, await executor.run.mailboxList.ensure(TRASH));
   });
 }
 
-export async function markThere(doing: Doing): Promise<void> {
-  const steps = doing.remaining(({ changedThere }) => changedThere);
+export async function storeRemoteFlags(executor: PlanExecutor): Promise<void> {
+  const steps = executor.remaining(({ remoteChanges }) => remoteChanges);
   for (const group of groupBy(
     steps,
-    ({ flags, changedThere }) => `${flags & changedThere} ${changedThere}`,
+    ({ flags, remoteChanges }) => `${flags & remoteChanges} ${remoteChanges}`,
   ).values()) {
-    const { flags = 0, changedThere = 0 } = group[0] ?? {};
-    await inLots(doing, group, ownMessage, (mailbox, _lot, uids) => mailbox.mark(uids, flags, changedThere));
+    const { flags = 0, remoteChanges = 0 } = group[0] ?? {};
+    await inBatches(executor, group, ownMessage, (mailbox, _lot, uids) =>
+      mailbox.storeFlags(uids, flags, remoteChanges),
+    );
   }
 }
 
 /** What is noted before a move. It keeps the file's note even if the file has gone, since it was ours. */
-function movingEntry(doing: Doing, step: ServerStep, to: string): Entry {
-  const pending = { step: "move" as const, to, fromUid: doing.run.server.nextUid(to) };
-  return doing.entryFor(step, step.message.mirror, { file: step.file?.note ?? step.entry?.file, pending });
+function movingEntry(executor: PlanExecutor, step: RemoteStep, to: string): SyncEntry {
+  const pending = { step: "move" as const, to, fromUid: executor.run.mailboxList.uidNext(to) };
+  return executor.entryFor(step, step.message.mirror, { file: step.file?.info ?? step.entry?.file, pending });
 }
 
-export function trashedEntry(doing: Doing, step: Step, fromUid: number): Entry {
+export function trashedEntry(executor: PlanExecutor, step: Step, fromUid: number): SyncEntry {
   const pending = { step: "trashed" as const, fromUid, atMs: Date.now() };
-  return doing.entryFor(step, step.agreedAt, { mailbox: TRASH, sent: undefined, pending });
+  return executor.entryFor(step, step.baseMirror, { mailbox: TRASH, sent: undefined, pending });
 }
 
 /** Gmail has no archive to move to or from: a message is archived by losing its label. */
-async function transfer(mailbox: OpenMailbox, uids: number[], from: Mirror, to: Mirror): Promise<Placed> {
+async function transfer(
+  mailbox: SelectedMailbox,
+  uids: number[],
+  from: Mirror,
+  to: Mirror,
+): Promise<CopyUid> {
   if (from.role === "all") return mailbox.copy(uids, to.mailbox);
   if (to.role !== "all" || from.role === "trash") return mailbox.move(uids, to.mailbox);
   await mailbox.expunge(uids);
@@ -84,42 +95,44 @@ async function transfer(mailbox: OpenMailbox, uids: number[], from: Mirror, to: 
 }
 
 /** Where the server does not say what became of a message, the note stays, and the next pass finds it. */
-export async function moveThere(doing: Doing): Promise<void> {
-  const { ledger } = doing;
-  const steps = doing.remainingWith(["file", "message"], ({ action }) => action === "move");
-  ledger.put(steps.map((step) => movingEntry(doing, step, step.file.mirror.mailbox)));
+export async function moveRemote(executor: PlanExecutor): Promise<void> {
+  const { log } = executor;
+  const steps = executor.remainingWith(["file", "message"], ({ action }) => action === "move");
+  log.put(steps.map((step) => movingEntry(executor, step, step.file.mirror.mailbox)));
   for (const [target, group] of groupBy(steps, ({ file }) => file.mirror)) {
-    await inLots(doing, group, ownMessage, async (mailbox, lot, uids) => {
-      const placed = await transfer(mailbox, uids, lot[0]?.message.mirror ?? target, target);
-      const arrived = lot.flatMap((step) => {
-        const uid = placed?.uids.get(step.message.copy.uid);
-        const entry = doing.entryFor(step, target);
-        return placed && uid ? { ...entry, copy: { ...entry.copy, validity: placed.validity, uid } } : [];
+    await inBatches(executor, group, ownMessage, async (mailbox, batch, uids) => {
+      const copyUid = await transfer(mailbox, uids, batch[0]?.message.mirror ?? target, target);
+      const moved = batch.flatMap((step) => {
+        const uid = copyUid?.uids.get(step.message.remote.uid);
+        const entry = executor.entryFor(step, target);
+        return copyUid && uid
+          ? { ...entry, remote: { ...entry.remote, uidValidity: copyUid.uidValidity, uid } }
+          : [];
       });
-      ledger.put(arrived);
-      doing.complete(lot);
+      log.put(moved);
+      executor.complete(batch);
     });
   }
 }
 
-export async function trashThere(doing: Doing): Promise<void> {
-  const { ledger } = doing;
-  const { server } = doing.run;
-  const steps = doing.remainingWith(["message"], ({ action }) => action === "trash");
-  await inLots(doing, steps, ownMessage, async (mailbox, lot, uids) => {
-    const trash = await server.ensure(TRASH);
-    ledger.put(lot.map((step) => movingEntry(doing, step, TRASH)));
+export async function trashRemote(executor: PlanExecutor): Promise<void> {
+  const { log } = executor;
+  const { mailboxList } = executor.run;
+  const steps = executor.remainingWith(["message"], ({ action }) => action === "trash");
+  await inBatches(executor, steps, ownMessage, async (mailbox, batch, uids) => {
+    const trash = await mailboxList.ensure(TRASH);
+    log.put(batch.map((step) => movingEntry(executor, step, TRASH)));
     await mailbox.move(uids, trash);
-    ledger.put(lot.map((step) => trashedEntry(doing, step, server.nextUid(TRASH))));
-    doing.complete(lot);
+    log.put(batch.map((step) => trashedEntry(executor, step, mailboxList.uidNext(TRASH))));
+    executor.complete(batch);
   });
 }
 
-export async function unlabel(doing: Doing): Promise<void> {
-  const steps = doing.remaining(({ action }) => action === "unlabel");
-  await inLots(doing, steps, ownMessage, async (mailbox, lot, uids) => {
-    if (lot[0]?.message?.mirror.role !== "all") await mailbox.expunge(uids);
-    doing.ledger.drop(lot.flatMap(({ entry }) => entry ?? []));
-    doing.complete(lot);
+export async function unlabel(executor: PlanExecutor): Promise<void> {
+  const steps = executor.remaining(({ action }) => action === "unlabel");
+  await inBatches(executor, steps, ownMessage, async (mailbox, batch, uids) => {
+    if (batch[0]?.message?.mirror.role !== "all") await mailbox.expunge(uids);
+    executor.log.drop(batch.flatMap(({ entry }) => entry ?? []));
+    executor.complete(batch);
   });
 }

@@ -5,41 +5,43 @@ import { annotationsIn, withoutFields } from "../../store/annotate.ts";
 import { readHead } from "../../store/message.ts";
 import { toCrlf } from "../../text/line-ends.ts";
 import { REPLIED } from "../survey/folder.ts";
-import { sendingNames } from "../survey/sending-names.ts";
-import type { Doing, StepWith } from "./doing.ts";
+import { sentIds } from "../survey/sending-names.ts";
+import type { PlanExecutor, StepWith } from "./doing.ts";
 
-async function uploadOne(doing: Doing, step: StepWith<"file">): Promise<void> {
-  const { context, client, server, choices } = doing.run;
-  const { mirror, note, key } = step.file;
-  const refusal = (reason: string) => new UserError(`message ${note.number} of +${mirror.folder}: ${reason}`);
-  const earlierReason = choices.refusedUploads?.get(key);
+async function uploadOne(executor: PlanExecutor, step: StepWith<"file">): Promise<void> {
+  const { context, client, mailboxList, options } = executor.run;
+  const { mirror, info, hash } = step.file;
+  const refusal = (reason: string) => new UserError(`message ${info.number} of +${mirror.folder}: ${reason}`);
+  const earlierReason = options.refusedUploads?.get(hash);
   if (earlierReason) throw refusal(earlierReason);
   const folder = context.store.folder(`+${mirror.folder}`);
-  if (!doing.stillHas(step, folder, step.file)) return;
-  const message = folder.message(note.number);
+  if (!executor.verifyFile(step, folder, step.file)) return;
+  const message = folder.message(info.number);
   const bytes = message.readAll();
-  const arrived = new Date(message.stat().modifiedMs);
-  const names = mirror.role === "sent" ? sendingNames(readHead(message).header) : undefined;
-  if (!doing.stillHas(step, folder, step.file)) return;
+  const internalDate = new Date(message.stat().modifiedMs);
+  const names = mirror.role === "sent" ? sentIds(readHead(message).header) : undefined;
+  if (!executor.verifyFile(step, folder, step.file)) return;
 
-  const fromUid = server.nextUid(mirror.mailbox);
-  const entry = doing.entryFor(step, mirror, { sent: names && { names, isUploaded: true } });
-  doing.ledger.put([{ ...entry, pending: { step: "upload", fromUid } }]);
+  const fromUid = mailboxList.uidNext(mirror.mailbox);
+  const entry = executor.entryFor(step, mirror, { sent: names && { names, isUploaded: true } });
+  executor.log.put([{ ...entry, pending: { step: "upload", fromUid } }]);
   // The flag stands for the annotation, which would otherwise outlast it.
   const content = toCrlf(withoutFields(bytes, annotationsIn(bytes, REPLIED)));
-  const copy = await orRefusal(append(client, mirror.mailbox, { content, flags: step.flags, arrived }));
-  if (copy instanceof Refusal) {
-    choices.refusedUploads?.set(key, copy.message);
-    throw refusal(copy.message);
+  const remote = await orRefusal(
+    append(client, mirror.mailbox, { content, flags: step.flags, internalDate }),
+  );
+  if (remote instanceof Refusal) {
+    options.refusedUploads?.set(hash, remote.message);
+    throw refusal(remote.message);
   }
-  doing.ledger.put([copy ? { ...entry, copy } : { ...entry, pending: { step: "uploaded", fromUid } }]);
-  doing.complete([step]);
+  executor.log.put([remote ? { ...entry, remote } : { ...entry, pending: { step: "uploaded", fromUid } }]);
+  executor.complete([step]);
 }
 
-export async function upload(doing: Doing): Promise<void> {
-  const steps = doing.remainingWith(["file"], ({ action }) => action === "upload");
+export async function upload(executor: PlanExecutor): Promise<void> {
+  const steps = executor.remainingWith(["file"], ({ action }) => action === "upload");
   for (const [done, step] of steps.entries()) {
-    await doing.run.context.pacer.pause({ label: "Uploading", done, total: steps.length });
-    await doing.attempt([step], () => uploadOne(doing, step));
+    await executor.run.context.pacer.pause({ label: "Uploading", done, total: steps.length });
+    await executor.attempt([step], () => uploadOne(executor, step));
   }
 }

@@ -2,15 +2,15 @@
 import { type Flags, UNSEEN } from "../../net/imap/flags.ts";
 import { TRASH } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
-import { appliesTo, type SyncChoices } from "../run.ts";
-import type { Case, LocalFile, RemoteMessage, Survey } from "../survey/survey.ts";
+import { appliesTo, type SyncOptions } from "../run.ts";
+import type { ChangeSet, LocalFile, MessageState, RemoteMessage } from "../survey/survey.ts";
 
 /** What is agreed about a message that the two sides have never shared: it is as new mail would be. */
-export const NOTHING_AGREED: Flags = UNSEEN;
+export const INITIAL_FLAGS: Flags = UNSEEN;
 
-export type Action =
+export type SyncAction =
   /** Write down what is so, or that the message is on neither side. */
-  | "agree"
+  | "record"
   | "forget"
   /** Copy it to the side that lacks it. */
   | "download"
@@ -25,98 +25,107 @@ export type Action =
 
 export interface Step
   extends Pick<
-    Case,
-    "entry" | "agreedAt" | "recordedAt" | "file" | "message" | "spareFile" | "spareMessage"
+    MessageState,
+    "entry" | "baseMirror" | "recordedMirror" | "file" | "message" | "duplicateFile" | "duplicateMessage"
   > {
-  action: Action;
+  action: SyncAction;
   /** What both sides are to have, and the marks that each must change for that. They change first. */
   flags: Flags;
-  changedHere: Flags;
-  changedThere: Flags;
+  localChanges: Flags;
+  remoteChanges: Flags;
 }
 
 /** Each flag takes the value of a side that has changed it. If both have, they agree. */
-function mergeFlags(agreed: Flags, here: Flags, there: Flags): Flags {
-  return agreed ^ ((here ^ agreed) | (there ^ agreed));
+function mergeFlags(base: Flags, local: Flags, remote: Flags): Flags {
+  return base ^ ((local ^ base) | (remote ^ base));
 }
 
-export function stepFor(subject: Case, action: Action, flags = subject.entry?.flags ?? NOTHING_AGREED): Step {
-  const { entry, agreedAt, recordedAt, file, message, spareFile, spareMessage } = subject;
+export function stepFor(
+  state: MessageState,
+  action: SyncAction,
+  flags = state.entry?.flags ?? INITIAL_FLAGS,
+): Step {
+  const { entry, baseMirror, recordedMirror, file, message, duplicateFile, duplicateMessage } = state;
   return {
     entry,
-    agreedAt,
-    recordedAt,
+    baseMirror,
+    recordedMirror,
     file,
     message,
-    spareFile,
-    spareMessage,
+    duplicateFile,
+    duplicateMessage,
     action,
     flags,
-    changedHere: 0,
-    changedThere: 0,
+    localChanges: 0,
+    remoteChanges: 0,
   };
 }
 
-function onBothSides(subject: Case, file: LocalFile, message: RemoteMessage, { unkept }: Survey): Step {
-  const agreed = subject.entry?.flags ?? NOTHING_AGREED;
+function onBothSides(
+  state: MessageState,
+  file: LocalFile,
+  message: RemoteMessage,
+  { unsupportedFlags }: ChangeSet,
+): Step {
+  const base = state.entry?.flags ?? INITIAL_FLAGS;
   const flags = mergeFlags(
-    agreed,
-    file.flags | (agreed & ((subject.unwritten ?? 0) | unkept)),
+    base,
+    file.flags | (base & ((state.unwrittenFlags ?? 0) | unsupportedFlags)),
     message.flags,
   );
   // If both sides have filed it, ours counts.
-  const follower = file.mirror === subject.agreedAt ? "refile" : "move";
-  const step = stepFor(subject, file.mirror === message.mirror ? "agree" : follower, flags);
-  step.changedHere = (flags ^ file.flags) & ~unkept;
-  step.changedThere = flags ^ message.flags;
+  const moveAction = file.mirror === state.baseMirror ? "refile" : "move";
+  const step = stepFor(state, file.mirror === message.mirror ? "record" : moveAction, flags);
+  step.localChanges = (flags ^ file.flags) & ~unsupportedFlags;
+  step.remoteChanges = flags ^ message.flags;
   return step;
 }
 
-function onlyHere(subject: Case, file: LocalFile, choices: SyncChoices): Step {
-  const { entry, agreedAt } = subject;
-  const upload = stepFor(subject, "upload", file.flags);
-  const keepLocal = stepFor(subject, "agree", NOTHING_AGREED);
-  if (choices.upload && appliesTo(choices, file.mirror.folder) && !entry?.copy) return upload;
-  if (!file.mirror.isBegun) return keepLocal;
+function onlyLocal(state: MessageState, file: LocalFile, options: SyncOptions): Step {
+  const { entry, baseMirror } = state;
+  const upload = stepFor(state, "upload", file.flags);
+  const keepLocal = stepFor(state, "record", INITIAL_FLAGS);
+  if (options.upload && appliesTo(options, file.mirror.folder) && !entry?.remote) return upload;
+  if (!file.mirror.isInitialized) return keepLocal;
   // Filing a message here outweighs deleting it there.
-  if (!entry || file.mirror !== agreedAt) return upload;
+  if (!entry || file.mirror !== baseMirror) return upload;
   if (entry.pending?.step === "upload" || (entry.pending?.step === "move" && entry.pending.to === TRASH))
     return upload;
-  return !entry.copy || subject.isRenumbered ? keepLocal : stepFor(subject, "remove");
+  return !entry.remote || state.uidValidityChanged ? keepLocal : stepFor(state, "remove");
 }
 
-function onlyThere(subject: Case, message: RemoteMessage): Step | undefined {
-  const { entry, agreedAt } = subject;
-  if (!entry && message.unwanted)
-    return message.unwanted === "held outside" ? stepFor(subject, "agree") : undefined;
-  const download = stepFor(subject, "download", message.flags);
-  if (!entry || entry.pending?.step === "download" || subject.isEmptied) return download;
-  if (!entry.file || message.mirror.role === "trash") return stepFor(subject, "agree");
+function onlyRemote(state: MessageState, message: RemoteMessage): Step | undefined {
+  const { entry, baseMirror } = state;
+  if (!entry && message.skipReason)
+    return message.skipReason === "in unmirrored folder" ? stepFor(state, "record") : undefined;
+  const download = stepFor(state, "download", message.flags);
+  if (!entry || entry.pending?.step === "download" || state.isTruncated) return download;
+  if (!entry.file || message.mirror.role === "trash") return stepFor(state, "record");
   // Filing a message there outweighs deleting it here, and what was never shared is not ours to delete.
-  const wasShared = entry.copy || entry.pending;
-  return message.mirror === agreedAt && wasShared ? stepFor(subject, "trash") : download;
+  const wasShared = entry.remote || entry.pending;
+  return message.mirror === baseMirror && wasShared ? stepFor(state, "trash") : download;
 }
 
 function changesNothing(step: Step): boolean {
-  const { action, entry, file, message, spareFile, spareMessage } = step;
-  if (action !== "agree" || !entry || entry.pending || spareFile || spareMessage) return false;
-  const isSame = file?.note === entry.file && message?.copy === entry.copy && step.flags === entry.flags;
-  return isSame && step.changedHere === 0 && step.changedThere === 0;
+  const { action, entry, file, message, duplicateFile, duplicateMessage } = step;
+  if (action !== "record" || !entry || entry.pending || duplicateFile || duplicateMessage) return false;
+  const isSame = file?.info === entry.file && message?.remote === entry.remote && step.flags === entry.flags;
+  return isSame && step.localChanges === 0 && step.remoteChanges === 0;
 }
 
-export function decide(subject: Case, survey: Survey, choices: SyncChoices): Step | undefined {
-  const { file, message } = subject;
+export function decide(state: MessageState, changeSet: ChangeSet, options: SyncOptions): Step | undefined {
+  const { file, message } = state;
   let step: Step | undefined;
-  if (file) step = message ? onBothSides(subject, file, message, survey) : onlyHere(subject, file, choices);
-  else step = message ? onlyThere(subject, message) : stepFor(subject, "forget");
+  if (file) step = message ? onBothSides(state, file, message, changeSet) : onlyLocal(state, file, options);
+  else step = message ? onlyRemote(state, message) : stepFor(state, "forget");
   return step && !changesNothing(step) ? step : undefined;
 }
 
 /** The mirrors whose folder, mailbox or entries a step concerns. */
 export function mirrorsOf(step: Step): Mirror[] {
-  const { agreedAt, recordedAt = agreedAt, file, message, spareFile, spareMessage } = step;
-  const mirrors = agreedAt === recordedAt ? [agreedAt] : [agreedAt, recordedAt];
-  for (const side of [file, message, spareFile, spareMessage]) {
+  const { baseMirror, recordedMirror = baseMirror, file, message, duplicateFile, duplicateMessage } = step;
+  const mirrors = baseMirror === recordedMirror ? [baseMirror] : [baseMirror, recordedMirror];
+  for (const side of [file, message, duplicateFile, duplicateMessage]) {
     if (side && !mirrors.includes(side.mirror)) mirrors.push(side.mirror);
   }
   return mirrors;

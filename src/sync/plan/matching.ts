@@ -5,27 +5,27 @@ import type { Pacer } from "../../base/pacer.ts";
 import { headerHashIn } from "../../store/content-hash.ts";
 import { TRASH } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
-import { isSameSending } from "../survey/sending-names.ts";
-import type { Case, LocalFile, RemoteMessage, Survey } from "../survey/survey.ts";
+import { isSameSentMessage } from "../survey/sending-names.ts";
+import type { ChangeSet, LocalFile, MessageState, RemoteMessage } from "../survey/survey.ts";
 
 /** Things that no case has claimed yet. Each answers once, so mail that is there twice stays there twice. */
-class Pool<Item extends { key?: string }> {
+class Pool<Item extends { hash?: string }> {
   readonly rest: Set<Item>;
-  private readonly byKey: Map<string | undefined, Item[]>;
+  private readonly byHash: Map<string | undefined, Item[]>;
 
   constructor(items: readonly Item[]) {
     this.rest = new Set(items);
-    this.byKey = groupBy(items, ({ key }) => key);
+    this.byHash = groupBy(items, ({ hash }) => hash);
   }
 
-  find(key: string | undefined, fits: (item: Item) => boolean): Item | undefined {
-    return key === undefined
+  find(hash: string | undefined, fits: (item: Item) => boolean): Item | undefined {
+    return hash === undefined
       ? undefined
-      : this.byKey.get(key)?.find((item) => this.rest.has(item) && fits(item));
+      : this.byHash.get(hash)?.find((item) => this.rest.has(item) && fits(item));
   }
 
-  take(key: string | undefined, fits: (item: Item) => boolean): Item | undefined {
-    const item = this.find(key, fits);
+  take(hash: string | undefined, fits: (item: Item) => boolean): Item | undefined {
+    const item = this.find(hash, fits);
     if (item) this.rest.delete(item);
     return item;
   }
@@ -39,150 +39,153 @@ function isOrdinary({ role }: Mirror): boolean {
 }
 
 /** A move whose result is there has happened, so the two sides now agree on its target. */
-function finishMoves(cases: readonly Case[], messages: Messages): void {
-  for (const subject of cases) {
-    const { key, pending } = subject.entry ?? {};
+function finishMoves(states: readonly MessageState[], messages: Messages): void {
+  for (const state of states) {
+    const { hash, pending } = state.entry ?? {};
     const moved =
-      pending?.step === "move" && messages.find(key, ({ mirror }) => mirror.mailbox === pending.to);
+      pending?.step === "move" && messages.find(hash, ({ mirror }) => mirror.mailbox === pending.to);
     if (!moved) continue;
     // Two labels of one message both lead to the same place in All Mail.
     if (moved.mirror.role !== "all") messages.rest.delete(moved);
-    subject.spareMessage = subject.message ?? subject.marked;
-    subject.message = moved;
-    subject.agreedAt = moved.mirror;
+    state.duplicateMessage = state.message ?? state.deletedMessage;
+    state.message = moved;
+    state.baseMirror = moved.mirror;
   }
 }
 
 /** Among copies of one message, the best claim to a file comes first. */
-function findFiles(cases: readonly Case[], files: Files): void {
-  const claims: ((subject: Case, file: LocalFile) => boolean)[] = [
-    ({ entry }, { note }) => note.identity === entry?.file?.identity,
-    ({ entry, agreedAt }, { mirror, note }) => mirror === agreedAt && note.number === entry?.file?.number,
-    ({ agreedAt }, { mirror }) => mirror === agreedAt,
-    ({ agreedAt }) => agreedAt.role !== "trash",
+function findFiles(states: readonly MessageState[], files: Files): void {
+  const claims: ((state: MessageState, file: LocalFile) => boolean)[] = [
+    ({ entry }, { info }) => info.fileId === entry?.file?.fileId,
+    ({ entry, baseMirror }, { mirror, info }) => mirror === baseMirror && info.number === entry?.file?.number,
+    ({ baseMirror }, { mirror }) => mirror === baseMirror,
+    ({ baseMirror }) => baseMirror.role !== "trash",
     () => true,
   ];
-  const refiled = cases.map(({ entry }) => {
+  const refiled = states.map(({ entry }) => {
     const pending = entry?.pending;
     return (
-      pending?.step === "refile" && files.take(entry?.key, ({ mirror }) => mirror.mailbox === pending.to)
+      pending?.step === "refile" && files.take(entry?.hash, ({ mirror }) => mirror.mailbox === pending.to)
     );
   });
   for (const claim of claims) {
-    for (const subject of cases)
-      subject.file ??= files.take(subject.entry?.key, (file) => claim(subject, file));
+    for (const state of states) state.file ??= files.take(state.entry?.hash, (file) => claim(state, file));
   }
-  for (const [index, subject] of cases.entries()) {
+  for (const [index, state] of states.entries()) {
     const file = refiled[index];
-    const pending = subject.entry?.pending;
+    const pending = state.entry?.pending;
     if (!file || pending?.step !== "refile") continue;
     // Of two files, the one that is sure to have the sequences stays.
-    if (subject.file && !pending.isMarked) subject.spareFile = file;
-    else [subject.spareFile, subject.file, subject.agreedAt] = [subject.file, file, file.mirror];
+    if (state.file && !pending.hasSequences) state.duplicateFile = file;
+    else [state.duplicateFile, state.file, state.baseMirror] = [state.file, file, file.mirror];
   }
 }
 
-function findMessages(cases: readonly Case[], messages: Messages): void {
-  const wasThere = ({ entry }: Case): boolean => !!(entry?.copy || entry?.pending);
-  const claims: ((subject: Case, mirror: Mirror) => boolean)[] = [
-    ({ agreedAt }, mirror) => mirror === agreedAt && isOrdinary(mirror),
+function findMessages(states: readonly MessageState[], messages: Messages): void {
+  const wasRemote = ({ entry }: MessageState): boolean => !!(entry?.remote || entry?.pending);
+  const claims: ((state: MessageState, mirror: Mirror) => boolean)[] = [
+    ({ baseMirror }, mirror) => mirror === baseMirror && isOrdinary(mirror),
     ({ file }, mirror) => mirror === file?.mirror && isOrdinary(mirror),
-    (subject, mirror) => wasThere(subject) && isOrdinary(mirror),
-    (subject, mirror) => wasThere(subject) && (mirror.role === "all" || mirror === subject.agreedAt),
+    (state, mirror) => wasRemote(state) && isOrdinary(mirror),
+    (state, mirror) => wasRemote(state) && (mirror.role === "all" || mirror === state.baseMirror),
   ];
   for (const claim of claims) {
-    for (const subject of cases) {
-      subject.message ??= messages.take(subject.entry?.key, ({ mirror }) => claim(subject, mirror));
+    for (const state of states) {
+      state.message ??= messages.take(state.entry?.hash, ({ mirror }) => claim(state, mirror));
     }
   }
 }
 
 /** On Gmail a message stays in All Mail when it gets a label, but it is archived no longer. */
-function followLabels(cases: readonly Case[], messages: Messages): void {
-  for (const subject of cases) {
-    if (subject.message?.mirror.role !== "all") continue;
-    subject.message =
-      messages.take(subject.entry?.key, ({ mirror }) => isOrdinary(mirror)) ?? subject.message;
+function followLabels(states: readonly MessageState[], messages: Messages): void {
+  for (const state of states) {
+    if (state.message?.mirror.role !== "all") continue;
+    state.message = messages.take(state.entry?.hash, ({ mirror }) => isOrdinary(mirror)) ?? state.message;
   }
 }
 
-function asProvidersCopy(message: RemoteMessage, headerKey = message.header?.key): RemoteMessage {
-  return { ...message, copy: { ...message.copy, headerKey } };
+function asProvidersCopy(message: RemoteMessage, headerHash = message.header?.hash): RemoteMessage {
+  return { ...message, remote: { ...message.remote, headerHash } };
 }
 
 /** Where the provider files sent mail itself, its copy and our Fcc are one message, whichever came first. */
-function joinSendings(cases: Case[], files: Files, messages: Messages): void {
+function pairSentCopies(states: MessageState[], files: Files, messages: Messages): void {
   const filed = [...messages.rest].filter(({ mirror }) => mirror.role === "sent");
   const byName = new Map(
-    filed.flatMap((copy) => copy.header?.sendingNames.map((name) => [name, copy]) ?? []),
+    filed.flatMap((remote) => remote.header?.sentIds.map((name) => [name, remote]) ?? []),
   );
   const takeCopy = (names: readonly string[] | undefined): RemoteMessage | undefined => {
-    const copy = byName.get(names?.[0] ?? "");
-    return copy && messages.rest.delete(copy) ? asProvidersCopy(copy) : undefined;
+    const remote = byName.get(names?.[0] ?? "");
+    return remote && messages.rest.delete(remote) ? asProvidersCopy(remote) : undefined;
   };
 
-  for (const subject of cases) {
-    const { sent } = subject.entry ?? {};
-    if (!sent || subject.file?.mirror.role !== "sent" || subject.spareMessage || subject.spareFile) continue;
+  for (const state of states) {
+    const { sent } = state.entry ?? {};
+    if (!sent || state.file?.mirror.role !== "sent" || state.duplicateMessage || state.duplicateFile)
+      continue;
     if (sent.isUploaded) {
-      const copy = takeCopy(sent.names);
-      if (copy) [subject.spareMessage, subject.message] = [subject.message ?? subject.marked, copy];
-    } else if (subject.message) {
-      const fcc = [...files.rest].find(({ sendingNames }) => isSameSending(sendingNames, sent.names));
+      const remote = takeCopy(sent.names);
+      if (remote) [state.duplicateMessage, state.message] = [state.message ?? state.deletedMessage, remote];
+    } else if (state.message) {
+      const fcc = [...files.rest].find(({ sentIds }) => isSameSentMessage(sentIds, sent.names));
       if (!fcc) continue;
       files.rest.delete(fcc);
-      subject.message = asProvidersCopy(subject.message, headerHashIn(subject.file.key));
-      [subject.spareFile, subject.file] = [subject.file, fcc];
+      state.message = asProvidersCopy(state.message, headerHashIn(state.file.hash));
+      [state.duplicateFile, state.file] = [state.file, fcc];
     }
   }
   for (const file of files.rest) {
-    const message = takeCopy(file.sendingNames);
-    if (message && files.rest.delete(file)) cases.push({ agreedAt: file.mirror, file, message });
+    const message = takeCopy(file.sentIds);
+    if (message && files.rest.delete(file)) states.push({ baseMirror: file.mirror, file, message });
   }
 }
 
-function pairNewcomers(cases: Case[], files: Files, messages: Messages): void {
+function pairNewMessages(states: MessageState[], files: Files, messages: Messages): void {
   for (const file of files.rest) {
-    const message = messages.take(file.key, ({ mirror }) => mirror === file.mirror);
-    if (message && files.rest.delete(file)) cases.push({ agreedAt: file.mirror, file, message });
+    const message = messages.take(file.hash, ({ mirror }) => mirror === file.mirror);
+    if (message && files.rest.delete(file)) states.push({ baseMirror: file.mirror, file, message });
   }
 }
 
 /** Mail from one-way fetching has since been filed on either side. Filing takes mail out of the inbox. */
-function pairAcrossFolders(cases: Case[], files: Files, messages: Messages): void {
+function pairAcrossFolders(states: MessageState[], files: Files, messages: Messages): void {
   for (const file of files.rest) {
     // The Fcc of a message and the copy that came back are two.
     if (file.mirror.role === "sent") continue;
-    const message = messages.take(file.key, ({ mirror }) => isOrdinary(mirror) && mirror.role !== "sent");
+    const message = messages.take(file.hash, ({ mirror }) => isOrdinary(mirror) && mirror.role !== "sent");
     if (!message) continue;
     files.rest.delete(file);
-    cases.push({ agreedAt: message.mirror.role === "inbox" ? message.mirror : file.mirror, file, message });
+    states.push({
+      baseMirror: message.mirror.role === "inbox" ? message.mirror : file.mirror,
+      file,
+      message,
+    });
   }
 }
 
 /** Completes the cases of the survey, and adds one for each other message that it came across. */
-export async function matchMail(survey: Survey, pacer: Pacer): Promise<Case[]> {
-  const files = new Pool(survey.files);
-  const messages = new Pool(survey.messages);
-  let { cases } = survey;
+export async function matchMail(changeSet: ChangeSet, pacer: Pacer): Promise<MessageState[]> {
+  const files = new Pool(changeSet.files);
+  const messages = new Pool(changeSet.messages);
+  let { states } = changeSet;
   const stages = [
-    () => finishMoves(cases, messages),
-    () => findFiles(cases, files),
+    () => finishMoves(states, messages),
+    () => findFiles(states, files),
     () => {
       // Mail in the trash matters only if its file is back.
-      cases = cases.filter(({ entry, file }) => file || entry?.mailbox !== TRASH);
+      states = states.filter(({ entry, file }) => file || entry?.mailbox !== TRASH);
     },
-    () => findMessages(cases, messages),
-    () => followLabels(cases, messages),
-    () => pairNewcomers(cases, files, messages),
-    () => joinSendings(cases, files, messages),
-    () => survey.isFirstRun && pairAcrossFolders(cases, files, messages),
+    () => findMessages(states, messages),
+    () => followLabels(states, messages),
+    () => pairNewMessages(states, files, messages),
+    () => pairSentCopies(states, files, messages),
+    () => changeSet.isFirstRun && pairAcrossFolders(states, files, messages),
   ];
   for (const stage of stages) {
     stage();
     if (pacer.due) await pacer.pause({ label: "Planning", done: 0 });
   }
-  for (const file of files.rest) cases.push({ agreedAt: file.mirror, file });
-  for (const message of messages.rest) cases.push({ agreedAt: message.mirror, message });
-  return cases;
+  for (const file of files.rest) states.push({ baseMirror: file.mirror, file });
+  for (const message of messages.rest) states.push({ baseMirror: message.mirror, message });
+  return states;
 }

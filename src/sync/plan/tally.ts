@@ -1,8 +1,8 @@
 // A step as the user would count it. A dry run counts the plan, and a real one each step that succeeds.
-import type { Deed, Outcome } from "../outcome.ts";
-import type { Action, Step } from "./decide.ts";
+import type { Counter, Outcome } from "../outcome.ts";
+import type { Step, SyncAction } from "./decide.ts";
 
-const DEED_OF_ACTION: Partial<Record<Action, Deed>> = {
+const COUNTER_OF_ACTION: Partial<Record<SyncAction, Counter>> = {
   download: "fetched",
   upload: "uploaded",
   move: "moved",
@@ -12,19 +12,19 @@ const DEED_OF_ACTION: Partial<Record<Action, Deed>> = {
   remove: "removed",
 };
 
-function deedOf({ action, entry, file, message }: Step): Deed | undefined {
-  if (action !== "agree") return DEED_OF_ACTION[action];
+function counterOf({ action, entry, file, message }: Step): Counter | undefined {
+  if (action !== "record") return COUNTER_OF_ACTION[action];
   if (!entry) return message ? "paired" : "keptLocal";
-  return file && !message && entry.copy ? "keptLocal" : undefined;
+  return file && !message && entry.remote ? "keptLocal" : undefined;
 }
 
 export function tally(outcome: Outcome, steps: readonly Step[]): void {
   for (const step of steps) {
-    const { action, file, message, agreedAt } = step;
-    const { folder } = (action === "refile" ? message?.mirror : (file ?? message)?.mirror) ?? agreedAt;
-    const deed = deedOf(step);
-    if (deed) outcome.count(folder, deed);
-    if (step.changedHere) outcome.count(folder, "markedHere");
-    if (step.changedThere) outcome.count(folder, "markedThere");
+    const { action, file, message, baseMirror } = step;
+    const { folder } = (action === "refile" ? message?.mirror : (file ?? message)?.mirror) ?? baseMirror;
+    const counter = counterOf(step);
+    if (counter) outcome.count(folder, counter);
+    if (step.localChanges) outcome.count(folder, "localFlags");
+    if (step.remoteChanges) outcome.count(folder, "remoteFlags");
   }
 }

@@ -11,35 +11,37 @@ import { attempt } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { fileStamp } from "../../system/file-stamp.ts";
 import { replaceFile } from "../../system/replace-file.ts";
-import type { Entry } from "./entry.ts";
+import type { SyncEntry } from "./entry.ts";
+import { fromStoredJson, toStoredJson } from "./stored-keys.ts";
 
 /** The file is written anew once it has this many lines for each entry, and enough to matter. */
-const WASTEFUL_LINES_PER_ENTRY = 2.5;
-const WASTEFUL_LINES = 1000;
+const COMPACT_LINES_PER_ENTRY = 2.5;
+const COMPACT_MIN_LINES = 1000;
 
-export class DamagedLedger extends Error {}
+export class DamagedLog extends Error {}
 
 /** A line of the file: an entry, which replaces any earlier one of its id, or the id of one that is dropped. */
-type Line = Entry | number;
+type LogLine = SyncEntry | number;
 
-function parseLine(text: string): Line | undefined {
+function parseLine(text: string): LogLine | undefined {
   try {
-    const line = JSON.parse(text);
+    const line = fromStoredJson<LogLine>(text);
+    if (typeof line === "number") return line;
     const isEntry =
-      typeof line.id === "number" && typeof line.key === "string" && typeof line.mailbox === "string";
-    return isEntry || typeof line === "number" ? line : undefined;
+      typeof line.id === "number" && typeof line.hash === "string" && typeof line.mailbox === "string";
+    return isEntry ? line : undefined;
   } catch {
     return undefined;
   }
 }
 
-function textOf(lines: readonly Line[]): string {
-  return lines.map((line) => `${JSON.stringify(line)}\n`).join("");
+function textOf(lines: readonly LogLine[]): string {
+  return lines.map((line) => `${toStoredJson(line)}\n`).join("");
 }
 
 /** Every entry of an account, in a file that is only appended to, so that a kill can cut off no more than a line. */
-export class Ledger {
-  private readonly entries = new Map<number, Entry>();
+export class MessageLog {
+  private readonly entries = new Map<number, SyncEntry>();
   private lastId = 0;
   private lines = 0;
   /** The bytes of the whole lines. */
@@ -53,13 +55,13 @@ export class Ledger {
     private readonly isReadOnly: boolean,
   ) {}
 
-  async read(pacer: Pacer): Promise<Ledger> {
+  async read(pacer: Pacer): Promise<MessageLog> {
     const { path } = this;
     const bytes = attempt(`read ${path}`, () => readFileSync(path));
     for (let end = bytes.indexOf("\n"); end >= 0; end = bytes.indexOf("\n", this.length)) {
       const line = parseLine(bytes.toString("utf8", this.length, end));
-      if (line === undefined) throw new DamagedLedger(`${path}:${this.lines + 1}: the line is damaged`);
-      this.take(line);
+      if (line === undefined) throw new DamagedLog(`${path}:${this.lines + 1}: the line is damaged`);
+      this.apply(line);
       this.length = end + 1;
       if (pacer.due) await pacer.pause({ label: "Reading what was agreed", done: end, total: bytes.length });
     }
@@ -72,7 +74,7 @@ export class Ledger {
     return this.stamp === fileStamp(this.path);
   }
 
-  all(): Iterable<Entry> {
+  all(): Iterable<SyncEntry> {
     return this.entries.values();
   }
 
@@ -80,11 +82,11 @@ export class Ledger {
     return ++this.lastId;
   }
 
-  put(entries: readonly Entry[]): void {
+  put(entries: readonly SyncEntry[]): void {
     this.append(entries);
   }
 
-  drop(entries: readonly Entry[]): void {
+  drop(entries: readonly SyncEntry[]): void {
     this.append(entries.map(({ id }) => id));
   }
 
@@ -100,9 +102,9 @@ export class Ledger {
     this.isFlushed = true;
   }
 
-  async compactIfWasteful(pacer: Pacer): Promise<void> {
+  async compactIfDue(pacer: Pacer): Promise<void> {
     const { entries } = this;
-    if (this.lines < WASTEFUL_LINES + entries.size * WASTEFUL_LINES_PER_ENTRY) return;
+    if (this.lines < COMPACT_MIN_LINES + entries.size * COMPACT_LINES_PER_ENTRY) return;
     const lines: string[] = [];
     for (const entry of entries.values()) {
       lines.push(textOf([entry]));
@@ -113,9 +115,9 @@ export class Ledger {
     [this.lines, this.length, this.stamp] = [lines.length, bytes.length, fileStamp(this.path)];
   }
 
-  private append(lines: readonly Line[]): void {
+  private append(lines: readonly LogLine[]): void {
     if (lines.length > 0 && !this.isReadOnly) this.write(Buffer.from(textOf(lines)));
-    for (const line of lines) this.take(line);
+    for (const line of lines) this.apply(line);
   }
 
   private write(bytes: Buffer): void {
@@ -129,7 +131,7 @@ export class Ledger {
     this.isFlushed = false;
   }
 
-  private take(line: Line): void {
+  private apply(line: LogLine): void {
     this.lines++;
     if (typeof line === "number") this.entries.delete(line);
     else this.entries.set(line.id, line);

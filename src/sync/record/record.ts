@@ -6,16 +6,17 @@ import type { Account } from "../../net/accounts/accounts.ts";
 import type { MailContext } from "../../store/context.ts";
 import { withLockFile } from "../../store/lock-file.ts";
 import { replaceFile } from "../../system/replace-file.ts";
-import { DamagedLedger, Ledger } from "./ledger.ts";
+import { DamagedLog, MessageLog } from "./ledger.ts";
 import type { Mirror } from "./mirror.ts";
+import { fromStoredJson, toStoredJson } from "./stored-keys.ts";
 
 /** It covers both files. */
 const VERSION = 1;
 const MIRRORS_FILE = "mirrors.json";
-const LEDGER_FILE = "messages.jsonl";
+const LOG_FILE = "messages.jsonl";
 const LOCK_FILE = "lock";
 /** Providers empty the trash after about this long. A file that returns later is uploaded. */
-const TRASH_REMEMBERED_MS = 30 * 24 * 60 * 60_000;
+const TRASH_RETENTION_MS = 30 * 24 * 60 * 60_000;
 
 /** The record was found damaged part of the way into a run, which must start again as a first run. */
 export class RecordLost extends Error {}
@@ -38,7 +39,7 @@ export class SyncRecord {
   readonly directory: string;
   mirrors: Mirror[] = [];
   private savedText = "";
-  private loaded: Ledger | undefined;
+  private loaded: MessageLog | undefined;
 
   constructor(
     private readonly context: MailContext,
@@ -51,7 +52,7 @@ export class SyncRecord {
   }
 
   /** Runs `work` on the record as it is now, while no other sync of the account runs. */
-  async whileOpen<Result>(work: () => Promise<Result>): Promise<Result> {
+  async withLock<Result>(work: () => Promise<Result>): Promise<Result> {
     const { context, directory } = this;
     const readAndWork = (): Promise<Result> => {
       this.read();
@@ -62,20 +63,20 @@ export class SyncRecord {
     return withLockFile(context.store, this.path(LOCK_FILE), context.pacer, readAndWork);
   }
 
-  async ledger(): Promise<Ledger> {
+  async log(): Promise<MessageLog> {
     try {
-      this.loaded ??= await new Ledger(this.path(LEDGER_FILE), this.isReadOnly).read(this.context.pacer);
+      this.loaded ??= await new MessageLog(this.path(LOG_FILE), this.isReadOnly).read(this.context.pacer);
       return this.loaded;
     } catch (error) {
-      if (!(error instanceof DamagedLedger)) throw error;
-      this.startAfresh(error.message);
+      if (!(error instanceof DamagedLog)) throw error;
+      this.reset(error.message);
       throw new RecordLost();
     }
   }
 
   /** The ledger goes first, since a mirror's stamps vouch for its entries. */
   save(): void {
-    const text = `${JSON.stringify({ version: VERSION, mirrors: this.mirrors })}\n`;
+    const text = `${toStoredJson({ version: VERSION, mirrors: this.mirrors })}\n`;
     if (this.isReadOnly) return;
     this.loaded?.flush();
     if (text !== this.savedText) replaceFile(this.path(MIRRORS_FILE), Buffer.from(text));
@@ -86,21 +87,21 @@ export class SyncRecord {
   async keepOnly(mirrors: Mirror[]): Promise<void> {
     const ended = new Set(this.mirrors.flatMap((mirror) => (mirrors.includes(mirror) ? [] : mirror.mailbox)));
     if (ended.size > 0) {
-      const ledger = await this.ledger();
-      ledger.drop([...ledger.all()].filter(({ mailbox }) => ended.has(mailbox)));
+      const log = await this.log();
+      log.drop([...log.all()].filter(({ mailbox }) => ended.has(mailbox)));
     }
     this.mirrors = mirrors;
     if (ended.size > 0) this.save();
   }
 
-  async tidy(): Promise<void> {
+  async prune(): Promise<void> {
     const { loaded } = this;
     if (!loaded) return;
-    const oldest = Date.now() - TRASH_REMEMBERED_MS;
+    const oldest = Date.now() - TRASH_RETENTION_MS;
     loaded.drop(
       [...loaded.all()].filter(({ pending }) => pending?.step === "trashed" && pending.atMs < oldest),
     );
-    await loaded.compactIfWasteful(this.context.pacer);
+    await loaded.compactIfDue(this.context.pacer);
   }
 
   private path(name: string): string {
@@ -112,17 +113,17 @@ export class SyncRecord {
     if (!this.loaded?.isCurrent) this.loaded = undefined;
     const text = existsSync(path) ? attempt(`read ${path}`, () => readFileSync(path, "utf8")) : undefined;
     const mirrors = text === undefined ? undefined : this.parse(text);
-    if (text !== undefined && mirrors && existsSync(this.path(LEDGER_FILE))) {
+    if (text !== undefined && mirrors && existsSync(this.path(LOG_FILE))) {
       [this.mirrors, this.savedText] = [mirrors, text];
     } else {
-      this.startAfresh(text !== undefined && !mirrors ? `${path} is damaged` : undefined);
+      this.reset(text !== undefined && !mirrors ? `${path} is damaged` : undefined);
     }
   }
 
   private parse(text: string): Mirror[] | undefined {
     let saved: { version?: unknown; mirrors?: unknown } | null;
     try {
-      saved = JSON.parse(text);
+      saved = fromStoredJson(text);
     } catch {
       return undefined;
     }
@@ -132,10 +133,10 @@ export class SyncRecord {
     return Array.isArray(saved?.mirrors) && saved.mirrors.every(isMirror) ? saved.mirrors : undefined;
   }
 
-  private startAfresh(damage: string | undefined): void {
-    const path = this.path(LEDGER_FILE);
+  private reset(damage: string | undefined): void {
+    const path = this.path(LOG_FILE);
     if (damage) this.context.warn(`${damage}; starting again with a first run, which deletes nothing`);
-    [this.mirrors, this.savedText, this.loaded] = [[], "", new Ledger(path, this.isReadOnly)];
+    [this.mirrors, this.savedText, this.loaded] = [[], "", new MessageLog(path, this.isReadOnly)];
     if (this.isReadOnly) return;
     attempt(`write ${path}`, () => {
       // An empty ledger beside the old mirrors would make every file look newly filed.

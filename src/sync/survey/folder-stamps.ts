@@ -9,7 +9,7 @@ import { FLAGGED } from "../../store/sequences.ts";
 import { fileStamp, waitForClockTick } from "../../system/file-stamp.ts";
 import type { Mirror } from "../record/mirror.ts";
 
-export interface FolderMarks {
+export interface FlagSequences {
   unseen: NumberSet;
   flagged: NumberSet;
 }
@@ -20,21 +20,21 @@ export function sequenceFilesStamp(store: MailStore, folder: FolderFiles): strin
 }
 
 /** Waits until a further change would alter the folder's stamps. False if that cannot be waited for. */
-export function letClockTick(store: MailStore, folder: FolderFiles): Promise<boolean> {
+export function waitForFolderClockTick(store: MailStore, folder: FolderFiles): Promise<boolean> {
   return waitForClockTick(folder.path, folder.sequenceFile.path, store.context.path);
 }
 
-export function readMarks(store: MailStore, folder: FolderFiles): FolderMarks {
+export function readFlagSequences(store: MailStore, folder: FolderFiles): FlagSequences {
   const sequences = folder.sequenceFile.read();
   return { unseen: sequences.unionOf(store.unseenSequences), flagged: sequences.get(FLAGGED) };
 }
 
-export function marksStamp({ unseen, flagged }: FolderMarks): string {
+export function flagSequencesStamp({ unseen, flagged }: FlagSequences): string {
   return shortDigest(`${unseen};${flagged}`);
 }
 
 /** When the profile changes this, the marks are missing from their new place, and not taken off. */
-export function marksHome(store: MailStore): string {
+export function sequenceSettingsOf(store: MailStore): string {
   const file = (store.profile.get("mh-sequences") ?? ".mh_sequences") || basename(store.context.path);
   return [file, ...store.unseenSequences].join(" ");
 }
@@ -42,10 +42,14 @@ export function marksHome(store: MailStore): string {
 /** Whether a folder is as it was when it last agreed with its mailbox. It reads no message. */
 export function isFolderUnchanged(store: MailStore, mirror: Mirror): boolean {
   const stamp = mirror.folderStamp;
-  if (!stamp || mirror.marksKeptIn !== marksHome(store) || !store.hasFolder(`+${mirror.folder}`))
+  if (
+    !stamp ||
+    mirror.sequenceSettings !== sequenceSettingsOf(store) ||
+    !store.hasFolder(`+${mirror.folder}`)
+  )
     return false;
   const folder = store.folder(`+${mirror.folder}`);
   if (stamp.directory !== fileStamp(folder.path)) return false;
   if (stamp.sequenceFiles === sequenceFilesStamp(store, folder)) return true;
-  return stamp.marks === marksStamp(readMarks(store, folder));
+  return stamp.flagSequences === flagSequencesStamp(readFlagSequences(store, folder));
 }

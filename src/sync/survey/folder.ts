@@ -10,98 +10,103 @@ import type { FolderFiles } from "../../store/folder.ts";
 import { type MessageStat, readHead } from "../../store/message.ts";
 import { readAt } from "../../store/reference.ts";
 import { fileStamp } from "../../system/file-stamp.ts";
-import type { Entry, FileNote } from "../record/entry.ts";
+import type { FileInfo, SyncEntry } from "../record/entry.ts";
 import type { FolderStamp, Mirror } from "../record/mirror.ts";
-import { letClockTick, marksStamp, readMarks, sequenceFilesStamp } from "./folder-stamps.ts";
-import { sendingNames } from "./sending-names.ts";
+import {
+  flagSequencesStamp,
+  readFlagSequences,
+  sequenceFilesStamp,
+  waitForFolderClockTick,
+} from "./folder-stamps.ts";
+import { sentIds } from "./sending-names.ts";
 import type { LocalFile } from "./survey.ts";
 
 export const REPLIED = "Replied";
 
-export interface FolderSighting {
+export interface FolderObservation {
   /** An entry's file, if it is here with its content untouched. It may have another number. */
-  fileOf(entry: Entry): LocalFile | undefined;
+  fileOf(entry: SyncEntry): LocalFile | undefined;
   /** Whether a file with nothing in it, as a crash or a full disk leaves, has the entry's number. */
-  isEmptied(entry: Entry): boolean;
+  isTruncated(entry: SyncEntry): boolean;
   lacksSequenceFile: boolean;
   /** Every other file. */
   others: LocalFile[];
   /** Undefined if a later change might not alter it. */
   stamp: FolderStamp | undefined;
   /** Whether the folder is still as it was when the look began. */
-  isSteady(): boolean;
+  isStable(): boolean;
 }
 
-export const NO_FOLDER: FolderSighting = {
+export const NO_FOLDER: FolderObservation = {
   fileOf: () => undefined,
-  isEmptied: () => false,
+  isTruncated: () => false,
   lacksSequenceFile: false,
   others: [],
   stamp: undefined,
-  isSteady: () => true,
+  isStable: () => true,
 };
 
 export function isAnnotated(header: Header): boolean {
   return header.get(REPLIED.toLowerCase()) !== undefined;
 }
 
-export function noteOf(
+export function fileInfoOf(
   number: number,
-  { fileId: identity, size, modifiedMs }: MessageStat,
+  { fileId, size, modifiedMs }: MessageStat,
   replied: boolean,
-): FileNote {
-  return { number, identity, version: `${size}:${modifiedMs}`, replied };
+): FileInfo {
+  return { number, fileId, version: `${size}:${modifiedMs}`, replied };
 }
 
-function isSameFile(a: FileNote, b: FileNote): boolean {
-  return a.identity === b.identity && a.version === b.version;
+function isSameFile(a: FileInfo, b: FileInfo): boolean {
+  return a.fileId === b.fileId && a.version === b.version;
 }
 
-export function isInPlace(folder: FolderFiles, note: FileNote): boolean {
-  const facts = readAt({ folder, number: note.number }, (message) => message.stat());
-  return facts !== undefined && isSameFile(note, noteOf(note.number, facts, note.replied));
+export function isInPlace(folder: FolderFiles, info: FileInfo): boolean {
+  const stat = readAt({ folder, number: info.number }, (message) => message.stat());
+  return stat !== undefined && isSameFile(info, fileInfoOf(info.number, stat, info.replied));
 }
 
 /** Finds the entries' files with one stat each. Returns them by entry, and the files that are left over. */
-async function findFiles({ pacer }: MailContext, folder: FolderFiles, entries: readonly Entry[]) {
-  const found = new Map<Entry, FileNote>();
+async function findFiles({ pacer }: MailContext, folder: FolderFiles, entries: readonly SyncEntry[]) {
+  const found = new Map<SyncEntry, FileInfo>();
   const byNumber = new Map(entries.map((entry) => [entry.file?.number, entry]));
-  const displaced: FileNote[] = [];
+  const displaced: FileInfo[] = [];
   const empty = new Set<number>();
   const numbers = folder.numbers();
   const progress = { label: `Checking +${folder.name}`, done: 0, total: numbers.size };
   for (const number of numbers) {
-    const facts = readAt({ folder, number }, (message) => message.stat());
-    if (facts?.size === 0) empty.add(number);
-    const note = facts?.size ? noteOf(number, facts, false) : undefined;
+    const stat = readAt({ folder, number }, (message) => message.stat());
+    if (stat?.size === 0) empty.add(number);
+    const info = stat?.size ? fileInfoOf(number, stat, false) : undefined;
     const entry = byNumber.get(number);
-    if (note && entry?.file && isSameFile(entry.file, note)) found.set(entry, entry.file);
-    else if (note) displaced.push(note);
+    if (info && entry?.file && isSameFile(entry.file, info)) found.set(entry, entry.file);
+    else if (info) displaced.push(info);
     progress.done++;
     if (pacer.due) await pacer.pause(progress);
   }
 
-  const unfound = new Map<string, Entry>();
-  for (const entry of entries) if (entry.file && !found.has(entry)) unfound.set(entry.file.identity, entry);
-  const unknown = displaced.filter((note) => {
-    const entry = unfound.get(note.identity);
-    if (!entry?.file || !isSameFile(entry.file, note)) return true;
-    unfound.delete(note.identity);
-    found.set(entry, { ...entry.file, number: note.number });
+  const unfound = new Map<string, SyncEntry>();
+  for (const entry of entries) if (entry.file && !found.has(entry)) unfound.set(entry.file.fileId, entry);
+  const unknown = displaced.filter((info) => {
+    const entry = unfound.get(info.fileId);
+    if (!entry?.file || !isSameFile(entry.file, info)) return true;
+    unfound.delete(info.fileId);
+    found.set(entry, { ...entry.file, number: info.number });
     return false;
   });
   return { found, unknown, empty };
 }
 
 /** Undefined if it has gone meanwhile. Any other failure is an error, since the file may be an entry's. */
-function readFile(folder: FolderFiles, mirror: Mirror, note: FileNote): Omit<LocalFile, "flags"> | undefined {
-  const message = folder.message(note.number);
+function readFile(folder: FolderFiles, mirror: Mirror, info: FileInfo): Omit<LocalFile, "flags"> | undefined {
+  const message = folder.message(info.number);
   return attempt(`read ${message.label}`, () => {
     try {
       const { header } = readHead(message);
       const replied = isAnnotated(header);
-      const names = mirror.role === "sent" ? sendingNames(header) : undefined;
-      return { mirror, note: { ...note, replied }, key: contentHash(message), sendingNames: names };
+      const names = mirror.role === "sent" ? sentIds(header) : undefined;
+      return { mirror, info: { ...info, replied }, hash: contentHash(message), sentIds: names };
     } catch (error) {
       if (errorCode(error) === "ENOENT") return undefined;
       throw error;
@@ -109,29 +114,29 @@ function readFile(folder: FolderFiles, mirror: Mirror, note: FileNote): Omit<Loc
   });
 }
 
-export async function lookAtFolder(
+export async function observeFolder(
   context: MailContext,
   mirror: Mirror,
-  entries: readonly Entry[],
-): Promise<FolderSighting> {
+  entries: readonly SyncEntry[],
+): Promise<FolderObservation> {
   const { store, pacer } = context;
   const folder = store.folder(`+${mirror.folder}`);
   const sequenceFiles = sequenceFilesStamp(store, folder);
   // With dot locks, reading the sequences changes the directory, so that is stamped afterwards.
-  const marks = readMarks(store, folder);
+  const flagSequences = readFlagSequences(store, folder);
   const directory = fileStamp(folder.path);
-  const isTrusty = await letClockTick(store, folder);
-  const flagsOf = ({ number, replied }: FileNote): number =>
-    (marks.unseen.has(number) ? UNSEEN : 0) |
-    (marks.flagged.has(number) ? FLAGGED : 0) |
+  const isStampReliable = await waitForFolderClockTick(store, folder);
+  const flagsOf = ({ number, replied }: FileInfo): number =>
+    (flagSequences.unseen.has(number) ? UNSEEN : 0) |
+    (flagSequences.flagged.has(number) ? FLAGGED : 0) |
     (replied ? ANSWERED : 0);
 
   const isAsRecorded = directory === mirror.folderStamp?.directory && !entries.some(({ pending }) => pending);
   const listing = isAsRecorded ? undefined : await findFiles(context, folder, entries);
   const others: LocalFile[] = [];
-  for (const note of listing?.unknown ?? []) {
-    const file = readFile(folder, mirror, note);
-    if (file) others.push({ ...file, flags: flagsOf(file.note) });
+  for (const info of listing?.unknown ?? []) {
+    const file = readFile(folder, mirror, info);
+    if (file) others.push({ ...file, flags: flagsOf(file.info) });
     if (pacer.due) {
       await pacer.pause({
         label: `Reading +${folder.name}`,
@@ -141,19 +146,19 @@ export async function lookAtFolder(
     }
   }
 
-  const stamp = { directory, sequenceFiles, marks: marksStamp(marks) };
+  const stamp = { directory, sequenceFiles, flagSequences: flagSequencesStamp(flagSequences) };
   return {
     fileOf(entry) {
-      const note = listing ? listing.found.get(entry) : entry.file;
-      return note && { mirror, note, key: entry.key, flags: flagsOf(note) };
+      const info = listing ? listing.found.get(entry) : entry.file;
+      return info && { mirror, info, hash: entry.hash, flags: flagsOf(info) };
     },
-    isEmptied: ({ file }) => !!file && !!listing?.empty.has(file.number),
+    isTruncated: ({ file }) => !!file && !!listing?.empty.has(file.number),
     lacksSequenceFile: folder.sequenceFile.path !== undefined && !existsSync(folder.sequenceFile.path),
     others,
-    stamp: isTrusty ? stamp : undefined,
-    isSteady: () =>
+    stamp: isStampReliable ? stamp : undefined,
+    isStable: () =>
       fileStamp(folder.path) === directory &&
       (sequenceFilesStamp(store, folder) === sequenceFiles ||
-        marksStamp(readMarks(store, folder)) === stamp.marks),
+        flagSequencesStamp(readFlagSequences(store, folder)) === stamp.flagSequences),
   };
 }

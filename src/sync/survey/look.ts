@@ -3,132 +3,153 @@
 import { groupBy } from "../../base/collections.ts";
 import { UNSEEN } from "../../net/imap/flags.ts";
 import { listMailboxes } from "../../net/imap/mailboxes.ts";
-import { type Entry, TRASH } from "../record/entry.ts";
-import { appliesTo, orProblem, type Run } from "../run.ts";
-import { asRecorded, caseMaker, holdsAsItStands, type Sighting } from "./cases.ts";
-import { lookAtFolder, NO_FOLDER } from "./folder.ts";
+import { type SyncEntry, TRASH } from "../record/entry.ts";
+import { appliesTo, type SyncRun, tryOrReport } from "../run.ts";
+import { asRecorded, isEntryUnchanged, type Observation, stateBuilder } from "./cases.ts";
+import { NO_FOLDER, observeFolder } from "./folder.ts";
 import { isFolderUnchanged } from "./folder-stamps.ts";
-import { lookAtMailbox, mailboxAsRecorded, mailboxStamp, NO_MAILBOX } from "./mailbox.ts";
-import { type QuietEntries, studyNewcomers } from "./newcomers.ts";
-import type { Case, Look, Survey } from "./survey.ts";
+import { mailboxAsRecorded, mailboxStamp, NO_MAILBOX, observeMailbox } from "./mailbox.ts";
+import { identifyNewMessages, type UnchangedEntries } from "./newcomers.ts";
+import type { ChangeSet, MessageState, Snapshot } from "./survey.ts";
 
 /** The mirrors that may have changed. For the others, this is all that a run costs. */
-async function changedMirrors(run: Run): Promise<Look[]> {
+async function changedMirrors(run: SyncRun): Promise<Snapshot[]> {
   const { store } = run.context;
-  const looks: Look[] = [];
+  const snapshots: Snapshot[] = [];
   for (const mirror of run.record.mirrors) {
-    const look: Look = { mirror, agreed: 0 };
+    const snapshot: Snapshot = { mirror, syncedCount: 0 };
     let isUnchanged = false;
     // If this fails, so will the look, which reports it.
-    await orProblem(run, async () => {
-      look.mailboxStamp = await mailboxStamp(run, mirror);
-      const isSameThere = look.mailboxStamp !== undefined && look.mailboxStamp === mirror.mailboxStamp;
-      isUnchanged = !!mirror.isBegun && isSameThere && isFolderUnchanged(store, mirror);
+    await tryOrReport(run, async () => {
+      snapshot.mailboxStamp = await mailboxStamp(run, mirror);
+      const isMailboxUnchanged =
+        snapshot.mailboxStamp !== undefined && snapshot.mailboxStamp === mirror.mailboxStamp;
+      isUnchanged = !!mirror.isInitialized && isMailboxUnchanged && isFolderUnchanged(store, mirror);
     });
-    if (!isUnchanged || (run.choices.upload && appliesTo(run.choices, mirror.folder))) looks.push(look);
+    if (!isUnchanged || (run.options.upload && appliesTo(run.options, mirror.folder)))
+      snapshots.push(snapshot);
   }
-  return looks;
+  return snapshots;
 }
 
-async function lookAt(run: Run, look: Look, entries: readonly Entry[]): Promise<Sighting> {
-  const { context, server } = run;
-  const { mirror } = look;
+async function observeMirror(
+  run: SyncRun,
+  snapshot: Snapshot,
+  entries: readonly SyncEntry[],
+): Promise<Observation> {
+  const { context, mailboxList } = run;
+  const { mirror } = snapshot;
   const hasFolder = context.store.hasFolder(`+${mirror.folder}`);
-  const hasMailbox = server.find(mirror.mailbox) !== undefined;
-  if (!hasFolder) look.missing = "folder";
-  if (!hasMailbox) look.missing = "mailbox";
-  look.agreed = entries.reduce((count, { file, copy }) => count + Number(!!file && !!copy), 0);
+  const hasMailbox = mailboxList.find(mirror.mailbox) !== undefined;
+  if (!hasFolder) snapshot.missing = "folder";
+  if (!hasMailbox) snapshot.missing = "mailbox";
+  snapshot.syncedCount = entries.reduce((count, { file, remote }) => count + Number(!!file && !!remote), 0);
 
-  const isSameThere = look.mailboxStamp !== undefined && look.mailboxStamp === mirror.mailboxStamp;
-  let there = hasMailbox ? mailboxAsRecorded(mirror) : NO_MAILBOX;
-  if (hasMailbox && !isSameThere) there = await lookAtMailbox(run, mirror, entries);
-  const here = hasFolder ? await lookAtFolder(context, mirror, entries) : NO_FOLDER;
-  look.folderStamp = here.stamp;
-  return { here, there };
+  const isMailboxUnchanged =
+    snapshot.mailboxStamp !== undefined && snapshot.mailboxStamp === mirror.mailboxStamp;
+  let remote = hasMailbox ? mailboxAsRecorded(mirror) : NO_MAILBOX;
+  if (hasMailbox && !isMailboxUnchanged) remote = await observeMailbox(run, mirror, entries);
+  const local = hasFolder ? await observeFolder(context, mirror, entries) : NO_FOLDER;
+  snapshot.folderStamp = local.stamp;
+  return { local, remote };
 }
 
-async function sightingOf(run: Run, look: Look, entries: readonly Entry[]): Promise<Sighting | undefined> {
-  let sighting: Sighting | undefined;
-  await orProblem(run, async () => {
-    sighting = await lookAt(run, look, entries);
+async function tryObserveMirror(
+  run: SyncRun,
+  snapshot: Snapshot,
+  entries: readonly SyncEntry[],
+): Promise<Observation | undefined> {
+  let observation: Observation | undefined;
+  await tryOrReport(run, async () => {
+    observation = await observeMirror(run, snapshot, entries);
   });
-  look.isUnsteady = !sighting;
-  return sighting;
+  snapshot.isUnstable = !observation;
+  return observation;
 }
 
 /** A message that moved between the looks at two mirrors would seem to have been deleted. */
 async function mayHaveMissedMove(
-  { client, server, context, record }: Run,
-  { cases, looks }: Survey,
+  { client, mailboxList, context, record }: SyncRun,
+  { states, snapshots }: ChangeSet,
 ): Promise<boolean> {
-  if (cases.some(({ entry, file }) => entry?.file && !file)) {
-    const others = record.mirrors.filter((mirror) => !looks.some((look) => look.mirror === mirror));
+  if (states.some(({ entry, file }) => entry?.file && !file)) {
+    const others = record.mirrors.filter(
+      (mirror) => !snapshots.some((snapshot) => snapshot.mirror === mirror),
+    );
     if (others.some((mirror) => !isFolderUnchanged(context.store, mirror))) return true;
   }
-  if (!cases.some(({ entry, message }) => entry?.copy && !message)) return false;
+  if (!states.some(({ entry, message }) => entry?.remote && !message)) return false;
   const now = await listMailboxes(client);
-  return now.some(({ name, status }) => status?.nextUid !== server.find(name)?.status?.nextUid);
+  return now.some(({ name, status }) => status?.uidNext !== mailboxList.find(name)?.status?.uidNext);
 }
 
-function emptySurvey({ record, context }: Run, looks: Look[], entries: Map<string, Entry[]>): Survey {
+function emptyChangeSet(
+  { record, context }: SyncRun,
+  snapshots: Snapshot[],
+  entries: Map<string, SyncEntry[]>,
+): ChangeSet {
   const onGmail = record.mirrors.flatMap(
-    ({ mailbox }) => entries.get(mailbox)?.filter(({ copy }) => copy?.gmailId) ?? [],
+    ({ mailbox }) => entries.get(mailbox)?.filter(({ remote }) => remote?.gmailId) ?? [],
   );
   return {
-    looks,
-    cases: [],
+    snapshots,
+    states: [],
     files: [],
     messages: [],
-    trash: { mailbox: TRASH, folder: "", role: "trash", isBegun: true },
-    unkept: context.store.unseenSequences.length > 0 ? 0 : UNSEEN,
-    isFirstRun: !record.mirrors.some(({ isBegun, isToBeCreated }) => isBegun && !isToBeCreated),
-    isInDoubt: false,
-    labelled: groupBy(onGmail, ({ copy }) => copy?.gmailId ?? ""),
+    trash: { mailbox: TRASH, folder: "", role: "trash", isInitialized: true },
+    unsupportedFlags: context.store.unseenSequences.length > 0 ? 0 : UNSEEN,
+    isFirstRun: !record.mirrors.some(({ isInitialized, isToBeCreated }) => isInitialized && !isToBeCreated),
+    isInconclusive: false,
+    entriesByGmailId: groupBy(onGmail, ({ remote }) => remote?.gmailId ?? ""),
   };
 }
 
 /** Adds what has changed in each mirror to the survey, and returns the rest. */
-async function lookAtMirrors(run: Run, survey: Survey, entries: Map<string, Entry[]>): Promise<QuietEntries> {
+async function observeMirrors(
+  run: SyncRun,
+  changeSet: ChangeSet,
+  entries: Map<string, SyncEntry[]>,
+): Promise<UnchangedEntries> {
   const { pacer } = run.context;
-  const inTrash = (entry: Entry): Case => ({ entry, agreedAt: survey.trash });
-  const caseMakers = new Map<string, (entry: Entry) => Case>();
-  const quiet = [...(entries.get(TRASH) ?? [])];
-  const sightings = new Map<Look, Sighting>();
+  const inTrash = (entry: SyncEntry): MessageState => ({ entry, baseMirror: changeSet.trash });
+  const stateBuilders = new Map<string, (entry: SyncEntry) => MessageState>();
+  const unchanged = [...(entries.get(TRASH) ?? [])];
+  const observations = new Map<Snapshot, Observation>();
   for (const mirror of run.record.mirrors) {
     const own = entries.get(mirror.mailbox) ?? [];
-    const look = survey.looks.find((changed) => changed.mirror === mirror);
-    const sighting = look ? await sightingOf(run, look, own) : asRecorded(mirror);
-    if (!sighting) continue;
-    if (look) sightings.set(look, sighting);
-    const caseOf = caseMaker(run, mirror, sighting, own);
-    caseMakers.set(mirror.mailbox, caseOf);
-    survey.files = survey.files.concat(sighting.here.others);
-    survey.messages = survey.messages.concat(sighting.there.others);
+    const snapshot = changeSet.snapshots.find((changed) => changed.mirror === mirror);
+    const observation = snapshot ? await tryObserveMirror(run, snapshot, own) : asRecorded(mirror);
+    if (!observation) continue;
+    if (snapshot) observations.set(snapshot, observation);
+    const stateOf = stateBuilder(run, mirror, observation, own);
+    stateBuilders.set(mirror.mailbox, stateOf);
+    changeSet.files = changeSet.files.concat(observation.local.others);
+    changeSet.messages = changeSet.messages.concat(observation.remote.others);
     for (const entry of own) {
-      const subject = look && caseOf(entry);
-      if (subject && !holdsAsItStands(run, survey, entry, subject)) survey.cases.push(subject);
-      else quiet.push(entry);
+      const state = snapshot && stateOf(entry);
+      if (state && !isEntryUnchanged(run, changeSet, entry, state)) changeSet.states.push(state);
+      else unchanged.push(entry);
       if (pacer.due) await pacer.pause({ label: `Checking +${mirror.folder}`, done: 0 });
     }
   }
-  for (const [look, { here }] of sightings) look.isUnsteady ||= !here.isSteady();
-  return { entries: quiet, caseOf: (entry) => (caseMakers.get(entry.mailbox) ?? inTrash)(entry) };
+  for (const [snapshot, { local }] of observations) snapshot.isUnstable ||= !local.isStable();
+  return { entries: unchanged, stateOf: (entry) => (stateBuilders.get(entry.mailbox) ?? inTrash)(entry) };
 }
 
 /** Undefined if nothing has changed on either side. */
-export async function surveyAccount(run: Run): Promise<Survey | undefined> {
+export async function detectChanges(run: SyncRun): Promise<ChangeSet | undefined> {
   const { record } = run;
-  const looks = await changedMirrors(run);
-  if (looks.length === 0) return undefined;
-  const entries = groupBy((await record.ledger()).all(), ({ mailbox }) => mailbox);
-  const survey = emptySurvey(run, looks, entries);
-  const quiet = await lookAtMirrors(run, survey, entries);
-  const hasMissedMove = await mayHaveMissedMove(run, survey);
+  const snapshots = await changedMirrors(run);
+  if (snapshots.length === 0) return undefined;
+  const entries = groupBy((await record.log()).all(), ({ mailbox }) => mailbox);
+  const changeSet = emptyChangeSet(run, snapshots, entries);
+  const unchanged = await observeMirrors(run, changeSet, entries);
+  const hasMissedMove = await mayHaveMissedMove(run, changeSet);
 
-  const withheld = (): string => JSON.stringify(record.mirrors.map((mirror) => mirror.withheld));
-  const withheldBefore = withheld();
-  const isStudied = await orProblem(run, () => studyNewcomers(run, survey, quiet));
-  for (const look of looks) look.isUnsteady ||= !isStudied;
-  survey.isInDoubt = hasMissedMove || withheld() !== withheldBefore;
-  return survey;
+  const unfetched = (): string => JSON.stringify(record.mirrors.map((mirror) => mirror.unfetched));
+  const unfetchedBefore = unfetched();
+  const isIdentified = await tryOrReport(run, () => identifyNewMessages(run, changeSet, unchanged));
+  for (const snapshot of snapshots) snapshot.isUnstable ||= !isIdentified;
+  changeSet.isInconclusive = hasMissedMove || unfetched() !== unfetchedBefore;
+  return changeSet;
 }

@@ -2,98 +2,117 @@
 
 import { ANSWERED, FLAGGED, type Flags, UNSEEN } from "../../net/imap/flags.ts";
 import { searchAmong } from "../../net/imap/listing.ts";
-import { statusText } from "../../net/imap/mailboxes.ts";
-import type { Marks, OpenMailbox } from "../../net/imap/open-mailbox.ts";
+import { statusStamp } from "../../net/imap/mailboxes.ts";
+import type { SelectedMailbox, UidsByFlag } from "../../net/imap/open-mailbox.ts";
 import { shortDigest } from "../../store/content-hash.ts";
 import { NumberSet } from "../../store/number-set.ts";
-import { type CopyNote, type Entry, NO_UID } from "../record/entry.ts";
+import { NO_UID, type RemoteInfo, type SyncEntry } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
-import type { Run } from "../run.ts";
-import type { Case, RemoteMessage } from "./survey.ts";
+import type { SyncRun } from "../run.ts";
+import type { MessageState, RemoteMessage } from "./survey.ts";
 
-export interface MailboxSighting {
-  copyOf(entry: Entry): Pick<Case, "message" | "marked" | "isRenumbered">;
+export interface MailboxObservation {
+  remoteOf(entry: SyncEntry): Pick<MessageState, "message" | "deletedMessage" | "uidValidityChanged">;
   /** The messages that no entry names. */
   others: RemoteMessage[];
 }
 
-export const NO_MAILBOX: MailboxSighting = { copyOf: () => ({}), others: [] };
+export const NO_MAILBOX: MailboxObservation = { remoteOf: () => ({}), others: [] };
 
 /** For a mailbox that has not changed, in which everything is as the entries say. */
-export function mailboxAsRecorded(mirror: Mirror): MailboxSighting {
-  return { copyOf: ({ copy, flags }) => ({ message: copy && { mirror, copy, flags } }), others: [] };
+export function mailboxAsRecorded(mirror: Mirror): MailboxObservation {
+  return { remoteOf: ({ remote, flags }) => ({ message: remote && { mirror, remote, flags } }), others: [] };
 }
 
-export function messageAt(mirror: Mirror, copy: CopyNote, marks: Marks, isMirrored: boolean): RemoteMessage {
-  return { mirror, copy, flags: flagsIn(marks, copy.uid), unwanted: isMirrored ? undefined : "not mirrored" };
+export function messageAt(
+  mirror: Mirror,
+  remote: RemoteInfo,
+  uidsByFlag: UidsByFlag,
+  isMirrored: boolean,
+): RemoteMessage {
+  return {
+    mirror,
+    remote,
+    flags: flagsIn(uidsByFlag, remote.uid),
+    skipReason: isMirrored ? undefined : "not mirrored",
+  };
 }
 
-function flagsIn({ unseen, flagged, answered }: Marks, uid: number): Flags {
+function flagsIn({ unseen, flagged, answered }: UidsByFlag, uid: number): Flags {
   return (
     (unseen.has(uid) ? UNSEEN : 0) | (flagged.has(uid) ? FLAGGED : 0) | (answered.has(uid) ? ANSWERED : 0)
   );
 }
 
 /** Differs once the mailbox has changed. Without CONDSTORE, only a search shows that a flag has. */
-export async function mailboxStamp({ server, account }: Run, mirror: Mirror): Promise<string | undefined> {
-  const status = server.find(mirror.mailbox)?.status;
+export async function mailboxStamp(
+  { mailboxList, account }: SyncRun,
+  mirror: Mirror,
+): Promise<string | undefined> {
+  const status = mailboxList.find(mirror.mailbox)?.status;
   if (!status) return undefined;
-  const { passedOver } = mirror;
-  if (passedOver && (account.sync?.since?.getTime() ?? 0) < passedOver.sinceMs) return undefined;
-  if (status.modseq || status.messages === 0) return statusText(status);
-  const marks = await (await server.open(mirror.mailbox, "read")).marks();
-  return statusText(status) + shortDigest(Object.values(marks).join(";"));
+  const { skipped } = mirror;
+  if (skipped && (account.sync?.since?.getTime() ?? 0) < skipped.sinceMs) return undefined;
+  if (status.modseq || status.messages === 0) return statusStamp(status);
+  const uidsByFlag = await (await mailboxList.open(mirror.mailbox, "read")).uidsByFlag();
+  return statusStamp(status) + shortDigest(Object.values(uidsByFlag).join(";"));
 }
 
 /** Notes what a first run is to fetch, and what `-since` leaves. An earlier date on the line fetches more. */
-async function noteBacklog(
-  { account }: Run,
+async function recordBacklog(
+  { account }: SyncRun,
   mirror: Mirror,
-  mailbox: OpenMailbox,
+  mailbox: SelectedMailbox,
   uids: NumberSet,
 ): Promise<void> {
-  const { validity } = mailbox;
-  const before = mirror.passedOver;
+  const { uidValidity } = mailbox;
+  const before = mirror.skipped;
   const wantedMs = account.sync?.since?.getTime() ?? 0;
   const isWidened = before !== undefined && wantedMs < before.sinceMs;
-  const isFresh = !mirror.isBegun || isWidened;
-  if (isFresh) mirror.backlog = { validity, below: (uids.last ?? 0) + 1, isCompared: false };
-  if (!isFresh && (!before || before.validity === validity)) return;
+  const isFresh = !mirror.isInitialized || isWidened;
+  if (isFresh) mirror.backlog = { uidValidity, below: (uids.last ?? 0) + 1, isCompared: false };
+  if (!isFresh && (!before || before.uidValidity === uidValidity)) return;
   const sinceMs = isFresh ? wantedMs : (before?.sinceMs ?? 0);
   const old = sinceMs > 0 ? uids.minus(await mailbox.search({ since: new Date(sinceMs) })) : NumberSet.empty;
-  mirror.passedOver = old.size > 0 ? { validity, sinceMs, uids: old.ranges } : undefined;
+  mirror.skipped = old.size > 0 ? { uidValidity, sinceMs, uids: old.ranges } : undefined;
 }
 
-export async function lookAtMailbox(
-  run: Run,
+export async function observeMailbox(
+  run: SyncRun,
   mirror: Mirror,
-  entries: readonly Entry[],
-): Promise<MailboxSighting> {
-  const mailbox = await run.server.open(mirror.mailbox, "read");
-  const { validity } = mailbox;
-  const { uids: listed, shownFrom } = await mailbox.contents();
-  const marks = await mailbox.marks();
-  if (mirror.role !== "all") await noteBacklog(run, mirror, mailbox, listed);
+  entries: readonly SyncEntry[],
+): Promise<MailboxObservation> {
+  const mailbox = await run.mailboxList.open(mirror.mailbox, "read");
+  const { uidValidity } = mailbox;
+  const { uids: listed, firstVisibleUid } = await mailbox.listUids();
+  const uidsByFlag = await mailbox.uidsByFlag();
+  if (mirror.role !== "all") await recordBacklog(run, mirror, mailbox, listed);
 
-  const copies = entries.flatMap(({ copy }) => (copy && copy.uid !== NO_UID ? copy : []));
-  const known = NumberSet.of(copies.flatMap((copy) => (copy.validity === validity ? copy.uid : [])));
+  const copies = entries.flatMap(({ remote }) => (remote && remote.uid !== NO_UID ? remote : []));
+  const known = NumberSet.of(
+    copies.flatMap((remote) => (remote.uidValidity === uidValidity ? remote.uid : [])),
+  );
   // A listing can miss a message, so each absence is asked about once more.
-  const absent = known.minus(listed).between(shownFrom, Number.POSITIVE_INFINITY);
+  const absent = known.minus(listed).between(firstVisibleUid, Number.POSITIVE_INFINITY);
   const gone = absent.minus(await searchAmong(run.client, absent));
 
-  const old = NumberSet.ofRanges(mirror.passedOver?.uids ?? []);
-  const mayBeOurs = !mirror.isBegun || known.size < copies.length;
-  const unknown = mirror.role === "all" ? NumberSet.empty : listed.minus(known).minus(marks.deleted);
+  const old = NumberSet.ofRanges(mirror.skipped?.uids ?? []);
+  const mayBeOurs = !mirror.isInitialized || known.size < copies.length;
+  const unknown = mirror.role === "all" ? NumberSet.empty : listed.minus(known).minus(uidsByFlag.deleted);
   return {
-    copyOf({ copy, flags }) {
-      if (!copy || copy.uid === NO_UID) return {};
-      if (copy.validity !== validity) return { isRenumbered: true };
-      if (gone.has(copy.uid)) return {};
-      const message = { mirror, copy, flags: listed.has(copy.uid) ? flagsIn(marks, copy.uid) : flags };
-      return marks.deleted.has(copy.uid) ? { marked: message } : { message };
+    remoteOf({ remote, flags }) {
+      if (!remote || remote.uid === NO_UID) return {};
+      if (remote.uidValidity !== uidValidity) return { uidValidityChanged: true };
+      if (gone.has(remote.uid)) return {};
+      const message = {
+        mirror,
+        remote,
+        flags: listed.has(remote.uid) ? flagsIn(uidsByFlag, remote.uid) : flags,
+      };
+      return uidsByFlag.deleted.has(remote.uid) ? { deletedMessage: message } : { message };
     },
     others: (mayBeOurs ? unknown : unknown.minus(old))
       .toArray()
-      .map((uid) => messageAt(mirror, { validity, uid }, marks, !old.has(uid))),
+      .map((uid) => messageAt(mirror, { uidValidity, uid }, uidsByFlag, !old.has(uid))),
   };
 }

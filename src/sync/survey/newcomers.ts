@@ -2,83 +2,104 @@
 
 import { groupBy } from "../../base/collections.ts";
 import { headerHashIn } from "../../store/content-hash.ts";
-import { type Entry, TRASH } from "../record/entry.ts";
-import { isBacklog, wasWithheld } from "../record/mirror.ts";
-import type { Run } from "../run.ts";
-import { describeMessages, identifyMessages, knownCase, knownFile } from "./identify.ts";
-import { findOutside } from "./outside.ts";
-import { seekInAllMail, seekInTrash } from "./seeking.ts";
-import { isSameSending } from "./sending-names.ts";
-import type { Case, RemoteMessage, Survey } from "./survey.ts";
+import { type SyncEntry, TRASH } from "../record/entry.ts";
+import { isBacklog, isUnfetched } from "../record/mirror.ts";
+import type { SyncRun } from "../run.ts";
+import { candidateForFile, candidatesForState, fetchHeaders, identifyMessages } from "./identify.ts";
+import { findInUnmirroredFolders } from "./outside.ts";
+import { searchAllMail, searchTrash } from "./seeking.ts";
+import { isSameSentMessage } from "./sending-names.ts";
+import type { ChangeSet, MessageState, RemoteMessage } from "./survey.ts";
 
 /** The entries that hold as they stand, and the way to make a case of one after all. */
-export interface QuietEntries {
-  entries: Entry[];
-  caseOf(entry: Entry): Case;
+export interface UnchangedEntries {
+  entries: SyncEntry[];
+  stateOf(entry: SyncEntry): MessageState;
 }
 
-function recall(survey: Survey, quiet: QuietEntries, isConcerned: (entry: Entry) => boolean): void {
-  const groups = groupBy(quiet.entries, isConcerned);
-  quiet.entries = groups.get(false) ?? [];
-  for (const entry of groups.get(true) ?? []) survey.cases.push(quiet.caseOf(entry));
+function reconsider(
+  changeSet: ChangeSet,
+  unchanged: UnchangedEntries,
+  isConcerned: (entry: SyncEntry) => boolean,
+): void {
+  const groups = groupBy(unchanged.entries, isConcerned);
+  unchanged.entries = groups.get(false) ?? [];
+  for (const entry of groups.get(true) ?? []) changeSet.states.push(unchanged.stateOf(entry));
 }
 
 /** A new file may be one that was deleted, one from a local folder, or the Fcc of mail that has come. */
-function recallForFiles(survey: Survey, quiet: QuietEntries): void {
-  if (survey.files.length === 0) return;
-  const keys = new Set(survey.files.map(({ key }) => key));
-  const sendings = new Set(survey.files.map(({ sendingNames }) => sendingNames?.[0]));
-  recall(survey, quiet, ({ key, file, sent, mailbox }) =>
-    !file || mailbox === TRASH ? keys.has(key) : !!sent?.names.some((name) => sendings.has(name)),
+function reconsiderForFiles(changeSet: ChangeSet, unchanged: UnchangedEntries): void {
+  if (changeSet.files.length === 0) return;
+  const keys = new Set(changeSet.files.map(({ hash }) => hash));
+  const allSentIds = new Set(changeSet.files.map(({ sentIds }) => sentIds?.[0]));
+  reconsider(changeSet, unchanged, ({ hash, file, sent, mailbox }) =>
+    !file || mailbox === TRASH ? keys.has(hash) : !!sent?.names.some((name) => allSentIds.has(name)),
   );
 }
 
 /** A new message may be one that was local until now, one out of Gmail's archive, or a provider's Fcc. */
-function recallForMessages(survey: Survey, quiet: QuietEntries, allMail: string | undefined): void {
-  const described = survey.messages.filter(({ header }) => header);
-  if (described.length === 0) return;
-  const headerKeys = new Set(described.map(({ header }) => header?.key));
-  const gmailIds = new Set(described.flatMap(({ copy }) => copy.gmailId ?? []));
-  const sendings = described.flatMap(
-    ({ mirror, header }) => (mirror.role === "sent" && header?.sendingNames) || [],
+function reconsiderForMessages(
+  changeSet: ChangeSet,
+  unchanged: UnchangedEntries,
+  allMail: string | undefined,
+): void {
+  const fetched = changeSet.messages.filter(({ header }) => header);
+  if (fetched.length === 0) return;
+  const headerHashes = new Set(fetched.map(({ header }) => header?.hash));
+  const gmailIds = new Set(fetched.flatMap(({ remote }) => remote.gmailId ?? []));
+  const allSentIds = fetched.flatMap(
+    ({ mirror, header }) => (mirror.role === "sent" && header?.sentIds) || [],
   );
-  recall(survey, quiet, ({ key, copy, sent, mailbox }) => {
+  reconsider(changeSet, unchanged, ({ hash, remote, sent, mailbox }) => {
     if (mailbox === TRASH) return false;
-    if (!copy) return headerKeys.has(headerHashIn(key));
-    if (mailbox === allMail) return gmailIds.has(copy.gmailId ?? "");
-    return !!sent?.isUploaded && isSameSending(sent.names, sendings);
+    if (!remote) return headerHashes.has(headerHashIn(hash));
+    if (mailbox === allMail) return gmailIds.has(remote.gmailId ?? "");
+    return !!sent?.isUploaded && isSameSentMessage(sent.names, allSentIds);
   });
 }
 
 /** Those that may be mail which we have. A first run into empty folders thus fetches no header twice. */
-function worthDescribing(survey: Survey, quiet: QuietEntries): RemoteMessage[] {
-  const hasNothing = survey.files.length + survey.cases.length + quiet.entries.length === 0;
-  return survey.messages.filter(({ mirror, copy }) => {
-    const isCompared = mirror.backlog?.isCompared && isBacklog(mirror, copy) && !wasWithheld(mirror, copy);
+function needingHeaders(changeSet: ChangeSet, unchanged: UnchangedEntries): RemoteMessage[] {
+  const hasNothing = changeSet.files.length + changeSet.states.length + unchanged.entries.length === 0;
+  return changeSet.messages.filter(({ mirror, remote }) => {
+    const isCompared =
+      mirror.backlog?.isCompared && isBacklog(mirror, remote) && !isUnfetched(mirror, remote);
     return !hasNothing && !isCompared;
   });
 }
 
-export async function studyNewcomers(run: Run, survey: Survey, quiet: QuietEntries): Promise<void> {
+export async function identifyNewMessages(
+  run: SyncRun,
+  changeSet: ChangeSet,
+  unchanged: UnchangedEntries,
+): Promise<void> {
   const all = run.record.mirrors.find(({ role }) => role === "all");
-  recallForFiles(survey, quiet);
-  const sought = [...(await seekInTrash(run, survey)), ...(all ? await seekInAllMail(run, survey, all) : [])];
-  survey.messages = [...survey.messages, ...sought];
+  reconsiderForFiles(changeSet, unchanged);
+  const searchResults = [
+    ...(await searchTrash(run, changeSet)),
+    ...(all ? await searchAllMail(run, changeSet, all) : []),
+  ];
+  changeSet.messages = [...changeSet.messages, ...searchResults];
 
   // What the server made of an upload is needed to know the copy again, should it move.
-  const uploads = survey.cases.flatMap(({ message }) =>
-    message && message.copy.bytes === undefined ? message : [],
+  const uploads = changeSet.states.flatMap(({ message }) =>
+    message && message.remote.bytes === undefined ? message : [],
   );
-  await describeMessages(run, [...worthDescribing(survey, quiet), ...uploads]);
-  recallForMessages(survey, quiet, all?.mailbox);
+  await fetchHeaders(run, [...needingHeaders(changeSet, unchanged), ...uploads]);
+  reconsiderForMessages(changeSet, unchanged, all?.mailbox);
 
-  const inbox = survey.isFirstRun ? survey.messages.filter(({ mirror }) => mirror.role === "inbox") : [];
-  const outside = await findOutside(run, inbox);
-  await identifyMessages(run, survey.messages, [
-    ...survey.cases.flatMap((subject) => knownCase(run, subject)),
-    ...survey.files.map(({ mirror, note, key }) => knownFile(run, mirror.folder, note.number, key)),
-    ...outside,
+  const inbox = changeSet.isFirstRun
+    ? changeSet.messages.filter(({ mirror }) => mirror.role === "inbox")
+    : [];
+  const unmirrored = await findInUnmirroredFolders(run, inbox);
+  await identifyMessages(run, changeSet.messages, [
+    ...changeSet.states.flatMap((state) => candidatesForState(run, state)),
+    ...changeSet.files.map(({ mirror, info, hash }) =>
+      candidateForFile(run, mirror.folder, info.number, hash),
+    ),
+    ...unmirrored,
   ]);
-  const keysOutside = new Set(outside.map(({ key }) => key));
-  for (const message of inbox) if (keysOutside.has(message.key ?? "")) message.unwanted = "held outside";
+  const unmirroredHashes = new Set(unmirrored.map(({ hash }) => hash));
+  for (const message of inbox)
+    if (unmirroredHashes.has(message.hash ?? "")) message.skipReason = "in unmirrored folder";
 }

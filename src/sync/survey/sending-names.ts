@@ -5,13 +5,13 @@ import { shortDigest } from "../../store/content-hash.ts";
  * What an Fcc shares with the copy that a provider files, which may be encoded anew. The second name is
  * for mail that left without a Message-ID, and got one from the provider.
  */
-export function sendingNames(header: Header): string[] {
+export function sentIds(header: Header): string[] {
   const [id, date, subject] = ["message-id", "date", "subject"].map((name) =>
     header.get(name)?.replace(/\s+/g, ""),
   );
-  return [id, date].flatMap((mark) => (mark ? shortDigest(`${mark} ${subject}`) : []));
+  return [id, date].flatMap((value) => (value ? shortDigest(`${value} ${subject}`) : []));
 }
 
-export function isSameSending(ours: readonly string[] = [], providers: readonly string[] = []): boolean {
+export function isSameSentMessage(ours: readonly string[] = [], providers: readonly string[] = []): boolean {
   return ours[0] !== undefined && providers.includes(ours[0]);
 }

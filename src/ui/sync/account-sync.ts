@@ -3,7 +3,7 @@ import type { Account } from "../../net/accounts/accounts.ts";
 import { LoginNeeded } from "../../net/auth/login.ts";
 import { ServerAway } from "../../net/server.ts";
 import type { MailContext } from "../../store/context.ts";
-import { troubleIn } from "../../sync/describe.ts";
+import { errorLines } from "../../sync/describe.ts";
 import { LiveSync } from "../../sync/live.ts";
 import type { Outcome } from "../../sync/outcome.ts";
 import type { SyncProgress } from "../../sync/run.ts";
@@ -34,14 +34,14 @@ export class AccountSync {
   private busySince: number | undefined;
   private drawnAt = 0;
   /** What the bottom line has said, which is not said again while it lasts. */
-  private told: string[] = [];
+  private reported: string[] = [];
 
   constructor(
     private readonly reader: Reader,
     account: Account,
     private readonly onChange: () => void,
   ) {
-    const context = unattendedContext(reader, (message) => this.complain(message));
+    const context = unattendedContext(reader, (message) => this.reportError(message));
     this.live = new LiveSync(context, account, {
       onProgress: (progress) => this.showProgress(progress),
       onOutcome: (outcome) => this.showOutcome(outcome),
@@ -59,8 +59,8 @@ export class AccountSync {
   }
 
   private showOutcome(outcome: Outcome): void {
-    this.tellOnce(troubleIn(outcome));
-    if (outcome.isUnfinished) return;
+    this.reportOnce(errorLines(outcome));
+    if (outcome.hasYielded) return;
     this.busySince = undefined;
     const [stop] = outcome.stops;
     if (stop) this.show(`sync stopped for +${stop.folder}`);
@@ -75,17 +75,17 @@ export class AccountSync {
     } else if (error instanceof LoginNeeded) {
       this.show(`${fetchKey} signs in`);
     } else {
-      this.tellOnce([error.message]);
+      this.reportOnce([error.message]);
       this.show(`sync failed, ${fetchKey} tries again`);
     }
   }
 
-  private tellOnce(troubles: string[]): void {
-    for (const trouble of troubles) if (!this.told.includes(trouble)) this.complain(trouble);
-    this.told = troubles;
+  private reportOnce(errors: string[]): void {
+    for (const error of errors) if (!this.reported.includes(error)) this.reportError(error);
+    this.reported = errors;
   }
 
-  private complain(message: string): void {
+  private reportError(message: string): void {
     this.reader.mention(`${this.live.account.name}: ${message}`, true);
     this.onChange();
   }

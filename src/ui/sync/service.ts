@@ -9,11 +9,11 @@ import type { Reader } from "../reader.ts";
 import { AccountSync } from "./account-sync.ts";
 
 /** Gathers a burst of keys into one run, and lets a quick undo cost the server nothing. */
-const GATHER_MS = 600;
+const DEBOUNCE_MS = 600;
 /** Quitting waits this long for the last changes to leave. What is left goes with the next sync. */
-const PARTING_MS = 4000;
+const QUIT_TIMEOUT_MS = 4000;
 
-class Syncing implements Service {
+class SyncService implements Service {
   private accounts: AccountSync[] = [];
   private profileText: string | undefined;
   private timer: NodeJS.Timeout | undefined;
@@ -29,7 +29,7 @@ class Syncing implements Service {
     this.timer ??= setTimeout(() => {
       this.timer = undefined;
       for (const { live } of this.accounts) live.sendChanges();
-    }, GATHER_MS);
+    }, DEBOUNCE_MS);
   }
 
   settingsChanged(): void {
@@ -46,13 +46,13 @@ class Syncing implements Service {
   }
 
   async beforeQuit({ pacer }: ReaderContext): Promise<void> {
-    const lives = this.accounts.map(({ live }) => live);
-    const timeout = AbortSignal.timeout(PARTING_MS);
-    const patience = pacer.signal ? AbortSignal.any([pacer.signal, timeout]) : timeout;
+    const syncs = this.accounts.map(({ live }) => live);
+    const timeout = AbortSignal.timeout(QUIT_TIMEOUT_MS);
+    const signal = pacer.signal ? AbortSignal.any([pacer.signal, timeout]) : timeout;
     pacer.report({ label: "Sending the last changes", done: 0 });
-    const changed = lives.filter((live) => live.isConnected && live.hasChanges);
-    await Promise.allSettled(changed.map((live) => live.request({ shouldYield: () => true }, patience)));
-    for (const live of lives) live.stop();
+    const changed = syncs.filter((live) => live.isConnected && live.hasChanges);
+    await Promise.allSettled(changed.map((live) => live.request({ shouldYield: () => true }, signal)));
+    for (const live of syncs) live.stop();
   }
 
   /** Accounts in the same state share their words, and are named only if others fare differently. */
@@ -69,5 +69,5 @@ class Syncing implements Service {
 }
 
 export function startSyncing(reader: Reader, host: Host): Service {
-  return new Syncing(reader, host);
+  return new SyncService(reader, host);
 }

@@ -11,7 +11,7 @@ import {
 } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { Pacer } from "../../../src/base/pacer.ts";
-import { takeMail } from "../../../src/mail/inc/take-mail.ts";
+import { incorporate } from "../../../src/mail/inc/take-mail.ts";
 import { tryLock } from "../../../src/system/locks.ts";
 import { Home, mail, TMH } from "../../support/home.ts";
 import { describeWith } from "../../support/packages.ts";
@@ -153,8 +153,8 @@ describe("inc from a spool", () => {
       unlock?.();
       closeSync(descriptor);
     });
-    const intake = { folder: "+inbox", truncate: true, mayAsk: false };
-    await takeMail({ ...mailContext(home), pacer }, { kind: "maildrop", path }, intake);
+    const options = { folder: "+inbox", truncate: true, mayAsk: false };
+    await incorporate({ ...mailContext(home), pacer }, { kind: "maildrop", path }, options);
     expect(contents(home)).toEqual(numbered(2));
   });
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { takeMail } from "../../../src/mail/inc/take-mail.ts";
+import { incorporate } from "../../../src/mail/inc/take-mail.ts";
 import { readAccounts } from "../../../src/net/accounts/accounts.ts";
 import { freePorts } from "../../support/dovecot.ts";
 import { Home } from "../../support/home.ts";
@@ -12,7 +12,7 @@ function clientOf({ url }: { url: string }, truncate = false, answers = ["passwo
   const inc = async () => {
     const context = mailContext(home, answers);
     const [account] = readAccounts(context.store);
-    await takeMail(context, { kind: "account", ...account }, { folder: "+inbox", truncate, mayAsk: true });
+    await incorporate(context, { kind: "account", ...account }, { folder: "+inbox", truncate, mayAsk: true });
     return context.warnings;
   };
   /** Which of `messages` the inbox holds, counted from 1; 0 for anything else. */

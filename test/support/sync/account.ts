@@ -1,8 +1,8 @@
 import { cpSync, existsSync, readdirSync, renameSync, rmSync } from "node:fs";
 import { onTestFinished } from "vitest";
 import { accountNamed, readAccounts } from "../../../src/net/accounts/accounts.ts";
-import { deedsIn, troubleIn } from "../../../src/sync/describe.ts";
-import type { SyncChoices } from "../../../src/sync/run.ts";
+import { errorLines, summaryLines } from "../../../src/sync/describe.ts";
+import type { SyncOptions } from "../../../src/sync/run.ts";
 import { syncAccount } from "../../../src/sync/sync.ts";
 import { PASSWORD, startDovecot } from "../dovecot.ts";
 import { Home, mail, TMH } from "../home.ts";
@@ -62,13 +62,13 @@ export class SyncedAccount {
   }
 
   /** In this process. Returns the lines of the summary. */
-  async sync(choices: SyncChoices = {}) {
+  async sync(choices: SyncOptions = {}) {
     const context = mailContext(this.home);
     const account = accountNamed(readAccounts(context.store), "test");
     this.relay.sent = "";
     this.warnings = context.warnings;
     const outcome = await syncAccount(context, account, { mayAsk: false, ...choices });
-    return [...deedsIn(outcome), ...troubleIn(outcome)];
+    return [...summaryLines(outcome), ...errorLines(outcome)];
   }
 
   tmh(words: string[], env?: Record<string, string>) {

@@ -9,11 +9,11 @@ import { withImap } from "../net/imap/connection.ts";
 import { idle } from "../net/imap/idle.ts";
 import { ServerAway } from "../net/server.ts";
 import type { MailContext } from "../store/context.ts";
+import { isFolderUnchanged } from "./detect/folder-stamps.ts";
 import type { Outcome } from "./outcome.ts";
 import { runSync } from "./passes.ts";
 import { SyncRecord } from "./record/record.ts";
 import type { SyncOptions, SyncProgress } from "./run.ts";
-import { isFolderUnchanged } from "./survey/folder-stamps.ts";
 
 /** The pauses before each attempt to connect again. The last repeats. A line that was only dropped comes back at once. */
 const RETRY_MS = [0, 2000, 5000, 15_000, 30_000];

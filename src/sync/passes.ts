@@ -2,14 +2,14 @@
 
 import { forgetRemovals, readRemovals } from "../mail/filing/removal-log.ts";
 import { applyPlan } from "./apply/apply.ts";
+import { detectChanges } from "./detect/detect.ts";
+import { MailboxList } from "./mailbox-list.ts";
 import { chooseMirrors } from "./mirrors.ts";
 import { Outcome } from "./outcome.ts";
 import { makePlan, type Plan } from "./plan/plan.ts";
 import { tally } from "./plan/tally.ts";
 import { RecordLost } from "./record/record.ts";
 import type { SyncRun } from "./run.ts";
-import { MailboxList } from "./server-view.ts";
-import { detectChanges } from "./survey/look.ts";
 
 /** The last pass of a run is one that finds nothing to do, unless both sides keep changing for this many. */
 const MAX_PASSES = 8;

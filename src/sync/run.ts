@@ -4,10 +4,10 @@ import type { Progress } from "../base/pacer.ts";
 import type { DeliveryListener } from "../mail/inc/incorporation.ts";
 import type { Account } from "../net/accounts/accounts.ts";
 import type { MailContext } from "../store/context.ts";
+import type { RemoteMessage } from "./detect/change-set.ts";
+import type { MailboxList } from "./mailbox-list.ts";
 import type { Outcome } from "./outcome.ts";
 import type { SyncRecord } from "./record/record.ts";
-import type { MailboxList } from "./server-view.ts";
-import type { RemoteMessage } from "./survey/survey.ts";
 
 /** How to go on in a folder where sync has stopped: carry out the removals, or copy back what is missing. */
 export type Resolution = "force" | "restore";

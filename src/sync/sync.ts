@@ -4,12 +4,12 @@ import type { Account } from "../net/accounts/accounts.ts";
 import { prepareVisit, type VisitChoices } from "../net/accounts/visit.ts";
 import { withImap } from "../net/imap/connection.ts";
 import type { MailContext } from "../store/context.ts";
-import { errorLines } from "./describe.ts";
 import { LiveSync } from "./live.ts";
 import type { Outcome } from "./outcome.ts";
 import { runSync } from "./passes.ts";
 import { SyncRecord } from "./record/record.ts";
 import type { SyncOptions } from "./run.ts";
+import { errorLines } from "./summary.ts";
 
 /** Brings an account's folders and mailboxes into agreement, over the reader's connection if it has one. */
 export async function syncAccount(

@@ -1,7 +1,7 @@
 import { readdirSync, rmSync } from "node:fs";
 import { expect, test } from "vitest";
 import { accountWith, letter } from "../support/sync/account.ts";
-import { killedAt } from "../support/sync/death.ts";
+import { killedAt } from "../support/sync/kill.ts";
 
 function recordFile(account, name: string) {
   const [directory] = readdirSync(account.home.path("Mail/.tmh-sync"));

@@ -3,7 +3,7 @@ import { renameSync, writeFileSync } from "node:fs";
 import { expect } from "vitest";
 import { ServerAway } from "../../src/net/server.ts";
 import { letter, type SyncedAccount } from "../support/sync/account.ts";
-import { killedAt } from "../support/sync/death.ts";
+import { killedAt } from "../support/sync/kill.ts";
 import { ALL_MAIL, GMAIL_SENT, GMAIL_TRASH, type MailServer } from "../support/sync/mail-server.ts";
 import { described } from "../support/sync/phone.ts";
 

@@ -1,6 +1,6 @@
 import { join, resolve } from "node:path";
 import { UserError } from "../../base/errors.ts";
-import { pinMessages } from "../../mail/filing/chosen.ts";
+import { pinMessages } from "../../mail/filing/pinned-messages.ts";
 import { Refile } from "../../mail/filing/refiling.ts";
 import { refileFiles } from "../../mail/filing/refiling-files.ts";
 import type { FolderFiles } from "../../store/folder.ts";

@@ -1,5 +1,5 @@
-import { pinMessages } from "../../mail/filing/chosen.ts";
 import { deleteMessages } from "../../mail/filing/deleting.ts";
+import { pinMessages } from "../../mail/filing/pinned-messages.ts";
 import { defineCommand } from "../core/command.ts";
 import { chooseFolder, recordUse, selectMessages } from "../core/selection.ts";
 import { REMOVAL_SWITCHES, removalMethod } from "./removal-switches.ts";

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { UserError } from "../../base/errors.ts";
-import { type IncOptions, incorporate, type Source } from "../../mail/inc/take-mail.ts";
+import { type IncOptions, incorporate, type Source } from "../../mail/inc/incorporate.ts";
 import { Failures } from "../../net/accounts/failures.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";

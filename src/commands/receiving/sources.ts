@@ -1,6 +1,6 @@
 // Where inc and msgchk look for mail.
 
-import type { Source } from "../../mail/inc/take-mail.ts";
+import type { Source } from "../../mail/inc/incorporate.ts";
 import { accountNamed, readAccounts } from "../../net/accounts/accounts.ts";
 import type { Visit } from "../../net/server.ts";
 import type { MailStore } from "../../store/mail-store.ts";

@@ -1,6 +1,6 @@
-import type { PinnedMessages } from "./chosen.ts";
-import { prepareRestore } from "./putting-back.ts";
+import type { PinnedMessages } from "./pinned-messages.ts";
 import { type RemovalMethod, removerFor } from "./removers.ts";
+import { prepareRestore } from "./restoring.ts";
 import { type ChangeSummary, describeMessages, type FilingContext, summaryText } from "./undo.ts";
 
 /** Deletes messages, as one step for undo even if it is stopped part way. Returns what it did. */

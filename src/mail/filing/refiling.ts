@@ -2,10 +2,10 @@ import { UserError } from "../../base/errors.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { assertInPlace, numbersOf } from "../../store/reference.ts";
-import type { PinnedMessages } from "./chosen.ts";
 import { Destinations } from "./destinations.ts";
-import { prepareRestore } from "./putting-back.ts";
+import type { PinnedMessages } from "./pinned-messages.ts";
 import { type RemovalMethod, removerFor } from "./removers.ts";
+import { prepareRestore } from "./restoring.ts";
 import {
   assertStillOpen,
   type ChangeSummary,

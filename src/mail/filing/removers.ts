@@ -7,7 +7,7 @@ import { runHookForEach } from "../../store/hooks.ts";
 import type { NumberSet } from "../../store/number-set.ts";
 import { assertInPlace, isInPlace, numbersOf } from "../../store/reference.ts";
 import { commandLineOf } from "../../system/command-line.ts";
-import type { PinnedMessages } from "./chosen.ts";
+import type { PinnedMessages } from "./pinned-messages.ts";
 import { Removal } from "./removal.ts";
 import { noteRemoval } from "./removal-log.ts";
 import type { FilingContext } from "./undo.ts";

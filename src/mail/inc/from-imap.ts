@@ -7,7 +7,7 @@ import { listAmong, listFrom, type MessageInfo, searchAmong } from "../../net/im
 import { fetchFailureText, type MailboxTotals, serverError, totalsOf, type Visit } from "../../net/server.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import type { Incorporation } from "./incorporation.ts";
-import type { SourceState } from "./source-notes.ts";
+import type { SourceState } from "./source-state.ts";
 
 /** How far the mailbox has been fetched. */
 interface FetchPosition {

@@ -5,7 +5,7 @@ import type { Pop3Connection } from "../../net/pop3/connection.ts";
 import { withPop3 } from "../../net/pop3/login.ts";
 import { fetchFailureText, type MailboxTotals, totalsOf, type Visit } from "../../net/server.ts";
 import type { Incorporation } from "./incorporation.ts";
-import type { SourceState } from "./source-notes.ts";
+import type { SourceState } from "./source-state.ts";
 
 /** Leads the note of what was fetched, which so is never empty. */
 const UIDL_PREFIX = "uidl";

@@ -14,7 +14,7 @@ import { Candidates } from "../../store/locate.ts";
 import { MessageFile } from "../../store/message.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import type { StagedFile } from "../../system/staged-file.ts";
-import type { SourceState } from "./source-notes.ts";
+import type { SourceState } from "./source-state.ts";
 
 /** How often a long run updates the sequences, so that a reader can show the new mail. */
 const CHECKPOINT_MS = 1000;

@@ -2,7 +2,7 @@ import type { ImapFlow, ImapFlowOptions, Logger } from "imapflow";
 import { errorCode, UserError } from "../../base/errors.ts";
 import { isOAuth } from "../auth/login.ts";
 import { connectionError, loginRefused, serverError, tlsOptions, type Visit } from "../server.ts";
-import type { ImapFailure } from "./refusal.ts";
+import type { ImapFailure } from "./errors.ts";
 
 /** imapflow logs each line of the conversation, with secrets and long literals left out. */
 function snoopingLogger(snoop: (line: string) => void): Logger {

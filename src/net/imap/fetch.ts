@@ -2,7 +2,7 @@
 
 import type { FetchMessageObject, FetchQueryObject, ImapFlow } from "imapflow";
 import { withUnixLineEnds } from "../../text/line-ends.ts";
-import { noResponseText } from "./refusal.ts";
+import { noResponseText } from "./errors.ts";
 import { formatUidSet, MAX_RANGES } from "./uid-set.ts";
 
 /** The most that one request asks for: imapflow holds each message of an answer in memory. */

@@ -1,7 +1,7 @@
 import type { ImapFlow } from "imapflow";
 import { supports } from "./capabilities.ts";
+import { expectOk } from "./errors.ts";
 import type { MailboxStatus } from "./mailboxes.ts";
-import { expectOk } from "./refusal.ts";
 
 /** IDLE tells only of the inbox, so the other mailboxes are looked at this often. It also keeps the line open. */
 const RESCAN_MS = 60_000;

@@ -1,6 +1,6 @@
 import type { ImapFlow, ListResponse } from "imapflow";
+import { expectOk } from "./errors.ts";
 import { type Flags, imapFlags } from "./flags.ts";
-import { expectOk } from "./refusal.ts";
 
 /** `all` is the view of every message; `view` is any other mailbox that only shows the mail of others. */
 export type SpecialUse = "inbox" | "sent" | "archive" | "trash" | "drafts" | "all" | "virtual" | "plain";

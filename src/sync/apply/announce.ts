@@ -1,4 +1,4 @@
-import { RuleQueue } from "../../mail/inc/ruled-arrivals.ts";
+import { RuleQueue } from "../../mail/inc/rule-queue.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import type { Mirror } from "../record/mirror.ts";
 import type { SyncRun } from "../run.ts";

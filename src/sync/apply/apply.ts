@@ -2,15 +2,15 @@
 
 import { noteRemoval, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
 import { deleteIfEmpty } from "../../net/imap/mailboxes.ts";
+import { sequenceSettingsOf } from "../detect/folder-stamps.ts";
 import type { Step } from "../plan/decide.ts";
 import type { Plan } from "../plan/plan.ts";
 import type { SyncEntry } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
 import { type SyncRun, tryOrReport } from "../run.ts";
-import { sequenceSettingsOf } from "../survey/folder-stamps.ts";
-import { PlanExecutor } from "./doing.ts";
 import { download } from "./download.ts";
-import { refileLocal, removeDuplicateFiles, removeLocal, storeLocalFlags } from "./here.ts";
+import { PlanExecutor } from "./executor.ts";
+import { refileLocal, removeDuplicateFiles, removeLocal, storeLocalFlags } from "./local.ts";
 import {
   expungeDuplicates,
   moveRemote,
@@ -18,7 +18,7 @@ import {
   trashedEntry,
   trashRemote,
   unlabel,
-} from "./there.ts";
+} from "./remote.ts";
 import { upload } from "./upload.ts";
 
 /** A few milliseconds' worth of entries. */

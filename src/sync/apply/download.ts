@@ -1,10 +1,10 @@
 import { groupBy } from "../../base/collections.ts";
 import { batchesOf, fetchBatch, NOT_SENT } from "../../net/imap/fetch.ts";
+import { recordUnfetched } from "../detect/unfetched.ts";
 import { isBacklog, type Mirror } from "../record/mirror.ts";
 import type { SyncProgress, SyncRun } from "../run.ts";
-import { recordUnfetched } from "../survey/withheld.ts";
-import { DownloadBatch, type PlannedDownload } from "./arrivals.ts";
-import type { PlanExecutor, StepWith } from "./doing.ts";
+import { DownloadBatch, type PlannedDownload } from "./download-batch.ts";
+import type { PlanExecutor, StepWith } from "./executor.ts";
 import { chooseNumbers } from "./numbering.ts";
 
 type Download = StepWith<"message">;

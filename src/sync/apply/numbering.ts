@@ -1,7 +1,7 @@
 import type { NumberSet } from "../../store/number-set.ts";
+import type { RemoteMessage } from "../detect/change-set.ts";
 import type { SyncEntry } from "../record/entry.ts";
 import { isBacklog, type Mirror } from "../record/mirror.ts";
-import type { RemoteMessage } from "../survey/survey.ts";
 
 /**
  * A number for each of `messages`, by UID, so that the folder is in the server's order whichever comes

@@ -1,12 +1,12 @@
 import { UserError } from "../../base/errors.ts";
+import { orRefusal, Refusal } from "../../net/imap/errors.ts";
 import { append } from "../../net/imap/mailboxes.ts";
-import { orRefusal, Refusal } from "../../net/imap/refusal.ts";
 import { annotationsIn, withoutFields } from "../../store/annotate.ts";
 import { readHead } from "../../store/message.ts";
 import { toCrlf } from "../../text/line-ends.ts";
-import { REPLIED } from "../survey/folder.ts";
-import { sentIds } from "../survey/sending-names.ts";
-import type { PlanExecutor, StepWith } from "./doing.ts";
+import { REPLIED } from "../detect/folder.ts";
+import { sentIds } from "../detect/sent-ids.ts";
+import type { PlanExecutor, StepWith } from "./executor.ts";
 
 async function uploadOne(executor: PlanExecutor, step: StepWith<"file">): Promise<void> {
   const { context, client, mailboxList, options } = executor.run;

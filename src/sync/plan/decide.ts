@@ -1,9 +1,9 @@
 // What is to be done about one message.
 import { type Flags, UNSEEN } from "../../net/imap/flags.ts";
+import type { ChangeSet, LocalFile, MessageState, RemoteMessage } from "../detect/change-set.ts";
 import { TRASH } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
 import { appliesTo, type SyncOptions } from "../run.ts";
-import type { ChangeSet, LocalFile, MessageState, RemoteMessage } from "../survey/survey.ts";
 
 /** What is agreed about a message that the two sides have never shared: it is as new mail would be. */
 export const INITIAL_FLAGS: Flags = UNSEEN;

@@ -3,10 +3,10 @@
 import { groupBy } from "../../base/collections.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { headerHashIn } from "../../store/content-hash.ts";
+import type { ChangeSet, LocalFile, MessageState, RemoteMessage } from "../detect/change-set.ts";
+import { isSameSentMessage } from "../detect/sent-ids.ts";
 import { TRASH } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
-import { isSameSentMessage } from "../survey/sending-names.ts";
-import type { ChangeSet, LocalFile, MessageState, RemoteMessage } from "../survey/survey.ts";
 
 /** Things that no case has claimed yet. Each answers once, so mail that is there twice stays there twice. */
 class Pool<Item extends { hash?: string }> {

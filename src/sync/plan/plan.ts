@@ -2,13 +2,13 @@
 import { addToGroup } from "../../base/collections.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { type WasRemovedInTmh, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
+import type { ChangeSet, Snapshot } from "../detect/change-set.ts";
 import type { SafetyStop } from "../outcome.ts";
 import type { Mirror } from "../record/mirror.ts";
 import { appliesTo, type SyncOptions } from "../run.ts";
-import type { ChangeSet, Snapshot } from "../survey/survey.ts";
 import { decide, mirrorsOf, type Step, type SyncAction } from "./decide.ts";
-import { needsMailbox, reasonToStop, restoring } from "./guard.ts";
 import { matchMail } from "./matching.ts";
+import { needsMailbox, reasonToStop, restoring } from "./safety-stop.ts";
 
 /** These rest on not having found something, so they wait for a pass that has seen everything at rest. */
 const INFERRED_FROM_ABSENCE = new Set<SyncAction>(["upload", "trash", "unlabel", "remove", "forget"]);

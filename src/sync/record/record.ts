@@ -6,7 +6,7 @@ import type { Account } from "../../net/accounts/accounts.ts";
 import type { MailContext } from "../../store/context.ts";
 import { withLockFile } from "../../store/lock-file.ts";
 import { replaceFile } from "../../system/replace-file.ts";
-import { DamagedLog, MessageLog } from "./ledger.ts";
+import { DamagedLog, MessageLog } from "./message-log.ts";
 import type { Mirror } from "./mirror.ts";
 import { fromStoredJson, toStoredJson } from "./stored-keys.ts";
 

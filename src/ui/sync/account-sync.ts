@@ -3,10 +3,10 @@ import type { Account } from "../../net/accounts/accounts.ts";
 import { LoginNeeded } from "../../net/auth/login.ts";
 import { ServerAway } from "../../net/server.ts";
 import type { MailContext } from "../../store/context.ts";
-import { errorLines } from "../../sync/describe.ts";
 import { LiveSync } from "../../sync/live.ts";
 import type { Outcome } from "../../sync/outcome.ts";
 import type { SyncProgress } from "../../sync/run.ts";
+import { errorLines } from "../../sync/summary.ts";
 import type { Reader } from "../reader.ts";
 
 /** Work that is over sooner never shows on the top line. */

@@ -11,7 +11,7 @@ import {
 } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { Pacer } from "../../../src/base/pacer.ts";
-import { incorporate } from "../../../src/mail/inc/take-mail.ts";
+import { incorporate } from "../../../src/mail/inc/incorporate.ts";
 import { tryLock } from "../../../src/system/locks.ts";
 import { Home, mail, TMH } from "../../support/home.ts";
 import { describeWith } from "../../support/packages.ts";

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { incorporate } from "../../../src/mail/inc/take-mail.ts";
+import { incorporate } from "../../../src/mail/inc/incorporate.ts";
 import { readAccounts } from "../../../src/net/accounts/accounts.ts";
 import { freePorts } from "../../support/dovecot.ts";
 import { Home } from "../../support/home.ts";

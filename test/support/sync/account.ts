@@ -1,8 +1,8 @@
 import { cpSync, existsSync, readdirSync, renameSync, rmSync } from "node:fs";
 import { onTestFinished } from "vitest";
 import { accountNamed, readAccounts } from "../../../src/net/accounts/accounts.ts";
-import { errorLines, summaryLines } from "../../../src/sync/describe.ts";
 import type { SyncOptions } from "../../../src/sync/run.ts";
+import { errorLines, summaryLines } from "../../../src/sync/summary.ts";
 import { syncAccount } from "../../../src/sync/sync.ts";
 import { PASSWORD, startDovecot } from "../dovecot.ts";
 import { Home, mail, TMH } from "../home.ts";

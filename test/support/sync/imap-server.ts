@@ -1,7 +1,7 @@
 // An IMAP server for what Dovecot cannot be made to do: Gmail's labels, and other providers' faults.
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
-import { fetchItem, isInSet, meets, parseWords, type Word } from "./imap-words.ts";
+import { fetchItem, isInSet, meets, parseWords, type Word } from "./imap-grammar.ts";
 import { type Copy, MailServer } from "./mail-server.ts";
 
 const EXTENSIONS = "ENABLE CONDSTORE MOVE UIDPLUS IDLE SPECIAL-USE";

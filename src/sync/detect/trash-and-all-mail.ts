@@ -4,8 +4,8 @@ import { NumberSet } from "../../store/number-set.ts";
 import { type SyncEntry, TRASH } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
 import type { SyncRun } from "../run.ts";
+import type { ChangeSet, MessageState, RemoteMessage } from "./change-set.ts";
 import { messageAt } from "./mailbox.ts";
-import type { ChangeSet, MessageState, RemoteMessage } from "./survey.ts";
 
 /** Each adds a level of OR to the request. */
 const MAX_IDS_PER_SEARCH = 40;

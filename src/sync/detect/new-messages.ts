@@ -5,11 +5,11 @@ import { headerHashIn } from "../../store/content-hash.ts";
 import { type SyncEntry, TRASH } from "../record/entry.ts";
 import { isBacklog, isUnfetched } from "../record/mirror.ts";
 import type { SyncRun } from "../run.ts";
+import type { ChangeSet, MessageState, RemoteMessage } from "./change-set.ts";
 import { candidateForFile, candidatesForState, fetchHeaders, identifyMessages } from "./identify.ts";
 import { findInUnmirroredFolders } from "./outside.ts";
-import { searchAllMail, searchTrash } from "./seeking.ts";
-import { isSameSentMessage } from "./sending-names.ts";
-import type { ChangeSet, MessageState, RemoteMessage } from "./survey.ts";
+import { isSameSentMessage } from "./sent-ids.ts";
+import { searchAllMail, searchTrash } from "./trash-and-all-mail.ts";
 
 /** The entries that hold as they stand, and the way to make a case of one after all. */
 export interface UnchangedEntries {

@@ -15,12 +15,12 @@ import { BACKUP_PREFIX } from "../../store/mh-folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { FLAGGED as FLAGGED_SEQUENCE, type Sequences } from "../../store/sequences.ts";
 import { syncDirectory } from "../../system/staged-file.ts";
+import type { LocalFile } from "../detect/change-set.ts";
+import { fileInfoOf, isInPlace, REPLIED } from "../detect/folder.ts";
 import type { Step } from "../plan/decide.ts";
 import { NO_UID } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
-import { fileInfoOf, isInPlace, REPLIED } from "../survey/folder.ts";
-import type { LocalFile } from "../survey/survey.ts";
-import type { PlanExecutor, StepWith } from "./doing.ts";
+import type { PlanExecutor, StepWith } from "./executor.ts";
 
 interface FlagChange {
   number: number;

@@ -2,7 +2,7 @@ import { UserError } from "../../base/errors.ts";
 import { runHookForEach } from "../../store/hooks.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { type MessageLocation, referTo } from "../../store/reference.ts";
-import type { PinnedMessages } from "./chosen.ts";
+import type { PinnedMessages } from "./pinned-messages.ts";
 import type { Remover } from "./removers.ts";
 import {
   assertStillOpen,

@@ -1,7 +1,7 @@
 import type { ImapFlow } from "imapflow";
+import { Refusal } from "../net/imap/errors.ts";
 import { createMailbox, listMailboxes, type Mailbox, mailboxNameFor } from "../net/imap/mailboxes.ts";
-import { SelectedMailbox } from "../net/imap/open-mailbox.ts";
-import { Refusal } from "../net/imap/refusal.ts";
+import { SelectedMailbox } from "../net/imap/selected-mailbox.ts";
 import { TRASH } from "./record/entry.ts";
 
 /** The server's mailboxes as they were at the start of a pass. */

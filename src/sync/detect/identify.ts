@@ -4,15 +4,15 @@ import { buffer } from "node:stream/consumers";
 import { groupBy } from "../../base/collections.ts";
 import { Header } from "../../header/fields.ts";
 import { batchesOf, fetchBatch } from "../../net/imap/fetch.ts";
-import type { SelectedMailbox } from "../../net/imap/open-mailbox.ts";
+import type { SelectedMailbox } from "../../net/imap/selected-mailbox.ts";
 import { AUTHORED_FIELDS, contentHash, headerHash, headerHashIn } from "../../store/content-hash.ts";
 import { readAt } from "../../store/reference.ts";
 import { toCrlf } from "../../text/line-ends.ts";
 import type { RemoteInfo } from "../record/entry.ts";
 import type { SyncRun } from "../run.ts";
-import { sentIds } from "./sending-names.ts";
-import type { MessageState, RemoteMessage } from "./survey.ts";
-import { recordUnfetched } from "./withheld.ts";
+import type { MessageState, RemoteMessage } from "./change-set.ts";
+import { sentIds } from "./sent-ids.ts";
+import { recordUnfetched } from "./unfetched.ts";
 
 /** A message of ours that a new one on the server may be. */
 export interface LocalCandidate {

@@ -1,7 +1,7 @@
 import { NumberSet } from "../../store/number-set.ts";
 import { isUnfetched } from "../record/mirror.ts";
 import type { SyncRun } from "../run.ts";
-import type { RemoteMessage } from "./survey.ts";
+import type { RemoteMessage } from "./change-set.ts";
 
 /** Names a message that the server keeps back, once for all the runs that will ask for it again. */
 export function recordUnfetched(

@@ -1,12 +1,12 @@
 // The steps that change the server's messages.
 
 import { groupBy } from "../../base/collections.ts";
-import type { CopyUid, SelectedMailbox } from "../../net/imap/open-mailbox.ts";
+import type { CopyUid, SelectedMailbox } from "../../net/imap/selected-mailbox.ts";
+import type { RemoteMessage } from "../detect/change-set.ts";
 import type { Step } from "../plan/decide.ts";
 import { type SyncEntry, TRASH } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
-import type { RemoteMessage } from "../survey/survey.ts";
-import type { PlanExecutor, StepWith } from "./doing.ts";
+import type { PlanExecutor, StepWith } from "./executor.ts";
 
 type RemoteStep = StepWith<"message">;
 

@@ -10,12 +10,12 @@ import { runHookForEach } from "../../store/hooks.ts";
 import { MessageFile } from "../../store/message.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import type { StagedFile } from "../../system/staged-file.ts";
+import { fileInfoOf, isAnnotated, REPLIED } from "../detect/folder.ts";
 import type { SyncEntry } from "../record/entry.ts";
 import { isBacklog, type Mirror } from "../record/mirror.ts";
-import { fileInfoOf, isAnnotated, REPLIED } from "../survey/folder.ts";
 import { reportDownloads } from "./announce.ts";
-import type { PlanExecutor, StepWith } from "./doing.ts";
-import { repliedValue } from "./here.ts";
+import type { PlanExecutor, StepWith } from "./executor.ts";
+import { repliedValue } from "./local.ts";
 
 export interface PlannedDownload extends MessageInfo {
   step: StepWith<"message">;

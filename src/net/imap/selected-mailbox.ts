@@ -1,9 +1,9 @@
 import type { ImapFlow, SearchObject } from "imapflow";
 import { NumberSet, type Range } from "../../store/number-set.ts";
 import { messageLimit, supports } from "./capabilities.ts";
+import { expectOk, orRefusal, Refusal } from "./errors.ts";
 import { type Flags, imapFlags } from "./flags.ts";
 import { existsCount, listAmong, type MessageInfo } from "./listing.ts";
-import { expectOk, orRefusal, Refusal } from "./refusal.ts";
 import { formatUidSet, parseUidSet } from "./uid-set.ts";
 
 /** Keeps a request's line well under the 8 KB that servers accept (RFC 7162, section 4). */

@@ -1,8 +1,8 @@
 // Stopping where mail has gone in a way that looks like an accident.
 
 import { type WasRemovedInTmh, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
+import type { Snapshot } from "../detect/change-set.ts";
 import type { SafetyStop } from "../outcome.ts";
-import type { Snapshot } from "../survey/survey.ts";
 import { type Step, stepFor } from "./decide.ts";
 
 /** A run may remove this many messages of a folder, or half of them, without being told to. */

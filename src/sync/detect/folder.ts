@@ -12,14 +12,14 @@ import { readAt } from "../../store/reference.ts";
 import { fileStamp } from "../../system/file-stamp.ts";
 import type { FileInfo, SyncEntry } from "../record/entry.ts";
 import type { FolderStamp, Mirror } from "../record/mirror.ts";
+import type { LocalFile } from "./change-set.ts";
 import {
   flagSequencesStamp,
   readFlagSequences,
   sequenceFilesStamp,
   waitForFolderClockTick,
 } from "./folder-stamps.ts";
-import { sentIds } from "./sending-names.ts";
-import type { LocalFile } from "./survey.ts";
+import { sentIds } from "./sent-ids.ts";
 
 export const REPLIED = "Replied";
 

@@ -3,10 +3,10 @@ import { ALL_FLAGS, FLAGGED, type Flags, UNSEEN } from "../../net/imap/flags.ts"
 import type { SyncEntry } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
 import { appliesTo, type SyncRun } from "../run.ts";
+import type { ChangeSet, MessageState } from "./change-set.ts";
 import { type FolderObservation, NO_FOLDER } from "./folder.ts";
 import { sequenceSettingsOf } from "./folder-stamps.ts";
 import { type MailboxObservation, mailboxAsRecorded } from "./mailbox.ts";
-import type { ChangeSet, MessageState } from "./survey.ts";
 
 /** Nobody reads and unflags more than this many messages at one stroke, and leaves the folder no `cur`. */
 const MAX_FLAGS_CLEARED_AT_ONCE = 50;

@@ -1,13 +1,13 @@
 import { headerHashIn } from "../../store/content-hash.ts";
 import type { FolderFiles } from "../../store/folder.ts";
+import type { LocalFile, RemoteMessage } from "../detect/change-set.ts";
+import { isInPlace } from "../detect/folder.ts";
 import type { Step } from "../plan/decide.ts";
 import { tally } from "../plan/tally.ts";
 import type { RemoteInfo, SyncEntry } from "../record/entry.ts";
-import type { MessageLog } from "../record/ledger.ts";
+import type { MessageLog } from "../record/message-log.ts";
 import type { Mirror } from "../record/mirror.ts";
 import { type SyncRun, tryOrReport } from "../run.ts";
-import { isInPlace } from "../survey/folder.ts";
-import type { LocalFile, RemoteMessage } from "../survey/survey.ts";
 
 /** A step of a kind that is known to have these sides. */
 export type StepWith<Side extends "file" | "message"> = Step & Required<Pick<Step, Side>>;

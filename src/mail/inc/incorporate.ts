@@ -10,8 +10,8 @@ import { fetchImap } from "./from-imap.ts";
 import { incorporateMaildir, incorporateSpool } from "./from-maildrop.ts";
 import { fetchPop3 } from "./from-pop3.ts";
 import { type DeliveryListener, Incorporation, type IncorporationTarget } from "./incorporation.ts";
-import { RuleQueue } from "./ruled-arrivals.ts";
-import { SourceState } from "./source-notes.ts";
+import { RuleQueue } from "./rule-queue.ts";
+import { SourceState } from "./source-state.ts";
 
 export type LocalSource = { kind: "maildrop" | "file"; path: string };
 export type RemoteSource = { kind: "host"; server: Server } | ({ kind: "account" } & Account);

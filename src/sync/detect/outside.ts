@@ -4,8 +4,8 @@ import { readHead } from "../../store/message.ts";
 import { readAt } from "../../store/reference.ts";
 import { foreignFolders } from "../mirrors.ts";
 import type { SyncRun } from "../run.ts";
+import type { RemoteMessage } from "./change-set.ts";
 import { candidateForFile, fetchHeaders, type LocalCandidate } from "./identify.ts";
-import type { RemoteMessage } from "./survey.ts";
 
 /** For a first run: those of the inbox's messages that were fetched before, and filed in local folders. */
 export async function findInUnmirroredFolders(

@@ -3,13 +3,13 @@
 import { ANSWERED, FLAGGED, type Flags, UNSEEN } from "../../net/imap/flags.ts";
 import { searchAmong } from "../../net/imap/listing.ts";
 import { statusStamp } from "../../net/imap/mailboxes.ts";
-import type { SelectedMailbox, UidsByFlag } from "../../net/imap/open-mailbox.ts";
+import type { SelectedMailbox, UidsByFlag } from "../../net/imap/selected-mailbox.ts";
 import { shortDigest } from "../../store/content-hash.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { NO_UID, type RemoteInfo, type SyncEntry } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
 import type { SyncRun } from "../run.ts";
-import type { MessageState, RemoteMessage } from "./survey.ts";
+import type { MessageState, RemoteMessage } from "./change-set.ts";
 
 export interface MailboxObservation {
   remoteOf(entry: SyncEntry): Pick<MessageState, "message" | "deletedMessage" | "uidValidityChanged">;

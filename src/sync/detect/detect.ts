@@ -5,12 +5,12 @@ import { UNSEEN } from "../../net/imap/flags.ts";
 import { listMailboxes } from "../../net/imap/mailboxes.ts";
 import { type SyncEntry, TRASH } from "../record/entry.ts";
 import { appliesTo, type SyncRun, tryOrReport } from "../run.ts";
-import { asRecorded, isEntryUnchanged, type Observation, stateBuilder } from "./cases.ts";
+import type { ChangeSet, MessageState, Snapshot } from "./change-set.ts";
 import { NO_FOLDER, observeFolder } from "./folder.ts";
 import { isFolderUnchanged } from "./folder-stamps.ts";
 import { mailboxAsRecorded, mailboxStamp, NO_MAILBOX, observeMailbox } from "./mailbox.ts";
-import { identifyNewMessages, type UnchangedEntries } from "./newcomers.ts";
-import type { ChangeSet, MessageState, Snapshot } from "./survey.ts";
+import { asRecorded, isEntryUnchanged, type Observation, stateBuilder } from "./message-state.ts";
+import { identifyNewMessages, type UnchangedEntries } from "./new-messages.ts";
 
 /** The mirrors that may have changed. For the others, this is all that a run costs. */
 async function changedMirrors(run: SyncRun): Promise<Snapshot[]> {

@@ -1,8 +1,7 @@
 import { join, resolve } from "node:path";
 import { UserError } from "../../base/errors.ts";
 import { pinMessages } from "../../mail/filing/pinned-messages.ts";
-import { Refile } from "../../mail/filing/refiling.ts";
-import { refileFiles } from "../../mail/filing/refiling-files.ts";
+import { Refile, refileFiles } from "../../mail/filing/refiling.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";

@@ -1,6 +1,7 @@
 // Putting fetched messages into their folder.
 
 import { Header } from "../../header/fields.ts";
+import { RuleQueue } from "../../mail/inc/rule-queue.ts";
 import { ANSWERED, FLAGGED, UNSEEN } from "../../net/imap/flags.ts";
 import type { MessageInfo } from "../../net/imap/listing.ts";
 import { contentHash } from "../../store/content-hash.ts";
@@ -13,7 +14,7 @@ import type { StagedFile } from "../../system/staged-file.ts";
 import { fileInfoOf, isAnnotated, REPLIED } from "../detect/folder.ts";
 import type { SyncEntry } from "../record/entry.ts";
 import { isBacklog, type Mirror } from "../record/mirror.ts";
-import { reportDownloads } from "./announce.ts";
+import type { SyncRun } from "../run.ts";
 import type { PlanExecutor, StepWith } from "./executor.ts";
 import { repliedValue } from "./local.ts";
 
@@ -31,6 +32,32 @@ interface StagedDownload {
 function annotated(start: Buffer): Buffer {
   if (isAnnotated(new Header(start))) return start;
   return Buffer.concat([Buffer.from(`${REPLIED}: ${repliedValue()}\n`), start]);
+}
+
+interface Fetched {
+  number: number;
+  seen: boolean;
+  /** False for what a first run fetches. */
+  isNew: boolean;
+}
+
+/** Tells the caller of fetched mail. Rules file the inbox's new mail first, and the next pass follows them. */
+async function reportDownloads(
+  run: SyncRun,
+  { role }: Mirror,
+  folder: FolderFiles,
+  fetched: Fetched[],
+): Promise<void> {
+  const { context, account, options } = run;
+  const needsRules = ({ isNew }: Fetched): boolean => account.rules && role === "inbox" && isNew;
+  const ruleQueue = new RuleQueue(context, options);
+  for (const message of fetched) {
+    const { number, seen, isNew } = message;
+    if (needsRules(message)) ruleQueue.add(folder, number, seen);
+    else if (role === "inbox" || (isNew && role !== "sent")) options.onDelivered?.(folder, number, seen);
+  }
+  ruleQueue.acknowledge();
+  await ruleQueue.applyRules(account.server.user);
 }
 
 /** One batch. Its messages are written under hidden names, and get their numbers together. */

@@ -1,13 +1,22 @@
 // Learning enough about the messages that no entry names for the plan to place them.
 
 import { groupBy } from "../../base/collections.ts";
-import { headerHashIn } from "../../store/content-hash.ts";
+import { contentHash, headerHash, headerHashIn } from "../../store/content-hash.ts";
+import { listFolders } from "../../store/folder-tree.ts";
+import { readHead } from "../../store/message.ts";
+import { readAt } from "../../store/reference.ts";
+import { foreignFolders } from "../mirrors.ts";
 import { type SyncEntry, TRASH } from "../record/entry.ts";
 import { isBacklog, isUnfetched } from "../record/mirror.ts";
 import type { SyncRun } from "../run.ts";
 import type { ChangeSet, MessageState, RemoteMessage } from "./change-set.ts";
-import { candidateForFile, candidatesForState, fetchHeaders, identifyMessages } from "./identify.ts";
-import { findInUnmirroredFolders } from "./outside.ts";
+import {
+  candidateForFile,
+  candidatesForState,
+  fetchHeaders,
+  identifyMessages,
+  type LocalCandidate,
+} from "./identify.ts";
 import { isSameSentMessage } from "./sent-ids.ts";
 import { searchAllMail, searchTrash } from "./trash-and-all-mail.ts";
 
@@ -66,6 +75,37 @@ function needingHeaders(changeSet: ChangeSet, unchanged: UnchangedEntries): Remo
       mirror.backlog?.isCompared && isBacklog(mirror, remote) && !isUnfetched(mirror, remote);
     return !hasNothing && !isCompared;
   });
+}
+
+/** For a first run: those of the inbox's messages that were fetched before, and filed in local folders. */
+async function findInUnmirroredFolders(
+  run: SyncRun,
+  inbox: readonly RemoteMessage[],
+): Promise<LocalCandidate[]> {
+  const { store, pacer } = run.context;
+  if (inbox.length === 0) return [];
+  const isForeign = foreignFolders(store, run.account);
+  const folders = (await listFolders(store.root, pacer))
+    .filter((name) => !isForeign(name) && !run.record.mirrors.some(({ folder }) => folder === name))
+    .map((name) => store.folder(`+${name}`))
+    .filter((folder) => folder.numbers().size > 0);
+  if (folders.length === 0) return [];
+
+  await fetchHeaders(run, inbox);
+  const headerHashes = new Set(inbox.map(({ header }) => header?.hash));
+  const found: LocalCandidate[] = [];
+  for (const folder of folders) {
+    const progress = { label: `Comparing with +${folder.name}`, done: 0, total: folder.numbers().size };
+    for (const number of folder.numbers()) {
+      const hash = readAt({ folder, number }, (message) =>
+        headerHashes.has(headerHash(readHead(message).header)) ? contentHash(message) : undefined,
+      );
+      if (hash) found.push(candidateForFile(run, folder.name, number, hash));
+      progress.done++;
+      if (pacer.due) await pacer.pause(progress);
+    }
+  }
+  return found;
 }
 
 export async function identifyNewMessages(

@@ -44,7 +44,7 @@ function escapesFor(input: Source, part: Part): Record<string, string> {
   return { m: input.name, P: part.number && `.${part.number}`, p: part.number, t, s, "%": "%" };
 }
 
-function describePart(input: Source, part: Part): string {
+function partName(input: Source, part: Part): string {
   return `message ${input.name}${part.number && ` part ${part.number}`}`;
 }
 
@@ -207,18 +207,18 @@ export const mhstore = defineCommand({
       const parts = filter.select(root);
       for (const part of allParts(root)) {
         // These go to standard error, because standard output may be carrying the parts.
-        for (const { text } of part.verdicts ?? []) context.warn(`${describePart(input, part)}: ${text}`);
+        for (const { text } of part.verdicts ?? []) context.warn(`${partName(input, part)}: ${text}`);
         if (part.encrypted && part.notice && !parts.includes(part))
-          context.warn(`${describePart(input, part)}: ${part.notice}`);
+          context.warn(`${partName(input, part)}: ${part.notice}`);
       }
       if (parts.length === 0) throw new UserError(`message ${input.name} has no such part`);
       unstored += await attemptEach(context, parts, async (part) => {
         if (part.problem) throw new UserError(`${input.message.label}: ${part.problem}`);
         const { description, isStdout } = await storer.store(input, part);
         const warning = warningFor(part) ?? damageIn(part);
-        if (warning) context.warn(`${describePart(input, part)}: ${warning}`);
+        if (warning) context.warn(`${partName(input, part)}: ${warning}`);
         if (args.flag("verbose") === false) return;
-        const report = safeLine(`storing ${describePart(input, part)} ${description}`);
+        const report = safeLine(`storing ${partName(input, part)} ${description}`);
         if (isStdout) context.warn(report);
         else context.out.write(`${report}\n`);
       });

@@ -1,4 +1,20 @@
-// Working out which files and which of the server's messages are the same mail.
+// Matching local files with remote messages.
+//
+// The change set has entries that may have lost their file or their remote message, and files and remote
+// messages that have no entry. These rules pair them, in this order, by content hash unless they say
+// otherwise. What one rule has taken, no later rule can have.
+//
+// 1. An entry whose remote move was interrupted takes its message in the target mailbox, if it is there.
+// 2. An entry with no file takes one. It prefers the target of an interrupted refile, then the same file id,
+//    the same folder and number, the same folder, and last any folder.
+// 3. An entry for a trashed message is ignored, unless rule 2 found that its file has been restored.
+// 4. An entry with no remote message takes one. It prefers its own mailbox, then its file's mailbox, and
+//    then, if it was ever on the server, any other mailbox, with All Mail and the trash last.
+// 5. On Gmail, an entry in All Mail takes a labelled copy instead, because it is no longer archived.
+// 6. A new file and a new remote message in the same mirror are one message.
+// 7. An Fcc and the copy that the provider saved in Sent are one message. They match by `sentIds`.
+// 8. On a first run only, a new file and a new remote message in different mirrors are one message.
+// 9. Each file or remote message that is left is a new message.
 
 import { groupBy } from "../../base/collections.ts";
 import type { Pacer } from "../../base/pacer.ts";
@@ -8,7 +24,7 @@ import { isSameSentMessage } from "../detect/sent-ids.ts";
 import { TRASH } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
 
-/** Things that no case has claimed yet. Each answers once, so mail that is there twice stays there twice. */
+/** Files or remote messages that are still unmatched. Each can be taken once, so real duplicates are kept. */
 class Pool<Item extends { hash?: string }> {
   readonly rest: Set<Item>;
   private readonly byHash: Map<string | undefined, Item[]>;
@@ -38,14 +54,15 @@ function isOrdinary({ role }: Mirror): boolean {
   return role !== "all" && role !== "trash";
 }
 
-/** A move whose result is there has happened, so the two sides now agree on its target. */
+/** Rule 1. */
 function finishMoves(states: readonly MessageState[], messages: Messages): void {
   for (const state of states) {
     const { hash, pending } = state.entry ?? {};
     const moved =
       pending?.step === "move" && messages.find(hash, ({ mirror }) => mirror.mailbox === pending.to);
     if (!moved) continue;
-    // Two labels of one message both lead to the same place in All Mail.
+    // Several labels of one message can be archived to the same copy in All Mail, so that one stays
+    // available.
     if (moved.mirror.role !== "all") messages.rest.delete(moved);
     state.duplicateMessage = state.message ?? state.deletedMessage;
     state.message = moved;
@@ -53,7 +70,10 @@ function finishMoves(states: readonly MessageState[], messages: Messages): void 
   }
 }
 
-/** Among copies of one message, the best claim to a file comes first. */
+/**
+ * Rule 2. Each preference is tried for all entries before the next, so that identical messages keep their own
+ * files.
+ */
 function findFiles(states: readonly MessageState[], files: Files): void {
   const claims: ((state: MessageState, file: LocalFile) => boolean)[] = [
     ({ entry }, { info }) => info.fileId === entry?.file?.fileId,
@@ -75,7 +95,7 @@ function findFiles(states: readonly MessageState[], files: Files): void {
     const file = refiled[index];
     const pending = state.entry?.pending;
     if (!file || pending?.step !== "refile") continue;
-    // Of two files, the one that is sure to have the sequences stays.
+    // If both files exist, keep the one that is known to be in the message's sequences.
     if (state.file && !pending.hasSequences) state.duplicateFile = file;
     else [state.duplicateFile, state.file, state.baseMirror] = [state.file, file, file.mirror];
   }
@@ -96,7 +116,7 @@ function findMessages(states: readonly MessageState[], messages: Messages): void
   }
 }
 
-/** On Gmail a message stays in All Mail when it gets a label, but it is archived no longer. */
+/** Rule 5. */
 function followLabels(states: readonly MessageState[], messages: Messages): void {
   for (const state of states) {
     if (state.message?.mirror.role !== "all") continue;
@@ -108,7 +128,10 @@ function asProvidersCopy(message: RemoteMessage, headerHash = message.header?.ha
   return { ...message, remote: { ...message.remote, headerHash } };
 }
 
-/** Where the provider files sent mail itself, its copy and our Fcc are one message, whichever came first. */
+/**
+ * Rule 7. Either copy may have been synced first. The Fcc file and the provider's remote copy are the ones
+ * kept.
+ */
 function pairSentCopies(states: MessageState[], files: Files, messages: Messages): void {
   const filed = [...messages.rest].filter(({ mirror }) => mirror.role === "sent");
   const byName = new Map(
@@ -147,10 +170,13 @@ function pairNewMessages(states: MessageState[], files: Files, messages: Message
   }
 }
 
-/** Mail from one-way fetching has since been filed on either side. Filing takes mail out of the inbox. */
+/**
+ * Rule 8. Mail that inc fetched may have been filed since. The side that has it outside the inbox is taken to
+ * have moved it.
+ */
 function pairAcrossFolders(states: MessageState[], files: Files, messages: Messages): void {
   for (const file of files.rest) {
-    // The Fcc of a message and the copy that came back are two.
+    // An Fcc and a received copy of the same message are kept apart.
     if (file.mirror.role === "sent") continue;
     const message = messages.take(file.hash, ({ mirror }) => isOrdinary(mirror) && mirror.role !== "sent");
     if (!message) continue;
@@ -163,7 +189,7 @@ function pairAcrossFolders(states: MessageState[], files: Files, messages: Messa
   }
 }
 
-/** Completes the cases of the survey, and adds one for each other message that it came across. */
+/** Applies the rules above. Returns a state for each changed entry, and for each new file or remote message. */
 export async function matchMail(changeSet: ChangeSet, pacer: Pacer): Promise<MessageState[]> {
   const files = new Pool(changeSet.files);
   const messages = new Pool(changeSet.messages);

@@ -24,7 +24,7 @@ export function describeConnectionError(error: unknown, host: string, port: numb
   return `${host}:${port}: ${cause}`;
 }
 
-/** Whether no connection came about at all. */
+/** Whether no connection was made at all. */
 export function isUnreachable(error: unknown): boolean {
   return /ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UNREACH|CONNECT_TIMEOUT|GREETING_TIMEOUT/.test(
     errorCode(error) ?? "",

@@ -21,7 +21,7 @@ export interface Server {
   proxy?: string;
 }
 
-/** One visit to a server. */
+/** What is needed to make one connection to a server. */
 export interface Visit {
   server: Server;
   login: Login;
@@ -33,7 +33,7 @@ export interface Visit {
   warn(message: string): void;
 }
 
-/** What a server holds for us. */
+/** The mail that is waiting on a server. */
 export interface MailboxTotals {
   count: number;
   bytes: number;
@@ -75,7 +75,7 @@ export function fetchFailureText({ host }: Server, number: number, cause: string
 export class ServerAway extends UserError {
   constructor(
     message: string,
-    /** Whether any other account on the server would fare the same. */
+    /** Whether no connection was made at all, so that other accounts on the server would fail too. */
     readonly isUnreachable: boolean,
   ) {
     super(message);

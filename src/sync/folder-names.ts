@@ -47,7 +47,7 @@ function isFile(store: MailStore, folder: string): boolean {
   return path === store.context.path || (exists && !store.hasFolder(`+${folder}`));
 }
 
-/** The name that a mailbox's folder would have if no other had it. */
+/** A mailbox's folder name, before any clash with another mirror is resolved. */
 export function defaultFolder(
   store: MailStore,
   account: Account,
@@ -69,7 +69,10 @@ export function defaultFolder(
   return isFile(store, folder) ? join(parent, `_${basename(folder)}`) : folder;
 }
 
-/** The synced account that a folder would be mirrored by: the one with the nearest folder above it, or with none. */
+/**
+ * The synced account whose top folder is the nearest ancestor of `folder`, else the one that has no top
+ * folder.
+ */
 export function accountOfFolder(accounts: readonly Account[], folder: string): Account | undefined {
   const depth = ({ sync }: Account): number => sync?.under?.length ?? 0;
   return accounts

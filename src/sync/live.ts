@@ -1,4 +1,4 @@
-// Keeping an account in step for as long as the reader runs.
+// Syncing an account continuously while the reader runs.
 
 import type { ImapFlow } from "imapflow";
 import { Cancelled, explain, UserError } from "../base/errors.ts";
@@ -15,11 +15,14 @@ import { runSync } from "./passes.ts";
 import { SyncRecord } from "./record/record.ts";
 import type { SyncOptions, SyncProgress } from "./run.ts";
 
-/** The pauses before each attempt to connect again. The last repeats. A line that was only dropped comes back at once. */
+/** The delays before each reconnection. The last one repeats. */
 const RETRY_MS = [0, 2000, 5000, 15_000, 30_000];
-/** Other failures may pass too, but a server would lock the account if a bad password came often. */
+/** For a failure before login. It is long because repeated bad passwords can get an account locked. */
 const LOGIN_RETRY_MS = 15 * 60_000;
-/** A long fetch gives way this often to the user's changes and to new mail, or less if looking for them is slow. */
+/**
+ * A long download yields this often, so that local changes and new mail are synced. If scanning is slow, less
+ * often.
+ */
 const MIN_FETCH_SLICE_MS = 3000;
 const FETCH_TO_SCAN_RATIO = 4;
 
@@ -71,7 +74,7 @@ export class LiveSync {
     return LiveSync.running.get(name);
   }
 
-  /** Whether a folder has changed since it last agreed with the server. */
+  /** Whether any folder has changed since it was last synced. */
   get hasChanges(): boolean {
     const { store } = this.context;
     try {
@@ -82,7 +85,7 @@ export class LiveSync {
     }
   }
 
-  /** Sends what has changed here. With the server away, it waits for the next connection. */
+  /** Syncs local changes. While offline, they wait for the next connection. */
   sendChanges(): void {
     if (this.isConnected && this.hasChanges) this.runSoon();
   }

@@ -39,7 +39,7 @@ export class MailboxList {
     return this.find(name)?.status?.uidNext ?? 0;
   }
 
-  /** `validity` is that of the UIDs which are to be used. Under another, they would name other messages. */
+  /** Refuses if the mailbox no longer has `uidValidity`, because the caller's UIDs would name other messages. */
   async open(name: string, access: "read" | "write", uidValidity?: string): Promise<SelectedMailbox> {
     const mailbox = await SelectedMailbox.open(this.client, this.find(name)?.name ?? name, access);
     if (uidValidity !== undefined && mailbox.uidValidity !== uidValidity) {

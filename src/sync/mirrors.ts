@@ -12,7 +12,7 @@ import { defaultFolder, inboxFolder, isWithin, matchesAny, specialFolder } from 
 import type { Mirror, MirrorRole } from "./record/mirror.ts";
 import type { SyncRun } from "./run.ts";
 
-/** In the order in which mailboxes get their names and their turns. */
+/** Mailboxes are given folder names, and are synced, in this order. */
 const ROLES = new Map<SpecialUse, MirrorRole>([
   ["inbox", "inbox"],
   ["sent", "sent"],
@@ -35,7 +35,7 @@ export function foreignFolders(store: MailStore, account: Account): (folder: str
   return (folder) => folder === store.draftFolderName || trees.some((tree) => isWithin(folder, tree));
 }
 
-/** The same for two names of one directory: by a symbolic link, or where letter case does not count. */
+/** Equal for two names of one directory, whether by a symbolic link or on a case-insensitive file system. */
 function canonicalPath(store: MailStore, folder: string): string {
   const path = store.folderPath(`+${folder}`);
   return (existsSync(path) ? realpathSync(path) : path).toLowerCase();

@@ -1,4 +1,4 @@
-/** What can happen to a message, as the user would count it. */
+/** What the summary counts, in the order that it prints them. */
 export const COUNTERS = [
   "fetched",
   "uploaded",
@@ -13,7 +13,7 @@ export const COUNTERS = [
 ] as const;
 export type Counter = (typeof COUNTERS)[number];
 
-/** Why sync leaves a folder alone until the user says how to go on. */
+/** Why a folder is not synced until the user gives `-force` or `-restore`. */
 export interface SafetyStop {
   folder: string;
   mailbox: string;
@@ -34,7 +34,7 @@ export class Outcome {
   stops: SafetyStop[] = [];
   /** What could not be done. The next run tries again. */
   readonly problems = new Set<string>();
-  /** Set if the run gave way, with mail still to fetch. */
+  /** Set if `shouldYield` ended the run with mail still to download. */
   hasYielded = false;
 
   count(folder: string, counter: Counter, messages = 1): void {

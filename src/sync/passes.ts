@@ -1,4 +1,4 @@
-// A run of sync is a series of passes. Each looks at both sides, makes a plan and carries it out.
+// A run of sync is a series of passes. Each detects changes on both sides, makes a plan and executes it.
 
 import { forgetRemovals, readRemovals } from "../mail/filing/removal-log.ts";
 import { applyPlan } from "./apply/apply.ts";
@@ -11,9 +11,9 @@ import { tally } from "./plan/tally.ts";
 import { RecordLost } from "./record/record.ts";
 import type { SyncRun } from "./run.ts";
 
-/** The last pass of a run is one that finds nothing to do, unless both sides keep changing for this many. */
+/** A run ends with a pass that finds nothing to do, or after this many if the two sides keep changing. */
 const MAX_PASSES = 8;
-/** So many passes put off what a change under their eyes has made doubtful. A busy server must not stop it all. */
+/** For this many passes, defer deletes and uploads if either side changed during the scan. */
 const DEFERRING_PASSES = 2;
 
 function countPlan({ outcome }: SyncRun, plan: Plan): void {

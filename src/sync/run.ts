@@ -9,7 +9,7 @@ import type { MailboxList } from "./mailbox-list.ts";
 import type { Outcome } from "./outcome.ts";
 import type { SyncRecord } from "./record/record.ts";
 
-/** How to go on in a folder where sync has stopped: carry out the removals, or copy back what is missing. */
+/** How to resolve a safety stop: carry out the removals, or copy back what is missing. */
 export type Resolution = "force" | "restore";
 
 /** `onDelivered` is called for all mail fetched into the inbox, and elsewhere for new mail that the user did not send. */
@@ -24,7 +24,7 @@ export interface SyncOptions extends DeliveryListener {
   /** A local folder that is to get a mailbox. */
   create?: string;
   newestFirst?: boolean;
-  /** The server's reason for each upload that it has refused, by the message's key. These are not sent again. */
+  /** The server's reason for each refused APPEND, by content hash. These are not sent again. */
   refusedUploads?: Map<string, string>;
   /** Asked during a long fetch. True ends the run early, for the caller to start another. */
   shouldYield?(): boolean;
@@ -44,7 +44,7 @@ export interface SyncRun {
   mailboxList: MailboxList;
   record: SyncRecord;
   outcome: Outcome;
-  /** What has been learnt of the server's new messages, so that a later pass need not ask again. */
+  /** Headers and hashes already fetched, so that a later pass need not fetch them again. */
   fetchCache: Map<string, Pick<RemoteMessage, "remote" | "header" | "hash">>;
 }
 
@@ -52,7 +52,10 @@ export function appliesTo({ folder }: SyncOptions, name: string): boolean {
   return folder === undefined || folder === name;
 }
 
-/** Returns whether `work` succeeded. One folder or mailbox that fails holds up no other, and is a problem. */
+/**
+ * Returns whether `work` succeeded. A failure is added to the outcome's problems, so that other mirrors go
+ * on.
+ */
 export async function tryOrReport(
   { client, outcome }: SyncRun,
   work: () => Promise<void> | void,

@@ -1,4 +1,4 @@
-// An outcome in words. The names in them come from the server, so the caller makes the text safe.
+// An outcome as text. Mailbox names come from the server, so the caller must make it safe to print.
 import { COUNTERS, type Counter, type Outcome, type SafetyStop } from "./outcome.ts";
 
 const LABELS: Record<Counter, string> = {
@@ -43,7 +43,7 @@ export function stopText({ folder, mailbox, side, isMissing, gone, total }: Safe
   return `stopped for +${folder}: ${what}. "sync -force ${name}" ${force}, and "sync -restore ${name}" ${restore}`;
 }
 
-/** What the user must see to. */
+/** The safety stops and problems, one to a line. */
 export function errorLines({ stops, problems }: Outcome): string[] {
   return [...stops.map(stopText), ...problems];
 }

@@ -20,7 +20,8 @@ export async function syncAccount(
   const live = given.dryRun ? undefined : LiveSync.of(account);
   if (live?.isConnected) return live.request(given, context.pacer.signal);
 
-  // The reader's own sync takes over as soon as it can log in, which this may just have made possible.
+  // The reader's live sync is offline. Download one batch and leave the rest to it, as it can probably log in
+  // now.
   const oneBatchOnly = live && { newestFirst: true, shouldYield: () => true };
   const options = { refusedUploads: new Map(), ...given, ...oneBatchOnly };
   const connectionOptions = await prepareVisit(context, account.server, given);
@@ -32,7 +33,7 @@ export async function syncAccount(
   return outcome;
 }
 
-/** For a caller that only wants the new mail: whatever the user must know of is an error. */
+/** For inc, which prints no summary: any safety stop or problem is thrown as an error. */
 export async function incorporateBySync(
   context: MailContext,
   account: Account,

@@ -1,4 +1,4 @@
-// One round of random acts on both sides, with a model of what both must hold after a whole sync.
+// One round of random operations on both sides, with a model of what both must hold after a complete sync.
 import { renameSync, writeFileSync } from "node:fs";
 import { expect } from "vitest";
 import { ServerAway } from "../../src/net/server.ts";
@@ -134,7 +134,7 @@ export class Round {
     folder.updateSequences((sequences) => sequences[isMember ? "add" : "remove"](sequence, [number]));
   }
 
-  /** A message at random, if that side has exactly one of it, as a user can only act on what is plain to see. */
+  /** A random message, if that side has exactly one copy of it. */
   private async choose(side: Side, isAllowed: (message: Expected) => boolean) {
     const message = this.pick(this.expected.filter(isAllowed));
     const held = side === "here" ? this.heldHere() : await this.heldThere();
@@ -195,7 +195,7 @@ export class Round {
     const isConflict = message.movedBy !== undefined && message.movedBy !== side;
     const [here, there] = side === "here" ? [to, message.place] : [message.place, to];
     message.movedBy = isConflict ? "both" : side;
-    // Of two changes, filing outweighs deleting, and else ours counts.
+    // In a conflict a move wins over a delete, and otherwise the local change wins.
     if (!isConflict || message.place === message.agreedPlace) message.place = to;
     else message.place = here === GONE ? there : here;
     // A message that is filed again after a deletion is a fresh copy, with the flags of its own side.

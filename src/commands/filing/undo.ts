@@ -21,7 +21,7 @@ export const undo = defineCommand({
   async run(context, args) {
     if (args.words.length + args.folders.length > 0) throw new UserError("expected no arguments");
     if (!context.undoSteps) throw new UserError("only the reader and msh remember what to undo");
-    // A step that fails is dropped all the same, or it would bar the way to those before it.
+    // A step that fails is dropped too, or it would block undoing the earlier ones.
     const step = context.undoSteps.pop();
     if (!step) throw new UserError("nothing to undo");
     const location = await step.revert(context);

@@ -24,7 +24,7 @@ interface CheckResult {
   text: string;
 }
 
-/** Whether to speak when there is mail, and when there is none. */
+/** Whether to print a line when there is mail, and when there is none. */
 function notifications(args: Arguments): { mail: boolean; nomail: boolean } {
   const wanted = { mail: true, nomail: true };
   for (const { name, value = "" } of args.given) {

@@ -36,7 +36,7 @@ function columnsOf(path: string): number {
   return columns || USUAL_COLUMNS;
 }
 
-/** A terminal that has gone, or takes no more, is passed over. */
+/** A terminal that has gone, or whose buffer is full, is skipped. */
 export function writeOnTerminal(path: string, textFor: (columns: number) => string): void {
   try {
     const text = textFor(columnsOf(path));

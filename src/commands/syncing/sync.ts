@@ -21,7 +21,7 @@ function optionsOf(store: MailStore, args: Arguments): SyncOptions {
   if (create && folder === undefined)
     throw new UserError("-create needs the +folder that is to get a mailbox");
   if (create && folder?.startsWith("/")) throw new UserError(`${folder} is outside the mail directory`);
-  // This says so if it does not exist.
+  // Throws if the folder does not exist.
   if (create) store.folder(`+${folder}`);
   return { dryRun: args.flag("dryrun"), resolution, upload, folder, create: create ? folder : undefined };
 }

@@ -56,7 +56,7 @@ export class Destinations {
     return location?.folder.message(location.number);
   }
 
-  /** Takes the messages with these keys out again. Their originals must be known to be safe, at `originals`. */
+  /** Removes the copies with these keys. The caller must know that their originals exist, at `originals`. */
   async rollBack(context: MailContext, keys: Iterable<number>, originals?: NumberSet): Promise<void> {
     const wanted = NumberSet.of(keys);
     for (const filing of this.filings) await filing.rollBack(unstoppable(context), wanted, originals);

@@ -19,7 +19,10 @@ export class Filing {
   private readonly delivery: Delivery;
   private lastNumber = 0;
 
-  /** In the messages' own folder (`isSource`), only a file of its own tells a copy from its original. */
+  /**
+   * In the messages' own folder (`isSource`) they are copied, because a link could not be told from its
+   * original.
+   */
   constructor(
     readonly folder: FolderFiles,
     private readonly isSource: boolean,
@@ -53,7 +56,7 @@ export class Filing {
     return newNumbers;
   }
 
-  /** Takes out again, wherever in the folder they are by now, the messages that have these keys. */
+  /** Removes the filed messages that have these keys, even if they have been renumbered. */
   async rollBack(context: MailContext, keys: Iterable<number>, originals = NumberSet.empty): Promise<void> {
     const { folder } = this;
     const { pacer } = context;
@@ -63,7 +66,7 @@ export class Filing {
       if (message) wanted.push(message);
       this.filed.delete(key);
     }
-    // In their own folder an original could pass for its copy, unless it is claimed first.
+    // In the source folder an original could be mistaken for its copy, so the originals are located first.
     const spared = this.isSource ? originals.toArray().map((number) => referToFile(folder, number)) : [];
     const found = (await locate([...spared, ...wanted], pacer)).slice(spared.length);
     const present = found

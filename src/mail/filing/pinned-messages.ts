@@ -12,7 +12,7 @@ export interface PinnedMessages {
   sequences: Sequences;
 }
 
-/** Pins numbers to the messages that have them now. Only undo needs to know those beyond their files. */
+/** Turns numbers into references. Only undo needs references that survive a file being replaced. */
 export async function pinMessages(
   { pacer, undoSteps }: FilingContext,
   { folder, numbers, sequences }: { folder: Folder; numbers: NumberSet; sequences: Sequences },

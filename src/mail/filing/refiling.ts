@@ -119,7 +119,10 @@ export class Refile {
     }
   }
 
-  /** Takes back the copy of each message that is still in its own folder, and returns where those are. */
+  /**
+   * Removes the copy of each message that is still in its own folder. Returns those messages' current
+   * numbers.
+   */
   private async rollBackCopies(context: FilingContext): Promise<Map<number, number>> {
     const { pinned, destinations } = this;
     const originals = await numbersNow(context, pinned.messages);
@@ -128,7 +131,7 @@ export class Refile {
   }
 }
 
-/** Puts files in folders, and removes them unless `method` is undefined. Returns what it did. */
+/** Refiles files that are in no folder, and removes them unless `method` is undefined. Returns a description. */
 export async function refileFiles(
   context: FilingContext,
   paths: readonly string[],

@@ -1,4 +1,4 @@
-// Tells the messages that the user took out of a folder in tmh from those that just went missing.
+// Records removals made in tmh, so that sync can tell them from messages that went missing by accident.
 import { appendFileSync, existsSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { explain } from "../../base/errors.ts";
@@ -6,10 +6,10 @@ import type { MailStore } from "../../store/mail-store.ts";
 
 /** Holds a directory for each synced account. */
 const RECORDS = ".tmh-sync";
-/** Each line has the format's version, a file's identity or WHOLE_FOLDER, and the folder's name. */
+/** Each line has the format's version, a file id or WHOLE_FOLDER, and the folder's name. */
 const FILE_NAME = "removals";
 export const WHOLE_FOLDER = "folder";
-/** A note comes before its removal, which may still be under way for this long. */
+/** A line is written before its removal, which may still be in progress for this long. */
 const KEPT_MS = 10 * 60_000;
 
 export function recordsDirectory(store: MailStore): string {
@@ -36,14 +36,14 @@ export function noteRemoval(
         appendFileSync(join(records, account.name, FILE_NAME), text, { mode: 0o600 });
     }
   } catch (error) {
-    // Deleting must work on a full disk. Without the note, sync asks before it removes much.
+    // Deleting must work on a full disk. Without the line, sync stops before a mass removal.
     if (explain(error) === undefined) throw error;
   }
 }
 
 export type WasRemovedInTmh = (folderName: string, identity: string) => boolean;
 
-/** `directory` is the account's. The notes are read at the first question. */
+/** `directory` is the account's. The log is read on first use. */
 export function readRemovals(directory: string): WasRemovedInTmh {
   const path = join(directory, FILE_NAME);
   let lines: Set<string> | undefined;
@@ -53,7 +53,7 @@ export function readRemovals(directory: string): WasRemovedInTmh {
   };
 }
 
-/** For when the server has been told of everything. */
+/** Call this once every removal has been synced. */
 export function forgetRemovals(directory: string): void {
   const path = join(directory, FILE_NAME);
   const status = statSync(path, { throwIfNoEntry: false });

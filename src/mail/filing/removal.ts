@@ -25,7 +25,7 @@ function discardKept(): void {
     try {
       unlinkSync(path);
     } catch {
-      // Its folder has gone, or a later run will sweep it up.
+      // Its folder has gone, or a later run will remove it as abandoned.
     }
   }
 }

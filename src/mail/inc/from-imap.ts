@@ -15,7 +15,7 @@ interface FetchPosition {
   lastUid: number;
   /** Messages up to this one may have been fetched before, under other UIDs. */
   lastPossibleDuplicateUid: number;
-  /** Messages that were passed over: the server kept them back, or they are marked as deleted. */
+  /** Messages that the server failed to send, or that have the \Deleted flag. */
   skipped: NumberSet;
 }
 

@@ -1,4 +1,4 @@
-// Mail that waits on this machine: a spool file or a Maildir.
+// Incorporating local mail: a spool file or a Maildir.
 
 import { closeSync, fstatSync, fsyncSync, ftruncateSync, openSync, promises } from "node:fs";
 import { attempt, errorCode } from "../../base/errors.ts";

@@ -7,7 +7,7 @@ import { fetchFailureText, type MailboxTotals, totalsOf, type Visit } from "../.
 import type { Incorporation } from "./incorporation.ts";
 import type { SourceState } from "./source-state.ts";
 
-/** Leads the note of what was fetched, which so is never empty. */
+/** Starts the saved list of ids, so that the context entry is never empty. */
 const UIDL_PREFIX = "uidl";
 /** 60 bits: short for the context file, and too many for two messages ever to share. */
 const ID_DIGEST_CHARACTERS = 10;
@@ -21,7 +21,7 @@ export interface Pop3Options {
 interface Pop3Message {
   number: number;
   bytes: number;
-  /** A digest of its lasting id, if we asked for that. */
+  /** A digest of its UIDL id, if we asked for that. */
   id: string | undefined;
 }
 
@@ -78,7 +78,7 @@ export async function fetchPop3(
     const wanted = listed
       .filter(({ id }) => !fetchedBefore.has(id))
       .sort((a, b) => Number(refusedBefore.has(a.id)) - Number(refusedBefore.has(b.id)));
-    // Only ids that are still on the server are kept, so the notes do not outgrow the mailbox.
+    // Only ids that are still on the server are kept, so the list does not outgrow the mailbox.
     const fetched = idsAmong(listed, fetchedBefore);
     const refused = new Set(idsAmong(wanted, refusedBefore));
     const retrieved: number[] = [];
@@ -113,7 +113,7 @@ export async function fetchPop3(
   });
 }
 
-/** What `fetchPop3` would fetch, given its note. */
+/** What `fetchPop3` would fetch, given the ids that it saved. */
 export function checkPop3(connectionOptions: Visit, savedIds: string[] | undefined): Promise<MailboxTotals> {
   return withPop3(connectionOptions, async (connection) => {
     const fetched = new Set<string | undefined>(savedIds);

@@ -21,7 +21,10 @@ export class RuleQueue {
     this.arrivals.push({ reference: referToFile(folder, number), seen, locations: [{ folder, number }] });
   }
 
-  /** The rest must stay where the next run will recognise them. That run gives them to the rules. */
+  /**
+   * Only acknowledged messages are filed. The rest stay where the next run will recognise them and apply the
+   * rules.
+   */
   acknowledge(): void {
     this.acknowledged = this.arrivals.length;
   }

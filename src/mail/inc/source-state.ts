@@ -28,19 +28,19 @@ export class SourceState {
     this.unfinishedEntry = `Inc-Unfinished-${name}`;
   }
 
-  /** How far a server's mail has been fetched, in words that its protocol chooses. */
+  /** How far a server's mail has been fetched. The format depends on the protocol. */
   get fetched(): string[] | undefined {
     return this.context.get(this.fetchedEntry)?.split(/\s+/);
   }
 
-  /** The messages that were passed over, and that the next run asks for again. */
+  /** The messages that were skipped, and that the next run asks for again. */
   get toRetry(): string[] {
     const [version = RETRY_VERSION, ...words] = this.context.get(this.retryEntry)?.split(/\s+/) ?? [];
     if (version === RETRY_VERSION) return words;
     throw new UserError(`${this.context.path}: ${this.retryEntry} was written by a later tmh, or is damaged`);
   }
 
-  /** The retries go first: a kill between the two must not leave a message passed over and unnoted. */
+  /** The retries are written first, so that a kill between the two writes cannot lose a skipped message. */
   record({ fetched, toRetry }: { fetched?: string[]; toRetry: string[] }): void {
     this.context.set(this.retryEntry, toRetry.length > 0 ? [RETRY_VERSION, ...toRetry].join(" ") : undefined);
     if (fetched) this.context.set(this.fetchedEntry, fetched.join(" "));

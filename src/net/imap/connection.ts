@@ -32,7 +32,7 @@ function optionsFor({ server, login, timeoutMs, snoop }: Visit): ImapFlowOptions
   };
 }
 
-/** `broken` is why the connection ended: the command that was waiting only learns that it did. */
+/** `socketError` is why the connection ended: the command in flight only learns that it did. */
 function explainFailure(options: Visit, error: ImapFailure, socketError: Error | undefined): Error {
   const { server } = options;
   // A fault of our own, or of a local file, is not the server's.
@@ -67,7 +67,7 @@ export async function withImap<Result>(
     options.signal?.throwIfAborted();
     await client.connect();
     const result = await work(client);
-    // All is done, so a server that hangs up first has cost nothing.
+    // The work is done, so it does not matter if the server closes the connection first.
     await client.logout().catch(close);
     return result;
   } catch (error) {

@@ -1,7 +1,7 @@
 import type { ImapFlow } from "imapflow";
 import { UserError } from "../../base/errors.ts";
 
-/** The server would not do one thing, and the connection is still good. */
+/** The server refused one command, and the connection is still usable. */
 export class Refusal extends UserError {}
 
 /** What imapflow adds to its errors. */
@@ -19,7 +19,10 @@ export function noResponseText(error: unknown): string | undefined {
   return responseStatus === "NO" ? responseText || "no reason given" : undefined;
 }
 
-/** imapflow answers false both for a refusal and for a lost connection, and for some commands it throws. */
+/**
+ * Throws `Refusal` if a command is refused. imapflow returns false for that and for a lost connection, or
+ * else throws.
+ */
 export async function expectOk<Result>(
   client: ImapFlow,
   action: string,

@@ -1,4 +1,4 @@
-// Fetching messages from the open mailbox, each either whole or not at all.
+// Fetching message bodies from the selected mailbox, each either whole or not at all.
 
 import type { FetchMessageObject, FetchQueryObject, ImapFlow } from "imapflow";
 import { withUnixLineEnds } from "../../text/line-ends.ts";
@@ -17,8 +17,8 @@ export interface FetchTarget {
 }
 
 /**
- * Gets a message with LF line ends. If it turns out not to be whole, `content` throws; the taker must
- * then keep nothing and let the error through. It may not give the server a command.
+ * Receives a message with LF line ends. If it is incomplete, `content` throws, and the consumer must discard
+ * it and rethrow. The consumer must not send an IMAP command.
  */
 export type MessageConsumer<Message> = (message: Message, content: AsyncIterable<Buffer>) => Promise<void>;
 
@@ -61,7 +61,7 @@ export function* batchesOf<Message extends FetchTarget>(messages: Iterable<Messa
   if (batch.length > 0) yield batch;
 }
 
-/** A piece from `start`, or with no start all of the message. */
+/** A partial FETCH from `start`, or with no start the whole message. */
 async function fetchBody(client: ImapFlow, uid: number, start?: number): Promise<Buffer> {
   const source = start === undefined || { start, maxLength: REQUEST_BYTES };
   const response = await client.fetchOne(String(uid), { source }, BY_UID).catch((error) => {
@@ -74,8 +74,8 @@ async function fetchBody(client: ImapFlow, uid: number, start?: number): Promise
 }
 
 /**
- * A message is whole when it has the listed size, or when a request for all of it and a request for what
- * follows it agree on its end. `sentAsAll` is the answer to the first of those, if we have it.
+ * A message is complete when it has its RFC822.SIZE, or when a full FETCH and a partial FETCH past its end
+ * agree on its length. `fullResponse` is the result of the full FETCH, if there has been one.
  */
 async function* chunksOf(
   client: ImapFlow,
@@ -90,7 +90,7 @@ async function* chunksOf(
     received += chunk.length;
     if (received === bytes && !mayContinue) return;
     if (received === fullResponse?.length && received > bytes) return;
-    // One byte is asked for again, so that the end differs from an answer that was left out.
+    // Overlap by one byte, so that the end of the message can be told from an omitted response.
     const overlapping = await fetchBody(client, uid, received - 1);
     mayContinue = overlapping.length === REQUEST_BYTES;
     chunk = overlapping.subarray(1);
@@ -101,7 +101,7 @@ async function* chunksOf(
   yield all.subarray(received);
 }
 
-/** Takes what one request brings at its full size. Returns the rest of what came, by UID. */
+/** Fetches with one command, and consumes the messages that have their full size. Returns the others, by UID. */
 async function fetchTogether<Message extends FetchTarget>(
   client: ImapFlow,
   outstanding: Map<number, Message>,
@@ -122,7 +122,9 @@ async function fetchTogether<Message extends FetchTarget>(
   return short;
 }
 
-/** Gives each message of one of `batchesOf` to `take`, and returns those that the server kept back. */
+/**
+ * Passes each message of a batch from `batchesOf` to `consume`. Returns those that the server failed to send.
+ */
 export async function fetchBatch<Message extends FetchTarget>(
   client: ImapFlow,
   batch: readonly Message[],
@@ -132,7 +134,7 @@ export async function fetchBatch<Message extends FetchTarget>(
   const isLarge = batch.some(({ bytes }) => bytes > REQUEST_BYTES);
   const short = isLarge ? undefined : await fetchTogether(client, outstanding, consume);
   const failures: FetchFailure<Message>[] = [];
-  // One by one, so that a message which the server refuses holds up no other.
+  // Fetch the rest singly, so that one refused message does not block the others.
   for (const message of outstanding.values()) {
     try {
       const fullResponse = short && (short.get(message.uid) ?? (await fetchBody(client, message.uid)));

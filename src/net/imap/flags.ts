@@ -1,4 +1,4 @@
-/** A set of the three marks that both sides keep, as bits. A message with none is read, and no more. */
+/** The three flags that are synced, as bits. Zero is a message that has only \Seen. */
 export type Flags = number;
 
 export const UNSEEN: Flags = 1;
@@ -8,7 +8,7 @@ export const ALL_FLAGS: Flags = UNSEEN | FLAGGED | ANSWERED;
 
 /** IMAP's names for those of `among` that are set on a message with `flags`. */
 export function imapFlags(flags: Flags, among: Flags = ALL_FLAGS): string[] {
-  // IMAP marks what has been seen, where MH marks what has not.
+  // IMAP has \Seen, where MH has an unseen sequence.
   const set = (flags ^ UNSEEN) & among;
   return [
     ...(set & UNSEEN ? ["\\Seen"] : []),

@@ -3,15 +3,21 @@ import { supports } from "./capabilities.ts";
 import { expectOk } from "./errors.ts";
 import type { MailboxStatus } from "./mailboxes.ts";
 
-/** IDLE tells only of the inbox, so the other mailboxes are looked at this often. It also keeps the line open. */
+/**
+ * IDLE reports only on the inbox, so the other mailboxes are polled this often. That also keeps the
+ * connection alive.
+ */
 const RESCAN_MS = 60_000;
 /** Without IDLE, this is how long new mail may wait. */
 const POLL_MS = 15_000;
-/** Not at once, in case a server's two accounts of its inbox never agree. */
+/**
+ * The delay if the inbox has already changed. It prevents a busy loop where STATUS and EXAMINE always
+ * disagree.
+ */
 const STALE_MS = 1000;
 const CHANGE_EVENTS = ["exists", "expunge", "flags", "close"];
 
-/** Returns when the inbox is no longer as `known` says, when it is time to look around, or when `woken` does. */
+/** Returns when the inbox differs from `known`, when it is time to poll, or when `woken` resolves. */
 export async function idle(
   client: ImapFlow,
   known: MailboxStatus | undefined,
@@ -30,7 +36,7 @@ export async function idle(
   });
   const timer = setTimeout(onChange, isStale ? STALE_MS : usualMs);
   for (const event of CHANGE_EVENTS) client.on(event, onChange);
-  // The next command ends it. If it fails, so does that command.
+  // The next command ends the IDLE, and reports any failure of the connection.
   if (canIdle) client.idle().catch(onChange);
   await Promise.race([changed, woken]);
   clearTimeout(timer);

@@ -2,7 +2,10 @@ import type { ImapFlow, ListResponse } from "imapflow";
 import { expectOk } from "./errors.ts";
 import { type Flags, imapFlags } from "./flags.ts";
 
-/** `all` is the view of every message; `view` is any other mailbox that only shows the mail of others. */
+/**
+ * RFC 6154's special uses, and the inbox. `virtual` is \Flagged or \Important, which show other mailboxes'
+ * mail.
+ */
 export type SpecialUse = "inbox" | "sent" | "archive" | "trash" | "drafts" | "all" | "virtual" | "plain";
 
 export interface MailboxStatus {
@@ -45,7 +48,8 @@ function specialUseOf(entry: ListResponse, levels: string[]): SpecialUse {
   const virtual = attributes
     .map((attribute) => SPECIAL_USES.get(attribute))
     .find((specialUse) => specialUse === "virtual" || specialUse === "all");
-  // Where the server marks nothing, imapflow goes by names. Projects/Archive is the user's own, though.
+  // Without SPECIAL-USE, imapflow guesses from names. A nested one such as Projects/Archive is not special,
+  // though.
   const isReliable = entry.specialUseSource !== "name" || levels.length === 1 || levels[0] === "INBOX";
   return (
     virtual ?? (isReliable ? SPECIAL_USES.get(entry.specialUse?.toLowerCase() ?? "") : undefined) ?? "plain"
@@ -64,7 +68,7 @@ function statusOf({ status }: ListResponse): MailboxStatus | undefined {
 
 /** Every mailbox that can hold mail, with its status. With LIST-STATUS this is one request. */
 export async function listMailboxes(client: ImapFlow): Promise<Mailbox[]> {
-  // Some servers give an old status for the open mailbox until they have reported its news.
+  // Some servers give a stale STATUS for the selected mailbox until they have sent its pending updates.
   if (client.mailbox) await client.noop();
   const entries = await client.list({
     statusQuery: { messages: true, uidNext: true, uidValidity: true, highestModseq: true },

@@ -8,11 +8,10 @@ import { formatUidSet, parseUidSet } from "./uid-set.ts";
 
 /** Keeps a request's line well under the 8 KB that servers accept (RFC 7162, section 4). */
 const MAX_UIDS = 500;
-/** Yahoo and AOL show no more of a mailbox than its newest so many. */
+/** Yahoo and AOL show only this many of a mailbox's newest messages. */
 const YAHOO_MESSAGE_LIMIT = 10_000;
 const BY_UID = { uid: true };
 
-/** The UIDs that have each mark. */
 export interface UidsByFlag {
   unseen: NumberSet;
   flagged: NumberSet;
@@ -26,7 +25,7 @@ export interface UidListing {
   firstVisibleUid: number;
 }
 
-/** The mailbox that the connection has open. Opening another ends its use. */
+/** The connection's selected mailbox. It must not be used after another is selected. */
 export class SelectedMailbox {
   private limit: number;
 
@@ -38,14 +37,14 @@ export class SelectedMailbox {
     this.limit = messageLimit(client);
   }
 
-  /** Never by way of CLOSE, which would expunge what another client has only marked. */
+  /** SELECT or EXAMINE. It never sends CLOSE, which would expunge other clients' \Deleted messages. */
   static async open(client: ImapFlow, name: string, access: "read" | "write"): Promise<SelectedMailbox> {
     const opening = client.mailboxOpen(name, { readOnly: access === "read" });
     const { uidValidity } = await expectOk(client, `open ${name}`, opening);
     return new SelectedMailbox(client, name, String(uidValidity));
   }
 
-  /** `items` in lots that one command can take. */
+  /** `items` in batches that fit in one command. */
   *batchesOf<Item>(items: readonly Item[]): Generator<Item[]> {
     const size = Math.min(this.limit, MAX_UIDS);
     for (let at = 0; at < items.length; at += size) yield items.slice(at, at + size);
@@ -54,7 +53,7 @@ export class SelectedMailbox {
   async listUids(): Promise<UidListing> {
     let uids = await this.search({ all: true });
     if (uids.size > 0 && uids.size < Math.min(this.count, this.limit)) {
-      // The answer was cut at a limit that the server did not announce.
+      // The result was truncated at a limit that the server did not announce.
       this.limit = uids.size;
       uids = await this.search({ all: true });
     }
@@ -73,7 +72,7 @@ export class SelectedMailbox {
     };
   }
 
-  /** The UIDs that match, asked for in stretches that stay within the server's limit. */
+  /** UID SEARCH, split into ranges of sequence numbers that stay within the server's limit. */
   async search(criteria: SearchObject): Promise<NumberSet> {
     const found: (readonly Range[])[] = [];
     for (let first = 1; first <= this.count; first += this.limit) {
@@ -86,7 +85,10 @@ export class SelectedMailbox {
     return NumberSet.ofRanges(found.flat());
   }
 
-  /** What the server says of each message, by UID. One that it leaves out or refuses is not there. */
+  /**
+   * Each message's size, INTERNALDATE and header `fields`, by UID, less those that the server omits or
+   * refuses.
+   */
   async fetchInfo(uids: readonly number[], fields?: string[]): Promise<Map<number, MessageInfo>> {
     const { client } = this;
     const byUid = new Map<number, MessageInfo>();
@@ -103,7 +105,7 @@ export class SelectedMailbox {
     return byUid;
   }
 
-  /** Gives the marks of `changed` the values that they have in `flags`, and leaves the others. */
+  /** UID STORE: sets or clears each flag in `changed` to match `flags`. */
   async storeFlags(uids: readonly number[], flags: Flags, changed: Flags): Promise<void> {
     const { client } = this;
     const options = { uid: true, silent: true };
@@ -131,7 +133,10 @@ export class SelectedMailbox {
     return copies;
   }
 
-  /** For messages that have a copy elsewhere. It never takes along what another client has marked. */
+  /**
+   * Without UIDPLUS, EXPUNGE would also remove other clients' \Deleted messages. If there are any, this only
+   * sets the flag.
+   */
   async expunge(uids: readonly number[]): Promise<void> {
     const { client } = this;
     const deletedByOthers = supports(client, "UIDPLUS")
@@ -149,7 +154,7 @@ export class SelectedMailbox {
   }
 }
 
-/** Where messages went. A server without UIDPLUS does not say. */
+/** The COPYUID response code, from old UID to new. A server without UIDPLUS sends none. */
 export type CopyUid = { uidValidity: string; uids: ReadonlyMap<number, number> } | undefined;
 
 function copyUid({ uidValidity, uidMap }: { uidValidity?: bigint; uidMap?: Map<number, number> }): CopyUid {

@@ -1,4 +1,5 @@
-// Carrying out a plan, in an order after any part of which the next pass can tell where things stand.
+// Executing a plan. The stages are ordered so that the next pass can resume after an interruption at any
+// point.
 
 import { noteRemoval, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
 import { deleteIfEmpty } from "../../net/imap/mailboxes.ts";
@@ -26,7 +27,7 @@ const LOG_BATCH_SIZE = 1000;
 
 function updateStamps({ context, record }: SyncRun, plan: Plan): void {
   for (const mirror of plan.changed) {
-    // A directory's stamp never returns to an earlier value, but the others can.
+    // Only the directory's stamp is safe to keep: the others could return to an old value and hide a change.
     mirror.folderStamp &&= { directory: mirror.folderStamp.directory };
     mirror.mailboxStamp = undefined;
   }
@@ -37,7 +38,7 @@ function updateStamps({ context, record }: SyncRun, plan: Plan): void {
   record.save();
 }
 
-/** Returns how many were made. The steps that need one which could not be made fail by themselves. */
+/** Returns how many were created. If one cannot be, the steps that need it fail later. */
 async function createMissing(run: SyncRun, plan: Plan): Promise<number> {
   const { context, mailboxList, outcome } = run;
   let made = 0;
@@ -72,7 +73,7 @@ async function updateEntries(executor: PlanExecutor): Promise<void> {
   }
 }
 
-/** From here on, a file that no entry names is newly filed, and a message that none names is not here. */
+/** After this, a file with no entry is a new one to upload, and a message with no entry is not in the folder. */
 function recordAsInitialized({ context, record, mailboxList }: SyncRun, plan: Plan): void {
   for (const { mirror } of plan.active) {
     if (!context.store.hasFolder(`+${mirror.folder}`)) continue;
@@ -84,7 +85,7 @@ function recordAsInitialized({ context, record, mailboxList }: SyncRun, plan: Pl
   record.save();
 }
 
-/** Only once a pass has seen that none of their mail is left. Returns how many have ended. */
+/** Drops mirrors, and deletes mailboxes, that this pass found empty. Returns how many mirrors were dropped. */
 async function endMirrors(run: SyncRun, plan: Plan): Promise<number> {
   const { client, outcome, record } = run;
   const isEmptied = (mirror: Mirror): boolean => !plan.changed.has(mirror);
@@ -102,12 +103,12 @@ async function endMirrors(run: SyncRun, plan: Plan): Promise<number> {
   return ended.length;
 }
 
-/** Returns whether anything was done, so that another pass has something new to look at. */
+/** Returns whether anything changed, in which case another pass is needed. */
 export async function applyPlan(run: SyncRun, plan: Plan): Promise<boolean> {
   const { pacer } = run.context;
   const executor = new PlanExecutor(run, await run.record.log(), plan.steps);
   updateStamps(run, plan);
-  // The pass that deletes the mailbox is a later one, and must know that this was meant.
+  // A later pass deletes the mailbox, and must know that the user intended it.
   for (const { folder } of plan.mailboxesToDelete) noteRemoval(run.context.store, folder, WHOLE_FOLDER);
   const made = await createMissing(run, plan);
   const stages = [

@@ -1,4 +1,4 @@
-// Putting fetched messages into their folder.
+// Delivering downloaded messages to their folder, and recording them.
 
 import { Header } from "../../header/fields.ts";
 import { RuleQueue } from "../../mail/inc/rule-queue.ts";
@@ -41,7 +41,10 @@ interface Fetched {
   isNew: boolean;
 }
 
-/** Tells the caller of fetched mail. Rules file the inbox's new mail first, and the next pass follows them. */
+/**
+ * Reports downloads to the listener. New inbox mail goes through the rules first; the next pass syncs their
+ * moves.
+ */
 async function reportDownloads(
   run: SyncRun,
   { role }: Mirror,
@@ -112,7 +115,7 @@ export class DownloadBatch {
     executor.log.put(
       numbered.map((download) => {
         const { number, planned } = download;
-        // A Replied field that came with the mail is its sender's, and says nothing of us.
+        // A Replied field that came with the message was the sender's, so only \Answered counts.
         const replied = !!(planned.step.flags & ANSWERED);
         return this.entryFor(download, { file: fileInfoOf(number, folder.message(number).stat(), replied) });
       }),

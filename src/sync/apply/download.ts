@@ -9,7 +9,7 @@ import { chooseNumbers } from "./numbering.ts";
 
 type Download = StepWith<"message">;
 
-/** Describes the messages lot by lot, so that the first of 100,000 need not wait for the sizes of the last. */
+/** Fetches sizes a batch at a time, so that the first of 100,000 messages need not wait for all of them. */
 async function* batchesFor(
   executor: PlanExecutor,
   mirror: Mirror,
@@ -61,7 +61,7 @@ async function downloadTo(executor: PlanExecutor, mirror: Mirror, steps: Downloa
     total: steps.length,
   };
 
-  // The disk takes in one batch while the server sends the next.
+  // One batch is written to the disk while the server sends the next.
   let publishing = Promise.resolve();
   try {
     for await (const batch of batchesFor(executor, mirror, steps, numbers)) {
@@ -74,7 +74,7 @@ async function downloadTo(executor: PlanExecutor, mirror: Mirror, steps: Downloa
         throw error;
       }
       publishing = downloads.publish().finally(() => downloads.discard());
-      // Its failure is thrown where it is awaited, which may be a while.
+      // Prevents an unhandled rejection. The failure is thrown where `publishing` is awaited.
       publishing.catch(() => {});
       outcome.hasYielded = progress.done < steps.length && options.shouldYield?.() === true;
       if (outcome.hasYielded) return;
@@ -84,7 +84,7 @@ async function downloadTo(executor: PlanExecutor, mirror: Mirror, steps: Downloa
   }
 }
 
-/** Folders with new mail come before those that only a first run has left to fetch. */
+/** Folders with new mail come before those that have only a backlog. */
 export async function download(executor: PlanExecutor): Promise<void> {
   const steps = executor.remainingWith(["message"], ({ action }) => action === "download");
   const hasNewMail = ([mirror, group]: [Mirror, Download[]]): number =>

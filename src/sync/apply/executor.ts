@@ -9,7 +9,7 @@ import type { MessageLog } from "../record/message-log.ts";
 import type { Mirror } from "../record/mirror.ts";
 import { type SyncRun, tryOrReport } from "../run.ts";
 
-/** A step of a kind that is known to have these sides. */
+/** A step that is known to have a local file, a remote message, or both. */
 export type StepWith<Side extends "file" | "message"> = Step & Required<Pick<Step, Side>>;
 
 function remoteInfoOf(
@@ -21,7 +21,9 @@ function remoteInfoOf(
   return isAltered ? { ...remote, headerHash: header.hash } : remote;
 }
 
-/** The carrying out of one plan. A step that fails is left out of what follows, and tried in a later pass. */
+/**
+ * The state of executing one plan. A step that fails is skipped by later stages, and retried in a later pass.
+ */
 export class PlanExecutor {
   /** How many steps are complete. */
   completed = 0;
@@ -48,7 +50,10 @@ export class PlanExecutor {
     );
   }
 
-  /** Whether a step's file is as the survey found it. If not, the step waits for a fresh look at its folder. */
+  /**
+   * Whether a step's file is unchanged since the scan. If not, the step is deferred and its folder scanned
+   * again.
+   */
   verifyFile(step: Step, folder: FolderFiles, file: LocalFile | undefined): file is LocalFile {
     if (file && isInPlace(folder, file.info)) return true;
     if (file) file.mirror.folderStamp = undefined;
@@ -63,7 +68,7 @@ export class PlanExecutor {
     for (const step of steps) this.failed.add(step);
   }
 
-  /** The entry for a step's message in `mirror`, with the sides that the step knows of. */
+  /** The entry for a step's message in `mirror`, built from the step's file and remote message. */
   entryFor(step: Step, mirror: Mirror, changes: Partial<SyncEntry> = {}): SyncEntry {
     const { entry, file, message, flags } = step;
     const id = entry?.id ?? this.newIds.get(step) ?? this.log.newId();

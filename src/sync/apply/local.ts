@@ -1,4 +1,4 @@
-// The steps that change the folders' messages. A file that has moved since the survey is left for the next pass.
+// The steps that change local messages. A file that has moved since the scan is left for the next pass.
 
 import { lstatSync, renameSync, unlinkSync } from "node:fs";
 import { groupBy } from "../../base/collections.ts";
@@ -44,7 +44,7 @@ function applyToSequences(store: MailStore, sequences: Sequences, flagChanges: r
   }
 }
 
-/** The server does not say when a message was answered, so the annotation says when we heard of it. */
+/** IMAP does not say when a message was answered, so the annotation has the current time. */
 export function repliedValue(): string {
   return dateText(localDate(Math.floor(Date.now() / 1000)));
 }
@@ -133,7 +133,7 @@ async function backUp(
     const file = fileOf(step);
     return executor.verifyFile(step, folder, file) ? { step, number: file.info.number } : [];
   });
-  // The marks go first, or after a kill the next message of that number would get them.
+  // Update the sequences first: after a kill, the next message with that number would inherit them.
   folder.updateSequences((sequences) => sequences.forget(NumberSet.of(present.map(({ number }) => number))));
   const removed = present.filter(({ step, number }) => {
     const path = folder.messagePath(number);
@@ -163,7 +163,10 @@ export async function removeLocal(executor: PlanExecutor): Promise<void> {
 
 type RefileStep = StepWith<"file" | "message">;
 
-/** The originals go last, and after their marks, which the next message of that number would otherwise get. */
+/**
+ * Unlike `refile`, this records its progress and updates the source's sequences before it unlinks, so it can
+ * resume.
+ */
 function refileBatch(
   executor: PlanExecutor,
   source: FolderFiles,

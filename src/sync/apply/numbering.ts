@@ -4,8 +4,8 @@ import type { SyncEntry } from "../record/entry.ts";
 import { isBacklog, type Mirror } from "../record/mirror.ts";
 
 /**
- * A number for each of `messages`, by UID, so that the folder is in the server's order whichever comes
- * first. A first run that is taken up again fills the gap below the newer mail that it has fetched.
+ * Chooses a message number for each UID, so that the folder has the server's order whatever the download
+ * order. A resumed first run fills the gap below the newer mail that it has already downloaded.
  */
 export function chooseNumbers(
   mirror: Mirror,

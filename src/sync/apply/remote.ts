@@ -10,7 +10,7 @@ import type { PlanExecutor, StepWith } from "./executor.ts";
 
 type RemoteStep = StepWith<"message">;
 
-/** Opens the mailbox of each group of steps, and gives `work` as many at a time as one command can take. */
+/** Selects the mailbox of each group of steps, and calls `work` with as many as fit in one command. */
 async function inBatches<Kind extends Step>(
   executor: PlanExecutor,
   steps: readonly Kind[],
@@ -36,13 +36,13 @@ async function inBatches<Kind extends Step>(
 
 const ownMessage = ({ message }: Step): RemoteMessage | undefined => message;
 
-/** On Gmail, an upload that the provider's copy replaces is a message of its own, and not just a label. */
+/** On Gmail, expunging only removes a label. An upload that duplicates the provider's copy has to be trashed. */
 function isSafeToExpunge({ duplicateMessage, message }: Step): boolean {
   const [duplicateId, keptId] = [duplicateMessage?.remote.gmailId, message?.remote.gmailId];
   return !duplicateId || !keptId || duplicateId === keptId || duplicateMessage?.mirror !== message?.mirror;
 }
 
-/** The survey has seen the other copy of each. Nothing leaves Gmail's All Mail but by way of the trash. */
+/** The scan saw the other copy of each. A message can leave Gmail's All Mail only by a move to the trash. */
 export async function expungeDuplicates(executor: PlanExecutor): Promise<void> {
   const duplicate = ({ duplicateMessage }: Step): RemoteMessage | undefined => duplicateMessage;
   const steps = executor.remaining(
@@ -70,7 +70,7 @@ export async function storeRemoteFlags(executor: PlanExecutor): Promise<void> {
   }
 }
 
-/** What is noted before a move. It keeps the file's note even if the file has gone, since it was ours. */
+/** The entry to write before a move. It keeps the old file's details even if the file has been removed. */
 function movingEntry(executor: PlanExecutor, step: RemoteStep, to: string): SyncEntry {
   const pending = { step: "move" as const, to, fromUid: executor.run.mailboxList.uidNext(to) };
   return executor.entryFor(step, step.message.mirror, { file: step.file?.info ?? step.entry?.file, pending });
@@ -94,7 +94,7 @@ async function transfer(
   return undefined;
 }
 
-/** Where the server does not say what became of a message, the note stays, and the next pass finds it. */
+/** Without COPYUID the entry stays pending, and the next pass finds the moved message. */
 export async function moveRemote(executor: PlanExecutor): Promise<void> {
   const { log } = executor;
   const steps = executor.remainingWith(["file", "message"], ({ action }) => action === "move");

@@ -25,7 +25,7 @@ async function uploadOne(executor: PlanExecutor, step: StepWith<"file">): Promis
   const fromUid = mailboxList.uidNext(mirror.mailbox);
   const entry = executor.entryFor(step, mirror, { sent: names && { names, isUploaded: true } });
   executor.log.put([{ ...entry, pending: { step: "upload", fromUid } }]);
-  // The flag stands for the annotation, which would otherwise outlast it.
+  // \Answered replaces the annotation, which would otherwise remain after the flag is cleared.
   const content = toCrlf(withoutFields(bytes, annotationsIn(bytes, REPLIED)));
   const remote = await orRefusal(
     append(client, mirror.mailbox, { content, flags: step.flags, internalDate }),

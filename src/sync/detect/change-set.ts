@@ -1,4 +1,4 @@
-// What a pass finds when it looks at both sides. It is plain data, from which the plan is made.
+// The changes that a pass detects on both sides. They are plain data, from which the plan is made.
 import type { Flags } from "../../net/imap/flags.ts";
 import type { FileInfo, RemoteInfo, SyncEntry } from "../record/entry.ts";
 import type { FolderStamp, Mirror } from "../record/mirror.ts";
@@ -18,30 +18,30 @@ export interface RemoteMessage {
   flags: Flags;
   /** What its header says, if that has been fetched. */
   header?: { hash: string; hasMessageId: boolean; sentIds: string[] };
-  /** Its lasting key, if it is a message that we may have. */
+  /** Its content hash, if it may match a local message. */
   hash?: string;
-  /** Why it is not to be fetched, even if nothing here matches it. */
+  /** Why it must not be downloaded, even if no local file matches it. */
   skipReason?: "not mirrored" | "unidentified" | "in unmirrored folder";
 }
 
-/** One message: what was agreed about it, and where it is now on each side. */
+/** One message: its entry from the last sync, and where it is now on each side. */
 export interface MessageState {
   entry?: SyncEntry;
-  /** Where both sides last had it. */
+  /** The mirror in which both sides last had it: the merge base for moves. */
   baseMirror: Mirror;
-  /** Where its entry has it, which differs if the last step was carried out but not written down. */
+  /** The mirror that its entry names, which differs if the last step was done but not recorded. */
   recordedMirror?: Mirror;
   file?: LocalFile;
   message?: RemoteMessage;
-  /** Its copy, if that is marked `\Deleted`, which counts as gone. */
+  /** Its remote copy, if that has the `\Deleted` flag, which counts as removed. */
   deletedMessage?: RemoteMessage;
-  /** Set if its mailbox has new UIDs, so that its absence proves no deletion. */
+  /** If set, its absence from the mailbox does not prove a deletion. */
   uidValidityChanged?: boolean;
-  /** Set if its file has lost its content, which is no deletion either. */
+  /** Set if its file is now empty, which is not a deletion either. */
   isTruncated?: boolean;
-  /** Marks that the folder may not have been given, so that their absence proves no change. */
+  /** Flags that may be missing from the folder's sequences without the user having cleared them. */
   unwrittenFlags?: Flags;
-  /** A second copy or file, which a step that was cut short has left. */
+  /** A second remote copy or file, left by an interrupted step. */
   duplicateMessage?: RemoteMessage;
   duplicateFile?: LocalFile;
 }
@@ -52,27 +52,27 @@ export interface Snapshot {
   missing?: "folder" | "mailbox";
   /** How many of its messages are on both sides. */
   syncedCount: number;
-  /** Set if a side could not be read, or changed while it was. Nothing is concluded about this mirror. */
+  /** Set if a side could not be read, or changed during the scan. No step is planned for this mirror. */
   isUnstable?: boolean;
-  /** What the mirror is to remember, if it needs no step. */
+  /** The stamps to record, if the mirror needs no step. */
   folderStamp?: FolderStamp;
   mailboxStamp?: string;
 }
 
 export interface ChangeSet {
   snapshots: Snapshot[];
-  /** The entries that no longer hold as they stand, or that something new may belong to. */
+  /** The entries that differ from either side, or that a new file or message may match. */
   states: MessageState[];
-  /** What no entry accounts for. */
+  /** The files and remote messages that have no entry. */
   files: LocalFile[];
   messages: RemoteMessage[];
   trash: Mirror;
-  /** The marks that the folders cannot hold: without an unseen sequence, there is no telling what was read. */
+  /** The flags that folders cannot store: `UNSEEN`, if the profile has no unseen sequence. */
   unsupportedFlags: Flags;
   /** Whether no mirror has been synced before. */
   isFirstRun: boolean;
-  /** Set if the server changed while it was looked at, or would not say what a new message is. */
+  /** Set if the server changed during the scan, or a new message could not be identified. */
   isInconclusive: boolean;
-  /** On Gmail, the entries of each message that is under several labels. */
+  /** On Gmail, a message has an entry for each of its labels. */
   entriesByGmailId: Map<string, SyncEntry[]>;
 }

@@ -1,4 +1,4 @@
-// Looking at both sides, as far as they have changed. Nothing here changes any mail.
+// Detecting what has changed on each side. Nothing here changes any mail.
 
 import { groupBy } from "../../base/collections.ts";
 import { UNSEEN } from "../../net/imap/flags.ts";
@@ -19,7 +19,7 @@ async function changedMirrors(run: SyncRun): Promise<Snapshot[]> {
   for (const mirror of run.record.mirrors) {
     const snapshot: Snapshot = { mirror, syncedCount: 0 };
     let isUnchanged = false;
-    // If this fails, so will the look, which reports it.
+    // If this fails, the mirror is treated as changed and is scanned.
     await tryOrReport(run, async () => {
       snapshot.mailboxStamp = await mailboxStamp(run, mirror);
       const isMailboxUnchanged =
@@ -67,7 +67,7 @@ async function tryObserveMirror(
   return observation;
 }
 
-/** A message that moved between the looks at two mirrors would seem to have been deleted. */
+/** A message that moved between two mirrors while they were being scanned would seem to have been deleted. */
 async function mayHaveMissedMove(
   { client, mailboxList, context, record }: SyncRun,
   { states, snapshots }: ChangeSet,
@@ -104,7 +104,7 @@ function emptyChangeSet(
   };
 }
 
-/** Adds what has changed in each mirror to the survey, and returns the rest. */
+/** Adds each mirror's changes to the change set, and returns the unchanged entries. */
 async function observeMirrors(
   run: SyncRun,
   changeSet: ChangeSet,

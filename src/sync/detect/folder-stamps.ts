@@ -1,4 +1,4 @@
-// Seeing that a folder has not changed, without listing it.
+// Detecting that a folder is unchanged, without listing it.
 
 import { basename } from "node:path";
 import { shortDigest } from "../../store/content-hash.ts";
@@ -33,13 +33,16 @@ export function flagSequencesStamp({ unseen, flagged }: FlagSequences): string {
   return shortDigest(`${unseen};${flagged}`);
 }
 
-/** When the profile changes this, the marks are missing from their new place, and not taken off. */
+/**
+ * If the profile changes these, the new sequences start empty, which must not be taken as flags being
+ * cleared.
+ */
 export function sequenceSettingsOf(store: MailStore): string {
   const file = (store.profile.get("mh-sequences") ?? ".mh_sequences") || basename(store.context.path);
   return [file, ...store.unseenSequences].join(" ");
 }
 
-/** Whether a folder is as it was when it last agreed with its mailbox. It reads no message. */
+/** Whether a folder is unchanged since its last sync. It reads no message. */
 export function isFolderUnchanged(store: MailStore, mirror: Mirror): boolean {
   const stamp = mirror.folderStamp;
   if (

@@ -1,4 +1,4 @@
-// Looking at a mirror's folder.
+// Scanning a mirror's folder.
 
 import { existsSync } from "node:fs";
 import { attempt, errorCode } from "../../base/errors.ts";
@@ -24,16 +24,16 @@ import { sentIds } from "./sent-ids.ts";
 export const REPLIED = "Replied";
 
 export interface FolderObservation {
-  /** An entry's file, if it is here with its content untouched. It may have another number. */
+  /** An entry's file, if it is in the folder and unmodified. It may have been renumbered. */
   fileOf(entry: SyncEntry): LocalFile | undefined;
-  /** Whether a file with nothing in it, as a crash or a full disk leaves, has the entry's number. */
+  /** Whether the entry's number now has an empty file, as after a crash or on a full disk. */
   isTruncated(entry: SyncEntry): boolean;
   lacksSequenceFile: boolean;
   /** Every other file. */
   others: LocalFile[];
   /** Undefined if a later change might not alter it. */
   stamp: FolderStamp | undefined;
-  /** Whether the folder is still as it was when the look began. */
+  /** Whether the folder is unchanged since the scan began. */
   isStable(): boolean;
 }
 

@@ -1,4 +1,4 @@
-// Telling which of the server's new messages we already have, if possible without fetching their bodies.
+// Finding the content hashes of new remote messages, if possible without fetching their bodies.
 
 import { buffer } from "node:stream/consumers";
 import { groupBy } from "../../base/collections.ts";
@@ -14,14 +14,14 @@ import type { MessageState, RemoteMessage } from "./change-set.ts";
 import { sentIds } from "./sent-ids.ts";
 import { recordUnfetched } from "./unfetched.ts";
 
-/** A message of ours that a new one on the server may be. */
+/** A local message that a new remote one may be a copy of. */
 export interface LocalCandidate {
   hash: string;
   /** What the server last said of it. */
   remote?: RemoteInfo;
   /** Its size as a server would give it. */
   bytes(): number | undefined;
-  /** The mailbox that held it until it was renumbered. */
+  /** The mailbox that held it, if that has a new UIDVALIDITY. */
   uidValidityChangedIn?: string;
 }
 
@@ -144,7 +144,7 @@ async function fetchHashes(run: SyncRun, messages: readonly RemoteMessage[]): Pr
   });
 }
 
-/** Gives its `key` to each described message that may be one of `known`. */
+/** Sets `hash` on each message whose header matches a local candidate. */
 export async function identifyMessages(
   run: SyncRun,
   messages: readonly RemoteMessage[],

@@ -1,4 +1,4 @@
-// Looking at a mirror's mailbox.
+// Scanning a mirror's mailbox.
 
 import { ANSWERED, FLAGGED, type Flags, UNSEEN } from "../../net/imap/flags.ts";
 import { searchAmong } from "../../net/imap/listing.ts";
@@ -58,7 +58,10 @@ export async function mailboxStamp(
   return statusStamp(status) + shortDigest(Object.values(uidsByFlag).join(";"));
 }
 
-/** Notes what a first run is to fetch, and what `-since` leaves. An earlier date on the line fetches more. */
+/**
+ * Records the first run's backlog, and the UIDs that `-since` skips. An earlier `-since` starts a new
+ * backlog.
+ */
 async function recordBacklog(
   { account }: SyncRun,
   mirror: Mirror,
@@ -92,7 +95,7 @@ export async function observeMailbox(
   const known = NumberSet.of(
     copies.flatMap((remote) => (remote.uidValidity === uidValidity ? remote.uid : [])),
   );
-  // A listing can miss a message, so each absence is asked about once more.
+  // A listing can omit a message, so each missing UID is searched for again.
   const absent = known.minus(listed).between(firstVisibleUid, Number.POSITIVE_INFINITY);
   const gone = absent.minus(await searchAmong(run.client, absent));
 

@@ -1,4 +1,4 @@
-// Setting a mirror's entries beside what its two sides hold now.
+// Comparing a mirror's entries with its folder and its mailbox.
 import { ALL_FLAGS, FLAGGED, type Flags, UNSEEN } from "../../net/imap/flags.ts";
 import type { SyncEntry } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
@@ -8,7 +8,10 @@ import { type FolderObservation, NO_FOLDER } from "./folder.ts";
 import { sequenceSettingsOf } from "./folder-stamps.ts";
 import { type MailboxObservation, mailboxAsRecorded } from "./mailbox.ts";
 
-/** Nobody reads and unflags more than this many messages at one stroke, and leaves the folder no `cur`. */
+/**
+ * If the sequences file is gone and more flagged or unseen messages than this were in it, it may have been
+ * lost.
+ */
 const MAX_FLAGS_CLEARED_AT_ONCE = 50;
 
 export interface Observation {

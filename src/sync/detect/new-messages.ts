@@ -1,4 +1,4 @@
-// Learning enough about the messages that no entry names for the plan to place them.
+// Fetching what matching needs to know about the messages that have no entry.
 
 import { groupBy } from "../../base/collections.ts";
 import { contentHash, headerHash, headerHashIn } from "../../store/content-hash.ts";
@@ -20,7 +20,7 @@ import {
 import { isSameSentMessage } from "./sent-ids.ts";
 import { searchAllMail, searchTrash } from "./trash-and-all-mail.ts";
 
-/** The entries that hold as they stand, and the way to make a case of one after all. */
+/** The entries that match both sides. `stateOf` is for one that a new file or message turns out to concern. */
 export interface UnchangedEntries {
   entries: SyncEntry[];
   stateOf(entry: SyncEntry): MessageState;
@@ -36,7 +36,10 @@ function reconsider(
   for (const entry of groups.get(true) ?? []) changeSet.states.push(unchanged.stateOf(entry));
 }
 
-/** A new file may be one that was deleted, one from a local folder, or the Fcc of mail that has come. */
+/**
+ * A new file may be a deleted message restored, one from an unmirrored folder, or the Fcc of a downloaded
+ * one.
+ */
 function reconsiderForFiles(changeSet: ChangeSet, unchanged: UnchangedEntries): void {
   if (changeSet.files.length === 0) return;
   const keys = new Set(changeSet.files.map(({ hash }) => hash));
@@ -46,7 +49,7 @@ function reconsiderForFiles(changeSet: ChangeSet, unchanged: UnchangedEntries): 
   );
 }
 
-/** A new message may be one that was local until now, one out of Gmail's archive, or a provider's Fcc. */
+/** A new message may match a local-only one, one in Gmail's All Mail, or an uploaded Fcc. */
 function reconsiderForMessages(
   changeSet: ChangeSet,
   unchanged: UnchangedEntries,
@@ -67,7 +70,7 @@ function reconsiderForMessages(
   });
 }
 
-/** Those that may be mail which we have. A first run into empty folders thus fetches no header twice. */
+/** The messages that may match local mail. A first run into empty folders therefore fetches no header twice. */
 function needingHeaders(changeSet: ChangeSet, unchanged: UnchangedEntries): RemoteMessage[] {
   const hasNothing = changeSet.files.length + changeSet.states.length + unchanged.entries.length === 0;
   return changeSet.messages.filter(({ mirror, remote }) => {
@@ -77,7 +80,7 @@ function needingHeaders(changeSet: ChangeSet, unchanged: UnchangedEntries): Remo
   });
 }
 
-/** For a first run: those of the inbox's messages that were fetched before, and filed in local folders. */
+/** For a first run: finds inbox messages that inc fetched earlier, and that are now in unmirrored folders. */
 async function findInUnmirroredFolders(
   run: SyncRun,
   inbox: readonly RemoteMessage[],
@@ -121,7 +124,7 @@ export async function identifyNewMessages(
   ];
   changeSet.messages = [...changeSet.messages, ...searchResults];
 
-  // What the server made of an upload is needed to know the copy again, should it move.
+  // An upload's size and Gmail id are needed to recognise it if it moves.
   const uploads = changeSet.states.flatMap(({ message }) =>
     message && message.remote.bytes === undefined ? message : [],
   );

@@ -2,8 +2,9 @@ import type { Header } from "../../header/fields.ts";
 import { shortDigest } from "../../store/content-hash.ts";
 
 /**
- * What an Fcc shares with the copy that a provider files, which may be encoded anew. The second name is
- * for mail that left without a Message-ID, and got one from the provider.
+ * Digests that an Fcc shares with the provider's copy, which may be re-encoded: of Message-ID and Subject,
+ * and of Date and Subject. The second is for mail that was sent with no Message-ID, and got one from the
+ * provider.
  */
 export function sentIds(header: Header): string[] {
   const [id, date, subject] = ["message-id", "date", "subject"].map((name) =>

@@ -1,4 +1,4 @@
-// The trash and Gmail's All Mail are never listed. Particular messages are looked for in them.
+// The trash and Gmail's All Mail are never synced in full. They are searched for particular messages.
 import type { SearchObject } from "imapflow";
 import { NumberSet } from "../../store/number-set.ts";
 import { type SyncEntry, TRASH } from "../record/entry.ts";
@@ -39,7 +39,7 @@ export function isMovingTo({ entry }: MessageState, mailbox: string): boolean {
   return entry?.pending?.step === "move" && entry.pending.to === mailbox;
 }
 
-/** What may be the copies of messages that were on their way to the trash, or whose files are back. */
+/** Candidates for messages whose move to the trash was interrupted, or whose files have been restored. */
 export function searchTrash(run: SyncRun, { states, trash }: ChangeSet): Promise<RemoteMessage[]> {
   const concerned = states.filter((state) => state.baseMirror === trash || isMovingTo(state, TRASH));
   return searchMailbox(run, trash, addedSince(concerned.map(({ entry }) => entry)));

@@ -3,7 +3,10 @@ import { isUnfetched } from "../record/mirror.ts";
 import type { SyncRun } from "../run.ts";
 import type { RemoteMessage } from "./change-set.ts";
 
-/** Names a message that the server keeps back, once for all the runs that will ask for it again. */
+/**
+ * Records a message that the server failed to send, so that it is reported only once however often it is
+ * retried.
+ */
 export function recordUnfetched(
   { context }: SyncRun,
   { mirror, remote }: RemoteMessage,

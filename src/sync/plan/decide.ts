@@ -1,24 +1,24 @@
-// What is to be done about one message.
+// Choosing the action for one message, by a three-way comparison of its entry, its file and its remote copy.
 import { type Flags, UNSEEN } from "../../net/imap/flags.ts";
 import type { ChangeSet, LocalFile, MessageState, RemoteMessage } from "../detect/change-set.ts";
 import { TRASH } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
 import { appliesTo, type SyncOptions } from "../run.ts";
 
-/** What is agreed about a message that the two sides have never shared: it is as new mail would be. */
+/** The merge base for a message that has never been synced: the flags of new mail. */
 export const INITIAL_FLAGS: Flags = UNSEEN;
 
 export type SyncAction =
-  /** Write down what is so, or that the message is on neither side. */
+  /** Update only the record: `record` writes the entry, and `forget` drops it. */
   | "record"
   | "forget"
   /** Copy it to the side that lacks it. */
   | "download"
   | "upload"
-  /** Follow the other side: `move` on the server, `refile` here. */
+  /** Repeat a move: `move` on the server, `refile` locally. */
   | "move"
   | "refile"
-  /** Follow a removal: `trash` on the server, `remove` here. On Gmail, `unlabel` spares the other labels. */
+  /** Repeat a removal: `trash` on the server, `remove` locally. On Gmail, `unlabel` keeps the other labels. */
   | "trash"
   | "unlabel"
   | "remove";
@@ -29,7 +29,7 @@ export interface Step
     "entry" | "baseMirror" | "recordedMirror" | "file" | "message" | "duplicateFile" | "duplicateMessage"
   > {
   action: SyncAction;
-  /** What both sides are to have, and the marks that each must change for that. They change first. */
+  /** The merged flags, and which flags each side must change. Flags are stored before the action. */
   flags: Flags;
   localChanges: Flags;
   remoteChanges: Flags;
@@ -73,7 +73,7 @@ function onBothSides(
     file.flags | (base & ((state.unwrittenFlags ?? 0) | unsupportedFlags)),
     message.flags,
   );
-  // If both sides have filed it, ours counts.
+  // If both sides have moved it, the local move wins.
   const moveAction = file.mirror === state.baseMirror ? "refile" : "move";
   const step = stepFor(state, file.mirror === message.mirror ? "record" : moveAction, flags);
   step.localChanges = (flags ^ file.flags) & ~unsupportedFlags;
@@ -87,7 +87,7 @@ function onlyLocal(state: MessageState, file: LocalFile, options: SyncOptions): 
   const keepLocal = stepFor(state, "record", INITIAL_FLAGS);
   if (options.upload && appliesTo(options, file.mirror.folder) && !entry?.remote) return upload;
   if (!file.mirror.isInitialized) return keepLocal;
-  // Filing a message here outweighs deleting it there.
+  // A local refile wins over a remote delete.
   if (!entry || file.mirror !== baseMirror) return upload;
   if (entry.pending?.step === "upload" || (entry.pending?.step === "move" && entry.pending.to === TRASH))
     return upload;
@@ -101,7 +101,7 @@ function onlyRemote(state: MessageState, message: RemoteMessage): Step | undefin
   const download = stepFor(state, "download", message.flags);
   if (!entry || entry.pending?.step === "download" || state.isTruncated) return download;
   if (!entry.file || message.mirror.role === "trash") return stepFor(state, "record");
-  // Filing a message there outweighs deleting it here, and what was never shared is not ours to delete.
+  // A remote move wins over a local delete. A message that was never on both sides is not trashed.
   const wasShared = entry.remote || entry.pending;
   return message.mirror === baseMirror && wasShared ? stepFor(state, "trash") : download;
 }

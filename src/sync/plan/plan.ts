@@ -1,4 +1,4 @@
-// From what a pass has found to what it is to do. Nothing here touches a folder or the server.
+// Turning the detected changes into a plan. Nothing here touches a folder or the server.
 import { addToGroup } from "../../base/collections.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { type WasRemovedInTmh, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
@@ -10,19 +10,19 @@ import { decide, mirrorsOf, type Step, type SyncAction } from "./decide.ts";
 import { matchMail } from "./matching.ts";
 import { needsMailbox, reasonToStop, restoring } from "./safety-stop.ts";
 
-/** These rest on not having found something, so they wait for a pass that has seen everything at rest. */
+/** These follow from not finding a message, so they are deferred if either side changed during the scan. */
 const INFERRED_FROM_ABSENCE = new Set<SyncAction>(["upload", "trash", "unlabel", "remove", "forget"]);
 
 export interface Plan {
   steps: Step[];
   stops: SafetyStop[];
-  /** Whether another pass may be able to do what this one has put off. */
+  /** Whether steps may have been deferred to another pass. */
   hasDeferred: boolean;
-  /** The mirrors that this pass has seen properly and goes on with. */
+  /** The mirrors that were scanned reliably and have no safety stop. */
   active: Snapshot[];
   /** Those of them that need nothing. */
   inSync: Snapshot[];
-  /** The mirrors whose stamps no longer vouch for their entries. */
+  /** The mirrors that have steps, so that their stamps must be cleared. */
   changed: Set<Mirror>;
   foldersToCreate: Mirror[];
   mailboxesToCreate: Mirror[];
@@ -36,11 +36,11 @@ export interface PlanOptions {
   options: SyncOptions;
   pacer: Pacer;
   wasRemovedInTmh: WasRemovedInTmh;
-  /** Whether there is time to wait for a steadier look. */
+  /** Whether steps may be deferred to a later pass. */
   mayDefer: boolean;
 }
 
-/** On Gmail the trash takes a message from every label, so it is only for the last of our copies. */
+/** On Gmail, trashing a message removes all its labels, so do that only when its last local copy is removed. */
 function keepOtherLabels(steps: Step[], { entriesByGmailId }: ChangeSet): Step[] {
   const leaving = new Set(
     steps.flatMap(({ action, entry }) => (action === "trash" || action === "forget" ? entry : [])),
@@ -60,7 +60,7 @@ function stepsByMirror(steps: readonly Step[]): Map<Mirror, Step[]> {
   return byMirror;
 }
 
-/** Stops for the mirror, or goes on as the user has chosen, and sees to a side that is missing. */
+/** Adds a safety stop or applies the user's resolution, and plans for a missing folder or mailbox. */
 function planMirror(plan: Plan, snapshot: Snapshot, steps: readonly Step[], planOptions: PlanOptions): void {
   const { options, wasRemovedInTmh } = planOptions;
   const { mirror, missing } = snapshot;
@@ -144,6 +144,6 @@ export async function makePlan(changeSet: ChangeSet, planOptions: PlanOptions): 
 }
 
 function isInferredFromAbsence({ action, entry, message }: Step): boolean {
-  // So does giving up a copy that was not found.
+  // Dropping a remote copy from an entry is also inferred from not finding it.
   return INFERRED_FROM_ABSENCE.has(action) || (!message && !!(entry?.remote || entry?.pending));
 }

@@ -1,11 +1,11 @@
-// Stopping where mail has gone in a way that looks like an accident.
+// Refusing to repeat a mass deletion that looks like an accident.
 
 import { type WasRemovedInTmh, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
 import type { Snapshot } from "../detect/change-set.ts";
 import type { SafetyStop } from "../outcome.ts";
 import { type Step, stepFor } from "./decide.ts";
 
-/** A run may remove this many messages of a folder, or half of them, without being told to. */
+/** A run may remove this many messages of a folder, or half of them, without `-force`. */
 const MAX_UNCONFIRMED_REMOVALS = 50;
 
 function isRemovedLocally({ action }: Step): boolean {
@@ -27,7 +27,7 @@ export function reasonToStop(
   ).length;
   const isMany = (gone: number): boolean => gone > MAX_UNCONFIRMED_REMOVALS && gone > total / 2;
 
-  // A mailbox that was only renamed leaves nothing behind, once its mail has been refiled.
+  // A renamed mailbox causes no stop, because its messages are found elsewhere and refiled.
   if (missing === "mailbox" ? steps.some((step) => needsMailbox(step, snapshot)) : isMany(removedRemotely)) {
     return {
       folder,

@@ -1,4 +1,4 @@
-// A step as the user would count it. A dry run counts the plan, and a real one each step that succeeds.
+// Counting steps for the summary. A dry run counts the plan, and a real run each step that succeeds.
 import type { Counter, Outcome } from "../outcome.ts";
 import type { Step, SyncAction } from "./decide.ts";
 

@@ -1,4 +1,5 @@
-// What was last agreed about one message. docs/sync.md describes how these are stored.
+// One message's state at its last sync. Properties are stored as JSON: see stored-keys.ts before renaming
+// one.
 import type { Flags } from "../../net/imap/flags.ts";
 
 /** Stands for the server's trash, whatever it is called, where an entry names a mailbox. */
@@ -6,11 +7,11 @@ export const TRASH = "\\Trash";
 /** The UID of a copy that is known, but is not in the entry's mailbox. */
 export const NO_UID = 0;
 
-/** A message's file. While `identity` and `version` hold, the file need not be read again. */
+/** A message's file. While `fileId` and `version` are unchanged, it need not be read again. */
 export interface FileInfo {
   number: number;
   fileId: string;
-  /** Its size and time. */
+  /** Its size and mtime. */
   version: string;
   replied: boolean;
 }
@@ -20,14 +21,17 @@ export interface RemoteInfo {
   uidValidity: string;
   uid: number;
   bytes?: number;
-  /** Set if the copy's header is not that of the entry's key, as when the provider filed it. */
+  /**
+   * Set if the copy's header differs from that in the entry's hash, as when the provider saved the sent
+   * message.
+   */
   headerHash?: string;
   gmailId?: string;
 }
 
 /**
- * A step that was begun, written down first so that the next run can tell how far it got.
- * What it adds to a mailbox has a UID of at least `fromUid`.
+ * A step in progress, written beforehand so that the next run can resume it. Any message that it adds to a
+ * mailbox has a UID of at least `fromUid`.
  */
 export type PendingStep =
   /** The file may exist, and may not be in its sequences yet. */
@@ -37,23 +41,23 @@ export type PendingStep =
   /** The copy may be in either mailbox, or in both. */
   | { step: "move"; to: string; fromUid: number }
   /**
-   * The file may be in either folder, or in both. `to` names the mailbox of the second.
-   * The original has the message's sequences, or once `isMarked` the new file has.
+   * The file may be in either folder, or in both. `to` is the target folder's mailbox. `hasSequences` is set
+   * once the new file has been added to the message's sequences.
    */
   | { step: "refile"; to: string; hasSequences: boolean }
   /** The copy is in the trash, and comes back if the file does. */
   | { step: "trashed"; fromUid: number; atMs: number };
 
-/** With no copy, the message is the folder's own. With no file, it is kept in a folder that is not mirrored. */
+/** With no `remote`, the message is local only. With no `file`, it is kept in a folder that is not mirrored. */
 export interface SyncEntry {
   id: number;
   mailbox: string;
-  /** The lasting key of its content. */
+  /** Its content hash. */
   hash: string;
   flags: Flags;
   file?: FileInfo;
   remote?: RemoteInfo;
-  /** For sent mail, which the provider may file too: its `sendingNames`, and whether the copy is ours. */
+  /** For sent mail, which the provider may save too: its `sentIds`, and whether we uploaded the remote copy. */
   sent?: { names: string[]; isUploaded: boolean };
   pending?: PendingStep;
 }

@@ -14,7 +14,7 @@ import { replaceFile } from "../../system/replace-file.ts";
 import type { SyncEntry } from "./entry.ts";
 import { fromStoredJson, toStoredJson } from "./stored-keys.ts";
 
-/** The file is written anew once it has this many lines for each entry, and enough to matter. */
+/** The file is compacted when it has `COMPACT_MIN_LINES` more than this many lines for each entry. */
 const COMPACT_LINES_PER_ENTRY = 2.5;
 const COMPACT_MIN_LINES = 1000;
 
@@ -44,7 +44,7 @@ export class MessageLog {
   private readonly entries = new Map<number, SyncEntry>();
   private lastId = 0;
   private lines = 0;
-  /** The bytes of the whole lines. */
+  /** The length of the file, less any incomplete last line. */
   private length = 0;
   private stamp = "";
   private isFlushed = true;

@@ -3,7 +3,7 @@ import type { RemoteInfo } from "./entry.ts";
 /** `all` is Gmail's All Mail, of which only what was archived is mirrored. `trash` has no folder. */
 export type MirrorRole = "inbox" | "sent" | "plain" | "all" | "trash";
 
-/** A folder as it was when it last agreed with its mailbox. */
+/** A folder's state at its last sync. */
 export interface FolderStamp {
   /** Changes with every message that is added, removed, renumbered or annotated. */
   directory: string;
@@ -13,28 +13,31 @@ export interface FolderStamp {
   flagSequences?: string;
 }
 
-/** A mailbox, the folder that mirrors it, and what is remembered of the two. */
+/**
+ * A mailbox, its folder, and their state. Properties are stored as JSON: see stored-keys.ts before renaming
+ * one.
+ */
 export interface Mirror {
   mailbox: string;
   /** Without its `+`. */
   folder: string;
   role: MirrorRole;
-  /** Set once a first run has noted what the folder held, so that later arrivals are known to be new. */
+  /** Set once a first run has recorded the folder's messages, so that later files are known to be new. */
   isInitialized?: boolean;
   /** Set from when the user asks for the mailbox until it exists. */
   isToBeCreated?: boolean;
   /**
-   * The mail that a first run has still to fetch, which is not new mail, by the UID that ends it.
-   * Once `isCompared`, none of it is known to be here already.
+   * The UIDs under `below` existed at the first run, and are not new mail. `isCompared` is set once they have
+   * been compared with the local mail.
    */
   backlog?: { uidValidity: string; below: number; isCompared: boolean };
   /** What `-since` leaves on the server. */
   skipped?: { uidValidity: string; sinceMs: number; uids: UidRanges };
-  /** Messages that the server has kept back, and that the user has been told of. */
+  /** Messages that the server failed to send, and that have been reported to the user. */
   unfetched?: { uidValidity: string; uids: UidRanges };
-  /** The unseen sequences, and the file that held the sequences, at the last agreement. */
+  /** The names of the sequences file and of the unseen sequences at the last sync. */
   sequenceSettings?: string;
-  /** While these stamps hold, a side has not changed since the last agreement, and is not listed. */
+  /** While its stamp matches, a side is unchanged since the last sync, and is not scanned. */
   folderStamp?: FolderStamp;
   mailboxStamp?: string;
 }

@@ -10,7 +10,7 @@ import { DamagedLog, MessageLog } from "./message-log.ts";
 import type { Mirror } from "./mirror.ts";
 import { fromStoredJson, toStoredJson } from "./stored-keys.ts";
 
-/** It covers both files. */
+/** The format version of both files. */
 const VERSION = 1;
 const MIRRORS_FILE = "mirrors.json";
 const LOG_FILE = "messages.jsonl";
@@ -32,8 +32,8 @@ function isMirror(mirror: Partial<Mirror> | undefined): boolean {
 }
 
 /**
- * What an account's server and folders last agreed on. The small list of mirrors is enough to see that
- * nothing has changed; the ledger, with a line for each message, is read only when something has.
+ * An account's state at its last sync. The small list of mirrors is enough to see that nothing has changed;
+ * the log, with a line for each message, is read only when something has.
  */
 export class SyncRecord {
   readonly directory: string;
@@ -74,7 +74,7 @@ export class SyncRecord {
     }
   }
 
-  /** The ledger goes first, since a mirror's stamps vouch for its entries. */
+  /** The log is flushed first, because a mirror's stamps imply that its entries are up to date. */
   save(): void {
     const text = `${toStoredJson({ version: VERSION, mirrors: this.mirrors })}\n`;
     if (this.isReadOnly) return;
@@ -139,7 +139,7 @@ export class SyncRecord {
     [this.mirrors, this.savedText, this.loaded] = [[], "", new MessageLog(path, this.isReadOnly)];
     if (this.isReadOnly) return;
     attempt(`write ${path}`, () => {
-      // An empty ledger beside the old mirrors would make every file look newly filed.
+      // An empty log with the old mirrors would make every file look new, and be uploaded.
       rmSync(this.path(MIRRORS_FILE), { force: true });
       writeFileSync(path, "", { mode: 0o600 });
     });

@@ -14,7 +14,7 @@ const SHOW_AFTER_MS = 700;
 /** The count on the top line is drawn no more often than this. */
 const REDRAW_MS = 250;
 
-/** Behind the keys there is nobody to ask. */
+/** Background work cannot prompt the user. */
 function unattendedContext(reader: Reader, warn: (message: string) => void): Omit<MailContext, "pacer"> {
   return {
     store: reader.store,
@@ -33,7 +33,7 @@ export class AccountSync {
   status: string | undefined;
   private busySince: number | undefined;
   private drawnAt = 0;
-  /** What the bottom line has said, which is not said again while it lasts. */
+  /** The errors already shown, which are not repeated while they persist. */
   private reported: string[] = [];
 
   constructor(

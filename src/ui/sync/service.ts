@@ -1,4 +1,4 @@
-// Syncing behind the keys.
+// Syncing in the background while the reader runs.
 
 import { groupBy } from "../../base/collections.ts";
 import { readAccounts } from "../../net/accounts/accounts.ts";
@@ -8,7 +8,9 @@ import type { Service } from "../live/service.ts";
 import type { Reader } from "../reader.ts";
 import { AccountSync } from "./account-sync.ts";
 
-/** Gathers a burst of keys into one run, and lets a quick undo cost the server nothing. */
+/**
+ * Combines a burst of changes into one run, so that a change that is undone at once never reaches the server.
+ */
 const DEBOUNCE_MS = 600;
 /** Quitting waits this long for the last changes to leave. What is left goes with the next sync. */
 const QUIT_TIMEOUT_MS = 4000;
@@ -55,7 +57,7 @@ class SyncService implements Service {
     for (const live of syncs) live.stop();
   }
 
-  /** Accounts in the same state share their words, and are named only if others fare differently. */
+  /** Accounts with the same status are shown together, and are named only if another's status differs. */
   private showStatus(): void {
     const { reader, accounts } = this;
     const parts = [...groupBy(accounts, ({ status }) => status)].flatMap(([status, alike]) => {

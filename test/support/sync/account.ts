@@ -15,7 +15,7 @@ const SPECIAL_MAILBOXES = ["Sent", "Archive", "Trash", "Drafts"]
   .map((name) => `  mailbox ${name} {\n    special_use = \\${name}\n    auto = create\n  }\n`)
   .join("");
 
-/** A bare one offers neither MOVE, UIDPLUS, CONDSTORE, IDLE nor special-use marks, and has a prefix. */
+/** A bare one offers none of MOVE, UIDPLUS, CONDSTORE, IDLE and SPECIAL-USE, and has a namespace prefix. */
 export function startSyncDovecot(kind: "full" | "bare") {
   const bare = "imap_capability = IMAP4rev1 LITERAL+ NAMESPACE\n";
   const naming = kind === "bare" ? "prefix = INBOX.\n  separator = ." : "separator = /";

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { type AddressInfo, connect, createServer, type Socket } from "node:net";
 
-/** Stands between tmh and a server on loopback, to note what tmh asks and to cut the line. */
+/** A proxy on loopback between tmh and a server, which records tmh's commands and can drop the connection. */
 export async function startRelay(serverPort: number) {
   const lines = new Map<Socket, Socket>();
   const relay = {
@@ -10,7 +10,7 @@ export async function startRelay(serverPort: number) {
     sent: "",
     /** While set, nobody gets through. */
     isAway: false,
-    /** The line is cut in place of passing on the chunk, in either direction, that brings this to 0. */
+    /** The connection is dropped instead of forwarding the chunk, in either direction, that brings this to 0. */
     chunksLeft: Number.POSITIVE_INFINITY,
     cut() {
       for (const client of lines.keys()) client.destroy();

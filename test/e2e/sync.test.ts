@@ -2,7 +2,7 @@ import { afterAll, beforeAll, expect, it } from "vitest";
 import type { Dovecot } from "../support/dovecot.ts";
 import { describeWith } from "../support/packages.ts";
 import { ReaderTerminal } from "../support/reader.ts";
-import { accountOn, letter, startSyncDovecot } from "../support/sync/account.ts";
+import { accountOn, namedMessage, startSyncDovecot } from "../support/sync/account.ts";
 
 const PATIENCE = { timeout: 50_000 };
 
@@ -15,17 +15,17 @@ describeWith(["dovecot-imapd"], "the reader on a synced account", () => {
 
   async function accountWithMail() {
     const account = await accountOn(dovecot.ports.imap);
-    for (const name of ["a", "b", "c"]) await account.phone.add("INBOX", letter(name));
-    const phoneSees = (mailbox: string) => expect.poll(() => account.phone.sees(mailbox), PATIENCE);
+    for (const name of ["a", "b", "c"]) await account.otherClient.add("INBOX", namedMessage(name));
+    const phoneSees = (mailbox: string) => expect.poll(() => account.otherClient.list(mailbox), PATIENCE);
     return Object.assign(account, { phoneSees });
   }
 
   it("makes the first run itself, hears of new mail by IDLE, sends its changes, and undoes them there", async () => {
-    const { home, phone, phoneSees, relay } = await accountWithMail();
+    const { home, otherClient, phoneSees, relay } = await accountWithMail();
     const reader = await ReaderTerminal.open(home);
     await reader.waitFor("About c");
     await expect.poll(() => relay.sent, PATIENCE).toContain("IDLE");
-    await phone.add("INBOX", letter("new"));
+    await otherClient.add("INBOX", namedMessage("new"));
     await reader.waitFor("About new");
 
     await reader.moveTo("g", "About a");
@@ -35,7 +35,7 @@ describeWith(["dovecot-imapd"], "the reader on a synced account", () => {
     await phoneSees("Trash").toEqual(["a"]);
     await reader.press("uu", "Undone: Deleted 1.");
     await phoneSees("INBOX").toEqual(["a", "b", "c", "new"]);
-    expect([await phone.sees("Archive"), await phone.sees("Trash")]).toEqual([[], []]);
+    expect([await otherClient.list("Archive"), await otherClient.list("Trash")]).toEqual([[], []]);
     expect(relay.sent).not.toContain("APPEND");
 
     reader.type("*q");
@@ -47,28 +47,28 @@ describeWith(["dovecot-imapd"], "the reader on a synced account", () => {
     const { home, phoneSees, relay } = account;
     await account.sync();
     const reader = await ReaderTerminal.open(home);
-    relay.isAway = true;
+    relay.isOffline = true;
     relay.cut();
     await reader.waitFor(() => reader.lines()[0].includes("offline"));
     await reader.moveTo("g", "About a");
     await reader.press("d", "Deleted 1.");
     expect(reader.text()).not.toContain("127.0.0.1");
 
-    relay.isAway = false;
+    relay.isOffline = false;
     await phoneSees("Trash").toEqual(["a"]);
     await reader.waitUntilGone("offline");
   });
 
   it("says where sync has stopped, and goes on when told how", async () => {
     const account = await accountWithMail();
-    await account.phone.client.mailboxCreate("Old");
-    await account.phone.move("INBOX", "a", "Old");
+    await account.otherClient.client.mailboxCreate("Old");
+    await account.otherClient.move("INBOX", "a", "Old");
     await account.sync();
-    await account.phone.client.mailboxDelete("Old");
+    await account.otherClient.client.mailboxDelete("Old");
     const reader = await ReaderTerminal.open(account.home);
     await reader.waitFor(() => reader.lines()[0].includes("sync stopped for +Old"));
     await reader.press(":sync -restore\r", "1 uploaded");
     await reader.waitUntilGone("sync stopped");
-    expect(await account.phone.sees("Old")).toEqual(["a"]);
+    expect(await account.otherClient.list("Old")).toEqual(["a"]);
   });
 });

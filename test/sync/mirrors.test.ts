@@ -2,7 +2,7 @@ import { rmSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
 import { Pacer } from "../../src/base/pacer.ts";
 import { listFolders } from "../../src/store/folder-tree.ts";
-import { accountWith, letter } from "../support/sync/account.ts";
+import { accountWith, namedMessage } from "../support/sync/account.ts";
 
 async function foldersAfterSync(mailboxes: string[], switches?: string, profile?: string) {
   const account = await accountWith({}, switches, profile);
@@ -48,7 +48,7 @@ test("-only and -except take patterns, for a mailbox's name or its folder's", as
 
 test("a mailbox that is left out and taken in again loses nothing", async () => {
   const account = await accountWith({}, "-except Nothing");
-  await account.phone.add("Archive", letter("a"));
+  await account.otherClient.add("Archive", namedMessage("a"));
   await account.sync();
   account.editProfile("Nothing", "Archive");
   await account.sync();
@@ -59,7 +59,7 @@ test("a mailbox that is left out and taken in again loses nothing", async () => 
 
 test("-create on the line gives matching folders a mailbox", async () => {
   const account = await accountWith({}, "-create projects/*");
-  account.home.folder("projects/kites", [letter("a")]).folder("private", [letter("b")]);
+  account.home.folder("projects/kites", [namedMessage("a")]).folder("private", [namedMessage("b")]);
   expect(await account.sync()).toEqual(["mailbox projects/kites created", "+projects/kites: 1 uploaded"]);
 });
 
@@ -67,9 +67,9 @@ test("two accounts never share a folder", async () => {
   const account = await accountWith({}, "", "Account-other: imaps://b@127.0.0.1:1 -sync");
   await expect(account.sync()).rejects.toThrow("Account-other syncs +inbox too");
   account.editProfile("127.0.0.1:1 ", "127.0.0.1:1 +work ");
-  account.home.folder("work", [letter("theirs")]);
+  account.home.folder("work", [namedMessage("theirs")]);
   account.server.mail.create("work");
-  account.server.mail.append("work", letter("ours"));
+  account.server.mail.append("work", namedMessage("ours"));
   expect(await account.sync()).toEqual(["+work-2: 1 fetched"]);
 });
 
@@ -77,23 +77,23 @@ test("a link to a mirrored folder is not a second folder", async () => {
   const account = await accountWith();
   symlinkSync("inbox", account.home.path("Mail/Old"));
   account.server.mail.create("Old");
-  account.server.mail.append("Old", letter("a"));
+  account.server.mail.append("Old", namedMessage("a"));
   expect(await account.sync()).toEqual(["+Old-2: 1 fetched"]);
 });
 
-test("with no unseen sequence, or a renamed one, nothing is marked as read", async () => {
+test("with no unseen sequence, or a renamed one, no message gets \\Seen", async () => {
   const account = await accountWith({}, "", "Unseen-Sequence:");
-  await account.phone.add("INBOX", letter("a"));
+  await account.otherClient.add("INBOX", namedMessage("a"));
   await account.sync();
   expect(await account.sync()).toEqual([]);
   account.editProfile("Unseen-Sequence:", "Unseen-Sequence: unseen");
   await account.sync();
-  expect([account.holds("inbox"), await account.phone.sees("INBOX")]).toEqual([["a"], ["a"]]);
+  expect([account.list("inbox"), await account.otherClient.list("INBOX")]).toEqual([["a"], ["a"]]);
 });
 
 test("private sequences and dot locks work too", async () => {
   const account = await accountWith({}, "", "mh-sequences:\ndatalocking: dot");
-  await account.phone.add("INBOX", letter("a"));
+  await account.otherClient.add("INBOX", namedMessage("a"));
   await account.sync();
   const inbox = account.home.store().folder("+inbox");
   inbox.updateSequences((sequences) => sequences.remove("unseen", [1]));

@@ -10,7 +10,7 @@ import { Round } from "./model.ts";
 const ROUNDS = Number(process.env.TMH_SYNC_ROUNDS ?? 10);
 const FIRST_SEED = Number(process.env.TMH_SYNC_SEED ?? 0);
 /** Each kills a run between a move that gave no UID and its record, which few rounds do. */
-const TELLING_SEEDS = [1008, 1894];
+const REGRESSION_SEEDS = [1008, 1894];
 const SERVERS = ["full Dovecot", "bare Dovecot", "full test server", "bare test server", "Gmail's rules"];
 const QUIRKS = [undefined, undefined, {}, { extensions: "" }, { gmail: true }];
 
@@ -26,7 +26,7 @@ describeWith(["dovecot-imapd"], "random acts on both sides, with kills and dropp
   });
 
   const seeds = Array.from({ length: ROUNDS }, (_, index) => FIRST_SEED + index);
-  if (!process.env.TMH_SYNC_ROUNDS) seeds.push(...TELLING_SEEDS);
+  if (!process.env.TMH_SYNC_ROUNDS) seeds.push(...REGRESSION_SEEDS);
   test.each(seeds.map((seed) => [seed, SERVERS[seed % SERVERS.length]]))("round %i, on %s", async (seed) => {
     const quirks = QUIRKS[seed % SERVERS.length];
     const server = quirks && (await startImapServer(quirks));
@@ -35,7 +35,7 @@ describeWith(["dovecot-imapd"], "random acts on both sides, with kills and dropp
     try {
       await round.play();
     } catch (error) {
-      error.message += `\n${round.story.join("\n")}`;
+      error.message += `\n${round.history.join("\n")}`;
       throw error;
     } finally {
       for (const [name, count] of Object.entries(round.counts)) totals[name] += count;

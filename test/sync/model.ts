@@ -2,28 +2,28 @@
 import { renameSync, writeFileSync } from "node:fs";
 import { expect } from "vitest";
 import { ServerAway } from "../../src/net/server.ts";
-import { letter, type SyncedAccount } from "../support/sync/account.ts";
+import { namedMessage, type SyncedAccount } from "../support/sync/account.ts";
 import { killedAt } from "../support/sync/kill.ts";
 import { ALL_MAIL, GMAIL_SENT, GMAIL_TRASH, type MailServer } from "../support/sync/mail-server.ts";
-import { described } from "../support/sync/phone.ts";
+import { withFlags } from "../support/sync/other-client.ts";
 
 const FOLDERS = ["inbox", "archive", "outbox", "Work"];
 const FLAGS = ["seen", "flagged", "answered"] as const;
 const GONE = "gone";
-type Side = "here" | "there";
+type Side = "local" | "remote";
 
 /** What is expected of a message, and what has been done to it since the last whole sync. */
 interface Expected {
   name: string;
-  place: string;
+  location: string;
   flags: Set<string>;
   /** The side that it is new on. */
   newOn?: Side;
   movedBy?: Side | "both";
   /** Where it was before it was moved. */
-  agreedPlace?: string;
+  baseLocation?: string;
   changedFlags: Set<string>;
-  wasMarked?: boolean;
+  hadFlagChange?: boolean;
   /** Its deleted file, and how to bring that back. */
   undo?: () => void;
   /** Whether it has outlived a deletion, which left a copy in the trash. */
@@ -43,13 +43,13 @@ function seeded(seed: number) {
 }
 
 export class Round {
-  readonly story: string[] = [];
+  readonly history: string[] = [];
   readonly counts = { acts: 0, kills: 0, cuts: 0 };
   private readonly below: (count: number) => number;
   private readonly expected: Expected[] = [];
   private readonly mailboxes: Record<string, string>;
   private wasInterrupted = false;
-  private wasRenumbered = false;
+  private uidValidityChanged = false;
 
   /** `server` is given if the round may renumber its mailboxes. */
   constructor(
@@ -64,13 +64,13 @@ export class Round {
   }
 
   async play() {
-    await this.account.phone.client.mailboxCreate("Work");
+    await this.account.otherClient.client.mailboxCreate("Work");
     for (let count = 0; count < 4; count++) await this.arrive();
-    for (let spell = 0; spell < 3; spell++) {
-      if (spell > 0) await this.actAtRandom(2 + this.below(5));
+    for (let phase = 0; phase < 3; phase++) {
+      if (phase > 0) await this.actAtRandom(2 + this.below(5));
       for (let faults = this.below(4); faults > 0; faults--) {
         await this.syncWithFault();
-        if (spell > 0) await this.actAtRandom(this.below(3));
+        if (phase > 0) await this.actAtRandom(this.below(3));
       }
       await this.syncAndCompare();
     }
@@ -83,43 +83,46 @@ export class Round {
 
   private async actAtRandom(count: number) {
     const acts = [
-      ...[this.arrive, this.file, this.markHere, this.markThere, this.undo, this.shuffle],
-      ...[this.moveHere, this.moveHere, this.moveHere, this.moveThere, this.moveThere, this.upheave],
+      ...[this.arrive, this.file, this.flagLocal, this.flagRemote, this.undo, this.renumberFolder],
+      ...[this.moveLocal, this.moveLocal, this.moveLocal, this.moveRemote, this.moveRemote, this.resetIds],
     ];
-    const before = this.story.length;
+    const before = this.history.length;
     for (let done = 0; done < count; done++) await this.pick(acts).call(this);
-    this.counts.acts += this.story.length - before;
+    this.counts.acts += this.history.length - before;
   }
 
   /** One message in three has no Message-ID, and the same header and size as the others that have none. */
-  private create(place: string, newOn: Side) {
+  private create(location: string, newOn: Side) {
     const name = `m${10 + this.expected.length}`;
     const flags = FLAGS.filter(() => this.below(3) === 0);
-    this.expected.push({ name, place, flags: new Set(flags), newOn, changedFlags: new Set() });
-    this.story.push(`${described(name, flags)} is new ${newOn}, in ${place}`);
-    const isTwin = this.below(3) === 0 && place !== "outbox";
-    return { flags, content: letter(name, isTwin ? { "Message-ID": undefined, Subject: "Alike" } : {}) };
+    this.expected.push({ name, location, flags: new Set(flags), newOn, changedFlags: new Set() });
+    this.history.push(`${withFlags(name, flags)} is new ${newOn}, in ${location}`);
+    const isTwin = this.below(3) === 0 && location !== "outbox";
+    return {
+      flags,
+      content: namedMessage(name, isTwin ? { "Message-ID": undefined, Subject: "Alike" } : {}),
+    };
   }
 
   private async arrive() {
-    const place = this.pick(["inbox", "inbox", "Work", "outbox"]);
-    const { content, flags } = this.create(place, "there");
-    await this.account.phone.add(this.mailboxes[place], content, flags);
+    const location = this.pick(["inbox", "inbox", "Work", "outbox"]);
+    const { content, flags } = this.create(location, "remote");
+    await this.account.otherClient.add(this.mailboxes[location], content, flags);
   }
 
   private file() {
-    const place = this.pick(FOLDERS);
-    const { content, flags } = this.create(place, "here");
-    const number = this.folder(place).add(Buffer.from(content));
-    for (const flag of FLAGS) this.setFlag(place, number, flag, flags.includes(flag));
+    const location = this.pick(FOLDERS);
+    const { content, flags } = this.create(location, "local");
+    const number = this.folder(location).add(Buffer.from(content));
+    for (const flag of FLAGS) this.setFlag(location, number, flag, flags.includes(flag));
   }
 
   private folder(name: string) {
     return this.account.home.store().ensureFolder(`+${name}`);
   }
 
-  private setFlag(place: string, number: number, flag: string, isSet: boolean) {
-    const folder = this.folder(place);
+  private setFlag(location: string, number, flag: string, isSet: boolean) {
+    const folder = this.folder(location);
     if (flag === "answered") {
       const content = folder
         .message(number)
@@ -137,49 +140,53 @@ export class Round {
   /** A random message, if that side has exactly one copy of it. */
   private async choose(side: Side, isAllowed: (message: Expected) => boolean) {
     const message = this.pick(this.expected.filter(isAllowed));
-    const held = side === "here" ? this.heldHere() : await this.heldThere();
-    const [found, second] = held.filter(({ name, place }) => name === message?.name && place !== GONE);
+    const held = side === "local" ? this.localMessages() : await this.remoteMessages();
+    const [found, second] = held.filter(({ name, location }) => name === message?.name && location !== GONE);
     return found && !second && !found.flags.includes("deleted") ? { message, ...found } : undefined;
   }
 
-  private heldHere() {
-    return FOLDERS.flatMap((place) => this.account.messages(place).map((found) => ({ ...found, place })));
+  private localMessages() {
+    return FOLDERS.flatMap((location) =>
+      this.account.messages(location).map((found) => ({ ...found, location })),
+    );
   }
 
-  private async heldThere() {
+  private async remoteMessages() {
     const held = [];
-    for (const [place, mailbox] of Object.entries(this.mailboxes)) {
-      for (const found of await this.account.phone.messages(mailbox)) held.push({ ...found, place });
+    for (const [location, mailbox] of Object.entries(this.mailboxes)) {
+      for (const found of await this.account.otherClient.messages(mailbox)) held.push({ ...found, location });
     }
     const isLabelled = (name: string) =>
-      held.some((other) => other.name === name && !["archive", GONE].includes(other.place));
+      held.some((other) => other.name === name && !["archive", GONE].includes(other.location));
     return held.filter(
-      ({ name, place }) => !(this.server?.isGmail && place === "archive" && isLabelled(name)),
+      ({ name, location }) => !(this.server?.isGmail && location === "archive" && isLabelled(name)),
     );
   }
 
   /** A flag changes once between whole syncs: nothing can tell a change and its reversal from a crash. */
-  private async mark(side: Side, apply: (found, flag, isSet: boolean) => unknown) {
+  private async storeFlag(side: Side, apply: (found, flag, isSet: boolean) => unknown) {
     const flag = this.pick(FLAGS);
     const found = await this.choose(side, ({ changedFlags, newOn }) => !changedFlags.has(flag) && !newOn);
     if (!found) return;
     const { message } = found;
     const isSet = !message.flags.has(flag);
-    this.story.push(`${message.name} is ${isSet ? "" : "not "}${flag} ${side}`);
+    this.history.push(`${message.name} is ${isSet ? "" : "not "}${flag} ${side}`);
     message.flags[isSet ? "add" : "delete"](flag);
     message.changedFlags.add(flag);
-    message.wasMarked = true;
+    message.hadFlagChange = true;
     await apply(found, flag, isSet);
   }
 
-  private markHere() {
-    return this.mark("here", ({ place, number }, flag, isSet) => this.setFlag(place, number, flag, isSet));
+  private flagLocal() {
+    return this.storeFlag("local", ({ location, number }, flag, isSet) =>
+      this.setFlag(location, number, flag, isSet),
+    );
   }
 
-  private markThere() {
-    const { phone } = this.account;
-    return this.mark("there", ({ place, name }, flag, isSet) =>
-      phone.mark(this.mailboxes[place], name, flag, isSet),
+  private flagRemote() {
+    const { otherClient } = this.account;
+    return this.storeFlag("remote", ({ location, name }, flag, isSet) =>
+      otherClient.storeFlag(this.mailboxes[location], name, flag, isSet),
     );
   }
 
@@ -190,46 +197,46 @@ export class Round {
   }
 
   private expectMove(message: Expected, side: Side, from: string, to: string) {
-    this.story.push(`${message.name} goes from ${from} to ${to} ${side}`);
-    message.agreedPlace ??= from;
+    this.history.push(`${message.name} goes from ${from} to ${to} ${side}`);
+    message.baseLocation ??= from;
     const isConflict = message.movedBy !== undefined && message.movedBy !== side;
-    const [here, there] = side === "here" ? [to, message.place] : [message.place, to];
+    const [local, remote] = side === "local" ? [to, message.location] : [message.location, to];
     message.movedBy = isConflict ? "both" : side;
     // In a conflict a move wins over a delete, and otherwise the local change wins.
-    if (!isConflict || message.place === message.agreedPlace) message.place = to;
-    else message.place = here === GONE ? there : here;
+    if (!isConflict || message.location === message.baseLocation) message.location = to;
+    else message.location = local === GONE ? remote : local;
     // A message that is filed again after a deletion is a fresh copy, with the flags of its own side.
-    if (isConflict && [here, there].includes(GONE))
+    if (isConflict && [local, remote].includes(GONE))
       Object.assign(message, { changedFlags: new Set(FLAGS), isRevived: true });
     message.keptIn =
-      message.place !== GONE || message.newOn || isConflict
+      message.location !== GONE || message.newOn || isConflict
         ? undefined
-        : side === "here"
+        : side === "local"
           ? "trash"
           : "backup";
   }
 
-  private async moveHere() {
-    const found = await this.choose("here", (message) => this.mayMove(message, "here"));
-    const to = this.pick([...FOLDERS, GONE, GONE].filter((place) => place !== found?.place));
-    if (!found || !this.isFair(found.message, to)) return;
-    const { message, place, number } = found;
-    const path = this.folder(place).messagePath(number);
-    const before = this.folder(place).sequences();
-    const kept = this.account.home.path(`Mail/${place}/,kept-${this.story.length}`);
+  private async moveLocal() {
+    const found = await this.choose("local", (message) => this.mayMove(message, "local"));
+    const to = this.pick([...FOLDERS, GONE, GONE].filter((location) => location !== found?.location));
+    if (!found || !this.isSpecified(found.message, to)) return;
+    const { message, location, number } = found;
+    const path = this.folder(location).messagePath(number);
+    const before = this.folder(location).sequences();
+    const kept = this.account.home.path(`Mail/${location}/,kept-${this.history.length}`);
     const fileIn = (name: string) => {
       const target = this.folder(name);
       const filed = target.claimNumber((free) => !renameSync(kept, free));
       target.updateSequences((sequences) => sequences.inherit(before, new Map([[number, filed]])));
     };
     renameSync(path, kept);
-    this.folder(place).updateSequences(() => {});
-    this.expectMove(message, "here", place, to);
+    this.folder(location).updateSequences(() => {});
+    this.expectMove(message, "local", location, to);
     if (to !== GONE) return fileIn(to);
     message.undo = () => {
-      fileIn(place);
-      this.story.push(`${message.name} is brought back to ${place}`);
-      Object.assign(message, { place, movedBy: "here", keptIn: undefined, undo: undefined });
+      fileIn(location);
+      this.history.push(`${message.name} is brought back to ${location}`);
+      Object.assign(message, { location, movedBy: "local", keptIn: undefined, undo: undefined });
       message.flags = new Set(found.flags);
     };
     // The model does not follow flags through a deletion.
@@ -238,36 +245,36 @@ export class Round {
   }
 
   /** Leaves out the mixtures whose result the manual does not promise. */
-  private isFair({ wasMarked, movedBy, place }: Expected, to: string) {
-    const isDeletion = to === GONE || place === GONE;
-    if (isDeletion && this.wasRenumbered && movedBy !== undefined) return false;
-    return !(isDeletion && movedBy !== undefined && wasMarked);
+  private isSpecified({ hadFlagChange, movedBy, location }: Expected, to: string) {
+    const isDeletion = to === GONE || location === GONE;
+    if (isDeletion && this.uidValidityChanged && movedBy !== undefined) return false;
+    return !(isDeletion && movedBy !== undefined && hadFlagChange);
   }
 
   private undo() {
     this.pick(this.expected.filter(({ undo, movedBy }) => undo && movedBy !== "both"))?.undo();
   }
 
-  private async moveThere() {
-    const { phone } = this.account;
-    const found = await this.choose("there", (message) => this.mayMove(message, "there"));
-    const to = this.pick([...FOLDERS, GONE].filter((place) => place !== found?.place));
-    if (!found || !this.isFair(found.message, to) || (to === GONE && this.wasRenumbered)) return;
-    const { message, place, name } = found;
+  private async moveRemote() {
+    const { otherClient } = this.account;
+    const found = await this.choose("remote", (message) => this.mayMove(message, "remote"));
+    const to = this.pick([...FOLDERS, GONE].filter((location) => location !== found?.location));
+    if (!found || !this.isSpecified(found.message, to) || (to === GONE && this.uidValidityChanged)) return;
+    const { message, location, name } = found;
     // Of Gmail's archive, only mail that we had is mirrored.
     const isOnlyArchived = this.server?.isGmail && to === "archive";
-    if (isOnlyArchived && (message.newOn || message.movedBy === "here")) return;
+    if (isOnlyArchived && (message.newOn || message.movedBy === "local")) return;
     message.undo = undefined;
-    this.expectMove(message, "there", place, to);
-    if (isOnlyArchived) await phone.expunge(this.mailboxes[place], name);
-    else await phone.move(this.mailboxes[place], name, this.mailboxes[to]);
+    this.expectMove(message, "remote", location, to);
+    if (isOnlyArchived) await otherClient.expunge(this.mailboxes[location], name);
+    else await otherClient.move(this.mailboxes[location], name, this.mailboxes[to]);
   }
 
   /** As sortm and folder -pack do. */
-  private shuffle() {
+  private renumberFolder() {
     const folder = this.folder(this.pick(FOLDERS));
     const numbers = folder.numbers().toArray().toReversed();
-    this.story.push(`${folder.name} is sorted`);
+    this.history.push(`${folder.name} is sorted`);
     for (const number of numbers) renameSync(folder.messagePath(number), `${folder.path}/sorting${number}`);
     for (const [index, number] of numbers.entries())
       renameSync(`${folder.path}/sorting${number}`, folder.messagePath(index + 1));
@@ -275,17 +282,17 @@ export class Round {
     folder.sequenceFile.update((sequences) => sequences.renumber(newNumbers));
   }
 
-  private upheave() {
+  private resetIds() {
     const hasDeletions = this.expected.some(
-      ({ place, movedBy }) => place === GONE && movedBy && movedBy !== "here",
+      ({ location, movedBy }) => location === GONE && movedBy && movedBy !== "local",
     );
     if (this.server && !hasDeletions && this.below(2) === 0) {
-      const place = this.pick(FOLDERS);
-      this.story.push(`${place} gets a new UIDVALIDITY`);
-      this.server.renumber(this.mailboxes[place]);
-      this.wasRenumbered = true;
+      const location = this.pick(FOLDERS);
+      this.history.push(`${location} gets a new UIDVALIDITY`);
+      this.server.renumber(this.mailboxes[location]);
+      this.uidValidityChanged = true;
     } else {
-      this.story.push("the mail directory is restored from a backup");
+      this.history.push("the mail directory is restored from a backup");
       this.account.restoreFromBackup();
     }
   }
@@ -296,11 +303,11 @@ export class Round {
     this.wasInterrupted = true;
     if (this.below(2) === 0) {
       const call = 1 + this.below(this.pick([15, 50]));
-      this.story.push(`sync is killed at call ${call}`);
+      this.history.push(`sync is killed at call ${call}`);
       counts.kills += Number(await killedAt(call, relay.cut, () => account.sync()));
     } else {
       relay.chunksLeft = 12 + this.below(this.pick([80, 200]));
-      this.story.push(`sync is cut off at chunk ${relay.chunksLeft}`);
+      this.history.push(`sync is cut off at chunk ${relay.chunksLeft}`);
       await account.sync().catch((error) => {
         if (!(error instanceof ServerAway)) throw error;
         counts.cuts++;
@@ -312,20 +319,20 @@ export class Round {
 
   private async syncAndCompare() {
     const { account, expected } = this;
-    this.story.push(`sync: ${(await account.sync()).join("; ")}`);
-    const live = expected.filter(({ place }) => place !== GONE);
+    this.history.push(`sync: ${(await account.sync()).join("; ")}`);
+    const live = expected.filter(({ location }) => location !== GONE);
     const listed = (held) =>
-      held.map(({ name, place, flags }) => `${place} ${described(name, flags)}`).sort();
+      held.map(({ name, location, flags }) => `${location} ${withFlags(name, flags)}`).sort();
     const wanted = listed(
       live.map((message) => ({ ...message, flags: FLAGS.filter((flag) => message.flags.has(flag)) })),
     );
-    const there = await this.heldThere();
-    expect(listed(this.heldHere()), "the folders").toEqual(wanted);
-    expect(listed(there.filter(({ place }) => place !== GONE)), "the server").toEqual(wanted);
+    const remote = await this.remoteMessages();
+    expect(listed(this.localMessages()), "the folders").toEqual(wanted);
+    expect(listed(remote.filter(({ location }) => location !== GONE)), "the server").toEqual(wanted);
 
     const backups = FOLDERS.flatMap((folder) => account.backups(folder));
     for (const { name, keptIn } of expected.filter(({ isRevived }) => !isRevived)) {
-      const inTrash = there.filter((found) => found.name === name && found.place === GONE);
+      const inTrash = remote.filter((found) => found.name === name && found.location === GONE);
       expect(inTrash.length, `copies of ${name} in the trash`).toBeLessThanOrEqual(1);
       if (keptIn === "trash") expect(inTrash, `${name} in the trash`).toHaveLength(1);
       if (keptIn === "backup") expect(backups).toContain(name);
@@ -334,11 +341,11 @@ export class Round {
       Object.assign(message, {
         newOn: undefined,
         movedBy: undefined,
-        agreedPlace: undefined,
-        wasMarked: false,
+        baseLocation: undefined,
+        hadFlagChange: false,
         changedFlags: new Set(),
       });
     }
-    [this.wasInterrupted, this.wasRenumbered] = [false, false];
+    [this.wasInterrupted, this.uidValidityChanged] = [false, false];
   }
 }

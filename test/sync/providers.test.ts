@@ -1,50 +1,50 @@
 import { renameSync, rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { accountWith, letter } from "../support/sync/account.ts";
+import { accountWith, namedMessage } from "../support/sync/account.ts";
 import { ALL_MAIL, GMAIL_SENT, GMAIL_TRASH } from "../support/sync/mail-server.ts";
-import { nameIn } from "../support/sync/phone.ts";
+import { nameIn } from "../support/sync/other-client.ts";
 
 describe("Gmail", () => {
   async function gmailWith(names: string[]) {
     const account = await accountWith({ gmail: true });
     account.server.mail.create("Work");
-    account.server.mail.append(ALL_MAIL, letter("archivedLongAgo"));
-    for (const name of names) await account.phone.add("INBOX", letter(name), ["seen"]);
+    account.server.mail.append(ALL_MAIL, namedMessage("archivedLongAgo"));
+    for (const name of names) await account.otherClient.add("INBOX", namedMessage(name), ["seen"]);
     await account.sync();
     return account;
   }
 
-  test("its views are not mirrored, and archiving on either side is a change of label", async () => {
+  test("its virtual mailboxes are not mirrored, and archiving on either side is a change of label", async () => {
     const account = await gmailWith(["a", "b", "c"]);
-    const { home, phone } = account;
-    expect([account.hasFolder("[Gmail]"), account.holds("archive")]).toEqual([false, []]);
+    const { home, otherClient } = account;
+    expect([account.hasFolder("[Gmail]"), account.list("archive")]).toEqual([false, []]);
     renameSync(home.path("Mail/inbox/1"), home.path("Mail/archive/1"));
-    await phone.expunge("INBOX", "b");
-    await phone.move("INBOX", "c", GMAIL_TRASH);
+    await otherClient.expunge("INBOX", "b");
+    await otherClient.move("INBOX", "c", GMAIL_TRASH);
     await account.sync();
-    expect([account.holds("archive"), account.backups("inbox")]).toEqual([["a:seen", "b:seen"], ["c"]]);
-    expect([await phone.sees("INBOX"), await phone.sees(GMAIL_TRASH)]).toEqual([[], ["c:seen"]]);
+    expect([account.list("archive"), account.backups("inbox")]).toEqual([["a:seen", "b:seen"], ["c"]]);
+    expect([await otherClient.list("INBOX"), await otherClient.list(GMAIL_TRASH)]).toEqual([[], ["c:seen"]]);
 
     rmSync(home.path("Mail/archive/1"));
-    await phone.copy(ALL_MAIL, "b", "INBOX");
+    await otherClient.copy(ALL_MAIL, "b", "INBOX");
     await account.sync();
-    expect([account.holds("archive"), account.holds("inbox")]).toEqual([[], ["b:seen"]]);
-    expect(await phone.sees(ALL_MAIL)).toEqual(["archivedLongAgo", "b:seen"]);
-    expect(account.carriedMail).toBe(false);
+    expect([account.list("archive"), account.list("inbox")]).toEqual([[], ["b:seen"]]);
+    expect(await otherClient.list(ALL_MAIL)).toEqual(["archivedLongAgo", "b:seen"]);
+    expect(account.transferredBodies).toBe(false);
   });
 
   test("of a message under two labels, only the last copy's removal deletes it", async () => {
     const account = await gmailWith(["a", "b"]);
-    const { home, phone } = account;
-    for (const name of ["a", "b"]) await phone.copy("INBOX", name, "Work");
+    const { home, otherClient } = account;
+    for (const name of ["a", "b"]) await otherClient.copy("INBOX", name, "Work");
     await account.sync();
     rmSync(home.path("Mail/inbox/1"));
-    await phone.expunge("INBOX", "b");
-    await phone.mark("Work", "a", "flagged");
+    await otherClient.expunge("INBOX", "b");
+    await otherClient.storeFlag("Work", "a", "flagged");
     await account.sync();
     const kept = ["a:seen,flagged", "b:seen"];
-    expect([account.holds("Work"), await phone.sees("Work")]).toEqual([kept, kept]);
-    expect([account.holds("inbox"), account.holds("archive"), await phone.sees(GMAIL_TRASH)]).toEqual([
+    expect([account.list("Work"), await otherClient.list("Work")]).toEqual([kept, kept]);
+    expect([account.list("inbox"), account.list("archive"), await otherClient.list(GMAIL_TRASH)]).toEqual([
       [],
       [],
       [],
@@ -52,7 +52,7 @@ describe("Gmail", () => {
 
     rmSync(home.path("Mail/Work/1"));
     await account.sync();
-    expect(await phone.sees(GMAIL_TRASH)).toEqual(["a:seen,flagged"]);
+    expect(await otherClient.list(GMAIL_TRASH)).toEqual(["a:seen,flagged"]);
   });
 });
 
@@ -60,8 +60,8 @@ describe.each([
   ["Gmail", { gmail: true }, GMAIL_SENT],
   ["a server without UIDPLUS", { extensions: "" }, "Sent"],
 ])("where %s files sent mail itself", (_, quirks, sent) => {
-  const fcc = letter("ours", { "Message-ID": "<1@example.org>", Subject: "Kites" });
-  const filed = letter("theirs", {
+  const fcc = namedMessage("ours", { "Message-ID": "<1@example.org>", Subject: "Kites" });
+  const filed = namedMessage("theirs", {
     "Message-ID": "<1@example.org>",
     Subject: "Kites",
     To: '"T" <test@example.org>',
@@ -69,35 +69,36 @@ describe.each([
 
   test.each(["fcc filed sync", "fcc sync filed sync", "filed sync fcc sync"])("%s", async (order) => {
     const account = await accountWith(quirks);
-    await account.phone.add("INBOX", letter("other"));
+    await account.otherClient.add("INBOX", namedMessage("other"));
     await account.sync();
     for (const event of order.split(" ")) {
       if (event === "fcc") account.home.store().folder("+outbox").add(Buffer.from(fcc));
-      else if (event === "filed") await account.phone.add(sent, filed, ["seen"]);
+      else if (event === "filed") await account.otherClient.add(sent, filed, ["seen"]);
       else await account.sync();
     }
-    expect([account.holds("outbox"), await account.phone.sees(sent)]).toEqual([
+    expect([account.list("outbox"), await account.otherClient.list(sent)]).toEqual([
       ["ours:seen"],
       ["theirs:seen"],
     ]);
-    if (sent === GMAIL_SENT) expect(await account.phone.sees(ALL_MAIL)).toEqual(["other", "theirs:seen"]);
-    await account.phone.move(sent, "theirs", "INBOX");
+    if (sent === GMAIL_SENT)
+      expect(await account.otherClient.list(ALL_MAIL)).toEqual(["other", "theirs:seen"]);
+    await account.otherClient.move(sent, "theirs", "INBOX");
     expect(await account.sync()).toEqual(["+inbox: 1 refiled here"]);
   });
 });
 
-describe("a server that keeps a message back", () => {
+describe("a server that fails to send a message", () => {
   test.each(["left out", "refused"] as const)(
     "%s: it is named once, holds up no other, and comes later",
     async (fate) => {
       const account = await accountWith({
         withholds: ({ mail }) => (nameIn(mail.content) === "b" ? fate : undefined),
       });
-      for (const name of ["a", "b", "c"]) account.server.mail.append("INBOX", letter(name));
+      for (const name of ["a", "b", "c"]) account.server.mail.append("INBOX", namedMessage(name));
       await account.sync();
       expect(account.warnings).toEqual([expect.stringMatching(/^message 2 of INBOX did not come/)]);
       await account.sync();
-      expect([account.holds("inbox"), account.warnings]).toEqual([["a", "c"], []]);
+      expect([account.list("inbox"), account.warnings]).toEqual([["a", "c"], []]);
       account.server.quirks.withholds = undefined;
       expect(await account.sync()).toEqual(["+inbox: 1 fetched"]);
     },
@@ -105,9 +106,9 @@ describe("a server that keeps a message back", () => {
 
   test("for a moment after it has moved: ours is refiled, not removed", async () => {
     const account = await accountWith();
-    await account.phone.add("INBOX", letter("a"));
+    await account.otherClient.add("INBOX", namedMessage("a"));
     await account.sync();
-    await account.phone.move("INBOX", "a", "Archive");
+    await account.otherClient.move("INBOX", "a", "Archive");
     let misses = 2;
     account.server.quirks.withholds = () => (misses-- > 0 ? "left out" : undefined);
     expect(await account.sync()).toEqual(["+archive: 1 refiled here"]);
@@ -116,15 +117,15 @@ describe("a server that keeps a message back", () => {
 
 test("sizes that are estimates cost a comparison, and no duplicate", async () => {
   const account = await accountWith({ sizeOf: (content) => content.length + 500 });
-  for (const name of ["a", "b"]) await account.phone.add("INBOX", letter(name));
-  account.home.folder("inbox", [letter("a")]);
+  for (const name of ["a", "b"]) await account.otherClient.add("INBOX", namedMessage(name));
+  account.home.folder("inbox", [namedMessage("a")]);
   expect(await account.sync()).toEqual(["+inbox: 1 fetched, 1 already here, 1 marked on the server"]);
-  expect(account.home.read("Mail/inbox/2")).toBe(letter("b"));
+  expect(account.home.read("Mail/inbox/2")).toBe(namedMessage("b"));
 });
 
 test("a message of several pieces comes whole, and is known again", async () => {
   const account = await accountWith();
-  const large = letter("large") + `${"x".repeat(79)}\n`.repeat(60_000);
+  const large = namedMessage("large") + `${"x".repeat(79)}\n`.repeat(60_000);
   account.server.mail.append("INBOX", large, ["\\Answered"]);
   await account.sync();
   expect(account.home.read("Mail/inbox/1").replace(/^Replied: .*\n/, "") === large).toBe(true);
@@ -135,9 +136,9 @@ test("a message of several pieces comes whole, and is known again", async () => 
 test("under MESSAGELIMIT everything comes and goes, and what drops out of sight is not deleted", async () => {
   const account = await accountWith({ messageLimit: 10, shown: 25 });
   const { mail } = account.server;
-  for (let index = 1; index <= 25; index++) mail.append("INBOX", letter(`m${index}`));
+  for (let index = 1; index <= 25; index++) mail.append("INBOX", namedMessage(`m${index}`));
   expect(await account.sync()).toEqual(["+inbox: 25 fetched"]);
-  for (let index = 26; index <= 30; index++) mail.append("INBOX", letter(`m${index}`));
+  for (let index = 26; index <= 30; index++) mail.append("INBOX", namedMessage(`m${index}`));
   expect(await account.sync()).toEqual(["+inbox: 5 fetched"]);
 
   mail.expunge("INBOX", mail.box("INBOX").copies[20]);
@@ -150,8 +151,8 @@ test("under MESSAGELIMIT everything comes and goes, and what drops out of sight 
 test("one upload or one mailbox that is refused holds up nothing else", async () => {
   const account = await accountWith();
   await account.sync();
-  account.home.folder("archive", [letter("a")]).folder("outbox", [letter("b")]);
-  await account.phone.add("INBOX", letter("c"));
+  account.home.folder("archive", [namedMessage("a")]).folder("outbox", [namedMessage("b")]);
+  await account.otherClient.add("INBOX", namedMessage("c"));
   account.server.quirks.before = (line) => {
     if (line.includes("EXAMINE INBOX")) throw new Error("Damaged");
     if (line.includes("APPEND Archive")) throw new Error("[OVERQUOTA] Full");

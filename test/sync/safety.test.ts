@@ -1,7 +1,7 @@
 import { readdirSync, renameSync, rmSync, utimesSync } from "node:fs";
 import { resolve } from "node:path";
 import { describe, expect, test } from "vitest";
-import { accountWith, letter } from "../support/sync/account.ts";
+import { accountWith, namedMessage } from "../support/sync/account.ts";
 
 const FAULTS = resolve(import.meta.dirname, "../support/faults.cjs");
 
@@ -9,7 +9,7 @@ async function withMailIn(mailbox: string, count: number, quirks = {}) {
   const account = await accountWith(quirks);
   const { mail } = account.server;
   if (!mail.boxes.has(mailbox)) mail.create(mailbox);
-  for (let index = 1; index <= count; index++) mail.append(mailbox, letter(`m${index}`));
+  for (let index = 1; index <= count; index++) mail.append(mailbox, namedMessage(`m${index}`));
   await account.sync();
   return Object.assign(account, { countIn: (name: string) => mail.box(name).copies.length });
 }
@@ -18,7 +18,7 @@ function lose(account, folder: string, count: number) {
   for (let number = 1; number <= count; number++) rmSync(account.home.path(`Mail/${folder}/${number}`));
 }
 
-describe("when much has gone", () => {
+describe("the safety stop", () => {
   test.each([
     [100, 51, true],
     [102, 51, false],
@@ -33,7 +33,7 @@ describe("when much has gone", () => {
   test("it stops for that folder only, says how to go on, and goes on either way", async () => {
     const account = await withMailIn("INBOX", 60);
     lose(account, "inbox", 55);
-    await account.phone.add("Archive", letter("other"));
+    await account.otherClient.add("Archive", namedMessage("other"));
     expect(await account.tmh(["sync"])).toEqual({
       out: "+archive: 1 fetched\n",
       err: `sync: test: stopped for +inbox: 55 of its 60 messages have gone from the folder. "sync -force +inbox" moves the server's copies to Trash, and "sync -restore +inbox" fetches them again\n`,
@@ -43,19 +43,19 @@ describe("when much has gone", () => {
       expect.stringMatching(/^stopped/),
     ]);
     expect((await account.tmh(["sync", "-restore", "+inbox"])).out).toBe("+inbox: 55 fetched\n");
-    await account.phone.expunge("INBOX", /./);
+    await account.otherClient.expunge("INBOX", /./);
     expect(await account.sync()).toEqual([
       expect.stringContaining("60 of its 60 messages have gone from the mailbox INBOX"),
     ]);
     expect(await account.sync({ resolution: "restore" })).toEqual(["+inbox: 60 uploaded"]);
-    await account.phone.expunge("INBOX", /./);
+    await account.otherClient.expunge("INBOX", /./);
     expect((await account.tmh(["sync", "-force"])).out).toBe("+inbox: 60 removed here\n");
     expect(account.backups("inbox")).toHaveLength(60);
   });
 
-  test("what the user did in tmh needs no word, nor does a move", async () => {
+  test("a removal in tmh causes no stop, nor does a move", async () => {
     const account = await withMailIn("Old", 120);
-    await account.phone.move("Old", /^m([1-6]\d?)$/, "INBOX");
+    await account.otherClient.move("Old", /^m([1-6]\d?)$/, "INBOX");
     expect(await account.sync()).toEqual(["+inbox: 66 refiled here"]);
     await account.tmh(["rmm", "+inbox", "all"]);
     await account.tmh(["rmf", "+Old", "-nointeractive"]);
@@ -93,7 +93,7 @@ describe("when much has gone", () => {
     ]);
     await account.sync({ resolution });
     expect(await account.sync()).toEqual([]);
-    expect([account.holds("Old"), account.backups("Old")]).toEqual([held, backups]);
+    expect([account.list("Old"), account.backups("Old")]).toEqual([held, backups]);
     expect(account.server.mail.boxes.get("Old")?.copies.length ?? 0).toBe(held.length);
   });
 
@@ -102,18 +102,18 @@ describe("when much has gone", () => {
     const { boxes } = account.server.mail;
     boxes.set("New", account.server.mail.box("Old")).delete("Old");
     expect(await account.sync()).toEqual(["+New: 2 refiled here"]);
-    expect(account.carriedMail).toBe(false);
+    expect(account.transferredBodies).toBe(false);
   });
 });
 
 describe("the last copy", () => {
   test("in a backup is not replaced by the next message of its number", async () => {
     const account = await withMailIn("INBOX", 1);
-    await account.phone.expunge("INBOX", "m1");
+    await account.otherClient.expunge("INBOX", "m1");
     await account.sync();
-    await account.phone.add("INBOX", letter("next"));
+    await account.otherClient.add("INBOX", namedMessage("next"));
     await account.sync();
-    await account.phone.expunge("INBOX", "next");
+    await account.otherClient.expunge("INBOX", "next");
     await account.sync();
     expect(account.backups("inbox")).toEqual(["m1", "next"]);
   });
@@ -132,7 +132,7 @@ describe("the last copy", () => {
 
   test("is kept if it is missing under a new UIDVALIDITY, as after a server's restore", async () => {
     const account = await withMailIn("INBOX", 2);
-    await account.phone.expunge("INBOX", "m2");
+    await account.otherClient.expunge("INBOX", "m2");
     account.server.mail.renumber("INBOX");
     expect(await account.sync()).toEqual(["+inbox: 1 kept local"]);
     expect(await account.sync()).toEqual([]);
@@ -141,11 +141,11 @@ describe("the last copy", () => {
   test("of an edited message goes to Trash, and the new text is uploaded", async () => {
     const account = await withMailIn("INBOX", 1);
     renameSync(
-      account.home.write("edited", letter("m1").replace("name=m1", "name=edited")),
+      account.home.write("edited", namedMessage("m1").replace("name=m1", "name=edited")),
       account.home.path("Mail/inbox/1"),
     );
     await account.sync();
-    expect([await account.phone.sees("INBOX"), await account.phone.sees("Trash")]).toEqual([
+    expect([await account.otherClient.list("INBOX"), await account.otherClient.list("Trash")]).toEqual([
       ["edited"],
       ["m1"],
     ]);
@@ -155,7 +155,7 @@ describe("the last copy", () => {
 test("a file that has been emptied is fetched again, and one that was touched is still followed", async () => {
   const account = await withMailIn("INBOX", 2);
   utimesSync(account.home.path("Mail/inbox/2"), 5, 5);
-  await account.phone.mark("INBOX", "m2", "seen");
+  await account.otherClient.storeFlag("INBOX", "m2", "seen");
   expect(await account.sync()).toEqual(["+inbox: 1 marked here"]);
   renameSync(account.home.write("empty", ""), account.home.path("Mail/inbox/1"));
   expect(await account.sync()).toEqual(["+inbox: 1 fetched"]);
@@ -163,7 +163,7 @@ test("a file that has been emptied is fetched again, and one that was touched is
 
 test("lost sequences are written again, and a sender's Replied field is no reply of ours", async () => {
   const account = await withMailIn("INBOX", 60);
-  await account.phone.add("INBOX", `Replied: never\n${letter("a")}`, ["flagged"]);
+  await account.otherClient.add("INBOX", `Replied: never\n${namedMessage("a")}`, ["flagged"]);
   expect(await account.sync()).toEqual(["+inbox: 1 fetched"]);
   rmSync(account.home.path("Mail/inbox/.mh_sequences"));
   expect(await account.sync()).toEqual(["+inbox: 61 marked here"]);
@@ -171,14 +171,14 @@ test("lost sequences are written again, and a sender's Replied field is no reply
 
 test("a dry run changes nothing, and reports what the real one then does", async () => {
   const account = await accountWith();
-  for (const name of ["a", "b", "c"]) await account.phone.add("INBOX", letter(name));
+  for (const name of ["a", "b", "c"]) await account.otherClient.add("INBOX", namedMessage(name));
   expect(await account.sync({ dryRun: true })).toEqual(["+inbox: 3 fetched"]);
   expect(readdirSync(account.home.path("Mail")).sort()).toEqual(["context", "drafts", "inbox"]);
   await account.sync();
   lose(account, "inbox", 1);
-  account.home.folder("archive", [letter("filed")]);
-  await account.phone.move("INBOX", "b", "Archive");
-  await account.phone.mark("INBOX", "c", "seen");
+  account.home.folder("archive", [namedMessage("filed")]);
+  await account.otherClient.move("INBOX", "b", "Archive");
+  await account.otherClient.storeFlag("INBOX", "c", "seen");
   const planned = ["+archive: 1 uploaded, 1 refiled here", "+inbox: 1 marked here, 1 moved to Trash"];
   expect((await account.tmh(["sync", "-dryrun"])).out.split("\n").slice(1, -1)).toEqual(planned);
   expect(account.relay.sent).not.toMatch(/ (SELECT|STORE|APPEND|MOVE|COPY|CREATE) /);
@@ -187,8 +187,8 @@ test("a dry run changes nothing, and reports what the real one then does", async
 
 test("two syncs at once fetch and upload each message once", async () => {
   const account = await withMailIn("INBOX", 0);
-  for (let index = 0; index < 300; index++) account.server.mail.append("INBOX", letter(`m${index}`));
-  account.home.folder("archive", [letter("filed")]);
+  for (let index = 0; index < 300; index++) account.server.mail.append("INBOX", namedMessage(`m${index}`));
+  account.home.folder("archive", [namedMessage("filed")]);
   const results = await Promise.all([account.tmh(["sync"]), account.tmh(["sync"]), account.sync()]);
   expect(results.slice(0, 2).map(({ status }) => status)).toEqual([0, 0]);
   expect([account.home.numbers("inbox").length, account.countIn("Archive")]).toEqual([300, 1]);
@@ -196,11 +196,11 @@ test("two syncs at once fetch and upload each message once", async () => {
 
 test("after a real kill -9 at one moment after another, each message is on each side once", async () => {
   const account = await withMailIn("INBOX", 3, { extensions: "" });
-  const { phone, home } = account;
+  const { otherClient, home } = account;
   lose(account, "inbox", 1);
-  home.folder("outbox", [letter("sent")]);
-  await phone.move("INBOX", "m2", "Archive");
-  await phone.add("INBOX", letter("new"), ["flagged"]);
+  home.folder("outbox", [namedMessage("sent")]);
+  await otherClient.move("INBOX", "m2", "Archive");
+  await otherClient.add("INBOX", namedMessage("new"), ["flagged"]);
   let kills = 0;
   for (let call = 2; ; call += 2, kills++) {
     const { status } = await account.tmh(["sync"], {
@@ -213,20 +213,22 @@ test("after a real kill -9 at one moment after another, each message is on each 
   }
   expect(kills).toBeGreaterThan(2);
   const expected = [["m3", "new:flagged"], ["m2"], ["sent:seen"]];
-  expect(["inbox", "archive", "outbox"].map((folder) => account.holds(folder))).toEqual(expected);
-  expect([await phone.sees("INBOX"), await phone.sees("Archive"), await phone.sees("Sent")]).toEqual(
-    expected,
-  );
-  expect(await phone.sees("Trash")).toEqual(["m1"]);
+  expect(["inbox", "archive", "outbox"].map((folder) => account.list(folder))).toEqual(expected);
+  expect([
+    await otherClient.list("INBOX"),
+    await otherClient.list("Archive"),
+    await otherClient.list("Sent"),
+  ]).toEqual(expected);
+  expect(await otherClient.list("Trash")).toEqual(["m1"]);
 });
 
-test("with the server away, sync says so and the changes wait; inc syncs too", async () => {
+test("offline, sync says so and the changes wait; inc syncs too", async () => {
   const account = await withMailIn("INBOX", 1);
   lose(account, "inbox", 1);
-  account.relay.isAway = true;
+  account.relay.isOffline = true;
   expect(await account.tmh(["sync"])).toMatchObject({ status: 1, err: expect.stringContaining("127.0.0.1") });
-  account.relay.isAway = false;
-  await account.phone.add("INBOX", letter("new"));
+  account.relay.isOffline = false;
+  await account.otherClient.add("INBOX", namedMessage("new"));
   expect((await account.tmh(["inc"], { MAILDROP: account.home.path("none") })).out).toContain("About new");
-  expect(await account.phone.sees("Trash")).toEqual(["m1"]);
+  expect(await account.otherClient.list("Trash")).toEqual(["m1"]);
 });

@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
 import type { Dovecot } from "../support/dovecot.ts";
 import { describeWith } from "../support/packages.ts";
-import { accountOn, letter, startSyncDovecot } from "../support/sync/account.ts";
-import { Phone } from "../support/sync/phone.ts";
+import { accountOn, namedMessage, startSyncDovecot } from "../support/sync/account.ts";
+import { OtherClient } from "../support/sync/other-client.ts";
 
 for (const kind of ["full", "bare"] as const) {
   describeWith(["dovecot-imapd", "nmh"], `sync with a ${kind} Dovecot and a phone`, () => {
@@ -14,31 +14,31 @@ for (const kind of ["full", "bare"] as const) {
 
     async function syncedWith(names: string[], switches?: string) {
       const account = await accountOn(dovecot.ports.imap, switches);
-      for (const name of names) await account.phone.add("INBOX", letter(name));
+      for (const name of names) await account.otherClient.add("INBOX", namedMessage(name));
       await account.sync();
       return account;
     }
 
     test("mirrors every mailbox but Trash and Drafts, with the flags, and then has nothing to do", async () => {
       const account = await accountOn(dovecot.ports.imap);
-      const { phone, home } = account;
-      await phone.client.mailboxCreate(["Lists", "Küche"]);
-      await phone.add("INBOX", letter("a"));
-      await phone.add("INBOX", letter("b"), ["seen", "flagged", "answered"]);
-      await phone.add("INBOX", letter("doomed"), ["deleted"]);
+      const { otherClient, home } = account;
+      await otherClient.client.mailboxCreate(["Lists", "Küche"]);
+      await otherClient.add("INBOX", namedMessage("a"));
+      await otherClient.add("INBOX", namedMessage("b"), ["seen", "flagged", "answered"]);
+      await otherClient.add("INBOX", namedMessage("doomed"), ["deleted"]);
       for (const mailbox of ["Sent", "Archive", "Trash", "Drafts"])
-        await phone.add(mailbox, letter(mailbox), ["seen"]);
-      await phone.add(kind === "full" ? "Lists/Küche" : "Lists.Küche", letter("c"));
+        await otherClient.add(mailbox, namedMessage(mailbox), ["seen"]);
+      await otherClient.add(kind === "full" ? "Lists/Küche" : "Lists.Küche", namedMessage("c"));
 
       await account.sync();
-      expect(account.holds("inbox")).toEqual(["a", "b:seen,flagged,answered"]);
-      expect(home.read("Mail/inbox/1")).toBe(letter("a"));
-      expect([account.holds("outbox"), account.holds("archive"), account.holds("Lists/Küche")]).toEqual([
+      expect(account.list("inbox")).toEqual(["a", "b:seen,flagged,answered"]);
+      expect(home.read("Mail/inbox/1")).toBe(namedMessage("a"));
+      expect([account.list("outbox"), account.list("archive"), account.list("Lists/Küche")]).toEqual([
         ["Sent:seen"],
         ["Archive:seen"],
         ["c"],
       ]);
-      expect([account.hasFolder("Trash"), account.hasFolder("Drafts"), account.holds("drafts")]).toEqual([
+      expect([account.hasFolder("Trash"), account.hasFolder("Drafts"), account.list("drafts")]).toEqual([
         false,
         false,
         [],
@@ -51,29 +51,29 @@ for (const kind of ["full", "bare"] as const) {
 
     test("merges each flag by itself", async () => {
       const account = await syncedWith(["a", "b"]);
-      const { phone, home } = account;
+      const { otherClient, home } = account;
       home.nmh(["mark", "1", "-sequence", "unseen", "-delete"]);
       home.nmh(["anno", "2", "-component", "Replied"]);
-      await phone.mark("INBOX", "a", "flagged");
-      await phone.mark("INBOX", "a", "answered");
+      await otherClient.storeFlag("INBOX", "a", "flagged");
+      await otherClient.storeFlag("INBOX", "a", "answered");
       await account.sync();
       const merged = ["a:seen,flagged,answered", "b:answered"];
-      expect([account.holds("inbox"), await phone.sees("INBOX")]).toEqual([merged, merged]);
+      expect([account.list("inbox"), await otherClient.list("INBOX")]).toEqual([merged, merged]);
 
       home.nmh(["mark", "1", "-sequence", "flagged", "-delete"]);
-      await phone.mark("INBOX", "a", "seen", false);
-      await phone.mark("INBOX", "b", "answered", false);
+      await otherClient.storeFlag("INBOX", "a", "seen", false);
+      await otherClient.storeFlag("INBOX", "b", "answered", false);
       await account.sync();
       const undone = ["a:answered", "b"];
-      expect([account.holds("inbox"), await phone.sees("INBOX")]).toEqual([undone, undone]);
-      expect(account.carriedMail).toBe(false);
+      expect([account.list("inbox"), await otherClient.list("INBOX")]).toEqual([undone, undone]);
+      expect(account.transferredBodies).toBe(false);
     });
 
     test("understands nmh's refile, rmm, mark, anno, sortm and folder -pack, all between two runs", async () => {
       const account = await accountOn(dovecot.ports.imap);
-      const { phone, home } = account;
+      const { otherClient, home } = account;
       for (const [index, name] of ["a", "b", "c", "d", "e", "f"].entries())
-        await phone.add("INBOX", letter(name, { Date: `${20 - index} Mar 2020 10:00 +0000` }));
+        await otherClient.add("INBOX", namedMessage(name, { Date: `${20 - index} Mar 2020 10:00 +0000` }));
       await account.sync();
       home.folder("local", []);
       for (const line of [
@@ -92,69 +92,75 @@ for (const kind of ["full", "bare"] as const) {
         "+archive: 1 moved on the server",
         "+inbox: 2 marked on the server, 2 moved to Trash",
       ]);
-      expect(account.carriedMail).toBe(false);
-      expect(await phone.sees("INBOX")).toEqual(["d", "e:answered", "f:flagged"]);
-      expect([await phone.sees("Archive"), await phone.sees("Trash")]).toEqual([["a"], ["b", "c"]]);
+      expect(account.transferredBodies).toBe(false);
+      expect(await otherClient.list("INBOX")).toEqual(["d", "e:answered", "f:flagged"]);
+      expect([await otherClient.list("Archive"), await otherClient.list("Trash")]).toEqual([
+        ["a"],
+        ["b", "c"],
+      ]);
       expect(account.messages("inbox").map(({ name }) => name)).toEqual(["f", "e", "d"]);
     });
 
-    test("refiles what moved there, with its sequences, and renames what went with a comma", async () => {
+    test("refiles what moved on the server, with its sequences, and renames what went with a comma", async () => {
       const account = await syncedWith(["a", "b", "c"]);
-      const { phone, home } = account;
+      const { otherClient, home } = account;
       home.nmh(["mark", "1", "-sequence", "todo"]);
-      await phone.client.mailboxCreate("Later");
-      await phone.move("INBOX", "a", "Later");
-      await phone.move("INBOX", "b", "Trash");
+      await otherClient.client.mailboxCreate("Later");
+      await otherClient.move("INBOX", "a", "Later");
+      await otherClient.move("INBOX", "b", "Trash");
       await account.sync();
-      expect([account.holds("inbox"), account.holds("Later"), account.backups("inbox")]).toEqual([
+      expect([account.list("inbox"), account.list("Later"), account.backups("inbox")]).toEqual([
         ["c"],
         ["a"],
         ["b"],
       ]);
       expect(home.nmh(["mark", "+Later", "-list", "-sequence", "todo"]).out).toBe("todo: 1\n");
-      expect(account.carriedMail).toBe(false);
+      expect(account.transferredBodies).toBe(false);
     });
 
     test("uploads newly filed mail once, and moves a deleted message back from Trash", async () => {
       const account = await syncedWith(["a"]);
-      const { phone, home } = account;
-      home.nmh(["refile", "-file", home.write("new", letter("filed")), "+archive"]);
+      const { otherClient, home } = account;
+      home.nmh(["refile", "-file", home.write("new", namedMessage("filed")), "+archive"]);
       home.nmh(["rmm", "1"]);
       await account.sync();
-      expect([await phone.sees("Archive"), await phone.sees("Trash")]).toEqual([["filed:seen"], ["a"]]);
+      expect([await otherClient.list("Archive"), await otherClient.list("Trash")]).toEqual([
+        ["filed:seen"],
+        ["a"],
+      ]);
 
       home.nmh(["refile", "-file", home.path("Mail/inbox/,1"), "+inbox"]);
       await account.sync();
-      expect([await phone.sees("INBOX"), await phone.sees("Trash")]).toEqual([["a:seen"], []]);
-      expect(await phone.sees("Archive")).toEqual(["filed:seen"]);
-      expect(account.carriedMail).toBe(false);
+      expect([await otherClient.list("INBOX"), await otherClient.list("Trash")]).toEqual([["a:seen"], []]);
+      expect(await otherClient.list("Archive")).toEqual(["filed:seen"]);
+      expect(account.transferredBodies).toBe(false);
     });
 
-    test("never expunges what the phone has only marked as deleted", async () => {
+    test("never expunges what another client has only flagged \\Deleted", async () => {
       const account = await syncedWith(["a"]);
-      await account.phone.add("INBOX", letter("marked"), ["deleted"]);
+      await account.otherClient.add("INBOX", namedMessage("marked"), ["deleted"]);
       account.home.nmh(["rmm", "1"]);
       await account.sync();
-      expect(await account.phone.sees("INBOX")).toContain("marked:deleted");
-      expect(await account.phone.sees("Trash")).toEqual(["a"]);
-      expect([await account.sync(), account.holds("inbox")]).toEqual([[], []]);
+      expect(await account.otherClient.list("INBOX")).toContain("marked:deleted");
+      expect(await account.otherClient.list("Trash")).toEqual(["a"]);
+      expect([await account.sync(), account.list("inbox")]).toEqual([[], []]);
     });
 
-    test("carries no mail for a new UIDVALIDITY or a mail directory from a backup", async () => {
+    test("transfers no mail for a new UIDVALIDITY or a mail directory from a backup", async () => {
       const account = await syncedWith(["a", "b"]);
-      await account.phone.add("INBOX", letter("nameless", { "Message-ID": undefined }));
+      await account.otherClient.add("INBOX", namedMessage("nameless", { "Message-ID": undefined }));
       await account.sync();
-      await account.phone.client.logout();
+      await account.otherClient.client.logout();
       account.restoreFromBackup();
       dovecot.mailbox(account.user).renumber();
       expect(await account.sync()).toEqual([]);
       expect(account.relay.sent).toContain("HEADER.FIELDS");
-      expect(account.carriedMail).toBe(false);
+      expect(account.transferredBodies).toBe(false);
 
-      account.phone = await Phone.connect(dovecot.ports.imap, account.user);
+      account.otherClient = await OtherClient.connect(dovecot.ports.imap, account.user);
       account.home.nmh(["rmm", "1"]);
       await account.sync();
-      expect([await account.phone.sees("INBOX"), await account.phone.sees("Trash")]).toEqual([
+      expect([await account.otherClient.list("INBOX"), await account.otherClient.list("Trash")]).toEqual([
         ["b", "nameless"],
         ["a"],
       ]);
@@ -162,10 +168,10 @@ for (const kind of ["full", "bare"] as const) {
 
     test("makes a mailbox for a local folder only when asked to", async () => {
       const account = await syncedWith([]);
-      account.home.folder("projects/kites", [letter("a")]);
+      account.home.folder("projects/kites", [namedMessage("a")]);
       expect(await account.sync()).toEqual([]);
       await account.sync({ create: "projects/kites" });
-      expect(await account.phone.sees(kind === "full" ? "projects/kites" : "projects.kites")).toEqual([
+      expect(await account.otherClient.list(kind === "full" ? "projects/kites" : "projects.kites")).toEqual([
         "a:seen",
       ]);
       expect(await account.sync()).toEqual([]);

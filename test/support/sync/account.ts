@@ -8,7 +8,7 @@ import { PASSWORD, startDovecot } from "../dovecot.ts";
 import { Home, mail, TMH } from "../home.ts";
 import { mailContext } from "../receiving.ts";
 import { type Quirks, startImapServer } from "./imap-server.ts";
-import { described, nameIn, Phone } from "./phone.ts";
+import { nameIn, OtherClient, withFlags } from "./other-client.ts";
 import { startRelay } from "./relay.ts";
 
 const SPECIAL_MAILBOXES = ["Sent", "Archive", "Trash", "Drafts"]
@@ -26,7 +26,7 @@ export function startSyncDovecot(kind: "full" | "bare") {
 }
 
 /** A message that `nameIn` knows by `name`. */
-export function letter(name: string, fields: Record<string, string | undefined> = {}) {
+export function namedMessage(name: string, fields: Record<string, string | undefined> = {}) {
   return mail(
     { "Message-ID": `<${name}@example.org>`, Subject: `About ${name}`, ...fields },
     `name=${name}\n`,
@@ -35,13 +35,13 @@ export function letter(name: string, fields: Record<string, string | undefined> 
 
 let users = 0;
 
-/** A mail directory that syncs with a new user's account on a server, and a phone that uses it too. */
+/** A mail directory that syncs with a new user's account on a server, and another client that uses it too. */
 export class SyncedAccount {
   warnings: string[] = [];
 
   private constructor(
     readonly home: Home,
-    public phone: Phone,
+    public otherClient: OtherClient,
     readonly relay: Awaited<ReturnType<typeof startRelay>>,
     readonly user: string,
   ) {}
@@ -53,21 +53,21 @@ export class SyncedAccount {
       `${profile}\nAccount-test: imap://${user}@127.0.0.1:${relay.port} -notls -sync ${switches}`.trim(),
     );
     home.write(".netrc", `machine 127.0.0.1 login ${user} password ${PASSWORD}\n`, 0o600);
-    return new SyncedAccount(home, await Phone.connect(port, user), relay, user);
+    return new SyncedAccount(home, await OtherClient.connect(port, user), relay, user);
   }
 
   async close() {
-    this.phone.client.close();
+    this.otherClient.client.close();
     await this.relay.stop();
   }
 
   /** In this process. Returns the lines of the summary. */
-  async sync(choices: SyncOptions = {}) {
+  async sync(options: SyncOptions = {}) {
     const context = mailContext(this.home);
     const account = accountNamed(readAccounts(context.store), "test");
     this.relay.sent = "";
     this.warnings = context.warnings;
-    const outcome = await syncAccount(context, account, { mayAsk: false, ...choices });
+    const outcome = await syncAccount(context, account, { mayAsk: false, ...options });
     return [...summaryLines(outcome), ...errorLines(outcome)];
   }
 
@@ -77,7 +77,7 @@ export class SyncedAccount {
   }
 
   /** Whether the last run fetched or uploaded any message's body. */
-  get carriedMail() {
+  get transferredBodies() {
     return /BODY\.PEEK\[\]| APPEND /.test(this.relay.sent);
   }
 
@@ -94,9 +94,9 @@ export class SyncedAccount {
     });
   }
 
-  holds(folder: string) {
+  list(folder: string) {
     return this.messages(folder)
-      .map(({ name, flags }) => described(name, flags))
+      .map(({ name, flags }) => withFlags(name, flags))
       .sort();
   }
 

@@ -1,27 +1,27 @@
 // The part of IMAP's grammar that the test server needs.
 import type { Copy } from "./mail-server.ts";
 
-export type Word = string | Word[];
+export type Token = string | Token[];
 
 /** Quoted strings, lists in brackets, and atoms, of which `BODY[HEADER.FIELDS (a b)]<0.9>` is one. */
-export function parseWords(line: string) {
-  const open: Word[][] = [[]];
+export function parseTokens(line: string) {
+  const open: Token[][] = [[]];
   for (const [token, quoted] of line.matchAll(
     /"((?:[^"\\]|\\.)*)"|[()]|BODY[.A-Z]*\[[^\]]*\]\S*?(?=[ )]|$)|[^\s()]+/g,
   )) {
-    const words = open.at(-1) as Word[];
+    const words = open.at(-1) as Token[];
     if (token === ")") open.pop();
     else if (token !== "(") words.push(quoted?.replace(/\\(.)/g, "$1") ?? token);
     else {
-      const list: Word[] = [];
+      const list: Token[] = [];
       words.push(list);
       open.push(list);
     }
   }
-  return open[0] as Word[];
+  return open[0] as Token[];
 }
 
-export function isInSet(set: string, number: number, last: number) {
+export function isInSet(set: string, number, last: number) {
   return set.split(",").some((range) => {
     const ends = range.split(":").map((end) => (end === "*" ? last : Number(end)));
     return Math.min(...ends) <= number && number <= Math.max(...ends);
@@ -33,12 +33,12 @@ export function flagsOf({ mail, isDeleted }: Copy) {
 }
 
 /** Whether the copy at `index` of `shown` meets all of a search's criteria. */
-export function meets(criteria: Word[], shown: Copy[], index: number): boolean {
+export function matchesSearch(criteria: Token[], shown: Copy[], index: number): boolean {
   const copy = shown[index] as Copy;
   const rest = [...criteria];
   const next = (): boolean => {
-    const word = rest.shift() as Word;
-    if (Array.isArray(word)) return meets(word, shown, index);
+    const word = rest.shift() as Token;
+    if (Array.isArray(word)) return matchesSearch(word, shown, index);
     if (word === "ALL") return true;
     if (word === "OR") return [next(), next()].some(Boolean);
     if (word === "UID") return isInSet(rest.shift() as string, copy.uid, shown.at(-1)?.uid ?? 0);

@@ -1,7 +1,7 @@
 // An IMAP server for what Dovecot cannot be made to do: Gmail's labels, and other providers' faults.
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
-import { fetchItem, isInSet, meets, parseWords, type Word } from "./imap-grammar.ts";
+import { fetchItem, isInSet, matchesSearch, parseTokens, type Token } from "./imap-grammar.ts";
 import { type Copy, MailServer } from "./mail-server.ts";
 
 const EXTENSIONS = "ENABLE CONDSTORE MOVE UIDPLUS IDLE SPECIAL-USE";
@@ -43,7 +43,7 @@ class Session {
   }
 
   take(line: string, literal: Buffer | undefined) {
-    const [tag, ...words] = parseWords(line.replace(/^(\S+) UID /, "$1 "));
+    const [tag, ...words] = parseTokens(line.replace(/^(\S+) UID /, "$1 "));
     this.socket.cork();
     try {
       this.quirks.before?.(line);
@@ -80,7 +80,7 @@ class Session {
     this.told = uids;
   }
 
-  private named(set: Word | undefined) {
+  private named(set: Token | undefined) {
     const shown = this.shown();
     const copies = shown.filter(({ uid }) => isInSet(set as string, uid, shown.at(-1)?.uid ?? 0));
     return copies.slice(-(this.quirks.messageLimit ?? 0));
@@ -91,7 +91,7 @@ class Session {
   }
 
   /** Returns the response code, if there is one. */
-  private run([verb, ...words]: Word[], literal: Buffer | undefined): string | undefined {
+  private run([verb, ...words]: Token[], literal: Buffer | undefined): string | undefined {
     const { mail } = this;
     const name = words[0] as string;
     if (verb === "CAPABILITY") this.send(`* CAPABILITY ${this.capabilities}`);
@@ -121,27 +121,27 @@ class Session {
   }
 
   private status(name: string) {
-    const { nextUid, validity, modseq } = this.mail.box(name);
-    const counts = `MESSAGES ${this.shown(name).length} UIDNEXT ${nextUid} UIDVALIDITY ${validity}`;
+    const { nextUid, uidValidity, modseq } = this.mail.box(name);
+    const counts = `MESSAGES ${this.shown(name).length} UIDNEXT ${nextUid} UIDVALIDITY ${uidValidity}`;
     this.send(
       `* STATUS ${JSON.stringify(name)} (${counts}${this.offers("CONDSTORE") ? ` HIGHESTMODSEQ ${modseq}` : ""})`,
     );
   }
 
   private select(name: string) {
-    const { nextUid, validity, modseq } = this.mail.box(name);
+    const { nextUid, uidValidity, modseq } = this.mail.box(name);
     this.selected = name;
     this.told = this.shown().map(({ uid }) => uid);
     this.send(
-      `* ${this.told.length} EXISTS\r\n* OK [UIDVALIDITY ${validity}] ok\r\n* OK [UIDNEXT ${nextUid}] ok`,
+      `* ${this.told.length} EXISTS\r\n* OK [UIDVALIDITY ${uidValidity}] ok\r\n* OK [UIDNEXT ${nextUid}] ok`,
     );
     if (this.offers("CONDSTORE")) this.send(`* OK [HIGHESTMODSEQ ${modseq}] ok`);
   }
 
-  private search(criteria: Word[]) {
+  private search(criteria: Token[]) {
     const shown = this.shown();
     const found = shown
-      .filter((_, index) => meets(criteria, shown, index))
+      .filter((_, index) => matchesSearch(criteria, shown, index))
       .slice(-(this.quirks.messageLimit ?? 0));
     this.send(["* SEARCH", ...found.map(({ uid }) => uid)].join(" "));
   }
@@ -174,18 +174,18 @@ class Session {
   }
 
   private copy(set: string, target: string, isMove: boolean) {
-    const { validity } = this.mail.box(target);
+    const { uidValidity } = this.mail.box(target);
     const originals = this.named(set);
     const uids = originals.map(({ mail }) => this.mail.copy(target, mail).uid);
     for (const copy of isMove ? originals : []) this.mail.expunge(this.selected as string, copy);
     const isTold = this.offers("UIDPLUS") && uids.length > 0;
-    return isTold ? `COPYUID ${validity} ${originals.map(({ uid }) => uid)} ${uids}` : undefined;
+    return isTold ? `COPYUID ${uidValidity} ${originals.map(({ uid }) => uid)} ${uids}` : undefined;
   }
 
-  private append(name: string, [flags, date]: Word[], content: Buffer) {
+  private append(name: string, [flags, date]: Token[], content: Buffer) {
     const arrived = typeof date === "string" && !date.startsWith("{") ? new Date(date) : undefined;
     const { uid } = this.mail.append(name, content, Array.isArray(flags) ? (flags as string[]) : [], arrived);
-    return this.offers("UIDPLUS") ? `APPENDUID ${this.mail.box(name).validity} ${uid}` : undefined;
+    return this.offers("UIDPLUS") ? `APPENDUID ${this.mail.box(name).uidValidity} ${uid}` : undefined;
   }
 }
 

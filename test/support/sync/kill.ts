@@ -20,7 +20,7 @@ export class Killed extends Error {}
  * As near to `kill -9` as work in this process can come, at a hundredth of the cost: from the `count`th
  * call that would change a file, none does, whatever clean-up runs. An append is cut off half way.
  */
-export async function killedAt(count: number, onDeath: () => void, work: () => Promise<unknown>) {
+export async function killedAt(count: number, onKill: () => void, work: () => Promise<unknown>) {
   const originals = Object.fromEntries(CHANGING_CALLS.map((name) => [name, fs[name]]));
   let calls = 0;
   let isInCall = false;
@@ -36,7 +36,7 @@ export async function killedAt(count: number, onDeath: () => void, work: () => P
       try {
         if (!isFatal) return originals[name](...values);
         if (name === "appendFileSync") originals[name](values[0], values[1].slice(0, values[1].length / 2));
-        onDeath();
+        onKill();
         throw new Killed();
       } finally {
         isInCall = wasInCall;

@@ -29,13 +29,13 @@ const GMAIL = {
   "[Gmail]/Wichtig": "\\Important",
 };
 
-export class Box {
+export class Mailbox {
   copies: Copy[] = [];
   nextUid = 1;
   modseq = 1;
 
   constructor(
-    public validity: number,
+    public uidValidity: number,
     readonly mark: string,
   ) {}
 
@@ -57,7 +57,7 @@ export class Box {
 }
 
 export class MailServer {
-  readonly boxes = new Map<string, Box>();
+  readonly boxes = new Map<string, Mailbox>();
   private counter = 1000;
 
   constructor(readonly isGmail: boolean) {
@@ -65,7 +65,7 @@ export class MailServer {
   }
 
   create(name: string, mark = "") {
-    this.boxes.set(name, new Box(this.counter++, mark));
+    this.boxes.set(name, new Mailbox(this.counter++, mark));
   }
 
   box(name: string) {
@@ -99,7 +99,7 @@ export class MailServer {
   /** As after a migration: a new UIDVALIDITY, and other UIDs in another order. */
   renumber(name: string) {
     const box = this.box(name);
-    box.validity = this.counter++;
+    box.uidValidity = this.counter++;
     box.copies = box.copies.toReversed().map((copy, index) => ({ ...copy, uid: index + 1 }));
     box.nextUid = box.copies.length + 1;
   }

@@ -9,7 +9,7 @@ export async function startRelay(serverPort: number) {
     /** Everything that tmh has sent. */
     sent: "",
     /** While set, nobody gets through. */
-    isAway: false,
+    isOffline: false,
     /** The connection is dropped instead of forwarding the chunk, in either direction, that brings this to 0. */
     chunksLeft: Number.POSITIVE_INFINITY,
     cut() {
@@ -27,7 +27,7 @@ export async function startRelay(serverPort: number) {
     },
   };
   const listener = createServer({ noDelay: true }, (client) => {
-    if (relay.isAway) return void client.destroy();
+    if (relay.isOffline) return void client.destroy();
     const server = connect({ port: serverPort, host: "127.0.0.1", noDelay: true });
     const passTo = (target: Socket) => (bytes: Buffer) => {
       if (--relay.chunksLeft === 0) relay.cut();

@@ -11,12 +11,12 @@ export function nameIn(content: string | Buffer) {
 }
 
 /** Such as "a:seen,flagged", or "b" for a message that is unread and no more. */
-export function described(name: string, flags: readonly string[]) {
+export function withFlags(name: string, flags: readonly string[]) {
   return flags.length > 0 ? `${name}:${flags}` : name;
 }
 
 /** A second client of the same account. */
-export class Phone {
+export class OtherClient {
   private constructor(readonly client: ImapFlow) {}
 
   static async connect(port: number, user: string) {
@@ -31,7 +31,7 @@ export class Phone {
     });
     client.on("error", () => {});
     await client.connect();
-    return new Phone(client);
+    return new OtherClient(client);
   }
 
   async add(mailbox: string, content: string, flags: Flag[] = [], arrived?: Date) {
@@ -50,11 +50,11 @@ export class Phone {
     }));
   }
 
-  async sees(mailbox: string) {
-    return (await this.messages(mailbox)).map(({ name, flags }) => described(name, flags)).sort();
+  async list(mailbox: string) {
+    return (await this.messages(mailbox)).map(({ name, flags }) => withFlags(name, flags)).sort();
   }
 
-  async mark(mailbox: string, name: string, flag: Flag, isSet = true) {
+  async storeFlag(mailbox: string, name: string, flag: Flag, isSet = true) {
     const uids = await this.uidsOf(mailbox, name);
     if (isSet) await this.client.messageFlagsAdd(uids, [FLAGS[flag]], BY_UID);
     else await this.client.messageFlagsRemove(uids, [FLAGS[flag]], BY_UID);

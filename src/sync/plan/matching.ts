@@ -26,23 +26,23 @@ import type { Mirror } from "../record/mirror.ts";
 
 /** Files or remote messages that are still unmatched. Each can be taken once, so real duplicates are kept. */
 class Pool<Item extends { hash?: string }> {
-  readonly rest: Set<Item>;
+  readonly unmatched: Set<Item>;
   private readonly byHash: Map<string | undefined, Item[]>;
 
   constructor(items: readonly Item[]) {
-    this.rest = new Set(items);
+    this.unmatched = new Set(items);
     this.byHash = groupBy(items, ({ hash }) => hash);
   }
 
   find(hash: string | undefined, fits: (item: Item) => boolean): Item | undefined {
     return hash === undefined
       ? undefined
-      : this.byHash.get(hash)?.find((item) => this.rest.has(item) && fits(item));
+      : this.byHash.get(hash)?.find((item) => this.unmatched.has(item) && fits(item));
   }
 
   take(hash: string | undefined, fits: (item: Item) => boolean): Item | undefined {
     const item = this.find(hash, fits);
-    if (item) this.rest.delete(item);
+    if (item) this.unmatched.delete(item);
     return item;
   }
 }
@@ -63,7 +63,7 @@ function finishMoves(states: readonly MessageState[], messages: Messages): void 
     if (!moved) continue;
     // Several labels of one message can be archived to the same copy in All Mail, so that one stays
     // available.
-    if (moved.mirror.role !== "all") messages.rest.delete(moved);
+    if (moved.mirror.role !== "all") messages.unmatched.delete(moved);
     state.duplicateMessage = state.message ?? state.deletedMessage;
     state.message = moved;
     state.baseMirror = moved.mirror;
@@ -75,7 +75,7 @@ function finishMoves(states: readonly MessageState[], messages: Messages): void 
  * files.
  */
 function findFiles(states: readonly MessageState[], files: Files): void {
-  const claims: ((state: MessageState, file: LocalFile) => boolean)[] = [
+  const preferences: ((state: MessageState, file: LocalFile) => boolean)[] = [
     ({ entry }, { info }) => info.fileId === entry?.file?.fileId,
     ({ entry, baseMirror }, { mirror, info }) => mirror === baseMirror && info.number === entry?.file?.number,
     ({ baseMirror }, { mirror }) => mirror === baseMirror,
@@ -88,8 +88,8 @@ function findFiles(states: readonly MessageState[], files: Files): void {
       pending?.step === "refile" && files.take(entry?.hash, ({ mirror }) => mirror.mailbox === pending.to)
     );
   });
-  for (const claim of claims) {
-    for (const state of states) state.file ??= files.take(state.entry?.hash, (file) => claim(state, file));
+  for (const matches of preferences) {
+    for (const state of states) state.file ??= files.take(state.entry?.hash, (file) => matches(state, file));
   }
   for (const [index, state] of states.entries()) {
     const file = refiled[index];
@@ -101,17 +101,23 @@ function findFiles(states: readonly MessageState[], files: Files): void {
   }
 }
 
+/** Rule 3. */
+function withoutTrashed(states: readonly MessageState[]): MessageState[] {
+  return states.filter(({ entry, file }) => file || entry?.mailbox !== TRASH);
+}
+
+/** Rule 4. */
 function findMessages(states: readonly MessageState[], messages: Messages): void {
   const wasRemote = ({ entry }: MessageState): boolean => !!(entry?.remote || entry?.pending);
-  const claims: ((state: MessageState, mirror: Mirror) => boolean)[] = [
+  const preferences: ((state: MessageState, mirror: Mirror) => boolean)[] = [
     ({ baseMirror }, mirror) => mirror === baseMirror && isOrdinary(mirror),
     ({ file }, mirror) => mirror === file?.mirror && isOrdinary(mirror),
     (state, mirror) => wasRemote(state) && isOrdinary(mirror),
     (state, mirror) => wasRemote(state) && (mirror.role === "all" || mirror === state.baseMirror),
   ];
-  for (const claim of claims) {
+  for (const matches of preferences) {
     for (const state of states) {
-      state.message ??= messages.take(state.entry?.hash, ({ mirror }) => claim(state, mirror));
+      state.message ??= messages.take(state.entry?.hash, ({ mirror }) => matches(state, mirror));
     }
   }
 }
@@ -124,6 +130,14 @@ function followLabels(states: readonly MessageState[], messages: Messages): void
   }
 }
 
+/** Rule 6. */
+function pairNewMessages(states: MessageState[], files: Files, messages: Messages): void {
+  for (const file of files.unmatched) {
+    const message = messages.take(file.hash, ({ mirror }) => mirror === file.mirror);
+    if (message && files.unmatched.delete(file)) states.push({ baseMirror: file.mirror, file, message });
+  }
+}
+
 function asProvidersCopy(message: RemoteMessage, headerHash = message.header?.hash): RemoteMessage {
   return { ...message, remote: { ...message.remote, headerHash } };
 }
@@ -133,13 +147,13 @@ function asProvidersCopy(message: RemoteMessage, headerHash = message.header?.ha
  * kept.
  */
 function pairSentCopies(states: MessageState[], files: Files, messages: Messages): void {
-  const filed = [...messages.rest].filter(({ mirror }) => mirror.role === "sent");
+  const filed = [...messages.unmatched].filter(({ mirror }) => mirror.role === "sent");
   const byName = new Map(
     filed.flatMap((remote) => remote.header?.sentIds.map((name) => [name, remote]) ?? []),
   );
   const takeCopy = (names: readonly string[] | undefined): RemoteMessage | undefined => {
     const remote = byName.get(names?.[0] ?? "");
-    return remote && messages.rest.delete(remote) ? asProvidersCopy(remote) : undefined;
+    return remote && messages.unmatched.delete(remote) ? asProvidersCopy(remote) : undefined;
   };
 
   for (const state of states) {
@@ -150,23 +164,16 @@ function pairSentCopies(states: MessageState[], files: Files, messages: Messages
       const remote = takeCopy(sent.names);
       if (remote) [state.duplicateMessage, state.message] = [state.message ?? state.deletedMessage, remote];
     } else if (state.message) {
-      const fcc = [...files.rest].find(({ sentIds }) => isSameSentMessage(sentIds, sent.names));
+      const fcc = [...files.unmatched].find(({ sentIds }) => isSameSentMessage(sentIds, sent.names));
       if (!fcc) continue;
-      files.rest.delete(fcc);
+      files.unmatched.delete(fcc);
       state.message = asProvidersCopy(state.message, headerHashIn(state.file.hash));
       [state.duplicateFile, state.file] = [state.file, fcc];
     }
   }
-  for (const file of files.rest) {
+  for (const file of files.unmatched) {
     const message = takeCopy(file.sentIds);
-    if (message && files.rest.delete(file)) states.push({ baseMirror: file.mirror, file, message });
-  }
-}
-
-function pairNewMessages(states: MessageState[], files: Files, messages: Messages): void {
-  for (const file of files.rest) {
-    const message = messages.take(file.hash, ({ mirror }) => mirror === file.mirror);
-    if (message && files.rest.delete(file)) states.push({ baseMirror: file.mirror, file, message });
+    if (message && files.unmatched.delete(file)) states.push({ baseMirror: file.mirror, file, message });
   }
 }
 
@@ -175,12 +182,12 @@ function pairNewMessages(states: MessageState[], files: Files, messages: Message
  * have moved it.
  */
 function pairAcrossFolders(states: MessageState[], files: Files, messages: Messages): void {
-  for (const file of files.rest) {
+  for (const file of files.unmatched) {
     // An Fcc and a received copy of the same message are kept apart.
     if (file.mirror.role === "sent") continue;
     const message = messages.take(file.hash, ({ mirror }) => isOrdinary(mirror) && mirror.role !== "sent");
     if (!message) continue;
-    files.rest.delete(file);
+    files.unmatched.delete(file);
     states.push({
       baseMirror: message.mirror.role === "inbox" ? message.mirror : file.mirror,
       file,
@@ -189,29 +196,33 @@ function pairAcrossFolders(states: MessageState[], files: Files, messages: Messa
   }
 }
 
+/** Rule 9. */
+function addUnmatched(states: MessageState[], files: Files, messages: Messages): void {
+  for (const file of files.unmatched) states.push({ baseMirror: file.mirror, file });
+  for (const message of messages.unmatched) states.push({ baseMirror: message.mirror, message });
+}
+
 /** Applies the rules above. Returns a state for each changed entry, and for each new file or remote message. */
 export async function matchMail(changeSet: ChangeSet, pacer: Pacer): Promise<MessageState[]> {
   const files = new Pool(changeSet.files);
   const messages = new Pool(changeSet.messages);
   let { states } = changeSet;
-  const stages = [
+  const rules = [
     () => finishMoves(states, messages),
     () => findFiles(states, files),
     () => {
-      // Mail in the trash matters only if its file is back.
-      states = states.filter(({ entry, file }) => file || entry?.mailbox !== TRASH);
+      states = withoutTrashed(states);
     },
     () => findMessages(states, messages),
     () => followLabels(states, messages),
     () => pairNewMessages(states, files, messages),
     () => pairSentCopies(states, files, messages),
     () => changeSet.isFirstRun && pairAcrossFolders(states, files, messages),
+    () => addUnmatched(states, files, messages),
   ];
-  for (const stage of stages) {
-    stage();
+  for (const applyRule of rules) {
+    applyRule();
     if (pacer.due) await pacer.pause({ label: "Planning", done: 0 });
   }
-  for (const file of files.rest) states.push({ baseMirror: file.mirror, file });
-  for (const message of messages.rest) states.push({ baseMirror: message.mirror, message });
   return states;
 }

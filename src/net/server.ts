@@ -1,4 +1,4 @@
-import type { ConnectionOptions } from "node:tls";
+import type { ConnectionOptions as TlsOptions } from "node:tls";
 import { Cancelled, UserError } from "../base/errors.ts";
 import { isOAuth, type Login } from "./auth/login.ts";
 import { describeConnectionError, isUnreachable } from "./connection-errors.ts";
@@ -58,7 +58,7 @@ export function sourceName({ server, login }: Visit): string {
   return server.protocol === "imap" ? `${account}/${server.mailbox}` : account;
 }
 
-export function tlsOptions({ host, verifyCertificate }: Server): ConnectionOptions {
+export function tlsOptions({ host, verifyCertificate }: Server): TlsOptions {
   const isAddress = process.getBuiltinModule("node:net").isIP(host) !== 0;
   return { host, servername: isAddress ? undefined : host, rejectUnauthorized: verifyCertificate };
 }

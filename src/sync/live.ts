@@ -26,7 +26,7 @@ const LOGIN_RETRY_MS = 15 * 60_000;
 const MIN_FETCH_SLICE_MS = 3000;
 const FETCH_TO_SCAN_RATIO = 4;
 
-export interface LiveListener {
+interface LiveListener {
   onProgress(progress: SyncProgress): void;
   onOutcome(outcome: Outcome): void;
   onFailure(error: UserError): void;

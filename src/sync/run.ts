@@ -10,7 +10,7 @@ import type { Outcome } from "./outcome.ts";
 import type { SyncRecord } from "./record/record.ts";
 
 /** How to resolve a safety stop: carry out the removals, or copy back what is missing. */
-export type Resolution = "force" | "restore";
+type Resolution = "force" | "restore";
 
 /** `onDelivered` is called for all mail fetched into the inbox, and elsewhere for new mail that the user did not send. */
 export interface SyncOptions extends DeliveryListener {

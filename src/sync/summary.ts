@@ -29,7 +29,7 @@ export function summaryLines({ byFolder, created, deleted }: Outcome): string[] 
   ];
 }
 
-export function stopText({ folder, mailbox, side, isMissing, gone, total }: SafetyStop): string {
+function stopText({ folder, mailbox, side, isMissing, gone, total }: SafetyStop): string {
   const where = side === "folder" ? "the folder" : `the mailbox ${mailbox}`;
   const what = isMissing ? `${where} is missing` : `${gone} of its ${total} messages have gone from ${where}`;
   const [force, restore] =

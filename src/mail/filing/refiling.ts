@@ -19,7 +19,7 @@ import {
   summaryText,
 } from "./undo.ts";
 
-export interface RefileOptions {
+interface RefileOptions {
   /** Keeps each message's number, or takes the next free one above it. */
   keepNumbers?: boolean;
   keepSequences?: boolean;

@@ -13,7 +13,7 @@ import {
   unstoppable,
 } from "./undo.ts";
 
-export type Restore = (context: FilingContext) => Promise<{
+type Restore = (context: FilingContext) => Promise<{
   /** The number of each message that came back, by the one that it had. */
   newNumbers: Map<number, number>;
   location: MessageLocation | undefined;

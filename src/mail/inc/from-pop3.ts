@@ -12,7 +12,7 @@ const UIDL_PREFIX = "uidl";
 /** 60 bits: short for the context file, and too many for two messages ever to share. */
 const ID_DIGEST_CHARACTERS = 10;
 
-export interface Pop3Options {
+interface Pop3Options {
   truncate: boolean;
   /** Whether to remember what was fetched and left, and so fetch only the rest. nmh does not. */
   onlyNew: boolean;

@@ -13,7 +13,7 @@ import { type DeliveryListener, Incorporation, type IncorporationTarget } from "
 import { RuleQueue } from "./rule-queue.ts";
 import { SourceState } from "./source-state.ts";
 
-export type LocalSource = { kind: "maildrop" | "file"; path: string };
+type LocalSource = { kind: "maildrop" | "file"; path: string };
 export type RemoteSource = { kind: "host"; server: Server } | ({ kind: "account" } & Account);
 export type Source = LocalSource | RemoteSource;
 

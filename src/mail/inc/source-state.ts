@@ -3,7 +3,7 @@ import type { ContextFile } from "../../profile/context-file.ts";
 
 const RETRY_VERSION = "v1";
 
-export interface UnfinishedRun {
+interface UnfinishedRun {
   firstNumber: number;
   folderName: string;
 }

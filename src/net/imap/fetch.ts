@@ -10,7 +10,7 @@ const REQUEST_BYTES = 2 * 1024 * 1024;
 const BY_UID = { uid: true };
 export const NOT_SENT = "it was listed, but not sent";
 
-export interface FetchTarget {
+interface FetchTarget {
   uid: number;
   /** RFC822.SIZE, which some servers only estimate. */
   bytes: number;
@@ -20,9 +20,9 @@ export interface FetchTarget {
  * Receives a message with LF line ends. If it is incomplete, `content` throws, and the consumer must discard
  * it and rethrow. The consumer must not send an IMAP command.
  */
-export type MessageConsumer<Message> = (message: Message, content: AsyncIterable<Buffer>) => Promise<void>;
+type MessageConsumer<Message> = (message: Message, content: AsyncIterable<Buffer>) => Promise<void>;
 
-export interface FetchFailure<Message> {
+interface FetchFailure<Message> {
   message: Message;
   cause: string;
 }

@@ -19,7 +19,7 @@ export interface UidsByFlag {
   deleted: NumberSet;
 }
 
-export interface UidListing {
+interface UidListing {
   uids: NumberSet;
   /** Below this UID the server may hold messages that it does not show. */
   firstVisibleUid: number;

@@ -9,7 +9,7 @@ import { FLAGGED } from "../../store/sequences.ts";
 import { fileStamp, waitForClockTick } from "../../system/file-stamp.ts";
 import type { Mirror } from "../record/mirror.ts";
 
-export interface FlagSequences {
+interface FlagSequences {
   unseen: NumberSet;
   flagged: NumberSet;
 }

@@ -35,7 +35,7 @@ function addedSince(entries: readonly (SyncEntry | undefined)[]): SearchObject[]
   return Number.isFinite(first) ? [{ uid: `${Math.max(first, 1)}:*` }] : [];
 }
 
-export function isMovingTo({ entry }: MessageState, mailbox: string): boolean {
+function isMovingTo({ entry }: MessageState, mailbox: string): boolean {
   return entry?.pending?.step === "move" && entry.pending.to === mailbox;
 }
 

@@ -6,7 +6,7 @@ import type { Mirror } from "../record/mirror.ts";
 import { appliesTo, type SyncOptions } from "../run.ts";
 
 /** The merge base for a message that has never been synced: the flags of new mail. */
-export const INITIAL_FLAGS: Flags = UNSEEN;
+const INITIAL_FLAGS: Flags = UNSEEN;
 
 export type SyncAction =
   /** Update only the record: `record` writes the entry, and `forget` drops it. */

@@ -32,7 +32,7 @@ export interface Plan {
   mirrorsToEnd: Mirror[];
 }
 
-export interface PlanOptions {
+interface PlanOptions {
   options: SyncOptions;
   pacer: Pacer;
   wasRemovedInTmh: WasRemovedInTmh;

@@ -33,7 +33,7 @@ export interface RemoteInfo {
  * A step in progress, written beforehand so that the next run can resume it. Any message that it adds to a
  * mailbox has a UID of at least `fromUid`.
  */
-export type PendingStep =
+type PendingStep =
   /** The file may exist, and may not be in its sequences yet. */
   | { step: "download" }
   /** The copy may exist. After "uploaded" it does, but the server has not said where. */

@@ -42,7 +42,7 @@ export interface Mirror {
   mailboxStamp?: string;
 }
 
-export type UidRanges = readonly (readonly [first: number, last: number])[];
+type UidRanges = readonly (readonly [first: number, last: number])[];
 
 export function isBacklog({ backlog }: Mirror, { uidValidity, uid }: RemoteInfo): boolean {
   return backlog?.uidValidity === uidValidity && uid < backlog.below;

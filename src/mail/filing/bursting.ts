@@ -10,7 +10,7 @@ import type { Digest } from "./digest.ts";
 import { Removal } from "./removal.ts";
 import { noteRemoval } from "./removal-log.ts";
 import { renumberMessages } from "./renumbering.ts";
-import { unstoppable } from "./undo.ts";
+import { uncancellable } from "./undo.ts";
 
 /** Adds messages at the end, all or none, each in the sequences of the digest that they come from. */
 export async function addFromDigest(
@@ -37,7 +37,7 @@ export async function addFromDigest(
   } catch (error) {
     delivery.discard();
     const files = added.map((number) => referToFile(folder, number));
-    await new Removal(folder, files).remove(true, unstoppable(context).pacer);
+    await new Removal(folder, files).remove(true, uncancellable(context).pacer);
     throw error;
   }
   await runHookForEach(context, "add", folder, added);
@@ -55,7 +55,7 @@ export function burstInPlace(
   { contents, messages }: Digest,
 ): Promise<{ numbers: number[]; moved: Map<number, number> }> {
   return holdingSignals("until the end", async () => {
-    const uninterruptible = unstoppable(context);
+    const uninterruptible = uncancellable(context);
     const followers = folder
       .numbers()
       .between(original.number + 1, Number.POSITIVE_INFINITY)

@@ -7,7 +7,7 @@ import type { StoredMessage } from "../../store/message.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import type { Sequences } from "../../store/sequences.ts";
 import { Filing } from "./filing.ts";
-import { unstoppable } from "./undo.ts";
+import { uncancellable } from "./undo.ts";
 
 /** The folders that one refile puts messages in. */
 export class Destinations {
@@ -52,13 +52,13 @@ export class Destinations {
   /** The message that was added with `key`, if one of the folders still has it. */
   async find(context: MailContext, key: number): Promise<StoredMessage | undefined> {
     const copies = this.filings.flatMap(({ filed }) => filed.get(key) ?? []);
-    const location = (await locate(copies, unstoppable(context).pacer)).find(Boolean);
+    const location = (await locate(copies, uncancellable(context).pacer)).find(Boolean);
     return location?.folder.message(location.number);
   }
 
   /** Removes the copies with these keys. The caller must know that their originals exist, at `originals`. */
   async rollBack(context: MailContext, keys: Iterable<number>, originals?: NumberSet): Promise<void> {
     const wanted = NumberSet.of(keys);
-    for (const filing of this.filings) await filing.rollBack(unstoppable(context), wanted, originals);
+    for (const filing of this.filings) await filing.rollBack(uncancellable(context), wanted, originals);
   }
 }

@@ -5,11 +5,11 @@ import { type Sequence, type Sequences, translate } from "../../store/sequences.
 import {
   assertStillOpen,
   type ChangeSummary,
+  currentNumbers,
   type FilingContext,
   locationIn,
-  numbersNow,
   summaryText,
-  unstoppable,
+  uncancellable,
 } from "./undo.ts";
 
 interface SequenceEdit {
@@ -51,12 +51,12 @@ export async function changeSequences(
   if (!context.undoSteps) return summaryText(summary);
 
   const changed = edits.reduce((all, { added, removed }) => all.union(added).union(removed), NumberSet.empty);
-  const messages = await referToAll(folder, changed, unstoppable(context).pacer);
+  const messages = await referToAll(folder, changed, uncancellable(context).pacer);
   context.undoSteps.push({
     summary,
     async revert(later) {
       assertStillOpen(later, folder);
-      const newNumbers = await numbersNow(later, messages);
+      const newNumbers = await currentNumbers(later, messages);
       folder.updateSequences((sequences) => {
         for (const { name, added, removed, wasPrivate } of edits) {
           sequences.remove(name, translate(added, newNumbers));

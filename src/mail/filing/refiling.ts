@@ -12,10 +12,10 @@ import { prepareRestore } from "./restoring.ts";
 import {
   assertStillOpen,
   type ChangeSummary,
+  currentNumbers,
   describeMessages,
   type FilingContext,
   locationIn,
-  numbersNow,
   summaryText,
 } from "./undo.ts";
 
@@ -125,7 +125,7 @@ export class Refile {
    */
   private async rollBackCopies(context: FilingContext): Promise<Map<number, number>> {
     const { pinned, destinations } = this;
-    const originals = await numbersNow(context, pinned.messages);
+    const originals = await currentNumbers(context, pinned.messages);
     await destinations.rollBack(context, originals.keys(), NumberSet.of(originals.values()));
     return originals;
   }

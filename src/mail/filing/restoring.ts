@@ -6,11 +6,11 @@ import type { PinnedMessages } from "./pinned-messages.ts";
 import type { Remover } from "./removers.ts";
 import {
   assertStillOpen,
+  currentNumbers,
   describeMessages,
   type FilingContext,
   locationIn,
-  numbersNow,
-  unstoppable,
+  uncancellable,
 } from "./undo.ts";
 
 type Restore = (context: FilingContext) => Promise<{
@@ -27,7 +27,7 @@ export function prepareRestore({ folder, sequences: before }: PinnedMessages, re
     .map((number) => referTo(folder, number));
   return async (context) => {
     assertStillOpen(context, folder);
-    const newNumbers = await remover.restore(unstoppable(context).pacer);
+    const newNumbers = await remover.restore(uncancellable(context).pacer);
     const lost = remover.removed().minus(NumberSet.of(newNumbers.keys()));
     if (lost.size > 0) {
       const problem = `unable to restore ${describeMessages(lost)}: no backup is left in +${folder.name}`;
@@ -36,13 +36,13 @@ export function prepareRestore({ folder, sequences: before }: PinnedMessages, re
     }
     const restored = NumberSet.of(newNumbers.values());
     const currentNow =
-      newNumbers.get(before.current ?? 0) ?? [...(await numbersNow(context, current)).values()][0];
+      newNumbers.get(before.current ?? 0) ?? [...(await currentNumbers(context, current)).values()][0];
     folder.updateSequences((sequences) => {
       sequences.forget(restored);
       sequences.inherit(before, newNumbers);
       if (currentNow !== undefined) sequences.current = currentNow;
     });
-    if (folder.files) await runHookForEach(unstoppable(context), "add", folder.files, restored);
+    if (folder.files) await runHookForEach(uncancellable(context), "add", folder.files, restored);
     const shown = currentNow !== undefined && restored.has(currentNow) ? currentNow : restored.first;
     return { newNumbers, location: locationIn(folder, shown) };
   };

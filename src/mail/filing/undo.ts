@@ -63,7 +63,7 @@ export function describeMessages(numbers: NumberSet): string {
 }
 
 /** For work that must not be left half done: it shows progress, but Esc does not stop it. */
-export function unstoppable<Context extends MailContext>(context: Context): Context {
+export function uncancellable<Context extends MailContext>(context: Context): Context {
   return { ...context, pacer: new Pacer(undefined, context.pacer.report) };
 }
 
@@ -77,11 +77,11 @@ export function locationIn(folder: Folder, number: number | undefined): MessageL
 }
 
 /** The numbers that messages of one folder have now, by those that they had. */
-export async function numbersNow(
+export async function currentNumbers(
   context: MailContext,
   messages: readonly MessageRef[],
 ): Promise<Map<number, number>> {
-  const found = await locate(messages, unstoppable(context).pacer);
+  const found = await locate(messages, uncancellable(context).pacer);
   const numbers = new Map<number, number>();
   for (const [index, { number: former }] of messages.entries()) {
     const now = found[index];

@@ -49,10 +49,10 @@ export async function expungeDuplicates(executor: PlanExecutor): Promise<void> {
     ({ duplicateMessage }) => duplicateMessage && duplicateMessage.mirror.role !== "all",
   );
   const groups = groupBy(steps, isSafeToExpunge);
-  await inBatches(executor, groups.get(true) ?? [], duplicate, (mailbox, _lot, uids) =>
+  await inBatches(executor, groups.get(true) ?? [], duplicate, (mailbox, _batch, uids) =>
     mailbox.expunge(uids),
   );
-  await inBatches(executor, groups.get(false) ?? [], duplicate, async (mailbox, _lot, uids) => {
+  await inBatches(executor, groups.get(false) ?? [], duplicate, async (mailbox, _batch, uids) => {
     await mailbox.move(uids, await executor.run.mailboxList.ensure(TRASH));
   });
 }
@@ -64,7 +64,7 @@ export async function storeRemoteFlags(executor: PlanExecutor): Promise<void> {
     ({ flags, remoteChanges }) => `${flags & remoteChanges} ${remoteChanges}`,
   ).values()) {
     const { flags = 0, remoteChanges = 0 } = group[0] ?? {};
-    await inBatches(executor, group, ownMessage, (mailbox, _lot, uids) =>
+    await inBatches(executor, group, ownMessage, (mailbox, _batch, uids) =>
       mailbox.storeFlags(uids, flags, remoteChanges),
     );
   }

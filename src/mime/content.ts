@@ -60,7 +60,7 @@ export function contentOf(part: Part, limit: number = part.body.size): Buffer {
 /** Whether the part has MIME's canonical CRLF line ends, to be converted. A named file is never converted. */
 function hasCanonicalLineEnds(part: Part): boolean {
   const isWide = /utf-?(16|32)|ucs|unicode/i.test(part.contentType.parameters.get("charset") ?? "");
-  return isText(part) && part.name === undefined && !isWide && (part.isSecret || isEncoded(part));
+  return isText(part) && part.name === undefined && !isWide && (part.isDecrypted || isEncoded(part));
 }
 
 /** The decoded content as it should be saved, in chunks. */
@@ -81,7 +81,7 @@ function isDamagedBase64(part: Part): boolean {
 }
 
 /** Why the content may not be what was sent, as a sentence for the user. */
-export function damageIn(part: Part): string | undefined {
+export function encodingProblem(part: Part): string | undefined {
   const { encoding } = part;
   const damaged = `The ${encoding} encoding of this part is damaged; this is what could be read.`;
   if (encoding === "base64") return isText(part) && isDamagedBase64(part) ? damaged : undefined;

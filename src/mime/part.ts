@@ -35,7 +35,7 @@ export interface Part {
   /** Set if it is OpenPGP-encrypted. It is decrypted only if it is the whole message. */
   encrypted?: "whole" | "part";
   /** It is decrypted plaintext, which is written to a file only on request, with owner-only permissions. */
-  isSecret?: boolean;
+  isDecrypted?: boolean;
   /** The results of verifying the signatures that cover this part and its descendants. */
   verdicts?: Verdict[];
 }

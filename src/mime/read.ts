@@ -11,7 +11,7 @@ import type { TextForm } from "./text/alternatives.ts";
 import { BodyWriter } from "./text/body.ts";
 import type { BodyLine } from "./text/lines.ts";
 import { type Link, LinkList } from "./text/links.ts";
-import { type Seals, shownHeader } from "./text/seals.ts";
+import { type SecurityStatus, shownHeader } from "./text/seals.ts";
 import { NO_GPG } from "./unwrap/openpgp.ts";
 
 export interface ReadableMessage {
@@ -22,7 +22,7 @@ export interface ReadableMessage {
   links: Link[];
   /** Everything that can be saved, piped or opened. `partLabel` describes one. */
   parts: Part[];
-  security: Seals;
+  security: SecurityStatus;
   /** Whether it has both a plain and an HTML alternative. */
   hasAlternative: boolean;
   showsHtml: boolean;

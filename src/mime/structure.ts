@@ -5,7 +5,7 @@ import type { Pacer } from "../base/pacer.ts";
 import type { GpgContext } from "../pgp/gpg.ts";
 import type { StoredMessage } from "../store/message.ts";
 import { isEncoded } from "./content.ts";
-import { firstBoundaryIn, splitAtBoundary } from "./parse/boundaries.ts";
+import { guessBoundary, splitAtBoundary } from "./parse/boundaries.ts";
 import { describePart } from "./parse/describe.ts";
 import { enclosesMessage, hasType, isMultipart, type Part } from "./part.ts";
 import { Region } from "./region.ts";
@@ -26,7 +26,7 @@ function* splitMultipart(part: Part, budget: Budget): Coroutine<void> {
   const boundary = part.contentType.parameters.get("boundary");
   let regions = boundary ? yield* splitAtBoundary(part.body, boundary, budget.parts) : [];
   if (regions.length === 0) {
-    const guess = firstBoundaryIn(part.body);
+    const guess = guessBoundary(part.body);
     if (guess) regions = yield* splitAtBoundary(part.body, guess, budget.parts);
   }
   if (regions.length > budget.parts) {
@@ -78,7 +78,7 @@ function* parseSubtree(part: Part, context: UnwrapContext): Coroutine<void> {
     part.notice = `This part was not opened, because ${error.message}.`;
   }
   for (const child of part.children) {
-    if (part.isSecret) child.isSecret = true;
+    if (part.isDecrypted) child.isDecrypted = true;
     yield* parseSubtree(child, {
       ...context,
       depth: context.depth + 1,

@@ -22,7 +22,7 @@ export interface Server {
 }
 
 /** What is needed to make one connection to a server. */
-export interface Visit {
+export interface ConnectionOptions {
   server: Server;
   login: Login;
   /** How long the server may stay silent. */
@@ -52,7 +52,7 @@ export const STANDARD_PORTS: ReadonlyMap<string, number> = new Map([
 ]);
 
 /** Names the mailbox in the context file. Renaming an account, or turning TLS on, does not change it. */
-export function sourceName({ server, login }: Visit): string {
+export function sourceName({ server, login }: ConnectionOptions): string {
   const port = [...STANDARD_PORTS.values()].includes(server.port) ? "" : `/${server.port}`;
   const account = `${server.protocol}/${login.user}@${server.host.toLowerCase()}${port}`;
   return server.protocol === "imap" ? `${account}/${server.mailbox}` : account;
@@ -72,7 +72,7 @@ export function fetchFailureText({ host }: Server, number: number, cause: string
 }
 
 /** The server could not be reached, or the connection broke. */
-export class ServerAway extends UserError {
+export class ConnectionError extends UserError {
   constructor(
     message: string,
     /** Whether no connection was made at all, so that other accounts on the server would fail too. */
@@ -86,14 +86,18 @@ export class ServerAway extends UserError {
 const NON_CREDENTIAL_CODES =
   /^(IN-?USE|LOGIN-DELAY|SYS\b|UNAVAILABLE|SERVERBUG|LIMIT|PRIVACYREQUIRED|CONTACTADMIN)/i;
 
-export function loginRefused({ server, login }: Visit, reply: string, code: string | undefined): UserError {
+export function loginRefused(
+  { server, login }: ConnectionOptions,
+  reply: string,
+  code: string | undefined,
+): UserError {
   if (!NON_CREDENTIAL_CODES.test(code ?? "")) login.forget();
   const usesSignIn = server.authService && isOAuth(server.mechanism);
   const advice = usesSignIn ? "; if that goes on, sign in again with: tmh mhlogin" : "";
   return serverError(server, `the login of ${login.user} was refused: ${reply}${advice}`);
 }
 
-export function connectionError({ server, signal }: Visit, error: unknown): UserError {
+export function connectionError({ server, signal }: ConnectionOptions, error: unknown): UserError {
   if (signal?.aborted) return new Cancelled();
-  return new ServerAway(describeConnectionError(error, server.host, server.port), isUnreachable(error));
+  return new ConnectionError(describeConnectionError(error, server.host, server.port), isUnreachable(error));
 }

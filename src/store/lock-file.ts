@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { attempt } from "../base/errors.ts";
 import type { Pacer } from "../base/pacer.ts";
 import type { MailStore } from "./mail-store.ts";
-import { whileHolding } from "./packed/spool-lock.ts";
+import { withLock } from "./packed/spool-lock.ts";
 
 /** Runs `work` in one process at a time. The file at `path` stays: only the lock on it means anything. */
 export function withLockFile<Result>(
@@ -13,5 +13,5 @@ export function withLockFile<Result>(
 ): Promise<Result> {
   attempt(`write ${path}`, () => writeFileSync(path, "", { flag: "a" }));
   const method = store.profile.get("datalocking")?.toLowerCase() === "dot" ? "dot" : "fcntl";
-  return whileHolding({ path, methods: [method], exclusive: true }, pacer, work);
+  return withLock({ path, methods: [method], exclusive: true }, pacer, work);
 }

@@ -4,10 +4,10 @@ import type { ImapFlow } from "imapflow";
 import { Cancelled, explain, UserError } from "../base/errors.ts";
 import { Pacer } from "../base/pacer.ts";
 import type { Account } from "../net/accounts/accounts.ts";
-import { prepareVisit } from "../net/accounts/visit.ts";
+import { prepareConnection } from "../net/accounts/visit.ts";
 import { withImap } from "../net/imap/connection.ts";
 import { idle } from "../net/imap/idle.ts";
-import { ServerAway } from "../net/server.ts";
+import { ConnectionError } from "../net/server.ts";
 import type { MailContext } from "../store/context.ts";
 import { isFolderUnchanged } from "./detect/folder-stamps.ts";
 import type { Outcome } from "./outcome.ts";
@@ -131,7 +131,7 @@ export class LiveSync {
       const cause = explain(failure);
       if (cause === undefined) throw failure;
 
-      const isOffline = failure instanceof ServerAway;
+      const isOffline = failure instanceof ConnectionError;
       const pause =
         isOffline || this.record ? (RETRY_MS[this.failures++] ?? RETRY_MS.at(-1)) : LOGIN_RETRY_MS;
       if (pause !== 0) this.listener.onFailure(failure instanceof UserError ? failure : new UserError(cause));
@@ -145,7 +145,7 @@ export class LiveSync {
   private async connect(): Promise<void> {
     const { context, account } = this;
     this.record = undefined;
-    const connectionOptions = await prepareVisit(context, account.server, { mayAsk: false });
+    const connectionOptions = await prepareConnection(context, account.server, { mayAsk: false });
     await withImap(connectionOptions, (client) => {
       this.record = new SyncRecord(context, account, connectionOptions.login.user, false);
       this.isConnected = true;

@@ -1,7 +1,7 @@
 import { UserError } from "../base/errors.ts";
 import type { DeliveryListener } from "../mail/inc/incorporation.ts";
 import type { Account } from "../net/accounts/accounts.ts";
-import { prepareVisit, type VisitChoices } from "../net/accounts/visit.ts";
+import { type LoginOptions, prepareConnection } from "../net/accounts/visit.ts";
 import { withImap } from "../net/imap/connection.ts";
 import type { MailContext } from "../store/context.ts";
 import { LiveSync } from "./live.ts";
@@ -15,7 +15,7 @@ import { errorLines } from "./summary.ts";
 export async function syncAccount(
   context: MailContext,
   account: Account,
-  given: SyncOptions & VisitChoices,
+  given: SyncOptions & LoginOptions,
 ): Promise<Outcome> {
   const live = given.dryRun ? undefined : LiveSync.of(account);
   if (live?.isConnected) return live.request(given, context.pacer.signal);
@@ -24,7 +24,7 @@ export async function syncAccount(
   // now.
   const oneBatchOnly = live && { newestFirst: true, shouldYield: () => true };
   const options = { refusedUploads: new Map(), ...given, ...oneBatchOnly };
-  const connectionOptions = await prepareVisit(context, account.server, given);
+  const connectionOptions = await prepareConnection(context, account.server, given);
   const record = new SyncRecord(context, account, connectionOptions.login.user, given.dryRun === true);
   const { outcome } = await withImap(connectionOptions, (client) =>
     runSync({ context, account, options, client, record }),
@@ -37,7 +37,7 @@ export async function syncAccount(
 export async function incorporateBySync(
   context: MailContext,
   account: Account,
-  options: DeliveryListener & VisitChoices,
+  options: DeliveryListener & LoginOptions,
 ): Promise<void> {
   const errors = errorLines(await syncAccount(context, account, options));
   if (errors.length > 0) throw new UserError(errors.join("; "));

@@ -22,22 +22,22 @@ export interface Span {
 }
 
 /** One row of styled text. Nothing in the text is ever read as markup or as a control. */
-export type Line = readonly Span[];
+export type StyledLine = readonly Span[];
 
 export function span(text: string, style: Style = {}): Span {
   return { text, style };
 }
 
-export function lineText(line: Line): string {
+export function lineText(line: StyledLine): string {
   return line.map(({ text }) => text).join("");
 }
 
-export function lineWidth(line: Line): number {
+export function lineWidth(line: StyledLine): number {
   return line.reduce((sum, { text }) => sum + textWidth(text), 0);
 }
 
 /** `line`, cut or padded with spaces to exactly `columns`. */
-export function fitLine(line: Line, columns: number): Line {
+export function fitLine(line: StyledLine, columns: number): StyledLine {
   const fitted: Span[] = [];
   let room = Math.max(0, columns);
   for (const { text, style } of line) {
@@ -50,7 +50,7 @@ export function fitLine(line: Line, columns: number): Line {
 }
 
 /** `left` and `right` at the two ends of a row. `right` is dropped if there is no room for both. */
-export function justify(left: Line, right: Line, columns: number): Line {
+export function justify(left: StyledLine, right: StyledLine, columns: number): StyledLine {
   const room = columns - lineWidth(right);
   return lineWidth(left) < room ? [...fitLine(left, room), ...right] : fitLine(left, columns);
 }
@@ -62,7 +62,7 @@ interface TextRange {
 }
 
 /** One slice for each range. The ranges must be sorted and must not overlap. */
-export function cutLine(line: Line, ranges: readonly TextRange[]): Line[] {
+export function cutLine(line: StyledLine, ranges: readonly TextRange[]): StyledLine[] {
   let index = 0;
   let offset = 0;
   return ranges.map(({ start, end }) => {
@@ -78,7 +78,10 @@ export function cutLine(line: Line, ranges: readonly TextRange[]): Line[] {
 }
 
 /** Adds each range's style to its characters. The ranges are in order and do not overlap. */
-export function restyleRanges(line: Line, ranges: readonly (TextRange & { style: Style })[]): Line {
+export function restyleRanges(
+  line: StyledLine,
+  ranges: readonly (TextRange & { style: Style })[],
+): StyledLine {
   if (ranges.length === 0) return line;
   const all: (TextRange & { style?: Style })[] = [
     ...ranges.flatMap((range, index) => [{ start: ranges[index - 1]?.end ?? 0, end: range.start }, range]),
@@ -91,6 +94,11 @@ export function restyleRanges(line: Line, ranges: readonly (TextRange & { style:
 }
 
 /** Adds `style` to the whole line, or to the characters from `start` up to `end`. */
-export function restyle(line: Line, style: Style, start = 0, end = Number.POSITIVE_INFINITY): Line {
+export function restyle(
+  line: StyledLine,
+  style: Style,
+  start = 0,
+  end = Number.POSITIVE_INFINITY,
+): StyledLine {
   return restyleRanges(line, [{ start: Math.max(0, start), end: Math.max(0, start, end), style }]);
 }

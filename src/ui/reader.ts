@@ -103,7 +103,7 @@ export class Reader {
   /**
    * A notice from an unattended task. It never replaces the error of a user's command, such as a failed send.
    */
-  mention(text: string, isError = false): void {
+  sayUnattended(text: string, isError = false): void {
     if (this.notice?.isError && this.notice !== this.unattendedNotice) return;
     this.say(text, isError);
     this.unattendedNotice = this.notice;
@@ -121,7 +121,7 @@ export class Reader {
   }
 
   /** Runs `work`, and reports its failure. */
-  reporting<Result>(work: () => Result): Result | undefined {
+  reportingErrors<Result>(work: () => Result): Result | undefined {
     try {
       return work();
     } catch (error) {
@@ -155,7 +155,7 @@ export class Reader {
   }
 
   makeFolderCurrent(folder: Folder): void {
-    if (folder.files) this.reporting(() => this.store.setCurrentFolder(folder.name));
+    if (folder.files) this.reportingErrors(() => this.store.setCurrentFolder(folder.name));
   }
 
   /** Reads the user's formats and keys again. */

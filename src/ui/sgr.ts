@@ -1,6 +1,6 @@
 // Formats write attributes as ANSI SGR sequences. This reads them back into styled text.
 import { textWidth } from "../text/width.ts";
-import { type Color, type Line, type Span, type Style, span } from "./line.ts";
+import { type Color, type Span, type Style, type StyledLine, span } from "./line.ts";
 
 const TAB_STOP = 8;
 /** Bounds the style cache, for a format that computes a colour for each message. */
@@ -67,7 +67,7 @@ function styleAfter(before: Style, parameters: string): Style {
 }
 
 /** One row of a format's output. It starts plain, so an attribute left open stops with its row. */
-export function parseSgr(text: string): Line {
+export function parseSgr(text: string): StyledLine {
   const line: Span[] = [];
   let style = PLAIN;
   let position = 0;

@@ -33,7 +33,7 @@ export function readerContext(reader: Reader, host: Host, task: Task, printed: B
     say(text, isError) {
       if (task.kind !== "unattended") reader.say(text, isError);
       // An unattended task's notice must not hide a screen's key hints.
-      else if (!host.screens.top) reader.mention(text, isError);
+      else if (!host.screens.top) reader.sayUnattended(text, isError);
     },
     async runLine(line) {
       try {
@@ -43,7 +43,7 @@ export function readerContext(reader: Reader, host: Host, task: Task, printed: B
         reader.reportError(error, context.warn);
       }
       if (traitsOf(line).isReadOnly) return;
-      reader.reporting(() => reader.open.refresh());
+      reader.reportingErrors(() => reader.open.refresh());
       if (task.kind === "foreground") host.mailChanged();
     },
     store: reader.store,

@@ -1,7 +1,7 @@
 // One round of random operations on both sides, with a model of what both must hold after a complete sync.
 import { renameSync, writeFileSync } from "node:fs";
 import { expect } from "vitest";
-import { ServerAway } from "../../src/net/server.ts";
+import { ConnectionError } from "../../src/net/server.ts";
 import { namedMessage, type SyncedAccount } from "../support/sync/account.ts";
 import { killedAt } from "../support/sync/kill.ts";
 import { ALL_MAIL, GMAIL_SENT, GMAIL_TRASH, type MailServer } from "../support/sync/mail-server.ts";
@@ -309,7 +309,7 @@ export class Round {
       relay.chunksLeft = 12 + this.below(this.pick([80, 200]));
       this.history.push(`sync is cut off at chunk ${relay.chunksLeft}`);
       await account.sync().catch((error) => {
-        if (!(error instanceof ServerAway)) throw error;
+        if (!(error instanceof ConnectionError)) throw error;
         counts.cuts++;
       });
       relay.chunksLeft = Number.POSITIVE_INFINITY;

@@ -9,7 +9,7 @@ import { defineCommand, type Switch } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { runCommand } from "../core/run.ts";
 import { send } from "./send.ts";
-import { fieldLine, resendImmediately, sendAtOnce } from "./send-at-once.ts";
+import { fieldLine, resendImmediately, sendImmediately } from "./send-at-once.ts";
 
 const OWN_SWITCHES: Record<string, Switch> = {
   to: { help: "the addresses that follow go in To, as the first ones do" },
@@ -88,6 +88,8 @@ export const mhmail = defineCommand({
       return 0;
     }
     const words = args.given.filter(({ name }) => name in SEND_SWITCHES).flatMap(switchWords);
-    return isResent ? resendImmediately(context, header, body, words) : sendAtOnce(context, draft, words);
+    return isResent
+      ? resendImmediately(context, header, body, words)
+      : sendImmediately(context, draft, words);
   },
 });

@@ -12,7 +12,7 @@ export function fieldLine(name: string, value: string | undefined): string {
 }
 
 /** Sends as `send` does, with the profile's line for it and then `words`. Returns the exit status. */
-export function sendAtOnce(
+export function sendImmediately(
   context: CommandContext,
   draft: Buffer | string,
   words: string[],
@@ -32,6 +32,6 @@ export function resendImmediately(
   const { profile, env } = context.store;
   return withScratchFile(env, original, (mhaltmsg) => {
     const store = new MailStore(profile, { ...env, mhdist: "1", mhaltmsg });
-    return sendAtOnce({ ...context, store }, draft, words);
+    return sendImmediately({ ...context, store }, draft, words);
   });
 }

@@ -11,7 +11,7 @@ import { runForOutput } from "../../system/programs.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
-import { fieldLine, sendAtOnce } from "./send-at-once.ts";
+import { fieldLine, sendImmediately } from "./send-at-once.ts";
 
 /** The command that undoes each compression. */
 const DECOMPRESSORS = new Map([
@@ -55,7 +55,7 @@ function sendOctetStream(
     fieldLine("Content-Type", type),
     fieldLine("Content-Description", description),
   ];
-  return sendAtOnce(context, serialize(leafEntity([header.join("").trimEnd()], bytes, "base64")), words);
+  return sendImmediately(context, serialize(leafEntity([header.join("").trimEnd()], bytes, "base64")), words);
 }
 
 async function outputOf(context: CommandContext, commandLine: CommandLine, input?: Buffer): Promise<Buffer> {

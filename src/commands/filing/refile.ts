@@ -7,13 +7,13 @@ import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, readerView, recordUse, selectMessages } from "../core/selection.ts";
-import { folderOrNew } from "../folders/creating.ts";
+import { openOrCreateFolder } from "../folders/creating.ts";
 import { REMOVAL_SWITCHES, removalMethod } from "./removal-switches.ts";
 
 /** Offers to create those that are missing. */
 async function destinations(context: CommandContext, args: Arguments): Promise<FolderFiles[]> {
   const folders: FolderFiles[] = [];
-  for (const name of args.folders) folders.push(await folderOrNew(context, name));
+  for (const name of args.folders) folders.push(await openOrCreateFolder(context, name));
   return folders;
 }
 

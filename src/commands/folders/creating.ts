@@ -3,7 +3,7 @@ import type { FolderFiles } from "../../store/folder.ts";
 import type { CommandContext } from "../core/context.ts";
 
 /** The folder, made if it is missing and `create` says so. Without that, a person is asked. */
-export async function folderOrNew(
+export async function openOrCreateFolder(
   context: CommandContext,
   given: string,
   create?: boolean,

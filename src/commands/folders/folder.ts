@@ -6,7 +6,7 @@ import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, makeCurrent, recordUse, selectOneMessage } from "../core/selection.ts";
-import { folderOrNew } from "./creating.ts";
+import { openOrCreateFolder } from "./creating.ts";
 import { currentName, foldersUnder, foreignFolders, visitEach } from "./folder-names.ts";
 import { folderStack, popFolder, pushFolder } from "./folder-stack.ts";
 import { type FolderSummary, SummaryTable, summarize } from "./folder-summary.ts";
@@ -93,7 +93,7 @@ async function chosenFolder(
   given: string | undefined,
 ): Promise<Folder> {
   if (given === undefined && context.openFolder) return context.openFolder;
-  return folderOrNew(context, given ?? `+${currentName(context)}`, args.flag("create"));
+  return openOrCreateFolder(context, given ?? `+${currentName(context)}`, args.flag("create"));
 }
 
 async function run(context: CommandContext, args: Arguments): Promise<void> {

@@ -1,7 +1,7 @@
 import { lstatSync, readdirSync, rmdirSync, unlinkSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { attempt, Cancelled, UserError } from "../../base/errors.ts";
-import { noteRemoval, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
+import { logRemoval, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
 import { type Folder, filesOf } from "../../store/folder.ts";
 import { runHookForEach } from "../../store/hooks.ts";
 import { messageNumberOf } from "../../store/listing.ts";
@@ -90,7 +90,7 @@ export const rmf = defineCommand({
       if (!(await context.confirm(question))) throw new Cancelled();
     }
     await runHookForEach(context, "del", folder, folder.numbers());
-    noteRemoval(store, name, WHOLE_FOLDER);
+    logRemoval(store, name, WHOLE_FOLDER);
     const isGone = await removeFolder(context, folder);
     forgetPrivateSequences(store, path);
     if (isGone) leave(context, name);

@@ -12,7 +12,7 @@ import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { REMOVAL_SWITCHES, removalMethod } from "../filing/removal-switches.ts";
-import { attemptEach, chooseSources, fileSource, type Source } from "../reading/sources.ts";
+import { attemptEach, chooseInputs, fileInput, type InputMessage } from "../reading/sources.ts";
 
 const DATA_DOMAINS = ["8bit", "7bit", "binary"] as const;
 
@@ -42,11 +42,11 @@ function fixOptionsOf(args: Arguments): FixOptions {
   };
 }
 
-async function sourcesOf(context: CommandContext, args: Arguments): Promise<Source[]> {
+async function sourcesOf(context: CommandContext, args: Arguments): Promise<InputMessage[]> {
   const [path, another] = args.words;
   if (path !== undefined && isAbsolute(path) && another === undefined)
-    return [await fileSource(context, path)];
-  return chooseSources(context, args, args.flag("changecur") === false ? { current: undefined } : {});
+    return [await fileInput(context, path)];
+  return chooseInputs(context, args, args.flag("changecur") === false ? { current: undefined } : {});
 }
 
 /** The original is kept as rmm would keep it. */

@@ -7,7 +7,7 @@ import { safeLine } from "../../text/safe.ts";
 import type { Switch } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { page } from "../listing/mhl-pages.ts";
-import type { Source } from "./sources.ts";
+import type { InputMessage } from "./sources.ts";
 
 export const DISPLAY_SWITCHES = {
   header: { negatable: true, help: "name each message on a line before it (the default)" },
@@ -19,7 +19,7 @@ export const DISPLAY_SWITCHES = {
 } satisfies Record<string, Switch>;
 
 /** Such as "inbox:12". */
-export function titleOf({ folder, name, message }: Source): string {
+export function titleOf({ folder, name, message }: InputMessage): string {
   return safeLine(folder ? `${folder.name}:${name}` : message.label);
 }
 

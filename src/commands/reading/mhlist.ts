@@ -8,7 +8,7 @@ import { truncateToWidth } from "../../text/width.ts";
 import { defineCommand } from "../core/command.ts";
 import { FILE_SWITCH, PART_SWITCHES, PartFilter } from "./part-filter.ts";
 import { verdictsOn, warningFor } from "./part-warnings.ts";
-import { attemptEach, chooseSources } from "./sources.ts";
+import { attemptEach, chooseInputs } from "./sources.ts";
 
 const BANNER = " msg part  type/subtype              size description\n";
 const TYPE_COLUMNS = 24;
@@ -77,7 +77,7 @@ export const mhlist = defineCommand({
     const { out, pacer } = context;
     const filter = new PartFilter(args);
     const isVerbose = args.flag("verbose") ?? false;
-    const inputs = await chooseSources(
+    const inputs = await chooseInputs(
       context,
       args,
       args.flag("changecur") === false ? { current: undefined } : {},

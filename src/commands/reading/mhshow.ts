@@ -7,7 +7,7 @@ import type { Header } from "../../header/fields.ts";
 import { filterMessage } from "../../mail/mhl.ts";
 import { mhlSettings } from "../../mail/mhl-settings.ts";
 import { convertPart, openPart, wantsListing } from "../../mail/parts/open.ts";
-import { sealsText } from "../../mail/parts/printable.ts";
+import { securityText } from "../../mail/parts/printable.ts";
 import { approximateSize, enclosesMessage, isInlineText, isText, type Part } from "../../mime/part.ts";
 import { readStructure } from "../../mime/structure.ts";
 import type { TextForm } from "../../mime/text/alternatives.ts";
@@ -20,7 +20,7 @@ import { defineCommand, type Switch } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { DISPLAY_SWITCHES, Display, titleOf } from "./display.ts";
 import { FILE_SWITCH, PART_SWITCHES, PartFilter } from "./part-filter.ts";
-import { attemptEach, chooseSources, type Source } from "./sources.ts";
+import { attemptEach, chooseInputs, type InputMessage } from "./sources.ts";
 
 export const MIME_SWITCHES = {
   ...DISPLAY_SWITCHES,
@@ -77,7 +77,7 @@ class MimeShow {
     this.headerFilter = form === "mhl.null" ? undefined : readFilter(context.store, form);
   }
 
-  async show(input: Source): Promise<void> {
+  async show(input: InputMessage): Promise<void> {
     const { context, filter, display } = this;
     const root = await readStructure(input.message, context.pacer, {
       preferred: filter.preferred,
@@ -88,7 +88,7 @@ class MimeShow {
 
     const header = shownHeader(root);
     let top =
-      this.title(input, header) + sealsText(securityStatusOf(root)) + (await this.heading(input, header));
+      this.title(input, header) + securityText(securityStatusOf(root)) + (await this.heading(input, header));
     const parts = filter.isEmpty ? [root] : chosen;
     const pages =
       this.args.flag("concat") === false ? parts.flatMap(separateParts).map((part) => [part]) : [parts];
@@ -104,7 +104,7 @@ class MimeShow {
     for (const part of toOpen) context.out.write(await openPart(context, part));
   }
 
-  private async heading({ message }: Source, header: Header): Promise<string> {
+  private async heading({ message }: InputMessage, header: Header): Promise<string> {
     const { context, headerFilter, host, display } = this;
     if (!headerFilter) return "";
     const filtered = { header, source: () => message.readAll() };
@@ -142,7 +142,7 @@ class MimeShow {
     };
   }
 
-  private title(input: Source, header: Header): string {
+  private title(input: InputMessage, header: Header): string {
     if (this.args.flag("header") === false) return "";
     const form = this.args.text("headerform");
     if (form === undefined) return `[ Message ${titleOf(input)} ]\n`;
@@ -161,7 +161,7 @@ class MimeShow {
 export async function showMime(
   context: CommandContext,
   args: MimeArguments,
-  inputs: Source[],
+  inputs: InputMessage[],
 ): Promise<number> {
   const mimeShow = new MimeShow(context, args);
   const failures = await attemptEach(context, inputs, (input) => mimeShow.show(input));
@@ -177,5 +177,5 @@ export const mhshow = defineCommand({
     file: FILE_SWITCH,
     verbose: { negatable: true, ignored: true, help: "every part that is not shown is named" },
   },
-  run: async (context, args) => showMime(context, args, await chooseSources(context, args, { seen: true })),
+  run: async (context, args) => showMime(context, args, await chooseInputs(context, args, { seen: true })),
 });

@@ -5,7 +5,7 @@ import { attempt, UserError } from "../../base/errors.ts";
 import { fillCommand, parameterWords, typeWords } from "../../mail/parts/command-escapes.ts";
 import { PartSaver, writeContent } from "../../mail/parts/save.ts";
 import { typeEntry } from "../../mail/parts/type-entries.ts";
-import { damageIn, decodedChunks } from "../../mime/content.ts";
+import { decodedChunks, encodingProblem } from "../../mime/content.ts";
 import { safeFileName } from "../../mime/file-name.ts";
 import { allParts, enclosesMessage, hasType, type Part } from "../../mime/part.ts";
 import { readStructure } from "../../mime/structure.ts";
@@ -19,7 +19,7 @@ import type { CommandContext } from "../core/context.ts";
 import { CLOBBER_POLICIES, storeInFile, type Target } from "./clobber.ts";
 import { FILE_SWITCH, PART_SWITCHES, PartFilter } from "./part-filter.ts";
 import { warningFor } from "./part-warnings.ts";
-import { attemptEach, chooseSources, type Source } from "./sources.ts";
+import { attemptEach, chooseInputs, type InputMessage } from "./sources.ts";
 
 /** The exit status counts the parts not stored, but a shell gives higher numbers other meanings. */
 const MAX_EXIT_STATUS = 120;
@@ -33,18 +33,18 @@ interface Destination {
 
 function defaultTemplate(part: Part): string {
   // A decrypted message is not stored in a folder by default.
-  if (enclosesMessage(part)) return part.isSecret ? "%m%P.eml" : "+";
+  if (enclosesMessage(part)) return part.isDecrypted ? "%m%P.eml" : "+";
   if (hasType(part, "text")) return "%m%P.txt";
   const isTar = part.contentType.parameters.get("type")?.toLowerCase() === "tar";
   return part.type === "application/octet-stream" && isTar ? "%m%P.tar" : "%m%P.%s";
 }
 
-function escapesFor(input: Source, part: Part): Record<string, string> {
+function escapesFor(input: InputMessage, part: Part): Record<string, string> {
   const [t, s] = typeWords(part);
   return { m: input.name, P: part.number && `.${part.number}`, p: part.number, t, s, "%": "%" };
 }
 
-function partName(input: Source, part: Part): string {
+function partName(input: InputMessage, part: Part): string {
   return `message ${input.name}${part.number && ` part ${part.number}`}`;
 }
 
@@ -66,7 +66,7 @@ class PartStorer {
     this.saver = new PartSaver(context);
   }
 
-  store(input: Source, part: Part): Promise<Destination> {
+  store(input: InputMessage, part: Part): Promise<Destination> {
     const outfile = this.args.text("outfile");
     if (outfile !== undefined) return outfile === "-" ? this.toOutput(part) : this.toOutfile(part, outfile);
     const directory = this.directoryFor(input);
@@ -89,7 +89,7 @@ class PartStorer {
     });
   }
 
-  private directoryFor({ folder }: Source): string {
+  private directoryFor({ folder }: InputMessage): string {
     const { store } = this.context;
     const storage = store.profile.get("nmh-storage");
     return storage ? resolve(folder?.path ?? ".", store.expandHome(storage)) : resolve(".");
@@ -199,7 +199,7 @@ export const mhstore = defineCommand({
     const storer = new PartStorer(context, args);
     let unstored = 0;
 
-    const unread = await attemptEach(context, await chooseSources(context, args), async (input) => {
+    const unread = await attemptEach(context, await chooseInputs(context, args), async (input) => {
       const root = await readStructure(input.message, context.pacer, {
         preferred: filter.preferred,
         gpg: context,
@@ -215,7 +215,7 @@ export const mhstore = defineCommand({
       unstored += await attemptEach(context, parts, async (part) => {
         if (part.problem) throw new UserError(`${input.message.label}: ${part.problem}`);
         const { description, isStdout } = await storer.store(input, part);
-        const warning = warningFor(part) ?? damageIn(part);
+        const warning = warningFor(part) ?? encodingProblem(part);
         if (warning) context.warn(`${partName(input, part)}: ${warning}`);
         if (args.flag("verbose") === false) return;
         const report = safeLine(`storing ${partName(input, part)} ${description}`);

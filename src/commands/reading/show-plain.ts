@@ -1,7 +1,7 @@
 import type { Filter } from "../../format/mhl/filter.ts";
 import { filterMessage } from "../../mail/mhl.ts";
 import { mhlDefaults, settingsFrom } from "../../mail/mhl-settings.ts";
-import { sealsText } from "../../mail/parts/printable.ts";
+import { securityText } from "../../mail/parts/printable.ts";
 import { describePart } from "../../mime/parse/describe.ts";
 import type { Part } from "../../mime/part.ts";
 import { Region } from "../../mime/region.ts";
@@ -13,7 +13,7 @@ import { formatHost, readFilter } from "../../store/formats.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
 import { type DISPLAY_SWITCHES, Display, titleOf } from "./display.ts";
-import { attemptEach, type Source } from "./sources.ts";
+import { attemptEach, type InputMessage } from "./sources.ts";
 
 type PlainArguments = Arguments<keyof typeof DISPLAY_SWITCHES | "fmtproc" | "checkmime">;
 
@@ -27,7 +27,7 @@ function withUnwrappedBody(filter: Filter): Filter {
 }
 
 /** A message as one text part, without decoding its type or transfer encoding. */
-function undecoded({ message }: Source): Part {
+function undecoded({ message }: InputMessage): Part {
   return { ...describePart(Region.of(message)), type: "text/plain", encoding: "", name: undefined };
 }
 
@@ -42,7 +42,7 @@ async function bodyText(context: CommandContext, display: Display, root: Part): 
 export async function showPlain(
   context: CommandContext,
   typed: PlainArguments,
-  inputs: Source[],
+  inputs: InputMessage[],
   title: string,
 ): Promise<number> {
   const { store } = context;
@@ -69,7 +69,9 @@ export async function showPlain(
       text: () => bodyText(context, display, root),
     };
     const text = await filterMessage(context, filter, host, filtered, settings, display.columns);
-    await display.add((inputs.length > 1 ? amongOthers : title) + sealsText(securityStatusOf(root)) + text);
+    await display.add(
+      (inputs.length > 1 ? amongOthers : title) + securityText(securityStatusOf(root)) + text,
+    );
   });
   await display.flush();
   return failures > 0 ? 1 : 0;

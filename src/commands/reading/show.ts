@@ -17,7 +17,7 @@ import { titleOf } from "./display.ts";
 import { MIME_SWITCHES, showMime } from "./mhshow.ts";
 import { FILE_SWITCH, PartFilter } from "./part-filter.ts";
 import { showPlain } from "./show-plain.ts";
-import { attemptEach, fileSource, inputsIn, type Source } from "./sources.ts";
+import { attemptEach, fileInput, type InputMessage, inputsIn } from "./sources.ts";
 
 const SWITCHES = {
   checkmime: { negatable: true, help: "decode MIME (the default)" },
@@ -45,7 +45,7 @@ const OWN_SWITCHES = ["checkmime", "showproc", "showmimeproc", "draft", "file"];
 /** A showproc with one of these names selects the built-in display. */
 const BUILT_IN = ["mhl", "mhshow"];
 
-function needsDecoding({ message }: Source): boolean {
+function needsDecoding({ message }: InputMessage): boolean {
   try {
     const part = describePart(Region.of(message));
     return part.type !== "text/plain" || isEncoded(part);
@@ -56,7 +56,7 @@ function needsDecoding({ message }: Source): boolean {
 }
 
 /** Prints the exact bytes to a pipe or a file, and sanitized text to a terminal. */
-async function printRaw(context: CommandContext, inputs: Source[]): Promise<number> {
+async function printRaw(context: CommandContext, inputs: InputMessage[]): Promise<number> {
   const { out } = context;
   const failures = await attemptEach(context, inputs, async ({ message }) => {
     if (out.isTerminal) out.write(safeText(decodeText(message.readAll())));
@@ -70,7 +70,7 @@ function switchesToPassOn({ given, unknown }: ShowArguments): string[] {
 }
 
 /** As in nmh, a single message gets a title line, unless switches are passed on to the showproc. */
-function titleLine(args: ShowArguments, [first, second]: Source[]): string {
+function titleLine(args: ShowArguments, [first, second]: InputMessage[]): string {
   const isNamed = args.flag("header") ?? switchesToPassOn(args).length === 0;
   return isNamed && first?.folder && !second ? `(Message ${titleOf(first)})\n` : "";
 }
@@ -80,7 +80,7 @@ async function runShowproc(
   context: CommandContext,
   args: ShowArguments,
   program: string,
-  inputs: Source[],
+  inputs: InputMessage[],
 ): Promise<number> {
   const switches = switchesToPassOn(args);
   const folder = inputs[0]?.folder;
@@ -96,7 +96,7 @@ async function runShowproc(
   return (await runOnTerminal(context, commandLineOf(program, [...switches, ...files]), options)).status;
 }
 
-function showInputs(context: CommandContext, args: ShowArguments, inputs: Source[]): Promise<number> {
+function showInputs(context: CommandContext, args: ShowArguments, inputs: InputMessage[]): Promise<number> {
   if (args.flag("showproc") === false) return printRaw(context, inputs);
   const isMime =
     args.flag("checkmime") !== false && (!new PartFilter(args).isEmpty || inputs.some(needsDecoding));
@@ -112,7 +112,7 @@ async function run(context: CommandContext, args: ShowArguments, specs: string[]
   const file = args.flag("draft") ? join(store.root, "draft") : args.text("file");
   if (file !== undefined) {
     if (specs.length > 0) throw new UserError("only one file at a time!");
-    return showInputs(context, args, [await fileSource(context, file)]);
+    return showInputs(context, args, [await fileInput(context, file)]);
   }
   const folder = chooseFolder(context, args.folder);
   const selection = selectMessages(context, folder, view && specs.length === 0 ? ["cur"] : specs, "cur");

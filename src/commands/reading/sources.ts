@@ -15,7 +15,7 @@ import {
 } from "../core/selection.ts";
 
 /** A message that a command was asked to work on. */
-export interface Source {
+export interface InputMessage {
   message: StoredMessage;
   /** Its number, or the last part of its file's name. */
   name: string;
@@ -23,11 +23,11 @@ export interface Source {
   folder?: Folder;
 }
 
-export function inputsIn({ folder, numbers }: Selection): Source[] {
+export function inputsIn({ folder, numbers }: Selection): InputMessage[] {
   return [...numbers].map((number) => ({ message: folder.message(number), name: String(number), folder }));
 }
 
-export async function fileSource(context: CommandContext, file: string): Promise<Source> {
+export async function fileInput(context: CommandContext, file: string): Promise<InputMessage> {
   if (file === "-") {
     return { message: Region.holding("standard input", await buffer(context.input())), name: "stdin" };
   }
@@ -38,15 +38,15 @@ export async function fileSource(context: CommandContext, file: string): Promise
 }
 
 /** The messages of `[+folder] [msgs]` or of `-file`. Unless told otherwise, the last becomes current. */
-export async function chooseSources(
+export async function chooseInputs(
   context: CommandContext,
   args: Arguments<"file">,
   effects: SequenceEffects = {},
-): Promise<Source[]> {
+): Promise<InputMessage[]> {
   const file = args.text("file");
   if (file !== undefined) {
     if (args.words.length > 0) throw new UserError("cannot specify msg and file at same time!");
-    return [await fileSource(context, file)];
+    return [await fileInput(context, file)];
   }
   const selection = selectMessages(context, chooseFolder(context, args.folder), args.words, "cur");
   recordUse(context, selection, { current: selection.numbers.last, ...effects });

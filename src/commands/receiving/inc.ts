@@ -1,12 +1,12 @@
 import { resolve } from "node:path";
 import { UserError } from "../../base/errors.ts";
 import { type IncOptions, incorporate, type Source } from "../../mail/inc/incorporate.ts";
-import { Failures } from "../../net/accounts/failures.ts";
+import { AccountFailures } from "../../net/accounts/failures.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { FORMAT_SWITCHES } from "../core/format-switches.ts";
-import { folderOrNew } from "../folders/creating.ts";
+import { openOrCreateFolder } from "../folders/creating.ts";
 import { IncReport } from "./inc-report.ts";
 import { SERVER_SWITCHES } from "./server-switches.ts";
 import { chooseSources, snooperOf } from "./sources.ts";
@@ -66,10 +66,10 @@ export const inc: Command = defineCommand({
     if (args.wasTyped("account")) assertNotRedirected(sources, args);
     const mayAsk = context.interactive && !args.flag("silent");
     const named = args.folder;
-    if (named !== undefined && mayAsk) await folderOrNew(context, named);
+    if (named !== undefined && mayAsk) await openOrCreateFolder(context, named);
 
     const report = new IncReport(context, args);
-    const failures = new Failures();
+    const failures = new AccountFailures();
     try {
       for (const source of sources) {
         const folder = named ?? (source.kind === "account" ? source.folder : `+${store.inboxName}`);

@@ -1,6 +1,6 @@
 import { UserError } from "../../base/errors.ts";
 import { accountNamed, readAccounts } from "../../net/accounts/accounts.ts";
-import { type SignIn, signIn } from "../../net/accounts/sign-in.ts";
+import { type SignInRequest, signIn } from "../../net/accounts/sign-in.ts";
 import { isOAuth } from "../../net/auth/login.ts";
 import { SERVICE_NAMES } from "../../net/auth/oauth-service.ts";
 import { safeLine } from "../../text/safe.ts";
@@ -18,7 +18,7 @@ async function firstLineOf(input: AsyncIterable<Buffer>): Promise<string | undef
 }
 
 /** How a sign-in talks to the user in a shell. */
-export function signInDialogue(context: CommandContext): Pick<SignIn, "tell" | "readPasted"> {
+export function signInDialogue(context: CommandContext): Pick<SignInRequest, "tell" | "readPasted"> {
   return {
     // Bytes are written at once, where text might wait in a buffer.
     tell: (line) => context.out.write(Buffer.from(`${line}\n`)),
@@ -29,7 +29,7 @@ export function signInDialogue(context: CommandContext): Pick<SignIn, "tell" | "
 }
 
 /** What the switches leave out comes from the one account that fits them. */
-function whoSignsIn({ store }: CommandContext, args: Arguments): Pick<SignIn, "user" | "service"> {
+function whoSignsIn({ store }: CommandContext, args: Arguments): Pick<SignInRequest, "user" | "service"> {
   const [name, user, service] = ["account", "user", "authservice"].map((given) => args.text(given));
   if (user && service) return { user, service };
   const accounts = readAccounts(store);

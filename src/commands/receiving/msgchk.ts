@@ -5,9 +5,9 @@ import { checkImap, checkUnseen } from "../../mail/inc/from-imap.ts";
 import { checkPop3 } from "../../mail/inc/from-pop3.ts";
 import type { RemoteSource, Source } from "../../mail/inc/incorporate.ts";
 import { SourceState } from "../../mail/inc/source-state.ts";
-import { Failures } from "../../net/accounts/failures.ts";
-import { prepareVisit } from "../../net/accounts/visit.ts";
-import { type MailboxTotals, sourceName, type Visit } from "../../net/server.ts";
+import { AccountFailures } from "../../net/accounts/failures.ts";
+import { prepareConnection } from "../../net/accounts/visit.ts";
+import { type ConnectionOptions, type MailboxTotals, sourceName } from "../../net/server.ts";
 import { systemSpool } from "../../store/maildrop.ts";
 import { listMaildir } from "../../store/packed/maildir.ts";
 import { runForOutput } from "../../system/programs.ts";
@@ -73,7 +73,7 @@ async function checkLocal(
 function checkServer(
   { store }: CommandContext,
   source: RemoteSource,
-  connectionOptions: Visit,
+  connectionOptions: ConnectionOptions,
 ): Promise<MailboxTotals> {
   if (source.kind === "host") return checkPop3(connectionOptions, undefined);
   if (source.sync) return checkUnseen(connectionOptions);
@@ -90,7 +90,7 @@ async function checkRemote(
   args: Arguments,
 ): Promise<CheckResult> {
   const server = { ...source.server, user: user ?? source.server.user };
-  const connectionOptions = await prepareVisit(context, server, {
+  const connectionOptions = await prepareConnection(context, server, {
     mayAsk: context.interactive,
     snoop: snooperOf(context, args),
   });
@@ -143,7 +143,7 @@ export const msgchk: Command = defineCommand({
   async run(context, args) {
     const wanted = notifications(args);
     const sources = chooseSources(context.store, args);
-    const failures = new Failures();
+    const failures = new AccountFailures();
     const hasMail = async (source: Source, user?: string): Promise<boolean> => {
       const result = await failures.during(source, () => check(context, source, user, args));
       if (!result) return false;

@@ -6,7 +6,7 @@ import { attempt, UserError } from "../../base/errors.ts";
 import { secondsNow } from "../../format/functions/user.ts";
 import { dateText, localDate } from "../../header/date.ts";
 import { Header } from "../../header/fields.ts";
-import { perform, type Subject } from "../../mail/rules/actions.ts";
+import { perform, type RuleInput } from "../../mail/rules/actions.ts";
 import { fieldText, followRules, returnPathOf } from "../../mail/rules/follow.ts";
 import { shownCommand } from "../../mail/rules/pipe.ts";
 import { type Rule, readRules } from "../../mail/rules/rule-file.ts";
@@ -22,7 +22,7 @@ import { type InputMessage, splitInput, withFromLine } from "./input-message.ts"
 
 const ROOT = 0;
 
-function targetOf(rule: Rule, { message, envelope }: Subject): string {
+function targetOf(rule: Rule, { message, envelope }: RuleInput): string {
   const { action, argument } = rule;
   if (action === "mbox" || action === "mmdf") return `file "${argument}" (${action} style)`;
   if (action === "folder") return `folder "${argument}"`;
@@ -34,7 +34,7 @@ class LocalDelivery {
   readonly rulesPath: string;
   readonly header: Header;
   readonly date = dateText(localDate(secondsNow()));
-  private readonly subject: Subject;
+  private readonly subject: RuleInput;
   private readonly isDry: boolean;
 
   constructor(
@@ -76,7 +76,7 @@ class LocalDelivery {
     this.tell("(delivering to standard mail spool)");
     const argument = this.args.text("mailbox") ?? systemSpool(store, userInfo().username, store.home);
     const failure = await this.act({
-      place: "the mail drop",
+      location: "the mail drop",
       field: "*",
       pattern: "",
       action: "mbox",
@@ -96,7 +96,7 @@ class LocalDelivery {
     for (const problem of problems) this.context.warn(problem);
     return followRules(rules, this.header, this.subject.envelope, async (rule) => {
       this.debug(
-        `${rule.place} applies: ${rule.field} "${rule.pattern}" ${rule.action} ${rule.result} "${rule.argument}"`,
+        `${rule.location} applies: ${rule.field} "${rule.pattern}" ${rule.action} ${rule.result} "${rule.argument}"`,
       );
       return (await this.act(rule)) === undefined;
     });
@@ -106,7 +106,7 @@ class LocalDelivery {
     const destroys = rule.action === "destroy";
     if (this.isDry) {
       this.tell(
-        `${rule.place}: would ${destroys ? "destroy it" : `deliver to ${targetOf(rule, this.subject)}`}`,
+        `${rule.location}: would ${destroys ? "destroy it" : `deliver to ${targetOf(rule, this.subject)}`}`,
       );
       return undefined;
     }

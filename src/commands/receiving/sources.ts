@@ -2,7 +2,7 @@
 
 import type { Source } from "../../mail/inc/incorporate.ts";
 import { accountNamed, readAccounts } from "../../net/accounts/accounts.ts";
-import type { Visit } from "../../net/server.ts";
+import type { ConnectionOptions } from "../../net/server.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { maildropPath } from "../../store/maildrop.ts";
 import { readMtsConfig } from "../../store/mts-config.ts";
@@ -26,6 +26,6 @@ export function chooseSources(store: MailStore, args: ServerArguments): Source[]
 }
 
 /** What `-snoop` asks for. */
-export function snooperOf(context: CommandContext, args: ServerArguments): Visit["snoop"] {
+export function snooperOf(context: CommandContext, args: ServerArguments): ConnectionOptions["snoop"] {
   return args.flag("snoop") ? (line) => context.out.write(`${safeLine(line)}\n`) : undefined;
 }

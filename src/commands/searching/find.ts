@@ -5,7 +5,7 @@ import type { Format } from "../../format/program.ts";
 import { type FormatChoice, loadFormat } from "../../mail/rows/format-choice.ts";
 import { Lister } from "../../mail/rows/lister.ts";
 import { findMessages } from "../../search/find/find.ts";
-import { catchUp, withIndex } from "../../search/find/sources.ts";
+import { refreshIndex, withIndex } from "../../search/find/sources.ts";
 import { IndexFailure } from "../../search/index/database.ts";
 import { parseQuery, queryOfArguments } from "../../search/index/query.ts";
 import type { Hit } from "../../search/index/source.ts";
@@ -66,7 +66,7 @@ async function printRows(
 
 async function update(context: CommandContext, thorough: boolean): Promise<void> {
   try {
-    await withIndex(context, (file) => catchUp(context, file, { thorough }));
+    await withIndex(context, (file) => refreshIndex(context, file, { thorough }));
   } catch (error) {
     throw error instanceof IndexFailure ? new UserError(error.message) : error;
   }

@@ -1,7 +1,7 @@
 import { UserError } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { type Account, accountNamed, readAccounts } from "../../net/accounts/accounts.ts";
-import { Failures } from "../../net/accounts/failures.ts";
+import { AccountFailures } from "../../net/accounts/failures.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { accountOfFolder } from "../../sync/folder-names.ts";
 import type { SyncOptions } from "../../sync/run.ts";
@@ -65,7 +65,7 @@ export const sync: Command = defineCommand({
     const accounts = accountsFor(context.store, args.text("account"), options.folder);
     const mayAsk = context.interactive && !args.flag("silent");
     const snoop = args.flag("snoop") ? (line: string) => context.out.write(`${safeLine(line)}\n`) : undefined;
-    const failures = new Failures();
+    const failures = new AccountFailures();
     const lines: string[] = [];
     for (const account of accounts) {
       const run = (pacer: Pacer) =>

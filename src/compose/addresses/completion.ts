@@ -4,7 +4,7 @@ import { bareAddress, properAddress } from "../../header/address.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
 import { asPhrase } from "../../header/phrase.ts";
 import { runningUpdate, updateInBackground } from "../../search/find/background.ts";
-import { catchUp, withSource } from "../../search/find/sources.ts";
+import { refreshIndex, withSource } from "../../search/find/sources.ts";
 import type { IndexFile } from "../../search/index/index-file.ts";
 import type { Person } from "../../search/index/source.ts";
 import { hasWordsStarting, wordsOf } from "../../search/index/words.ts";
@@ -72,7 +72,7 @@ async function orEmptyOnError<Item>(
 export async function findAddresses(
   context: MailContext,
   text: string,
-  prepare: (file: IndexFile) => Promise<unknown> = (file) => catchUp(context, file, { thorough: true }),
+  prepare: (file: IndexFile) => Promise<unknown> = (file) => refreshIndex(context, file, { thorough: true }),
 ): Promise<string[]> {
   const { store, pacer } = context;
   const prefixes = wordsOf(text);
@@ -108,7 +108,7 @@ export async function completeAddress(context: MailContext, textBeforeCursor: st
   // findAddresses warns of a broken alias file, so this need not.
   const groups = await orEmptyOnError({ warn: () => {} }, () => groupAliases(store, wordsOf(typed)));
   const mailboxes = await findAddresses(context, typed, async (file) => {
-    if (runningUpdate(store) || (await catchUp(context, file, { budget: COMPLETION_BUDGET }))) return;
+    if (runningUpdate(store) || (await refreshIndex(context, file, { budget: COMPLETION_BUDGET }))) return;
     void updateInBackground(store, false);
   });
   return { start, candidates: [...groups, ...mailboxes].slice(0, MAX_COMPLETIONS) };

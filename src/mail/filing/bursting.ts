@@ -8,7 +8,7 @@ import { runHookForEach } from "../../store/hooks.ts";
 import { type MessageRef, referToFile } from "../../store/reference.ts";
 import type { Digest } from "./digest.ts";
 import { Removal } from "./removal.ts";
-import { noteRemoval } from "./removal-log.ts";
+import { logRemoval } from "./removal-log.ts";
 import { renumberMessages } from "./renumbering.ts";
 import { uncancellable } from "./undo.ts";
 
@@ -68,7 +68,7 @@ export function burstInPlace(
     );
     if (contents) {
       await runHookForEach(uninterruptible, "del", folder, [original.number]);
-      noteRemoval(context.store, folder.name, [original.key]);
+      logRemoval(context.store, folder.name, [original.key]);
       await new Removal(folder, [original]).remove(false, uninterruptible.pacer);
     }
     const first = original.number + (contents ? 0 : 1);

@@ -10,7 +10,7 @@ import type { StoredMessage } from "../../store/message.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { isInPlace, type MessageRef, numbersOf, referTo, referToFile } from "../../store/reference.ts";
 import type { Sequences } from "../../store/sequences.ts";
-import { noteRemoval } from "./removal-log.ts";
+import { logRemoval } from "./removal-log.ts";
 
 /** Files messages in one folder, leaving the originals, and can take them out again. */
 export class Filing {
@@ -73,7 +73,7 @@ export class Filing {
       .filter((message) => message !== undefined)
       .filter(({ number }) => !this.isSource || !originals.has(number));
     await runHookForEach(context, "del", folder, numbersOf(present));
-    noteRemoval(
+    logRemoval(
       context.store,
       folder.name,
       present.map(({ key }) => key),

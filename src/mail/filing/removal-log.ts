@@ -21,7 +21,7 @@ function lineFor(folderName: string, identity: string): string {
 }
 
 /** Call this just before messages, or a whole folder, go. */
-export function noteRemoval(
+export function logRemoval(
   store: MailStore,
   folderName: string,
   identities: Iterable<string> | typeof WHOLE_FOLDER,

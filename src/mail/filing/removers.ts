@@ -9,7 +9,7 @@ import { assertInPlace, isInPlace, numbersOf } from "../../store/reference.ts";
 import { commandLineOf } from "../../system/command-line.ts";
 import type { PinnedMessages } from "./pinned-messages.ts";
 import { Removal } from "./removal.ts";
-import { noteRemoval } from "./removal-log.ts";
+import { logRemoval } from "./removal-log.ts";
 import type { FilingContext } from "./undo.ts";
 
 /** Far below any system's limit on the length of a command. */
@@ -97,7 +97,7 @@ function fileRemover(context: FilingContext, removal: Removal, method: RemovalMe
   return {
     async remove(hook) {
       if (context.undoSteps) await keepForUndo(context, removal, byProgram, byProgram || unlink);
-      noteRemoval(
+      logRemoval(
         context.store,
         folder.name,
         messages.map(({ key }) => key),

@@ -36,7 +36,7 @@ export interface UndoStep {
 }
 
 /** Makes one step of all those from `start` on, for a change that was made a folder at a time. */
-export function joinSteps(steps: UndoStep[], start: number, summary: ChangeSummary): void {
+export function mergeUndoSteps(steps: UndoStep[], start: number, summary: ChangeSummary): void {
   const parts = steps.splice(start).reverse();
   if (parts.length === 0) return;
   steps.push({

@@ -4,7 +4,13 @@ import type { ImapFlow, MailboxObject } from "imapflow";
 import { withImap } from "../../net/imap/connection.ts";
 import { batchesOf, fetchBatch } from "../../net/imap/fetch.ts";
 import { listAmong, listFrom, type MessageInfo, searchAmong } from "../../net/imap/listing.ts";
-import { fetchFailureText, type MailboxTotals, serverError, totalsOf, type Visit } from "../../net/server.ts";
+import {
+  type ConnectionOptions,
+  fetchFailureText,
+  type MailboxTotals,
+  serverError,
+  totalsOf,
+} from "../../net/server.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import type { Incorporation } from "./incorporation.ts";
 import type { SourceState } from "./source-state.ts";
@@ -75,7 +81,7 @@ async function listNewMessages(
 }
 
 export async function fetchImap(
-  connectionOptions: Visit,
+  connectionOptions: ConnectionOptions,
   truncate: boolean,
   inc: Incorporation,
   state: SourceState,
@@ -121,7 +127,7 @@ export async function fetchImap(
 }
 
 /** What `fetchImap` would fetch. */
-export function checkImap(connectionOptions: Visit, state: SourceState): Promise<MailboxTotals> {
+export function checkImap(connectionOptions: ConnectionOptions, state: SourceState): Promise<MailboxTotals> {
   return withImap(connectionOptions, async (client) => {
     const mailbox = await client.mailboxOpen(connectionOptions.server.mailbox, { readOnly: true });
     return totalsOf((await listNewMessages(client, positionIn(mailbox, state))).listed);
@@ -129,7 +135,7 @@ export function checkImap(connectionOptions: Visit, state: SourceState): Promise
 }
 
 /** For a synced account, where sync alone knows what is new: the mail that has not been read anywhere. */
-export function checkUnseen(connectionOptions: Visit): Promise<MailboxTotals> {
+export function checkUnseen(connectionOptions: ConnectionOptions): Promise<MailboxTotals> {
   return withImap(connectionOptions, async (client) => {
     await client.mailboxOpen(connectionOptions.server.mailbox, { readOnly: true });
     const uids = await client.search({ seen: false, deleted: false }, { uid: true });

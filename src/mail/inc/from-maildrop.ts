@@ -7,7 +7,7 @@ import { chunksOfRange, readRange } from "../../store/packed/file-range.ts";
 import { listMaildir, type MaildirMessage } from "../../store/packed/maildir.ts";
 import { scanMessages } from "../../store/packed/scanner.ts";
 import { assertHasLines, SEPARATOR_CONTEXT_BYTES } from "../../store/packed/separators.ts";
-import { spoolLock, whileHolding } from "../../store/packed/spool-lock.ts";
+import { spoolLock, withLock } from "../../store/packed/spool-lock.ts";
 import { withUnixLineEnds } from "../../text/line-ends.ts";
 import type { Incorporation } from "./incorporation.ts";
 
@@ -37,7 +37,7 @@ export async function incorporateSpool(
   truncate: boolean,
   inc: Incorporation,
 ): Promise<void> {
-  await whileHolding(spoolLock(store, path, truncate), inc.pacer, async (descriptor) => {
+  await withLock(spoolLock(store, path, truncate), inc.pacer, async (descriptor) => {
     assertHasLines(path, readRange(descriptor, 0, SEPARATOR_CONTEXT_BYTES));
     let taken = 0;
     // A program that ignores the locks may have appended more by the time that we reach the end.

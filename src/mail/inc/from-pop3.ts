@@ -3,7 +3,7 @@
 import { buffer } from "node:stream/consumers";
 import type { Pop3Connection } from "../../net/pop3/connection.ts";
 import { withPop3 } from "../../net/pop3/login.ts";
-import { fetchFailureText, type MailboxTotals, totalsOf, type Visit } from "../../net/server.ts";
+import { type ConnectionOptions, fetchFailureText, type MailboxTotals, totalsOf } from "../../net/server.ts";
 import type { Incorporation } from "./incorporation.ts";
 import type { SourceState } from "./source-state.ts";
 
@@ -60,7 +60,7 @@ function idsAmong(listed: readonly Pop3Message[], ids: ReadonlySet<string | unde
 }
 
 export async function fetchPop3(
-  connectionOptions: Visit,
+  connectionOptions: ConnectionOptions,
   { truncate, onlyNew }: Pop3Options,
   inc: Incorporation,
   state: SourceState,
@@ -114,7 +114,10 @@ export async function fetchPop3(
 }
 
 /** What `fetchPop3` would fetch, given the ids that it saved. */
-export function checkPop3(connectionOptions: Visit, savedIds: string[] | undefined): Promise<MailboxTotals> {
+export function checkPop3(
+  connectionOptions: ConnectionOptions,
+  savedIds: string[] | undefined,
+): Promise<MailboxTotals> {
   return withPop3(connectionOptions, async (connection) => {
     const fetched = new Set<string | undefined>(savedIds);
     return totalsOf(

@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { join } from "node:path";
 import { attempt } from "../../base/errors.ts";
 import type { Account } from "../../net/accounts/accounts.ts";
-import { prepareVisit, type VisitChoices } from "../../net/accounts/visit.ts";
+import { type LoginOptions, prepareConnection } from "../../net/accounts/visit.ts";
 import { type Server, sourceName } from "../../net/server.ts";
 import type { MailContext } from "../../store/context.ts";
 import { withLockFile } from "../../store/lock-file.ts";
@@ -20,7 +20,7 @@ export type Source = LocalSource | RemoteSource;
 /** In the mail directory. */
 const LOCK_FILE = ".tmh-inc";
 
-export interface IncOptions extends IncorporationTarget, DeliveryListener, VisitChoices {
+export interface IncOptions extends IncorporationTarget, DeliveryListener, LoginOptions {
   truncate: boolean;
   /** Whether to file the mail by .maildelivery. `onDelivered` then hears where it went. */
   rules?: boolean;
@@ -54,7 +54,7 @@ async function incorporateRemote(
   incOptions: IncOptions,
 ): Promise<void> {
   const { truncate } = incOptions;
-  const connectionOptions = await prepareVisit(context, source.server, incOptions);
+  const connectionOptions = await prepareConnection(context, source.server, incOptions);
   const state = new SourceState(context.store.context, sourceName(connectionOptions));
   const inc = new Incorporation(context, incOptions, state);
   const fetch = (): Promise<void> =>

@@ -3,7 +3,7 @@
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
 import { fieldName } from "../../header/field-list.ts";
 import { isAddressField } from "../../header/field-names.ts";
-import { firstBoundaryIn } from "../../mime/parse/boundaries.ts";
+import { guessBoundary } from "../../mime/parse/boundaries.ts";
 import { structuredField } from "../../mime/write/encode-fields.ts";
 import type { RawEntity } from "../../mime/write/raw-entity.ts";
 import { decodeText } from "../../text/charset.ts";
@@ -61,7 +61,7 @@ export function fixBoundary(entity: RawEntity): string | undefined {
   const { type, contentType, body } = entity.describe();
   const declared = contentType.parameters.get("boundary");
   if (!type.startsWith("multipart/") || (declared && entity.splitMultipart())) return undefined;
-  const boundary = firstBoundaryIn(body)?.trimEnd();
+  const boundary = guessBoundary(body)?.trimEnd();
   if (!boundary) return undefined;
   entity.setType(type, { boundary });
   return "fix multipart boundary";

@@ -2,7 +2,7 @@
 
 import { UserError } from "../../base/errors.ts";
 import { onDemand } from "../../base/package.ts";
-import { damageIn } from "../../mime/content.ts";
+import { encodingProblem } from "../../mime/content.ts";
 import type { RawEntity } from "../../mime/write/raw-entity.ts";
 import type { DataDomain } from "../../mime/write/transfer-encoding.ts";
 import { domainOf, withLineEnds } from "../../mime/write/transfer-encoding.ts";
@@ -12,7 +12,7 @@ const iconv = onDemand<typeof import("iconv-lite")>("iconv-lite");
 
 export function decodeBody(entity: RawEntity, allowed: DataDomain): string | undefined {
   const part = entity.describe();
-  if (!/^(base64|quoted-printable)$/.test(part.encoding) || damageIn(part)) return undefined;
+  if (!/^(base64|quoted-printable)$/.test(part.encoding) || encodingProblem(part)) return undefined;
   const content = withLineEnds(entity.content(), "\n");
   const domain = domainOf(content);
   if (domain === "binary" && allowed !== "binary") return undefined;
@@ -31,7 +31,7 @@ export function convertCharset(entity: RawEntity, charset: string, lineEnding: s
   const part = entity.describe();
   const { type, encoding, contentType } = part;
   const declared = contentType.parameters.get("charset");
-  if (type !== "text/plain" || declared?.toLowerCase() === charset.toLowerCase() || damageIn(part))
+  if (type !== "text/plain" || declared?.toLowerCase() === charset.toLowerCase() || encodingProblem(part))
     return undefined;
   const text = decodeText(entity.content(), declared).replaceAll("\r\n", "\n");
   const content = iconv().encode(text, charset);

@@ -122,7 +122,7 @@ async function runViewer(
 export async function convertPart(context: MailContext, part: Part): Promise<string | undefined> {
   const template = typeEntry(context.store, "mhshow-show", part.type);
   if (template === undefined) return undefined;
-  if (part.isSecret) {
+  if (part.isDecrypted) {
     // Decrypted text goes to no file that the user did not ask for, so an entry that needs one is passed over.
     const viewer = { command: fillShowEntry(template, part, ""), printsText: true };
     return /%f/i.test(template) ? undefined : runViewer(context, part, viewer, contentOf(part));

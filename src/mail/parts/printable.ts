@@ -1,14 +1,14 @@
 // A readable message as plain text, for a pipe, a terminal or a printer.
 import type { BodyLine } from "../../mime/text/lines.ts";
 import type { Link } from "../../mime/text/links.ts";
-import type { Seals } from "../../mime/text/seals.ts";
+import type { SecurityStatus } from "../../mime/text/seals.ts";
 import { wrapLine } from "../../text/wrap.ts";
 
 const SIGNED_MARGIN = "| ";
 const UNSIGNED_MARGIN = "  ";
 
 /** What goes above the header, where no text of the message can come. */
-export function sealsText({ verdicts, isPartial, wasDecrypted }: Seals): string {
+export function securityText({ verdicts, isPartial, wasDecrypted }: SecurityStatus): string {
   const lines = [
     ...verdicts.map(({ text }) => text),
     ...(isPartial ? [`Only the lines that start with "${SIGNED_MARGIN.trim()}" are signed.`] : []),
@@ -20,15 +20,15 @@ export function sealsText({ verdicts, isPartial, wasDecrypted }: Seals): string 
 export interface Body {
   lines: readonly BodyLine[];
   links: readonly Link[];
-  security: Seals;
+  security: SecurityStatus;
 }
 
 /** The body, and after it the addresses of the links that it only numbers. Without `columns` it is not wrapped. */
 export function bodyText({ lines, links, security }: Body, columns?: number): string {
   // Every line gets a margin, or an unsigned one could begin with the mark.
   const hasMargin = security.isPartial;
-  const rows = lines.flatMap(({ text, role, seal }) => {
-    const margin = hasMargin ? (seal ? SIGNED_MARGIN : UNSIGNED_MARGIN) : "";
+  const rows = lines.flatMap(({ text, role, verdictKind }) => {
+    const margin = hasMargin ? (verdictKind ? SIGNED_MARGIN : UNSIGNED_MARGIN) : "";
     // A patch or a long address is of no use once broken; the terminal folds it instead.
     const staysWhole = role.startsWith("patch") || (!text.trim().includes(" ") && text.includes("://"));
     if (columns === undefined || (staysWhole && !hasMargin)) return margin + text;

@@ -47,7 +47,7 @@ export async function writeContent(
 export async function createFile(context: MailContext, part: Part, path: string): Promise<boolean> {
   const descriptor = attempt(`create ${path}`, () => {
     try {
-      return openSync(path, "wx", part.isSecret ? 0o600 : 0o666);
+      return openSync(path, "wx", part.isDecrypted ? 0o600 : 0o666);
     } catch (error) {
       if (errorCode(error) === "EEXIST") return undefined;
       throw error;

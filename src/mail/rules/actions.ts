@@ -9,7 +9,7 @@ import type { Envelope } from "./follow.ts";
 import { runPipe } from "./pipe.ts";
 import type { Rule } from "./rule-file.ts";
 
-export interface Subject {
+export interface RuleInput {
   message: StoredMessage;
   /** The message under its `From ` line, if that is known. */
   forMbox?: StoredMessage;
@@ -25,7 +25,7 @@ export function fileOf({ argument }: Rule, store: MailStore): string {
 async function act(
   context: MailContext,
   rule: Rule,
-  { message, forMbox, envelope, fileIn }: Subject,
+  { message, forMbox, envelope, fileIn }: RuleInput,
 ): Promise<void> {
   const { action, argument } = rule;
   if (action === "destroy") return;
@@ -42,7 +42,7 @@ async function act(
 export async function perform(
   context: MailContext,
   rule: Rule,
-  subject: Subject,
+  subject: RuleInput,
 ): Promise<string | undefined> {
   try {
     await act(context, rule, subject);

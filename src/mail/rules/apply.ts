@@ -61,7 +61,7 @@ class RuleRun {
       const failure = isForMaildrop ? undefined : await perform(context, rule, { message, envelope, fileIn });
       // An R rule uses its command's status as a test, so only other rules' failures are reported.
       if (failure && rule.result !== "R" && !this.failedRules.has(rule))
-        context.warn(`${rule.place}: ${failure}`);
+        context.warn(`${rule.location}: ${failure}`);
       if (failure) this.failedRules.add(rule);
       return failure === undefined;
     });

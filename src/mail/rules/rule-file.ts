@@ -7,7 +7,7 @@ export type Action = "destroy" | "mbox" | "mmdf" | "pipe" | "qpipe" | "folder";
 
 export interface Rule {
   /** The file and the line, for messages. */
-  place: string;
+  location: string;
   /** In lower case. */
   field: string;
   pattern: string;
@@ -44,7 +44,7 @@ export function wordsOf(line: string): string[] {
   return [...line.matchAll(WORD)].map(([whole, quoted]) => quoted?.replaceAll('\\"', '"') ?? whole);
 }
 
-function parseRule(words: string[], place: string): Rule {
+function parseRule(words: string[], location: string): Rule {
   const [field = "", pattern = "", named = "", letter = "", argument] = words;
   if (argument === undefined)
     throw new UserError("expected five words: header, pattern, action, result and string");
@@ -52,7 +52,7 @@ function parseRule(words: string[], place: string): Rule {
   if (!action) throw new UserError(`"${named}" is no action: expected ${[...ACTIONS.keys()].join(" ")}`);
   const result = RESULTS.find((known) => known === letter.toUpperCase());
   if (!result) throw new UserError(`"${letter}" is no result: expected ${RESULTS.join(" ")}`);
-  return { place, field: field.toLowerCase(), pattern, action, result, argument };
+  return { location, field: field.toLowerCase(), pattern, action, result, argument };
 }
 
 /** A wrong line is left out, since mail must be delivered whatever the file holds. */
@@ -60,12 +60,12 @@ export function parseRules(text: string, path: string): RuleFile {
   const file: RuleFile = { rules: [], problems: [] };
   for (const [index, line] of text.split("\n").entries()) {
     if (/^\s*(#|$)/.test(line)) continue;
-    const place = `${path}:${index + 1}`;
+    const location = `${path}:${index + 1}`;
     try {
-      file.rules.push(parseRule(wordsOf(line), place));
+      file.rules.push(parseRule(wordsOf(line), location));
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
-      file.problems.push(`${place}: ${error.message}`);
+      file.problems.push(`${location}: ${error.message}`);
     }
   }
   return file;

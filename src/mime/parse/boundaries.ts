@@ -59,6 +59,6 @@ export function* splitAtBoundary(body: Region, boundary: string, limit: number):
 }
 
 /** Guesses a missing or wrong boundary, from a `--` line that is followed by a Content- field. */
-export function firstBoundaryIn(body: Region): string | undefined {
+export function guessBoundary(body: Region): string | undefined {
   return /^--(\S.{0,200})\r?\ncontent-/im.exec(body.read(0, 4096).toString("latin1"))?.[1];
 }

@@ -1,6 +1,6 @@
 import type { Pacer } from "../../base/pacer.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
-import { damageIn, MAX_TEXT_BYTES } from "../content.ts";
+import { encodingProblem, MAX_TEXT_BYTES } from "../content.ts";
 import { renderHtml } from "../html/render.ts";
 import { isHtml, splitAtFooter, stripEnriched, stripHtml } from "../html/strip.ts";
 import {
@@ -22,7 +22,7 @@ import { type BodyLine, MAX_LINE_CHARACTERS } from "./lines.ts";
 import type { LinkList } from "./links.ts";
 import { readText, strippedText } from "./part-text.ts";
 import { classifyLines, splitLines, unflow } from "./plain-text.ts";
-import { type Seals, securityStatusOf, worstFirst } from "./seals.ts";
+import { type SecurityStatus, securityStatusOf, worstFirst } from "./seals.ts";
 
 export interface BodyOptions {
   pacer: Pacer;
@@ -47,7 +47,7 @@ const NO_TEXT_IN_HTML = "This HTML has no text.";
 
 /** Turns a tree of parts into lines to read. */
 export class BodyWriter {
-  readonly security: Seals;
+  readonly security: SecurityStatus;
   /** Whether some part was offered both as plain text and as HTML. */
   hasAlternative = false;
   showsHtml = false;
@@ -154,7 +154,7 @@ export class BodyWriter {
   }
 
   private writeOpaque(part: Part): void {
-    const damage = part.notice ? undefined : damageIn(part);
+    const damage = part.notice ? undefined : encodingProblem(part);
     if (damage) this.buffer.addNotice(damage);
     if (part.type === "message/external-body")
       this.buffer.addNotice("This part is kept elsewhere, and is not fetched.");
@@ -190,7 +190,7 @@ export class BodyWriter {
       return;
     }
     const text = await readText(part, this.root, this.options.pacer);
-    const damage = damageIn(part);
+    const damage = encodingProblem(part);
     this.beginText(part);
     if (damage) buffer.addNotice(damage);
     if (isHtml(part.type, text)) return this.writeHtml(text);

@@ -74,6 +74,6 @@ export class LineBuffer {
   }
 
   private push(line: BodyLine): void {
-    this.lines.push(this.verdictKind ? { ...line, seal: this.verdictKind } : line);
+    this.lines.push(this.verdictKind ? { ...line, verdictKind: this.verdictKind } : line);
   }
 }

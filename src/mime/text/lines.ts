@@ -24,7 +24,7 @@ export interface BodyLine {
   /** How many times it is quoted; 0 unless the role is "quote". */
   readonly depth: number;
   /** The verdict on the signature that covers it. Set only in a partly signed message. */
-  readonly seal?: Verdict["kind"];
+  readonly verdictKind?: Verdict["kind"];
 }
 
 export const BLANK_LINE: BodyLine = { text: "", role: "text", depth: 0 };

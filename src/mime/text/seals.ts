@@ -5,7 +5,7 @@ import { safeLine } from "../../text/safe.ts";
 import { allParts, enclosesMessage, isContainer, isSignature, type Part } from "../part.ts";
 import { isBlank } from "../unwrap/step.ts";
 
-export interface Seals {
+export interface SecurityStatus {
   /** The message's own verdicts, worst first, then a note if enclosed messages are signed. Safe to print. */
   verdicts: Verdict[];
   /** Whether some of the message lies outside a signature, so that the signed lines must be marked. */
@@ -44,7 +44,7 @@ function ownVerdicts(part: Part): Verdict[] {
   return [...(part.verdicts ?? []), ...(enclosesMessage(part) ? [] : part.children.flatMap(ownVerdicts))];
 }
 
-export function securityStatusOf(root: Part): Seals {
+export function securityStatusOf(root: Part): SecurityStatus {
   const parts = allParts(root);
   const signed = parts.filter(({ verdicts }) => verdicts);
   const hasEnclosed = signed.flatMap(({ verdicts = [] }) => verdicts).length > ownVerdicts(root).length;
@@ -52,7 +52,7 @@ export function securityStatusOf(root: Part): Seals {
   return {
     verdicts: [...worstFirst(ownVerdicts(root)), ...(hasEnclosed ? [ENCLOSED] : [])],
     isPartial: signed.some((part) => !wholeParts.includes(part)),
-    wasDecrypted: parts.some(({ isSecret }) => isSecret),
+    wasDecrypted: parts.some(({ isDecrypted }) => isDecrypted),
   };
 }
 
@@ -60,7 +60,7 @@ export function securityStatusOf(root: Part): Seals {
 export function shownHeader(root: Part): Header {
   if (!root.encrypted && !root.children.some(({ encrypted }) => encrypted)) return root.header;
   const carrier = wholeMessageParts(root).find(
-    (part) => part.isSecret && part.header.get("subject") !== undefined,
+    (part) => part.isDecrypted && part.header.get("subject") !== undefined,
   );
   if (!carrier) return root.header;
   const others = root.header.fields().filter(({ name }) => name.toLowerCase() !== "subject");

@@ -64,7 +64,7 @@ function* decryptWhole(
   }
   context.budget.takeBytes(result.text.length);
   const inside = withVerdicts(toPart(result.text), result.verdicts);
-  inside.isSecret = result.wasEncrypted;
+  inside.isDecrypted = result.wasEncrypted;
   setUnwrapped(part, "encryption", [inside], context);
   part.notice = undefined;
   if (!result.wasEncrypted) part.encrypted = undefined;

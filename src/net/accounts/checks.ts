@@ -6,7 +6,7 @@ import { withPop3 } from "../pop3/login.ts";
 import type { Server } from "../server.ts";
 import type { SmtpSettings } from "../smtp/settings.ts";
 import { readAccounts } from "./accounts.ts";
-import { prepareVisit } from "./visit.ts";
+import { prepareConnection } from "./visit.ts";
 
 export interface ServerCheck {
   label: string;
@@ -14,7 +14,7 @@ export interface ServerCheck {
 }
 
 async function tryServer(context: MailContext, server: Server): Promise<string> {
-  const options = await prepareVisit(context, server, { mayAsk: context.interactive });
+  const options = await prepareConnection(context, server, { mayAsk: context.interactive });
   const count =
     server.protocol === "imap"
       ? await withImap(

@@ -1,6 +1,6 @@
 import { Cancelled, explain } from "../../base/errors.ts";
 import { safeLine } from "../../text/safe.ts";
-import { type Server, ServerAway } from "../server.ts";
+import { ConnectionError, type Server } from "../server.ts";
 
 /** An account, or a source of mail that has no name. */
 interface MailSource {
@@ -17,9 +17,9 @@ function serverKeyOf({ server }: MailSource): string | undefined {
 }
 
 /** What went wrong with the accounts of one run. Accounts that share a failure share a line. */
-export class Failures {
+export class AccountFailures {
   private readonly namesByCause = new Map<string, string[]>();
-  private readonly deadServers = new Map<string | undefined, ServerAway>();
+  private readonly deadServers = new Map<string | undefined, ConnectionError>();
 
   /**
    * Runs `work` and notes its failure, so that the next account gets its turn. A server that could not be
@@ -31,7 +31,7 @@ export class Failures {
       if (known) throw known;
       return await work();
     } catch (error) {
-      if (error instanceof ServerAway && error.isUnreachable)
+      if (error instanceof ConnectionError && error.isUnreachable)
         this.deadServers.set(serverKeyOf(source), error);
       this.add(source, error);
       return undefined;

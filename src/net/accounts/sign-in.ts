@@ -11,7 +11,7 @@ import { RedirectListener } from "../auth/oauth-redirect.ts";
 import { type OAuthService, readService } from "../auth/oauth-service.ts";
 import { TokenFile, type Tokens } from "../auth/token-file.ts";
 
-export interface SignIn {
+export interface SignInRequest {
   service: string;
   user: string;
   /** The command that opens the address. By default it is the desktop's, if there is a desktop. */
@@ -50,7 +50,7 @@ function pastedParameters(text: string, state: string): URLSearchParams | undefi
 /** Asks again after a wrong address, where there is someone to ask. "nothing" is an empty line. */
 async function readRedirect(
   context: MailContext,
-  { readPasted, tell }: SignIn,
+  { readPasted, tell }: SignInRequest,
   state: string,
   withdrawn: AbortSignal,
 ): Promise<URLSearchParams | "nothing"> {
@@ -69,7 +69,7 @@ async function byRedirect(
   context: MailContext,
   service: OAuthService,
   client: OAuthClient,
-  request: SignIn,
+  request: SignInRequest,
 ): Promise<Tokens> {
   const listener = await RedirectListener.open(service.redirectUri);
   const withdrawal = new AbortController();
@@ -95,7 +95,7 @@ async function byRedirect(
 async function byDeviceCode(
   service: OAuthService,
   client: OAuthClient,
-  { user, tell }: SignIn,
+  { user, tell }: SignInRequest,
 ): Promise<Tokens> {
   if (!service.deviceEndpoint) {
     throw new UserError(
@@ -108,7 +108,7 @@ async function byDeviceCode(
 }
 
 /** Returns the file that now holds the tokens. */
-export async function signIn(context: MailContext, request: SignIn): Promise<string> {
+export async function signIn(context: MailContext, request: SignInRequest): Promise<string> {
   const { store, pacer } = context;
   if (!/^[^\s:]+$/.test(request.user)) throw new UserError("a user's name cannot hold a space or a colon");
   const service = readService(store, request.service);

@@ -1,20 +1,20 @@
 import { serverTimeoutMs } from "../../profile/durations.ts";
 import type { MailContext } from "../../store/context.ts";
 import { findLogin } from "../auth/credentials.ts";
-import type { Server, Visit } from "../server.ts";
+import type { ConnectionOptions, Server } from "../server.ts";
 
-export interface VisitChoices {
+export interface LoginOptions {
   /** Whether a password that nothing supplies may be asked for. */
   mayAsk: boolean;
-  snoop?: Visit["snoop"];
+  snoop?: ConnectionOptions["snoop"];
 }
 
 /** Finds the login for a server. A token expires, so each new connection calls this again. */
-export async function prepareVisit(
+export async function prepareConnection(
   context: MailContext,
   server: Server,
-  { mayAsk, snoop }: VisitChoices,
-): Promise<Visit> {
+  { mayAsk, snoop }: LoginOptions,
+): Promise<ConnectionOptions> {
   const { store, pacer } = context;
   const { host, user, mechanism, authService } = server;
   const timeoutMs = serverTimeoutMs(store.profile);

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import * as oauth from "oauth4webapi";
 import { Cancelled, UserError } from "../../base/errors.ts";
 import { describeConnectionError } from "../connection-errors.ts";
-import { ServerAway } from "../server.ts";
+import { ConnectionError } from "../server.ts";
 import { isLoopback, type OAuthService } from "./oauth-service.ts";
 import type { Tokens } from "./token-file.ts";
 
@@ -183,7 +183,7 @@ export class OAuthClient {
     } catch (error) {
       const cause = timeout.aborted ? new Error("ETIMEDOUT") : ((error as Error).cause ?? error);
       const usualPort = protocol === "https:" ? 443 : 80;
-      throw new ServerAway(describeConnectionError(cause, hostname, Number(port) || usualPort), false);
+      throw new ConnectionError(describeConnectionError(cause, hostname, Number(port) || usualPort), false);
     }
   }
 

@@ -1,7 +1,7 @@
 import type { ImapFlow, ImapFlowOptions, Logger } from "imapflow";
 import { errorCode, UserError } from "../../base/errors.ts";
 import { isOAuth } from "../auth/login.ts";
-import { connectionError, loginRefused, serverError, tlsOptions, type Visit } from "../server.ts";
+import { type ConnectionOptions, connectionError, loginRefused, serverError, tlsOptions } from "../server.ts";
 import type { ImapFailure } from "./errors.ts";
 
 /** imapflow logs each line of the conversation, with secrets and long literals left out. */
@@ -13,7 +13,7 @@ function snoopingLogger(snoop: (line: string) => void): Logger {
   return { trace: log, debug: log, info: log, warn: log, error: log, fatal: log };
 }
 
-function optionsFor({ server, login, timeoutMs, snoop }: Visit): ImapFlowOptions {
+function optionsFor({ server, login, timeoutMs, snoop }: ConnectionOptions): ImapFlowOptions {
   const { user, secret } = login;
   const loginMethod = server.mechanism && `AUTH=${server.mechanism}`;
   return {
@@ -33,7 +33,11 @@ function optionsFor({ server, login, timeoutMs, snoop }: Visit): ImapFlowOptions
 }
 
 /** `socketError` is why the connection ended: the command in flight only learns that it did. */
-function explainFailure(options: Visit, error: ImapFailure, socketError: Error | undefined): Error {
+function explainFailure(
+  options: ConnectionOptions,
+  error: ImapFailure,
+  socketError: Error | undefined,
+): Error {
   const { server } = options;
   // A fault of our own, or of a local file, is not the server's.
   if (error instanceof UserError || error instanceof TypeError || "path" in error) return error;
@@ -51,7 +55,7 @@ function explainFailure(options: Visit, error: ImapFailure, socketError: Error |
 
 /** Logs in, runs `work` and logs out. What goes wrong is put in words for the user. */
 export async function withImap<Result>(
-  options: Visit,
+  options: ConnectionOptions,
   work: (client: ImapFlow) => Promise<Result>,
   overrides: Partial<ImapFlowOptions> = {},
 ): Promise<Result> {

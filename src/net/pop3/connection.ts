@@ -1,7 +1,7 @@
 import type { Duplex } from "node:stream";
 import { startProgram } from "../../system/programs.ts";
 import { fillShellLine } from "../../system/shell-template.ts";
-import { connectionError, serverError, tlsOptions, type Visit } from "../server.ts";
+import { type ConnectionOptions, connectionError, serverError, tlsOptions } from "../server.ts";
 import { MultilineDecoder } from "./multiline.ts";
 
 /** RFC 1939 allows 512 bytes; a SASL challenge may be longer. */
@@ -33,7 +33,7 @@ export class Pop3Connection {
   private readonly onActivity = (): void => this.wake();
   private readonly onAbort = (): void => this.fail(new Error("cancelled"));
 
-  constructor(readonly options: Visit) {
+  constructor(readonly options: ConnectionOptions) {
     const { host, port, proxy } = options.server;
     const { connect } = process.getBuiltinModule("node:net");
     this.stream = this.watch(proxy ? throughProxy(proxy, host) : connect({ host, port }));

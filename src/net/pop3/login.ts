@@ -1,5 +1,5 @@
 import type { Login } from "../auth/login.ts";
-import { loginRefused, serverError, type Visit } from "../server.ts";
+import { type ConnectionOptions, loginRefused, serverError } from "../server.ts";
 import { Pop3Connection, type Reply } from "./connection.ts";
 
 const HIDDEN = "(hidden)";
@@ -29,7 +29,7 @@ async function logIn(connection: Pop3Connection): Promise<Reply> {
 
 /** Logs in, runs `work` and says QUIT, which is when the server removes what was deleted. */
 export async function withPop3<Result>(
-  options: Visit,
+  options: ConnectionOptions,
   work: (connection: Pop3Connection) => Promise<Result>,
 ): Promise<Result> {
   const { server } = options;

@@ -3,8 +3,8 @@ import { MessageFile, readHead } from "../../store/message.ts";
 import type { MessageLocation } from "../../store/reference.ts";
 import { headerOrEmpty } from "../headers.ts";
 import { dateSecondsOf, threadIdsOf } from "../index/searchable-message.ts";
-import { type Hit, newestFirst, type Source } from "../index/source.ts";
-import { isStillThere, UNKNOWN_STAMP } from "../index/stamps.ts";
+import { type Hit, newestFirst, type SearchSource } from "../index/source.ts";
+import { hasSameFile, UNKNOWN_STAMP } from "../index/stamps.ts";
 
 /** The messages linked to one by Message-ID and References. Subjects are ignored: too many say "Hello". */
 export class Conversation {
@@ -30,7 +30,7 @@ export class Conversation {
   }
 
   /** Newest first. The message itself is among them even before the index has got to it. */
-  async hits(source: Source, pacer: Pacer): Promise<Hit[]> {
+  async hits(source: SearchSource, pacer: Pacer): Promise<Hit[]> {
     const found = new Map<string, Hit>();
     const followed = new Set<string>();
     let threadIds = new Set(this.startIds);
@@ -41,7 +41,7 @@ export class Conversation {
       for (const hit of hits) {
         const path = `${this.root}/${hit.folder}/${hit.number}`;
         // Another message may have taken this number, and its references must not be followed.
-        if (found.has(path) || !isStillThere(this.root, hit)) continue;
+        if (found.has(path) || !hasSameFile(this.root, hit)) continue;
         found.set(path, hit);
         const ownIds = threadIdsOf(headerOrEmpty(new MessageFile(path)));
         for (const threadId of ownIds) if (!followed.has(threadId)) threadIds.add(threadId);

@@ -1,7 +1,7 @@
 import type { Query } from "../index/query.ts";
 import type { Hit } from "../index/source.ts";
 import { isUnchanged, UNKNOWN_STAMP } from "../index/stamps.ts";
-import { catchUp, type SearchContext, withSource } from "./sources.ts";
+import { refreshIndex, type SearchContext, withSource } from "./sources.ts";
 
 /**
  * The messages that match now, newest first. A quick search trusts the directories' times, unless
@@ -16,7 +16,7 @@ export async function findMessages(
   const search = (thorough: boolean): Promise<Hit[]> =>
     withSource(
       context,
-      (file) => catchUp(context, file, { thorough }),
+      (file) => refreshIndex(context, file, { thorough }),
       (source) => source.hits(query, context.pacer, limit),
     );
   if (!isQuick) return search(true);

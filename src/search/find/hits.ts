@@ -16,7 +16,7 @@ export function referencesTo(store: MailStore, hits: readonly Hit[]): MessageRef
   return references;
 }
 
-export function areSame(some: readonly Hit[], others: readonly Hit[]): boolean {
+export function areSameHits(some: readonly Hit[], others: readonly Hit[]): boolean {
   const isSame = (hit: Hit, other: Hit | undefined): boolean =>
     hit.key === other?.key && hit.number === other.number && hit.folder === other.folder;
   return some.length === others.length && some.every((hit, index) => isSame(hit, others[index]));

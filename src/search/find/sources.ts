@@ -4,8 +4,8 @@ import type { MailContext } from "../../store/context.ts";
 import { IndexFailure } from "../index/database.ts";
 import { IndexFile } from "../index/index-file.ts";
 import { IndexSource } from "../index/index-source.ts";
-import type { Source } from "../index/source.ts";
-import { doubtAbout } from "../index/survey.ts";
+import type { SearchSource } from "../index/source.ts";
+import { checkStaleness } from "../index/survey.ts";
 import type { UpdateBudget } from "../index/update.ts";
 
 export type SearchContext = Pick<MailContext, "store" | "pacer" | "warn">;
@@ -32,7 +32,7 @@ export async function withIndex<Result>(
 export async function withSource<Result>(
   context: SearchContext,
   prepare: (file: IndexFile) => Promise<unknown>,
-  work: (source: Source) => Promise<Result>,
+  work: (source: SearchSource) => Promise<Result>,
 ): Promise<Result> {
   try {
     return await withIndex(context, async (file) => {
@@ -54,15 +54,15 @@ export interface RefreshOptions {
 }
 
 /** Brings the index up to date. Resolves to false if it gave up. */
-export async function catchUp(
+export async function refreshIndex(
   { store, pacer }: SearchContext,
   file: IndexFile,
   { thorough, budget }: RefreshOptions = {},
 ): Promise<boolean> {
   const staleness = thorough
-    ? { isBehind: false, needsThorough: true }
-    : await doubtAbout(store, file, pacer);
-  if (!staleness.isBehind && !staleness.needsThorough) return true;
+    ? { isStale: false, needsFullScan: true }
+    : await checkStaleness(store, file, pacer);
+  if (!staleness.isStale && !staleness.needsFullScan) return true;
   const { updateIndex } = await import("../index/update.ts");
-  return updateIndex(store, file, { thorough: staleness.needsThorough, budget }, pacer);
+  return updateIndex(store, file, { thorough: staleness.needsFullScan, budget }, pacer);
 }

@@ -15,7 +15,7 @@ import {
   threadIdsOf,
   unlessUnreadable,
 } from "./searchable-message.ts";
-import { type Hit, type Mentions, newestFirst, type Person, type Source } from "./source.ts";
+import { type Hit, type Mentions, newestFirst, type Person, type SearchSource } from "./source.ts";
 import { messageStatus, stateOf } from "./stamps.ts";
 import { hasWordsStarting, spacedWords } from "./words.ts";
 
@@ -48,7 +48,7 @@ class LazyFile {
   }
 }
 
-export class FileSource implements Source {
+export class FileSource implements SearchSource {
   private hitsByThreadId: Map<string, Hit[]> | undefined;
 
   constructor(private readonly store: MailStore) {}

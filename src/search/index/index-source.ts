@@ -5,7 +5,7 @@ import type { Database } from "./database.ts";
 import { IDS_PER_SECOND } from "./index-file.ts";
 import type { Query } from "./query.ts";
 import { selectHits } from "./query-sql.ts";
-import { type Hit, type Mentions, newestFirst, type Source } from "./source.ts";
+import { type Hit, type Mentions, newestFirst, type SearchSource } from "./source.ts";
 
 /** A few milliseconds' worth. */
 const ROWS_AT_ONCE = 1000;
@@ -35,7 +35,7 @@ export function hitsWithIds(database: Database, ids: string): Hit[] {
   }));
 }
 
-export class IndexSource implements Source {
+export class IndexSource implements SearchSource {
   constructor(
     private readonly store: MailStore,
     private readonly database: Database,

@@ -115,7 +115,7 @@ export function parseQuery(text: string): Query {
 const MIN_TYPED_PREFIX = 3;
 
 /** What is being typed, with a `*` if its last word may be unfinished. */
-export function withOpenEnd(typed: string): string {
+export function withTrailingWildcard(typed: string): string {
   const last = /[\p{L}\p{N}\p{M}]$/u.test(typed) ? tokensOf(typed).at(-1) : undefined;
   const word = last?.test.kind === "phrase" && !last.operator ? last.test.words.at(-1) : undefined;
   const isOpen = word !== undefined && word.length >= MIN_TYPED_PREFIX;

@@ -27,7 +27,7 @@ export interface Mentions extends Person {
 }
 
 /** What answers searches: the index, or else the files themselves. */
-export interface Source {
+export interface SearchSource {
   /** Newest first. */
   hits(query: Query, pacer: Pacer, limit?: number): Promise<Hit[]>;
   /** The messages that have any of these ids of `threadIdsOf`. */

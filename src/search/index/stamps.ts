@@ -29,7 +29,7 @@ export function messageStatus(root: string, folder: string, number: number): Sta
 }
 
 /** Whether the number still means the file that was indexed, whatever has been written to it since. */
-export function isStillThere(root: string, { folder, number, key }: Hit): boolean {
+export function hasSameFile(root: string, { folder, number, key }: Hit): boolean {
   const status = messageStatus(root, folder, number);
   return status !== undefined && fileIdOf(status) === key;
 }

@@ -54,12 +54,12 @@ function storedStamps(database: Database): Map<string, string> {
 
 export interface Staleness {
   /** Whether something is known to have changed. */
-  isBehind: boolean;
+  isStale: boolean;
   /** Whether every file must be looked at, and not only those in the directories that have changed. */
-  needsThorough: boolean;
+  needsFullScan: boolean;
 }
 
-export async function doubtAbout(store: MailStore, file: IndexFile, pacer: Pacer): Promise<Staleness> {
+export async function checkStaleness(store: MailStore, file: IndexFile, pacer: Pacer): Promise<Staleness> {
   const { database } = file;
   const [checkedMs, stamps, newest] = await database.reading(
     pacer,
@@ -75,8 +75,8 @@ export async function doubtAbout(store: MailStore, file: IndexFile, pacer: Pacer
     if (stamp === UNKNOWN_STAMP || stamp !== stampOf(store, name, Date.now())) changed.add(name);
   const hasRewrites = !newest.every((hit) => changed.has(hit.folder) || isUnchanged(store.root, hit));
   return {
-    isBehind: checkedMs === 0 || changed.size > 0 || hasRewrites,
-    needsThorough: hasRewrites || Math.abs(Date.now() - checkedMs) > FULL_SCAN_INTERVAL_MS,
+    isStale: checkedMs === 0 || changed.size > 0 || hasRewrites,
+    needsFullScan: hasRewrites || Math.abs(Date.now() - checkedMs) > FULL_SCAN_INTERVAL_MS,
   };
 }
 

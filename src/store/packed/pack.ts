@@ -8,7 +8,7 @@ import type { StoredMessage } from "../message.ts";
 import { Appender } from "./appending.ts";
 import { readRange } from "./file-range.ts";
 import { MMDF_DELIMITER, type PackedFormat, SEPARATOR_CONTEXT_BYTES, sniffFormat } from "./separators.ts";
-import { spoolLock, whileHolding } from "./spool-lock.ts";
+import { spoolLock, withLock } from "./spool-lock.ts";
 
 const LF = 0x0a;
 
@@ -115,8 +115,8 @@ async function appendAll(
 export async function packMessages(store: MailStore, request: PackRequest, pacer: Pacer): Promise<void> {
   const { path } = request;
   const lock = spoolLock(store, path, true);
-  await whileHolding(lock, pacer, (descriptor) => new Appender(store, path, descriptor).recover());
-  await whileHolding(lock, pacer, (descriptor) =>
+  await withLock(lock, pacer, (descriptor) => new Appender(store, path, descriptor).recover());
+  await withLock(lock, pacer, (descriptor) =>
     holdingSignals("until a pause", () =>
       appendAll(new Appender(store, path, descriptor), descriptor, request, pacer),
     ),

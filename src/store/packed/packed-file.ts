@@ -6,7 +6,7 @@ import type { MailStore } from "../mail-store.ts";
 import { CHUNK_BYTES, chunksOfRange, readRange } from "./file-range.ts";
 import { type Span, scanMessages } from "./scanner.ts";
 import { assertHasLines, SEPARATOR_CONTEXT_BYTES, sniffFormat } from "./separators.ts";
-import { spoolLock, whileHolding } from "./spool-lock.ts";
+import { spoolLock, withLock } from "./spool-lock.ts";
 
 const STATUS_FIELD = /\nStatus:([^\n]*)/i;
 
@@ -56,7 +56,7 @@ function assertIsMail(path: string, descriptor: number): void {
 /** Reads through the file once, keeping only where each message lies. */
 export async function indexPackedFile(store: MailStore, path: string, pacer: Pacer): Promise<PackedFile> {
   // Under the lock no delivery is half written, and later ones only add to the end.
-  const file = await whileHolding(spoolLock(store, path, false), pacer, (locked): PackedFile => {
+  const file = await withLock(spoolLock(store, path, false), pacer, (locked): PackedFile => {
     assertIsMail(path, locked);
     const { size, mtimeMs } = fstatSync(locked);
     const descriptor = attempt(`open ${path}`, () => openSync(path, "r"));

@@ -11,7 +11,7 @@ import type { NumberSet } from "../number-set.ts";
 import { chunksOfRange, readRange } from "./file-range.ts";
 import { isSpanUnchanged, type PackedFile } from "./packed-file.ts";
 import { SEPARATOR_CONTEXT_BYTES, sniffFormat } from "./separators.ts";
-import { spoolLock, whileHolding } from "./spool-lock.ts";
+import { spoolLock, withLock } from "./spool-lock.ts";
 
 /** Time for a program that was waiting for the old file's lock to get it, and write. */
 const LATE_DELIVERY_MS = 200;
@@ -95,7 +95,7 @@ async function rescueLateDeliveries(store: MailStore, file: PackedFile, replaced
     const { size } = fstatSync(file.descriptor);
     if (size <= rescued) return;
     // With a pacer of its own, because this must not be stopped.
-    await whileHolding(spoolLock(store, file.path, true), new Pacer(), (descriptor) => {
+    await withLock(spoolLock(store, file.path, true), new Pacer(), (descriptor) => {
       for (const chunk of chunksOfRange(file.descriptor, rescued, size)) {
         writeFully(descriptor, chunk, fstatSync(descriptor).size);
       }
@@ -112,7 +112,7 @@ export async function rewriteWithout(
   removed: NumberSet,
   pacer: Pacer,
 ): Promise<void> {
-  const replacedAt = await whileHolding(spoolLock(store, file.path, true), pacer, (descriptor) =>
+  const replacedAt = await withLock(spoolLock(store, file.path, true), pacer, (descriptor) =>
     replace(file, descriptor, removed, pacer),
   );
   await rescueLateDeliveries(store, file, replacedAt);

@@ -56,7 +56,7 @@ function tryOpenLocked(lock: FileLock): { descriptor: number; release: Unlock } 
 }
 
 /** Runs `work` on the open, locked file. The wait for the lock leaves the event loop free. */
-export async function whileHolding<Result>(
+export async function withLock<Result>(
   lock: FileLock,
   pacer: Pacer,
   work: (descriptor: number) => Promise<Result> | Result,

@@ -1,7 +1,7 @@
 // Executing a plan. The stages are ordered so that the next pass can resume after an interruption at any
 // point.
 
-import { noteRemoval, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
+import { logRemoval, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
 import { deleteIfEmpty } from "../../net/imap/mailboxes.ts";
 import { sequenceSettingsOf } from "../detect/folder-stamps.ts";
 import type { Step } from "../plan/decide.ts";
@@ -109,7 +109,7 @@ export async function applyPlan(run: SyncRun, plan: Plan): Promise<boolean> {
   const executor = new PlanExecutor(run, await run.record.log(), plan.steps);
   updateStamps(run, plan);
   // A later pass deletes the mailbox, and must know that the user intended it.
-  for (const { folder } of plan.mailboxesToDelete) noteRemoval(run.context.store, folder, WHOLE_FOLDER);
+  for (const { folder } of plan.mailboxesToDelete) logRemoval(run.context.store, folder, WHOLE_FOLDER);
   const made = await createMissing(run, plan);
   const stages = [
     expungeDuplicates,

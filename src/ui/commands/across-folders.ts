@@ -3,7 +3,7 @@ import type { Command } from "../../commands/core/command.ts";
 import type { CommandContext } from "../../commands/core/context.ts";
 import { readerView, selectInFolders } from "../../commands/core/selection.ts";
 import type { View } from "../../commands/core/view.ts";
-import { describeMessages, joinSteps, summaryText } from "../../mail/filing/undo.ts";
+import { describeMessages, mergeUndoSteps, summaryText } from "../../mail/filing/undo.ts";
 import type { FolderMessages } from "../../mail/lists/source.ts";
 import { assertInPlace, referToFile } from "../../store/reference.ts";
 
@@ -58,7 +58,7 @@ export async function runInEachFolder(
   } finally {
     const first = undoSteps[firstStep]?.summary;
     const summary = first && { ...first, messages: describeAll(done) ?? first.messages };
-    if (summary) joinSteps(undoSteps, firstStep, summary);
+    if (summary) mergeUndoSteps(undoSteps, firstStep, summary);
     if (announced[0]) view.announce(summary ? `${summaryText(summary)}.` : announced[0]);
   }
 }

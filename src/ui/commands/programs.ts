@@ -28,7 +28,7 @@ export const shell = defineReaderCommand({
     if (line === undefined) return;
     const { folder } = reader;
     reader.makeFolderCurrent(folder);
-    reader.reporting(() => {
+    reader.reportingErrors(() => {
       folder.updateSequences((sequences) => {
         sequences.current = context.view.cursor ?? sequences.current;
       });

@@ -91,7 +91,7 @@ export const prompt = defineReaderCommand({
     if (line === undefined) return;
     if (/\d/.test(line)) {
       // The folder watcher may not have reported a renumbering yet.
-      context.reader.reporting(() => open.refresh());
+      context.reader.reportingErrors(() => open.refresh());
       if (open.renumberings !== renumberings)
         throw new UserError("not run, since the numbers changed as you typed; Up recalls the line");
     }

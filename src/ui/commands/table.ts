@@ -1,7 +1,7 @@
 import type { CommandTable } from "../../commands/core/command.ts";
 import { helpFor } from "../../commands/prompt/help.ts";
 import { commandTable } from "../../commands/table.ts";
-import { writingCommands } from "../compose/commands.ts";
+import { composeReaderCommands } from "../compose/commands.ts";
 import { findCommands } from "../find/commands.ts";
 import { acrossFolders } from "./across-folders.ts";
 import type { KeyTraits, ReaderCommand } from "./command.ts";
@@ -18,7 +18,7 @@ export const readerCommands: ReadonlyMap<string, ReaderCommand> = new Map(
   Object.entries({
     ...findCommands,
     ...messageCommands,
-    ...writingCommands,
+    ...composeReaderCommands,
     archive,
     back,
     "change-folder": changeFolder,

@@ -13,7 +13,11 @@ async function setUnseen(context: ReaderContext, entries: NumberSet, isUnseen: b
   if (names.length === 0) throw new UserError("the profile has no Unseen-Sequence");
   if (!first) throw new UserError("there are no messages");
   const { changeSequences } = await import("../../mail/filing/marking.ts");
-  const { describeMessages, joinSteps, summaryText } = await import("../../mail/filing/undo.ts");
+  const {
+    describeMessages,
+    mergeUndoSteps: joinSteps,
+    summaryText,
+  } = await import("../../mail/filing/undo.ts");
   const messages = describeMessages(groups.length > 1 ? entries : first.numbers);
   const summary = { verb: "Marked", messages, detail: isUnseen ? "as unseen" : "as read" };
   const firstStep = reader.undoSteps.length;

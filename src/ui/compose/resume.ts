@@ -3,7 +3,7 @@ import type { Folder } from "../../store/folder.ts";
 import { readHead } from "../../store/message.ts";
 import { assertInPlace, type MessageRef, readAt, referToFile } from "../../store/reference.ts";
 import type { ReaderContext } from "../context.ts";
-import { fitLine, type Line, span } from "../line.ts";
+import { fitLine, type StyledLine, span } from "../line.ts";
 import { menuScreen } from "../screens/menu-screen.ts";
 import { Menu } from "../state/menu.ts";
 import { theme } from "../theme.ts";
@@ -26,7 +26,7 @@ function keptDraft(folder: Folder, number: number): KeptDraft {
   };
 }
 
-function describe({ reference, to, subject }: KeptDraft): Line {
+function describe({ reference, to, subject }: KeptDraft): StyledLine {
   return [
     span(`${String(reference.number).padStart(4)}  `, theme.faint),
     ...fitLine([span(to || "(no recipient)")], ADDRESSEE_COLUMNS),

@@ -1,20 +1,20 @@
 import type { DraftSummary } from "../../compose/draft/summary.ts";
 import type { ProtectionSummary } from "../../compose/send/protection.ts";
 import { sizeLabel } from "../../mime/part.ts";
-import { type Line, span } from "../line.ts";
+import { type StyledLine, span } from "../line.ts";
 import { quoteStyle, theme } from "../theme.ts";
 
 const LABEL_COLUMNS = 9;
 
 /** A label, and one value on each row, so that no recipient hides in a long line. */
-function fieldLines(label: string, values: readonly string[]): Line[] {
+function fieldLines(label: string, values: readonly string[]): StyledLine[] {
   return values.map((value, index) => [
     span((index === 0 ? `${label}:` : "").padEnd(LABEL_COLUMNS), theme.strong),
     span(value),
   ]);
 }
 
-function protectionLines({ label, sign, encrypt, keys }: ProtectionSummary): Line[] {
+function protectionLines({ label, sign, encrypt, keys }: ProtectionSummary): StyledLine[] {
   if (!sign && !encrypt) return [];
   const caveat = encrypt ? ", but not the subject or the addresses" : "";
   return fieldLines("OpenPGP", [
@@ -23,13 +23,15 @@ function protectionLines({ label, sign, encrypt, keys }: ProtectionSummary): Lin
   ]);
 }
 
-export function reviewLines(summary: DraftSummary, protection: ProtectionSummary): Line[] {
+export function reviewLines(summary: DraftSummary, protection: ProtectionSummary): StyledLine[] {
   const { from, recipients, fcc, subject, attachments, text } = summary;
   const warnings = new Set([...summary.warnings, ...protection.warnings]);
   const fields = [...new Set(recipients.map(({ field }) => field))];
   const addressesIn = (name: string): string[] =>
     recipients.filter(({ field }) => field === name).map(({ address }) => address);
-  const bodyLine = (line: string): Line => [span(line, line.startsWith(">") ? quoteStyle(1) : theme.plain)];
+  const bodyLine = (line: string): StyledLine => [
+    span(line, line.startsWith(">") ? quoteStyle(1) : theme.plain),
+  ];
   return [
     ...[...warnings].map((warning) => [span(`! ${warning}`, theme.warning)]),
     ...fieldLines("From", from ? [from] : []),

@@ -6,7 +6,7 @@ import { safeLine } from "../../text/safe.ts";
 import type { ReaderContext } from "../context.ts";
 import { span } from "../line.ts";
 import { askPath } from "../message/ask-path.ts";
-import type { Action } from "../screens/screen.ts";
+import type { ScreenAction } from "../screens/screen.ts";
 import { TextScreen } from "../screens/text-screen.ts";
 import { fuzzyMatches } from "../state/fuzzy.ts";
 import { textOf } from "../state/pager.ts";
@@ -126,8 +126,8 @@ function keysScreen(): TextScreen {
 
 /** The draft as it will be sent, with a key for each action on it. */
 class ReviewScreen extends TextScreen {
-  override readonly actions: readonly Action[] = [
-    ...KEYS.map((key): Action => ({ ...key, run: (context) => this.act(context, key) })),
+  override readonly actions: readonly ScreenAction[] = [
+    ...KEYS.map((key): ScreenAction => ({ ...key, run: (context) => this.act(context, key) })),
     { key: "?", label: "more keys", run: ({ screens }) => screens.open(keysScreen()) },
   ];
   readonly backLabel = "keep for later";

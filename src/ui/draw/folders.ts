@@ -1,7 +1,7 @@
 import { quoteWord } from "../../commands/prompt/syntax.ts";
 import { safeLine } from "../../text/safe.ts";
 import { fitToWidth, textWidth, truncateToWidth } from "../../text/width.ts";
-import { type Line, span } from "../line.ts";
+import { type StyledLine, span } from "../line.ts";
 import type { Reader } from "../reader.ts";
 import { clamp } from "../state/motion.ts";
 import type { Drawing, Size } from "../terminal/pane.ts";
@@ -33,7 +33,7 @@ export function fitFolderName(name: string, columns: number): string {
   return fitToWidth(`${truncateToWidth(start, columns - 1)}…`, columns);
 }
 
-function drawRow({ name, unseen, isOpen }: FolderRow, width: number): Line {
+function drawRow({ name, unseen, isOpen }: FolderRow, width: number): StyledLine {
   const count = unseen > 0 ? ` ${unseen} ` : " ";
   const room = Math.max(0, width - 1 - count.length);
   const text = ` ${fitFolderName(name, room)}${count}`;
@@ -73,7 +73,7 @@ export class FolderPane {
   }
 
   draw({ width, height }: Size): Drawing {
-    const lines = Array.from({ length: height }, (_, index): Line => {
+    const lines = Array.from({ length: height }, (_, index): StyledLine => {
       const row = this.visible[index];
       return [...(row ? drawRow(row, width - 1) : [span(" ".repeat(width - 1))]), span("│", theme.faint)];
     });

@@ -1,6 +1,6 @@
 import { safeLine } from "../../text/safe.ts";
 import type { TaskBody } from "../context.ts";
-import { justify, type Line, lineWidth, span } from "../line.ts";
+import { justify, lineWidth, type StyledLine, span } from "../line.ts";
 import { messagePanes } from "../message/panes.ts";
 import type { Reader } from "../reader.ts";
 import type { Area, Screens } from "../screens/screen.ts";
@@ -50,7 +50,8 @@ export class Frame {
     const screen = this.screens.top;
     const bounds = { top: 0, height: 1 };
     if (screen) {
-      const position = (): Line => (screen.pager ? [span(`${screen.pager.percent}% `, theme.faint)] : []);
+      const position = (): StyledLine =>
+        screen.pager ? [span(`${screen.pager.percent}% `, theme.faint)] : [];
       const title = [span(` ${safeLine(screen.title)}`, theme.strong)];
       return { bounds, draw: () => ({ lines: [justify(title, position(), width)] }) };
     }
@@ -80,7 +81,7 @@ export class Frame {
     return { rows: panes.length, panes };
   }
 
-  private bottomLines(width: number): Line[] {
+  private bottomLines(width: number): StyledLine[] {
     const { notice, tasks } = this.reader;
     const slow = [...tasks].findLast((task) => task.slow);
     if (slow && !(notice && slow.kind === "background")) return [progressLine(slow.progress)];

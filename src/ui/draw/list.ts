@@ -1,7 +1,7 @@
 import { explainOrThrow } from "../../base/errors.ts";
 import type { Lister } from "../../mail/rows/lister.ts";
 import { textWidth } from "../../text/width.ts";
-import { fitLine, type Line, restyle, span } from "../line.ts";
+import { fitLine, restyle, type StyledLine, span } from "../line.ts";
 import { parseSgr } from "../sgr.ts";
 import type { ShownList } from "../state/shown-list.ts";
 import type { Drawing, Size } from "../terminal/pane.ts";
@@ -32,8 +32,8 @@ function folderColumns({ open: { source }, lister, width }: RowInputs): number {
 /** Formats and caches the list's rows. Only `layOut` reads messages; `draw` does no I/O. */
 export class ListLayout {
   private inputs: RowInputs | undefined;
-  private readonly cache = new Map<string, Line>();
-  private visible: Line[] = [];
+  private readonly cache = new Map<string, StyledLine>();
+  private visible: StyledLine[] = [];
   /** Rows of the neighbouring pages that are not formatted yet. */
   private prefetchQueue: number[] = [];
 
@@ -75,7 +75,7 @@ export class ListLayout {
     return { lines };
   }
 
-  private rowAt(inputs: RowInputs, index: number): Line {
+  private rowAt(inputs: RowInputs, index: number): StyledLine {
     const { list, source, height } = inputs.open;
     const reference = source.referenceOf(list.rows.at(index) ?? 0);
     const isCurrent = index === list.index;
@@ -95,7 +95,7 @@ export class ListLayout {
   }
 }
 
-function formatRow(inputs: RowInputs, index: number): Line {
+function formatRow(inputs: RowInputs, index: number): StyledLine {
   const { open, lister, width } = inputs;
   const { folder, number } = open.source.locationOf(open.list.rows.at(index) ?? 0);
   const state = open.rowState(index);

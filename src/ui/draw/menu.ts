@@ -1,5 +1,5 @@
 import { textWidth } from "../../text/width.ts";
-import { fitLine, type Line, lineText, restyle, span } from "../line.ts";
+import { fitLine, lineText, restyle, type StyledLine, span } from "../line.ts";
 import type { Menu } from "../state/menu.ts";
 import type { Pane, PaneBounds } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
@@ -7,7 +7,7 @@ import { theme } from "../theme.ts";
 export function menuPane<Item>(
   menu: Menu<Item>,
   bounds: PaneBounds,
-  describe: (item: Item, columns: number) => Line,
+  describe: (item: Item, columns: number) => StyledLine,
 ): Pane {
   return {
     bounds,

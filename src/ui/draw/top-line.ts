@@ -1,7 +1,7 @@
 import { explainOrThrow } from "../../base/errors.ts";
 import { runFormat } from "../../format/machine.ts";
 import { describeOrder } from "../../mail/lists/order.ts";
-import { type Line, span } from "../line.ts";
+import { type StyledLine, span } from "../line.ts";
 import type { Reader } from "../reader.ts";
 import { parseSgr } from "../sgr.ts";
 import type { ShownList } from "../state/shown-list.ts";
@@ -35,7 +35,7 @@ function statusComponents(open: ShownList): Map<string, string | undefined> {
 }
 
 /** The top line, formatted by status.tmh. */
-export function statusLine({ open, settings, status }: Reader, width: number): Line {
+export function statusLine({ open, settings, status }: Reader, width: number): StyledLine {
   const { statusFormat, host } = settings;
   const components = new Map([...statusComponents(open), ...status]);
   try {

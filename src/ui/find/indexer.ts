@@ -4,8 +4,8 @@ import { runningUpdate, updateInBackground } from "../../search/find/background.
 import { type SearchContext, withIndex, withSource } from "../../search/find/sources.ts";
 import { IndexFailure } from "../../search/index/database.ts";
 import type { IndexFile } from "../../search/index/index-file.ts";
-import type { Source } from "../../search/index/source.ts";
-import { doubtAbout } from "../../search/index/survey.ts";
+import type { SearchSource } from "../../search/index/source.ts";
+import { checkStaleness } from "../../search/index/survey.ts";
 import { storedProgress } from "../../search/index/update.ts";
 import type { Host } from "../context.ts";
 import type { Reader } from "../reader.ts";
@@ -70,7 +70,7 @@ export class Indexer {
   }
 
   /** Runs `work` on the index as it is now, or on the message files if there is no index. */
-  ask<Result>(context: SearchContext, work: (source: Source) => Promise<Result>): Promise<Result> {
+  ask<Result>(context: SearchContext, work: (source: SearchSource) => Promise<Result>): Promise<Result> {
     const prepare = async (file: IndexFile): Promise<void> => {
       if (this.failure) throw new IndexFailure(this.failure);
       // The index file was deleted or rebuilt since the last query.
@@ -84,9 +84,9 @@ export class Indexer {
     this.isUpdating = true;
     for (let kind = this.queuedUpdate; kind; kind = this.queuedUpdate) {
       this.queuedUpdate = undefined;
-      const staleness = await this.withFile((file, pacer) => doubtAbout(this.reader.store, file, pacer));
-      this.mayBeStale = this.queuedUpdate !== undefined || !!staleness?.isBehind;
-      if (staleness && (staleness.isBehind || staleness.needsThorough || kind === "thorough"))
+      const staleness = await this.withFile((file, pacer) => checkStaleness(this.reader.store, file, pacer));
+      this.mayBeStale = this.queuedUpdate !== undefined || !!staleness?.isStale;
+      if (staleness && (staleness.isStale || staleness.needsFullScan || kind === "thorough"))
         await this.runUpdate(kind === "thorough");
     }
     this.isUpdating = false;

@@ -2,9 +2,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Cancelled } from "../../base/errors.ts";
 import { Pacer } from "../../base/pacer.ts";
-import { areSame, referencesTo } from "../../search/find/hits.ts";
-import { type Hit, newestFirst, type Source } from "../../search/index/source.ts";
-import { isStillThere } from "../../search/index/stamps.ts";
+import { areSameHits, referencesTo } from "../../search/find/hits.ts";
+import { type Hit, newestFirst, type SearchSource } from "../../search/index/source.ts";
+import { hasSameFile } from "../../search/index/stamps.ts";
 import { Sequences } from "../../store/sequences.ts";
 import type { ReaderContext } from "../context.ts";
 import type { Results, ResultsRequest } from "../state/lists.ts";
@@ -26,7 +26,7 @@ export interface Search extends Omit<ResultsRequest, "references"> {
   /** The query as typed. A conversation has none. */
   words?: string;
   /** Newest first. */
-  hits(source: Source, pacer: Pacer, limit?: number): Promise<Hit[]>;
+  hits(source: SearchSource, pacer: Pacer, limit?: number): Promise<Hit[]>;
   /** A faster search for a subset of the hits. If it fills a page, it is shown first. */
   faster?: Search;
 }
@@ -173,7 +173,7 @@ export class LiveResults {
     );
     if (pacer.signal?.aborted) throw new Cancelled();
     // The index may be stale. Rows after the first page are checked when they come into view.
-    return hits.filter((hit, index) => index >= FIRST_PAGE || isStillThere(store.root, hit));
+    return hits.filter((hit, index) => index >= FIRST_PAGE || hasSameFile(store.root, hit));
   }
 
   private show(search: Search, hits: readonly Hit[]): void {
@@ -182,7 +182,7 @@ export class LiveResults {
     if (!shown) {
       const results = reader.showResults({ ...search, references: referencesTo(reader.store, hits) });
       this.shown = { results, list: reader.open, search, hits };
-    } else if (shown.search !== search || !areSame(shown.hits, hits)) {
+    } else if (shown.search !== search || !areSameHits(shown.hits, hits)) {
       const isUntouched = this.stage === "typing" && shown.list.list.index === 0 && !reader.message;
       const toTop = isUntouched && !search.cursorOn;
       shown.results.replace(referencesTo(reader.store, hits), {

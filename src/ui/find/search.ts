@@ -3,7 +3,7 @@ import { completeAddress } from "../../compose/addresses/completion.ts";
 import { Conversation } from "../../search/find/conversation.ts";
 import { savedSearches } from "../../search/find/saved.ts";
 import { highlighter } from "../../search/index/highlight.ts";
-import { parseQuery, withOpenEnd } from "../../search/index/query.ts";
+import { parseQuery, withTrailingWildcard } from "../../search/index/query.ts";
 import type { Completions } from "../../store/context.ts";
 import { assertInPlace } from "../../store/reference.ts";
 import { safeLine } from "../../text/safe.ts";
@@ -52,9 +52,10 @@ function searchFor(words: string, title: string = `Search: ${words}`): Search {
  * A prefix query for a common word, such as `the*`, is much slower than the exact word, so that runs first.
  */
 function searchForTyped(typed: string): Search {
-  const justBecamePrefix = withOpenEnd(typed).endsWith("*") && !withOpenEnd(typed.slice(0, -1)).endsWith("*");
+  const justBecamePrefix =
+    withTrailingWildcard(typed).endsWith("*") && !withTrailingWildcard(typed.slice(0, -1)).endsWith("*");
   const hasFaster = justBecamePrefix && !parseQuery(typed).flat().at(-1)?.negated;
-  return { ...searchFor(withOpenEnd(typed)), faster: hasFaster ? searchFor(typed) : undefined };
+  return { ...searchFor(withTrailingWildcard(typed)), faster: hasFaster ? searchFor(typed) : undefined };
 }
 
 async function commitSearch(context: ReaderContext, results: LiveResults, search: Search): Promise<void> {
@@ -90,7 +91,7 @@ export async function searchAsTyped(context: ReaderContext): Promise<void> {
   };
   try {
     const typed = await context.prompt(new LinePrompt("Search all mail: ", options));
-    if (typed?.trim()) await commitSearch(context, results, searchFor(withOpenEnd(typed)));
+    if (typed?.trim()) await commitSearch(context, results, searchFor(withTrailingWildcard(typed)));
     else results.close();
   } catch (error) {
     results.close();

@@ -144,7 +144,7 @@ export class Background {
 
   private refreshList(updateListing: () => void): void {
     const { reader } = this;
-    const change = reader.reporting(() => {
+    const change = reader.reportingErrors(() => {
       updateListing();
       if (reader.open !== reader.lists.folderList) reader.lists.folderList.refresh();
       return reader.open.refresh();
@@ -172,7 +172,7 @@ export class Background {
 
   /** Private sequences are the only part of the context file that affects the screen. */
   private readContext(): void {
-    const entries = this.reader.reporting(() => [...this.reader.store.context.entries()]) ?? [];
+    const entries = this.reader.reportingErrors(() => [...this.reader.store.context.entries()]) ?? [];
     const privateSequences = `${entries.filter(([name]) => name.startsWith("atr-"))}`;
     if (privateSequences === this.privateSequences) return;
     this.privateSequences = privateSequences;
@@ -185,7 +185,7 @@ export class Background {
     if (!reader.settings.isOutdated) return;
     // The edit may have fixed the reported problem.
     if (reader.settings.problems.length > 0 || this.hadBrokenProfile) reader.notice = undefined;
-    const store = reader.reporting(() => MailStore.open(reader.store.env));
+    const store = reader.reportingErrors(() => MailStore.open(reader.store.env));
     this.hadBrokenProfile = !store;
     if (store && store.root !== reader.store.root) reader.say("The new Path applies from the next start.");
     else if (store) reader.store = Object.assign(store, { onWarning: reader.store.onWarning });
@@ -198,7 +198,7 @@ export class Background {
 
   private schedulePolls(): void {
     clearInterval(this.poller);
-    const interval = this.reader.reporting(() => pollIntervalMs(this.reader.store.profile));
+    const interval = this.reader.reportingErrors(() => pollIntervalMs(this.reader.store.profile));
     if (interval) this.poller = setInterval(() => fetchMail(this.reader, this.host, "unattended"), interval);
   }
 }

@@ -12,7 +12,7 @@ import { cutLongLine } from "../../mime/text/lines.ts";
 import { readFilter } from "../../store/formats.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { safeLine } from "../../text/safe.ts";
-import { type Line, lineText, restyle, span } from "../line.ts";
+import { lineText, restyle, type StyledLine, span } from "../line.ts";
 import { parseSgr } from "../sgr.ts";
 import { theme } from "../theme.ts";
 
@@ -41,11 +41,11 @@ export function headerFilter(store: MailStore, warn: (message: string) => void):
   }
 }
 
-function emphasizeLabel(line: Line): Line {
+function emphasizeLabel(line: StyledLine): StyledLine {
   return restyle(line, theme.strong, 0, /^[\w-]+:/.exec(lineText(line))?.[0].length ?? 0);
 }
 
-export function allHeaderLines(header: Header): Line[] {
+export function allHeaderLines(header: Header): StyledLine[] {
   const fields = header.fields();
   const lines = fields.slice(0, MAX_LISTED_FIELDS).flatMap(({ name, value }) => {
     const [first = "", ...rest] = cutLongLine(
@@ -69,7 +69,7 @@ function truncateHeader(header: Header): Header {
   return new Header(Buffer.from(`${fields.join("")}\n`));
 }
 
-function limitRows(rows: Line[], hint: string): Line[] {
+function limitRows(rows: StyledLine[], hint: string): StyledLine[] {
   if (rows.length <= MAX_FIELD_ROWS) return rows;
   const kept = rows.slice(0, MAX_FIELD_ROWS - 1);
   const indent = /^\s*/.exec(lineText(kept.at(-1) ?? []))?.[0];
@@ -81,9 +81,9 @@ export function briefHeaderLines(
   header: Header,
   { filter, host, headersHint }: HeaderStyle,
   width: number,
-): Line[] {
+): StyledLine[] {
   const text = layOut(filter, host, { header: truncateHeader(header) }, Math.max(2, width));
-  const fields: Line[][] = [];
+  const fields: StyledLine[][] = [];
   for (const row of text.trimEnd().split("\n").map(parseSgr)) {
     const field = /^\s/.test(lineText(row)) ? fields.at(-1) : undefined;
     if (field) field.push(row);

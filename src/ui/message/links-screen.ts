@@ -3,7 +3,7 @@ import { openUrl } from "../../mail/parts/open.ts";
 import type { Link } from "../../mime/text/links.ts";
 import { truncateToWidth } from "../../text/width.ts";
 import type { ReaderContext } from "../context.ts";
-import { type Line, span } from "../line.ts";
+import { type StyledLine, span } from "../line.ts";
 import { menuScreen } from "../screens/menu-screen.ts";
 import type { Screen } from "../screens/screen.ts";
 import { Menu } from "../state/menu.ts";
@@ -13,7 +13,7 @@ import { theme } from "../theme.ts";
 /** A long label must not push the real URL off the screen. */
 const LABEL_COLUMNS = 28;
 
-function describe({ number, url, label }: Link): Line {
+function describe({ number, url, label }: Link): StyledLine {
   const words = label && label !== url ? `${truncateToWidth(label, LABEL_COLUMNS)}  ` : "";
   return [span(`[${number}] `), span(words, theme.strong), span(url)];
 }

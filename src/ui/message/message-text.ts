@@ -1,7 +1,7 @@
 import type { BodyLine, LineRole } from "../../mime/text/lines.ts";
 import { cleanUrl, type Link, type UrlRange, urlsIn } from "../../mime/text/links.ts";
 import type { Verdict } from "../../pgp/signatures.ts";
-import { type Line, restyleRanges, type Style, span } from "../line.ts";
+import { restyleRanges, type Style, type StyledLine, span } from "../line.ts";
 import type { PagerText } from "../state/pager.ts";
 import type { Highlight } from "../state/wrapped-line.ts";
 import { quoteStyle, theme } from "../theme.ts";
@@ -47,7 +47,12 @@ export function foldLongQuotes(lines: readonly BodyLine[], hint: string, highlig
     if (quoted > LONG_QUOTE_LINES && !folded.slice(-quoted, -KEPT_QUOTE_LINES).some(isHighlighted)) {
       const hidden = quoted - KEPT_QUOTE_LINES;
       const text = `> [${hidden} quoted lines; ${hint}]`;
-      folded.splice(-quoted, hidden, { text, role: "signature", depth: 0, seal: folded.at(-1)?.seal });
+      folded.splice(-quoted, hidden, {
+        text,
+        role: "signature",
+        depth: 0,
+        verdictKind: folded.at(-1)?.verdictKind,
+      });
     }
     quoted = 0;
   };
@@ -80,7 +85,7 @@ function linksIn(text: string, links: readonly Link[]): UrlRange[] {
   });
 }
 
-function styleBodyLine({ text, role, depth }: BodyLine, links: readonly Link[]): Line {
+function styleBodyLine({ text, role, depth }: BodyLine, links: readonly Link[]): StyledLine {
   const line = [span(text, role === "quote" ? quoteStyle(depth) : ROLE_STYLES[role])];
   return restyleRanges(
     line,
@@ -90,7 +95,7 @@ function styleBodyLine({ text, role, depth }: BodyLine, links: readonly Link[]):
 
 /** `links` are those that the body names by their numbers. */
 export function messageText(
-  header: readonly Line[],
+  header: readonly StyledLine[],
   body: readonly BodyLine[],
   links: readonly Link[] = [],
 ): PagerText {
@@ -101,7 +106,7 @@ export function messageText(
       return bodyLine ? styleBodyLine(bodyLine, links) : (header[index] ?? []);
     },
     margin(index) {
-      const kind = body[index - header.length]?.seal;
+      const kind = body[index - header.length]?.verdictKind;
       return kind && span(SIGNED_MARGIN, VERDICT_STYLES[kind]);
     },
   };

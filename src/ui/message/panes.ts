@@ -1,11 +1,11 @@
 // The panes of the open message: a rule, a signature and encryption banner, and the text.
 
-import type { Seals } from "../../mime/text/seals.ts";
+import type { SecurityStatus } from "../../mime/text/seals.ts";
 import type { Verdict } from "../../pgp/signatures.ts";
 import { fitToWidth } from "../../text/width.ts";
 import { wrapLine } from "../../text/wrap.ts";
 import { drawPager, drawRule, layOutPager } from "../draw/pager.ts";
-import { type Line, type Style, span } from "../line.ts";
+import { type Style, type StyledLine, span } from "../line.ts";
 import type { Area } from "../screens/screen.ts";
 import type { Pane, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
@@ -22,7 +22,7 @@ function withScope({ text, headline }: Verdict): string {
   return `${headline}, only for the lines marked ${SIGNED_MARGIN},${rest}`;
 }
 
-function bannerText({ verdicts, isPartial, wasDecrypted }: Seals): string {
+function bannerText({ verdicts, isPartial, wasDecrypted }: SecurityStatus): string {
   const [worst, ...others] = verdicts;
   if (!worst) return wasDecrypted ? "Encrypted, but not signed." : "";
   const verdict = isPartial ? withScope(worst) : worst.text;
@@ -31,13 +31,13 @@ function bannerText({ verdicts, isPartial, wasDecrypted }: Seals): string {
   return [`${verdict.replace(/,:/, ":")}.`, more, wasDecrypted && "Encrypted."].filter(Boolean).join(" ");
 }
 
-function bannerStyle({ verdicts: [worst], isPartial }: Seals): Style {
+function bannerStyle({ verdicts: [worst], isPartial }: SecurityStatus): Style {
   if (!worst) return theme.accent;
   return VERDICT_STYLES[worst.kind === "good" && isPartial ? "doubtful" : worst.kind];
 }
 
 /** The banner is in reverse video, starts in the margin and does not scroll, so a message cannot forge it. */
-function drawBanner({ readable: { security } }: OpenMessage, { width, height }: Size): Line[] {
+function drawBanner({ readable: { security } }: OpenMessage, { width, height }: Size): StyledLine[] {
   const text = bannerText(security);
   if (text === "") return [];
   const style = { ...bannerStyle(security), inverse: true };

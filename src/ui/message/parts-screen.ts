@@ -10,7 +10,7 @@ import { isDirectory } from "../../store/folder-tree.ts";
 import { safeLine } from "../../text/safe.ts";
 import { textWidth, truncateToWidth } from "../../text/width.ts";
 import type { ReaderContext } from "../context.ts";
-import { type Line, span } from "../line.ts";
+import { type StyledLine, span } from "../line.ts";
 import { menuScreen } from "../screens/menu-screen.ts";
 import type { Screen } from "../screens/screen.ts";
 import { askShellLine, runShellLine } from "../shell.ts";
@@ -23,7 +23,7 @@ const NAME_END_CHARACTERS = 12;
 const MAX_KEY_BYTES = 16 * 1024 * 1024;
 const IMPORT_LABELS = { new: "Imported", updated: "Updated", unchanged: "Already known:" };
 
-function describe(part: Part, columns: number): Line {
+function describe(part: Part, columns: number): StyledLine {
   const { name = "" } = part;
   const excess = textWidth(partLabel(part)) - columns;
   const characters = [...name];

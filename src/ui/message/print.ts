@@ -1,7 +1,7 @@
 import { UserError } from "../../base/errors.ts";
 import { selectInFolders } from "../../commands/core/selection.ts";
 import { layOut } from "../../format/mhl/layout.ts";
-import { bodyText, sealsText } from "../../mail/parts/printable.ts";
+import { bodyText, securityText } from "../../mail/parts/printable.ts";
 import { readMessage } from "../../mime/read.ts";
 import type { TextForm } from "../../mime/text/alternatives.ts";
 import { formatHost } from "../../store/formats.ts";
@@ -25,7 +25,7 @@ async function pageOf(
   const readable = await readMessage(message, { pacer, form, gpg: context });
   const { header, security } = readable;
   const heading = layOut(headerFilter(store, context.warn), formatHost(store), { header }, PAGE_COLUMNS);
-  return `${sealsText(security)}${heading.trimEnd()}\n\n${bodyText(readable, PAGE_COLUMNS)}`;
+  return `${securityText(security)}${heading.trimEnd()}\n\n${bodyText(readable, PAGE_COLUMNS)}`;
 }
 
 /** Prints the readable text of messages as one job, each on a new page. */

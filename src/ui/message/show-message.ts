@@ -11,7 +11,7 @@ import { OpenMessage } from "./open-message.ts";
 function markSeenAndCurrent(context: ReaderContext, shown: MessageRef): void {
   const { reader } = context;
   const { folder, number } = shown;
-  reader.reporting(() => {
+  reader.reportingErrors(() => {
     assertInPlace(shown);
     const sequences = reader.open.source.sequencesOf(folder);
     recordUse(

@@ -1,5 +1,5 @@
 import { describeKeys, type Keymap } from "../keymap.ts";
-import { fitLine, type Line, span } from "../line.ts";
+import { fitLine, type StyledLine, span } from "../line.ts";
 import { textOf } from "../state/pager.ts";
 import { theme } from "../theme.ts";
 import { TextScreen } from "./text-screen.ts";
@@ -7,7 +7,7 @@ import { TextScreen } from "./text-screen.ts";
 const KEY_COLUMNS = 12;
 const COLUMN_WIDTH = 64;
 
-function groupsOf(keymap: Keymap): Line[][] {
+function groupsOf(keymap: Keymap): StyledLine[][] {
   return [...describeKeys(keymap)].map(([heading, bindings]) => [
     [span(heading, theme.strong)],
     ...bindings.map(({ keys, help }) => [
@@ -19,10 +19,10 @@ function groupsOf(keymap: Keymap): Line[][] {
 }
 
 /** The current key bindings, in two columns if there is room. */
-function helpLines(keymap: Keymap, columns: number): Line[] {
+function helpLines(keymap: Keymap, columns: number): StyledLine[] {
   const groups = groupsOf(keymap);
   const rows = groups.flat().length;
-  const left: Line[] = [];
+  const left: StyledLine[] = [];
   while (groups.length > 0 && (columns <= 2 * COLUMN_WIDTH || left.length < rows / 2))
     left.push(...(groups.shift() ?? []));
   const right = groups.flat();

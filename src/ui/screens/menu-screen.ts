@@ -1,5 +1,5 @@
 import { menuPane } from "../draw/menu.ts";
-import type { Line } from "../line.ts";
+import type { StyledLine } from "../line.ts";
 import type { Menu } from "../state/menu.ts";
 import type { Screen } from "./screen.ts";
 
@@ -7,7 +7,7 @@ import type { Screen } from "./screen.ts";
 export function menuScreen<Item>(
   title: string,
   menu: Menu<Item>,
-  describe: (item: Item, columns: number) => Line,
+  describe: (item: Item, columns: number) => StyledLine,
   actions: Screen["actions"],
 ): Screen {
   return {

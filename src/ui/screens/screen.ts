@@ -4,7 +4,7 @@ import type { Pager } from "../state/pager.ts";
 import type { Pane } from "../terminal/pane.ts";
 
 /** A key that belongs to one screen. */
-export interface Action {
+export interface ScreenAction {
   key: string;
   /** Its hint on the bottom line. A key with no label has no hint. */
   label?: string;
@@ -20,7 +20,7 @@ export interface Area {
 /** A view that temporarily replaces the list. Commands declared `onAnyScreen` still work in it. */
 export interface Screen {
   readonly title: string;
-  readonly actions: readonly Action[];
+  readonly actions: readonly ScreenAction[];
   /** What the bottom line calls going back, if not "back". */
   readonly backLabel?: string;
   /** Its text, if it has one to search. */

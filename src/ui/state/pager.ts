@@ -1,5 +1,5 @@
 import type { Pacer } from "../../base/pacer.ts";
-import { type Line, lineText, type Span } from "../line.ts";
+import { lineText, type Span, type StyledLine } from "../line.ts";
 import type { Size } from "../terminal/pane.ts";
 import {
   type Highlight,
@@ -12,12 +12,12 @@ import {
 /** Logical lines, styled only when they are asked for, since a message may have a million. */
 export interface PagerText {
   readonly length: number;
-  line(index: number): Line;
+  line(index: number): StyledLine;
   /** The one-column margin of a line, in which the text itself cannot appear. */
   margin?(index: number): Span | undefined;
 }
 
-export function textOf(lines: readonly Line[]): PagerText {
+export function textOf(lines: readonly StyledLine[]): PagerText {
   return { length: lines.length, line: (index) => lines[index] ?? [] };
 }
 
@@ -73,7 +73,7 @@ export class Pager {
     this.keepWindowFull();
   }
 
-  visibleRows(): Line[] {
+  visibleRows(): StyledLine[] {
     return this.visiblePositions().map(({ line, row }) => this.rowsOf(line)[row]?.line ?? []);
   }
 

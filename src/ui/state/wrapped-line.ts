@@ -1,14 +1,14 @@
 // One logical line as the rows that show it, with its styles and links carried across the breaks.
 import { escapeRegExp } from "../../text/patterns.ts";
 import { rowsIn, tabExpander } from "../../text/wrap.ts";
-import { cutLine, type Line, lineText, restyleRanges, span } from "../line.ts";
+import { cutLine, lineText, restyleRanges, type StyledLine, span } from "../line.ts";
 import { theme } from "../theme.ts";
 
 /** The ranges of a line to highlight, sorted and not overlapping. */
 export type Highlight = (text: string) => [start: number, end: number][];
 
 export interface WrappedRow {
-  line: Line;
+  line: StyledLine;
   /** Where in the text the row starts. */
   start: number;
 }
@@ -17,7 +17,7 @@ export interface WrappedRow {
 const EXCESS_COMBINING = /([\p{Mn}\p{Me}\p{Cf}]{30})[\p{Mn}\p{Me}\p{Cf}]+/gu;
 
 /** Expands tabs, and drops excess combining characters. */
-export function normalizeForDisplay(line: Line): Line {
+export function normalizeForDisplay(line: StyledLine): StyledLine {
   const expandTabs = tabExpander();
   return line.map(({ text, style }) => span(expandTabs(text.replace(EXCESS_COMBINING, "$1")), style));
 }
@@ -31,7 +31,11 @@ export function highlightOf(query: string): Highlight {
       : [...text.matchAll(pattern)].map(({ 0: match, index }) => [index, index + match.length]);
 }
 
-export function wrapStyled(written: Line, width: number, highlights: readonly Highlight[]): WrappedRow[] {
+export function wrapStyled(
+  written: StyledLine,
+  width: number,
+  highlights: readonly Highlight[],
+): WrappedRow[] {
   let line = normalizeForDisplay(written);
   const text = lineText(line);
   const prefixStyle = line[0]?.style;

@@ -1,7 +1,7 @@
 import type { UserError } from "../../base/errors.ts";
 import type { Account } from "../../net/accounts/accounts.ts";
 import { LoginNeeded } from "../../net/auth/login.ts";
-import { ServerAway } from "../../net/server.ts";
+import { ConnectionError } from "../../net/server.ts";
 import type { MailContext } from "../../store/context.ts";
 import { LiveSync } from "../../sync/live.ts";
 import type { Outcome } from "../../sync/outcome.ts";
@@ -70,7 +70,7 @@ export class AccountSync {
   private showFailure(error: UserError): void {
     const fetchKey = this.reader.keyFor("fetch") ?? ":sync";
     this.busySince = undefined;
-    if (error instanceof ServerAway) {
+    if (error instanceof ConnectionError) {
       this.show("offline, changes wait");
     } else if (error instanceof LoginNeeded) {
       this.show(`${fetchKey} signs in`);
@@ -86,7 +86,7 @@ export class AccountSync {
   }
 
   private reportError(message: string): void {
-    this.reader.mention(`${this.live.account.name}: ${message}`, true);
+    this.reader.sayUnattended(`${this.live.account.name}: ${message}`, true);
     this.onChange();
   }
 

@@ -41,7 +41,7 @@ class SyncService implements Service {
     if (profileText === this.profileText) return;
     this.profileText = profileText;
     for (const { live } of this.accounts) live.stop();
-    this.accounts = (reader.reporting(() => readAccounts(reader.store)) ?? [])
+    this.accounts = (reader.reportingErrors(() => readAccounts(reader.store)) ?? [])
       .filter(({ sync }) => sync)
       .map((account) => new AccountSync(reader, account, () => this.showStatus()));
     this.showStatus();

@@ -1,6 +1,6 @@
 import { colorEscape } from "../../terminfo/styles.ts";
 import { safeLine } from "../../text/safe.ts";
-import type { Color, Line, Style } from "../line.ts";
+import type { Color, Style, StyledLine } from "../line.ts";
 import { toAscii } from "./ascii.ts";
 import type { Capabilities } from "./capabilities.ts";
 import { END_OF_LINK, startOfLink, supportsHyperlinks } from "./hyperlinks.ts";
@@ -9,7 +9,7 @@ import type { Point } from "./pane.ts";
 /** A pane's part of one row of the screen. */
 export interface Segment {
   x: number;
-  line: Line;
+  line: StyledLine;
 }
 
 const ATTRIBUTES = [
@@ -85,7 +85,7 @@ export class Painter {
     return bytes;
   }
 
-  private encodeLine(line: Line): string {
+  private encodeLine(line: StyledLine): string {
     const reset = this.terminal.escape("sgr0");
     let bytes = "";
     let active = "";

@@ -1,4 +1,4 @@
-import type { Line } from "../line.ts";
+import type { StyledLine } from "../line.ts";
 
 export interface Size {
   width: number;
@@ -17,7 +17,7 @@ export type PaneBounds = Partial<
 
 export interface Drawing {
   /** Rows beyond these are blank, and what does not fit is cut off. */
-  lines: readonly Line[];
+  lines: readonly StyledLine[];
   /** Where the text cursor shows, if in this pane. */
   caret?: Point;
 }

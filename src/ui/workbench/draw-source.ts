@@ -1,6 +1,6 @@
 import { safeLine } from "../../text/safe.ts";
 import { textWidth, truncateToWidth } from "../../text/width.ts";
-import { cutLine, type Line, lineText, restyle, span } from "../line.ts";
+import { cutLine, lineText, restyle, type StyledLine, span } from "../line.ts";
 import { scrollTo } from "../state/motion.ts";
 import type { Drawing, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
@@ -15,12 +15,12 @@ interface SourceRow {
   offset: number;
   /** Set on the first row of a line. */
   lineNumber?: number;
-  line: Line;
+  line: StyledLine;
 }
 
-function highlightSyntax(text: string): Line {
+function highlightSyntax(text: string): StyledLine {
   // One column for each character, so that offsets in the source are offsets in the row.
-  let line: Line = [span(text.replace(/[\s\S]/gu, (character) => safeLine(character) || "?"))];
+  let line: StyledLine = [span(text.replace(/[\s\S]/gu, (character) => safeLine(character) || "?"))];
   for (const { index } of text.matchAll(CONTROL_ESCAPE)) line = restyle(line, theme.accent, index, index + 2);
   for (const { index } of text.matchAll(COMMENT)) line = restyle(line, theme.faint, index);
   return line;

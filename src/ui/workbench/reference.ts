@@ -5,7 +5,7 @@ import { safeLine } from "../../text/safe.ts";
 import { fitToWidth } from "../../text/width.ts";
 import { wrapLine } from "../../text/wrap.ts";
 import { tailFitting } from "../draw/prompt.ts";
-import { type Line, lineText, span } from "../line.ts";
+import { lineText, type StyledLine, span } from "../line.ts";
 import { TextScreen } from "../screens/text-screen.ts";
 import { parseSgr } from "../sgr.ts";
 import { textOf } from "../state/pager.ts";
@@ -24,7 +24,7 @@ export function functionAtCaret({ text, caret }: TextEdit): FunctionHelp | undef
 }
 
 export function functionsScreen(wanted: FunctionHelp | undefined, width: number): TextScreen {
-  const lines: Line[] = [];
+  const lines: StyledLine[] = [];
   let topLine = 0;
   let lastGroup = "";
   const helpColumns = Math.max(SYNOPSIS_COLUMNS, width - SYNOPSIS_COLUMNS - 2);
@@ -48,7 +48,7 @@ export function traceScreen(title: string, steps: readonly TraceStep[], width: n
   const cell = (text: string, columns: number): string => `${fitToWidth(safeLine(text), columns - 1)} `;
   const heading =
     cell("instruction", share) + cell("num", NUM_COLUMNS) + cell("str", share) + cell("output", share);
-  const rows = steps.map(({ instruction, num, str, output }, index): Line => {
+  const rows = steps.map(({ instruction, num, str, output }, index): StyledLine => {
     const before = steps[index - 1];
     const emphasis = (isChanged: boolean) => (isChanged ? theme.strong : theme.faint);
     return [

@@ -11,8 +11,8 @@ import { wrapLine } from "../../text/wrap.ts";
 import type { ReaderContext } from "../context.ts";
 import { GUTTER, ListLayout } from "../draw/list.ts";
 import { menuPane } from "../draw/menu.ts";
-import { type Line, lineWidth, span } from "../line.ts";
-import type { Action, Area, Screen } from "../screens/screen.ts";
+import { lineWidth, type StyledLine, span } from "../line.ts";
+import type { Area, Screen, ScreenAction } from "../screens/screen.ts";
 import { Menu } from "../state/menu.ts";
 import type { Motion } from "../state/motion.ts";
 import { LinePrompt } from "../state/prompts.ts";
@@ -66,10 +66,10 @@ export class Workbench implements Screen {
     return `Workbench: ${path ?? name}${isChanged ? " (changed)" : ""}`;
   }
 
-  get actions(): Action[] {
+  get actions(): ScreenAction[] {
     const keyForMode = (choosing: string, editing: string): string => (this.isEditing ? editing : choosing);
     const { list } = this.context.reader.open;
-    const shared: Action[] = [
+    const shared: ScreenAction[] = [
       { key: keyForMode("s", "C-s"), label: "save", run: (context) => saveBuffer(context, this.buffer) },
       { key: keyForMode("t", "C-t"), label: "trace", run: () => this.trace() },
       { key: keyForMode("f", "C-o"), label: "functions", run: () => this.showFunctions() },
@@ -111,7 +111,9 @@ export class Workbench implements Screen {
       bounds: { ...lower, left: this.isEditing ? 0 : MENU_COLUMNS },
       draw: (size) => this.sourceDrawer.draw(this.buffer, size, this.isEditing),
     };
-    const describe = ({ name, isChanged }: FormatBuffer): Line => [span(isChanged ? `${name} *` : name)];
+    const describe = ({ name, isChanged }: FormatBuffer): StyledLine => [
+      span(isChanged ? `${name} *` : name),
+    ];
     return [
       {
         bounds: { top, height: previewRows },

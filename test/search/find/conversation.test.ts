@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { Conversation } from "../../../src/search/find/conversation.ts";
-import { catchUp, withSource } from "../../../src/search/find/sources.ts";
+import { refreshIndex, withSource } from "../../../src/search/find/sources.ts";
 import { Home, mail } from "../../support/home.ts";
 import { Searcher } from "./support.ts";
 
@@ -29,7 +29,7 @@ test.each([
   });
   const hits = await withSource(
     context,
-    (file) => catchUp(context, file),
+    (file) => refreshIndex(context, file),
     (source) => conversation.hits(source, context.pacer),
   );
   expect(hits.map(({ folder, number }) => `${folder}/${number}`).join(" ")).toBe(

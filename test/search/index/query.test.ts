@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { parseQuery, queryOfArguments, withOpenEnd } from "../../../src/search/index/query.ts";
+import { parseQuery, queryOfArguments, withTrailingWildcard } from "../../../src/search/index/query.ts";
 
 function termText(term) {
   if (term.kind === "phrase") {
@@ -70,7 +70,7 @@ test.each([
   ['"red kite"', '"red kite"'],
   ["a not", "a not"],
 ])("typing %j searches for %j", (typed, words) => {
-  expect(withOpenEnd(typed)).toBe(words);
+  expect(withTrailingWildcard(typed)).toBe(words);
 });
 
 test.each([

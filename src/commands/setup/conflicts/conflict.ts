@@ -5,7 +5,7 @@ import type { MailStore } from "../../../store/mail-store.ts";
 import { readMtsConfig } from "../../../store/mts-config.ts";
 import { User } from "../../../store/user.ts";
 import { safeLine } from "../../../text/safe.ts";
-import { fieldLine, sendAtOnce } from "../../compose/send-at-once.ts";
+import { fieldLine, sendImmediately } from "../../compose/send-at-once.ts";
 import { defineCommand } from "../../core/command.ts";
 import { aliasFindings, dropFindings, loginFindings } from "./findings.ts";
 import { readGroups, readLogins } from "./logins.ts";
@@ -47,6 +47,6 @@ export const conflict = defineCommand({
       fieldLine("From", new User(store).mailbox) +
       fieldLine("To", recipient) +
       fieldLine("Subject", "Conflicts among mail addresses");
-    return sendAtOnce(context, `${header}\n${report}\n`, []);
+    return sendImmediately(context, `${header}\n${report}\n`, []);
   },
 });

@@ -1,6 +1,6 @@
 import { Component } from "./component.ts";
 import type { FormatHost, FormatInput } from "./host.ts";
-import { FormatOutput } from "./line.ts";
+import { FormatOutput } from "./output.ts";
 import type { ComponentUse, Format, Instruction } from "./program.ts";
 
 /** The width that means no limit, as `%(charleft)` shows it in nmh. */

@@ -11,7 +11,7 @@ import type { TextForm } from "./text/alternatives.ts";
 import { BodyWriter } from "./text/body.ts";
 import type { BodyLine } from "./text/lines.ts";
 import { type Link, LinkList } from "./text/links.ts";
-import { type SecurityStatus, shownHeader } from "./text/seals.ts";
+import { type SecurityStatus, shownHeader } from "./text/security.ts";
 import { NO_GPG } from "./unwrap/openpgp.ts";
 
 export interface ReadableMessage {

@@ -4,7 +4,7 @@ import type { ImapFlow } from "imapflow";
 import { Cancelled, explain, UserError } from "../base/errors.ts";
 import { Pacer } from "../base/pacer.ts";
 import type { Account } from "../net/accounts/accounts.ts";
-import { prepareConnection } from "../net/accounts/visit.ts";
+import { prepareConnection } from "../net/accounts/connect.ts";
 import { withImap } from "../net/imap/connection.ts";
 import { idle } from "../net/imap/idle.ts";
 import { ConnectionError } from "../net/server.ts";

@@ -1,7 +1,7 @@
 import { UserError } from "../base/errors.ts";
 import type { DeliveryListener } from "../mail/inc/incorporation.ts";
 import type { Account } from "../net/accounts/accounts.ts";
-import { type LoginOptions, prepareConnection } from "../net/accounts/visit.ts";
+import { type LoginOptions, prepareConnection } from "../net/accounts/connect.ts";
 import { withImap } from "../net/imap/connection.ts";
 import type { MailContext } from "../store/context.ts";
 import { LiveSync } from "./live.ts";

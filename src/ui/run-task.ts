@@ -4,11 +4,11 @@ import { decodeText } from "../text/charset.ts";
 import { safeText } from "../text/safe.ts";
 import { textWidth } from "../text/width.ts";
 import type { Host, ReaderContext, TaskBody } from "./context.ts";
-import { span } from "./line.ts";
 import type { Reader } from "./reader.ts";
 import { TextScreen } from "./screens/text-screen.ts";
 import { showEntry } from "./show-entry.ts";
 import type { ShownList } from "./state/shown-list.ts";
+import { span } from "./styled-line.ts";
 import { readerContext } from "./task-context.ts";
 import { Task, type TaskKind } from "./tasks.ts";
 

@@ -1,6 +1,6 @@
 // Formats write attributes as ANSI SGR sequences. This reads them back into styled text.
 import { textWidth } from "../text/width.ts";
-import { type Color, type Span, type Style, type StyledLine, span } from "./line.ts";
+import { type Color, type Span, type Style, type StyledLine, span } from "./styled-line.ts";
 
 const TAB_STOP = 8;
 /** Bounds the style cache, for a format that computes a colour for each message. */

@@ -1,4 +1,4 @@
-import type { Style } from "./line.ts";
+import type { Style } from "./styled-line.ts";
 
 // Only the terminal's own basic colours, on its own background, so that dark and light themes both work.
 const RED = 1;

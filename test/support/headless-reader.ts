@@ -4,10 +4,10 @@ import { referToFile } from "../../src/store/reference.ts";
 import { Dispatcher } from "../../src/ui/dispatcher.ts";
 import { ListLayout } from "../../src/ui/draw/list.ts";
 import { statusLine } from "../../src/ui/draw/top-line.ts";
-import { lineText } from "../../src/ui/line.ts";
 import { Reader } from "../../src/ui/reader.ts";
 import { runTask } from "../../src/ui/run-task.ts";
 import { Screens } from "../../src/ui/screens/screen.ts";
+import { lineText } from "../../src/ui/styled-line.ts";
 import { Capabilities } from "../../src/ui/terminal/capabilities.ts";
 import type { Home } from "./home.ts";
 

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { fitLine, lineText, lineWidth } from "../../src/ui/line.ts";
 import { parseSgr } from "../../src/ui/sgr.ts";
+import { fitLine, lineText, lineWidth } from "../../src/ui/styled-line.ts";
 
 it.each([
   ["1;4", { bold: true, underline: true }],

@@ -1,6 +1,6 @@
 import { UserError } from "../../base/errors.ts";
 import { Aliases } from "../../compose/addresses/aliases.ts";
-import { ALIAS_SWITCH } from "../../compose/send/send-settings.ts";
+import { ALIAS_SWITCH } from "../../compose/send/switches.ts";
 import { type Address, bareAddress, properAddress } from "../../header/address.ts";
 import { firstAddress } from "../../header/address-parser.ts";
 import { safeText } from "../../text/safe.ts";

@@ -4,7 +4,7 @@ import { join, resolve } from "node:path";
 import { Cancelled, UserError } from "../../base/errors.ts";
 import { backUpDraft, readDraftBytes } from "../../compose/draft/draft-text.ts";
 import { addDraft, type NewDraft, refileDraft, writeDraft } from "../../compose/draft/files.ts";
-import type { DRAFT_FOLDER_SWITCHES } from "../../compose/send/send-settings.ts";
+import type { DRAFT_FOLDER_SWITCHES } from "../../compose/send/switches.ts";
 import { isDirectory } from "../../store/folder-tree.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { commandLineOf } from "../../system/command-line.ts";

@@ -6,7 +6,7 @@ import { envelopeAddress, type Recipient, recipientsOf } from "../../compose/add
 import type { DraftText } from "../../compose/draft/draft-text.ts";
 import type { Refusals } from "../../compose/send/post.ts";
 import { refusalsOf } from "../../compose/send/post.ts";
-import type { SendSwitches } from "../../compose/send/send-settings.ts";
+import type { SendSwitches } from "../../compose/send/switches.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { CommandContext } from "../core/context.ts";
 

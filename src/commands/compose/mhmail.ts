@@ -9,7 +9,7 @@ import { defineCommand, type Switch } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { runCommand } from "../core/run.ts";
 import { send } from "./send.ts";
-import { fieldLine, resendImmediately, sendImmediately } from "./send-at-once.ts";
+import { fieldLine, resendImmediately, sendImmediately } from "./send-immediately.ts";
 
 const OWN_SWITCHES: Record<string, Switch> = {
   to: { help: "the addresses that follow go in To, as the first ones do" },

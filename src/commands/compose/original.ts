@@ -11,7 +11,7 @@ import { withPgpOptions } from "../../compose/send/openpgp.ts";
 import { decodedHeader } from "../../compose/template/decoded-header.ts";
 import type { Original, QuoteFilter } from "../../compose/template/quote.ts";
 import { withBody } from "../../compose/template/template.ts";
-import { mhlSettings } from "../../mail/mhl-settings.ts";
+import { mhlSettings } from "../../mail/mhl/settings.ts";
 import { isEncrypted } from "../../mime/summary.ts";
 import { readFilter } from "../../store/formats.ts";
 import { MessageFile, readHead, type StoredMessage } from "../../store/message.ts";

@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import { UserError } from "../../base/errors.ts";
 import { DraftText, partitionFields, readDraftBytes } from "../../compose/draft/draft-text.ts";
 import { postDraft } from "../../compose/send/post.ts";
-import { SEND_ONLY_SWITCHES, SEND_SWITCHES, SendSwitches } from "../../compose/send/send-settings.ts";
+import { SEND_ONLY_SWITCHES, SEND_SWITCHES, SendSwitches } from "../../compose/send/switches.ts";
 import { isAttachField, isResentField } from "../../header/field-names.ts";
 import { safeLine } from "../../text/safe.ts";
 import { type Command, defineCommand, type Switch } from "../core/command.ts";

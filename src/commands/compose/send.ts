@@ -1,5 +1,5 @@
 import { Draft } from "../../compose/draft/draft.ts";
-import { SEND_SWITCHES } from "../../compose/send/send-settings.ts";
+import { SEND_SWITCHES } from "../../compose/send/switches.ts";
 import { safeLine } from "../../text/safe.ts";
 import { defineCommand } from "../core/command.ts";
 import { existingDrafts } from "./choose-draft.ts";

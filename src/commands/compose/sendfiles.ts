@@ -11,7 +11,7 @@ import { runForOutput } from "../../system/programs.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
-import { fieldLine, sendImmediately } from "./send-at-once.ts";
+import { fieldLine, sendImmediately } from "./send-immediately.ts";
 
 /** The command that undoes each compression. */
 const DECOMPRESSORS = new Map([

@@ -1,5 +1,5 @@
 // Switches that several of the composing commands share.
-import { DRAFT_FOLDER_SWITCHES, WIDTH_SWITCH } from "../../compose/send/send-settings.ts";
+import { DRAFT_FOLDER_SWITCHES, WIDTH_SWITCH } from "../../compose/send/switches.ts";
 import type { Switch } from "../core/command.ts";
 
 type Switches = Record<string, Switch>;

@@ -1,5 +1,5 @@
 import { Draft } from "../../compose/draft/draft.ts";
-import { DRAFT_FOLDER_SWITCHES } from "../../compose/send/send-settings.ts";
+import { DRAFT_FOLDER_SWITCHES } from "../../compose/send/switches.ts";
 import { defineCommand } from "../core/command.ts";
 import { existingDraft } from "./choose-draft.ts";
 import { review } from "./compose.ts";

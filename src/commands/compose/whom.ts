@@ -1,6 +1,6 @@
 import { DraftText } from "../../compose/draft/draft-text.ts";
-import { postproc, runPostprocForWhom } from "../../compose/send/send-programs.ts";
-import { ALIAS_SWITCH, DRAFT_SWITCHES, sendSwitches } from "../../compose/send/send-settings.ts";
+import { postproc, runPostprocForWhom } from "../../compose/send/programs.ts";
+import { ALIAS_SWITCH, DRAFT_SWITCHES, sendSwitches } from "../../compose/send/switches.ts";
 import { TRANSPORT_SWITCHES } from "../../net/smtp/settings.ts";
 import { defineCommand } from "../core/command.ts";
 import { existingDraft } from "./choose-draft.ts";

@@ -1,5 +1,5 @@
 import { UserError } from "../../base/errors.ts";
-import { changeSequences } from "../../mail/filing/marking.ts";
+import { changeSequences } from "../../mail/filing/sequence-changes.ts";
 import { type ChangeSummary, describeMessages } from "../../mail/filing/undo.ts";
 import { assertSequenceName } from "../../store/message-spec.ts";
 import type { NumberSet } from "../../store/number-set.ts";

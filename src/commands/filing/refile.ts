@@ -7,7 +7,7 @@ import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, readerView, recordUse, selectMessages } from "../core/selection.ts";
-import { openOrCreateFolder } from "../folders/creating.ts";
+import { openOrCreateFolder } from "../folders/create-folder.ts";
 import { REMOVAL_SWITCHES, removalMethod } from "./removal-switches.ts";
 
 /** Offers to create those that are missing. */

@@ -6,7 +6,7 @@ import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, makeCurrent, recordUse, selectOneMessage } from "../core/selection.ts";
-import { openOrCreateFolder } from "./creating.ts";
+import { openOrCreateFolder } from "./create-folder.ts";
 import { currentName, foldersUnder, foreignFolders, visitEach } from "./folder-names.ts";
 import { folderStack, popFolder, pushFolder } from "./folder-stack.ts";
 import { type FolderSummary, SummaryTable, summarize } from "./folder-summary.ts";

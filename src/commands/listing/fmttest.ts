@@ -1,8 +1,8 @@
 import { UserError } from "../../base/errors.ts";
 import { Disassembler } from "../../format/dump.ts";
 import type { FormatHost, FormatInput } from "../../format/host.ts";
-import { endedLine, forTerminal } from "../../format/line.ts";
 import { runFormat, UNLIMITED } from "../../format/machine.ts";
+import { endedLine, forTerminal } from "../../format/output.ts";
 import type { Format } from "../../format/program.ts";
 import { type TraceStep, traceFormat, traceText } from "../../format/trace.ts";
 import { bareAddress } from "../../header/address.ts";

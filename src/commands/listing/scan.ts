@@ -2,8 +2,8 @@ import { appendFileSync, createReadStream, mkdtempSync, rmSync, statSync, writeF
 import { join } from "node:path";
 import { attempt, UserError } from "../../base/errors.ts";
 import { secondsNow } from "../../format/functions/user.ts";
-import { forTerminal } from "../../format/line.ts";
 import { UNLIMITED } from "../../format/machine.ts";
+import { forTerminal } from "../../format/output.ts";
 import type { Format } from "../../format/program.ts";
 import { dateText, localDate } from "../../header/date.ts";
 import { DEFAULT_SCAN_FORMAT, loadFormat } from "../../mail/rows/format-choice.ts";

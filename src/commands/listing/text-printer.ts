@@ -1,6 +1,6 @@
 import { UserError } from "../../base/errors.ts";
-import { endedLine, forTerminal } from "../../format/line.ts";
 import { runFormat, UNLIMITED } from "../../format/machine.ts";
+import { endedLine, forTerminal } from "../../format/output.ts";
 import { loadFormat } from "../../mail/rows/format-choice.ts";
 import { formatHost } from "../../store/formats.ts";
 import type { Arguments } from "../core/arguments.ts";

@@ -12,7 +12,7 @@ import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { REMOVAL_SWITCHES, removalMethod } from "../filing/removal-switches.ts";
-import { attemptEach, chooseInputs, fileInput, type InputMessage } from "../reading/sources.ts";
+import { attemptEach, chooseInputs, fileInput, type InputMessage } from "../reading/inputs.ts";
 
 const DATA_DOMAINS = ["8bit", "7bit", "binary"] as const;
 

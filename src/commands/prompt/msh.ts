@@ -1,5 +1,5 @@
 import { Cancelled, explainOrThrow, UserError } from "../../base/errors.ts";
-import { offerToSavePackedFile } from "../../mail/inc/save-packed.ts";
+import { offerToSavePackedFile } from "../../mail/packed/save.ts";
 import type { AskOptions } from "../../store/context.ts";
 import { openPackedFolder } from "../../store/packed/open.ts";
 import type { Arguments } from "../core/arguments.ts";

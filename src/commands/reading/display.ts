@@ -7,7 +7,7 @@ import { safeLine } from "../../text/safe.ts";
 import type { Switch } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { page } from "../listing/mhl-pages.ts";
-import type { InputMessage } from "./sources.ts";
+import type { InputMessage } from "./inputs.ts";
 
 export const DISPLAY_SWITCHES = {
   header: { negatable: true, help: "name each message on a line before it (the default)" },

@@ -6,9 +6,9 @@ import { readStructure } from "../../mime/structure.ts";
 import { safeLine } from "../../text/safe.ts";
 import { truncateToWidth } from "../../text/width.ts";
 import { defineCommand } from "../core/command.ts";
+import { attemptEach, chooseInputs } from "./inputs.ts";
 import { FILE_SWITCH, PART_SWITCHES, PartFilter } from "./part-filter.ts";
 import { verdictsOn, warningFor } from "./part-warnings.ts";
-import { attemptEach, chooseInputs } from "./sources.ts";
 
 const BANNER = " msg part  type/subtype              size description\n";
 const TYPE_COLUMNS = 24;

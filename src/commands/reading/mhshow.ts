@@ -4,8 +4,8 @@ import { runFormat } from "../../format/machine.ts";
 import type { Filter } from "../../format/mhl/filter.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
 import type { Header } from "../../header/fields.ts";
-import { filterMessage } from "../../mail/mhl.ts";
-import { mhlSettings } from "../../mail/mhl-settings.ts";
+import { filterMessage } from "../../mail/mhl/filter-message.ts";
+import { mhlSettings } from "../../mail/mhl/settings.ts";
 import { convertPart, openPart, wantsListing } from "../../mail/parts/open.ts";
 import { securityText } from "../../mail/parts/printable.ts";
 import { approximateSize, enclosesMessage, isInlineText, isText, type Part } from "../../mime/part.ts";
@@ -13,14 +13,14 @@ import { readStructure } from "../../mime/structure.ts";
 import type { TextForm } from "../../mime/text/alternatives.ts";
 import { type BodyOptions, BodyWriter } from "../../mime/text/body.ts";
 import { LinkList } from "../../mime/text/links.ts";
-import { securityStatusOf, shownHeader } from "../../mime/text/seals.ts";
+import { securityStatusOf, shownHeader } from "../../mime/text/security.ts";
 import { formatHost, readFilter, readFormat } from "../../store/formats.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand, type Switch } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { DISPLAY_SWITCHES, Display, titleOf } from "./display.ts";
+import { attemptEach, chooseInputs, type InputMessage } from "./inputs.ts";
 import { FILE_SWITCH, PART_SWITCHES, PartFilter } from "./part-filter.ts";
-import { attemptEach, chooseInputs, type InputMessage } from "./sources.ts";
 
 export const MIME_SWITCHES = {
   ...DISPLAY_SWITCHES,

@@ -17,9 +17,9 @@ import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { CLOBBER_POLICIES, storeInFile, type Target } from "./clobber.ts";
+import { attemptEach, chooseInputs, type InputMessage } from "./inputs.ts";
 import { FILE_SWITCH, PART_SWITCHES, PartFilter } from "./part-filter.ts";
 import { warningFor } from "./part-warnings.ts";
-import { attemptEach, chooseInputs, type InputMessage } from "./sources.ts";
 
 /** The exit status counts the parts not stored, but a shell gives higher numbers other meanings. */
 const MAX_EXIT_STATUS = 120;

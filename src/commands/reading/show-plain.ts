@@ -1,6 +1,6 @@
 import type { Filter } from "../../format/mhl/filter.ts";
-import { filterMessage } from "../../mail/mhl.ts";
-import { mhlDefaults, settingsFrom } from "../../mail/mhl-settings.ts";
+import { filterMessage } from "../../mail/mhl/filter-message.ts";
+import { mhlDefaults, settingsFrom } from "../../mail/mhl/settings.ts";
 import { securityText } from "../../mail/parts/printable.ts";
 import { describePart } from "../../mime/parse/describe.ts";
 import type { Part } from "../../mime/part.ts";
@@ -8,12 +8,12 @@ import { Region } from "../../mime/region.ts";
 import { readStructure } from "../../mime/structure.ts";
 import { BodyWriter } from "../../mime/text/body.ts";
 import { LinkList } from "../../mime/text/links.ts";
-import { securityStatusOf } from "../../mime/text/seals.ts";
+import { securityStatusOf } from "../../mime/text/security.ts";
 import { formatHost, readFilter } from "../../store/formats.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
 import { type DISPLAY_SWITCHES, Display, titleOf } from "./display.ts";
-import { attemptEach, type InputMessage } from "./sources.ts";
+import { attemptEach, type InputMessage } from "./inputs.ts";
 
 type PlainArguments = Arguments<keyof typeof DISPLAY_SWITCHES | "fmtproc" | "checkmime">;
 

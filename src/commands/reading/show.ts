@@ -14,10 +14,10 @@ import { type Command, defineCommand, type Switch } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, recordUse, selectMessages } from "../core/selection.ts";
 import { titleOf } from "./display.ts";
+import { attemptEach, fileInput, type InputMessage, inputsIn } from "./inputs.ts";
 import { MIME_SWITCHES, showMime } from "./mhshow.ts";
 import { FILE_SWITCH, PartFilter } from "./part-filter.ts";
 import { showPlain } from "./show-plain.ts";
-import { attemptEach, fileInput, type InputMessage, inputsIn } from "./sources.ts";
 
 const SWITCHES = {
   checkmime: { negatable: true, help: "decode MIME (the default)" },

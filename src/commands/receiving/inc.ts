@@ -6,7 +6,7 @@ import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { FORMAT_SWITCHES } from "../core/format-switches.ts";
-import { openOrCreateFolder } from "../folders/creating.ts";
+import { openOrCreateFolder } from "../folders/create-folder.ts";
 import { IncReport } from "./inc-report.ts";
 import { SERVER_SWITCHES } from "./server-switches.ts";
 import { chooseSources, snooperOf } from "./sources.ts";

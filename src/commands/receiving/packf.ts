@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { UserError } from "../../base/errors.ts";
-import { appendToPackedFile } from "../../mail/inc/append.ts";
+import { appendToPackedFile } from "../../mail/packed/append.ts";
 import type { PackedFormat } from "../../store/packed/separators.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";

@@ -2,7 +2,7 @@ import { buffer } from "node:stream/consumers";
 import { UserError } from "../../base/errors.ts";
 import { DraftText } from "../../compose/draft/draft-text.ts";
 import { postDraft } from "../../compose/send/post.ts";
-import { SEND_SWITCHES, sendSwitches } from "../../compose/send/send-settings.ts";
+import { SEND_SWITCHES, sendSwitches } from "../../compose/send/switches.ts";
 import { DEFAULT_WIDTH, fillTemplate, readTemplate } from "../../compose/template/template.ts";
 import { Header } from "../../header/fields.ts";
 import { TRANSPORT_SWITCHES } from "../../net/smtp/settings.ts";

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { UserError } from "../../base/errors.ts";
-import { appendToPackedFile } from "../../mail/inc/append.ts";
+import { appendToPackedFile } from "../../mail/packed/append.ts";
 import { Region } from "../../mime/region.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import { splitInput, withFromLine } from "./input-message.ts";

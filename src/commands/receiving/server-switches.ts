@@ -1,5 +1,5 @@
 // The switches that say how to reach a server, shared by inc and msgchk.
-import { parsePort, SECURITY_SWITCHES, securityOf } from "../../net/accounts/security.ts";
+import { parsePort, SECURITY_SWITCHES, securityOf } from "../../net/security.ts";
 import type { Server } from "../../net/server.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { Switch } from "../core/command.ts";

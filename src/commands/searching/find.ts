@@ -1,6 +1,6 @@
 import { UserError } from "../../base/errors.ts";
-import { endedLine, forTerminal } from "../../format/line.ts";
 import { runFormat, UNLIMITED } from "../../format/machine.ts";
+import { endedLine, forTerminal } from "../../format/output.ts";
 import type { Format } from "../../format/program.ts";
 import { type FormatChoice, loadFormat } from "../../mail/rows/format-choice.ts";
 import { Lister } from "../../mail/rows/lister.ts";

@@ -1,5 +1,5 @@
 import { UserError } from "../../base/errors.ts";
-import { changeSequences } from "../../mail/filing/marking.ts";
+import { changeSequences } from "../../mail/filing/sequence-changes.ts";
 import { describeMessages } from "../../mail/filing/undo.ts";
 import type { GivenSwitch } from "../../profile/switches.ts";
 import { type Expression, outline } from "../../search/pick/expression.ts";

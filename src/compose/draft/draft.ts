@@ -8,8 +8,8 @@ import { guardUntrustedDirectives, runMhbuild } from "../mhbuild/mime-command.ts
 import { annotateAfterSending, warnOnFailure } from "../send/after-sending.ts";
 import { holdsDecryptedText, type PgpOptions, pgpOptionsOf, withPgpOptions } from "../send/openpgp.ts";
 import type { SendReport } from "../send/post.ts";
-import { runSendproc, type SendContext } from "../send/send-programs.ts";
-import { type SendSwitches, sendSwitches } from "../send/send-settings.ts";
+import { runSendproc, type SendContext } from "../send/programs.ts";
+import { type SendSwitches, sendSwitches } from "../send/switches.ts";
 import { type Attachment, addAttachments, attachmentsOf, removeAttachments } from "./attachments.ts";
 import { type DraftDetails, detailsFromRecord, toStoredOrigin } from "./details.ts";
 import { backUpDraft, DraftText, readDraftBytes, rewriteDraft, withField } from "./draft-text.ts";

@@ -15,7 +15,7 @@ import {
   resentPrefix,
 } from "../addresses/recipients.ts";
 import { pgpOptionsOf } from "../send/openpgp.ts";
-import { sendSwitches } from "../send/send-settings.ts";
+import { sendSwitches } from "../send/switches.ts";
 import { type Attachment, attachmentsOf } from "./attachments.ts";
 import type { DraftDetails } from "./details.ts";
 import { DraftText, readDraftBytes, unfold } from "./draft-text.ts";

@@ -3,7 +3,7 @@
 import { randomBytes } from "node:crypto";
 import { UserError } from "../../base/errors.ts";
 import { Header } from "../../header/fields.ts";
-import { mhlSettings } from "../../mail/mhl-settings.ts";
+import { mhlSettings } from "../../mail/mhl/settings.ts";
 import { Region } from "../../mime/region.ts";
 import { transportSettings } from "../../net/smtp/settings.ts";
 import { checkRecipients, submit } from "../../net/smtp/submit.ts";
@@ -23,9 +23,9 @@ import { DEFAULT_WIDTH } from "../template/template.ts";
 import { fileFccCopies } from "./after-sending.ts";
 import { buildForPostproc, buildOutgoing, type OutgoingOptions } from "./outgoing.ts";
 import { originatorOf } from "./outgoing-fields.ts";
+import { postproc, runPostproc, type SendContext } from "./programs.ts";
 import { protectorFor } from "./protection.ts";
-import { postproc, runPostproc, type SendContext } from "./send-programs.ts";
-import { type SendSwitches, withSenderSwitches } from "./send-settings.ts";
+import { type SendSwitches, withSenderSwitches } from "./switches.ts";
 
 export interface SendReport {
   /** What happened, such as "Sent to ana@example.org. Filed in +outbox." */

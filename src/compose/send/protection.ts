@@ -12,7 +12,7 @@ import { DraftText } from "../draft/draft-text.ts";
 import { identityNamed } from "../draft/identity.ts";
 import { encryptedEntity, pgpOptionsOf, signedEntity } from "./openpgp.ts";
 import type { Protector } from "./outgoing.ts";
-import { type SendSwitches, sendSwitches, withSenderSwitches } from "./send-settings.ts";
+import { type SendSwitches, sendSwitches, withSenderSwitches } from "./switches.ts";
 
 interface Protection {
   sign: boolean;

@@ -3,7 +3,7 @@ import { isAscii } from "node:buffer";
 import { UserError } from "../../base/errors.ts";
 import type { Filter } from "../../format/mhl/filter.ts";
 import type { Header } from "../../header/fields.ts";
-import { filterMessage, type MhlSettings } from "../../mail/mhl.ts";
+import { filterMessage, type MhlSettings } from "../../mail/mhl/filter-message.ts";
 import { quotableText } from "../../mime/read.ts";
 import { readStructure } from "../../mime/structure.ts";
 import { isEncrypted } from "../../mime/summary.ts";

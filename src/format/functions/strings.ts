@@ -1,7 +1,7 @@
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
 import { truncateToWidth } from "../../text/width.ts";
 import { withoutControls } from "../component.ts";
-import { questionMarks } from "../line.ts";
+import { questionMarks } from "../output.ts";
 import { action, type FunctionGroup, integerFunction, setsNum, setsStr, stringFunction } from "./entry.ts";
 
 /** A line break that no white space follows would start a new field in a draft. */

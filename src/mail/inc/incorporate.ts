@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { join } from "node:path";
 import { attempt } from "../../base/errors.ts";
 import type { Account } from "../../net/accounts/accounts.ts";
-import { type LoginOptions, prepareConnection } from "../../net/accounts/visit.ts";
+import { type LoginOptions, prepareConnection } from "../../net/accounts/connect.ts";
 import { type Server, sourceName } from "../../net/server.ts";
 import type { MailContext } from "../../store/context.ts";
 import { withLockFile } from "../../store/lock-file.ts";

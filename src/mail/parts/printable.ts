@@ -1,7 +1,7 @@
 // A readable message as plain text, for a pipe, a terminal or a printer.
 import type { BodyLine } from "../../mime/text/lines.ts";
 import type { Link } from "../../mime/text/links.ts";
-import type { SecurityStatus } from "../../mime/text/seals.ts";
+import type { SecurityStatus } from "../../mime/text/security.ts";
 import { wrapLine } from "../../text/wrap.ts";
 
 const SIGNED_MARGIN = "| ";

@@ -1,6 +1,6 @@
 import { compileFormat } from "../../format/compile.ts";
-import { endedLine } from "../../format/line.ts";
 import { runFormat } from "../../format/machine.ts";
+import { endedLine } from "../../format/output.ts";
 import type { FolderPass } from "../../store/folder-pass.ts";
 import { formatHost } from "../../store/formats.ts";
 import { NumberSet, type Range } from "../../store/number-set.ts";

@@ -4,7 +4,7 @@ import { Cancelled, explain } from "../../base/errors.ts";
 import type { MailContext } from "../../store/context.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import type { StoredMessage } from "../../store/message.ts";
-import { appendToPackedFile } from "../inc/append.ts";
+import { appendToPackedFile } from "../packed/append.ts";
 import type { Envelope } from "./follow.ts";
 import { runPipe } from "./pipe.ts";
 import type { Rule } from "./rule-file.ts";

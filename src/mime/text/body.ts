@@ -22,7 +22,7 @@ import { type BodyLine, MAX_LINE_CHARACTERS } from "./lines.ts";
 import type { LinkList } from "./links.ts";
 import { readText, strippedText } from "./part-text.ts";
 import { classifyLines, splitLines, unflow } from "./plain-text.ts";
-import { type SecurityStatus, securityStatusOf, worstFirst } from "./seals.ts";
+import { type SecurityStatus, securityStatusOf, worstFirst } from "./security.ts";
 
 export interface BodyOptions {
   pacer: Pacer;

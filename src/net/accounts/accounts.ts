@@ -3,8 +3,8 @@ import { UserError } from "../../base/errors.ts";
 import { parseSwitches, Switches } from "../../profile/switches.ts";
 import { parseDateLimit } from "../../search/pick/date-limit.ts";
 import type { MailStore } from "../../store/mail-store.ts";
+import { parsePort, SECURITY_SWITCHES, securityOf } from "../security.ts";
 import type { Server } from "../server.ts";
-import { parsePort, SECURITY_SWITCHES, securityOf } from "./security.ts";
 
 const ACCOUNT_PREFIX = "account-";
 const ACCOUNT_SWITCHES = {

@@ -6,7 +6,7 @@ import { withPop3 } from "../pop3/login.ts";
 import type { Server } from "../server.ts";
 import type { SmtpSettings } from "../smtp/settings.ts";
 import { readAccounts } from "./accounts.ts";
-import { prepareConnection } from "./visit.ts";
+import { prepareConnection } from "./connect.ts";
 
 export interface ServerCheck {
   label: string;

@@ -5,8 +5,8 @@ import { serverTimeoutMs } from "../../profile/durations.ts";
 import type { Switches } from "../../profile/switches.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { readMtsConfig } from "../../store/mts-config.ts";
-import type { TlsMode } from "../accounts/security.ts";
-import { portNumber, SECURITY_SWITCHES, securityOptions } from "../accounts/security.ts";
+import type { TlsMode } from "../security.ts";
+import { portNumber, SECURITY_SWITCHES, securityOptions } from "../security.ts";
 
 /** They override mts.conf. */
 export const TRANSPORT_SWITCHES = {

@@ -2,9 +2,9 @@ import type { Pacer } from "../../base/pacer.ts";
 import { MessageFile, readHead } from "../../store/message.ts";
 import type { MessageLocation } from "../../store/reference.ts";
 import { headerOrEmpty } from "../headers.ts";
+import { hasSameFile, UNKNOWN_STAMP } from "../index/file-state.ts";
 import { dateSecondsOf, threadIdsOf } from "../index/searchable-message.ts";
 import { type Hit, newestFirst, type SearchSource } from "../index/source.ts";
-import { hasSameFile, UNKNOWN_STAMP } from "../index/stamps.ts";
 
 /** The messages linked to one by Message-ID and References. Subjects are ignored: too many say "Hello". */
 export class Conversation {

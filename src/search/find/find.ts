@@ -1,6 +1,6 @@
+import { isUnchanged, UNKNOWN_STAMP } from "../index/file-state.ts";
 import type { Query } from "../index/query.ts";
 import type { Hit } from "../index/source.ts";
-import { isUnchanged, UNKNOWN_STAMP } from "../index/stamps.ts";
 import { refreshIndex, type SearchContext, withSource } from "./sources.ts";
 
 /**

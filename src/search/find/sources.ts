@@ -1,11 +1,11 @@
 // Searching the index or else the files, and rebuilding a damaged index.
 
 import type { MailContext } from "../../store/context.ts";
+import { checkStaleness } from "../index/changes.ts";
 import { IndexFailure } from "../index/database.ts";
 import { IndexFile } from "../index/index-file.ts";
 import { IndexSource } from "../index/index-source.ts";
 import type { SearchSource } from "../index/source.ts";
-import { checkStaleness } from "../index/survey.ts";
 import type { UpdateBudget } from "../index/update.ts";
 
 export type SearchContext = Pick<MailContext, "store" | "pacer" | "warn">;

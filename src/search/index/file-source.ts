@@ -6,6 +6,7 @@ import type { Pacer } from "../../base/pacer.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { fileIdOf, type StoredMessage } from "../../store/message.ts";
 import type { NumberSet } from "../../store/number-set.ts";
+import { messageStatus, stateOf } from "./file-state.ts";
 import { folderMatcher, messagesIn, searchedFolders, sequenceIn } from "./folders.ts";
 import type { Field, Query, Test } from "./query.ts";
 import {
@@ -16,7 +17,6 @@ import {
   unlessUnreadable,
 } from "./searchable-message.ts";
 import { type Hit, type Mentions, newestFirst, type Person, type SearchSource } from "./source.ts";
-import { messageStatus, stateOf } from "./stamps.ts";
 import { hasWordsStarting, spacedWords } from "./words.ts";
 
 /** A file is read only if a test gets as far as needing it. */

@@ -6,7 +6,9 @@ import type { MailStore } from "../../store/mail-store.ts";
 import { fileIdOf, MessageFile } from "../../store/message.ts";
 import { mayHaveChangedSince } from "../../system/file-stamp.ts";
 import { headerOrEmpty } from "../headers.ts";
+import { type Changes, type FileEntry, findChanges } from "./changes.ts";
 import { IndexFailure } from "./database.ts";
+import { messageStatus, sizeInState, stateOf, UNKNOWN_STAMP } from "./file-state.ts";
 import { exceptionMatcher } from "./folders.ts";
 import type { IndexFile } from "./index-file.ts";
 import { folderNames } from "./index-source.ts";
@@ -19,8 +21,6 @@ import {
   threadIdsOf,
   unlessUnreadable,
 } from "./searchable-message.ts";
-import { messageStatus, sizeInState, stateOf, UNKNOWN_STAMP } from "./stamps.ts";
-import { type Changes, type FileEntry, findChanges } from "./survey.ts";
 import { foldBeyondAscii } from "./words.ts";
 import { type IndexDocument, IndexWriter } from "./writer.ts";
 

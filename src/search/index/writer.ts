@@ -1,11 +1,12 @@
 // Changing the index's rows. The caller holds the update lock, and a transaction.
+
+import type { Changes } from "./changes.ts";
 import type { Database } from "./database.ts";
 import { IDS_PER_SECOND } from "./index-file.ts";
 import { folderNames } from "./index-source.ts";
 import { FIELDS } from "./query.ts";
 import type { People } from "./searchable-message.ts";
 import type { Hit, Person } from "./source.ts";
-import type { Changes } from "./survey.ts";
 import { spacedWords } from "./words.ts";
 
 /** All that the index keeps of a message. */

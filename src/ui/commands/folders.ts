@@ -68,7 +68,7 @@ async function askFolderToOpen(context: ReaderContext): Promise<Choice | undefin
 
 /** Offers to save a packed file's changes before the reader leaves it. */
 export async function leaveOpenFolder(context: ReaderContext): Promise<void> {
-  const { offerToSavePackedFile } = await import("../../mail/inc/save-packed.ts");
+  const { offerToSavePackedFile } = await import("../../mail/packed/save.ts");
   await offerToSavePackedFile(context, context.reader.lists.folder);
 }
 

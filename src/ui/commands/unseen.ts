@@ -12,7 +12,7 @@ async function setUnseen(context: ReaderContext, entries: NumberSet, isUnseen: b
   const [first] = groups;
   if (names.length === 0) throw new UserError("the profile has no Unseen-Sequence");
   if (!first) throw new UserError("there are no messages");
-  const { changeSequences } = await import("../../mail/filing/marking.ts");
+  const { changeSequences } = await import("../../mail/filing/sequence-changes.ts");
   const {
     describeMessages,
     mergeUndoSteps: joinSteps,

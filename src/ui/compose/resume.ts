@@ -3,9 +3,9 @@ import type { Folder } from "../../store/folder.ts";
 import { readHead } from "../../store/message.ts";
 import { assertInPlace, type MessageRef, readAt, referToFile } from "../../store/reference.ts";
 import type { ReaderContext } from "../context.ts";
-import { fitLine, type StyledLine, span } from "../line.ts";
 import { menuScreen } from "../screens/menu-screen.ts";
 import { Menu } from "../state/menu.ts";
+import { fitLine, type StyledLine, span } from "../styled-line.ts";
 import { theme } from "../theme.ts";
 
 const ADDRESSEE_COLUMNS = 28;

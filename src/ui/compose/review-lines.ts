@@ -1,7 +1,7 @@
 import type { DraftSummary } from "../../compose/draft/summary.ts";
 import type { ProtectionSummary } from "../../compose/send/protection.ts";
 import { sizeLabel } from "../../mime/part.ts";
-import { type StyledLine, span } from "../line.ts";
+import { type StyledLine, span } from "../styled-line.ts";
 import { quoteStyle, theme } from "../theme.ts";
 
 const LABEL_COLUMNS = 9;

@@ -4,13 +4,13 @@ import { identitiesOf, identityNamed } from "../../compose/draft/identity.ts";
 import { protectionSummary } from "../../compose/send/protection.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { ReaderContext } from "../context.ts";
-import { span } from "../line.ts";
 import { askPath } from "../message/ask-path.ts";
 import type { ScreenAction } from "../screens/screen.ts";
 import { TextScreen } from "../screens/text-screen.ts";
 import { fuzzyMatches } from "../state/fuzzy.ts";
 import { textOf } from "../state/pager.ts";
 import { ChoicePrompt, LinePrompt } from "../state/prompts.ts";
+import { span } from "../styled-line.ts";
 import { theme } from "../theme.ts";
 import { reviewLines } from "./review-lines.ts";
 

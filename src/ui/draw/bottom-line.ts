@@ -1,7 +1,7 @@
 import type { Progress } from "../../base/pacer.ts";
 import { safeLine } from "../../text/safe.ts";
 import { wrapLine } from "../../text/wrap.ts";
-import { lineWidth, type Span, type StyledLine, span } from "../line.ts";
+import { lineWidth, type Span, type StyledLine, span } from "../styled-line.ts";
 import { theme } from "../theme.ts";
 
 export interface Notice {

@@ -1,9 +1,9 @@
 import { quoteWord } from "../../commands/prompt/syntax.ts";
 import { safeLine } from "../../text/safe.ts";
 import { fitToWidth, textWidth, truncateToWidth } from "../../text/width.ts";
-import { type StyledLine, span } from "../line.ts";
 import type { Reader } from "../reader.ts";
 import { clamp } from "../state/motion.ts";
+import { type StyledLine, span } from "../styled-line.ts";
 import type { Drawing, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
 import { tailFitting } from "./prompt.ts";

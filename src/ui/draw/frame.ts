@@ -1,9 +1,9 @@
 import { safeLine } from "../../text/safe.ts";
 import type { TaskBody } from "../context.ts";
-import { justify, lineWidth, type StyledLine, span } from "../line.ts";
 import { messagePanes } from "../message/panes.ts";
 import type { Reader } from "../reader.ts";
 import type { Area, Screens } from "../screens/screen.ts";
+import { justify, lineWidth, type StyledLine, span } from "../styled-line.ts";
 import type { Pane, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
 import { hintLine, noticeLines, progressLine } from "./bottom-line.ts";

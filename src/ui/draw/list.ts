@@ -1,9 +1,9 @@
 import { explainOrThrow } from "../../base/errors.ts";
 import type { Lister } from "../../mail/rows/lister.ts";
 import { textWidth } from "../../text/width.ts";
-import { fitLine, restyle, type StyledLine, span } from "../line.ts";
 import { parseSgr } from "../sgr.ts";
 import type { ShownList } from "../state/shown-list.ts";
+import { fitLine, restyle, type StyledLine, span } from "../styled-line.ts";
 import type { Drawing, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
 import { fitFolderName } from "./folders.ts";

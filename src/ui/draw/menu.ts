@@ -1,6 +1,6 @@
 import { textWidth } from "../../text/width.ts";
-import { fitLine, lineText, restyle, type StyledLine, span } from "../line.ts";
 import type { Menu } from "../state/menu.ts";
+import { fitLine, lineText, restyle, type StyledLine, span } from "../styled-line.ts";
 import type { Pane, PaneBounds } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
 

@@ -1,5 +1,5 @@
-import { span } from "../line.ts";
 import type { Pager } from "../state/pager.ts";
+import { span } from "../styled-line.ts";
 import type { Drawing, Pane, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
 

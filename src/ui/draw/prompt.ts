@@ -1,7 +1,7 @@
 import { safeLine } from "../../text/safe.ts";
 import { textWidth } from "../../text/width.ts";
-import { type Span, span } from "../line.ts";
 import type { Prompt } from "../state/prompts.ts";
+import { type Span, span } from "../styled-line.ts";
 import type { Drawing } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
 

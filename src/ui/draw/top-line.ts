@@ -1,10 +1,10 @@
 import { explainOrThrow } from "../../base/errors.ts";
 import { runFormat } from "../../format/machine.ts";
 import { describeOrder } from "../../mail/lists/order.ts";
-import { type StyledLine, span } from "../line.ts";
 import type { Reader } from "../reader.ts";
 import { parseSgr } from "../sgr.ts";
 import type { ShownList } from "../state/shown-list.ts";
+import { type StyledLine, span } from "../styled-line.ts";
 import { theme } from "../theme.ts";
 
 /** Such as "3 new below". */

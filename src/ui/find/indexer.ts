@@ -2,10 +2,10 @@
 import { Pacer } from "../../base/pacer.ts";
 import { runningUpdate, updateInBackground } from "../../search/find/background.ts";
 import { type SearchContext, withIndex, withSource } from "../../search/find/sources.ts";
+import { checkStaleness } from "../../search/index/changes.ts";
 import { IndexFailure } from "../../search/index/database.ts";
 import type { IndexFile } from "../../search/index/index-file.ts";
 import type { SearchSource } from "../../search/index/source.ts";
-import { checkStaleness } from "../../search/index/survey.ts";
 import { storedProgress } from "../../search/index/update.ts";
 import type { Host } from "../context.ts";
 import type { Reader } from "../reader.ts";

@@ -12,8 +12,8 @@ import { cutLongLine } from "../../mime/text/lines.ts";
 import { readFilter } from "../../store/formats.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { safeLine } from "../../text/safe.ts";
-import { lineText, restyle, type StyledLine, span } from "../line.ts";
 import { parseSgr } from "../sgr.ts";
+import { lineText, restyle, type StyledLine, span } from "../styled-line.ts";
 import { theme } from "../theme.ts";
 
 /** A longer field is cut to this many rows, the last of which says how many are hidden. */

@@ -3,11 +3,11 @@ import { openUrl } from "../../mail/parts/open.ts";
 import type { Link } from "../../mime/text/links.ts";
 import { truncateToWidth } from "../../text/width.ts";
 import type { ReaderContext } from "../context.ts";
-import { type StyledLine, span } from "../line.ts";
 import { menuScreen } from "../screens/menu-screen.ts";
 import type { Screen } from "../screens/screen.ts";
 import { Menu } from "../state/menu.ts";
 import { LinePrompt } from "../state/prompts.ts";
+import { type StyledLine, span } from "../styled-line.ts";
 import { theme } from "../theme.ts";
 
 /** A long label must not push the real URL off the screen. */

@@ -1,9 +1,9 @@
 import type { BodyLine, LineRole } from "../../mime/text/lines.ts";
 import { cleanUrl, type Link, type UrlRange, urlsIn } from "../../mime/text/links.ts";
 import type { Verdict } from "../../pgp/signatures.ts";
-import { restyleRanges, type Style, type StyledLine, span } from "../line.ts";
 import type { PagerText } from "../state/pager.ts";
 import type { Highlight } from "../state/wrapped-line.ts";
+import { restyleRanges, type Style, type StyledLine, span } from "../styled-line.ts";
 import { quoteStyle, theme } from "../theme.ts";
 
 /** A longer quote is folded, except for its last lines, which the reply usually refers to. */

@@ -1,12 +1,12 @@
 // The panes of the open message: a rule, a signature and encryption banner, and the text.
 
-import type { SecurityStatus } from "../../mime/text/seals.ts";
+import type { SecurityStatus } from "../../mime/text/security.ts";
 import type { Verdict } from "../../pgp/signatures.ts";
 import { fitToWidth } from "../../text/width.ts";
 import { wrapLine } from "../../text/wrap.ts";
 import { drawPager, drawRule, layOutPager } from "../draw/pager.ts";
-import { type Style, type StyledLine, span } from "../line.ts";
 import type { Area } from "../screens/screen.ts";
+import { type Style, type StyledLine, span } from "../styled-line.ts";
 import type { Pane, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
 import { SIGNED_MARGIN, VERDICT_STYLES } from "./message-text.ts";

@@ -10,11 +10,11 @@ import { isDirectory } from "../../store/folder-tree.ts";
 import { safeLine } from "../../text/safe.ts";
 import { textWidth, truncateToWidth } from "../../text/width.ts";
 import type { ReaderContext } from "../context.ts";
-import { type StyledLine, span } from "../line.ts";
 import { menuScreen } from "../screens/menu-screen.ts";
 import type { Screen } from "../screens/screen.ts";
 import { askShellLine, runShellLine } from "../shell.ts";
 import { Menu } from "../state/menu.ts";
+import { type StyledLine, span } from "../styled-line.ts";
 import { askPath } from "./ask-path.ts";
 import { showCursorMessage } from "./show-message.ts";
 

@@ -1,6 +1,6 @@
 import { describeKeys, type Keymap } from "../keymap.ts";
-import { fitLine, type StyledLine, span } from "../line.ts";
 import { textOf } from "../state/pager.ts";
+import { fitLine, type StyledLine, span } from "../styled-line.ts";
 import { theme } from "../theme.ts";
 import { TextScreen } from "./text-screen.ts";
 

@@ -1,6 +1,6 @@
 import { menuPane } from "../draw/menu.ts";
-import type { StyledLine } from "../line.ts";
 import type { Menu } from "../state/menu.ts";
+import type { StyledLine } from "../styled-line.ts";
 import type { Screen } from "./screen.ts";
 
 /** A list to choose from, with keys that act on the chosen item. */

@@ -1,5 +1,5 @@
 import type { Pacer } from "../../base/pacer.ts";
-import { lineText, type Span, type StyledLine } from "../line.ts";
+import { lineText, type Span, type StyledLine } from "../styled-line.ts";
 import type { Size } from "../terminal/pane.ts";
 import {
   type Highlight,

@@ -1,7 +1,7 @@
 // One logical line as the rows that show it, with its styles and links carried across the breaks.
 import { escapeRegExp } from "../../text/patterns.ts";
 import { rowsIn, tabExpander } from "../../text/wrap.ts";
-import { cutLine, lineText, restyleRanges, type StyledLine, span } from "../line.ts";
+import { cutLine, lineText, restyleRanges, type StyledLine, span } from "../styled-line.ts";
 import { theme } from "../theme.ts";
 
 /** The ranges of a line to highlight, sorted and not overlapping. */

@@ -4,7 +4,7 @@ import { EventEmitter } from "node:events";
 import { createRequire } from "node:module";
 import type { Widgets } from "blessed";
 import { leaveUnloaded, onDemand } from "../../base/package.ts";
-import { fitLine } from "../line.ts";
+import { fitLine } from "../styled-line.ts";
 import type { Capabilities } from "./capabilities.ts";
 import { Painter, type Segment } from "./painter.ts";
 import type { Pane, Point } from "./pane.ts";

@@ -1,6 +1,6 @@
 import { colorEscape } from "../../terminfo/styles.ts";
 import { safeLine } from "../../text/safe.ts";
-import type { Color, Style, StyledLine } from "../line.ts";
+import type { Color, Style, StyledLine } from "../styled-line.ts";
 import { toAscii } from "./ascii.ts";
 import type { Capabilities } from "./capabilities.ts";
 import { END_OF_LINK, startOfLink, supportsHyperlinks } from "./hyperlinks.ts";

@@ -1,4 +1,4 @@
-import type { StyledLine } from "../line.ts";
+import type { StyledLine } from "../styled-line.ts";
 
 export interface Size {
   width: number;

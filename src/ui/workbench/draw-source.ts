@@ -1,7 +1,7 @@
 import { safeLine } from "../../text/safe.ts";
 import { textWidth, truncateToWidth } from "../../text/width.ts";
-import { cutLine, lineText, restyle, type StyledLine, span } from "../line.ts";
 import { scrollTo } from "../state/motion.ts";
+import { cutLine, lineText, restyle, type StyledLine, span } from "../styled-line.ts";
 import type { Drawing, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
 import type { FormatBuffer } from "./format-buffer.ts";

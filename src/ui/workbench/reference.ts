@@ -5,11 +5,11 @@ import { safeLine } from "../../text/safe.ts";
 import { fitToWidth } from "../../text/width.ts";
 import { wrapLine } from "../../text/wrap.ts";
 import { tailFitting } from "../draw/prompt.ts";
-import { lineText, type StyledLine, span } from "../line.ts";
 import { TextScreen } from "../screens/text-screen.ts";
 import { parseSgr } from "../sgr.ts";
 import { textOf } from "../state/pager.ts";
 import type { TextEdit } from "../state/text-edit.ts";
+import { lineText, type StyledLine, span } from "../styled-line.ts";
 import { theme } from "../theme.ts";
 
 const SYNOPSIS_COLUMNS = 26;

@@ -3,7 +3,7 @@ import { chmodSync, existsSync, statSync } from "node:fs";
 import { createServer } from "node:http";
 import { OAuth2Server } from "oauth2-mock-server";
 import { afterAll, beforeAll, beforeEach, expect, it, onTestFinished } from "vitest";
-import { sendSwitches } from "../../../src/compose/send/send-settings.ts";
+import { sendSwitches } from "../../../src/compose/send/switches.ts";
 import { accountChecks, trySmtp } from "../../../src/net/accounts/checks.ts";
 import { findLogin } from "../../../src/net/auth/credentials.ts";
 import { transportSettings } from "../../../src/net/smtp/settings.ts";

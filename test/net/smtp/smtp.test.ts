@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { sendSwitches } from "../../../src/compose/send/send-settings.ts";
+import { sendSwitches } from "../../../src/compose/send/switches.ts";
 import { transportSettings } from "../../../src/net/smtp/settings.ts";
 import { submit } from "../../../src/net/smtp/submit.ts";
 import { Home, mail } from "../../support/home.ts";

@@ -2,8 +2,8 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { Pacer } from "../../../src/base/pacer.ts";
 import { wrapLine } from "../../../src/text/wrap.ts";
-import { lineText, span } from "../../../src/ui/line.ts";
 import { Pager, textOf } from "../../../src/ui/state/pager.ts";
+import { lineText, span } from "../../../src/ui/styled-line.ts";
 
 it("shows the rows that wrapping the whole text would give, after any scrolling", () => {
   const lines = fc.array(fc.string({ maxLength: 60 }), { minLength: 1, maxLength: 30 });

@@ -5,7 +5,7 @@ import type { MailStore } from "../../../store/mail-store.ts";
 import { readMtsConfig } from "../../../store/mts-config.ts";
 import { User } from "../../../store/user.ts";
 import { safeLine } from "../../../text/safe.ts";
-import { fieldLine, sendImmediately } from "../../compose/send-at-once.ts";
+import { fieldLine, sendImmediately } from "../../compose/send-immediately.ts";
 import { defineCommand } from "../../core/command.ts";
 import { aliasFindings, dropFindings, loginFindings } from "./findings.ts";
 import { readGroups, readLogins } from "./logins.ts";

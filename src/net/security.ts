@@ -1,8 +1,8 @@
 // The TLS, SASL and port switches, which inc, msgchk, send and an account's profile entry share.
-import { UserError } from "../../base/errors.ts";
-import type { Switches } from "../../profile/switches.ts";
-import { SASL_MECHANISMS } from "../pop3/login.ts";
-import { type Server, STANDARD_PORTS } from "../server.ts";
+import { UserError } from "../base/errors.ts";
+import type { Switches } from "../profile/switches.ts";
+import { SASL_MECHANISMS } from "./pop3/login.ts";
+import { type Server, STANDARD_PORTS } from "./server.ts";
 
 export const SECURITY_SWITCHES = {
   tls: { negatable: true, help: "require STARTTLS, or use no TLS" },

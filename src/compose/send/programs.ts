@@ -11,7 +11,7 @@ import { runOnTerminal } from "../../system/programs.ts";
 import { type DraftDetails, draftEnvironment } from "../draft/details.ts";
 import type { DraftText } from "../draft/draft-text.ts";
 import { isToBeEncrypted } from "./protection.ts";
-import { SEND_ONLY_SWITCHES, type SendSwitches } from "./send-settings.ts";
+import { SEND_ONLY_SWITCHES, type SendSwitches } from "./switches.ts";
 
 export interface SendContext extends MailContext {
   /** Where `-snoop` writes. */

@@ -1,13 +1,13 @@
 // A message laid out by an mhl filter, with the user's own programs where the profile names them.
-import { UserError } from "../base/errors.ts";
-import type { FormatHost } from "../format/host.ts";
-import type { Filter } from "../format/mhl/filter.ts";
-import { formatprocArguments, layOut } from "../format/mhl/layout.ts";
-import { Header } from "../header/fields.ts";
-import type { MailContext } from "../store/context.ts";
-import { commandLineOf } from "../system/command-line.ts";
-import { decodeText } from "../text/charset.ts";
-import { safeText } from "../text/safe.ts";
+import { UserError } from "../../base/errors.ts";
+import type { FormatHost } from "../../format/host.ts";
+import type { Filter } from "../../format/mhl/filter.ts";
+import { formatprocArguments, layOut } from "../../format/mhl/layout.ts";
+import { Header } from "../../header/fields.ts";
+import type { MailContext } from "../../store/context.ts";
+import { commandLineOf } from "../../system/command-line.ts";
+import { decodeText } from "../../text/charset.ts";
+import { safeText } from "../../text/safe.ts";
 
 export interface MhlSettings {
   /** Wins over the filter's own width, and the screen's. */
@@ -34,7 +34,7 @@ async function outputOf(
   words: string[],
   input: Buffer,
 ): Promise<string> {
-  const { runForOutput } = await import("../system/programs.ts");
+  const { runForOutput } = await import("../../system/programs.ts");
   const { output, failure } = await runForOutput(context, commandLineOf(entry, words), { input });
   if (failure) throw new UserError(`${entry} ${failure}`);
   return decodeText(output);

@@ -7,10 +7,10 @@ import type { MailStore } from "../../store/mail-store.ts";
 import { fileIdOf } from "../../store/message.ts";
 import { stableStamp } from "../../system/file-stamp.ts";
 import type { Database } from "./database.ts";
+import { isUnchanged, messageStatus, stateOf, UNKNOWN_STAMP, withoutChangeTime } from "./file-state.ts";
 import { messagesIn, searchedFolders } from "./folders.ts";
 import type { IndexFile } from "./index-file.ts";
 import { hitsWithIds } from "./index-source.ts";
-import { isUnchanged, messageStatus, stateOf, UNKNOWN_STAMP, withoutChangeTime } from "./stamps.ts";
 
 /**
  * A file that is rewritten in place leaves its directory as it was. So a quick check also stats this many of

@@ -1,8 +1,8 @@
 // The profile's `mhl:` line. nmh shows and quotes mail by running mhl, so the line applies there too.
-import { UserError } from "../base/errors.ts";
-import { parseSwitches, Switches } from "../profile/switches.ts";
-import type { MailStore } from "../store/mail-store.ts";
-import type { MhlSettings } from "./mhl.ts";
+import { UserError } from "../../base/errors.ts";
+import { parseSwitches, Switches } from "../../profile/switches.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import type { MhlSettings } from "./filter-message.ts";
 
 export const MHL_SWITCHES = {
   bell: { negatable: true, help: "with no pager, ring the bell after each page (the default)" },

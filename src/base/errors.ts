@@ -55,6 +55,12 @@ export function explainOrThrow(error: unknown): string {
   return explanation;
 }
 
+/** For a loop that goes on after one item fails, but not after the user has stopped it. */
+export function explainUnlessCancelled(error: unknown): string {
+  if (error instanceof Cancelled) throw error;
+  return explainOrThrow(error);
+}
+
 /** The result of `read`, or `fallback` if it fails with a user or system error. */
 export function readOr<Result>(read: () => Result, fallback: Result): Result {
   try {

@@ -13,6 +13,11 @@ const CAUSES: [pattern: RegExp, cause: string][] = [
   [/ECONNRESET|EPIPE|closed unexpectedly/, "the server closed the connection"],
 ];
 
+/** For a failure that we notice ourselves, with the code that the system would have given it. */
+export function socketError(code: "ECONNRESET" | "ETIMEDOUT"): Error {
+  return Object.assign(new Error(code), { code });
+}
+
 /** Why a connection to a mail server failed, as "host:port: cause". */
 export function describeConnectionError(error: unknown, host: string, port: number): string {
   const detail = error instanceof Error ? error.message : String(error);

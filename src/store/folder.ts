@@ -46,8 +46,6 @@ export interface FolderFiles extends Folder {
   /** Makes a staged message durable under the next free number. */
   commit(staged: StagedFile): number;
   add(content: Uint8Array): number;
-  /** Links a staged file to the next free number. Where there are no hard links, it is moved there. */
-  linkAtEnd(source: string): number;
   /**
    * Adds a message at the first free number from `from`, by default past the last message.
    * `create` makes the file, or returns false if its path is taken.

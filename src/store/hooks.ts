@@ -1,5 +1,5 @@
 // The profile's add-hook, del-hook and ref-hook, which run for each message that comes, goes or moves.
-import { Cancelled, explain } from "../base/errors.ts";
+import { Cancelled, explainOrThrow } from "../base/errors.ts";
 import { commandLineOf } from "../system/command-line.ts";
 import type { MailContext } from "./context.ts";
 
@@ -26,8 +26,7 @@ async function failureOf(
   } catch (error) {
     // The caller notices Esc at a point where it is safe to stop.
     if (error instanceof Cancelled) return undefined;
-    if (explain(error) === undefined) throw error;
-    return explain(error);
+    return explainOrThrow(error);
   }
 }
 

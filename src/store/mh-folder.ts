@@ -1,6 +1,6 @@
 import { attempt, UserError } from "../base/errors.ts";
 import { removeAbandonedFiles } from "../system/hidden-files.ts";
-import { cannotLink, linkUnlessTaken, moveUnlessTaken } from "../system/links.ts";
+import { moveUnlessTaken } from "../system/links.ts";
 import { isWritable } from "../system/shared-file.ts";
 import { StagedFile, syncDirectory } from "../system/staged-file.ts";
 import type { FolderFiles } from "./folder.ts";
@@ -112,7 +112,9 @@ export class MhFolder implements FolderFiles {
   commit(staged: StagedFile): number {
     try {
       staged.finish();
-      const number = attempt(`write in ${this.path}`, () => this.linkAtEnd(staged.path));
+      const number = attempt(`write in ${this.path}`, () =>
+        this.claimNumber((path) => moveUnlessTaken(staged.path, path)),
+      );
       syncDirectory(this.path);
       return number;
     } finally {
@@ -124,15 +126,6 @@ export class MhFolder implements FolderFiles {
     const staged = this.stage();
     staged.write(content);
     return this.commit(staged);
-  }
-
-  linkAtEnd(source: string): number {
-    try {
-      return this.claimNumber((path) => linkUnlessTaken(source, path));
-    } catch (error) {
-      if (!cannotLink(error)) throw error;
-      return this.claimNumber((path) => moveUnlessTaken(source, path));
-    }
   }
 
   claimNumber(create: (path: string) => boolean, from?: number): number {

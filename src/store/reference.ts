@@ -1,6 +1,6 @@
 // References, which identify a message while other programs pack, sort, refile and annotate.
 
-import { explain, UserError } from "../base/errors.ts";
+import { readOr, UserError } from "../base/errors.ts";
 import type { Pacer } from "../base/pacer.ts";
 import { CLOCK_TICK_MS } from "../system/file-stamp.ts";
 import {
@@ -50,12 +50,7 @@ export function readAt<Result>(
   { folder, number }: MessageLocation,
   read: (message: StoredMessage) => Result,
 ): Result | undefined {
-  try {
-    return read(folder.message(number));
-  } catch (error) {
-    if (explain(error) === undefined) throw error;
-    return undefined;
-  }
+  return readOr(() => read(folder.message(number)), undefined);
 }
 
 /** A reference to this very file, and to no copy of it. It costs one stat. */

@@ -1,7 +1,8 @@
 // The `What now?` prompt of whatnow(1).
+
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
-import { attempt, explain, UserError } from "../../base/errors.ts";
+import { attempt, explainOrThrow, UserError } from "../../base/errors.ts";
 import type { Draft } from "../../compose/draft/draft.ts";
 import type { PgpOptions } from "../../compose/send/openpgp.ts";
 import { protectionSummary } from "../../compose/send/protection.ts";
@@ -225,8 +226,7 @@ export async function askWhatNow(
       const status = await command?.run(session, argumentText);
       if (typeof status === "number") return status;
     } catch (error) {
-      const explanation = explain(error);
-      if (explanation === undefined) throw error;
+      const explanation = explainOrThrow(error);
       context.warn(explanation);
     }
     if (!command)

@@ -1,6 +1,7 @@
 // Which folders a command looks at, when it looks at many.
+
 import { join } from "node:path";
-import { Cancelled, explain } from "../../base/errors.ts";
+import { explainUnlessCancelled } from "../../base/errors.ts";
 import { type FolderWalkOptions, listFolders } from "../../store/folder-tree.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { privateSequenceOf } from "../../store/sequence-file.ts";
@@ -40,8 +41,7 @@ export async function visitEach(
     try {
       await visit(name, index);
     } catch (error) {
-      const cause = explain(error);
-      if (cause === undefined || error instanceof Cancelled) throw error;
+      const cause = explainUnlessCancelled(error);
       warn(cause);
     }
     if (pacer.due) await pacer.pause({ label: "Reading folders", done: index, total: names.length });

@@ -1,4 +1,4 @@
-import { explain, UserError } from "../../base/errors.ts";
+import { explainOrThrow, UserError } from "../../base/errors.ts";
 import { Profile } from "../../profile/profile.ts";
 import { MailStore } from "../../store/mail-store.ts";
 import type { CommandTable } from "../core/command.ts";
@@ -25,8 +25,7 @@ export class CheckRun {
   }
 
   report(error: unknown): void {
-    const text = explain(error);
-    if (text === undefined) throw error;
+    const text = explainOrThrow(error);
     if (this.findings.some((finding) => finding.text === text)) return;
     this.findings.push({ text, isAdvice: error instanceof Advice });
   }

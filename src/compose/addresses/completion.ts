@@ -1,5 +1,5 @@
 // Completing addresses from aliases, the address book and the index.
-import { Cancelled, explain } from "../../base/errors.ts";
+import { explainUnlessCancelled } from "../../base/errors.ts";
 import { bareAddress, properAddress } from "../../header/address.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
 import { asPhrase } from "../../header/phrase.ts";
@@ -61,8 +61,7 @@ async function orEmptyOnError<Item>(
   try {
     return await list();
   } catch (error) {
-    const explanation = explain(error);
-    if (explanation === undefined || error instanceof Cancelled) throw error;
+    const explanation = explainUnlessCancelled(error);
     context.warn(explanation);
     return [];
   }

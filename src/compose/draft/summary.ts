@@ -1,4 +1,4 @@
-import { explain } from "../../base/errors.ts";
+import { explainOrThrow } from "../../base/errors.ts";
 import { properAddress } from "../../header/address.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
 import { Header } from "../../header/fields.ts";
@@ -49,8 +49,7 @@ function orWarning<Result>(warnings: string[], work: () => Result): Result | und
   try {
     return work();
   } catch (error) {
-    const explanation = explain(error);
-    if (explanation === undefined) throw error;
+    const explanation = explainOrThrow(error);
     warnings.push(explanation);
     return undefined;
   }

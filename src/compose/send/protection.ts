@@ -1,5 +1,5 @@
 // Whether a draft is to be signed or encrypted, and with which keys.
-import { explain, UserError } from "../../base/errors.ts";
+import { explainOrThrow, UserError } from "../../base/errors.ts";
 import type { KeyChoice } from "../../pgp/choose-key.ts";
 import { describeKey, type Key, userIdFor } from "../../pgp/keys.ts";
 import type { Identity } from "../../profile/identities.ts";
@@ -131,8 +131,7 @@ export async function protectionSummary(context: MailContext, path: string): Pro
     const { keys, warnings } = await describeKeys(context, draft, aliases, protection);
     return { ...summary, keys, warnings: [...summary.warnings, ...warnings] };
   } catch (error) {
-    const explanation = explain(error);
-    if (explanation === undefined) throw error;
+    const explanation = explainOrThrow(error);
     return { ...summary, warnings: summary.sign || summary.encrypt ? [safeLine(explanation)] : [] };
   }
 }

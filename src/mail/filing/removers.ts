@@ -1,5 +1,5 @@
 // The ways in which deleting and refiling take messages out of a folder.
-import { Cancelled, explain, UserError } from "../../base/errors.ts";
+import { Cancelled, explainUnlessCancelled, UserError } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import type { MailContext } from "../../store/context.ts";
 import type { PendingRemovals } from "../../store/folder.ts";
@@ -83,8 +83,7 @@ async function keepForUndo(
   try {
     await removal.keep(byProgram, context.pacer);
   } catch (error) {
-    const cause = explain(error);
-    if (cause === undefined || error instanceof Cancelled) throw error;
+    const cause = explainUnlessCancelled(error);
     if (!isFinal || !context.interactive) return;
     if (!(await context.confirm(`This cannot be undone (${cause}). Go on?`))) throw new Cancelled();
   }

@@ -1,6 +1,7 @@
 // What a rule does with a message.
+
 import { resolve } from "node:path";
-import { Cancelled, explain } from "../../base/errors.ts";
+import { explainUnlessCancelled } from "../../base/errors.ts";
 import type { MailContext } from "../../store/context.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import type { StoredMessage } from "../../store/message.ts";
@@ -48,7 +49,6 @@ export async function perform(
     await act(context, rule, subject);
     return undefined;
   } catch (error) {
-    if (explain(error) === undefined || error instanceof Cancelled) throw error;
-    return explain(error);
+    return explainUnlessCancelled(error);
   }
 }

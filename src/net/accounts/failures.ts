@@ -1,4 +1,4 @@
-import { Cancelled, explain } from "../../base/errors.ts";
+import { explainUnlessCancelled } from "../../base/errors.ts";
 import { safeLine } from "../../text/safe.ts";
 import { ConnectionError, type Server } from "../server.ts";
 
@@ -40,8 +40,7 @@ export class AccountFailures {
 
   /** Rethrows what should stop the other accounts too: Esc, or a bug. */
   add({ name }: MailSource, error: unknown): void {
-    const cause = explain(error);
-    if (cause === undefined || error instanceof Cancelled) throw error;
+    const cause = explainUnlessCancelled(error);
     this.namesByCause.set(cause, [...(this.namesByCause.get(cause) ?? []), ...(name ? [name] : [])]);
   }
 

@@ -1,8 +1,9 @@
 // The requests of OAuth 2, made by oauth4webapi, with their failures turned into user errors.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import * as oauth from "oauth4webapi";
 import { Cancelled, UserError } from "../../base/errors.ts";
-import { describeConnectionError } from "../connection-errors.ts";
+import { describeConnectionError, socketError } from "../connection-errors.ts";
 import { ConnectionError } from "../server.ts";
 import { isLoopback, type OAuthService } from "./oauth-service.ts";
 import type { Tokens } from "./token-file.ts";
@@ -181,7 +182,7 @@ export class OAuthClient {
       snoop?.(`<= ${response.status} ${response.statusText}`);
       return await withoutIdToken(response);
     } catch (error) {
-      const cause = timeout.aborted ? new Error("ETIMEDOUT") : ((error as Error).cause ?? error);
+      const cause = timeout.aborted ? socketError("ETIMEDOUT") : ((error as Error).cause ?? error);
       const usualPort = protocol === "https:" ? 443 : 80;
       throw new ConnectionError(describeConnectionError(cause, hostname, Number(port) || usualPort), false);
     }

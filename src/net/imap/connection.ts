@@ -1,6 +1,7 @@
 import type { ImapFlow, ImapFlowOptions, Logger } from "imapflow";
 import { errorCode, UserError } from "../../base/errors.ts";
 import { isOAuth } from "../auth/login.ts";
+import { socketError } from "../connection-errors.ts";
 import { type ConnectionOptions, connectionError, loginRefused, serverError, tlsOptions } from "../server.ts";
 import type { ImapFailure } from "./errors.ts";
 
@@ -43,7 +44,7 @@ function explainFailure(
   if (error instanceof UserError || error instanceof TypeError || "path" in error) return error;
   if (socketError || options.signal?.aborted) return connectionError(options, socketError);
   if (/^(NoConnection|EConnectionClosed|ClosedAfterConnect)/.test(errorCode(error) ?? "")) {
-    return connectionError(options, new Error("closed unexpectedly"));
+    return connectionError(options, socketError("ECONNRESET"));
   }
   if (error.authenticationFailed)
     return loginRefused(options, error.responseText ?? error.message, error.serverResponseCode);

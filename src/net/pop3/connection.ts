@@ -1,6 +1,7 @@
 import type { Duplex } from "node:stream";
 import { startProgram } from "../../system/programs.ts";
 import { fillShellLine } from "../../system/shell-template.ts";
+import { socketError } from "../connection-errors.ts";
 import { type ConnectionOptions, connectionError, serverError, tlsOptions } from "../server.ts";
 import { MultilineDecoder } from "./multiline.ts";
 
@@ -102,7 +103,7 @@ export class Pop3Connection {
   }
 
   private watch(stream: Duplex): Duplex {
-    const closed = (): void => this.fail(new Error("closed unexpectedly"));
+    const closed = (): void => this.fail(socketError("ECONNRESET"));
     stream.on("readable", this.onActivity).on("error", (error) => this.fail(error));
     return stream.on("end", closed).on("close", closed);
   }
@@ -122,7 +123,7 @@ export class Pop3Connection {
 
   private async activity(): Promise<void> {
     if (this.failure || this.options.signal?.aborted) throw connectionError(this.options, this.failure);
-    const timer = setTimeout(() => this.fail(new Error("ETIMEDOUT")), this.options.timeoutMs);
+    const timer = setTimeout(() => this.fail(socketError("ETIMEDOUT")), this.options.timeoutMs);
     await new Promise<void>((resolve) => {
       this.wake = resolve;
     });

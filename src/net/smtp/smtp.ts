@@ -7,7 +7,7 @@ import { Cancelled, UserError } from "../../base/errors.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { findLogin } from "../auth/credentials.ts";
 import { isOAuth, type Login } from "../auth/login.ts";
-import { describeConnectionError } from "../connection-errors.ts";
+import { describeConnectionError, socketError } from "../connection-errors.ts";
 import { adaptToExtensions, fieldNeedingUtf8, messageSize } from "./extensions.ts";
 import type { SmtpSettings } from "./settings.ts";
 import type { EnvelopeSender, Submission } from "./transport.ts";
@@ -94,7 +94,7 @@ export class SmtpTransport implements Transport {
     });
     this.connection.on("error", (error) => this.interrupt(error));
     // After a 421 the connection ends with no error. The delay lets a real error be reported first.
-    this.connection.on("end", () => setImmediate(() => this.interrupt(new Error("closed unexpectedly"))));
+    this.connection.on("end", () => setImmediate(() => this.interrupt(socketError("ECONNRESET"))));
   }
 
   static async open(store: MailStore, settings: SmtpSettings, hooks: TransportHooks): Promise<SmtpTransport> {

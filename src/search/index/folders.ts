@@ -3,7 +3,7 @@
 import { lstatSync } from "node:fs";
 import { join } from "node:path";
 import { addToGroup } from "../../base/collections.ts";
-import { explain } from "../../base/errors.ts";
+import { explainOrThrow } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { listFolders } from "../../store/folder-tree.ts";
 import type { MailStore } from "../../store/mail-store.ts";
@@ -54,8 +54,7 @@ function numbersOrNone(store: MailStore, name: string, read: () => NumberSet): N
   try {
     return read();
   } catch (error) {
-    const explanation = explain(error);
-    if (explanation === undefined) throw error;
+    const explanation = explainOrThrow(error);
     if (store.hasFolder(`+${name}`)) store.onWarning(explanation);
     return NumberSet.empty;
   }

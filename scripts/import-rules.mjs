@@ -1,5 +1,5 @@
 // What the files of src/ may import. The order of the layers is that of the table in docs/architecture.md.
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 
 const RELATIVE_IMPORT = /(?:from |import\(\s*|import )"(\.[^"]+)"/g;
@@ -58,4 +58,14 @@ export function importProblems(layers, imports) {
     }
   }
   return [...problems, ...circlesIn(imports).map((files) => `these import each other in a circle: ${files}`)];
+}
+
+/** A sentence for each source path that the architecture page names and that does not exist. */
+export function stalePaths(architecture, layers, source) {
+  const paths = [...architecture.matchAll(/`((\w+)\/[\w/.-]*)`/g)].filter(([, , top]) =>
+    layers.includes(top),
+  );
+  return paths
+    .filter(([, path]) => !existsSync(join(source, path)))
+    .map(([, path]) => `docs/architecture.md names ${path}, which does not exist`);
 }

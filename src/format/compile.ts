@@ -9,7 +9,7 @@ import { Scanner, type SourcePosition } from "./scanner.ts";
 /** How deep functions and conditionals may nest. Real formats stay under ten. */
 export const MAX_NESTING = 200;
 /** The widest field, so that a typo cannot ask for gigabytes of padding. */
-export const MAX_FIELD_WIDTH = 100_000;
+const MAX_FIELD_WIDTH = 100_000;
 
 /** A function that is an argument or a condition has no field; a dump shows its fill as nmh does. */
 const NO_FIELD = { width: 0, fill: "\0" };

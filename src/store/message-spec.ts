@@ -13,7 +13,7 @@ export interface SpecScope {
   negation: string | undefined;
 }
 
-export const RESERVED_NAMES: readonly string[] = ["first", "last", "cur", "prev", "next", "all", "new"];
+const RESERVED_NAMES: readonly string[] = ["first", "last", "cur", "prev", "next", "all", "new"];
 
 const SPEC = /^(\d+|\.|[A-Za-z][A-Za-z0-9]*)(?:([-:=])(.*))?$/s;
 const COUNT = /^([+-]?)(\d+)$/;

@@ -88,7 +88,7 @@ function makeOpenDirectory(path: string) {
 }
 
 /** One mailbox of one user, as the Maildir behind it. */
-export class ServerMailbox {
+class ServerMailbox {
   private delivered = 0;
 
   constructor(readonly maildir: string) {

@@ -3,7 +3,7 @@ import { onTestFinished } from "vitest";
 
 export const ACCOUNT = { user: "test@example.org", password: "open sesame", token: "token-1234" };
 
-export interface Delivery {
+interface Delivery {
   from: string;
   to: string[];
   /** As it came over the wire, with CRLF line ends. */

@@ -3,7 +3,7 @@ import { statSync } from "node:fs";
 import { attempt, UserError } from "../../base/errors.ts";
 import { readUserFile } from "../../system/user-file.ts";
 
-export type Action = "destroy" | "mbox" | "mmdf" | "pipe" | "qpipe" | "folder";
+type Action = "destroy" | "mbox" | "mmdf" | "pipe" | "qpipe" | "folder";
 
 export interface Rule {
   /** The file and the line, for messages. */

@@ -15,7 +15,7 @@ interface Leaf extends EntityHeader {
   body: Buffer;
 }
 
-export interface Multipart extends EntityHeader {
+interface Multipart extends EntityHeader {
   kind: "multipart";
   boundary: string;
   parts: readonly Entity[];

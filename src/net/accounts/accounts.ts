@@ -24,7 +24,7 @@ type AccountSwitches = Switches<keyof typeof ACCOUNT_SWITCHES>;
 const SERVER_URL = /^(imap|pop3?)(s?):\/\/(?:([^/]*)@)?([^/@:[\]]+|\[[\da-f:.]+\])(?::([^/]*))?(?:\/(.*))?$/i;
 
 /** What `-sync` mirrors. Each switch with a pattern may be repeated, and a space in one is written %20. */
-export interface SyncSettings {
+interface SyncSettings {
   /** The folder that the line names, without its `+`. INBOX is that folder, and the rest lie under it. */
   under: string | undefined;
   only: string[];

@@ -33,16 +33,16 @@ function optionsFor({ server, login, timeoutMs, snoop }: ConnectionOptions): Ima
   };
 }
 
-/** `socketError` is why the connection ended: the command in flight only learns that it did. */
+/** `lastSocketError` is why the connection ended: the command in flight only learns that it did. */
 function explainFailure(
   options: ConnectionOptions,
   error: ImapFailure,
-  socketError: Error | undefined,
+  lastSocketError: Error | undefined,
 ): Error {
   const { server } = options;
   // A fault of our own, or of a local file, is not the server's.
   if (error instanceof UserError || error instanceof TypeError || "path" in error) return error;
-  if (socketError || options.signal?.aborted) return connectionError(options, socketError);
+  if (lastSocketError || options.signal?.aborted) return connectionError(options, lastSocketError);
   if (/^(NoConnection|EConnectionClosed|ClosedAfterConnect)/.test(errorCode(error) ?? "")) {
     return connectionError(options, socketError("ECONNRESET"));
   }
@@ -63,9 +63,9 @@ export async function withImap<Result>(
   const { ImapFlow } = await import("imapflow");
   const client = new ImapFlow({ ...optionsFor(options), ...overrides });
   const close = (): void => client.close();
-  let socketError: Error | undefined;
+  let lastSocketError: Error | undefined;
   client.on("error", (error) => {
-    socketError ??= error;
+    lastSocketError ??= error;
   });
   options.signal?.addEventListener("abort", close);
   try {
@@ -76,7 +76,7 @@ export async function withImap<Result>(
     await client.logout().catch(close);
     return result;
   } catch (error) {
-    throw error instanceof Error ? explainFailure(options, error, socketError) : error;
+    throw error instanceof Error ? explainFailure(options, error, lastSocketError) : error;
   } finally {
     options.signal?.removeEventListener("abort", close);
     close();

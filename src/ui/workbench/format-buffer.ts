@@ -69,7 +69,7 @@ interface InstalledFormat {
 }
 
 /** The listing formats of the user, of an installed nmh and of tmh, by name. Each name is there once. */
-function installedFormats(store: MailStore): InstalledFormat[] {
+export function installedFormats(store: MailStore): InstalledFormat[] {
   const names = new Set(store.searchPath().flatMap((directory) => readOr(() => readdirSync(directory), [])));
   return [...names]
     .filter((name) => LISTING_FORMAT.test(name))

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { readdirSync, symlinkSync, utimesSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { installedFormats } from "../../../src/mail/rows/installed-formats.ts";
+import { installedFormats } from "../../../src/ui/workbench/format-buffer.ts";
 import { runListing } from "../../format/in-process.ts";
 import { Home, mail, TMH } from "../../support/home.ts";
 import { describeWith } from "../../support/packages.ts";

@@ -28,7 +28,7 @@ export function isInSet(set: string, number, last: number) {
   });
 }
 
-export function flagsOf({ mail, isDeleted }: Copy) {
+function flagsOf({ mail, isDeleted }: Copy) {
   return [...mail.flags, ...(isDeleted ? ["\\Deleted"] : [])];
 }
 

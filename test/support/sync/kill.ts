@@ -14,7 +14,7 @@ const CHANGING_CALLS = [
   "writeSync",
 ] as const;
 
-export class Killed extends Error {}
+class Killed extends Error {}
 
 /**
  * As near to `kill -9` as work in this process can come, at a hundredth of the cost: from the `count`th

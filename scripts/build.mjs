@@ -12,6 +12,7 @@ const require = createRequire(import.meta.url);
 const WARM_UP_RUNS = [["scan", "last:20"], ["pick", "-from", "a"], ["show", "1"], ["+inbox"]];
 
 const { LISTING_COMMANDS } = require("../bin/bundle.js");
+const { dependencies, optionalDependencies } = require("../package.json");
 
 /** Leaves out the reader, and each command that the tables load but those. */
 const listingOnly = {
@@ -31,7 +32,7 @@ const options = {
   outdir: "dist",
   bundle: true,
   // Dependencies stay outside the bundle and load on first use, but for the table that nearly every listing needs.
-  external: Object.keys(require("../package.json").dependencies).filter(
+  external: Object.keys({ ...dependencies, ...optionalDependencies }).filter(
     (name) => name !== "get-east-asian-width",
   ),
   // V8 reads less, and a crash's stack still has its names.

@@ -5,11 +5,7 @@ import { join } from "node:path";
 import "../bin/node-version.js";
 
 const root = join(import.meta.dirname, "..");
-const {
-  npm_lifecycle_event: event,
-  npm_config_global_prefix: prefix,
-  _PACOTE_NO_PREPARE_: gitUrl,
-} = process.env;
+const { npm_config_global_prefix: prefix, _PACOTE_NO_PREPARE_: gitUrl } = process.env;
 
 /**
  * For `npm install -g GIT-URL`, npm links its temporary clone into place, unpacks through the link, and then
@@ -27,13 +23,10 @@ function replaceLinkToClone() {
 if (gitUrl && prefix) replaceLinkToClone();
 
 if (!existsSync(join(root, "node_modules", "esbuild"))) {
-  // Only the tests need node-pty, whose install script needs a compiler.
+  // The native libraries come prebuilt, so no install script has to run.
   execFileSync("npm", ["ci", "--include=dev", "--ignore-scripts", "--global=false"], {
     cwd: root,
     stdio: "inherit",
   });
-}
-if (event === "pretest" && !existsSync(join(root, "node_modules", "node-pty", "build"))) {
-  execFileSync("npm", ["rebuild", "node-pty"], { cwd: root, stdio: "inherit" });
 }
 await import("./build.mjs");

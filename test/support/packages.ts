@@ -13,6 +13,8 @@ const PROOF_OF_PACKAGE = {
   gnupg: "/usr/bin/gpg",
   "pinentry-curses": "/usr/bin/pinentry-curses",
   "emacs-nox": "/usr/bin/emacs",
+  vim: "/usr/bin/vim",
+  nano: "/usr/bin/nano",
 };
 
 export function isInstalled(name: keyof typeof PROOF_OF_PACKAGE) {

@@ -8,6 +8,9 @@ const root = join(import.meta.dirname, "..");
 /** The release whose stored data is format version 1. */
 export const FIRST_RELEASE = "6ecd28f";
 
+/** The release whose stored data is format version 2. */
+export const SECOND_RELEASE = "35ff85d";
+
 /** False in a shallow clone, or a copy with no history. */
 export function historyHas(commit) {
   return spawnSync("git", ["cat-file", "-e", `${commit}^{commit}`], { cwd: root }).status === 0;

@@ -1,9 +1,12 @@
-// What the first release stored must open whole. That release itself is built, and does the storing.
-import { existsSync, readdirSync } from "node:fs";
+// What worked in a release keeps working, and what it stored opens whole. The releases themselves are built.
+
+import { cpSync, existsSync, readdirSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
 import { afterAll, beforeAll, beforeEach, describe, expect, it } from "vitest";
-import { buildRelease, FIRST_RELEASE, historyHas } from "../scripts/earlier-release.mjs";
+import { buildRelease, FIRST_RELEASE, historyHas, SECOND_RELEASE } from "../scripts/earlier-release.mjs";
 import { SendmailHome } from "./commands/compose/support.ts";
 import { type Dovecot, PASSWORD, startDovecot } from "./support/dovecot.ts";
+import { loadGrammar, prefixesOf } from "./support/grammar.ts";
 import { Home, mail, TMH } from "./support/home.ts";
 import { describeWith } from "./support/packages.ts";
 import { ReaderTerminal } from "./support/reader.ts";
@@ -20,6 +23,80 @@ beforeEach(({ skip }) => {
   const message = `needs commit ${FIRST_RELEASE}; run git fetch --unshallow`;
   if (!hasHistory && process.env.CI === "true") throw new Error(message);
   skip(!hasHistory, message);
+});
+
+describe("an abbreviation that worked in a release", () => {
+  const grammars = {};
+
+  beforeAll(() => {
+    if (!hasHistory) return;
+    const home = new Home();
+    for (const name of ["src", "package.json"]) {
+      cpSync(join(import.meta.dirname, "..", name), home.path(`current/${name}`), { recursive: true });
+    }
+    symlinkSync(join(import.meta.dirname, "../node_modules"), home.path("current/node_modules"));
+    grammars.current = loadGrammar(home.path("current"));
+    grammars[FIRST_RELEASE] = loadGrammar(join(released, "../.."));
+    grammars[SECOND_RELEASE] = loadGrammar(join(buildRelease(SECOND_RELEASE, home.path("second")), "../.."));
+  }, 120_000);
+
+  const tablesOf = ({ commandTable: { msh: _itself, ...others }, readerTable }) => ({
+    msh: { ...others, quit: readerTable.quit },
+    reader: readerTable,
+  });
+
+  const commandFor = (grammar, prompt, typed) =>
+    grammar.commandNamed(typed, tablesOf(grammar)[prompt]).then(
+      ({ name }) => name,
+      () => undefined,
+    );
+
+  it.each(["msh", "reader"])("runs the same command in %s", async (prompt) => {
+    const expected = {};
+    for (const release of [FIRST_RELEASE, SECOND_RELEASE]) {
+      for (const typed of prefixesOf(Object.keys(tablesOf(grammars[release])[prompt]))) {
+        const name = await commandFor(grammars[release], prompt, typed);
+        // A released command keeps its full name, even if that was once short for another.
+        if (name && (name === typed || !expected[typed])) expected[typed] = name;
+      }
+    }
+    const actual = {};
+    for (const typed of Object.keys(expected))
+      actual[typed] = await commandFor(grammars.current, prompt, typed);
+    expect(expected).toMatchObject({ sc: "scan" });
+    expect(actual).toEqual(expected);
+  });
+
+  async function switchOwners({ commandTable, readerTable, ACCOUNT_SWITCHES, IDENTITY_SWITCHES }) {
+    const owners = { "Account-": { switches: ACCOUNT_SWITCHES } };
+    if (IDENTITY_SWITCHES) owners["Identity-"] = { switches: IDENTITY_SWITCHES };
+    for (const [name, load] of Object.entries({ ...commandTable, ...readerTable }))
+      owners[name] = await load();
+    return owners;
+  }
+
+  function switchFor(grammar, owner, typed) {
+    const matches = grammar.switchesMatching(typed, grammar.spellingsOf(owner));
+    return matches.length === 1 ? matches[0].word : undefined;
+  }
+
+  it.each([FIRST_RELEASE, SECOND_RELEASE])("is the same switch as in %s", async (release) => {
+    const grammar = grammars[release];
+    const current = await switchOwners(grammars.current);
+    const changed = [];
+    let checked = 0;
+    for (const [name, owner] of Object.entries(await switchOwners(grammar))) {
+      for (const typed of prefixesOf(grammar.spellingsOf(owner).map(({ word }) => word))) {
+        const before = switchFor(grammar, owner, typed);
+        if (!before) continue;
+        checked++;
+        const now = switchFor(grammars.current, current[name], typed);
+        if (now !== before) changed.push(`${name} -${typed} was -${before}, and is ${now ?? "refused"}`);
+      }
+    }
+    expect(checked).toBeGreaterThan(1000);
+    expect(changed).toEqual([]);
+  });
 });
 
 describe("a draft that the first release kept", () => {

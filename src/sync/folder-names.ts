@@ -10,8 +10,8 @@ import { matchesGlob } from "../text/patterns.ts";
 /** Well under the 255 bytes that file systems allow a name, whatever its script. */
 const MAX_LEVEL_LENGTH = 60;
 
-/** The folder that an account keeps its sent or its archived mail in, without the `+`. */
-export function specialFolder({ sync }: Account, name: "outbox" | "archive"): string {
+/** The folder that an account keeps its sent, archived or junk mail in, without the `+`. */
+export function specialFolder({ sync }: Account, name: "outbox" | "archive" | "junk"): string {
   return join(sync?.under ?? "", name);
 }
 
@@ -29,6 +29,12 @@ export function matchesAny(patterns: readonly string[], names: readonly string[]
     const glob = pattern.replace(/^\+/, "").toLowerCase();
     return names.some((name) => matchesGlob(glob, name.toLowerCase(), { questionMark: true }));
   });
+}
+
+/** Whether `-only` and `-except` allow a mailbox or folder that has one of these names. */
+export function isChosen({ sync }: Account, names: string[]): boolean {
+  const { only = [], except = [] } = sync ?? {};
+  return (only.length === 0 || matchesAny(only, names)) && !matchesAny(except, names);
 }
 
 /** Inside a folder, MH takes a name of digits for a message, and one that starts with a comma for a backup. */
@@ -57,6 +63,7 @@ export function defaultFolder(
   const { specialUse, levels } = mailbox;
   if (specialUse === "inbox") return inboxFolder(store, account);
   if (specialUse === "sent") return specialFolder(account, "outbox");
+  if (specialUse === "junk") return specialFolder(account, "junk");
   if (specialUse === "archive" || specialUse === "all") return specialFolder(account, "archive");
 
   const above = levels.slice(0, -1);

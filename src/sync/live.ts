@@ -14,6 +14,7 @@ import type { Outcome } from "./outcome.ts";
 import { runSync } from "./passes.ts";
 import { SyncRecord } from "./record/record.ts";
 import type { SyncOptions, SyncProgress } from "./run.ts";
+import { requestedFolders } from "./status.ts";
 
 /** The delays before each reconnection. The last one repeats. */
 const RETRY_MS = [0, 2000, 5000, 15_000, 30_000];
@@ -78,6 +79,7 @@ export class LiveSync {
   get hasChanges(): boolean {
     const { store } = this.context;
     try {
+      if (requestedFolders(store, this.account).length > 0) return true;
       return this.record?.mirrors.some((mirror) => !isFolderUnchanged(store, mirror)) ?? false;
     } catch (error) {
       if (explain(error) === undefined) throw error;

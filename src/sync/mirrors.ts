@@ -8,9 +8,10 @@ import type { Mailbox, SpecialUse } from "../net/imap/mailboxes.ts";
 import { mailboxNameFor } from "../net/imap/mailboxes.ts";
 import { listFolders } from "../store/folder-tree.ts";
 import type { MailStore } from "../store/mail-store.ts";
-import { defaultFolder, inboxFolder, isWithin, matchesAny, specialFolder } from "./folder-names.ts";
+import { defaultFolder, inboxFolder, isChosen, isWithin, matchesAny, specialFolder } from "./folder-names.ts";
 import type { Mirror, MirrorRole } from "./record/mirror.ts";
 import type { SyncRun } from "./run.ts";
+import { dropMailboxRequest, requestedFolders } from "./status.ts";
 
 /** Mailboxes are given folder names, and are synced, in this order. */
 const ROLES = new Map<SpecialUse, MirrorRole>([
@@ -18,6 +19,7 @@ const ROLES = new Map<SpecialUse, MirrorRole>([
   ["sent", "sent"],
   ["archive", "plain"],
   ["all", "all"],
+  ["junk", "plain"],
   ["plain", "plain"],
 ]);
 
@@ -41,11 +43,6 @@ function canonicalPath(store: MailStore, folder: string): string {
   return (existsSync(path) ? realpathSync(path) : path).toLowerCase();
 }
 
-function isChosen({ sync }: Account, names: string[]): boolean {
-  const { only = [], except = [] } = sync ?? {};
-  return (only.length === 0 || matchesAny(only, names)) && !matchesAny(except, names);
-}
-
 /** The mailboxes that may be mirrored, the special ones first. */
 function candidatesOf({ client, mailboxList }: SyncRun): Mailbox[] {
   const { mailboxes } = mailboxList;
@@ -59,62 +56,117 @@ function candidatesOf({ client, mailboxList }: SyncRun): Mailbox[] {
     );
 }
 
-/** The mirrors for local folders that the user wants a mailbox for. */
-async function mirrorsToCreate(run: SyncRun, isFree: (folder: string) => boolean): Promise<Mirror[]> {
-  const { context, account, client, options } = run;
-  const { under, create = [] } = account.sync ?? {};
-  const listed = create.length > 0 ? await listFolders(context.store.root, context.pacer) : [];
-  const folders = new Set(listed.filter((folder) => matchesAny(create, [folder])));
-  if (options.create !== undefined) folders.add(options.create);
-  const specialNames = new Map([
-    [specialFolder(account, "outbox"), "Sent"],
-    [specialFolder(account, "archive"), "Archive"],
-  ]);
-  return [...folders]
-    .filter((folder) => !run.record.mirrors.some((mirror) => mirror.folder === folder))
-    .filter((folder) => isWithin(folder, under ?? folder) && isFree(folder))
-    .map((folder): Mirror => {
-      const path = specialNames.get(folder) ?? folder.slice(under === undefined ? 0 : under.length + 1);
-      const mailbox = mailboxNameFor(client, path.split("/"));
-      return {
-        mailbox,
-        folder,
-        role: path === "Sent" ? "sent" : "plain",
-        isInitialized: true,
-        isToBeCreated: true,
-      };
-    })
-    .filter(({ mailbox, folder }) => !run.mailboxList.find(mailbox) && isChosen(account, [mailbox, folder]));
+/** A mirror for a folder that has no mailbox yet. */
+function mirrorWithoutMailbox({ account, client }: SyncRun, folder: string): Mirror {
+  const named = (path: string) => ({ mailbox: mailboxNameFor(client, path.split("/")), folder });
+  if (folder === specialFolder(account, "outbox")) return { ...named("Sent"), role: "sent" };
+  if (folder === specialFolder(account, "junk"))
+    return { ...named("Junk"), role: "plain", specialUse: "junk" };
+  if (folder === specialFolder(account, "archive")) {
+    return { ...named("Archive"), role: "plain", specialUse: "archive" };
+  }
+  const { under } = account.sync ?? {};
+  return { ...named(under === undefined ? folder : folder.slice(under.length + 1)), role: "plain" };
 }
 
-/**
- * The mirrors for this pass. One that is recorded keeps its folder, also while its mailbox is missing,
- * until the profile no longer asks for it.
- */
-export async function chooseMirrors(run: SyncRun): Promise<Mirror[]> {
+/** The local folders that the user wants a mailbox for. */
+async function foldersToUpload(run: SyncRun, requested: string[]): Promise<string[]> {
+  const { context, account, options } = run;
+  const { under, create = [] } = account.sync ?? {};
+  const listed = create.length > 0 ? await listFolders(context.store.root, context.pacer) : [];
+  const folders = new Set([...listed.filter((folder) => matchesAny(create, [folder])), ...requested]);
+  if (options.create !== undefined) folders.add(options.create);
+  return [...folders].filter((folder) => isWithin(folder, under ?? folder));
+}
+
+function specialUseOf({ specialUse }: Mailbox): Mirror["specialUse"] {
+  return specialUse === "archive" || specialUse === "junk" ? specialUse : undefined;
+}
+
+/** Whether the server has a mailbox for what an on-demand mirror stands in for. */
+function hasMailboxFor({ specialUse, mailbox }: Mirror, candidates: readonly Mailbox[]): boolean {
+  return candidates.some(
+    (listed) =>
+      listed.name === mailbox ||
+      listed.specialUse === specialUse ||
+      (listed.specialUse === "all" && specialUse === "archive"),
+  );
+}
+
+function onDemandMirrors(run: SyncRun, candidates: readonly Mailbox[]): Mirror[] {
+  return (["archive", "junk"] as const)
+    .map((name) => mirrorWithoutMailbox(run, specialFolder(run.account, name)))
+    .filter(
+      (mirror) => run.context.store.hasFolder(`+${mirror.folder}`) && !hasMailboxFor(mirror, candidates),
+    )
+    .map((mirror) => ({ ...mirror, isOnDemand: true }));
+}
+
+/** A recorded mirror keeps its folder, also while its mailbox is missing, until the profile no longer asks for it. */
+function keptMirrors(run: SyncRun, candidates: readonly Mailbox[], toUpload: string[]): Mirror[] {
   const { account, record, mailboxList } = run;
   const { store } = run.context;
   const isForeign = foreignFolders(store, account);
-  const candidates = candidatesOf(run);
-  const mirrors = record.mirrors.filter(({ mailbox, folder, role }) => {
+  return record.mirrors.filter((mirror) => {
+    const { mailbox, folder, role } = mirror;
     const listed = mailboxList.find(mailbox);
     if (listed && !candidates.includes(listed)) return false;
+    const isNeeded = store.hasFolder(`+${folder}`) && !toUpload.includes(folder);
+    if (mirror.isOnDemand && (!isNeeded || hasMailboxFor(mirror, candidates))) return false;
     if (isForeign(folder) || (role === "inbox" && folder !== inboxFolder(store, account))) return false;
     return isChosen(account, [listed?.levels.join("/") ?? mailbox, folder]);
   });
+}
+
+async function chooseMirrors(run: SyncRun, requested: string[]): Promise<Mirror[]> {
+  const { account, mailboxList } = run;
+  const { store } = run.context;
+  const isForeign = foreignFolders(store, account);
+  const candidates = candidatesOf(run);
+  const toUpload = await foldersToUpload(run, requested);
+  const mirrors = keptMirrors(run, candidates, toUpload);
 
   const isFree = (folder: string): boolean => {
     const path = canonicalPath(store, folder);
     return !isForeign(folder) && !mirrors.some((mirror) => canonicalPath(store, mirror.folder) === path);
   };
   for (const mailbox of candidates) {
-    if (mirrors.some((mirror) => mirror.mailbox === mailbox.name)) continue;
+    const specialUse = specialUseOf(mailbox);
+    const kept = mirrors.find((mirror) => mirror.mailbox === mailbox.name);
+    if (kept) {
+      kept.specialUse = specialUse;
+      continue;
+    }
     const preferred = defaultFolder(store, account, mailbox, mailboxList.mailboxes);
     if (!isChosen(account, [mailbox.levels.join("/"), preferred])) continue;
     const stem = isForeign(preferred) ? preferred.replaceAll("/", "_") : preferred;
     let folder = preferred;
     for (let count = 2; !isFree(folder); count++) folder = `${stem}-${count}`;
-    mirrors.push({ mailbox: mailbox.name, folder, role: ROLES.get(mailbox.specialUse) ?? "plain" });
+    mirrors.push({
+      mailbox: mailbox.name,
+      folder,
+      role: ROLES.get(mailbox.specialUse) ?? "plain",
+      specialUse,
+    });
   }
-  return [...mirrors, ...(await mirrorsToCreate(run, isFree))];
+
+  const toCreate = toUpload
+    .filter((folder) => !mirrors.some((mirror) => mirror.folder === folder))
+    .map((folder) => ({ ...mirrorWithoutMailbox(run, folder), isInitialized: true, isToBeCreated: true }));
+  for (const mirror of [...toCreate, ...onDemandMirrors(run, candidates)]) {
+    const { mailbox, folder } = mirror;
+    if (isFree(folder) && !mailboxList.find(mailbox) && isChosen(account, [mailbox, folder]))
+      mirrors.push(mirror);
+  }
+  return mirrors;
+}
+
+/** Sets the record's mirrors for this pass. */
+export async function updateMirrors(run: SyncRun): Promise<void> {
+  const { record, context, options } = run;
+  const requested = requestedFolders(context.store, run.account);
+  await record.keepOnly(await chooseMirrors(run, requested));
+  if (requested.length === 0 || options.dryRun) return;
+  record.save();
+  for (const folder of requested) dropMailboxRequest(context.store, folder);
 }

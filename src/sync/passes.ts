@@ -4,7 +4,7 @@ import { forgetRemovals, readRemovals } from "../mail/filing/removal-log.ts";
 import { applyPlan } from "./apply/apply.ts";
 import { detectChanges } from "./detect/detect.ts";
 import { MailboxList } from "./mailbox-list.ts";
-import { chooseMirrors } from "./mirrors.ts";
+import { updateMirrors } from "./mirrors.ts";
 import { Outcome } from "./outcome.ts";
 import { makePlan, type Plan } from "./plan/plan.ts";
 import { tally } from "./plan/tally.ts";
@@ -27,7 +27,7 @@ async function makePass(run: SyncRun, mayDefer: boolean): Promise<boolean> {
   const { record, options, outcome } = run;
   outcome.problems.clear();
   await run.mailboxList.refresh();
-  await record.keepOnly(await chooseMirrors(run));
+  await updateMirrors(run);
   const changeSet = await detectChanges(run);
   if (!changeSet) return false;
 
@@ -58,6 +58,9 @@ export async function runSync(given: Pick<SyncRun, "context" | "account" | "opti
     }
     if (options.dryRun) return;
     await record.prune();
+    record.save();
+    const { stops, problems, hasYielded } = run.outcome;
+    if (stops.length + problems.size === 0 && !hasYielded) record.noteCompleteSync();
     if (record.mirrors.every(({ mailboxStamp }) => mailboxStamp)) forgetRemovals(record.directory);
   });
   return run;

@@ -3,6 +3,8 @@
 export interface Provider {
   name: string;
   domains: RegExp;
+  /** The names of its servers, where it has more than `imap` and `smtp`. */
+  hosts?: RegExp;
   imap: string;
   smtp: string;
   /** 465 starts with TLS, and 587 uses STARTTLS. */
@@ -26,12 +28,14 @@ const PROVIDERS: readonly Provider[] = [
   {
     name: "Gmail",
     domains: /^(gmail|googlemail)\.com$/,
+    hosts: /\.(gmail|googlemail)\.com$/,
     ...hostsAt("gmail.com", 465),
     wantsAppPassword: true,
   },
   {
     name: "Outlook.com",
     domains: /^((outlook|hotmail|live)\.(com|de|fr|it)|(hotmail|live)\.co\.uk|msn\.com)$/,
+    hosts: /(^|\.)(outlook|office365|office|hotmail|live)\.com$/,
     imap: "outlook.office365.com",
     smtp: "smtp-mail.outlook.com",
     smtpPort: 587,
@@ -73,4 +77,10 @@ const PROVIDERS: readonly Provider[] = [
 export function providerOf(address: string): Provider | undefined {
   const domain = address.replace(/.*@/, "").toLowerCase();
   return PROVIDERS.find(({ domains }) => domains.test(domain));
+}
+
+/** The provider that runs an IMAP, POP3 or SMTP server. Microsoft 365's servers are Outlook.com's. */
+export function providerOfHost(host: string): Provider | undefined {
+  const name = host.toLowerCase().replace(/\.$/, "");
+  return PROVIDERS.find(({ hosts, imap, smtp }) => name === imap || name === smtp || hosts?.test(name));
 }

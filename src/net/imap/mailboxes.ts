@@ -6,7 +6,8 @@ import { type Flags, imapFlags } from "./flags.ts";
  * RFC 6154's special uses, and the inbox. `virtual` is \Flagged or \Important, which show other mailboxes'
  * mail.
  */
-export type SpecialUse = "inbox" | "sent" | "archive" | "trash" | "drafts" | "all" | "virtual" | "plain";
+export type SpecialUse =
+  "inbox" | "sent" | "archive" | "junk" | "trash" | "drafts" | "all" | "virtual" | "plain";
 
 export interface MailboxStatus {
   uidValidity: string;
@@ -30,6 +31,7 @@ const SPECIAL_USES = new Map<string, SpecialUse>([
   ["\\inbox", "inbox"],
   ["\\sent", "sent"],
   ["\\archive", "archive"],
+  ["\\junk", "junk"],
   ["\\trash", "trash"],
   ["\\drafts", "drafts"],
   ["\\all", "all"],

@@ -49,6 +49,8 @@ async function createMissing(run: SyncRun, plan: Plan): Promise<number> {
     const isMade = await tryOrReport(run, async () => {
       await mailboxList.ensure(mirror.mailbox);
       outcome.created.add(mirror.mailbox);
+      mirror.isOnDemand = undefined;
+      run.record.save();
     });
     made += Number(isMade);
   }

@@ -5,6 +5,7 @@ import { UNSEEN } from "../../net/imap/flags.ts";
 import { listMailboxes } from "../../net/imap/mailboxes.ts";
 import { type SyncEntry, TRASH } from "../record/entry.ts";
 import { appliesTo, type SyncRun, tryOrReport } from "../run.ts";
+import { requestedFolders } from "../status.ts";
 import type { ChangeSet, MessageState, Snapshot } from "./change-set.ts";
 import { NO_FOLDER, observeFolder } from "./folder.ts";
 import { isFolderUnchanged } from "./folder-stamps.ts";
@@ -42,7 +43,7 @@ async function observeMirror(
   const hasFolder = context.store.hasFolder(`+${mirror.folder}`);
   const hasMailbox = mailboxList.find(mirror.mailbox) !== undefined;
   if (!hasFolder) snapshot.missing = "folder";
-  if (!hasMailbox) snapshot.missing = "mailbox";
+  if (!hasMailbox && !mirror.isOnDemand) snapshot.missing = "mailbox";
   snapshot.syncedCount = entries.reduce((count, { file, remote }) => count + Number(!!file && !!remote), 0);
 
   const isMailboxUnchanged =
@@ -98,7 +99,9 @@ function emptyChangeSet(
     messages: [],
     trash: { mailbox: TRASH, folder: "", role: "trash", isInitialized: true },
     unsupportedFlags: context.store.unseenSequences.length > 0 ? 0 : UNSEEN,
-    isFirstRun: !record.mirrors.some(({ isInitialized, isToBeCreated }) => isInitialized && !isToBeCreated),
+    isFirstRun: !record.mirrors.some(
+      (mirror) => mirror.isInitialized && !mirror.isToBeCreated && !mirror.isOnDemand,
+    ),
     isInconclusive: false,
     entriesByGmailId: groupBy(onGmail, ({ remote }) => remote?.gmailId ?? ""),
   };
@@ -144,7 +147,8 @@ export async function detectChanges(run: SyncRun): Promise<ChangeSet | undefined
   const entries = groupBy((await record.log()).all(), ({ mailbox }) => mailbox);
   const changeSet = emptyChangeSet(run, snapshots, entries);
   const unchanged = await observeMirrors(run, changeSet, entries);
-  const hasMissedMove = await mayHaveMissedMove(run, changeSet);
+  const hasMissedMove =
+    requestedFolders(run.context.store, run.account).length > 0 || (await mayHaveMissedMove(run, changeSet));
 
   const unfetched = (): string => JSON.stringify(record.mirrors.map((mirror) => mirror.unfetched));
   const unfetchedBefore = unfetched();

@@ -49,6 +49,7 @@ export async function mailboxStamp(
   { mailboxList, account }: SyncRun,
   mirror: Mirror,
 ): Promise<string | undefined> {
+  if (mirror.isOnDemand) return "none";
   const status = mailboxList.find(mirror.mailbox)?.status;
   if (!status) return undefined;
   const { skipped } = mirror;

@@ -85,6 +85,7 @@ function onlyLocal(state: MessageState, file: LocalFile, options: SyncOptions): 
   const { entry, baseMirror } = state;
   const upload = stepFor(state, "upload", file.flags);
   const keepLocal = stepFor(state, "record", INITIAL_FLAGS);
+  if (file.mirror.isOnDemand) return keepLocal;
   if (options.upload && appliesTo(options, file.mirror.folder) && !entry?.remote) return upload;
   if (!file.mirror.isInitialized) return keepLocal;
   // A local refile wins over a remote delete.

@@ -75,7 +75,10 @@ function planMirror(plan: Plan, snapshot: Snapshot, steps: readonly Step[], plan
     plan.steps = plan.steps.map((step) => (step.baseMirror === mirror ? restoring(step, stop) : step));
   }
 
-  if (missing === "mailbox" && (mirror.isToBeCreated || (stop && resolution === "restore"))) {
+  if (mirror.isOnDemand) {
+    const getsMail = steps.some(({ action, file }) => action === "move" && file?.mirror === mirror);
+    if (getsMail && mirror.role !== "all") plan.mailboxesToCreate.push(mirror);
+  } else if (missing === "mailbox" && (mirror.isToBeCreated || (stop && resolution === "restore"))) {
     plan.mailboxesToCreate.push(mirror);
   } else if (missing === "mailbox") {
     plan.steps = plan.steps.filter((step) => step.action === "remove" || !needsMailbox(step, snapshot));

@@ -22,6 +22,13 @@ export interface Mirror {
   /** Without its `+`. */
   folder: string;
   role: MirrorRole;
+  /** What a `plain` mailbox is for. It does not affect how it is synced. */
+  specialUse?: "archive" | "junk";
+  /**
+   * Set for an archive or junk folder that has no mailbox. Its files stay local, and the mailbox is created
+   * when a synced message is first filed there.
+   */
+  isOnDemand?: boolean;
   /** Set once a first run has recorded the folder's messages, so that later files are known to be new. */
   isInitialized?: boolean;
   /** Set from when the user asks for the mailbox until it exists. */

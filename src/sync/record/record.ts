@@ -1,18 +1,15 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { attempt, UserError } from "../../base/errors.ts";
-import { recordsDirectory } from "../../mail/filing/removal-log.ts";
+import { attempt } from "../../base/errors.ts";
 import type { Account } from "../../net/accounts/accounts.ts";
 import type { MailContext } from "../../store/context.ts";
 import { withLockFile } from "../../store/lock-file.ts";
 import { replaceFile } from "../../system/replace-file.ts";
+import { LAST_SYNC_FILE, MIRRORS_FILE, parseMirrors, recordDirectory, VERSION } from "./directory.ts";
 import { DamagedLog, MessageLog } from "./message-log.ts";
 import type { Mirror } from "./mirror.ts";
-import { fromStoredJson, toStoredJson } from "./stored-keys.ts";
+import { toStoredJson } from "./stored-keys.ts";
 
-/** The format version of both files. */
-const VERSION = 1;
-const MIRRORS_FILE = "mirrors.json";
 const LOG_FILE = "messages.jsonl";
 const LOCK_FILE = "lock";
 /** Providers empty the trash after about this long. A file that returns later is uploaded. */
@@ -20,16 +17,6 @@ const TRASH_RETENTION_MS = 30 * 24 * 60 * 60_000;
 
 /** The record was found damaged part of the way into a run, which must start again as a first run. */
 export class RecordLost extends Error {}
-
-/** Renaming an account or turning TLS on keeps its record. Another folder on its line starts a new one. */
-function directoryName({ server, sync }: Account, user: string): string {
-  const name = `${user}@${server.host.toLowerCase()}${sync?.under === undefined ? "" : `+${sync.under}`}`;
-  return name.replace(/[^\w@+.-]|^\./gu, (character) => `%${Buffer.from(character).toString("hex")}`);
-}
-
-function isMirror(mirror: Partial<Mirror> | undefined): boolean {
-  return typeof mirror?.mailbox === "string" && typeof mirror.folder === "string";
-}
 
 /**
  * An account's state at its last sync. The small list of mirrors is enough to see that nothing has changed;
@@ -48,7 +35,7 @@ export class SyncRecord {
     /** For a dry run, which writes nothing. */
     private readonly isReadOnly: boolean,
   ) {
-    this.directory = join(recordsDirectory(context.store), directoryName(account, user));
+    this.directory = recordDirectory(context.store, account, user);
   }
 
   /** Runs `work` on the record as it is now, while no other sync of the account runs. */
@@ -94,6 +81,11 @@ export class SyncRecord {
     if (ended.size > 0) this.save();
   }
 
+  noteCompleteSync(): void {
+    const path = this.path(LAST_SYNC_FILE);
+    attempt(`write ${path}`, () => writeFileSync(path, `${VERSION}\n`, { mode: 0o600 }));
+  }
+
   async prune(): Promise<void> {
     const { loaded } = this;
     if (!loaded) return;
@@ -112,25 +104,12 @@ export class SyncRecord {
     const path = this.path(MIRRORS_FILE);
     if (!this.loaded?.isCurrent) this.loaded = undefined;
     const text = existsSync(path) ? attempt(`read ${path}`, () => readFileSync(path, "utf8")) : undefined;
-    const mirrors = text === undefined ? undefined : this.parse(text);
+    const mirrors = text === undefined ? undefined : parseMirrors(text, path);
     if (text !== undefined && mirrors && existsSync(this.path(LOG_FILE))) {
       [this.mirrors, this.savedText] = [mirrors, text];
     } else {
       this.reset(text !== undefined && !mirrors ? `${path} is damaged` : undefined);
     }
-  }
-
-  private parse(text: string): Mirror[] | undefined {
-    let saved: { version?: unknown; mirrors?: unknown } | null;
-    try {
-      saved = fromStoredJson(text);
-    } catch {
-      return undefined;
-    }
-    if (typeof saved?.version === "number" && saved.version > VERSION) {
-      throw new UserError(`${this.path(MIRRORS_FILE)} was written by a later tmh (format ${saved.version})`);
-    }
-    return Array.isArray(saved?.mirrors) && saved.mirrors.every(isMirror) ? saved.mirrors : undefined;
   }
 
   private reset(damage: string | undefined): void {

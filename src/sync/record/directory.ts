@@ -1,0 +1,64 @@
+// Where an account's record is, and the files in it that are read without a sync.
+
+import { existsSync, readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { UserError } from "../../base/errors.ts";
+import { recordsDirectory } from "../../mail/filing/removal-log.ts";
+import type { Account } from "../../net/accounts/accounts.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import type { Mirror } from "./mirror.ts";
+import { fromStoredJson } from "./stored-keys.ts";
+
+/** The format version of the record's files. */
+export const VERSION = 1;
+export const MIRRORS_FILE = "mirrors.json";
+/** Holds the format version. Its mtime is the end of the last complete sync. */
+export const LAST_SYNC_FILE = "last-sync";
+
+function escaped(name: string): string {
+  return name.replace(/[^\w@+.-]|^\./gu, (character) => `%${Buffer.from(character).toString("hex")}`);
+}
+
+/** Renaming an account or turning TLS on keeps its record. Another folder on its line starts a new one. */
+function directoryName({ server, sync }: Account, user: string): string {
+  return escaped(`${user}@${server.host.toLowerCase()}${sync?.under === undefined ? "" : `+${sync.under}`}`);
+}
+
+export function recordDirectory(store: MailStore, account: Account, user: string): string {
+  return join(recordsDirectory(store), directoryName(account, user));
+}
+
+/** The directory of every record, the most recently written first. */
+function allRecordDirectories(store: MailStore): string[] {
+  const records = recordsDirectory(store);
+  if (!existsSync(records)) return [];
+  return readdirSync(records, { withFileTypes: true })
+    .filter((entry) => entry.isDirectory())
+    .map(({ name }) => join(records, name))
+    .sort((a, b) => statSync(b).mtimeMs - statSync(a).mtimeMs);
+}
+
+/** If the account's line names no user, only a login tells who it is, so any user's record matches. */
+export function recordDirectoriesOf(store: MailStore, account: Account): string[] {
+  const { user } = account.server;
+  if (user !== undefined) return [recordDirectory(store, account, user)];
+  return allRecordDirectories(store).filter((directory) => directory.endsWith(directoryName(account, "")));
+}
+
+function isMirror(mirror: Partial<Mirror> | undefined): boolean {
+  return typeof mirror?.mailbox === "string" && typeof mirror.folder === "string";
+}
+
+/** Undefined if the text of the file at `path` is damaged. */
+export function parseMirrors(text: string, path: string): Mirror[] | undefined {
+  let saved: { version?: unknown; mirrors?: unknown } | null;
+  try {
+    saved = fromStoredJson(text);
+  } catch {
+    return undefined;
+  }
+  if (typeof saved?.version === "number" && saved.version > VERSION) {
+    throw new UserError(`${path} was written by a later tmh (format ${saved.version})`);
+  }
+  return Array.isArray(saved?.mirrors) && saved.mirrors.every(isMirror) ? saved.mirrors : undefined;
+}

@@ -23,6 +23,11 @@ export function isWithin(folder: string, parent: string): boolean {
   return folder === parent || folder.startsWith(`${parent}/`);
 }
 
+/** `name`, placed under the account's top folder. */
+export function folderOnAccount({ sync }: Account, name: string): string {
+  return isWithin(name, sync?.under ?? name) ? name : join(sync?.under ?? "", name);
+}
+
 /** `*` stands for any characters and `?` for one. Letter case does not matter. */
 export function matchesAny(patterns: readonly string[], names: readonly string[]): boolean {
   return patterns.some((pattern) => {

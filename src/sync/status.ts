@@ -8,7 +8,7 @@ import { type Account, readAccounts } from "../net/accounts/accounts.ts";
 import { shortDigest } from "../store/content-hash.ts";
 import type { MailStore } from "../store/mail-store.ts";
 import { replaceFile } from "../system/replace-file.ts";
-import { accountOfFolder, isWithin, specialFolder } from "./folder-names.ts";
+import { accountOfFolder, folderOnAccount, specialFolder } from "./folder-names.ts";
 import {
   LAST_SYNC_FILE,
   MIRRORS_FILE,
@@ -69,8 +69,7 @@ function requestPath(store: MailStore, folder: string): string {
  * placed under the account's top folder. The caller creates the folder.
  */
 export function requestMailbox(store: MailStore, account: Account, name: string): string {
-  const { under = "" } = account.sync ?? {};
-  const folder = isWithin(name, under) ? name : join(under, name);
+  const folder = folderOnAccount(account, name);
   const records = recordsDirectory(store);
   attempt(`create ${records}`, () => mkdirSync(records, { recursive: true, mode: 0o700 }));
   replaceFile(requestPath(store, folder), Buffer.from(`${VERSION} ${folder}`));

@@ -59,6 +59,20 @@ describeWith(["dovecot-imapd"], "the reader on a synced account", () => {
     await reader.waitUntilGone("offline");
   });
 
+  it("makes a new folder on the message's account, or only here, and then says what becomes of the copy", async () => {
+    const account = await accountWithMail();
+    await account.sync();
+    const reader = await ReaderTerminal.open(account.home);
+    await reader.moveTo("g", "About a");
+    await reader.press("oTaxes\r", "Create folder +Taxes on test?");
+    await reader.press("y", "Refiled 1 to +Taxes.");
+    await reader.press("oPrivate\r", "Create folder +Private on test?");
+    await reader.press("n", "Create +Private only here?");
+    await reader.press("y", "Refiled 2 to +Private. The copy on test goes to Trash.");
+    await account.phoneSees("Trash").toEqual(["b"]);
+    await account.phoneSees("Taxes").toEqual(["a"]);
+  });
+
   it("says where sync has stopped, and goes on when told how", async () => {
     const account = await accountWithMail();
     await account.otherClient.client.mailboxCreate("Old");

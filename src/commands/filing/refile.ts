@@ -11,9 +11,13 @@ import { openOrCreateFolder } from "../folders/create-folder.ts";
 import { REMOVAL_SWITCHES, removalMethod } from "./removal-switches.ts";
 
 /** Offers to create those that are missing. */
-async function destinations(context: CommandContext, args: Arguments): Promise<FolderFiles[]> {
+async function destinations(
+  context: CommandContext,
+  args: Arguments,
+  source?: string,
+): Promise<FolderFiles[]> {
   const folders: FolderFiles[] = [];
-  for (const name of args.folders) folders.push(await openOrCreateFolder(context, name));
+  for (const name of args.folders) folders.push(await openOrCreateFolder(context, name, undefined, source));
   return folders;
 }
 
@@ -44,22 +48,27 @@ async function fromFolder(context: CommandContext, args: Arguments): Promise<str
   const copies = args.flag("link") || (folder.readOnly && !folder.files);
   if (!copies) folder.files?.assertWritable();
   const leavesSome = copies || numbers.size < folder.numbers().size;
-  const refile = new Refile(
-    context,
-    await pinMessages(context, selection),
-    await destinations(context, args),
-    {
-      keepNumbers: args.flag("preserve"),
-      // In the reader, filing a message must not mark it as read or unflag it.
-      keepSequences: args.flag("retainsequences") ?? readerView(context) !== undefined,
-    },
-  );
+  const pinned = await pinMessages(context, selection);
+  const targets = await destinations(context, args, folder.name);
+  const refile = new Refile(context, pinned, targets, {
+    keepNumbers: args.flag("preserve"),
+    // In the reader, filing a message must not mark it as read or unflag it.
+    keepSequences: args.flag("retainsequences") ?? readerView(context) !== undefined,
+  });
   const done = await (copies ? refile.copy() : refile.move(removalMethod(context, args)));
   recordUse(context, selection, { current: leavesSome ? numbers.last : undefined });
   if (copies && !args.flag("link") && !context.view) {
     context.warn(`${folder.name} is read-only, so it keeps its copy`);
   }
-  return done;
+  if (copies || !context.interactive) return done;
+  const { serverCopyNotice } = await import("../../sync/filing.ts");
+  const notice = serverCopyNotice(
+    context.store,
+    folder.name,
+    targets.map(({ name }) => name),
+  );
+  if (notice && !context.view) context.warn(notice.replace(/^T/, "t"));
+  return notice ? `${done}. ${notice}` : done;
 }
 
 export const refile = defineCommand({

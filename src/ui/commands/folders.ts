@@ -72,6 +72,15 @@ export async function leaveOpenFolder(context: ReaderContext): Promise<void> {
   await offerToSavePackedFile(context, context.reader.lists.folder);
 }
 
+/** Asks first, and offers to create it on the open folder's account. */
+async function createFolder(context: ReaderContext, name: string): Promise<Folder | undefined> {
+  const { store, reader } = context;
+  const { askAboutNewFolder } = await import("../../sync/filing.ts");
+  const question = `Create folder ${name}?`;
+  const chosen = await askAboutNewFolder(context, reader.folder.name, store.folderName(name), question);
+  return chosen === undefined ? undefined : store.ensureFolder(`+${chosen}`);
+}
+
 export const changeFolder = defineReaderCommand({
   summary: "Go to a folder, asking which if none is named.",
   usage: "[+folder]",
@@ -86,8 +95,8 @@ export const changeFolder = defineReaderCommand({
     if (choice === undefined) return;
     const { kind, name } = choice;
     if (kind === "saved search") return context.runLine(`search-all -saved ${quoteWord(name)}`);
-    if (!store.hasFolder(name) && !(await context.confirm(`Create folder ${name}?`))) return;
-    const folder = store.ensureFolder(name);
+    const folder = store.hasFolder(name) ? store.folder(name) : await createFolder(context, name);
+    if (!folder) return;
     await leaveOpenFolder(context);
     reader.changeFolder(folder);
   },
@@ -107,7 +116,12 @@ export const refileTo = defineReaderCommand({
     });
     if (choice === undefined) return;
     await context.runLine(`refile -retainsequences ${quoteWord(choice.name)}`);
-    reader.lastRefileTarget = store.folderName(choice.name);
+    const name = store.folderName(choice.name);
+    const { placeOnAccount } = await import("../../sync/filing.ts");
+    // A new folder may have been created under the account's top folder instead.
+    reader.lastRefileTarget = store.hasFolder(choice.name)
+      ? name
+      : placeOnAccount(store, reader.folder.name, name)?.folder;
   },
 });
 

@@ -76,6 +76,7 @@ export const readerCommand: Command = defineCommand({
     await runReader(store, capabilities, {
       folder,
       order: orderOf(args),
+      editPane: args.wasTyped("editpane") ? args.flag("editpane") : undefined,
       number: startingMessage(context, folder, args.words),
       format: args.wasTyped("form", "format") ? formatChoice(args) : undefined,
     });

@@ -40,7 +40,7 @@ export function startProgram(commandLine: CommandLine, options: StartOptions): C
   return spawn(program, words, { ...options, env });
 }
 
-function exitOf(status: number | null, signal: NodeJS.Signals | null): ProgramExit {
+export function exitOf(status: number | null, signal: NodeJS.Signals | null): ProgramExit {
   const failure = signal ? `was ended by ${signal}` : `exited with status ${status}`;
   return { failure: status === 0 ? undefined : failure, status: status ?? 1, signal: signal ?? undefined };
 }

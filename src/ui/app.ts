@@ -34,9 +34,14 @@ class App implements Host {
     this.dispatcher = new Dispatcher(reader, this, () => this.draw());
     this.frame = new Frame(reader, this.screens, (work) => this.dispatcher.accept({ kind: "mouse", work }));
     this.terminal = new Terminal(reader.capabilities, {
-      key: (key) => this.dispatcher.accept({ kind: "key", key }),
+      key: (key, sequence) =>
+        this.dispatcher.accept(
+          key === undefined ? { kind: "unnamed", sequence } : { kind: "key", key, sequence },
+        ),
       paste: (text) => this.dispatcher.accept({ kind: "paste", text }),
       takesText: () => reader.prompts.length > 0 || this.screens.top?.editor !== undefined,
+      isCaptured: () => this.screens.top?.capture !== undefined,
+      forwardSignal: (signal) => this.signalEditors(signal),
       invalidated: this.changed,
     });
     this.draw();
@@ -56,6 +61,10 @@ class App implements Host {
   }
 
   async quit(context: ReaderContext): Promise<void> {
+    const editors = this.reader.openDrafts.filter(({ kill }) => kill).length;
+    const warning =
+      editors > 1 ? `${editors} drafts are still in editors.` : "A draft is still in the editor.";
+    if (editors > 0 && !(await context.confirm(`${warning} Quit all the same?`))) return;
     for (const service of this.background?.services.running ?? []) await service.beforeQuit?.(context);
     this.onQuit();
   }
@@ -70,11 +79,17 @@ class App implements Host {
     });
   };
 
+  private signalEditors(signal: NodeJS.Signals): Promise<unknown> | undefined {
+    const ends = this.reader.openDrafts.flatMap(({ kill }) => kill?.(signal) ?? []);
+    return ends.length > 0 ? Promise.all(ends) : undefined;
+  }
+
   private draw(): void {
     const { terminal } = this;
     if (!this.needsDrawing) return;
     this.needsDrawing = false;
     terminal.render(this.frame.panes({ width: terminal.columns, height: terminal.rows }));
+    terminal.setModes(this.screens.top?.capture?.modes);
     terminal.setTitle(titleOf(this.reader));
     clearImmediate(this.prefetching);
     this.prefetchRows();

@@ -1,10 +1,14 @@
 import { traitsOf } from "./commands/table.ts";
 import type { Host, TaskBody } from "./context.ts";
 import type { Reader } from "./reader.ts";
+import type { InputCapture } from "./screens/screen.ts";
 import type { Task } from "./tasks.ts";
 
 type Input =
-  | { kind: "key"; key: string }
+  /** `sequence` is what the terminal sent. */
+  | { kind: "key"; key: string; sequence?: string }
+  /** A sequence that is no key of ours. Only a screen that captures input has a use for it. */
+  | { kind: "unnamed"; sequence: string }
   | { kind: "paste"; text: string }
   /** A click or a turn of the wheel. */
   | { kind: "mouse"; work: TaskBody };
@@ -17,6 +21,12 @@ interface KeyAction {
 
 function isStopKey(input: Input): boolean {
   return input.kind === "key" && (input.key === "Esc" || input.key === "C-c");
+}
+
+function forward(input: Input, capture: InputCapture): void {
+  if (input.kind === "paste") capture.paste(input.text);
+  else if (input.kind === "unnamed") capture.input(undefined, input.sequence);
+  else if (input.kind === "key") capture.input(input.key, input.sequence ?? "");
 }
 
 /** Gives each key, in order, to the prompt, the screen's own keys, or the command line that it is bound to. */
@@ -40,6 +50,11 @@ export class Dispatcher {
     if (this.draining) return;
     this.draining = true;
     for (let input = this.takeNext(); input; input = this.takeNext()) {
+      const capture = this.host.screens.top?.capture;
+      if (capture) {
+        forward(input, capture);
+        continue;
+      }
       this.draw();
       await this.handle(input);
       this.host.changed();
@@ -48,7 +63,7 @@ export class Dispatcher {
   }
 
   private takeNext(): Input | undefined {
-    if (this.reader.prompts.length > 0) return this.queue.shift();
+    if (this.reader.prompts.length > 0 || this.host.screens.top?.capture) return this.queue.shift();
     const tasks = [...this.reader.tasks];
     this.stopIfAsked(tasks.filter((task) => task.slow && !task.stopped));
     const blocking = tasks.filter((task) => task.kind === "foreground");
@@ -79,6 +94,7 @@ export class Dispatcher {
   private async handle(input: Input): Promise<void> {
     const { reader } = this;
     const [prompt] = reader.prompts;
+    if (input.kind === "unnamed") return;
     if (input.kind === "paste") {
       const field = prompt ?? this.host.screens.top?.editor;
       if (field) field.paste(input.text);
@@ -90,7 +106,8 @@ export class Dispatcher {
     } else if (!(prompt ? await prompt.press(input.key) : this.press(input.key))) {
       // Esc and another key, typed quickly, look like Alt and that key.
       const [, key] = /^M-(.+)$/.exec(input.key) ?? [];
-      if (key) this.queue.unshift({ kind: "key", key: "Esc" }, { kind: "key", key });
+      const sequence = input.sequence?.slice(1);
+      if (key) this.queue.unshift({ kind: "key", key: "Esc" }, { kind: "key", key, sequence });
       else if (!prompt) this.reportUnboundKey(input.key);
     }
   }

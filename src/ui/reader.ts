@@ -5,6 +5,7 @@ import type { Order } from "../mail/lists/order.ts";
 import type { FormatChoice } from "../mail/rows/format-choice.ts";
 import type { Folder } from "../store/folder.ts";
 import type { MailStore } from "../store/mail-store.ts";
+import type { OpenDraft } from "./compose/open-drafts.ts";
 import type { Notice } from "./draw/bottom-line.ts";
 import { keysFor } from "./keymap.ts";
 import type { OpenMessage } from "./message/open-message.ts";
@@ -25,6 +26,8 @@ export interface ReaderOptions {
   number: number | undefined;
   order: Order;
   format: FormatChoice | undefined;
+  /** Whether the editor runs inside the reader, if the command line says. */
+  editPane?: boolean;
 }
 
 /** The reader's state. Commands change it, and `draw/` draws it. */
@@ -42,6 +45,9 @@ export class Reader {
   unseenBySearch = new Map<string, number>();
   /** Services' status texts for the top line, by their component in status.tmh. */
   readonly status = new Map<string, string>();
+  /** The one that the user last had on the screen comes first. */
+  openDrafts: readonly OpenDraft[] = [];
+  readonly editPane: boolean | undefined;
   readonly undoSteps: UndoStep[] = [];
   lastRefileTarget: string | undefined;
   isFetching = false;
@@ -56,13 +62,14 @@ export class Reader {
     public store: MailStore,
     readonly capabilities: Capabilities,
     private readonly scan: Command,
-    { folder, number, order, format }: ReaderOptions,
+    { folder, number, order, format, editPane }: ReaderOptions,
   ) {
     store.onWarning = (message) => this.sayError(message);
     this.lists = new Lists(folder, order, () => this.store);
     if (number !== undefined) this.open.list.reveal(number);
     this.makeFolderCurrent(folder);
     this.chosenFormat = format;
+    this.editPane = editPane;
     this.settings = this.loadSettings();
     if (capabilities.notice) this.notice ??= { text: capabilities.notice, isError: false };
   }

@@ -9,6 +9,7 @@ export interface Style {
   readonly italic?: boolean;
   readonly underline?: boolean;
   readonly blink?: boolean;
+  readonly strikethrough?: boolean;
   readonly inverse?: boolean;
   readonly foreground?: Color;
   readonly background?: Color;

@@ -94,8 +94,12 @@ export class ReaderView implements View {
     return showEntry(this.context(), open.source.entryAt({ folder, number }) ?? 0);
   }
 
-  async reviewDraft(draft: Draft): Promise<void> {
-    await (await import("./compose/review.ts")).openReview(this.context(), draft);
+  async reviewDraft(draft: Draft, editor?: string): Promise<void> {
+    const context = this.context();
+    const inEditor = this.reader.openDrafts.find(({ path, kill }) => kill && path === draft.path);
+    if (inEditor) await inEditor.show(context);
+    else if (editor === undefined) await (await import("./compose/review.ts")).openReview(context, draft);
+    else await (await import("./editor/edit-draft.ts")).editDraft(context, draft, editor);
   }
 
   announce(message: string): void {

@@ -11,7 +11,7 @@ const ORIGINAL = mail(
   `${Buffer.from("Grüße aus Köln\n").toString("base64")}\n`,
 );
 
-/** An editor that needs the real terminal: it adds the line that is typed to it. */
+/** An editor that needs a terminal: it adds the line that is typed to it. */
 function homeWithEditor(profile = "", original = ORIGINAL) {
   const home = new Home(profile).folder("inbox", [original]).folder("outbox", []);
   home.env.VISUAL = home.script(
@@ -23,9 +23,7 @@ function homeWithEditor(profile = "", original = ORIGINAL) {
 
 async function write(reader: ReaderTerminal, key: string, line: string) {
   reader.type(key);
-  await reader.waitFor(
-    () => reader.screen.buffer.active.type === "normal" && /Editing:\s*$/.test(reader.text()),
-  );
+  await reader.waitFor(/Editing:\s*$/);
   await reader.press(`${line}\r`, "s send");
 }
 

@@ -46,11 +46,19 @@ export async function selectedOrigin(
   };
 }
 
-/** Hands a draft to the reader's review screen, or to `What now?`. Returns the exit status. */
-export async function review(context: CommandContext, draft: Draft, prompt?: string): Promise<number> {
-  if (!context.view) return askWhatNow(context, draft, prompt);
-  await context.view.reviewDraft(draft);
-  return 0;
+/** Hands a draft to the editor, if any, and then to the review screen or `What now?`. Returns the exit status. */
+export async function review(
+  context: CommandContext,
+  draft: Draft,
+  editor?: string,
+  prompt?: string,
+): Promise<number> {
+  if (context.view) {
+    await context.view.reviewDraft(draft, editor);
+    return 0;
+  }
+  if (editor !== undefined) await draft.edit(context, editor);
+  return askWhatNow(context, draft, prompt);
 }
 
 /** Edits a draft that is on disk, and asks what to do with it. Returns the exit status. */
@@ -75,8 +83,7 @@ export async function editAndReview(
     };
     return (await runOnTerminal(context, commandLineOf(program), { env })).status;
   }
-  if (editor !== undefined) await draft.edit(context, editor);
-  return review(context, draft);
+  return review(context, draft, editor);
 }
 
 /** Saves a new draft, in `file` if that is given, then edits and reviews it. Returns the exit status. */

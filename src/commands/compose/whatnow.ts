@@ -21,7 +21,6 @@ export const whatnow = defineCommand({
     const draft = await Draft.resume(context, path, inheritedDetails(context));
     const editorSwitch = args.last("editor", "noedit");
     const editor = editorSwitch ? editorSwitch.value : mheditor;
-    if (editor) await draft.edit(context, editor);
-    return review(context, draft, args.text("prompt"));
+    return review(context, draft, editor || undefined, args.text("prompt"));
   },
 });

@@ -29,8 +29,8 @@ export interface View {
   show(number: number): Promise<void>;
   /** The alternative that the user chose for this message; undefined if none, or if it is not open. */
   shownForm(location: MessageLocation): "html" | "plain" | undefined;
-  /** Shows a draft that has been edited, until the user sends, keeps or discards it. */
-  reviewDraft(draft: Draft): Promise<void>;
+  /** Shows a draft until the user sends, keeps or discards it. Given an editor, it starts in that. */
+  reviewDraft(draft: Draft, editor?: string): Promise<void>;
   /** Says on the bottom line what happened, such as "Refiled 407 to +archive." */
   announce(message: string): void;
   /** Inside `lendTerminal`: waits for a key, so that a program's output can be read. */

@@ -13,7 +13,7 @@ import { type SendSwitches, sendSwitches } from "../send/switches.ts";
 import { type Attachment, addAttachments, attachmentsOf, removeAttachments } from "./attachments.ts";
 import { type DraftDetails, detailsFromRecord, toStoredOrigin } from "./details.ts";
 import { backUpDraft, DraftText, readDraftBytes, rewriteDraft, withField } from "./draft-text.ts";
-import { defaultEditor, editorAfter, runEditor } from "./editor.ts";
+import { defaultEditor, type EditorRunner, editorAfter, runEditor } from "./editor.ts";
 import { removeEnclosures } from "./enclosures.ts";
 import { eraseDraft, refileDraft, restrictModeIfDecrypted, writeDraft } from "./files.ts";
 import { withIdentity } from "./identity.ts";
@@ -66,8 +66,12 @@ export class Draft {
     return DraftText.read(this.path);
   }
 
-  async edit(context: MailContext, editor: string = this.nextEditor(context.store)): Promise<void> {
-    await this.reportingPathOnFailure(() => runEditor(context, editor, this.path, this.details));
+  async edit(
+    context: MailContext,
+    editor: string = this.nextEditor(context.store),
+    run?: EditorRunner,
+  ): Promise<void> {
+    await this.reportingPathOnFailure(() => runEditor(context, editor, this.path, this.details, run));
     this.lastEditor = editor;
   }
 
@@ -218,7 +222,7 @@ export class Draft {
     }
   }
 
-  private nextEditor(store: MailStore): string {
+  nextEditor(store: MailStore): string {
     if (this.lastEditor !== undefined) return editorAfter(store, this.lastEditor);
     return defaultEditor(store);
   }

@@ -1,11 +1,15 @@
 import { rmSync, symlinkSync } from "node:fs";
 import { basename } from "node:path";
+import type { Environment } from "../../base/environment.ts";
 import { UserError } from "../../base/errors.ts";
 import type { MailContext } from "../../store/context.ts";
 import type { MailStore } from "../../store/mail-store.ts";
-import { commandLineOf } from "../../system/command-line.ts";
-import { runOnTerminal } from "../../system/programs.ts";
+import { type CommandLine, commandLineOf } from "../../system/command-line.ts";
+import { type ProgramExit, runOnTerminal } from "../../system/programs.ts";
 import { type DraftDetails, draftEnvironment } from "./details.ts";
+
+/** Runs an editor to its end. `env` is added to the user's environment. */
+export type EditorRunner = (commandLine: CommandLine, env: Environment) => Promise<ProgramExit>;
 
 export function defaultEditor({ profile, env }: MailStore): string {
   return profile.get("Editor") || env.VISUAL || env.EDITOR || "vi";
@@ -32,12 +36,12 @@ export async function runEditor(
   editor: string,
   path: string,
   details: DraftDetails,
+  run: EditorRunner = (commandLine, env) => runOnTerminal(context, commandLine, { env }),
 ): Promise<void> {
   const { originalPath, atFile } = details;
   const removeLink = atFile && originalPath ? linkAtFile(originalPath) : undefined;
   try {
-    const env = draftEnvironment(path, details);
-    const { failure } = await runOnTerminal(context, commandLineOf(editor, [path]), { env });
+    const { failure } = await run(commandLineOf(editor, [path]), draftEnvironment(path, details));
     if (failure) throw new UserError(`${editor} ${failure}`);
   } finally {
     removeLink?.();

@@ -7,6 +7,7 @@ import { menuScreen } from "../screens/menu-screen.ts";
 import { Menu } from "../state/menu.ts";
 import { fitLine, type StyledLine, span } from "../styled-line.ts";
 import { theme } from "../theme.ts";
+import type { OpenDraft } from "./open-drafts.ts";
 
 const ADDRESSEE_COLUMNS = 28;
 
@@ -34,25 +35,51 @@ function describe({ reference, to, subject }: KeptDraft): StyledLine {
   ];
 }
 
-/** In the draft folder it takes the draft under the cursor. */
-export async function resumeDraft(context: ReaderContext): Promise<void> {
-  const { store, screens } = context;
-  const name = `+${store.draftFolderName}`;
-  const folder = store.hasFolder(name) ? store.folder(name) : undefined;
-  const hasChoice = folder && folder.numbers().size > 1 && folder.path !== context.openFolder?.path;
-  if (!hasChoice) return context.runLine("comp -use");
-
-  const newestFirst = folder.numbers().toArray().reverse();
-  const menu = new Menu(newestFirst.map((number) => keptDraft(folder, number)));
-  const resume = async ({ runLine }: ReaderContext): Promise<void> => {
-    const { reference } = menu.chosen;
-    assertInPlace(reference);
+/** A menu of drafts, from which Enter or e resumes one. */
+function offer<Item>(
+  { screens }: ReaderContext,
+  title: string,
+  items: readonly Item[],
+  describeItem: (item: Item) => StyledLine,
+  resume: (context: ReaderContext, item: Item) => Promise<void> | void,
+): void {
+  const menu = new Menu(items);
+  const run = (context: ReaderContext): Promise<void> | void => {
     screens.close(screen);
-    await runLine(`comp -use ${reference.number}`);
+    return resume(context, menu.chosen);
   };
-  const screen = menuScreen("Kept drafts", menu, describe, [
-    { key: "Enter", label: "resume", run: resume },
-    { key: "e", run: resume },
+  const screen = menuScreen(title, menu, describeItem, [
+    { key: "Enter", label: "resume", run },
+    { key: "e", run },
   ]);
   screens.open(screen);
+}
+
+function describeOpen({ subject, kill }: OpenDraft): StyledLine {
+  return [span((kill ? "in the editor" : "to review").padEnd(15), theme.faint), span(subject)];
+}
+
+/** Its editor may have ended since the menu was made. */
+function showOpen(context: ReaderContext, { path }: OpenDraft): Promise<void> | void {
+  return context.reader.openDrafts.find((draft) => draft.path === path)?.show(context);
+}
+
+/** Open drafts come before kept ones. In the draft folder it takes the draft under the cursor. */
+export async function resumeDraft(context: ReaderContext): Promise<void> {
+  const { store, reader } = context;
+  const name = `+${store.draftFolderName}`;
+  const folder = store.hasFolder(name) ? store.folder(name) : undefined;
+  const cursor = folder?.path === context.openFolder?.path ? context.view.cursor : undefined;
+  const isWanted = ({ path }: OpenDraft): boolean => !cursor || path === folder?.files?.messagePath(cursor);
+  const open = reader.openDrafts.filter(isWanted);
+  if (open.length > 1) return offer(context, "Open drafts", open, describeOpen, showOpen);
+  if (open[0]) return open[0].show(context);
+  if (!folder || cursor || folder.numbers().size < 2) return context.runLine("comp -use");
+
+  const newestFirst = folder.numbers().toArray().reverse();
+  const kept = newestFirst.map((number) => keptDraft(folder, number));
+  offer(context, "Kept drafts", kept, describe, ({ runLine }, { reference }) => {
+    assertInPlace(reference);
+    return runLine(`comp -use ${reference.number}`);
+  });
 }

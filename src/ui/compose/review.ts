@@ -12,6 +12,7 @@ import { textOf } from "../state/pager.ts";
 import { ChoicePrompt, LinePrompt } from "../state/prompts.ts";
 import { span } from "../styled-line.ts";
 import { theme } from "../theme.ts";
+import { resumeKey, setOpenDraft } from "./open-drafts.ts";
 import { reviewLines } from "./review-lines.ts";
 
 interface ReviewKey {
@@ -92,7 +93,12 @@ const KEYS: readonly ReviewKey[] = [
     help: "send it",
     run: async (context, draft) => (await draft.send(context)).text,
   },
-  { key: "e", label: "edit", help: "edit it again", run: (context, draft) => draft.edit(context) },
+  {
+    key: "e",
+    label: "edit",
+    help: "edit it again",
+    run: ({ view, store }, draft) => view.reviewDraft(draft, draft.nextEditor(store)),
+  },
   {
     key: "t",
     label: "to",
@@ -137,8 +143,7 @@ class ReviewScreen extends TextScreen {
   }
 
   mayClose({ reader }: ReaderContext): boolean {
-    const key = reader.keyFor("resume") ?? reader.keyFor("comp -use") ?? ":resume";
-    reader.say(`The draft is kept in ${this.draft.path}. ${key} resumes it.`);
+    reader.say(`The draft is kept in ${this.draft.path}. ${resumeKey(reader)} resumes it.`);
     return true;
   }
 
@@ -164,6 +169,7 @@ class ReviewScreen extends TextScreen {
 export async function openReview(context: ReaderContext, draft: Draft): Promise<void> {
   const screen = new ReviewScreen(draft);
   await screen.refresh(context);
+  setOpenDraft(context.reader, draft.path);
   context.screens.closeAll();
   context.screens.open(screen);
 }

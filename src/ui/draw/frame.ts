@@ -11,7 +11,7 @@ import { FolderPane, folderPaneWidth } from "./folders.ts";
 import { hintsFor } from "./hints.ts";
 import { ListLayout } from "./list.ts";
 import { drawChoices, drawPrompt } from "./prompt.ts";
-import { statusLine } from "./top-line.ts";
+import { capturedTopLine, statusLine } from "./top-line.ts";
 
 /** With fewer rows, an open message hides the list. */
 const MIN_ROWS_FOR_BOTH = 8;
@@ -29,7 +29,7 @@ export class Frame {
   ) {}
 
   panes(size: Size): Pane[] {
-    const bottom = this.bottomPanes(size);
+    const bottom = this.screens.top?.capture ? { rows: 0, panes: [] } : this.bottomPanes(size);
     const area = { top: 1, bottom: bottom.rows };
     if (size.height <= bottom.rows + 1) return bottom.panes;
     const middle =
@@ -49,6 +49,10 @@ export class Frame {
   private topPane(width: number): Pane {
     const screen = this.screens.top;
     const bounds = { top: 0, height: 1 };
+    if (screen?.capture) {
+      const { title, capture } = screen;
+      return { bounds, draw: () => ({ lines: [capturedTopLine(this.reader, title, capture.hint, width)] }) };
+    }
     if (screen) {
       const position = (): StyledLine =>
         screen.pager ? [span(`${screen.pager.percent}% `, theme.faint)] : [];

@@ -1,10 +1,11 @@
 import { explainOrThrow } from "../../base/errors.ts";
 import { runFormat } from "../../format/machine.ts";
 import { describeOrder } from "../../mail/lists/order.ts";
+import { safeLine } from "../../text/safe.ts";
 import type { Reader } from "../reader.ts";
 import { parseSgr } from "../sgr.ts";
 import type { ShownList } from "../state/shown-list.ts";
-import { type StyledLine, span } from "../styled-line.ts";
+import { fitLine, lineWidth, type StyledLine, span } from "../styled-line.ts";
 import { theme } from "../theme.ts";
 
 /** Such as "3 new below". */
@@ -45,6 +46,21 @@ export function statusLine({ open, settings, status }: Reader, width: number): S
   } catch (error) {
     return [span(explainOrThrow(error), theme.error)];
   }
+}
+
+/** Over an editor. There is no bottom line then, so it also tells of what waits there. */
+export function capturedTopLine(reader: Reader, title: string, hint: string, width: number): StyledLine {
+  const { prompts, notice, openDrafts, status } = reader;
+  const others = openDrafts.length - 1;
+  const left = [span(` ${safeLine(title)}`, theme.strong)];
+  const right = [
+    others > 0 && span(`${others} more ${others === 1 ? "draft" : "drafts"}  `),
+    status.has("queue") && span(`${status.get("queue")}  `, theme.warning),
+    prompts.length > 0 && span("a question waits  ", theme.warning),
+    prompts.length === 0 && notice?.isError && span("an error waits  ", theme.error),
+    span(`${hint} `, theme.faint),
+  ].filter((part) => typeof part === "object");
+  return [...fitLine(left, width - lineWidth(right) - 1), span(" "), ...right];
 }
 
 /** The terminal's title, such as "(35) +inbox - tmh". */

@@ -24,23 +24,32 @@ function markSeenAndCurrent(context: ReaderContext, shown: MessageRef): void {
   context.host.mailChanged();
 }
 
-/** Opens the message under the cursor, makes it `cur`, and takes it out of the unseen sequences. */
-export async function showCursorMessage(context: ReaderContext): Promise<OpenMessage> {
+export async function openMessage(
+  context: ReaderContext,
+  { folder, number, key }: MessageRef,
+): Promise<OpenMessage> {
   const { reader, store, pacer } = context;
-  const shown = reader.open.current;
-  if (!shown) throw new UserError("there is no message to show");
-  const stored = shown.folder.message(shown.number);
-
+  const stored = folder.message(number);
   const readable = await readMessage(stored, { pacer, gpg: context }).catch((error: unknown) => {
-    reader.message = undefined;
     throw errorCode(error) ? new UserError(`unable to read ${stored.label}: ${causeOf(error)}`) : error;
   });
-  const message = new OpenMessage(shown.key, readable, {
+  return new OpenMessage(key, readable, {
     host: reader.settings.host,
     filter: headerFilter(store, context.warn),
     unfoldHint: `${reader.keyFor("fold") ?? ":fold"} shows them`,
     headersHint: `${reader.keyFor("headers") ?? ":headers"} shows them`,
     highlight: reader.highlight,
+  });
+}
+
+/** Opens the message under the cursor, makes it `cur`, and takes it out of the unseen sequences. */
+export async function showCursorMessage(context: ReaderContext): Promise<OpenMessage> {
+  const { reader } = context;
+  const shown = reader.open.current;
+  if (!shown) throw new UserError("there is no message to show");
+  const message = await openMessage(context, shown).catch((error: unknown) => {
+    reader.message = undefined;
+    throw error;
   });
   // The cursor may have moved while a long message was being decoded.
   if (!reader.open.isCurrent(shown)) return message;

@@ -1,6 +1,7 @@
 import type { ReaderContext, TaskBody } from "../context.ts";
 import type { Motion } from "../state/motion.ts";
 import type { Pager } from "../state/pager.ts";
+import type { TerminalModes } from "../terminal/modes.ts";
 import type { Pane } from "../terminal/pane.ts";
 
 /** A key that belongs to one screen. */
@@ -17,6 +18,16 @@ export interface Area {
   bottom: number;
 }
 
+/** Takes all of the terminal's input, the mouse included, for a program that runs in a pane. */
+export interface InputCapture {
+  /** `key` is the name of `sequence`, if it has one. */
+  input(key: string | undefined, sequence: string): void;
+  paste(text: string): void;
+  readonly modes: TerminalModes;
+  /** The keys that the program does not get, for the top line. */
+  readonly hint: string;
+}
+
 /** A view that temporarily replaces the list. Commands declared `onAnyScreen` still work in it. */
 export interface Screen {
   readonly title: string;
@@ -31,6 +42,8 @@ export interface Screen {
   mayClose?(context: ReaderContext): Promise<boolean> | boolean;
   /** Set while text is being edited. `press` says whether it used the key. */
   readonly editor?: { press(key: string): boolean; paste(text: string): void };
+  /** Such a screen has no bottom line. Prompts, notices and other screens wait until the user leaves it. */
+  readonly capture?: InputCapture;
 }
 
 /** The screens that are open. The last covers the list and the others. */
@@ -47,7 +60,7 @@ export class Screens {
   }
 
   open(screen: Screen): void {
-    this.stack.push(screen);
+    this.stack.splice(this.top?.capture ? -1 : this.stack.length, 0, screen);
   }
 
   close(screen: Screen): void {

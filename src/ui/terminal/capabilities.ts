@@ -32,6 +32,9 @@ const UNKNOWN_TERMINAL: Terminfo = {
   ),
 };
 
+/** Terminals that would print an operating system command that they do not know. */
+const PRINTS_UNKNOWN_OSC = /^(linux|vt\d|cons|sun|ansi|dumb|pcansi|wsvt|eterm|hurd|cygwin)/i;
+
 /** The capabilities of the user's terminal, from terminfo. */
 export class Capabilities {
   readonly terminfo: Terminfo;
@@ -59,6 +62,10 @@ export class Capabilities {
   /** Whether it parses ANSI sequences, and so ignores a mode that it does not know. */
   get isAnsi(): boolean {
     return this.escape("cup", 0, 0).startsWith("\x1b[");
+  }
+
+  get ignoresUnknownOsc(): boolean {
+    return !PRINTS_UNKNOWN_OSC.test(this.terminfo.names[0] ?? "");
   }
 
   /** Whether it has a title that xterm's sequence sets. */

@@ -2,14 +2,8 @@
 
 /** Terminals drop a longer URL, or print its end as text. */
 const MAX_URL_BYTES = 2000;
-/** Terminals that would print the sequence. Others ignore it if they don't support it. */
-const UNSUPPORTED_TERMINALS = /^(linux|vt\d|cons|sun|ansi|dumb|pcansi|wsvt|eterm|hurd|cygwin)/i;
 
 export const END_OF_LINK = "\x1b]8;;\x1b\\";
-
-export function supportsHyperlinks(terminalName: string): boolean {
-  return !UNSUPPORTED_TERMINALS.test(terminalName);
-}
 
 /** Rows of a wrapped link share an id, so that the terminal highlights them together. */
 function idOf(encodedUrl: string): string {

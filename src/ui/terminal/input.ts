@@ -2,8 +2,8 @@ import { StringDecoder } from "node:string_decoder";
 
 export const BRACKETED_PASTE_ON = "\x1b[?2004h";
 export const BRACKETED_PASTE_OFF = "\x1b[?2004l";
-const PASTE_START = "\x1b[200~";
-const PASTE_END = "\x1b[201~";
+export const PASTE_START = "\x1b[200~";
+export const PASTE_END = "\x1b[201~";
 /** An Esc that nothing follows within this time is the Esc key. */
 const ESCAPE_WAIT_MS = 25;
 /** A partial sequence waits longer, so that its tail is not read as keys on a slow link. */
@@ -35,6 +35,8 @@ interface InputHandlers {
   /** The sequences of one read, each a single key or mouse report. */
   sequences(sequences: string[]): void;
   paste(text: string): void;
+  /** Whether Esc goes to a program that does its own waiting for the rest of a sequence. */
+  passesEscape?(): boolean;
 }
 
 /**
@@ -80,6 +82,8 @@ export class InputSplitter {
     const keys = text.charAt(position) < " " ? this.keys : [];
     const known = keys.find((key) => text.startsWith(key, position));
     if (known) return known;
+    const isLastEscape = position >= text.length - 2 && /^\x1bO?$/.test(text.slice(position));
+    if (isLastEscape && this.handlers.passesEscape?.()) return text.slice(position);
     UNFINISHED.lastIndex = position;
     const isUnfinished = UNFINISHED.test(text) || keys.some((key) => key.startsWith(text.slice(position)));
     if (isUnfinished && !timedOut) return undefined;

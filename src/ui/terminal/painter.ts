@@ -3,7 +3,7 @@ import { safeLine } from "../../text/safe.ts";
 import type { Color, Style, StyledLine } from "../styled-line.ts";
 import { toAscii } from "./ascii.ts";
 import type { Capabilities } from "./capabilities.ts";
-import { END_OF_LINK, startOfLink, supportsHyperlinks } from "./hyperlinks.ts";
+import { END_OF_LINK, startOfLink } from "./hyperlinks.ts";
 import type { Point } from "./pane.ts";
 
 /** A pane's part of one row of the screen. */
@@ -18,6 +18,7 @@ const ATTRIBUTES = [
   ["italic", "sitm"],
   ["underline", "smul"],
   ["blink", "blink"],
+  ["strikethrough", "smxx"],
 ] as const;
 
 const CUBE_START = 16;
@@ -48,7 +49,7 @@ export class Painter {
   private readonly showsLinks: boolean;
 
   constructor(private readonly terminal: Capabilities) {
-    this.showsLinks = supportsHyperlinks(terminal.terminfo.names[0] ?? "");
+    this.showsLinks = terminal.ignoresUnknownOsc;
   }
 
   /** Call when the screen has been cleared. */

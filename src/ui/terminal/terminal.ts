@@ -5,6 +5,7 @@ import { BlessedScreen } from "./blessed-screen.ts";
 import type { Capabilities } from "./capabilities.ts";
 import { BRACKETED_PASTE_OFF, BRACKETED_PASTE_ON, InputSplitter } from "./input.ts";
 import { terminalKeys } from "./keys.ts";
+import { modeChanges, READER_MODES, type TerminalModes } from "./modes.ts";
 import type { Pane } from "./pane.ts";
 
 /** Input this soon after an unbracketed paste is part of that paste. */
@@ -16,6 +17,9 @@ const MAX_TYPED_AHEAD = 200;
  * terminal.
  */
 const LATE_SIGNAL_MS = 250;
+/** How long a program in a pane may take to end after a fatal signal. */
+const PANE_EXIT_MS = 3000;
+const MOUSE_REPORT = /^\x1b\[[<M]/;
 const SAVE_TITLE = "\x1b[22;2t";
 const RESTORE_TITLE = "\x1b[23;2t";
 const FATAL_SIGNALS = ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM"] as const;
@@ -26,10 +30,15 @@ function exitFor(signal: NodeJS.Signals): never {
 }
 
 interface TerminalHandlers {
-  key(name: string): void;
+  /** `name` is undefined for a sequence that is no key of ours. */
+  key(name: string | undefined, sequence: string): void;
   paste(text: string): void;
   /** Whether text is being typed, so that a burst with a line break in it is a paste. */
   takesText(): boolean;
+  /** Whether input goes to a program in a pane, which gets mouse reports too, and everything as it comes. */
+  isCaptured(): boolean;
+  /** Passes a fatal signal on to the programs in panes, and waits for their end. Undefined if there are none. */
+  forwardSignal(signal: NodeJS.Signals): Promise<unknown> | undefined;
   /** The screen must be drawn again. */
   invalidated(): void;
 }
@@ -40,6 +49,7 @@ export class Terminal {
   private readonly splitter: InputSplitter;
   private readonly keys: ReadonlyMap<string, string | undefined>;
   private title: string | undefined;
+  private modes = READER_MODES;
   private active = false;
   private unbracketedPasteUntil = 0;
   /** Set while the terminal is released and shortly after, when Ctrl-C raises SIGINT. */
@@ -56,6 +66,7 @@ export class Terminal {
       {
         sequences: (sequences) => this.receive(sequences),
         paste: (text) => handlers.paste(text),
+        passesEscape: () => handlers.isCaptured(),
       },
       [...this.keys.keys()],
     );
@@ -85,6 +96,19 @@ export class Terminal {
     const saving = this.title === undefined ? SAVE_TITLE : "";
     this.screen.write(`${saving}\x1b]2;${utf8 ? safeLine(title) : toAscii(title)}\x07`);
     this.title = title;
+  }
+
+  setModes(modes: TerminalModes = READER_MODES): void {
+    if (!this.active) return;
+    const changes = modeChanges(this.capabilities, this.modes, modes);
+    if (changes !== "") this.screen.write(changes);
+    this.modes = modes;
+  }
+
+  /** Sends the bell or an operating system command for a program in a pane, if the terminal would not print it. */
+  passThrough(sequence: string): void {
+    if (this.active && (sequence === "\x07" || this.capabilities.ignoresUnknownOsc))
+      this.screen.write(sequence);
   }
 
   redraw(): void {
@@ -126,6 +150,7 @@ export class Terminal {
 
   release(): void {
     if (!this.active) return;
+    this.setModes(READER_MODES);
     this.active = false;
     this.ignoresInterrupts = true;
     clearTimeout(this.lateSignals);
@@ -167,14 +192,18 @@ export class Terminal {
 
   private receive(sequences: string[]): void {
     if (!this.active) return;
-    if (this.isUnbracketedPaste(sequences.join(""))) {
+    const isCaptured = this.handlers.isCaptured();
+    if (!isCaptured && this.isUnbracketedPaste(sequences.join(""))) {
       this.unbracketedPasteUntil = Date.now() + PASTE_GAP_MS;
       this.handlers.paste(sequences.join(""));
       return;
     }
     for (const sequence of sequences) {
-      const key = this.keys.get(sequence) ?? this.screen.decode(sequence);
-      if (key !== undefined) this.handlers.key(key);
+      // Decoding a mouse report would give it to the pane under it.
+      const key =
+        this.keys.get(sequence) ??
+        (isCaptured && MOUSE_REPORT.test(sequence) ? undefined : this.screen.decode(sequence));
+      this.handlers.key(key, sequence);
     }
   }
 
@@ -190,7 +219,15 @@ export class Terminal {
     if (this.ignoresInterrupts && (signal === "SIGINT" || signal === "SIGQUIT")) return;
     // Defer the exit, or a running editor would be left competing with the shell for the terminal.
     if (signal === "SIGTERM" && !this.active && !this.hasPendingSigterm) this.hasPendingSigterm = true;
-    else exitFor(signal);
+    else this.exitAfterPanes(signal);
+  }
+
+  /** Our exit hangs up on the editors. After another signal, that would cut short their saving of the text. */
+  private exitAfterPanes(signal: NodeJS.Signals): void {
+    const ended = signal === "SIGHUP" ? undefined : this.handlers.forwardSignal(signal);
+    if (!ended) exitFor(signal);
+    setTimeout(() => exitFor(signal), PANE_EXIT_MS);
+    void ended.then(() => exitFor(signal));
   }
 
   /** These listeners also switch off blessed's own, which would hide a crash's first error and exit with 0. */

@@ -69,7 +69,10 @@ function readerContext(home: Home, folder = home.store().folder("inbox"), cursor
       selection: { size: 0 },
       assertUnchanged: () => {},
       shownForm: () => undefined,
-      reviewDraft: async (reviewedDraft) => reviewed.push(reviewedDraft),
+      async reviewDraft(draft, editor) {
+        if (editor) await draft.edit(context, editor);
+        reviewed.push(draft);
+      },
     },
   };
   return { context, reviewed, warnings };

@@ -1,0 +1,57 @@
+// Drafts that wait for the user while they read other mail: in a running editor, or ready to be reviewed.
+import { readOr } from "../../base/errors.ts";
+import type { Draft } from "../../compose/draft/draft.ts";
+import { decodedLine } from "../../compose/template/decoded-header.ts";
+import { safeLine } from "../../text/safe.ts";
+import { textWidth, truncateToWidth } from "../../text/width.ts";
+import type { Host, ReaderContext } from "../context.ts";
+import type { Reader } from "../reader.ts";
+
+/** The top line's room for the subjects of all open drafts. */
+const SUBJECT_COLUMNS = 30;
+const MAX_NAMED_DRAFTS = 3;
+
+export interface OpenDraft {
+  readonly path: string;
+  readonly subject: string;
+  /** Brings its editor or its review screen back. */
+  show(context: ReaderContext): Promise<void> | void;
+  /** Set while its editor runs. Signals the editor, and waits for its end. */
+  kill?(signal: NodeJS.Signals): Promise<void>;
+}
+
+export function subjectOf(draft: Draft): string {
+  const subject = readOr(() => draft.text().value("subject"), "");
+  return safeLine(decodedLine(subject)).trim() || "(no subject)";
+}
+
+function describe(drafts: readonly OpenDraft[]): string {
+  if (drafts.length > MAX_NAMED_DRAFTS) return `${drafts.length} drafts`;
+  const columns = Math.floor(SUBJECT_COLUMNS / drafts.length);
+  const shortened = ({ subject }: OpenDraft): string =>
+    textWidth(subject) > columns ? `${truncateToWidth(subject, columns - 1)}…` : subject;
+  return `${drafts.length > 1 ? `${drafts.length} drafts` : "draft"}: ${drafts.map(shortened).join(", ")}`;
+}
+
+/** Puts `draft` first among the open drafts, or with none closes the one at `path`. */
+export function setOpenDraft(reader: Reader, path: string, draft?: OpenDraft): void {
+  const others = reader.openDrafts.filter((other) => other.path !== path);
+  reader.openDrafts = draft ? [draft, ...others] : others;
+  if (reader.openDrafts.length > 0) reader.status.set("drafts", describe(reader.openDrafts));
+  else reader.status.delete("drafts");
+}
+
+export function resumeKey(reader: Reader): string {
+  return reader.keyFor("resume") ?? reader.keyFor("comp -use") ?? ":resume";
+}
+
+/** Whether a screen may open by itself, without taking keys that were meant for something else. */
+export function isIdle(reader: Reader, host: Host): boolean {
+  return !host.screens.top && reader.prompts.length === 0 && !reader.hasForegroundTask;
+}
+
+/** Leaves a draft on the top line, for the user to review when they choose. */
+export function awaitReview(reader: Reader, draft: Draft): void {
+  const show = (context: ReaderContext): Promise<void> => context.view.reviewDraft(draft);
+  setOpenDraft(reader, draft.path, { path: draft.path, subject: subjectOf(draft), show });
+}

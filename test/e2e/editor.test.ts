@@ -161,6 +161,17 @@ describe("any editor", () => {
     expect(reader.text()).toContain("The draft is kept");
   });
 
+  it("learns the real terminal's background, or a dark one if that gives no answer", async () => {
+    const ask = 'printf "\\033]11;?\\007"; head -c 25 | cut -c 6-23';
+    const reader = await ReaderTerminal.open(homeWithScript(`stty -icanon -echo; ${ask}; ${ask}; read line`));
+    const answering = reader.screen.parser.registerOscHandler(11, () => {
+      reader.type("\x1b]11;rgb:ffff/eeee/dddd\x07");
+      answering.dispose();
+      return true;
+    });
+    await reader.press("r", /rgb:ffff.eeee.dddd\nrgb:0000.0000.0000/);
+  });
+
   it("sets the mouse and the cursor's shape only while it is shown", async () => {
     const reader = await reply(homeWithScript('printf "\\033[?1002h\\033[5 q"; cat "$1"; read line'));
     await reader.waitFor(() => reader.screen.modes.mouseTrackingMode === "drag");

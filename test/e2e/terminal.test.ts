@@ -41,9 +41,10 @@ it.each([
   await expectRestored(reader, status);
 });
 
-it("lets the editor finish before it ends on SIGTERM", async () => {
+it("lets an editor that has the whole terminal finish before it ends on SIGTERM", async () => {
   const editor = homeWithTopics(0).script("editor", 'echo editing; read line; echo "$line" >> "$1"');
-  const { home, reader, pid } = await underShell({ EDITOR: editor });
+  // Outside UTF-8 the editor has no pane.
+  const { home, reader, pid } = await underShell({ EDITOR: editor, LC_ALL: "C" });
   await reader.press("m", "To:");
   await reader.press("\r", "Subject:");
   await reader.press("\r", "editing");

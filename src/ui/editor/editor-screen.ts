@@ -117,6 +117,7 @@ export class EditorScreen implements Screen, InputCapture {
   move(): void {}
 
   input(key: string | undefined, sequence: string): void {
+    if (this.emulator.colorQueries.takeAnswer(sequence)) return;
     const report = parseMouseReport(sequence);
     if (report) this.mouse(report);
     else if (sequence === LEAVE_SEQUENCE) this.leave();

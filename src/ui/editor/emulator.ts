@@ -1,17 +1,16 @@
 // The terminal that the editor writes to: a headless xterm, whose cells become a pane.
+
 import { type IBufferCell, type IUnicodeVersionProvider, Terminal } from "@xterm/headless";
 import { codePointWidth } from "../../text/width.ts";
 import { type Color, type Span, type Style, type StyledLine, span } from "../styled-line.ts";
 import type { TerminalModes } from "../terminal/modes.ts";
 import type { Drawing, Size } from "../terminal/pane.ts";
+import { ASSUMED_COLORS, ColorQueries } from "./color-queries.ts";
 
 /** DEC private modes that xterm.js obeys but does not report. */
 const CURSOR_VISIBLE = 25;
 const SGR_MOUSE = 1006;
-/** Operating system commands. */
-const FOREGROUND_COLOR = 10;
-const BACKGROUND_COLOR = 11;
-const CLIPBOARD = 52;
+const CLIPBOARD_COMMAND = 52;
 
 /** The widths that the painter and the C library count, so that the editor, its pane and the screen agree. */
 const WIDTHS: IUnicodeVersionProvider = {
@@ -62,6 +61,7 @@ function styleKey(cell: IBufferCell): string {
 }
 
 export class Emulator {
+  readonly colorQueries: ColorQueries;
   private readonly xterm: Terminal;
   private readonly privateModes = new Set([CURSOR_VISIBLE]);
   private cursorStyle = 0;
@@ -74,6 +74,7 @@ export class Emulator {
       allowProposedApi: true,
       logLevel: "off",
     });
+    this.colorQueries = new ColorQueries(handlers.passThrough, handlers.reply);
     this.xterm.unicode.register(WIDTHS);
     this.xterm.unicode.activeVersion = WIDTHS.version;
     this.xterm.onWriteParsed(handlers.changed);
@@ -170,17 +171,19 @@ export class Emulator {
     });
   }
 
-  /** The bell, copying, and the query by which an editor chooses colours for a dark or a light background. */
+  /** The bell, copying to the clipboard, and the queries for colours. */
   private passThrough(send: (sequence: string) => void): void {
-    const allow = (command: number, pattern: RegExp): void => {
-      this.xterm.parser.registerOscHandler(command, (data) => {
-        if (pattern.test(data)) send(`\x1b]${command};${data}\x07`);
+    const { parser } = this.xterm;
+    this.xterm.onBell(() => send("\x07"));
+    parser.registerOscHandler(CLIPBOARD_COMMAND, (data) => {
+      if (/^\w*;[A-Za-z0-9+/=]*$/.test(data)) send(`\x1b]${CLIPBOARD_COMMAND};${data}\x07`);
+      return true;
+    });
+    for (const command of ASSUMED_COLORS.keys()) {
+      parser.registerOscHandler(command, (data) => {
+        if (data === "?") this.colorQueries.ask(command);
         return true;
       });
-    };
-    this.xterm.onBell(() => send("\x07"));
-    allow(FOREGROUND_COLOR, /^\?$/);
-    allow(BACKGROUND_COLOR, /^\?$/);
-    allow(CLIPBOARD, /^\w*;[A-Za-z0-9+/=]*$/);
+    }
   }
 }

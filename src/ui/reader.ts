@@ -1,11 +1,11 @@
 import { Cancelled, explainOrThrow } from "../base/errors.ts";
 import type { Command } from "../commands/core/command.ts";
+import type { View } from "../commands/core/view.ts";
 import type { UndoStep } from "../mail/filing/undo.ts";
 import type { Order } from "../mail/lists/order.ts";
 import type { FormatChoice } from "../mail/rows/format-choice.ts";
 import type { Folder } from "../store/folder.ts";
 import type { MailStore } from "../store/mail-store.ts";
-import type { OpenDraft } from "./compose/open-drafts.ts";
 import type { Notice } from "./draw/bottom-line.ts";
 import { keysFor } from "./keymap.ts";
 import type { OpenMessage } from "./message/open-message.ts";
@@ -28,6 +28,16 @@ export interface ReaderOptions {
   format: FormatChoice | undefined;
   /** Whether the editor runs inside the reader, if the command line says. */
   editPane?: boolean;
+}
+
+/** A draft that is in a running editor, or waits to be reviewed. */
+export interface OpenDraft {
+  readonly path: string;
+  readonly subject: string;
+  /** Brings its editor or its review screen back. */
+  show(view: View): Promise<void> | void;
+  /** Set while its editor runs. Signals the editor, and waits for its end. */
+  kill?(signal: NodeJS.Signals): Promise<void>;
 }
 
 /** The reader's state. Commands change it, and `draw/` draws it. */

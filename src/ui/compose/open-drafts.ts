@@ -1,24 +1,17 @@
 // Drafts that wait for the user while they read other mail: in a running editor, or ready to be reviewed.
+
 import { readOr } from "../../base/errors.ts";
+import type { View } from "../../commands/core/view.ts";
 import type { Draft } from "../../compose/draft/draft.ts";
 import { decodedLine } from "../../compose/template/decoded-header.ts";
 import { safeLine } from "../../text/safe.ts";
 import { textWidth, truncateToWidth } from "../../text/width.ts";
-import type { Host, ReaderContext } from "../context.ts";
-import type { Reader } from "../reader.ts";
+import type { Host } from "../context.ts";
+import type { OpenDraft, Reader } from "../reader.ts";
 
 /** The top line's room for the subjects of all open drafts. */
 const SUBJECT_COLUMNS = 30;
 const MAX_NAMED_DRAFTS = 3;
-
-export interface OpenDraft {
-  readonly path: string;
-  readonly subject: string;
-  /** Brings its editor or its review screen back. */
-  show(context: ReaderContext): Promise<void> | void;
-  /** Set while its editor runs. Signals the editor, and waits for its end. */
-  kill?(signal: NodeJS.Signals): Promise<void>;
-}
 
 export function subjectOf(draft: Draft): string {
   const subject = readOr(() => draft.text().value("subject"), "");
@@ -52,6 +45,6 @@ export function isIdle(reader: Reader, host: Host): boolean {
 
 /** Leaves a draft on the top line, for the user to review when they choose. */
 export function awaitReview(reader: Reader, draft: Draft): void {
-  const show = (context: ReaderContext): Promise<void> => context.view.reviewDraft(draft);
+  const show = (view: View): Promise<void> => view.reviewDraft(draft);
   setOpenDraft(reader, draft.path, { path: draft.path, subject: subjectOf(draft), show });
 }

@@ -3,11 +3,11 @@ import type { Folder } from "../../store/folder.ts";
 import { readHead } from "../../store/message.ts";
 import { assertInPlace, type MessageRef, readAt, referToFile } from "../../store/reference.ts";
 import type { ReaderContext } from "../context.ts";
+import type { OpenDraft } from "../reader.ts";
 import { menuScreen } from "../screens/menu-screen.ts";
 import { Menu } from "../state/menu.ts";
 import { fitLine, type StyledLine, span } from "../styled-line.ts";
 import { theme } from "../theme.ts";
-import type { OpenDraft } from "./open-drafts.ts";
 
 const ADDRESSEE_COLUMNS = 28;
 
@@ -61,7 +61,7 @@ function describeOpen({ subject, kill }: OpenDraft): StyledLine {
 
 /** Its editor may have ended since the menu was made. */
 function showOpen(context: ReaderContext, { path }: OpenDraft): Promise<void> | void {
-  return context.reader.openDrafts.find((draft) => draft.path === path)?.show(context);
+  return context.reader.openDrafts.find((draft) => draft.path === path)?.show(context.view);
 }
 
 /** Open drafts come before kept ones. In the draft folder it takes the draft under the cursor. */
@@ -73,7 +73,7 @@ export async function resumeDraft(context: ReaderContext): Promise<void> {
   const isWanted = ({ path }: OpenDraft): boolean => !cursor || path === folder?.files?.messagePath(cursor);
   const open = reader.openDrafts.filter(isWanted);
   if (open.length > 1) return offer(context, "Open drafts", open, describeOpen, showOpen);
-  if (open[0]) return open[0].show(context);
+  if (open[0]) return open[0].show(context.view);
   if (!folder || cursor || folder.numbers().size < 2) return context.runLine("comp -use");
 
   const newestFirst = folder.numbers().toArray().reverse();

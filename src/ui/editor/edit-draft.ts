@@ -6,17 +6,10 @@ import { argumentsFor } from "../../commands/core/run.ts";
 import type { Draft } from "../../compose/draft/draft.ts";
 import { locateOriginals } from "../../compose/draft/origin.ts";
 import { canRun } from "../../system/command-line.ts";
-import {
-  awaitReview,
-  isIdle,
-  type OpenDraft,
-  resumeKey,
-  setOpenDraft,
-  subjectOf,
-} from "../compose/open-drafts.ts";
+import { awaitReview, isIdle, resumeKey, setOpenDraft, subjectOf } from "../compose/open-drafts.ts";
 import type { ReaderContext } from "../context.ts";
 import { openMessage } from "../message/show-message.ts";
-import type { Reader } from "../reader.ts";
+import type { OpenDraft, Reader } from "../reader.ts";
 import type { EditorScreen } from "./editor-screen.ts";
 import { hasPty } from "./pty.ts";
 
@@ -100,7 +93,7 @@ export async function editDraft(context: ReaderContext, draft: Draft, editor: st
       screens.open(screen);
     },
   };
-  open.show(context);
+  open.show(context.view);
   leaveIfSilent(context, screen, editor);
   draft
     .edit(context, editor, (commandLine, env) => screen.run(commandLine, { ...store.env, ...env }))

@@ -26,6 +26,9 @@ const FIELDS = new Map<string, FieldTraits>([
 /** nmh's whatnow writes the second spelling. */
 export const ATTACH_FIELDS = ["attach", "nmh-attach"];
 
+/** In a reply, names an address of the original that could not be used. */
+export const LEFT_OUT_FIELD = "Nmh-Left-Out";
+
 function traitsOf(name: string): FieldTraits {
   // nmh reserves this prefix for instructions.
   if (/^nmh-/i.test(name)) return { consumer: "send" };

@@ -1,8 +1,18 @@
 import { decodeEncodedWords } from "./encoded-words.ts";
 
-/** A list's tag, or "Re:", "Fwd:" and their kin in other languages, perhaps counted as in "Re[2]:". */
-const PREFIX =
-  /\s*(?:\[[^[\]]{0,60}\](?=\s*\S)|(re|fwd?|aw|wg|sv|vs|antw|odp|回复|答复)\s?(?:\[\d+\]|\^\d+)?\s?[:：])/y;
+const LIST_TAG = String.raw`\[[^[\]]{0,60}\](?=\s*\S)`;
+/** "Re" and "Fwd" in several languages. */
+const REPLY_WORDS = "re|aw|sv|antw|odp|res|rif|ynt|отв|回复|答复|回覆";
+const FORWARD_WORDS = "fwd?|wg|vs";
+/** A prefix may be counted, as in "Re[2]:". */
+const PREFIX_END = String.raw`\s?(?:\[\d+\]|\^\d+)?\s?[:：]`;
+const PREFIX = new RegExp(`\\s*(?:${LIST_TAG}|(${REPLY_WORDS}|${FORWARD_WORDS})${PREFIX_END})`, "y");
+const REPLY_PREFIX = new RegExp(`(\\s*${LIST_TAG})|\\s*(?:${REPLY_WORDS})${PREFIX_END}`, "giy");
+
+/** Removes each leading "Re:", in any language. A list's tag among them stays, and so does "Fwd:". */
+export function withoutReplyPrefixes(subject: string): string {
+  return subject.replace(REPLY_PREFIX, "$1");
+}
 
 export interface Topic {
   /** Decoded and in lower case, without its prefixes, and with single spaces. */

@@ -63,25 +63,45 @@ export async function readMessage(
   return readParts(await readStructure(message, pacer, { gpg }), pacer, form);
 }
 
-/** The text to quote in a reply: safe, unwrapped lines, without our markers, notices and link numbers. */
+/** The addresses that the numbers in a quoted text stand for. */
+function footnotes(links: LinkList): string[] {
+  return links.all.filter(({ isWrittenOut }) => !isWrittenOut).map(({ number, url }) => `[${number}] ${url}`);
+}
+
+/** The links that only the HTML alternative has, each with its label. */
+async function linksOnlyInHtml(root: Part, pacer: Pacer, quoted: LinkList): Promise<string[]> {
+  const links = new LinkList();
+  await new BodyWriter(root, { pacer, form: "html", links, isForQuoting: true }).write(root);
+  // A plain alternative writes an address without its "mailto:", and often without a last slash.
+  const isQuoted = (url: string): boolean =>
+    /^mailto:[^?]*$/i.test(url) || quoted.has(url) || quoted.has(url.replace(/\/$/, ""));
+  return links.all
+    .filter(({ url }) => !isQuoted(url))
+    .map(({ label, url }) => (label ? `${label}: ${url}` : url));
+}
+
+/** The text to quote: safe, unwrapped lines without our markers and notices, and then the links' addresses. */
 export async function quotableText(
   message: StoredMessage,
   pacer: Pacer,
-  { form, gpg }: ReadOptions = {},
+  { form, gpg, listsAllLinks }: ReadOptions & { listsAllLinks?: boolean } = {},
 ): Promise<string> {
   const root = await readStructure(message, pacer, { gpg });
   const undecrypted = gpg && allParts(root).find((part) => part.encrypted === "whole" && !part.wrapping);
   if (undecrypted && undecrypted.notice !== NO_GPG)
     throw new UserError(`unable to quote ${message.label}: ${undecrypted.notice}`);
-  const writer = new BodyWriter(root, { pacer, form, isForQuoting: true });
+  const links = new LinkList();
+  const writer = new BodyWriter(root, { pacer, form, links, isForQuoting: true });
   await writer.write(root);
   const kept = writer.finish().filter(({ role }) => role !== "attachment" && role !== "notice");
   const first = kept.findIndex(({ text }) => text !== "");
   const last = kept.findLastIndex(({ text }) => text !== "");
-  return kept
-    .slice(first, last + 1)
-    .map(({ text }) => `${text}\n`)
-    .join("");
+  const lines = kept.slice(first, last + 1).map(({ text }) => text);
+  const hidden = listsAllLinks && writer.hasAlternative ? await linksOnlyInHtml(root, pacer, links) : [];
+  return [lines, footnotes(links), hidden]
+    .filter((block) => block.length > 0)
+    .map((block) => `${block.join("\n")}\n`)
+    .join("\n");
 }
 
 /** Small messages that together use every library, so that the libraries load one at a time. */

@@ -1,4 +1,5 @@
 import type { Header } from "../header/fields.ts";
+import { hasOnlyBracketedIds, messageIdsIn } from "../header/message-ids.ts";
 import { topicOf } from "../header/subject.ts";
 
 export const NO_PARENT = -1;
@@ -20,7 +21,9 @@ function hash(text: string, start: number, end: number): number {
   return (high >>> 12) * 2 ** 32 + (low >>> 0);
 }
 
-function idsIn(value: string = ""): number[] {
+function idsIn(field: string = ""): number[] {
+  // The usual field is hashed in place, which makes no strings.
+  const value = hasOnlyBracketedIds(field) ? field : messageIdsIn(field).join("");
   const ids: number[] = [];
   for (let open = value.indexOf("<"); open >= 0; ) {
     const close = value.indexOf(">", open);

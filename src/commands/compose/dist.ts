@@ -14,7 +14,7 @@ export const dist = defineCommand({
     const { store } = context;
     const selection = selectOneMessage(context, chooseFolder(context, args.folder), args.words);
     const { folder, number } = selection;
-    const { message, header } = originalAt(context, args, selection);
+    const { message, header } = await originalAt(context, args, selection);
     const author = chooseAuthor(context, args, folder, header);
     const text = fillTemplate(store, readTemplate(store, args.text("form") ?? "distcomps"), {
       header,

@@ -59,7 +59,7 @@ function forwardPreamble(
 
 async function forwardFile(context: CommandContext, args: Arguments, file: string): Promise<number> {
   if (args.folder || args.words.length > 0) throw new UserError("can't mix files and folders/msgs");
-  const original = originalInFile(context, args, file);
+  const original = await originalInFile(context, args, file);
   const text = withBody(
     await forwardPreamble(context, args, original),
     guardedText(sourceOf(original.message)),
@@ -71,7 +71,8 @@ async function forwardMessages(context: CommandContext, args: Arguments): Promis
   const mode = quoteMode(context, args, "mhl.forward");
   const selection = selectMessages(context, chooseFolder(context, args.folder), args.words, "cur");
   const { folder, numbers } = selection;
-  const originals = numbers.toArray().map((number) => originalAt(context, args, { folder, number }));
+  const originals: Original[] = [];
+  for (const number of numbers) originals.push(await originalAt(context, args, { folder, number }));
   const name = args.text("digest");
   const digest =
     name === undefined
@@ -84,7 +85,9 @@ async function forwardMessages(context: CommandContext, args: Arguments): Promis
     const description = `forwarded message${numbers.size > 1 ? "s" : ""}`;
     text = withMessagesAttached(context, args, text, originals, selection, description);
   } else {
-    const stuffsDashes = args.flag("dashstuffing") !== false;
+    // One message forwarded from the reader is for a person to read, and not for burst.
+    const isForBurst = !context.view || numbers.size > 1 || digest !== undefined;
+    const stuffsDashes = args.flag("dashstuffing") ?? isForBurst;
     const body = await forwardedBody(context, originals, {
       quoteFilter: mode,
       digest,

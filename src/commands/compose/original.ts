@@ -1,4 +1,5 @@
 // How repl, forw and dist read and quote their original messages.
+
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { attempt } from "../../base/errors.ts";
@@ -8,11 +9,13 @@ import { encloseMessage } from "../../compose/draft/enclosures.ts";
 import type { NewDraft } from "../../compose/draft/files.ts";
 import type { Author } from "../../compose/draft/identity.ts";
 import { withPgpOptions } from "../../compose/send/openpgp.ts";
-import { decodedHeader } from "../../compose/template/decoded-header.ts";
+import { decodedHeader, repairedHeader } from "../../compose/template/original-header.ts";
 import type { Original, QuoteFilter } from "../../compose/template/quote.ts";
 import { withBody } from "../../compose/template/template.ts";
 import { mhlSettings } from "../../mail/mhl/settings.ts";
+import { readStructure } from "../../mime/structure.ts";
 import { isEncrypted } from "../../mime/summary.ts";
+import { shownHeader } from "../../mime/text/security.ts";
 import { readFilter } from "../../store/formats.ts";
 import { MessageFile, readHead, type StoredMessage } from "../../store/message.ts";
 import type { MessageLocation } from "../../store/reference.ts";
@@ -42,17 +45,33 @@ export function switchComponents(
   };
 }
 
-function originalOf(context: CommandContext, args: Arguments, message: StoredMessage): Original {
+/** A front end is not given a protected subject, since it might send it in the clear. */
+async function originalOf(
+  context: CommandContext,
+  args: Arguments,
+  message: StoredMessage,
+): Promise<Original> {
   const { header } = attempt(`read ${message.label}`, () => readHead(message));
-  return { message, header: isForFrontEnd(context, args) ? header : decodedHeader(header) };
+  if (isForFrontEnd(context, args)) return { message, header: repairedHeader(header) };
+  // dist sends the message on as it is, so it need not ask for a passphrase.
+  const decrypts = args.invokedAs !== "dist" && isEncrypted(message);
+  const shown = decrypts
+    ? shownHeader(await readStructure(message, context.pacer, { gpg: context }))
+    : header;
+  const hasProtectedSubject = shown.get("subject")?.trim() !== header.get("subject")?.trim();
+  return { message, header: decodedHeader(shown), hasProtectedSubject };
 }
 
-export function originalInFile(context: CommandContext, args: Arguments, name: string): Original {
+export function originalInFile(context: CommandContext, args: Arguments, name: string): Promise<Original> {
   return originalOf(context, args, new MessageFile(resolve(context.store.expandHome(name))));
 }
 
-export function originalAt(context: CommandContext, args: Arguments, location: MessageLocation): Original {
-  const original = originalOf(context, args, location.folder.message(location.number));
+export async function originalAt(
+  context: CommandContext,
+  args: Arguments,
+  location: MessageLocation,
+): Promise<Original> {
+  const original = await originalOf(context, args, location.folder.message(location.number));
   return { ...original, name: String(location.number), form: context.view?.shownForm(location) };
 }
 
@@ -106,8 +125,8 @@ export function inheritEncryption(
   const setsEncryption = quotesDecrypted || !isForFrontEnd(context, args);
   if (!setsEncryption || !originals.some(({ message }) => isEncrypted(message)))
     return { content: Buffer.from(text) };
-  return {
-    content: Buffer.from(withPgpOptions(text, { encrypt: true, quotesDecrypted })),
-    isDecrypted: quotesDecrypted,
-  };
+  const protectsSubject = originals.some(({ hasProtectedSubject }) => hasProtectedSubject);
+  const isDecrypted = quotesDecrypted || protectsSubject;
+  const options = { encrypt: true, quotesDecrypted: isDecrypted, protectsSubject };
+  return { content: Buffer.from(withPgpOptions(text, options)), isDecrypted };
 }

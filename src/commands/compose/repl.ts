@@ -35,7 +35,7 @@ export const repl = defineCommand({
     },
   },
   async run(context, args) {
-    const target = chooseReplyTarget(context, args);
+    const target = await chooseReplyTarget(context, args);
     const { original, selection } = target;
     const author = chooseAuthor(context, args, selection?.folder, original.header);
     const list = args.flag("list") ? await listAddresses(context.store, original.header) : undefined;

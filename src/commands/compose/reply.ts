@@ -1,12 +1,14 @@
 // What repl and rsvp share.
+
 import { UserError } from "../../base/errors.ts";
-import { withField } from "../../compose/draft/draft-text.ts";
+import { addFields, withField } from "../../compose/draft/draft-text.ts";
 import type { Author } from "../../compose/draft/identity.ts";
 import { formatWithMhl, guardedQuote, type Original } from "../../compose/template/quote.ts";
 import { CC_TYPES, followUpAddresses, makeReply, replyOptions } from "../../compose/template/reply.ts";
 import { addressKey, readTemplate, withBody } from "../../compose/template/template.ts";
 import type { Format } from "../../format/program.ts";
 import { type Address, properAddress } from "../../header/address.ts";
+import { LEFT_OUT_FIELD } from "../../header/field-names.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
@@ -52,16 +54,16 @@ export interface ReplyTarget {
   path: string | undefined;
 }
 
-export function chooseReplyTarget(context: CommandContext, args: Arguments): ReplyTarget {
+export async function chooseReplyTarget(context: CommandContext, args: Arguments): Promise<ReplyTarget> {
   const file = args.text("file");
   if (file !== undefined) {
     if (args.folder || args.words.length > 0) throw new UserError("can't mix files and folders/msgs");
-    const original = originalInFile(context, args, file);
+    const original = await originalInFile(context, args, file);
     return { original, path: original.message.label };
   }
   const selection = selectOneMessage(context, chooseFolder(context, args.folder), args.words);
   const path = selection.folder.files?.messagePath(selection.number);
-  return { original: originalAt(context, args, selection), selection, path };
+  return { original: await originalAt(context, args, selection), selection, path };
 }
 
 /** A group reply goes to Mail-Followup-To, even if the template does not use that field. */
@@ -94,19 +96,25 @@ export async function fillReplyTemplate(
     header,
     isGroup,
     inReader: context.view !== undefined,
+    isForFrontEnd: isForFrontEnd(context, args),
     identity,
     switches: args,
   });
-  const { recipients, badAddresses: faulty } = makeReply(store, format, header, options, recipientsOverride);
-  for (const { text, error } of faulty)
-    context.warn(`left out the bad address ${safeLine(text).trim()}: ${error}`);
-
+  const { recipients, badAddresses } = makeReply(store, format, header, options, recipientsOverride);
+  const leftOut = new Map(badAddresses.map(({ text, error }) => [safeLine(text.trim()), error]));
+  for (const [text, error = "it has no domain"] of leftOut)
+    context.warn(`left out the bad address ${text}: ${safeLine(error)}`);
   const declined = new Set<string>();
   for (const address of args.flag("query") ? recipients : []) {
     if (!(await context.confirm(`Reply to ${safeLine(properAddress(address))}?`)))
       declined.add(addressKey(address));
   }
-  const { text } = makeReply(store, format, header, { ...options, declined }, recipientsOverride);
+  const reply = makeReply(store, format, header, { ...options, declined }, recipientsOverride);
+  const notes = isForFrontEnd(context, args) ? [] : [...leftOut.keys()];
+  const text = addFields(
+    reply.text,
+    notes.map((entry) => `${LEFT_OUT_FIELD}: ${entry}`),
+  );
   // An explicit -from overrides a literal From in the template.
   return identity && args.flag("from") ? withField(text, "From", identity.mailbox) : text;
 }
@@ -125,7 +133,7 @@ export async function composeReply(
     text = withMessagesAttached(context, args, text, [original], selection, "original message");
   } else if (mode) {
     // nmh's repl gives mhl the message on its standard input.
-    const quote = await formatWithMhl(context, { ...original, name: "(stdin)" }, mode);
+    const quote = await formatWithMhl(context, { ...original, name: "(stdin)", purpose: "reply" }, mode);
     text = withBody(text, guardedQuote(quote, mode.filter));
   }
   text = withBody(text, signatureFor(context, args, author, template));

@@ -37,7 +37,7 @@ export const rsvp = defineCommand({
   },
   async run(context, args) {
     const { store } = context;
-    const target = chooseReplyTarget(context, args);
+    const target = await chooseReplyTarget(context, args);
     const { original, selection } = target;
     const { calendar, title, organizer, invited } = await invitationIn(context, original.message);
     const answer = await chooseAnswer(context, args);

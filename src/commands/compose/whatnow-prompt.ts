@@ -219,7 +219,9 @@ export async function askWhatNow(
   if (context.interactive) await reportProtection(context, draft, false);
   for (;;) {
     context.out.write("\n");
-    const line = (await context.ask(prompt, options)) ?? "quit";
+    const line = (await context.ask(prompt, options)) ?? (context.interactive ? "quit" : undefined);
+    // As in nmh, the end of piped input leaves the draft without a word.
+    if (line === undefined) return NOT_SENT;
     const [, word = "", argumentText = ""] = /^(\S*)\s*(.*)$/.exec(line.trim()) ?? [];
     const command = findCommand(word.toLowerCase());
     try {

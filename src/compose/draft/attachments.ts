@@ -6,14 +6,17 @@ import { ATTACH_FIELDS } from "../../header/field-names.ts";
 import type { AttachedFile } from "../../mime/write/content.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { addFields, type DraftField, type DraftText, MAX_MESSAGE_BYTES, splitDraft } from "./draft-text.ts";
+import { enclosureType } from "./enclosures.ts";
 
 const SUFFIX_ENTRY = /^mhshow-suffix-([\w.+-]+\/[\w.+-]+)$/i;
 
 export interface Attachment {
   path: string;
   name: string;
-  /** Guessed from its name. */
+  /** Guessed from its name, unless it is a forwarded part. */
   type: string;
+  /** For a forwarded part, the parameters that its type came with. */
+  parameters?: Record<string, string>;
   disposition: "attachment" | "inline";
   /** In bytes; 0 if there is a problem. */
   size: number;
@@ -53,6 +56,7 @@ export function attachmentsOf(store: MailStore, draft: DraftText): Attachment[] 
       name: basename(path),
       field,
       ...typeAndDisposition(store, basename(path)),
+      ...enclosureType(store, path),
       ...statAttachment(path),
     };
   });
@@ -69,9 +73,10 @@ export function readAttachments(store: MailStore, draft: DraftText): AttachedFil
       throw draft.errorAt(field, `${path} takes the message past the limit of ${MAX_MESSAGE_BYTES >> 20} MB`);
     }
   }
-  return attachments.map(({ path, name, type, disposition }) => ({
+  return attachments.map(({ path, name, type, parameters, disposition }) => ({
     name,
     type,
+    parameters,
     disposition,
     content: attempt(`attach ${path}`, () => readFileSync(path)),
   }));

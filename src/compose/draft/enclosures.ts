@@ -1,7 +1,7 @@
 // Copies of forwarded messages and parts, which a draft attaches like any file. A copy, unlike a
 // message's own path, still means the same thing after its folder is packed or sorted.
 
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { attempt } from "../../base/errors.ts";
@@ -15,7 +15,17 @@ import { isEncrypted } from "../../mime/summary.ts";
 import type { GpgContext } from "../../pgp/gpg.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { readHead, type StoredMessage } from "../../store/message.ts";
-import { decodedLine } from "../template/decoded-header.ts";
+import { decodedLine } from "../template/original-header.ts";
+
+/** Beside the copy of a part, this file holds the part's Content-Type. */
+const TYPE_FILE = ".content-type.json";
+const TYPE_FILE_VERSION = 1;
+const MEDIA_TYPE = /^[\w.+!#$&^-]+\/[\w.+!#$&^-]+$/;
+
+export interface EnclosureType {
+  type: string;
+  parameters: Record<string, string>;
+}
 
 function enclosureRoot(store: MailStore): string {
   return join(store.root, ".enclosures");
@@ -30,6 +40,28 @@ export function saveEnclosure(store: MailStore, name: string, content: Uint8Arra
     writeFileSync(path, content, { mode: 0o600 });
     return path;
   });
+}
+
+function saveType(path: string, { type, contentType }: Part): void {
+  if (!MEDIA_TYPE.test(type)) return;
+  const kept = [...contentType.parameters].filter(([name]) => /^(?!name$|boundary$)[\w-]+$/.test(name));
+  const record = { version: TYPE_FILE_VERSION, type, parameters: Object.fromEntries(kept) };
+  const file = join(dirname(path), TYPE_FILE);
+  attempt(`write ${file}`, () => writeFileSync(file, JSON.stringify(record), { mode: 0o600 }));
+}
+
+/** The type that a forwarded part came with. Undefined for any other file, whose name must tell its type. */
+export function enclosureType(store: MailStore, path: string): EnclosureType | undefined {
+  const file = join(dirname(path), TYPE_FILE);
+  if (dirname(dirname(path)) !== enclosureRoot(store) || !existsSync(file)) return undefined;
+  try {
+    const { version, type, parameters } = JSON.parse(readFileSync(file, "utf8"));
+    if (version === TYPE_FILE_VERSION && MEDIA_TYPE.test(type)) return { type, parameters };
+  } catch {
+    // It is reported below.
+  }
+  store.onWarning(`${file}: ignoring a file's type that is damaged, or from a later tmh`);
+  return undefined;
 }
 
 /** Removes those of these files that are such copies. The user's own files stay. */
@@ -61,16 +93,13 @@ export async function encloseParts(
   const paths: string[] = [];
   for (const part of attachmentsOf(root)) {
     const { detectExtension } = await import("nodemailer/lib/mime-funcs");
-    // An attachment's type is guessed from its name, so an unnamed part gets a matching extension.
+    // Recipients and other MH programs go by the name, so an unnamed part gets a matching extension.
     const name = part.name ?? `part-${part.number || 1}.${detectExtension(part.type)}`;
     const isMisnamedMessage = enclosesMessage(part) && !/\.eml$/i.test(name);
-    paths.push(
-      saveEnclosure(
-        store,
-        isMisnamedMessage ? `${name}.eml` : name,
-        await buffer(decodedChunks(part, pacer)),
-      ),
-    );
+    const content = await buffer(decodedChunks(part, pacer));
+    const path = saveEnclosure(store, isMisnamedMessage ? `${name}.eml` : name, content);
+    saveType(path, part);
+    paths.push(path);
   }
   return paths;
 }

@@ -10,9 +10,24 @@ const GUARD = Buffer.from("\u200b").toString("latin1");
 const WORD_JOINER = Buffer.from("\u2060").toString("latin1");
 const SOFT_BREAK = `${WORD_JOINER}\n${WORD_JOINER}`;
 
-/** At a line's start for mhbuild, and after `<` for the MML tags that MH-E obeys. */
-const DIRECTIVE_START = `(?<=^|[\\r\\n])|(?<=<)(?=(?:${GUARD})*#!*/?(?:part|multipart|external|mml|secure))`;
-const UNGUARDED = new RegExp(`(?:${DIRECTIVE_START})(?=(?:${GUARD})*#)`, "gi");
+const BLANKS = String.raw`[^\S\n]*`;
+const TOKEN = String.raw`[^\s()<>@,;:\\"/[\]?=]+`;
+/** What follows the `#` of a line that a mhbuild may act on. Any other, such as `#!/bin/sh`, is only text. */
+const DIRECTIVE = [
+  String.raw`[#<@]|${BLANKS}(?:[(\r\n]|$)`,
+  String.raw`(?:on|off|pop)\b|${BLANKS}(?:begin|end|forw)\b`,
+  // A type, or a slip in typing one, which mhbuild should report.
+  String.raw`(?!!)${BLANKS}(?:[<@]${BLANKS})?${TOKEN}${BLANKS}(?:/|\([^\n]{0,4000}/)`,
+  String.raw`(?:text|image|audio|video|application|message|multipart)\b`,
+  // A backslash joins the next line to it, and a NUL hides the rest.
+  String.raw`[^\n]{0,4000}(?:\0|\\(?![^\r\n]))`,
+].join("|");
+const DIRECTIVE_LINE = new RegExp(`^#(?:${DIRECTIVE})`, "i");
+const LINE_START = String.raw`(?<=^|[\r\n])`;
+/** MH-E obeys these MML tags anywhere in a line. */
+const MML_TAG_START = `(?<=<)(?=(?:${GUARD})*#!*/?(?:part|multipart|external|mml|secure))`;
+const DIRECTIVE_START = `${LINE_START}|${MML_TAG_START}`;
+const UNGUARDED = new RegExp(`${LINE_START}(?=(?:${GUARD})+#|#(?:${DIRECTIVE}))|${MML_TAG_START}`, "gi");
 const GUARDED = new RegExp(`(?:${DIRECTIVE_START})${GUARD}(?=(?:${GUARD})*#)`, "gi");
 /** nmh's mhbuild reads a long line in pieces of 8,190 bytes, and takes each for a line. */
 const LONG_LINE = /(?<=^|\n)[^\n]{4000,}/g;
@@ -25,6 +40,16 @@ function rewriteAsLatin1(bytes: Buffer, rewrite: (text: string) => string): Buff
 
 function breakLongLine(line: string): string {
   return line.includes("#") ? (line.match(LINE_SEGMENT) ?? []).join(SOFT_BREAK) : line;
+}
+
+/** `line` has one character for each byte. */
+export function mayBeDirective(line: string): boolean {
+  return DIRECTIVE_LINE.test(line);
+}
+
+/** For nmh's mhbuild, which stops at a `#` line that is no directive. */
+export function withCommentsGuarded(text: string): string {
+  return text.replace(/(?<=^|\n)#[^\n]*/g, (line) => (mayBeDirective(line) ? line : `\u200b${line}`));
 }
 
 export function guarded(bytes: Buffer): Buffer {

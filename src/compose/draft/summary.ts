@@ -1,6 +1,7 @@
 import { explainOrThrow } from "../../base/errors.ts";
 import { properAddress } from "../../header/address.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
+import { LEFT_OUT_FIELD } from "../../header/field-names.ts";
 import { Header } from "../../header/fields.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { decodeUserFile } from "../../text/charset.ts";
@@ -108,6 +109,9 @@ export function summarize(
   );
   const attachments = attachmentsOf(store, draft);
   if (recipients) warnings.push(...recipientWarnings(recipients));
+  for (const { value } of draft.named(LEFT_OUT_FIELD.toLowerCase())) {
+    warnings.push(`Left out, since it is no usable address: ${value}`);
+  }
   orWarning(warnings, () => pgpOptionsOf(draft));
   if (draft.hasGuessedCharset) warnings.push(GUESSED_CHARSET);
   if (!subject && !redistributed) warnings.push("There is no subject.");

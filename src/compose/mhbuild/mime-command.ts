@@ -1,11 +1,12 @@
 // The `mime` command of the What now? prompt.
+
 import { UserError } from "../../base/errors.ts";
 import type { MailContext } from "../../store/context.ts";
 import { commandLineOf } from "../../system/command-line.ts";
 import { runOnTerminal } from "../../system/programs.ts";
 import { safeLine } from "../../text/safe.ts";
 import { DraftText, rewriteDraft, splitDraft } from "../draft/draft-text.ts";
-import { guardedText } from "../draft/guard.ts";
+import { guardedText, mayBeDirective, withCommentsGuarded } from "../draft/guard.ts";
 
 /** From the start of forwarded text to its last end marker, or to the end of the draft. */
 const FORWARDED_TEXT =
@@ -28,7 +29,8 @@ export async function guardUntrustedDirectives(context: MailContext, path: strin
   let body = "";
   const pieces = draft.body.replace(FORWARDED_TEXT, guardedText).split(UNSAFE_DIRECTIVE);
   for (const [index, piece] of pieces.entries()) {
-    body += index % 2 === 0 || (await isTrusted(piece)) ? piece : guardedText(piece);
+    body +=
+      index % 2 === 0 || !mayBeDirective(piece) || (await isTrusted(piece)) ? piece : guardedText(piece);
   }
   if (body === draft.body) return;
   rewriteDraft(path, (text) => {
@@ -49,6 +51,9 @@ export async function runMhbuild(
     return buildMimeDraft(context, path);
   }
   const program = entry || "mhbuild";
+  const { body } = DraftText.read(path);
+  const guardComments = (text: string): string => text.replace(FORWARDED_TEXT, withCommentsGuarded);
+  if (guardComments(body) !== body) rewriteDraft(path, guardComments);
   const { failure } = await runOnTerminal(context, commandLineOf(program, [...words, path]));
   if (failure) throw new UserError(`${program} ${failure}`);
 }

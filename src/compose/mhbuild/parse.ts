@@ -1,6 +1,8 @@
 // The body of a composition file: text, with mhbuild's directives between its lines.
+
 import { UserError } from "../../base/errors.ts";
 import { decodeText } from "../../text/charset.ts";
+import { mayBeDirective } from "../draft/guard.ts";
 import { parseDirective } from "./directive.ts";
 import type { Content, MultipartContent, TextContent } from "./syntax-tree.ts";
 
@@ -47,7 +49,7 @@ class CompositionParser {
       const directivesEnabled = this.toggles.at(-1) ?? true;
       const toggle = TOGGLE_DIRECTIVE.exec(line)?.[1];
       if (toggle) this.toggleDirectives(toggle);
-      else if (!directivesEnabled || !line.startsWith("#")) this.addLine(line);
+      else if (!directivesEnabled || !mayBeDirective(line)) this.addLine(line);
       else if (line.startsWith("##")) this.addLine(line.slice(1));
       else this.readDirective();
     }

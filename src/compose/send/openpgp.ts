@@ -1,5 +1,6 @@
 // A draft's OpenPGP options, and the PGP/MIME entities of RFC 3156.
 
+import { hasName } from "../../header/field-list.ts";
 import { type Entity, leafEntity, multipartEntity, serialize } from "../../mime/write/entity.ts";
 import { SIGNATURE_SAFE } from "../../mime/write/reencode.ts";
 import type { GpgContext } from "../../pgp/gpg.ts";
@@ -10,7 +11,9 @@ import { reencodeDraft } from "./body.ts";
 
 /** No MH program sends a field whose name starts with Nmh-. */
 const PGP_FIELD = "Nmh-OpenPGP";
-const KEYWORDS = ["sign", "nosign", "encrypt", "noencrypt", "quotes-decrypted"];
+const KEYWORDS = ["sign", "nosign", "encrypt", "noencrypt", "quotes-decrypted", "protect-subject"];
+/** The fields that are repeated inside the encryption when the subject is protected. */
+const PROTECTED_FIELD = /^(from|to|cc|reply-to|subject|date|message-id):/i;
 
 /** Undefined leaves the choice to the identity and the profile. */
 export interface PgpOptions {
@@ -18,6 +21,8 @@ export interface PgpOptions {
   encrypt?: boolean;
   /** The draft holds decrypted text, so no backup of it may be kept. */
   quotesDecrypted?: boolean;
+  /** If the mail is encrypted, its subject is too. */
+  protectsSubject?: boolean;
 }
 
 /** An unknown keyword is an error, since a misspelt "encrypt" must not send plain text. */
@@ -35,6 +40,7 @@ export function pgpOptionsOf(draft: DraftText): PgpOptions {
     sign: choice("sign"),
     encrypt: choice("encrypt"),
     quotesDecrypted: words.includes("quotes-decrypted"),
+    protectsSubject: words.includes("protect-subject"),
   };
 }
 
@@ -43,15 +49,31 @@ export function holdsDecryptedText(draft: Buffer): boolean {
   return new RegExp(`^${PGP_FIELD}:.*quotes-decrypted`, "im").test(draft.toString("latin1"));
 }
 
-export function withPgpOptions(text: string, { sign, encrypt, quotesDecrypted }: PgpOptions): string {
+export function withPgpOptions(text: string, options: PgpOptions): string {
+  const { sign, encrypt, quotesDecrypted, protectsSubject } = options;
   const word = (name: string, choice?: boolean): string[] =>
     choice === undefined ? [] : [choice ? name : `no${name}`];
   const words = [
     ...word("sign", sign),
     ...word("encrypt", encrypt),
     ...(quotesDecrypted ? ["quotes-decrypted"] : []),
+    ...(protectsSubject ? ["protect-subject"] : []),
   ];
   return withField(text, PGP_FIELD, words.join(", ") || undefined);
+}
+
+/** Moves the subject into the entity that is to be encrypted, in the "protected headers" form that Thunderbird reads. */
+export function withProtectedSubject(
+  fields: readonly string[],
+  entity: Entity,
+): { fields: string[]; entity: Entity } {
+  const labelled = entity.fields.map((field) =>
+    hasName(field, "content-type") ? `${field};\n protected-headers="v1"` : field,
+  );
+  return {
+    fields: fields.map((field) => (hasName(field, "subject") ? "Subject: ..." : field)),
+    entity: { ...entity, fields: [...labelled, ...fields.filter((field) => PROTECTED_FIELD.test(field))] },
+  };
 }
 
 export async function signedEntity(context: GpgContext, entity: Entity, signer: Key): Promise<Entity> {

@@ -20,6 +20,7 @@ import {
 import type { DraftText } from "../draft/draft-text.ts";
 import { stuffDashes } from "../template/encapsulate.ts";
 import { draftEntity } from "./body.ts";
+import { withProtectedSubject } from "./openpgp.ts";
 import {
   dateAndIdFields,
   type FieldOptions,
@@ -38,6 +39,7 @@ interface OutgoingMail {
 /** Signs a MIME entity, encrypts it, or both. */
 export interface Protector {
   encrypts: boolean;
+  protectsSubject?: boolean;
   /** `recipients` are the envelope addresses of those who must be able to decrypt it. */
   apply(entity: Entity, recipients: readonly string[]): Promise<Entity>;
 }
@@ -113,9 +115,11 @@ async function protectedMessage(
   recipients: readonly Recipient[],
   { protector }: OutgoingOptions,
 ): Promise<Buffer> {
+  if (!protector) return serializeMessage(fields, entity);
+  const message = protector.protectsSubject ? withProtectedSubject(fields, entity) : { fields, entity };
   return serializeMessage(
-    fields,
-    protector ? await protector.apply(entity, envelopeAddresses(recipients)) : entity,
+    message.fields,
+    await protector.apply(message.entity, envelopeAddresses(recipients)),
   );
 }
 

@@ -161,6 +161,7 @@ export async function protectorFor(
   const signer = protection.sign ? ownKey : undefined;
   return {
     encrypts: true,
+    protectsSubject: pgpOptionsOf(draft).protectsSubject,
     apply: (entity, recipients) =>
       encryptedEntity(context, entity, [...new Set([...recipients.flatMap(keysOf), ownKey])], signer),
   };

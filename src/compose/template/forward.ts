@@ -63,7 +63,7 @@ async function encapsulate(
   const texts: string[] = [];
   for (const original of originals) {
     const text = quoteFilter
-      ? await formatWithMhl(context, original, quoteFilter)
+      ? await formatWithMhl(context, { ...original, purpose: "forward" }, quoteFilter)
       : sourceOf(original.message);
     texts.push(stuffsDashes ? stuffDashes(text) : text);
     if (pacer.due) await pacer.pause({ label: "Forwarding", done: texts.length, total: originals.length });

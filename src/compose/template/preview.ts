@@ -3,9 +3,9 @@ import { parseSwitches, Switches } from "../../profile/switches.ts";
 import type { MailContext } from "../../store/context.ts";
 import { readHead, type StoredMessage } from "../../store/message.ts";
 import { identitiesAddressed } from "../draft/identity.ts";
-import { decodedHeader } from "./decoded-header.ts";
-import { replyOptions } from "./reply.ts";
-import { compileTemplate, DEFAULT_WIDTH, fillReply, fillTemplate } from "./template.ts";
+import { decodedHeader } from "./original-header.ts";
+import { makeReply, replyOptions } from "./reply.ts";
+import { compileTemplate, DEFAULT_WIDTH, fillTemplate } from "./template.ts";
 
 export type TemplateName = "replcomps" | "replgroupcomps" | "forwcomps";
 
@@ -41,5 +41,5 @@ export function previewTemplate(
   }
   const switches = parseSwitches(REPL_GRAMMAR, store.profile.words("repl"), new Switches());
   const request = { header, isGroup: name === "replgroupcomps", inReader: true, identity, switches };
-  return fillReply(store, format, header, replyOptions(store, request)).text;
+  return makeReply(store, format, header, replyOptions(store, request)).text;
 }

@@ -20,6 +20,8 @@ const FILTER_WIDTH = 80;
 /** A line up to this long was wrapped by its writer, and still fits once it is quoted. */
 const MAX_UNWRAPPED_LINE = 77;
 const WRAP_COLUMNS = 72;
+/** In plain ASCII, a line up to this long may be code or a table, and is quoted as it is. */
+const MAX_VERBATIM_LINE = 160;
 
 /** A message that a draft is made from. */
 export interface Original {
@@ -30,6 +32,10 @@ export interface Original {
   name?: string;
   /** The alternative that the user is looking at. */
   form?: "html" | "plain";
+  /** Whether the subject in `header` came from inside the encryption. */
+  hasProtectedSubject?: boolean;
+  /** A reply wraps very long lines, and a forward keeps the links of every alternative. */
+  purpose?: "reply" | "forward";
 }
 
 export interface QuoteFilter {
@@ -46,8 +52,18 @@ function wrapParagraph(line: string): string {
   return wrapLine(line, Math.max(WRAP_COLUMNS, prefixLength + longestWord)).join("\n");
 }
 
-/** Plain ASCII is quoted exactly as it is, as nmh does. Anything else is decoded. */
-async function bodyText(context: MailContext, { message, form }: Original): Promise<string> {
+function wrapsBody({ items }: Filter): boolean {
+  return items.some(
+    (item) => typeof item !== "string" && /^body$/i.test(item.name) && item.settings.wrap !== false,
+  );
+}
+
+/** Plain ASCII is quoted as it is, as nmh does, but for very long lines. Anything else is decoded. */
+async function bodyText(
+  context: MailContext,
+  { message, form, purpose }: Original,
+  filter: Filter,
+): Promise<string> {
   const { pacer } = context;
   const root = await readStructure(message, pacer);
   const { parameters } = root.contentType;
@@ -59,9 +75,17 @@ async function bodyText(context: MailContext, { message, form }: Original): Prom
     /^(us-ascii|utf-8|iso-8859-|windows-)/i.test(parameters.get("charset") ?? "us-ascii") &&
     !parameters.has("format");
   const bytes = isPlain ? root.body.read(0, root.body.size) : undefined;
-  if (bytes && isAscii(bytes)) return bytes.toString();
+  if (bytes && isAscii(bytes)) {
+    if (purpose !== "reply" || wrapsBody(filter)) return bytes.toString();
+    const lines = bytes.toString().split("\n");
+    return lines.map((line) => (line.length > MAX_VERBATIM_LINE ? wrapParagraph(line) : line)).join("\n");
+  }
   try {
-    const text = await quotableText(message, pacer, { gpg: context, form });
+    const text = await quotableText(message, pacer, {
+      gpg: context,
+      form,
+      listsAllLinks: purpose === "forward",
+    });
     return text.split("\n").map(wrapParagraph).join("\n");
   } catch (error) {
     if (!(error instanceof UserError && isEncrypted(message))) throw error;
@@ -76,7 +100,12 @@ export function formatWithMhl(
   { filter, mhl }: QuoteFilter,
 ): Promise<string> {
   const { message, header, name } = original;
-  const filtered = { header, name, source: () => message.readAll(), text: () => bodyText(context, original) };
+  const filtered = {
+    header,
+    name,
+    source: () => message.readAll(),
+    text: () => bodyText(context, original, filter),
+  };
   return filterMessage(context, filter, draftFormatHost(context.store), filtered, mhl, FILTER_WIDTH);
 }
 

@@ -1,16 +1,24 @@
 // The header of a reply: who it goes to, and the template that lays it out.
+
 import { UserError } from "../../base/errors.ts";
 import type { Format } from "../../format/program.ts";
 import { type Address, properAddress } from "../../header/address.ts";
-import { firstAddress, parseAddresses } from "../../header/address-parser.ts";
+import { firstAddress } from "../../header/address-parser.ts";
 import type { Header } from "../../header/fields.ts";
 import type { Identity } from "../../profile/identities.ts";
 import type { Switches } from "../../profile/switches.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { User } from "../../store/user.ts";
 import { safeLine } from "../../text/safe.ts";
-import { withField } from "../draft/draft-text.ts";
-import { addressKey, DEFAULT_WIDTH, fillReply, type Reply, type ReplyOptions } from "./template.ts";
+import { hasValue, withField } from "../draft/draft-text.ts";
+import {
+  addressesInField,
+  addressKey,
+  DEFAULT_WIDTH,
+  fillReply,
+  type Reply,
+  type ReplyOptions,
+} from "./template.ts";
 
 export const CC_TYPES = ["all", "to", "cc", "me"];
 
@@ -18,6 +26,7 @@ interface ReplyRequest {
   header: Header;
   isGroup: boolean;
   inReader: boolean;
+  isForFrontEnd?: boolean;
   identity: Identity | undefined;
   /** Only -cc, -nocc, -fcc and -width are read. They may come from the profile's `repl:` line. */
   switches: Switches;
@@ -47,16 +56,16 @@ export function replyOptions(store: MailStore, request: ReplyRequest): ReplyOpti
     fcc: switches.texts("fcc").join(", ") || identity?.fcc,
     width: switches.integer("width") ?? DEFAULT_WIDTH,
     mailbox: identity?.mailbox,
+    followsUpOwnMail: !request.isForFrontEnd,
   };
 }
 
 /** The addresses in Mail-Followup-To, without the user's. */
 export function followUpAddresses(store: MailStore, header: Header): Address[] {
   const user = new User(store);
-  return header
-    .all("mail-followup-to")
-    .flatMap((value) => parseAddresses(value, { international: true }))
-    .filter((address) => address.mailbox && !address.error && !user.isMine(address));
+  return addressesInField(header, "mail-followup-to").filter(
+    (address) => address.mailbox && !user.isMine(address),
+  );
 }
 
 /** Where a reply to the mailing list goes. */
@@ -72,6 +81,26 @@ export async function listAddresses(store: MailStore, header: Header): Promise<A
   );
 }
 
+/**
+ * For a reply that its template addresses to nobody. It goes to the author; if that is the user, to the
+ * original's recipients; and if the original was a note to oneself, to the user.
+ */
+function fallbackRecipients(store: MailStore, header: Header, { followsUpOwnMail }: ReplyOptions): Address[] {
+  const user = new User(store);
+  const named = (name: string): Address[] => addressesInField(header, name).filter(({ mailbox }) => mailbox);
+  const authors = ["from", "sender", "return-path"].map(named).find((list) => list.length > 0) ?? [];
+  if (!authors.some((author) => user.isMine(author))) return authors;
+  const recipients = [...named("to"), ...named("cc")].filter((recipient) => !user.isMine(recipient));
+  if (recipients.length === 0) return authors;
+  return followsUpOwnMail ? recipients : [];
+}
+
+function addressedTo(reply: Reply, addresses: readonly Address[], { declined }: ReplyOptions): Reply {
+  const recipients = addresses.filter((address) => !declined?.has(addressKey(address)));
+  const list = recipients.map((address) => safeLine(properAddress(address))).join(",\n    ");
+  return { ...reply, text: withField(reply.text, "To", list), recipients };
+}
+
 /** Fills the reply template. `recipientsOverride` replaces the recipients that it chose. */
 export function makeReply(
   store: MailStore,
@@ -81,8 +110,17 @@ export function makeReply(
   recipientsOverride?: readonly Address[],
 ): Reply {
   const reply = fillReply(store, format, header, options);
-  if (!recipientsOverride) return reply;
-  const recipients = recipientsOverride.filter((address) => !options.declined?.has(addressKey(address)));
-  const list = recipients.map((address) => safeLine(properAddress(address))).join(",\n    ");
-  return { text: withField(withField(reply.text, "To", list), "Cc", ""), recipients, badAddresses: [] };
+  if (recipientsOverride) {
+    const badAddresses = addressesInField(header, "mail-followup-to").filter(({ error }) => error);
+    return addressedTo(
+      { ...reply, text: withField(reply.text, "Cc", ""), badAddresses },
+      recipientsOverride,
+      options,
+    );
+  }
+  const isUnaddressed =
+    reply.recipients.length === 0 && !options.declined?.size && !hasValue(reply.text, "to");
+  const fallback =
+    isUnaddressed && format.components.has("from") ? fallbackRecipients(store, header, options) : [];
+  return fallback.length > 0 ? addressedTo(reply, fallback, options) : reply;
 }

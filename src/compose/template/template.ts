@@ -6,20 +6,24 @@ import { type FormatHost, type FormatInput, NO_STYLES } from "../../format/host.
 import { runFormat } from "../../format/machine.ts";
 import type { Format } from "../../format/program.ts";
 import { type Address, bareAddress } from "../../header/address.ts";
+import { parseAddresses } from "../../header/address-parser.ts";
+import { isDeliverable } from "../../header/address-repair.ts";
 import { mayHoldAddresses } from "../../header/field-names.ts";
 import type { Header } from "../../header/fields.ts";
+import { withoutReplyPrefixes } from "../../header/subject.ts";
 import { formatHost, readFormat } from "../../store/formats.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { User } from "../../store/user.ts";
 import { readUserFile } from "../../system/user-file.ts";
 import { withSeparator } from "../draft/draft-text.ts";
 import { guardedDraft } from "../draft/guard.ts";
-import { decodedLine } from "./decoded-header.ts";
+import { decodedLine } from "./original-header.ts";
 
 export const DEFAULT_WIDTH = 72;
 /** Components that only the command line may supply. */
 const RESERVED_COMPONENT = /^(fcc|digest|nmh-.*)$/;
-const REPLY_PREFIXES = /^(\s*re:)+/i;
+/** Fields that take a reply away from the author. */
+const REDIRECTING_FIELDS = ["reply-to", "mail-reply-to", "mail-followup-to"];
 /** A `#` of the template's own that may start a line: at the start of one, or of a branch. */
 const TEMPLATE_HASH = /(?<=^|%[|>]|%[<?]\{[^}]*\})#/gm;
 /** Stands for such a `#` while the template runs, so that all others can be guarded. Mail cannot guess it. */
@@ -77,6 +81,8 @@ export interface ReplyOptions {
   fcc: string | undefined;
   width: number;
   mailbox?: string;
+  /** Whether a reply to the user's own mail may go to its recipients. nmh leaves it with none. */
+  followsUpOwnMail: boolean;
   /** Addresses to leave out, as `addressKey` gives them. */
   declined?: ReadonlySet<string>;
 }
@@ -84,7 +90,7 @@ export interface ReplyOptions {
 export interface Reply {
   text: string;
   recipients: Address[];
-  /** Entries of the original that could not be parsed, and were left out. */
+  /** Entries of the original that are no usable address, and were left out. */
   badAddresses: Address[];
 }
 
@@ -95,10 +101,23 @@ export function addressKey(address: Address): string {
 /** The subject without its `Re:`, even one that is hidden in an encoded word. */
 function bareSubject(header: Header): string | undefined {
   const subjects = header.all("subject");
-  const written =
-    subjects.length > 0 ? joinFields(subjects, false, "\t").replace(REPLY_PREFIXES, "") : undefined;
-  const decoded = decodedLine(written ?? "");
-  return REPLY_PREFIXES.test(decoded) ? decoded.replace(REPLY_PREFIXES, "") : written;
+  if (subjects.length === 0) return undefined;
+  const written = withoutReplyPrefixes(joinFields(subjects, false, "\t"));
+  const decoded = decodedLine(written);
+  const bare = withoutReplyPrefixes(decoded);
+  return bare === decoded ? written : bare;
+}
+
+export function addressesInField(header: Header, name: string): Address[] {
+  return header.all(name).flatMap((value) => parseAddresses(value, { international: true }));
+}
+
+/** Those of the redirecting fields that name nobody. An address with no domain counts only in local mail. */
+function unusableFields(header: Header): string[] {
+  const isLocal = !addressesInField(header, "from").some(isDeliverable);
+  const isUsable = (address: Address): boolean =>
+    isDeliverable(address) || (isLocal && address.mailbox !== "");
+  return REDIRECTING_FIELDS.filter((name) => !addressesInField(header, name).some(isUsable));
 }
 
 export function fillReply(store: MailStore, format: Format, header: Header, options: ReplyOptions): Reply {
@@ -106,7 +125,10 @@ export function fillReply(store: MailStore, format: Format, header: Header, opti
   const { identity } = draftFormatHost(store);
   const seen = new Set(declined);
   const recipients: Address[] = [];
-  const badAddresses: Address[] = [];
+  const unusable = unusableFields(header).filter((name) => format.components.has(name));
+  const badAddresses = unusable
+    .flatMap((name) => addressesInField(header, name))
+    .filter(({ error, mailbox }) => error || mailbox);
   const keepsAddress: FormatInput["keepsAddress"] = (address, caller) => {
     if (address.error) badAddresses.push(address);
     if (address.error || caller === "concataddr") return !address.error;
@@ -119,6 +141,7 @@ export function fillReply(store: MailStore, format: Format, header: Header, opti
     fcc,
     user: store.env.USER,
     subject: bareSubject(header),
+    ...Object.fromEntries(unusable.map((name) => [name, undefined])),
     ...(copies.to ? {} : { to: undefined }),
     ...(copies.cc ? {} : { cc: undefined }),
   };

@@ -1,5 +1,6 @@
 import { type Address, bareAddress, friendlyAddress, properAddress } from "../../header/address.ts";
 import { firstAddress, parseAddresses } from "../../header/address-parser.ts";
+import { repairAddresses } from "../../header/address-repair.ts";
 import type { Component } from "../component.ts";
 import type { Machine } from "../machine.ts";
 import { LV_COMPFLAG } from "../operations.ts";
@@ -8,6 +9,7 @@ import {
   type FormatFunction,
   type FunctionGroup,
   integerFunction,
+  ours,
   setsNum,
   setsStr,
   stringFunction,
@@ -75,9 +77,20 @@ function keepOnlyMine(name: string): Operation {
   });
 }
 
+/** Unlike `friendly`, it reads a faulty list as its sender meant it. */
+const DISPLAYNAME = setsStr("LS_DISPLAYNAME", "parsedComponent", (machine, { component }) => {
+  const { text = "", address } = machine.component(component);
+  const [repaired] = repairAddresses(text) ?? [];
+  return friendlyAddress(repaired?.mailbox ? repaired : (address ?? firstAddress(text))) || undefined;
+});
+
 export const addressFunctions: FunctionGroup = {
   proper: addressString("LS_822ADDR", "the address as RFC 822 writes it", properAddress),
   friendly: addressString("LS_FRIENDLY", "the name, else the comment, else the address", friendlyAddress),
+  displayname: ours({
+    ...stringFunction("address", "like friendly, but repairs a faulty address first", DISPLAYNAME),
+    parse: PARSEADDR,
+  }),
   addr: addressString("LS_ADDR", "mailbox@host, or host!mailbox", bareAddress),
   pers: addressString("LS_PERS", "the personal name", (address) => address.name),
   note: addressString("LS_NOTE", "the comments", (address) => address.note),

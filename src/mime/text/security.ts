@@ -32,7 +32,7 @@ function wholeMessageParts(part: Part): Part[] {
   const isOwnSignature = (child: Part): boolean =>
     part.type === "multipart/signed" && child === part.children[1] && isSignature(child);
   const [only, other] = part.children.filter(
-    (child) => child.verdicts || !(isOwnSignature(child) || isBlank(child)),
+    (child) => child.verdicts || part.wrapping === "encryption" || !(isOwnSignature(child) || isBlank(child)),
   );
   return only && !other ? [part, ...wholeMessageParts(only)] : [part];
 }

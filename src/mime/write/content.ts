@@ -10,6 +10,8 @@ import { domainOf } from "./transfer-encoding.ts";
 export interface AttachedFile {
   name: string;
   type: string;
+  /** Set if the type is known and not guessed, as for a forwarded part. */
+  parameters?: Record<string, string>;
   /** Undefined for no Content-Disposition field. */
   disposition: string | undefined;
   content: Buffer;
@@ -36,11 +38,16 @@ function attachmentEntity(file: AttachedFile): Entity {
   const { name, disposition, content } = file;
   const fields = disposition ? [structuredField("Content-Disposition", disposition, { filename: name })] : [];
   const isText = isUtf8(content) && !content.includes(0);
-  let type = file.type === "application/octet-stream" && isText ? "text/plain" : file.type;
+  let type =
+    file.type === "application/octet-stream" && isText && !file.parameters ? "text/plain" : file.type;
 
-  if (type === "message/rfc822") {
+  if (type.startsWith("message/")) {
     const message = toUnixLineEnds(content);
-    if (domainOf(message) !== "binary") return messageEntity(message, fields);
+    const domain = domainOf(message);
+    if (domain !== "binary" && type === "message/rfc822") return messageEntity(message, fields);
+    if (domain !== "binary" && file.parameters) {
+      return leafEntity([structuredField("Content-Type", type, file.parameters), ...fields], message, domain);
+    }
   }
   // Composite types may not be base64.
   if (/^(message|multipart)\//.test(type)) type = "application/octet-stream";
@@ -48,7 +55,7 @@ function attachmentEntity(file: AttachedFile): Entity {
   const charset = type.startsWith("text/") ? { charset: isText ? "utf-8" : "unknown-8bit" } : undefined;
   // RFC 6047 requires this parameter to repeat the calendar's METHOD.
   const method = calendarMethod(file);
-  const parameters = { ...charset, ...(method ? { method } : {}), name };
+  const parameters = { ...charset, ...file.parameters, ...(method ? { method } : {}), name };
   return leafEntity([structuredField("Content-Type", type, parameters), ...fields], content, "base64");
 }
 
@@ -58,7 +65,8 @@ function attachmentEntity(file: AttachedFile): Entity {
  */
 export function withAttachments(body: readonly Entity[], files: readonly AttachedFile[]): Entity[] {
   const [first, ...others] = files;
-  if (!first || calendarMethod(first) !== "REPLY") return [...body, ...files.map(attachmentEntity)];
+  if (!first || first.parameters || calendarMethod(first) !== "REPLY")
+    return [...body, ...files.map(attachmentEntity)];
   const text = body.length > 1 ? [multipartEntity(body)] : body;
   const answer = attachmentEntity({ ...first, disposition: undefined });
   return [multipartEntity([...text, answer], "alternative"), ...others.map(attachmentEntity)];

@@ -1,9 +1,11 @@
-import { readdirSync, statSync } from "node:fs";
+import { readdirSync, rmSync, statSync } from "node:fs";
 import { simpleParser } from "mailparser";
 import { beforeAll, beforeEach, expect, it } from "vitest";
 import { protectionSummary } from "../../../src/compose/send/protection.ts";
 import { Keyring } from "../../support/keyring.ts";
+import { multipart, part } from "../../support/mime.ts";
 import { describeWith } from "../../support/packages.ts";
+import { from } from "../../support/pgp-mail.ts";
 import { answer, draft, homeWith, press, type SendmailHome } from "./support.ts";
 
 const FRAGILE_TEXT = "From here on \ntrailing tab\t\n.\nGrüße\n";
@@ -58,6 +60,31 @@ describeWith(["gnupg"], "writing with OpenPGP", () => {
     expect(verdictOn(text)).toContain("GOODSIG");
     expect((await simpleParser(raw)).text).toContain("From here on \n");
   });
+
+  it.each(["repl 90", "forw 90 -to ana@example.org -format"])(
+    "uses and protects a protected subject in %s",
+    (line) => {
+      const original = multipart(
+        "encrypted",
+        part("application/pgp-encrypted", "Version: 1\n"),
+        part(
+          "application/octet-stream",
+          `${mine.gpg(["-ea", "-r", "test@example.org"], "Subject: Merger\n\nText\n")}`,
+        ),
+      );
+      home.write("Mail/inbox/90", from("ana@example.org", original));
+      const editor = home.script("add-bcc", 'sed -i "1i Bcc: bob@example.org" "$1"');
+      expect(answer(home, `${line} -editor ${editor}`, "send")).toMatchObject({ status: 0, err: "" });
+      const [open, blind] = sent();
+      for (const { text } of [open, blind])
+        expect([/^Subject: .*/m.exec(text)[0], text.includes("Merger")]).toEqual(["Subject: ...", false]);
+      expect(opened(ana, open.text)).toMatch(/protected-headers="v1".*\nSubject: (Re|Fwd): Merger/s);
+      expect(opened(ana, open.text)).not.toContain("bob@");
+      home.write("Mail/inbox/90", open.text);
+      expect(home.tmh(["show", "90"]).out).toMatch(/Subject: +(Re|Fwd): Merger/);
+      rmSync(home.path("Mail/inbox/90"));
+    },
+  );
 
   it("signs for an identity with its key, unless told not to", () => {
     home.send(draft({ From: "dana@work.example" }));

@@ -3,7 +3,7 @@ import { simpleParser } from "mailparser";
 import { describe, expect, it } from "vitest";
 import { mail, nmhPath, TMH } from "../../support/home.ts";
 import { describeWith } from "../../support/packages.ts";
-import { answer, SendmailHome } from "./support.ts";
+import { answer, draft, homeWith, SendmailHome } from "./support.ts";
 
 function homeWithMail(profile = "", messages = [mail({ "Message-ID": "<1@example.org>" })]) {
   const home = new SendmailHome(profile);
@@ -188,4 +188,11 @@ describeWith(["nmh"], "What now? with nmh's programs", () => {
     expect(home.sent()[0].text).toMatch(/^Resent-From:[\s\S]*Subject: Budget review\n.*\n\nHello.\n$/);
     expect(home.read("Mail/inbox/1")).toMatch(/^Resent: /);
   });
+});
+
+it("leaves the draft without a word at the end of piped input", () => {
+  const home = homeWith([]);
+  const path = home.write("letter", draft());
+  expect(home.tmh(["whatnow", "-noedit", path])).toEqual({ status: 1, out: "\nWhat now? ", err: "" });
+  expect(home.read("letter")).toBe(draft());
 });

@@ -92,7 +92,7 @@ it("obeys directives again after #pop", async () => {
 });
 
 it.each([
-  ["a\n# a comment\n", 'draft:7: expected a type such as text/plain after "#"'],
+  ["a\n#image photo.png\n", 'draft:7: expected a type such as text/plain after "#"'],
   ["#text/plain /no/such\n", "draft:6: unable to read /no/such: No such file"],
   ["#text/plain /dev/zero\n", "draft:6: /dev/zero is not a plain file"],
   ["#text/plain |exit 3\n", 'draft:6: "exit 3" exited with status 3'],

@@ -111,7 +111,7 @@ it.each([
   expect(await render(`<p>first</p>${html}`)).toBe("first\n\nyes");
 });
 
-it("numbers the links that lead somewhere, but not in a quote", async () => {
+it("numbers the links that lead somewhere, and lists them after a quote", async () => {
   const source = part(
     "text/html",
     `<base href="http://a.example/"><a href="/?x=1&amp;y=2">One</a>, <a href="javascript:x()">script</a>,
@@ -124,7 +124,9 @@ it("numbers the links that lead somewhere, but not in a quote", async () => {
     ["http://b.example/", ""],
     ["http://c.example/", ""],
   ]);
-  expect(await quotableText(stored(source), new Pacer())).toBe("One, script, file, top, b.example,\nagain\n");
+  expect(await quotableText(stored(source), new Pacer())).toBe(
+    "One[1], script, file, top, b.example, [picture][3]\nagain[1]\n\n[1] http://a.example/?x=1&y=2\n[3] http://c.example/\n",
+  );
 });
 
 it("keeps each value of a wide table under its heading", async () => {

@@ -3,6 +3,7 @@ import { type Command, type CommandTable, defineCommand } from "../core/command.
 import type { CommandContext } from "../core/context.ts";
 import { type Check, CheckRun } from "./check.ts";
 import { PROFILE_CHECKS } from "./profile-checks.ts";
+import { RULES_CHECK } from "./rules-check.ts";
 import { LINE_CHECKS } from "./switch-checks.ts";
 import { connectionChecks, SYSTEM_CHECKS } from "./system-checks.ts";
 
@@ -36,7 +37,13 @@ export function doctorFor(table: CommandTable): Command {
     async run(context, args) {
       const connections = args.flag("connect") ? await connectionChecks(context) : [];
       let status = 0;
-      for (const check of [...PROFILE_CHECKS, ...LINE_CHECKS, ...SYSTEM_CHECKS, ...connections]) {
+      for (const check of [
+        ...PROFILE_CHECKS,
+        ...LINE_CHECKS,
+        RULES_CHECK,
+        ...SYSTEM_CHECKS,
+        ...connections,
+      ]) {
         if (!(await passes(context, table, check))) status = 1;
       }
       return status;

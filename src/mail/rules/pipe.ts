@@ -5,6 +5,9 @@ import { userInfo } from "node:os";
 import { delimiter, dirname } from "node:path";
 import type { Environment } from "../../base/environment.ts";
 import { Cancelled, UserError } from "../../base/errors.ts";
+import { bareAddress } from "../../header/address.ts";
+import { parseReceivedAddresses } from "../../header/address-repair.ts";
+import type { Header } from "../../header/fields.ts";
 import type { MailContext } from "../../store/context.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { readHead, type StoredMessage } from "../../store/message.ts";
@@ -18,29 +21,33 @@ const NAMES = ["sender", "address", "size", "reply-to", "info"] as const;
 type Values = Record<(typeof NAMES)[number], string>;
 
 const VARIABLE = new RegExp(`\\$\\((${NAMES.join("|")})\\)`, "gi");
-/** Commands that read their words as shell syntax once more, where no quoting of ours reaches. */
-const SECOND_SHELL = /\b(eval|ssh|su|\w*sh\s+(-\S+\s+)*-\w*c)\b/;
 /** Besides USER, HOME, SHELL and PATH: what makes our programs behave as the one that runs the rules. */
 const KEPT_VARIABLES = /^(MH|MHCONTEXT|MHMTS\w*|TMH_ETC|TZ|LANG|LC_\w+)$/;
 const USUAL_PATH = "/usr/bin:/bin";
 const MAX_VALUE_CHARACTERS = 1000;
 const LONGEST_RUN_S = 30 * 60;
 
-/** Text from mail, as what can be neither an option nor a path. */
-function harmless(text: string, meetsSecondShell: boolean): string {
-  const unsafe = meetsSecondShell ? /[^\p{L}\p{N}@.+=,-]|^[.-]/gu : /[\p{Cc}/]|^[.-]/gu;
-  return text.slice(0, MAX_VALUE_CHARACTERS).replace(unsafe, "_");
+/**
+ * Text from mail, as one word that is neither shell syntax, an option nor a path. Quoting would not do, since
+ * the command may hand it on to another shell.
+ */
+function harmless(text: string): string {
+  return text.slice(0, MAX_VALUE_CHARACTERS).replace(/[^\p{L}\p{N}@.+=,-]|^[.-]/gu, "_");
 }
 
-function valuesFor({ argument }: Rule, message: StoredMessage, { sender, address, info }: Envelope): Values {
-  const { header } = readHead(message);
-  const clean = (text: string): string => harmless(text, SECOND_SHELL.test(argument));
-  const replyTo = fieldText(header, "reply-to") ?? fieldText(header, "from") ?? "";
+/** Without the names, whose spaces and brackets could not be kept. */
+function replyAddresses(header: Header): string {
+  const list = fieldText(header, "reply-to") ?? fieldText(header, "from") ?? "";
+  const addresses = parseReceivedAddresses(list).filter(({ mailbox }) => mailbox);
+  return addresses.map(bareAddress).join(",") || list;
+}
+
+function valuesFor(message: StoredMessage, { sender, address, info }: Envelope): Values {
   return {
-    sender: clean(sender),
-    address: clean(address),
+    sender: harmless(sender),
+    address: harmless(address),
     size: `${message.stat().size}`,
-    "reply-to": clean(replyTo),
+    "reply-to": harmless(replyAddresses(readHead(message).header)),
     info,
   };
 }
@@ -56,7 +63,7 @@ function filled(text: string, values: Values): string {
 /** The command as a report names it, which is not how it is run. */
 export function shownCommand(rule: Rule, message: StoredMessage, envelope: Envelope): string {
   const shown = rule.action === "qpipe" ? (wordsOf(rule.argument)[0] ?? "") : rule.argument;
-  return filled(shown, valuesFor(rule, message, envelope));
+  return filled(shown, valuesFor(message, envelope));
 }
 
 /** The values travel as the shell's arguments, so it never reads them as syntax. */
@@ -112,7 +119,7 @@ export async function runPipe(
   message: StoredMessage,
   envelope: Envelope,
 ): Promise<void> {
-  const commandLine = commandLineFor(rule, valuesFor(rule, message, envelope));
+  const commandLine = commandLineFor(rule, valuesFor(message, envelope));
   if (commandLine[0] === "") throw new UserError("there is no command");
   const content = message.readAll();
   const child = start(store, commandLine);

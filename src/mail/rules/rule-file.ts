@@ -45,13 +45,20 @@ export function wordsOf(line: string): string[] {
 }
 
 function parseRule(words: string[], location: string): Rule {
-  const [field = "", pattern = "", named = "", letter = "", argument] = words;
+  const [field = "", pattern = "", named = "", letter = "", argument, extra] = words;
   if (argument === undefined)
     throw new UserError("expected five words: header, pattern, action, result and string");
   const action = ACTIONS.get(named.toLowerCase());
   if (!action) throw new UserError(`"${named}" is no action: expected ${[...ACTIONS.keys()].join(" ")}`);
   const result = RESULTS.find((known) => known === letter.toUpperCase());
   if (!result) throw new UserError(`"${letter}" is no result: expected ${RESULTS.join(" ")}`);
+  if (extra?.toLowerCase() === "select")
+    throw new UserError('"select" is not supported, so the rule is left out');
+  if (extra !== undefined && !extra.startsWith("#")) {
+    throw new UserError(
+      `"${extra}" follows the fifth word; put double quotes around a string that has spaces or commas`,
+    );
+  }
   return { location, field: field.toLowerCase(), pattern, action, result, argument };
 }
 

@@ -104,12 +104,30 @@ describe("slocal", () => {
     const { home, slocal } =
       withRules(String.raw`* - pipe R "printf '%s\n' $(reply-to) '$(reply-to)' \"$(reply-to)\" >out"
 * - pipe R "sh -c 'echo $(reply-to) >second'"
+* - pipe R "echo echo $(reply-to) | $(echo sh) >piped"
 * - qpipe R "touch $(sender)"`);
     const value = `"$(touch ran)" '; touch ran; ' \`touch ran\` * $(info)`;
     slocal(mail({ "Reply-To": value }), "-sender", "../-x");
-    expect(home.read("out")).toBe(`${value}\n`.repeat(3));
-    expect(home.read("second")).toMatch(/^___touch_ran_/);
+    const word = home.read("piped");
+    expect(word).toMatch(/^_+touch_ran_\w+\n$/);
+    expect([home.read("out"), home.read("second")]).toEqual([word.repeat(3), word]);
     expect(readdirSync(home.dir).filter((name) => /ran|-x/.test(name))).toEqual(["_._-x"]);
+  });
+
+  it("gives a command the bare address to reply to", () => {
+    const { home, slocal } = withRules('* - pipe R "echo $(reply-to) >out"');
+    slocal(mail({ From: "Lima, Ana <ana+x@example.org>" }));
+    expect(home.read("out")).toBe("ana+x@example.org\n");
+  });
+
+  it.each([
+    ["* - pipe A cat >> saved", '">>" follows the fifth word'],
+    ["* - destroy A - select 00:00 23:59", '"select" is not supported'],
+  ])("reports %s, in doctor too, and keeps the message", (line, problem) => {
+    const { home, slocal } = withRules(`To nobody destroy A - # a comment\n${line}`);
+    expect(slocal().err).toMatch(new RegExp(`^[^\\n]*:2: ${problem}[^\\n]*\\n$`));
+    expect(home.read("drop")).toContain(mail());
+    expect(home.tmh(["doctor"]).out).toMatch(new RegExp(`PROBLEM +rules .*:2: ${problem}`));
   });
 
   it("leaves the message in the mail drop when rules fail, and fails if that fails too", () => {

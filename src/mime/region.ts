@@ -16,7 +16,8 @@ export class Region implements StoredMessage {
   private constructor(
     readonly label: string,
     private readonly readAt: ReadAt,
-    private readonly start: number,
+    /** Its offset in the bytes that it was first cut from. */
+    readonly start: number,
     readonly size: number,
   ) {}
 

@@ -1,7 +1,7 @@
 // Rewrites a message so that older programs, and grep, can read it.
 
 import { UserError } from "../../base/errors.ts";
-import { hasType, isMultipart } from "../../mime/part.ts";
+import { hasType, isMultipart, type Part } from "../../mime/part.ts";
 import { quotableText } from "../../mime/read.ts";
 import { Region } from "../../mime/region.ts";
 import { MAX_DEPTH } from "../../mime/structure.ts";
@@ -23,6 +23,7 @@ import {
   fixCompositeEncoding,
   reencodeFileNames,
 } from "./header-fixes.ts";
+import { assertNothingLost, withUnixLines } from "./integrity.ts";
 import { convertCharset, decodeBody } from "./text-fixes.ts";
 
 export interface FixOptions {
@@ -58,11 +59,24 @@ export class Fixer {
 
   /** Returns `bytes` itself if nothing needed fixing. */
   async fixMessage(bytes: Buffer): Promise<Buffer> {
-    const text = bytes.toString("latin1");
-    const message = new RawEntity(/^[^\n]*\r\n/.test(text) ? text.replaceAll("\r\n", "\n") : text);
+    const message = new RawEntity(withUnixLines(bytes));
     if (this.options.fixesBoundary) this.logChange([], fixBoundary(message));
     await this.fixEntity(message, []);
-    return this.changes.length > 0 ? message.bytes() : bytes;
+    if (this.changes.length === 0) return bytes;
+    const fixed = message.bytes();
+    assertNothingLost(bytes, fixed, {
+      isReplaced: (part) => this.isReplaced(part),
+      isDecoded: (part) => this.options.decodeTypes.some((type) => hasType(part, type)),
+    });
+    return fixed;
+  }
+
+  /** Whether the options ask for this part of the original to be replaced, or split. */
+  private isReplaced(part: Part): boolean {
+    const { replacesPlainText, separatesBase64Footer } = this.options;
+    if (replacesPlainText && part.type === "text/plain") return true;
+    if (!separatesBase64Footer || part.encoding !== "base64") return false;
+    return BASE64_FOOTER.test(part.body.readAll().toString("latin1").replaceAll("\r\n", "\n"));
   }
 
   private logChange(partPath: number[], change: string | undefined): void {

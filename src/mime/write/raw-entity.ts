@@ -30,13 +30,13 @@ export class RawEntity {
   private separator: string;
 
   constructor(
-    text: string,
+    private readonly source: string,
     readonly defaultType: string = "text/plain",
   ) {
-    const end = /(?<=^|\n)\n/.exec(text)?.index ?? text.length;
-    this.fields = splitFields(text.slice(0, end));
-    this.separator = text.slice(end, end + 1);
-    this.body = text.slice(end + 1);
+    const end = /(?<=^|\n)\n/.exec(source)?.index ?? source.length;
+    this.fields = splitFields(source.slice(0, end));
+    this.separator = source.slice(end, end + 1);
+    this.body = source.slice(end + 1);
   }
 
   static of(entity: Entity): RawEntity {
@@ -100,9 +100,16 @@ export class RawEntity {
     };
   }
 
+  /** Takes a new boundary if a changed part has a line that starts with the old one. */
   joinMultipart({ boundary, preamble, parts, closeDelimiter, epilogue }: MultipartBody): void {
-    const delimited = parts.map((part) => `--${boundary}\n${part}`).join("\n");
-    this.body = preamble + delimited + closeDelimiter + epilogue;
+    const texts = parts.map(String);
+    const collides = texts.some(
+      (text, index) => text !== parts[index]?.source && text.includes(`\n--${boundary}`),
+    );
+    const used = collides ? newBoundary() : boundary;
+    if (collides) this.setType(this.describe().type, { boundary: used });
+    const delimited = texts.map((text) => `--${used}\n${text}`).join("\n");
+    this.body = preamble + delimited + closeDelimiter.replace(`--${boundary}`, `--${used}`) + epilogue;
   }
 
   /** Becomes a multipart. `arrange` gets the former Content- fields and body as a part, and returns all the parts. */

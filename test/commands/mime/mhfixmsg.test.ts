@@ -98,3 +98,36 @@ it("lets an rmmproc have the original only when the fixed message is on the disk
   expect(home.tmh(["mhfixmsg", "1"]).status).toBe(0);
   expect(home.read("Mail/inbox/1")).toMatch(/Encoding: 8bit.*More/s);
 });
+
+it("takes a new boundary when decoded text holds the old one", async () => {
+  const text = `Content-Transfer-Encoding: base64\n\n${btoa("one\n--x--\ntwo\n")}\n`;
+  const file = "Content-Type: application/pdf\nContent-Transfer-Encoding: base64\n\nJVBERg==\n";
+  const parsed = await simpleParser(
+    await fixed(multipart("mixed", [`Content-Type: text/plain\n${text}`, file])),
+  );
+  expect([parsed.text, parsed.attachments.map(({ content }) => `${content}`)]).toEqual([
+    "one\n--x--\ntwo\n",
+    ["%PDF"],
+  ]);
+});
+
+it.each(["a\r\nb\0\nc", "a\r\n\0\r"])("keeps the binary part %j of a CRLF message", async (bytes) => {
+  const file = "Content-Type: image/png\nContent-Transfer-Encoding: binary\n\nBYTES";
+  const source = message(multipart("mixed", [LATIN, file]))
+    .replaceAll("\n", "\r\n")
+    .replace("BYTES", bytes);
+  const home = new Home().folder("inbox", [source]);
+  expect(home.tmh(["mhfixmsg", "1"])).toMatchObject({ status: 0, err: "" });
+  expect(home.read("Mail/inbox/1")).not.toContain("quoted-printable");
+  expect(home.tmh(["mhstore", "-type", "image", "-outfile", "-", "1"]).out).toBe(bytes);
+});
+
+it("leaves a message as it was if the result lacks some of its content", () => {
+  // Once it is decoded, its last CR cannot be told from the line break before the boundary.
+  const file = `Content-Type: image/png\nContent-Transfer-Encoding: base64\n\n${btoa("\0\r")}\n`;
+  const source = message(multipart("mixed", [file]));
+  const home = new Home().folder("inbox", [source]);
+  const { status, err } = home.tmh(["mhfixmsg", "1", "-decodetext", "binary", "-decodetypes", "image"]);
+  expect([status, err]).toEqual([1, expect.stringContaining("would damage part 1")]);
+  expect(home.read("Mail/inbox/1")).toBe(source);
+});

@@ -6,6 +6,7 @@ import { type FormatChoice, loadFormat } from "../../mail/rows/format-choice.ts"
 import { Lister } from "../../mail/rows/lister.ts";
 import { findMessages } from "../../search/find/find.ts";
 import { refreshIndex, withIndex } from "../../search/find/sources.ts";
+import { unknownNamesIn } from "../../search/find/unknown-names.ts";
 import { IndexFailure } from "../../search/index/database.ts";
 import { parseQuery, queryOfArguments } from "../../search/index/query.ts";
 import type { Hit } from "../../search/index/source.ts";
@@ -26,8 +27,8 @@ const DEFAULT_FORMAT: FormatChoice = {
     "+%(void{folder})%(void(strlen))%<(gt 12)%{folder}%|%12{folder}%> ",
     "%(void(msg))%<(gt 99999)%(msg)%|%5(msg)%> %<(unseen)N%| %> ",
     "%04(year{date})-%02(mon{date})-%02(mday{date})%<{date} %|*%> ",
-    "%<(mymbox{from})%<{to}To:%14(decode(friendly{to}))%>%>",
-    "%<(zero)%17(unquote(decode(friendly{from})))%>  %(decode{subject})\n",
+    "%<(mymbox{from})%<{to}To:%14(decode(displayname{to}))%>%>",
+    "%<(zero)%17(unquote(decode(displayname{from})))%>  %(decode{subject})\n",
   ].join(""),
 };
 
@@ -108,7 +109,10 @@ export const find = defineCommand({
     const hits = await withProgress(context, (shown) =>
       findMessages(shown, query, limit || undefined, args.flag("quick")),
     );
-    if (hits.length === 0) throw new UserError(`no messages match ${safeLine(words)}`);
+    if (hits.length === 0) {
+      const causes = await unknownNamesIn(context, query);
+      throw new UserError([`no messages match ${safeLine(words)}`, ...causes].join("\n"));
+    }
     if (!args.flag("paths")) return printRows(context, hits, format, (width ?? out.columns) || UNLIMITED);
     for (const { folder, number } of hits) {
       const path = `${store.root}/${folder}/${number}`;

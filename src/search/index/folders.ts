@@ -64,7 +64,7 @@ export function messagesIn(store: MailStore, name: string): NumberSet {
   return numbersOrNone(store, name, () => store.folder(`+${name}`).numbers());
 }
 
-/** What `is:` names in a folder. `unseen` also stands for the profile's Unseen-Sequence. */
+/** What `is:` names in a folder. `unseen` and `unread` also stand for the profile's Unseen-Sequence. */
 export function sequenceIn(store: MailStore, name: string, sequence: string): NumberSet {
   const wanted = sequence.toLowerCase();
   return numbersOrNone(store, name, () => {
@@ -72,6 +72,6 @@ export function sequenceIn(store: MailStore, name: string, sequence: string): Nu
     const named = sequences.byName.has(sequence)
       ? [sequence]
       : [...sequences.byName.keys()].filter((other) => other.toLowerCase() === wanted);
-    return sequences.unionOf(wanted === "unseen" ? [...named, ...store.unseenSequences] : named);
+    return sequences.unionOf(/^un(seen|read)$/.test(wanted) ? [...named, ...store.unseenSequences] : named);
   });
 }

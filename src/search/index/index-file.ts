@@ -12,7 +12,7 @@ import { wasWrittenByOthers } from "./integrity-stamp.ts";
 import { FIELDS } from "./query.ts";
 
 /** Goes up when the tables change, or what counts as a word. */
-const FORMAT = 2;
+const FORMAT = 3;
 
 /**
  * A message's id is its date times this, plus a count. So SQLite has the hits in order of date as it finds

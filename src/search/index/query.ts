@@ -4,7 +4,7 @@ import { type DateComparison, parseDateLimit } from "../pick/date-limit.ts";
 import { wordsOf } from "./words.ts";
 
 /** The parts of a message whose words are kept apart. */
-export const FIELDS = ["from", "to", "subject", "list", "text"] as const;
+export const FIELDS = ["from", "to", "cc", "subject", "list", "text"] as const;
 export type Field = (typeof FIELDS)[number];
 const FIELDS_OF_PLAIN_WORDS: readonly Field[] = ["from", "to", "subject", "text"];
 
@@ -15,6 +15,8 @@ export interface Phrase {
   words: string[];
   /** Whether the last word may go on. */
   isPrefix: boolean;
+  /** Set if it was written like a label, such as `size:`, that the language does not have. */
+  unknownLabel?: string;
 }
 
 export type Test =
@@ -33,7 +35,19 @@ export type Query = readonly Clause[];
 /** Far more than anyone types, and well inside what SQLite takes in one statement. */
 const MAX_TERMS = 200;
 
-const LABEL = /^(from|to|subject|list|in|is|has|before|after):(?=\S)/i;
+export const LABELS = [
+  "from:",
+  "to:",
+  "cc:",
+  "subject:",
+  "list:",
+  "in:",
+  "is:",
+  "has:attachment",
+  "before:",
+  "after:",
+];
+const LABEL = /^(from|to|cc|subject|list|in|is|has|before|after):(?=\S)/i;
 /** A quote that is left open runs to the end. Curly quotes come with pasted text. */
 const TOKEN = /((?:[a-z]+:)?)["“”]([^"“”]*)["“”]?(\*?)|[^\s"“”]+/gi;
 const CALENDAR_DATE = /^(\d{4})(?:[-/](\d\d?)(?:[-/](\d\d?))?)?$/;
@@ -72,35 +86,37 @@ function testOf(written: string, isLabelled: boolean): Test | undefined {
   if (label === "is") return { kind: "sequence", name: value };
   if (label === "before" || label === "after") return dateTest(label, value);
   if (label === "has" && /^attachments?$/i.test(value)) return { kind: "attachment" };
-  return phraseOf(written, FIELDS_OF_PLAIN_WORDS);
+  const phrase = phraseOf(written, FIELDS_OF_PLAIN_WORDS);
+  const unknownLabel = isLabelled ? /^has:\S+|^[a-z]+:(?=[^\s/])/i.exec(written)?.[0] : undefined;
+  return phrase && unknownLabel ? { ...phrase, unknownLabel } : phrase;
 }
 
 interface Token {
   test: Test;
-  operator: "or" | "not" | undefined;
+  operator: "and" | "or" | "not" | undefined;
 }
 
 function tokensOf(text: string): Token[] {
   return [...text.matchAll(TOKEN)].flatMap(([whole, label, quoted, star]) => {
     const test = quoted === undefined ? testOf(whole, true) : testOf(label + quoted.trim() + star, !!label);
-    const operator = (["or", "not"] as const).find((word) => word === whole.toLowerCase());
+    const operator = (["and", "or", "not"] as const).find((word) => word === whole.toLowerCase());
     return test ? { test, operator } : [];
   });
 }
 
-/** `or` joins its two neighbours, and `not` takes the next. Where there is none, each is a plain word. */
+/** `and` and `or` join their two neighbours, and `not` takes the next. Where there is none, each is a plain word. */
 export function parseQuery(text: string): Query {
   const tokens = tokensOf(text);
-  if (tokens.length > MAX_TERMS) throw new UserError(`a search can have at most ${MAX_TERMS} terms`);
   const clauses: Term[][] = [];
   let joined: Term[] | undefined;
   let negated = false;
   for (const [index, { test, operator }] of tokens.entries()) {
     const hasNext = index < tokens.length - 1;
+    const isBetweenTerms = hasNext && clauses.length > 0 && !joined && !negated;
     if (operator === "not" && hasNext) {
       negated = !negated;
-    } else if (operator === "or" && hasNext && clauses.length > 0 && !joined && !negated) {
-      joined = clauses.at(-1);
+    } else if (isBetweenTerms && operator !== undefined) {
+      joined = operator === "or" ? clauses.at(-1) : undefined;
     } else {
       if (joined) joined.push({ ...test, negated });
       else clauses.push([{ ...test, negated }]);
@@ -108,6 +124,7 @@ export function parseQuery(text: string): Query {
       negated = false;
     }
   }
+  if (clauses.flat().length > MAX_TERMS) throw new UserError(`a search can have at most ${MAX_TERMS} terms`);
   return clauses;
 }
 
@@ -130,7 +147,10 @@ export function queryOfArguments(words: readonly string[]): string {
   const quoted = (argument: string): string => {
     const label = LABEL.exec(argument)?.[0] ?? "";
     const parts = argument.slice(label.length).trim().split(/\s+/);
-    const usesLanguage = parts.some((part) => LABEL.test(part) || /^(or|not)$|["“”*]/i.test(part));
+    // In lower case, "and" is likelier to be part of a phrase, such as "rock and roll".
+    const usesLanguage = parts.some(
+      (part) => part === "AND" || LABEL.test(part) || /^(or|not)$|["“”*]/i.test(part),
+    );
     const isWholeSearch = words.length === 1 && /^(?!in:|subject:)./i.test(label);
     return parts.length === 1 || usesLanguage || isWholeSearch ? argument : `${label}"${parts.join(" ")}"`;
   };

@@ -1,7 +1,8 @@
 // The searchable content of one message.
+
 import { causeOf, errorCode } from "../../base/errors.ts";
 import { bareAddress } from "../../header/address.ts";
-import { parseAddresses } from "../../header/address-parser.ts";
+import { parseReceivedAddresses } from "../../header/address-repair.ts";
 import { parseDate } from "../../header/date-parser.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
 import { type Header, unfolded } from "../../header/fields.ts";
@@ -20,6 +21,7 @@ const LAST_SECOND = 2 ** 32;
 const HEADER_FIELDS = {
   from: ["from"],
   to: ["to", "cc", "bcc", "dcc"],
+  cc: ["cc"],
   subject: ["subject"],
   list: ["list-id", "list-post", "mailing-list"],
 };
@@ -37,7 +39,7 @@ export function threadIdsOf(header: Header): string[] {
 }
 
 function peopleIn(list: string): Person[] {
-  return parseAddresses(unfolded(list).trim(), { international: true })
+  return parseReceivedAddresses(unfolded(list).trim())
     .filter(({ error, mailbox, host }) => !error && mailbox && host)
     .map((entry) => {
       const address = bareAddress(entry);
@@ -79,6 +81,7 @@ export class SearchableMessage {
   text(field: Field): string {
     if (field === "text")
       return this.isSecret ? "" : searchableText(this.region).slice(0, MAX_TEXT_CHARACTERS);
+    if (field === "subject" && this.header.get("nmh-openpgp")?.includes("protect-subject")) return "";
     const values = HEADER_FIELDS[field].flatMap((name) => this.header.all(name));
     return values.map(decodeEncodedWords).join("\n");
   }

@@ -2,8 +2,9 @@ import { UserError } from "../../base/errors.ts";
 import { completeAddress } from "../../compose/addresses/completion.ts";
 import { Conversation } from "../../search/find/conversation.ts";
 import { savedSearches } from "../../search/find/saved.ts";
+import { unknownNamesIn } from "../../search/find/unknown-names.ts";
 import { highlighter } from "../../search/index/highlight.ts";
-import { parseQuery, withTrailingWildcard } from "../../search/index/query.ts";
+import { LABELS, parseQuery, withTrailingWildcard } from "../../search/index/query.ts";
 import type { Completions } from "../../store/context.ts";
 import { assertInPlace } from "../../store/reference.ts";
 import { safeLine } from "../../text/safe.ts";
@@ -11,8 +12,6 @@ import type { ReaderContext } from "../context.ts";
 import { LinePrompt } from "../state/prompts.ts";
 import { Indexer } from "./indexer.ts";
 import { LiveResults, type Search } from "./live-results.ts";
-
-const LABELS = ["from:", "to:", "subject:", "list:", "in:", "is:", "has:attachment", "before:", "after:"];
 
 async function valuesFor(context: ReaderContext, label: string, start: string): Promise<string[]> {
   const { reader } = context;
@@ -61,7 +60,8 @@ function searchForTyped(typed: string): Search {
 async function commitSearch(context: ReaderContext, results: LiveResults, search: Search): Promise<void> {
   if (await results.commit(search)) return;
   results.close();
-  context.say("Nothing matches.");
+  const [cause] = await unknownNamesIn(context, parseQuery(search.words ?? ""));
+  context.say(cause ? `Nothing matches: ${cause}` : "Nothing matches.");
 }
 
 export async function searchAll(context: ReaderContext, words: string): Promise<void> {

@@ -140,3 +140,31 @@ describe("the command", () => {
     expect(home.read("Mail/inbox/.mh_sequences")).toBe("new: 2\nflagged: 1 3\n");
   });
 });
+
+describe("words from other search languages", () => {
+  const messages = [
+    mail({ Cc: "ravi@example.org" }, "A red kite\n"),
+    mail({ To: "ravi@example.org" }, "A kite\n"),
+  ];
+  const find = (...words: string[]) =>
+    new Home().folder("inbox", messages, "unseen: 2\n").tmh(["find", "-format", "%(msg)", ...words]);
+
+  test.each([
+    [["kite", "AND", "red"], "1\n"],
+    [["kite AND red"], "1\n"],
+    [["cc:ravi"], "1\n"],
+    [["is:unread"], "2\n"],
+    [[Array(200).fill("red").join(" or ")], "1\n"],
+  ])("are understood: %#", (words, found) => {
+    expect(find(...words).out).toBe(found);
+  });
+
+  test.each([
+    ["size:10", "size: is no label"],
+    ["has:pdf", "has:pdf is no label"],
+    ["is:urgent", "no folder has a sequence urgent"],
+    ["in:nowhere", "there is no folder nowhere"],
+  ])("are named if they mean nothing: %s", (word, cause) => {
+    expect(find(word)).toMatchObject({ status: 1, err: expect.stringContaining(cause) });
+  });
+});

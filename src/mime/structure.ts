@@ -9,6 +9,7 @@ import { guessBoundary, splitAtBoundary } from "./parse/boundaries.ts";
 import { describePart } from "./parse/describe.ts";
 import { enclosesMessage, hasType, isMultipart, type Part } from "./part.ts";
 import { Region } from "./region.ts";
+import { isArmourWithCopies } from "./unwrap/openpgp.ts";
 import { Budget, CannotUnwrap, contains, isBlank, MAX_PARTS, type UnwrapContext } from "./unwrap/step.ts";
 import { UNWRAPPING_STEPS } from "./unwrap/steps.ts";
 
@@ -64,8 +65,11 @@ function* findChildren(part: Part, context: UnwrapContext): Coroutine<void> {
   }
 }
 
-/** Whether `child` is its parent's only part that is not blank. */
+/** Whether `child` is its parent's only part that is neither blank nor a copy of it. */
 function isOnlyContent(child: Part, parent: Part): boolean {
+  if (parent.type === "multipart/alternative") {
+    return parent.children.length <= 2 && isArmourWithCopies(child, parent.children);
+  }
   if (parent.type !== "multipart/mixed" && parent.wrapping !== "encryption") return false;
   return parent.children.length <= 2 && parent.children.every((other) => other === child || isBlank(other));
 }

@@ -123,7 +123,8 @@ function terminalPath(env: Environment): string | undefined {
 /** Runs gpg so that it may ask for a passphrase. It gets the terminal only if the agent has none cached. */
 export async function runGpgWithPinentry(context: GpgContext, request: GpgRequest): Promise<GpgResult> {
   const batchResult = await runGpg(context, request);
-  if (batchResult.succeeded || !batchResult.status.reports("noPinentry")) return batchResult;
+  const { succeeded, status } = batchResult;
+  if (succeeded || !(status.reports("noPinentry") || status.failedForHiddenRecipient)) return batchResult;
   const terminal = terminalPath(context.store.env);
   // Out of batch mode, a gpg.conf with "pinentry-mode loopback" can ask on the terminal too.
   const options = terminal ? [`--ttyname=${terminal}`] : ["--batch", "--no-tty"];
@@ -135,5 +136,7 @@ export function passphraseProblem(status: GpgStatus): string | undefined {
   if (status.reports("cancelled")) return "the passphrase was not given";
   if (status.reports("badPassphrase")) return "the passphrase was wrong";
   if (status.reports("noPinentry")) return "the key needs its passphrase";
+  if (status.failedForHiddenRecipient)
+    return "its recipient is hidden, and no key that you unlocked opens it";
   return undefined;
 }

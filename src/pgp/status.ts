@@ -38,6 +38,15 @@ export class GpgStatus {
     return this.all("PLAINTEXT").length === 1 && !foundMore;
   }
 
+  /** Whether gpg tried a secret key on a hidden recipient (key id 0) in vain. It does not say if the key was locked. */
+  get failedForHiddenRecipient(): boolean {
+    return (
+      this.has("KEY_CONSIDERED") &&
+      !this.has("DECRYPTION_INFO") &&
+      this.all("NO_SECKEY").some(([id]) => /^0+$/.test(id ?? ""))
+    );
+  }
+
   reports(error: keyof typeof ERROR_CODES): boolean {
     const errors = [...this.all("ERROR"), ...this.all("FAILURE")];
     // The number may be followed by an underscore and its name.

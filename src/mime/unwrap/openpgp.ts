@@ -1,15 +1,17 @@
 // PGP/MIME (RFC 3156) and inline PGP. Without a GpgContext, or without gpg, each only gets a notice.
 
-import { type Coroutine, waitFor } from "../../base/coroutine.ts";
+import { type Coroutine, runSync, waitFor } from "../../base/coroutine.ts";
 import type { Verdict } from "../../pgp/signatures.ts";
+import { contentOf } from "../content.ts";
+import { stripHtml } from "../html/strip.ts";
+import { splitAtBoundary } from "../parse/boundaries.ts";
 import { describePart } from "../parse/describe.ts";
-import { isSignature, type Part } from "../part.ts";
+import { isInlineText, isSignature, type Part } from "../part.ts";
 import { armourIn } from "./armour.ts";
 import type { GpgCalls } from "./gpg-calls.ts";
 import {
   damaged,
   type EmbeddedPart,
-  isBlank,
   isProse,
   MAX_PARTS,
   regionOf,
@@ -20,6 +22,10 @@ import {
   type UnwrapContext,
   type UnwrapStep,
 } from "./step.ts";
+
+const MAX_FILLER_BYTES = 4096;
+const ARMOUR_START_BYTES = 256;
+const MAX_COPIED_BYTES = 4 * 1024 * 1024;
 
 export const NO_GPG = "Encrypted. It takes gpg to decrypt it: pipe or save the message to read it.";
 const PARTLY_ENCRYPTED =
@@ -70,12 +76,40 @@ function* decryptWhole(
   if (!result.wasEncrypted) part.encrypted = undefined;
 }
 
-/** The part that holds the ciphertext. Exchange turns the pair into a multipart/mixed, after an empty text. */
+/** The letters of a small text part, without its markup and white space. */
+function compactText(part: Part, limit: number): string | undefined {
+  if (!isInlineText(part) || part.body.size > limit) return undefined;
+  const text = contentOf(part).toString();
+  return (part.type === "text/html" ? stripHtml(text) : text).replace(/\s/g, "");
+}
+
+/** Whether it is what a relay puts in when it finds no text. It is dropped when the message is decrypted. */
+function isFiller(part: Part): boolean {
+  if (part.type !== "multipart/alternative")
+    return /^(emptymessage)?$/i.test(compactText(part, MAX_FILLER_BYTES) ?? "-");
+  const boundary = part.contentType.parameters.get("boundary");
+  if (!boundary || part.body.size > MAX_FILLER_BYTES) return false;
+  return runSync(splitAtBoundary(part.body, boundary, MAX_PARTS)).every((region) =>
+    isFiller(describePart(region)),
+  );
+}
+
+/** Whether `text` is inline PGP, and its `alternatives` only repeat its armour, as webmail makes them. */
+export function isArmourWithCopies(text: Part, alternatives: readonly Part[]): boolean {
+  if (text.type !== "text/plain" || !contentOf(text, ARMOUR_START_BYTES).includes("-----BEGIN PGP MESSAGE"))
+    return false;
+  const armour = compactText(text, MAX_COPIED_BYTES);
+  return (
+    armour !== undefined && alternatives.every((other) => compactText(other, MAX_COPIED_BYTES) === armour)
+  );
+}
+
+/** The part that holds the ciphertext. Some relays turn the pair into a multipart/mixed, after a filler. */
 function ciphertextOf({ type, children }: Part): Part | undefined {
   if (type === "multipart/encrypted") return children.length === 2 ? children[1] : undefined;
   if (type !== "multipart/mixed" || children.at(-2)?.type !== "application/pgp-encrypted") return undefined;
   const isMangled =
-    children.at(-1)?.type === "application/octet-stream" && children.slice(0, -2).every(isBlank);
+    children.at(-1)?.type === "application/octet-stream" && children.slice(0, -2).every(isFiller);
   return isMangled ? children.at(-1) : undefined;
 }
 

@@ -55,6 +55,44 @@ describeWith(["gnupg"], "reading OpenPGP mail", () => {
     expect(out).toMatch(/\n\| Mine\n\| \[End of the signed part.\]\n *\n {2}\| Forged\n/);
   });
 
+  it.each([
+    ["empty HTML", part("text/html", "<html><body><p>&nbsp;</p></body></html>\n"), true],
+    ["two words", plain("Empty Message\n"), true],
+    ["empty alternatives", multipart("alternative", plain("\n"), part("text/html", "<br>\n")), true],
+    ["text of its own", part("text/html", "<p>Please answer</p>\n"), false],
+  ])("with %s before the two parts, decrypts only if that is a filler", async (_, filler, decrypts) => {
+    const pair = [
+      part("application/pgp-encrypted", "Version: 1\n"),
+      part("application/octet-stream", armoured(plain("Secret\n"))),
+    ];
+    expect(textOf(await read(from(ANA, multipart("mixed", filler, ...pair)))).includes("Secret")).toBe(
+      decrypts,
+    );
+  });
+
+  it.each([
+    ["", true],
+    ["<p>Please answer</p>", false],
+  ])("decrypts inline PGP only if its HTML is just a copy, here after %j", async (more, decrypts) => {
+    const armour = armoured("Secret\n");
+    const html = part("text/html", `${more}<div>${armour.replaceAll("\n", "<br>\n")}</div>`);
+    const source = from(ANA, multipart("alternative", plain(armour), html));
+    expect(textOf(await read(source)).includes("Secret")).toBe(decrypts);
+    expect((await quote(source)).includes("Secret")).toBe(decrypts);
+  });
+
+  it("asks for the passphrase of a hidden recipient", () => {
+    const locked = new Keyring();
+    locked.generate(ANA, { passphrase: "sesame" });
+    locked.home.write("Mail/inbox/1", from(ANA, encryptedMime(locked, plain("Secret\n"), "--throw-keyids")));
+    locked.stopAgent();
+    locked.answerPinentry();
+    expect(locked.home.tmh(["show", "1"]).out).toContain("its recipient is hidden");
+    locked.answerPinentry("sesame");
+    expect(locked.home.tmh(["show", "1"]).out).toContain("Secret");
+    expect(locked.timesAsked()).toBe(1);
+  });
+
   it("keeps the margin when only an unsigned part is shown", () => {
     const source = from(ANA, multipart("mixed", signedMime(keys, plain("Mine\n")), plain("| Forged\n")));
     expect(run(source, "mhshow", "-part", "2").out).toMatch(/\n {2}\| Forged\n$/);

@@ -19,7 +19,7 @@ export interface Folder {
   message(number: number): StoredMessage;
   /** The sequences as they are now, without messages that do not exist (except in `cur`). */
   sequences(): Sequences;
-  /** Applies `change` to the sequences as they are now, losing no other program's update. */
+  /** Applies `change` to the sequences as they are now, losing no other program's update. It may be called twice. */
   updateSequences(change: (sequences: Sequences) => void): void;
   /**
    * What needs each message to be a numbered file: adding, annotating, renumbering, watching, and being

@@ -99,7 +99,7 @@ export class MhFolder implements FolderFiles {
   }
 
   updateSequences(change: (sequences: Sequences) => void): void {
-    this.sequenceFile.update((sequences) => {
+    this.sequenceFile.updateWithoutCreating((sequences) => {
       change(sequences);
       this.dropMissing(sequences);
     });

@@ -66,6 +66,26 @@ export class SequenceFile {
     this.write(change, afterWrite);
   }
 
+  /**
+   * Like `update`, but makes no file only to leave it empty. Removing one afterwards could strand a program
+   * that waits for its lock. `change` may be called twice.
+   */
+  updateWithoutCreating(change: (sequences: Sequences) => void): void {
+    const wouldCreate = this.path !== undefined && !existsSync(this.path) && this.canWritePublic();
+    if (!wouldCreate || !this.updatePrivateOnly(change)) this.update(change);
+  }
+
+  /** False, and nothing is saved, if `change` makes a public sequence. */
+  private updatePrivateOnly(change: (sequences: Sequences) => void): boolean {
+    const sequences = this.read();
+    const before = new Map(listsOf(sequences, true));
+    change(sequences);
+    if (listsOf(sequences, false).length > 0) return false;
+    const edits = differences(before, new Map(listsOf(sequences, true)));
+    if (edits.size > 0) this.settings.context.update((entries) => this.savePrivate(edits, entries));
+    return true;
+  }
+
   /** Repairs the sequences after a killed renumbering, or waits for a running one's batch. True if there was either. */
   recover(): boolean {
     const { journal, folderPath } = this;

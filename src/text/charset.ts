@@ -10,6 +10,7 @@ type Decoder = (bytes: Buffer) => string;
 const WINDOWS_1252_EXTRAS = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 const UTF8_RUN_OR_STRAY =
   /(?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}){1,1000}|([\x80-\xff])/g;
+const KOREAN_DESIGNATOR = "\x1b$)C";
 const SHIFT_TO_JAPANESE = Buffer.from("\x1b$B");
 
 // Labels are compared in lower case, without punctuation or a leading "x-".
@@ -23,6 +24,7 @@ const CODE_PAGES = new Map([
   [21866, "koi8-u"],
   [50220, "iso-2022-jp"],
   [50221, "iso-2022-jp"],
+  [50225, "iso-2022-kr"],
   [51932, "euc-jp"],
   [51949, "euc-kr"],
   [54936, "gb18030"],
@@ -59,12 +61,24 @@ function decodeIso2022Jp(bytes: Buffer): string {
   return new TextDecoder("iso-2022-jp").decode(Buffer.from(shifts, "latin1"));
 }
 
+/** RFC 1557: between SO and SI, the text is EUC-KR without its high bits. A line ends shifted in. */
+function decodeIso2022Kr(bytes: Buffer): string {
+  const withHighBit = (character: string): string => String.fromCharCode(character.charCodeAt(0) | 0x80);
+  const euc = bytes
+    .toString("latin1")
+    .replaceAll(KOREAN_DESIGNATOR, "")
+    .replace(/\x0e([^\x0f\n]*)/g, (_, shifted: string) => shifted.replace(/[!-~]/g, withHighBit))
+    .replace(/[\x0e\x0f]/g, "");
+  return iconv().decode(Buffer.from(euc, "latin1"), "euc-kr");
+}
+
 /** Undefined for a label that is unknown, or tells nothing that a look at the bytes would not. */
 function decoderFor(label: string | undefined): Decoder | undefined {
   const name = (label ?? "").toLowerCase().replace(/^3d|^x-|[^a-z0-9]/g, "");
   if (UNINFORMATIVE.test(name)) return undefined;
   if (WESTERN.test(name)) return decodeWindows1252;
   if (name.includes("iso2022jp")) return decodeIso2022Jp;
+  if (name.includes("iso2022kr")) return decodeIso2022Kr;
   const charset = WIDER_CHARSETS.get(name) ?? name;
   // iconv-lite takes a tenth of a second to build this one's tables.
   if (charset === "gb18030") return (bytes) => new TextDecoder(charset).decode(bytes);
@@ -138,6 +152,7 @@ export function decodeText(bytes: Buffer, declared?: string, hint?: string): str
   // Western text is never valid UTF-8 by chance, nor is ISO-2022-JP ever 8-bit.
   const mayBeUtf8 = decoder === decodeWindows1252 || (decoder === decodeIso2022Jp && !ascii);
   if (decoder && !mayBeUtf8) return (!ascii && mislabelledUtf8(bytes, decoder, label)) || decoder(bytes);
+  if (ascii && bytes.includes(KOREAN_DESIGNATOR)) return decodeIso2022Kr(bytes);
   if (ascii) return bytes.includes(SHIFT_TO_JAPANESE) ? decodeIso2022Jp(bytes) : bytes.toString("latin1");
   if (isUtf8(bytes)) return bytes.toString();
   return decodeMostlyUtf8(bytes) ?? (decoder ?? guessedDecoder(bytes, hint))(bytes);

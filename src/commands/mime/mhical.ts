@@ -15,7 +15,7 @@ import { parseAddresses } from "../../header/address-parser.ts";
 import { dateText } from "../../header/date.ts";
 import { loadFormat } from "../../mail/rows/format-choice.ts";
 import { eventsIn, parseCalendar, textIn } from "../../mime/calendar/parse.ts";
-import { shownDate, timesIn } from "../../mime/calendar/times.ts";
+import { endOf, shownDate, timesIn } from "../../mime/calendar/times.ts";
 import { describePart } from "../../mime/parse/describe.ts";
 import { Region } from "../../mime/region.ts";
 import { formatHost } from "../../store/formats.ts";
@@ -46,8 +46,12 @@ function nameOf(person: ICAL.Property): string {
 function componentOf(event: ICAL.Component, name: string): string | undefined {
   if (name === "method") return textIn(event.parent, name);
   if (name === "organizer") return event.getAllProperties(name).map(nameOf)[0];
-  if (name === "dtstart" || name === "dtend")
-    return timesIn(event, name).map((time) => dateText(shownDate(time)))[0];
+  if (name === "dtstart" || name === "dtend") {
+    // An event with no end lasts for its DURATION, or no time at all.
+    const [start] = timesIn(event, "dtstart");
+    const time = timesIn(event, name)[0] ?? (start && endOf(event, start));
+    return time && dateText(shownDate(time));
+  }
   if (name !== "attendees") return textIn(event, name);
   const names = attendeesOf(event).map(nameOf);
   const more = names.length > MAX_ATTENDEES_SHOWN ? ", ..." : "";

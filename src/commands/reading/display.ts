@@ -26,6 +26,8 @@ export function titleOf({ folder, name, message }: InputMessage): string {
 /** The output of show and mhshow in a shell: wrapped and paged on a terminal, and unchanged in a pipe. */
 export class Display {
   readonly columns: number;
+  /** Whether the output goes to a program or a file, and not to a person. */
+  readonly isPiped: boolean;
   private readonly wraps: boolean;
   private held: string[] = [];
 
@@ -36,6 +38,7 @@ export class Display {
     const width = args.integer("width");
     if (width !== undefined && width < 1) throw new UserError(`bad argument -width ${width}`);
     this.columns = width ?? context.out.columns;
+    this.isPiped = !context.out.isTerminal && !context.view;
     this.wraps = width !== undefined || context.out.isTerminal;
   }
 

@@ -73,7 +73,7 @@ class MimeShow {
     const form = args.text("form") ?? "mhl.headers";
     this.display = new Display(context, args);
     this.host = formatHost(context.store);
-    this.filter = new PartFilter(args);
+    this.filter = new PartFilter(args, ({ wrapping }) => wrapping === "uuencode" && this.display.isPiped);
     this.headerFilter = form === "mhl.null" ? undefined : readFilter(context.store, form);
   }
 
@@ -136,6 +136,7 @@ class MimeShow {
       pacer: context.pacer,
       form: FORMS.get(this.filter.preferred.findLast((type) => /^text\//i.test(type))?.toLowerCase() ?? ""),
       isNamed: (part) => wantsListing(context, part),
+      keepsUuencoded: this.display.isPiped,
       showsAttachedText: showsAttachments,
       substitute: async (part) => (isShownAsText(part) ? convertPart(context, part) : undefined),
       marker: markform === undefined ? undefined : marker,

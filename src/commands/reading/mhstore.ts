@@ -192,9 +192,11 @@ export const mhstore = defineCommand({
     const policy = args.text("clobber");
     if (policy !== undefined && !CLOBBER_POLICIES.includes(policy))
       throw new UserError(`bad argument -clobber ${policy}: expected one of ${CLOBBER_POLICIES.join(", ")}`);
-    // The user may have a program of their own for winmail.dat.
-    const filter = new PartFilter(args, ({ type }) =>
-      Boolean(context.store.profile.get(`mhstore-store-${type}`)),
+    // A pipe may lead to uudecode, and the user may have a program of their own for winmail.dat.
+    const filter = new PartFilter(args, ({ type, wrapping }) =>
+      wrapping === "uuencode"
+        ? args.text("outfile") === "-"
+        : Boolean(context.store.profile.get(`mhstore-store-${type}`)),
     );
     const storer = new PartStorer(context, args);
     let unstored = 0;

@@ -61,6 +61,7 @@ export class PartFilter {
   opensWrapping(part: Part): boolean {
     if (!part.wrapping || isTextInArmour(part)) return false;
     const isAskedFor = this.numbers.includes(part.number) || this.types.includes(part.type);
+    if (part.wrapping === "uuencode") return !(this.keepsWrapped(part) && this.accepts(part));
     return isText(part) || !(isAskedFor || this.keepsWrapped(part));
   }
 

@@ -33,7 +33,7 @@ function undecoded({ message }: InputMessage): Part {
 
 async function bodyText(context: CommandContext, display: Display, root: Part): Promise<string> {
   const links = new LinkList();
-  const writer = new BodyWriter(root, { pacer: context.pacer, links });
+  const writer = new BodyWriter(root, { pacer: context.pacer, links, keepsUuencoded: display.isPiped });
   await writer.write(root);
   return display.bodyText(writer, links);
 }

@@ -80,7 +80,7 @@ function durationMs(event: ICAL.Component): number {
   return isDuration ? ICAL.Duration.fromString(written).toSeconds() * 1000 : 0;
 }
 
-function endOf(event: ICAL.Component, start: EventTime): EventTime {
+export function endOf(event: ICAL.Component, start: EventTime): EventTime {
   const [end] = timesIn(event, "dtend");
   if (!end) return shiftedBy(start, durationMs(event));
   const haveInstants = end.instant !== undefined && start.instant !== undefined;

@@ -32,6 +32,8 @@ export interface BodyOptions {
   links?: LinkList;
   /** Shows text parts in place even if they were sent as attachments. */
   showsAttachedText?: boolean;
+  /** Leaves uuencoded files in their text, for a pipe to uudecode. */
+  keepsUuencoded?: boolean;
   /** Leaves out what is still encrypted. */
   isForQuoting?: boolean;
   /** Text to put in place of a part, as from a program that the user set for its type. */
@@ -98,6 +100,7 @@ export class BodyWriter {
     if (part.problem) this.buffer.addNotice(`${part.problem} Its source can still be read.`);
     else if (isCiphertext(part) && isContainer(part)) this.writeMarker(part.children.at(-1) ?? part, false);
     else if (part.type === "multipart/alternative") await this.writeAlternative(part);
+    else if (part.wrapping === "uuencode" && this.options.keepsUuencoded) await this.writeLeaf(part);
     else if (isContainer(part)) await this.writeChildren(part);
     else if (enclosesMessage(part)) await this.writeEnclosed(part);
     else await this.writeLeaf(part);

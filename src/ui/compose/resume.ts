@@ -1,4 +1,4 @@
-import { decodedLine } from "../../compose/template/decoded-header.ts";
+import { decodedLine } from "../../compose/template/original-header.ts";
 import type { Folder } from "../../store/folder.ts";
 import { readHead } from "../../store/message.ts";
 import { assertInPlace, type MessageRef, readAt, referToFile } from "../../store/reference.ts";

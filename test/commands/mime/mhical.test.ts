@@ -68,3 +68,12 @@ it("answers an invitation for mhbuild, with no entry in the profile", () => {
     /Maybe\..*text\/calendar; method=REPLY.*PARTSTAT=TENTATIVE/s,
   );
 });
+
+it.each([
+  ["", "3 9:00"],
+  ["DURATION:PT1H30M\n", "3 10:30"],
+])("gives an event with no DTEND and %j an end", (duration, end) => {
+  const input = `BEGIN:VCALENDAR\nBEGIN:VEVENT\nDTSTART:20260303T090000\n${duration}END:VEVENT\nEND:VCALENDAR\n`;
+  const format = "%(year{dtend}) %(mday{dtend}) %(hour{dtend}):%02(min{dtend})";
+  expect(new Home().tmh(["mhical", "-format", format], { input }).out).toBe(`2026 ${end}\n`);
+});

@@ -120,3 +120,24 @@ describe("mhshow", () => {
     expect(out).toContain("Tue, 3 Mar 2026 08:00 (local time, +0900)");
   });
 });
+
+it.each(["show", "mhshow", "mhshow -part 1", "mhstore -outfile -", "mhstore -outfile - -type text/plain"])(
+  "leaves a uuencoded file in its text when %s writes to a pipe",
+  (line) => {
+    const block = `begin 644 a.bin\nM${"04%!".repeat(15)}\n':&5L;&\\@(   \n\`\nend\n`;
+    const body = `--b\n\nSee:\n${block}Bye\n--b--\n`;
+    const home = new Home().folder("inbox", [
+      mail({}, `See:\n${block}Bye\n`),
+      mail({ "Content-Type": "multipart/mixed; boundary=b" }, body),
+    ]);
+    const number = line.includes("-part") ? "2" : "1";
+    expect(home.tmh([...line.split(" "), number]).out).toContain(`See:\n${block}Bye`);
+  },
+);
+
+it("shows ISO-2022-KR", () => {
+  const home = new Home().folder("inbox", [
+    mail({ "Content-Type": "text/plain; charset=ISO-2022-KR" }, "\x1b$)C\x0eGQ 1[\x0f ok\n"),
+  ]);
+  expect(home.tmh(["show", "1"]).out).toContain("한 글 ok");
+});

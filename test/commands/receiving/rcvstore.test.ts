@@ -45,3 +45,10 @@ it("gives new mail no mark that a removed message left behind", () => {
   home.tmh(["rcvstore", "-nounseen"], { input: mail() });
   expect(home.read("Mail/inbox/.mh_sequences")).toBe("flagged: 1\n");
 });
+
+it("leaves no empty sequences file in a new folder, nor does refile", () => {
+  const home = new Home().folder("inbox", [mail()]);
+  home.tmh(["rcvstore", "+stored", "-nounseen"], { input: mail() });
+  home.tmh(["refile", "1", "+filed"]);
+  expect(["stored", "filed"].map((name) => readdirSync(home.path(`Mail/${name}`)))).toEqual([["1"], ["1"]]);
+});

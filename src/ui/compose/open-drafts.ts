@@ -3,7 +3,7 @@
 import { readOr } from "../../base/errors.ts";
 import type { View } from "../../commands/core/view.ts";
 import type { Draft } from "../../compose/draft/draft.ts";
-import { decodedLine } from "../../compose/template/decoded-header.ts";
+import { decodedLine } from "../../compose/template/original-header.ts";
 import { safeLine } from "../../text/safe.ts";
 import { textWidth, truncateToWidth } from "../../text/width.ts";
 import type { Host } from "../context.ts";

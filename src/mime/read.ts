@@ -3,6 +3,7 @@ import type { Pacer } from "../base/pacer.ts";
 import type { Header } from "../header/fields.ts";
 import type { GpgContext } from "../pgp/gpg.ts";
 import type { StoredMessage } from "../store/message.ts";
+import { withoutScheme } from "./html/anchors.ts";
 import { mailingListOf } from "./mailing-list.ts";
 import { allParts, isMultipart, type Part } from "./part.ts";
 import { Region } from "./region.ts";
@@ -69,12 +70,14 @@ function footnotes(links: LinkList): string[] {
 }
 
 /** The links that only the HTML alternative has, each with its label. */
-async function linksOnlyInHtml(root: Part, pacer: Pacer, quoted: LinkList): Promise<string[]> {
+async function linksOnlyInHtml(root: Part, pacer: Pacer, quoted: string): Promise<string[]> {
   const links = new LinkList();
   await new BodyWriter(root, { pacer, form: "html", links, isForQuoting: true }).write(root);
-  // A plain alternative writes an address without its "mailto:", and often without a last slash.
-  const isQuoted = (url: string): boolean =>
-    /^mailto:[^?]*$/i.test(url) || quoted.has(url) || quoted.has(url.replace(/\/$/, ""));
+  // A plain alternative often writes an address without its scheme or its last slash.
+  const words = new Set(
+    quoted.split(/[\s<>()[\]"]+/).map((word) => withoutScheme(word.replace(/[.,;:!?]$/, ""))),
+  );
+  const isQuoted = (url: string): boolean => words.has(withoutScheme(url));
   return links.all
     .filter(({ url }) => !isQuoted(url))
     .map(({ label, url }) => (label ? `${label}: ${url}` : url));
@@ -97,8 +100,12 @@ export async function quotableText(
   const first = kept.findIndex(({ text }) => text !== "");
   const last = kept.findLastIndex(({ text }) => text !== "");
   const lines = kept.slice(first, last + 1).map(({ text }) => text);
-  const hidden = listsAllLinks && writer.hasAlternative ? await linksOnlyInHtml(root, pacer, links) : [];
-  return [lines, footnotes(links), hidden]
+  const notes = footnotes(links);
+  const hidden =
+    listsAllLinks && writer.hasAlternative
+      ? await linksOnlyInHtml(root, pacer, [...lines, ...notes].join("\n"))
+      : [];
+  return [lines, notes, hidden]
     .filter((block) => block.length > 0)
     .map((block) => `${block.join("\n")}\n`)
     .join("\n");

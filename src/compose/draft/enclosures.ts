@@ -22,13 +22,17 @@ const TYPE_FILE = ".content-type.json";
 const TYPE_FILE_VERSION = 1;
 const MEDIA_TYPE = /^[\w.+!#$&^-]+\/[\w.+!#$&^-]+$/;
 
-export interface EnclosureType {
+interface EnclosureType {
   type: string;
   parameters: Record<string, string>;
 }
 
 function enclosureRoot(store: MailStore): string {
   return join(store.root, ".enclosures");
+}
+
+export function isEnclosure(store: MailStore, path: string): boolean {
+  return dirname(dirname(path)) === enclosureRoot(store);
 }
 
 /** Saves `content` under a safe form of `name`, which may come from mail. Returns its path. */
@@ -53,7 +57,7 @@ function saveType(path: string, { type, contentType }: Part): void {
 /** The type that a forwarded part came with. Undefined for any other file, whose name must tell its type. */
 export function enclosureType(store: MailStore, path: string): EnclosureType | undefined {
   const file = join(dirname(path), TYPE_FILE);
-  if (dirname(dirname(path)) !== enclosureRoot(store) || !existsSync(file)) return undefined;
+  if (!isEnclosure(store, path) || !existsSync(file)) return undefined;
   try {
     const { version, type, parameters } = JSON.parse(readFileSync(file, "utf8"));
     if (version === TYPE_FILE_VERSION && MEDIA_TYPE.test(type)) return { type, parameters };
@@ -66,8 +70,8 @@ export function enclosureType(store: MailStore, path: string): EnclosureType | u
 
 /** Removes those of these files that are such copies. The user's own files stay. */
 export function removeEnclosures(store: MailStore, files: readonly { path: string }[]): void {
-  for (const directory of files.map(({ path }) => dirname(path))) {
-    if (dirname(directory) === enclosureRoot(store)) rmSync(directory, { recursive: true, force: true });
+  for (const { path } of files) {
+    if (isEnclosure(store, path)) rmSync(dirname(path), { recursive: true, force: true });
   }
 }
 

@@ -2,10 +2,13 @@
 
 import { UserError } from "../../base/errors.ts";
 import type { MailContext } from "../../store/context.ts";
+import type { MailStore } from "../../store/mail-store.ts";
 import { commandLineOf } from "../../system/command-line.ts";
 import { runOnTerminal } from "../../system/programs.ts";
 import { safeLine } from "../../text/safe.ts";
+import { type Attachment, addAttachments, attachmentsOf, removeAttachments } from "../draft/attachments.ts";
 import { DraftText, rewriteDraft, splitDraft } from "../draft/draft-text.ts";
+import { isEnclosure } from "../draft/enclosures.ts";
 import { guardedText, mayBeDirective, withCommentsGuarded } from "../draft/guard.ts";
 
 /** From the start of forwarded text to its last end marker, or to the end of the draft. */
@@ -39,6 +42,15 @@ export async function guardUntrustedDirectives(context: MailContext, path: strin
   });
 }
 
+/**
+ * Another mhbuild would guess the types of forwarded files, and make an attachment of the answer to an
+ * invitation. So these are left for `send` to add, unless a sendproc takes its place.
+ */
+function enclosuresToHoldBack(store: MailStore, draft: DraftText): Attachment[] {
+  if (store.profile.program("sendproc", "send")) return [];
+  return attachmentsOf(store, draft).filter(({ path, problem }) => !problem && isEnclosure(store, path));
+}
+
 /** Turns a draft into finished MIME. `words` are switches for mhbuild. */
 export async function runMhbuild(
   context: MailContext,
@@ -51,9 +63,21 @@ export async function runMhbuild(
     return buildMimeDraft(context, path);
   }
   const program = entry || "mhbuild";
-  const { body } = DraftText.read(path);
-  const guardComments = (text: string): string => text.replace(FORWARDED_TEXT, withCommentsGuarded);
-  if (guardComments(body) !== body) rewriteDraft(path, guardComments);
-  const { failure } = await runOnTerminal(context, commandLineOf(program, [...words, path]));
-  if (failure) throw new UserError(`${program} ${failure}`);
+  const draft = DraftText.read(path);
+  const heldBack = enclosuresToHoldBack(context.store, draft);
+  const prepared = (text: string): string =>
+    removeAttachments(text, heldBack).replace(FORWARDED_TEXT, withCommentsGuarded);
+  if (heldBack.length > 0 || FORWARDED_TEXT.test(draft.body)) rewriteDraft(path, prepared);
+  try {
+    const { failure } = await runOnTerminal(context, commandLineOf(program, [...words, path]));
+    if (failure) throw new UserError(`${program} ${failure}`);
+  } finally {
+    if (heldBack.length > 0)
+      rewriteDraft(path, (text) =>
+        addAttachments(
+          text,
+          heldBack.map((file) => file.path),
+        ),
+      );
+  }
 }

@@ -22,7 +22,7 @@ export function addToLabel(content: LinkContent, text: string): void {
   if (content.label.length < MAX_LABEL_CHARACTERS) content.label += text;
 }
 
-function withoutScheme(url: string): string {
+export function withoutScheme(url: string): string {
   return url.replace(/^\s*(https?:\/\/|mailto:)|\/?\s*$/gi, "").toLowerCase();
 }
 

@@ -1,5 +1,7 @@
 // Replies to all and forwards a message as the reader does, and compares what is sent with mailparser's reading of it.
+
 import { readFileSync } from "node:fs";
+import { decodeHTMLAttribute } from "entities";
 import { simpleParser } from "mailparser";
 import { Aliases } from "../../../src/compose/addresses/aliases.ts";
 import { DraftText } from "../../../src/compose/draft/draft-text.ts";
@@ -65,7 +67,9 @@ async function replyFaults(home: SendmailHome, number: number, original) {
 
 function linksOf(html: string): string[] {
   const anchors = html.replace(/<!--.*?-->/gs, "").matchAll(/<a\s[^>]*?href\s*=\s*["']?(https?:[^"'\s>]+)/gi);
-  return [...anchors].map(([, url]) => unwrapSafeLinks(url.replaceAll("&amp;", "&")).replace(/\/$/, ""));
+  return [...anchors].map(([, url]) =>
+    unwrapSafeLinks(decodeHTMLAttribute(url)).replace(/^https?:\/\/|\/$/gi, ""),
+  );
 }
 
 async function forwardFaults(home: SendmailHome, number: number, original) {

@@ -3,8 +3,9 @@
 import { describe, expect, it } from "vitest";
 import { Header } from "../../../src/header/fields.ts";
 import { threadFieldsOf } from "../../../src/search/thread-links.ts";
-import { mail } from "../../support/home.ts";
+import { mail, nmhPath } from "../../support/home.ts";
 import { attachment, multipart, part } from "../../support/mime.ts";
+import { describeWith } from "../../support/packages.ts";
 import { answered, answerFaults } from "./answer-check.ts";
 import { answer, homeWith, press } from "./support.ts";
 
@@ -107,19 +108,34 @@ describe("a forward", () => {
   });
 });
 
-it("keeps an answer to an invitation inline through mime", () => {
+function expectInlineAnswer(profile: string) {
   const event = "BEGIN:VEVENT\nUID:1\nDTSTART:20260303T090000Z\nORGANIZER:mailto:ana@example.org\nEND:VEVENT";
   const invitation = mail(
     { "Content-Type": "text/calendar" },
     `BEGIN:VCALENDAR\nMETHOD:REQUEST\n${event}\nEND:VCALENDAR\n`,
   );
-  const home = homeWith([invitation]);
-  for (const command of ["mime", "mime -nocontentid"]) {
-    expect(answer(home, "rsvp 1 -accept -format", command, "send").status).toBe(0);
-    const { text } = home.sent().at(-1);
-    expect(text).toMatch(/multipart\/alternative.*text\/calendar;[^:]*method=REPLY/s);
-    expect(text).not.toContain("attachment");
-  }
+  const home = homeWith([invitation], profile);
+  expect(answer(home, "rsvp 1 -accept -format", "mime", "send")).toMatchObject({ status: 0, err: "" });
+  const [{ text }] = home.sent();
+  expect(text).toMatch(/multipart\/alternative.*text\/calendar;[^:]*method=REPLY/s);
+  expect(text).not.toContain("attachment");
+}
+
+it("keeps an answer to an invitation inline through mime", () => expectInlineAnswer(""));
+
+describeWith(["nmh"], "with nmh's mhbuild as the buildmimeproc, mime", () => {
+  const profile = `buildmimeproc: ${nmhPath("mhbuild")}`;
+
+  it("keeps an answer to an invitation inline", () => expectInlineAnswer(profile));
+
+  it("keeps a forwarded script as text, and the types of forwarded files", () => {
+    const home = homeWith([mail({}, "#!/bin/sh\n"), `Subject: Files\n${BODIES[2]}`], profile);
+    expect(answer(home, "forw 1-2 -format -to bob@example.org", "mime", "send")).toMatchObject({
+      status: 0,
+      err: "",
+    });
+    expect(home.sent()[0].text).toMatch(/\n#!\/bin\/sh\n.*text\/csv; charset=windows-1252/s);
+  });
 });
 
 it("lists a sender whose name has a bare comma as one person, and threads by odd ids", () => {

@@ -1,6 +1,7 @@
 import { UserError } from "../base/errors.ts";
 import type { View } from "../commands/core/view.ts";
 import type { Draft } from "../compose/draft/draft.ts";
+import type { SendSwitches } from "../compose/send/switches.ts";
 import type { FolderMessages } from "../mail/lists/source.ts";
 import type { FormatChoice } from "../mail/rows/format-choice.ts";
 import type { Folder } from "../store/folder.ts";
@@ -100,6 +101,10 @@ export class ReaderView implements View {
     if (inEditor) await inEditor.show(this);
     else if (editor === undefined) await (await import("./compose/review.ts")).openReview(context, draft);
     else await (await import("./editor/edit-draft.ts")).editDraft(context, draft, editor);
+  }
+
+  async sendDraft(draft: Draft, switches: SendSwitches): Promise<void> {
+    this.announce(await (await import("./compose/send.ts")).sendDraft(this.context(), draft, switches));
   }
 
   announce(message: string): void {

@@ -42,7 +42,7 @@ describeWith(["openssl"], "replying", () => {
     expect(reader.text()).not.toContain("mentions an attachment");
 
     await reader.press("s", "Password");
-    await reader.press("wrong\r", "Wrong password");
+    await reader.press("wrong\r", /Wrong\s+password[\s\S]*s send/);
     expect(home.read("Mail/inbox/1")).toBe(ORIGINAL);
     await reader.press("s", "Password for");
     await reader.press(`${ACCOUNT.password}\r`, "Sent to ana@example.org.");
@@ -121,16 +121,16 @@ it("lets a sendproc ask a question, and shows why it failed", async () => {
 
 it("keeps a poll's news off the review screen, where it would hide what became of a send", async () => {
   const home = homeWithEditor("Poll-Interval: 1s\nsend: -mts sendmail/pipe -sendmail ./failing\n");
-  home.script("failing", "cat > /dev/null; exit 75");
+  home.script("failing", "cat > /dev/null; exit 65");
   const reader = await ReaderTerminal.open(home, [], { env: { MAILDROP: home.write("drop", "") } });
   await write(reader, "r", "Yes.");
-  await reader.press("s", "status 75");
+  await reader.press("s", /status 65[\s\S]*s send/);
   // The second delivery shows that the first poll has had its say.
   for (const count of [2, 3]) {
     home.write("drop", `From ana Mon Mar  2 14:10:00 2020\n${mail({ Subject: `New ${count}` })}\n`);
     await reader.waitFor(() => home.numbers("inbox").length === count && home.read("drop") === "");
   }
-  expect(reader.text()).toContain("status 75");
+  expect(reader.text()).toContain("status 65");
   expect(reader.text()).not.toContain("new message");
 });
 

@@ -24,10 +24,10 @@ const OWN_SWITCHES: Record<string, Switch> = {
   profile: { ignored: true, help: "the profile's send line and aliases always apply" },
 };
 
-/** They need four letters here, so that `-f`, `-t` and `-c` stay mhmail's own. */
+/** They need four letters here, so that `-f`, `-t` and `-c` stay mhmail's own. `-at` stays `-attach`. */
 const SEND_SWITCHES = Object.fromEntries(
   Object.entries(send.switches)
-    .filter(([name]) => !name.startsWith("draft") && !(name in OWN_SWITCHES))
+    .filter(([name]) => !/^(draft|at$)/.test(name) && !(name in OWN_SWITCHES))
     .map(([name, declared]) => [name, { ...declared, shortest: Math.max(4, declared.shortest ?? 0) }]),
 );
 

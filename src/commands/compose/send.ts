@@ -1,4 +1,5 @@
 import { Draft } from "../../compose/draft/draft.ts";
+import { isTimeOfDay } from "../../compose/queue/send-time.ts";
 import { SEND_SWITCHES } from "../../compose/send/switches.ts";
 import { safeLine } from "../../text/safe.ts";
 import { defineCommand } from "../core/command.ts";
@@ -11,13 +12,17 @@ export const send = defineCommand({
   completes: "file",
   switches: SEND_SWITCHES,
   async run(context, args) {
-    const isNamed = args.words.length > 0 || args.last("draft", "draftfolder", "draftmessage");
-    for (const path of existingDrafts(context, args, args.words)) {
+    const names = args.words.filter((word) => !(args.last("at") && isTimeOfDay(word)));
+    const isNamed = names.length > 0 || args.last("draft", "draftfolder", "draftmessage");
+    for (const path of existingDrafts(context, args, names)) {
       if (!isNamed && context.interactive && !(await context.confirm(`Use "${path}"?`))) return 1;
       const draft = await Draft.resume(context, path, inheritedDetails(context));
-      const { text, isVerbose } = await draft.post(context, args);
-      if (context.view) context.view.announce(text);
-      else if (isVerbose) context.out.write(`${safeLine(text)}\n`);
+      if (context.view) {
+        await context.view.sendDraft(draft, args);
+      } else {
+        const { text, isVerbose } = await draft.post(context, args);
+        if (isVerbose) context.out.write(`${safeLine(text)}\n`);
+      }
     }
     return 0;
   },

@@ -8,6 +8,7 @@ export const composeCommands: CommandTable = {
   mhmail: async () => (await import("./mhmail.ts")).mhmail,
   post: async () => (await import("./post.ts")).post,
   prompter: async () => (await import("./prompter.ts")).prompter,
+  queue: async () => (await import("./queue.ts")).queue,
   repl: async () => (await import("./repl.ts")).repl,
   rsvp: async () => (await import("./rsvp.ts")).rsvp,
   send: async () => (await import("./send.ts")).send,

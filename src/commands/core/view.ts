@@ -1,4 +1,5 @@
 import type { Draft } from "../../compose/draft/draft.ts";
+import type { SendSwitches } from "../../compose/send/switches.ts";
 import type { FolderMessages } from "../../mail/lists/source.ts";
 import type { FormatChoice } from "../../mail/rows/format-choice.ts";
 import type { Folder } from "../../store/folder.ts";
@@ -31,6 +32,8 @@ export interface View {
   shownForm(location: MessageLocation): "html" | "plain" | undefined;
   /** Shows a draft until the user sends, keeps or discards it. Given an editor, it starts in that. */
   reviewDraft(draft: Draft, editor?: string): Promise<void>;
+  /** Has a draft sent in the background. */
+  sendDraft(draft: Draft, switches: SendSwitches): Promise<void>;
   /** Says on the bottom line what happened, such as "Refiled 407 to +archive." */
   announce(message: string): void;
   /** Inside `lendTerminal`: waits for a key, so that a program's output can be read. */

@@ -8,7 +8,7 @@ export const KNOWN_ENTRIES: readonly string[] = `
   editor draft-folder aliasfile credentials password-command poll-interval server-timeout maildrop
   nmh-storage index-except address-command notify-command add-hook del-hook ref-hook msg-hook buildmimeproc
   fileproc formatproc gpgproc incproc lproc mhlproc moreproc postproc mimetypeproc printproc rmmproc
-  sendproc showmimeproc showproc whatnowproc whomproc
+  send-delay sendproc showmimeproc showproc whatnowproc whomproc
 `
   .trim()
   .split(/\s+/);

@@ -7,7 +7,7 @@ import { sendSwitches, withSenderSwitches } from "../../compose/send/switches.ts
 import { readAccounts } from "../../net/accounts/accounts.ts";
 import { accountChecks, trySmtp } from "../../net/accounts/checks.ts";
 import { transportSettings } from "../../net/smtp/settings.ts";
-import { pollIntervalMs, serverTimeoutMs } from "../../profile/durations.ts";
+import { pollIntervalMs, sendDelayMs, serverTimeoutMs } from "../../profile/durations.ts";
 import { readIdentities } from "../../profile/identities.ts";
 import { maildropPath } from "../../store/maildrop.ts";
 import { canRun } from "../../system/command-line.ts";
@@ -77,6 +77,7 @@ const receiving: Check = {
   async run(check) {
     const { store } = check;
     await check.step(() => pollIntervalMs(store.profile));
+    await check.step(() => sendDelayMs(store.profile));
     await check.step(() => serverTimeoutMs(store.profile));
     await check.eachEntry("account-", readAccounts);
     const accounts = readAccounts(store).map(({ server, folder }) => `${server.host} to ${folder}`);

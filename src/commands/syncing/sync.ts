@@ -62,6 +62,9 @@ export const sync: Command = defineCommand({
   },
   async run(context, args) {
     const options = optionsOf(context.store, args);
+    // First, so that the copies of what goes are synced in this run.
+    if (!options.dryRun)
+      await (await import("../compose/queue.ts")).flushDue(context, args.flag("silent") === true);
     const accounts = accountsFor(context.store, args.text("account"), options.folder);
     const mayAsk = context.interactive && !args.flag("silent");
     const snoop = args.flag("snoop") ? (line: string) => context.out.write(`${safeLine(line)}\n`) : undefined;

@@ -5,6 +5,9 @@ import type { Identity } from "../../profile/identities.ts";
 import type { MailContext } from "../../store/context.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { guardUntrustedDirectives, runMhbuild } from "../mhbuild/mime-command.ts";
+import type { QueueOptions } from "../queue/enqueue.ts";
+import type { QueueEntry } from "../queue/queue.ts";
+import { sendTimeOf } from "../queue/send-time.ts";
 import { annotateAfterSending, warnOnFailure } from "../send/after-sending.ts";
 import { holdsDecryptedText, type PgpOptions, pgpOptionsOf, withPgpOptions } from "../send/openpgp.ts";
 import type { SendReport } from "../send/post.ts";
@@ -27,6 +30,8 @@ import { type DraftSummary, summarize } from "./summary.ts";
  * in its record, so there is nothing to save. A method that fails leaves the file as it was.
  */
 export class Draft {
+  /** Why the server turned it down, if it has just come back from the queue. */
+  refusal: string | undefined;
   private lastEditor: string | undefined;
 
   private constructor(
@@ -131,6 +136,7 @@ export class Draft {
     const sendproc = store.profile.program("sendproc", "send");
     return this.reportingPathOnFailure(async () => {
       if (!sendproc) return this.post(context, sendSwitches(store, words));
+      if (words.includes("-at")) throw new UserError(`mail that ${sendproc} sends cannot wait in the queue`);
       const text = this.text();
       await runSendproc(context, sendproc, words, text, this.details);
       if (!existsSync(this.path)) await this.cleanUpAfterSend(context, text, {});
@@ -142,12 +148,40 @@ export class Draft {
   /** Sends as the `send` command does. */
   async post(context: SendContext, switches: SendSwitches): Promise<SendReport> {
     const { postDraft } = await import("../send/post.ts");
+    const { assertNotQueued, describeScheduled } = await import("../queue/enqueue.ts");
+    const sendAt = sendTimeOf(switches);
+    if (sendAt !== undefined) {
+      await this.enqueue(context, switches, { sendAt });
+      return { text: describeScheduled(sendAt), isVerbose: true };
+    }
     await this.updateConvertFields(context);
     const text = this.text();
+    assertNotQueued(context.store, this.path);
     const report = await postDraft(context, text, switches, this.details);
     await this.cleanUpAfterSend(context, text, report);
     await annotateAfterSending(context, text, this.details.origin, switches.texts("alias"));
     return report;
+  }
+
+  /** Finishes the message and puts it in the queue, which keeps the draft from then on. */
+  async enqueue(context: SendContext, switches: SendSwitches, options: QueueOptions): Promise<QueueEntry> {
+    const { enqueue } = await import("../queue/enqueue.ts");
+    await this.updateConvertFields(context);
+    const source = { text: this.text(), details: this.details, isGuarded: this.isGuarded };
+    return enqueue(context, source, switches, options, (ciphertext) =>
+      this.clearAway(context.store, source.text, { ciphertext }),
+    );
+  }
+
+  /** Removes a draft that is sent or queued. The backup of an encrypted one is the ciphertext, which the user can decrypt. */
+  clearAway(
+    store: MailStore,
+    text: DraftText,
+    { ciphertext, fccFailed: lacksCopy }: Partial<SendReport>,
+  ): void {
+    if (ciphertext || (holdsDecryptedText(text.bytes) && !lacksCopy)) eraseDraft(this.path);
+    if (ciphertext) writeDraft(store, this.path, { content: ciphertext });
+    this.removeWithBackup(store, attachmentsOf(store, text));
   }
 
   /** Returns what to tell the user. */
@@ -175,18 +209,14 @@ export class Draft {
       if (value !== path) this.rewrite((text) => withField(text, name, path));
   }
 
-  /** The backup of an encrypted draft is the ciphertext, which the user can decrypt. */
   private cleanUpAfterSend(
     context: MailContext,
     text: DraftText,
-    { ciphertext, fccFailed: lacksCopy }: Partial<SendReport>,
+    report: Partial<SendReport>,
   ): Promise<void> {
-    const { store } = context;
-    return warnOnFailure(context, "its draft was not cleared away", () => {
-      if (ciphertext || (holdsDecryptedText(text.bytes) && !lacksCopy)) eraseDraft(this.path);
-      if (ciphertext) writeDraft(store, this.path, { content: ciphertext });
-      this.removeWithBackup(store, attachmentsOf(store, text));
-    });
+    return warnOnFailure(context, "its draft was not cleared away", () =>
+      this.clearAway(context.store, text, report),
+    );
   }
 
   /** Returns the backup's path, unless the draft has been erased. */

@@ -1,7 +1,8 @@
 // The messages that a draft answers, forwards or redistributes, and their annotation once it is sent.
 
+import { readFileSync } from "node:fs";
 import { currentDateText } from "../../header/date.ts";
-import { annotate } from "../../store/annotate.ts";
+import { annotate, annotationsIn } from "../../store/annotate.ts";
 import type { MailContext } from "../../store/context.ts";
 import type { Folder } from "../../store/folder.ts";
 import { listFolders } from "../../store/folder-tree.ts";
@@ -23,7 +24,7 @@ export interface Origin {
   writtenTo?: string;
 }
 
-function recentIn(folder: Folder): NumberSet {
+export function recentIn(folder: Folder): NumberSet {
   const numbers = folder.numbers();
   const recent: number[] = [];
   for (
@@ -50,22 +51,29 @@ export async function locateOriginals(
   return inSameFolder.map((found) => found ?? refiled.shift());
 }
 
-/** Annotates the originals wherever they now are, and warns of each that it cannot. */
+/**
+ * Annotates the originals wherever they now are, and warns of each that it cannot. With `isRepeat`, it
+ * passes over those that have this date already.
+ */
 export async function annotateOriginals(
   context: MailContext,
   { originals, annotation }: Origin,
   addresses: readonly string[],
+  { date = currentDateText(), isRepeat = false } = {},
 ): Promise<void> {
   if (!annotation) return;
   const packed = originals.find(({ folder }) => !folder.files)?.folder;
   if (packed) return context.warn(`${packed.name} is not an MH folder, so nothing was annotated`);
-  const values = [currentDateText(), ...addresses];
+  const values = [date, ...addresses];
+  const isAnnotated = (path: string): boolean =>
+    isRepeat &&
+    annotationsIn(readFileSync(path), annotation.field).some(({ value }) => value.trim() === date);
   const located = await locateOriginals(context, originals);
   for (const [index, { folder, number }] of originals.entries()) {
     const found = located[index];
     // The search may have taken long enough for the folder to change again.
     const path = found && isInPlace(found) ? found.folder.files?.messagePath(found.number) : undefined;
-    if (path) annotate(path, annotation.field, values, annotation);
-    else context.warn(`message ${number} has left +${folder.name}, so it was not annotated`);
+    if (!path) context.warn(`message ${number} has left +${folder.name}, so it was not annotated`);
+    else if (!isAnnotated(path)) annotate(path, annotation.field, values, annotation);
   }
 }

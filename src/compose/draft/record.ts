@@ -51,6 +51,11 @@ function fingerprintsOf(path: string, { redistributes }: StoredOrigin): Fingerpr
   return { file: fileIdAt(path), text, repliesTo: inReplyToId(bytes) };
 }
 
+/** Changes when the draft is edited, or another takes its path. */
+export function textFingerprint(path: string): string {
+  return `${fileIdAt(path)} ${shortDigest(readDraftBytes(path).toString("latin1"))}`;
+}
+
 function isAtPath(store: MailStore, { draft, marks, origin }: StoredRecord, path: string): boolean {
   if (resolve(store.root, draft) !== path || !statSync(path, { throwIfNoEntry: false })?.isFile())
     return false;

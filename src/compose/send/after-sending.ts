@@ -1,15 +1,17 @@
 // Fcc and annotation. The mail has been sent, so a failure is only a warning: after an error the user might send
 // it again.
-import { explain } from "../../base/errors.ts";
+
+import { explain, readOr } from "../../base/errors.ts";
 import { properAddress } from "../../header/address.ts";
 import { fileByProgram } from "../../mail/filing/fileproc.ts";
 import type { MailContext } from "../../store/context.ts";
 import { runHook } from "../../store/hooks.ts";
+import type { MailStore } from "../../store/mail-store.ts";
 import { withScratchFile } from "../../system/scratch-file.ts";
 import { Aliases } from "../addresses/aliases.ts";
-import { fccFolders, isVisible, recipientsOf } from "../addresses/recipients.ts";
+import { isVisible, recipientsOf } from "../addresses/recipients.ts";
 import type { DraftText } from "../draft/draft-text.ts";
-import { annotateOriginals, type Origin } from "../draft/origin.ts";
+import { annotateOriginals, type Origin, recentIn } from "../draft/origin.ts";
 
 export async function warnOnFailure(
   context: MailContext,
@@ -36,11 +38,11 @@ async function fileFcc(context: MailContext, name: string, content: Buffer): Pro
 /** Returns the folders that got a copy. */
 export async function fileFccCopies(
   context: MailContext,
-  draft: DraftText,
+  folders: readonly string[],
   content: Buffer,
 ): Promise<string[]> {
   const filed: string[] = [];
-  for (const folder of fccFolders(draft)) {
+  for (const folder of folders) {
     await warnOnFailure(context, `no copy was filed in ${folder}`, async () => {
       await fileFcc(context, folder, content);
       filed.push(folder);
@@ -49,21 +51,39 @@ export async function fileFccCopies(
   return filed;
 }
 
+/** Whether a copy is among the last messages of a folder. */
+export function hasCopy(store: MailStore, name: string, content: Buffer): boolean {
+  if (!store.hasFolder(name)) return false;
+  const folder = store.folder(name);
+  const isCopy = (number: number): boolean => {
+    const message = folder.message(number);
+    return message.stat().size === content.length && message.readAll().equals(content);
+  };
+  return recentIn(folder)
+    .toArray()
+    .some((number) => readOr(() => isCopy(number), false));
+}
+
+/** An empty $mhannotate comes from a tmh that ran a sendproc, and will annotate by itself. */
+export function annotatesAfterSending({ env }: MailStore): boolean {
+  return env.mhannotate !== "";
+}
+
+/** For the annotation. The original may later be forwarded with it, so blind recipients are left out. */
+export function visibleRecipients(draft: DraftText, aliases: Aliases): string[] {
+  return recipientsOf(draft, aliases)
+    .filter(isVisible)
+    .map(({ address }) => properAddress(address));
+}
+
 export async function annotateAfterSending(
   context: MailContext,
   draft: DraftText,
   origin: Origin | undefined,
   aliasFiles: readonly string[],
 ): Promise<void> {
-  // An empty $mhannotate comes from a tmh that ran a sendproc, and will annotate by itself.
-  if (!origin?.annotation || context.store.env.mhannotate === "") return;
-  await warnOnFailure(context, "the original was not annotated", () => {
-    // The original may later be forwarded with its annotations, so blind recipients are left out.
-    const visible = recipientsOf(draft, Aliases.load(context.store, aliasFiles)).filter(isVisible);
-    return annotateOriginals(
-      context,
-      origin,
-      visible.map(({ address }) => properAddress(address)),
-    );
-  });
+  if (!origin?.annotation || !annotatesAfterSending(context.store)) return;
+  await warnOnFailure(context, "the original was not annotated", () =>
+    annotateOriginals(context, origin, visibleRecipients(draft, Aliases.load(context.store, aliasFiles))),
+  );
 }

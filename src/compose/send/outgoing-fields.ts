@@ -3,7 +3,7 @@
 import { randomBytes } from "node:crypto";
 import { UserError } from "../../base/errors.ts";
 import { type Address, properAddresses } from "../../header/address.ts";
-import { currentDateText } from "../../header/date.ts";
+import { dateText, localDate } from "../../header/date.ts";
 import { isAddressField, isPostInstruction, isPrivateField } from "../../header/field-names.ts";
 import {
   addressField,
@@ -102,8 +102,12 @@ export function originatorOf(draft: DraftText, aliases: Aliases): Originator {
   };
 }
 
-export function dateAndIdFields(prefix: string, idDomain: string | false): string[] {
-  const date = `${prefix}Date: ${currentDateText()}`;
+export function dateAndIdFields(
+  prefix: string,
+  idDomain: string | false,
+  time: number = Date.now(),
+): string[] {
+  const date = `${prefix}Date: ${dateText(localDate(Math.floor(time / 1000)))}`;
   return idDomain ? [date, `${prefix}Message-ID: <${randomBytes(12).toString("hex")}@${idDomain}>`] : [date];
 }
 

@@ -47,6 +47,8 @@ export interface Protector {
 export interface OutgoingOptions extends FieldOptions {
   /** What follows the @ in the Message-ID: by default the sender's domain. False for no Message-ID. */
   idDomain?: string | false;
+  /** For the Date field, in milliseconds since 1970, if it is not to be now. */
+  date?: number;
   /** The message that a draft of Resent- fields redistributes. */
   redistributed?: Buffer;
   /** Whether the copy for Bcc recipients is enclosed as MIME, even if it is plain text. */
@@ -158,7 +160,7 @@ export async function buildOutgoing(
   const fields = [
     ...publicFields(draft, options),
     ...sender.addedFields,
-    ...dateAndIdFields(prefix, !hasMessageId && idDomain),
+    ...dateAndIdFields(prefix, !hasMessageId && idDomain, options.date),
   ];
   if (prefix) {
     const content = resentMessage(draft, fields, options.redistributed);
@@ -172,7 +174,7 @@ export async function buildOutgoing(
   const wrapperFields = fields.filter((field) => /^(from|sender|subject):/i.test(field));
   for (const group of apart) {
     const isEnclosed = group.every(isBcc) && !recipients.every(isBcc);
-    const header = isEnclosed ? [...wrapperFields, ...dateAndIdFields("", idDomain)] : fields;
+    const header = isEnclosed ? [...wrapperFields, ...dateAndIdFields("", idDomain, options.date)] : fields;
     const body = isEnclosed ? await bccCopy(serializeMessage(fields, entity), options) : entity;
     submissions.push({
       recipients: envelopeAddresses(group),

@@ -72,7 +72,7 @@ async function withConversions(context: MailContext, draft: DraftText): Promise<
   return new DraftText(draft.path, await buildMime(context, draft.path, draft.bytes, { auto: true }));
 }
 
-function transportHooks(context: SendContext, switches: SendSwitches): TransportHooks {
+export function transportHooks(context: SendContext, switches: SendSwitches): TransportHooks {
   return {
     prompter: context.interactive ? context : undefined,
     signal: context.pacer.signal,
@@ -81,9 +81,25 @@ function transportHooks(context: SendContext, switches: SendSwitches): Transport
   };
 }
 
-function describeRecipients(addresses: readonly string[]): string {
+export function describeRecipients(addresses: readonly string[]): string {
   if (addresses.length <= MAX_NAMED_RECIPIENTS) return addresses.join(", ");
   return `${addresses[0]} and ${addresses.length - 1} others`;
+}
+
+export function protectionLabel({ protector }: OutgoingOptions): "signed" | "encrypted" | undefined {
+  return protector && (protector.encrypts ? "encrypted" : "signed");
+}
+
+/** `method` is the transport's, and `folders` are those that got a copy. */
+export function describeSent(
+  method: string | undefined,
+  recipients: readonly string[],
+  protection: string | undefined,
+  folders: readonly string[],
+): string {
+  const filed = folders.length > 0 ? ` Filed in ${folders.join(", ")}.` : "";
+  if (method === "none") return `Nothing was sent, since mts is none.${filed}`;
+  return `Sent to ${describeRecipients(recipients)}${protection ? `, ${protection}` : ""}.${filed}`;
 }
 
 async function postByPostproc(
@@ -112,28 +128,23 @@ async function postByTransport(
   const mail = await buildOutgoing(store, draft, options);
   context.pacer.report({ label: "Sending", done: 0 });
   await submit(store, settings, transportHooks(context, switches), mail);
-  const folders = await fileFccCopies(context, draft, mail.content);
-  const filed = folders.length > 0 ? ` Filed in ${folders.join(", ")}.` : "";
-  const copies = {
+  const folders = await fileFccCopies(context, fccFolders(draft), mail.content);
+  const recipients = mail.submissions.flatMap((submission) => submission.recipients);
+  return {
+    text: describeSent(settings.method, recipients, protectionLabel(options), folders),
+    isVerbose: settings.method === "none" || switches.flag("verbose") || switches.flag("watch"),
     ciphertext: options.protector?.encrypts ? mail.content : undefined,
     fccFailed: folders.length === 0 && fccFolders(draft).length > 0,
   };
-  if (settings.method === "none") {
-    return { ...copies, text: `Nothing was sent, since mts is none.${filed}`, isVerbose: true };
-  }
-  const recipients = describeRecipients(mail.submissions.flatMap((submission) => submission.recipients));
-  const protection = options.protector ? (options.protector.encrypts ? ", encrypted" : ", signed") : "";
-  const isVerbose = switches.flag("verbose") || switches.flag("watch");
-  return { ...copies, text: `Sent to ${recipients}${protection}.${filed}`, isVerbose };
 }
 
-/** Sends a draft, or throws an error that says who has the mail, if anyone. */
-export async function postDraft(
+/** The draft with its conversions made, its sender's switches, and how to build its message. */
+export async function prepareDraft(
   context: SendContext,
   source: DraftText,
   given: SendSwitches,
-  { redistributed, isPost }: PostOptions = {},
-): Promise<SendReport> {
+  { redistributed, isPost }: PostOptions,
+): Promise<{ draft: DraftText; switches: SendSwitches; options: OutgoingOptions }> {
   const { store } = context;
   if (source.hasGuessedCharset) context.warn(`${source.path} is not UTF-8, so its charset is a guess`);
   const draft = isPost ? source : await withConversions(context, source);
@@ -150,7 +161,18 @@ export async function postDraft(
     // send has already signed or encrypted what it gives to post.
     protector: isPost ? undefined : await protectorFor(context, draft, aliases, given),
   };
-  const program = isPost ? undefined : postproc(store);
+  return { draft, switches, options };
+}
+
+/** Sends a draft, or throws an error that says who has the mail, if anyone. */
+export async function postDraft(
+  context: SendContext,
+  source: DraftText,
+  given: SendSwitches,
+  postOptions: PostOptions = {},
+): Promise<SendReport> {
+  const { draft, switches, options } = await prepareDraft(context, source, given, postOptions);
+  const program = postOptions.isPost ? undefined : postproc(context.store);
   if (program) return postByPostproc(context, program, draft, switches, options);
   return postByTransport(context, draft, switches, options);
 }

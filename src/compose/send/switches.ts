@@ -51,12 +51,20 @@ export const SEND_SWITCHES = {
   format: { negatable: true, help: "put addresses in standard form (the default)" },
   sign: { negatable: true, shortest: 2, help: "sign with OpenPGP" },
   encrypt: { negatable: true, help: "encrypt with OpenPGP, to each recipient and to you" },
+  at: { argument: "time", shortest: 2, help: "queue it until then: 9:00, tomorrow 9:00, monday, 90s or 2h" },
   push: { negatable: true, ignored: true, help: "mail is sent in the foreground" },
   forward: { negatable: true, ignored: true, help: "a failure is reported at once, not by mail" },
 } as const;
 
 /** Switches of `send` that post(8) does not have. */
-export const SEND_ONLY_SWITCHES = [...Object.keys(DRAFT_SWITCHES), "push", "forward", "sign", "encrypt"];
+export const SEND_ONLY_SWITCHES = [
+  ...Object.keys(DRAFT_SWITCHES),
+  "at",
+  "push",
+  "forward",
+  "sign",
+  "encrypt",
+];
 
 export class SendSwitches extends Switches<keyof typeof SEND_SWITCHES> {
   /** How many of the given switches came from the profile. */

@@ -1,7 +1,7 @@
 // The SMTP extensions that a message needs: SIZE, 8BITMIME and SMTPUTF8.
 import { isAscii } from "node:buffer";
-import { UserError } from "../../base/errors.ts";
 import { Header } from "../../header/fields.ts";
+import { Rejection } from "./transport.ts";
 
 const [LF, CR] = [0x0a, 0x0d];
 
@@ -27,7 +27,7 @@ export async function adaptToExtensions(
 ): Promise<Buffer> {
   const field = extensions.includes("SMTPUTF8") ? undefined : fieldNeedingUtf8(content);
   if (field)
-    throw new UserError(`${host} lacks SMTPUTF8, so it cannot take this ${field} field, which is not ASCII`);
+    throw new Rejection(`${host} lacks SMTPUTF8, so it cannot take this ${field} field, which is not ASCII`);
   if (extensions.includes("8BITMIME") || isAscii(content)) return content;
   const { CannotEncode } = await import("../../mime/write/encode-fields.ts");
   const { SEVEN_BIT, reencodeMessage } = await import("../../mime/write/reencode.ts");
@@ -35,6 +35,6 @@ export async function adaptToExtensions(
     return reencodeMessage(content, SEVEN_BIT);
   } catch (error) {
     if (!(error instanceof CannotEncode)) throw error;
-    throw new UserError(`${host} lacks 8BITMIME, and the message cannot be made 7-bit: ${error.message}`);
+    throw new Rejection(`${host} lacks 8BITMIME, and the message cannot be made 7-bit: ${error.message}`);
   }
 }

@@ -3,10 +3,11 @@ import { Cancelled, UserError } from "../../base/errors.ts";
 import { commandLineOf } from "../../system/command-line.ts";
 import { runProgram } from "../../system/programs.ts";
 import type { EnvelopeSender, Submission } from "./transport.ts";
-import { PartialDelivery, type Transport, type TransportHooks } from "./transport.ts";
+import { PartialDelivery, Rejection, type Transport, type TransportHooks } from "./transport.ts";
 
 /** EX_NOUSER and EX_NOHOST of sysexits.h, after which sendmail still delivers to the good addresses. */
 const BAD_ADDRESS_STATUSES = [67, 68];
+const EX_TEMPFAIL = 75;
 
 /** Hands mail to sendmail, msmtp or their like. The recipients are arguments, so blind ones need no header. */
 export class SendmailTransport implements Transport {
@@ -19,7 +20,7 @@ export class SendmailTransport implements Transport {
   async check(_sender: EnvelopeSender, recipients: readonly string[]): Promise<void> {
     // Sendmail would take these for a command to run or a file to write, and a wrapper for a switch.
     const unsafe = recipients.find((address) => /^"?[-|/:]/.test(address));
-    if (unsafe) throw new UserError(`${unsafe} is not an address that is safe to give to ${this.entry}`);
+    if (unsafe) throw new Rejection(`${unsafe} is not an address that is safe to give to ${this.entry}`);
   }
 
   async send(sender: EnvelopeSender, { recipients, content }: Submission): Promise<void> {
@@ -29,7 +30,7 @@ export class SendmailTransport implements Transport {
     const { failure, status, signal, output, errorOutput } = await runProgram(commandLine, options).catch(
       (error) => {
         throw error instanceof Cancelled
-          ? new PartialDelivery(`${this.entry} was stopped`, [], recipients)
+          ? new PartialDelivery(new UserError(`${this.entry} was stopped`), [], recipients)
           : error;
       },
     );
@@ -38,9 +39,12 @@ export class SendmailTransport implements Transport {
       if (printed) this.hooks.warn(printed);
       return;
     }
-    const cause = `${this.entry} ${failure}${printed && `: ${printed}`}`;
+    const cause = new Rejection(
+      `${this.entry} ${failure}${printed && `: ${printed}`}`,
+      status !== EX_TEMPFAIL,
+    );
     const mayBePartial = signal || (recipients.length > 1 && BAD_ADDRESS_STATUSES.includes(status));
-    throw mayBePartial ? new PartialDelivery(cause, [], recipients) : new UserError(cause);
+    throw mayBePartial ? new PartialDelivery(cause, [], recipients) : cause;
   }
 
   close(): void {}

@@ -11,7 +11,14 @@ import { describeConnectionError, socketError } from "../connection-errors.ts";
 import { adaptToExtensions, fieldNeedingUtf8, messageSize } from "./extensions.ts";
 import type { SmtpSettings } from "./settings.ts";
 import type { EnvelopeSender, Submission } from "./transport.ts";
-import { PartialDelivery, RecipientsRefused, type Transport, type TransportHooks } from "./transport.ts";
+import {
+  isPermanentReply,
+  PartialDelivery,
+  RecipientsRefused,
+  Rejection,
+  type Transport,
+  type TransportHooks,
+} from "./transport.ts";
 
 /** Nodemailer exposes raw commands only to a custom AUTH method, so we declare one to get at them. */
 const CHANNEL_AUTH_METHOD = "BORROW";
@@ -20,12 +27,12 @@ type SmtpError = SMTPConnection.SMTPError;
 type Callback<Result> = (error: SmtpError | null | undefined, result: Result) => void;
 
 /** An error reply from the server. */
-class SmtpRejection extends UserError {
+class SmtpRejection extends Rejection {
   constructor(
     message: string,
     readonly response: string,
   ) {
-    super(message);
+    super(message, isPermanentReply(response));
   }
 }
 
@@ -40,10 +47,6 @@ function tracingLogger(trace: (line: string) => void): SMTPConnection.Options["l
     if (tnx === "client" || tnx === "server") trace(`${tnx === "client" ? "=>" : "<="} ${format(...words)}`);
   };
   return { debug, trace: ignore, info: ignore, warn: ignore, error: ignore, fatal: ignore };
-}
-
-function describeRejections(errors: readonly SmtpError[]): string {
-  return errors.map(({ recipient, response }) => `${recipient} (${response})`).join(", ");
 }
 
 type SendCommand = (this: SMTPConnection, command: string, shown?: string) => void;
@@ -122,14 +125,14 @@ export class SmtpTransport implements Transport {
     const channel = await this.commandChannel();
     const needsSmtpUtf8 = !isAscii(Buffer.from([sender.address, ...recipients].join("")));
     if (needsSmtpUtf8 && !channel.extensions.includes("SMTPUTF8")) {
-      throw new UserError(`${this.settings.host} does not accept addresses that are not ASCII`);
+      throw new Rejection(`${this.settings.host} does not accept addresses that are not ASCII`);
     }
     const mailFrom = async (): Promise<void> => {
       const reply = await this.sendCommand(
         channel,
         `MAIL FROM:<${sender.address}>${needsSmtpUtf8 ? " SMTPUTF8" : ""}`,
       );
-      if (!reply.startsWith("2")) throw this.rejection(`mail from ${sender.address} (${reply})`);
+      if (!reply.startsWith("2")) throw this.rejection(`mail from ${sender.address} (${reply})`, reply);
     };
     await mailFrom();
     const refused = new Map<string, string>();
@@ -165,13 +168,13 @@ export class SmtpTransport implements Transport {
         );
         delivered.push(...accepted);
         if (!rejectedErrors.every(({ response }) => mayBeRecipientLimit(response)))
-          throw this.rejection(describeRejections(rejectedErrors));
+          throw this.recipientRejection(rejectedErrors);
         pending.unshift(...rejectedErrors.flatMap(({ recipient }) => recipient ?? []));
       }
     } catch (error) {
       if (!(error instanceof UserError) || delivered.length === 0) throw error;
       throw new PartialDelivery(
-        error.message,
+        error instanceof PartialDelivery ? error.cause : error,
         delivered,
         error instanceof PartialDelivery ? error.uncertain : [],
       );
@@ -203,7 +206,7 @@ export class SmtpTransport implements Transport {
       // A server that got the DATA and did not reply may have delivered it.
       const isUnanswered =
         error instanceof UserError && !(error instanceof SmtpRejection) && message.readableDidRead;
-      throw isUnanswered ? new PartialDelivery(error.message, [], recipients) : error;
+      throw isUnanswered ? new PartialDelivery(error, [], recipients) : error;
     }
   }
 
@@ -267,17 +270,26 @@ export class SmtpTransport implements Transport {
 
   private toUserError(error: SmtpError): UserError {
     const { code, command, response, rejectedErrors } = error;
-    if (rejectedErrors) return this.rejection(describeRejections(rejectedErrors));
+    if (rejectedErrors) return this.recipientRejection(rejectedErrors);
     if (response && code === "EAUTH") return this.rejection(`the login (${response})`, response);
-    if (response && command === "STARTTLS") return this.rejection(`to encrypt the connection (${response})`);
-    if (response && command !== "CONN") return this.rejection(`the message (${response})`);
+    if (response && command === "STARTTLS")
+      return this.rejection(`to encrypt the connection (${response})`, response);
+    if (response && command !== "CONN") return this.rejection(`the message (${response})`, response);
     const { host, port, tls } = this.settings;
+    if (response && code === "EPROTOCOL")
+      return new UserError(`${host}:${port}: it greeted with "${response}"`);
     const wasNotGreeted = this.connection.stage === "connected" && !this.connection.lastServerResponse;
     const advice = wasNotGreeted && tls !== "initial" ? "; if the port starts with TLS, use -initialtls" : "";
     return new UserError(describeConnectionError(error, host, port) + advice);
   }
 
-  private rejection(what: string, response: string = ""): SmtpRejection {
+  private recipientRejection(errors: readonly SmtpError[]): SmtpRejection {
+    const responses = errors.map(({ response = "" }) => response);
+    const what = errors.map(({ recipient, response }) => `${recipient} (${response})`).join(", ");
+    return this.rejection(what, responses.find(isPermanentReply) ?? responses[0] ?? "");
+  }
+
+  private rejection(what: string, response: string): SmtpRejection {
     return new SmtpRejection(`${this.settings.host} refused ${what}`, response);
   }
 }

@@ -3,7 +3,7 @@ import type { MailStore } from "../../store/mail-store.ts";
 import { SendmailTransport } from "./sendmail.ts";
 import type { TransportSettings } from "./settings.ts";
 import type { EnvelopeSender, Submission } from "./transport.ts";
-import { PartialDelivery, type Transport, type TransportHooks } from "./transport.ts";
+import { PartialDelivery, Rejection, type Transport, type TransportHooks } from "./transport.ts";
 
 async function withTransport(
   store: MailStore,
@@ -34,7 +34,8 @@ export function checkRecipients(
   return withTransport(store, settings, hooks, (transport) => transport.check(sender, recipients));
 }
 
-function describeOutcome(
+/** Says who has the mail. */
+export function describeOutcome(
   allRecipients: string[],
   delivered: readonly string[],
   uncertain: readonly string[],
@@ -49,7 +50,25 @@ function describeOutcome(
   return groups.flatMap(([words, list]) => (list.length > 0 ? `${words} ${list.join(", ")}.` : [])).join(" ");
 }
 
-/** Delivers to everyone, or throws an error that says what happened and who has the mail. */
+/** Its message says what happened, and who has the mail. */
+export class SubmitFailure extends UserError {
+  readonly isPermanent: boolean;
+
+  constructor(
+    override readonly cause: UserError,
+    allRecipients: string[],
+    readonly delivered: readonly string[],
+    readonly uncertain: readonly string[],
+  ) {
+    super(
+      `${cause.message}\n${describeOutcome(allRecipients, delivered, uncertain)}`,
+      delivered.length + uncertain.length > 0 ? 1 : cause.exitCode,
+    );
+    this.isPermanent = cause instanceof Rejection && cause.isPermanent;
+  }
+}
+
+/** Delivers to everyone, or throws SubmitFailure. */
 export async function submit(
   store: MailStore,
   settings: TransportSettings,
@@ -62,14 +81,15 @@ export async function submit(
     await withTransport(store, settings, hooks, async (transport) => {
       await transport.check(sender, allRecipients);
       for (const submission of submissions) {
+        hooks.onSubmitting?.(submission.recipients);
         await transport.send(sender, submission);
         delivered.push(...submission.recipients);
+        hooks.onSubmitted?.(submission.recipients);
       }
     });
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
-    const partial = error instanceof PartialDelivery ? error : { delivered: [], uncertain: [] };
-    const outcome = describeOutcome(allRecipients, [...delivered, ...partial.delivered], partial.uncertain);
-    throw new UserError(`${error.message}\n${outcome}`, error.exitCode);
+    if (!(error instanceof PartialDelivery)) throw new SubmitFailure(error, allRecipients, delivered, []);
+    throw new SubmitFailure(error.cause, allRecipients, [...delivered, ...error.delivered], error.uncertain);
   }
 }

@@ -1,6 +1,7 @@
 import type { DraftSummary } from "../../compose/draft/summary.ts";
 import type { ProtectionSummary } from "../../compose/send/protection.ts";
 import { sizeLabel } from "../../mime/part.ts";
+import { safeLine } from "../../text/safe.ts";
 import { type StyledLine, span } from "../styled-line.ts";
 import { quoteStyle, theme } from "../theme.ts";
 
@@ -14,6 +15,15 @@ function fieldLines(label: string, values: readonly string[]): StyledLine[] {
   ]);
 }
 
+/** MH's Dcc is what other mail programs call Bcc. */
+function recipientLines(field: string, addresses: readonly string[]): StyledLine[] {
+  if (field !== "Dcc") return fieldLines(field, addresses);
+  return fieldLines("Bcc", addresses).map((line) => [
+    ...line,
+    span("  (Dcc: the same message)", theme.faint),
+  ]);
+}
+
 function protectionLines({ label, sign, encrypt, keys }: ProtectionSummary): StyledLine[] {
   if (!sign && !encrypt) return [];
   const caveat = encrypt ? ", but not the subject or the addresses" : "";
@@ -23,7 +33,11 @@ function protectionLines({ label, sign, encrypt, keys }: ProtectionSummary): Sty
   ]);
 }
 
-export function reviewLines(summary: DraftSummary, protection: ProtectionSummary): StyledLine[] {
+export function reviewLines(
+  summary: DraftSummary,
+  protection: ProtectionSummary,
+  refusal?: string,
+): StyledLine[] {
   const { from, recipients, fcc, subject, attachments, text } = summary;
   const warnings = new Set([...summary.warnings, ...protection.warnings]);
   const fields = [...new Set(recipients.map(({ field }) => field))];
@@ -33,9 +47,10 @@ export function reviewLines(summary: DraftSummary, protection: ProtectionSummary
     span(line, line.startsWith(">") ? quoteStyle(1) : theme.plain),
   ];
   return [
+    ...(refusal ? [[span(`! ${safeLine(refusal)}`, theme.error)]] : []),
     ...[...warnings].map((warning) => [span(`! ${warning}`, theme.warning)]),
     ...fieldLines("From", from ? [from] : []),
-    ...fields.flatMap((name) => fieldLines(name, addressesIn(name))),
+    ...fields.flatMap((name) => recipientLines(name, addressesIn(name))),
     ...fieldLines("Fcc", fcc),
     ...fieldLines("Subject", [subject]),
     ...fieldLines(

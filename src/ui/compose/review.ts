@@ -2,9 +2,9 @@ import { UserError } from "../../base/errors.ts";
 import type { Draft } from "../../compose/draft/draft.ts";
 import { identitiesOf, identityNamed } from "../../compose/draft/identity.ts";
 import { protectionSummary } from "../../compose/send/protection.ts";
+import { sendSwitches } from "../../compose/send/switches.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { ReaderContext } from "../context.ts";
-import { askPath } from "../message/ask-path.ts";
 import type { ScreenAction } from "../screens/screen.ts";
 import { TextScreen } from "../screens/text-screen.ts";
 import { fuzzyMatches } from "../state/fuzzy.ts";
@@ -12,8 +12,10 @@ import { textOf } from "../state/pager.ts";
 import { ChoicePrompt, LinePrompt } from "../state/prompts.ts";
 import { span } from "../styled-line.ts";
 import { theme } from "../theme.ts";
+import { askFiles } from "./ask-files.ts";
 import { resumeKey, setOpenDraft } from "./open-drafts.ts";
 import { reviewLines } from "./review-lines.ts";
+import { sendDraft } from "./send.ts";
 
 interface ReviewKey {
   key: string;
@@ -24,9 +26,26 @@ interface ReviewKey {
   run(context: ReaderContext, draft: Draft): Promise<string | undefined> | Promise<void>;
 }
 
+async function send(context: ReaderContext, draft: Draft, words: string[] = []): Promise<string> {
+  const { store } = context;
+  // A sendproc may ask questions, so it gets the terminal.
+  if (store.profile.program("sendproc", "send")) return (await draft.send(context, words)).text;
+  return sendDraft(context, draft, sendSwitches(store, words));
+}
+
+async function sendLater(context: ReaderContext, draft: Draft): Promise<string | undefined> {
+  const history = context.reader.history("send time");
+  const time = await context.prompt(
+    new LinePrompt("Send at (9:00, tomorrow 9:00, monday, 2h): ", { history }),
+  );
+  return time?.trim() ? send(context, draft, ["-at", time]) : undefined;
+}
+
 async function attach(context: ReaderContext, draft: Draft): Promise<void> {
-  const path = await askPath(context, "attachment", "Attach: ");
-  if (path) draft.attach(context, [path]);
+  const attached = draft.attachments(context).map(({ path }) => path);
+  const paths = new Set(await askFiles(context));
+  const added = [...paths].filter((path) => !attached.includes(path));
+  if (added.length > 0) draft.attach(context, added);
 }
 
 async function detach(context: ReaderContext, draft: Draft): Promise<void> {
@@ -46,14 +65,19 @@ function valuesOf(draft: Draft, name: string): string[] {
   return fields.map(({ value }) => safeLine(value).replace(/ +/g, " "));
 }
 
-async function editAddresses(context: ReaderContext, draft: Draft, name: string): Promise<void> {
+async function editAddresses(
+  context: ReaderContext,
+  draft: Draft,
+  name: string,
+  label = name,
+): Promise<void> {
   const { completeAddress } = await import("../../compose/addresses/completion.ts");
   // The trailing comma is ready for another address, and is removed if none is typed.
   const initial = valuesOf(draft, name)
     .map((value) => `${value}, `)
     .join("");
   const complete = (typed: string) => completeAddress(context, typed);
-  const answer = await context.prompt(new LinePrompt(`${name}: `, { initial, complete }));
+  const answer = await context.prompt(new LinePrompt(`${label}: `, { initial, complete }));
   if (answer !== undefined) draft.setField(name, answer.trim().replace(/,$/, ""));
 }
 
@@ -87,12 +111,8 @@ async function toggle(context: ReaderContext, draft: Draft, what: "sign" | "encr
 }
 
 const KEYS: readonly ReviewKey[] = [
-  {
-    key: "s",
-    label: "send",
-    help: "send it",
-    run: async (context, draft) => (await draft.send(context)).text,
-  },
+  { key: "s", label: "send", help: "send it", run: send },
+  { key: "l", label: "later", help: "send it at a later time", run: sendLater },
   {
     key: "e",
     label: "edit",
@@ -106,10 +126,14 @@ const KEYS: readonly ReviewKey[] = [
     run: (context, draft) => editAddresses(context, draft, "To"),
   },
   { key: "c", help: "change Cc", run: (context, draft) => editAddresses(context, draft, "Cc") },
-  { key: "b", help: "change Bcc", run: (context, draft) => editAddresses(context, draft, "Bcc") },
+  {
+    key: "b",
+    help: "change Bcc: who gets the same message, unseen",
+    run: (context, draft) => editAddresses(context, draft, "Dcc", "Bcc"),
+  },
   { key: "u", help: "change the subject", run: editSubject },
   { key: "f", help: "send it from another of your addresses", run: chooseSender },
-  { key: "a", label: "attach", help: "attach a file", run: attach },
+  { key: "a", label: "attach", help: "attach files; * and ? are wildcards", run: attach },
   { key: "x", help: "take an attachment off", run: detach },
   {
     key: "S",
@@ -134,7 +158,7 @@ function keysScreen(): TextScreen {
 class ReviewScreen extends TextScreen {
   override readonly actions: readonly ScreenAction[] = [
     ...KEYS.map((key): ScreenAction => ({ ...key, run: (context) => this.act(context, key) })),
-    { key: "?", label: "more keys", run: ({ screens }) => screens.open(keysScreen()) },
+    { key: "?", label: "more", run: ({ screens }) => screens.open(keysScreen()) },
   ];
   readonly backLabel = "keep for later";
 
@@ -149,7 +173,10 @@ class ReviewScreen extends TextScreen {
 
   async refresh(context: ReaderContext): Promise<void> {
     const protection = await protectionSummary(context, this.draft.path);
-    this.pager.replaceText(textOf(reviewLines(this.draft.summary(context), protection)), 0);
+    this.pager.replaceText(
+      textOf(reviewLines(this.draft.summary(context), protection, this.draft.refusal)),
+      0,
+    );
   }
 
   private async act(context: ReaderContext, { run }: ReviewKey): Promise<void> {
@@ -168,8 +195,8 @@ class ReviewScreen extends TextScreen {
 
 export async function openReview(context: ReaderContext, draft: Draft): Promise<void> {
   const screen = new ReviewScreen(draft);
-  await screen.refresh(context);
   setOpenDraft(context.reader, draft.path);
+  await screen.refresh(context);
   context.screens.closeAll();
   context.screens.open(screen);
 }

@@ -26,6 +26,8 @@ interface ServiceLoader {
 }
 
 const SERVICE_LOADERS: readonly ServiceLoader[] = [
+  // It comes first, since it may call off quitting, and the copies that it files are then synced.
+  { isWanted: () => true, load: async () => (await import("../compose/queue-service.ts")).queueService },
   {
     isWanted: ({ store }) =>
       store.profile.entries.some(({ name, value }) => /^account-/i.test(name) && /(^|\s)-sy/.test(value)),

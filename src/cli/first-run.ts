@@ -1,5 +1,5 @@
 import type { CommandContext } from "../commands/core/context.ts";
-import { setUp } from "../commands/setup/set-up.ts";
+import { setUp } from "../commands/setup/add-account.ts";
 import { MailStore } from "../store/mail-store.ts";
 import { openDemo } from "./demo.ts";
 

@@ -127,7 +127,7 @@ export class User {
   }
 
   private identityMatchers(): Matcher[] {
-    const mailboxes = identityEntries(this.store.profile).map(mailboxIn);
+    const mailboxes = [...identityEntries(this.store.profile).map(mailboxIn), this.chosenMailbox ?? ""];
     const addresses = mailboxes.flatMap((mailbox) => parseAddresses(mailbox, { international: true }));
     return addresses.filter(({ mailbox, host }) => mailbox && host).map(addressMatcher);
   }

@@ -31,6 +31,11 @@ export function commandLineOf(entry: string, extra: readonly string[] = []): Com
   return [program, ...words, ...extra];
 }
 
+/** This very tmh, under this very Node. */
+export function tmhCommandLine(words: readonly string[]): CommandLine {
+  return [process.execPath, join(packageRoot, "bin", "tmh"), ...words];
+}
+
 function isExecutable(path: string): boolean {
   try {
     accessSync(path, constants.X_OK);

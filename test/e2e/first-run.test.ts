@@ -17,7 +17,7 @@ it("offers the demo with no profile, and leaves nothing behind", async () => {
   const home = emptyHome();
   const reader = new ReaderTerminal(home, [], { columns: 110 });
   await reader.waitFor("Your choice");
-  await reader.press("d\r", /lists\/kites +2/);
+  await reader.press("d\r", / kites +2/);
   await reader.press("\r", "Subject: Start here");
   await reader.press("d", "Deleted 10.");
   await reader.press("i", "No new mail.");
@@ -76,6 +76,14 @@ it("asks a Microsoft user for a client id, and for no password", () => {
   );
 });
 
+it("takes piped answers in the first release's order, name first", () => {
+  const home = emptyHome();
+  const answers = "Sam Lee\nsam@example.org\nimap.example.org\nsmtp.example.org\nsam\ny\n\n";
+  expect(home.tmh(["install-mh"], { input: answers }).status).toBe(0);
+  expect(home.read(".mh_profile")).toContain("Local-Mailbox: Sam Lee <sam@example.org>\n");
+  expect(readAccounts(home.store())).toMatchObject([{ server: { host: "imap.example.org", user: "sam" } }]);
+});
+
 describeWith(["nmh"], "a new profile", () => {
   it("is accepted by nmh", () => {
     const home = emptyHome();
@@ -115,15 +123,13 @@ describeWith(["dovecot-imapd", "openssl"], "with an IMAP account", () => {
       ["SMTP server", ""],
       ["Your user name", "new"],
       ["fetch only (y/n/f)", "y"],
-      ["Password, to keep", ""],
+      ["Password for new", PASSWORD],
+      ["Keep the password", "n"],
     ];
     for (const [question, answer] of dialogue) {
       await reader.waitFor(question);
       reader.type(`${answer}\r`);
     }
-    await reader.waitFor("No messages.");
-    await reader.press("i", "Password for new at localhost:");
-    reader.type(`${PASSWORD}\r`);
     await reader.waitFor("Welcome aboard");
     expect(reader.output).not.toContain(PASSWORD);
   });

@@ -44,6 +44,7 @@ export class Home {
     HOME: this.dir,
     TMPDIR: this.dir,
     TMH_ETC: "",
+    TMH_AUTOCONFIG_URL: "",
     LC_ALL: "C.UTF-8",
     TZ: "UTC",
     TERM: "xterm-256color",

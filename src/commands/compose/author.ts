@@ -3,7 +3,13 @@
 import { Cancelled } from "../../base/errors.ts";
 import { hasValue, withField } from "../../compose/draft/draft-text.ts";
 import type { Author } from "../../compose/draft/identity.ts";
-import { hasSignature, identityNamed, impliedAuthor, signatureOf } from "../../compose/draft/identity.ts";
+import {
+  hasOwnIdentity,
+  hasSignature,
+  identityNamed,
+  impliedAuthor,
+  signatureOf,
+} from "../../compose/draft/identity.ts";
 import type { Header } from "../../header/fields.ts";
 import { identityEntries } from "../../profile/identities.ts";
 import type { Folder } from "../../store/folder.ts";
@@ -21,8 +27,10 @@ export function chooseAuthor(
 ): Author {
   const named = args.texts("from").join(", ");
   if (named) return { identity: identityNamed(store, named) };
-  if (!view && identityEntries(store.profile).length === 0) return { identity: undefined };
-  return impliedAuthor(store, folder?.name ?? store.currentFolderName(), header);
+  const folderName = folder?.name ?? store.currentFolderName();
+  const hasIdentities =
+    view || identityEntries(store.profile).length > 0 || hasOwnIdentity(store, folderName);
+  return hasIdentities ? impliedAuthor(store, folderName, header) : { identity: undefined };
 }
 
 /** The -from switch as a component: a mailbox as it was typed, and the name of an identity as its mailbox. */

@@ -1,9 +1,10 @@
 import { existsSync } from "node:fs";
 import { UserError } from "../../base/errors.ts";
 import { type Command, type CommandTable, defineCommand } from "../core/command.ts";
+import { setUp } from "./add-account.ts";
 import { makeLinks } from "./links.ts";
-import { installProfile, profileText } from "./new-profile.ts";
-import { setUp } from "./set-up.ts";
+import { BASE_LINES, installProfile } from "./new-profile.ts";
+import { setUpFromPipe } from "./piped-setup.ts";
 
 export const installMhFor = (table: CommandTable): Command =>
   defineCommand({
@@ -22,8 +23,8 @@ export const installMhFor = (table: CommandTable): Command =>
       const exists = existsSync(store.profile.path);
       if (args.flag("check")) return exists ? 0 : 1;
       if (exists) throw new UserError(`${store.profile.path} exists already; change it with an editor`);
-      if (!args.flag("auto")) return (await setUp(context)) ? 0 : 1;
-      installProfile(store, profileText({}));
+      if (!args.flag("auto")) return (await (context.interactive ? setUp : setUpFromPipe)(context)) ? 0 : 1;
+      installProfile(store, BASE_LINES);
       return 0;
     },
   });

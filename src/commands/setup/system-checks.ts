@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { UserError } from "../../base/errors.ts";
 import { Aliases } from "../../compose/addresses/aliases.ts";
 import { signatureOf } from "../../compose/draft/identity.ts";
+import { routeProblemOf } from "../../compose/send/account-route.ts";
 import { postproc } from "../../compose/send/programs.ts";
 import { sendSwitches, withSenderSwitches } from "../../compose/send/switches.ts";
 import { readAccounts } from "../../net/accounts/accounts.ts";
@@ -10,10 +11,13 @@ import { transportSettings } from "../../net/smtp/settings.ts";
 import { pollIntervalMs, sendDelayMs, serverTimeoutMs } from "../../profile/durations.ts";
 import { readIdentities } from "../../profile/identities.ts";
 import { maildropPath } from "../../store/maildrop.ts";
+import { AccountFolders } from "../../sync/account-folders.ts";
 import { canRun } from "../../system/command-line.ts";
 import { loadTerminfo } from "../../terminfo/load.ts";
 import type { CommandContext } from "../core/context.ts";
 import { Advice, type Check, CheckRun } from "./check.ts";
+
+const SENDER_ENTRY = /^sendfrom-(.+)/i;
 
 const terminal: Check = {
   topic: "terminal",
@@ -54,6 +58,10 @@ const sending: Check = {
     const args = sendSwitches(store);
     await check.eachEntry("sendfrom-", (_alone, sender) => withSenderSwitches(profile, args, sender));
     await check.step(() => Aliases.load(store, args.texts("alias")));
+    for (const account of AccountFolders.ignoringErrors(store).accounts) {
+      const problem = await check.step(() => routeProblemOf(store, account));
+      if (problem) check.report(new (problem.mayWork ? Advice : UserError)(problem.text));
+    }
     const program = store.profile.program("sendproc", "send") ?? postproc(store);
     if (program) return `through ${program}`;
     const settings = transportSettings(store, args);
@@ -72,8 +80,7 @@ const sending: Check = {
 
 const receiving: Check = {
   topic: "receiving",
-  remedy:
-    'correct that entry, or add an account as one line of the profile: "Account-main: imaps://USER@HOST/INBOX +inbox"',
+  remedy: 'correct that entry, or add an account with "tmh account -add ADDRESS"',
   async run(check) {
     const { store } = check;
     await check.step(() => pollIntervalMs(store.profile));
@@ -94,8 +101,18 @@ export const SYSTEM_CHECKS: readonly Check[] = [terminal, locale, sending, recei
 export async function connectionChecks(context: CommandContext): Promise<Check[]> {
   const unreported = new CheckRun(context, {});
   const logins = (await unreported.step(() => accountChecks(context))) ?? [];
-  const smtp = await unreported.step(() => transportSettings(context.store, sendSwitches(context.store)));
-  if (smtp?.method === "smtp") logins.push({ label: "send", tryLogin: () => trySmtp(context, smtp) });
+  const { store } = context;
+  for (const label of [
+    "send",
+    ...store.profile.entries.map(({ name }) => name).filter((name) => SENDER_ENTRY.test(name)),
+  ]) {
+    const smtp = await unreported.step(() => {
+      const general = sendSwitches(store);
+      const sender = SENDER_ENTRY.exec(label)?.[1];
+      return transportSettings(store, sender ? withSenderSwitches(store.profile, general, sender) : general);
+    });
+    if (smtp?.method === "smtp") logins.push({ label, tryLogin: () => trySmtp(context, smtp) });
+  }
   return logins.map(({ label, tryLogin }) => ({
     topic: "server",
     remedy: `check the network, the password, and the host, port and user on the profile's ${label} line`,

@@ -1,4 +1,5 @@
 // Which of the user's addresses a draft is from, and the signature that goes with it.
+
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { type Address, bareAddress } from "../../header/address.ts";
@@ -8,7 +9,7 @@ import { type Account, readAccounts } from "../../net/accounts/accounts.ts";
 import { type Identity, readIdentities } from "../../profile/identities.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { User } from "../../store/user.ts";
-import { accountOfFolder, specialFolder } from "../../sync/folder-names.ts";
+import { AccountFolders } from "../../sync/account-folders.ts";
 import { readUserFile } from "../../system/user-file.ts";
 import { DraftText, SIGNATURE_DELIMITER, splitDraft, withField } from "./draft-text.ts";
 import { guardedText } from "./guard.ts";
@@ -38,20 +39,47 @@ function belongsTo({ name, address }: Identity, account: Account): boolean {
   return name?.toLowerCase() === account.name.toLowerCase() || address === account.server.user?.toLowerCase();
 }
 
-/** Defaults the Fcc to the sent folder of the identity's own account. */
-function withAccountFcc(store: MailStore, identity: Identity): Identity {
-  const account = readAccounts(store).find(
-    (candidate) => candidate.sync?.under && belongsTo(identity, candidate),
+/** Defaults the Fcc to the sent folder of an account. */
+function withFccOf(folders: AccountFolders, account: Account | undefined, identity: Identity): Identity {
+  if (!account || identity.fcc || !folders.topFolderOf(account)) return identity;
+  const sent = folders.of(account).find(({ role }) => role === "sent");
+  return sent ? { ...identity, fcc: `+${sent.name}` } : identity;
+}
+
+function withAccountFcc(folders: AccountFolders, identity: Identity): Identity {
+  const account = folders.accounts.find(
+    (candidate) => folders.topFolderOf(candidate) && belongsTo(identity, candidate),
   );
-  return account && !identity.fcc ? { ...identity, fcc: `+${specialFolder(account, "outbox")}` } : identity;
+  return withFccOf(folders, account, identity);
+}
+
+/** The user's own display name with another address. */
+function identityAt(store: MailStore, address: Address): Identity {
+  const user = new User(store);
+  const name = firstAddress(user.mailbox).name || user.name;
+  return plainIdentity(`${name} <${bareAddress(address)}>`.trimStart());
+}
+
+/** An account with folders of its own and no Identity entry writes as its login, if that is an address. */
+function loginIdentities(store: MailStore, folders: AccountFolders, known: readonly Identity[]): Identity[] {
+  return folders.accounts
+    .filter((account) => folders.topFolderOf(account) && !known.some((other) => belongsTo(other, account)))
+    .map(({ name, server }) => ({ name, login: firstAddress(server.user ?? "") }))
+    .filter(({ login }) => !login.error && login.host.includes("."))
+    .map(({ name, login }) => ({ ...identityAt(store, login), name }));
 }
 
 /** The primary one comes first: the Local-Mailbox, else the first entry, else the user's login. */
 export function identitiesOf(store: MailStore): [Identity, ...Identity[]] {
-  const entries = readIdentities(store.profile).map((identity) => withAccountFcc(store, identity));
-  const local = withAccountFcc(store, plainIdentity(new User(store).mailbox));
+  const folders = new AccountFolders(store);
+  const entries = readIdentities(store.profile);
+  const local = plainIdentity(new User(store).mailbox);
   const primary = entries.find(({ address }) => address === local.address) ?? local;
-  return [primary, ...entries.filter((identity) => identity !== primary)];
+  const others = [
+    ...entries.filter((identity) => identity !== primary),
+    ...loginIdentities(store, folders, [primary, ...entries]),
+  ];
+  return [withAccountFcc(folders, primary), ...others.map((identity) => withAccountFcc(folders, identity))];
 }
 
 /** `given` is an entry's name, its address, or any other mailbox. */
@@ -66,11 +94,11 @@ export function identityNamed(store: MailStore, given: string): Identity {
 
 /** An Alternate-Mailbox gets the user's own display name, never the one that a sender wrote. */
 export function identityForAddress(store: MailStore, address: Address): Identity | undefined {
-  const user = new User(store);
-  if (address.error || !user.isCertainlyMine(address)) return undefined;
+  if (address.error) return undefined;
   const known = identitiesOf(store).find((identity) => identity.address === normalizedAddress(address));
-  const name = firstAddress(user.mailbox).name || user.name;
-  return known ?? withAccountFcc(store, plainIdentity(`${name} <${bareAddress(address)}>`.trimStart()));
+  if (known) return known;
+  if (!new User(store).isCertainlyMine(address)) return undefined;
+  return withAccountFcc(new AccountFolders(store), identityAt(store, address));
 }
 
 /** The user's identities that a message was written to. For their own message, the one that wrote it. */
@@ -84,22 +112,14 @@ export function identitiesAddressed(store: MailStore, header: Header): Identity[
   return authors.length > 0 ? authors : found(ADDRESSEE_FIELDS);
 }
 
-/** The one account that delivers to a folder, or mirrors it. */
-function accountOf(store: MailStore, folderName: string): Account | undefined {
-  const accounts = readAccounts(store);
-  const [delivering, another] = accounts.filter(({ folder }) => folder === `+${folderName}`);
-  if (delivering) return another ? undefined : delivering;
-  const mirroring = accountOfFolder(accounts, folderName);
-  // An account that is mirrored under no folder shares the mail directory with the user's local folders.
-  return mirroring?.sync?.under === undefined ? undefined : mirroring;
-}
-
-/** The identity that has the name or the login of a folder's account. */
-function identityOfFolder(store: MailStore, folderName: string): Identity | undefined {
-  const account = accountOf(store, folderName);
-  if (!account) return undefined;
-  const known = identitiesOf(store).find((identity) => belongsTo(identity, account));
-  return known ?? identityForAddress(store, firstAddress(account.server.user ?? ""));
+/** The identity that has the name or the login of an account. One without a top folder has the primary one. */
+export function identityOfAccount(store: MailStore, account: Account): Identity | undefined {
+  const identities = identitiesOf(store);
+  return (
+    identities.find((identity) => belongsTo(identity, account)) ??
+    identityForAddress(store, firstAddress(account.server.user ?? "")) ??
+    (new AccountFolders(store).topFolderOf(account) ? undefined : identities[0])
+  );
 }
 
 export interface Author {
@@ -109,12 +129,34 @@ export interface Author {
   writtenTo?: string;
 }
 
-/** The address that the original was written to, else the folder's account, else the primary identity. */
+/** Whether an identity is that of another account, and not of `account` too. */
+function isForeign(store: MailStore, identity: Identity, account: Account): boolean {
+  const isOf = (candidate: Account): boolean =>
+    identityOfAccount(store, candidate)?.address === identity.address;
+  return !isOf(account) && readAccounts(store).some(isOf);
+}
+
+/**
+ * The address that the original was written to, else the folder's account, else the primary identity. In an
+ * account's folder, another account's address is passed over.
+ */
 export function impliedAuthor(store: MailStore, folderName: string, header: Header | undefined): Author {
-  const folderIdentity = identityOfFolder(store, folderName);
-  const addressed = header ? identitiesAddressed(store, header) : [];
-  const addressee = addressed.find(({ address }) => address === folderIdentity?.address) ?? addressed[0];
-  return { identity: addressee ?? folderIdentity ?? identitiesOf(store)[0], writtenTo: addressee?.address };
+  const folders = new AccountFolders(store);
+  const account = folders.ownerOf(folderName);
+  const own = account && identityOfAccount(store, account);
+  const addressed = (header ? identitiesAddressed(store, header) : []).filter(
+    (identity) => !account || !own || !isForeign(store, identity, account),
+  );
+  const addressee = addressed.find(({ address }) => address === own?.address) ?? addressed[0];
+  const identity = addressee ?? own ?? identitiesOf(store)[0];
+  return { identity: withFccOf(folders, account, identity), writtenTo: addressee?.address };
+}
+
+/** Whether drafts made in a folder need an identity even though the profile names none. */
+export function hasOwnIdentity(store: MailStore, folderName: string): boolean {
+  const folders = AccountFolders.ignoringErrors(store);
+  const account = folders.ownerOf(folderName);
+  return account !== undefined && folders.topFolderOf(account) !== undefined;
 }
 
 /** The identity's signature with its `-- ` line, else ~/.signature if `usesDefaultFile`. Empty if there is none. */

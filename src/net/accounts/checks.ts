@@ -13,7 +13,7 @@ export interface ServerCheck {
   tryLogin(): Promise<string>;
 }
 
-async function tryServer(context: MailContext, server: Server): Promise<string> {
+export async function tryServer(context: MailContext, server: Server): Promise<string> {
   const options = await prepareConnection(context, server, { mayAsk: context.interactive });
   const count =
     server.protocol === "imap"

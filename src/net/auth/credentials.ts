@@ -40,7 +40,7 @@ interface NetrcChoice {
   named: boolean;
 }
 
-function chooseNetrc({ profile, root, home }: MailStore): NetrcChoice {
+export function chooseNetrc({ profile, root, home }: MailStore): NetrcChoice {
   const setting = profile.get("credentials") || "legacy";
   if (setting.toLowerCase() === "legacy") {
     return { path: join(home, ".netrc"), mustBePrivate: true, named: false };

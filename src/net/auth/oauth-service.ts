@@ -56,8 +56,12 @@ const BUILT_IN = new Map([
 export const SIGN_IN_MANUAL: string = resolve(packageRoot, "docs", "signing-in.md");
 export const SERVICE_NAMES: readonly string[] = [...BUILT_IN.keys()];
 
+export function isLoopbackHost(host: string): boolean {
+  return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(host);
+}
+
 export function isLoopback({ hostname }: URL): boolean {
-  return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+  return isLoopbackHost(hostname);
 }
 
 export function tokenFilePath(store: MailStore, name: string): string {

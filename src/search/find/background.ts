@@ -1,10 +1,9 @@
 // Updating the index in a process of its own, so that no message and no commit can hold up a key.
 
 import { setPriority } from "node:os";
-import { join } from "node:path";
 import { causeOf } from "../../base/errors.ts";
-import { packageRoot } from "../../base/package.ts";
 import type { MailStore } from "../../store/mail-store.ts";
+import { tmhCommandLine } from "../../system/command-line.ts";
 import { communicate, type ProgramResult, startProgram } from "../../system/programs.ts";
 
 /** Lets the reader run first, without starving the update on a busy machine. */
@@ -17,7 +16,7 @@ const runningByRoot = new Map<string, RunningUpdate>();
 
 function start(store: MailStore, thorough: boolean): RunningUpdate {
   const words = ["find", "-update", thorough ? "-noquick" : "-quick"];
-  const child = startProgram([process.execPath, join(packageRoot, "bin", "tmh"), ...words], {
+  const child = startProgram(tmhCommandLine(words), {
     env: { ...store.env, MH: store.profile.path },
     stdio: ["ignore", "ignore", "pipe"],
     // Ctrl-C and Ctrl-Z in an editor are not meant for it.

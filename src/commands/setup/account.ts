@@ -1,0 +1,174 @@
+import { lstatSync } from "node:fs";
+import { Cancelled, UserError } from "../../base/errors.ts";
+import { identityOfAccount } from "../../compose/draft/identity.ts";
+import { dateText, localDate } from "../../header/date.ts";
+import { type Account, accountNamed, readAccounts } from "../../net/accounts/accounts.ts";
+import { removeEntries } from "../../profile/edit.ts";
+import { mailboxIn } from "../../profile/identities.ts";
+import { switchWords } from "../../profile/switches.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { AccountFolders } from "../../sync/account-folders.ts";
+import { syncStatus } from "../../sync/status.ts";
+import { tmhCommandLine } from "../../system/command-line.ts";
+import { runOnTerminal } from "../../system/programs.ts";
+import { safeLine } from "../../text/safe.ts";
+import { wrapLine } from "../../text/wrap.ts";
+import type { Arguments } from "../core/arguments.ts";
+import { defineCommand } from "../core/command.ts";
+import type { CommandContext } from "../core/context.ts";
+import type { View } from "../core/view.ts";
+import { ADDRESS, indented } from "./account-questions.ts";
+import { FIRST_ACCOUNT_NAME } from "./new-profile.ts";
+
+/** It names profile entries and a folder. */
+const ACCOUNT_NAME = /^[a-z][\w-]{0,39}$/i;
+const LABEL_COLUMNS = 13;
+
+function describeSync(store: MailStore, account: Account): string {
+  if (!account.sync) return "none: inc only fetches its mail";
+  const { lastSync } = syncStatus(store, account);
+  return lastSync ? dateText(localDate(Math.floor(lastSync.getTime() / 1000))) : "never";
+}
+
+function list({ store, out }: CommandContext): void {
+  const folders = new AccountFolders(store);
+  if (folders.accounts.length === 0) out.write('There are no accounts. "account -add ADDRESS" adds one.\n');
+  const field = (label: string, value: string): void => {
+    const rows = wrapLine(safeLine(value), Math.max(LABEL_COLUMNS, out.columns - LABEL_COLUMNS - 1));
+    out.write(`${`  ${label}`.padEnd(LABEL_COLUMNS)}${rows.join(`\n${" ".repeat(LABEL_COLUMNS)}`)}\n`);
+  };
+  for (const account of folders.accounts) {
+    const names = folders.of(account).map(({ name }) => `+${name}`);
+    out.write(`${safeLine(account.name)}\n`);
+    field("Address", identityOfAccount(store, account)?.address ?? "not known");
+    field("Server", account.server.host);
+    field("Folders", names.filter((name) => store.hasFolder(name)).join(" ") || account.folder);
+    field("Last sync", describeSync(store, account));
+  }
+}
+
+/** The first label of the domain, with a number if an account, a folder or a file has that name. */
+function freeName(store: MailStore, address: string): string {
+  const accounts = readAccounts(store);
+  if (accounts.length === 0) return FIRST_ACCOUNT_NAME;
+  const [label = ""] = address
+    .slice(address.lastIndexOf("@") + 1)
+    .toLowerCase()
+    .split(".");
+  const stem = ACCOUNT_NAME.test(`${label}99`) ? label : "mail";
+  const isTaken = (name: string): boolean =>
+    store.profile.get(`Account-${name}`) !== undefined ||
+    store.profile.get(`Identity-${name}`) !== undefined ||
+    lstatSync(store.folderPath(`+${name}`), { throwIfNoEntry: false }) !== undefined;
+  let name = stem;
+  for (let count = 2; isTaken(name); count++) name = `${stem}${count}`;
+  return name;
+}
+
+/** An existing folder would be uploaded, so it must be the user's choice and no other account's. */
+async function checkTopFolder(context: CommandContext, name: string, asks: boolean): Promise<void> {
+  const { store } = context;
+  const folders = new AccountFolders(store);
+  const owner = folders.ownerOf(name);
+  if (owner || name === store.draftFolderName)
+    throw new UserError(
+      `+${name} is in use${owner ? ` by account ${owner.name}` : ""}; choose another -name`,
+    );
+  if (!lstatSync(store.folderPath(`+${name}`), { throwIfNoEntry: false })) return;
+  if (!store.hasFolder(`+${name}`)) throw new UserError(`+${name} is a file; choose another -name`);
+  const question = `+${name} exists, and its mail would be synced with this account. Go on? (y/n)`;
+  if (asks && !(await context.confirm(question))) throw new Cancelled();
+}
+
+async function add(
+  context: CommandContext,
+  address: string,
+  given: string | undefined,
+  asks: boolean,
+): Promise<number> {
+  const { store } = context;
+  const accounts = readAccounts(store);
+  const name = given ?? freeName(store, address);
+  if (!ADDRESS.test(address))
+    throw new UserError(`bad argument -add ${address}: expected one like you@example.org`);
+  if (!ACCOUNT_NAME.test(name))
+    throw new UserError(`bad argument -name ${name}: expected a letter, and then letters, digits or dashes`);
+  const twin = accounts.find(({ server }) => server.user?.toLowerCase() === address.toLowerCase());
+  if (twin || store.profile.get(`Account-${name}`) !== undefined)
+    throw new UserError(
+      twin ? `account ${twin.name} has that address already` : `there is an account ${name} already`,
+    );
+  const identity = store.profile.get(`Identity-${name}`);
+  if (identity !== undefined && !identity.toLowerCase().includes(address.toLowerCase()))
+    throw new UserError(`Identity-${name} has another address; choose another -name`);
+  if (accounts.length > 0) await checkTopFolder(context, name, asks);
+  const { addAccount } = await import("./add-account.ts");
+  if (!(await addAccount(context, { address, name, asks }))) return 1;
+  context.out.write(
+    `Added account ${name}. Its mail comes to +${accounts.length > 0 ? name : store.inboxName}.\n`,
+  );
+  return 0;
+}
+
+/** The entries that adding writes. An identity with switches is the user's own work, and stays. */
+function entriesOf(store: MailStore, account: Account): string[] {
+  const { profile } = store;
+  const identity = profile.entries.find(
+    ({ name }) => name.toLowerCase() === `identity-${account.name.toLowerCase()}`,
+  );
+  const isPlainIdentity = identity && mailboxIn(identity) === identity.value;
+  const sending = isPlainIdentity
+    ? [identity.name, `sendfrom-${identityOfAccount(store, account)?.address}`]
+    : [];
+  return [`Account-${account.name}`, ...sending].filter((name) => profile.get(name) !== undefined);
+}
+
+async function remove(context: CommandContext, name: string, asks: boolean): Promise<void> {
+  const { store, out, view } = context;
+  const account = accountNamed(readAccounts(store), name);
+  const entries = entriesOf(store, account);
+  const question = `Remove account ${account.name}? Its mail stays, here and on the server.`;
+  if (asks && !(await context.confirm(view ? question : `${question} (y/n)`))) throw new Cancelled();
+  removeEntries(store.profile.path, entries);
+  if (view) return view.announce(`Removed account ${account.name}. Its mail is still in ${account.folder}.`);
+  out.write(`Removed from ${store.profile.path}:\n`);
+  out.write(indented(entries.map((entry) => `${entry}: ${store.profile.get(entry)}`)));
+  out.write(`No mail was deleted, here or on the server.\n`);
+}
+
+/** The dialogue needs more room than the bottom line has, so it gets the terminal. */
+function addOnTerminal(context: CommandContext, view: View, args: Arguments): Promise<void> {
+  const commandLine = tmhCommandLine(["account", ...args.given.flatMap(switchWords)]);
+  return context.lendTerminal(async () => {
+    await runOnTerminal(context, commandLine, { env: { MH: context.store.profile.path } });
+    await view.holdTerminal();
+  });
+}
+
+export const account = defineCommand({
+  summary: "List your accounts, or add or remove one.",
+  usage: "",
+  completes: [],
+  worksWithoutProfile: true,
+  switches: {
+    add: { argument: "address", help: "find this address's servers, log in, and add it to the profile" },
+    name: { argument: "name", help: "what to call the account, and the folder that its mail goes under" },
+    remove: { argument: "name", help: "take this account out of the profile; no mail is deleted" },
+    interactive: {
+      negatable: true,
+      help: "ask (the default), or accept what is found, with a stored password",
+    },
+  },
+  async run(context, args) {
+    const [address, name, unwanted] = [args.text("add"), args.text("name"), args.text("remove")];
+    const asks = args.flag("interactive") ?? true;
+    if (args.operands.length > 0 || (address !== undefined && unwanted !== undefined))
+      throw new UserError("usage: account [-add address [-name name] | -remove name]");
+    if (address === undefined && name !== undefined) throw new UserError("-name goes with -add");
+    if (unwanted !== undefined) await remove(context, unwanted, asks && context.interactive);
+    else if (address === undefined) list(context);
+    else if (context.view) await addOnTerminal(context, context.view, args);
+    else return add(context, address, name, asks);
+    return 0;
+  },
+});

@@ -21,6 +21,8 @@ interface MailingList {
   post?: string;
   /** Web and `mailto:` addresses. They are not safe to print. */
   links: { label: string; url: string }[];
+  /** Those of them that are for leaving the list. */
+  unsubscribe: string[];
 }
 
 function addressIn(mailto: string = ""): string | undefined {
@@ -54,9 +56,15 @@ export async function mailingListOf(header: Header): Promise<MailingList> {
     .map(({ name, rest }) => `List-${name}:${rest}\n`);
   const parsed = lines.length > 0 ? await mailparser().simpleParser(`${lines.join("")}\n`) : undefined;
   const list = (parsed?.headers.get("list") ?? {}) as ListFields;
-  const links = fields.flatMap(({ name, label, urls }) => {
+  const urlsOf = (name: string): string[] => {
     const mail = list[name]?.mail?.replace(/^mailto:/i, "");
-    return label ? [...urls, ...(mail ? [`mailto:${mail}`] : [])].map((url) => ({ label, url })) : [];
-  });
-  return { post: addressIn(list.post?.mail), links };
+    return [
+      ...(fields.find((field) => field.name === name)?.urls ?? []),
+      ...(mail ? [`mailto:${mail}`] : []),
+    ];
+  };
+  const links = fields.flatMap(({ name, label }) =>
+    label ? urlsOf(name).map((url) => ({ label, url })) : [],
+  );
+  return { post: addressIn(list.post?.mail), links, unsubscribe: urlsOf("unsubscribe") };
 }

@@ -28,6 +28,8 @@ export interface Folder {
   readonly files?: FolderFiles;
   /** Removals that wait in memory until they are saved. Only a packed file has them. */
   readonly pending?: PendingRemovals;
+  /** Set if the messages are deleted mail, which leaves the folder only by being refiled. */
+  readonly backups?: ReversibleRemovals;
 }
 
 export interface FolderFiles extends Folder {
@@ -55,18 +57,21 @@ export interface FolderFiles extends Folder {
   removeAbandonedFiles(): void;
 }
 
-export interface PendingRemovals {
-  /** The messages that `write` would take out of the file. */
+export interface ReversibleRemovals {
   readonly removed: NumberSet;
   remove(numbers: Iterable<number>): void;
   /** Brings removed messages back, under the numbers that they had. */
   restore(numbers: Iterable<number>): void;
+}
+
+export interface PendingRemovals extends ReversibleRemovals {
   /** Writes the file without the removed messages. To go on after that, open it again. */
   write(pacer: Pacer): Promise<void>;
 }
 
 /** For work that cannot do without `files`. */
 export function filesOf(folder: Folder): FolderFiles {
+  if (folder.backups) throw new UserError("this is deleted mail; refile it first");
   if (!folder.files) throw new UserError(`${folder.name} is not an MH folder`);
   return folder.files;
 }

@@ -25,7 +25,7 @@ function isOnAccount(store: MailStore, account: Account, folder: string): boolea
 }
 
 /** A mistake on an account's line must not stop a refile. Sync reports it. */
-function accountHolding(store: MailStore, folder: string): Account | undefined {
+export function accountHolding(store: MailStore, folder: string): Account | undefined {
   const account = accountOfFolder(
     readOr(() => readAccounts(store), []),
     folder,

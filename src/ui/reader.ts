@@ -10,6 +10,7 @@ import type { Notice } from "./draw/bottom-line.ts";
 import { keysFor } from "./keymap.ts";
 import type { OpenMessage } from "./message/open-message.ts";
 import { Settings } from "./settings.ts";
+import { FolderTree } from "./state/folder-tree.ts";
 import { Lists, type Results, type ResultsRequest } from "./state/lists.ts";
 import type { Prompt } from "./state/prompts.ts";
 import type { ShownList } from "./state/shown-list.ts";
@@ -53,6 +54,7 @@ export class Reader {
   unseenByFolder = new Map<string, number>();
   /** The same for each saved search. */
   unseenBySearch = new Map<string, number>();
+  readonly folderTree = new FolderTree();
   /** Services' status texts for the top line, by their component in status.tmh. */
   readonly status = new Map<string, string>();
   /** The one that the user last had on the screen comes first. */

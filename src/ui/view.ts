@@ -56,7 +56,9 @@ export class ReaderView implements View {
     const location = number === undefined ? undefined : { folder, number };
     const { source } = reader.open;
     if (source.spansFolders && location) reader.open.refresh();
-    if (!source.spansFolders || !location || source.entryAt(location) === undefined) this.enter(folder);
+    const isListed = source.spansFolders && location && source.entryAt(location) !== undefined;
+    if (!isListed && folder.backups) return;
+    if (!isListed) this.enter(folder);
     this.context().screens.closeAll();
     if (location) reader.open.list.goTo(reader.open.source.entryAt(location) ?? 0);
   }

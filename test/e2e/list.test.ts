@@ -137,10 +137,10 @@ describe("the list", () => {
   it("shows folders with their counts from 100 columns, and follows a resize", async () => {
     const home = homeWithTopics(3).folder("lists/nmh", topics(12), "unseen: 1-12\n");
     const reader = await ReaderTerminal.open(home);
-    expect(reader.text()).not.toContain("lists/nmh");
+    expect(reader.text()).not.toContain("nmh");
     reader.resize(100, 30);
-    await reader.waitFor(/lists\/nmh +12 │/);
-    await reader.press(mouse(0, reader.find("lists/nmh").row, 3), "+lists/nmh  12 messages, 12 unseen");
+    await reader.waitFor(/ nmh +12 │/);
+    await reader.press(mouse(0, reader.find("nmh").row, 3), "+lists/nmh  12 messages, 12 unseen");
     expect(home.read("Mail/context")).toContain("Current-Folder: lists/nmh");
     reader.resize(3, 2);
     await reader.waitUntilGone("Topic");

@@ -26,7 +26,7 @@ describeWith(["nmh"], "beside a running nmh", () => {
     home.nmh(["mark", "2", "-sequence", "flagged", "-nopublic"]);
     await reader.waitFor(/2 \* /);
     home.nmh(["rcvstore", "+other/new"], { input: mail() });
-    await reader.waitFor(/other\/new +1 │/);
+    await reader.waitFor(/ new +1 │/);
     expect(reader.cursorLine()).toContain("Topic 3.");
   });
 

@@ -1,5 +1,5 @@
 import { join, resolve } from "node:path";
-import { UserError } from "../../base/errors.ts";
+import { Cancelled, UserError } from "../../base/errors.ts";
 import { pinMessages } from "../../mail/filing/pinned-messages.ts";
 import { Refile, refileFiles } from "../../mail/filing/refiling.ts";
 import type { FolderFiles } from "../../store/folder.ts";
@@ -19,6 +19,26 @@ async function destinations(
   const folders: FolderFiles[] = [];
   for (const name of args.folders) folders.push(await openOrCreateFolder(context, name, undefined, source));
   return folders;
+}
+
+/** Filing into another account uploads the mail to that account's server. */
+async function confirmOtherAccount(
+  context: CommandContext,
+  source: string,
+  targets: FolderFiles[],
+): Promise<void> {
+  const { AccountFolders } = await import("../../sync/account-folders.ts");
+  const { accountHolding } = await import("../../sync/filing.ts");
+  const folders = AccountFolders.ignoringErrors(context.store);
+  const own = folders.ownerOf(source);
+  for (const { name } of targets) {
+    const other = folders.ownerOf(name) ?? accountHolding(context.store, name);
+    if (!own || !other || other.name === own.name) continue;
+    if (
+      !(await context.confirm(`+${name} is on ${other.name}, and this is ${own.name}'s mail. File it there?`))
+    )
+      throw new Cancelled();
+  }
 }
 
 function draftPath({ store }: CommandContext): string {
@@ -50,6 +70,7 @@ async function fromFolder(context: CommandContext, args: Arguments): Promise<str
   const leavesSome = copies || numbers.size < folder.numbers().size;
   const pinned = await pinMessages(context, selection);
   const targets = await destinations(context, args, folder.name);
+  if (readerView(context)) await confirmOtherAccount(context, folder.name, targets);
   const refile = new Refile(context, pinned, targets, {
     keepNumbers: args.flag("preserve"),
     // In the reader, filing a message must not mark it as read or unflag it.
@@ -60,7 +81,7 @@ async function fromFolder(context: CommandContext, args: Arguments): Promise<str
   if (copies && !args.flag("link") && !context.view) {
     context.warn(`${folder.name} is read-only, so it keeps its copy`);
   }
-  if (copies || !context.interactive) return done;
+  if (copies || folder.backups || !context.interactive) return done;
   const { serverCopyNotice } = await import("../../sync/filing.ts");
   const notice = serverCopyNotice(
     context.store,

@@ -1,4 +1,5 @@
 // Completing addresses from aliases, the address book and the index.
+
 import { explainUnlessCancelled } from "../../base/errors.ts";
 import { bareAddress, properAddress } from "../../header/address.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
@@ -10,6 +11,7 @@ import type { Person } from "../../search/index/source.ts";
 import { hasWordsStarting, wordsOf } from "../../search/index/words.ts";
 import type { Completions, MailContext } from "../../store/context.ts";
 import type { MailStore } from "../../store/mail-store.ts";
+import { AccountFolders } from "../../sync/account-folders.ts";
 import { safeLine } from "../../text/safe.ts";
 import { queryAddressBook } from "./address-command.ts";
 import { Aliases } from "./aliases.ts";
@@ -75,10 +77,13 @@ export async function findAddresses(
 ): Promise<string[]> {
   const { store, pacer } = context;
   const prefixes = wordsOf(text);
+  const folders = AccountFolders.ignoringErrors(store);
   const [fromAliasFiles, fromAddressBook, mentions] = await Promise.all([
     orEmptyOnError(context, () => fromAliases(store, prefixes)),
     orEmptyOnError(context, () => queryAddressBook(context, text)),
-    withSource(context, prepare, (source) => source.mentions(prefixes, pacer)),
+    withSource(context, prepare, (source) =>
+      source.mentions(prefixes, (name) => !folders.isJunk(name), pacer),
+    ),
   ]);
   const known = rankPeople(store, mentions);
   const people = [...known.filter(({ sentScore: written }) => written > 0), ...fromAddressBook, ...known];

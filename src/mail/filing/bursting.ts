@@ -37,7 +37,7 @@ export async function addFromDigest(
   } catch (error) {
     delivery.discard();
     const files = added.map((number) => referToFile(folder, number));
-    await new Removal(folder, files).remove(true, uncancellable(context).pacer);
+    await new Removal(context.store, folder, files).remove(true, uncancellable(context).pacer);
     throw error;
   }
   await runHookForEach(context, "add", folder, added);
@@ -69,7 +69,7 @@ export function burstInPlace(
     if (contents) {
       await runHookForEach(uninterruptible, "del", folder, [original.number]);
       logRemoval(context.store, folder.name, [original.key]);
-      await new Removal(folder, [original]).remove(false, uninterruptible.pacer);
+      await new Removal(context.store, folder, [original]).remove(false, uninterruptible.pacer);
     }
     const first = original.number + (contents ? 0 : 1);
     const moved = new Map(followers.reverse().map((number) => [number, number + messages.length]));

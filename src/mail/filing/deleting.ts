@@ -1,3 +1,4 @@
+import { UserError } from "../../base/errors.ts";
 import type { PinnedMessages } from "./pinned-messages.ts";
 import { type RemovalMethod, removerFor } from "./removers.ts";
 import { prepareRestore } from "./restoring.ts";
@@ -9,11 +10,12 @@ export async function deleteMessages(
   pinned: PinnedMessages,
   method: RemovalMethod,
 ): Promise<string> {
+  if (pinned.folder.backups) throw new UserError('this mail is deleted already; "purge" removes it for good');
   const remover = removerFor(context, pinned, method);
   const restore = prepareRestore(pinned, remover);
   const summarize = (): ChangeSummary => ({ verb: "Deleted", messages: describeMessages(remover.removed()) });
   try {
-    await remover.remove("del");
+    await remover.remove("delete");
   } finally {
     if (remover.removed().size > 0) {
       context.undoSteps?.push({

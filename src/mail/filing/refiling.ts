@@ -38,7 +38,7 @@ export class Refile {
     folders: readonly FolderFiles[],
     private readonly options: RefileOptions = {},
   ) {
-    this.destinations = new Destinations(folders, pinned.folder.path);
+    this.destinations = new Destinations(folders, pinned.folder.files?.path);
   }
 
   async copy(): Promise<string> {
@@ -77,7 +77,7 @@ export class Refile {
       await this.withRollback(async () => {
         await this.file();
         await destinations.runHooks(context, pinned.folder.files);
-        await remover.remove();
+        await remover.remove("refile");
       });
     } finally {
       if (remover.removed().size > 0) {

@@ -1,11 +1,11 @@
-import { renameSync, rmSync, unlinkSync } from "node:fs";
+import { lstatSync, renameSync, rmSync, unlinkSync } from "node:fs";
 import { attempt } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { inBatches } from "../../store/batches.ts";
 import { stageCopy } from "../../store/delivery.ts";
 import type { FolderFiles } from "../../store/folder.ts";
-import { fileIdAt } from "../../store/message.ts";
-import { BACKUP_PREFIX } from "../../store/mh-folder.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { fileIdAt, fileIdOf } from "../../store/message.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import {
   assertInPlace,
@@ -16,6 +16,7 @@ import {
 } from "../../store/reference.ts";
 import { hiddenPath } from "../../system/hidden-files.ts";
 import { cannotLink, linkUnlessTaken, moveUnlessTaken } from "../../system/links.ts";
+import { BackupLog, backupPath, findBackup } from "./backups.ts";
 
 /** The hidden files that are kept for undo. Undo ends with the program, and so do they. */
 const keptPaths = new Set<string>();
@@ -34,12 +35,16 @@ function discardKept(): void {
 export class Removal {
   /** Those taken out so far. */
   readonly removed: MessageRef[] = [];
+  private readonly log: BackupLog;
   private readonly kept = new Map<MessageRef, string>();
 
   constructor(
+    store: MailStore,
     readonly folder: FolderFiles,
     readonly messages: readonly MessageRef[],
-  ) {}
+  ) {
+    this.log = new BackupLog(store);
+  }
 
   /**
    * Keeps each message under a hidden name too, since any MH program may reuse or purge a backup.
@@ -80,6 +85,24 @@ export class Removal {
     }
   }
 
+  /** Logs why the removed messages went, where their backups would suggest otherwise. */
+  logBackups(state: "deleted" | "leftover"): void {
+    const { log, folder } = this;
+    const misleading = this.removed.filter((message) => {
+      const status = lstatSync(backupPath(folder, message.number), { throwIfNoEntry: false });
+      if (!status || fileIdOf(status) !== message.key) return false;
+      const isKept = this.kept.has(message);
+      // Discarding the link that is kept for undo changes the file's time.
+      if (isKept && state === "deleted") return true;
+      return log.isDeleted(folder.name, status, status.nlink - (isKept ? 2 : 1)) !== (state === "deleted");
+    });
+    log.add(
+      state,
+      folder.name,
+      misleading.map(({ key }) => key),
+    );
+  }
+
   /**
    * Puts the removed messages back, at the end of the folder if their numbers have been taken.
    * Returns the number that each has now, by the one that it had; one that is gone for good has none.
@@ -95,8 +118,7 @@ export class Removal {
     };
     const progress = () => ({ label: "Restoring", done: restored.size, total: this.removed.length });
     for (const message of this.removed) {
-      const backup = this.backupPath(message);
-      const source = fileIdAt(backup) === message.key ? backup : this.kept.get(message);
+      const source = findBackup(message) ?? this.kept.get(message);
       if (source === undefined || fileIdAt(source) === undefined) continue;
       if (moveUnlessTaken(source, folder.messagePath(message.number))) arrived(message, message.number);
       else displaced.push([message, source]);
@@ -109,17 +131,19 @@ export class Removal {
       arrived(message, number);
       if (pacer.due) await pacer.pause(progress());
     }
+    this.log.add(
+      "unknown",
+      folder.name,
+      this.removed.map(({ key }) => key),
+    );
     return restored;
   }
 
-  private backupPath({ number }: MessageRef): string {
-    return `${this.folder.path}/${BACKUP_PREFIX}${number}`;
-  }
-
   private backUp(message: MessageRef): void {
-    const backup = this.backupPath(message);
+    const backup = backupPath(this.folder, message.number);
     // Renaming one link of a file onto another does nothing, and reports success.
     if (fileIdAt(backup) === message.key) rmSync(backup, { force: true });
+    this.log.makeRoom(this.folder, message.number);
     renameSync(this.folder.messagePath(message.number), backup);
   }
 

@@ -2,7 +2,7 @@
 import { Cancelled, explainUnlessCancelled, UserError } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import type { MailContext } from "../../store/context.ts";
-import type { PendingRemovals } from "../../store/folder.ts";
+import type { ReversibleRemovals } from "../../store/folder.ts";
 import { runHookForEach } from "../../store/hooks.ts";
 import type { NumberSet } from "../../store/number-set.ts";
 import { assertInPlace, isInPlace, numbersOf } from "../../store/reference.ts";
@@ -25,8 +25,8 @@ export interface RemovalMethod {
 }
 
 export interface Remover {
-  /** After an error, some may have gone. As in nmh, `hook` is not run where an rmmproc is. */
-  remove(hook?: "del"): Promise<void>;
+  /** After an error, some may have gone. As in nmh, the del-hook is not run where an rmmproc is. */
+  remove(reason: "delete" | "refile"): Promise<void>;
   removed(): NumberSet;
   /** Returns the number that each restored message has now, by the one that it had. */
   restore(pacer: Pacer): Promise<Map<number, number>>;
@@ -94,7 +94,7 @@ function fileRemover(context: FilingContext, removal: Removal, method: RemovalMe
   const { unlink = false } = method;
   const byProgram = method.program !== undefined;
   return {
-    async remove(hook) {
+    async remove(reason) {
       if (context.undoSteps) await keepForUndo(context, removal, byProgram, byProgram || unlink);
       logRemoval(
         context.store,
@@ -102,15 +102,19 @@ function fileRemover(context: FilingContext, removal: Removal, method: RemovalMe
         messages.map(({ key }) => key),
       );
       if (byProgram) return removeByProgram(context, removal, method);
-      if (hook) await runHookForEach(context, hook, folder, numbersOf(messages));
-      await removal.remove(unlink, context.pacer);
+      if (reason === "delete") await runHookForEach(context, "del", folder, numbersOf(messages));
+      try {
+        await removal.remove(unlink, context.pacer);
+      } finally {
+        removal.logBackups(reason === "delete" ? "deleted" : "leftover");
+      }
     },
     removed: () => numbersOf(removal.removed),
     restore: (pacer) => removal.restore(pacer),
   };
 }
 
-function pendingRemover(pending: PendingRemovals, numbers: NumberSet): Remover {
+function memoryRemover(pending: ReversibleRemovals, numbers: NumberSet): Remover {
   return {
     remove: async () => pending.remove(numbers),
     removed: () => numbers.intersect(pending.removed),
@@ -127,9 +131,9 @@ export function removerFor(
   { folder, messages }: PinnedMessages,
   method: RemovalMethod,
 ): Remover {
-  const { files, pending } = folder;
+  const { files, pending = folder.backups } = folder;
   files?.assertWritable();
-  if (files) return fileRemover(context, new Removal(files, messages), method);
-  if (pending && !folder.readOnly) return pendingRemover(pending, numbersOf(messages));
+  if (files) return fileRemover(context, new Removal(context.store, files, messages), method);
+  if (pending && !folder.readOnly) return memoryRemover(pending, numbersOf(messages));
   throw new UserError(`${folder.name} is read-only`);
 }

@@ -69,7 +69,8 @@ export function uncancellable<Context extends MailContext>(context: Context): Co
 
 /** A packed file's numbers and sequences end when it is closed, and it may have been rewritten. */
 export function assertStillOpen(context: FilingContext, folder: Folder): void {
-  if (!folder.files && folder !== context.openFolder) throw new UserError(`${folder.name} is no longer open`);
+  if (!folder.files && !folder.backups && folder !== context.openFolder)
+    throw new UserError(`${folder.name} is no longer open`);
 }
 
 export function locationIn(folder: Folder, number: number | undefined): MessageLocation | undefined {

@@ -39,7 +39,7 @@ class TrackedFolder {
 
   /** The folder's numbers at the last call and now; undefined if it has not changed. */
   relist(): { before: NumberSet; now: NumberSet } | undefined {
-    const stamp = stableStamp(this.folder.path, Date.now());
+    const stamp = this.folder.files && stableStamp(this.folder.path, Date.now());
     if (stamp !== undefined && stamp === this.listedStamp) return undefined;
     this.listedStamp = stamp;
     this.folder.refresh();

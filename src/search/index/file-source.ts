@@ -82,9 +82,14 @@ export class FileSource implements SearchSource {
     );
   }
 
-  async mentions(starts: readonly string[], pacer: Pacer): Promise<Mentions[]> {
+  async mentions(
+    starts: readonly string[],
+    includes: (folder: string) => boolean,
+    pacer: Pacer,
+  ): Promise<Mentions[]> {
     const mentions: Mentions[] = [];
     await this.visitAll(pacer, ({ hit, entry }) => {
+      if (!includes(hit.folder)) return;
       const { author, recipients } = peopleOf(entry.header);
       const consider = (person: Person, by: Person | undefined): void => {
         if (!hasWordsStarting(`${person.name} ${person.address}`, starts)) return;

@@ -58,14 +58,22 @@ export class IndexSource implements SearchSource {
     return this.withIds(ids, pacer);
   }
 
-  async mentions(starts: readonly string[], pacer: Pacer): Promise<Mentions[]> {
+  async mentions(
+    starts: readonly string[],
+    includes: (folder: string) => boolean,
+    pacer: Pacer,
+  ): Promise<Mentions[]> {
+    const { database } = this;
+    const names = await database.reading(pacer, () => folderNames(database));
+    const excluded = [...names].filter(([, name]) => !includes(name)).map(([id]) => id);
     const sql = `
       SELECT json_array(
         name, address, (SELECT address FROM people WHERE id = author), json_group_array(message)
       ) AS row
       FROM people CROSS JOIN mentions ON person = id
-      WHERE ${starts.map(() => "instr(words, ?)").join(" AND ") || "1"} GROUP BY id, author`;
-    const { database } = this;
+      WHERE ${starts.map(() => "instr(words, ?)").join(" AND ") || "1"}
+        AND message NOT IN (SELECT messages.id FROM messages WHERE folder IN (${excluded.join()}))
+      GROUP BY id, author`;
     const rows = await database.reading(pacer, () =>
       database.select<[string, string, string | null, number[]]>(sql, ...starts.map((start) => ` ${start}`)),
     );

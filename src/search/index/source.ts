@@ -32,8 +32,12 @@ export interface SearchSource {
   hits(query: Query, pacer: Pacer, limit?: number): Promise<Hit[]>;
   /** The messages that have any of these ids of `threadIdsOf`. */
   withThreadIds(threadIds: readonly string[], pacer: Pacer): Promise<Hit[]>;
-  /** Of the people who have a word that starts with each of these. */
-  mentions(starts: readonly string[], pacer: Pacer): Promise<Mentions[]>;
+  /** Of the people who have a word that starts with each of these, in the folders that `includes` accepts. */
+  mentions(
+    starts: readonly string[],
+    includes: (folder: string) => boolean,
+    pacer: Pacer,
+  ): Promise<Mentions[]>;
 }
 
 export function newestFirst(a: Hit, b: Hit): number {

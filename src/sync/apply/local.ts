@@ -1,9 +1,10 @@
 // The steps that change local messages. A file that has moved since the scan is left for the next pass.
 
-import { lstatSync, renameSync, unlinkSync } from "node:fs";
+import { renameSync, unlinkSync } from "node:fs";
 import { groupBy } from "../../base/collections.ts";
 import { attempt } from "../../base/errors.ts";
 import { dateText, localDate } from "../../header/date.ts";
+import { freeBackupPath } from "../../mail/filing/backups.ts";
 import { Filing } from "../../mail/filing/filing.ts";
 import { ANSWERED, FLAGGED, type Flags, UNSEEN } from "../../net/imap/flags.ts";
 import { annotate, removeAnnotations } from "../../store/annotate.ts";
@@ -11,7 +12,6 @@ import { batchSize } from "../../store/batches.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { runHook, runHookForEach } from "../../store/hooks.ts";
 import type { MailStore } from "../../store/mail-store.ts";
-import { BACKUP_PREFIX } from "../../store/mh-folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { FLAGGED as FLAGGED_SEQUENCE, type Sequences } from "../../store/sequences.ts";
 import { syncDirectory } from "../../system/staged-file.ts";
@@ -110,14 +110,6 @@ export async function storeLocalFlags(executor: PlanExecutor): Promise<void> {
       if (pacer.due) await pacer.pause({ label: `Updating +${folder.name}`, done: 0 });
     }
   });
-}
-
-/** An earlier backup may be the last copy of its message, so it is never replaced. */
-function freeBackupPath(folder: FolderFiles, number: number): string {
-  const usual = `${folder.path}/${BACKUP_PREFIX}${number}`;
-  let path = usual;
-  for (let count = 2; lstatSync(path, { throwIfNoEntry: false }); count++) path = `${usual}.${count}`;
-  return path;
 }
 
 /** Returns the steps whose files it has renamed with a comma. */

@@ -2,69 +2,11 @@ import { selectInFolders } from "../../commands/core/selection.ts";
 import { runLine } from "../../commands/prompt/run-line.ts";
 import { quoteWord } from "../../commands/prompt/syntax.ts";
 import type { Folder } from "../../store/folder.ts";
-import type { MailStore } from "../../store/mail-store.ts";
 import type { ReaderContext } from "../context.ts";
 import type { Reader } from "../reader.ts";
 import { showEntry } from "../show-entry.ts";
-import { fuzzyMatches } from "../state/fuzzy.ts";
-import { ChoicePrompt } from "../state/prompts.ts";
 import { runInEachFolder } from "./across-folders.ts";
 import { defineReaderCommand } from "./command.ts";
-
-/** An answer to a folder prompt. */
-interface Choice {
-  label: string;
-  kind: "folder" | "saved search";
-  /** A folder's name has its `+` or `@`. */
-  name: string;
-}
-
-/** Every folder but the open one. */
-async function otherFolders({ reader, store, pacer }: ReaderContext): Promise<string[]> {
-  const { listFolders } = await import("../../store/folder-tree.ts");
-  const known = [...reader.unseenByFolder.keys()];
-  const names = known.length > 0 ? known : await listFolders(store.root, pacer);
-  const { asFolder, spansFolders } = reader.open.source;
-  return names.filter((name) => spansFolders || name !== asFolder.name);
-}
-
-function withFolderPrefix(typed: string): string {
-  return /^[+@]/.test(typed) ? typed : `+${typed}`;
-}
-
-/** The matching folders, then the matching saved searches, then the typed name if it was not among the folders. */
-function choicesFor(store: MailStore, folders: string[], searches: string[], typed: string): Choice[] {
-  const matches = fuzzyMatches(folders, typed.replace(/^\+/, "")).map((name) => `+${name}`);
-  const choices = matches.map((name): Choice => ({ label: name, kind: "folder", name }));
-  for (const name of fuzzyMatches(searches, typed)) {
-    choices.push({ label: `search ${name}`, kind: "saved search", name });
-  }
-  const name = withFolderPrefix(typed);
-  if (name !== "+" && !matches.includes(name)) {
-    choices.push({ label: store.hasFolder(name) ? name : `new ${name}`, kind: "folder", name });
-  }
-  return choices;
-}
-
-async function askFolder(
-  context: ReaderContext,
-  label: string,
-  offer: { folders: string[]; searches: string[]; hasDefault: boolean },
-): Promise<Choice | undefined> {
-  let choices: Choice[] = [];
-  const labelsFor = (typed: string): string[] => {
-    choices = choicesFor(context.store, offer.folders, offer.searches, typed);
-    return choices.map((choice) => choice.label);
-  };
-  const prompt = new ChoicePrompt(label, labelsFor, offer.hasDefault);
-  return (await context.prompt(prompt)) === undefined ? undefined : choices[prompt.chosen];
-}
-
-async function askFolderToOpen(context: ReaderContext): Promise<Choice | undefined> {
-  const folders = await otherFolders(context);
-  const searches = [...context.reader.unseenBySearch.keys()];
-  return askFolder(context, "Go to folder: ", { folders, searches, hasDefault: false });
-}
 
 /** Offers to save a packed file's changes before the reader leaves it. */
 export async function leaveOpenFolder(context: ReaderContext): Promise<void> {
@@ -87,10 +29,11 @@ export const changeFolder = defineReaderCommand({
   completes: "folder",
   async run(context, args) {
     const { reader, store } = context;
+    const { askFolder, withFolderPrefix } = await import("./folder-prompt.ts");
     const given = args.folder ?? args.words[0];
     const choice =
       given === undefined
-        ? await askFolderToOpen(context)
+        ? await askFolder(context, "Go to folder: ", { searches: [...reader.unseenBySearch.keys()] })
         : { kind: "folder", name: withFolderPrefix(given) };
     if (choice === undefined) return;
     const { kind, name } = choice;
@@ -102,18 +45,21 @@ export const changeFolder = defineReaderCommand({
   },
 });
 
+export const folderPane = defineReaderCommand({
+  summary: "Move to the folder pane, to choose a folder or fold a branch.",
+  isReadOnly: true,
+  async run({ screens, reader }) {
+    screens.open(new (await import("../screens/folder-screen.ts")).FolderScreen(reader));
+  },
+});
+
 export const refileTo = defineReaderCommand({
   summary: "Ask for a folder, and refile to it.",
   async run(context) {
     const { reader, store } = context;
-    const others = await otherFolders(context);
-    const last = others.find((name) => name === reader.lastRefileTarget);
-    const folders = last ? [last, ...others.filter((name) => name !== last)] : others;
-    const choice = await askFolder(context, "Refile to: ", {
-      folders,
-      searches: [],
-      hasDefault: last !== undefined,
-    });
+    const { askFolder } = await import("./folder-prompt.ts");
+    const preferred = reader.folder.backups ? reader.folder.name : reader.lastRefileTarget;
+    const choice = await askFolder(context, "Refile to: ", { preferred });
     if (choice === undefined) return;
     await context.runLine(`refile -retainsequences ${quoteWord(choice.name)}`);
     const name = store.folderName(choice.name);
@@ -125,28 +71,52 @@ export const refileTo = defineReaderCommand({
   },
 });
 
+/** Refiles each message to the folder that `targetOf` gives for the folder that it is in. */
+async function refileEach(context: ReaderContext, targetOf: (source: string) => string): Promise<void> {
+  const { view, reader } = context;
+  const lineFor = ({ name }: Folder): string => `refile -retainsequences ${quoteWord(`+${targetOf(name)}`)}`;
+  const { selectionByFolder = [] } = view;
+  if (new Set(selectionByFolder.map(({ folder }) => lineFor(folder))).size < 2)
+    return context.runLine(lineFor(selectionByFolder[0]?.folder ?? reader.folder));
+
+  const elsewhere = selectInFolders(context, undefined, []).filter(
+    ({ folder }) => targetOf(folder.name) !== folder.name,
+  );
+  await runInEachFolder(context, view, elsewhere, (inFolder, { folder }) =>
+    runLine(inFolder, lineFor(folder), context.commands),
+  );
+}
+
 export const archive = defineReaderCommand({
   summary: "Refile to +archive, or to the archive of the account whose folder the message is in.",
   async run(context) {
-    const { store, view, reader } = context;
-    const { readAccounts } = await import("../../net/accounts/accounts.ts");
-    const { accountOfFolder, specialFolder } = await import("../../sync/folder-names.ts");
-    const accounts = readAccounts(store);
-    const archiveOf = ({ name }: Folder): string => {
-      const account = accountOfFolder(accounts, name);
-      return `+${account ? specialFolder(account, "archive") : "archive"}`;
-    };
-    const lineFor = (folder: Folder): string => `refile -retainsequences ${quoteWord(archiveOf(folder))}`;
-    const { selectionByFolder = [] } = view;
-    if (new Set(selectionByFolder.map(({ folder }) => archiveOf(folder))).size < 2)
-      return context.runLine(lineFor(selectionByFolder[0]?.folder ?? reader.folder));
+    const { AccountFolders } = await import("../../sync/account-folders.ts");
+    const folders = new AccountFolders(context.store);
+    await refileEach(context, (source) => folders.specialFor(source, "archive"));
+  },
+});
 
-    const unarchived = selectInFolders(context, undefined, []).filter(
-      ({ folder }) => archiveOf(folder) !== `+${folder.name}`,
-    );
-    await runInEachFolder(context, view, unarchived, (inFolder, { folder }) =>
-      runLine(inFolder, lineFor(folder), context.commands),
-    );
+export const junk = defineReaderCommand({
+  summary: "Refile to the account's junk folder, or from there back to its inbox.",
+  async run(context) {
+    const { AccountFolders } = await import("../../sync/account-folders.ts");
+    const folders = new AccountFolders(context.store);
+    await refileEach(context, (source) => {
+      const target = folders.specialFor(source, folders.isJunk(source) ? "inbox" : "junk");
+      context.store.ensureFolder(`+${target}`);
+      return target;
+    });
+  },
+});
+
+export const deleted = defineReaderCommand({
+  summary: "List the mail that was deleted in any folder, most recently deleted first.",
+  async run({ store, pacer, reader }) {
+    const { findDeleted, referToDeleted } = await import("../../mail/filing/deleted-mail.ts");
+    const references = referToDeleted(store, await findDeleted(store, pacer));
+    if (references.length === 0) return reader.say("There is no deleted mail.");
+    if (reader.folder.backups) reader.lists.close(reader.open);
+    reader.showResults({ title: "Deleted mail", references });
   },
 });
 
@@ -158,7 +128,7 @@ function nextUnseenEntry({ open: { list, unseen }, message }: Reader): number | 
 }
 
 export const nextUnseen = defineReaderCommand({
-  summary: "Show the next unseen message, in this folder or a later one.",
+  summary: "Show the next unseen message, in this folder or a later one that is not junk.",
   async run(context) {
     const { reader, store, view } = context;
     const { folder } = reader.lists;
@@ -166,9 +136,11 @@ export const nextUnseen = defineReaderCommand({
     if (entry !== undefined) return showEntry(context, entry);
 
     const names = [...reader.unseenByFolder.keys()];
+    const { AccountFolders } = await import("../../sync/account-folders.ts");
+    const folders = AccountFolders.ignoringErrors(store);
     const after = names.indexOf(folder.name) + 1;
     for (const name of [...names.slice(after), ...names.slice(0, after)]) {
-      if (!reader.unseenByFolder.get(name)) continue;
+      if (!reader.unseenByFolder.get(name) || folders.isJunk(name)) continue;
       const next = store.folder(`+${name}`);
       const number = next.membersOf(store.unseenSequences).first;
       if (number === undefined) continue;

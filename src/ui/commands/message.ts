@@ -56,4 +56,11 @@ const print = defineReaderCommand({
   },
 });
 
-export const messageCommands = { headers, alternative, parts, links, print };
+const unsubscribe = defineReaderCommand({
+  summary: "Leave the mailing list that the message came from, after showing how and asking.",
+  async run(context) {
+    await (await import("../message/unsubscribe.ts")).unsubscribe(context);
+  },
+});
+
+export const messageCommands = { headers, alternative, parts, links, print, unsubscribe };

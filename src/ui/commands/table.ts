@@ -5,7 +5,7 @@ import { composeReaderCommands } from "../compose/commands.ts";
 import { findCommands } from "../find/commands.ts";
 import { acrossFolders } from "./across-folders.ts";
 import type { KeyTraits, ReaderCommand } from "./command.ts";
-import { archive, changeFolder, nextUnseen, refileTo } from "./folders.ts";
+import { archive, changeFolder, deleted, folderPane, junk, nextUnseen, refileTo } from "./folders.ts";
 import { fold, order, select, threads } from "./list.ts";
 import { messageCommands } from "./message.ts";
 import { jump, move, page, read } from "./navigation.ts";
@@ -22,9 +22,12 @@ export const readerCommands: ReadonlyMap<string, ReaderCommand> = new Map(
     archive,
     back,
     "change-folder": changeFolder,
+    deleted,
     fetch,
     fold,
+    "folder-pane": folderPane,
     jump,
+    junk,
     keys,
     limit,
     "mark-read": markRead,

@@ -7,7 +7,7 @@ import { justify, lineWidth, type StyledLine, span } from "../styled-line.ts";
 import type { Pane, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
 import { hintLine, noticeLines, progressLine } from "./bottom-line.ts";
-import { FolderPane, folderPaneWidth } from "./folders.ts";
+import { FolderPane, folderPaneWidth, sidebarWidth } from "./folders.ts";
 import { hintsFor } from "./hints.ts";
 import { ListLayout } from "./list.ts";
 import { drawChoices, drawPrompt } from "./prompt.ts";
@@ -19,22 +19,38 @@ const MIN_ROWS_FOR_BOTH = 8;
 /** Arranges the reader's state as panes. */
 export class Frame {
   readonly listLayout = new ListLayout();
-  private readonly folders = new FolderPane();
+  private readonly folders: FolderPane;
 
   /** `run` queues the work for a mouse event. */
   constructor(
     private readonly reader: Reader,
     private readonly screens: Screens,
     private readonly run: (work: TaskBody) => void,
-  ) {}
+  ) {
+    this.folders = new FolderPane(reader);
+  }
 
   panes(size: Size): Pane[] {
     const bottom = this.screens.top?.capture ? { rows: 0, panes: [] } : this.bottomPanes(size);
     const area = { top: 1, bottom: bottom.rows };
     if (size.height <= bottom.rows + 1) return bottom.panes;
-    const middle =
-      this.screens.top?.panes(area).map((pane) => this.withQueuedMouse(pane)) ?? this.mainPanes(area, size);
-    return [...middle, this.topPane(size.width), ...bottom.panes];
+    return [...this.middlePanes(area, size), this.topPane(size.width), ...bottom.panes];
+  }
+
+  private middlePanes(area: Area, size: Size): Pane[] {
+    const screen = this.screens.top;
+    if (!screen) {
+      const left = folderPaneWidth(size.width);
+      return [...(left > 0 ? [this.folderPane(area, left)] : []), ...this.mainPanes(area, size, left)];
+    }
+    const own = screen.panes(area).map((pane) => this.withQueuedMouse(pane));
+    if (!screen.isSidebar) return own;
+    const width = sidebarWidth(size.width);
+    const beside = width < size.width ? this.mainPanes(area, size, width) : [];
+    return [
+      ...own.map((pane) => ({ ...pane, bounds: { ...pane.bounds, width } })),
+      ...beside.map((pane) => ({ ...pane, onClick: () => this.run(() => this.screens.close(screen)) })),
+    ];
   }
 
   /** Queues a pane's mouse events in order with the keys. */
@@ -94,11 +110,9 @@ export class Frame {
       : [hintLine(hintsFor(this.reader, this.screens.top), width - 1)];
   }
 
-  private mainPanes(area: Area, size: Size): Pane[] {
+  private mainPanes(area: Area, size: Size, left: number): Pane[] {
     const { message } = this.reader;
-    const left = folderPaneWidth(size.width);
-    const folders = left > 0 ? [this.folderPane(area, left)] : [];
-    if (!message) return [...folders, this.listPane({ ...area, left })];
+    if (!message) return [this.listPane({ ...area, left })];
     const listRows = size.height < MIN_ROWS_FOR_BOTH ? 0 : Math.floor((size.height - 2) / 3);
     const list = this.listPane({ top: area.top, height: listRows, left });
     const below = messagePanes(
@@ -107,7 +121,7 @@ export class Frame {
       left,
       `${this.reader.open.current?.number}`,
     );
-    return [...folders, list, ...below.map((pane) => this.withQueuedMouse(pane))];
+    return [list, ...below.map((pane) => this.withQueuedMouse(pane))];
   }
 
   private listPane(bounds: Pane["bounds"]): Pane {
@@ -128,15 +142,16 @@ export class Frame {
   }
 
   private folderPane(area: Area, width: number): Pane {
-    const { folders, reader } = this;
+    const { folders } = this;
     return {
       bounds: { ...area, left: 0, width },
-      layOut: (size) => folders.layOut(reader, size),
+      layOut: (size) => folders.layOut(size),
       draw: (size) => folders.draw(size),
-      onClick: (row) => {
-        const line = folders.choose(row);
-        if (line) this.run((context) => context.runLine(line));
-      },
+      onClick: (row, column) =>
+        this.run(async (context) => {
+          const line = folders.click(row, column);
+          if (line) await context.runLine(line);
+        }),
       onWheel: (rows) => this.run(() => folders.scroll(rows)),
     };
   }

@@ -49,6 +49,14 @@ const IN_DRAFTS: HintTable = [
   ...IN_LIST.slice(-7),
 ];
 
+const IN_DELETED_MAIL: HintTable = [
+  ["read", "read"],
+  ["refile-to", "file back"],
+  ["limit", "limit"],
+  ["search", "search"],
+  ["widen", "back"],
+];
+
 function isDraftFolder({ store, folder }: Reader): boolean {
   return folder.path === store.folderPath(`+${store.draftFolderName}`);
 }
@@ -56,6 +64,7 @@ function isDraftFolder({ store, folder }: Reader): boolean {
 function listHints(reader: Reader): HintTable {
   const { list, source } = reader.open;
   if (list.limit) return [...IN_LIST.slice(0, -1), ["widen", "widen"]];
+  if (reader.folder.backups) return IN_DELETED_MAIL;
   if (source.spansFolders) return [...IN_LIST.slice(0, -1), ["widen", "back"]];
   if (list.existing.size === 0) return IN_EMPTY_FOLDER;
   return isDraftFolder(reader) ? IN_DRAFTS : IN_LIST;

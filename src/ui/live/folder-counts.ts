@@ -44,6 +44,8 @@ export class FolderCounts {
     if (this.isUpdating) return this.updateSoon();
     this.isUpdating = true;
     const pacer = new Pacer();
+    // A sync or an edit of the profile may have changed which account a folder is on.
+    this.reader.folderTree.groups = (await import("./folder-groups.ts")).folderGroups(this.reader.store);
     if (this.needsListing) await this.list(pacer);
     for (const name of [...this.stale]) {
       this.stale.delete(name);

@@ -5,6 +5,7 @@ import type { FolderFiles } from "../../store/folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { type MessageLocation, readAt } from "../../store/reference.ts";
 import { Sequences } from "../../store/sequences.ts";
+import { AccountFolders } from "../../sync/account-folders.ts";
 import { runForOutput } from "../../system/programs.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Host, ReaderContext } from "../context.ts";
@@ -30,7 +31,7 @@ function titleFor(messages: readonly MessageLocation[]): string {
   return `${amount} in ${names.length > 2 ? `${names.length} folders` : names.join(" and ")}`;
 }
 
-/** Runs the profile's Notify-Command when unseen mail arrives in any folder. */
+/** Runs the profile's Notify-Command when unseen mail arrives in any folder but junk. */
 class Notifier implements Service {
   private readonly unseenByFolder = new Map<string, NumberSet>();
   /** The file ids already reported, so that refiling a message or marking it unseen does not notify again. */
@@ -62,11 +63,13 @@ class Notifier implements Service {
   }
 
   private async notify(context: ReaderContext): Promise<void> {
-    const { pending } = this;
+    const accountFolders = AccountFolders.ignoringErrors(context.store);
+    const pending = this.pending.filter(({ folder }) => !accountFolders.isJunk(folder.name));
     const latest = pending.at(-1);
     const command = context.store.profile.get("Notify-Command");
-    [this.pending, this.timer, this.nextAllowedAt] = [[], undefined, Date.now() + MIN_INTERVAL_MS];
+    [this.pending, this.timer] = [[], undefined];
     if (!command || !latest) return;
+    this.nextAllowedAt = Date.now() + MIN_INTERVAL_MS;
     const lister = new Lister(compileFormat(SUMMARY_FORMAT, "Notify-Command"), this.reader.settings.host);
     const state = { current: false, unseen: true, sequences: new Sequences() };
     const texts = [titleFor(pending), lister.line(latest.folder, latest.number, state, SUMMARY_COLUMNS)];

@@ -36,6 +36,8 @@ export interface Screen {
   readonly backLabel?: string;
   /** Its text, if it has one to search. */
   readonly pager?: Pager;
+  /** Set if it takes only the folder pane's place, and the list stays beside it. */
+  readonly isSidebar?: boolean;
   panes(area: Area): Pane[];
   move(motion: Motion): void;
   /** Called when the user goes back. False keeps the screen open. */

@@ -6,6 +6,8 @@ const LOOK_ALIKES: Readonly<Record<string, string>> = {
   "│": "|",
   "├": "+",
   "└": "`",
+  "▸": "+",
+  "▾": "-",
   "▌": ">",
   "…": ".",
   "·": "-",

@@ -3,6 +3,7 @@ import { properAddress } from "../../header/address.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
 import { LEFT_OUT_FIELD } from "../../header/field-names.ts";
 import { Header } from "../../header/fields.ts";
+import { readAccounts } from "../../net/accounts/accounts.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { decodeUserFile } from "../../text/charset.ts";
 import { safeLine, safeText } from "../../text/safe.ts";
@@ -15,12 +16,14 @@ import {
   recipientsOf,
   resentPrefix,
 } from "../addresses/recipients.ts";
+import { routeProblemOf } from "../send/account-route.ts";
 import { pgpOptionsOf } from "../send/openpgp.ts";
 import { sendSwitches } from "../send/switches.ts";
 import { type Attachment, attachmentsOf } from "./attachments.ts";
 import type { DraftDetails } from "./details.ts";
 import { DraftText, readDraftBytes, unfold } from "./draft-text.ts";
 import { unguardedBody } from "./guard.ts";
+import { identityOfAccount } from "./identity.ts";
 
 /** A draft as it would be sent. Every string in it is safe to print. */
 export interface DraftSummary {
@@ -70,11 +73,24 @@ function attachmentWarnings({ body }: DraftText, attachments: readonly Attachmen
   return attachments.flatMap(({ path, problem }) => (problem ? `${path}: ${problem}.` : []));
 }
 
-function senderWarnings(draft: DraftText, aliases: Aliases, writtenTo: string | undefined): string[] {
+function senderWarnings(
+  store: MailStore,
+  draft: DraftText,
+  aliases: Aliases,
+  writtenTo: string | undefined,
+): string[] {
   const [author] = addressesIn(draft, `${resentPrefix(draft)}from`, aliases);
   if (!author) return ["There is no From address."];
-  const differs = writtenTo !== undefined && envelopeAddress(author).toLowerCase() !== writtenTo;
-  return differs ? [`The original was written to ${writtenTo}, but this is from another address.`] : [];
+  const sender = envelopeAddress(author).toLowerCase();
+  const account = readAccounts(store).find(
+    (candidate) => identityOfAccount(store, candidate)?.address === sender,
+  );
+  const route = account && routeProblemOf(store, account);
+  const differs = writtenTo !== undefined && sender !== writtenTo;
+  return [
+    ...(differs ? [`The original was written to ${writtenTo}, but this is from another address.`] : []),
+    ...(route && !route.mayWork ? [`The ${route.text}.`] : []),
+  ];
 }
 
 /** Never fails on what the user wrote: a mistake becomes a warning. */
@@ -101,7 +117,7 @@ export function summarize(
 
   const recipients = orWarning(warnings, () => {
     const aliases = Aliases.load(store, sendSwitches(store).texts("alias"));
-    warnings.push(...senderWarnings(draft, aliases, origin?.writtenTo));
+    warnings.push(...senderWarnings(store, draft, aliases, origin?.writtenTo));
     return recipientsOf(draft, aliases);
   });
   const subject = displayValue(

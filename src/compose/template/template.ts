@@ -15,7 +15,7 @@ import { formatHost, readFormat } from "../../store/formats.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { User } from "../../store/user.ts";
 import { readUserFile } from "../../system/user-file.ts";
-import { withSeparator } from "../draft/draft-text.ts";
+import { splitDraft, withSeparator } from "../draft/draft-text.ts";
 import { guardedDraft } from "../draft/guard.ts";
 import { decodedLine } from "./original-header.ts";
 
@@ -67,7 +67,17 @@ export function fillTemplate(
     /(?<=[^\n])$/,
     "\n",
   );
-  return guardedDraft(Buffer.from(text)).toString().replaceAll(HASH_PLACEHOLDER, "#");
+  const draft = guardedDraft(Buffer.from(text)).toString().replaceAll(HASH_PLACEHOLDER, "#");
+  return withAccountOutbox(draft, components.fcc);
+}
+
+/** A form that spells out `+outbox` means sent mail, and must not send one account's mail to another's server. */
+function withAccountOutbox(draft: string, fcc: string | undefined): string {
+  if (!fcc?.endsWith("/outbox")) return draft;
+  const { header, separator, body } = splitDraft(draft);
+  return (
+    header.replace(/^((?:resent-)?fcc:[ \t]*)\+?outbox[ \t]*$/im, (_, name) => name + fcc) + separator + body
+  );
 }
 
 /** Adds text after a template's own, making sure that it cannot be taken for part of the header. */
@@ -122,7 +132,7 @@ function unusableFields(header: Header): string[] {
 
 export function fillReply(store: MailStore, format: Format, header: Header, options: ReplyOptions): Reply {
   const { copies, fcc, width, mailbox, declined } = options;
-  const { identity } = draftFormatHost(store);
+  const { identity } = draftFormatHost(store, mailbox);
   const seen = new Set(declined);
   const recipients: Address[] = [];
   const unusable = unusableFields(header).filter((name) => format.components.has(name));

@@ -135,8 +135,9 @@ describeWith(["dovecot-imapd"], "on a server", () => {
     await reader.press("o\r", "to +inbox.");
     await reader.press("cjunk\r", "About b");
     await reader.press("J", "to +inbox.");
-    await expect.poll(async () => (await otherClient.list("INBOX")).length, { timeout: 50_000 }).toBe(2);
-    expect(await otherClient.list("Junk")).toEqual([]);
+    await phoneSees("Junk").toEqual([]);
+    await phoneSees("INBOX").toEqual(["a:seen", "b"]);
+    expect(await otherClient.list("Trash")).not.toContain("b");
   });
 });
 

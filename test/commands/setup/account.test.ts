@@ -120,7 +120,10 @@ it("gives Microsoft's hosts OAuth when they are typed", () => {
 describe("an account with no Identity line", () => {
   const headerOf = (home: Home, ...words: string[]) => {
     home.tmh([...words, "-nowhatnowproc"]);
-    return home.read(`Mail/drafts/${home.numbers("drafts").at(-1)}`).match(/^(From|Cc|Fcc): .+/gim);
+    return home
+      .read(`Mail/drafts/${home.numbers("drafts").at(-1)}`)
+      .split("\n---")[0]
+      .match(/^(From|Cc|Fcc): .+/gim);
   };
 
   it("answers from its login, even mail that names another account", () => {

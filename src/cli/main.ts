@@ -6,6 +6,7 @@ import { runCommand } from "../commands/core/run.ts";
 import { findCommand } from "../commands/table.ts";
 import { Profile, profilePath } from "../profile/profile.ts";
 import { MailStore } from "../store/mail-store.ts";
+import { suspendUnusedRecords } from "../sync/record/suspend.ts";
 import { namesOf } from "../system/command-line.ts";
 import { printError, shellContext } from "./shell-context.ts";
 import { StandardOutput } from "./standard-output.ts";
@@ -48,6 +49,7 @@ async function main(): Promise<number> {
       const invocation = await identify(program, words);
       name = invocation.alias ?? invocation.name;
       const context = shellContext(name, openStore(invocation), out);
+      await suspendUnusedRecords(context.store);
       return await runCommand(context, invocation.name, invocation.command, invocation.words, name);
     } finally {
       out.flush();

@@ -18,12 +18,16 @@ export function socketError(code: "ECONNRESET" | "ETIMEDOUT"): Error {
   return Object.assign(new Error(code), { code });
 }
 
+export function isAboutCertificate(error: unknown): boolean {
+  return error instanceof Error && /certificate/i.test(error.message);
+}
+
 /** Why a connection to a mail server failed, as "host:port: cause". */
 export function describeConnectionError(error: unknown, host: string, port: number): string {
   const detail = error instanceof Error ? error.message : String(error);
   const evidence = `${errorCode(error)} ${detail}`;
   const known = CAUSES.find(([pattern]) => pattern.test(evidence))?.[1];
-  const cause = /certificate/i.test(detail)
+  const cause = isAboutCertificate(error)
     ? `its certificate cannot be trusted (${detail.trim()}); NODE_EXTRA_CA_CERTS names more authorities`
     : (known ?? causeOf(error));
   return `${host}:${port}: ${cause}`;

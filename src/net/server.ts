@@ -1,7 +1,7 @@
 import type { ConnectionOptions as TlsOptions } from "node:tls";
 import { Cancelled, UserError } from "../base/errors.ts";
-import { isOAuth, type Login } from "./auth/login.ts";
-import { describeConnectionError, isUnreachable } from "./connection-errors.ts";
+import { isOAuth, type Login, signInCommand } from "./auth/login.ts";
+import { describeConnectionError, isAboutCertificate, isUnreachable } from "./connection-errors.ts";
 
 export interface Server {
   protocol: "imap" | "pop3";
@@ -52,7 +52,7 @@ export const STANDARD_PORTS: ReadonlyMap<string, number> = new Map([
 ]);
 
 /** Names the mailbox in the context file. Renaming an account, or turning TLS on, does not change it. */
-export function sourceName({ server, login }: ConnectionOptions): string {
+export function sourceName({ server, login }: { server: Server; login: Pick<Login, "user"> }): string {
   const port = [...STANDARD_PORTS.values()].includes(server.port) ? "" : `/${server.port}`;
   const account = `${server.protocol}/${login.user}@${server.host.toLowerCase()}${port}`;
   return server.protocol === "imap" ? `${account}/${server.mailbox}` : account;
@@ -77,10 +77,20 @@ export class ConnectionError extends UserError {
     message: string,
     /** Whether no connection was made at all, so that other accounts on the server would fail too. */
     readonly isUnreachable: boolean,
+    /** Whether the message holds the server's own reason, which "offline" would hide. */
+    readonly isExplained: boolean = false,
   ) {
     super(message);
   }
 }
+
+/** The server ended the session because its login is no longer valid. */
+export class SessionExpired extends ConnectionError {}
+
+export class CertificateError extends UserError {}
+
+/** The server blames the password or token. */
+export class LoginRefused extends UserError {}
 
 /** Response codes (RFC 2449, 3206 and 5530) by which a server refuses a login and does not blame the password. */
 const NON_CREDENTIAL_CODES =
@@ -91,13 +101,18 @@ export function loginRefused(
   reply: string,
   code: string | undefined,
 ): UserError {
-  if (!NON_CREDENTIAL_CODES.test(code ?? "")) login.forget();
-  const usesSignIn = server.authService && isOAuth(server.mechanism);
-  const advice = usesSignIn ? "; if that goes on, sign in again with: tmh mhlogin" : "";
-  return serverError(server, `the login of ${login.user} was refused: ${reply}${advice}`);
+  const refusal = serverError(server, `the login of ${login.user} was refused: ${reply}`);
+  if (NON_CREDENTIAL_CODES.test(code ?? "")) return refusal;
+  login.forget();
+  const service = isOAuth(server.mechanism) ? server.authService : undefined;
+  const advice = service ? `; sign in again with: ${signInCommand(service, login.user)}` : "";
+  return new LoginRefused(refusal.message + advice);
 }
 
 export function connectionError({ server, signal }: ConnectionOptions, error: unknown): UserError {
   if (signal?.aborted) return new Cancelled();
-  return new ConnectionError(describeConnectionError(error, server.host, server.port), isUnreachable(error));
+  const message = describeConnectionError(error, server.host, server.port);
+  return isAboutCertificate(error)
+    ? new CertificateError(message)
+    : new ConnectionError(message, isUnreachable(error));
 }

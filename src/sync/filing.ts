@@ -13,10 +13,9 @@ function isMirrored(store: MailStore, account: Account, folder: string): boolean
 
 /** Whether the next sync gives the folder a mailbox, once mail is filed there. */
 function getsMailbox(store: MailStore, account: Account, folder: string): boolean {
+  if ([specialFolder(account, "archive"), specialFolder(account, "junk")].includes(folder)) return true;
   const isWanted =
-    [specialFolder(account, "archive"), specialFolder(account, "junk")].includes(folder) ||
-    matchesAny(account.sync?.create ?? [], [folder]) ||
-    requestedFolders(store, account).includes(folder);
+    matchesAny(account.sync?.create ?? [], [folder]) || requestedFolders(store, account).includes(folder);
   return isWanted && isChosen(account, [folder]);
 }
 

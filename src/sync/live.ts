@@ -4,13 +4,14 @@ import type { ImapFlow } from "imapflow";
 import { Cancelled, explain, UserError } from "../base/errors.ts";
 import { Pacer } from "../base/pacer.ts";
 import type { Account } from "../net/accounts/accounts.ts";
-import { prepareConnection } from "../net/accounts/connect.ts";
+import { withLogin } from "../net/accounts/connect.ts";
+import { LoginNeeded } from "../net/auth/login.ts";
 import { withImap } from "../net/imap/connection.ts";
-import { idle } from "../net/imap/idle.ts";
-import { ConnectionError } from "../net/server.ts";
+import { idle, probe } from "../net/imap/idle.ts";
+import { CertificateError, ConnectionError } from "../net/server.ts";
 import type { MailContext } from "../store/context.ts";
 import { isFolderUnchanged } from "./detect/folder-stamps.ts";
-import type { Outcome } from "./outcome.ts";
+import { Outcome } from "./outcome.ts";
 import { runSync } from "./passes.ts";
 import { SyncRecord } from "./record/record.ts";
 import type { SyncOptions, SyncProgress } from "./run.ts";
@@ -26,6 +27,12 @@ const LOGIN_RETRY_MS = 15 * 60_000;
  */
 const MIN_FETCH_SLICE_MS = 3000;
 const FETCH_TO_SCAN_RATIO = 4;
+
+/** If the clock moves on much further between two ticks than their interval, the machine has slept. */
+const CLOCK_TICK_MS = 2000;
+const SLEPT_MS = 10_000;
+/** A key checks a connection that has not been used for this long. */
+const QUIET_MS = 15_000;
 
 interface LiveListener {
   onProgress(progress: SyncProgress): void;
@@ -58,8 +65,14 @@ export class LiveSync {
   private readonly requests: Request[] = [];
   private record: SyncRecord | undefined;
   private failures = 0;
+  private isLoginRefused = false;
   private isDue = false;
   private wake = (): void => {};
+  /** Set during a run. */
+  private busyClient: ImapFlow | undefined;
+  private lastRunMs = Date.now();
+  private lastTickMs = Date.now();
+  private readonly clock = setInterval(() => this.noticeWaking(), CLOCK_TICK_MS).unref();
 
   constructor(
     context: Omit<MailContext, "pacer">,
@@ -89,7 +102,8 @@ export class LiveSync {
 
   /** Syncs local changes. While offline, they wait for the next connection. */
   sendChanges(): void {
-    if (this.isConnected && this.hasChanges) this.runSoon();
+    const isQuiet = !this.busyClient && Date.now() - this.lastRunMs > QUIET_MS;
+    if (this.isConnected && (isQuiet || this.hasChanges)) this.runSoon();
   }
 
   reconnect(): void {
@@ -108,8 +122,17 @@ export class LiveSync {
 
   stop(): void {
     if (LiveSync.of(this.account) === this) LiveSync.running.delete(this.account.name);
+    clearInterval(this.clock);
     this.abortController.abort();
     this.wake();
+  }
+
+  private noticeWaking(): void {
+    const hasSlept = Date.now() - this.lastTickMs > SLEPT_MS;
+    this.lastTickMs = Date.now();
+    if (!hasSlept || this.isLoginRefused) return;
+    if (this.busyClient) void probe(this.busyClient);
+    this.reconnect();
   }
 
   private runSoon(): void {
@@ -127,16 +150,21 @@ export class LiveSync {
     const { signal } = this.abortController;
     while (!signal.aborted) {
       const failure = await this.connect().catch((error) => error);
-      this.isConnected = false;
-      for (const { reject } of this.requests.splice(0)) reject(failure ?? new Cancelled());
+      const isOffline = failure instanceof ConnectionError;
+      // A request outlives a connection that was lost, if the first try brings it back.
+      const keepsRequests = isOffline && this.isConnected && this.failures === 0 && !signal.aborted;
+      if (!keepsRequests)
+        for (const { reject } of this.requests.splice(0)) reject(failure ?? new Cancelled());
+      const isRefused = !this.isConnected || failure instanceof LoginNeeded;
+      this.isLoginRefused = isRefused && !isOffline && !(failure instanceof CertificateError);
+      [this.isConnected, this.busyClient] = [false, undefined];
       if (signal.aborted) return;
       const cause = explain(failure);
       if (cause === undefined) throw failure;
 
-      const isOffline = failure instanceof ConnectionError;
-      const pause =
-        isOffline || this.record ? (RETRY_MS[this.failures++] ?? RETRY_MS.at(-1)) : LOGIN_RETRY_MS;
-      if (pause !== 0) this.listener.onFailure(failure instanceof UserError ? failure : new UserError(cause));
+      const pause = this.isLoginRefused ? LOGIN_RETRY_MS : (RETRY_MS[this.failures++] ?? RETRY_MS.at(-1));
+      if (pause !== 0 || (isOffline && failure.isExplained))
+        this.listener.onFailure(failure instanceof UserError ? failure : new UserError(cause));
       const woken = this.woken();
       const timer = setTimeout(this.wake, pause);
       await woken;
@@ -146,12 +174,13 @@ export class LiveSync {
 
   private async connect(): Promise<void> {
     const { context, account } = this;
-    this.record = undefined;
-    const connectionOptions = await prepareConnection(context, account.server, { mayAsk: false });
-    await withImap(connectionOptions, (client) => {
-      this.record = new SyncRecord(context, account, connectionOptions.login.user, false);
-      this.isConnected = true;
-      return this.syncAndIdle(client, this.record);
+    await withLogin(context, account.server, { mayAsk: false, canResume: true }, (connectionOptions) => {
+      this.isConnected = false;
+      return withImap(connectionOptions, (client) => {
+        this.record = new SyncRecord(context, account, connectionOptions.login.user, false);
+        [this.isConnected, this.isLoginRefused] = [true, false];
+        return this.syncAndIdle(client, this.record);
+      });
     });
   }
 
@@ -166,7 +195,12 @@ export class LiveSync {
       // A large message that the server will not take is offered again only when the user asks for a sync.
       if (request) refusedUploads.clear();
       const options = { newestFirst: true, shouldYield, refusedUploads, ...request?.options };
-      const { outcome, mailboxList } = await runSync({ context, account, options, client, record });
+      this.busyClient = client;
+      const { outcome, mailboxList } = await runSync(
+        { context, account, options, client, record },
+        new Outcome(),
+      );
+      [this.busyClient, this.lastRunMs] = [undefined, Date.now()];
       this.failures = 0;
       if (request) requests.shift()?.resolve(outcome);
       listener.onOutcome(outcome);

@@ -7,10 +7,13 @@ import { TRASH } from "./record/entry.ts";
 /** The server's mailboxes as they were at the start of a pass. */
 export class MailboxList {
   mailboxes: Mailbox[] = [];
+  /** The mailbox last opened for writing, and imapflow's object for it, which any later SELECT replaces. */
+  private writable: { mailbox: SelectedMailbox; selection: unknown } | undefined;
 
   constructor(private readonly client: ImapFlow) {}
 
   async refresh(): Promise<void> {
+    this.writable = undefined;
     this.mailboxes = await listMailboxes(this.client);
   }
 
@@ -41,7 +44,12 @@ export class MailboxList {
 
   /** Refuses if the mailbox no longer has `uidValidity`, because the caller's UIDs would name other messages. */
   async open(name: string, access: "read" | "write", uidValidity?: string): Promise<SelectedMailbox> {
-    const mailbox = await SelectedMailbox.open(this.client, this.find(name)?.name ?? name, access);
+    const { client, writable } = this;
+    const path = this.find(name)?.name ?? name;
+    const isOpen =
+      access === "write" && writable?.mailbox.name === path && writable.selection === client.mailbox;
+    const mailbox = isOpen ? writable.mailbox : await SelectedMailbox.open(client, path, access);
+    if (access === "write") this.writable = { mailbox, selection: client.mailbox };
     if (uidValidity !== undefined && mailbox.uidValidity !== uidValidity) {
       throw new Refusal(`the server has just renumbered ${mailbox.name}`);
     }

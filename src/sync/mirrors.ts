@@ -12,6 +12,7 @@ import { defaultFolder, inboxFolder, isChosen, isWithin, matchesAny, specialFold
 import type { Mirror, MirrorRole } from "./record/mirror.ts";
 import type { SyncRun } from "./run.ts";
 import { dropMailboxRequest, requestedFolders } from "./status.ts";
+import { ignoringNonMail } from "./unusable-mailboxes.ts";
 
 /** Mailboxes are given folder names, and are synced, in this order. */
 const ROLES = new Map<SpecialUse, MirrorRole>([
@@ -22,6 +23,9 @@ const ROLES = new Map<SpecialUse, MirrorRole>([
   ["junk", "plain"],
   ["plain", "plain"],
 ]);
+
+/** Stands for Gmail's All Mail, where the user has hidden it from IMAP. */
+const HIDDEN_ALL_MAIL = "\\All";
 
 /** Whether a folder is the drafts', or another synced account's. Mirroring it would upload their mail. */
 export function foreignFolders(store: MailStore, account: Account): (folder: string) => boolean {
@@ -83,27 +87,27 @@ function specialUseOf({ specialUse }: Mailbox): Mirror["specialUse"] {
   return specialUse === "archive" || specialUse === "junk" ? specialUse : undefined;
 }
 
-/** Whether the server has a mailbox for what an on-demand mirror stands in for. */
-function hasMailboxFor({ specialUse, mailbox }: Mirror, candidates: readonly Mailbox[]): boolean {
-  return candidates.some(
-    (listed) =>
-      listed.name === mailbox ||
-      listed.specialUse === specialUse ||
-      (listed.specialUse === "all" && specialUse === "archive"),
-  );
-}
-
+/**
+ * The mirrors for an archive or junk folder that has no ordinary one, so that filing mail there never sends it
+ * to Trash. On Gmail, archiving needs no mailbox: the message only loses its label.
+ */
 function onDemandMirrors(run: SyncRun, candidates: readonly Mailbox[]): Mirror[] {
-  return (["archive", "junk"] as const)
-    .map((name) => mirrorWithoutMailbox(run, specialFolder(run.account, name)))
-    .filter(
-      (mirror) => run.context.store.hasFolder(`+${mirror.folder}`) && !hasMailboxFor(mirror, candidates),
-    )
-    .map((mirror) => ({ ...mirror, isOnDemand: true }));
+  const { account, client, context, record, mailboxList } = run;
+  return (["archive", "junk"] as const).flatMap((specialUse) => {
+    const folder = specialFolder(account, specialUse);
+    const isAllMail = specialUse === "archive" && isGmail(client);
+    const listed = candidates.find((mailbox) => mailbox.specialUse === (isAllMail ? "all" : specialUse));
+    const usual = isAllMail ? HIDDEN_ALL_MAIL : mirrorWithoutMailbox(run, folder).mailbox;
+    const mailbox = listed?.name ?? usual;
+    const isNeeded = context.store.hasFolder(`+${folder}`) || (isAllMail && !mailboxList.find(mailbox));
+    const recorded = record.mirrors.find((mirror) => mirror.isOnDemand && mirror.mailbox === mailbox);
+    const role = isAllMail ? "all" : "plain";
+    return isNeeded ? (recorded ?? { mailbox, folder, role, specialUse, isOnDemand: true }) : [];
+  });
 }
 
 /** A recorded mirror keeps its folder, also while its mailbox is missing, until the profile no longer asks for it. */
-function keptMirrors(run: SyncRun, candidates: readonly Mailbox[], toUpload: string[]): Mirror[] {
+function keptMirrors(run: SyncRun, candidates: readonly Mailbox[]): Mirror[] {
   const { account, record, mailboxList } = run;
   const { store } = run.context;
   const isForeign = foreignFolders(store, account);
@@ -111,8 +115,7 @@ function keptMirrors(run: SyncRun, candidates: readonly Mailbox[], toUpload: str
     const { mailbox, folder, role } = mirror;
     const listed = mailboxList.find(mailbox);
     if (listed && !candidates.includes(listed)) return false;
-    const isNeeded = store.hasFolder(`+${folder}`) && !toUpload.includes(folder);
-    if (mirror.isOnDemand && (!isNeeded || hasMailboxFor(mirror, candidates))) return false;
+    if (mirror.isOnDemand || (role === "all" && !listed)) return false;
     if (isForeign(folder) || (role === "inbox" && folder !== inboxFolder(store, account))) return false;
     return isChosen(account, [listed?.levels.join("/") ?? mailbox, folder]);
   });
@@ -124,7 +127,7 @@ async function chooseMirrors(run: SyncRun, requested: string[]): Promise<Mirror[
   const isForeign = foreignFolders(store, account);
   const candidates = candidatesOf(run);
   const toUpload = await foldersToUpload(run, requested);
-  const mirrors = keptMirrors(run, candidates, toUpload);
+  const mirrors = keptMirrors(run, candidates);
 
   const isFree = (folder: string): boolean => {
     const path = canonicalPath(store, folder);
@@ -153,9 +156,15 @@ async function chooseMirrors(run: SyncRun, requested: string[]): Promise<Mirror[
   const toCreate = toUpload
     .filter((folder) => !mirrors.some((mirror) => mirror.folder === folder))
     .map((folder) => ({ ...mirrorWithoutMailbox(run, folder), isInitialized: true, isToBeCreated: true }));
-  for (const mirror of [...toCreate, ...onDemandMirrors(run, candidates)]) {
+  for (const mirror of toCreate) {
     const { mailbox, folder } = mirror;
     if (isFree(folder) && !mailboxList.find(mailbox) && isChosen(account, [mailbox, folder]))
+      mirrors.push(mirror);
+    else if (requested.includes(folder))
+      run.context.warn(`+${folder} cannot have a mailbox, so it is only here`);
+  }
+  for (const mirror of onDemandMirrors(run, candidates)) {
+    if (isFree(mirror.folder) && !mirrors.some(({ mailbox }) => mailbox === mirror.mailbox))
       mirrors.push(mirror);
   }
   return mirrors;
@@ -165,7 +174,7 @@ async function chooseMirrors(run: SyncRun, requested: string[]): Promise<Mirror[
 export async function updateMirrors(run: SyncRun): Promise<void> {
   const { record, context, options } = run;
   const requested = requestedFolders(context.store, run.account);
-  await record.keepOnly(await chooseMirrors(run, requested));
+  await record.keepOnly(await ignoringNonMail(run, await chooseMirrors(run, requested)));
   if (requested.length === 0 || options.dryRun) return;
   record.save();
   for (const folder of requested) dropMailboxRequest(context.store, folder);

@@ -10,6 +10,9 @@ export const COUNTERS = [
   "moved",
   "removed",
   "trashed",
+  "filedLocally",
+  "unlabeled",
+  "leftRemote",
 ] as const;
 export type Counter = (typeof COUNTERS)[number];
 
@@ -34,6 +37,8 @@ export class Outcome {
   stops: SafetyStop[] = [];
   /** What could not be done. The next run tries again. */
   readonly problems = new Set<string>();
+  /** How many messages the server has failed to send for the first time. */
+  newlyUnfetched = 0;
   /** Set if `shouldYield` ended the run with mail still to download. */
   hasYielded = false;
 

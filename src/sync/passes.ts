@@ -1,25 +1,40 @@
 // A run of sync is a series of passes. Each detects changes on both sides, makes a plan and executes it.
 
-import { forgetRemovals, readRemovals } from "../mail/filing/removal-log.ts";
+import { setTimeout as sleep } from "node:timers/promises";
+import { forgetRemovals, isRefileRunning, readRemovals } from "../mail/filing/removal-log.ts";
+import { AccountRefusal } from "../net/imap/errors.ts";
 import { applyPlan } from "./apply/apply.ts";
 import { detectChanges } from "./detect/detect.ts";
 import { MailboxList } from "./mailbox-list.ts";
 import { updateMirrors } from "./mirrors.ts";
-import { Outcome } from "./outcome.ts";
+import type { Outcome } from "./outcome.ts";
 import { makePlan, type Plan } from "./plan/plan.ts";
 import { tally } from "./plan/tally.ts";
 import { RecordLost } from "./record/record.ts";
+import { suspendUnusedRecords } from "./record/suspend.ts";
 import type { SyncRun } from "./run.ts";
+import { reportSharedMailboxes } from "./unusable-mailboxes.ts";
 
 /** A run ends with a pass that finds nothing to do, or after this many if the two sides keep changing. */
 const MAX_PASSES = 8;
 /** For this many passes, defer deletes and uploads if either side changed during the scan. */
 const DEFERRING_PASSES = 2;
 
+/** How long a run waits for another tmh to finish a refile. */
+const REFILE_WAIT_MS = 20_000;
+const REFILE_POLL_MS = 50;
+
 function countPlan({ outcome }: SyncRun, plan: Plan): void {
   tally(outcome, plan.steps);
   for (const { mailbox } of plan.mailboxesToCreate) outcome.created.add(mailbox);
   for (const { mailbox } of plan.mailboxesToDelete) outcome.deleted.add(mailbox);
+}
+
+async function waitForRefiles({ context }: SyncRun, deadlineMs: number): Promise<void> {
+  while (isRefileRunning(context.store) && Date.now() < deadlineMs) {
+    await sleep(REFILE_POLL_MS);
+    await context.pacer.pause({ label: "Waiting for a refile", done: 0 });
+  }
 }
 
 /** Returns whether another pass is needed. */
@@ -31,37 +46,46 @@ async function makePass(run: SyncRun, mayDefer: boolean): Promise<boolean> {
   const changeSet = await detectChanges(run);
   if (!changeSet) return false;
 
-  const wasRemovedInTmh = readRemovals(record.directory);
-  const plan = await makePlan(changeSet, { options, pacer: run.context.pacer, mayDefer, wasRemovedInTmh });
+  const removals = readRemovals(record.directory);
+  const plan = await makePlan(changeSet, { options, pacer: run.context.pacer, mayDefer, removals });
   outcome.stops = plan.stops;
+  if (plan.whyWaiting) outcome.problems.add(plan.whyWaiting);
   if (!options.dryRun) return ((await applyPlan(run, plan)) || plan.hasDeferred) && !outcome.hasYielded;
   if (!plan.hasDeferred) countPlan(run, plan);
   return plan.hasDeferred;
 }
 
-/** One run, on a connection that is logged in. */
-export async function runSync(given: Pick<SyncRun, "context" | "account" | "options" | "client" | "record">) {
-  const { record, options, client } = given;
-  const run: SyncRun = {
-    ...given,
-    mailboxList: new MailboxList(client),
-    outcome: new Outcome(),
-    fetchCache: new Map(),
-  };
-  await record.withLock(async () => {
-    for (let pass = 1; pass <= MAX_PASSES; pass++) {
-      try {
-        if (!(await makePass(run, pass <= DEFERRING_PASSES))) break;
-      } catch (error) {
-        if (!(error instanceof RecordLost)) throw error;
-      }
+async function makePasses(run: SyncRun): Promise<void> {
+  const refileDeadlineMs = Date.now() + REFILE_WAIT_MS;
+  for (let pass = 1; pass <= MAX_PASSES; pass++) {
+    await waitForRefiles(run, refileDeadlineMs);
+    try {
+      if (!(await makePass(run, pass <= DEFERRING_PASSES))) break;
+    } catch (error) {
+      if (error instanceof AccountRefusal) return void run.outcome.problems.add(error.message);
+      if (!(error instanceof RecordLost)) throw error;
+      run.fetchCache.clear();
     }
+  }
+  await reportSharedMailboxes(run);
+}
+
+/** One run, on a connection that is logged in. It adds to `outcome`, which may be that of an interrupted run. */
+export async function runSync(
+  given: Pick<SyncRun, "context" | "account" | "options" | "client" | "record">,
+  outcome: Outcome,
+): Promise<SyncRun> {
+  const { context, record, options, client } = given;
+  const run: SyncRun = { ...given, mailboxList: new MailboxList(client), outcome, fetchCache: new Map() };
+  await record.withLock(async () => {
+    if (!options.dryRun) await suspendUnusedRecords(context.store);
+    await makePasses(run);
     if (options.dryRun) return;
     await record.prune();
     record.save();
-    const { stops, problems, hasYielded } = run.outcome;
-    if (stops.length + problems.size === 0 && !hasYielded) record.noteCompleteSync();
-    if (record.mirrors.every(({ mailboxStamp }) => mailboxStamp)) forgetRemovals(record.directory);
+    if (outcome.stops.length + outcome.problems.size === 0 && !outcome.hasYielded) record.noteCompleteSync();
+    if (record.mirrors.every(({ mailboxStamp, ignored }) => mailboxStamp || ignored))
+      forgetRemovals(record.directory);
   });
   return run;
 }

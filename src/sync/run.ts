@@ -3,6 +3,8 @@ import { Cancelled, explain } from "../base/errors.ts";
 import type { Progress } from "../base/pacer.ts";
 import type { DeliveryListener } from "../mail/inc/incorporation.ts";
 import type { Account } from "../net/accounts/accounts.ts";
+import { AccountRefusal } from "../net/imap/errors.ts";
+import { ConnectionError } from "../net/server.ts";
 import type { MailContext } from "../store/context.ts";
 import type { RemoteMessage } from "./detect/change-set.ts";
 import type { MailboxList } from "./mailbox-list.ts";
@@ -65,7 +67,8 @@ export async function tryOrReport(
     return true;
   } catch (error) {
     const problem = explain(error);
-    if (problem === undefined || error instanceof Cancelled || !client.usable) throw error;
+    const endsRun = [Cancelled, AccountRefusal, ConnectionError].some((kind) => error instanceof kind);
+    if (problem === undefined || endsRun || !client.usable) throw error;
     outcome.problems.add(problem);
     return false;
   }

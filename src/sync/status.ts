@@ -1,6 +1,6 @@
 // What the reader and other commands know of a synced account without connecting, or reading its message log.
 
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { attempt } from "../base/errors.ts";
 import { recordsDirectory } from "../mail/filing/removal-log.ts";
@@ -11,8 +11,8 @@ import { replaceFile } from "../system/replace-file.ts";
 import { accountOfFolder, folderOnAccount, specialFolder } from "./folder-names.ts";
 import {
   LAST_SYNC_FILE,
-  MIRRORS_FILE,
-  parseMirrors,
+  mirrorsIn,
+  readIfPresent,
   recordDirectoriesOf,
   VERSION,
 } from "./record/directory.ts";
@@ -41,15 +41,10 @@ function roleOf(account: Account, { role, specialUse, folder }: Mirror): Mirrore
   return specialUse ?? "plain";
 }
 
-function readIfPresent(path: string): string {
-  return existsSync(path) ? attempt(`read ${path}`, () => readFileSync(path, "utf8")) : "";
-}
-
 export function syncStatus(store: MailStore, account: Account): SyncStatus {
   const [directory] = account.sync ? recordDirectoriesOf(store, account) : [];
   if (directory === undefined) return { folders: [], lastSync: undefined };
-  const path = join(directory, MIRRORS_FILE);
-  const mirrors = parseMirrors(readIfPresent(path), path) ?? [];
+  const mirrors = mirrorsIn(directory).filter(({ ignored }) => !ignored);
   return {
     folders: mirrors.map((mirror) => ({
       folder: mirror.folder,
@@ -81,7 +76,7 @@ export function requestedFolders(store: MailStore, account: Account): string[] {
   const records = recordsDirectory(store);
   return (existsSync(records) ? readdirSync(records) : [])
     .filter((name) => name.startsWith(REQUEST_PREFIX))
-    .flatMap((name) => /^\d+ (.+)/s.exec(readIfPresent(join(records, name)))?.[1] ?? [])
+    .flatMap((name) => /^\d+ (.+)/s.exec(readIfPresent(join(records, name)) ?? "")?.[1] ?? [])
     .filter((folder) => accountOfFolder(readAccounts(store), folder)?.name === account.name);
 }
 

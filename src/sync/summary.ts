@@ -12,6 +12,9 @@ const LABELS: Record<Counter, string> = {
   moved: "moved on the server",
   removed: "removed here",
   trashed: "moved to Trash",
+  filedLocally: "filed only here and moved to Trash on the server",
+  unlabeled: "unlabeled on the server",
+  leftRemote: "gone from here and left on the server",
 };
 
 /** Such as "+inbox: 3 fetched, 1 moved to Trash". */

@@ -1,11 +1,11 @@
 import { UserError } from "../base/errors.ts";
 import type { DeliveryListener } from "../mail/inc/incorporation.ts";
 import type { Account } from "../net/accounts/accounts.ts";
-import { type LoginOptions, prepareConnection } from "../net/accounts/connect.ts";
+import { type LoginOptions, withLogin } from "../net/accounts/connect.ts";
 import { withImap } from "../net/imap/connection.ts";
 import type { MailContext } from "../store/context.ts";
 import { LiveSync } from "./live.ts";
-import type { Outcome } from "./outcome.ts";
+import { Outcome } from "./outcome.ts";
 import { runSync } from "./passes.ts";
 import { SyncRecord } from "./record/record.ts";
 import type { SyncOptions } from "./run.ts";
@@ -24,11 +24,13 @@ export async function syncAccount(
   // now.
   const oneBatchOnly = live && { newestFirst: true, shouldYield: () => true };
   const options = { refusedUploads: new Map(), ...given, ...oneBatchOnly };
-  const connectionOptions = await prepareConnection(context, account.server, given);
-  const record = new SyncRecord(context, account, connectionOptions.login.user, given.dryRun === true);
-  const { outcome } = await withImap(connectionOptions, (client) =>
-    runSync({ context, account, options, client, record }),
-  );
+  const outcome = new Outcome();
+  await withLogin(context, account.server, { ...given, canResume: true }, (connectionOptions) => {
+    const record = new SyncRecord(context, account, connectionOptions.login.user, given.dryRun === true);
+    return withImap(connectionOptions, (client) =>
+      runSync({ context, account, options, client, record }, outcome),
+    );
+  });
   live?.reconnect();
   return outcome;
 }

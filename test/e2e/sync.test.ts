@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, expect, it } from "vitest";
 import type { Dovecot } from "../support/dovecot.ts";
+import { Home } from "../support/home.ts";
 import { describeWith } from "../support/packages.ts";
 import { ReaderTerminal } from "../support/reader.ts";
 import { accountOn, namedMessage, startSyncDovecot } from "../support/sync/account.ts";
@@ -71,6 +72,24 @@ describeWith(["dovecot-imapd"], "the reader on a synced account", () => {
     await reader.press("y", "Refiled 2 to +Private. The copy on test goes to Trash.");
     await account.phoneSees("Trash").toEqual(["b"]);
     await account.phoneSees("Taxes").toEqual(["a"]);
+  });
+
+  it("gives up a connection that has gone silent, and answers i over a new one", async () => {
+    const { home, otherClient, relay } = await accountWithMail();
+    const reader = await ReaderTerminal.open(home);
+    await expect.poll(() => relay.sent, PATIENCE).toContain("IDLE");
+    relay.freeze();
+    await otherClient.add("INBOX", namedMessage("new"));
+    await reader.press("i", "About new");
+    expect(relay.sent.match(/ (LOGIN|AUTHENTICATE) /g)).toHaveLength(2);
+  });
+
+  it("names a bad certificate", async () => {
+    const home = new Home(`Account-a: imaps://ana@127.0.0.1:${dovecot.ports.imaps} -sync`);
+    home.write(".netrc", "machine 127.0.0.1 password secret\n", 0o600);
+    const reader = await ReaderTerminal.open(home);
+    await reader.waitFor(() => reader.lines()[0].includes("bad certificate"));
+    expect(reader.text()).toContain("its certificate cannot be trusted");
   });
 
   it("says where sync has stopped, and goes on when told how", async () => {

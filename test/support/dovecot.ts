@@ -118,7 +118,7 @@ class ServerMailbox {
   }
 }
 
-function answers(port: number) {
+export function answers(port: number) {
   return new Promise<boolean>((resolve) => {
     const socket = connect(port, "127.0.0.1").on("error", () => resolve(false));
     socket.on("data", () => socket.destroy()).on("close", () => resolve(socket.bytesRead > 0));

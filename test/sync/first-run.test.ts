@@ -1,10 +1,11 @@
 import { readdirSync, rmSync } from "node:fs";
 import { expect, test } from "vitest";
+import { contentHash } from "../../src/store/content-hash.ts";
 import { accountWith, namedMessage } from "../support/sync/account.ts";
 import { killedAt } from "../support/sync/kill.ts";
 
 function recordFile(account, name: string) {
-  const [directory] = readdirSync(account.home.path("Mail/.tmh-sync"));
+  const directory = readdirSync(account.home.path("Mail/.tmh-sync")).find((entry) => entry.includes("@"));
   return `Mail/.tmh-sync/${directory}/${name}`;
 }
 
@@ -108,7 +109,7 @@ test("opens a record of format 1, and refuses one of a later format", async () =
   const entry = {
     id: 1,
     mailbox: "INBOX",
-    key: "c1.0000000000000000.0000000000000000",
+    key: contentHash(Buffer.from(namedMessage("a"))),
     flags: 1,
     file,
     copy,

@@ -1,47 +1,73 @@
-// TMH_SYNC_ROUNDS=1000 plays more rounds, and TMH_SYNC_SEED=n starts at round n.
+// Each round is played from its seed, which also chooses the server. To play more rounds, or to repeat one:
+//   TMH_SYNC_ROUNDS=300 npx vitest run test/sync/model.test.ts
+//   TMH_SYNC_SEED=417 TMH_SYNC_ROUNDS=1 npx vitest run test/sync/model.test.ts
 import { rmSync } from "node:fs";
 import { afterAll, beforeAll, test } from "vitest";
-import type { Dovecot } from "../support/dovecot.ts";
 import { describeWith } from "../support/packages.ts";
-import { SyncedAccount, startSyncDovecot } from "../support/sync/account.ts";
+import { newUser, SyncedAccount, startSyncDovecot } from "../support/sync/account.ts";
 import { startImapServer } from "../support/sync/imap-server.ts";
+import { startCourier, startCyrus } from "../support/sync/unpacked-servers.ts";
 import { Round } from "./model.ts";
 
-const ROUNDS = Number(process.env.TMH_SYNC_ROUNDS ?? 10);
-const FIRST_SEED = Number(process.env.TMH_SYNC_SEED ?? 0);
-/** Each kills a run between a move that gave no UID and its record, which few rounds do. */
-const REGRESSION_SEEDS = [1008, 1894];
-const SERVERS = ["full Dovecot", "bare Dovecot", "full test server", "bare test server", "Gmail's rules"];
-const QUIRKS = [undefined, undefined, {}, { extensions: "" }, { gmail: true }];
+async function startDovecot(kind: "full" | "bare") {
+  const dovecot = await startSyncDovecot(kind);
+  return { ...dovecot, port: dovecot.ports.imap };
+}
 
-describeWith(["dovecot-imapd"], "random acts on both sides, with kills and dropped connections", () => {
-  const totals = { acts: 0, kills: 0, cuts: 0 };
-  let dovecots: Dovecot[];
-  beforeAll(async () => {
-    dovecots = [await startSyncDovecot("full"), await startSyncDovecot("bare")];
-  });
-  afterAll(async () => {
-    await Promise.all(dovecots.map((dovecot) => dovecot.stop()));
-    if (process.env.TMH_SYNC_ROUNDS) console.log(totals);
-  });
+/** A real server is started once, and has a user for each round. A test server lasts for one round. */
+const SERVERS = [
+  { name: "full Dovecot", needs: ["dovecot-imapd"], start: () => startDovecot("full") },
+  { name: "bare Dovecot", needs: ["dovecot-imapd"], start: () => startDovecot("bare") },
+  { name: "Cyrus", needs: ["cyrus-imapd"], start: startCyrus },
+  { name: "Courier", needs: ["courier-imap"], start: startCourier },
+  { name: "a full test server", quirks: {} },
+  { name: "a bare test server", quirks: { extensions: "" } },
+  { name: "Gmail's rules", quirks: { gmail: true } },
+];
+const ROUNDS = Number(process.env.TMH_SYNC_ROUNDS ?? SERVERS.length);
+const SEEDS = Array.from({ length: ROUNDS }, (_, index) => Number(process.env.TMH_SYNC_SEED ?? 0) + index);
+const totals: Record<string, number> = {};
 
-  const seeds = Array.from({ length: ROUNDS }, (_, index) => FIRST_SEED + index);
-  if (!process.env.TMH_SYNC_ROUNDS) seeds.push(...REGRESSION_SEEDS);
-  test.each(seeds.map((seed) => [seed, SERVERS[seed % SERVERS.length]]))("round %i, on %s", async (seed) => {
-    const quirks = QUIRKS[seed % SERVERS.length];
-    const server = quirks && (await startImapServer(quirks));
-    const account = await SyncedAccount.open(server?.port ?? dovecots[seed % SERVERS.length].ports.imap);
-    const round = new Round(seed, account, server?.mail);
-    try {
-      await round.play();
-    } catch (error) {
-      error.message += `\n${round.history.join("\n")}`;
-      throw error;
-    } finally {
-      for (const [name, count] of Object.entries(round.counts)) totals[name] += count;
-      await account.close();
-      await server?.stop();
-      rmSync(account.home.dir, { recursive: true });
-    }
-  });
+afterAll(() => {
+  if (process.env.TMH_SYNC_ROUNDS) console.log(totals);
 });
+
+async function playRound(seed: number, server) {
+  const user = newUser();
+  await server.addUser?.(user);
+  const machines = [
+    await SyncedAccount.open(server.port, "", "", user),
+    await SyncedAccount.open(server.port, "", "", user),
+  ];
+  const round = new Round(seed, machines[0], machines[1], server.mail);
+  try {
+    await round.play();
+  } catch (error) {
+    error.message += `\n${round.history.join("\n")}`;
+    throw error;
+  } finally {
+    for (const [name, count] of Object.entries(round.counts)) totals[name] = (totals[name] ?? 0) + count;
+    for (const machine of machines) {
+      await machine.close();
+      rmSync(machine.home.dir, { recursive: true });
+    }
+  }
+}
+
+for (const [index, { name, needs = [], start, quirks }] of SERVERS.entries()) {
+  const seeds = SEEDS.filter((seed) => seed % SERVERS.length === index);
+  if (seeds.length === 0) continue;
+  describeWith(needs, `random acts, kills and dropped connections, on ${name}`, () => {
+    let shared: Awaited<ReturnType<typeof startDovecot>> | undefined;
+    beforeAll(async () => {
+      shared = await start?.();
+    });
+    afterAll(() => shared?.stop());
+
+    test.for(seeds)("round %i", async (seed, { onTestFinished }) => {
+      const server = shared ?? (await startImapServer(quirks));
+      if (!shared) onTestFinished(() => server.stop());
+      await playRound(seed, server);
+    });
+  });
+}

@@ -1,5 +1,7 @@
 import { renameSync, rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { Home, mail as plainMail, TMH } from "../support/home.ts";
+import { startOddImap, startOddPop3 } from "../support/odd-servers.ts";
 import { accountWith, namedMessage } from "../support/sync/account.ts";
 import { ALL_MAIL, GMAIL_SENT, GMAIL_TRASH } from "../support/sync/mail-server.ts";
 import { nameIn } from "../support/sync/other-client.ts";
@@ -57,14 +59,21 @@ describe("Gmail", () => {
 });
 
 describe.each([
-  ["Gmail", { gmail: true }, GMAIL_SENT],
-  ["a server without UIDPLUS", { extensions: "" }, "Sent"],
-])("where %s files sent mail itself", (_, quirks, sent) => {
+  ["Gmail", { gmail: true }, GMAIL_SENT, {}],
+  ["a server without UIDPLUS", { extensions: "" }, "Sent", {}],
+  [
+    "Outlook.com",
+    {},
+    "Sent",
+    { "Message-ID": "<2@example.org>", "X-Microsoft-Original-Message-ID": "<1@example.org>" },
+  ],
+])("where %s files sent mail itself", (_, quirks, sent, fields) => {
   const fcc = namedMessage("ours", { "Message-ID": "<1@example.org>", Subject: "Kites" });
   const filed = namedMessage("theirs", {
     "Message-ID": "<1@example.org>",
     Subject: "Kites",
     To: '"T" <test@example.org>',
+    ...fields,
   });
 
   test.each(["fcc filed sync", "fcc sync filed sync", "filed sync fcc sync"])("%s", async (order) => {
@@ -155,7 +164,7 @@ test("one upload or one mailbox that is refused holds up nothing else", async ()
   await account.otherClient.add("INBOX", namedMessage("c"));
   account.server.quirks.before = (line) => {
     if (line.includes("EXAMINE INBOX")) throw new Error("Damaged");
-    if (line.includes("APPEND Archive")) throw new Error("[OVERQUOTA] Full");
+    if (line.includes("APPEND Archive")) throw new Error("[TOOBIG] Full");
   };
   expect(await account.sync()).toEqual([
     "+outbox: 1 uploaded",
@@ -165,4 +174,80 @@ test("one upload or one mailbox that is refused holds up nothing else", async ()
   expect(account.relay.sent.match(/APPEND Archive/g)).toHaveLength(1);
   account.server.quirks.before = undefined;
   expect(await account.sync()).toEqual(["+archive: 1 uploaded", "+inbox: 1 fetched"]);
+});
+
+test("on Proton's bridge, deleting the copy under a label takes the label off", async () => {
+  const account = await accountWith({ greeting: "Proton Mail Bridge 3.12.0 - gluon session ID 1" });
+  const { otherClient } = account;
+  account.server.mail.create("Labels/Work");
+  await otherClient.add("INBOX", namedMessage("a"));
+  await otherClient.copy("INBOX", "a", "Labels/Work");
+  await account.sync();
+  rmSync(account.home.path("Mail/Labels/Work/1"));
+  expect(await account.sync()).toEqual(["+Labels/Work: 1 unlabeled on the server"]);
+  expect([await otherClient.list("Labels/Work"), await otherClient.list("Trash")]).toEqual([[], []]);
+});
+
+test("without UIDNEXT, one deletion and one arrival are a change", async () => {
+  const account = await accountWith({ extensions: "", lacksUidNext: true });
+  for (const name of ["a", "b"]) await account.otherClient.add("INBOX", namedMessage(name), ["seen"]);
+  await account.sync();
+  await account.otherClient.expunge("INBOX", "a");
+  await account.otherClient.add("INBOX", namedMessage("c"), ["seen"]);
+  expect(await account.sync()).toEqual(["+inbox: 1 fetched, 1 removed here"]);
+});
+
+describe("Exchange", () => {
+  const greeting = "The Microsoft Exchange IMAP4 service is ready.";
+  const notice = (protocol = "IMAP4") =>
+    plainMail({
+      From: "Microsoft Exchange Server 2010 <postmaster@example.org>",
+      Subject: `Retrieval using the ${protocol} protocol failed for the following message: 7`,
+    });
+
+  test("mailboxes that are not mail, by their names or their notices, are named once and left alone", async () => {
+    const account = await accountWith({ greeting });
+    const { mail } = account.server;
+    for (const name of ["Kalender", "Kalender/Ferien", "Kontakte", "Kalenteri", "Agenda"]) mail.create(name);
+    mail.append("Kalenteri", notice());
+    for (const name of ["Kontakte", "Agenda"]) mail.append(name, namedMessage(name));
+    expect(await account.sync()).toEqual(["+Agenda: 1 fetched"]);
+    expect(account.warnings).toEqual([
+      "not mail, and so left alone: Kalender, Kalender/Ferien, Kalenteri, Kontakte",
+    ]);
+    expect([await account.sync(), account.warnings, account.hasFolder("Kalender")]).toEqual([[], [], false]);
+    expect(account.relay.sent).not.toContain("EXAMINE");
+  });
+
+  test("a notice is not stored, and the message comes once the server can convert it", async () => {
+    const account = await accountWith({ greeting });
+    const { mail } = account.server.mail.append("INBOX", notice());
+    expect([await account.sync(), account.warnings]).toEqual([
+      [],
+      [expect.stringContaining("cannot convert")],
+    ]);
+    mail.content = Buffer.from(namedMessage("a"));
+    expect(await account.sync()).toEqual(["+inbox: 1 fetched"]);
+  });
+
+  test("an item for which it sends a notice is never trashed", async () => {
+    const account = await accountWith({ greeting });
+    const { mail } = account.server.mail.append("INBOX", namedMessage("a"));
+    await account.sync();
+    mail.content = Buffer.from(notice().replaceAll("\n", "\r\n"));
+    rmSync(account.home.path("Mail/inbox/1"));
+    expect([await account.sync(), await account.otherClient.list("Trash")]).toEqual([[], []]);
+  });
+
+  test.each([
+    ["IMAP4", startOddImap],
+    ["POP3", startOddPop3],
+  ])("inc -truncate by %s leaves such an item on the server", async (protocol, start) => {
+    const { url, held } = await start([notice(protocol), namedMessage("a")]);
+    const home = new Home(`Account-a: ${url} -truncate\nMailDrop: none`);
+    home.write(".netrc", "machine 127.0.0.1 password secret\n", 0o600);
+    expect((await home.start(TMH, ["inc"]).done).err).toContain("cannot convert");
+    expect([home.numbers("inbox"), home.read("Mail/inbox/1")]).toEqual([[1], namedMessage("a")]);
+    expect(held.map(({ uid }) => uid)).toEqual([1]);
+  });
 });

@@ -2,6 +2,7 @@ import { readdirSync, renameSync, rmSync, utimesSync } from "node:fs";
 import { resolve } from "node:path";
 import { describe, expect, test } from "vitest";
 import { accountWith, namedMessage } from "../support/sync/account.ts";
+import { killedAt } from "../support/sync/kill.ts";
 
 const FAULTS = resolve(import.meta.dirname, "../support/faults.cjs");
 
@@ -221,6 +222,23 @@ test("after a real kill -9 at one moment after another, each message is on each 
   ]).toEqual(expected);
   expect(await otherClient.list("Trash")).toEqual(["m1"]);
 });
+
+test.each(["inbox", "outbox"])(
+  "wherever a move that gives no UID is killed, a later one to +%s counts",
+  async (folder) => {
+    for (let call = 1, wasKilled = true; wasKilled; call++) {
+      const account = await withMailIn("INBOX", 1, { extensions: "" });
+      account.moveFile("inbox/1", "archive/1");
+      wasKilled = await killedAt(call, account.relay.cut, () => account.sync());
+      await account.relay.drained();
+      account.moveFile("archive/1", `${folder}/1`);
+      await account.sync();
+      const counts = ["INBOX", "Sent", "Archive", "Trash"].map(account.countIn);
+      expect(counts).toEqual(folder === "inbox" ? [1, 0, 0, 0] : [0, 1, 0, 0]);
+      expect(account.list(folder)).toEqual(["m1:seen"]);
+    }
+  },
+);
 
 test("offline, sync says so and the changes wait; inc syncs too", async () => {
   const account = await withMailIn("INBOX", 1);

@@ -5,7 +5,7 @@ import { checkImap, checkUnseen } from "../../mail/inc/from-imap.ts";
 import { checkPop3 } from "../../mail/inc/from-pop3.ts";
 import type { RemoteSource, Source } from "../../mail/inc/incorporate.ts";
 import { SourceState } from "../../mail/inc/source-state.ts";
-import { prepareConnection } from "../../net/accounts/connect.ts";
+import { withLogin } from "../../net/accounts/connect.ts";
 import { AccountFailures } from "../../net/accounts/failures.ts";
 import { type ConnectionOptions, type MailboxTotals, sourceName } from "../../net/server.ts";
 import { systemSpool } from "../../store/maildrop.ts";
@@ -90,12 +90,11 @@ async function checkRemote(
   args: Arguments,
 ): Promise<CheckResult> {
   const server = { ...source.server, user: user ?? source.server.user };
-  const connectionOptions = await prepareConnection(context, server, {
-    mayAsk: context.interactive,
-    snoop: snooperOf(context, args),
-  });
+  const loginOptions = { mayAsk: context.interactive, snoop: snooperOf(context, args) };
   const isAccount = source.kind === "account";
-  const { count, bytes } = await checkServer(context, source, connectionOptions);
+  const { count, bytes } = await withLogin(context, server, loginOptions, (connectionOptions) =>
+    checkServer(context, source, connectionOptions),
+  );
   const hasMail = count > 0;
   const noun = `${isAccount && source.sync ? "unseen " : ""}message${count === 1 ? "" : "s"}`;
   const amount = hasMail ? `${count} ${noun} (${bytes} bytes)` : "any mail waiting";

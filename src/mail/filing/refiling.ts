@@ -5,8 +5,10 @@ import type { FolderFiles } from "../../store/folder.ts";
 import { MessageFile } from "../../store/message.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { assertInPlace, numbersOf } from "../../store/reference.ts";
+import { FLAGGED } from "../../store/sequences.ts";
 import { Destinations } from "./destinations.ts";
 import type { PinnedMessages } from "./pinned-messages.ts";
+import { whileRefiling } from "./removal-log.ts";
 import { type RemovalMethod, removerFor, runRemovalProgram } from "./removers.ts";
 import { prepareRestore } from "./restoring.ts";
 import {
@@ -73,12 +75,19 @@ export class Refile {
       messages: describeMessages(remover.removed()),
       detail: `to ${destinations}`,
     });
+    const flagged = this.options.keepSequences ? NumberSet.empty : pinned.sequences.get(FLAGGED);
+    const ids = {
+      all: pinned.messages.map(({ key }) => key),
+      losingFlag: pinned.messages.filter(({ number }) => flagged.has(number)).map(({ key }) => key),
+    };
     try {
-      await this.withRollback(async () => {
-        await this.file();
-        await destinations.runHooks(context, pinned.folder.files);
-        await remover.remove("refile");
-      });
+      await whileRefiling(context.store, pinned.folder.name, ids, () =>
+        this.withRollback(async () => {
+          await this.file();
+          await destinations.runHooks(context, pinned.folder.files);
+          await remover.remove("refile");
+        }),
+      );
     } finally {
       if (remover.removed().size > 0) {
         context.undoSteps?.push({

@@ -2,6 +2,7 @@
 
 import type { ImapFlow, MailboxObject } from "imapflow";
 import { withImap } from "../../net/imap/connection.ts";
+import { expectOk } from "../../net/imap/errors.ts";
 import { batchesOf, fetchBatch } from "../../net/imap/fetch.ts";
 import { listAmong, listFrom, type MessageInfo, searchAmong } from "../../net/imap/listing.ts";
 import {
@@ -111,8 +112,9 @@ export async function fetchImap(
         delivered.push(uid);
       });
       await inc.checkpoint();
-      if (truncate && delivered.length > 0 && !(await client.messageDelete(delivered, { uid: true }))) {
-        throw serverError(server, "it did not remove the messages that were fetched");
+      if (truncate && delivered.length > 0) {
+        const removing = client.messageDelete(delivered, { uid: true });
+        await expectOk(client, "remove the messages that were fetched", removing);
       }
       missing = missing.minus(NumberSet.of(delivered));
       advanceTo(batch.at(-1)?.uid ?? 0);

@@ -1,6 +1,8 @@
 // Fetching from a POP3 server.
 
 import { buffer } from "node:stream/consumers";
+import { Header } from "../../header/fields.ts";
+import { isNotice, NOTICE_SENT } from "../../net/accounts/providers.ts";
 import type { Pop3Connection } from "../../net/pop3/connection.ts";
 import { withPop3 } from "../../net/pop3/login.ts";
 import { type ConnectionOptions, fetchFailureText, type MailboxTotals, totalsOf } from "../../net/server.ts";
@@ -11,6 +13,8 @@ import type { SourceState } from "./source-state.ts";
 const UIDL_PREFIX = "uidl";
 /** 60 bits: short for the context file, and too many for two messages ever to share. */
 const ID_DIGEST_CHARACTERS = 10;
+/** Holds the whole header of a provider's notice. */
+const NOTICE_HEADER_BYTES = 4096;
 
 interface Pop3Options {
   truncate: boolean;
@@ -59,6 +63,25 @@ function idsAmong(listed: readonly Pop3Message[], ids: ReadonlySet<string | unde
   return listed.flatMap(({ id }) => (id && ids.has(id) ? id : []));
 }
 
+/** The message, or undefined if the server has sent a notice in its place. */
+async function unlessNotice(chunks: AsyncIterable<Buffer>): Promise<AsyncIterable<Buffer> | undefined> {
+  const iterator = chunks[Symbol.asyncIterator]();
+  const rest = { [Symbol.asyncIterator]: () => iterator };
+  let start = Buffer.alloc(0);
+  while (start.length < NOTICE_HEADER_BYTES) {
+    const { done, value } = await iterator.next();
+    if (done) break;
+    start = Buffer.concat([start, value]);
+  }
+  async function* whole(): AsyncGenerator<Buffer> {
+    yield start;
+    yield* rest;
+  }
+  if (!isNotice(new Header(start))) return whole();
+  await buffer(rest);
+  return undefined;
+}
+
 export async function fetchPop3(
   connectionOptions: ConnectionOptions,
   { truncate, onlyNew }: Pop3Options,
@@ -91,22 +114,24 @@ export async function fetchPop3(
     const duplicateScope = remembers && !savedIds ? "this folder" : undefined;
     for (const [done, message] of wanted.entries()) {
       const { status, text } = await connection.send(`RETR ${message.number}`);
-      if (status === "+OK") {
+      const content = status === "+OK" ? await unlessNotice(connection.multiline()) : undefined;
+      if (content) {
         const progress = {
           label: `Fetching from ${connectionOptions.server.host}`,
           done,
           total: wanted.length,
         };
-        await inc.add({ content: connection.multiline(), progress, duplicateScope });
+        await inc.add({ content, progress, duplicateScope });
         retrieved.push(message.number);
         if (message.id) fetched.push(message.id);
         if (message.id) refused.delete(message.id);
       } else if (!refusedBefore.has(message.id)) {
-        connectionOptions.warn(fetchFailureText(connectionOptions.server, message.number, text));
+        const cause = status === "+OK" ? NOTICE_SENT : text;
+        connectionOptions.warn(fetchFailureText(connectionOptions.server, message.number, cause));
         const id = await idOf(connection, message);
         if (id) refused.add(id);
       }
-      if (status !== "+OK" || inc.checkpointIsDue) await checkpoint();
+      if (!content || inc.checkpointIsDue) await checkpoint();
     }
     await checkpoint();
     if (truncate) for (const number of retrieved) await connection.command(`DELE ${number}`);

@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { join } from "node:path";
 import { attempt } from "../../base/errors.ts";
 import type { Account } from "../../net/accounts/accounts.ts";
-import { type LoginOptions, prepareConnection } from "../../net/accounts/connect.ts";
+import { type LoginOptions, withLogin } from "../../net/accounts/connect.ts";
 import { type Server, sourceName } from "../../net/server.ts";
 import type { MailContext } from "../../store/context.ts";
 import { withLockFile } from "../../store/lock-file.ts";
@@ -54,14 +54,15 @@ async function incorporateRemote(
   incOptions: IncOptions,
 ): Promise<void> {
   const { truncate } = incOptions;
-  const connectionOptions = await prepareConnection(context, source.server, incOptions);
-  const state = new SourceState(context.store.context, sourceName(connectionOptions));
-  const inc = new Incorporation(context, incOptions, state);
-  const fetch = (): Promise<void> =>
-    source.server.protocol === "imap"
-      ? fetchImap(connectionOptions, truncate, inc, state)
-      : fetchPop3(connectionOptions, { truncate, onlyNew: source.kind === "account" }, inc, state);
-  await withIncLock(context, () => inc.run(fetch));
+  await withLogin(context, source.server, incOptions, (connectionOptions) => {
+    const state = new SourceState(context.store.context, sourceName(connectionOptions));
+    const inc = new Incorporation(context, incOptions, state);
+    const fetch = (): Promise<void> =>
+      source.server.protocol === "imap"
+        ? fetchImap(connectionOptions, truncate, inc, state)
+        : fetchPop3(connectionOptions, { truncate, onlyNew: source.kind === "account" }, inc, state);
+    return withIncLock(context, () => inc.run(fetch));
+  });
 }
 
 function incorporateWithoutRules(

@@ -1,7 +1,12 @@
 import { serverTimeoutMs } from "../../profile/durations.ts";
 import type { MailContext } from "../../store/context.ts";
 import { findLogin } from "../auth/credentials.ts";
-import type { ConnectionOptions, Server } from "../server.ts";
+import { isOAuth } from "../auth/login.ts";
+import { type ConnectionOptions, LoginRefused, type Server, SessionExpired } from "../server.ts";
+
+/** A server that ends this many sessions in a row, each within `SHORT_SESSION_MS`, wants no new token. */
+const MAX_SHORT_SESSIONS = 10;
+const SHORT_SESSION_MS = 60_000;
 
 export interface LoginOptions {
   /** Whether a password that nothing supplies may be asked for. */
@@ -28,4 +33,36 @@ export async function prepareConnection(
   });
   await pacer.pause({ label: `Connecting to ${host}`, done: 0 });
   return { server, login, timeoutMs, signal: pacer.signal, snoop, warn: (message) => context.warn(message) };
+}
+
+/**
+ * Runs `work` with the server's login. If a token is refused, it is renewed and `work` runs again. So too if it
+ * expires during the session, where `work` can resume.
+ */
+export async function withLogin<Result>(
+  context: MailContext,
+  server: Server,
+  loginOptions: LoginOptions & { canResume?: boolean },
+  work: (options: ConnectionOptions) => Promise<Result>,
+): Promise<Result> {
+  let options = await prepareConnection(context, server, loginOptions);
+  let wasRefused = false;
+  let shortSessions = 0;
+  for (;;) {
+    const startMs = Date.now();
+    try {
+      return await work(options);
+    } catch (error) {
+      const isRefused = error instanceof LoginRefused;
+      const hasExpired = error instanceof SessionExpired && loginOptions.canResume;
+      shortSessions = Date.now() - startMs < SHORT_SESSION_MS ? shortSessions + 1 : 0;
+      const mayRenew = isRefused ? !wasRefused : hasExpired && shortSessions < MAX_SHORT_SESSIONS;
+      if (!isOAuth(server.mechanism) || !mayRenew) throw error;
+      wasRefused = isRefused;
+      const { login } = options;
+      login.forget();
+      options = await prepareConnection(context, server, loginOptions);
+      if (isRefused && options.login.secret === login.secret) throw error;
+    }
+  }
 }

@@ -1,6 +1,6 @@
 import { Pacer } from "../../base/pacer.ts";
 import type { MailStore } from "../../store/mail-store.ts";
-import { type Login, LoginNeeded } from "./login.ts";
+import { type Login, SignInNeeded, signInCommand } from "./login.ts";
 import { readService } from "./oauth-service.ts";
 import { TokenFile, type Tokens } from "./token-file.ts";
 
@@ -14,8 +14,8 @@ function isUsable({ access, expire }: Tokens): boolean {
   return expire > Date.now() / 1000 + MARGIN_S && !refused.has(access);
 }
 
-export function signInNeeded(service: string, user: string, why: string): LoginNeeded {
-  return new LoginNeeded(`${user} ${why}; run: tmh mhlogin -user ${user} -authservice ${service}`);
+export function signInNeeded(service: string, user: string, why: string): SignInNeeded {
+  return new SignInNeeded(`${user} ${why}; run: ${signInCommand(service, user)}`);
 }
 
 /** The login that `mhlogin` left, renewed if it is due; undefined if there is none. */

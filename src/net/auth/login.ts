@@ -11,6 +11,13 @@ export interface Login {
 /** Thrown when only the user could give the login, and they cannot be asked. */
 export class LoginNeeded extends UserError {}
 
+/** No password would do: the message says how to sign in. */
+export class SignInNeeded extends LoginNeeded {}
+
+export function signInCommand(service: string, user: string): string {
+  return `tmh mhlogin -user ${user} -authservice ${service}`;
+}
+
 export function isOAuth(mechanism: string | undefined): boolean {
   return mechanism?.toLowerCase() === "xoauth2";
 }

@@ -2,19 +2,33 @@ import type { ImapFlow, ImapFlowOptions, Logger } from "imapflow";
 import { errorCode, UserError } from "../../base/errors.ts";
 import { isOAuth } from "../auth/login.ts";
 import { socketError } from "../connection-errors.ts";
-import { type ConnectionOptions, connectionError, loginRefused, serverError, tlsOptions } from "../server.ts";
-import type { ImapFailure } from "./errors.ts";
+import {
+  ConnectionError,
+  type ConnectionOptions,
+  connectionError,
+  loginRefused,
+  SessionExpired,
+  serverError,
+  tlsOptions,
+} from "../server.ts";
+import { type ImapFailure, noteLoggedFailure } from "./errors.ts";
 
-/** imapflow logs each line of the conversation, with secrets and long literals left out. */
-function snoopingLogger(snoop: (line: string) => void): Logger {
-  const log = ({ src, msg }: { src?: string; msg?: string }): void => {
-    if (src === "c") snoop(`=> ${msg}`);
-    if (src === "s") snoop(`<= ${msg}`);
+/** How servers word a BYE for a token that has expired. */
+const EXPIRED = /token|expired|authenticat|log ?in again/i;
+
+/** imapflow logs each line of the conversation, with secrets and long literals left out, and each failure. */
+function loggerFor(snoop: ConnectionOptions["snoop"], onFailure: (failure?: ImapFailure) => void): Logger {
+  const log = ({ src, msg, err }: { src?: string; msg?: string; err?: ImapFailure }): void => {
+    if (src === "c") snoop?.(`=> ${msg}`);
+    if (src === "s") snoop?.(`<= ${msg}`);
+    onFailure(err);
   };
-  return { trace: log, debug: log, info: log, warn: log, error: log, fatal: log };
+  const failures = { warn: log, error: log, fatal: log };
+  // imapflow skips the work of formatting each line if the lower levels are missing.
+  return snoop ? { ...failures, trace: log, debug: log, info: log } : (failures as Logger);
 }
 
-function optionsFor({ server, login, timeoutMs, snoop }: ConnectionOptions): ImapFlowOptions {
+function optionsFor({ server, login, timeoutMs }: ConnectionOptions): ImapFlowOptions {
   const { user, secret } = login;
   const loginMethod = server.mechanism && `AUTH=${server.mechanism}`;
   return {
@@ -25,7 +39,6 @@ function optionsFor({ server, login, timeoutMs, snoop }: ConnectionOptions): Ima
     tls: tlsOptions(server),
     auth: isOAuth(server.mechanism) ? { user, accessToken: secret } : { user, pass: secret, loginMethod },
     clientInfo: { name: "tmh" },
-    logger: snoop ? snoopingLogger(snoop) : false,
     disableAutoIdle: true,
     connectionTimeout: timeoutMs,
     greetingTimeout: timeoutMs,
@@ -33,15 +46,23 @@ function optionsFor({ server, login, timeoutMs, snoop }: ConnectionOptions): Ima
   };
 }
 
-/** `lastSocketError` is why the connection ended: the command in flight only learns that it did. */
+function byeError({ server }: ConnectionOptions, reason: string): ConnectionError {
+  const { message } = serverError(server, `the server closed the connection: ${reason}`);
+  return new (EXPIRED.test(reason) ? SessionExpired : ConnectionError)(message, false, true);
+}
+
+/** A BYE or `lastSocketError` is why the connection ended: the command in flight only learns that it did. */
 function explainFailure(
   options: ConnectionOptions,
   error: ImapFailure,
   lastSocketError: Error | undefined,
+  byeReason: string | undefined,
 ): Error {
   const { server } = options;
   // A fault of our own, or of a local file, is not the server's.
   if (error instanceof UserError || error instanceof TypeError || "path" in error) return error;
+  const isRefusedLogin = error.authenticationFailed && error.responseText;
+  if (byeReason && !isRefusedLogin && !options.signal?.aborted) return byeError(options, byeReason);
   if (lastSocketError || options.signal?.aborted) return connectionError(options, lastSocketError);
   if (/^(NoConnection|EConnectionClosed|ClosedAfterConnect)/.test(errorCode(error) ?? "")) {
     return connectionError(options, socketError("ECONNRESET"));
@@ -61,7 +82,15 @@ export async function withImap<Result>(
   overrides: Partial<ImapFlowOptions> = {},
 ): Promise<Result> {
   const { ImapFlow } = await import("imapflow");
-  const client = new ImapFlow({ ...optionsFor(options), ...overrides });
+  const logger = loggerFor(options.snoop, (failure) => noteLoggedFailure(client, failure));
+  const client: ImapFlow = new ImapFlow({ ...optionsFor(options), logger, ...overrides });
+  const alerts = new Set<string>();
+  client.on("alert", ({ message, response, tag }) => {
+    // The text of a BYE, or of a refused command, is reported as the error.
+    const isError = response === "BYE" || (tag !== undefined && response !== "OK");
+    if (!isError && !alerts.has(message)) options.warn(`${options.server.host} says: ${message}`);
+    alerts.add(message);
+  });
   const close = (): void => client.close();
   let lastSocketError: Error | undefined;
   client.on("error", (error) => {
@@ -76,7 +105,7 @@ export async function withImap<Result>(
     await client.logout().catch(close);
     return result;
   } catch (error) {
-    throw error instanceof Error ? explainFailure(options, error, lastSocketError) : error;
+    throw error instanceof Error ? explainFailure(options, error, lastSocketError, client.byeReason) : error;
   } finally {
     options.signal?.removeEventListener("abort", close);
     close();

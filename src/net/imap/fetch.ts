@@ -1,8 +1,10 @@
 // Fetching message bodies from the selected mailbox, each either whole or not at all.
 
 import type { FetchMessageObject, FetchQueryObject, ImapFlow } from "imapflow";
+import { Header } from "../../header/fields.ts";
 import { withUnixLineEnds } from "../../text/line-ends.ts";
-import { noResponseText } from "./errors.ts";
+import { isNotice, NOTICE_SENT } from "../accounts/providers.ts";
+import { fetchRefusalText, Refusal } from "./errors.ts";
 import { formatUidSet, MAX_RANGES } from "./uid-set.ts";
 
 /** The most that one request asks for: imapflow holds each message of an answer in memory. */
@@ -29,19 +31,18 @@ interface FetchFailure<Message> {
 
 class IncompleteMessage extends Error {}
 
-/** Runs one UID FETCH. If the server ends it with NO, the responses before that count, and the error is returned. */
+/** Runs one UID FETCH. If the server ends it with NO, the responses before that count, and the refusal is returned. */
 export async function uidFetch(
   client: ImapFlow,
   uidSet: string,
   query: FetchQueryObject,
   onResponse: (response: FetchMessageObject) => Promise<void> | void,
-): Promise<unknown> {
+): Promise<Refusal | undefined> {
   try {
     for await (const response of client.fetch(uidSet, query, BY_UID)) await onResponse(response);
     return undefined;
   } catch (error) {
-    if (noResponseText(error) === undefined) throw error;
-    return error;
+    return new Refusal(`the server would not send mail: ${fetchRefusalText(error)}`);
   }
 }
 
@@ -65,8 +66,7 @@ export function* batchesOf<Message extends FetchTarget>(messages: Iterable<Messa
 async function fetchBody(client: ImapFlow, uid: number, start?: number): Promise<Buffer> {
   const source = start === undefined || { start, maxLength: REQUEST_BYTES };
   const response = await client.fetchOne(String(uid), { source }, BY_UID).catch((error) => {
-    const refusal = noResponseText(error);
-    throw refusal === undefined ? error : new IncompleteMessage(refusal);
+    throw new IncompleteMessage(fetchRefusalText(error));
   });
   const content = response ? response.source : undefined;
   if (!content?.length) throw new IncompleteMessage(NOT_SENT);
@@ -83,6 +83,7 @@ async function* chunksOf(
   fullResponse?: Buffer,
 ): AsyncGenerator<Buffer> {
   let chunk = fullResponse ?? (await fetchBody(client, uid, 0));
+  if (isNotice(new Header(chunk))) throw new IncompleteMessage(NOTICE_SENT);
   let received = 0;
   let mayContinue = !fullResponse && chunk.length === REQUEST_BYTES;
   while (chunk.length > 0) {
@@ -112,7 +113,7 @@ async function fetchTogether<Message extends FetchTarget>(
     const message = outstanding.get(uid);
     if (!message || !source?.length) return;
     // Messages after a short one wait too, to stay in order.
-    if (source.length < message.bytes || short.size > 0) {
+    if (source.length < message.bytes || short.size > 0 || isNotice(new Header(source))) {
       short.set(uid, source);
     } else {
       await consume(message, withUnixLineEnds([source]));

@@ -1,4 +1,5 @@
 import type { ImapFlow } from "imapflow";
+import { socketError } from "../connection-errors.ts";
 import { supports } from "./capabilities.ts";
 import { expectOk } from "./errors.ts";
 import type { MailboxStatus } from "./mailboxes.ts";
@@ -15,6 +16,8 @@ const POLL_MS = 15_000;
  * disagree.
  */
 const STALE_MS = 1000;
+/** A live server answers a NOOP well within this time. */
+const PROBE_MS = 6000;
 const CHANGE_EVENTS = ["exists", "expunge", "flags", "close"];
 
 /** Returns when the inbox differs from `known`, when it is time to poll, or when `woken` resolves. */
@@ -26,7 +29,7 @@ export async function idle(
   const inbox = await expectOk(client, "open INBOX", client.mailboxOpen("INBOX", { readOnly: true }));
   const isStale =
     known &&
-    (inbox.uidNext > known.uidNext ||
+    ((known.uidNext ? inbox.uidNext > known.uidNext : inbox.exists !== known.messages) ||
       (known.modseq && inbox.highestModseq && inbox.highestModseq > BigInt(known.modseq)));
   const canIdle = supports(client, "IDLE");
   const usualMs = canIdle ? RESCAN_MS : POLL_MS;
@@ -41,4 +44,21 @@ export async function idle(
   await Promise.race([changed, woken]);
   clearTimeout(timer);
   for (const event of CHANGE_EVENTS) client.off(event, onChange);
+  await probe(client);
+}
+
+/**
+ * Sends a NOOP, and closes the connection if the server sends nothing for a few seconds. A connection that died
+ * while the machine slept gives no other sign until the socket times out.
+ */
+export async function probe(client: ImapFlow): Promise<void> {
+  const { received } = client.stats();
+  const timer = setTimeout(() => {
+    if (client.stats().received !== received) return;
+    client.emit("error", socketError("ETIMEDOUT"));
+    client.close();
+  }, PROBE_MS);
+  // The next command reports any failure of the connection.
+  await client.noop().catch(() => {});
+  clearTimeout(timer);
 }

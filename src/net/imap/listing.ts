@@ -2,6 +2,7 @@
 import type { FetchQueryObject, ImapFlow } from "imapflow";
 import { NumberSet, type Range } from "../../store/number-set.ts";
 import { isGmail } from "./capabilities.ts";
+import type { Refusal } from "./errors.ts";
 import { uidFetch } from "./fetch.ts";
 import { firstBatchOf, formatUidSet, MAX_RANGES } from "./uid-set.ts";
 
@@ -29,13 +30,13 @@ export function existsCount(client: ImapFlow): number {
   return client.mailbox ? client.mailbox.exists : 0;
 }
 
-/** Returns the error, if the server ended the FETCH with NO. */
+/** Returns the refusal, if the server ended the FETCH with NO. */
 function fetchInfo(
   client: ImapFlow,
   uidSet: string,
   query: FetchQueryObject,
   onMessage: (message: MessageInfo) => void,
-): Promise<unknown> {
+): Promise<Refusal | undefined> {
   return uidFetch(client, uidSet, { ...query, size: true }, (response) => {
     const { uid, seq, size, flags, emailId, headers } = response;
     // An unsolicited FETCH response, which reports a change of flags, lacks the items that we asked for.

@@ -1,5 +1,5 @@
 import type { ImapFlow, ListResponse } from "imapflow";
-import { expectOk } from "./errors.ts";
+import { expectOk, orRefusal, Refusal } from "./errors.ts";
 import { type Flags, imapFlags } from "./flags.ts";
 
 /**
@@ -68,23 +68,40 @@ function statusOf({ status }: ListResponse): MailboxStatus | undefined {
   };
 }
 
+function isSelectable({ flags }: ListResponse): boolean {
+  return ![...flags].some((flag) => flag.toLowerCase() === "\\noselect");
+}
+
 /** Every mailbox that can hold mail, with its status. With LIST-STATUS this is one request. */
 export async function listMailboxes(client: ImapFlow): Promise<Mailbox[]> {
   // Some servers give a stale STATUS for the selected mailbox until they have sent its pending updates.
   if (client.mailbox) await client.noop();
-  const entries = await client.list({
-    statusQuery: { messages: true, uidNext: true, uidValidity: true, highestModseq: true },
-  });
+  const statusQuery = { messages: true, uidNext: true, uidValidity: true, highestModseq: true };
+  const entries = await expectOk(client, "list the mailboxes", client.list({ statusQuery }));
   return (
     entries
       // No command can name a mailbox with a line break in it.
       .filter(({ path }) => !/[\r\n\0]/.test(path))
-      .filter(({ flags }) => ![...flags].some((flag) => flag.toLowerCase() === "\\noselect"))
+      .filter(isSelectable)
       .map((entry) => {
         const levels = levelsOf(client, entry);
         return { name: entry.path, levels, specialUse: specialUseOf(entry, levels), status: statusOf(entry) };
       })
   );
+}
+
+/** The shared mailboxes that imapflow cannot open, because it puts the personal prefix before every name. */
+export async function listOutsidePrefix(client: ImapFlow): Promise<string[]> {
+  const { namespace, namespaces } = client;
+  if (!namespace?.prefix || !(namespaces?.shared || namespaces?.other)) return [];
+  client.namespace = { ...namespace, prefix: "" };
+  try {
+    const entries = await orRefusal(expectOk(client, "list the mailboxes", client.list({ listOnly: true })));
+    const paths = entries instanceof Refusal ? [] : entries.filter(isSelectable).map(({ path }) => path);
+    return paths.filter((path) => path !== "INBOX" && !path.startsWith(namespace.prefix));
+  } finally {
+    client.namespace = namespace;
+  }
 }
 
 export function statusStamp(status: MailboxStatus | undefined): string {
@@ -117,6 +134,10 @@ export async function append(
   mailbox: string,
   { content, flags, internalDate }: { content: Buffer; flags: Flags; internalDate: Date },
 ): Promise<{ uidValidity: string; uid: number } | undefined> {
+  // Courier refuses APPEND to the mailbox that is open by EXAMINE.
+  if (client.mailbox && client.mailbox.path === mailbox && client.mailbox.readOnly) {
+    await orRefusal(expectOk(client, `open ${mailbox}`, client.mailboxOpen(mailbox)));
+  }
   const appending = client.append(mailbox, content, imapFlags(flags), internalDate);
   const { uid, uidValidity } = await expectOk(client, `add it to ${mailbox}`, appending);
   // Without UIDPLUS imapflow guesses a UID, which may be that of mail that came at the same moment.

@@ -2,14 +2,12 @@ import type { ImapFlow, SearchObject } from "imapflow";
 import { NumberSet, type Range } from "../../store/number-set.ts";
 import { messageLimit, supports } from "./capabilities.ts";
 import { expectOk, orRefusal, Refusal } from "./errors.ts";
-import { type Flags, imapFlags } from "./flags.ts";
+import { deniedFlags, type Flags, imapFlags } from "./flags.ts";
 import { existsCount, listAmong, type MessageInfo } from "./listing.ts";
 import { formatUidSet, parseUidSet } from "./uid-set.ts";
 
 /** Keeps a request's line well under the 8 KB that servers accept (RFC 7162, section 4). */
 const MAX_UIDS = 500;
-/** Yahoo and AOL show only this many of a mailbox's newest messages. */
-const YAHOO_MESSAGE_LIMIT = 10_000;
 const BY_UID = { uid: true };
 
 export interface UidsByFlag {
@@ -19,10 +17,10 @@ export interface UidsByFlag {
   deleted: NumberSet;
 }
 
-interface UidListing {
+export interface UidListing {
   uids: NumberSet;
-  /** Below this UID the server may hold messages that it does not show. */
-  firstVisibleUid: number;
+  /** Whether the server has said, or shown, that it lists only part of a mailbox of this size. */
+  isLimited: boolean;
 }
 
 /** The connection's selected mailbox. It must not be used after another is selected. */
@@ -33,6 +31,8 @@ export class SelectedMailbox {
     readonly client: ImapFlow,
     readonly name: string,
     readonly uidValidity: string,
+    /** Known only if it was opened for writing. */
+    readonly deniedFlags: Flags,
   ) {
     this.limit = messageLimit(client);
   }
@@ -40,8 +40,13 @@ export class SelectedMailbox {
   /** SELECT or EXAMINE. It never sends CLOSE, which would expunge other clients' \Deleted messages. */
   static async open(client: ImapFlow, name: string, access: "read" | "write"): Promise<SelectedMailbox> {
     const opening = client.mailboxOpen(name, { readOnly: access === "read" });
-    const { uidValidity } = await expectOk(client, `open ${name}`, opening);
-    return new SelectedMailbox(client, name, String(uidValidity));
+    const opened = await expectOk(client, `open ${name}`, opening);
+    return new SelectedMailbox(
+      client,
+      name,
+      String(opened.uidValidity),
+      access === "read" ? 0 : deniedFlags(opened),
+    );
   }
 
   /** `items` in batches that fit in one command. */
@@ -57,9 +62,7 @@ export class SelectedMailbox {
       this.limit = uids.size;
       uids = await this.search({ all: true });
     }
-    const mayHideMail =
-      uids.size < this.count || uids.size >= messageLimit(this.client) || uids.size === YAHOO_MESSAGE_LIMIT;
-    return { uids, firstVisibleUid: mayHideMail ? (uids.first ?? Number.POSITIVE_INFINITY) : 0 };
+    return { uids, isLimited: uids.size < this.count || uids.size >= messageLimit(this.client) };
   }
 
   /** Four searches cost far less than a line of flags for every message. */
@@ -149,7 +152,7 @@ export class SelectedMailbox {
     await expectOk(client, `remove mail from ${this.name}`, removing);
   }
 
-  private get count(): number {
+  get count(): number {
     return existsCount(this.client);
   }
 }

@@ -4,6 +4,7 @@
 import { logRemoval, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
 import { deleteIfEmpty } from "../../net/imap/mailboxes.ts";
 import { sequenceSettingsOf } from "../detect/folder-stamps.ts";
+import { isChosen } from "../folder-names.ts";
 import type { Step } from "../plan/decide.ts";
 import type { Plan } from "../plan/plan.ts";
 import type { SyncEntry } from "../record/entry.ts";
@@ -21,14 +22,18 @@ import {
   unlabel,
 } from "./remote.ts";
 import { upload } from "./upload.ts";
+import { verifyRemote } from "./verify-remote.ts";
 
 /** A few milliseconds' worth of entries. */
 const LOG_BATCH_SIZE = 1000;
 
 function updateStamps({ context, record }: SyncRun, plan: Plan): void {
   for (const mirror of plan.changed) {
-    // Only the directory's stamp is safe to keep: the others could return to an old value and hide a change.
-    mirror.folderStamp &&= { directory: mirror.folderStamp.directory };
+    // Only the files' stamps are safe to keep: the others could return to an old value and hide a change.
+    mirror.folderStamp &&= {
+      directory: mirror.folderStamp.directory,
+      recentFiles: mirror.folderStamp.recentFiles,
+    };
     mirror.mailboxStamp = undefined;
   }
   for (const { mirror, folderStamp, mailboxStamp } of plan.inSync) {
@@ -46,10 +51,11 @@ async function createMissing(run: SyncRun, plan: Plan): Promise<number> {
     made += Number(await tryOrReport(run, () => void context.store.ensureFolder(`+${folder}`)));
   }
   for (const mirror of plan.mailboxesToCreate) {
+    if (mirror.isOnDemand && mailboxList.find(mirror.mailbox)) continue;
     const isMade = await tryOrReport(run, async () => {
       await mailboxList.ensure(mirror.mailbox);
       outcome.created.add(mirror.mailbox);
-      mirror.isOnDemand = undefined;
+      if (isChosen(run.account, [mirror.mailbox, mirror.folder])) mirror.isOnDemand = undefined;
       run.record.save();
     });
     made += Number(isMade);
@@ -114,6 +120,7 @@ export async function applyPlan(run: SyncRun, plan: Plan): Promise<boolean> {
   for (const { folder } of plan.mailboxesToDelete) logRemoval(run.context.store, folder, WHOLE_FOLDER);
   const made = await createMissing(run, plan);
   const stages = [
+    verifyRemote,
     expungeDuplicates,
     removeDuplicateFiles,
     storeRemoteFlags,
@@ -125,8 +132,9 @@ export async function applyPlan(run: SyncRun, plan: Plan): Promise<boolean> {
     unlabel,
     removeLocal,
     () => recordAsInitialized(run, plan),
-    upload,
     download,
+    // Last, because a full account refuses it and so ends the run.
+    upload,
   ];
   for (const stage of stages) {
     if (pacer.due) await pacer.pause({ label: "Syncing", done: 0 });
@@ -134,5 +142,5 @@ export async function applyPlan(run: SyncRun, plan: Plan): Promise<boolean> {
   }
   const ended = await endMirrors(run, plan);
   run.record.save();
-  return executor.completed + made + ended > 0 || executor.foundStaleFile;
+  return executor.completed + made + ended > 0 || executor.hasDeferred;
 }

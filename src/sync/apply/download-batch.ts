@@ -140,12 +140,18 @@ export class DownloadBatch {
   }
 
   private entryFor({ planned, hash }: StagedDownload, changes: Partial<SyncEntry>): SyncEntry {
-    const { step, bytes, gmailId } = planned;
+    const { step, bytes, gmailId, internalDate } = planned;
     const { remote, header } = step.message;
     const mayGetFcc = header && this.mirror.role === "sent" && !isBacklog(this.mirror, remote);
     return this.executor.entryFor(step, this.mirror, {
       hash,
-      remote: { uidValidity: remote.uidValidity, uid: remote.uid, bytes, gmailId },
+      remote: {
+        uidValidity: remote.uidValidity,
+        uid: remote.uid,
+        bytes,
+        gmailId,
+        dateMs: internalDate?.getTime(),
+      },
       sent: mayGetFcc ? { names: header.sentIds, isUploaded: false } : undefined,
       ...changes,
     });

@@ -4,7 +4,7 @@ import type { LocalFile, RemoteMessage } from "../detect/change-set.ts";
 import { isInPlace } from "../detect/folder.ts";
 import type { Step } from "../plan/decide.ts";
 import { tally } from "../plan/tally.ts";
-import type { RemoteInfo, SyncEntry } from "../record/entry.ts";
+import { NO_UID, type RemoteInfo, type SyncEntry } from "../record/entry.ts";
 import type { MessageLog } from "../record/message-log.ts";
 import type { Mirror } from "../record/mirror.ts";
 import { type SyncRun, tryOrReport } from "../run.ts";
@@ -27,7 +27,7 @@ function remoteInfoOf(
 export class PlanExecutor {
   /** How many steps are complete. */
   completed = 0;
-  foundStaleFile = false;
+  hasDeferred = false;
   private readonly failed = new Set<Step>();
   private readonly newIds = new Map<Step, number>();
 
@@ -57,9 +57,18 @@ export class PlanExecutor {
   verifyFile(step: Step, folder: FolderFiles, file: LocalFile | undefined): file is LocalFile {
     if (file && isInPlace(folder, file.info)) return true;
     if (file) file.mirror.folderStamp = undefined;
-    this.failed.add(step);
-    this.foundStaleFile = true;
+    this.defer(step);
     return false;
+  }
+
+  /** Leaves a step out, because what it was planned on has proved untrue. Another pass plans again. */
+  defer(step: Step): void {
+    this.skip(step);
+    this.hasDeferred = true;
+  }
+
+  skip(step: Step): void {
+    this.failed.add(step);
   }
 
   /** Runs the work for some steps. If the server refuses it or a file cannot be written, the others go on. */
@@ -74,6 +83,7 @@ export class PlanExecutor {
     const id = entry?.id ?? this.newIds.get(step) ?? this.log.newId();
     const hash = changes.hash ?? file?.hash ?? entry?.hash ?? message?.hash ?? "";
     const isJoined = step.duplicateFile || message?.remote.headerHash;
+    const isTracked = message && message.remote.uid !== NO_UID && !mirror.isOnDemand;
     if (!entry) this.newIds.set(step, id);
     return {
       id,
@@ -81,7 +91,7 @@ export class PlanExecutor {
       hash,
       flags,
       file: file?.info,
-      remote: message && remoteInfoOf(message, hash, entry?.remote),
+      remote: isTracked ? remoteInfoOf(message, hash, entry?.remote) : undefined,
       sent: mirror.role === "sent" && !isJoined ? entry?.sent : undefined,
       ...changes,
     };

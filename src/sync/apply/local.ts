@@ -14,6 +14,7 @@ import { runHook, runHookForEach } from "../../store/hooks.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { FLAGGED as FLAGGED_SEQUENCE, type Sequences } from "../../store/sequences.ts";
+import { statusOf } from "../../system/file-stamp.ts";
 import { syncDirectory } from "../../system/staged-file.ts";
 import type { LocalFile } from "../detect/change-set.ts";
 import { fileInfoOf, isInPlace, REPLIED } from "../detect/folder.ts";
@@ -81,8 +82,9 @@ function verifiedSteps<Kind extends Step>(
 function setRepliedAnnotation(folder: FolderFiles, step: StepWith<"file">): void {
   const { number } = step.file.info;
   const path = folder.messagePath(number);
-  const replied = !!(step.flags & ANSWERED);
-  const options = { inPlace: true, preserveTimes: true };
+  const replied = !step.file.info.replied;
+  // The file's other links are other copies, with flags of their own.
+  const options = { inPlace: statusOf(path)?.nlink === 1, preserveTimes: true };
   if (replied) annotate(path, REPLIED, [repliedValue()], options);
   else removeAnnotations(path, REPLIED, (all) => all, options);
   step.file = { ...step.file, info: fileInfoOf(number, folder.message(number).stat(), replied) };
@@ -95,9 +97,9 @@ export async function storeLocalFlags(executor: PlanExecutor): Promise<void> {
   const sequenced = executor.remainingWith(["file"], ({ localChanges }) => localChanges & ~ANSWERED);
   await inBatches(executor, sequenced, ownFile, (folder, batch) => {
     folder.updateSequences((sequences) => {
-      const flagChanges = verifiedSteps(executor, folder, batch).map(({ file, flags, localChanges }) => ({
+      const flagChanges = verifiedSteps(executor, folder, batch).map(({ file, localChanges }) => ({
         number: file.info.number,
-        flags,
+        flags: file.flags ^ localChanges,
         changed: localChanges,
       }));
       applyToSequences(store, sequences, flagChanges);

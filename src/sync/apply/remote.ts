@@ -105,6 +105,7 @@ export async function moveRemote(executor: PlanExecutor): Promise<void> {
       const moved = batch.flatMap((step) => {
         const uid = copyUid?.uids.get(step.message.remote.uid);
         const entry = executor.entryFor(step, target);
+        if (target.isOnDemand) return entry;
         return copyUid && uid
           ? { ...entry, remote: { ...entry.remote, uidValidity: copyUid.uidValidity, uid } }
           : [];

@@ -8,6 +8,8 @@ export interface LocalFile {
   info: FileInfo;
   hash: string;
   flags: Flags;
+  /** The header's hash on a server that replaces 8-bit bytes, if the file has been read and has any. */
+  maskedHeaderHash?: string;
   /** In the folder of sent mail, if the file has been read. */
   sentIds?: string[];
 }
@@ -35,6 +37,8 @@ export interface MessageState {
   message?: RemoteMessage;
   /** Its remote copy, if that has the `\Deleted` flag, which counts as removed. */
   deletedMessage?: RemoteMessage;
+  /** Its remote copy as recorded, if the server shows only newer messages. */
+  hiddenMessage?: RemoteMessage;
   /** If set, its absence from the mailbox does not prove a deletion. */
   uidValidityChanged?: boolean;
   /** Set if its file is now empty, which is not a deletion either. */
@@ -54,6 +58,8 @@ export interface Snapshot {
   syncedCount: number;
   /** Set if a side could not be read, or changed during the scan. No step is planned for this mirror. */
   isUnstable?: boolean;
+  /** Set if we may not read the mailbox. No step is planned for it either, but no other mirror waits for it. */
+  isUnreadable?: boolean;
   /** The stamps to record, if the mirror needs no step. */
   folderStamp?: FolderStamp;
   mailboxStamp?: string;
@@ -73,6 +79,10 @@ export interface ChangeSet {
   isFirstRun: boolean;
   /** Set if the server changed during the scan, or a new message could not be identified. */
   isInconclusive: boolean;
+  /** Why a file or remote message that was not found may only be somewhere that the scan did not see. */
+  blindSpots: Set<"changing folder" | "unread folder" | "unread mailbox">;
+  /** Whether expunging from a mirror's mailbox always leaves the message in another. */
+  isLabel(mirror: Mirror): boolean;
   /** On Gmail, a message has an entry for each of its labels. */
   entriesByGmailId: Map<string, SyncEntry[]>;
 }

@@ -1,97 +1,145 @@
 // Detecting what has changed on each side. Nothing here changes any mail.
 
 import { groupBy } from "../../base/collections.ts";
+import { isRefileRunning } from "../../mail/filing/removal-log.ts";
+import { behaviorOf } from "../../net/accounts/providers.ts";
 import { UNSEEN } from "../../net/imap/flags.ts";
-import { listMailboxes } from "../../net/imap/mailboxes.ts";
+import { listMailboxes, type MailboxStatus } from "../../net/imap/mailboxes.ts";
 import { type SyncEntry, TRASH } from "../record/entry.ts";
+import type { Mirror } from "../record/mirror.ts";
 import { appliesTo, type SyncRun, tryOrReport } from "../run.ts";
 import { requestedFolders } from "../status.ts";
+import { ignoreIfUnreadable, isStillUnusable } from "../unusable-mailboxes.ts";
 import type { ChangeSet, MessageState, Snapshot } from "./change-set.ts";
 import { NO_FOLDER, observeFolder } from "./folder.ts";
 import { isFolderUnchanged } from "./folder-stamps.ts";
-import { mailboxAsRecorded, mailboxStamp, NO_MAILBOX, observeMailbox } from "./mailbox.ts";
+import { mailboxStamp, NO_MAILBOX, observeMailbox } from "./mailbox.ts";
 import { asRecorded, isEntryUnchanged, type Observation, stateBuilder } from "./message-state.ts";
 import { identifyNewMessages, type UnchangedEntries } from "./new-messages.ts";
 
 /** The mirrors that may have changed. For the others, this is all that a run costs. */
 async function changedMirrors(run: SyncRun): Promise<Snapshot[]> {
-  const { store } = run.context;
+  const { context, options } = run;
   const snapshots: Snapshot[] = [];
   for (const mirror of run.record.mirrors) {
-    const snapshot: Snapshot = { mirror, syncedCount: 0 };
+    const snapshot: Snapshot = { mirror, syncedCount: 0, isUnreadable: isStillUnusable(run, mirror) };
+    if (snapshot.isUnreadable && !mirror.isInitialized) continue;
     let isUnchanged = false;
     // If this fails, the mirror is treated as changed and is scanned.
     await tryOrReport(run, async () => {
-      snapshot.mailboxStamp = await mailboxStamp(run, mirror);
-      const isMailboxUnchanged =
-        snapshot.mailboxStamp !== undefined && snapshot.mailboxStamp === mirror.mailboxStamp;
-      isUnchanged = !!mirror.isInitialized && isMailboxUnchanged && isFolderUnchanged(store, mirror);
+      await readMailbox(run, snapshot, async () => {
+        snapshot.mailboxStamp = await mailboxStamp(run, mirror);
+      });
+      const isSame = snapshot.isUnreadable || isMailboxUnchanged(snapshot);
+      isUnchanged = !!mirror.isInitialized && isSame && isFolderUnchanged(context.store, mirror);
     });
-    if (!isUnchanged || (run.options.upload && appliesTo(run.options, mirror.folder)))
-      snapshots.push(snapshot);
+    if (!isUnchanged || (options.upload && appliesTo(options, mirror.folder))) snapshots.push(snapshot);
   }
   return snapshots;
 }
 
+function isMailboxUnchanged({ mailboxStamp, mirror }: Snapshot): boolean {
+  return mailboxStamp !== undefined && mailboxStamp === mirror.mailboxStamp && !mirror.ignored;
+}
+
+/** Runs `read`, unless or until it is known that we may not read the mailbox. */
+async function readMailbox(run: SyncRun, snapshot: Snapshot, read: () => Promise<void>): Promise<void> {
+  try {
+    if (!snapshot.isUnreadable) await read();
+  } catch (error) {
+    snapshot.isUnreadable = ignoreIfUnreadable(run, snapshot.mirror, error);
+    if (!snapshot.isUnreadable) throw error;
+  }
+}
+
+/** Each side is scanned even if the other cannot be, since mail that is missing elsewhere may have moved to it. */
 async function observeMirror(
   run: SyncRun,
+  { blindSpots, snapshots }: ChangeSet,
   snapshot: Snapshot,
   entries: readonly SyncEntry[],
 ): Promise<Observation> {
   const { context, mailboxList } = run;
   const { mirror } = snapshot;
   const hasFolder = context.store.hasFolder(`+${mirror.folder}`);
-  const hasMailbox = mailboxList.find(mirror.mailbox) !== undefined;
+  const hasMailbox = !mirror.isOnDemand && mailboxList.find(mirror.mailbox) !== undefined;
   if (!hasFolder) snapshot.missing = "folder";
   if (!hasMailbox && !mirror.isOnDemand) snapshot.missing = "mailbox";
   snapshot.syncedCount = entries.reduce((count, { file, remote }) => count + Number(!!file && !!remote), 0);
 
-  const isMailboxUnchanged =
-    snapshot.mailboxStamp !== undefined && snapshot.mailboxStamp === mirror.mailboxStamp;
-  let remote = hasMailbox ? mailboxAsRecorded(mirror) : NO_MAILBOX;
-  if (hasMailbox && !isMailboxUnchanged) remote = await observeMailbox(run, mirror, entries);
-  const local = hasFolder ? await observeFolder(context, mirror, entries) : NO_FOLDER;
+  let { local, remote } = asRecorded(mirror);
+  const scanMailbox = async (): Promise<void> => {
+    const mayBeRenamed = snapshots.some(
+      (other) => !other.mirror.isInitialized || isMailboxGone(run, other.mirror),
+    );
+    remote = await observeMailbox(run, mirror, entries, mayBeRenamed);
+    mirror.ignored = undefined;
+  };
+  if (!hasMailbox) remote = NO_MAILBOX;
+  // Only opening the mailbox shows whether we have been given the right to change it.
+  const needsScan = hasMailbox && (!isMailboxUnchanged(snapshot) || mirror.deniedFlags);
+  const isMailboxRead = !needsScan || (await tryOrReport(run, () => readMailbox(run, snapshot, scanMailbox)));
+  const isFolderRead = await tryOrReport(run, async () => {
+    local = hasFolder ? await observeFolder(context, mirror, entries) : NO_FOLDER;
+  });
+  if (!isMailboxRead) blindSpots.add("unread mailbox");
+  if (!isFolderRead) blindSpots.add("unread folder");
+  snapshot.isUnstable = !isMailboxRead || !isFolderRead;
   snapshot.folderStamp = local.stamp;
   return { local, remote };
 }
 
-async function tryObserveMirror(
-  run: SyncRun,
-  snapshot: Snapshot,
-  entries: readonly SyncEntry[],
-): Promise<Observation | undefined> {
-  let observation: Observation | undefined;
-  await tryOrReport(run, async () => {
-    observation = await observeMirror(run, snapshot, entries);
-  });
-  snapshot.isUnstable = !observation;
-  return observation;
+function isMailboxGone({ mailboxList }: SyncRun, { mailbox, isOnDemand }: Mirror): boolean {
+  return !isOnDemand && !mailboxList.find(mailbox);
 }
 
-/** A message that moved between two mirrors while they were being scanned would seem to have been deleted. */
-async function mayHaveMissedMove(
-  { client, mailboxList, context, record }: SyncRun,
-  { states, snapshots }: ChangeSet,
-): Promise<boolean> {
-  if (states.some(({ entry, file }) => entry?.file && !file)) {
-    const others = record.mirrors.filter(
-      (mirror) => !snapshots.some((snapshot) => snapshot.mirror === mirror),
-    );
-    if (others.some((mirror) => !isFolderUnchanged(context.store, mirror))) return true;
-  }
-  if (!states.some(({ entry, message }) => entry?.remote && !message)) return false;
+/** A file that moved between two folders while they were being scanned would seem deleted, or new. */
+function mayHaveMissedRefile(
+  { context: { store }, account, record }: SyncRun,
+  changeSet: ChangeSet,
+): boolean {
+  const { states, files, snapshots } = changeSet;
+  if (files.length === 0 && !states.some(({ entry, file }) => entry?.file && !file)) return false;
+  const others = record.mirrors.filter((mirror) => !snapshots.some((snapshot) => snapshot.mirror === mirror));
+  return (
+    requestedFolders(store, account).length > 0 || others.some((mirror) => !isFolderUnchanged(store, mirror))
+  );
+}
+
+/** The same for a message that moved between two mailboxes. */
+async function mayHaveMissedMove({ client, mailboxList }: SyncRun, { states }: ChangeSet): Promise<boolean> {
+  if (!states.some(({ entry, message, hiddenMessage }) => entry?.remote && !message && !hiddenMessage))
+    return false;
+  const arrivals = (status?: MailboxStatus): number | undefined => status?.uidNext || status?.messages;
   const now = await listMailboxes(client);
-  return now.some(({ name, status }) => status?.uidNext !== mailboxList.find(name)?.status?.uidNext);
+  return now.some(({ name, status }) => arrivals(status) !== arrivals(mailboxList.find(name)?.status));
+}
+
+/** An annotation in place changes every link to a file, but only one folder's directory. Returns whether any. */
+function rescanOtherLinks(
+  { record }: SyncRun,
+  { files }: ChangeSet,
+  unchanged: readonly SyncEntry[],
+): boolean {
+  const versions = new Map(files.map(({ info }) => [info.fileId, info.version]));
+  const stale = unchanged.filter(
+    ({ file }) => file && (versions.get(file.fileId) ?? file.version) !== file.version,
+  );
+  const mailboxes = new Set(stale.map(({ mailbox }) => mailbox));
+  const mirrors = record.mirrors.filter(({ mailbox }) => mailboxes.has(mailbox));
+  for (const mirror of mirrors) mirror.folderStamp = undefined;
+  return mirrors.length > 0;
 }
 
 function emptyChangeSet(
-  { record, context }: SyncRun,
+  { record, context, account, client, mailboxList }: SyncRun,
   snapshots: Snapshot[],
   entries: Map<string, SyncEntry[]>,
 ): ChangeSet {
   const onGmail = record.mirrors.flatMap(
     ({ mailbox }) => entries.get(mailbox)?.filter(({ remote }) => remote?.gmailId) ?? [],
   );
+  const { labelsUnder } = behaviorOf(account.server.host, client.greeting);
   return {
     snapshots,
     states: [],
@@ -103,6 +151,9 @@ function emptyChangeSet(
       (mirror) => mirror.isInitialized && !mirror.isToBeCreated && !mirror.isOnDemand,
     ),
     isInconclusive: false,
+    blindSpots: new Set(),
+    isLabel: ({ mailbox }) =>
+      labelsUnder !== undefined && mailboxList.find(mailbox)?.levels[0] === labelsUnder,
     entriesByGmailId: groupBy(onGmail, ({ remote }) => remote?.gmailId ?? ""),
   };
 }
@@ -121,8 +172,7 @@ async function observeMirrors(
   for (const mirror of run.record.mirrors) {
     const own = entries.get(mirror.mailbox) ?? [];
     const snapshot = changeSet.snapshots.find((changed) => changed.mirror === mirror);
-    const observation = snapshot ? await tryObserveMirror(run, snapshot, own) : asRecorded(mirror);
-    if (!observation) continue;
+    const observation = snapshot ? await observeMirror(run, changeSet, snapshot, own) : asRecorded(mirror);
     if (snapshot) observations.set(snapshot, observation);
     const stateOf = stateBuilder(run, mirror, observation, own);
     stateBuilders.set(mirror.mailbox, stateOf);
@@ -135,7 +185,13 @@ async function observeMirrors(
       if (pacer.due) await pacer.pause({ label: `Checking +${mirror.folder}`, done: 0 });
     }
   }
-  for (const [snapshot, { local }] of observations) snapshot.isUnstable ||= !local.isStable();
+  // Asked first, because a refile that has just ended shows as a folder that is not stable.
+  if (isRefileRunning(run.context.store)) changeSet.blindSpots.add("changing folder");
+  for (const [snapshot, { local }] of observations) {
+    if (local.isStable()) continue;
+    snapshot.isUnstable = true;
+    changeSet.blindSpots.add("changing folder");
+  }
   return { entries: unchanged, stateOf: (entry) => (stateBuilders.get(entry.mailbox) ?? inTrash)(entry) };
 }
 
@@ -147,13 +203,14 @@ export async function detectChanges(run: SyncRun): Promise<ChangeSet | undefined
   const entries = groupBy((await record.log()).all(), ({ mailbox }) => mailbox);
   const changeSet = emptyChangeSet(run, snapshots, entries);
   const unchanged = await observeMirrors(run, changeSet, entries);
-  const hasMissedMove =
-    requestedFolders(run.context.store, run.account).length > 0 || (await mayHaveMissedMove(run, changeSet));
+  if (mayHaveMissedRefile(run, changeSet)) changeSet.blindSpots.add("changing folder");
+  const hasMissedMove = await mayHaveMissedMove(run, changeSet);
+  const hasStaleLinks = changeSet.files.length > 0 && rescanOtherLinks(run, changeSet, unchanged.entries);
 
   const unfetched = (): string => JSON.stringify(record.mirrors.map((mirror) => mirror.unfetched));
   const unfetchedBefore = unfetched();
   const isIdentified = await tryOrReport(run, () => identifyNewMessages(run, changeSet, unchanged));
   for (const snapshot of snapshots) snapshot.isUnstable ||= !isIdentified;
-  changeSet.isInconclusive = hasMissedMove || unfetched() !== unfetchedBefore;
+  changeSet.isInconclusive = hasMissedMove || hasStaleLinks || unfetched() !== unfetchedBefore;
   return changeSet;
 }

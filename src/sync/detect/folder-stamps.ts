@@ -4,10 +4,12 @@ import { basename } from "node:path";
 import { shortDigest } from "../../store/content-hash.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import type { MailStore } from "../../store/mail-store.ts";
+import type { MessageStat } from "../../store/message.ts";
 import type { NumberSet } from "../../store/number-set.ts";
+import { readAt } from "../../store/reference.ts";
 import { FLAGGED } from "../../store/sequences.ts";
 import { fileStamp, waitForClockTick } from "../../system/file-stamp.ts";
-import type { Mirror } from "../record/mirror.ts";
+import type { FolderStamp, Mirror } from "../record/mirror.ts";
 
 interface FlagSequences {
   unseen: NumberSet;
@@ -42,8 +44,26 @@ export function sequenceSettingsOf(store: MailStore): string {
   return [file, ...store.unseenSequences].join(" ");
 }
 
+/** The file's size and mtime. */
+export function versionOf({ size, modifiedMs }: MessageStat): string {
+  return `${size}:${modifiedMs}`;
+}
+
+/** Whether the folder's messages are those that it had when it was stamped. */
+export function hasSameFiles(
+  folder: FolderFiles,
+  directory: string,
+  stamp: FolderStamp | undefined,
+): boolean {
+  if (stamp?.directory !== directory) return false;
+  return (stamp.recentFiles ?? []).every(
+    ([number, version]) => readAt({ folder, number }, (message) => versionOf(message.stat())) === version,
+  );
+}
+
 /** Whether a folder is unchanged since its last sync. It reads no message. */
 export function isFolderUnchanged(store: MailStore, mirror: Mirror): boolean {
+  if (mirror.ignored && !mirror.isInitialized) return true;
   const stamp = mirror.folderStamp;
   if (
     !stamp ||
@@ -52,7 +72,7 @@ export function isFolderUnchanged(store: MailStore, mirror: Mirror): boolean {
   )
     return false;
   const folder = store.folder(`+${mirror.folder}`);
-  if (stamp.directory !== fileStamp(folder.path)) return false;
+  if (!hasSameFiles(folder, fileStamp(folder.path), stamp)) return false;
   if (stamp.sequenceFiles === sequenceFilesStamp(store, folder)) return true;
   return stamp.flagSequences === flagSequencesStamp(readFlagSequences(store, folder));
 }

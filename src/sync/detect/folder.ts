@@ -15,13 +15,19 @@ import type { FolderStamp, Mirror } from "../record/mirror.ts";
 import type { LocalFile } from "./change-set.ts";
 import {
   flagSequencesStamp,
+  hasSameFiles,
   readFlagSequences,
   sequenceFilesStamp,
+  versionOf,
   waitForFolderClockTick,
 } from "./folder-stamps.ts";
+import { maskedHeaderHash } from "./rewriting.ts";
 import { sentIds } from "./sent-ids.ts";
 
 export const REPLIED = "Replied";
+/** Each run checks this many of a folder's last files, if they were written this recently before its scan. */
+const MAX_RECENT_FILES = 10;
+const RECENT_MS = 60 * 60_000;
 
 export interface FolderObservation {
   /** An entry's file, if it is in the folder and unmodified. It may have been renumbered. */
@@ -50,12 +56,8 @@ export function isAnnotated(header: Header): boolean {
   return header.get(REPLIED.toLowerCase()) !== undefined;
 }
 
-export function fileInfoOf(
-  number: number,
-  { fileId, size, modifiedMs }: MessageStat,
-  replied: boolean,
-): FileInfo {
-  return { number, fileId, version: `${size}:${modifiedMs}`, replied };
+export function fileInfoOf(number: number, stat: MessageStat, replied: boolean): FileInfo {
+  return { number, fileId: stat.fileId, version: versionOf(stat), replied };
 }
 
 function isSameFile(a: FileInfo, b: FileInfo): boolean {
@@ -73,11 +75,14 @@ async function findFiles({ pacer }: MailContext, folder: FolderFiles, entries: r
   const byNumber = new Map(entries.map((entry) => [entry.file?.number, entry]));
   const displaced: FileInfo[] = [];
   const empty = new Set<number>();
+  const recent: NonNullable<FolderStamp["recentFiles"]> = [];
+  const recentSinceMs = Date.now() - RECENT_MS;
   const numbers = folder.numbers();
   const progress = { label: `Checking +${folder.name}`, done: 0, total: numbers.size };
   for (const number of numbers) {
     const stat = readAt({ folder, number }, (message) => message.stat());
     if (stat?.size === 0) empty.add(number);
+    if (stat && stat.modifiedMs > recentSinceMs) recent.push([number, versionOf(stat)]);
     const info = stat?.size ? fileInfoOf(number, stat, false) : undefined;
     const entry = byNumber.get(number);
     if (info && entry?.file && isSameFile(entry.file, info)) found.set(entry, entry.file);
@@ -95,7 +100,12 @@ async function findFiles({ pacer }: MailContext, folder: FolderFiles, entries: r
     found.set(entry, { ...entry.file, number: info.number });
     return false;
   });
-  return { found, unknown, empty };
+  return {
+    found,
+    unknown,
+    empty,
+    recentFiles: recent.length > 0 ? recent.slice(-MAX_RECENT_FILES) : undefined,
+  };
 }
 
 /** Undefined if it has gone meanwhile. Any other failure is an error, since the file may be an entry's. */
@@ -106,7 +116,13 @@ function readFile(folder: FolderFiles, mirror: Mirror, info: FileInfo): Omit<Loc
       const { header } = readHead(message);
       const replied = isAnnotated(header);
       const names = mirror.role === "sent" ? sentIds(header) : undefined;
-      return { mirror, info: { ...info, replied }, hash: contentHash(message), sentIds: names };
+      return {
+        mirror,
+        info: { ...info, replied },
+        hash: contentHash(message),
+        maskedHeaderHash: maskedHeaderHash(header),
+        sentIds: names,
+      };
     } catch (error) {
       if (errorCode(error) === "ENOENT") return undefined;
       throw error;
@@ -131,7 +147,8 @@ export async function observeFolder(
     (flagSequences.flagged.has(number) ? FLAGGED : 0) |
     (replied ? ANSWERED : 0);
 
-  const isAsRecorded = directory === mirror.folderStamp?.directory && !entries.some(({ pending }) => pending);
+  const isAsRecorded =
+    hasSameFiles(folder, directory, mirror.folderStamp) && !entries.some(({ pending }) => pending);
   const listing = isAsRecorded ? undefined : await findFiles(context, folder, entries);
   const others: LocalFile[] = [];
   for (const info of listing?.unknown ?? []) {
@@ -146,7 +163,8 @@ export async function observeFolder(
     }
   }
 
-  const stamp = { directory, sequenceFiles, flagSequences: flagSequencesStamp(flagSequences) };
+  const { recentFiles } = listing ?? mirror.folderStamp ?? {};
+  const stamp = { directory, recentFiles, sequenceFiles, flagSequences: flagSequencesStamp(flagSequences) };
   return {
     fileOf(entry) {
       const info = listing ? listing.found.get(entry) : entry.file;

@@ -1,38 +1,44 @@
 // Finding the content hashes of new remote messages, if possible without fetching their bodies.
 
 import { buffer } from "node:stream/consumers";
-import { groupBy } from "../../base/collections.ts";
+import { addToGroup, groupBy } from "../../base/collections.ts";
 import { Header } from "../../header/fields.ts";
+import { ORIGINAL_ID_FIELDS } from "../../net/accounts/providers.ts";
 import { batchesOf, fetchBatch } from "../../net/imap/fetch.ts";
 import type { SelectedMailbox } from "../../net/imap/selected-mailbox.ts";
 import { AUTHORED_FIELDS, contentHash, headerHash, headerHashIn } from "../../store/content-hash.ts";
 import { readAt } from "../../store/reference.ts";
 import { toCrlf } from "../../text/line-ends.ts";
-import type { RemoteInfo } from "../record/entry.ts";
+import { NO_UID_VALIDITY, type RemoteInfo } from "../record/entry.ts";
 import type { SyncRun } from "../run.ts";
 import type { MessageState, RemoteMessage } from "./change-set.ts";
+import { hashIgnoringRewrites, maskedHeaderHash } from "./rewriting.ts";
 import { sentIds } from "./sent-ids.ts";
 import { recordUnfetched } from "./unfetched.ts";
+
+/** Each new message is compared with the files of its header, which must not take quadratic time. */
+const MAX_COMPARED = 20;
 
 /** A local message that a new remote one may be a copy of. */
 export interface LocalCandidate {
   hash: string;
-  /** What the server last said of it. */
+  maskedHeaderHash?: string;
+  /** What the server last said of it, and in which mailbox. */
   remote?: RemoteInfo;
-  /** Its size as a server would give it. */
-  bytes(): number | undefined;
-  /** The mailbox that held it, if that has a new UIDVALIDITY. */
-  uidValidityChangedIn?: string;
+  mailbox?: string;
+  uidValidityChanged?: boolean;
+  /** Its file's content, if the server has said nothing of it. */
+  read?(): Buffer | undefined;
 }
 
 export function candidateForFile(
   { context }: SyncRun,
   folderName: string,
   number: number,
-  hash: string,
+  { hash, maskedHeaderHash }: Pick<LocalCandidate, "hash" | "maskedHeaderHash">,
 ): LocalCandidate {
   const location = () => ({ folder: context.store.folder(`+${folderName}`), number });
-  return { hash, bytes: () => readAt(location(), (message) => toCrlf(message.readAll()).length) };
+  return { hash, maskedHeaderHash, read: () => readAt(location(), (message) => message.readAll()) };
 }
 
 export function candidatesForState(
@@ -40,16 +46,11 @@ export function candidatesForState(
   { entry, file, baseMirror, uidValidityChanged }: MessageState,
 ): LocalCandidate[] {
   if (!entry) return [];
-  const { hash, remote } = entry;
-  if (!remote && file) return [candidateForFile(run, file.mirror.folder, file.info.number, hash)];
-  return [
-    {
-      hash,
-      remote,
-      bytes: () => remote?.bytes,
-      uidValidityChangedIn: uidValidityChanged ? baseMirror.mailbox : undefined,
-    },
-  ];
+  const { hash, remote, pending } = entry;
+  if (remote || !file) return [{ hash, remote, mailbox: baseMirror.mailbox, uidValidityChanged }];
+  const candidate = candidateForFile(run, file.mirror.folder, file.info.number, { hash });
+  const uploaded = pending && candidate.read?.();
+  return [{ ...candidate, maskedHeaderHash: uploaded && maskedHeaderHash(new Header(uploaded)) }];
 }
 
 function cacheKeyOf({ mirror, remote }: RemoteMessage): string {
@@ -81,22 +82,38 @@ export async function fetchHeaders(run: SyncRun, messages: readonly RemoteMessag
     for (const batch of mailbox.batchesOf(group)) {
       await context.pacer.pause(progress);
       const uids = batch.map(({ remote }) => remote.uid);
-      const fetched = await mailbox.fetchInfo(uids, AUTHORED_FIELDS);
+      const fetched = await mailbox.fetchInfo(uids, [...AUTHORED_FIELDS, ...ORIGINAL_ID_FIELDS]);
       for (const message of batch) {
-        const { bytes, gmailId, header: fields } = fetched.get(message.remote.uid) ?? {};
+        const { bytes, gmailId, internalDate, header: fields } = fetched.get(message.remote.uid) ?? {};
         if (!fields) {
           skipUnidentified(run, message, "the server would not give its header");
           continue;
         }
         const header = new Header(fields);
         const hasMessageId = !!header.get("message-id");
-        message.remote = { ...message.remote, bytes, gmailId };
+        message.remote = { ...message.remote, bytes, gmailId, dateMs: internalDate?.getTime() };
         message.header = { hash: headerHash(header), hasMessageId, sentIds: sentIds(header) };
         fetchCache.set(cacheKeyOf(message), { remote: message.remote, header: message.header });
       }
       progress.done += batch.length;
     }
   });
+}
+
+function sizeOnServer({ remote, read }: LocalCandidate): number | undefined {
+  const content = read?.();
+  return content ? toCrlf(content).length : remote?.bytes;
+}
+
+/** Another machine uploads an edited message anew, and the edit may have left its header and size as they were. */
+function mayBeEdited(
+  { remote: before, mailbox, uidValidityChanged }: LocalCandidate,
+  message: RemoteMessage,
+): boolean {
+  if (!before || uidValidityChanged) return false;
+  const { uid, dateMs } = message.remote;
+  const hasNewUid = mailbox === message.mirror.mailbox && before.uid !== uid;
+  return hasNewUid || (before.dateMs ?? dateMs) !== dateMs;
 }
 
 /** Message-IDs may be missing or repeated, so a header that matches is not always proof. */
@@ -114,13 +131,39 @@ function provenHash(
   return localCandidates.find((candidate) => {
     // The body of a copy that the provider made is not ours, so fetching it would prove nothing.
     const isProvidersCopy = candidate.remote?.headerHash !== undefined;
+    const isRenumbered =
+      candidate.uidValidityChanged &&
+      candidate.mailbox === mirror.mailbox &&
+      candidate.remote?.uidValidity !== NO_UID_VALIDITY;
     const isConclusive =
-      !isAmbiguous && (header?.hasMessageId || candidate.uidValidityChangedIn === mirror.mailbox);
-    return (isProvidersCopy || isConclusive) && candidate.bytes() === remote.bytes;
+      !isAmbiguous && (header?.hasMessageId || isRenumbered) && !mayBeEdited(candidate, message);
+    return (isProvidersCopy || isConclusive) && sizeOnServer(candidate) === remote.bytes;
   })?.hash;
 }
 
-async function fetchHashes(run: SyncRun, messages: readonly RemoteMessage[]): Promise<void> {
+/** Sets a message's `hash` from its content, or to that of the candidate which it is a rewritten copy of. */
+function identifyByContent(
+  message: RemoteMessage,
+  content: Buffer,
+  candidates: readonly LocalCandidate[],
+): void {
+  message.hash = contentHash(content);
+  if (candidates.length > MAX_COMPARED || candidates.some(({ hash }) => hash === message.hash)) return;
+  const wanted = hashIgnoringRewrites(content);
+  const original = candidates.find(({ read }) => {
+    const local = read?.();
+    return local && hashIgnoringRewrites(local) === wanted;
+  });
+  if (!original) return;
+  message.hash = original.hash;
+  message.remote = { ...message.remote, headerHash: message.header?.hash };
+}
+
+async function fetchHashes(
+  run: SyncRun,
+  messages: readonly RemoteMessage[],
+  candidatesFor: (message: RemoteMessage) => readonly LocalCandidate[],
+): Promise<void> {
   const progress = { label: "Comparing with the server", done: 0, total: messages.length };
   await inEachMailbox(run, messages, async (_mailbox, group) => {
     const planned = group.map((message) => ({
@@ -131,7 +174,7 @@ async function fetchHashes(run: SyncRun, messages: readonly RemoteMessage[]): Pr
     for (const batch of batchesOf(planned)) {
       await run.context.pacer.pause(progress);
       const unfetched = await fetchBatch(run.client, batch, async ({ message }, content) => {
-        message.hash = contentHash(await buffer(content));
+        identifyByContent(message, await buffer(content), candidatesFor(message));
         run.fetchCache.set(cacheKeyOf(message), {
           remote: message.remote,
           header: message.header,
@@ -152,16 +195,21 @@ export async function identifyMessages(
 ): Promise<void> {
   const { pacer } = run.context;
   const byHeader = groupBy(localCandidates, ({ hash, remote }) => remote?.headerHash ?? headerHashIn(hash));
+  for (const candidate of localCandidates) {
+    if (candidate.maskedHeaderHash) addToGroup(byHeader, candidate.maskedHeaderHash, candidate);
+  }
+  const candidatesFor = ({ header }: RemoteMessage): LocalCandidate[] =>
+    (header && byHeader.get(header.hash)) ?? [];
   const alike = groupBy(messages, ({ mirror, header }) => `${header?.hash} ${mirror.mailbox}`);
   const ambiguous: RemoteMessage[] = [];
   for (const group of alike.values()) {
     for (const message of group) {
-      const candidates = message.header && byHeader.get(message.header.hash);
-      if (!candidates) continue;
+      const candidates = candidatesFor(message);
+      if (candidates.length === 0) continue;
       message.hash = provenHash(message, candidates, group.length === 1) ?? message.hash;
       if (message.hash === undefined) ambiguous.push(message);
       if (pacer.due) await pacer.pause({ label: "Comparing with the server", done: 0 });
     }
   }
-  await fetchHashes(run, ambiguous);
+  await fetchHashes(run, ambiguous, candidatesFor);
 }

@@ -7,12 +7,16 @@ import type { SelectedMailbox, UidsByFlag } from "../../net/imap/selected-mailbo
 import { shortDigest } from "../../store/content-hash.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { NO_UID, type RemoteInfo, type SyncEntry } from "../record/entry.ts";
-import type { Mirror } from "../record/mirror.ts";
+import { isHidden, type Mirror } from "../record/mirror.ts";
 import type { SyncRun } from "../run.ts";
 import type { MessageState, RemoteMessage } from "./change-set.ts";
+import { verifyUids } from "./verify.ts";
+import { windowOf } from "./window.ts";
 
 export interface MailboxObservation {
-  remoteOf(entry: SyncEntry): Pick<MessageState, "message" | "deletedMessage" | "uidValidityChanged">;
+  remoteOf(
+    entry: SyncEntry,
+  ): Pick<MessageState, "message" | "deletedMessage" | "hiddenMessage" | "uidValidityChanged">;
   /** The messages that no entry names. */
   others: RemoteMessage[];
 }
@@ -21,7 +25,14 @@ export const NO_MAILBOX: MailboxObservation = { remoteOf: () => ({}), others: []
 
 /** For a mailbox that has not changed, in which everything is as the entries say. */
 export function mailboxAsRecorded(mirror: Mirror): MailboxObservation {
-  return { remoteOf: ({ remote, flags }) => ({ message: remote && { mirror, remote, flags } }), others: [] };
+  return {
+    remoteOf({ remote, flags }) {
+      if (!remote) return {};
+      const message = { mirror, remote, flags };
+      return isHidden(mirror, remote) ? { hiddenMessage: message } : { message };
+    },
+    others: [],
+  };
 }
 
 export function messageAt(
@@ -54,9 +65,12 @@ export async function mailboxStamp(
   if (!status) return undefined;
   const { skipped } = mirror;
   if (skipped && (account.sync?.since?.getTime() ?? 0) < skipped.sinceMs) return undefined;
-  if (status.modseq || status.messages === 0) return statusStamp(status);
-  const uidsByFlag = await (await mailboxList.open(mirror.mailbox, "read")).uidsByFlag();
-  return statusStamp(status) + shortDigest(Object.values(uidsByFlag).join(";"));
+  if ((status.modseq && status.uidNext) || status.messages === 0) return statusStamp(status);
+  const mailbox = await mailboxList.open(mirror.mailbox, "read");
+  const uidSets = Object.values(await mailbox.uidsByFlag());
+  // Without UIDNEXT, one deletion and one arrival leave the status as it was.
+  if (!status.uidNext) uidSets.push(await mailbox.search({ all: true }));
+  return statusStamp(status) + shortDigest(uidSets.join(";"));
 }
 
 /**
@@ -81,14 +95,33 @@ async function recordBacklog(
   mirror.skipped = old.size > 0 ? { uidValidity, sinceMs, uids: old.ranges } : undefined;
 }
 
+/** One message is enough to show that the mailbox's UIDs were given out again. */
+async function verifyOne(
+  run: SyncRun,
+  mirror: Mirror,
+  mailbox: SelectedMailbox,
+  entries: readonly SyncEntry[],
+  uid: number | undefined,
+): Promise<void> {
+  const entry = entries.find(
+    ({ remote }) => remote?.uid === uid && remote?.uidValidity === mailbox.uidValidity,
+  );
+  if (entry?.remote) await verifyUids(run, mirror, mailbox, [{ hash: entry.hash, remote: entry.remote }]);
+}
+
+/** `mayBeRenamed` is set if mailboxes have come or gone, so that this name may be another mailbox's now. */
 export async function observeMailbox(
   run: SyncRun,
   mirror: Mirror,
   entries: readonly SyncEntry[],
+  mayBeRenamed: boolean,
 ): Promise<MailboxObservation> {
-  const mailbox = await run.mailboxList.open(mirror.mailbox, "read");
+  const checksRights = mirror.deniedFlags && !run.options.dryRun;
+  const mailbox = await run.mailboxList.open(mirror.mailbox, checksRights ? "write" : "read");
+  if (checksRights) mirror.deniedFlags = mailbox.deniedFlags || undefined;
   const { uidValidity } = mailbox;
-  const { uids: listed, firstVisibleUid } = await mailbox.listUids();
+  const listing = await mailbox.listUids();
+  const listed = listing.uids;
   const uidsByFlag = await mailbox.uidsByFlag();
   if (mirror.role !== "all") await recordBacklog(run, mirror, mailbox, listed);
 
@@ -96,13 +129,18 @@ export async function observeMailbox(
   const known = NumberSet.of(
     copies.flatMap((remote) => (remote.uidValidity === uidValidity ? remote.uid : [])),
   );
+  mirror.window = windowOf(mirror, uidValidity, listing, known);
   // A listing can omit a message, so each missing UID is searched for again.
-  const absent = known.minus(listed).between(firstVisibleUid, Number.POSITIVE_INFINITY);
+  const absent = known.minus(listed).between(mirror.window?.firstUid ?? 0, Number.POSITIVE_INFINITY);
   const gone = absent.minus(await searchAmong(run.client, absent));
 
   const old = NumberSet.ofRanges(mirror.skipped?.uids ?? []);
   const mayBeOurs = !mirror.isInitialized || known.size < copies.length;
   const unknown = mirror.role === "all" ? NumberSet.empty : listed.minus(known).minus(uidsByFlag.deleted);
+  const hasLowUid = (unknown.minus(old).first ?? Number.POSITIVE_INFINITY) < (known.last ?? 0);
+  if (mayBeRenamed || gone.size > 0 || hasLowUid) {
+    await verifyOne(run, mirror, mailbox, entries, known.intersect(listed).last);
+  }
   return {
     remoteOf({ remote, flags }) {
       if (!remote || remote.uid === NO_UID) return {};
@@ -113,6 +151,7 @@ export async function observeMailbox(
         remote,
         flags: listed.has(remote.uid) ? flagsIn(uidsByFlag, remote.uid) : flags,
       };
+      if (isHidden(mirror, remote)) return { hiddenMessage: message };
       return uidsByFlag.deleted.has(remote.uid) ? { deletedMessage: message } : { message };
     },
     others: (mayBeOurs ? unknown : unknown.minus(old))

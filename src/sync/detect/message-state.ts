@@ -62,8 +62,9 @@ export function isEntryUnchanged(
   { options }: SyncRun,
   { unsupportedFlags }: ChangeSet,
   entry: SyncEntry,
-  { file, message, baseMirror }: MessageState,
+  { file, message, hiddenMessage, baseMirror }: MessageState,
 ): boolean {
+  if (hiddenMessage) return !entry.pending && file?.info === entry.file;
   if (entry.pending || file?.info !== entry.file || message?.remote !== entry.remote) return false;
   if (!message) return !(options.upload && appliesTo(options, baseMirror.folder));
   if (message.remote.bytes === undefined) return false;

@@ -1,24 +1,15 @@
 // Fetching what matching needs to know about the messages that have no entry.
 
 import { groupBy } from "../../base/collections.ts";
-import { contentHash, headerHash, headerHashIn } from "../../store/content-hash.ts";
-import { listFolders } from "../../store/folder-tree.ts";
-import { readHead } from "../../store/message.ts";
-import { readAt } from "../../store/reference.ts";
-import { foreignFolders } from "../mirrors.ts";
-import { type SyncEntry, TRASH } from "../record/entry.ts";
+import { headerHashIn } from "../../store/content-hash.ts";
+import { NO_UID, type SyncEntry, TRASH } from "../record/entry.ts";
 import { isBacklog, isUnfetched } from "../record/mirror.ts";
 import type { SyncRun } from "../run.ts";
 import type { ChangeSet, MessageState, RemoteMessage } from "./change-set.ts";
-import {
-  candidateForFile,
-  candidatesForState,
-  fetchHeaders,
-  identifyMessages,
-  type LocalCandidate,
-} from "./identify.ts";
+import { candidateForFile, candidatesForState, fetchHeaders, identifyMessages } from "./identify.ts";
 import { isSameSentMessage } from "./sent-ids.ts";
 import { searchAllMail, searchTrash } from "./trash-and-all-mail.ts";
+import { findInUnmirroredFolders } from "./unmirrored.ts";
 
 /** The entries that match both sides. `stateOf` is for one that a new file or message turns out to concern. */
 export interface UnchangedEntries {
@@ -49,7 +40,7 @@ function reconsiderForFiles(changeSet: ChangeSet, unchanged: UnchangedEntries): 
   );
 }
 
-/** A new message may match a local-only one, one in Gmail's All Mail, or an uploaded Fcc. */
+/** A new message may match a local-only one, one in Gmail's All Mail, one that seemed hidden, or an uploaded Fcc. */
 function reconsiderForMessages(
   changeSet: ChangeSet,
   unchanged: UnchangedEntries,
@@ -62,10 +53,13 @@ function reconsiderForMessages(
   const allSentIds = fetched.flatMap(
     ({ mirror, header }) => (mirror.role === "sent" && header?.sentIds) || [],
   );
-  reconsider(changeSet, unchanged, ({ hash, remote, sent, mailbox }) => {
+  reconsider(changeSet, unchanged, (entry) => {
+    const { hash, remote, sent, mailbox } = entry;
     if (mailbox === TRASH) return false;
     if (!remote) return headerHashes.has(headerHashIn(hash));
     if (mailbox === allMail) return gmailIds.has(remote.gmailId ?? "");
+    const isAlike = !remote.gmailId && headerHashes.has(remote.headerHash ?? headerHashIn(hash));
+    if (isAlike && unchanged.stateOf(entry).hiddenMessage) return true;
     return !!sent?.isUploaded && isSameSentMessage(sent.names, allSentIds);
   });
 }
@@ -76,39 +70,8 @@ function needingHeaders(changeSet: ChangeSet, unchanged: UnchangedEntries): Remo
   return changeSet.messages.filter(({ mirror, remote }) => {
     const isCompared =
       mirror.backlog?.isCompared && isBacklog(mirror, remote) && !isUnfetched(mirror, remote);
-    return !hasNothing && !isCompared;
+    return !hasNothing && !isCompared && remote.uid !== NO_UID;
   });
-}
-
-/** For a first run: finds inbox messages that inc fetched earlier, and that are now in unmirrored folders. */
-async function findInUnmirroredFolders(
-  run: SyncRun,
-  inbox: readonly RemoteMessage[],
-): Promise<LocalCandidate[]> {
-  const { store, pacer } = run.context;
-  if (inbox.length === 0) return [];
-  const isForeign = foreignFolders(store, run.account);
-  const folders = (await listFolders(store.root, pacer))
-    .filter((name) => !isForeign(name) && !run.record.mirrors.some(({ folder }) => folder === name))
-    .map((name) => store.folder(`+${name}`))
-    .filter((folder) => folder.numbers().size > 0);
-  if (folders.length === 0) return [];
-
-  await fetchHeaders(run, inbox);
-  const headerHashes = new Set(inbox.map(({ header }) => header?.hash));
-  const found: LocalCandidate[] = [];
-  for (const folder of folders) {
-    const progress = { label: `Comparing with +${folder.name}`, done: 0, total: folder.numbers().size };
-    for (const number of folder.numbers()) {
-      const hash = readAt({ folder, number }, (message) =>
-        headerHashes.has(headerHash(readHead(message).header)) ? contentHash(message) : undefined,
-      );
-      if (hash) found.push(candidateForFile(run, folder.name, number, hash));
-      progress.done++;
-      if (pacer.due) await pacer.pause(progress);
-    }
-  }
-  return found;
 }
 
 export async function identifyNewMessages(
@@ -137,9 +100,7 @@ export async function identifyNewMessages(
   const unmirrored = await findInUnmirroredFolders(run, inbox);
   await identifyMessages(run, changeSet.messages, [
     ...changeSet.states.flatMap((state) => candidatesForState(run, state)),
-    ...changeSet.files.map(({ mirror, info, hash }) =>
-      candidateForFile(run, mirror.folder, info.number, hash),
-    ),
+    ...changeSet.files.map((file) => candidateForFile(run, file.mirror.folder, file.info.number, file)),
     ...unmirrored,
   ]);
   const unmirroredHashes = new Set(unmirrored.map(({ hash }) => hash));

@@ -1,10 +1,11 @@
 // The trash and Gmail's All Mail are never synced in full. They are searched for particular messages.
 import type { SearchObject } from "imapflow";
 import { NumberSet } from "../../store/number-set.ts";
-import { type SyncEntry, TRASH } from "../record/entry.ts";
+import { NO_UID, NO_UID_VALIDITY, type SyncEntry, TRASH } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
 import type { SyncRun } from "../run.ts";
 import type { ChangeSet, MessageState, RemoteMessage } from "./change-set.ts";
+import { fetchHeaders } from "./identify.ts";
 import { messageAt } from "./mailbox.ts";
 
 /** Each adds a level of OR to the request. */
@@ -45,25 +46,49 @@ export function searchTrash(run: SyncRun, { states, trash }: ChangeSet): Promise
   return searchMailbox(run, trash, addedSince(concerned.map(({ entry }) => entry)));
 }
 
-/** On Gmail, a message that has lost its last label is archived, unless it has left All Mail too. */
+function searchesForIds(ids: readonly string[]): SearchObject[] {
+  const searches: SearchObject[] = [];
+  for (let at = 0; at < ids.length; at += MAX_IDS_PER_SEARCH) {
+    searches.push({ or: ids.slice(at, at + MAX_IDS_PER_SEARCH).map((emailId) => ({ emailId })) });
+  }
+  return searches;
+}
+
+/** Stands for a copy in All Mail that the server does not show. It has no UID, so nothing can be done to it. */
+function presumedArchived(all: Mirror, { hash, flags, remote }: SyncEntry): RemoteMessage {
+  const presumed = { ...remote, uidValidity: NO_UID_VALIDITY, uid: NO_UID };
+  return { mirror: all, remote: presumed, flags, hash, skipReason: "not mirrored" };
+}
+
+/**
+ * On Gmail, a message that has lost its last label is archived, unless it has left All Mail too. If All Mail is
+ * hidden, or shows only its newest, the message is taken to be archived unless it is in the trash.
+ */
 export async function searchAllMail(
   run: SyncRun,
   changeSet: ChangeSet,
   all: Mirror,
 ): Promise<RemoteMessage[]> {
   const lost = changeSet.states.filter(
-    ({ message, baseMirror }) => !message && baseMirror !== changeSet.trash,
+    ({ message, hiddenMessage, baseMirror }) => !message && !hiddenMessage && baseMirror !== changeSet.trash,
   );
   const lostEntries = new Set(lost.map(({ entry }) => entry));
-  const ids = lost.flatMap((state) => {
+  const wanted = new Map<string, SyncEntry>();
+  for (const state of lost) {
     const id = state.entry?.remote?.gmailId;
     const hasOtherLabel = changeSet.entriesByGmailId.get(id ?? "")?.some((other) => !lostEntries.has(other));
     const isWanted = !hasOtherLabel || state.baseMirror === all || isMovingTo(state, all.mailbox);
-    return id !== undefined && isWanted ? id : [];
-  });
-  const searches = addedSince(lost.flatMap(({ entry, baseMirror }) => (baseMirror === all ? entry : [])));
-  for (let at = 0; at < ids.length; at += MAX_IDS_PER_SEARCH) {
-    searches.push({ or: ids.slice(at, at + MAX_IDS_PER_SEARCH).map((emailId) => ({ emailId })) });
+    if (id !== undefined && state.entry && isWanted) wanted.set(id, state.entry);
   }
-  return searchMailbox(run, all, searches);
+  const recent = addedSince(lost.flatMap(({ entry, baseMirror }) => (baseMirror === all ? entry : [])));
+  const found = all.isOnDemand
+    ? []
+    : await searchMailbox(run, all, [...recent, ...searchesForIds([...wanted.keys()])]);
+  const isPartial = all.window || !run.mailboxList.find(all.mailbox);
+  if (!isPartial) return found;
+
+  const trashed = await searchMailbox(run, changeSet.trash, searchesForIds([...wanted.keys()]));
+  await fetchHeaders(run, [...found, ...trashed]);
+  for (const { remote } of [...found, ...trashed]) wanted.delete(remote.gmailId ?? "");
+  return [...found, ...[...wanted.values()].map((entry) => presumedArchived(all, entry))];
 }

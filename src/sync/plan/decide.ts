@@ -1,9 +1,12 @@
 // Choosing the action for one message, by a three-way comparison of its entry, its file and its remote copy.
-import { type Flags, UNSEEN } from "../../net/imap/flags.ts";
+
+import type { RemovalLog } from "../../mail/filing/removal-log.ts";
+import { ALL_FLAGS, FLAGGED, type Flags, UNSEEN } from "../../net/imap/flags.ts";
 import type { ChangeSet, LocalFile, MessageState, RemoteMessage } from "../detect/change-set.ts";
-import { TRASH } from "../record/entry.ts";
+import { NO_UID, TRASH } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
 import { appliesTo, type SyncOptions } from "../run.ts";
+import { isImmovable } from "./evidence.ts";
 
 /** The merge base for a message that has never been synced: the flags of new mail. */
 const INITIAL_FLAGS: Flags = UNSEEN;
@@ -18,7 +21,7 @@ export type SyncAction =
   /** Repeat a move: `move` on the server, `refile` locally. */
   | "move"
   | "refile"
-  /** Repeat a removal: `trash` on the server, `remove` locally. On Gmail, `unlabel` keeps the other labels. */
+  /** Repeat a removal: `trash` on the server, `remove` locally. `unlabel` keeps the other labels. */
   | "trash"
   | "unlabel"
   | "remove";
@@ -33,6 +36,8 @@ export interface Step
   flags: Flags;
   localChanges: Flags;
   remoteChanges: Flags;
+  /** For `trash`: set if the file was refiled to a folder that is not mirrored, and not deleted. */
+  wasRefiled?: boolean;
 }
 
 /** Each flag takes the value of a side that has changed it. If both have, they agree. */
@@ -45,7 +50,8 @@ export function stepFor(
   action: SyncAction,
   flags = state.entry?.flags ?? INITIAL_FLAGS,
 ): Step {
-  const { entry, baseMirror, recordedMirror, file, message, duplicateFile, duplicateMessage } = state;
+  const { entry, baseMirror, recordedMirror, file, duplicateFile, duplicateMessage } = state;
+  const message = state.message ?? state.hiddenMessage;
   return {
     entry,
     baseMirror,
@@ -66,18 +72,23 @@ function onBothSides(
   file: LocalFile,
   message: RemoteMessage,
   { unsupportedFlags }: ChangeSet,
+  removals: RemovalLog,
 ): Step {
-  const base = state.entry?.flags ?? INITIAL_FLAGS;
-  const flags = mergeFlags(
-    base,
-    file.flags | (base & ((state.unwrittenFlags ?? 0) | unsupportedFlags)),
-    message.flags,
-  );
+  const { entry, baseMirror, unwrittenFlags = 0 } = state;
+  const base = entry?.flags ?? INITIAL_FLAGS;
+  const hasLostFlag =
+    file.mirror !== baseMirror && removals.mayHaveDroppedFlag(baseMirror.folder, entry?.file?.fileId ?? "");
+  const notCleared = unwrittenFlags | unsupportedFlags | (hasLostFlag ? FLAGGED : 0);
+  const flags = mergeFlags(base, file.flags | (base & notCleared), message.flags);
+  // A flag that the server will not take stays different here, so the entry keeps the server's value.
+  const isOutOfReach = message === state.hiddenMessage || message.remote.uid === NO_UID;
+  const denied = isOutOfReach ? ALL_FLAGS : (message.mirror.deniedFlags ?? 0);
+  const agreed = (flags & ~denied) | (message.flags & denied);
   // If both sides have moved it, the local move wins.
-  const moveAction = file.mirror === state.baseMirror ? "refile" : "move";
-  const step = stepFor(state, file.mirror === message.mirror ? "record" : moveAction, flags);
+  const moveAction = file.mirror === baseMirror ? "refile" : "move";
+  const step = stepFor(state, file.mirror === message.mirror ? "record" : moveAction, agreed);
   step.localChanges = (flags ^ file.flags) & ~unsupportedFlags;
-  step.remoteChanges = flags ^ message.flags;
+  step.remoteChanges = agreed ^ message.flags;
   return step;
 }
 
@@ -95,7 +106,7 @@ function onlyLocal(state: MessageState, file: LocalFile, options: SyncOptions): 
   return !entry.remote || state.uidValidityChanged ? keepLocal : stepFor(state, "remove");
 }
 
-function onlyRemote(state: MessageState, message: RemoteMessage): Step | undefined {
+function onlyRemote(state: MessageState, message: RemoteMessage, removals: RemovalLog): Step | undefined {
   const { entry, baseMirror } = state;
   if (!entry && message.skipReason)
     return message.skipReason === "in unmirrored folder" ? stepFor(state, "record") : undefined;
@@ -104,7 +115,12 @@ function onlyRemote(state: MessageState, message: RemoteMessage): Step | undefin
   if (!entry.file || message.mirror.role === "trash") return stepFor(state, "record");
   // A remote move wins over a local delete. A message that was never on both sides is not trashed.
   const wasShared = entry.remote || entry.pending;
-  return message.mirror === baseMirror && wasShared ? stepFor(state, "trash") : download;
+  if (message.mirror !== baseMirror || !wasShared) return download;
+  if (isImmovable(state)) return stepFor(state, "record");
+  return {
+    ...stepFor(state, "trash"),
+    wasRefiled: removals.wasRefiled(baseMirror.folder, entry.file.fileId),
+  };
 }
 
 function changesNothing(step: Step): boolean {
@@ -114,11 +130,25 @@ function changesNothing(step: Step): boolean {
   return isSame && step.localChanges === 0 && step.remoteChanges === 0;
 }
 
-export function decide(state: MessageState, changeSet: ChangeSet, options: SyncOptions): Step | undefined {
-  const { file, message } = state;
+/** A copy that is only presumed to be archived can be followed there, but neither moved nor fetched. */
+function withoutUnusableCopy(state: MessageState): MessageState {
+  const { file, message, baseMirror } = state;
+  if (message?.remote.uid !== NO_UID || file?.mirror === baseMirror || file?.mirror === message.mirror)
+    return state;
+  return { ...state, message: undefined };
+}
+
+export function decide(
+  matched: MessageState,
+  changeSet: ChangeSet,
+  { options, removals }: { options: SyncOptions; removals: RemovalLog },
+): Step | undefined {
+  const state = withoutUnusableCopy(matched);
+  const { file, message = state.hiddenMessage } = state;
   let step: Step | undefined;
-  if (file) step = message ? onBothSides(state, file, message, changeSet) : onlyLocal(state, file, options);
-  else step = message ? onlyRemote(state, message) : stepFor(state, "forget");
+  if (file)
+    step = message ? onBothSides(state, file, message, changeSet, removals) : onlyLocal(state, file, options);
+  else step = message ? onlyRemote(state, message, removals) : stepFor(state, "forget");
   return step && !changesNothing(step) ? step : undefined;
 }
 

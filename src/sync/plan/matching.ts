@@ -6,7 +6,8 @@
 //
 // 1. An entry whose remote move was interrupted takes its message in the target mailbox, if it is there.
 // 2. An entry with no file takes one. It prefers the target of an interrupted refile, then the same file id,
-//    the same folder and number, the same folder, and last any folder.
+//    the same folder and number, the same folder, and last any folder. If its remote copy cannot be
+//    moved, it takes one only in its own folder.
 // 3. An entry for a trashed message is ignored, unless rule 2 found that its file has been restored.
 // 4. An entry with no remote message takes one. It prefers its own mailbox, then its file's mailbox, and
 //    then, if it was ever on the server, any other mailbox, with All Mail and the trash last.
@@ -23,6 +24,7 @@ import type { ChangeSet, LocalFile, MessageState, RemoteMessage } from "../detec
 import { isSameSentMessage } from "../detect/sent-ids.ts";
 import { TRASH } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
+import { isImmovable } from "./evidence.ts";
 
 /** Files or remote messages that are still unmatched. Each can be taken once, so real duplicates are kept. */
 class Pool<Item extends { hash?: string }> {
@@ -89,7 +91,11 @@ function findFiles(states: readonly MessageState[], files: Files): void {
     );
   });
   for (const matches of preferences) {
-    for (const state of states) state.file ??= files.take(state.entry?.hash, (file) => matches(state, file));
+    for (const state of states) {
+      const isInReach = ({ mirror }: LocalFile): boolean =>
+        mirror === state.baseMirror || !isImmovable(state);
+      state.file ??= files.take(state.entry?.hash, (file) => isInReach(file) && matches(state, file));
+    }
   }
   for (const [index, state] of states.entries()) {
     const file = refiled[index];

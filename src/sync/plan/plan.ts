@@ -1,23 +1,23 @@
 // Turning the detected changes into a plan. Nothing here touches a folder or the server.
 import { addToGroup } from "../../base/collections.ts";
 import type { Pacer } from "../../base/pacer.ts";
-import { type WasRemovedInTmh, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
+import { type RemovalLog, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
 import type { ChangeSet, Snapshot } from "../detect/change-set.ts";
 import type { SafetyStop } from "../outcome.ts";
 import type { Mirror } from "../record/mirror.ts";
 import { appliesTo, type SyncOptions } from "../run.ts";
-import { decide, mirrorsOf, type Step, type SyncAction } from "./decide.ts";
+import { decide, mirrorsOf, type Step } from "./decide.ts";
+import { followsFromAbsence, missingEvidence } from "./evidence.ts";
 import { matchMail } from "./matching.ts";
 import { needsMailbox, reasonToStop, restoring } from "./safety-stop.ts";
-
-/** These follow from not finding a message, so they are deferred if either side changed during the scan. */
-const INFERRED_FROM_ABSENCE = new Set<SyncAction>(["upload", "trash", "unlabel", "remove", "forget"]);
 
 export interface Plan {
   steps: Step[];
   stops: SafetyStop[];
   /** Whether steps may have been deferred to another pass. */
   hasDeferred: boolean;
+  /** Why some steps were left out for want of evidence. */
+  whyWaiting?: string;
   /** The mirrors that were scanned reliably and have no safety stop. */
   active: Snapshot[];
   /** Those of them that need nothing. */
@@ -35,20 +35,22 @@ export interface Plan {
 interface PlanOptions {
   options: SyncOptions;
   pacer: Pacer;
-  wasRemovedInTmh: WasRemovedInTmh;
+  removals: RemovalLog;
   /** Whether steps may be deferred to a later pass. */
   mayDefer: boolean;
 }
 
-/** On Gmail, trashing a message removes all its labels, so do that only when its last local copy is removed. */
-function keepOtherLabels(steps: Step[], { entriesByGmailId }: ChangeSet): Step[] {
+/** Trashing a message takes it from all its labels. On Gmail, do that only when its last local copy is removed. */
+function keepOtherLabels(steps: Step[], { entriesByGmailId, isLabel }: ChangeSet): Step[] {
   const leaving = new Set(
     steps.flatMap(({ action, entry }) => (action === "trash" || action === "forget" ? entry : [])),
   );
   return steps.map((step) => {
-    const copies =
-      step.action === "trash" ? entriesByGmailId.get(step.message?.remote.gmailId ?? "") : undefined;
-    return copies?.some((entry) => !leaving.has(entry)) ? { ...step, action: "unlabel" } : step;
+    if (step.action !== "trash") return step;
+    const copies = entriesByGmailId.get(step.message?.remote.gmailId ?? "");
+    return isLabel(step.baseMirror) || copies?.some((entry) => !leaving.has(entry))
+      ? { ...step, action: "unlabel" }
+      : step;
   });
 }
 
@@ -62,9 +64,9 @@ function stepsByMirror(steps: readonly Step[]): Map<Mirror, Step[]> {
 
 /** Adds a safety stop or applies the user's resolution, and plans for a missing folder or mailbox. */
 function planMirror(plan: Plan, snapshot: Snapshot, steps: readonly Step[], planOptions: PlanOptions): void {
-  const { options, wasRemovedInTmh } = planOptions;
+  const { options, removals } = planOptions;
   const { mirror, missing } = snapshot;
-  const stop = reasonToStop(snapshot, steps, wasRemovedInTmh);
+  const stop = reasonToStop(snapshot, steps, removals);
   const resolution = appliesTo(options, mirror.folder) ? options.resolution : undefined;
   if (stop && !resolution) {
     plan.stops.push(stop);
@@ -78,6 +80,7 @@ function planMirror(plan: Plan, snapshot: Snapshot, steps: readonly Step[], plan
   if (mirror.isOnDemand) {
     const getsMail = steps.some(({ action, file }) => action === "move" && file?.mirror === mirror);
     if (getsMail && mirror.role !== "all") plan.mailboxesToCreate.push(mirror);
+    if (missing === "folder") plan.foldersToCreate.push(mirror);
   } else if (missing === "mailbox" && (mirror.isToBeCreated || (stop && resolution === "restore"))) {
     plan.mailboxesToCreate.push(mirror);
   } else if (missing === "mailbox") {
@@ -85,7 +88,8 @@ function planMirror(plan: Plan, snapshot: Snapshot, steps: readonly Step[], plan
     plan.mirrorsToEnd.push(mirror);
   } else if (missing === "folder") {
     const isMeant =
-      mirror.isInitialized && (stop ? resolution === "force" : wasRemovedInTmh(mirror.folder, WHOLE_FOLDER));
+      mirror.isInitialized &&
+      (stop ? resolution === "force" : removals.wasRemoved(mirror.folder, WHOLE_FOLDER));
     const getsMail = steps.some(({ action }) => action === "download" || action === "refile");
     (isMeant && mirror.role === "plain" && !getsMail ? plan.mailboxesToDelete : plan.foldersToCreate).push(
       mirror,
@@ -93,14 +97,15 @@ function planMirror(plan: Plan, snapshot: Snapshot, steps: readonly Step[], plan
   }
 }
 
-async function decideAll(changeSet: ChangeSet, { options, pacer }: PlanOptions): Promise<Step[]> {
+async function decideAll(changeSet: ChangeSet, planOptions: PlanOptions): Promise<Step[]> {
+  const { pacer } = planOptions;
   const steps: Step[] = [];
   for (const state of await matchMail(changeSet, pacer)) {
-    const step = decide(state, changeSet, options);
+    const step = decide(state, changeSet, planOptions);
     if (step) steps.push(step);
     if (pacer.due) await pacer.pause({ label: "Planning", done: 0 });
   }
-  return changeSet.entriesByGmailId.size > 0 ? keepOtherLabels(steps, changeSet) : steps;
+  return keepOtherLabels(steps, changeSet);
 }
 
 export async function makePlan(changeSet: ChangeSet, planOptions: PlanOptions): Promise<Plan> {
@@ -119,12 +124,15 @@ export async function makePlan(changeSet: ChangeSet, planOptions: PlanOptions): 
     mailboxesToDelete: [],
     mirrorsToEnd: [],
   };
-  const mustDefer =
-    planOptions.mayDefer && (changeSet.isInconclusive || snapshots.some(({ isUnstable }) => isUnstable));
+  const isChanging = changeSet.blindSpots.has("changing folder");
+  const isDoubtful = isChanging || changeSet.isInconclusive || snapshots.some(({ isUnstable }) => isUnstable);
+  const mustDefer = planOptions.mayDefer && isDoubtful;
   for (const snapshot of snapshots) {
     // A first run pairs across folders, which it can do only once.
     const needsAllMirrors = changeSet.isFirstRun || (snapshot.missing && snapshot.mirror.isInitialized);
-    const mustWait = snapshot.isUnstable || (mustDefer && needsAllMirrors);
+    const mayHaveMoved = snapshot.missing && snapshot.syncedCount > 0 && changeSet.blindSpots.size > 0;
+    const mustWait =
+      snapshot.isUnstable || snapshot.isUnreadable || mayHaveMoved || (mustDefer && needsAllMirrors);
     if (!mustWait) planMirror(plan, snapshot, byMirror.get(snapshot.mirror) ?? [], planOptions);
   }
 
@@ -132,11 +140,14 @@ export async function makePlan(changeSet: ChangeSet, planOptions: PlanOptions): 
   const idle = new Set(
     snapshots.filter((snapshot) => !plan.active.includes(snapshot)).map(({ mirror }) => mirror),
   );
-  plan.steps = plan.steps.filter(
-    (step) =>
-      !mirrorsOf(step).some((mirror) => idle.has(mirror)) && !(mustDefer && isInferredFromAbsence(step)),
-  );
-  plan.hasDeferred = mustDefer;
+  plan.steps = plan.steps.filter((step) => {
+    if (mirrorsOf(step).some((mirror) => idle.has(mirror)) || (mustDefer && followsFromAbsence(step)))
+      return false;
+    const reason = missingEvidence(step, changeSet);
+    plan.whyWaiting ??= reason;
+    return reason === undefined;
+  });
+  plan.hasDeferred = mustDefer || isChanging;
   const awaiting = new Set(
     changeSet.messages.filter(({ skipReason }) => skipReason === "unidentified").map(({ mirror }) => mirror),
   );
@@ -144,9 +155,4 @@ export async function makePlan(changeSet: ChangeSet, planOptions: PlanOptions): 
     ({ mirror, missing }) => !missing && !byMirror.has(mirror) && !awaiting.has(mirror),
   );
   return plan;
-}
-
-function isInferredFromAbsence({ action, entry, message }: Step): boolean {
-  // Dropping a remote copy from an entry is also inferred from not finding it.
-  return INFERRED_FROM_ABSENCE.has(action) || (!message && !!(entry?.remote || entry?.pending));
 }

@@ -1,6 +1,6 @@
 // Refusing to repeat a mass deletion that looks like an accident.
 
-import { type WasRemovedInTmh, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
+import { type RemovalLog, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
 import type { Snapshot } from "../detect/change-set.ts";
 import type { SafetyStop } from "../outcome.ts";
 import { type Step, stepFor } from "./decide.ts";
@@ -16,14 +16,15 @@ function isRemovedLocally({ action }: Step): boolean {
 export function reasonToStop(
   snapshot: Snapshot,
   steps: readonly Step[],
-  wasRemovedInTmh: WasRemovedInTmh,
+  removals: RemovalLog,
 ): SafetyStop | undefined {
   const { mirror, missing, syncedCount: total } = snapshot;
   const { folder, mailbox } = mirror;
   if (!mirror.isInitialized || mirror.isToBeCreated) return undefined;
   const removedRemotely = steps.filter(({ action }) => action === "remove").length;
   const removedLocally = steps.filter(
-    (step) => isRemovedLocally(step) && !wasRemovedInTmh(folder, step.entry?.file?.fileId ?? WHOLE_FOLDER),
+    (step) =>
+      isRemovedLocally(step) && !removals.wasRemoved(folder, step.entry?.file?.fileId ?? WHOLE_FOLDER),
   ).length;
   const isMany = (gone: number): boolean => gone > MAX_UNCONFIRMED_REMOVALS && gone > total / 2;
 

@@ -8,13 +8,15 @@ const COUNTER_OF_ACTION: Partial<Record<SyncAction, Counter>> = {
   move: "moved",
   refile: "refiled",
   trash: "trashed",
-  unlabel: "trashed",
+  unlabel: "unlabeled",
   remove: "removed",
 };
 
-function counterOf({ action, entry, file, message }: Step): Counter | undefined {
+function counterOf({ action, entry, file, message, wasRefiled }: Step): Counter | undefined {
+  if (action === "trash" && wasRefiled) return "filedLocally";
   if (action !== "record") return COUNTER_OF_ACTION[action];
   if (!entry) return message ? "paired" : "keptLocal";
+  if (!file && entry.file && message && message.mirror.role !== "trash") return "leftRemote";
   return file && !message && entry.remote ? "keptLocal" : undefined;
 }
 

@@ -1,8 +1,8 @@
 // Where an account's record is, and the files in it that are read without a sync.
 
-import { existsSync, readdirSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { UserError } from "../../base/errors.ts";
+import { attempt, UserError } from "../../base/errors.ts";
 import { recordsDirectory } from "../../mail/filing/removal-log.ts";
 import type { Account } from "../../net/accounts/accounts.ts";
 import type { MailStore } from "../../store/mail-store.ts";
@@ -14,6 +14,8 @@ export const VERSION = 1;
 export const MIRRORS_FILE = "mirrors.json";
 /** Holds the format version. Its mtime is the end of the last complete sync. */
 export const LAST_SYNC_FILE = "last-sync";
+/** Exists if the account has been without -sync since its last run. */
+export const SUSPENDED_FILE = "suspended";
 
 function escaped(name: string): string {
   return name.replace(/[^\w@+.-]|^\./gu, (character) => `%${Buffer.from(character).toString("hex")}`);
@@ -29,7 +31,7 @@ export function recordDirectory(store: MailStore, account: Account, user: string
 }
 
 /** The directory of every record, the most recently written first. */
-function allRecordDirectories(store: MailStore): string[] {
+export function allRecordDirectories(store: MailStore): string[] {
   const records = recordsDirectory(store);
   if (!existsSync(records)) return [];
   return readdirSync(records, { withFileTypes: true })
@@ -45,20 +47,38 @@ export function recordDirectoriesOf(store: MailStore, account: Account): string[
   return allRecordDirectories(store).filter((directory) => directory.endsWith(directoryName(account, "")));
 }
 
+/** The contents of mirrors.json. */
+export interface SavedMirrors {
+  mirrors: Mirror[];
+  /** What the user has been told about the account, and is not told again. */
+  notices?: string[];
+}
+
 function isMirror(mirror: Partial<Mirror> | undefined): boolean {
   return typeof mirror?.mailbox === "string" && typeof mirror.folder === "string";
 }
 
+export function readIfPresent(path: string): string | undefined {
+  return existsSync(path) ? attempt(`read ${path}`, () => readFileSync(path, "utf8")) : undefined;
+}
+
 /** Undefined if the text of the file at `path` is damaged. */
-export function parseMirrors(text: string, path: string): Mirror[] | undefined {
-  let saved: { version?: unknown; mirrors?: unknown } | null;
+export function parseMirrors(text: string, path: string): SavedMirrors | undefined {
+  let saved: (Partial<SavedMirrors> & { version?: unknown }) | null;
   try {
     saved = fromStoredJson(text);
   } catch {
     return undefined;
   }
-  if (typeof saved?.version === "number" && saved.version > VERSION) {
-    throw new UserError(`${path} was written by a later tmh (format ${saved.version})`);
+  const { version, mirrors, notices } = saved ?? {};
+  if (typeof version === "number" && version > VERSION) {
+    throw new UserError(`${path} was written by a later tmh (format ${version})`);
   }
-  return Array.isArray(saved?.mirrors) && saved.mirrors.every(isMirror) ? saved.mirrors : undefined;
+  return Array.isArray(mirrors) && mirrors.every(isMirror) ? { mirrors, notices } : undefined;
+}
+
+/** The mirrors of the record in `directory`; none if it is missing or damaged. */
+export function mirrorsIn(directory: string): Mirror[] {
+  const path = join(directory, MIRRORS_FILE);
+  return parseMirrors(readIfPresent(path) ?? "", path)?.mirrors ?? [];
 }

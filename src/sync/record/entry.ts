@@ -7,6 +7,9 @@ export const TRASH = "\\Trash";
 /** The UID of a copy that is known, but is not in the entry's mailbox. */
 export const NO_UID = 0;
 
+/** Replaces the UIDVALIDITY of UIDs that the server has given to other messages. */
+export const NO_UID_VALIDITY = "";
+
 /** A message's file. While `fileId` and `version` are unchanged, it need not be read again. */
 export interface FileInfo {
   number: number;
@@ -21,9 +24,11 @@ export interface RemoteInfo {
   uidValidity: string;
   uid: number;
   bytes?: number;
+  /** Its INTERNALDATE, which a move keeps and an upload does not. */
+  dateMs?: number;
   /**
-   * Set if the copy's header differs from that in the entry's hash, as when the provider saved the sent
-   * message.
+   * Set if the copy does not have the entry's hash, as when the provider saved the sent message, or the server
+   * rewrote it.
    */
   headerHash?: string;
   gmailId?: string;

@@ -1,4 +1,5 @@
-import type { RemoteInfo } from "./entry.ts";
+import type { Flags } from "../../net/imap/flags.ts";
+import { NO_UID, type RemoteInfo } from "./entry.ts";
 
 /** `all` is Gmail's All Mail, of which only what was archived is mirrored. `trash` has no folder. */
 export type MirrorRole = "inbox" | "sent" | "plain" | "all" | "trash";
@@ -7,6 +8,8 @@ export type MirrorRole = "inbox" | "sent" | "plain" | "all" | "trash";
 export interface FolderStamp {
   /** Changes with every message that is added, removed, renumbered or annotated. */
   directory: string;
+  /** The numbers and versions of files that may still be being written, which does not change the directory. */
+  recentFiles?: [number: number, version: string][];
   /** Changes whenever the files that hold its sequences are written. */
   sequenceFiles?: string;
   /** Changes only with the sequences that are synced. */
@@ -25,10 +28,16 @@ export interface Mirror {
   /** What a `plain` mailbox is for. It does not affect how it is synced. */
   specialUse?: "archive" | "junk";
   /**
-   * Set for an archive or junk folder that has no mailbox. Its files stay local, and the mailbox is created
-   * when a synced message is first filed there.
+   * Set for an archive or junk folder whose mailbox is missing, hidden or left out. Its files are local, but a
+   * synced message that is filed there is moved on the server too, and a missing mailbox is then created.
    */
   isOnDemand?: boolean;
+  /** Why it is not synced, which the user has been told. */
+  ignored?: "unreadable" | "not mail";
+  /** The flags that the server does not let us change, which the user has been told. */
+  deniedFlags?: Flags;
+  /** Set if the server has shown only its `size` newest messages. UIDs under `firstUid` are hidden. */
+  window?: { uidValidity: string; size: number; firstUid: number };
   /** Set once a first run has recorded the folder's messages, so that later files are known to be new. */
   isInitialized?: boolean;
   /** Set from when the user asks for the mailbox until it exists. */
@@ -60,4 +69,9 @@ export function isUnfetched({ unfetched }: Mirror, { uidValidity, uid }: RemoteI
     unfetched?.uidValidity === uidValidity &&
     unfetched.uids.some(([first, last]) => first <= uid && uid <= last)
   );
+}
+
+/** Whether the server may hold the message without showing it. */
+export function isHidden({ window }: Mirror, { uidValidity, uid }: RemoteInfo): boolean {
+  return window?.uidValidity === uidValidity && uid !== NO_UID && uid < window.firstUid;
 }

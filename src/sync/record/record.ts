@@ -1,11 +1,20 @@
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { attempt } from "../../base/errors.ts";
 import type { Account } from "../../net/accounts/accounts.ts";
 import type { MailContext } from "../../store/context.ts";
 import { withLockFile } from "../../store/lock-file.ts";
 import { replaceFile } from "../../system/replace-file.ts";
-import { LAST_SYNC_FILE, MIRRORS_FILE, parseMirrors, recordDirectory, VERSION } from "./directory.ts";
+import {
+  LAST_SYNC_FILE,
+  MIRRORS_FILE,
+  parseMirrors,
+  readIfPresent,
+  recordDirectory,
+  SUSPENDED_FILE,
+  VERSION,
+} from "./directory.ts";
+import { NO_UID_VALIDITY } from "./entry.ts";
 import { DamagedLog, MessageLog } from "./message-log.ts";
 import type { Mirror } from "./mirror.ts";
 import { toStoredJson } from "./stored-keys.ts";
@@ -15,7 +24,7 @@ const LOCK_FILE = "lock";
 /** Providers empty the trash after about this long. A file that returns later is uploaded. */
 const TRASH_RETENTION_MS = 30 * 24 * 60 * 60_000;
 
-/** The record was found damaged part of the way into a run, which must start again as a first run. */
+/** Part of the record was found damaged or untrue, and has been dropped. The pass must start again. */
 export class RecordLost extends Error {}
 
 /**
@@ -25,13 +34,14 @@ export class RecordLost extends Error {}
 export class SyncRecord {
   readonly directory: string;
   mirrors: Mirror[] = [];
+  private notices: string[] | undefined;
   private savedText = "";
   private loaded: MessageLog | undefined;
 
   constructor(
     private readonly context: MailContext,
     account: Account,
-    user: string,
+    readonly user: string,
     /** For a dry run, which writes nothing. */
     private readonly isReadOnly: boolean,
   ) {
@@ -63,7 +73,7 @@ export class SyncRecord {
 
   /** The log is flushed first, because a mirror's stamps imply that its entries are up to date. */
   save(): void {
-    const text = `${toStoredJson({ version: VERSION, mirrors: this.mirrors })}\n`;
+    const text = `${toStoredJson({ version: VERSION, mirrors: this.mirrors, notices: this.notices })}\n`;
     if (this.isReadOnly) return;
     this.loaded?.flush();
     if (text !== this.savedText) replaceFile(this.path(MIRRORS_FILE), Buffer.from(text));
@@ -79,6 +89,36 @@ export class SyncRecord {
     }
     this.mirrors = mirrors;
     if (ended.size > 0) this.save();
+  }
+
+  /** Has the next pass pair a mailbox's messages by their content, as after a change of UIDVALIDITY. */
+  async forgetUids(mirror: Mirror): Promise<void> {
+    const log = await this.log();
+    Object.assign(mirror, {
+      mailboxStamp: undefined,
+      window: undefined,
+      unfetched: undefined,
+      backlog: undefined,
+    });
+    if (mirror.skipped) mirror.skipped.uidValidity = NO_UID_VALIDITY;
+    this.save();
+    log.put(
+      [...log.all()].flatMap((entry) =>
+        entry.mailbox === mirror.mailbox && entry.remote
+          ? { ...entry, remote: { ...entry.remote, uidValidity: NO_UID_VALIDITY } }
+          : [],
+      ),
+    );
+  }
+
+  hasSaid(topic: string): boolean {
+    return this.notices?.includes(topic) ?? false;
+  }
+
+  sayOnce(topic: string, message: string): void {
+    if (this.hasSaid(topic)) return;
+    this.notices = [...(this.notices ?? []), topic];
+    this.context.warn(message);
   }
 
   noteCompleteSync(): void {
@@ -103,12 +143,18 @@ export class SyncRecord {
   private read(): void {
     const path = this.path(MIRRORS_FILE);
     if (!this.loaded?.isCurrent) this.loaded = undefined;
-    const text = existsSync(path) ? attempt(`read ${path}`, () => readFileSync(path, "utf8")) : undefined;
-    const mirrors = text === undefined ? undefined : parseMirrors(text, path);
-    if (text !== undefined && mirrors && existsSync(this.path(LOG_FILE))) {
-      [this.mirrors, this.savedText] = [mirrors, text];
+    const text = readIfPresent(path);
+    const saved = text === undefined ? undefined : parseMirrors(text, path);
+    if (text === undefined || !saved || !existsSync(this.path(LOG_FILE))) {
+      this.reset(text !== undefined && !saved ? `${path} is damaged` : undefined);
+    } else if (existsSync(this.path(SUSPENDED_FILE))) {
+      this.reset(undefined);
+      // Each mailbox keeps its folder.
+      this.mirrors = saved.mirrors.flatMap(({ mailbox, folder, role, isOnDemand }) =>
+        isOnDemand ? [] : { mailbox, folder, role },
+      );
     } else {
-      this.reset(text !== undefined && !mirrors ? `${path} is damaged` : undefined);
+      [this.mirrors, this.notices, this.savedText] = [saved.mirrors, saved.notices, text];
     }
   }
 
@@ -121,6 +167,7 @@ export class SyncRecord {
       // An empty log with the old mirrors would make every file look new, and be uploaded.
       rmSync(this.path(MIRRORS_FILE), { force: true });
       writeFileSync(path, "", { mode: 0o600 });
+      rmSync(this.path(SUSPENDED_FILE), { force: true });
     });
   }
 }

@@ -1,7 +1,7 @@
 import type { UserError } from "../../base/errors.ts";
 import type { Account } from "../../net/accounts/accounts.ts";
-import { LoginNeeded } from "../../net/auth/login.ts";
-import { ConnectionError } from "../../net/server.ts";
+import { LoginNeeded, SignInNeeded } from "../../net/auth/login.ts";
+import { CertificateError, ConnectionError } from "../../net/server.ts";
 import type { MailContext } from "../../store/context.ts";
 import { LiveSync } from "../../sync/live.ts";
 import type { Outcome } from "../../sync/outcome.ts";
@@ -71,7 +71,14 @@ export class AccountSync {
     const fetchKey = this.reader.keyFor("fetch") ?? ":sync";
     this.busySince = undefined;
     if (error instanceof ConnectionError) {
+      if (error.isExplained) this.reportOnce([error.message]);
       this.show("offline, changes wait");
+    } else if (error instanceof CertificateError) {
+      this.reportOnce([error.message]);
+      this.show("bad certificate, changes wait");
+    } else if (error instanceof SignInNeeded) {
+      this.reportOnce([error.message]);
+      this.show("signed out, run tmh mhlogin");
     } else if (error instanceof LoginNeeded) {
       this.show(`${fetchKey} signs in`);
     } else {

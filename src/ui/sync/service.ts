@@ -2,6 +2,7 @@
 
 import { groupBy } from "../../base/collections.ts";
 import { readAccounts } from "../../net/accounts/accounts.ts";
+import { suspendUnusedRecords } from "../../sync/record/suspend.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Host, ReaderContext } from "../context.ts";
 import type { Service } from "../live/service.ts";
@@ -41,6 +42,7 @@ class SyncService implements Service {
     if (profileText === this.profileText) return;
     this.profileText = profileText;
     for (const { live } of this.accounts) live.stop();
+    void suspendUnusedRecords(reader.store);
     this.accounts = (reader.reportingErrors(() => readAccounts(reader.store)) ?? [])
       .filter(({ sync }) => sync)
       .map((account) => new AccountSync(reader, account, () => this.showStatus()));

@@ -13,6 +13,7 @@ import { startOddImap, startOddPop3 } from "../../support/odd-servers.ts";
 import { describeWith } from "../../support/packages.ts";
 import { contents, mailContext } from "../../support/receiving.ts";
 import { startSmtpServer } from "../../support/smtp-server.ts";
+import { startImapServer } from "../../support/sync/imap-server.ts";
 import { TerminalSession } from "../../support/terminal.ts";
 
 const LOGIN = ["mhlogin", "-user", "ana", "-authservice", "test"];
@@ -142,6 +143,29 @@ it("points to mhlogin when a server refuses the token", async () => {
   const imap = await startOddImap([]);
   const home = withTokens(homeWith(`Account-a: ${imap.url} ${OAUTH}`), 9e9);
   expect((await home.start(TMH, ["inc"]).done).err).toContain("sign in again with: tmh mhlogin");
+});
+
+it("renews a token that is refused before its time, and one that expires during a sync", async () => {
+  let fetches = 0;
+  const imap = await startImapServer({
+    acceptsToken: isLatest,
+    before(line, send) {
+      if (line.includes("BODY.PEEK[]") && ++fetches === 2)
+        send("* BYE Session invalidated - AccessTokenExpired");
+    },
+  });
+  onTestFinished(() => imap.stop());
+  for (const mailbox of ["INBOX", "Archive"]) imap.mail.append(mailbox, mail({ Subject: mailbox }));
+  const home = withTokens(
+    homeWith(`Account-a: imap://ana@127.0.0.1:${imap.port} -notls -sync ${OAUTH}`),
+    9e9,
+  );
+  expect(await home.start(TMH, ["sync"]).done).toEqual({
+    out: "+archive: 1 fetched\n+inbox: 1 fetched\n",
+    err: "",
+    status: 0,
+  });
+  expect(grants).toHaveLength(2);
 });
 
 it("uses a device code where there is no browser", async () => {

@@ -1,4 +1,5 @@
-import { cpSync, existsSync, readdirSync, renameSync, rmSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, renameSync, rmSync } from "node:fs";
+import { dirname } from "node:path";
 import { onTestFinished } from "vitest";
 import { accountNamed, readAccounts } from "../../../src/net/accounts/accounts.ts";
 import type { SyncOptions } from "../../../src/sync/run.ts";
@@ -35,6 +36,10 @@ export function namedMessage(name: string, fields: Record<string, string | undef
 
 let users = 0;
 
+export function newUser() {
+  return `user${process.pid}x${++users}`;
+}
+
 /** A mail directory that syncs with a new user's account on a server, and another client that uses it too. */
 export class SyncedAccount {
   warnings: string[] = [];
@@ -46,8 +51,8 @@ export class SyncedAccount {
     readonly user: string,
   ) {}
 
-  static async open(port: number, switches = "", profile = "") {
-    const user = `user${process.pid}x${++users}`;
+  /** Two that have one `user` are two machines with one account. */
+  static async open(port: number, switches = "", profile = "", user = newUser()) {
     const relay = await startRelay(port);
     const home = new Home(
       `${profile}\nAccount-test: imap://${user}@127.0.0.1:${relay.port} -notls -sync ${switches}`.trim(),
@@ -110,6 +115,12 @@ export class SyncedAccount {
     return files.map((name) => nameIn(this.home.read(`Mail/${folder}/${name}`))).sort();
   }
 
+  /** As a script would, with no word to tmh and no change to any sequence. */
+  moveFile(from: string, to: string) {
+    mkdirSync(dirname(this.home.path(`Mail/${to}`)), { recursive: true });
+    renameSync(this.home.path(`Mail/${from}`), this.home.path(`Mail/${to}`));
+  }
+
   hasFolder(folder: string) {
     return existsSync(this.home.path(`Mail/${folder}`));
   }
@@ -128,8 +139,8 @@ export class SyncedAccount {
 }
 
 /** An account that is closed when the test ends. */
-export async function accountOn(port: number, switches?: string, profile?: string) {
-  const account = await SyncedAccount.open(port, switches, profile);
+export async function accountOn(port: number, switches?: string, profile?: string, user?: string) {
+  const account = await SyncedAccount.open(port, switches, profile, user);
   onTestFinished(() => account.close());
   return account;
 }

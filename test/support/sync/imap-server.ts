@@ -9,6 +9,10 @@ const EXTENSIONS = "ENABLE CONDSTORE MOVE UIDPLUS IDLE SPECIAL-USE";
 export interface Quirks {
   gmail?: boolean;
   extensions?: string;
+  greeting?: string;
+  lacksUidNext?: boolean;
+  /** Offers XOAUTH2, and says which tokens are valid. */
+  acceptsToken?(token: string): boolean;
   /** No command deals with more messages. */
   messageLimit?: number;
   /** Only so many of a mailbox's newest messages are shown. */
@@ -16,8 +20,8 @@ export interface Quirks {
   sizeOf?(content: Buffer): number;
   /** What becomes of a request for a message's text. */
   withholds?(copy: Copy): "left out" | "refused" | undefined;
-  /** Called before each command. It may throw to have it refused. */
-  before?(line: string): void;
+  /** Called before each command. It may throw to have it refused, or `send` an untagged response. */
+  before?(line: string, send: (response: string) => void): void;
 }
 
 class Session {
@@ -33,20 +37,26 @@ class Session {
   ) {}
 
   get capabilities() {
-    const { extensions = EXTENSIONS, gmail, messageLimit } = this.quirks;
-    const more = [gmail && "X-GM-EXT-1", messageLimit && `MESSAGELIMIT=${messageLimit}`];
+    const { extensions = EXTENSIONS, gmail, messageLimit, acceptsToken } = this.quirks;
+    const more = [
+      gmail && "X-GM-EXT-1",
+      acceptsToken && "SASL-IR AUTH=XOAUTH2",
+      messageLimit && `MESSAGELIMIT=${messageLimit}`,
+    ];
     return ["IMAP4rev1 LITERAL+ NAMESPACE", extensions, ...more].filter(Boolean).join(" ");
   }
 
   send(line: string) {
     this.socket.write(`${line}\r\n`, "latin1");
+    if (line.startsWith("* BYE")) this.socket.end();
   }
 
   take(line: string, literal: Buffer | undefined) {
     const [tag, ...words] = parseTokens(line.replace(/^(\S+) UID /, "$1 "));
     this.socket.cork();
     try {
-      this.quirks.before?.(line);
+      this.quirks.before?.(line, (response) => this.send(response));
+      if (this.socket.writableEnded) return;
       if (words[0] === "IDLE") {
         this.idleTag = tag as string;
         this.send("+ idling");
@@ -95,6 +105,7 @@ class Session {
     const { mail } = this;
     const name = words[0] as string;
     if (verb === "CAPABILITY") this.send(`* CAPABILITY ${this.capabilities}`);
+    else if (verb === "AUTHENTICATE") this.authenticate(words[1] as string);
     else if (verb === "NAMESPACE") this.send('* NAMESPACE (("" "/")) NIL NIL');
     else if (verb === "ENABLE") this.send("* ENABLED CONDSTORE");
     else if (verb === "LIST") this.list(words[1] as string);
@@ -113,16 +124,23 @@ class Session {
     return undefined;
   }
 
+  private authenticate(proof: string) {
+    const token = /auth=Bearer ([^\x01]*)/.exec(Buffer.from(proof, "base64").toString())?.[1] ?? "";
+    if (!this.quirks.acceptsToken?.(token)) throw new Error("[AUTHENTICATIONFAILED] Bad token");
+  }
+
   private list(pattern: string) {
     for (const [name, { mark }] of this.mail.boxes) {
       const shownMark = this.offers("SPECIAL-USE") ? mark : "";
-      if (pattern === "*" || pattern === name) this.send(`* LIST (${shownMark}) "/" ${JSON.stringify(name)}`);
+      const isListed = (pattern === "*" || pattern === name) && !this.mail.hidden.has(name);
+      if (isListed) this.send(`* LIST (${shownMark}) "/" ${JSON.stringify(name)}`);
     }
   }
 
   private status(name: string) {
     const { nextUid, uidValidity, modseq } = this.mail.box(name);
-    const counts = `MESSAGES ${this.shown(name).length} UIDNEXT ${nextUid} UIDVALIDITY ${uidValidity}`;
+    const next = this.quirks.lacksUidNext ? "" : ` UIDNEXT ${nextUid}`;
+    const counts = `MESSAGES ${this.shown(name).length}${next} UIDVALIDITY ${uidValidity}`;
     this.send(
       `* STATUS ${JSON.stringify(name)} (${counts}${this.offers("CONDSTORE") ? ` HIGHESTMODSEQ ${modseq}` : ""})`,
     );
@@ -132,9 +150,8 @@ class Session {
     const { nextUid, uidValidity, modseq } = this.mail.box(name);
     this.selected = name;
     this.told = this.shown().map(({ uid }) => uid);
-    this.send(
-      `* ${this.told.length} EXISTS\r\n* OK [UIDVALIDITY ${uidValidity}] ok\r\n* OK [UIDNEXT ${nextUid}] ok`,
-    );
+    this.send(`* ${this.told.length} EXISTS\r\n* OK [UIDVALIDITY ${uidValidity}] ok`);
+    if (!this.quirks.lacksUidNext) this.send(`* OK [UIDNEXT ${nextUid}] ok`);
     if (this.offers("CONDSTORE")) this.send(`* OK [HIGHESTMODSEQ ${modseq}] ok`);
   }
 
@@ -220,7 +237,7 @@ export async function startImapServer(quirks: Quirks = {}) {
     readCommands(socket, session, () => {
       for (const other of sessions.values()) other.reportIfIdle();
     });
-    session.send(`* OK [CAPABILITY ${session.capabilities}] ready`);
+    session.send(`* OK [CAPABILITY ${session.capabilities}] ${quirks.greeting ?? "ready"}`);
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   return {

@@ -58,6 +58,8 @@ export class Mailbox {
 
 export class MailServer {
   readonly boxes = new Map<string, Mailbox>();
+  /** Left out of LIST. */
+  readonly hidden = new Set<string>();
   private counter = 1000;
 
   constructor(readonly isGmail: boolean) {

@@ -4,6 +4,7 @@ import { type AddressInfo, connect, createServer, type Socket } from "node:net";
 /** A proxy on loopback between tmh and a server, which records tmh's commands and can drop the connection. */
 export async function startRelay(serverPort: number) {
   const lines = new Map<Socket, Socket>();
+  const frozen = new WeakSet<Socket>();
   const relay = {
     port: 0,
     /** Everything that tmh has sent. */
@@ -12,6 +13,10 @@ export async function startRelay(serverPort: number) {
     isOffline: false,
     /** The connection is dropped instead of forwarding the chunk, in either direction, that brings this to 0. */
     chunksLeft: Number.POSITIVE_INFINITY,
+    /** The open connections pass nothing more, and do not close, as after a laptop has slept. */
+    freeze() {
+      for (const client of lines.keys()) frozen.add(client);
+    },
     cut() {
       for (const client of lines.keys()) client.destroy();
     },
@@ -31,7 +36,7 @@ export async function startRelay(serverPort: number) {
     const server = connect({ port: serverPort, host: "127.0.0.1", noDelay: true });
     const passTo = (target: Socket) => (bytes: Buffer) => {
       if (--relay.chunksLeft === 0) relay.cut();
-      if (!client.destroyed) target.write(bytes);
+      if (!client.destroyed && !frozen.has(client)) target.write(bytes);
     };
     lines.set(client, server);
     client.on("data", passTo(server)).on("data", (bytes) => {

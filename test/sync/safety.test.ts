@@ -231,7 +231,7 @@ test.each(["inbox", "outbox"])(
       account.moveFile("inbox/1", "archive/1");
       wasKilled = await killedAt(call, account.relay.cut, () => account.sync());
       await account.relay.drained();
-      account.moveFile("archive/1", `${folder}/1`);
+      account.moveFile("archive/1", `${folder}/2`);
       await account.sync();
       const counts = ["INBOX", "Sent", "Archive", "Trash"].map(account.countIn);
       expect(counts).toEqual(folder === "inbox" ? [1, 0, 0, 0] : [0, 1, 0, 0]);

@@ -3,6 +3,7 @@ import { availableParallelism, cpus } from "node:os";
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { scaling, shortCommand, wholeFolder } from "./commands.mjs";
+import { editing } from "./editor.mjs";
 import { finding } from "./find.mjs";
 import { printHeading } from "./measure.mjs";
 import { burst, keys, manyFolders, paging, reading, sinceRelease, starting } from "./reader.mjs";
@@ -13,6 +14,7 @@ const BENCHMARKS = {
   starting,
   sinceRelease,
   keys,
+  editing,
   reading,
   paging,
   manyFolders,

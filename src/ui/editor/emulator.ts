@@ -78,7 +78,7 @@ export class Emulator {
     this.xterm.unicode.register(WIDTHS);
     this.xterm.unicode.activeVersion = WIDTHS.version;
     this.xterm.onWriteParsed(handlers.changed);
-    this.xterm.onData(handlers.reply);
+    this.xterm.onData((text) => text && handlers.reply(text));
     this.trackModes();
     this.passThrough(handlers.passThrough);
   }
@@ -108,6 +108,8 @@ export class Emulator {
   }
 
   write(text: string): void {
+    // xterm.js parses at once only after input. Otherwise it waits for a timer.
+    this.xterm.input("");
     this.xterm.write(text);
   }
 

@@ -47,6 +47,8 @@ export class Painter {
   private readonly styleEscapes = new WeakMap<Style, string>();
 
   private readonly showsLinks: boolean;
+  /** Every frame needs the same few, and expanding a capability is slow. */
+  private readonly moves = new Map<string, string>();
 
   constructor(private readonly terminal: Capabilities) {
     this.showsLinks = terminal.ignoresUnknownOsc;
@@ -73,13 +75,20 @@ export class Painter {
     return hideCaret + changes + (terminal.has("civis") ? "" : terminal.escape("cup", rows.length - 1, 0));
   }
 
+  private moveTo(y: number, x: number): string {
+    const key = `${y},${x}`;
+    const move = this.moves.get(key) ?? this.terminal.escape("cup", y, x);
+    this.moves.set(key, move);
+    return move;
+  }
+
   private encodeRow(segments: readonly Segment[], y: number): string {
     const { terminal } = this;
     const canErase = terminal.has("el");
-    let bytes = terminal.escape("cup", y, 0) + terminal.escape("el");
+    let bytes = this.moveTo(y, 0) + terminal.escape("el");
     for (const { x, line } of segments) {
       // Position each pane absolutely, in case the terminal gives a character another width than we do.
-      if (x > 0) bytes += terminal.escape("cup", y, x);
+      if (x > 0) bytes += this.moveTo(y, x);
       const text = this.encodeLine(line);
       bytes += canErase ? text.trimEnd() : text;
     }

@@ -49,6 +49,9 @@ export function readerContext(reader: Reader, host: Host, task: Task, printed: B
     store: reader.store,
     pacer: task.pacer,
     undoSteps: reader.undoSteps,
+    get editedPaths() {
+      return reader.openDrafts.filter(({ kill }) => kill).map(({ path }) => path);
+    },
     view: new ReaderView(reader, () => context),
     get openFolder() {
       return reader.folder;

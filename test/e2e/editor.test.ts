@@ -155,6 +155,14 @@ describe("any editor", () => {
     await reader.waitFor(/Written[\s\S]*s send/);
   });
 
+  it("keeps its draft from being sent or renumbered meanwhile", async () => {
+    const home = homeWithScript('cat "$1"; read line').folder("drafts", { 5: mail() });
+    const reader = await reply(home);
+    await reader.press(`${LEAVE}:send -draftmessage 6\r`, "still in the editor");
+    await reader.press(":folder -pack +drafts\r", "would save it over another");
+    expect(home.numbers("drafts")).toEqual([5, 6]);
+  });
+
   it("has its last words shown when it fails", async () => {
     const reader = await ReaderTerminal.open(homeWithScript("echo Cannot open display >&2; exit 3"));
     await reader.press("r", "exited with status 3: Cannot open display");

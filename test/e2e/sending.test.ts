@@ -2,7 +2,7 @@ import { simpleParser } from "mailparser";
 import { expect, it } from "vitest";
 import { TMH } from "../support/home.ts";
 import { startMoodySmtp } from "../support/moody-smtp.ts";
-import { control, homeWithTopics, ReaderTerminal } from "../support/reader.ts";
+import { control, homeWithTopics, KEY, ReaderTerminal } from "../support/reader.ts";
 
 /** A reader that shows the review screen of a reply. */
 async function reviewing(profile = "") {
@@ -75,6 +75,17 @@ it("stays open if mail is refused as it quits", async () => {
   const { reader } = await reviewing("Send-Delay: 1h");
   await reader.press("cunknown@example.org\rsq", "e brings the draft back.");
   await reader.press("e", "s send");
+});
+
+it("waits for a slow server as it quits, unless the user stops that", async () => {
+  const { server, home, reader } = await reviewing();
+  server.isSilent = true;
+  await reader.press("sq", "Esc stops it");
+  await reader.waitFor(() => server.received.length === 1);
+  await reader.press(KEY.escape, "Mail is still being sent. Quit all the same?");
+  reader.type("y");
+  await reader.exited;
+  expect(home.tmh(["queue"]).out).toContain("may have been sent to ana@example.org");
 });
 
 it("sends at the time that is set, and says on quitting what is left", async () => {

@@ -27,7 +27,7 @@ interface EnclosureType {
   parameters: Record<string, string>;
 }
 
-function enclosureRoot(store: MailStore): string {
+export function enclosureRoot(store: MailStore): string {
   return join(store.root, ".enclosures");
 }
 

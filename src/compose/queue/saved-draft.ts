@@ -1,4 +1,5 @@
 // The draft that waits with a queued message, so that it can be edited again. With encrypted mail it is encrypted too.
+
 import { mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { attempt, UserError } from "../../base/errors.ts";
@@ -7,6 +8,7 @@ import type { MailStore } from "../../store/mail-store.ts";
 import { replaceFile } from "../../system/replace-file.ts";
 import { attachmentsOf } from "../draft/attachments.ts";
 import type { DraftText } from "../draft/draft-text.ts";
+import { enclosureRoot } from "../draft/enclosures.ts";
 
 import { identityNamed } from "../draft/identity.ts";
 
@@ -16,8 +18,6 @@ interface SavedDraft {
   /** By their paths under .enclosures. The user's own files stay where they are. */
   enclosures: Record<string, string>;
 }
-
-const enclosureRoot = (store: MailStore): string => join(store.root, ".enclosures");
 
 function readEnclosures(store: MailStore, draft: DraftText): SavedDraft["enclosures"] {
   const root = enclosureRoot(store);

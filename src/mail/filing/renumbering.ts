@@ -1,22 +1,27 @@
 import { lstatSync } from "node:fs";
-import type { MailContext } from "../../store/context.ts";
+import { dirname } from "node:path";
+import { UserError } from "../../base/errors.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { hasHook, runHook } from "../../store/hooks.ts";
 import { renumber } from "../../store/renumber.ts";
+import type { FilingContext } from "./undo.ts";
 
 /** Gives messages new numbers, and their sequences with them. The ref-hook hears of each move beforehand. */
-export function renumberMessages(
-  context: MailContext,
+export async function renumberMessages(
+  context: FilingContext,
   folder: FolderFiles,
   newNumbers: ReadonlyMap<number, number>,
 ): Promise<void> {
+  const isEdited = (path: string): boolean => dirname(path) === folder.path;
+  if (context.editedPaths?.some(isEdited))
+    throw new UserError(`a draft of +${folder.name} is in the editor, which would save it over another`);
   const runHooks = (from: number, to: number): Promise<void> =>
     runHook(context, "ref", folder.messagePath(from), folder.messagePath(to));
   return renumber(folder, newNumbers, context.pacer, hasHook(context, "ref") ? runHooks : undefined);
 }
 
 /** Closes the gaps in a folder's numbers. Returns the new number of each message that moved, by its old one. */
-export async function packFolder(context: MailContext, folder: FolderFiles): Promise<Map<number, number>> {
+export async function packFolder(context: FilingContext, folder: FolderFiles): Promise<Map<number, number>> {
   folder.refresh();
   const numbers = folder.numbers();
   const isOtherFile = (number: number): boolean =>

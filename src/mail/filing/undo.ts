@@ -12,6 +12,8 @@ export interface FilingContext extends MailContext {
   readonly openFolder?: Folder;
   /** What can be undone, oldest first. Only msh and the reader keep this. */
   readonly undoSteps?: UndoStep[];
+  /** The files that editors in the reader have open, and will save under these names. */
+  readonly editedPaths?: readonly string[];
 }
 
 /** What a change did. It is kept in pieces so that changes in several folders can be reported as one. */

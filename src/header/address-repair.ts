@@ -9,7 +9,8 @@ const SPECIAL = /[()<>@,;:\\"[\]]/g;
 /** An entry runs to a comma or a semicolon outside quotes, comments and brackets. One left open is plain text. */
 const ENTRY = /(?:"(?:[^"\\]|\\.){0,1000}"|\([^()]*\)|<[^<>,]*>|[^,;])+/g;
 const GROUP_NAME = /^(?:"[^"]*"|[^"<>@():]*):(?!\/)/;
-const EMPTY_GROUP = /^<[^<>@]*:\s*;[^<>]*>$|^<\s*>$|^@/;
+/** Such as `<Undisclosed:;>`, `<>`, or the `@host` that a relay has put after an empty group. */
+const NAMES_NOBODY = /^<[^<>@]*:\s*;[^<>]*>$|^<\s*>$|^@[^:]*$/;
 const BRACKETED = /<([^<>]{1,300}@[^<>@]{1,300})>/g;
 const UNBRACKETED = /(?<![^\s<>()":])([^\s<>()":@]+@[^\s<>()":]+)/g;
 const HOST = /^(?:[\p{L}\p{N}\p{M}_.-]+|\[.*\])$/u;
@@ -40,7 +41,7 @@ function withSpecialsEncoded(list: string): string {
 
 /** Quotes the name, and a local part such as `hana..k`. Undefined if that makes no address of it. */
 function rebuilt(writtenName: string, writtenAddress: string): Address | undefined {
-  const spec = writtenAddress.replace(/^[\s']*(?:mailto:|smtp:)?/i, "").replace(/[\s'.]+$/, "");
+  const spec = writtenAddress.replace(/^[\s']*(?:mailto:|smtp:)?/i, "").replace(/[\s'.]{1,20}$/, "");
   const at = spec.lastIndexOf("@");
   const quoted = `"${spec.slice(0, at).trim().replace(/["\\]/g, "")}"${spec.slice(at)}`;
   const [address] = [spec, quoted]
@@ -68,7 +69,8 @@ function repairedEntry(entry: string): Address[] {
   // Some mailers encode the address along with the name.
   const text = entry.includes("@") ? entry : decodeEncodedWords(entry).replace(/\p{Cc}/gu, " ");
   const bracketed = salvaged(text, BRACKETED);
-  const found = bracketed.length > 0 ? bracketed : salvaged(text, UNBRACKETED);
+  const rest = bracketed.length > 0 ? text.slice(text.lastIndexOf(">") + 1).replace(/\([^()]*\)/g, "") : text;
+  const found = [...bracketed, ...salvaged(rest, UNBRACKETED)];
   return found.length > 0 ? found : parsed;
 }
 
@@ -81,7 +83,7 @@ function startsNameOf(fragment: string, next: string): boolean {
 function entriesOf(list: string): string[] {
   const written = (list.replace(/\s+/g, " ").match(ENTRY) ?? [])
     .map((entry) => entry.trim().replace(GROUP_NAME, "").trim())
-    .filter((entry) => entry !== "" && !EMPTY_GROUP.test(entry));
+    .filter((entry) => entry !== "" && !NAMES_NOBODY.test(entry));
   const joined: string[] = [];
   for (const entry of written.toReversed()) {
     const next = joined.at(-1) ?? "";

@@ -16,6 +16,7 @@ it.each([
   ["<Undisclosed-Recipient:;>, a@x.org", ["a@x.org"]],
   ['"Ada <a@x.org>, b@x.org', ["Ada <a@x.org>", "b@x.org"]],
   ["Ada <a@x.org, 'b@x.org', <mailto:c@x.org>, d@x.org.", ["Ada <a@x.org>", "b@x.org", "c@x.org", "d@x.org"]],
+  ["<a..b@x.org> c@x.org (d@x.org)", ['"a..b"@x.org', "c@x.org"]],
   ["Team: a@x.org; b@x.org;", ["a@x.org", "b@x.org"]],
 ])("reads %s as its sender meant it", (list, expected) => {
   expect(parseReceivedAddresses(list).map(properAddress)).toEqual(expected);

@@ -25,8 +25,10 @@ function entryText(address: Address): string {
     : properAddress(address);
 }
 
-function addressList(addresses: readonly Address[]): string {
-  return ` ${addresses.map(entryText).filter(Boolean).join(", ")}\n`;
+/** Undefined for a list that names nobody. */
+function addressList(addresses: readonly Address[]): string | undefined {
+  const entries = addresses.map(entryText).filter(Boolean);
+  return entries.length > 0 ? ` ${entries.join(", ")}\n` : undefined;
 }
 
 /** RFC 5537 has a long References keep its first id and its newest ones. */
@@ -74,7 +76,7 @@ function decodedAddress(address: Address): Address {
 }
 
 /** Groups are flattened: in a draft, a group would hide its members from each other. */
-function decodedValue({ name, value }: Field): string {
+function decodedValue({ name, value }: Field): string | undefined {
   if (/^subject$/i.test(name) && value.includes("=?")) return ` ${decodedLine(value).trim()}\n`;
   if (!mayHoldAddresses(name) || !/=\?|:/.test(value)) return value;
   return addressList(parseAddresses(value, { international: true }).map(decodedAddress));

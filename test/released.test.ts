@@ -11,13 +11,17 @@ import { Home, mail, TMH } from "./support/home.ts";
 import { describeWith } from "./support/packages.ts";
 import { ReaderTerminal } from "./support/reader.ts";
 import { contents, numbered } from "./support/receiving.ts";
+import { accountWith, namedMessage } from "./support/sync/account.ts";
 
 const hasHistory = historyHas(FIRST_RELEASE);
 let released: string;
+let secondRelease: string;
 
 beforeAll(() => {
-  if (hasHistory) released = buildRelease(FIRST_RELEASE, new Home().path("release"));
-});
+  if (!hasHistory) return;
+  released = buildRelease(FIRST_RELEASE, new Home().path("release"));
+  secondRelease = buildRelease(SECOND_RELEASE, new Home().path("release"));
+}, 120_000);
 
 beforeEach(({ skip }) => {
   const message = `needs commit ${FIRST_RELEASE}; run git fetch --unshallow`;
@@ -37,7 +41,7 @@ describe("an abbreviation that worked in a release", () => {
     symlinkSync(join(import.meta.dirname, "../node_modules"), home.path("current/node_modules"));
     grammars.current = loadGrammar(home.path("current"));
     grammars[FIRST_RELEASE] = loadGrammar(join(released, "../.."));
-    grammars[SECOND_RELEASE] = loadGrammar(join(buildRelease(SECOND_RELEASE, home.path("second")), "../.."));
+    grammars[SECOND_RELEASE] = loadGrammar(join(secondRelease, "../.."));
   }, 120_000);
 
   const tablesOf = ({ commandTable: { msh: _itself, ...others }, readerTable }) => ({
@@ -180,3 +184,23 @@ describeWith(
     });
   },
 );
+
+it("goes on from the second release's sync record, with no transfer of mail", async () => {
+  const account = await accountWith();
+  const { home, otherClient } = account;
+  account.server.mail.create("Spam");
+  for (const name of ["a", "b", "c"]) await otherClient.add("INBOX", namedMessage(name), ["seen"]);
+  await otherClient.add("Spam", namedMessage("spam"));
+  expect((await home.start(secondRelease, ["sync"]).done).out).toContain("+Spam: 1 fetched");
+  expect([await account.sync(), account.hasFolder("junk")]).toEqual([[], false]);
+
+  account.moveFile("inbox/1", "archive/1");
+  account.moveFile("inbox/2", "inbox/,2");
+  await otherClient.move("INBOX", "c", "Spam");
+  expect(await account.sync()).toEqual([
+    "+archive: 1 moved on the server",
+    "+inbox: 1 moved to Trash",
+    "+Spam: 1 refiled here",
+  ]);
+  expect(account.transferredBodies).toBe(false);
+});

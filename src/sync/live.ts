@@ -70,6 +70,7 @@ export class LiveSync {
   private wake = (): void => {};
   /** Set during a run. */
   private busyClient: ImapFlow | undefined;
+  private isUploading = false;
   private lastRunMs = Date.now();
   private lastTickMs = Date.now();
   private readonly clock = setInterval(() => this.noticeWaking(), CLOCK_TICK_MS).unref();
@@ -79,7 +80,11 @@ export class LiveSync {
     readonly account: Account,
     private readonly listener: LiveListener,
   ) {
-    this.context = { ...context, pacer: new Pacer(this.abortController.signal, listener.onProgress) };
+    const pacer = new Pacer(this.abortController.signal, (progress: SyncProgress) => {
+      this.isUploading = progress.isUploading ?? false;
+      listener.onProgress(progress);
+    });
+    this.context = { ...context, pacer };
     LiveSync.running.set(account.name, this);
     void this.keepConnected();
   }
@@ -116,6 +121,7 @@ export class LiveSync {
     return new Promise((resolve, reject) => {
       signal?.addEventListener("abort", () => reject(new Cancelled()), { once: true });
       this.requests.push({ options, resolve, reject });
+      if (this.busyClient && !this.isUploading) void probe(this.busyClient);
       this.runSoon();
     });
   }
@@ -195,7 +201,7 @@ export class LiveSync {
       // A large message that the server will not take is offered again only when the user asks for a sync.
       if (request) refusedUploads.clear();
       const options = { newestFirst: true, shouldYield, refusedUploads, ...request?.options };
-      this.busyClient = client;
+      [this.busyClient, this.isUploading] = [client, false];
       const { outcome, mailboxList } = await runSync(
         { context, account, options, client, record },
         new Outcome(),

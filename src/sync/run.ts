@@ -35,6 +35,8 @@ export interface SyncOptions extends DeliveryListener {
 export interface SyncProgress extends Progress {
   /** The folder that mail is being downloaded to, if any. */
   downloadingTo?: string;
+  /** Set before an APPEND, during which a live server may be silent for long. */
+  isUploading?: boolean;
 }
 
 /** What the parts of one run share. */

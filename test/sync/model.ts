@@ -303,7 +303,7 @@ export class Round {
     const { account, expected } = this;
     // A first run leaves Gmail's archived mail local.
     if (this.server?.isGmail) return;
-    const interim = this.pick(["-nosync", "+other -sync"]);
+    const interim = this.pick(["-nosync", `+other${this.counts.lineChanges} -sync`]);
     this.history.push(`the line has ${interim} for a time`);
     this.counts.lineChanges++;
     account.editProfile("-sync", interim);

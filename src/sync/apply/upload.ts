@@ -6,6 +6,7 @@ import { readHead } from "../../store/message.ts";
 import { toCrlf } from "../../text/line-ends.ts";
 import { REPLIED } from "../detect/folder.ts";
 import { sentIds } from "../detect/sent-ids.ts";
+import type { SyncProgress } from "../run.ts";
 import type { PlanExecutor, StepWith } from "./executor.ts";
 
 async function uploadOne(executor: PlanExecutor, step: StepWith<"file">): Promise<void> {
@@ -41,7 +42,8 @@ async function uploadOne(executor: PlanExecutor, step: StepWith<"file">): Promis
 export async function upload(executor: PlanExecutor): Promise<void> {
   const steps = executor.remainingWith(["file"], ({ action }) => action === "upload");
   for (const [done, step] of steps.entries()) {
-    await executor.run.context.pacer.pause({ label: "Uploading", done, total: steps.length });
+    const progress: SyncProgress = { label: "Uploading", done, total: steps.length, isUploading: true };
+    await executor.run.context.pacer.pause(progress);
     await executor.attempt([step], () => uploadOne(executor, step));
   }
 }

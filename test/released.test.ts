@@ -204,3 +204,16 @@ it("goes on from the second release's sync record, with no transfer of mail", as
   ]);
   expect(account.transferredBodies).toBe(false);
 });
+
+it("leaves Exchange's calendar alone, although the second release mirrored it", async () => {
+  const { home, server } = await accountWith({ greeting: "The Microsoft Exchange IMAP4 service is ready." });
+  const notice = { From: "Microsoft Exchange Server", Subject: "Retrieval using the IMAP4 protocol failed" };
+  for (const name of ["Calendar", "Contacts", "Kalenteri"]) server.mail.create(name);
+  for (const name of ["Calendar", "Kalenteri"]) server.mail.append(name, mail(notice));
+  await home.start(secondRelease, ["sync"]).done;
+  for (const name of ["+Calendar", "+Kalenteri"])
+    expect(home.tmh(["rmf", name, "-nointeractive"]).status).toBe(0);
+  expect((await home.start(TMH, ["sync"]).done).status).toBe(0);
+  const counts = ["Calendar", "Kalenteri", "Trash"].map((name) => server.mail.box(name).copies.length);
+  expect(counts).toEqual([1, 1, 0]);
+});

@@ -13,7 +13,9 @@ function isMirrored(store: MailStore, account: Account, folder: string): boolean
 
 /** Whether the next sync gives the folder a mailbox, once mail is filed there. */
 function getsMailbox(store: MailStore, account: Account, folder: string): boolean {
-  if ([specialFolder(account, "archive"), specialFolder(account, "junk")].includes(folder)) return true;
+  const role = (["archive", "junk"] as const).find((name) => specialFolder(account, name) === folder);
+  // The role's mailbox may have another folder already, such as +Spam.
+  if (role && !syncStatus(store, account).folders.some((mirrored) => mirrored.role === role)) return true;
   const isWanted =
     matchesAny(account.sync?.create ?? [], [folder]) || requestedFolders(store, account).includes(folder);
   return isWanted && isChosen(account, [folder]);

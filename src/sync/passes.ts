@@ -47,7 +47,9 @@ async function makePass(run: SyncRun, mayDefer: boolean): Promise<boolean> {
   if (!changeSet) return false;
 
   const removals = readRemovals(record.directory);
-  const plan = await makePlan(changeSet, { options, pacer: run.context.pacer, mayDefer, removals });
+  const { pacer } = run.context;
+  const isProfileChanged = record.isOlderThanProfile;
+  const plan = await makePlan(changeSet, { options, pacer, mayDefer, removals, isProfileChanged });
   outcome.stops = plan.stops;
   if (plan.whyWaiting) outcome.problems.add(plan.whyWaiting);
   if (!options.dryRun) return ((await applyPlan(run, plan)) || plan.hasDeferred) && !outcome.hasYielded;

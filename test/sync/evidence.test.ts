@@ -1,6 +1,8 @@
 // Mail that is out of sight has not been deleted.
 import { appendFileSync, existsSync, rmSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
+import { CLOCK_TICK_MS } from "../../src/system/file-stamp.ts";
 import { describeWith } from "../support/packages.ts";
 import { accountOn, accountWith, namedMessage } from "../support/sync/account.ts";
 import type { Quirks } from "../support/sync/imap-server.ts";
@@ -27,6 +29,15 @@ describe("a change to the account's line", () => {
     expect(await account.sync()).toEqual(["+inbox: 1 fetched, 1 already here, 1 kept local"]);
     await account.tmh(["rmm", "3"]);
     expect(await account.sync()).toEqual(["+inbox: 1 moved to Trash"]);
+  });
+
+  test("if tmh was not run meanwhile, a large deletion stops sync, even of less than half", async () => {
+    const account = await syncedWith(names(1, 120));
+    account.editProfile("-sync", "-nosync");
+    for (let number = 1; number <= 51; number++) rmSync(account.home.path(`Mail/inbox/${number}`));
+    await sleep(CLOCK_TICK_MS);
+    account.editProfile("-nosync", "-sync");
+    expect(await account.sync()).toEqual([expect.stringContaining("51 of its 120 messages have gone")]);
   });
 
   test("a folder that is added gets the mail, and taking it off again is a first run too", async () => {
@@ -128,6 +139,16 @@ describe("archiving never trashes", () => {
     expect([account.list("archive"), account.backups("inbox")]).toEqual([["a:seen", "b:seen"], ["c"]]);
     expect([await otherClient.list("INBOX"), await otherClient.list(GMAIL_TRASH)]).toEqual([[], ["c:seen"]]);
     expect([await account.sync(), account.transferredBodies]).toEqual([[], false]);
+  });
+
+  test("on Gmail, where the message has dropped out of All Mail's window", async () => {
+    const account = await syncedWith(["a", "b"], { gmail: true, shown: 1000 });
+    for (const name of names(1, 1000)) account.server.mail.append(ALL_MAIL, namedMessage(name));
+    account.moveFile("inbox/1", "archive/1");
+    await account.otherClient.expunge("INBOX", "b");
+    await account.sync();
+    expect([account.list("archive"), account.backups("inbox")]).toEqual([["a:seen", "b"], []]);
+    expect([account.transferredBodies, await account.sync()]).toEqual([false, []]);
   });
 
   test("where the line leaves the archive out", async () => {

@@ -36,6 +36,8 @@ interface PlanOptions {
   options: SyncOptions;
   pacer: Pacer;
   removals: RemovalLog;
+  /** Whether the profile has been edited since the last complete sync. */
+  isProfileChanged: boolean;
   /** Whether steps may be deferred to a later pass. */
   mayDefer: boolean;
 }
@@ -66,7 +68,7 @@ function stepsByMirror(steps: readonly Step[]): Map<Mirror, Step[]> {
 function planMirror(plan: Plan, snapshot: Snapshot, steps: readonly Step[], planOptions: PlanOptions): void {
   const { options, removals } = planOptions;
   const { mirror, missing } = snapshot;
-  const stop = reasonToStop(snapshot, steps, removals);
+  const stop = reasonToStop(snapshot, steps, planOptions);
   const resolution = appliesTo(options, mirror.folder) ? options.resolution : undefined;
   if (stop && !resolution) {
     plan.stops.push(stop);

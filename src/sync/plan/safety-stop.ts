@@ -5,7 +5,7 @@ import type { Snapshot } from "../detect/change-set.ts";
 import type { SafetyStop } from "../outcome.ts";
 import { type Step, stepFor } from "./decide.ts";
 
-/** A run may remove this many messages of a folder, or half of them, without `-force`. */
+/** A run may remove this many messages of a folder, without `-force`. If the profile is as it was, also half of them. */
 const MAX_UNCONFIRMED_REMOVALS = 50;
 
 function isRemovedLocally({ action }: Step): boolean {
@@ -16,7 +16,7 @@ function isRemovedLocally({ action }: Step): boolean {
 export function reasonToStop(
   snapshot: Snapshot,
   steps: readonly Step[],
-  removals: RemovalLog,
+  { removals, isProfileChanged }: { removals: RemovalLog; isProfileChanged: boolean },
 ): SafetyStop | undefined {
   const { mirror, missing, syncedCount: total } = snapshot;
   const { folder, mailbox } = mirror;
@@ -26,7 +26,8 @@ export function reasonToStop(
     (step) =>
       isRemovedLocally(step) && !removals.wasRemoved(folder, step.entry?.file?.fileId ?? WHOLE_FOLDER),
   ).length;
-  const isMany = (gone: number): boolean => gone > MAX_UNCONFIRMED_REMOVALS && gone > total / 2;
+  const isMany = (gone: number): boolean =>
+    gone > MAX_UNCONFIRMED_REMOVALS && (isProfileChanged || gone > total / 2);
 
   // A renamed mailbox causes no stop, because its messages are found elsewhere and refiled.
   if (missing === "mailbox" ? steps.some((step) => needsMailbox(step, snapshot)) : isMany(removedRemotely)) {

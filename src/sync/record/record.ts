@@ -4,6 +4,7 @@ import { attempt } from "../../base/errors.ts";
 import type { Account } from "../../net/accounts/accounts.ts";
 import type { MailContext } from "../../store/context.ts";
 import { withLockFile } from "../../store/lock-file.ts";
+import { statusOf } from "../../system/file-stamp.ts";
 import { replaceFile } from "../../system/replace-file.ts";
 import {
   LAST_SYNC_FILE,
@@ -119,6 +120,12 @@ export class SyncRecord {
     if (this.hasSaid(topic)) return;
     this.notices = [...(this.notices ?? []), topic];
     this.context.warn(message);
+  }
+
+  /** If so, the account may have been without -sync for a time in which tmh was not run. */
+  get isOlderThanProfile(): boolean {
+    const [profile, lastSync] = [this.context.store.profile.path, this.path(LAST_SYNC_FILE)].map(statusOf);
+    return !!profile && !!lastSync && profile.mtimeMs > lastSync.mtimeMs;
   }
 
   noteCompleteSync(): void {

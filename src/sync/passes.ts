@@ -24,9 +24,11 @@ const DEFERRING_PASSES = 2;
 const REFILE_WAIT_MS = 20_000;
 const REFILE_POLL_MS = 50;
 
-function countPlan({ outcome }: SyncRun, plan: Plan): void {
+function countPlan({ outcome, mailboxList }: SyncRun, plan: Plan): void {
   tally(outcome, plan.steps);
-  for (const { mailbox } of plan.mailboxesToCreate) outcome.created.add(mailbox);
+  for (const { mailbox } of plan.mailboxesToCreate) {
+    if (!mailboxList.find(mailbox)) outcome.created.add(mailbox);
+  }
   for (const { mailbox } of plan.mailboxesToDelete) outcome.deleted.add(mailbox);
 }
 

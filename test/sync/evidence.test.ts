@@ -155,7 +155,8 @@ describe("archiving never trashes", () => {
     const account = await syncedWith(["a"], {}, "-only INBOX");
     await account.otherClient.add("Archive", namedMessage("old"));
     account.moveFile("inbox/1", "archive/1");
-    expect(await account.sync()).toEqual(["+archive: 1 marked on the server, 1 moved on the server"]);
+    const summary = ["+archive: 1 marked on the server, 1 moved on the server"];
+    expect([await account.sync({ dryRun: true }), await account.sync()]).toEqual([summary, summary]);
     expect([await account.sync(), await account.otherClient.list("Archive")]).toEqual([
       [],
       ["a:seen", "old"],

@@ -84,8 +84,8 @@ function onBothSides(
   const isOutOfReach = message === state.hiddenMessage || message.remote.uid === NO_UID;
   const denied = isOutOfReach ? ALL_FLAGS : (message.mirror.deniedFlags ?? 0);
   const agreed = (flags & ~denied) | (message.flags & denied);
-  // If both sides have moved it, the local move wins.
-  const moveAction = file.mirror === baseMirror ? "refile" : "move";
+  // If both sides have moved it, the local move wins where the server allows it.
+  const moveAction = file.mirror === baseMirror || isImmovable(state) ? "refile" : "move";
   const step = stepFor(state, file.mirror === message.mirror ? "record" : moveAction, agreed);
   step.localChanges = (flags ^ file.flags) & ~unsupportedFlags;
   step.remoteChanges = agreed ^ message.flags;

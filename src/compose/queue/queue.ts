@@ -154,8 +154,10 @@ export class QueueEntry {
   async claim<Result>(work: () => Promise<Result>): Promise<Result | "busy" | "gone"> {
     return this.withLock(async () => {
       const current = QueueEntry.read(this.store, this.id, this.store.onWarning);
-      if (!current) rmSync(this.path("lock"), { force: true });
-      if (!current) return "gone";
+      if (!current) {
+        rmSync(this.path("lock"), { force: true });
+        return "gone";
+      }
       this.record = current.record;
       return work();
     });

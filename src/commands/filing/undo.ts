@@ -14,7 +14,7 @@ function returnTo({ view, openFolder }: CommandContext, { folder, number }: Mess
 }
 
 export const undo = defineCommand({
-  summary: "Take back the last delete, refile or mark, in the reader or msh.",
+  summary: "Take back the last delete, refile, mark or delayed send, in the reader or msh.",
   usage: "",
   completes: [],
   switches: {},

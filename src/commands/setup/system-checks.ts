@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { UserError } from "../../base/errors.ts";
+import { readOr, UserError } from "../../base/errors.ts";
 import { Aliases } from "../../compose/addresses/aliases.ts";
 import { signatureOf } from "../../compose/draft/identity.ts";
 import { routeProblemOf } from "../../compose/send/account-route.ts";
@@ -58,10 +58,6 @@ const sending: Check = {
     const args = sendSwitches(store);
     await check.eachEntry("sendfrom-", (_alone, sender) => withSenderSwitches(profile, args, sender));
     await check.step(() => Aliases.load(store, args.texts("alias")));
-    for (const account of AccountFolders.ignoringErrors(store).accounts) {
-      const problem = await check.step(() => routeProblemOf(store, account));
-      if (problem) check.report(new (problem.mayWork ? Advice : UserError)(problem.text));
-    }
     const program = store.profile.program("sendproc", "send") ?? postproc(store);
     if (program) return `through ${program}`;
     const settings = transportSettings(store, args);
@@ -87,15 +83,30 @@ const receiving: Check = {
     await check.step(() => sendDelayMs(store.profile));
     await check.step(() => serverTimeoutMs(store.profile));
     await check.eachEntry("account-", readAccounts);
-    const accounts = readAccounts(store).map(({ server, folder }) => `${server.host} to ${folder}`);
-    if (accounts.length > 0) return `${accounts.join(", ")} ("tmh doctor -connect" tries the login)`;
+    const sources = readAccounts(store).map(({ server, folder }) => `${server.host} to ${folder}`);
+    if (sources.length > 0) return `${sources.join(", ")} ("tmh doctor -connect" tries the login)`;
     const maildrop = maildropPath(store);
     if (!existsSync(maildrop)) throw new Advice(`there is no account, and no mail drop at ${maildrop}`);
     return `from ${maildrop}`;
   },
 };
 
-export const SYSTEM_CHECKS: readonly Check[] = [terminal, locale, sending, receiving];
+const accounts: Check = {
+  topic: "accounts",
+  remedy: "add that line to the profile",
+  run(check) {
+    const { store } = check;
+    const all = AccountFolders.ignoringErrors(store).accounts;
+    for (const account of all) {
+      // The check of sending reports a mistake in the entries that this reads.
+      const problem = readOr(() => routeProblemOf(store, account), undefined);
+      if (problem) check.report(new (problem.mayWork ? Advice : UserError)(problem.text));
+    }
+    return all.map(({ name }) => name).join(", ") || "none";
+  },
+};
+
+export const SYSTEM_CHECKS: readonly Check[] = [terminal, locale, sending, receiving, accounts];
 
 /** A check for each server that the profile names. Settings that cannot be read are left to the other checks. */
 export async function connectionChecks(context: CommandContext): Promise<Check[]> {

@@ -4,7 +4,7 @@ import type { Arguments } from "../commands/core/arguments.ts";
 import { type Command, defineCommand } from "../commands/core/command.ts";
 import type { CommandContext } from "../commands/core/context.ts";
 import { formatChoice } from "../commands/core/format-switches.ts";
-import { orderOf, READER_SWITCHES } from "../commands/core/reader-switches.ts";
+import { layoutOf, orderOf, READER_SWITCHES } from "../commands/core/reader-switches.ts";
 import { chooseFolder, selectMessages } from "../commands/core/selection.ts";
 import type { Folder } from "../store/folder.ts";
 import type { MailStore } from "../store/mail-store.ts";
@@ -76,6 +76,8 @@ export const readerCommand: Command = defineCommand({
     await runReader(store, capabilities, {
       folder,
       order: orderOf(args),
+      layout: layoutOf(args),
+      theme: args.wasTyped("theme") ? args.text("theme") : undefined,
       editPane: args.wasTyped("editpane") ? args.flag("editpane") : undefined,
       number: startingMessage(context, folder, args.words),
       format: args.wasTyped("form", "format") ? formatChoice(args) : undefined,

@@ -1,7 +1,8 @@
+import { COLOR_NAMES, HIGHEST_COLOR } from "../terminfo/colors.ts";
+import { STYLE_NAMES } from "../terminfo/theme.ts";
 import { unknownName } from "./error.ts";
 import type { Argument, FormatFunction } from "./functions/entry.ts";
 import { FUNCTIONS } from "./functions/table.ts";
-import { COLOR_NAMES, HIGHEST_COLOR } from "./functions/terminal.ts";
 import * as operations from "./operations.ts";
 import { type ComponentUse, type Format, Instruction, type Operation } from "./program.ts";
 import { Scanner, type SourcePosition } from "./scanner.ts";
@@ -164,6 +165,8 @@ class Compiler {
         return { text: scanner.take(/[^)]*/y) };
       case "color":
         return { value: this.color() };
+      case "style":
+        return { text: this.styleName() };
       case "expression":
         this.expression(before ? "address" : "component", field);
         return {};
@@ -189,6 +192,14 @@ class Compiler {
     if (color > HIGHEST_COLOR) throw this.scanner.error(`colour numbers end at ${HIGHEST_COLOR}`, start);
     if (color < 0) throw this.scanner.error(unknownName("colour", name, COLOR_NAMES), start);
     return color;
+  }
+
+  private styleName(): string {
+    const start = this.scanner.position;
+    const written = this.scanner.take(/[^)]*/y).trim();
+    const name = STYLE_NAMES.find((known) => known === written.toLowerCase());
+    if (!name) throw this.scanner.error(unknownName("style", written, STYLE_NAMES), start);
+    return name;
   }
 
   private component(kind: Argument = "component"): ComponentUse {

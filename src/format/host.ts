@@ -1,4 +1,5 @@
 import type { Address } from "../header/address.ts";
+import type { StyleName } from "../terminfo/theme.ts";
 
 /** What switches a terminal's attributes. A string is empty where the terminal cannot. */
 export interface TerminalStyles {
@@ -12,6 +13,7 @@ export interface TerminalStyles {
   /** `color` is an ANSI number from 0 to 255, where 1 is red. */
   foreground(color: number): string;
   background(color: number): string;
+  named(name: StyleName): string;
 }
 
 export interface UserIdentity {
@@ -48,6 +50,8 @@ export interface FormatInput {
   readonly current?: boolean | number;
   readonly unseen?: boolean;
   readonly thread?: string;
+  /** Whether the subject is that of the message above it in its thread. */
+  repeatsSubject?(): boolean;
   size?(): number;
   /** The time that stands in for a missing Date, in seconds since the epoch. */
   fileTime?(): number;
@@ -69,4 +73,5 @@ export const NO_STYLES: TerminalStyles = {
   hasColor: false,
   foreground: () => "",
   background: () => "",
+  named: () => "",
 };

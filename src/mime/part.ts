@@ -121,7 +121,15 @@ export function sizeLabel(bytes: number): string {
 }
 
 /** Such as "[2] budget.pdf  application/pdf  84K". Safe to print. */
+function describePart(part: Part): string {
+  return safeLine([part.name, part.type, sizeLabel(approximateSize(part))].filter(Boolean).join("  "));
+}
+
+/** For the reader, where a number in brackets is a link. */
+export function partHeading(part: Part): string {
+  return `Part ${part.number || 1}: ${describePart(part)}`;
+}
+
 export function partLabel(part: Part): string {
-  const fields = [part.name, part.type, sizeLabel(approximateSize(part))].filter(Boolean);
-  return safeLine(`[${part.number || 1}] ${fields.join("  ")}`);
+  return `[${part.number || 1}] ${describePart(part)}`;
 }

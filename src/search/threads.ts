@@ -2,9 +2,6 @@ import { type FolderPass, type PassRequest, runPass } from "../store/folder-pass
 import { headerOrEmpty } from "./headers.ts";
 import { NO_PARENT, type ThreadFields, ThreadLinks, threadFieldsOf } from "./thread-links.ts";
 
-/** A prefix shows this many levels, of two columns each, so that a deep thread leaves room for its subject. */
-const MAX_PREFIX_LEVELS = 8;
-
 const BRANCHES = { last: "└ ", middle: "├ ", passing: "│ ", blank: "  ", deeper: "… " };
 
 /** Where whole threads go. Within one, an answer always comes after what it answers. */
@@ -67,16 +64,21 @@ export class Threads {
     return this.numbers.slice(root, end);
   }
 
-  /** The branches to draw before a row's subject, such as "│ └ ". Empty for a root. */
-  prefix(row: number): string {
+  /** The number of the message that a row's answers. */
+  parentAt(row: number): number | undefined {
+    return this.depth(row) > 0 ? this.numbers[this.parentRows[row] ?? 0] : undefined;
+  }
+
+  /** The branches to draw before a row's subject, such as "│ └ ", two columns to a level. Empty for a root. */
+  prefix(row: number, maxLevels: number): string {
     const depth = this.depth(row);
     if (depth === 0) return "";
     const levels = [this.hasNextSibling[row] ? BRANCHES.middle : BRANCHES.last];
-    for (let above = row; levels.length < Math.min(depth, MAX_PREFIX_LEVELS); ) {
+    for (let above = row; levels.length < Math.min(depth, maxLevels); ) {
       above = this.parentRows[above] ?? 0;
       levels.unshift(this.hasNextSibling[above] ? BRANCHES.passing : BRANCHES.blank);
     }
-    if (depth > MAX_PREFIX_LEVELS) levels[0] = BRANCHES.deeper;
+    if (depth > maxLevels) levels[0] = BRANCHES.deeper;
     return levels.join("");
   }
 }

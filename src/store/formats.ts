@@ -5,8 +5,10 @@ import { compileFilter, type Filter } from "../format/mhl/filter.ts";
 import type { Format } from "../format/program.ts";
 import { readUserFile } from "../system/user-file.ts";
 import { loadTerminfo } from "../terminfo/load.ts";
-import { attributeEscape, colorEscape, hasColor } from "../terminfo/styles.ts";
+import { attributeEscape, colorEscape, hasColor, styleEscape } from "../terminfo/styles.ts";
+import { reduceTheme, type Theme } from "../terminfo/theme.ts";
 import type { MailStore } from "./mail-store.ts";
+import { ThemeFile } from "./theme-file.ts";
 import { User } from "./user.ts";
 
 function remembered<Key, Value>(find: (key: Key) => Value): (key: Key) => Value {
@@ -17,8 +19,11 @@ function remembered<Key, Value>(find: (key: Key) => Value): (key: Key) => Value 
   };
 }
 
-function terminfoStyles({ env }: MailStore): TerminalStyles {
+function terminfoStyles(store: MailStore): TerminalStyles {
+  const { env } = store;
   const terminfo = loadTerminfo(env.TERM, env);
+  const usesColor = hasColor(terminfo) && !env.NO_COLOR;
+  let theme: Theme | undefined;
   return {
     bold: attributeEscape(terminfo, "bold"),
     underline: attributeEscape(terminfo, "smul"),
@@ -29,6 +34,10 @@ function terminfoStyles({ env }: MailStore): TerminalStyles {
     hasColor: hasColor(terminfo),
     foreground: remembered((color) => colorEscape(terminfo, "foreground", color)),
     background: remembered((color) => colorEscape(terminfo, "background", color)),
+    named: remembered((name) => {
+      theme ??= reduceTheme(new ThemeFile(store).theme, usesColor ? terminfo : undefined);
+      return terminfo ? styleEscape(terminfo, theme[name], usesColor) : "";
+    }),
   };
 }
 

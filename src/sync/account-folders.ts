@@ -6,7 +6,7 @@ import type { MailStore } from "../store/mail-store.ts";
 import { accountOfFolder, inboxFolder, isWithin, specialFolder } from "./folder-names.ts";
 import { type MirroredFolder, requestedFolders, syncStatus } from "./status.ts";
 
-export type FolderRole = MirroredFolder["role"];
+type FolderRole = MirroredFolder["role"];
 export type SpecialRole = Exclude<FolderRole, "plain">;
 
 export interface AccountFolder {
@@ -16,7 +16,7 @@ export interface AccountFolder {
 }
 
 /** In the order in which they are shown. */
-export const SPECIAL_ROLES: readonly SpecialRole[] = ["inbox", "sent", "archive", "junk"];
+const SPECIAL_ROLES: readonly SpecialRole[] = ["inbox", "sent", "archive", "junk"];
 const USUAL_NAMES = { sent: "outbox", archive: "archive", junk: "junk" } as const;
 
 /** The accounts and their folders, as of the first question about each. It uses no network. */

@@ -1,3 +1,4 @@
+import { type Color, nearestBasicColor } from "./colors.ts";
 import type { Terminfo } from "./entry.ts";
 import { expand, withoutPadding } from "./expand.ts";
 
@@ -25,4 +26,59 @@ export function colorEscape(
   if (ansi !== undefined) return expand(ansi, color);
   const older = terminfo?.strings.get(layer === "foreground" ? "setf" : "setb");
   return older === undefined ? "" : expand(older, olderColorNumber(color));
+}
+
+/** Whether it takes colours as red, green and blue. `Tc` is tmux's name for that. */
+export function hasTrueColor({ booleans, numbers, strings }: Terminfo): boolean {
+  return (
+    booleans.has("RGB") || booleans.has("Tc") || strings.has("setrgbf") || (numbers.get("colors") ?? 0) > 256
+  );
+}
+
+export interface Attributes {
+  readonly bold?: boolean;
+  readonly dim?: boolean;
+  readonly italic?: boolean;
+  readonly underline?: boolean;
+  readonly blink?: boolean;
+  readonly strikethrough?: boolean;
+  readonly inverse?: boolean;
+  readonly foreground?: Color;
+  readonly background?: Color;
+}
+
+const CAPABILITIES = [
+  ["bold", "bold"],
+  ["dim", "dim"],
+  ["italic", "sitm"],
+  ["underline", "smul"],
+  ["blink", "blink"],
+  ["strikethrough", "smxx"],
+] as const;
+
+function anyColorEscape(
+  terminfo: Terminfo,
+  layer: "foreground" | "background",
+  color: Color | undefined,
+): string {
+  if (color === undefined) return "";
+  const colors = terminfo.numbers.get("colors") ?? 0;
+  if (colors < 256) return colorEscape(terminfo, layer, nearestBasicColor(color, colors >= 16 ? 16 : 8));
+  const introducer = layer === "foreground" ? 38 : 48;
+  if (typeof color !== "number") return `\x1b[${introducer};2;${color.join(";")}m`;
+  // A direct-colour entry would read a palette number above 7 as a shade of blue.
+  return colors > 256 && color > 7 ? `\x1b[${introducer};5;${color}m` : colorEscape(terminfo, layer, color);
+}
+
+/** What turns on all of `attributes` that the terminal has. */
+export function styleEscape(terminfo: Terminfo, attributes: Attributes, usesColor: boolean): string {
+  const escapes = CAPABILITIES.map(([name, capability]) =>
+    attributes[name] ? attributeEscape(terminfo, capability) : "",
+  );
+  if (attributes.inverse) escapes.push(attributeEscape(terminfo, "rev") || attributeEscape(terminfo, "smso"));
+  if (usesColor) {
+    escapes.push(anyColorEscape(terminfo, "foreground", attributes.foreground));
+    escapes.push(anyColorEscape(terminfo, "background", attributes.background));
+  }
+  return escapes.join("");
 }

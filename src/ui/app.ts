@@ -88,7 +88,10 @@ class App implements Host {
     const { terminal } = this;
     if (!this.needsDrawing) return;
     this.needsDrawing = false;
-    terminal.render(this.frame.panes({ width: terminal.columns, height: terminal.rows }));
+    terminal.render(
+      this.frame.panes({ width: terminal.columns, height: terminal.rows }),
+      this.reader.settings.theme,
+    );
     terminal.setModes(this.screens.top?.capture?.modes);
     terminal.setTitle(titleOf(this.reader));
     clearImmediate(this.prefetching);

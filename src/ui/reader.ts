@@ -1,5 +1,6 @@
 import { Cancelled, explainOrThrow } from "../base/errors.ts";
 import type { Command } from "../commands/core/command.ts";
+import type { Layout } from "../commands/core/reader-switches.ts";
 import type { View } from "../commands/core/view.ts";
 import type { UndoStep } from "../mail/filing/undo.ts";
 import type { Order } from "../mail/lists/order.ts";
@@ -27,6 +28,9 @@ export interface ReaderOptions {
   number: number | undefined;
   order: Order;
   format: FormatChoice | undefined;
+  layout?: Layout;
+  /** It overrides the profile's. */
+  theme?: string;
   /** Whether the editor runs inside the reader, if the command line says. */
   editPane?: boolean;
 }
@@ -65,6 +69,9 @@ export class Reader {
   isFetching = false;
   /** Set when another program removes the message under the cursor, until the next key. */
   cursorWasLost = false;
+  layout: Layout;
+  /** It applies from the next time that the settings are read. */
+  chosenTheme: string | undefined;
   private chosenFormat: FormatChoice | undefined;
   private lastNoticeAt = 0;
   private unattendedNotice: Notice | undefined;
@@ -74,13 +81,15 @@ export class Reader {
     public store: MailStore,
     readonly capabilities: Capabilities,
     private readonly scan: Command,
-    { folder, number, order, format, editPane }: ReaderOptions,
+    { folder, number, order, format, layout = "auto", theme, editPane }: ReaderOptions,
   ) {
     store.onWarning = (message) => this.sayError(message);
     this.lists = new Lists(folder, order, () => this.store);
     if (number !== undefined) this.open.list.reveal(number);
     this.makeFolderCurrent(folder);
+    this.layout = layout;
     this.chosenFormat = format;
+    this.chosenTheme = theme;
     this.editPane = editPane;
     this.settings = this.loadSettings();
     if (capabilities.notice) this.notice ??= { text: capabilities.notice, isError: false };
@@ -184,7 +193,10 @@ export class Reader {
   }
 
   private loadSettings(): Settings {
-    const settings = new Settings(this.store, this.capabilities, this.scan, this.chosenFormat);
+    const settings = new Settings(this.store, this.capabilities, this.scan, {
+      format: this.chosenFormat,
+      theme: this.chosenTheme,
+    });
     for (const problem of settings.problems) this.sayError(problem);
     return settings;
   }

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { explainOrThrow } from "../base/errors.ts";
+import { explainOrThrow, readOr } from "../base/errors.ts";
 import { packageRoot } from "../base/package.ts";
 import type { Command } from "../commands/core/command.ts";
 import { formatChoice } from "../commands/core/format-switches.ts";
@@ -11,8 +11,11 @@ import { type FormatChoice, loadFormat } from "../mail/rows/format-choice.ts";
 import { Lister } from "../mail/rows/lister.ts";
 import { formatHost, readFormat } from "../store/formats.ts";
 import type { MailStore } from "../store/mail-store.ts";
+import { ThemeFile } from "../store/theme-file.ts";
 import { fileStamp } from "../system/file-stamp.ts";
+import { reduceTheme, type Theme } from "../terminfo/theme.ts";
 import { defaultKeymap, KEYS_FILE, type Keymap, readKeymap } from "./keymap.ts";
+import { sgrForName } from "./sgr.ts";
 import type { Capabilities } from "./terminal/capabilities.ts";
 
 const LIST_FORMAT = "scan.tmh";
@@ -32,13 +35,14 @@ function readerFormatHost(store: MailStore, terminal: Capabilities): FormatHost 
     hasColor: terminal.color,
     foreground: (color) => `\x1b[38;5;${color}m`,
     background: (color) => `\x1b[48;5;${color}m`,
+    named: sgrForName,
   });
   // In other locales the painter transliterates to ASCII, which reads better than question marks.
   return { ...host, utf8: true };
 }
 
 /**
- * The user's formats and key bindings. A broken file is replaced by the default, and reported in `problems`.
+ * The user's formats, keys and theme. What is broken gives way to the default, and is reported in `problems`.
  */
 export class Settings {
   readonly problems: string[] = [];
@@ -47,25 +51,33 @@ export class Settings {
   readonly lister: Lister;
   readonly statusFormat: Format;
   readonly keymap: Keymap;
+  readonly theme: Theme;
+  private readonly themeFile: ThemeFile;
   private readonly stamp: string;
 
-  /** `chosen` overrides the profile's format. `scan` is needed to parse the profile's `scan:` line. */
+  /** `chosen` overrides the profile. `scan` is needed to parse the profile's `scan:` line. */
   constructor(
     private readonly store: MailStore,
     terminal: Capabilities,
     scan: Command,
-    chosen: FormatChoice | undefined,
+    chosen: { format?: FormatChoice; theme?: string },
   ) {
     const builtIn = (name: string): Format => readFormat(store, join(packageRoot, "formats", name));
+    const readerArguments = () => argumentsFor("tmh", { switches: READER_SWITCHES }, [], store.profile);
     const ofProfile = (): FormatChoice | undefined =>
-      formatChoice(argumentsFor("tmh", { switches: READER_SWITCHES }, [], store.profile)) ??
-      formatChoice(argumentsFor("scan", scan, [], store.profile));
+      formatChoice(readerArguments()) ?? formatChoice(argumentsFor("scan", scan, [], store.profile));
     this.host = readerFormatHost(store, terminal);
-    this.listChoice = chosen ?? this.tryLoad(ofProfile) ?? { form: LIST_FORMAT };
+    this.listChoice = chosen.format ?? this.tryLoad(ofProfile) ?? { form: LIST_FORMAT };
     const listFormat = this.tryLoad(() => loadFormat(store, this.listChoice).format) ?? builtIn(LIST_FORMAT);
     this.lister = new Lister(listFormat, this.host);
     this.statusFormat = this.tryLoad(() => readFormat(store, STATUS_FORMAT)) ?? builtIn(STATUS_FORMAT);
     this.keymap = this.tryLoad(() => readKeymap(store.root)) ?? defaultKeymap();
+    this.themeFile = new ThemeFile(
+      store,
+      chosen.theme ?? readOr(() => readerArguments().text("theme"), undefined),
+    );
+    this.theme = reduceTheme(this.themeFile.theme, terminal.color ? terminal.terminfo : undefined);
+    this.problems.push(...this.themeFile.problems);
     this.stamp = fileStamp(...this.files());
   }
 
@@ -79,7 +91,12 @@ export class Settings {
     const { store, listChoice } = this;
     const formats = [STATUS_FORMAT, ...("form" in listChoice ? [listChoice.form] : [])];
     const overriding = [...formats, KEYS_FILE].map((name) => join(store.root, name));
-    return [store.profile.path, ...formats.flatMap((name) => store.findFile(name) ?? []), ...overriding];
+    return [
+      store.profile.path,
+      ...formats.flatMap((name) => store.findFile(name) ?? []),
+      ...overriding,
+      ...this.themeFile.paths,
+    ];
   }
 
   private tryLoad<Result>(load: () => Result): Result | undefined {

@@ -1,8 +1,14 @@
 // Formats write attributes as ANSI SGR sequences. This reads them back into styled text.
+
+import type { Color } from "../terminfo/colors.ts";
+import { STYLE_NAMES, type StyleName } from "../terminfo/theme.ts";
 import { textWidth } from "../text/width.ts";
-import { type Color, type Span, type Style, type StyledLine, span } from "./styled-line.ts";
+import { type Span, type Style, type StyledLine, span } from "./styled-line.ts";
+import { theme } from "./theme.ts";
 
 const TAB_STOP = 8;
+/** The theme's styles have codes of our own, which never reach the terminal. */
+const FIRST_NAMED_CODE = 1000;
 /** Bounds the style cache, for a format that computes a colour for each message. */
 const MAX_CACHED_STYLES = 256;
 /** An SGR, with its parameters; or any other escape sequence or control, which is dropped; or a tab. */
@@ -38,7 +44,13 @@ function changeFor(code: number, following: number[]): Style | undefined {
   if (code >= 40 && code <= 47) return { background: code - 40 };
   if (code >= 90 && code <= 97) return { foreground: code - 90 + 8 };
   if (code >= 100 && code <= 107) return { background: code - 100 + 8 };
-  return ATTRIBUTES[code];
+  const name = STYLE_NAMES[code - FIRST_NAMED_CODE];
+  return name ? theme[name] : ATTRIBUTES[code];
+}
+
+/** What a format prints for a style of the theme. */
+export function sgrForName(name: StyleName): string {
+  return `\x1b[${FIRST_NAMED_CODE + STYLE_NAMES.indexOf(name)}m`;
 }
 
 function applySgr(before: Style, parameters: string): Style {

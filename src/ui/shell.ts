@@ -6,7 +6,7 @@ export function askShellLine(context: ReaderContext, label: string): Promise<str
   return context.prompt(new LinePrompt(label, { history: context.reader.history("shell") }));
 }
 
-/** Runs the user's shell line on the real terminal, once for each input, and waits so that its output can be read. */
+/** Runs the user's shell line on the real terminal, once for each input until it fails, and waits so that its output can be read. */
 export async function runShellLine(
   context: ReaderContext,
   line: string,
@@ -15,9 +15,12 @@ export async function runShellLine(
   const { runOnTerminal } = await import("../system/programs.ts");
   const shell = context.store.env.SHELL || "/bin/sh";
   await context.lendTerminal(async () => {
-    for (const input of inputs) {
+    for (const [done, input] of inputs.entries()) {
       const { failure } = await runOnTerminal(context, [shell, "-c", line], { input: input() });
-      if (failure) context.warn(`${line} ${failure}`);
+      if (!failure) continue;
+      const left = inputs.length - done - 1;
+      context.warn(`${line} ${failure}${left > 0 ? `, so it was not run for the ${left} after that` : ""}`);
+      break;
     }
     await context.view.holdTerminal();
   });

@@ -1,18 +1,9 @@
+import type { Attributes } from "../terminfo/styles.ts";
+import type { StyleName } from "../terminfo/theme.ts";
 import { textWidth, truncateToWidth } from "../text/width.ts";
 
-/** A number in the 256-colour palette, or red, green and blue. */
-export type Color = number | readonly [number, number, number];
-
-export interface Style {
-  readonly bold?: boolean;
-  readonly dim?: boolean;
-  readonly italic?: boolean;
-  readonly underline?: boolean;
-  readonly blink?: boolean;
-  readonly strikethrough?: boolean;
-  readonly inverse?: boolean;
-  readonly foreground?: Color;
-  readonly background?: Color;
+/** Attributes, and names of styles in the theme. Where they disagree, the later property wins. */
+export interface Style extends Attributes, Partial<Readonly<Record<StyleName, true>>> {
   /** The target of an OSC 8 hyperlink. */
   readonly link?: string;
 }

@@ -18,6 +18,7 @@ import {
   type FormatFunction,
   type FunctionGroup,
   integerFunction,
+  ours,
   setsNum,
   setsStr,
   stringFunction,
@@ -54,6 +55,10 @@ const PARSEDATE = operation("PARSEDATE", "parsedComponent", (machine, instructio
 
 function dateOf(machine: Machine, { component }: Instruction): MailDate {
   return machine.component(component).date ?? NO_DATE;
+}
+
+function localDayNumber(clock: number): number {
+  return Math.floor((clock + 60 * localDate(clock).offset) / 86_400);
 }
 
 function dateNumber(name: string, help: string, read: (date: MailDate) => number | boolean): FormatFunction {
@@ -119,6 +124,13 @@ export const dateFunctions: FunctionGroup = {
   dst: dateNumber("LV_DST", "1 during daylight saving", isDaylightSaving),
   clock: dateNumber("LV_CLOCK", "seconds since 1970", (date) => date.clock | 0),
   rclock: dateNumber("LV_RCLOCK", "seconds before now", (date) => (secondsNow() - date.clock) | 0),
+  daysago: ours(
+    dateNumber(
+      "LV_DAYSAGO",
+      "how many midnights have passed since, in your time zone",
+      (date) => localDayNumber(secondsNow()) - localDayNumber(date.clock),
+    ),
+  ),
   tws: rendering("LS_822DATE", "the date as RFC 822 writes it"),
   pretty: rendering("LS_PRETTY", "the same as tws"),
   nodate: {

@@ -2,7 +2,8 @@ import type { Machine } from "../machine.ts";
 import { type Instruction, type Operands, type Operation, operation } from "../program.ts";
 
 /** What follows a function's name. An `expression` is optional, and leaves its value in `num` or `str`. */
-export type Argument = "none" | "number" | "text" | "color" | "component" | "date" | "address" | "expression";
+export type Argument =
+  "none" | "number" | "text" | "color" | "style" | "component" | "date" | "address" | "expression";
 
 /** One function of the format language: all that the compiler, the machine and the manual know of it. */
 export interface FormatFunction {

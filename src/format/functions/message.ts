@@ -63,6 +63,12 @@ export const messageFunctions: FunctionGroup = {
       setsNum("LV_ATTACHMENTS", "none", ({ input }) => input.attachments?.() ?? 0),
     ),
   ),
+  samesubject: ours({
+    argument: "none",
+    result: "boolean",
+    help: "in a thread, the subject is that of the message that it answers",
+    operation: setsNum("LV_SAMESUBJECT", "none", ({ input }) => input.repeatsSubject?.() ?? false),
+  }),
   thread: ours(
     stringFunction(
       "none",

@@ -32,6 +32,7 @@ const SAMPLE_ARGUMENTS: Readonly<Record<Argument, string>> = {
   number: " number",
   text: " text",
   color: " colour",
+  style: " name",
   component: "{component}",
   date: "{date}",
   address: "{address}",

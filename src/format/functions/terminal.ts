@@ -1,11 +1,8 @@
+import type { StyleName } from "../../terminfo/theme.ts";
 import type { TerminalStyles } from "../host.ts";
 import { type FormatFunction, type FunctionGroup, ours, setsNum, setsStr, stringFunction } from "./entry.ts";
 
-/** In the order of their ANSI numbers. */
-export const COLOR_NAMES = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"];
-export const HIGHEST_COLOR = 255;
-
-type Attribute = Exclude<keyof TerminalStyles, "hasColor" | "foreground" | "background">;
+type Attribute = Exclude<keyof TerminalStyles, "hasColor" | "foreground" | "background" | "named">;
 
 function attribute(name: Attribute, help: string): FormatFunction {
   const operation = setsStr("LS_LIT", "constantText", ({ host }) => host.terminal()[name]);
@@ -25,6 +22,13 @@ export const terminalFunctions: FunctionGroup = {
   italic: ours(attribute("italic", "what turns on italics")),
   fgcolor: color("foreground", "what sets the colour of the text"),
   bgcolor: color("background", "what sets the colour behind the text"),
+  style: ours(
+    stringFunction(
+      "style",
+      "what turns on a style of the theme",
+      setsStr("LS_LIT", "constantText", ({ host }, { text }) => host.terminal().named(text as StyleName)),
+    ),
+  ),
   resetterm: attribute("reset", "what turns every attribute and colour off"),
   hascolor: {
     argument: "none",

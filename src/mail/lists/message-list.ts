@@ -1,6 +1,9 @@
 import { NumberSet } from "../../store/number-set.ts";
 import { ArrangedRows, type Arrangement, RangeRows, type Rows } from "./rows.ts";
 
+const MIN_PREFIX_LEVELS = 4;
+const COLUMNS_PER_PREFIX_LEVEL = 20;
+
 interface Limit {
   entries: NumberSet;
   description: string;
@@ -90,6 +93,16 @@ export class MessageList {
     }
   }
 
+  /** The chosen entries in the order of the list. */
+  chosenInOrder(): number[] {
+    const { chosen } = this;
+    const rows = this.rowsWith(() => false);
+    const listed = Array.from({ length: rows.length }, (_, index) => rows.at(index) ?? 0).filter((entry) =>
+      chosen.has(entry),
+    );
+    return [...listed, ...chosen.minus(NumberSet.of(listed))];
+  }
+
   /** The entries that a row stands for, in order: its own, or those of its thread if that is folded. */
   membersAt(index: number): number[] {
     const entry = this.rows.at(index);
@@ -108,12 +121,20 @@ export class MessageList {
     return (thread ?? [this.rows.at(index) ?? 0]).filter((entry) => this.listed.has(entry));
   }
 
-  /** What `%(thread)` gives for a row. */
-  threadPrefix(index: number): string {
+  /** The entry that a row's message answers, if that is listed. */
+  parentAt(index: number): number | undefined {
+    const position = this.rows.positionAt(index);
+    const parent = position === undefined ? undefined : this.spec.arrangement?.threads?.parentAt(position);
+    return parent !== undefined && this.listed.has(parent) ? parent : undefined;
+  }
+
+  /** What `%(thread)` gives for a row of this width. A deep thread must leave room for its text. */
+  threadPrefix(index: number, columns: number): string {
+    const levels = Math.max(MIN_PREFIX_LEVELS, Math.floor(columns / COLUMNS_PER_PREFIX_LEVEL));
     const position = this.rows.positionAt(index);
     const hidden = this.membersAt(index).length - 1;
     if (hidden > 0) return `[+${hidden}] `;
-    return (position !== undefined && this.spec.arrangement?.threads?.prefix(position)) || "";
+    return (position !== undefined && this.spec.arrangement?.threads?.prefix(position, levels)) || "";
   }
 
   toggleFold(): void {

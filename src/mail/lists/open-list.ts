@@ -93,15 +93,17 @@ export class OpenList {
   }
 
   /** The format's input for a row. A folded row is in every sequence that a message of its thread is in. */
-  rowState(index: number): RowState {
+  rowState(index: number, columns: number): RowState {
     const { list, source, unseen } = this;
     const members = list.membersAt(index);
     const { folder, number } = source.locationOf(members[0] ?? 0);
+    const parent = list.parentAt(index);
     return {
       current: index === list.index,
       unseen: members.some((entry) => unseen.has(entry)),
       sequences: members.length > 1 ? this.threadSequences(members, number) : source.sequencesOf(folder),
-      thread: list.threadPrefix(index),
+      thread: list.threadPrefix(index, columns),
+      parent: parent === undefined ? undefined : source.locationOf(parent),
       lastNumber: source.lastNumber,
     };
   }

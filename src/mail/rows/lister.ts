@@ -5,10 +5,12 @@ import type { FormatHost, FormatInput } from "../../format/host.ts";
 import { runFormat, UNLIMITED } from "../../format/machine.ts";
 import type { Format } from "../../format/program.ts";
 import { dateText, localDate } from "../../header/date.ts";
+import { topicOf } from "../../header/subject.ts";
 import { Region } from "../../mime/region.ts";
 import { countAttachments, previewOf } from "../../mime/summary.ts";
 import type { Folder } from "../../store/folder.ts";
 import { type MessageHead, type MessageStat, readHead, type StoredMessage } from "../../store/message.ts";
+import { type MessageLocation, readAt } from "../../store/reference.ts";
 import type { Sequences } from "../../store/sequences.ts";
 import { bodyBytesFor, bodyStart } from "./body-start.ts";
 
@@ -27,6 +29,8 @@ export interface RowState {
   lastNumber?: number;
   /** The thread tree's prefix. */
   thread?: string;
+  /** The message that this one answers, if the list shows that. */
+  parent?: MessageLocation;
 }
 
 /** One message as a format's input. The file is read only when the format needs it. */
@@ -84,6 +88,12 @@ class ListedMessage implements FormatInput {
 
   attachments(): number {
     return (this.head() && this.attempt(() => countAttachments(this.region()))) ?? 0;
+  }
+
+  repeatsSubject(): boolean {
+    const { parent } = this.state;
+    const above = parent && readAt(parent, (message) => readHead(message).header.get("subject"));
+    return above !== undefined && topicOf(above).text === topicOf(this.component("subject") ?? "").text;
   }
 
   inSequence(name: string): boolean {

@@ -231,6 +231,6 @@ export class BodyWriter {
   private writeMarker(part: Part, isShown: boolean): void {
     const text = this.options.marker?.(part, isShown) ?? partLabel(part);
     if (isShown || this.buffer.lines.at(-1)?.role !== "attachment") this.buffer.addBlankLine();
-    if (text !== "") this.buffer.add(text, "attachment");
+    if (text !== "") this.buffer.add(text, "attachment", part);
   }
 }

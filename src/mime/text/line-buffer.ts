@@ -1,6 +1,7 @@
 import type { Pacer } from "../../base/pacer.ts";
 import type { Verdict } from "../../pgp/signatures.ts";
 import { safeLine } from "../../text/safe.ts";
+import type { Part } from "../part.ts";
 import { wordsIn } from "./alternatives.ts";
 import { BLANK_LINE, type BodyLine, cutLongLine, type LineRole } from "./lines.ts";
 import { unwrapSafeLinks } from "./link-targets.ts";
@@ -61,8 +62,9 @@ export class LineBuffer {
     this.add(`[${sentence}]`, "notice");
   }
 
-  add(text: string, role: LineRole): void {
-    for (const piece of cutLongLine(text)) this.push({ text: safeLine(piece), role, depth: 0 });
+  add(text: string, role: LineRole, part?: Part): void {
+    for (const piece of cutLongLine(text))
+      this.push({ text: safeLine(piece), role, depth: 0, ...(part && { part }) });
   }
 
   addBlankLine(): void {

@@ -1,4 +1,5 @@
 import type { Verdict } from "../../pgp/signatures.ts";
+import type { Part } from "../part.ts";
 
 export type LineRole =
   | "text"
@@ -25,6 +26,8 @@ export interface BodyLine {
   readonly depth: number;
   /** The verdict on the signature that covers it. Set only in a partly signed message. */
   readonly verdictKind?: Verdict["kind"];
+  /** The part that a line with the role "attachment" stands for. */
+  readonly part?: Part;
 }
 
 export const BLANK_LINE: BodyLine = { text: "", role: "text", depth: 0 };

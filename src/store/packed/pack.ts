@@ -50,7 +50,7 @@ function escapeSeparators(message: Buffer, opening: string, replacement: string)
   return [...pieces, message.subarray(copied), lastNewline];
 }
 
-function packed(message: Buffer, format: PackedFormat): Buffer {
+export function packed(message: Buffer, format: PackedFormat): Buffer {
   if (format === "mmdf") {
     const delimiter = Buffer.from(`${MMDF_DELIMITER}\n`);
     return Buffer.concat([

@@ -5,15 +5,27 @@ import { askShellLine, runShellLine } from "../shell.ts";
 import { defineReaderCommand } from "./command.ts";
 
 export const pipe = defineReaderCommand({
-  summary: "Give the message, or each selected one, to a shell command.",
+  summary: "Give the message, or each selected one in the order of the list, to a shell command.",
   usage: "['command']",
   completes: "file",
+  switches: { mbox: { help: "run it once, with all the messages as one mbox" } },
   async run(context, args) {
-    const line = args.words.join(" ") || (await askShellLine(context, "Pipe to: "));
+    const line =
+      args.words.join(" ") ||
+      (await askShellLine(context, args.flag("mbox") ? "Pipe as an mbox to: " : "Pipe to: "));
     if (!line?.trim()) return;
-    const inputs = selectInFolders(context, undefined, []).flatMap(({ folder, numbers }) =>
-      numbers.toArray().map((number) => () => folder.message(number).stream()),
-    );
+    // This refuses an empty list, and messages that another program has changed.
+    selectInFolders(context, undefined, []);
+    const { list, source } = context.reader.open;
+    const messages = list.chosenInOrder().map((entry) => source.asFolder.message(entry));
+    const { packed } = await import("../../store/packed/pack.ts");
+    function* mbox(): Generator<Buffer> {
+      for (const message of messages) yield packed(message.readAll(), "mbox");
+    }
+    const { Readable } = await import("node:stream");
+    const inputs = args.flag("mbox")
+      ? [() => Readable.from(mbox())]
+      : messages.map((message) => () => message.stream());
     await runShellLine(context, line, inputs);
   },
 });

@@ -1,9 +1,11 @@
 import { UserError } from "../../base/errors.ts";
+import { LAYOUTS } from "../../commands/core/reader-switches.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import type { ReaderContext } from "../context.ts";
 import type { Reader } from "../reader.ts";
+import { arrangementFor, nextLayout } from "../state/layout.ts";
 import { LinePrompt } from "../state/prompts.ts";
-import { defineReaderCommand } from "./command.ts";
+import { defineReaderCommand, oneOf } from "./command.ts";
 import { leaveOpenFolder } from "./folders.ts";
 
 /** Closes the top screen, the message, the selection, the limit or the results. False if none is open. */
@@ -132,4 +134,26 @@ export const suspend = defineReaderCommand({
   onAnyScreen: true,
   isReadOnly: true,
   run: ({ host }) => host.terminal.suspend(),
+});
+
+export const layout = defineReaderCommand({
+  summary: "Set where an open message goes, or with no word go on to the next layout.",
+  usage: `[${LAYOUTS.join("|")}]`,
+  completes: LAYOUTS,
+  isReadOnly: true,
+  run({ reader, host: { terminal } }, args) {
+    const size = { width: terminal.columns, height: terminal.rows };
+    reader.layout = args.words.length > 0 ? oneOf(LAYOUTS, args.words[0]) : nextLayout(reader.layout, size);
+    reader.say(`Layout: ${arrangementFor(reader.layout, size)}.`);
+  },
+});
+
+export const theme = defineReaderCommand({
+  summary: "Try a theme, until the reader ends. Your tmh.theme still applies over it.",
+  usage: "[name]",
+  completes: ["dark", "light"],
+  run({ reader }, args) {
+    reader.chosenTheme = args.words[0];
+    reader.reloadSettings();
+  },
 });

@@ -11,7 +11,7 @@ import { messageCommands } from "./message.ts";
 import { jump, move, page, read } from "./navigation.ts";
 import { fetch, pipe, shell } from "./programs.ts";
 import { limit, search } from "./search.ts";
-import { back, keys, prompt, quit, redraw, suspend, widen, workbench } from "./session.ts";
+import { back, keys, layout, prompt, quit, redraw, suspend, theme, widen, workbench } from "./session.ts";
 import { markRead, toggleUnseen } from "./unseen.ts";
 
 export const readerCommands: ReadonlyMap<string, ReaderCommand> = new Map(
@@ -29,6 +29,7 @@ export const readerCommands: ReadonlyMap<string, ReaderCommand> = new Map(
     jump,
     junk,
     keys,
+    layout,
     limit,
     "mark-read": markRead,
     move,
@@ -45,6 +46,7 @@ export const readerCommands: ReadonlyMap<string, ReaderCommand> = new Map(
     select,
     shell,
     suspend,
+    theme,
     threads,
     "toggle-unseen": toggleUnseen,
     widen,

@@ -35,7 +35,7 @@ export function progressLine(progress: Progress | undefined): StyledLine {
 /** As many hints as fit. The last is always kept, because it says how to leave. */
 export function hintLine(hints: readonly Hint[], width: number): StyledLine {
   const drawn = hints.map(({ key, label }): Span[] => [
-    span(` ${key}`, theme.accent),
+    span(` ${key}`, theme.key),
     span(` ${label} `, theme.faint),
   ]);
   while (drawn.length > 1 && lineWidth(drawn.flat()) > width) drawn.splice(-2, 1);

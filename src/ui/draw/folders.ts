@@ -41,7 +41,7 @@ function drawRow(row: TreeRow, width: number, cursor: TreeRow | undefined): Styl
   const count = unseen > 0 ? ` ${unseen} ` : " ";
   const start = " ".repeat(Math.min(depth, Math.floor(width / 3))) + markerOf(row);
   const text = start + fitFolderName(label, Math.max(0, width - start.length - count.length)) + count;
-  const style = { ...(isHeading ? theme.accent : theme.plain), bold: unseen > 0 };
+  const style = { ...(unseen > 0 && theme.unseen), ...(isHeading && theme.account) };
   if (cursor ? row === cursor : isOpen) return [span(text, { ...style, ...theme.cursor })];
   return [span(text, { ...style, underline: isOpen })];
 }
@@ -52,7 +52,7 @@ export function drawTree(rows: readonly TreeRow[], { width, height }: Size, curs
     const row = rows[index];
     return [
       ...(row ? drawRow(row, width - 1, cursor) : [span(" ".repeat(width - 1))]),
-      span("│", theme.faint),
+      span("│", theme.border),
     ];
   });
   return { lines };

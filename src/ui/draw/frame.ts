@@ -1,20 +1,35 @@
 import { safeLine } from "../../text/safe.ts";
 import type { TaskBody } from "../context.ts";
-import { messagePanes } from "../message/panes.ts";
+import { messageLabels, messagePane, messagePanes } from "../message/panes.ts";
 import type { Reader } from "../reader.ts";
 import type { Area, Screens } from "../screens/screen.ts";
-import { justify, lineWidth, type StyledLine, span } from "../styled-line.ts";
+import { arrangementFor } from "../state/layout.ts";
+import { justify, lineWidth, type Style, type StyledLine, span } from "../styled-line.ts";
 import type { Pane, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
 import { hintLine, noticeLines, progressLine } from "./bottom-line.ts";
 import { FolderPane, folderPaneWidth, sidebarWidth } from "./folders.ts";
 import { hintsFor } from "./hints.ts";
 import { ListLayout } from "./list.ts";
+import { dividerPane } from "./pager.ts";
 import { drawChoices, drawPrompt } from "./prompt.ts";
 import { capturedTopLine, statusLine } from "./top-line.ts";
 
 /** With fewer rows, an open message hides the list. */
 const MIN_ROWS_FOR_BOTH = 8;
+/** Beside the list, a message has room for a line of 80 columns and a level or two of quoting. */
+const MESSAGE_COLUMNS = 88;
+
+const PANE_STYLES = {
+  normal: theme.normal,
+  top: { ...theme.normal, ...theme.top },
+  bottom: { ...theme.normal, ...theme.bottom },
+  folders: { ...theme.normal, ...theme.folders },
+};
+
+function styled(panes: readonly Pane[], style: Style): Pane[] {
+  return panes.map((pane) => ({ style, ...pane }));
+}
 
 /** Arranges the reader's state as panes. */
 export class Frame {
@@ -33,8 +48,13 @@ export class Frame {
   panes(size: Size): Pane[] {
     const bottom = this.screens.top?.capture ? { rows: 0, panes: [] } : this.bottomPanes(size);
     const area = { top: 1, bottom: bottom.rows };
-    if (size.height <= bottom.rows + 1) return bottom.panes;
-    return [...this.middlePanes(area, size), this.topPane(size.width), ...bottom.panes];
+    const bottomPanes = styled(bottom.panes, PANE_STYLES.bottom);
+    if (size.height <= bottom.rows + 1) return bottomPanes;
+    return [
+      ...styled(this.middlePanes(area, size), PANE_STYLES.normal),
+      ...styled([this.topPane(size)], PANE_STYLES.top),
+      ...bottomPanes,
+    ];
   }
 
   private middlePanes(area: Area, size: Size): Pane[] {
@@ -48,7 +68,7 @@ export class Frame {
     const width = sidebarWidth(size.width);
     const beside = width < size.width ? this.mainPanes(area, size, width) : [];
     return [
-      ...own.map((pane) => ({ ...pane, bounds: { ...pane.bounds, width } })),
+      ...own.map((pane) => ({ ...pane, bounds: { ...pane.bounds, width }, style: PANE_STYLES.folders })),
       ...beside.map((pane) => ({ ...pane, onClick: () => this.run(() => this.screens.close(screen)) })),
     ];
   }
@@ -62,7 +82,8 @@ export class Frame {
     };
   }
 
-  private topPane(width: number): Pane {
+  private topPane(size: Size): Pane {
+    const { width } = size;
     const screen = this.screens.top;
     const bounds = { top: 0, height: 1 };
     if (screen?.capture) {
@@ -77,9 +98,13 @@ export class Frame {
     }
     const helpKey = this.reader.keyFor("keys");
     const help = helpKey ? [span(`${helpKey} help `, theme.faint)] : [];
+    const { message, layout } = this.reader;
+    const hasRule = arrangementFor(layout, size) === "split";
+    const labels = (): StyledLine =>
+      message && !hasRule ? messageLabels(message).map((label) => span(`${label}  `, theme.faint)) : [];
     return {
       bounds,
-      draw: () => ({ lines: [justify(statusLine(this.reader, width), help, width)] }),
+      draw: () => ({ lines: [justify(statusLine(this.reader, width), [...labels(), ...help], width)] }),
       onClick: (_row, column) => {
         if (column >= width - lineWidth(help)) this.run((context) => context.runLine("keys"));
       },
@@ -113,14 +138,21 @@ export class Frame {
   private mainPanes(area: Area, size: Size, left: number): Pane[] {
     const { message } = this.reader;
     if (!message) return [this.listPane({ ...area, left })];
-    const listRows = size.height < MIN_ROWS_FOR_BOTH ? 0 : Math.floor((size.height - 2) / 3);
-    const list = this.listPane({ top: area.top, height: listRows, left });
-    const below = messagePanes(
-      message,
-      { ...area, top: area.top + listRows },
-      left,
-      `${this.reader.open.current?.number}`,
-    );
+    const text = (bounds: Pane["bounds"]): Pane => this.withQueuedMouse(messagePane(message, bounds));
+    const arrangement = arrangementFor(this.reader.layout, size);
+    if (arrangement === "beside") {
+      const room = size.width - left;
+      const width = Math.max(Math.floor(room / 3), Math.min(room - MESSAGE_COLUMNS, Math.floor(room / 2)));
+      const divider = dividerPane({ ...area, left: left + width });
+      return [this.listPane({ ...area, left, width }), divider, text({ ...area, left: left + width + 1 })];
+    }
+    if (size.height < MIN_ROWS_FOR_BOTH) return [text({ ...area, left })];
+    // The message's own row stays in view, since that shows its number and its marks.
+    const height = arrangement === "full" ? 1 : Math.floor((size.height - 2) / 3);
+    const list = this.listPane({ top: area.top, height, left });
+    if (arrangement === "full") return [list, text({ ...area, top: area.top + height, left })];
+    const label = `${this.reader.open.current?.number}`;
+    const below = messagePanes(message, { ...area, top: area.top + height }, left, label);
     return [list, ...below.map((pane) => this.withQueuedMouse(pane))];
   }
 
@@ -145,6 +177,7 @@ export class Frame {
     const { folders } = this;
     return {
       bounds: { ...area, left: 0, width },
+      style: PANE_STYLES.folders,
       layOut: (size) => folders.layOut(size),
       draw: (size) => folders.draw(size),
       onClick: (row, column) =>

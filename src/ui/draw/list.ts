@@ -84,7 +84,8 @@ export class ListLayout {
       reference.number,
       reference.key,
       isCurrent,
-      list.threadPrefix(index),
+      list.threadPrefix(index, inputs.width),
+      index === inputs.open.top,
     ].join(" ");
     const line = this.cache.get(key) ?? formatRow(inputs, index);
     // LRU eviction: a Map iterates in insertion order.
@@ -98,7 +99,9 @@ export class ListLayout {
 function formatRow(inputs: RowInputs, index: number): StyledLine {
   const { open, lister, width } = inputs;
   const { folder, number } = open.source.locationOf(open.list.rows.at(index) ?? 0);
-  const state = open.rowState(index);
+  const ownState = open.rowState(index, width);
+  // The first row in view has no subject above it to repeat.
+  const state = index === open.top ? { ...ownState, parent: undefined } : ownState;
   const columns = folderColumns(inputs);
   const label =
     columns > 0

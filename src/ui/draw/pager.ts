@@ -1,5 +1,5 @@
 import type { Pager } from "../state/pager.ts";
-import { span } from "../styled-line.ts";
+import { lineWidth, span } from "../styled-line.ts";
 import type { Drawing, Pane, Size } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
 
@@ -24,6 +24,14 @@ export function pagerPane(pager: Pager, bounds: Pane["bounds"]): Pane {
 
 /** A rule across a pane, with labels near its right end. */
 export function drawRule(width: number, labels: readonly string[]): Drawing {
-  const end = labels.map((label) => ` ${label} ──`).join("");
-  return { lines: [[span("─".repeat(Math.max(0, width - end.length)) + end, theme.faint)]] };
+  const end = labels.flatMap((label) => [span(` ${label} `, theme.faint), span("──", theme.border)]);
+  return { lines: [[span("─".repeat(Math.max(0, width - lineWidth(end))), theme.border), ...end]] };
+}
+
+/** The vertical line between two panes. */
+export function dividerPane(bounds: Pane["bounds"]): Pane {
+  return {
+    bounds: { ...bounds, width: 1 },
+    draw: ({ height }) => ({ lines: Array(height).fill([span("│", theme.border)]) }),
+  };
 }

@@ -1,13 +1,14 @@
 // The screen of a running editor, with the original beside it in a wide window.
+
 import type { Environment } from "../../base/environment.ts";
 import type { CommandLine } from "../../system/command-line.ts";
 import type { ProgramExit } from "../../system/programs.ts";
 import { loadTerminfo } from "../../terminfo/load.ts";
 import type { Host, ReaderContext } from "../context.ts";
+import { dividerPane } from "../draw/pager.ts";
 import type { OpenMessage } from "../message/open-message.ts";
 import { messagePanes } from "../message/panes.ts";
 import type { Area, InputCapture, Screen } from "../screens/screen.ts";
-import { span } from "../styled-line.ts";
 import { PASTE_END, PASTE_START } from "../terminal/input.ts";
 import type { TerminalModes } from "../terminal/modes.ts";
 import type { Pane, Size } from "../terminal/pane.ts";
@@ -97,15 +98,13 @@ export class EditorScreen implements Screen, InputCapture {
     const { width } = this.editorSize();
     const editor: Pane = {
       bounds: { ...area, left: 0, width },
+      // An editor has colours of its own, chosen for the terminal's background.
+      style: theme.plain,
       layOut: (size) => this.resize(size),
       draw: () => this.emulator.draw(),
     };
     if (!this.showsOriginal) return [editor];
-    const rule: Pane = {
-      bounds: { ...area, left: width, width: 1 },
-      layOut: () => this.askForOriginal(),
-      draw: ({ height }) => ({ lines: Array(height).fill([span("│", theme.faint)]) }),
-    };
+    const rule: Pane = { ...dividerPane({ ...area, left: width }), layOut: () => this.askForOriginal() };
     const { original } = this;
     return [
       editor,

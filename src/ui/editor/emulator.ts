@@ -1,8 +1,9 @@
 // The terminal that the editor writes to: a headless xterm, whose cells become a pane.
 
 import { type IBufferCell, type IUnicodeVersionProvider, Terminal } from "@xterm/headless";
+import type { Color } from "../../terminfo/colors.ts";
 import { codePointWidth } from "../../text/width.ts";
-import { type Color, type Span, type Style, type StyledLine, span } from "../styled-line.ts";
+import { type Span, type Style, type StyledLine, span } from "../styled-line.ts";
 import type { TerminalModes } from "../terminal/modes.ts";
 import type { Drawing, Size } from "../terminal/pane.ts";
 import { ASSUMED_COLORS, ColorQueries } from "./color-queries.ts";

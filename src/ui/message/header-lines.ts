@@ -42,7 +42,7 @@ export function headerFilter(store: MailStore, warn: (message: string) => void):
 }
 
 function emphasizeLabel(line: StyledLine): StyledLine {
-  return restyle(line, theme.strong, 0, /^[\w-]+:/.exec(lineText(line))?.[0].length ?? 0);
+  return restyle(line, theme.header, 0, /^[\w-]+:/.exec(lineText(line))?.[0].length ?? 0);
 }
 
 export function allHeaderLines(header: Header): StyledLine[] {

@@ -1,3 +1,4 @@
+import { partHeading } from "../../mime/part.ts";
 import type { BodyLine, LineRole } from "../../mime/text/lines.ts";
 import { cleanUrl, type Link, type UrlRange, urlsIn } from "../../mime/text/links.ts";
 import type { Verdict } from "../../pgp/signatures.ts";
@@ -11,25 +12,29 @@ const LONG_QUOTE_LINES = 12;
 const KEPT_QUOTE_LINES = 5;
 /** Bounds the time spent looking for highlighted words in quotes. */
 const MAX_SEARCHED_CHARACTERS = 256 * 1024;
+const LONGEST_WRAPPED_LINE = 100;
+const HAS_COLUMNS = /\S( {3,}|\t)\S|^[-+|]{2}/;
+/** Such as a URL, which should stay in one piece if the window allows. */
+const LONG_WORD = /(?<![!-~])[!-~]{80}/;
 /** In rendered HTML, a link's number follows its label. */
 const LINK_NUMBER = /\[(\d{1,5})\]/g;
 
 const ROLE_STYLES: Readonly<Record<Exclude<LineRole, "quote">, Style>> = {
   text: theme.plain,
-  heading: theme.strong,
-  signature: theme.faint,
+  heading: theme.heading,
+  signature: theme.signature,
   "patch-file": theme.strong,
   "patch-hunk": theme.accent,
   "patch-added": theme.added,
   "patch-removed": theme.removed,
-  header: theme.strong,
-  attachment: { ...theme.accent, ...theme.strong },
+  header: theme.header,
+  attachment: theme.attachment,
   notice: theme.warning,
 };
 
 export const SIGNED_MARGIN = "│";
 export const VERDICT_STYLES: Readonly<Record<Verdict["kind"], Style>> = {
-  good: { ...theme.added, ...theme.strong },
+  good: theme.good,
   doubtful: theme.warning,
   bad: theme.error,
 };
@@ -85,12 +90,22 @@ function linksIn(text: string, links: readonly Link[]): UrlRange[] {
   });
 }
 
-function styleBodyLine({ text, role, depth }: BodyLine, links: readonly Link[]): StyledLine {
+function styleBodyLine({ text, role, depth, part }: BodyLine, links: readonly Link[]): StyledLine {
+  if (part) return [span(partHeading(part), theme.attachment)];
   const line = [span(text, role === "quote" ? quoteStyle(depth) : ROLE_STYLES[role])];
   return restyleRanges(
     line,
-    linksIn(text, links).map(({ start, end, url }) => ({ start, end, style: { link: cleanUrl(url) } })),
+    linksIn(text, links).map(({ start, end, url }) => ({
+      start,
+      end,
+      style: { ...theme.url, link: cleanUrl(url) },
+    })),
   );
+}
+
+/** A line that its writer wrapped, or one with columns, is left as wide as it is. */
+function isParagraph(text: string): boolean {
+  return text.length > LONGEST_WRAPPED_LINE && !HAS_COLUMNS.test(text) && !LONG_WORD.test(text);
 }
 
 /** `links` are those that the body names by their numbers. */
@@ -104,6 +119,10 @@ export function messageText(
     line(index) {
       const bodyLine = body[index - header.length];
       return bodyLine ? styleBodyLine(bodyLine, links) : (header[index] ?? []);
+    },
+    isProse(index) {
+      const { role, text = "" } = body[index - header.length] ?? {};
+      return (role === "text" || role === "quote") && isParagraph(text);
     },
     margin(index) {
       const kind = body[index - header.length]?.verdictKind;

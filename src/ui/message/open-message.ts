@@ -90,7 +90,10 @@ export class OpenMessage {
   }
 
   private layOut(topLine: number): void {
-    this.pager.replaceText(this.mode === "source" ? messageText([], this.source) : this.text(), topLine);
+    this.pager.replaceText(
+      this.mode === "source" ? { ...messageText([], this.source), isProse: undefined } : this.text(),
+      topLine,
+    );
   }
 
   private text(): PagerText {

@@ -1,4 +1,4 @@
-// The panes of the open message: a rule, a signature and encryption banner, and the text.
+// The pane of the open message: a signature and encryption banner, and the text.
 
 import type { SecurityStatus } from "../../mime/text/security.ts";
 import type { Verdict } from "../../pgp/signatures.ts";
@@ -46,21 +46,16 @@ function drawBanner({ readable: { security } }: OpenMessage, { width, height }: 
     .map((row) => [span(fitToWidth(` ${row}`, width), style)]);
 }
 
-/** `label` is shown in the rule; it is the message number. */
-export function messagePanes(
-  message: OpenMessage,
-  { top, bottom }: Area,
-  left: number,
-  label: string,
-): Pane[] {
-  const { pager, mode, readable } = message;
+/** What is shown of the message, and how far down. */
+export function messageLabels({ pager, mode, readable }: OpenMessage, ...others: string[]): string[] {
   const form = mode === "message" ? (readable.showsHtml ? ["HTML"] : []) : [mode];
-  const rule: Pane = {
-    bounds: { top, height: 1, left },
-    draw: ({ width }) => drawRule(width, [...form, label, `${pager.percent}%`]),
-  };
-  const text: Pane = {
-    bounds: { top: top + 1, bottom, left },
+  return [...form, ...others, `${pager.percent}%`];
+}
+
+export function messagePane(message: OpenMessage, bounds: Pane["bounds"]): Pane {
+  const { pager } = message;
+  return {
+    bounds,
     layOut(size) {
       message.fitTo(size.width - 1);
       layOutPager(pager, { ...size, height: Math.max(1, size.height - drawBanner(message, size).length) });
@@ -68,5 +63,18 @@ export function messagePanes(
     draw: (size) => ({ lines: [...drawBanner(message, size), ...drawPager(pager).lines] }),
     onWheel: (rows) => pager.scroll(rows),
   };
-  return [rule, text];
+}
+
+/** The same, under a rule. `label` is shown in the rule; it is the message number. */
+export function messagePanes(
+  message: OpenMessage,
+  { top, bottom }: Area,
+  left: number,
+  label: string,
+): Pane[] {
+  const rule: Pane = {
+    bounds: { top, height: 1, left },
+    draw: ({ width }) => drawRule(width, messageLabels(message, label)),
+  };
+  return [rule, messagePane(message, { top: top + 1, bottom, left })];
 }

@@ -4,7 +4,7 @@ import { openPart } from "../../mail/parts/open.ts";
 import { PartSaver } from "../../mail/parts/save.ts";
 import { attachmentsOf } from "../../mime/attachments.ts";
 import { contentOf, decodedChunks } from "../../mime/content.ts";
-import { type Part, partLabel } from "../../mime/part.ts";
+import { type Part, partHeading } from "../../mime/part.ts";
 import type { ReadableMessage } from "../../mime/read.ts";
 import { isDirectory } from "../../store/folder-tree.ts";
 import { safeLine } from "../../text/safe.ts";
@@ -25,12 +25,12 @@ const IMPORT_LABELS = { new: "Imported", updated: "Updated", unchanged: "Already
 
 function describe(part: Part, columns: number): StyledLine {
   const { name = "" } = part;
-  const excess = textWidth(partLabel(part)) - columns;
+  const excess = textWidth(partHeading(part)) - columns;
   const characters = [...name];
-  if (excess <= 0 || characters.length <= 2 * NAME_END_CHARACTERS) return [span(partLabel(part))];
+  if (excess <= 0 || characters.length <= 2 * NAME_END_CHARACTERS) return [span(partHeading(part))];
   const end = `…${characters.slice(-NAME_END_CHARACTERS).join("")}`;
   const room = Math.max(NAME_END_CHARACTERS, textWidth(name) - excess - textWidth(end));
-  return [span(partLabel({ ...part, name: truncateToWidth(name, room) + end }))];
+  return [span(partHeading({ ...part, name: truncateToWidth(name, room) + end }))];
 }
 
 /** Offers the directory that was last saved to. Nothing typed means the working directory. */

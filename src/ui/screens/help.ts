@@ -11,7 +11,7 @@ function groupsOf(keymap: Keymap): StyledLine[][] {
   return [...describeKeys(keymap)].map(([heading, bindings]) => [
     [span(heading, theme.strong)],
     ...bindings.map(({ keys, help }) => [
-      span(`  ${keys.join(" ").padEnd(KEY_COLUMNS - 1)} `, theme.accent),
+      span(`  ${keys.join(" ").padEnd(KEY_COLUMNS - 1)} `, theme.key),
       span(help),
     ]),
     [],

@@ -13,6 +13,8 @@ import {
 export interface PagerText {
   readonly length: number;
   line(index: number): StyledLine;
+  /** Whether a line is a paragraph, which is easier to read if it is not as wide as the window. */
+  isProse?(index: number): boolean;
   /** The one-column margin of a line, in which the text itself cannot appear. */
   margin?(index: number): Span | undefined;
 }
@@ -27,6 +29,7 @@ interface Position {
   row: number;
 }
 
+const PROSE_COLUMNS = 80;
 /** More than any screen shows at once. */
 const MAX_CACHED_LINES = 1000;
 
@@ -148,7 +151,8 @@ export class Pager {
     if (known) return known;
     if (this.wrapped.size > MAX_CACHED_LINES) this.wrapped.clear();
     const highlights = [...(this.highlight ? [this.highlight] : []), highlightOf(this.query)];
-    const rows = wrapStyled(this.text.line(index), this.size.width, highlights);
+    const width = Math.min(this.size.width, this.text.isProse?.(index) ? PROSE_COLUMNS : this.size.width);
+    const rows = wrapStyled(this.text.line(index), width, highlights);
     this.wrapped.set(index, rows);
     return rows;
   }

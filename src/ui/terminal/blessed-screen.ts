@@ -1,9 +1,11 @@
 // The only file that uses blessed, with all our workarounds for it. blessed switches the terminal's modes,
 // tracks its size, positions the panes, names the keys and routes the mouse.
+
 import { EventEmitter } from "node:events";
 import { createRequire } from "node:module";
 import type { Widgets } from "blessed";
 import { leaveUnloaded, onDemand } from "../../base/package.ts";
+import type { Theme } from "../../terminfo/theme.ts";
 import { fitLine } from "../styled-line.ts";
 import type { Capabilities } from "./capabilities.ts";
 import { Painter, type Segment } from "./painter.ts";
@@ -149,7 +151,7 @@ export class BlessedScreen {
     return this.decodedKey;
   }
 
-  render(panes: readonly Pane[]): void {
+  render(panes: readonly Pane[], theme: Theme): void {
     const { rows: height, cols: width } = this.screen;
     const rows: Segment[][] = Array.from({ length: height }, () => []);
     let caret: Point | undefined;
@@ -166,10 +168,11 @@ export class BlessedScreen {
       for (let y = yi; y < yl; y++) {
         // Writing in the very last cell would scroll some terminals.
         const end = Math.min(xl, y === height - 1 ? width - 1 : width);
-        rows[y]?.push({ x: xi, line: fitLine(drawing.lines[y - yi] ?? [], end - xi) });
+        rows[y]?.push({ x: xi, line: fitLine(drawing.lines[y - yi] ?? [], end - xi), style: pane.style });
       }
       if (drawing.caret) caret = { x: xi + drawing.caret.x, y: yi + drawing.caret.y };
     }
+    this.painter.setTheme(theme);
     this.write(this.painter.paint(rows, caret));
   }
 

@@ -1,6 +1,7 @@
-import { colorEscape } from "../../terminfo/styles.ts";
+import { type Attributes, styleEscape } from "../../terminfo/styles.ts";
+import { DEFAULT_THEME, type StyleName, type Theme } from "../../terminfo/theme.ts";
 import { safeLine } from "../../text/safe.ts";
-import type { Color, Style, StyledLine } from "../styled-line.ts";
+import type { Style, StyledLine } from "../styled-line.ts";
 import { toAscii } from "./ascii.ts";
 import type { Capabilities } from "./capabilities.ts";
 import { END_OF_LINK, startOfLink } from "./hyperlinks.ts";
@@ -10,41 +11,27 @@ import type { Point } from "./pane.ts";
 export interface Segment {
   x: number;
   line: StyledLine;
+  /** What lies under the styles of the line. */
+  style?: Style;
 }
 
-const ATTRIBUTES = [
-  ["bold", "bold"],
-  ["dim", "dim"],
-  ["italic", "sitm"],
-  ["underline", "smul"],
-  ["blink", "blink"],
-  ["strikethrough", "smxx"],
-] as const;
-
-const CUBE_START = 16;
-const GREY_START = 232;
-
-function channelsOf(color: Color): readonly number[] {
-  if (typeof color !== "number") return color;
-  if (color >= GREY_START) return Array(3).fill(8 + 10 * (color - GREY_START));
-  const cube = color - CUBE_START;
-  return [Math.floor(cube / 36), Math.floor(cube / 6) % 6, cube % 6].map((step) => step && 55 + 40 * step);
+/** `style` laid over `under`, with each name in it replaced by what the theme says. */
+function resolve(style: Style, under: Attributes, theme: Theme): Attributes {
+  const entries = Object.entries(style).flatMap(([key, value]) =>
+    Object.hasOwn(theme, key) ? Object.entries(theme[key as StyleName]) : [[key, value]],
+  );
+  return { ...under, ...Object.fromEntries(entries.filter(([, value]) => value !== undefined)) };
 }
 
-/** The basic colour with the same hue, for a terminal that has only 8 or 16. */
-function nearestColor(color: Color, available: 8 | 16): number {
-  if (typeof color === "number" && color < CUBE_START) return color % available;
-  const channels = channelsOf(color);
-  const threshold = Math.max(64, Math.max(...channels) * 0.6);
-  // ANSI numbers its colours with one bit each for red, green and blue.
-  return channels.reduce((sum, level, bit) => sum + (level >= threshold ? 1 << bit : 0), 0);
-}
+const UNTHEMED: Style = {};
 
 /** Turns rows of styled text into the terminal's own escapes, for the rows that have changed. */
 export class Painter {
   private painted: string[] = [];
   private caretShown: Point | undefined;
-  private readonly styleEscapes = new WeakMap<Style, string>();
+  private theme: Theme = DEFAULT_THEME;
+  /** By a segment's style, and then a span's. */
+  private styleEscapes = new WeakMap<Style, WeakMap<Style, string>>();
 
   private readonly showsLinks: boolean;
   /** Every frame needs the same few, and expanding a capability is slow. */
@@ -58,6 +45,10 @@ export class Painter {
   invalidate(): void {
     this.painted = [];
     this.caretShown = undefined;
+  }
+
+  setTheme(theme: Theme): void {
+    if (theme !== this.theme) [this.theme, this.styleEscapes] = [theme, new WeakMap()];
   }
 
   paint(rows: readonly (readonly Segment[])[], caret: Point | undefined): string {
@@ -85,24 +76,25 @@ export class Painter {
   private encodeRow(segments: readonly Segment[], y: number): string {
     const { terminal } = this;
     const canErase = terminal.has("el");
-    let bytes = this.moveTo(y, 0) + terminal.escape("el");
-    for (const { x, line } of segments) {
+    // The last cell of the screen is never written, so it gets its colour by being erased.
+    const erasing = this.escapeFor(UNTHEMED, segments.at(-1)?.style);
+    let bytes = this.moveTo(y, 0) + erasing + terminal.escape("el") + (erasing && terminal.escape("sgr0"));
+    for (const { x, line, style } of segments) {
       // Position each pane absolutely, in case the terminal gives a character another width than we do.
       if (x > 0) bytes += this.moveTo(y, x);
-      const text = this.encodeLine(line);
-      bytes += canErase ? text.trimEnd() : text;
+      const text = this.encodeLine(line, style);
+      bytes += canErase && !erasing ? text.trimEnd() : text;
     }
     return bytes;
   }
 
-  private encodeLine(line: StyledLine): string {
+  private encodeLine(line: StyledLine, under: Style | undefined): string {
     const reset = this.terminal.escape("sgr0");
     let bytes = "";
     let active = "";
     let openLink = "";
     for (const { text, style } of line) {
-      const wanted = this.styleEscapes.get(style) ?? this.styleEscape(style);
-      this.styleEscapes.set(style, wanted);
+      const wanted = this.escapeFor(style, under);
       if (wanted !== active) bytes += (active ? reset : "") + wanted;
       active = wanted;
       const link = style.link && this.showsLinks ? startOfLink(style.link) : "";
@@ -114,28 +106,14 @@ export class Painter {
     return bytes + (openLink ? END_OF_LINK : "") + (active ? reset : "");
   }
 
-  private styleEscape(style: Style): string {
-    const { terminal } = this;
-    let bytes = "";
-    for (const [attribute, capability] of ATTRIBUTES) {
-      if (style[attribute]) bytes += terminal.escape(capability);
-    }
-    if (style.inverse) bytes += terminal.escape("rev") || terminal.escape("smso");
-    return (
-      bytes +
-      this.encodeColor("foreground", style.foreground) +
-      this.encodeColor("background", style.background)
-    );
-  }
-
-  private encodeColor(layer: "foreground" | "background", color: Color | undefined): string {
-    if (color === undefined || !this.terminal.color) return "";
-    const { terminfo } = this.terminal;
-    const colors = terminfo.numbers.get("colors") ?? 0;
-    if (colors < 256) return colorEscape(terminfo, layer, nearestColor(color, colors >= 16 ? 16 : 8));
-    const introducer = layer === "foreground" ? 38 : 48;
-    if (typeof color !== "number") return `\x1b[${introducer};2;${color.join(";")}m`;
-    // A direct-colour entry would read a palette number above 7 as a shade of blue.
-    return colors > 256 && color > 7 ? `\x1b[${introducer};5;${color}m` : colorEscape(terminfo, layer, color);
+  private escapeFor(style: Style, under: Style = UNTHEMED): string {
+    const { terminal, theme } = this;
+    const escapes = this.styleEscapes.get(under) ?? new WeakMap<Style, string>();
+    this.styleEscapes.set(under, escapes);
+    const bytes =
+      escapes.get(style) ??
+      styleEscape(terminal.terminfo, resolve(style, resolve(under, {}, theme), theme), terminal.color);
+    escapes.set(style, bytes);
+    return bytes;
   }
 }

@@ -1,4 +1,4 @@
-import type { StyledLine } from "../styled-line.ts";
+import type { Style, StyledLine } from "../styled-line.ts";
 
 export interface Size {
   width: number;
@@ -25,6 +25,8 @@ export interface Drawing {
 /** A rectangle of the screen. The panes of a frame do not overlap. */
 export interface Pane {
   bounds: PaneBounds;
+  /** What lies under all that it draws. */
+  style?: Style;
   /** Fits what the pane shows to its size. Every pane is laid out before any is drawn. */
   layOut?(size: Size): void;
   /** Must not change state or do I/O. */

@@ -1,4 +1,5 @@
 import { constants } from "node:os";
+import type { Theme } from "../../terminfo/theme.ts";
 import { safeLine } from "../../text/safe.ts";
 import { toAscii } from "./ascii.ts";
 import { BlessedScreen } from "./blessed-screen.ts";
@@ -77,8 +78,8 @@ export class Terminal {
     this.acquire();
   }
 
-  render(panes: readonly Pane[]): void {
-    if (this.active) this.screen.render(panes);
+  render(panes: readonly Pane[], theme: Theme): void {
+    if (this.active) this.screen.render(panes, theme);
   }
 
   get columns(): number {

@@ -32,7 +32,12 @@ function rowsOf({ edit, error }: FormatBuffer, columns: number): SourceRow[] {
   let lineStart = 0;
   for (const [index, text] of edit.text.split("\n").entries()) {
     const errorOffset = (error?.offset ?? -1) - lineStart;
-    const line = restyle(highlightSyntax(`${text} `), theme.errorPosition, errorOffset, errorOffset + 1);
+    const line = restyle(
+      highlightSyntax(`${text} `),
+      { ...theme.removed, inverse: true },
+      errorOffset,
+      errorOffset + 1,
+    );
     let start = 0;
     while (start <= text.length) {
       const end =

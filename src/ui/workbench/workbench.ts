@@ -175,10 +175,10 @@ export class Workbench implements Screen {
   private drawRule(width: number): Drawing {
     const { error, edit } = this.buffer;
     const help = this.isEditing ? functionAtCaret(edit) : undefined;
-    const line = [span("──", theme.faint)];
+    const line = [span("──", theme.border)];
     if (error) line.push(span(` ${error.message} `, theme.error));
     else if (help) line.push(span(` ${help.synopsis} `, theme.accent), span(`${help.help} `));
-    return { lines: [[...line, span("─".repeat(Math.max(0, width - lineWidth(line))), theme.faint)]] };
+    return { lines: [[...line, span("─".repeat(Math.max(0, width - lineWidth(line))), theme.border)]] };
   }
 
   private current(): MessageLocation {
@@ -194,7 +194,7 @@ export class Workbench implements Screen {
     if (!lastCompiled) throw new UserError("it has not compiled yet");
     const { columns } = host.terminal;
     const { folder, number } = this.current();
-    const state = open.rowState(open.list.index);
+    const state = open.rowState(open.list.index, columns);
     const input = new Lister(lastCompiled.format, settings.host).input(
       folder,
       number,

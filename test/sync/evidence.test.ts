@@ -204,14 +204,15 @@ describeWith(["nmh"], "flags and links", () => {
   test("a message that moved keeps flagged on both sides, unless tmh saw that it was taken off", async () => {
     const account = await accountWith();
     const { home, otherClient } = account;
-    for (const name of ["a", "b", "c"])
+    for (const name of ["a", "b", "c", "d"])
       await otherClient.add("INBOX", namedMessage(name), ["seen", "flagged"]);
     await account.sync();
-    home.nmh(["refile", "1", "+archive"]);
+    home.nmh(["refile", "1", "4", "+archive"]);
+    await otherClient.expunge("INBOX", "d");
     await account.tmh(["mark", "3", "-sequence", "flagged", "-delete"]);
     await account.tmh(["refile", "2", "3", "+archive"]);
     await account.sync();
-    const expected = ["a:seen,flagged", "b:seen,flagged", "c:seen"];
+    const expected = ["a:seen,flagged", "b:seen,flagged", "c:seen", "d:seen,flagged"];
     expect([account.list("archive"), await otherClient.list("Archive")]).toEqual([expected, expected]);
   });
 

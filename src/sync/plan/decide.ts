@@ -67,6 +67,17 @@ export function stepFor(
   };
 }
 
+/** A shell's refile takes a message out of its sequences, which is not meant to unflag it. */
+function flagsDroppedByRefile(
+  { entry, baseMirror }: MessageState,
+  file: LocalFile,
+  removals: RemovalLog,
+): Flags {
+  if (!entry || file.mirror === baseMirror) return 0;
+  const missing = entry.flags & ~file.flags & FLAGGED;
+  return missing && removals.mayHaveDroppedFlag(baseMirror.folder, entry.file?.fileId ?? "") ? missing : 0;
+}
+
 function onBothSides(
   state: MessageState,
   file: LocalFile,
@@ -76,9 +87,7 @@ function onBothSides(
 ): Step {
   const { entry, baseMirror, unwrittenFlags = 0 } = state;
   const base = entry?.flags ?? INITIAL_FLAGS;
-  const hasLostFlag =
-    file.mirror !== baseMirror && removals.mayHaveDroppedFlag(baseMirror.folder, entry?.file?.fileId ?? "");
-  const notCleared = unwrittenFlags | unsupportedFlags | (hasLostFlag ? FLAGGED : 0);
+  const notCleared = unwrittenFlags | unsupportedFlags | flagsDroppedByRefile(state, file, removals);
   const flags = mergeFlags(base, file.flags | (base & notCleared), message.flags);
   // A flag that the server will not take stays different here, so the entry keeps the server's value.
   const isOutOfReach = message === state.hiddenMessage || message.remote.uid === NO_UID;
@@ -92,9 +101,10 @@ function onBothSides(
   return step;
 }
 
-function onlyLocal(state: MessageState, file: LocalFile, options: SyncOptions): Step {
+function onlyLocal(state: MessageState, file: LocalFile, options: SyncOptions, removals: RemovalLog): Step {
   const { entry, baseMirror } = state;
-  const upload = stepFor(state, "upload", file.flags);
+  const dropped = flagsDroppedByRefile(state, file, removals);
+  const upload = { ...stepFor(state, "upload", file.flags | dropped), localChanges: dropped };
   const keepLocal = stepFor(state, "record", INITIAL_FLAGS);
   if (file.mirror.isOnDemand) return keepLocal;
   if (options.upload && appliesTo(options, file.mirror.folder) && !entry?.remote) return upload;
@@ -147,7 +157,9 @@ export function decide(
   const { file, message = state.hiddenMessage } = state;
   let step: Step | undefined;
   if (file)
-    step = message ? onBothSides(state, file, message, changeSet, removals) : onlyLocal(state, file, options);
+    step = message
+      ? onBothSides(state, file, message, changeSet, removals)
+      : onlyLocal(state, file, options, removals);
   else step = message ? onlyRemote(state, message, removals) : stepFor(state, "forget");
   return step && !changesNothing(step) ? step : undefined;
 }

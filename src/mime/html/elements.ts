@@ -123,8 +123,10 @@ export function* walkElements<State>(html: string, handler: ElementHandler<State
         attribute.value += String.fromCodePoint(codePoint);
       },
       onattribend() {
-        if (!attributes.has(attribute.name))
-          attributes.set(attribute.name, attribute.value.slice(0, MAX_ATTRIBUTE_CHARACTERS));
+        const { name, value } = attribute;
+        const isPicture = name === "src" && /^\s?data:/i.test(value);
+        if (!attributes.has(name))
+          attributes.set(name, isPicture ? value : value.slice(0, MAX_ATTRIBUTE_CHARACTERS));
       },
       onopentagend: () => elements.open(tag, attributes),
       onselfclosingtag() {

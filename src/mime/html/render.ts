@@ -1,13 +1,14 @@
 import type { Pacer } from "../../base/pacer.ts";
 import { safeText } from "../../text/safe.ts";
-import { BLANK_LINE, type BodyLine, cutLongLine, quotePrefix } from "../text/lines.ts";
+import { BLANK_LINE, type BodyLine, cutLongLine, type EmbeddedImage, quotePrefix } from "../text/lines.ts";
 import { unwrapSafeLinks } from "../text/link-targets.ts";
 import type { LinkList } from "../text/links.ts";
 import { Anchors, addToLabel, type LinkContent } from "./anchors.ts";
 import { type Attributes, BLOCKS, type ElementHandler, numberIn, walkElements } from "./elements.ts";
+import { embeddedImageOf } from "./images.ts";
 import { type ComputedStyle, StyleSheet } from "./styles.ts";
 import { Table } from "./tables.ts";
-import { type FlowLine, TextFlow } from "./text-flow.ts";
+import { TextFlow } from "./text-flow.ts";
 import { fromWingdings, itemNumber, superscriptPrefix } from "./typography.ts";
 
 /** The state of an open element, which its children inherit. */
@@ -84,7 +85,7 @@ class Renderer implements ElementHandler<Scope> {
     const { flow } = this;
     if (name === "br") flow.breakLine();
     else if (name === "base") this.anchors.base ??= attributes.get("href");
-    else if (name === "img") this.anchors.image(attributes, scope.link);
+    else if (name === "img") this.image(attributes, scope);
     else if (name === "input" && attributes.get("type")?.toLowerCase() !== "hidden") flow.write(" ");
     else if (name === "hr") this.rule();
     else if (name === "a") return this.beginLink(attributes, scope);
@@ -191,6 +192,12 @@ class Renderer implements ElementHandler<Scope> {
     return () => this.anchors.endLink(attributes.get("href") ?? "", content);
   }
 
+  private image(attributes: Attributes, { link }: Scope): void {
+    this.anchors.image(attributes, link);
+    const embedded = embeddedImageOf(attributes);
+    if (embedded) this.flow.addImage(embedded);
+  }
+
   private rule(): void {
     this.flow.endParagraph();
     if (this.flow.lines.length > 0 && this.flow.lines.at(-1)?.text !== RULE) this.flow.write(RULE);
@@ -198,14 +205,23 @@ class Renderer implements ElementHandler<Scope> {
   }
 }
 
-function* bodyLines(lines: FlowLine[]): Generator<BodyLine> {
-  for (const { text, prefix, depth, isHeading, gapDepth } of lines) {
+function* bodyLines({ lines, leadingImages }: TextFlow): Generator<BodyLine> {
+  let imagesBefore = leadingImages.length > 0 ? leadingImages : undefined;
+  for (const { text, prefix, depth, isHeading, gapDepth, images } of lines) {
     if (gapDepth === 0) yield BLANK_LINE;
     else if (gapDepth) yield { text: quotePrefix(gapDepth).trim(), role: "quote", depth: gapDepth };
     const unquotedRole = isHeading ? "heading" : "text";
-    for (const piece of cutLongLine(text)) {
+    const pieces = [...cutLongLine(text)];
+    for (const [index, piece] of pieces.entries()) {
       const shown = quotePrefix(depth) + prefix + safeText(unwrapSafeLinks(piece)).replaceAll("\n", " ");
-      yield { text: shown, role: depth > 0 ? "quote" : unquotedRole, depth };
+      yield {
+        text: shown,
+        role: depth > 0 ? "quote" : unquotedRole,
+        depth,
+        ...(imagesBefore && { imagesBefore }),
+        ...(images && index === pieces.length - 1 && { images }),
+      };
+      imagesBefore = undefined;
     }
   }
 }
@@ -214,6 +230,8 @@ interface RenderedHtml {
   lines: Iterable<BodyLine>;
   hasText: boolean;
   images: number;
+  /** The embedded ones among them that come before any text. */
+  leadingImages: readonly EmbeddedImage[];
 }
 
 /** HTML as text. Nothing is fetched. With `links`, each link is added there and numbered in the text. */
@@ -224,6 +242,11 @@ export async function renderHtml(html: string, pacer: Pacer, links?: LinkList): 
   }
   const { flow, anchors } = renderer;
   flow.endLine();
-  if (flow.lines.at(-1)?.text === RULE) flow.lines.pop();
-  return { lines: bodyLines(flow.lines), hasText: flow.lines.length > 0, images: anchors.images };
+  const last = flow.lines.at(-1);
+  if (last?.text === RULE) {
+    flow.lines.pop();
+    for (const image of last.images ?? []) flow.addImage(image);
+  }
+  const { lines, leadingImages } = flow;
+  return { lines: bodyLines(flow), hasText: lines.length > 0, images: anchors.images, leadingImages };
 }

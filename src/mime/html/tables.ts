@@ -78,6 +78,14 @@ function layoutRow(row: TableRow): FlowLine[] {
   return lines;
 }
 
+/** Where the lines of a row were joined or aligned, its pictures go under the whole row. */
+function withImagesOf(row: TableRow, lines: FlowLine[]): FlowLine[] {
+  if (lines[0] === filledCells(row)[0]?.lines[0]) return lines;
+  const images = row.flatMap((cell) => cell.lines.flatMap((line) => line.images ?? []));
+  if (images.length === 0) return lines;
+  return lines.map((line, index) => ({ ...line, images: index === lines.length - 1 ? images : undefined }));
+}
+
 /**
  * Most tables in mail are for layout, so their cells are read in sequence. One whose rows have short values
  * in the same columns is a data table, and is laid out as a grid.
@@ -133,7 +141,7 @@ export class Table {
     const grid = this.gridLines(rows);
     let needsGap = false;
     for (const row of rows) {
-      const lines = grid.get(row) ?? layoutRow(row);
+      const lines = withImagesOf(row, grid.get(row) ?? layoutRow(row));
       const [first] = lines;
       if (!first) continue;
       if (needsGap) first.gapDepth ??= first.depth;

@@ -1,4 +1,4 @@
-import { MAX_LINE_CHARACTERS } from "../text/lines.ts";
+import { type EmbeddedImage, MAX_LINE_CHARACTERS } from "../text/lines.ts";
 import { withoutZeroWidth } from "./strip.ts";
 import { STRIKE_MARKER } from "./typography.ts";
 
@@ -10,6 +10,8 @@ export interface FlowLine {
   isHeading: boolean;
   /** The quote depth of the blank line before it; undefined if there is none. */
   gapDepth: number | undefined;
+  /** The pictures that follow it. */
+  images?: EmbeddedImage[];
 }
 
 const WIDE_SPACES = /[\u00a0\u2002-\u200a\u202f\u2800]/g;
@@ -19,12 +21,15 @@ const MAX_INDENT = 24;
 /** Collects text into lines and paragraphs, by HTML's rules for white space. */
 export class TextFlow {
   readonly lines: FlowLine[] = [];
+  /** The pictures that come before the first line. */
+  readonly leadingImages: EmbeddedImage[] = [];
   quoteDepth = 0;
   indent = 0;
   headings = 0;
   /** Goes before the next line, inside the indentation. */
   bullet = "";
   private current = "";
+  private currentImages: EmbeddedImage[] = [];
   private isPreformatted = false;
   private pendingSpace = false;
   private isStriking = false;
@@ -61,6 +66,12 @@ export class TextFlow {
     else if (last) last.text += marker;
   }
 
+  /** It goes under the line that is being written, or else under the last one. */
+  addImage(image: EmbeddedImage): void {
+    this.currentImages.push(image);
+    if (this.current === "") this.placeImages();
+  }
+
   /** A <br>. On an empty line it ends the paragraph. */
   breakLine(): void {
     if (this.current === "") this.endParagraph();
@@ -84,6 +95,15 @@ export class TextFlow {
     this.pendingSpace = this.isPreformatted = false;
     if (text !== "") this.addLine(text);
     else if (written !== "") this.endParagraph();
+    this.placeImages();
+  }
+
+  private placeImages(): void {
+    if (this.currentImages.length === 0) return;
+    const last = this.lines.at(-1);
+    if (last) last.images ??= [];
+    for (const image of this.currentImages) (last?.images ?? this.leadingImages).push(image);
+    this.currentImages = [];
   }
 
   /** Strike-through markers go next to the words, inside any surrounding space. */

@@ -207,9 +207,15 @@ export class BodyWriter {
   private async writeHtml(text: string): Promise<void> {
     const { buffer } = this;
     const [html, footer] = splitAtFooter(text);
-    const { lines, hasText, images } = await renderHtml(html, this.options.pacer, this.options.links);
+    const { lines, hasText, images, leadingImages } = await renderHtml(
+      html,
+      this.options.pacer,
+      this.options.links,
+    );
     this.showsHtml = true;
     if (hasText) await buffer.addText(lines);
+    else if (images > 0 && leadingImages.length > 0)
+      buffer.addNotice("This part has only pictures.", leadingImages);
     else if (images > 0) buffer.addNotice("This part has only pictures, which are not fetched.");
     // An unclosed tag can hide all the text, so fall back on stripping the tags.
     else await this.addPlainText(stripHtml(html));
@@ -231,6 +237,6 @@ export class BodyWriter {
   private writeMarker(part: Part, isShown: boolean): void {
     const text = this.options.marker?.(part, isShown) ?? partLabel(part);
     if (isShown || this.buffer.lines.at(-1)?.role !== "attachment") this.buffer.addBlankLine();
-    if (text !== "") this.buffer.add(text, "attachment", part);
+    if (text !== "") this.buffer.add(text, "attachment", { part });
   }
 }

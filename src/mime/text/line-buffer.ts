@@ -1,7 +1,6 @@
 import type { Pacer } from "../../base/pacer.ts";
 import type { Verdict } from "../../pgp/signatures.ts";
 import { safeLine } from "../../text/safe.ts";
-import type { Part } from "../part.ts";
 import { wordsIn } from "./alternatives.ts";
 import { BLANK_LINE, type BodyLine, cutLongLine, type LineRole } from "./lines.ts";
 import { unwrapSafeLinks } from "./link-targets.ts";
@@ -57,14 +56,13 @@ export class LineBuffer {
     this.add(`${name}:`.padEnd(LABEL_COLUMNS) + value.replace(/\s+/g, " ").trim(), "header");
   }
 
-  addNotice(sentence: string): void {
+  addNotice(sentence: string, images?: BodyLine["images"]): void {
     this.addBlankLine();
-    this.add(`[${sentence}]`, "notice");
+    this.add(`[${sentence}]`, "notice", images && { images });
   }
 
-  add(text: string, role: LineRole, part?: Part): void {
-    for (const piece of cutLongLine(text))
-      this.push({ text: safeLine(piece), role, depth: 0, ...(part && { part }) });
+  add(text: string, role: LineRole, attached?: Pick<BodyLine, "part" | "images">): void {
+    for (const piece of cutLongLine(text)) this.push({ text: safeLine(piece), role, depth: 0, ...attached });
   }
 
   addBlankLine(): void {

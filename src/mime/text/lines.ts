@@ -17,6 +17,15 @@ export type LineRole =
   /** Added by tmh, such as "[This message is encrypted.]". */
   | "notice";
 
+/** An <img> whose picture is in the message. */
+export interface EmbeddedImage {
+  /** A cid: or data: URL. */
+  readonly url: string;
+  /** In pixels, if the HTML says. */
+  readonly width: number | undefined;
+  readonly height: number | undefined;
+}
+
 /** One logical line of a message: unwrapped, and safe for a terminal. It may hold tabs. */
 export interface BodyLine {
   /** A quoted line keeps its `>` prefix. */
@@ -28,6 +37,10 @@ export interface BodyLine {
   readonly verdictKind?: Verdict["kind"];
   /** The part that a line with the role "attachment" stands for. */
   readonly part?: Part;
+  /** The pictures that follow it in HTML. */
+  readonly images?: readonly EmbeddedImage[];
+  /** On the first line of some HTML, the pictures that come before any text. */
+  readonly imagesBefore?: readonly EmbeddedImage[];
 }
 
 export const BLANK_LINE: BodyLine = { text: "", role: "text", depth: 0 };

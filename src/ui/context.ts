@@ -31,6 +31,8 @@ export interface ReaderContext extends CommandContext {
   readonly commands: CommandTable;
   /** Runs a command line, and then refreshes the list. */
   runLine(line: string): Promise<void>;
+  /** Whether a command of this task has failed or warned, or the user has declined one of its questions. */
+  readonly hasFailed: boolean;
   /** Shows a notice on the bottom line. */
   say(text: string, isError?: boolean): void;
   /** Opens a prompt, and returns its answer; undefined if the user cancels. */

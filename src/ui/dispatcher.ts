@@ -1,5 +1,5 @@
-import { traitsOf } from "./commands/table.ts";
 import type { Host, TaskBody } from "./context.ts";
+import { type KeyAction, keyActionFor } from "./key-action.ts";
 import type { Reader } from "./reader.ts";
 import type { InputCapture } from "./screens/screen.ts";
 import type { Task } from "./tasks.ts";
@@ -12,12 +12,6 @@ type Input =
   | { kind: "paste"; text: string }
   /** A click or a turn of the wheel. */
   | { kind: "mouse"; work: TaskBody };
-
-/** What a key does on the current screen. */
-interface KeyAction {
-  work: TaskBody;
-  isReadOnly: boolean;
-}
 
 function isStopKey(input: Input): boolean {
   return input.kind === "key" && (input.key === "Esc" || input.key === "C-c");
@@ -33,6 +27,8 @@ function forward(input: Input, capture: InputCapture): void {
 export class Dispatcher {
   private readonly queue: Input[] = [];
   private draining = false;
+  /** The keys so far of a sequence that is not complete, each followed by `+`. */
+  private prefix = "";
 
   /** `draw` runs before each key, because a key's effect depends on the layout. */
   constructor(
@@ -75,7 +71,7 @@ export class Dispatcher {
   }
 
   private isReadOnlyInput(input: Input): boolean {
-    return input.kind !== "key" || this.actionFor(input.key)?.isReadOnly !== false;
+    return input.kind !== "key" || this.actionFor(this.prefix + input.key)?.isReadOnly !== false;
   }
 
   /**
@@ -101,7 +97,7 @@ export class Dispatcher {
       else reader.say("Pasted text goes only into a prompt.");
     } else if (input.kind === "mouse") {
       if (prompt) return;
-      reader.notice = undefined;
+      [reader.notice, this.prefix] = [undefined, ""];
       this.start(input.work);
     } else if (!(prompt ? await prompt.press(input.key) : this.press(input.key))) {
       // Esc and another key, typed quickly, look like Alt and that key.
@@ -120,11 +116,21 @@ export class Dispatcher {
   }
 
   private press(key: string): boolean {
-    this.reader.notice = undefined;
-    if (this.host.screens.top?.editor?.press(key)) return true;
-    const keyAction = this.actionFor(key);
-    if (keyAction) this.start(keyAction.work);
-    return keyAction !== undefined;
+    const { reader, prefix } = this;
+    const { top } = this.host.screens;
+    reader.notice = undefined;
+    this.prefix = "";
+    if (prefix === "" && top?.editor?.press(key)) return true;
+    const action = this.actionFor(prefix + key);
+    if (action?.kind === "prefix") {
+      this.prefix = `${prefix + key}+`;
+      reader.say(action.hint);
+    } else if (action) {
+      this.start(action.work);
+    } else if (prefix !== "" && key !== "Esc") {
+      this.reportUnboundKey(prefix + key);
+    }
+    return action !== undefined || prefix !== "";
   }
 
   private start(work: TaskBody): void {
@@ -133,14 +139,7 @@ export class Dispatcher {
     void this.host.start("foreground", work);
   }
 
-  private actionFor(key: string): KeyAction | undefined {
-    const { settings } = this.reader;
-    const screen = this.host.screens.top;
-    const action = screen?.actions.find((candidate) => candidate.key === key);
-    if (action) return { work: action.run, isReadOnly: false };
-    const line = settings.keymap.get(key)?.line ?? (/^[1-9]$/.test(key) ? `jump -ask ${key}` : undefined);
-    if (line === undefined) return undefined;
-    const { isReadOnly, onAnyScreen } = traitsOf(line);
-    return screen && !onAnyScreen ? undefined : { work: (context) => context.runLine(line), isReadOnly };
+  private actionFor(keys: string): KeyAction | undefined {
+    return keyActionFor(this.reader.settings.keymaps, this.host.screens.top, keys);
   }
 }

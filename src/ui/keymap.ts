@@ -1,8 +1,10 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { addToGroup } from "../base/collections.ts";
-import { UserError } from "../base/errors.ts";
+import { explainOrThrow, UserError } from "../base/errors.ts";
 import { packageRoot } from "../base/package.ts";
+import { parseLine } from "../commands/prompt/syntax.ts";
+import { unknownName } from "../format/error.ts";
 import { readUserFile } from "../system/user-file.ts";
 
 export const KEYS_FILE = "tmh.keys";
@@ -14,9 +16,15 @@ interface Binding {
   heading: string;
 }
 
-/** By key name. */
+/** By a key's name, or by several names with `+` between them. */
 export type Keymap = ReadonlyMap<string, Binding>;
 
+/** `main` has the keys of the list and the message. Each other section is that of one screen. */
+const SECTIONS = ["main", "folders", "parts", "links", "drafts", "review", "workbench", "editing"] as const;
+export type Section = (typeof SECTIONS)[number];
+export type Keymaps = Readonly<Record<Section, Keymap>>;
+
+const SECTION_LINE = /^\s*\[(\w+)\]\s*(#.*)?$/;
 const BINDING = /^\s*(?<key>[^\s#]\S*)(?<line>.*?)(?:\s{2}#\s(?<help>.*))?$/;
 
 const NAMED_KEYS = [
@@ -39,32 +47,69 @@ function canonicalKey(written: string): string | undefined {
   return named && prefix + named;
 }
 
-function bindAll(path: string, earlier: Keymap): Keymap {
-  const bindings = new Map(earlier);
-  let heading = "Your keys";
-  for (const [index, text] of readUserFile(path).split("\n").entries()) {
-    if (text.startsWith("## ")) heading = text.slice(3).trim();
-    const written = BINDING.exec(text)?.groups;
-    if (!written?.key) continue;
-    const key = canonicalKey(written.key);
-    if (key === undefined)
-      throw new UserError(`${path}:${index + 1}: there is no key called "${written.key}"`);
-    const line = written.line?.trim();
-    const existing = [...bindings.values()].find((binding) => binding.line === line);
-    if (line) bindings.set(key, existing ?? { line, help: written.help?.trim() ?? line, heading });
-    else bindings.delete(key);
-  }
-  return bindings;
+/** Such as `x+a`. The plus key itself may be one of them, as in `x++`. */
+function canonicalSequence(written: string): string {
+  const matches = [...written.matchAll(/(\+|[^+]+)(?:\+(?=.)|$)/gy)];
+  const keys = matches.map(([, key = ""]) => canonicalKey(key));
+  const isWhole = matches.map(([match]) => match).join("") === written;
+  if (!isWhole || keys.includes(undefined)) throw new UserError(`there is no key called "${written}"`);
+  return keys.join("+");
 }
 
-export function defaultKeymap(): Keymap {
-  return bindAll(join(packageRoot, "etc", KEYS_FILE), new Map());
+/** Whether more keys must follow `pressed` to make `sequence`. */
+export function continues(sequence: string, pressed: string): boolean {
+  return sequence.startsWith(`${pressed}+`);
+}
+
+/** The commands of a binding. A `;` in quotes, or after a `|`, parts nothing. */
+export function commandLinesIn(line: string): string[] {
+  const separators = parseLine(line).words.filter(({ start, end }) => line.slice(start, end) === ";");
+  const starts = [0, ...separators.map(({ end }) => end)];
+  return starts.map((start, index) => line.slice(start, separators[index]?.start).trim()).filter(Boolean);
+}
+
+function bind(bindings: Map<string, Binding>, text: string, heading: string): void {
+  const written = BINDING.exec(text)?.groups;
+  if (!written?.key) return;
+  const keys = canonicalSequence(written.key);
+  const line = written.line?.trim();
+  const existing = [...bindings.values()].find((binding) => binding.line === line);
+  // A key cannot both act and wait for another.
+  for (const other of bindings.keys())
+    if (continues(other, keys) || (line && continues(keys, other))) bindings.delete(other);
+  if (line) bindings.set(keys, existing ?? { line, help: written.help?.trim() ?? line, heading });
+  else bindings.delete(keys);
+}
+
+/** A bad line is reported, and the others still count. */
+function bindAll(path: string, earlier: Keymaps | undefined, report: (problem: string) => void): Keymaps {
+  const keymaps = new Map(SECTIONS.map((section) => [section as string, new Map(earlier?.[section])]));
+  let bindings = keymaps.get("main");
+  let heading = "Your keys";
+  for (const [index, text] of readUserFile(path).split("\n").entries()) {
+    const section = SECTION_LINE.exec(text)?.[1]?.toLowerCase();
+    try {
+      if (text.startsWith("## ")) heading = text.slice(3).trim();
+      if (section !== undefined) bindings = keymaps.get(section);
+      if (section !== undefined && !bindings) throw new UserError(unknownName("screen", section, SECTIONS));
+      if (section === undefined && bindings) bind(bindings, text, heading);
+    } catch (error) {
+      report(`${path}:${index + 1}: ${explainOrThrow(error)}`);
+    }
+  }
+  return Object.fromEntries<Keymap>(keymaps) as Keymaps;
+}
+
+export function defaultKeymaps(): Keymaps {
+  return bindAll(join(packageRoot, "etc", KEYS_FILE), undefined, (problem) => {
+    throw new Error(problem);
+  });
 }
 
 /** The default bindings, overridden key by key by tmh.keys in the mail directory. */
-export function readKeymap(mailDirectory: string): Keymap {
+export function readKeymaps(mailDirectory: string, report: (problem: string) => void): Keymaps {
   const path = join(mailDirectory, KEYS_FILE);
-  return existsSync(path) ? bindAll(path, defaultKeymap()) : defaultKeymap();
+  return existsSync(path) ? bindAll(path, defaultKeymaps(), report) : defaultKeymaps();
 }
 
 export function keysFor(keymap: Keymap, line: string): string[] {

@@ -8,7 +8,7 @@ import type { FormatChoice } from "../mail/rows/format-choice.ts";
 import type { Folder } from "../store/folder.ts";
 import type { MailStore } from "../store/mail-store.ts";
 import type { Notice } from "./draw/bottom-line.ts";
-import { keysFor } from "./keymap.ts";
+import { keysFor, type Section } from "./keymap.ts";
 import type { OpenMessage } from "./message/open-message.ts";
 import { Settings } from "./settings.ts";
 import { FolderTree } from "./state/folder-tree.ts";
@@ -159,8 +159,8 @@ export class Reader {
   }
 
   /** The first key bound to a command line. */
-  keyFor(line: string): string | undefined {
-    return keysFor(this.settings.keymap, line)[0];
+  keyFor(line: string, section: Section = "main"): string | undefined {
+    return keysFor(this.settings.keymaps[section], line)[0];
   }
 
   /** Earlier answers to one kind of prompt, oldest first. */

@@ -14,7 +14,7 @@ import type { MailStore } from "../store/mail-store.ts";
 import { ThemeFile } from "../store/theme-file.ts";
 import { fileStamp } from "../system/file-stamp.ts";
 import { reduceTheme, type Theme } from "../terminfo/theme.ts";
-import { defaultKeymap, KEYS_FILE, type Keymap, readKeymap } from "./keymap.ts";
+import { defaultKeymaps, KEYS_FILE, type Keymaps, readKeymaps } from "./keymap.ts";
 import { sgrForName } from "./sgr.ts";
 import type { Capabilities } from "./terminal/capabilities.ts";
 
@@ -50,7 +50,7 @@ export class Settings {
   readonly listChoice: FormatChoice;
   readonly lister: Lister;
   readonly statusFormat: Format;
-  readonly keymap: Keymap;
+  readonly keymaps: Keymaps;
   readonly theme: Theme;
   private readonly themeFile: ThemeFile;
   private readonly stamp: string;
@@ -71,7 +71,9 @@ export class Settings {
     const listFormat = this.tryLoad(() => loadFormat(store, this.listChoice).format) ?? builtIn(LIST_FORMAT);
     this.lister = new Lister(listFormat, this.host);
     this.statusFormat = this.tryLoad(() => readFormat(store, STATUS_FORMAT)) ?? builtIn(STATUS_FORMAT);
-    this.keymap = this.tryLoad(() => readKeymap(store.root)) ?? defaultKeymap();
+    this.keymaps =
+      this.tryLoad(() => readKeymaps(store.root, (problem) => this.problems.push(problem))) ??
+      defaultKeymaps();
     this.themeFile = new ThemeFile(
       store,
       chosen.theme ?? readOr(() => readerArguments().text("theme"), undefined),

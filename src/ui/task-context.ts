@@ -9,12 +9,14 @@ import { ReaderView } from "./view.ts";
 
 /** What the command prints is added to `printed`. */
 export function readerContext(reader: Reader, host: Host, task: Task, printed: Buffer[]): ReaderContext {
+  let hasFailed = false;
   const prompt = (question: Prompt, signal?: AbortSignal): Promise<string | undefined> =>
     task.waitForUser(
       () =>
         new Promise((resolve) => {
           question.onAnswer = (answer) => {
             reader.prompts = reader.prompts.filter((other) => other !== question);
+            hasFailed ||= answer === undefined;
             host.changed();
             resolve(answer);
           };
@@ -37,14 +39,19 @@ export function readerContext(reader: Reader, host: Host, task: Task, printed: B
     },
     async runLine(line) {
       try {
-        await runLine(context, line, readerTable);
+        const status = await runLine(context, line, readerTable);
+        hasFailed ||= status !== 0;
       } catch (error) {
+        hasFailed = true;
         // Report it here: if rethrown, the calling command would add its own name as a second prefix.
         reader.reportError(error, context.warn);
       }
       if (traitsOf(line).isReadOnly) return;
       reader.reportingErrors(() => reader.open.refresh());
       if (task.kind === "foreground") host.mailChanged();
+    },
+    get hasFailed() {
+      return hasFailed;
     },
     store: reader.store,
     pacer: task.pacer,
@@ -61,7 +68,10 @@ export function readerContext(reader: Reader, host: Host, task: Task, printed: B
       isTerminal: false,
       columns: host.terminal.columns - 1,
     },
-    warn: (message) => context.say(message, true),
+    warn(message) {
+      hasFailed = true;
+      context.say(message, true);
+    },
     input: () => Readable.from([]),
     interactive: task.kind !== "unattended",
     ask: (label, { secret, complete, signal } = {}) =>

@@ -1,6 +1,7 @@
-import { expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
+import { Home } from "../support/home.ts";
 import { describeWith } from "../support/packages.ts";
-import { homeWithTopics, ReaderTerminal } from "../support/reader.ts";
+import { control, homeWithTopics, KEY, ReaderTerminal } from "../support/reader.ts";
 
 describeWith(["ncurses-term"], "keys", () => {
   it.each([
@@ -37,4 +38,58 @@ it("drops an unknown sequence whole", async () => {
   await reader.press(":a", ":a");
   await reader.press(`${unknown.join("")}z`, /z$/m);
   expect(reader.bottomLine()).toBe(" :az");
+});
+
+describe("tmh.keys", () => {
+  it("takes sequences, several commands and a screen's keys, and loses only a bad line", async () => {
+    const home = homeWithTopics(3, "cur: 1\nunseen: 1-3\n").folder("old", []);
+    const lines = [
+      "d",
+      "Hyper-x rmm",
+      "x+a mark-read ; refile +old  # file as read",
+      "x+f refile-to ; rmm",
+      "[review]",
+      "s",
+      "D+D discard",
+    ];
+    home.write("Mail/tmh.keys", lines.join("\n"));
+    const reader = await ReaderTerminal.open(home, [], { env: { EDITOR: "true" } });
+    await reader.waitFor("tmh.keys:2:");
+    await reader.press("d", "d is not bound.");
+    await reader.press("x", "x+a: file as read");
+    await reader.press("z", "x+z is not bound.");
+    await reader.press("xa", "Refiled 1 to +old.");
+    await reader.press("u", "3 messages, 3 unseen");
+    await reader.press("xf", "Refile to:");
+    await reader.press(KEY.escape, () => !reader.shows("Refile to:"));
+    await reader.press("r", "D+D discard");
+    expect([home.numbers("inbox"), reader.shows("s send")]).toEqual([[1, 2, 3], false]);
+    await reader.press("DD", /discard/i);
+  });
+});
+
+describe("a pipe", () => {
+  it("takes the selection in the order listed, and stops at a failure", async () => {
+    const home = homeWithTopics(3);
+    const reader = await ReaderTerminal.open(home, ["-reverse"]);
+    await reader.press(`${control("a")}:pipe 'grep Body | tee -a piped | grep -v 2'\r`, "Press any key");
+    await reader.press(" ", "not run for the 1 after that");
+    expect(home.read("piped")).toBe("Body 3.\nBody 2.\n");
+  });
+
+  it("gives git am a series as one mbox", async () => {
+    const home = new Home();
+    const git = (line: string) => home.run("sh", ["-c", `cd repo && ${line}`]).out;
+    home.write(".gitconfig", "[user]\nname = Ana\nemail = ana@example.org\n");
+    home.write("repo/file", "");
+    git('git init -q && git add . && for n in 0 1 2; do echo $n >>file; git commit -qam "Step $n"; done');
+    const patches = ["HEAD~1", "HEAD"].map((commit) =>
+      git(`git format-patch -1 --stdout ${commit} | sed 1d`),
+    );
+    git("git reset -q --hard HEAD~2");
+    const reader = await ReaderTerminal.open(home.folder("inbox", patches));
+    await reader.press(`${control("a")}\\git -C repo am`, "Pipe as an mbox to: git -C repo am");
+    await reader.press("\r", "Press any key");
+    expect(git("git log --format=%s")).toBe("Step 2\nStep 1\nStep 0\n");
+  });
 });

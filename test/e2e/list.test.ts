@@ -107,7 +107,7 @@ describe("the list", () => {
       "Mail/inbox/1",
       mail({ Subject: "Long" }, Array.from({ length: 60 }, (_, line) => `line ${line}.\n`).join("")),
     );
-    const reader = await ReaderTerminal.open(home);
+    const reader = await ReaderTerminal.open(home, ["-layout", "split"]);
     await reader.press("\r", "Subject: Long");
     await reader.press(mouse(65, 3, 30).repeat(2), "Topic 13.");
     expect(reader.text()).toContain("Subject: Long");

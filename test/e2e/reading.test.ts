@@ -131,5 +131,5 @@ it("lets nothing in a message or a folder's name act on the terminal", async () 
 it("keeps the extension and the type of a long file name on the screen", async () => {
   const part = `Content-Type: application/octet-stream; name="${"report ".repeat(20)}.pdf.exe"\n\nx`;
   const reader = await opened(multipart("mixed", ["\nSee it.", part]));
-  await reader.press("v", /\[2\] report .*….*\.pdf\.exe {2}application\/octet-stream {2}1B/);
+  await reader.press("v", /Part 2: report .*….*\.pdf\.exe {2}application\/octet-stream {2}1B/);
 });

@@ -27,6 +27,7 @@ export function programs(
       number: joined(just(" "), pick(0, 1, 2, 3, 4, 30, -7, 1500, 99999999)),
       text: pick("", " a", " To: ", "   b", " \\tc", " re", " a@b,  c@d ", " HOME", " Path"),
       color: pick(" red", " Blue", " white"),
+      style: pick(" date", " Cursor"),
       component,
       date: dates,
       address: addresses,

@@ -2,7 +2,7 @@ import { packageVersion } from "../../base/package.ts";
 import type { Command } from "../../commands/core/command.ts";
 import { switchRows } from "../../commands/core/usage.ts";
 import { readerCommands } from "../../ui/commands/table.ts";
-import { defaultKeymap, describeKeys } from "../../ui/keymap.ts";
+import { defaultKeymaps, describeKeys } from "../../ui/keymap.ts";
 import { readerCommand } from "../reader-command.ts";
 import type { NamedCommand } from "./catalogue.ts";
 
@@ -14,6 +14,7 @@ Switches may be abbreviated, and a profile line named after a command gives its 
 const FILES: [string, string][] = [
   ["~/.mh_profile", "The settings; $MH names another file. tmh doctor checks them."],
   ["MAIL/tmh.keys", "Your keys: on each line, a key and a command line."],
+  ["MAIL/tmh.theme", "Your colours: on each line, a part of the screen and its style."],
   ["MAIL/scan.tmh, MAIL/status.tmh, MAIL/mhl.format", "Your own list, top line and message header."],
 ];
 
@@ -31,10 +32,12 @@ function section(name: string, command: Command): string[] {
 }
 
 export function manPage(commands: readonly NamedCommand[]): string {
-  const keys = [...describeKeys(defaultKeymap())].flatMap(([heading, bindings]) => [
-    `.SS ${heading}`,
-    ...items(bindings.map(({ keys, help }) => [keys.join(", "), help])),
-  ]);
+  const keys = Object.values(defaultKeymaps())
+    .flatMap((keymap) => [...describeKeys(keymap)])
+    .flatMap(([heading, bindings]) => [
+      `.SS ${heading}`,
+      ...items(bindings.map(({ keys, help }) => [keys.join(", "), help])),
+    ]);
   const lines = [
     [`.TH TMH 1 "" "tmh ${packageVersion()}"`, ".SH NAME", "tmh \\- read mail in MH folders"],
     [".SH SYNOPSIS", ".B tmh", `${readerCommand.usage} [switches]`, ".br", ".B tmh", "command [arguments]"],

@@ -1,6 +1,6 @@
 import { switchRows } from "../../commands/core/usage.ts";
 import { readerCommands } from "../../ui/commands/table.ts";
-import { defaultKeymap, describeKeys } from "../../ui/keymap.ts";
+import { defaultKeymaps, describeKeys } from "../../ui/keymap.ts";
 import { readerCommand } from "../reader-command.ts";
 import type { NamedCommand } from "./catalogue.ts";
 
@@ -28,7 +28,7 @@ function commandRow([name, command]: NamedCommand): string[] {
 
 /** docs/commands.md. */
 export function commandsPage(commands: readonly NamedCommand[]): string {
-  const keyRows = [...describeKeys(defaultKeymap()).values()]
+  const keyRows = [...describeKeys(defaultKeymaps().main).values()]
     .flat()
     .map(({ keys, help, line }) => [keys.map(code).join(" "), prose(help), code(line)]);
   const headings = ["Command", "Does", "Switches"];

@@ -30,19 +30,20 @@ export const READER_SWITCHES = {
 function choiceOf<Word extends string>(
   args: Arguments,
   name: string,
-  words: readonly [Word, ...Word[]],
+  words: readonly Word[],
+  usual: Word,
 ): Word {
-  const given = args.text(name) ?? words[0];
+  const given = args.text(name) ?? usual;
   const word = words.find((candidate) => candidate === given.toLowerCase());
   if (!word) throw new UserError(`bad argument -${name} ${given}: expected one of ${words.join(", ")}`);
   return word;
 }
 
 export function layoutOf(args: Arguments): Layout {
-  return choiceOf(args, "layout", LAYOUTS);
+  return choiceOf(args, "layout", LAYOUTS, "auto");
 }
 
 export function orderOf(args: Arguments): Order {
-  const key = choiceOf(args, "order", ORDER_KEYS);
+  const key = choiceOf(args, "order", ORDER_KEYS, "number");
   return { key, threaded: args.flag("threads") ?? false, reversed: args.flag("reverse") ?? false };
 }

@@ -37,6 +37,22 @@ export const select = defineReaderCommand({
   },
 });
 
+export const nextThread = defineReaderCommand({
+  summary: "Go to the start of the next thread, turning threads on if they are off.",
+  switches: { back: { help: "the previous thread" } },
+  async run({ reader, pacer }, args) {
+    const { open } = reader;
+    const { list } = open;
+    if (!open.order.threaded) await open.arrange({ ...open.order, threaded: true }, pacer);
+    const thread = list.threadAt(list.index);
+    const edge = list.rows.rowShowing((args.flag("back") ? thread[0] : thread.at(-1)) ?? 0);
+    const row = edge + (args.flag("back") ? -1 : 1);
+    if (row < 0 || row >= list.rows.length)
+      reader.say(`This is the ${args.flag("back") ? "first" : "last"} thread.`);
+    else list.moveTo(list.rows.rowShowing(list.threadAt(row)[0] ?? 0));
+  },
+});
+
 export const threads = defineReaderCommand({
   summary: "Turn threads on or off.",
   run: ({ reader: { open }, pacer }) =>

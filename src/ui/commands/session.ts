@@ -107,8 +107,9 @@ export const keys = defineReaderCommand({
   isReadOnly: true,
   async run({ reader, screens, host }) {
     const { HelpScreen } = await import("../screens/help.ts");
+    const keymap = reader.settings.keymaps[screens.top?.section ?? "main"];
     if (screens.top instanceof HelpScreen) screens.close(screens.top);
-    else screens.open(new HelpScreen(reader.settings.keymap, host.terminal.columns));
+    else screens.open(new HelpScreen(keymap, host.terminal.columns));
   },
 });
 

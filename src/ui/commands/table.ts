@@ -6,7 +6,7 @@ import { findCommands } from "../find/commands.ts";
 import { acrossFolders } from "./across-folders.ts";
 import type { KeyTraits, ReaderCommand } from "./command.ts";
 import { archive, changeFolder, deleted, folderPane, junk, nextUnseen, refileTo } from "./folders.ts";
-import { fold, order, select, threads } from "./list.ts";
+import { fold, nextThread, order, select, threads } from "./list.ts";
 import { messageCommands } from "./message.ts";
 import { jump, move, page, read } from "./navigation.ts";
 import { fetch, pipe, shell } from "./programs.ts";
@@ -33,6 +33,7 @@ export const readerCommands: ReadonlyMap<string, ReaderCommand> = new Map(
     limit,
     "mark-read": markRead,
     move,
+    "next-thread": nextThread,
     "next-unseen": nextUnseen,
     order,
     page,

@@ -48,10 +48,7 @@ function offer<Item>(
     screens.close(screen);
     return resume(context, menu.chosen);
   };
-  const screen = menuScreen(title, menu, describeItem, [
-    { key: "Enter", label: "resume", run },
-    { key: "e", run },
-  ]);
+  const screen = menuScreen(title, "drafts", menu, describeItem, [{ name: "resume", label: "resume", run }]);
   screens.open(screen);
 }
 

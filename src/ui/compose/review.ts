@@ -10,18 +10,12 @@ import { TextScreen } from "../screens/text-screen.ts";
 import { fuzzyMatches } from "../state/fuzzy.ts";
 import { textOf } from "../state/pager.ts";
 import { ChoicePrompt, LinePrompt } from "../state/prompts.ts";
-import { span } from "../styled-line.ts";
-import { theme } from "../theme.ts";
 import { askFiles } from "./ask-files.ts";
 import { resumeKey, setOpenDraft } from "./open-drafts.ts";
 import { reviewLines } from "./review-lines.ts";
 import { sendDraft } from "./send.ts";
 
-interface ReviewKey {
-  key: string;
-  /** For the bottom line, which has room for only a few. */
-  label?: string;
-  help: string;
+interface ReviewAction extends Omit<ScreenAction, "run"> {
   /** Returns a status message if the draft was sent or discarded. */
   run(context: ReaderContext, draft: Draft): Promise<string | undefined> | Promise<void>;
 }
@@ -110,56 +104,46 @@ async function toggle(context: ReaderContext, draft: Draft, what: "sign" | "encr
   draft.setPgpOptions({ [what]: !(await protectionSummary(context, draft.path))[what] });
 }
 
-const KEYS: readonly ReviewKey[] = [
-  { key: "s", label: "send", help: "send it", run: send },
-  { key: "l", label: "later", help: "send it at a later time", run: sendLater },
+const ACTIONS: readonly ReviewAction[] = [
+  { name: "send", label: "send", run: send },
+  { name: "send-later", label: "later", run: sendLater },
   {
-    key: "e",
+    name: "edit",
     label: "edit",
-    help: "edit it again",
     run: ({ view, store }, draft) => view.reviewDraft(draft, draft.nextEditor(store)),
   },
   {
-    key: "t",
+    name: "to",
     label: "to",
-    help: "change To; Tab completes an address",
     run: (context, draft) => editAddresses(context, draft, "To"),
   },
-  { key: "c", help: "change Cc", run: (context, draft) => editAddresses(context, draft, "Cc") },
+  { name: "cc", run: (context, draft) => editAddresses(context, draft, "Cc") },
   {
-    key: "b",
-    help: "change Bcc: who gets the same message, unseen",
+    name: "bcc",
     run: (context, draft) => editAddresses(context, draft, "Dcc", "Bcc"),
   },
-  { key: "u", help: "change the subject", run: editSubject },
-  { key: "f", help: "send it from another of your addresses", run: chooseSender },
-  { key: "a", label: "attach", help: "attach files; * and ? are wildcards", run: attach },
-  { key: "x", help: "take an attachment off", run: detach },
+  { name: "subject", run: editSubject },
+  { name: "from", run: chooseSender },
+  { name: "attach", label: "attach", run: attach },
+  { name: "detach", run: detach },
   {
-    key: "S",
-    help: "sign it with OpenPGP, or don't",
+    name: "sign",
     run: (context, draft) => toggle(context, draft, "sign"),
   },
   {
-    key: "E",
-    help: "encrypt it with OpenPGP, or don't",
+    name: "encrypt",
     run: (context, draft) => toggle(context, draft, "encrypt"),
   },
-  { key: "d", label: "discard", help: "discard it", run: discard },
+  { name: "discard", label: "discard", run: discard },
 ];
-
-function keysScreen(): TextScreen {
-  const rows = [...KEYS, { key: "q", help: "keep it for later" }];
-  const lines = rows.map(({ key, help }) => [span(`  ${key}  `, theme.accent), span(help)]);
-  return new TextScreen("Keys for a draft", textOf(lines));
-}
 
 /** The draft as it will be sent, with a key for each action on it. */
 class ReviewScreen extends TextScreen {
-  override readonly actions: readonly ScreenAction[] = [
-    ...KEYS.map((key): ScreenAction => ({ ...key, run: (context) => this.act(context, key) })),
-    { key: "?", label: "more", run: ({ screens }) => screens.open(keysScreen()) },
-  ];
+  readonly section = "review";
+  override readonly actions: readonly ScreenAction[] = ACTIONS.map((action) => ({
+    ...action,
+    run: (context) => this.act(context, action),
+  }));
   readonly backLabel = "keep for later";
 
   constructor(private readonly draft: Draft) {
@@ -179,7 +163,7 @@ class ReviewScreen extends TextScreen {
     );
   }
 
-  private async act(context: ReaderContext, { run }: ReviewKey): Promise<void> {
+  private async act(context: ReaderContext, { run }: ReviewAction): Promise<void> {
     let outcome: unknown;
     try {
       outcome = await run(context, this.draft);

@@ -73,8 +73,11 @@ function listHints(reader: Reader): HintTable {
 function hintTableFor(reader: Reader, screen: Screen | undefined): HintTable {
   const { message, open } = reader;
   if (screen?.editor) return [];
-  if (screen)
-    return [...(screen.actions.length === 0 ? IN_TEXT_SCREEN : []), ["back", screen.backLabel ?? "back"]];
+  if (screen) {
+    const hints = screen.actions.length === 0 ? [...IN_TEXT_SCREEN] : [];
+    if (screen.actions.some(({ label }) => !label)) hints.push(["keys", "more"]);
+    return [...hints, ["back", screen.backLabel ?? "back"]];
+  }
   if (open.list.selection.size > 0) return WITH_SELECTION;
   if (!message) return listHints(reader);
 
@@ -97,6 +100,9 @@ export function hintsFor(reader: Reader, screen: Screen | undefined): Hint[] {
     const key = reader.keyFor(line);
     return key === undefined ? [] : { key, label };
   });
-  const own = screen?.actions.flatMap(({ key, label }) => (label ? { key, label } : [])) ?? [];
+  const own = (screen?.actions ?? []).flatMap(({ name, label }) => {
+    const key = reader.keyFor(name, screen?.section);
+    return key && label ? { key, label } : [];
+  });
   return [...own, ...bound];
 }

@@ -31,13 +31,13 @@ function copy({ host, reader }: ReaderContext, { url }: Link): void {
 
 export function linksScreen(links: readonly Link[]): Screen {
   const menu = new Menu(links);
-  const goTo = async (context: ReaderContext, digit: string): Promise<void> => {
+  const startNumber = async (context: ReaderContext, digit: string): Promise<void> => {
     const typed = await context.prompt(new LinePrompt("Go to link: ", { initial: digit }));
     if (Number(typed) > 0) menu.moveTo(Number(typed) - 1);
   };
-  return menuScreen("Links", menu, describe, [
-    { key: "Enter", label: "open", run: (context) => open(context, menu.chosen) },
-    { key: "y", label: "copy", run: (context) => copy(context, menu.chosen) },
-    ...[..."123456789"].map((key) => ({ key, run: (context: ReaderContext) => goTo(context, key) })),
+  const screen = menuScreen("Links", "links", menu, describe, [
+    { name: "open", label: "open", run: (context) => open(context, menu.chosen) },
+    { name: "copy", label: "copy", run: (context) => copy(context, menu.chosen) },
   ]);
+  return { ...screen, startNumber };
 }

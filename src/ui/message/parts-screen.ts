@@ -99,15 +99,19 @@ export function partsScreen({ root, parts, lines }: ReadableMessage): Screen {
   menu.moveTo(parts.findIndex(({ name, wrapping }) => name !== undefined && !wrapping));
   const hasKey =
     parts.some(mayHoldKey) || lines.some(({ text }) => text.startsWith("-----BEGIN PGP PUBLIC KEY"));
-  return menuScreen("Parts", menu, describe, [
+  return menuScreen("Parts", "parts", menu, describe, [
     {
-      key: "Enter",
+      name: "open",
       label: "open",
       run: async (context) => context.out.write(await openPart(context, menu.chosen)),
     },
-    { key: "s", label: "save", run: (context) => saveOne(context, menu.chosen) },
-    { key: "a", label: "save all", run: (context) => saveAll(context, root) },
-    { key: "|", label: "pipe", run: (context) => pipe(context, menu.chosen) },
-    { key: "i", label: hasKey ? "import key" : undefined, run: (context) => importKey(context, menu.chosen) },
+    { name: "save", label: "save", run: (context) => saveOne(context, menu.chosen) },
+    { name: "save-all", label: "save all", run: (context) => saveAll(context, root) },
+    { name: "pipe", label: "pipe", run: (context) => pipe(context, menu.chosen) },
+    {
+      name: "import-key",
+      label: hasKey ? "import key" : undefined,
+      run: (context) => importKey(context, menu.chosen),
+    },
   ]);
 }

@@ -11,12 +11,12 @@ import type { Area, Screen, ScreenAction } from "./screen.ts";
 export class FolderScreen implements Screen {
   readonly title = "Folders";
   readonly isSidebar = true;
+  readonly section = "folders";
   readonly actions: ScreenAction[] = [
-    { key: "Enter", label: "open", run: (context) => this.open(context) },
-    { key: "Space", label: "fold", run: () => this.toggle() },
-    { key: "z", run: () => this.toggle() },
-    ...["Left", "h"].map((key) => ({ key, run: () => this.foldOrGoUp() })),
-    ...["Right", "l"].map((key) => ({ key, run: (context: ReaderContext) => this.unfoldOrOpen(context) })),
+    { name: "open", label: "open", run: (context) => this.open(context) },
+    { name: "fold", label: "fold", run: () => this.toggle() },
+    { name: "left", run: () => this.foldOrGoUp() },
+    { name: "right", run: (context) => this.unfoldOrOpen(context) },
   ];
   /** Rows come and go as folders do, so the cursor is kept by its row's id. */
   private cursorId: string | undefined;

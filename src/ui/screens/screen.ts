@@ -1,13 +1,14 @@
 import type { ReaderContext, TaskBody } from "../context.ts";
+import type { Section } from "../keymap.ts";
 import type { Motion } from "../state/motion.ts";
 import type { Pager } from "../state/pager.ts";
 import type { TerminalModes } from "../terminal/modes.ts";
 import type { Pane } from "../terminal/pane.ts";
 
-/** A key that belongs to one screen. */
+/** A command that only one screen has. That screen's section of tmh.keys binds it. */
 export interface ScreenAction {
-  key: string;
-  /** Its hint on the bottom line. A key with no label has no hint. */
+  name: string;
+  /** Its hint on the bottom line. An action with no label has no hint. */
   label?: string;
   run: TaskBody;
 }
@@ -31,6 +32,7 @@ export interface InputCapture {
 /** A view that temporarily replaces the list. Commands declared `onAnyScreen` still work in it. */
 export interface Screen {
   readonly title: string;
+  readonly section?: Section;
   readonly actions: readonly ScreenAction[];
   /** What the bottom line calls going back, if not "back". */
   readonly backLabel?: string;
@@ -40,6 +42,8 @@ export interface Screen {
   readonly isSidebar?: boolean;
   panes(area: Area): Pane[];
   move(motion: Motion): void;
+  /** Called for a digit that is not bound. */
+  startNumber?(context: ReaderContext, digit: string): Promise<void>;
   /** Called when the user goes back. False keeps the screen open. */
   mayClose?(context: ReaderContext): Promise<boolean> | boolean;
   /** Set while text is being edited. `press` says whether it used the key. */

@@ -66,23 +66,27 @@ export class Workbench implements Screen {
     return `Workbench: ${path ?? name}${isChanged ? " (changed)" : ""}`;
   }
 
+  get section(): Screen["section"] {
+    return this.isEditing ? "editing" : "workbench";
+  }
+
   get actions(): ScreenAction[] {
-    const keyForMode = (choosing: string, editing: string): string => (this.isEditing ? editing : choosing);
     const { list } = this.context.reader.open;
     const shared: ScreenAction[] = [
-      { key: keyForMode("s", "C-s"), label: "save", run: (context) => saveBuffer(context, this.buffer) },
-      { key: keyForMode("t", "C-t"), label: "trace", run: () => this.trace() },
-      { key: keyForMode("f", "C-o"), label: "functions", run: () => this.showFunctions() },
-      { key: keyForMode("n", "PgDn"), label: "next message", run: () => list.moveTo(list.index + 1) },
-      { key: keyForMode("p", "PgUp"), run: () => list.moveTo(list.index - 1) },
+      { name: "save", label: "save", run: (context) => saveBuffer(context, this.buffer) },
+      { name: "trace", label: "trace", run: () => this.trace() },
+      { name: "functions", label: "functions", run: () => this.showFunctions() },
+      { name: "next-message", label: "next message", run: () => list.moveTo(list.index + 1) },
+      { name: "previous-message", run: () => list.moveTo(list.index - 1) },
     ];
     const toggleEditing = (): void => {
       this.isEditing = !this.isEditing;
     };
-    if (this.isEditing) return [...shared, { key: "Esc", label: "stop editing", run: toggleEditing }];
+    if (this.isEditing)
+      return [...shared, { name: "stop-editing", label: "stop editing", run: toggleEditing }];
     return [
-      { key: "Enter", label: "use", run: (context) => this.use(context) },
-      { key: "e", label: "edit", run: toggleEditing },
+      { name: "use", label: "use", run: (context) => this.use(context) },
+      { name: "edit", label: "edit", run: toggleEditing },
       ...shared,
     ];
   }

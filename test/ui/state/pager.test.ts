@@ -31,8 +31,7 @@ function pagerOn(line, highlight?) {
   return pager;
 }
 
-const marked = (pager) =>
-  pager.visibleRows().map((row) => lineText(row.filter(({ style }) => style.inverse)));
+const marked = (pager) => pager.visibleRows().map((row) => lineText(row.filter(({ style }) => style.match)));
 
 it("carries styles, links and highlighted words across its line breaks", () => {
   const line = [span("see\t"), span("https://a.example/", { link: "https://a.example/" }), span(" now")];

@@ -34,6 +34,8 @@ const FIXED_OPTIONS = [
 export interface GpgContext {
   readonly store: { readonly profile: Profile; readonly env: Environment };
   readonly pacer: { readonly signal?: AbortSignal };
+  /** If set, no passphrase is asked for, and only what the agent has cached is used. */
+  readonly isPinentryOff?: boolean;
   lendTerminal<Result>(work: () => Promise<Result>): Promise<Result>;
 }
 

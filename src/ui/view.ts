@@ -97,6 +97,11 @@ export class ReaderView implements View {
     return showEntry(this.context(), open.source.entryAt({ folder, number }) ?? 0);
   }
 
+  async showConversation(number: number): Promise<void> {
+    const { open, folder } = this.reader;
+    open.list.reveal(open.source.entryAt({ folder, number }) ?? 0);
+  }
+
   async reviewDraft(draft: Draft, editor?: string): Promise<void> {
     const context = this.context();
     const inEditor = this.reader.openDrafts.find(({ path, kill }) => kill && path === draft.path);

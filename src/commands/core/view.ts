@@ -28,6 +28,8 @@ export interface View {
   setListFormat(choice: FormatChoice): void;
   /** Opens a message of the open folder in the message pane, and marks it seen. */
   show(number: number): Promise<void>;
+  /** Opens the page of the conversation that a message of the open folder is in. */
+  showConversation(number: number): Promise<void>;
   /** The alternative that the user chose for this message; undefined if none, or if it is not open. */
   shownForm(location: MessageLocation): "html" | "plain" | undefined;
   /** Shows a draft until the user sends, keeps or discards it. Given an editor, it starts in that. */

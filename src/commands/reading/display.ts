@@ -28,7 +28,8 @@ export class Display {
   readonly columns: number;
   /** Whether the output goes to a program or a file, and not to a person. */
   readonly isPiped: boolean;
-  private readonly wraps: boolean;
+  /** Undefined if text is not wrapped. */
+  readonly wrapColumns: number | undefined;
   private held: string[] = [];
 
   constructor(
@@ -39,13 +40,13 @@ export class Display {
     if (width !== undefined && width < 1) throw new UserError(`bad argument -width ${width}`);
     this.columns = width ?? context.out.columns;
     this.isPiped = !context.out.isTerminal && !context.view;
-    this.wraps = width !== undefined || context.out.isTerminal;
+    this.wrapColumns = width !== undefined || context.out.isTerminal ? this.columns : undefined;
   }
 
   /** The text of `writer`'s lines, followed by the links. */
   bodyText(writer: BodyWriter, links: LinkList): string {
     const body = { lines: writer.finish(), links: links.all, security: writer.security };
-    return bodyText(body, this.wraps ? this.columns : undefined);
+    return bodyText(body, this.wrapColumns);
   }
 
   /** Takes one message's text, which must already be safe. */

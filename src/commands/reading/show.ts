@@ -13,7 +13,7 @@ import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand, type Switch } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
 import { chooseFolder, recordUse, selectMessages } from "../core/selection.ts";
-import { titleOf } from "./display.ts";
+import { Display, titleOf } from "./display.ts";
 import { attemptEach, fileInput, type InputMessage, inputsIn } from "./inputs.ts";
 import { MIME_SWITCHES, showMime } from "./mhshow.ts";
 import { FILE_SWITCH, PartFilter } from "./part-filter.ts";
@@ -22,6 +22,11 @@ import { showPlain } from "./show-plain.ts";
 const SWITCHES = {
   checkmime: { negatable: true, help: "decode MIME (the default)" },
   ...MIME_SWITCHES,
+  conversation: {
+    negatable: true,
+    shortest: 4,
+    help: "show the whole conversation as one page, with repeated text folded",
+  },
   showproc: {
     argument: "program",
     negatable: true,
@@ -40,7 +45,7 @@ const SWITCHES = {
 type ShowArguments = Arguments<keyof typeof SWITCHES>;
 
 /** These are show's alone; the rest are handed on to a showproc. */
-const OWN_SWITCHES = ["checkmime", "showproc", "showmimeproc", "draft", "file"];
+const OWN_SWITCHES = ["checkmime", "conversation", "showproc", "showmimeproc", "draft", "file"];
 
 /** A showproc with one of these names selects the built-in display. */
 const BUILT_IN = ["mhl", "mhshow"];
@@ -119,11 +124,15 @@ async function run(context: CommandContext, args: ShowArguments, specs: string[]
   const { first, last } = selection.numbers;
   if (view && first !== undefined) {
     if (folder !== context.openFolder) view.goTo(folder, first);
-    await view.show(first);
+    await (args.flag("conversation") ? view.showConversation(first) : view.show(first));
     return 0;
   }
   recordUse(context, selection, { current: last, seen: true });
-  return showInputs(context, args, inputsIn(selection));
+  if (!args.flag("conversation")) return showInputs(context, args, inputsIn(selection));
+  if (args.unknown.length > 0) throw new UserError(`${args.unknown[0]} unknown`);
+  const { showConversations } = await import("./show-conversation.ts");
+  await showConversations(context, new Display(context, args), selection);
+  return 0;
 }
 
 export const show = defineCommand({

@@ -23,17 +23,25 @@ export interface Body {
   security: SecurityStatus;
 }
 
-/** The body, and after it the addresses of the links that it only numbers. Without `columns` it is not wrapped. */
-export function bodyText({ lines, links, security }: Body, columns?: number): string {
-  // Every line gets a margin, or an unsigned one could begin with the mark.
-  const hasMargin = security.isPartial;
-  const rows = lines.flatMap(({ text, role, verdictKind }) => {
+/** With `hasMargin`, every row starts with a margin that marks signed lines. Without `columns` it is not wrapped. */
+export function bodyRows(lines: readonly BodyLine[], hasMargin: boolean, columns?: number): string[] {
+  return lines.flatMap(({ text, role, verdictKind }) => {
     const margin = hasMargin ? (verdictKind ? SIGNED_MARGIN : UNSIGNED_MARGIN) : "";
     // A patch or a long address is of no use once broken; the terminal folds it instead.
     const staysWhole = role.startsWith("patch") || (!text.trim().includes(" ") && text.includes("://"));
     if (columns === undefined || (staysWhole && !hasMargin)) return margin + text;
     return wrapLine(text, Math.max(1, columns - margin.length)).map((row) => margin + row);
   });
+}
+
+/** The addresses of the links that a body only numbers, under a title. */
+export function linkNotes(links: readonly Link[]): string[] {
   const notes = links.filter((link) => !link.isWrittenOut).map(({ number, url }) => `[${number}] ${url}`);
-  return [...rows, ...(notes.length > 0 ? ["", "Links:"] : []), ...notes, ""].join("\n");
+  return notes.length > 0 ? ["", "Links:", ...notes] : [];
+}
+
+/** The body, and after it the addresses of its links. */
+export function bodyText({ lines, links, security }: Body, columns?: number): string {
+  // Every line gets a margin, or an unsigned one could begin with the mark.
+  return [...bodyRows(lines, security.isPartial, columns), ...linkNotes(links), ""].join("\n");
 }

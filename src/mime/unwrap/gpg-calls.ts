@@ -50,7 +50,7 @@ export class GpgCalls {
   }
 
   async decrypt(ciphertext: Buffer): Promise<Decrypted> {
-    const result = await decrypt(this.context, ciphertext, { mayAsk: true });
+    const result = await decrypt(this.context, ciphertext, { mayAsk: !this.context.isPinentryOff });
     return "problem" in result ? result : { ...result, verdicts: this.verdictsOn(result.signatures) };
   }
 

@@ -58,9 +58,13 @@ export interface People {
   recipients: Person[];
 }
 
+export function authorOf(header: Header): Person | undefined {
+  return peopleIn(header.get("from") ?? "")[0];
+}
+
 export function peopleOf(header: Header): People {
   const recipients = HEADER_FIELDS.to.flatMap((name) => header.all(name).flatMap(peopleIn));
-  return { author: peopleIn(header.get("from") ?? "")[0], recipients };
+  return { author: authorOf(header), recipients };
 }
 
 /** It is read and decoded on demand. */

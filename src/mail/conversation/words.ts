@@ -1,0 +1,97 @@
+// A message's text as words, without what a mailer changes when it quotes: wrapping, quote marks and markup.
+import type { BodyLine } from "../../mime/text/lines.ts";
+import type { Link } from "../../mime/text/links.ts";
+
+/** The usual marks, a bar, and Supercite's "Ana>". ">From " is mbox escaping, but the mark is no word there either. */
+const QUOTE_MARKS = /^(?:\s{0,8}(?:>|\|(?!\S)|\p{Lu}\w{0,11}>(?!\S))){1,100}/u;
+/** Scripts without spaces are wrapped anywhere, so each of their characters is a word. */
+const UNSPACED = String.raw`\u0e00-\u0eff\u3001-\u9fff\uff01-\uff60`;
+const WORD = new RegExp(String.raw`[${UNSPACED}]|[^\s${UNSPACED}]+`, "g");
+const RULE = /^\s*(?:--|[-_=*~]{4}[-_=*~\s]*)\s*$/;
+/** What `withoutMarkup` may change. Most lines have none of it. */
+const MARKUP = /[<[*•‘’“”]/;
+const LINK_NUMBER = /\[(\d{1,5})\]/g;
+const BRACKETED_ADDRESS = /<(?:mailto:)?((?:https?:\/\/|[^\s<>@]{1,64}@)[^\s<>]{1,2000})>/g;
+/** Asterisks at the edge of a word, which is how Gmail writes bold text. */
+const EMPHASIS = /(?<!\S)\*(?=\p{L}|[\p{Sc}\d])|(?<=[\p{L}\p{N}.,:!?])\*(?=[.,:;!?]?(?!\S))/gu;
+
+export function isRule({ text }: BodyLine): boolean {
+  return RULE.test(unquoted(text));
+}
+
+export function unquoted(text: string): string {
+  return text.slice(quoteMarksIn(text).length);
+}
+
+function quoteMarksIn(text: string): string {
+  return QUOTE_MARKS.exec(text)?.[0] ?? "";
+}
+
+/** A link counts as its address, since each message numbers its own links, and a changed address is new. */
+function withoutMarkup(text: string, links: readonly Link[]): string {
+  if (!MARKUP.test(text)) return text;
+  const addressOf = (written: string, number: string): string => {
+    const link = links[Number(number) - 1];
+    return link && !link.isWrittenOut ? `<${link.url}>` : written;
+  };
+  const withoutBrackets = (_written: string, address: string, at: number, line: string): string =>
+    line
+      .slice(Math.max(0, at - address.length - 1), at)
+      .trimEnd()
+      .endsWith(address)
+      ? ""
+      : ` ${address} `;
+  return text
+    .replace(LINK_NUMBER, addressOf)
+    .replace(BRACKETED_ADDRESS, withoutBrackets)
+    .replace(EMPHASIS, "")
+    .replace(/[‘’]/g, "'")
+    .replace(/[“”]/g, '"')
+    .replaceAll("•", "*");
+}
+
+/** Gives each distinct word a number, so that texts are compared exactly and quickly. */
+export class Vocabulary {
+  private readonly ids = new Map<string, number>();
+
+  /** Negative for a word of quote marks, which rewrapping may have left inside a line. */
+  idOf(word: string): number {
+    let id = this.ids.get(word);
+    if (id === undefined) {
+      id = (this.ids.size + 1) * (/^>+$/.test(word) ? -1 : 1);
+      this.ids.set(word, id);
+    }
+    return id;
+  }
+}
+
+export interface WordLine {
+  readonly line: BodyLine;
+  /** The range of its words in the message. It is empty for a blank line or a rule. */
+  readonly start: number;
+  readonly end: number;
+  readonly isQuoted: boolean;
+}
+
+/** Adds the words of `line` to `words`. */
+export function addWords(
+  words: number[],
+  line: BodyLine,
+  links: readonly Link[],
+  vocabulary: Vocabulary,
+): WordLine {
+  const start = words.length;
+  const marks = quoteMarksIn(line.text);
+  const text = line.text.slice(marks.length);
+  if (!RULE.test(text))
+    for (const word of withoutMarkup(text, links).match(WORD) ?? []) words.push(vocabulary.idOf(word));
+  return { line, start, end: words.length, isQuoted: marks !== "" && !line.text.startsWith(">From ") };
+}
+
+/** Where the words of a line are in its text. Undefined if markup was removed, so that they don't correspond. */
+export function wordRanges({ line, start, end }: WordLine): [start: number, end: number][] | undefined {
+  const offset = quoteMarksIn(line.text).length;
+  const words = [...line.text.slice(offset).matchAll(WORD)];
+  if (words.length !== end - start) return undefined;
+  return words.map(({ 0: word, index }) => [offset + index, offset + index + word.length]);
+}

@@ -1,0 +1,105 @@
+// Opens a conversation's page, and keeps it up with new mail.
+import { setTimeout as sleep } from "node:timers/promises";
+import { UserError } from "../../base/errors.ts";
+import type { Pacer } from "../../base/pacer.ts";
+import { ConversationSearch } from "../../mail/conversation/find.ts";
+import { subjectOf } from "../../mail/conversation/labels.ts";
+import { type Copy, inReadingOrder, markSeen, readCopies } from "../../mail/conversation/read.ts";
+import { assertInPlace, isInPlace, type MessageRef } from "../../store/reference.ts";
+import { AccountFolders } from "../../sync/account-folders.ts";
+import type { ReaderContext } from "../context.ts";
+import { Indexer } from "../find/indexer.ts";
+import type { Results } from "../state/lists.ts";
+import { ConversationPage } from "./page.ts";
+import { conversationPane } from "./pane.ts";
+
+const POLL_MS = 20;
+
+/** The whole conversation. While the index is being built, that takes reading every header. */
+async function findAll(context: ReaderContext, search: ConversationSearch): Promise<MessageRef[]> {
+  const indexer = Indexer.of(context.reader, context.host);
+  indexer.update("quick");
+  await indexer.catchUp(context.pacer);
+  if (!indexer.isBehind) return search.withUnindexed(await indexer.ask(context, (source) => search.inFolders(source)));
+  const { FileSource } = await import("../../search/index/file-source.ts");
+  return search.withUnindexed(await search.inFolders(new FileSource(context.store)));
+}
+
+/** Adds the messages that join the conversation, or move to another folder, while its page is open. */
+function followNewMail(
+  context: ReaderContext,
+  search: ConversationSearch,
+  results: Results,
+  page: ConversationPage,
+): void {
+  const { reader, host } = context;
+  const indexer = Indexer.of(reader, host);
+  let isRefreshing = false;
+  const addNew = async (pacer: Pacer): Promise<void> => {
+    const found = await indexer.ask({ ...context, pacer }, (source) => search.inFolders(source, pacer));
+    const isUnlisted = (reference: MessageRef): boolean => page.open.source.entryAt(reference) === undefined;
+    const copies = await readCopies({ ...context, pacer }, found.filter(isUnlisted), false);
+    // A running command has already chosen its messages, and they must be those that the user saw.
+    while (reader.hasForegroundTask) await sleep(POLL_MS);
+    const added = copies.filter(({ reference }) => isInPlace(reference) && isUnlisted(reference));
+    if (added.length === 0 || !results.isOpen) return;
+    results.add(added.map(({ reference }) => reference));
+    await page.add(added, pacer);
+  };
+  const onIndexChange = (): void => {
+    if (!results.isOpen) indexer.listeners.delete(onIndexChange);
+    if (!results.isOpen || isRefreshing || indexer.isUpdating) return;
+    isRefreshing = true;
+    void host.start("unattended", ({ pacer }) => addNew(pacer)).finally(() => {
+      isRefreshing = false;
+    });
+  };
+  indexer.listeners.add(onIndexChange);
+}
+
+function markShownAsSeen({ reader, host }: ReaderContext, page: ConversationPage): void {
+  const references = page.takeNewlySeen().map((entry) => page.open.source.referenceOf(entry));
+  if (references.length === 0) return;
+  // Not while the frame is being laid out, so that the disk does not delay it.
+  setImmediate(() => {
+    reader.reportingErrors(() => {
+      markSeen(reader.store, references.filter(isInPlace));
+      page.open.readSequences();
+    });
+    host.mailChanged();
+    host.changed();
+  });
+}
+
+export async function openConversationPage(context: ReaderContext): Promise<void> {
+  const { reader, store, pacer } = context;
+  if (reader.open.page) {
+    reader.message = undefined;
+    return;
+  }
+  const { current: start, highlight } = reader.open;
+  if (!start) throw new UserError("there is no message");
+  assertInPlace(start);
+  const folders = AccountFolders.ignoringErrors(store);
+  const search = new ConversationSearch(context, start, (name) => folders.isJunk(name));
+  const copies: Copy[] = await readCopies(context, await findAll(context, search));
+  const messages = inReadingOrder(copies);
+  const results = reader.showResults({
+    title: messages.slice(0, 1).map(subjectOf).join(),
+    references: messages.flatMap((message) => message.copies.map(({ reference }) => reference)).reverse(),
+    highlight,
+    oldestFirst: true,
+    cursorOn: start,
+  });
+  const page = new ConversationPage(reader.open, { start, highlight });
+  try {
+    await page.add(copies, pacer);
+  } catch (error) {
+    results.close();
+    throw error;
+  }
+  page.goToUnseen();
+  page.open.page = page;
+  page.open.pagePane = (bounds) => conversationPane(page, bounds, () => markShownAsSeen(context, page));
+  followNewMail(context, search, results, page);
+}

@@ -46,14 +46,27 @@ const DESCRIBED_FIELDS = [
   "list-id",
 ];
 const MAX_FIELD_CHARACTERS = 8192;
+const MAX_ATTRIBUTION_CHARACTERS = 4000;
+const MAX_HEADER_LINES = 24;
+const MAX_FIELDS_APART = 9;
+const MAX_SENTENCE_LINES = 3;
+/** The first line of a sentence that was wrapped, such as "On 3 March, Ana Lima". */
+const SENTENCE_START = /^\s*\p{Lu}.*\d/u;
 const TIME = /\b\d{1,2}:(\d\d)(?::\d\d)?(?!\d)/g;
 const ZONE = /(?:\b(?:GMT|UTC))?[+-][01]\d:?[034][05]\b|\b(?:GMT|UTC|[A-Z]{1,2}[SDE]T)\b/g;
 const MAX_ZONE_SECONDS = 14 * 3600;
 
-/** Whether these lines, without their quote marks, start a copy of a message's header. */
-export function startsHistory(line: string, following: readonly string[]): boolean {
-  if (HISTORY_RULE.test(line)) return following.some((text) => FROM_LINE.test(text));
-  return FROM_LINE.test(line) && following.filter((text) => FIELD_LINE.test(text)).length >= 2;
+/** Lines without their quote marks. */
+type Lines = readonly { readonly bare: string }[];
+
+/** Whether a copy of a message's header starts at this line. */
+export function startsHistory(lines: Lines, index: number): boolean {
+  const text = lines[index]?.bare ?? "";
+  const isRule = HISTORY_RULE.test(text);
+  if (!isRule && !FROM_LINE.test(text)) return false;
+  const following = lines.slice(index + 1, index + MAX_FIELDS_APART).map(({ bare }) => bare);
+  if (isRule) return following.some((line) => FROM_LINE.test(line));
+  return following.filter((line) => FIELD_LINE.test(line)).length >= 2;
 }
 
 const dateNames = new Map<string, string[]>();
@@ -97,19 +110,64 @@ function isMinuteOf(minute: number, clock: number): boolean {
   return (minute - greenwichDate(clock).minute + 60) % 15 <= 1;
 }
 
+interface Description {
+  words: Set<string>;
+  author: Set<string>;
+  clock: number;
+}
+
+const descriptions = new WeakMap<Header, Description>();
+
+function descriptionOf(header: Header): Description {
+  const wordsIn = (names: readonly string[]): Set<string> => {
+    const values = names.flatMap((name) => header.all(name)).join(" ");
+    return new Set(wordsOf(decodeEncodedWords(values.slice(0, MAX_FIELD_CHARACTERS))));
+  };
+  const description = descriptions.get(header) ?? {
+    words: wordsIn(DESCRIBED_FIELDS),
+    author: wordsIn(["from"]),
+    clock: parseDate(header.get("date") ?? "")?.clock ?? 0,
+  };
+  descriptions.set(header, description);
+  return description;
+}
+
 /** Whether `text` says nothing but who sent the message with `header`, to whom, when, and about what. */
-export function onlyDescribes(text: string, header: Header): boolean {
-  const values = DESCRIBED_FIELDS.flatMap((name) => header.all(name));
-  const known = new Set(wordsOf(decodeEncodedWords(values.join(" ").slice(0, MAX_FIELD_CHARACTERS))));
-  const clock = parseDate(header.get("date") ?? "")?.clock ?? 0;
+function onlyDescribes(text: string, header: Header): boolean {
+  const { words: known, author, clock } = descriptionOf(header);
   const withoutTimes = text.replace(ZONE, " ").replace(TIME, (time, minute: string) => {
     return isMinuteOf(Number(minute), clock) ? " " : time;
   });
   const words = wordsOf(withoutTimes);
   const languages = languagesOf(words);
-  const author = new Set(wordsOf(decodeEncodedWords(header.get("from") ?? "")));
   const namesAuthor = words.some((word) => author.has(word) || word === "you");
   const isAccountedFor = (word: string): boolean =>
     known.has(word) || MAILER_WORDS.has(word) || isDateWord(word, clock, languages);
   return namesAuthor && words.every(isAccountedFor);
+}
+
+/**
+ * The first of the lines before `quote` that only say whose message follows, which must be one of `headers`. They
+ * are a copy of its header, or a sentence that ends in a colon.
+ */
+export function attributionStart(lines: Lines, quote: number, headers: readonly Header[]): number | undefined {
+  const before: number[] = [];
+  let characters = 0;
+  for (let index = quote - 1; index >= Math.max(0, quote - MAX_HEADER_LINES); index--) {
+    const { bare = "" } = lines[index] ?? {};
+    characters += bare.length;
+    if (characters > MAX_ATTRIBUTION_CHARACTERS) break;
+    if (bare.trim() !== "") before.unshift(index);
+  }
+  const last = before.at(-1) ?? 0;
+  const endsInColon = lines[last]?.bare.trimEnd().endsWith(":") === true;
+  const startsSentence = (index: number): boolean =>
+    endsInColon &&
+    last - index < MAX_SENTENCE_LINES &&
+    (index === last || SENTENCE_START.test(lines[index]?.bare ?? ""));
+  return before.find((start) => {
+    if (!startsSentence(start) && !startsHistory(lines, start)) return false;
+    const text = lines.slice(start, quote).map(({ bare }) => bare);
+    return headers.some((header) => onlyDescribes(text.join(" "), header));
+  });
 }

@@ -3,9 +3,9 @@ import type { Coroutine } from "../../base/coroutine.ts";
 import type { Header } from "../../header/fields.ts";
 import type { BodyLine, LineRole } from "../../mime/text/lines.ts";
 import type { Link } from "../../mime/text/links.ts";
-import { onlyDescribes, startsHistory } from "./attribution.ts";
+import { attributionStart, startsHistory } from "./attribution.ts";
 import { EarlierText, type Run } from "./repeats.ts";
-import { addWords, isRule, unquoted, Vocabulary, type WordLine, wordRanges } from "./words.ts";
+import { addWords, Vocabulary, type WordLine, wordRanges } from "./words.ts";
 
 export interface Foldable {
   readonly header: Header;
@@ -13,6 +13,9 @@ export interface Foldable {
   readonly address: string;
   readonly lines: readonly BodyLine[];
   readonly links: readonly Link[];
+  /** The hashes of its Message-ID and of that of the message that it answers. */
+  readonly id: number | undefined;
+  readonly parentId: number | undefined;
 }
 
 /** The lines from `start` up to `end`. */
@@ -39,9 +42,9 @@ const CONTEXT_WORDS = 45;
 const MIN_UNMARKED_WORDS = 40;
 /** Repeated words at the end count as a signature only after this many new ones. */
 const MIN_WORDS_BEFORE_SIGNATURE = 5;
-const MAX_ATTRIBUTION_LINES = 3;
-const MAX_HISTORY_HEADER_LINES = 24;
-/** Between two runs of a quote, at most this many words are marked as changed. */
+/** A single line of fewer words takes no more room than its fold would. */
+const MIN_FOLDED_WORDS = 15;
+/** Between two runs of a quote, this many words or fewer are a change, and more are a cut. */
 const MAX_CHANGED_WORDS = 8;
 const LINES_PER_STEP = 256;
 /** A patch's second version must be seen whole, and so must our notices and the list of files. */
@@ -63,15 +66,13 @@ interface Source {
 
 const hasWords = ({ start, end }: WordLine): boolean => end > start;
 const isNew = (line: Line): boolean => line.state === "new" && hasWords(line);
-const isSeparator = ({ line }: WordLine): boolean => line.role === "signature" || isRule(line);
+const isSeparator = ({ line, isRule }: WordLine): boolean => line.role === "signature" || isRule;
 
-function startsHistoryAt(lines: readonly Line[], index: number): boolean {
-  const text = unquoted(lines[index]?.line.text ?? "");
-  if (!/^\s*(-{3}|\*?\w{2,4} ?:)/.test(text)) return false;
-  return startsHistory(
-    text,
-    lines.slice(index + 1, index + 9).map(({ line }) => unquoted(line.text)),
-  );
+/** How many words of their source lie between two runs; undefined unless they are near enough to be one quote. */
+function wordsSkipped(before: Run | undefined, after: Run | undefined): number | undefined {
+  if (!before || !after || before === after || before.source !== after.source) return undefined;
+  const skipped = after.sourceEnd - (after.end - after.start) - before.sourceEnd;
+  return skipped >= 0 && skipped <= MAX_CHANGED_WORDS ? skipped : undefined;
 }
 
 /** Finds the run that holds each line. A line of a patch gets none, though its context lines have the role "text". */
@@ -82,7 +83,7 @@ function assignRuns(lines: readonly Line[], runs: readonly Run[]): void {
   for (const [index, line] of lines.entries()) {
     const { role, text } = line.line;
     isInPatch = role.startsWith("patch") || (isInPatch && role === "text" && /^( |$)/.test(text));
-    isInHistory ||= !line.isQuoted && startsHistoryAt(lines, index);
+    isInHistory ||= !line.isQuoted && startsHistory(lines, index);
     line.isCopy = line.isQuoted || isInHistory;
     if (!hasWords(line) || isInPatch || !FOLDABLE_ROLES.has(role)) continue;
     while ((runs[next]?.end ?? line.end) < line.end) next++;
@@ -92,26 +93,36 @@ function assignRuns(lines: readonly Line[], runs: readonly Run[]): void {
 }
 
 /**
- * Where one run gives way to another inside a paragraph, words were cut out, changed or moved. The lines on both
- * sides are shown, so that a dropped "not" at the end of a line is seen too.
+ * Where a run ends inside a paragraph, or goes on a few words later, words were cut out, changed or moved. The
+ * lines on both sides are shown, so that a "not" that was dropped from the end of a line is seen too.
  */
 function showSeams(lines: readonly Line[]): void {
+  let before: Line | undefined;
   for (const [index, line] of lines.entries()) {
-    const before = lines[index - 1];
-    if (!before || !hasWords(before) || !hasWords(line) || !before.isCopy || !line.isCopy) continue;
-    const isJoined = (line.run?.start ?? line.start) < line.start || (before.run?.end ?? 0) > before.end;
-    if (isJoined || before.state === "attribution" || line.state === "attribution") continue;
-    if (before.isQuoted !== line.isQuoted) continue;
-    for (const side of [before, line]) if (side.state === "repeated") side.state = "context";
+    if (!hasWords(line)) continue;
+    if (before && isSeam(before, line, before === lines[index - 1]))
+      for (const side of [before, line]) if (side.state !== "new") side.state = "context";
+    before = line;
   }
 }
 
-class MessageFolder {
+function isSeam(before: Line, after: Line, isAdjacent: boolean): boolean {
+  const isJoined = (after.run?.start ?? after.start) < after.start || (before.run?.end ?? 0) > before.end;
+  if (isJoined || before.state === "attribution" || after.state === "attribution") return false;
+  const isSmallCut = before.run?.end === after.run?.start && Boolean(wordsSkipped(before.run, after.run));
+  if (isSmallCut) return true;
+  const isAtSignature = before.state === "signature" || after.state === "signature";
+  return isAdjacent && before.isQuoted === after.isQuoted && !isAtSignature;
+}
+
+/** Folds one message. */
+class FoldFinder {
   constructor(
     private readonly message: Foldable,
     private readonly lines: readonly Line[],
     private readonly runs: readonly Run[],
     private readonly sources: readonly Source[],
+    private readonly parent: Foldable | undefined,
   ) {}
 
   fold(): Folding {
@@ -147,44 +158,23 @@ class MessageFolder {
     const closing = own.slice(lastNew + 1).filter(({ run }) => run);
     const isOwn = ({ run }: Line): boolean => this.sourceOf(run)?.message.address === this.message.address;
     if (closing.length > 1) for (const line of closing.filter(isOwn)) line.state = "signature";
-    // A list's footer follows the history under a reply.
-    for (const line of closing) if (line.state === "repeated") line.state = "signature";
   }
 
   /** Finds the lines before each quote that only say whose message it is. */
   private findAttributions(): void {
-    const worded = [...this.lines.entries()].filter(([, line]) => hasWords(line));
-    for (const [position, [, line]] of worded.entries()) {
-      const source = line.state === "repeated" ? this.sourceOf(line.run) : undefined;
-      const startsRun = worded[position - 1]?.[1].run !== line.run;
-      if (!source || !startsRun) continue;
-      const before = worded.slice(Math.max(0, position - MAX_HISTORY_HEADER_LINES), position);
-      const describes = (candidates: typeof before): boolean =>
-        candidates.length > 0 &&
-        candidates.every(([, { line }]) => FOLDABLE_ROLES.has(line.role)) &&
-        onlyDescribes(candidates.map(([, { line }]) => unquoted(line.text)).join(" "), source.message.header);
-      const found = this.attributionCandidates(before).find(describes) ?? [];
-      for (const [, attribution] of found) attribution.state = "attribution";
+    const { lines, parent } = this;
+    let lastRun: Run | undefined;
+    for (const [index, line] of lines.entries()) {
+      if (!hasWords(line)) continue;
+      const source = line.state === "repeated" && line.run !== lastRun ? this.sourceOf(line.run) : undefined;
+      lastRun = line.run;
+      if (!source) continue;
+      // A reply may keep only what its parent quoted.
+      const headers = [source.message.header, ...(parent ? [parent.header] : [])];
+      const attribution = lines.slice(attributionStart(lines, index, headers) ?? index, index);
+      if (attribution.every(({ line }) => FOLDABLE_ROLES.has(line.role)))
+        for (const part of attribution) part.state = "attribution";
     }
-  }
-
-  /** The ends of `before` that are shaped like a copied header, or like a sentence that ends in a colon. */
-  private attributionCandidates(before: [number, Line][]): [number, Line][][] {
-    const headers = before.flatMap(([index], at) =>
-      startsHistoryAt(this.lines, index) ? [before.slice(at)] : [],
-    );
-    if (!before.at(-1)?.[1].line.text.trimEnd().endsWith(":")) return headers;
-    const lastIndex = before.at(-1)?.[0] ?? 0;
-    // The shortest that names the author, unless the line above it starts the same sentence.
-    const sentences = before
-      .slice(-MAX_ATTRIBUTION_LINES)
-      .map((_, at, last) => last.slice(at))
-      .filter((sentence) => sentence[0]?.[0] === lastIndex + 1 - sentence.length)
-      .filter(
-        (sentence) =>
-          sentence.length === 1 || /^\s*\p{Lu}.*\d/u.test(unquoted(sentence[0]?.[1].line.text ?? "")),
-      );
-    return [...headers, ...sentences];
   }
 
   /** A quote that new words follow keeps its end, unless it is the whole of a long message. */
@@ -228,15 +218,15 @@ class MessageFolder {
     const lines = this.lines.slice(from, to);
     const repeated = lines.filter(hasWords);
     const isWorthFolding = repeated.some(({ state }) => state !== "attribution");
-    const [only, second] = lines.filter(({ line }) => unquoted(line.text).trim() !== "");
-    if (!isWorthFolding || !only || (!second && only.end - only.start < CONTEXT_WORDS / 3)) {
+    const [only, second] = lines.filter(({ bare }) => bare.trim() !== "");
+    if (!isWorthFolding || !only || (!second && only.end - only.start < MIN_FOLDED_WORDS)) {
       for (const line of repeated) line.state = "context";
       return undefined;
     }
     const isFilled = ({ line }: Line): boolean => line.text.trim() !== "";
     // A rule at the end belongs to what follows it.
     const isLast = (line: Line): boolean =>
-      isFilled(line) && (to === this.lines.length || !isRule(line.line));
+      isFilled(line) && (to === this.lines.length || !line.isRule);
     return {
       start: from + lines.findIndex(isFilled),
       end: from + lines.findLastIndex(isLast) + 1,
@@ -244,28 +234,23 @@ class MessageFolder {
     };
   }
 
-  /** The few words between two runs of one quote. */
+  /** The words that were replaced or put in between two runs of one quote. */
   private changes(): Folding["changes"] {
     const changed = new Set<number>();
     for (const [index, run] of this.runs.entries()) {
-      const before = this.runs[index - 1];
-      const skipped = before ? run.sourceEnd - (run.end - run.start) - before.sourceEnd : -1;
-      if (!before || before.source !== run.source || skipped < 0) continue;
-      if (Math.max(skipped, run.start - before.end) > MAX_CHANGED_WORDS) continue;
-      for (let word = before.end; word < run.start; word++) changed.add(word);
+      const { end = run.start } = this.runs[index - 1] ?? {};
+      const [skipped, added] = [wordsSkipped(this.runs[index - 1], run), run.start - end];
+      const isChange = skipped === added || (skipped === 0 && added <= MAX_CHANGED_WORDS);
+      if (isChange) for (let word = end; word < run.start; word++) changed.add(word);
     }
     const changes: Folding["changes"] = new Map();
     for (const [index, line] of changed.size > 0 ? this.lines.entries() : []) {
-      if (!line.isCopy || !isNew(line) || line.isQuoted !== this.isQuotedAround(index)) continue;
-      const ranges = wordRanges(line)?.filter((_, offset) => changed.has(line.start + offset));
-      if (ranges?.length) changes.set(index, ranges);
+      const words = line.isCopy && isNew(line) ? (wordRanges(line) ?? []) : [];
+      const ranges = words.filter((_, offset) => changed.has(line.start + offset));
+      // A whole line between two runs is an answer to them.
+      if (ranges.length > 0 && ranges.length < words.length) changes.set(index, ranges);
     }
     return changes;
-  }
-
-  /** An answer between two quotes is no change to them. */
-  private isQuotedAround(index: number): boolean {
-    return this.lines.slice(Math.max(0, index - 2), index + 3).some(({ isQuoted }) => isQuoted);
   }
 
   private sourceOf(run: Run | undefined): Source | undefined {
@@ -278,18 +263,20 @@ export function* foldRepeats(messages: readonly Foldable[]): Coroutine<Folding[]
   const vocabulary = new Vocabulary();
   const earlier = new EarlierText();
   const sources: Source[] = [];
+  const byId = new Map<number | undefined, Foldable>();
   const foldings: Folding[] = [];
   for (const message of messages) {
     const words: number[] = [];
     const lines: Line[] = [];
     for (const line of message.lines) {
       if (earlier.size + words.length > MAX_COMPARED_WORDS) break;
-      const { start, end, isQuoted } = addWords(words, line, message.links, vocabulary);
-      lines.push({ line, start, end, isQuoted, isCopy: false, run: undefined, state: "new" });
+      const { start, end, isQuoted, bare, isRule } = addWords(words, line, message.links, vocabulary);
+      lines.push({ line, start, end, isQuoted, bare, isRule, isCopy: false, run: undefined, state: "new" });
       if (lines.length % LINES_PER_STEP === 0) yield;
     }
     const runs = yield* earlier.runsIn(words);
-    foldings.push(new MessageFolder(message, lines, runs, sources).fold());
+    foldings.push(new FoldFinder(message, lines, runs, sources, byId.get(message.parentId)).fold());
+    if (message.id !== undefined) byId.set(message.id, message);
     const signature = lines.find((line) => !line.isQuoted && isSeparator(line));
     sources.push({ message, ownWords: signature?.start ?? words.length });
     yield* earlier.add(words);

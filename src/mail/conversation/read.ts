@@ -22,9 +22,6 @@ export interface Copy extends Foldable {
   readonly name: string;
   readonly seconds: number;
   readonly security: SecurityStatus;
-  /** The hashes of its Message-ID and of that of the message that it answers. */
-  readonly id: number | undefined;
-  readonly parentId: number | undefined;
 }
 
 /** A message, which may be in several folders. */

@@ -7,25 +7,13 @@ const QUOTE_MARKS = /^(?:\s{0,8}(?:>|\|(?!\S)|\p{Lu}\w{0,11}>(?!\S))){1,100}/u;
 /** Scripts without spaces are wrapped anywhere, so each of their characters is a word. */
 const UNSPACED = String.raw`\u0e00-\u0eff\u3001-\u9fff\uff01-\uff60`;
 const WORD = new RegExp(String.raw`[${UNSPACED}]|[^\s${UNSPACED}]+`, "g");
-const RULE = /^\s*(?:--|[-_=*~]{4}[-_=*~\s]*)\s*$/;
+const RULE = /^\s*(?:--\s*|[-_=*~]{4}[-_=*~\s]*)$/;
 /** What `withoutMarkup` may change. Most lines have none of it. */
 const MARKUP = /[<[*•‘’“”]/;
 const LINK_NUMBER = /\[(\d{1,5})\]/g;
 const BRACKETED_ADDRESS = /<(?:mailto:)?((?:https?:\/\/|[^\s<>@]{1,64}@)[^\s<>]{1,2000})>/g;
 /** Asterisks at the edge of a word, which is how Gmail writes bold text. */
 const EMPHASIS = /(?<!\S)\*(?=\p{L}|[\p{Sc}\d])|(?<=[\p{L}\p{N}.,:!?])\*(?=[.,:;!?]?(?!\S))/gu;
-
-export function isRule({ text }: BodyLine): boolean {
-  return RULE.test(unquoted(text));
-}
-
-export function unquoted(text: string): string {
-  return text.slice(quoteMarksIn(text).length);
-}
-
-function quoteMarksIn(text: string): string {
-  return QUOTE_MARKS.exec(text)?.[0] ?? "";
-}
 
 /** A link counts as its address, since each message numbers its own links, and a changed address is new. */
 function withoutMarkup(text: string, links: readonly Link[]): string {
@@ -71,6 +59,10 @@ export interface WordLine {
   readonly start: number;
   readonly end: number;
   readonly isQuoted: boolean;
+  /** Its text without the quote marks. */
+  readonly bare: string;
+  /** Whether it is a row of dashes, or the two before a signature. */
+  readonly isRule: boolean;
 }
 
 /** Adds the words of `line` to `words`. */
@@ -81,17 +73,18 @@ export function addWords(
   vocabulary: Vocabulary,
 ): WordLine {
   const start = words.length;
-  const marks = quoteMarksIn(line.text);
-  const text = line.text.slice(marks.length);
-  if (!RULE.test(text))
-    for (const word of withoutMarkup(text, links).match(WORD) ?? []) words.push(vocabulary.idOf(word));
-  return { line, start, end: words.length, isQuoted: marks !== "" && !line.text.startsWith(">From ") };
+  const marks = QUOTE_MARKS.exec(line.text)?.[0] ?? "";
+  const bare = line.text.slice(marks.length);
+  const isRule = RULE.test(bare);
+  if (!isRule) for (const word of withoutMarkup(bare, links).match(WORD) ?? []) words.push(vocabulary.idOf(word));
+  const isQuoted = marks !== "" && !line.text.startsWith(">From ");
+  return { line, start, end: words.length, isQuoted, bare, isRule };
 }
 
 /** Where the words of a line are in its text. Undefined if markup was removed, so that they don't correspond. */
-export function wordRanges({ line, start, end }: WordLine): [start: number, end: number][] | undefined {
-  const offset = quoteMarksIn(line.text).length;
-  const words = [...line.text.slice(offset).matchAll(WORD)];
+export function wordRanges({ line, bare, start, end }: WordLine): [start: number, end: number][] | undefined {
+  const offset = line.text.length - bare.length;
+  const words = [...bare.matchAll(WORD)];
   if (words.length !== end - start) return undefined;
   return words.map(({ 0: word, index }) => [offset + index, offset + index + word.length]);
 }

@@ -150,7 +150,11 @@ function onlyDescribes(text: string, header: Header): boolean {
  * The first of the lines before `quote` that only say whose message follows, which must be one of `headers`. They
  * are a copy of its header, or a sentence that ends in a colon.
  */
-export function attributionStart(lines: Lines, quote: number, headers: readonly Header[]): number | undefined {
+export function attributionStart(
+  lines: Lines,
+  quote: number,
+  headers: readonly Header[],
+): number | undefined {
   const before: number[] = [];
   let characters = 0;
   for (let index = quote - 1; index >= Math.max(0, quote - MAX_HEADER_LINES); index--) {

@@ -22,8 +22,10 @@ export interface Foldable {
 export interface Fold {
   start: number;
   end: number;
-  /** The index of the first message that they quote. Undefined if they are only a signature or a footer. */
-  quotes: number | undefined;
+  /** A footer counts as a signature. */
+  kind: "quote" | "signature";
+  /** The index of the message whose own words the quote starts with. Undefined if that one only quoted them too. */
+  author: number | undefined;
 }
 
 export interface Folding {
@@ -62,11 +64,18 @@ interface Source {
   message: Foldable;
   /** How many words it has before its signature or footer. */
   ownWords: number;
+  /** For each word, 1 if it is quoted there. */
+  quoted: Uint8Array;
 }
 
 const hasWords = ({ start, end }: WordLine): boolean => end > start;
 const isNew = (line: Line): boolean => line.state === "new" && hasWords(line);
 const isSeparator = ({ line, isRule }: WordLine): boolean => line.role === "signature" || isRule;
+
+/** Where a repeated line ends among the words of the message that it repeats. */
+function endInSource({ run, end }: Line): number {
+  return run ? run.sourceEnd - (run.end - end) : 0;
+}
 
 /** How many words of their source lie between two runs; undefined unless they are near enough to be one quote. */
 function wordsSkipped(before: Run | undefined, after: Run | undefined): number | undefined {
@@ -160,44 +169,51 @@ class FoldFinder {
     if (closing.length > 1) for (const line of closing.filter(isOwn)) line.state = "signature";
   }
 
-  /** Finds the lines before each quote that only say whose message it is. */
+  /** Finds the lines that only say whose words follow. Those words are a quote then, even with no marks. */
   private findAttributions(): void {
-    const { lines, parent } = this;
     let lastRun: Run | undefined;
-    for (const [index, line] of lines.entries()) {
+    let isAttributed = false;
+    for (const [index, line] of this.lines.entries()) {
       if (!hasWords(line)) continue;
-      const source = line.state === "repeated" && line.run !== lastRun ? this.sourceOf(line.run) : undefined;
+      if (line.run !== lastRun) isAttributed = this.markAttribution(index, line);
+      if (isAttributed) line.state = "repeated";
       lastRun = line.run;
-      if (!source) continue;
-      // A reply may keep only what its parent quoted.
-      const headers = [source.message.header, ...(parent ? [parent.header] : [])];
-      const attribution = lines.slice(attributionStart(lines, index, headers) ?? index, index);
-      if (attribution.every(({ line }) => FOLDABLE_ROLES.has(line.role)))
-        for (const part of attribution) part.state = "attribution";
     }
   }
 
-  /** A quote that new words follow keeps its end, unless it is the whole of a long message. */
+  private markAttribution(index: number, { run, state }: Line): boolean {
+    const { lines, parent } = this;
+    const source = this.sourceOf(run);
+    if (!source || state === "signature") return false;
+    // A reply may keep only what its parent quoted.
+    const headers = [source.message.header, ...(parent ? [parent.header] : [])];
+    const attribution = lines.slice(attributionStart(lines, index, headers) ?? index, index);
+    if (!attribution.every(({ line }) => FOLDABLE_ROLES.has(line.role))) return false;
+    for (const line of attribution) line.state = "attribution";
+    return attribution.length > 0;
+  }
+
+  /** A quote that new words follow stays if it is short, and otherwise its last paragraph or lines do. */
   private keepAnsweredQuotes(): void {
     let quote: Line[] = [];
     for (const line of this.lines) {
-      if (!hasWords(line)) continue;
-      if (line.state === "repeated" && line.isCopy) quote.push(line);
+      if (!hasWords(line) || line.state === "repeated") quote.push(line);
       else if (line.state !== "attribution") {
-        const isAnswer = line.state === "new" && line.line.role === "text" && !line.isQuoted;
-        const last = quote.at(-1);
-        if (isAnswer && last?.isQuoted) this.keepEndOf(quote, last);
+        if (line.state === "new" && line.line.role === "text" && !line.isQuoted) this.keepEndOf(quote);
         quote = [];
       }
     }
   }
 
-  private keepEndOf(quote: readonly Line[], last: Line): void {
-    const end = quote.filter(({ start }) => last.end - start <= CONTEXT_WORDS);
-    const endInSource = (last.run?.sourceEnd ?? 0) - ((last.run?.end ?? 0) - last.end);
-    const endsInSignature = endInSource > (this.sourceOf(last.run)?.ownWords ?? 0);
-    if (end.length < quote.length && endsInSignature) return;
-    for (const line of end) line.state = "context";
+  private keepEndOf(quote: readonly Line[]): void {
+    const [first, last] = [quote.find(hasWords), quote.findLast(hasWords)];
+    if (!first || !last?.isQuoted) return;
+    const end = quote.filter(({ start }) => start < last.end && last.end - start <= CONTEXT_WORDS);
+    const isWhole = end.includes(first);
+    // Then the whole message was quoted, and its last lines are not what is answered.
+    if (!isWhole && endInSource(last) > (this.sourceOf(last.run)?.ownWords ?? 0)) return;
+    const paragraphStart = isWhole ? 0 : end.findIndex((line) => !hasWords(line)) + 1;
+    for (const line of end.slice(paragraphStart)) line.state = "context";
   }
 
   private folds(): Fold[] {
@@ -205,7 +221,7 @@ class FoldFinder {
     let start = 0;
     for (let index = 0; index <= this.lines.length; index++) {
       const line = this.lines[index];
-      if (line && !isNew(line) && line.state !== "context") continue;
+      if (line && !isNew(line) && !(line.state === "context" && hasWords(line))) continue;
       const fold = this.foldAmong(start, index);
       if (fold) folds.push(fold);
       start = index + 1;
@@ -223,14 +239,16 @@ class FoldFinder {
       for (const line of repeated) line.state = "context";
       return undefined;
     }
+    const quote = repeated.find(({ state }) => state === "repeated");
     const isFilled = ({ line }: Line): boolean => line.text.trim() !== "";
     // A rule at the end belongs to what follows it.
-    const isLast = (line: Line): boolean =>
-      isFilled(line) && (to === this.lines.length || !line.isRule);
+    const isLast = (line: Line): boolean => isFilled(line) && (to === this.lines.length || !line.isRule);
     return {
       start: from + lines.findIndex(isFilled),
       end: from + lines.findLastIndex(isLast) + 1,
-      quotes: repeated.find(({ state }) => state === "repeated")?.run?.source,
+      kind: quote ? "quote" : "signature",
+      author:
+        quote && !this.sourceOf(quote.run)?.quoted[endInSource(quote) - 1] ? quote.run?.source : undefined,
     };
   }
 
@@ -278,7 +296,9 @@ export function* foldRepeats(messages: readonly Foldable[]): Coroutine<Folding[]
     foldings.push(new FoldFinder(message, lines, runs, sources, byId.get(message.parentId)).fold());
     if (message.id !== undefined) byId.set(message.id, message);
     const signature = lines.find((line) => !line.isQuoted && isSeparator(line));
-    sources.push({ message, ownWords: signature?.start ?? words.length });
+    const quoted = new Uint8Array(words.length);
+    for (const { isCopy, start, end } of lines) if (isCopy) quoted.fill(1, start, end);
+    sources.push({ message, ownWords: signature?.start ?? words.length, quoted });
     yield* earlier.add(words);
     yield;
   }

@@ -44,9 +44,10 @@ export function dateLabel({ seconds }: Copy): string {
   return isThisYear ? `${weekdayName(date).slice(0, 3)} ${day} ${time}` : `${day} ${date.year} ${time}`;
 }
 
-/** Such as "14 lines quoted from Ana Lima". */
-export function foldLabel({ start, end, quotes }: Fold, messages: readonly Copy[]): string {
+/** Such as "14 lines quoting Ana Lima". */
+export function foldLabel({ start, end, kind, author }: Fold, messages: readonly Copy[]): string {
   const lines = end - start === 1 ? "1 line" : `${end - start} lines`;
-  const quoted = quotes === undefined ? undefined : messages[quotes];
-  return quoted ? `${lines} quoting ${shortName(quoted)}` : `${lines} of signature`;
+  if (kind === "signature") return `${lines} of signature`;
+  const quoted = author === undefined ? undefined : messages[author];
+  return quoted ? `${lines} quoting ${shortName(quoted)}` : `${lines} quoted before`;
 }

@@ -76,7 +76,8 @@ export function addWords(
   const marks = QUOTE_MARKS.exec(line.text)?.[0] ?? "";
   const bare = line.text.slice(marks.length);
   const isRule = RULE.test(bare);
-  if (!isRule) for (const word of withoutMarkup(bare, links).match(WORD) ?? []) words.push(vocabulary.idOf(word));
+  if (!isRule)
+    for (const word of withoutMarkup(bare, links).match(WORD) ?? []) words.push(vocabulary.idOf(word));
   const isQuoted = marks !== "" && !line.text.startsWith(">From ");
   return { line, start, end: words.length, isQuoted, bare, isRule };
 }

@@ -11,14 +11,18 @@ export const readConversation = defineReaderCommand({
 });
 
 /** Makes `command` take the whole conversation on its page, unless messages are named or selected. */
-export function onWholeConversation<Wrapped extends Command>(command: Wrapped, action: ConversationAction): Wrapped {
+export function onWholeConversation<Wrapped extends Command>(
+  command: Wrapped,
+  action: ConversationAction,
+): Wrapped {
   return {
     ...command,
     async run(commandContext, args) {
       const context = commandContext as ReaderContext;
       const page = context.view && context.reader.page;
       const namesMessages = args.words.length > 0 || args.folder !== undefined;
-      if (!page || namesMessages || page.open.list.selection.size > 0) return (await command.run(context, args)) ?? 0;
+      if (!page || namesMessages || page.open.list.selection.size > 0)
+        return (await command.run(context, args)) ?? 0;
       const { fileConversation } = await import("./filing.ts");
       await fileConversation(context, page, action, async () => command.run(context, args));
       return 0;

@@ -11,10 +11,15 @@ import type { ConversationPage } from "./page.ts";
 export type ConversationAction = "archive" | "delete";
 
 /** Neither action touches sent mail or another account's. Archiving also leaves what is filed elsewhere. */
-function groupsToFile({ store }: ReaderContext, page: ConversationPage, action: ConversationAction): FolderMessages[] {
+function groupsToFile(
+  { store }: ReaderContext,
+  page: ConversationPage,
+  action: ConversationAction,
+): FolderMessages[] {
   const folders = new AccountFolders(store);
   const origin = page.start.folder.name;
-  const isIn = (name: string, role: "inbox" | "sent" | "archive"): boolean => name === folders.specialFor(origin, role);
+  const isIn = (name: string, role: "inbox" | "sent" | "archive"): boolean =>
+    name === folders.specialFor(origin, role);
   // An Fcc may name any folder, so one that holds only the user's own messages counts as sent mail too.
   const isSentMail = ({ folder, numbers }: FolderMessages): boolean => {
     if (isIn(folder.name, "inbox") || isIn(folder.name, "archive")) return false;
@@ -24,7 +29,8 @@ function groupsToFile({ store }: ReaderContext, page: ConversationPage, action: 
   };
   return page.open.source.groupByFolder(page.open.list.listed).filter((group) => {
     const { name } = group.folder;
-    if (folders.ownerOf(name) !== folders.ownerOf(origin) && !isIn(name, "inbox") && !isIn(name, "archive")) return false;
+    if (folders.ownerOf(name) !== folders.ownerOf(origin) && !isIn(name, "inbox") && !isIn(name, "archive"))
+      return false;
     if (isSentMail(group)) return false;
     return action === "delete" || isIn(name, "inbox") || (name === origin && !isIn(name, "archive"));
   });

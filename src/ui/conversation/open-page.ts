@@ -20,7 +20,8 @@ async function findAll(context: ReaderContext, search: ConversationSearch): Prom
   const indexer = Indexer.of(context.reader, context.host);
   indexer.update("quick");
   await indexer.catchUp(context.pacer);
-  if (!indexer.isBehind) return search.withUnindexed(await indexer.ask(context, (source) => search.inFolders(source)));
+  if (!indexer.isBehind)
+    return search.withUnindexed(await indexer.ask(context, (source) => search.inFolders(source)));
   const { FileSource } = await import("../../search/index/file-source.ts");
   return search.withUnindexed(await search.inFolders(new FileSource(context.store)));
 }
@@ -50,9 +51,11 @@ function followNewMail(
     if (!results.isOpen) indexer.listeners.delete(onIndexChange);
     if (!results.isOpen || isRefreshing || indexer.isUpdating) return;
     isRefreshing = true;
-    void host.start("unattended", ({ pacer }) => addNew(pacer)).finally(() => {
-      isRefreshing = false;
-    });
+    void host
+      .start("unattended", ({ pacer }) => addNew(pacer))
+      .finally(() => {
+        isRefreshing = false;
+      });
   };
   indexer.listeners.add(onIndexChange);
 }

@@ -79,7 +79,10 @@ export class ConversationPage {
   /** Catches up with the list, after a command has moved its cursor or taken messages away. */
   followList(): void {
     const listed = this.listedCopies();
-    if (listed.length !== this.shownCopies.length || listed.some((copy, at) => copy !== this.shownCopies[at])) {
+    if (
+      listed.length !== this.shownCopies.length ||
+      listed.some((copy, at) => copy !== this.shownCopies[at])
+    ) {
       // What a message repeats is new once the earlier one has gone.
       const messages = inReadingOrder(listed);
       this.replace(listed, messages, runSync(foldRepeats(messages)));
@@ -176,7 +179,8 @@ export class ConversationPage {
 
   /** Keeps `top` at the top of the window. */
   private layOut(top = this.text.placeOf(this.pager.topLine)): void {
-    const isUnfolded = (index: number): boolean => this.entriesAt(index).some((entry) => this.unfolded.has(entry));
+    const isUnfolded = (index: number): boolean =>
+      this.entriesAt(index).some((entry) => this.unfolded.has(entry));
     this.text = new PageText(this.messages, this.foldings, isUnfolded);
     this.pager.replaceText(this.text, this.text.lineAt(top));
   }

@@ -40,17 +40,33 @@ function marksOf(page: ConversationPage, index: number): Span[] {
 }
 
 /** In a narrow window the address goes first, and then the folders. */
-function heading(page: ConversationPage, index: number, message: ConversationMessage, width: number): StyledLine {
+function heading(
+  page: ConversationPage,
+  index: number,
+  message: ConversationMessage,
+  width: number,
+): StyledLine {
   const { name, address, security } = message;
-  const folders = new Set(page.entriesAt(index).map((entry) => page.open.source.locationOf(entry).folder.name));
-  const author = [span("─ ", theme.border), span(`${shortName(message)} `, { ...theme.sender, ...theme.strong })];
+  const folders = new Set(
+    page.entriesAt(index).map((entry) => page.open.source.locationOf(entry).folder.name),
+  );
+  const author = [
+    span("─ ", theme.border),
+    span(`${shortName(message)} `, { ...theme.sender, ...theme.strong }),
+  ];
   const mailbox = name.toLowerCase() === address || !address ? [] : [span(`${address} `, theme.faint)];
   const marks = [...securityBadge(security), ...marksOf(page, index)];
   const place = [span(` ${safeLine([...folders].map((folder) => `+${folder}`).join(" "))} `, theme.faint)];
   const date = [span(` ${dateLabel(message)}`, theme.date)];
   const choices: [StyledLine, StyledLine][] = [
-    [[...author, ...mailbox, ...marks], [...place, ...date]],
-    [[...author, ...marks], [...place, ...date]],
+    [
+      [...author, ...mailbox, ...marks],
+      [...place, ...date],
+    ],
+    [
+      [...author, ...marks],
+      [...place, ...date],
+    ],
     [[...author, ...marks], date],
   ];
   for (const [left, right] of choices) {
@@ -67,7 +83,8 @@ function pinnedMessage({ text, pager }: ConversationPage): number {
 
 function drawPage(page: ConversationPage, columns: number): Drawing {
   const { text, pager } = page;
-  if (page.length === 0) return { lines: [[span(" No message of this conversation is left here.", theme.faint)]] };
+  if (page.length === 0)
+    return { lines: [[span(" No message of this conversation is left here.", theme.faint)]] };
   const width = Math.min(columns - 2, MAX_HEADING_COLUMNS);
   const headingAt = (index: number): StyledLine => {
     const message = page.messageAt(index);

@@ -7,5 +7,6 @@ export async function showEntry(context: ReaderContext, entry: number): Promise<
   context.screens.closeAll();
   list.reveal(entry);
   if (list.membersAt(list.index).length > 1) list.toggleFold();
-  await showCursorMessage(context);
+  // A conversation's page follows the cursor by itself.
+  if (!context.reader.page) await showCursorMessage(context);
 }

@@ -100,6 +100,7 @@ export class ReaderView implements View {
   async showConversation(number: number): Promise<void> {
     const { open, folder } = this.reader;
     open.list.reveal(open.source.entryAt({ folder, number }) ?? 0);
+    await this.context().runLine("read-conversation");
   }
 
   async reviewDraft(draft: Draft, editor?: string): Promise<void> {

@@ -2,7 +2,7 @@ import { runPaced } from "../../base/coroutine.ts";
 import { ConversationSearch } from "../../mail/conversation/find.ts";
 import { type Folding, foldRepeats } from "../../mail/conversation/folding.ts";
 import { dateLabel, foldLabel, newSubjects, shortName, subjectOf } from "../../mail/conversation/labels.ts";
-import { type ConversationMessage, inReadingOrder, readCopies } from "../../mail/conversation/read.ts";
+import { type ConversationMessage, inReadingOrder, markSeen, readCopies } from "../../mail/conversation/read.ts";
 import { bodyRows, linkNotes, securityText } from "../../mail/parts/printable.ts";
 import { refreshIndex, withSource } from "../../search/find/sources.ts";
 import { NumberSet } from "../../store/number-set.ts";
@@ -55,18 +55,6 @@ async function findConversation(context: CommandContext, start: MessageRef): Pro
   return search.withUnindexed(found);
 }
 
-function markSeen({ store }: CommandContext, references: readonly MessageRef[]): void {
-  for (const folder of new Set(references.map((reference) => reference.folder))) {
-    const numbers = NumberSet.of(
-      references.filter((one) => one.folder === folder).map(({ number }) => number),
-    );
-    if (folder.sequences().unionOf(store.unseenSequences).intersect(numbers).size === 0) continue;
-    folder.updateSequences((sequences) => {
-      for (const name of store.unseenSequences) sequences.remove(name, numbers);
-    });
-  }
-}
-
 /** Prints the conversation of each selected message once, and takes its messages out of the unseen sequences. */
 export async function showConversations(
   context: CommandContext,
@@ -89,7 +77,7 @@ export async function showConversations(
     const title = messages.slice(0, 1).map(subjectOf);
     await display.add(`${printed.size > 0 ? "\n\n" : ""}Conversation: ${title}\n${sections.join("")}`);
     for (const reference of references) printed.add(placeOf(reference));
-    markSeen(context, references);
+    markSeen(context.store, references);
   }
   await display.flush();
 }

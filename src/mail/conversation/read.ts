@@ -11,7 +11,10 @@ import { type SecurityStatus, shownHeader } from "../../mime/text/security.ts";
 import type { GpgContext } from "../../pgp/gpg.ts";
 import { authorOf, dateSecondsOf } from "../../search/index/searchable-message.ts";
 import { threadFieldsOf } from "../../search/thread-links.ts";
-import type { MessageRef } from "../../store/reference.ts";
+import type { Folder } from "../../store/folder.ts";
+import type { MailStore } from "../../store/mail-store.ts";
+import { NumberSet } from "../../store/number-set.ts";
+import type { MessageLocation, MessageRef } from "../../store/reference.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Foldable } from "./folding.ts";
 
@@ -151,4 +154,17 @@ export function inReadingOrder(copies: readonly Copy[]): ConversationMessage[] {
     for (const ancestor of [...unplaced].reverse()) ordered.add(ancestor);
   }
   return [...ordered];
+}
+
+/** Takes messages of any folders out of the unseen sequences. */
+export function markSeen({ unseenSequences }: MailStore, messages: readonly MessageLocation[]): void {
+  const byFolder = new Map<Folder, number[]>();
+  for (const { folder, number } of messages) addToGroup(byFolder, folder, number);
+  for (const [folder, numbers] of byFolder) {
+    const unseen = folder.sequences().unionOf(unseenSequences).intersect(NumberSet.of(numbers));
+    if (unseen.size === 0) continue;
+    folder.updateSequences((sequences) => {
+      for (const name of unseenSequences) sequences.remove(name, unseen);
+    });
+  }
 }

@@ -6,8 +6,9 @@ import { MOTIONS, type Motion, rowsOf } from "../state/motion.ts";
 import { LinePrompt } from "../state/prompts.ts";
 import { defineReaderCommand, oneOf } from "./command.ts";
 
-function moveFocus({ reader: { message, open }, screens }: ReaderContext, motion: Motion): void {
+function moveFocus({ reader: { message, open, page }, screens }: ReaderContext, motion: Motion): void {
   if (screens.top) screens.top.move(motion);
+  else if (page) page.move(motion);
   else if (message) message.pager.scroll(rowsOf(motion, message.pager.size.height));
   else if (motion === "down" || motion === "up")
     open.list.moveTo(open.list.index + rowsOf(motion, open.height));
@@ -20,11 +21,13 @@ function moveFocus({ reader: { message, open }, screens }: ReaderContext, motion
  */
 async function showRow(context: ReaderContext, offset: number): Promise<void> {
   const { reader } = context;
+  const { page } = reader;
+  if (page?.goTo(page.index + offset)) return;
   const { list, unseen } = reader.open;
   const isOnFolded = list.membersAt(list.index).length > 1;
   const members = list.membersAt(list.index + (offset > 0 && isOnFolded ? 0 : offset));
   const entry = offset < 0 ? members.at(-1) : (members.find((member) => unseen.has(member)) ?? members[0]);
-  if (entry !== undefined) await showEntry(context, entry);
+  if (entry !== undefined && !page) await showEntry(context, entry);
   else if (list.rows.length === 0) reader.say("There are no messages.");
   else reader.say(`This is the ${offset > 0 ? "last" : "first"} message.`);
 }
@@ -44,10 +47,10 @@ export const page = defineReaderCommand({
   onAnyScreen: true,
   isReadOnly: true,
   async run(context, args) {
-    const { message } = context.reader;
+    const { message, page } = context.reader;
     if (args.flag("back")) moveFocus(context, "page-up");
-    else if (context.screens.top || message?.pager.atEnd === false) moveFocus(context, "page-down");
-    else await showRow(context, message ? 1 : 0);
+    else if (context.screens.top || (message ?? page)?.pager.atEnd === false) moveFocus(context, "page-down");
+    else await showRow(context, message || page ? 1 : 0);
   },
 });
 
@@ -61,6 +64,7 @@ export const read = defineReaderCommand({
   async run(context, args) {
     if (args.words.length > 0) await showRow(context, oneOf(NEIGHBOURS, args.words[0]) === "next" ? 1 : -1);
     else if (context.reader.message) moveFocus(context, "down");
+    else if (context.reader.page) await (await import("../message/show-message.ts")).showCursorMessage(context);
     else await showRow(context, 0);
   },
 });

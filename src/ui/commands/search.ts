@@ -76,7 +76,7 @@ export const search = defineReaderCommand({
   onAnyScreen: true,
   async run(context, args) {
     const { reader, pacer } = context;
-    const { message } = reader;
+    const { message, page } = reader;
     const screen = context.screens.top;
     if (screen && !screen.pager) return;
     const typed = args.flag("again") ? "" : await queryFor(context, args, "Search: ");
@@ -86,12 +86,13 @@ export const search = defineReaderCommand({
     if (args.words.length > 0) reader.history("search").push(query);
 
     const direction = args.flag("back") ? -1 : 1;
-    const pager = screen?.pager ?? message?.pager;
+    const pager = (screen ?? message ?? page)?.pager;
     if (!screen) message?.foldQuotes(false);
     const isFound = await (pager
       ? pager.find(query, direction, pacer)
       : jumpToMatch(context, query, direction));
     if (!isFound) reader.say(`Nothing matches ${query}.`);
+    else if (!screen) page?.chooseMatch();
   },
 });
 

@@ -4,6 +4,7 @@ import { firstAddress } from "../../header/address-parser.ts";
 import type { FolderMessages } from "../../mail/lists/source.ts";
 import { headerOrEmpty } from "../../search/headers.ts";
 import { NumberSet } from "../../store/number-set.ts";
+import { User } from "../../store/user.ts";
 import { AccountFolders } from "../../sync/account-folders.ts";
 import type { ReaderContext } from "../context.ts";
 import type { ConversationPage } from "./page.ts";
@@ -17,6 +18,7 @@ function groupsToFile(
   action: ConversationAction,
 ): FolderMessages[] {
   const folders = new AccountFolders(store);
+  const user = new User(store);
   const origin = page.start.folder.name;
   const isIn = (name: string, role: "inbox" | "sent" | "archive"): boolean =>
     name === folders.specialFor(origin, role);
@@ -24,7 +26,7 @@ function groupsToFile(
   const isSentMail = ({ folder, numbers }: FolderMessages): boolean => {
     if (isIn(folder.name, "inbox") || isIn(folder.name, "archive")) return false;
     const isMine = (number: number): boolean =>
-      store.user.isMine(firstAddress(headerOrEmpty(folder.message(number)).get("from") ?? ""));
+      user.isMine(firstAddress(headerOrEmpty(folder.message(number)).get("from") ?? ""));
     return isIn(folder.name, "sent") || numbers.toArray().every(isMine);
   };
   return page.open.source.groupByFolder(page.open.list.listed).filter((group) => {

@@ -11,7 +11,6 @@ import type { ReaderContext } from "../context.ts";
 import { Indexer } from "../find/indexer.ts";
 import type { Results } from "../state/lists.ts";
 import { ConversationPage } from "./page.ts";
-import { conversationPane } from "./pane.ts";
 
 const POLL_MS = 20;
 
@@ -60,9 +59,8 @@ function followNewMail(
   indexer.listeners.add(onIndexChange);
 }
 
-function markShownAsSeen({ reader, host }: ReaderContext, page: ConversationPage): void {
-  const references = page.takeNewlySeen().map((entry) => page.open.source.referenceOf(entry));
-  if (references.length === 0) return;
+function markAsSeen({ reader, host }: ReaderContext, page: ConversationPage, entries: number[]): void {
+  const references = entries.map((entry) => page.open.source.referenceOf(entry));
   // Not while the frame is being laid out, so that the disk does not delay it.
   setImmediate(() => {
     reader.reportingErrors(() => {
@@ -94,7 +92,8 @@ export async function openConversationPage(context: ReaderContext): Promise<void
     oldestFirst: true,
     cursorOn: start,
   });
-  const page = new ConversationPage(reader.open, { start, highlight });
+  const onSeen = (entries: number[]): void => markAsSeen(context, page, entries);
+  const page = new ConversationPage(reader.open, { start, highlight, onSeen });
   try {
     await page.add(copies, pacer);
   } catch (error) {
@@ -103,6 +102,5 @@ export async function openConversationPage(context: ReaderContext): Promise<void
   }
   page.goToUnseen();
   page.open.page = page;
-  page.open.pagePane = (bounds) => conversationPane(page, bounds, () => markShownAsSeen(context, page));
   followNewMail(context, search, results, page);
 }

@@ -14,6 +14,8 @@ interface PageOptions {
   /** The message whose conversation it is. */
   start: MessageRef;
   highlight: Highlight | undefined;
+  /** Called with unseen entries once they have been on the screen. */
+  onSeen(entries: number[]): void;
 }
 
 export class ConversationPage {
@@ -35,10 +37,10 @@ export class ConversationPage {
 
   constructor(
     readonly open: ShownList,
-    { start, highlight }: PageOptions,
+    private readonly options: PageOptions,
   ) {
-    this.start = start;
-    this.pager = new Pager(textOf([]), highlight);
+    this.start = options.start;
+    this.pager = new Pager(textOf([]), options.highlight);
   }
 
   get length(): number {
@@ -138,25 +140,28 @@ export class ConversationPage {
   }
 
   /**
-   * The unseen entries that the user has now had on the screen: those of the message at hand, and of any whose
-   * first and last lines have both been there. Each is returned once, so that it can be marked as unseen again.
+   * Call after each layout. The message at hand counts as seen, and so does any whose first and last lines have
+   * both been on the screen. Each is reported once, so that the user can mark it as unseen again.
    */
-  takeNewlySeen(): number[] {
+  noteVisible(): void {
     const { text, startSeen, endSeen, markedSeen } = this;
     const seen = new Set(this.entriesAt(this.index));
+    const visible = new Set(seen);
     for (const line of this.pager.visibleLines()) {
       const index = text.messageAt(line);
       for (const entry of this.entriesAt(index)) {
+        visible.add(entry);
         if (line === text.startOf(index)) startSeen.add(entry);
         if (line === text.endOf(index)) endSeen.add(entry);
         if (startSeen.has(entry) && endSeen.has(entry)) seen.add(entry);
       }
     }
+    this.open.noteVisible([...visible]);
     const fresh = [...seen].filter((entry) => !this.shownOnce.has(entry));
     for (const entry of fresh) this.shownOnce.add(entry);
     const unseen = fresh.filter((entry) => this.open.unseen.has(entry));
     for (const entry of unseen) markedSeen.add(entry);
-    return unseen;
+    if (unseen.length > 0) this.options.onSeen(unseen);
   }
 
   private listedCopies(): Copy[] {

@@ -102,14 +102,14 @@ function drawPage(page: ConversationPage, columns: number): Drawing {
   return { lines: [[bar(pinned), ...headingAt(pinned)], ...lines] };
 }
 
-export function conversationPane(page: ConversationPage, bounds: Pane["bounds"], onShown: () => void): Pane {
+export function conversationPane(page: ConversationPage, bounds: Pane["bounds"]): Pane {
   const { pager } = page;
   return {
     bounds,
     layOut({ width, height }) {
       page.followList();
       layOutPager(pager, { width: width - 1, height: Math.max(1, height - 1) });
-      onShown();
+      page.noteVisible();
     },
     draw: ({ width }) => drawPage(page, width),
     onWheel: (rows) => page.scroll(rows),

@@ -1,5 +1,6 @@
 import { safeLine } from "../../text/safe.ts";
 import type { TaskBody } from "../context.ts";
+import { conversationPane } from "../conversation/pane.ts";
 import { messageLabels, messagePane, messagePanes } from "../message/panes.ts";
 import type { Reader } from "../reader.ts";
 import type { Area, Screens } from "../screens/screen.ts";
@@ -98,10 +99,13 @@ export class Frame {
     }
     const helpKey = this.reader.keyFor("keys");
     const help = helpKey ? [span(`${helpKey} help `, theme.faint)] : [];
-    const { message, layout } = this.reader;
+    const { message, page, layout } = this.reader;
     const hasRule = arrangementFor(layout, size) === "split";
-    const labels = (): StyledLine =>
-      message && !hasRule ? messageLabels(message).map((label) => span(`${label}  `, theme.faint)) : [];
+    const labels = (): StyledLine => {
+      const ofPage = page?.length ? [`${page.index + 1} of ${page.length}`] : [];
+      const texts = message && !hasRule ? messageLabels(message) : ofPage;
+      return texts.map((label) => span(`${label}  `, theme.faint));
+    };
     return {
       bounds,
       draw: () => ({ lines: [justify(statusLine(this.reader, width), [...labels(), ...help], width)] }),
@@ -136,7 +140,8 @@ export class Frame {
   }
 
   private mainPanes(area: Area, size: Size, left: number): Pane[] {
-    const { message } = this.reader;
+    const { message, page } = this.reader;
+    if (page) return [this.withQueuedMouse(conversationPane(page, { ...area, left }))];
     if (!message) return [this.listPane({ ...area, left })];
     const text = (bounds: Pane["bounds"]): Pane => this.withQueuedMouse(messagePane(message, bounds));
     const arrangement = arrangementFor(this.reader.layout, size);

@@ -1,4 +1,5 @@
 // Starts index updates in the background, and shows their progress.
+import { setTimeout as sleep } from "node:timers/promises";
 import { Pacer } from "../../base/pacer.ts";
 import { runningUpdate, updateInBackground } from "../../search/find/background.ts";
 import { type SearchContext, withIndex, withSource } from "../../search/find/sources.ts";
@@ -12,6 +13,10 @@ import type { Reader } from "../reader.ts";
 
 /** How often a running update's progress is shown and open results are refreshed. */
 const POLL_MS = 500;
+
+/** How long a search waits for an update, so that later keys act on complete results. */
+const UPDATE_WAIT_MS = 3000;
+const UPDATE_POLL_MS = 5;
 
 const indexers = new WeakMap<Reader, Indexer>();
 
@@ -54,9 +59,13 @@ export class Indexer {
     return this.isUpdating && this.mayBeStale;
   }
 
-  /** Whether the update is likely to change the results and to finish soon. */
-  get isWorthWaitingFor(): boolean {
-    return this.isBehind && !this.isLongBuild;
+  /** Waits a short time for an update that is likely to change the results and to finish soon. */
+  async catchUp(pacer: Pacer): Promise<void> {
+    const deadline = Date.now() + UPDATE_WAIT_MS;
+    while (this.isBehind && !this.isLongBuild && Date.now() < deadline) {
+      await sleep(UPDATE_POLL_MS);
+      await pacer.pause({ label: "Checking the index", done: 0 });
+    }
   }
 
   /**

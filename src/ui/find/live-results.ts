@@ -16,8 +16,6 @@ const FIRST_PAGE = 120;
 /** After typing pauses this long, up to MAX_HITS_WHILE_TYPING hits are fetched. */
 const TYPING_PAUSE_MS = 300;
 const MAX_HITS_WHILE_TYPING = 2000;
-/** How long Enter waits for an index update, so that later keys act on complete results. */
-const UPDATE_WAIT_MS = 3000;
 /** How many of the newest hits are checked for new mail. */
 const MAX_HITS_FOR_NEW_MAIL = 1000;
 const POLL_MS = 20;
@@ -97,11 +95,7 @@ export class LiveResults {
     try {
       if (!this.shown || this.shown.search.words !== search.words)
         this.show(search, await this.fetch(search, context.pacer, FIRST_PAGE));
-      const deadline = Date.now() + UPDATE_WAIT_MS;
-      while (indexer.isWorthWaitingFor && Date.now() < deadline) {
-        await sleep(POLL_MS);
-        await context.pacer.pause({ label: "Checking the index", done: 0 });
-      }
+      await indexer.catchUp(context.pacer);
       const wasCurrent = !indexer.isUpdating;
       const hits = await this.fetch(search, context.pacer);
       this.show(search, context.reader.message ? this.withCursorHit(hits) : hits);

@@ -22,7 +22,7 @@ function withScope({ text, headline }: Verdict): string {
   return `${headline}, only for the lines marked ${SIGNED_MARGIN},${rest}`;
 }
 
-function bannerText({ verdicts, isPartial, wasDecrypted }: SecurityStatus): string {
+export function bannerText({ verdicts, isPartial, wasDecrypted }: SecurityStatus): string {
   const [worst, ...others] = verdicts;
   if (!worst) return wasDecrypted ? "Encrypted, but not signed." : "";
   const verdict = isPartial ? withScope(worst) : worst.text;
@@ -31,7 +31,7 @@ function bannerText({ verdicts, isPartial, wasDecrypted }: SecurityStatus): stri
   return [`${verdict.replace(/,:/, ":")}.`, more, wasDecrypted && "Encrypted."].filter(Boolean).join(" ");
 }
 
-function bannerStyle({ verdicts: [worst], isPartial }: SecurityStatus): Style {
+export function bannerStyle({ verdicts: [worst], isPartial }: SecurityStatus): Style {
   if (!worst) return theme.accent;
   return VERDICT_STYLES[worst.kind === "good" && isPartial ? "doubtful" : worst.kind];
 }

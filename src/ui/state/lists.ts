@@ -17,6 +17,7 @@ export interface ResultsRequest {
   highlight?: Highlight;
   /** Threads the results, oldest first. */
   threaded?: boolean;
+  oldestFirst?: boolean;
   cursorOn?: MessageLocation;
 }
 
@@ -65,9 +66,9 @@ export class Lists {
   }
 
   showResults(request: ResultsRequest): Results {
-    const { references, threaded = false, cursorOn } = request;
+    const { references, threaded = false, oldestFirst = threaded, cursorOn } = request;
     const source = new SpanningSource(references.toReversed(), this.folder);
-    const shown = new ShownList(source, { ...BY_NUMBER, threaded, reversed: !threaded }, this.store);
+    const shown = new ShownList(source, { ...BY_NUMBER, threaded, reversed: !oldestFirst }, this.store);
     const isOpen = (): boolean => this.results.includes(shown);
     shown.title = request.title;
     shown.savedSearch = request.savedSearch;

@@ -1,6 +1,7 @@
 import { OpenList } from "../../mail/lists/open-list.ts";
 import type { Rows } from "../../mail/lists/rows.ts";
 import { NumberSet } from "../../store/number-set.ts";
+import type { ConversationPage } from "../conversation/page.ts";
 import { clamp, scrollTo } from "./motion.ts";
 import type { Highlight } from "./wrapped-line.ts";
 
@@ -13,6 +14,8 @@ export class ShownList extends OpenList {
   title: string | undefined;
   savedSearch: string | undefined;
   highlight: Highlight | undefined;
+  /** Set if the messages are shown as a conversation's page, in place of their rows. */
+  page: ConversationPage | undefined;
   private cursorWhenScrolled: number | undefined;
   private lastLayout: { rows: Rows; screenRow: number; showedNewest: boolean } | undefined;
 

@@ -106,6 +106,11 @@ export class Reader {
     return list.cursor === undefined ? this.lists.folder : source.locationOf(list.cursor).folder;
   }
 
+  /** The conversation's page, while no single message covers it. */
+  get page(): ShownList["page"] {
+    return this.message ? undefined : this.open.page;
+  }
+
   get highlight(): Highlight | undefined {
     return this.open.highlight;
   }

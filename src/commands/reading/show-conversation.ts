@@ -2,10 +2,14 @@ import { runPaced } from "../../base/coroutine.ts";
 import { ConversationSearch } from "../../mail/conversation/find.ts";
 import { type Folding, foldRepeats } from "../../mail/conversation/folding.ts";
 import { dateLabel, foldLabel, newSubjects, shortName, subjectOf } from "../../mail/conversation/labels.ts";
-import { type ConversationMessage, inReadingOrder, markSeen, readCopies } from "../../mail/conversation/read.ts";
+import {
+  type ConversationMessage,
+  inReadingOrder,
+  markSeen,
+  readCopies,
+} from "../../mail/conversation/read.ts";
 import { bodyRows, linkNotes, securityText } from "../../mail/parts/printable.ts";
 import { refreshIndex, withSource } from "../../search/find/sources.ts";
-import { NumberSet } from "../../store/number-set.ts";
 import { type MessageRef, referToFile } from "../../store/reference.ts";
 import { AccountFolders } from "../../sync/account-folders.ts";
 import { safeLine } from "../../text/safe.ts";

@@ -24,7 +24,7 @@ export interface Fold {
   end: number;
   /** A footer counts as a signature. */
   kind: "quote" | "signature";
-  /** The index of the message whose own words the quote starts with. Undefined if that one only quoted them too. */
+  /** The index of the message whose own words it quotes first. Undefined if the earlier ones only quoted them too. */
   author: number | undefined;
 }
 
@@ -116,7 +116,7 @@ function showSeams(lines: readonly Line[]): void {
 }
 
 function isSeam(before: Line, after: Line, isAdjacent: boolean): boolean {
-  const isJoined = (after.run?.start ?? after.start) < after.start || (before.run?.end ?? 0) > before.end;
+  const isJoined = before.run && after.run && (after.run.start < after.start || before.run.end > before.end);
   if (isJoined || before.state === "attribution" || after.state === "attribution") return false;
   const isSmallCut = before.run?.end === after.run?.start && Boolean(wordsSkipped(before.run, after.run));
   if (isSmallCut) return true;
@@ -239,16 +239,16 @@ class FoldFinder {
       for (const line of repeated) line.state = "context";
       return undefined;
     }
-    const quote = repeated.find(({ state }) => state === "repeated");
+    const quote = repeated.filter(({ state }) => state === "repeated");
+    const isOriginal = (line: Line): boolean => !this.sourceOf(line.run)?.quoted[endInSource(line) - 1];
     const isFilled = ({ line }: Line): boolean => line.text.trim() !== "";
     // A rule at the end belongs to what follows it.
     const isLast = (line: Line): boolean => isFilled(line) && (to === this.lines.length || !line.isRule);
     return {
       start: from + lines.findIndex(isFilled),
       end: from + lines.findLastIndex(isLast) + 1,
-      kind: quote ? "quote" : "signature",
-      author:
-        quote && !this.sourceOf(quote.run)?.quoted[endInSource(quote) - 1] ? quote.run?.source : undefined,
+      kind: quote.length > 0 ? "quote" : "signature",
+      author: quote.find(isOriginal)?.run?.source,
     };
   }
 

@@ -83,11 +83,13 @@ export const order = defineReaderCommand({
 });
 
 export const fold = defineReaderCommand({
-  summary: "Fold or unfold the long quotes of the open message, or else the thread under the cursor.",
-  switches: { all: { help: "every thread" } },
+  summary: "Fold or unfold the quotes of the open message, or else the thread under the cursor.",
+  switches: { all: { help: "every thread, or every message of a conversation's page" } },
   async run({ reader, pacer }, args) {
     const { open, message } = reader;
     const { list } = open;
+    if (reader.page?.toggleFolds(args.flag("all") === true) === false) reader.say("Nothing is folded here.");
+    if (reader.page) return;
     if (message && !args.flag("all")) return message.foldQuotes();
     if (!open.order.threaded) await open.arrange({ ...open.order, threaded: true }, pacer);
     if (args.flag("all")) list.toggleAllFolds();

@@ -64,7 +64,8 @@ export const read = defineReaderCommand({
   async run(context, args) {
     if (args.words.length > 0) await showRow(context, oneOf(NEIGHBOURS, args.words[0]) === "next" ? 1 : -1);
     else if (context.reader.message) moveFocus(context, "down");
-    else if (context.reader.page) await (await import("../message/show-message.ts")).showCursorMessage(context);
+    else if (context.reader.page)
+      await (await import("../message/show-message.ts")).showCursorMessage(context);
     else await showRow(context, 0);
   },
 });

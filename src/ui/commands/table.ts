@@ -1,7 +1,8 @@
-import type { CommandTable } from "../../commands/core/command.ts";
+import type { Command, CommandTable } from "../../commands/core/command.ts";
 import { helpFor } from "../../commands/prompt/help.ts";
 import { commandTable } from "../../commands/table.ts";
 import { composeReaderCommands } from "../compose/commands.ts";
+import { onWholeConversation, readConversation } from "../conversation/commands.ts";
 import { findCommands } from "../find/commands.ts";
 import { acrossFolders } from "./across-folders.ts";
 import type { KeyTraits, ReaderCommand } from "./command.ts";
@@ -19,7 +20,7 @@ export const readerCommands: ReadonlyMap<string, ReaderCommand> = new Map(
     ...findCommands,
     ...messageCommands,
     ...composeReaderCommands,
-    archive,
+    archive: onWholeConversation(archive, "archive"),
     back,
     "change-folder": changeFolder,
     deleted,
@@ -41,6 +42,7 @@ export const readerCommands: ReadonlyMap<string, ReaderCommand> = new Map(
     prompt,
     quit,
     read,
+    "read-conversation": readConversation,
     redraw,
     "refile-to": refileTo,
     search,
@@ -55,12 +57,17 @@ export const readerCommands: ReadonlyMap<string, ReaderCommand> = new Map(
   }),
 );
 
+function adapted(name: string, command: Command): Command {
+  const spanning = acrossFolders(command);
+  return name === "rmm" ? onWholeConversation(spanning, "delete") : spanning;
+}
+
 /** Every MH command but msh itself, and the reader's own. */
 export const readerTable: CommandTable = {
   ...Object.fromEntries(
     Object.entries(commandTable)
       .filter(([name]) => name !== "msh")
-      .map(([name, load]) => [name, async () => acrossFolders(await load())]),
+      .map(([name, load]) => [name, async () => adapted(name, await load())]),
   ),
   ...Object.fromEntries([...readerCommands].map(([name, command]) => [name, async () => command])),
   help: async () => helpFor(readerTable),

@@ -1,9 +1,12 @@
 // On a conversation's page, archiving and deleting take the conversation, and not only the message at hand.
 import { UserError } from "../../base/errors.ts";
 import { firstAddress } from "../../header/address-parser.ts";
+import type { UndoStep } from "../../mail/filing/undo.ts";
 import type { FolderMessages } from "../../mail/lists/source.ts";
 import { headerOrEmpty } from "../../search/headers.ts";
+import { locate } from "../../store/locate.ts";
 import { NumberSet } from "../../store/number-set.ts";
+import type { MessageRef } from "../../store/reference.ts";
 import { User } from "../../store/user.ts";
 import { AccountFolders } from "../../sync/account-folders.ts";
 import type { ReaderContext } from "../context.ts";
@@ -38,6 +41,17 @@ function groupsToFile(
   });
 }
 
+/** Undo would go to the folder of the conversation's first message, which the user may never have opened. */
+function returnToStartOnUndo(steps: readonly UndoStep[], start: MessageRef): void {
+  for (const step of steps) {
+    const { revert } = step;
+    step.revert = async (context) => {
+      const first = await revert.call(step, context);
+      return (await locate([start], context.pacer))[0] ?? first;
+    };
+  }
+}
+
 /** Runs a command with the conversation as its selection, and then goes back to the list under the page. */
 export async function fileConversation(
   context: ReaderContext,
@@ -61,6 +75,7 @@ export async function fileConversation(
   }
   open.refresh();
   if (reader.undoSteps.length === steps && open.list.listed.intersect(entries).size > 0) return;
+  returnToStartOnUndo(reader.undoSteps.slice(steps), page.start);
   reader.lists.close(open);
   reader.open.refresh();
   if (action === "delete" && staying.length > 0)

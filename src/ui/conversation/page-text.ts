@@ -2,8 +2,8 @@
 import type { Fold, Folding } from "../../mail/conversation/folding.ts";
 import { foldLabel, newSubjects, shortName } from "../../mail/conversation/labels.ts";
 import type { ConversationMessage } from "../../mail/conversation/read.ts";
+import { bannerStyle, bannerText } from "../message/banner.ts";
 import { messageText } from "../message/message-text.ts";
-import { bannerStyle, bannerText } from "../message/panes.ts";
 import type { PagerText } from "../state/pager.ts";
 import { restyle, restyleRanges, type Span, type StyledLine, span } from "../styled-line.ts";
 import { theme } from "../theme.ts";
@@ -62,7 +62,7 @@ export class PageText implements PagerText {
         // The pane draws the whole heading. This much of it can be searched for.
         return [span(shortName(message))];
       case "verdict":
-        return [span(`${line.text} `, { ...bannerStyle(message.security), inverse: true })];
+        return [span(`${line.text} `, bannerStyle(message.security))];
       case "subject":
         return [span("Subject: ", theme.header), span(line.text, theme.strong)];
       case "fold":
@@ -83,7 +83,7 @@ export class PageText implements PagerText {
     const line = this.lines[index];
     const message = line && this.messages[line.message];
     if (!line || !message) return undefined;
-    if (line.kind === "verdict") return span(" ", { ...bannerStyle(message.security), inverse: true });
+    if (line.kind === "verdict") return span(" ", bannerStyle(message.security));
     if (line.kind === "fold") return span("▸", theme.faint);
     return line.kind === "body" ? this.bodies[line.message]?.margin?.(line.line) : undefined;
   }

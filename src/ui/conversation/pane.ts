@@ -5,7 +5,7 @@ import type { SecurityStatus } from "../../mime/text/security.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { safeLine } from "../../text/safe.ts";
 import { drawPager, layOutPager } from "../draw/pager.ts";
-import { bannerStyle } from "../message/panes.ts";
+import { bannerStyle } from "../message/banner.ts";
 import { fitLine, lineWidth, type Span, type StyledLine, span } from "../styled-line.ts";
 import type { Drawing, Pane } from "../terminal/pane.ts";
 import { theme } from "../theme.ts";
@@ -22,7 +22,7 @@ function securityBadge(security: SecurityStatus): Span[] {
   const kind = verdicts[0]?.kind;
   const signed = kind === "good" && isPartial ? "partly signed" : kind && BADGES[kind];
   const text = [signed, wasDecrypted && "encrypted"].filter(Boolean).join(", ");
-  return text ? [span(` ${text} `, { ...bannerStyle(security), inverse: true }), span(" ")] : [];
+  return text ? [span(` ${text} `, bannerStyle(security)), span(" ")] : [];
 }
 
 function marksOf(page: ConversationPage, index: number): Span[] {
@@ -99,7 +99,9 @@ function drawPage(page: ConversationPage, columns: number): Drawing {
     return [bar(index), ...(visible[row - 1] === line ? [] : headingAt(index))];
   });
   const pinned = pinnedMessage(page);
-  return { lines: [[bar(pinned), ...headingAt(pinned)], ...lines] };
+  const [lead, ...rest] = headingAt(pinned);
+  const isCut = pager.topLine !== text.startOf(pinned);
+  return { lines: [[bar(pinned), isCut || !lead ? span("… ", theme.faint) : lead, ...rest], ...lines] };
 }
 
 export function conversationPane(page: ConversationPage, bounds: Pane["bounds"]): Pane {

@@ -37,6 +37,20 @@ const WITH_SELECTION: HintTable = [
   ["widen", "clear"],
 ];
 
+const ON_CONVERSATION_PAGE: HintTable = [
+  ["read next", "next"],
+  ["read prev", "previous"],
+  ["fold", "unfold"],
+  ["repl -group", "reply to all"],
+  ["archive", "archive all"],
+  ["read", "alone"],
+  ["rmm", "delete all"],
+  ["parts", "parts"],
+  ["links", "links"],
+  ["search", "search"],
+  ["back", "close"],
+];
+
 const IN_TEXT_SCREEN: HintTable = [
   ["page", "page"],
   ["search", "search"],
@@ -79,15 +93,17 @@ function hintTableFor(reader: Reader, screen: Screen | undefined): HintTable {
     return [...hints, ["back", screen.backLabel ?? "back"]];
   }
   if (open.list.selection.size > 0) return WITH_SELECTION;
+  if (reader.page) return ON_CONVERSATION_PAGE;
   if (!message) return listHints(reader);
 
-  const { parts, links, hasAlternative, showsHtml } = message.readable;
+  const { header, parts, links, hasAlternative, showsHtml } = message.readable;
   const hints: HintTable = [
     ["page", "page"],
     ["read next", "next"],
     ["repl", "reply"],
     ["rmm", "delete"],
   ];
+  if (header.get("in-reply-to") && !open.page) hints.push(["read-conversation", "conversation"]);
   if (parts.length > (hasAlternative ? 2 : 1)) hints.push(["parts", "parts"]);
   if (links.length > 0) hints.push(["links", "links"]);
   if (hasAlternative) hints.push(["alternative", showsHtml ? "plain" : "HTML"]);

@@ -52,6 +52,11 @@ export class Pager {
     return this.top.line;
   }
 
+  /** Where the last search stopped, until the text is scrolled. */
+  get matchLine(): number | undefined {
+    return this.lastMatch?.line;
+  }
+
   get atEnd(): boolean {
     return this.step(this.top, this.size.height).steps < this.size.height;
   }
@@ -78,6 +83,11 @@ export class Pager {
 
   visibleRows(): StyledLine[] {
     return this.visiblePositions().map(({ line, row }) => this.rowsOf(line)[row]?.line ?? []);
+  }
+
+  /** The line that each row is a part of. */
+  visibleLines(): number[] {
+    return this.visiblePositions().map(({ line }) => line);
   }
 
   visibleMargins(): (Span | undefined)[] {

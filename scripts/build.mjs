@@ -53,6 +53,7 @@ await build({
   entryPoints: {
     tmh: "src/cli/main.ts",
     worker: "src/cli/worker.ts",
+    "picture-decoder": "src/picture/main.ts",
     reference: "src/cli/reference/write.ts",
   },
 });

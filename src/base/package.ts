@@ -25,6 +25,16 @@ export function onDemand<Module>(name: string): () => Module {
   };
 }
 
+/** False for an optional dependency that is not installed, or has no binary for this system. */
+export function canLoad(load: () => unknown): boolean {
+  try {
+    load();
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** Gives an empty module to a dependency that requires a part of itself which we never use. */
 export function leaveUnloaded(name: string): void {
   requireDependency.cache[requireDependency.resolve(name)] ??= { exports: {}, loaded: true } as NodeJS.Module;

@@ -1,3 +1,4 @@
+import type { Rendering } from "../picture/messages.ts";
 import type { Attributes } from "../terminfo/styles.ts";
 import type { StyleName } from "../terminfo/theme.ts";
 import { textWidth, truncateToWidth } from "../text/width.ts";
@@ -6,6 +7,8 @@ import { textWidth, truncateToWidth } from "../text/width.ts";
 export interface Style extends Attributes, Partial<Readonly<Record<StyleName, true>>> {
   /** The target of an OSC 8 hyperlink. */
   readonly link?: string;
+  /** The span is blank, and this row of a picture is drawn over it. */
+  readonly picture?: { readonly rendering: Rendering; readonly row: number };
 }
 
 export interface Span {

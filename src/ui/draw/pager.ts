@@ -6,6 +6,7 @@ import { theme } from "../theme.ts";
 /** Leaves one column on the left for the margin. */
 export function layOutPager(pager: Pager, { width, height }: Size): void {
   pager.resize({ width: Math.max(1, width - 1), height });
+  pager.prepareVisibleFigures();
 }
 
 export function drawPager(pager: Pager): Drawing {

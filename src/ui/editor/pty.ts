@@ -2,7 +2,7 @@
 import { constants } from "node:os";
 import type { IPty } from "node-pty";
 import type { Environment } from "../../base/environment.ts";
-import { onDemand } from "../../base/package.ts";
+import { canLoad, onDemand } from "../../base/package.ts";
 import { nativeCall } from "../../system/c-library.ts";
 import { type CommandLine, spawnArgumentsOf } from "../../system/command-line.ts";
 import { exitOf, type ProgramExit } from "../../system/programs.ts";
@@ -32,12 +32,7 @@ exit $status`;
 
 /** False where node-pty is not installed, or has no binary for this system. */
 export function hasPty(): boolean {
-  try {
-    nodePty();
-    return true;
-  } catch {
-    return false;
-  }
+  return canLoad(nodePty);
 }
 
 function signalNamed(number: number): NodeJS.Signals | undefined {

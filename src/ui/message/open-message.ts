@@ -6,6 +6,8 @@ import { splitLines } from "../../mime/text/plain-text.ts";
 import type { StoredMessage } from "../../store/message.ts";
 import { decodeText } from "../../text/charset.ts";
 import { safeText } from "../../text/safe.ts";
+import { MessagePictures } from "../picture/message-pictures.ts";
+import type { Pictures } from "../picture/pictures.ts";
 import { Pager, type PagerText, textOf } from "../state/pager.ts";
 import type { Highlight } from "../state/wrapped-line.ts";
 import { allHeaderLines, briefHeaderLines, type HeaderStyle } from "./header-lines.ts";
@@ -22,6 +24,7 @@ interface DisplayOptions extends HeaderStyle {
   unfoldHint: string;
   /** Highlights the words of the search that found the message. */
   highlight?: Highlight;
+  pictures: Pictures;
 }
 
 async function sourceLines(message: StoredMessage, pacer: Pacer): Promise<BodyLine[]> {
@@ -48,6 +51,7 @@ export class OpenMessage {
   /** The alternative that the user chose, if they did. A reply quotes it. */
   form: TextForm | undefined;
   mode: DisplayMode = "message";
+  private pictures: MessagePictures;
   private quotesFolded = true;
   private source: BodyLine[] = [];
   private laidOutWidth = 0;
@@ -58,6 +62,7 @@ export class OpenMessage {
     public readable: ReadableMessage,
     private readonly options: DisplayOptions,
   ) {
+    this.pictures = new MessagePictures(readable, options.pictures);
     this.pager = new Pager(textOf([]), options.highlight);
   }
 
@@ -78,6 +83,7 @@ export class OpenMessage {
   async switchAlternative(pacer: Pacer): Promise<void> {
     const form = (this.form ? this.form === "html" : this.readable.showsHtml) ? "plain" : "html";
     this.readable = await readParts(this.readable.root, pacer, form);
+    this.pictures = new MessagePictures(this.readable, this.options.pictures);
     this.form = form;
     this.mode = "message";
     this.layOut(0);
@@ -104,6 +110,10 @@ export class OpenMessage {
       this.mode === "all headers"
         ? allHeaderLines(header)
         : briefHeaderLines(header, options, this.laidOutWidth);
-    return messageText([...fields, []], body, links);
+    const top = [...fields, []];
+    return {
+      ...messageText(top, body, links),
+      figures: (index) => this.pictures.between(body[index - top.length], body[index - top.length + 1]),
+    };
   }
 }

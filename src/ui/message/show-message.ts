@@ -39,6 +39,7 @@ export async function openMessage(
     unfoldHint: `${reader.keyFor("fold") ?? ":fold"} shows them`,
     headersHint: `${reader.keyFor("headers") ?? ":headers"} shows them`,
     highlight: reader.highlight,
+    pictures: context.host.pictures,
   });
 }
 

@@ -9,6 +9,13 @@ import {
   wrapStyled,
 } from "./wrapped-line.ts";
 
+/** Rows under a line that are not text, and that take time to make: a picture. */
+export interface Figure {
+  readonly rows: readonly StyledLine[];
+  /** Called for each frame that shows the figure or its line. */
+  prepare(window: Size): void;
+}
+
 /** Logical lines, styled only when they are asked for, since a message may have a million. */
 export interface PagerText {
   readonly length: number;
@@ -17,6 +24,8 @@ export interface PagerText {
   isProse?(index: number): boolean;
   /** The one-column margin of a line, in which the text itself cannot appear. */
   margin?(index: number): Span | undefined;
+  /** What goes under a line. It must be quick, and give the same figures each time. */
+  figures?(index: number): readonly Figure[];
 }
 
 export function textOf(lines: readonly StyledLine[]): PagerText {
@@ -65,7 +74,7 @@ export class Pager {
   get percent(): number {
     if (this.atEnd) return 100;
     const { line, row } = this.step(this.top, this.size.height).position;
-    return Math.floor((100 * (line + row / this.rowsOf(line).length)) / this.text.length);
+    return Math.floor((100 * (line + row / this.heightOf(line))) / this.text.length);
   }
 
   replaceText(text: PagerText, topLine: number): void {
@@ -78,11 +87,26 @@ export class Pager {
   resize(size: Size): void {
     if (size.width !== this.size.width) this.replaceText(this.text, this.top.line);
     this.size = size;
+    // A figure may have shrunk.
+    this.top = { ...this.top, row: Math.min(this.top.row, this.heightOf(this.top.line) - 1) };
     this.keepWindowFull();
   }
 
+  prepareVisibleFigures(): void {
+    const positions = this.visiblePositions();
+    for (const line of new Set(positions.map(({ line }) => line))) {
+      const rows = positions.filter((position) => position.line === line).map(({ row }) => row);
+      let start = this.rowsOf(line).length;
+      for (const figure of this.figuresOf(line)) {
+        const end = start + figure.rows.length;
+        if (rows.some((row) => row >= start - 1 && row < end)) figure.prepare(this.size);
+        start = end;
+      }
+    }
+  }
+
   visibleRows(): StyledLine[] {
-    return this.visiblePositions().map(({ line, row }) => this.rowsOf(line)[row]?.line ?? []);
+    return this.visiblePositions().map((position) => this.rowAt(position));
   }
 
   /** The line that each row is a part of. */
@@ -139,7 +163,7 @@ export class Pager {
 
   private lastRow(): Position {
     const line = Math.max(0, this.text.length - 1);
-    return { line, row: this.rowsOf(line).length - 1 };
+    return { line, row: this.heightOf(line) - 1 };
   }
 
   /** Goes `rows` down, or up if negative, as far as the text allows. */
@@ -147,13 +171,26 @@ export class Pager {
     let { line, row } = from;
     let steps = 0;
     for (; steps < Math.abs(rows); steps++) {
-      if (rows > 0 && row + 1 < this.rowsOf(line).length) row++;
+      if (rows > 0 && row + 1 < this.heightOf(line)) row++;
       else if (rows > 0 && line + 1 < this.text.length) [line, row] = [line + 1, 0];
       else if (rows < 0 && row > 0) row--;
-      else if (rows < 0 && line > 0) [line, row] = [line - 1, this.rowsOf(line - 1).length - 1];
+      else if (rows < 0 && line > 0) [line, row] = [line - 1, this.heightOf(line - 1) - 1];
       else break;
     }
     return { position: { line, row }, steps };
+  }
+
+  private figuresOf(index: number): readonly Figure[] {
+    return this.text.figures?.(index) ?? [];
+  }
+
+  private heightOf(index: number): number {
+    return this.figuresOf(index).reduce((sum, { rows }) => sum + rows.length, this.rowsOf(index).length);
+  }
+
+  private rowAt({ line, row }: Position): StyledLine {
+    const text = this.rowsOf(line);
+    return text[row]?.line ?? this.figuresOf(line).flatMap(({ rows }) => rows)[row - text.length] ?? [];
   }
 
   private rowsOf(index: number): WrappedRow[] {

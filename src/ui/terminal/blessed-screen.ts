@@ -8,8 +8,9 @@ import { leaveUnloaded, onDemand } from "../../base/package.ts";
 import type { Theme } from "../../terminfo/theme.ts";
 import { fitLine } from "../styled-line.ts";
 import type { Capabilities } from "./capabilities.ts";
-import { Painter, type Segment } from "./painter.ts";
-import type { Pane, Point } from "./pane.ts";
+import { Painter } from "./painter.ts";
+import type { Pane, Point, Segment } from "./pane.ts";
+import { PicturePainter } from "./picture-painter.ts";
 
 interface Program extends EventEmitter {
   write(text: string): void;
@@ -99,22 +100,24 @@ export class BlessedScreen {
   private readonly program: Program;
   private readonly screen: Screen;
   private readonly painter: Painter;
+  private readonly pictures: PicturePainter;
   private readonly boxes: Box[] = [];
   private panes: readonly Pane[] = [];
   private decodedKey: string | undefined;
 
-  constructor(terminal: Capabilities, onResize: () => void) {
-    this.painter = new Painter(terminal);
+  constructor(terminal: Capabilities, needsFrame: () => void) {
+    this.pictures = new PicturePainter(terminal, needsFrame);
+    this.painter = new Painter(terminal, this.pictures);
     this.program = createProgram(terminal, this.input);
     // Its cells hold neither dim nor italic, and it miscounts emoji: our painter draws instead.
     loadScreen().prototype.render = () => {};
     loadBox().prototype.parseContent = () => false;
     loadScreen().prototype.alloc = () => {
       this.painter.invalidate();
-      this.program._write(terminal.escape("clear"));
+      this.program._write(this.pictures.removeAll() + terminal.escape("clear"));
     };
     this.screen = new (loadScreen())({ program: this.program, autoPadding: false });
-    this.program.on("resize", onResize);
+    this.program.on("resize", needsFrame);
     this.program.on("keypress", (_character, key: Widgets.Events.IKeyEventArg) => {
       // Enter comes twice, first as "enter" and then as "return".
       if (key.name && key.name !== "undefined") this.decodedKey ??= keyName(key);
@@ -127,12 +130,18 @@ export class BlessedScreen {
   }
 
   leave(): void {
+    this.write(this.pictures.removeAll());
     this.screen.leave();
   }
 
   /** Clears the screen, so that the next frame is painted whole. */
   clear(): void {
     this.screen.alloc();
+  }
+
+  /** Makes the next frame paint every row, with no clearing that would flicker. */
+  repaint(): void {
+    this.painter.invalidate();
   }
 
   write(text: string): void {

@@ -41,6 +41,8 @@ export class Capabilities {
   /** Set if the terminal has no terminfo entry. */
   readonly notice: string | undefined;
   readonly color: boolean;
+  /** Whether it is tmux or screen, which stand between us and the real terminal. */
+  readonly isMultiplexer: boolean;
 
   constructor(
     env: Environment,
@@ -52,6 +54,7 @@ export class Capabilities {
       ? undefined
       : `No terminfo entry for TERM=${env.TERM ?? ""}: assuming an ANSI terminal.`;
     this.color = hasColor(this.terminfo) && !env.NO_COLOR;
+    this.isMultiplexer = Boolean(env.TMUX || env.STY) || /^(tmux|screen)/.test(env.TERM ?? "");
     if (!this.has("cup") || env.TERM === "dumb") {
       throw new UserError(
         `the terminal "${env.TERM}" cannot draw a full screen; "tmh msh" works line by line`,

@@ -20,6 +20,7 @@ const SEQUENCE_PATTERNS = {
   singleShift: /\x1bO[\d;]*[@-~]/,
   controlString: /\x1b[\]P_^][^\x07\x1b]*(?:\x07|\x1b\\)/,
   truncated: /\x1b(?:\[[ -?]+|O[\d;]+)/,
+  truncatedAnswer: /\x1b(?:P>\||_G|\]\d)[^\x07\x1b]*$/,
   altKey: /\x1b[\w\x7f]/,
   character: /[\s\S]/,
 };
@@ -29,7 +30,10 @@ const SEQUENCE = new RegExp(
     .join("|"),
   "uy",
 );
-const UNFINISHED = /\x1b(\[M[\s\S]{0,2}|\[\[|\[(?!\d+\$)[ -?]*|O[\d;]*|\]\d[^\x07\x1b]*\x1b?)?$/y;
+const UNFINISHED =
+  /\x1b(\[M[\s\S]{0,2}|\[\[|\[(?!\d+\$)[ -?]*|O[\d;]*|[\]P_]|P>|(\]\d|P>\||_G)[^\x07\x1b]*\x1b?)?$/y;
+/** Esc, and the Alt keys that also begin a terminal's answer. */
+const MAY_BE_KEY = /^\x1b[\]P_]?$/;
 
 interface InputHandlers {
   /** The sequences of one read, each a single key or mouse report. */
@@ -74,7 +78,7 @@ export class InputSplitter {
     if (sequences.length > 0) this.handlers.sequences(sequences);
     if (this.pending.startsWith(PASTE_START)) this.takePaste(timedOut);
     else if (this.pending !== "")
-      this.splitLater(this.pending.length === 1 ? ESCAPE_WAIT_MS : SEQUENCE_WAIT_MS);
+      this.splitLater(MAY_BE_KEY.test(this.pending) ? ESCAPE_WAIT_MS : SEQUENCE_WAIT_MS);
   }
 
   /** Undefined if the sequence may still be incomplete. */

@@ -5,15 +5,8 @@ import type { Style, StyledLine } from "../styled-line.ts";
 import { toAscii } from "./ascii.ts";
 import type { Capabilities } from "./capabilities.ts";
 import { END_OF_LINK, startOfLink } from "./hyperlinks.ts";
-import type { Point } from "./pane.ts";
-
-/** A pane's part of one row of the screen. */
-export interface Segment {
-  x: number;
-  line: StyledLine;
-  /** What lies under the styles of the line. */
-  style?: Style;
-}
+import type { Point, Segment } from "./pane.ts";
+import type { PicturePainter } from "./picture-painter.ts";
 
 /** `style` laid over `under`, with each name in it replaced by what the theme says. */
 function resolve(style: Style, under: Attributes, theme: Theme): Attributes {
@@ -37,7 +30,10 @@ export class Painter {
   /** Every frame needs the same few, and expanding a capability is slow. */
   private readonly moves = new Map<string, string>();
 
-  constructor(private readonly terminal: Capabilities) {
+  constructor(
+    private readonly terminal: Capabilities,
+    private readonly pictures: PicturePainter,
+  ) {
     this.showsLinks = terminal.ignoresUnknownOsc;
   }
 
@@ -54,7 +50,9 @@ export class Painter {
   paint(rows: readonly (readonly Segment[])[], caret: Point | undefined): string {
     const { terminal, caretShown } = this;
     const next = rows.map((segments, y) => this.encodeRow(segments, y));
-    const changes = next.filter((row, y) => row !== this.painted[y]).join("");
+    const pictures = this.pictures.update(rows, (y) => next[y] !== this.painted[y]);
+    const changedRows = next.filter((row, y) => row !== this.painted[y] || pictures.staleRows.has(y));
+    const changes = changedRows.join("") + pictures.escapes;
     this.painted = next;
     this.caretShown = caret;
     if (changes === "" && caret?.x === caretShown?.x && caret?.y === caretShown?.y) return "";

@@ -22,6 +22,14 @@ export interface Drawing {
   caret?: Point;
 }
 
+/** A pane's part of one row of the screen. */
+export interface Segment {
+  x: number;
+  line: StyledLine;
+  /** What lies under the styles of the line. */
+  style?: Style;
+}
+
 /** A rectangle of the screen. The panes of a frame do not overlap. */
 export interface Pane {
   bounds: PaneBounds;

@@ -4,6 +4,7 @@ import { safeLine } from "../../text/safe.ts";
 import { toAscii } from "./ascii.ts";
 import { BlessedScreen } from "./blessed-screen.ts";
 import type { Capabilities } from "./capabilities.ts";
+import { GraphicsQuery } from "./graphics-query.ts";
 import { BRACKETED_PASTE_OFF, BRACKETED_PASTE_ON, InputSplitter } from "./input.ts";
 import { terminalKeys } from "./keys.ts";
 import { modeChanges, READER_MODES, type TerminalModes } from "./modes.ts";
@@ -46,6 +47,7 @@ interface TerminalHandlers {
 
 /** Takes over the user's terminal, and gives it back on quit, a signal, a crash, or for another program. */
 export class Terminal {
+  readonly graphics: GraphicsQuery;
   private readonly screen: BlessedScreen;
   private readonly splitter: InputSplitter;
   private readonly keys: ReadonlyMap<string, string | undefined>;
@@ -71,6 +73,11 @@ export class Terminal {
       },
       [...this.keys.keys()],
     );
+    this.graphics = new GraphicsQuery(capabilities, {
+      send: (query) => this.sendQuery(query),
+      size: () => ({ width: this.columns, height: this.rows }),
+      answered: () => handlers.invalidated(),
+    });
     this.installExitHandlers();
     this.screen = new BlessedScreen(capabilities, () => handlers.invalidated());
     process.stdin.on("data", (bytes: Buffer) => this.splitter.write(bytes));
@@ -123,6 +130,8 @@ export class Terminal {
   }
 
   async lend<Result>(work: () => Promise<Result>): Promise<Result> {
+    // The other program would take the terminal's answer for typing.
+    if (this.graphics.pending) await this.graphics.pending;
     if (!this.active) return work();
     this.release();
     try {
@@ -191,8 +200,17 @@ export class Terminal {
     this.acquire();
   }
 
-  private receive(sequences: string[]): void {
+  /** A terminal may print a query that it does not know, so the screen is painted again. */
+  private sendQuery(query: string): void {
     if (!this.active) return;
+    this.screen.write(this.capabilities.escape("cup", 0, 0) + query);
+    this.screen.repaint();
+    this.handlers.invalidated();
+  }
+
+  private receive(input: string[]): void {
+    const sequences = input.filter((sequence) => !this.graphics.takeAnswer(sequence));
+    if (!this.active || sequences.length === 0) return;
     const isCaptured = this.handlers.isCaptured();
     if (!isCaptured && this.isUnbracketedPaste(sequences.join(""))) {
       this.unbracketedPasteUntil = Date.now() + PASTE_GAP_MS;

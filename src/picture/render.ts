@@ -21,7 +21,10 @@ function prepareSharp(): ReturnType<typeof loadSharp> {
 
 /** Scales a size down, and never up, until it is within every bound. */
 function within({ width, height }: PixelSize, ...bounds: Partial<PixelSize>[]): PixelSize {
-  const ratios = bounds.flatMap((bound) => [(bound.width ?? width) / width, (bound.height ?? height) / height]);
+  const ratios = bounds.flatMap((bound) => [
+    (bound.width ?? width) / width,
+    (bound.height ?? height) / height,
+  ]);
   const scale = Math.min(1, ...ratios);
   return { width: Math.max(1, Math.round(width * scale)), height: Math.max(1, Math.round(height * scale)) };
 }

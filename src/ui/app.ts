@@ -7,6 +7,7 @@ import { Dispatcher } from "./dispatcher.ts";
 import { Frame } from "./draw/frame.ts";
 import { titleOf } from "./draw/top-line.ts";
 import type { Background } from "./live/background.ts";
+import { Pictures } from "./picture/pictures.ts";
 import { Reader, type ReaderOptions } from "./reader.ts";
 import { runTask } from "./run-task.ts";
 import { Screens } from "./screens/screen.ts";
@@ -20,6 +21,7 @@ const MAX_ARRANGED_AT_START = 2000;
 /** Connects the reader's state to the terminal, and runs until the user quits. */
 class App implements Host {
   readonly terminal: Terminal;
+  readonly pictures: Pictures;
   readonly screens = new Screens();
   private readonly dispatcher: Dispatcher;
   private readonly frame: Frame;
@@ -29,6 +31,7 @@ class App implements Host {
 
   constructor(
     private readonly reader: Reader,
+    showsPictures: boolean | undefined,
     private readonly onQuit: () => void,
   ) {
     this.dispatcher = new Dispatcher(reader, this, () => this.draw());
@@ -44,6 +47,7 @@ class App implements Host {
       forwardSignal: (signal) => this.signalEditors(signal),
       invalidated: this.changed,
     });
+    this.pictures = new Pictures(this.terminal, this.changed, showsPictures);
     this.draw();
     // Watchers and services load after the first frame, to keep startup fast.
     setImmediate(async () => {
@@ -66,6 +70,8 @@ class App implements Host {
       editors > 1 ? `${editors} drafts are still in editors.` : "A draft is still in the editor.";
     if (editors > 0 && !(await context.confirm(`${warning} Quit all the same?`))) return;
     for (const service of this.background?.services.running ?? []) await service.beforeQuit?.(context);
+    // The shell would take the terminal's answer for typing.
+    await this.terminal.graphics.pending;
     this.onQuit();
   }
 
@@ -92,6 +98,7 @@ class App implements Host {
       this.frame.panes({ width: terminal.columns, height: terminal.rows }),
       this.reader.settings.theme,
     );
+    this.pictures.update();
     terminal.setModes(this.screens.top?.capture?.modes);
     terminal.setTitle(titleOf(this.reader));
     clearImmediate(this.prefetching);
@@ -117,5 +124,5 @@ export async function runReader(
   if (open.needsArranging && open.list.existing.size <= MAX_ARRANGED_AT_START)
     await open.arrange(open.order, new Pacer());
   // `Terminal` restores the terminal when the process exits.
-  await new Promise<void>((quit) => new App(reader, quit));
+  await new Promise<void>((quit) => new App(reader, options.pictures, quit));
 }

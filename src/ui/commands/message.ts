@@ -28,6 +28,17 @@ const alternative = defineReaderCommand({
   },
 });
 
+const pictures = defineReaderCommand({
+  summary: "Turn the pictures in messages on or off.",
+  isReadOnly: true,
+  async run({ host, reader }) {
+    await host.pictures.toggle();
+    if (!host.pictures.arePossible)
+      throw new UserError("pictures need a terminal with graphics, or one with colours and UTF-8");
+    reader.say(`Pictures are ${host.pictures.areOn ? "on" : "off"}.`);
+  },
+});
+
 const parts = defineReaderCommand({
   summary: "List the message's parts, to open, save or pipe them.",
   async run(context) {
@@ -63,4 +74,4 @@ const unsubscribe = defineReaderCommand({
   },
 });
 
-export const messageCommands = { headers, alternative, parts, links, print, unsubscribe };
+export const messageCommands = { headers, alternative, pictures, parts, links, print, unsubscribe };

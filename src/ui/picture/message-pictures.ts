@@ -28,7 +28,8 @@ export class MessagePictures {
 
   private figuresBelow(line: BodyLine): Figure[] {
     const { part, images } = line;
-    const figures = this.below.get(line) ?? this.figuresOf(part ? [this.index.ofPart(part)] : this.sourcesOf(images));
+    const figures =
+      this.below.get(line) ?? this.figuresOf(part ? [this.index.ofPart(part)] : this.sourcesOf(images));
     this.below.set(line, figures);
     return figures;
   }

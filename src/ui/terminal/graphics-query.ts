@@ -1,5 +1,6 @@
 // Asks the terminal how it draws pictures. terminfo does not say.
 import type { Graphics, PixelSize } from "../../picture/messages.ts";
+import { windowPixels } from "../../system/window-pixels.ts";
 import { hasTrueColor } from "../../terminfo/styles.ts";
 import type { Capabilities } from "./capabilities.ts";
 import type { Size } from "./pane.ts";
@@ -21,7 +22,7 @@ const QUERIES = {
     answer: /^\x1b\]1337;ReportCellSize=([\d.]+);([\d.]+);?([\d.]+)?/,
   },
   cellPixels: { ask: "\x1b[16t", answer: /^\x1b\[6;(\d+);(\d+)t/ },
-  windowPixels: { ask: "\x1b[14t", answer: /^\x1b\[4;(\d+);(\d+)t/ },
+  textPixels: { ask: "\x1b[14t", answer: /^\x1b\[4;(\d+);(\d+)t/ },
   sixelColors: { ask: "\x1b[?1;1;0S", answer: /^\x1b\[\?1;(?:0;(\d+)|[\d;]*)S/ },
   sixelPixels: { ask: "\x1b[?2;1;0S", answer: /^\x1b\[\?2;(?:0;(\d+);(\d+)|[\d;]*)S/ },
   attributes: { ask: "\x1b[c", answer: /^\x1b\[\?([\d;]*)c/ },
@@ -39,12 +40,16 @@ function cellSize(width: number, height: number): PixelSize | undefined {
   return isPlausible ? { width: Math.floor(width), height: Math.floor(height) } : undefined;
 }
 
-function cellOf({ cellPixels = [], windowPixels = [], iterm2Cell = [] }: Answers, window: Size): PixelSize | undefined {
+function cellOf({ cellPixels = [], textPixels = [], iterm2Cell = [] }: Answers, window: Size): PixelSize | undefined {
   const scale = Number(iterm2Cell[2] ?? 1);
+  const cellIn = ({ width, height }: PixelSize): PixelSize | undefined =>
+    cellSize(width / window.width, height / window.height);
   return (
     cellSize(Number(iterm2Cell[1]) * scale, Number(iterm2Cell[0]) * scale) ??
     cellSize(Number(cellPixels[1]), Number(cellPixels[0])) ??
-    cellSize(Number(windowPixels[1]) / window.width, Number(windowPixels[0]) / window.height)
+    cellIn({ width: Number(textPixels[1]), height: Number(textPixels[0]) }) ??
+    // Debian's xterm is set to answer none of those.
+    cellIn(windowPixels())
   );
 }
 
@@ -59,7 +64,8 @@ function graphicsOf(answers: Answers, window: Size): Graphics | undefined {
   if (answers.iterm2Cell || SPEAKS_ITERM2.test(name))
     return { ...common, protocol: "iterm2", cell: cell ?? ASSUMED_CELL };
   if (!cell || !features.split(";").slice(1).includes(SIXEL_ATTRIBUTE)) return undefined;
-  const atMost = (limit: number, answer: string | undefined): number => Math.min(limit, Number(answer) || limit);
+  const atMost = (limit: number, answer: string | undefined): number =>
+    Math.min(limit, Number(answer) || limit);
   const [width, height] = answers.sixelPixels ?? [];
   return {
     protocol: "sixel",

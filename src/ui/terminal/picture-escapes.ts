@@ -14,7 +14,10 @@ export interface Placement {
 }
 
 /** In pixels. `bottom` is exclusive. */
-function extentOf({ rendering: { cell, height }, firstRow, rows }: Placement): { top: number; bottom: number } {
+function extentOf({ rendering: { cell, height }, firstRow, rows }: Placement): {
+  top: number;
+  bottom: number;
+} {
   return { top: firstRow * cell.height, bottom: Math.min(height, (firstRow + rows) * cell.height) };
 }
 
@@ -29,7 +32,10 @@ export function kittyTransmit(id: number, base64Png: string): string {
   for (let start = 0; start < base64Png.length; start += KITTY_CHUNK_CHARACTERS) {
     const end = start + KITTY_CHUNK_CHARACTERS;
     const more = `m=${end < base64Png.length ? 1 : 0}`;
-    escapes += kittyCommand(start === 0 ? `a=t,t=d,f=100,i=${id},${more}` : more, base64Png.slice(start, end));
+    escapes += kittyCommand(
+      start === 0 ? `a=t,t=d,f=100,i=${id},${more}` : more,
+      base64Png.slice(start, end),
+    );
   }
   return escapes;
 }

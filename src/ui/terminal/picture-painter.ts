@@ -2,7 +2,14 @@ import type { Rendering } from "../../picture/messages.ts";
 import { lineWidth } from "../styled-line.ts";
 import type { Capabilities } from "./capabilities.ts";
 import type { Segment } from "./pane.ts";
-import { iterm2Row, kittyDelete, kittyPlace, kittyTransmit, type Placement, sixelRows } from "./picture-escapes.ts";
+import {
+  iterm2Row,
+  kittyDelete,
+  kittyPlace,
+  kittyTransmit,
+  type Placement,
+  sixelRows,
+} from "./picture-escapes.ts";
 
 /** Sixel and iTerm2's protocol send a picture again whenever it moves, so they wait for scrolling to pause. */
 const SCROLL_PAUSE_MS = 80;
@@ -21,7 +28,14 @@ function placementsIn(rows: Rows): Placement[] {
       const { rendering, row } = style.picture;
       const above = placements.get(rendering);
       if (above) above.rows++;
-      else placements.set(rendering, { rendering, firstRow: row, rows: 1, x: x + lineWidth(line.slice(0, index)), y });
+      else
+        placements.set(rendering, {
+          rendering,
+          firstRow: row,
+          rows: 1,
+          x: x + lineWidth(line.slice(0, index)),
+          y,
+        });
     }
   }
   return [...placements.values()];
@@ -55,10 +69,14 @@ export class PicturePainter {
   ) {}
 
   /** `staleRows` must be painted again, which erases the pictures in them, and `escapes` written after that. */
-  update(rows: Rows, isRepainted: (y: number) => boolean): { staleRows: ReadonlySet<number>; escapes: string } {
+  update(
+    rows: Rows,
+    isRepainted: (y: number) => boolean,
+  ): { staleRows: ReadonlySet<number>; escapes: string } {
     const before = this.placements;
     const wanted = placementsIn(rows);
-    const hasMoved = wanted.length !== before.length || wanted.some((placement, at) => !isSame(placement, before[at]));
+    const hasMoved =
+      wanted.length !== before.length || wanted.some((placement, at) => !isSame(placement, before[at]));
     const isDisturbed = hasMoved || before.flatMap(screenRowsOf).some(isRepainted);
     this.placements = wanted;
     // kitty keeps its pictures apart from the text. The others' are part of the cells.
@@ -70,7 +88,10 @@ export class PicturePainter {
     if (isDisturbed && inCells.length > 0) this.noteScrolling();
     if (this.isDrawn || mustWait) return { staleRows, escapes: "" };
     this.isDrawn = true;
-    return { staleRows, escapes: this.deleteUnplaced() + wanted.map((placement) => this.draw(placement)).join("") };
+    return {
+      staleRows,
+      escapes: this.deleteUnplaced() + wanted.map((placement) => this.draw(placement)).join(""),
+    };
   }
 
   /** What to write before the screen is cleared or given back. */

@@ -24,6 +24,8 @@ export class Pictures {
   /** Those that hold pixels, the oldest first. */
   private readonly loaded = new Set<Picture>();
   private job: Job | undefined;
+  /** Set from the end of a job until the next frame, whose picture has waited long enough. */
+  private hasJustDecoded = false;
 
   /** Without the user's `choice`, pictures are on where the terminal has a protocol for them. */
   constructor(
@@ -66,6 +68,7 @@ export class Pictures {
     if (!this.job && this.visible.size > 0 && this.choice !== false) this.startNext();
     this.unloadOldest();
     this.visible.clear();
+    this.hasJustDecoded = false;
   }
 
   private startNext(): void {
@@ -75,7 +78,8 @@ export class Pictures {
     for (const [picture, window] of this.visible) {
       const request = this.requestFor(picture, window);
       if (!picture.needs(request)) continue;
-      const job: Job = { picture, timer: setTimeout(() => void this.run(job, request), SETTLE_MS) };
+      const delay = this.hasJustDecoded ? 0 : SETTLE_MS;
+      const job: Job = { picture, timer: setTimeout(() => void this.run(job, request), delay) };
       this.job = job;
       return;
     }
@@ -98,6 +102,7 @@ export class Pictures {
     const reply = await this.decoder.decode(picture.source, request);
     if (!reply || job !== this.job) return;
     this.job = undefined;
+    this.hasJustDecoded = true;
     picture.accept(request, reply);
     if (reply.kind === "rendering") this.loaded.add(picture);
     this.changed();

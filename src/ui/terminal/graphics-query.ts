@@ -40,7 +40,10 @@ function cellSize(width: number, height: number): PixelSize | undefined {
   return isPlausible ? { width: Math.floor(width), height: Math.floor(height) } : undefined;
 }
 
-function cellOf({ cellPixels = [], textPixels = [], iterm2Cell = [] }: Answers, window: Size): PixelSize | undefined {
+function cellOf(
+  { cellPixels = [], textPixels = [], iterm2Cell = [] }: Answers,
+  window: Size,
+): PixelSize | undefined {
   const scale = Number(iterm2Cell[2] ?? 1);
   const cellIn = ({ width, height }: PixelSize): PixelSize | undefined =>
     cellSize(width / window.width, height / window.height);
@@ -59,11 +62,12 @@ function graphicsOf(answers: Answers, window: Size): Graphics | undefined {
   if (name === "tmux") return undefined;
   const cell = cellOf(answers, window);
   const common = { largest: LARGEST, colors: TRUE_COLORS };
-  // Only iTerm2's protocol takes a size in cells. With the others, a wrong guess would cover the text.
-  if (kitty[0] && cell) return { ...common, protocol: "kitty", cell };
   if (answers.iterm2Cell || SPEAKS_ITERM2.test(name))
     return { ...common, protocol: "iterm2", cell: cell ?? ASSUMED_CELL };
-  if (!cell || !features.split(";").slice(1).includes(SIXEL_ATTRIBUTE)) return undefined;
+  // Only iTerm2's protocol takes a size in cells. With the others, a wrong guess would cover the text.
+  if (!cell) return undefined;
+  if (kitty[0]) return { ...common, protocol: "kitty", cell };
+  if (!features.split(";").slice(1).includes(SIXEL_ATTRIBUTE)) return undefined;
   const atMost = (limit: number, answer: string | undefined): number =>
     Math.min(limit, Number(answer) || limit);
   const [width, height] = answers.sixelPixels ?? [];

@@ -79,6 +79,7 @@ export const readerCommand: Command = defineCommand({
       layout: layoutOf(args),
       theme: args.wasTyped("theme") ? args.text("theme") : undefined,
       editPane: args.wasTyped("editpane") ? args.flag("editpane") : undefined,
+      pictures: args.flag("pictures"),
       number: startingMessage(context, folder, args.words),
       format: args.wasTyped("form", "format") ? formatChoice(args) : undefined,
     });

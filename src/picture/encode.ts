@@ -9,7 +9,7 @@ export const loadSixel = onDemand<typeof import("sixel")>("sixel");
 
 const RGBA = 4;
 const PALETTE_COLORS = 256;
-const SIXEL_PARTS = /((?:#\d+;2;\d+;\d+;\d+)+)([^\x1b]*)\x1b\\$/;
+const SIXEL_PALETTE = /^(#\d+;2;\d+;\d+;\d+)+/;
 
 /** Opaque RGBA pixels. */
 interface Bitmap extends PixelSize {
@@ -39,11 +39,16 @@ function pngByRow(bitmap: Bitmap, cell: PixelSize): Promise<string[]> {
   return Promise.all(rowsOf(bitmap, cell.height).map((row) => base64PngOf(padded(row))));
 }
 
-function sixelOf({ pixels, width, height }: Bitmap, colors: number): Encoding {
+/** sharp chooses the palette, because the sixel library's quantizer turns red beside blue into purple. */
+async function sixelOf(bitmap: Bitmap, colors: number): Promise<Encoding> {
+  const png = await imageOf(bitmap).png({ palette: true, colors, effort: 1, compressionLevel: 0 }).toBuffer();
   // The library reads the whole ArrayBuffer, so it gets a copy.
-  const whole = loadSixel().image2sixel(new Uint8Array(pixels), width, height, colors);
-  const [, palette = "", data = ""] = SIXEL_PARTS.exec(whole) ?? [];
-  return { protocol: "sixel", palette, bands: data.split("-").map((band) => band.trim()) };
+  const pixels = new Uint8Array(await loadSharp()(png).ensureAlpha().raw().toBuffer());
+  const used = [...new Set(new Uint32Array(pixels.buffer))];
+  const whole = loadSixel().sixelEncode(pixels, bitmap.width, bitmap.height, used, false);
+  const [palette = ""] = SIXEL_PALETTE.exec(whole) ?? [];
+  const bands = whole.slice(palette.length).split("-");
+  return { protocol: "sixel", palette, bands: bands.map((band) => band.trim()) };
 }
 
 function colorsOf({ pixels, width }: Bitmap, colors: number): Color[] {

@@ -1,6 +1,7 @@
 import type { CommandTable } from "../commands/core/command.ts";
 import type { CommandContext } from "../commands/core/context.ts";
 import type { View } from "../commands/core/view.ts";
+import type { Pictures } from "./picture/pictures.ts";
 import type { Reader } from "./reader.ts";
 import type { Screens } from "./screens/screen.ts";
 import type { Prompt } from "./state/prompts.ts";
@@ -12,6 +13,7 @@ export type TaskBody = (context: ReaderContext) => Promise<unknown> | unknown;
 /** What a task may ask of the application. */
 export interface Host {
   readonly terminal: Terminal;
+  readonly pictures: Pictures;
   readonly screens: Screens;
   start(kind: TaskKind, work: TaskBody): Promise<void>;
   /** Schedules a redraw, and runs any queued keys that were blocked. */

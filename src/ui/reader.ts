@@ -33,6 +33,8 @@ export interface ReaderOptions {
   theme?: string;
   /** Whether the editor runs inside the reader, if the command line says. */
   editPane?: boolean;
+  /** Whether pictures start on, if the user has said. */
+  pictures?: boolean;
 }
 
 /** A draft that is in a running editor, or waits to be reviewed. */

@@ -1,7 +1,7 @@
-import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { decode } from "sixel";
 import { expect, it } from "vitest";
+import { readOr } from "../../src/base/errors.ts";
 import { Home } from "../support/home.ts";
 import { Keyring } from "../support/keyring.ts";
 import { multipart, part } from "../support/mime.ts";
@@ -29,7 +29,9 @@ async function withPicture(...more: string[]) {
 
 /** Opens the first message in a terminal that gives `answer` to each query. */
 async function opened(messages: string[], answer?: string, { home = new Home(), env = {} } = {}) {
-  const reader = await ReaderTerminal.open(home.folder("inbox", messages, "cur: 1\n"), ["-layout", "full"], { env });
+  const reader = await ReaderTerminal.open(home.folder("inbox", messages, "cur: 1\n"), ["-layout", "full"], {
+    env,
+  });
   reader.screen.parser.registerCsiHandler({ final: "c" }, () => {
     if (answer) reader.type(answer);
     return true;
@@ -42,12 +44,21 @@ async function opened(messages: string[], answer?: string, { home = new Home(), 
 function kittyPictures({ output }: ReaderTerminal) {
   const pictures = new Map();
   let receiving = { data: "" };
-  for (const [, row, keys, data = ""] of output.matchAll(/(?:\x1b\[(\d+);\d+H)?\x1b_G([^;\x1b]*);?([^\x1b]*)\x1b\\/g)) {
-    const { a: action, i: id, t: medium, y, h } = Object.fromEntries(keys.split(",").map((key) => key.split("=")));
+  for (const [, row, keys, data = ""] of output.matchAll(
+    /(?:\x1b\[(\d+);\d+H)?\x1b_G([^;\x1b]*);?([^\x1b]*)\x1b\\/g,
+  )) {
+    const {
+      a: action,
+      i: id,
+      t: medium,
+      y,
+      h,
+    } = Object.fromEntries(keys.split(",").map((key) => key.split("=")));
     if (action === "t") {
       receiving = { data, medium };
       pictures.set(id, receiving);
-    } else if (action === "p") Object.assign(pictures.get(id), { row: row - 1, top: Number(y), height: Number(h) });
+    } else if (action === "p")
+      Object.assign(pictures.get(id), { row: row - 1, top: Number(y), height: Number(h) });
     else if (action === "d") pictures.delete(id);
     else if (!action) receiving.data += data;
   }
@@ -61,13 +72,17 @@ function lastSixel({ output }: ReaderTerminal) {
   return { height, stripes: stripes(data8, width, 4) };
 }
 
-function decoderOf({ pty }: ReaderTerminal) {
-  const processes = execFileSync("ps", ["-A", "-o", "pid=,ppid=,args="], { encoding: "utf8" });
-  return new RegExp(`(\\d+) +${pty.pid} .*picture-decoder`).exec(processes)?.[1];
+/** Empty once the process has ended, even if nothing has reaped it. */
+function commandLineOf(pid: string) {
+  return readOr(() => readFileSync(`/proc/${pid}/cmdline`, "utf8"), "");
 }
 
-function isRunning(pid: string) {
-  return new RegExp(`^ *${pid} +[^Z ]`, "m").test(execFileSync("ps", ["-A", "-o", "pid=,stat="], { encoding: "utf8" }));
+function decoderOf({ pty: { pid } }: ReaderTerminal) {
+  const isChild = (other: string) =>
+    readOr(() => readFileSync(`/proc/${other}/status`, "utf8"), "").includes(`\nPPid:\t${pid}\n`);
+  return readdirSync("/proc").find(
+    (other) => commandLineOf(other).includes("picture-decoder") && isChild(other),
+  );
 }
 
 const placed = (reader: ReaderTerminal) => () => kittyPictures(reader)[0]?.row !== undefined;
@@ -86,13 +101,20 @@ it("shows a picture in kitty under its marker, crops it as it scrolls, and fits 
   await reader.waitFor(() => reader.lines()[10] === " Line 1.");
 
   reader.resize(80, 9);
-  await reader.waitFor(() => ![undefined, picture.data].includes(kittyPictures(reader).find(({ row }) => row)?.data));
+  await reader.waitFor(
+    () => ![undefined, picture.data].includes(kittyPictures(reader).find(({ row }) => row)?.data),
+  );
   expect(await describePng(kittyPictures(reader)[0].data)).toMatchObject({ width: 100, height: 100 });
 });
 
 it("leaves no picture behind another screen, message or program, and no decoder after it is killed", async () => {
   const reader = await opened([from(ANA, await withPicture()), PLAIN], ANSWERS.kitty);
-  for (const [away, back] of [["?", "q"], ["n", "p"], ["I", "I"], ["!true\r", " "]]) {
+  for (const [away, back] of [
+    ["?", "q"],
+    ["n", "p"],
+    ["I", "I"],
+    ["!true\r", " "],
+  ]) {
     await reader.waitFor(placed(reader));
     await reader.press(away, gone(reader));
     if (away.startsWith("!")) await reader.waitFor("Press any key");
@@ -100,9 +122,9 @@ it("leaves no picture behind another screen, message or program, and no decoder 
   }
   await reader.waitFor(placed(reader));
   const decoder = decoderOf(reader);
-  expect(isRunning(decoder)).toBe(true);
+  expect(decoder).toBeDefined();
   reader.pty.kill("SIGKILL");
-  await reader.waitFor(() => !isRunning(decoder));
+  await reader.waitFor(() => commandLineOf(decoder) === "");
 });
 
 it("draws only the rows in view with sixel", async () => {
@@ -114,10 +136,18 @@ it("draws only the rows in view with sixel", async () => {
 
 it("gives iTerm2 a picture for each row", async () => {
   const reader = await opened([from(ANA, await withPicture())], ANSWERS.iterm2);
-  const rows = () => [...reader.output.matchAll(/\[(\d+);2H\x1b\]1337;File=inline=1;size=\d+;width=20;height=1;[^:]*:(.*?)\x07/g)];
+  const rows = () => [
+    ...reader.output.matchAll(
+      /\[(\d+);2H\x1b\]1337;File=inline=1;size=\d+;width=20;height=1;[^:]*:(.*?)\x07/g,
+    ),
+  ];
   await reader.waitFor(() => rows().length >= 10);
   const { row } = reader.find("Part 2");
-  expect(rows().slice(0, 10).map(([, at]) => at - 2 - row)).toEqual([0, 1, 2, 3, 4, 5, 6, 7, 8, 9]);
+  expect(
+    rows()
+      .slice(0, 10)
+      .map(([, at]) => at - 2 - row),
+  ).toEqual([0, 1, 2, 3, 4, 5, 6, 7, 8, 9]);
   expect(await describePng(rows()[0][2])).toEqual({ width: 200, height: 20, stripes: ["red"] });
   expect(await describePng(rows()[9][2])).toMatchObject({ stripes: ["blue"] });
 });
@@ -150,9 +180,9 @@ it("asks nothing for a message without pictures, nor with -nopictures", async ()
 it("takes no late answer for keys, and then shows the picture", async () => {
   const reader = await opened([from(ANA, await withPicture())]);
   await reader.press("I", "▀");
-  await reader.press(":", () => reader.bottomLine() === ":");
+  await reader.press(":", () => reader.bottomLine().trim() === ":");
   await reader.press(`${ANSWERS.kitty}x`, placed(reader));
-  await reader.waitFor(() => reader.bottomLine() === ":x");
+  await reader.waitFor(() => reader.bottomLine().trim() === ":x");
 });
 
 it("decodes only the pictures in view, and says why one is not shown", async () => {
@@ -165,12 +195,17 @@ it("decodes only the pictures in view, and says why one is not shown", async () 
   expect(reader.output.match(/_Ga=t/g).length).toBeLessThan(6);
 });
 
-describeWith(["gpg"], "an encrypted picture", () => {
+describeWith(["gnupg"], "an encrypted picture", () => {
   it("shows, and the decoder may write no file", async () => {
-    const home = new Home();
-    const keys = new Keyring(home);
-    const reader = await opened([from(ANA, encryptedMime(keys, await withPicture()))], ANSWERS.kitty, { home });
+    const keys = new Keyring();
+    const { home } = keys;
+    keys.generate(ANA);
+    const reader = await opened([from(ANA, encryptedMime(keys, await withPicture()))], ANSWERS.kitty, {
+      home,
+    });
     await reader.waitFor(placed(reader));
-    expect(readFileSync(`/proc/${decoderOf(reader)}/limits`, "utf8")).toMatch(/file size +0 +0.*core file size +0 +0/s);
+    expect(readFileSync(`/proc/${decoderOf(reader)}/limits`, "utf8")).toMatch(
+      /file size +0 +0.*core file size +0 +0/s,
+    );
   });
 });

@@ -22,7 +22,8 @@ async function layoutOf(message: string) {
 }
 
 it("puts an embedded picture in its place, and any other under its marker", async () => {
-  const html = '<img src=cid:a><p>One <img src="CID:B%40x"> two<p>Three</p><img src=cid:none><hr><img src=cid:c>';
+  const html =
+    '<img src=cid:a><p>One <img src="CID:B%40x"> two<p>Three</p><img src=cid:none><hr><img src=cid:c>';
   expect(await layoutOf(page(html, inline("a"), inline("b@x"), inline("c"), inline("d")))).toEqual([
     ...["{a}", "One two", "{b@x}", "Three", "{c}"],
     ...["marker", "marker", "marker", "marker", "{d}"],
@@ -52,13 +53,19 @@ it("does not guess between parts with the same Content-ID", async () => {
 });
 
 it("takes a size in pixels from the style or the attributes, but no percentage", async () => {
-  const html = 'Text<img src=cid:a width="100%" height=40><img src=cid:a width=9 style="max-width:5px; width: 300px">';
+  const html =
+    'Text<img src=cid:a width="100%" height=40><img src=cid:a width=9 style="max-width:5px; width: 300px">';
   const [{ images }] = (await read(page(html))).lines;
-  expect(images.map(({ width, height }) => [width, height])).toEqual([[undefined, 40], [300, undefined]]);
+  expect(images.map(({ width, height }) => [width, height])).toEqual([
+    [undefined, 40],
+    [300, undefined],
+  ]);
 });
 
 it("shows each picture once, whatever tables and lists are around it", async () => {
-  const piece = fc.constantFrom(..."<table> </table> <tr> <td> <td> <th> <li> <p> <br> <hr> word 1. IMG IMG".split(" "));
+  const piece = fc.constantFrom(
+    ..."<table> </table> <tr> <td> <td> <th> <li> <p> <br> <hr> word 1. IMG IMG".split(" "),
+  );
   await fc.assert(
     fc.asyncProperty(fc.array(piece, { maxLength: 40, size: "max" }), async (pieces) => {
       const ids = pieces.flatMap((name, at) => (name === "IMG" ? `i${at}` : []));

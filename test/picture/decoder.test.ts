@@ -8,7 +8,11 @@ import { describePng, flag } from "../support/pictures.ts";
 const decoder = new PictureDecoder();
 afterAll(() => decoder.stop());
 
-const GRAPHICS = { protocol: "kitty", cell: { width: 10, height: 20 }, largest: { width: 1200, height: 900 } };
+const GRAPHICS = {
+  protocol: "kitty",
+  cell: { width: 10, height: 20 },
+  largest: { width: 1200, height: 900 },
+};
 
 function decode(bytes: Buffer, request = {}, by = decoder) {
   return by.decode(
@@ -33,7 +37,12 @@ function png(width: number, height: number, data: Buffer, isInterlaced = false) 
   header.writeUInt32BE(width);
   header.writeUInt32BE(height, 4);
   const signature = Buffer.from("\x89PNG\r\n\x1a\n", "latin1");
-  return Buffer.concat([signature, chunk("IHDR", header), chunk("IDAT", data), chunk("IEND", Buffer.alloc(0))]);
+  return Buffer.concat([
+    signature,
+    chunk("IHDR", header),
+    chunk("IDAT", data),
+    chunk("IEND", Buffer.alloc(0)),
+  ]);
 }
 
 it.each([

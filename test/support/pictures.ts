@@ -27,6 +27,8 @@ export function stripes(pixels: Uint8Array | Uint8ClampedArray, width: number, c
 }
 
 export async function describePng(base64Png: string) {
-  const { data, info } = await sharp(Buffer.from(base64Png, "base64")).raw().toBuffer({ resolveWithObject: true });
+  const { data, info } = await sharp(Buffer.from(base64Png, "base64"))
+    .raw()
+    .toBuffer({ resolveWithObject: true });
   return { width: info.width, height: info.height, stripes: stripes(data, info.width, info.channels) };
 }

@@ -14,6 +14,10 @@ export const READER_SWITCHES = {
   order: { argument: "key", completes: ORDER_KEYS, help: `sort the list by ${ORDER_KEYS.join(", ")}` },
   reverse: { negatable: true, help: "put the newest first" },
   editpane: { negatable: true, help: "run the editor inside the reader (the default)" },
+  pictures: {
+    negatable: true,
+    help: "show pictures in messages (the default where the terminal has graphics)",
+  },
   layout: {
     argument: "layout",
     completes: LAYOUTS,

@@ -2,6 +2,7 @@
 import { lstatSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
+import { generateConversation } from "./generate.mjs";
 import { inTurn, median, peer, percentile, printRow, runOnce, TMH } from "./measure.mjs";
 import { Screen } from "./screen.mjs";
 
@@ -10,6 +11,9 @@ const BESIDE_NOTMUCH = Number(process.env.TMH_BENCH_NOTMUCH ?? 10_000);
 const SEARCHES = ["the kernel", "question answer", '"the problem"', "subject:release server", "garden"];
 /** Between two keys of a quick typist. */
 const TYPING_MS = 150;
+const CONVERSATION_LENGTH = 500;
+/** The reader starts its services in its first second. */
+const SETTLING_MS = 1500;
 const ID_FIELDS = /^(message-id|references|in-reply-to):.*(\n[ \t].*)*/gim;
 
 /** notmuch indexes a repeated Message-ID once, so each round of the same mail gets ids of its own. */
@@ -164,6 +168,29 @@ async function whileBuilding(place, runs) {
     reached,
   );
   await idle.close();
+}
+
+/** The first `V` or `C` of a reader that has just started, on the last message of a conversation in two folders. */
+export async function conversing(workspace, runs) {
+  const count = Number(process.env.TMH_BENCH_FIND ?? 100_000);
+  const place = homeOf(workspace, "conversing", count);
+  const folders = ["talk", "outbox"].map((name) => join(place.home, "Mail", name));
+  generateConversation(folders, CONVERSATION_LENGTH);
+  build(place);
+  const opening = (key, wanted) => async () => {
+    const screen = new Screen(place.env, [TMH, "+outbox", "last"]);
+    await screen.until(/q quit/);
+    await delay(SETTLING_MS);
+    const ms = await screen.press(key, wanted);
+    await screen.close();
+    return { ms };
+  };
+  const [page, list] = await inTurn(runs, [
+    opening("V", /500 of 500.*Reply 500 begins.*lines quoting/s),
+    opening("C", /Conversation +500 messages.*Esc back/s),
+  ]);
+  printRow(`\`V\` on a conversation of ${CONVERSATION_LENGTH}, among ${count}`, page, "`C`, which lists it", list);
+  rmSync(place.home, { recursive: true });
 }
 
 export async function finding(workspace, runs) {

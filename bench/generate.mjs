@@ -59,6 +59,29 @@ class Writer {
     return multipart("alternative", encodedPart("text/html; charset=utf-8", Buffer.from(html)));
   }
 
+  /** Replies of 60 words and a signature, each over the three messages before it. */
+  conversation(count) {
+    const people = Array.from({ length: 8 }, () => this.person());
+    const texts = [];
+    return Array.from({ length: count }, (_, index) => {
+      const from = people[index % people.length];
+      const lines = Array.from({ length: 6 }, () => this.words(10));
+      texts.unshift(`Reply ${index + 1} begins.\n${lines.join("\n")}\n\n-- \n${from}\nThe Harbour Street office\n`);
+      const body = texts.slice(0, 4).reduceRight((quoted, text) => `${text}\n${quoted.replace(/^(?=.|\n)/gm, "> ")}`);
+      const ancestors = Array.from({ length: index }, (_, other) => `<talk${other}@example.org>`);
+      const date = new Date(START + YEARS_20 + index * 3_600_000).toUTCString().replace("GMT", "+0000");
+      return `From: ${from}
+To: me@example.org
+Date: ${date}
+Subject: Re: A long talk
+Message-ID: <talk${index}@example.org>
+References: ${ancestors.filter((_, other) => other === 0 || other >= index - 20).join("\n ")}
+Content-Type: text/plain; charset=utf-8
+
+${body}`;
+    });
+  }
+
   message(number, count) {
     const date = new Date(START + (number / count) * YEARS_20).toUTCString().replace("GMT", "+0000");
     const parent = number > 30 && this.random(2) === 0 ? number - 1 - this.random(30) : undefined;
@@ -82,4 +105,11 @@ export function generateFolder(directory, count) {
   mkdirSync(directory, { recursive: true });
   for (let number = 1; number <= count; number++)
     writeFileSync(join(directory, `${number}`), writer.message(number, count));
+}
+
+/** One conversation, whose messages go to the directories in turn. */
+export function generateConversation(directories, count) {
+  for (const directory of directories) mkdirSync(directory, { recursive: true });
+  for (const [index, message] of new Writer().conversation(count).entries())
+    writeFileSync(join(directories[index % directories.length], `${index + 1}`), message);
 }

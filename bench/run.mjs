@@ -4,7 +4,7 @@ import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { scaling, shortCommand, wholeFolder } from "./commands.mjs";
 import { editing } from "./editor.mjs";
-import { finding } from "./find.mjs";
+import { conversing, finding } from "./find.mjs";
 import { printHeading } from "./measure.mjs";
 import { burst, keys, manyFolders, paging, reading, sinceRelease, starting } from "./reader.mjs";
 import { syncing } from "./sync.mjs";
@@ -23,6 +23,7 @@ const BENCHMARKS = {
   shortCommand,
   scaling,
   finding,
+  conversing,
   syncing,
 };
 

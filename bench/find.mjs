@@ -185,11 +185,14 @@ export async function conversing(workspace, runs) {
     await screen.close();
     return { ms };
   };
-  const [page, list] = await inTurn(runs, [
-    opening("V", /500 of 500.*Reply 500 begins.*lines quoting/s),
+  const [opened, whole, list] = await inTurn(runs, [
+    opening("V", /Reply 500 begins.*lines quoting/s),
+    opening("V", /500 of 500.*Reply 500 begins/s),
     opening("C", /Conversation +500 messages.*Esc back/s),
   ]);
-  printRow(`\`V\` on a conversation of ${CONVERSATION_LENGTH}, among ${count}`, page, "`C`, which lists it", list);
+  const title = `\`V\` on a conversation of ${CONVERSATION_LENGTH}, among ${count}`;
+  printRow(`${title}, to its first screen`, opened, "`C`, which lists it", list);
+  printRow(`${title}, until all of it is folded`, whole, "`C`, which lists it", list);
   rmSync(place.home, { recursive: true });
 }
 

@@ -66,8 +66,12 @@ class Writer {
     return Array.from({ length: count }, (_, index) => {
       const from = people[index % people.length];
       const lines = Array.from({ length: 6 }, () => this.words(10));
-      texts.unshift(`Reply ${index + 1} begins.\n${lines.join("\n")}\n\n-- \n${from}\nThe Harbour Street office\n`);
-      const body = texts.slice(0, 4).reduceRight((quoted, text) => `${text}\n${quoted.replace(/^(?=.|\n)/gm, "> ")}`);
+      texts.unshift(
+        `Reply ${index + 1} begins.\n${lines.join("\n")}\n\n-- \n${from}\nThe Harbour Street office\n`,
+      );
+      const body = texts
+        .slice(0, 4)
+        .reduceRight((quoted, text) => `${text}\n${quoted.replace(/^(?=.|\n)/gm, "> ")}`);
       const ancestors = Array.from({ length: index }, (_, other) => `<talk${other}@example.org>`);
       const date = new Date(START + YEARS_20 + index * 3_600_000).toUTCString().replace("GMT", "+0000");
       return `From: ${from}

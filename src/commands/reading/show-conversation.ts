@@ -4,9 +4,9 @@ import { type Folding, foldRepeats } from "../../mail/conversation/folding.ts";
 import { dateLabel, foldLabel, newSubjects, shortName, subjectOf } from "../../mail/conversation/labels.ts";
 import {
   type ConversationMessage,
+  CopyReader,
   inReadingOrder,
   markSeen,
-  readCopies,
 } from "../../mail/conversation/read.ts";
 import { bodyRows, linkNotes, securityText } from "../../mail/parts/printable.ts";
 import { refreshIndex, withSource } from "../../search/find/sources.ts";
@@ -65,12 +65,13 @@ export async function showConversations(
   display: Display,
   { folder, numbers }: Selection,
 ): Promise<void> {
+  const copyReader = new CopyReader(context);
   const printed = new Set<string>();
   for (const number of numbers) {
     const start = referToFile(folder, number);
     if (printed.has(placeOf(start))) continue;
     const references = await findConversation(context, start);
-    const messages = inReadingOrder(await readCopies(context, references));
+    const messages = inReadingOrder(await copyReader.read(references));
     const foldings = await runPaced(foldRepeats(messages), context.pacer);
     const subjects = newSubjects(messages);
     const sections = messages.map((message, index) => {

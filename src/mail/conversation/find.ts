@@ -19,7 +19,7 @@ export class ConversationSearch {
     this.conversation = new Conversation(context.store.root, start);
   }
 
-  /** The messages that `source` knows of. */
+  /** The messages that `source` knows of, newest first. */
   async inFolders(source: SearchSource, pacer = this.context.pacer): Promise<MessageRef[]> {
     const { store } = this.context;
 
@@ -41,6 +41,6 @@ export class ConversationSearch {
       { byLast: false, reversed: false },
     );
     const thread = threads.threadAt(threads.numbers.indexOf(number));
-    return [...elsewhere, ...thread.map((member) => referToFile(folder, member))];
+    return [...elsewhere, ...thread.toReversed().map((member) => referToFile(folder, member))];
   }
 }

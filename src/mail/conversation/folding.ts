@@ -222,7 +222,7 @@ class FoldFinder {
     for (let index = 0; index <= this.lines.length; index++) {
       const line = this.lines[index];
       if (line && !isNew(line) && !(line.state === "context" && hasWords(line))) continue;
-      const fold = this.foldAmong(start, index);
+      const fold = start < index && this.foldAmong(start, index);
       if (fold) folds.push(fold);
       start = index + 1;
     }
@@ -299,7 +299,7 @@ export function* foldRepeats(messages: readonly Foldable[]): Coroutine<Folding[]
     const quoted = new Uint8Array(words.length);
     for (const { isCopy, start, end } of lines) if (isCopy) quoted.fill(1, start, end);
     sources.push({ message, ownWords: signature?.start ?? words.length, quoted });
-    yield* earlier.add(words);
+    earlier.add(words);
     yield;
   }
   return foldings;

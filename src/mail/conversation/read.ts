@@ -88,28 +88,26 @@ async function readCopy(context: ReadContext, reference: MessageRef): Promise<Co
   }
 }
 
-/** Asks for a passphrase at most once, and only if `mayAsk`. The agent's cache serves the other messages. */
-export async function readCopies(
-  context: ReadContext,
-  references: readonly MessageRef[],
-  mayAsk = true,
-): Promise<Copy[]> {
-  const { store, pacer } = context;
-  const askingOnce = {
-    store,
-    pacer,
-    isPinentryOff: !mayAsk,
-    lendTerminal<Result>(work: () => Promise<Result>): Promise<Result> {
-      askingOnce.isPinentryOff = true;
-      return context.lendTerminal(work);
-    },
-  };
-  const copies: Copy[] = [];
-  for (const reference of references) {
-    if (pacer.due) await pacer.pause({ label: "Reading", done: copies.length, total: references.length });
-    copies.push(await readCopy(askingOnce, reference));
+/** Asks for a passphrase at most once. The agent's cache serves the other messages. */
+export class CopyReader {
+  mayAsk = true;
+
+  constructor(private readonly context: ReadContext) {}
+
+  async read(references: readonly MessageRef[], pacer = this.context.pacer): Promise<Copy[]> {
+    const { store } = this.context;
+    const lendOnce: GpgContext["lendTerminal"] = (work) => {
+      this.mayAsk = false;
+      return this.context.lendTerminal(work);
+    };
+    const copies: Copy[] = [];
+    for (const reference of references) {
+      if (pacer.due) await pacer.pause({ label: "Reading", done: copies.length, total: references.length });
+      const context = { store, pacer, isPinentryOff: !this.mayAsk, lendTerminal: lendOnce };
+      copies.push(await readCopy(context, reference));
+    }
+    return copies;
   }
-  return copies;
 }
 
 function compactText({ lines }: Copy): string {

@@ -18,8 +18,13 @@ const MAX_CANDIDATES = 8;
 const MAX_OVERLAP_WORDS = 64;
 const HASH_BITS = 18;
 const WORDS_PER_STEP = 4096;
-/** Stands between two messages, and equals no word. */
-const BOUNDARY = 0;
+
+function withRoom(array: Int32Array<ArrayBuffer>, length: number): Int32Array<ArrayBuffer> {
+  if (length <= array.length) return array;
+  const larger = new Int32Array(2 * length);
+  larger.set(array);
+  return larger;
+}
 
 function phraseHash(words: readonly number[], at: number): number {
   let hash = 0;
@@ -29,31 +34,30 @@ function phraseHash(words: readonly number[], at: number): number {
 }
 
 export class EarlierText {
-  /** The words of all the messages, one after the other. Position 0 means none. */
-  private readonly words: number[] = [BOUNDARY];
-  private readonly messageStarts: number[] = [];
+  /** How many positions are in use. Position 0 means none. */
+  size = 1;
+  /** The words of all the messages, with a 0 between two, which equals no word. */
+  private words = new Int32Array(WORDS_PER_STEP);
   /** For each position, the previous one whose phrase has the same hash. */
-  private readonly previous: number[] = [0];
+  private previous = new Int32Array(WORDS_PER_STEP);
+  private readonly messageStarts: number[] = [];
   private readonly latest = new Int32Array(1 << HASH_BITS);
   private readonly first = new Int32Array(1 << HASH_BITS);
 
-  get size(): number {
-    return this.words.length;
-  }
-
-  *add(words: readonly number[]): Coroutine<void> {
-    this.messageStarts.push(this.words.length);
-    for (let at = 0; at < words.length; at++) {
-      const position = this.words.push(words[at] as number) - 1;
-      const hash = at + MIN_RUN_WORDS <= words.length ? phraseHash(words, at) : undefined;
-      this.previous.push(hash === undefined ? 0 : (this.latest[hash] as number));
-      if (hash === undefined) continue;
-      this.latest[hash] = position;
-      this.first[hash] ||= position;
-      if (position % WORDS_PER_STEP === 0) yield;
+  add(words: readonly number[]): void {
+    const start = this.size;
+    this.size += words.length + 1;
+    this.words = withRoom(this.words, this.size);
+    this.previous = withRoom(this.previous, this.size);
+    this.words.set(words, start);
+    this.messageStarts.push(start);
+    const { previous, latest, first } = this;
+    for (let at = 0; at + MIN_RUN_WORDS <= words.length; at++) {
+      const hash = phraseHash(words, at);
+      previous[start + at] = latest[hash] as number;
+      latest[hash] = start + at;
+      first[hash] ||= start + at;
     }
-    this.words.push(BOUNDARY);
-    this.previous.push(0);
   }
 
   /** In order of their ends. A run may overlap the one before it. */
@@ -107,11 +111,12 @@ export class EarlierText {
     let earlierWords = 0;
     for (let strayMarks = 0; ownWords + strayMarks < limit && strayMarks <= MIN_RUN_WORDS; ) {
       const word = words[at + direction * (ownWords + strayMarks)];
+      if (word === undefined) break;
       if (word === this.words[position + direction * earlierWords]) {
         ownWords += strayMarks + 1;
         earlierWords++;
         strayMarks = 0;
-      } else if (word !== undefined && word < 0) strayMarks++;
+      } else if (word < 0) strayMarks++;
       else break;
     }
     return { ownWords, earlierWords };

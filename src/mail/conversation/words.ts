@@ -41,9 +41,17 @@ function withoutMarkup(text: string, links: readonly Link[]): string {
 /** Gives each distinct word a number, so that texts are compared exactly and quickly. */
 export class Vocabulary {
   private readonly ids = new Map<string, number>();
+  private readonly lines = new Map<string, readonly number[]>();
+
+  /** Most quoted lines are copied as they were, so each distinct line is split only once. */
+  wordsOf(text: string): readonly number[] {
+    const words = this.lines.get(text) ?? (text.match(WORD) ?? []).map((word) => this.idOf(word));
+    this.lines.set(text, words);
+    return words;
+  }
 
   /** Negative for a word of quote marks, which rewrapping may have left inside a line. */
-  idOf(word: string): number {
+  private idOf(word: string): number {
     let id = this.ids.get(word);
     if (id === undefined) {
       id = (this.ids.size + 1) * (/^>+$/.test(word) ? -1 : 1);
@@ -76,8 +84,7 @@ export function addWords(
   const marks = QUOTE_MARKS.exec(line.text)?.[0] ?? "";
   const bare = line.text.slice(marks.length);
   const isRule = RULE.test(bare);
-  if (!isRule)
-    for (const word of withoutMarkup(bare, links).match(WORD) ?? []) words.push(vocabulary.idOf(word));
+  if (!isRule) words.push(...vocabulary.wordsOf(withoutMarkup(bare, links)));
   const isQuoted = marks !== "" && !line.text.startsWith(">From ");
   return { line, start, end: words.length, isQuoted, bare, isRule };
 }

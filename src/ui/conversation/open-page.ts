@@ -4,7 +4,8 @@ import { UserError } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { ConversationSearch } from "../../mail/conversation/find.ts";
 import { subjectOf } from "../../mail/conversation/labels.ts";
-import { type Copy, inReadingOrder, markSeen, readCopies } from "../../mail/conversation/read.ts";
+import { CopyReader, markSeen } from "../../mail/conversation/read.ts";
+import type { NumberSet } from "../../store/number-set.ts";
 import { assertInPlace, isInPlace, type MessageRef } from "../../store/reference.ts";
 import { AccountFolders } from "../../sync/account-folders.ts";
 import type { ReaderContext } from "../context.ts";
@@ -13,6 +14,8 @@ import type { Results } from "../state/lists.ts";
 import { ConversationPage } from "./page.ts";
 
 const POLL_MS = 20;
+/** Enough messages to fill a tall window, and to hold what those quote. */
+const NEARBY_MESSAGES = 25;
 
 /** The whole conversation. While the index is being built, that takes reading every header. */
 async function findAll(context: ReaderContext, search: ConversationSearch): Promise<MessageRef[]> {
@@ -25,10 +28,39 @@ async function findAll(context: ReaderContext, search: ConversationSearch): Prom
   return search.withUnindexed(await search.inFolders(new FileSource(context.store)));
 }
 
+/** Shows the messages around the first screen before it reads the others. That can only fold too little. */
+async function fill(
+  { host, pacer }: ReaderContext,
+  page: ConversationPage,
+  copyReader: CopyReader,
+): Promise<void> {
+  const { open } = page;
+  const first = open.unseen.first ?? open.list.cursor ?? 1;
+  const nearby = open.list.existing.between(first - NEARBY_MESSAGES, first + NEARBY_MESSAGES);
+  const others = open.list.existing.minus(nearby);
+  const add = async (entries: NumberSet): Promise<void> => {
+    await page.add(
+      await copyReader.read(entries.toArray().map((entry) => open.source.referenceOf(entry))),
+      pacer,
+    );
+    const opening = page.messageAt(0);
+    open.title = opening && subjectOf(opening);
+  };
+  await add(nearby);
+  page.goToUnseen();
+  if (others.size > 0) {
+    host.changed();
+    await pacer.pause({ label: "Reading", done: 0 });
+    await add(others);
+  }
+  page.isComplete = true;
+}
+
 /** Adds the messages that join the conversation, or move to another folder, while its page is open. */
 function followNewMail(
   context: ReaderContext,
   search: ConversationSearch,
+  copyReader: CopyReader,
   results: Results,
   page: ConversationPage,
 ): void {
@@ -38,7 +70,7 @@ function followNewMail(
   const addNew = async (pacer: Pacer): Promise<void> => {
     const found = await indexer.ask({ ...context, pacer }, (source) => search.inFolders(source, pacer));
     const isUnlisted = (reference: MessageRef): boolean => page.open.source.entryAt(reference) === undefined;
-    const copies = await readCopies({ ...context, pacer }, found.filter(isUnlisted), false);
+    const copies = await copyReader.read(found.filter(isUnlisted), pacer);
     // A running command has already chosen its messages, and they must be those that the user saw.
     while (reader.hasForegroundTask) await sleep(POLL_MS);
     const added = copies.filter(({ reference }) => isInPlace(reference) && isUnlisted(reference));
@@ -73,7 +105,7 @@ function markAsSeen({ reader, host }: ReaderContext, page: ConversationPage, ent
 }
 
 export async function openConversationPage(context: ReaderContext): Promise<void> {
-  const { reader, store, pacer } = context;
+  const { reader, store } = context;
   if (reader.open.page) {
     reader.message = undefined;
     return;
@@ -83,24 +115,24 @@ export async function openConversationPage(context: ReaderContext): Promise<void
   assertInPlace(start);
   const folders = AccountFolders.ignoringErrors(store);
   const search = new ConversationSearch(context, start, (name) => folders.isJunk(name));
-  const copies: Copy[] = await readCopies(context, await findAll(context, search));
-  const messages = inReadingOrder(copies);
+  const references = await findAll(context, search);
   const results = reader.showResults({
-    title: messages.slice(0, 1).map(subjectOf).join(),
-    references: messages.flatMap((message) => message.copies.map(({ reference }) => reference)).reverse(),
+    title: "",
+    references,
     highlight,
     oldestFirst: true,
     cursorOn: start,
   });
   const onSeen = (entries: number[]): void => markAsSeen(context, page, entries);
   const page = new ConversationPage(reader.open, { start, highlight, onSeen });
+  page.open.page = page;
+  const copyReader = new CopyReader(context);
   try {
-    await page.add(copies, pacer);
+    await fill(context, page, copyReader);
   } catch (error) {
     results.close();
     throw error;
   }
-  page.goToUnseen();
-  page.open.page = page;
-  followNewMail(context, search, results, page);
+  copyReader.mayAsk = false;
+  followNewMail(context, search, copyReader, results, page);
 }

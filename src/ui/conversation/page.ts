@@ -24,6 +24,8 @@ export class ConversationPage {
   text = new PageText([], [], () => false);
   /** The index of the message at hand. */
   index = 0;
+  /** False while it has only the messages around the first screen. */
+  isComplete = false;
   private messages: ConversationMessage[] = [];
   private foldings: Folding[] = [];
   private readonly entries = new Map<Copy, number>();
@@ -61,15 +63,14 @@ export class ConversationPage {
     return this.entriesAt(index).some((entry) => this.open.unseen.has(entry) || this.markedSeen.has(entry));
   }
 
-  /** Takes messages that the list has just been given. */
+  /** Takes messages of the list, once they have been read. */
   async add(copies: readonly Copy[], pacer: Pacer): Promise<void> {
-    for (const copy of copies) {
-      const entry = this.open.source.entryAt(copy.reference);
-      if (entry !== undefined) this.entries.set(copy, entry);
-    }
-    const listed = this.listedCopies();
+    const entries = copies.map((copy) => [copy, this.open.source.entryAt(copy.reference) ?? 0] as const);
+    const listed = this.listedCopies([...this.entries, ...entries]);
     const messages = inReadingOrder(listed);
-    this.replace(listed, messages, await runPaced(foldRepeats(messages), pacer));
+    const foldings = await runPaced(foldRepeats(messages), pacer);
+    for (const [copy, entry] of entries) this.entries.set(copy, entry);
+    this.replace(listed, messages, foldings);
   }
 
   /** Goes to the first unseen message, if there is one. */
@@ -164,9 +165,14 @@ export class ConversationPage {
     if (unseen.length > 0) this.options.onSeen(unseen);
   }
 
-  private listedCopies(): Copy[] {
-    const { listed } = this.open.list;
-    return [...this.entries].filter(([, entry]) => listed.has(entry)).map(([copy]) => copy);
+  /** Those of the folder that the user came from are first, so that of equal copies the keys act on those. */
+  private listedCopies(entries: readonly (readonly [Copy, number])[] = [...this.entries]): Copy[] {
+    const isElsewhere = ({ reference }: Copy): number =>
+      Number(reference.folder.path !== this.start.folder.path);
+    return entries
+      .filter(([, entry]) => this.open.list.listed.has(entry))
+      .map(([copy]) => copy)
+      .sort((a, b) => isElsewhere(a) - isElsewhere(b));
   }
 
   private indexOf(entry: number): number {

@@ -83,6 +83,7 @@ function pinnedMessage({ text, pager }: ConversationPage): number {
 
 function drawPage(page: ConversationPage, columns: number): Drawing {
   const { text, pager } = page;
+  if (page.length === 0 && !page.isComplete) return { lines: [] };
   if (page.length === 0)
     return { lines: [[span(" No message of this conversation is left here.", theme.faint)]] };
   const width = Math.min(columns - 2, MAX_HEADING_COLUMNS);

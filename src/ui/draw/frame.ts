@@ -102,7 +102,7 @@ export class Frame {
     const { message, page, layout } = this.reader;
     const hasRule = arrangementFor(layout, size) === "split";
     const labels = (): StyledLine => {
-      const ofPage = page?.length ? [`${page.index + 1} of ${page.length}`] : [];
+      const ofPage = page?.isComplete && page.length > 0 ? [`${page.index + 1} of ${page.length}`] : [];
       const texts = message && !hasRule ? messageLabels(message) : ofPage;
       return texts.map((label) => span(`${label}  `, theme.faint));
     };

@@ -4,7 +4,7 @@ import { runSync } from "../../../src/base/coroutine.ts";
 import { Pacer } from "../../../src/base/pacer.ts";
 import { foldRepeats } from "../../../src/mail/conversation/folding.ts";
 import { foldLabel } from "../../../src/mail/conversation/labels.ts";
-import { inReadingOrder, readCopies } from "../../../src/mail/conversation/read.ts";
+import { CopyReader, inReadingOrder } from "../../../src/mail/conversation/read.ts";
 import { wrapLine } from "../../../src/text/wrap.ts";
 import { mail } from "../../support/home.ts";
 import { stored } from "../../support/mime.ts";
@@ -30,7 +30,7 @@ async function fold(...bodies: (string | [string, object])[]) {
     return mail({ ...header, ...fields }, body);
   });
   const references = sources.map((source) => ({ folder: { message: () => stored(source) }, number: 1 }));
-  const messages = inReadingOrder(await readCopies({ pacer: new Pacer() }, references));
+  const messages = inReadingOrder(await new CopyReader({ pacer: new Pacer() }).read(references));
   const foldings = runSync(foldRepeats(messages));
   return messages.map(({ lines }, index) => {
     const { folds, changes } = foldings[index];

@@ -1,4 +1,5 @@
 import { UserError } from "../../base/errors.ts";
+import type { ReadableMessage } from "../../mime/read.ts";
 import type { ReaderContext } from "../context.ts";
 import type { OpenMessage } from "../message/open-message.ts";
 import { defineReaderCommand } from "./command.ts";
@@ -6,6 +7,13 @@ import { defineReaderCommand } from "./command.ts";
 /** The message under the cursor, opened first if it is not open. */
 async function openedMessage(context: ReaderContext): Promise<OpenMessage> {
   return context.reader.message ?? (await import("../message/show-message.ts")).showCursorMessage(context);
+}
+
+/** On a conversation's page, it is read without covering the page. */
+async function readableMessage(context: ReaderContext): Promise<ReadableMessage> {
+  const { page, open } = context.reader;
+  if (!page || !open.current) return (await openedMessage(context)).readable;
+  return (await (await import("../message/show-message.ts")).openMessage(context, open.current)).readable;
 }
 
 const headers = defineReaderCommand({
@@ -43,7 +51,7 @@ const parts = defineReaderCommand({
   summary: "List the message's parts, to open, save or pipe them.",
   async run(context) {
     const { partsScreen } = await import("../message/parts-screen.ts");
-    const { readable } = await openedMessage(context);
+    const readable = await readableMessage(context);
     if (readable.parts.length === 0) throw new UserError("the message has no parts");
     context.screens.open(partsScreen(readable));
   },
@@ -53,7 +61,7 @@ const links = defineReaderCommand({
   summary: "List the message's links, to open or copy them.",
   async run(context) {
     const { linksScreen } = await import("../message/links-screen.ts");
-    const { readable } = await openedMessage(context);
+    const readable = await readableMessage(context);
     if (readable.links.length > 0) context.screens.open(linksScreen(readable.links));
     else context.reader.say("This message has no links.");
   },

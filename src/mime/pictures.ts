@@ -23,7 +23,7 @@ export interface PictureSource {
   chunks(): Iterable<Buffer>;
 }
 
-function isPicture({ type, name = "" }: Part): boolean {
+export function isPicture({ type, name = "" }: Part): boolean {
   return PICTURE_TYPE.test(type) || (VAGUE_TYPE.test(type) && PICTURE_NAME.test(name));
 }
 

@@ -1,3 +1,4 @@
+import { isPicture } from "../../mime/pictures.ts";
 import type { Reader } from "../reader.ts";
 import type { Screen } from "../screens/screen.ts";
 import type { Hint } from "./bottom-line.ts";
@@ -105,6 +106,7 @@ function hintTableFor(reader: Reader, screen: Screen | undefined): HintTable {
   ];
   if (header.get("in-reply-to") && !open.page) hints.push(["read-conversation", "conversation"]);
   if (parts.length > (hasAlternative ? 2 : 1)) hints.push(["parts", "parts"]);
+  if (parts.some(isPicture)) hints.push(["pictures", "pictures"]);
   if (links.length > 0) hints.push(["links", "links"]);
   if (hasAlternative) hints.push(["alternative", showsHtml ? "plain" : "HTML"]);
   return [...hints, ["refile-to", "refile"], ["forw", "forward"], ["headers", "headers"], ["back", "close"]];

@@ -32,6 +32,9 @@ it("finds the same keys wherever the reads are cut", () => {
     "\x1b[3$",
     "\x1bO2R",
     "\x1b[?1;2$y",
+    "\x1b_Gi=1;OK\x1b\\",
+    "\x1bP>|XTerm(379)\x1b\\",
+    "\x1b]1337;ReportCellSize=17.0;8.0\x07",
   ];
   const event = fc.constantFrom(...keys, "\x1b[200~a\r\x1b[Ab\x1b[201~");
   fc.assert(

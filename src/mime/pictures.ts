@@ -28,9 +28,10 @@ export function isPicture({ type, name = "" }: Part): boolean {
 }
 
 function partSource(part: Part): PictureSource {
+  const isForHtml = (part.header.get("content-id") ?? part.header.get("content-location")) !== undefined;
   return {
     size: approximateSize(part),
-    isAttachment: part.disposition.value === "attachment",
+    isAttachment: part.disposition.value === "attachment" || !isForHtml,
     chunks: () => contentChunks(part),
   };
 }

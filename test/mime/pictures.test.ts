@@ -47,6 +47,13 @@ it("goes by a file's name only where its type says nothing", async () => {
   expect(await layoutOf(multipart("mixed", ...files))).toEqual(["marker", "{1}", "marker", "marker"]);
 });
 
+it("takes an inline picture for a file unless HTML could refer to it", async () => {
+  const screenshot = picturePart(Buffer.from("1"), "Content-Disposition: inline");
+  const { root, lines, parts } = await read(multipart("mixed", screenshot, inline("logo")));
+  const index = new PictureIndex(root, lines);
+  expect(parts.map((picture) => index.ofPart(picture).isAttachment)).toEqual([true, false]);
+});
+
 it("does not guess between parts with the same Content-ID", async () => {
   const layout = await layoutOf(page("Text<img src=cid:a>", inline("a", "1"), inline("a", "2")));
   expect(layout).toEqual(["Text", "marker", "{1}", "marker", "{2}"]);

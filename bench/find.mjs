@@ -14,12 +14,18 @@ const TYPING_MS = 150;
 const CONVERSATION_LENGTH = 500;
 /** The reader starts its services in its first second. */
 const SETTLING_MS = 1500;
+const FIRST_DATE_MS = Date.UTC(2005, 0, 1);
+const DATE_STEP_MS = 10 * 60_000;
 const ID_FIELDS = /^(message-id|references|in-reply-to):.*(\n[ \t].*)*/gim;
 
-/** notmuch indexes a repeated Message-ID once, so each round of the same mail gets ids of its own. */
-function withDistinctIds(message, round) {
+/** notmuch indexes a repeated Message-ID once. Each repetition also gets a date and a rare word of its own. */
+function madeDistinct(message, index, round) {
   const end = message.indexOf("\n\n");
-  const header = message.slice(0, end).replace(ID_FIELDS, (field) => field.replaceAll("<", `<${round}.`));
+  const header = message
+    .slice(0, end)
+    .replace(ID_FIELDS, (field) => field.replaceAll("<", `<${round}.`))
+    .replace(/^date:.*/im, `Date: ${new Date(FIRST_DATE_MS + index * DATE_STEP_MS).toUTCString()}`)
+    .replace(/^subject:.*/im, (field) => `${field} ${index.toString(36).padStart(6, "q")}`);
   return header + message.slice(end);
 }
 
@@ -32,7 +38,7 @@ function homeOf(workspace, name, count) {
   for (let index = 0; index < count; index++) {
     const message = readFileSync(join(workspace.source, workspace.names[index % workspace.size]), "latin1");
     const round = Math.floor(index / workspace.size);
-    writeFileSync(join(folder, `${index + 1}`), withDistinctIds(message, round), "latin1");
+    writeFileSync(join(folder, `${index + 1}`), madeDistinct(message, index, round), "latin1");
   }
   return { home, env: { ...workspace.env, HOME: home } };
 }

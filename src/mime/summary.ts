@@ -106,9 +106,14 @@ export function isEncrypted(message: StoredMessage): boolean {
   return allParts(structureOf(Region.of(message))).some(({ encrypted }) => encrypted === "whole");
 }
 
+/** Whether unencoded text holds an encoding of its own: a wrapped link, or a uuencoded file. */
+export function mayHideText(text: string): boolean {
+  return hasSafeLink(text) || (text.includes("begin") && /begin(-base64)? [0-7]{3}/.test(text));
+}
+
 /** Whether a plain, unencoded body may display words that are not in its bytes. */
 export function mayReadDifferently(body: string): boolean {
-  return hasSafeLink(body) || isHtml("text/plain", body) || /begin(-base64)? [0-7]{3}/.test(body);
+  return mayHideText(body) || isHtml("text/plain", body);
 }
 
 /**

@@ -62,9 +62,9 @@ describe("tmh.keys", () => {
     await reader.press("u", "3 messages, 3 unseen");
     await reader.press("xf", "Refile to:");
     await reader.press(KEY.escape, () => !reader.shows("Refile to:"));
-    await reader.press("r", "D+D discard");
+    await reader.press("r", "l later");
     expect([home.numbers("inbox"), reader.shows("s send")]).toEqual([[1, 2, 3], false]);
-    await reader.press("DD", /discard/i);
+    await reader.press("DD", /Discard/);
   });
 });
 

@@ -80,8 +80,14 @@ it("takes an unbound Alt key for Esc and that key", async () => {
 it("gives a screen its own keys first, and keeps the list's from it", async () => {
   const { ui, home } = await open();
   const run = vi.fn();
-  ui.screens.open({ title: "Test", actions: [{ key: "j", run }], panes: () => [], move: () => {} });
-  await ui.press("j d q");
+  ui.screens.open({
+    title: "Test",
+    section: "links",
+    actions: [{ name: "copy", run }],
+    panes: () => [],
+    move: () => {},
+  });
+  await ui.press("y d q");
   expect([run.mock.calls.length, ui.screens.top, ui.hasQuit]).toEqual([1, undefined, false]);
   expect(home.numbers("inbox")).toHaveLength(4);
 });

@@ -26,6 +26,11 @@ function decodeLines(encoded: Buffer): Buffer {
   let lengthWithoutPadding = 0;
   for (let index = 0; index < encoded.length; index++) {
     const written = encoded[index] ?? 0;
+    if (written > SPACE && written !== EQUALS) {
+      decoded[length++] = written;
+      lengthWithoutPadding = length;
+      continue;
+    }
     let byte = written;
     if (written === LF) {
       length = lengthWithoutPadding;

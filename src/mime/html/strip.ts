@@ -20,6 +20,7 @@ const HAS_STYLED_TAG = /<(?:sup|s|del|strike)[\s>]|line-through|display:\s*(?:bl
 /** A comment, an element whose content is not text, or a tag that ends no line. What is left open runs to the end. */
 const MARKUP =
   /<(?:!--.*?(?:-->|$)|(style|script|title|select)\b.*?(?:<\/\1\s*>|$)|(?!\/?(?:br|p|div|t[rdh]|li|h[1-6r]|table|blockquote|center)\b)[a-z/!?][^<>]*(?:>|$))/gis;
+const HIDDEN_ELEMENTS = "style|script|title|select";
 const REMAINING_TAG = /<[a-z/][^<>]*(?:>|$)/gi;
 const MAX_FOOTER_CHARACTERS = 4096;
 
@@ -60,6 +61,20 @@ export function stripHtml(html: string): string {
 /** Like `stripHtml`, but leaves block tags and white space in, and takes half as long. */
 export function joinHtmlWords(html: string): string {
   return withoutInlineMarkup(html).replace(ENTITY, decodeEntity);
+}
+
+/**
+ * A pattern that some HTML matches if its text may hold `word`, in any case. It allows tags between the letters,
+ * and gives up at an entity or at markup whose end it cannot see. Undefined unless the word is ASCII.
+ */
+export function wordInMarkup(word: string): RegExp | undefined {
+  if (!/^[a-z\d][\w@-]{0,63}$/i.test(word)) return undefined;
+  const tags = `(?:<(?!${HIDDEN_ELEMENTS})[a-z/][^<>]*>)*`;
+  const unknown = `&(?!nbsp;)|<(?:[!?]|${HIDDEN_ELEMENTS})`;
+  const letters = [...word].reduceRight((rest, letter) => `${letter}${tags}(?:${unknown}|${rest})`);
+  const codes = [word.toLowerCase(), word.toUpperCase()].map((text) => text.charCodeAt(0));
+  const firstAsEntity = codes.flatMap((code) => [`0*${code}`, `x0*${code.toString(16)}`]).join("|");
+  return new RegExp(`${letters}|&(?:#(?:${firstAsEntity})|fjlig)`, "i");
 }
 
 /** The text of RFC 1896's text/enriched, in which a lone line break is only a space. */

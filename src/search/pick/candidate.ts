@@ -3,13 +3,17 @@ import { decodeEncodedWords } from "../../header/encoded-words.ts";
 import { Header, unfolded } from "../../header/fields.ts";
 import { joinHtmlWords } from "../../mime/html/strip.ts";
 import { Region } from "../../mime/region.ts";
-import { mayReadDifferently, previewOf, searchableText } from "../../mime/summary.ts";
+import { mayHideText, mayReadDifferently, previewOf, searchableText } from "../../mime/summary.ts";
 import { peekWhole, readHead, type StoredMessage } from "../../store/message.ts";
 import { composed } from "../../text/normal-form.ts";
+import type { Expression } from "./expression.ts";
 import { matchesLine, type Pattern } from "./pattern.ts";
 
 const ESCAPE = 0x1b;
 const PLAIN_TYPE = /^\s*text\/plain/i;
+const PLAIN_OR_HTML = /^\s*text\/(plain|html)/i;
+/** Parameters by which ASCII letters are not stored side by side: flowed words, UTF-7 and encoded names. */
+const CHANGES_ASCII = /delsp|utf-?7|\*/i;
 const TRANSFER_ENCODING = /base64|quoted-printable|uue/i;
 
 function readable(fields: string): string {
@@ -22,7 +26,6 @@ export class Candidate {
   private knownBytes: Buffer | undefined;
   private knownHeaderLines: string | undefined;
   private knownBody: string | undefined;
-  private knownRoughText: string | undefined;
   private knownText: string | undefined;
 
   constructor(private readonly message: StoredMessage) {}
@@ -48,9 +51,10 @@ export class Candidate {
   }
 
   /** Whether a line of the header matches, or one of the body, either as it is stored or decoded. */
-  contains(pattern: Pattern, isOneWord: boolean): boolean {
+  contains({ pattern, isOneWord, inMarkup }: Expression & { kind: "anywhere" }): boolean {
     this.knownBytes ??= peekWhole(this.message);
     const bytes = this.knownBytes;
+    if (inMarkup && this.isRuledOut(bytes, pattern, inMarkup)) return false;
     const isPlainAscii = isAscii(bytes) && !bytes.includes(ESCAPE);
     // A fold cannot lie inside a word, so most headers can be searched for one as they are.
     const { raw, bodyOffset } = this.header;
@@ -58,20 +62,34 @@ export class Candidate {
       return true;
     this.knownBody ??= bytes.toString(isPlainAscii ? "latin1" : "utf8", bodyOffset);
     if (matchesLine(pattern, this.knownBody)) return true;
-    if (isPlainAscii && this.isUnencodedText() && !mayReadDifferently(this.knownBody)) return false;
+    if (isPlainAscii && this.isUnencoded(PLAIN_TYPE) && !mayReadDifferently(this.knownBody)) return false;
     const region = Region.holding(this.message.label, bytes);
     if (isOneWord) {
       // Most messages do not match, and a rough look is enough to tell.
-      this.knownRoughText ??= composed(searchableText(region, joinHtmlWords));
-      if (!matchesLine(pattern, this.knownRoughText)) return false;
+      const roughly = (html: string): string => (inMarkup?.test(html) === false ? "" : joinHtmlWords(html));
+      if (!matchesLine(pattern, composed(searchableText(region, roughly)))) return false;
     }
     this.knownText ??= composed(searchableText(region));
     return matchesLine(pattern, this.knownText);
   }
 
-  private isUnencodedText(): boolean {
+  /** Whether the stored bytes show that an ASCII word is not in the message, as they do for most mail. */
+  private isRuledOut(bytes: Buffer, pattern: Pattern, inMarkup: RegExp): boolean {
+    const { header } = this;
+    const isAsStored =
+      this.isUnencoded(PLAIN_OR_HTML) &&
+      !CHANGES_ASCII.test(`${header.get("content-type")}${header.get("content-disposition")}`) &&
+      !bytes.includes(ESCAPE) &&
+      !bytes.includes(0);
+    if (!isAsStored) return false;
+    const text = bytes.toString("latin1");
+    if (inMarkup.test(text) || mayHideText(text)) return false;
+    return !header.raw.includes("=?") || !matchesLine(pattern, this.headerLines);
+  }
+
+  private isUnencoded(types: RegExp): boolean {
     const { header } = this;
     const isEncoded = TRANSFER_ENCODING.test(header.get("content-transfer-encoding") ?? "");
-    return !isEncoded && PLAIN_TYPE.test(header.get("content-type") ?? "text/plain");
+    return !isEncoded && types.test(header.get("content-type") ?? "text/plain");
   }
 }

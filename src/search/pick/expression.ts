@@ -1,5 +1,6 @@
 import { UserError } from "../../base/errors.ts";
 import { dateText, type MailDate } from "../../header/date.ts";
+import { wordInMarkup } from "../../mime/html/strip.ts";
 import { type DateComparison, parseDateLimit } from "./date-limit.ts";
 import { compilePattern, type Pattern } from "./pattern.ts";
 
@@ -16,7 +17,7 @@ export type Expression =
   | { kind: "field"; field: string; pattern: Pattern; source: string }
   /** `pattern` matches a line of the header, or for "anywhere" one of the body. */
   | { kind: "header"; pattern: Pattern; source: string }
-  | { kind: "anywhere"; pattern: Pattern; source: string; isOneWord: boolean }
+  | { kind: "anywhere"; pattern: Pattern; source: string; isOneWord: boolean; inMarkup?: RegExp }
   /**
    * Each of these, which are in lower case, is somewhere in the sender, the recipients, the subject or
    * one of `fields`, or with `preview` in the start of the text that a row shows.
@@ -48,6 +49,7 @@ function patternTest(term: Term): Expression {
       pattern: compiled(value, term),
       source: value,
       isOneWord: /^[\p{L}\p{N}@_-]+$/u.test(value),
+      inMarkup: wordInMarkup(value),
     };
   const field = name.replace(/^--/, "");
   const source = `^${field}[ \t]*:.*${value}`;

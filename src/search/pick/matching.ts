@@ -39,7 +39,7 @@ function holds(expression: Expression, candidate: Candidate, onBadDate?: BadDate
     case "header":
       return matchesLine(expression.pattern, candidate.headerLines);
     case "anywhere":
-      return candidate.contains(expression.pattern, expression.isOneWord);
+      return candidate.contains(expression);
     case "words":
       return hasWords(candidate, expression);
     default: {

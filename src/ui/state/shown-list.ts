@@ -17,6 +17,7 @@ export class ShownList extends OpenList {
   /** Set if the messages are shown as a conversation's page, in place of their rows. */
   page: ConversationPage | undefined;
   private cursorWhenScrolled: number | undefined;
+  private topBeforeShrinking: number | undefined;
   private lastLayout: { rows: Rows; screenRow: number; showedNewest: boolean } | undefined;
 
   /** The entries of the rows from `start`, as many as fit on the screen. */
@@ -52,6 +53,10 @@ export class ShownList extends OpenList {
     const { rows, index } = this.list;
     if (this.lastLayout && this.lastLayout.rows !== rows) this.top = this.topAfterChange(this.lastLayout);
     if (index !== this.cursorWhenScrolled || height !== this.height) this.cursorWhenScrolled = undefined;
+    // The list shrinks while a message is open, and should then come back as it was.
+    if (height < this.height) this.topBeforeShrinking ??= this.top;
+    if (height > this.height)
+      [this.top, this.topBeforeShrinking] = [this.topBeforeShrinking ?? this.top, undefined];
     this.height = height;
     this.top = scrollTo(
       this.cursorWhenScrolled === undefined ? index : this.top,

@@ -33,8 +33,6 @@ export class OpenList {
   isArranging = false;
   /** Set while an empty list fills, until the user acts: the cursor then goes to the first unseen message. */
   isFilling = false;
-  /** Incremented whenever the rows may look different, to invalidate cached rows. */
-  version = 0;
   /** How many renumberings have been detected. */
   renumberings = 0;
   private touched = NumberSet.empty;
@@ -111,7 +109,6 @@ export class OpenList {
   readSequences(): void {
     this.source.readSequences();
     this.unseen = this.source.membersOf(this.store().unseenSequences);
-    this.version++;
   }
 
   /** Updates the list from the folders' listings and sequences, or from `change` to the source. */
@@ -169,7 +166,6 @@ export class OpenList {
     this.order = order;
     if (renumberings !== this.renumberings) return this.arrange(order, pacer);
     this.list.update({ arrangement, isReversed: order.reversed });
-    this.version++;
   }
 
   /** Empties the list if the folder cannot be read, and rethrows. */

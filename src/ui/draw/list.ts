@@ -1,5 +1,6 @@
 import { explainOrThrow } from "../../base/errors.ts";
-import type { Lister } from "../../mail/rows/lister.ts";
+import type { Lister, RowState } from "../../mail/rows/lister.ts";
+import { type MessageLocation, readAt } from "../../store/reference.ts";
 import { textWidth } from "../../text/width.ts";
 import { parseSgr } from "../sgr.ts";
 import type { ShownList } from "../state/shown-list.ts";
@@ -18,12 +19,14 @@ const CACHED_PAGES = 6;
 /** When any of these changes, the row cache is cleared. */
 interface RowInputs {
   open: ShownList;
-  version: number;
+  /** Formats may show how old a message is. */
+  minute: number;
+  folderColumns: number;
   lister: Lister;
   width: number;
 }
 
-function folderColumns({ open: { source }, lister, width }: RowInputs): number {
+function folderColumns({ source }: ShownList, lister: Lister, width: number): number {
   if (!source.spansFolders || lister.format.components.has("folder")) return 0;
   const widest = Math.max(...source.folders.map(({ name }) => textWidth(name)));
   return Math.min(widest, Math.floor(width * FOLDER_SHARE));
@@ -38,7 +41,13 @@ export class ListLayout {
   private prefetchQueue: number[] = [];
 
   layOut(open: ShownList, lister: Lister, { width, height }: Size): void {
-    const wanted: RowInputs = { open, version: open.version, lister, width };
+    const wanted: RowInputs = {
+      open,
+      minute: Math.floor(Date.now() / 60_000),
+      folderColumns: folderColumns(open, lister, width),
+      lister,
+      width,
+    };
     open.fit(height);
     const isSame = Object.entries(wanted).every(
       ([name, value]) => this.inputs?.[name as keyof RowInputs] === value,
@@ -56,7 +65,7 @@ export class ListLayout {
   prefetchRow(): boolean {
     const { inputs } = this;
     const index = this.prefetchQueue.shift();
-    if (!inputs || index === undefined || inputs.version !== inputs.open.version) return false;
+    if (!inputs || index === undefined) return false;
     if (index < inputs.open.list.rows.length) this.rowAt(inputs, index);
     return true;
   }
@@ -76,18 +85,14 @@ export class ListLayout {
   }
 
   private rowAt(inputs: RowInputs, index: number): StyledLine {
-    const { list, source, height } = inputs.open;
+    const { open, width } = inputs;
+    const { list, source, height, top } = open;
     const reference = source.referenceOf(list.rows.at(index) ?? 0);
-    const isCurrent = index === list.index;
-    const key = [
-      reference.folder.name,
-      reference.number,
-      reference.key,
-      isCurrent,
-      list.threadPrefix(index, inputs.width),
-      index === inputs.open.top,
-    ].join(" ");
-    const line = this.cache.get(key) ?? formatRow(inputs, index);
+    const ownState = open.rowState(index, width);
+    // The first row in view has no subject above it to repeat.
+    const state = index === top ? { ...ownState, parent: undefined } : ownState;
+    const key = cacheKey(reference, state);
+    const line = this.cache.get(key) ?? formatRow(inputs, reference, state);
     // LRU eviction: a Map iterates in insertion order.
     this.cache.delete(key);
     this.cache.set(key, line);
@@ -96,13 +101,29 @@ export class ListLayout {
   }
 }
 
-function formatRow(inputs: RowInputs, index: number): StyledLine {
-  const { open, lister, width } = inputs;
-  const { folder, number } = open.source.locationOf(open.list.rows.at(index) ?? 0);
-  const ownState = open.rowState(index, width);
-  // The first row in view has no subject above it to repeat.
-  const state = index === open.top ? { ...ownState, parent: undefined } : ownState;
-  const columns = folderColumns(inputs);
+/** All that a row's text depends on, besides the `RowInputs`. */
+function cacheKey(location: MessageLocation, state: RowState): string {
+  const { folder, number } = location;
+  const { current, unseen, sequences, lastNumber, thread, parent } = state;
+  const file = readAt(location, (message) => message.stat());
+  const names = [...sequences.byName].flatMap(([name, { members }]) =>
+    name !== "cur" && members.has(number) ? name : [],
+  );
+  return JSON.stringify([
+    folder.path,
+    number,
+    file,
+    current,
+    unseen,
+    names,
+    lastNumber,
+    thread,
+    parent?.number,
+  ]);
+}
+
+function formatRow(inputs: RowInputs, { folder, number }: MessageLocation, state: RowState): StyledLine {
+  const { lister, width, folderColumns: columns } = inputs;
   const label =
     columns > 0
       ? [span(`${fitFolderName(folder.name, columns)} `, state.current ? theme.plain : theme.faint)]

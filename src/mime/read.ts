@@ -6,7 +6,6 @@ import type { StoredMessage } from "../store/message.ts";
 import { withoutScheme } from "./html/anchors.ts";
 import { mailingListOf } from "./mailing-list.ts";
 import { allParts, isMultipart, type Part } from "./part.ts";
-import { Region } from "./region.ts";
 import { readStructure } from "./structure.ts";
 import type { TextForm } from "./text/alternatives.ts";
 import { BodyWriter } from "./text/body.ts";
@@ -109,19 +108,4 @@ export async function quotableText(
     .filter((block) => block.length > 0)
     .map((block) => `${block.join("\n")}\n`)
     .join("\n");
-}
-
-/** Small messages that together use every library, so that the libraries load one at a time. */
-const WARM_UP_MESSAGES = [
-  "Content-Type: text/plain; charset=koi8-r\n\n> a\nhttp://b.example\n",
-  "Content-Type: text/html\n\n<table><tr><td><a href=http://b.example>a&eacute;</a><td>b</table>\n",
-  "List-Post: <mailto:a@b.example>\nContent-Transfer-Encoding: quoted-printable\n\na=20b\n",
-];
-
-/** Loads and exercises the libraries, so that the first message opens as fast as the second. */
-export async function warmUp(pacer: Pacer): Promise<void> {
-  for (const [done, text] of WARM_UP_MESSAGES.entries()) {
-    await pacer.pause({ label: "Starting", done });
-    await readMessage(Region.holding("sample", Buffer.from(text)), { pacer });
-  }
 }

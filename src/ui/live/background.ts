@@ -116,11 +116,10 @@ export class Background {
   private finishStarting(): void {
     this.hasStarted = true;
     this.schedulePolls();
-    void this.host.start("unattended", async ({ pacer }) => {
+    void this.host.start("unattended", async (context) => {
       // Preload, so that the first read and the first delete are as fast as later ones.
       await findCommand("rmm");
-      await import("../message/show-message.ts");
-      await (await import("../../mime/read.ts")).warmUp(pacer);
+      await (await import("../message/show-message.ts")).warmUp(context);
     });
   }
 

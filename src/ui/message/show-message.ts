@@ -1,11 +1,13 @@
 import { causeOf, errorCode, UserError } from "../../base/errors.ts";
 import { recordUse } from "../../commands/core/selection.ts";
-import { readMessage } from "../../mime/read.ts";
+import { type ReadableMessage, readMessage } from "../../mime/read.ts";
+import { Region } from "../../mime/region.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { assertInPlace, type MessageRef } from "../../store/reference.ts";
 import type { ReaderContext } from "../context.ts";
 import { headerFilter } from "./header-lines.ts";
 import { OpenMessage } from "./open-message.ts";
+import { messagePane } from "./panes.ts";
 
 /** Makes a message that has been opened `cur`, and takes it out of the unseen sequences. */
 function markSeenAndCurrent(context: ReaderContext, shown: MessageRef): void {
@@ -28,11 +30,16 @@ export async function openMessage(
   context: ReaderContext,
   { folder, number, key }: MessageRef,
 ): Promise<OpenMessage> {
-  const { reader, store, pacer } = context;
+  const { pacer } = context;
   const stored = folder.message(number);
   const readable = await readMessage(stored, { pacer, gpg: context }).catch((error: unknown) => {
     throw errorCode(error) ? new UserError(`unable to read ${stored.label}: ${causeOf(error)}`) : error;
   });
+  return present(context, key, readable);
+}
+
+function present(context: ReaderContext, key: string | undefined, readable: ReadableMessage): OpenMessage {
+  const { reader, store } = context;
   return new OpenMessage(key, readable, {
     host: reader.settings.host,
     filter: headerFilter(store, context.warn),
@@ -57,4 +64,33 @@ export async function showCursorMessage(context: ReaderContext): Promise<OpenMes
   reader.message = message;
   markSeenAndCurrent(context, shown);
   return message;
+}
+
+const SAMPLE_HEADER = `From: "Lima, Ana" <a@b.example>
+To: =?iso-8859-1?q?Zo=EB?= <c@b.example>, d@b.example (D)
+Date: Mon, 2 Mar 2020 14:10:00 -0500 (EST)
+Subject: Re: [list] sample
+`;
+/** Together they use every library, so that the libraries load one at a time. */
+const SAMPLES = [
+  "Content-Type: text/plain; charset=koi8-r\n\nA wrote:\n> a\n\nhttp://b.example\tc\n-- \nd\n",
+  "Content-Type: text/html\n\n<table><tr><td><a href=http://b.example>a&eacute;</a><td>b</table>\n",
+  "List-Post: <mailto:a@b.example>\nContent-Transfer-Encoding: quoted-printable\n\na=20b\n",
+  "List-Help: <http://b.example>, <mailto:a@b.example?subject=help>\nContent-Type: multipart/mixed; boundary=b\n\n--b\n\na\n--b--\n",
+];
+const SAMPLE_SIZE = { width: 80, height: 20 };
+
+/** Opens and draws samples off the screen, so that the first message opens as fast as the second. */
+export async function warmUp(context: ReaderContext): Promise<void> {
+  const { pacer } = context;
+  for (const [done, text] of SAMPLES.entries()) {
+    await pacer.pause({ label: "Starting", done });
+    const readable = await readMessage(Region.holding("sample", Buffer.from(SAMPLE_HEADER + text)), {
+      pacer,
+    });
+    await pacer.pause({ label: "Starting", done });
+    const pane = messagePane(present({ ...context, warn: () => {} }, undefined, readable), {});
+    pane.layOut?.(SAMPLE_SIZE);
+    pane.draw(SAMPLE_SIZE);
+  }
 }

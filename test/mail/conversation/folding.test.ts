@@ -6,7 +6,7 @@ import { foldRepeats } from "../../../src/mail/conversation/folding.ts";
 import { foldLabel } from "../../../src/mail/conversation/labels.ts";
 import { CopyReader, inReadingOrder } from "../../../src/mail/conversation/read.ts";
 import { wrapLine } from "../../../src/text/wrap.ts";
-import { mail } from "../../support/home.ts";
+import { Home, mail } from "../../support/home.ts";
 import { stored } from "../../support/mime.ts";
 
 const AUTHORS = [
@@ -294,4 +294,18 @@ it.each([
   ["too many lines", "> one two three\n".repeat(30_000)],
 ])("gets through %s", async (_, body) => {
   expect((await lastOf(body, `New.\n${body}`)).text).toMatch(/^New\./);
+});
+
+it("puts a notice in place of a message that cannot be read", async () => {
+  const folder = new Home()
+    .folder("inbox", [mail({}, "Here.\n")])
+    .store()
+    .folder("+inbox");
+  const copies = await new CopyReader({ pacer: new Pacer() }).read(
+    [2, 1].map((number) => ({ folder, number })),
+  );
+  expect(copies.map(({ lines }) => lines[0].text)).toEqual([
+    expect.stringMatching(/cannot be read.*inbox\/2/),
+    "Here.",
+  ]);
 });

@@ -129,7 +129,7 @@ describe("a conversation's page", () => {
     await reader.press("pp*", /Ana Lima .*flagged/);
     expect([sequence(home, "fair", "flagged"), sequence(home, "inbox", "flagged")]).toEqual([[1], []]);
     await reader.press("r", /ana@example.org.*s send/s);
-    expect(home.read("Mail/drafts/2")).toContain("In-reply-to: <1@example.org>");
+    expect(home.read("Mail/drafts/2")).toContain("In-Reply-To: <1@example.org>");
   });
 
   it.each([

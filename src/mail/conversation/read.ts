@@ -140,7 +140,9 @@ function mergeCopies(copies: readonly Copy[]): ConversationMessage[] {
  * the one that is shown.
  */
 export function inReadingOrder(copies: readonly Copy[]): ConversationMessage[] {
-  const byDate = mergeCopies(copies).sort((a, b) => a.seconds - b.seconds);
+  const byDate = mergeCopies(copies).sort(
+    (a, b) => a.seconds - b.seconds || a.reference.number - b.reference.number,
+  );
   const byId = new Map(byDate.toReversed().map((message) => [message.id, message]));
   byId.delete(undefined);
   const ordered = new Set<ConversationMessage>();

@@ -76,7 +76,10 @@ function followNewMail(
     const added = copies.filter(({ reference }) => isInPlace(reference) && isUnlisted(reference));
     if (added.length === 0 || !results.isOpen) return;
     results.add(added.map(({ reference }) => reference));
+    const before = page.length;
     await page.add(added, pacer);
+    if (page.length > before && page.isNewAt(page.length - 1))
+      reader.sayUnattended("New mail in this conversation.");
   };
   const onIndexChange = (): void => {
     if (!results.isOpen) indexer.listeners.delete(onIndexChange);

@@ -36,7 +36,7 @@ function groupsToFile(
     const { name } = group.folder;
     if (folders.ownerOf(name) !== folders.ownerOf(origin) && !isIn(name, "inbox") && !isIn(name, "archive"))
       return false;
-    if (isSentMail(group)) return false;
+    if (group.folder.backups || isSentMail(group)) return false;
     return action === "delete" || isIn(name, "inbox") || (name === origin && !isIn(name, "archive"));
   });
 }
@@ -64,7 +64,9 @@ export async function fileConversation(
   const groups = groupsToFile(context, page, action);
   const entries = groups.reduce((all, group) => all.union(open.source.entriesOf(group)), NumberSet.empty);
   if (entries.size === 0)
-    throw new UserError(`nothing to ${action}: the conversation has only mail that is sent or filed`);
+    throw new UserError(
+      `nothing to ${action}: the conversation has only mail that is sent, filed or deleted`,
+    );
   const staying = open.source.groupByFolder(open.list.listed.minus(entries));
   const steps = reader.undoSteps.length;
   open.select(entries);

@@ -134,6 +134,17 @@ it("draws only the rows in view with sixel", async () => {
   expect(lastSixel(reader)).toEqual({ height: 78, stripes: ["blue"] });
 });
 
+it("does not send a sixel picture again when only the list beside it changes", async () => {
+  const reader = await opened([from(ANA, await withPicture()), ...Array(40).fill(PLAIN)], ANSWERS.sixel);
+  reader.resize(200, 24);
+  await reader.press(":layout beside\r", () => /No picture.*│ Line 1\./.test(reader.text()));
+  await reader.waitFor(() => reader.output.lastIndexOf("\x1bP0") > reader.output.lastIndexOf("Line 1."));
+  const { row } = reader.find("Part 2");
+  const sent = reader.output.length;
+  await reader.press(":mark -sequence flagged all\r", () => reader.lines()[row + 2].includes("*"));
+  expect(reader.output.slice(sent)).not.toContain(`\x1b[${row + 3};1H\x1b[K`);
+});
+
 it("gives iTerm2 a picture for each row", async () => {
   const reader = await opened([from(ANA, await withPicture())], ANSWERS.iterm2);
   const rows = () => [

@@ -1,8 +1,8 @@
 import sharp from "sharp";
 import { base64, part } from "./mime.ts";
 
-export const RED = [255, 0, 0];
-export const BLUE = [0, 0, 255];
+const RED = [255, 0, 0];
+const BLUE = [0, 0, 255];
 
 /** Red above and blue below, so that a test can tell which part of it shows, and which way up. */
 export function flag(width = 320, height = 320) {

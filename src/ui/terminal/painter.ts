@@ -18,9 +18,20 @@ function resolve(style: Style, under: Attributes, theme: Theme): Attributes {
 
 const UNTHEMED: Style = {};
 
+interface EncodedRow {
+  /** Erases the row and writes it. */
+  main: string;
+  /** The panes beside a picture. They can change without the row being erased, which would make it blink. */
+  beside: string;
+}
+
+function holdsPicture({ line }: Segment): boolean {
+  return line.some(({ style }) => style.picture);
+}
+
 /** Turns rows of styled text into the terminal's own escapes, for the rows that have changed. */
 export class Painter {
-  private painted: string[] = [];
+  private painted: EncodedRow[] = [];
   private caretShown: Point | undefined;
   private theme: Theme = DEFAULT_THEME;
   /** By a segment's style, and then a span's. */
@@ -50,8 +61,12 @@ export class Painter {
   paint(rows: readonly (readonly Segment[])[], caret: Point | undefined): string {
     const { terminal, caretShown } = this;
     const next = rows.map((segments, y) => this.encodeRow(segments, y));
-    const pictures = this.pictures.update(rows, (y) => next[y] !== this.painted[y]);
-    const changedRows = next.filter((row, y) => row !== this.painted[y] || pictures.staleRows.has(y));
+    const hasChanged = (y: number): boolean => next[y]?.main !== this.painted[y]?.main;
+    const pictures = this.pictures.update(rows, hasChanged);
+    const changedRows = next.map(({ main, beside }, y) => {
+      if (hasChanged(y) || pictures.staleRows.has(y)) return main + beside;
+      return beside === this.painted[y]?.beside ? "" : beside;
+    });
     const changes = changedRows.join("") + pictures.escapes;
     this.painted = next;
     this.caretShown = caret;
@@ -71,7 +86,15 @@ export class Painter {
     return move;
   }
 
-  private encodeRow(segments: readonly Segment[], y: number): string {
+  private encodeRow(segments: readonly Segment[], y: number): EncodedRow {
+    if (!segments.some(holdsPicture)) return { main: this.eraseAndWrite(segments, y), beside: "" };
+    const beside = segments
+      .filter((segment) => !holdsPicture(segment))
+      .map(({ x, line, style }) => this.moveTo(y, x) + this.encodeLine(line, style));
+    return { main: this.eraseAndWrite(segments.filter(holdsPicture), y), beside: beside.join("") };
+  }
+
+  private eraseAndWrite(segments: readonly Segment[], y: number): string {
     const { terminal } = this;
     const canErase = terminal.has("el");
     // The last cell of the screen is never written, so it gets its colour by being erased.

@@ -1,19 +1,19 @@
 import type { ImapFlow } from "imapflow";
 import { Refusal } from "../net/imap/errors.ts";
 import { createMailbox, listMailboxes, type Mailbox, mailboxNameFor } from "../net/imap/mailboxes.ts";
-import { SelectedMailbox } from "../net/imap/selected-mailbox.ts";
+import { type Access, SelectedMailbox } from "../net/imap/selected-mailbox.ts";
 import { TRASH } from "./record/entry.ts";
 
 /** The server's mailboxes as they were at the start of a pass. */
 export class MailboxList {
   mailboxes: Mailbox[] = [];
-  /** The mailbox last opened for writing, and imapflow's object for it, which any later SELECT replaces. */
-  private writable: { mailbox: SelectedMailbox; selection: unknown } | undefined;
+  /** The latest opening of each mailbox in this pass, on whichever connection. */
+  private readonly opened = new Map<string, SelectedMailbox>();
 
   constructor(private readonly client: ImapFlow) {}
 
   async refresh(): Promise<void> {
-    this.writable = undefined;
+    this.opened.clear();
     this.mailboxes = await listMailboxes(this.client);
   }
 
@@ -42,14 +42,16 @@ export class MailboxList {
     return this.find(name)?.status?.uidNext ?? 0;
   }
 
-  /** Refuses if the mailbox no longer has `uidValidity`, because the caller's UIDs would name other messages. */
-  async open(name: string, access: "read" | "write", uidValidity?: string): Promise<SelectedMailbox> {
-    const { client, writable } = this;
+  /**
+   * Refuses if the mailbox no longer has `uidValidity`, because the caller's UIDs would name other messages. A caller
+   * that gives none is looking for messages, so the mailbox is opened again, to show the latest.
+   */
+  async open(client: ImapFlow, name: string, access: Access, uidValidity?: string): Promise<SelectedMailbox> {
     const path = this.find(name)?.name ?? name;
-    const isOpen =
-      access === "write" && writable?.mailbox.name === path && writable.selection === client.mailbox;
-    const mailbox = isOpen ? writable.mailbox : await SelectedMailbox.open(client, path, access);
-    if (access === "write") this.writable = { mailbox, selection: client.mailbox };
+    const last = uidValidity === undefined ? undefined : this.opened.get(path);
+    const isOpen = last?.isSelectedOn(client) && (access === "read" || last.access === "write");
+    const mailbox = last && isOpen ? last : await SelectedMailbox.open(client, path, access);
+    this.opened.set(path, mailbox);
     if (uidValidity !== undefined && mailbox.uidValidity !== uidValidity) {
       throw new Refusal(`the server has just renumbered ${mailbox.name}`);
     }

@@ -69,6 +69,7 @@ async function makePasses(run: SyncRun): Promise<void> {
       if (error instanceof AccountRefusal) return void run.outcome.problems.add(error.message);
       if (!(error instanceof RecordLost)) throw error;
       run.fetchCache.clear();
+      run.listings.clear();
     }
   }
   await reportSharedMailboxes(run);
@@ -80,7 +81,13 @@ export async function runSync(
   outcome: Outcome,
 ): Promise<SyncRun> {
   const { context, record, options, client } = given;
-  const run: SyncRun = { ...given, mailboxList: new MailboxList(client), outcome, fetchCache: new Map() };
+  const run: SyncRun = {
+    ...given,
+    mailboxList: new MailboxList(client),
+    outcome,
+    fetchCache: new Map(),
+    listings: new Map(),
+  };
   await record.withLock(async () => {
     if (!options.dryRun) await suspendUnusedRecords(context.store);
     await makePasses(run);

@@ -7,6 +7,7 @@ import { AccountRefusal } from "../net/imap/errors.ts";
 import { ConnectionError } from "../net/server.ts";
 import type { MailContext } from "../store/context.ts";
 import type { RemoteMessage } from "./detect/change-set.ts";
+import type { MailboxListing } from "./detect/mailbox-listing.ts";
 import type { MailboxList } from "./mailbox-list.ts";
 import type { Outcome } from "./outcome.ts";
 import type { SyncRecord } from "./record/record.ts";
@@ -50,6 +51,8 @@ export interface SyncRun {
   outcome: Outcome;
   /** Headers and hashes already fetched, so that a later pass need not fetch them again. */
   fetchCache: Map<string, Pick<RemoteMessage, "remote" | "header" | "hash">>;
+  /** The latest listing of each mailbox, so that a later pass need ask only what has changed. */
+  listings: Map<string, MailboxListing>;
 }
 
 export function appliesTo({ folder }: SyncOptions, name: string): boolean {

@@ -20,8 +20,8 @@ function nonMailNames(languages: readonly string[][], mailboxes: readonly Mailbo
     .flat();
 }
 
-async function holdsOnlyNotices({ mailboxList }: SyncRun, name: string): Promise<boolean> {
-  const mailbox = await mailboxList.open(name, "read");
+async function holdsOnlyNotices({ client, mailboxList }: SyncRun, name: string): Promise<boolean> {
+  const mailbox = await mailboxList.open(client, name, "read");
   const newest = (await mailbox.listUids()).uids.toArray().slice(-SAMPLE_SIZE);
   const sample = [...(await mailbox.fetchInfo(newest, ["from", "subject"])).values()];
   return sample.length > 0 && sample.every(({ header }) => header && isNotice(new Header(header)));

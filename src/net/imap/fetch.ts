@@ -37,9 +37,11 @@ export async function uidFetch(
   uidSet: string,
   query: FetchQueryObject,
   onResponse: (response: FetchMessageObject) => Promise<void> | void,
+  changedSince?: bigint,
 ): Promise<Refusal | undefined> {
   try {
-    for await (const response of client.fetch(uidSet, query, BY_UID)) await onResponse(response);
+    const responses = client.fetch(uidSet, query, { ...BY_UID, changedSince });
+    for await (const response of responses) await onResponse(response);
     return undefined;
   } catch (error) {
     return new Refusal(`the server would not send mail: ${fetchRefusalText(error)}`);

@@ -22,12 +22,16 @@ export function imapFlags(flags: Flags, among: Flags = ALL_FLAGS): string[] {
   ];
 }
 
+/** The names of flags are not case-sensitive. */
+export function hasFlag(flags: Iterable<string> | undefined, name: string): boolean {
+  return [...(flags ?? [])].some((flag) => flag.toLowerCase() === name.toLowerCase());
+}
+
 /** The flags that a mailbox, opened by SELECT, does not let us change for good. */
 export function deniedFlags({ readOnly, permanentFlags }: MailboxObject): Flags {
-  const permanent = [...(permanentFlags ?? ["\\*"])].map((name) => name.toLowerCase());
+  const permanent = permanentFlags ?? ["\\*"];
   const isPermanent = (flag: Flags): boolean =>
-    permanent.includes("\\*") ||
-    imapFlags(~UNSEEN, flag).every((name) => permanent.includes(name.toLowerCase()));
+    hasFlag(permanent, "\\*") || imapFlags(~UNSEEN, flag).every((name) => hasFlag(permanent, name));
   return [UNSEEN, FLAGGED, ANSWERED, DELETED]
     .filter((flag) => readOnly || !isPermanent(flag))
     .reduce((all, flag) => all | flag, 0);

@@ -1,5 +1,5 @@
 // Listing the selected mailbox in full, although a server may answer for only part of a command's UIDs.
-import type { FetchQueryObject, ImapFlow } from "imapflow";
+import type { FetchMessageObject, FetchQueryObject, ImapFlow } from "imapflow";
 import { NumberSet, type Range } from "../../store/number-set.ts";
 import { isGmail } from "./capabilities.ts";
 import type { Refusal } from "./errors.ts";
@@ -36,15 +36,36 @@ function fetchInfo(
   uidSet: string,
   query: FetchQueryObject,
   onMessage: (message: MessageInfo) => void,
+  changedSince?: bigint,
 ): Promise<Refusal | undefined> {
-  return uidFetch(client, uidSet, { ...query, size: true }, (response) => {
+  const onResponse = (response: FetchMessageObject): void => {
     const { uid, seq, size, flags, emailId, headers } = response;
     // An unsolicited FETCH response, which reports a change of flags, lacks the items that we asked for.
     if (size === undefined || (query.headers && !headers)) return;
     const internalDate = response.internalDate instanceof Date ? response.internalDate : undefined;
     const gmailId = isGmail(client) ? emailId : undefined;
     onMessage({ uid, seq, bytes: size, flags, internalDate, header: headers, gmailId });
-  });
+  };
+  return uidFetch(client, uidSet, { ...query, size: true }, onResponse, changedSince);
+}
+
+/**
+ * One FETCH of flags, sizes and dates: of every message, or with CONDSTORE of those changed since a mod-sequence.
+ * Undefined if the server refuses it or leaves flags out.
+ */
+export async function listOnce(client: ImapFlow, changedSince?: bigint): Promise<MessageInfo[] | undefined> {
+  if (existsCount(client) === 0) return [];
+  const byUid = new Map<number, MessageInfo>();
+  const query = { flags: true, internalDate: true };
+  const refusal = await fetchInfo(
+    client,
+    "1:*",
+    query,
+    (message) => byUid.set(message.uid, message),
+    changedSince,
+  );
+  const messages = [...byUid.values()];
+  return refusal || messages.some(({ flags }) => !flags) ? undefined : messages;
 }
 
 function gapsBetween(messages: readonly MessageInfo[], firstUid: number): Range[] {

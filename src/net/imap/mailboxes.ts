@@ -108,6 +108,13 @@ export function statusStamp(status: MailboxStatus | undefined): string {
   return status ? `${status.uidValidity} ${status.uidNext} ${status.messages} ${status.modseq ?? ""}` : "";
 }
 
+/** The status that a stamp begins with. It has a `modseq` only if nothing was appended to the stamp. */
+export function parseStatusStamp(stamp: string | undefined): MailboxStatus | undefined {
+  const [, uidValidity, uidNext, messages, modseq] = /^(\d+) (\d+) (\d+) (\d+$)?/.exec(stamp ?? "") ?? [];
+  if (uidValidity === undefined) return undefined;
+  return { uidValidity, uidNext: Number(uidNext), messages: Number(messages), modseq };
+}
+
 /** The name for a new mailbox, with the server's own prefix and separator. */
 export function mailboxNameFor(client: ImapFlow, levels: readonly string[]): string {
   const { prefix = "", delimiter } = client.namespace ?? {};

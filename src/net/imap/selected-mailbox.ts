@@ -1,4 +1,4 @@
-import type { ImapFlow, SearchObject } from "imapflow";
+import type { ImapFlow, MailboxObject, SearchObject } from "imapflow";
 import { NumberSet, type Range } from "../../store/number-set.ts";
 import { messageLimit, supports } from "./capabilities.ts";
 import { expectOk, orRefusal, Refusal } from "./errors.ts";
@@ -9,6 +9,8 @@ import { formatUidSet, parseUidSet } from "./uid-set.ts";
 /** Keeps a request's line well under the 8 KB that servers accept (RFC 7162, section 4). */
 const MAX_UIDS = 500;
 const BY_UID = { uid: true };
+
+export type Access = "read" | "write";
 
 export interface UidsByFlag {
   unseen: NumberSet;
@@ -25,28 +27,27 @@ export interface UidListing {
 
 /** The connection's selected mailbox. It must not be used after another is selected. */
 export class SelectedMailbox {
+  readonly uidValidity: string;
   private limit: number;
 
   private constructor(
     readonly client: ImapFlow,
     readonly name: string,
-    readonly uidValidity: string,
+    /** imapflow's object for the mailbox, which any later SELECT replaces. */
+    readonly selection: MailboxObject,
+    readonly access: Access,
     /** Known only if it was opened for writing. */
     readonly deniedFlags: Flags,
   ) {
     this.limit = messageLimit(client);
+    this.uidValidity = String(selection.uidValidity);
   }
 
   /** SELECT or EXAMINE. It never sends CLOSE, which would expunge other clients' \Deleted messages. */
-  static async open(client: ImapFlow, name: string, access: "read" | "write"): Promise<SelectedMailbox> {
+  static async open(client: ImapFlow, name: string, access: Access): Promise<SelectedMailbox> {
     const opening = client.mailboxOpen(name, { readOnly: access === "read" });
     const opened = await expectOk(client, `open ${name}`, opening);
-    return new SelectedMailbox(
-      client,
-      name,
-      String(opened.uidValidity),
-      access === "read" ? 0 : deniedFlags(opened),
-    );
+    return new SelectedMailbox(client, name, opened, access, access === "read" ? 0 : deniedFlags(opened));
   }
 
   /** `items` in batches that fit in one command. */
@@ -150,6 +151,10 @@ export class SelectedMailbox {
         ? client.messageFlagsAdd(formatUidSet(uids), ["\\Deleted"], BY_UID)
         : client.messageDelete(formatUidSet(uids), BY_UID);
     await expectOk(client, `remove mail from ${this.name}`, removing);
+  }
+
+  isSelectedOn(client: ImapFlow): boolean {
+    return client.mailbox === this.selection;
   }
 
   get count(): number {

@@ -3,7 +3,6 @@
 import { Header } from "../../header/fields.ts";
 import { RuleQueue } from "../../mail/inc/rule-queue.ts";
 import { ANSWERED, FLAGGED, UNSEEN } from "../../net/imap/flags.ts";
-import type { MessageInfo } from "../../net/imap/listing.ts";
 import { contentHash } from "../../store/content-hash.ts";
 import { addToUnseenAndFlagged, Delivery } from "../../store/delivery.ts";
 import type { FolderFiles } from "../../store/folder.ts";
@@ -12,13 +11,14 @@ import { MessageFile } from "../../store/message.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import type { StagedFile } from "../../system/staged-file.ts";
 import { fileInfoOf, isAnnotated, REPLIED } from "../detect/folder.ts";
-import type { SyncEntry } from "../record/entry.ts";
+import type { RemoteInfo, SyncEntry } from "../record/entry.ts";
 import { isBacklog, type Mirror } from "../record/mirror.ts";
 import type { SyncRun } from "../run.ts";
 import type { PlanExecutor, StepWith } from "./executor.ts";
 import { repliedValue } from "./local.ts";
 
-export interface PlannedDownload extends MessageInfo {
+export interface PlannedDownload extends Pick<RemoteInfo, "uid" | "gmailId" | "dateMs"> {
+  bytes: number;
   step: StepWith<"message">;
   number: number;
 }
@@ -92,7 +92,8 @@ export class DownloadBatch {
         }
       }
     }
-    const file = await this.delivery.stage(chunks(), { modified: planned.internalDate });
+    const modified = planned.dateMs === undefined ? undefined : new Date(planned.dateMs);
+    const file = await this.delivery.stage(chunks(), { modified });
     const hash = contentHash(first && isOneChunk ? first : new MessageFile(file.path));
     this.staged.push({ planned, file, hash });
   }
@@ -140,18 +141,12 @@ export class DownloadBatch {
   }
 
   private entryFor({ planned, hash }: StagedDownload, changes: Partial<SyncEntry>): SyncEntry {
-    const { step, bytes, gmailId, internalDate } = planned;
+    const { step, bytes, gmailId, dateMs } = planned;
     const { remote, header } = step.message;
     const mayGetFcc = header && this.mirror.role === "sent" && !isBacklog(this.mirror, remote);
     return this.executor.entryFor(step, this.mirror, {
       hash,
-      remote: {
-        uidValidity: remote.uidValidity,
-        uid: remote.uid,
-        bytes,
-        gmailId,
-        dateMs: internalDate?.getTime(),
-      },
+      remote: { uidValidity: remote.uidValidity, uid: remote.uid, bytes, gmailId, dateMs },
       sent: mayGetFcc ? { names: header.sentIds, isUploaded: false } : undefined,
       ...changes,
     });

@@ -1,5 +1,6 @@
 import { groupBy } from "../../base/collections.ts";
 import { batchesOf, fetchBatch, NOT_SENT } from "../../net/imap/fetch.ts";
+import { remoteInfoAt } from "../detect/mailbox.ts";
 import { recordUnfetched } from "../detect/unfetched.ts";
 import { isBacklog, type Mirror } from "../record/mirror.ts";
 import type { SyncProgress, SyncRun } from "../run.ts";
@@ -21,13 +22,25 @@ async function* batchesFor(
   const ordered = steps.toSorted(
     (a, b) => (a.message.remote.uid - b.message.remote.uid) * (newestFirst ? -1 : 1),
   );
-  const mailbox = await run.mailboxList.open(mirror.mailbox, "read", ordered[0]?.message.remote.uidValidity);
+  const mailbox = await run.mailboxList.open(
+    run.client,
+    mirror.mailbox,
+    "read",
+    ordered[0]?.message.remote.uidValidity,
+  );
   for (const batch of mailbox.batchesOf(ordered)) {
-    const fetched = await mailbox.fetchInfo(batch.map(({ message }) => message.remote.uid));
+    const remotes = batch.map(({ message }) => message.remote);
+    const undescribed = remotes.filter(({ bytes, dateMs }) => bytes === undefined || dateMs === undefined);
+    const fetched = await mailbox.fetchInfo(undescribed.map(({ uid }) => uid));
     const planned = batch.flatMap((step): PlannedDownload[] => {
-      const messageInfo = fetched.get(step.message.remote.uid);
-      if (!messageInfo) recordUnfetched(run, step.message, NOT_SENT);
-      return messageInfo ? [{ ...messageInfo, step, number: numbers.get(messageInfo.uid) ?? 1 }] : [];
+      const { uidValidity, uid } = step.message.remote;
+      const remote = fetched.has(uid)
+        ? remoteInfoAt(uidValidity, uid, fetched.get(uid))
+        : step.message.remote;
+      const { bytes, gmailId, dateMs } = remote;
+      if (bytes !== undefined) return [{ uid, bytes, gmailId, dateMs, step, number: numbers.get(uid) ?? 1 }];
+      recordUnfetched(run, step.message, NOT_SENT);
+      return [];
     });
     yield* batchesOf(planned);
   }

@@ -17,13 +17,13 @@ async function inBatches<Kind extends Step>(
   messageOf: (step: Kind) => RemoteMessage | undefined,
   work: (mailbox: SelectedMailbox, batch: Kind[], uids: number[]) => Promise<void>,
 ): Promise<void> {
-  const { mailboxList, context } = executor.run;
+  const { client, mailboxList, context } = executor.run;
   const progress = { label: "Telling the server", done: 0, total: steps.length };
   for (const [mirror, group] of groupBy(steps, (step) => messageOf(step)?.mirror)) {
     const uidValidity = group[0] && messageOf(group[0])?.remote.uidValidity;
     if (!mirror) continue;
     await executor.attempt(group, async () => {
-      const mailbox = await mailboxList.open(mirror.mailbox, "write", uidValidity);
+      const mailbox = await mailboxList.open(client, mirror.mailbox, "write", uidValidity);
       for (const batch of mailbox.batchesOf(group)) {
         await context.pacer.pause(progress);
         const uids = batch.flatMap((step) => messageOf(step)?.remote.uid ?? []);

@@ -2,12 +2,32 @@ import { UserError } from "../../base/errors.ts";
 import { orRefusal, Refusal } from "../../net/imap/errors.ts";
 import { append } from "../../net/imap/mailboxes.ts";
 import { annotationsIn, withoutFields } from "../../store/annotate.ts";
-import { readHead } from "../../store/message.ts";
+import { readHead, type StoredMessage } from "../../store/message.ts";
 import { toCrlf } from "../../text/line-ends.ts";
 import { REPLIED } from "../detect/folder.ts";
 import { sentIds } from "../detect/sent-ids.ts";
 import type { SyncProgress } from "../run.ts";
 import type { PlanExecutor, StepWith } from "./executor.ts";
+
+const CHUNK_BYTES = 64 * 1024;
+const CR = 0x0d;
+
+/** The message with CRLF line ends. It is converted a chunk at a time, so that memory holds it only once. */
+function contentToUpload(message: StoredMessage): Buffer {
+  const { size } = message.stat();
+  const header = message.read(0, readHead(message).header.bodyOffset);
+  // Room for a file of nothing but newlines. The pages that stay unwritten take no memory.
+  const content = Buffer.allocUnsafe(2 * Math.max(size, header.length));
+  // \Answered replaces the annotation, which would otherwise remain after the flag is cleared.
+  let length = toCrlf(withoutFields(header, annotationsIn(header, REPLIED))).copy(content);
+  for (let offset = header.length; offset < size; offset += CHUNK_BYTES) {
+    const chunk = message.read(offset, Math.min(CHUNK_BYTES, size - offset));
+    // The last chunk may have ended within a CRLF.
+    const start = content[length - 1] === CR ? length - 1 : length;
+    length = start + toCrlf(Buffer.concat([content.subarray(start, length), chunk])).copy(content, start);
+  }
+  return content.subarray(0, length);
+}
 
 async function uploadOne(executor: PlanExecutor, step: StepWith<"file">): Promise<void> {
   const { context, client, mailboxList, options } = executor.run;
@@ -18,7 +38,7 @@ async function uploadOne(executor: PlanExecutor, step: StepWith<"file">): Promis
   const folder = context.store.folder(`+${mirror.folder}`);
   if (!executor.verifyFile(step, folder, step.file)) return;
   const message = folder.message(info.number);
-  const bytes = message.readAll();
+  const content = contentToUpload(message);
   const internalDate = new Date(message.stat().modifiedMs);
   const names = mirror.role === "sent" ? sentIds(readHead(message).header) : undefined;
   if (!executor.verifyFile(step, folder, step.file)) return;
@@ -26,8 +46,6 @@ async function uploadOne(executor: PlanExecutor, step: StepWith<"file">): Promis
   const fromUid = mailboxList.uidNext(mirror.mailbox);
   const entry = executor.entryFor(step, mirror, { sent: names && { names, isUploaded: true } });
   executor.log.put([{ ...entry, pending: { step: "upload", fromUid } }]);
-  // \Answered replaces the annotation, which would otherwise remain after the flag is cleared.
-  const content = toCrlf(withoutFields(bytes, annotationsIn(bytes, REPLIED)));
   const remote = await orRefusal(
     append(client, mirror.mailbox, { content, flags: step.flags, internalDate }),
   );

@@ -79,8 +79,13 @@ export async function verifyRemote(executor: PlanExecutor): Promise<void> {
     const steps = group.map(({ step }) => step);
     const leaving = group.filter(({ step, message }) => takesAway(step) || message === step.duplicateMessage);
     await executor.attempt(steps, async () => {
-      const { mailboxList, context } = executor.run;
-      const mailbox = await mailboxList.open(mirror.mailbox, "write", group[0]?.message.remote.uidValidity);
+      const { client, mailboxList, context } = executor.run;
+      const mailbox = await mailboxList.open(
+        client,
+        mirror.mailbox,
+        "write",
+        group[0]?.message.remote.uidValidity,
+      );
       if (!checkRights(executor, mirror, mailbox, steps)) return;
       for (const batch of mailbox.batchesOf(leaving)) {
         await context.pacer.pause({ label: "Comparing with the server", done: 0 });

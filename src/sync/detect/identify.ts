@@ -8,7 +8,6 @@ import { batchesOf, fetchBatch } from "../../net/imap/fetch.ts";
 import type { SelectedMailbox } from "../../net/imap/selected-mailbox.ts";
 import { AUTHORED_FIELDS, contentHash, headerHash, headerHashIn } from "../../store/content-hash.ts";
 import { readAt } from "../../store/reference.ts";
-import { toCrlf } from "../../text/line-ends.ts";
 import { NO_UID_VALIDITY, type RemoteInfo } from "../record/entry.ts";
 import type { SyncRun } from "../run.ts";
 import type { MessageState, RemoteMessage } from "./change-set.ts";
@@ -18,6 +17,7 @@ import { recordUnfetched } from "./unfetched.ts";
 
 /** Each new message is compared with the files of its header, which must not take quadratic time. */
 const MAX_COMPARED = 20;
+const [LF, CR] = [0x0a, 0x0d];
 
 /** A local message that a new remote one may be a copy of. */
 export interface LocalCandidate {
@@ -63,7 +63,10 @@ async function inEachMailbox(
   work: (mailbox: SelectedMailbox, group: RemoteMessage[]) => Promise<void>,
 ): Promise<void> {
   for (const [mirror, group] of groupBy(messages, ({ mirror }) => mirror)) {
-    await work(await run.mailboxList.open(mirror.mailbox, "read", group[0]?.remote.uidValidity), group);
+    await work(
+      await run.mailboxList.open(run.client, mirror.mailbox, "read", group[0]?.remote.uidValidity),
+      group,
+    );
   }
 }
 
@@ -102,7 +105,13 @@ export async function fetchHeaders(run: SyncRun, messages: readonly RemoteMessag
 
 function sizeOnServer({ remote, read }: LocalCandidate): number | undefined {
   const content = read?.();
-  return content ? toCrlf(content).length : remote?.bytes;
+  if (!content) return remote?.bytes;
+  // Counted, because converting a large message to CRLF would take several times its size in memory.
+  let bytes = content.length;
+  for (let at = content.indexOf(LF); at >= 0; at = content.indexOf(LF, at + 1)) {
+    if (content[at - 1] !== CR) bytes++;
+  }
+  return bytes;
 }
 
 /** Another machine uploads an edited message anew, and the edit may have left its header and size as they were. */

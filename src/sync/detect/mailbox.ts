@@ -1,7 +1,6 @@
 // Scanning a mirror's mailbox.
 
-import { ANSWERED, FLAGGED, type Flags, UNSEEN } from "../../net/imap/flags.ts";
-import { searchAmong } from "../../net/imap/listing.ts";
+import { type MessageInfo, searchAmong } from "../../net/imap/listing.ts";
 import { statusStamp } from "../../net/imap/mailboxes.ts";
 import type { SelectedMailbox, UidsByFlag } from "../../net/imap/selected-mailbox.ts";
 import { shortDigest } from "../../store/content-hash.ts";
@@ -10,6 +9,7 @@ import { NO_UID, type RemoteInfo, type SyncEntry } from "../record/entry.ts";
 import { isHidden, type Mirror } from "../record/mirror.ts";
 import type { SyncRun } from "../run.ts";
 import type { MessageState, RemoteMessage } from "./change-set.ts";
+import { flagsIn, listMailbox, type MailboxListing } from "./mailbox-listing.ts";
 import { verifyUids } from "./verify.ts";
 import { windowOf } from "./window.ts";
 
@@ -35,6 +35,16 @@ export function mailboxAsRecorded(mirror: Mirror): MailboxObservation {
   };
 }
 
+export function remoteInfoAt(uidValidity: string, uid: number, info: MessageInfo | undefined): RemoteInfo {
+  return {
+    uidValidity,
+    uid,
+    bytes: info?.bytes,
+    gmailId: info?.gmailId,
+    dateMs: info?.internalDate?.getTime(),
+  };
+}
+
 export function messageAt(
   mirror: Mirror,
   remote: RemoteInfo,
@@ -49,15 +59,9 @@ export function messageAt(
   };
 }
 
-function flagsIn({ unseen, flagged, answered }: UidsByFlag, uid: number): Flags {
-  return (
-    (unseen.has(uid) ? UNSEEN : 0) | (flagged.has(uid) ? FLAGGED : 0) | (answered.has(uid) ? ANSWERED : 0)
-  );
-}
-
 /** Differs once the mailbox has changed. Without CONDSTORE, only a search shows that a flag has. */
 export async function mailboxStamp(
-  { mailboxList, account }: SyncRun,
+  { client, mailboxList, account }: SyncRun,
   mirror: Mirror,
 ): Promise<string | undefined> {
   if (mirror.isOnDemand) return "none";
@@ -66,7 +70,7 @@ export async function mailboxStamp(
   const { skipped } = mirror;
   if (skipped && (account.sync?.since?.getTime() ?? 0) < skipped.sinceMs) return undefined;
   if ((status.modseq && status.uidNext) || status.messages === 0) return statusStamp(status);
-  const mailbox = await mailboxList.open(mirror.mailbox, "read");
+  const mailbox = await mailboxList.open(client, mirror.mailbox, "read");
   const uidSets = Object.values(await mailbox.uidsByFlag());
   // Without UIDNEXT, one deletion and one arrival leave the status as it was.
   if (!status.uidNext) uidSets.push(await mailbox.search({ all: true }));
@@ -80,10 +84,9 @@ export async function mailboxStamp(
 async function recordBacklog(
   { account }: SyncRun,
   mirror: Mirror,
-  mailbox: SelectedMailbox,
-  uids: NumberSet,
+  { uidValidity, uids }: MailboxListing,
+  open: () => Promise<SelectedMailbox>,
 ): Promise<void> {
-  const { uidValidity } = mailbox;
   const before = mirror.skipped;
   const wantedMs = account.sync?.since?.getTime() ?? 0;
   const isWidened = before !== undefined && wantedMs < before.sinceMs;
@@ -91,22 +94,9 @@ async function recordBacklog(
   if (isFresh) mirror.backlog = { uidValidity, below: (uids.last ?? 0) + 1, isCompared: false };
   if (!isFresh && (!before || before.uidValidity === uidValidity)) return;
   const sinceMs = isFresh ? wantedMs : (before?.sinceMs ?? 0);
-  const old = sinceMs > 0 ? uids.minus(await mailbox.search({ since: new Date(sinceMs) })) : NumberSet.empty;
+  const old =
+    sinceMs > 0 ? uids.minus(await (await open()).search({ since: new Date(sinceMs) })) : NumberSet.empty;
   mirror.skipped = old.size > 0 ? { uidValidity, sinceMs, uids: old.ranges } : undefined;
-}
-
-/** One message is enough to show that the mailbox's UIDs were given out again. */
-async function verifyOne(
-  run: SyncRun,
-  mirror: Mirror,
-  mailbox: SelectedMailbox,
-  entries: readonly SyncEntry[],
-  uid: number | undefined,
-): Promise<void> {
-  const entry = entries.find(
-    ({ remote }) => remote?.uid === uid && remote?.uidValidity === mailbox.uidValidity,
-  );
-  if (entry?.remote) await verifyUids(run, mirror, mailbox, [{ hash: entry.hash, remote: entry.remote }]);
 }
 
 /** `mayBeRenamed` is set if mailboxes have come or gone, so that this name may be another mailbox's now. */
@@ -116,14 +106,14 @@ export async function observeMailbox(
   entries: readonly SyncEntry[],
   mayBeRenamed: boolean,
 ): Promise<MailboxObservation> {
-  const checksRights = mirror.deniedFlags && !run.options.dryRun;
-  const mailbox = await run.mailboxList.open(mirror.mailbox, checksRights ? "write" : "read");
-  if (checksRights) mirror.deniedFlags = mailbox.deniedFlags || undefined;
-  const { uidValidity } = mailbox;
-  const listing = await mailbox.listUids();
-  const listed = listing.uids;
-  const uidsByFlag = await mailbox.uidsByFlag();
-  if (mirror.role !== "all") await recordBacklog(run, mirror, mailbox, listed);
+  const { client, mailboxList, options } = run;
+  if (mirror.deniedFlags && !options.dryRun) {
+    mirror.deniedFlags = (await mailboxList.open(client, mirror.mailbox, "write")).deniedFlags || undefined;
+  }
+  const listing = await listMailbox(run, mirror, entries, mayBeRenamed);
+  const { uidValidity, uids: listed, uidsByFlag } = listing;
+  const open = (): Promise<SelectedMailbox> => mailboxList.open(client, mirror.mailbox, "read", uidValidity);
+  if (mirror.role !== "all") await recordBacklog(run, mirror, listing, open);
 
   const copies = entries.flatMap(({ remote }) => (remote && remote.uid !== NO_UID ? remote : []));
   const known = NumberSet.of(
@@ -132,14 +122,18 @@ export async function observeMailbox(
   mirror.window = windowOf(mirror, uidValidity, listing, known);
   // A listing can omit a message, so each missing UID is searched for again.
   const absent = known.minus(listed).between(mirror.window?.firstUid ?? 0, Number.POSITIVE_INFINITY);
-  const gone = absent.minus(await searchAmong(run.client, absent));
+  const gone = absent.size > 0 ? absent.minus(await searchAmong((await open()).client, absent)) : absent;
 
   const old = NumberSet.ofRanges(mirror.skipped?.uids ?? []);
   const mayBeOurs = !mirror.isInitialized || known.size < copies.length;
   const unknown = mirror.role === "all" ? NumberSet.empty : listed.minus(known).minus(uidsByFlag.deleted);
   const hasLowUid = (unknown.minus(old).first ?? Number.POSITIVE_INFINITY) < (known.last ?? 0);
   if (mayBeRenamed || gone.size > 0 || hasLowUid) {
-    await verifyOne(run, mirror, mailbox, entries, known.intersect(listed).last);
+    // One message is enough to show that the mailbox's UIDs were given out again.
+    const uid = known.intersect(listed).last;
+    const entry = entries.find(({ remote }) => remote?.uid === uid && remote?.uidValidity === uidValidity);
+    if (entry?.remote)
+      await verifyUids(run, mirror, await open(), [{ hash: entry.hash, remote: entry.remote }]);
   }
   return {
     remoteOf({ remote, flags }) {
@@ -156,6 +150,8 @@ export async function observeMailbox(
     },
     others: (mayBeOurs ? unknown : unknown.minus(old))
       .toArray()
-      .map((uid) => messageAt(mirror, { uidValidity, uid }, uidsByFlag, !old.has(uid))),
+      .map((uid) =>
+        messageAt(mirror, remoteInfoAt(uidValidity, uid, listing.infos?.get(uid)), uidsByFlag, !old.has(uid)),
+      ),
   };
 }

@@ -17,7 +17,7 @@ async function searchMailbox(
   searches: SearchObject[],
 ): Promise<RemoteMessage[]> {
   if (searches.length === 0 || !run.mailboxList.find(mirror.mailbox)) return [];
-  const mailbox = await run.mailboxList.open(mirror.mailbox, "read");
+  const mailbox = await run.mailboxList.open(run.client, mirror.mailbox, "read");
   let found = NumberSet.empty;
   for (const criteria of searches) found = found.union(await mailbox.search(criteria));
   const uidsByFlag = await mailbox.uidsByFlag();

@@ -8,6 +8,7 @@ import { conversing, finding } from "./find.mjs";
 import { printHeading } from "./measure.mjs";
 import { burst, keys, manyFolders, paging, reading, sinceRelease, starting } from "./reader.mjs";
 import { syncing } from "./sync.mjs";
+import { syncingOverNetwork } from "./sync-network.mjs";
 import { Workspace } from "./workspace.mjs";
 
 const BENCHMARKS = {
@@ -25,6 +26,7 @@ const BENCHMARKS = {
   finding,
   conversing,
   syncing,
+  syncingOverNetwork,
 };
 
 const { values } = parseArgs({

@@ -37,7 +37,7 @@ function fillServer(workspace, dovecot, user, count) {
 }
 
 /** One home, in which both programs keep a mirror of the user's account. */
-function clientsOf(workspace, { port, password }, user) {
+export function clientsOf(workspace, { port, password }, user) {
   const home = join(workspace.home, user);
   const place = { home, env: { ...workspace.env, HOME: home } };
   const write = (name, text) => writeFileSync(join(home, name), text, { mode: 0o600 });
@@ -61,6 +61,7 @@ function clientsOf(workspace, { port, password }, user) {
   write("hasty.mbsyncrc", `${["FSync no", ...sections].join("\n\n")}\n`);
   const mbsync = peer("mbsync");
   return {
+    home,
     empty,
     tmh: () => runOnce(place, [TMH, "sync"]),
     mbsync: mbsync && (() => runOnce(place, [mbsync, "--quiet", "all"])),
@@ -105,20 +106,26 @@ async function nothingToDo(few, many, runs) {
   printRow(work, large, "mbsync", theirs);
 }
 
-export async function syncing(workspace, runs) {
+export async function withDovecot(workspace, work) {
   if (!existsSync("/usr/lib/dovecot/imap")) return printRow("Syncing", {}, "Dovecot");
   const { startDovecot, PASSWORD } = await loadDovecot(workspace);
   // Its certificate is made under HOME.
   process.env.HOME = workspace.home;
   const dovecot = await startDovecot();
-  const accountOf = (count) => {
-    fillServer(workspace, dovecot, `user${count}`, count);
-    return clientsOf(workspace, { port: dovecot.ports.imap, password: PASSWORD }, `user${count}`);
-  };
   try {
-    await firstSync(accountOf(FIRST_SYNC_MESSAGES), runs);
-    await nothingToDo(accountOf(FEW), accountOf(MANY), runs);
+    await work(dovecot, PASSWORD);
   } finally {
     await dovecot.stop();
   }
+}
+
+export function syncing(workspace, runs) {
+  return withDovecot(workspace, async (dovecot, password) => {
+    const accountOf = (count) => {
+      fillServer(workspace, dovecot, `user${count}`, count);
+      return clientsOf(workspace, { port: dovecot.ports.imap, password }, `user${count}`);
+    };
+    await firstSync(accountOf(FIRST_SYNC_MESSAGES), runs);
+    await nothingToDo(accountOf(FEW), accountOf(MANY), runs);
+  });
 }

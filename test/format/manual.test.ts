@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 import { functionReference } from "../../src/format/functions/table.ts";
 import { Home, mail, TMH } from "../support/home.ts";
 
-const PATH = `${import.meta.dirname}/../../docs/formats.md`;
+const PATH = `${import.meta.dirname}/../../docs/format-functions.md`;
 const manual = readFileSync(PATH, "utf8");
 
 /** Aligned, as the formatter leaves a table. */
@@ -29,7 +29,7 @@ function referenceTables() {
         result === "none" ? "" : result,
         help,
       ]);
-    return `\n### ${title}\n\n${table([["Function", "Result", "Meaning"], ...rows])}`;
+    return `\n## ${title}\n\n${table([["Function", "Result", "Meaning"], ...rows])}`;
   });
   return `${sections.join("")}\n`;
 }
@@ -40,7 +40,9 @@ it("the manual's function reference is the function table", async () => {
   await expect(manual.replace(section, referenceTables)).toMatchFileSnapshot(PATH);
 });
 
-const pages = manual + readFileSync(PATH.replace("formats.md", "mhbuild.md"), "utf8");
+const pages = ["formats.md", "mhbuild.md"]
+  .map((name) => readFileSync(PATH.replace("format-functions.md", name), "utf8"))
+  .join("");
 const examples = [...pages.matchAll(/```console\n((?:\$ .*\n)+)([^`]*)```/g)];
 
 it.each(examples.map(([, commands, output]) => [commands.replace(/^\$ /gm, ""), output]))(

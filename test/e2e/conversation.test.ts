@@ -164,6 +164,13 @@ describe("a conversation's page", () => {
     expect([home.numbers("fair"), home.numbers("inbox")]).toEqual([[], [1, 2, 3, 4]]);
   });
 
+  it("keeps to a packed file, whose messages are in the folders too", async () => {
+    const home = sampleHome();
+    home.tmh(["packf", "+inbox", "-file", home.write("old.mbox", "")]);
+    const reader = await openPage(home, ["-file", home.path("old.mbox")]);
+    await reader.waitFor(/2 of 2.*Ravi .*─ old\.mbox /s);
+  });
+
   it("opens a long conversation at its first unseen message", async () => {
     const inbox = Array.from({ length: 90 }, (_, index) =>
       mail(

@@ -28,7 +28,7 @@ const LINES = [
   "dist",
 ];
 const input = fc.oneof(
-  { weight: 12, arbitrary: fc.constantFrom(..."jkgGnphHvUzZrRfmedoaut*Nl;,TscFiysxqSSCLAP?! 1207é田😀%(") },
+  { weight: 12, arbitrary: fc.constantFrom(..."jkgGnphHvUzZrRfmedoaut*Nl;,TscFiysxqSSCVVLAP?! 1207é田😀%(") },
   {
     weight: 6,
     arbitrary: fc.constantFrom(...Object.values(KEY), "\r", "\r", ..."abdflrtuwz".split("").map(control)),

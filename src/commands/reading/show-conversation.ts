@@ -51,12 +51,13 @@ function bodyOf(
 async function findConversation(context: CommandContext, start: MessageRef): Promise<MessageRef[]> {
   const folders = AccountFolders.ignoringErrors(context.store);
   const search = new ConversationSearch(context, start, (name) => folders.isJunk(name));
+  if (!start.folder.files) return search.complete([]);
   const found = await withSource(
     context,
     (file) => refreshIndex(context, file),
     (source) => search.inFolders(source),
   );
-  return search.withUnindexed(found);
+  return search.complete(found);
 }
 
 /** Prints the conversation of each selected message once, and takes its messages out of the unseen sequences. */

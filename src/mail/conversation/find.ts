@@ -28,8 +28,8 @@ export class ConversationSearch {
     return referencesTo(store, (await this.conversation.hits(source, pacer)).filter(isWanted));
   }
 
-  /** With the first message, and with its thread if it is in a packed file or a folder that is not searched. */
-  async withUnindexed(found: readonly MessageRef[]): Promise<MessageRef[]> {
+  /** Adds the thread that `start` is in, if that is in a packed file or a folder that is not searched. */
+  async complete(found: readonly MessageRef[]): Promise<MessageRef[]> {
     const { store, pacer } = this.context;
     const { folder, number } = this.start;
     const elsewhere = found.filter((other) => other.folder.path !== folder.path);

@@ -17,15 +17,14 @@ const POLL_MS = 20;
 /** Enough messages to fill a tall window, and to hold what those quote. */
 const NEARBY_MESSAGES = 25;
 
-/** The whole conversation. While the index is being built, that takes reading every header. */
-async function findAll(context: ReaderContext, search: ConversationSearch): Promise<MessageRef[]> {
+/** While the index is being built, it takes reading every header. */
+async function findInFolders(context: ReaderContext, search: ConversationSearch): Promise<MessageRef[]> {
   const indexer = Indexer.of(context.reader, context.host);
   indexer.update("quick");
   await indexer.catchUp(context.pacer);
-  if (!indexer.isBehind)
-    return search.withUnindexed(await indexer.ask(context, (source) => search.inFolders(source)));
+  if (!indexer.isBehind) return indexer.ask(context, (source) => search.inFolders(source));
   const { FileSource } = await import("../../search/index/file-source.ts");
-  return search.withUnindexed(await search.inFolders(new FileSource(context.store)));
+  return search.inFolders(new FileSource(context.store));
 }
 
 /** Shows the messages around the first screen before it reads the others. That can only fold too little. */
@@ -118,7 +117,15 @@ export async function openConversationPage(context: ReaderContext): Promise<void
   assertInPlace(start);
   const folders = AccountFolders.ignoringErrors(store);
   const search = new ConversationSearch(context, start, (name) => folders.isJunk(name));
-  const references = await findAll(context, search);
+  // With no index, following new mail would read every header again and again.
+  let followsMail = start.folder.files !== undefined;
+  const warn = (message: string): void => {
+    followsMail = false;
+    context.warn(message);
+  };
+  const references = await search.complete(
+    followsMail ? await findInFolders({ ...context, warn }, search) : [],
+  );
   const results = reader.showResults({
     title: "",
     references,
@@ -137,5 +144,5 @@ export async function openConversationPage(context: ReaderContext): Promise<void
     throw error;
   }
   copyReader.mayAsk = false;
-  followNewMail(context, search, copyReader, results, page);
+  if (followsMail) followNewMail(context, search, copyReader, results, page);
 }

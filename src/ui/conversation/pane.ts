@@ -1,4 +1,5 @@
 // Draws a conversation's page: a pinned heading, the text, and a bar beside the message at hand.
+import { basename } from "node:path";
 import { dateLabel, shortName } from "../../mail/conversation/labels.ts";
 import type { ConversationMessage } from "../../mail/conversation/read.ts";
 import type { SecurityStatus } from "../../mime/text/security.ts";
@@ -47,16 +48,15 @@ function heading(
   width: number,
 ): StyledLine {
   const { name, address, security } = message;
-  const folders = new Set(
-    page.entriesAt(index).map((entry) => page.open.source.locationOf(entry).folder.name),
-  );
+  const folders = new Set(page.entriesAt(index).map((entry) => page.open.source.locationOf(entry).folder));
+  const names = [...folders].map((folder) => (folder.files ? `+${folder.name}` : basename(folder.name)));
   const author = [
     span("─ ", theme.border),
     span(`${shortName(message)} `, { ...theme.sender, ...theme.strong }),
   ];
   const mailbox = name.toLowerCase() === address || !address ? [] : [span(`${address} `, theme.faint)];
   const marks = [...securityBadge(security), ...marksOf(page, index)];
-  const place = [span(` ${safeLine([...folders].map((folder) => `+${folder}`).join(" "))} `, theme.faint)];
+  const place = [span(` ${safeLine(names.join(" "))} `, theme.faint)];
   const date = [span(` ${dateLabel(message)}`, theme.date)];
   const choices: [StyledLine, StyledLine][] = [
     [

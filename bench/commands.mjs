@@ -1,9 +1,8 @@
 // Whole-folder commands beside nmh and mblaze.
 import { rmSync } from "node:fs";
 import { join } from "node:path";
-import { buildRelease, FIRST_RELEASE, historyHas } from "../scripts/earlier-release.mjs";
 import { inTurn, peer, printRow, runOnce, TMH } from "./measure.mjs";
-import { messageNames } from "./workspace.mjs";
+import { messageNames, RELEASE_NAME } from "./workspace.mjs";
 
 const MILLION = 1_000_000;
 
@@ -24,6 +23,11 @@ function besideNmh(workspace, runs, [name, ...words], ...others) {
   return inTurn(runs, [ours, nmh && (() => runOnce(workspace, [nmh, ...words])), ...others]);
 }
 
+function ofRelease(workspace, words) {
+  const { release } = workspace;
+  return release && (() => runOnce(workspace, [release, ...words]));
+}
+
 export async function wholeFolder(workspace, runs) {
   const mscan = peer("mscan");
   const paths = `${messageNames(workspace.path("large"))
@@ -31,7 +35,15 @@ export async function wholeFolder(workspace, runs) {
     .join("\n")}\n`;
   const runMscan =
     mscan && (() => runOnce({ ...workspace, env: { ...workspace.env, MBLAZE_PAGER: "" } }, [mscan], paths));
-  const [ours, nmh, mblaze] = await besideNmh(workspace, runs, ["scan", "+large", "-width", "80"], runMscan);
+  const scan = ["scan", "+large", "-width", "80"];
+  const [ours, nmh, mblaze, before] = await besideNmh(
+    workspace,
+    runs,
+    scan,
+    runMscan,
+    ofRelease(workspace, scan),
+  );
+  printRow("`scan`", ours, RELEASE_NAME, before, before && sameLines(ours, before));
   printRow("`scan`", ours, "nmh", nmh, nmh && sameLines(ours, nmh));
   printRow(
     "`scan`",
@@ -45,7 +57,15 @@ export async function wholeFolder(workspace, runs) {
     ["-from", "tom"],
     ["-search", "kernel"],
   ]) {
-    const [found, theirs] = await besideNmh(workspace, runs, ["pick", "+large", ...criterion]);
+    const pick = ["pick", "+large", ...criterion];
+    const [found, theirs, released] = await besideNmh(workspace, runs, pick, ofRelease(workspace, pick));
+    printRow(
+      `\`pick ${criterion[0]}\``,
+      found,
+      RELEASE_NAME,
+      released,
+      released && sameLines(found, released),
+    );
     printRow(`\`pick ${criterion[0]}\``, found, "nmh", theirs, theirs && sameMatches(found, theirs));
   }
 }
@@ -53,14 +73,17 @@ export async function wholeFolder(workspace, runs) {
 export async function shortCommand(workspace, runs) {
   const words = ["scan", "+small", "last:20", "-width", "80"];
   const floor = () => runOnce(workspace, [process.execPath, "-e", "0"]);
-  const built = join(workspace.home, "released-commands");
-  const released = historyHas(FIRST_RELEASE) ? buildRelease(FIRST_RELEASE, built) : undefined;
-  const runReleased = released && (() => runOnce(workspace, [released, ...words]));
-  const [ours, nmh, node, before] = await besideNmh(workspace, 8 * runs, words, floor, runReleased);
+  const [ours, nmh, node, before] = await besideNmh(
+    workspace,
+    8 * runs,
+    words,
+    floor,
+    ofRelease(workspace, words),
+  );
   const work = "`scan last:20` on 1,000";
   printRow(work, ours, "`node -e 0`", node);
   printRow(work, ours, "nmh", nmh, nmh && sameLines(ours, nmh));
-  printRow(work, ours, `release ${FIRST_RELEASE}`, before, before && sameLines(ours, before));
+  printRow(work, ours, RELEASE_NAME, before, before && sameLines(ours, before));
 
   workspace.fill("million", MILLION);
   const [huge, theirs] = await besideNmh(workspace, runs, words.with(1, "+million"));

@@ -4,9 +4,9 @@ import { mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { promisify } from "node:util";
-import { buildRelease, FIRST_RELEASE, historyHas } from "../scripts/earlier-release.mjs";
 import { inTurn, median, peer, percentile, printRow, TMH } from "./measure.mjs";
 import { Screen } from "./screen.mjs";
+import { RELEASE_NAME } from "./workspace.mjs";
 
 const PAGE_DOWN = "\x1b[6~";
 const PAGE_UP = "\x1b[5~";
@@ -129,31 +129,49 @@ async function deleting(workspace, folder, count, tmh) {
   return { ms: median(times) };
 }
 
-/** Beside the first release, which is built from the history. */
+/** Beside the last release, which is built from the history. */
 export async function sinceRelease(workspace, runs) {
-  const released = historyHas(FIRST_RELEASE) && buildRelease(FIRST_RELEASE, join(workspace.home, "released"));
+  const released = workspace.release;
   const both = (rounds, measure) =>
     inTurn(rounds, [() => measure(TMH), released ? () => measure(released) : undefined]);
-  const rival = `release ${FIRST_RELEASE}`;
   const opening = (folder, count) => (tmh) => firstScreenOfTmh(workspace, folder, count, undefined, tmh);
 
   const [small, smallBefore] = await both(8 * runs, opening("small", 1000));
-  printRow("First screen, on 1,000", small, rival, smallBefore);
+  printRow("First screen, on 1,000", small, RELEASE_NAME, smallBefore);
   workspace.fill("million", MILLION);
   const [huge, hugeBefore] = await both(runs, opening("million", MILLION));
-  printRow("First screen, on a million", huge, rival, hugeBefore);
+  printRow("First screen, on a million", huge, RELEASE_NAME, hugeBefore);
   const [deletion, deletionBefore] = await both(runs, (tmh) => deleting(workspace, "million", MILLION, tmh));
-  printRow("`d`, in a million", deletion, rival, deletionBefore);
+  printRow("`d`, in a million", deletion, RELEASE_NAME, deletionBefore);
   rmSync(workspace.path("million"), { recursive: true });
 }
 
-export async function reading(workspace) {
+function showsNumber(number) {
+  return new RegExp(`─ ${number} ──`);
+}
+
+async function openFirstMessage(workspace, tmh) {
+  const { screen } = await openReader(workspace, "large", workspace.size, tmh);
+  await delay(SETTLE_MS);
+  const ms = await screen.press("\r", showsNumber(workspace.size));
+  await screen.close();
+  return { ms };
+}
+
+export async function reading(workspace, runs) {
+  const { release } = workspace;
+  const [first, before] = await inTurn(runs, [
+    () => openFirstMessage(workspace, TMH),
+    release && (() => openFirstMessage(workspace, release)),
+  ]);
+  printRow("Opening the first message", first, RELEASE_NAME, before);
+
   const { screen } = await openReader(workspace, "large", workspace.size);
   await delay(SETTLE_MS);
-  const shows = (number) => new RegExp(`─ ${number} ──`);
-  printRow("Opening the first message", { ms: await screen.press("\r", shows(workspace.size)) });
+  await screen.press("\r", showsNumber(workspace.size));
   const times = [];
-  for (let back = 1; back <= 500; back++) times.push(await screen.press("p", shows(workspace.size - back)));
+  for (let back = 1; back <= 500; back++)
+    times.push(await screen.press("p", showsNumber(workspace.size - back)));
   printRow("Opening a message, p95 of 500", { ms: percentile(times, 0.95) });
   await delay(SETTLE_MS);
   printRow("CPU time in 10 idle seconds", { ms: await screen.cpuMsOver(10_000) });

@@ -2,9 +2,12 @@
 import { copyFileSync, linkSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { buildRelease, historyHas, SECOND_RELEASE } from "../scripts/earlier-release.mjs";
 import { generateFolder } from "./generate.mjs";
 
 const PROFILE = "Path: Mail\nUnseen-Sequence: unseen\nLocal-Mailbox: Me <me@example.org>\nWelcome: disable\n";
+
+export const RELEASE_NAME = `release ${SECOND_RELEASE}`;
 
 export function messageNames(directory) {
   return readdirSync(directory)
@@ -41,6 +44,14 @@ export class Workspace {
     if (!source) generateFolder(this.source, size);
     this.names = messageNames(this.source).slice(0, size);
     this.size = this.names.length;
+  }
+
+  /** The last release's `tmh`, built on first use. Undefined in a copy with no history. */
+  get release() {
+    this.built ??= historyHas(SECOND_RELEASE)
+      ? buildRelease(SECOND_RELEASE, join(this.home, "release"))
+      : undefined;
+    return this.built;
   }
 
   path(folder) {

@@ -103,7 +103,10 @@ describe("an abbreviation that worked in a release", () => {
   });
 });
 
-describe("a draft that the first release kept", () => {
+describe.each([FIRST_RELEASE, SECOND_RELEASE])("a draft that release %s kept", (release) => {
+  const isFirst = release === FIRST_RELEASE;
+  const runRelease = (home: Home, words: string[]) =>
+    home.run(isFirst ? released : secondRelease, words, { input: "quit\n" });
   const three = ["one", "two", "three"].map((Subject) =>
     mail({ Subject, "Message-ID": `<${Subject}@example.org>` }, `Text ${Subject}\n`),
   );
@@ -122,8 +125,9 @@ describe("a draft that the first release kept", () => {
     ["dist 3 -to bob@example.org", "Resent", [2], "Text three"],
   ])("from %s is sent, and annotates", (line, field, numbers, text) => {
     const home = new SendmailHome().folder("inbox", three);
-    home.run(released, [...line.split(" "), "-annotate", "-editor", "true"], { input: "quit\n" });
-    expect(home.read("Mail/context")).toContain("Origin-");
+    runRelease(home, [...line.split(" "), "-annotate", "-editor", "true"]);
+    if (isFirst) expect(home.read("Mail/context")).toContain("Origin-");
+    else expect(readdirSync(home.path("Mail/.tmh-drafts"))).not.toEqual([]);
     renumber(home);
 
     expect(home.tmh(["comp", "-use", "-noedit"], { input: "send\n" })).toMatchObject({ status: 0, err: "" });
@@ -135,7 +139,7 @@ describe("a draft that the first release kept", () => {
   it("still has what its forward enclosed, when the original has gone", () => {
     const home = new SendmailHome().folder("inbox", three);
     const words = ["forw", "2", "-mime", "-to", "bob@example.org", "-editor", "true"];
-    home.run(released, words, { input: "quit\n" });
+    runRelease(home, words);
     expect(readdirSync(home.path("Mail/.enclosures"))).not.toEqual([]);
     home.tmh(["rmm", "-unlink", "+inbox", "all"]);
 
@@ -147,7 +151,7 @@ describe("a draft that the first release kept", () => {
 
   it("opens in the reader", async () => {
     const home = new SendmailHome("Editor: true").folder("inbox", three);
-    home.run(released, ["repl", "2", "-annotate"], { input: "quit\n" });
+    runRelease(home, ["repl", "2", "-annotate"]);
     renumber(home);
     const reader = await ReaderTerminal.open(home);
     await reader.press("e", "Re: two");

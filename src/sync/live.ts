@@ -6,8 +6,8 @@ import { Pacer } from "../base/pacer.ts";
 import type { Account } from "../net/accounts/accounts.ts";
 import { withLogin } from "../net/accounts/connect.ts";
 import { LoginNeeded } from "../net/auth/login.ts";
-import { withImap } from "../net/imap/connection.ts";
 import { idle, probe } from "../net/imap/idle.ts";
+import { type ConnectionPool, withConnectionPool } from "../net/imap/pool.ts";
 import { CertificateError, ConnectionError } from "../net/server.ts";
 import type { MailContext } from "../store/context.ts";
 import { isFolderUnchanged } from "./detect/folder-stamps.ts";
@@ -182,16 +182,17 @@ export class LiveSync {
     const { context, account } = this;
     await withLogin(context, account.server, { mayAsk: false, canResume: true }, (connectionOptions) => {
       this.isConnected = false;
-      return withImap(connectionOptions, (client) => {
+      return withConnectionPool(connectionOptions, (pool) => {
         this.record = new SyncRecord(context, account, connectionOptions.login.user, false);
         [this.isConnected, this.isLoginRefused] = [true, false];
-        return this.syncAndIdle(client, this.record);
+        return this.syncAndIdle(pool, this.record);
       });
     });
   }
 
-  private async syncAndIdle(client: ImapFlow, record: SyncRecord): Promise<void> {
+  private async syncAndIdle(pool: ConnectionPool, record: SyncRecord): Promise<void> {
     const { context, account, listener, requests } = this;
+    const { client } = pool;
     const refusedUploads = new Map<string, string>();
     while (!this.abortController.signal.aborted) {
       this.isDue = false;
@@ -200,10 +201,16 @@ export class LiveSync {
       const shouldYield = (): boolean => isSliceOver() || requests.some((waiting) => waiting !== request);
       // A large message that the server will not take is offered again only when the user asks for a sync.
       if (request) refusedUploads.clear();
-      const options = { newestFirst: true, shouldYield, refusedUploads, ...request?.options };
+      const options = {
+        newestFirst: true,
+        shouldYield,
+        refusedUploads,
+        isUnattended: !request,
+        ...request?.options,
+      };
       [this.busyClient, this.isUploading] = [client, false];
       const { outcome, mailboxList } = await runSync(
-        { context, account, options, client, record },
+        { context, account, options, pool, record },
         new Outcome(),
       );
       [this.busyClient, this.lastRunMs] = [undefined, Date.now()];
@@ -211,6 +218,7 @@ export class LiveSync {
       if (request) requests.shift()?.resolve(outcome);
       listener.onOutcome(outcome);
       if (this.isDue || outcome.hasYielded || requests.length > 0) continue;
+      pool.closeExtras();
       await idle(client, mailboxList.find("INBOX")?.status, this.woken());
     }
   }

@@ -3,6 +3,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { forgetRemovals, isRefileRunning, readRemovals } from "../mail/filing/removal-log.ts";
 import { AccountRefusal } from "../net/imap/errors.ts";
+import { ExtraConnectionLost } from "../net/imap/pool.ts";
 import { applyPlan } from "./apply/apply.ts";
 import { detectChanges } from "./detect/detect.ts";
 import { MailboxList } from "./mailbox-list.ts";
@@ -67,7 +68,13 @@ async function makePasses(run: SyncRun): Promise<void> {
       if (!(await makePass(run, pass <= DEFERRING_PASSES))) break;
     } catch (error) {
       if (error instanceof AccountRefusal) return void run.outcome.problems.add(error.message);
-      if (!(error instanceof RecordLost)) throw error;
+      if (error instanceof ExtraConnectionLost) {
+        // The pass starts again on the first connection alone, so this happens only once.
+        run.pool.closeExtras();
+        pass--;
+      } else if (!(error instanceof RecordLost)) {
+        throw error;
+      }
       run.fetchCache.clear();
       run.listings.clear();
     }
@@ -77,12 +84,14 @@ async function makePasses(run: SyncRun): Promise<void> {
 
 /** One run, on a connection that is logged in. It adds to `outcome`, which may be that of an interrupted run. */
 export async function runSync(
-  given: Pick<SyncRun, "context" | "account" | "options" | "client" | "record">,
+  given: Pick<SyncRun, "context" | "account" | "options" | "pool" | "record">,
   outcome: Outcome,
 ): Promise<SyncRun> {
-  const { context, record, options, client } = given;
+  const { context, record, options } = given;
+  const { client } = given.pool;
   const run: SyncRun = {
     ...given,
+    client,
     mailboxList: new MailboxList(client),
     outcome,
     fetchCache: new Map(),

@@ -3,7 +3,8 @@ import { Cancelled, explain } from "../base/errors.ts";
 import type { Progress } from "../base/pacer.ts";
 import type { DeliveryListener } from "../mail/inc/incorporation.ts";
 import type { Account } from "../net/accounts/accounts.ts";
-import { AccountRefusal } from "../net/imap/errors.ts";
+import { AccountRefusal, isLost } from "../net/imap/errors.ts";
+import type { ConnectionPool } from "../net/imap/pool.ts";
 import { ConnectionError } from "../net/server.ts";
 import type { MailContext } from "../store/context.ts";
 import type { RemoteMessage } from "./detect/change-set.ts";
@@ -27,6 +28,8 @@ export interface SyncOptions extends DeliveryListener {
   /** A local folder that is to get a mailbox. */
   create?: string;
   newestFirst?: boolean;
+  /** Set for the runs that the reader starts by itself, which open no connection merely to look for changes. */
+  isUnattended?: boolean;
   /** The server's reason for each refused APPEND, by content hash. These are not sent again. */
   refusedUploads?: Map<string, string>;
   /** Asked during a long fetch. True ends the run early, for the caller to start another. */
@@ -45,6 +48,8 @@ export interface SyncRun {
   context: MailContext;
   account: Account;
   options: SyncOptions;
+  pool: ConnectionPool;
+  /** The pool's first connection, or within `inParallel` the one that does this part of the work. */
   client: ImapFlow;
   mailboxList: MailboxList;
   record: SyncRecord;
@@ -57,6 +62,17 @@ export interface SyncRun {
 
 export function appliesTo({ folder }: SyncOptions, name: string): boolean {
   return folder === undefined || folder === name;
+}
+
+/** Spreads `work` over a few connections. Each call gets a run with its own `client`. */
+export function inParallel<Item>(
+  run: SyncRun,
+  items: readonly Item[],
+  work: (run: SyncRun, item: Item) => Promise<void>,
+  { mayConnect = true } = {},
+): Promise<void> {
+  if (mayConnect) run.pool.openExtras(items.length);
+  return run.pool.spread(items, (client, item) => work({ ...run, client }, item));
 }
 
 /**
@@ -73,7 +89,7 @@ export async function tryOrReport(
   } catch (error) {
     const problem = explain(error);
     const endsRun = [Cancelled, AccountRefusal, ConnectionError].some((kind) => error instanceof kind);
-    if (problem === undefined || endsRun || !client.usable) throw error;
+    if (problem === undefined || endsRun || isLost(client)) throw error;
     outcome.problems.add(problem);
     return false;
   }

@@ -2,7 +2,7 @@ import { UserError } from "../base/errors.ts";
 import type { DeliveryListener } from "../mail/inc/incorporation.ts";
 import type { Account } from "../net/accounts/accounts.ts";
 import { type LoginOptions, withLogin } from "../net/accounts/connect.ts";
-import { withImap } from "../net/imap/connection.ts";
+import { withConnectionPool } from "../net/imap/pool.ts";
 import type { MailContext } from "../store/context.ts";
 import { LiveSync } from "./live.ts";
 import { Outcome } from "./outcome.ts";
@@ -27,8 +27,8 @@ export async function syncAccount(
   const outcome = new Outcome();
   await withLogin(context, account.server, { ...given, canResume: true }, (connectionOptions) => {
     const record = new SyncRecord(context, account, connectionOptions.login.user, given.dryRun === true);
-    return withImap(connectionOptions, (client) =>
-      runSync({ context, account, options, client, record }, outcome),
+    return withConnectionPool(connectionOptions, (pool) =>
+      runSync({ context, account, options, pool, record }, outcome),
     );
   });
   live?.reconnect();

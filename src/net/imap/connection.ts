@@ -84,6 +84,8 @@ export async function withImap<Result>(
   const { ImapFlow } = await import("imapflow");
   const logger = loggerFor(options.snoop, (failure) => noteLoggedFailure(client, failure));
   const client: ImapFlow = new ImapFlow({ ...optionsFor(options), logger, ...overrides });
+  // We ignore subscriptions, and imapflow would ask for them after each LIST.
+  Object.assign(client, { skipLsub: true });
   const alerts = new Set<string>();
   client.on("alert", ({ message, response, tag }) => {
     // The text of a BYE, or of a refused command, is reported as the error.

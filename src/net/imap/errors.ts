@@ -34,6 +34,10 @@ export function noteLoggedFailure(client: ImapFlow, failure: ImapFailure | undef
   if (failure?.responseStatus) loggedFailures.set(client, failure);
 }
 
+export function isLost(client: ImapFlow): boolean {
+  return !client.usable || !!client.byeReason;
+}
+
 function responseCodeOf({ serverResponseCode, response }: ImapFailure): string {
   return String(serverResponseCode ?? response?.attributes?.[0]?.section?.[0]?.value ?? "").toUpperCase();
 }
@@ -75,7 +79,7 @@ export async function expectOk<Result>(
     throw error.responseStatus || error.serverResponseCode ? refusalFor(action, error) : error;
   });
   if (result !== false && result !== undefined) return result;
-  if (!client.usable || client.byeReason) {
+  if (isLost(client)) {
     throw Object.assign(new Error("the connection was closed"), { code: "NoConnection" });
   }
   const failure = loggedFailures.get(client);

@@ -101,6 +101,8 @@ async function endMirrors(run: SyncRun, plan: Plan): Promise<number> {
     (mirror) => !plan.steps.some(({ baseMirror }) => baseMirror === mirror),
   );
   for (const mirror of plan.mailboxesToDelete.filter(isEmptied)) {
+    // A server may refuse to delete a mailbox that another connection has open.
+    run.pool.closeExtras();
     await tryOrReport(run, async () => {
       if (await deleteIfEmpty(client, mirror.mailbox)) outcome.deleted.add(mirror.mailbox);
     });

@@ -98,13 +98,16 @@ export class DownloadBatch {
     this.staged.push({ planned, file, hash });
   }
 
-  /** Makes the messages durable and visible. */
+  /** Makes the messages durable. */
+  flush(): Promise<void> {
+    return this.delivery.flush();
+  }
+
+  /** Makes the flushed messages visible. */
   async publish(): Promise<void> {
     const { staged, executor, delivery } = this;
     const { folder } = delivery;
     const { context } = executor.run;
-    await delivery.flush();
-
     executor.log.put(staged.map((download) => this.entryFor(download, { pending: { step: "download" } })));
     const numbered = staged.map((download) => ({
       ...download,

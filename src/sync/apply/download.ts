@@ -3,7 +3,7 @@ import { batchesOf, fetchBatch, NOT_SENT } from "../../net/imap/fetch.ts";
 import { remoteInfoAt } from "../detect/mailbox.ts";
 import { recordUnfetched } from "../detect/unfetched.ts";
 import { isBacklog, type Mirror } from "../record/mirror.ts";
-import type { SyncProgress, SyncRun } from "../run.ts";
+import { inParallel, type SyncProgress, type SyncRun } from "../run.ts";
 import { DownloadBatch, type PlannedDownload } from "./download-batch.ts";
 import type { PlanExecutor, StepWith } from "./executor.ts";
 import { chooseNumbers } from "./numbering.ts";
@@ -11,13 +11,7 @@ import { chooseNumbers } from "./numbering.ts";
 type Download = StepWith<"message">;
 
 /** Fetches sizes a batch at a time, so that the first of 100,000 messages need not wait for all of them. */
-async function* batchesFor(
-  executor: PlanExecutor,
-  mirror: Mirror,
-  steps: Download[],
-  numbers: Map<number, number>,
-) {
-  const { run } = executor;
+async function* batchesFor(run: SyncRun, mirror: Mirror, steps: Download[], numbers: Map<number, number>) {
   const newestFirst = run.options.newestFirst === true;
   const ordered = steps.toSorted(
     (a, b) => (a.message.remote.uid - b.message.remote.uid) * (newestFirst ? -1 : 1),
@@ -46,53 +40,73 @@ async function* batchesFor(
   }
 }
 
-async function fetchInto(
-  run: SyncRun,
-  downloads: DownloadBatch,
-  batch: PlannedDownload[],
-  progress: SyncProgress,
-): Promise<void> {
-  const { pacer } = run.context;
-  const unfetched = await fetchBatch(run.client, batch, async (planned, content) => {
-    await downloads.add(planned, content);
-    progress.done++;
-    if (pacer.due) await pacer.pause(progress);
-  });
-  for (const { message, cause } of unfetched) recordUnfetched(run, message.step.message, cause);
-}
+/** What the connections that download at once share. */
+class Downloader {
+  /** Of the folders that are being fetched. The first is the one reported, so that the top line stays steady. */
+  private readonly progresses = new Set<SyncProgress>();
+  private lastPublishing = Promise.resolve();
 
-async function downloadTo(executor: PlanExecutor, mirror: Mirror, steps: Download[]): Promise<void> {
-  const { run, log } = executor;
-  const { context, options, outcome } = run;
-  const folder = context.store.folder(`+${mirror.folder}`);
-  const messages = steps.map(({ message }) => message);
-  const numbers = chooseNumbers(mirror, folder.numbers(), log.all(), messages);
-  const progress = {
-    label: `Fetching +${folder.name}`,
-    downloadingTo: folder.name,
-    done: 0,
-    total: steps.length,
-  };
+  constructor(private readonly executor: PlanExecutor) {}
 
-  // One batch is written to the disk while the server sends the next.
-  let publishing = Promise.resolve();
-  try {
-    for await (const batch of batchesFor(executor, mirror, steps, numbers)) {
-      const downloads = new DownloadBatch(executor, mirror, folder);
-      try {
-        await fetchInto(run, downloads, batch, progress);
-        await publishing;
-      } catch (error) {
-        downloads.discard();
-        throw error;
+  async downloadTo(run: SyncRun, mirror: Mirror, steps: Download[]): Promise<void> {
+    const { executor } = this;
+    const { context, options, outcome } = run;
+    const folder = context.store.folder(`+${mirror.folder}`);
+    const messages = steps.map(({ message }) => message);
+    const numbers = chooseNumbers(mirror, folder.numbers(), executor.log.all(), messages);
+    const progress = {
+      label: `Fetching +${folder.name}`,
+      downloadingTo: folder.name,
+      done: 0,
+      total: steps.length,
+    };
+
+    // One batch is written to the disk while the server sends the next.
+    let publishing = Promise.resolve();
+    this.progresses.add(progress);
+    try {
+      for await (const batch of batchesFor(run, mirror, steps, numbers)) {
+        const downloads = new DownloadBatch(executor, mirror, folder);
+        try {
+          await this.fetchInto(run, downloads, batch, progress);
+          await publishing;
+        } catch (error) {
+          downloads.discard();
+          throw error;
+        }
+        publishing = this.publish(downloads).finally(() => downloads.discard());
+        // Prevents an unhandled rejection. The failure is thrown where `publishing` is awaited.
+        publishing.catch(() => {});
+        outcome.hasYielded ||= progress.done < steps.length && options.shouldYield?.() === true;
+        if (outcome.hasYielded) return;
       }
-      publishing = downloads.publish().finally(() => downloads.discard());
-      // Prevents an unhandled rejection. The failure is thrown where `publishing` is awaited.
-      publishing.catch(() => {});
-      outcome.hasYielded = progress.done < steps.length && options.shouldYield?.() === true;
-      if (outcome.hasYielded) return;
+    } finally {
+      this.progresses.delete(progress);
+      await publishing;
     }
-  } finally {
+  }
+
+  private async fetchInto(
+    run: SyncRun,
+    downloads: DownloadBatch,
+    batch: PlannedDownload[],
+    progress: SyncProgress,
+  ): Promise<void> {
+    const { pacer } = run.context;
+    const unfetched = await fetchBatch(run.client, batch, async (planned, content) => {
+      await downloads.add(planned, content);
+      progress.done++;
+      const [reported = progress] = this.progresses;
+      if (pacer.due) await pacer.pause(reported);
+    });
+    for (const { message, cause } of unfetched) recordUnfetched(run, message.step.message, cause);
+  }
+
+  /** Batches are flushed together but published in turn, so that the user's hooks and rules never run at once. */
+  private async publish(downloads: DownloadBatch): Promise<void> {
+    await downloads.flush();
+    const publishing = this.lastPublishing.then(() => downloads.publish());
+    this.lastPublishing = publishing.catch(() => {});
     await publishing;
   }
 }
@@ -105,8 +119,9 @@ export async function download(executor: PlanExecutor): Promise<void> {
   const groups = [...groupBy(steps, ({ message }) => message.mirror)].sort(
     (a, b) => hasNewMail(b) - hasNewMail(a),
   );
-  for (const [mirror, group] of groups) {
-    if (!executor.run.outcome.hasYielded)
-      await executor.attempt(group, () => downloadTo(executor, mirror, group));
-  }
+  const downloader = new Downloader(executor);
+  await inParallel(executor.run, groups, async (run, [mirror, group]) => {
+    if (!run.outcome.hasYielded)
+      await executor.attempt(group, () => downloader.downloadTo(run, mirror, group), run);
+  });
 }

@@ -72,8 +72,8 @@ export class PlanExecutor {
   }
 
   /** Runs the work for some steps. If the server refuses it or a file cannot be written, the others go on. */
-  async attempt(steps: readonly Step[], work: () => Promise<void> | void): Promise<void> {
-    if (await tryOrReport(this.run, work)) return;
+  async attempt(steps: readonly Step[], work: () => Promise<void> | void, run = this.run): Promise<void> {
+    if (await tryOrReport(run, work)) return;
     for (const step of steps) this.failed.add(step);
   }
 

@@ -1,3 +1,4 @@
+import { groupBy } from "../../base/collections.ts";
 import { UserError } from "../../base/errors.ts";
 import { orRefusal, Refusal } from "../../net/imap/errors.ts";
 import { append } from "../../net/imap/mailboxes.ts";
@@ -5,12 +6,15 @@ import { annotationsIn, withoutFields } from "../../store/annotate.ts";
 import { readHead, type StoredMessage } from "../../store/message.ts";
 import { toCrlf } from "../../text/line-ends.ts";
 import { REPLIED } from "../detect/folder.ts";
+import { sizeIn } from "../detect/folder-stamps.ts";
 import { sentIds } from "../detect/sent-ids.ts";
-import type { SyncProgress } from "../run.ts";
+import { inParallel, type SyncProgress, type SyncRun } from "../run.ts";
 import type { PlanExecutor, StepWith } from "./executor.ts";
 
 const CHUNK_BYTES = 64 * 1024;
 const CR = 0x0d;
+/** Larger messages are sent one at a time, because each is held in memory. */
+const MAX_PARALLEL_BYTES = 2 * 1024 * 1024;
 
 /** The message with CRLF line ends. It is converted a chunk at a time, so that memory holds it only once. */
 function contentToUpload(message: StoredMessage): Buffer {
@@ -29,8 +33,8 @@ function contentToUpload(message: StoredMessage): Buffer {
   return content.subarray(0, length);
 }
 
-async function uploadOne(executor: PlanExecutor, step: StepWith<"file">): Promise<void> {
-  const { context, client, mailboxList, options } = executor.run;
+async function uploadOne(executor: PlanExecutor, run: SyncRun, step: StepWith<"file">): Promise<void> {
+  const { context, client, mailboxList, options } = run;
   const { mirror, info, hash } = step.file;
   const refusal = (reason: string) => new UserError(`message ${info.number} of +${mirror.folder}: ${reason}`);
   const earlierReason = options.refusedUploads?.get(hash);
@@ -59,9 +63,18 @@ async function uploadOne(executor: PlanExecutor, step: StepWith<"file">): Promis
 
 export async function upload(executor: PlanExecutor): Promise<void> {
   const steps = executor.remainingWith(["file"], ({ action }) => action === "upload");
-  for (const [done, step] of steps.entries()) {
-    const progress: SyncProgress = { label: "Uploading", done, total: steps.length, isUploading: true };
-    await executor.run.context.pacer.pause(progress);
-    await executor.attempt([step], () => uploadOne(executor, step));
-  }
+  const progress: SyncProgress = { label: "Uploading", done: 0, total: steps.length, isUploading: true };
+  const send = async (run: SyncRun, step: StepWith<"file">): Promise<void> => {
+    await run.context.pacer.pause(progress);
+    await executor.attempt([step], () => uploadOne(executor, run, step), run);
+    progress.done++;
+  };
+  // The first goes alone, so that a full account is asked only once.
+  const byIsAlone = groupBy(
+    steps,
+    (step) => step === steps[0] || sizeIn(step.file.info.version) > MAX_PARALLEL_BYTES,
+  );
+  executor.run.pool.openExtras(byIsAlone.get(false)?.length ?? 0);
+  for (const step of byIsAlone.get(true) ?? []) await send(executor.run, step);
+  await inParallel(executor.run, byIsAlone.get(false) ?? [], send);
 }

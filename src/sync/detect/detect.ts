@@ -7,35 +7,40 @@ import { UNSEEN } from "../../net/imap/flags.ts";
 import { listMailboxes, type MailboxStatus } from "../../net/imap/mailboxes.ts";
 import { type SyncEntry, TRASH } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
-import { appliesTo, type SyncRun, tryOrReport } from "../run.ts";
+import { appliesTo, inParallel, type SyncRun, tryOrReport } from "../run.ts";
 import { requestedFolders } from "../status.ts";
 import { ignoreIfUnreadable, isStillUnusable } from "../unusable-mailboxes.ts";
 import type { ChangeSet, MessageState, Snapshot } from "./change-set.ts";
 import { NO_FOLDER, observeFolder } from "./folder.ts";
 import { isFolderUnchanged } from "./folder-stamps.ts";
-import { mailboxStamp, NO_MAILBOX, observeMailbox } from "./mailbox.ts";
+import { type MailboxObservation, mailboxStamp, NO_MAILBOX, needsSearch, observeMailbox } from "./mailbox.ts";
 import { asRecorded, isEntryUnchanged, type Observation, stateBuilder } from "./message-state.ts";
 import { identifyNewMessages, type UnchangedEntries } from "./new-messages.ts";
 
 /** The mirrors that may have changed. For the others, this is all that a run costs. */
 async function changedMirrors(run: SyncRun): Promise<Snapshot[]> {
   const { context, options } = run;
-  const snapshots: Snapshot[] = [];
-  for (const mirror of run.record.mirrors) {
-    const snapshot: Snapshot = { mirror, syncedCount: 0, isUnreadable: isStillUnusable(run, mirror) };
-    if (snapshot.isUnreadable && !mirror.isInitialized) continue;
-    let isUnchanged = false;
+  const snapshots = run.record.mirrors
+    .map((mirror): Snapshot => ({ mirror, syncedCount: 0, isUnreadable: isStillUnusable(run, mirror) }))
+    .filter(({ mirror, isUnreadable }) => !isUnreadable || mirror.isInitialized);
+  const unchanged = new Set<Snapshot>();
+  const check = async (run: SyncRun, snapshot: Snapshot): Promise<void> => {
+    const { mirror } = snapshot;
     // If this fails, the mirror is treated as changed and is scanned.
     await tryOrReport(run, async () => {
       await readMailbox(run, snapshot, async () => {
         snapshot.mailboxStamp = await mailboxStamp(run, mirror);
       });
       const isSame = snapshot.isUnreadable || isMailboxUnchanged(snapshot);
-      isUnchanged = !!mirror.isInitialized && isSame && isFolderUnchanged(context.store, mirror);
+      if (mirror.isInitialized && isSame && isFolderUnchanged(context.store, mirror)) unchanged.add(snapshot);
     });
-    if (!isUnchanged || (options.upload && appliesTo(options, mirror.folder))) snapshots.push(snapshot);
-  }
-  return snapshots;
+  };
+  if (!options.isUnattended)
+    run.pool.openExtras(snapshots.filter(({ mirror }) => needsSearch(run, mirror)).length);
+  await inParallel(run, snapshots, check, { mayConnect: false });
+  return snapshots.filter(
+    (snapshot) => !unchanged.has(snapshot) || (options.upload && appliesTo(options, snapshot.mirror.folder)),
+  );
 }
 
 function isMailboxUnchanged({ mailboxStamp, mirror }: Snapshot): boolean {
@@ -52,39 +57,61 @@ async function readMailbox(run: SyncRun, snapshot: Snapshot, read: () => Promise
   }
 }
 
+function hasMailbox({ mailboxList }: SyncRun, { mailbox, isOnDemand }: Mirror): boolean {
+  return !isOnDemand && mailboxList.find(mailbox) !== undefined;
+}
+
+/** Scans the mailboxes that have changed. One that cannot be read makes its snapshot unstable. */
+async function observeMailboxes(
+  run: SyncRun,
+  { blindSpots, snapshots }: ChangeSet,
+  entries: Map<string, SyncEntry[]>,
+): Promise<Map<Mirror, MailboxObservation>> {
+  const observations = new Map<Mirror, MailboxObservation>();
+  const mayBeRenamed = snapshots.some(({ mirror }) => !mirror.isInitialized || isMailboxGone(run, mirror));
+  // Only opening the mailbox shows whether we have been given the right to change it.
+  const changed = snapshots.filter(
+    (snapshot) =>
+      hasMailbox(run, snapshot.mirror) && (!isMailboxUnchanged(snapshot) || snapshot.mirror.deniedFlags),
+  );
+  await inParallel(run, changed, async (run, snapshot) => {
+    const { mirror } = snapshot;
+    const scan = async (): Promise<void> => {
+      observations.set(
+        mirror,
+        await observeMailbox(run, mirror, entries.get(mirror.mailbox) ?? [], mayBeRenamed),
+      );
+      mirror.ignored = undefined;
+    };
+    if (await tryOrReport(run, () => readMailbox(run, snapshot, scan))) return;
+    blindSpots.add("unread mailbox");
+    snapshot.isUnstable = true;
+  });
+  return observations;
+}
+
 /** Each side is scanned even if the other cannot be, since mail that is missing elsewhere may have moved to it. */
 async function observeMirror(
   run: SyncRun,
-  { blindSpots, snapshots }: ChangeSet,
+  { blindSpots }: ChangeSet,
   snapshot: Snapshot,
   entries: readonly SyncEntry[],
+  scanned: MailboxObservation | undefined,
 ): Promise<Observation> {
-  const { context, mailboxList } = run;
+  const { context } = run;
   const { mirror } = snapshot;
   const hasFolder = context.store.hasFolder(`+${mirror.folder}`);
-  const hasMailbox = !mirror.isOnDemand && mailboxList.find(mirror.mailbox) !== undefined;
   if (!hasFolder) snapshot.missing = "folder";
-  if (!hasMailbox && !mirror.isOnDemand) snapshot.missing = "mailbox";
+  if (isMailboxGone(run, mirror)) snapshot.missing = "mailbox";
   snapshot.syncedCount = entries.reduce((count, { file, remote }) => count + Number(!!file && !!remote), 0);
 
   let { local, remote } = asRecorded(mirror);
-  const scanMailbox = async (): Promise<void> => {
-    const mayBeRenamed = snapshots.some(
-      (other) => !other.mirror.isInitialized || isMailboxGone(run, other.mirror),
-    );
-    remote = await observeMailbox(run, mirror, entries, mayBeRenamed);
-    mirror.ignored = undefined;
-  };
-  if (!hasMailbox) remote = NO_MAILBOX;
-  // Only opening the mailbox shows whether we have been given the right to change it.
-  const needsScan = hasMailbox && (!isMailboxUnchanged(snapshot) || mirror.deniedFlags);
-  const isMailboxRead = !needsScan || (await tryOrReport(run, () => readMailbox(run, snapshot, scanMailbox)));
+  remote = hasMailbox(run, mirror) ? (scanned ?? remote) : NO_MAILBOX;
   const isFolderRead = await tryOrReport(run, async () => {
     local = hasFolder ? await observeFolder(context, mirror, entries) : NO_FOLDER;
   });
-  if (!isMailboxRead) blindSpots.add("unread mailbox");
   if (!isFolderRead) blindSpots.add("unread folder");
-  snapshot.isUnstable = !isMailboxRead || !isFolderRead;
+  snapshot.isUnstable ||= !isFolderRead;
   snapshot.folderStamp = local.stamp;
   return { local, remote };
 }
@@ -169,10 +196,13 @@ async function observeMirrors(
   const stateBuilders = new Map<string, (entry: SyncEntry) => MessageState>();
   const unchanged = [...(entries.get(TRASH) ?? [])];
   const observations = new Map<Snapshot, Observation>();
+  const scanned = await observeMailboxes(run, changeSet, entries);
   for (const mirror of run.record.mirrors) {
     const own = entries.get(mirror.mailbox) ?? [];
     const snapshot = changeSet.snapshots.find((changed) => changed.mirror === mirror);
-    const observation = snapshot ? await observeMirror(run, changeSet, snapshot, own) : asRecorded(mirror);
+    const observation = snapshot
+      ? await observeMirror(run, changeSet, snapshot, own, scanned.get(mirror))
+      : asRecorded(mirror);
     if (snapshot) observations.set(snapshot, observation);
     const stateOf = stateBuilder(run, mirror, observation, own);
     stateBuilders.set(mirror.mailbox, stateOf);

@@ -49,6 +49,10 @@ export function versionOf({ size, modifiedMs }: MessageStat): string {
   return `${size}:${modifiedMs}`;
 }
 
+export function sizeIn(version: string): number {
+  return Number.parseInt(version, 10);
+}
+
 /** Whether the folder's messages are those that it had when it was stamped. */
 export function hasSameFiles(
   folder: FolderFiles,

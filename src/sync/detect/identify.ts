@@ -9,7 +9,7 @@ import type { SelectedMailbox } from "../../net/imap/selected-mailbox.ts";
 import { AUTHORED_FIELDS, contentHash, headerHash, headerHashIn } from "../../store/content-hash.ts";
 import { readAt } from "../../store/reference.ts";
 import { NO_UID_VALIDITY, type RemoteInfo } from "../record/entry.ts";
-import type { SyncRun } from "../run.ts";
+import { inParallel, type SyncRun } from "../run.ts";
 import type { MessageState, RemoteMessage } from "./change-set.ts";
 import { hashIgnoringRewrites, maskedHeaderHash } from "./rewriting.ts";
 import { sentIds } from "./sent-ids.ts";
@@ -62,12 +62,10 @@ async function inEachMailbox(
   messages: readonly RemoteMessage[],
   work: (mailbox: SelectedMailbox, group: RemoteMessage[]) => Promise<void>,
 ): Promise<void> {
-  for (const [mirror, group] of groupBy(messages, ({ mirror }) => mirror)) {
-    await work(
-      await run.mailboxList.open(run.client, mirror.mailbox, "read", group[0]?.remote.uidValidity),
-      group,
-    );
-  }
+  const groups = [...groupBy(messages, ({ mirror }) => mirror)];
+  await inParallel(run, groups, async ({ client, mailboxList }, [mirror, group]) => {
+    await work(await mailboxList.open(client, mirror.mailbox, "read", group[0]?.remote.uidValidity), group);
+  });
 }
 
 function skipUnidentified(run: SyncRun, message: RemoteMessage, cause: string): void {
@@ -174,7 +172,7 @@ async function fetchHashes(
   candidatesFor: (message: RemoteMessage) => readonly LocalCandidate[],
 ): Promise<void> {
   const progress = { label: "Comparing with the server", done: 0, total: messages.length };
-  await inEachMailbox(run, messages, async (_mailbox, group) => {
+  await inEachMailbox(run, messages, async (mailbox, group) => {
     const planned = group.map((message) => ({
       uid: message.remote.uid,
       bytes: message.remote.bytes ?? 0,
@@ -182,7 +180,7 @@ async function fetchHashes(
     }));
     for (const batch of batchesOf(planned)) {
       await run.context.pacer.pause(progress);
-      const unfetched = await fetchBatch(run.client, batch, async ({ message }, content) => {
+      const unfetched = await fetchBatch(mailbox.client, batch, async ({ message }, content) => {
         identifyByContent(message, await buffer(content), candidatesFor(message));
         run.fetchCache.set(cacheKeyOf(message), {
           remote: message.remote,

@@ -59,17 +59,21 @@ export function messageAt(
   };
 }
 
-/** Differs once the mailbox has changed. Without CONDSTORE, only a search shows that a flag has. */
-export async function mailboxStamp(
-  { client, mailboxList, account }: SyncRun,
-  mirror: Mirror,
-): Promise<string | undefined> {
+/** Without CONDSTORE, only a search shows that a flag has changed. */
+export function needsSearch({ mailboxList }: SyncRun, { mailbox }: Mirror): boolean {
+  const status = mailboxList.find(mailbox)?.status;
+  return !!status?.messages && !(status.modseq && status.uidNext);
+}
+
+/** Differs once the mailbox has changed. */
+export async function mailboxStamp(run: SyncRun, mirror: Mirror): Promise<string | undefined> {
+  const { client, mailboxList, account } = run;
   if (mirror.isOnDemand) return "none";
   const status = mailboxList.find(mirror.mailbox)?.status;
   if (!status) return undefined;
   const { skipped } = mirror;
   if (skipped && (account.sync?.since?.getTime() ?? 0) < skipped.sinceMs) return undefined;
-  if ((status.modseq && status.uidNext) || status.messages === 0) return statusStamp(status);
+  if (!needsSearch(run, mirror)) return statusStamp(status);
   const mailbox = await mailboxList.open(client, mirror.mailbox, "read");
   const uidSets = Object.values(await mailbox.uidsByFlag());
   // Without UIDNEXT, one deletion and one arrival leave the status as it was.

@@ -21,7 +21,7 @@ export interface Quirks {
   /** What becomes of a request for a message's text. */
   withholds?(copy: Copy): "left out" | "refused" | undefined;
   /** Called before each command. It may throw to have it refused, or `send` an untagged response. */
-  before?(line: string, send: (response: string) => void): void;
+  before?(line: string, send: (response: string) => void, session: object): void;
 }
 
 class Session {
@@ -55,7 +55,7 @@ class Session {
     const [tag, ...words] = parseTokens(line.replace(/^(\S+) UID /, "$1 "));
     this.socket.cork();
     try {
-      this.quirks.before?.(line, (response) => this.send(response));
+      this.quirks.before?.(line, (response) => this.send(response), this);
       if (this.socket.writableEnded) return;
       if (words[0] === "IDLE") {
         this.idleTag = tag as string;

@@ -1,5 +1,5 @@
 import { COLOR_NAMES, HIGHEST_COLOR } from "../terminfo/colors.ts";
-import { STYLE_NAMES } from "../terminfo/theme.ts";
+import { findStyleName, STYLE_NAMES } from "../terminfo/theme.ts";
 import { unknownName } from "./error.ts";
 import type { Argument, FormatFunction } from "./functions/entry.ts";
 import { FUNCTIONS } from "./functions/table.ts";
@@ -197,7 +197,7 @@ class Compiler {
   private styleName(): string {
     const start = this.scanner.position;
     const written = this.scanner.take(/[^)]*/y).trim();
-    const name = STYLE_NAMES.find((known) => known === written.toLowerCase());
+    const name = findStyleName(written);
     if (!name) throw this.scanner.error(unknownName("style", written, STYLE_NAMES), start);
     return name;
   }

@@ -37,7 +37,8 @@ export const MONTHS = [
   "December",
 ];
 
-const DAY_SECONDS = 24 * 60 * 60;
+export const DAY_SECONDS = 86_400;
+export const DAY_MS = 1000 * DAY_SECONDS;
 
 export function weekdayName(date: MailDate): string {
   return WEEKDAYS[date.weekday] ?? "";
@@ -98,7 +99,7 @@ function dateInZone(clock: number, offset: number, daylightSaving: boolean | und
     second: shifted.getUTCSeconds(),
     weekday: shifted.getUTCDay(),
     weekdayGiven: true,
-    yearDay: Math.floor((shifted.getTime() - Date.UTC(year, 0)) / 1000 / DAY_SECONDS),
+    yearDay: Math.floor((shifted.getTime() - Date.UTC(year, 0)) / DAY_MS),
     offset,
     zoneGiven: true,
     daylightSaving,
@@ -115,7 +116,7 @@ export function greenwichDate(clock: number): MailDate {
   return dateInZone(clock, 0, false);
 }
 
-/** The present moment, as a Date field or an annotation writes it. */
-export function currentDateText(): string {
-  return dateText(localDate(Math.floor(Date.now() / 1000)));
+/** A time in milliseconds since the epoch, as a Date field or an annotation writes it. */
+export function localDateText(milliseconds: number = Date.now()): string {
+  return dateText(localDate(Math.floor(milliseconds / 1000)));
 }

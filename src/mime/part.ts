@@ -120,16 +120,16 @@ export function sizeLabel(bytes: number): string {
   return bytes < 1000 ? `${bytes}B` : shortSize(bytes, 999);
 }
 
-/** Such as "[2] budget.pdf  application/pdf  84K". Safe to print. */
-function describePart(part: Part): string {
+function nameTypeAndSize(part: Part): string {
   return safeLine([part.name, part.type, sizeLabel(approximateSize(part))].filter(Boolean).join("  "));
 }
 
 /** For the reader, where a number in brackets is a link. */
 export function partHeading(part: Part): string {
-  return `Part ${part.number || 1}: ${describePart(part)}`;
+  return `Part ${part.number || 1}: ${nameTypeAndSize(part)}`;
 }
 
+/** Such as "[2] budget.pdf  application/pdf  84K". Safe to print. */
 export function partLabel(part: Part): string {
-  return `[${part.number || 1}] ${describePart(part)}`;
+  return `[${part.number || 1}] ${nameTypeAndSize(part)}`;
 }

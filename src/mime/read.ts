@@ -10,7 +10,7 @@ import { readStructure } from "./structure.ts";
 import type { TextForm } from "./text/alternatives.ts";
 import { BodyWriter } from "./text/body.ts";
 import type { BodyLine } from "./text/lines.ts";
-import { type Link, LinkList } from "./text/links.ts";
+import { footnotesOf, type Link, LinkList } from "./text/links.ts";
 import { type SecurityStatus, shownHeader } from "./text/security.ts";
 import { NO_GPG } from "./unwrap/openpgp.ts";
 
@@ -63,11 +63,6 @@ export async function readMessage(
   return readParts(await readStructure(message, pacer, { gpg }), pacer, form);
 }
 
-/** The addresses that the numbers in a quoted text stand for. */
-function footnotes(links: LinkList): string[] {
-  return links.all.filter(({ isWrittenOut }) => !isWrittenOut).map(({ number, url }) => `[${number}] ${url}`);
-}
-
 /** The links that only the HTML alternative has, each with its label. */
 async function linksOnlyInHtml(root: Part, pacer: Pacer, quoted: string): Promise<string[]> {
   const links = new LinkList();
@@ -99,7 +94,7 @@ export async function quotableText(
   const first = kept.findIndex(({ text }) => text !== "");
   const last = kept.findLastIndex(({ text }) => text !== "");
   const lines = kept.slice(first, last + 1).map(({ text }) => text);
-  const notes = footnotes(links);
+  const notes = footnotesOf(links.all);
   const hidden =
     listsAllLinks && writer.hasAlternative
       ? await linksOnlyInHtml(root, pacer, [...lines, ...notes].join("\n"))

@@ -1,8 +1,9 @@
+import { DAY_MS } from "../header/date.ts";
 import type { Profile } from "./profile.ts";
 
-const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: DAY_MS };
 /** Timers cannot wait much longer than three weeks, and nobody means to. */
-const LONGEST_MS = 24 * 3_600_000;
+const LONGEST_MS = DAY_MS;
 /** Some SMTP servers take over a minute to accept a large message. */
 const DEFAULT_TIMEOUT_MS = 120_000;
 

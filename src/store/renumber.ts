@@ -1,7 +1,7 @@
-import { lstatSync } from "node:fs";
 import { attempt, UserError } from "../base/errors.ts";
 import type { Pacer } from "../base/pacer.ts";
 import { holdingSignals } from "../base/signals.ts";
+import { pathIsTaken } from "../system/directory.ts";
 import { moveUnlessTaken } from "../system/links.ts";
 import { batchSize } from "./batches.ts";
 import type { FolderFiles } from "./folder.ts";
@@ -31,10 +31,6 @@ function planMoves(newNumbers: ReadonlyMap<number, number>): Move[] {
     fill(from);
   }
   return moves;
-}
-
-function isTaken(folder: FolderFiles, number: number): boolean {
-  return lstatSync(folder.messagePath(number), { throwIfNoEntry: false }) !== undefined;
 }
 
 /**
@@ -102,7 +98,7 @@ export async function renumber(
       for (let done = 0; done < planned.length; ) {
         if (done > 0 && pacer.due) await pacer.pause({ label: "Renumbering", done, total: planned.length });
         // New mail takes the first free number, which may be the spare one.
-        while (!isSpareInUse && isTaken(folder, spare)) spare++;
+        while (!isSpareInUse && pathIsTaken(folder.messagePath(spare))) spare++;
         const batch = planned.slice(done, done + size);
         const moves = batch.map(([from, to]): Move => [actual(from), actual(to)]);
         if (beforeMove) for (const move of moves) await beforeMove(...move);

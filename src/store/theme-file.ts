@@ -6,7 +6,7 @@ import { explainOrThrow, UserError } from "../base/errors.ts";
 import { packageRoot } from "../base/package.ts";
 import { unknownName } from "../format/error.ts";
 import { readUserFile } from "../system/user-file.ts";
-import { DEFAULT_THEME, parseStyle, STYLE_NAMES, type Theme } from "../terminfo/theme.ts";
+import { DEFAULT_THEME, findStyleName, parseStyle, STYLE_NAMES, type Theme } from "../terminfo/theme.ts";
 import type { MailStore } from "./mail-store.ts";
 
 const THEME_FILE = "tmh.theme";
@@ -52,7 +52,7 @@ export class ThemeFile {
   private apply(line: string): void {
     const [, written, rest = ""] = /^\s*([^\s:]+):?(.*)$/s.exec(line) ?? [];
     if (written === undefined) return;
-    const name = STYLE_NAMES.find((known) => known === written.toLowerCase());
+    const name = findStyleName(written);
     if (name) this.theme = { ...this.theme, [name]: parseStyle(rest) };
     else if (written.toLowerCase() === "include") this.include(rest.trim());
     else throw new UserError(unknownName("part of the screen", written, STYLE_NAMES));

@@ -21,8 +21,8 @@ function channelsOf(color: Color): readonly number[] {
 }
 
 /** The basic colour with the same hue, for a terminal that has only 8 or 16. */
-export function nearestBasicColor(color: Color, available: 8 | 16): number {
-  if (typeof color === "number" && color < CUBE_START) return color % available;
+export function nearestBasicColor(color: Color, available: number): number {
+  if (typeof color === "number" && color < CUBE_START) return color % (available >= 16 ? 16 : 8);
   const channels = channelsOf(color);
   const [low, high] = [Math.min(...channels), Math.max(...channels)];
   if (high - low < GREY_SPREAD) return COLOR_NAMES.indexOf(high < 128 ? "black" : "white");

@@ -7,8 +7,12 @@ export function attributeEscape(terminfo: Terminfo | undefined, capability: stri
   return withoutPadding(terminfo?.strings.get(capability) ?? "");
 }
 
+export function colorCount(terminfo: Terminfo | undefined): number {
+  return terminfo?.numbers.get("colors") ?? 0;
+}
+
 export function hasColor(terminfo: Terminfo | undefined): boolean {
-  return (terminfo?.numbers.get("colors") ?? 0) > 1;
+  return colorCount(terminfo) > 1;
 }
 
 /** The older `setf` and `setb` number red and blue the other way round. */
@@ -29,10 +33,9 @@ export function colorEscape(
 }
 
 /** Whether it takes colours as red, green and blue. `Tc` is tmux's name for that. */
-export function hasTrueColor({ booleans, numbers, strings }: Terminfo): boolean {
-  return (
-    booleans.has("RGB") || booleans.has("Tc") || strings.has("setrgbf") || (numbers.get("colors") ?? 0) > 256
-  );
+export function hasTrueColor(terminfo: Terminfo): boolean {
+  const { booleans, strings } = terminfo;
+  return booleans.has("RGB") || booleans.has("Tc") || strings.has("setrgbf") || colorCount(terminfo) > 256;
 }
 
 export interface Attributes {
@@ -62,8 +65,8 @@ function anyColorEscape(
   color: Color | undefined,
 ): string {
   if (color === undefined) return "";
-  const colors = terminfo.numbers.get("colors") ?? 0;
-  if (colors < 256) return colorEscape(terminfo, layer, nearestBasicColor(color, colors >= 16 ? 16 : 8));
+  const colors = colorCount(terminfo);
+  if (colors < 256) return colorEscape(terminfo, layer, nearestBasicColor(color, colors));
   const introducer = layer === "foreground" ? 38 : 48;
   if (typeof color !== "number") return `\x1b[${introducer};2;${color.join(";")}m`;
   // A direct-colour entry would read a palette number above 7 as a shade of blue.

@@ -3,7 +3,7 @@
 import { UserError } from "../base/errors.ts";
 import { COLOR_NAMES, type Color, HIGHEST_COLOR, nearestBasicColor, nearestPaletteColor } from "./colors.ts";
 import type { Terminfo } from "./entry.ts";
-import { type Attributes, hasTrueColor } from "./styles.ts";
+import { type Attributes, colorCount, hasTrueColor } from "./styles.ts";
 
 /** Only the terminal's own basic colours, on its own background, so that it may be dark or light. */
 const DEFAULT_STYLES = {
@@ -47,6 +47,11 @@ const DEFAULT_STYLES = {
 export type StyleName = keyof typeof DEFAULT_STYLES;
 export type Theme = Readonly<Record<StyleName, Attributes>>;
 export const STYLE_NAMES = Object.keys(DEFAULT_STYLES) as StyleName[];
+
+/** In any letter case. */
+export function findStyleName(written: string): StyleName | undefined {
+  return STYLE_NAMES.find((name) => name === written.toLowerCase());
+}
 
 const ATTRIBUTE_WORDS = new Map<string, Attributes>([
   ["plain", {}],
@@ -92,9 +97,9 @@ export function mapTheme<Value>(valueFor: (name: StyleName) => Value): Record<St
 export const DEFAULT_THEME: Theme = mapTheme((name) => parseStyle(DEFAULT_STYLES[name]));
 
 function reducedColor(color: Color | undefined, terminfo: Terminfo): Color | undefined {
-  const colors = terminfo.numbers.get("colors") ?? 0;
+  const colors = colorCount(terminfo);
   if (color === undefined || hasTrueColor(terminfo)) return color;
-  return colors >= 256 ? nearestPaletteColor(color) : nearestBasicColor(color, colors >= 16 ? 16 : 8);
+  return colors >= 256 ? nearestPaletteColor(color) : nearestBasicColor(color, colors);
 }
 
 /**

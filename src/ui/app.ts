@@ -65,7 +65,7 @@ class App implements Host {
   }
 
   async quit(context: ReaderContext): Promise<void> {
-    const editors = this.reader.openDrafts.filter(({ kill }) => kill).length;
+    const editors = this.reader.draftsInEditors.length;
     const warning =
       editors > 1 ? `${editors} drafts are still in editors.` : "A draft is still in the editor.";
     if (editors > 0 && !(await context.confirm(`${warning} Quit all the same?`))) return;
@@ -86,7 +86,7 @@ class App implements Host {
   };
 
   private signalEditors(signal: NodeJS.Signals): Promise<unknown> | undefined {
-    const ends = this.reader.openDrafts.flatMap(({ kill }) => kill?.(signal) ?? []);
+    const ends = this.reader.openDrafts.flatMap(({ signalEditor }) => signalEditor?.(signal) ?? []);
     return ends.length > 0 ? Promise.all(ends) : undefined;
   }
 

@@ -44,7 +44,7 @@ export interface OpenDraft {
   /** Brings its editor or its review screen back. */
   show(view: View): Promise<void> | void;
   /** Set while its editor runs. Signals the editor, and waits for its end. */
-  kill?(signal: NodeJS.Signals): Promise<void>;
+  signalEditor?(signal: NodeJS.Signals): Promise<void>;
 }
 
 /** The reader's state. Commands change it, and `draw/` draws it. */
@@ -120,6 +120,11 @@ export class Reader {
   /** Whether a command that a key started is still running. */
   get hasForegroundTask(): boolean {
     return [...this.tasks].some(({ kind }) => kind === "foreground");
+  }
+
+  /** The open drafts whose editors are running. */
+  get draftsInEditors(): OpenDraft[] {
+    return this.openDrafts.filter(({ signalEditor }) => signalEditor !== undefined);
   }
 
   /** Adds to what the bottom line says, until the next key. */

@@ -57,7 +57,7 @@ export function readerContext(reader: Reader, host: Host, task: Task, printed: B
     pacer: task.pacer,
     undoSteps: reader.undoSteps,
     get editedPaths() {
-      return reader.openDrafts.filter(({ kill }) => kill).map(({ path }) => path);
+      return reader.draftsInEditors.map(({ path }) => path);
     },
     view: new ReaderView(reader, () => context),
     get openFolder() {

@@ -105,7 +105,7 @@ export class ReaderView implements View {
 
   async reviewDraft(draft: Draft, editor?: string): Promise<void> {
     const context = this.context();
-    const inEditor = this.reader.openDrafts.find(({ path, kill }) => kill && path === draft.path);
+    const inEditor = this.reader.draftsInEditors.find(({ path }) => path === draft.path);
     if (inEditor) await inEditor.show(this);
     else if (editor === undefined) await (await import("./compose/review.ts")).openReview(context, draft);
     else await (await import("./editor/edit-draft.ts")).editDraft(context, draft, editor);

@@ -5,7 +5,7 @@ import type { Digest } from "../../compose/template/encapsulate.ts";
 import { forwardedBody, forwardedFiles, nextDigest, sourceOf } from "../../compose/template/forward.ts";
 import type { Original } from "../../compose/template/quote.ts";
 import { DEFAULT_WIDTH, fillTemplate, readTemplate, withBody } from "../../compose/template/template.ts";
-import { currentDateText } from "../../header/date.ts";
+import { localDateText } from "../../header/date.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
@@ -45,7 +45,7 @@ function forwardPreamble(
     components: {
       ...switchComponents(context, args, author),
       digest: digest?.name,
-      "nmh-date": currentDateText(),
+      "nmh-date": localDateText(),
     },
     mailbox: author.identity?.mailbox,
     width: args.integer("width") ?? DEFAULT_WIDTH,

@@ -7,6 +7,7 @@ import type { DraftText } from "../../compose/draft/draft-text.ts";
 import type { Refusals } from "../../compose/send/post.ts";
 import { refusalsOf } from "../../compose/send/post.ts";
 import type { SendSwitches } from "../../compose/send/switches.ts";
+import { counted } from "../../text/plural.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { CommandContext } from "../core/context.ts";
 
@@ -34,6 +35,5 @@ export async function listRecipients(
   const local = recipients.filter(({ address }) => !address.host);
   const network = recipients.filter(({ address }) => address.host);
   context.out.write(section("Local", local, refusals) + section("Network", network, refusals));
-  if (refusals?.size)
-    throw new UserError(`${refusals.size} addressee${refusals.size > 1 ? "s" : ""} undeliverable`);
+  if (refusals?.size) throw new UserError(`${counted(refusals.size, "addressee")} undeliverable`);
 }

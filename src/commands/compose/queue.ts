@@ -8,6 +8,7 @@ import { processIsAlive } from "../../system/hidden-files.ts";
 import { safeLine } from "../../text/safe.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
+import { announce } from "../core/context.ts";
 
 function isSetForLater({ record }: QueueEntry): boolean {
   return (record.sendAt ?? 0) > Date.now();
@@ -43,15 +44,10 @@ async function list({ out, view }: CommandContext, entries: readonly QueueEntry[
   }
 }
 
-function tell({ out, view }: CommandContext, text: string): void {
-  if (view) view.announce(text);
-  else out.write(`${safeLine(text)}\n`);
-}
-
 function report(context: CommandContext, outcome: Outcome, isSilent: boolean): void {
   if (outcome.kind === "refused") context.warn(`${outcome.text}\nThe draft is in ${outcome.draft.path}.`);
   else if (outcome.kind !== "sent") context.warn(outcome.text);
-  else if (!isSilent) tell(context, outcome.text);
+  else if (!isSilent) announce(context, outcome.text);
 }
 
 /** Returns the exit status, which is 1 if any attempt failed. */
@@ -104,7 +100,7 @@ async function cancelAll(context: CommandContext, entries: readonly QueueEntry[]
   for (const entry of entries) {
     const draft = await cancel(context, entry);
     if (context.view && entries.length === 1) await context.view.reviewDraft(draft);
-    else tell(context, `The draft is in ${draft.path}.`);
+    else announce(context, `The draft is in ${draft.path}.`);
   }
 }
 

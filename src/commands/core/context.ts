@@ -1,5 +1,6 @@
 import type { Pacer } from "../../base/pacer.ts";
 import type { FilingContext } from "../../mail/filing/undo.ts";
+import { safeLine } from "../../text/safe.ts";
 import type { View } from "./view.ts";
 
 /** Standard output in a shell; the pager or the bottom line in the reader. */
@@ -24,4 +25,15 @@ export interface CommandContext extends FilingContext {
   readonly view?: View;
   /** The view while output is redirected. Its cursor and selection still choose the messages. */
   readonly hiddenView?: View;
+}
+
+/** Says what a command did: on the reader's bottom line, or else on standard output. */
+export function announce({ view, out }: CommandContext, text: string): void {
+  if (view) view.announce(text);
+  else out.write(`${safeLine(text)}\n`);
+}
+
+/** A question for `confirm`, with "(y/n)" after it. The reader's prompt adds that by itself. */
+export function yesOrNo({ view }: CommandContext, question: string): string {
+  return view ? question : `${question} (y/n)`;
 }

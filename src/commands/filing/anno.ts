@@ -1,6 +1,6 @@
 import { basename, join } from "node:path";
 import { UserError } from "../../base/errors.ts";
-import { currentDateText } from "../../header/date.ts";
+import { localDateText } from "../../header/date.ts";
 import { type Annotation, annotate, annotationsIn, removeAnnotations } from "../../store/annotate.ts";
 import { filesOf } from "../../store/folder.ts";
 import { MessageFile } from "../../store/message.ts";
@@ -68,7 +68,7 @@ export const anno = defineCommand({
       append: args.flag("append"),
     };
     const values = [
-      ...(args.flag("date") === false ? [] : [currentDateText()]),
+      ...(args.flag("date") === false ? [] : [localDateText()]),
       ...(text?.match(/\S[^\r\n]*/g) ?? []),
     ];
 

@@ -4,6 +4,7 @@ import { type Digest, splitMimeDigest, splitPlainDigest } from "../../mail/filin
 import { type Folder, filesOf } from "../../store/folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { referToAll, referToFile } from "../../store/reference.ts";
+import { counted } from "../../text/plural.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
@@ -59,7 +60,7 @@ export const burst = defineCommand({
         if (!args.flag("quiet")) context.warn(`message ${number} not in digest format`);
         continue;
       }
-      narrate(`${count} message${count === 1 ? "" : "s"} exploded from digest ${number}`);
+      narrate(`${counted(count, "message")} exploded from digest ${number}`);
       const { numbers, moved } = inPlace
         ? await burstInPlace(context, folder, { ...original, number }, digest)
         : { numbers: await addFromDigest(context, folder, number, digest.messages), moved: [] };
@@ -77,7 +78,7 @@ export const burst = defineCommand({
     recordUse(context, { ...selection, numbers: NumberSet.of([...digests, ...extracted]) }, { current });
     if (extracted.length === 0) return status;
     context.view?.goTo(folder, current);
-    context.view?.announce(`Burst into ${extracted.length} message${extracted.length === 1 ? "" : "s"}.`);
+    context.view?.announce(`Burst into ${counted(extracted.length, "message")}.`);
     return status;
   },
 });

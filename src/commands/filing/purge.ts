@@ -1,8 +1,10 @@
 import { Cancelled, UserError } from "../../base/errors.ts";
+import { DAY_MS } from "../../header/date.ts";
 import { findDeleted, purgeDeleted } from "../../mail/filing/deleted-mail.ts";
+import { counted } from "../../text/plural.ts";
 import { defineCommand } from "../core/command.ts";
+import { announce, yesOrNo } from "../core/context.ts";
 
-const DAY_MS = 24 * 3_600_000;
 const DAYS_IN: Record<string, number> = { "": 1, d: 1, w: 7, y: 365 };
 
 function daysIn(words: readonly string[]): number {
@@ -20,17 +22,16 @@ export const purge = defineCommand({
   completes: [],
   switches: { interactive: { negatable: true, help: "ask first (the default)" } },
   async run(context, args) {
-    const { store, pacer, out, view } = context;
-    const say = (text: string): void => (view ? view.announce(text) : out.write(`${text}\n`));
+    const { store, pacer } = context;
     const days = daysIn(args.operands);
-    const age = days === 0 ? "" : ` more than ${days} day${days === 1 ? "" : "s"} ago`;
+    const age = days === 0 ? "" : ` more than ${counted(days, "day")} ago`;
     const limitMs = Date.now() - days * DAY_MS;
     const old = (await findDeleted(store, pacer)).filter(({ deletedMs }) => deletedMs <= limitMs);
-    if (old.length === 0) return say(`No mail was deleted${age}.`);
-    const amount = `${old.length} message${old.length === 1 ? "" : "s"}`;
-    const question = `Remove for good ${amount} deleted${age}?${view ? "" : " (y/n)"}`;
+    if (old.length === 0) return announce(context, `No mail was deleted${age}.`);
+    const amount = counted(old.length, "message");
+    const question = yesOrNo(context, `Remove for good ${amount} deleted${age}?`);
     if ((args.flag("interactive") ?? true) && !(await context.confirm(question))) throw new Cancelled();
     await purgeDeleted(store, old, pacer);
-    say(`Purged ${amount}.`);
+    announce(context, `Purged ${amount}.`);
   },
 });

@@ -1,9 +1,9 @@
 import { UserError } from "../../base/errors.ts";
 import { summaryText } from "../../mail/filing/undo.ts";
 import type { MessageLocation } from "../../store/reference.ts";
-import { safeLine } from "../../text/safe.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
+import { announce } from "../core/context.ts";
 
 /** Puts the reader's cursor on a message that undo has changed. */
 function returnTo({ view, openFolder }: CommandContext, { folder, number }: MessageLocation): void {
@@ -26,8 +26,6 @@ export const undo = defineCommand({
     if (!step) throw new UserError("nothing to undo");
     const location = await step.revert(context);
     if (location) returnTo(context, location);
-    const report = `Undone: ${summaryText(step.summary)}.`;
-    if (context.view) context.view.announce(report);
-    else context.out.write(`${safeLine(report)}\n`);
+    announce(context, `Undone: ${summaryText(step.summary)}.`);
   },
 });

@@ -2,6 +2,7 @@
 import { readdirSync } from "node:fs";
 import type { Folder } from "../../store/folder.ts";
 import { BACKUP_PREFIX } from "../../store/mh-folder.ts";
+import { counted } from "../../text/plural.ts";
 import { safeLine } from "../../text/safe.ts";
 import { fitToWidth, textWidth } from "../../text/width.ts";
 
@@ -67,7 +68,6 @@ export class SummaryTable {
   }
 
   total(): string {
-    const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
     const messages = this.summaries.reduce((sum, { count }) => sum + count, 0);
     return `TOTAL = ${counted(messages, "message")} in ${counted(this.summaries.length, "folder")}.\n`;
   }

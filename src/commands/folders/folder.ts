@@ -5,6 +5,7 @@ import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
+import { announce } from "../core/context.ts";
 import { chooseFolder, makeCurrent, recordUse, selectOneMessage } from "../core/selection.ts";
 import { openOrCreateFolder } from "./create-folder.ts";
 import { currentName, foldersUnder, foreignFolders, visitEach } from "./folder-names.ts";
@@ -97,7 +98,7 @@ async function chosenFolder(
 }
 
 async function run(context: CommandContext, args: Arguments): Promise<void> {
-  const { store, out, view } = context;
+  const { store, view } = context;
   const [spec, rival] = args.words;
   if (rival !== undefined) throw new UserError("only one (current) message at a time!");
   const given = moveOnStack(context, args);
@@ -108,8 +109,7 @@ async function run(context: CommandContext, args: Arguments): Promise<void> {
       given === undefined ? currentName(context) : store.folderName(given),
       ...folderStack(store),
     ];
-    if (view) view.announce(names.join(" "));
-    else out.write(`${safeLine(names.join(" "))}\n`);
+    announce(context, names.join(" "));
     if (!prints && given !== undefined && args.last("push", "pop"))
       enter(context, chooseFolder(context, given));
     if (!prints) return;

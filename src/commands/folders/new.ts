@@ -64,15 +64,15 @@ function printCounts(context: CommandContext, matches: Match[]): void {
   const current = currentName(context);
   const names = [current, ...matches.map(({ name }) => name)];
   const width = names.reduce((widest, name) => Math.max(widest, textWidth(safeLine(name))), 0);
-  const counted = (count: number): string => `${`${count}`.padStart(6)}.`;
+  const countColumn = (count: number): string => `${`${count}`.padStart(6)}.`;
   for (const match of matches) {
     const name = fitToWidth(safeLine(match.name), width);
     context.out.write(
-      `${name} ${counted(match.count)}${match.name === current ? "*" : " "} ${listOf(match)}\n`,
+      `${name} ${countColumn(match.count)}${match.name === current ? "*" : " "} ${listOf(match)}\n`,
     );
   }
   const total = matches.reduce((sum, { count }) => sum + count, 0);
-  context.out.write(`${" total".padEnd(width)} ${counted(total)}\n`);
+  context.out.write(`${" total".padEnd(width)} ${countColumn(total)}\n`);
 }
 
 function changeTo(context: CommandContext, match: Match): void {

@@ -1,11 +1,10 @@
 import { appendFileSync, createReadStream, mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { attempt, UserError } from "../../base/errors.ts";
-import { secondsNow } from "../../format/functions/user.ts";
 import { UNLIMITED } from "../../format/machine.ts";
 import { forTerminal } from "../../format/output.ts";
 import type { Format } from "../../format/program.ts";
-import { dateText, localDate } from "../../header/date.ts";
+import { localDateText } from "../../header/date.ts";
 import { DEFAULT_SCAN_FORMAT, loadFormat } from "../../mail/rows/format-choice.ts";
 import { listingPass } from "../../mail/rows/listing-pass.ts";
 import { runPass } from "../../store/folder-pass.ts";
@@ -31,8 +30,7 @@ async function list(
   const numbers = selection.numbers.toArray();
   if (args.flag("reverse") && !args.last("file")) numbers.reverse();
 
-  if (args.flag("header"))
-    out.write(`FOLDER ${safeLine(folder.name)}\t${dateText(localDate(secondsNow()))}\n`);
+  if (args.flag("header")) out.write(`FOLDER ${safeLine(folder.name)}\t${localDateText()}\n`);
   const lists = [...sequences.byName].map(([name, { members }]) => ({ name, ranges: members.ranges }));
   const settings = { source: format.source, width, sequences: lists };
   for await (const { text, problems } of runPass(listingPass, { store, pacer, folder, numbers, settings })) {

@@ -1,10 +1,9 @@
 import { appendFileSync, existsSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { attempt, UserError } from "../../base/errors.ts";
-import { secondsNow } from "../../format/functions/user.ts";
 import { runFormat, UNLIMITED } from "../../format/machine.ts";
 import { endedLine, forTerminal } from "../../format/output.ts";
-import { dateText, localDate } from "../../header/date.ts";
+import { localDateText } from "../../header/date.ts";
 import type { Source } from "../../mail/inc/incorporate.ts";
 import type { DeliveryListener } from "../../mail/inc/incorporation.ts";
 import { DEFAULT_SCAN_FORMAT, loadFormat } from "../../mail/rows/format-choice.ts";
@@ -12,6 +11,7 @@ import { Lister } from "../../mail/rows/lister.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { formatHost } from "../../store/formats.ts";
 import { Sequences } from "../../store/sequences.ts";
+import { counted } from "../../text/plural.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
@@ -69,7 +69,7 @@ export class IncReport {
       tally.count++;
       if (!this.sourcesWithMail.has(source)) {
         this.sourcesWithMail.add(source);
-        this.audit(`<<inc>> ${dateText(localDate(secondsNow()))}${auditName(source)}\n`);
+        this.audit(`<<inc>> ${localDateText()}${auditName(source)}\n`);
       }
       if (this.lists || this.auditPath) this.list(folder, number, number === tally.first, seen);
     };
@@ -115,8 +115,8 @@ export class IncReport {
   /** Such as "3 new messages in +inbox, 1 in +lists." */
   private summary(): string | undefined {
     const parts = [...this.tallies].map(([name, { count }], index) => {
-      const noun = count === 1 ? "new message" : "new messages";
-      return index === 0 ? `${count} ${noun} in +${name}` : `${count} in +${name}`;
+      const amount = index === 0 ? counted(count, "new message") : count;
+      return `${amount} in +${name}`;
     });
     const sentences = [
       parts.length > 0 && `${parts.join(", ")}.`,
@@ -126,7 +126,7 @@ export class IncReport {
   }
 
   private discardedText(): string {
-    return `The rules left ${this.discarded} message${this.discarded === 1 ? "" : "s"} in no folder.`;
+    return `The rules left ${counted(this.discarded, "message")} in no folder.`;
   }
 
   private list(folder: FolderFiles, number: number, isFirst: boolean, seen: boolean): void {

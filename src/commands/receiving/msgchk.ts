@@ -1,6 +1,6 @@
 import { type Stats, statSync } from "node:fs";
 import { attempt, UserError } from "../../base/errors.ts";
-import { dateText, localDate } from "../../header/date.ts";
+import { localDateText } from "../../header/date.ts";
 import { checkImap, checkUnseen } from "../../mail/inc/from-imap.ts";
 import { checkPop3 } from "../../mail/inc/from-pop3.ts";
 import type { RemoteSource, Source } from "../../mail/inc/incorporate.ts";
@@ -11,6 +11,7 @@ import { type ConnectionOptions, type MailboxTotals, sourceName } from "../../ne
 import { systemSpool } from "../../store/maildrop.ts";
 import { listMaildir } from "../../store/packed/maildir.ts";
 import { runForOutput } from "../../system/programs.ts";
+import { counted } from "../../text/plural.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
@@ -67,7 +68,7 @@ async function checkLocal(
   const hasMail = age !== undefined;
   const text = `${subjectOf(user, hasMail)} ${age ?? "any"} mail waiting`;
   if (!status?.isFile() || args.flag("date") === false) return { hasMail, text };
-  return { hasMail, text: `${text}; last read on ${dateText(localDate(Math.floor(status.atimeMs / 1000)))}` };
+  return { hasMail, text: `${text}; last read on ${localDateText(status.atimeMs)}` };
 }
 
 function checkServer(
@@ -96,8 +97,8 @@ async function checkRemote(
     checkServer(context, source, connectionOptions),
   );
   const hasMail = count > 0;
-  const noun = `${isAccount && source.sync ? "unseen " : ""}message${count === 1 ? "" : "s"}`;
-  const amount = hasMail ? `${count} ${noun} (${bytes} bytes)` : "any mail waiting";
+  const noun = isAccount && source.sync ? "unseen message" : "message";
+  const amount = hasMail ? `${counted(count, noun)} (${bytes} bytes)` : "any mail waiting";
   const subject = subjectOf(isAccount ? user : server.user, hasMail);
   const where = isAccount ? `${server.host} (${source.name})` : server.host;
   return { hasMail, text: `${subject} ${amount} on ${where}` };

@@ -3,6 +3,7 @@ import { resolve } from "node:path";
 import { UserError } from "../../base/errors.ts";
 import { appendToPackedFile } from "../../mail/packed/append.ts";
 import type { PackedFormat } from "../../store/packed/separators.ts";
+import { counted } from "../../text/plural.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { type Command, defineCommand } from "../core/command.ts";
 import { chooseFolder, recordUse, selectMessages } from "../core/selection.ts";
@@ -35,7 +36,7 @@ export const packf: Command = defineCommand({
     const messages = numbers.toArray().map((number) => folder.message(number));
     await appendToPackedFile(context, { path, format: packedFormatOf(args), messages });
     recordUse(context, selection, { current: numbers.first });
-    context.view?.announce(`Packed ${numbers.size} message${numbers.size === 1 ? "" : "s"} into ${path}.`);
+    context.view?.announce(`Packed ${counted(numbers.size, "message")} into ${path}.`);
     return 0;
   },
 });

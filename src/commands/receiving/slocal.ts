@@ -3,8 +3,7 @@ import { userInfo } from "node:os";
 import { join, resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { attempt, UserError } from "../../base/errors.ts";
-import { secondsNow } from "../../format/functions/user.ts";
-import { dateText, localDate } from "../../header/date.ts";
+import { localDateText } from "../../header/date.ts";
 import { Header } from "../../header/fields.ts";
 import { perform, type RuleInput } from "../../mail/rules/actions.ts";
 import { fieldText, followRules, returnPathOf } from "../../mail/rules/follow.ts";
@@ -33,7 +32,7 @@ function targetOf(rule: Rule, { message, envelope }: RuleInput): string {
 class LocalDelivery {
   readonly rulesPath: string;
   readonly header: Header;
-  readonly date = dateText(localDate(secondsNow()));
+  readonly date = localDateText();
   private readonly subject: RuleInput;
   private readonly isDry: boolean;
 

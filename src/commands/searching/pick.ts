@@ -8,6 +8,7 @@ import type { Folder } from "../../store/folder.ts";
 import { runPass } from "../../store/folder-pass.ts";
 import { assertSequenceName } from "../../store/message-spec.ts";
 import { NumberSet } from "../../store/number-set.ts";
+import { counted } from "../../text/plural.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
@@ -111,7 +112,7 @@ async function search(context: CommandContext, args: Arguments): Promise<void> {
   recordUse(context, selection);
   await fillSequences(context, folder, args, matches);
   if (prints) return;
-  const hits = `${matches.size} ${matches.size === 1 ? "hit" : "hits"}`;
+  const hits = counted(matches.size, "hit");
   if (context.view) context.view.announce(`${hits}.`);
   else out.write(`${hits}\n`);
 }

@@ -1,7 +1,6 @@
-import { lstatSync } from "node:fs";
 import { Cancelled, UserError } from "../../base/errors.ts";
 import { identityOfAccount } from "../../compose/draft/identity.ts";
-import { dateText, localDate } from "../../header/date.ts";
+import { localDateText } from "../../header/date.ts";
 import { type Account, accountNamed, readAccounts } from "../../net/accounts/accounts.ts";
 import { removeEntries } from "../../profile/edit.ts";
 import { mailboxIn } from "../../profile/identities.ts";
@@ -10,12 +9,14 @@ import type { MailStore } from "../../store/mail-store.ts";
 import { AccountFolders } from "../../sync/account-folders.ts";
 import { syncStatus } from "../../sync/status.ts";
 import { tmhCommandLine } from "../../system/command-line.ts";
+import { pathIsTaken } from "../../system/directory.ts";
 import { runOnTerminal } from "../../system/programs.ts";
 import { safeLine } from "../../text/safe.ts";
 import { wrapLine } from "../../text/wrap.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
 import type { CommandContext } from "../core/context.ts";
+import { yesOrNo } from "../core/context.ts";
 import type { View } from "../core/view.ts";
 import { ADDRESS, indented } from "./account-questions.ts";
 import { FIRST_ACCOUNT_NAME } from "./new-profile.ts";
@@ -27,7 +28,7 @@ const LABEL_COLUMNS = 13;
 function describeSync(store: MailStore, account: Account): string {
   if (!account.sync) return "none: inc only fetches its mail";
   const { lastSync } = syncStatus(store, account);
-  return lastSync ? dateText(localDate(Math.floor(lastSync.getTime() / 1000))) : "never";
+  return lastSync ? localDateText(lastSync.getTime()) : "never";
 }
 
 function list({ store, out }: CommandContext): void {
@@ -59,7 +60,7 @@ function freeName(store: MailStore, address: string): string {
   const isTaken = (name: string): boolean =>
     store.profile.get(`Account-${name}`) !== undefined ||
     store.profile.get(`Identity-${name}`) !== undefined ||
-    lstatSync(store.folderPath(`+${name}`), { throwIfNoEntry: false }) !== undefined;
+    pathIsTaken(store.folderPath(`+${name}`));
   let name = stem;
   for (let count = 2; isTaken(name); count++) name = `${stem}${count}`;
   return name;
@@ -74,7 +75,7 @@ async function checkTopFolder(context: CommandContext, name: string, asks: boole
     throw new UserError(
       `+${name} is in use${owner ? ` by account ${owner.name}` : ""}; choose another -name`,
     );
-  if (!lstatSync(store.folderPath(`+${name}`), { throwIfNoEntry: false })) return;
+  if (!pathIsTaken(store.folderPath(`+${name}`))) return;
   if (!store.hasFolder(`+${name}`)) throw new UserError(`+${name} is a file; choose another -name`);
   const question = `+${name} exists, and its mail would be synced with this account. Go on? (y/n)`;
   if (asks && !(await context.confirm(question))) throw new Cancelled();
@@ -128,7 +129,7 @@ async function remove(context: CommandContext, name: string, asks: boolean): Pro
   const account = accountNamed(readAccounts(store), name);
   const entries = entriesOf(store, account);
   const question = `Remove account ${account.name}? Its mail stays, here and on the server.`;
-  if (asks && !(await context.confirm(view ? question : `${question} (y/n)`))) throw new Cancelled();
+  if (asks && !(await context.confirm(yesOrNo(context, question)))) throw new Cancelled();
   removeEntries(store.profile.path, entries);
   if (view) return view.announce(`Removed account ${account.name}. Its mail is still in ${account.folder}.`);
   out.write(`Removed from ${store.profile.path}:\n`);

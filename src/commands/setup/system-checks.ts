@@ -3,7 +3,7 @@ import { readOr, UserError } from "../../base/errors.ts";
 import { Aliases } from "../../compose/addresses/aliases.ts";
 import { signatureOf } from "../../compose/draft/identity.ts";
 import { routeProblemOf } from "../../compose/send/account-route.ts";
-import { postproc } from "../../compose/send/programs.ts";
+import { postproc, sendproc } from "../../compose/send/programs.ts";
 import { sendSwitches, withSenderSwitches } from "../../compose/send/switches.ts";
 import { readAccounts } from "../../net/accounts/accounts.ts";
 import { accountChecks, trySmtp } from "../../net/accounts/checks.ts";
@@ -58,7 +58,7 @@ const sending: Check = {
     const args = sendSwitches(store);
     await check.eachEntry("sendfrom-", (_alone, sender) => withSenderSwitches(profile, args, sender));
     await check.step(() => Aliases.load(store, args.texts("alias")));
-    const program = store.profile.program("sendproc", "send") ?? postproc(store);
+    const program = sendproc(store) ?? postproc(store);
     if (program) return `through ${program}`;
     const settings = transportSettings(store, args);
     if (settings.method === "none") throw new Advice("mts is none, so nothing is sent");

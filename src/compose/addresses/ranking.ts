@@ -1,11 +1,12 @@
 // Ranking the people who are named in the user's mail.
 import { parseAddresses } from "../../header/address-parser.ts";
+import { DAY_SECONDS } from "../../header/date.ts";
 import type { Mentions, Person } from "../../search/index/source.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { User } from "../../store/user.ts";
 
 /** A message of a month ago counts half as much as one of today, and one of a year ago a thirteenth. */
-const HALF_WEIGHT_SECONDS = 30 * 86_400;
+const HALF_WEIGHT_SECONDS = 30 * DAY_SECONDS;
 
 /** Scores for mail from the user to this person, and for all mail that names them. */
 interface ScoredPerson extends Person {

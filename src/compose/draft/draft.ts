@@ -11,7 +11,7 @@ import { sendTimeOf } from "../queue/send-time.ts";
 import { annotateAfterSending, warnOnFailure } from "../send/after-sending.ts";
 import { holdsDecryptedText, type PgpOptions, pgpOptionsOf, withPgpOptions } from "../send/openpgp.ts";
 import type { SendReport } from "../send/post.ts";
-import { runSendproc, type SendContext } from "../send/programs.ts";
+import { runSendproc, type SendContext, sendproc } from "../send/programs.ts";
 import { type SendSwitches, sendSwitches } from "../send/switches.ts";
 import { type Attachment, addAttachments, attachmentsOf, removeAttachments } from "./attachments.ts";
 import { type DraftDetails, detailsFromRecord, toStoredOrigin } from "./details.ts";
@@ -133,15 +133,15 @@ export class Draft {
   /** Sends by the profile's sendproc if it has one. `words` are more switches for `send`. */
   send(context: SendContext, words: readonly string[] = []): Promise<SendReport> {
     const { store } = context;
-    const sendproc = store.profile.program("sendproc", "send");
+    const program = sendproc(store);
     return this.reportingPathOnFailure(async () => {
-      if (!sendproc) return this.post(context, sendSwitches(store, words));
-      if (words.includes("-at")) throw new UserError(`mail that ${sendproc} sends cannot wait in the queue`);
+      if (!program) return this.post(context, sendSwitches(store, words));
+      if (words.includes("-at")) throw new UserError(`mail that ${program} sends cannot wait in the queue`);
       const text = this.text();
-      await runSendproc(context, sendproc, words, text, this.details);
+      await runSendproc(context, program, words, text, this.details);
       if (!existsSync(this.path)) await this.cleanUpAfterSend(context, text, {});
       await annotateAfterSending(context, text, this.details.origin, []);
-      return { text: `Sent by ${sendproc}.` };
+      return { text: `Sent by ${program}.` };
     });
   }
 

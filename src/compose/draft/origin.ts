@@ -1,7 +1,7 @@
 // The messages that a draft answers, forwards or redistributes, and their annotation once it is sent.
 
 import { readFileSync } from "node:fs";
-import { currentDateText } from "../../header/date.ts";
+import { localDateText } from "../../header/date.ts";
 import { annotate, annotationsIn } from "../../store/annotate.ts";
 import type { MailContext } from "../../store/context.ts";
 import type { Folder } from "../../store/folder.ts";
@@ -59,7 +59,7 @@ export async function annotateOriginals(
   context: MailContext,
   { originals, annotation }: Origin,
   addresses: readonly string[],
-  { date = currentDateText(), isRepeat = false } = {},
+  { date = localDateText(), isRepeat = false } = {},
 ): Promise<void> {
   if (!annotation) return;
   const packed = originals.find(({ folder }) => !folder.files)?.folder;

@@ -1,12 +1,13 @@
 // A draft's record: a file in the mail directory that holds its origin for as long as the draft exists.
 import { randomBytes } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import { attempt } from "../../base/errors.ts";
 import { Header } from "../../header/fields.ts";
 import { shortDigest } from "../../store/content-hash.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { fileIdAt } from "../../store/message.ts";
+import { namesInDirectory } from "../../system/directory.ts";
 import { replaceFile } from "../../system/replace-file.ts";
 import { readDraftBytes } from "./draft-text.ts";
 import type { Origin } from "./origin.ts";
@@ -65,7 +66,7 @@ function isAtPath(store: MailStore, { draft, marks, origin }: StoredRecord, path
 
 function isInSameDirectory(store: MailStore, { draft, marks }: StoredRecord): boolean {
   const directory = dirname(resolve(store.root, draft));
-  const names = existsSync(directory) ? readdirSync(directory) : [];
+  const names = namesInDirectory(directory);
   return names.some((name) => !name.startsWith(",") && fileIdAt(join(directory, name)) === marks.file);
 }
 
@@ -84,8 +85,7 @@ function readStored(store: MailStore, file: string): StoredRecord | undefined {
 
 function readAll(store: MailStore): { file: string; stored: StoredRecord }[] {
   const directory = join(store.root, DIRECTORY);
-  const names = existsSync(directory) ? attempt(`read ${directory}`, () => readdirSync(directory)) : [];
-  return names
+  return namesInDirectory(directory)
     .filter((name) => name.endsWith(".json"))
     .flatMap((name) => {
       const file = join(directory, name);

@@ -10,6 +10,7 @@ import { type Attachment, addAttachments, attachmentsOf, removeAttachments } fro
 import { DraftText, rewriteDraft, splitDraft } from "../draft/draft-text.ts";
 import { isEnclosure } from "../draft/enclosures.ts";
 import { guardedText, mayBeDirective, withCommentsGuarded } from "../draft/guard.ts";
+import { sendproc } from "../send/programs.ts";
 
 /** From the start of forwarded text to its last end marker, or to the end of the draft. */
 const FORWARDED_TEXT =
@@ -47,7 +48,7 @@ export async function guardUntrustedDirectives(context: MailContext, path: strin
  * invitation. So these are left for `send` to add, unless a sendproc takes its place.
  */
 function enclosuresToHoldBack(store: MailStore, draft: DraftText): Attachment[] {
-  if (store.profile.program("sendproc", "send")) return [];
+  if (sendproc(store)) return [];
   return attachmentsOf(store, draft).filter(({ path, problem }) => !problem && isEnclosure(store, path));
 }
 

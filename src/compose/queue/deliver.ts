@@ -1,7 +1,7 @@
 // Sending what waits in the queue, once, and taking it back.
 import { existsSync } from "node:fs";
 import { explainUnlessCancelled, UserError } from "../../base/errors.ts";
-import { currentDateText } from "../../header/date.ts";
+import { localDateText } from "../../header/date.ts";
 import { transportSettings } from "../../net/smtp/settings.ts";
 import { describeOutcome, SubmitFailure, submit } from "../../net/smtp/submit.ts";
 import type { MailContext } from "../../store/context.ts";
@@ -118,7 +118,7 @@ async function afterFailure(context: MailContext, entry: QueueEntry, error: unkn
 async function finish(context: MailContext, entry: QueueEntry): Promise<string[]> {
   const { origin, visibleRecipients, fcc, sentDate } = entry.record;
   const isRepeat = sentDate !== undefined;
-  const date = sentDate ?? currentDateText();
+  const date = sentDate ?? localDateText();
   entry.update({ sentDate: date, delivered: entry.record.submissions.flat() });
   const content = copyOf(entry);
   for (const folder of fcc) {

@@ -1,13 +1,14 @@
 // The send queue on the disk. An entry is a record, ID.json, and the files that share its ID. The record is written
 // last and removed first, so an entry is whole or absent.
 import { randomBytes } from "node:crypto";
-import { closeSync, existsSync, mkdirSync, openSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { closeSync, existsSync, mkdirSync, openSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { attempt } from "../../base/errors.ts";
 import type { EnvelopeSender } from "../../net/smtp/transport.ts";
 import type { MailContext } from "../../store/context.ts";
 import { lockFileMethod, withLockFile } from "../../store/lock-file.ts";
 import type { MailStore } from "../../store/mail-store.ts";
+import { namesInDirectory } from "../../system/directory.ts";
 import { removeAbandonedFiles } from "../../system/hidden-files.ts";
 import { tryLock } from "../../system/locks.ts";
 import { replaceFile } from "../../system/replace-file.ts";
@@ -63,10 +64,6 @@ function directoryOf(store: MailStore): string {
   return join(store.root, QUEUE_DIRECTORY);
 }
 
-function namesIn(directory: string): string[] {
-  return existsSync(directory) ? attempt(`read ${directory}`, () => readdirSync(directory)) : [];
-}
-
 function isRecord(record: QueueRecord): boolean {
   const { version, number, sender, subject, submissions, switches, fcc, delivered, uncertain } = record;
   const hasLists = [submissions, switches, fcc, delivered, uncertain].every(Array.isArray);
@@ -82,7 +79,7 @@ export class QueueEntry {
 
   /** Every entry, oldest first. One that cannot be read is reported, and left as it is. */
   static all(store: MailStore, warn: (message: string) => void = store.onWarning): QueueEntry[] {
-    const entries = namesIn(directoryOf(store)).flatMap((name) => {
+    const entries = namesInDirectory(directoryOf(store)).flatMap((name) => {
       const [, id, suffix] = ENTRY_FILE.exec(name) ?? [];
       return (id && suffix === "json" && QueueEntry.read(store, id, warn)) || [];
     });
@@ -175,7 +172,7 @@ export class QueueEntry {
   remove(): void {
     const directory = directoryOf(this.store);
     rmSync(this.path("json"));
-    for (const name of namesIn(directory))
+    for (const name of namesInDirectory(directory))
       if (name.startsWith(this.id)) rmSync(join(directory, name), { force: true });
   }
 
@@ -197,7 +194,7 @@ export class QueueEntry {
 
 /** Removes the files of entries that a kill left half made or half removed. */
 function removeLeftovers(directory: string): void {
-  const names = namesIn(directory);
+  const names = namesInDirectory(directory);
   removeAbandonedFiles(directory, names);
   for (const name of names) {
     const [, id] = ENTRY_FILE.exec(name) ?? [];

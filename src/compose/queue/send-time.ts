@@ -1,7 +1,7 @@
 // The time of `send -at`: reading it, and saying it back.
 
 import { UserError } from "../../base/errors.ts";
-import { MONTHS, WEEKDAYS } from "../../header/date.ts";
+import { DAY_MS, MONTHS, WEEKDAYS } from "../../header/date.ts";
 import { parseDuration } from "../../profile/durations.ts";
 import type { Switches } from "../../profile/switches.ts";
 
@@ -10,7 +10,6 @@ const ISO_DATE = /^(\d{4})-(\d\d)-(\d\d)$/;
 /** For a day that is given without a time. */
 const DEFAULT_HOUR = 9;
 const LONGEST_WAIT_DAYS = 366;
-const DAY_MS = 24 * 3_600_000;
 
 interface Clock {
   hour: number;

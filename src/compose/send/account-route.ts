@@ -6,7 +6,7 @@ import { transportSettings } from "../../net/smtp/settings.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { AccountFolders } from "../../sync/account-folders.ts";
 import { identityOfAccount } from "../draft/identity.ts";
-import { postproc } from "./programs.ts";
+import { postproc, sendproc } from "./programs.ts";
 import { sendSwitches, withSenderSwitches } from "./switches.ts";
 
 export interface RouteProblem {
@@ -34,7 +34,7 @@ export function routeProblemOf(store: MailStore, account: Account): RouteProblem
   const general = sendSwitches(store);
   const hasOwnLine = withSenderSwitches(store.profile, general, address) !== general;
   // A program such as msmtp chooses the server by the sender.
-  if (hasOwnLine || store.profile.program("sendproc", "send") || postproc(store)) return undefined;
+  if (hasOwnLine || sendproc(store) || postproc(store)) return undefined;
   const settings = transportSettings(store, general);
   if (settings.method !== "smtp") return undefined;
   const login = settings.login?.user?.toLowerCase();

@@ -3,7 +3,7 @@
 import { randomBytes } from "node:crypto";
 import { UserError } from "../../base/errors.ts";
 import { type Address, properAddresses } from "../../header/address.ts";
-import { dateText, localDate } from "../../header/date.ts";
+import { localDateText } from "../../header/date.ts";
 import { isAddressField, isPostInstruction, isPrivateField } from "../../header/field-names.ts";
 import {
   addressField,
@@ -107,7 +107,7 @@ export function dateAndIdFields(
   idDomain: string | false,
   time: number = Date.now(),
 ): string[] {
-  const date = `${prefix}Date: ${dateText(localDate(Math.floor(time / 1000)))}`;
+  const date = `${prefix}Date: ${localDateText(time)}`;
   return idDomain ? [date, `${prefix}Message-ID: <${randomBytes(12).toString("hex")}@${idDomain}>`] : [date];
 }
 

@@ -34,6 +34,11 @@ async function runSendProgram(
   if (failure) throw new UserError(`${entry} ${failure}`);
 }
 
+/** The profile's sendproc, unless it names `send`, whose work we do ourselves. */
+export function sendproc(store: MailStore): string | undefined {
+  return store.profile.program("sendproc", "send");
+}
+
 /** The profile's postproc, unless it names a `post` that is not installed, whose work we do ourselves. */
 export function postproc(store: MailStore): string | undefined {
   const entry = store.profile.get("postproc");

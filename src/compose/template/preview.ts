@@ -1,4 +1,4 @@
-import { currentDateText } from "../../header/date.ts";
+import { localDateText } from "../../header/date.ts";
 import { parseSwitches, Switches } from "../../profile/switches.ts";
 import type { MailContext } from "../../store/context.ts";
 import { readHead, type StoredMessage } from "../../store/message.ts";
@@ -31,7 +31,7 @@ export function previewTemplate(
   const header = decodedHeader(readHead(message).header);
   const [identity] = identitiesAddressed(store, header);
   if (name === "forwcomps") {
-    const components = { "nmh-date": currentDateText(), fcc: identity?.fcc };
+    const components = { "nmh-date": localDateText(), fcc: identity?.fcc };
     return fillTemplate(store, format, {
       header,
       components,

@@ -1,4 +1,5 @@
 import {
+  DAY_SECONDS,
   dateText,
   greenwichDate,
   isDaylightSaving,
@@ -58,7 +59,7 @@ function dateOf(machine: Machine, { component }: Instruction): MailDate {
 }
 
 function localDayNumber(clock: number): number {
-  return Math.floor((clock + 60 * localDate(clock).offset) / 86_400);
+  return Math.floor((clock + 60 * localDate(clock).offset) / DAY_SECONDS);
 }
 
 function dateNumber(name: string, help: string, read: (date: MailDate) => number | boolean): FormatFunction {

@@ -2,6 +2,7 @@
 import { localDate, monthName, weekdayName } from "../../header/date.ts";
 import { decodeEncodedWords } from "../../header/encoded-words.ts";
 import { topicOf, withoutReplyPrefixes } from "../../header/subject.ts";
+import { counted } from "../../text/plural.ts";
 import { safeLine } from "../../text/safe.ts";
 import { truncateToWidth } from "../../text/width.ts";
 import type { Fold } from "./folding.ts";
@@ -46,7 +47,7 @@ export function dateLabel({ seconds }: Copy): string {
 
 /** Such as "14 lines quoting Ana Lima". */
 export function foldLabel({ start, end, kind, author }: Fold, messages: readonly Copy[]): string {
-  const lines = end - start === 1 ? "1 line" : `${end - start} lines`;
+  const lines = counted(end - start, "line");
   if (kind === "signature") return `${lines} of signature`;
   const quoted = author === undefined ? undefined : messages[author];
   return quoted ? `${lines} quoting ${shortName(quoted)}` : `${lines} quoted before`;

@@ -11,6 +11,7 @@ import type { MailStore } from "../../store/mail-store.ts";
 import { fileIdAt, fileIdOf } from "../../store/message.ts";
 import { BACKUP_PREFIX } from "../../store/mh-folder.ts";
 import type { MessageRef } from "../../store/reference.ts";
+import { pathIsTaken } from "../../system/directory.ts";
 import { replaceFile } from "../../system/replace-file.ts";
 
 const LOG_NAME = ".tmh-deleted";
@@ -34,7 +35,7 @@ export function backupPath(folder: Folder, number: number): string {
 export function freeBackupPath(folder: Folder, number: number): string {
   const usual = backupPath(folder, number);
   let path = usual;
-  for (let count = 2; lstatSync(path, { throwIfNoEntry: false }); count++) path = `${usual}.${count}`;
+  for (let count = 2; pathIsTaken(path); count++) path = `${usual}.${count}`;
   return path;
 }
 
@@ -79,8 +80,7 @@ export class BackupLog {
     fileIds: readonly string[],
     timeMs: number = Date.now(),
   ): void {
-    if (fileIds.length === 0 || (state === "unknown" && !lstatSync(this.path, { throwIfNoEntry: false })))
-      return;
+    if (fileIds.length === 0 || (state === "unknown" && !pathIsTaken(this.path))) return;
     const entries = fileIds.map((fileId) => ({ state, timeMs, fileId, folder }));
     readOr(() => appendFileSync(this.path, textOf(entries), { mode: 0o600 }), undefined);
   }

@@ -1,9 +1,9 @@
-import { lstatSync } from "node:fs";
 import { dirname } from "node:path";
 import { UserError } from "../../base/errors.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { hasHook, runHook } from "../../store/hooks.ts";
 import { renumber } from "../../store/renumber.ts";
+import { pathIsTaken } from "../../system/directory.ts";
 import type { FilingContext } from "./undo.ts";
 
 /** Gives messages new numbers, and their sequences with them. The ref-hook hears of each move beforehand. */
@@ -25,7 +25,7 @@ export async function packFolder(context: FilingContext, folder: FolderFiles): P
   folder.refresh();
   const numbers = folder.numbers();
   const isOtherFile = (number: number): boolean =>
-    !numbers.has(number) && lstatSync(folder.messagePath(number), { throwIfNoEntry: false }) !== undefined;
+    !numbers.has(number) && pathIsTaken(folder.messagePath(number));
   const newNumbers = new Map<number, number>();
   let target = 1;
   for (const number of numbers) {

@@ -1,6 +1,7 @@
 // A readable message as plain text, for a pipe, a terminal or a printer.
 import type { BodyLine } from "../../mime/text/lines.ts";
 import type { Link } from "../../mime/text/links.ts";
+import { footnotesOf } from "../../mime/text/links.ts";
 import type { SecurityStatus } from "../../mime/text/security.ts";
 import { wrapLine } from "../../text/wrap.ts";
 
@@ -36,7 +37,7 @@ export function bodyRows(lines: readonly BodyLine[], hasMargin: boolean, columns
 
 /** The addresses of the links that a body only numbers, under a title. */
 export function linkNotes(links: readonly Link[]): string[] {
-  const notes = links.filter((link) => !link.isWrittenOut).map(({ number, url }) => `[${number}] ${url}`);
+  const notes = footnotesOf(links);
   return notes.length > 0 ? ["", "Links:", ...notes] : [];
 }
 

@@ -1,10 +1,9 @@
 import { causeOf, errorCode } from "../../base/errors.ts";
 import { withoutTrailingBlanks } from "../../format/functions/strings.ts";
-import { secondsNow } from "../../format/functions/user.ts";
 import type { FormatHost, FormatInput } from "../../format/host.ts";
 import { runFormat, UNLIMITED } from "../../format/machine.ts";
 import type { Format } from "../../format/program.ts";
-import { dateText, localDate } from "../../header/date.ts";
+import { localDateText } from "../../header/date.ts";
 import { topicOf } from "../../header/subject.ts";
 import { Region } from "../../mime/region.ts";
 import { countAttachments, previewOf } from "../../mime/summary.ts";
@@ -66,7 +65,7 @@ class ListedMessage implements FormatInput {
 
   component(name: string): string | undefined {
     if (name === "folder") return this.folder.name;
-    if (name === "dtimenow") return dateText(localDate(secondsNow()));
+    if (name === "dtimenow") return localDateText();
     const head = this.head();
     if (!head) return name === "subject" ? `(${this.problem})` : undefined;
     if (name === "body") return this.attempt(() => bodyStart(this.message, head, this.bodyColumns));

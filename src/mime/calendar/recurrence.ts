@@ -1,8 +1,7 @@
 // An RRULE in words.
 import ICAL from "ical.js";
-import { MONTHS, WEEKDAYS } from "../../header/date.ts";
+import { DAY_MS, MONTHS, WEEKDAYS } from "../../header/date.ts";
 import { daysAhead, dayText, type EventTime, shiftedBy, timeOf } from "./times.ts";
-import { DAY_MS } from "./zones.ts";
 
 const DAY_CODES = ["SU", "MO", "TU", "WE", "TH", "FR", "SA"];
 const ORDINAL_WORDS = ["", "first", "second", "third", "fourth", "fifth"];

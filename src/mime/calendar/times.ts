@@ -1,6 +1,7 @@
 // Converts iCalendar times to the user's zone, and formats them.
 import ICAL from "ical.js";
 import {
+  DAY_MS,
   greenwichDate,
   localDate,
   type MailDate,
@@ -9,7 +10,7 @@ import {
   zoneText,
 } from "../../header/date.ts";
 import { textIn } from "./parse.ts";
-import { DAY_MS, parseWallClock, zoneOffset } from "./zones.ts";
+import { parseWallClock, zoneOffset } from "./zones.ts";
 
 export interface EventTime {
   /** The wall-clock time in the event's zone, in milliseconds as if that zone were UTC. */

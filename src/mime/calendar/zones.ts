@@ -1,9 +1,10 @@
 // Finds a time zone's UTC offset. A wall-clock time is in milliseconds as if its zone were UTC.
 import ICAL from "ical.js";
+import { DAY_MS } from "../../header/date.ts";
 import { textIn } from "./parse.ts";
 
 const MINUTE_MS = 60_000;
-export const DAY_MS = 24 * 60 * MINUTE_MS;
+
 /** The zone with the longest history has about a hundred observances. */
 const MAX_OBSERVANCES = 200;
 /** Only the latest rules are expanded: normally just two, for standard and daylight time, are in force. */

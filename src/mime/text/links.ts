@@ -78,3 +78,8 @@ export class LinkList {
     for (const { url } of urlsIn(text)) this.add(url, "", true);
   }
 }
+
+/** Such as "[3] https://example.org", for each link that the body names only by its number. */
+export function footnotesOf(links: readonly Link[]): string[] {
+  return links.filter((link) => !link.isWrittenOut).map(({ number, url }) => `[${number}] ${url}`);
+}

@@ -1,6 +1,7 @@
 // Logging in to each server, to see whether it works. Each check says what it found, or throws what is wrong.
 
 import type { MailContext } from "../../store/context.ts";
+import { counted } from "../../text/plural.ts";
 import { withImap } from "../imap/connection.ts";
 import { withPop3 } from "../pop3/login.ts";
 import type { Server } from "../server.ts";
@@ -22,7 +23,7 @@ export async function tryServer(context: MailContext, server: Server): Promise<s
           async (client) => (await client.mailboxOpen(server.mailbox, { readOnly: true })).exists,
         )
       : await withPop3(options, async (connection) => Number.parseInt(await connection.command("STAT"), 10));
-  const holding = `${server.mailbox} holds ${count} message${count === 1 ? "" : "s"}`;
+  const holding = `${server.mailbox} holds ${counted(count, "message")}`;
   return `logged in to ${server.host}:${server.port} as ${options.login.user}; ${holding}`;
 }
 

@@ -4,7 +4,6 @@ import { readOr } from "../../base/errors.ts";
 import type { View } from "../../commands/core/view.ts";
 import type { Draft } from "../../compose/draft/draft.ts";
 import { decodedLine } from "../../compose/template/original-header.ts";
-import { safeLine } from "../../text/safe.ts";
 import { textWidth, truncateToWidth } from "../../text/width.ts";
 import type { Host } from "../context.ts";
 import type { OpenDraft, Reader } from "../reader.ts";
@@ -15,7 +14,7 @@ const MAX_NAMED_DRAFTS = 3;
 
 export function subjectOf(draft: Draft): string {
   const subject = readOr(() => draft.text().value("subject"), "");
-  return safeLine(decodedLine(subject)).trim() || "(no subject)";
+  return decodedLine(subject).trim() || "(no subject)";
 }
 
 function describe(drafts: readonly OpenDraft[]): string {

@@ -52,8 +52,8 @@ function offer<Item>(
   screens.open(screen);
 }
 
-function describeOpen({ subject, kill }: OpenDraft): StyledLine {
-  return [span((kill ? "in the editor" : "to review").padEnd(15), theme.faint), span(subject)];
+function describeOpen({ subject, signalEditor }: OpenDraft): StyledLine {
+  return [span((signalEditor ? "in the editor" : "to review").padEnd(15), theme.faint), span(subject)];
 }
 
 /** Its editor may have ended since the menu was made. */

@@ -1,6 +1,7 @@
 import { UserError } from "../../base/errors.ts";
 import type { Draft } from "../../compose/draft/draft.ts";
 import { identitiesOf, identityNamed } from "../../compose/draft/identity.ts";
+import { sendproc } from "../../compose/send/programs.ts";
 import { protectionSummary } from "../../compose/send/protection.ts";
 import { sendSwitches } from "../../compose/send/switches.ts";
 import { safeLine } from "../../text/safe.ts";
@@ -23,7 +24,7 @@ interface ReviewAction extends Omit<ScreenAction, "run"> {
 async function send(context: ReaderContext, draft: Draft, words: string[] = []): Promise<string> {
   const { store } = context;
   // A sendproc may ask questions, so it gets the terminal.
-  if (store.profile.program("sendproc", "send")) return (await draft.send(context, words)).text;
+  if (sendproc(store)) return (await draft.send(context, words)).text;
   return sendDraft(context, draft, sendSwitches(store, words));
 }
 

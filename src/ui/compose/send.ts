@@ -19,7 +19,7 @@ export async function sendDraft(
   switches: SendSwitches,
 ): Promise<string> {
   const { reader, host, store } = context;
-  if (reader.openDrafts.some(({ path, kill }) => kill && path === draft.path))
+  if (reader.draftsInEditors.some(({ path }) => path === draft.path))
     throw new UserError("the draft is still in the editor");
   // A postproc may need the terminal, and -snoop is for watching.
   if (postproc(store) || switches.flag("snoop")) {

@@ -4,6 +4,7 @@ import { dateLabel, shortName } from "../../mail/conversation/labels.ts";
 import type { ConversationMessage } from "../../mail/conversation/read.ts";
 import type { SecurityStatus } from "../../mime/text/security.ts";
 import { NumberSet } from "../../store/number-set.ts";
+import { FLAGGED } from "../../store/sequences.ts";
 import { safeLine } from "../../text/safe.ts";
 import { drawPager, layOutPager } from "../draw/pager.ts";
 import { bannerStyle } from "../message/banner.ts";
@@ -31,7 +32,7 @@ function marksOf(page: ConversationPage, index: number): Span[] {
   const entries = page.entriesAt(index);
   const isFlagged = entries.some((entry) => {
     const { folder, number } = source.locationOf(entry);
-    return source.sequencesOf(folder).unionOf(["flagged"]).has(number);
+    return source.sequencesOf(folder).get(FLAGGED).has(number);
   });
   return [
     ...(page.isNewAt(index) ? [span("new ", theme.new)] : []),

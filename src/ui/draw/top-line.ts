@@ -1,6 +1,7 @@
 import { explainOrThrow } from "../../base/errors.ts";
 import { runFormat } from "../../format/machine.ts";
 import { describeOrder } from "../../mail/lists/order.ts";
+import { counted } from "../../text/plural.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Reader } from "../reader.ts";
 import { parseSgr } from "../sgr.ts";
@@ -54,7 +55,7 @@ export function capturedTopLine(reader: Reader, title: string, hint: string, wid
   const others = openDrafts.length - 1;
   const left = [span(` ${safeLine(title)}`, theme.strong)];
   const right = [
-    others > 0 && span(`${others} more ${others === 1 ? "draft" : "drafts"}  `),
+    others > 0 && span(`${counted(others, "more draft")}  `),
     status.has("queue") && span(`${status.get("queue")}  `, theme.warning),
     prompts.length > 0 && span("a question waits  ", theme.warning),
     prompts.length === 0 && notice?.isError && span("an error waits  ", theme.error),

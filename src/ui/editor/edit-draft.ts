@@ -86,7 +86,7 @@ export async function editDraft(context: ReaderContext, draft: Draft, editor: st
   const open: OpenDraft = {
     path: draft.path,
     subject: screen.title,
-    kill: (signal) => screen.kill(signal),
+    signalEditor: (signal) => screen.kill(signal),
     show() {
       setOpenDraft(reader, draft.path, open);
       screens.closeAll();

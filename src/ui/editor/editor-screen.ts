@@ -9,6 +9,7 @@ import { dividerPane } from "../draw/pager.ts";
 import type { OpenMessage } from "../message/open-message.ts";
 import { messagePanes } from "../message/panes.ts";
 import type { Area, InputCapture, Screen } from "../screens/screen.ts";
+import { WHEEL_ROWS } from "../terminal/blessed-screen.ts";
 import { PASTE_END, PASTE_START } from "../terminal/input.ts";
 import type { TerminalModes } from "../terminal/modes.ts";
 import type { Pane, Size } from "../terminal/pane.ts";
@@ -22,7 +23,6 @@ const LEAVE_SEQUENCE = "\x1d";
 const MIN_COLUMNS_FOR_ORIGINAL = 160;
 const TOP_LINE_ROWS = 1;
 const WHEEL_BUTTONS: Readonly<Record<number, "Up" | "Down">> = { 64: "Up", 65: "Down" };
-const WHEEL_ROWS = 3;
 
 interface EditorScreenOptions {
   title: string;

@@ -1,6 +1,7 @@
 // What is said above a message about its signatures and its encryption.
 import type { SecurityStatus } from "../../mime/text/security.ts";
 import type { Verdict } from "../../pgp/signatures.ts";
+import { counted } from "../../text/plural.ts";
 import type { Style } from "../styled-line.ts";
 import { theme } from "../theme.ts";
 import { SIGNED_MARGIN, VERDICT_STYLES } from "./message-text.ts";
@@ -16,8 +17,7 @@ export function bannerText({ verdicts, isPartial, wasDecrypted }: SecurityStatus
   const [worst, ...others] = verdicts;
   if (!worst) return wasDecrypted ? "Encrypted, but not signed." : "";
   const verdict = isPartial ? withScope(worst) : worst.text;
-  const more =
-    others.length > 0 && `${others.length} more ${others.length === 1 ? "signature" : "signatures"}.`;
+  const more = others.length > 0 && `${counted(others.length, "more signature")}.`;
   return [`${verdict.replace(/,:/, ":")}.`, more, wasDecrypted && "Encrypted."].filter(Boolean).join(" ");
 }
 

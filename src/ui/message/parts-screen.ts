@@ -7,6 +7,7 @@ import { contentOf, decodedChunks } from "../../mime/content.ts";
 import { type Part, partHeading } from "../../mime/part.ts";
 import type { ReadableMessage } from "../../mime/read.ts";
 import { isDirectory } from "../../store/folder-tree.ts";
+import { counted } from "../../text/plural.ts";
 import { safeLine } from "../../text/safe.ts";
 import { textWidth, truncateToWidth } from "../../text/width.ts";
 import type { ReaderContext } from "../context.ts";
@@ -65,9 +66,7 @@ async function saveAll(context: ReaderContext, root: Part): Promise<void> {
   if (directory === undefined) return;
   const saver = new PartSaver(context);
   for (const part of parts) await saver.saveIn(part, directory);
-  context.reader.say(
-    `Saved ${parts.length} ${parts.length === 1 ? "attachment" : "attachments"} in ${directory}`,
-  );
+  context.reader.say(`Saved ${counted(parts.length, "attachment")} in ${directory}`);
 }
 
 function mayHoldKey({ type, name = "" }: Part): boolean {

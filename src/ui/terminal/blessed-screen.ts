@@ -52,7 +52,7 @@ const KEY_NAMES: Readonly<Record<string, string>> = {
   pagedown: "PgDn",
 };
 
-const WHEEL_ROWS = 3;
+export const WHEEL_ROWS = 3;
 
 /** The sequences that blessed decodes correctly: controls, Alt keys, xterm-style keys and mouse reports. */
 const DECODABLE =

@@ -1,7 +1,7 @@
 // Asks the terminal how it draws pictures. terminfo does not say.
 import type { Graphics, PixelSize } from "../../picture/messages.ts";
 import { windowPixels } from "../../system/window-pixels.ts";
-import { hasTrueColor } from "../../terminfo/styles.ts";
+import { colorCount, hasTrueColor } from "../../terminfo/styles.ts";
 import type { Capabilities } from "./capabilities.ts";
 import type { Size } from "./pane.ts";
 
@@ -99,7 +99,7 @@ export class GraphicsQuery {
     private readonly handlers: QueryHandlers,
   ) {
     const { terminfo } = terminal;
-    const colors = hasTrueColor(terminfo) ? TRUE_COLORS : (terminfo.numbers.get("colors") ?? 0);
+    const colors = hasTrueColor(terminfo) ? TRUE_COLORS : colorCount(terminfo);
     this.current = { protocol: "blocks", cell: ASSUMED_CELL, largest: LARGEST, colors };
   }
 

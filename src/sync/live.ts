@@ -8,6 +8,7 @@ import { withLogin } from "../net/accounts/connect.ts";
 import { LoginNeeded } from "../net/auth/login.ts";
 import { idle, probe } from "../net/imap/idle.ts";
 import { type ConnectionPool, withConnectionPool } from "../net/imap/pool.ts";
+import type { SelectedMailbox } from "../net/imap/selected-mailbox.ts";
 import { CertificateError, ConnectionError } from "../net/server.ts";
 import type { MailContext } from "../store/context.ts";
 import { isFolderUnchanged } from "./detect/folder-stamps.ts";
@@ -194,6 +195,7 @@ export class LiveSync {
     const { context, account, listener, requests } = this;
     const { client } = pool;
     const refusedUploads = new Map<string, string>();
+    let inboxWithArrivals: SelectedMailbox | undefined;
     while (!this.abortController.signal.aborted) {
       this.isDue = false;
       const [request] = requests;
@@ -206,6 +208,7 @@ export class LiveSync {
         shouldYield,
         refusedUploads,
         isUnattended: !request,
+        inboxWithArrivals,
         ...request?.options,
       };
       [this.busyClient, this.isUploading] = [client, false];
@@ -215,11 +218,12 @@ export class LiveSync {
       );
       [this.busyClient, this.lastRunMs] = [undefined, Date.now()];
       this.failures = 0;
+      inboxWithArrivals = undefined;
       if (request) requests.shift()?.resolve(outcome);
       listener.onOutcome(outcome);
       if (this.isDue || outcome.hasYielded || requests.length > 0) continue;
       pool.closeExtras();
-      await idle(client, mailboxList.find("INBOX")?.status, this.woken());
+      inboxWithArrivals = await idle(client, mailboxList.find("INBOX")?.status, this.woken());
     }
   }
 }

@@ -42,6 +42,11 @@ export class MailboxList {
     return this.find(name)?.status?.uidNext ?? 0;
   }
 
+  /** For a mailbox that was opened before the run. */
+  keepOpen(mailbox: SelectedMailbox): void {
+    this.opened.set(mailbox.name, mailbox);
+  }
+
   /**
    * Refuses if the mailbox no longer has `uidValidity`, because the caller's UIDs would name other messages. A caller
    * that gives none is looking for messages, so the mailbox is opened again, to show the latest.

@@ -6,6 +6,7 @@ import { AccountRefusal } from "../net/imap/errors.ts";
 import { ExtraConnectionLost } from "../net/imap/pool.ts";
 import { applyPlan } from "./apply/apply.ts";
 import { detectChanges } from "./detect/detect.ts";
+import { fetchArrivals, fetchFirstPage } from "./inbox-first.ts";
 import { MailboxList } from "./mailbox-list.ts";
 import { updateMirrors } from "./mirrors.ts";
 import type { Outcome } from "./outcome.ts";
@@ -13,7 +14,7 @@ import { makePlan, type Plan } from "./plan/plan.ts";
 import { tally } from "./plan/tally.ts";
 import { RecordLost } from "./record/record.ts";
 import { suspendUnusedRecords } from "./record/suspend.ts";
-import type { SyncRun } from "./run.ts";
+import { type SyncRun, tryOrReport } from "./run.ts";
 import { reportSharedMailboxes } from "./unusable-mailboxes.ts";
 
 /** A run ends with a pass that finds nothing to do, or after this many if the two sides keep changing. */
@@ -60,11 +61,21 @@ async function makePass(run: SyncRun, mayDefer: boolean): Promise<boolean> {
   return plan.hasDeferred;
 }
 
+async function fetchInboxFirst(run: SyncRun): Promise<void> {
+  const { dryRun, newestFirst, inboxWithArrivals } = run.options;
+  if (dryRun || !newestFirst) return;
+  // The pass that follows meets any problem again, and reports it.
+  await tryOrReport(run, () =>
+    inboxWithArrivals ? fetchArrivals(run, inboxWithArrivals) : fetchFirstPage(run),
+  );
+}
+
 async function makePasses(run: SyncRun): Promise<void> {
   const refileDeadlineMs = Date.now() + REFILE_WAIT_MS;
   for (let pass = 1; pass <= MAX_PASSES; pass++) {
     await waitForRefiles(run, refileDeadlineMs);
     try {
+      if (pass === 1) await fetchInboxFirst(run);
       if (!(await makePass(run, pass <= DEFERRING_PASSES))) break;
     } catch (error) {
       if (error instanceof AccountRefusal) return void run.outcome.problems.add(error.message);

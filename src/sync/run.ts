@@ -5,6 +5,7 @@ import type { DeliveryListener } from "../mail/inc/incorporation.ts";
 import type { Account } from "../net/accounts/accounts.ts";
 import { AccountRefusal, isLost } from "../net/imap/errors.ts";
 import type { ConnectionPool } from "../net/imap/pool.ts";
+import type { SelectedMailbox } from "../net/imap/selected-mailbox.ts";
 import { ConnectionError } from "../net/server.ts";
 import type { MailContext } from "../store/context.ts";
 import type { RemoteMessage } from "./detect/change-set.ts";
@@ -27,7 +28,10 @@ export interface SyncOptions extends DeliveryListener {
   folder?: string;
   /** A local folder that is to get a mailbox. */
   create?: string;
+  /** For the reader. A first run then also fetches the inbox's newest page before anything else. */
   newestFirst?: boolean;
+  /** The inbox, still selected, if IDLE has just reported new mail in it. */
+  inboxWithArrivals?: SelectedMailbox;
   /** Set for the runs that the reader starts by itself, which open no connection merely to look for changes. */
   isUnattended?: boolean;
   /** The server's reason for each refused APPEND, by content hash. These are not sent again. */

@@ -1,7 +1,9 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { ConnectionError } from "../../src/net/server.ts";
 import { type Dovecot, startDovecot } from "../support/dovecot.ts";
 import { describeWith } from "../support/packages.ts";
 import { accountOn, accountWith, namedMessage } from "../support/sync/account.ts";
+import { killedAt } from "../support/sync/kill.ts";
 
 const BOXES = Array.from({ length: 24 }, (_, index) => `box${index}`);
 const NAMES = Array.from({ length: 60 }, (_, index) => `m${index}`).sort();
@@ -77,6 +79,31 @@ test.each(["EXAMINE", "BODY.PEEK[]", "APPEND"])(
     expect((await account.otherClient.messages("Archive")).map(({ name }) => name).sort()).toEqual(NAMES);
   },
 );
+
+test.each([
+  ...[30, 70, 110, 150, 230, 290].map((count) => ["killed at call", count]),
+  ...[90, 170, 250, 330, 410, 470].map((count) => ["cut off at chunk", count]),
+])("a run on four connections that is %s %i loses and doubles nothing", async (fault, count: number) => {
+  const account = await accountWith();
+  const { relay } = account;
+  await account.sync();
+  await withManyMailboxes(account);
+  account.home.folder(
+    "archive",
+    NAMES.map((name) => namedMessage(name)),
+  );
+  if (fault === "killed at call") {
+    expect(await killedAt(count, relay.cut, () => account.sync())).toBe(true);
+  } else {
+    relay.chunksLeft = count;
+    await expect(account.sync()).rejects.toThrow(ConnectionError);
+  }
+  await relay.drained();
+  await account.sync();
+  expect(BOXES.flatMap((name) => account.list(name))).toEqual(BOXES);
+  expect(account.messages("archive").map(({ name }) => name)).toEqual(NAMES);
+  expect((await account.otherClient.messages("Archive")).map(({ name }) => name).sort()).toEqual(NAMES);
+});
 
 describeWith(["dovecot-imapd"], "a Dovecot that allows few connections", () => {
   let dovecot: Dovecot;

@@ -45,7 +45,7 @@ test("tells apart messages with one header and one size, and keeps both of two e
 
 test("fetches the newest first, and numbers them in the server's order however often it yields", async () => {
   const account = await accountWith();
-  const names = Array.from({ length: 450 }, (_, index) => `m${index}`);
+  const names = Array.from({ length: 550 }, (_, index) => `m${index}`);
   for (const name of names) account.server.mail.append("INBOX", namedMessage(name));
   const options = { newestFirst: true, shouldYield: () => true };
   await account.sync(options);

@@ -1,8 +1,8 @@
 import type { ImapFlow } from "imapflow";
 import { socketError } from "../connection-errors.ts";
 import { supports } from "./capabilities.ts";
-import { expectOk } from "./errors.ts";
 import type { MailboxStatus } from "./mailboxes.ts";
+import { SelectedMailbox } from "./selected-mailbox.ts";
 
 /**
  * IDLE reports only on the inbox, so the other mailboxes are polled this often. That also keeps the
@@ -20,13 +20,18 @@ const STALE_MS = 1000;
 const PROBE_MS = 6000;
 const CHANGE_EVENTS = ["exists", "expunge", "flags", "close"];
 
-/** Returns when the inbox differs from `known`, when it is time to poll, or when `woken` resolves. */
+/**
+ * Returns when the inbox differs from `known`, when it is time to poll, or when `woken` resolves. If the server has
+ * announced new mail, the result is the inbox, which stays selected.
+ */
 export async function idle(
   client: ImapFlow,
   known: MailboxStatus | undefined,
   woken: Promise<void>,
-): Promise<void> {
-  const inbox = await expectOk(client, "open INBOX", client.mailboxOpen("INBOX", { readOnly: true }));
+): Promise<SelectedMailbox | undefined> {
+  const mailbox = await SelectedMailbox.open(client, "INBOX", "read");
+  const inbox = mailbox.selection;
+  const { exists } = inbox;
   const isStale =
     known &&
     ((known.uidNext ? inbox.uidNext > known.uidNext : inbox.exists !== known.messages) ||
@@ -44,7 +49,10 @@ export async function idle(
   await Promise.race([changed, woken]);
   clearTimeout(timer);
   for (const event of CHANGE_EVENTS) client.off(event, onChange);
+  // A server that has just spoken needs no probe.
+  if (mailbox.count > exists) return mailbox;
   await probe(client);
+  return mailbox.count > exists ? mailbox : undefined;
 }
 
 /**

@@ -8,7 +8,7 @@ import { isChosen } from "../folder-names.ts";
 import type { Step } from "../plan/decide.ts";
 import type { Plan } from "../plan/plan.ts";
 import type { SyncEntry } from "../record/entry.ts";
-import type { Mirror } from "../record/mirror.ts";
+import { clearStamps, type Mirror } from "../record/mirror.ts";
 import { type SyncRun, tryOrReport } from "../run.ts";
 import { download } from "./download.ts";
 import { PlanExecutor } from "./executor.ts";
@@ -28,14 +28,7 @@ import { verifyRemote } from "./verify-remote.ts";
 const LOG_BATCH_SIZE = 1000;
 
 function updateStamps({ context, record }: SyncRun, plan: Plan): void {
-  for (const mirror of plan.changed) {
-    // Only the files' stamps are safe to keep: the others could return to an old value and hide a change.
-    mirror.folderStamp &&= {
-      directory: mirror.folderStamp.directory,
-      recentFiles: mirror.folderStamp.recentFiles,
-    };
-    mirror.mailboxStamp = undefined;
-  }
+  for (const mirror of plan.changed) clearStamps(mirror);
   for (const { mirror, folderStamp, mailboxStamp } of plan.inSync) {
     Object.assign(mirror, { folderStamp, mailboxStamp, backlog: undefined, unfetched: undefined });
     mirror.sequenceSettings = sequenceSettingsOf(context.store);

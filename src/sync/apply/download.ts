@@ -12,17 +12,13 @@ type Download = StepWith<"message">;
 
 /** Fetches sizes a batch at a time, so that the first of 100,000 messages need not wait for all of them. */
 async function* batchesFor(run: SyncRun, mirror: Mirror, steps: Download[], numbers: Map<number, number>) {
-  const newestFirst = run.options.newestFirst === true;
-  const ordered = steps.toSorted(
-    (a, b) => (a.message.remote.uid - b.message.remote.uid) * (newestFirst ? -1 : 1),
-  );
   const mailbox = await run.mailboxList.open(
     run.client,
     mirror.mailbox,
     "read",
-    ordered[0]?.message.remote.uidValidity,
+    steps[0]?.message.remote.uidValidity,
   );
-  for (const batch of mailbox.batchesOf(ordered)) {
+  for (const batch of mailbox.batchesOf(steps)) {
     const remotes = batch.map(({ message }) => message.remote);
     const undescribed = remotes.filter(({ bytes, dateMs }) => bytes === undefined || dateMs === undefined);
     const fetched = await mailbox.fetchInfo(undescribed.map(({ uid }) => uid));
@@ -46,14 +42,19 @@ class Downloader {
   private readonly progresses = new Set<SyncProgress>();
   private lastPublishing = Promise.resolve();
 
-  constructor(private readonly executor: PlanExecutor) {}
+  constructor(
+    private readonly executor: PlanExecutor,
+    private readonly limit: number,
+  ) {}
 
-  async downloadTo(run: SyncRun, mirror: Mirror, steps: Download[]): Promise<void> {
+  async downloadTo(run: SyncRun, mirror: Mirror, all: Download[]): Promise<void> {
     const { executor } = this;
     const { context, options, outcome } = run;
     const folder = context.store.folder(`+${mirror.folder}`);
-    const messages = steps.map(({ message }) => message);
+    const messages = all.map(({ message }) => message);
     const numbers = chooseNumbers(mirror, folder.numbers(), executor.log.all(), messages);
+    const steps = all.toSorted((a, b) => a.message.remote.uid - b.message.remote.uid).slice(-this.limit);
+    if (options.newestFirst) steps.reverse();
     const progress = {
       label: `Fetching +${folder.name}`,
       downloadingTo: folder.name,
@@ -111,15 +112,15 @@ class Downloader {
   }
 }
 
-/** Folders with new mail come before those that have only a backlog. */
-export async function download(executor: PlanExecutor): Promise<void> {
+/** Folders with new mail come before those that have only a backlog. Each gets its newest `limit`. */
+export async function download(executor: PlanExecutor, limit = Number.POSITIVE_INFINITY): Promise<void> {
   const steps = executor.remainingWith(["message"], ({ action }) => action === "download");
   const hasNewMail = ([mirror, group]: [Mirror, Download[]]): number =>
     Number(group.some(({ message }) => !isBacklog(mirror, message.remote)));
   const groups = [...groupBy(steps, ({ message }) => message.mirror)].sort(
     (a, b) => hasNewMail(b) - hasNewMail(a),
   );
-  const downloader = new Downloader(executor);
+  const downloader = new Downloader(executor, limit);
   await inParallel(executor.run, groups, async (run, [mirror, group]) => {
     if (!run.outcome.hasYielded)
       await executor.attempt(group, () => downloader.downloadTo(run, mirror, group), run);

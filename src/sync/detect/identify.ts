@@ -73,6 +73,14 @@ function skipUnidentified(run: SyncRun, message: RemoteMessage, cause: string): 
   recordUnfetched(run, message, cause);
 }
 
+export const HEADER_FIELDS = [...AUTHORED_FIELDS, ...ORIGINAL_ID_FIELDS];
+
+/** `fields` is the server's answer for `HEADER_FIELDS`. */
+export function headerSummary(fields: Buffer): RemoteMessage["header"] {
+  const header = new Header(fields);
+  return { hash: headerHash(header), hasMessageId: !!header.get("message-id"), sentIds: sentIds(header) };
+}
+
 /** Gives each message its size and its `header`. */
 export async function fetchHeaders(run: SyncRun, messages: readonly RemoteMessage[]): Promise<void> {
   const { fetchCache, context } = run;
@@ -83,17 +91,15 @@ export async function fetchHeaders(run: SyncRun, messages: readonly RemoteMessag
     for (const batch of mailbox.batchesOf(group)) {
       await context.pacer.pause(progress);
       const uids = batch.map(({ remote }) => remote.uid);
-      const fetched = await mailbox.fetchInfo(uids, [...AUTHORED_FIELDS, ...ORIGINAL_ID_FIELDS]);
+      const fetched = await mailbox.fetchInfo(uids, HEADER_FIELDS);
       for (const message of batch) {
         const { bytes, gmailId, internalDate, header: fields } = fetched.get(message.remote.uid) ?? {};
         if (!fields) {
           skipUnidentified(run, message, "the server would not give its header");
           continue;
         }
-        const header = new Header(fields);
-        const hasMessageId = !!header.get("message-id");
         message.remote = { ...message.remote, bytes, gmailId, dateMs: internalDate?.getTime() };
-        message.header = { hash: headerHash(header), hasMessageId, sentIds: sentIds(header) };
+        message.header = headerSummary(fields);
         fetchCache.set(cacheKeyOf(message), { remote: message.remote, header: message.header });
       }
       progress.done += batch.length;

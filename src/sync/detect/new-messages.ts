@@ -66,7 +66,10 @@ function reconsiderForMessages(
 
 /** The messages that may match local mail. A first run into empty folders therefore fetches no header twice. */
 function needingHeaders(changeSet: ChangeSet, unchanged: UnchangedEntries): RemoteMessage[] {
-  const hasNothing = changeSet.files.length + changeSet.states.length + unchanged.entries.length === 0;
+  // On a first run, the entries that have both sides are those of the page that the reader has fetched first.
+  const mayMatch = ({ file, remote }: SyncEntry): boolean => !changeSet.isFirstRun || !file || !remote;
+  const hasNothing =
+    changeSet.files.length + changeSet.states.length === 0 && !unchanged.entries.some(mayMatch);
   return changeSet.messages.filter(({ mirror, remote }) => {
     const isCompared =
       mirror.backlog?.isCompared && isBacklog(mirror, remote) && !isUnfetched(mirror, remote);

@@ -37,6 +37,17 @@ function ownFolders({ context: { store }, account, record }: SyncRun): (folder: 
     (hasIncFetched || isWithin(folder, sync?.under ?? folder));
 }
 
+/** Before there is any mirror: whether a first run would have any local mail to compare the inbox with. */
+export async function hasLocalMail(run: SyncRun): Promise<boolean> {
+  const { store, pacer } = run.context;
+  const { under } = run.account.sync ?? {};
+  const isForeign = foreignFolders(store, run.account);
+  const isOwn = ownFolders(run);
+  return (await listFolders(store.root, pacer))
+    .filter((name) => isOwn(name) || (!isForeign(name) && isWithin(name, under ?? name)))
+    .some((name) => store.folder(`+${name}`).numbers().size > 0);
+}
+
 export async function findInUnmirroredFolders(
   run: SyncRun,
   inbox: readonly RemoteMessage[],

@@ -126,6 +126,9 @@ function onlyRemote(state: MessageState, message: RemoteMessage, removals: Remov
   // A remote move wins over a local delete. A message that was never on both sides is not trashed.
   const wasShared = entry.remote || entry.pending;
   if (message.mirror !== baseMirror || !wasShared) return download;
+  // A first run has no safety stop, so of the page that it fetched first it trashes only what was deleted in tmh.
+  if (!baseMirror.isInitialized && !removals.wasRemoved(baseMirror.folder, entry.file.fileId))
+    return download;
   if (isImmovable(state)) return stepFor(state, "record");
   return {
     ...stepFor(state, "trash"),

@@ -60,6 +60,15 @@ export interface Mirror {
 
 type UidRanges = readonly (readonly [first: number, last: number])[];
 
+/** Before steps change a mirror. Only the files' stamps are safe to keep: the others could return to an old value. */
+export function clearStamps(mirror: Mirror): void {
+  mirror.folderStamp &&= {
+    directory: mirror.folderStamp.directory,
+    recentFiles: mirror.folderStamp.recentFiles,
+  };
+  mirror.mailboxStamp = undefined;
+}
+
 export function isBacklog({ backlog }: Mirror, { uidValidity, uid }: RemoteInfo): boolean {
   return backlog?.uidValidity === uidValidity && uid < backlog.below;
 }

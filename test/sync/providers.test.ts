@@ -1,5 +1,7 @@
 import { renameSync, rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { Pacer } from "../../src/base/pacer.ts";
+import { findDeleted } from "../../src/mail/filing/deleted-mail.ts";
 import { Home, mail as plainMail, TMH } from "../support/home.ts";
 import { startOddImap, startOddPop3 } from "../support/odd-servers.ts";
 import { accountWith, namedMessage } from "../support/sync/account.ts";
@@ -89,6 +91,7 @@ describe.each([
       ["ours:seen"],
       ["theirs:seen"],
     ]);
+    expect(await findDeleted(account.home.store(), new Pacer())).toEqual([]);
     if (sent === GMAIL_SENT)
       expect(await account.otherClient.list(ALL_MAIL)).toEqual(["other", "theirs:seen"]);
     await account.otherClient.move(sent, "theirs", "INBOX");

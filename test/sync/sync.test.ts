@@ -136,6 +136,21 @@ for (const kind of ["full", "bare"] as const) {
       expect(account.transferredBodies).toBe(false);
     });
 
+    test("moves back what the phone deleted once its file is restored, and uploads it if Trash lacks it", async () => {
+      const account = await syncedWith(["a", "b"]);
+      const { otherClient, home } = account;
+      await otherClient.move("INBOX", /a|b/, "Trash");
+      await account.sync();
+      await otherClient.expunge("Trash", "b");
+      for (const backup of [",1", ",2"])
+        home.nmh(["refile", "-file", home.path(`Mail/inbox/${backup}`), "+inbox"]);
+      expect(await account.sync()).toEqual([expect.stringMatching(/1 uploaded.*1 moved on the server/)]);
+      expect([await otherClient.list("INBOX"), await otherClient.list("Trash")]).toEqual([
+        ["a:seen", "b:seen"],
+        [],
+      ]);
+    });
+
     test("never expunges what another client has only flagged \\Deleted", async () => {
       const account = await syncedWith(["a"]);
       await account.otherClient.add("INBOX", namedMessage("marked"), ["deleted"]);

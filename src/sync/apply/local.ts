@@ -4,7 +4,7 @@ import { renameSync, unlinkSync } from "node:fs";
 import { groupBy } from "../../base/collections.ts";
 import { attempt } from "../../base/errors.ts";
 import { dateText, localDate } from "../../header/date.ts";
-import { freeBackupPath } from "../../mail/filing/backups.ts";
+import { BackupLog, freeBackupPath } from "../../mail/filing/backups.ts";
 import { Filing } from "../../mail/filing/filing.ts";
 import { ANSWERED, FLAGGED, type Flags, UNSEEN } from "../../net/imap/flags.ts";
 import { annotate, removeAnnotations } from "../../store/annotate.ts";
@@ -19,9 +19,13 @@ import { syncDirectory } from "../../system/staged-file.ts";
 import type { LocalFile } from "../detect/change-set.ts";
 import { fileInfoOf, isInPlace, REPLIED } from "../detect/folder.ts";
 import type { Step } from "../plan/decide.ts";
-import { NO_UID } from "../record/entry.ts";
+import { NO_UID, TRASH } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
 import type { PlanExecutor, StepWith } from "./executor.ts";
+import { trashedEntry } from "./remote.ts";
+
+/** What another client has deleted is looked for among this many of the trash's latest UIDs. */
+const TRASH_SEARCH_DEPTH = 1000;
 
 interface FlagChange {
   number: number;
@@ -142,15 +146,25 @@ async function backUp(
 export async function removeDuplicateFiles(executor: PlanExecutor): Promise<void> {
   const duplicate = ({ duplicateFile }: Step): LocalFile | undefined => duplicateFile;
   await inBatches(executor, executor.remaining(duplicate), duplicate, async (folder, batch) => {
-    await backUp(executor, folder, batch, duplicate);
+    const removed = await backUp(executor, folder, batch, duplicate);
+    const fileIds = removed.flatMap((step) => duplicate(step)?.info.fileId ?? []);
+    new BackupLog(executor.run.context.store).add("leftover", folder.name, fileIds);
   });
 }
 
+/** The entries stay as trashed ones, so that if a file is restored, its copy is moved back and not uploaded. */
 export async function removeLocal(executor: PlanExecutor): Promise<void> {
+  const fromUid = Math.max(1, executor.run.mailboxList.uidNext(TRASH) - TRASH_SEARCH_DEPTH);
   const steps = executor.remaining(({ action }) => action === "remove");
   await inBatches(executor, steps, ownFile, async (folder, batch) => {
     const removed = await backUp(executor, folder, batch, ownFile);
-    executor.log.drop(removed.flatMap(({ entry }) => entry ?? []));
+    executor.log.put(
+      removed.map((step) => ({
+        ...trashedEntry(executor, step, fromUid),
+        file: undefined,
+        remote: step.entry?.remote,
+      })),
+    );
     executor.complete(removed);
   });
 }

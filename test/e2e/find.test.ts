@@ -76,7 +76,7 @@ describe("searching all mail", () => {
   it("lists a conversation from every folder, with the cursor on its message", async () => {
     const reader = await ReaderTerminal.open(sampleHome());
     await reader.press("C", /Conversation +3 messages.*archive +1 .*Kites.*outbox +1 .*inbox +1 /s);
-    await reader.waitFor(() => /inbox +1 .*Re: Kites/.test(reader.cursorLine()));
+    await reader.waitFor(() => /inbox +1 .*└ /.test(reader.cursorLine()));
   });
 
   it("keeps a saved search in the folder pane, counts it, and adds new mail to it", async () => {

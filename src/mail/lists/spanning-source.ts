@@ -37,9 +37,15 @@ class TrackedFolder {
     return readOr(() => this.folder.numbers(), NumberSet.empty);
   }
 
+  /** Takes the listing that the folder already has as current, since listing a million messages holds up the keys. */
+  trustListing(): void {
+    this.listedStamp = this.stamp();
+    this.listing = this.numbers();
+  }
+
   /** The folder's numbers at the last call and now; undefined if it has not changed. */
   relist(): { before: NumberSet; now: NumberSet } | undefined {
-    const stamp = this.folder.files && stableStamp(this.folder.path, Date.now());
+    const stamp = this.stamp();
     if (stamp !== undefined && stamp === this.listedStamp) return undefined;
     this.listedStamp = stamp;
     this.folder.refresh();
@@ -47,6 +53,10 @@ class TrackedFolder {
     const before = this.listing ?? now;
     this.listing = now;
     return { before, now };
+  }
+
+  private stamp(): string | undefined {
+    return this.folder.files && stableStamp(this.folder.path, Date.now());
   }
 }
 
@@ -67,7 +77,7 @@ export class SpanningSource implements ListSource {
    * changes.
    */
   constructor(references: readonly MessageRef[], openFolder: Folder) {
-    this.track(openFolder);
+    this.track(openFolder).trustListing();
     this.asFolder = {
       name: "the list",
       path: "",

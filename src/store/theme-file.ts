@@ -20,23 +20,31 @@ export class ThemeFile {
   /** The files that it came from, or would come from. */
   readonly paths: string[];
   private readonly included = new Set<string>();
+  private hasBase = false;
 
-  /** tmh.theme is read over the theme named `base`. */
+  /** tmh.theme is read over the theme named `base`, which takes the place of a built-in one that it includes. */
   constructor(
     private readonly store: MailStore,
     base?: string,
   ) {
     const own = join(store.root, THEME_FILE);
     this.paths = [own];
-    if (base !== undefined) this.attempt("-theme", () => this.include(base));
+    if (base !== undefined) this.attempt("-theme", () => this.includeBase(base));
     if (existsSync(own)) this.attempt(own, () => this.read(own));
+  }
+
+  private includeBase(name: string): void {
+    this.include(name);
+    this.hasBase = true;
   }
 
   private include(name: string): void {
     const { store } = this;
     const own = [`${name}.theme`, name].map((file) => resolve(store.root, store.expandHome(file)));
     const [withSuffix = "", asGiven = ""] = own;
-    const path = [withSuffix, join(packageRoot, "etc", `${name}.theme`), asGiven].find(existsSync);
+    const builtIn = join(packageRoot, "etc", `${name}.theme`);
+    const path = [withSuffix, builtIn, asGiven].find(existsSync);
+    if (path === builtIn && this.hasBase) return;
     this.paths.push(path ?? withSuffix);
     if (!path) throw new UserError(`there is no theme called "${name}"; tmh has dark and light`);
     this.read(path);

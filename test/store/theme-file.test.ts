@@ -39,6 +39,11 @@ it.each([
   expect(theme).toEqual({ ...DEFAULT_THEME, date: { foreground: 1 }, new: { foreground: 4 } });
 });
 
+it.each(["dark", "light"])("puts a chosen %s theme in place of the one that is included", (name) => {
+  const { theme, problems } = themeOf("include dark\ndate red\n", name);
+  expect([problems, theme]).toEqual([[], { ...themeOf("", name).theme, date: { foreground: 1 } }]);
+});
+
 it("keeps a good last line whatever comes before it", () => {
   const word = fc.constantFrom(
     "cursor",

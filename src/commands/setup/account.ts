@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import { Cancelled, UserError } from "../../base/errors.ts";
 import { identityOfAccount } from "../../compose/draft/identity.ts";
 import { localDateText } from "../../header/date.ts";
@@ -7,6 +8,7 @@ import { mailboxIn } from "../../profile/identities.ts";
 import { switchWords } from "../../profile/switches.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { AccountFolders } from "../../sync/account-folders.ts";
+import { allRecordDirectories, mirrorsIn } from "../../sync/record/directory.ts";
 import { syncStatus } from "../../sync/status.ts";
 import { tmhCommandLine } from "../../system/command-line.ts";
 import { pathIsTaken } from "../../system/directory.ts";
@@ -15,10 +17,10 @@ import { safeLine } from "../../text/safe.ts";
 import { wrapLine } from "../../text/wrap.ts";
 import type { Arguments } from "../core/arguments.ts";
 import { defineCommand } from "../core/command.ts";
-import type { CommandContext } from "../core/context.ts";
-import { yesOrNo } from "../core/context.ts";
+import { type CommandContext, yesOrNo } from "../core/context.ts";
 import type { View } from "../core/view.ts";
 import { ADDRESS, indented } from "./account-questions.ts";
+import type { AddRequest } from "./add-account.ts";
 import { FIRST_ACCOUNT_NAME } from "./new-profile.ts";
 
 /** It names profile entries and a folder. */
@@ -50,8 +52,6 @@ function list({ store, out }: CommandContext): void {
 
 /** The first label of the domain, with a number if an account, a folder or a file has that name. */
 function freeName(store: MailStore, address: string): string {
-  const accounts = readAccounts(store);
-  if (accounts.length === 0) return FIRST_ACCOUNT_NAME;
   const [label = ""] = address
     .slice(address.lastIndexOf("@") + 1)
     .toLowerCase()
@@ -64,6 +64,33 @@ function freeName(store: MailStore, address: string): string {
   let name = stem;
   for (let count = 2; isTaken(name); count++) name = `${stem}${count}`;
   return name;
+}
+
+/** The inbox that this address had before its account was removed, unless another account has it now. */
+function formerInbox(store: MailStore, address: string): string | undefined {
+  const record = allRecordDirectories(store).find((path) =>
+    basename(path).toLowerCase().startsWith(`${address.toLowerCase()}@`),
+  );
+  const inbox = record && mirrorsIn(record).find(({ role }) => role === "inbox")?.folder;
+  return readAccounts(store).some(({ folder }) => folder === `+${inbox}`) ? undefined : inbox;
+}
+
+/** An account that was removed gets its folders back. Otherwise only the first one has those at the top. */
+function placeFor(
+  store: MailStore,
+  address: string,
+  given: string | undefined,
+): Pick<AddRequest, "name" | "hasTopFolder"> {
+  const former = formerInbox(store, address);
+  const isFree = (name: string): boolean => store.profile.get(`Account-${name}`) === undefined;
+  const isFirst = readAccounts(store).length === 0;
+  if (given !== undefined) return { name: given, hasTopFolder: !isFirst || given === former };
+  const wasAtTop = former === store.inboxName;
+  if (former && !wasAtTop && ACCOUNT_NAME.test(former) && isFree(former))
+    return { name: former, hasTopFolder: true };
+  const hasTopFolder = !isFirst && !wasAtTop;
+  const isMain = !hasTopFolder && isFree(FIRST_ACCOUNT_NAME);
+  return { name: isMain ? FIRST_ACCOUNT_NAME : freeName(store, address), hasTopFolder };
 }
 
 /** An existing folder would be uploaded, so it must be the user's choice and no other account's. */
@@ -89,7 +116,7 @@ async function add(
 ): Promise<number> {
   const { store } = context;
   const accounts = readAccounts(store);
-  const name = given ?? freeName(store, address);
+  const { name, hasTopFolder } = placeFor(store, address, given);
   if (!ADDRESS.test(address))
     throw new UserError(`bad argument -add ${address}: expected one like you@example.org`);
   if (!ACCOUNT_NAME.test(name))
@@ -102,12 +129,10 @@ async function add(
   const identity = store.profile.get(`Identity-${name}`);
   if (identity !== undefined && !identity.toLowerCase().includes(address.toLowerCase()))
     throw new UserError(`Identity-${name} has another address; choose another -name`);
-  if (accounts.length > 0) await checkTopFolder(context, name, asks);
+  if (hasTopFolder) await checkTopFolder(context, name, asks);
   const { addAccount } = await import("./add-account.ts");
-  if (!(await addAccount(context, { address, name, asks }))) return 1;
-  context.out.write(
-    `Added account ${name}. Its mail comes to +${accounts.length > 0 ? name : store.inboxName}.\n`,
-  );
+  if (!(await addAccount(context, { address, name, hasTopFolder, asks }))) return 1;
+  context.out.write(`Added account ${name}. Its mail comes to +${hasTopFolder ? name : store.inboxName}.\n`);
   return 0;
 }
 

@@ -44,6 +44,7 @@ import {
 export interface AddRequest {
   address: string;
   name: string;
+  hasTopFolder: boolean;
   /** If false, what is found is accepted, and the password must be stored already. */
   asks: boolean;
 }
@@ -186,7 +187,7 @@ class Addition {
       name: request.name,
       address: request.address,
       mailbox,
-      hasTopFolder: readAccounts(store).length > 0,
+      hasTopFolder: request.hasTopFolder,
       isOneWay: servers.incoming?.protocol === "pop3",
       oauth: await oauthFor(context, servers, request.asks),
     };
@@ -243,8 +244,9 @@ export async function addAccount(context: CommandContext, request: AddRequest): 
       else if (!/^\s*t/i.test(choice)) account = undefined;
       continue;
     }
-    addition.write(account);
+    // A running reader logs in as soon as the profile changes, so the password must be there first.
     if (password) await offerToKeep(trial, account, password);
+    addition.write(account);
     return true;
   }
   context.out.write("Nothing was written.\n");
@@ -253,5 +255,6 @@ export async function addAccount(context: CommandContext, request: AddRequest): 
 
 /** The first run. False if nothing was written. */
 export async function setUp(context: CommandContext): Promise<boolean> {
-  return addAccount(context, { address: await askAddress(context), name: FIRST_ACCOUNT_NAME, asks: true });
+  const address = await askAddress(context);
+  return addAccount(context, { address, name: FIRST_ACCOUNT_NAME, hasTopFolder: false, asks: true });
 }

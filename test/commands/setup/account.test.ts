@@ -66,6 +66,29 @@ describeWith(["dovecot-imapd"], "adding an account", () => {
     phone.client.close();
   });
 
+  it.each([
+    ["+corp", MAIN, ""],
+    ["+inbox", "", WORK],
+  ])("gives an address that is added again its %s back, and loses no mail", async (inbox, before, later) => {
+    const { address, home, tmh, storePassword } = await provider(before);
+    const name = before ? "corp" : "main";
+    storePassword(PASSWORD);
+    const phone = await OtherClient.connect(dovecot.ports.imap, address);
+    for (const subject of ["a", "b"]) await phone.add("INBOX", namedMessage(subject));
+    await tmh("account", "-add", address, "-nointeractive");
+    await tmh("sync", "-account", name);
+    await tmh("account", "-remove", name);
+    await tmh("rmm", inbox, "1");
+    home.write(".mh_profile", home.read(".mh_profile") + later);
+
+    const { out } = await tmh("account", "-add", address, "-nointeractive");
+    expect(out).toContain(`Added account ${name}. Its mail comes to ${inbox}.`);
+    await tmh("sync", "-account", name);
+    expect(home.numbers(inbox.slice(1))).toHaveLength(2);
+    expect(await phone.list("INBOX")).toEqual(["a", "b"]);
+    phone.client.close();
+  });
+
   it("writes nothing if a login fails", async () => {
     const { address, home, tmh, storePassword } = await provider();
     const before = home.read(".mh_profile");
@@ -94,6 +117,8 @@ describeWith(["dovecot-imapd"], "adding an account", () => {
     await reader.press("y\r", "(y/n/f)");
     await reader.press("y\r", "Password for");
     await reader.press(`${PASSWORD}\r`, "Keep the password");
+    // The reader would log in at once, and find no password.
+    expect(home.read(".mh_profile")).not.toContain("Account-");
     await reader.press("y\r", "Press any key");
     await reader.press(" ", "▾main");
     await reader.press(":account -remove main\r", "Remove account main?");

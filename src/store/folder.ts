@@ -69,9 +69,13 @@ export interface PendingRemovals extends ReversibleRemovals {
   write(pacer: Pacer): Promise<void>;
 }
 
+export function assertNotDeletedMail(folder: Folder): void {
+  if (folder.backups) throw new UserError("this is deleted mail; refile it first");
+}
+
 /** For work that cannot do without `files`. */
 export function filesOf(folder: Folder): FolderFiles {
-  if (folder.backups) throw new UserError("this is deleted mail; refile it first");
+  assertNotDeletedMail(folder);
   if (!folder.files) throw new UserError(`${folder.name} is not an MH folder`);
   return folder.files;
 }

@@ -39,6 +39,11 @@ export function textWidth(text: string): number {
   return width;
 }
 
+/** `text`, or its start and an ellipsis, in at most `columns`. */
+export function ellipsize(text: string, columns: number): string {
+  return textWidth(text) > columns ? `${truncateToWidth(text, columns - 1)}…` : text;
+}
+
 /** The longest start of `text` that fits in `columns`. */
 export function truncateToWidth(text: string, columns: number): string {
   let width = 0;

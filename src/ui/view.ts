@@ -4,7 +4,7 @@ import type { Draft } from "../compose/draft/draft.ts";
 import type { SendSwitches } from "../compose/send/switches.ts";
 import type { FolderMessages } from "../mail/lists/source.ts";
 import type { FormatChoice } from "../mail/rows/format-choice.ts";
-import type { Folder } from "../store/folder.ts";
+import { assertNotDeletedMail, type Folder } from "../store/folder.ts";
 import { NumberSet } from "../store/number-set.ts";
 import type { MessageLocation } from "../store/reference.ts";
 import type { ReaderContext } from "./context.ts";
@@ -124,6 +124,7 @@ export class ReaderView implements View {
   }
 
   private enter(folder: Folder): void {
+    assertNotDeletedMail(folder);
     const { reader } = this;
     const { folder: current } = reader.lists;
     if (folder.path === current.path) {

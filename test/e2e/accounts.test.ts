@@ -28,6 +28,13 @@ function paneOf(reader: ReaderTerminal) {
 }
 
 describe("with two accounts", () => {
+  it("shortens a long subject on the top line, so that the state of sync still shows", async () => {
+    const home = twoAccounts().folder("inbox", [mail({ Subject: "A long subject ".repeat(7) })]);
+    home.write(".netrc", "machine 127.0.0.1 password x\n", 0o600);
+    const reader = await ReaderTerminal.open(home, [], { columns: 80 });
+    await reader.press("V", /A long subject.*… +1 message.* offline, changes wait/);
+  });
+
   it("keeps filing in the account, and asks before it crosses", async () => {
     const home = twoAccounts();
     const reader = await ReaderTerminal.open(home, ["+work"]);
@@ -86,6 +93,20 @@ it("passes junk over with Tab, in notifications and in address completion", asyn
 });
 
 describe("deleted mail", () => {
+  it.each([
+    ["*", "refile it first"],
+    ["N", "refile it first"],
+    [":scan cur\r", "refile it first"],
+    [":pick -subject 1\r", '"limit" searches it'],
+  ])("refuses %j, and Esc still leads back to the folder", async (keys, refusal) => {
+    const home = homeWithTopics(2);
+    home.tmh(["rmm", "1"]);
+    const reader = await ReaderTerminal.open(home);
+    await reader.press("D", "Deleted mail");
+    await reader.press(keys, refusal);
+    await reader.press("\x1b", "Topic 2");
+  });
+
   it("is there after a restart, to read, limit and file back", async () => {
     const home = homeWithTopics(4).folder("other", []);
     const first = await ReaderTerminal.open(home);

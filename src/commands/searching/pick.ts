@@ -91,6 +91,8 @@ async function search(context: CommandContext, args: Arguments): Promise<void> {
   const { out, warn } = context;
   for (const name of sequenceNames(args)) assertSequenceName(name);
   const folder = chooseFolder(context, args.folder);
+  if (folder.backups)
+    throw new UserError('this is deleted mail; "limit" searches it, with the same switches');
   const selection = selectMessages(context, folder, args.words, "all");
   const criteria = criteriaOf(args.given);
   if (criteria && args.flag("debug")) warn(outline(criteria).join("\n"));

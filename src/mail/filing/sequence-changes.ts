@@ -1,4 +1,4 @@
-import type { Folder } from "../../store/folder.ts";
+import { assertNotDeletedMail, type Folder } from "../../store/folder.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { referToAll } from "../../store/reference.ts";
 import { type Sequence, type Sequences, translate } from "../../store/sequences.ts";
@@ -41,6 +41,7 @@ export async function changeSequences(
   folder: Folder,
   change: (sequences: Sequences) => ChangeSummary,
 ): Promise<string> {
+  assertNotDeletedMail(folder);
   let summary: ChangeSummary = { verb: "", messages: "" };
   let edits: SequenceEdit[] = [];
   folder.updateSequences((sequences) => {

@@ -4,7 +4,7 @@ import { readOr } from "../../base/errors.ts";
 import type { View } from "../../commands/core/view.ts";
 import type { Draft } from "../../compose/draft/draft.ts";
 import { decodedLine } from "../../compose/template/original-header.ts";
-import { textWidth, truncateToWidth } from "../../text/width.ts";
+import { ellipsize } from "../../text/width.ts";
 import type { Host } from "../context.ts";
 import type { OpenDraft, Reader } from "../reader.ts";
 
@@ -20,8 +20,7 @@ export function subjectOf(draft: Draft): string {
 function describe(drafts: readonly OpenDraft[]): string {
   if (drafts.length > MAX_NAMED_DRAFTS) return `${drafts.length} drafts`;
   const columns = Math.floor(SUBJECT_COLUMNS / drafts.length);
-  const shortened = ({ subject }: OpenDraft): string =>
-    textWidth(subject) > columns ? `${truncateToWidth(subject, columns - 1)}…` : subject;
+  const shortened = ({ subject }: OpenDraft): string => ellipsize(subject, columns);
   return `${drafts.length > 1 ? `${drafts.length} drafts` : "draft"}: ${drafts.map(shortened).join(", ")}`;
 }
 

@@ -108,7 +108,10 @@ export class Frame {
     };
     return {
       bounds,
-      draw: () => ({ lines: [justify(statusLine(this.reader, width), [...labels(), ...help], width)] }),
+      draw: () => {
+        const right = [...labels(), ...help];
+        return { lines: [justify(statusLine(this.reader, width, lineWidth(right)), right, width)] };
+      },
       onClick: (_row, column) => {
         if (column >= width - lineWidth(help)) this.run((context) => context.runLine("keys"));
       },

@@ -3,11 +3,14 @@ import { runFormat } from "../../format/machine.ts";
 import { describeOrder } from "../../mail/lists/order.ts";
 import { counted } from "../../text/plural.ts";
 import { safeLine } from "../../text/safe.ts";
+import { ellipsize } from "../../text/width.ts";
 import type { Reader } from "../reader.ts";
 import { parseSgr } from "../sgr.ts";
 import type { ShownList } from "../state/shown-list.ts";
 import { fitLine, lineWidth, type StyledLine, span } from "../styled-line.ts";
 import { theme } from "../theme.ts";
+
+const MIN_TITLE_COLUMNS = 20;
 
 /** Such as "3 new below". */
 function describeArrivals({ hiddenArrivals, list, top }: ShownList): string | undefined {
@@ -36,14 +39,24 @@ function statusComponents(open: ShownList): Map<string, string | undefined> {
   ]);
 }
 
-/** The top line, formatted by status.tmh. */
-export function statusLine({ open, settings, status }: Reader, width: number): StyledLine {
+/**
+ * The top line, formatted by status.tmh. A long title, such as a conversation's subject, is shortened to leave
+ * room for the status after it, and for `reserved` columns at the end.
+ */
+export function statusLine({ open, settings, status }: Reader, width: number, reserved = 0): StyledLine {
   const { statusFormat, host } = settings;
   const components = new Map([...statusComponents(open), ...status]);
-  try {
-    return parseSgr(
+  const formatted = (): StyledLine =>
+    parseSgr(
       runFormat(statusFormat, host, { component: (name) => components.get(name), width, limit: width }),
     );
+  try {
+    if (open.title !== undefined) {
+      components.set("folder", "");
+      const room = width - reserved - lineWidth(formatted()) - 1;
+      components.set("folder", ellipsize(open.title, Math.max(MIN_TITLE_COLUMNS, room)));
+    }
+    return formatted();
   } catch (error) {
     return [span(explainOrThrow(error), theme.error)];
   }

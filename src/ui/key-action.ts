@@ -1,9 +1,9 @@
 // What a key does, by the keymaps and the screen that is open.
 
+import { commandLinesIn, continues, type Keymap, type Keymaps } from "../commands/prompt/keymap.ts";
 import { mergeUndoSteps } from "../mail/filing/undo.ts";
 import { traitsOf } from "./commands/table.ts";
 import type { ReaderContext, TaskBody } from "./context.ts";
-import { commandLinesIn, continues, type Keymap, type Keymaps } from "./keymap.ts";
 import type { Screen } from "./screens/screen.ts";
 
 export type KeyAction =

@@ -5,6 +5,7 @@ import type { Command } from "../commands/core/command.ts";
 import { formatChoice } from "../commands/core/format-switches.ts";
 import { READER_SWITCHES } from "../commands/core/reader-switches.ts";
 import { argumentsFor } from "../commands/core/run.ts";
+import { defaultKeymaps, KEYS_FILE, type Keymaps, readKeymaps } from "../commands/prompt/keymap.ts";
 import type { FormatHost } from "../format/host.ts";
 import type { Format } from "../format/program.ts";
 import { type FormatChoice, loadFormat } from "../mail/rows/format-choice.ts";
@@ -14,7 +15,6 @@ import type { MailStore } from "../store/mail-store.ts";
 import { ThemeFile } from "../store/theme-file.ts";
 import { fileStamp } from "../system/file-stamp.ts";
 import { reduceTheme, type Theme } from "../terminfo/theme.ts";
-import { defaultKeymaps, KEYS_FILE, type Keymaps, readKeymaps } from "./keymap.ts";
 import { sgrForName } from "./sgr.ts";
 import type { Capabilities } from "./terminal/capabilities.ts";
 

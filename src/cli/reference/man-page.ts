@@ -1,8 +1,8 @@
 import { packageVersion } from "../../base/package.ts";
 import type { Command } from "../../commands/core/command.ts";
 import { switchRows } from "../../commands/core/usage.ts";
+import { defaultKeymaps, describeKeys } from "../../commands/prompt/keymap.ts";
 import { readerCommands } from "../../ui/commands/table.ts";
-import { defaultKeymaps, describeKeys } from "../../ui/keymap.ts";
 import { readerCommand } from "../reader-command.ts";
 import type { NamedCommand } from "./catalogue.ts";
 

@@ -1,6 +1,6 @@
 import { switchRows } from "../../commands/core/usage.ts";
+import { defaultKeymaps, describeKeys } from "../../commands/prompt/keymap.ts";
 import { readerCommands } from "../../ui/commands/table.ts";
-import { defaultKeymaps, describeKeys } from "../../ui/keymap.ts";
 import { readerCommand } from "../reader-command.ts";
 import type { NamedCommand } from "./catalogue.ts";
 

@@ -9,12 +9,14 @@ import { savedSearches } from "../../search/find/saved.ts";
 import { parseQuery } from "../../search/index/query.ts";
 import { readFilter, readFormat } from "../../store/formats.ts";
 import type { MailStore } from "../../store/mail-store.ts";
+import { ThemeFile } from "../../store/theme-file.ts";
 import { canRun } from "../../system/command-line.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { Command, Switch } from "../core/command.ts";
 import { formatChoice } from "../core/format-switches.ts";
 import { orderOf, READER_SWITCHES } from "../core/reader-switches.ts";
 import { argumentsFor } from "../core/run.ts";
+import { KEYS_FILE, readKeymaps } from "../prompt/keymap.ts";
 import { Advice, type Check, CheckRun } from "./check.ts";
 import { PROGRAM_ENTRY } from "./known-entries.ts";
 import { commandBehind } from "./links.ts";
@@ -110,6 +112,27 @@ const formats: Check = {
   },
 };
 
+const keys: Check = {
+  topic: "keys",
+  remedy: "correct those lines; until then, the reader skips them",
+  run(check) {
+    readKeymaps(check.store.root, (problem) => check.report(new UserError(problem)));
+    const path = join(check.store.root, KEYS_FILE);
+    return existsSync(path) ? `every line of ${path} names a key or a screen` : "the default ones";
+  },
+};
+
+const theme: Check = {
+  topic: "theme",
+  remedy: keys.remedy,
+  async run(check) {
+    const chosen = (await validLines(check)).find(({ entry }) => entry === "tmh")?.args.text("theme");
+    const { problems, paths } = new ThemeFile(check.store, chosen);
+    for (const problem of problems) check.report(new UserError(problem));
+    return paths.filter(existsSync).join(", ") || "the default one";
+  },
+};
+
 const templates: Check = {
   topic: "templates",
   remedy: "mend the file at that place, or move it away to get the default",
@@ -184,4 +207,13 @@ const searches: Check = {
   },
 };
 
-export const LINE_CHECKS: readonly Check[] = [switches, programs, formats, templates, editor, searches];
+export const LINE_CHECKS: readonly Check[] = [
+  switches,
+  programs,
+  formats,
+  keys,
+  theme,
+  templates,
+  editor,
+  searches,
+];

@@ -1,4 +1,4 @@
-import { describeKeys, type Keymap } from "../keymap.ts";
+import { describeKeys, type Keymap } from "../../commands/prompt/keymap.ts";
 import { textOf } from "../state/pager.ts";
 import { fitLine, type StyledLine, span } from "../styled-line.ts";
 import { theme } from "../theme.ts";

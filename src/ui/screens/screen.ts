@@ -1,5 +1,5 @@
+import type { Section } from "../../commands/prompt/keymap.ts";
 import type { ReaderContext, TaskBody } from "../context.ts";
-import type { Section } from "../keymap.ts";
 import type { Motion } from "../state/motion.ts";
 import type { Pager } from "../state/pager.ts";
 import type { TerminalModes } from "../terminal/modes.ts";

@@ -35,6 +35,20 @@ it.each([
   expect(status).toBe(1);
 });
 
+it("names each bad line of tmh.keys and tmh.theme, and a theme that is missing", () => {
+  const home = new Home(`tmh: -theme sepia\n${SOUND}`);
+  home.write("Mail/tmh.keys", "Foo  archive\nd\n[reveiw]\n");
+  home.write("Mail/tmh.theme", "date red\ncursor 256\n");
+  const { out, status } = home.tmh(["doctor"]);
+  expect(out.match(/^PROBLEM.*/gm)).toEqual([
+    expect.stringMatching(/keys .*tmh\.keys:1: there is no key called "Foo"/),
+    expect.stringMatching(/keys .*tmh\.keys:3: unknown screen/),
+    expect.stringMatching(/theme .*no theme called "sepia"/),
+    expect.stringMatching(/theme .*tmh\.theme:2: /),
+  ]);
+  expect(status).toBe(1);
+});
+
 it("notes a poor terminal and locale without failing", () => {
   const { out, status } = new Home(SOUND).tmh(["doctor"], { env: { TERM: "unheard-of", LC_ALL: "C" } });
   expect(out).toMatch(/note +terminal[\s\S]*note +locale/);

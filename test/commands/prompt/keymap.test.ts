@@ -1,9 +1,9 @@
 import { expect, it } from "vitest";
-import { argumentsFor } from "../../src/commands/core/run.ts";
-import { parseLine, textOf } from "../../src/commands/prompt/syntax.ts";
-import { readerTable } from "../../src/ui/commands/table.ts";
-import { commandLinesIn, defaultKeymaps, readKeymaps } from "../../src/ui/keymap.ts";
-import { Home } from "../support/home.ts";
+import { argumentsFor } from "../../../src/commands/core/run.ts";
+import { commandLinesIn, defaultKeymaps, readKeymaps } from "../../../src/commands/prompt/keymap.ts";
+import { parseLine, textOf } from "../../../src/commands/prompt/syntax.ts";
+import { readerTable } from "../../../src/ui/commands/table.ts";
+import { Home } from "../../support/home.ts";
 
 it("binds each default key to a command and switches that exist", async () => {
   const { profile } = new Home().store();

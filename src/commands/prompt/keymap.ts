@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { addToGroup } from "../base/collections.ts";
-import { explainOrThrow, UserError } from "../base/errors.ts";
-import { packageRoot } from "../base/package.ts";
-import { parseLine } from "../commands/prompt/syntax.ts";
-import { unknownName } from "../format/error.ts";
-import { readUserFile } from "../system/user-file.ts";
+import { addToGroup } from "../../base/collections.ts";
+import { explainOrThrow, UserError } from "../../base/errors.ts";
+import { packageRoot } from "../../base/package.ts";
+import { unknownName } from "../../format/error.ts";
+import { readUserFile } from "../../system/user-file.ts";
+import { parseLine } from "./syntax.ts";
 
 export const KEYS_FILE = "tmh.keys";
 

@@ -79,3 +79,8 @@ export function properAddresses(addresses: readonly Address[]): string[] {
     return address.group + properAddress(address) + (isMember && !groupIsOpen ? ";" : "");
   });
 }
+
+/** What follows the last `@` of a bare address. */
+export function domainPart(address: string): string {
+  return address.slice(address.lastIndexOf("@") + 1);
+}

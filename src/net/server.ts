@@ -51,6 +51,10 @@ export const STANDARD_PORTS: ReadonlyMap<string, number> = new Map([
   ["pop3s", 995],
 ]);
 
+/** The ports for sending mail: with STARTTLS, and with TLS from the first byte (RFC 8314). */
+export const SUBMISSION_PORT = 587;
+export const SUBMISSIONS_PORT = 465;
+
 /** Names the mailbox in the context file. Renaming an account, or turning TLS on, does not change it. */
 export function sourceName({ server, login }: { server: Server; login: Pick<Login, "user"> }): string {
   const port = [...STANDARD_PORTS.values()].includes(server.port) ? "" : `/${server.port}`;

@@ -4,6 +4,8 @@ import { asPhrase } from "../../header/phrase.ts";
 import type { Endpoint, MailServers } from "../../net/accounts/autoconfig.ts";
 import { type Provider, providerOfHost } from "../../net/accounts/providers.ts";
 import { SIGN_IN_MANUAL } from "../../net/auth/oauth-service.ts";
+import { SUBMISSION_PORT, SUBMISSIONS_PORT } from "../../net/server.ts";
+import type { MailStore } from "../../store/mail-store.ts";
 import { User } from "../../store/user.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { CommandContext } from "../core/context.ts";
@@ -21,10 +23,10 @@ export const ADDRESS = /^[^\s@<>(),;:"\\]+@[^\s@<>(),;:"\\]+$/;
 const HOST_AND_PORT = /^(?:([a-z\d][a-z\d.-]*)(?::([1-9]\d*))?)?$/i;
 const HIGHEST_PORT = 65535;
 
-/** The ports on which each protocol starts with TLS, and on which it starts without. */
+/** For each protocol, the port with implicit TLS, that with STARTTLS, and the one to assume. */
 const PORTS = {
   IMAP: { implicit: 993, explicit: 143, usual: 993 },
-  SMTP: { implicit: 465, explicit: 587, usual: 587 },
+  SMTP: { implicit: SUBMISSIONS_PORT, explicit: SUBMISSION_PORT, usual: SUBMISSION_PORT },
 };
 
 async function askUntilValid(
@@ -73,8 +75,9 @@ async function askServer(
   if (!host) return undefined;
   const { implicit, explicit, usual } = PORTS[protocol];
   const port = typedPort ? Number(typedPort) : undefined;
-  const isImplicit = [implicit, explicit].includes(port ?? usual)
-    ? (port ?? usual) === implicit
+  const usedPort = port ?? usual;
+  const isImplicit = [implicit, explicit].includes(usedPort)
+    ? usedPort === implicit
     : await context.confirm(`Does port ${port} start with TLS at once, and not by STARTTLS? (y/n)`);
   return { host, port, tls: isImplicit ? "initial" : "starttls" };
 }
@@ -115,6 +118,14 @@ export function askClientId(context: CommandContext, { name }: Provider, ifNone:
     accepts: /^\S*$/,
     expected: "one word",
   });
+}
+
+export function appPasswordAdvice({ name }: Provider): string {
+  return `${name} wants an app password, which you make in its security settings.`;
+}
+
+export function newProfileQuestion(store: MailStore): string {
+  return `Write this to ${store.profile.path}, and keep mail in ${store.root}?`;
 }
 
 export function indented(lines: readonly string[]): string {

@@ -1,9 +1,12 @@
 import { basename } from "node:path";
 import { Cancelled, UserError } from "../../base/errors.ts";
 import { identityOfAccount } from "../../compose/draft/identity.ts";
+import { bareAddress, domainPart } from "../../header/address.ts";
+import { firstAddress } from "../../header/address-parser.ts";
 import { localDateText } from "../../header/date.ts";
 import { type Account, accountNamed, readAccounts } from "../../net/accounts/accounts.ts";
 import { removeEntries } from "../../profile/edit.ts";
+import type { ProfileEntry } from "../../profile/entries.ts";
 import { mailboxIn } from "../../profile/identities.ts";
 import { switchWords } from "../../profile/switches.ts";
 import type { MailStore } from "../../store/mail-store.ts";
@@ -23,7 +26,7 @@ import { ADDRESS, indented } from "./account-questions.ts";
 import type { AddRequest } from "./add-account.ts";
 import { FIRST_ACCOUNT_NAME } from "./new-profile.ts";
 
-/** It names profile entries and a folder. */
+/** The name becomes part of profile entries and of a folder's path. */
 const ACCOUNT_NAME = /^[a-z][\w-]{0,39}$/i;
 const LABEL_COLUMNS = 13;
 
@@ -52,10 +55,7 @@ function list({ store, out }: CommandContext): void {
 
 /** The first label of the domain, with a number if an account, a folder or a file has that name. */
 function freeName(store: MailStore, address: string): string {
-  const [label = ""] = address
-    .slice(address.lastIndexOf("@") + 1)
-    .toLowerCase()
-    .split(".");
+  const [label = ""] = domainPart(address).toLowerCase().split(".");
   const stem = ACCOUNT_NAME.test(`${label}99`) ? label : "mail";
   const isTaken = (name: string): boolean =>
     store.profile.get(`Account-${name}`) !== undefined ||
@@ -94,7 +94,7 @@ function placeFor(
 }
 
 /** An existing folder would be uploaded, so it must be the user's choice and no other account's. */
-async function checkTopFolder(context: CommandContext, name: string, asks: boolean): Promise<void> {
+async function checkTopFolder(context: CommandContext, name: string, mayAsk: boolean): Promise<void> {
   const { store } = context;
   const folders = new AccountFolders(store);
   const owner = folders.ownerOf(name);
@@ -105,14 +105,18 @@ async function checkTopFolder(context: CommandContext, name: string, asks: boole
   if (!pathIsTaken(store.folderPath(`+${name}`))) return;
   if (!store.hasFolder(`+${name}`)) throw new UserError(`+${name} is a file; choose another -name`);
   const question = `+${name} exists, and its mail would be synced with this account. Go on? (y/n)`;
-  if (asks && !(await context.confirm(question))) throw new Cancelled();
+  if (mayAsk && !(await context.confirm(question))) throw new Cancelled();
+}
+
+function identityEntryOf({ profile }: MailStore, accountName: string): ProfileEntry | undefined {
+  return profile.entries.find(({ name }) => name.toLowerCase() === `identity-${accountName.toLowerCase()}`);
 }
 
 async function add(
   context: CommandContext,
   address: string,
   given: string | undefined,
-  asks: boolean,
+  mayAsk: boolean,
 ): Promise<number> {
   const { store } = context;
   const accounts = readAccounts(store);
@@ -121,17 +125,16 @@ async function add(
     throw new UserError(`bad argument -add ${address}: expected one like you@example.org`);
   if (!ACCOUNT_NAME.test(name))
     throw new UserError(`bad argument -name ${name}: expected a letter, and then letters, digits or dashes`);
-  const twin = accounts.find(({ server }) => server.user?.toLowerCase() === address.toLowerCase());
-  if (twin || store.profile.get(`Account-${name}`) !== undefined)
-    throw new UserError(
-      twin ? `account ${twin.name} has that address already` : `there is an account ${name} already`,
-    );
-  const identity = store.profile.get(`Identity-${name}`);
-  if (identity !== undefined && !identity.toLowerCase().includes(address.toLowerCase()))
+  const existing = accounts.find(({ server }) => server.user?.toLowerCase() === address.toLowerCase());
+  if (existing) throw new UserError(`account ${existing.name} has that address already`);
+  if (store.profile.get(`Account-${name}`) !== undefined)
+    throw new UserError(`there is an account ${name} already`);
+  const identity = identityEntryOf(store, name);
+  if (identity && bareAddress(firstAddress(mailboxIn(identity))).toLowerCase() !== address.toLowerCase())
     throw new UserError(`Identity-${name} has another address; choose another -name`);
-  if (hasTopFolder) await checkTopFolder(context, name, asks);
+  if (hasTopFolder) await checkTopFolder(context, name, mayAsk);
   const { addAccount } = await import("./add-account.ts");
-  if (!(await addAccount(context, { address, name, hasTopFolder, asks }))) return 1;
+  if (!(await addAccount(context, { address, name, hasTopFolder, mayAsk }))) return 1;
   context.out.write(`Added account ${name}. Its mail comes to +${hasTopFolder ? name : store.inboxName}.\n`);
   return 0;
 }
@@ -139,9 +142,7 @@ async function add(
 /** The entries that adding writes. An identity with switches is the user's own work, and stays. */
 function entriesOf(store: MailStore, account: Account): string[] {
   const { profile } = store;
-  const identity = profile.entries.find(
-    ({ name }) => name.toLowerCase() === `identity-${account.name.toLowerCase()}`,
-  );
+  const identity = identityEntryOf(store, account.name);
   const isPlainIdentity = identity && mailboxIn(identity) === identity.value;
   const sending = isPlainIdentity
     ? [identity.name, `sendfrom-${identityOfAccount(store, account)?.address}`]
@@ -149,12 +150,12 @@ function entriesOf(store: MailStore, account: Account): string[] {
   return [`Account-${account.name}`, ...sending].filter((name) => profile.get(name) !== undefined);
 }
 
-async function remove(context: CommandContext, name: string, asks: boolean): Promise<void> {
+async function remove(context: CommandContext, name: string, mayAsk: boolean): Promise<void> {
   const { store, out, view } = context;
   const account = accountNamed(readAccounts(store), name);
   const entries = entriesOf(store, account);
   const question = `Remove account ${account.name}? Its mail stays, here and on the server.`;
-  if (asks && !(await context.confirm(yesOrNo(context, question)))) throw new Cancelled();
+  if (mayAsk && !(await context.confirm(yesOrNo(context, question)))) throw new Cancelled();
   removeEntries(store.profile.path, entries);
   if (view) return view.announce(`Removed account ${account.name}. Its mail is still in ${account.folder}.`);
   out.write(`Removed from ${store.profile.path}:\n`);
@@ -186,15 +187,17 @@ export const account = defineCommand({
     },
   },
   async run(context, args) {
-    const [address, name, unwanted] = [args.text("add"), args.text("name"), args.text("remove")];
-    const asks = args.flag("interactive") ?? true;
-    if (args.operands.length > 0 || (address !== undefined && unwanted !== undefined))
+    const address = args.text("add");
+    const name = args.text("name");
+    const nameToRemove = args.text("remove");
+    const mayAsk = args.flag("interactive") ?? true;
+    if (args.operands.length > 0 || (address !== undefined && nameToRemove !== undefined))
       throw new UserError("usage: account [-add address [-name name] | -remove name]");
     if (address === undefined && name !== undefined) throw new UserError("-name goes with -add");
-    if (unwanted !== undefined) await remove(context, unwanted, asks && context.interactive);
+    if (nameToRemove !== undefined) await remove(context, nameToRemove, mayAsk && context.interactive);
     else if (address === undefined) list(context);
     else if (context.view) await addOnTerminal(context, context.view, args);
-    else return add(context, address, name, asks);
+    else return add(context, address, name, mayAsk);
     return 0;
   },
 });

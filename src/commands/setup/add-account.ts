@@ -8,11 +8,10 @@ import { firstAddress } from "../../header/address-parser.ts";
 import { accountNamed, readAccounts } from "../../net/accounts/accounts.ts";
 import type { Endpoint, MailServers } from "../../net/accounts/autoconfig.ts";
 import { tryServer, trySmtp } from "../../net/accounts/checks.ts";
-import { describeLookUp, discoverServers } from "../../net/accounts/discovery.ts";
+import { describeLookup, discoverServers } from "../../net/accounts/discovery.ts";
 import { providerOf } from "../../net/accounts/providers.ts";
 import { signIn } from "../../net/accounts/sign-in.ts";
 import { chooseNetrc } from "../../net/auth/credentials.ts";
-import { addNetrcEntries } from "../../net/auth/netrc.ts";
 import { TokenFile } from "../../net/auth/token-file.ts";
 import { transportSettings } from "../../net/smtp/settings.ts";
 import { appendEntries } from "../../profile/edit.ts";
@@ -22,6 +21,7 @@ import { safeLine } from "../../text/safe.ts";
 import type { CommandContext } from "../core/context.ts";
 import { signInDialogue } from "../receiving/mhlogin.ts";
 import {
+  appPasswordAdvice,
   askAddress,
   askClientId,
   askName,
@@ -29,11 +29,13 @@ import {
   askToWrite,
   indented,
   mailboxOf,
+  newProfileQuestion,
   providerBehind,
   serversOf,
 } from "./account-questions.ts";
 import {
   accountLines,
+  addLogins,
   BASE_LINES,
   FIRST_ACCOUNT_NAME,
   installProfile,
@@ -46,7 +48,7 @@ export interface AddRequest {
   name: string;
   hasTopFolder: boolean;
   /** If false, what is found is accepted, and the password must be stored already. */
-  asks: boolean;
+  mayAsk: boolean;
 }
 
 const TLS_NAMES = { initial: "TLS", starttls: "STARTTLS", none: "no TLS" };
@@ -67,12 +69,12 @@ function sayNow({ out }: CommandContext, text: string): void {
 
 async function lookUp(
   context: CommandContext,
-  { address, asks }: AddRequest,
+  { address, mayAsk }: AddRequest,
 ): Promise<MailServers | undefined> {
   const { store, pacer } = context;
-  const sources = describeLookUp(store.env, address);
+  const sources = describeLookup(store.env, address);
   if (sources === undefined) return undefined;
-  if (asks) {
+  if (mayAsk) {
     sayNow(context, `tmh can look for the servers by asking ${sources}.`);
     if (!(await context.confirm("Look them up? (y/n)"))) return undefined;
   }
@@ -84,58 +86,57 @@ async function lookUp(
 
 /** DNS can be forged, so the user sees the whole names before a password goes to them. */
 async function chooseServers(context: CommandContext, request: AddRequest): Promise<MailServers> {
-  const { address, asks } = request;
+  const { address, mayAsk } = request;
   const provider = context.store.env.TMH_AUTOCONFIG_URL ? undefined : providerOf(address);
   const found = provider ? serversOf(provider, address) : await lookUp(context, request);
   if (found) context.out.write(indented(describeServers(found)));
-  if (found && (!asks || (await context.confirm("Use these servers? (y/n)")))) return found;
-  if (asks) return askServers(context, address);
+  if (found && (!mayAsk || (await context.confirm("Use these servers? (y/n)")))) return found;
+  if (mayAsk) return askServers(context, address);
   throw new UserError(`the servers of ${address} are not known; leave out -nointeractive to name them`);
 }
 
 async function oauthFor(
   context: CommandContext,
   servers: MailServers,
-  asks: boolean,
+  mayAsk: boolean,
 ): Promise<NewAccount["oauth"]> {
   const provider = providerBehind(servers);
   const service = provider?.authService;
   if (!provider || !service) return undefined;
   const entry = `oauth-${service}-client_id`;
   const clientId =
-    context.store.profile.get(entry) || (asks && (await askClientId(context, provider, "stop")));
+    context.store.profile.get(entry) || (mayAsk && (await askClientId(context, provider, "stop")));
   if (!clientId)
     throw new UserError(`${provider.name} takes only an OAuth sign-in, which needs ${entry} in the profile`);
   return { service, clientId };
 }
 
-async function signInIfNeeded(context: CommandContext, account: NewAccount, asks: boolean): Promise<void> {
+async function signInIfNeeded(context: CommandContext, account: NewAccount, mayAsk: boolean): Promise<void> {
   const { store } = context;
   const { oauth, incoming, outgoing } = account;
   const user = (incoming ?? outgoing)?.user;
-  if (!asks || !oauth || !user || new TokenFile(store, oauth.service, user).read()) return;
+  if (!mayAsk || !oauth || !user || new TokenFile(store, oauth.service, user).read()) return;
   attempt(`create ${store.root}`, () => mkdirSync(store.root, { recursive: true, mode: 0o700 }));
   await signIn(context, { service: oauth.service, user, ...signInDialogue(context) });
 }
 
-/** Returns the password that the user typed, unless a stored one or a sign-in did. Throws if a login fails. */
+/** Returns the password, if the user had to type one. Throws if a login fails. */
 async function tryLogins(
   context: CommandContext,
   account: NewAccount,
-  asks: boolean,
+  mayAsk: boolean,
 ): Promise<string | undefined> {
   const { store } = context;
-  await signInIfNeeded(context, account, asks);
+  await signInIfNeeded(context, account, mayAsk);
   let password: string | undefined;
   const provider = providerBehind(account);
-  // Both servers get the one answer.
+  // The password is asked for once, and used for both servers.
   const ask: CommandContext["ask"] = async (prompt, options) => {
-    if (password === undefined && provider?.wantsAppPassword)
-      sayNow(context, `${provider.name} wants an app password, which you make in its security settings.`);
+    if (password === undefined && provider?.wantsAppPassword) sayNow(context, appPasswordAdvice(provider));
     password ??= await context.ask(prompt, options);
     return password;
   };
-  const trial = { ...context, interactive: asks, ask };
+  const trial = { ...context, interactive: mayAsk, ask };
   if (account.incoming) {
     const { server } = accountNamed(readAccounts(store), account.name);
     sayNow(context, `${server.protocol.toUpperCase()}: ${await tryServer(trial, server)}.`);
@@ -149,24 +150,24 @@ async function tryLogins(
   return password;
 }
 
-async function offerToKeep(context: CommandContext, account: NewAccount, password: string): Promise<void> {
+async function offerToStorePassword(
+  context: CommandContext,
+  account: NewAccount,
+  password: string,
+): Promise<void> {
   const { path } = chooseNetrc(context.store);
   if (!(await context.confirm(`Keep the password in ${path}? If not, tmh asks for it each time. (y/n)`)))
     return;
-  const servers = [account.outgoing, account.incoming].filter((server) => server !== undefined);
   try {
-    for (const { host, user } of new Map(
-      servers.map((server) => [`${server.user} ${server.host}`, server]),
-    ).values())
-      addNetrcEntries(path, [host], user, password);
+    addLogins(path, account, password);
   } catch (error) {
     // The account is good without a stored password.
     context.warn(explainUnlessCancelled(error));
   }
 }
 
-/** One attempt to add an account, with what is known before its servers are. */
-class Addition {
+/** Proposes and writes the profile lines of one account. Its servers may change between attempts to log in. */
+class AccountSetup {
   private readonly isFirstRun: boolean;
 
   constructor(
@@ -189,12 +190,10 @@ class Addition {
       mailbox,
       hasTopFolder: request.hasTopFolder,
       isOneWay: servers.incoming?.protocol === "pop3",
-      oauth: await oauthFor(context, servers, request.asks),
+      oauth: await oauthFor(context, servers, request.mayAsk),
     };
-    if (!request.asks) return account;
-    const question = isFirstRun
-      ? `Write this to ${store.profile.path}, and keep mail in ${store.root}?`
-      : `Add this to ${store.profile.path}?`;
+    if (!request.mayAsk) return account;
+    const question = isFirstRun ? newProfileQuestion(store) : `Add this to ${store.profile.path}?`;
     return askToWrite(context, account, this.linesFor(account), question);
   }
 
@@ -217,36 +216,36 @@ class Addition {
 }
 
 /** The name that the user already writes under. It is asked for only if nothing gives one. */
-async function displayName(context: CommandContext, { address, asks }: AddRequest): Promise<string> {
+async function displayName(context: CommandContext, { address, mayAsk }: AddRequest): Promise<string> {
   const { store } = context;
   const identities = identitiesOf(store);
   const identity = identities.find((known) => known.address === address.toLowerCase()) ?? identities[0];
   const known = firstAddress(identity.mailbox).name || new User(store).name;
-  return asks && !existsSync(store.profile.path) ? askName(context) : known;
+  return mayAsk && !existsSync(store.profile.path) ? askName(context) : known;
 }
 
 /** False if the user gave up, in which case nothing was written. */
 export async function addAccount(context: CommandContext, request: AddRequest): Promise<boolean> {
-  const { address, asks } = request;
-  const addition = new Addition(context, request, mailboxOf(await displayName(context, request), address));
-  let account = await addition.propose(await chooseServers(context, request));
+  const { address, mayAsk } = request;
+  const setup = new AccountSetup(context, request, mailboxOf(await displayName(context, request), address));
+  let account = await setup.propose(await chooseServers(context, request));
   while (account) {
-    const trial = { ...context, store: addition.storeWith(account) };
+    const trial = { ...context, store: setup.storeWith(account) };
     let password: string | undefined;
     try {
-      password = await tryLogins(trial, account, asks);
+      password = await tryLogins(trial, account, mayAsk);
     } catch (error) {
       const cause = explainUnlessCancelled(error);
-      if (!asks || !context.interactive) throw new UserError(`${cause}\nNothing was written.`);
+      if (!mayAsk || !context.interactive) throw new UserError(`${cause}\nNothing was written.`);
       sayNow(context, cause);
       const choice = (await context.ask("Try again, name other servers, or quit (t/s/q): ")) ?? "q";
-      if (/^\s*s/i.test(choice)) account = await addition.propose(await askServers(context, address));
+      if (/^\s*s/i.test(choice)) account = await setup.propose(await askServers(context, address));
       else if (!/^\s*t/i.test(choice)) account = undefined;
       continue;
     }
     // A running reader logs in as soon as the profile changes, so the password must be there first.
-    if (password) await offerToKeep(trial, account, password);
-    addition.write(account);
+    if (password) await offerToStorePassword(trial, account, password);
+    setup.write(account);
     return true;
   }
   context.out.write("Nothing was written.\n");
@@ -256,5 +255,5 @@ export async function addAccount(context: CommandContext, request: AddRequest): 
 /** The first run. False if nothing was written. */
 export async function setUp(context: CommandContext): Promise<boolean> {
   const address = await askAddress(context);
-  return addAccount(context, { address, name: FIRST_ACCOUNT_NAME, hasTopFolder: false, asks: true });
+  return addAccount(context, { address, name: FIRST_ACCOUNT_NAME, hasTopFolder: false, mayAsk: true });
 }

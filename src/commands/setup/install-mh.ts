@@ -23,7 +23,10 @@ export const installMhFor = (table: CommandTable): Command =>
       const exists = existsSync(store.profile.path);
       if (args.flag("check")) return exists ? 0 : 1;
       if (exists) throw new UserError(`${store.profile.path} exists already; change it with an editor`);
-      if (!args.flag("auto")) return (await (context.interactive ? setUp : setUpFromPipe)(context)) ? 0 : 1;
+      if (!args.flag("auto")) {
+        const wasWritten = context.interactive ? await setUp(context) : await setUpFromPipe(context);
+        return wasWritten ? 0 : 1;
+      }
       installProfile(store, BASE_LINES);
       return 0;
     },

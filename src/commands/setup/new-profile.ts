@@ -1,7 +1,10 @@
 // The lines that describe an account, and a new profile. nmh accepts them too.
 import { writeFileSync } from "node:fs";
+import { groupBy } from "../../base/collections.ts";
 import { attempt } from "../../base/errors.ts";
 import type { Endpoint, MailServers } from "../../net/accounts/autoconfig.ts";
+import { addNetrcEntries } from "../../net/auth/netrc.ts";
+import { SUBMISSION_PORT } from "../../net/server.ts";
 import { parseEntries } from "../../profile/entries.ts";
 import { Profile } from "../../profile/profile.ts";
 import { MailStore } from "../../store/mail-store.ts";
@@ -20,7 +23,7 @@ export interface NewAccount extends MailServers {
 }
 
 const FOLDERS = ["inbox", "drafts", "outbox", "archive"];
-const SUBMISSION_PORT = 587;
+
 const TLS_SWITCHES = { initial: "-initialtls", starttls: "-tls", none: "-notls" };
 
 export const FIRST_ACCOUNT_NAME = "main";
@@ -104,4 +107,13 @@ export function installProfile(store: MailStore, lines: readonly string[]): Mail
   for (const name of FOLDERS) installed.ensureFolder(name);
   attempt(`create ${path}`, () => writeFileSync(path, `${lines.join("\n")}\n`, { flag: "wx", mode: 0o600 }));
   return installed;
+}
+
+/** Stores the password in a netrc file, for each of the servers. */
+export function addLogins(path: string, { incoming, outgoing }: MailServers, password: string): void {
+  const servers = [incoming, outgoing].filter((server) => server !== undefined);
+  for (const [user, endpoints] of groupBy(servers, (server) => server.user)) {
+    const hosts = new Set(endpoints.map(({ host }) => host));
+    addNetrcEntries(path, [...hosts], user, password);
+  }
 }

@@ -3,12 +3,12 @@
 import { UserError } from "../../base/errors.ts";
 import { providerOf } from "../../net/accounts/providers.ts";
 import { chooseNetrc } from "../../net/auth/credentials.ts";
-import { addNetrcEntries } from "../../net/auth/netrc.ts";
 import { User } from "../../store/user.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { CommandContext } from "../core/context.ts";
 import {
   ADDRESS,
+  appPasswordAdvice,
   askAddress,
   askClientId,
   askName,
@@ -16,11 +16,13 @@ import {
   askToWrite,
   isServer,
   mailboxOf,
+  newProfileQuestion,
   providerBehind,
   serversOf,
 } from "./account-questions.ts";
 import {
   accountLines,
+  addLogins,
   BASE_LINES,
   FIRST_ACCOUNT_NAME,
   installProfile,
@@ -52,10 +54,10 @@ function startsWithName([first = "", second = "", third = ""]: readonly string[]
 }
 
 async function interview(context: CommandContext, isNameFirst: boolean): Promise<NewAccount> {
-  const firstName = isNameFirst ? await askName(context) : undefined;
+  const nameAskedFirst = isNameFirst ? await askName(context) : undefined;
   const address = await askAddress(context);
   const provider = isNameFirst ? undefined : providerOf(address);
-  const name = firstName ?? (provider ? new User(context.store).name : await askName(context));
+  const name = nameAskedFirst ?? (provider ? new User(context.store).name : await askName(context));
   const mailbox = mailboxOf(name, address);
   if (provider)
     context.out.write(
@@ -65,7 +67,6 @@ async function interview(context: CommandContext, isNameFirst: boolean): Promise
   const service = providerBehind(servers)?.authService;
   const clientId = provider?.authService ? await askClientId(context, provider, "add it later") : "";
   const oauth = service ? { service, clientId } : undefined;
-  // The first release could not sync.
   return {
     ...servers,
     name: FIRST_ACCOUNT_NAME,
@@ -73,24 +74,22 @@ async function interview(context: CommandContext, isNameFirst: boolean): Promise
     address,
     mailbox,
     oauth,
+    // The first release could not sync.
     isOneWay: isNameFirst,
   };
 }
 
 async function storePassword(context: CommandContext, account: NewAccount): Promise<void> {
   const { out, store } = context;
-  const servers = [account.incoming, account.outgoing].filter((server) => server !== undefined);
-  const [first] = servers;
-  if (!first) return;
+  if (!account.incoming && !account.outgoing) return;
   if (account.oauth) return out.write("When the client id is in the profile, sign in with: tmh mhlogin\n");
   const provider = providerBehind(account);
-  if (provider?.wantsAppPassword)
-    out.write(`${provider.name} wants an app password, which you make in its security settings.\n`);
+  if (provider?.wantsAppPassword) out.write(`${appPasswordAdvice(provider)}\n`);
   const { path } = chooseNetrc(store);
   const password = await context.ask(`Password, to keep in ${path} (Enter to be asked each time): `, {
     secret: true,
   });
-  if (password) addNetrcEntries(path, [...new Set(servers.map(({ host }) => host))], first.user, password);
+  if (password) addLogins(path, account, password);
   else out.write("No password is stored: tmh asks when it needs one.\n");
 }
 
@@ -100,7 +99,7 @@ export async function setUpFromPipe(piped: CommandContext): Promise<boolean> {
   const { store } = context;
   const linesFor = (account: NewAccount): string[] => [...BASE_LINES, ...accountLines(store, account)];
   const proposal = await interview(context, startsWithName(answers));
-  const question = `Write this to ${store.profile.path}, and keep mail in ${store.root}?`;
+  const question = newProfileQuestion(store);
   const account = await askToWrite(context, proposal, linesFor(proposal), question);
   if (!account) {
     context.out.write("Nothing was written.\n");

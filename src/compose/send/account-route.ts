@@ -2,6 +2,7 @@
 
 import type { Account } from "../../net/accounts/accounts.ts";
 import { providerOfHost } from "../../net/accounts/providers.ts";
+import { SUBMISSION_PORT, SUBMISSIONS_PORT } from "../../net/server.ts";
 import { transportSettings } from "../../net/smtp/settings.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { AccountFolders } from "../../sync/account-folders.ts";
@@ -16,8 +17,8 @@ export interface RouteProblem {
 }
 
 function suggestedLine({ server }: Account, address: string): string {
-  const { smtp = "HOST", smtpPort = 587 } = providerOfHost(server.host) ?? {};
-  const tls = smtpPort === 465 ? "-initialtls" : "-tls";
+  const { smtp = "HOST", smtpPort = SUBMISSION_PORT } = providerOfHost(server.host) ?? {};
+  const tls = smtpPort === SUBMISSIONS_PORT ? "-initialtls" : "-tls";
   return `sendfrom-${address}: -server ${smtp} -port ${smtpPort} ${tls} -sasl -user ${server.user ?? address}`;
 }
 

@@ -1,6 +1,7 @@
 // The switches of `send`. Every way of sending reads them, from the profile's `send:` and `sendfrom-` lines.
 
 import { UserError } from "../../base/errors.ts";
+import { domainPart } from "../../header/address.ts";
 import { TRANSPORT_SWITCHES } from "../../net/smtp/settings.ts";
 import type { Profile } from "../../profile/profile.ts";
 import { parseSwitches, Switches } from "../../profile/switches.ts";
@@ -88,7 +89,7 @@ export function sendSwitches({ profile }: MailStore, words: readonly string[] = 
 
 /** `switches`, followed by those of the profile's sendfrom- entry for this sender or their domain. */
 export function withSenderSwitches(profile: Profile, switches: SendSwitches, sender: string): SendSwitches {
-  const names = [sender, sender.replace(/.*@/, "")].map((name) => `sendfrom-${name}`);
+  const names = [sender, domainPart(sender)].map((name) => `sendfrom-${name}`);
   const entry = names.find((name) => profile.get(name));
   if (!entry) return switches;
   const combined = new SendSwitches();

@@ -30,7 +30,7 @@ const TLS_MODES = new Map<string, TlsMode>([
   ["plain", "none"],
 ]);
 
-function withAddress(template: string, address: string): string {
+function fillPlaceholders(template: string, address: string): string {
   const at = address.lastIndexOf("@");
   const values: Record<string, string> = {
     ADDRESS: address,
@@ -48,7 +48,7 @@ export function isHostName(text: string): boolean {
 function endpointIn(server: Element, address: string): Endpoint | undefined {
   const value = (name: string): string => {
     const [element] = DomUtils.getElementsByTagName(name, server.children, false);
-    return element ? withAddress(DomUtils.textContent(element).trim(), address) : "";
+    return element ? fillPlaceholders(DomUtils.textContent(element).trim(), address) : "";
   };
   const host = value("hostname").toLowerCase();
   const port = portNumber(value("port"), new Map());
@@ -57,7 +57,7 @@ function endpointIn(server: Element, address: string): Endpoint | undefined {
   return isHostName(host) && port && tls && USER_NAME.test(user) ? { host, port, tls, user } : undefined;
 }
 
-function isProtected({ host, tls }: Endpoint): boolean {
+function isSecure({ host, tls }: Endpoint): boolean {
   return tls !== "none" || isLoopbackHost(host);
 }
 
@@ -71,10 +71,10 @@ export function parseAutoconfig(xml: string, address: string): MailServers {
       .filter(({ attribs }) => attribs.type?.toLowerCase() === type)
       .flatMap((server) => endpointIn(server, address) ?? []);
   const best = <Found extends Endpoint>(endpoints: Found[], use: string): Found => {
-    const chosen = endpoints.find(isProtected);
+    const chosen = endpoints.find(isSecure);
     if (chosen) return chosen;
-    const [unprotected] = endpoints;
-    throw new UserError(unprotected ? `${unprotected.host} has no TLS` : `it names no server to ${use}`);
+    const [insecure] = endpoints;
+    throw new UserError(insecure ? `${insecure.host} has no TLS` : `it names no server to ${use}`);
   };
 
   const incoming = (["imap", "pop3"] as const).flatMap((protocol) =>

@@ -4,7 +4,7 @@ import { findLogin } from "../auth/credentials.ts";
 import { isOAuth } from "../auth/login.ts";
 import { type ConnectionOptions, LoginRefused, type Server, SessionExpired } from "../server.ts";
 
-/** A server that ends this many sessions in a row, each within `SHORT_SESSION_MS`, wants no new token. */
+/** After this many sessions in a row that end within `SHORT_SESSION_MS`, renewing the token is given up. */
 const MAX_SHORT_SESSIONS = 10;
 const SHORT_SESSION_MS = 60_000;
 

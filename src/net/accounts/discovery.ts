@@ -1,8 +1,9 @@
-// Finding an address's servers. All sources are asked at once, and the first in order that answers counts.
+// Finding an address's servers. All sources are asked at once, and of those that answer, the first listed wins.
 import { Resolver } from "node:dns/promises";
 import { domainToASCII } from "node:url";
 import type { Environment } from "../../base/environment.ts";
 import { Cancelled, UserError } from "../../base/errors.ts";
+import { domainPart } from "../../header/address.ts";
 import { isLoopbackHost } from "../auth/oauth-service.ts";
 import type { TlsMode } from "../security.ts";
 import { type Endpoint, isHostName, type MailServers, parseAutoconfig } from "./autoconfig.ts";
@@ -27,15 +28,15 @@ export interface Discovery {
 
 type Found = NonNullable<Discovery["found"]>;
 
-function domainOf(address: string): string {
-  return domainToASCII(address.slice(address.lastIndexOf("@") + 1));
+function asciiDomainOf(address: string): string {
+  return domainToASCII(domainPart(address));
 }
 
 /** Who a look-up would ask, for the user to agree to. Undefined if look-ups are turned off. */
-export function describeLookUp(env: Environment, address: string): string | undefined {
+export function describeLookup(env: Environment, address: string): string | undefined {
   const base = env.TMH_AUTOCONFIG_URL;
-  if (base === undefined) return `${domainOf(address)}, Thunderbird's database and DNS`;
-  return base === "" ? undefined : base + domainOf(address);
+  if (base === undefined) return `${asciiDomainOf(address)}, Thunderbird's database and DNS`;
+  return base === "" ? undefined : base + asciiDomainOf(address);
 }
 
 async function readLimited({ body }: Response): Promise<string> {
@@ -49,7 +50,7 @@ async function readLimited({ body }: Response): Promise<string> {
   return Buffer.concat(chunks).toString();
 }
 
-class LookUp {
+class Lookup {
   readonly problems: string[] = [];
   private readonly domain: string;
 
@@ -58,7 +59,7 @@ class LookUp {
     private readonly network: Network,
     private readonly signal: AbortSignal,
   ) {
-    this.domain = domainOf(address);
+    this.domain = asciiDomainOf(address);
   }
 
   /** The sources, in order. */
@@ -94,14 +95,14 @@ class LookUp {
       if (!response.ok) return undefined;
       return { servers: parseAutoconfig(await readLimited(response), this.address), source: url };
     } catch (error) {
-      // Most domains have no such host or page, so a failure to connect is not worth a word.
+      // Most domains have no such host or page, so a failure to connect is not reported.
       if (error instanceof UserError)
         this.problems.push(`The answer from ${url} is not used: ${error.message}.`);
       return undefined;
     }
   }
 
-  /** A hosted domain has its host's MX, such as aspmx.l.google.com, and the database knows the host. */
+  /** The MX of a hosted domain names its provider, as aspmx.l.google.com does, and the database may know that. */
   private async fromMx(): Promise<Found | undefined> {
     const records = await this.network.resolver.resolveMx(this.domain).catch(() => []);
     const [best] = records.sort((a, b) => a.priority - b.priority);
@@ -150,7 +151,7 @@ export async function discoverServers(
   cancel?: AbortSignal,
   network: Network = { fetch, resolver: new Resolver(), timeoutMs: TIMEOUT_MS },
 ): Promise<Discovery> {
-  if (env.TMH_AUTOCONFIG_URL === "" || !isHostName(domainOf(address))) return { problems: [] };
+  if (env.TMH_AUTOCONFIG_URL === "" || !isHostName(asciiDomainOf(address))) return { problems: [] };
   const requests = new AbortController();
   const stop = (): void => {
     requests.abort();
@@ -159,10 +160,10 @@ export async function discoverServers(
   const timer = setTimeout(stop, network.timeoutMs);
   cancel?.addEventListener("abort", stop);
   try {
-    const lookUp = new LookUp(address, network, requests.signal);
-    const found = await firstAnswer(lookUp.start(env.TMH_AUTOCONFIG_URL));
+    const lookup = new Lookup(address, network, requests.signal);
+    const found = await firstAnswer(lookup.start(env.TMH_AUTOCONFIG_URL));
     if (cancel?.aborted) throw new Cancelled();
-    return { found, problems: found ? [] : lookUp.problems };
+    return { found, problems: found ? [] : lookup.problems };
   } finally {
     clearTimeout(timer);
     cancel?.removeEventListener("abort", stop);

@@ -1,9 +1,10 @@
 // Well-known mail providers: their servers, which all take IMAP on port 993, and how they depart from plain IMAP.
 // The behaviour comes from each provider's documentation and from public bug reports.
 
+import { domainPart } from "../../header/address.ts";
 import type { Header } from "../../header/fields.ts";
 
-/** Window sizes, notices and fields are heeded on every server. The rest applies where `greeting` or the host matches. */
+/** `windowSizes`, `notice` and `originalIdField` apply to every server; the rest only where `greeting` or the host matches. */
 interface Behavior {
   /** Recognizes the server at any address. */
   greeting?: RegExp;
@@ -127,7 +128,7 @@ export const ORIGINAL_ID_FIELDS: readonly string[] = BEHAVIORS.flatMap(
 );
 
 export function providerOf(address: string): Provider | undefined {
-  const domain = address.replace(/.*@/, "").toLowerCase();
+  const domain = domainPart(address).toLowerCase();
   return HOSTED.find(({ domains }) => domains.test(domain));
 }
 

@@ -11,7 +11,7 @@ export interface Login {
 /** Thrown when only the user could give the login, and they cannot be asked. */
 export class LoginNeeded extends UserError {}
 
-/** No password would do: the message says how to sign in. */
+/** The login needs an OAuth sign-in, and the message says how to make one. */
 export class SignInNeeded extends LoginNeeded {}
 
 export function signInCommand(service: string, user: string): string {

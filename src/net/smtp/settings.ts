@@ -7,6 +7,7 @@ import type { MailStore } from "../../store/mail-store.ts";
 import { readMtsConfig } from "../../store/mts-config.ts";
 import type { TlsMode } from "../security.ts";
 import { portNumber, SECURITY_SWITCHES, securityOptions } from "../security.ts";
+import { SUBMISSION_PORT, SUBMISSIONS_PORT } from "../server.ts";
 
 /** They override mts.conf. */
 export const TRANSPORT_SWITCHES = {
@@ -40,11 +41,11 @@ export type TransportSettings = SmtpSettings | { method: "sendmail"; program: st
 
 const SERVICE_PORTS = new Map([
   ["smtp", 25],
-  ["submission", 587],
-  ["submissions", 465],
-  ["smtps", 465],
+  ["submission", SUBMISSION_PORT],
+  ["submissions", SUBMISSIONS_PORT],
+  ["smtps", SUBMISSIONS_PORT],
 ]);
-const IMPLICIT_TLS_PORT = 465;
+
 const METHODS = "smtp, sendmail/smtp, sendmail/pipe or none";
 
 type TransportSwitches = Pick<Switches<keyof typeof TRANSPORT_SWITCHES>, "last" | "flag" | "text">;
@@ -80,7 +81,7 @@ export function transportSettings(store: MailStore, switches: TransportSwitches)
     method,
     host: switches.text("server") ?? config.words("servers")[0] ?? "localhost",
     port,
-    tls: tls ?? (port === IMPLICIT_TLS_PORT ? "initial" : tlsUnlessImplicit),
+    tls: tls ?? (port === SUBMISSIONS_PORT ? "initial" : tlsUnlessImplicit),
     verifyCertificate,
     clientName: config.get("clientname") || config.get("localname") || undefined,
     timeoutMs: serverTimeoutMs(store.profile),

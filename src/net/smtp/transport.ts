@@ -35,7 +35,7 @@ export interface Transport {
   close(): void;
 }
 
-/** The message was turned down. Any other failure, such as a broken connection, may pass. */
+/** The message was turned down. Any other failure, such as a broken connection, may be temporary. */
 export class Rejection extends UserError {
   constructor(
     message: string,

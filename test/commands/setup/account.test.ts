@@ -98,6 +98,16 @@ describeWith(["dovecot-imapd"], "adding an account", () => {
     expect(home.read(".mh_profile")).toBe(before);
   });
 
+  it("refuses a name whose identity has an address that only contains the new one", async () => {
+    const { address, home, tmh, storePassword } = await provider();
+    const before = `${home.read(".mh_profile")}Identity-work: Jo <jo${address}>\n`;
+    home.write(".mh_profile", before);
+    storePassword(PASSWORD);
+    const { status, err } = await tmh("account", "-add", address, "-name", "work", "-nointeractive");
+    expect([status, err]).toEqual([1, expect.stringContaining("Identity-work has another address")]);
+    expect(home.read(".mh_profile")).toBe(before);
+  });
+
   it("keeps the bytes of a profile with a BOM and CRLF", async () => {
     const { address, home, tmh, storePassword } = await provider();
     const before = `\ufeff${home.read(".mh_profile").replaceAll("\n", "\r\n")}refile: -link`;

@@ -27,7 +27,7 @@ export function isDeliverable({ error, mailbox, host }: Address): boolean {
 }
 
 /** The parser takes `a@x; Bo <b@x>` for one address, whose name lacks its quotes. */
-function isSound(address: Address): boolean {
+function isWellFormed(address: Address): boolean {
   const { error, mailbox, name, text } = address;
   if (name.includes(";") && !text.includes('"')) return false;
   return isDeliverable(address) || (!error && !mailbox);
@@ -107,7 +107,7 @@ function withNameStart(fragment: string, entry: string): string {
 export function repairAddresses(list: string): Address[] | undefined {
   const encoded = withSpecialsEncoded(list);
   const parsed = parse(encoded);
-  if (parsed.every(isSound)) return encoded === list ? undefined : parsed.filter(isDeliverable);
+  if (parsed.every(isWellFormed)) return encoded === list ? undefined : parsed.filter(isDeliverable);
   const repaired = entriesOf(encoded).flatMap(repairedEntry);
   const written = (addresses: Address[]): string =>
     addresses.map((one) => one.error ?? properAddress(one)).join();

@@ -2,7 +2,14 @@ import type { ChildProcess } from "node:child_process";
 import { join } from "node:path";
 import { explainOrThrow } from "../base/errors.ts";
 import { onDemand, packageRoot } from "../base/package.ts";
-import { MAX_BYTES, MAX_MEMORY_BYTES, MAX_SECONDS, type Reply, type Request, refusal } from "./messages.ts";
+import {
+  type DecodeRequest,
+  type DecodeResult,
+  MAX_BYTES,
+  MAX_MEMORY_BYTES,
+  MAX_SECONDS,
+  refusal,
+} from "./ipc.ts";
 
 const childProcess = onDemand<typeof import("node:child_process")>("node:child_process");
 
@@ -32,16 +39,16 @@ function startProcess(): ChildProcess {
 /** Decodes pictures in another process, one at a time, within limits. The process starts on first use. */
 export class PictureDecoder {
   private child: ChildProcess | undefined;
-  private settle: ((reply: Reply | undefined) => void) | undefined;
+  private settle: ((result: DecodeResult | undefined) => void) | undefined;
   private timer: NodeJS.Timeout | undefined;
 
   constructor(private readonly maxSeconds: number = MAX_SECONDS) {}
 
   /** Undefined if it was stopped. */
-  async decode(content: Content, request: Request): Promise<Reply | undefined> {
+  async decode(content: Content, request: DecodeRequest): Promise<DecodeResult | undefined> {
     if (content.size > MAX_BYTES) return refusal(`it is over the limit of ${MAX_BYTES >> 20} MB`);
     const child = this.child ?? this.start();
-    const reply = new Promise<Reply | undefined>((resolve) => {
+    const result = new Promise<DecodeResult | undefined>((resolve) => {
       this.settle = resolve;
     });
     this.stopAfter(this.maxSeconds * 1000, refusal(`it takes over ${this.maxSeconds} seconds to decode`));
@@ -50,17 +57,17 @@ export class PictureDecoder {
     } catch (error) {
       this.stop(refusal(explainOrThrow(error)));
     }
-    return reply;
+    return result;
   }
 
-  /** Ends the process. The picture in progress gets `reply`. */
-  stop(reply?: Reply): void {
+  /** Ends the process. The picture in progress gets `result`. */
+  stop(result?: DecodeResult): void {
     this.child?.kill("SIGKILL");
     this.child = undefined;
-    this.finish(reply);
+    this.finish(result);
   }
 
-  private async send(child: ChildProcess, content: Content, request: Request): Promise<void> {
+  private async send(child: ChildProcess, content: Content, request: DecodeRequest): Promise<void> {
     for (const chunk of content.chunks()) {
       // A write that the pipe takes at once does not yield to the event loop, so keys would wait.
       await new Promise((resolve) => child.send(chunk, () => setImmediate(resolve)));
@@ -74,7 +81,7 @@ export class PictureDecoder {
     const fail = (reason: string): void => {
       if (child === this.child) this.stop(refusal(reason));
     };
-    child.on("message", (reply: Reply) => child === this.child && this.finish(reply));
+    child.on("message", (result: DecodeResult) => child === this.child && this.finish(result));
     child.on("error", () => fail("the decoder could not be run"));
     // The process kills itself when it is over the limit.
     const overLimit = `it needs over ${MAX_MEMORY_BYTES >> 20} MB of memory`;
@@ -85,14 +92,14 @@ export class PictureDecoder {
     return child;
   }
 
-  private finish(reply: Reply | undefined): void {
+  private finish(result: DecodeResult | undefined): void {
     this.stopAfter(IDLE_MS);
-    this.settle?.(reply);
+    this.settle?.(result);
     this.settle = undefined;
   }
 
-  private stopAfter(delay: number, reply?: Reply): void {
+  private stopAfter(delay: number, result?: DecodeResult): void {
     clearTimeout(this.timer);
-    if (this.child) this.timer = setTimeout(() => this.stop(reply), delay).unref();
+    if (this.child) this.timer = setTimeout(() => this.stop(result), delay).unref();
   }
 }

@@ -2,7 +2,7 @@
 import type { Sharp } from "sharp";
 import { onDemand } from "../base/package.ts";
 import { type Color, nearestPaletteColor } from "../terminfo/colors.ts";
-import type { Encoding, Graphics, PixelSize } from "./messages.ts";
+import type { Encoding, Graphics, PixelSize } from "./ipc.ts";
 
 export const loadSharp = onDemand<typeof import("sharp").default>("sharp");
 export const loadSixel = onDemand<typeof import("sixel")>("sixel");

@@ -1,5 +1,5 @@
 // The decoder's process. `decoder.ts` starts it, and sends it one picture at a time.
-import { MAX_MEMORY_BYTES, type Message } from "./messages.ts";
+import { type DecoderInput, MAX_MEMORY_BYTES } from "./ipc.ts";
 import { render } from "./render.ts";
 
 const MEMORY_CHECK_MS = 10;
@@ -16,14 +16,14 @@ function checkMemory(): void {
 const chunks: Uint8Array[] = [];
 
 process.on("disconnect", die);
-process.on("message", async (message: Message) => {
+process.on("message", async (message: DecoderInput) => {
   if (message instanceof Uint8Array) {
     chunks.push(message);
     return;
   }
   // libvips works on other threads, so this one is free to watch it. macOS does not enforce a limit from ulimit.
   const watching = setInterval(checkMemory, MEMORY_CHECK_MS);
-  const reply = await render(Buffer.concat(chunks.splice(0)), message);
+  const result = await render(Buffer.concat(chunks.splice(0)), message);
   clearInterval(watching);
-  process.send?.(reply);
+  process.send?.(result);
 });

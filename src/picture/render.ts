@@ -1,7 +1,14 @@
 // Decodes a picture and fits it to its room. This runs in the decoder's process.
 import { canLoad } from "../base/package.ts";
 import { encode, loadSharp, loadSixel } from "./encode.ts";
-import { type Graphics, MAX_PIXELS, type PixelSize, type Reply, type Request, refusal } from "./messages.ts";
+import {
+  type DecodeRequest,
+  type DecodeResult,
+  type Graphics,
+  MAX_PIXELS,
+  type PixelSize,
+  refusal,
+} from "./ipc.ts";
 
 const SIGNATURE = /^(\x89PNG\r\n\x1a\n|\xff\xd8\xff|GIF8[79]a|RIFF.{4}WEBP)/s;
 /** libvips's names. The one for GIF is that of libnsgif. */
@@ -34,7 +41,7 @@ function isDecoration({ width, height }: PixelSize, isAttachment: boolean): bool
   return width * height < DECORATION_AREA || Math.min(width, height) < DECORATION_SIDE;
 }
 
-async function decode(bytes: Buffer, request: Request): Promise<Reply> {
+async function decode(bytes: Buffer, request: DecodeRequest): Promise<DecodeResult> {
   const { graphics, declared, isAttachment } = request;
   const { cell, largest, protocol } = graphics;
   // The pixels are counted below, for a better message. Many cameras' files cause harmless warnings.
@@ -69,7 +76,7 @@ function missingPackage({ protocol }: Graphics): string | undefined {
   return protocol === "sixel" && !canLoad(loadSixel) ? "sixel" : undefined;
 }
 
-export async function render(bytes: Buffer, request: Request): Promise<Reply> {
+export async function render(bytes: Buffer, request: DecodeRequest): Promise<DecodeResult> {
   // The declared type may lie, so the bytes decide.
   if (!SIGNATURE.test(bytes.toString("latin1", 0, 12))) return refusal("it is not a PNG, JPEG, GIF or WebP");
   const missing = missingPackage(request.graphics);

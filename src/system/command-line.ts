@@ -31,7 +31,7 @@ export function commandLineOf(entry: string, extra: readonly string[] = []): Com
   return [program, ...words, ...extra];
 }
 
-/** This very tmh, under this very Node. */
+/** Runs the same tmh and the same Node as this process, whatever the PATH has. */
 export function tmhCommandLine(words: readonly string[]): CommandLine {
   return [process.execPath, join(packageRoot, "bin", "tmh"), ...words];
 }

@@ -1,6 +1,6 @@
 import { nativeCall } from "./c-library.ts";
 
-/** Linux has its own number for this request on these processors, and the BSDs' on the others. */
+/** Linux has its own number for TIOCGWINSZ, except on PowerPC and MIPS, where it uses that of the BSDs. */
 const IS_LINUX_NUMBER = process.platform === "linux" && !/^(ppc|mips)/.test(process.arch);
 const TIOCGWINSZ = IS_LINUX_NUMBER ? 0x5413 : 0x40087468;
 

@@ -70,7 +70,7 @@ class App implements Host {
       editors > 1 ? `${editors} drafts are still in editors.` : "A draft is still in the editor.";
     if (editors > 0 && !(await context.confirm(`${warning} Quit all the same?`))) return;
     for (const service of this.background?.services.running ?? []) await service.beforeQuit?.(context);
-    // The shell would take the terminal's answer for typing.
+    // The shell would read the terminal's late answer as typed input.
     await this.terminal.graphics.pending;
     this.onQuit();
   }

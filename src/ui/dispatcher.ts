@@ -97,7 +97,8 @@ export class Dispatcher {
       else reader.say("Pasted text goes only into a prompt.");
     } else if (input.kind === "mouse") {
       if (prompt) return;
-      [reader.notice, this.prefix] = [undefined, ""];
+      reader.notice = undefined;
+      this.prefix = "";
       this.start(input.work);
     } else if (!(prompt ? await prompt.press(input.key) : this.press(input.key))) {
       // Esc and another key, typed quickly, look like Alt and that key.

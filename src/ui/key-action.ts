@@ -1,6 +1,6 @@
 // What a key does, by the keymaps and the screen that is open.
 
-import { commandLinesIn, continues, type Keymap, type Keymaps } from "../commands/prompt/keymap.ts";
+import { commandLinesIn, hasKeyPrefix, type Keymap, type Keymaps } from "../commands/prompt/keymap.ts";
 import { mergeUndoSteps } from "../mail/filing/undo.ts";
 import { traitsOf } from "./commands/table.ts";
 import type { ReaderContext, TaskBody } from "./context.ts";
@@ -11,7 +11,7 @@ export type KeyAction =
   /** More keys must follow. */
   | { kind: "prefix"; hint: string; isReadOnly: false };
 
-/** It stops at a command that fails or is called off. What the commands change is one step for undo. */
+/** Stops at a command that fails or is cancelled. All that the commands change is one undo step. */
 async function runInTurn(context: ReaderContext, lines: readonly string[]): Promise<void> {
   const { reader, screens } = context;
   const firstStep = reader.undoSteps.length;
@@ -32,7 +32,7 @@ function actionIn(keymap: Keymap, keys: string, applies: (line: string) => boole
     return { kind: "work", work: (context) => runInTurn(context, lines), isReadOnly };
   }
   const choices = [...keymap]
-    .filter(([sequence, { line }]) => continues(sequence, keys) && applies(line))
+    .filter(([sequence, { line }]) => hasKeyPrefix(sequence, keys) && applies(line))
     .map(([sequence, { help }]) => `${sequence}: ${help}`);
   return choices.length > 0 ? { kind: "prefix", hint: choices.join("   "), isReadOnly: false } : undefined;
 }

@@ -1,4 +1,4 @@
-import type { Rendering } from "../picture/messages.ts";
+import type { Rendering } from "../picture/ipc.ts";
 import type { Attributes } from "../terminfo/styles.ts";
 import type { StyleName } from "../terminfo/theme.ts";
 import { textWidth, truncateToWidth } from "../text/width.ts";

@@ -19,9 +19,13 @@ function isDelayed({ record: { delay } }: QueueEntry): boolean {
   return delay !== undefined && delay.until > Date.now() && processIsAlive(delay.processId);
 }
 
+/** Whether another process has locked the entry, or has just finished with it. */
+async function isBeingSent(entry: QueueEntry): Promise<boolean> {
+  return (await entry.claim(async () => "idle")) !== "idle";
+}
+
 async function describeState(entry: QueueEntry): Promise<string[]> {
-  if (entry.needsUser && typeof (await entry.claim(async () => undefined)) === "string")
-    return ["It is being sent."];
+  if (entry.needsUser && (await isBeingSent(entry))) return ["It is being sent."];
   const { number, submissions, delivered, uncertain, reason, sendAt } = entry.record;
   const lines = reason ? [reason] : [];
   if (uncertain.length > 0 && !reason) lines.push("tmh was ended while it handed the message over");

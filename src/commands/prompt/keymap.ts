@@ -57,11 +57,11 @@ function canonicalSequence(written: string): string {
 }
 
 /** Whether more keys must follow `pressed` to make `sequence`. */
-export function continues(sequence: string, pressed: string): boolean {
+export function hasKeyPrefix(sequence: string, pressed: string): boolean {
   return sequence.startsWith(`${pressed}+`);
 }
 
-/** The commands of a binding. A `;` in quotes, or after a `|`, parts nothing. */
+/** The commands of a binding. A `;` in quotes, or after a `|`, does not separate commands. */
 export function commandLinesIn(line: string): string[] {
   const separators = parseLine(line).words.filter(({ start, end }) => line.slice(start, end) === ";");
   const starts = [0, ...separators.map(({ end }) => end)];
@@ -76,7 +76,7 @@ function bind(bindings: Map<string, Binding>, text: string, heading: string): vo
   const existing = [...bindings.values()].find((binding) => binding.line === line);
   // A key cannot both act and wait for another.
   for (const other of bindings.keys())
-    if (continues(other, keys) || (line && continues(keys, other))) bindings.delete(other);
+    if (hasKeyPrefix(other, keys) || (line && hasKeyPrefix(keys, other))) bindings.delete(other);
   if (line) bindings.set(keys, existing ?? { line, help: written.help?.trim() ?? line, heading });
   else bindings.delete(keys);
 }

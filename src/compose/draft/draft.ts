@@ -169,12 +169,12 @@ export class Draft {
     await this.updateConvertFields(context);
     const source = { text: this.text(), details: this.details, isGuarded: this.isGuarded };
     return enqueue(context, source, switches, options, (ciphertext) =>
-      this.clearAway(context.store, source.text, { ciphertext }),
+      this.removeAfterSending(context.store, source.text, { ciphertext }),
     );
   }
 
   /** Removes a draft that is sent or queued. The backup of an encrypted one is the ciphertext, which the user can decrypt. */
-  clearAway(
+  removeAfterSending(
     store: MailStore,
     text: DraftText,
     { ciphertext, fccFailed: lacksCopy }: Partial<SendReport>,
@@ -215,7 +215,7 @@ export class Draft {
     report: Partial<SendReport>,
   ): Promise<void> {
     return warnOnFailure(context, "its draft was not cleared away", () =>
-      this.clearAway(context.store, text, report),
+      this.removeAfterSending(context.store, text, report),
     );
   }
 

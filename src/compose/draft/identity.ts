@@ -40,7 +40,11 @@ function belongsTo({ name, address }: Identity, account: Account): boolean {
 }
 
 /** Defaults the Fcc to the sent folder of an account. */
-function withFccOf(folders: AccountFolders, account: Account | undefined, identity: Identity): Identity {
+function withSentFolderOf(
+  folders: AccountFolders,
+  account: Account | undefined,
+  identity: Identity,
+): Identity {
   if (!account || identity.fcc || !folders.topFolderOf(account)) return identity;
   const sent = folders.of(account).find(({ role }) => role === "sent");
   return sent ? { ...identity, fcc: `+${sent.name}` } : identity;
@@ -50,7 +54,7 @@ function withAccountFcc(folders: AccountFolders, identity: Identity): Identity {
   const account = folders.accounts.find(
     (candidate) => folders.topFolderOf(candidate) && belongsTo(identity, candidate),
   );
-  return withFccOf(folders, account, identity);
+  return withSentFolderOf(folders, account, identity);
 }
 
 /** The user's own display name with another address. */
@@ -129,8 +133,8 @@ export interface Author {
   writtenTo?: string;
 }
 
-/** Whether an identity is that of another account, and not of `account` too. */
-function isForeign(store: MailStore, identity: Identity, account: Account): boolean {
+/** False for an identity that `account` shares with another. */
+function isOfAnotherAccount(store: MailStore, identity: Identity, account: Account): boolean {
   const isOf = (candidate: Account): boolean =>
     identityOfAccount(store, candidate)?.address === identity.address;
   return !isOf(account) && readAccounts(store).some(isOf);
@@ -145,11 +149,11 @@ export function impliedAuthor(store: MailStore, folderName: string, header: Head
   const account = folders.ownerOf(folderName);
   const own = account && identityOfAccount(store, account);
   const addressed = (header ? identitiesAddressed(store, header) : []).filter(
-    (identity) => !account || !own || !isForeign(store, identity, account),
+    (identity) => !account || !own || !isOfAnotherAccount(store, identity, account),
   );
   const addressee = addressed.find(({ address }) => address === own?.address) ?? addressed[0];
   const identity = addressee ?? own ?? identitiesOf(store)[0];
-  return { identity: withFccOf(folders, account, identity), writtenTo: addressee?.address };
+  return { identity: withSentFolderOf(folders, account, identity), writtenTo: addressee?.address };
 }
 
 /** Whether drafts made in a folder need an identity even though the profile names none. */

@@ -33,8 +33,8 @@ export async function guardUntrustedDirectives(context: MailContext, path: strin
   let body = "";
   const pieces = draft.body.replace(FORWARDED_TEXT, guardedText).split(UNSAFE_DIRECTIVE);
   for (const [index, piece] of pieces.entries()) {
-    body +=
-      index % 2 === 0 || !mayBeDirective(piece) || (await isTrusted(piece)) ? piece : guardedText(piece);
+    const needsGuard = index % 2 === 1 && mayBeDirective(piece) && !(await isTrusted(piece));
+    body += needsGuard ? guardedText(piece) : piece;
   }
   if (body === draft.body) return;
   rewriteDraft(path, (text) => {
@@ -73,12 +73,7 @@ export async function runMhbuild(
     const { failure } = await runOnTerminal(context, commandLineOf(program, [...words, path]));
     if (failure) throw new UserError(`${program} ${failure}`);
   } finally {
-    if (heldBack.length > 0)
-      rewriteDraft(path, (text) =>
-        addAttachments(
-          text,
-          heldBack.map((file) => file.path),
-        ),
-      );
+    const paths = heldBack.map((file) => file.path);
+    if (paths.length > 0) rewriteDraft(path, (text) => addAttachments(text, paths));
   }
 }

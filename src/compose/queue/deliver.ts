@@ -26,18 +26,18 @@ export type Outcome =
   { kind: "sent" | "waiting" | "held"; text: string } | { kind: "refused"; text: string; draft: Draft };
 
 /** The message as it is filed. It has a file of its own only if no recipient gets it in that form. */
-function copyOf(entry: QueueEntry): Buffer {
+function fccCopyOf(entry: QueueEntry): Buffer {
   return entry.readFile(entry.record.hasOwnCopy ? "copy" : "0");
 }
 
-/** Clears away the draft's file, if a kill left it behind. */
-async function clearSource(context: MailContext, entry: QueueEntry): Promise<void> {
+/** Removes the draft's file, if a kill left it behind. */
+async function removeSourceDraft(context: MailContext, entry: QueueEntry): Promise<void> {
   const { source, protection } = entry.record;
   if (!source) return;
   if (existsSync(source.path) && textFingerprint(source.path) === source.fingerprint) {
     const draft = await Draft.resume(context, source.path);
-    draft.clearAway(context.store, draft.text(), {
-      ciphertext: protection === "encrypted" ? copyOf(entry) : undefined,
+    draft.removeAfterSending(context.store, draft.text(), {
+      ciphertext: protection === "encrypted" ? fccCopyOf(entry) : undefined,
     });
   }
   entry.update({ source: undefined });
@@ -48,7 +48,7 @@ async function restoreDraft(context: MailContext, entry: QueueEntry, reason: str
   const { origin, protection } = entry.record;
   const isDecrypted = protection === "encrypted";
   const content = await unpackDraft(context, entry.readFile("draft"), isDecrypted);
-  // After a kill in the next steps there may be a draft too, so this must not go by itself.
+  // A kill in the next steps may leave both the entry and a draft, so the entry must not be sent unasked.
   entry.update({ isHeld: true, reason });
   const path = addDraft(store, store.ensureFolder(`+${store.draftFolderName}`), { content, isDecrypted });
   if (origin) DraftRecord.create(store, path, origin);
@@ -114,13 +114,13 @@ async function afterFailure(context: MailContext, entry: QueueEntry, error: unkn
   }
 }
 
-/** Files the copies and annotates. After a kill, it first looks whether the step was taken. Returns the folders. */
+/** Files the copies and annotates. After a kill, it skips what was done already. Returns the folders. */
 async function finish(context: MailContext, entry: QueueEntry): Promise<string[]> {
   const { origin, visibleRecipients, fcc, sentDate } = entry.record;
   const isRepeat = sentDate !== undefined;
   const date = sentDate ?? localDateText();
   entry.update({ sentDate: date, delivered: entry.record.submissions.flat() });
-  const content = copyOf(entry);
+  const content = fccCopyOf(entry);
   for (const folder of fcc) {
     const isFiled = isRepeat && hasCopy(context.store, folder, content);
     if (isFiled || (await fileFccCopies(context, [folder], content)).length > 0)
@@ -140,7 +140,7 @@ async function finish(context: MailContext, entry: QueueEntry): Promise<string[]
 }
 
 /**
- * Tries to send an entry. `resends` is the user's word that one which is held, or may have gone, is to go.
+ * Tries to send an entry. With `resends`, also one that is held or may have been sent already.
  * Undefined if there was nothing to do, as when another process has the entry.
  */
 export async function deliver(
@@ -150,7 +150,7 @@ export async function deliver(
 ): Promise<Outcome | undefined> {
   const outcome = await entry.claim(async (): Promise<Outcome | undefined> => {
     if (entry.needsUser && !resends) return undefined;
-    await clearSource(context, entry);
+    await removeSourceDraft(context, entry);
     entry.update({ isHeld: undefined, uncertain: [], sendAt: undefined, delay: undefined });
     let method: string | undefined;
     try {
@@ -168,7 +168,7 @@ export async function deliver(
 /** Takes an entry out of the queue, and makes it a draft again. */
 export async function cancel(context: MailContext, entry: QueueEntry): Promise<Draft> {
   const draft = await entry.claim(async () => {
-    await clearSource(context, entry);
+    await removeSourceDraft(context, entry);
     // The user asked for this, so gpg may ask for the passphrase.
     return restoreDraft(
       { ...context, interactive: true },

@@ -25,7 +25,7 @@ import { describeTime } from "./send-time.ts";
 export interface QueueOptions extends Pick<QueuedMail, "sendAt"> {
   /** How long the reader waits before it sends. */
   delayMs?: number;
-  /** Set if this process will send it, and so should learn the password while the user is there. */
+  /** Set if this process will send it, and so should ask for the password while the user is there. */
   asksForLogin?: boolean;
 }
 
@@ -41,19 +41,19 @@ export function assertNotQueued(store: MailStore, path: string): void {
   if (entry) throw new UserError(`${path} is in the queue already, as message ${entry.record.number}`);
 }
 
-/** A password is remembered until the program ends. A token needs nobody, and may need the network. */
-async function learnPassword(context: SendContext, settings: TransportSettings): Promise<void> {
+/** A password is remembered until the program ends. An OAuth token needs no prompt, so it is fetched later. */
+async function askForPassword(context: SendContext, settings: TransportSettings): Promise<void> {
   if (settings.method !== "smtp" || !settings.login || isOAuth(settings.login.mechanism)) return;
   await findLogin(context.store, { ...settings.login, host: settings.host, prompter: context });
 }
 
-/** `clearDraft` removes the draft's file once the queue has it. It gets the message, if that is encrypted. */
+/** `removeDraft` removes the draft's file once the queue has it. It gets the message, if that is encrypted. */
 export async function enqueue(
   context: SendContext,
   { text, details, isGuarded }: { text: DraftText; details: DraftDetails; isGuarded: boolean },
   given: SendSwitches,
   { sendAt, delayMs, asksForLogin }: QueueOptions,
-  clearDraft: (ciphertext: Buffer | undefined) => void,
+  removeDraft: (ciphertext: Buffer | undefined) => void,
 ): Promise<QueueEntry> {
   const { store } = context;
   const program = postproc(store);
@@ -62,7 +62,7 @@ export async function enqueue(
   const { draft, switches, options } = await prepareDraft(context, text, given, details);
   const settings = transportSettings(store, switches);
   const { sender, submissions, content } = await buildOutgoing(store, draft, { ...options, date: sendAt });
-  if (asksForLogin) await learnPassword(context, settings);
+  if (asksForLogin) await askForPassword(context, settings);
 
   const protection = protectionLabel(options);
   const files = new Map(submissions.map((submission, index) => [`${index}`, submission.content]));
@@ -96,7 +96,7 @@ export async function enqueue(
       assertNotQueued(store, text.path);
     },
     async whileLocked(entry) {
-      clearDraft(protection === "encrypted" ? content : undefined);
+      removeDraft(protection === "encrypted" ? content : undefined);
       entry.update({ source: undefined });
     },
   });

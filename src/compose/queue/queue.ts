@@ -28,7 +28,7 @@ export interface QueuedMail {
   /** Set if the copy to file is not the first of those, and so has a file of its own. */
   hasOwnCopy: boolean;
   protection?: "signed" | "encrypted";
-  /** The transport's switches that were typed. The profile's are read at each attempt, so that they can be mended. */
+  /** The transport's switches that were typed. The profile's are read at each attempt, so that the user can correct them. */
   switches: string[];
   /** The time that the user set. */
   sendAt?: number;
@@ -39,13 +39,13 @@ export interface QueuedMail {
   origin?: StoredOrigin;
   /** The recipients that the original's annotation names. */
   visibleRecipients: string[];
-  /** The draft's own file, until that has been cleared away. */
+  /** The draft's own file, until that has been removed. */
   source?: { path: string; fingerprint: string };
 }
 
 export interface QueueRecord extends QueuedMail {
   version: number;
-  /** What the user calls it. */
+  /** The number by which the `queue` command lists and names it. */
   number: number;
   delivered: string[];
   /** Recipients who may have it. They are recorded before the text is handed over, so a kill leaves them here. */
@@ -56,7 +56,7 @@ export interface QueueRecord extends QueuedMail {
   reason?: string;
   /** Set if it is not to be tried again until the user says so. */
   isHeld?: boolean;
-  /** When the last recipient had it, as the annotation gives that. */
+  /** When it was delivered to the last recipient, as the annotation writes it. */
   sentDate?: string;
 }
 
@@ -81,7 +81,8 @@ export class QueueEntry {
   static all(store: MailStore, warn: (message: string) => void = store.onWarning): QueueEntry[] {
     const entries = namesInDirectory(directoryOf(store)).flatMap((name) => {
       const [, id, suffix] = ENTRY_FILE.exec(name) ?? [];
-      return (id && suffix === "json" && QueueEntry.read(store, id, warn)) || [];
+      if (!id || suffix !== "json") return [];
+      return QueueEntry.read(store, id, warn) ?? [];
     });
     return entries.sort((a, b) => a.record.number - b.record.number);
   }
@@ -126,7 +127,7 @@ export class QueueEntry {
     return undefined;
   }
 
-  /** What a sentence calls it. */
+  /** Its subject in quotes, for notices and errors. */
   get label(): string {
     return `"${this.record.subject || "(no subject)"}"`;
   }
@@ -138,7 +139,7 @@ export class QueueEntry {
     return submissions.flat().filter((address) => !reached.has(address));
   }
 
-  /** Whether only the user can say what is to become of it. An attempt that is under way looks so too. */
+  /** Whether it is held or may have been sent, so that the user must decide. Also true during an attempt. */
   get needsUser(): boolean {
     return this.record.isHeld === true || this.record.uncertain.length > 0;
   }

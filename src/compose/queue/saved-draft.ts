@@ -8,8 +8,7 @@ import type { MailStore } from "../../store/mail-store.ts";
 import { replaceFile } from "../../system/replace-file.ts";
 import { attachmentsOf } from "../draft/attachments.ts";
 import type { DraftText } from "../draft/draft-text.ts";
-import { enclosureRoot } from "../draft/enclosures.ts";
-
+import { enclosureRoot, isEnclosure } from "../draft/enclosures.ts";
 import { identityNamed } from "../draft/identity.ts";
 
 /** The contents are in base64. */
@@ -22,8 +21,8 @@ interface SavedDraft {
 function readEnclosures(store: MailStore, draft: DraftText): SavedDraft["enclosures"] {
   const root = enclosureRoot(store);
   const paths = attachmentsOf(store, draft)
+    .filter(({ path }) => isEnclosure(store, path))
     .map(({ path }) => dirname(path))
-    .filter((directory) => dirname(directory) === root)
     .flatMap((directory) => readdirSync(directory).map((name) => join(directory, name)));
   return Object.fromEntries(paths.map((path) => [relative(root, path), readFileSync(path, "base64")]));
 }

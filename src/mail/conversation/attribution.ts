@@ -25,7 +25,10 @@ const LANGUAGES = {
   pt: { from: "de", wrote: "escreveu", others: "em às para enviada enviado assunto mensagem feira" },
 };
 
-const wordsOf = (text: string): string[] => text.toLowerCase().match(/\p{L}+|\p{N}+/gu) ?? [];
+function wordsOf(text: string): string[] {
+  return text.toLowerCase().match(/\p{L}+|\p{N}+/gu) ?? [];
+}
+
 const MAILER_WORDS = new Set(
   Object.values(LANGUAGES).flatMap((words) => wordsOf(Object.values(words).join())),
 );

@@ -52,7 +52,7 @@ const LINES_PER_STEP = 256;
 /** A patch's second version must be seen whole, and so must our notices and the list of files. */
 const FOLDABLE_ROLES: ReadonlySet<LineRole> = new Set(["text", "heading", "quote", "signature"]);
 
-interface Line extends WordLine {
+interface ComparedLine extends WordLine {
   /** Whether it has quote marks, or is below a copy of a header. */
   isCopy: boolean;
   /** Set if one run holds all of its words. */
@@ -69,11 +69,11 @@ interface Source {
 }
 
 const hasWords = ({ start, end }: WordLine): boolean => end > start;
-const isNew = (line: Line): boolean => line.state === "new" && hasWords(line);
+const isNew = (line: ComparedLine): boolean => line.state === "new" && hasWords(line);
 const isSeparator = ({ line, isRule }: WordLine): boolean => line.role === "signature" || isRule;
 
 /** Where a repeated line ends among the words of the message that it repeats. */
-function endInSource({ run, end }: Line): number {
+function endInSource({ run, end }: ComparedLine): number {
   return run ? run.sourceEnd - (run.end - end) : 0;
 }
 
@@ -85,7 +85,7 @@ function wordsSkipped(before: Run | undefined, after: Run | undefined): number |
 }
 
 /** Finds the run that holds each line. A line of a patch gets none, though its context lines have the role "text". */
-function assignRuns(lines: readonly Line[], runs: readonly Run[]): void {
+function assignRuns(lines: readonly ComparedLine[], runs: readonly Run[]): void {
   let next = 0;
   let isInPatch = false;
   let isInHistory = false;
@@ -105,17 +105,17 @@ function assignRuns(lines: readonly Line[], runs: readonly Run[]): void {
  * Where a run ends inside a paragraph, or goes on a few words later, words were cut out, changed or moved. The
  * lines on both sides are shown, so that a "not" that was dropped from the end of a line is seen too.
  */
-function showSeams(lines: readonly Line[]): void {
-  let before: Line | undefined;
+function showLinesAroundEdits(lines: readonly ComparedLine[]): void {
+  let before: ComparedLine | undefined;
   for (const [index, line] of lines.entries()) {
     if (!hasWords(line)) continue;
-    if (before && isSeam(before, line, before === lines[index - 1]))
+    if (before && isEditedBetween(before, line, before === lines[index - 1]))
       for (const side of [before, line]) if (side.state !== "new") side.state = "context";
     before = line;
   }
 }
 
-function isSeam(before: Line, after: Line, isAdjacent: boolean): boolean {
+function isEditedBetween(before: ComparedLine, after: ComparedLine, isAdjacent: boolean): boolean {
   const isJoined = before.run && after.run && (after.run.start < after.start || before.run.end > before.end);
   if (isJoined || before.state === "attribution" || after.state === "attribution") return false;
   const isSmallCut = before.run?.end === after.run?.start && Boolean(wordsSkipped(before.run, after.run));
@@ -128,7 +128,7 @@ function isSeam(before: Line, after: Line, isAdjacent: boolean): boolean {
 class FoldFinder {
   constructor(
     private readonly message: Foldable,
-    private readonly lines: readonly Line[],
+    private readonly lines: readonly ComparedLine[],
     private readonly runs: readonly Run[],
     private readonly sources: readonly Source[],
     private readonly parent: Foldable | undefined,
@@ -143,7 +143,7 @@ class FoldFinder {
     }
     this.findSignatures();
     this.findAttributions();
-    showSeams(lines);
+    showLinesAroundEdits(lines);
     this.keepAnsweredQuotes();
     const folds = this.folds();
     const isContext = (index: number): boolean => lines[index]?.state === "context";
@@ -162,10 +162,11 @@ class FoldFinder {
     }
     if (newWords < MIN_WORDS_BEFORE_SIGNATURE) return;
 
-    const introduces = (line: Line): boolean => line.line.text.trimEnd().endsWith(":");
+    const introduces = (line: ComparedLine): boolean => line.line.text.trimEnd().endsWith(":");
     const lastNew = own.findLastIndex((line) => hasWords(line) && !line.run && !introduces(line));
     const closing = own.slice(lastNew + 1).filter(({ run }) => run);
-    const isOwn = ({ run }: Line): boolean => this.sourceOf(run)?.message.address === this.message.address;
+    const isOwn = ({ run }: ComparedLine): boolean =>
+      this.sourceOf(run)?.message.address === this.message.address;
     if (closing.length > 1) for (const line of closing.filter(isOwn)) line.state = "signature";
   }
 
@@ -181,7 +182,7 @@ class FoldFinder {
     }
   }
 
-  private markAttribution(index: number, { run, state }: Line): boolean {
+  private markAttribution(index: number, { run, state }: ComparedLine): boolean {
     const { lines, parent } = this;
     const source = this.sourceOf(run);
     if (!source || state === "signature") return false;
@@ -195,7 +196,7 @@ class FoldFinder {
 
   /** A quote that new words follow stays if it is short, and otherwise its last paragraph or lines do. */
   private keepAnsweredQuotes(): void {
-    let quote: Line[] = [];
+    let quote: ComparedLine[] = [];
     for (const line of this.lines) {
       if (!hasWords(line) || line.state === "repeated") quote.push(line);
       else if (line.state !== "attribution") {
@@ -205,7 +206,7 @@ class FoldFinder {
     }
   }
 
-  private keepEndOf(quote: readonly Line[]): void {
+  private keepEndOf(quote: readonly ComparedLine[]): void {
     const [first, last] = [quote.find(hasWords), quote.findLast(hasWords)];
     if (!first || !last?.isQuoted) return;
     const end = quote.filter(({ start }) => start < last.end && last.end - start <= CONTEXT_WORDS);
@@ -240,10 +241,12 @@ class FoldFinder {
       return undefined;
     }
     const quote = repeated.filter(({ state }) => state === "repeated");
-    const isOriginal = (line: Line): boolean => !this.sourceOf(line.run)?.quoted[endInSource(line) - 1];
-    const isFilled = ({ line }: Line): boolean => line.text.trim() !== "";
+    const isOriginal = (line: ComparedLine): boolean =>
+      !this.sourceOf(line.run)?.quoted[endInSource(line) - 1];
+    const isFilled = ({ line }: ComparedLine): boolean => line.text.trim() !== "";
     // A rule at the end belongs to what follows it.
-    const isLast = (line: Line): boolean => isFilled(line) && (to === this.lines.length || !line.isRule);
+    const isLast = (line: ComparedLine): boolean =>
+      isFilled(line) && (to === this.lines.length || !line.isRule);
     return {
       start: from + lines.findIndex(isFilled),
       end: from + lines.findLastIndex(isLast) + 1,
@@ -285,7 +288,7 @@ export function* foldRepeats(messages: readonly Foldable[]): Coroutine<Folding[]
   const foldings: Folding[] = [];
   for (const message of messages) {
     const words: number[] = [];
-    const lines: Line[] = [];
+    const lines: ComparedLine[] = [];
     for (const line of message.lines) {
       if (earlier.size + words.length > MAX_COMPARED_WORDS) break;
       const { start, end, isQuoted, bare, isRule } = addWords(words, line, message.links, vocabulary);

@@ -110,7 +110,7 @@ export class CopyReader {
   }
 }
 
-function compactText({ lines }: Copy): string {
+function singleSpacedText({ lines }: Copy): string {
   return lines
     .map(({ text }) => text.trim())
     .join(" ")
@@ -123,7 +123,7 @@ function mergeCopies(copies: readonly Copy[]): ConversationMessage[] {
   for (const [index, copy] of copies.entries())
     addToGroup(byId, copy.id === undefined ? `${index}` : `${copy.id} ${copy.address}`, copy);
   return [...byId.values()].flatMap((group) => {
-    const texts = group.map((copy) => ({ copy, text: group.length > 1 ? compactText(copy) : "" }));
+    const texts = group.map((copy) => ({ copy, text: group.length > 1 ? singleSpacedText(copy) : "" }));
     const [longest, ...others] = texts.sort((a, b) => b.text.length - a.text.length);
     if (!longest) return [];
     const same = others.filter(({ text }) => longest.text.startsWith(text));

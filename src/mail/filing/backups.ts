@@ -1,6 +1,6 @@
 // Backups are the comma files that deleting and refiling leave. This tells deleted mail from leftovers.
 //
-// The file mostly says it all: its change time is when it was renamed, and a refiled message has another link.
+// A backup's status usually suffices: its ctime is when it was renamed, and a refiled message has another link.
 // The log holds only the cases where that would mislead.
 
 import { appendFileSync, lstatSync, readFileSync, renameSync, type Stats } from "node:fs";
@@ -45,7 +45,8 @@ export function findBackup({ folder, number, key }: MessageRef): string | undefi
   if (fileIdAt(usual) === key) return usual;
   for (let count = 2; ; count++) {
     const fileId = fileIdAt(`${usual}.${count}`);
-    if (fileId === undefined || fileId === key) return fileId && `${usual}.${count}`;
+    if (fileId === undefined) return undefined;
+    if (fileId === key) return `${usual}.${count}`;
   }
 }
 
@@ -80,7 +81,8 @@ export class BackupLog {
     fileIds: readonly string[],
     timeMs: number = Date.now(),
   ): void {
-    if (fileIds.length === 0 || (state === "unknown" && !pathIsTaken(this.path))) return;
+    const hasNothingToCancel = state === "unknown" && !pathIsTaken(this.path);
+    if (fileIds.length === 0 || hasNothingToCancel) return;
     const entries = fileIds.map((fileId) => ({ state, timeMs, fileId, folder }));
     readOr(() => appendFileSync(this.path, textOf(entries), { mode: 0o600 }), undefined);
   }

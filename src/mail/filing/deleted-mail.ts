@@ -18,7 +18,7 @@ import { BackupLog } from "./backups.ts";
 const BACKUP_NAME = new RegExp(`^${BACKUP_PREFIX}(\\d+)(\\.\\d+)?$`);
 
 /** One name of a file that is no message: a backup, or a hidden link that is kept for undo. */
-interface Link {
+interface HardLink {
   folder: string;
   path: string;
   status: Stats;
@@ -36,8 +36,8 @@ export interface DeletedMessage {
   backups: string[];
 }
 
-async function linksByFile(store: MailStore, pacer: Pacer): Promise<Map<string, Link[]>> {
-  const links = new Map<string, Link[]>();
+async function linksByFile(store: MailStore, pacer: Pacer): Promise<Map<string, HardLink[]>> {
+  const links = new Map<string, HardLink[]>();
   for (const folder of await listFolders(store.root, pacer)) {
     const directory = store.folderPath(`+${folder}`);
     for (const name of readOr(() => readdirSync(directory), [])) {
@@ -57,19 +57,23 @@ function messageIdAt(path: string): string | undefined {
   return readOr(() => readHead(new MessageFile(path)).header.get("message-id")?.trim(), undefined);
 }
 
-/** mhfixmsg and `anno -noinplace` leave the earlier text of a message as its backup. */
-function isEarlierText({ path, messagePath = "" }: Link): boolean {
+/** mhfixmsg and `anno -noinplace` leave the earlier version of a message as its backup. */
+function isEarlierVersion({ path, messagePath = "" }: HardLink): boolean {
   const messageId = messageIdAt(messagePath);
   return messageId !== undefined && messageId === messageIdAt(path);
 }
 
-function deletedAmong(log: BackupLog, fileId: string, links: readonly Link[]): DeletedMessage | undefined {
+function deletedAmong(
+  log: BackupLog,
+  fileId: string,
+  links: readonly HardLink[],
+): DeletedMessage | undefined {
   const backups = links.filter(({ messagePath }) => messagePath !== undefined);
-  const timeOf = ({ folder }: Link): number => log.get(folder, fileId)?.timeMs ?? 0;
+  const timeOf = ({ folder }: HardLink): number => log.get(folder, fileId)?.timeMs ?? 0;
   const [latest] = backups
     .filter(({ folder, status }) => log.isDeleted(folder, status, status.nlink - links.length))
     .sort((a, b) => timeOf(b) - timeOf(a));
-  if (!latest || (timeOf(latest) === 0 && isEarlierText(latest))) return undefined;
+  if (!latest || (timeOf(latest) === 0 && isEarlierVersion(latest))) return undefined;
   const { folder, path, status } = latest;
   return {
     folder,

@@ -94,7 +94,9 @@ export class Removal {
       const isKept = this.kept.has(message);
       // Discarding the link that is kept for undo changes the file's time.
       if (isKept && state === "deleted") return true;
-      return log.isDeleted(folder.name, status, status.nlink - (isKept ? 2 : 1)) !== (state === "deleted");
+      const otherLinks = status.nlink - (isKept ? 2 : 1);
+      const looksDeleted = log.isDeleted(folder.name, status, otherLinks);
+      return looksDeleted !== (state === "deleted");
     });
     log.add(
       state,

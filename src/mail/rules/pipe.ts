@@ -31,7 +31,7 @@ const LONGEST_RUN_S = 30 * 60;
  * Text from mail, as one word that is neither shell syntax, an option nor a path. Quoting would not do, since
  * the command may hand it on to another shell.
  */
-function harmless(text: string): string {
+function sanitized(text: string): string {
   return text.slice(0, MAX_VALUE_CHARACTERS).replace(/[^\p{L}\p{N}@.+=,-]|^[.-]/gu, "_");
 }
 
@@ -44,10 +44,10 @@ function replyAddresses(header: Header): string {
 
 function valuesFor(message: StoredMessage, { sender, address, info }: Envelope): Values {
   return {
-    sender: harmless(sender),
-    address: harmless(address),
+    sender: sanitized(sender),
+    address: sanitized(address),
     size: `${message.stat().size}`,
-    "reply-to": harmless(replyAddresses(readHead(message).header)),
+    "reply-to": sanitized(replyAddresses(readHead(message).header)),
     info,
   };
 }

@@ -77,7 +77,7 @@ function* decryptWhole(
 }
 
 /** The letters of a small text part, without its markup and white space. */
-function compactText(part: Part, limit: number): string | undefined {
+function textWithoutSpaces(part: Part, limit: number): string | undefined {
   if (!isInlineText(part) || part.body.size > limit) return undefined;
   const text = contentOf(part).toString();
   return (part.type === "text/html" ? stripHtml(text) : text).replace(/\s/g, "");
@@ -85,8 +85,10 @@ function compactText(part: Part, limit: number): string | undefined {
 
 /** Whether it is what a relay puts in when it finds no text. It is dropped when the message is decrypted. */
 function isFiller(part: Part): boolean {
-  if (part.type !== "multipart/alternative")
-    return /^(emptymessage)?$/i.test(compactText(part, MAX_FILLER_BYTES) ?? "-");
+  if (part.type !== "multipart/alternative") {
+    const text = textWithoutSpaces(part, MAX_FILLER_BYTES);
+    return text !== undefined && /^(emptymessage)?$/i.test(text);
+  }
   const boundary = part.contentType.parameters.get("boundary");
   if (!boundary || part.body.size > MAX_FILLER_BYTES) return false;
   return runSync(splitAtBoundary(part.body, boundary, MAX_PARTS)).every((region) =>
@@ -98,9 +100,10 @@ function isFiller(part: Part): boolean {
 export function isArmourWithCopies(text: Part, alternatives: readonly Part[]): boolean {
   if (text.type !== "text/plain" || !contentOf(text, ARMOUR_START_BYTES).includes("-----BEGIN PGP MESSAGE"))
     return false;
-  const armour = compactText(text, MAX_COPIED_BYTES);
+  const armour = textWithoutSpaces(text, MAX_COPIED_BYTES);
   return (
-    armour !== undefined && alternatives.every((other) => compactText(other, MAX_COPIED_BYTES) === armour)
+    armour !== undefined &&
+    alternatives.every((other) => textWithoutSpaces(other, MAX_COPIED_BYTES) === armour)
   );
 }
 

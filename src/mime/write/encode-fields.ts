@@ -38,9 +38,10 @@ export function encodeField(name: string, value: string): string {
 
   const text = value.replace(/\n[ \t]*|[\x00-\x08\x0a-\x1f\x7f]/g, " ");
   const holdsMessageIds = MESSAGE_ID_FIELDS.test(name);
-  const folded = fold(
-    `${name}: ${holdsMessageIds ? text.replace(/>[\s,]*</g, "> <") : encodeWords(text, "Q", ENCODED_WORD_LENGTH)}`,
-  );
+  const encoded = holdsMessageIds
+    ? text.replace(/>[\s,]*</g, "> <")
+    : encodeWords(text, "Q", ENCODED_WORD_LENGTH);
+  const folded = fold(`${name}: ${encoded}`);
   if (!hasLongerLines(folded, MAX_LINE)) return folded;
   if (holdsMessageIds) throw new CannotEncode(`it has a word longer than ${MAX_LINE} characters`);
   // Unlike a plain word, an encoded one can be split.

@@ -15,7 +15,7 @@ export interface Choice {
   name: string;
 }
 
-interface Offer {
+interface PromptOptions {
   searches?: string[];
   /** The folder that Enter alone chooses. */
   preferred?: string;
@@ -39,7 +39,7 @@ class FolderRanking {
     this.accountFolders = AccountFolders.ignoringErrors(store);
     const account = this.accountFolders.ownerOf(current);
     const ownedBy = groupBy(names, (name) => this.accountFolders.ownerOf(name));
-    // Local folders belong to no other account, so only ties go against them.
+    // Local folders rank with those of the account, and come after them only in a tie.
     this.own = account ? [...(ownedBy.get(account) ?? []), ...(ownedBy.get(undefined) ?? [])] : [...names];
     this.others = [...ownedBy].flatMap(([owner, owned]) =>
       account && owner && owner !== account ? owned : [],
@@ -68,12 +68,17 @@ class FolderRanking {
 }
 
 /** The matching folders, then the matching saved searches, then the typed name if no folder has it. */
-function choicesFor(store: MailStore, ranking: FolderRanking, offer: Offer, typed: string): Choice[] {
+function choicesFor(
+  store: MailStore,
+  ranking: FolderRanking,
+  options: PromptOptions,
+  typed: string,
+): Choice[] {
   const folderChoice = (name: string): Choice => ({ label: name, kind: "folder", name });
-  const first = typed === "" && offer.preferred !== undefined ? [offer.preferred] : ranking.exact(typed);
+  const first = typed === "" && options.preferred !== undefined ? [options.preferred] : ranking.exact(typed);
   const names = [...new Set([...first, ...ranking.matching(typed)])].map((name) => `+${name}`);
   const choices = names.map(folderChoice);
-  for (const name of fuzzyMatches(offer.searches ?? [], typed)) {
+  for (const name of fuzzyMatches(options.searches ?? [], typed)) {
     const choice: Choice = { label: `search ${name}`, kind: "saved search", name };
     choices.splice(name === typed ? first.length : choices.length, 0, choice);
   }
@@ -95,17 +100,17 @@ async function otherFolders({ reader, store, pacer }: ReaderContext): Promise<st
 export async function askFolder(
   context: ReaderContext,
   label: string,
-  given: Offer,
+  given: PromptOptions,
 ): Promise<Choice | undefined> {
   const { store, reader } = context;
   const names = await otherFolders(context);
-  const offer = { ...given, preferred: names.find((name) => name === given.preferred) };
+  const options = { ...given, preferred: names.find((name) => name === given.preferred) };
   const ranking = new FolderRanking(store, reader.folder.name, names);
   let choices: Choice[] = [];
   const labelsFor = (typed: string): string[] => {
-    choices = choicesFor(store, ranking, offer, typed);
+    choices = choicesFor(store, ranking, options, typed);
     return choices.map((choice) => choice.label);
   };
-  const prompt = new ChoicePrompt(label, labelsFor, offer.preferred !== undefined);
+  const prompt = new ChoicePrompt(label, labelsFor, options.preferred !== undefined);
   return (await context.prompt(prompt)) === undefined ? undefined : choices[prompt.chosen];
 }

@@ -44,11 +44,11 @@ export const nextThread = defineReaderCommand({
     const { open } = reader;
     const { list } = open;
     if (!open.order.threaded) await open.arrange({ ...open.order, threaded: true }, pacer);
+    const back = args.flag("back");
     const thread = list.threadAt(list.index);
-    const edge = list.rows.rowShowing((args.flag("back") ? thread[0] : thread.at(-1)) ?? 0);
-    const row = edge + (args.flag("back") ? -1 : 1);
-    if (row < 0 || row >= list.rows.length)
-      reader.say(`This is the ${args.flag("back") ? "first" : "last"} thread.`);
+    const edge = list.rows.rowShowing((back ? thread[0] : thread.at(-1)) ?? 0);
+    const row = edge + (back ? -1 : 1);
+    if (row < 0 || row >= list.rows.length) reader.say(`This is the ${back ? "first" : "last"} thread.`);
     else list.moveTo(list.rows.rowShowing(list.threadAt(row)[0] ?? 0));
   },
 });
@@ -88,8 +88,11 @@ export const fold = defineReaderCommand({
   async run({ reader, pacer }, args) {
     const { open, message } = reader;
     const { list } = open;
-    if (reader.page?.toggleFolds(args.flag("all") === true) === false) reader.say("Nothing is folded here.");
-    if (reader.page) return;
+    if (reader.page) {
+      const hasFolds = reader.page.toggleFolds(args.flag("all") === true);
+      if (!hasFolds) reader.say("Nothing is folded here.");
+      return;
+    }
     if (message && !args.flag("all")) return message.foldQuotes();
     if (!open.order.threaded) await open.arrange({ ...open.order, threaded: true }, pacer);
     if (args.flag("all")) list.toggleAllFolds();

@@ -13,7 +13,8 @@ async function openedMessage(context: ReaderContext): Promise<OpenMessage> {
 async function readableMessage(context: ReaderContext): Promise<ReadableMessage> {
   const { page, open } = context.reader;
   if (!page || !open.current) return (await openedMessage(context)).readable;
-  return (await (await import("../message/show-message.ts")).openMessage(context, open.current)).readable;
+  const { openMessage } = await import("../message/show-message.ts");
+  return (await openMessage(context, open.current)).readable;
 }
 
 const headers = defineReaderCommand({

@@ -57,7 +57,7 @@ export const readerCommands: ReadonlyMap<string, ReaderCommand> = new Map(
   }),
 );
 
-function adapted(name: string, command: Command): Command {
+function adaptedToReader(name: string, command: Command): Command {
   const spanning = acrossFolders(command);
   return name === "rmm" ? onWholeConversation(spanning, "delete") : spanning;
 }
@@ -67,7 +67,7 @@ export const readerTable: CommandTable = {
   ...Object.fromEntries(
     Object.entries(commandTable)
       .filter(([name]) => name !== "msh")
-      .map(([name, load]) => [name, async () => adapted(name, await load())]),
+      .map(([name, load]) => [name, async () => adaptedToReader(name, await load())]),
   ),
   ...Object.fromEntries([...readerCommands].map(([name, command]) => [name, async () => command])),
   help: async () => helpFor(readerTable),

@@ -26,9 +26,9 @@ function namesIn(directory: string, pattern: string): string[] {
   return readOr(() => readdirSync(directory, { withFileTypes: true }), [])
     .filter(({ name }) => pattern.startsWith(".") || !name.startsWith("."))
     .map((entry) => {
-      const leadsOn =
+      const isSubdirectory =
         entry.isDirectory() || (entry.isSymbolicLink() && isDirectory(join(directory, entry.name)));
-      return leadsOn ? `${entry.name}/` : entry.name;
+      return isSubdirectory ? `${entry.name}/` : entry.name;
     })
     .sort();
 }

@@ -12,7 +12,7 @@ import type { OpenDraft, Reader } from "../reader.ts";
 const SUBJECT_COLUMNS = 30;
 const MAX_NAMED_DRAFTS = 3;
 
-export function subjectOf(draft: Draft): string {
+export function draftSubject(draft: Draft): string {
   const subject = readOr(() => draft.text().value("subject"), "");
   return decodedLine(subject).trim() || "(no subject)";
 }
@@ -44,5 +44,5 @@ export function isIdle(reader: Reader, host: Host): boolean {
 /** Leaves a draft on the top line, for the user to review when they choose. */
 export function awaitReview(reader: Reader, draft: Draft): void {
   const show = (view: View): Promise<void> => view.reviewDraft(draft);
-  setOpenDraft(reader, draft.path, { path: draft.path, subject: subjectOf(draft), show });
+  setOpenDraft(reader, draft.path, { path: draft.path, subject: draftSubject(draft), show });
 }

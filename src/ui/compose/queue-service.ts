@@ -26,6 +26,8 @@ class QueueService implements Service {
   private readonly notBefore = new Map<string, number>();
   /** What the bottom line said when each entry was queued here, until its first outcome. */
   private readonly notices = new Map<string, string>();
+  /** What the bottom line last said of each entry that waits for a retry. */
+  private readonly retryNotices = new Map<string, string>();
   private readonly reportedProblems = new Set<string>();
   private readonly refreshSoon = debounced(() => this.refresh());
   private stopWatching: StopWatching | undefined;
@@ -44,7 +46,7 @@ class QueueService implements Service {
     this.refresh();
   }
 
-  /** Sends what is waiting out its delay. Throws if the user should see what became of it. */
+  /** Sends the mail that is in its Send-Delay. Throws if the user should see the outcome first. */
   async beforeQuit(context: ReaderContext): Promise<void> {
     const { pacer } = context;
     const stopped = pacer.signal ? once(pacer.signal, "abort").then(() => "stopped" as const) : [];
@@ -93,11 +95,11 @@ class QueueService implements Service {
     for (const entry of this.entries.filter(({ needsUser }) => !needsUser)) {
       const waitMs = Math.max(dueTime(entry), this.notBefore.get(entry.id) ?? 0) - Date.now();
       // One sender's mail goes in order, and a slow server holds up no other's.
-      const isBehind = [...this.attempts.values()].some(
+      const isSenderBusy = [...this.attempts.values()].some(
         ({ sender }) => sender === entry.record.sender.address,
       );
       if (waitMs > 0) sleepMs = Math.min(sleepMs, waitMs);
-      else if (!isBehind) void this.attempt(entry);
+      else if (!isSenderBusy) void this.attempt(entry);
     }
     if (this.entries.length > 0) this.timer = setTimeout(() => this.refresh(), sleepMs);
     this.showCount();
@@ -126,8 +128,8 @@ class QueueService implements Service {
       const { deliver } = await import("../../compose/queue/deliver.ts");
       const warnings: string[] = [];
       outcome = await deliver({ ...context, warn: (warning) => warnings.push(warning) }, entry);
-      const isOldNews = outcome?.kind === "waiting" && entry.record.reason === previousReason;
-      if (outcome && !isOldNews) await this.report(context, entry, outcome);
+      const wasReported = outcome?.kind === "waiting" && entry.record.reason === previousReason;
+      if (outcome && !wasReported) await this.report(context, entry, outcome);
       for (const warning of warnings) this.reader.sayError(warning);
     });
     this.attempts.delete(entry.id);
@@ -141,18 +143,21 @@ class QueueService implements Service {
     const { id } = entry;
     const { awaitReview, isIdle, resumeKey } = await import("./open-drafts.ts");
     // Any key clears the notice. After one, the review screen would take keys that were meant for the list.
-    const notice = this.notices.get(id);
-    const isUntouched = notice !== undefined && reader.notice?.text.startsWith(notice) === true;
+    const isShowing = (notice: string | undefined): boolean =>
+      notice !== undefined && reader.notice?.text.startsWith(notice) === true;
+    const isNoticeShowing = isShowing(this.notices.get(id));
     this.notices.delete(id);
     // What was said of this message before is out of date.
-    if (isUntouched || reader.notice?.text.startsWith(`${entry.label} waits`)) reader.notice = undefined;
+    if (isNoticeShowing || isShowing(this.retryNotices.get(id))) reader.notice = undefined;
+    if (outcome.kind === "waiting") this.retryNotices.set(id, outcome.text);
+    else this.retryNotices.delete(id);
     host.mailChanged();
     if (outcome.kind === "sent") return context.say(outcome.text);
     if (outcome.kind !== "refused") return reader.sayError(outcome.text);
     const { draft, text } = outcome;
     draft.refusal = text;
     awaitReview(reader, draft);
-    if (isUntouched && isIdle(reader, host))
+    if (isNoticeShowing && isIdle(reader, host))
       await host.start("foreground", ({ view }) => view.reviewDraft(draft));
     else reader.sayError(`${text}\n${resumeKey(reader)} brings the draft back.`);
   }

@@ -35,8 +35,8 @@ function describe({ reference, to, subject }: KeptDraft): StyledLine {
   ];
 }
 
-/** A menu of drafts, from which Enter or e resumes one. */
-function offer<Item>(
+/** A menu of drafts, from which the user resumes one. */
+function openDraftMenu<Item>(
   { screens }: ReaderContext,
   title: string,
   items: readonly Item[],
@@ -69,13 +69,13 @@ export async function resumeDraft(context: ReaderContext): Promise<void> {
   const cursor = folder?.path === context.openFolder?.path ? context.view.cursor : undefined;
   const isWanted = ({ path }: OpenDraft): boolean => !cursor || path === folder?.files?.messagePath(cursor);
   const open = reader.openDrafts.filter(isWanted);
-  if (open.length > 1) return offer(context, "Open drafts", open, describeOpen, showOpen);
+  if (open.length > 1) return openDraftMenu(context, "Open drafts", open, describeOpen, showOpen);
   if (open[0]) return open[0].show(context.view);
   if (!folder || cursor || folder.numbers().size < 2) return context.runLine("comp -use");
 
   const newestFirst = folder.numbers().toArray().reverse();
   const kept = newestFirst.map((number) => keptDraft(folder, number));
-  offer(context, "Kept drafts", kept, describe, ({ runLine }, { reference }) => {
+  openDraftMenu(context, "Kept drafts", kept, describe, ({ runLine }, { reference }) => {
     assertInPlace(reference);
     return runLine(`comp -use ${reference.number}`);
   });

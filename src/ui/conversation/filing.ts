@@ -1,4 +1,4 @@
-// On a conversation's page, archiving and deleting take the conversation, and not only the message at hand.
+// On a conversation's page, archiving and deleting take the conversation, and not only the current message.
 import { UserError } from "../../base/errors.ts";
 import { firstAddress } from "../../header/address-parser.ts";
 import type { UndoStep } from "../../mail/filing/undo.ts";

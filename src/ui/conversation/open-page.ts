@@ -17,7 +17,7 @@ const POLL_MS = 20;
 /** Enough messages to fill a tall window, and to hold what those quote. */
 const NEARBY_MESSAGES = 25;
 
-/** While the index is being built, it takes reading every header. */
+/** While the index is being built, this reads every header instead. */
 async function findInFolders(context: ReaderContext, search: ConversationSearch): Promise<MessageRef[]> {
   const indexer = Indexer.of(context.reader, context.host);
   indexer.update("quick");
@@ -27,7 +27,7 @@ async function findInFolders(context: ReaderContext, search: ConversationSearch)
   return search.inFolders(new FileSource(context.store));
 }
 
-/** Shows the messages around the first screen before it reads the others. That can only fold too little. */
+/** Shows the messages around the first screen before it reads the others. Until then, some repeated text may be unfolded. */
 async function fill(
   { host, pacer }: ReaderContext,
   page: ConversationPage,

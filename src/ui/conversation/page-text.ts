@@ -1,4 +1,4 @@
-// The lines of a conversation's page. Whatever is ours starts in the margin, where a message's text cannot be.
+// The lines of a conversation's page. Headings, verdicts and folds start in the margin, so a message cannot forge them.
 import type { Fold, Folding } from "../../mail/conversation/folding.ts";
 import { foldLabel, newSubjects, shortName } from "../../mail/conversation/labels.ts";
 import type { ConversationMessage } from "../../mail/conversation/read.ts";
@@ -9,12 +9,12 @@ import { restyle, restyleRanges, type Span, type StyledLine, span } from "../sty
 import { theme } from "../theme.ts";
 
 /** A line of a message's body, or with -1 the start of the message. */
-interface Place {
+interface MessageLine {
   message: number;
   line: number;
 }
 
-type PageLine = Place &
+type PageLine = MessageLine &
   (
     | { kind: "heading" | "gap" | "body" }
     | { kind: "verdict" | "subject"; text: string }
@@ -114,12 +114,12 @@ export class PageText implements PagerText {
     return end;
   }
 
-  placeOf(index: number): Place {
+  placeOf(index: number): MessageLine {
     return this.lines[index] ?? { message: 0, line: -1 };
   }
 
   /** The line that shows a place, or the fold that hides it. */
-  lineAt({ message, line }: Place): number {
+  lineAt({ message, line }: MessageLine): number {
     let index = this.startOf(message);
     if (line < 0) return index;
     while (this.lines[index + 1]?.message === message && this.placeOf(index + 1).line <= line) index++;
@@ -139,7 +139,7 @@ export class PageText implements PagerText {
     addUpTo(length);
   }
 
-  private bodyLine({ message, line }: Place): StyledLine {
+  private bodyLine({ message, line }: MessageLine): StyledLine {
     const styled = this.bodies[message]?.line(line) ?? [];
     const folding = this.foldings[message];
     if (folding?.context.has(line)) return restyle(styled, theme.faint);

@@ -1,4 +1,4 @@
-// A conversation as one page. It lies over a list of its messages, whose cursor is on the message at hand.
+// A conversation as one page. It lies over a list of its messages, whose cursor is on the current message.
 import { runPaced, runSync } from "../../base/coroutine.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { type Folding, foldRepeats } from "../../mail/conversation/folding.ts";
@@ -22,7 +22,7 @@ export class ConversationPage {
   readonly pager: Pager;
   readonly start: MessageRef;
   text = new PageText([], [], () => false);
-  /** The index of the message at hand. */
+  /** The index of the current message. */
   index = 0;
   /** False while it has only the messages around the first screen. */
   isComplete = false;
@@ -102,7 +102,7 @@ export class ConversationPage {
     return true;
   }
 
-  /** Makes a message the one at hand, without scrolling. */
+  /** Makes a message the current one, without scrolling. */
   choose(index: number): void {
     this.index = index;
     this.open.list.reveal(this.entriesAt(index)[0] ?? 0);
@@ -112,7 +112,7 @@ export class ConversationPage {
     this.scroll(rowsOf(motion, this.pager.size.height));
   }
 
-  /** The message at hand is the one at the top, until the page can scroll no further. */
+  /** The current message is the one at the top, until the page can scroll no further. */
   scroll(rows: number): void {
     const { pager, text, index } = this;
     const wasAtEnd = pager.atEnd;
@@ -128,20 +128,23 @@ export class ConversationPage {
     this.choose(this.text.messageAt(this.pager.matchLine ?? this.pager.topLine));
   }
 
-  /** Unfolds the message at hand or every message, or else folds them again. False if nothing repeats there. */
+  /** Unfolds the current message or every message, or else folds them again. False if nothing repeats there. */
   toggleFolds(all: boolean): boolean {
     const indexes = all ? [...this.messages.keys()] : [this.index];
     const entries = indexes
       .filter((index) => this.foldings[index]?.folds.length)
       .flatMap((index) => this.entriesAt(index));
     const unfolds = entries.some((entry) => !this.unfolded.has(entry));
-    for (const entry of entries) this.unfolded[unfolds ? "add" : "delete"](entry);
+    for (const entry of entries) {
+      if (unfolds) this.unfolded.add(entry);
+      else this.unfolded.delete(entry);
+    }
     this.layOut();
     return entries.length > 0;
   }
 
   /**
-   * Call after each layout. The message at hand counts as seen, and so does any whose first and last lines have
+   * Call after each layout. The current message counts as seen, and so does any whose first and last lines have
    * both been on the screen. Each is reported once, so that the user can mark it as unseen again.
    */
   noteVisible(): void {
@@ -165,7 +168,7 @@ export class ConversationPage {
     if (unseen.length > 0) this.options.onSeen(unseen);
   }
 
-  /** Those of the folder that the user came from are first, so that of equal copies the keys act on those. */
+  /** Copies in the folder that the user came from sort first, so that commands act on those. */
   private listedCopies(entries: readonly (readonly [Copy, number])[] = [...this.entries]): Copy[] {
     const isElsewhere = ({ reference }: Copy): number =>
       Number(reference.folder.path !== this.start.folder.path);
@@ -182,7 +185,9 @@ export class ConversationPage {
   private replace(copies: Copy[], messages: ConversationMessage[], foldings: Folding[]): void {
     const place = this.text.placeOf(this.pager.topLine);
     const [topEntry = 0] = this.entriesAt(place.message);
-    [this.shownCopies, this.messages, this.foldings] = [copies, messages, foldings];
+    this.shownCopies = copies;
+    this.messages = messages;
+    this.foldings = foldings;
     this.choose(Math.max(0, this.indexOf(this.open.list.cursor ?? 0)));
     const top = this.indexOf(topEntry);
     this.layOut(top < 0 ? { message: this.index, line: -1 } : { ...place, message: top });

@@ -1,4 +1,4 @@
-// Draws a conversation's page: a pinned heading, the text, and a bar beside the message at hand.
+// Draws a conversation's page: a pinned heading, the text, and a bar beside the current message.
 import { basename } from "node:path";
 import { dateLabel, shortName } from "../../mail/conversation/labels.ts";
 import type { ConversationMessage } from "../../mail/conversation/read.ts";
@@ -41,7 +41,7 @@ function marksOf(page: ConversationPage, index: number): Span[] {
   ];
 }
 
-/** In a narrow window the address goes first, and then the folders. */
+/** A narrow window drops the address, and a narrower one the folders too. */
 function heading(
   page: ConversationPage,
   index: number,

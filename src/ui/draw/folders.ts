@@ -16,7 +16,7 @@ export function folderPaneWidth(columns: number): number {
   return columns < MIN_COLUMNS_FOR_PANE ? 0 : clamp(Math.floor(columns / 6.5), 17, 28);
 }
 
-/** While it has the keyboard, it shows in any window. */
+/** The width of the folder pane while it has the focus, when even a narrow window shows it. */
 export function sidebarWidth(columns: number): number {
   return folderPaneWidth(columns) || Math.min(columns, NARROW_SIDEBAR_WIDTH);
 }

@@ -62,7 +62,7 @@ export function statusLine({ open, settings, status }: Reader, width: number, re
   }
 }
 
-/** Over an editor. There is no bottom line then, so it also tells of what waits there. */
+/** The top line over an editor. The bottom line is hidden then, so this says if a prompt or an error is pending. */
 export function capturedTopLine(reader: Reader, title: string, hint: string, width: number): StyledLine {
   const { prompts, notice, openDrafts, status } = reader;
   const others = openDrafts.length - 1;

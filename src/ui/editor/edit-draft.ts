@@ -6,7 +6,7 @@ import { argumentsFor } from "../../commands/core/run.ts";
 import type { Draft } from "../../compose/draft/draft.ts";
 import { locateOriginals } from "../../compose/draft/origin.ts";
 import { canRun } from "../../system/command-line.ts";
-import { awaitReview, isIdle, resumeKey, setOpenDraft, subjectOf } from "../compose/open-drafts.ts";
+import { awaitReview, draftSubject, isIdle, resumeKey, setOpenDraft } from "../compose/open-drafts.ts";
 import type { ReaderContext } from "../context.ts";
 import { openMessage } from "../message/show-message.ts";
 import type { OpenDraft, Reader } from "../reader.ts";
@@ -30,17 +30,17 @@ async function createScreen({ host }: ReaderContext, draft: Draft): Promise<Edit
     const [found] = await locateOriginals(context, originals);
     if (!found) throw new UserError("the draft's original has gone");
     const message = await openMessage(context, found);
-    // The key that unfolds them belongs to the editor here.
+    // Quotes start unfolded, because the key that unfolds them goes to the editor.
     message.foldQuotes(false);
     return { message, label: `${found.number}` };
   };
   return new EditorScreen(host, {
-    title: subjectOf(draft),
+    title: draftSubject(draft),
     readOriginal: originals.length > 0 ? readOriginal : undefined,
   });
 }
 
-/** Gives the reader back while the editor is silent. One that was only slow to start returns when it draws. */
+/** Leaves the pane if the editor writes nothing. If it was only slow to start, the pane comes back when it draws. */
 function leaveIfSilent({ reader, host }: ReaderContext, screen: EditorScreen, editor: string): void {
   setTimeout(() => {
     if (screen.isInUse || !screen.isShown) return;

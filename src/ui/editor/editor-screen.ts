@@ -78,7 +78,7 @@ export class EditorScreen implements Screen, InputCapture {
     return this.showsOriginal && modes.mouse === "none" ? { ...modes, mouse: "vt200" } : modes;
   }
 
-  /** Runs the editor to its end. Its last words are added to a failure, since its pane is gone by then. */
+  /** Runs the editor to its end. Its last line of output is added to a failure, since its pane is gone by then. */
   async run(commandLine: CommandLine, env: Environment): Promise<ProgramExit> {
     this.program = new PtyProgram(commandLine, paneEnvironment(env), this.emulator.size, (text) => {
       this.isInUse = true;

@@ -26,7 +26,7 @@ interface ServiceLoader {
 }
 
 const SERVICE_LOADERS: readonly ServiceLoader[] = [
-  // It comes first, since it may call off quitting, and the copies that it files are then synced.
+  // The queue is first, since it may cancel quitting, and the Fcc copies that it files must then be synced.
   { isWanted: () => true, load: async () => (await import("../compose/queue-service.ts")).queueService },
   {
     isWanted: ({ store }) =>

@@ -67,7 +67,8 @@ class Notifier implements Service {
     const pending = this.pending.filter(({ folder }) => !accountFolders.isJunk(folder.name));
     const latest = pending.at(-1);
     const command = context.store.profile.get("Notify-Command");
-    [this.pending, this.timer] = [[], undefined];
+    this.pending = [];
+    this.timer = undefined;
     if (!command || !latest) return;
     this.nextAllowedAt = Date.now() + MIN_INTERVAL_MS;
     const lister = new Lister(compileFormat(SUMMARY_FORMAT, "Notify-Command"), this.reader.settings.host);

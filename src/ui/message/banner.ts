@@ -10,7 +10,8 @@ import { SIGNED_MARGIN, VERDICT_STYLES } from "./message-text.ts";
 function withScope({ text, headline }: Verdict): string {
   if (headline === undefined) return text;
   const rest = text.slice(headline.length).replace(/^,/, "");
-  return `${headline}, only for the lines marked ${SIGNED_MARGIN},${rest}`;
+  const comma = rest.startsWith(":") ? "" : ",";
+  return `${headline}, only for the lines marked ${SIGNED_MARGIN}${comma}${rest}`;
 }
 
 export function bannerText({ verdicts, isPartial, wasDecrypted }: SecurityStatus): string {
@@ -18,7 +19,7 @@ export function bannerText({ verdicts, isPartial, wasDecrypted }: SecurityStatus
   if (!worst) return wasDecrypted ? "Encrypted, but not signed." : "";
   const verdict = isPartial ? withScope(worst) : worst.text;
   const more = others.length > 0 && `${counted(others.length, "more signature")}.`;
-  return [`${verdict.replace(/,:/, ":")}.`, more, wasDecrypted && "Encrypted."].filter(Boolean).join(" ");
+  return [`${verdict}.`, more, wasDecrypted && "Encrypted."].filter(Boolean).join(" ");
 }
 
 /** It is in reverse video, which a message's text cannot be. */

@@ -1,5 +1,5 @@
 import type { PictureSource } from "../../mime/pictures.ts";
-import type { Rendering, Reply, Request } from "../../picture/messages.ts";
+import type { DecodeRequest, DecodeResult, Rendering } from "../../picture/ipc.ts";
 import { safeLine } from "../../text/safe.ts";
 import { wrapLine } from "../../text/wrap.ts";
 import { type StyledLine, span } from "../styled-line.ts";
@@ -18,32 +18,32 @@ function renderedRows(rendering: Rendering): StyledLine[] {
   });
 }
 
-function rowsOf(reply: Reply, columns: number): StyledLine[] {
-  if (reply.kind === "decoration") return [];
-  if (reply.kind === "rendering") return renderedRows(reply);
-  const notice = safeLine(`[This picture is not shown: ${reply.reason}.]`);
+function rowsOf(result: DecodeResult, columns: number): StyledLine[] {
+  if (result.kind === "decoration") return [];
+  if (result.kind === "rendering") return renderedRows(result);
+  const notice = safeLine(`[This picture is not shown: ${result.reason}.]`);
   return wrapLine(notice, columns).map((row) => [span(row, theme.warning)]);
 }
 
 /** One picture of a message, and the rows that show it once it has been decoded. */
 export class Picture {
   rows: readonly StyledLine[] = [];
-  private decoded: { request: Request; reply: Reply } | undefined;
+  private decoded: { request: DecodeRequest; result: DecodeResult } | undefined;
 
   constructor(readonly source: PictureSource) {}
 
   /** Whether it must be decoded to meet this request. */
-  needs({ columns, rows, graphics }: Request): boolean {
+  needs({ columns, rows, graphics }: DecodeRequest): boolean {
     if (!this.decoded) return true;
-    const { request, reply } = this.decoded;
-    if (reply.kind !== "rendering") return false;
+    const { request, result } = this.decoded;
+    if (result.kind !== "rendering") return false;
     const isResized = columns !== request.columns || Math.abs(rows - request.rows) > TOLERATED_ROWS;
     return isResized || JSON.stringify(graphics) !== JSON.stringify(request.graphics);
   }
 
-  accept(request: Request, reply: Reply): void {
-    this.decoded = { request, reply };
-    this.rows = rowsOf(reply, request.columns);
+  accept(request: DecodeRequest, result: DecodeResult): void {
+    this.decoded = { request, result };
+    this.rows = rowsOf(result, request.columns);
   }
 
   /** Frees its pixels. It keeps its height, so that the text does not jump. */

@@ -1,12 +1,12 @@
 import type { PictureSource } from "../../mime/pictures.ts";
 import { PictureDecoder } from "../../picture/decoder.ts";
-import type { Request } from "../../picture/messages.ts";
+import type { DecodeRequest } from "../../picture/ipc.ts";
 import type { Figure } from "../state/pager.ts";
 import type { Size } from "../terminal/pane.ts";
 import type { Terminal } from "../terminal/terminal.ts";
 import { Picture } from "./picture.ts";
 
-/** A picture must stay on the screen this long before it is decoded, so that passing it by costs nothing. */
+/** A picture must stay on the screen this long before it is decoded, so that scrolling past it costs nothing. */
 const SETTLE_MS = 40;
 /** How many pictures that are off the screen keep their pixels. */
 const MAX_KEPT = 8;
@@ -24,7 +24,7 @@ export class Pictures {
   /** Those that hold pixels, the oldest first. */
   private readonly loaded = new Set<Picture>();
   private job: Job | undefined;
-  /** Set from the end of a job until the next frame, whose picture has waited long enough. */
+  /** Set from the end of a job until the next frame, so that the next picture skips `SETTLE_MS`. */
   private hasJustDecoded = false;
 
   /** Without the user's `choice`, pictures are on where the terminal has a protocol for them. */
@@ -85,7 +85,7 @@ export class Pictures {
     }
   }
 
-  private requestFor({ source: { width, height, isAttachment } }: Picture, window: Size): Request {
+  private requestFor({ source: { width, height, isAttachment } }: Picture, window: Size): DecodeRequest {
     return {
       graphics: this.terminal.graphics.current,
       columns: Math.max(1, window.width - 1),
@@ -96,15 +96,15 @@ export class Pictures {
     };
   }
 
-  private async run(job: Job, request: Request): Promise<void> {
+  private async run(job: Job, request: DecodeRequest): Promise<void> {
     const { picture } = job;
     job.timer = undefined;
-    const reply = await this.decoder.decode(picture.source, request);
-    if (!reply || job !== this.job) return;
+    const result = await this.decoder.decode(picture.source, request);
+    if (!result || job !== this.job) return;
     this.job = undefined;
     this.hasJustDecoded = true;
-    picture.accept(request, reply);
-    if (reply.kind === "rendering") this.loaded.add(picture);
+    picture.accept(request, result);
+    if (result.kind === "rendering") this.loaded.add(picture);
     this.changed();
   }
 

@@ -1,4 +1,4 @@
-// The folder pane while it has the keyboard.
+// The folder pane while it has the focus.
 
 import type { ReaderContext } from "../context.ts";
 import { drawTree, treeRowsOf } from "../draw/folders.ts";

@@ -66,7 +66,9 @@ export class Screens {
   }
 
   open(screen: Screen): void {
-    this.stack.splice(this.top?.capture ? -1 : this.stack.length, 0, screen);
+    // A screen that captures the input stays on top.
+    if (this.top?.capture) this.stack.splice(-1, 0, screen);
+    else this.stack.push(screen);
   }
 
   close(screen: Screen): void {

@@ -33,13 +33,13 @@ interface TreeNode {
   line?: string;
   unseen: number;
   isOpen: boolean;
+  isHeading?: boolean;
   children: TreeNode[];
 }
 
 export interface TreeRow extends Omit<TreeNode, "children"> {
   depth: number;
   parentId: string | undefined;
-  isHeading: boolean;
   /** Undefined for a row with nothing under it. */
   isFolded: boolean | undefined;
 }
@@ -50,7 +50,7 @@ function withDescendants(node: TreeNode): TreeNode[] {
 
 function heading(id: string, label: string, children: TreeNode[]): TreeNode[] {
   if (label === "") return children;
-  return children.length > 0 ? [{ id, label, unseen: 0, isOpen: false, children }] : [];
+  return children.length > 0 ? [{ id, label, unseen: 0, isOpen: false, isHeading: true, children }] : [];
 }
 
 /** `members` are the group's folders. A parent that is not among them is only a branch. */
@@ -86,7 +86,7 @@ function nodesOf(
 }
 
 export class FolderTree {
-  /** It fills after the first screen. */
+  /** The accounts' groups are added after the first screen is drawn. */
   groups: readonly FolderGroup[] = [{ title: "", prefix: "", special: [] }];
   private readonly folded = new Set<string>();
 
@@ -102,14 +102,14 @@ export class FolderTree {
 
   private groupNodes(contents: TreeContents): TreeNode[] {
     const members = new Map<FolderGroup, string[]>();
-    const held = this.groups.filter(({ holds }) => holds);
+    const accountGroups = this.groups.filter(({ holds }) => holds);
     const local = this.groups.find(({ holds }) => !holds);
-    const isLocal = (name: string): boolean => !held.some(({ holds }) => holds?.(name));
+    const isLocal = (name: string): boolean => !accountGroups.some(({ holds }) => holds?.(name));
     const names = [...contents.folders.keys()];
     // The parent of an account's folder shows as a branch there, even if it is no mailbox itself.
     const branches = new Set(names.filter((name) => !isLocal(name)).flatMap(ancestorsOf));
     for (const name of names) {
-      for (const group of held) if (group.holds?.(name)) addToGroup(members, group, name);
+      for (const group of accountGroups) if (group.holds?.(name)) addToGroup(members, group, name);
       const isInUse = contents.folders.get(name) || name === contents.open.folder;
       if (local && isLocal(name) && (isInUse || !branches.has(name))) addToGroup(members, local, name);
     }
@@ -134,8 +134,8 @@ export class FolderTree {
   private rowsOf(node: TreeNode, depth: number, parentId: string | undefined): TreeRow[] {
     const { children, ...own } = node;
     const isFolded = children.length > 0 ? this.folded.has(node.id) : undefined;
-    const isHeading = parentId === undefined && !node.id.includes("+");
-    const row = { ...own, depth, parentId, isHeading, isFolded };
+
+    const row = { ...own, depth, parentId, isFolded };
     if (!isFolded) return [row, ...children.flatMap((child) => this.rowsOf(child, depth + 1, node.id))];
     const all = withDescendants(node);
     const unseen = all.reduce((sum, each) => sum + each.unseen, 0);

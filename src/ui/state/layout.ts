@@ -17,7 +17,7 @@ export function arrangementFor(layout: Layout, { width, height }: Size): Arrange
   return height >= MIN_ROWS_FOR_SPLIT ? "split" : "full";
 }
 
-/** Coming round to what the window would have had gives `auto`, so that it follows a resize again. */
+/** Gives `auto` in place of the arrangement that `auto` would choose, so that the layout follows resizes again. */
 export function nextLayout(layout: Layout, size: Size): Layout {
   const offered: Arrangement[] = ["full", "split"];
   if (size.width >= MIN_COLUMNS_TO_OFFER_BESIDE) offered.push("beside");

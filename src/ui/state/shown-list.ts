@@ -55,8 +55,10 @@ export class ShownList extends OpenList {
     if (index !== this.cursorWhenScrolled || height !== this.height) this.cursorWhenScrolled = undefined;
     // The list shrinks while a message is open, and should then come back as it was.
     if (height < this.height) this.topBeforeShrinking ??= this.top;
-    if (height > this.height)
-      [this.top, this.topBeforeShrinking] = [this.topBeforeShrinking ?? this.top, undefined];
+    if (height > this.height) {
+      this.top = this.topBeforeShrinking ?? this.top;
+      this.topBeforeShrinking = undefined;
+    }
     this.height = height;
     this.top = scrollTo(
       this.cursorWhenScrolled === undefined ? index : this.top,

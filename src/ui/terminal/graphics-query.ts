@@ -1,5 +1,5 @@
 // Asks the terminal how it draws pictures. terminfo does not say.
-import type { Graphics, PixelSize } from "../../picture/messages.ts";
+import type { Graphics, PixelSize } from "../../picture/ipc.ts";
 import { windowPixels } from "../../system/window-pixels.ts";
 import { colorCount, hasTrueColor } from "../../terminfo/styles.ts";
 import type { Capabilities } from "./capabilities.ts";

@@ -55,7 +55,9 @@ export class Painter {
   }
 
   setTheme(theme: Theme): void {
-    if (theme !== this.theme) [this.theme, this.styleEscapes] = [theme, new WeakMap()];
+    if (theme === this.theme) return;
+    this.theme = theme;
+    this.styleEscapes = new WeakMap();
   }
 
   paint(rows: readonly (readonly Segment[])[], caret: Point | undefined): string {

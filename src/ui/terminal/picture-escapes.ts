@@ -1,5 +1,5 @@
 // The sequences that draw some rows of a picture at the cursor, in kitty's protocol, iTerm2's and sixel.
-import type { Rendering } from "../../picture/messages.ts";
+import type { Rendering } from "../../picture/ipc.ts";
 
 const KITTY_CHUNK_CHARACTERS = 4096;
 const SIXEL_BAND_PIXELS = 6;

@@ -1,4 +1,4 @@
-import type { Rendering } from "../../picture/messages.ts";
+import type { Rendering } from "../../picture/ipc.ts";
 import { lineWidth } from "../styled-line.ts";
 import type { Capabilities } from "./capabilities.ts";
 import type { Segment } from "./pane.ts";

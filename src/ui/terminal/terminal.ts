@@ -130,7 +130,7 @@ export class Terminal {
   }
 
   async lend<Result>(work: () => Promise<Result>): Promise<Result> {
-    // The other program would take the terminal's answer for typing.
+    // The other program would read the terminal's late answer as typed input.
     if (this.graphics.pending) await this.graphics.pending;
     if (!this.active) return work();
     this.release();
@@ -241,7 +241,7 @@ export class Terminal {
     else this.exitAfterPanes(signal);
   }
 
-  /** Our exit hangs up on the editors. After another signal, that would cut short their saving of the text. */
+  /** Our exit sends the editors SIGHUP, which could interrupt their saving. So they get our signal, and time to end. */
   private exitAfterPanes(signal: NodeJS.Signals): void {
     const ended = signal === "SIGHUP" ? undefined : this.handlers.forwardSignal(signal);
     if (!ended) exitFor(signal);

@@ -21,7 +21,7 @@ export interface Graphics {
   colors: number;
 }
 
-export interface Request {
+export interface DecodeRequest {
   graphics: Graphics;
   /** The room for the picture, in cells. */
   columns: number;
@@ -49,11 +49,11 @@ export interface Rendering extends PixelSize {
 }
 
 /** A decoration is a logo or a spacer. A `reason` follows "This picture is not shown:". */
-export type Reply = Rendering | { kind: "decoration" } | { kind: "refusal"; reason: string };
+export type DecodeResult = Rendering | { kind: "decoration" } | { kind: "refusal"; reason: string };
 
 /** The picture's bytes come in chunks, and then the request. */
-export type Message = Uint8Array | Request;
+export type DecoderInput = Uint8Array | DecodeRequest;
 
-export function refusal(reason: string): Reply {
+export function refusal(reason: string): DecodeResult {
   return { kind: "refusal", reason };
 }

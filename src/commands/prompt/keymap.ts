@@ -68,8 +68,13 @@ export function commandLinesIn(line: string): string[] {
   return starts.map((start, index) => line.slice(start, separators[index]?.start).trim()).filter(Boolean);
 }
 
+/** A line that was copied from a web page may have no-break spaces. Those in quotes are kept. */
+function withPlainSpaces(text: string): string {
+  return text.replace(/('[^']*'|"[^"]*")|\u00a0/g, (_, quoted: string | undefined) => quoted ?? " ");
+}
+
 function bind(bindings: Map<string, Binding>, text: string, heading: string): void {
-  const written = BINDING.exec(text)?.groups;
+  const written = BINDING.exec(withPlainSpaces(text))?.groups;
   if (!written?.key) return;
   const keys = canonicalSequence(written.key);
   const line = written.line?.trim();

@@ -21,6 +21,11 @@ function read(text: string) {
   return { ...readKeymaps(home.path("Mail"), (problem) => problems.push(problem)), problems };
 }
 
+it("takes a no-break space for a space, except in quotes", () => {
+  const { main } = read("x  mark-read ; limit 'a b'".replaceAll(" ", "\u00a0"));
+  expect(commandLinesIn(main.get("x")?.line)).toEqual(["mark-read", "limit 'a\u00a0b'"]);
+});
+
 it("names the file and line of a bad key or screen, and still obeys the other lines", () => {
   const { main, review, problems } = read(
     "d\nCtrl+x rmm\nx+ rmm\nx rmm\n[reveiw]\nr send\n[Review]\ny send\n",

@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import { Cancelled, UserError } from "../../base/errors.ts";
 import { identityOfAccount } from "../../compose/draft/identity.ts";
+import { QueueEntry } from "../../compose/queue/queue.ts";
 import { bareAddress, domainPart } from "../../header/address.ts";
 import { firstAddress } from "../../header/address-parser.ts";
 import { localDateText } from "../../header/date.ts";
@@ -150,10 +151,22 @@ function entriesOf(store: MailStore, account: Account): string[] {
   return [`Account-${account.name}`, ...sending].filter((name) => profile.get(name) !== undefined);
 }
 
+/** Queued mail reads its server's settings when it goes, and without them would leave by another account's. */
+function assertNoneQueued(store: MailStore, account: Account, entries: readonly string[]): void {
+  const waiting = QueueEntry.all(store).find(({ record }) =>
+    entries.some((entry) => entry.toLowerCase() === `sendfrom-${record.sender.address}`.toLowerCase()),
+  );
+  if (waiting)
+    throw new UserError(
+      `${waiting.label} waits to be sent by account ${account.name}; let it go, or run "queue -cancel ${waiting.record.number}"`,
+    );
+}
+
 async function remove(context: CommandContext, name: string, mayAsk: boolean): Promise<void> {
   const { store, out, view } = context;
   const account = accountNamed(readAccounts(store), name);
   const entries = entriesOf(store, account);
+  assertNoneQueued(store, account, entries);
   const question = `Remove account ${account.name}? Its mail stays, here and on the server.`;
   if (mayAsk && !(await context.confirm(yesOrNo(context, question)))) throw new Cancelled();
   removeEntries(store.profile.path, entries);

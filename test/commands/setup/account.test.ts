@@ -152,6 +152,19 @@ it("gives Microsoft's hosts OAuth when they are typed", () => {
   expect(home.read("new").match(/-saslmech xoauth2 -authservice outlook/g)).toHaveLength(2);
 });
 
+it("keeps an account while its mail is queued, which would otherwise leave by another's server", () => {
+  const sending = "Identity-work: dana@corp.example\nsendfrom-dana@corp.example: -server 127.0.0.1 -port 1\n";
+  const home = new Home(MAIN + WORK + sending).folder("work", [mail()]);
+  home.tmh(["repl", "+work", "1", "-nowhatnowproc"]);
+  home.tmh(["send", "-draft", "-at", "2h"]);
+  const before = home.read(".mh_profile");
+  const { status, err } = home.tmh(["account", "-remove", "work"]);
+  expect([status, err]).toEqual([1, expect.stringContaining('run "queue -cancel 1"')]);
+  expect(home.read(".mh_profile")).toBe(before);
+  home.tmh(["queue", "-cancel", "1"]);
+  expect(home.tmh(["account", "-remove", "work"]).status).toBe(0);
+});
+
 describe("an account with no Identity line", () => {
   const headerOf = (home: Home, ...words: string[]) => {
     home.tmh([...words, "-nowhatnowproc"]);

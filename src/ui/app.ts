@@ -25,6 +25,7 @@ class App implements Host {
   readonly screens = new Screens();
   private readonly dispatcher: Dispatcher;
   private readonly frame: Frame;
+  private readonly quitSteps: TaskBody[] = [];
   private background: Background | undefined;
   private prefetching: NodeJS.Immediate | undefined;
   private needsDrawing = false;
@@ -64,11 +65,16 @@ class App implements Host {
     for (const service of this.background?.services.running ?? []) service.mailChanged?.();
   }
 
+  beforeQuit(work: TaskBody): void {
+    this.quitSteps.push(work);
+  }
+
   async quit(context: ReaderContext): Promise<void> {
     const editors = this.reader.draftsInEditors.length;
     const warning =
       editors > 1 ? `${editors} drafts are still in editors.` : "A draft is still in the editor.";
     if (editors > 0 && !(await context.confirm(`${warning} Quit all the same?`))) return;
+    for (const step of this.quitSteps) await step(context);
     for (const service of this.background?.services.running ?? []) await service.beforeQuit?.(context);
     // The shell would read the terminal's late answer as typed input.
     await this.terminal.graphics.pending;

@@ -20,6 +20,8 @@ export interface Host {
   changed(): void;
   /** Tells the services that messages or sequences may have changed. */
   mailChanged(): void;
+  /** Has `work` run at quitting, before the services finish. It cancels quitting by throwing. */
+  beforeQuit(work: TaskBody): void;
   /** Waits for the services to finish, and quits. */
   quit(context: ReaderContext): Promise<void>;
 }

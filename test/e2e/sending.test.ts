@@ -77,6 +77,22 @@ it("stays open if mail is refused as it quits", async () => {
   await reader.press("e", "s send");
 });
 
+it("sends before it quits, even if that is before the services have started", async () => {
+  const server = await startMoodySmtp();
+  const home = homeWithTopics(
+    1,
+    "cur: 1\n",
+    `send: ${server.switches}\nSend-Delay: 1h\nDraft-Folder: drafts\n`,
+  );
+  home.folder("drafts", ["From: me@example.org\nTo: ana@example.org\nSubject: Quick\n\nText.\n"], "cur: 1\n");
+  home.write("Mail/tmh.keys", "X  send -draftmessage 1 ; quit\n");
+  const reader = new ReaderTerminal(home);
+  await reader.waitFor("? help");
+  reader.type("X");
+  await reader.exited;
+  expect(server.received.length).toBe(1);
+});
+
 it("waits for a slow server as it quits, unless the user stops that", async () => {
   const { server, home, reader } = await reviewing();
   server.isSilent = true;

@@ -36,6 +36,8 @@ export class HeadlessReader {
   start = (kind, work) => runTask(this.reader, this, kind, work);
   changed = () => void setImmediate(() => this.dispatcher.drain());
   mailChanged() {}
+
+  beforeQuit() {}
   async quit() {
     this.hasQuit = true;
   }

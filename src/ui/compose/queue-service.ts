@@ -19,7 +19,7 @@ function dueTime({ record: { sendAt = 0, retryAt = 0, delay } }: QueueEntry): nu
   return Math.max(sendAt, retryAt, delay?.until ?? 0);
 }
 
-class QueueService implements Service {
+class QueueService {
   private entries: QueueEntry[] = [];
   /** The attempts that are under way, by entry. */
   private readonly attempts = new Map<string, { sender: string; outcome: Promise<Outcome | undefined> }>();
@@ -37,6 +37,8 @@ class QueueService implements Service {
     private readonly reader: Reader,
     private readonly host: Host,
   ) {
+    // A send may create this before the services start, and its Fcc copies must be filed before the last sync.
+    host.beforeQuit((context) => this.sendBeforeQuit(context));
     watchDirectory(reader.store.root, (name) => name === QUEUE_DIRECTORY && this.watchQueue());
     this.watchQueue();
   }
@@ -47,7 +49,7 @@ class QueueService implements Service {
   }
 
   /** Sends the mail that is in its Send-Delay. Throws if the user should see the outcome first. */
-  async beforeQuit(context: ReaderContext): Promise<void> {
+  private async sendBeforeQuit(context: ReaderContext): Promise<void> {
     const { pacer } = context;
     const stopped = pacer.signal ? once(pacer.signal, "abort").then(() => "stopped" as const) : [];
     for (const entry of this.read().filter((candidate) => this.holdsUpQuitting(candidate))) {
@@ -166,7 +168,7 @@ class QueueService implements Service {
 let service: QueueService | undefined;
 
 /** The reader's one queue service, which starts at the first send if that comes before the other services. */
-export function queueService(reader: Reader, host: Host): QueueService {
+export function queueService(reader: Reader, host: Host): QueueService & Service {
   service ??= new QueueService(reader, host);
   return service;
 }

@@ -26,7 +26,6 @@ interface ServiceLoader {
 }
 
 const SERVICE_LOADERS: readonly ServiceLoader[] = [
-  // The queue is first, since it may cancel quitting, and the Fcc copies that it files must then be synced.
   { isWanted: () => true, load: async () => (await import("../compose/queue-service.ts")).queueService },
   {
     isWanted: ({ store }) =>

@@ -1,4 +1,5 @@
 import { decodeText } from "../text/charset.ts";
+import { safeLine } from "../text/safe.ts";
 
 /** The charset may carry a language, as in `utf-8*en`. The text may hold a lone `?`, but no white space. */
 const ENCODED_WORD = /=\?([^?*\s]*)(?:\*[^?\s]*)?\?([BbQq])\?([^?\s]*(?:(?<!=)\?(?!=)[^?\s]*)*)\?=/g;
@@ -52,4 +53,9 @@ export function decodeEncodedWords(text: string): string {
     position = match.index + word.length;
   }
   return decoded + (run?.decode() ?? "") + text.slice(position);
+}
+
+/** Decoded, and safe to print on one line. */
+export function decodedLine(text: string): string {
+  return safeLine(decodeEncodedWords(text));
 }

@@ -9,6 +9,9 @@ const PREFIX_END = String.raw`\s?(?:\[\d+\]|\^\d+)?\s?[:：]`;
 const PREFIX = new RegExp(`\\s*(?:${LIST_TAG}|(${REPLY_WORDS}|${FORWARD_WORDS})${PREFIX_END})`, "y");
 const REPLY_PREFIX = new RegExp(`(\\s*${LIST_TAG})|\\s*(?:${REPLY_WORDS})${PREFIX_END}`, "giy");
 
+/** What stands for the subject of a draft that has none. */
+export const NO_SUBJECT = "(no subject)";
+
 /** Removes each leading "Re:", in any language. A list's tag among them stays, and so does "Fwd:". */
 export function withoutReplyPrefixes(subject: string): string {
   return subject.replace(REPLY_PREFIX, "$1");

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { Cancelled, explainOrThrow } from "../base/errors.ts";
 import type { Command } from "../commands/core/command.ts";
 import type { Layout } from "../commands/core/reader-switches.ts";
@@ -21,6 +22,7 @@ import type { Capabilities } from "./terminal/capabilities.ts";
 
 /** A notice within this time of the last is appended to it. A later one replaces it. */
 const NOTICE_MERGE_MS = 500;
+const TASK_POLL_MS = 20;
 
 export interface ReaderOptions {
   folder: Folder;
@@ -120,6 +122,10 @@ export class Reader {
   /** Whether a command that a key started is still running. */
   get hasForegroundTask(): boolean {
     return [...this.tasks].some(({ kind }) => kind === "foreground");
+  }
+
+  async waitForForegroundTasks(): Promise<void> {
+    while (this.hasForegroundTask) await sleep(TASK_POLL_MS);
   }
 
   /** The open drafts whose editors are running. */

@@ -3,6 +3,7 @@ import { cancel, deliver, type Outcome } from "../../compose/queue/deliver.ts";
 import { QueueEntry } from "../../compose/queue/queue.ts";
 import { describeTime } from "../../compose/queue/send-time.ts";
 import { describeRecipients } from "../../compose/send/post.ts";
+import { NO_SUBJECT } from "../../header/subject.ts";
 import { describeOutcome } from "../../net/smtp/submit.ts";
 import { processIsAlive } from "../../system/hidden-files.ts";
 import { safeLine } from "../../text/safe.ts";
@@ -42,7 +43,7 @@ async function list({ out, view }: CommandContext, entries: readonly QueueEntry[
   if (entries.length === 0 && (view || out.isTerminal)) out.write("The queue is empty.\n");
   for (const entry of entries) {
     const { number, subject, submissions } = entry.record;
-    const heading = `${subject || "(no subject)"}  (to ${describeRecipients(submissions.flat())})`;
+    const heading = `${subject || NO_SUBJECT}  (to ${describeRecipients(submissions.flat())})`;
     out.write(`${String(number).padStart(4)}  ${safeLine(heading)}\n`);
     for (const line of await describeState(entry)) out.write(`      ${safeLine(line)}\n`);
   }

@@ -1,5 +1,5 @@
 import type { Pacer } from "../../base/pacer.ts";
-import { decodeEncodedWords } from "../../header/encoded-words.ts";
+import { decodedLine } from "../../header/encoded-words.ts";
 import { decodedChunks, isEncoded } from "../../mime/content.ts";
 import { isMultipart, type Part, shortSize } from "../../mime/part.ts";
 import { readStructure } from "../../mime/structure.ts";
@@ -25,7 +25,7 @@ async function decodedSize(part: Part, pacer: Pacer): Promise<number> {
 
 function row(messageName: string, part: Part, size: number, isVerbose: boolean): string {
   const type = safeLine(part.type);
-  const description = safeLine(decodeEncodedWords(part.header.get("content-description") ?? "")).trim();
+  const description = decodedLine(part.header.get("content-description") ?? "").trim();
   const columns = [
     messageName.padStart(4),
     part.number.padEnd(5),

@@ -6,6 +6,7 @@ import { dirname, join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { attempt } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
+import { decodedLine } from "../../header/encoded-words.ts";
 import { attachmentsOf } from "../../mime/attachments.ts";
 import { decodedChunks } from "../../mime/content.ts";
 import { safeFileName } from "../../mime/file-name.ts";
@@ -15,7 +16,6 @@ import { isEncrypted } from "../../mime/summary.ts";
 import type { GpgContext } from "../../pgp/gpg.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { readHead, type StoredMessage } from "../../store/message.ts";
-import { decodedLine } from "../template/original-header.ts";
 
 /** Beside the copy of a part, this file holds the part's Content-Type. */
 const TYPE_FILE = ".content-type.json";

@@ -1,6 +1,6 @@
 import { explainOrThrow } from "../../base/errors.ts";
 import { properAddress } from "../../header/address.ts";
-import { decodeEncodedWords } from "../../header/encoded-words.ts";
+import { decodedLine } from "../../header/encoded-words.ts";
 import { LEFT_OUT_FIELD } from "../../header/field-names.ts";
 import { Header } from "../../header/fields.ts";
 import { readAccounts } from "../../net/accounts/accounts.ts";
@@ -45,7 +45,7 @@ const QUOTED_LINE = /^[ \t]*>.*/gm;
 const SIGNATURE_OR_FORWARD = /^(-- |-{7} Forwarded Messages?)$/m;
 
 function displayValue(value: string | undefined): string {
-  return safeLine(decodeEncodedWords(unfold(value ?? ""))).trim();
+  return decodedLine(unfold(value ?? "")).trim();
 }
 
 /** Runs `work`, and turns a user error into a warning. */

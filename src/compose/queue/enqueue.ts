@@ -2,6 +2,7 @@
 
 import { existsSync } from "node:fs";
 import { UserError } from "../../base/errors.ts";
+import { decodedLine } from "../../header/encoded-words.ts";
 import { Header } from "../../header/fields.ts";
 import { findLogin } from "../../net/auth/credentials.ts";
 import { isOAuth } from "../../net/auth/login.ts";
@@ -17,7 +18,6 @@ import { buildOutgoing } from "../send/outgoing.ts";
 import { prepareDraft, protectionLabel } from "../send/post.ts";
 import { postproc, type SendContext } from "../send/programs.ts";
 import type { SendSwitches } from "../send/switches.ts";
-import { decodedLine } from "../template/original-header.ts";
 import { type QueuedMail, QueueEntry } from "./queue.ts";
 import { packDraft } from "./saved-draft.ts";
 import { describeTime } from "./send-time.ts";

@@ -4,6 +4,7 @@ import { randomBytes } from "node:crypto";
 import { closeSync, existsSync, mkdirSync, openSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { attempt } from "../../base/errors.ts";
+import { NO_SUBJECT } from "../../header/subject.ts";
 import type { EnvelopeSender } from "../../net/smtp/transport.ts";
 import type { MailContext } from "../../store/context.ts";
 import { lockFileMethod, withLockFile } from "../../store/lock-file.ts";
@@ -129,7 +130,7 @@ export class QueueEntry {
 
   /** Its subject in quotes, for notices and errors. */
   get label(): string {
-    return `"${this.record.subject || "(no subject)"}"`;
+    return `"${this.record.subject || NO_SUBJECT}"`;
   }
 
   /** The recipients who certainly do not have it. */

@@ -2,7 +2,7 @@
 import { type Address, properAddress } from "../../header/address.ts";
 import { parseAddresses } from "../../header/address-parser.ts";
 import { repairAddresses } from "../../header/address-repair.ts";
-import { decodeEncodedWords } from "../../header/encoded-words.ts";
+import { decodedLine } from "../../header/encoded-words.ts";
 import { mayHoldAddresses } from "../../header/field-names.ts";
 import { type Field, Header } from "../../header/fields.ts";
 import { messageIdsIn } from "../../header/message-ids.ts";
@@ -13,10 +13,6 @@ import { safeLine } from "../../text/safe.ts";
 const MAX_REFERENCES_LENGTH = 2000;
 /** An id can be neither folded nor encoded. */
 const SENDABLE_ID = /^[!-~]{1,900}$/;
-
-export function decodedLine(text: string): string {
-  return safeLine(decodeEncodedWords(text));
-}
 
 /** A bad entry is kept for `repl` to report, without any quote or comment that would swallow the next. */
 function entryText(address: Address): string {

@@ -8,6 +8,7 @@ import type { Format } from "../../format/program.ts";
 import { type Address, bareAddress } from "../../header/address.ts";
 import { parseAddresses } from "../../header/address-parser.ts";
 import { isDeliverable } from "../../header/address-repair.ts";
+import { decodedLine } from "../../header/encoded-words.ts";
 import { mayHoldAddresses } from "../../header/field-names.ts";
 import type { Header } from "../../header/fields.ts";
 import { withoutReplyPrefixes } from "../../header/subject.ts";
@@ -17,7 +18,6 @@ import { User } from "../../store/user.ts";
 import { readUserFile } from "../../system/user-file.ts";
 import { splitDraft, withSeparator } from "../draft/draft-text.ts";
 import { guardedDraft } from "../draft/guard.ts";
-import { decodedLine } from "./original-header.ts";
 
 export const DEFAULT_WIDTH = 72;
 /** Components that only the command line may supply. */

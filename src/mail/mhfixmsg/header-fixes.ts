@@ -1,13 +1,12 @@
 // Fixes to a header. Each returns a description of its change, if it made one.
 
-import { decodeEncodedWords } from "../../header/encoded-words.ts";
+import { decodedLine, decodeEncodedWords } from "../../header/encoded-words.ts";
 import { fieldName } from "../../header/field-list.ts";
 import { isAddressField } from "../../header/field-names.ts";
 import { guessBoundary } from "../../mime/parse/boundaries.ts";
 import { structuredField } from "../../mime/write/encode-fields.ts";
 import type { RawEntity } from "../../mime/write/raw-entity.ts";
 import { decodeText } from "../../text/charset.ts";
-import { safeLine } from "../../text/safe.ts";
 
 const PARAMETERIZED = /^content-(type|disposition):/i;
 const ENCODED_WORDS = /=\?[^?\s]+\?[bq]\?[^?\s]*\?=(\s+=\?[^?\s]+\?[bq]\?[^?\s]*\?=)*/gi;
@@ -46,7 +45,7 @@ export function decodeFields(entity: RawEntity): string | undefined {
   const decode = (field: string): string => {
     if (PARAMETERIZED.test(field) || !field.includes("=?")) return field;
     const text = decodeText(Buffer.from(field, "latin1")).replace(ENCODED_WORDS, (words) => {
-      const decoded = safeLine(decodeEncodedWords(words));
+      const decoded = decodedLine(words);
       // A decoded name with special characters would change how the address list parses.
       const mustStay =
         decoded.includes("=?") || (isAddressField(fieldName(field)) && /[()<>@,;:\\"[\]]/.test(decoded));

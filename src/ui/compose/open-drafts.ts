@@ -3,7 +3,8 @@
 import { readOr } from "../../base/errors.ts";
 import type { View } from "../../commands/core/view.ts";
 import type { Draft } from "../../compose/draft/draft.ts";
-import { decodedLine } from "../../compose/template/original-header.ts";
+import { decodedLine } from "../../header/encoded-words.ts";
+import { NO_SUBJECT } from "../../header/subject.ts";
 import { ellipsize } from "../../text/width.ts";
 import type { Host } from "../context.ts";
 import type { OpenDraft, Reader } from "../reader.ts";
@@ -14,7 +15,7 @@ const MAX_NAMED_DRAFTS = 3;
 
 export function draftSubject(draft: Draft): string {
   const subject = readOr(() => draft.text().value("subject"), "");
-  return decodedLine(subject).trim() || "(no subject)";
+  return decodedLine(subject).trim() || NO_SUBJECT;
 }
 
 function describe(drafts: readonly OpenDraft[]): string {

@@ -1,4 +1,5 @@
-import { decodedLine } from "../../compose/template/original-header.ts";
+import { decodedLine } from "../../header/encoded-words.ts";
+import { NO_SUBJECT } from "../../header/subject.ts";
 import type { Folder } from "../../store/folder.ts";
 import { readHead } from "../../store/message.ts";
 import { assertInPlace, type MessageRef, readAt, referToFile } from "../../store/reference.ts";
@@ -31,7 +32,7 @@ function describe({ reference, to, subject }: KeptDraft): StyledLine {
   return [
     span(`${String(reference.number).padStart(4)}  `, theme.faint),
     ...fitLine([span(to || "(no recipient)")], ADDRESSEE_COLUMNS),
-    span(`  ${subject || "(no subject)"}`),
+    span(`  ${subject || NO_SUBJECT}`),
   ];
 }
 

@@ -1,5 +1,3 @@
-// Opens a conversation's page, and keeps it up with new mail.
-import { setTimeout as sleep } from "node:timers/promises";
 import { UserError } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { ConversationSearch } from "../../mail/conversation/find.ts";
@@ -13,7 +11,6 @@ import { Indexer } from "../find/indexer.ts";
 import type { Results } from "../state/lists.ts";
 import { ConversationPage } from "./page.ts";
 
-const POLL_MS = 20;
 /** Enough messages to fill a tall window, and to hold what those quote. */
 const NEARBY_MESSAGES = 25;
 
@@ -71,7 +68,7 @@ function followNewMail(
     const isUnlisted = (reference: MessageRef): boolean => page.open.source.entryAt(reference) === undefined;
     const copies = await copyReader.read(found.filter(isUnlisted), pacer);
     // A running command has already chosen its messages, and they must be those that the user saw.
-    while (reader.hasForegroundTask) await sleep(POLL_MS);
+    await reader.waitForForegroundTasks();
     const added = copies.filter(({ reference }) => isInPlace(reference) && isUnlisted(reference));
     if (added.length === 0 || !results.isOpen) return;
     results.add(added.map(({ reference }) => reference));

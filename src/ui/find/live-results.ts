@@ -18,7 +18,6 @@ const TYPING_PAUSE_MS = 300;
 const MAX_HITS_WHILE_TYPING = 2000;
 /** How many of the newest hits are checked for new mail. */
 const MAX_HITS_FOR_NEW_MAIL = 1000;
-const POLL_MS = 20;
 
 export interface Search extends Omit<ResultsRequest, "references"> {
   /** The query as typed. A conversation has none. */
@@ -133,7 +132,7 @@ export class LiveResults {
       this.stage === "complete" ? MAX_HITS_FOR_NEW_MAIL : undefined,
     );
     // A running command refers to rows by position, so wait for it.
-    while (this.context.reader.hasForegroundTask) await sleep(POLL_MS);
+    await this.context.reader.waitForForegroundTasks();
     if (pacer.signal?.aborted) return;
     if (this.stage === "complete") return this.addNew(hits);
     this.show(search, this.withCursorHit(hits));

@@ -1,5 +1,6 @@
+import { rmSync, utimesSync } from "node:fs";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import type { Dovecot } from "../support/dovecot.ts";
+import { type Dovecot, startDovecot } from "../support/dovecot.ts";
 import { describeWith } from "../support/packages.ts";
 import { accountOn, accountWith, namedMessage, startSyncDovecot } from "../support/sync/account.ts";
 
@@ -36,12 +37,60 @@ describeWith(["dovecot-imapd"], "the commands that a change costs", () => {
     expect(account.relay.sent).toContain("CHANGEDSINCE");
   });
 
+  test("MULTIAPPEND sends ten messages with a command, each with its own flags, date and UID", async () => {
+    const account = await syncedWith([]);
+    const { home, otherClient, relay } = account;
+    await otherClient.client.mailboxCreate("Küche & Co");
+    await account.sync();
+    const names = Array.from({ length: 20 }, (_, index) => `m${index + 10}`);
+    home.folder(
+      "Küche & Co",
+      names.map((name, index) => namedMessage(name) + "line\n".repeat(index * 100)),
+    );
+    home.write("Mail/Küche & Co/.mh_sequences", "unseen: 2\nflagged: 3\n");
+    const date = new Date("2001-02-03T04:05:06Z");
+    utimesSync(home.path("Mail/Küche & Co/1"), date, date);
+    expect(await account.sync()).toEqual(["+Küche & Co: 20 uploaded"]);
+    expect(relay.sent.match(/ APPEND /g)).toHaveLength(2);
+    expect(await otherClient.list("Küche & Co")).toEqual(account.list("Küche & Co"));
+    expect((await otherClient.client.fetchOne("1", { internalDate: true })).internalDate).toEqual(date);
+
+    rmSync(home.path("Mail/Küche & Co/14"));
+    await account.sync();
+    expect([await otherClient.list("Trash"), account.warnings]).toEqual([["m23:seen"], []]);
+  });
+
   test("an expunge is noticed although an arrival leaves the count as it was", async () => {
     const account = await syncedWith(["a", "b", "c"]);
     await account.otherClient.expunge("INBOX", "b");
     await account.otherClient.add("INBOX", namedMessage("d"));
     await account.sync();
     expect([account.list("inbox"), account.backups("inbox")]).toEqual([["a", "c", "d"], ["b"]]);
+  });
+});
+
+describeWith(["dovecot-imapd"], "a Dovecot that limits a message's size", () => {
+  let dovecot: Dovecot;
+  beforeAll(async () => {
+    dovecot = await startDovecot(
+      "mail_plugins = quota\nplugin {\n  quota = maildir\n  quota_max_mail_size = 10k\n}\n",
+    );
+  });
+  afterAll(() => dovecot.stop());
+
+  test("gets the other messages of a MULTIAPPEND that it refuses, once each", async () => {
+    const account = await accountOn(dovecot.ports.imap);
+    await account.sync();
+    account.home.folder("inbox", [
+      namedMessage("a"),
+      namedMessage("b") + "line\n".repeat(9000),
+      namedMessage("c"),
+    ]);
+    expect(await account.sync()).toEqual([
+      "+inbox: 2 uploaded",
+      expect.stringMatching(/^message 2 of \+inbox: /),
+    ]);
+    expect(await account.otherClient.list("INBOX")).toEqual(["a:seen", "c:seen"]);
   });
 });
 

@@ -49,11 +49,14 @@ export async function uidFetch(
 }
 
 /** Small messages share a request, to save round trips. A large one is alone. The order is kept. */
-export function* batchesOf<Message extends FetchTarget>(messages: Iterable<Message>): Generator<Message[]> {
+export function* batchesOf<Message extends { bytes: number }>(
+  messages: Iterable<Message>,
+  maxSize = MAX_RANGES,
+): Generator<Message[]> {
   let batch: Message[] = [];
   let bytes = 0;
   for (const message of messages) {
-    if (batch.length === MAX_RANGES || (batch.length > 0 && bytes + message.bytes > REQUEST_BYTES)) {
+    if (batch.length === maxSize || (batch.length > 0 && bytes + message.bytes > REQUEST_BYTES)) {
       yield batch;
       batch = [];
       bytes = 0;

@@ -1,6 +1,5 @@
 import type { ImapFlow, ListResponse } from "imapflow";
 import { expectOk, orRefusal, Refusal } from "./errors.ts";
-import { type Flags, imapFlags } from "./flags.ts";
 
 /**
  * RFC 6154's special uses, and the inbox. `virtual` is \Flagged or \Important, which show other mailboxes'
@@ -20,6 +19,8 @@ export interface MailboxStatus {
 export interface Mailbox {
   /** As the server knows it. */
   name: string;
+  /** The name as LIST gave it, which may be in modified UTF-7. */
+  encodedName?: string;
   /** Its place in the hierarchy, without a prefix such as `INBOX.` that all mailboxes share. */
   levels: string[];
   specialUse: SpecialUse;
@@ -85,7 +86,13 @@ export async function listMailboxes(client: ImapFlow): Promise<Mailbox[]> {
       .filter(isSelectable)
       .map((entry) => {
         const levels = levelsOf(client, entry);
-        return { name: entry.path, levels, specialUse: specialUseOf(entry, levels), status: statusOf(entry) };
+        return {
+          name: entry.path,
+          encodedName: entry.pathAsListed,
+          levels,
+          specialUse: specialUseOf(entry, levels),
+          status: statusOf(entry),
+        };
       })
   );
 }
@@ -133,20 +140,4 @@ export async function deleteIfEmpty(client: ImapFlow, name: string): Promise<boo
   const { messages } = await expectOk(client, `count ${name}`, client.status(name, { messages: true }));
   if (messages === 0) await expectOk(client, `delete ${name}`, client.mailboxDelete(name));
   return messages === 0;
-}
-
-/** `content` has CRLF line ends. Returns where the message went, if the server says so. */
-export async function append(
-  client: ImapFlow,
-  mailbox: string,
-  { content, flags, internalDate }: { content: Buffer; flags: Flags; internalDate: Date },
-): Promise<{ uidValidity: string; uid: number } | undefined> {
-  // Courier refuses APPEND to the mailbox that is open by EXAMINE.
-  if (client.mailbox && client.mailbox.path === mailbox && client.mailbox.readOnly) {
-    await orRefusal(expectOk(client, `open ${mailbox}`, client.mailboxOpen(mailbox)));
-  }
-  const appending = client.append(mailbox, content, imapFlags(flags), internalDate);
-  const { uid, uidValidity } = await expectOk(client, `add it to ${mailbox}`, appending);
-  // Without UIDPLUS imapflow guesses a UID, which may be that of mail that came at the same moment.
-  return uid && uidValidity ? { uidValidity: String(uidValidity), uid } : undefined;
 }

@@ -1,6 +1,6 @@
 import { groupBy } from "../../base/collections.ts";
 import { batchesOf, fetchBatch, NOT_SENT } from "../../net/imap/fetch.ts";
-import { remoteInfoAt } from "../detect/mailbox.ts";
+import { remoteInfoAt } from "../detect/mailbox-listing.ts";
 import { recordUnfetched } from "../detect/unfetched.ts";
 import { isBacklog, type Mirror } from "../record/mirror.ts";
 import { inParallel, type SyncProgress, type SyncRun } from "../run.ts";

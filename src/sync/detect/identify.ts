@@ -5,12 +5,15 @@ import { addToGroup, groupBy } from "../../base/collections.ts";
 import { Header } from "../../header/fields.ts";
 import { ORIGINAL_ID_FIELDS } from "../../net/accounts/providers.ts";
 import { batchesOf, fetchBatch } from "../../net/imap/fetch.ts";
+import { listAmong } from "../../net/imap/listing.ts";
 import type { SelectedMailbox } from "../../net/imap/selected-mailbox.ts";
 import { AUTHORED_FIELDS, contentHash, headerHash, headerHashIn } from "../../store/content-hash.ts";
+import { NumberSet } from "../../store/number-set.ts";
 import { readAt } from "../../store/reference.ts";
 import { NO_UID_VALIDITY, type RemoteInfo } from "../record/entry.ts";
 import { inParallel, type SyncRun } from "../run.ts";
 import type { MessageState, RemoteMessage } from "./change-set.ts";
+import { remoteInfoAt } from "./mailbox-listing.ts";
 import { hashIgnoringRewrites, maskedHeaderHash } from "./rewriting.ts";
 import { sentIds } from "./sent-ids.ts";
 import { recordUnfetched } from "./unfetched.ts";
@@ -79,6 +82,23 @@ export const HEADER_FIELDS = [...AUTHORED_FIELDS, ...ORIGINAL_ID_FIELDS];
 export function headerSummary(fields: Buffer): RemoteMessage["header"] {
   const header = new Header(fields);
   return { hash: headerHash(header), hasMessageId: !!header.get("message-id"), sentIds: sentIds(header) };
+}
+
+/** Fills the cache for `fetchHeaders` while the messages' mailbox is selected, to save opening it again. */
+export async function prefetchHeaders(
+  { fetchCache }: SyncRun,
+  mailbox: SelectedMailbox,
+  messages: readonly RemoteMessage[],
+): Promise<void> {
+  const [batch = []] = mailbox.batchesOf(messages.filter((message) => !fetchCache.has(cacheKeyOf(message))));
+  const byUid = new Map(batch.map((message) => [message.remote.uid, message]));
+  const query = { internalDate: true, headers: HEADER_FIELDS };
+  for (const info of await listAmong(mailbox.client, NumberSet.of(byUid.keys()), query)) {
+    const message = byUid.get(info.uid);
+    if (!message || !info.header) continue;
+    const remote = remoteInfoAt(mailbox.uidValidity, info.uid, info);
+    fetchCache.set(cacheKeyOf(message), { remote, header: headerSummary(info.header) });
+  }
 }
 
 /** Gives each message its size and its `header`. */

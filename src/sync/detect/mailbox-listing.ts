@@ -6,7 +6,7 @@ import { listOnce, type MessageInfo } from "../../net/imap/listing.ts";
 import { type MailboxStatus, parseStatusStamp, statusStamp } from "../../net/imap/mailboxes.ts";
 import type { SelectedMailbox, UidListing, UidsByFlag } from "../../net/imap/selected-mailbox.ts";
 import { NumberSet } from "../../store/number-set.ts";
-import { NO_UID, type SyncEntry } from "../record/entry.ts";
+import { NO_UID, type RemoteInfo, type SyncEntry } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
 import type { SyncRun } from "../run.ts";
 
@@ -23,6 +23,16 @@ export interface MailboxListing extends Contents {
   uidValidity: string;
   /** From before the listing was made, so that any change that the listing missed shows in the next STATUS. */
   status: MailboxStatus | undefined;
+}
+
+export function remoteInfoAt(uidValidity: string, uid: number, info: MessageInfo | undefined): RemoteInfo {
+  return {
+    uidValidity,
+    uid,
+    bytes: info?.bytes,
+    gmailId: info?.gmailId,
+    dateMs: info?.internalDate?.getTime(),
+  };
 }
 
 export function flagsIn({ unseen, flagged, answered }: UidsByFlag, uid: number): Flags {

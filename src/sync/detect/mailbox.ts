@@ -1,15 +1,16 @@
 // Scanning a mirror's mailbox.
 
-import { type MessageInfo, searchAmong } from "../../net/imap/listing.ts";
+import { searchAmong } from "../../net/imap/listing.ts";
 import { statusStamp } from "../../net/imap/mailboxes.ts";
 import type { SelectedMailbox, UidsByFlag } from "../../net/imap/selected-mailbox.ts";
 import { shortDigest } from "../../store/content-hash.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { NO_UID, type RemoteInfo, type SyncEntry } from "../record/entry.ts";
-import { isHidden, type Mirror } from "../record/mirror.ts";
+import { isBacklog, isHidden, type Mirror } from "../record/mirror.ts";
 import type { SyncRun } from "../run.ts";
 import type { MessageState, RemoteMessage } from "./change-set.ts";
-import { flagsIn, listMailbox, type MailboxListing } from "./mailbox-listing.ts";
+import { prefetchHeaders } from "./identify.ts";
+import { flagsIn, listMailbox, type MailboxListing, remoteInfoAt } from "./mailbox-listing.ts";
 import { verifyUids } from "./verify.ts";
 import { windowOf } from "./window.ts";
 
@@ -32,16 +33,6 @@ export function mailboxAsRecorded(mirror: Mirror): MailboxObservation {
       return isHidden(mirror, remote) ? { hiddenMessage: message } : { message };
     },
     others: [],
-  };
-}
-
-export function remoteInfoAt(uidValidity: string, uid: number, info: MessageInfo | undefined): RemoteInfo {
-  return {
-    uidValidity,
-    uid,
-    bytes: info?.bytes,
-    gmailId: info?.gmailId,
-    dateMs: info?.internalDate?.getTime(),
   };
 }
 
@@ -139,6 +130,13 @@ export async function observeMailbox(
     if (entry?.remote)
       await verifyUids(run, mirror, await open(), [{ hash: entry.hash, remote: entry.remote }]);
   }
+  const others = (mayBeOurs ? unknown : unknown.minus(old))
+    .toArray()
+    .map((uid) =>
+      messageAt(mirror, remoteInfoAt(uidValidity, uid, listing.infos?.get(uid)), uidsByFlag, !old.has(uid)),
+    );
+  const arrivals = others.filter(({ remote }) => !isBacklog(mirror, remote));
+  if (arrivals.length > 0) await prefetchHeaders(run, await open(), arrivals);
   return {
     remoteOf({ remote, flags }) {
       if (!remote || remote.uid === NO_UID) return {};
@@ -152,10 +150,6 @@ export async function observeMailbox(
       if (isHidden(mirror, remote)) return { hiddenMessage: message };
       return uidsByFlag.deleted.has(remote.uid) ? { deletedMessage: message } : { message };
     },
-    others: (mayBeOurs ? unknown : unknown.minus(old))
-      .toArray()
-      .map((uid) =>
-        messageAt(mirror, remoteInfoAt(uidValidity, uid, listing.infos?.get(uid)), uidsByFlag, !old.has(uid)),
-      ),
+    others,
   };
 }

@@ -28,9 +28,14 @@ async function withPicture(...more: string[]) {
 }
 
 /** Opens the first message in a terminal that gives `answer` to each query. */
-async function opened(messages: string[], answer?: string, { home = new Home(), env = {} } = {}) {
+async function opened(
+  messages: string[],
+  answer?: string,
+  { home = new Home(), env = {}, columns = 80 } = {},
+) {
   const reader = await ReaderTerminal.open(home.folder("inbox", messages, "cur: 1\n"), ["-layout", "full"], {
     env,
+    columns,
   });
   reader.screen.parser.registerCsiHandler({ final: "c" }, () => {
     if (answer) reader.type(answer);
@@ -135,8 +140,10 @@ it("draws only the rows in view with sixel", async () => {
 });
 
 it("does not send a sixel picture again when only the list beside it changes", async () => {
-  const reader = await opened([from(ANA, await withPicture()), ...Array(40).fill(PLAIN)], ANSWERS.sixel);
-  reader.resize(200, 24);
+  const reader = await opened([from(ANA, await withPicture()), ...Array(40).fill(PLAIN)], ANSWERS.sixel, {
+    columns: 200,
+  });
+  await reader.waitFor(() => lastSixel(reader) !== undefined);
   await reader.press(":layout beside\r", () => /No picture.*│ Line 1\./.test(reader.text()));
   await reader.waitFor(() => reader.output.lastIndexOf("\x1bP0") > reader.output.lastIndexOf("Line 1."));
   const { row } = reader.find("Part 2");

@@ -123,8 +123,8 @@ it("lets nothing in a message or a folder's name act on the terminal", async () 
   await reader.press("v", "s save");
   await reader.press("qU", "y copy");
   await reader.press("qhh", "source");
-  // Our own title and hyperlinks hold nothing but printable text.
-  const others = reader.output.replace(/\x1b\]2;[ -~]*\x07|\x1b\]8;[!-~]*\x1b\\/g, "");
+  // Our own title, hyperlinks and query for pictures hold nothing but printable text.
+  const others = reader.output.replace(/\x1b\]2;[ -~]*\x07|\x1b\](8|1337);[!-~]*\x1b\\/g, "");
   expect(others).not.toMatch(/\x1b\]|\x07|\u009b|\u202e|\x1b\[31m/);
 });
 

@@ -20,7 +20,7 @@ function threadsOf(messages: string[]) {
   );
 }
 
-const drawn = (threads: Threads) => threads.numbers.map((number, row) => threads.prefix(row) + number);
+const drawn = (threads: Threads) => threads.numbers.map((number, row) => threads.prefix(row, 8) + number);
 
 describe("threads", () => {
   it("draws the tree of a folder, with a row for each bad message", async () => {
@@ -66,7 +66,7 @@ describe("threads", () => {
       Array.from({ length: 10_000 }, (_, index) => post(`m${index + 1}`, `m${index}`)),
     );
     expect(threads.depth(9999)).toBe(9999);
-    expect(threads.prefix(9999)).toBe(`… ${"  ".repeat(6)}└ `);
+    expect(threads.prefix(9999, 8)).toBe(`… ${"  ".repeat(6)}└ `);
     expect(threads.threadAt(0)).toHaveLength(10_000);
   });
 

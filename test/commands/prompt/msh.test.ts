@@ -70,7 +70,7 @@ describe("on a terminal", () => {
 
   it("stops one command at Ctrl-C, and can still undo", async () => {
     const { home, terminal } = await open();
-    terminal.type("rmm 1\rmark | tr a-z A-Z; sleep 60\r");
+    terminal.type("rmm 1\rmark | tr a-z A-Z >shown; exec tail -f shown\r");
     await terminal.waitFor("CUR: 1");
     terminal.type("\x03");
     await terminal.waitFor(/\(msh\)\n+$/);

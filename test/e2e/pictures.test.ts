@@ -31,9 +31,9 @@ async function withPicture(...more: string[]) {
 async function opened(
   messages: string[],
   answer?: string,
-  { home = new Home(), env = {}, columns = 80 } = {},
+  { home = new Home(), env = {}, columns = 80, layout = "full" } = {},
 ) {
-  const reader = await ReaderTerminal.open(home.folder("inbox", messages, "cur: 1\n"), ["-layout", "full"], {
+  const reader = await ReaderTerminal.open(home.folder("inbox", messages, "cur: 1\n"), ["-layout", layout], {
     env,
     columns,
   });
@@ -142,9 +142,9 @@ it("draws only the rows in view with sixel", async () => {
 it("does not send a sixel picture again when only the list beside it changes", async () => {
   const reader = await opened([from(ANA, await withPicture()), ...Array(40).fill(PLAIN)], ANSWERS.sixel, {
     columns: 200,
+    layout: "beside",
   });
-  await reader.waitFor(() => lastSixel(reader) !== undefined);
-  await reader.press(":layout beside\r", () => /No picture.*│ Line 1\./.test(reader.text()));
+  await reader.waitFor(/No picture.*│ Line 1\./);
   await reader.waitFor(() => reader.output.lastIndexOf("\x1bP0") > reader.output.lastIndexOf("Line 1."));
   const { row } = reader.find("Part 2");
   const sent = reader.output.length;

@@ -146,6 +146,9 @@ export async function askToWrite(
   out.write("With -sync, what you read, file or delete here shows on your other devices,\n");
   out.write("and the other way round. Answer f to only fetch mail, and change nothing there.\n");
   out.write(`${question}\n`);
-  const reply = (await context.ask("Yes, no, or fetch only (y/n/f): "))?.trim().toLowerCase() ?? "";
+  let reply: string;
+  // A person's typo must not throw their answers away. A script's order of answers must not change.
+  do reply = (await context.ask("Yes, no, or fetch only (y/n/f): "))?.trim().toLowerCase() ?? "n";
+  while (context.interactive && !/^[ynf]/.test(reply));
   return /^[yf]/.test(reply) ? { ...account, isOneWay: reply.startsWith("f") } : undefined;
 }

@@ -125,6 +125,7 @@ describeWith(["dovecot-imapd"], "adding an account", () => {
     expect(web.requests).toEqual([]);
     await reader.press("y\r", "Use these servers?");
     await reader.press("y\r", "(y/n/f)");
+    await reader.press("t\r", /f\): t\n.*\(y\/n\/f\)/);
     await reader.press("y\r", "Password for");
     await reader.press(`${PASSWORD}\r`, "Keep the password");
     // The reader would log in at once, and find no password.

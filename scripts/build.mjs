@@ -27,14 +27,30 @@ const listingOnly = {
   },
 };
 
+/** blessed's terminfo reader, log and drawing tables would take most of its time to load, and we use none. */
+const UNUSED_BY_BLESSED = /(^|\/)(tput|log|colors|unicode|gpmclient|scrollablebox|assert|child_process)$/;
+const trimmedBlessed = {
+  name: "trimmed-blessed",
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: UNUSED_BY_BLESSED }, ({ importer }) =>
+      importer.includes("/blessed/lib/") ? { path: "nothing", namespace: "unused" } : undefined,
+    );
+    onLoad({ filter: /^/, namespace: "unused" }, () => ({ contents: "module.exports = {};" }));
+  },
+};
+
+/** The first screen or a listing needs these, so they go in the bundle, where V8's saved code covers them. */
+const BUNDLED = ["blessed", "get-east-asian-width"];
+
 const options = {
   absWorkingDir: root,
   outdir: "dist",
   bundle: true,
-  // Dependencies stay outside the bundle and load on first use, but for the table that nearly every listing needs.
+  // The other dependencies load on first use.
   external: Object.keys({ ...dependencies, ...optionalDependencies }).filter(
-    (name) => name !== "get-east-asian-width",
+    (name) => !BUNDLED.includes(name),
   ),
+  plugins: [trimmedBlessed],
   // V8 reads less, and a crash's stack still has its names.
   minifyWhitespace: true,
   lineLimit: 500,

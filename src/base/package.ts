@@ -34,8 +34,3 @@ export function canLoad(load: () => unknown): boolean {
     return false;
   }
 }
-
-/** Gives an empty module to a dependency that requires a part of itself which we never use. */
-export function leaveUnloaded(name: string): void {
-  requireDependency.cache[requireDependency.resolve(name)] ??= { exports: {}, loaded: true } as NodeJS.Module;
-}

@@ -49,6 +49,8 @@ function canonicalKey(written: string): string | undefined {
 
 /** Such as `x+a`. The plus key itself may be one of them, as in `x++`. */
 function canonicalSequence(written: string): string {
+  const single = canonicalKey(written);
+  if (single !== undefined) return single;
   const matches = [...written.matchAll(/(\+|[^+]+)(?:\+(?=.)|$)/gy)];
   const keys = matches.map(([, key = ""]) => canonicalKey(key));
   const isWhole = matches.map(([match]) => match).join("") === written;
@@ -58,7 +60,7 @@ function canonicalSequence(written: string): string {
 
 /** Whether more keys must follow `pressed` to make `sequence`. */
 export function hasKeyPrefix(sequence: string, pressed: string): boolean {
-  return sequence.startsWith(`${pressed}+`);
+  return sequence[pressed.length] === "+" && sequence.startsWith(pressed);
 }
 
 /** The commands of a binding. A `;` in quotes, or after a `|`, does not separate commands. */
@@ -70,6 +72,7 @@ export function commandLinesIn(line: string): string[] {
 
 /** A line that was copied from a web page may have no-break spaces. Those in quotes are kept. */
 function withPlainSpaces(text: string): string {
+  if (!text.includes("\u00a0")) return text;
   return text.replace(/('[^']*'|"[^"]*")|\u00a0/g, (_, quoted: string | undefined) => quoted ?? " ");
 }
 

@@ -2,35 +2,16 @@
 // tracks its size, positions the panes, names the keys and routes the mouse.
 
 import { EventEmitter } from "node:events";
-import { createRequire } from "node:module";
 import type { Widgets } from "blessed";
-import { leaveUnloaded, onDemand } from "../../base/package.ts";
+import Program from "blessed/lib/program.js";
+import Box from "blessed/lib/widgets/box.js";
+import Screen from "blessed/lib/widgets/screen.js";
 import type { Theme } from "../../terminfo/theme.ts";
 import { fitLine } from "../styled-line.ts";
 import type { Capabilities } from "./capabilities.ts";
 import { Painter } from "./painter.ts";
 import type { Pane, Point, Segment } from "./pane.ts";
 import { PicturePainter } from "./picture-painter.ts";
-
-interface Program extends EventEmitter {
-  write(text: string): void;
-  _write(text: string): void;
-  flush(): void;
-  setMouse(modes: Record<string, boolean>, enable: boolean): void;
-  enableMouse(): void;
-}
-type Screen = Widgets.Screen & { enter(): void; leave(): void };
-type Box = Widgets.BoxElement;
-
-// Its entry point would load thirty widgets that we never use.
-const loadProgram = onDemand<new (options: object) => Program>("blessed/lib/program");
-const loadScreen = onDemand<new (options: object) => Screen>("blessed/lib/widgets/screen");
-const loadBox = onDemand<new (options: object) => Box>("blessed/lib/widgets/box");
-
-/** Its terminfo reader, its debugging log, and its tables for drawing would take most of its time to load. */
-const UNUSED_MODULES = ["tput", "widgets/log", "colors", "unicode"];
-/** It needs these only to draw, and to run programs. */
-const UNUSED_BUILT_INS = ["assert", "child_process"];
 
 /** The capabilities that blessed asks for, by its names and by terminfo's. */
 const USED_CAPABILITIES = {
@@ -58,21 +39,11 @@ export const WHEEL_ROWS = 3;
 const DECODABLE =
   /^(\x1b?.|\x1b(O|\[\[?|\[1;\d)[A-Za-d]|\x1b\[\d\d?(;\d)?[~$^]|\x1b\[M...|\x1b\[<[\d;]+[Mm])$/s;
 
-function loadBlessed(): void {
-  const { cache } = createRequire(process.execPath);
-  for (const unused of UNUSED_MODULES) leaveUnloaded(`blessed/lib/${unused}`);
-  for (const unused of UNUSED_BUILT_INS) leaveUnloaded(unused);
-  loadScreen();
-  // Other libraries must get the real ones.
-  for (const unused of UNUSED_BUILT_INS) delete cache[unused];
-}
-
 function createProgram(terminal: Capabilities, input: EventEmitter): Program {
-  loadBlessed();
   // Inside tmux, blessed would run `tmux -V` for a feature that we don't use.
   const { TMUX } = process.env;
   delete process.env.TMUX;
-  const program = new (loadProgram())({ input, output: process.stdout, tput: false });
+  const program = new Program({ input, output: process.stdout, tput: false });
   if (TMUX !== undefined) process.env.TMUX = TMUX;
 
   // blessed's terminfo reader fails on ncurses' 32-bit files, so it gets ours. We never scroll, so no `csr`.
@@ -110,13 +81,13 @@ export class BlessedScreen {
     this.painter = new Painter(terminal, this.pictures);
     this.program = createProgram(terminal, this.input);
     // Its cells hold neither dim nor italic, and it miscounts emoji: our painter draws instead.
-    loadScreen().prototype.render = () => {};
-    loadBox().prototype.parseContent = () => false;
-    loadScreen().prototype.alloc = () => {
+    Screen.prototype.render = () => {};
+    Box.prototype.parseContent = () => false;
+    Screen.prototype.alloc = () => {
       this.painter.invalidate();
       this.program._write(this.pictures.removeAll() + terminal.escape("clear"));
     };
-    this.screen = new (loadScreen())({ program: this.program, autoPadding: false });
+    this.screen = new Screen({ program: this.program, autoPadding: false });
     this.program.on("resize", needsFrame);
     this.program.on("keypress", (_character, key: Widgets.Events.IKeyEventArg) => {
       // Enter comes twice, first as "enter" and then as "return".
@@ -195,7 +166,7 @@ export class BlessedScreen {
   }
 
   private createBox(index: number): Box {
-    const box = new (loadBox())({ parent: this.screen, autoFocus: false });
+    const box = new Box({ parent: this.screen, autoFocus: false });
     box.on("wheelup", () => this.panes[index]?.onWheel?.(-WHEEL_ROWS));
     box.on("wheeldown", () => this.panes[index]?.onWheel?.(WHEEL_ROWS));
     box.on("mousedown", ({ x, y }) => this.panes[index]?.onClick?.(y - box.lpos.yi, x - box.lpos.xi));

@@ -1,6 +1,6 @@
 import { writeFully } from "../base/blocking.ts";
 import { Pacer } from "../base/pacer.ts";
-import type { CommandContext } from "../commands/core/context.ts";
+import { type CommandContext, isYes } from "../commands/core/context.ts";
 import type { AskOptions } from "../store/context.ts";
 import type { MailStore } from "../store/mail-store.ts";
 import { safeText } from "../text/safe.ts";
@@ -37,7 +37,7 @@ export function shellContext(commandName: string, store: MailStore, out: Standar
     input: () => process.stdin,
     interactive: isTerminal(0),
     ask,
-    confirm: async (question) => /^\s*y/i.test((await ask(`${question} `)) ?? ""),
+    confirm: async (question) => isYes(await ask(`${question} `)),
     withProgress,
     async interruptible(work) {
       const controller = new AbortController();

@@ -37,3 +37,8 @@ export function announce({ view, out }: CommandContext, text: string): void {
 export function yesOrNo({ view }: CommandContext, question: string): string {
   return view ? question : `${question} (y/n)`;
 }
+
+/** Whether a typed answer agrees. The end of input does not. */
+export function isYes(answer: string | undefined): boolean {
+  return /^\s*y/i.test(answer ?? "");
+}

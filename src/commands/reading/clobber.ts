@@ -4,7 +4,7 @@ import { attempt, UserError } from "../../base/errors.ts";
 import { createFile, PartSaver, writeContent } from "../../mail/parts/save.ts";
 import type { Part } from "../../mime/part.ts";
 import { hiddenPath } from "../../system/hidden-files.ts";
-import type { CommandContext } from "../core/context.ts";
+import { type CommandContext, isYes } from "../core/context.ts";
 
 export const CLOBBER_POLICIES = ["always", "auto", "suffix", "ask", "never"];
 
@@ -52,7 +52,7 @@ export async function storeInFile(
     const renamed = name && resolve(context.store.expandHome(name));
     if (renamed) return storeInFile(context, part, { path: renamed, isUserSupplied: true }, policy, saver);
   }
-  if (policy !== "always" && !/^\s*y/i.test(answer ?? ""))
+  if (policy !== "always" && !isYes(answer))
     throw new UserError(`will not overwrite ${path} with -clobber ${policy}`);
   await overwrite(context, part, target);
   return path;

@@ -5,7 +5,7 @@ import { providerOf } from "../../net/accounts/providers.ts";
 import { chooseNetrc } from "../../net/auth/credentials.ts";
 import { User } from "../../store/user.ts";
 import { safeLine } from "../../text/safe.ts";
-import type { CommandContext } from "../core/context.ts";
+import { type CommandContext, isYes } from "../core/context.ts";
 import {
   ADDRESS,
   appPasswordAdvice,
@@ -43,8 +43,7 @@ async function readAhead(context: CommandContext): Promise<{ answers: string[]; 
     context.out.write(prompt);
     return unread.shift();
   };
-  const confirm = async (question: string): Promise<boolean> =>
-    /^\s*y/i.test((await ask(`${question} `)) ?? "");
+  const confirm = async (question: string): Promise<boolean> => isYes(await ask(`${question} `));
   return { answers: answers.map((answer) => answer.trim()), replaying: { ...context, ask, confirm } };
 }
 

@@ -18,7 +18,7 @@ it("gives the keys back while the server is slow", async () => {
   server.isSilent = true;
   await reader.press("s", "1 queued");
   await reader.waitFor(() => server.received.length === 1);
-  await reader.press("j\r", "Body 2.");
+  await reader.press("j\r", "Subject: Topic 2.");
   expect(home.read("Mail/inbox/1")).not.toContain("Replied");
   server.answer();
   await reader.waitFor("Sent to ana@example.org. Filed in +outbox.");

@@ -16,6 +16,8 @@ describeWith(["nmh"], "fmttest, fmtdump and mhl beside nmh", () => {
   const LIST = "%(lit)%(formataddr{text})%(putstr)";
   const named = home.write("named", "messagename:nocomponent\nTo:\n");
   const filtered = home.write("filtered", 'body:format,component=">",formatarg="%{x}",formatarg="a b"\n');
+  // nmh's mhl fails with a broken pipe if its formatproc ends without reading the body.
+  const formatproc = home.script("formatproc", 'echo "$@"; cat');
 
   it.each([
     ["fmttest", "1"],
@@ -53,7 +55,7 @@ describeWith(["nmh"], "fmttest, fmtdump and mhl beside nmh", () => {
     ["fmtdump", "-format", "é%(lit \\t)"],
     ["mhl", "-form", named, "-folder", "+inbox", first, second],
     ["mhl", "-form", named, "missing"],
-    ["mhl", "-form", filtered, "-fmtproc", "echo", second],
+    ["mhl", "-form", filtered, "-fmtproc", formatproc, second],
     ["mhl", "-form", "/etc/nmh/mhl.format", "-width", "30", first],
     ["mhl", "-form", "/etc/nmh/mhl.forward", second],
     ["mhl", "-form", "/etc/nmh/mhl.reply", first],

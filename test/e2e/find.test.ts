@@ -1,5 +1,7 @@
 import { renameSync, rmSync } from "node:fs";
 import { describe, expect, it } from "vitest";
+import { Database } from "../../src/search/index/database.ts";
+import { indexDirectory } from "../search/find/support.ts";
 import { Home, mail } from "../support/home.ts";
 import { KEY, ReaderTerminal } from "../support/reader.ts";
 
@@ -64,6 +66,18 @@ describe("searching all mail", () => {
     await reader.press(":find kites\r", /kites +3 messages.*New kites/s);
     rmSync(home.path(".cache"), { recursive: true });
     await reader.press("Sboats\r", /boats\* +1 message/);
+  });
+
+  it("says that nothing matches once a slow update of the index has ended", async () => {
+    const home = sampleHome();
+    home.tmh(["find", "-update"]);
+    home.folder("archive", { 2: post(9, "New kites") });
+    const otherUpdate = new Database(`${indexDirectory(home)}/update.lock`);
+    otherUpdate.execute("BEGIN IMMEDIATE");
+    const reader = await ReaderTerminal.open(home);
+    await reader.press(":find walrus\r", /walrus +0 messages.*Esc back/s);
+    otherUpdate.execute("ROLLBACK");
+    await reader.waitFor(/\+inbox +2 messages.*Nothing matches\./s);
   });
 
   it("reads the files where there can be no index, and says so", async () => {

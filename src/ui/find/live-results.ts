@@ -26,6 +26,8 @@ export interface Search extends Omit<ResultsRequest, "references"> {
   hits(source: SearchSource, pacer: Pacer, limit?: number): Promise<Hit[]>;
   /** A faster search for a subset of the hits. If it fills a page, it is shown first. */
   faster?: Search;
+  /** What to tell the user if nothing is found. Without it, the empty list stays open. */
+  describeNoHits?(): Promise<string>;
 }
 
 /** Titles incomplete results. The top line puts the row count after the title. */
@@ -86,8 +88,8 @@ export class LiveResults {
     });
   }
 
-  /** Shows all hits and ends the preview. True if there are hits, or the index may still add some. */
-  async commit(search: Search): Promise<boolean> {
+  /** Shows all hits and ends the preview. */
+  async commit(search: Search): Promise<void> {
     const { indexer, context } = this;
     this.controller.abort();
     this.search = undefined;
@@ -102,7 +104,7 @@ export class LiveResults {
       this.stage = "filling";
       if (wasCurrent && !indexer.isUpdating) this.complete(hits);
       else if (!indexer.isUpdating) this.onIndexChange();
-      return hits.length > 0 || indexer.isBehind;
+      if (hits.length === 0 && !indexer.isBehind) await this.closeEmpty(search);
     } catch (error) {
       this.close();
       throw error;
@@ -136,7 +138,16 @@ export class LiveResults {
     if (pacer.signal?.aborted) return;
     if (this.stage === "complete") return this.addNew(hits);
     this.show(search, this.withCursorHit(hits));
-    if (wasCurrent) this.complete(hits);
+    if (!wasCurrent) return;
+    this.complete(hits);
+    if (hits.length === 0 && this.shown?.list === this.context.reader.open) await this.closeEmpty(search);
+  }
+
+  private async closeEmpty({ describeNoHits }: Search): Promise<void> {
+    if (!describeNoHits) return;
+    this.close();
+    this.context.say(await describeNoHits());
+    this.context.host.changed();
   }
 
   /** Cancels any earlier background work, and starts `work`. */

@@ -58,10 +58,11 @@ function searchForTyped(typed: string): Search {
 }
 
 async function commitSearch(context: ReaderContext, results: LiveResults, search: Search): Promise<void> {
-  if (await results.commit(search)) return;
-  results.close();
-  const [cause] = await unknownNamesIn(context, parseQuery(search.words ?? ""));
-  context.say(cause ? `Nothing matches: ${cause}` : "Nothing matches.");
+  const describeNoHits = async (): Promise<string> => {
+    const [cause] = await unknownNamesIn(context, parseQuery(search.words ?? ""));
+    return cause ? `Nothing matches: ${cause}` : "Nothing matches.";
+  };
+  await results.commit({ ...search, describeNoHits });
 }
 
 export async function searchAll(context: ReaderContext, words: string): Promise<void> {
@@ -119,14 +120,11 @@ export async function showConversation(context: ReaderContext): Promise<void> {
   assertInPlace(current);
   const conversation = new Conversation(reader.store.root, current);
   Indexer.of(reader, host).update("quick");
-  const results = new LiveResults(context);
-  const hasAny = await results.commit({
+  await new LiveResults(context).commit({
     title: "Conversation",
     threaded: true,
     cursorOn: current,
     hits: (source, pacer) => conversation.hits(source, pacer),
+    describeNoHits: async () => "No message in the folders is tied to this one.",
   });
-  if (hasAny) return;
-  results.close();
-  context.say("No message in the folders is tied to this one.");
 }

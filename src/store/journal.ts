@@ -1,9 +1,10 @@
 // What a batch of renumbering is about to do, so that the sequences can be repaired if it is killed.
 
-import { existsSync, lstatSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, lstatSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { addToGroup } from "../base/collections.ts";
 import { UserError } from "../base/errors.ts";
+import { readJsonRecord } from "../system/json-record.ts";
 import { replaceFile } from "../system/replace-file.ts";
 import { fileIdAt } from "./message.ts";
 import { NumberSet, type Range } from "./number-set.ts";
@@ -76,6 +77,7 @@ export class Journal {
   /** Gives each message of a killed batch the sequences that it had. Throws if the journal cannot be read. */
   replay(sequences: Sequences): void {
     const record = this.read();
+    if (!record) return;
     this.dropHalfMove(record);
     const newNumbers = this.find(record);
     const found = NumberSet.of(newNumbers.values());
@@ -87,18 +89,12 @@ export class Journal {
     }
   }
 
-  private read(): JournalRecord {
-    let record: Partial<JournalRecord> | undefined;
-    try {
-      record = JSON.parse(readFileSync(this.path, "utf8"));
-    } catch (error) {
-      if (!(error instanceof SyntaxError)) throw error;
-    }
-    const isWhole = [record?.moves, record?.messages, record?.marks].every(Array.isArray);
-    if (record?.version === VERSION && isWhole) return record as JournalRecord;
-    throw new UserError(
-      `${this.path} is damaged or from a later tmh; check the folder's marks, and remove it`,
-    );
+  private read(): JournalRecord | undefined {
+    const isWhole = ({ moves, messages, marks }: JournalRecord): boolean =>
+      [moves, messages, marks].every(Array.isArray);
+    return readJsonRecord(this.path, { version: VERSION, isWhole }, (problem) => {
+      throw new UserError(`${this.path} ${problem}; check the folder's marks, and remove it`);
+    });
   }
 
   private fileIdOf(number: number): string | undefined {

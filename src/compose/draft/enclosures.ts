@@ -1,7 +1,7 @@
 // Copies of forwarded messages and parts, which a draft attaches like any file. A copy, unlike a
 // message's own path, still means the same thing after its folder is packed or sorted.
 
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { attempt } from "../../base/errors.ts";
@@ -16,6 +16,7 @@ import { isEncrypted } from "../../mime/summary.ts";
 import type { GpgContext } from "../../pgp/gpg.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { readHead, type StoredMessage } from "../../store/message.ts";
+import { readJsonRecord } from "../../system/json-record.ts";
 
 /** Beside the copy of a part, this file holds the part's Content-Type. */
 const TYPE_FILE = ".content-type.json";
@@ -57,15 +58,12 @@ function saveType(path: string, { type, contentType }: Part): void {
 /** The type that a forwarded part came with. Undefined for any other file, whose name must tell its type. */
 export function enclosureType(store: MailStore, path: string): EnclosureType | undefined {
   const file = join(dirname(path), TYPE_FILE);
-  if (!isEnclosure(store, path) || !existsSync(file)) return undefined;
-  try {
-    const { version, type, parameters } = JSON.parse(readFileSync(file, "utf8"));
-    if (version === TYPE_FILE_VERSION && MEDIA_TYPE.test(type)) return { type, parameters };
-  } catch {
-    // It is reported below.
-  }
-  store.onWarning(`${file}: ignoring a file's type that is damaged, or from a later tmh`);
-  return undefined;
+  if (!isEnclosure(store, path)) return undefined;
+  const isWhole = ({ type }: EnclosureType): boolean => MEDIA_TYPE.test(type);
+  const record = readJsonRecord(file, { version: TYPE_FILE_VERSION, isWhole }, (problem) =>
+    store.onWarning(`${file}: ignoring a file's type that ${problem}`),
+  );
+  return record && { type: record.type, parameters: record.parameters };
 }
 
 /** Removes those of these files that are such copies. The user's own files stay. */

@@ -1,6 +1,7 @@
 // A draft's record: a file in the mail directory that holds its origin for as long as the draft exists.
+
 import { randomBytes } from "node:crypto";
-import { existsSync, mkdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { mkdirSync, rmSync, statSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import { attempt } from "../../base/errors.ts";
 import { Header } from "../../header/fields.ts";
@@ -8,6 +9,7 @@ import { shortDigest } from "../../store/content-hash.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { fileIdAt } from "../../store/message.ts";
 import { namesInDirectory } from "../../system/directory.ts";
+import { readJsonRecord } from "../../system/json-record.ts";
 import { replaceFile } from "../../system/replace-file.ts";
 import { readDraftBytes } from "./draft-text.ts";
 import type { Origin } from "./origin.ts";
@@ -71,16 +73,11 @@ function isInSameDirectory(store: MailStore, { draft, marks }: StoredRecord): bo
 }
 
 function readStored(store: MailStore, file: string): StoredRecord | undefined {
-  try {
-    const stored = JSON.parse(readFileSync(file, "utf8")) as StoredRecord;
-    if (stored.version === VERSION && stored.draft && stored.marks && stored.origin.originals.length)
-      return stored;
-  } catch {
-    // Another tmh may just have sent its draft.
-    if (!existsSync(file)) return undefined;
-  }
-  store.onWarning(`${file}: ignoring a draft's record that is damaged, or from a later tmh`);
-  return undefined;
+  const isWhole = ({ draft, marks, origin }: StoredRecord): boolean =>
+    Boolean(draft && marks && origin.originals.length);
+  return readJsonRecord(file, { version: VERSION, isWhole }, (problem) =>
+    store.onWarning(`${file}: ignoring a draft's record that ${problem}`),
+  );
 }
 
 function readAll(store: MailStore): { file: string; stored: StoredRecord }[] {

@@ -1,5 +1,6 @@
 // The send queue on the disk. An entry is a record, ID.json, and the files that share its ID. The record is written
 // last and removed first, so an entry is whole or absent.
+
 import { randomBytes } from "node:crypto";
 import { closeSync, existsSync, mkdirSync, openSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
@@ -11,6 +12,7 @@ import { lockFileMethod, withLockFile } from "../../store/lock-file.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { namesInDirectory } from "../../system/directory.ts";
 import { removeAbandonedFiles } from "../../system/hidden-files.ts";
+import { readJsonRecord } from "../../system/json-record.ts";
 import { tryLock } from "../../system/locks.ts";
 import { replaceFile } from "../../system/replace-file.ts";
 import { syncDirectory } from "../../system/staged-file.ts";
@@ -65,10 +67,10 @@ function directoryOf(store: MailStore): string {
   return join(store.root, QUEUE_DIRECTORY);
 }
 
-function isRecord(record: QueueRecord): boolean {
-  const { version, number, sender, subject, submissions, switches, fcc, delivered, uncertain } = record;
+function isWhole(record: QueueRecord): boolean {
+  const { number, sender, subject, submissions, switches, fcc, delivered, uncertain } = record;
   const hasLists = [submissions, switches, fcc, delivered, uncertain].every(Array.isArray);
-  return version === VERSION && number > 0 && typeof subject === "string" && "address" in sender && hasLists;
+  return number > 0 && typeof subject === "string" && "address" in sender && hasLists;
 }
 
 export class QueueEntry {
@@ -117,15 +119,10 @@ export class QueueEntry {
 
   private static read(store: MailStore, id: string, warn: (message: string) => void): QueueEntry | undefined {
     const path = join(directoryOf(store), `${id}.json`);
-    try {
-      const record = JSON.parse(readFileSync(path, "utf8")) as QueueRecord;
-      if (isRecord(record)) return new QueueEntry(store, id, record);
-    } catch {
-      // Another tmh may just have sent it.
-      if (!existsSync(path)) return undefined;
-    }
-    warn(`${path}: not sending a message whose record is damaged, or from a later tmh`);
-    return undefined;
+    const record = readJsonRecord(path, { version: VERSION, isWhole }, (problem) =>
+      warn(`${path}: not sending a message whose record ${problem}`),
+    );
+    return record && new QueueEntry(store, id, record);
   }
 
   /** Its subject in quotes, for notices and errors. */

@@ -87,11 +87,14 @@ export class BackupLog {
     readOr(() => appendFileSync(this.path, textOf(entries), { mode: 0o600 }), undefined);
   }
 
-  /** Drops the lines of files that have been purged. */
+  /** Drops the lines of files that have been purged. Those that a later tmh wrote stay. */
   forget(fileIds: ReadonlySet<string>): void {
     const entries = [...this.read().values()];
     const kept = entries.filter(({ state, fileId }) => state !== "unknown" && !fileIds.has(fileId));
-    if (kept.length < entries.length) replaceFile(this.path, Buffer.from(textOf(kept)));
+    const later = this.lines()
+      .filter((line) => Number.parseInt(line, 10) > VERSION)
+      .map((line) => `${line}\n`);
+    if (kept.length < entries.length) replaceFile(this.path, Buffer.from(textOf(kept) + later.join("")));
   }
 
   /** Whether a backup holds deleted mail. `otherLinks` is how many names its file has besides backups. */
@@ -112,9 +115,13 @@ export class BackupLog {
     attempt(`rename ${path}`, () => renameSync(path, freeBackupPath(folder, number)));
   }
 
+  private lines(): string[] {
+    return readOr(() => readFileSync(this.path, "utf8"), "").split("\n");
+  }
+
   private read(): Map<string, LoggedBackup> {
     const entries = new Map<string, LoggedBackup>();
-    for (const line of readOr(() => readFileSync(this.path, "utf8"), "").split("\n")) {
+    for (const line of this.lines()) {
       const [, state, time, fileId = "", folder = ""] = LOG_LINE.exec(line) ?? [];
       if (state === "deleted" || state === "leftover" || state === "unknown")
         entries.set(`${fileId} ${folder}`, { state, timeMs: Number(time), fileId, folder });

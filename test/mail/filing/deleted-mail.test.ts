@@ -58,10 +58,8 @@ it("purges what is older than an age, after asking", async () => {
   const home = homeWith(3);
   for (const line of ["refile 1 3 +other", "rmm +other 1", "rmm +inbox 2"]) home.tmh(line.split(" "));
   const longAgo = Date.now() - 40 * 24 * 3_600_000;
-  home.write(
-    "Mail/.tmh-deleted",
-    home.read("Mail/.tmh-deleted").replace(/deleted \d+/, `deleted ${longAgo}`),
-  );
+  const log = home.read("Mail/.tmh-deleted").replace(/deleted \d+/, `deleted ${longAgo}`);
+  home.write("Mail/.tmh-deleted", `${log}2 from a later tmh\n`);
   expect(home.tmh(["purge", "soon"]).err).toContain("expected an age such as 30d");
   expect(home.tmh(["purge", "6w"]).out).toBe("No mail was deleted more than 42 days ago.\n");
   expect(home.tmh(["purge", "30d"]).err).toContain("cancelled");
@@ -69,6 +67,7 @@ it("purges what is older than an age, after asking", async () => {
   expect(await deleted(home)).toHaveLength(2);
   expect(home.tmh(["purge", "30d"], { input: "y\n" }).out).toContain("Purged 1 message.");
   expect([fileNames(home, "inbox"), fileNames(home, "other")]).toEqual([[",2", ",3"], ["2"]]);
+  expect(home.read("Mail/.tmh-deleted")).toContain("2 from a later tmh\n");
 });
 
 describeWith(["nmh"], "beside nmh", () => {

@@ -162,6 +162,13 @@ function assertNoneQueued(store: MailStore, account: Account, entries: readonly 
     );
 }
 
+/** The first account's address and server are the profile's defaults, which nmh uses too, so they stay. */
+function defaultSenderReminder(store: MailStore, account: Account): string {
+  const address = bareAddress(firstAddress(store.profile.get("Local-Mailbox") ?? "")).toLowerCase();
+  if (address !== identityOfAccount(store, account)?.address) return "";
+  return `\nYou still write as ${safeLine(address)}, until you change Local-Mailbox and send in the profile.`;
+}
+
 async function remove(context: CommandContext, name: string, mayAsk: boolean): Promise<void> {
   const { store, out, view } = context;
   const account = accountNamed(readAccounts(store), name);
@@ -170,10 +177,14 @@ async function remove(context: CommandContext, name: string, mayAsk: boolean): P
   const question = `Remove account ${account.name}? Its mail stays, here and on the server.`;
   if (mayAsk && !(await context.confirm(yesOrNo(context, question)))) throw new Cancelled();
   removeEntries(store.profile.path, entries);
-  if (view) return view.announce(`Removed account ${account.name}. Its mail is still in ${account.folder}.`);
+  const reminder = defaultSenderReminder(store, account);
+  if (view)
+    return view.announce(
+      `Removed account ${account.name}. Its mail is still in ${account.folder}.${reminder}`,
+    );
   out.write(`Removed from ${store.profile.path}:\n`);
   out.write(indented(entries.map((entry) => `${entry}: ${store.profile.get(entry)}`)));
-  out.write(`No mail was deleted, here or on the server.\n`);
+  out.write(`No mail was deleted, here or on the server.${reminder}\n`);
 }
 
 /** The dialogue needs more room than the bottom line has, so it gets the terminal. */

@@ -166,6 +166,12 @@ it("keeps an account while its mail is queued, which would otherwise leave by an
   expect(home.tmh(["account", "-remove", "work"]).status).toBe(0);
 });
 
+it("says that the default sender stays when its account is removed", () => {
+  const home = new Home(`${WORK}\nAccount-own: imaps://test@example.org@127.0.0.1 -sync\n`);
+  expect(home.tmh(["account", "-remove", "work"]).out).toMatch(/on the server\.\n$/);
+  expect(home.tmh(["account", "-remove", "own"]).out).toContain("You still write as test@example.org");
+});
+
 describe("an account with no Identity line", () => {
   const headerOf = (home: Home, ...words: string[]) => {
     home.tmh([...words, "-nowhatnowproc"]);

@@ -37,7 +37,7 @@ describeWith(["vim"], "vim inside the reader", () => {
     await reader.press("Go日本語 e\u0301 🙂 half", "half");
     const place = { row: reader.find("half").row, column: 16 };
     await reader.waitFor(() => caretOf(reader).column === place.column);
-    await reader.press(`${LEAVE}j\r`, "Body 2.");
+    await reader.press(`${LEAVE}j\r`, "Subject: Topic 2.");
     expect(reader.lines()[0]).toContain("draft: Re: Topic 1.");
     await reader.press("e", "INSERT");
     expect(caretOf(reader)).toEqual(place);
@@ -155,12 +155,18 @@ describe("any editor", () => {
     await reader.waitFor(/Written[\s\S]*s send/);
   });
 
-  it("keeps its draft from being sent or renumbered meanwhile", async () => {
+  it.each([
+    ["send -draftmessage 6", "still in the editor"],
+    ["folder -pack +drafts", "would save it over another"],
+    ["rmm +drafts all", "would save it over another"],
+    ["refile -src +drafts 6 +inbox", "would save it over another"],
+    ["rmf +drafts", "would save it over another"],
+  ])("keeps its draft from %s meanwhile", async (line, refusal) => {
     const home = homeWithScript('cat "$1"; read line').folder("drafts", { 5: mail() });
     const reader = await reply(home);
-    await reader.press(`${LEAVE}:send -draftmessage 6\r`, "still in the editor");
-    await reader.press(":folder -pack +drafts\r", "would save it over another");
+    await reader.press(`${LEAVE}:${line}\r`, refusal);
     expect(home.numbers("drafts")).toEqual([5, 6]);
+    await reader.press(":rmm +drafts 5\r", "Deleted 5");
   });
 
   it("has its last words shown when it fails", async () => {

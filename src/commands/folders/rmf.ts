@@ -1,6 +1,7 @@
 import { lstatSync, readdirSync, rmdirSync, unlinkSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { attempt, Cancelled, UserError } from "../../base/errors.ts";
+import { assertNotInEditor } from "../../mail/filing/edited-drafts.ts";
 import { logRemoval, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
 import { type Folder, filesOf } from "../../store/folder.ts";
 import { runHookForEach } from "../../store/hooks.ts";
@@ -85,6 +86,7 @@ export const rmf = defineCommand({
       context.warn(`folder +${name} ${folder ? "is read-only" : "does not exist"}, so it is only forgotten`);
       return;
     }
+    assertNotInEditor(context, folder);
     if (asks) {
       const question = `Remove folder "${name}" and its messages (${folder.numbers().size}) for good?`;
       if (!(await context.confirm(question))) throw new Cancelled();

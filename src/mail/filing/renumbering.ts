@@ -1,9 +1,8 @@
-import { dirname } from "node:path";
-import { UserError } from "../../base/errors.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { hasHook, runHook } from "../../store/hooks.ts";
 import { renumber } from "../../store/renumber.ts";
 import { pathIsTaken } from "../../system/directory.ts";
+import { assertNotInEditor } from "./edited-drafts.ts";
 import type { FilingContext } from "./undo.ts";
 
 /** Gives messages new numbers, and their sequences with them. The ref-hook hears of each move beforehand. */
@@ -12,9 +11,7 @@ export async function renumberMessages(
   folder: FolderFiles,
   newNumbers: ReadonlyMap<number, number>,
 ): Promise<void> {
-  const isEdited = (path: string): boolean => dirname(path) === folder.path;
-  if (context.editedPaths?.some(isEdited))
-    throw new UserError(`a draft of +${folder.name} is in the editor, which would save it over another`);
+  assertNotInEditor(context, folder);
   const runHooks = (from: number, to: number): Promise<void> =>
     runHook(context, "ref", folder.messagePath(from), folder.messagePath(to));
   return renumber(folder, newNumbers, context.pacer, hasHook(context, "ref") ? runHooks : undefined);

@@ -107,14 +107,17 @@ export async function runSync(
     outcome,
     fetchCache: new Map(),
     listings: new Map(),
+    denied: new Set(),
   };
   await record.withLock(async () => {
     if (!options.dryRun) await suspendUnusedRecords(context.store);
     await makePasses(run);
     if (options.dryRun) return;
     await record.prune();
+    const isComplete = outcome.stops.length + outcome.problems.size === 0 && !outcome.hasYielded;
+    if (isComplete) record.forgetDenialsExcept(run.denied);
     record.save();
-    if (outcome.stops.length + outcome.problems.size === 0 && !outcome.hasYielded) record.noteCompleteSync();
+    if (isComplete) record.noteCompleteSync();
     if (record.mirrors.every(({ mailboxStamp, ignored }) => mailboxStamp || ignored))
       forgetRemovals(record.directory);
   });

@@ -3,7 +3,7 @@ import { Cancelled, explain } from "../base/errors.ts";
 import type { Progress } from "../base/pacer.ts";
 import type { DeliveryListener } from "../mail/inc/incorporation.ts";
 import type { Account } from "../net/accounts/accounts.ts";
-import { AccountRefusal, isLost } from "../net/imap/errors.ts";
+import { AccountRefusal, isLost, PermissionDenied } from "../net/imap/errors.ts";
 import type { ConnectionPool } from "../net/imap/pool.ts";
 import type { SelectedMailbox } from "../net/imap/selected-mailbox.ts";
 import { ConnectionError } from "../net/server.ts";
@@ -62,6 +62,8 @@ export interface SyncRun {
   fetchCache: Map<string, Pick<RemoteMessage, "remote" | "header" | "hash">>;
   /** The latest listing of each mailbox, so that a later pass need ask only what has changed. */
   listings: Map<string, MailboxListing>;
+  /** The actions that the server has denied in this run. */
+  denied: Set<string>;
 }
 
 export function appliesTo({ folder }: SyncOptions, name: string): boolean {
@@ -97,4 +99,20 @@ export async function tryOrReport(
     outcome.problems.add(problem);
     return false;
   }
+}
+
+/** The same for a change. If we lack the right to make it, that is said once and is no problem: each run tries again. */
+export async function tryToChange(run: SyncRun, work: () => Promise<void> | void): Promise<boolean> {
+  let isDone = false;
+  await tryOrReport(run, async () => {
+    try {
+      await work();
+      isDone = true;
+    } catch (error) {
+      if (!(error instanceof PermissionDenied)) throw error;
+      run.denied.add(error.action);
+      run.record.reportDenial(error);
+    }
+  });
+  return isDone;
 }

@@ -1,8 +1,38 @@
 import { rmSync } from "node:fs";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { describeWith } from "../support/packages.ts";
-import { accountOn, namedMessage, newUser } from "../support/sync/account.ts";
+import { accountOn, namedMessage, newUser, type SyncedAccount } from "../support/sync/account.ts";
 import { startCourier, startCyrus } from "../support/sync/unpacked-servers.ts";
+
+/** `setRights` sets the user's rights on the mailbox News. */
+async function expectFiledMailToWait(account: SyncedAccount, setRights: (rights: string) => Promise<void>) {
+  const { home, otherClient } = account;
+  await otherClient.client.mailboxCreate("News");
+  for (const name of ["a", "b", "c"]) await otherClient.add("INBOX", namedMessage(name), ["seen"]);
+  await account.sync();
+  await setRights("alr");
+  await account.tmh(["refile", "all", "+News"]);
+  home.folder("News", { 4: namedMessage("d"), 5: namedMessage("e") });
+  expect(await account.tmh(["sync"])).toMatchObject({
+    status: 0,
+    err: expect.stringMatching(/^.* mail to .*News: .*denied.*\n.* add it to .*News: .*denied.*\n$/),
+  });
+  expect(await account.tmh(["sync"])).toMatchObject({ status: 0, err: "" });
+  expect([account.list("inbox"), account.list("News").length]).toEqual([[], 5]);
+  expect(await otherClient.list("INBOX")).toEqual(["a:seen", "b:seen", "c:seen"]);
+
+  await account.tmh(["refile", "-src", "+News", "1", "+archive"]);
+  await account.tmh(["refile", "-src", "+News", "2", "+inbox"]);
+  expect([await account.sync(), account.warnings]).toEqual([["+archive: 1 moved on the server"], []]);
+  await setRights("aeilrstwx");
+  expect(await account.sync()).toEqual(["+News: 2 uploaded, 1 moved on the server"]);
+  expect(await otherClient.list("News")).toEqual(["c:seen", "d:seen", "e:seen"]);
+  expect([await otherClient.list("INBOX"), await otherClient.list("Trash")]).toEqual([["b:seen"], []]);
+
+  await setRights("alr");
+  await account.tmh(["refile", "-src", "+inbox", "all", "+News"]);
+  expect([await account.sync(), account.warnings.length]).toEqual([[], 1]);
+}
 
 describeWith(["cyrus-imapd"], "Cyrus", () => {
   let cyrus: Awaited<ReturnType<typeof startCyrus>>;
@@ -80,6 +110,13 @@ describeWith(["cyrus-imapd"], "Cyrus", () => {
     expect(await account.sync()).toEqual(["+Shared Folders/secret: 1 fetched"]);
   });
 
+  test("mail that is filed in a read-only mailbox's folder waits there, which is said once", async () => {
+    const account = await newAccount();
+    await expectFiledMailToWait(account, (rights) =>
+      account.otherClient.setRights("News", account.user, rights),
+    );
+  });
+
   test("shared mailboxes outside the INBOX prefix are named once", async ({ onTestFinished }) => {
     const prefixed = await startCyrus("altnamespace: no");
     onTestFinished(() => prefixed.stop());
@@ -107,13 +144,17 @@ describeWith(["courier-imap"], "Courier", () => {
     expect(await account.otherClient.list("Sent")).toEqual(["new:seen", "old:seen"]);
   });
 
+  test("mail that is filed in a read-only mailbox's folder waits there, which is said once", async () => {
+    const account = await accountOn(courier.port);
+    await expectFiledMailToWait(account, (rights) =>
+      account.otherClient.setRights("INBOX.News", "owner", rights),
+    );
+  });
+
   test("changes to a read-only mailbox's folder stay here, which is said once, until it can be written", async () => {
     const account = await accountOn(courier.port);
     const { otherClient } = account;
-    const setRights = async (rights: string) => {
-      const words = ["INBOX.News", "owner", rights].map((value) => ({ type: "STRING", value }));
-      (await otherClient.client.exec("SETACL", words)).next();
-    };
+    const setRights = (rights: string) => otherClient.setRights("INBOX.News", "owner", rights);
     await otherClient.client.mailboxCreate("News");
     for (const name of ["a", "b", "c"]) await otherClient.add("News", namedMessage(name));
     await account.sync();

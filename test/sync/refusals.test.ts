@@ -62,3 +62,38 @@ test("a message whose header is held back is not trashed unseen", async () => {
   account.server.quirks.withholds = undefined;
   expect(await account.sync()).toEqual(["+inbox: 1 moved to Trash"]);
 });
+
+test.each([
+  ["CREATE", "Taxes/1", "create Taxes"],
+  ["UID MOVE", "inbox/,1", "move mail to Trash"],
+])(
+  "a %s that we have no right to is said once, and is done when it may be",
+  async (command, path, action) => {
+    const account = await accountWith({}, "-create Taxes");
+    await account.otherClient.add("INBOX", namedMessage("a"), ["seen"]);
+    await account.sync();
+    account.moveFile("inbox/1", path);
+    account.server.quirks.before = (line) => {
+      if (line.includes(command)) throw new Error("[NOPERM] Not yours");
+    };
+    const said = expect.stringContaining(`the server would not ${action}: Not yours`);
+    expect([await account.sync(), account.warnings]).toEqual([[], [said]]);
+    expect([await account.sync(), account.warnings]).toEqual([[], []]);
+    account.server.quirks.before = undefined;
+    expect((await account.sync()).at(-1)).toMatch(/: 1 moved /);
+    expect(await account.otherClient.list("INBOX")).toEqual([]);
+  },
+);
+
+test("a mailbox that denies an APPEND is offered one message in each run", async () => {
+  const account = await accountWith();
+  await account.sync();
+  account.home.folder(
+    "archive",
+    [..."abcdefgh"].map((name) => namedMessage(name)),
+  );
+  account.server.quirks.before = (line) => {
+    if (line.includes(" APPEND ")) throw new Error("[NOPERM] Not yours");
+  };
+  expect([await account.sync(), account.relay.sent.match(/ APPEND /g).length]).toEqual([[], 1]);
+});

@@ -6,7 +6,15 @@ import { SessionExpired } from "../server.ts";
 export class Refusal extends UserError {}
 
 /** The user lacks the right to do it, so trying again cannot help. */
-export class PermissionDenied extends Refusal {}
+export class PermissionDenied extends Refusal {
+  constructor(
+    message: string,
+    /** What was asked for. Unlike the server's words, it is the same each time. */
+    readonly action: string,
+  ) {
+    super(message);
+  }
+}
 
 /** The refusal is about the whole account, so other commands would be refused too. */
 export class AccountRefusal extends UserError {}
@@ -49,7 +57,7 @@ function refusalFor(action: string, failure: ImapFailure): UserError {
   if (EXPIRED_CODES.includes(code)) return new SessionExpired(message, false, true);
   if (ACCOUNT_CODES.includes(code) || failure.code === "ETHROTTLE") return new AccountRefusal(message);
   const isDenied = code === "NOPERM" || /(permission|access) denied/i.test(reason);
-  return isDenied ? new PermissionDenied(message) : new Refusal(message);
+  return isDenied ? new PermissionDenied(message, action) : new Refusal(message);
 }
 
 /**

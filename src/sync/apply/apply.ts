@@ -7,9 +7,10 @@ import { sequenceSettingsOf } from "../detect/folder-stamps.ts";
 import { isChosen } from "../folder-names.ts";
 import type { Step } from "../plan/decide.ts";
 import type { Plan } from "../plan/plan.ts";
+import { needsMailbox } from "../plan/safety-stop.ts";
 import type { SyncEntry } from "../record/entry.ts";
 import { clearStamps, type Mirror } from "../record/mirror.ts";
-import { type SyncRun, tryOrReport } from "../run.ts";
+import { type SyncRun, tryOrReport, tryToChange } from "../run.ts";
 import { download } from "./download.ts";
 import { PlanExecutor } from "./executor.ts";
 import { refileLocal, removeDuplicateFiles, removeLocal, storeLocalFlags } from "./local.ts";
@@ -36,8 +37,9 @@ function updateStamps({ context, record }: SyncRun, plan: Plan): void {
   record.save();
 }
 
-/** Returns how many were created. If one cannot be, the steps that need it fail later. */
-async function createMissing(run: SyncRun, plan: Plan): Promise<number> {
+/** Returns how many were created. */
+async function createMissing(executor: PlanExecutor, plan: Plan): Promise<number> {
+  const { run } = executor;
   const { context, mailboxList, outcome } = run;
   let made = 0;
   for (const { folder } of plan.foldersToCreate) {
@@ -45,13 +47,14 @@ async function createMissing(run: SyncRun, plan: Plan): Promise<number> {
   }
   for (const mirror of plan.mailboxesToCreate) {
     if (mirror.isOnDemand && mailboxList.find(mirror.mailbox)) continue;
-    const isMade = await tryOrReport(run, async () => {
+    const isMade = await tryToChange(run, async () => {
       await mailboxList.ensure(mirror.mailbox);
       outcome.created.add(mirror.mailbox);
       if (isChosen(run.account, [mirror.mailbox, mirror.folder])) mirror.isOnDemand = undefined;
       run.record.save();
     });
-    made += Number(isMade);
+    if (isMade) made++;
+    else for (const step of executor.remaining((step) => needsMailbox(step, mirror))) executor.skip(step);
   }
   return made;
 }
@@ -96,7 +99,7 @@ async function endMirrors(run: SyncRun, plan: Plan): Promise<number> {
   for (const mirror of plan.mailboxesToDelete.filter(isEmptied)) {
     // A server may refuse to delete a mailbox that another connection has open.
     run.pool.closeExtras();
-    await tryOrReport(run, async () => {
+    await tryToChange(run, async () => {
       if (await deleteIfEmpty(client, mirror.mailbox)) outcome.deleted.add(mirror.mailbox);
     });
     // A mailbox that is still there gets a new folder.
@@ -113,7 +116,7 @@ export async function applyPlan(run: SyncRun, plan: Plan): Promise<boolean> {
   updateStamps(run, plan);
   // A later pass deletes the mailbox, and must know that the user intended it.
   for (const { folder } of plan.mailboxesToDelete) logRemoval(run.context.store, folder, WHOLE_FOLDER);
-  const made = await createMissing(run, plan);
+  const made = await createMissing(executor, plan);
   const stages = [
     verifyRemote,
     expungeDuplicates,

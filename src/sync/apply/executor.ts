@@ -7,7 +7,7 @@ import { tally } from "../plan/tally.ts";
 import { NO_UID, type RemoteInfo, type SyncEntry } from "../record/entry.ts";
 import type { MessageLog } from "../record/message-log.ts";
 import type { Mirror } from "../record/mirror.ts";
-import { type SyncRun, tryOrReport } from "../run.ts";
+import { type SyncRun, tryToChange } from "../run.ts";
 
 /** A step that is known to have a local file, a remote message, or both. */
 export type StepWith<Side extends "file" | "message"> = Step & Required<Pick<Step, Side>>;
@@ -73,7 +73,7 @@ export class PlanExecutor {
 
   /** Runs the work for some steps. If the server refuses it or a file cannot be written, the others go on. */
   async attempt(steps: readonly Step[], work: () => Promise<void> | void, run = this.run): Promise<void> {
-    if (await tryOrReport(run, work)) return;
+    if (steps.every((step) => this.failed.has(step)) || (await tryToChange(run, work))) return;
     for (const step of steps) this.failed.add(step);
   }
 

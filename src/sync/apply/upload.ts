@@ -1,7 +1,7 @@
 import { groupBy } from "../../base/collections.ts";
 import { UserError } from "../../base/errors.ts";
 import { type AppendUid, append, appendAll, type NewMessage } from "../../net/imap/append.ts";
-import { orRefusal, Refusal } from "../../net/imap/errors.ts";
+import { orRefusal, PermissionDenied, Refusal } from "../../net/imap/errors.ts";
 import { batchesOf } from "../../net/imap/fetch.ts";
 import { annotationsIn, withoutFields } from "../../store/annotate.ts";
 import { readHead, type StoredMessage } from "../../store/message.ts";
@@ -46,6 +46,10 @@ function contentToUpload(message: StoredMessage): Buffer {
   return content.subarray(0, length);
 }
 
+function uploadSteps(executor: PlanExecutor): UploadStep[] {
+  return executor.remainingWith(["file"], ({ action }) => action === "upload");
+}
+
 function refusalOf({ file }: UploadStep, reason: string): UserError {
   return new UserError(`message ${file.info.number} of +${file.mirror.folder}: ${reason}`);
 }
@@ -77,6 +81,11 @@ function recordUpload(executor: PlanExecutor, { step, entry, fromUid }: Upload, 
 async function sendOne(executor: PlanExecutor, { client, options }: SyncRun, upload: Upload): Promise<void> {
   const { mirror, hash } = upload.step.file;
   const remote = await orRefusal(append(client, mirror.mailbox, upload));
+  if (remote instanceof PermissionDenied) {
+    // The mailbox would deny the other messages too.
+    for (const step of uploadSteps(executor)) if (step.file.mirror === mirror) executor.skip(step);
+    throw remote;
+  }
   if (remote instanceof Refusal) {
     options.refusedUploads?.set(hash, remote.message);
     throw refusalOf(upload.step, remote.message);
@@ -117,7 +126,7 @@ function batchesFor({ client }: SyncRun, steps: readonly UploadStep[]): UploadSt
 }
 
 export async function upload(executor: PlanExecutor): Promise<void> {
-  const steps = executor.remainingWith(["file"], ({ action }) => action === "upload");
+  const steps = uploadSteps(executor);
   const progress: SyncProgress = { label: "Uploading", done: 0, total: steps.length, isUploading: true };
   const send = async (run: SyncRun, batch: UploadStep[]): Promise<void> => {
     await run.context.pacer.pause(progress);

@@ -86,7 +86,7 @@ function planMirror(plan: Plan, snapshot: Snapshot, steps: readonly Step[], plan
   } else if (missing === "mailbox" && (mirror.isToBeCreated || (stop && resolution === "restore"))) {
     plan.mailboxesToCreate.push(mirror);
   } else if (missing === "mailbox") {
-    plan.steps = plan.steps.filter((step) => step.action === "remove" || !needsMailbox(step, snapshot));
+    plan.steps = plan.steps.filter((step) => step.action === "remove" || !needsMailbox(step, mirror));
     plan.mirrorsToEnd.push(mirror);
   } else if (missing === "folder") {
     const isMeant =

@@ -3,6 +3,7 @@
 import { type RemovalLog, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
 import type { Snapshot } from "../detect/change-set.ts";
 import type { SafetyStop } from "../outcome.ts";
+import type { Mirror } from "../record/mirror.ts";
 import { type Step, stepFor } from "./decide.ts";
 
 /** A run may remove this many messages of a folder, without `-force`. If the profile is as it was, also half of them. */
@@ -30,7 +31,7 @@ export function reasonToStop(
     gone > MAX_UNCONFIRMED_REMOVALS && (isProfileChanged || gone > total / 2);
 
   // A renamed mailbox causes no stop, because its messages are found elsewhere and refiled.
-  if (missing === "mailbox" ? steps.some((step) => needsMailbox(step, snapshot)) : isMany(removedRemotely)) {
+  if (missing === "mailbox" ? steps.some((step) => needsMailbox(step, mirror)) : isMany(removedRemotely)) {
     return {
       folder,
       mailbox,
@@ -46,7 +47,7 @@ export function reasonToStop(
   return undefined;
 }
 
-export function needsMailbox({ action, file }: Step, { mirror }: Snapshot): boolean {
+export function needsMailbox({ action, file }: Step, mirror: Mirror): boolean {
   return file?.mirror === mirror && (action === "remove" || action === "upload" || action === "move");
 }
 

@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { attempt } from "../../base/errors.ts";
 import type { Account } from "../../net/accounts/accounts.ts";
+import type { PermissionDenied } from "../../net/imap/errors.ts";
 import type { MailContext } from "../../store/context.ts";
 import { withLockFile } from "../../store/lock-file.ts";
 import { statusOf } from "../../system/file-stamp.ts";
@@ -22,6 +23,7 @@ import { toStoredJson } from "./stored-keys.ts";
 
 const LOG_FILE = "messages.jsonl";
 const LOCK_FILE = "lock";
+const DENIAL_TOPIC = "denied: ";
 /** Providers empty the trash after about this long. A file that returns later is uploaded. */
 const TRASH_RETENTION_MS = 30 * 24 * 60 * 60_000;
 
@@ -114,6 +116,17 @@ export class SyncRecord {
 
   hasSaid(topic: string): boolean {
     return this.notices?.includes(topic) ?? false;
+  }
+
+  reportDenial({ action, message }: PermissionDenied): void {
+    this.sayOnce(DENIAL_TOPIC + action, `${message}; the change stays here until the server allows it`);
+  }
+
+  /** A denial that has ended is reported again if it comes back. */
+  forgetDenialsExcept(actions: ReadonlySet<string>): void {
+    this.notices = this.notices?.filter(
+      (topic) => !topic.startsWith(DENIAL_TOPIC) || actions.has(topic.slice(DENIAL_TOPIC.length)),
+    );
   }
 
   sayOnce(topic: string, message: string): void {

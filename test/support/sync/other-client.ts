@@ -72,6 +72,12 @@ export class OtherClient {
     await this.client.messageDelete(await this.uidsOf(mailbox, names), BY_UID);
   }
 
+  /** SETACL. `mailbox` is the server's own name, with any prefix. */
+  async setRights(mailbox: string, identifier: string, rights: string) {
+    const words = [mailbox, identifier, rights].map((value) => ({ type: "STRING", value }));
+    (await this.client.exec("SETACL", words)).next();
+  }
+
   private async uidsOf(mailbox: string, wanted: string | RegExp) {
     const isWanted = (name: string) => (typeof wanted === "string" ? name === wanted : wanted.test(name));
     const uids = (await this.messages(mailbox)).filter(({ name }) => isWanted(name)).map(({ uid }) => uid);

@@ -2,14 +2,11 @@
 
 import { readOr } from "../base/errors.ts";
 import { type Account, readAccounts } from "../net/accounts/accounts.ts";
+import { DELETED } from "../net/imap/flags.ts";
 import type { MailContext } from "../store/context.ts";
 import type { MailStore } from "../store/mail-store.ts";
 import { accountOfFolder, folderOnAccount, isChosen, matchesAny, specialFolder } from "./folder-names.ts";
-import { requestedFolders, requestMailbox, syncStatus } from "./status.ts";
-
-function isMirrored(store: MailStore, account: Account, folder: string): boolean {
-  return syncStatus(store, account).folders.some((mirrored) => mirrored.folder === folder);
-}
+import { mirrorOfFolder, requestedFolders, requestMailbox, syncStatus } from "./status.ts";
 
 /** Whether the next sync gives the folder a mailbox, once mail is filed there. */
 function getsMailbox(store: MailStore, account: Account, folder: string): boolean {
@@ -22,7 +19,7 @@ function getsMailbox(store: MailStore, account: Account, folder: string): boolea
 }
 
 function isOnAccount(store: MailStore, account: Account, folder: string): boolean {
-  return isMirrored(store, account, folder) || getsMailbox(store, account, folder);
+  return mirrorOfFolder(store, account, folder) !== undefined || getsMailbox(store, account, folder);
 }
 
 /** A mistake on an account's line must not stop a refile. Sync reports it. */
@@ -69,11 +66,12 @@ export async function askAboutNewFolder(
     return isSynced ? folder : requestMailbox(store, account, folder);
   }
   if (isSynced && folder === name) return undefined;
-  const isLocal = await context.confirm(`Create +${name} only here? Mail filed in it leaves the server.`);
+  const notice = serverCopyNotice(store, source, []);
+  const isLocal = await context.confirm(`Create +${name} only here?${notice ? ` ${notice}.` : ""}`);
   return isLocal ? name : undefined;
 }
 
-/** What to tell the user after moving mail from `source`, if the move takes it off its server. */
+/** What to tell the user after moving mail from `source`, if none of the destinations is on its account. */
 export function serverCopyNotice(
   store: MailStore,
   source: string,
@@ -83,5 +81,11 @@ export function serverCopyNotice(
   if (!account || destinations.some((folder) => accountHolding(store, folder)?.name === account.name)) {
     return undefined;
   }
-  return `The copy on ${account.name} goes to Trash`;
+  const mirror = mirrorOfFolder(store, account, source);
+  // Sync tracks no copy of this folder's mail.
+  if (!mirror || mirror.isOnDemand) return undefined;
+  const copy = `The copy on ${account.name}`;
+  if ((mirror.deniedFlags ?? 0) & DELETED) return `${copy} stays there`;
+  if (mirror.label === "plain") return `${copy} only loses this label`;
+  return `${copy} goes to Trash${mirror.label === "gmail" ? " if it has no other label" : ""}`;
 }

@@ -3,9 +3,9 @@
 import { existsSync, realpathSync } from "node:fs";
 import { UserError } from "../base/errors.ts";
 import { type Account, readAccounts } from "../net/accounts/accounts.ts";
+import { behaviorOf } from "../net/accounts/providers.ts";
 import { isGmail } from "../net/imap/capabilities.ts";
-import type { Mailbox, SpecialUse } from "../net/imap/mailboxes.ts";
-import { mailboxNameFor } from "../net/imap/mailboxes.ts";
+import { type Mailbox, mailboxNameFor, type SpecialUse } from "../net/imap/mailboxes.ts";
 import { listFolders } from "../store/folder-tree.ts";
 import type { MailStore } from "../store/mail-store.ts";
 import { defaultFolder, inboxFolder, isChosen, isWithin, matchesAny, specialFolder } from "./folder-names.ts";
@@ -170,11 +170,20 @@ async function chooseMirrors(run: SyncRun, requested: string[]): Promise<Mirror[
   return mirrors;
 }
 
+function labelKindOf({ account, client, mailboxList }: SyncRun, { mailbox, role }: Mirror): Mirror["label"] {
+  if (isGmail(client)) return role === "all" ? undefined : "gmail";
+  const { labelsUnder } = behaviorOf(account.server.host, client.greeting);
+  return labelsUnder !== undefined && mailboxList.find(mailbox)?.levels[0] === labelsUnder
+    ? "plain"
+    : undefined;
+}
+
 /** Sets the record's mirrors for this pass. */
 export async function updateMirrors(run: SyncRun): Promise<void> {
   const { record, context, options } = run;
   const requested = requestedFolders(context.store, run.account);
   await record.keepOnly(await ignoringNonMail(run, await chooseMirrors(run, requested)));
+  for (const mirror of record.mirrors) mirror.label = labelKindOf(run, mirror);
   if (requested.length === 0 || options.dryRun) return;
   record.save();
   for (const folder of requested) dropMailboxRequest(context.store, folder);

@@ -1,11 +1,9 @@
-// A run of sync is a series of passes. Each detects changes on both sides, makes a plan and executes it.
-
-import { setTimeout as sleep } from "node:timers/promises";
-import { forgetRemovals, isRefileRunning, readRemovals } from "../mail/filing/removal-log.ts";
+import { forgetRemovals, readRemovals } from "../mail/filing/removal-log.ts";
 import { AccountRefusal } from "../net/imap/errors.ts";
 import { ExtraConnectionLost } from "../net/imap/pool.ts";
 import { applyPlan } from "./apply/apply.ts";
 import { detectChanges } from "./detect/detect.ts";
+import { waitForRefiles } from "./detect/refiles.ts";
 import { fetchArrivals, fetchFirstPage } from "./inbox-first.ts";
 import { MailboxList } from "./mailbox-list.ts";
 import { updateMirrors } from "./mirrors.ts";
@@ -22,9 +20,8 @@ const MAX_PASSES = 8;
 /** For this many passes, defer deletes and uploads if either side changed during the scan. */
 const DEFERRING_PASSES = 2;
 
-/** How long a run waits for another tmh to finish a refile. */
+/** How long a run waits for another program to finish a refile. */
 const REFILE_WAIT_MS = 20_000;
-const REFILE_POLL_MS = 50;
 
 function countPlan({ outcome, mailboxList }: SyncRun, plan: Plan): void {
   tally(outcome, plan.steps);
@@ -32,13 +29,6 @@ function countPlan({ outcome, mailboxList }: SyncRun, plan: Plan): void {
     if (!mailboxList.find(mailbox)) outcome.created.add(mailbox);
   }
   for (const { mailbox } of plan.mailboxesToDelete) outcome.deleted.add(mailbox);
-}
-
-async function waitForRefiles({ context }: SyncRun, deadlineMs: number): Promise<void> {
-  while (isRefileRunning(context.store) && Date.now() < deadlineMs) {
-    await sleep(REFILE_POLL_MS);
-    await context.pacer.pause({ label: "Waiting for a refile", done: 0 });
-  }
 }
 
 /** Returns whether another pass is needed. */

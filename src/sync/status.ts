@@ -41,8 +41,18 @@ function roleOf(account: Account, { role, specialUse, folder }: Mirror): Mirrore
   return specialUse ?? "plain";
 }
 
+function directoryOf(store: MailStore, account: Account): string | undefined {
+  return account.sync ? recordDirectoriesOf(store, account)[0] : undefined;
+}
+
+export function mirrorOfFolder(store: MailStore, account: Account, folder: string): Mirror | undefined {
+  const directory = directoryOf(store, account);
+  const mirrors = directory === undefined ? [] : mirrorsIn(directory);
+  return mirrors.find((mirror) => mirror.folder === folder && !mirror.ignored);
+}
+
 export function syncStatus(store: MailStore, account: Account): SyncStatus {
-  const [directory] = account.sync ? recordDirectoriesOf(store, account) : [];
+  const directory = directoryOf(store, account);
   if (directory === undefined) return { folders: [], lastSync: undefined };
   const mirrors = mirrorsIn(directory).filter(({ ignored }) => !ignored);
   return {

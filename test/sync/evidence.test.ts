@@ -3,8 +3,15 @@ import { appendFileSync, existsSync, rmSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { CLOCK_TICK_MS } from "../../src/system/file-stamp.ts";
+import { nmhPath, TMH } from "../support/home.ts";
 import { describeWith } from "../support/packages.ts";
-import { accountOn, accountWith, namedMessage } from "../support/sync/account.ts";
+import {
+  accountOn,
+  accountWith,
+  namedMessage,
+  type SyncedAccount,
+  startSyncDovecot,
+} from "../support/sync/account.ts";
 import type { Quirks } from "../support/sync/imap-server.ts";
 import { ALL_MAIL, GMAIL_TRASH } from "../support/sync/mail-server.ts";
 
@@ -182,15 +189,26 @@ describe("a mailbox that cannot be read", () => {
   });
 });
 
+/** Holds a refile of the whole inbox while the messages are in both folders, until a sync waits for it. */
+async function syncDuringRefile(account: SyncedAccount, program: string, ...command: string[]) {
+  const { home } = account;
+  const [linked, resumed] = [home.path("linked"), home.path("resumed")];
+  const held = home.script("held", `touch ${linked}; until [ -e ${resumed} ]; do sleep 0.05; done; rm "$@"`);
+  const refiling = home.start(program, [...command, "all", "+archive", "-retainsequences", "-rmmproc", held]);
+  const resume = () => home.write("resumed", "");
+  try {
+    await expect.poll(() => existsSync(linked), { timeout: 20_000 }).toBe(true);
+    return await account.sync({}, ({ label }) => label === "Waiting for a refile" && resume());
+  } finally {
+    resume();
+    await refiling.done;
+  }
+}
+
 describe("a shell's refile", () => {
   test("is a move, even if a sync starts while the messages are in both folders", async () => {
     const account = await syncedWith(["a"]);
-    const { home } = account;
-    const slow = home.script("slow", `touch ${home.path("linked")}; sleep 1; rm "$@"`);
-    const refiling = account.tmh(["refile", "1", "+archive", "-retainsequences", "-rmmproc", slow]);
-    await expect.poll(() => existsSync(home.path("linked")), { timeout: 20_000 }).toBe(true);
-    expect(await account.sync()).toEqual(["+archive: 1 moved on the server"]);
-    await refiling;
+    expect(await syncDuringRefile(account, TMH, "refile")).toEqual(["+archive: 1 moved on the server"]);
   });
 
   test("to a folder that is only here has its own words in the summary", async () => {
@@ -198,6 +216,29 @@ describe("a shell's refile", () => {
     await account.tmh(["refile", "1", "+Taxes"]);
     expect(await account.sync()).toEqual(["+inbox: 1 filed only here and moved to Trash on the server"]);
   });
+});
+
+describeWith(["nmh", "dovecot-imapd"], "nmh's refile", () => {
+  test.for(["seen", "unseen"])(
+    "of %s mail is a move that keeps keywords, even if a sync starts in the middle",
+    async (state, { onTestFinished }) => {
+      const dovecot = await startSyncDovecot("full");
+      onTestFinished(() => dovecot.stop());
+      const account = await accountOn(dovecot.ports.imap);
+      const { home, otherClient } = account;
+      // With no unseen mail there is no sequences file, and so nmh holds no lock.
+      const flags = state === "seen" ? ["\\Seen", "Kite"] : ["Kite"];
+      for (const name of names(1, 20)) await otherClient.client.append("INBOX", namedMessage(name), flags);
+      await account.sync();
+      if (state === "seen") rmSync(home.path("Mail/inbox/.mh_sequences"), { force: true });
+      expect(await syncDuringRefile(account, nmhPath("refile"))).toEqual([
+        "+archive: 20 moved on the server",
+      ]);
+      expect([account.transferredBodies, await otherClient.list("Trash")]).toEqual([false, []]);
+      await otherClient.client.mailboxOpen("Archive");
+      expect(await otherClient.client.search({ keyword: "Kite" })).toHaveLength(20);
+    },
+  );
 });
 
 describeWith(["nmh"], "flags and links", () => {

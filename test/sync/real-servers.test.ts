@@ -1,5 +1,6 @@
 import { rmSync } from "node:fs";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { serverCopyNotice } from "../../src/sync/filing.ts";
 import { describeWith } from "../support/packages.ts";
 import { accountOn, namedMessage, newUser, type SyncedAccount } from "../support/sync/account.ts";
 import { startCourier, startCyrus } from "../support/sync/unpacked-servers.ts";
@@ -167,6 +168,7 @@ describeWith(["courier-imap"], "Courier", () => {
       "+News: 2 gone from here and left on the server",
     ]);
     expect(account.warnings).toEqual([expect.stringContaining("INBOX.News is read-only")]);
+    expect(serverCopyNotice(account.home.store(), "News", ["Private"])).toBe("The copy on test stays there");
     expect([await account.sync(), account.warnings, account.list("News")]).toEqual([[], [], ["a:flagged"]]);
     expect([await otherClient.list("News"), await otherClient.list("Trash")]).toEqual([["a", "b", "c"], []]);
 

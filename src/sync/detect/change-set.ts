@@ -80,9 +80,7 @@ export interface ChangeSet {
   /** Set if the server changed during the scan, or a new message could not be identified. */
   isInconclusive: boolean;
   /** Why a file or remote message that was not found may only be somewhere that the scan did not see. */
-  blindSpots: Set<"changing folder" | "unread folder" | "unread mailbox">;
-  /** Whether expunging from a mirror's mailbox always leaves the message in another. */
-  isLabel(mirror: Mirror): boolean;
+  blindSpots: Set<"running refile" | "changing folder" | "unread folder" | "unread mailbox">;
   /** On Gmail, a message has an entry for each of its labels. */
   entriesByGmailId: Map<string, SyncEntry[]>;
 }

@@ -1,8 +1,6 @@
 // Detecting what has changed on each side. Nothing here changes any mail.
 
 import { groupBy } from "../../base/collections.ts";
-import { isRefileRunning } from "../../mail/filing/removal-log.ts";
-import { behaviorOf } from "../../net/accounts/providers.ts";
 import { UNSEEN } from "../../net/imap/flags.ts";
 import { listMailboxes, type MailboxStatus } from "../../net/imap/mailboxes.ts";
 import { type SyncEntry, TRASH } from "../record/entry.ts";
@@ -16,6 +14,7 @@ import { isFolderUnchanged } from "./folder-stamps.ts";
 import { type MailboxObservation, mailboxStamp, NO_MAILBOX, needsSearch, observeMailbox } from "./mailbox.ts";
 import { asRecorded, isEntryUnchanged, type Observation, stateBuilder } from "./message-state.ts";
 import { identifyNewMessages, type UnchangedEntries } from "./new-messages.ts";
+import { isRefiling } from "./refiles.ts";
 
 /** The mirrors that may have changed. For the others, this is all that a run costs. */
 async function changedMirrors(run: SyncRun): Promise<Snapshot[]> {
@@ -159,14 +158,13 @@ function rescanOtherLinks(
 }
 
 function emptyChangeSet(
-  { record, context, account, client, mailboxList }: SyncRun,
+  { record, context }: SyncRun,
   snapshots: Snapshot[],
   entries: Map<string, SyncEntry[]>,
 ): ChangeSet {
   const onGmail = record.mirrors.flatMap(
     ({ mailbox }) => entries.get(mailbox)?.filter(({ remote }) => remote?.gmailId) ?? [],
   );
-  const { labelsUnder } = behaviorOf(account.server.host, client.greeting);
   return {
     snapshots,
     states: [],
@@ -179,8 +177,6 @@ function emptyChangeSet(
     ),
     isInconclusive: false,
     blindSpots: new Set(),
-    isLabel: ({ mailbox }) =>
-      labelsUnder !== undefined && mailboxList.find(mailbox)?.levels[0] === labelsUnder,
     entriesByGmailId: groupBy(onGmail, ({ remote }) => remote?.gmailId ?? ""),
   };
 }
@@ -216,7 +212,7 @@ async function observeMirrors(
     }
   }
   // Asked first, because a refile that has just ended shows as a folder that is not stable.
-  if (isRefileRunning(run.context.store)) changeSet.blindSpots.add("changing folder");
+  if (isRefiling(run)) changeSet.blindSpots.add("running refile").add("changing folder");
   for (const [snapshot, { local }] of observations) {
     if (local.isStable()) continue;
     snapshot.isUnstable = true;

@@ -29,6 +29,9 @@ export function followsFromAbsence(step: Step): boolean {
 /** Why a step must wait however many passes it takes; undefined if the scan is evidence enough. */
 export function missingEvidence(step: Step, { blindSpots }: ChangeSet): string | undefined {
   const lacksFile = followsFromMissingFile(step);
+  if (blindSpots.has("running refile") && (step.file || lacksFile)) {
+    return "a refile is still running, so changes made here wait for the next sync";
+  }
   // A new file may be the first half of a refile.
   if (blindSpots.has("changing folder") && (lacksFile || step.action === "upload")) {
     return "the folders keep changing, so deletions and uploads wait for the next sync";

@@ -43,14 +43,14 @@ interface PlanOptions {
 }
 
 /** Trashing a message takes it from all its labels. On Gmail, do that only when its last local copy is removed. */
-function keepOtherLabels(steps: Step[], { entriesByGmailId, isLabel }: ChangeSet): Step[] {
+function keepOtherLabels(steps: Step[], { entriesByGmailId }: ChangeSet): Step[] {
   const leaving = new Set(
     steps.flatMap(({ action, entry }) => (action === "trash" || action === "forget" ? entry : [])),
   );
   return steps.map((step) => {
     if (step.action !== "trash") return step;
     const copies = entriesByGmailId.get(step.message?.remote.gmailId ?? "");
-    return isLabel(step.baseMirror) || copies?.some((entry) => !leaving.has(entry))
+    return step.baseMirror.label === "plain" || copies?.some((entry) => !leaving.has(entry))
       ? { ...step, action: "unlabel" }
       : step;
   });

@@ -32,6 +32,11 @@ export interface Mirror {
    * synced message that is filed there is moved on the server too, and a missing mailbox is then created.
    */
   isOnDemand?: boolean;
+  /**
+   * Set if the mailbox is a label, so that deleting a message only takes the label off. On Gmail, a message
+   * that has no other label goes to the trash.
+   */
+  label?: "gmail" | "plain";
   /** Why it is not synced, which the user has been told. */
   ignored?: "unreadable" | "not mail";
   /** The flags that the server does not let us change, which the user has been told. */

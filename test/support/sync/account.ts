@@ -1,6 +1,7 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, renameSync, rmSync } from "node:fs";
 import { dirname } from "node:path";
 import { onTestFinished } from "vitest";
+import { Pacer, type Progress } from "../../../src/base/pacer.ts";
 import { accountNamed, readAccounts } from "../../../src/net/accounts/accounts.ts";
 import type { SyncOptions } from "../../../src/sync/run.ts";
 import { errorLines, summaryLines } from "../../../src/sync/summary.ts";
@@ -67,8 +68,8 @@ export class SyncedAccount {
   }
 
   /** In this process. Returns the lines of the summary. */
-  async sync(options: SyncOptions = {}) {
-    const context = mailContext(this.home);
+  async sync(options: SyncOptions = {}, onProgress?: (progress: Progress) => void) {
+    const context = { ...mailContext(this.home), pacer: new Pacer(undefined, onProgress) };
     const account = accountNamed(readAccounts(context.store), "test");
     this.relay.sent = "";
     this.warnings = context.warnings;

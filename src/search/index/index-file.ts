@@ -12,7 +12,7 @@ import { wasWrittenByOthers } from "./integrity-stamp.ts";
 import { FIELDS } from "./query.ts";
 
 /** Goes up when the tables change, or what counts as a word. */
-const FORMAT = 3;
+const FORMAT = 4;
 
 /**
  * A message's id is its date times this, plus a count. So SQLite has the hits in order of date as it finds
@@ -20,7 +20,18 @@ const FORMAT = 3;
  */
 export const IDS_PER_SECOND = 65_536;
 
-/** `words` keeps no text, only where each word stands. The mail directory itself is the folder named "". */
+/**
+ * FTS5 reads every occurrence of a prefix before it gives a row, which for `the*` in a million messages takes half
+ * a second. So `recent_words` repeats the words of all messages from the id in `recent_from` on, and is asked first.
+ */
+export type WordTable = "words" | "recent_words";
+
+/** It keeps no text, only where each word stands. */
+const WORD_TABLE = `fts5 (
+  ${FIELDS.map((field) => `"${field}"`).join(", ")}, links, content = '', contentless_delete = 1, tokenize = ascii
+)`;
+
+/** The mail directory itself is the folder named "". */
 const SCHEMA = `
   CREATE TABLE notes (name TEXT PRIMARY KEY, value) WITHOUT ROWID;
   CREATE TABLE folders (id INTEGER PRIMARY KEY, name TEXT UNIQUE, stamp TEXT);
@@ -28,9 +39,10 @@ const SCHEMA = `
     id INTEGER PRIMARY KEY, folder INTEGER, number INTEGER, key TEXT, state TEXT, has_attachment INTEGER
   );
   CREATE INDEX places ON messages (folder, number);
-  CREATE VIRTUAL TABLE words USING fts5 (
-    ${FIELDS.map((field) => `"${field}"`).join(", ")}, links, content = '', contentless_delete = 1, tokenize = ascii
-  );
+  CREATE VIRTUAL TABLE words USING ${WORD_TABLE};
+  CREATE VIRTUAL TABLE recent_words USING ${WORD_TABLE};
+  CREATE TABLE recent_from (id INTEGER);
+  INSERT INTO recent_from VALUES (${Number.MIN_SAFE_INTEGER});
   CREATE TABLE people (id INTEGER PRIMARY KEY, address TEXT, name TEXT, words TEXT, UNIQUE (address, name));
   CREATE TABLE mentions (person INTEGER, message INTEGER, author INTEGER, PRIMARY KEY (person, message))
     WITHOUT ROWID;

@@ -2,9 +2,9 @@
 import type { Pacer } from "../../base/pacer.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import type { Database } from "./database.ts";
-import { IDS_PER_SECOND } from "./index-file.ts";
+import { IDS_PER_SECOND, type WordTable } from "./index-file.ts";
 import type { Query } from "./query.ts";
-import { selectHits } from "./query-sql.ts";
+import { selectHits, suitsRecentWords } from "./query-sql.ts";
 import { type Hit, type Mentions, newestFirst, type SearchSource } from "./source.ts";
 
 /** A few milliseconds' worth. */
@@ -43,9 +43,14 @@ export class IndexSource implements SearchSource {
 
   async hits(query: Query, pacer: Pacer, limit?: number): Promise<Hit[]> {
     const { database, store } = this;
+    const wanted = limit ? limit + SPARE_ROWS : -1;
+    const idsIn = (table: WordTable): number[] => {
+      const { sql, values } = selectHits(query, store, folderNames(database), table);
+      return database.select<number>(`${sql} LIMIT ?`, ...values, wanted);
+    };
     const ids = await database.reading(pacer, () => {
-      const { sql, values } = selectHits(query, store, folderNames(database));
-      return database.select<number>(`${sql} LIMIT ?`, ...values, limit ? limit + SPARE_ROWS : -1);
+      const recent = limit && suitsRecentWords(query) ? idsIn("recent_words") : [];
+      return recent.length === wanted ? recent : idsIn("words");
     });
     return (await this.withIds(ids, pacer)).slice(0, limit);
   }

@@ -2,7 +2,7 @@
 import type { MailStore } from "../../store/mail-store.ts";
 import type { Value } from "./database.ts";
 import { folderMatcher, sequenceIn } from "./folders.ts";
-import { IDS_PER_SECOND } from "./index-file.ts";
+import { IDS_PER_SECOND, type WordTable } from "./index-file.ts";
 import type { Clause, Phrase, Query, Term, Test } from "./query.ts";
 
 export interface Statement {
@@ -33,10 +33,11 @@ class Conditions {
     private readonly store: MailStore,
     private readonly folders: ReadonlyMap<number, string>,
     private readonly id: string,
+    private readonly table: WordTable,
   ) {}
 
   ofMatch(match: string): string {
-    return `words MATCH ${this.bound(match)}`;
+    return `${this.table} MATCH ${this.bound(match)}`;
   }
 
   ofClause(clause: Clause): string {
@@ -51,7 +52,7 @@ class Conditions {
     switch (test.kind) {
       case "phrase":
         // The plus keeps SQLite from looking each of these up in turn, when it should go through the hits.
-        return `+id IN (SELECT rowid FROM words WHERE ${this.ofMatch(phraseMatch(test))})`;
+        return `+id IN (SELECT rowid FROM ${this.table} WHERE ${this.ofMatch(phraseMatch(test))})`;
       case "folder": {
         const matches = folderMatcher(test.pattern);
         return `folder IN (${[...this.folders].flatMap(([id, name]) => (matches(name) ? id : []))})`;
@@ -79,11 +80,22 @@ class Conditions {
   }
 }
 
+/** Whether the query has a prefix, and each hit must have some word, so that `recent_words` can answer first. */
+export function suitsRecentWords(query: Query): boolean {
+  const hasPrefix = query.flat().some((term) => term.kind === "phrase" && term.isPrefix);
+  return hasPrefix && query.some((clause) => isAllPhrases(clause, false));
+}
+
 /** Selects the ids of the hits, newest first. As much as FTS5 can say goes to it in one piece. */
-export function selectHits(query: Query, store: MailStore, folders: ReadonlyMap<number, string>): Statement {
+export function selectHits(
+  query: Query,
+  store: MailStore,
+  folders: ReadonlyMap<number, string>,
+  table: WordTable,
+): Statement {
   const wanted = query.filter((clause) => isAllPhrases(clause, false));
   if (wanted.length === 0) {
-    const conditions = new Conditions(store, folders, "id");
+    const conditions = new Conditions(store, folders, "id", table);
     const where = query.map((clause) => conditions.ofClause(clause)).join(" AND ") || "0";
     return {
       sql: `SELECT id AS row FROM messages WHERE ${where} ORDER BY id DESC`,
@@ -97,11 +109,11 @@ export function selectHits(query: Query, store: MailStore, folders: ReadonlyMap<
     `(${wanted.map((phrases) => joinedMatch(phrases, "OR")).join(" AND ")})`,
     ...unwanted.map((phrases) => joinedMatch(phrases, "AND")),
   ].join(" NOT ");
-  const conditions = new Conditions(store, folders, "words.rowid");
+  const conditions = new Conditions(store, folders, `${table}.rowid`, table);
   const where = [conditions.ofMatch(match), ...others.map((clause) => conditions.ofClause(clause))];
-  const tables = others.length > 0 ? "words CROSS JOIN messages ON id = +words.rowid" : "words";
+  const tables = others.length > 0 ? `${table} CROSS JOIN messages ON id = +${table}.rowid` : table;
   return {
-    sql: `SELECT words.rowid AS row FROM ${tables} WHERE ${where.join(" AND ")} ORDER BY words.rowid DESC`,
+    sql: `SELECT ${table}.rowid AS row FROM ${tables} WHERE ${where.join(" AND ")} ORDER BY ${table}.rowid DESC`,
     values: conditions.values,
   };
 }

@@ -135,6 +135,8 @@ class IndexUpdate {
 
   async indexNewFiles(): Promise<void> {
     const { store, changes, pacer, file, writer } = this;
+    if (changes.unindexed.length === 0) return;
+    const finalCount = changes.unindexed.length + (await file.database.reading(pacer, () => writer.count()));
     if (changes.unindexed.length > BATCH_MESSAGES.later) collectGarbageSooner();
     const unindexed = await newestMailFirst(store.root, changes.unindexed, pacer);
     let batch: IndexDocument[] = [];
@@ -151,7 +153,7 @@ class IndexUpdate {
       const isFull = batch.length >= room || characters > BATCH_CHARACTERS;
       if (isLast || isFull) {
         await this.commit(() => {
-          writer.add(batch);
+          writer.add(batch, finalCount);
           file.setMetadata("progress", isLast ? null : progress);
           if (isLast) writer.setStamps(changes.stamps);
         });

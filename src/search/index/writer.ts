@@ -2,7 +2,7 @@
 
 import type { Changes } from "./changes.ts";
 import type { Database } from "./database.ts";
-import { IDS_PER_SECOND } from "./index-file.ts";
+import { IDS_PER_SECOND, type WordTable } from "./index-file.ts";
 import { folderNames } from "./index-source.ts";
 import { FIELDS } from "./query.ts";
 import type { People } from "./searchable-message.ts";
@@ -17,9 +17,11 @@ export interface IndexDocument extends Hit, People {
 }
 
 const COLUMNS = [...FIELDS, "links"];
-const ADD_WORDS = `INSERT INTO words (rowid, ${COLUMNS.map((name) => `"${name}"`)})
-  VALUES (CAST(? AS INTEGER), ${COLUMNS.map(() => "?")})`;
 const GIVEN = "(SELECT value FROM json_each(?))";
+
+const WORD_TABLES: readonly WordTable[] = ["words", "recent_words"];
+/** The share of the messages that `recent_words` holds. A prefix with too few hits there is quick in `words`. */
+const RECENT_SHARE = 0.02;
 
 export class IndexWriter {
   private folderIds = new Map<string, number>();
@@ -47,7 +49,13 @@ export class IndexWriter {
     }
   }
 
-  add(documents: readonly IndexDocument[]): void {
+  /** How many messages the index has. */
+  count(): number {
+    return this.database.select<number>("SELECT count(*) AS row FROM messages")[0] ?? 0;
+  }
+
+  /** `finalCount` is how many messages the index will have when this update ends. */
+  add(documents: readonly IndexDocument[], finalCount: number): void {
     const { database } = this;
     const ids = this.freeIds(documents);
     const rows = documents.map((document, index) => ({ ...document, id: ids[index] ?? 0 }));
@@ -72,12 +80,37 @@ export class IndexWriter {
     const addMentions =
       "INSERT OR IGNORE INTO mentions SELECT value ->> 0, value ->> 1, value ->> 2 FROM json_each(?)";
     database.run(addMentions, JSON.stringify(mentions));
-    for (const { id, columns } of rows) database.run(ADD_WORDS, id, ...columns);
+    this.addWords("words", rows);
+    const recentFrom = this.trimRecent(Math.floor(finalCount * RECENT_SHARE));
+    this.addWords(
+      "recent_words",
+      rows.filter(({ id }) => id >= recentFrom),
+    );
   }
 
   /** Rewrites the words, so that those of removed messages are no longer in the file. */
   purge(): void {
-    this.database.execute("INSERT INTO words (words) VALUES ('optimize')");
+    for (const table of WORD_TABLES)
+      this.database.execute(`INSERT INTO ${table} (${table}) VALUES ('optimize')`);
+  }
+
+  private addWords(table: WordTable, rows: readonly { id: number; columns: string[] }[]): void {
+    const sql = `INSERT INTO ${table} (rowid, ${COLUMNS.map((name) => `"${name}"`)})
+      VALUES (CAST(? AS INTEGER), ${COLUMNS.map(() => "?")})`;
+    for (const { id, columns } of rows) this.database.run(sql, id, ...columns);
+  }
+
+  /** Leaves at most `count` messages recent, and returns the lowest id that is. That id never goes down. */
+  private trimRecent(count: number): number {
+    const { database } = this;
+    database.run(
+      `UPDATE recent_from SET id = max(id, coalesce(
+        (SELECT messages.id + 1 FROM messages ORDER BY messages.id DESC LIMIT 1 OFFSET ?), id
+      ))`,
+      count,
+    );
+    database.run("DELETE FROM recent_words WHERE rowid < (SELECT id FROM recent_from)");
+    return database.select<number>("SELECT id AS row FROM recent_from")[0] ?? 0;
   }
 
   private remove(ids: string): void {
@@ -86,7 +119,7 @@ export class IndexWriter {
       `SELECT DISTINCT person AS row FROM mentions WHERE message IN ${GIVEN}`,
       ids,
     );
-    database.run(`DELETE FROM words WHERE rowid IN ${GIVEN}`, ids);
+    for (const table of WORD_TABLES) database.run(`DELETE FROM ${table} WHERE rowid IN ${GIVEN}`, ids);
     database.run(`DELETE FROM messages WHERE id IN ${GIVEN}`, ids);
     database.run(`DELETE FROM mentions WHERE message IN ${GIVEN}`, ids);
     database.run(

@@ -4,6 +4,7 @@ import { basename, join } from "node:path";
 import type { Environment } from "../base/environment.ts";
 import { packageRoot } from "../base/package.ts";
 import { dateText, localDate } from "../header/date.ts";
+import { addMessage } from "../store/delivery.ts";
 import { messageNumberOf } from "../store/listing.ts";
 import { MailStore } from "../store/mail-store.ts";
 
@@ -22,9 +23,8 @@ function withRealDates(message: string): string {
 function deliverLater(store: MailStore): void {
   const deliver = (): void => {
     const inbox = store.ensureFolder("+inbox");
-    const number = inbox.add(
-      Buffer.from(withRealDates(readFileSync(join(store.root, ".latecomer"), "utf8"))),
-    );
+    const message = withRealDates(readFileSync(join(store.root, ".latecomer"), "utf8"));
+    const number = addMessage(inbox, Buffer.from(message));
     inbox.updateSequences((sequences) => sequences.add("unseen", [number]));
   };
   setTimeout(deliver, LATE_DELIVERY_MS).unref();

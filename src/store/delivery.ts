@@ -1,4 +1,4 @@
-// Adding messages to a folder. inc, rcvstore, refile, burst and sync all do it through `Delivery`.
+// Adding messages to a folder. Everything that does so goes through `Delivery`.
 import { lstatSync, statSync } from "node:fs";
 import { attempt } from "../base/errors.ts";
 import type { Pacer, Progress } from "../base/pacer.ts";
@@ -38,7 +38,7 @@ export function stageCopy(message: StoredMessage, folder: FolderFiles): StagedFi
  *
  * 1. `stage` writes each message under a hidden name.
  * 2. `flush` makes their content durable.
- * 3. `publish` gives each a number. For a message that is already stored, `link` or `copy` does all three.
+ * 3. `publish` gives each a number. `link`, `copy` and `write` each do all three for one message.
  * 4. `commit` updates the sequences and makes the numbers durable. Only then may the originals be removed.
  *
  * The steps are separate so that a caller can record its progress between them. It also runs the hooks.
@@ -54,7 +54,7 @@ export class Delivery {
     content: MessageContent,
     { modified, pacing }: { modified?: Date; pacing?: { pacer: Pacer; progress: Progress } } = {},
   ): Promise<StagedFile> {
-    const staged = this.folder.stage();
+    const staged = new StagedFile(this.folder.path, this.folder.messageMode);
     try {
       for await (const chunk of content) {
         staged.write(chunk);
@@ -98,12 +98,14 @@ export class Delivery {
   }
 
   copy(message: StoredMessage, from?: number): number {
-    const staged = stageCopy(message, this.folder);
-    try {
-      return this.claim(moveUnlessTaken, staged.path, from);
-    } finally {
-      staged.discard();
-    }
+    return this.publishOrDiscard(stageCopy(message, this.folder), from);
+  }
+
+  write(content: Uint8Array): number {
+    const staged = new StagedFile(this.folder.path, this.folder.messageMode);
+    staged.write(content);
+    staged.finish();
+    return this.publishOrDiscard(staged);
   }
 
   commit(addToSequences: (sequences: Sequences) => void): void {
@@ -125,6 +127,14 @@ export class Delivery {
     }
   }
 
+  private publishOrDiscard(staged: StagedFile, from?: number): number {
+    try {
+      return this.publish(staged, from);
+    } finally {
+      staged.discard();
+    }
+  }
+
   private claim(create: typeof linkUnlessTaken, source: string, from: number | undefined): number {
     const number = this.folder.claimNumber((path) => create(source, path), from);
     this.uncommitted.push(number);
@@ -143,6 +153,20 @@ export function addToUnseenAndFlagged(
   sequences.add(FLAGGED, flagged);
 }
 
+/** Adds a message that is in memory, and returns its number. It cannot be stopped, and runs no hook. */
+export function addMessage(
+  folder: FolderFiles,
+  content: Uint8Array,
+  { becomesCurrent = false } = {},
+): number {
+  const delivery = new Delivery(folder);
+  const number = delivery.write(content);
+  delivery.commit((sequences) => {
+    if (becomesCurrent) sequences.current = number;
+  });
+  return number;
+}
+
 interface SingleDelivery {
   /** With its `+`. It is created if it does not exist. */
   folder: string;
@@ -152,7 +176,8 @@ interface SingleDelivery {
   addToSequences?(sequences: Sequences, numbers: NumberSet): void;
 }
 
-export async function deliverOne(context: MailContext, request: SingleDelivery): Promise<void> {
+/** Delivers a message as it is read, runs the add-hook, and returns its number. */
+export async function deliverOne(context: MailContext, request: SingleDelivery): Promise<number> {
   const { store, pacer } = context;
   const { content, seen = false, addToSequences } = request;
   const delivery = new Delivery(store.ensureFolder(request.folder));
@@ -167,6 +192,7 @@ export async function deliverOne(context: MailContext, request: SingleDelivery):
       addToUnseenAndFlagged(store, sequences, [{ number, seen, flagged: false }]);
     });
     await runHookForEach(context, "add", delivery.folder, [number]);
+    return number;
   } finally {
     delivery.discard();
   }

@@ -1,6 +1,5 @@
 import { UserError } from "../base/errors.ts";
 import type { Pacer } from "../base/pacer.ts";
-import type { StagedFile } from "../system/staged-file.ts";
 import type { MessageFile, StoredMessage } from "./message.ts";
 import type { NumberSet } from "./number-set.ts";
 import type { SequenceFile } from "./sequence-file.ts";
@@ -43,11 +42,6 @@ export interface FolderFiles extends Folder {
   recheck(candidates: NumberSet): void;
   /** The messages in any of the named sequences. The folder is listed only if they are many. */
   membersOf(names: readonly string[]): NumberSet;
-  /** Starts a new message, which nobody sees until `commit` gives it a number. */
-  stage(): StagedFile;
-  /** Makes a staged message durable under the next free number. */
-  commit(staged: StagedFile): number;
-  add(content: Uint8Array): number;
   /**
    * Adds a message at the first free number from `from`, by default past the last message.
    * `create` makes the file, or returns false if its path is taken.

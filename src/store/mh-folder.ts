@@ -1,8 +1,6 @@
 import { attempt, UserError } from "../base/errors.ts";
 import { removeAbandonedFiles } from "../system/hidden-files.ts";
-import { moveUnlessTaken } from "../system/links.ts";
 import { isWritable } from "../system/shared-file.ts";
-import { StagedFile, syncDirectory } from "../system/staged-file.ts";
 import type { FolderFiles } from "./folder.ts";
 import { Journal } from "./journal.ts";
 import { isMessageAt, listMessages } from "./listing.ts";
@@ -103,29 +101,6 @@ export class MhFolder implements FolderFiles {
       change(sequences);
       this.dropMissing(sequences);
     });
-  }
-
-  stage(): StagedFile {
-    return new StagedFile(this.path, this.messageMode);
-  }
-
-  commit(staged: StagedFile): number {
-    try {
-      staged.finish();
-      const number = attempt(`write in ${this.path}`, () =>
-        this.claimNumber((path) => moveUnlessTaken(staged.path, path)),
-      );
-      syncDirectory(this.path);
-      return number;
-    } finally {
-      staged.discard();
-    }
-  }
-
-  add(content: Uint8Array): number {
-    const staged = this.stage();
-    staged.write(content);
-    return this.commit(staged);
   }
 
   claimNumber(create: (path: string) => boolean, from?: number): number {

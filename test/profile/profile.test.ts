@@ -2,6 +2,7 @@ import { rmSync, statSync } from "node:fs";
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { formatEntries, parseEntries } from "../../src/profile/entries.ts";
+import { addMessage } from "../../src/store/delivery.ts";
 import { MailStore } from "../../src/store/mail-store.ts";
 import { readMtsConfig } from "../../src/store/mts-config.ts";
 import { numbered } from "../support/folders.ts";
@@ -56,7 +57,7 @@ it("reads back the entries that it writes", () => {
 
 it("gives new folders and messages the profile's modes, whatever the umask", () => {
   const home = new Home("Folder-Protect: 775\nMsg-Protect: 0664");
-  home.store().ensureFolder("+a/b").add(Buffer.from("x"));
+  addMessage(home.store().ensureFolder("+a/b"), Buffer.from("x"));
   const modes = ["a", "a/b", "a/b/1"].map((name) => statSync(home.path(`Mail/${name}`)).mode & 0o777);
   expect(modes).toEqual([0o775, 0o775, 0o664]);
 });

@@ -2,6 +2,7 @@ import { appendFileSync, mkdirSync, rmSync, symlinkSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";
 import { Pacer } from "../../src/base/pacer.ts";
+import { addMessage, Delivery } from "../../src/store/delivery.ts";
 import { listFolders } from "../../src/store/folder-tree.ts";
 import { readHead } from "../../src/store/message.ts";
 import { NumberSet } from "../../src/store/number-set.ts";
@@ -19,14 +20,15 @@ it("lists only files with a plain number for a name", () => {
   expect(`${home.store().folder("inbox").numbers()}`).toBe("2 10");
 });
 
-it("adds past a message that came after the listing, and shows nothing half done", () => {
+it("adds past a message that came after the listing, and shows nothing half done", async () => {
   const home = new Home().folder("inbox", numbered([1]));
   const folder = home.store().folder("inbox");
-  const staged = folder.stage();
-  staged.write(Buffer.from(mail({ Subject: "ours" })));
+  const delivery = new Delivery(folder);
+  const staged = await delivery.stage([Buffer.from(mail({ Subject: "ours" }))]);
+  await delivery.flush();
   expect(`${folder.numbers()}`).toBe("1");
   home.folder("inbox", numbered([2]));
-  expect(folder.commit(staged)).toBe(3);
+  expect(delivery.publish(staged)).toBe(3);
   expect([subjects(home, "inbox"), fileNames(home, "inbox")]).toEqual([
     { 1: "m1", 2: "m2", 3: "ours" },
     ["1", "2", "3"],
@@ -35,15 +37,21 @@ it("adds past a message that came after the listing, and shows nothing half done
   expect(`${folder.numbers()}`).toBe("1-3");
 });
 
+it("gives a new message none of the sequences that its number was left in", () => {
+  const home = new Home().folder("outbox", numbered([1]), "flagged: 1-2\n");
+  expect(addMessage(home.store().folder("outbox"), Buffer.from(mail()))).toBe(2);
+  expect(home.read("Mail/outbox/.mh_sequences")).toBe("flagged: 1\n");
+});
+
 it("sweeps up what a dead process left, once it is a day old", () => {
   const home = new Home();
   const dead = `.tmh-${home.run("sh", ["-c", "printf $$"]).out}-a`;
   const alive = `.tmh-${process.ppid}-a`;
   for (const name of [dead, alive]) home.write(`Mail/inbox/${name}`, "");
-  home.store().folder("inbox").add(Buffer.from("x"));
+  addMessage(home.store().folder("inbox"), Buffer.from("x"));
   expect(fileNames(home, "inbox")).toContain(dead);
   vi.setSystemTime(Date.now() + 25 * 3_600_000);
-  home.store().folder("inbox").add(Buffer.from("x"));
+  addMessage(home.store().folder("inbox"), Buffer.from("x"));
   vi.useRealTimers();
   expect(fileNames(home, "inbox")).toEqual([alive, "1", "2"]);
 });

@@ -1,9 +1,12 @@
 // One round of random operations here, on a phone and on a second machine, with a model of what all must hold
 // after a complete sync.
+
 import { linkSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { expect } from "vitest";
 import { ConnectionError } from "../../src/net/server.ts";
+import { addMessage } from "../../src/store/delivery.ts";
 import { suspendUnusedRecords } from "../../src/sync/record/suspend.ts";
+import { StagedFile } from "../../src/system/staged-file.ts";
 import { namedMessage, type SyncedAccount } from "../support/sync/account.ts";
 import { killedAt } from "../support/sync/kill.ts";
 import { ALL_MAIL, GMAIL_SENT, GMAIL_TRASH, type MailServer } from "../support/sync/mail-server.ts";
@@ -130,7 +133,7 @@ export class Round {
   private file() {
     const location = this.pick(FOLDERS);
     const { content, flags } = this.create(location, "local");
-    const number = this.folder(location).add(Buffer.from(content));
+    const number = addMessage(this.folder(location), Buffer.from(content));
     for (const flag of FLAGS) this.setFlag(location, number, flag, flags.includes(flag));
   }
 
@@ -147,7 +150,7 @@ export class Round {
         .toString()
         .replace(/^Replied:.*\n/, "");
       // As anno does, it goes by way of a temporary file in the folder.
-      folder.stage().discard();
+      new StagedFile(folder.path, folder.messageMode).discard();
       return writeFileSync(folder.messagePath(number), (isSet ? "Replied: today\n" : "") + content);
     }
     const [sequence, isMember] = flag === "seen" ? ["unseen", !isSet] : ["flagged", isSet];

@@ -2,6 +2,7 @@ import { renameSync, rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { Pacer } from "../../src/base/pacer.ts";
 import { findDeleted } from "../../src/mail/filing/deleted-mail.ts";
+import { addMessage } from "../../src/store/delivery.ts";
 import { Home, mail as plainMail, TMH } from "../support/home.ts";
 import { startOddImap, startOddPop3 } from "../support/odd-servers.ts";
 import { accountWith, namedMessage } from "../support/sync/account.ts";
@@ -83,7 +84,7 @@ describe.each([
     await account.otherClient.add("INBOX", namedMessage("other"));
     await account.sync();
     for (const event of order.split(" ")) {
-      if (event === "fcc") account.home.store().folder("+outbox").add(Buffer.from(fcc));
+      if (event === "fcc") addMessage(account.home.store().folder("+outbox"), Buffer.from(fcc));
       else if (event === "filed") await account.otherClient.add(sent, filed, ["seen"]);
       else await account.sync();
     }

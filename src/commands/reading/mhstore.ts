@@ -9,7 +9,7 @@ import { decodedChunks, encodingProblem } from "../../mime/content.ts";
 import { safeFileName } from "../../mime/file-name.ts";
 import { allParts, enclosesMessage, hasType, type Part } from "../../mime/part.ts";
 import { readStructure } from "../../mime/structure.ts";
-import { runHook } from "../../store/hooks.ts";
+import { deliverOne } from "../../store/delivery.ts";
 import { runOnTerminal } from "../../system/programs.ts";
 import { decodeText } from "../../text/charset.ts";
 import { safeLine, safeText } from "../../text/safe.ts";
@@ -141,16 +141,13 @@ class PartStorer {
 
   private async toFolder(part: Part, given: string): Promise<Destination> {
     const { store, pacer } = this.context;
-    const folder = store.ensureFolder(given.length > 1 ? given : `+${this.currentFolderName()}`);
-    const staged = folder.stage();
-    try {
-      for await (const chunk of decodedChunks(part, pacer)) staged.write(chunk);
-      const number = folder.commit(staged);
-      await runHook(this.context, "add", folder.messagePath(number));
-      return { description: `to folder ${folder.name} as message ${number}` };
-    } finally {
-      staged.discard();
-    }
+    const folder = given.length > 1 ? given : `+${this.currentFolderName()}`;
+    const number = await deliverOne(this.context, {
+      folder,
+      content: decodedChunks(part, pacer),
+      seen: true,
+    });
+    return { description: `to folder ${store.folderName(folder)} as message ${number}` };
   }
 
   private currentFolderName(): string {

@@ -55,7 +55,9 @@ class LocalDelivery {
         address: args.text("addr") ?? args.text("user") ?? userInfo().username,
         info: args.text("info") ?? "",
       },
-      fileIn: (folder) => deliverOne(context, { folder, content: [content] }),
+      async fileIn(folder) {
+        await deliverOne(context, { folder, content: [content] });
+      },
     };
   }
 

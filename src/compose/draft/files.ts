@@ -1,8 +1,10 @@
 // The files of drafts: mh-draft(5).
+
 import { chmodSync, existsSync, rmSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { fileByProgram } from "../../mail/filing/fileproc.ts";
 import type { MailContext } from "../../store/context.ts";
+import { addMessage } from "../../store/delivery.ts";
 import type { FolderFiles } from "../../store/folder.ts";
 import { runHook } from "../../store/hooks.ts";
 import type { MailStore } from "../../store/mail-store.ts";
@@ -31,12 +33,9 @@ export function writeDraft(store: MailStore, path: string, { content, isDecrypte
 /** Adds a draft to the draft folder as its current message, and returns its path. */
 export function addDraft(store: MailStore, folder: FolderFiles, draft: NewDraft): string {
   // Decrypted text is written only after the file's mode is set.
-  const number = folder.add(draft.isDecrypted ? Buffer.alloc(0) : draft.content);
-  const path = folder.messagePath(number);
+  const content = draft.isDecrypted ? Buffer.alloc(0) : draft.content;
+  const path = folder.messagePath(addMessage(folder, content, { becomesCurrent: true }));
   if (draft.isDecrypted) writeDraft(store, path, draft);
-  folder.updateSequences((sequences) => {
-    sequences.current = number;
-  });
   return path;
 }
 
@@ -49,7 +48,7 @@ export async function refileDraft(
   if (await fileByProgram(context, path, "-nolink", words)) return;
   for (const name of words.filter((word) => /^[+@]/.test(word))) {
     const folder = context.store.ensureFolder(name);
-    await runHook(context, "add", folder.messagePath(folder.add(readDraftBytes(path))));
+    await runHook(context, "add", folder.messagePath(addMessage(folder, readDraftBytes(path))));
   }
   backUpDraft(path);
 }

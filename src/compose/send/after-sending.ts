@@ -5,6 +5,7 @@ import { explain, readOr } from "../../base/errors.ts";
 import { properAddress } from "../../header/address.ts";
 import { fileByProgram } from "../../mail/filing/fileproc.ts";
 import type { MailContext } from "../../store/context.ts";
+import { addMessage } from "../../store/delivery.ts";
 import { runHook } from "../../store/hooks.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { withScratchFile } from "../../system/scratch-file.ts";
@@ -32,7 +33,7 @@ async function fileFcc(context: MailContext, name: string, content: Buffer): Pro
     return;
   }
   const folder = store.ensureFolder(name);
-  await runHook(context, "add", folder.messagePath(folder.add(content)));
+  await runHook(context, "add", folder.messagePath(addMessage(folder, content)));
 }
 
 /** Returns the folders that got a copy. */

@@ -12,6 +12,7 @@ import { type Rule, readRules } from "../../mail/rules/rule-file.ts";
 import { unlessSeen } from "../../mail/rules/seen-ids.ts";
 import { Region } from "../../mime/region.ts";
 import { deliverOne } from "../../store/delivery.ts";
+import type { MailStore } from "../../store/mail-store.ts";
 import { systemSpool } from "../../store/maildrop.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
@@ -21,11 +22,11 @@ import { type InputMessage, splitInput, withFromLine } from "./input-message.ts"
 
 const ROOT = 0;
 
-function targetOf(rule: Rule, { message, envelope }: RuleInput): string {
+function targetOf(store: MailStore, rule: Rule, { message, envelope }: RuleInput): string {
   const { action, argument } = rule;
   if (action === "mbox" || action === "mmdf") return `file "${argument}" (${action} style)`;
   if (action === "folder") return `folder "${argument}"`;
-  return `pipe "${shownCommand(rule, message, envelope)}"`;
+  return `pipe "${shownCommand(store, rule, message, envelope)}"`;
 }
 
 /** The delivery of one message. */
@@ -107,14 +108,14 @@ class LocalDelivery {
     const destroys = rule.action === "destroy";
     if (this.isDry) {
       this.tell(
-        `${rule.location}: would ${destroys ? "destroy it" : `deliver to ${targetOf(rule, this.subject)}`}`,
+        `${rule.location}: would ${destroys ? "destroy it" : `deliver to ${targetOf(this.context.store, rule, this.subject)}`}`,
       );
       return undefined;
     }
     const failure = await perform(this.context, rule, this.subject);
     if (!destroys)
       this.tell(
-        `delivering to ${targetOf(rule, this.subject)}, ${failure ? `failed: ${failure}` : "success."}`,
+        `delivering to ${targetOf(this.context.store, rule, this.subject)}, ${failure ? `failed: ${failure}` : "success."}`,
       );
     return failure;
   }

@@ -1,6 +1,6 @@
 // A rule's command, which gets the message as its input and values from it as text.
 
-import type { ChildProcess } from "node:child_process";
+import { type ChildProcess, spawnSync } from "node:child_process";
 import { userInfo } from "node:os";
 import { delimiter, dirname } from "node:path";
 import type { Environment } from "../../base/environment.ts";
@@ -11,7 +11,7 @@ import type { Header } from "../../header/fields.ts";
 import type { MailContext } from "../../store/context.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { readHead, type StoredMessage } from "../../store/message.ts";
-import type { CommandLine } from "../../system/command-line.ts";
+import { type CommandLine, LIBEXEC_DIRECTORY } from "../../system/command-line.ts";
 import { communicate, startProgram } from "../../system/programs.ts";
 import { fillShellLine } from "../../system/shell-template.ts";
 import { type Envelope, fieldText } from "./follow.ts";
@@ -24,6 +24,8 @@ const VARIABLE = new RegExp(`\\$\\((${NAMES.join("|")})\\)`, "gi");
 /** Besides USER, HOME, SHELL and PATH: what makes our programs behave as the one that runs the rules. */
 const KEPT_VARIABLES = /^(MH|MHCONTEXT|MHMTS\w*|TMH_ETC|TZ|LANG|LC_\w+)$/;
 const USUAL_PATH = "/usr/bin:/bin";
+/** Where `sudo` and the like find commands that the user's PATH lacks. */
+const SYSTEM_PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin";
 const MAX_VALUE_CHARACTERS = 1000;
 const LONGEST_RUN_S = 30 * 60;
 
@@ -35,19 +37,38 @@ function sanitized(text: string): string {
   return text.slice(0, MAX_VALUE_CHARACTERS).replace(/[^\p{L}\p{N}@.+=,-]|^[.-]/gu, "_");
 }
 
+/** Whether a shell would act on `word` as a program, a builtin, a reserved word or an assignment. */
+function isCommandWord(store: MailStore, word: string): boolean {
+  if (word === "" || word.includes("@")) return false;
+  if (word.includes("=")) return true;
+  const env = { PATH: [environmentFor(store).PATH, LIBEXEC_DIRECTORY, SYSTEM_PATH].join(delimiter) };
+  const lookup = spawnSync("/bin/sh", ["-c", 'command -v "$1"', "sh", word], { env, cwd: store.home });
+  // A shell that could not be asked counts as a yes.
+  return lookup.status === 0 || lookup.status === null;
+}
+
+/** A local name such as `reboot` gets its domain, so that it is the same address but no longer a command. */
+function harmlessAddress(store: MailStore, text: string): string {
+  const word = sanitized(text);
+  return isCommandWord(store, word) ? `${word}@localhost` : word;
+}
+
 /** Without the names, whose spaces and brackets could not be kept. */
 function replyAddresses(header: Header): string {
-  const list = fieldText(header, "reply-to") ?? fieldText(header, "from") ?? "";
-  const addresses = parseReceivedAddresses(list).filter(({ mailbox }) => mailbox);
+  const replyTo = fieldText(header, "reply-to");
+  const list = replyTo ?? fieldText(header, "from") ?? "";
+  const addresses = parseReceivedAddresses(list, { namesAuthor: replyTo === undefined }).filter(
+    ({ mailbox }) => mailbox,
+  );
   return addresses.map(bareAddress).join(",") || list;
 }
 
-function valuesFor(message: StoredMessage, { sender, address, info }: Envelope): Values {
+function valuesFor(store: MailStore, message: StoredMessage, { sender, address, info }: Envelope): Values {
   return {
-    sender: sanitized(sender),
-    address: sanitized(address),
+    sender: harmlessAddress(store, sender),
+    address: harmlessAddress(store, address),
     size: `${message.stat().size}`,
-    "reply-to": sanitized(replyAddresses(readHead(message).header)),
+    "reply-to": harmlessAddress(store, replyAddresses(readHead(message).header)),
     info,
   };
 }
@@ -61,9 +82,14 @@ function filled(text: string, values: Values): string {
 }
 
 /** The command as a report names it, which is not how it is run. */
-export function shownCommand(rule: Rule, message: StoredMessage, envelope: Envelope): string {
+export function shownCommand(
+  store: MailStore,
+  rule: Rule,
+  message: StoredMessage,
+  envelope: Envelope,
+): string {
   const shown = rule.action === "qpipe" ? (wordsOf(rule.argument)[0] ?? "") : rule.argument;
-  return filled(shown, valuesFor(message, envelope));
+  return filled(shown, valuesFor(store, message, envelope));
 }
 
 /** The values travel as the shell's arguments, so it never reads them as syntax. */
@@ -119,7 +145,7 @@ export async function runPipe(
   message: StoredMessage,
   envelope: Envelope,
 ): Promise<void> {
-  const commandLine = commandLineFor(rule, valuesFor(message, envelope));
+  const commandLine = commandLineFor(rule, valuesFor(store, message, envelope));
   if (commandLine[0] === "") throw new UserError("there is no command");
   const content = message.readAll();
   const child = start(store, commandLine);

@@ -114,6 +114,30 @@ describe("slocal", () => {
     expect(readdirSync(home.dir).filter((name) => /ran|-x/.test(name))).toEqual(["_._-x"]);
   });
 
+  it.each([
+    'pipe R "$(sender) $(reply-to)"',
+    'pipe R "echo $(address) ran | sh"',
+    'pipe R "env $(sender) ran"',
+    'qpipe R "$(sender) $(reply-to)"',
+  ])("never runs a command that mail names in %s", (rule) => {
+    const { home, slocal } = withRules(`* - ${rule}`);
+    slocal(mail({ From: "ran" }), "-sender", "touch", "-addr", "touch");
+    expect(existsSync(home.path("ran"))).toBe(false);
+    expect(home.read("drop")).toContain("From: ran");
+  });
+
+  it.each([
+    ["touch", "touch@localhost"],
+    ["eval", "eval@localhost"],
+    ["PATH=x", "PATH=x@localhost"],
+    ["MAILER-DAEMON", "MAILER-DAEMON"],
+    ["touch@example.org", "touch@example.org"],
+  ])("gives a command the sender %s as %s", (sender, value) => {
+    const { home, slocal } = withRules('* - pipe R "echo $(sender) >out"');
+    slocal(mail(), "-sender", sender);
+    expect(home.read("out")).toBe(`${value}\n`);
+  });
+
   it("gives a command the bare address to reply to", () => {
     const { home, slocal } = withRules('* - pipe R "echo $(reply-to) >out"');
     slocal(mail({ From: "Lima, Ana <ana+x@example.org>" }));

@@ -1,7 +1,10 @@
 import { type Address, blankAddress } from "./address.ts";
 import { AddressGrammar } from "./address-grammar.ts";
 
-const NAME_AND_BRACKETS = /^([^<>"]+)(<[^<>]+>)\s*$/;
+const NAME_AND_BRACKETS = /^([^<>"]+)<([^<>]+)>\s*$/;
+/** Mailing lists write an author's address as `bo@example.org via Kites`, which is only a name. */
+const ADDRESS_BEFORE_NAME =
+  /^\s*([^\s<>()":@]+@[^\s<>()":@.]+\.[^\s<>()":@]+)\s+(?!via |on behalf )(?=[^\s(-])/i;
 
 export interface AddressOptions {
   /**
@@ -11,11 +14,17 @@ export interface AddressOptions {
   international?: boolean;
 }
 
+/** The `bo@x.org` of `bo@x.org Cy <cy@x.org>`, which is another person's address that lacks its comma. */
+export function addressBeforeName(name: string, bracketed: string): string | undefined {
+  const address = ADDRESS_BEFORE_NAME.exec(name)?.[1];
+  return address?.toLowerCase() === bracketed.trim().toLowerCase() ? undefined : address;
+}
+
 function withNameQuoted(address: Address): Address {
-  const [, name, brackets] = NAME_AND_BRACKETS.exec(address.text) ?? [];
-  if (name === undefined) return address;
+  const [, name, bracketed = ""] = NAME_AND_BRACKETS.exec(address.text) ?? [];
+  if (name === undefined || addressBeforeName(name, bracketed)) return address;
   const quoted = name.trim().replace(/\s+/g, " ").replaceAll("\\", "\\\\");
-  const mended = new AddressGrammar(`"${quoted}" ${brackets}`, true).next();
+  const mended = new AddressGrammar(`"${quoted}" <${bracketed}>`, true).next();
   return mended && mended.error === undefined ? { ...mended, text: address.text } : address;
 }
 

@@ -1,6 +1,6 @@
 // Address lists as received mail really has them. Formats do not use this, since they must agree with nmh.
 import { type Address, blankAddress, properAddress } from "./address.ts";
-import { parseAddresses } from "./address-parser.ts";
+import { addressBeforeName, parseAddresses } from "./address-parser.ts";
 import { decodeEncodedWords } from "./encoded-words.ts";
 import { asPhrase } from "./phrase.ts";
 
@@ -16,6 +16,11 @@ const UNBRACKETED = /(?<![^\s<>()":])([^\s<>()":@]+@[^\s<>()":]+)/g;
 const HOST = /^(?:[\p{L}\p{N}\p{M}_.-]+|\[.*\])$/u;
 const MAX_NAME_LENGTH = 1000;
 const LOGIN_NAME = /^[a-z_][a-z0-9_.-]*$/;
+
+interface RepairOptions {
+  /** Set for a field such as From, where an address that stands before a name is a part of that name. */
+  namesAuthor?: boolean;
+}
 
 function parse(list: string): Address[] {
   return parseAddresses(list, { international: true });
@@ -52,25 +57,34 @@ function rebuilt(writtenName: string, writtenAddress: string): Address | undefin
 }
 
 /** Each address that `pattern` finds, with the text before it as its name. */
-function salvaged(entry: string, pattern: RegExp): Address[] {
+function salvaged(entry: string, pattern: RegExp, { namesAuthor }: RepairOptions): Address[] {
   const pieces = entry.split(pattern);
   const found: Address[] = [];
+  const add = (name: string, text: string): void => {
+    found.push(rebuilt(name, text) ?? { ...blankAddress(), text, error: "not a valid address" });
+  };
   for (let index = 1; index < pieces.length; index += 2) {
     const text = pieces[index] ?? "";
-    const name = (pieces[index - 1] ?? "").replace(/mailto:|[()[\]]/gi, "");
-    found.push(rebuilt(name, text) ?? { ...blankAddress(), text, error: "not a valid address" });
+    let name = pieces[index - 1] ?? "";
+    while (!namesAuthor) {
+      const neighbour = addressBeforeName(name, text);
+      if (!neighbour) break;
+      add("", neighbour);
+      name = name.trimStart().slice(neighbour.length);
+    }
+    add(name.replace(/mailto:|[()[\]]/gi, ""), text);
   }
   return found;
 }
 
-function repairedEntry(entry: string): Address[] {
+function repairedEntry(entry: string, options: RepairOptions): Address[] {
   const parsed = parse(entry);
   if (parsed.every(isDeliverable)) return parsed;
   // Some mailers encode the address along with the name.
   const text = entry.includes("@") ? entry : decodeEncodedWords(entry).replace(/\p{Cc}/gu, " ");
-  const bracketed = salvaged(text, BRACKETED);
+  const bracketed = salvaged(text, BRACKETED, options);
   const rest = bracketed.length > 0 ? text.slice(text.lastIndexOf(">") + 1).replace(/\([^()]*\)/g, "") : text;
-  const found = [...bracketed, ...salvaged(rest, UNBRACKETED)];
+  const found = [...bracketed, ...salvaged(rest, UNBRACKETED, options)];
   return found.length > 0 ? found : parsed;
 }
 
@@ -104,17 +118,23 @@ function withNameStart(fragment: string, entry: string): string {
  * The entries of a faulty list as its sender meant them, without groups. One that is beyond repair has an
  * `error`. Undefined if the list needs no repair.
  */
-export function repairAddresses(list: string): Address[] | undefined {
+export function repairAddresses(list: string, options: RepairOptions = {}): Address[] | undefined {
   const encoded = withSpecialsEncoded(list);
   const parsed = parse(encoded);
   if (parsed.every(isWellFormed)) return encoded === list ? undefined : parsed.filter(isDeliverable);
-  const repaired = entriesOf(encoded).flatMap(repairedEntry);
+  const repaired = entriesOf(encoded).flatMap((entry) => repairedEntry(entry, options));
   const written = (addresses: Address[]): string =>
     addresses.map((one) => one.error ?? properAddress(one)).join();
   return written(repaired) === written(parsed) && !parsed.some(({ error }) => error) ? undefined : repaired;
 }
 
 /** The entries of an address field of received mail. */
-export function parseReceivedAddresses(list: string): Address[] {
-  return repairAddresses(list) ?? parse(list);
+export function parseReceivedAddresses(list: string, options?: RepairOptions): Address[] {
+  return repairAddresses(list, options) ?? parse(list);
+}
+
+/** What looks like an address in the display name, as in `boss@corp.example <someone@else.example>`. */
+export function addressesInName({ name }: Address): string[] {
+  const words = decodeEncodedWords(name.slice(0, MAX_NAME_LENGTH)).replace(/[,;[\]\\]/g, " ");
+  return (words.match(UNBRACKETED) ?? []).map((word) => word.replace(/^'+|['.]+$/g, ""));
 }

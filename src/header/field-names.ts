@@ -26,7 +26,7 @@ const FIELDS = new Map<string, FieldTraits>([
 /** nmh's whatnow writes the second spelling. */
 export const ATTACH_FIELDS = ["attach", "nmh-attach"];
 
-/** In a reply, names an address of the original that could not be used. */
+/** In a reply, names an address of the original that gets no copy, and says why. */
 export const LEFT_OUT_FIELD = "Nmh-Left-Out";
 
 function traitsOf(name: string): FieldTraits {
@@ -46,6 +46,10 @@ export function isStandardAddressField(name: string): boolean {
 /** Also true of fields that are only named like address fields, such as Delivered-To or X-Original-From. */
 export function mayHoldAddresses(name: string): boolean {
   return isAddressField(name) || /(?<!^in-reply)-(from|sender|to|cc)$/i.test(name);
+}
+
+export function isAuthorField(name: string): boolean {
+  return /(^|-)(from|sender)$/i.test(name);
 }
 
 export function isPrivateField(name: string): boolean {

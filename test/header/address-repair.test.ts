@@ -18,16 +18,35 @@ it.each([
   ["Ada <a@x.org, 'b@x.org', <mailto:c@x.org>, d@x.org.", ["Ada <a@x.org>", "b@x.org", "c@x.org", "d@x.org"]],
   ["<a..b@x.org> c@x.org (d@x.org)", ['"a..b"@x.org', "c@x.org"]],
   ["Team: a@x.org; b@x.org;", ["a@x.org", "b@x.org"]],
+  ["b@x.org Cy <c@x.org>", ["b@x.org", "Cy <c@x.org>"]],
+  [
+    'a@x.org\n b@x.org "Cy" <c@x.org> d@x.org Ed <e@x.org>',
+    ["a@x.org", "b@x.org", "Cy <c@x.org>", "d@x.org", "Ed <e@x.org>"],
+  ],
+  ["a@x.org b@x.org <b@x.org>", ["a@x.org", '"b@x.org" <b@x.org>']],
 ])("reads %s as its sender meant it", (list, expected) => {
   expect(parseReceivedAddresses(list).map(properAddress)).toEqual(expected);
 });
 
-it.each(['"Berg, Ada" <a@x.org>, b@x.org (Bo; B)', "Team: a@x.org, b@x.org;", "Nobody:;", "root"])(
-  "leaves %s alone",
-  (list) => {
-    expect(repairAddresses(list)).toBeUndefined();
-  },
-);
+it.each([
+  '"Berg, Ada" <a@x.org>, b@x.org (Bo; B)',
+  "Team: a@x.org, b@x.org;",
+  "Nobody:;",
+  "root",
+  "b@x.org <b@x.org>",
+  "B@x.org Bo <b@x.org>",
+  "b@x.org <c@x.org>",
+  "b@x.org via Kites <k@x.org>",
+  "Kites@Home Club <k@x.org>",
+  '"b@x.org Cy" <c@x.org>',
+])("leaves %s alone", (list) => {
+  expect(repairAddresses(list)).toBeUndefined();
+});
+
+it("finds no second author in a name", () => {
+  const authors = parseReceivedAddresses("b@x.org Cy <c@x.org>", { namesAuthor: true });
+  expect(authors.map(properAddress)).toEqual(['"b@x.org Cy" <c@x.org>']);
+});
 
 it("finds each address, whatever its name and whatever parts it from the next", () => {
   const name = fc.constantFrom(

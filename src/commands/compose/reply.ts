@@ -4,8 +4,14 @@ import { UserError } from "../../base/errors.ts";
 import { addFields, withField } from "../../compose/draft/draft-text.ts";
 import type { Author } from "../../compose/draft/identity.ts";
 import { formatWithMhl, guardedQuote, type Original } from "../../compose/template/quote.ts";
-import { CC_TYPES, followUpAddresses, makeReply, replyOptions } from "../../compose/template/reply.ts";
-import { addressKey, readTemplate, withBody } from "../../compose/template/template.ts";
+import {
+  addressesOnlyInNames,
+  CC_TYPES,
+  followUpAddresses,
+  makeReply,
+  replyOptions,
+} from "../../compose/template/reply.ts";
+import { addressKey, type Reply, readTemplate, withBody } from "../../compose/template/template.ts";
 import type { Format } from "../../format/program.ts";
 import { type Address, properAddress } from "../../header/address.ts";
 import { LEFT_OUT_FIELD } from "../../header/field-names.ts";
@@ -79,6 +85,17 @@ function followUpRecipients(
   return addresses.length > 0 ? addresses : undefined;
 }
 
+/** Warns of each address that gets no copy. Returns what the review screen is to say of them. */
+function reportLeftOut(context: CommandContext, args: Arguments, reply: Reply): string[] {
+  const bad = new Map(reply.badAddresses.map(({ text, error }) => [safeLine(text.trim()), error]));
+  for (const [text, error = "it has no domain"] of bad)
+    context.warn(`left out the bad address ${text}: ${safeLine(error)}`);
+  if (isForFrontEnd(context, args)) return [];
+  const inNames = new Set(addressesOnlyInNames(context.store, reply));
+  for (const description of inNames) context.warn(`left out ${description}`);
+  return [...[...bad.keys()].map((text) => `${text}, which is no usable address`), ...inNames];
+}
+
 /** The template's text. With `fixedRecipients`, the reply goes to those addresses alone. */
 export async function fillReplyTemplate(
   context: CommandContext,
@@ -100,17 +117,14 @@ export async function fillReplyTemplate(
     identity,
     switches: args,
   });
-  const { recipients, badAddresses } = makeReply(store, format, header, options, recipientsOverride);
-  const leftOut = new Map(badAddresses.map(({ text, error }) => [safeLine(text.trim()), error]));
-  for (const [text, error = "it has no domain"] of leftOut)
-    context.warn(`left out the bad address ${text}: ${safeLine(error)}`);
+  const proposed = makeReply(store, format, header, options, recipientsOverride);
+  const notes = reportLeftOut(context, args, proposed);
   const declined = new Set<string>();
-  for (const address of args.flag("query") ? recipients : []) {
+  for (const address of args.flag("query") ? proposed.recipients : []) {
     if (!(await context.confirm(`Reply to ${safeLine(properAddress(address))}?`)))
       declined.add(addressKey(address));
   }
   const reply = makeReply(store, format, header, { ...options, declined }, recipientsOverride);
-  const notes = isForFrontEnd(context, args) ? [] : [...leftOut.keys()];
   const text = addFields(
     reply.text,
     notes.map((entry) => `${LEFT_OUT_FIELD}: ${entry}`),

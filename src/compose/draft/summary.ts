@@ -126,7 +126,7 @@ export function summarize(
   const attachments = attachmentsOf(store, draft);
   if (recipients) warnings.push(...recipientWarnings(recipients));
   for (const { value } of draft.named(LEFT_OUT_FIELD.toLowerCase())) {
-    warnings.push(`Left out, since it is no usable address: ${value}`);
+    warnings.push(`Left out: ${value}`);
   }
   orWarning(warnings, () => pgpOptionsOf(draft));
   if (draft.hasGuessedCharset) warnings.push(GUESSED_CHARSET);

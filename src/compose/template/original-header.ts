@@ -3,7 +3,7 @@ import { type Address, properAddress } from "../../header/address.ts";
 import { parseAddresses } from "../../header/address-parser.ts";
 import { repairAddresses } from "../../header/address-repair.ts";
 import { decodedLine } from "../../header/encoded-words.ts";
-import { mayHoldAddresses } from "../../header/field-names.ts";
+import { isAuthorField, mayHoldAddresses } from "../../header/field-names.ts";
 import { type Field, Header } from "../../header/fields.ts";
 import { messageIdsIn } from "../../header/message-ids.ts";
 import { asPhrase } from "../../header/phrase.ts";
@@ -54,7 +54,9 @@ function repairedValue(field: Field): string | undefined {
   // Old mailers name the author's address before the id.
   if (/^in-reply-to$/i.test(name))
     return repairedIds({ name, value: ` ${messageIdsIn(value).at(-1) ?? ""}\n` });
-  const addresses = mayHoldAddresses(name) ? repairAddresses(value) : undefined;
+  const addresses = mayHoldAddresses(name)
+    ? repairAddresses(value, { namesAuthor: isAuthorField(name) })
+    : undefined;
   return addresses ? addressList(addresses) : value;
 }
 

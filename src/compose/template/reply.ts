@@ -2,8 +2,9 @@
 
 import { UserError } from "../../base/errors.ts";
 import type { Format } from "../../format/program.ts";
-import { type Address, properAddress } from "../../header/address.ts";
+import { type Address, bareAddress, properAddress } from "../../header/address.ts";
 import { firstAddress } from "../../header/address-parser.ts";
+import { addressesInName } from "../../header/address-repair.ts";
 import type { Header } from "../../header/fields.ts";
 import type { Identity } from "../../profile/identities.ts";
 import type { Switches } from "../../profile/switches.ts";
@@ -98,7 +99,18 @@ function fallbackRecipients(store: MailStore, header: Header, { followsUpOwnMail
 function addressedTo(reply: Reply, addresses: readonly Address[], { declined }: ReplyOptions): Reply {
   const recipients = addresses.filter((address) => !declined?.has(addressKey(address)));
   const list = recipients.map((address) => safeLine(properAddress(address))).join(",\n    ");
-  return { ...reply, text: withField(reply.text, "To", list), recipients };
+  return { ...reply, text: withField(reply.text, "To", list), recipients, candidates: [...addresses] };
+}
+
+/** Describes each address that gets no copy because it is only in a display name. It may be a person of its own. */
+export function addressesOnlyInNames(store: MailStore, { candidates }: Reply): string[] {
+  const user = new User(store);
+  const known = new Set(candidates.map(addressKey));
+  return candidates.flatMap((entry) =>
+    addressesInName(entry)
+      .filter((inName) => !known.has(inName.toLowerCase()) && !user.isMine(firstAddress(inName)))
+      .map((inName) => safeLine(`${inName}, which is only in the name of ${bareAddress(entry)}`)),
+  );
 }
 
 /** Fills the reply template. `recipientsOverride` replaces the recipients that it chose. */

@@ -102,6 +102,8 @@ export interface Reply {
   recipients: Address[];
   /** Entries of the original that are no usable address, and were left out. */
   badAddresses: Address[];
+  /** The entries that the template considered, including the user's own. */
+  candidates: Address[];
 }
 
 export function addressKey(address: Address): string {
@@ -135,6 +137,7 @@ export function fillReply(store: MailStore, format: Format, header: Header, opti
   const { identity } = draftFormatHost(store, mailbox);
   const seen = new Set(declined);
   const recipients: Address[] = [];
+  const candidates: Address[] = [];
   const unusable = unusableFields(header).filter((name) => format.components.has(name));
   const badAddresses = unusable
     .flatMap((name) => addressesInField(header, name))
@@ -142,6 +145,7 @@ export function fillReply(store: MailStore, format: Format, header: Header, opti
   const keepsAddress: FormatInput["keepsAddress"] = (address, caller) => {
     if (address.error) badAddresses.push(address);
     if (address.error || caller === "concataddr") return !address.error;
+    candidates.push(address);
     if (seen.has(addressKey(address)) || (!copies.me && identity.isMine(address))) return false;
     seen.add(addressKey(address));
     recipients.push(address);
@@ -159,5 +163,6 @@ export function fillReply(store: MailStore, format: Format, header: Header, opti
     text: fillTemplate(store, format, { header, components, width, mailbox, keepsAddress }),
     recipients,
     badAddresses,
+    candidates,
   };
 }

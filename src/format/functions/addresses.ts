@@ -1,6 +1,7 @@
 import { type Address, bareAddress, friendlyAddress, properAddress } from "../../header/address.ts";
 import { firstAddress, parseAddresses } from "../../header/address-parser.ts";
 import { repairAddresses } from "../../header/address-repair.ts";
+import { isAuthorField } from "../../header/field-names.ts";
 import type { Component } from "../component.ts";
 import type { Machine } from "../machine.ts";
 import { LV_COMPFLAG } from "../operations.ts";
@@ -80,7 +81,7 @@ function keepOnlyMine(name: string): Operation {
 /** Unlike `friendly`, it reads a faulty list as its sender meant it. */
 const DISPLAYNAME = setsStr("LS_DISPLAYNAME", "parsedComponent", (machine, { component }) => {
   const { text = "", address } = machine.component(component);
-  const [repaired] = repairAddresses(text) ?? [];
+  const [repaired] = repairAddresses(text, { namesAuthor: isAuthorField(component.name) }) ?? [];
   return friendlyAddress(repaired?.mailbox ? repaired : (address ?? firstAddress(text))) || undefined;
 });
 

@@ -38,8 +38,8 @@ export function threadIdsOf(header: Header): string[] {
   return (id === undefined ? ancestors : [id, ...ancestors]).map((hash) => hash.toString(36));
 }
 
-function peopleIn(list: string): Person[] {
-  return parseReceivedAddresses(unfolded(list).trim())
+function peopleIn(list: string, namesAuthor = false): Person[] {
+  return parseReceivedAddresses(unfolded(list).trim(), { namesAuthor })
     .filter(({ error, mailbox, host }) => !error && mailbox && host)
     .map((entry) => {
       const address = bareAddress(entry);
@@ -59,11 +59,11 @@ export interface People {
 }
 
 export function authorOf(header: Header): Person | undefined {
-  return peopleIn(header.get("from") ?? "")[0];
+  return peopleIn(header.get("from") ?? "", true)[0];
 }
 
 export function peopleOf(header: Header): People {
-  const recipients = HEADER_FIELDS.to.flatMap((name) => header.all(name).flatMap(peopleIn));
+  const recipients = HEADER_FIELDS.to.flatMap((name) => header.all(name).flatMap((list) => peopleIn(list)));
   return { author: authorOf(header), recipients };
 }
 

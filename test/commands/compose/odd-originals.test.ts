@@ -7,7 +7,7 @@ import { mail, nmhPath } from "../../support/home.ts";
 import { attachment, multipart, part } from "../../support/mime.ts";
 import { describeWith } from "../../support/packages.ts";
 import { answered, answerFaults } from "./answer-check.ts";
-import { answer, homeWith, press } from "./support.ts";
+import { answer, draft, homeWith, press } from "./support.ts";
 
 const LINK =
   '<p>Get <a href="https://a.example/t?x=1&amp;y=2">your tickets</a> <a href="https://b.example/"><img src=x></a>';
@@ -65,6 +65,26 @@ describe("a reply", () => {
       expect.stringMatching(/^Left out.*front desk/),
     ]);
     expect(raw).not.toContain("front desk");
+  });
+
+  it("reaches an address that lacks its comma, and names one that is only in a display name", async () => {
+    const { envelope, warnings } = await replyTo({
+      From: "boss@corp.example Boss <someone@else.example>",
+      To: "bo@x.org Cy <cy@x.org>, 'di@x.org' <di@x.org>",
+      Cc: "ed@x.org <test@example.org>, cy@x.org <fe@x.org>",
+    });
+    expect(envelope).toEqual(["someone@else.example", "bo@x.org", "cy@x.org", "di@x.org", "fe@x.org"]);
+    expect(warnings).toEqual([
+      "Left out: boss@corp.example, which is only in the name of someone@else.example",
+      "Left out: ed@x.org, which is only in the name of test@example.org",
+    ]);
+  });
+
+  it("is not sent while a comma is missing in the draft itself", () => {
+    const home = homeWith([]);
+    const { status, err } = home.send(draft({ To: "bo@x.org Cy <cy@x.org>" }));
+    expect([status, home.sent()]).toEqual([1, []]);
+    expect(err).toContain("bo@x.org Cy <cy@x.org>");
   });
 
   it.each([",", "", "\n "])("parts References that were joined by %j, and trims them", async (separator) => {

@@ -17,6 +17,13 @@ export function withoutReplyPrefixes(subject: string): string {
   return subject.replace(REPLY_PREFIX, "$1");
 }
 
+/** Whether it is what mail programs put in place of a subject that is inside the encryption. */
+export function isObscuredSubject(subject: string): boolean {
+  return /^(\.\.\.|\[\.\.\.\]|…|encrypted message)$/i.test(
+    withoutReplyPrefixes(decodeEncodedWords(subject)).trim(),
+  );
+}
+
 export interface Topic {
   /** Decoded and in lower case, without its prefixes, and with single spaces. */
   text: string;

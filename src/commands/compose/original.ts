@@ -8,10 +8,13 @@ import { addAttachments } from "../../compose/draft/attachments.ts";
 import { encloseMessage } from "../../compose/draft/enclosures.ts";
 import type { NewDraft } from "../../compose/draft/files.ts";
 import type { Author } from "../../compose/draft/identity.ts";
-import { withPgpOptions } from "../../compose/send/openpgp.ts";
+import { withPgpOptions, withPrivateSubject } from "../../compose/send/openpgp.ts";
 import { decodedHeader, repairedHeader } from "../../compose/template/original-header.ts";
 import type { Original, QuoteFilter } from "../../compose/template/quote.ts";
 import { withBody } from "../../compose/template/template.ts";
+import { decodedLine } from "../../header/encoded-words.ts";
+import type { Header } from "../../header/fields.ts";
+import { isObscuredSubject, withoutReplyPrefixes } from "../../header/subject.ts";
 import { mhlSettings } from "../../mail/mhl/settings.ts";
 import { readStructure } from "../../mime/structure.ts";
 import { isEncrypted } from "../../mime/summary.ts";
@@ -19,6 +22,7 @@ import { shownHeader } from "../../mime/text/security.ts";
 import { readFilter } from "../../store/formats.ts";
 import { MessageFile, readHead, type StoredMessage } from "../../store/message.ts";
 import type { MessageLocation } from "../../store/reference.ts";
+import { safeLine } from "../../text/safe.ts";
 import type { Arguments } from "../core/arguments.ts";
 import type { CommandContext } from "../core/context.ts";
 import type { Selection } from "../core/selection.ts";
@@ -45,7 +49,11 @@ export function switchComponents(
   };
 }
 
-/** A front end is not given a protected subject, since it might send it in the clear. */
+async function decryptedHeader(context: CommandContext, message: StoredMessage): Promise<Header> {
+  return shownHeader(await readStructure(message, context.pacer, { gpg: context }));
+}
+
+/** A front end's template is not given a protected subject, since it might send it in the clear. */
 async function originalOf(
   context: CommandContext,
   args: Arguments,
@@ -55,9 +63,7 @@ async function originalOf(
   if (isForFrontEnd(context, args)) return { message, header: repairedHeader(header) };
   // dist sends the message on as it is, so it need not ask for a passphrase.
   const decrypts = args.invokedAs !== "dist" && isEncrypted(message);
-  const shown = decrypts
-    ? shownHeader(await readStructure(message, context.pacer, { gpg: context }))
-    : header;
+  const shown = decrypts ? await decryptedHeader(context, message) : header;
   const hasProtectedSubject = shown.get("subject")?.trim() !== header.get("subject")?.trim();
   return { message, header: decodedHeader(shown), hasProtectedSubject };
 }
@@ -114,6 +120,18 @@ export function withMessagesAttached(
   );
 }
 
+/** The real subject for a front end's reply. Only an original whose subject is obscured is decrypted for it. */
+export async function privateReplySubject(
+  context: CommandContext,
+  args: Arguments,
+  { message, header }: Original,
+): Promise<string | undefined> {
+  const isObscured = isForFrontEnd(context, args) && isObscuredSubject(header.get("subject") ?? "");
+  if (!isObscured || !isEncrypted(message)) return undefined;
+  const subject = decodedLine((await decryptedHeader(context, message)).get("subject") ?? "...");
+  return isObscuredSubject(subject) ? undefined : `Re: ${safeLine(withoutReplyPrefixes(subject).trim())}`;
+}
+
 /** A draft made from encrypted mail is encrypted too. If it quotes none, a front end decides that itself. */
 export function inheritEncryption(
   context: CommandContext,
@@ -121,12 +139,15 @@ export function inheritEncryption(
   text: string,
   originals: readonly Original[],
   quotesDecrypted: boolean,
+  privateSubject?: string,
 ): NewDraft {
-  const setsEncryption = quotesDecrypted || !isForFrontEnd(context, args);
-  if (!setsEncryption || !originals.some(({ message }) => isEncrypted(message)))
+  const encrypt = quotesDecrypted || !isForFrontEnd(context, args) ? true : undefined;
+  if (!(encrypt || privateSubject) || !originals.some(({ message }) => isEncrypted(message)))
     return { content: Buffer.from(text) };
-  const protectsSubject = originals.some(({ hasProtectedSubject }) => hasProtectedSubject);
+  const protectsSubject =
+    privateSubject !== undefined || originals.some(({ hasProtectedSubject }) => hasProtectedSubject);
   const isDecrypted = quotesDecrypted || protectsSubject;
-  const options = { encrypt: true, quotesDecrypted: isDecrypted, protectsSubject };
-  return { content: Buffer.from(withPgpOptions(text, options)), isDecrypted };
+  const options = { encrypt, quotesDecrypted: isDecrypted, protectsSubject };
+  const draft = privateSubject ? withPrivateSubject(text, privateSubject) : text;
+  return { content: Buffer.from(withPgpOptions(draft, options)), isDecrypted };
 }

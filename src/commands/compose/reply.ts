@@ -25,6 +25,7 @@ import {
   inheritEncryption,
   originalAt,
   originalInFile,
+  privateReplySubject,
   quoteMode,
   withMessagesAttached,
 } from "./original.ts";
@@ -157,6 +158,7 @@ export async function composeReply(
     ...(await selectedOrigin(context, args, selection, "Replied")),
     writtenTo: author.writtenTo,
   };
-  const content = inheritEncryption(context, args, text, [original], typeof mode === "object");
+  const subject = await privateReplySubject(context, args, original);
+  const content = inheritEncryption(context, args, text, [original], typeof mode === "object", subject);
   return compose(context, args, content, { origin, originalPath: path, atFile: args.flag("atfile") });
 }

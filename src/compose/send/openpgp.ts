@@ -1,16 +1,19 @@
 // A draft's OpenPGP options, and the PGP/MIME entities of RFC 3156.
 
 import { hasName } from "../../header/field-list.ts";
+import { isObscuredSubject } from "../../header/subject.ts";
 import { type Entity, leafEntity, multipartEntity, serialize } from "../../mime/write/entity.ts";
 import { SIGNATURE_SAFE } from "../../mime/write/reencode.ts";
 import type { GpgContext } from "../../pgp/gpg.ts";
 import type { Key } from "../../pgp/keys.ts";
 import { toCrlf } from "../../text/line-ends.ts";
-import { type DraftText, withField } from "../draft/draft-text.ts";
+import { type DraftField, type DraftText, withField } from "../draft/draft-text.ts";
 import { reencodeDraft } from "./body.ts";
 
 /** No MH program sends a field whose name starts with Nmh-. */
 const PGP_FIELD = "Nmh-OpenPGP";
+/** Holds the real subject of a draft that another program may send, which could not protect it. */
+const PROTECTED_SUBJECT_FIELD = "Nmh-Protected-Subject";
 const KEYWORDS = ["sign", "nosign", "encrypt", "noencrypt", "quotes-decrypted", "protect-subject"];
 /** The fields that are repeated inside the encryption when the subject is protected. */
 const PROTECTED_FIELD = /^(from|to|cc|reply-to|subject|date|message-id):/i;
@@ -60,6 +63,16 @@ export function withPgpOptions(text: string, options: PgpOptions): string {
     ...(protectsSubject ? ["protect-subject"] : []),
   ];
   return withField(text, PGP_FIELD, words.join(", ") || undefined);
+}
+
+export function withPrivateSubject(text: string, subject: string): string {
+  return withField(text, PROTECTED_SUBJECT_FIELD, subject);
+}
+
+/** The subject that is to go inside the encryption in place of the draft's, unless the user has written another. */
+export function privateSubjectOf(draft: DraftText): DraftField | undefined {
+  const [field] = draft.named(PROTECTED_SUBJECT_FIELD.toLowerCase());
+  return field && isObscuredSubject(draft.value("subject")) ? { ...field, name: "Subject" } : undefined;
 }
 
 /** Moves the subject into the entity that is to be encrypted, in the "protected headers" form that Thunderbird reads. */

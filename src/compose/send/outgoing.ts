@@ -2,6 +2,7 @@
 
 import { isAscii } from "node:buffer";
 import { UserError } from "../../base/errors.ts";
+import { setField } from "../../header/field-list.ts";
 import { isPrivateField } from "../../header/field-names.ts";
 import { Header } from "../../header/fields.ts";
 import { plainTextEntity } from "../../mime/write/content.ts";
@@ -20,9 +21,10 @@ import {
 import type { DraftText } from "../draft/draft-text.ts";
 import { stuffDashes } from "../template/encapsulate.ts";
 import { draftEntity } from "./body.ts";
-import { withProtectedSubject } from "./openpgp.ts";
+import { privateSubjectOf, withProtectedSubject } from "./openpgp.ts";
 import {
   dateAndIdFields,
+  encodeDraftField,
   type FieldOptions,
   fieldsForPostproc,
   originatorOf,
@@ -111,6 +113,11 @@ function envelopeAddresses(recipients: readonly Recipient[]): string[] {
   return recipients.map(({ address }) => envelopeAddress(address));
 }
 
+function withRealSubject(fields: string[], draft: DraftText, { protector }: OutgoingOptions): string[] {
+  const subject = protector?.protectsSubject && privateSubjectOf(draft);
+  return subject ? setField(fields, encodeDraftField(draft, subject)) : fields;
+}
+
 async function protectedMessage(
   fields: readonly string[],
   entity: Entity,
@@ -158,7 +165,7 @@ export async function buildOutgoing(
   const idDomain = options.idDomain ?? (sender.host || "localhost");
   const hasMessageId = draft.named(`${resentPrefix(draft)}message-id`).length > 0;
   const fields = [
-    ...publicFields(draft, options),
+    ...withRealSubject(publicFields(draft, options), draft, options),
     ...sender.addedFields,
     ...dateAndIdFields(prefix, !hasMessageId && idDomain, options.date),
   ];
@@ -190,7 +197,7 @@ export async function buildForPostproc(
   draft: DraftText,
   options: OutgoingOptions,
 ): Promise<Buffer> {
-  const fields = fieldsForPostproc(draft, options);
+  const fields = withRealSubject(fieldsForPostproc(draft, options), draft, options);
   if (resentPrefix(draft)) return resentMessage(draft, fields, options.redistributed);
   const recipients = options.protector?.encrypts ? recipientsOf(draft, options.aliases) : [];
   if (!recipients.every(isVisible)) {

@@ -1,6 +1,6 @@
 import { readdirSync, rmSync, statSync } from "node:fs";
 import { simpleParser } from "mailparser";
-import { beforeAll, beforeEach, expect, it } from "vitest";
+import { beforeAll, beforeEach, expect, it, onTestFinished } from "vitest";
 import { protectionSummary } from "../../../src/compose/send/protection.ts";
 import { Keyring } from "../../support/keyring.ts";
 import { multipart, part } from "../../support/mime.ts";
@@ -61,18 +61,52 @@ describeWith(["gnupg"], "writing with OpenPGP", () => {
     expect((await simpleParser(raw)).text).toContain("From here on \n");
   });
 
+  function receiveProtected(subject: string) {
+    const ciphertext = mine.gpg(["-ea", "-r", "test@example.org"], `Subject: ${subject}\n\nText\n`);
+    const original = multipart(
+      "encrypted",
+      part("application/pgp-encrypted", "Version: 1\n"),
+      part("application/octet-stream", `${ciphertext}`),
+    );
+    home.write("Mail/inbox/90", from("ana@example.org", original));
+    onTestFinished(() => rmSync(home.path("Mail/inbox/90")));
+  }
+
+  function builtReply(...words: string[]) {
+    receiveProtected("=?utf-8?q?AW:_Merger_=C3=A0_trois?=");
+    expect(home.tmh(["repl", "90", "-build", ...words])).toMatchObject({ status: 0, err: "" });
+    return home.read("Mail/reply");
+  }
+
+  it.each([
+    [[], ["-encrypt"]],
+    [["-format"], []],
+  ])("protects the real subject of a front end's reply, with %j and %j", async (replWords, sendWords) => {
+    const reply = builtReply(...replWords);
+    expect(reply).toMatch(/^Subject: Re: \.\.\.$/m);
+    expect(statSync(home.path("Mail/reply")).mode & 0o777).toBe(0o600);
+    expect(home.send(reply, sendWords)).toMatchObject({ status: 0, err: "" });
+    const [{ text }] = sent();
+    expect(text).not.toContain("Merger");
+    const inner = opened(ana, text).replace(/^\[GNUPG:\].*\n/gm, "");
+    expect((await simpleParser(inner)).subject).toBe("Re: Merger à trois");
+  });
+
+  it.each([["-noencrypt"], ["-sign"]])("leaves that subject out of a reply that is sent with %s", (word) => {
+    home.send(builtReply(), [word]);
+    const [{ text }] = sent();
+    expect([/^Subject: .*/m.exec(text)[0], text.includes("Merger")]).toEqual(["Subject: Re: ...", false]);
+  });
+
+  it("prefers a subject that the user wrote in the front end", () => {
+    home.send(builtReply().replace("Subject: Re: ...", "Subject: Lunch"), ["-encrypt"]);
+    expect(opened(ana, sent()[0].text)).toMatch(/^Subject: Lunch/m);
+  });
+
   it.each(["repl 90", "forw 90 -to ana@example.org -format"])(
     "uses and protects a protected subject in %s",
     (line) => {
-      const original = multipart(
-        "encrypted",
-        part("application/pgp-encrypted", "Version: 1\n"),
-        part(
-          "application/octet-stream",
-          `${mine.gpg(["-ea", "-r", "test@example.org"], "Subject: Merger\n\nText\n")}`,
-        ),
-      );
-      home.write("Mail/inbox/90", from("ana@example.org", original));
+      receiveProtected("Merger");
       const editor = home.script("add-bcc", 'sed -i "1i Bcc: bob@example.org" "$1"');
       expect(answer(home, `${line} -editor ${editor}`, "send")).toMatchObject({ status: 0, err: "" });
       const [open, blind] = sent();
@@ -82,7 +116,6 @@ describeWith(["gnupg"], "writing with OpenPGP", () => {
       expect(opened(ana, open.text)).not.toContain("bob@");
       home.write("Mail/inbox/90", open.text);
       expect(home.tmh(["show", "90"]).out).toMatch(/Subject: +(Re|Fwd): Merger/);
-      rmSync(home.path("Mail/inbox/90"));
     },
   );
 

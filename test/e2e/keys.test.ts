@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { Home } from "../support/home.ts";
 import { describeWith } from "../support/packages.ts";
@@ -91,5 +92,36 @@ describe("a pipe", () => {
     await reader.press(`${control("a")}\\git -C repo am`, "Pipe as an mbox to: git -C repo am");
     await reader.press("\r", "Press any key");
     expect(git("git log --format=%s")).toBe("Step 2\nStep 1\nStep 0\n");
+  });
+
+  it("keeps the From lines of commit messages, in an mbox that any reader splits rightly", async () => {
+    const home = new Home();
+    const git = (line: string) => home.run("sh", ["-c", `cd repo && ${line}`]).out;
+    const history = () => git("git log --format='%an %T %B'");
+    home.write(".gitconfig", "[user]\nname = Ana\nemail = ana@example.org\n");
+    home.write("repo/file", "");
+    git("git init -q && git add . && git commit -qm Start");
+    const steps = [
+      ["From now on, a=b.\n>From a quote.", Buffer.from(`tab\t\n\n${"long ".repeat(40)}\n`)],
+      ["From ana Mon Sep 17 00:00:00 2001\nGrüße", Buffer.from("From here\n")],
+      ["From Latin-1.", Buffer.from("J\xf6rg\n", "latin1")],
+    ] as const;
+    const [first, second, third] = steps.map(([body, content], index) => {
+      home.write("repo/file", content);
+      home.write("log", `Step ${index}\n\n${body}\n`);
+      git("git commit -qaF ../log && git format-patch -1 --stdout >../patch");
+      return readFileSync(home.path("patch"), "latin1");
+    });
+    const before = history();
+    git("git reset -q --hard HEAD~3");
+    const withoutEnvelope = (patch: string) => patch.replace(/^.*\n/, "");
+    const stored = [withoutEnvelope(first).replaceAll("\n", "\r\n"), second, withoutEnvelope(third)];
+    for (const [index, patch] of stored.entries())
+      home.write(`Mail/inbox/${index + 1}`, Buffer.from(patch, "latin1"));
+    const reader = await ReaderTerminal.open(home);
+    await reader.press(`${control("a")}\\tee mbox | git -C repo am`, "tee mbox | git -C repo am");
+    await reader.press("\r", "Press any key");
+    expect(history()).toBe(before);
+    expect(home.read("mbox").match(/^From /gm)).toHaveLength(3);
   });
 });

@@ -7,7 +7,7 @@ import { describePart } from "../parse/describe.ts";
 import { enclosesMessage, isMultipart, isText, type Part } from "../part.ts";
 import { Region } from "../region.ts";
 import { MAX_DEPTH } from "../structure.ts";
-import { CannotEncode } from "./encode-fields.ts";
+import { CannotEncode, MAX_LINE } from "./encode-fields.ts";
 import { type Entity, has8BitBody, leafEntity, serialize } from "./entity.ts";
 import { RawEntity } from "./raw-entity.ts";
 import { encodeBody, wrapQuotedPrintable } from "./transfer-encoding.ts";
@@ -26,6 +26,11 @@ export const SEVEN_BIT: TransportConstraint = { forbidden: /[\x80-\xff]/, header
 export const SHORT_LINES: TransportConstraint = {
   forbidden: /(?:^|\n)[^\n]{999}/,
   headerProblem: "has a line of over 998 bytes",
+};
+/** For an mbox whose reader does not take the `>` off a `>From ` line again. */
+const MBOX_SAFE: TransportConstraint = {
+  forbidden: /(?:^|\n)From /,
+  headerProblem: 'has a line that starts with "From "',
 };
 /** Forbids all that a relay might change, which would break a signature (RFC 3156, section 3). */
 export const SIGNATURE_SAFE: TransportConstraint = {
@@ -126,7 +131,24 @@ export function reencodeMessage(message: Buffer, constraint: TransportConstraint
   return reencode(message.toString("latin1"), constraint, 0).bytes();
 }
 
-/** The same for a tree that is still being built. */
+/** Encodes each part that has a `From ` line. A message that cannot be changed, such as a signed one, is kept. */
+export function withFromLinesEncoded(message: Buffer): Buffer {
+  const [envelope = ""] = /^From .*\r?\n/.exec(message.toString("latin1", 0, MAX_LINE)) ?? [];
+  const text = message.toString("latin1", envelope.length);
+  if (!MBOX_SAFE.forbidden.test(text)) return message;
+  const isCrlf = /^[^\n]*\r\n/.test(text);
+  const entity = new RawEntity(isCrlf ? text.replaceAll("\r\n", "\n") : text);
+  // We would declare 8-bit text as unknown-8bit, which git refuses.
+  if (!entity.describe().contentType.value) entity.setField("Content-Type: text/plain");
+  try {
+    return Buffer.concat([bytesOf(envelope), reencodeMessage(entity.bytes(), MBOX_SAFE)]);
+  } catch (error) {
+    if (error instanceof CannotEncode) return message;
+    throw error;
+  }
+}
+
+/** Like `reencodeMessage`, for a tree that is still being built. */
 export function reencodeEntity(entity: Entity, constraint: TransportConstraint): Entity {
   const text = serialize(entity).toString("latin1");
   if (!constraint.forbidden.test(text)) return entity;

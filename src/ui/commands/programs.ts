@@ -19,8 +19,10 @@ export const pipe = defineReaderCommand({
     const { list, source } = context.reader.open;
     const messages = list.chosenInOrder().map((entry) => source.asFolder.message(entry));
     const { packed } = await import("../../store/packed/pack.ts");
+    const { withFromLinesEncoded } = await import("../../mime/write/reencode.ts");
     function* mbox(): Generator<Buffer> {
-      for (const message of messages) yield packed(message.readAll(), "mbox");
+      // git am would keep the > of an escaped From line, but it decodes quoted-printable.
+      for (const message of messages) yield packed(withFromLinesEncoded(message.readAll()), "mbox");
     }
     const { Readable } = await import("node:stream");
     const inputs = args.flag("mbox")

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { basename } from "node:path";
 import { explainOrThrow, UserError } from "../base/errors.ts";
-import type { Command } from "../commands/core/command.ts";
+import type { Command, CommandTable } from "../commands/core/command.ts";
 import { runCommand } from "../commands/core/run.ts";
 import { findCommand } from "../commands/table.ts";
 import { Profile, profilePath } from "../profile/profile.ts";
@@ -40,6 +40,10 @@ function openStore({ command, words }: Invocation): MailStore {
   return new MailStore(new Profile(path, [{ name: "Path", value: "Mail", line: 1 }]), process.env);
 }
 
+async function loadReaderCommands(): Promise<CommandTable> {
+  return (await import("../ui/commands/table.ts")).readerTable;
+}
+
 async function main(): Promise<number> {
   const [, program = "tmh", ...words] = process.argv;
   const out = new StandardOutput();
@@ -48,7 +52,7 @@ async function main(): Promise<number> {
     try {
       const invocation = await identify(program, words);
       name = invocation.alias ?? invocation.name;
-      const context = shellContext(name, openStore(invocation), out);
+      const context = { ...shellContext(name, openStore(invocation), out), loadReaderCommands };
       await suspendUnusedRecords(context.store);
       return await runCommand(context, invocation.name, invocation.command, invocation.words, name);
     } finally {

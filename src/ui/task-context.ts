@@ -32,6 +32,7 @@ export function readerContext(reader: Reader, host: Host, task: Task, printed: B
     screens: host.screens,
     prompt,
     commands: readerTable,
+    loadReaderCommands: async () => readerTable,
     say(text, isError) {
       if (task.kind !== "unattended") reader.say(text, isError);
       // An unattended task's notice must not hide a screen's key hints.

@@ -1,6 +1,7 @@
 import type { Pacer } from "../../base/pacer.ts";
 import type { FilingContext } from "../../mail/filing/undo.ts";
 import { safeLine } from "../../text/safe.ts";
+import type { CommandTable } from "./command.ts";
 import type { View } from "./view.ts";
 
 /** Standard output in a shell; the pager or the bottom line in the reader. */
@@ -21,6 +22,8 @@ export interface CommandContext extends FilingContext {
   interruptible?<Result>(work: (pacer: Pacer) => Promise<Result>): Promise<Result>;
   /** In a shell: runs `work`, which prints nothing, with a pacer whose progress shows on the terminal. */
   withProgress?<Result>(work: (pacer: Pacer) => Promise<Result>): Promise<Result>;
+  /** The commands that a key can run. They are defined above this layer. */
+  loadReaderCommands?(): Promise<CommandTable>;
   /** Only in the reader, and not while output is redirected. */
   readonly view?: View;
   /** The view while output is redirected. Its cursor and selection still choose the messages. */

@@ -24,6 +24,14 @@ const SECTIONS = ["main", "folders", "parts", "links", "drafts", "review", "work
 export type Section = (typeof SECTIONS)[number];
 export type Keymaps = Readonly<Record<Section, Keymap>>;
 
+/** A line of a keys file that binds a key. */
+export interface BindingLine {
+  /** The file and the line, for messages. */
+  location: string;
+  section: Section;
+  line: string;
+}
+
 const SECTION_LINE = /^\s*\[(\w+)\]\s*(#.*)?$/;
 const BINDING = /^\s*(?<key>[^\s#]\S*)(?<line>.*?)(?:\s{2}#\s(?<help>.*))?$/;
 
@@ -76,9 +84,10 @@ function withPlainSpaces(text: string): string {
   return text.replace(/('[^']*'|"[^"]*")|\u00a0/g, (_, quoted: string | undefined) => quoted ?? " ");
 }
 
-function bind(bindings: Map<string, Binding>, text: string, heading: string): void {
+/** Returns the command line, unless `text` binds nothing. */
+function bind(bindings: Map<string, Binding>, text: string, heading: string): string | undefined {
   const written = BINDING.exec(withPlainSpaces(text))?.groups;
-  if (!written?.key) return;
+  if (!written?.key) return undefined;
   const keys = canonicalSequence(written.key);
   const line = written.line?.trim();
   const existing = [...bindings.values()].find((binding) => binding.line === line);
@@ -87,25 +96,38 @@ function bind(bindings: Map<string, Binding>, text: string, heading: string): vo
     if (hasKeyPrefix(other, keys) || (line && hasKeyPrefix(keys, other))) bindings.delete(other);
   if (line) bindings.set(keys, existing ?? { line, help: written.help?.trim() ?? line, heading });
   else bindings.delete(keys);
+  return line;
 }
 
 /** A bad line is reported, and the others still count. */
-function bindAll(path: string, earlier: Keymaps | undefined, report: (problem: string) => void): Keymaps {
-  const keymaps = new Map(SECTIONS.map((section) => [section as string, new Map(earlier?.[section])]));
-  let bindings = keymaps.get("main");
+function bindAll(
+  path: string,
+  earlier: Keymaps | undefined,
+  report: (problem: string) => void,
+  onBinding?: (binding: BindingLine) => void,
+): Keymaps {
+  const keymaps = Object.fromEntries(
+    SECTIONS.map((section) => [section, new Map(earlier?.[section])]),
+  ) as Record<Section, Map<string, Binding>>;
+  let section: Section | undefined = "main";
   let heading = "Your keys";
   for (const [index, text] of readUserFile(path).split("\n").entries()) {
-    const section = SECTION_LINE.exec(text)?.[1]?.toLowerCase();
+    const location = `${path}:${index + 1}`;
+    const named = SECTION_LINE.exec(text)?.[1]?.toLowerCase();
     try {
       if (text.startsWith("## ")) heading = text.slice(3).trim();
-      if (section !== undefined) bindings = keymaps.get(section);
-      if (section !== undefined && !bindings) throw new UserError(unknownName("screen", section, SECTIONS));
-      if (section === undefined && bindings) bind(bindings, text, heading);
+      if (named !== undefined) {
+        section = SECTIONS.find((known) => known === named);
+        if (!section) throw new UserError(unknownName("screen", named, SECTIONS));
+      } else if (section) {
+        const line = bind(keymaps[section], text, heading);
+        if (line) onBinding?.({ location, section, line });
+      }
     } catch (error) {
-      report(`${path}:${index + 1}: ${explainOrThrow(error)}`);
+      report(`${location}: ${explainOrThrow(error)}`);
     }
   }
-  return Object.fromEntries<Keymap>(keymaps) as Keymaps;
+  return keymaps;
 }
 
 export function defaultKeymaps(): Keymaps {
@@ -115,9 +137,13 @@ export function defaultKeymaps(): Keymaps {
 }
 
 /** The default bindings, overridden key by key by tmh.keys in the mail directory. */
-export function readKeymaps(mailDirectory: string, report: (problem: string) => void): Keymaps {
+export function readKeymaps(
+  mailDirectory: string,
+  report: (problem: string) => void,
+  onBinding?: (binding: BindingLine) => void,
+): Keymaps {
   const path = join(mailDirectory, KEYS_FILE);
-  return existsSync(path) ? bindAll(path, defaultKeymaps(), report) : defaultKeymaps();
+  return existsSync(path) ? bindAll(path, defaultKeymaps(), report, onBinding) : defaultKeymaps();
 }
 
 export function keysFor(keymap: Keymap, line: string): string[] {

@@ -59,7 +59,7 @@ async function pipeTo(context: CommandContext, shellLine: string, input: Buffer)
   return status;
 }
 
-function assertComplete({ words, redirections, pipe, unclosed }: ParsedLine): void {
+export function assertComplete({ words, redirections, pipe, unclosed }: ParsedLine): void {
   if (unclosed) throw new UserError(`unmatched ${unclosed}`);
   if (redirections.some(({ file }) => !file)) throw new UserError("missing file after >");
   if (pipe?.trim() === "") throw new UserError("missing command after |");

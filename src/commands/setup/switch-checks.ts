@@ -16,8 +16,8 @@ import type { Command, Switch } from "../core/command.ts";
 import { formatChoice } from "../core/format-switches.ts";
 import { orderOf, READER_SWITCHES } from "../core/reader-switches.ts";
 import { argumentsFor } from "../core/run.ts";
-import { KEYS_FILE, readKeymaps } from "../prompt/keymap.ts";
 import { Advice, type Check, CheckRun } from "./check.ts";
+import { KEYS_CHECK } from "./keys-check.ts";
 import { PROGRAM_ENTRY } from "./known-entries.ts";
 import { commandBehind } from "./links.ts";
 
@@ -112,19 +112,9 @@ const formats: Check = {
   },
 };
 
-const keys: Check = {
-  topic: "keys",
-  remedy: "correct those lines; until then, the reader skips them",
-  run(check) {
-    readKeymaps(check.store.root, (problem) => check.report(new UserError(problem)));
-    const path = join(check.store.root, KEYS_FILE);
-    return existsSync(path) ? `every line of ${path} names a key or a screen` : "the default ones";
-  },
-};
-
 const theme: Check = {
   topic: "theme",
-  remedy: keys.remedy,
+  remedy: KEYS_CHECK.remedy,
   async run(check) {
     const chosen = (await validLines(check)).find(({ entry }) => entry === "tmh")?.args.text("theme");
     const { problems, paths } = new ThemeFile(check.store, chosen);
@@ -211,7 +201,7 @@ export const LINE_CHECKS: readonly Check[] = [
   switches,
   programs,
   formats,
-  keys,
+  KEYS_CHECK,
   theme,
   templates,
   editor,

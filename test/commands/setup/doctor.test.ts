@@ -1,4 +1,4 @@
-import { symlinkSync } from "node:fs";
+import { readFileSync, symlinkSync } from "node:fs";
 import { expect, it } from "vitest";
 import { Home, TMH } from "../../support/home.ts";
 import { Session } from "../../support/session.ts";
@@ -47,6 +47,41 @@ it("names each bad line of tmh.keys and tmh.theme, and a theme that is missing",
     expect.stringMatching(/theme .*tmh\.theme:2: /),
   ]);
   expect(status).toBe(1);
+});
+
+it("names each line of tmh.keys whose command could not run", () => {
+  const home = new Home(SOUND);
+  const lines = [
+    "x+a  mark-read ; archiv",
+    "x+b  mark-read ; arcive  # file it",
+    "x+c  repl -gruop",
+    "x+d  refile `pcik -from ana` +old",
+    "x+e  limit 'kite",
+    "x+f  discard",
+    "x+g  refile `pick -from ana` +old",
+    "[review]",
+    "D  discard",
+    "T  attach notes.txt",
+    "X  sned",
+  ];
+  home.write("Mail/tmh.keys", lines.join("\n"));
+  const { out, status } = home.tmh(["doctor"]);
+  expect(out.match(/^PROBLEM.*/gm)).toEqual([
+    expect.stringMatching(/tmh\.keys:2: unknown command "arcive".*archive/),
+    expect.stringMatching(/tmh\.keys:3: .*-gruop/),
+    expect.stringMatching(/tmh\.keys:4: unknown command "pcik"/),
+    expect.stringMatching(/tmh\.keys:5: unmatched '/),
+    expect.stringMatching(/tmh\.keys:6: unknown command "discard"/),
+    expect.stringMatching(/tmh\.keys:10: attach takes no arguments/),
+    expect.stringMatching(/tmh\.keys:11: unknown command "sned"/),
+  ]);
+  expect(status).toBe(1);
+});
+
+it("finds nothing wrong in a copy of the default keys", () => {
+  const home = new Home(SOUND);
+  home.write("Mail/tmh.keys", readFileSync(new URL("../../../etc/tmh.keys", import.meta.url)));
+  expect(home.tmh(["doctor"]).out).toMatch(/^ok +keys +every key, screen and command/m);
 });
 
 it("notes a poor terminal and locale without failing", () => {

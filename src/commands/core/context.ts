@@ -1,7 +1,7 @@
 import type { Pacer } from "../../base/pacer.ts";
 import type { FilingContext } from "../../mail/filing/undo.ts";
+import type { Grammar } from "../../profile/switches.ts";
 import { safeLine } from "../../text/safe.ts";
-import type { CommandTable } from "./command.ts";
 import type { View } from "./view.ts";
 
 /** Standard output in a shell; the pager or the bottom line in the reader. */
@@ -13,6 +13,9 @@ export interface Output {
   readonly columns: number;
 }
 
+/** What checking a command line needs of a table of commands. */
+export type GrammarTable = Readonly<Record<string, () => Promise<Grammar>>>;
+
 /** All that a command may touch, so that it runs the same in a shell, in msh and in the reader. */
 export interface CommandContext extends FilingContext {
   readonly out: Output;
@@ -23,7 +26,7 @@ export interface CommandContext extends FilingContext {
   /** In a shell: runs `work`, which prints nothing, with a pacer whose progress shows on the terminal. */
   withProgress?<Result>(work: (pacer: Pacer) => Promise<Result>): Promise<Result>;
   /** The commands that a key can run. They are defined above this layer. */
-  loadReaderCommands?(): Promise<CommandTable>;
+  loadReaderCommands?(): Promise<GrammarTable>;
   /** Only in the reader, and not while output is redirected. */
   readonly view?: View;
   /** The view while output is redirected. Its cursor and selection still choose the messages. */

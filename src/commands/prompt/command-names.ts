@@ -1,5 +1,6 @@
 import { UserError } from "../../base/errors.ts";
-import type { Command, CommandTable } from "../core/command.ts";
+import type { Grammar } from "../../profile/switches.ts";
+import type { GrammarTable } from "../core/context.ts";
 
 /** The commands that each release added, oldest first. A command that is not released yet needs no entry. */
 const ADDED_BY_RELEASE = [
@@ -17,7 +18,7 @@ const ADDED_BY_RELEASE = [
  * The names that `typed` may stand for. A full name wins. An abbreviation keeps the command of the earliest
  * release in which it matched any, so that a new command never takes one that worked.
  */
-export function namesMatching(typed: string, table: CommandTable): string[] {
+export function namesMatching(typed: string, table: GrammarTable): string[] {
   if (Object.hasOwn(table, typed)) return [typed];
   const matches = Object.keys(table).filter((name) => name.startsWith(typed));
   const earliest = ADDED_BY_RELEASE.map((added) => matches.filter((name) => added.includes(name))).find(
@@ -27,9 +28,9 @@ export function namesMatching(typed: string, table: CommandTable): string[] {
 }
 
 /** The command that `typed` names, in full or abbreviated. */
-export async function commandNamed(
+export async function commandNamed<Command extends Grammar>(
   typed: string,
-  table: CommandTable,
+  table: Readonly<Record<string, () => Promise<Command>>>,
 ): Promise<{ name: string; command: Command }> {
   const names = typed === "" ? [] : namesMatching(typed, table);
   if (names.length > 1) throw new UserError(`${typed}: ambiguous; it matches ${names.join(", ")}`);

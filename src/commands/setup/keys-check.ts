@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { explainOrThrow, UserError } from "../../base/errors.ts";
 import { unknownName } from "../../format/error.ts";
 import { Arguments, parseArguments } from "../core/arguments.ts";
-import type { CommandTable } from "../core/command.ts";
+import type { GrammarTable } from "../core/context.ts";
 import { commandNamed, namesMatching } from "../prompt/command-names.ts";
 import {
   type BindingLine,
@@ -24,7 +24,7 @@ function actionsOf(defaults: Keymaps, section: Section): string[] {
   return section === "main" ? [] : [...defaults[section].values()].map(({ line }) => line);
 }
 
-async function assertRunnable(text: string, table: CommandTable, actions: readonly string[]): Promise<void> {
+async function assertRunnable(text: string, table: GrammarTable, actions: readonly string[]): Promise<void> {
   if (actions.includes(text)) return;
   const line = parseLine(text);
   assertComplete(line);

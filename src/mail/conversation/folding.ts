@@ -5,7 +5,7 @@ import type { BodyLine, LineRole } from "../../mime/text/lines.ts";
 import type { Link } from "../../mime/text/links.ts";
 import { attributionStart, startsHistory } from "./attribution.ts";
 import { EarlierText, type Run } from "./repeats.ts";
-import { addWords, Vocabulary, type WordLine, wordRanges } from "./words.ts";
+import { addWords, continuesSentence, Vocabulary, type WordLine, wordRanges } from "./words.ts";
 
 export interface Foldable {
   readonly header: Header;
@@ -38,8 +38,10 @@ export interface Folding {
 
 /** Past this many words in a conversation, its later messages are shown whole. */
 const MAX_COMPARED_WORDS = 4_000_000;
-/** A quote that is answered in place keeps this many of its last words. */
+/** A quote that is answered in place keeps this many of its last words, or more to complete a sentence. */
 const CONTEXT_WORDS = 45;
+/** Lines that run on for more words than this are a log or a table, and may be folded anywhere. */
+const MAX_PASSAGE_WORDS = 250;
 /** Text with no quote marks is taken for a quote only if this much of it is repeated. */
 const MIN_UNMARKED_WORDS = 40;
 /** Repeated words at the end count as a signature only after this many new ones. */
@@ -118,10 +120,33 @@ function showLinesAroundEdits(lines: readonly ComparedLine[]): void {
 function isEditedBetween(before: ComparedLine, after: ComparedLine, isAdjacent: boolean): boolean {
   const isJoined = before.run && after.run && (after.run.start < after.start || before.run.end > before.end);
   if (isJoined || before.state === "attribution" || after.state === "attribution") return false;
+  if (before.line.role === "notice" || after.line.role === "notice") return false;
   const isSmallCut = before.run?.end === after.run?.start && Boolean(wordsSkipped(before.run, after.run));
   if (isSmallCut) return true;
   const isAtSignature = before.state === "signature" || after.state === "signature";
   return isAdjacent && before.isQuoted === after.isQuoted && !isAtSignature;
+}
+
+/** Cuts the lines wherever a sentence starts at the start of a line. */
+function passagesOf(lines: readonly ComparedLine[]): ComparedLine[][] {
+  const passages: ComparedLine[][] = [];
+  for (const [index, line] of lines.entries()) {
+    const before = lines[index - 1];
+    const isQuote = before && ![before, line].some(({ state, isCopy }) => state === "new" && !isCopy);
+    if (isQuote && continuesSentence(before, line)) passages.at(-1)?.push(line);
+    else passages.push([line]);
+  }
+  return passages;
+}
+
+/** No fold starts or ends in the middle of a sentence that is shown. */
+function completeSentences(lines: readonly ComparedLine[]): void {
+  for (const passage of passagesOf(lines)) {
+    const words = passage.reduce((sum, { start, end }) => sum + end - start, 0);
+    const isShown = passage.some(({ state, isCopy }) => state === "context" || (state === "new" && isCopy));
+    if (!isShown || words > MAX_PASSAGE_WORDS) continue;
+    for (const line of passage) if (line.state === "repeated") line.state = "context";
+  }
 }
 
 /** Folds one message. */
@@ -145,6 +170,7 @@ class FoldFinder {
     this.findAttributions();
     showLinesAroundEdits(lines);
     this.keepAnsweredQuotes();
+    completeSentences(lines);
     const folds = this.folds();
     const isContext = (index: number): boolean => lines[index]?.state === "context";
     return { folds, context: new Set([...lines.keys()].filter(isContext)), changes: this.changes() };
@@ -208,13 +234,18 @@ class FoldFinder {
 
   private keepEndOf(quote: readonly ComparedLine[]): void {
     const [first, last] = [quote.find(hasWords), quote.findLast(hasWords)];
-    if (!first || !last?.isQuoted) return;
+    // Its last words may have overflowed onto a line without marks.
+    const isMarked = last?.isQuoted || (last && quote[quote.indexOf(last) - 1]?.isQuoted);
+    if (!first || !last || !isMarked) return;
     const end = quote.filter(({ start }) => start < last.end && last.end - start <= CONTEXT_WORDS);
     const isWhole = end.includes(first);
     // Then the whole message was quoted, and its last lines are not what is answered.
     if (!isWhole && endInSource(last) > (this.sourceOf(last.run)?.ownWords ?? 0)) return;
-    const paragraphStart = isWhole ? 0 : end.findIndex((line) => !hasWords(line)) + 1;
-    for (const line of end.slice(paragraphStart)) line.state = "context";
+    const paragraphStart = end.findIndex((line) => !hasWords(line)) + 1;
+    const sentenceStart = passagesOf(quote)
+      .map(([line]) => end.indexOf(line as ComparedLine))
+      .find((index) => index >= 0);
+    for (const line of end.slice(isWhole ? 0 : paragraphStart || sentenceStart)) line.state = "context";
   }
 
   private folds(): Fold[] {

@@ -8,6 +8,11 @@ const QUOTE_MARKS = /^(?:\s{0,8}(?:>|\|(?!\S)|\p{Lu}\w{0,11}>(?!\S))){1,100}/u;
 const UNSPACED = String.raw`\u0e00-\u0eff\u3001-\u9fff\uff01-\uff60`;
 const WORD = new RegExp(String.raw`[${UNSPACED}]|[^\s${UNSPACED}]+`, "g");
 const RULE = /^\s*(?:--\s*|[-_=*~]{4}[-_=*~\s]*)$/;
+const SENTENCE_END = /(?:[.?!:…。？！]["'”’)\]*]{0,3}|[:;]-?[()DP]|[;{}])$/u;
+const ITEM_START = /^(?:[-*•+o]|\(?(?:\d\d?|\w)[.)]) /u;
+const LOWER_CASE_START = /^["'(]?\p{Ll}/u;
+/** No mailer wraps this early, so a shorter line was ended by its author. */
+const MIN_WRAPPED_CHARACTERS = 40;
 /** What `withoutMarkup` may change. Most lines have none of it. */
 const MARKUP = /[<[*•‘’“”]/;
 const LINK_NUMBER = /\[(\d{1,5})\]/g;
@@ -87,6 +92,16 @@ export function addWords(
   if (!isRule) words.push(...vocabulary.wordsOf(withoutMarkup(bare, links)));
   const isQuoted = marks !== "" && !line.text.startsWith(">From ");
   return { line, start, end: words.length, isQuoted, bare, isRule };
+}
+
+/** Whether `after` goes on with a sentence that the line above it has begun. */
+export function continuesSentence(before: WordLine, after: WordLine): boolean {
+  if (before.start === before.end || after.start === after.end) return false;
+  const [upper, lower] = [before.bare.trim(), after.bare.trim()];
+  if (SENTENCE_END.test(upper) || ITEM_START.test(lower)) return false;
+  // A line that overflowed may have lost its quote marks.
+  if (LOWER_CASE_START.test(lower) || before.isQuoted !== after.isQuoted) return true;
+  return before.line.depth === after.line.depth && upper.length >= MIN_WRAPPED_CHARACTERS;
 }
 
 /** Where the words of a line are in its text. Undefined if markup was removed, so that they don't correspond. */

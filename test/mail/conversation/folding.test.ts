@@ -141,6 +141,33 @@ describe("what stays", () => {
     );
   });
 
+  const STORY = `I went to see the hall on Monday, and the caretaker took me
+round the whole of it, from the cellar to the loft. It has
+room for forty stalls if we leave the stage as it is, and for
+six more if we take it down, which he would rather we did not,
+since it took four people a whole day to put it up again after
+Easter, and one of them has not been back since.`;
+
+  it.each([
+    ["as it was written", quote(STORY)],
+    ["with words that overflowed", quote(STORY).replace(/ (\S+)$/gm, "\n$1")],
+  ])("an answered quote from the start of a sentence, %s", async (_, quoted) => {
+    const { text } = await lastOf(`${OFFER}\n${STORY}`, `${quote(OFFER)}\n>\n${quoted}\n\nLeave the stage.`);
+    expect(text).toBe(`[7 lines quoting Ana Lima]\n${quoted}\n\nLeave the stage.`);
+  });
+
+  it("no more of a paragraph than its last sentence, if that starts a line", async () => {
+    const last = "Shall we take it all the same, or would you rather that I\nasked the school first?";
+    const { text } = await lastOf(`${STORY}\n${last}`, `${quote(`${STORY}\n${last}`)}\n\nTake it.`);
+    expect(text).toBe(`[6 lines quoting Ana Lima]\n${quote(last)}\n\nTake it.`);
+  });
+
+  it("the whole sentence in which a word was changed", async () => {
+    const changed = quote(STORY.replace("forty", "fifty"));
+    const { text } = await lastOf(`${OFFER}\n${STORY}`, `Book it.\n\n${quote(OFFER)}\n>\n${changed}`);
+    expect(text).toBe(`Book it.\n\n[7 lines quoting Ana Lima]\n${changed}`);
+  });
+
   it("a changed figure, which is marked", async () => {
     const { text, changed } = await lastOf(OFFER, `Book it.\n\n${OUTLOOK}\n${OFFER.replace("400", "450")}`);
     expect([text.includes("costs 450 pounds"), text.includes("caretaker"), changed]).toEqual([

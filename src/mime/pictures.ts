@@ -27,6 +27,10 @@ export function isPicture({ type, name = "" }: Part): boolean {
   return PICTURE_TYPE.test(type) || (VAGUE_TYPE.test(type) && PICTURE_NAME.test(name));
 }
 
+export function mayHavePictures({ part, images, imagesBefore }: BodyLine): boolean {
+  return part ? isPicture(part) : (images ?? imagesBefore) !== undefined;
+}
+
 function partSource(part: Part): PictureSource {
   const isForHtml = (part.header.get("content-id") ?? part.header.get("content-location")) !== undefined;
   return {

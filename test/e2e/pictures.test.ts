@@ -132,6 +132,33 @@ it("leaves no picture behind another screen, message or program, and no decoder 
   await reader.waitFor(() => commandLineOf(decoder) === "");
 });
 
+it("shows pictures on a conversation's page: attached, before any text, and among folded lines", async () => {
+  const text = "The hall costs 400 pounds for the day.<br>They need an answer by Friday.";
+  const png = (await flag(200, 200).png().toBuffer()).toString("base64");
+  const image = `<img src="data:image/png;base64,${png}">`;
+  const reply = (html: string) => `In-Reply-To: <1@x>\n${from(ANA, part("text/html", html))}`;
+  const home = new Home().folder(
+    "inbox",
+    [
+      `Message-ID: <1@x>\n${from(ANA, multipart("mixed", part("text/html", text), picturePart(Buffer.from(png, "base64"))))}`,
+      reply(`${image}<p>Like this?`),
+      reply(`<p>Book it.<blockquote type=cite>${text.replace("<br>", `${image}<br>`)}</blockquote>`),
+    ],
+    "cur: 1\n",
+  );
+  const reader = await ReaderTerminal.open(home, [], { rows: 70, env: { TMUX: "/tmp/socket,1,0" } });
+  const outline = () =>
+    reader
+      .text()
+      .match(/Part 2|Like this|lines quoting|(?:▀+\s*\n[ ▌]*)+/g)
+      .map((found) => (found.includes("▀") ? "picture" : found));
+  await reader.press("V", /lines quoting.*I pictures/s);
+  await reader.press("I", () => outline().length === 6);
+  expect(outline()).toEqual(["Part 2", "picture", "picture", "Like this", "lines quoting", "picture"]);
+  await reader.press("I", "Pictures are off.");
+  expect(reader.text()).not.toContain("▀");
+});
+
 it("draws only the rows in view with sixel", async () => {
   const reader = await opened([from(ANA, await withPicture())], ANSWERS.sixel);
   await reader.waitFor(() => lastSixel(reader)?.stripes.join() === "red,blue");

@@ -3,6 +3,8 @@ import { addToGroup } from "../../base/collections.ts";
 import { explainUnlessCancelled } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { Header } from "../../header/fields.ts";
+import type { Part } from "../../mime/part.ts";
+import { mayHavePictures } from "../../mime/pictures.ts";
 import { readStructure } from "../../mime/structure.ts";
 import { BodyWriter } from "../../mime/text/body.ts";
 import type { BodyLine } from "../../mime/text/lines.ts";
@@ -25,6 +27,8 @@ export interface Copy extends Foldable {
   readonly name: string;
   readonly seconds: number;
   readonly security: SecurityStatus;
+  /** Its parts, which are kept only if it may have pictures. */
+  readonly root?: Part;
 }
 
 /** A message, which may be in several folders. */
@@ -80,7 +84,8 @@ async function readCopy(context: ReadContext, reference: MessageRef): Promise<Co
     const writer = new BodyWriter(root, { pacer, links });
     await writer.write(root);
     const body = { lines: withinLimits(writer.finish()), links: links.all, security: writer.security };
-    return { reference, ...describe(shownHeader(root), message.stat().modifiedMs), ...body };
+    const description = describe(shownHeader(root), message.stat().modifiedMs);
+    return { reference, ...description, ...body, root: body.lines.some(mayHavePictures) ? root : undefined };
   } catch (error) {
     const lines = [notice(`This message cannot be read: ${explainUnlessCancelled(error)}`)];
     const description = describe(new Header(Buffer.alloc(0)), Date.now());

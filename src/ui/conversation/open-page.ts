@@ -131,7 +131,12 @@ export async function openConversationPage(context: ReaderContext): Promise<void
     cursorOn: start,
   });
   const onSeen = (entries: number[]): void => markAsSeen(context, page, entries);
-  const page = new ConversationPage(reader.open, { start, highlight, onSeen });
+  const page = new ConversationPage(reader.open, {
+    start,
+    highlight,
+    pictures: context.host.pictures,
+    onSeen,
+  });
   page.open.page = page;
   const copyReader = new CopyReader(context);
   try {

@@ -2,9 +2,11 @@
 import type { Fold, Folding } from "../../mail/conversation/folding.ts";
 import { foldLabel, newSubjects, shortName } from "../../mail/conversation/labels.ts";
 import type { ConversationMessage } from "../../mail/conversation/read.ts";
+import type { BodyLine } from "../../mime/text/lines.ts";
 import { bannerStyle, bannerText } from "../message/banner.ts";
 import { messageText } from "../message/message-text.ts";
-import type { PagerText } from "../state/pager.ts";
+import type { MessagePictures } from "../picture/message-pictures.ts";
+import type { Figure, PagerText } from "../state/pager.ts";
 import { restyle, restyleRanges, type Span, type StyledLine, span } from "../styled-line.ts";
 import { theme } from "../theme.ts";
 
@@ -19,6 +21,8 @@ type PageLine = MessageLine &
     | { kind: "heading" | "gap" | "body" }
     | { kind: "verdict" | "subject"; text: string }
     | { kind: "fold"; fold: Fold }
+    /** A blank line for the pictures that come before any text, or under folded lines. They may be new. */
+    | { kind: "pictures"; figures: readonly Figure[] }
   );
 
 const CHANGED = { ...theme.warning, underline: true };
@@ -34,6 +38,7 @@ export class PageText implements PagerText {
     private readonly messages: readonly ConversationMessage[],
     private readonly foldings: readonly Folding[],
     isUnfolded: (message: number) => boolean,
+    private readonly pictures: readonly (MessagePictures | undefined)[],
   ) {
     this.bodies = messages.map(({ lines, links }) => messageText([], lines, links));
     const subjects = newSubjects(messages);
@@ -44,7 +49,7 @@ export class PageText implements PagerText {
       const [verdict, subject] = [bannerText(security), subjects[message]];
       if (verdict) this.lines.push({ ...start, kind: "verdict", text: verdict });
       if (subject) this.lines.push({ ...start, kind: "subject", text: subject });
-      this.addBody(message, lines.length, isUnfolded(message) ? [] : (foldings[message]?.folds ?? []));
+      this.addBody(message, lines, isUnfolded(message) ? [] : (foldings[message]?.folds ?? []));
       this.lines.push({ message, line: lines.length, kind: "gap" });
     }
   }
@@ -69,6 +74,7 @@ export class PageText implements PagerText {
         return [span(` ${foldLabel(line.fold, this.messages)}`, theme.faint)];
       case "body":
         return this.bodyLine(line);
+      case "pictures":
       case "gap":
         return [];
     }
@@ -86,6 +92,13 @@ export class PageText implements PagerText {
     if (line.kind === "verdict") return span(" ", bannerStyle(message.security));
     if (line.kind === "fold") return span("▸", theme.faint);
     return line.kind === "body" ? this.bodies[line.message]?.margin?.(line.line) : undefined;
+  }
+
+  figures(index: number): readonly Figure[] {
+    const line = this.lines[index];
+    if (line?.kind === "pictures") return line.figures;
+    const body = line?.kind === "body" && this.messages[line.message]?.lines;
+    return body ? (this.pictures[line.message]?.between(body[line.line], body[line.line + 1]) ?? []) : [];
   }
 
   kindAt(index: number): PageLine["kind"] | undefined {
@@ -126,8 +139,13 @@ export class PageText implements PagerText {
     return index;
   }
 
-  private addBody(message: number, length: number, folds: readonly Fold[]): void {
+  private addBody(message: number, body: readonly BodyLine[], folds: readonly Fold[]): void {
     let line = 0;
+    const pictures = this.pictures[message];
+    const addPictures = (figures: readonly Figure[] = []): void => {
+      if (figures.length > 0) this.lines.push({ message, line: line - 1, kind: "pictures", figures });
+    };
+    addPictures(pictures?.between(undefined, body[0]));
     const addUpTo = (end: number): void => {
       for (; line < end; line++) this.lines.push({ message, line, kind: "body" });
     };
@@ -135,8 +153,14 @@ export class PageText implements PagerText {
       addUpTo(fold.start);
       this.lines.push({ message, line, kind: "fold", fold });
       line = fold.end;
+      addPictures(
+        pictures &&
+          body
+            .slice(fold.start, fold.end)
+            .flatMap((folded, at) => pictures.between(folded, body[fold.start + at + 1])),
+      );
     }
-    addUpTo(length);
+    addUpTo(body.length);
   }
 
   private bodyLine({ message, line }: MessageLine): StyledLine {

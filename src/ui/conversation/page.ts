@@ -3,7 +3,10 @@ import { runPaced, runSync } from "../../base/coroutine.ts";
 import type { Pacer } from "../../base/pacer.ts";
 import { type Folding, foldRepeats } from "../../mail/conversation/folding.ts";
 import { type ConversationMessage, type Copy, inReadingOrder } from "../../mail/conversation/read.ts";
+import type { Part } from "../../mime/part.ts";
 import type { MessageRef } from "../../store/reference.ts";
+import { MessagePictures } from "../picture/message-pictures.ts";
+import type { Pictures } from "../picture/pictures.ts";
 import { type Motion, rowsOf } from "../state/motion.ts";
 import { Pager, textOf } from "../state/pager.ts";
 import type { ShownList } from "../state/shown-list.ts";
@@ -14,6 +17,7 @@ interface PageOptions {
   /** The message whose conversation it is. */
   start: MessageRef;
   highlight: Highlight | undefined;
+  pictures: Pictures;
   /** Called with unseen entries once they have been on the screen. */
   onSeen(entries: number[]): void;
 }
@@ -21,7 +25,7 @@ interface PageOptions {
 export class ConversationPage {
   readonly pager: Pager;
   readonly start: MessageRef;
-  text = new PageText([], [], () => false);
+  text = new PageText([], [], () => false, []);
   /** The index of the current message. */
   index = 0;
   /** False while it has only the messages around the first screen. */
@@ -29,6 +33,8 @@ export class ConversationPage {
   private messages: ConversationMessage[] = [];
   private foldings: Folding[] = [];
   private readonly entries = new Map<Copy, number>();
+  /** By a message's tree of parts, so that a new layout decodes nothing again. */
+  private readonly pictures = new WeakMap<Part, MessagePictures>();
   private shownCopies: Copy[] = [];
   /** These sets hold entries of the list, which outlast a new layout. */
   private readonly unfolded = new Set<number>();
@@ -197,7 +203,15 @@ export class ConversationPage {
   private layOut(top = this.text.placeOf(this.pager.topLine)): void {
     const isUnfolded = (index: number): boolean =>
       this.entriesAt(index).some((entry) => this.unfolded.has(entry));
-    this.text = new PageText(this.messages, this.foldings, isUnfolded);
+    const pictures = this.messages.map((message) => this.picturesOf(message));
+    this.text = new PageText(this.messages, this.foldings, isUnfolded, pictures);
     this.pager.replaceText(this.text, this.text.lineAt(top));
+  }
+
+  private picturesOf({ root, lines }: Copy): MessagePictures | undefined {
+    if (!root) return undefined;
+    const pictures = this.pictures.get(root) ?? new MessagePictures({ root, lines }, this.options.pictures);
+    this.pictures.set(root, pictures);
+    return pictures;
   }
 }

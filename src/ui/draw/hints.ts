@@ -94,7 +94,12 @@ function hintTableFor(reader: Reader, screen: Screen | undefined): HintTable {
     return [...hints, ["back", screen.backLabel ?? "back"]];
   }
   if (open.list.selection.size > 0) return WITH_SELECTION;
-  if (reader.page) return ON_CONVERSATION_PAGE;
+  if (reader.page) {
+    const hasPictures = reader.page.messageAt(reader.page.index)?.root !== undefined;
+    return hasPictures
+      ? ON_CONVERSATION_PAGE.toSpliced(3, 0, ["pictures", "pictures"])
+      : ON_CONVERSATION_PAGE;
+  }
   if (!message) return listHints(reader);
 
   const { header, parts, links, hasAlternative, showsHtml } = message.readable;

@@ -1,5 +1,5 @@
+import type { Part } from "../../mime/part.ts";
 import { PictureIndex, type PictureSource } from "../../mime/pictures.ts";
-import type { ReadableMessage } from "../../mime/read.ts";
 import type { BodyLine } from "../../mime/text/lines.ts";
 import type { Figure } from "../state/pager.ts";
 import type { Pictures } from "./pictures.ts";
@@ -14,7 +14,7 @@ export class MessagePictures {
   private readonly above = new Map<BodyLine, Figure[]>();
 
   constructor(
-    { root, lines }: Pick<ReadableMessage, "root" | "lines">,
+    { root, lines }: { root: Part; lines: readonly BodyLine[] },
     private readonly pictures: Pictures,
   ) {
     this.index = new PictureIndex(root, lines);

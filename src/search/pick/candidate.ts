@@ -54,15 +54,17 @@ export class Candidate {
   contains({ pattern, isOneWord, inMarkup }: Expression & { kind: "anywhere" }): boolean {
     this.knownBytes ??= peekWhole(this.message);
     const bytes = this.knownBytes;
-    if (inMarkup && this.isRuledOut(bytes, pattern, inMarkup)) return false;
     const isPlainAscii = isAscii(bytes) && !bytes.includes(ESCAPE);
+    const isPlainText = isPlainAscii && this.isUnencoded(PLAIN_TYPE);
+    // Searching plain text is quicker than ruling it out.
+    if (!isPlainText && inMarkup && this.isRuledOut(bytes, pattern, inMarkup)) return false;
     // A fold cannot lie inside a word, so most headers can be searched for one as they are.
     const { raw, bodyOffset } = this.header;
     if (matchesLine(pattern, isOneWord && isPlainAscii && !raw.includes("=?") ? raw : this.headerLines))
       return true;
     this.knownBody ??= bytes.toString(isPlainAscii ? "latin1" : "utf8", bodyOffset);
     if (matchesLine(pattern, this.knownBody)) return true;
-    if (isPlainAscii && this.isUnencoded(PLAIN_TYPE) && !mayReadDifferently(this.knownBody)) return false;
+    if (isPlainText && !mayReadDifferently(this.knownBody)) return false;
     const region = Region.holding(this.message.label, bytes);
     if (isOneWord) {
       // Most messages do not match, and a rough look is enough to tell.

@@ -127,7 +127,8 @@ describe("deleted mail", () => {
     expect(home.read("Mail/inbox/1")).toContain("Topic 3.");
     await reader.press("u", "Topic 3");
     expect(home.numbers("inbox")).toEqual([]);
-    await reader.press("l-subject 4\r", () => !reader.shows("Topic 1"));
+    await reader.press("l-subject 4\r", /o file back.*Esc widen/);
+    await reader.waitUntilGone("Topic 1");
     await reader.press("oother\r", "to +other.");
     await reader.press("D", () => `${reader.text().match(/Topic \d/g)}` === "Topic 3,Topic 1");
   });

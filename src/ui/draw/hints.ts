@@ -78,11 +78,11 @@ function isDraftFolder({ store, folder }: Reader): boolean {
 
 function listHints(reader: Reader): HintTable {
   const { list, source } = reader.open;
-  if (list.limit) return [...IN_LIST.slice(0, -1), ["widen", "widen"]];
-  if (reader.folder.backups) return IN_DELETED_MAIL;
-  if (source.spansFolders) return [...IN_LIST.slice(0, -1), ["widen", "back"]];
+  const usual = reader.folder.backups ? IN_DELETED_MAIL : IN_LIST;
+  if (list.limit) return [...usual.slice(0, -1), ["widen", "widen"]];
+  if (source.spansFolders) return [...usual.slice(0, -1), ["widen", "back"]];
   if (list.existing.size === 0) return IN_EMPTY_FOLDER;
-  return isDraftFolder(reader) ? IN_DRAFTS : IN_LIST;
+  return isDraftFolder(reader) ? IN_DRAFTS : usual;
 }
 
 function hintTableFor(reader: Reader, screen: Screen | undefined): HintTable {

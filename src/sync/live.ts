@@ -35,7 +35,7 @@ const SLEPT_MS = 10_000;
 /** A key checks a connection that has not been used for this long. */
 const QUIET_MS = 15_000;
 
-interface LiveListener {
+export interface LiveListener {
   onProgress(progress: SyncProgress): void;
   onOutcome(outcome: Outcome): void;
   onFailure(error: UserError): void;
@@ -80,6 +80,7 @@ export class LiveSync {
     context: Omit<MailContext, "pacer">,
     readonly account: Account,
     private readonly listener: LiveListener,
+    private readonly profileChangedMs?: number,
   ) {
     const pacer = new Pacer(this.abortController.signal, (progress: SyncProgress) => {
       this.isUploading = progress.isUploading ?? false;
@@ -209,6 +210,7 @@ export class LiveSync {
         refusedUploads,
         isUnattended: !request,
         inboxWithArrivals,
+        profileChangedMs: this.profileChangedMs,
         ...request?.options,
       };
       [this.busyClient, this.isUploading] = [client, false];

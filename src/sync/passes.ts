@@ -3,6 +3,7 @@ import { AccountRefusal } from "../net/imap/errors.ts";
 import { ExtraConnectionLost } from "../net/imap/pool.ts";
 import { applyPlan } from "./apply/apply.ts";
 import { detectChanges } from "./detect/detect.ts";
+import { findProfileEdit, profileStamp } from "./detect/profile-edit.ts";
 import { waitForRefiles } from "./detect/refiles.ts";
 import { fetchArrivals, fetchFirstPage } from "./inbox-first.ts";
 import { MailboxList } from "./mailbox-list.ts";
@@ -23,6 +24,9 @@ const DEFERRING_PASSES = 2;
 /** How long a run waits for another program to finish a refile. */
 const REFILE_WAIT_MS = 20_000;
 
+const DOUBTED_REMOVALS =
+  "the profile has been edited, and may have lacked -sync, so mail that was deleted outside tmh is kept";
+
 function countPlan({ outcome, mailboxList }: SyncRun, plan: Plan): void {
   tally(outcome, plan.steps);
   for (const { mailbox } of plan.mailboxesToCreate) {
@@ -37,15 +41,22 @@ async function makePass(run: SyncRun, mayDefer: boolean): Promise<boolean> {
   outcome.problems.clear();
   await run.mailboxList.refresh();
   await updateMirrors(run);
+  const profile = profileStamp(run);
+  const profileEdit = findProfileEdit(run, profile);
+  if (!profileEdit) record.profile = profile;
   const changeSet = await detectChanges(run);
-  if (!changeSet) return false;
+  if (!changeSet) {
+    record.profile = profile;
+    return false;
+  }
 
   const removals = readRemovals(record.directory);
   const { pacer } = run.context;
-  const isProfileChanged = record.isOlderThanProfile;
-  const plan = await makePlan(changeSet, { options, pacer, mayDefer, removals, isProfileChanged });
+  const plan = await makePlan(changeSet, { options, pacer, mayDefer, removals, profileEdit });
   outcome.stops = plan.stops;
   if (plan.whyWaiting) outcome.problems.add(plan.whyWaiting);
+  if (plan.steps.some(({ isInDoubt }) => isInDoubt)) run.context.warn(DOUBTED_REMOVALS);
+  else if (plan.isConclusive) record.profile = profile;
   if (!options.dryRun) return ((await applyPlan(run, plan)) || plan.hasDeferred) && !outcome.hasYielded;
   if (!plan.hasDeferred) countPlan(run, plan);
   return plan.hasDeferred;

@@ -34,6 +34,8 @@ export interface SyncOptions extends DeliveryListener {
   inboxWithArrivals?: SelectedMailbox;
   /** Set for the runs that the reader starts by itself, which open no connection merely to look for changes. */
   isUnattended?: boolean;
+  /** When the profile had last been saved as the reader started. The reader itself sees what each later edit does. */
+  profileChangedMs?: number;
   /** The server's reason for each refused APPEND, by content hash. These are not sent again. */
   refusedUploads?: Map<string, string>;
   /** Asked during a long fetch. True ends the run early, for the caller to start another. */

@@ -1,8 +1,8 @@
 // Mail that is out of sight has not been deleted.
 import { appendFileSync, existsSync, rmSync } from "node:fs";
-import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
-import { CLOCK_TICK_MS } from "../../src/system/file-stamp.ts";
+import { profileChangedMs } from "../../src/sync/detect/profile-edit.ts";
+import { waitForClockTick } from "../../src/system/file-stamp.ts";
 import { nmhPath, TMH } from "../support/home.ts";
 import { describeWith } from "../support/packages.ts";
 import {
@@ -19,6 +19,7 @@ async function syncedWith(names: string[], quirks: Quirks = {}, switches?: strin
   const account = await accountWith(quirks, switches, profile);
   for (const name of names) account.server.mail.append("INBOX", namedMessage(name));
   await account.sync();
+  await waitForClockTick(account.home.path(".mh_profile"));
   return account;
 }
 
@@ -38,13 +39,61 @@ describe("a change to the account's line", () => {
     expect(await account.sync()).toEqual(["+inbox: 1 moved to Trash"]);
   });
 
-  test("if tmh was not run meanwhile, a large deletion stops sync, even of less than half", async () => {
+  test("if tmh was not run meanwhile, what went from either side is still kept", async () => {
     const account = await syncedWith(names(1, 120));
     account.editProfile("-sync", "-nosync");
-    for (let number = 1; number <= 51; number++) rmSync(account.home.path(`Mail/inbox/${number}`));
-    await sleep(CLOCK_TICK_MS);
+    for (let number = 1; number <= 70; number++) account.moveFile(`inbox/${number}`, `inbox/,${number}`);
+    rmSync(account.home.path("Mail/inbox/71"));
+    await account.otherClient.expunge("INBOX", "m72");
     account.editProfile("-nosync", "-sync");
-    expect(await account.sync()).toEqual([expect.stringContaining("51 of its 120 messages have gone")]);
+    const summary = ["+inbox: 71 fetched, 1 kept local"];
+    expect([await account.sync({ dryRun: true }), await account.sync()]).toEqual([summary, summary]);
+    expect(account.warnings).toEqual([expect.stringContaining("may have lacked -sync")]);
+
+    rmSync(account.home.path("Mail/inbox/80"));
+    await account.otherClient.expunge("INBOX", "m81");
+    expect(await account.sync()).toEqual(["+inbox: 1 removed here, 1 moved to Trash"]);
+  });
+
+  test("that doubt outlasts a run that could not fetch the mail", async () => {
+    const account = await syncedWith(["a"]);
+    rmSync(account.home.path("Mail/inbox/1"));
+    account.editProfile("-sync", "-sync");
+    account.server.quirks.withholds = () => "refused";
+    await account.sync();
+    account.server.quirks.withholds = undefined;
+    expect(await account.sync()).toEqual(["+inbox: 1 fetched"]);
+  });
+
+  test("an edit of another entry brings back only what another program deleted before it", async () => {
+    const account = await syncedWith(["tmh", "before", "after", "phone"]);
+    await account.tmh(["rmm", "1"]);
+    account.moveFile("inbox/2", "inbox/,2");
+    await account.otherClient.expunge("INBOX", "phone");
+    account.editProfile("Path:", "Editor: ed\nPath:");
+    await waitForClockTick(account.home.path(".mh_profile"));
+    account.moveFile("inbox/3", "inbox/,3");
+    await account.sync();
+    expect([account.list("inbox"), await account.otherClient.list("Trash")]).toEqual([
+      ["before"],
+      ["after", "tmh"],
+    ]);
+  });
+
+  test("after such an edit, the loss of over 50 messages on the server stops sync, even of less than half", async () => {
+    const account = await syncedWith([...names(1, 51), ...names(100, 170)]);
+    await account.otherClient.expunge("INBOX", /^m\d\d?$/);
+    account.editProfile("Path:", "Editor: ed\nPath:");
+    const stop = [expect.stringContaining("51 of its 122 messages have gone")];
+    expect([await account.sync(), await account.sync()]).toEqual([stop, stop]);
+  });
+
+  test("an edit that the reader has seen puts nothing in doubt", async () => {
+    const account = await syncedWith(["a"]);
+    const atStart = profileChangedMs(account.home.store());
+    rmSync(account.home.path("Mail/inbox/1"));
+    account.editProfile("-sync", "-sync");
+    expect(await account.sync({ profileChangedMs: atStart })).toEqual(["+inbox: 1 moved to Trash"]);
   });
 
   test("a folder that is added gets the mail, and taking it off again is a first run too", async () => {

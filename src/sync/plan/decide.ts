@@ -3,6 +3,7 @@
 import type { RemovalLog } from "../../mail/filing/removal-log.ts";
 import { ALL_FLAGS, FLAGGED, type Flags, UNSEEN } from "../../net/imap/flags.ts";
 import type { ChangeSet, LocalFile, MessageState, RemoteMessage } from "../detect/change-set.ts";
+import type { ProfileEdit } from "../detect/profile-edit.ts";
 import { NO_UID, TRASH } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
 import { appliesTo, type SyncOptions } from "../run.ts";
@@ -38,6 +39,15 @@ export interface Step
   remoteChanges: Flags;
   /** For `trash`: set if the file was refiled to a folder that is not mirrored, and not deleted. */
   wasRefiled?: boolean;
+  /** Set if it keeps a message that would otherwise be removed, because the removal may not have been meant. */
+  isInDoubt?: boolean;
+}
+
+/** What shows whether the user meant a change. */
+export interface Intent {
+  options: SyncOptions;
+  removals: RemovalLog;
+  profileEdit: ProfileEdit | undefined;
 }
 
 /** Each flag takes the value of a side that has changed it. If both have, they agree. */
@@ -101,11 +111,15 @@ function onBothSides(
   return step;
 }
 
+function keepingLocal(state: MessageState): Step {
+  return stepFor(state, "record", INITIAL_FLAGS);
+}
+
 function onlyLocal(state: MessageState, file: LocalFile, options: SyncOptions, removals: RemovalLog): Step {
   const { entry, baseMirror } = state;
   const dropped = flagsDroppedByRefile(state, file, removals);
   const upload = { ...stepFor(state, "upload", file.flags | dropped), localChanges: dropped };
-  const keepLocal = stepFor(state, "record", INITIAL_FLAGS);
+  const keepLocal = keepingLocal(state);
   if (file.mirror.isOnDemand) return keepLocal;
   if (options.upload && appliesTo(options, file.mirror.folder) && !entry?.remote) return upload;
   if (!file.mirror.isInitialized) return keepLocal;
@@ -136,6 +150,18 @@ function onlyRemote(state: MessageState, message: RemoteMessage, removals: Remov
   };
 }
 
+/** What was deleted while the account's line lacked -sync was not meant for the other side. */
+function unlessInDoubt(step: Step, edit: ProfileEdit, removals: RemovalLog): Step {
+  const { action, entry, message } = step;
+  const { folder } = step.baseMirror;
+  // Nothing tells when the server lost a message, so every edit would leave deleted mail here for good.
+  if (action === "remove" && !edit.hasOtherChanges) return { ...keepingLocal(step), isInDoubt: true };
+  if (action !== "trash" || !entry?.file || !message) return step;
+  const isMeant =
+    removals.wasRemoved(folder, entry.file.fileId) || edit.precedesRemovalOf(folder, entry.file);
+  return isMeant ? step : { ...stepFor(step, "download", message.flags), isInDoubt: true };
+}
+
 function changesNothing(step: Step): boolean {
   const { action, entry, file, message, duplicateFile, duplicateMessage } = step;
   if (action !== "record" || !entry || entry.pending || duplicateFile || duplicateMessage) return false;
@@ -154,7 +180,7 @@ function withoutUnusableCopy(state: MessageState): MessageState {
 export function decide(
   matched: MessageState,
   changeSet: ChangeSet,
-  { options, removals }: { options: SyncOptions; removals: RemovalLog },
+  { options, removals, profileEdit }: Intent,
 ): Step | undefined {
   const state = withoutUnusableCopy(matched);
   const { file, message = state.hiddenMessage } = state;
@@ -164,7 +190,9 @@ export function decide(
       ? onBothSides(state, file, message, changeSet, removals)
       : onlyLocal(state, file, options, removals);
   else step = message ? onlyRemote(state, message, removals) : stepFor(state, "forget");
-  return step && !changesNothing(step) ? step : undefined;
+  if (!step || changesNothing(step)) return undefined;
+  const isForced = options.resolution === "force" && appliesTo(options, step.baseMirror.folder);
+  return profileEdit && !isForced ? unlessInDoubt(step, profileEdit, removals) : step;
 }
 
 /** The mirrors whose folder, mailbox or entries a step concerns. */

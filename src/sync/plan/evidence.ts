@@ -9,8 +9,9 @@ export function isImmovable({ message, hiddenMessage }: MessageState): boolean {
   return message ? !!((message.mirror.deniedFlags ?? 0) & DELETED) : hiddenMessage !== undefined;
 }
 
-function followsFromMissingFile({ action, entry, file }: Step): boolean {
-  return action === "trash" || action === "unlabel" || (!file && !!entry?.file && action !== "download");
+function followsFromMissingFile({ action, entry, file, isInDoubt }: Step): boolean {
+  if (action === "trash" || action === "unlabel") return true;
+  return !file && !!entry?.file && (action !== "download" || !!isInDoubt);
 }
 
 /** Dropping the remote copy from an entry follows from not finding it too. */

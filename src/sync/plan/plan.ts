@@ -1,12 +1,12 @@
 // Turning the detected changes into a plan. Nothing here touches a folder or the server.
 import { addToGroup } from "../../base/collections.ts";
 import type { Pacer } from "../../base/pacer.ts";
-import { type RemovalLog, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
+import { WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
 import type { ChangeSet, Snapshot } from "../detect/change-set.ts";
 import type { SafetyStop } from "../outcome.ts";
 import type { Mirror } from "../record/mirror.ts";
-import { appliesTo, type SyncOptions } from "../run.ts";
-import { decide, mirrorsOf, type Step } from "./decide.ts";
+import { appliesTo } from "../run.ts";
+import { decide, type Intent, mirrorsOf, type Step } from "./decide.ts";
 import { followsFromAbsence, missingEvidence } from "./evidence.ts";
 import { matchMail } from "./matching.ts";
 import { needsMailbox, reasonToStop, restoring } from "./safety-stop.ts";
@@ -16,6 +16,8 @@ export interface Plan {
   stops: SafetyStop[];
   /** Whether steps may have been deferred to another pass. */
   hasDeferred: boolean;
+  /** Whether both sides were scanned reliably, and no safety stop holds a step back. */
+  isConclusive: boolean;
   /** Why some steps were left out for want of evidence. */
   whyWaiting?: string;
   /** The mirrors that were scanned reliably and have no safety stop. */
@@ -32,12 +34,8 @@ export interface Plan {
   mirrorsToEnd: Mirror[];
 }
 
-interface PlanOptions {
-  options: SyncOptions;
+interface PlanOptions extends Intent {
   pacer: Pacer;
-  removals: RemovalLog;
-  /** Whether the profile has been edited since the last complete sync. */
-  isProfileChanged: boolean;
   /** Whether steps may be deferred to a later pass. */
   mayDefer: boolean;
 }
@@ -118,6 +116,7 @@ export async function makePlan(changeSet: ChangeSet, planOptions: PlanOptions): 
     steps,
     stops: [],
     hasDeferred: false,
+    isConclusive: false,
     active: [],
     inSync: [],
     changed: new Set(byMirror.keys()),
@@ -150,6 +149,7 @@ export async function makePlan(changeSet: ChangeSet, planOptions: PlanOptions): 
     return reason === undefined;
   });
   plan.hasDeferred = mustDefer || isChanging;
+  plan.isConclusive = !isDoubtful && plan.stops.length === 0;
   const awaiting = new Set(
     changeSet.messages.filter(({ skipReason }) => skipReason === "unidentified").map(({ mirror }) => mirror),
   );

@@ -1,10 +1,10 @@
 // Refusing to repeat a mass deletion that looks like an accident.
 
-import { type RemovalLog, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
+import { WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
 import type { Snapshot } from "../detect/change-set.ts";
 import type { SafetyStop } from "../outcome.ts";
 import type { Mirror } from "../record/mirror.ts";
-import { type Step, stepFor } from "./decide.ts";
+import { type Intent, type Step, stepFor } from "./decide.ts";
 
 /** A run may remove this many messages of a folder, without `-force`. If the profile is as it was, also half of them. */
 const MAX_UNCONFIRMED_REMOVALS = 50;
@@ -17,7 +17,7 @@ function isRemovedLocally({ action }: Step): boolean {
 export function reasonToStop(
   snapshot: Snapshot,
   steps: readonly Step[],
-  { removals, isProfileChanged }: { removals: RemovalLog; isProfileChanged: boolean },
+  { removals, profileEdit }: Intent,
 ): SafetyStop | undefined {
   const { mirror, missing, syncedCount: total } = snapshot;
   const { folder, mailbox } = mirror;
@@ -28,7 +28,7 @@ export function reasonToStop(
       isRemovedLocally(step) && !removals.wasRemoved(folder, step.entry?.file?.fileId ?? WHOLE_FOLDER),
   ).length;
   const isMany = (gone: number): boolean =>
-    gone > MAX_UNCONFIRMED_REMOVALS && (isProfileChanged || gone > total / 2);
+    gone > MAX_UNCONFIRMED_REMOVALS && (profileEdit !== undefined || gone > total / 2);
 
   // A renamed mailbox causes no stop, because its messages are found elsewhere and refiled.
   if (missing === "mailbox" ? steps.some((step) => needsMailbox(step, mirror)) : isMany(removedRemotely)) {

@@ -47,11 +47,20 @@ export function recordDirectoriesOf(store: MailStore, account: Account): string[
   return allRecordDirectories(store).filter((directory) => directory.endsWith(directoryName(account, "")));
 }
 
+export interface ProfileStamp {
+  /** The file's ctime. */
+  changedMs: number;
+  /** A digest of every entry but the account's line. */
+  otherEntries?: string;
+}
+
 /** The contents of mirrors.json. */
 export interface SavedMirrors {
   mirrors: Mirror[];
   /** What the user has been told about the account, and is not told again. */
   notices?: string[];
+  /** The profile as it was when no removal was last in doubt. */
+  profile?: ProfileStamp;
 }
 
 function isMirror(mirror: Partial<Mirror> | undefined): boolean {
@@ -70,11 +79,11 @@ export function parseMirrors(text: string, path: string): SavedMirrors | undefin
   } catch {
     return undefined;
   }
-  const { version, mirrors, notices } = saved ?? {};
+  const { version, mirrors, notices, profile } = saved ?? {};
   if (typeof version === "number" && version > VERSION) {
     throw new UserError(`${path} was written by a later tmh (format ${version})`);
   }
-  return Array.isArray(mirrors) && mirrors.every(isMirror) ? { mirrors, notices } : undefined;
+  return Array.isArray(mirrors) && mirrors.every(isMirror) ? { mirrors, notices, profile } : undefined;
 }
 
 /** The mirrors of the record in `directory`; none if it is missing or damaged. */

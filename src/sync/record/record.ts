@@ -10,6 +10,7 @@ import { replaceFile } from "../../system/replace-file.ts";
 import {
   LAST_SYNC_FILE,
   MIRRORS_FILE,
+  type ProfileStamp,
   parseMirrors,
   readIfPresent,
   recordDirectory,
@@ -37,6 +38,7 @@ export class RecordLost extends Error {}
 export class SyncRecord {
   readonly directory: string;
   mirrors: Mirror[] = [];
+  profile: ProfileStamp | undefined;
   private notices: string[] | undefined;
   private savedText = "";
   private loaded: MessageLog | undefined;
@@ -76,8 +78,9 @@ export class SyncRecord {
 
   /** The log is flushed first, because a mirror's stamps imply that its entries are up to date. */
   save(): void {
-    const text = `${toStoredJson({ version: VERSION, mirrors: this.mirrors, notices: this.notices })}\n`;
     if (this.isReadOnly) return;
+    const { mirrors, notices, profile } = this;
+    const text = `${toStoredJson({ version: VERSION, mirrors, notices, profile })}\n`;
     this.loaded?.flush();
     if (text !== this.savedText) replaceFile(this.path(MIRRORS_FILE), Buffer.from(text));
     this.savedText = text;
@@ -135,12 +138,6 @@ export class SyncRecord {
     this.context.warn(message);
   }
 
-  /** If so, the account may have been without -sync for a time in which tmh was not run. */
-  get isOlderThanProfile(): boolean {
-    const [profile, lastSync] = [this.context.store.profile.path, this.path(LAST_SYNC_FILE)].map(statusOf);
-    return !!profile && !!lastSync && profile.mtimeMs > lastSync.mtimeMs;
-  }
-
   noteCompleteSync(): void {
     const path = this.path(LAST_SYNC_FILE);
     attempt(`write ${path}`, () => writeFileSync(path, `${VERSION}\n`, { mode: 0o600 }));
@@ -175,6 +172,9 @@ export class SyncRecord {
       );
     } else {
       [this.mirrors, this.notices, this.savedText] = [saved.mirrors, saved.notices, text];
+      // The first release of the record has only the time of the last sync to compare with.
+      const lastSync = statusOf(this.path(LAST_SYNC_FILE));
+      this.profile = saved.profile ?? (lastSync && { changedMs: lastSync.mtimeMs });
     }
   }
 
@@ -182,6 +182,7 @@ export class SyncRecord {
     const path = this.path(LOG_FILE);
     if (damage) this.context.warn(`${damage}; starting again with a first run, which deletes nothing`);
     [this.mirrors, this.savedText, this.loaded] = [[], "", new MessageLog(path, this.isReadOnly)];
+    this.profile = undefined;
     if (this.isReadOnly) return;
     attempt(`write ${path}`, () => {
       // An empty log with the old mirrors would make every file look new, and be uploaded.

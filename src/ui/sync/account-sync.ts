@@ -3,7 +3,7 @@ import type { Account } from "../../net/accounts/accounts.ts";
 import { LoginNeeded, SignInNeeded } from "../../net/auth/login.ts";
 import { CertificateError, ConnectionError } from "../../net/server.ts";
 import type { MailContext } from "../../store/context.ts";
-import { LiveSync } from "../../sync/live.ts";
+import { type LiveListener, LiveSync } from "../../sync/live.ts";
 import type { Outcome } from "../../sync/outcome.ts";
 import type { SyncProgress } from "../../sync/run.ts";
 import { errorLines } from "../../sync/summary.ts";
@@ -39,14 +39,16 @@ export class AccountSync {
   constructor(
     private readonly reader: Reader,
     account: Account,
+    profileChangedMs: number,
     private readonly onChange: () => void,
   ) {
     const context = unattendedContext(reader, (message) => this.reportError(message));
-    this.live = new LiveSync(context, account, {
+    const listener: LiveListener = {
       onProgress: (progress) => this.showProgress(progress),
       onOutcome: (outcome) => this.showOutcome(outcome),
       onFailure: (error) => this.showFailure(error),
-    });
+    };
+    this.live = new LiveSync(context, account, listener, profileChangedMs);
   }
 
   private showProgress({ downloadingTo, done, total }: SyncProgress): void {

@@ -2,6 +2,7 @@
 
 import { groupBy } from "../../base/collections.ts";
 import { readAccounts } from "../../net/accounts/accounts.ts";
+import { profileChangedMs } from "../../sync/detect/profile-edit.ts";
 import { suspendUnusedRecords } from "../../sync/record/suspend.ts";
 import { safeLine } from "../../text/safe.ts";
 import type { Host, ReaderContext } from "../context.ts";
@@ -19,12 +20,14 @@ const QUIT_TIMEOUT_MS = 4000;
 class SyncService implements Service {
   private accounts: AccountSync[] = [];
   private profileText: string | undefined;
+  private readonly profileChangedMs: number;
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly reader: Reader,
     private readonly host: Host,
   ) {
+    this.profileChangedMs = profileChangedMs(reader.store);
     this.settingsChanged();
   }
 
@@ -45,7 +48,7 @@ class SyncService implements Service {
     void suspendUnusedRecords(reader.store);
     this.accounts = (reader.reportingErrors(() => readAccounts(reader.store)) ?? [])
       .filter(({ sync }) => sync)
-      .map((account) => new AccountSync(reader, account, () => this.showStatus()));
+      .map((account) => new AccountSync(reader, account, this.profileChangedMs, () => this.showStatus()));
     this.showStatus();
   }
 

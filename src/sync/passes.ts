@@ -3,6 +3,7 @@ import { AccountRefusal } from "../net/imap/errors.ts";
 import { ExtraConnectionLost } from "../net/imap/pool.ts";
 import { applyPlan } from "./apply/apply.ts";
 import { detectChanges } from "./detect/detect.ts";
+import { findEditedFiles } from "./detect/edited-files.ts";
 import { findProfileEdit, profileStamp } from "./detect/profile-edit.ts";
 import { waitForRefiles } from "./detect/refiles.ts";
 import { fetchArrivals, fetchFirstPage } from "./inbox-first.ts";
@@ -76,7 +77,10 @@ async function makePasses(run: SyncRun): Promise<void> {
   for (let pass = 1; pass <= MAX_PASSES; pass++) {
     await waitForRefiles(run, refileDeadlineMs);
     try {
-      if (pass === 1) await fetchInboxFirst(run);
+      if (pass === 1) {
+        await fetchInboxFirst(run);
+        await findEditedFiles(run);
+      }
       if (!(await makePass(run, pass <= DEFERRING_PASSES))) break;
     } catch (error) {
       if (error instanceof AccountRefusal) return void run.outcome.problems.add(error.message);

@@ -1,6 +1,6 @@
 // Mail that is out of sight has not been deleted.
-import { appendFileSync, existsSync, rmSync } from "node:fs";
-import { describe, expect, test } from "vitest";
+import { appendFileSync, existsSync, rmSync, utimesSync, writeFileSync } from "node:fs";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { profileChangedMs } from "../../src/sync/detect/profile-edit.ts";
 import { waitForClockTick } from "../../src/system/file-stamp.ts";
 import { nmhPath, TMH } from "../support/home.ts";
@@ -270,7 +270,7 @@ describe("a shell's refile", () => {
 describeWith(["nmh", "dovecot-imapd"], "nmh's refile", () => {
   test.for(["seen", "unseen"])(
     "of %s mail is a move that keeps keywords, even if a sync starts in the middle",
-    async (state, { onTestFinished }) => {
+    async (state) => {
       const dovecot = await startSyncDovecot("full");
       onTestFinished(() => dovecot.stop());
       const account = await accountOn(dovecot.ports.imap);
@@ -341,6 +341,28 @@ describe("a message's text", () => {
     await first.sync();
     await second.sync();
     expect([second.list("inbox"), second.backups("inbox")]).toEqual([["new"], ["old"]]);
+  });
+
+  test.each([
+    ["small", 1, 0],
+    ["large", 2001, 25],
+  ])("that is old, and edited in place in a %s folder, is noticed", async (_, count, hoursLater) => {
+    const account = await accountWith();
+    const path = account.home
+      .folder(
+        "inbox",
+        names(1, count).map((name) => namedMessage(name)),
+      )
+      .path("Mail/inbox/1");
+    utimesSync(path, 0, 0);
+    await account.sync();
+    await account.sync();
+    writeFileSync(path, namedMessage("edited"));
+    if (hoursLater > 0) expect(await account.sync()).toEqual([]);
+    const { now } = Date;
+    const clock = vi.spyOn(Date, "now").mockImplementation(() => now() + hoursLater * 3_600_000);
+    onTestFinished(() => clock.mockRestore());
+    expect(await account.sync()).toEqual(["+inbox: 1 uploaded"]);
   });
 
   test("from a spool file, with >From, is the server's", async () => {

@@ -78,6 +78,7 @@ async function findFiles({ pacer }: MailContext, folder: FolderFiles, entries: r
   const recent: NonNullable<FolderStamp["recentFiles"]> = [];
   const recentSinceMs = Date.now() - RECENT_MS;
   const numbers = folder.numbers();
+  const checked = { atMs: Date.now(), files: numbers.size };
   const progress = { label: `Checking +${folder.name}`, done: 0, total: numbers.size };
   for (const number of numbers) {
     const stat = readAt({ folder, number }, (message) => message.stat());
@@ -104,6 +105,7 @@ async function findFiles({ pacer }: MailContext, folder: FolderFiles, entries: r
     found,
     unknown,
     empty,
+    checked,
     recentFiles: recent.length > 0 ? recent.slice(-MAX_RECENT_FILES) : undefined,
   };
 }
@@ -163,8 +165,14 @@ export async function observeFolder(
     }
   }
 
-  const { recentFiles } = listing ?? mirror.folderStamp ?? {};
-  const stamp = { directory, recentFiles, sequenceFiles, flagSequences: flagSequencesStamp(flagSequences) };
+  const { recentFiles, checked } = listing ?? mirror.folderStamp ?? {};
+  const stamp = {
+    directory,
+    recentFiles,
+    checked,
+    sequenceFiles,
+    flagSequences: flagSequencesStamp(flagSequences),
+  };
   return {
     fileOf(entry) {
       const info = listing ? listing.found.get(entry) : entry.file;

@@ -10,6 +10,8 @@ export interface FolderStamp {
   directory: string;
   /** The numbers and versions of files that may still be being written, which does not change the directory. */
   recentFiles?: [number: number, version: string][];
+  /** When each file was last seen to be as recorded, and how many there were. */
+  checked?: { atMs: number; files: number };
   /** Changes whenever the files that hold its sequences are written. */
   sequenceFiles?: string;
   /** Changes only with the sequences that are synced. */
@@ -67,10 +69,7 @@ type UidRanges = readonly (readonly [first: number, last: number])[];
 
 /** Before steps change a mirror. Only the files' stamps are safe to keep: the others could return to an old value. */
 export function clearStamps(mirror: Mirror): void {
-  mirror.folderStamp &&= {
-    directory: mirror.folderStamp.directory,
-    recentFiles: mirror.folderStamp.recentFiles,
-  };
+  mirror.folderStamp &&= { ...mirror.folderStamp, sequenceFiles: undefined, flagSequences: undefined };
   mirror.mailboxStamp = undefined;
 }
 

@@ -50,6 +50,10 @@ class Account {
   }
 }
 
+function addUploads(account) {
+  for (let count = 0; count < UPLOADS; count++) account.addToInbox(account.newMessage());
+}
+
 /** What is done to an account before each timed sync. */
 const ROWS = {
   [`First sync of ${MESSAGES} in ${MAILBOXES} mailboxes`]: (account) => account.clients.empty(account.root),
@@ -57,9 +61,7 @@ const ROWS = {
     for (const mailbox of account.mailboxes.slice(0, CHANGED_MAILBOXES))
       mailbox.deliver(account.newMessage());
   },
-  [`Uploading ${UPLOADS} messages`]: (account) => {
-    for (let count = 0; count < UPLOADS; count++) account.addToInbox(account.newMessage());
-  },
+  [`Uploading ${UPLOADS} messages`]: addUploads,
   "Nothing to do": () => {},
   [`Uploading a message of ${LARGE_MEGABYTES} MB`]: (account) => {
     const body = Buffer.alloc(LARGE_MEGABYTES * 1024 * 1024, `${"x".repeat(76)}\n`);
@@ -67,8 +69,12 @@ const ROWS = {
   },
 };
 
-export function syncingOverNetwork(workspace, runs) {
-  return withDovecot(workspace, async (dovecot, password) => {
+/** Dovecot's extensions that either program uses, less MULTIAPPEND. */
+const WITHOUT_MULTIAPPEND =
+  "imap_capability = IMAP4rev1 SASL-IR ID ENABLE IDLE LITERAL+ NAMESPACE UIDPLUS MOVE CONDSTORE ESEARCH LIST-EXTENDED LIST-STATUS\n";
+
+function runRows(workspace, runs, rows, settings) {
+  const measure = async (dovecot, password) => {
     const relay = await startSlowRelay(dovecot.ports.imap, ROUND_TRIP_MS);
     const accounts = ["tmh", "mbsync"]
       .map((program) => new Account(workspace, dovecot, { port: relay.port, password }, program))
@@ -76,7 +82,7 @@ export function syncingOverNetwork(workspace, runs) {
     try {
       // Dovecot makes its indexes during the first visit.
       for (const account of accounts) account.sync();
-      for (const [work, prepare] of Object.entries(ROWS)) {
+      for (const [work, prepare] of Object.entries(rows)) {
         const contenders = accounts.map((account) => () => {
           prepare(account);
           return account.sync();
@@ -88,5 +94,16 @@ export function syncingOverNetwork(workspace, runs) {
     } finally {
       await relay.stop();
     }
-  });
+  };
+  return withDovecot(workspace, measure, settings);
+}
+
+export async function syncingOverNetwork(workspace, runs) {
+  await runRows(workspace, runs, ROWS);
+  await runRows(
+    workspace,
+    runs,
+    { [`Uploading ${UPLOADS} without MULTIAPPEND`]: addUploads },
+    WITHOUT_MULTIAPPEND,
+  );
 }

@@ -106,12 +106,13 @@ async function nothingToDo(few, many, runs) {
   printRow(work, large, "mbsync", theirs);
 }
 
-export async function withDovecot(workspace, work) {
+/** `settings` are lines of dovecot.conf. */
+export async function withDovecot(workspace, work, settings = "") {
   if (!existsSync("/usr/lib/dovecot/imap")) return printRow("Syncing", {}, "Dovecot");
   const { startDovecot, PASSWORD } = await loadDovecot(workspace);
   // Its certificate is made under HOME.
   process.env.HOME = workspace.home;
-  const dovecot = await startDovecot();
+  const dovecot = await startDovecot(settings);
   try {
     await work(dovecot, PASSWORD);
   } finally {

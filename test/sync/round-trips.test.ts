@@ -94,6 +94,17 @@ describeWith(["dovecot-imapd"], "a Dovecot that limits a message's size", () => 
   });
 });
 
+test("with LITERAL+, an upload waits for a continuation request only if it is large", async () => {
+  const account = await accountWith();
+  await account.sync();
+  const messages = [namedMessage("a") + "line\n".repeat(2000), namedMessage("b") + "line\n".repeat(60_000)];
+  account.home.folder("archive", messages);
+  await account.sync();
+  expect(account.relay.sent.match(/(?<= APPEND .*\{\d+)\+?\}/g)).toEqual(["+}", "}"]);
+  const uploaded = await account.otherClient.messages("Archive");
+  expect(uploaded.map(({ content }) => content.replaceAll("\r", ""))).toEqual(messages);
+});
+
 test.each([
   ["LF", "\n"],
   ["CRLF", "\r\n"],

@@ -20,6 +20,31 @@ interface CommandSender {
   exec(command: string, attributes: unknown[]): Promise<{ response: ImapFailure["response"]; next(): void }>;
 }
 
+/** imapflow's private way of sending a command, which it has cut after the `{size}` line of each synchronizing literal. */
+interface CommandWriter {
+  write(part: Buffer | string): void;
+  commandParts: Buffer[];
+}
+
+/** Above this, the round trip matters little, and lets the server refuse a message before it is sent. */
+const MAX_NON_SYNCHRONIZING_BYTES = 256 * 1024;
+const SIZE_LINE_END = "}\r\n";
+
+/** imapflow waits a round trip before each literal over 4 KB, even where LITERAL+ (RFC 7888) lets it go on. */
+export function useLiteralPlus(client: ImapFlow): void {
+  const writer = client as unknown as CommandWriter;
+  const write = writer.write.bind(client);
+  writer.write = (part) => {
+    const [next] = writer.commandParts;
+    const isSmall = next !== undefined && next.length <= MAX_NON_SYNCHRONIZING_BYTES;
+    if (!isSmall || typeof part === "string" || !client.capabilities.has("LITERAL+")) return write(part);
+    writer.commandParts.shift();
+    writer.write(
+      Buffer.concat([part.subarray(0, -SIZE_LINE_END.length), Buffer.from(`+${SIZE_LINE_END}`), next]),
+    );
+  };
+}
+
 export async function append(
   client: ImapFlow,
   mailbox: string,

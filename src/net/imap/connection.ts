@@ -11,6 +11,7 @@ import {
   serverError,
   tlsOptions,
 } from "../server.ts";
+import { useLiteralPlus } from "./append.ts";
 import { type ImapFailure, noteLoggedFailure } from "./errors.ts";
 
 /** How servers word a BYE for a token that has expired. */
@@ -86,6 +87,7 @@ export async function withImap<Result>(
   const client: ImapFlow = new ImapFlow({ ...optionsFor(options), logger, ...overrides });
   // We ignore subscriptions, and imapflow would ask for them after each LIST.
   Object.assign(client, { skipLsub: true });
+  useLiteralPlus(client);
   const alerts = new Set<string>();
   client.on("alert", ({ message, response, tag }) => {
     // The text of a BYE, or of a refused command, is reported as the error.

@@ -17,7 +17,7 @@ const CHUNK_BYTES = 64 * 1024;
 const CR = 0x0d;
 /** Larger messages are sent one at a time, because each is held in memory. */
 const MAX_PARALLEL_BYTES = 2 * 1024 * 1024;
-/** imapflow waits a round trip before each literal over 4 KB, so a MULTIAPPEND is kept short enough to spread. */
+/** Without LITERAL+ each message still costs a round trip, so a MULTIAPPEND is kept short enough to spread. */
 const MAX_BATCH_SIZE = 10;
 
 type UploadStep = StepWith<"file">;

@@ -3,7 +3,7 @@
 import { readOr } from "../base/errors.ts";
 import { type Account, readAccounts } from "../net/accounts/accounts.ts";
 import type { MailStore } from "../store/mail-store.ts";
-import { accountOfFolder, inboxFolder, isWithin, specialFolder } from "./folder-names.ts";
+import { accountOfFolder, inboxFolder, isWithin, specialFolder, USUAL_NAMES } from "./folder-names.ts";
 import { type MirroredFolder, requestedFolders, syncStatus } from "./status.ts";
 
 type FolderRole = MirroredFolder["role"];
@@ -17,7 +17,6 @@ export interface AccountFolder {
 
 /** In the order in which they are shown. */
 const SPECIAL_ROLES: readonly SpecialRole[] = ["inbox", "sent", "archive", "junk"];
-const USUAL_NAMES = { sent: "outbox", archive: "archive", junk: "junk" } as const;
 
 /** The accounts and their folders, as of the first question about each. It uses no network. */
 export class AccountFolders {
@@ -80,7 +79,7 @@ export class AccountFolders {
     const { store } = this;
     const mirrored = readOr(() => syncStatus(store, account).folders, []);
     const usualName = (role: SpecialRole): string =>
-      role === "inbox" ? inboxFolder(store, account) : specialFolder(account, USUAL_NAMES[role]);
+      role === "inbox" ? inboxFolder(store, account) : specialFolder(account, role);
     const special = SPECIAL_ROLES.map((role) => ({
       name: mirrored.find((mirror) => mirror.role === role)?.folder ?? usualName(role),
       role,

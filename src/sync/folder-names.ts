@@ -10,9 +10,11 @@ import { matchesGlob } from "../text/patterns.ts";
 /** Well under the 255 bytes that file systems allow a name, whatever its script. */
 const MAX_LEVEL_LENGTH = 60;
 
+export const USUAL_NAMES = { sent: "outbox", archive: "archive", junk: "junk" } as const;
+
 /** The folder that an account keeps its sent, archived or junk mail in, without the `+`. */
-export function specialFolder({ sync }: Account, name: "outbox" | "archive" | "junk"): string {
-  return join(sync?.under ?? "", name);
+export function specialFolder({ sync }: Account, role: keyof typeof USUAL_NAMES): string {
+  return join(sync?.under ?? "", USUAL_NAMES[role]);
 }
 
 export function inboxFolder(store: MailStore, { sync }: Account): string {
@@ -67,8 +69,7 @@ export function defaultFolder(
 ): string {
   const { specialUse, levels } = mailbox;
   if (specialUse === "inbox") return inboxFolder(store, account);
-  if (specialUse === "sent") return specialFolder(account, "outbox");
-  if (specialUse === "junk") return specialFolder(account, "junk");
+  if (specialUse === "sent" || specialUse === "junk") return specialFolder(account, specialUse);
   if (specialUse === "archive" || specialUse === "all") return specialFolder(account, "archive");
 
   const above = levels.slice(0, -1);
@@ -81,10 +82,7 @@ export function defaultFolder(
   return isFile(store, folder) ? join(parent, `_${basename(folder)}`) : folder;
 }
 
-/**
- * The synced account whose top folder is the nearest ancestor of `folder`, else the one that has no top
- * folder.
- */
+/** The synced account whose top folder is the nearest ancestor of `folder`, else the one that has no top folder. */
 export function accountOfFolder(accounts: readonly Account[], folder: string): Account | undefined {
   const depth = ({ sync }: Account): number => sync?.under?.length ?? 0;
   return accounts

@@ -1,5 +1,5 @@
 // In the reader, the inbox's newest mail is downloaded before the first pass lists the other mailboxes.
-// That only adds mail, and is done only if no local message could be the same, which only a pass could pair it with.
+// This only adds mail. It is skipped if a local message could be the same, since pairing them needs a full pass.
 
 import { listAmong } from "../net/imap/listing.ts";
 import { parseStatusStamp } from "../net/imap/mailboxes.ts";

@@ -22,10 +22,7 @@ import { requestedFolders } from "./status.ts";
 const RETRY_MS = [0, 2000, 5000, 15_000, 30_000];
 /** For a failure before login. It is long because repeated bad passwords can get an account locked. */
 const LOGIN_RETRY_MS = 15 * 60_000;
-/**
- * A long download yields this often, so that local changes and new mail are synced. If scanning is slow, less
- * often.
- */
+/** A long download yields this often, so that local changes and new mail are synced. If scanning is slow, less often. */
 const MIN_FETCH_SLICE_MS = 3000;
 const FETCH_TO_SCAN_RATIO = 4;
 
@@ -159,7 +156,7 @@ export class LiveSync {
     while (!signal.aborted) {
       const failure = await this.connect().catch((error) => error);
       const isOffline = failure instanceof ConnectionError;
-      // A request outlives a connection that was lost, if the first try brings it back.
+      // Waiting requests are kept for one reconnection.
       const keepsRequests = isOffline && this.isConnected && this.failures === 0 && !signal.aborted;
       if (!keepsRequests)
         for (const { reject } of this.requests.splice(0)) reject(failure ?? new Cancelled());

@@ -48,8 +48,8 @@ export class MailboxList {
   }
 
   /**
-   * Refuses if the mailbox no longer has `uidValidity`, because the caller's UIDs would name other messages. A caller
-   * that gives none is looking for messages, so the mailbox is opened again, to show the latest.
+   * Refuses if the mailbox no longer has `uidValidity`, because the caller's UIDs would name other messages. Without
+   * `uidValidity`, the mailbox is always opened again, so that it shows the latest mail.
    */
   async open(client: ImapFlow, name: string, access: Access, uidValidity?: string): Promise<SelectedMailbox> {
     const path = this.find(name)?.name ?? name;

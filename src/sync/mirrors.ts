@@ -31,11 +31,13 @@ const HIDDEN_ALL_MAIL = "\\All";
 export function foreignFolders(store: MailStore, account: Account): (folder: string) => boolean {
   const inbox = inboxFolder(store, account);
   const others = readAccounts(store).filter(({ name, sync }) => sync && name !== account.name);
-  const rival = others.find(
+  const conflicting = others.find(
     (other) => other.sync?.under === account.sync?.under || inboxFolder(store, other) === inbox,
   );
-  if (rival) {
-    throw new UserError(`Account-${rival.name} syncs +${inbox} too; give one of them a folder such as +work`);
+  if (conflicting) {
+    throw new UserError(
+      `Account-${conflicting.name} syncs +${inbox} too; give one of them a folder such as +work`,
+    );
   }
   const trees = others.flatMap(({ sync }) => sync?.under ?? []).filter((under) => !isWithin(inbox, under));
   return (folder) => folder === store.draftFolderName || trees.some((tree) => isWithin(folder, tree));
@@ -63,7 +65,7 @@ function candidatesOf({ client, mailboxList }: SyncRun): Mailbox[] {
 /** A mirror for a folder that has no mailbox yet. */
 function mirrorWithoutMailbox({ account, client }: SyncRun, folder: string): Mirror {
   const named = (path: string) => ({ mailbox: mailboxNameFor(client, path.split("/")), folder });
-  if (folder === specialFolder(account, "outbox")) return { ...named("Sent"), role: "sent" };
+  if (folder === specialFolder(account, "sent")) return { ...named("Sent"), role: "sent" };
   if (folder === specialFolder(account, "junk"))
     return { ...named("Junk"), role: "plain", specialUse: "junk" };
   if (folder === specialFolder(account, "archive")) {

@@ -83,10 +83,7 @@ export function inParallel<Item>(
   return run.pool.spread(items, (client, item) => work({ ...run, client }, item));
 }
 
-/**
- * Returns whether `work` succeeded. A failure is added to the outcome's problems, so that other mirrors go
- * on.
- */
+/** Returns whether `work` succeeded. A failure is added to the outcome's problems, so that other mirrors go on. */
 export async function tryOrReport(
   { client, outcome }: SyncRun,
   work: () => Promise<void> | void,

@@ -20,8 +20,7 @@ export async function syncAccount(
   const live = given.dryRun ? undefined : LiveSync.of(account);
   if (live?.isConnected) return live.request(given, context.pacer.signal);
 
-  // The reader's live sync is offline. Download one batch and leave the rest to it, as it can probably log in
-  // now.
+  // The reader's live sync is offline. Download one batch and leave the rest to it, as it can probably log in now.
   const oneBatchOnly = live && { newestFirst: true, shouldYield: () => true };
   const options = { refusedUploads: new Map(), ...given, ...oneBatchOnly };
   const outcome = new Outcome();

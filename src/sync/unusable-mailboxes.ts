@@ -10,7 +10,7 @@ import type { SyncRun } from "./run.ts";
 
 /** A mailbox is not mail if the server sends a notice for each of this many of its newest items. */
 const SAMPLE_SIZE = 20;
-const MOST_NAMED = 5;
+const MAX_NAMED = 5;
 
 /** A language's names count only if its calendar and one more are listed, since a user may have chosen one. */
 function nonMailNames(languages: readonly string[][], mailboxes: readonly Mailbox[]): string[] {
@@ -62,8 +62,8 @@ export async function ignoringNonMail(run: SyncRun, mirrors: Mirror[]): Promise<
 }
 
 function namesText(names: readonly string[]): string {
-  const more = names.length - MOST_NAMED;
-  return names.slice(0, MOST_NAMED).join(", ") + (more > 0 ? ` and ${more} more` : "");
+  const more = names.length - MAX_NAMED;
+  return names.slice(0, MAX_NAMED).join(", ") + (more > 0 ? ` and ${more} more` : "");
 }
 
 /** If `error` shows that we may not read the mailbox, ignores its mirror and returns true. */
@@ -73,14 +73,14 @@ export function ignoreIfUnreadable(
   error: unknown,
 ): boolean {
   const wasNeverRead = !mirror.isInitialized && !mailboxList.find(mirror.mailbox)?.status;
-  const isLasting = error instanceof PermissionDenied || (error instanceof Refusal && wasNeverRead);
-  if (!isLasting || mirror.role === "inbox") return false;
+  const isPermanent = error instanceof PermissionDenied || (error instanceof Refusal && wasNeverRead);
+  if (!isPermanent || mirror.role === "inbox") return false;
   if (!mirror.ignored) context.warn(`${error.message}; it is left out until it can be read`);
   mirror.ignored = "unreadable";
   return true;
 }
 
-/** An unreadable mailbox is tried again once the server gives its STATUS, or if it gives none at all. */
+/** An unreadable mailbox is tried again once the server gives its STATUS, or if it gives no STATUS for INBOX either. */
 export function isStillUnusable({ mailboxList }: SyncRun, { ignored, mailbox }: Mirror): boolean {
   const listed = mailboxList.find(mailbox);
   if (!listed || ignored !== "unreadable") return ignored === "not mail";
@@ -91,11 +91,11 @@ const checkedConnections = new WeakSet<ImapFlow>();
 
 /** It costs a LIST for each connection, on a server that has both a prefix and shared namespaces. */
 export async function reportSharedMailboxes({ client, record }: SyncRun): Promise<void> {
-  if (record.hasSaid("shared") || checkedConnections.has(client)) return;
+  if (record.hasWarned("shared") || checkedConnections.has(client)) return;
   checkedConnections.add(client);
   const names = await listOutsidePrefix(client);
   if (names.length === 0) return;
-  record.sayOnce(
+  record.warnOnce(
     "shared",
     `shared mailboxes outside ${client.namespace?.prefix} are not synced: ${namesText(names)}`,
   );

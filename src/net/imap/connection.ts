@@ -52,7 +52,7 @@ function byeError({ server }: ConnectionOptions, reason: string): ConnectionErro
   return new (EXPIRED.test(reason) ? SessionExpired : ConnectionError)(message, false, true);
 }
 
-/** A BYE or `lastSocketError` is why the connection ended: the command in flight only learns that it did. */
+/** The failed command says only that the connection ended, so a BYE or `lastSocketError` gives the reason. */
 function explainFailure(
   options: ConnectionOptions,
   error: ImapFailure,
@@ -76,24 +76,30 @@ function explainFailure(
   return connectionError(options, error);
 }
 
+export function withoutRepeats(warn: ConnectionOptions["warn"]): ConnectionOptions["warn"] {
+  const given = new Set<string>();
+  return (message) => {
+    if (!given.has(message)) warn(message);
+    given.add(message);
+  };
+}
+
 /** Logs in, runs `work` and logs out. What goes wrong is put in words for the user. */
 export async function withImap<Result>(
   options: ConnectionOptions,
   work: (client: ImapFlow) => Promise<Result>,
-  overrides: Partial<ImapFlowOptions> = {},
 ): Promise<Result> {
   const { ImapFlow } = await import("imapflow");
   const logger = loggerFor(options.snoop, (failure) => noteLoggedFailure(client, failure));
-  const client: ImapFlow = new ImapFlow({ ...optionsFor(options), logger, ...overrides });
+  const client: ImapFlow = new ImapFlow({ ...optionsFor(options), logger });
   // We ignore subscriptions, and imapflow would ask for them after each LIST.
   Object.assign(client, { skipLsub: true });
   useLiteralPlus(client);
-  const alerts = new Set<string>();
+  const warn = withoutRepeats(options.warn);
   client.on("alert", ({ message, response, tag }) => {
     // The text of a BYE, or of a refused command, is reported as the error.
     const isError = response === "BYE" || (tag !== undefined && response !== "OK");
-    if (!isError && !alerts.has(message)) options.warn(`${options.server.host} says: ${message}`);
-    alerts.add(message);
+    if (!isError) warn(`${options.server.host} says: ${message}`);
   });
   const close = (): void => client.close();
   let lastSocketError: Error | undefined;

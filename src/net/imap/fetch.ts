@@ -5,11 +5,10 @@ import { Header } from "../../header/fields.ts";
 import { withUnixLineEnds } from "../../text/line-ends.ts";
 import { isNotice, NOTICE_SENT } from "../accounts/providers.ts";
 import { fetchRefusalText, Refusal } from "./errors.ts";
-import { formatUidSet, MAX_RANGES } from "./uid-set.ts";
+import { BY_UID, formatUidSet, MAX_RANGES } from "./uid-set.ts";
 
 /** The most that one request asks for: imapflow holds each message of an answer in memory. */
 const REQUEST_BYTES = 2 * 1024 * 1024;
-const BY_UID = { uid: true };
 export const NOT_SENT = "it was listed, but not sent";
 
 interface FetchTarget {
@@ -128,9 +127,7 @@ async function fetchTogether<Message extends FetchTarget>(
   return short;
 }
 
-/**
- * Passes each message of a batch from `batchesOf` to `consume`. Returns those that the server failed to send.
- */
+/** Passes each message of a batch from `batchesOf` to `consume`. Returns those that the server failed to send. */
 export async function fetchBatch<Message extends FetchTarget>(
   client: ImapFlow,
   batch: readonly Message[],

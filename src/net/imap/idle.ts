@@ -4,17 +4,11 @@ import { supports } from "./capabilities.ts";
 import type { MailboxStatus } from "./mailboxes.ts";
 import { SelectedMailbox } from "./selected-mailbox.ts";
 
-/**
- * IDLE reports only on the inbox, so the other mailboxes are polled this often. That also keeps the
- * connection alive.
- */
+/** IDLE reports only on the inbox, so the other mailboxes are polled this often. That also keeps the connection alive. */
 const RESCAN_MS = 60_000;
 /** Without IDLE, this is how long new mail may wait. */
 const POLL_MS = 15_000;
-/**
- * The delay if the inbox has already changed. It prevents a busy loop where STATUS and EXAMINE always
- * disagree.
- */
+/** The delay if the inbox has already changed. It prevents a busy loop where STATUS and EXAMINE always disagree. */
 const STALE_MS = 1000;
 /** A live server answers a NOOP well within this time. */
 const PROBE_MS = 6000;

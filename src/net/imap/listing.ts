@@ -4,7 +4,7 @@ import { NumberSet, type Range } from "../../store/number-set.ts";
 import { isGmail } from "./capabilities.ts";
 import type { Refusal } from "./errors.ts";
 import { uidFetch } from "./fetch.ts";
-import { firstBatchOf, formatUidSet, MAX_RANGES } from "./uid-set.ts";
+import { BY_UID, firstBatchOf, formatUidSet, MAX_RANGES } from "./uid-set.ts";
 
 /** What a FETCH says of a message. The optional items are set only if the query asked for them. */
 export interface MessageInfo {
@@ -31,7 +31,7 @@ export function existsCount(client: ImapFlow): number {
 }
 
 /** Returns the refusal, if the server ended the FETCH with NO. */
-function fetchInfo(
+function uidFetchInfo(
   client: ImapFlow,
   uidSet: string,
   query: FetchQueryObject,
@@ -57,7 +57,7 @@ export async function listOnce(client: ImapFlow, changedSince?: bigint): Promise
   if (existsCount(client) === 0) return [];
   const byUid = new Map<number, MessageInfo>();
   const query = { flags: true, internalDate: true };
-  const refusal = await fetchInfo(
+  const refusal = await uidFetchInfo(
     client,
     "1:*",
     query,
@@ -97,7 +97,7 @@ export async function listFrom(client: ImapFlow, firstUid: number): Promise<List
   let messages: MessageInfo[] = [];
   let ranges = existsCount(client) > 0 ? [`${firstUid}:*`] : [];
   while (ranges.length > 0) {
-    const refusal = await fetchInfo(client, ranges.join(","), { flags: true }, (message) => {
+    const refusal = await uidFetchInfo(client, ranges.join(","), { flags: true }, (message) => {
       // `n:*` always includes the last message, even if its UID is below n.
       if (message.uid >= firstUid) byUid.set(message.uid, message);
     });
@@ -118,7 +118,7 @@ export async function listAmong(
   const messages: MessageInfo[] = [];
   for (let rest = uids; rest.size > 0; ) {
     const batch = firstBatchOf(rest);
-    await fetchInfo(client, formatUidSet(batch), query, (message) => {
+    await uidFetchInfo(client, formatUidSet(batch), query, (message) => {
       if (batch.has(message.uid)) messages.push(message);
     });
     rest = rest.minus(batch);
@@ -131,7 +131,7 @@ export async function searchAmong(client: ImapFlow, uids: NumberSet): Promise<Nu
   let existing = NumberSet.empty;
   for (let rest = uids; rest.size > 0; ) {
     const batch = firstBatchOf(rest);
-    const answer = await client.search({ uid: formatUidSet(batch) }, { uid: true });
+    const answer = await client.search({ uid: formatUidSet(batch) }, BY_UID);
     const found = Array.isArray(answer) ? batch.intersect(NumberSet.of(answer)) : batch;
     existing = existing.union(found);
     // The server may have truncated the result, so only an empty one proves that the others are gone.

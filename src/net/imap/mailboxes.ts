@@ -1,10 +1,8 @@
 import type { ImapFlow, ListResponse } from "imapflow";
 import { expectOk, orRefusal, Refusal } from "./errors.ts";
+import { hasFlag } from "./flags.ts";
 
-/**
- * RFC 6154's special uses, and the inbox. `virtual` is \Flagged or \Important, which show other mailboxes'
- * mail.
- */
+/** RFC 6154's special uses, and the inbox. `virtual` is \Flagged or \Important, which show other mailboxes' mail. */
 export type SpecialUse =
   "inbox" | "sent" | "archive" | "junk" | "trash" | "drafts" | "all" | "virtual" | "plain";
 
@@ -51,8 +49,7 @@ function specialUseOf(entry: ListResponse, levels: string[]): SpecialUse {
   const virtual = attributes
     .map((attribute) => SPECIAL_USES.get(attribute))
     .find((specialUse) => specialUse === "virtual" || specialUse === "all");
-  // Without SPECIAL-USE, imapflow guesses from names. A nested one such as Projects/Archive is not special,
-  // though.
+  // Without SPECIAL-USE, imapflow guesses from names, and takes even Projects/Archive for the archive.
   const isReliable = entry.specialUseSource !== "name" || levels.length === 1 || levels[0] === "INBOX";
   return (
     virtual ?? (isReliable ? SPECIAL_USES.get(entry.specialUse?.toLowerCase() ?? "") : undefined) ?? "plain"
@@ -70,7 +67,7 @@ function statusOf({ status }: ListResponse): MailboxStatus | undefined {
 }
 
 function isSelectable({ flags }: ListResponse): boolean {
-  return ![...flags].some((flag) => flag.toLowerCase() === "\\noselect");
+  return !hasFlag(flags, "\\Noselect");
 }
 
 /** Every mailbox that can hold mail, with its status. With LIST-STATUS this is one request. */
@@ -109,6 +106,11 @@ export async function listOutsidePrefix(client: ImapFlow): Promise<string[]> {
   } finally {
     client.namespace = namespace;
   }
+}
+
+/** Whether any change to the mailbox changes its STATUS, as it does with CONDSTORE and UIDNEXT. */
+export function showsEveryChange(status: MailboxStatus | undefined): boolean {
+  return !!status?.modseq && status.uidNext > 0;
 }
 
 export function statusStamp(status: MailboxStatus | undefined): string {

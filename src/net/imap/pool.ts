@@ -3,7 +3,7 @@
 import type { ImapFlow } from "imapflow";
 import { Cancelled } from "../../base/errors.ts";
 import type { ConnectionOptions } from "../server.ts";
-import { withImap } from "./connection.ts";
+import { withImap, withoutRepeats } from "./connection.ts";
 import { AccountRefusal, isLost } from "./errors.ts";
 
 const MAX_CONNECTIONS = 4;
@@ -114,12 +114,7 @@ export function withConnectionPool<Result>(
   given: ConnectionOptions,
   work: (pool: ConnectionPool) => Promise<Result>,
 ): Promise<Result> {
-  const warnings = new Set<string>();
-  const warn = (message: string): void => {
-    if (!warnings.has(message)) given.warn(message);
-    warnings.add(message);
-  };
-  const options = { ...given, warn };
+  const options = { ...given, warn: withoutRepeats(given.warn) };
   return withImap(options, async (client) => {
     const pool = new ConnectionPool(client, options);
     try {

@@ -1,14 +1,14 @@
 import type { ImapFlow, MailboxObject, SearchObject } from "imapflow";
+import { slicesOf } from "../../base/collections.ts";
 import { NumberSet, type Range } from "../../store/number-set.ts";
 import { messageLimit, supports } from "./capabilities.ts";
 import { expectOk, orRefusal, Refusal } from "./errors.ts";
 import { deniedFlags, type Flags, imapFlags } from "./flags.ts";
 import { existsCount, listAmong, type MessageInfo } from "./listing.ts";
-import { formatUidSet, parseUidSet } from "./uid-set.ts";
+import { BY_UID, formatUidSet, parseUidSet } from "./uid-set.ts";
 
 /** Keeps a request's line well under the 8 KB that servers accept (RFC 7162, section 4). */
 const MAX_UIDS = 500;
-const BY_UID = { uid: true };
 
 export type Access = "read" | "write";
 
@@ -51,9 +51,8 @@ export class SelectedMailbox {
   }
 
   /** `items` in batches that fit in one command. */
-  *batchesOf<Item>(items: readonly Item[]): Generator<Item[]> {
-    const size = Math.min(this.limit, MAX_UIDS);
-    for (let at = 0; at < items.length; at += size) yield items.slice(at, at + size);
+  batchesOf<Item>(items: readonly Item[]): Generator<Item[]> {
+    return slicesOf(items, Math.min(this.limit, MAX_UIDS));
   }
 
   async listUids(): Promise<UidListing> {
@@ -82,17 +81,14 @@ export class SelectedMailbox {
     for (let first = 1; first <= this.count; first += this.limit) {
       const last = Math.min(first + this.limit - 1, this.count);
       const range = this.count > this.limit ? { seq: `${first}:${last}` } : {};
-      const searching = this.client.search({ ...range, ...criteria }, { uid: true, returnOptions: ["ALL"] });
+      const searching = this.client.search({ ...range, ...criteria }, { ...BY_UID, returnOptions: ["ALL"] });
       const answer = await expectOk(this.client, `search ${this.name}`, searching);
       found.push(Array.isArray(answer) ? NumberSet.of(answer).ranges : parseUidSet(answer.all).ranges);
     }
     return NumberSet.ofRanges(found.flat());
   }
 
-  /**
-   * Each message's size, INTERNALDATE and header `fields`, by UID, less those that the server omits or
-   * refuses.
-   */
+  /** Each message's size, INTERNALDATE and header `fields`, by UID, less those that the server omits or refuses. */
   async fetchInfo(uids: readonly number[], fields?: string[]): Promise<Map<number, MessageInfo>> {
     const { client } = this;
     const byUid = new Map<number, MessageInfo>();
@@ -112,7 +108,7 @@ export class SelectedMailbox {
   /** UID STORE: sets or clears each flag in `changed` to match `flags`. */
   async storeFlags(uids: readonly number[], flags: Flags, changed: Flags): Promise<void> {
     const { client } = this;
-    const options = { uid: true, silent: true };
+    const options = { ...BY_UID, silent: true };
     const action = `change flags in ${this.name}`;
     const [set, cleared] = [imapFlags(flags, changed), imapFlags(~flags, changed)];
     if (set.length > 0)

@@ -4,6 +4,9 @@ import { NumberSet, type Range } from "../../store/number-set.ts";
 /** Keeps a command line well under the 8 KB that servers accept (RFC 7162, section 4). */
 export const MAX_RANGES = 200;
 
+/** The option that makes an imapflow method send the UID form of its command. */
+export const BY_UID = { uid: true };
+
 export function formatUidSet(uids: NumberSet | readonly number[]): string {
   const { ranges } = uids instanceof NumberSet ? uids : NumberSet.of(uids);
   return ranges.map(([first, last]) => (first === last ? first : `${first}:${last}`)).join(",");

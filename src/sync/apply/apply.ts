@@ -1,6 +1,6 @@
-// Executing a plan. The stages are ordered so that the next pass can resume after an interruption at any
-// point.
+// Executing a plan. The stages are ordered so that the next pass can resume after an interruption at any point.
 
+import { slicesOf } from "../../base/collections.ts";
 import { logRemoval, WHOLE_FOLDER } from "../../mail/filing/removal-log.ts";
 import { deleteIfEmpty } from "../../net/imap/mailboxes.ts";
 import { sequenceSettingsOf } from "../detect/folder-stamps.ts";
@@ -68,12 +68,11 @@ function updatedEntry(executor: PlanExecutor, step: Step): SyncEntry {
 async function updateEntries(executor: PlanExecutor): Promise<void> {
   const { log, run } = executor;
   const steps = executor.remaining(({ action }) => action === "record" || action === "forget");
-  for (let done = 0; done < steps.length; done += LOG_BATCH_SIZE) {
-    const batch = steps.slice(done, done + LOG_BATCH_SIZE);
+  for (const batch of slicesOf(steps, LOG_BATCH_SIZE)) {
     log.put(batch.filter(({ action }) => action === "record").map((step) => updatedEntry(executor, step)));
     log.drop(batch.flatMap(({ action, entry }) => (action === "forget" && entry) || []));
     executor.complete(batch);
-    if (run.context.pacer.due) await run.context.pacer.pause({ label: "Saving", done, total: steps.length });
+    if (run.context.pacer.due) await run.context.pacer.pause({ label: "Saving", done: 0 });
   }
 }
 

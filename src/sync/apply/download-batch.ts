@@ -41,10 +41,7 @@ interface Fetched {
   isNew: boolean;
 }
 
-/**
- * Reports downloads to the listener. New inbox mail goes through the rules first; the next pass syncs their
- * moves.
- */
+/** Reports downloads to the listener. New inbox mail goes through the rules first; the next pass syncs their moves. */
 async function reportDownloads(
   run: SyncRun,
   { role }: Mirror,
@@ -150,7 +147,7 @@ export class DownloadBatch {
     return this.executor.entryFor(step, this.mirror, {
       hash,
       remote: { uidValidity: remote.uidValidity, uid: remote.uid, bytes, gmailId, dateMs },
-      sent: mayGetFcc ? { names: header.sentIds, isUploaded: false } : undefined,
+      sent: mayGetFcc ? { sentIds: header.sentIds, isUploaded: false } : undefined,
       ...changes,
     });
   }

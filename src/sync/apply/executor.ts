@@ -21,9 +21,7 @@ function remoteInfoOf(
   return isAltered ? { ...remote, headerHash: header.hash } : remote;
 }
 
-/**
- * The state of executing one plan. A step that fails is skipped by later stages, and retried in a later pass.
- */
+/** The state of executing one plan. A step that fails is skipped by later stages, and retried in a later pass. */
 export class PlanExecutor {
   /** How many steps are complete. */
   completed = 0;
@@ -50,10 +48,7 @@ export class PlanExecutor {
     );
   }
 
-  /**
-   * Whether a step's file is unchanged since the scan. If not, the step is deferred and its folder scanned
-   * again.
-   */
+  /** Whether a step's file is unchanged since the scan. If not, the step is deferred and its folder scanned again. */
   verifyFile(step: Step, folder: FolderFiles, file: LocalFile | undefined): file is LocalFile {
     if (file && isInPlace(folder, file.info)) return true;
     if (file) file.mirror.folderStamp = undefined;
@@ -61,7 +56,7 @@ export class PlanExecutor {
     return false;
   }
 
-  /** Leaves a step out, because what it was planned on has proved untrue. Another pass plans again. */
+  /** Leaves a step out, because its message has changed since the scan. Another pass plans again. */
   defer(step: Step): void {
     this.skip(step);
     this.hasDeferred = true;
@@ -82,7 +77,7 @@ export class PlanExecutor {
     const { entry, file, message, flags } = step;
     const id = entry?.id ?? this.newIds.get(step) ?? this.log.newId();
     const hash = changes.hash ?? file?.hash ?? entry?.hash ?? message?.hash ?? "";
-    const isJoined = step.duplicateFile || message?.remote.headerHash;
+    const isPairedWithProvidersCopy = step.duplicateFile || message?.remote.headerHash;
     const isTracked = message && message.remote.uid !== NO_UID && !mirror.isOnDemand;
     if (!entry) this.newIds.set(step, id);
     return {
@@ -92,7 +87,7 @@ export class PlanExecutor {
       flags,
       file: file?.info,
       remote: isTracked ? remoteInfoOf(message, hash, entry?.remote) : undefined,
-      sent: mirror.role === "sent" && !isJoined ? entry?.sent : undefined,
+      sent: mirror.role === "sent" && !isPairedWithProvidersCopy ? entry?.sent : undefined,
       ...changes,
     };
   }

@@ -55,7 +55,7 @@ export function repliedValue(): string {
 }
 
 /** Gives `work` the steps of one folder, a few milliseconds' worth at a time. */
-async function inBatches<Kind extends Step>(
+async function inFolderBatches<Kind extends Step>(
   executor: PlanExecutor,
   steps: readonly Kind[],
   fileOf: (step: Kind) => LocalFile | undefined,
@@ -99,7 +99,7 @@ const ownFile = ({ file }: Step): LocalFile | undefined => file;
 export async function storeLocalFlags(executor: PlanExecutor): Promise<void> {
   const { store, pacer } = executor.run.context;
   const sequenced = executor.remainingWith(["file"], ({ localChanges }) => localChanges & ~ANSWERED);
-  await inBatches(executor, sequenced, ownFile, (folder, batch) => {
+  await inFolderBatches(executor, sequenced, ownFile, (folder, batch) => {
     folder.updateSequences((sequences) => {
       const flagChanges = verifiedSteps(executor, folder, batch).map(({ file, localChanges }) => ({
         number: file.info.number,
@@ -110,7 +110,7 @@ export async function storeLocalFlags(executor: PlanExecutor): Promise<void> {
     });
   });
   const answered = executor.remainingWith(["file"], ({ localChanges }) => localChanges & ANSWERED);
-  await inBatches(executor, answered, ownFile, async (folder, batch) => {
+  await inFolderBatches(executor, answered, ownFile, async (folder, batch) => {
     for (const step of batch) {
       for (const present of verifiedSteps(executor, folder, [step])) setRepliedAnnotation(folder, present);
       if (pacer.due) await pacer.pause({ label: `Updating +${folder.name}`, done: 0 });
@@ -145,7 +145,7 @@ async function backUp(
 
 export async function removeDuplicateFiles(executor: PlanExecutor): Promise<void> {
   const duplicate = ({ duplicateFile }: Step): LocalFile | undefined => duplicateFile;
-  await inBatches(executor, executor.remaining(duplicate), duplicate, async (folder, batch) => {
+  await inFolderBatches(executor, executor.remaining(duplicate), duplicate, async (folder, batch) => {
     const removed = await backUp(executor, folder, batch, duplicate);
     const fileIds = removed.flatMap((step) => duplicate(step)?.info.fileId ?? []);
     new BackupLog(executor.run.context.store).add("leftover", folder.name, fileIds);
@@ -156,7 +156,7 @@ export async function removeDuplicateFiles(executor: PlanExecutor): Promise<void
 export async function removeLocal(executor: PlanExecutor): Promise<void> {
   const fromUid = Math.max(1, executor.run.mailboxList.uidNext(TRASH) - TRASH_SEARCH_DEPTH);
   const steps = executor.remaining(({ action }) => action === "remove");
-  await inBatches(executor, steps, ownFile, async (folder, batch) => {
+  await inFolderBatches(executor, steps, ownFile, async (folder, batch) => {
     const removed = await backUp(executor, folder, batch, ownFile);
     executor.log.put(
       removed.map((step) => ({
@@ -171,10 +171,7 @@ export async function removeLocal(executor: PlanExecutor): Promise<void> {
 
 type RefileStep = StepWith<"file" | "message">;
 
-/**
- * Unlike `refile`, this records its progress and updates the source's sequences before it unlinks, so it can
- * resume.
- */
+/** Unlike `refile`, this records its progress and updates the source's sequences before it unlinks, so it can resume. */
 function refileBatch(
   executor: PlanExecutor,
   source: FolderFiles,
@@ -218,15 +215,16 @@ export async function refileLocal(executor: PlanExecutor): Promise<void> {
   const steps = executor.remainingWith(["file", "message"], ({ action }) => action === "refile");
   for (const [mirror, group] of groupBy(steps, ({ message }) => message.mirror)) {
     let target: FolderFiles | undefined;
-    await inBatches(executor, group, ownFile, async (source, batch) => {
+    await inFolderBatches(executor, group, ownFile, async (source, batch) => {
       target ??= context.store.folder(`+${mirror.folder}`);
-      for (const [former, number] of refileBatch(
+      const newNumbers = refileBatch(
         executor,
         source,
         target,
         mirror,
         verifiedSteps(executor, source, batch),
-      )) {
+      );
+      for (const [former, number] of newNumbers) {
         await runHook(context, "ref", source.messagePath(former), target.messagePath(number));
       }
     });

@@ -11,7 +11,7 @@ import type { PlanExecutor, StepWith } from "./executor.ts";
 type RemoteStep = StepWith<"message">;
 
 /** Selects the mailbox of each group of steps, and calls `work` with as many as fit in one command. */
-async function inBatches<Kind extends Step>(
+async function inMailboxBatches<Kind extends Step>(
   executor: PlanExecutor,
   steps: readonly Kind[],
   messageOf: (step: Kind) => RemoteMessage | undefined,
@@ -42,17 +42,17 @@ function isSafeToExpunge({ duplicateMessage, message }: Step): boolean {
   return !duplicateId || !keptId || duplicateId === keptId || duplicateMessage?.mirror !== message?.mirror;
 }
 
-/** The scan saw the other copy of each. A message can leave Gmail's All Mail only by a move to the trash. */
+/** Removes the second copies that interrupted steps left. One in Gmail's All Mail stays: every message is there. */
 export async function expungeDuplicates(executor: PlanExecutor): Promise<void> {
   const duplicate = ({ duplicateMessage }: Step): RemoteMessage | undefined => duplicateMessage;
   const steps = executor.remaining(
     ({ duplicateMessage }) => duplicateMessage && duplicateMessage.mirror.role !== "all",
   );
   const groups = groupBy(steps, isSafeToExpunge);
-  await inBatches(executor, groups.get(true) ?? [], duplicate, (mailbox, _batch, uids) =>
+  await inMailboxBatches(executor, groups.get(true) ?? [], duplicate, (mailbox, _batch, uids) =>
     mailbox.expunge(uids),
   );
-  await inBatches(executor, groups.get(false) ?? [], duplicate, async (mailbox, _batch, uids) => {
+  await inMailboxBatches(executor, groups.get(false) ?? [], duplicate, async (mailbox, _batch, uids) => {
     await mailbox.move(uids, await executor.run.mailboxList.ensure(TRASH));
   });
 }
@@ -64,7 +64,7 @@ export async function storeRemoteFlags(executor: PlanExecutor): Promise<void> {
     ({ flags, remoteChanges }) => `${flags & remoteChanges} ${remoteChanges}`,
   ).values()) {
     const { flags = 0, remoteChanges = 0 } = group[0] ?? {};
-    await inBatches(executor, group, ownMessage, (mailbox, _batch, uids) =>
+    await inMailboxBatches(executor, group, ownMessage, (mailbox, _batch, uids) =>
       mailbox.storeFlags(uids, flags, remoteChanges),
     );
   }
@@ -100,7 +100,7 @@ export async function moveRemote(executor: PlanExecutor): Promise<void> {
   const steps = executor.remainingWith(["file", "message"], ({ action }) => action === "move");
   log.put(steps.map((step) => movingEntry(executor, step, step.file.mirror.mailbox)));
   for (const [target, group] of groupBy(steps, ({ file }) => file.mirror)) {
-    await inBatches(executor, group, ownMessage, async (mailbox, batch, uids) => {
+    await inMailboxBatches(executor, group, ownMessage, async (mailbox, batch, uids) => {
       const copyUid = await transfer(mailbox, uids, batch[0]?.message.mirror ?? target, target);
       const moved = batch.flatMap((step) => {
         const uid = copyUid?.uids.get(step.message.remote.uid);
@@ -120,7 +120,7 @@ export async function trashRemote(executor: PlanExecutor): Promise<void> {
   const { log } = executor;
   const { mailboxList } = executor.run;
   const steps = executor.remainingWith(["message"], ({ action }) => action === "trash");
-  await inBatches(executor, steps, ownMessage, async (mailbox, batch, uids) => {
+  await inMailboxBatches(executor, steps, ownMessage, async (mailbox, batch, uids) => {
     const trash = await mailboxList.ensure(TRASH);
     log.put(batch.map((step) => movingEntry(executor, step, TRASH)));
     await mailbox.move(uids, trash);
@@ -131,7 +131,7 @@ export async function trashRemote(executor: PlanExecutor): Promise<void> {
 
 export async function unlabel(executor: PlanExecutor): Promise<void> {
   const steps = executor.remaining(({ action }) => action === "unlabel");
-  await inBatches(executor, steps, ownMessage, async (mailbox, batch, uids) => {
+  await inMailboxBatches(executor, steps, ownMessage, async (mailbox, batch, uids) => {
     if (batch[0]?.message?.mirror.role !== "all") await mailbox.expunge(uids);
     executor.log.drop(batch.flatMap(({ entry }) => entry ?? []));
     executor.complete(batch);

@@ -64,11 +64,11 @@ function prepare(executor: PlanExecutor, step: UploadStep): Upload | undefined {
   const message = folder.message(info.number);
   const content = contentToUpload(message);
   const internalDate = new Date(message.stat().modifiedMs);
-  const names = mirror.role === "sent" ? sentIds(readHead(message).header) : undefined;
+  const ids = mirror.role === "sent" ? sentIds(readHead(message).header) : undefined;
   if (!executor.verifyFile(step, folder, step.file)) return undefined;
 
   const fromUid = mailboxList.uidNext(mirror.mailbox);
-  const entry = executor.entryFor(step, mirror, { sent: names && { names, isUploaded: true } });
+  const entry = executor.entryFor(step, mirror, { sent: ids && { sentIds: ids, isUploaded: true } });
   executor.log.put([{ ...entry, pending: { step: "upload", fromUid } }]);
   return { step, entry, fromUid, content, flags: step.flags, internalDate };
 }

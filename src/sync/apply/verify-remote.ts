@@ -13,7 +13,7 @@ import type { Step } from "../plan/decide.ts";
 import type { Mirror } from "../record/mirror.ts";
 import type { PlanExecutor } from "./executor.ts";
 
-function takesAway({ action }: Step): boolean {
+function leavesMailbox({ action }: Step): boolean {
   return action === "move" || action === "trash" || action === "unlabel";
 }
 
@@ -26,7 +26,7 @@ function checkRights(
 ): boolean {
   const { deniedFlags } = mailbox;
   const isDenied = (step: Step): boolean =>
-    !!((step.remoteChanges | (takesAway(step) ? DELETED : 0)) & deniedFlags);
+    !!((step.remoteChanges | (leavesMailbox(step) ? DELETED : 0)) & deniedFlags);
   if (mirror.role === "all" || !steps.some(isDenied)) return true;
   const what = deniedFlags === (ALL_FLAGS | DELETED) ? "is read-only" : "allows only some changes";
   executor.run.context.warn(`${mirror.mailbox} ${what}, so what it will not take stays in +${mirror.folder}`);
@@ -42,25 +42,27 @@ async function verifyBatch(
 ): Promise<void> {
   const { run, log } = executor;
   // A message that has a hash was identified in this pass.
-  const unproven = batch.flatMap(({ step, message }) =>
+  const unverified = batch.flatMap(({ step, message }) =>
     step.entry && message.hash === undefined ? { step, message, entry: step.entry } : [],
   );
-  const mirror = unproven[0]?.message.mirror;
+  const mirror = unverified[0]?.message.mirror;
   if (!mirror) return;
-  const expected = unproven.map(({ entry, message }) => ({
+  const expected = unverified.map(({ entry, message }) => ({
     hash: entry.hash,
     remote: entry.remote ?? message.remote,
   }));
   const verdicts = await verifyUids(run, mirror, mailbox, expected);
-  const unsent = NumberSet.of([...verdicts].flatMap(([uid, verdict]) => (verdict === "unsent" ? uid : [])));
-  const withheld = await searchAmong(run.client, unsent);
-  for (const { step, message, entry } of unproven) {
+  const unfetched = NumberSet.of(
+    [...verdicts].flatMap(([uid, verdict]) => (verdict === "unfetched" ? uid : [])),
+  );
+  const stillPresent = await searchAmong(run.client, unfetched);
+  for (const { step, message, entry } of unverified) {
     const { uid } = message.remote;
-    if (withheld.has(uid)) {
+    if (stillPresent.has(uid)) {
       recordUnfetched(run, message, NOT_SENT);
       executor.skip(step);
     } else if (verdicts.get(uid) !== "same") {
-      // An earlier release may have stored the notice. The item itself has never been here.
+      // An earlier release stored the notice as if it were the message, so the entry is wrong.
       if (verdicts.get(uid) === "notice") log.drop([entry]);
       executor.defer(step);
     }
@@ -72,12 +74,14 @@ export async function verifyRemote(executor: PlanExecutor): Promise<void> {
   const changes = executor
     .remaining(() => true)
     .flatMap((step) => {
-      const own = takesAway(step) || step.remoteChanges ? step.message : undefined;
+      const own = leavesMailbox(step) || step.remoteChanges ? step.message : undefined;
       return [own, step.duplicateMessage].flatMap((message) => (message ? { step, message } : []));
     });
   for (const [mirror, group] of groupBy(changes, ({ message }) => message.mirror)) {
     const steps = group.map(({ step }) => step);
-    const leaving = group.filter(({ step, message }) => takesAway(step) || message === step.duplicateMessage);
+    const leaving = group.filter(
+      ({ step, message }) => leavesMailbox(step) || message === step.duplicateMessage,
+    );
     await executor.attempt(steps, async () => {
       const { client, mailboxList, context } = executor.run;
       const mailbox = await mailboxList.open(

@@ -141,7 +141,10 @@ async function mayHaveMissedMove({ client, mailboxList }: SyncRun, { states }: C
   return now.some(({ name, status }) => arrivals(status) !== arrivals(mailboxList.find(name)?.status));
 }
 
-/** An annotation in place changes every link to a file, but only one folder's directory. Returns whether any. */
+/**
+ * An annotation in place changes every link to a file, but only one folder's directory. This has the next pass scan
+ * the other links' folders, and returns whether there are any.
+ */
 function rescanOtherLinks(
   { record }: SyncRun,
   { files }: ChangeSet,
@@ -211,7 +214,7 @@ async function observeMirrors(
       if (pacer.due) await pacer.pause({ label: `Checking +${mirror.folder}`, done: 0 });
     }
   }
-  // Asked first, because a refile that has just ended shows as a folder that is not stable.
+  // In this order, a refile that ends between the two checks is caught by the second.
   if (isRefiling(run)) changeSet.blindSpots.add("running refile").add("changing folder");
   for (const [snapshot, { local }] of observations) {
     if (local.isStable()) continue;

@@ -35,10 +35,7 @@ export function flagSequencesStamp({ unseen, flagged }: FlagSequences): string {
   return shortDigest(`${unseen};${flagged}`);
 }
 
-/**
- * If the profile changes these, the new sequences start empty, which must not be taken as flags being
- * cleared.
- */
+/** If the profile changes these, the new sequences start empty, which must not be taken as flags being cleared. */
 export function sequenceSettingsOf(store: MailStore): string {
   const file = (store.profile.get("mh-sequences") ?? ".mh_sequences") || basename(store.context.path);
   return [file, ...store.unseenSequences].join(" ");

@@ -117,13 +117,12 @@ function readFile(folder: FolderFiles, mirror: Mirror, info: FileInfo): Omit<Loc
     try {
       const { header } = readHead(message);
       const replied = isAnnotated(header);
-      const names = mirror.role === "sent" ? sentIds(header) : undefined;
       return {
         mirror,
         info: { ...info, replied },
         hash: contentHash(message),
         maskedHeaderHash: maskedHeaderHash(header),
-        sentIds: names,
+        sentIds: mirror.role === "sent" ? sentIds(header) : undefined,
       };
     } catch (error) {
       if (errorCode(error) === "ENOENT") return undefined;

@@ -5,7 +5,7 @@ import { addToGroup, groupBy } from "../../base/collections.ts";
 import { Header } from "../../header/fields.ts";
 import { ORIGINAL_ID_FIELDS } from "../../net/accounts/providers.ts";
 import { batchesOf, fetchBatch } from "../../net/imap/fetch.ts";
-import { listAmong } from "../../net/imap/listing.ts";
+import { listAmong, type MessageInfo } from "../../net/imap/listing.ts";
 import type { SelectedMailbox } from "../../net/imap/selected-mailbox.ts";
 import { AUTHORED_FIELDS, contentHash, headerHash, headerHashIn } from "../../store/content-hash.ts";
 import { NumberSet } from "../../store/number-set.ts";
@@ -84,20 +84,26 @@ export function headerSummary(fields: Buffer): RemoteMessage["header"] {
   return { hash: headerHash(header), hasMessageId: !!header.get("message-id"), sentIds: sentIds(header) };
 }
 
+function cacheHeader({ fetchCache }: SyncRun, message: RemoteMessage, info: MessageInfo | undefined): void {
+  if (!info?.header) return;
+  const remote = remoteInfoAt(message.remote.uidValidity, info.uid, info);
+  fetchCache.set(cacheKeyOf(message), { remote, header: headerSummary(info.header) });
+}
+
 /** Fills the cache for `fetchHeaders` while the messages' mailbox is selected, to save opening it again. */
 export async function prefetchHeaders(
-  { fetchCache }: SyncRun,
+  run: SyncRun,
   mailbox: SelectedMailbox,
   messages: readonly RemoteMessage[],
 ): Promise<void> {
-  const [batch = []] = mailbox.batchesOf(messages.filter((message) => !fetchCache.has(cacheKeyOf(message))));
+  const [batch = []] = mailbox.batchesOf(
+    messages.filter((message) => !run.fetchCache.has(cacheKeyOf(message))),
+  );
   const byUid = new Map(batch.map((message) => [message.remote.uid, message]));
   const query = { internalDate: true, headers: HEADER_FIELDS };
   for (const info of await listAmong(mailbox.client, NumberSet.of(byUid.keys()), query)) {
     const message = byUid.get(info.uid);
-    if (!message || !info.header) continue;
-    const remote = remoteInfoAt(mailbox.uidValidity, info.uid, info);
-    fetchCache.set(cacheKeyOf(message), { remote, header: headerSummary(info.header) });
+    if (message) cacheHeader(run, message, info);
   }
 }
 
@@ -113,14 +119,9 @@ export async function fetchHeaders(run: SyncRun, messages: readonly RemoteMessag
       const uids = batch.map(({ remote }) => remote.uid);
       const fetched = await mailbox.fetchInfo(uids, HEADER_FIELDS);
       for (const message of batch) {
-        const { bytes, gmailId, internalDate, header: fields } = fetched.get(message.remote.uid) ?? {};
-        if (!fields) {
-          skipUnidentified(run, message, "the server would not give its header");
-          continue;
-        }
-        message.remote = { ...message.remote, bytes, gmailId, dateMs: internalDate?.getTime() };
-        message.header = headerSummary(fields);
-        fetchCache.set(cacheKeyOf(message), { remote: message.remote, header: message.header });
+        cacheHeader(run, message, fetched.get(message.remote.uid));
+        Object.assign(message, fetchCache.get(cacheKeyOf(message)));
+        if (!message.header) skipUnidentified(run, message, "the server would not give its header");
       }
       progress.done += batch.length;
     }
@@ -153,23 +154,24 @@ function mayBeEdited(
 function provenHash(
   message: RemoteMessage,
   localCandidates: readonly LocalCandidate[],
-  isAlone: boolean,
+  isHeaderUnique: boolean,
 ): string | undefined {
   const { remote, header, mirror } = message;
   const sameId = localCandidates.find(
     (candidate) => remote.gmailId && candidate.remote?.gmailId === remote.gmailId,
   );
   if (sameId) return sameId.hash;
-  const isAmbiguous = !isAlone || localCandidates.some(({ hash }) => hash !== localCandidates[0]?.hash);
+  const isAmbiguous =
+    !isHeaderUnique || localCandidates.some(({ hash }) => hash !== localCandidates[0]?.hash);
   return localCandidates.find((candidate) => {
     // The body of a copy that the provider made is not ours, so fetching it would prove nothing.
     const isProvidersCopy = candidate.remote?.headerHash !== undefined;
-    const isRenumbered =
+    const hasNewUidValidity =
       candidate.uidValidityChanged &&
       candidate.mailbox === mirror.mailbox &&
       candidate.remote?.uidValidity !== NO_UID_VALIDITY;
     const isConclusive =
-      !isAmbiguous && (header?.hasMessageId || isRenumbered) && !mayBeEdited(candidate, message);
+      !isAmbiguous && (header?.hasMessageId || hasNewUidValidity) && !mayBeEdited(candidate, message);
     return (isProvidersCopy || isConclusive) && sizeOnServer(candidate) === remote.bytes;
   })?.hash;
 }

@@ -3,7 +3,12 @@
 import { messageLimit } from "../../net/imap/capabilities.ts";
 import { ANSWERED, FLAGGED, type Flags, hasFlag, UNSEEN } from "../../net/imap/flags.ts";
 import { listOnce, type MessageInfo } from "../../net/imap/listing.ts";
-import { type MailboxStatus, parseStatusStamp, statusStamp } from "../../net/imap/mailboxes.ts";
+import {
+  type MailboxStatus,
+  parseStatusStamp,
+  showsEveryChange,
+  statusStamp,
+} from "../../net/imap/mailboxes.ts";
 import type { SelectedMailbox, UidListing, UidsByFlag } from "../../net/imap/selected-mailbox.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { NO_UID, type RemoteInfo, type SyncEntry } from "../record/entry.ts";
@@ -136,14 +141,13 @@ export async function listMailbox(
   mayBeRenamed: boolean,
 ): Promise<MailboxListing> {
   const status = mailboxList.find(mirror.mailbox)?.status;
-  const cached = mayBeRenamed ? undefined : listings.get(mirror.mailbox);
-  const showsEveryChange = status?.modseq && status.uidNext;
-  if (cached && showsEveryChange && statusStamp(cached.status) === statusStamp(status)) return cached;
+  const mayReuse = showsEveryChange(status) && !mayBeRenamed;
+  const cached = mayReuse ? listings.get(mirror.mailbox) : undefined;
+  if (cached && statusStamp(cached.status) === statusStamp(status)) return cached;
 
   const mailbox = await mailboxList.open(client, mirror.mailbox, "read");
   const { uidValidity } = mailbox;
-  const earlier =
-    showsEveryChange && !mayBeRenamed ? (cached ?? recordedListing(mirror, entries)) : undefined;
+  const earlier = mayReuse ? (cached ?? recordedListing(mirror, entries)) : undefined;
   const listing = {
     ...(await contentsOf(mailbox, earlier)),
     uidValidity,

@@ -1,7 +1,7 @@
 // Scanning a mirror's mailbox.
 
 import { searchAmong } from "../../net/imap/listing.ts";
-import { statusStamp } from "../../net/imap/mailboxes.ts";
+import { showsEveryChange, statusStamp } from "../../net/imap/mailboxes.ts";
 import type { SelectedMailbox, UidsByFlag } from "../../net/imap/selected-mailbox.ts";
 import { shortDigest } from "../../store/content-hash.ts";
 import { NumberSet } from "../../store/number-set.ts";
@@ -53,7 +53,7 @@ export function messageAt(
 /** Without CONDSTORE, only a search shows that a flag has changed. */
 export function needsSearch({ mailboxList }: SyncRun, { mailbox }: Mirror): boolean {
   const status = mailboxList.find(mailbox)?.status;
-  return !!status?.messages && !(status.modseq && status.uidNext);
+  return !!status?.messages && !showsEveryChange(status);
 }
 
 /** Differs once the mailbox has changed. */
@@ -72,10 +72,7 @@ export async function mailboxStamp(run: SyncRun, mirror: Mirror): Promise<string
   return statusStamp(status) + shortDigest(uidSets.join(";"));
 }
 
-/**
- * Records the first run's backlog, and the UIDs that `-since` skips. An earlier `-since` starts a new
- * backlog.
- */
+/** Records the first run's backlog, and the UIDs that `-since` skips. An earlier `-since` starts a new backlog. */
 async function recordBacklog(
   { account }: SyncRun,
   mirror: Mirror,

@@ -8,10 +8,7 @@ import { type FolderObservation, NO_FOLDER } from "./folder.ts";
 import { sequenceSettingsOf } from "./folder-stamps.ts";
 import { type MailboxObservation, mailboxAsRecorded } from "./mailbox.ts";
 
-/**
- * If the sequences file is gone and more flagged or unseen messages than this were in it, it may have been
- * lost.
- */
+/** A missing sequences file may have been lost, not emptied, if more messages than this were flagged or unseen. */
 const MAX_FLAGS_CLEARED_AT_ONCE = 50;
 
 export interface Observation {

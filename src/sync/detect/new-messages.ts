@@ -27,16 +27,13 @@ function reconsider(
   for (const entry of groups.get(true) ?? []) changeSet.states.push(unchanged.stateOf(entry));
 }
 
-/**
- * A new file may be a deleted message restored, one from an unmirrored folder, or the Fcc of a downloaded
- * one.
- */
+/** A new file may be a deleted message restored, one from an unmirrored folder, or the Fcc of a downloaded one. */
 function reconsiderForFiles(changeSet: ChangeSet, unchanged: UnchangedEntries): void {
   if (changeSet.files.length === 0) return;
-  const keys = new Set(changeSet.files.map(({ hash }) => hash));
+  const hashes = new Set(changeSet.files.map(({ hash }) => hash));
   const allSentIds = new Set(changeSet.files.map(({ sentIds }) => sentIds?.[0]));
   reconsider(changeSet, unchanged, ({ hash, file, sent, mailbox }) =>
-    !file || mailbox === TRASH ? keys.has(hash) : !!sent?.names.some((name) => allSentIds.has(name)),
+    !file || mailbox === TRASH ? hashes.has(hash) : !!sent?.sentIds.some((id) => allSentIds.has(id)),
   );
 }
 
@@ -60,7 +57,7 @@ function reconsiderForMessages(
     if (mailbox === allMail) return gmailIds.has(remote.gmailId ?? "");
     const isAlike = !remote.gmailId && headerHashes.has(remote.headerHash ?? headerHashIn(hash));
     if (isAlike && unchanged.stateOf(entry).hiddenMessage) return true;
-    return !!sent?.isUploaded && isSameSentMessage(sent.names, allSentIds);
+    return !!sent?.isUploaded && isSameSentMessage(sent.sentIds, allSentIds);
   });
 }
 

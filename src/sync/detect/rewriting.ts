@@ -7,15 +7,8 @@ const EIGHT_BIT = /[\x80-\xff]/g;
 
 /** Cyrus stores each 8-bit byte of a header as X. Undefined if the hashed fields have none. */
 export function maskedHeaderHash(header: Header): string | undefined {
-  const fields = AUTHORED_FIELDS.map(
-    (name) =>
-      `${name}: ${
-        header
-          .rawValues(name)
-          .at(-1)
-          ?.replace(/[\r\n]/g, "") ?? ""
-      }\n`,
-  ).join("");
+  const unfolded = (name: string): string => (header.rawValues(name).at(-1) ?? "").replace(/[\r\n]/g, "");
+  const fields = AUTHORED_FIELDS.map((name) => `${name}: ${unfolded(name)}\n`).join("");
   const masked = fields.replace(EIGHT_BIT, "X");
   return masked === fields ? undefined : headerHash(new Header(Buffer.from(masked, "latin1")));
 }

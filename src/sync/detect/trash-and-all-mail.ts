@@ -1,5 +1,6 @@
 // The trash and Gmail's All Mail are never synced in full. They are searched for particular messages.
 import type { SearchObject } from "imapflow";
+import { slicesOf } from "../../base/collections.ts";
 import { NumberSet } from "../../store/number-set.ts";
 import { NO_UID, NO_UID_VALIDITY, type SyncEntry, TRASH } from "../record/entry.ts";
 import type { Mirror } from "../record/mirror.ts";
@@ -47,11 +48,9 @@ export function searchTrash(run: SyncRun, { states, trash }: ChangeSet): Promise
 }
 
 function searchesForIds(ids: readonly string[]): SearchObject[] {
-  const searches: SearchObject[] = [];
-  for (let at = 0; at < ids.length; at += MAX_IDS_PER_SEARCH) {
-    searches.push({ or: ids.slice(at, at + MAX_IDS_PER_SEARCH).map((emailId) => ({ emailId })) });
-  }
-  return searches;
+  return [...slicesOf(ids, MAX_IDS_PER_SEARCH)].map((batch) => ({
+    or: batch.map((emailId) => ({ emailId })),
+  }));
 }
 
 /** Stands for a copy in All Mail that the server does not show. It has no UID, so nothing can be done to it. */

@@ -7,10 +7,7 @@ import type { RemoteMessage } from "./change-set.ts";
 /** A server that fails to send more messages than this in one run is taken to refuse them all. */
 const MAX_UNFETCHED = 20;
 
-/**
- * Records a message that the server failed to send, so that it is reported only once however often it is
- * retried.
- */
+/** Records a message that the server failed to send, so that it is reported only once however often it is retried. */
 export function recordUnfetched(
   { context, outcome }: SyncRun,
   { mirror, remote }: RemoteMessage,

@@ -18,12 +18,12 @@ interface Expected {
   remote: RemoteInfo;
 }
 
-/** `unsent` is for a message that has gone, or that the server holds back. */
-type Verdict = "same" | "other" | "notice" | "unsent";
+/** `unfetched` is for a message that has gone, or that the server holds back. */
+type Verdict = "same" | "other" | "notice" | "unfetched";
 
 /** Undefined if only the body can tell. */
 function verdictFromHeader({ hash, remote }: Expected, info: MessageInfo | undefined): Verdict | undefined {
-  if (!info?.header) return "unsent";
+  if (!info?.header) return "unfetched";
   const header = new Header(info.header);
   if (isNotice(header)) return "notice";
   if (remote.gmailId && info.gmailId) return remote.gmailId === info.gmailId ? "same" : "other";
@@ -58,7 +58,7 @@ export async function verifyUids(
   for (const message of expected) {
     const info = infos.get(message.remote.uid);
     const verdict = verdictFromHeader(message, info);
-    verdicts.set(message.remote.uid, verdict ?? "unsent");
+    verdicts.set(message.remote.uid, verdict ?? "unfetched");
     if (info && !verdict) doubtful.push({ ...message, ...info });
   }
   for (const batch of batchesOf(doubtful)) {

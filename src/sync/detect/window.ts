@@ -33,7 +33,7 @@ export function windowOf(
   const before = known.union(withoutEntries).between(earlier?.firstUid ?? 0, Number.POSITIVE_INFINITY);
   const isFull = isLimited || WINDOW_SIZES.includes(size) || size === earlier?.size || hasSlid(before, uids);
   if (isFull) return { uidValidity, size, firstUid: first };
-  // What was hidden stays so, unless the mailbox outgrows the window and so shows that there was none.
+  // A listing larger than the window proves that there is none. After a smaller one, older UIDs still count as hidden.
   return earlier && size < earlier.size
     ? { ...earlier, firstUid: Math.min(earlier.firstUid, first) }
     : undefined;

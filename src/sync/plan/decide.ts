@@ -100,14 +100,14 @@ function onBothSides(
   const notCleared = unwrittenFlags | unsupportedFlags | flagsDroppedByRefile(state, file, removals);
   const flags = mergeFlags(base, file.flags | (base & notCleared), message.flags);
   // A flag that the server will not take stays different here, so the entry keeps the server's value.
-  const isOutOfReach = message === state.hiddenMessage || message.remote.uid === NO_UID;
-  const denied = isOutOfReach ? ALL_FLAGS : (message.mirror.deniedFlags ?? 0);
-  const agreed = (flags & ~denied) | (message.flags & denied);
+  const hasNoUsableUid = message === state.hiddenMessage || message.remote.uid === NO_UID;
+  const denied = hasNoUsableUid ? ALL_FLAGS : (message.mirror.deniedFlags ?? 0);
+  const remoteFlags = (flags & ~denied) | (message.flags & denied);
   // If both sides have moved it, the local move wins where the server allows it.
   const moveAction = file.mirror === baseMirror || isImmovable(state) ? "refile" : "move";
-  const step = stepFor(state, file.mirror === message.mirror ? "record" : moveAction, agreed);
+  const step = stepFor(state, file.mirror === message.mirror ? "record" : moveAction, remoteFlags);
   step.localChanges = (flags ^ file.flags) & ~unsupportedFlags;
-  step.remoteChanges = agreed ^ message.flags;
+  step.remoteChanges = remoteFlags ^ message.flags;
   return step;
 }
 

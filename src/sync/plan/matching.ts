@@ -27,7 +27,7 @@ import type { Mirror } from "../record/mirror.ts";
 import { isImmovable } from "./evidence.ts";
 
 /** Files or remote messages that are still unmatched. Each can be taken once, so real duplicates are kept. */
-class Pool<Item extends { hash?: string }> {
+class Candidates<Item extends { hash?: string }> {
   readonly unmatched: Set<Item>;
   private readonly byHash: Map<string | undefined, Item[]>;
 
@@ -49,8 +49,8 @@ class Pool<Item extends { hash?: string }> {
   }
 }
 
-type Files = Pool<LocalFile>;
-type Messages = Pool<RemoteMessage>;
+type Files = Candidates<LocalFile>;
+type Messages = Candidates<RemoteMessage>;
 
 function isOrdinary({ role }: Mirror): boolean {
   return role !== "all" && role !== "trash";
@@ -63,8 +63,7 @@ function finishMoves(states: readonly MessageState[], messages: Messages): void 
     const moved =
       pending?.step === "move" && messages.find(hash, ({ mirror }) => mirror.mailbox === pending.to);
     if (!moved) continue;
-    // Several labels of one message can be archived to the same copy in All Mail, so that one stays
-    // available.
+    // Several labels of one message can be archived to the same copy in All Mail, so that one stays available.
     if (moved.mirror.role !== "all") messages.unmatched.delete(moved);
     state.duplicateMessage = state.message ?? state.deletedMessage;
     state.message = moved;
@@ -72,10 +71,7 @@ function finishMoves(states: readonly MessageState[], messages: Messages): void 
   }
 }
 
-/**
- * Rule 2. Each preference is tried for all entries before the next, so that identical messages keep their own
- * files.
- */
+/** Rule 2. Each preference is tried for all entries before the next, so that identical messages keep their own files. */
 function findFiles(states: readonly MessageState[], files: Files): void {
   const preferences: ((state: MessageState, file: LocalFile) => boolean)[] = [
     ({ entry }, { info }) => info.fileId === entry?.file?.fileId,
@@ -92,9 +88,9 @@ function findFiles(states: readonly MessageState[], files: Files): void {
   });
   for (const matches of preferences) {
     for (const state of states) {
-      const isInReach = ({ mirror }: LocalFile): boolean =>
+      const isAllowed = ({ mirror }: LocalFile): boolean =>
         mirror === state.baseMirror || !isImmovable(state);
-      state.file ??= files.take(state.entry?.hash, (file) => isInReach(file) && matches(state, file));
+      state.file ??= files.take(state.entry?.hash, (file) => isAllowed(file) && matches(state, file));
     }
   }
   for (const [index, state] of states.entries()) {
@@ -148,17 +144,14 @@ function asProvidersCopy(message: RemoteMessage, headerHash = message.header?.ha
   return { ...message, remote: { ...message.remote, headerHash } };
 }
 
-/**
- * Rule 7. Either copy may have been synced first. The Fcc file and the provider's remote copy are the ones
- * kept.
- */
+/** Rule 7. Either copy may have been synced first. The Fcc file and the provider's remote copy are the ones kept. */
 function pairSentCopies(states: MessageState[], files: Files, messages: Messages): void {
-  const filed = [...messages.unmatched].filter(({ mirror }) => mirror.role === "sent");
-  const byName = new Map(
-    filed.flatMap((remote) => remote.header?.sentIds.map((name) => [name, remote]) ?? []),
+  const inSent = [...messages.unmatched].filter(({ mirror }) => mirror.role === "sent");
+  const bySentId = new Map(
+    inSent.flatMap((remote) => remote.header?.sentIds.map((id) => [id, remote]) ?? []),
   );
-  const takeCopy = (names: readonly string[] | undefined): RemoteMessage | undefined => {
-    const remote = byName.get(names?.[0] ?? "");
+  const takeCopy = (sentIds: readonly string[] | undefined): RemoteMessage | undefined => {
+    const remote = bySentId.get(sentIds?.[0] ?? "");
     return remote && messages.unmatched.delete(remote) ? asProvidersCopy(remote) : undefined;
   };
 
@@ -167,10 +160,10 @@ function pairSentCopies(states: MessageState[], files: Files, messages: Messages
     if (!sent || state.file?.mirror.role !== "sent" || state.duplicateMessage || state.duplicateFile)
       continue;
     if (sent.isUploaded) {
-      const remote = takeCopy(sent.names);
+      const remote = takeCopy(sent.sentIds);
       if (remote) [state.duplicateMessage, state.message] = [state.message ?? state.deletedMessage, remote];
     } else if (state.message) {
-      const fcc = [...files.unmatched].find(({ sentIds }) => isSameSentMessage(sentIds, sent.names));
+      const fcc = [...files.unmatched].find(({ sentIds }) => isSameSentMessage(sentIds, sent.sentIds));
       if (!fcc) continue;
       files.unmatched.delete(fcc);
       state.message = asProvidersCopy(state.message, headerHashIn(state.file.hash));
@@ -210,8 +203,8 @@ function addUnmatched(states: MessageState[], files: Files, messages: Messages):
 
 /** Applies the rules above. Returns a state for each changed entry, and for each new file or remote message. */
 export async function matchMail(changeSet: ChangeSet, pacer: Pacer): Promise<MessageState[]> {
-  const files = new Pool(changeSet.files);
-  const messages = new Pool(changeSet.messages);
+  const files = new Candidates(changeSet.files);
+  const messages = new Candidates(changeSet.messages);
   let { states } = changeSet;
   const rules = [
     () => finishMoves(states, messages),

@@ -138,11 +138,11 @@ export async function makePlan(changeSet: ChangeSet, planOptions: PlanOptions): 
   }
 
   if (planOptions.pacer.due) await planOptions.pacer.pause({ label: "Planning", done: 0 });
-  const idle = new Set(
+  const inactive = new Set(
     snapshots.filter((snapshot) => !plan.active.includes(snapshot)).map(({ mirror }) => mirror),
   );
   plan.steps = plan.steps.filter((step) => {
-    if (mirrorsOf(step).some((mirror) => idle.has(mirror)) || (mustDefer && followsFromAbsence(step)))
+    if (mirrorsOf(step).some((mirror) => inactive.has(mirror)) || (mustDefer && followsFromAbsence(step)))
       return false;
     const reason = missingEvidence(step, changeSet);
     plan.whyWaiting ??= reason;
@@ -150,11 +150,11 @@ export async function makePlan(changeSet: ChangeSet, planOptions: PlanOptions): 
   });
   plan.hasDeferred = mustDefer || isChanging;
   plan.isConclusive = !isDoubtful && plan.stops.length === 0;
-  const awaiting = new Set(
+  const withUnidentified = new Set(
     changeSet.messages.filter(({ skipReason }) => skipReason === "unidentified").map(({ mirror }) => mirror),
   );
   plan.inSync = plan.active.filter(
-    ({ mirror, missing }) => !missing && !byMirror.has(mirror) && !awaiting.has(mirror),
+    ({ mirror, missing }) => !missing && !byMirror.has(mirror) && !withUnidentified.has(mirror),
   );
   return plan;
 }

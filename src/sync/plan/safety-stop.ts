@@ -6,7 +6,7 @@ import type { SafetyStop } from "../outcome.ts";
 import type { Mirror } from "../record/mirror.ts";
 import { type Intent, type Step, stepFor } from "./decide.ts";
 
-/** A run may remove this many messages of a folder, without `-force`. If the profile is as it was, also half of them. */
+/** Without `-force`, a run may remove this many messages of a folder, or half of them if the profile is unchanged. */
 const MAX_UNCONFIRMED_REMOVALS = 50;
 
 function isRemovedLocally({ action }: Step): boolean {

@@ -57,8 +57,8 @@ export interface ProfileStamp {
 /** The contents of mirrors.json. */
 export interface SavedMirrors {
   mirrors: Mirror[];
-  /** What the user has been told about the account, and is not told again. */
-  notices?: string[];
+  /** The topics of the warnings that are given only once. */
+  warnedAbout?: string[];
   /** The profile as it was when no removal was last in doubt. */
   profile?: ProfileStamp;
 }
@@ -79,11 +79,11 @@ export function parseMirrors(text: string, path: string): SavedMirrors | undefin
   } catch {
     return undefined;
   }
-  const { version, mirrors, notices, profile } = saved ?? {};
+  const { version, mirrors, warnedAbout, profile } = saved ?? {};
   if (typeof version === "number" && version > VERSION) {
     throw new UserError(`${path} was written by a later tmh (format ${version})`);
   }
-  return Array.isArray(mirrors) && mirrors.every(isMirror) ? { mirrors, notices, profile } : undefined;
+  return Array.isArray(mirrors) && mirrors.every(isMirror) ? { mirrors, warnedAbout, profile } : undefined;
 }
 
 /** The mirrors of the record in `directory`; none if it is missing or damaged. */

@@ -1,5 +1,4 @@
-// One message's state at its last sync. Properties are stored as JSON: see stored-keys.ts before renaming
-// one.
+// One message's state at its last sync. Properties are stored as JSON: see stored-keys.ts before renaming one.
 import type { Flags } from "../../net/imap/flags.ts";
 
 /** Stands for the server's trash, whatever it is called, where an entry names a mailbox. */
@@ -62,7 +61,7 @@ export interface SyncEntry {
   flags: Flags;
   file?: FileInfo;
   remote?: RemoteInfo;
-  /** For sent mail, which the provider may save too: its `sentIds`, and whether we uploaded the remote copy. */
-  sent?: { names: string[]; isUploaded: boolean };
+  /** For sent mail, which the provider may save too: the digests that identify it, and whether we uploaded the remote copy. */
+  sent?: { sentIds: string[]; isUploaded: boolean };
   pending?: PendingStep;
 }

@@ -63,7 +63,7 @@ export class MessageLog {
       if (line === undefined) throw new DamagedLog(`${path}:${this.lines + 1}: the line is damaged`);
       this.apply(line);
       this.length = end + 1;
-      if (pacer.due) await pacer.pause({ label: "Reading what was agreed", done: end, total: bytes.length });
+      if (pacer.due) await pacer.pause({ label: "Reading the sync record", done: end, total: bytes.length });
     }
     this.stamp = fileStamp(this.path);
     return this;

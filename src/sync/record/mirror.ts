@@ -18,10 +18,7 @@ export interface FolderStamp {
   flagSequences?: string;
 }
 
-/**
- * A mailbox, its folder, and their state. Properties are stored as JSON: see stored-keys.ts before renaming
- * one.
- */
+/** A mailbox, its folder, and their state. Properties are stored as JSON: see stored-keys.ts before renaming one. */
 export interface Mirror {
   mailbox: string;
   /** Without its `+`. */
@@ -67,7 +64,10 @@ export interface Mirror {
 
 type UidRanges = readonly (readonly [first: number, last: number])[];
 
-/** Before steps change a mirror. Only the files' stamps are safe to keep: the others could return to an old value. */
+/**
+ * Call this before steps change a mirror. The stamps of its sequences and mailbox are dropped, because a flag that is
+ * set and then cleared would make them match again. A directory's stamp never repeats.
+ */
 export function clearStamps(mirror: Mirror): void {
   mirror.folderStamp &&= { ...mirror.folderStamp, sequenceFiles: undefined, flagSequences: undefined };
   mirror.mailboxStamp = undefined;

@@ -28,7 +28,7 @@ const DENIAL_TOPIC = "denied: ";
 /** Providers empty the trash after about this long. A file that returns later is uploaded. */
 const TRASH_RETENTION_MS = 30 * 24 * 60 * 60_000;
 
-/** Part of the record was found damaged or untrue, and has been dropped. The pass must start again. */
+/** Part of the record was found damaged or wrong, and has been dropped. The pass must start again. */
 export class RecordLost extends Error {}
 
 /**
@@ -39,7 +39,7 @@ export class SyncRecord {
   readonly directory: string;
   mirrors: Mirror[] = [];
   profile: ProfileStamp | undefined;
-  private notices: string[] | undefined;
+  private warnedAbout: string[] | undefined;
   private savedText = "";
   private loaded: MessageLog | undefined;
 
@@ -79,8 +79,8 @@ export class SyncRecord {
   /** The log is flushed first, because a mirror's stamps imply that its entries are up to date. */
   save(): void {
     if (this.isReadOnly) return;
-    const { mirrors, notices, profile } = this;
-    const text = `${toStoredJson({ version: VERSION, mirrors, notices, profile })}\n`;
+    const { mirrors, warnedAbout, profile } = this;
+    const text = `${toStoredJson({ version: VERSION, mirrors, warnedAbout, profile })}\n`;
     this.loaded?.flush();
     if (text !== this.savedText) replaceFile(this.path(MIRRORS_FILE), Buffer.from(text));
     this.savedText = text;
@@ -97,7 +97,7 @@ export class SyncRecord {
     if (ended.size > 0) this.save();
   }
 
-  /** Has the next pass pair a mailbox's messages by their content, as after a change of UIDVALIDITY. */
+  /** The next pass then pairs the mailbox's messages by their content, as after a change of UIDVALIDITY. */
   async forgetUids(mirror: Mirror): Promise<void> {
     const log = await this.log();
     Object.assign(mirror, {
@@ -117,24 +117,24 @@ export class SyncRecord {
     );
   }
 
-  hasSaid(topic: string): boolean {
-    return this.notices?.includes(topic) ?? false;
+  hasWarned(topic: string): boolean {
+    return this.warnedAbout?.includes(topic) ?? false;
   }
 
   reportDenial({ action, message }: PermissionDenied): void {
-    this.sayOnce(DENIAL_TOPIC + action, `${message}; the change stays here until the server allows it`);
+    this.warnOnce(DENIAL_TOPIC + action, `${message}; the change stays here until the server allows it`);
   }
 
   /** A denial that has ended is reported again if it comes back. */
   forgetDenialsExcept(actions: ReadonlySet<string>): void {
-    this.notices = this.notices?.filter(
+    this.warnedAbout = this.warnedAbout?.filter(
       (topic) => !topic.startsWith(DENIAL_TOPIC) || actions.has(topic.slice(DENIAL_TOPIC.length)),
     );
   }
 
-  sayOnce(topic: string, message: string): void {
-    if (this.hasSaid(topic)) return;
-    this.notices = [...(this.notices ?? []), topic];
+  warnOnce(topic: string, message: string): void {
+    if (this.hasWarned(topic)) return;
+    this.warnedAbout = [...(this.warnedAbout ?? []), topic];
     this.context.warn(message);
   }
 
@@ -171,7 +171,7 @@ export class SyncRecord {
         isOnDemand ? [] : { mailbox, folder, role },
       );
     } else {
-      [this.mirrors, this.notices, this.savedText] = [saved.mirrors, saved.notices, text];
+      [this.mirrors, this.warnedAbout, this.savedText] = [saved.mirrors, saved.warnedAbout, text];
       // The first release of the record has only the time of the last sync to compare with.
       const lastSync = statusOf(this.path(LAST_SYNC_FILE));
       this.profile = saved.profile ?? (lastSync && { changedMs: lastSync.mtimeMs });

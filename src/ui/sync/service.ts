@@ -10,9 +10,7 @@ import type { Service } from "../live/service.ts";
 import type { Reader } from "../reader.ts";
 import { AccountSync } from "./account-sync.ts";
 
-/**
- * Combines a burst of changes into one run, so that a change that is undone at once never reaches the server.
- */
+/** Combines a burst of changes into one run, so that a change that is undone at once never reaches the server. */
 const DEBOUNCE_MS = 600;
 /** Quitting waits this long for the last changes to leave. What is left goes with the next sync. */
 const QUIT_TIMEOUT_MS = 4000;

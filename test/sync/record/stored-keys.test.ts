@@ -24,6 +24,7 @@ test.each([
       },
     ],
   ],
+  ['{"sent":{"names":["n"]},"notices":["shared"]}', { sent: { sentIds: ["n"] }, warnedAbout: ["shared"] }],
 ])("reads and writes the keys of format 1: %s", (stored, value) => {
   expect(fromStoredJson(stored)).toEqual(value);
   expect(toStoredJson(value)).toBe(stored);

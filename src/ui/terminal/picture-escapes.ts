@@ -27,17 +27,21 @@ function kittyCommand(keys: string, payload?: string): string {
 }
 
 /** The data goes in the sequences themselves (`t=d`), and never through a file or shared memory. */
-export function kittyTransmit(id: number, base64Png: string): string {
-  let escapes = "";
+export function kittyChunks(id: number, base64Png: string): string[] {
+  const chunks: string[] = [];
   for (let start = 0; start < base64Png.length; start += KITTY_CHUNK_CHARACTERS) {
     const end = start + KITTY_CHUNK_CHARACTERS;
     const more = `m=${end < base64Png.length ? 1 : 0}`;
-    escapes += kittyCommand(
-      start === 0 ? `a=t,t=d,f=100,i=${id},${more}` : more,
-      base64Png.slice(start, end),
+    chunks.push(
+      kittyCommand(start === 0 ? `a=t,t=d,f=100,i=${id},${more}` : more, base64Png.slice(start, end)),
     );
   }
-  return escapes;
+  return chunks;
+}
+
+/** kitty takes no other graphics command until it has had a last chunk. */
+export function kittyAbort(id: number): string {
+  return kittyCommand("m=0", "") + kittyDelete(id);
 }
 
 /** With the same placement id, it moves a picture that is on the screen already. */
@@ -63,4 +67,20 @@ export function sixelRows(palette: string, bands: readonly string[], placement: 
   const shown = bands.slice(first, first + Math.floor((rows * rendering.cell.height) / SIXEL_BAND_PIXELS));
   const height = Math.min(shown.length * SIXEL_BAND_PIXELS, rendering.height - first * SIXEL_BAND_PIXELS);
   return `\x1bP0;1;0q"1;1;${rendering.width};${height}${palette}${shown.join("-")}\x1b\\`;
+}
+
+/** Cuts a placement into the thinnest strips that hold whole bands, so that they join without a gap. */
+export function sixelStrips(placement: Placement): Placement[] {
+  const { rendering, firstRow, rows, y } = placement;
+  let stripRows = 1;
+  while ((stripRows * rendering.cell.height) % SIXEL_BAND_PIXELS !== 0) stripRows++;
+  const strips: Placement[] = [];
+  for (let row = 0; row < rows; row += stripRows)
+    strips.push({
+      ...placement,
+      firstRow: firstRow + row,
+      rows: Math.min(stripRows, rows - row),
+      y: y + row,
+    });
+  return strips;
 }

@@ -4,15 +4,19 @@ import type { Capabilities } from "./capabilities.ts";
 import type { Segment } from "./pane.ts";
 import {
   iterm2Row,
+  kittyAbort,
+  kittyChunks,
   kittyDelete,
   kittyPlace,
-  kittyTransmit,
   type Placement,
   sixelRows,
+  sixelStrips,
 } from "./picture-escapes.ts";
 
 /** Sixel and iTerm2's protocol send a picture again whenever it moves, so they wait for scrolling to pause. */
 const SCROLL_PAUSE_MS = 80;
+/** Writing to a terminal blocks, so a frame sends about this much of a picture, and keys are read between frames. */
+const CHARACTERS_PER_FRAME = 16 * 1024;
 
 type Rows = readonly (readonly Segment[])[];
 
@@ -57,7 +61,12 @@ function isKitty({ rendering }: Placement): boolean {
 export class PicturePainter {
   /** Those of the last frame, whether or not they have been drawn yet. */
   private placements: Placement[] = [];
+  /** Set once drawing them has begun. */
   private isDrawn = true;
+  /** The rest of the sequences that draw them. */
+  private unsent: Iterator<string> | undefined;
+  /** The id of the picture of which kitty has only some chunks. */
+  private incompleteKittyId: number | undefined;
   private scrolling: NodeJS.Timeout | undefined;
   /** The pictures whose data kitty holds. */
   private readonly kittyIds = new Map<Rendering, number>();
@@ -83,21 +92,40 @@ export class PicturePainter {
     const inCells = before.filter((placement) => !isKitty(placement));
     const staleRows = new Set(isDisturbed && this.isDrawn ? inCells.flatMap(screenRowsOf) : []);
     if (isDisturbed) this.isDrawn = false;
+    let escapes = isDisturbed ? this.abandonUnsent() : "";
 
     const mustWait = this.scrolling !== undefined && !wanted.every(isKitty);
     if (isDisturbed && inCells.length > 0) this.noteScrolling();
-    if (this.isDrawn || mustWait) return { staleRows, escapes: "" };
-    this.isDrawn = true;
-    return {
-      staleRows,
-      escapes: this.deleteUnplaced() + wanted.map((placement) => this.draw(placement)).join(""),
-    };
+    if (!this.isDrawn && !mustWait) {
+      this.isDrawn = true;
+      escapes += this.deleteUnplaced();
+      this.unsent = this.drawAll(wanted);
+    }
+    return { staleRows, escapes: escapes + this.takeUnsent() };
   }
 
   /** What to write before the screen is cleared or given back. */
   removeAll(): string {
     this.placements = [];
-    return this.deleteUnplaced();
+    return this.abandonUnsent() + this.deleteUnplaced();
+  }
+
+  private takeUnsent(): string {
+    let escapes = "";
+    while (this.unsent && escapes.length < CHARACTERS_PER_FRAME) {
+      const { done, value } = this.unsent.next();
+      if (done) this.unsent = undefined;
+      else escapes += value;
+    }
+    if (this.unsent) this.needsFrame();
+    return escapes;
+  }
+
+  private abandonUnsent(): string {
+    const id = this.incompleteKittyId;
+    this.unsent = undefined;
+    this.incompleteKittyId = undefined;
+    return id === undefined ? "" : kittyAbort(id);
   }
 
   private noteScrolling(): void {
@@ -118,27 +146,50 @@ export class PicturePainter {
     return escapes;
   }
 
-  private draw(placement: Placement): string {
+  /** Those that kitty holds already come first, since they must move with the text at once. */
+  private *drawAll(placements: readonly Placement[]): Generator<string> {
+    const isHeld = ({ rendering }: Placement): number => Number(this.kittyIds.has(rendering));
+    for (const placement of placements.toSorted((a, b) => isHeld(b) - isHeld(a))) yield* this.draw(placement);
+  }
+
+  /** Text may be written between any two of the pieces. */
+  private *draw(placement: Placement): Generator<string> {
     const { rendering, firstRow, rows, x, y } = placement;
     const { encoding } = rendering;
-    const moveDown = (offset: number): string => this.terminal.escape("cup", y + offset, x);
+    const moveTo = (row: number): string => this.terminal.escape("cup", row, x);
     switch (encoding.protocol) {
       case "kitty": {
-        const known = this.kittyIds.get(rendering);
-        const id = known ?? ++this.lastKittyId;
-        this.kittyIds.set(rendering, id);
-        return (known ? "" : kittyTransmit(id, encoding.base64Png)) + moveDown(0) + kittyPlace(id, placement);
+        const id = this.kittyIds.get(rendering) ?? (yield* this.transmit(rendering, encoding.base64Png));
+        yield moveTo(y) + kittyPlace(id, placement);
+        return;
       }
       case "iterm2":
-        return encoding.base64PngByRow
-          .slice(firstRow, firstRow + rows)
-          .map((png, offset) => moveDown(offset) + iterm2Row(png, rendering.columns))
-          .join("");
-      case "sixel":
-        return moveDown(0) + sixelRows(encoding.palette, encoding.bands, placement);
+        for (const [offset, png] of encoding.base64PngByRow.slice(firstRow, firstRow + rows).entries())
+          yield moveTo(y + offset) + iterm2Row(png, rendering.columns);
+        return;
+      case "sixel": {
+        const { palette, bands } = encoding;
+        // Each strip repeats the palette, which is not worth it for a small picture.
+        const isSmall = bands.reduce((sum, band) => sum + band.length, 0) < CHARACTERS_PER_FRAME;
+        for (const strip of isSmall ? [placement] : sixelStrips(placement))
+          yield moveTo(strip.y) + sixelRows(palette, bands, strip);
+        return;
+      }
       case "blocks":
         // Half blocks are text.
-        return "";
+        return;
     }
+  }
+
+  /** Returns the picture's new id. */
+  private *transmit(rendering: Rendering, base64Png: string): Generator<string, number> {
+    const id = ++this.lastKittyId;
+    const chunks = kittyChunks(id, base64Png);
+    this.incompleteKittyId = id;
+    yield* chunks.slice(0, -1);
+    this.incompleteKittyId = undefined;
+    this.kittyIds.set(rendering, id);
+    yield* chunks.slice(-1);
+    return id;
   }
 }

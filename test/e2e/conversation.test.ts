@@ -46,6 +46,13 @@ async function openPage(home: Home, words: string[] = []) {
   return reader;
 }
 
+it("shows several empty lines on the page as one", async () => {
+  const reply = post(2, ME, `Book it.\n\n\n\n${quote(OFFER)}`);
+  const reader = await openPage(new Home().folder("inbox", [post(1, ANA, OFFER), reply]));
+  await reader.waitFor("2 lines quoting");
+  expect(reader.find("2 lines quoting").row - reader.find("Book it.").row).toBe(2);
+});
+
 describe("show -conversation", () => {
   it("prints every folder's messages in order but for drafts and junk, and marks them seen", () => {
     const home = sampleHome();

@@ -2,6 +2,7 @@
 import type { Fold, Folding } from "../../mail/conversation/folding.ts";
 import { foldLabel, newSubjects, shortName } from "../../mail/conversation/labels.ts";
 import type { ConversationMessage } from "../../mail/conversation/read.ts";
+import { mayHavePictures } from "../../mime/pictures.ts";
 import type { BodyLine } from "../../mime/text/lines.ts";
 import { bannerStyle, bannerText } from "../message/banner.ts";
 import { messageText } from "../message/message-text.ts";
@@ -26,6 +27,10 @@ type PageLine = MessageLine &
   );
 
 const CHANGED = { ...theme.warning, underline: true };
+
+function isEmpty(line: BodyLine | undefined): boolean {
+  return line?.text === "" && !mayHavePictures(line);
+}
 
 export class PageText implements PagerText {
   private readonly lines: PageLine[] = [];
@@ -147,18 +152,18 @@ export class PageText implements PagerText {
     };
     addPictures(pictures?.between(undefined, body[0]));
     const addUpTo = (end: number): void => {
-      for (; line < end; line++) this.lines.push({ message, line, kind: "body" });
+      for (; line < end; line++) {
+        // Several empty lines show as one, which leaves more room for text.
+        if (!(isEmpty(body[line]) && isEmpty(body[line + 1])))
+          this.lines.push({ message, line, kind: "body" });
+      }
     };
     for (const fold of folds) {
       addUpTo(fold.start);
       this.lines.push({ message, line, kind: "fold", fold });
       line = fold.end;
-      addPictures(
-        pictures &&
-          body
-            .slice(fold.start, fold.end)
-            .flatMap((folded, at) => pictures.between(folded, body[fold.start + at + 1])),
-      );
+      const folded = pictures ? body.slice(fold.start, fold.end) : [];
+      addPictures(folded.flatMap((upper, at) => pictures?.between(upper, body[fold.start + at + 1]) ?? []));
     }
     addUpTo(body.length);
   }

@@ -38,7 +38,8 @@ const MAX_SEARCHED_BYTES = 256 * 1024 * 1024;
 const QUOTED = /^([>|]|\w{1,8}> )/;
 /** The end of an attribution line, such as "Ana wrote:" or "[Ana]". */
 const ATTRIBUTION = /([:\]]|wrote|writes)$/;
-const END_OF_OWN_TEXT = /^(-- ?|-+ ?original message ?-+|-----BEGIN PGP (SIGNATURE|MESSAGE)-----)$/i;
+const END_OF_OWN_TEXT = /^(-- ?|-+ ?original message ?-+|-----BEGIN PGP SIGNATURE-----)$/i;
+const CIPHERTEXT_START = "-----BEGIN PGP MESSAGE-----";
 const NOISE = /^(-----BEGIN PGP SIGNED MESSAGE-----|Hash: \w+|[A-Za-z0-9+/=]{60,})$/;
 const HAS_WORD = /[\p{L}\p{N}\p{Extended_Pictographic}]/u;
 const RULE = /([-=_*~#+.])\1{3,}/g;
@@ -63,7 +64,7 @@ function previewText(text: string): string {
   let beforeLastLine = "";
   for (const [written] of text.matchAll(/[^\r\n]+/g)) {
     const line = written.slice(0, PREVIEW_CHARACTERS * 20).trim();
-    if (END_OF_OWN_TEXT.test(line) && preview) break;
+    if (line === CIPHERTEXT_START || (END_OF_OWN_TEXT.test(line) && preview)) break;
     if (QUOTED.test(line)) {
       if (ATTRIBUTION.test(preview.slice(-100))) preview = beforeLastLine;
     } else if (HAS_WORD.test(line) && !NOISE.test(line)) {

@@ -239,3 +239,9 @@ it("lets no control character out of any message", async () => {
     { numRuns: 1000 },
   );
 });
+
+it("previews no armour, even from the HTML copy of inline PGP", () => {
+  const armour = "-----BEGIN PGP MESSAGE-----\n\nhF4DPRysQG1RDlwS\n=AAAA\n-----END PGP MESSAGE-----\n";
+  const copies = [part("text/plain", armour), part("text/html", armour.replaceAll("\n", "<br>"))];
+  expect(previewOf(stored(multipart("alternative", ...copies)))).toBe("");
+});

@@ -93,6 +93,8 @@ function keyProblems(keys: KeyChoices): string[] {
 export interface ProtectionSummary extends Protection {
   /** Such as "signed and encrypted". Undefined for plain mail. */
   label?: string;
+  /** Whether encryption would cover the subject too. */
+  protectsSubject?: boolean;
   /** The sender's key comes first. */
   keys: { address: string; key: string }[];
   warnings: string[];
@@ -124,7 +126,9 @@ export async function protectionSummary(context: MailContext, path: string): Pro
     const protection = protectionOf(store, draft, aliases, switches);
     const words = [...(protection.sign ? ["signed"] : []), ...(protection.encrypt ? ["encrypted"] : [])];
     Object.assign(summary, protection, { label: words.join(" and ") || undefined });
-    if (pgpOptionsOf(draft).quotesDecrypted && !protection.encrypt) {
+    const { quotesDecrypted, protectsSubject } = pgpOptionsOf(draft);
+    summary.protectsSubject = protectsSubject;
+    if (quotesDecrypted && !protection.encrypt) {
       summary.warnings.push("This quotes encrypted mail, and will not be encrypted.");
     }
     if (!protection.sign && !protection.encrypt) return summary;

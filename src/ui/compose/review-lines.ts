@@ -24,9 +24,10 @@ function recipientLines(field: string, addresses: readonly string[]): StyledLine
   ]);
 }
 
-function protectionLines({ label, sign, encrypt, keys }: ProtectionSummary): StyledLine[] {
+function protectionLines({ label, sign, encrypt, protectsSubject, keys }: ProtectionSummary): StyledLine[] {
   if (!sign && !encrypt) return [];
-  const caveat = encrypt ? ", but not the subject or the addresses" : "";
+  const exposed = protectsSubject ? "the addresses" : "the subject or the addresses";
+  const caveat = encrypt ? `, but not ${exposed}` : "";
   return fieldLines("OpenPGP", [
     `${label}${caveat}`,
     ...keys.map(({ address, key }) => (key.includes(address) ? key : `${address}: ${key}`)),

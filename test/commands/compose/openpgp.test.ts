@@ -98,6 +98,16 @@ describeWith(["gnupg"], "writing with OpenPGP", () => {
     expect([/^Subject: .*/m.exec(text)[0], text.includes("Merger")]).toEqual(["Subject: Re: ...", false]);
   });
 
+  it("tells the review screen that the subject is protected", async () => {
+    receiveProtected("Merger");
+    const { draft: reply, context } = await press(home, "repl", undefined, 90);
+    expect(await protectionSummary(context, reply.path)).toMatchObject({
+      encrypt: true,
+      protectsSubject: true,
+    });
+    reply.discard(context);
+  });
+
   it("prefers a subject that the user wrote in the front end", () => {
     home.send(builtReply().replace("Subject: Re: ...", "Subject: Lunch"), ["-encrypt"]);
     expect(opened(ana, sent()[0].text)).toMatch(/^Subject: Lunch/m);

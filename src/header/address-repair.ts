@@ -136,5 +136,7 @@ export function parseReceivedAddresses(list: string, options?: RepairOptions): A
 /** What looks like an address in the display name, as in `boss@corp.example <someone@else.example>`. */
 export function addressesInName({ name }: Address): string[] {
   const words = decodeEncodedWords(name.slice(0, MAX_NAME_LENGTH)).replace(/[,;[\]\\]/g, " ");
-  return (words.match(UNBRACKETED) ?? []).map((word) => word.replace(/^'+|['.]+$/g, ""));
+  return (words.match(UNBRACKETED) ?? [])
+    .map((word) => word.replace(/^'+|['.]+$/g, ""))
+    .filter((word) => /@(.+\.|localhost$)/.test(word));
 }

@@ -71,7 +71,7 @@ describe("a reply", () => {
     const { envelope, warnings } = await replyTo({
       From: "boss@corp.example Boss <someone@else.example>",
       To: "bo@x.org Cy <cy@x.org>, 'di@x.org' <di@x.org>",
-      Cc: "ed@x.org <test@example.org>, cy@x.org <fe@x.org>",
+      Cc: "ed@x.org <test@example.org>, cy@x.org <fe@x.org>, Kites@Home <di@x.org>",
     });
     expect(envelope).toEqual(["someone@else.example", "bo@x.org", "cy@x.org", "di@x.org", "fe@x.org"]);
     expect(warnings).toEqual([

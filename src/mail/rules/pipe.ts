@@ -66,7 +66,8 @@ function replyAddresses(header: Header): string {
 function valuesFor(store: MailStore, message: StoredMessage, { sender, address, info }: Envelope): Values {
   return {
     sender: harmlessAddress(store, sender),
-    address: harmlessAddress(store, address),
+    // The user's own login does not come from mail, and may be `ed`.
+    address: address === userInfo().username ? address : harmlessAddress(store, address),
     size: `${message.stat().size}`,
     "reply-to": harmlessAddress(store, replyAddresses(readHead(message).header)),
     info,

@@ -1,4 +1,5 @@
 import { chmodSync, existsSync, readdirSync, rmSync } from "node:fs";
+import { userInfo } from "node:os";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { Header } from "../../../src/header/fields.ts";
@@ -124,6 +125,15 @@ describe("slocal", () => {
     slocal(mail({ From: "ran" }), "-sender", "touch", "-addr", "touch");
     expect(existsSync(home.path("ran"))).toBe(false);
     expect(home.read("drop")).toContain("From: ran");
+  });
+
+  it("gives a command the user's login as it is, even if a program has that name", () => {
+    const { home, slocal } = withRules('* - pipe R "echo $(address) >out"');
+    const { username } = userInfo();
+    home.script(`bin/${username}`, "");
+    home.env.PATH += `:${home.path("bin")}`;
+    slocal(mail());
+    expect(home.read("out")).toBe(`${username}\n`);
   });
 
   it.each([

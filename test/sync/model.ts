@@ -310,7 +310,9 @@ export class Round {
     this.history.push(`the line has ${interim} for a time`);
     this.counts.lineChanges++;
     account.editProfile("-sync", interim);
-    await (interim === "-nosync" ? suspendUnusedRecords(account.home.store()) : account.sync());
+    if (interim !== "-nosync") await account.sync();
+    // Every other time, no tmh command runs while -sync is off.
+    else if (this.counts.lineChanges % 2 === 0) await suspendUnusedRecords(account.home.store());
     const here = await this.choose("local", isAtRest);
     const there = await this.choose("remote", (message) => isAtRest(message) && message !== here?.message);
     this.history.push(`${here?.name} is deleted here, and ${there?.name} on the server`);

@@ -152,7 +152,10 @@ export async function startCourier() {
   const server = createServer({ noDelay: true, allowHalfOpen: true }, (socket) => {
     sockets.add(socket.on("error", () => {}));
     socket.write(`* OK [CAPABILITY ${COURIER_SETTINGS.IMAP_CAPABILITY}] Courier-IMAP ready\r\n`);
-    socket.once("data", (line) => {
+    // Until an imapd has the socket, nothing else would close it after the client has gone.
+    const close = () => socket.end();
+    socket.once("end", close).once("data", (line) => {
+      socket.off("end", close);
       const [tag, , user] = line.toString().replaceAll('"', "").split(" ");
       logIn(socket, tag, user);
     });

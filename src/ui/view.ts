@@ -105,6 +105,7 @@ export class ReaderView implements View {
 
   async reviewDraft(draft: Draft, editor?: string): Promise<void> {
     const context = this.context();
+    draft.file.assertNotReplaced();
     const inEditor = this.reader.draftsInEditors.find(({ path }) => path === draft.path);
     if (inEditor) await inEditor.show(this);
     else if (editor === undefined) await (await import("./compose/review.ts")).openReview(context, draft);

@@ -225,6 +225,7 @@ export async function askWhatNow(
     const [, word = "", argumentText = ""] = /^(\S*)\s*(.*)$/.exec(line.trim()) ?? [];
     const command = findCommand(word.toLowerCase());
     try {
+      draft.file.follow();
       const status = await command?.run(session, argumentText);
       if (typeof status === "number") return status;
     } catch (error) {

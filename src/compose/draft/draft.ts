@@ -15,6 +15,7 @@ import { runSendproc, type SendContext, sendproc } from "../send/programs.ts";
 import { type SendSwitches, sendSwitches } from "../send/switches.ts";
 import { type Attachment, addAttachments, attachmentsOf, removeAttachments } from "./attachments.ts";
 import { type DraftDetails, detailsFromRecord, toStoredOrigin } from "./details.ts";
+import { DraftFile } from "./draft-file.ts";
 import { backUpDraft, DraftText, readDraftBytes, rewriteDraft, withField } from "./draft-text.ts";
 import { defaultEditor, type EditorRunner, editorAfter, runEditor } from "./editor.ts";
 import { removeEnclosures } from "./enclosures.ts";
@@ -32,15 +33,18 @@ import { type DraftSummary, summarize } from "./summary.ts";
 export class Draft {
   /** Why the server turned it down, if it has just come back from the queue. */
   refusal: string | undefined;
+  readonly file: DraftFile;
   private lastEditor: string | undefined;
 
   private constructor(
-    readonly path: string,
+    path: string,
     readonly details: DraftDetails,
     private readonly record: DraftRecord | undefined,
     /** Whether we made it, and so guarded all in it that came from mail. */
     private readonly isGuarded: boolean,
-  ) {}
+  ) {
+    this.file = new DraftFile(path);
+  }
 
   /** A draft that has just been written to `path`. */
   static start(store: MailStore, path: string, details: DraftDetails): Draft {
@@ -63,6 +67,10 @@ export class Draft {
     );
   }
 
+  get path(): string {
+    return this.file.path;
+  }
+
   summary({ store }: MailContext): DraftSummary {
     return summarize(store, this.path, this.details);
   }
@@ -76,6 +84,7 @@ export class Draft {
     editor: string = this.nextEditor(context.store),
     run?: EditorRunner,
   ): Promise<void> {
+    this.file.assertNotReplaced();
     await this.reportingPathOnFailure(() => runEditor(context, editor, this.path, this.details, run));
     this.lastEditor = editor;
   }
@@ -112,6 +121,7 @@ export class Draft {
 
   /** `indexes` count from 0, in the order of the summary. */
   detach(context: MailContext, indexes: readonly number[]): void {
+    this.file.assertAsShown();
     const chosen = this.attachments(context).filter((_, index) => indexes.includes(index));
     this.rewrite((text) => removeAttachments(text, chosen));
     removeEnclosures(context.store, chosen);
@@ -119,13 +129,15 @@ export class Draft {
 
   /** Has mhbuild act on the directives that the user wrote. It takes the attachments into the draft. */
   async buildMime(context: MailContext, words: readonly string[]): Promise<void> {
+    this.file.assertAsShown();
     await this.updateConvertFields(context);
     const before = this.attachments(context);
+    const startedMs = Date.now();
     try {
       if (!this.isGuarded) await guardUntrustedDirectives(context, this.path);
       await runMhbuild(context, this.path, words);
     } finally {
-      this.afterFileChange();
+      this.afterFileChange(startedMs);
     }
     if (this.attachments(context).length === 0) removeEnclosures(context.store, before);
   }
@@ -134,6 +146,7 @@ export class Draft {
   send(context: SendContext, words: readonly string[] = []): Promise<SendReport> {
     const { store } = context;
     const program = sendproc(store);
+    this.file.assertAsShown();
     return this.reportingPathOnFailure(async () => {
       if (!program) return this.post(context, sendSwitches(store, words));
       if (words.includes("-at")) throw new UserError(`mail that ${program} sends cannot wait in the queue`);
@@ -154,11 +167,12 @@ export class Draft {
       await this.enqueue(context, switches, { sendAt });
       return { text: describeScheduled(sendAt), isVerbose: true };
     }
+    this.file.assertAsShown();
     await this.updateConvertFields(context);
     const text = this.text();
     assertNotQueued(context.store, this.path);
     const report = await postDraft(context, text, switches, this.details);
-    await this.cleanUpAfterSend(context, text, report);
+    if (this.file.follow()) await this.cleanUpAfterSend(context, text, report);
     await annotateAfterSending(context, text, this.details.origin, switches.texts("alias"));
     return report;
   }
@@ -166,6 +180,7 @@ export class Draft {
   /** Finishes the message and puts it in the queue, which keeps the draft from then on. */
   async enqueue(context: SendContext, switches: SendSwitches, options: QueueOptions): Promise<QueueEntry> {
     const { enqueue } = await import("../queue/enqueue.ts");
+    this.file.assertAsShown();
     await this.updateConvertFields(context);
     const source = { text: this.text(), details: this.details, isGuarded: this.isGuarded };
     return enqueue(context, source, switches, options, (ciphertext) =>
@@ -186,6 +201,7 @@ export class Draft {
 
   /** Returns what to tell the user. */
   discard(context: MailContext): string {
+    this.file.assertAsShown();
     const { attachments } = this.summary(context);
     if (holdsDecryptedText(readDraftBytes(this.path))) eraseDraft(this.path);
     const backup = this.removeWithBackup(context.store, attachments);
@@ -194,6 +210,7 @@ export class Draft {
 
   /** `words` name the folders. */
   async refile(context: MailContext, words: readonly string[]): Promise<void> {
+    this.file.assertAsShown();
     await refileDraft(context, this.path, words);
     if (!existsSync(this.path)) this.record?.remove();
   }
@@ -228,27 +245,28 @@ export class Draft {
   }
 
   /** Called after anything that may have replaced the file. */
-  private afterFileChange(): void {
-    if (!existsSync(this.path)) return;
+  private afterFileChange(startedMs: number): void {
+    if (!this.file.noteChange(startedMs)) return;
     restrictModeIfDecrypted(this.path);
     this.record?.update(this.path);
   }
 
   private rewrite(change: (text: string) => string): void {
+    this.file.assertAsShown();
+    const startedMs = Date.now();
     rewriteDraft(this.path, change);
-    this.afterFileChange();
+    this.afterFileChange(startedMs);
   }
 
   /** For work in which another program may replace the file. An error says where the draft is. */
   private async reportingPathOnFailure<Result>(work: () => Promise<Result>): Promise<Result> {
+    const startedMs = Date.now();
     try {
-      return await work();
+      return await work().finally(() => this.afterFileChange(startedMs));
     } catch (error) {
       const explanation = explain(error);
-      if (explanation === undefined || !existsSync(this.path)) throw error;
+      if (explanation === undefined || !this.file.follow()) throw error;
       throw new UserError(`${explanation}\nThe draft is kept in ${this.path}.`);
-    } finally {
-      this.afterFileChange();
     }
   }
 

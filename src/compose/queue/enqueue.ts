@@ -91,8 +91,8 @@ export async function enqueue(
   };
   return QueueEntry.add(context, mail, files, {
     check() {
-      if (!existsSync(text.path))
-        throw new UserError(`another program has just sent or removed ${text.path}`);
+      if (!existsSync(text.path) || textFingerprint(text.path) !== source.fingerprint)
+        throw new UserError(`another program has just sent, changed or removed ${text.path}`);
       assertNotQueued(store, text.path);
     },
     async whileLocked(entry) {

@@ -44,6 +44,11 @@ export function isIdle(reader: Reader, host: Host): boolean {
 
 /** Leaves a draft on the top line, for the user to review when they choose. */
 export function awaitReview(reader: Reader, draft: Draft): void {
-  const show = (view: View): Promise<void> => view.reviewDraft(draft);
-  setOpenDraft(reader, draft.path, { path: draft.path, subject: draftSubject(draft), show });
+  const { path } = draft;
+  const show = (view: View): Promise<void> => {
+    // The draft may have another path by now.
+    setOpenDraft(reader, path);
+    return view.reviewDraft(draft);
+  };
+  setOpenDraft(reader, path, { path, subject: draftSubject(draft), show });
 }

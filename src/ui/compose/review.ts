@@ -152,11 +152,13 @@ class ReviewScreen extends TextScreen {
   }
 
   mayClose({ reader }: ReaderContext): boolean {
-    reader.say(`The draft is kept in ${this.draft.path}. ${resumeKey(reader)} resumes it.`);
+    if (this.draft.file.follow())
+      reader.say(`The draft is kept in ${this.draft.path}. ${resumeKey(reader)} resumes it.`);
     return true;
   }
 
   async refresh(context: ReaderContext): Promise<void> {
+    this.draft.file.noteShown();
     const protection = await protectionSummary(context, this.draft.path);
     this.pager.replaceText(
       textOf(reviewLines(this.draft.summary(context), protection, this.draft.refusal)),
@@ -167,12 +169,13 @@ class ReviewScreen extends TextScreen {
   private async act(context: ReaderContext, { run }: ReviewAction): Promise<void> {
     let outcome: unknown;
     try {
+      this.draft.file.assertNotReplaced();
       outcome = await run(context, this.draft);
     } finally {
-      if (outcome === undefined) await this.refresh(context);
+      if (outcome === undefined && this.draft.file.follow()) await this.refresh(context);
+      else context.screens.close(this);
     }
     if (typeof outcome !== "string") return;
-    context.screens.close(this);
     context.reader.say(outcome);
     context.host.mailChanged();
   }

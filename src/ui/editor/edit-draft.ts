@@ -63,7 +63,6 @@ function afterEditor(
 ): void {
   const mayTakeScreen = screen.isShown || isIdle(reader, host);
   screen.leave();
-  setOpenDraft(reader, draft.path);
   if (failure) {
     reader.reportError(failure);
   } else if (mayTakeScreen) {
@@ -88,7 +87,7 @@ export async function editDraft(context: ReaderContext, draft: Draft, editor: st
     subject: screen.title,
     signalEditor: (signal) => screen.kill(signal),
     show() {
-      setOpenDraft(reader, draft.path, open);
+      setOpenDraft(reader, open.path, open);
       screens.closeAll();
       screens.open(screen);
     },
@@ -97,6 +96,7 @@ export async function editDraft(context: ReaderContext, draft: Draft, editor: st
   leaveIfSilent(context, screen, editor);
   draft
     .edit(context, editor, (commandLine, env) => screen.run(commandLine, { ...store.env, ...env }))
+    .finally(() => setOpenDraft(reader, open.path))
     .then(
       () => afterEditor(context, draft, screen),
       (failure) => afterEditor(context, draft, screen, failure),

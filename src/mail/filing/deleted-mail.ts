@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { addToGroup, groupBy } from "../../base/collections.ts";
 import { attempt, readOr, UserError } from "../../base/errors.ts";
 import type { Pacer } from "../../base/pacer.ts";
+import { contentHash } from "../../store/content-hash.ts";
 import { listFolders } from "../../store/folder-tree.ts";
 import type { MailStore } from "../../store/mail-store.ts";
 import { fileIdAt, fileIdOf, MessageFile, readHead } from "../../store/message.ts";
@@ -16,6 +17,9 @@ import { STAGED_PREFIX } from "../../system/hidden-files.ts";
 import { BackupLog } from "./backups.ts";
 
 const BACKUP_NAME = new RegExp(`^${BACKUP_PREFIX}(\\d+)(\\.\\d+)?$`);
+
+/** Mail that comes back gets a new number, so only this many of a folder's last messages are compared. */
+const MAX_COMPARED_ARRIVALS = 500;
 
 /** One name of a file that is no message: a backup, or a hidden link that is kept for undo. */
 interface HardLink {
@@ -84,6 +88,44 @@ function deletedAmong(
   };
 }
 
+/** A folder's latest messages that came after `sinceMs`, by Message-ID. */
+function arrivalsIn(store: MailStore, name: string, sinceMs: number): Map<string | undefined, MessageFile[]> {
+  const folder = store.folder(`+${name}`);
+  const numbers = folder.numbers();
+  const arrivals: MessageFile[] = [];
+  for (let number = numbers.last; number !== undefined; number = numbers.before(number)) {
+    const message = folder.message(number);
+    if (arrivals.length === MAX_COMPARED_ARRIVALS || (message.stat().createdMs ?? 0) < sinceMs) break;
+    arrivals.push(message);
+  }
+  return groupBy(arrivals, ({ label }) => messageIdAt(label));
+}
+
+/** Leaves out what has since been fetched into its folder again, as after a phone took it out of the trash. */
+async function withoutReturned(
+  store: MailStore,
+  deleted: DeletedMessage[],
+  pacer: Pacer,
+): Promise<DeletedMessage[]> {
+  const remaining: DeletedMessage[] = [];
+  for (const [folder, messages] of groupBy(deleted, ({ folder }) => folder)) {
+    const earliestMs = messages.reduce(
+      (earliest, { deletedMs }) => Math.min(earliest, deletedMs),
+      Date.now(),
+    );
+    const arrivals = readOr(() => arrivalsIn(store, folder, earliestMs), undefined);
+    for (const message of messages) {
+      const isSame = (arrival: MessageFile): boolean =>
+        (arrival.stat().createdMs ?? 0) > message.deletedMs &&
+        contentHash(arrival) === contentHash(new MessageFile(message.path));
+      const candidates = arrivals?.size ? arrivals.get(messageIdAt(message.path)) : undefined;
+      if (!readOr(() => candidates?.some(isSame), false)) remaining.push(message);
+      if (pacer.due) await pacer.pause({ label: "Looking for deleted mail", done: remaining.length });
+    }
+  }
+  return remaining;
+}
+
 /** Most recently deleted first. */
 export async function findDeleted(store: MailStore, pacer: Pacer): Promise<DeletedMessage[]> {
   const log = new BackupLog(store);
@@ -94,7 +136,8 @@ export async function findDeleted(store: MailStore, pacer: Pacer): Promise<Delet
     if (pacer.due) await pacer.pause({ label: "Looking for deleted mail", done: found.length });
   }
   const byName = new Intl.Collator("en", { numeric: true });
-  return found.sort((a, b) => b.deletedMs - a.deletedMs || byName.compare(b.path, a.path));
+  const stillDeleted = await withoutReturned(store, found, pacer);
+  return stillDeleted.sort((a, b) => b.deletedMs - a.deletedMs || byName.compare(b.path, a.path));
 }
 
 /** The deleted mail of one folder. Refiling a message leaves its backup where it is, as a leftover. */

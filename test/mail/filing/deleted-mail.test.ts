@@ -3,6 +3,7 @@ import { expect, it } from "vitest";
 import { Pacer } from "../../../src/base/pacer.ts";
 import { findDeleted } from "../../../src/mail/filing/deleted-mail.ts";
 import { MessageFile, readHead } from "../../../src/store/message.ts";
+import { waitForClockTick } from "../../../src/system/file-stamp.ts";
 import { fileNames } from "../../support/folders.ts";
 import { Home, mail } from "../../support/home.ts";
 import { describeWith } from "../../support/packages.ts";
@@ -42,6 +43,17 @@ it("lists a message that is deleted from one of its two folders, and a deleted d
   home.tmh(["rmm", "1"]);
   home.tmh(["rmm", "+drafts", "1"]);
   expect(await deleted(home)).toEqual(["drafts unwanted", "inbox Topic 1."]);
+});
+
+it("leaves out mail that has come back, but not mail that had a twin all along", async () => {
+  const [back, twin, other] = ["back", "twin", "other"].map((Subject) =>
+    mail({ Subject, "Message-ID": "<1@x>" }),
+  );
+  const home = homeWith(0).folder("inbox", [back, other, twin, twin]);
+  home.tmh(["rmm", "1-3"]);
+  await waitForClockTick(home.path("Mail/inbox"));
+  home.write("Mail/inbox/5", `Replied: today\n${back}`);
+  expect((await deleted(home)).sort()).toEqual(["inbox other", "inbox twin"]);
 });
 
 it("leaves out a sent draft, the original of a copy, and the earlier text of a message", async () => {

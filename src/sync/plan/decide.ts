@@ -77,13 +77,17 @@ export function stepFor(
   };
 }
 
-/** A shell's refile takes a message out of its sequences, which is not meant to unflag it. */
-function flagsDroppedByRefile(
+/**
+ * A shell's refile takes a message out of its sequences, which is not meant to unflag it. So does deleting, and
+ * bringing the message back is not meant to mark it as read either.
+ */
+function flagsDroppedByMove(
   { entry, baseMirror }: MessageState,
   file: LocalFile,
   removals: RemovalLog,
 ): Flags {
   if (!entry || file.mirror === baseMirror) return 0;
+  if (entry.mailbox === TRASH) return entry.flags & ~file.flags & (FLAGGED | UNSEEN);
   const missing = entry.flags & ~file.flags & FLAGGED;
   return missing && removals.mayHaveDroppedFlag(baseMirror.folder, entry.file?.fileId ?? "") ? missing : 0;
 }
@@ -97,7 +101,7 @@ function onBothSides(
 ): Step {
   const { entry, baseMirror, unwrittenFlags = 0 } = state;
   const base = entry?.flags ?? INITIAL_FLAGS;
-  const notCleared = unwrittenFlags | unsupportedFlags | flagsDroppedByRefile(state, file, removals);
+  const notCleared = unwrittenFlags | unsupportedFlags | flagsDroppedByMove(state, file, removals);
   const flags = mergeFlags(base, file.flags | (base & notCleared), message.flags);
   // A flag that the server will not take stays different here, so the entry keeps the server's value.
   const hasNoUsableUid = message === state.hiddenMessage || message.remote.uid === NO_UID;
@@ -117,7 +121,7 @@ function keepingLocal(state: MessageState): Step {
 
 function onlyLocal(state: MessageState, file: LocalFile, options: SyncOptions, removals: RemovalLog): Step {
   const { entry, baseMirror } = state;
-  const dropped = flagsDroppedByRefile(state, file, removals);
+  const dropped = flagsDroppedByMove(state, file, removals);
   const upload = { ...stepFor(state, "upload", file.flags | dropped), localChanges: dropped };
   const keepLocal = keepingLocal(state);
   if (file.mirror.isOnDemand) return keepLocal;

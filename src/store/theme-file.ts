@@ -13,6 +13,10 @@ const THEME_FILE = "tmh.theme";
 /** A colour starts with `#` too, so a comment after a style needs a space after its `#`. */
 const COMMENT = /^\s*#.*|\s#(\s.*)?$/;
 
+export function noSuchTheme(name: string): UserError {
+  return new UserError(`there is no theme called "${name}"; tmh has dark and light`);
+}
+
 /** The user's theme. A bad line is left out, and reported in `problems`. */
 export class ThemeFile {
   theme: Theme = DEFAULT_THEME;
@@ -20,7 +24,8 @@ export class ThemeFile {
   /** The files that it came from, or would come from. */
   readonly paths: string[];
   private readonly included = new Set<string>();
-  private hasBase = false;
+  /** Whether the theme named `base` was found. */
+  hasBase = false;
 
   /** tmh.theme is read over the theme named `base`, which takes the place of a built-in one that it includes. */
   constructor(
@@ -42,11 +47,11 @@ export class ThemeFile {
     const { store } = this;
     const own = [`${name}.theme`, name].map((file) => resolve(store.root, store.expandHome(file)));
     const [withSuffix = "", asGiven = ""] = own;
-    const builtIn = join(packageRoot, "etc", `${name}.theme`);
+    const builtIn = join(packageRoot, "etc", `${name.toLowerCase()}.theme`);
     const path = [withSuffix, builtIn, asGiven].find(existsSync);
     if (path === builtIn && this.hasBase) return;
     this.paths.push(path ?? withSuffix);
-    if (!path) throw new UserError(`there is no theme called "${name}"; tmh has dark and light`);
+    if (!path) throw noSuchTheme(name);
     this.read(path);
   }
 

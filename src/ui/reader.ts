@@ -23,6 +23,8 @@ import type { Capabilities } from "./terminal/capabilities.ts";
 /** A notice within this time of the last is appended to it. A later one replaces it. */
 const NOTICE_MERGE_MS = 500;
 const TASK_POLL_MS = 20;
+/** As many problems with the settings as fit in a notice. */
+const MAX_PROBLEMS_SHOWN = 2;
 
 export interface ReaderOptions {
   folder: Folder;
@@ -215,7 +217,11 @@ export class Reader {
       format: this.chosenFormat,
       theme: this.chosenTheme,
     });
-    for (const problem of settings.problems) this.sayError(problem);
+    const { problems } = settings;
+    const shown = problems.length > MAX_PROBLEMS_SHOWN ? problems.slice(0, 1) : problems;
+    for (const problem of shown) this.sayError(problem);
+    if (shown !== problems)
+      this.sayError(`There are ${problems.length - 1} more problems, which :doctor lists.`);
     return settings;
   }
 }

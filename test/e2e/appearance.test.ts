@@ -92,3 +92,13 @@ describe("the list", () => {
     await reader.moveTo("[", "Plan");
   });
 });
+
+it("takes a theme's name in any case, and forgets one that does not exist", async () => {
+  const home = new Home().folder("inbox", [mail()]);
+  const reader = await ReaderTerminal.open(home);
+  await reader.press(":theme Dark\r", () => cellAt(reader, 0, 40).getBgColor() === 236);
+  await reader.press(":theme dusk\r", 'theme: there is no theme called "dusk"');
+  home.write("Mail/tmh.theme", "one\ntwo\nthree\n");
+  await reader.waitFor(/tmh.theme:1: .*There are 2 more problems, which :doctor lists/s);
+  await reader.press(":doctor\r", "Output");
+});

@@ -1,6 +1,7 @@
 import { UserError } from "../../base/errors.ts";
 import { LAYOUTS } from "../../commands/core/reader-switches.ts";
 import { NumberSet } from "../../store/number-set.ts";
+import { noSuchTheme, ThemeFile } from "../../store/theme-file.ts";
 import type { ReaderContext } from "../context.ts";
 import type { Reader } from "../reader.ts";
 import { arrangementFor, nextLayout } from "../state/layout.ts";
@@ -154,7 +155,9 @@ export const theme = defineReaderCommand({
   usage: "[name]",
   completes: ["dark", "light"],
   run({ reader }, args) {
-    reader.chosenTheme = args.words[0];
+    const [name] = args.words;
+    if (name !== undefined && !new ThemeFile(reader.store, name).hasBase) throw noSuchTheme(name);
+    reader.chosenTheme = name;
     reader.reloadSettings();
   },
 });

@@ -3,8 +3,9 @@ import { properAddress } from "../../header/address.ts";
 import { decodedLine } from "../../header/encoded-words.ts";
 import { LEFT_OUT_FIELD } from "../../header/field-names.ts";
 import { Header } from "../../header/fields.ts";
-import { readAccounts } from "../../net/accounts/accounts.ts";
+import { type Account, readAccounts } from "../../net/accounts/accounts.ts";
 import type { MailStore } from "../../store/mail-store.ts";
+import { accountHolding } from "../../sync/filing.ts";
 import { decodeUserFile } from "../../text/charset.ts";
 import { safeLine, safeText } from "../../text/safe.ts";
 import { Aliases } from "../addresses/aliases.ts";
@@ -73,6 +74,15 @@ function attachmentWarnings({ body }: DraftText, attachments: readonly Attachmen
   return attachments.flatMap(({ path, problem }) => (problem ? `${path}: ${problem}.` : []));
 }
 
+/** Editing From by hand leaves the Fcc of the account that the draft was begun in. */
+function fccWarnings(store: MailStore, draft: DraftText, sender: Account): string[] {
+  return fccFolders(draft).flatMap((folder) => {
+    const holder = accountHolding(store, store.folderName(folder));
+    if (!holder || holder.name === sender.name) return [];
+    return `The copy in ${folder} goes to ${holder.name}'s server, but this is from ${sender.name}'s address.`;
+  });
+}
+
 function senderWarnings(
   store: MailStore,
   draft: DraftText,
@@ -90,6 +100,7 @@ function senderWarnings(
   return [
     ...(differs ? [`The original was written to ${writtenTo}, but this is from another address.`] : []),
     ...(route && !route.mayWork ? [`The ${route.text}.`] : []),
+    ...(account ? fccWarnings(store, draft, account) : []),
   ];
 }
 

@@ -5,6 +5,7 @@ import { type Account, readAccounts } from "../net/accounts/accounts.ts";
 import { DELETED } from "../net/imap/flags.ts";
 import type { MailContext } from "../store/context.ts";
 import type { MailStore } from "../store/mail-store.ts";
+import { AccountFolders } from "./account-folders.ts";
 import { accountOfFolder, folderOnAccount, isChosen, matchesAny, specialFolder } from "./folder-names.ts";
 import { mirrorOfFolder, requestedFolders, requestMailbox, syncStatus } from "./status.ts";
 
@@ -88,4 +89,11 @@ export function serverCopyNotice(
   if ((mirror.deniedFlags ?? 0) & DELETED) return `${copy} stays there`;
   if (mirror.label === "plain") return `${copy} only loses this label`;
   return `${copy} goes to Trash${mirror.label === "gmail" ? " if it has no other label" : ""}`;
+}
+
+/** What to tell the user after moving mail that was only on this machine to an account's folder. */
+export function uploadNotice(store: MailStore, source: string, destinations: string[]): string | undefined {
+  if (AccountFolders.ignoringErrors(store).ownerOf(source)) return undefined;
+  const [account] = destinations.flatMap((folder) => accountHolding(store, folder) ?? []);
+  return account && `Sync uploads it to ${account.name}`;
 }

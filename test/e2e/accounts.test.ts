@@ -4,7 +4,7 @@ import { makeCertificate } from "../support/certificate.ts";
 import type { Dovecot } from "../support/dovecot.ts";
 import { Home, mail } from "../support/home.ts";
 import { describeWith } from "../support/packages.ts";
-import { homeWithTopics, KEY, ReaderTerminal, topics } from "../support/reader.ts";
+import { control, homeWithTopics, KEY, ReaderTerminal, topics } from "../support/reader.ts";
 import { accountOn, namedMessage, startSyncDovecot } from "../support/sync/account.ts";
 import { startWebServer } from "../support/web-server.ts";
 
@@ -46,6 +46,31 @@ describe("with two accounts", () => {
     await reader.press("cjunk\r", "+work/junk  2 messages");
     await reader.press("J", "to +work.");
     expect([home.numbers("junk"), home.numbers("archive"), home.numbers("work").length]).toEqual([[], [], 2]);
+  });
+
+  it("names each archive that a selection goes to, and says when local mail is to be uploaded", async () => {
+    const home = twoAccounts()
+      .folder("old/taxes", [mail({ Subject: "Topic 9." })])
+      .folder("work/archive", []);
+    const reader = await ReaderTerminal.open(home, [], { columns: 160 });
+    await reader.press(":find topic\r", /4 messages.*Esc back/s);
+    await reader.press(
+      `${control("a")}a`,
+      /Refiled 4 messages of 2 folders to \S+ and to \S+ Sync uploads it to main\./,
+    );
+    expect([home.numbers("archive"), home.numbers("work/archive")]).toEqual([[1], [1, 2, 3]]);
+  });
+
+  it("warns when an edited From leaves the copy in another account", async () => {
+    const home = twoAccounts();
+    home.env.EDITOR = home.script("editor", `sed -i 's/^From:.*/From: test@example.org/' "$1"`);
+    const reader = await ReaderTerminal.open(home, ["+work"]);
+    await reader.press(
+      "r",
+      "The copy in +work/outbox goes to work's server, but this is from main's address.",
+    );
+    await reader.press("fdana\r", /From: .*dana@corp.example/);
+    await reader.waitUntilGone("The copy in");
   });
 
   it("lets an exact name win, even that of the open folder", async () => {
@@ -122,7 +147,7 @@ describe("deleted mail", () => {
     expect(reader.text().match(/Topic \d/g)).toEqual(["Topic 3", "Topic 1", "Topic 4"]);
     await reader.press("d", "deleted already");
     await reader.press("\r", "Subject: Topic 3.");
-    await reader.press("qo\r", "to +inbox.");
+    await reader.press("qo\r", "Refiled 1 deleted message to +inbox.");
     await reader.waitUntilGone("Topic 3");
     expect(home.read("Mail/inbox/1")).toContain("Topic 3.");
     await reader.press("u", "Topic 3");
@@ -158,7 +183,7 @@ describeWith(["dovecot-imapd"], "on a server", () => {
     await reader.press("cjunk\r", "About b");
     await reader.press("J", "to +inbox.");
     await phoneSees("Junk").toEqual([]);
-    await phoneSees("INBOX").toEqual(["a:seen", "b"]);
+    await phoneSees("INBOX").toEqual(["a", "b"]);
     expect(await otherClient.list("Trash")).not.toContain("b");
   });
 });

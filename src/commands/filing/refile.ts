@@ -50,15 +50,30 @@ function draftPath({ store }: CommandContext): string {
   return folder.messagePath(current);
 }
 
-async function fromFiles(context: CommandContext, args: Arguments): Promise<string> {
+async function fromFiles(context: CommandContext, args: Arguments): Promise<void> {
   if (args.words.length > 0 || args.last("src")) throw new UserError("use -file or some messages, not both");
   const given = args.texts("file").map((file) => resolve(context.store.expandHome(file)));
   const paths = args.flag("draft") ? [...given, draftPath(context)] : given;
   const method = args.flag("link") ? undefined : removalMethod(context, args);
-  return refileFiles(context, paths, await destinations(context, args), method);
+  const done = await refileFiles(context, paths, await destinations(context, args), method);
+  context.view?.announce(`${done}.`);
 }
 
-async function fromFolder(context: CommandContext, args: Arguments): Promise<string> {
+/** Says what a move means for the servers. Outside the reader it says only what becomes of a server's copy. */
+async function reportServerCopy(
+  context: CommandContext,
+  source: string,
+  targets: FolderFiles[],
+): Promise<void> {
+  const { serverCopyNotice, uploadNotice } = await import("../../sync/filing.ts");
+  const { store, view } = context;
+  const names = targets.map(({ name }) => name);
+  const notice = serverCopyNotice(store, source, names) ?? (view && uploadNotice(store, source, names));
+  if (notice && view) view.announce(`${notice}.`);
+  else if (notice) context.warn(notice.replace(/^T/, "t"));
+}
+
+async function fromFolder(context: CommandContext, args: Arguments): Promise<void> {
   const [source, rival] = args.texts("src");
   if (rival !== undefined) throw new UserError("only one source folder at a time!");
   const folder = chooseFolder(context, source);
@@ -81,15 +96,9 @@ async function fromFolder(context: CommandContext, args: Arguments): Promise<str
   if (copies && !args.flag("link") && !context.view) {
     context.warn(`${folder.name} is read-only, so it keeps its copy`);
   }
-  if (copies || folder.backups || !context.interactive) return done;
-  const { serverCopyNotice } = await import("../../sync/filing.ts");
-  const notice = serverCopyNotice(
-    context.store,
-    folder.name,
-    targets.map(({ name }) => name),
-  );
-  if (notice && !context.view) context.warn(notice.replace(/^T/, "t"));
-  return notice ? `${done}. ${notice}` : done;
+  context.view?.announce(`${done}.`);
+  if (!copies && !folder.backups && context.interactive)
+    await reportServerCopy(context, folder.name, targets);
 }
 
 export const refile = defineCommand({
@@ -122,7 +131,6 @@ export const refile = defineCommand({
   },
   async run(context, args) {
     if (args.folders.length === 0) throw new UserError("no folder specified");
-    const done = await (args.last("file", "draft") ? fromFiles : fromFolder)(context, args);
-    context.view?.announce(`${done}.`);
+    await (args.last("file", "draft") ? fromFiles : fromFolder)(context, args);
   },
 });

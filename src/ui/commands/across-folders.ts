@@ -1,11 +1,19 @@
 // An MH command works in one folder. In a list that spans folders, it runs once per folder.
+
 import type { Command } from "../../commands/core/command.ts";
 import type { CommandContext } from "../../commands/core/context.ts";
 import { readerView, selectInFolders } from "../../commands/core/selection.ts";
 import type { View } from "../../commands/core/view.ts";
-import { describeMessages, mergeUndoSteps, summaryText } from "../../mail/filing/undo.ts";
+import {
+  type ChangeSummary,
+  describeMessages,
+  mergeUndoSteps,
+  summaryText,
+  type UndoStep,
+} from "../../mail/filing/undo.ts";
 import type { FolderMessages } from "../../mail/lists/source.ts";
 import { assertInPlace, referToFile } from "../../store/reference.ts";
+import { counted } from "../../text/plural.ts";
 
 /** A context in which `group` is the open folder and the whole selection. */
 function contextFor(
@@ -30,9 +38,18 @@ function contextFor(
 function describeAll(groups: readonly FolderMessages[]): string | undefined {
   const [first, second] = groups;
   if (!first) return undefined;
-  if (!second) return `${describeMessages(first.numbers)} of +${first.folder.name}`;
   const total = groups.reduce((sum, { numbers }) => sum + numbers.size, 0);
+  // Deleted mail has no numbers that mean anything to the user.
+  if (first.folder.backups) return counted(total, "deleted message");
+  if (!second) return `${describeMessages(first.numbers)} of +${first.folder.name}`;
   return `${total} messages of ${groups.length} folders`;
+}
+
+function summarize(steps: readonly UndoStep[], done: readonly FolderMessages[]): ChangeSummary | undefined {
+  const first = steps[0]?.summary;
+  const details = new Set(steps.flatMap(({ summary }) => summary.detail ?? []));
+  const detail = details.size > 0 ? [...details].join(" and ") : undefined;
+  return first && { verb: first.verb, messages: describeAll(done) ?? first.messages, detail };
 }
 
 /** Runs a command in each folder in turn, with one announcement and one undo step. */
@@ -44,22 +61,23 @@ export async function runInEachFolder(
 ): Promise<void> {
   const { undoSteps = [] } = context;
   const firstStep = undoSteps.length;
-  const announced: string[] = [];
   const done: FolderMessages[] = [];
-  const runs = groups.map((group) => ({
-    group,
-    inFolder: contextFor(context, view, group, (text) => announced.push(text)),
-  }));
+  const runs = groups.map((group) => {
+    const announced: string[] = [];
+    return { group, announced, inFolder: contextFor(context, view, group, (text) => announced.push(text)) };
+  });
   try {
     for (const { group, inFolder } of runs) {
       await run(inFolder, group);
       done.push(group);
     }
   } finally {
-    const first = undoSteps[firstStep]?.summary;
-    const summary = first && { ...first, messages: describeAll(done) ?? first.messages };
+    const summary = summarize(undoSteps.slice(firstStep), done);
     if (summary) mergeUndoSteps(undoSteps, firstStep, summary);
-    if (announced[0]) view.announce(summary ? `${summaryText(summary)}.` : announced[0]);
+    // A command first announces what it did, which the summary replaces, and then any remarks.
+    const [outcome] = runs.flatMap(({ announced }) => announced);
+    if (outcome) view.announce(summary ? `${summaryText(summary)}.` : outcome);
+    for (const remark of new Set(runs.flatMap(({ announced }) => announced.slice(1)))) view.announce(remark);
   }
 }
 

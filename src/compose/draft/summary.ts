@@ -5,7 +5,7 @@ import { LEFT_OUT_FIELD } from "../../header/field-names.ts";
 import { Header } from "../../header/fields.ts";
 import { type Account, readAccounts } from "../../net/accounts/accounts.ts";
 import type { MailStore } from "../../store/mail-store.ts";
-import { accountHolding } from "../../sync/filing.ts";
+import { AccountFolders } from "../../sync/account-folders.ts";
 import { decodeUserFile } from "../../text/charset.ts";
 import { safeLine, safeText } from "../../text/safe.ts";
 import { Aliases } from "../addresses/aliases.ts";
@@ -77,8 +77,8 @@ function attachmentWarnings({ body }: DraftText, attachments: readonly Attachmen
 /** Editing From by hand leaves the Fcc of the account that the draft was begun in. */
 function fccWarnings(store: MailStore, draft: DraftText, sender: Account): string[] {
   return fccFolders(draft).flatMap((folder) => {
-    const holder = accountHolding(store, store.folderName(folder));
-    if (!holder || holder.name === sender.name) return [];
+    const holder = AccountFolders.ignoringErrors(store).ownerOf(store.folderName(folder));
+    if (!holder?.sync || holder.name === sender.name) return [];
     return `The copy in ${folder} goes to ${holder.name}'s server, but this is from ${sender.name}'s address.`;
   });
 }

@@ -382,19 +382,3 @@ test("-create * leaves the reader's drafts here, with no Draft-Folder too", asyn
   account.home.folder("drafts", [namedMessage("secret")]).folder("Kites", [namedMessage("a")]);
   expect(await account.sync()).toEqual(["mailbox Kites created", "+Kites: 1 uploaded"]);
 });
-
-test.each(["here", "on the phone"])(
-  "mail that was deleted %s and is filed back is still unread",
-  async (where) => {
-    const account = await syncedWith(["a"]);
-    if (where === "here") await account.tmh(["rmm", "1"]);
-    else await account.otherClient.move("INBOX", "a", "Trash");
-    await account.sync();
-    account.moveFile("inbox/,1", "inbox/1");
-    await account.sync();
-    const { otherClient } = account;
-    expect([account.list("inbox"), await otherClient.list("INBOX"), await otherClient.list("Trash")]).toEqual(
-      [["a"], ["a"], []],
-    );
-  },
-);

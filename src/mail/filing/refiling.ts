@@ -76,8 +76,10 @@ export class Refile {
       detail: `to ${destinations}`,
     });
     const flagged = this.options.keepSequences ? NumberSet.empty : pinned.sequences.get(FLAGGED);
+    const all = pinned.messages.map(({ key }) => key);
     const ids = {
-      all: pinned.messages.map(({ key }) => key),
+      all,
+      filedBack: pinned.folder.backups ? all : [],
       losingFlag: pinned.messages.filter(({ number }) => flagged.has(number)).map(({ key }) => key),
     };
     try {

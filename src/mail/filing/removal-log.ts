@@ -22,6 +22,8 @@ export const WHOLE_FOLDER = "folder";
 const REFILED = "refiled:";
 /** For a flagged message that a refile took out of its sequences. It may move again, so no folder is named. */
 const FLAG_DROPPED = "flagged:";
+/** For a message that was filed back from the deleted mail, which is in no sequences. No folder is named. */
+const FILED_BACK = "back:";
 /** Followed by a process id. The file exists while that process has messages in two folders. */
 const REFILING_PREFIX = "refiling-";
 /** After this long, the process id is taken to be another program's. */
@@ -62,7 +64,7 @@ export function logRemoval(
 export async function whileRefiling(
   store: MailStore,
   folderName: string,
-  ids: { all: string[]; losingFlag: string[] },
+  ids: { all: string[]; losingFlag: string[]; filedBack: string[] },
   refile: () => Promise<void>,
 ): Promise<void> {
   const records = recordsDirectory(store);
@@ -73,11 +75,10 @@ export async function whileRefiling(
     folderName,
     ids.all.map((id) => REFILED + id),
   );
-  logRemoval(
-    store,
-    "",
-    ids.losingFlag.map((id) => FLAG_DROPPED + id),
-  );
+  logRemoval(store, "", [
+    ...ids.losingFlag.map((id) => FLAG_DROPPED + id),
+    ...ids.filedBack.map((id) => FILED_BACK + id),
+  ]);
   readOr(() => writeFileSync(marker, ""), undefined);
   try {
     await refile();
@@ -101,6 +102,7 @@ export function isRefileRunning(store: MailStore): boolean {
 export interface RemovalLog {
   wasRemoved(folderName: string, identity: string): boolean;
   wasRefiled(folderName: string, fileId: string): boolean;
+  wasFiledBack(fileId: string): boolean;
   /** Whether a refile from the folder may have taken the message out of `flagged`, as nmh's does. */
   mayHaveDroppedFlag(folderName: string, fileId: string): boolean;
 }
@@ -116,6 +118,7 @@ export function readRemovals(directory: string): RemovalLog {
   return {
     wasRemoved: (folderName, identity) => has(folderName, identity) || has(folderName, WHOLE_FOLDER),
     wasRefiled: (folderName, fileId) => has(folderName, REFILED + fileId),
+    wasFiledBack: (fileId) => has("", FILED_BACK + fileId),
     mayHaveDroppedFlag: (folderName, fileId) =>
       !has(folderName, REFILED + fileId) || has("", FLAG_DROPPED + fileId),
   };

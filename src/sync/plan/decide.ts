@@ -79,7 +79,7 @@ export function stepFor(
 
 /**
  * A shell's refile takes a message out of its sequences, which is not meant to unflag it. So does deleting, and
- * bringing the message back is not meant to mark it as read either.
+ * filing the message back in the reader is not meant to mark it as read either.
  */
 function flagsDroppedByMove(
   { entry, baseMirror }: MessageState,
@@ -87,7 +87,8 @@ function flagsDroppedByMove(
   removals: RemovalLog,
 ): Flags {
   if (!entry || file.mirror === baseMirror) return 0;
-  if (entry.mailbox === TRASH) return entry.flags & ~file.flags & (FLAGGED | UNSEEN);
+  if (entry.mailbox === TRASH && removals.wasFiledBack(file.info.fileId))
+    return entry.flags & ~file.flags & (FLAGGED | UNSEEN);
   const missing = entry.flags & ~file.flags & FLAGGED;
   return missing && removals.mayHaveDroppedFlag(baseMirror.folder, entry.file?.fileId ?? "") ? missing : 0;
 }

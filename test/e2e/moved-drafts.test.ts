@@ -1,9 +1,12 @@
 // Another program may renumber, send or change a draft that the reader has open.
-import { existsSync, renameSync, utimesSync } from "node:fs";
+
+import { existsSync, renameSync } from "node:fs";
 import { describe, expect, it } from "vitest";
+import { waitForClockTick } from "../../src/system/file-stamp.ts";
 import { type Home, mail } from "../support/home.ts";
 import { control, homeWithTopics, ReaderTerminal } from "../support/reader.ts";
 import { startSmtpServer } from "../support/smtp-server.ts";
+import { TerminalSession } from "../support/terminal.ts";
 
 const OTHER = mail({ To: "boss@example.org", Subject: "Unfinished" });
 
@@ -19,9 +22,9 @@ async function replying(editorScript = "") {
   return { home, reader, deliveries };
 }
 
-/** The reply becomes draft 1, and an older one takes its number. */
+/** The reply becomes draft 1, and another takes its number. */
 function pack(home: Home) {
-  utimesSync(home.write("Mail/drafts/3", OTHER), 0, 0);
+  home.write("Mail/drafts/3", OTHER);
   home.tmh(["rmm", "+drafts", "1"]);
   home.tmh(["folder", "-pack", "+drafts"]);
 }
@@ -80,6 +83,20 @@ describe("a draft whose folder is packed while it is in the editor", () => {
     reader.type(control("]"));
     home.tmh(["rmm", "+drafts", "1"]);
     home.tmh(["folder", "-pack", "+drafts"]);
-    await reader.press("e\r", /Saved\..*s send/s);
+    await waitForClockTick(home.path("Mail/drafts/1"));
+    await reader.press("e\r", /Review the draft.*Saved\..*earlier\s+text\s+is\s+in\s+\S+drafts\/1/s);
   });
+});
+
+it("stops once at What now? if another file has taken the draft's place", async () => {
+  const home = homeWithTopics(0, "", "Editor: true\n").folder("drafts", [mail(), OTHER]);
+  const terminal = new TerminalSession(home, ["comp", "-use", "-draftmessage", "1"]);
+  await terminal.waitFor("What now?");
+  renameSync(home.path("Mail/drafts/2"), home.path("Mail/drafts/1"));
+  terminal.type("delete\r");
+  await terminal.waitFor(/has replaced the draft.*What now\?/s);
+  expect(home.read("Mail/drafts/1")).toBe(OTHER);
+  terminal.type("delete\r");
+  await terminal.exited;
+  expect(home.numbers("drafts")).toEqual([]);
 });

@@ -225,7 +225,9 @@ export async function askWhatNow(
     const [, word = "", argumentText = ""] = /^(\S*)\s*(.*)$/.exec(line.trim()) ?? [];
     const command = findCommand(word.toLowerCase());
     try {
-      draft.file.follow();
+      const onlyLooks = command === COMMANDS.list || (command === COMMANDS.quit && argumentText === "");
+      if (draft.file.noticeReplacement() && context.interactive && !onlyLooks)
+        throw new UserError(`another program has replaced the draft, so nothing was done; "list" shows it`);
       const status = await command?.run(session, argumentText);
       if (typeof status === "number") return status;
     } catch (error) {

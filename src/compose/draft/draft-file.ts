@@ -6,7 +6,7 @@ import { messageNumberOf } from "../../store/listing.ts";
 import { fileIdAt } from "../../store/message.ts";
 import { BACKUP_PREFIX } from "../../store/mh-folder.ts";
 import { namesInDirectory } from "../../system/directory.ts";
-import { CLOCK_TICK_MS, statusOf } from "../../system/file-stamp.ts";
+import { statusOf } from "../../system/file-stamp.ts";
 import { textFingerprint } from "./record.ts";
 
 export class DraftFile {
@@ -20,17 +20,20 @@ export class DraftFile {
 
   /** Moves `path` to the number that the draft has now. False if it has been sent or removed. */
   follow(): boolean {
-    const { path, fileId } = this;
-    const current = fileIdAt(path);
-    if (fileId === undefined || current === fileId) return current !== undefined;
-    const directory = dirname(path);
-    const names = namesInDirectory(directory).filter((name) => fileIdAt(join(directory, name)) === fileId);
-    const newName = names.find((name) => messageNumberOf(name) !== undefined);
-    if (newName !== undefined) this.path = join(directory, newName);
-    // Otherwise, if it left no backup, an editor has saved it by replacing the file.
-    return (
-      newName !== undefined || (current !== undefined && !names.includes(BACKUP_PREFIX + basename(path)))
-    );
+    const newPath = this.findRenumbered();
+    if (newPath !== undefined) this.path = newPath;
+    const current = fileIdAt(this.path);
+    if (current === undefined) return false;
+    // Another file is taken for an editor's save, unless the draft's own has become its backup.
+    const backup = join(dirname(this.path), BACKUP_PREFIX + basename(this.path));
+    return current === this.fileId || this.fileId === undefined || fileIdAt(backup) !== this.fileId;
+  }
+
+  /** Whether another program has put a file in the draft's place. It is true once for each such file. */
+  noticeReplacement(): boolean {
+    if (!this.follow() || fileIdAt(this.path) === this.fileId) return false;
+    this.fileId = fileIdAt(this.path);
+    return true;
   }
 
   /** Follows the draft, and throws if another has taken its place. */
@@ -51,14 +54,27 @@ export class DraftFile {
   }
 
   /**
-   * Call after a change that began at `startedMs`, and may have replaced the file. If the folder was packed meanwhile, an
-   * editor has still saved at the old path. Returns whether the draft exists.
+   * Call after a change that may have replaced the file. An editor saves at the old path even if the draft has been
+   * renumbered meanwhile. Then `earlierPath` is where its earlier text is. Undefined if the draft has gone.
    */
-  noteChange(startedMs: number): boolean {
+  noteChange(): { earlierPath?: string } | undefined {
     this.shownFingerprint = undefined;
-    const wasSaved = (statusOf(this.path)?.mtimeMs ?? 0) > startedMs - CLOCK_TICK_MS;
-    if (!wasSaved && !this.follow()) return false;
+    const newPath = this.findRenumbered();
+    // Renaming sets a file's ctime, and leaves its mtime.
+    const renumberedMs = newPath === undefined ? 0 : (statusOf(newPath)?.ctimeMs ?? 0);
+    const isSavedSince = (statusOf(this.path)?.mtimeMs ?? 0) > renumberedMs;
+    if (!isSavedSince && !this.follow()) return undefined;
     this.fileId = fileIdAt(this.path);
-    return true;
+    return { earlierPath: isSavedSince ? newPath : undefined };
+  }
+
+  private findRenumbered(): string | undefined {
+    const { path, fileId } = this;
+    if (fileId === undefined || fileIdAt(path) === fileId) return undefined;
+    const directory = dirname(path);
+    return namesInDirectory(directory)
+      .filter((name) => messageNumberOf(name) !== undefined)
+      .map((name) => join(directory, name))
+      .find((other) => fileIdAt(other) === fileId);
   }
 }

@@ -85,7 +85,9 @@ export class Draft {
     run?: EditorRunner,
   ): Promise<void> {
     this.file.assertNotReplaced();
-    await this.reportingPathOnFailure(() => runEditor(context, editor, this.path, this.details, run));
+    await this.reportingPathOnFailure(context, () =>
+      runEditor(context, editor, this.path, this.details, run),
+    );
     this.lastEditor = editor;
   }
 
@@ -132,12 +134,11 @@ export class Draft {
     this.file.assertAsShown();
     await this.updateConvertFields(context);
     const before = this.attachments(context);
-    const startedMs = Date.now();
     try {
       if (!this.isGuarded) await guardUntrustedDirectives(context, this.path);
       await runMhbuild(context, this.path, words);
     } finally {
-      this.afterFileChange(startedMs);
+      this.afterFileChange();
     }
     if (this.attachments(context).length === 0) removeEnclosures(context.store, before);
   }
@@ -147,7 +148,7 @@ export class Draft {
     const { store } = context;
     const program = sendproc(store);
     this.file.assertAsShown();
-    return this.reportingPathOnFailure(async () => {
+    return this.reportingPathOnFailure(context, async () => {
       if (!program) return this.post(context, sendSwitches(store, words));
       if (words.includes("-at")) throw new UserError(`mail that ${program} sends cannot wait in the queue`);
       const text = this.text();
@@ -245,24 +246,30 @@ export class Draft {
   }
 
   /** Called after anything that may have replaced the file. */
-  private afterFileChange(startedMs: number): void {
-    if (!this.file.noteChange(startedMs)) return;
+  private afterFileChange(context?: MailContext): void {
+    const change = this.file.noteChange();
+    if (!change) return;
     restrictModeIfDecrypted(this.path);
     this.record?.update(this.path);
+    if (change.earlierPath)
+      context?.warn(
+        `another program renumbered the draft meanwhile; check it, since its earlier text is in ${change.earlierPath}`,
+      );
   }
 
   private rewrite(change: (text: string) => string): void {
     this.file.assertAsShown();
-    const startedMs = Date.now();
     rewriteDraft(this.path, change);
-    this.afterFileChange(startedMs);
+    this.afterFileChange();
   }
 
   /** For work in which another program may replace the file. An error says where the draft is. */
-  private async reportingPathOnFailure<Result>(work: () => Promise<Result>): Promise<Result> {
-    const startedMs = Date.now();
+  private async reportingPathOnFailure<Result>(
+    context: MailContext,
+    work: () => Promise<Result>,
+  ): Promise<Result> {
     try {
-      return await work().finally(() => this.afterFileChange(startedMs));
+      return await work().finally(() => this.afterFileChange(context));
     } catch (error) {
       const explanation = explain(error);
       if (explanation === undefined || !this.file.follow()) throw error;

@@ -218,10 +218,9 @@ export class Reader {
       theme: this.chosenTheme,
     });
     const { problems } = settings;
-    const shown = problems.length > MAX_PROBLEMS_SHOWN ? problems.slice(0, 1) : problems;
-    for (const problem of shown) this.sayError(problem);
-    if (shown !== problems)
-      this.sayError(`There are ${problems.length - 1} more problems, which :doctor lists.`);
+    const allFit = problems.length <= MAX_PROBLEMS_SHOWN;
+    for (const problem of allFit ? problems : problems.slice(0, 1)) this.sayError(problem);
+    if (!allFit) this.sayError(`There are ${problems.length - 1} more problems, which :doctor lists.`);
     return settings;
   }
 }

@@ -226,7 +226,7 @@ export async function askWhatNow(
     const command = findCommand(word.toLowerCase());
     try {
       const onlyLooks = command === COMMANDS.list || (command === COMMANDS.quit && argumentText === "");
-      if (draft.file.noticeReplacement() && context.interactive && !onlyLooks)
+      if (draft.file.adoptReplacement() && context.interactive && !onlyLooks)
         throw new UserError(`another program has replaced the draft, so nothing was done; "list" shows it`);
       const status = await command?.run(session, argumentText);
       if (typeof status === "number") return status;

@@ -1,17 +1,17 @@
 // Which file is a draft's. While it is open, another program may pack its folder, or send it and use its number again.
 
-import { basename, dirname, join } from "node:path";
+import { dirname, join } from "node:path";
 import { UserError } from "../../base/errors.ts";
 import { messageNumberOf } from "../../store/listing.ts";
 import { fileIdAt } from "../../store/message.ts";
-import { BACKUP_PREFIX } from "../../store/mh-folder.ts";
 import { namesInDirectory } from "../../system/directory.ts";
 import { statusOf } from "../../system/file-stamp.ts";
+import { draftBackupPath } from "./draft-text.ts";
 import { textFingerprint } from "./record.ts";
 
 export class DraftFile {
   private fileId: string | undefined;
-  /** Set while the user is shown the text, and so means no other. */
+  /** The fingerprint of the text on the review screen. Undefined while none is shown. */
   private shownFingerprint: string | undefined;
 
   constructor(public path: string) {
@@ -25,12 +25,12 @@ export class DraftFile {
     const current = fileIdAt(this.path);
     if (current === undefined) return false;
     // Another file is taken for an editor's save, unless the draft's own has become its backup.
-    const backup = join(dirname(this.path), BACKUP_PREFIX + basename(this.path));
+    const backup = draftBackupPath(this.path);
     return current === this.fileId || this.fileId === undefined || fileIdAt(backup) !== this.fileId;
   }
 
-  /** Whether another program has put a file in the draft's place. It is true once for each such file. */
-  noticeReplacement(): boolean {
+  /** If another program has put a file in the draft's place, takes that file for the draft and returns true. */
+  adoptReplacement(): boolean {
     if (!this.follow() || fileIdAt(this.path) === this.fileId) return false;
     this.fileId = fileIdAt(this.path);
     return true;

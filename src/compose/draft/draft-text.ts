@@ -195,9 +195,13 @@ export function rewriteDraft(path: string, change: (text: string) => string): vo
   replaceFile(path, content);
 }
 
+export function draftBackupPath(path: string): string {
+  return join(dirname(path), `,${basename(path)}`);
+}
+
 /** Renames a finished draft to `,name`, as a backup. Returns that path. */
 export function backUpDraft(path: string): string {
-  const backup = join(dirname(path), `,${basename(path)}`);
+  const backup = draftBackupPath(path);
   if (!statSync(path).isFile()) throw new UserError(`${path}: a draft must be a plain file`);
   attempt(`rename ${path}`, () => renameSync(path, backup));
   return backup;

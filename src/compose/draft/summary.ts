@@ -76,8 +76,9 @@ function attachmentWarnings({ body }: DraftText, attachments: readonly Attachmen
 
 /** Editing From by hand leaves the Fcc of the account that the draft was begun in. */
 function fccWarnings(store: MailStore, draft: DraftText, sender: Account): string[] {
+  const folders = AccountFolders.ignoringErrors(store);
   return fccFolders(draft).flatMap((folder) => {
-    const holder = AccountFolders.ignoringErrors(store).ownerOf(store.folderName(folder));
+    const holder = folders.ownerOf(store.folderName(folder));
     if (!holder?.sync || holder.name === sender.name) return [];
     return `The copy in ${folder} goes to ${holder.name}'s server, but this is from ${sender.name}'s address.`;
   });

@@ -59,6 +59,16 @@ function textOf(entries: readonly LoggedBackup[]): string {
     .join("");
 }
 
+function entriesIn(lines: readonly string[]): Map<string, LoggedBackup> {
+  const entries = new Map<string, LoggedBackup>();
+  for (const line of lines) {
+    const [, state, time, fileId = "", folder = ""] = LOG_LINE.exec(line) ?? [];
+    if (state === "deleted" || state === "leftover" || state === "unknown")
+      entries.set(`${fileId} ${folder}`, { state, timeMs: Number(time), fileId, folder });
+  }
+  return entries;
+}
+
 export class BackupLog {
   private readonly path: string;
   private entries: Map<string, LoggedBackup> | undefined;
@@ -69,7 +79,7 @@ export class BackupLog {
 
   /** The log is read on first use. */
   get(folder: string, fileId: string): LoggedBackup | undefined {
-    this.entries ??= this.read();
+    this.entries ??= entriesIn(this.lines());
     const entry = this.entries.get(`${fileId} ${folder}`);
     return entry?.state === "unknown" ? undefined : entry;
   }
@@ -89,11 +99,10 @@ export class BackupLog {
 
   /** Drops the lines of files that have been purged. Those that a later tmh wrote stay. */
   forget(fileIds: ReadonlySet<string>): void {
-    const entries = [...this.read().values()];
+    const lines = this.lines();
+    const entries = [...entriesIn(lines).values()];
     const kept = entries.filter(({ state, fileId }) => state !== "unknown" && !fileIds.has(fileId));
-    const later = this.lines()
-      .filter((line) => Number.parseInt(line, 10) > VERSION)
-      .map((line) => `${line}\n`);
+    const later = lines.filter((line) => Number.parseInt(line, 10) > VERSION).map((line) => `${line}\n`);
     if (kept.length < entries.length) replaceFile(this.path, Buffer.from(textOf(kept) + later.join("")));
   }
 
@@ -117,15 +126,5 @@ export class BackupLog {
 
   private lines(): string[] {
     return readOr(() => readFileSync(this.path, "utf8"), "").split("\n");
-  }
-
-  private read(): Map<string, LoggedBackup> {
-    const entries = new Map<string, LoggedBackup>();
-    for (const line of this.lines()) {
-      const [, state, time, fileId = "", folder = ""] = LOG_LINE.exec(line) ?? [];
-      if (state === "deleted" || state === "leftover" || state === "unknown")
-        entries.set(`${fileId} ${folder}`, { state, timeMs: Number(time), fileId, folder });
-    }
-    return entries;
   }
 }
